@@ -1,0 +1,1 @@
+"""Production and inventory planning for make-to-stock factories."""

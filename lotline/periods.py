@@ -1,0 +1,44 @@
+"""Periods as canonical text: a day `2027-01-04`, an ISO week `2026-W53` or a month `2027-01`."""
+
+from calendar import monthrange
+from datetime import date, timedelta
+from functools import lru_cache
+
+
+@lru_cache(maxsize=4096)
+def period_span(period: str) -> tuple[date, date]:
+    """The first and the last day."""
+    if "W" in period:
+        year, week = period.split("-W")
+        monday = date.fromisocalendar(int(year), int(week), 1)
+        return monday, monday + timedelta(days=6)
+    if len(period) == 7:
+        first = date.fromisoformat(period + "-01")
+        return first, first.replace(day=monthrange(first.year, first.month)[1])
+    day = date.fromisoformat(period)
+    return day, day
+
+
+def week_label(day: date) -> str:
+    year, week, _ = day.isocalendar()
+    return f"{year}-W{week:02d}"
+
+
+def monday_of(day: date) -> date:
+    return day - timedelta(days=day.weekday())
+
+
+@lru_cache(maxsize=4096)
+def day_shares(
+    period: str, weekday_weights: tuple[float, ...], month_end_weight: float = 1
+) -> tuple[tuple[date, float], ...]:
+    """Each day of the period with its share of the period's quantity."""
+    first, last = period_span(period)
+    days = [first + timedelta(days=n) for n in range((last - first).days + 1)]
+    if len(days) == 1:
+        return ((first, 1.0),)
+    weights = [weekday_weights[day.weekday()] for day in days]
+    if len(days) > 7:
+        weights[-7:] = [weight * month_end_weight for weight in weights[-7:]]
+    total = sum(weights)
+    return tuple((day, weight / total) for day, weight in zip(days, weights, strict=True))

@@ -1,0 +1,74 @@
+"""A plan: what to make and buy, and when. It names moments and ISO weeks, so it outlives its plant's start."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Any, NamedTuple
+
+
+class Run(NamedTuple):
+    """A run in a scheduled week. Moments are aware, to the second; work pauses while the line is closed."""
+
+    line: str
+    product: str
+    start: datetime
+    end: datetime
+    quantity: float
+    changeover_start: datetime | None = None  # None where the changeover takes no time
+    changeover_end: datetime | None = None
+    fixed: str | None = None  # why the solver may not change it: "running", "frozen" or "pinned"
+
+
+class Lot(NamedTuple):
+    """What a line makes of a product in a week after the scheduled ones."""
+
+    product: str
+    line: str
+    week: str
+    quantity: float
+
+
+class Purchase(NamedTuple):
+    product: str
+    supplier: str
+    order_week: str
+    arrival_week: str
+    quantity: float
+
+
+class SafetyStock(NamedTuple):
+    product: str
+    quantity: float
+    service_level: float
+    sigma: float = 0.0  # of the weekly forecast error
+    bias: float = 0.0  # mean of weekly actual − forecast
+    lead_time_weeks: float = 1.0
+    history_weeks: int = 0
+    basis: str = "none"  # "given", "history", "family" (borrowed error) or "none"
+    lead_time_basis: str = "median"  # "gap", "median" or "supplier"
+
+
+@dataclass(frozen=True)
+class Plan:
+    schedule_weeks: int = 0
+    runs: tuple[Run, ...] = ()
+    lots: tuple[Lot, ...] = ()
+    purchases: tuple[Purchase, ...] = ()
+    safety_stocks: Mapping[str, SafetyStock] = field(default_factory=dict)  # by product
+    weekly_cost: float = 0.0  # of stage 1 alone
+    weekly_lower_bound: float = 0.0  # proven, for `weekly_cost`
+    hour_values: Mapping[str, tuple[float, ...]] = field(
+        default_factory=dict
+    )  # one more hour, by line and week
+    seconds: float = 0.0
+
+    def __repr__(self) -> str:
+        return f"<Plan: {len(self.runs)} runs, {len(self.lots)} lots, {len(self.purchases)} purchases>"
+
+    @property
+    def gap(self) -> float:
+        """How far stage 1's cost is above its bound, as a share of the cost."""
+        return max(0.0, 1 - self.weekly_lower_bound / self.weekly_cost) if self.weekly_cost > 0 else 0.0
+
+    def replace(self, **changes: Any) -> "Plan":
+        return replace(self, **changes)

@@ -1,0 +1,170 @@
+"""One row of each of a plant's tables. `None` means "not given": the plant supplies the default.
+
+Moments are naive: they are read on the plant's own clock. Periods are canonical text (see `periods`).
+"""
+
+from datetime import date, datetime
+from typing import NamedTuple
+
+ANY = "*"  # in place of a line, a product or a setup group
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+
+class Product(NamedTuple):
+    product: str
+    unit_cost: float
+    name: str | None = None
+    family: str | None = None
+    setup_group: str | None = None
+    holding_cost: float | None = None  # per unit and week
+    shortfall_cost: float | None = None  # per unit and week below safety stock
+    safety_stock: float | None = None
+    service_level: float | None = None  # 0 to 1
+    min_lot: float | None = None
+    lot_multiple: float | None = None
+    storage_per_unit: float | None = None
+
+
+class Line(NamedTuple):
+    line: str
+    name: str | None = None
+    current_product: str | None = None
+    max_runs_per_day: int | None = None
+    running_quantity: float | None = None  # what is left of the run of `current_product` now in progress
+
+
+class Shift(NamedTuple):
+    line: str
+    weekday: str
+    start: str  # HH:MM
+    end: str  # HH:MM; 24:00 is midnight, and an end not after its start is on the next day
+
+
+class Downtime(NamedTuple):
+    line: str
+    start: datetime
+    end: datetime
+    reason: str | None = None
+
+
+class Overtime(NamedTuple):
+    """Hours in which a line is open once, beyond its shifts. Downtime wins over it."""
+
+    line: str
+    start: datetime
+    end: datetime
+    reason: str | None = None
+
+
+class Routing(NamedTuple):
+    product: str
+    line: str
+    units_per_hour: float
+    setup_minutes: float | None = None
+    setup_cost: float | None = None
+    unit_cost: float | None = None
+    min_lot: float | None = None
+
+
+class Changeover(NamedTuple):
+    line: str
+    source: str  # the column `from`
+    target: str  # the column `to`
+    minutes: float
+    cost: float | None = None
+
+
+class Subcontract(NamedTuple):
+    product: str
+    supplier: str
+    unit_cost: float
+    lead_time_weeks: int
+    order_cost: float | None = None
+    min_order: float | None = None
+    max_order: float | None = None  # a week
+
+
+class Customer(NamedTuple):
+    customer: str
+    priority: int  # 1 is highest
+    name: str | None = None
+    channel: str | None = None
+    penalty_factor: float | None = None
+
+
+class Penalty(NamedTuple):
+    product: str
+    customer: str
+    cost: float  # per unit and week late
+
+
+class Stock(NamedTuple):
+    product: str
+    quantity: float
+
+
+class Receipt(NamedTuple):
+    product: str
+    date: date
+    quantity: float
+
+
+class Forecast(NamedTuple):
+    product: str
+    customer: str
+    period: str
+    quantity: float
+
+
+class Order(NamedTuple):
+    order: str
+    customer: str
+    product: str
+    quantity: float  # still open
+    due_date: date
+    kind: str | None = None  # "regular" or "special"
+    penalty_factor: float | None = None
+
+
+class Shipment(NamedTuple):
+    """Goods of a regular order that have left. They use up that week's forecast, as the order did."""
+
+    product: str
+    customer: str
+    date: date
+    quantity: float
+
+
+class History(NamedTuple):
+    product: str
+    period: str
+    forecast: float
+    actual: float
+
+
+class PinnedRun(NamedTuple):
+    """A run that the planner has fixed. Its changeover comes before `start`."""
+
+    line: str
+    product: str
+    start: datetime
+    quantity: float
+
+
+class PinnedQuantity(NamedTuple):
+    """What a line makes of a product in an ISO week, fixed by the planner. It may be 0."""
+
+    product: str
+    line: str
+    week: str
+    quantity: float
+
+
+class Ban(NamedTuple):
+    """A time in which a product may not run on a line. A weekly bucket that it touches is banned whole."""
+
+    product: str
+    line: str
+    start: datetime
+    end: datetime
+    reason: str | None = None

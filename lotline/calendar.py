@@ -158,8 +158,6 @@ def _merged(spans: list[Span]) -> list[Span]:
 
 def _without(spans: list[Span], closed: list[Span]) -> list[Span]:
     for shut, reopen in closed:
-        parts = (
-            part for begin, end in spans for part in ((begin, min(end, shut)), (max(begin, reopen), end))
-        )
+        parts = (part for begin, end in spans for part in ((begin, min(end, shut)), (max(begin, reopen), end)))
         spans = [(begin, end) for begin, end in parts if end > begin]
     return spans

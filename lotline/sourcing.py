@@ -65,8 +65,7 @@ class Sourcing:
         self._routings = {(row.product, row.line): row for row in plant.routings}
         self._group = {row.product: row.setup_group or row.product for row in plant.products}
         self._rules = {
-            (row.line, row.source, row.target): self._priced(row.minutes, row.cost)
-            for row in plant.changeovers
+            (row.line, row.source, row.target): self._priced(row.minutes, row.cost) for row in plant.changeovers
         }
         self._matrices: dict[str, NDArray[np.float64]] = {}
         on_line: dict[str, list[str]] = {line: [] for line in plant.line}

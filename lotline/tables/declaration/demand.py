@@ -1,0 +1,109 @@
+"""Who wants what, and when."""
+
+from dataclasses import replace
+
+from lotline import records
+from lotline.messages import say
+from lotline.tables.declaration.common import CUSTOMER, NAME, PERIOD, PRODUCT, number, quantity
+from lotline.tables.schema import Column, Kind, Table
+
+CUSTOMERS = Table(
+    "customers",
+    records.Customer,
+    say("Customers"),
+    say("Who buys, and who comes first when stock is short."),
+    (
+        replace(CUSTOMER, refers=None, note=say("The customer's code.")),
+        Column("priority", Kind.INTEGER, say("Priority"), say("1 is highest."), True, minimum=1, maximum=10_000),
+        NAME,
+        Column(
+            "channel", Kind.TEXT, say("Channel"), say("Such as chain or export. Forecasts may be uploaded by channel.")
+        ),
+        number(
+            "penalty_factor",
+            say("Penalty factor"),
+            say(
+                "A unit late costs this many times its holding cost. Blank: from 50 for the highest priority down to 30 for the lowest."
+            ),
+        ),
+    ),
+    key=("customer",),
+    required=True,
+)
+PENALTIES = Table(
+    "penalties",
+    records.Penalty,
+    say("Penalties"),
+    say("The cost of lateness, where the customer's penalty factor does not fit."),
+    (PRODUCT, CUSTOMER, number("cost", say("Cost"), say("Per unit and week late."), required=True)),
+    key=("product", "customer"),
+)
+FORECASTS = Table(
+    "forecasts",
+    records.Forecast,
+    say("Forecasts"),
+    say("What each customer is expected to buy."),
+    (PRODUCT, CUSTOMER, PERIOD, quantity(say("Units in the period. Rows of one period add up."))),
+    key=("product", "customer", "period"),
+    adds=("quantity",),
+)
+ORDERS = Table(
+    "orders",
+    records.Order,
+    say("Orders"),
+    say("Open sales orders, a row for each product and due date."),
+    (
+        Column("order", Kind.CODE, say("Order"), say("The order's number. Its rows may share it."), True),
+        CUSTOMER,
+        PRODUCT,
+        quantity(say("Units still open.")),
+        Column("due_date", Kind.DATE, say("Due date"), say("An overdue order is due on the first day."), True),
+        Column(
+            "kind",
+            Kind.CHOICE,
+            say("Kind"),
+            say("A regular order uses up the forecast; a special one comes on top. Blank: regular."),
+            choices=("regular", "special"),
+        ),
+        number(
+            "penalty_factor", say("Penalty factor"), say("Raise it to bring the order forward. Blank: the customer's.")
+        ),
+    ),
+    key=("order", "product", "due_date"),
+    adds=("quantity",),
+)
+SHIPMENTS = Table(
+    "shipments",
+    records.Shipment,
+    say("Shipments"),
+    say("Goods of regular orders that have left. They use up that week's forecast."),
+    (
+        PRODUCT,
+        CUSTOMER,
+        Column("date", Kind.DATE, say("Date"), say("The day on which the goods left."), True),
+        quantity(say("Units shipped.")),
+    ),
+    key=("product", "customer", "date"),
+    adds=("quantity",),
+)
+HISTORY = Table(
+    "history",
+    records.History,
+    say("History"),
+    say("Past forecasts against actual demand. Their difference sizes safety stock."),
+    (
+        PRODUCT,
+        PERIOD,
+        number("forecast", say("Forecast"), say("Units that were forecast for the period."), required=True),
+        number(
+            "actual",
+            say("Actual"),
+            say("Units that were asked for in the period. Rows of one period add up."),
+            required=True,
+        ),
+    ),
+    key=("product", "period"),
+    adds=("forecast", "actual"),
+)
+
+TABLES = (CUSTOMERS, PENALTIES, FORECASTS, ORDERS, SHIPMENTS, HISTORY)

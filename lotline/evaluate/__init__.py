@@ -1,0 +1,109 @@
+"""Check and cost any plan. This shares no code with the solvers, so that it can catch their mistakes."""
+
+import numpy as np
+
+from lotline.evaluate.buckets import check_lots, check_purchases
+from lotline.evaluate.pins import check_pins
+from lotline.evaluate.result import Costs, Evaluation, Grid, Lateness, LineWeek
+from lotline.evaluate.runs import check_runs
+from lotline.evaluate.stock import StockCounts
+from lotline.evaluate.tally import CRUMB, Tally, tidy
+from lotline.messages import say
+from lotline.plans import Lot, Plan
+from lotline.plant import Plant
+
+__all__ = ["Costs", "Evaluation", "Lateness", "LineWeek", "evaluate"]
+
+
+def evaluate(plant: Plant, plan: Plan) -> Evaluation:
+    """A plan that breaks a rule is still costed, as far as it can be. See `Evaluation.faults`."""
+    calendar, tally = plant.calendar, Tally(plant)
+    if not 0 <= plan.schedule_weeks <= calendar.weeks:
+        tally.faults.append(say("The plan schedules more weeks than the horizon has"))
+        plan = plan.replace(schedule_weeks=calendar.weeks)
+    for check in (check_runs, check_lots, check_purchases, check_pins):
+        check(tally, plan)
+    counts = calendar.counts(plan.schedule_weeks)
+    stock = StockCounts(plant, counts, tally.produced + tally.purchased)
+    _check_storage(tally, counts, stock)
+    safety = _safety_stocks(plant, plan)
+    received = stock.opening.copy()
+    received[:, calendar.start_day] -= list(plant.on_hand.values())
+    priorities = sorted({row.priority for row in plant.customers})
+    return Evaluation(
+        faults=tuple(tally.faults),
+        broken_pins=tuple(tally.broken_pins),
+        products=tuple(plant.product),
+        counts=counts,
+        product_costs=_product_costs(tally, stock, safety),
+        on_hand=stock.on_hand,
+        backlog=stock.backlog,
+        safety_stock=safety,
+        produced=tally.produced,
+        purchased=tally.purchased,
+        received=received,
+        demand=stock.demand,
+        product_availability=stock.availability(stock.backlog),
+        availability_by_priority={priority: stock.priority_availability(priority) for priority in priorities},
+        fill_rate=stock.fill_rate(),
+        fill_rate_by_priority={priority: stock.fill_rate(priority) for priority in priorities},
+        lateness=stock.lateness(),
+        utilization=_utilization(tally),
+        weekly=_weekly(tally),
+        changeover_hours=float(sum(hours[: plan.schedule_weeks].sum() for hours in tally.changeover_hours.values())),
+    )
+
+
+def _safety_stocks(plant: Plant, plan: Plan) -> Grid:
+    planned = {product: row.quantity for product, row in plan.safety_stocks.items()}
+    levels = [planned.get(row.product, 0) if row.safety_stock is None else row.safety_stock for row in plant.products]
+    return np.array(levels, dtype=float)
+
+
+def _product_costs(tally: Tally, stock: StockCounts, safety: Grid) -> Grid:
+    terms = tally.plant.sourcing.terms.values()
+    holding = stock.on_hand @ stock.weeks * np.array([row.holding for row in terms])
+    below = np.maximum(safety[:, None] - stock.on_hand, 0)
+    shortfall = below @ stock.weeks * np.array([row.shortfall for row in terms])
+    return np.column_stack(
+        [holding, stock.backlog_cost, shortfall, tally.changeover_cost, tally.order_cost, tally.premium]
+    )
+
+
+def _check_storage(tally: Tally, counts: tuple[tuple[int, int], ...], stock: StockCounts) -> None:
+    """Where opening stock and receipts alone overfill the store, a plan need only add nothing to it."""
+    plant = tally.plant
+    if not (limit := plant.settings.storage_limit):
+        return
+    space = np.array([row.storage_per_unit for row in plant.sourcing.terms.values()])
+    for (_, end), stored, anyway in zip(counts, space @ stock.on_hand, space @ stock.on_hand_untouched, strict=True):
+        if end % 7 == 0 and stored > max(limit, anyway) * (1 + 1e-5) + CRUMB:
+            tally.faults.append(
+                say(
+                    "The store holds %(stored)s at the end of %(week)s, and its limit is %(limit)s",
+                    stored=tidy(stored),
+                    week=plant.calendar.week_labels[end // 7 - 1],
+                    limit=tidy(limit),
+                )
+            )
+
+
+def _utilization(tally: Tally) -> tuple[LineWeek, ...]:
+    calendar = tally.plant.calendar
+    return tuple(
+        LineWeek(line, *week)
+        for line, capacity in calendar.capacity.items()
+        for week in zip(
+            calendar.week_labels,
+            capacity.tolist(),
+            tally.run_hours[line].tolist(),
+            tally.changeover_hours[line].tolist(),
+            strict=True,
+        )
+    )
+
+
+def _weekly(tally: Tally) -> tuple[Lot, ...]:
+    labels = tally.plant.calendar.week_labels
+    made = sorted((week, line, product, quantity) for (product, line, week), quantity in tally.made.items())
+    return tuple(Lot(product, line, labels[week], round(quantity, 6)) for week, line, product, quantity in made)

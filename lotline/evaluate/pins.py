@@ -1,0 +1,47 @@
+"""Whether a plan holds the planner's pins. One that cannot hold, say on a broken line, leaves the plan valid."""
+
+from lotline.evaluate.buckets import lot_place
+from lotline.evaluate.tally import CRUMB, Tally, placed, tidy
+from lotline.messages import say
+from lotline.plans import Plan
+from lotline.records import PinnedRun
+
+NEAR = 1 / 60  # open hours
+
+
+def check_pins(tally: Tally, plan: Plan) -> None:
+    for pin in tally.plant.pinned_runs:
+        if not _run_holds(tally, plan, pin):
+            tally.broken_pins.append(
+                say(
+                    "The pinned run of %(quantity)s %(product)s on %(line)s at %(start)s is not in the plan",
+                    quantity=tidy(pin.quantity),
+                    product=pin.product,
+                    line=pin.line,
+                    start=f"{pin.start:%Y-%m-%d %H:%M}",
+                )
+            )
+    for product, line, label, pinned in tally.plant.pinned_quantities:
+        if (week := tally.week.get(label)) is None:
+            continue
+        made, route = tally.made.get((product, line, week), 0.0), tally.plant.sourcing.routes[product].get(line)
+        # A run that spans two weeks is divided between them by its clock times, which are rounded.
+        allowed = 0.5 + route.rate / 1800 if route and week < plan.schedule_weeks else CRUMB
+        if abs(made - pinned) > allowed:
+            cause = say("%(pinned)s is pinned, and the plan makes %(made)s", pinned=tidy(pinned), made=tidy(made))
+            tally.broken_pins.append(placed(lot_place(product, line, label), cause))
+
+
+def _run_holds(tally: Tally, plan: Plan, pin: PinnedRun) -> bool:
+    calendar = tally.plant.calendar
+    hour, week = calendar.hour_of(pin.start), calendar.day_of(pin.start.date()) // 7
+    if hour < calendar.start_hour or week >= calendar.weeks:
+        return True
+    if week >= plan.schedule_weeks:
+        return tally.made.get((pin.product, pin.line, week), 0.0) >= pin.quantity - CRUMB
+    return any(
+        abs(run.quantity - pin.quantity) <= CRUMB
+        and abs(calendar.open[pin.line].between(hour, calendar.hour_of(run.start))) <= NEAR
+        for run in plan.runs
+        if run.line == pin.line and run.product == pin.product
+    )

@@ -1,0 +1,123 @@
+"""What the evaluator finds out about a plan."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lotline.messages import Message
+from lotline.plans import Lot
+
+Grid = NDArray[np.float64]
+
+
+class Costs(NamedTuple):
+    holding: float
+    backlog: float
+    shortfall: float  # below safety stock
+    changeover: float
+    ordering: float
+    premium: float  # over each product's cheapest source
+
+    @property
+    def total(self) -> float:
+        return sum(self)
+
+
+class LineWeek(NamedTuple):
+    line: str
+    week: str
+    open_hours: float
+    run_hours: float
+    changeover_hours: float
+
+    @property
+    def free_hours(self) -> float:
+        return max(0.0, self.open_hours - self.run_hours - self.changeover_hours)
+
+    @property
+    def load(self) -> float:
+        return (self.run_hours + self.changeover_hours) / self.open_hours if self.open_hours else 0.0
+
+
+class Lateness(NamedTuple):
+    """An order, or a customer's forecast, of which at least a unit waits at some count."""
+
+    product: str
+    customer: str
+    order: str | None
+    priority: int
+    penalty: float  # per unit and week
+    backlog: Grid  # at each count
+    quantity: float  # units served late or never
+    cost: float
+    first_day: int  # of the first count that finds it waiting
+    cleared_day: int | None  # of the count that serves the last of it; None: not within the horizon
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Evaluation:
+    """Arrays have a row for each of `products`, and a column for each count or each day of the calendar."""
+
+    faults: tuple[Message, ...]
+    broken_pins: tuple[Message, ...]
+    products: tuple[str, ...]
+    counts: tuple[tuple[int, int], ...]  # the days [first, end) that each covers
+    product_costs: Grid  # a column for each field of `Costs`
+    on_hand: Grid  # by count
+    backlog: Grid  # by count
+    safety_stock: Grid
+    produced: Grid  # by day; a weekly lot lands on its week's first day
+    purchased: Grid  # by day
+    received: Grid  # by day, from the plant's receipts
+    demand: Grid  # by day
+    product_availability: Grid
+    availability_by_priority: dict[int, float]  # over the products that customers of that priority want
+    fill_rate: float
+    fill_rate_by_priority: dict[int, float]
+    lateness: tuple[Lateness, ...]  # dearest first
+    utilization: tuple[LineWeek, ...]
+    weekly: tuple[Lot, ...]  # what the schedule makes in its weeks, then the plan's lots
+    changeover_hours: float  # in the scheduled weeks
+
+    def __repr__(self) -> str:
+        return f"<Evaluation: cost {self.cost:,.2f}, availability {self.availability:.1%}, {len(self.faults)} faults>"
+
+    @property
+    def valid(self) -> bool:
+        return not self.faults
+
+    @cached_property
+    def costs(self) -> Costs:
+        return Costs(*self.product_costs.sum(axis=0).tolist())
+
+    @property
+    def cost(self) -> float:
+        return self.costs.total
+
+    @property
+    def availability(self) -> float:
+        """The share of products and time with no demand waiting."""
+        return float(self.product_availability.mean()) if self.products else 1.0
+
+    @cached_property
+    def row(self) -> dict[str, int]:
+        return {product: row for row, product in enumerate(self.products)}
+
+    @cached_property
+    def supply(self) -> Grid:
+        return self.produced + self.purchased + self.received
+
+    @cached_property
+    def late_orders(self) -> dict[str, Lateness]:
+        return {late.order: late for late in self.lateness if late.order is not None}
+
+    def week_end(self, by_count: Grid) -> Grid:
+        """The columns of the counts that close a week."""
+        return by_count[..., [n for n, (_, end) in enumerate(self.counts) if end % 7 == 0]]
+
+    @staticmethod
+    def by_week(by_day: Grid) -> Grid:
+        return by_day.reshape(*by_day.shape[:-1], by_day.shape[-1] // 7, 7).sum(axis=-1)

@@ -1,0 +1,1 @@
+"""Customers and what they want: forecasts, orders, shipments and history."""

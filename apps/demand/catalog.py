@@ -1,0 +1,42 @@
+"""The tables that this app keeps."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+from django.db.models import QuerySet
+
+from apps.demand import models
+from apps.plant.stores import Row, Store
+from lotline import records
+
+
+class OrderStore(Store):
+    def queryset(self) -> QuerySet[Any]:
+        return super().queryset().exclude(local=True, quantity=0)
+
+    def settled(self, rows: Iterable[Row]) -> tuple[Row, ...]:
+        """Orders made here stay as they are. A row under the number of one, ours or the ERP's, is that order."""
+        local = models.Order.objects.filter(local=True).values_list("order", "reference", "customer", "product")
+        ours = {(name, customer, product) for *names, customer, product in local for name in names}
+        return (*(row for row in rows if (row.order, row.customer, row.product) not in ours), *self.read(local=True))
+
+
+class ShipmentStore(Store):
+    def queryset(self) -> QuerySet[Any]:
+        return super().queryset().filter(special=False)
+
+    def settled(self, rows: Iterable[Row]) -> tuple[Row, ...]:
+        """Shipments recorded here stay. An equal row is that shipment, not another."""
+        return tuple((Counter(rows) | Counter(self.read(local=True))).elements())
+
+
+STORES = (
+    Store("customers", models.Customer, records.Customer, key=("customer",), renamed={"customer": "code"}),
+    Store("penalties", models.Penalty, records.Penalty, key=("product", "customer")),
+    # No key: replacing a hundred thousand rows is quicker than updating them one by one.
+    Store("forecasts", models.Forecast, records.Forecast, cached=True),
+    OrderStore("orders", models.Order, records.Order, key=("order", "product", "due_date")),
+    ShipmentStore("shipments", models.Shipment, records.Shipment),
+    Store("history", models.History, records.History, cached=True),
+)

@@ -1,0 +1,18 @@
+from django.apps import AppConfig
+
+
+class PlantConfig(AppConfig):
+    name = "apps.plant"
+
+    def ready(self) -> None:
+        from apps.ui.site import Site, provide
+
+        from apps.plant import catalog, tables
+        from apps.plant.state import plant_settings
+
+        def site() -> Site:
+            settings = plant_settings()
+            return Site(settings.name, settings.currency, settings.time_zone)
+
+        tables.register(*catalog.STORES)
+        provide(site)

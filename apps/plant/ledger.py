@@ -1,0 +1,197 @@
+"""The stock ledger. Stock changes only here, and every change leaves a movement.
+
+A `reference` makes a report safe to repeat: the same one again returns the first movement and changes nothing.
+"""
+
+import math
+from collections.abc import Mapping
+from datetime import date, datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from apps.ui import formats
+from django.utils.translation import gettext as _
+
+from apps.plant.errors import Conflict, Refused
+from apps.plant.fields import tidy
+from apps.plant.models import Movement, Product, Receipt, Stock
+from apps.plant.state import changing, locked, mark_changed, now, on_plant_clock, plant_settings
+from apps.plant.stores import BATCH, batches
+
+Kind = Movement.Kind
+MOST = 1e12  # units; beyond this a float no longer holds fractions of one
+
+
+def count_stock(product: str, quantity: float, *, reference: str = "", user: Any = None, note: str = "") -> Movement:
+    """Set stock to what was found."""
+    with locked():
+        if first := earlier(Kind.COUNT, reference, product, quantity):
+            return first
+        if quantity != 0:
+            require_positive(quantity)
+        stock = _stock_of(product)
+        stock.counted_at = now()
+        details = {"reference": reference, "user": user, "note": note}
+        return _enter(stock, Kind.COUNT, quantity, quantity - stock.quantity, stock.counted_at, details)
+
+
+def count_many(found: Mapping[str, float], user: Any = None, note: str = "") -> None:
+    """A stock upload. It dates every count, and enters those that differ. The caller marks the table as changed."""
+    at = now()
+    held = dict(Stock.objects.values_list("product", "quantity"))
+    differing = {product: quantity for product, quantity in found.items() if quantity != held.get(product)}
+    Stock.objects.bulk_create(
+        [Stock(product_id=product, quantity=quantity) for product, quantity in differing.items()],
+        update_conflicts=True,
+        update_fields=["quantity"],
+        unique_fields=["product"],
+        batch_size=BATCH,
+    )
+    for products in batches(found):
+        Stock.objects.filter(product__in=products).update(counted_at=at)
+    shared = {"kind": Kind.COUNT, "at": at, "user": user, "note": note}
+    Movement.objects.bulk_create(
+        Movement(product=product, quantity=quantity, change=change, balance=quantity, **shared)
+        for product, quantity in differing.items()
+        if (change := tidy(quantity - held.get(product, 0)))
+    )
+
+
+def record_output(product: str, quantity: float, **details: Any) -> Movement:
+    return move(Kind.OUTPUT, product, require_positive(quantity), **details)
+
+
+def record_scrap(product: str, quantity: float, **details: Any) -> Movement:
+    return move(Kind.SCRAP, product, -require_positive(quantity), **details)
+
+
+def receive_goods(product: str, quantity: float, receipt: Receipt | None = None, **details: Any) -> Movement:
+    """Add to stock, and take as much off the receipt that announced the goods."""
+    with locked():
+        movement = move(Kind.RECEIPT, product, require_positive(quantity), **details)
+        if receipt is not None and not movement.repeated:
+            expected = Receipt.objects.filter(pk=receipt.pk, product=product, quantity__gt=0).first()
+            if expected is None:
+                raise Conflict(_("That delivery of %(product)s is no longer expected.") % {"product": product})
+            with changing("receipts"):
+                draw_down(expected, quantity)
+        return movement
+
+
+def draw_down(row: Any, quantity: float) -> None:
+    """Lower what is open of a receipt or an order. One made here stays when closed, so no upload brings it back."""
+    row.quantity = max(0.0, tidy(row.quantity - quantity))
+    if row.quantity or row.local:
+        row.save(update_fields=["quantity"])
+    else:
+        row.delete()
+
+
+def expect_receipt(product: str, date: date, quantity: float, supplier: str = "", reference: str = "") -> Receipt:
+    """Supply ordered here, such as a confirmed subcontract order."""
+    with locked():
+        if reference and (first := Receipt.objects.filter(reference=reference).first()):
+            if (first.product_id, first.ordered) != (product, quantity):
+                raise _reused(reference)
+            return first
+        _require_product(product)
+        with changing("receipts"):
+            return Receipt.objects.create(
+                product_id=product,
+                date=date,
+                quantity=require_positive(quantity),
+                ordered=quantity,
+                supplier=supplier,
+                reference=reference,
+                local=True,
+            )
+
+
+def reverse(movement: Movement, *, user: Any = None, note: str = "") -> Movement:
+    """Take back a wrong report of output, scrap or goods received, once."""
+    if movement.kind not in (Kind.OUTPUT, Kind.SCRAP, Kind.RECEIPT):
+        raise Refused(_("Only output, scrap and goods received can be taken back. Correct the rest with a count."))
+    change = movement.quantity if movement.kind == Kind.SCRAP else -movement.quantity
+    reference = f"movement-{movement.pk}"
+    return move(Kind.CORRECTION, movement.product, change, at=movement.at, reference=reference, user=user, note=note)
+
+
+def move(
+    kind: str,
+    product: str,
+    change: float,
+    *,
+    at: datetime | None = None,
+    reference: str = "",
+    user: Any = None,
+    note: str = "",
+) -> Movement:
+    """Change stock by a signed quantity. What happened before the last count is already in that count."""
+    quantity = require_positive(abs(change))
+    with locked():
+        if first := earlier(kind, reference, product, quantity):
+            return first
+        stock = _stock_of(product)
+        at = at and on_plant_clock(at)
+        if at and stock.counted_at and at < stock.counted_at:
+            change = 0
+        if tidy(stock.quantity + change) < 0:
+            figures = {"on_hand": formats.quantity(stock.quantity), "quantity": formats.quantity(quantity)}
+            message = _("Only %(on_hand)s of %(product)s is on hand, so %(quantity)s cannot be taken out.")
+            raise Conflict(message % (figures | {"product": product}))
+        return _enter(stock, kind, quantity, change, at or now(), {"reference": reference, "user": user, "note": note})
+
+
+def earlier(kind: str, reference: str, product: str, quantity: float | None) -> Movement | None:
+    """The movement already recorded under this reference, if any."""
+    first = Movement.objects.filter(kind=kind, reference=reference).first() if reference else None
+    if first is not None:
+        if first.product != product or quantity not in (None, first.quantity):
+            raise _reused(reference)
+        first.repeated = True
+    return first
+
+
+def last_counts() -> dict[str, datetime]:
+    """When each product was last counted, as an aware moment."""
+    zone = ZoneInfo(plant_settings().time_zone)
+    counts = Stock.objects.exclude(counted_at=None).values_list("product", "counted_at")
+    return {product: at.replace(tzinfo=zone) for product, at in counts}
+
+
+def require_positive(quantity: float) -> float:
+    if not (math.isfinite(quantity) and 0 < tidy(quantity) <= MOST):
+        raise Refused(_("The quantity must be above 0, and at most %(most)s.") % {"most": formats.number(MOST)})
+    return quantity
+
+
+def _require_product(product: str) -> None:
+    if not Product.objects.filter(code=product).exists():
+        raise Refused(_("There is no product “%(product)s”.") % {"product": product})
+
+
+def _stock_of(product: str) -> Stock:
+    if stock := Stock.objects.filter(product=product).first():
+        return stock
+    _require_product(product)
+    return Stock(product_id=product)
+
+
+def _enter(stock: Stock, kind: str, quantity: float, change: float, at: datetime, details: dict[str, Any]) -> Movement:
+    stock.quantity = tidy(stock.quantity + change)
+    stock.save()
+    mark_changed("stock")
+    return Movement.objects.create(
+        product=stock.product_id,
+        kind=kind,
+        quantity=quantity,
+        change=tidy(change),
+        balance=stock.quantity,
+        at=at,
+        **details,
+    )
+
+
+def _reused(reference: str) -> Conflict:
+    message = _("The reference “%(reference)s” was already used for another product or quantity.")
+    return Conflict(message % {"reference": reference})

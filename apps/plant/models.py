@@ -1,0 +1,202 @@
+"""The supply side of the plant. Fields are those of `lotline.records`; `lotline.tables` says what they mean."""
+
+from django.conf import settings
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from apps.plant.fields import WallClockField, code_link, not_negative, one_per, protect_open
+
+
+class PlantState(models.Model):
+    """The one row that every writer locks: the plant's settings, and how often its data has changed."""
+
+    settings = models.JSONField(default=dict)
+    version = models.BigIntegerField(default=0)
+    stamps = models.JSONField(default=dict)  # by table: a token that is new after each change
+
+    class Meta:
+        constraints = [models.CheckConstraint(condition=models.Q(id=1), name="plant_state_is_single")]
+
+    def __str__(self) -> str:
+        return f"version {self.version}"
+
+
+class Coded(models.Model):
+    """Something that other tables name by its code."""
+
+    code = models.CharField(unique=True)
+    name = models.CharField(blank=True)
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return f"{self.code} · {self.name}" if self.name else self.code
+
+
+class Product(Coded):
+    unit_cost = models.FloatField()
+    family = models.CharField(blank=True)
+    setup_group = models.CharField(blank=True)
+    holding_cost = models.FloatField(null=True, blank=True)
+    shortfall_cost = models.FloatField(null=True, blank=True)
+    safety_stock = models.FloatField(null=True, blank=True)
+    service_level = models.FloatField(null=True, blank=True)
+    min_lot = models.FloatField(null=True, blank=True)
+    lot_multiple = models.FloatField(null=True, blank=True)
+    storage_per_unit = models.FloatField(null=True, blank=True)
+
+    class Meta:
+        constraints = [not_negative("unit_cost")]
+
+
+class Line(Coded):
+    current_product = code_link("plant.Product", models.SET_NULL, null=True, blank=True, related_name="+")
+    max_runs_per_day = models.PositiveIntegerField(null=True, blank=True)
+    running_quantity = models.FloatField(null=True, blank=True)
+
+
+class Shift(models.Model):
+    line = models.CharField()  # a line's code, or *
+    weekday = models.CharField()
+    start = models.CharField()
+    end = models.CharField()
+
+    def __str__(self) -> str:
+        return f"{self.line} {self.weekday} {self.start}–{self.end}"
+
+
+class LineSpan(models.Model):
+    line = models.CharField()  # a line's code, or *
+    start = WallClockField()
+    end = WallClockField()
+    reason = models.CharField(blank=True)
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return f"{self.line} {self.start:%Y-%m-%d %H:%M}"
+
+
+class Downtime(LineSpan):
+    pass
+
+
+class Overtime(LineSpan):
+    pass
+
+
+class Routing(models.Model):
+    product = code_link("plant.Product", db_index=False)
+    line = code_link("plant.Line")
+    units_per_hour = models.FloatField()
+    setup_minutes = models.FloatField(null=True, blank=True)
+    setup_cost = models.FloatField(null=True, blank=True)
+    unit_cost = models.FloatField(null=True, blank=True)
+    min_lot = models.FloatField(null=True, blank=True)
+
+    class Meta:
+        constraints = [one_per("product", "line"), not_negative("units_per_hour")]
+
+    def __str__(self) -> str:
+        return f"{self.product_id} {self.line_id}"
+
+
+class Changeover(models.Model):
+    line = models.CharField()  # a line's code, or *
+    source = models.CharField()  # a product, a setup group or *
+    target = models.CharField()
+    minutes = models.FloatField()
+    cost = models.FloatField(null=True, blank=True)
+
+    class Meta:
+        constraints = [one_per("line", "source", "target"), not_negative("minutes")]
+
+    def __str__(self) -> str:
+        return f"{self.line} {self.source} → {self.target}"
+
+
+class Subcontract(models.Model):
+    product = code_link("plant.Product", db_index=False)
+    supplier = models.CharField()
+    unit_cost = models.FloatField()
+    lead_time_weeks = models.PositiveIntegerField()
+    order_cost = models.FloatField(null=True, blank=True)
+    min_order = models.FloatField(null=True, blank=True)
+    max_order = models.FloatField(null=True, blank=True)
+
+    class Meta:
+        constraints = [one_per("product", "supplier"), not_negative("unit_cost")]
+
+    def __str__(self) -> str:
+        return f"{self.product_id} {self.supplier}"
+
+
+class Receipt(models.Model):
+    product = code_link("plant.Product", protect_open)
+    date = models.DateField()
+    quantity = models.FloatField()  # still to come
+    local = models.BooleanField(default=False)  # confirmed here: it outlives uploads, and stays at 0 once received
+    ordered = models.FloatField(null=True, blank=True)  # a local receipt's first quantity
+    supplier = models.CharField(blank=True)
+    reference = models.CharField(blank=True)
+
+    class Meta:
+        constraints = [
+            not_negative("quantity"),
+            models.UniqueConstraint(fields=["reference"], condition=~models.Q(reference=""), name="receipt_once"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.product_id} {self.date}"
+
+
+class Stock(models.Model):
+    """What the ledger's movements add up to. Only `ledger` writes it."""
+
+    product = models.OneToOneField(Product, to_field="code", on_delete=protect_open)
+    quantity = models.FloatField(default=0)
+    counted_at = WallClockField(null=True, blank=True)
+
+    class Meta:
+        constraints = [not_negative("quantity")]
+
+    def __str__(self) -> str:
+        return str(self.product_id)
+
+
+class Movement(models.Model):
+    """An entry of the stock ledger. It is never changed, and outlives its product."""
+
+    class Kind(models.TextChoices):
+        COUNT = "count", _("Count")
+        OUTPUT = "output", _("Output")
+        SCRAP = "scrap", _("Scrap")
+        RECEIPT = "receipt", _("Goods received")
+        SHIPMENT = "shipment", _("Shipment")
+        CORRECTION = "correction", _("Correction")
+
+    product = models.CharField(db_index=True)
+    kind = models.CharField(choices=Kind.choices)
+    quantity = models.FloatField()  # as reported; for a count, what was found
+    change = models.FloatField()  # to stock; 0 where a later count already held it
+    balance = models.FloatField()  # after the change
+    at = WallClockField()
+    reference = models.CharField(blank=True)
+    note = models.CharField(blank=True)
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
+    recorded_at = models.DateTimeField(auto_now_add=True)
+
+    repeated = False  # set where a service found its reference already recorded
+
+    class Meta:
+        constraints = [
+            not_negative("balance"),
+            models.UniqueConstraint(
+                fields=["kind", "reference"], condition=~models.Q(reference=""), name="movement_once"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.product} {self.change:+g}"

@@ -1,0 +1,115 @@
+"""The plant's settings and clock, the write lock, and the version that counts changes to its data."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from datetime import date, datetime, time
+from typing import Any
+from uuid import uuid4
+from zoneinfo import ZoneInfo
+
+from django.db import connection, transaction
+from django.dispatch import Signal
+
+from apps.plant.models import PlantState
+from lotline.calendar import clock_time
+from lotline.settings import Settings
+
+data_changed = Signal()  # after commit, with `tables` and `version`
+
+
+def plant_settings() -> Settings:
+    stored = PlantState.objects.values_list("settings", flat=True).first() or {}
+    values: dict[str, Any] = {key: value for key, value in stored.items() if key in Settings.__dataclass_fields__}
+    if values.get("start_date"):
+        values["start_date"] = date.fromisoformat(values["start_date"])
+    if "weekday_weights" in values:
+        values["weekday_weights"] = tuple(values["weekday_weights"])
+    return Settings(**values)
+
+
+def save_settings(settings: Settings) -> bool:
+    """Whether anything changed."""
+    with locked():
+        if settings == plant_settings():
+            return False
+        stored = asdict(settings) | {"start_date": settings.start_date and settings.start_date.isoformat()}
+        with changing("settings"):
+            PlantState.objects.update(settings=stored)
+        return True
+
+
+def now(settings: Settings | None = None) -> datetime:
+    """Naive, on the plant's clock, which `start_date` stops."""
+    settings = settings or plant_settings()
+    if settings.start_date is None:
+        return datetime.now(ZoneInfo(settings.time_zone)).replace(tzinfo=None, microsecond=0)
+    return datetime.combine(settings.start_date, time()) + clock_time(settings.start_time or "00:00")
+
+
+def today(settings: Settings | None = None) -> date:
+    return now(settings).date()
+
+
+def on_plant_clock(moment: datetime) -> datetime:
+    if moment.tzinfo is None:
+        return moment
+    return moment.astimezone(ZoneInfo(plant_settings().time_zone)).replace(tzinfo=None)
+
+
+def data_version() -> int:
+    return PlantState.objects.values_list("version", flat=True).first() or 0
+
+
+@contextmanager
+def locked() -> Iterator[None]:
+    """A transaction in which nobody else changes the plant, so that what was checked still holds when written.
+
+    SQLite has one writer anyway (its transactions are IMMEDIATE). On PostgreSQL the state row's lock does the same.
+    """
+    with transaction.atomic():
+        PlantState.objects.select_for_update().only("id").get_or_create(pk=1)
+        yield
+
+
+@contextmanager
+def changing(*tables: str) -> Iterator[None]:
+    """Every write to a plant's table happens inside this."""
+    with locked():
+        yield
+        mark_changed(*tables)
+
+
+def mark_changed(*tables: str) -> None:
+    """For a writer that holds the lock, and only knows afterwards what it changed."""
+    state = PlantState.objects.get()
+    state.version += 1
+    state.stamps.update(dict.fromkeys(tables, uuid4().hex))
+    state.save(update_fields=["version", "stamps"])
+    transaction.on_commit(lambda: data_changed.send(None, tables=frozenset(tables), version=state.version), robust=True)
+
+
+@contextmanager
+def snapshot() -> Iterator[None]:
+    """Reads that all see the same moment, and neither wait for writers nor hold them up. No writes inside."""
+    if connection.in_atomic_block or getattr(connection, "in_snapshot", False):
+        with _within_transaction():
+            yield
+        return
+    # Not `atomic`: on SQLite that takes the write lock, and on PostgreSQL it sees each commit as it happens.
+    sqlite = connection.vendor == "sqlite"
+    with connection.cursor() as cursor:
+        cursor.execute("BEGIN DEFERRED" if sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
+        connection.in_snapshot = True  # type: ignore[attr-defined]
+        try:
+            yield
+        finally:
+            connection.in_snapshot = False  # type: ignore[attr-defined]
+            cursor.execute("ROLLBACK")
+
+
+@contextmanager
+def _within_transaction() -> Iterator[None]:
+    if connection.in_atomic_block and connection.vendor != "sqlite":
+        list(PlantState.objects.select_for_update().values_list("id"))
+    yield

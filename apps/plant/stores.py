@@ -1,0 +1,140 @@
+"""How one table of `lotline.tables` is kept in a model: read as records, and written by difference."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+from typing import Any, NamedTuple
+
+from django.db import connection, models
+
+Row = Any  # a named tuple of `lotline.records`
+BATCH = 5000  # rows a statement: well under either database's limit on parameters
+
+
+class Written(NamedTuple):
+    added: int = 0
+    changed: int = 0
+    removed: int = 0
+
+
+class Difference(NamedTuple):
+    added: list[Row]
+    changed: dict[int, Row]  # by id
+    removed: list[int]
+
+    @property
+    def written(self) -> Written:
+        return Written(len(self.added), len(self.changed), len(self.removed))
+
+
+@dataclass(frozen=True)
+class Store:
+    name: str
+    model: Any
+    record: Any
+    key: tuple[str, ...] = ()  # record fields by which a changed row keeps its id
+    renamed: Mapping[str, str] = field(default_factory=dict)  # record field to model field, where they differ
+    pages: bool = True  # whether it gets the standard list, form and API route
+    cached: bool = False  # large and seldom changed, so kept in memory between reads
+
+    @cached_property
+    def fields(self) -> dict[str, Any]:
+        """The model's field for each field of the record."""
+        return {name: self.model._meta.get_field(self.renamed.get(name, name)) for name in self.record._fields}
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(field.attname for field in self.fields.values())
+
+    @cached_property
+    def _optional_text(self) -> tuple[int, ...]:
+        """Where the model has "" for the record's None."""
+        fields = self.fields.values()
+        return tuple(n for n, field in enumerate(fields) if isinstance(field, models.CharField) and field.blank)
+
+    def queryset(self) -> "models.QuerySet[Any]":
+        """The model's rows that are rows of the table."""
+        return self.model.objects.order_by("pk")
+
+    def read(self, **filters: Any) -> tuple[Row, ...]:
+        return tuple(self._records(self.queryset().filter(**filters).values_list(*self.columns)))
+
+    def row_of(self, instance: models.Model) -> Row:
+        return next(self._records([[getattr(instance, column) for column in self.columns]]))
+
+    def values_of(self, row: Row) -> dict[str, Any]:
+        return dict(zip(self.columns, self._stored(row), strict=True))
+
+    def settled(self, rows: Iterable[Row]) -> tuple[Row, ...]:
+        """What the table would hold once `rows` were written to it."""
+        return tuple(rows)
+
+    def compare(self, rows: Iterable[Row]) -> Difference:
+        wanted = self.settled(rows)
+        missing = Counter(wanted)
+        spare: dict[Any, list[int]] = defaultdict(list)
+        for pk, row in self._held():
+            if missing[row] > 0:
+                missing[row] -= 1
+            else:
+                spare[self._key(row)].append(pk)
+        added, changed = [], {}
+        for row in wanted:
+            if missing[row] > 0:
+                missing[row] -= 1
+                if self.key and (ids := spare.get(self._key(row))):
+                    changed[ids.pop()] = row
+                else:
+                    added.append(row)
+        return Difference(added, changed, [pk for ids in spare.values() for pk in ids])
+
+    def save(self, difference: Difference, user: Any, note: str) -> None:
+        """Add and change rows. Removing comes later, when no other table names them any more."""
+        for pk, row in difference.changed.items():
+            self.model.objects.filter(pk=pk).update(**self.values_of(row))
+        for rows in batches(difference.added):
+            self._insert(rows)
+
+    def remove(self, ids: Sequence[int], user: Any, note: str) -> None:
+        for batch in batches(ids):
+            self.model.objects.filter(pk__in=batch).delete()
+
+    def _insert(self, rows: list[Row]) -> None:
+        if not self.cached:
+            self.model.objects.bulk_create(self.model(**self.values_of(row)) for row in rows)
+            return
+        # The large tables hold only text and numbers, and model instances would take most of an upload's time.
+        quote = connection.ops.quote_name
+        target = f"{quote(self.model._meta.db_table)} ({', '.join(map(quote, self.columns))})"
+        with connection.cursor() as cursor:
+            if connection.vendor == "postgresql":
+                with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                    for row in rows:
+                        copy.write_row(row)
+            else:
+                cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(self.columns))})", rows)
+
+    def _held(self) -> Iterator[tuple[int, Row]]:
+        """Rows made here come first, so that of two equal rows theirs is the one kept."""
+        rows = self.queryset().order_by("-local", "pk") if hasattr(self.model, "local") else self.queryset()
+        values = list(rows.values_list("pk", *self.columns))
+        return zip((row[0] for row in values), self._records(row[1:] for row in values), strict=True)
+
+    def _key(self, row: Row) -> tuple[Any, ...]:
+        return tuple(getattr(row, name) for name in self.key)
+
+    def _records(self, values: Iterable[Sequence[Any]]) -> Iterator[Row]:
+        if not self._optional_text:
+            return map(self.record._make, values)
+        return (self.record._make(None if value == "" else value for value in row) for row in values)
+
+    def _stored(self, row: Row) -> list[Any]:
+        return ["" if value is None and n in self._optional_text else value for n, value in enumerate(row)]
+
+
+def batches(items: Iterable[Any]) -> Iterator[list[Any]]:
+    remaining = iter(items)
+    while batch := list(islice(remaining, BATCH)):
+        yield batch

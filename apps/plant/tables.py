@@ -1,0 +1,105 @@
+"""The plant in the database, table by table. Each app registers the tables that it keeps."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
+from typing import Any
+
+from django.db.models import ProtectedError
+from django.utils.translation import gettext as _
+
+from apps.plant.errors import InUse
+from apps.plant.models import PlantState
+from apps.plant.state import locked, mark_changed, plant_settings, save_settings, snapshot
+from apps.plant.stores import Row, Store, Written
+from lotline.plant import Plant
+
+__all__ = ["STORES", "Store", "Written"]
+
+STORES: dict[str, Store] = {}
+_NAMED_BY_OTHERS = ("products", "customers", "lines")  # written first and removed last
+_cache: dict[str, tuple[str, tuple[Row, ...]]] = {}  # by table: its stamp and its rows
+
+
+def register(*stores: Store) -> None:
+    STORES.update({store.name: store for store in stores})
+
+
+def read_table(name: str, **filters: Any) -> tuple[Row, ...]:
+    return STORES[name].read(**filters)
+
+
+def settled(name: str, rows: Iterable[Row]) -> tuple[Row, ...]:
+    """What the table would hold once `rows` were written to it."""
+    return STORES[name].settled(rows)
+
+
+def current_plant() -> Plant:
+    return versioned_plant()[0]
+
+
+def versioned_plant() -> tuple[Plant, int]:
+    """The plant as it is at one moment, and the data version at that moment."""
+    with snapshot():
+        state = PlantState.objects.first() or PlantState()
+        tables = {name: _read_cached(store, state.stamps.get(name)) for name, store in STORES.items()}
+        return Plant(settings=plant_settings(), **tables), state.version
+
+
+def _read_cached(store: Store, stamp: str | None) -> tuple[Row, ...]:
+    if not store.cached or stamp is None:
+        return store.read()
+    held = _cache.get(store.name)
+    if held is None or held[0] != stamp:
+        held = _cache[store.name] = (stamp, store.read())
+    return held[1]
+
+
+def write_tables(tables: Mapping[str, Any], user: Any = None, reference: str = "") -> dict[str, Written]:
+    """Make each named table hold these rows, all or nothing. The rows must have been checked."""
+    names = sorted(tables.keys() - {"settings"}, key=_writing_order)
+    with locked():
+        written = {}
+        if "settings" in tables:
+            written["settings"] = Written(changed=int(save_settings(tables["settings"])))
+        differences = {name: STORES[name].compare(tables[name]) for name in names}
+        for name in names:
+            STORES[name].save(differences[name], user, reference)
+        try:
+            for name in reversed(names):
+                STORES[name].remove(differences[name].removed, user, reference)
+        except ProtectedError as error:
+            raise _in_use(error) from error
+        written |= {name: difference.written for name, difference in differences.items()}
+        if changed := [name for name in names if any(written[name])]:
+            mark_changed(*changed)
+        return written
+
+
+def store_plant(plant: Plant, user: Any = None, reference: str = "") -> dict[str, Written]:
+    """Replace every table. Rows made here stay, unless their product or customer is no longer there."""
+    tables = {field.name: getattr(plant, field.name) for field in fields(plant) if field.name in STORES}
+    with locked():
+        for store in STORES.values():
+            if hasattr(store.model, "local"):
+                _drop_orphans(store, plant)
+        return write_tables(tables | {"settings": plant.settings}, user, reference)
+
+
+def _drop_orphans(store: Store, plant: Plant) -> None:
+    known: dict[str, Any] = {"product": plant.product, "customer": plant.customer}
+    for link in known.keys() & store.fields.keys():
+        local = store.model.objects.filter(local=True)
+        if gone := set(local.values_list(link, flat=True)) - known[link].keys():
+            local.filter(**{f"{link}__in": gone}).delete()
+            mark_changed(store.name)
+
+
+def _writing_order(name: str) -> tuple[int, str]:
+    return _NAMED_BY_OTHERS.index(name) if name in _NAMED_BY_OTHERS else len(_NAMED_BY_OTHERS), name
+
+
+def _in_use(error: ProtectedError) -> InUse:
+    row = next(iter(error.protected_objects))
+    table = next((name for name, store in STORES.items() if isinstance(row, store.model)), row._meta.verbose_name)
+    message = _("A row that would be removed is still named in %(table)s, for example by “%(row)s”.")
+    return InUse(message % {"table": table, "row": row})

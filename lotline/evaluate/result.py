@@ -112,7 +112,8 @@ class Evaluation:
 
     @cached_property
     def late_orders(self) -> dict[str, Lateness]:
-        return {late.order: late for late in self.lateness if late.order is not None}
+        """By order number. Of an order with several late rows, the dearest."""
+        return {late.order: late for late in reversed(self.lateness) if late.order is not None}
 
     def week_end(self, by_count: Grid) -> Grid:
         """The columns of the counts that close a week."""

@@ -1,0 +1,72 @@
+"""The demo plant's customers and their demand, past and future."""
+
+import math
+from datetime import date, timedelta
+from random import Random
+
+from lotline import records
+from lotline.demo.factory import Item
+from lotline.demo.names import CUSTOMERS
+from lotline.periods import week_label
+
+HISTORY_WEEKS = 52
+FORECAST_WEEKS = 20  # enough for a 12-week horizon to roll on for two months
+
+
+class Market:
+    def __init__(self, dice: Random, made: list[Item], start: date) -> None:
+        self._dice, self._made, self._start = dice, made, start
+        named = [(rank, channel, name) for rank, channel in enumerate(CUSTOMERS, 1) for name in CUSTOMERS[channel]]
+        self.customers = [
+            records.Customer(f"C{n:02d}", priority, name, channel)
+            for n, (priority, channel, name) in enumerate(named, 1)
+        ]
+        codes = [row.customer for row in self.customers]
+        self._shares: dict[Item, dict[str, float]] = {}
+        for item in made:
+            weights = {code: dice.uniform(0.3, 1.7) for code in sorted(dice.sample(codes, dice.randint(3, 6)))}
+            self._shares[item] = {code: weight / sum(weights.values()) for code, weight in weights.items()}
+        self._season = {item: dice.uniform(0, 2 * math.pi) for item in made}
+        self.error = {item: dice.uniform(0.12, 0.40) for item in made}  # σ over the forecast
+
+    def forecasts(self) -> list[records.Forecast]:
+        rows = []
+        for item, shares in self._shares.items():
+            for customer, share in shares.items():
+                for week in range(FORECAST_WEEKS):
+                    promotion = 1.8 if self._dice.random() < 0.03 else 0.975
+                    quantity = round(share * self._level(item, week) * promotion * self._dice.uniform(0.9, 1.1))
+                    rows.append(records.Forecast(item.record.product, customer, self._week(week), quantity))
+        return rows
+
+    def history(self) -> list[records.History]:
+        rows = []
+        for item in self._made:
+            spread = self.error[item]
+            for week in range(-HISTORY_WEEKS, 0):
+                forecast = self._level(item, week)
+                actual = forecast * self._dice.gammavariate(spread**-2, spread**2)
+                rows.append(records.History(item.record.product, self._week(week), round(forecast), round(actual)))
+        return rows
+
+    def orders(self) -> list[records.Order]:
+        dice, rows = self._dice, []
+        special = dice.sample(self._made, math.ceil(len(self._made) / 35))
+        for item, shares in self._shares.items():
+            wanted = [
+                (customer, item.weekly * shares[customer] * dice.uniform(0.15, 0.5), dice.randrange(1, 12), "regular")
+                for customer in dice.sample(list(shares), dice.choice([0, 1, 2]))
+            ]
+            if item in special:
+                wanted.append((min(shares), item.weekly * dice.uniform(0.8, 1.8), dice.randrange(5, 24), "special"))
+            for customer, quantity, days, kind in wanted:
+                due = self._start + timedelta(days=days)
+                due += timedelta(days=due.weekday() == 6)
+                rows.append((customer, item.record.product, math.ceil(quantity), due, kind))
+        return [records.Order(f"SO-{10001 + n}", *row) for n, row in enumerate(rows)]
+
+    def _level(self, item: Item, week: int) -> float:
+        return item.weekly * (1 + 0.12 * math.sin(2 * math.pi * week / 52 + self._season[item]))
+
+    def _week(self, week: int) -> str:
+        return week_label(self._start + timedelta(weeks=week))

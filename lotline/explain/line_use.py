@@ -1,0 +1,69 @@
+"""What a plan does with each line's hours, day by day in its scheduled weeks and week by week after them."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from lotline.evaluate import Evaluation
+from lotline.evaluate.result import Grid
+from lotline.plans import Plan, Run
+from lotline.plant import Plant
+
+
+class LineUse:
+    """Arrays are hours by day. A weekly bucket's hours all stand on its first day."""
+
+    def __init__(self, plant: Plant, line: str, scheduled_weeks: int) -> None:
+        self._calendar, self._hours = plant.calendar, plant.calendar.open[line]
+        self._midnights = self._hours.positions(plant.calendar.day_hours)
+        self._scheduled_days = 7 * scheduled_weeks
+        self._on_the_line = plant.line[line].current_product
+        self.open = self._in_buckets(np.diff(self._midnights))
+        self.busy, self.pinned, self.frozen, self.starts = np.zeros((4, plant.calendar.days))
+        self.making: dict[str, Grid] = defaultdict(lambda: np.zeros(plant.calendar.days))
+        self.banned: dict[str, Grid] = {}  # the share of each day
+
+    def add_run(self, run: Run) -> None:
+        hour_of = self._calendar.hour_of
+        running = self._by_day(hour_of(run.start), hour_of(run.end))
+        taken = self._by_day(hour_of(run.changeover_start or run.start), hour_of(run.end))
+        self.making[run.product] += running
+        self.busy += taken
+        if run.fixed:
+            (self.pinned if run.fixed == "pinned" else self.frozen)[:] += taken
+        self.starts[running.nonzero()[0][:1]] += run.product != self._on_the_line
+        self._on_the_line = run.product
+
+    def add_lot(self, product: str, week: int, run_hours: float, setup_hours: float) -> None:
+        day = max(7 * week, self._calendar.start_day)
+        self.making[product][day] += run_hours
+        self.busy[day] += run_hours + setup_hours
+
+    def add_ban(self, product: str, begins: float, ends: float) -> None:
+        share = self._in_buckets(self._by_day(begins, ends)) / np.maximum(self.open, 1e-9)
+        share[self._scheduled_days :] = share[self._scheduled_days :] > 0
+        self.banned[product] = np.minimum(self.banned.get(product, 0) + share, 1)
+
+    def _by_day(self, begins: float, ends: float) -> Grid:
+        return np.diff(np.clip(self._midnights, self._hours.position(begins), self._hours.position(ends)))
+
+    def _in_buckets(self, hours: Grid) -> Grid:
+        for monday in range(self._scheduled_days, len(hours), 7):
+            total, hours[monday : monday + 7] = hours[monday : monday + 7].sum(), 0
+            hours[max(monday, self._calendar.start_day)] = total
+        return hours
+
+
+def line_uses(plant: Plant, plan: Plan, evaluation: Evaluation) -> dict[str, LineUse]:
+    calendar, routes = plant.calendar, plant.sourcing.routes
+    uses = {line: LineUse(plant, line, plan.schedule_weeks) for line in plant.line}
+    for run in sorted(plan.runs, key=lambda run: calendar.hour_of(run.start)):
+        if run.line in uses:
+            uses[run.line].add_run(run)
+    for product, line, label, quantity in evaluation.weekly:
+        if (week := calendar.week_of(label)) >= plan.schedule_weeks:
+            route = routes[product][line]
+            uses[line].add_lot(product, week, quantity / route.rate, route.setup_hours)
+    for ban in plant.bans:
+        uses[ban.line].add_ban(ban.product, calendar.hour_of(ban.start), calendar.hour_of(ban.end))
+    return uses

@@ -1,0 +1,173 @@
+"""A plan as a folder of tables, as a workbook, and as bytes to store."""
+
+import csv
+import json
+import time
+import zlib
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from lotline.allocation import Sellable, sellable_table
+from lotline.evaluate import Evaluation, evaluate
+from lotline.explain import shortages
+from lotline.plans import Lot, Plan, Purchase, Run, SafetyStock
+from lotline.plant import Plant
+from lotline.tables import Sheet, workbook_bytes
+
+FORMAT = 1
+Row = Sequence[Any]
+Tables = dict[str, tuple[tuple[str, ...], list[Row]]]
+
+_FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
+_NUMBER_FORMATS = {
+    **dict.fromkeys(("quantity", "safety_stock", "on_hand", "promised", "protected", "sellable"), "#,##0"),
+    **dict.fromkeys(("sigma", "lead_time_weeks", "open_hours", "run_hours", "changeover_hours"), "#,##0.0"),
+    "service_level": "0.0%",
+}
+
+
+def write_plan(
+    plant: Plant, plan: Plan, folder: Path | str, evaluation: Evaluation | None = None, began: float | None = None
+) -> None:
+    """`began` is `time.monotonic()` at the command's start, so that the summary's seconds include the writing."""
+    folder, evaluation = Path(folder), evaluation or evaluate(plant, plan)
+    folder.mkdir(parents=True, exist_ok=True)
+    # The summary comes last, so a folder that has one is whole and of one plan.
+    (folder / "summary.json").unlink(missing_ok=True)
+    tables, figures = plan_tables(plant, plan, evaluation), summary(plant, plan, evaluation)
+    for name, (columns, rows) in tables.items():
+        _write_csv(folder / f"{name}.csv", columns, rows)
+    (folder / "plan.xlsx").write_bytes(_workbook(tables, figures))
+    if began is not None:
+        figures["seconds"] = round(time.monotonic() - began, 2)
+    (folder / "summary.json").write_text(json.dumps(figures, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
+
+
+def write_workbook(plant: Plant, plan: Plan, target: Path | BinaryIO, evaluation: Evaluation | None = None) -> None:
+    evaluation = evaluation or evaluate(plant, plan)
+    content = _workbook(plan_tables(plant, plan, evaluation), summary(plant, plan, evaluation))
+    (target.write_bytes if isinstance(target, Path) else target.write)(content)
+
+
+def plan_tables(plant: Plant, plan: Plan, evaluation: Evaluation) -> Tables:
+    """Each table's columns and rows."""
+    short = sorted(shortages(plant, plan, evaluation), key=lambda row: (row.week, row.product, row.customer))
+    return {
+        "weekly_plan": (Lot._fields, list(evaluation.weekly)),
+        "purchases": (Purchase._fields, sorted(plan.purchases, key=lambda row: (row.order_week, row.product))),
+        "schedule": (("line", "kind", "product", "start", "end", "quantity"), list(_schedule(plant, plan))),
+        "safety_stock": (
+            ("product", "sigma", "lead_time_weeks", "service_level", "safety_stock", "basis"),
+            [
+                (row.product, round(row.sigma, 4), row.lead_time_weeks, row.service_level, row.quantity, row.basis)
+                for row in plan.safety_stocks.values()
+            ],
+        ),
+        "shortages": (
+            ("product", "customer", "week", "quantity", "reason"),
+            [(row.product, row.customer, row.week, round(row.quantity, 2), str(row.reason.message)) for row in short],
+        ),
+        "utilization": (
+            ("line", "week", "open_hours", "run_hours", "changeover_hours"),
+            [(line, week, *(round(value, 4) for value in hours)) for line, week, *hours in evaluation.utilization],
+        ),
+        "sellable": (Sellable._fields, list(sellable_table(plant, plan))),
+    }
+
+
+def summary(plant: Plant, plan: Plan, evaluation: Evaluation) -> dict[str, Any]:
+    return {
+        "plant": plant.settings.name,
+        "start": plant.calendar.start.isoformat(),
+        "currency": plant.settings.currency,
+        "cost": evaluation.cost,
+        "costs": {kind: round(cost, 2) for kind, cost in evaluation.costs._asdict().items()},
+        "schedule_weeks": plan.schedule_weeks,
+        "weekly_cost": float(plan.weekly_cost),
+        "weekly_lower_bound": float(plan.weekly_lower_bound),
+        "availability": round(evaluation.availability, 4),
+        "availability_by_priority": {
+            str(priority): round(share, 4) for priority, share in evaluation.availability_by_priority.items()
+        },
+        "fill_rate": round(evaluation.fill_rate, 4),
+        "broken_pins": [str(pin) for pin in evaluation.broken_pins],
+        "seconds": round(plan.seconds, 2),
+    }
+
+
+def plan_to_bytes(plan: Plan) -> bytes:
+    """Rows are stored with their field names, so that a field added later finds its default."""
+    document = {
+        "format": FORMAT,
+        **vars(plan),
+        **{name: [row._asdict() for row in getattr(plan, name)] for name in ("runs", "lots", "purchases")},
+        "safety_stocks": [row._asdict() for row in plan.safety_stocks.values()],
+        "hour_values": dict(plan.hour_values),
+    }
+    return zlib.compress(json.dumps(document, separators=(",", ":"), default=_plain).encode(), level=3)
+
+
+def plan_from_bytes(data: bytes) -> Plan:
+    document = json.loads(zlib.decompress(data))
+    if (version := document.pop("format")) > FORMAT:
+        raise ValueError(f"This plan was stored in format {version}, by a later version of Lotline.")
+    for run in document["runs"]:
+        for name in ("start", "end", "changeover_start", "changeover_end"):
+            run[name] = run[name] and datetime.fromisoformat(run[name])
+    return Plan(**document).replace(
+        runs=tuple(Run(**row) for row in document["runs"]),
+        lots=tuple(Lot(**row) for row in document["lots"]),
+        purchases=tuple(Purchase(**row) for row in document["purchases"]),
+        safety_stocks={row["product"]: SafetyStock(**row) for row in document["safety_stocks"]},
+        hour_values={line: tuple(values) for line, values in document["hour_values"].items()},
+    )
+
+
+def _schedule(plant: Plant, plan: Plan) -> Iterator[Row]:
+    calendar = plant.calendar
+    for run in sorted(plan.runs, key=lambda run: (run.line, calendar.hour_of(run.start), calendar.hour_of(run.end))):
+        if run.changeover_start and run.changeover_end:
+            span = (run.changeover_start.astimezone(calendar.zone), run.changeover_end.astimezone(calendar.zone))
+            yield (run.line, "changeover", run.product, *span, None)
+        span = (run.start.astimezone(calendar.zone), run.end.astimezone(calendar.zone))
+        yield (run.line, "run", run.product, *span, run.quantity)
+
+
+def _write_csv(path: Path, columns: tuple[str, ...], rows: list[Row]) -> None:
+    """Programs join these files on their codes, so codes stand as they are. The workbook is the one for people."""
+    if columns[-1] == "reason":
+        rows = [(*row[:-1], "'" + row[-1]) if row[-1].startswith(_FORMULA_SIGNS) else row for row in rows]
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow(columns)
+        writer.writerows(map(_cell, row) for row in rows)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return f"{value:.9f}".rstrip("0").rstrip(".")
+    return value.isoformat(timespec="seconds") if isinstance(value, datetime) else value
+
+
+def _workbook(tables: Tables, figures: dict[str, Any]) -> bytes:
+    sheets = [
+        Sheet(name, columns, rows, formats=tuple(_NUMBER_FORMATS.get(column) for column in columns))
+        for name, (columns, rows) in tables.items()
+    ]
+    return workbook_bytes([Sheet("summary", ("key", "value"), list(_summary_rows(figures))), *sheets])
+
+
+def _summary_rows(figures: dict[str, Any]) -> Iterator[Row]:
+    for key, value in figures.items():
+        if isinstance(value, dict):
+            yield from ((f"{key}: {part}", figure) for part, figure in value.items())
+        elif isinstance(value, list):
+            yield from ((key, entry) for entry in value)
+        else:
+            yield key, round(value, 4) if isinstance(value, float) else value
+
+
+def _plain(value: Any) -> Any:
+    return value.isoformat() if isinstance(value, datetime) else value.tolist()  # else from NumPy

@@ -1,0 +1,36 @@
+import pytest
+
+from lotline.demo import demo_plant
+from lotline.loads import load_range
+from lotline.safety_stock import needs_lead_times
+from lotline.tables import check_plant
+from tests.plants import MONDAY
+
+
+def test_the_demo_is_a_sound_plant_of_the_size_of_the_study_with_one_overloaded_line():
+    plant = demo_plant(start=MONDAY)
+    assert check_plant(plant) == []
+    assert (len(plant.products), len(plant.lines), len({row.family for row in plant.products})) == (200, 14, 5)
+    assert len({row.name for row in plant.products}) == 200
+    assert len({row.channel for row in plant.customers}) == 4
+    assert [row.line for row in load_range(plant) if row.lowest > 1] == ["L01"]
+    assert any(order.kind == "special" for order in plant.orders)
+    assert "synthetic" in plant.settings.name
+
+
+def test_a_seed_repeats_and_the_clock_runs_without_a_start():
+    assert demo_plant(3, MONDAY, 12, 2) == demo_plant(3, MONDAY, 12, 2) != demo_plant(4, MONDAY, 12, 2)
+    assert demo_plant(products=4, lines=1).settings.start_date is None
+
+
+def test_the_kinds_of_benchmark_plant():
+    plant = demo_plant(0, MONDAY, 60, 7, linked=True, lots=True, free_setups=True, benchmark=True)
+    assert len(plant.sourcing.line_groups) == 1 < len(demo_plant(0, MONDAY, 60, 7).sourcing.line_groups)
+    assert all(row.min_lot % row.lot_multiple == 0 for row in plant.products)
+    assert not any(route.setup_cost for routes in plant.sourcing.routes.values() for route in routes.values())
+    assert not needs_lead_times(plant)
+
+
+def test_more_lines_than_products_are_refused():
+    with pytest.raises(ValueError, match="at least as many products"):
+        demo_plant(products=2, lines=3)

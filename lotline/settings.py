@@ -16,6 +16,7 @@ class Settings:
     holding_rate: float = 0.20  # of a unit's cost, a year
     shortfall_factor: float = 10
     service_level: float = 0.94
+    safety_stock_method: str = "formula"  # or "calibrated", which aims at the service level as a share of days
     changeover_cost_per_hour: float = 0
     weekday_weights: tuple[float, ...] = (1, 1, 1, 1, 1, 1, 0)  # Monday first
     month_end_weight: float = 1  # weight of a month's last 7 days against its others, in monthly forecasts

@@ -1,12 +1,12 @@
 """The tables that this app keeps."""
 
-from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
 from django.db.models import QuerySet
 
 from apps.demand import models
+from apps.plant.catalog import beyond, totals
 from apps.plant.stores import Row, Store
 from lotline import records
 
@@ -27,8 +27,9 @@ class ShipmentStore(Store):
         return super().queryset().filter(special=False)
 
     def settled(self, rows: Iterable[Row]) -> tuple[Row, ...]:
-        """Shipments recorded here stay. An equal row is that shipment, not another."""
-        return tuple((Counter(rows) | Counter(self.read(local=True))).elements())
+        """Shipments recorded here stay. A row of the same product, customer and date is taken to include them."""
+        ours = self.read(local=True)
+        return (*beyond(rows, totals(ours)), *ours)
 
 
 STORES = (

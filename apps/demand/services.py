@@ -3,7 +3,6 @@
 from datetime import date
 from typing import Any
 
-from apps.ui import formats
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
@@ -13,6 +12,7 @@ from apps.plant.errors import Conflict, Refused
 from apps.plant.fields import tidy
 from apps.plant.models import Movement
 from apps.plant.state import changing, locked
+from apps.ui import formats
 
 
 def place_order(

@@ -5,10 +5,9 @@ class PlantConfig(AppConfig):
     name = "apps.plant"
 
     def ready(self) -> None:
-        from apps.ui.site import Site, provide
-
         from apps.plant import catalog, tables
         from apps.plant.state import plant_settings
+        from apps.ui.site import Site, provide
 
         def site() -> Site:
             settings = plant_settings()

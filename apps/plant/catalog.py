@@ -1,7 +1,7 @@
 """The tables that this app keeps."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from django.db.models import QuerySet
@@ -16,10 +16,7 @@ class StockStore(Store):
     """Writing stock is counting it. A product that is left out is counted as 0."""
 
     def settled(self, rows: Iterable[Row]) -> tuple[Row, ...]:
-        totals: dict[str, float] = defaultdict(float)
-        for row in rows:
-            totals[row.product] += row.quantity
-        return tuple(records.Stock(product, tidy(total)) for product, total in totals.items())
+        return tuple(records.Stock(product, total) for (product,), total in totals(rows).items())
 
     def save(self, difference: Difference, user: Any, note: str) -> None:
         """Rows that do not differ were counted too, unless nothing differs: that is the same file again."""
@@ -35,16 +32,33 @@ class ReceiptStore(Store):
         return super().queryset().exclude(local=True, quantity=0)
 
     def settled(self, rows: Iterable[Row]) -> tuple[Row, ...]:
-        """Receipts confirmed here stay. A row of the same product, date and quantity is that receipt, not another."""
-        incoming = list(rows)
-        for receipt in models.Receipt.objects.filter(local=True):
-            _drop_one(incoming, [(receipt.product_id, receipt.date, q) for q in (receipt.quantity, receipt.ordered)])
-        return (*incoming, *self.read(local=True))
+        """Receipts confirmed here stay. A row of the same product and date is taken to include them."""
+        local = list(models.Receipt.objects.filter(local=True))
+        ours = totals(records.Receipt(row.product_id, row.date, row.quantity) for row in local)
+        ordered = totals(records.Receipt(row.product_id, row.date, row.ordered or 0) for row in local)
+        # A row that still has what was first ordered is from before the goods came in.
+        return (*beyond((row for row in rows if row.quantity != ordered.get(row[:-1])), ours), *self.read(local=True))
 
 
-def _drop_one(rows: list[Row], candidates: Sequence[Row]) -> None:
-    if match := next((row for row in candidates if row in rows), None):
-        rows.remove(match)
+def totals(rows: Iterable[Row]) -> dict[tuple[Any, ...], float]:
+    """The sums of the last column, by the others."""
+    sums: dict[tuple[Any, ...], float] = defaultdict(float)
+    for *key, quantity in rows:
+        sums[tuple(key)] += quantity
+    return {key: tidy(quantity) for key, quantity in sums.items()}
+
+
+def beyond(rows: Iterable[Row], ours: Mapping[tuple[Any, ...], float]) -> Iterator[Row]:
+    """The rows, less the quantities already held under their keys."""
+    left = dict(ours)
+    for row in rows:
+        held = min(left.get(row[:-1], 0), row.quantity)
+        if not held:
+            yield row
+            continue
+        left[row[:-1]] = tidy(left[row[:-1]] - held)
+        if rest := tidy(row.quantity - held):
+            yield row._replace(quantity=rest)
 
 
 STORES = (

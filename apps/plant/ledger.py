@@ -9,7 +9,6 @@ from datetime import date, datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from apps.ui import formats
 from django.utils.translation import gettext as _
 
 from apps.plant.errors import Conflict, Refused
@@ -17,6 +16,7 @@ from apps.plant.fields import tidy
 from apps.plant.models import Movement, Product, Receipt, Stock
 from apps.plant.state import changing, locked, mark_changed, now, on_plant_clock, plant_settings
 from apps.plant.stores import BATCH, batches
+from apps.ui import formats
 
 Kind = Movement.Kind
 MOST = 1e12  # units; beyond this a float no longer holds fractions of one

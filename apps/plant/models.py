@@ -12,7 +12,7 @@ class PlantState(models.Model):
 
     settings = models.JSONField(default=dict)
     version = models.BigIntegerField(default=0)
-    stamps = models.JSONField(default=dict)  # by table: a token that is new after each change
+    stamps = models.JSONField(default=dict)  # by table: the version of its last change, and a token that never repeats
 
     class Meta:
         constraints = [models.CheckConstraint(condition=models.Q(id=1), name="plant_state_is_single")]

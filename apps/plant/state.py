@@ -61,6 +61,11 @@ def data_version() -> int:
     return PlantState.objects.values_list("version", flat=True).first() or 0
 
 
+def tables_changed_since(version: int) -> set[str]:
+    stamps = PlantState.objects.values_list("stamps", flat=True).first() or {}
+    return {table for table, stamp in stamps.items() if int(stamp.partition("-")[0]) > version}
+
+
 @contextmanager
 def locked() -> Iterator[None]:
     """A transaction in which nobody else changes the plant, so that what was checked still holds when written.
@@ -84,7 +89,7 @@ def mark_changed(*tables: str) -> None:
     """For a writer that holds the lock, and only knows afterwards what it changed."""
     state = PlantState.objects.get()
     state.version += 1
-    state.stamps.update(dict.fromkeys(tables, uuid4().hex))
+    state.stamps.update(dict.fromkeys(tables, f"{state.version}-{uuid4().hex}"))
     state.save(update_fields=["version", "stamps"])
     transaction.on_commit(lambda: data_changed.send(None, tables=frozenset(tables), version=state.version), robust=True)
 

@@ -1,0 +1,138 @@
+from datetime import UTC, date, datetime, timedelta
+
+import pytest
+
+from lotline.allocation import Offer, positions, sellable_table
+from lotline.plans import Plan, Run
+from lotline.plant import Plant
+from lotline.records import Customer, Forecast, Order, Product, Receipt, Shipment, Stock
+from lotline.settings import Settings
+
+MONDAY = date(2027, 1, 4)
+
+
+def day(n):
+    return MONDAY + timedelta(days=n)
+
+
+def study(on_hand=150, **tables):
+    """The study's example: forecasts of 30, 80 and 20 for priorities 1, 2 and 3."""
+    return Plant(
+        Settings(start_date=MONDAY, horizon_weeks=4),
+        products=(Product("P", 1),),
+        customers=(Customer("A", 1), Customer("B", 2), Customer("C", 3)),
+        stock=(Stock("P", on_hand),),
+        forecasts=tuple(Forecast("P", c, "2027-W01", q) for c, q in zip("ABC", (30, 80, 20), strict=True)),
+    ).replace(**tables)
+
+
+def order(customer, quantity, due, kind=None):
+    return Order(f"{customer}{due}", customer, "P", quantity, day(due), kind)
+
+
+def sellable(plant, plan=None):
+    return [row.sellable for row in sellable_table(plant, plan)]
+
+
+def planned(plant, *supply, awaiting=()):
+    return positions(plant, {"P": [(day(n), quantity) for n, quantity in supply]}, frozenset(awaiting))["P"]
+
+
+@pytest.mark.parametrize(("on_hand", "row"), [(150, [150, 120, 40]), (100, [100, 70, 0]), (20, [20, 0, 0])])
+def test_the_studys_threshold_table(on_hand, row):
+    assert sellable(study(on_hand)) == row
+
+
+def test_equal_priorities_are_not_protected_from_each_other():
+    assert sellable(study(customers=(Customer("A", 1), Customer("B", 1), Customer("C", 3)))) == [150, 150, 40]
+
+
+def test_an_order_uses_up_its_own_forecast_but_a_special_or_overdue_one_does_not():
+    assert sellable(study(orders=(order("A", 20, 0),))) == [130, 120, 40]
+    assert sellable(study(orders=(order("A", 50, 0),))) == [100, 100, 20]
+    assert sellable(study(orders=(order("A", 20, 0, "special"),))) == [130, 100, 20]
+    assert sellable(study(orders=(order("A", 20, -1),))) == [130, 100, 20]
+
+
+def test_a_shipment_uses_up_forecast_as_its_order_did():
+    assert sellable(study(130, shipments=(Shipment("P", "A", MONDAY, 20),))) == [130, 120, 40]
+
+
+def test_protection_lapses_as_the_days_pass():
+    # On Thursday, three of six working days are left: 15 and 40.
+    assert sellable(study().with_settings(start_date=day(3))) == [150, 135, 95]
+    assert sellable(study().with_settings(start_date=day(7))) == [150, 150, 150]
+
+
+def test_the_window_ends_before_its_eighth_day():
+    assert sellable(study(orders=(order("C", 10, 6), order("C", 25, 7)))) == [140, 110, 30]
+
+
+def test_a_window_of_no_days_still_counts_what_is_due_today():
+    assert sellable(study(orders=(order("C", 10, 0),)).with_settings(protection=0)) == [140, 140, 140]
+
+
+def test_a_window_may_be_longer_than_the_horizon():
+    plant = study(orders=(order("C", 10, 13),)).with_settings(protection=14, horizon_weeks=1)
+    assert sellable(plant)[0] == 140
+
+
+def test_sellable_is_rounded_down():
+    assert sellable(study().with_settings(protection=1)) == [150, 145, 131]  # 150 − 5 − 13.33
+
+
+def test_next_supply_protects_until_a_receipt_or_the_plans_first_run():
+    plant = study().with_settings(protection="next_supply")
+    assert sellable(plant) == [150, 120, 40]
+    assert sellable(plant.replace(receipts=(Receipt("P", day(3), 500),))) == [150, 135, 95]
+    start = datetime(2027, 1, 7, 9, tzinfo=UTC)
+    plan = Plan(1, runs=(Run("L", "P", start, start + timedelta(hours=1), 500),))
+    assert sellable(plant, plan) == [150, 135, 95]
+
+
+def test_later_orders_hold_back_only_what_supply_does_not_cover_in_time():
+    plant = study(orders=(order("C", 100, 10),))
+    assert positions(plant)["P"].threshold(1).held_back == 0
+    assert planned(plant, (10, 70), (11, 500)).threshold(1) == (150, 0, 30, 0)
+    assert planned(plant, (10, 100)).threshold(1).held_back == 0
+
+
+def test_an_offer_names_the_first_date_for_all_the_rest():
+    position = planned(study(510), (8, 200), (10, 400), (15, 100))
+    assert position.offer(3, 400) == Offer(400, 0, None, 0)
+    assert position.offer(3, 1000) == Offer(400, 600, day(10), 0)
+    assert position.offer(3, 1500) == Offer(400, 700, day(15), 400)
+
+
+def test_an_offer_leaves_accepted_orders_their_supply():
+    position = planned(study(110, orders=(order("C", 600, 20),)), (8, 600), (22, 50))
+    assert position.offer(3, 50) == Offer(0, 50, day(22), 0)
+
+
+def test_an_offer_leaves_higher_priorities_their_later_forecast():
+    plant = study(0, forecasts=(Forecast("P", "A", "2027-W03", 60),))
+    # From day 10 the window reaches day 16: three of week 3's six working days.
+    assert planned(plant, (10, 100)).offer(3, 100) == Offer(0, 70, day(10), 30)
+    assert planned(plant, (10, 100)).offer(1, 100) == Offer(0, 100, day(10), 0)
+
+
+def test_no_date_is_today_a_closed_day_or_without_a_plan():
+    assert planned(study(0), (0, 50)).offer(1, 50).date == day(1)
+    assert planned(study(0), (13, 50)).offer(1, 50).date == day(14)
+    assert positions(study(0, receipts=(Receipt("P", day(9), 50),)))["P"].offer(1, 50) == Offer(0, 0, None, 50)
+
+
+def test_a_promise_from_supply_inside_the_window_takes_no_protected_stock():
+    position = planned(study(110, orders=(order("C", 600, 3),)), (3, 600), awaiting=["C3"])
+    assert [position.threshold(priority).sellable for priority in (1, 2, 3)] == [110, 80, 0]
+
+
+def test_the_lowest_priority_is_flagged_first_with_the_day_its_rest_arrives():
+    plant = study(70, orders=(order("C", 30, 0), order("B", 40, 1), order("A", 50, 2)))
+    risks = planned(plant, (9, 25)).at_risk()
+    assert [(risk.order.customer, risk.short, risk.expected) for risk in risks] == [("C", 30, None), ("B", 20, day(9))]
+
+
+def test_without_a_plan_orders_after_the_window_are_not_judged():
+    plant = study(0, orders=(order("A", 5, 6), order("A", 5, 7)))
+    assert [risk.order.order for risk in positions(plant)["P"].at_risk()] == ["A6"]

@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Any
 
 from lotline.messages import Message, say
+from lotline.tables.options import QUESTIONS, flag
 
 
 class Level(StrEnum):
@@ -23,7 +24,11 @@ class Fault:
     sheet: str | None = None  # the file or sheet, as its owner named it
     cell: str | None = None  # such as "C7"
     level: Level = Level.ERROR
-    topic: str | None = None  # groups warnings; on an error, the reading option that settles it
+    topic: str | None = None  # the kind of a warning, or the reading option that settles an error
+
+    @property
+    def option(self) -> str | None:
+        return self.topic if self.topic in QUESTIONS else None
 
     def place(self, translate: Callable[[str], str] = str) -> str:
         parts = [self.table]
@@ -38,7 +43,12 @@ class Fault:
         return ", ".join(filter(None, parts))
 
     def render(self, translate: Callable[[str], str] = str) -> str:
-        return ": ".join(filter(None, [self.place(translate), self.cause.render(translate)]))
+        """A line for a terminal, with the option that settles the fault."""
+        cause = self.cause
+        if self.option:
+            answers = "|".join(QUESTIONS[self.option].answers) or "YEAR"
+            cause = say("%(cause)s Settle it with %(option)s.", cause=cause, option=f"{flag(self.option)} {answers}")
+        return ": ".join(filter(None, [self.place(translate), cause.render(translate)]))
 
     def __str__(self) -> str:
         return self.render()

@@ -21,7 +21,7 @@ _PARSERS: dict[Kind, Any] = {
 }
 
 
-def read_plant(path: str | Path) -> Plant:
+def read_plant(path: str | Path, report: Any = None, **options: Any) -> Plant:
     """Read a folder of tables in the canonical spelling."""
     folder = Path(path)
     settings = {

@@ -23,7 +23,8 @@ CUSTOMERS = Table(
             "penalty_factor",
             say("Penalty factor"),
             say(
-                "A unit late costs this many times its holding cost. Blank: from 50 for the highest priority down to 30 for the lowest."
+                "A unit late costs this many times its holding cost. "
+                "Blank: from 50 for the highest priority down to 30 for the lowest."
             ),
         ),
     ),

@@ -1,0 +1,81 @@
+"""Errors that lie between values, rows or tables."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator
+from itertools import pairwise
+
+from lotline.calendar import clock_time
+from lotline.messages import say
+from lotline.plant import Plant
+from lotline.records import WEEKDAYS
+from lotline.tables import limits
+from lotline.tables.checks.values import FIRST_ROW
+from lotline.tables.declaration import TABLES
+from lotline.tables.faults import Fault
+
+_DAY, _WEEK = 24 * 60, 7 * 24 * 60  # minutes
+
+
+def broken_rules(plant: Plant, unsound: Collection[str | None] = ()) -> list[Fault]:
+    """`unsound` names the tables that hold bad values, from which nothing can be concluded."""
+    faults = list(_too_large(plant))
+    for name in ("downtime", "overtime", "bans"):
+        if name not in unsound:
+            faults += _backward_spans(plant, name)
+    if "shifts" not in unsound:
+        faults += _overlapping_shifts(plant)
+    if "subcontracts" not in unsound:
+        faults += _order_limits(plant)
+    if "routings" not in unsound:
+        faults += _unrouted_pins(plant)
+    return faults
+
+
+def _too_large(plant: Plant) -> Iterator[Fault]:
+    for name in TABLES:
+        limit = limits.MAX_PLANT.get(name, limits.MAX_ROWS)
+        if len(getattr(plant, name)) > limit:
+            yield Fault(say("There are more rows than the limit of %(limit)s.", limit=limit), name)
+    limit = limits.MAX_PRODUCTS_ON_LINE
+    for line, count in Counter(row.line for row in plant.routings).items():
+        if count > limit:
+            cause = say("Line %(line)s has more products than the limit of %(limit)s.", line=line, limit=limit)
+            yield Fault(cause, "routings", column="line")
+
+
+def _backward_spans(plant: Plant, name: str) -> Iterator[Fault]:
+    for number, row in enumerate(getattr(plant, name), FIRST_ROW):
+        if row.end <= row.start:
+            cause = say("The end is not after the start. For a whole day, end at 00:00 on the next.")
+            yield Fault(cause, name, number, "end")
+
+
+def _overlapping_shifts(plant: Plant) -> Iterator[Fault]:
+    spans = defaultdict(list)
+    for number, row in enumerate(plant.shifts, FIRST_ROW):
+        start, end = (int(clock_time(text).total_seconds()) // 60 for text in (row.start, row.end))
+        begin = _DAY * WEEKDAYS.index(row.weekday) + start
+        spans[row.line].append((begin, begin + ((end - start) % _DAY or _DAY), number, row))
+    for rows in spans.values():
+        rows.sort()
+        next_week = (rows[0][0] + _WEEK, *rows[0][1:])  # Sunday's night shift may reach into Monday
+        for (_, end, _, earlier), (begin, _, number, _) in pairwise([*rows, next_week]):
+            if begin < end:
+                other = f"{earlier.weekday} {earlier.start}–{earlier.end}"
+                cause = say("The shift overlaps %(other)s on line %(line)s.", other=other, line=earlier.line)
+                yield Fault(cause, "shifts", number, "start")
+
+
+def _order_limits(plant: Plant) -> Iterator[Fault]:
+    for number, row in enumerate(plant.subcontracts, FIRST_ROW):
+        if row.max_order and (row.min_order or 0) > row.max_order:
+            yield Fault(say("The minimum order is above the maximum."), "subcontracts", number, "min_order")
+
+
+def _unrouted_pins(plant: Plant) -> Iterator[Fault]:
+    routed = {(row.product, row.line) for row in plant.routings}
+    for name in ("pinned_runs", "pinned_quantities"):
+        for number, row in enumerate(getattr(plant, name), FIRST_ROW):
+            if (row.product, row.line) not in routed:
+                cause = say("%(product)s has no routing on line %(line)s.", product=row.product, line=row.line)
+                yield Fault(cause, name, number, "line")

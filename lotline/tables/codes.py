@@ -1,0 +1,59 @@
+"""The codes that a plant defines, against which every other table is checked."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from lotline.messages import Message, say
+from lotline.plant import Plant
+from lotline.records import ANY
+from lotline.tables.names import Suggester, fold
+from lotline.tables.schema import Column
+
+DEFINING = ("products", "lines", "customers")
+
+
+class CodeList:
+    def __init__(self, table: str, rows: Sequence[Any]) -> None:
+        self.table = table
+        self.codes = {row[0] for row in rows}
+        if table == "setup_groups":
+            self.codes |= {row.setup_group for row in rows if row.setup_group}
+        self._rows = rows
+        self._by_name: dict[str, str] | None = None
+        self._suggester: Suggester | None = None
+
+    def allows(self, code: str, column: Column) -> bool:
+        return code in self.codes or (column.wildcard and code == ANY)
+
+    @property
+    def by_name(self) -> dict[str, str]:
+        """The code of each folded name that only one row has."""
+        if self._by_name is None:
+            named = [(fold(row.name), row[0]) for row in self._rows if row.name]
+            count = Counter(name for name, _ in named)
+            self._by_name = {name: code for name, code in named if name and count[name] == 1}
+        return self._by_name
+
+    def unknown(self, code: str) -> Message:
+        cause = {
+            "products": say("Unknown product “%(code)s”.", code=code),
+            "lines": say("Unknown line “%(code)s”.", code=code),
+            "customers": say("Unknown customer “%(code)s”.", code=code),
+            "setup_groups": say("Unknown product or setup group “%(code)s”.", code=code),
+        }[self.table]
+        self._suggester = self._suggester or Suggester(self.codes, self.by_name)
+        return suggesting(cause, self._suggester.nearest(code))
+
+
+def suggesting(cause: Message, nearest: str | None) -> Message:
+    return say("%(cause)s Did you mean “%(nearest)s”?", cause=cause, nearest=nearest) if nearest else cause
+
+
+def code_lists(table: str, rows: Sequence[Any]) -> dict[str, CodeList]:
+    """What the rows of a defining table allow, by `Column.refers`."""
+    return {name: CodeList(name, rows) for name in ([table, "setup_groups"] if table == "products" else [table])}
+
+
+def plant_codes(plant: Plant) -> dict[str, CodeList]:
+    return {name: codes for table in DEFINING for name, codes in code_lists(table, getattr(plant, table)).items()}

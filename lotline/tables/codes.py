@@ -17,14 +17,15 @@ class CodeList:
     def __init__(self, table: str, rows: Sequence[Any]) -> None:
         self.table = table
         self.codes = {row[0] for row in rows}
-        if table == "setup_groups":
-            self.codes |= {row.setup_group for row in rows if row.setup_group}
+        groups = {row.setup_group for row in rows if row.setup_group} if table == "setup_groups" else set()
+        self.codes |= groups
+        self._open = bool(groups)  # plants keep rules for groups that have no product just now
         self._rows = rows
         self._by_name: dict[str, str] | None = None
         self._suggester: Suggester | None = None
 
     def allows(self, code: str, column: Column) -> bool:
-        return code in self.codes or (column.wildcard and code == ANY)
+        return self._open or code in self.codes or (column.wildcard and code == ANY)
 
     @property
     def by_name(self) -> dict[str, str]:

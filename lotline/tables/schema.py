@@ -45,6 +45,7 @@ class Column:
     positive: bool = False  # zero is not allowed
     choices: tuple[str, ...] = ()
     stored_as: str | None = None  # where the name is a Python keyword
+    synonyms: str = ""  # comma-separated; those of the plant's own tables are in `vocabulary`
 
     @property
     def field(self) -> str:
@@ -62,6 +63,7 @@ class Table:
     key: tuple[str, ...]  # the columns that tell rows apart
     adds: tuple[str, ...] = ()  # the columns that add up where rows share a key; with none, the key is unique
     required: bool = False
+    synonyms: str = ""  # comma-separated
 
     @cached_property
     def column(self) -> dict[str, Column]:

@@ -10,6 +10,7 @@ import numpy as np
 from lotline.messages import Message, say
 from lotline.periods import period_span
 from lotline.plant import Plant
+from lotline.records import ANY
 from lotline.tables.faults import Fault, Level
 from lotline.tables.overlaps import overlapping
 
@@ -149,6 +150,14 @@ def _changeovers(plant: Plant) -> Iterator[Advice]:
         say("They take no time and cost nothing, so the schedule favours them. A row from * to * covers them all."),
         [f"{line} ({example[line]}{f', +{count - 1}' if count > 1 else ''})" for line, count in unruled.items()],
     )
+    named = {code for row in plant.changeovers for code in (row.source, row.target)}
+    yield Advice(
+        "unused_rule",
+        "changeovers",
+        say("Changeover rules for codes that no product has"),
+        say("They are ignored. Check the spelling against the products and their setup groups."),
+        sorted(named - {ANY, *plant.product, *(row.setup_group for row in plant.products)}),
+    )
     yield Advice(
         "free_changeovers",
         "settings",
@@ -168,9 +177,7 @@ def _history(plant: Plant) -> Iterator[Advice]:
         "no_history",
         "history",
         say("Products with no history"),
-        say(
-            "Their own forecast error is unknown, so they may get no safety stock. Upload history, or state a safety stock."
-        ),
+        say("Their own forecast error is unknown, so they may get no safety stock. Upload history, or state one."),
         [product for product in computed if not days[product]],
     )
     yield Advice(

@@ -60,6 +60,16 @@ _SETTINGS = (
         minimum=0.5,
         maximum=0.999999,
     ),
+    Column(
+        "safety_stock_method",
+        Kind.CHOICE,
+        say("Safety stock method"),
+        say(
+            "formula: z × σ × √lead time. "
+            "calibrated: the stock at which the share of days without a shortage meets the service level."
+        ),
+        choices=("formula", "calibrated"),
+    ),
     number(
         "changeover_cost_per_hour",
         say("Changeover cost per hour"),

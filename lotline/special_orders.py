@@ -1,0 +1,217 @@
+"""What taking a special order would mean: when it can be delivered, at what cost, and who would wait for it."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lotline.budget import Budget
+from lotline.evaluate import Evaluation, evaluate
+from lotline.plans import Plan
+from lotline.plant import Plant
+from lotline.records import ANY, Order
+
+# How many times the dearest other claim on any product an order of this importance counts.
+IMPORTANCE = {"high": 2, "critical": 20}
+UNIT_DAY = 1 / 7 - 1e-9  # unit-weeks; less extra waiting than this is rounding
+BY_PRODUCT = (
+    "products",
+    "routings",
+    "subcontracts",
+    "penalties",
+    "stock",
+    "receipts",
+    "forecasts",
+    "orders",
+    "shipments",
+    "history",
+    "pinned_runs",
+    "pinned_quantities",
+    "bans",
+)
+
+
+class Slip(NamedTuple):
+    """Demand that waits longer because of the special order."""
+
+    order: str | None  # None: the customer's forecast
+    customer: str
+    product: str
+    quantity: float  # units that are late with the special order
+    was: date | None  # when all of it was served without; None where it was on time, or is forecast
+    becomes: date | None  # None: not within the horizon, or forecast
+
+
+class Offer(NamedTuple):
+    on_time: float  # units there by the due date
+    complete: date | None  # None: not within the horizon
+    costs: dict[str, float]  # the rise by kind, without the penalty on the special order itself
+    slips: tuple[Slip, ...]
+    scheduled: bool  # False: delivery rests on a week that has quantities but no clock times yet
+
+    @property
+    def extra_cost(self) -> float:
+        return sum(self.costs.values())
+
+    def is_clean(self, order: Order) -> bool:
+        """On time, and nobody else waits for it."""
+        return self.complete == order.due_date and not self.slips
+
+    def is_worse_than(self, other: "Offer") -> bool:
+        """For a customer with an order: later, or another order slips."""
+        slipping = {slip[:3] for slip in other.slips}
+        later = (self.complete or date.max) > (other.complete or date.max)
+        return later or any(slip.order and slip[:3] not in slipping for slip in self.slips)
+
+    def to_json(self) -> dict[str, Any]:
+        slips = [[*slip[:4], _text(slip.was), _text(slip.becomes)] for slip in self.slips]
+        return {**self._asdict(), "format": 1, "complete": _text(self.complete), "slips": slips}
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Offer":
+        slips = tuple(Slip._make([*row[:4], _day(row[4]), _day(row[5])]) for row in data["slips"])
+        return cls(data["on_time"], _day(data["complete"]), data["costs"], slips, data["scheduled"])
+
+
+def penalty_factor(plant: Plant, product: str, importance: str) -> float | None:
+    """None for a normal order, which has its customer's. Others must outbid whatever shares their lines, by the hour."""
+    holding = plant.sourcing.terms[product].holding
+    if importance not in IMPORTANCE or not holding:
+        return None
+    routes = plant.sourcing.routes
+
+    def dearest(code: str) -> float:
+        return max(plant.demand.penalty(code, customer) for customer in plant.customer)
+
+    rivals = [
+        dearest(other) * routes[other][line].rate / route.rate
+        for line, route in routes[product].items()
+        for other in plant.sourcing.products_on[line]
+    ]
+    return float(round(IMPORTANCE[importance] * max([dearest(product), *rivals]) / holding))
+
+
+def with_order(plant: Plant, order: Order) -> Plant:
+    return plant.replace(orders=(*plant.orders, order))
+
+
+def offer(plant: Plant, plan: Plan, order: Order, before: Evaluation, after: Evaluation | None = None) -> Offer:
+    """`plant` holds the order. `before` is the plan in force without it."""
+    after, calendar = after or evaluate(plant, plan), plant.calendar
+    late = after.late_orders.get(order.order)
+    costs = {kind: new - old for kind, new, old in zip(after.costs._fields, after.costs, before.costs, strict=True)}
+    on_time = order.quantity
+    served: date | None = order.due_date
+    if late is not None:
+        on_time = max(0.0, order.quantity - late.quantity)
+        served = None if late.cleared_day is None else calendar.date_of(late.cleared_day)
+        costs["backlog"] -= late.cost
+    scheduled = served is not None and calendar.day_of(served) < 7 * plan.schedule_weeks
+    return Offer(on_time, served, costs, tuple(_slips(plant, order, before, after)), scheduled)
+
+
+def fit_in(plant: Plant, previous: Plan, order: Order, budget: Budget) -> Plan:
+    """A plan for `plant`, which holds the order, that differs from `previous` only where the order's lines are."""
+    # Imported here so that the web server, which only makes offers, loads no solver.
+    from lotline import pipeline
+    from lotline.schedule import schedule_lines
+    from lotline.weekly import replan_later_weeks
+
+    part = _around(plant, previous, order.product)
+    start = _within(previous, part, True)
+    others = _within(previous, part, False)
+    plans = [start]
+    if part.lines and plant.calendar.day_of(order.due_date) < 7 * previous.schedule_weeks:
+        plans.append(schedule_lines(part, start, budget.part(0.35), previous=start))
+    if previous.schedule_weeks < plant.calendar.weeks:
+        plans.append(replan_later_weeks(part, plans[-1], budget.part(0.15, 0.65)))
+    best, evaluation = _cheapest(part, plans)
+    without = evaluate(part.replace(orders=tuple(row for row in part.orders if row != order)), start)
+    if not (evaluation.valid and offer(part, best, order, without, evaluation).is_clean(order)):
+        # Stage 1 may also buy, and move whole lots between weeks.
+        best, _ = _cheapest(part, [best, pipeline.make_plan(part, budget.part(0.4, 0.5), previous=start)])
+    plan = previous.replace(
+        runs=tuple(sorted((*others.runs, *best.runs), key=lambda run: (run.line, run.start))),
+        lots=(*others.lots, *best.lots),
+        purchases=(*others.purchases, *best.purchases),
+    )
+    if evaluate(plant, plan).valid:
+        return plan
+    # The plant has changed so much that the plan in force no longer fits elsewhere.
+    return pipeline.make_plan(plant, budget.part(0.1, 0.1), previous=previous)
+
+
+def _cheapest(plant: Plant, plans: list[Plan]) -> tuple[Plan, Evaluation]:
+    costed = [(plan, evaluate(plant, plan)) for plan in plans]
+    return min(costed, key=lambda pair: (not pair[1].valid, len(pair[1].broken_pins), pair[1].cost))
+
+
+def _around(plant: Plant, previous: Plan, product: str) -> Plant:
+    """The lines that the product is linked to, and their products, with the plan's safety stocks as given ones."""
+    lines = {
+        line for group in plant.sourcing.line_groups if plant.sourcing.routes[product].keys() & group for line in group
+    }
+    products = {product, *(other for line in lines for other in plant.sourcing.products_on[line])}
+    # Everything shares the store; and a stranger on a line sets its first changeover.
+    strangers = {plant.line[line].current_product for line in lines} - products - {None}
+    if plant.settings.storage_limit or strangers:
+        lines, products = set(plant.line), set(plant.product)
+    tables = {name: tuple(row for row in getattr(plant, name) if row.product in products) for name in BY_PRODUCT}
+    stocks = {code: stock.quantity for code, stock in previous.safety_stocks.items()}
+    tables["products"] = tuple(
+        row._replace(safety_stock=stocks.get(row.product, 0)) if row.safety_stock is None else row
+        for row in tables["products"]
+    )
+    tables["lines"] = tuple(plant.line[line] for line in plant.line if line in lines)
+    tables["changeovers"] = tuple(row for row in plant.changeovers if row.line in lines or row.line == ANY)
+    return plant.replace(**tables).with_settings(schedule_weeks=previous.schedule_weeks)
+
+
+def _within(plan: Plan, part: Plant, inside: bool) -> Plan:
+    return plan.replace(
+        runs=tuple(run for run in plan.runs if (run.product in part.product) == inside),
+        lots=tuple(lot for lot in plan.lots if (lot.product in part.product) == inside),
+        purchases=tuple(purchase for purchase in plan.purchases if (purchase.product in part.product) == inside),
+        safety_stocks={code: stock for code, stock in plan.safety_stocks.items() if code in part.product},
+        hour_values={line: values for line, values in plan.hour_values.items() if line in part.line},
+    )
+
+
+class _Waiting(NamedTuple):
+    unit_weeks: float = 0.0
+    quantity: float = 0.0
+    cleared_day: float = -1  # infinite: not within the horizon
+
+
+def _waiting(evaluation: Evaluation) -> dict[tuple[str | None, str, str], _Waiting]:
+    weeks = np.array([(end - first) / 7 for first, end in evaluation.counts])
+    found: dict[tuple[str | None, str, str], _Waiting] = {}
+    for late in evaluation.lateness:
+        so_far = found.get(key := (late.order, late.customer, late.product), _Waiting())
+        cleared = max(so_far.cleared_day, np.inf if late.cleared_day is None else late.cleared_day)
+        found[key] = _Waiting(so_far.unit_weeks + float(late.backlog @ weeks), so_far.quantity + late.quantity, cleared)
+    return found
+
+
+def _slips(plant: Plant, order: Order, before: Evaluation, after: Evaluation) -> Iterator[Slip]:
+    """Orders first, then forecasts."""
+
+    def served(number: str | None, waiting: _Waiting) -> date | None:
+        return (
+            plant.calendar.date_of(int(waiting.cleared_day)) if number and 0 <= waiting.cleared_day < np.inf else None
+        )
+
+    earlier = _waiting(before)
+    for key, now in sorted(_waiting(after).items(), key=lambda item: item[0][0] is None):
+        then = earlier.get(key, _Waiting())
+        if key[0] != order.order and now.unit_weeks - then.unit_weeks >= UNIT_DAY:
+            yield Slip(*key, now.quantity, served(key[0], then), served(key[0], now))
+
+
+def _text(day: date | None) -> str | None:
+    return day.isoformat() if day else None
+
+
+def _day(text: str | None) -> date | None:
+    return date.fromisoformat(text) if text else None

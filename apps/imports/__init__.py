@@ -1,0 +1,1 @@
+"""Uploads, exports and the health of the data."""

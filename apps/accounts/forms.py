@@ -1,0 +1,84 @@
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.contrib.auth import password_validation
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import Role, User
+
+
+def _language() -> forms.ChoiceField:
+    return forms.ChoiceField(
+        label=_("Language"), required=False, choices=[("", _("As in the browser")), *settings.LANGUAGES]
+    )
+
+
+class CodesField(forms.CharField):
+    """A list of codes, one on each line."""
+
+    widget = forms.Textarea(attrs={"rows": 3})
+
+    def prepare_value(self, value: Any) -> Any:
+        return "\n".join(value) if isinstance(value, list) else value
+
+    def clean(self, value: Any) -> list[str]:
+        return list(dict.fromkeys(filter(None, map(str.strip, super().clean(value).splitlines()))))
+
+
+class ProfileForm(forms.ModelForm):
+    language = _language()
+
+    class Meta:
+        model = User
+        fields = ["name", "language"]
+
+
+class UserForm(forms.ModelForm):
+    language = _language()
+    new_password = forms.CharField(
+        label=_("New password"),
+        required=False,
+        strip=False,
+        widget=forms.PasswordInput(attrs={"autocomplete": "new-password"}),
+        help_text=_("Setting one also lifts a lock after failed logins."),
+    )
+    customers = CodesField(
+        label=_("Only these customers"),
+        required=False,
+        help_text=_("For sales staff: customer codes, one on each line. Leave it empty to allow all customers."),
+    )
+
+    class Meta:
+        model = User
+        fields = ["username", "name", "role", "language", "new_password", "customers", "is_active"]
+        help_texts = {
+            "role": _("Sales look up and book. Planners also plan and change data. Admins also manage users."),
+        }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance.pk is None:
+            password = self.fields["new_password"]
+            password.label, password.help_text = (
+                _("Password"),
+                _("Leave it empty for a program that uses only the API."),
+            )
+
+    def clean_new_password(self) -> str:
+        if password := self.cleaned_data["new_password"]:
+            password_validation.validate_password(password, User(username=self.cleaned_data.get("username", "")))
+        return password
+
+    def clean_customers(self) -> list[str]:
+        if self.cleaned_data["customers"] and self.cleaned_data.get("role") != Role.SALES:
+            raise ValidationError(_("Only a sales account can be limited: planners see the whole plant."))
+        return self.cleaned_data["customers"]
+
+
+class TokenForm(forms.Form):
+    user = forms.ModelChoiceField(
+        User.objects.filter(is_active=True), label=_("User"), help_text=_("The token may do what this user may.")
+    )
+    name = forms.CharField(label=_("Used by"), max_length=100, help_text=_("Such as: the nightly upload from the ERP."))

@@ -1,0 +1,32 @@
+"""Looking after the SQLite broker, which stands in for Redis."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+from celery import current_app
+from django.conf import settings
+
+from apps.jobs.registry import QUEUES
+
+SQLITE = "sqla+sqlite:///"
+
+
+def _file() -> Path | None:
+    return Path(settings.BROKER_URL.removeprefix(SQLITE)) if settings.BROKER_URL.startswith(SQLITE) else None
+
+
+def prepare() -> None:
+    """Make its tables and queues before several processes race to."""
+    if path := _file():
+        with closing(sqlite3.connect(path, timeout=30)) as database:
+            database.execute("PRAGMA journal_mode=WAL")
+        with current_app.connection_for_write() as link:
+            for queue in QUEUES:
+                link.default_channel.queue_declare(queue)
+
+
+def forget_delivered() -> None:
+    if (path := _file()) and path.exists():
+        with closing(sqlite3.connect(path, timeout=30)) as database, database:
+            database.execute("DELETE FROM kombu_message WHERE NOT visible")

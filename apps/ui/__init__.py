@@ -1,0 +1,1 @@
+"""What every page is made of: layout, formats, charts, lists and forms."""

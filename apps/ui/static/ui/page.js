@@ -1,0 +1,57 @@
+// What pages ask for with data attributes, since the content security policy allows no inline handlers.
+"use strict";
+
+function showMenu(open) {
+  document.getElementById("sidebar").classList.toggle("open", open);
+  document.querySelector("[data-menu]").setAttribute("aria-expanded", open);
+}
+
+document.addEventListener("click", (event) => {
+  const control = event.target.closest("[data-menu], [data-print], [data-open], [data-close]");
+  if (!control) return;
+  if ("menu" in control.dataset) showMenu(control.getAttribute("aria-expanded") !== "true");
+  if ("print" in control.dataset) window.print();
+  if ("open" in control.dataset) document.getElementById(control.dataset.open).showModal();
+  if ("close" in control.dataset) control.closest("dialog").close();
+});
+
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Escape") showMenu(false);
+  const search = document.querySelector("input[type=search]");
+  if (event.key === "/" && search && !event.target.closest("input, textarea, select")) {
+    event.preventDefault();
+    search.focus();
+  }
+});
+
+// While capturing, so that a refusal also stops htmx.
+document.addEventListener("submit", (event) => {
+  const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;
+  if (question && !window.confirm(question)) {
+    event.preventDefault();
+    event.stopPropagation();
+  }
+}, true);
+
+document.addEventListener("change", (event) => event.target.closest("form[data-autosubmit]")?.requestSubmit());
+
+document.addEventListener("htmx:afterRequest", (event) => {
+  if (event.detail.successful) document.getElementById("offline").hidden = true;
+});
+for (const failure of ["htmx:sendError", "htmx:responseError"]) {
+  document.addEventListener(failure, () => (document.getElementById("offline").hidden = false));
+}
+
+// A table that scrolls sideways must be within reach of the keyboard.
+htmx.onLoad((part) => {
+  for (const wrap of part.querySelectorAll(".table-wrap")) {
+    if (wrap.scrollWidth > wrap.clientWidth) wrap.tabIndex = 0;
+  }
+});
+
+for (const list of document.querySelectorAll(".sidebar nav, .tabs")) {
+  const current = list.querySelector("[aria-current]")?.getBoundingClientRect();
+  const frame = list.getBoundingClientRect();
+  if (current?.right > frame.right) list.scrollLeft = current.left - frame.left - 40;
+  if (current?.bottom > frame.bottom + 1) list.scrollTop = current.bottom - frame.bottom + 40;
+}

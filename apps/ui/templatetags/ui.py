@@ -1,0 +1,117 @@
+"""The filters and tags that pages are built from."""
+
+import uuid
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms, template
+from django.template.loader_tags import BLOCK_CONTEXT_KEY
+from django.urls import reverse
+from django.utils.html import format_html, strip_tags
+from django.utils.safestring import SafeString
+
+from apps.ui import formats, menu, site
+from apps.ui.icons import ICONS
+from apps.ui.menu import Label
+
+register = template.Library()
+
+for _format in (
+    formats.number,
+    formats.quantity,
+    formats.compact,
+    formats.money,
+    formats.percent,
+    formats.day,
+    formats.short_day,
+    formats.moment,
+    formats.clock,
+    formats.ago,
+    formats.duration,
+    formats.message,
+):
+    register.filter(_format.__name__, _format)
+
+PICKERS = {
+    forms.DateInput: ("date", "%Y-%m-%d"),
+    forms.DateTimeInput: ("datetime-local", "%Y-%m-%dT%H:%M"),
+    forms.TimeInput: ("time", "%H:%M"),
+}
+
+
+@register.simple_tag
+def icon(name: str) -> SafeString:
+    return format_html('<svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d="{}"/></svg>', ICONS[name])
+
+
+@register.simple_tag
+def badge(text: Label, tone: str = "muted") -> SafeString:
+    return format_html('<span class="badge {}">{}</span>', tone, text)
+
+
+@register.simple_tag
+def meter(share: float | None, tone: str = "info") -> SafeString:
+    width = round(100 * min(1.0, max(0.0, share or 0)))
+    return format_html('<span class="meter {}" aria-hidden="true"><i style="width:{}%"></i></span>', tone, width)
+
+
+@register.inclusion_tag("ui/parts/stat.html")
+def stat(label: Label, value: object, hint: Label = "", tone: str = "", url: str = "") -> dict[str, Any]:
+    return {"label": label, "value": value, "hint": hint, "tone": tone, "url": url}
+
+
+@register.inclusion_tag("ui/parts/empty.html")
+def empty(title: Label, text: Label = "", url: str = "", link: Label = "", icon: str = "inbox") -> dict[str, Any]:
+    return {"title": title, "text": text, "url": url, "link": link, "symbol": icon}
+
+
+@register.inclusion_tag("ui/parts/post_button.html")
+def post_button(url: str, label: Label, style: str = "", icon: str = "", confirm: Label = "") -> dict[str, Any]:
+    return {"url": url, "label": label, "style": style, "symbol": icon, "confirm": confirm}
+
+
+@register.inclusion_tag("ui/parts/tabs.html", takes_context=True)
+def tabs(context: template.RequestContext, items: Iterable[tuple[Label, str]] | None) -> dict[str, Any]:
+    links = [(label, str(url)) for label, url in items or ()]
+    return {"links": links, "current": menu.nearest([url for label, url in links], context.request.get_full_path())}
+
+
+@register.inclusion_tag("ui/parts/chart.html")
+def chart(spec: dict[str, Any], label: Label = "", id: str = "") -> dict[str, Any]:
+    return {"spec": spec, "label": label, "id": id or f"chart-{uuid.uuid4().hex[:8]}"}
+
+
+@register.inclusion_tag("ui/parts/fields.html")
+def fields(form: forms.BaseForm) -> dict[str, Any]:
+    return {"form": form}
+
+
+@register.inclusion_tag("ui/parts/field.html")
+def field(bound: forms.BoundField) -> dict[str, Any]:
+    widget: Any = bound.field.widget
+    if type(widget) in PICKERS:
+        widget.input_type, widget.format = PICKERS[type(widget)]
+    return {"field": bound, "is_checkbox": isinstance(widget, forms.CheckboxInput)}
+
+
+@register.inclusion_tag("ui/parts/sidebar.html", takes_context=True)
+def sidebar(context: template.RequestContext) -> dict[str, Any]:
+    request = context.request
+    return {
+        "groups": menu.sidebar(request),
+        "site": site.current(),
+        "user": request.user,
+        "on_profile": request.path.startswith(reverse("accounts:profile")),
+    }
+
+
+@register.simple_tag(takes_context=True)
+def page_banners(context: template.RequestContext) -> list[menu.Banner]:
+    return menu.banners_for(context.request)
+
+
+@register.simple_tag(takes_context=True)
+def same_as_block(context: template.Context, name: str) -> SafeString:
+    """A block's text once more, without its markup: a template may hold each block only once."""
+    block = context.render_context[BLOCK_CONTEXT_KEY].get_block(name)
+    return SafeString(" ".join(strip_tags(block.render(context)).split()))

@@ -1,0 +1,1 @@
+"""The Django project: settings, routes, Celery and the command line."""

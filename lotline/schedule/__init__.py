@@ -1,5 +1,15 @@
 """Stage 2: each line's runs in the scheduled weeks, with clock times and true changeovers."""
 
+from lotline.schedule.scheduler import merge_schedules, resequence_line, schedule_groups, schedule_lines, warm_up
 from lotline.schedule.timing import DoesNotFit, Wanted, time_runs
 
-__all__ = ["DoesNotFit", "Wanted", "time_runs"]
+__all__ = [
+    "DoesNotFit",
+    "Wanted",
+    "merge_schedules",
+    "resequence_line",
+    "schedule_groups",
+    "schedule_lines",
+    "time_runs",
+    "warm_up",
+]

@@ -1,4 +1,4 @@
-"""A line in the scheduled weeks, on an axis of whole open seconds: shifts and downtime vanish until runs are written."""
+"""A line in the scheduled weeks, on an axis of whole open seconds, where shifts and downtime vanish."""
 
 import math
 from bisect import bisect_right
@@ -149,7 +149,7 @@ class Track:
     def quantity(self, block: Block) -> float:
         return round(block.lots * self.lot[block.product], 9)
 
-    def output(self, block: Block, edges: NDArray[np.int64]) -> NDArray[np.float64]:
+    def output(self, block: Block, edges: Sequence[int]) -> NDArray[np.float64]:
         """What the block makes between each two neighbouring positions."""
         return np.diff(np.clip(edges, block.start, self.finish(block))) * (self.quantity(block) / self.seconds(block))
 

@@ -1,0 +1,1 @@
+"""Simulated annealing of a line group, in compiled kernels."""

@@ -1,0 +1,104 @@
+"""What a move picks: a run, a place for one, another run of its product, a quantity."""
+
+import math
+
+from lotline.kernels import inline_kernel, inner_kernel
+from lotline.schedule.search.arrays import FREE, Record, Records, Shop, Work
+from lotline.schedule.search.dice import below, chance, step, uniform
+from lotline.schedule.search.drafts import Draft, place_at
+
+
+@inline_kernel
+def moment_in_focus(draft: Draft) -> float:
+    dial = draft.dial
+    return draft.line.end * (dial.since + (dial.until - dial.since) * uniform(dial))
+
+
+@inner_kernel
+def pick_run(draft: Draft) -> int:
+    """The place of a run in focus, or 0."""
+    first, last = 1, draft.head.size
+    if draft.dial.until - draft.dial.since < 1:
+        first = max(1, place_at(draft, draft.line.end * draft.dial.since) - 1)
+        last = place_at(draft, draft.line.end * draft.dial.until) - 1
+    return first + below(draft.dial, last - first + 1) if first <= last else 0
+
+
+@inline_kernel
+def pick_maker(shop: Shop, work: Work, product: int) -> int:
+    return shop.makers[product, below(work.dial[0], work.products[product].lines)]
+
+
+@inline_kernel
+def moment_near(draft: Draft, share: float) -> float:
+    """Mostly near that share of the line's time, sometimes anywhere in focus."""
+    if chance(draft.dial, 0.3):
+        return moment_in_focus(draft)
+    reach = 2 * uniform(draft.dial) - 1
+    return draft.line.end * (share + reach * abs(reach) * 6 / (draft.head.size + 6))
+
+
+@inner_kernel
+def pick_gap(draft: Draft, first: int, last: int, share: float) -> tuple[int, int]:
+    """A place for runs from item `first` to item `last`, and the pause before them: the best fit of a few tries."""
+    runs, setups = draft.runs, draft.setups
+    best, best_moment, least = 0, 0.0, math.inf
+    for _ in range(1 + below(draft.dial, 3)):
+        moment = moment_near(draft, share)
+        place = place_at(draft, moment)
+        if moment < runs[place - 1].start + runs[place - 1].seconds / 2:
+            place = max(1, place - 1)
+        before, after = runs[place - 1].item, runs[place].item
+        added = _burden(setups[before, first]) + _burden(setups[last, after]) - _burden(setups[before, after])
+        if added < least:
+            best, best_moment, least = place, moment, added
+    idle, way = runs[best].idle, uniform(draft.dial)
+    pause = int(best_moment) - runs[best - 1].start - runs[best - 1].seconds
+    return best, 0 if way < 0.35 else idle if way < 0.6 else max(0, min(idle, pause))
+
+
+@inline_kernel
+def _burden(setup: Record) -> float:
+    """Money decides; time breaks the tie."""
+    return setup.cost + 1e-6 * setup.seconds
+
+
+@inner_kernel
+def pick_sibling(draft: Draft, item: int, moment: float, other_than: int) -> int:
+    """The place of the item's free run that is next before or after `moment`, or 0."""
+    before = after = 0
+    for place in range(draft.head.size, 0, -1):
+        run = draft.runs[place]
+        if run.item == item and run.hold == FREE and place != other_than:
+            if run.start < moment:
+                before = place
+                break
+            after = place
+    return before if not after or (before and chance(draft.dial, 0.5)) else after
+
+
+@inner_kernel
+def lots_to_kink(dial: Record, product: Record, cells: Records, count: int, lot: float) -> int:
+    """The lots more that bring a product's stock to its safety stock, or to nothing, at a count from `count` on."""
+    cell = cells[count + int((len(cells) - count) * uniform(dial) ** 2)]
+    level = product.safety if chance(dial, 0.7) else 0.0
+    return math.floor((level - cell.net) / lot + (1 - 1e-6 if chance(dial, 0.7) else 1e-6))
+
+
+@inline_kernel
+def pick_change(work: Work, route: Record, count: int, lots: int) -> int:
+    """Lots to add to a run of `lots`, or to take from it."""
+    dial = work.dial[0]
+    if chance(dial, 0.5):
+        return lots_to_kink(dial, work.products[route.product], work.cells[route.product], count, route.lot)
+    return step(dial, lots) * (1 if chance(dial, 0.5) else -1)
+
+
+@inline_kernel
+def pick_need(work: Work, route: Record, count: int) -> int:
+    """Lots for a new run, or 0 where the product wants none."""
+    dial = work.dial[0]
+    lots = lots_to_kink(dial, work.products[route.product], work.cells[route.product], count, route.lot)
+    if lots <= 0:
+        return 0
+    return max(route.least, lots if chance(dial, 0.7) else 1 + below(dial, lots))

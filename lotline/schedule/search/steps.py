@@ -1,0 +1,92 @@
+"""The kernel that Python calls: a slice of moves at one temperature."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lotline.kernels import inline_kernel, kernel
+from lotline.schedule.search import moves
+from lotline.schedule.search.arrays import FIXED, FREE, Shop, Work
+from lotline.schedule.search.choices import pick_run
+from lotline.schedule.search.costing import book_draft, close_books, cost_products, fits_store, time_draft
+from lotline.schedule.search.dice import below, uniform
+from lotline.schedule.search.drafts import join_runs, open_draft, view
+
+# Moves up to CLOSE_GAP may take a held run; the others change quantities.
+RECOUNT, ADD, RELOCATE, REORDER, SHIFT, CLOSE_GAP, RESIZE, DROP, TRANSFER, SPLIT, REPLACE, SWAP = range(12)
+_SHARES = {
+    ADD: 5,
+    RELOCATE: 22,
+    REORDER: 12,
+    SHIFT: 8,
+    CLOSE_GAP: 2,
+    RESIZE: 15,
+    DROP: 2,
+    TRANSFER: 15,
+    SPLIT: 7,
+    REPLACE: 3,
+    SWAP: 9,
+}
+ALL_MOVES = np.repeat(list(_SHARES), list(_SHARES.values()))
+
+
+@kernel
+def make_moves(shop: Shop, work: Work, kinds: NDArray[np.int64], count: int) -> None:
+    """Try `count` moves drawn from `kinds`, each kept by the Metropolis rule."""
+    dial = work.dial[0]
+    for _ in range(count):
+        accept = False
+        if _propose(shop, work, kinds[below(dial, len(kinds))]):
+            accept = _rise(shop, work) <= -dial.temperature * math.log(1 - uniform(dial))
+            accept = accept and (not dial.limited or fits_store(work))
+        close_books(work, accept)
+
+
+@inline_kernel
+def _propose(shop: Shop, work: Work, kind: int) -> bool:
+    dial = work.dial[0]
+    draft = open_draft(shop, work, work.focus[below(dial, dial.lines)])
+    if kind == RECOUNT:
+        return True
+    if kind == ADD:
+        return moves.add_run(shop, work, draft)
+    place = pick_run(draft)
+    hold = draft.runs[place].hold
+    if hold == FIXED or (hold != FREE and kind > CLOSE_GAP):
+        return False
+    if kind == RELOCATE:
+        return moves.relocate_runs(shop, work, draft, place)
+    if kind == REORDER:
+        return moves.reorder_runs(draft, place)
+    if kind == SHIFT:
+        return moves.shift_runs(shop, draft, place)
+    if kind == CLOSE_GAP:
+        return moves.close_gap(shop, draft, place)
+    if kind == RESIZE:
+        return moves.resize_run(shop, work, draft, place)
+    if kind == DROP:
+        return moves.drop_run(draft, place)
+    if kind == TRANSFER:
+        return moves.transfer_lots(shop, work, draft, place)
+    if kind == SPLIT:
+        return moves.split_run(shop, work, draft, place)
+    if kind == REPLACE:
+        return moves.replace_product(work, draft, place)
+    return moves.swap_runs(shop, work, draft, place)
+
+
+@inline_kernel
+def _rise(shop: Shop, work: Work) -> float:
+    """What the drafts would add to the cost; infinite where one breaks a rule."""
+    dial, rise = work.dial[0], 0.0
+    for row in range(len(shop.lines), len(shop.lines) + dial.drafts):
+        draft = view(shop, work, row)
+        join_runs(draft)
+        if not time_draft(shop, work, draft):
+            return math.inf
+        new, old = draft.head, work.heads[draft.head.line]
+        rise += new.money - old.money
+        rise += dial.clutter_cost * (new.clutter - old.clutter) + dial.change_cost * (new.changes - old.changes)
+        book_draft(shop, work, draft)
+    return rise + cost_products(shop, work)

@@ -4,6 +4,7 @@ from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
 
+from lotline.tables import limits
 from planning_site import catalogues, folders
 from planning_site import environment as env
 
@@ -18,10 +19,8 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 MAX_TIME_LIMIT = env.count("LOTLINE_MAX_TIME_LIMIT", 3600)  # seconds
 MAX_HORIZON_WEEKS = env.count("LOTLINE_MAX_HORIZON_WEEKS", 104)
-MAX_PRODUCTS = env.count("LOTLINE_MAX_PRODUCTS", 5000)
-MAX_LINES = env.count("LOTLINE_MAX_LINES", 200)
-MAX_ROWS = env.count("LOTLINE_MAX_ROWS", 2_000_000)  # of one table
-MAX_UPLOAD_BYTES = env.count("LOTLINE_MAX_UPLOAD_MB", 100) * 2**20
+MAX_PRODUCTS, MAX_LINES, MAX_ROWS = limits.MAX_PLANT["products"], limits.MAX_PLANT["lines"], limits.MAX_ROWS
+MAX_UPLOAD_BYTES = limits.MAX_FILE_BYTES
 REQUESTS_PER_MINUTE = env.count("LOTLINE_REQUESTS_PER_MINUTE", 3000)  # for each user
 KEEP_DRAFTS_DAYS = env.count("LOTLINE_KEEP_DRAFTS_DAYS", 30)
 KEEP_JOBS_DAYS = env.count("LOTLINE_KEEP_JOBS_DAYS", 30)

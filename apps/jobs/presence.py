@@ -13,7 +13,7 @@ from django.conf import settings
 from django.db import connection
 from django.utils import timezone
 
-from apps.jobs import runner, services
+from apps.jobs import runner, selectors, services
 from apps.jobs.models import Worker
 
 logger = logging.getLogger(__name__)
@@ -27,6 +27,10 @@ def announce(queue: str, slots: int) -> None:
     Worker.objects.update_or_create(
         name=_name(queue), defaults={"queue": queue, "slots": slots, "seen_at": timezone.now()}
     )
+
+
+def alive_here() -> bool:
+    return selectors.live_workers().filter(name__contains=f"@{socket.gethostname()}:").exists()
 
 
 def keep_house(queue: str, slots: int, over: threading.Event) -> None:

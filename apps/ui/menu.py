@@ -1,11 +1,12 @@
 """The sidebar and the banners, gathered from each app's `menu.py`."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import parse_qsl, urlsplit
 
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils.functional import Promise
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
@@ -13,9 +14,9 @@ from apps.ui.access import PLANNERS, Roles
 from apps.ui.discovery import app_modules
 
 if TYPE_CHECKING:
-    from django_stubs_ext import StrOrPromise
-
-Label: TypeAlias = "StrOrPromise"
+    from django_stubs_ext import StrOrPromise as Label
+else:
+    Label = str | Promise
 
 GROUPS = {
     "plan": pgettext_lazy("menu group", "Plan"),
@@ -55,6 +56,13 @@ def entries_for(request: HttpRequest) -> list[Entry]:
     role = getattr(request.user, "role", None)
     entries = [entry for module in app_modules("menu") for entry in getattr(module, "ENTRIES", ())]
     return sorted((e for e in entries if role in e.roles), key=lambda e: (list(GROUPS).index(e.group), e.order))
+
+
+def start_page(request: HttpRequest) -> str:
+    """Where a user begins. An app's `menu.start_page(request)` may name a more pressing route than the role's own."""
+    pressing = (module.start_page(request) for module in app_modules("menu") if hasattr(module, "start_page"))
+    usual = (entry.route for entry in entries_for(request) if entry.home)
+    return next(filter(None, pressing), None) or next(usual, "accounts:profile")
 
 
 def sidebar(request: HttpRequest) -> list[tuple[Label, list[Link]]]:

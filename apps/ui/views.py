@@ -12,8 +12,7 @@ from apps.ui.access import EVERYONE, allow
 @allow(EVERYONE)
 @require_safe
 def home(request: HttpRequest) -> HttpResponse:
-    entries = menu.entries_for(request)
-    return redirect(next((entry.route for entry in entries if entry.home), "accounts:profile"))
+    return redirect(menu.start_page(request))
 
 
 @login_not_required

@@ -39,6 +39,7 @@ class Standing(NamedTuple):
     output: float  # made so far, recorded or not
     presumed: float  # the part of `output` that is not in stock yet
     left: float  # still to make, in whole lots
+    changeover: float  # open hours before `start`
 
 
 def dispatch(plant: Plant, plan: Plan) -> list[Dispatched]:
@@ -155,12 +156,12 @@ class _LineClock:
         return standings + [self._advance(entry, math.inf) for entry in live]
 
     def _settled(self, entry: Dispatched) -> Standing:
-        run = entry.run
+        run, changeover = entry.run, self._changeover(entry.run)
         self.free_at, self.product = self.position(run.end), run.product
         unrecorded = 0.0 if entry.finished else max(0.0, (entry.settled or 0.0) - entry.made)
         since = min(entry.reported_at or run.start, run.end)
         presumed = unrecorded * share_after(self.calendar, self.line, since, run.end, self.counted.get(run.product))
-        return Standing(entry, "over", run.start, run.end, entry.made + unrecorded, presumed, 0.0)
+        return Standing(entry, "over", run.start, run.end, entry.made + unrecorded, presumed, 0.0, changeover)
 
     def _advance(self, entry: Dispatched, left_by: float) -> Standing:
         run, changeover = entry.run, self._changeover(entry.run)
@@ -181,7 +182,7 @@ class _LineClock:
         begun = entry.reported_at or run.fixed == "running" or begin - changeover < self.now - SLACK
         if self.busy or not (begun or left_by < math.inf):
             self.busy = True
-            return Standing(entry, "waiting", start_at, end_at, entry.made, 0.0, rest)
+            return Standing(entry, "waiting", start_at, end_at, entry.made, 0.0, rest, changeover)
 
         over = end <= self.now + SLACK or not rest or left_by < math.inf
         unrecorded = min(rest, max(0.0, (end if over else self.now) - since) * entry.rate)
@@ -192,7 +193,8 @@ class _LineClock:
         unrecorded = round(unrecorded if over else rest - left, 6)
         self.busy = not over
         state: Literal["over", "running"] = "over" if over else "running"
-        return Standing(entry, state, start_at, end_at, entry.made + unrecorded, max(0.0, unrecorded - in_count), left)
+        presumed = max(0.0, unrecorded - in_count)
+        return Standing(entry, state, start_at, end_at, entry.made + unrecorded, presumed, left, changeover)
 
     def _begin(self, entry: Dispatched, changeover: float) -> float:
         planned = self.position(entry.run.start)

@@ -75,7 +75,7 @@ class Offer(NamedTuple):
 
 
 def penalty_factor(plant: Plant, product: str, importance: str) -> float | None:
-    """None for a normal order, which has its customer's. Others must outbid whatever shares their lines, by the hour."""
+    """None for a normal order, which has its customer's. Others outbid all that shares their lines, by the hour."""
     holding = plant.sourcing.terms[product].holding
     if importance not in IMPORTANCE or not holding:
         return None

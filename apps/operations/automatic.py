@@ -1,0 +1,50 @@
+"""The weekly re-plan and the daily re-schedule, which run by themselves and leave drafts."""
+
+from datetime import UTC, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+from apps.operations import floor
+from apps.operations.models import AutomaticPlans
+from apps.planning.models import Origin, SavedPlan
+from apps.planning.selectors import plan_in_force
+from apps.planning.services import request_plan
+from apps.plant.models import Product
+from apps.plant.state import locked
+
+
+def timetable() -> AutomaticPlans:
+    return AutomaticPlans.objects.first() or AutomaticPlans(pk=1)
+
+
+def next_time(after: datetime, zone: ZoneInfo, at: time, weekday: int | None = None) -> datetime:
+    """In UTC, so a time that the clocks repeat comes once, and one that they skip comes an hour later."""
+    days = (after.astimezone(zone).date() + timedelta(days=n) for n in range(9))
+    moments = (datetime.combine(day, at, zone).astimezone(UTC) for day in days if weekday in (None, day.weekday()))
+    return next(moment for moment in moments if moment > after)
+
+
+def start_due_plan(now: datetime) -> SavedPlan | None:
+    """Times missed while no worker ran are made up for once. The weekly plan includes a new schedule."""
+    if _due(timetable(), now) is None and timetable().checked_until is not None:
+        return None
+    with locked():
+        row = timetable()
+        due = _due(row, now)
+        row.checked_until = now
+        row.save()
+        if due == Origin.WEEKLY and Product.objects.exists():
+            return request_plan(None, time_limit=row.weekly_seconds, origin=Origin.WEEKLY)
+        if due == Origin.DAILY and (plan := plan_in_force()):
+            return request_plan(None, time_limit=row.daily_seconds, origin=Origin.DAILY, start_from=plan, parent=plan)
+        return None
+
+
+def _due(row: AutomaticPlans, now: datetime) -> Origin | None:
+    if row.checked_until is None:
+        return None
+    zone = floor.zone()
+    if row.weekly and next_time(row.checked_until, zone, row.weekly_time, row.weekly_day) <= now:
+        return Origin.WEEKLY
+    if row.daily and next_time(row.checked_until, zone, row.daily_time) <= now:
+        return Origin.DAILY
+    return None

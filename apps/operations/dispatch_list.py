@@ -1,0 +1,141 @@
+"""What each line is to do in each shift, with the times expected from what has been recorded."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
+
+import numpy as np
+from django.db.models import Q
+
+from apps.operations import floor
+from apps.operations.models import FloorRun, PinnedRun
+from lotline.calendar import Calendar, clock_time
+from lotline.floor import Standing, calendar_since
+from lotline.plant import Plant
+from lotline.records import ANY, WEEKDAYS, Downtime
+
+MINUTE = 1 / 60  # hours
+
+
+class Task(NamedTuple):
+    """The part of a run, or of the changeover before it, that falls in one shift."""
+
+    standing: Standing
+    name: str
+    start: datetime
+    end: datetime
+    quantity: float | None  # None for a changeover
+    before: str | None  # the product changed from
+    pinned: bool = False
+
+
+class Shift(NamedTuple):
+    start: datetime
+    end: datetime
+    tasks: list[Task]
+    downtime: list[Downtime]
+
+
+class Sheet(NamedTuple):
+    line: str
+    name: str
+    shifts: list[Shift]
+
+
+def sheets(first: date, days: int, line: str | None = None) -> list[Sheet]:
+    """A shift belongs to the day on which it begins."""
+    plant = floor.floor_plant(line)
+    since = datetime.combine(first, time(), plant.calendar.zone)
+    until = since + timedelta(days=days + 1)
+    runs = floor.relevant_runs(plant) | FloorRun.objects.filter(end__gte=since)
+    # A day's margin holds the changeover of a run that begins later.
+    runs = runs.filter(Q(start__lt=until + timedelta(days=1)) | Q(reported_at__isnull=False))
+    by_line: dict[str, list[Standing]] = defaultdict(list)
+    for standing in floor.standings(plant, runs):
+        by_line[standing.dispatched.run.line].append(standing)
+    earliest = min((standings[0].start for standings in by_line.values()), default=since)
+    calendar = calendar_since(plant, min(since, earliest))
+    pins = set(PinnedRun.objects.values_list("line", "product", "start"))
+    found = []
+    for row in plant.lines:
+        shifts = [
+            Shift(
+                start,
+                end,
+                list(_tasks(plant, calendar, by_line[row.line], start, end, pins)),
+                _downtime(plant, row.line, start, end),
+            )
+            for start, end in _shifts(plant, row.line, first, days)
+        ]
+        found.append(Sheet(row.line, row.name or "", shifts))
+    return found
+
+
+def _shifts(plant: Plant, line: str, first: date, days: int) -> list[tuple[datetime, datetime]]:
+    rows = [row for row in plant.shifts if row.line == line] or [row for row in plant.shifts if row.line == ANY]
+    midnight = datetime.combine(first - timedelta(days=1), time())
+    spans = []
+    for day in (midnight + timedelta(days=n) for n in range(days + 2)):
+        for row in rows:
+            if row.weekday == WEEKDAYS[day.weekday()]:
+                begin, end = clock_time(row.start), clock_time(row.end)
+                spans.append((day + begin, day + end + timedelta(days=end <= begin)))
+    for extra in (row for row in plant.overtime if row.line in (line, ANY)):
+        parts = [(extra.start, extra.end)]
+        for begin_at, end_at in spans:  # only the hours that no shift has
+            cut = (part for a, b in parts for part in ((a, min(b, begin_at)), (max(a, end_at), b)))
+            parts = [(a, b) for a, b in cut if a < b]
+        spans += parts
+    zone = plant.calendar.zone
+    wanted = (span for span in sorted(spans) if 0 <= (span[0].date() - first).days < days)
+    return [(begin.replace(tzinfo=zone), end.replace(tzinfo=zone)) for begin, end in wanted]
+
+
+def _downtime(plant: Plant, line: str, start: datetime, end: datetime) -> list[Downtime]:
+    begin, finish = start.replace(tzinfo=None), end.replace(tzinfo=None)
+    return [row for row in plant.downtime if row.line in (line, ANY) and row.start < finish and row.end > begin]
+
+
+def _tasks(
+    plant: Plant,
+    calendar: Calendar,
+    standings: list[Standing],
+    start: datetime,
+    end: datetime,
+    pins: set[tuple[str, str, datetime]],
+) -> Iterator[Task]:
+    before = None
+    for standing in standings:
+        run, source = standing.dispatched.run, before
+        before = run.product
+        if standing.end <= start or standing.start > end + timedelta(days=4):
+            continue
+        hours, name = calendar.open[run.line], plant.product[run.product].name or ""
+        opens, closes, begins, ends = (
+            hours.position(calendar.hour_of(moment)) for moment in (start, end, standing.start, standing.end)
+        )
+        made_by = _progress(calendar, standing, begins, ends)
+        for low, high, is_run in ((begins - standing.changeover, begins, False), (begins, ends, True)):
+            first, last = max(low, opens), min(high, closes)
+            if last - first < min(MINUTE, (high - low) / 2) or last <= first:
+                continue
+            yield Task(
+                standing,
+                name,
+                calendar.moment_of(hours.begin_at(first)),
+                calendar.moment_of(hours.end_at(last)),
+                float(np.diff(np.interp([first, last], *made_by))[0]) if is_run else None,
+                source or plant.line[run.line].current_product,
+                (run.line, run.product, run.start.astimezone(calendar.zone).replace(tzinfo=None)) in pins,
+            )
+
+
+def _progress(calendar: Calendar, standing: Standing, begins: float, ends: float) -> tuple[list[float], list[float]]:
+    """Positions on the open-hours axis, and the units made by each: evenly up to the last report, and on from it."""
+    entry = standing.dispatched
+    whole = standing.output if standing.state == "over" else entry.run.quantity
+    reported = entry.reported_at and calendar.open[entry.run.line].position(calendar.hour_of(entry.reported_at))
+    if reported and begins < reported < ends:
+        return [begins, reported, ends], [0, entry.made, whole]
+    return [begins, ends], [0, whole]

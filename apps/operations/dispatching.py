@@ -1,0 +1,127 @@
+"""Publishing a plan gives its runs to the floor. Runs that have begun stay, with their records."""
+
+from collections import defaultdict
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.db.models import Max, Q, Sum
+from django.utils import timezone
+
+from apps.operations import floor
+from apps.operations.models import FloorRun, Output, PinnedRun
+from apps.planning.models import SavedPlan
+from apps.planning.selectors import load_inputs, load_plan
+from apps.plant import ledger
+from apps.plant.state import changing, locked
+from lotline.floor import Dispatched, Standing, accrual, follow, not_yet_dispatched
+from lotline.plans import Run
+from lotline.plant import Plant
+from lotline.rolling import pin_of
+
+# A plan published this soon after its start is followed as printed; a later one begins when it is published.
+GRACE = timedelta(minutes=15)
+PLANNED_FIELDS = ("start", "end", "quantity", "changeover_start", "changeover_end")
+
+
+def dispatch(plan: SavedPlan, **_: Any) -> None:
+    """Receives `plan_published`."""
+    with locked():
+        plant, inputs, result = floor.floor_plant(), load_inputs(plan), load_plan(plan)
+        taken_at = floor.inputs_taken_at(plan)
+        runs = floor.relevant_runs(plant) | FloorRun.objects.filter(settled_at__gt=taken_at)
+        rows = {row.pk: row for row in runs}
+        now = follow(plant, map(floor.as_dispatched, rows.values()), ledger.last_counts())
+        start = inputs.settings
+        then = follow(
+            plant.with_settings(start_date=start.start_date, start_time=start.start_time), _as_known_at(rows, taken_at)
+        )
+        _settle(rows, now)
+        waiting = [rows[standing.dispatched.number] for standing in now if standing.state == "waiting"]
+        _replace(waiting, not_yet_dispatched(result, then, now), inputs)
+        # Lines and products that have left the plant are not followed, so their runs would wait for ever.
+        gone = rows.keys() - {standing.dispatched.number for standing in now}
+        FloorRun.objects.filter(pk__in=gone, settled=None, reported_at=None).delete()
+        _align_pins(inputs, result.runs, now)
+
+
+def _as_known_at(rows: dict[int, FloorRun], moment: datetime) -> list[Dispatched]:
+    """The floor without what was entered since."""
+    entries = {pk: floor.as_dispatched(row) for pk, row in rows.items()}
+    for pk, row in rows.items():
+        if row.settled_at and row.settled_at > moment:
+            entries[pk] = entries[pk]._replace(settled=None)
+    changed = Output.objects.filter(recorded_at__gt=moment).values("run")
+    earlier = Q(outputs__recorded_at__lte=moment)
+    for pk, made, reported_at, ended_at in FloorRun.objects.filter(pk__in=changed).values_list(
+        "pk",
+        Sum("outputs__quantity", filter=earlier, default=0),
+        Max("outputs__at", filter=earlier),
+        Max("outputs__at", filter=earlier & Q(outputs__finished=True)),
+    ):
+        if pk in entries:
+            entries[pk] = entries[pk]._replace(made=made, reported_at=reported_at, finished=ended_at is not None)
+    return list(entries.values())
+
+
+def _settle(rows: dict[int, FloorRun], standings: list[Standing]) -> None:
+    """Write down how the runs that are over went, so that a later change of shifts does not rewrite them."""
+    over = []
+    for standing in standings:
+        row = rows[standing.dispatched.number]
+        if standing.state == "over" and row.settled is None:
+            row.start, row.end, row.settled = standing.start, standing.end, standing.output
+            row.settled_at = timezone.now()
+            over.append(row)
+    FloorRun.objects.bulk_update(over, ["start", "end", "settled", "settled_at"], batch_size=200)
+
+
+def _replace(waiting: list[FloorRun], runs: list[Run], inputs: Plant) -> None:
+    """A run keeps the number of the one that it replaces, since dispatch lists with it may be on the wall."""
+    numbers: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for row in sorted(waiting, key=lambda row: row.start, reverse=True):
+        numbers[row.line, row.product].append(row.pk)
+    rates = {(row.product, row.line): row.units_per_hour for row in inputs.routings}
+    released_at = floor.now() - GRACE
+    rows = []
+    for run in sorted(runs, key=lambda run: (run.line, run.start)):
+        free = numbers[run.line, run.product]
+        rows.append(
+            FloorRun(
+                pk=free.pop() if free else None,
+                line=run.line,
+                product=run.product,
+                rate=rates[run.product, run.line],
+                under_way=run.fixed == "running",
+                released_at=None if run.fixed == "running" else released_at,
+                accrual=[[day.isoformat(), units] for day, units in accrual(inputs.calendar, run)],
+                **{field: getattr(run, field) for field in PLANNED_FIELDS},
+            )
+        )
+    FloorRun.objects.filter(pk__in=[row.pk for row in waiting]).delete()
+    FloorRun.objects.bulk_create(rows, batch_size=500)
+
+
+def _align_pins(inputs: Plant, runs: tuple[Run, ...], standings: list[Standing]) -> None:
+    """Pins of runs that have begun are spent. One that a delay has moved follows its run."""
+    pins = list(PinnedRun.objects.all())
+    begun = {pin_of(inputs, s.dispatched.run)[:3] for s in standings if s.state != "waiting"}
+    spent = [pin for pin in pins if (pin.line_id, pin.product_id, pin.start) in begun]
+    planned = [pin_of(inputs, run) for run in runs if run.fixed == "pinned"]
+    held = {(pin.line_id, pin.product_id, pin.start) for pin in pins}
+    behind = [
+        pin
+        for pin in pins
+        if pin not in spent and (pin.line_id, pin.product_id, pin.start) not in {p[:3] for p in planned}
+    ]
+    moved = []
+    for line, product, start, quantity in sorted(pin for pin in planned if pin[:3] not in held):
+        same = [pin for pin in behind if (pin.line_id, pin.product_id, pin.quantity) == (line, product, quantity)]
+        if pin := max((pin for pin in same if pin.start < start), key=lambda pin: pin.start, default=None):
+            behind.remove(pin)
+            pin.start = start
+            moved.append(pin)
+    spent += [pin for pin in behind if pin.start < inputs.calendar.start.replace(tzinfo=None)]
+    if spent or moved:
+        with changing("pinned_runs"):
+            PinnedRun.objects.filter(pk__in=[pin.pk for pin in spent + moved]).delete()
+            PinnedRun.objects.bulk_create(moved, ignore_conflicts=True)

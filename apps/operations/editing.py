@@ -1,0 +1,205 @@
+"""Edits on the Gantt chart. They change a draft; the first edit of the plan in force makes one."""
+
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext as _
+
+from apps.operations import floor, pins
+from apps.operations.models import Edit
+from apps.planning import services as planning
+from apps.planning.models import Origin, SavedPlan
+from apps.planning.selectors import load_inputs, load_plan
+from apps.plant import state
+from apps.plant.errors import Conflict, Refused
+from apps.plant.tables import versioned_plant
+from apps.ui import formats
+from lotline import editing
+from lotline.evaluate import Evaluation, evaluate
+from lotline.messages import Message, say
+from lotline.plan_files import plan_from_bytes, plan_to_bytes
+from lotline.plans import Plan, Run
+from lotline.plant import Plant
+from lotline.records import PinnedRun
+
+UNDO_DEPTH = 50
+LINE_SECONDS = 10
+
+
+class Change(NamedTuple):
+    action: str  # move, earlier, later, split, add, delete, pin or release
+    run: int | None = None  # its place in the plan's runs
+    line: str = ""
+    product: str = ""
+    start: datetime | None = None
+    quantity: float | None = None
+
+
+class Outcome(NamedTuple):
+    draft: SavedPlan
+    description: Message
+    run: int | None  # the edited run's new place
+    notes: tuple[Message, ...]
+    before: Evaluation
+    after: Evaluation
+
+
+def apply(saved: SavedPlan, revision: int, change: Change, user: Any) -> Outcome:
+    """`revision` is the one that the planner was looking at."""
+    _require_editable(saved, revision)
+    plant, plan = load_inputs(saved), load_plan(saved)
+    run = None if change.action == "add" else _run_at(plan, change.run)
+    origin: dict[str, Any] = {}
+    if saved.in_force:
+        with state.snapshot():
+            source, version = versioned_plant()
+            plant, plan = floor.carry_over(saved, source)
+        origin = {"source": source, "data_version": version}
+        shown, run = run, run and _carried(plan, run)
+        if shown and run and change.start == shown.start:
+            change = change._replace(start=run.start)
+    before = evaluate(plant, plan)
+    if before.faults:
+        message = _("The plant has changed so that this plan no longer fits. Plan again first. %(fault)s.")
+        raise Refused(message % {"fault": formats.message(before.faults[0])})
+    try:
+        edited, description = _edit(plant, plan, run, change)
+    except editing.Refused as refusal:
+        raise Refused(formats.message(refusal.message)) from refusal
+    removed = next((pin for pin in plant.pinned_runs if pin not in edited.plant.pinned_runs), None)
+    added = next((pin for pin in edited.plant.pinned_runs if pin not in plant.pinned_runs), None)
+    with state.locked():
+        if saved.in_force:
+            draft = planning.save_draft(
+                edited.plant, edited.plan, user=user, parent=saved, evaluation=edited.evaluation, **origin
+            )
+        else:
+            draft = _revise(saved, revision, edited.plant, edited.plan, edited.evaluation)
+        pins.swap_run_pin(removed, added, user)
+        Edit.objects.create(
+            plan=draft,
+            user=user,
+            description=description.to_json(),
+            plan_before=plan_to_bytes(plan),
+            pin_removed=_pin_to_json(removed),
+            pin_added=_pin_to_json(added),
+            cost_change=edited.evaluation.cost - before.cost,
+        )
+        oldest = list(Edit.objects.filter(plan=draft).order_by("-pk").values_list("pk", flat=True)[UNDO_DEPTH:])
+        Edit.objects.filter(pk__in=oldest).delete()
+    place = edited.plan.runs.index(edited.run) if edited.run else None
+    return Outcome(draft, description, place, edited.notes, before, edited.evaluation)
+
+
+def undo(saved: SavedPlan, revision: int, user: Any) -> Outcome:
+    _require_editable(saved, revision)
+    edit = Edit.objects.filter(plan=saved).order_by("pk").last()
+    if edit is None or not saved.is_draft:
+        raise Refused(_("There is nothing to undo."))
+    added, removed = _pin_from_json(edit.pin_added), _pin_from_json(edit.pin_removed)
+    plant, plan = load_inputs(saved), plan_from_bytes(bytes(edit.plan_before))
+    before = evaluate(plant, load_plan(saved))
+    if added or removed:
+        kept = [pin for pin in plant.pinned_runs if pin != added]
+        plant = plant.replace(pinned_runs=(*kept, *([removed] if removed else [])))
+    after = evaluate(plant, plan)
+    with state.locked():
+        draft = _revise(saved, revision, plant, plan, after)
+        pins.swap_run_pin(added, removed, user)
+        edit.delete()
+    return Outcome(draft, say("Undone: %(edit)s", edit=Message.from_json(edit.description)), None, (), before, after)
+
+
+def reschedule_line(saved: SavedPlan, revision: int, line: str, user: Any) -> SavedPlan:
+    """A new draft, so that this one is still there if the solver's order is not liked."""
+    _require_editable(saved, revision)
+    if line not in load_inputs(saved).line:
+        raise Refused(_("There is no line “%(line)s”.") % {"line": line})
+    return planning.request_plan(
+        user,
+        time_limit=LINE_SECONDS,
+        origin=Origin.LINE,
+        note=line,
+        start_from=saved,
+        lines=(line,),
+        parent=saved,
+        urgent=True,
+    )
+
+
+def _edit(plant: Plant, plan: Plan, run: Run | None, change: Change) -> tuple[editing.Edited, Message]:
+    if run is None:
+        if not (change.start and change.quantity):
+            raise Refused(_("A new run needs a product, a line, a start and a quantity."))
+        edited = editing.add(plant, plan, change.product, change.line, change.start, change.quantity)
+        return edited, say("Added %(run)s", run=_named(plant, edited.run))
+    if change.action == "move":
+        edited = editing.move(plant, plan, run, change.line or run.line, change.start or run.start, change.quantity)
+        return edited, say("Changed %(old)s to %(new)s", old=_named(plant, run), new=_named(plant, edited.run))
+    if change.action in ("earlier", "later"):
+        edited = editing.swap(plant, plan, run, -1 if change.action == "earlier" else 1)
+        return edited, say("Changed %(old)s to %(new)s", old=_named(plant, run), new=_named(plant, edited.run))
+    if change.action == "split":
+        edited = editing.split(plant, plan, run, change.quantity or run.quantity / 2)
+        return edited, say("Split %(run)s", run=_named(plant, run))
+    if change.action == "delete":
+        return editing.delete(plant, plan, run), say("Deleted %(run)s", run=_named(plant, run))
+    if change.action == "pin":
+        return editing.set_pinned(plant, plan, run, True), say("Pinned %(run)s", run=_named(plant, run))
+    return editing.set_pinned(plant, plan, run, False), say("Released %(run)s", run=_named(plant, run))
+
+
+def _named(plant: Plant, run: Run | None) -> Message:
+    assert run is not None
+    return say(
+        "%(quantity)s × %(product)s on %(line)s at %(start)s",
+        quantity=formats.quantity(run.quantity),
+        product=run.product,
+        line=run.line,
+        start=formats.moment(run.start.astimezone(plant.calendar.zone)),
+    )
+
+
+def _require_editable(saved: SavedPlan, revision: int) -> None:
+    if not (saved.is_draft or saved.in_force):
+        raise Conflict(_("Only a draft or the plan in force can be edited, and this plan is neither now."))
+    if revision != saved.revision:
+        raise _changed_meanwhile(saved)
+
+
+def _changed_meanwhile(saved: SavedPlan) -> Conflict:
+    last = Edit.objects.filter(plan=saved).select_related("user").order_by("pk").last()
+    if last is None or last.user is None:
+        return Conflict(_("This plan was changed while you were looking at it, so your change was not made."))
+    message = _("%(name)s changed this plan while you were looking at it (%(edit)s), so your change was not made.")
+    return Conflict(message % {"name": last.user.get_username(), "edit": formats.message(last.description)})
+
+
+def _revise(saved: SavedPlan, revision: int, plant: Plant, plan: Plan, evaluation: Evaluation) -> SavedPlan:
+    try:
+        return planning.revise_draft(saved, plant, plan, revision=revision, evaluation=evaluation)
+    except planning.PlanConflict as conflict:
+        raise _changed_meanwhile(saved) from conflict
+
+
+def _run_at(plan: Plan, place: int | None) -> Run:
+    if place is None or not 0 <= place < len(plan.runs):
+        raise Refused(_("Choose a run first."))
+    return plan.runs[place]
+
+
+def _carried(plan: Plan, run: Run) -> Run:
+    """The run in the carried plan, where delays may have moved it and output cut it."""
+    same = [other for other in plan.runs if (other.line, other.product) == (run.line, run.product)]
+    nearest = min(same, key=lambda other: abs(other.end - run.end), default=None)
+    if nearest is None or (nearest.fixed != "running" and (nearest.quantity != run.quantity or nearest.end < run.end)):
+        raise Refused(_("That run is over, or has changed since this plan was published."))
+    return nearest
+
+
+def _pin_to_json(pin: PinnedRun | None) -> list[Any] | None:
+    return [pin.line, pin.product, pin.start.isoformat(), pin.quantity] if pin else None
+
+
+def _pin_from_json(data: list[Any] | None) -> PinnedRun | None:
+    return PinnedRun(data[0], data[1], datetime.fromisoformat(data[2]), data[3]) if data else None

@@ -1,0 +1,92 @@
+"""How the floor stands: the dispatched runs, with what has been recorded for them."""
+
+from datetime import UTC, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+from django.db.models import Exists, Max, OuterRef, Q, QuerySet
+
+from apps.operations.models import ConfirmedPurchase, FloorRun
+from apps.planning.models import SavedPlan
+from apps.planning.selectors import load_inputs, load_plan
+from apps.plant import ledger, state
+from apps.plant.models import Stock
+from apps.plant.tables import read_table
+from lotline import rolling
+from lotline.floor import Dispatched, Standing, follow
+from lotline.plans import Plan, Run
+from lotline.plant import Plant
+from lotline.records import ANY
+
+FLOOR_TABLES = ("products", "lines", "shifts", "downtime", "overtime", "routings", "changeovers")
+
+
+def zone() -> ZoneInfo:
+    return ZoneInfo(state.plant_settings().time_zone)
+
+
+def now() -> datetime:
+    """The plant's clock, in UTC."""
+    settings = state.plant_settings()
+    if settings.start_date is None:
+        return datetime.now(UTC).replace(microsecond=0)
+    return state.now(settings).replace(tzinfo=ZoneInfo(settings.time_zone)).astimezone(UTC)
+
+
+def floor_plant(line: str | None = None) -> Plant:
+    """Only the tables that time runs, for one line or all: demand is far larger and not needed."""
+    filters: dict[str, dict[str, object]] = {}
+    if line is not None:
+        filters = {name: {"line__in": (line, ANY)} for name in FLOOR_TABLES[2:]}
+        filters["lines"] = {"code": line}
+    tables = {name: read_table(name, **filters.get(name, {})) for name in FLOOR_TABLES}
+    return Plant(state.plant_settings(), **tables).with_clock_stopped()
+
+
+def as_dispatched(row: FloorRun) -> Dispatched:
+    changeover = (row.changeover_start, row.changeover_end)
+    run = Run(
+        row.line, row.product, row.start, row.end, row.quantity, *changeover, "running" if row.under_way else None
+    )
+    return Dispatched(run, row.rate, row.made, row.reported_at, row.finished, row.released_at, row.settled, row.pk)
+
+
+def relevant_runs(plant: Plant) -> QuerySet[FloorRun]:
+    """Leaves out history, but for this week's, each line's last run, and output that is in no record and no count."""
+    monday = datetime.combine(plant.calendar.monday, time(), plant.calendar.zone)
+    last_ends = FloorRun.objects.exclude(settled=None).values("line").annotate(last=Max("end")).values("last")
+    return FloorRun.objects.filter(Q(settled=None) | Q(end__gte=monday) | Q(end__in=last_ends) | _uncounted())
+
+
+def _uncounted() -> Q:
+    # Counts are dated on the plant's clock and runs in UTC: a day's margin covers any time zone.
+    later_count = Stock.objects.filter(product=OuterRef("product"), counted_at__gt=OuterRef("end") + timedelta(days=1))
+    return Q(finished=False) & ~Q(Exists(later_count))
+
+
+def standings(plant: Plant, runs: QuerySet[FloorRun] | None = None) -> list[Standing]:
+    rows = relevant_runs(plant) if runs is None else runs
+    if len(plant.lines) == 1:
+        rows = rows.filter(line=plant.lines[0].line)
+    return follow(plant, map(as_dispatched, rows.defer("accrual")), ledger.last_counts())
+
+
+def inputs_taken_at(saved: SavedPlan) -> datetime:
+    """On the real clock. A draft made from another draft has that one's inputs."""
+    while saved.parent is not None and saved.origin == "line" and saved.parent.published_at is None:
+        saved = saved.parent
+    return saved.created_at
+
+
+def confirmed_since(saved: SavedPlan) -> set[tuple[str, str, str]]:
+    """The plan's purchases that have become receipts. Earlier confirmations were among its inputs."""
+    confirmed = ConfirmedPurchase.objects.filter(confirmed_at__gt=inputs_taken_at(saved))
+    return set(confirmed.values_list("product", "supplier", "order_week"))
+
+
+def carry_over(saved: SavedPlan, plant: Plant) -> tuple[Plant, Plan]:
+    """Today's plant and the plan in force, brought up to now with what the floor has recorded."""
+    plant = plant.with_clock_stopped()
+    with state.snapshot():
+        floor = [as_dispatched(row) for row in relevant_runs(plant)]
+        counted, confirmed = ledger.last_counts(), confirmed_since(saved)
+    return rolling.carry_over(plant, load_plan(saved), load_inputs(saved), floor, counted, confirmed)

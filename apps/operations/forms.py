@@ -1,0 +1,234 @@
+"""Forms whose fields are named as the arguments of the service that they feed."""
+
+from collections.abc import Callable, Iterable
+from datetime import datetime, timedelta
+from typing import Any
+from uuid import uuid4
+
+from django import forms
+from django.conf import settings
+from django.utils import timezone
+from django.utils.dates import WEEKDAYS
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from apps.demand.models import Customer
+from apps.operations.models import AutomaticPlans, SpecialOrder
+from apps.plant import state
+from apps.plant.models import Line, Product
+from apps.ui import formats
+from lotline.periods import monday_of, week_label
+from lotline.tables.schema import MAX_CODE, MAX_NUMBER, MAX_TEXT
+
+YEARS = range(1970, 2200)  # beyond these a date is a slip of the finger, and near the ends it overflows
+
+
+class CodeInput(forms.TextInput):
+    """A text box that suggests codes and names: a list of 2,000 products is no use to scroll."""
+
+    options: Callable[[], Iterable[tuple[str, str]]]
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        box = super().render(name, value, {**(attrs or {}), "list": f"{name}-codes", "autocomplete": "off"}, renderer)
+        options = format_html_join("", '<option value="{}">{}</option>', self.options())
+        return format_html('{}<datalist id="{}-codes">{}</datalist>', box, name, options)
+
+
+class CodeField(forms.CharField):
+    def __init__(self, model: Any, **options: Any) -> None:
+        super().__init__(max_length=MAX_CODE, widget=CodeInput, **options)
+        self.rows = model.objects.order_by("code")
+
+    def get_bound_field(self, form: forms.BaseForm, field_name: str) -> forms.BoundField:
+        self.widget.options = lambda: self.rows.values_list("code", "name")
+        return super().get_bound_field(form, field_name)
+
+    def clean(self, value: Any) -> str:
+        code: str = super().clean(value)
+        if code and not self.rows.filter(code=code).exists():
+            raise forms.ValidationError(gettext("There is none with the code “%(code)s”.") % {"code": code})
+        return code
+
+
+class MomentField(forms.DateTimeField):
+    """Naive, on the plant's clock, so the hour that autumn repeats is no error."""
+
+    def to_python(self, value: Any) -> datetime | None:
+        with timezone.override("UTC"):
+            moment = super().to_python(value)
+        if moment and moment.year not in YEARS:
+            raise forms.ValidationError(self.error_messages["invalid"])
+        return moment.replace(tzinfo=None) if moment else None
+
+
+def _product() -> CodeField:
+    return CodeField(Product, label=_("Product"))
+
+
+def _line() -> forms.ChoiceField:
+    def choices() -> list[tuple[str, str]]:
+        rows = Line.objects.order_by("code").values_list("code", "name")
+        return [("", "–"), *((code, f"{code} {name}") for code, name in rows)]
+
+    return forms.ChoiceField(label=_("Line"), choices=choices)
+
+
+def _quantity(label: Any = _("Quantity"), **options: Any) -> forms.FloatField:
+    return forms.FloatField(label=label, min_value=0, max_value=MAX_NUMBER, **options)
+
+
+def _text(label: Any, **options: Any) -> forms.CharField:
+    return forms.CharField(label=label, max_length=MAX_TEXT, required=False, **options)
+
+
+def _this_minute() -> datetime:
+    return state.now().replace(second=0)
+
+
+def new_reference() -> str:
+    return f"form-{uuid4().hex}"
+
+
+class ReportForm(forms.Form):
+    """Its hidden reference makes a double click, or a reload, count once."""
+
+    reference = forms.CharField(widget=forms.HiddenInput, initial=new_reference, max_length=MAX_CODE, required=False)
+    at = MomentField(label=_("When"), required=False, help_text=_("Leave it empty for now."))
+
+    field_order = ["line", "order", "product", "customer", "quantity", "scrap", "finished", "expected", "at"]
+
+
+class RunOutputForm(ReportForm):
+    quantity = _quantity(_("Good units"), required=False, help_text=_("Made since the last report on this run."))
+    scrap = _quantity(_("Scrap"), required=False, help_text=_("Units made and thrown away. They never enter stock."))
+    finished = forms.BooleanField(label=_("The run is over, and no more will be made"), required=False)
+    at = MomentField(
+        label=_("As of"), required=False, help_text=_("Leave it empty for now, or for a finished run's expected end.")
+    )
+
+    def clean_quantity(self) -> float:
+        return self.cleaned_data["quantity"] or 0.0
+
+    def clean_scrap(self) -> float:
+        return self.cleaned_data["scrap"] or 0.0
+
+
+class OutputForm(RunOutputForm):
+    line = _line()
+    product = _product()
+
+
+class ReceiptForm(ReportForm):
+    quantity = _quantity()
+
+
+class GoodsInForm(ReceiptForm):
+    product = _product()
+    expected = forms.BooleanField(
+        label=_("Take it off this product's expected deliveries, oldest first"), required=False, initial=True
+    )
+
+
+class ShipmentForm(ReportForm):
+    order = forms.CharField(label=_("Order"), max_length=MAX_CODE, required=False, help_text=_("If there is one."))
+    product = _product()
+    customer = CodeField(Customer, label=_("Customer"))
+    quantity = _quantity()
+
+
+class UploadForm(forms.Form):
+    file = forms.FileField(label=_("File"), help_text=_("A workbook with a sheet for each kind, or one CSV file."))
+    table = forms.ChoiceField(label=_("It holds"), required=False)
+
+
+class ConfirmPurchaseForm(forms.Form):
+    quantity = _quantity(help_text=_("As agreed with the supplier."))
+    due = forms.DateField(label=_("Delivery date"))
+
+
+class BreakdownForm(forms.Form):
+    line = _line()
+    start = MomentField(label=_("Stopped at"), initial=_this_minute)
+    end = MomentField(label=_("Expected back"), help_text=_("If this changes, enter the same line and start again."))
+    reason = _text(_("What is wrong"))
+
+
+def _weeks() -> list[tuple[str, str]]:
+    plant = state.plant_settings()
+    mondays = (monday_of(state.today(plant)) + timedelta(weeks=n) for n in range(plant.horizon_weeks))
+    return [(week_label(day), f"{week_label(day)} ({formats.short_day(day)})") for day in mondays]
+
+
+class PinQuantityForm(forms.Form):
+    product = _product()
+    line = _line()
+    week = forms.ChoiceField(label=_("Week"), choices=_weeks)
+    quantity = _quantity(help_text=_("For the whole week. 0 keeps the product off the line."))
+
+
+class BanForm(forms.Form):
+    product = _product()
+    line = _line()
+    start = MomentField(label=_("From"), initial=_this_minute)
+    end = MomentField(
+        label=_("Until"), help_text=_("After the scheduled weeks, a ban takes every week that it touches.")
+    )
+    reason = _text(_("Reason"))
+
+
+class SafetyStockForm(forms.Form):
+    product = _product()
+    quantity = _quantity(_("Safety stock"), help_text=_("Units. It replaces the computed figure until you release it."))
+    reason = _text(_("Reason"))
+
+
+class SpecialOrderForm(forms.Form):
+    product = _product()
+    customer = CodeField(Customer, label=_("Customer"))
+    quantity = _quantity()
+    due_date = forms.DateField(label=_("Wanted by"))
+    importance = forms.ChoiceField(label=_("Importance"), choices=SpecialOrder.Importance.choices)
+    note = _text(_("Note"))
+
+    def __init__(self, *args: Any, user: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        customer: Any = self.fields["customer"]
+        customer.rows = user.limit_to_customers(customer.rows, "code")
+
+
+class DecisionForm(forms.Form):
+    decision = forms.ChoiceField(choices=[(name, name) for name in ("accept", "decline", "again")])
+    importance = forms.ChoiceField(choices=SpecialOrder.Importance.choices, required=False)
+    version = forms.IntegerField(required=False)
+    reply = _text(_("Reply"))
+
+
+class EditForm(forms.Form):
+    ACTIONS = ("move", "earlier", "later", "split", "add", "delete", "pin", "release", "undo", "reschedule")
+
+    action = forms.ChoiceField(choices=[(name, name) for name in ACTIONS])
+    revision = forms.IntegerField()
+    run = forms.IntegerField(required=False)
+    line = forms.CharField(label=_("Line"), max_length=MAX_CODE, required=False)
+    product = forms.CharField(label=_("Product"), max_length=MAX_CODE, required=False)
+    start = MomentField(label=_("Start"), required=False)
+    instant = forms.IntegerField(required=False, min_value=0, max_value=2**42)  # a drag's start, in ms since 1970
+    quantity = _quantity(required=False)
+
+
+class AutomaticPlansForm(forms.ModelForm):  # type: ignore[type-arg]
+    weekly_day = forms.TypedChoiceField(label=_("On"), choices=list(WEEKDAYS.items()), coerce=int)
+    weekly_seconds = forms.IntegerField(label=_("Time limit, seconds"), min_value=1, max_value=settings.MAX_TIME_LIMIT)
+    daily_seconds = forms.IntegerField(label=_("Time limit, seconds"), min_value=1, max_value=settings.MAX_TIME_LIMIT)
+
+    class Meta:
+        model = AutomaticPlans
+        fields = ("weekly", "weekly_day", "weekly_time", "weekly_seconds", "daily", "daily_time", "daily_seconds")
+        labels = {
+            "weekly": _("Re-plan every week"),
+            "weekly_time": _("At"),
+            "daily": _("Re-schedule every day"),
+            "daily_time": _("At"),
+        }

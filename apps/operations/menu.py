@@ -1,0 +1,43 @@
+from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import Q
+from django.urls import reverse
+from django.utils.translation import gettext, ngettext
+from django.utils.translation import gettext_lazy as _
+
+from apps.operations.models import SpecialOrder
+from apps.ui.access import EVERYONE
+from apps.ui.menu import Banner, Entry
+
+ENTRIES = [
+    Entry(_("Pins and bans"), "operations:pins", group="plan", icon="pin", order=70),
+    Entry(_("Automatic plans"), "operations:automatic", group="plan", icon="repeat", order=80),
+    Entry(_("Dispatch list"), "operations:dispatch", group="operate", icon="print", order=10),
+    Entry(_("Record"), "operations:output", group="operate", icon="check", order=20),
+    Entry(_("Breakdown"), "operations:breakdown", group="operate", icon="wrench", order=30),
+    Entry(_("Results"), "operations:availability", group="operate", icon="chart", order=40),
+    Entry(_("Special orders"), "operations:special-orders", group="sell", icon="bolt", roles=EVERYONE, order=70),
+]
+
+
+def banners(request: Any) -> Iterator[Banner]:
+    """Requests go to the planners, and answers back to who asked, on whatever page they are."""
+    user = request.user
+    if not user.is_authenticated or request.path.startswith(reverse("operations:special-orders")):
+        return
+    wanted = Q(asked_by=user, answer_unread=True)
+    if user.can_plan:
+        wanted |= Q(status=SpecialOrder.Status.OPEN)
+    orders = list(SpecialOrder.objects.filter(wanted).defer("offer").order_by("pk"))
+    if waiting := [order for order in orders if order.is_undecided]:
+        text = ngettext(
+            "%(count)s special order is waiting for a decision.",
+            "%(count)s special orders are waiting for a decision.",
+            len(waiting),
+        )
+        yield Banner(text % {"count": len(waiting)}, "info", waiting[0].get_absolute_url(), gettext("Decide"))
+    for order in [order for order in orders if not order.is_undecided][:3]:
+        text = gettext("Your special order of %(product)s for %(customer)s has an answer: %(answer)s.")
+        values = {"product": order.product, "customer": order.customer, "answer": order.get_status_display()}
+        yield Banner(text % values, "info", order.get_absolute_url(), gettext("Read it"))

@@ -1,0 +1,125 @@
+"""The planner's decisions that every later plan keeps: pins, bans and safety stocks."""
+
+from datetime import datetime
+from typing import Any
+
+from django.db import models
+from django.utils.translation import gettext as _
+
+from apps.accounts.audit import Action, record
+from apps.operations.floor import floor_plant
+from apps.operations.models import Ban, PinnedQuantity, PinnedRun, SafetyStockOverride
+from apps.plant.errors import Conflict, Refused
+from apps.plant.models import Product
+from apps.plant.state import changing, locked
+from apps.ui import formats
+from lotline import records
+from lotline.plant import Plant
+
+KINDS: dict[str, type[models.Model]] = {
+    "pinned_runs": PinnedRun,
+    "pinned_quantities": PinnedQuantity,
+    "bans": Ban,
+    "safety_stocks": SafetyStockOverride,
+}
+
+
+def swap_run_pin(old: records.PinnedRun | None, new: records.PinnedRun | None, user: Any) -> None:
+    """Follow a pin made, moved or released on the Gantt chart."""
+    if old == new:
+        return
+    with changing("pinned_runs"):
+        if old is not None:
+            # A delay may have moved the run since it was pinned, but only ever later.
+            same = PinnedRun.objects.filter(line=old.line, product=old.product, quantity=old.quantity)
+            if pin := same.filter(start__lte=old.start).order_by("-start").first():
+                record(user, Action.DELETED, "pinned_runs", str(pin))
+                pin.delete()
+        if new is not None:
+            values = {"product_id": new.product, "quantity": new.quantity}
+            pin, _created = PinnedRun.objects.get_or_create(line_id=new.line, start=new.start, defaults=values)
+            if (pin.product_id, pin.quantity) != (new.product, new.quantity):
+                raise Conflict(_("Another run is pinned at that time: %(pin)s. Release it first.") % {"pin": pin})
+            record(user, Action.CREATED, "pinned_runs", str(pin), {"quantity": new.quantity})
+
+
+def pin_quantity(product: str, line: str, week: str, quantity: float, user: Any = None) -> PinnedQuantity:
+    with changing("pinned_quantities"):
+        _require_possible(floor_plant(line), product, line, week, quantity)
+        pin, created = PinnedQuantity.objects.update_or_create(
+            product_id=product, line_id=line, week=week, defaults={"quantity": quantity}
+        )
+        record(
+            user, Action.CREATED if created else Action.CHANGED, "pinned_quantities", str(pin), {"quantity": quantity}
+        )
+        return pin
+
+
+def ban(product: str, line: str, start: datetime, end: datetime, reason: str = "", user: Any = None) -> Ban:
+    if end <= start:
+        raise Refused(_("The end must be after the start."))
+    with changing("bans"):
+        _require_routing(floor_plant(line), product, line)
+        if pin := PinnedRun.objects.filter(product=product, line=line, start__gte=start, start__lt=end).first():
+            raise Refused(_("A run is pinned in that time: %(pin)s. Release it first.") % {"pin": pin})
+        row, _created = Ban.objects.update_or_create(
+            product_id=product, line_id=line, start=start, end=end, defaults={"reason": reason}
+        )
+        record(user, Action.CREATED, "bans", str(row), {"end": f"{end:%Y-%m-%d %H:%M}", "reason": reason})
+        return row
+
+
+def override_safety_stock(product: str, quantity: float, reason: str = "", user: Any = None) -> None:
+    with changing("products"):
+        row = Product.objects.get(code=product)
+        earlier = SafetyStockOverride.objects.filter(product=product, quantity=row.safety_stock).first()
+        values = {"quantity": quantity, "reason": reason, "before": earlier.before if earlier else row.safety_stock}
+        SafetyStockOverride.objects.update_or_create(product_id=product, defaults=values)
+        record(
+            user, Action.CHANGED, "products", product, {"safety_stock": [row.safety_stock, quantity], "reason": reason}
+        )
+        Product.objects.filter(code=product).update(safety_stock=quantity)
+
+
+def release(kind: str, pk: int, user: Any = None) -> None:
+    """Releasing what is gone already does nothing."""
+    with locked():
+        row = KINDS[kind]._default_manager.filter(pk=pk).first()
+        if row is None:
+            return
+        with changing("products" if kind == "safety_stocks" else kind):
+            # A figure that an upload or the product's form has set since then stays.
+            if isinstance(row, SafetyStockOverride):
+                Product.objects.filter(code=row.product_id, safety_stock=row.quantity).update(safety_stock=row.before)
+            record(user, Action.DELETED, kind, str(row))
+            row.delete()
+
+
+def _require_routing(plant: Plant, product: str, line: str) -> None:
+    if product not in plant.sourcing.products_on.get(line, ()):
+        raise Refused(_("%(line)s cannot make %(product)s.") % {"line": line, "product": product})
+
+
+def _require_possible(plant: Plant, product: str, line: str, week: str, quantity: float) -> None:
+    _require_routing(plant, product, line)
+    if week not in plant.calendar.week_labels:
+        raise Refused(_("%(week)s is outside the horizon.") % {"week": week})
+    if not quantity:
+        return
+    routes, lot = plant.sourcing.routes, plant.sourcing.terms[product].lot_multiple
+    if abs(quantity / lot - round(quantity / lot)) > 1e-6:
+        raise Refused(_("%(product)s is made in lots of %(lot)s.") % {"product": product, "lot": formats.quantity(lot)})
+    if quantity < (least := routes[product][line].min_lot):
+        raise Refused(_("The minimum lot is %(lot)s.") % {"lot": formats.quantity(least)})
+    pinned = dict(PinnedQuantity.objects.filter(line=line, week=week).values_list("product", "quantity"))
+    needed = sum(
+        routes[code][line].setup_hours + units / routes[code][line].rate
+        for code, units in (pinned | {product: quantity}).items()
+        if units and line in routes[code]
+    )
+    # The whole week: a pin on this week includes what has been made already.
+    whole_weeks = plant.with_settings(start_date=plant.calendar.monday, start_time=None).calendar
+    if needed > (hours := float(whole_weeks.capacity[line][whole_weeks.week_of(week)])) + 1e-6:
+        message = _("With its other pins, %(line)s would need %(needed)s h in %(week)s, and is open for %(open)s h.")
+        figures = {"needed": formats.number(needed, 1), "open": formats.number(hours, 1)}
+        raise Refused(message % ({"line": line, "week": week} | figures))

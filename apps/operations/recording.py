@@ -1,0 +1,196 @@
+"""Recording what happened: output and scrap, goods received, and shipments. Stock follows through the ledger."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from apps.demand.services import ship_goods
+from apps.operations import floor
+from apps.operations.models import FloorRun, Output
+from apps.plant import ledger
+from apps.plant.errors import Conflict, Refused
+from apps.plant.fields import tidy
+from apps.plant.models import Movement, Receipt, Routing
+from apps.plant.state import locked, mark_changed
+from lotline.floor import Standing, calendar_since, share_after
+from lotline.plant import Plant
+
+CLOCK_DRIFT = timedelta(minutes=5)  # between a machine on the floor and the server
+NEAREST_RUN = timedelta(days=3)  # output further than this from any run of its product was not planned
+LONGEST_AGO = timedelta(days=366)
+
+
+def record_output(
+    *,
+    quantity: float,
+    run: int | None = None,
+    line: str = "",
+    product: str = "",
+    scrap: float = 0,
+    finished: bool = False,
+    at: datetime | None = None,
+    reference: str = "",
+    user: Any = None,
+) -> Output:
+    """Good units and scrap since the last report, for a run named by its number or by line and product."""
+    if not (quantity or scrap or finished):
+        raise Refused(_("Enter good units or scrap, or mark the run as finished."))
+    with locked():
+        if first := _earlier(reference, run, product, quantity, scrap):
+            return first
+        at = at and _in_the_past(at)
+        row = _numbered(run, line, product) if run is not None else None
+        plant = floor.floor_plant(row.line if row else line)
+        standings = floor.standings(plant)
+        row = row or _nearest(standings, line, product, at) or _unplanned(line, product, quantity, at)
+        finished = finished or tidy(row.made + quantity) >= row.quantity
+        standing = next((s for s in standings if s.dispatched.number == row.pk), None)
+        at = at or _likely_moment(row, standing, standings, finished)
+        output = Output(
+            run=row, quantity=quantity, scrap=scrap, finished=finished, at=at, reference=reference, user=user
+        )
+        since = min(row.reported_at or (standing.start if standing else row.start), at)
+        _enter(plant, output, since)
+        _sum_up(row)
+        return output
+
+
+def take_back(output: Output, user: Any = None) -> None:
+    """Undo a wrong report. The ledger keeps both entries."""
+    with locked():
+        if not Output.objects.filter(pk=output.pk).exists():
+            raise Conflict(_("That report has been taken back already."))
+        for movement in output.movements.order_by("-pk"):
+            ledger.reverse(movement, user=user, note=str(output.run))
+        run = FloorRun.objects.get(pk=output.run_id)
+        output.delete()
+        _sum_up(run)
+        if not run.planned and run.reported_at is None:
+            run.delete()
+
+
+def receive(
+    *,
+    product: str,
+    quantity: float,
+    receipt: Receipt | None = None,
+    expected: bool = True,
+    at: datetime | None = None,
+    reference: str = "",
+    user: Any = None,
+) -> Movement:
+    """Goods that came in. Unless they were not `expected`, they settle the product's open receipts, oldest first."""
+    with locked():
+        movement = ledger.receive_goods(
+            product, quantity, receipt, at=at and _in_the_past(at), reference=reference, user=user
+        )
+        if receipt is None and expected and not movement.repeated:
+            for row in Receipt.objects.filter(product=product, quantity__gt=0).order_by("date", "pk"):
+                if (part := min(quantity, row.quantity)) > 0:
+                    ledger.draw_down(row, part)
+                    quantity = tidy(quantity - part)
+                    mark_changed("receipts")
+        return movement
+
+
+def ship(
+    *,
+    product: str,
+    customer: str,
+    quantity: float,
+    order: str = "",
+    at: datetime | None = None,
+    reference: str = "",
+    user: Any = None,
+) -> Movement:
+    return ship_goods(product, customer, quantity, order, at=at and _in_the_past(at), reference=reference, user=user)
+
+
+def _in_the_past(moment: datetime) -> datetime:
+    moment, now = moment if moment.tzinfo else moment.replace(tzinfo=floor.zone()), floor.now()
+    if moment > now + CLOCK_DRIFT:
+        raise Refused(_("That time is still ahead on the plant's clock."))
+    if moment < now - LONGEST_AGO:
+        raise Refused(_("That time is more than a year ago."))
+    return min(moment, now).astimezone(now.tzinfo)
+
+
+def _earlier(reference: str, run: int | None, product: str, quantity: float, scrap: float) -> Output | None:
+    first = Output.objects.select_related("run").filter(reference=reference).first() if reference else None
+    if first is not None:
+        same_run = run in (None, first.run_id) and product in ("", first.run.product)
+        if not same_run or (first.quantity, first.scrap) != (quantity, scrap):
+            message = _("The reference “%(reference)s” was already used for another run or quantity.")
+            raise Conflict(message % {"reference": reference})
+        first.repeated = True
+    return first
+
+
+def _numbered(number: int, line: str, product: str) -> FloorRun:
+    row = FloorRun.objects.filter(pk=number).first()
+    if row is None:
+        raise Refused(_("There is no run %(number)s. A later plan may have dropped it.") % {"number": number})
+    if line not in ("", row.line) or product not in ("", row.product):
+        message = _("Run %(number)s makes %(product)s on %(line)s.")
+        raise Refused(message % {"number": number, "product": row.product, "line": row.line})
+    return row
+
+
+def _nearest(standings: list[Standing], line: str, product: str, at: datetime | None) -> FloorRun | None:
+    if not (line and product):
+        raise Refused(_("Give the run's number, or its line and product."))
+    at = at or floor.now()
+    distances = [
+        (max(standing.start - at, at - standing.end, timedelta()), standing.start, standing.dispatched.number)
+        for standing in standings
+        if standing.dispatched.run.product == product and not standing.dispatched.finished
+    ]
+    if distances and min(distances)[0] <= NEAREST_RUN:
+        return FloorRun.objects.get(pk=min(distances)[2])
+    return None
+
+
+def _unplanned(line: str, product: str, quantity: float, at: datetime | None) -> FloorRun:
+    routing = Routing.objects.filter(line=line, product=product).first()
+    if routing is None:
+        raise Refused(_("There is no routing of “%(product)s” on “%(line)s”.") % {"product": product, "line": line})
+    at = at or floor.now()
+    return FloorRun.objects.create(
+        line=line, product=product, start=at, end=at, quantity=quantity, rate=routing.units_per_hour, planned=False
+    )
+
+
+def _likely_moment(row: FloorRun, standing: Standing | None, standings: list[Standing], finished: bool) -> datetime:
+    """Paperwork lags, and a report typed in at night must not make the line look hours behind."""
+    now = floor.now()
+    end = standing.end if standing else row.end
+    moved_on = any(
+        other.dispatched.reported_at and other.start > row.start and other is not standing for other in standings
+    )
+    return min(now, end) if finished or moved_on or row.settled is not None else now
+
+
+def _enter(plant: Plant, output: Output, since: datetime) -> None:
+    """What was made before the product's last count is in that count, so only the rest moves stock."""
+    run = output.run
+    counted = ledger.last_counts().get(run.product)
+    share = 1.0
+    if counted and run.line in plant.line:
+        share = share_after(calendar_since(plant, since), run.line, since, output.at, counted)
+    output.stocked = output.quantity if share == 1 else min(output.quantity, round(output.quantity * share))
+    output.save()
+    details = {"user": output.user, "note": f"{run.line} #{run.pk}"}
+    parts = ((tidy(output.quantity - output.stocked), since), (output.stocked, output.at))
+    output.movements.set([ledger.record_output(run.product, units, at=at, **details) for units, at in parts if units])
+
+
+def _sum_up(run: FloorRun) -> None:
+    outputs = list(run.outputs.all())
+    run.made = tidy(sum(output.quantity for output in outputs))
+    run.scrap = tidy(sum(output.scrap for output in outputs))
+    run.reported_at = max((output.at for output in outputs), default=None)
+    run.finished = any(output.finished for output in outputs)
+    run.save(update_fields=["made", "scrap", "reported_at", "finished"])
+    # Also where stock did not move: the plan in force now has less left to deliver.
+    mark_changed("stock")

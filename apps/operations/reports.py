@@ -1,0 +1,129 @@
+"""How things really went: availability as customers met it, and output against the plan."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date, datetime, time, timedelta
+from typing import Any, NamedTuple
+
+from django.db.models import F, Min, Q
+
+from apps.demand.models import Customer, Forecast, Order, Shipment
+from apps.operations import floor
+from apps.operations.models import FloorRun
+from apps.plant.models import Product
+from apps.plant.state import today
+from lotline.periods import monday_of, week_label
+
+MONTHS = 12
+WEEKS = 8
+Group = tuple[str, Any]  # ("all", None), ("channel", its name) or ("priority", its number)
+
+
+class Availability(NamedTuple):
+    months: list[date]  # the first day counted in each
+    shares: dict[Group, list[float]]  # by month
+    worst: list[tuple[str, int]]  # products, with their days of unmet orders
+
+
+def achieved_availability() -> Availability | None:
+    """The share of product-days that ended with no order overdue, from the first shipment against an order.
+
+    A group counts the products that its customers forecast or order, as a plan's projection does.
+    """
+    end = today()
+    first = Shipment.objects.exclude(due_date=None).aggregate(first=Min("date"))["first"]
+    if first is None or first >= end:
+        return None
+    year, month = divmod(12 * end.year + end.month - MONTHS, 12)
+    first = max(first, date(year, month + 1, 1))
+    days = [first + timedelta(days=n) for n in range((end - first).days)]
+    months = [day for day in days if day == first or day.day == 1]
+    groups = {
+        code: [("all", None), ("priority", priority), *([("channel", channel)] if channel else [])]
+        for code, priority, channel in Customer.objects.values_list("code", "priority", "channel")
+    }
+    wanted: dict[Group, set[str]] = defaultdict(set)
+    for model in (Forecast, Order, Shipment):
+        for product, customer in model.objects.values_list("product", "customer").distinct():
+            for group in groups[customer]:
+                wanted[group].add(product)
+    wanted["all", None] = set(Product.objects.values_list("code", flat=True))
+
+    missed: dict[Group, dict[str, int]] = defaultdict(lambda: defaultdict(int))  # a bit for each day
+    for product, customer, due, served in _waits(first, end):
+        low, high = max((due - first).days, 0), (min(served, end) - first).days
+        for group in groups[customer]:
+            missed[group][product] |= (1 << high) - (1 << low)
+    edges = [(day - first).days for day in (*months, end)]
+    shares = {
+        group: [
+            1 - _count(missed[group].values(), low, high) / len(products) / (high - low)
+            for low, high in zip(edges, edges[1:], strict=False)
+        ]
+        for group, products in sorted(wanted.items())
+    }
+    worst = sorted(
+        ((code, bits.bit_count()) for code, bits in missed["all", None].items()), key=lambda x: (-x[1], x[0])
+    )
+    return Availability(months, shares, worst[:10])
+
+
+def _waits(first: date, end: date) -> Iterator[tuple[str, str, date, date]]:
+    """Product, customer, the due day, and the day on which the wait ended."""
+    late = Shipment.objects.filter(date__gt=F("due_date"), due_date__lt=end).filter(date__gt=first)
+    yield from late.values_list("product", "customer", "due_date", "date")  # type: ignore[misc]
+    overdue = Order.objects.filter(quantity__gte=1, due_date__lt=end).values_list("product", "customer", "due_date")
+    yield from ((*row, end) for row in overdue)
+
+
+def _count(masks: Iterable[int], low: int, high: int) -> int:
+    return sum((mask & ((1 << high) - (1 << low))).bit_count() for mask in masks)
+
+
+class Totals:
+    """Of runs that are over. Those with no final report are only counted, so that they do not pass for failures."""
+
+    def __init__(self) -> None:
+        self.planned = self.made = self.met = self.scrap = 0.0
+        self.runs = self.unrecorded = 0
+
+    def add(self, run: dict[str, Any]) -> None:
+        self.runs += 1
+        self.unrecorded += not run["finished"]
+        if run["finished"]:
+            self.planned += run["target"]
+            self.made += run["made"]
+            self.met += min(run["made"], run["target"])  # more of one product does not make up for less of another
+            self.scrap += run["scrap"]
+
+    @property
+    def attainment(self) -> float | None:
+        return self.met / self.planned if self.planned else None
+
+    @property
+    def scrap_share(self) -> float | None:
+        return self.scrap / (self.made + self.scrap) if self.made + self.scrap else None
+
+
+def runs_over() -> list[dict[str, Any]]:
+    """The last weeks' runs that are reported finished or past their planned end, in the week that each ended."""
+    zone, now = floor.zone(), floor.now()
+    since = datetime.combine(monday_of(today()) - timedelta(weeks=WEEKS - 1), time(), zone)
+    rows = FloorRun.objects.filter(Q(finished=True) | Q(end__lte=now), end__gte=since).order_by("-end")
+    found = []
+    for row in rows.values(
+        "id", "line", "product", "end", "quantity", "made", "scrap", "finished", "planned", "reported_at"
+    ):
+        ended = (row["finished"] and row["reported_at"]) or row["end"]
+        target = row["quantity"] if row["planned"] else 0.0
+        difference = row["made"] - target if row["finished"] else None
+        week = week_label(ended.astimezone(zone).date())
+        found.append({**row, "ended": ended, "week": week, "target": target, "difference": difference})
+    return found
+
+
+def totals_by(runs: Iterable[dict[str, Any]], key: str) -> dict[str, Totals]:
+    totals: dict[str, Totals] = defaultdict(Totals)
+    for run in runs:
+        totals[run[key]].add(run)
+    return dict(sorted(totals.items()))

@@ -1,0 +1,227 @@
+"""A special order's life: asked for, worked out against the plan in force, then accepted or declined.
+
+Nothing is committed before it is accepted: the order is in no table, and its plan is a draft.
+"""
+
+from datetime import date, timedelta
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from apps.accounts.audit import Action, record
+from apps.demand.models import Customer
+from apps.demand.services import place_order
+from apps.jobs import services as jobs
+from apps.jobs.running import JobFailed, JobRun
+from apps.operations import floor
+from apps.operations.models import SpecialOrder
+from apps.planning import services as planning
+from apps.planning.models import Origin, SavedPlan
+from apps.planning.selectors import plan_in_force
+from apps.plant import ledger, state
+from apps.plant.errors import Conflict, Refused
+from apps.plant.models import Product
+from apps.plant.tables import current_plant, versioned_plant
+from apps.ui import formats
+from lotline import special_orders
+from lotline.budget import Budget
+from lotline.evaluate import evaluate
+from lotline.messages import say
+from lotline.periods import monday_of
+from lotline.plant import Plant
+from lotline.records import Order
+from lotline.special_orders import Offer
+
+JOB = "operations.special_order"
+SOLVER_SECONDS = 6  # leaves room, within ten, for the queue and for saving the draft
+Status = SpecialOrder.Status
+
+
+class OutOfDate(Conflict):
+    """The offer no longer holds, and is being worked out again."""
+
+
+def ask(
+    user: Any,
+    *,
+    product: str,
+    customer: str,
+    quantity: float,
+    due_date: date,
+    importance: str = "normal",
+    note: str = "",
+) -> SpecialOrder:
+    """The same person asking for the same again gets the request that is still undecided."""
+    _require_sound(user, product, customer, quantity, due_date)
+    wanted = {"product": product, "customer": customer, "quantity": quantity, "due_date": due_date}
+    with state.locked():
+        same = SpecialOrder.objects.filter(asked_by=user, importance=importance, **wanted)
+        if first := same.filter(status__in=(Status.WORKING, Status.OPEN)).first():
+            return first
+        # Open until a job has it, so that a crash in between leaves it to the planner and not in limbo.
+        request = SpecialOrder.objects.create(
+            asked_by=user, importance=importance, note=note, status=Status.OPEN, **wanted
+        )
+    return work_out(request, user)
+
+
+def work_out(request: SpecialOrder, user: Any = None, importance: str = "") -> SpecialOrder:
+    """Answer at once where the plan in force covers it. Otherwise queue a re-plan."""
+    request.importance = importance or request.importance
+    in_force, covered, error = plan_in_force(), None, None
+    if in_force is None:
+        error = say("No plan is in force. Publish one, then work this order out again.").to_json()
+    else:
+        with state.snapshot():
+            plant, previous = floor.carry_over(in_force, current_plant())
+        order = _as_order(request, plant)
+        found = special_orders.offer(
+            special_orders.with_order(plant, order), previous, order, evaluate(plant, previous)
+        )
+        covered = found.to_json() if found.is_clean(order) else None
+    with state.locked():
+        fresh = _undecided(request)
+        _drop_work(fresh, user)
+        fresh.importance, fresh.based_on, fresh.offer, fresh.error = request.importance, in_force, covered, error
+        fresh.version += 1
+        fresh.status = Status.OPEN if covered or error else Status.WORKING
+        if fresh.status == Status.WORKING:
+            fresh.job = jobs.enqueue(JOB, {"request": fresh.pk}, user)
+        fresh.save()
+        return fresh
+
+
+def replan(run: JobRun) -> None:
+    """The job: a draft that fits the order in, and the offer that follows from it."""
+    request = SpecialOrder.objects.get(pk=run.args["request"])
+    with state.snapshot():
+        in_force, (source, version) = plan_in_force(), versioned_plant()
+        if in_force is None or request.product not in source.product or request.customer not in source.customer:
+            raise JobFailed(say("The plan in force, the product or the customer is gone."))
+        plant, previous = floor.carry_over(in_force, source)
+    order, before = _as_order(request, plant), evaluate(plant, previous)
+    plant = special_orders.with_order(plant, order)
+    plan = special_orders.fit_in(plant, previous, order, Budget(SOLVER_SECONDS, cancelled=run.cancelled))
+    after = evaluate(plant, plan)
+    with run.guard():
+        draft = planning.save_draft(
+            plant,
+            plan,
+            user=run.job.user,
+            origin=Origin.SPECIAL_ORDER,
+            note=f"{request.number} {request.product} {request.customer}",
+            parent=in_force,
+            evaluation=after,
+            data_version=version,
+            source=special_orders.with_order(source, order),
+        )
+        found = special_orders.offer(plant, plan, order, before, after).to_json()
+        SpecialOrder.objects.filter(job=run.job).update(draft=draft, based_on=in_force, offer=found)
+        run.finish(None)
+
+
+def replan_ended(job: Any) -> None:
+    SpecialOrder.objects.filter(job=job, status=Status.WORKING).update(status=Status.OPEN, error=job.error)
+
+
+def accept(request: SpecialOrder, user: Any, reply: str = "", version: int | None = None) -> SpecialOrder:
+    """Place the order and publish its draft, unless that would now turn out worse than the planner was shown."""
+    try:
+        with state.locked():
+            return _commit(_undecided(request), version, user, reply)
+    except OutOfDate:
+        work_out(request, user)
+        raise
+
+
+def decline(request: SpecialOrder, user: Any, reply: str = "") -> SpecialOrder:
+    with state.locked():
+        request = _undecided(request)
+        _drop_work(request, user)
+        return _decide(request, Status.DISCARDED, user, reply)
+
+
+def visible_to(user: Any) -> QuerySet[SpecialOrder]:
+    requests = SpecialOrder.objects.select_related("asked_by")
+    return requests if user.can_plan else requests.filter(asked_by=user)
+
+
+def unread_answers(user: Any) -> QuerySet[SpecialOrder]:
+    return SpecialOrder.objects.filter(asked_by=user, answer_unread=True)
+
+
+def guard_publishing(plan: SavedPlan, **_kwargs: Any) -> None:
+    """Receives `plan_published`: a plan must not make goods for an order that nobody has accepted."""
+    if request := SpecialOrder.objects.filter(draft=plan).exclude(status=Status.ACCEPTED).first():
+        message = _("This draft belongs to %(number)s. Accept that special order to publish it.")
+        raise planning.PlanConflict(message % {"number": request.number})
+
+
+def _commit(request: SpecialOrder, version: int | None, user: Any, reply: str) -> SpecialOrder:
+    if request.offer is None or version not in (None, request.version):
+        raise Conflict(_("There is no offer to accept yet, or it has just changed."))
+    stale = OutOfDate(_("Things have changed since this offer was made, so it has been worked out again."))
+    in_force = plan_in_force()
+    if in_force is None or (request.draft and request.based_on != in_force):
+        raise stale
+    plant, previous = floor.carry_over(in_force, current_plant())
+    order, before = _as_order(request, plant), evaluate(plant, previous)
+    place_order(*order[1:], number=order.order)
+    _decide(request, Status.ACCEPTED, user, reply)
+    if request.draft:
+        in_force = planning.publish(request.draft, user)
+    plant, previous = floor.carry_over(in_force, current_plant())
+    found = special_orders.offer(plant, previous, order, before)
+    if found.is_worse_than(Offer.from_json(request.offer)):
+        raise stale
+    request.promised_date = found.complete
+    request.save(update_fields=["promised_date"])
+    return request
+
+
+def _decide(request: SpecialOrder, status: str, user: Any, reply: str) -> SpecialOrder:
+    request.status, request.decided_by, request.reply = status, user, reply
+    request.answer_unread = request.asked_by != user
+    request.save()
+    action = Action.BOOKED if status == Status.ACCEPTED else Action.CANCELLED
+    changes = {"product": request.product, "customer": request.customer, "quantity": request.quantity, "reply": reply}
+    record(user, action, "special_order", request.number, changes)
+    return request
+
+
+def _undecided(request: SpecialOrder) -> SpecialOrder:
+    fresh = SpecialOrder.objects.get(pk=request.pk)
+    if not fresh.is_undecided:
+        raise Conflict(_("%(number)s has been decided already.") % {"number": fresh.number})
+    return fresh
+
+
+def _drop_work(request: SpecialOrder, user: Any) -> None:
+    if request.job and request.job.is_active:
+        jobs.cancel(request.job)
+    if request.draft and request.draft.is_draft:
+        planning.discard_draft(request.draft, user)
+    request.job = request.draft = None
+
+
+def _as_order(request: SpecialOrder, plant: Plant) -> Order:
+    if request.product not in plant.product or request.customer not in plant.customer:
+        raise Refused(_("The product or the customer no longer exists."))
+    factor = special_orders.penalty_factor(plant, request.product, request.importance)
+    due = max(request.due_date, plant.calendar.first_day)
+    return Order(request.number, request.customer, request.product, request.quantity, due, "special", factor)
+
+
+def _require_sound(user: Any, product: str, customer: str, quantity: float, due_date: date) -> None:
+    ledger.require_positive(quantity)
+    if not Product.objects.filter(code=product).exists():
+        raise Refused(_("There is no product “%(product)s”.") % {"product": product})
+    if not (user.may_serve(customer) and Customer.objects.filter(code=customer).exists()):
+        raise Refused(_("There is no customer “%(customer)s”.") % {"customer": customer})
+    settings = state.plant_settings()
+    today = state.today(settings)
+    last = monday_of(today) + timedelta(weeks=settings.horizon_weeks, days=-1)
+    if not today <= due_date <= last:
+        message = _("The date must be from today to %(last)s, the end of the horizon.")
+        raise Refused(message % {"last": formats.day(last)})

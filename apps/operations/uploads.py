@@ -1,0 +1,140 @@
+"""Recording from a file, all or nothing. Sending the same file again counts nothing twice."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from apps.operations import recording
+from apps.plant.errors import Refused
+from apps.plant.state import locked
+from lotline.messages import say
+from lotline.tables import BadInput, Fault
+from lotline.tables.declaration.common import CUSTOMER, LINE, PRODUCT, quantity
+from lotline.tables.schema import Column, Kind, Table
+
+MAX_REPORTS = 2000  # a file; each is a ledger entry, and all are made under one lock
+
+
+class Made(NamedTuple):
+    run: int | None
+    line: str | None
+    product: str | None
+    quantity: float
+    scrap: float | None
+    finished: str | None
+    at: datetime | None
+    reference: str | None
+
+
+class Received(NamedTuple):
+    product: str
+    quantity: float
+    at: datetime | None
+    reference: str | None
+
+
+class Shipped(NamedTuple):
+    order: str | None
+    product: str
+    customer: str
+    quantity: float
+    at: datetime | None
+    reference: str | None
+
+
+class Tally(NamedTuple):
+    recorded: int
+    repeated: int
+
+
+AT = Column("at", Kind.MOMENT, say("When"), say("On the plant's clock. Empty means now."), synonyms="time, date, zaman")
+REFERENCE = Column(
+    "reference", Kind.CODE, say("Reference"), say("A row whose reference was recorded before is skipped.")
+)
+TABLES = {
+    table.name: table
+    for table in (
+        Table(
+            "output",
+            Made,
+            say("Output"),
+            say("What runs have made since their last report."),
+            (
+                Column(
+                    "run", Kind.INTEGER, say("Run"), say("Its number on the dispatch list. Or give line and product.")
+                ),
+                replace(LINE, required=False),
+                replace(PRODUCT, required=False),
+                quantity(say("Good units.")),
+                Column("scrap", Kind.NUMBER, say("Scrap"), say("Units made and thrown away."), synonyms="fire, hurda"),
+                Column(
+                    "finished", Kind.CHOICE, say("Finished"), say("yes, where the run is over."), choices=("yes", "no")
+                ),
+                AT,
+                REFERENCE,
+            ),
+            key=(),
+        ),
+        Table(
+            "goods_received",
+            Received,
+            say("Goods received"),
+            say("Deliveries that came in. They settle the product's expected ones, oldest first."),
+            (PRODUCT, quantity(say("Units received."), positive=True), AT, REFERENCE),
+            key=(),
+        ),
+        Table(
+            "shipped",
+            Shipped,
+            say("Goods shipped"),
+            say("Goods that left for a customer."),
+            (
+                Column("order", Kind.CODE, say("Order"), say("The order that it serves, if there is one.")),
+                PRODUCT,
+                CUSTOMER,
+                quantity(say("Units shipped."), positive=True),
+                AT,
+                REFERENCE,
+            ),
+            key=(),
+        ),
+    )
+}
+# In this order, so that what a file makes or receives is there for it to ship.
+SERVICES: dict[str, Callable[..., Any]] = {
+    "output": recording.record_output,
+    "goods_received": recording.receive,
+    "shipped": recording.ship,
+}
+
+
+def record_file(data: bytes, filename: str, user: Any = None, **options: Any) -> Tally:
+    """Raises `BadInput` with every row that cannot be recorded."""
+    from lotline.tables import read_rows
+
+    tables = read_rows(data, filename, list(TABLES.values()), **options)
+    if sum(map(len, tables.values())) > MAX_REPORTS:
+        raise BadInput([Fault(say("A file may hold at most %(most)s reports. Split it.", most=MAX_REPORTS))])
+    digest, faults = hashlib.sha256(data).hexdigest(), []
+    seen: Counter[str] = Counter()
+    repeats: Counter[bool] = Counter()
+    with locked():
+        for name, service in SERVICES.items():
+            for number, row in tables.get(name, ()):
+                arguments = {field: value for field, value in row._asdict().items() if value is not None}
+                if "finished" in arguments:
+                    arguments["finished"] = arguments["finished"] == "yes"
+                # A dated row is known by what it says, so it is recognised in tomorrow's longer file too.
+                content = f"{name} {row}" if row.at else f"{name} {row} {digest}"
+                seen[content] += 1
+                known_as = hashlib.sha256(f"{content} {seen[content]}".encode()).hexdigest()[:32]
+                try:
+                    repeats[service(**({"reference": f"file-{known_as}"} | arguments), user=user).repeated] += 1
+                except Refused as refusal:
+                    faults.append(Fault(say("%(cause)s", cause=str(refusal)), table=name, row=number))
+        if faults:
+            raise BadInput(faults)
+    return Tally(recorded=repeats[False], repeated=repeats[True])

@@ -1,0 +1,122 @@
+"""Pins, bans, safety stocks, breakdowns and the times of automatic plans."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse, reverse_lazy
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST, require_safe
+
+from apps.accounts.audit import Action, form_changes, record
+from apps.operations import automatic, breakdowns, floor, forms, pins
+from apps.operations.models import AutomaticPlans, Ban, PinnedQuantity, PinnedRun, SafetyStockOverride
+from apps.operations.views.base import PrefilledPage, attempt
+from apps.planning.models import Origin, SavedPlan
+from apps.plant import state
+from apps.plant.models import Downtime
+from apps.ui.forms import FormPage
+from lotline.periods import week_label
+
+
+@require_safe
+def pin_list(request: HttpRequest) -> HttpResponse:
+    now = state.now()
+    context = {
+        "now": now,
+        "runs": PinnedRun.objects.select_related("product").order_by("start"),
+        "quantities": PinnedQuantity.objects.filter(week__gte=week_label(now.date()))
+        .select_related("product")
+        .order_by("week", "line", "product"),
+        "bans": Ban.objects.filter(end__gt=now).select_related("product").order_by("start"),
+        "overrides": SafetyStockOverride.objects.select_related("product").order_by("product"),
+    }
+    return render(request, "operations/pins.html", context)
+
+
+@require_POST
+def release(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
+    if kind not in pins.KINDS:
+        raise Http404
+    attempt(request, lambda: pins.release(kind, pk, request.user), gettext("Released. The next plan is free of it."))
+    return redirect("operations:pins")
+
+
+class DecisionPage(PrefilledPage):
+    success_url = cancel_url = reverse_lazy("operations:pins")
+    success_message = _("Saved. Every plan from now on keeps it; plan again to see the effect.")
+    service: Any
+
+    def save(self, form: Any) -> None:
+        self.service(**form.cleaned_data, user=self.request.user)
+
+
+class PinQuantity(DecisionPage):
+    title = _("Pin a weekly quantity")
+    submit_label = _("Pin")
+    form_class = forms.PinQuantityForm
+    service = staticmethod(pins.pin_quantity)
+
+
+class BanProduct(DecisionPage):
+    title = _("Forbid a product on a line")
+    submit_label = _("Forbid")
+    form_class = forms.BanForm
+    service = staticmethod(pins.ban)
+
+
+class OverrideSafetyStock(DecisionPage):
+    title = _("Override a safety stock")
+    submit_label = _("Override")
+    form_class = forms.SafetyStockForm
+    service = staticmethod(pins.override_safety_stock)
+
+
+class Breakdown(PrefilledPage):
+    title = _("Breakdown")
+    subtitle = _("This closes the line for that time, and makes a repaired draft for you to compare and publish.")
+    template_name = "operations/breakdown.html"
+    submit_label = _("Close the line and repair the plan")
+    form_class = forms.BreakdownForm
+    success_message = ""
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        now = state.now()
+        down = Downtime.objects.filter(start__lte=now, end__gt=now).order_by("line")
+        return super().get_context_data(**context) | {"down": down}
+
+    def save(self, form: Any) -> HttpResponse:
+        if repair := breakdowns.report(**form.cleaned_data, user=self.request.user):
+            return redirect(repair)
+        messages.info(self.request, gettext("The line is closed for that time. No plan is in force to repair."))
+        return redirect("operations:breakdown")
+
+
+class Automatic(FormPage):
+    title = _("Automatic plans")
+    subtitle = _("They leave drafts. Nothing changes on the floor until you publish one.")
+    template_name = "operations/automatic.html"
+    form_class = forms.AutomaticPlansForm
+
+    def get_object(self) -> AutomaticPlans:
+        return automatic.timetable()
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        row, now, zone = automatic.timetable(), timezone.now(), floor.zone()
+        return super().get_context_data(**context) | {
+            "next_weekly": row.weekly and automatic.next_time(now, zone, row.weekly_time, row.weekly_day),
+            "next_daily": row.daily and automatic.next_time(now, zone, row.daily_time),
+            "recent": SavedPlan.objects.filter(origin__in=(Origin.WEEKLY, Origin.DAILY)).defer("summary")[:8],
+        }
+
+    def save(self, form: Any) -> None:
+        with state.locked():
+            form.instance.checked_until = timezone.now()  # a time set to earlier today is for the next day
+            form.save()
+            record(self.request.user, Action.CHANGED, "automatic_plans", changes=form_changes(form))
+
+    def get_success_url(self) -> str:
+        return reverse("operations:automatic")

@@ -1,0 +1,237 @@
+"""Goods in and out: subcontract orders, deliveries, shipments, and recording from a file."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.db.models import Case, Value, When
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse, reverse_lazy
+from django.utils.functional import cached_property
+from django.utils.http import urlencode
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_safe
+
+from apps.demand.models import Order
+from apps.operations import purchases, recording, uploads
+from apps.operations.forms import ConfirmPurchaseForm, GoodsInForm, ReceiptForm, ShipmentForm, UploadForm
+from apps.operations.views.base import ButtonColumn, PrefilledPage, recording_tabs
+from apps.planning.models import PlannedPurchase
+from apps.planning.selectors import current_plan
+from apps.plant.models import Receipt
+from apps.plant.state import today
+from apps.ui import formats
+from apps.ui.columns import Badge, Day, Number, Text
+from apps.ui.downloads import attachment
+from apps.ui.forms import FormPage
+from apps.ui.lists import Action, ListPage
+from lotline.periods import period_span
+from lotline.tables import BadInput, Sheet, workbook_bytes
+from lotline.tables.options import QUESTIONS
+
+MOST_FAULTS = 50
+
+
+def _lateness(field: str) -> tuple[Any, Badge]:
+    overdue, expected = gettext("Overdue"), gettext("Open")
+    state = Case(When(**{f"{field}__lt": today()}, then=Value(overdue)), default=Value(expected))
+    return state, Badge(_("Status"), tones={overdue: "bad", expected: "muted"})
+
+
+class Deliveries(ListPage):
+    title = _("Record")
+    subtitle = _(
+        "Confirmed subcontract orders and other supply on its way. Plans count on an overdue one as due today."
+    )
+    search = ("product__code", "product__name", "supplier")
+    ordering = ("date",)
+    download_name = "expected-deliveries"
+    empty_title = _("No delivery is expected")
+    empty_text = _("Confirm a subcontract order on a plan's page, and it appears here.")
+
+    def get_rows(self) -> Any:
+        return Receipt.objects.filter(quantity__gt=0).select_related("product").annotate(state=_lateness("date")[0])
+
+    def get_columns(self) -> dict[str, Any]:
+        return {
+            "date": Day(_("Due")),
+            "state": _lateness("date")[1],
+            "product_id": Text(_("Product")),
+            "product__name": Text(_("Name")),
+            "supplier": Text(_("Supplier")),
+            "quantity": Number(_("Still to come")),
+            "pk": ButtonColumn(_("Receive"), lambda row: reverse("operations:receive", args=[row.pk])),
+        }
+
+    def get_tabs(self) -> list[tuple[str, str]]:
+        return recording_tabs()
+
+    def get_actions(self) -> list[Action]:
+        return [Action(_("Other goods received"), reverse("operations:goods-in"), icon="plus")]
+
+
+class Shipping(ListPage):
+    title = _("Record")
+    subtitle = _("Open orders. Shipping takes the goods out of stock and off the order.")
+    search = ("order", "product__code", "product__name", "customer__code", "customer__name")
+    ordering = ("due_date",)
+    download_name = "open-orders"
+    empty_title = _("No order is open")
+    empty_text = _("Goods that leave without an order can be recorded too.")
+
+    def get_rows(self) -> Any:
+        return (
+            Order.objects.filter(quantity__gt=0)
+            .select_related("product__stock")
+            .annotate(state=_lateness("due_date")[0])
+        )
+
+    def get_columns(self) -> dict[str, Any]:
+        def form_for(row: Order) -> str:
+            fields = {"order": row.order, "product": row.product_id, "customer": row.customer_id}
+            return f"{reverse('operations:ship')}?{urlencode({**fields, 'quantity': f'{row.quantity:.15g}'})}"
+
+        return {
+            "due_date": Day(_("Due")),
+            "state": _lateness("due_date")[1],
+            "order": Text(_("Order")),
+            "customer_id": Text(_("Customer")),
+            "product_id": Text(_("Product")),
+            "quantity": Number(_("Open")),
+            "product__stock__quantity": Number(_("On hand")),
+            "pk": ButtonColumn(_("Ship"), form_for),
+        }
+
+    def get_tabs(self) -> list[tuple[str, str]]:
+        return recording_tabs()
+
+    def get_actions(self) -> list[Action]:
+        return [Action(_("Other shipment"), reverse("operations:ship"), icon="plus")]
+
+
+class GoodsIn(PrefilledPage):
+    title = _("Goods received")
+    form_class: Any = GoodsInForm
+    submit_label = _("Record")
+    success_url = cancel_url = reverse_lazy("operations:subcontract-orders")
+    success_message = _("The goods are in stock.")
+
+    def save(self, form: Any) -> None:
+        recording.receive(**form.cleaned_data, user=self.request.user)
+
+
+class Receive(GoodsIn):
+    form_class = ReceiptForm
+
+    @cached_property
+    def receipt(self) -> Receipt:
+        return get_object_or_404(Receipt, pk=self.kwargs["pk"])
+
+    def get_subtitle(self) -> str:
+        figures = {"product": self.receipt.product_id, "day": formats.day(self.receipt.date)}
+        return gettext("%(product)s, due %(day)s. What does not come now stays expected.") % figures
+
+    def get_initial(self) -> dict[str, Any]:
+        return {"quantity": f"{self.receipt.quantity:.15g}"}
+
+    def save(self, form: Any) -> None:
+        receipt = self.receipt
+        recording.receive(**form.cleaned_data, product=receipt.product_id, receipt=receipt, user=self.request.user)
+
+
+class Ship(PrefilledPage):
+    title = _("Record a shipment")
+    form_class = ShipmentForm
+    submit_label = _("Record")
+    success_url = cancel_url = reverse_lazy("operations:shipping")
+    success_message = _("The shipment is recorded.")
+
+    def save(self, form: Any) -> None:
+        recording.ship(**form.cleaned_data, user=self.request.user)
+
+
+class ConfirmPurchase(FormPage):
+    title = _("Confirm a subcontract order")
+    form_class = ConfirmPurchaseForm
+    submit_label = _("Confirm")
+    success_message = _("Confirmed. Later plans count on this delivery.")
+
+    @cached_property
+    def purchase(self) -> PlannedPurchase:
+        query = self.request.GET
+        plan = query.get("plan", "")
+        rows = PlannedPurchase.objects.filter(
+            plan=int(plan) if plan.isdecimal() and len(plan) < 10 else current_plan(),
+            **{field: query.get(field, "") for field in ("product", "supplier", "order_week")},
+        )
+        if (found := rows.select_related("plan").first()) is None:
+            raise Http404
+        return found
+
+    def get_subtitle(self) -> str:
+        figures = {"product": self.purchase.product, "supplier": self.purchase.supplier}
+        return gettext("%(product)s from %(supplier)s. Confirm it once the supplier has the order.") % figures
+
+    def get_initial(self) -> dict[str, Any]:
+        due = max(period_span(self.purchase.arrival_week)[0], today())
+        return {"quantity": f"{self.purchase.quantity:.15g}", "due": due}
+
+    def save(self, form: Any) -> None:
+        purchases.confirm(self.purchase, **form.cleaned_data, user=self.request.user)
+
+    def get_success_url(self) -> str:
+        return reverse("planning:purchases", args=[self.purchase.plan_id])
+
+
+class Upload(FormPage):
+    title = _("Record")
+    subtitle = _("A file is recorded whole or not at all, and the same file twice counts once.")
+    template_name = "operations/upload.html"
+    form_class = UploadForm
+    submit_label = _("Record")
+    success_url = reverse_lazy("operations:upload")
+    success_message = ""
+    asked = ("decimal", "date_order")
+
+    def get_form(self, form_class: Any = None) -> Any:
+        form = super().get_form(form_class)
+        unsaid = [("", _("Tell from the file"))]
+        form.fields["table"].choices = unsaid + [(name, formats.message(t.label)) for name, t in uploads.TABLES.items()]
+        for option in self.asked:
+            question = QUESTIONS[option]
+            answers = unsaid + [(value, formats.message(label)) for value, label in question.answers.items()]
+            form.fields[option] = forms.ChoiceField(
+                label=formats.message(question.label), choices=answers, required=False
+            )
+        return form
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        return super().get_context_data(**context) | {"tables": uploads.TABLES.values()}
+
+    def get_tabs(self) -> list[tuple[str, str]]:
+        return recording_tabs()
+
+    def get_actions(self) -> list[Action]:
+        return [Action(_("Empty workbook"), reverse("operations:upload-template"), icon="download")]
+
+    def save(self, form: Any) -> None:
+        file = form.cleaned_data["file"]
+        options = {name: value for name in ("table", *self.asked) if (value := form.cleaned_data[name])}
+        try:
+            tally = uploads.record_file(file.read(), file.name, self.request.user, **options)
+        except BadInput as bad:
+            causes = [fault.render(gettext) for fault in bad.faults[:MOST_FAULTS]]
+            raise forms.ValidationError([gettext("Nothing was recorded."), *causes]) from bad
+        done = gettext("Rows recorded: %(recorded)s. Skipped as recorded before: %(repeated)s.")
+        messages.success(self.request, done % tally._asdict())
+
+
+@require_safe
+def upload_template(request: HttpRequest) -> HttpResponse:
+    sheets = [
+        Sheet(name, table.names, [], notes=[formats.message(column.note) for column in table.columns])
+        for name, table in uploads.TABLES.items()
+    ]
+    return attachment(workbook_bytes(sheets), "floor-reports.xlsx")

@@ -1,0 +1,97 @@
+"""Recording output and scrap."""
+
+from datetime import timedelta
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.functional import cached_property
+from django.utils.http import urlencode
+from django.utils.translation import gettext, gettext_lazy
+from django.views.decorators.http import require_POST, require_safe
+
+from apps.operations import floor, recording
+from apps.operations.forms import OutputForm, RunOutputForm, new_reference
+from apps.operations.models import FloorRun, Output
+from apps.operations.views.base import PrefilledPage, attempt, recording_tabs
+from apps.plant.models import Line
+from apps.ui import formats
+
+MOST_ROWS = 60
+
+
+@require_safe
+def runs_to_record(request: HttpRequest) -> HttpResponse:
+    """Runs that are over with no final report, those in progress, and each line's next."""
+    lines = list(Line.objects.order_by("code").values_list("code", flat=True))
+    line = request.GET.get("line") if request.GET.get("line") in lines else None
+    plant = floor.floor_plant(line)
+    soon = Q(start__lt=plant.calendar.start + timedelta(days=4)) | Q(reported_at__isnull=False)
+    rows, has_next = [], set()
+    for standing in floor.standings(plant, floor.relevant_runs(plant).filter(soon)):
+        run = standing.dispatched.run
+        if standing.dispatched.finished or run.line in has_next:
+            continue
+        if standing.state == "waiting":
+            has_next.add(run.line)
+        rows.append({"standing": standing, "run": run, "name": plant.product[run.product].name})
+    rows.sort(key=lambda row: row["run"].line)
+    reports = Output.objects.select_related("run", "user").order_by("-pk")
+    context = {
+        "tabs": recording_tabs(),
+        "lines": lines,
+        "line": line,
+        "rows": rows[:MOST_ROWS],
+        "hidden": max(0, len(rows) - MOST_ROWS),
+        "reference": new_reference(),
+        "reports": (reports.filter(run__line=line) if line else reports)[:15],
+    }
+    return render(request, "operations/output.html", context)
+
+
+class RecordOutput(PrefilledPage):
+    title = gettext_lazy("Record output")
+    subtitle = gettext_lazy("It goes to the nearest run of this product on this line, or else counts as unplanned.")
+    form_class: Any = OutputForm
+    submit_label = gettext_lazy("Record")
+    success_message = ""
+    run: FloorRun | None = None
+
+    def save(self, form: Any) -> None:
+        output = recording.record_output(**form.cleaned_data, run=self.run and self.run.pk, user=self.request.user)
+        figures = {"quantity": formats.quantity(output.quantity), "product": output.run.product, "run": output.run_id}
+        messages.success(self.request, gettext("Recorded %(quantity)s of %(product)s for run %(run)s.") % figures)
+        if held := output.quantity - output.stocked:
+            note = gettext("%(held)s of that was made before the last stock count, so it was in stock already.")
+            messages.info(self.request, note % {"held": formats.quantity(held)})
+
+    def get_success_url(self) -> str:
+        line = self.request.GET.get("line")
+        return reverse("operations:output") + (f"?{urlencode({'line': line})}" if line else "")
+
+
+class RecordRunOutput(RecordOutput):
+    form_class = RunOutputForm
+
+    @cached_property
+    def run(self) -> FloorRun:  # type: ignore[override]
+        return get_object_or_404(FloorRun, pk=self.kwargs["pk"])
+
+    def get_subtitle(self) -> str:
+        return gettext("Run %(number)s: %(product)s on %(line)s. %(made)s of %(quantity)s recorded so far.") % {
+            "number": self.run.pk,
+            "product": self.run.product,
+            "line": self.run.line,
+            "made": formats.quantity(self.run.made),
+            "quantity": formats.quantity(self.run.quantity),
+        }
+
+
+@require_POST
+def take_back(request: HttpRequest, pk: int) -> HttpResponse:
+    if output := Output.objects.filter(pk=pk).first():
+        attempt(request, lambda: recording.take_back(output, request.user), gettext("The report was taken back."))
+    return redirect("operations:output")

@@ -1,0 +1,104 @@
+"""Special orders. Sales staff see their own requests and the answers, never costs or other customers."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse, reverse_lazy
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST, require_safe
+
+from apps.operations import special_orders
+from apps.operations.forms import DecisionForm, SpecialOrderForm
+from apps.operations.models import SpecialOrder
+from apps.operations.views.base import PrefilledPage, attempt
+from apps.planning.labels import COST_KINDS
+from apps.ui.access import EVERYONE, allow
+from apps.ui.columns import Badge, Day, Number, Text
+from apps.ui.lists import Action, ListPage
+from lotline.special_orders import Offer
+
+MOST_SLIPS = 30
+
+
+class SpecialOrders(ListPage):
+    title = _("Special orders")
+    roles = EVERYONE
+    search = ("product", "customer", "note")
+    ordering = ("-id",)
+    download_name = "special-orders"
+    empty_title = _("No special orders yet")
+    empty_text = _("Enter one to see when it can be delivered. Nothing is committed until a planner accepts it.")
+
+    def get_rows(self) -> Any:
+        return special_orders.visible_to(self.request.user).defer("offer")
+
+    def get_columns(self) -> dict[str, Any]:
+        tones = {status: SpecialOrder(status=status).tone for status in SpecialOrder.Status}
+        return {
+            "id": Text(_("Number"), accessor="number", order_by="id", linkify=True),
+            "status": Badge(_("Status"), tones=tones),
+            "customer": Text(_("Customer")),
+            "product": Text(_("Product")),
+            "quantity": Number(_("Quantity")),
+            "due_date": Day(_("Wanted by")),
+            "promised_date": Day(_("Promised for")),
+            "asked_by__username": Text(_("Asked by")),
+        }
+
+    def get_actions(self) -> list[Action]:
+        return [Action(_("New special order"), reverse("operations:special-order-new"), icon="plus", primary=True)]
+
+
+class NewSpecialOrder(PrefilledPage):
+    title = _("New special order")
+    subtitle = _("It comes on top of the forecast. Nothing is committed until a planner accepts it.")
+    roles = EVERYONE
+    form_class = SpecialOrderForm
+    submit_label = _("Work it out")
+    success_message = ""
+    cancel_url = reverse_lazy("operations:special-orders")
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return super().get_form_kwargs() | {"user": self.request.user}
+
+    def save(self, form: Any) -> HttpResponse:
+        return redirect(special_orders.ask(self.request.user, **form.cleaned_data))
+
+
+@allow(EVERYONE)
+@require_safe
+def special_order(request: HttpRequest, pk: int) -> HttpResponse:
+    user: Any = request.user
+    order = get_object_or_404(special_orders.visible_to(user).select_related("job", "draft", "decided_by"), pk=pk)
+    if order.answer_unread and order.asked_by_id == user.pk:
+        SpecialOrder.objects.filter(pk=pk).update(answer_unread=False)
+    context: dict[str, Any] = {"order": order, "importances": SpecialOrder.Importance.choices}
+    if user.can_plan and order.offer:
+        offer = Offer.from_json(order.offer)
+        context |= {
+            "offer": offer,
+            "slips": offer.slips[:MOST_SLIPS],
+            "more_slips": max(0, len(offer.slips) - MOST_SLIPS),
+            "orders_slipping": sum(bool(slip.order) for slip in offer.slips),
+            "costs": [(COST_KINDS[kind], rise) for kind, rise in offer.costs.items() if abs(rise) >= 0.5],
+        }
+    return render(request, "operations/special_order.html", context)
+
+
+@require_POST
+def decide(request: HttpRequest, pk: int) -> HttpResponse:
+    order, form, user = get_object_or_404(SpecialOrder, pk=pk), DecisionForm(request.POST), request.user
+    if not form.is_valid():
+        messages.error(request, " ".join(str(error) for errors in form.errors.values() for error in errors))
+        return redirect(order)
+    data = form.cleaned_data
+    action, success = {
+        "accept": (lambda: special_orders.accept(order, user, data["reply"], data["version"]), gettext("Accepted.")),
+        "decline": (lambda: special_orders.decline(order, user, data["reply"]), gettext("Discarded. Nothing changed.")),
+        "again": (lambda: special_orders.work_out(order, user, data["importance"]), gettext("Worked out again.")),
+    }[data["decision"]]
+    attempt(request, action, success)
+    return redirect(order)

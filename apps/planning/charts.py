@@ -1,0 +1,153 @@
+"""The Plotly charts of a plan's pages."""
+
+from datetime import date
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from apps.planning.labels import COST_KINDS, week_name
+from apps.planning.models import ProductOutlook
+from apps.ui import formats
+from apps.ui.charts import ACCENT, BAD, GOOD, MUTED, PALETTE, WARN, chart
+
+Summary = dict[str, Any]
+BY_LABEL = {"type": "category", "autorange": "reversed", "showgrid": False, "automargin": True, "fixedrange": True}
+CARD_HEIGHT = 240  # pixels
+
+
+def availability_by_priority(summary: Summary) -> Any:
+    """Dots, not bars: the differences are a few points, so the axis cannot begin at zero."""
+    rows, target = summary["priorities"], summary["target"]
+    shares = [row["availability"] for row in rows]
+    dots = {
+        "type": "scatter",
+        "mode": "markers+text",
+        "x": shares,
+        "y": [_("Priority %(priority)s") % row for row in rows],
+        "text": [formats.percent(share, 1) for share in shares],
+        "textposition": "middle right",
+        "cliponaxis": False,
+        "marker": {
+            "size": 14,
+            "color": [GOOD if share >= target else BAD for share in shares],
+            "symbol": ["circle" if share >= target else "diamond" for share in shares],
+        },
+        "customdata": [_("%(share)s of units on time") % {"share": formats.percent(r["fill_rate"], 1)} for r in rows],
+        "hovertemplate": "%{y}: %{text}<br>%{customdata}<extra></extra>",
+    }
+    lowest = min([target, *shares])
+    layout = {
+        "xaxis": {"range": [max(0, lowest - 0.03), 1.002], "tickformat": ".0%", "fixedrange": True},
+        "yaxis": BY_LABEL | {"showgrid": True},
+        "margin": {"t": 24, "r": 56},
+        **_mark_at(target, _("Target %(share)s") % {"share": formats.percent(target)}),
+    }
+    return chart([dots], layout | {"showlegend": False}, height=max(CARD_HEIGHT, 28 * len(rows) + 60))
+
+
+def cost_by_kind(summary: Summary) -> Any:
+    costs = sorted(summary["costs"].items(), key=lambda pair: -pair[1])
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": [cost for _kind, cost in costs],
+        "y": [str(COST_KINDS[kind]) for kind, _cost in costs],
+        "text": [formats.money(cost) for _kind, cost in costs],
+        "textposition": "outside",
+        "cliponaxis": False,
+        "marker": {"color": ACCENT},
+        "hoverinfo": "skip",
+    }
+    layout = {"xaxis": {"visible": False, "fixedrange": True}, "yaxis": BY_LABEL, "margin": {"r": 90, "b": 8}}
+    return chart([bars], layout | {"showlegend": False, "bargap": 0.4}, height=CARD_HEIGHT)
+
+
+def stock_value(summary: Summary) -> Any:
+    weeks, values = [week_name(week) for week in summary["weeks"]], summary["values"]
+    traces = [
+        _bars(_("Stock"), weeks, values["stock"], ACCENT),
+        _bars(_("Waiting demand"), weeks, [-value for value in values["backlog"]], BAD),
+        _safety_line(weeks, values["safety_stock"]),
+    ]
+    layout = {"barmode": "relative", "bargap": 0.4, "hovermode": "x unified", "xaxis": {"type": "category"}}
+    return chart(traces, layout, height=CARD_HEIGHT + 20)
+
+
+def load_range(summary: Summary) -> Any:
+    """For each line, a bar from its lowest to its highest load, and the load that is planned."""
+    rows = [row for row in summary["lines"] if row["highest"] is not None]
+    lines = [row["line"] for row in rows]
+    span = {
+        "type": "bar",
+        "name": _("From lowest to highest load"),
+        "x": lines,
+        "base": [row["lowest"] for row in rows],
+        "y": [row["highest"] - row["lowest"] for row in rows],
+        "marker": {"color": "#b9d3ea", "line": {"color": ACCENT, "width": 1.5}},
+        "customdata": [[formats.percent(row["lowest"]), formats.percent(row["highest"])] for row in rows],
+        "hovertemplate": "%{x}: %{customdata[0]} – %{customdata[1]}<extra></extra>",
+    }
+    planned = {
+        "type": "scatter",
+        "mode": "markers",
+        "name": _("Planned load"),
+        "x": lines,
+        "y": [row["load"] for row in rows],
+        "marker": {"color": "#1b2733", "size": 9, "symbol": "diamond"},
+        "hovertemplate": "%{x}: %{y:.0%}<extra></extra>",
+    }
+    full = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1, "line": {"color": BAD, "dash": "dash"}}
+    axes = {"xaxis": {"type": "category"}, "yaxis": {"tickformat": ".0%", "rangemode": "tozero"}}
+    return chart([span, planned], {**axes, "shapes": [full], "bargap": 0.6}, height=300)
+
+
+def projected_stock(summary: Summary, outlook: ProductOutlook) -> Any:
+    """At each count: daily in the scheduled weeks, then weekly."""
+    days = [date.fromisoformat(day) for day in summary["count_days"]]
+    area = {"type": "scatter", "mode": "lines+markers", "x": days, "fill": "tozeroy", "hovertemplate": "%{y:,.0f}"}
+    traces = [
+        area | _shaded(_("Stock"), outlook.counts["stock"], ACCENT),
+        _safety_line(days, outlook.safety_stock),
+    ]
+    if outlook.short:
+        traces.append(area | _shaded(_("Waiting demand"), [-units for units in outlook.counts["backlog"]], BAD))
+    ends = [day for day in days if day.weekday() == 6]
+    ticks = {"tickvals": ends, "ticktext": [week_name(week) for week in summary["weeks"]], "hoverformat": "%Y-%m-%d"}
+    return chart(traces, {"hovermode": "x unified", "xaxis": ticks, "yaxis": {"rangemode": "tozero"}}, height=280)
+
+
+def demand_and_supply(summary: Summary, outlook: ProductOutlook) -> Any:
+    weeks = [week_name(week) for week in summary["weeks"]]
+    supply = {"made": (_("Made"), ACCENT), "bought": (_("Bought"), PALETTE[1]), "received": (_("On its way"), GOOD)}
+    traces = [
+        _bars(label, weeks, outlook.weeks[name], colour)
+        for name, (label, colour) in supply.items()
+        if any(outlook.weeks[name])
+    ]
+    demand = {"type": "scatter", "mode": "lines+markers", "name": _("Demand"), "x": weeks, "y": outlook.weeks["demand"]}
+    traces.append(demand | {"line": {"color": "#1b2733", "width": 1.5}, "hovertemplate": "%{y:,.0f}"})
+    layout = {"barmode": "stack", "bargap": 0.4, "hovermode": "x unified", "xaxis": {"type": "category"}}
+    return chart(traces, layout | {"yaxis": {"rangemode": "tozero"}, "showlegend": True}, height=280)
+
+
+def _bars(name: str, x: list[str], y: list[float], colour: str) -> dict[str, Any]:
+    return {"type": "bar", "name": name, "x": x, "y": y, "marker": {"color": colour}, "hovertemplate": "%{y:,.0f}"}
+
+
+def _shaded(name: str, y: list[float], colour: str) -> dict[str, Any]:
+    return {"name": name, "y": y, "line": {"color": colour}, "marker": {"size": 4}, "fillcolor": f"{colour}26"}
+
+
+def _safety_line(x: list[Any], level: float) -> dict[str, Any]:
+    line = {"type": "scatter", "mode": "lines", "name": _("Safety stock"), "x": x, "y": [level] * len(x)}
+    return line | {"line": {"color": WARN, "dash": "dash", "width": 2}, "hovertemplate": "%{y:,.0f}"}
+
+
+def _mark_at(x: float, text: str) -> dict[str, Any]:
+    line = {"color": MUTED, "dash": "dash", "width": 1.5}
+    return {
+        "shapes": [
+            {"type": "line", "yref": "paper", "x0": x, "x1": x, "y0": 0, "y1": 1, "line": line, "layer": "below"}
+        ],
+        "annotations": [{"x": x, "y": 1, "yref": "paper", "yanchor": "bottom", "text": text, "showarrow": False}],
+    }

@@ -1,0 +1,30 @@
+"""The forms of the plan's pages."""
+
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.utils.translation import gettext_lazy as _
+
+from apps.planning.services import DEFAULT_TIME_LIMIT
+
+TIME_LIMITS = {10: _("10 seconds"), 30: _("30 seconds"), 60: _("1 minute"), 300: _("5 minutes"), 900: _("15 minutes")}
+
+
+class PlanRequestForm(forms.Form):
+    time_limit = forms.IntegerField(label=_("Time limit"), required=False, initial=DEFAULT_TIME_LIMIT)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        offered = [choice for choice in TIME_LIMITS.items() if choice[0] <= settings.MAX_TIME_LIMIT]
+        self.fields["time_limit"].widget = forms.Select(
+            {"aria-label": _("Time limit"), "title": _("Time limit")}, offered
+        )
+
+    def clean_time_limit(self) -> int:
+        seconds: int | None = self.cleaned_data["time_limit"]
+        return DEFAULT_TIME_LIMIT if seconds is None else seconds
+
+
+class PublishForm(forms.Form):
+    revision = forms.IntegerField(required=False, widget=forms.HiddenInput)

@@ -1,0 +1,81 @@
+"""How the live tables differ from those that a plan was made from."""
+
+from datetime import date, datetime
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext as _
+
+from apps.planning.models import SavedPlan
+from apps.planning.selectors import load_source
+from apps.plant.state import plant_settings, snapshot, tables_changed_since
+from apps.plant.tables import read_table
+from apps.ui import formats
+from lotline.compare import RowChange, TableChange, compare_inputs
+from lotline.tables import SETTINGS, TABLES
+
+SHOWN_ROWS = 30  # of each table
+
+
+class ShownRow(NamedTuple):
+    kind: str  # "added", "removed" or "changed"
+    key: str
+    columns: list[tuple[str, str, str]]  # label, old value, new value
+
+
+class ShownTable(NamedTuple):
+    label: str
+    change: TableChange
+    rows: list[ShownRow]
+    hidden: int  # rows beyond those shown
+
+
+def changed_table_labels(saved: SavedPlan) -> list[str]:
+    """The tables written to since the plan read them. One query, whatever their size."""
+    changed = tables_changed_since(saved.data_version)
+    return [_table_label(name) for name in (*TABLES, "settings") if name in changed]
+
+
+def input_changes(saved: SavedPlan) -> list[ShownTable]:
+    with snapshot():
+        changed = tables_changed_since(saved.data_version)
+        if not changed:
+            return []
+        live = {name: read_table(name) for name in changed & TABLES.keys()} | {"settings": plant_settings()}
+    source = load_source(saved)
+    return [_shown(change) for change in compare_inputs(source, source.replace(**live))]
+
+
+def _shown(change: TableChange) -> ShownTable:
+    rows = [
+        *(_changed_row(change.table, row) for row in change.changed[:SHOWN_ROWS]),
+        *(ShownRow("added", _key(key), []) for key in change.added[:SHOWN_ROWS]),
+        *(ShownRow("removed", _key(key), []) for key in change.removed[:SHOWN_ROWS]),
+    ][:SHOWN_ROWS]
+    total = len(change.changed) + len(change.added) + len(change.removed)
+    return ShownTable(_table_label(change.table), change, rows, total - len(rows))
+
+
+def _changed_row(table: str, row: RowChange) -> ShownRow:
+    if table == "settings":
+        key, labels = formats.message(SETTINGS[row.key[0]].label), {"value": _("Value")}
+    else:
+        key, labels = _key(row.key), {column.field: formats.message(column.label) for column in TABLES[table].columns}
+    return ShownRow("changed", key, [(labels[field], _value(old), _value(new)) for field, old, new in row.columns])
+
+
+def _table_label(name: str) -> str:
+    return _("Settings") if name == "settings" else formats.message(TABLES[name].label)
+
+
+def _key(key: tuple[Any, ...]) -> str:
+    return " · ".join(map(_value, key))
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, datetime):
+        return formats.moment(value)
+    if isinstance(value, date):
+        return formats.day(value)
+    if isinstance(value, tuple):
+        return " ".join(map(_value, value))
+    return value if isinstance(value, str) else formats.quantity(value)

@@ -1,0 +1,66 @@
+"""The planner's words for the codes that plans are stored with."""
+
+from datetime import date
+
+from babel.dates import format_date
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from apps.ui.formats import locale
+from lotline.periods import period_span
+
+COST_KINDS = {
+    "holding": _("Holding stock"),
+    "backlog": _("Late delivery"),
+    "shortfall": _("Below safety stock"),
+    "changeover": _("Changeovers"),
+    "ordering": _("Placing subcontract orders"),
+    "premium": _("Dearer lines and suppliers"),
+}
+
+REASON_KINDS = {
+    "line_full": _("Line is full"),
+    "sequence": _("Made later in the week"),
+    "line_closed": _("Line is closed"),
+    "lead_time": _("Subcontractor's lead time"),
+    "supplier_limit": _("Subcontractor's limit"),
+    "no_source": _("No source"),
+    "banned": _("Banned from the line"),
+    "pinned": _("Pinned"),
+    "frozen": _("Frozen window"),
+    "storage": _("Store is full"),
+    "run_limit": _("Limit of runs a day"),
+    "not_worth_it": _("Cheaper to be late"),
+    "unexplained_slack": _("Free capacity"),
+}
+
+SAFETY_STOCK_BASES = {
+    "history": _("Own history"),
+    "family": _("Borrowed from family"),
+    "given": _("Set by hand"),
+    "none": _("No history"),
+}
+
+FIXED = {"running": _("In progress"), "frozen": _("Frozen"), "pinned": _("Pinned")}
+
+STAGES = {
+    "compiling": _("Preparing the solver, which is needed only once"),
+    "lead_times": _("Finding lead times for the safety stocks"),
+    "weekly": _("Planning the weeks"),
+    "schedule": _("Scheduling the lines"),
+    "lines": _("Improving each line's sequence"),
+    "finish": _("Re-planning the later weeks and checking the plan"),
+}
+
+
+def week_name(label: str) -> str:
+    """`2026-W53` as W53."""
+    return gettext("W%(number)s") % {"number": label[-2:]}
+
+
+def week_monday(label: str) -> date:
+    return period_span(label)[0]
+
+
+def week_start(label: str) -> str:
+    return format_date(week_monday(label), "d MMM", locale())

@@ -1,0 +1,257 @@
+"""Plans, kept with their inputs, and their results as rows, so that no page has to evaluate one.
+
+Products, lines and customers are plain codes: a plan outlives the master data that it was made from.
+"""
+
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from lotline.tables.schema import MAX_CODE, MAX_TEXT
+
+WEEK_LENGTH = len("2026-W53")
+
+
+class Status(models.TextChoices):
+    QUEUED = "queued", _("Queued")
+    RUNNING = "running", _("Running")
+    DONE = "done", _("Done")
+    FAILED = "failed", _("Failed")
+    CANCELLED = "cancelled", _("Cancelled")
+
+
+class Origin(models.TextChoices):
+    MANUAL = "manual", _("On request")
+    WEEKLY = "weekly", _("Weekly re-plan")
+    DAILY = "daily", _("Daily re-schedule")
+    EDIT = "edit", _("Edited by hand")
+    LINE = "line", _("Line re-scheduled")
+    BREAKDOWN = "breakdown", _("Breakdown repair")
+    SPECIAL_ORDER = "special_order", _("Special order")
+
+
+ACTIVE = (Status.QUEUED, Status.RUNNING)
+
+
+class SavedPlan(models.Model):
+    status = models.CharField(max_length=12, choices=Status, default=Status.QUEUED)
+    origin = models.CharField(max_length=16, choices=Origin, default=Origin.MANUAL)
+    note = models.CharField(max_length=MAX_TEXT, blank=True)
+    requested_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+    started_at = models.DateTimeField(null=True)
+    finished_at = models.DateTimeField(null=True)
+    published_at = models.DateTimeField(null=True)
+    published_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    in_force = models.BooleanField(default=False)
+    parent = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
+    replaces = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")  # in force when it was made
+    revision = models.PositiveIntegerField(default=1)
+    job = models.ForeignKey("jobs.Job", models.SET_NULL, null=True, related_name="+")
+    time_limit = models.FloatField(default=0)  # seconds
+    seed = models.PositiveIntegerField(default=0)
+    data_version = models.BigIntegerField(default=0)
+    starts_at = models.DateTimeField(null=True)
+    cost = models.FloatField(null=True)
+    availability = models.FloatField(null=True)
+    summary = models.JSONField(default=dict)  # see `results.summarize`
+    error = models.JSONField(null=True)  # a Message
+
+    class Meta:
+        ordering = ("-id",)
+        constraints = [
+            models.UniqueConstraint(fields=["in_force"], condition=Q(in_force=True), name="one_plan_in_force"),
+            models.CheckConstraint(
+                condition=Q(in_force=False) | Q(status="done", published_at__isnull=False),
+                name="plan_in_force_is_published",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return gettext("Plan %(number)s") % {"number": self.pk}
+
+    def get_absolute_url(self) -> str:
+        return reverse("planning:overview", args=[self.pk])
+
+    @property
+    def is_active(self) -> bool:
+        return self.status in ACTIVE
+
+    @property
+    def is_done(self) -> bool:
+        return self.status == Status.DONE
+
+    @property
+    def is_draft(self) -> bool:
+        return self.is_done and self.published_at is None
+
+    @property
+    def standing(self) -> str:
+        """The plan's state in a planner's words."""
+        if not self.is_done:
+            return self.get_status_display()
+        return gettext("In force") if self.in_force else gettext("Draft") if self.is_draft else gettext("Replaced")
+
+    @property
+    def tone(self) -> str:
+        if self.in_force:
+            return "good"
+        if self.is_draft:
+            return "warn"
+        return "info" if self.is_active else "bad" if self.status == Status.FAILED else "muted"
+
+
+class PlanContent(models.Model):
+    """The large parts of a plan, apart from its row so that lists stay light. The blobs are versioned."""
+
+    plan = models.OneToOneField(SavedPlan, models.CASCADE, primary_key=True, related_name="content")
+    inputs = models.BinaryField(null=True)  # the plant that was planned
+    source = models.BinaryField(null=True)  # the tables as they stood, before the plan in force was carried over
+    previous = models.BinaryField(null=True)  # the plan in force as carried over, while the job needs it
+    result = models.BinaryField(null=True)  # the plan; while the job runs, the last stage's
+    timeline = models.JSONField(default=dict)  # the Gantt chart but for its runs
+
+    def __str__(self) -> str:
+        return str(self.plan)
+
+
+class ResultRow(models.Model):
+    id = models.BigAutoField(primary_key=True)
+
+    class Meta:
+        abstract = True
+        ordering = ("id",)
+
+    def __str__(self) -> str:
+        return f"{type(self).__name__} {self.pk}"
+
+
+class PlannedRun(ResultRow):
+    plan = models.ForeignKey(SavedPlan, models.CASCADE, related_name="runs")
+    number = models.PositiveIntegerField()  # its place in `Plan.runs`
+    line = models.CharField(max_length=MAX_CODE)
+    product = models.CharField(max_length=MAX_CODE)
+    start = models.DateTimeField()
+    end = models.DateTimeField()
+    quantity = models.FloatField()
+    changeover_start = models.DateTimeField(null=True)
+    changeover_end = models.DateTimeField(null=True)
+    fixed = models.CharField(max_length=8, blank=True)
+
+
+class WeeklyQuantity(ResultRow):
+    plan = models.ForeignKey(SavedPlan, models.CASCADE, related_name="quantities")
+    product = models.CharField(max_length=MAX_CODE)
+    line = models.CharField(max_length=MAX_CODE)
+    week = models.CharField(max_length=WEEK_LENGTH)
+    quantity = models.FloatField()
+    pinned = models.BooleanField(default=False)
+
+    class Meta(ResultRow.Meta):
+        indexes = [models.Index(fields=["plan", "product"])]
+
+
+class PlannedPurchase(ResultRow):
+    plan = models.ForeignKey(SavedPlan, models.CASCADE, related_name="purchases")
+    product = models.CharField(max_length=MAX_CODE)
+    name = models.CharField(max_length=MAX_TEXT, blank=True)
+    supplier = models.CharField(max_length=MAX_TEXT)
+    order_week = models.CharField(max_length=WEEK_LENGTH)
+    arrival_week = models.CharField(max_length=WEEK_LENGTH)
+    quantity = models.FloatField()
+    cost = models.FloatField()  # what the supplier is paid
+
+
+class Supply(ResultRow):
+    """What the plan makes or buys, on the day by whose end it is in stock."""
+
+    plan = models.ForeignKey(SavedPlan, models.CASCADE, related_name="supplies")
+    product = models.CharField(max_length=MAX_CODE)
+    date = models.DateField()
+    quantity = models.FloatField()
+    source = models.CharField(max_length=8)  # "run", "lot" or "purchase"
+    origin = models.CharField(max_length=MAX_TEXT)  # the line or the supplier
+    week = models.CharField(max_length=WEEK_LENGTH)  # in which it is made or ordered
+
+    class Meta(ResultRow.Meta):
+        indexes = [models.Index(fields=["plan", "product"])]
+
+
+class Shortage(ResultRow):
+    plan = models.ForeignKey(SavedPlan, models.CASCADE, related_name="shortages")
+    product = models.CharField(max_length=MAX_CODE)
+    name = models.CharField(max_length=MAX_TEXT, blank=True)
+    customer = models.CharField(max_length=MAX_CODE)
+    customer_name = models.CharField(max_length=MAX_TEXT, blank=True)
+    priority = models.IntegerField()
+    week = models.CharField(max_length=WEEK_LENGTH)
+    quantity = models.FloatField()
+    cost = models.FloatField()
+    orders = models.JSONField(default=list)
+    kind = models.CharField(max_length=32)  # of its reason
+    reason = models.JSONField()  # a Message
+    remedy = models.JSONField()  # a Message
+    line = models.CharField(max_length=MAX_CODE, blank=True)
+    supplier = models.CharField(max_length=MAX_TEXT, blank=True)
+
+    class Meta(ResultRow.Meta):
+        indexes = [models.Index(fields=["plan", "product"])]
+
+
+class LineWeek(ResultRow):
+    plan = models.ForeignKey(SavedPlan, models.CASCADE, related_name="line_weeks")
+    line = models.CharField(max_length=MAX_CODE)
+    week = models.CharField(max_length=WEEK_LENGTH)
+    open_hours = models.FloatField()
+    run_hours = models.FloatField()
+    changeover_hours = models.FloatField()
+    hour_value = models.FloatField(null=True)  # what one more open hour would save
+
+
+class OrderOutlook(ResultRow):
+    """When the plan serves a customer's order."""
+
+    plan = models.ForeignKey(SavedPlan, models.CASCADE, related_name="orders")
+    order = models.CharField(max_length=MAX_CODE)
+    customer = models.CharField(max_length=MAX_CODE)
+    customer_name = models.CharField(max_length=MAX_TEXT, blank=True)
+    product = models.CharField(max_length=MAX_CODE)
+    name = models.CharField(max_length=MAX_TEXT, blank=True)
+    quantity = models.FloatField()
+    due_date = models.DateField()
+    special = models.BooleanField()
+    late = models.BooleanField()
+    complete_on = models.DateField(null=True)  # None: not within the horizon
+
+
+class ProductOutlook(ResultRow):
+    """A product's projection, and how its safety stock was derived."""
+
+    plan = models.ForeignKey(SavedPlan, models.CASCADE, related_name="outlooks")
+    product = models.CharField(max_length=MAX_CODE)
+    name = models.CharField(max_length=MAX_TEXT, blank=True)
+    family = models.CharField(max_length=MAX_TEXT, blank=True)
+    opening_stock = models.FloatField()
+    availability = models.FloatField()
+    cost = models.FloatField()
+    short = models.BooleanField()
+    safety_stock = models.FloatField()
+    service_level = models.FloatField()
+    sigma = models.FloatField()
+    bias = models.FloatField()
+    lead_time_weeks = models.FloatField()
+    history_weeks = models.PositiveIntegerField()
+    basis = models.CharField(max_length=8)
+    lead_time_basis = models.CharField(max_length=8)
+    abc = models.CharField(max_length=1)
+    cover_days = models.FloatField()
+    cover_stock = models.FloatField()  # the safety stock by the days-of-cover rule
+    unit_cost = models.FloatField()
+    weeks = models.JSONField()  # demand, made, bought, received, stock and backlog: a list each
+    counts = models.JSONField()  # stock and backlog at each stock count
+
+    class Meta(ResultRow.Meta):
+        constraints = [models.UniqueConstraint(fields=["plan", "product"], name="one_outlook_a_product")]

@@ -1,0 +1,68 @@
+"""Reading plans."""
+
+from datetime import datetime
+from functools import lru_cache
+
+from django.db.models import F
+
+from apps.planning.models import ACTIVE, PlanContent, SavedPlan, Status
+from lotline.plan_files import plan_from_bytes
+from lotline.plans import Plan
+from lotline.plant import Plant
+from lotline.tables import plant_from_bytes
+
+
+def plan_in_force() -> SavedPlan | None:
+    return SavedPlan.objects.filter(in_force=True).first()
+
+
+def current_plan() -> SavedPlan | None:
+    """The plan in force or, while there is none, the newest draft."""
+    return SavedPlan.objects.filter(status=Status.DONE).order_by("-in_force", "-id").first()
+
+
+def active_plan() -> SavedPlan | None:
+    return SavedPlan.objects.filter(status__in=ACTIVE).first()
+
+
+def plan_before(saved: SavedPlan) -> SavedPlan | None:
+    """What to compare a plan with: the plan in force, else the one that it replaced or followed."""
+    others = SavedPlan.objects.filter(status=Status.DONE).exclude(pk=saved.pk)
+    if saved.in_force:
+        return others.order_by(F("published_at").desc(nulls_last=True), "-id").first()
+    return others.order_by("-in_force", "-id").first()
+
+
+def load_inputs(saved: SavedPlan) -> Plant:
+    """The plant that was planned, with its clock stopped."""
+    return _inputs(saved.pk, saved.revision, saved.created_at) if saved.is_done else _read_inputs(saved.pk)
+
+
+def load_source(saved: SavedPlan) -> Plant:
+    """The tables as they stood, before the plan in force was carried over into them."""
+    source = PlanContent.objects.values_list("source", flat=True).get(plan=saved)
+    return plant_from_bytes(bytes(source)) if source else load_inputs(saved)
+
+
+def load_plan(saved: SavedPlan) -> Plan:
+    return plan_from_bytes(read_blob(saved.pk, "result"))
+
+
+def load_previous(saved: SavedPlan) -> Plan | None:
+    """The plan in force as carried over. It is kept only while the plan is being made."""
+    packed = read_blob(saved.pk, "previous")
+    return plan_from_bytes(packed) if packed else None
+
+
+def read_blob(plan_id: int, name: str) -> bytes:
+    return bytes(PlanContent.objects.values_list(name, flat=True).get(plan_id=plan_id) or b"")
+
+
+def _read_inputs(plan_id: int) -> Plant:
+    return plant_from_bytes(read_blob(plan_id, "inputs"))
+
+
+@lru_cache(maxsize=2)  # a draft and the plan in force; a large plant takes a second to unpack and much memory
+def _inputs(plan_id: int, revision: int, created_at: datetime) -> Plant:
+    """`created_at` tells plans apart where a restored database uses an id again."""
+    return _read_inputs(plan_id)

@@ -1,0 +1,232 @@
+"""Asking for plans, keeping drafts, and publishing."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import F
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.jobs import services as jobs
+from apps.planning.errors import InvalidPlan, PlanConflict
+from apps.planning.hooks import plan_finished, plan_published
+from apps.planning.models import ACTIVE, Origin, PlanContent, SavedPlan, Status
+from apps.planning.results import Results, work_out, write_rows
+from apps.planning.selectors import plan_in_force, read_blob
+from apps.plant import state
+from apps.plant.errors import Refused
+from apps.plant.models import Product
+from lotline.evaluate import Evaluation
+from lotline.plans import Plan
+from lotline.plant import Plant
+from lotline.tables import plant_to_bytes
+
+__all__ = ["InvalidPlan", "PlanConflict"]
+
+PLAN_JOB = "planning.plan"
+URGENT_PLAN_JOB = "planning.urgent_plan"
+SCHEDULE_JOB = "planning.schedule"
+LINES_JOB = "planning.lines"
+DEFAULT_TIME_LIMIT = 60  # seconds
+MAX_WAITING = 10  # plans queued or running
+
+
+def request_plan(
+    user: Any,
+    *,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    origin: str = Origin.MANUAL,
+    note: str = "",
+    plant: Plant | None = None,
+    start_from: SavedPlan | None = None,
+    lines: Sequence[str] | None = None,
+    parent: SavedPlan | None = None,
+    urgent: bool = False,
+) -> SavedPlan:
+    """Queue a plan of the live tables, or of `plant`.
+
+    With `start_from`, stage 1 is skipped and that plan is re-scheduled, on `lines` or on all of them.
+    The same request again, while the first is unfinished and the data unchanged, returns the first.
+    """
+    if not 0 < time_limit <= settings.MAX_TIME_LIMIT:
+        raise Refused(_("The time limit must be above 0 and at most %(most)s s.") % {"most": settings.MAX_TIME_LIMIT})
+    inputs = plant and plant_to_bytes(plant.with_clock_stopped())
+    wanted = {
+        "start_from": start_from and start_from.pk,
+        "lines": list((start_from and lines) or ()),
+        "live": plant is None,
+    }
+    same = {"origin": origin, "time_limit": time_limit, "seed": seed}
+    with state.locked():
+        if plant is None and not Product.objects.exists():
+            raise Refused(_("There is nothing to plan yet: load the plant's tables first."))
+        if plant is None and (twin := _unfinished_twin(same, wanted)):
+            return twin
+        if not urgent and SavedPlan.objects.filter(status__in=ACTIVE).count() >= MAX_WAITING:
+            raise PlanConflict(_("%(count)s plans are waiting already. Cancel one, or wait.") % {"count": MAX_WAITING})
+        saved = SavedPlan.objects.create(
+            **same, note=note, requested_by=user, parent=parent or start_from, data_version=state.data_version()
+        )
+        PlanContent.objects.create(plan=saved, source=inputs)
+        saved.job = jobs.enqueue(URGENT_PLAN_JOB if urgent else PLAN_JOB, {"plan": saved.pk, **wanted}, user)
+        saved.save(update_fields=["job"])
+    return saved
+
+
+def save_draft(
+    plant: Plant,
+    plan: Plan,
+    *,
+    user: Any = None,
+    origin: str = Origin.EDIT,
+    note: str = "",
+    parent: SavedPlan | None = None,
+    evaluation: Evaluation | None = None,
+    data_version: int | None = None,
+    source: Plant | None = None,
+) -> SavedPlan:
+    """Keep a plan that was made elsewhere.
+
+    `source` is the tables as they stood at `data_version`. Without them, the plan rests on its parent's data.
+    """
+    plant = plant.with_clock_stopped()
+    results, inputs = work_out(plant, plan, evaluation), plant_to_bytes(plant)
+    tables = source and plant_to_bytes(source)
+    if data_version is None and parent is not None:
+        data_version, tables = parent.data_version, read_blob(parent.pk, "source") or read_blob(parent.pk, "inputs")
+    with transaction.atomic():
+        saved = SavedPlan.objects.create(
+            origin=origin,
+            note=note,
+            requested_by=user,
+            parent=parent,
+            replaces=plan_replaced_by_child_of(parent),
+            data_version=state.data_version() if data_version is None else data_version,
+        )
+        PlanContent.objects.create(plan=saved, inputs=inputs, source=tables)
+        keep_results(saved, results)
+    return saved
+
+
+def revise_draft(
+    saved: SavedPlan,
+    plant: Plant,
+    plan: Plan,
+    *,
+    revision: int,
+    evaluation: Evaluation | None = None,
+    data_version: int | None = None,
+) -> SavedPlan:
+    """Replace a draft in place, unless somebody has changed it since `revision` was read."""
+    plant = plant.with_clock_stopped()
+    results, inputs = work_out(plant, plan, evaluation), plant_to_bytes(plant)
+    changes: dict[str, Any] = {} if data_version is None else {"data_version": data_version}
+    with transaction.atomic():
+        draft = SavedPlan.objects.filter(pk=saved.pk, revision=revision, status=Status.DONE, published_at=None)
+        if not draft.update(revision=F("revision") + 1, **changes):
+            raise PlanConflict(_("Somebody has changed, published or discarded this draft meanwhile. Reload the page."))
+        content = PlanContent.objects.filter(plan=saved)
+        content.filter(source=None).update(source=F("inputs"))
+        content.update(inputs=inputs)
+        saved.refresh_from_db()
+        keep_results(saved, results)
+    return saved
+
+
+def keep_results(saved: SavedPlan, results: Results) -> None:
+    """Inside the caller's transaction."""
+    saved.status, saved.finished_at, saved.summary = Status.DONE, timezone.now(), results.summary
+    saved.cost, saved.availability = results.summary["cost"], results.summary["availability"]
+    saved.starts_at = datetime.fromisoformat(results.summary["start"])
+    saved.save(update_fields=["status", "finished_at", "summary", "cost", "availability", "starts_at"])
+    PlanContent.objects.filter(plan=saved).update(result=results.packed, timeline=results.timeline, previous=None)
+    write_rows(saved, results)
+
+
+def publish(saved: SavedPlan, user: Any, revision: int | None = None) -> SavedPlan:
+    """Make a draft the plan in force. `revision` is the one that the planner saw."""
+    with state.locked():
+        saved = _locked(saved)
+        if saved.in_force:
+            return saved
+        if not saved.is_done:
+            raise PlanConflict(_("Only a finished plan can be published."))
+        if not saved.is_draft:
+            raise PlanConflict(_("A later plan has replaced this one. Plan again instead."))
+        if revision not in (None, saved.revision):
+            raise PlanConflict(_("This draft has changed since you opened it. Look at it again, then publish."))
+        replaced = plan_in_force()
+        SavedPlan.objects.filter(in_force=True).update(in_force=False)
+        saved.in_force, saved.published_at, saved.published_by = True, timezone.now(), user
+        saved.save(update_fields=["in_force", "published_at", "published_by"])
+        audit.record(
+            user, audit.Action.PUBLISHED, "plan", str(saved.pk), {"plan": [replaced and replaced.pk, saved.pk]}
+        )
+        plan_published.send(SavedPlan, plan=saved, user=user)
+    return saved
+
+
+def cancel_plan(saved: SavedPlan, user: Any) -> SavedPlan:
+    """The plan is cancelled at once; its solvers stop when they next look."""
+    with transaction.atomic():
+        if saved.job is not None:
+            jobs.cancel(saved.job)  # first: a job that ends takes its own row before the plan's
+        end_without_result(saved.pk, Status.CANCELLED)
+        saved = _locked(saved)
+        if saved.status != Status.CANCELLED:
+            raise PlanConflict(_("This plan has ended already."))
+    return saved
+
+
+def end_without_result(plan_id: int, status: str, error: dict[str, Any] | None = None) -> None:
+    unfinished = SavedPlan.objects.filter(pk=plan_id, status__in=ACTIVE)
+    if unfinished.update(status=status, error=error, finished_at=timezone.now(), summary={}):
+        PlanContent.objects.filter(plan_id=plan_id).update(result=None, previous=None)
+        announce_end(SavedPlan.objects.get(pk=plan_id))
+
+
+def announce_end(saved: SavedPlan) -> None:
+    transaction.on_commit(lambda: plan_finished.send(SavedPlan, plan=saved), robust=True)
+
+
+def discard_draft(saved: SavedPlan, user: Any) -> None:
+    with state.locked():
+        saved = _locked(saved)
+        if saved.published_at or saved.is_active:
+            raise PlanConflict(_("Published plans are kept, and a plan that is being made must be cancelled first."))
+        audit.record(user, audit.Action.DELETED, "plan", str(saved.pk))
+        saved.delete()
+
+
+def prune_drafts(before: datetime) -> int:
+    """Published plans stay, and so does the newest draft, which may be the only plan there is."""
+    newest = SavedPlan.objects.filter(status=Status.DONE).values("pk")[:1]
+    old = SavedPlan.objects.filter(published_at=None, finished_at__lt=before).exclude(pk__in=newest)
+    return old.delete()[1].get(SavedPlan._meta.label, 0)
+
+
+def plan_replaced_by_child_of(parent: SavedPlan | None) -> SavedPlan | None:
+    if parent is None:
+        return plan_in_force()
+    return parent if parent.published_at else parent.replaces
+
+
+def _unfinished_twin(same: dict[str, Any], wanted: dict[str, Any]) -> SavedPlan | None:
+    version = state.data_version()
+    for twin in SavedPlan.objects.filter(status__in=ACTIVE, **same).select_related("job"):
+        up_to_date = twin.status == Status.QUEUED or twin.data_version == version
+        if up_to_date and twin.job is not None and wanted.items() <= twin.job.args.items():
+            return twin
+    return None
+
+
+def _locked(saved: SavedPlan) -> SavedPlan:
+    fresh = SavedPlan.objects.select_for_update().filter(pk=saved.pk).first()
+    if fresh is None:
+        raise PlanConflict(_("This plan has been discarded."))
+    return fresh

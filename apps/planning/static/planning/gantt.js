@@ -1,0 +1,213 @@
+// The Gantt chart: zoom, selection and keyboard. `gantt-draw.js` builds its elements.
+// Other scripts extend it through `window.lotlineGantt` and the events `gantt:drawn` and `gantt:select`.
+(() => {
+  "use strict";
+  const { HOUR, Drawing } = window.lotlineGanttDrawing;
+  const MAX_PIXELS_PER_HOUR = 240;
+  const ZOOM_STEP = 1.6;
+  const element = document.getElementById("gantt");
+  const details = document.getElementById("gantt-details");
+  const finder = document.getElementById("gantt-find");
+  const query = new URLSearchParams(location.search);
+  let drawing = null;
+  let scale = 0; // pixels an hour
+
+  const hours = () => (gantt.data.to - gantt.data.from) / HOUR;
+  const labelWidth = () => element.querySelector(".gantt-corner").offsetWidth;
+  const viewWidth = () => element.clientWidth - labelWidth();
+  const emit = (name, detail) => element.dispatchEvent(new CustomEvent(name, { detail, bubbles: true }));
+
+  // Keeps the moment that is `anchor` pixels into the view where it is.
+  function zoom(pixelsPerHour, anchor = viewWidth() / 2) {
+    const hour = scale ? (element.scrollLeft + anchor) / scale : 0;
+    scale = Math.max(viewWidth() / hours(), Math.min(pixelsPerHour, MAX_PIXELS_PER_HOUR));
+    drawing.setScale(scale);
+    element.scrollLeft = hour * scale - anchor;
+  }
+
+  function scrollToTime(time) {
+    element.scrollLeft = ((time - gantt.data.from) / HOUR) * scale;
+  }
+
+  function showDays(days) {
+    const focus = gantt.selected && gantt.barOf(gantt.selected.number);
+    zoom(viewWidth() / (24 * days), 0);
+    focus?.scrollIntoView({ block: "nearest", inline: "nearest" });
+  }
+
+  // One bar at a time is in the tab order; arrow keys reach the others.
+  function makeTabStop(bar) {
+    element.querySelector('.gantt-run[tabindex="0"]')?.setAttribute("tabindex", "-1");
+    bar?.setAttribute("tabindex", "0");
+  }
+
+  function neighbour(bar, key) {
+    const barsOf = (row) => [...row.querySelectorAll(".gantt-run")];
+    let row = bar.closest(".gantt-row");
+    const own = barsOf(row);
+    const along = { ArrowLeft: own.indexOf(bar) - 1, ArrowRight: own.indexOf(bar) + 1, Home: 0, End: own.length - 1 };
+    if (key in along) return own[along[key]];
+    const distance = (other) => Math.abs(gantt.runOf(other).start - gantt.runOf(bar).start);
+    while ((row = key === "ArrowUp" ? row.previousElementSibling : row.nextElementSibling)) {
+      const nearest = barsOf(row).sort((a, b) => distance(a) - distance(b))[0];
+      if (nearest) return nearest;
+    }
+    return null;
+  }
+
+  const fold = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").replace(/ı/g, "i").toLowerCase();
+
+  function highlight() {
+    const text = fold(finder.value.trim());
+    const products = Object.entries(gantt.data.products);
+    const found = new Set(
+      products.filter(([code, p]) => fold(`${code} ${p.name} ${p.family}`).includes(text)).map(([code]) => code),
+    );
+    for (const bar of drawing.bars.values()) {
+      bar.classList.toggle("is-dimmed", !found.has(bar.dataset.product));
+      bar.classList.toggle("is-related", bar.dataset.product === gantt.selected?.product);
+    }
+  }
+
+  function showDetails(run) {
+    details.hidden = !run;
+    if (!run) return;
+    for (const [name, text] of Object.entries(drawing.facts(run))) {
+      const place = details.querySelector(`[data-fact="${name}"]`);
+      place.textContent = text;
+      place.closest("[data-optional]")?.toggleAttribute("hidden", !text);
+    }
+    const link = details.querySelector("[data-product-url]");
+    link.href = `${link.dataset.productUrl}?code=${encodeURIComponent(run.product)}`;
+  }
+
+  function deselect() {
+    const bar = gantt.selected && gantt.barOf(gantt.selected.number);
+    gantt.select(null);
+    bar?.focus({ preventScroll: true });
+  }
+
+  function firstView() {
+    const days = Math.max(1, Math.min(7, Math.floor(viewWidth() / 150)));
+    zoom(viewWidth() / (24 * days), 0);
+    finder.value = query.get("product") ?? "";
+    const wanted = gantt.data.runs.filter((run) => !finder.value || run.product === finder.value);
+    const first = wanted.reduce((time, run) => Math.min(time, run.changeover_start ?? run.start), Infinity);
+    if (wanted.length) scrollToTime(Math.max(first - 2 * HOUR, finder.value ? 0 : gantt.data.now - 6 * HOUR));
+    const row = drawing.tracks.get(query.get("line"))?.parentElement;
+    row?.classList.add("is-marked");
+    row?.scrollIntoView({ block: "nearest" });
+  }
+
+  const gantt = {
+    element,
+    data: null,
+    selected: null,
+    runOf: (node) => drawing.runs.get(Number(node?.closest(".gantt-run")?.dataset.number)) ?? null,
+    barOf: (number) => drawing.bars.get(number) ?? null,
+    pixelsPerHour: () => scale,
+    formatTime: (time) => drawing.format.moment(time),
+    localTime: (time) => drawing.format.local(time),
+
+    timeAt(clientX) {
+      const { left } = element.querySelector(".gantt-days").getBoundingClientRect();
+      return gantt.data.from + ((clientX - left) / scale) * HOUR;
+    },
+
+    lineAt(clientY) {
+      for (const [line, track] of drawing.tracks) {
+        const { top, bottom } = track.getBoundingClientRect();
+        if (clientY >= top && clientY <= bottom) return line;
+      }
+      return null;
+    },
+
+    select(number) {
+      element.querySelector('.gantt-run[aria-pressed="true"]')?.setAttribute("aria-pressed", "false");
+      gantt.selected = drawing.runs.get(number) ?? null;
+      const bar = gantt.barOf(number);
+      bar?.setAttribute("aria-pressed", "true");
+      if (bar) makeTabStop(bar);
+      showDetails(gantt.selected);
+      highlight();
+      emit("gantt:select", { run: gantt.selected });
+    },
+
+    async reload(url = element.dataset.url) {
+      const response = await fetch(url, { headers: { Accept: "application/json" } });
+      if (!response.ok || response.redirected) throw new Error(`${url}: ${response.status}`);
+      gantt.data = await response.json();
+      element.dataset.url = url;
+      const { scrollLeft, scrollTop } = element;
+      drawing = new Drawing(element, gantt.data);
+      makeTabStop(element.querySelector(".gantt-run"));
+      if (scale) {
+        zoom(scale);
+        element.scrollTo(scrollLeft, scrollTop);
+      } else {
+        firstView();
+      }
+      gantt.select(null);
+      emit("gantt:drawn");
+    },
+  };
+  window.lotlineGantt = gantt;
+
+  element.addEventListener("click", (event) => {
+    const run = drawing && gantt.runOf(event.target);
+    if (run && !event.defaultPrevented) gantt.select(run.number);
+  });
+
+  element.addEventListener("keydown", (event) => {
+    if (event.defaultPrevented || event.shiftKey || event.altKey || event.ctrlKey || event.metaKey) return;
+    const bar = event.target.closest(".gantt-run");
+    if (bar && /^(Arrow|Home$|End$)/.test(event.key)) {
+      event.preventDefault();
+      const next = neighbour(bar, event.key);
+      if (!next) return;
+      makeTabStop(next);
+      next.focus();
+      if (gantt.selected) gantt.select(Number(next.dataset.number));
+    }
+  });
+
+  element.addEventListener("keypress", (event) => {
+    const factor = { "+": ZOOM_STEP, "=": ZOOM_STEP, "-": 1 / ZOOM_STEP }[event.key];
+    if (factor) zoom(scale * factor);
+  });
+
+  element.addEventListener(
+    "wheel",
+    (event) => {
+      if (!event.ctrlKey || !drawing) return;
+      event.preventDefault();
+      const anchor = event.clientX - element.getBoundingClientRect().left - labelWidth();
+      zoom(scale * Math.exp(-event.deltaY / 300), anchor);
+    },
+    { passive: false },
+  );
+
+  document.addEventListener("keydown", (event) => {
+    const inDialog = event.target.closest?.("dialog");
+    if (event.key === "Escape" && gantt.selected && !event.defaultPrevented && !inDialog) deselect();
+  });
+
+  for (const button of document.querySelectorAll("[data-gantt-days], [data-gantt-zoom]")) {
+    const { ganttDays, ganttZoom } = button.dataset;
+    button.addEventListener("click", () => {
+      if (drawing && ganttDays) showDays(Number(ganttDays));
+      else if (drawing) zoom(scale * ZOOM_STEP ** Number(ganttZoom));
+    });
+  }
+  details.querySelector("[data-gantt-close]").addEventListener("click", deselect);
+  finder.addEventListener("input", () => drawing && highlight());
+  window.addEventListener("resize", () => drawing && zoom(scale, 0));
+
+  // After every deferred script has run, so that those which extend the chart hear of its first drawing.
+  document.addEventListener("DOMContentLoaded", () =>
+    gantt.reload().catch((error) => {
+      element.querySelector(".gantt-status").textContent = element.dataset.failed;
+      throw error;
+    }),
+  );
+})();

@@ -1,0 +1,31 @@
+"""A plan against another, and against today's tables."""
+
+from typing import Any
+
+from apps.planning.comparison import comparison_context
+from apps.planning.input_changes import input_changes
+from apps.planning.models import SavedPlan, Status
+from apps.planning.selectors import plan_before
+from apps.planning.views.base import PlanPage
+
+CHOICES = 50  # the newest plans
+
+
+class Comparison(PlanPage):
+    template_name = "planning/compare.html"
+
+    def page_context(self) -> dict[str, Any]:
+        others = SavedPlan.objects.filter(status=Status.DONE).exclude(pk=self.plan.pk)
+        wanted = self.request.GET.get("with", "")
+        other = (others.filter(pk=wanted).first() if wanted.isdecimal() else None) or plan_before(self.plan)
+        if other is None:
+            return {}
+        choices = list(others.defer("summary")[:CHOICES])
+        return {"choices": choices if other in choices else [*choices, other], **comparison_context(other, self.plan)}
+
+
+class InputChanges(PlanPage):
+    template_name = "planning/changes.html"
+
+    def page_context(self) -> dict[str, Any]:
+        return {"changes": input_changes(self.plan), "changed_tables": []}

@@ -1,5 +1,6 @@
 """How long a solver may go on, how it is stopped, and how it tells of its progress."""
 
+import math
 import os
 import time
 from collections.abc import Callable
@@ -35,6 +36,7 @@ class Budget:
     cancelled: Callable[[], bool] = bool  # called often, from any thread
     report: Callable[[Progress], None] = lambda progress: None
     began: float = field(default_factory=time.monotonic)
+    deadline: float = math.inf  # on the monotonic clock; cuts short even counted work
 
     def left(self) -> float:
         """Seconds still to spend. A repeatable budget does not run down by itself."""
@@ -46,7 +48,7 @@ class Budget:
         `of_rest` is the share of the whole that this step and the later ones are due, so that time which
         earlier steps saved or overspent is shared out again.
         """
-        seconds = self.seconds * share if self.repeatable else self.left() * min(1.0, share / of_rest)
+        seconds = self.seconds * share if self.repeatable else self.left() * (share / of_rest if share < of_rest else 1)
         return replace(self, seconds=seconds, began=time.monotonic())
 
     def check(self) -> None:
@@ -67,7 +69,9 @@ class Meter:
         self.budget.check()
 
     def spent(self) -> float:
-        return self._work if self.budget.repeatable else time.monotonic() - self.budget.began
+        now = time.monotonic()
+        spent = self._work if self.budget.repeatable else now - self.budget.began
+        return max(spent, self.budget.seconds) if now > self.budget.deadline else spent
 
     def left(self) -> float:
         return max(0.0, self.budget.seconds - self.spent())

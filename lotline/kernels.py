@@ -1,28 +1,82 @@
-"""Compiled kernels: how they are declared, and compiling them ahead of the first plan."""
+"""Compiled kernels: how they are declared, where their machine code is kept, and compiling them ahead of time."""
 
+import hashlib
+import os
+import shutil
+import sys
+import tempfile
 from collections.abc import Callable
+from functools import cache
+from importlib import import_module
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite.binding import get_host_cpu_name
+from numba.misc.appdirs import user_cache_dir
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+PACKAGES = ("weekly", "schedule")  # each has kernels, and a `warm_up` that calls them all
+_SOURCE = Path(__file__).parent
 # Without Numba's runtime a kernel cannot allocate, but arrays are not reference-counted on every call either.
-_OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     """Compile to machine code, kept on disk. It runs without the GIL, so threads use every core."""
-    return cast(Function, numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function))
+    config: Any = numba.config
+    usual, config.CACHE_DIR = config.CACHE_DIR, str(_folder(function.__module__.split(".")[1]))
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    finally:
+        config.CACHE_DIR = usual
 
 
 def inner_kernel(function: Function) -> Function:
-    """A kernel that only other kernels call. It has no entry from Python, so it compiles much sooner."""
-    options = {**_OPTIONS, "cache": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(**options)(function))
+    """A kernel that only other kernels may call. It has no entry from Python, so it compiles much sooner."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def inline_kernel(function: Function) -> Function:
     """An inner kernel that is always inlined into its callers."""
-    options = {**_OPTIONS, "cache": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(forceinline=True, **options)(function))
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def kernels_ready() -> bool:
+    return all((_folder(package) / "ready").exists() for package in PACKAGES)
+
+
+def compile_kernels() -> None:
+    """Compile what is not on disk yet, and remove the machine code of earlier versions."""
+    for package in PACKAGES:
+        folder = _folder(package)
+        if not (folder / "ready").exists():
+            import_module(f"lotline.{package}").warm_up()
+            (folder / "ready").touch()
+            for stale in set(folder.parent.glob(f"{package}-*")) - {folder}:
+                shutil.rmtree(stale, ignore_errors=True)
+
+
+@cache
+def _folder(package: str) -> Path:
+    """Named for all of the package's kernels, since Numba does not notice a change to a callee in another file."""
+    sources = [path for path in sorted((_SOURCE / package).rglob("*.py")) if b"lotline.kernels" in path.read_bytes()]
+    stamps = [(path.name, path.stat().st_mtime_ns) for path in sources]
+    installation = _digest(_SOURCE, sys.version, get_host_cpu_name())
+    return _cache_root() / installation / f"{package}-{_digest(stamps, _OPTIONS, numba.__version__)}"
+
+
+@cache
+def _cache_root() -> Path:
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("lotline", appauthor=False))
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=root).close()
+    except OSError:  # an account with no home of its own compiles at every start
+        return Path(tempfile.mkdtemp(prefix="lotline-"))
+    return root
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]

@@ -1,0 +1,80 @@
+"""What the `plan` command shows in the terminal."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from lotline.budget import Progress
+from lotline.evaluate import Evaluation
+from lotline.loads import bottleneck
+from lotline.plans import Plan
+from lotline.plant import Plant
+
+STAGES = {
+    "lead_times": "Finding lead times for safety stock",
+    "weekly": "Planning the weeks",
+    "schedule": "Scheduling the lines",
+    "finish": "Fitting the later weeks to the schedule",
+}
+LOG_EVERY = 5.0  # seconds between lines where there is no terminal to redraw
+
+
+@contextmanager
+def live_progress(console: Console, began: float) -> Iterator[Callable[[Progress], None]]:
+    logged: dict[str, float] = {}
+    with console.status("Planning") as status:
+
+        def report(progress: Progress) -> None:
+            elapsed = time.monotonic() - began
+            line = f"{elapsed:4.0f} s  {STAGES[progress.stage]}"
+            if progress.cost is not None:
+                line += f": best cost {progress.cost:,.0f}"
+            if progress.cost and progress.bound:
+                line += f", gap {1 - progress.bound / progress.cost:.2%}"
+            status.update(Text(line))
+            if not console.is_terminal and elapsed - logged.get(progress.stage, -LOG_EVERY) >= LOG_EVERY:
+                logged[progress.stage] = elapsed
+                console.print(line, soft_wrap=True)
+
+        yield report
+
+
+def print_result(
+    console: Console, plant: Plant, plan: Plan, evaluation: Evaluation, folder: Path, seconds: float
+) -> None:
+    parts = ", ".join(f"{kind} {cost:,.0f}" for kind, cost in evaluation.costs._asdict().items() if cost >= 0.5)
+    by_priority = ", ".join(
+        f"priority {rank} {share:.1%}" for rank, share in evaluation.availability_by_priority.items()
+    )
+    rows = [
+        ("Cost", f"{evaluation.cost:,.0f} {plant.settings.currency}".strip() + (f" ({parts})" if parts else "")),
+        (
+            "Gap",
+            f"{plan.gap:.2%} (stage 1 costs {plan.weekly_cost:,.0f}; none costs under {plan.weekly_lower_bound:,.0f})",
+        ),
+        ("Availability", f"{evaluation.availability:.1%}" + (f" ({by_priority})" if by_priority else "")),
+        ("Bottleneck", _bottleneck(plant, plan, evaluation)),
+        (
+            "Plan",
+            f"{len(plan.runs)} runs, {len(plan.lots)} weekly lots and {len(plan.purchases)} purchases in {seconds:.1f} s",
+        ),
+        *(("Pin not held", str(pin)) for pin in evaluation.broken_pins),
+    ]
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="bold", no_wrap=True)
+    for label, text in rows:
+        table.add_row(label, Text(text))
+    console.print(table)
+    console.print(f"The files are in {folder}; open plan.xlsx first.", soft_wrap=True)
+
+
+def _bottleneck(plant: Plant, plan: Plan, evaluation: Evaluation) -> str:
+    if (worst := bottleneck(plant, plan, evaluation)) is None:
+        return "none"
+    text = f"{worst.line}, {worst.load:.0%} loaded and full in {worst.full_weeks} of {plant.calendar.weeks} weeks"
+    return text + (f"; one more hour is worth {worst.hour_value:,.0f}" if worst.hour_value >= 0.5 else "")

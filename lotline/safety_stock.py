@@ -11,6 +11,7 @@ from typing import NamedTuple
 from lotline.forecast_error import forecast_errors, weekly_demand
 from lotline.plans import Plan, SafetyStock
 from lotline.plant import Plant
+from lotline.service import calibrated_stock
 
 COVER_DAYS: Mapping[str, float] = MappingProxyType({"A": 7, "B": 14, "C": 21})
 CLASS_LIMITS = (("A", 0.80), ("B", 0.95))  # of the value of demand; the rest is class C
@@ -35,24 +36,16 @@ def needs_lead_times(plant: Plant) -> bool:
 
 def safety_stocks(plant: Plant, first_pass: Plan | None) -> dict[str, SafetyStock]:
     """`first_pass` is the plan made with computed safety stocks at zero. Without one, they are zero."""
-    lead_times = _lead_times(plant, first_pass or Plan())
-    stocks = {}
-    for product, error in forecast_errors(plant).items():
-        given, level = plant.product[product].safety_stock, plant.sourcing.terms[product].service_level
-        weeks, lead_time_basis = lead_times[product]
-        computed = 0.0 if first_pass is None else NormalDist().inv_cdf(level) * error.sigma * math.sqrt(weeks)
-        stocks[product] = SafetyStock(
-            product,
-            quantity=_rounded_up(computed) if given is None else given,
-            service_level=level,
-            sigma=error.sigma,
-            bias=error.bias,
-            lead_time_weeks=weeks,
-            history_weeks=error.weeks,
-            basis=error.basis if given is None else "given",
-            lead_time_basis=lead_time_basis,
-        )
+    stocks = _stocks(plant, _lead_times(plant, first_pass or Plan()))
+    if first_pass is None:
+        return {product: row if row.basis == "given" else row._replace(quantity=0.0) for product, row in stocks.items()}
     return stocks
+
+
+def with_same_lead_times(plant: Plant, earlier: Mapping[str, SafetyStock]) -> dict[str, SafetyStock]:
+    """The safety stocks of a changed plant, on the lead times of an `earlier` plan."""
+    kept = {product: (row.lead_time_weeks, row.lead_time_basis) for product, row in earlier.items()}
+    return _stocks(plant, _lead_times(plant, Plan()) | kept)
 
 
 def days_of_cover(plant: Plant, days: Mapping[str, float] = COVER_DAYS) -> dict[str, Cover]:
@@ -65,6 +58,31 @@ def days_of_cover(plant: Plant, days: Mapping[str, float] = COVER_DAYS) -> dict[
         covers[product] = Cover(product, abc, days[abc], daily[product], _rounded_up(days[abc] * daily[product]))
         ahead += value[product]
     return {product: covers[product] for product in plant.product}
+
+
+def _stocks(plant: Plant, lead_times: Mapping[str, tuple[float, str]]) -> dict[str, SafetyStock]:
+    stocks = {}
+    for product, error in forecast_errors(plant).items():
+        given, (weeks, lead_time_basis) = plant.product[product].safety_stock, lead_times[product]
+        stocks[product] = SafetyStock(
+            product,
+            quantity=_rounded_up(_computed(plant, product, error.sigma, weeks)) if given is None else given,
+            service_level=plant.sourcing.terms[product].service_level,
+            sigma=error.sigma,
+            bias=error.bias,
+            lead_time_weeks=weeks,
+            history_weeks=error.weeks,
+            basis=error.basis if given is None else "given",
+            lead_time_basis=lead_time_basis,
+        )
+    return stocks
+
+
+def _computed(plant: Plant, product: str, sigma: float, weeks: float) -> float:
+    level = plant.sourcing.terms[product].service_level
+    if plant.settings.safety_stock_method == "formula":
+        return NormalDist().inv_cdf(level) * sigma * math.sqrt(weeks)
+    return calibrated_stock(level, sigma, weekly_demand(plant, product) * weeks)
 
 
 def _lead_times(plant: Plant, plan: Plan) -> dict[str, tuple[float, str]]:

@@ -1,0 +1,34 @@
+"""Whether a plant can be replayed."""
+
+from collections.abc import Sequence
+
+from lotline.messages import Message, say
+from lotline.periods import period_span
+from lotline.plant import Plant
+from lotline.records import Forecast
+from lotline.replay.options import Options
+
+
+class CannotReplay(ValueError):
+    def __init__(self, message: Message) -> None:
+        super().__init__(str(message))
+        self.message = message
+
+
+def check_replay(plant: Plant, options: Options, actual: Sequence[Forecast] | None) -> None:
+    calendar = plant.calendar
+    if not any(period_span(row.period)[1] >= calendar.first_day for row in plant.forecasts):
+        raise CannotReplay(say("A replay needs forecasts from %(start)s on.", start=str(calendar.first_day)))
+    if actual is None:
+        return
+    spans = [period_span(period) for period in {row.period for row in actual}]
+    last_week = calendar.date_of(7 * options.weeks - 7)
+    if not spans or min(spans)[0] >= calendar.date_of(7) or max(last for _, last in spans) < last_week:
+        raise CannotReplay(
+            say(
+                "The actual demand must reach from the week of %(start)s into the week of %(last)s. "
+                "Replay fewer weeks, or set the plant's start date.",
+                start=str(calendar.first_day),
+                last=str(last_week),
+            )
+        )

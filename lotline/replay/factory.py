@@ -1,0 +1,101 @@
+"""The simulated factory: it works through the runs it is given, and finishes whatever it has begun."""
+
+from collections import defaultdict
+from datetime import datetime
+
+import numpy as np
+
+from lotline.evaluate import Evaluation, evaluate
+from lotline.plans import Plan, Purchase, Run
+from lotline.records import Downtime, Line, Receipt
+from lotline.replay.outlook import Outlook
+
+
+class Factory:
+    def __init__(self, outlook: Outlook) -> None:
+        self._outlook, self._plant, self._calendar = outlook, outlook.plant, outlook.plant.calendar
+        self.begun: dict[str, list[Run]] = {line: [] for line in self._plant.line}
+        self.waiting: dict[str, list[Run]] = defaultdict(list)
+        self.placed: list[Purchase] = []
+        self._free_at = dict.fromkeys(self._plant.line, 0.0)
+        # [product, day]: what is certain to arrive, from receipts, runs begun and orders placed
+        self.supply = np.array(list(self._plant.demand.opening_supply.values()))
+        self.supply[:, outlook.days.start] -= list(self._plant.on_hand.values())
+
+    def follow(self, plan: Plan, day: int) -> None:
+        """Take the plan's runs in place of those not yet begun, and place its orders of this week."""
+        self.waiting.clear()
+        for run in sorted(plan.runs, key=lambda run: (run.start, run.end)):
+            self.waiting[run.line].append(run)
+        ordered = {purchase[:3] for purchase in self.placed}
+        for purchase in plan.purchases:
+            arrives = max(7 * self._calendar.week_of(purchase.arrival_week), self._outlook.days.start)
+            this_week = self._calendar.week_of(purchase.order_week) == day // 7
+            if this_week and purchase[:3] not in ordered and day <= arrives < self._calendar.days:
+                self.placed.append(purchase)
+                self.supply[self._outlook.row[purchase.product], arrives] += purchase.quantity
+
+    def work(self, day: int) -> None:
+        for line, queue in self.waiting.items():
+            until = float(self._calendar.day_hours[day + 1])
+            while queue and (self._begins(queue[0]) < until or self._under_minimum(line)):
+                run = queue.pop(0)
+                self._begin(run)
+                starts = self._calendar.hour_of(run.start)
+                if self._plant.line[line].max_runs_per_day and starts >= until:
+                    # The next plan could not know that this run counts against its day, so that day is settled now.
+                    until = float(self._calendar.day_hours[np.searchsorted(self._calendar.day_hours, starts, "right")])
+                    self._free_at[line] = max(self._free_at[line], until)
+
+    def lines(self) -> tuple[Line, ...]:
+        return tuple(
+            line._replace(current_product=runs[-1].product) if (runs := self.begun[line.line]) else line
+            for line in self._plant.lines
+        )
+
+    def busy(self, day: int) -> list[Downtime]:
+        """To a new plan, a line is closed until it has finished what it began, whose output is a receipt."""
+        midnight = float(self._calendar.day_hours[day])
+        return [
+            Downtime(line, self._on_the_clock(midnight), self._on_the_clock(hour), "running")
+            for line, hour in self._free_at.items()
+            if hour > midnight
+        ]
+
+    def receipts(self, day: int) -> tuple[Receipt, ...]:
+        products, (rows, days) = tuple(self._plant.product), np.nonzero(self.supply[:, day:] > 1e-9)
+        return tuple(
+            Receipt(products[row], self._calendar.date_of(day + ahead), float(self.supply[row, day + ahead]))
+            for row, ahead in zip(rows.tolist(), days.tolist(), strict=True)
+        )
+
+    def audit(self) -> Evaluation:
+        """All that was begun, and all that arrived from subcontractors, checked and costed as one plan."""
+        runs = tuple(run for runs in self.begun.values() for run in runs)
+        arrived = [row for row in self.placed if self._calendar.week_of(row.arrival_week) < self._outlook.weeks]
+        return evaluate(self._outlook.factory_alone, Plan(self._calendar.weeks, runs, purchases=tuple(arrived)))
+
+    def _begins(self, run: Run) -> float:
+        return self._calendar.hour_of(run.changeover_start or run.start)
+
+    def _under_minimum(self, line: str) -> bool:
+        """Whether the campaign on the line needs the next run to reach its minimum lot."""
+        product, made = self.waiting[line][0].product, 0.0
+        for run in reversed(self.begun[line]):
+            if run.product != product:
+                break
+            made += run.quantity
+        return 0 < made < self._plant.sourcing.routes[product][line].min_lot
+
+    def _begin(self, run: Run) -> None:
+        calendar, hours = self._calendar, self._calendar.open[run.line]
+        starts, ends = calendar.hour_of(run.start), calendar.hour_of(run.end)
+        worked = np.diff(hours.positions(np.clip(calendar.day_hours, starts, ends)))
+        if not worked.any():
+            worked[np.searchsorted(calendar.day_hours, starts, "right") - 1] = 1
+        self.supply[self._outlook.row[run.product]] += run.quantity * worked / worked.sum()
+        self.begun[run.line].append(run)
+        self._free_at[run.line] = max(self._free_at[run.line], ends)
+
+    def _on_the_clock(self, hour: float) -> datetime:
+        return self._calendar.moment_of(hour).astimezone(self._calendar.zone).replace(tzinfo=None)

@@ -1,0 +1,164 @@
+"""Stock and backlog as demand comes and is served, first come first served or by thresholds."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from lotline.evaluate.result import Grid
+from lotline.evaluate.stock import ONE_UNIT
+from lotline.records import Order, Shipment
+from lotline.replay.market import Market
+from lotline.replay.outlook import Outlook
+
+DUST = 1e-9
+# For a product and a day: the stock that must stay after a sale, by the buyer's priority.
+Reserves = Callable[[str, int], Mapping[int, float]]
+
+
+class Buyer(NamedTuple):
+    product: str
+    customer: str
+    priority: int
+    penalty: float  # per unit and week late
+    order: Order | None = None  # None for demand that comes with no notice
+
+
+@dataclass(slots=True)
+class Wait:
+    buyer: Buyer
+    quantity: float
+    since: int
+
+
+class Demands:
+    """A market's demand in the order that it comes. On any day, orders were placed before the rest."""
+
+    def __init__(self, outlook: Outlook, market: Market) -> None:
+        plant, days = outlook.plant, outlook.days
+        orders = [*plant.orders, *(row.order for row in market.special_orders)]
+        self.buyers = [self._buyer(outlook, order.product, order.customer, order) for order in orders]
+        self.buyers += [self._buyer(outlook, *pair, None) for pair in market.walk_in]
+        self.daily = np.vstack([np.zeros((len(orders), days.stop)), *market.walk_in.values()])
+        for n, order in enumerate(orders):
+            if (day := max(plant.calendar.day_of(order.due_date), days.start)) in days:
+                self.daily[n, day] = order.quantity
+        self.rows = np.array([outlook.row[buyer.product] for buyer in self.buyers], dtype=int)
+        self.priorities = np.array([buyer.priority for buyer in self.buyers], dtype=int)
+        self.turn = np.random.default_rng(market.seed).random((days.stop, len(self.buyers)))
+        self.turn[:, : len(orders)] = -1
+
+    @staticmethod
+    def _buyer(outlook: Outlook, product: str, customer: str, order: Order | None) -> Buyer:
+        penalty = outlook.plant.demand.penalty(product, customer, order.penalty_factor if order else None)
+        return Buyer(product, customer, outlook.plant.customer[customer].priority, penalty, order)
+
+
+class Count(NamedTuple):
+    day: int
+    weeks: float  # that it is charged for
+    on_hand: Grid  # by product
+    backlog: Grid  # [priority, product]
+    missed: Grid  # by priority: units that fell due since the last count, and wait
+    penalty: float  # a week
+
+
+class Ledger:
+    """With no `reserves`, sales are first come, first served."""
+
+    def __init__(self, outlook: Outlook, demands: Demands, reserves: Reserves | None = None) -> None:
+        self._outlook, self._demands, self._reserves = outlook, demands, reserves
+        plant = outlook.plant
+        self._products = tuple(plant.product)
+        self._counts = {end - 1: first for first, end in plant.calendar.counts(outlook.weeks)}
+        self._waiting: dict[int, list[Wait]] = defaultdict(list)
+        self.priorities = sorted({row.priority for row in plant.customers})
+        self.on_hand = np.array(list(plant.on_hand.values()), dtype=float)
+        self.shipped = np.zeros(len(self._products))
+        self.counts: list[Count] = []
+
+    def close_day(self, day: int, supply: Grid) -> None:
+        """As in a plan's cost, the day's supply serves the day's demand."""
+        demands, due = self._demands, self._demands.daily[:, day]
+        self.on_hand += supply
+        wanted = np.bincount(demands.rows, due, minlength=len(self._products))
+        # Most products have enough for all, and need no queue.
+        queued = (wanted > self.on_hand) | (self._reserves is not None or day not in self._counts)
+        queued[list(self._waiting)] = True
+        self.on_hand -= wanted * ~queued
+        self.shipped += wanted * ~queued
+        coming = np.flatnonzero(queued[demands.rows] & (due > 0))
+        coming = coming[np.argsort(demands.turn[day, coming], kind="stable")]
+        for n, row, quantity in zip(coming.tolist(), demands.rows[coming].tolist(), due[coming].tolist(), strict=True):
+            self._waiting[row].append(Wait(demands.buyers[n], quantity, day))
+        if day in self._counts:
+            for row in list(self._waiting):
+                self._serve(row, day)
+            self._count(day)
+
+    def backlog(self) -> Grid:
+        backlog = np.zeros(len(self._products))
+        for row, queue in self._waiting.items():
+            backlog[row] = sum(wait.quantity for wait in queue)
+        return backlog
+
+    def overdue_orders(self, day: int) -> Iterator[Order]:
+        """The backlog as a plant's orders table holds it on the morning of `day`."""
+        totals: dict[Buyer, float] = defaultdict(float)
+        for queue in self._waiting.values():
+            for wait in queue:
+                totals[wait.buyer] += wait.quantity
+        yesterday = self._outlook.plant.calendar.date_of(day - 1)
+        for (product, customer, _, _, order), quantity in totals.items():
+            order = order or Order(f"backlog {customer}", customer, product, quantity, yesterday)
+            yield order._replace(quantity=quantity)
+
+    def shipments(self, day: int) -> Iterator[Shipment]:
+        """This week's regular demand that has been shipped before `day`, and so has used up forecast."""
+        monday, demands = day - day % 7, self._demands
+        came = demands.daily[:, monday:day].sum(axis=1)
+        totals: dict[Buyer, float] = defaultdict(float)
+        for n in np.flatnonzero(came).tolist():
+            totals[demands.buyers[n]] += float(came[n])
+        for queue in self._waiting.values():
+            for wait in queue:
+                totals[wait.buyer] -= wait.quantity * (wait.since >= monday)
+        yesterday = self._outlook.plant.calendar.date_of(day - 1)
+        for buyer, quantity in totals.items():
+            if quantity > DUST and not (buyer.order and buyer.order.kind == "special"):
+                yield Shipment(buyer.product, buyer.customer, yesterday, quantity)
+
+    def _serve(self, row: int, day: int) -> None:
+        queue, stock = self._waiting.pop(row), float(self.on_hand[row])
+        reserve: Mapping[int, float] = {}
+        if self._reserves and stock > DUST:
+            # Orders are promises: they go first, and no threshold holds them back.
+            queue.sort(key=lambda wait: (wait.buyer.order is None, -wait.buyer.penalty, wait.buyer.priority))
+            reserve = self._reserves(self._products[row], day)
+        for wait in queue:
+            if stock <= 0:
+                break
+            kept = 0 if wait.buyer.order else reserve.get(wait.buyer.priority, 0)
+            sold = min(wait.quantity, max(0.0, stock - kept))
+            wait.quantity, stock = wait.quantity - sold, stock - sold
+        self.shipped[row] += self.on_hand[row] - stock
+        self.on_hand[row] = stock
+        if left := [wait for wait in queue if wait.quantity > DUST]:
+            self._waiting[row] = left
+
+    def _count(self, day: int) -> None:
+        rank, first = {priority: n for n, priority in enumerate(self.priorities)}, self._counts[day]
+        backlog, missed, penalty = np.zeros((len(rank), len(self._products))), np.zeros(len(rank)), 0.0
+        for row, queue in self._waiting.items():
+            for wait in queue:
+                backlog[rank[wait.buyer.priority], row] += wait.quantity
+                penalty += wait.buyer.penalty * wait.quantity
+                if wait.since >= first:
+                    missed[rank[wait.buyer.priority]] += wait.quantity
+        self.counts.append(Count(day, (day + 1 - first) / 7, self.on_hand.copy(), backlog, missed, penalty))
+
+
+def is_short(backlog: Grid) -> Grid:
+    return (backlog >= ONE_UNIT).astype(float)

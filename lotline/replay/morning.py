@@ -1,0 +1,64 @@
+"""All that a policy is told: how things stand on a morning. Nothing here comes from a later day's demand."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+from lotline.evaluate.result import Grid
+from lotline.plans import Plan, Run
+from lotline.plant import Plant
+from lotline.records import Downtime, Line, Order, Receipt, Shipment, Stock
+from lotline.replay.outlook import Outlook
+
+
+class Books(NamedTuple):
+    """The plant's tables that change from day to day."""
+
+    orders: tuple[Order, ...]
+    shipments: tuple[Shipment, ...]
+    receipts: tuple[Receipt, ...]
+
+
+@dataclass(frozen=True)
+class Morning:
+    outlook: Outlook
+    day: int
+    on_hand: Grid  # by product
+    backlog: Grid  # by product
+    supply: Grid  # [product, day]: from receipts, runs begun and orders placed
+    new_orders: tuple[Order, ...]  # special orders that have come in since yesterday
+    lines: tuple[Line, ...]
+    busy: tuple[Downtime, ...]
+    waiting: tuple[Run, ...]  # the last plan's runs that have not begun
+    books: Books | None  # for a policy that asks for them
+
+    @property
+    def begins_week(self) -> bool:
+        return self.day % 7 == 0 or self.day == self.outlook.days.start
+
+    @cached_property
+    def plant(self) -> Plant:
+        """The plant as a planner would load it this morning."""
+        tables = self.books._asdict() if self.books else {}
+        stock = tuple(map(Stock, self.outlook.row, self.on_hand.tolist()))
+        forecasts = self.outlook.forecasts_from(self.day // 7)
+        return self._plant(self.outlook.horizon_weeks, stock=stock, forecasts=forecasts, **tables)
+
+    @cached_property
+    def floor(self) -> Plant:
+        """This week's lines and hours alone, which is enough to time runs."""
+        return self._plant(1)
+
+    def _plant(self, weeks: int, **tables: object) -> Plant:
+        base = self.outlook.plant
+        settings = replace(base.settings, start_date=base.calendar.date_of(self.day), horizon_weeks=weeks)
+        plant = base.replace(settings=settings, lines=self.lines, downtime=(*base.downtime, *self.busy), **tables)
+        vars(plant)["sourcing"] = base.sourcing  # the same on every day, and slow to work out
+        return plant
+
+
+class Policy(Protocol):
+    reads_books: bool
+
+    def decide(self, morning: Morning) -> Plan | None:
+        """Runs from now on, and purchases. None carries on with the last plan."""

@@ -1,0 +1,20 @@
+"""How a replay is run."""
+
+from dataclasses import dataclass
+
+DEMAND_SHAPES = ("peaked", "even")
+MOST_WEEKS = 52
+MOST_SEEDS = 30
+
+
+@dataclass(frozen=True)
+class Options:
+    weeks: int = 8
+    seed: int = 0  # the first of `seeds`
+    seeds: int = 3
+    part_seeds: int = 1  # how many of them also run Lotline's plan on the old safety stocks
+    demand: str = "peaked"
+    forecast_error: float | None = None  # σ over the forecast for every product; None: each one's own
+    special_orders: float = 0.02  # new ones a week, for each product
+    plan_seconds: float = 4  # of counted work, for each weekly plan
+    daily: bool = True  # whether Lotline schedules again every day

@@ -1,0 +1,144 @@
+"""A whole replay: both sides on every draw of demand, on all cores."""
+
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from dataclasses import asdict
+from typing import Any
+
+from lotline.budget import Budget, Cancelled, usable_cores
+from lotline.forecast_error import forecast_errors
+from lotline.plant import Plant
+from lotline.records import Forecast
+from lotline.replay import report
+from lotline.replay.checks import check_replay
+from lotline.replay.market import Market, drawn_market, recorded_market
+from lotline.replay.options import Options
+from lotline.replay.outcome import Outcome, outcome_of
+from lotline.replay.outlook import outlook_of
+from lotline.replay.planner import Planner
+from lotline.replay.practice import Habits
+from lotline.replay.practice.tuning import best_habits, practise
+from lotline.replay.simulation import simulate
+from lotline.safety_stock import days_of_cover
+
+FORMAT = 1
+TUNING_SEEDS = (1_000_001, 1_000_002)  # current practice learns on other demand than it is judged on
+TUNING_WEIGHT = 0.25  # of one run of Lotline's side, in the progress that is reported
+POLL_SECONDS = 0.25
+
+
+def replay(
+    plant: Plant,
+    options: Options | None = None,
+    actual: Sequence[Forecast] | None = None,
+    progress: Callable[[float], None] = lambda share: None,
+    cancelled: Callable[[], bool] = bool,
+    cores: int | None = None,
+) -> dict[str, Any]:
+    """What replay.json holds. `actual` is the demand that came, in the shape of forecasts; without it, it is drawn.
+
+    `progress` and `cancelled` are called on this thread. The result depends on neither the clock nor `cores`.
+    """
+    options = options or Options()
+    check_replay(plant, options, actual)
+    run = _Replay(plant, options, actual)
+    with ThreadPoolExecutor(cores or usable_cores()) as pool:
+        practice = pool.submit(run.current_practice)
+        ours = [pool.submit(run.lotline, market) for market in run.markets]
+        halfway = [pool.submit(lambda m: run.plan_alone(m, practice.result()[0]), m) for m in run.part_markets]
+        try:
+            while True:
+                done, running = wait([practice, *ours, *halfway], POLL_SECONDS, FIRST_EXCEPTION)
+                for future in done:
+                    future.result()
+                progress(run.share_done if running else 1.0)
+                if cancelled():
+                    raise Cancelled
+                if not running:
+                    break
+        finally:
+            run.stopped.set()
+    return run.report(*practice.result(), [row.result() for row in ours], [row.result() for row in halfway])
+
+
+class _Replay:
+    def __init__(self, plant: Plant, options: Options, actual: Sequence[Forecast] | None) -> None:
+        self.options, self.outlook, self.recorded = options, outlook_of(plant, options.weeks), actual is not None
+        if actual is None:
+            self.markets = [self._drawn(options.seed + n) for n in range(options.seeds)]
+        else:
+            self.markets = [recorded_market(self.outlook, actual, options.seed)]
+        self.part_markets = self.markets[: options.part_seeds]
+        self.stopped = threading.Event()
+        self._work: list[float] = []
+
+    @property
+    def share_done(self) -> float:
+        return min(1.0, sum(self._work) / (TUNING_WEIGHT + len(self.markets) + len(self.part_markets)))
+
+    def current_practice(self) -> tuple[Habits, list[Outcome]]:
+        markets = [self._drawn(seed) for seed in TUNING_SEEDS]
+        habits = best_habits(self.outlook, markets, lambda share: self._did(TUNING_WEIGHT * share))
+        return habits, [practise(self.outlook, market, habits) for market in self.markets]
+
+    def lotline(self, market: Market) -> dict[str, Outcome]:
+        planner = Planner(self._budget(market), self.options.daily)
+        selling = {
+            "thresholds": planner.thresholds(self.outlook.plant.settings.protection),
+            "in_turn": None,
+            "next_supply": planner.thresholds("next_supply"),
+        }
+        simulation = simulate(self.outlook, market, planner, selling, self._day_done)
+        return {name: outcome_of(simulation, name) for name in selling}
+
+    def plan_alone(self, market: Market, habits: Habits) -> Outcome:
+        """Lotline's plan, with the safety stocks and the selling of current practice."""
+        covers = {product: row.quantity for product, row in days_of_cover(self.outlook.plant, habits.cover).items()}
+        planner = Planner(self._budget(market), self.options.daily, covers)
+        return outcome_of(simulate(self.outlook, market, planner, {"in_turn": None}, self._day_done), "in_turn")
+
+    def report(
+        self, habits: Habits, practice: list[Outcome], ours: list[Mapping[str, Outcome]], halfway: list[Outcome]
+    ) -> dict[str, Any]:
+        outlook, plant = self.outlook, self.outlook.plant
+        by_selling = {name: [row[name] for row in ours] for name in ours[0]}
+        steps = {"current_practice": practice, "plan": halfway, "safety_stock": by_selling["in_turn"]}
+        counts = plant.calendar.counts(outlook.weeks)
+        drawn_exact = not self.recorded and self.options.forecast_error is None
+        return {
+            "format": FORMAT,
+            "plant": plant.settings.name,
+            "currency": plant.settings.currency,
+            "options": asdict(self.options) | {"seeds": len(self.markets), "part_seeds": len(halfway)},
+            "demand": "actual" if self.recorded else self.options.demand,
+            "protection": plant.settings.protection,
+            "counted_on": [str(plant.calendar.date_of(end - 1)) for _, end in counts if end <= outlook.days.stop],
+            "forecasts_extended_after": outlook.forecasts_end and str(outlook.forecasts_end),
+            "products_without_error": drawn_exact * sum(row.basis == "none" for row in forecast_errors(plant).values()),
+            "lotline": report.side(by_selling["thresholds"]),
+            "current_practice": report.side(practice) | {"habits": habits._asdict()},
+            "difference": report.difference(practice, by_selling["thresholds"]),
+            "parts": report.parts(steps | {"thresholds": by_selling["thresholds"]}),
+            "other_selling": {
+                name: report.side(outcomes) | {"difference": report.difference(practice, outcomes)}
+                for name, outcomes in by_selling.items()
+                if name != "thresholds"
+            },
+        }
+
+    def _drawn(self, seed: int) -> Market:
+        options = self.options
+        peaked = options.demand == "peaked"
+        return drawn_market(self.outlook, seed, peaked, options.special_orders, options.forecast_error)
+
+    def _budget(self, market: Market) -> Budget:
+        return Budget(self.options.plan_seconds, market.seed, repeatable=True, cores=1, cancelled=self.stopped.is_set)
+
+    def _day_done(self) -> None:
+        self._did(1 / len(self.outlook.days))
+
+    def _did(self, work: float) -> None:
+        if self.stopped.is_set():
+            raise Cancelled
+        self._work.append(work)

@@ -1,0 +1,66 @@
+"""One policy through the replay's days."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from lotline.replay.factory import Factory
+from lotline.replay.ledger import Demands, Ledger, Reserves
+from lotline.replay.market import Market
+from lotline.replay.morning import Books, Morning, Policy
+from lotline.replay.outlook import Outlook
+
+
+@dataclass(frozen=True)
+class Simulation:
+    outlook: Outlook
+    demands: Demands
+    factory: Factory
+    ledgers: Mapping[str, Ledger]
+
+
+def simulate(
+    outlook: Outlook,
+    market: Market,
+    policy: Policy,
+    selling: Mapping[str, Reserves | None],
+    day_done: Callable[[], None] = lambda: None,
+) -> Simulation:
+    """The policy sees the ledger of the first way of `selling`. The others sell the same supply beside it."""
+    demands = Demands(outlook, market)
+    ledgers = {name: Ledger(outlook, demands, reserves) for name, reserves in selling.items()}
+    simulation = Simulation(outlook, demands, Factory(outlook), ledgers)
+    for day in outlook.days:
+        if plan := policy.decide(_morning(simulation, market, day, policy.reads_books)):
+            simulation.factory.follow(plan, day)
+        simulation.factory.work(day)
+        for ledger in ledgers.values():
+            ledger.close_day(day, simulation.factory.supply[:, day])
+        day_done()
+    return simulation
+
+
+def _morning(simulation: Simulation, market: Market, day: int, with_books: bool) -> Morning:
+    factory, ledger = simulation.factory, next(iter(simulation.ledgers.values()))
+    return Morning(
+        simulation.outlook,
+        day,
+        on_hand=ledger.on_hand.copy(),
+        backlog=ledger.backlog(),
+        supply=factory.supply.copy(),
+        new_orders=tuple(row.order for row in market.special_orders if row.day == day),
+        lines=factory.lines(),
+        busy=tuple(factory.busy(day)),
+        waiting=tuple(run for runs in factory.waiting.values() for run in runs),
+        books=_books(simulation, ledger, market, day) if with_books else None,
+    )
+
+
+def _books(simulation: Simulation, ledger: Ledger, market: Market, day: int) -> Books:
+    plant, first = simulation.outlook.plant, day == simulation.outlook.days.start
+    known = (*plant.orders, *(row.order for row in market.special_orders if row.day <= day))
+    ahead = [order for order in known if first or plant.calendar.day_of(order.due_date) >= day]
+    return Books(
+        orders=(*ahead, *ledger.overdue_orders(day)),
+        shipments=(*plant.shipments, *ledger.shipments(day)),
+        receipts=simulation.factory.receipts(day),
+    )

@@ -1,0 +1,71 @@
+"""What-if scenarios: lists of changes to a plant, which never touch the plant itself."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
+from typing import Any
+
+from lotline.messages import say
+from lotline.plant import Plant
+from lotline.scenarios.change import BadChange, Change
+from lotline.scenarios.equipment import (
+    AddSubcontractor,
+    AllowProduct,
+    ChangeRate,
+    CopyLine,
+    ScaleChangeovers,
+    SetChangeover,
+)
+from lotline.scenarios.hours import AddOvertime, AddShift, LineDown, RemoveOvertime, RemoveShift
+from lotline.scenarios.sales import ChangePriority, ChangeServiceLevel, ScaleDemand
+from lotline.tables import check_plant, errors
+
+__all__ = [
+    "AddOvertime",
+    "AddShift",
+    "AddSubcontractor",
+    "AllowProduct",
+    "BadChange",
+    "Change",
+    "ChangePriority",
+    "ChangeRate",
+    "ChangeServiceLevel",
+    "CopyLine",
+    "LineDown",
+    "RemoveOvertime",
+    "RemoveShift",
+    "ScaleChangeovers",
+    "ScaleDemand",
+    "SetChangeover",
+    "apply_changes",
+]
+
+KINDS: dict[str, type[Change]] = {
+    kind.kind: kind
+    for kind in (
+        *(AddShift, RemoveShift, AddOvertime, RemoveOvertime, LineDown),
+        *(CopyLine, ChangeRate, ScaleChangeovers, SetChangeover, AllowProduct, AddSubcontractor),
+        *(ScaleDemand, ChangePriority, ChangeServiceLevel),
+    )
+}
+
+
+def apply_changes(plant: Plant, changes: Iterable[Change]) -> Plant:
+    """Each in turn. Raises `BadChange`, naming the change, where one does not fit or the result is no sound plant."""
+    changes = list(changes)
+    for change in changes:
+        try:
+            plant = change.apply(plant)
+        except BadChange as refusal:
+            raise BadChange(say("%(place)s: %(cause)s", place=change.describe(), cause=refusal.message)) from None
+    if changes and (faults := errors(check_plant(plant))):
+        raise BadChange(faults[0].cause)
+    return plant
+
+
+def change_from_json(values: Mapping[str, Any]) -> Change:
+    kind = KINDS.get(values.get("kind", "")) if isinstance(values, Mapping) else None
+    if kind is None:
+        raise BadChange(say("Each change needs a kind, one of: %(kinds)s.", kinds=", ".join(KINDS)))
+    if unknown := set(values) - {"kind", *(field.name for field in fields(kind))}:
+        raise BadChange(say("%(kind)s takes no %(name)s.", kind=kind.kind, name=min(unknown)))
+    return kind.from_values(values)

@@ -1,0 +1,55 @@
+"""Planning a scenario beside the plant as it is.
+
+Both are planned by week alone. That cost has a proven bound, so a difference can be told from the solver's gap.
+"""
+
+import numpy as np
+
+from lotline import pipeline
+from lotline.budget import Budget
+from lotline.evaluate import evaluate
+from lotline.loads import line_ranking
+from lotline.plans import Plan
+from lotline.plant import Plant
+from lotline.safety_stock import with_same_lead_times
+from lotline.scenarios.results import Result
+from lotline.service import expected_availability
+
+
+def plan_base(plant: Plant, budget: Budget) -> Plan:
+    return pipeline.plan_weeks(_by_week(plant), budget, "search", None)
+
+
+def plan_scenario(plant: Plant, base: Plan, budget: Budget) -> Result:
+    """From the base plan, and with its lead times, so that safety stocks differ only where the changes say so.
+
+    Give the unchanged plant a turn too: every side has then had the same time.
+    """
+    stocks = with_same_lead_times(plant, base.safety_stocks)
+    products = tuple(row._replace(safety_stock=stocks[row.product].quantity) for row in plant.products)
+    plant = _by_week(plant).replace(products=products)
+    plan = pipeline.plan_weeks(plant, budget, "search", base)
+    evaluation = evaluate(plant, plan)
+    if not evaluation.valid:
+        raise RuntimeError(f"The scenario's plan breaks a rule: {evaluation.faults[0]}")
+    value, calendar = np.array([row.unit_cost for row in plant.products]), plant.calendar
+    loads = {row.line: row.load for row in line_ranking(plant, plan, evaluation)}
+    return Result(
+        weeks=(calendar.days - calendar.start_day) / 7,
+        cost=evaluation.cost,
+        bound=min(plan.weekly_lower_bound, evaluation.cost),
+        costs=evaluation.costs._asdict(),
+        availability=evaluation.availability,
+        availability_by_priority={str(rank): share for rank, share in evaluation.availability_by_priority.items()},
+        expected_availability=expected_availability(evaluation, stocks),
+        fill_rate=evaluation.fill_rate,
+        safety_stock=float(value @ evaluation.safety_stock),
+        stock=(value @ evaluation.on_hand).tolist(),
+        backlog=(value @ evaluation.backlog).tolist(),
+        loads={line: loads.get(line, 0.0) for line in plant.line},
+        open_hours=sum(hours.total for hours in calendar.open.values()),
+    )
+
+
+def _by_week(plant: Plant) -> Plant:
+    return plant.with_clock_stopped().with_settings(schedule_weeks=0, frozen_hours=0, change_cost=0)

@@ -1,0 +1,192 @@
+"""Changes to what lines and subcontractors can do."""
+
+from dataclasses import dataclass
+
+from lotline.evaluate.tally import tidy
+from lotline.messages import Message, say
+from lotline.plant import Plant
+from lotline.records import ANY, Changeover, Routing, Subcontract
+from lotline.scenarios.change import BadChange, Change, factor, line_name, lines_meant, require
+
+
+@dataclass(frozen=True)
+class CopyLine(Change):
+    kind = "copy_line"
+    label = say("Copy a line")
+
+    line: str
+    new_line: str
+
+    def apply(self, plant: Plant) -> Plant:
+        """The copy has the line's shifts, rates and changeovers, and none of its downtime, bans or pins."""
+        require(self.line, plant.line)
+        if self.new_line in (ANY, *plant.line):
+            raise BadChange(say("There is a line %(line)s already.", line=self.new_line))
+        copy = plant.line[self.line]._replace(line=self.new_line, name=None, running_quantity=None)
+        tables = {
+            name: (*rows, *(row._replace(line=self.new_line) for row in rows if row.line == self.line))
+            for name in ("shifts", "routings", "changeovers")
+            if (rows := getattr(plant, name))
+        }
+        return plant.replace(lines=(*plant.lines, copy), **tables)
+
+    def describe(self) -> Message:
+        return say("Add %(new_line)s, a copy of %(line)s", new_line=self.new_line, line=self.line)
+
+
+@dataclass(frozen=True)
+class ChangeRate(Change):
+    kind = "change_rate"
+    label = say("Change a rate")
+
+    line: str
+    percent: float
+    product: str | None = None
+
+    def apply(self, plant: Plant) -> Plant:
+        lines = lines_meant(plant, self.line)
+        require(self.product, plant.product)
+        meant = {row for row in plant.routings if row.line in lines and self.product in (None, row.product)}
+        if not meant:
+            raise BadChange(say("The line does not make this product."))
+        faster = {row: row._replace(units_per_hour=_scaled(row.units_per_hour, self.percent)) for row in meant}
+        return plant.replace(routings=tuple(faster.get(row, row) for row in plant.routings))
+
+    def describe(self) -> Message:
+        line, percent = line_name(self.line), f"{self.percent:+g}"
+        if self.product:
+            return say(
+                "Rate of %(product)s on %(line)s: %(percent)s%%", product=self.product, line=line, percent=percent
+            )
+        return say("Rates on %(line)s: %(percent)s%%", line=line, percent=percent)
+
+
+@dataclass(frozen=True)
+class ScaleChangeovers(Change):
+    kind = "scale_changeovers"
+    label = say("Shorten or lengthen changeovers")
+
+    line: str
+    percent: float
+
+    def apply(self, plant: Plant) -> Plant:
+        lines = lines_meant(plant, self.line)
+        others = [row for row in plant.changeovers if self.line not in (ANY, row.line)]
+        scaled = [
+            row._replace(minutes=_scaled(row.minutes, self.percent), cost=row.cost and _scaled(row.cost, self.percent))
+            for row in (plant.changeovers if self.line == ANY else self._rules_of_the_line(plant))
+        ]
+        routings = (self._routing(row) if row.line in lines else row for row in plant.routings)
+        return plant.replace(changeovers=(*others, *scaled), routings=tuple(routings))
+
+    def describe(self) -> Message:
+        return say("Changeovers on %(line)s: %(percent)s%%", line=line_name(self.line), percent=f"{self.percent:+g}")
+
+    def _rules_of_the_line(self, plant: Plant) -> list[Changeover]:
+        """Its own rows, and those for every line that it uses, made its own."""
+        products = plant.sourcing.products_on[self.line]
+        if any(row.line == self.line for row in plant.changeovers):
+            # A general row of the line's own beats a specific one for every line, so the two cannot simply be merged.
+            rules = {(a, b): plant.sourcing.rule(self.line, a, b) for a in products for b in products if a != b}
+            return [Changeover(self.line, *pair, *setup) for pair, setup in rules.items() if setup]
+        names = {ANY, *products, *(plant.product[product].setup_group for product in products)}
+        shared = (row for row in plant.changeovers if row.line == ANY and {row.source, row.target} <= names)
+        return [row._replace(line=self.line) for row in shared]
+
+    def _routing(self, row: Routing) -> Routing:
+        return row._replace(
+            setup_minutes=row.setup_minutes and _scaled(row.setup_minutes, self.percent),
+            setup_cost=row.setup_cost and _scaled(row.setup_cost, self.percent),
+        )
+
+
+@dataclass(frozen=True)
+class SetChangeover(Change):
+    kind = "set_changeover"
+    label = say("Set one changeover")
+
+    line: str
+    source: str  # a product, a setup group or `*`
+    target: str
+    minutes: float
+    cost: float | None = None  # None: what a minute costs in the table's other rows
+
+    def apply(self, plant: Plant) -> Plant:
+        lines_meant(plant, self.line)
+        for name in (self.source, self.target):
+            require(name, {ANY, *plant.product, *(row.setup_group for row in plant.products)})
+        key, cost = (self.line, self.source, self.target), self.cost
+        priced = [(row.minutes, row.cost) for row in plant.changeovers if row.cost is not None and row.minutes]
+        if cost is None and priced:
+            cost = round(self.minutes * sum(cost for _, cost in priced) / sum(minutes for minutes, _ in priced), 2)
+        others = (row for row in plant.changeovers if row[:3] != key)
+        return plant.replace(changeovers=(*others, Changeover(*key, self.minutes, cost)))
+
+    def describe(self) -> Message:
+        return say(
+            "Change over from %(source)s to %(target)s on %(line)s in %(minutes)s minutes",
+            source=self.source,
+            target=self.target,
+            line=line_name(self.line),
+            minutes=tidy(self.minutes),
+        )
+
+
+@dataclass(frozen=True)
+class AllowProduct(Change):
+    kind = "allow_product"
+    label = say("Allow a product on another line")
+
+    product: str
+    line: str
+    units_per_hour: float
+    setup_minutes: float | None = None
+
+    def apply(self, plant: Plant) -> Plant:
+        require(self.product, plant.product)
+        require(self.line, plant.line)
+        if any(row[:2] == (self.product, self.line) for row in plant.routings):
+            raise BadChange(say("%(line)s can make %(product)s already.", line=self.line, product=self.product))
+        routing = Routing(self.product, self.line, self.units_per_hour, self.setup_minutes)
+        return plant.replace(routings=(*plant.routings, routing))
+
+    def describe(self) -> Message:
+        return say(
+            "Allow %(product)s on %(line)s, at %(rate)s an hour",
+            product=self.product,
+            line=self.line,
+            rate=tidy(self.units_per_hour),
+        )
+
+
+@dataclass(frozen=True)
+class AddSubcontractor(Change):
+    kind = "add_subcontractor"
+    label = say("Add a subcontractor")
+
+    product: str
+    supplier: str
+    unit_cost: float
+    lead_time_weeks: int
+    order_cost: float | None = None
+    min_order: float | None = None
+    max_order: float | None = None
+
+    def apply(self, plant: Plant) -> Plant:
+        """New terms with a supplier that the product has already take the place of the old."""
+        require(self.product, plant.product)
+        deal = Subcontract(*(getattr(self, name) for name in Subcontract._fields))
+        return plant.replace(subcontracts=(*(row for row in plant.subcontracts if row[:2] != deal[:2]), deal))
+
+    def describe(self) -> Message:
+        return say(
+            "Buy %(product)s from %(supplier)s at %(price)s (lead time in weeks: %(weeks)s)",
+            product=self.product,
+            supplier=self.supplier,
+            price=tidy(self.unit_cost),
+            weeks=self.lead_time_weeks,
+        )
+
+
+def _scaled(value: float, percent: float) -> float:
+    return round(value * factor(percent), 6)

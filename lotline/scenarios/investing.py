@@ -1,0 +1,108 @@
+"""Where more capacity may pay: candidates picked by what an hour on each line is worth."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import timedelta
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from lotline.calendar import clock_time
+from lotline.evaluate import evaluate
+from lotline.evaluate.result import Grid
+from lotline.plans import Plan
+from lotline.plant import Plant
+from lotline.records import WEEKDAYS, Shift
+from lotline.scenarios.change import Change
+from lotline.scenarios.equipment import ChangeRate, CopyLine, ScaleChangeovers
+from lotline.scenarios.hours import AddShift, shifts_by_line
+
+LINES_TRIED = 3
+SHIFT_MINUTES = (4 * 60, 8 * 60)  # the shortest and the longest shift that is proposed
+FASTER, SHORTER = 10, 25  # per cent, for rates and for changeovers
+DAY = 24 * 60
+
+
+class Prices(NamedTuple):
+    hour: float = 0  # of keeping a line open
+    line: float = 0  # of buying one
+
+
+class Candidate(NamedTuple):
+    change: Change
+    promise: float  # the saving if every hour gained were worth as much as the first
+
+
+def candidates(plant: Plant, base: Plan, prices: Prices, most: int = 8) -> list[Change]:
+    """The most promising changes to the lines whose hours are worth most. None where no line holds the plan back."""
+    values = {line: np.array(hours) for line, hours in base.hour_values.items() if sum(hours) > 1e-6}
+    used = evaluate(plant, base).utilization
+    found = []
+    for line in sorted(values, key=lambda line: -values[line].sum())[:LINES_TRIED]:
+        running, changing = np.array([row[3:] for row in used if row.line == line]).T
+        found.append(Candidate(ChangeRate(line, FASTER), values[line] @ running * FASTER / (100 + FASTER)))
+        found.append(Candidate(ScaleChangeovers(line, -SHORTER), values[line] @ changing * SHORTER / 100))
+        for change in (*_extra_shifts(plant, line), CopyLine(line, _new_code(plant, line), upfront_cost=prices.line)):
+            gained = _open_hours(change.apply(plant)) - _open_hours(plant)
+            priced = replace(change, weekly_cost=round(prices.hour * float(np.median(gained)), 2))
+            found.append(Candidate(priced, values[line] @ gained))
+    return [row.change for row in sorted(found, key=lambda row: -row.promise)[:most] if row.promise > 0]
+
+
+def next_shift(plant: Plant, line: str) -> AddShift | None:
+    """A shift that follows the line's last one, on every working day that has room for it."""
+    shifts = shifts_by_line(plant)[line]
+    taken, last = _minutes_taken(shifts), {}
+    for shift in shifts:
+        last[shift.weekday] = max(last.get(shift.weekday, 0), _span(shift)[1])
+    ends = [end % DAY for end in last.values()]
+    begins = max(ends, key=ends.count, default=0)
+    room = {WEEKDAYS[end // DAY % 7]: _free_after(taken, end) for end in last.values() if end % DAY == begins}
+    room = {day: minutes for day, minutes in room.items() if minutes >= SHIFT_MINUTES[0]}
+    if not room:
+        return None
+    days = tuple(day for day in WEEKDAYS if day in room)
+    return AddShift(line, days, _clock(begins), _clock(begins + min(SHIFT_MINUTES[1], *room.values())))
+
+
+def _extra_shifts(plant: Plant, line: str) -> Iterator[AddShift]:
+    if shift := next_shift(plant, line):
+        yield shift
+    shifts = shifts_by_line(plant)[line]
+    closed = [day for day in WEEKDAYS if all(shift.weekday != day for shift in shifts)]
+    if shifts and closed:
+        begins, ends = (
+            min(_span(shift)[0] % DAY for shift in shifts),
+            max((_span(row)[1] - 1) % DAY + 1 for row in shifts),
+        )
+        length = min(ends - begins, _free_after(_minutes_taken(shifts), WEEKDAYS.index(closed[0]) * DAY + begins))
+        if length >= SHIFT_MINUTES[0]:
+            yield AddShift(line, (closed[0],), _clock(begins), _clock(begins + length))
+
+
+def _span(shift: Shift) -> tuple[int, int]:
+    """In minutes from Monday's midnight."""
+    begins, ends = (clock_time(text) // timedelta(minutes=1) for text in (shift.start, shift.end))
+    midnight = WEEKDAYS.index(shift.weekday) * DAY
+    return midnight + begins, midnight + ends + DAY * (ends <= begins)
+
+
+def _minutes_taken(shifts: list[Shift]) -> set[int]:
+    return {minute % (7 * DAY) for shift in shifts for minute in range(*_span(shift))}
+
+
+def _free_after(taken: set[int], minute: int) -> int:
+    return next((n for n in range(DAY) if (minute + n) % (7 * DAY) in taken), DAY)
+
+
+def _clock(minute: int) -> str:
+    return f"{minute // 60 % 24:02d}:{minute % 60:02d}"
+
+
+def _open_hours(plant: Plant) -> Grid:
+    return np.sum(list(plant.calendar.capacity.values()), axis=0)
+
+
+def _new_code(plant: Plant, line: str) -> str:
+    return next(code for n in count(2) if (code := f"{line}-{n}") not in plant.line)

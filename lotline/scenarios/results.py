@@ -1,0 +1,84 @@
+"""What planning a scenario came to, and what the difference from today's plant is worth."""
+
+from dataclasses import asdict, dataclass
+from statistics import fmean
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Result:
+    """Stock and backlog are valued at unit cost."""
+
+    weeks: float  # that the costs cover
+    cost: float
+    bound: float
+    costs: dict[str, float]
+    availability: float  # where demand comes as forecast
+    availability_by_priority: dict[str, float]
+    expected_availability: float  # with forecast errors
+    fill_rate: float
+    safety_stock: float
+    stock: list[float]  # at each week's end
+    backlog: list[float]
+    loads: dict[str, float]  # by line
+    open_hours: float
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @property
+    def mean_stock(self) -> float:
+        return fmean(self.stock)
+
+    @property
+    def gap(self) -> float:
+        return 1 - self.bound / self.cost if self.cost else 0.0
+
+
+@dataclass(frozen=True)
+class Worth:
+    """A scenario against the plant as it is. Savings and costs are by the week."""
+
+    saving: float  # in the plan's cost
+    least_saving: float  # that the two bounds allow
+    most_saving: float
+    weekly_cost: float
+    upfront_cost: float
+    added_hours: float
+
+    @property
+    def within_gap(self) -> bool:
+        """Whether better plans on either side could turn the difference round."""
+        return self.least_saving <= 0 <= self.most_saving
+
+    @property
+    def net_within_gap(self) -> bool:
+        return self.least_saving <= self.weekly_cost <= self.most_saving
+
+    @property
+    def net_saving(self) -> float:
+        return self.saving - self.weekly_cost
+
+    @property
+    def payback_weeks(self) -> float | None:
+        """None where it never pays back."""
+        return self.upfront_cost / self.net_saving if self.net_saving > 0 else None
+
+    @property
+    def first_year(self) -> float:
+        return 52 * self.net_saving - self.upfront_cost
+
+    @property
+    def saving_per_hour(self) -> float | None:
+        return self.saving / self.added_hours if self.added_hours > 1e-6 else None
+
+
+def worth(base: Result, scenario: Result, weekly_cost: float = 0, upfront_cost: float = 0) -> Worth:
+    return Worth(
+        saving=(base.cost - scenario.cost) / base.weeks,
+        least_saving=(base.bound - scenario.cost) / base.weeks,
+        most_saving=(base.cost - scenario.bound) / base.weeks,
+        weekly_cost=weekly_cost,
+        upfront_cost=upfront_cost,
+        added_hours=(scenario.open_hours - base.open_hours) / base.weeks,
+    )

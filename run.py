@@ -17,7 +17,7 @@ SATISFIED = """
 import sys
 from importlib.metadata import version
 from packaging.requirements import Requirement
-wanted = [Requirement(line) for line in sys.stdin if "==" in line]
+wanted = [Requirement(line.strip()) for line in sys.stdin if "==" in line]
 sys.exit(not all(version(r.name) in r.specifier for r in wanted if not r.marker or r.marker.evaluate()))
 """
 

@@ -44,12 +44,22 @@ def main(argv: list[str] | None = None) -> int:
     return _django(arguments)
 
 
+def compile_kernels() -> None:
+    from lotline import kernels
+
+    if not kernels.kernels_ready():
+        print("Compiling the solver for this machine. This is done once, and can take a minute.", flush=True)
+        kernels.compile_kernels()
+
+
 def _test(options: list[str]) -> int:
     import subprocess
 
     if not folders.IN_CLONE:
         print("The tests come with the source: run `python3 run.py test` in a clone.", file=sys.stderr)
         return 2
+    if not {"--version", "--help", "-h"} & set(options):
+        compile_kernels()  # once, not in each of the test processes
     # pytest-xdist takes the last -n, so a caller's own wins.
     return subprocess.call([sys.executable, "-m", "pytest", "-n", "auto", *options], cwd=folders.ROOT)
 

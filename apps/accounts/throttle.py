@@ -1,10 +1,10 @@
 """The limit on a user's requests, pages and API together. Each web process counts for itself."""
 
-import time
 from typing import TYPE_CHECKING, Any
 
 from django.conf import settings
 from django.core.cache import cache
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from rest_framework import exceptions, throttling
 from rest_framework.request import Request
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def seconds_to_wait(user: Any) -> int:
     """Count a request. 0 while the user is within this minute's limit."""
-    minute, second = divmod(int(time.time()), 60)
+    minute, second = divmod(int(timezone.now().timestamp()), 60)
     key = f"requests:{user.pk}:{minute}"
     cache.add(key, 0, timeout=120)
     return 60 - second if cache.incr(key) > settings.REQUESTS_PER_MINUTE else 0

@@ -13,10 +13,8 @@ from planning_site import first_start, supervisor, web
 COMPILE = """
 import signal
 signal.signal(signal.SIGINT, signal.SIG_DFL)
-from lotline import kernels
-if not kernels.kernels_ready():
-    print("Compiling the solver for this machine. This is done once, and can take a minute.", flush=True)
-    kernels.compile_kernels()
+from planning_site import cli
+cli.compile_kernels()
 """
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 from lotline.messages import Message, say
@@ -20,21 +21,22 @@ class CodeList:
         groups = {row.setup_group for row in rows if row.setup_group} if table == "setup_groups" else set()
         self.codes |= groups
         self._open = bool(groups)  # plants keep rules for groups that have no product just now
-        self._rows = rows
-        self._by_name: dict[str, str] | None = None
+        self.rows = rows
         self._suggester: Suggester | None = None
 
     def allows(self, code: str, column: Column) -> bool:
         return self._open or code in self.codes or (column.wildcard and code == ANY)
 
-    @property
+    @cached_property
+    def folded(self) -> set[str]:
+        return {*map(fold, self.codes), *self.by_name}
+
+    @cached_property
     def by_name(self) -> dict[str, str]:
         """The code of each folded name that only one row has."""
-        if self._by_name is None:
-            named = [(fold(row.name), row[0]) for row in self._rows if row.name]
-            count = Counter(name for name, _ in named)
-            self._by_name = {name: code for name, code in named if name and count[name] == 1}
-        return self._by_name
+        named = [(fold(row.name), row[0]) for row in self.rows if row.name]
+        count = Counter(name for name, _ in named)
+        return {name: code for name, code in named if name and count[name] == 1}
 
     def unknown(self, code: str) -> Message:
         cause = {

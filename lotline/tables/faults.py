@@ -26,6 +26,10 @@ class Fault:
     level: Level = Level.ERROR
     topic: str | None = None  # the kind of a warning, or the reading option that settles an error
 
+    @classmethod
+    def note(cls, cause: Message, **place: Any) -> "Fault":
+        return cls(cause, level=Level.NOTE, **place)
+
     @property
     def option(self) -> str | None:
         return self.topic if self.topic in QUESTIONS else None
@@ -45,7 +49,7 @@ class Fault:
     def render(self, translate: Callable[[str], str] = str) -> str:
         """A line for a terminal, with the option that settles the fault."""
         cause = self.cause
-        if self.option:
+        if self.option and self.level is not Level.NOTE:
             answers = "|".join(QUESTIONS[self.option].answers) or "YEAR"
             cause = say("%(cause)s Settle it with %(option)s.", cause=cause, option=f"{flag(self.option)} {answers}")
         return ": ".join(filter(None, [self.place(translate), cause.render(translate)]))

@@ -59,6 +59,7 @@ class Options:
     table: str | None = None  # of a file that holds one
     chosen: Mapping[str, Choice] = field(default_factory=dict)  # by sheet name
     remembered: Mapping[str, Choice] = field(default_factory=dict)  # by the signature of a row of headings
+    translations: Mapping[str, str] = field(default_factory=dict)  # a label's folded translation, to its English
 
     def __post_init__(self) -> None:
         for name in ("decimal", "date_order", "periods"):

@@ -1,0 +1,76 @@
+"""Finishing forecasts and history, which a file may give in part, with what the plant knows."""
+
+from collections.abc import Iterable
+
+from lotline.messages import say
+from lotline.plant import Plant
+from lotline.records import Forecast, History
+from lotline.tables.contents import Contents
+from lotline.tables.faults import BadInput, Level
+from lotline.tables.overlaps import by_pair, overlapping, shortest_first
+from lotline.tables.past_forecasts import ForecastBook, PastForecast, with_forecasts
+from lotline.tables.rows.demand import Channel
+from lotline.tables.splitting import Splitter
+
+
+def complete_forecasts(contents: Contents, plant: Plant) -> list[Forecast]:
+    """Each row with a customer. Blanks of a grid stay, with a quantity of None."""
+    rows = contents.tables["forecasts"]
+    if any(isinstance(customer, Channel) for customer in {row.customer for row in rows}):
+        splitter = Splitter(plant)
+        try:
+            rows = _summed(splitter.split(rows))
+        except BadInput as error:
+            contents.general += error.faults
+            return []
+        for doubtful, note in splitter.notes():
+            contents.say(note, "forecasts", Level.WARNING if doubtful else Level.NOTE)
+    in_grid = any(sheet.log.layout.spread for sheet in contents.sheets["forecasts"])
+    return without_overlaps(contents, rows, plant) if in_grid else rows
+
+
+def without_overlaps(contents: Contents, rows: list[Forecast], plant: Plant) -> list[Forecast]:
+    """`plant` has the forecasts that stand: a pair that only repeats them is left alone."""
+    pairs = set(overlapping([row for row in rows if row.quantity is not None]))
+    if not pairs:
+        return rows
+    grouped, stored = by_pair(rows), by_pair(plant.forecasts)
+    pairs = {pair for pair in pairs if set(grouped[pair]) != set(stored.get(pair, ()))}
+    if pairs:
+        cause = say("Some periods overlap. On the days that they share, only the shorter period counts.")
+        contents.say(cause, "forecasts", Level.WARNING)
+    return [
+        row for pair, own in grouped.items() for row in (shortest_first(own, plant.settings) if pair in pairs else own)
+    ]
+
+
+def complete_history(contents: Contents, plant: Plant, kept: Iterable[PastForecast] | None) -> list[History]:
+    """Actuals alone get their forecasts from `kept`, or else from the plant's forecasts."""
+    rows = contents.tables["history"]
+    if all(row.actual is not None and row.forecast is not None for row in rows):
+        return rows
+    # In a grid, a blank beside a forecast is no demand, unless the period has no actuals at all: then it is to come.
+    past = {row.period for row in rows if row.actual is not None}
+    rows = [row._replace(actual=row.actual or 0.0) for row in rows if row.period in past and row[2:] != (None, None)]
+    standing = ((row.product, row.period, row.quantity) for row in plant.forecasts)
+    complete = with_forecasts(rows, plant.history, ForecastBook(standing if kept is None else kept, plant.settings))
+    if rows and not complete:
+        cause = say("The file has no forecast column, and no forecasts were kept for its periods.")
+        contents.say(cause, "history", Level.ERROR)
+    elif len(complete) < len(rows):
+        cause = say(
+            "%(count)s rows are skipped: they have no forecast, and none was kept.", count=len(rows) - len(complete)
+        )
+        contents.say(cause, "history", Level.WARNING)
+    return complete
+
+
+def _summed(rows: list[Forecast]) -> list[Forecast]:
+    merged: dict[tuple[str, ...], Forecast] = {}
+    for row in rows:
+        old = merged.get(row[:3])
+        if old is None or old.quantity is None:
+            merged[row[:3]] = row
+        elif row.quantity is not None:
+            merged[row[:3]] = row._replace(quantity=old.quantity + row.quantity)
+    return list(merged.values())

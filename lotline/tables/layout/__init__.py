@@ -1,0 +1,1 @@
+"""Where in a grid a table is, and which one."""

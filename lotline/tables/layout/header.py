@@ -1,0 +1,49 @@
+"""Finding the row of headings among titles and data."""
+
+from collections.abc import Callable, Sequence
+from itertools import islice, pairwise
+from statistics import median_low
+
+from lotline.tables.files.grid import Cell, Grid, shown
+from lotline.tables.values.numbers import readings
+from lotline.tables.values.periods import looks_like_period
+
+_SEARCHED = 40  # rows that hold anything
+
+
+def filled_rows(grid: Grid, after: int = -1, count: int = _SEARCHED) -> list[int]:
+    rows = (row for row in range(after + 1, len(grid.rows)) if any(cell != "" for cell in grid.rows[row]))
+    return list(islice(rows, count))
+
+
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell, int | float) or (isinstance(cell, str) and bool(readings(cell)))
+
+
+def period_places(cells: Sequence[Cell]) -> list[int]:
+    """The headings that are periods, which includes a run of bare numbers such as 51, 52, 1, 2."""
+    places = [place for place, cell in enumerate(cells) if looks_like_period(cell)]
+    bare = {place: int(text) for place, text in enumerate(map(shown, cells)) if text.isdecimal() and len(text) <= 2}
+    counted = all(b == a + 1 or (b == 1 and a in (12, 52, 53)) for a, b in pairwise(bare.values()))
+    return places or (list(bare) if counted and len(bare) >= 3 else [])
+
+
+def find_header(grid: Grid, is_heading: Callable[[Cell], bool]) -> int:
+    """The first row that is as wide as the table and has the most known headings."""
+    rows = filled_rows(grid)
+    filled = {row: [cell for cell in grid.rows[row] if cell != ""] for row in rows}
+    usual = median_low(len(filled[row]) for row in rows[len(rows) // 2 :])
+
+    def score(row: int) -> tuple[bool, int]:
+        cells = filled[row][:300]
+        known = len({cell for cell in cells if is_heading(cell)})
+        periods = [cells[place] for place in period_places(cells)]
+        figures = any(is_number(cell) and cell not in periods and not _is_year(cell) for cell in cells)
+        across = min(len(periods), 2) if not figures and (known or len(periods) > 2) else 0
+        return known >= 2 or 2 * len(cells) >= usual, known + across
+
+    return max(rows, key=score)
+
+
+def _is_year(cell: Cell) -> bool:
+    return len(shown(cell)) == 4 and shown(cell).startswith("20")

@@ -1,0 +1,1 @@
+"""From a table's place in a grid to its records."""

@@ -1,0 +1,172 @@
+"""Telling a table's rows from the blank lines, totals, repeated headings and footers among them."""
+
+import math
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+
+from lotline.messages import say
+from lotline.tables.checks.values import NUMERIC
+from lotline.tables.codes import CodeList
+from lotline.tables.files.grid import Cell, shown
+from lotline.tables.layout.header import is_number
+from lotline.tables.layout.roles import roles
+from lotline.tables.names import fold, words
+from lotline.tables.rows.log import SheetLog
+from lotline.tables.schema import Kind
+from lotline.tables.values.numbers import Unreadable, read_number
+from lotline.tables.vocabulary import TOTAL_WORDS, is_total
+
+_RULE = re.compile(r"[-=_+ ]{3,}")  # a line drawn under the headings
+_TOTAL = re.compile("|".join([*TOTAL_WORDS, "yek"]), re.IGNORECASE)
+_QUALIFIERS = {"grand", "sub", "genel", "ara", "alt"}
+
+
+class Body:
+    def __init__(self, log: SheetLog, codes: Mapping[str, CodeList], decimal: str | None) -> None:
+        self.log, self.layout, self.grid = log, log.layout, log.layout.grid
+        self.codes, self.decimal = codes, decimal
+        assert self.layout.table
+        self.table = self.layout.table
+        columns = {place: roles(self.table)[role] for role, place in self.layout.places.items()}
+        self.figures = [place for place, column in columns.items() if column.kind in NUMERIC] + self.layout.spread
+        self.labels = {p: column for p, column in columns.items() if p not in self.figures and column.required}
+        self.texts = [place for place in columns if place not in self.figures]
+
+    def rows(self) -> list[int]:
+        self._fill_merged()
+        below = range(self.layout.header + 1, len(self.grid.rows))
+        last = next((row for row in reversed(below) if len(self._filled(row)) > 1), below.start - 1)
+        doubtful = self._doubtful(below) | set(range(last + 1, below.stop))
+        skipped = {row for row in doubtful if self._is_filler(row, after_table=row > last)}
+        totals = sorted(row for row in doubtful - skipped if self._is_total(row))
+        rows = [row for row in below if row not in skipped]
+        if rows and rows[-1] in doubtful and rows[-1] not in totals and self._is_bare_total(rows[-1], rows, totals):
+            totals.append(rows[-1])
+        if totals:
+            rows = sorted(set(rows).difference(totals))
+            self._note_totals(totals, rows)
+        self._check_widths(rows)
+        return rows
+
+    def _fill_merged(self) -> None:
+        """A code merged down over several rows belongs to each."""
+        for (top, left), (bottom, _) in self.grid.merged:
+            if top > self.layout.header and left in self.texts:
+                for row in self.grid.rows[top + 1 : bottom + 1]:
+                    if isinstance(row, list) and left < len(row):
+                        row[left] = self.grid.cell(top, left)
+
+    def _doubtful(self, below: range) -> set[int]:
+        """Going by distinct cells keeps a large clean table quick."""
+        doubtful: set[int] = set()
+        for place in self.labels or self.texts:
+            cells, heading = self.grid.column(place, below), self.layout.headings[place]
+            odd = {cell for cell in set(cells) if isinstance(cell, str) and (cell in ("", heading) or _is_odd(cell))}
+            if odd:
+                doubtful.update(row for row, cell in zip(below, cells, strict=True) if cell in odd)
+        return doubtful
+
+    def _filled(self, row: int) -> list[Cell]:
+        return [cell for cell in self.grid.rows[row] if cell != ""]
+
+    def _is_filler(self, row: int, after_table: bool) -> bool:
+        cells = self._filled(row)
+        if all(isinstance(cell, str) and _RULE.fullmatch(cell) for cell in cells):
+            return True
+        if len(cells) > 1 and cells == self._filled(self.layout.header):
+            return True
+        used = [self.grid.cell(row, place) for place in (*self.texts, *self.figures)]
+        remark = len(cells) == 1 and isinstance(cells[0], str) and self._is_remark(row, cells[0], after_table)
+        if remark or all(cell == "" for cell in used):
+            self.log.note(say("“%(text)s” is not a row of the table, and is skipped.", text=shown(cells[0])), row)
+            return True
+        return False
+
+    def _is_remark(self, row: int, text: str, after_table: bool) -> bool:
+        if is_number(text) or any(text in codes.codes for codes in self.codes.values()):
+            return False
+        if sum(column.required for column in self.table.columns) == 1:  # a code alone is a whole row
+            apart = not self._filled(row - 1) and not self.layout.canonical
+            return self.table.name == "lines" and after_table and apart and len(text.split()) > 3
+        prose = len(text.split()) > 2 or ":" in text
+        return text.startswith("# ") or (after_table and (prose or (" " in text and not self._filled(row - 1))))
+
+    def _is_total(self, row: int) -> bool:
+        """A customer may be called Total, so the word alone does not do."""
+        labelled = [place for place, cell in enumerate(self.grid.rows[row]) if is_total(cell)]
+        if any(self._is_known(row, place) for place in labelled) and self._is_complete(row):
+            return False
+        for place in labelled:
+            column, cell = self.labels.get(place), self.grid.cell(row, place)
+            if not self._is_complete(row):
+                if (column and not self._is_known(row, place)) or _is_plain_total(cell):
+                    return True
+            elif column and (column.refers or column.kind is not Kind.CODE):
+                if _is_plain_total(cell) or self._is_subtotal(cell):
+                    return True
+            elif column and _is_plain_total(cell) and not self.layout.canonical:
+                return all(self.grid.cell(row, other) == "" for other in self.texts if other != place)
+            elif column and _is_plain_total(cell):
+                return self._adds_up(row, range(self.layout.header + 1, row), every=True)
+        return False
+
+    def _is_subtotal(self, cell: str) -> bool:
+        """Such as `P0001 Total`, as against a new product called `Total Care`."""
+        rest = "".join(word for word in words(cell) if word not in TOTAL_WORDS)
+        return words(cell)[-1] in TOTAL_WORDS and any(rest in codes.folded for codes in self.codes.values())
+
+    def _is_known(self, row: int, place: int) -> bool:
+        column = self.labels.get(place)
+        codes = self.codes.get(column.refers or "") if column else None
+        cell = self.grid.cell(row, place)
+        return codes is not None and (cell in codes.codes or fold(cell) in codes.by_name)
+
+    def _is_complete(self, row: int) -> bool:
+        return all(self.grid.cell(row, place) != "" for place in self.labels)
+
+    def _is_bare_total(self, row: int, rows: list[int], totals: list[int]) -> bool:
+        unlabelled = all(self.grid.cell(row, place) == "" for place in self.texts)
+        return unlabelled and self._adds_up(row, sorted(set(rows[:-1]).difference(totals)), every=True)
+
+    def _adds_up(self, row: int, rows: range | list[int], every: bool = False) -> bool:
+        """Within what rounding each figure to a whole unit could explain; with `every`, exactly."""
+        places = [place for place in self.figures if self.grid.cell(row, place) != ""]
+        slack = 0.01 if every else 0.5 + math.sqrt(len(rows))
+        sums = (sum(map(self._figure, self.grid.column(place, rows))) for place in places)
+        stated = (self._figure(self.grid.cell(row, place)) for place in places)
+        agree = all(abs(total - figure) <= slack for total, figure in zip(sums, stated, strict=True))
+        return agree and (not every or (bool(places) and len(rows) > 1))
+
+    def _figure(self, cell: Cell) -> float:
+        with suppress(Unreadable):
+            return read_number(cell, self.decimal) if cell != "" else 0.0
+        return 0.0
+
+    def _note_totals(self, totals: list[int], rows: list[int]) -> None:
+        if len(totals) > 1:
+            self.log.note(say("%(count)s totals rows are skipped, from this one on.", count=len(totals)), totals[0])
+        elif self.table.adds and not self._adds_up(totals[0], rows):
+            self.log.warn(say("The totals row is skipped. It is not the sum of the rows that were read."), totals[0])
+        else:
+            self.log.note(say("The totals row is skipped."), totals[0])
+
+    def _check_widths(self, rows: list[int]) -> None:
+        """An unquoted 1,250 makes two cells of one, and shifts all that follow."""
+        width = len(self.grid.rows[self.layout.header]) if self.layout.header >= 0 else len(self.layout.headings)
+        if self.grid.delimiter and len(self.layout.headings) > width:
+            cause = say(
+                "The row has more cells than there are headings. Put quotes around a value that holds “%(mark)s”.",
+                mark=self.grid.delimiter,
+            )
+            for row in rows:
+                if any(self.grid.rows[row][width:]):
+                    self.log.error(cause, row, width)
+
+
+def _is_odd(text: str) -> bool:
+    return text[0] in "-=_#+" or bool(_TOTAL.search(text))
+
+
+def _is_plain_total(cell: str) -> bool:
+    return all(word in TOTAL_WORDS or word in _QUALIFIERS for word in words(cell))

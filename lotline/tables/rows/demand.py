@@ -1,0 +1,109 @@
+"""Forecasts and history, which come in more forms than the other tables."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from lotline.messages import say
+from lotline.records import Customer, Forecast, History
+from lotline.tables.codes import suggesting
+from lotline.tables.declaration import TABLES
+from lotline.tables.files.grid import Cell, shown
+from lotline.tables.names import Suggester, fold, phrases
+from lotline.tables.rows.columns import ColumnReader
+from lotline.tables.values.numbers import Unreadable
+from lotline.tables.vocabulary import ACTUAL, FORECAST, spellings
+
+_MEASURES = {
+    **dict.fromkeys(phrases(f"{FORECAST}, plan, planned"), "forecast"),
+    **dict.fromkeys(phrases(ACTUAL.replace("|", ",")), "actual"),
+}
+
+
+class Channel(NamedTuple):
+    """Stands for the customer in a forecast that is yet to be split."""
+
+    name: str | None  # folded; None is every customer
+
+
+def read_forecasts(reader: ColumnReader, customers: Sequence[Customer]) -> dict[int, Forecast]:
+    """By the record's index. A quantity of None is a blank in a grid."""
+    columns = TABLES["forecasts"].column
+    values = [reader.read(columns["product"]), _buyers(reader, customers)]
+    values += [reader.read(columns["period"]), reader.read(columns["quantity"])]
+    rows = dict(enumerate(map(Forecast, *values)))
+    measures = _measures(reader)
+    if "actual" in measures:
+        reader.log.note(say("Rows of actual demand are skipped. Upload the file as history to read them."))
+        return {index: row for index, row in rows.items() if measures[index] == "forecast"}
+    return rows
+
+
+def read_history(reader: ColumnReader) -> dict[int, History]:
+    """By the record's index. A figure that the file does not give is None."""
+    columns = TABLES["history"].column
+    products, periods = reader.read(columns["product"]), reader.read(columns["period"])
+    forecasts, actuals = reader.read(columns["forecast"]), reader.read(columns["actual"])
+    measures = _measures(reader) if "forecast" not in reader.block.cells else []
+    if measures:
+        figures = list(zip(measures, actuals, strict=True))
+        forecasts = [figure if measure == "forecast" else None for measure, figure in figures]
+        actuals = [figure if measure == "actual" else None for measure, figure in figures]
+    return dict(enumerate(map(History, products, periods, forecasts, actuals)))
+
+
+def _measures(reader: ColumnReader) -> list[Any]:
+    """What each row's figures are; nothing where the column is about something else, as "Type" may be."""
+    cells = reader.block.cells.get("measure", [])
+    if not any(spellings(shown(cell))[1] in _MEASURES for cell in set(cells)):
+        return []
+
+    def measure(cell: Cell) -> str:
+        if (folded := spellings(shown(cell))[1]) not in _MEASURES:
+            raise Unreadable(say("“%(value)s” is neither forecast nor actual.", value=shown(cell)))
+        return _MEASURES[folded]
+
+    return reader.each("measure", measure)
+
+
+def _buyers(reader: ColumnReader, customers: Sequence[Customer]) -> list[Any]:
+    cells = reader.block.cells
+    column = TABLES["forecasts"].column["customer"]
+    channels = {fold(row.channel): row.channel for row in customers if row.channel}
+    given = [role for role in ("customer", "channel") if any(cell != "" for cell in cells.get(role, ()))]
+
+    def channel(cell: Cell) -> Channel:
+        if fold(shown(cell)) in channels:
+            return Channel(fold(shown(cell)))
+        cause = say("No customer has the channel “%(channel)s”.", channel=shown(cell))
+        raise Unreadable(suggesting(cause, Suggester(channels.values()).nearest(shown(cell))))
+
+    def customer(cell: Cell) -> str | Channel | None:
+        try:
+            return reader.code(cell, replace(column, required="channel" not in given))
+        except Unreadable:
+            if fold(shown(cell)) not in channels:
+                raise
+        return channel(cell)
+
+    if not given:
+        return [_named_by_sheet(reader, customers, channels)] * len(reader.block.rows)
+    buyers = reader.each("customer", customer) if "customer" in given else [None] * len(reader.block.rows)
+    for index, buyer in enumerate(buyers if "channel" in given else ()):
+        if buyer is None and index not in reader.bad:
+            try:
+                buyers[index] = channel(cells["channel"][index])
+            except Unreadable as error:
+                reader.fail("channel", index, error)
+    return buyers
+
+
+def _named_by_sheet(reader: ColumnReader, customers: Sequence[Customer], channels: dict[str, str]) -> str | Channel:
+    """Many keep a sheet for each customer or channel."""
+    title = reader.layout.grid.title
+    named = Counter(row.customer for row in customers if fold(title) in (fold(row.customer), fold(row.name or "")))
+    if len(named) == 1 or fold(title) in channels:
+        reader.log.note(say("The forecasts are for “%(name)s”, as the sheet is named.", name=title))
+        return next(iter(named)) if len(named) == 1 else Channel(fold(title))
+    return Channel(None)

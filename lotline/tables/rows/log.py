@@ -1,0 +1,61 @@
+"""The faults of one sheet, each with its cell."""
+
+from lotline.messages import Message, say
+from lotline.tables import limits
+from lotline.tables.faults import Fault, Level
+from lotline.tables.files.grid import cell_name, shown
+from lotline.tables.layout.shapes import Layout
+
+
+class SheetLog:
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.failed = False
+        self._faults: list[Fault] = []
+        self._unlisted = 0
+        self._asked: set[str] = set()
+
+    def error(
+        self,
+        cause: Message,
+        row: int | None = None,
+        place: int | None = None,
+        role: str | None = None,
+        option: str | None = None,
+    ) -> None:
+        """`row` and `place` count from 0. One answer settles every cell, so each question is asked once."""
+        self.failed = True
+        if option not in self._asked:
+            self._add(Level.ERROR, cause, row, place, role, option)
+        if option:
+            self._asked.add(option)
+
+    def warn(self, cause: Message, row: int | None = None, place: int | None = None, option: str | None = None) -> None:
+        self._add(Level.WARNING, cause, row, place, None, option)
+
+    def note(self, cause: Message, row: int | None = None, place: int | None = None, option: str | None = None) -> None:
+        self._add(Level.NOTE, cause, row, place, None, option)
+
+    def heading(self, place: int) -> str:
+        return shown(self.layout.headings[place]) or cell_name(self.layout.header, place).rstrip("-0123456789")
+
+    def faults(self) -> list[Fault]:
+        listed = sorted(self._faults, key=lambda fault: fault.row or 0)
+        if self._unlisted:
+            cause = say("There are %(count)s more faults in this sheet.", count=self._unlisted)
+            listed.append(Fault(cause, self._table, sheet=self.layout.grid.name))
+        return listed
+
+    @property
+    def _table(self) -> str | None:
+        return self.layout.table.name if self.layout.table else None
+
+    def _add(
+        self, level: Level, cause: Message, row: int | None, place: int | None, role: str | None, option: str | None
+    ) -> None:
+        if len(self._faults) >= limits.MAX_FAULTS and not option:
+            self._unlisted += level is Level.ERROR
+            return
+        cell = cell_name(row, place) if row is not None and place is not None else None
+        number = None if row is None else row + 1
+        self._faults.append(Fault(cause, self._table, number, role, self.layout.grid.name, cell, level, option))

@@ -1,0 +1,126 @@
+"""One sheet's records."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from lotline.messages import say
+from lotline.records import ANY
+from lotline.tables.codes import CodeList
+from lotline.tables.declaration import ALL_TABLES
+from lotline.tables.faults import Fault
+from lotline.tables.layout.recognition import SUPPLIED, missing_columns
+from lotline.tables.layout.shapes import Layout
+from lotline.tables.names import fold, words
+from lotline.tables.options import Options
+from lotline.tables.rows.block import Block, unfold
+from lotline.tables.rows.body import Body
+from lotline.tables.rows.columns import ColumnReader
+from lotline.tables.rows.demand import read_forecasts, read_history
+from lotline.tables.rows.headings import check_headings
+from lotline.tables.rows.log import SheetLog
+from lotline.tables.rows.settings import read_settings
+from lotline.tables.schema import Table
+from lotline.tables.values.cells import Dialect
+from lotline.tables.values.numbers import Unreadable
+
+
+@dataclass
+class SheetRows:
+    log: SheetLog
+    block: Block | None = None  # None where the headings do not allow reading
+    records: dict[int, Any] = field(default_factory=dict)  # the sound ones, by their index in the block
+    unsound: list[Any] = field(default_factory=list)  # with None for each bad value; their codes still count
+
+    def place(self, fault: Fault, index: int) -> None:
+        """Log a fault of a record at the cell that it came from."""
+        assert self.block
+        self.log.error(fault.cause, *self.block.spot(fault.column or "", index), fault.column)
+
+
+def read_sheet(
+    layout: Layout, dialect: Dialect, codes: Mapping[str, CodeList], options: Options, stored: Sequence[Any] = ()
+) -> SheetRows:
+    """`stored` rows of the table fill the columns that the sheet does not have."""
+    table, log = layout.table, SheetLog(layout)
+    assert table
+    updatable = bool(stored) and not table.adds and table.name != "settings"
+    if not check_headings(log, [name for name in table.names if updatable and name not in table.key]):
+        return SheetRows(log)
+    block = unfold(layout, Body(log, codes, dialect.decimal).rows())
+    reader = ColumnReader(block, log, dialect, codes, options)
+    records = _records(reader, table, stored if updatable or table.name == "orders" else ())
+    if layout.across:
+        _check_distinct(reader, table, records)
+    unsound = [records.pop(index) for index in sorted(reader.bad) if index in records]
+    return SheetRows(log, block, records, unsound)
+
+
+def _records(reader: ColumnReader, table: Table, stored: Sequence[Any]) -> dict[int, Any]:
+    own = ALL_TABLES.get(table.name) is table
+    if own and table.name == "settings":
+        return read_settings(reader)
+    if own and table.name == "forecasts":
+        return read_forecasts(reader, reader.codes["customers"].rows if "customers" in reader.codes else ())
+    if own and table.name == "history":
+        return read_history(reader)
+    values = {column.name: reader.read(column) for column in table.columns}
+    absent = [name for name in table.names if name not in reader.block.cells]
+    if "line" in absent and "line" in SUPPLIED.get(table.name, ()):
+        values["line"] = [_line_of_sheet(reader)] * len(reader.block.rows)
+        absent.remove("line")
+    records = dict(enumerate(map(table.record, *values.values())))
+    if stored and absent:
+        _fill_from_stored(reader, table, records, stored, absent)
+    return records
+
+
+def _line_of_sheet(reader: ColumnReader) -> str:
+    """A sheet with no column for the line is for the line in its name, or for all."""
+    title = words(reader.layout.grid.title)
+    runs = {"".join(title[first:last]) for first in range(len(title)) for last in range(first + 1, len(title) + 1)}
+    lines = reader.codes["lines"].rows if "lines" in reader.codes else ()
+    named = [
+        row.line
+        for row in lines
+        if row.line and runs & {fold(row.line), fold(row.name or "")} and not _is_copy(reader, row.line)
+    ]
+    if len(named) == 1:
+        reader.log.note(say("The rows are for line %(line)s, as the sheet is named.", line=named[0]))
+        return str(named[0])
+    reader.log.note(say("The sheet names no line, so its rows are for every line."))
+    return ANY
+
+
+def _is_copy(reader: ColumnReader, line: str) -> bool:
+    """The 1 of `shifts (1).csv` is no line."""
+    return f"({line})" in reader.layout.grid.title and line.isdigit()
+
+
+def _fill_from_stored(
+    reader: ColumnReader, table: Table, records: dict[int, Any], stored: Sequence[Any], absent: list[str]
+) -> None:
+    by_key = {table.key_of(row): row for row in stored}
+    fields = [table.column[name].field for name in absent]
+    needed = missing_columns(reader.layout)
+    for index, record in records.items():
+        if old := by_key.get(table.key_of(record)):
+            records[index] = record._replace(**{name: getattr(old, name) for name in fields})
+        elif needed and index not in reader.bad:
+            reader.fail(needed[0], index, Unreadable(say("The column is missing, and this row is new.")))
+
+
+def _check_distinct(reader: ColumnReader, table: Table, records: dict[int, Any]) -> None:
+    """Two columns of a grid for one period or product are more likely two measures than two parts of a sum."""
+    layout, places = reader.layout, reader.block.places or []
+    assert layout.across
+    name = table.column[layout.across].field
+    seen: dict[tuple[int, Any], int] = {}
+    for index, record in records.items():
+        value = getattr(record, name)
+        first = seen.setdefault((reader.block.rows[index], value), places[index])
+        if value is not None and first != places[index]:
+            cause = say(
+                "%(value)s already has a column, “%(other)s”.", value=str(value), other=reader.log.heading(first)
+            )
+            reader.fail(layout.across, index, Unreadable(cause))

@@ -1,0 +1,100 @@
+"""Sharing a forecast for a channel, or for a product alone, among customers."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+from lotline.messages import Message, say
+from lotline.plant import Plant
+from lotline.records import Forecast
+from lotline.tables import limits
+from lotline.tables.faults import refusal
+from lotline.tables.names import fold
+from lotline.tables.overlaps import DECIMALS
+from lotline.tables.rows.demand import Channel
+
+Weights = dict[str, float]  # by customer
+
+
+class Splitter:
+    """By the forecasts that stand for the product and period; else for the product; else by its orders; else evenly."""
+
+    def __init__(self, plant: Plant) -> None:
+        self._members: dict[str | None, list[str]] = defaultdict(list)
+        for row in plant.customers:
+            for channel in {None, fold(row.channel or "") or None}:
+                self._members[channel].append(row.customer)
+        self._by_period: dict[tuple[str, str], Weights] = defaultdict(lambda: defaultdict(float))
+        self._by_product: dict[str, Weights] = defaultdict(lambda: defaultdict(float))
+        self._by_orders: dict[str, Weights] = defaultdict(lambda: defaultdict(float))
+        for product, customer, period, quantity in plant.forecasts:
+            self._by_period[product, period][customer] += quantity
+            self._by_product[product][customer] += quantity
+        for sale in (*plant.orders, *plant.shipments):
+            self._by_orders[sale.product][sale.customer] += sale.quantity
+        self._bases: Counter[str] = Counter()
+
+    def split(self, rows: Sequence[Forecast]) -> list[Forecast]:
+        """A customer named for the product and period keeps that figure, and the channel's goes to the others."""
+        named = {(row.product, row.customer, row.period) for row in rows if not isinstance(row.customer, Channel)}
+        parts: list[Forecast] = []
+        for row in rows:
+            parts += self._parts(row, row.customer, named) if isinstance(row.customer, Channel) else [row]
+            if len(parts) > limits.MAX_ROWS:
+                raise refusal(limits.too_many_rows())
+        return parts
+
+    def notes(self) -> Iterator[tuple[bool, Message]]:
+        """How rows were split, and whether that deserves a warning."""
+        if count := self._bases["forecasts"]:
+            yield (
+                False,
+                say("%(count)s forecasts are split among customers as their earlier forecasts were.", count=count),
+            )
+        if count := self._bases["orders"]:
+            yield (
+                False,
+                say("%(count)s forecasts are split among customers as their orders and shipments are.", count=count),
+            )
+        if count := self._bases["even"]:
+            yield (
+                True,
+                say(
+                    "%(count)s forecasts are split evenly: nothing shows which customers buy those products.",
+                    count=count,
+                ),
+            )
+
+    def _parts(self, row: Forecast, channel: Channel, named: set[tuple[str, str, str]]) -> Iterable[Forecast]:
+        everyone = self._members[channel.name]
+        members = [customer for customer in everyone if (row.product, customer, row.period) not in named] or everyone
+        shares = _shares(row.quantity, self._weights(row, members)) if row.quantity and members else {}
+        # A blank for each other buyer, so that what stood for them is replaced too.
+        buyers = [customer for customer in members if customer in shares or customer in self._by_product[row.product]]
+        return (row._replace(customer=customer, quantity=shares.get(customer) or None) for customer in buyers)  # type: ignore[arg-type]
+
+    def _weights(self, row: Forecast, members: list[str]) -> Weights:
+        for basis, known in (
+            ("forecasts", self._by_period.get((row.product, row.period), {})),
+            ("forecasts", self._by_product[row.product]),
+            ("orders", self._by_orders[row.product]),
+        ):
+            if weights := {customer: known[customer] for customer in members if known.get(customer)}:
+                self._bases[basis] += len(members) > 1
+                return weights
+        self._bases["even"] += len(members) > 1
+        return dict.fromkeys(members, 1.0)
+
+
+def _shares(quantity: float, weights: Weights) -> Weights:
+    """Whole units of a whole quantity, by largest remainder. Splitting a split again changes nothing."""
+    total = sum(weights.values())
+    if abs(total - quantity) < 10**-DECIMALS:
+        return weights
+    scale = 1 if quantity == int(quantity) and quantity >= 20 * len(weights) else 1000
+    exact = {customer: quantity * scale * weight / total for customer, weight in weights.items()}
+    steps: Weights = {customer: int(share) for customer, share in exact.items()}
+    left = quantity * scale - sum(steps.values())
+    for customer in sorted(exact, key=lambda customer: steps[customer] - exact[customer]):
+        steps[customer] += min(left, 1)
+        left -= min(left, 1)
+    return {customer: round(step / scale, DECIMALS) for customer, step in steps.items()}

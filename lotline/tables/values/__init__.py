@@ -1,0 +1,1 @@
+"""From a cell, as people write it, to a value."""

@@ -1,0 +1,189 @@
+"""Days, weeks and months, each read in the light of the others in its column."""
+
+import re
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from lotline.messages import Message, say
+from lotline.periods import week_label
+from lotline.tables.files.grid import Cell, shown
+from lotline.tables.names import fold
+from lotline.tables.values.dates import full_year, order_shown, read_date
+from lotline.tables.values.numbers import Unreadable
+from lotline.tables.vocabulary import MONTH_WORDS, MONTHS, WEEK_WORDS
+
+_TOKEN = re.compile(r"[0-9]{1,9}|[^\W\d_]+")
+_MOST = {"week": 53, "month": 12}
+
+
+class Spelled(NamedTuple):
+    """A period as far as its own cell tells."""
+
+    unit: str  # "day", "week" or "month"; "dashed" for 2027-01, "joined" for 202701, "number" for 1
+    year: int | None = None
+    number: int = 0
+    day: date = date.min
+
+
+class Context(NamedTuple):
+    date_order: str | None = None
+    zone: str = "UTC"
+    unit: str | None = None  # what the heading says that the periods are
+    answer: str | None = None  # what the person says, which counts only where there is doubt
+    starts: bool = False  # the heading says that a date is its week's first day
+    year: int | None = None  # of the first period that has none
+    in_grid: bool = False  # the periods are one side of a grid, so a gap between them means something
+    canonical: bool = False  # the contract's spelling, in which a date is a day
+
+
+def spelled(cell: Cell, order: str | None = None, zone: str = "UTC") -> Spelled:
+    if isinstance(cell, str | int | float) and (period := _week_or_month(cell)):
+        return period
+    try:
+        return Spelled("day", day=read_date(cell, order, zone))
+    except Unreadable as error:
+        raise (error if error.option or order_shown(shown(cell)) else _not_a_period(cell)) from None
+
+
+def looks_like_period(cell: Cell) -> bool:
+    try:
+        return cell != "" and spelled(cell).unit != "number"
+    except Unreadable as error:
+        return error.option is not None
+
+
+def read_periods(
+    cells: Sequence[Cell], years: Sequence[int | None], context: Context
+) -> tuple[list[str | Unreadable], Message | None]:
+    """Canonical text for each of the distinct cells, in the file's order, and a note on how dates were taken."""
+    parts = [_try_spelled(cell, year, context) for cell, year in zip(cells, years, strict=True)]
+    known = [part for part in parts if isinstance(part, Spelled)]
+    units: dict[str, str | None] = {"week": "week", "month": "month", **_numbered_units(known, context)}
+    units["day"], note = _unit_of_dates(sorted({part.day for part in known if part.unit == "day"}), known, context)
+    periods: list[str | Unreadable] = []
+    year, last = context.year, (None, 0)
+    for cell, part in zip(cells, parts, strict=True):
+        if isinstance(part, Unreadable):
+            periods.append(part)
+            continue
+        unit = units[part.unit]
+        if context.starts and part.unit == "day" and part.day.weekday() >= 5:  # a week that starts on a weekend
+            part = part._replace(day=part.day + timedelta(days=2))
+        if unit in _MOST and part.unit != "day":
+            if year and unit == last[0] and last[1] - part.number > _MOST[unit] / 2:  # a new year has begun
+                year += 1
+            year, last = part.year or year, (unit, part.number)
+        periods.append(_canonical(cell, part, unit, year if context.year or part.year else None))
+    return periods, note
+
+
+def _try_spelled(cell: Cell, year: int | None, context: Context) -> Spelled | Unreadable:
+    if cell == "":
+        return Unreadable(say("A value is missing."))
+    try:
+        part = spelled(cell, context.date_order, context.zone)
+    except Unreadable as error:
+        return error
+    return part._replace(year=part.year or year)
+
+
+def _week_or_month(cell: str | float) -> Spelled | None:
+    text = shown(cell)
+    if isinstance(cell, float) and not cell.is_integer():  # 2027.1 may be January or October
+        return None
+    tokens = _TOKEN.findall(text)
+    numbers = [token for token in tokens if token.isdigit()]
+    names = [fold(token) for token in tokens if not token.isdigit()]
+    if len(names) == 1 and names[0] in MONTHS and len(numbers) <= 1:
+        if not numbers:
+            return Spelled("month", None, MONTHS[names[0]])
+        short_first = len(numbers[0]) == 2 and tokens[0].isdigit()  # 27-Jan is how Excel shows a day
+        year = 0 if short_first else full_year(numbers[0])
+        return Spelled("month", year, MONTHS[names[0]]) if year else None
+    if names == ["h"] and {"1", "2"} & set(numbers):  # a half-year, or Turkish for a week
+        return None
+    if len(names) == 1 and names[0] in WEEK_WORDS | MONTH_WORDS:
+        return _numbered("week" if names[0] in WEEK_WORDS else "month", numbers, tokens)
+    if names or text[:1] == "-":
+        return None
+    if len(numbers) == 1:
+        return _numbered("joined" if len(text) == 6 else "number", numbers, tokens)
+    return _numbered("dashed", numbers, tokens) if any(len(digits) == 4 for digits in numbers) else None
+
+
+def _numbered(unit: str, numbers: list[str], tokens: list[str]) -> Spelled | None:
+    if len(numbers) == 1 and len(numbers[0]) <= 2:
+        return Spelled(unit, None, int(numbers[0]))
+    if len(numbers) == 1 and len(numbers[0]) == 6:
+        numbers = [numbers[0][:4], numbers[0][4:]]
+    if len(numbers) != 2:
+        return None
+    year_first = len(numbers[0]) == 4 or (len(numbers[1]) != 4 and not tokens[1].isdigit() and len(tokens[1]) == 1)
+    year, number = numbers if year_first else reversed(numbers)
+    return (
+        Spelled(unit, full_year(year), int(number))
+        if full_year(year) and len(number) <= 2 and int(number) <= 53
+        else None
+    )
+
+
+def _numbered_units(parts: list[Spelled], context: Context) -> dict[str, str | None]:
+    headed, answer = (unit if unit in _MOST else None for unit in (context.unit, context.answer))
+    high = {part.unit for part in parts if part.number > 12}
+    units = {form: headed or ("week" if form in high else answer) for form in ("joined", "number")}
+    # 2027-01 is the contract's month, so a stray 2027-13 must not turn the others into weeks.
+    return {**units, "dashed": headed or ("dashed" in high and answer) or "month"}
+
+
+def _unit_of_dates(days: list[date], parts: list[Spelled], context: Context) -> tuple[str | None, Message | None]:
+    """Spreadsheets turn `Jan-27` into 1 January, and people name a week by one of its days."""
+    if context.unit or not days:
+        return context.unit, None
+    monthly = all(day.day == 1 for day in days) or all((day + timedelta(1)).day == 1 for day in days)
+    weekly = len({day.weekday() for day in days}) == 1
+    if context.answer and (monthly or weekly):
+        return context.answer, None
+    if len(days) == 1:
+        alone = context.in_grid and len(parts) == 1 and (monthly or days[0].weekday() == 0)
+        return (None if alone else "day"), None
+    if monthly and not context.canonical:
+        return "month", say("The dates are a month apart, so each is read as its whole month.")
+    if weekly and context.in_grid and days[0].weekday() == 0:
+        return "week", say("The dates are all Mondays, so each is read as its whole week.")
+    if weekly and context.in_grid:
+        return None, None
+    if (monthly or weekly) and len(days) > 2:
+        return "day", say("The dates are weeks or months apart, but each is read as a single day.")
+    return "day", None
+
+
+def _canonical(cell: Cell, part: Spelled, unit: str | None, year: int | None) -> str | Unreadable:
+    if unit is None and part.unit == "day":
+        return Unreadable(
+            say("“%(value)s” may be one day, or stand for its week or month.", value=shown(cell)), "periods"
+        )
+    if unit is None:
+        return Unreadable(say("“%(value)s” is ambiguous: it may be a week or a month.", value=shown(cell)), "periods")
+    if part.unit == "day":
+        return {"day": part.day.isoformat(), "week": week_label(part.day), "month": f"{part.day:%Y-%m}"}[unit]
+    if part.unit == "dashed" and part.number > _MOST[unit]:
+        return Unreadable(say("“%(value)s” is not a month, but may be a week.", value=shown(cell)), "periods")
+    if year is None:
+        return Unreadable(say("“%(value)s” has no year.", value=shown(cell)), "year")
+    try:
+        if unit == "week":
+            return week_label(date.fromisocalendar(year, part.number, 1))
+        return f"{date(year, part.number, 1):%Y-%m}"
+    except (ValueError, OverflowError):
+        if unit == "week":
+            return Unreadable(say("%(year)s has no week %(week)s.", year=str(year), week=str(part.number)))
+        return _not_a_period(cell)
+
+
+def _not_a_period(cell: Cell) -> Unreadable:
+    cause = say(
+        "“%(value)s” is not a period. Write a day as 2027-01-04, a week as 2027-W01 or a month as 2027-01.",
+        value=shown(cell),
+    )
+    return Unreadable(cause)

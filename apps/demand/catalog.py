@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from django.db.models import QuerySet
+from django.urls import reverse
+from django.utils.translation import gettext as _
 
 from apps.demand import models
 from apps.plant.catalog import beyond, totals
@@ -15,6 +17,12 @@ class OrderStore(Store):
     def queryset(self) -> QuerySet[Any]:
         return super().queryset().exclude(local=True, quantity=0)
 
+    def kept_elsewhere(self, instance: Any) -> tuple[str, str] | None:
+        if booking := instance.local and getattr(instance, "booking", None):
+            reason = _("This order is a booking. Change or cancel it as one, so that stock is checked.")
+            return reason, booking.get_absolute_url()
+        return None
+
     def settled(self, rows: Iterable[Row]) -> tuple[Row, ...]:
         """Orders made here stay as they are. A row under the number of one, ours or the ERP's, is that order."""
         local = models.Order.objects.filter(local=True).values_list("order", "reference", "customer", "product")
@@ -25,6 +33,12 @@ class OrderStore(Store):
 class ShipmentStore(Store):
     def queryset(self) -> QuerySet[Any]:
         return super().queryset().filter(special=False)
+
+    def kept_elsewhere(self, instance: Any) -> tuple[str, str] | None:
+        if instance.local:
+            ledger = reverse("plant:ledger", query={"product": instance.product_id})
+            return _("This shipment is in the stock ledger, so it cannot be changed. A count corrects stock."), ledger
+        return None
 
     def settled(self, rows: Iterable[Row]) -> tuple[Row, ...]:
         """Shipments recorded here stay. A row of the same product, customer and date is taken to include them."""

@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 
 from apps.plant import ledger, models
 from apps.plant.fields import tidy
-from apps.plant.stores import Difference, Row, Store, batches
+from apps.plant.stores import Difference, Origin, Row, Store, batches
 from lotline import records
 
 
@@ -18,13 +18,14 @@ class StockStore(Store):
     def settled(self, rows: Iterable[Row]) -> tuple[Row, ...]:
         return tuple(records.Stock(product, total) for (product,), total in totals(rows).items())
 
-    def save(self, difference: Difference, user: Any, note: str) -> None:
-        """Rows that do not differ were counted too, unless nothing differs: that is the same file again."""
-        if any(difference):
-            found = dict(self.read()) | dict(difference.added) | dict(difference.changed.values())
-            for ids in batches(difference.removed):
-                found |= dict.fromkeys(self.queryset().filter(pk__in=ids).values_list("product", flat=True), 0.0)
-            ledger.count_many(found, user, note)
+    def save(self, difference: Difference, origin: Origin) -> None:
+        found = dict(difference.added) | dict(difference.changed.values())
+        for ids in batches(difference.removed):
+            found |= dict.fromkeys(self.queryset().filter(pk__in=ids).values_list("product", flat=True), 0.0)
+        # Rows that do not differ were counted too. Where none differs, and nobody says so, it is the same file again.
+        held = dict(self.read())
+        counted = origin.counted if origin.counted is not None else held if found else ()
+        ledger.count_many({product: held.get(product, 0.0) for product in counted} | found, origin.user, origin.note)
 
 
 class ReceiptStore(Store):

@@ -1,7 +1,7 @@
 """How one table of `lotline.tables` is kept in a model: read as records, and written by difference."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -17,6 +17,14 @@ class Written(NamedTuple):
     added: int = 0
     changed: int = 0
     removed: int = 0
+
+
+class Origin(NamedTuple):
+    """Who writes, and from what. Only stock has a use for it."""
+
+    user: Any = None
+    note: str = ""
+    counted: Collection[str] | None = None  # the products whose stock was counted, where not all were
 
 
 class Difference(NamedTuple):
@@ -67,6 +75,10 @@ class Store:
     def values_of(self, row: Row) -> dict[str, Any]:
         return dict(zip(self.columns, self._stored(row), strict=True))
 
+    def kept_elsewhere(self, instance: Any) -> tuple[str, str] | None:
+        """Why this row is not edited like the others, and the address of the page that knows more."""
+        return None
+
     def settled(self, rows: Iterable[Row]) -> tuple[Row, ...]:
         """What the table would hold once `rows` were written to it."""
         return tuple(rows)
@@ -90,14 +102,14 @@ class Store:
                     added.append(row)
         return Difference(added, changed, [pk for ids in spare.values() for pk in ids])
 
-    def save(self, difference: Difference, user: Any, note: str) -> None:
+    def save(self, difference: Difference, origin: Origin) -> None:
         """Add and change rows. Removing comes later, when no other table names them any more."""
         for pk, row in difference.changed.items():
             self.model.objects.filter(pk=pk).update(**self.values_of(row))
         for rows in batches(difference.added):
             self._insert(rows)
 
-    def remove(self, ids: Sequence[int], user: Any, note: str) -> None:
+    def remove(self, ids: Sequence[int]) -> None:
         for batch in batches(ids):
             self.model.objects.filter(pk__in=batch).delete()
 

@@ -1,6 +1,6 @@
 """The plant in the database, table by table. Each app registers the tables that it keeps."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import fields
 from typing import Any
 
@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from apps.plant.errors import InUse
 from apps.plant.models import PlantState
 from apps.plant.state import locked, mark_changed, plant_settings, save_settings, snapshot
-from apps.plant.stores import Row, Store, Written
+from apps.plant.stores import Origin, Row, Store, Written
 from lotline.plant import Plant
 
 __all__ = ["STORES", "Store", "Written"]
@@ -54,8 +54,13 @@ def _read_cached(store: Store, stamp: str | None) -> tuple[Row, ...]:
     return held[1]
 
 
-def write_tables(tables: Mapping[str, Any], user: Any = None, reference: str = "") -> dict[str, Written]:
-    """Make each named table hold these rows, all or nothing. The rows must have been checked."""
+def write_tables(
+    tables: Mapping[str, Any], user: Any = None, reference: str = "", counted: Collection[str] | None = None
+) -> dict[str, Written]:
+    """Make each named table hold these rows, all or nothing. The rows must have been checked.
+
+    `counted` names the products whose stock was counted, where the other rows of stock are only carried along.
+    """
     names = sorted(tables.keys() - {"settings"}, key=_writing_order)
     with locked():
         written = {}
@@ -63,10 +68,10 @@ def write_tables(tables: Mapping[str, Any], user: Any = None, reference: str = "
             written["settings"] = Written(changed=int(save_settings(tables["settings"])))
         differences = {name: STORES[name].compare(tables[name]) for name in names}
         for name in names:
-            STORES[name].save(differences[name], user, reference)
+            STORES[name].save(differences[name], Origin(user, reference, counted))
         try:
             for name in reversed(names):
-                STORES[name].remove(differences[name].removed, user, reference)
+                STORES[name].remove(differences[name].removed)
         except ProtectedError as error:
             raise _in_use(error) from error
         written |= {name: difference.written for name, difference in differences.items()}

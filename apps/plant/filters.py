@@ -1,0 +1,69 @@
+"""Finding rows of a table, on its page and in the API."""
+
+from datetime import datetime, time
+from functools import cache
+from typing import Any
+
+import django_filters as filters
+from django.db.models import QuerySet
+
+from apps.plant.fields import WallClockField
+from apps.plant.stores import Store
+from apps.plant.tables import STORES
+from apps.ui.search import search, words
+from lotline.tables import TABLES, Kind
+
+TEXTUAL = (Kind.CODE, Kind.TEXT, Kind.CHOICE, Kind.PERIOD, Kind.WEEK)
+
+
+def search_rows(store: Store, rows: QuerySet[Any], text: str) -> QuerySet[Any]:
+    """Each word is in some text of the row, or in the code or name of its product, line or customer."""
+    textual = [store.fields[column.field] for column in TABLES[store.name].columns if column.kind in TEXTUAL]
+    for word in words(text):
+        found = rows.none()
+        for field in textual:
+            # Folding each distinct value once is far quicker than folding a hundred thousand rows.
+            if field.is_relation:
+                values = search(field.related_model.objects.all(), ("code", "name"), word).values("code")
+            else:
+                values = _matching(store, field.attname, word)
+            found |= rows.filter(**{f"{field.attname}__in": values})
+        rows = found
+    return rows
+
+
+def _matching(store: Store, column: str, word: str) -> Any:
+    if column == "period":
+        periods = store.model.objects.values_list(column, flat=True).distinct()
+        return [period for period in periods if word in period.lower()]
+    return search(store.model.objects.all(), (column,), word).values(column)
+
+
+@cache
+def filterset_of(table: str) -> type[filters.FilterSet]:
+    """Codes and other text match exactly, and dates by range."""
+    store = STORES[table]
+    declared: dict[str, Any] = {
+        "q": filters.CharFilter(
+            method=lambda rows, name, text: search_rows(store, rows, text),
+            help_text="Words to look for, in any case, with or without accents.",
+        )
+    }
+    for column in TABLES[table].columns:
+        field = store.fields[column.field].attname
+        if column.kind in TEXTUAL and column.name not in ("name", "reason"):
+            declared[column.name] = filters.CharFilter(field)
+        elif column.kind in (Kind.DATE, Kind.MOMENT):
+            declared[f"{column.name}_from"] = DayFilter(field, "gte")
+            declared[f"{column.name}_to"] = DayFilter(field, "lte")
+    meta = type("Meta", (), {"model": store.model, "fields": ()})
+    return type(f"{store.model.__name__}Filter", (filters.FilterSet,), {**declared, "Meta": meta})
+
+
+class DayFilter(filters.DateFilter):
+    """For dates and for moments on the plant's clock, which Django's `__date` would shift by the active zone."""
+
+    def filter(self, qs: QuerySet[Any], value: Any) -> QuerySet[Any]:
+        if value and isinstance(qs.model._meta.get_field(self.field_name), WallClockField):
+            value = datetime.combine(value, time.max if self.lookup_expr == "lte" else time.min)
+        return super().filter(qs, value)

@@ -1,0 +1,177 @@
+"""Forms made from the declaration of a table or of the settings. They only read text: `checks` judges the values."""
+
+import re
+from collections.abc import Callable, Iterable
+from datetime import datetime
+from typing import Any
+from urllib.parse import urlencode
+from zoneinfo import available_timezones
+
+from django import forms
+from django.http import QueryDict
+from django.utils.dates import WEEKDAYS
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext_lazy as _
+
+from apps.plant.models import Product
+from apps.plant.tables import STORES
+from apps.ui import formats
+from lotline import records
+from lotline.tables import Column, Kind
+from lotline.tables.writing import number_text
+
+CHOICE_LABELS = {
+    **dict(zip(records.WEEKDAYS, WEEKDAYS.values(), strict=True)),
+    "regular": _("Regular"),
+    "special": _("Special"),
+    "day": _("Each day"),
+    "week": _("Each week"),
+}
+
+
+class Suggesting(forms.TextInput):
+    """A text box that offers values as one types: a drop-down of 2,000 products would be no help."""
+
+    def __init__(self, options: Callable[[], Iterable[tuple[str, Any]]]) -> None:
+        super().__init__({"autocomplete": "off", "autocapitalize": "off", "spellcheck": "false"})
+        self.suggestions = options
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        box = super().render(name, value, {**(attrs or {}), "list": f"{name}-options"}, renderer)
+        options = format_html_join("", '<option value="{}">{}</option>', self.suggestions())
+        return format_html('{}<datalist id="{}-options">{}</datalist>', box, name, options)
+
+
+class NumberField(forms.FloatField):
+    def prepare_value(self, value: Any) -> Any:
+        return number_text(value) if isinstance(value, float) else value
+
+
+class WrittenField(forms.CharField):
+    """A value that is typed as text, in a form of its own."""
+
+    def read(self, text: str) -> Any:
+        raise NotImplementedError
+
+    def write(self, value: Any) -> str:
+        return str(value)
+
+    def to_python(self, value: Any) -> Any:
+        text = super().to_python(value)
+        try:
+            return self.read(text) if text else None
+        except ValueError as error:
+            raise forms.ValidationError(_("“%(value)s” is not valid here."), params={"value": text}) from error
+
+    def prepare_value(self, value: Any) -> Any:
+        return value if value is None or isinstance(value, str) else self.write(value)
+
+
+class ShareField(WrittenField):
+    def read(self, text: str) -> float:
+        number = float(text.strip("% ").replace(",", "."))
+        return round(number / 100, 12) if "%" in text else number
+
+    def write(self, value: float) -> str:
+        return f"{formats.quantity(value * 100, 8)}%"
+
+
+class ClockField(WrittenField):
+    def read(self, text: str) -> str:
+        match = re.fullmatch(r"([0-9]{1,2})(?:[:.]([0-9]{2}))?", text)
+        return f"{int(match[1]):02d}:{match[2] or '00'}" if match else text
+
+
+class MomentField(WrittenField):
+    """Naive, unlike Django's: a time on the plant's clock."""
+
+    widget = forms.TextInput({"type": "datetime-local"})
+
+    def read(self, text: str) -> datetime:
+        return datetime.fromisoformat(text).replace(tzinfo=None)
+
+    def write(self, value: datetime) -> str:
+        return value.isoformat(timespec="minutes")
+
+
+class WeightsField(WrittenField):
+    def read(self, text: str) -> tuple[float, ...]:
+        return tuple(float(part.strip(",;").replace(",", ".")) for part in text.split())
+
+    def write(self, value: tuple[float, ...]) -> str:
+        return " ".join(map(number_text, value))
+
+
+class ProtectionField(WrittenField):
+    widget = Suggesting(lambda: [("7", _("Days")), ("next_supply", _("Until the next supply arrives"))])
+
+    def read(self, text: str) -> int | str:
+        return text if text == "next_supply" else int(text)
+
+
+FIELDS: dict[Kind, type[forms.Field]] = {
+    Kind.NUMBER: NumberField,
+    Kind.INTEGER: forms.IntegerField,
+    Kind.SHARE: ShareField,
+    Kind.DATE: forms.DateField,
+    Kind.MOMENT: MomentField,
+    Kind.CLOCK: ClockField,
+    Kind.WEIGHTS: WeightsField,
+    Kind.PROTECTION: ProtectionField,
+}
+
+
+class DeclaredForm(forms.Form):
+    def __init__(self, *args: Any, columns: Iterable[Column], fixed: Iterable[str] = (), **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields.update({column.name: _field(column) for column in columns})
+        for name, field in self.fields.items():
+            field.disabled = name in fixed
+
+    def changed_values(self) -> dict[str, Any]:
+        """What the user touched, so that saving does not undo what others changed while the form was open.
+
+        Where the form did not come with what it showed, that is every value.
+        """
+        shown = QueryDict(self.data.get("shown", ""))
+        return {
+            name: value
+            for name, value in self.cleaned_data.items()
+            if shown.get(name) != self.data.get(name, "").strip()
+        }
+
+    def shown(self) -> str:
+        """For a hidden input: the values as they were first shown."""
+        if self.is_bound:
+            return self.data.get("shown", "")
+        return urlencode({field.name: _text(field.value()) for field in self})
+
+
+def _text(value: Any) -> str:
+    return "" if value is None else str(value)
+
+
+def _field(column: Column) -> forms.Field:
+    options: dict[str, Any] = {
+        "label": formats.message(column.label),
+        "help_text": formats.message(column.note),
+        "required": column.required,
+    }
+    if column.choices:
+        choices = [(choice, CHOICE_LABELS.get(choice, choice)) for choice in column.choices]
+        return forms.ChoiceField(choices=[("", ""), *choices], **options)
+    if column.refers:
+        options["widget"] = Suggesting(lambda: _codes(column))
+    elif column.kind is Kind.ZONE:
+        options["widget"] = Suggesting(lambda: [(zone, "") for zone in sorted(available_timezones())])
+    return FIELDS.get(column.kind, forms.CharField)(**options)
+
+
+def _codes(column: Column) -> list[tuple[str, Any]]:
+    codes: list[tuple[str, Any]] = [(records.ANY, _("Any"))] if column.wildcard else []
+    model = Product if column.refers == "setup_groups" else STORES[str(column.refers)].model
+    if column.refers == "setup_groups":
+        groups = Product.objects.exclude(setup_group="").order_by("setup_group").values_list("setup_group", flat=True)
+        codes += [(group, _("Setup group")) for group in groups.distinct()]
+    return codes + list(model.objects.order_by("code").values_list("code", "name"))

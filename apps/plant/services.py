@@ -1,0 +1,117 @@
+"""Editing one row or the settings, from a form or the API: checked, written and audited in one transaction."""
+
+from dataclasses import asdict
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import ProtectedError
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.plant import checks, ledger, state
+from apps.plant.errors import Conflict, InUse, Refused
+from apps.plant.stores import Row, Store
+from apps.ui import formats
+from lotline.settings import Settings
+from lotline.tables import TABLES
+
+
+def values_of(store: Store, instance: Any) -> dict[str, Any]:
+    """A row by column name."""
+    return dict(zip(TABLES[store.name].names, store.row_of(instance), strict=True))
+
+
+def save_row(user: Any, store: Store, values: dict[str, Any], instance: Any = None) -> Any:
+    """Add a row, or change the given columns of one."""
+    with state.locked():
+        instance = instance and _current(store, instance)
+        old = values_of(store, instance) if instance else {}
+        row = store.record(**checks.checked_values(TABLES[store.name].columns, old | values))
+        checks.check_change(store, instance, row)
+        if store.name == "stock":
+            return _count(user, store, row)
+        new = dict(zip(TABLES[store.name].names, row, strict=True))
+        if new == old:
+            return instance
+        instance = instance or store.model()
+        for column, value in store.values_of(row).items():
+            setattr(instance, column, value)
+        with state.changing(store.name):
+            instance.save()
+        if old:
+            audit.record(user, audit.Action.CHANGED, store.name, _key(store, row), _differences(old, new))
+        else:
+            audit.record(user, audit.Action.CREATED, store.name, _key(store, row), _given(new))
+        return instance
+
+
+def delete_row(user: Any, store: Store, instance: Any) -> None:
+    with state.locked():
+        instance = _current(store, instance)
+        check_deletable(store, instance)
+        key, old = _key(store, store.row_of(instance)), values_of(store, instance)
+        with state.changing(store.name):
+            if getattr(instance, "local", False):
+                ledger.draw_down(instance, instance.quantity)
+            else:
+                _delete(instance)
+        audit.record(user, audit.Action.DELETED, store.name, key, _given(old))
+
+
+def check_deletable(store: Store, instance: Any) -> None:
+    if store.name == "stock":
+        raise Refused(_("Stock is not deleted. Count it as 0."))
+    if uses := checks.uses_of(store, instance):
+        tables = ", ".join(f"{formats.message(TABLES[use.table].label)} ({formats.number(use.rows)})" for use in uses)
+        raise InUse(_("%(code)s is still named in: %(tables)s.") % {"code": instance.code, "tables": tables})
+    try:
+        checks.check_change(store, instance, None)
+    except ValidationError as error:
+        raise InUse(error.messages) from error
+
+
+def change_settings(user: Any, values: dict[str, Any]) -> Settings:
+    """Change the given settings, and leave the others."""
+    with state.locked():
+        old = asdict(state.plant_settings())
+        settings = checks.checked_settings(old | values)
+        if state.save_settings(settings):
+            audit.record(user, audit.Action.CHANGED, "settings", changes=_differences(old, asdict(settings)))
+        return settings
+
+
+def _count(user: Any, store: Store, row: Row) -> Any:
+    movement = ledger.count_stock(row.product, row.quantity, user=user)
+    before = movement.balance - movement.change
+    audit.record(user, audit.Action.CHANGED, "stock", row.product, {"quantity": [before, movement.balance]})
+    return store.queryset().get(product=row.product)
+
+
+def _current(store: Store, instance: Any) -> Any:
+    """Read again under the lock: the caller's copy may be from before somebody else's change."""
+    current = store.queryset().filter(pk=instance.pk).first()
+    if current is None:
+        raise Conflict(_("This row is gone: somebody has deleted or closed it meanwhile."))
+    if elsewhere := store.kept_elsewhere(current):
+        raise Conflict(elsewhere[0])
+    return current
+
+
+def _delete(instance: Any) -> None:
+    try:
+        instance.delete()
+    except ProtectedError as error:
+        example = next(iter(error.protected_objects))
+        raise InUse(_("It is still named by “%(row)s”.") % {"row": example}) from error
+
+
+def _key(store: Store, row: Row) -> str:
+    return " / ".join(map(str, TABLES[store.name].key_of(row)))
+
+
+def _given(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _differences(old: dict[str, Any], new: dict[str, Any]) -> dict[str, list[Any]]:
+    return {name: [old[name], value] for name, value in new.items() if value != old[name]}

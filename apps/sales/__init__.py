@@ -1,0 +1,1 @@
+"""What each customer may buy, bookings, and promise dates."""

@@ -1,0 +1,128 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from apps.plant.api.serializers import Number, Quantity
+from apps.sales.models import Status
+from lotline.tables.schema import MAX_CODE, MAX_NUMBER, MAX_TEXT
+
+MAX_PAIRS = 5000
+
+
+def _code(**options: Any) -> serializers.CharField:
+    return serializers.CharField(max_length=MAX_CODE, **options)
+
+
+def _reason() -> serializers.CharField:
+    text = "A planner's reason for allowing a sale above the threshold."
+    return serializers.CharField(max_length=MAX_TEXT, required=False, allow_blank=True, help_text=text)
+
+
+def _reference() -> serializers.CharField:
+    text = "The order's number in the ERP, so that an upload of orders does not count it twice."
+    return _code(required=False, allow_blank=True, help_text=text)
+
+
+class PairSerializer(serializers.Serializer[Any]):
+    product = _code()
+    customer = _code()
+
+
+class SellableSerializer(PairSerializer):
+    priority = serializers.IntegerField()
+    on_hand = serializers.FloatField()
+    promised = serializers.FloatField(help_text="To open orders due within the protection window.")
+    held_back = serializers.FloatField(help_text="For later orders, until supply arrives. 0 with no plan in force.")
+    protected = serializers.FloatField(help_text="The unused forecast of higher priorities, within the window.")
+    sellable = serializers.IntegerField(help_text="On hand, less the three above, in whole units and not below 0.")
+    protected_until = serializers.DateField(help_text="The window's last day.")
+
+
+class BulkFilterSerializer(serializers.Serializer[Any]):
+    product = _code(required=False, help_text="Every customer for this product.")
+    customer = _code(required=False, help_text="Every product for this customer.")
+
+
+class BulkSerializer(serializers.Serializer[Any]):
+    pairs = serializers.ListField(child=PairSerializer(), max_length=MAX_PAIRS)
+
+
+class BulkAnswerSerializer(serializers.Serializer[Any]):
+    results = SellableSerializer(many=True)
+
+
+class QuestionSerializer(PairSerializer):
+    quantity = Quantity()
+
+
+class OfferSerializer(serializers.Serializer[Any]):
+    now = serializers.FloatField(help_text="What can be booked for today.")
+    later = serializers.FloatField(help_text="What more can be booked for `date`.")
+    date = serializers.DateField(allow_null=True)
+    missing = serializers.FloatField(help_text="What only a special order could bring.")
+
+
+class PromiseSerializer(QuestionSerializer, OfferSerializer):
+    pass
+
+
+class NotEnoughSerializer(serializers.Serializer[Any]):
+    detail = serializers.CharField()
+    sellable = serializers.IntegerField(required=False)
+    offer = OfferSerializer(required=False)
+
+
+class SaleSerializer(QuestionSerializer):
+    due_date = serializers.DateField(required=False, allow_null=True, help_text="Today where not given.")
+    quantity_now = Number(
+        required=False,
+        min_value=0,
+        max_value=MAX_NUMBER,
+        help_text="With a later `due_date`: the part of `quantity` that is due today.",
+    )
+    reason = _reason()
+    reference = _reference()
+
+
+class SaleChangeSerializer(serializers.Serializer[Any]):
+    quantity = Quantity(required=False, help_text="What is to stay open.")
+    due_date = serializers.DateField(required=False)
+    reason = _reason()
+    reference = _reference()
+
+
+class ShipSerializer(serializers.Serializer[Any]):
+    quantity = Quantity(required=False, help_text="All that is open, where not given.")
+
+
+class BookingSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField()
+    order = serializers.CharField(source="order.order")
+    product = serializers.CharField(source="order.product_id")
+    customer = serializers.CharField(source="order.customer_id")
+    quantity = serializers.FloatField(help_text="Open, shipped and cancelled together.")
+    open = serializers.FloatField(source="order.quantity")
+    shipped = serializers.FloatField()
+    cancelled = serializers.FloatField()
+    due_date = serializers.DateField(source="order.due_date")
+    status = serializers.ChoiceField(Status.choices)
+    reason = serializers.CharField(allow_blank=True)
+    reference = serializers.CharField(source="order.reference", allow_blank=True)
+    booked_by = serializers.CharField(source="user", allow_null=True)
+    booked_at = serializers.DateTimeField()
+
+
+class BookedSerializer(BookingSerializer):
+    rest = BookingSerializer(allow_null=True, help_text="The later part of a split.")
+    sellable = serializers.IntegerField(help_text="What the customer may still buy now.")
+
+
+class RiskSerializer(serializers.Serializer[Any]):
+    order = serializers.CharField()
+    product = serializers.CharField()
+    customer = serializers.CharField()
+    priority = serializers.IntegerField()
+    quantity = serializers.FloatField()
+    due_date = serializers.DateField()
+    short = serializers.FloatField(help_text="What will be missing on the due date.")
+    expected = serializers.DateField(allow_null=True, help_text="When the rest can be had, if within the horizon.")

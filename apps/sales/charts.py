@@ -1,0 +1,46 @@
+"""A product's thresholds over stock levels."""
+
+from collections.abc import Collection
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from apps.ui import charts, formats
+from lotline.allocation import Position
+
+POINTS = 40  # stock levels at which the pointer can read the lines, besides their bends
+DASHES = ("solid", "dash", "dot", "dashdot")  # so that colour is not the only difference
+
+
+def threshold_chart(position: Position, priorities: Collection[int]) -> dict[str, Any]:
+    """A line for each priority. It leaves 0 where stock covers what is promised and all that is protected from it."""
+    bends = [sum(position.threshold(priority)[1:]) for priority in priorities]
+    top = 1.25 * max(position.on_hand, *bends, 8)
+    levels = sorted({*(round(top * n / POINTS) for n in range(POINTS + 1)), *bends, position.on_hand})
+    at_level = [position.with_stock(level) for level in levels]
+    traces = [
+        {
+            "name": _("Priority %(priority)s") % {"priority": priority},
+            "x": levels,
+            "y": [there.threshold(priority).sellable for there in at_level],
+            "mode": "lines+markers",
+            "line": {"width": 2, "dash": DASHES[n % len(DASHES)]},
+            "marker": {"size": [9 * (level == position.on_hand) for level in levels], "opacity": 1},
+            "hovertemplate": "%{y:,.0f}",
+        }
+        for n, priority in enumerate(sorted(priorities))
+    ]
+    now = _("Now: %(quantity)s") % {"quantity": formats.quantity(position.on_hand)}
+    at_now = {"x": position.on_hand, "yref": "paper", "y": 1}
+    layout = {
+        "hovermode": "x unified",
+        "showlegend": True,
+        "xaxis": {"title": {"text": _("Units on hand")}, "range": [0, levels[-1]], "hoverformat": ",.0f"},
+        "yaxis": {"title": {"text": _("Sellable units")}, "rangemode": "tozero"},
+        "shapes": [
+            {"type": "line", "x0": position.on_hand, "x1": position.on_hand, "yref": "paper", "y0": 0, "y1": 1}
+            | {"line": {"color": charts.MUTED, "width": 1}}
+        ],
+        "annotations": [at_now | {"text": now, "showarrow": False, "xanchor": "left", "yanchor": "top"}],
+    }
+    return charts.chart(traces, layout)

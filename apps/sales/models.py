@@ -1,0 +1,56 @@
+"""Bookings: the orders that sales staff have promised here."""
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from apps.demand.models import Order
+from apps.plant.fields import not_negative, tidy
+
+
+class Status(models.TextChoices):
+    OPEN = "open", _("Open")
+    SHIPPED = "shipped", _("Shipped")
+    CANCELLED = "cancelled", _("Cancelled")
+
+
+class Booking(models.Model):
+    """Its order holds the customer, the product, the date and what is still open, so every plan sees it."""
+
+    order = models.OneToOneField(Order, models.CASCADE, related_name="booking")
+    quantity = models.FloatField()  # open, shipped and cancelled together
+    cancelled = models.FloatField(default=0)
+    awaits_supply = models.BooleanField(default=False)  # promised for a later date, from the plan in force
+    follows = models.OneToOneField("self", models.SET_NULL, null=True, blank=True, related_name="rest")  # in a split
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
+    booked_at = models.DateTimeField(auto_now_add=True)
+    reason = models.CharField(blank=True)  # why a planner allowed it above the threshold
+    allowed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
+    key = models.CharField(blank=True)  # the caller's idempotency key
+    fingerprint = models.CharField(blank=True)  # of the request made under that key
+
+    repeated = False  # set where `book` found its key already used for the same request
+
+    class Meta:
+        constraints = [
+            not_negative("quantity"),
+            not_negative("cancelled"),
+            models.UniqueConstraint(fields=["user", "key"], condition=~models.Q(key=""), name="booking_once"),
+        ]
+
+    def __str__(self) -> str:
+        return self.order.order
+
+    def get_absolute_url(self) -> str:
+        return reverse("sales:booking", args=[self.pk])
+
+    @property
+    def shipped(self) -> float:
+        return tidy(self.quantity - self.cancelled - self.order.quantity)
+
+    @property
+    def status(self) -> Status:
+        if self.order.quantity > 0:
+            return Status.OPEN
+        return Status.CANCELLED if self.cancelled else Status.SHIPPED

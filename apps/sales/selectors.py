@@ -1,0 +1,131 @@
+"""Sellable quantities and promises, worked out from the tables at each request, so never out of date."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from datetime import date, timedelta
+from typing import Any, NamedTuple
+
+from django.db.models import F, QuerySet, Sum
+from django.db.models.functions import Coalesce
+
+from apps.demand.models import Customer, Order
+from apps.operations.supply import planned_supply
+from apps.plant.models import Product
+from apps.plant.state import plant_settings, snapshot, today
+from apps.plant.tables import read_table
+from apps.sales.models import Booking, Status
+from lotline import records
+from lotline.allocation import Position, positions, weeks_in_view
+from lotline.periods import monday_of, week_label
+from lotline.plant import Plant
+from lotline.settings import Settings
+
+MANY = 500  # products; beyond this, reading whole tables is quicker than naming them
+
+
+class Pair(NamedTuple):
+    """What a customer may buy of a product now."""
+
+    product: str
+    customer: str
+    priority: int
+    on_hand: float
+    promised: float
+    held_back: float
+    protected: float
+    sellable: int
+    protected_until: date
+
+
+class Flag(NamedTuple):
+    """An order whose promise no longer holds."""
+
+    order: str
+    product: str
+    customer: str
+    priority: int
+    quantity: float
+    due_date: date
+    short: float
+    expected: date | None
+
+
+def position_of(product: str, dates: bool = False) -> Position:
+    return positions_of([product], dates)[product]
+
+
+def positions_of(products: Collection[str], dates: bool = False, forecasts: bool = True) -> dict[str, Position]:
+    """Without `dates`, only the protection window's forecast is read: enough for thresholds, not for offers."""
+    only: dict[str, Any] = {"product__in": list(products)} if len(products) <= MANY else {}
+    with snapshot():
+        settings = plant_settings()
+        settings = replace(settings, start_date=today(settings))  # so that midnight cannot pass halfway
+        monday = monday_of(today(settings))
+        tables = {
+            "stock": read_table("stock", **only),
+            "receipts": read_table("receipts", **only),
+            "orders": read_table("orders", **only),
+        }
+        if forecasts:
+            tables["forecasts"] = read_table("forecasts", period__in=_periods(settings, dates), **only)
+            tables["shipments"] = read_table("shipments", date__gte=monday, **only)
+        customers = tuple(records.Customer(*row) for row in Customer.objects.values_list("code", "priority"))
+        supply = planned_supply(only.get("product__in"))
+        awaiting = _awaiting(only) if supply is not None and tables["orders"] else frozenset()
+    wanted = set(products)
+    tables = {name: tuple(row for row in rows if row.product in wanted) for name, rows in tables.items()}
+    plant = Plant(settings, tuple(records.Product(code, 0) for code in products), customers=customers, **tables)
+    return positions(plant, supply, awaiting)
+
+
+def pair(product: str, customer: str, position: Position) -> Pair:
+    priority = position.priorities[customer]
+    sums = position.threshold(priority)
+    return Pair(product, customer, priority, *sums, sums.sellable, position.last_protected_day)
+
+
+def customers_for(user: Any) -> QuerySet[Customer]:
+    return user.limit_to_customers(Customer.objects.order_by("priority", "code"), "code")
+
+
+def bookings_for(user: Any) -> QuerySet[Booking]:
+    bookings = Booking.objects.select_related("order__product", "order__customer", "user", "allowed_by", "rest__order")
+    return user.limit_to_customers(bookings.order_by("-pk"), "order__customer_id")
+
+
+def with_status(bookings: QuerySet[Booking], status: str) -> QuerySet[Booking]:
+    if status == Status.OPEN:
+        return bookings.filter(order__quantity__gt=0)
+    closed = bookings.filter(order__quantity=0)
+    return closed.filter(cancelled__gt=0) if status == Status.CANCELLED else closed.filter(cancelled=0)
+
+
+def risks_for(user: Any) -> list[Flag]:
+    """The lowest priority first, then by date."""
+    with snapshot():
+        # Where stock alone covers every open order, nothing can be at risk.
+        owed = Product.objects.annotate(owed=Sum("order__quantity"), held=Coalesce("stock__quantity", 0.0))
+        products = list(owed.filter(owed__gt=F("held")).values_list("code", flat=True))
+        found = positions_of(products, forecasts=False) if products else {}
+    flags = [
+        Flag(row.order, product, row.customer, position.priorities[row.customer], row.quantity, row.due_date, *risk)
+        for product, position in found.items()
+        for row, *risk in position.at_risk()
+        if user.may_serve(row.customer)
+    ]
+    return sorted(flags, key=lambda flag: (-flag.priority, flag.due_date, flag.order))
+
+
+def _awaiting(only: dict[str, Any]) -> frozenset[str]:
+    orders = Order.objects.filter(booking__awaits_supply=True, quantity__gt=0, **only)
+    return frozenset(orders.values_list("order", flat=True))
+
+
+def _periods(settings: Settings, dates: bool) -> set[str]:
+    """Every day, week and month that touches the weeks in view. Orders use up forecast by whole weeks."""
+    start = today(settings)
+    weeks = weeks_in_view(settings.horizon_weeks, settings.protection)
+    if not dates and isinstance(settings.protection, int):
+        weeks = (start.weekday() + settings.protection + 6) // 7
+    days = [monday_of(start) + timedelta(days=n) for n in range(7 * weeks)]
+    return {label for day in days for label in (day.isoformat(), day.isoformat()[:7], week_label(day))}

@@ -1,0 +1,23 @@
+// The desk by keyboard: arrows walk the matches, Enter takes the first, and the quantity is ready to type.
+const pickers = document.getElementById("pickers");
+
+pickers?.addEventListener("keydown", (event) => {
+  const picker = event.target.closest(".picker");
+  const box = picker?.querySelector("input[type=search]");
+  if (!box) return;
+  const stops = [box, ...picker.querySelectorAll(".matches a")];
+  const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+  if (step) {
+    event.preventDefault();
+    stops[stops.indexOf(event.target) + step]?.focus();
+  } else if (event.key === "Enter" && event.target === box && box.value.trim() === (stops[1]?.dataset.for || null)) {
+    // Only where the list is for these very letters; otherwise the form asks the server.
+    event.preventDefault();
+    stops[1].click();
+  }
+});
+
+// On a phone the keyboard would cover the answer.
+if (matchMedia("(pointer: fine)").matches && !document.getElementById("offer")) {
+  document.getElementById("quantity")?.focus({ preventScroll: true });
+}

@@ -1,0 +1,81 @@
+from datetime import UTC, datetime
+
+import pytest
+
+from apps.plant import ledger
+from apps.plant.errors import Conflict, Refused
+from apps.plant.models import Receipt, Stock
+from apps.plant.tables import read_table, store_plant, write_tables
+from lotline import records as r
+from tests.plants import MONDAY, tiny_plant
+
+
+@pytest.fixture(autouse=True)
+def _plant(db):
+    tables = {"stock": [r.Stock("A", 100)], "receipts": [r.Receipt("B", MONDAY, 30)]}
+    store_plant(tiny_plant(start_time="12:00", time_zone="Europe/Istanbul", **tables))
+
+
+def on_hand(product="A"):
+    return Stock.objects.get(product=product).quantity
+
+
+def test_stock_follows_each_kind_of_movement():
+    steps = [ledger.record_output("A", 20), ledger.record_scrap("A", 5), ledger.receive_goods("A", 1)]
+    assert [movement.balance for movement in steps] == [120, 115, 116]
+    assert ledger.count_stock("A", 90).change == -26
+    assert on_hand() == 90
+
+
+def test_a_reference_counts_once_and_only_for_the_same_report():
+    first = ledger.record_output("A", 20, reference="MES-1")
+    again = ledger.record_output("A", 20, reference="MES-1")
+    assert (again, again.repeated, first.repeated, on_hand()) == (first, True, False, 120)
+    with pytest.raises(Conflict, match="MES-1"):
+        ledger.record_output("A", 21, reference="MES-1")
+
+
+@pytest.mark.parametrize("quantity", [0, -1, float("nan"), float("inf"), 1e13, 101])
+def test_an_impossible_quantity_changes_nothing(quantity):
+    with pytest.raises(Refused):
+        ledger.record_scrap("A", quantity)
+    assert on_hand() == 100
+
+
+def test_fractions_leave_no_dust():
+    ledger.count_stock("A", 0.3)
+    ledger.record_scrap("A", 0.1)
+    assert ledger.record_scrap("A", 0.2).balance == 0
+
+
+def test_what_happened_before_the_last_count_is_already_in_it():
+    assert ledger.record_output("A", 20, at=datetime(2027, 1, 4, 8, 59, tzinfo=UTC)).change == 0  # 11:59 in Istanbul
+    assert ledger.record_output("A", 20, at=datetime(2027, 1, 4, 9, 1, tzinfo=UTC)).change == 20
+
+
+def test_a_wrong_report_is_taken_back_once():
+    wrong = ledger.record_scrap("A", 40)
+    ledger.reverse(wrong)
+    ledger.reverse(wrong)
+    assert on_hand() == 100
+
+
+def test_goods_received_come_off_their_receipt():
+    receipt = Receipt.objects.get()
+    for _ in range(2):
+        ledger.receive_goods("B", 10, receipt, reference="GR-1")
+    assert read_table("receipts") == (("B", MONDAY, 20),)
+    ledger.receive_goods("B", 25, receipt)
+    assert (read_table("receipts"), on_hand("B")) == ((), 35)
+    with pytest.raises(Conflict, match="no longer expected"):
+        ledger.receive_goods("B", 25, receipt)
+    assert on_hand("B") == 35
+
+
+def test_an_old_file_does_not_bring_back_a_receipt_that_has_come():
+    receipt = ledger.expect_receipt("A", MONDAY, 50, "S1", reference="PO-1")
+    assert ledger.expect_receipt("A", MONDAY, 50, "S1", reference="PO-1") == receipt
+    exported = read_table("receipts")
+    ledger.receive_goods("A", 50, receipt)
+    write_tables({"receipts": exported})
+    assert read_table("receipts") == (("B", MONDAY, 30),)

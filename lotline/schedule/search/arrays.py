@@ -5,6 +5,7 @@ set up for at the start, and place `size + 1` (item 0) holds the idle time after
 its idle time, then its changeover. Times are open seconds.
 """
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -16,7 +17,9 @@ from lotline.schedule.track import Block, Track
 
 Records = NDArray[Any]
 Record = Any
-SPARE_PLACES = 8  # a move may add runs before the draft is found too long
+DRAFTS = 5  # the most lines that one move may touch
+DEBTS = 4
+SPARE_PLACES = 24  # a move may add runs before the draft is found too long
 FREE, HELD, FIXED = range(3)  # a run may change in any way, only move within its window, or not change at all
 
 
@@ -36,6 +39,8 @@ CELL = _record(supply="f8", due="f8", change="f8", net="f8", trial="f8")  # of a
 COUNT = _record(weight="f8", room="f8", stored="f8", trial="f8")
 # `over`: by how much a draft is longer than its line. `clutter`: runs and pauses. `changes`: to the plan in force.
 HEAD = _record(line="i8", size="i8", over="i8", money="f8", clutter="f8", changes="f8")
+# Lots of a product that a move took from a run (or gave it, if negative) only to make the line fit.
+DEBT = _record(product="i8", lots="i8", line="i8", start="i8")
 DIAL = _record(
     dice="u8",
     temperature="f8",
@@ -46,6 +51,11 @@ DIAL = _record(
     lines="i8",  # and on so many of `Work.focus`
     drafts="i8",
     touched="i8",
+    debts="i8",
+    p1="f8",
+    p2="f8",
+    p3="f8",
+    p4="f8",
     limited="?",  # whether there is a storage limit
 )
 
@@ -68,7 +78,7 @@ class Shop(NamedTuple):
 
 
 class Work(NamedTuple):
-    """One search's state. `runs` and `heads` have a row for each line, then two for drafts and one for lifted runs."""
+    """One search's state. `runs` and `heads` have a row for each line, then the drafts, then one for lifted runs."""
 
     runs: Records
     heads: Records
@@ -76,6 +86,7 @@ class Work(NamedTuple):
     cells: Records
     counts: Records
     dial: Records
+    debts: Records
     focus: NDArray[np.int64]
     touched: NDArray[np.int64]
     scratch: NDArray[np.float64]
@@ -126,13 +137,15 @@ class Encoding:
         cells["due"], cells["supply"] = stock.due, stock.arrives + stock.made(self.group.schedule)
         cells["net"] = np.cumsum(cells["supply"] - stock.due, axis=1)
         counts["stored"] = stock.space @ np.maximum(cells["net"], 0)
+        dial["p1"], dial["p2"], dial["p3"], dial["p4"] = 0.7, 0.15, 0.3, 0.1
         dial[0]["dice"], dial[0]["limited"] = seed, np.isfinite(stock.room).any()
-        runs, heads = np.zeros((lines + 3, places), RUN), np.zeros(lines + 3, HEAD)
+        runs, heads = np.zeros((lines + DRAFTS + 1, places), RUN), np.zeros(lines + DRAFTS + 1, HEAD)
         for line, track in enumerate(self._tracks):
             rows = self._runs(track, self.group.schedule[track.line])
             runs[line, : len(rows)], heads[line] = rows, (line, len(rows) - 2, 0, 0, 0, 0)
         scratch = np.zeros(max(places, stock.penalty.shape[1]))
-        return Work(runs, heads, products, cells, counts, dial, np.arange(lines), np.arange(len(products)), scratch)
+        debts, focus, touched = np.zeros(DEBTS, DEBT), np.arange(lines), np.arange(len(products))
+        return Work(runs, heads, products, cells, counts, dial, debts, focus, touched, scratch)
 
     def schedule(self, runs: Records, heads: Records) -> dict[str, list[Block]]:
         return {
@@ -147,12 +160,13 @@ class Encoding:
 
     def _runs(self, track: Track, blocks: Sequence[Block]) -> list[tuple[int, ...]]:
         rows, clock, before = [(0, _opening_item(track), 0, 0, 0, 0, 0, FIXED, 0)], 0, track.current
+        edges = self.group.stock.edges(track)
         for block in blocks:
             item, setup = track.products.index(block.product) + 1, track.setup(before, block.product)[0]
             hold = FREE if block.free else FIXED if block.fixed else HELD
             origin = 0 if block.free else self._held.index((track, block))
-            idle = block.start - setup - clock
-            rows.append((block.lots, item, idle, setup, track.seconds(block), block.start, 0, hold, origin))
+            idle, count = block.start - setup - clock, bisect_right(edges, block.start) - 1
+            rows.append((block.lots, item, idle, setup, track.seconds(block), block.start, count, hold, origin))
             clock, before = track.finish(block), block.product
         return [*rows, (0, 0, track.end - clock, 0, 0, track.end, 0, FIXED, 0)]
 

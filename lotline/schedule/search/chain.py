@@ -29,10 +29,10 @@ class Chain:
         self.best, self.best_cost = self._snapshot(), self.cost()
 
     def money(self) -> float:
-        return float(self.work.heads["money"][:-3].sum() + self.work.products["cost"].sum())
+        return float(self.work.heads["money"][: len(self.work.focus)].sum() + self.work.products["cost"].sum())
 
     def cost(self) -> float:
-        heads = self.work.heads[:-3]
+        heads = self.work.heads[: len(self.work.focus)]
         soft = self._clutter_cost * heads["clutter"].sum() + self.encoding.group.change_cost * heads["changes"].sum()
         return self.money() + float(soft)
 
@@ -73,7 +73,7 @@ class Chain:
     def _move_seconds(self) -> float:
         """The nominal time of a move."""
         runs = self.work.heads["size"][self.usable].mean()
-        return 1e-9 * (200 + 6 * runs + 8 * len(self.work.counts))
+        return 1e-9 * (300 + 18 * runs + 8 * len(self.work.counts))
 
     def _keep_if_best(self) -> None:
         if (cost := self.cost()) < self.best_cost:

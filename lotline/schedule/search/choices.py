@@ -5,7 +5,7 @@ import math
 from lotline.kernels import inline_kernel, inner_kernel
 from lotline.schedule.search.arrays import FREE, Record, Records, Shop, Work
 from lotline.schedule.search.dice import below, chance, step, uniform
-from lotline.schedule.search.drafts import Draft, place_at
+from lotline.schedule.search.drafts import Draft, cut, place_at
 
 
 @inline_kernel
@@ -32,10 +32,10 @@ def pick_maker(shop: Shop, work: Work, product: int) -> int:
 @inline_kernel
 def moment_near(draft: Draft, share: float) -> float:
     """Mostly near that share of the line's time, sometimes anywhere in focus."""
-    if chance(draft.dial, 0.3):
+    if chance(draft.dial, 0.2):
         return moment_in_focus(draft)
     reach = 2 * uniform(draft.dial) - 1
-    return draft.line.end * (share + reach * abs(reach) * 6 / (draft.head.size + 6))
+    return draft.line.end * (share + reach * reach * reach * 6 / (draft.head.size + 12))
 
 
 @inner_kernel
@@ -52,6 +52,10 @@ def pick_gap(draft: Draft, first: int, last: int, share: float) -> tuple[int, in
         added = _burden(setups[before, first]) + _burden(setups[last, after]) - _burden(setups[before, after])
         if added < least:
             best, best_moment, least = place, moment, added
+    if chance(draft.dial, 0.15):  # in the middle of a run
+        place = place_at(draft, best_moment)
+        if cut(draft, place - 1, best_moment):
+            return place, 0
     idle, way = runs[best].idle, uniform(draft.dial)
     pause = int(best_moment) - runs[best - 1].start - runs[best - 1].seconds
     return best, 0 if way < 0.35 else idle if way < 0.6 else max(0, min(idle, pause))
@@ -64,12 +68,12 @@ def _burden(setup: Record) -> float:
 
 
 @inner_kernel
-def pick_sibling(draft: Draft, item: int, moment: float, other_than: int) -> int:
-    """The place of the item's free run that is next before or after `moment`, or 0."""
+def pick_sibling(draft: Draft, item: int, moment: int) -> int:
+    """The place of the item's free run that is next before or after `moment`, but not at it, or 0."""
     before = after = 0
     for place in range(draft.head.size, 0, -1):
         run = draft.runs[place]
-        if run.item == item and run.hold == FREE and place != other_than:
+        if run.item == item and run.hold == FREE and run.start != moment:
             if run.start < moment:
                 before = place
                 break

@@ -205,4 +205,4 @@ def close_books(work: Work, accept: bool) -> None:
             work.counts[count].stored = work.counts[count].trial
         for row in range(lines, lines + dial.drafts):
             copy_row(work.runs, work.heads, row, work.heads[row].line)
-    dial.touched = dial.drafts = 0
+    dial.touched = dial.drafts = dial.debts = 0

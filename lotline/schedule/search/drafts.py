@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numba
 
 from lotline.kernels import inline_kernel, inner_kernel
-from lotline.schedule.search.arrays import FIXED, FREE, Record, Records, Shop, Work
+from lotline.schedule.search.arrays import DEBTS, DRAFTS, FIXED, FREE, Record, Records, Shop, Work
 from lotline.schedule.search.dice import below, chance, uniform
 from lotline.schedule.track import CRUMB
 
@@ -17,29 +17,31 @@ class Draft(NamedTuple):
     routes: Records
     setups: Records
     dial: Record
+    debts: Records
 
 
 # A compiled function cannot return a tuple that holds records, so these two are spliced into their callers' source.
 @numba.njit(inline="always")
 def view(shop: Shop, work: Work, row: int) -> Draft:
-    line = work.heads[row].line
-    return Draft(work.runs[row], work.heads[row], shop.lines[line], shop.routes[line], shop.setups[line], work.dial[0])
+    head, line = work.heads[row], work.heads[row].line
+    return Draft(work.runs[row], head, shop.lines[line], shop.routes[line], shop.setups[line], work.dial[0], work.debts)
 
 
 @numba.njit(inline="always")
 def open_draft(shop: Shop, work: Work, line: int) -> Draft:
-    """The draft of a line, begun now unless the move has begun it already. A move may have two."""
+    """The draft of a line, begun now unless the move has begun it already."""
     return view(shop, work, _draft_row(work.runs, work.heads, work.dial[0], line))
 
 
 @inline_kernel
 def _draft_row(runs: Records, heads: Records, dial: Record, line: int) -> int:
-    row = len(heads) - 3
-    if not dial.drafts or heads[row].line != line:
-        row += dial.drafts
-        dial.drafts += 1
-        copy_row(runs, heads, line, row)
-    return row
+    first = len(heads) - 1 - DRAFTS
+    for row in range(first, first + dial.drafts):
+        if heads[row].line == line:
+            return row
+    copy_row(runs, heads, line, first + dial.drafts)
+    dial.drafts += 1
+    return first + dial.drafts - 1
 
 
 @inner_kernel
@@ -107,6 +109,22 @@ def insert(draft: Draft, place: int, item: int, lots: int, pause: int) -> None:
 
 
 @inner_kernel
+def cut(draft: Draft, place: int, moment: float) -> bool:
+    """Make two runs of a free one that is under way at `moment`, if each is a minimum lot."""
+    run = draft.runs[place]
+    if run.hold != FREE:
+        return False
+    route, start, lots = draft.routes[run.item], run.start, run.lots
+    first = int((moment - start) / route.pace)
+    if min(first, lots - first) < route.least:
+        return False
+    resize(draft, place, first)
+    insert(draft, place + 1, run.item, lots - first, 0)
+    draft.runs[place + 1].start, draft.runs[place + 1].count = start + run.seconds, run.count
+    return True
+
+
+@inner_kernel
 def reverse(draft: Draft, first: int, last: int) -> None:
     """Reverse the order of runs. The caller relinks them. The row's last place is the spare for swapping."""
     runs = draft.runs
@@ -135,11 +153,11 @@ def place_at(draft: Draft, moment: float) -> int:
 def rebalance(draft: Draft, place: int) -> None:
     """Give the draft its line's length again, around the gap before `place`, in one of several ways."""
     way = uniform(draft.dial)
-    if way < 0.3:
+    if way < draft.dial.p3:
         absorb_in_run(draft, place - below(draft.dial, 2))
-    elif way < 0.4:
+    elif way < draft.dial.p3 + draft.dial.p4:
         absorb_in_run(draft, place - 4 + below(draft.dial, 8))
-    elif way < 0.55 and draft.head.over < 0:
+    elif way < draft.dial.p3 + draft.dial.p4 + 0.15 and draft.head.over < 0:
         draft.runs[place].idle -= draft.head.over
         draft.head.over = 0
     direction = 1 if chance(draft.dial, 0.6) else -1
@@ -156,8 +174,23 @@ def absorb_in_run(draft: Draft, place: int) -> None:
     if 1 <= place <= draft.head.size and draft.runs[place].hold == FREE:
         run = draft.runs[place]
         lots = int((run.seconds - draft.head.over + 0.99) / draft.routes[run.item].pace)
-        if lots > 0 and draft.head.over:
+        if lots > 0 and lots != run.lots and draft.head.over:
+            owe(draft, run, run.lots - lots)
             resize(draft, place, lots)
+
+
+@inner_kernel
+def owe(draft: Draft, run: Record, lots: int) -> None:
+    """Note that a run loses lots, so that the move may make them up elsewhere."""
+    dial, product = draft.dial, draft.routes[run.item].product
+    for n in range(dial.debts):
+        if draft.debts[n].product == product:
+            draft.debts[n].lots += lots
+            return
+    if dial.debts < DEBTS:
+        debt = draft.debts[dial.debts]
+        debt.product, debt.lots, debt.line, debt.start = product, lots, draft.head.line, run.start
+        dial.debts += 1
 
 
 @inner_kernel

@@ -1,7 +1,7 @@
 """The moves. Each edits the draft of a line at a run's place, may open one more draft, and says whether it applied."""
 
 from lotline.kernels import inline_kernel, inner_kernel
-from lotline.schedule.search.arrays import FIXED, FREE, Shop, Work
+from lotline.schedule.search.arrays import FIXED, FREE, Record, Shop, Work
 from lotline.schedule.search.choices import (
     moment_in_focus,
     moment_near,
@@ -18,6 +18,7 @@ from lotline.schedule.search.drafts import (
     convert,
     insert,
     open_draft,
+    owe,
     place_at,
     rebalance,
     relink,
@@ -47,6 +48,7 @@ def resize_run(shop: Shop, work: Work, draft: Draft, place: int) -> bool:
 
 @inline_kernel
 def drop_run(draft: Draft, place: int) -> bool:
+    owe(draft, draft.runs[place], draft.runs[place].lots)
     _set_lots(draft, place, 0)
     return True
 
@@ -58,8 +60,8 @@ def transfer_lots(shop: Shop, work: Work, draft: Draft, place: int) -> bool:
     route = draft.routes[run.item]
     other = open_draft(shop, work, pick_maker(shop, work, route.product))
     same_line = other.head.line == draft.head.line
-    moment = run.start * other.line.end / draft.line.end
-    target = pick_sibling(other, shop.item[other.head.line, route.product], moment, place if same_line else 0)
+    moment = run.start * other.line.end // draft.line.end + (not same_line)
+    target = pick_sibling(other, shop.item[other.head.line, route.product], moment)
     if not target:
         return False
     lots = run.lots
@@ -111,6 +113,7 @@ def replace_product(work: Work, draft: Draft, place: int) -> bool:
     lots = pick_need(work, route, run.count)
     if item == run.item or not lots:
         return False
+    owe(draft, run, run.lots)
     convert(draft, place, item, lots if chance(draft.dial, 0.5) else max(route.least, int(run.seconds / route.pace)))
     rebalance(draft, place + 1)
     return True
@@ -228,6 +231,20 @@ def close_gap(shop: Shop, draft: Draft, place: int) -> bool:
         draft.head.over = -seconds
         absorb_in_idle(draft, place + 1, 1)
     return True
+
+
+@inline_kernel
+def settle_debt(shop: Shop, work: Work, debt: Record) -> None:
+    """Make up, on any line, what a run lost by the way, or take back what it gained. That may leave a new debt."""
+    lots, line = debt.lots, pick_maker(shop, work, debt.product)
+    draft, item = open_draft(shop, work, line), shop.item[line, debt.product]
+    debt.lots, share = 0, debt.start / max(1, shop.lines[debt.line].end)
+    place = pick_sibling(draft, item, debt.start if line == debt.line else int(share * draft.line.end) + 1)
+    if lots >= draft.routes[item].least and (not place or chance(draft.dial, 0.4)):
+        place, pause = pick_gap(draft, item, item, share)
+        _put(draft, place, item, lots, pause)
+    elif place:
+        _set_lots(draft, place, draft.runs[place].lots + lots)
 
 
 @inner_kernel

@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 
 from lotline.kernels import inline_kernel, kernel
 from lotline.schedule.search import moves
-from lotline.schedule.search.arrays import FIXED, FREE, Shop, Work
+from lotline.schedule.search.arrays import DEBTS, DRAFTS, FIXED, FREE, Shop, Work
 from lotline.schedule.search.choices import pick_run
 from lotline.schedule.search.costing import book_draft, close_books, cost_products, fits_store, time_draft
-from lotline.schedule.search.dice import below, uniform
-from lotline.schedule.search.drafts import join_runs, open_draft, view
+from lotline.schedule.search.dice import below, chance, uniform
+from lotline.schedule.search.drafts import cut, join_runs, open_draft, view
 
 # Moves up to CLOSE_GAP may take a held run; the others change quantities.
 RECOUNT, ADD, RELOCATE, REORDER, SHIFT, CLOSE_GAP, RESIZE, DROP, TRANSFER, SPLIT, REPLACE, SWAP = range(12)
@@ -38,6 +38,7 @@ def make_moves(shop: Shop, work: Work, kinds: NDArray[np.int64], count: int) -> 
     for _ in range(count):
         accept = False
         if _propose(shop, work, kinds[below(dial, len(kinds))]):
+            _settle_debts(shop, work)
             accept = _rise(shop, work) <= -dial.temperature * math.log(1 - uniform(dial))
             accept = accept and (not dial.limited or fits_store(work))
         close_books(work, accept)
@@ -55,6 +56,9 @@ def _propose(shop: Shop, work: Work, kind: int) -> bool:
     hold = draft.runs[place].hold
     if hold == FIXED or (hold != FREE and kind > CLOSE_GAP):
         return False
+    if kind != CLOSE_GAP and chance(dial, dial.p2):  # a part of the run
+        run = draft.runs[place]
+        place += cut(draft, place, run.start + uniform(dial) * run.seconds) and chance(dial, 0.5)
     if kind == RELOCATE:
         return moves.relocate_runs(shop, work, draft, place)
     if kind == REORDER:
@@ -74,6 +78,14 @@ def _propose(shop: Shop, work: Work, kind: int) -> bool:
     if kind == REPLACE:
         return moves.replace_product(work, draft, place)
     return moves.swap_runs(shop, work, draft, place)
+
+
+@inline_kernel
+def _settle_debts(shop: Shop, work: Work) -> None:
+    dial = work.dial[0]
+    for n in range(DEBTS):
+        if n < dial.debts and work.debts[n].lots and dial.drafts < DRAFTS and chance(dial, dial.p1):
+            moves.settle_debt(shop, work, work.debts[n])
 
 
 @inline_kernel

@@ -8,11 +8,12 @@ from django.utils.translation import gettext as _
 from apps.planning.labels import COST_KINDS, week_name
 from apps.planning.models import ProductOutlook
 from apps.ui import formats
-from apps.ui.charts import ACCENT, BAD, GOOD, MUTED, PALETTE, WARN, chart
+from apps.ui.charts import ACCENT, BAD, GOOD, MUTED, PALETTE, chart
 
 Summary = dict[str, Any]
-BY_LABEL = {"type": "category", "autorange": "reversed", "showgrid": False, "automargin": True, "fixedrange": True}
-CARD_HEIGHT = 240  # pixels
+BY_LABEL = {"type": "category", "autorange": "reversed", "showgrid": False, "ticklabelstandoff": 8, "fixedrange": True}
+CARD_HEIGHT = 220  # pixels
+PALE, INK = "#8fbfe3", "#18222f"
 
 
 def availability_by_priority(summary: Summary) -> Any:
@@ -65,7 +66,7 @@ def cost_by_kind(summary: Summary) -> Any:
 def stock_value(summary: Summary) -> Any:
     weeks, values = [week_name(week) for week in summary["weeks"]], summary["values"]
     traces = [
-        _bars(_("Stock"), weeks, values["stock"], ACCENT),
+        _bars(_("Stock"), weeks, values["stock"], PALE),
         _bars(_("Waiting demand"), weeks, [-value for value in values["backlog"]], BAD),
         _safety_line(weeks, values["safety_stock"]),
     ]
@@ -83,7 +84,7 @@ def load_range(summary: Summary) -> Any:
         "x": lines,
         "base": [row["lowest"] for row in rows],
         "y": [row["highest"] - row["lowest"] for row in rows],
-        "marker": {"color": "#b9d3ea", "line": {"color": ACCENT, "width": 1.5}},
+        "marker": {"color": PALE, "line": {"color": ACCENT, "width": 1.5}},
         "customdata": [[formats.percent(row["lowest"]), formats.percent(row["highest"])] for row in rows],
         "hovertemplate": "%{x}: %{customdata[0]} – %{customdata[1]}<extra></extra>",
     }
@@ -93,7 +94,7 @@ def load_range(summary: Summary) -> Any:
         "name": _("Planned load"),
         "x": lines,
         "y": [row["load"] for row in rows],
-        "marker": {"color": "#1b2733", "size": 9, "symbol": "diamond"},
+        "marker": {"color": INK, "size": 9, "symbol": "diamond"},
         "hovertemplate": "%{x}: %{y:.0%}<extra></extra>",
     }
     full = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1, "line": {"color": BAD, "dash": "dash"}}
@@ -125,7 +126,7 @@ def demand_and_supply(summary: Summary, outlook: ProductOutlook) -> Any:
         if any(outlook.weeks[name])
     ]
     demand = {"type": "scatter", "mode": "lines+markers", "name": _("Demand"), "x": weeks, "y": outlook.weeks["demand"]}
-    traces.append(demand | {"line": {"color": "#1b2733", "width": 1.5}, "hovertemplate": "%{y:,.0f}"})
+    traces.append(demand | {"line": {"color": INK, "width": 1.5}, "hovertemplate": "%{y:,.0f}"})
     layout = {"barmode": "stack", "bargap": 0.4, "hovermode": "x unified", "xaxis": {"type": "category"}}
     return chart(traces, layout | {"yaxis": {"rangemode": "tozero"}, "showlegend": True}, height=280)
 
@@ -140,7 +141,7 @@ def _shaded(name: str, y: list[float], colour: str) -> dict[str, Any]:
 
 def _safety_line(x: list[Any], level: float) -> dict[str, Any]:
     line = {"type": "scatter", "mode": "lines", "name": _("Safety stock"), "x": x, "y": [level] * len(x)}
-    return line | {"line": {"color": WARN, "dash": "dash", "width": 2}, "hovertemplate": "%{y:,.0f}"}
+    return line | {"line": {"color": INK, "dash": "dash", "width": 1.5}, "hovertemplate": "%{y:,.0f}"}
 
 
 def _mark_at(x: float, text: str) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from django.conf import settings
 from django.utils.translation import gettext_lazy as _
 
 from apps.planning.services import DEFAULT_TIME_LIMIT
+from apps.ui import formats
 
 TIME_LIMITS = {10: _("10 seconds"), 30: _("30 seconds"), 60: _("1 minute"), 300: _("5 minutes"), 900: _("15 minutes")}
 
@@ -16,7 +17,8 @@ class PlanRequestForm(forms.Form):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        offered = [choice for choice in TIME_LIMITS.items() if choice[0] <= settings.MAX_TIME_LIMIT]
+        most = settings.MAX_TIME_LIMIT
+        offered = [choice for choice in TIME_LIMITS.items() if choice[0] <= most] or [(most, formats.duration(most))]
         self.fields["time_limit"].widget = forms.Select(
             {"aria-label": _("Time limit"), "title": _("Time limit")}, offered
         )

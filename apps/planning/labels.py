@@ -1,12 +1,14 @@
 """The planner's words for the codes that plans are stored with."""
 
+from collections.abc import Mapping
 from datetime import date
+from typing import Any
 
 from babel.dates import format_date
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from apps.ui.formats import locale
+from apps.ui import formats
 from lotline.periods import period_span
 
 COST_KINDS = {
@@ -63,4 +65,13 @@ def week_monday(label: str) -> date:
 
 
 def week_start(label: str) -> str:
-    return format_date(week_monday(label), "d MMM", locale())
+    return format_date(week_monday(label), "d MMM", formats.locale())
+
+
+def explanation(reason: Mapping[str, Any]) -> str:
+    """A stored reason, with its weeks and days written as the rest of the page writes them."""
+    values = {}
+    for name, value in reason["values"].items():
+        write: Any = explanation if isinstance(value, dict) else {"week": week_name, "day": formats.short_day}.get(name)
+        values[name] = write(value) if write else value
+    return formats.message({**reason, "values": values})

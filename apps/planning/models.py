@@ -250,7 +250,7 @@ class ProductOutlook(ResultRow):
     cover_days = models.FloatField()
     cover_stock = models.FloatField()  # the safety stock by the days-of-cover rule
     unit_cost = models.FloatField()
-    weeks = models.JSONField()  # demand, made, bought, received, stock and backlog: a list each
+    weeks = models.JSONField()  # demand, made, bought, received, stock, backlog and most_waiting: a list each
     counts = models.JSONField()  # stock and backlog at each stock count
 
     class Meta(ResultRow.Meta):

@@ -148,6 +148,8 @@ def _outlooks(plant: Plant, plan: Plan, evaluation: Evaluation) -> Iterator[mode
     levels = {"stock": evaluation.on_hand, "backlog": evaluation.backlog}
     weeks = {name: _listed(evaluation.by_week(grid)) for name, grid in flows.items()}
     weeks |= {name: _listed(evaluation.week_end(grid)) for name, grid in levels.items()}
+    firsts = [n for n, (first, _) in enumerate(evaluation.counts) if n == 0 or first % 7 == 0]
+    weeks["most_waiting"] = _listed(np.maximum.reduceat(evaluation.backlog, firsts, axis=1))
     counts = {name: _listed(grid) for name, grid in levels.items()}
     covers = days_of_cover(plant)
     for n, product in enumerate(plant.products):

@@ -85,7 +85,7 @@ def _lines(plant: Plant, plan: Plan, evaluation: Evaluation) -> list[dict[str, A
 
 
 def _worst_products(plant: Plant, shortages: Sequence[Shortage]) -> list[dict[str, Any]]:
-    """Each with the reason of its dearest shortage."""
+    """Each with the week and the reason of its dearest shortage."""
     by_product: dict[str, list[Shortage]] = {}
     for row in shortages:
         by_product.setdefault(row.product, []).append(row)
@@ -93,13 +93,12 @@ def _worst_products(plant: Plant, shortages: Sequence[Shortage]) -> list[dict[st
     worst = []
     for product in sorted(totals, key=totals.__getitem__, reverse=True)[:WORST_PRODUCTS]:
         rows = by_product[product]
-        weeks = {week: sum(row.quantity for row in rows if row.week == week) for week in {row.week for row in rows}}
         worst.append(
             {
                 "product": product,
                 "name": plant.product[product].name or "",
-                "first_week": min(weeks),
-                "quantity": max(weeks.values()),
+                "week": rows[0].week,
+                "quantity": sum(row.quantity for row in rows if row.week == rows[0].week),
                 "cost": totals[product],
                 "reason": rows[0].reason.message.to_json(),
             }

@@ -13,6 +13,7 @@ from apps.planning.remedies import remedy_links
 register = template.Library()
 register.filter("week", labels.week_name)
 register.filter("week_start", labels.week_start)
+register.filter("explanation", labels.explanation)
 register.filter("fixed_label", lambda fixed: labels.FIXED[fixed])
 register.filter("remedy_links", remedy_links)
 

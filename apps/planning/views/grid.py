@@ -73,8 +73,8 @@ class WeeklyGrid(PlanPage):
         pinned, cells = {row.week for row in made if row.pinned}, []
         for n, value in enumerate(values):
             marks = {
-                "is-short": weeks["backlog"][n] >= ONE_UNIT,
-                "is-low": weeks["backlog"][n] < ONE_UNIT <= outlook.safety_stock - weeks["stock"][n],
+                "is-short": weeks["most_waiting"][n] >= ONE_UNIT,
+                "is-low": weeks["most_waiting"][n] < ONE_UNIT <= outlook.safety_stock - weeks["stock"][n],
                 "is-bought": measure == "supply" and not line and weeks["bought"][n],
                 "is-pinned": measure == "supply" and labels[n] in pinned,
             }

@@ -139,10 +139,13 @@
       bar.setAttribute("aria-label", bar.title);
       bar.setAttribute("aria-pressed", "false");
       // A block for each stretch of work, so that the run is seen to pause while the line is closed.
-      for (const part of openParts(line, run.start, run.end)) {
+      const parts = openParts(line, run.start, run.end);
+      const longest = Math.max(...parts.map(([from, to]) => to - from));
+      const main = parts.find(([from, to]) => to - from === longest);
+      for (const part of parts) {
         const block = this.place(add(bar, "span", "gantt-work"), ...part, [run.start, run.end]);
         add(block, "b", "", run.product);
-        add(block, "i", "", amount);
+        if (part === main) add(block, "i", "", amount); // once, since it is the whole run's
       }
       this.bars.set(run.number, bar);
     }

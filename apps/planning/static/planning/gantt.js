@@ -4,6 +4,7 @@
   "use strict";
   const { HOUR, Drawing } = window.lotlineGanttDrawing;
   const MAX_PIXELS_PER_HOUR = 240;
+  const DAY_PIXELS = 190; // at first, so that most runs have room for their label
   const ZOOM_STEP = 1.6;
   const element = document.getElementById("gantt");
   const details = document.getElementById("gantt-details");
@@ -87,13 +88,14 @@
     bar?.focus({ preventScroll: true });
   }
 
+  // Opens on today, or on the day of the first run of the product that was asked for.
   function firstView() {
-    const days = Math.max(1, Math.min(7, Math.floor(viewWidth() / 150)));
-    zoom(viewWidth() / (24 * days), 0);
+    const { runs, days, now, to } = gantt.data;
+    zoom(viewWidth() / (24 * Math.max(1, Math.min(7, Math.floor(viewWidth() / DAY_PIXELS)))), 0);
     finder.value = query.get("product") ?? "";
-    const wanted = gantt.data.runs.filter((run) => !finder.value || run.product === finder.value);
-    const first = wanted.reduce((time, run) => Math.min(time, run.changeover_start ?? run.start), Infinity);
-    if (wanted.length) scrollToTime(Math.max(first - 2 * HOUR, finder.value ? 0 : gantt.data.now - 6 * HOUR));
+    const starts = runs.filter((run) => run.product === finder.value).map((run) => run.start);
+    const moment = starts.length ? Math.min(...starts) : now < to ? now : 0;
+    scrollToTime((days.findLast((day) => day.start <= moment) ?? days[0]).start);
     const row = drawing.tracks.get(query.get("line"))?.parentElement;
     row?.classList.add("is-marked");
     row?.scrollIntoView({ block: "nearest" });

@@ -38,7 +38,9 @@ class ReceiptStore(Store):
         ours = totals(records.Receipt(row.product_id, row.date, row.quantity) for row in local)
         ordered = totals(records.Receipt(row.product_id, row.date, row.ordered or 0) for row in local)
         # A row that still has what was first ordered is from before the goods came in.
-        return (*beyond((row for row in rows if row.quantity != ordered.get(row[:-1])), ours), *self.read(local=True))
+        rows = list(rows)
+        stale = {key for key, quantity in totals(rows).items() if quantity == ordered.get(key)}
+        return (*beyond((row for row in rows if row[:-1] not in stale), ours), *self.read(local=True))
 
 
 def totals(rows: Iterable[Row]) -> dict[tuple[Any, ...], float]:

@@ -9,9 +9,11 @@ from uuid import uuid4
 from zoneinfo import ZoneInfo
 
 from django.db import connection, transaction
+from django.db.models import QuerySet
 from django.dispatch import Signal
 
 from apps.plant.models import PlantState
+from apps.ui.prepared import fetch
 from lotline.calendar import clock_time
 from lotline.settings import Settings
 
@@ -19,13 +21,17 @@ data_changed = Signal()  # after commit, with `tables` and `version`
 
 
 def plant_settings() -> Settings:
-    stored = PlantState.objects.values_list("settings", flat=True).first() or {}
+    (stored,) = next(iter(fetch(_stored_settings)), ({},))
     values: dict[str, Any] = {key: value for key, value in stored.items() if key in Settings.__dataclass_fields__}
     if values.get("start_date"):
         values["start_date"] = date.fromisoformat(values["start_date"])
     if "weekday_weights" in values:
         values["weekday_weights"] = tuple(values["weekday_weights"])
     return Settings(**values)
+
+
+def _stored_settings() -> QuerySet[PlantState, Any]:
+    return PlantState.objects.values_list("settings")
 
 
 def save_settings(settings: Settings) -> bool:

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 
 from django.db import connection, models
 
+from apps.ui.prepared import fetch
+
 Row = Any  # a named tuple of `lotline.records`
 BATCH = 5000  # rows a statement: well under either database's limit on parameters
 
@@ -37,7 +39,7 @@ class Difference(NamedTuple):
         return Written(len(self.added), len(self.changed), len(self.removed))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Store:
     name: str
     model: Any
@@ -67,7 +69,11 @@ class Store:
         return self.model.objects.order_by("pk")
 
     def read(self, **filters: Any) -> tuple[Row, ...]:
-        return tuple(self._records(self.queryset().filter(**filters).values_list(*self.columns)))
+        return tuple(self._records(self._values().filter(**filters)))
+
+    def look_up(self, **filters: Any) -> tuple[Row, ...]:
+        """`read`, for a few rows that are often asked for, by codes and dates."""
+        return tuple(self._records(fetch(self._values, **filters)))
 
     def row_of(self, instance: models.Model) -> Row:
         return next(self._records([[getattr(instance, column) for column in self.columns]]))
@@ -112,6 +118,9 @@ class Store:
     def remove(self, ids: Sequence[int]) -> None:
         for batch in batches(ids):
             self.model.objects.filter(pk__in=batch).delete()
+
+    def _values(self) -> "models.QuerySet[Any, Any]":
+        return self.queryset().values_list(*self.columns)
 
     def _insert(self, rows: list[Row]) -> None:
         if not self.cached:

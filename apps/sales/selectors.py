@@ -1,8 +1,10 @@
 """Sellable quantities and promises, worked out from the tables at each request, so never out of date."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from datetime import date, timedelta
+from enum import Enum, auto
+from functools import partial
 from typing import Any, NamedTuple
 
 from django.db.models import F, QuerySet, Sum
@@ -12,8 +14,9 @@ from apps.demand.models import Customer, Order
 from apps.operations.supply import planned_supply
 from apps.plant.models import Product
 from apps.plant.state import plant_settings, snapshot, today
-from apps.plant.tables import read_table
+from apps.plant.tables import STORES
 from apps.sales.models import Booking, Status
+from apps.ui.prepared import fetch
 from lotline import records
 from lotline.allocation import Position, positions, weeks_in_view
 from lotline.periods import monday_of, week_label
@@ -21,6 +24,15 @@ from lotline.plant import Plant
 from lotline.settings import Settings
 
 MANY = 500  # products; beyond this, reading whole tables is quicker than naming them
+_CODES = {model: partial(model.objects.values_list, "code") for model in (Product, Customer)}
+
+
+class View(Enum):
+    """What a position is wanted for. Each reads only what it needs."""
+
+    NOW = auto()  # thresholds
+    DATES = auto()  # thresholds, offers and orders at risk
+    ORDERS = auto()  # orders at risk
 
 
 class Pair(NamedTuple):
@@ -50,32 +62,30 @@ class Flag(NamedTuple):
     expected: date | None
 
 
-def position_of(product: str, dates: bool = False) -> Position:
-    return positions_of([product], dates)[product]
+def position_of(product: str, view: View = View.NOW) -> Position:
+    return positions_of([product], view)[product]
 
 
-def positions_of(products: Collection[str], dates: bool = False, forecasts: bool = True) -> dict[str, Position]:
-    """Without `dates`, only the protection window's forecast is read: enough for thresholds, not for offers."""
+def positions_of(products: Collection[str], view: View = View.NOW) -> dict[str, Position]:
     only: dict[str, Any] = {"product__in": list(products)} if len(products) <= MANY else {}
     with snapshot():
         settings = plant_settings()
         settings = replace(settings, start_date=today(settings))  # so that midnight cannot pass halfway
-        monday = monday_of(today(settings))
-        tables = {
-            "stock": read_table("stock", **only),
-            "receipts": read_table("receipts", **only),
-            "orders": read_table("orders", **only),
-        }
-        if forecasts:
-            tables["forecasts"] = read_table("forecasts", period__in=_periods(settings, dates), **only)
-            tables["shipments"] = read_table("shipments", date__gte=monday, **only)
-        customers = tuple(records.Customer(*row) for row in Customer.objects.values_list("code", "priority"))
-        supply = planned_supply(only.get("product__in"))
-        awaiting = _awaiting(only) if supply is not None and tables["orders"] else frozenset()
+        tables = {name: STORES[name].look_up(**only) for name in ("stock", "receipts", "orders")}
+        if view is not View.ORDERS:
+            tables["forecasts"] = STORES["forecasts"].look_up(period__in=_periods(settings, view), **only)
+            tables["shipments"] = STORES["shipments"].look_up(date__gte=monday_of(today(settings)), **only)
+        customers = tuple(records.Customer(*row) for row in fetch(_priorities))
+        supply = planned_supply(only.get("product__in")) if _needs_supply(view, settings, tables["orders"]) else None
+        awaiting = frozenset(number for (number,) in fetch(_awaiting, **only))
     wanted = set(products)
     tables = {name: tuple(row for row in rows if row.product in wanted) for name, rows in tables.items()}
     plant = Plant(settings, tuple(records.Product(code, 0) for code in products), customers=customers, **tables)
     return positions(plant, supply, awaiting)
+
+
+def unknown(model: Any, codes: Collection[str]) -> set[str]:
+    return set(codes) - {code for (code,) in fetch(_CODES[model], code__in=codes)}
 
 
 def pair(product: str, customer: str, position: Position) -> Pair:
@@ -106,7 +116,7 @@ def risks_for(user: Any) -> list[Flag]:
         # Where stock alone covers every open order, nothing can be at risk.
         owed = Product.objects.annotate(owed=Sum("order__quantity"), held=Coalesce("stock__quantity", 0.0))
         products = list(owed.filter(owed__gt=F("held")).values_list("code", flat=True))
-        found = positions_of(products, forecasts=False) if products else {}
+        found = positions_of(products, View.ORDERS) if products else {}
     flags = [
         Flag(row.order, product, row.customer, position.priorities[row.customer], row.quantity, row.due_date, *risk)
         for product, position in found.items()
@@ -116,16 +126,26 @@ def risks_for(user: Any) -> list[Flag]:
     return sorted(flags, key=lambda flag: (-flag.priority, flag.due_date, flag.order))
 
 
-def _awaiting(only: dict[str, Any]) -> frozenset[str]:
-    orders = Order.objects.filter(booking__awaits_supply=True, quantity__gt=0, **only)
-    return frozenset(orders.values_list("order", flat=True))
+def _priorities() -> QuerySet[Customer, Any]:
+    return Customer.objects.values_list("code", "priority")
 
 
-def _periods(settings: Settings, dates: bool) -> set[str]:
+def _awaiting() -> QuerySet[Order, Any]:
+    return Order.objects.filter(booking__awaits_supply=True, quantity__gt=0).values_list("order")
+
+
+def _needs_supply(view: View, settings: Settings, orders: Iterable[records.Order]) -> bool:
+    """With a window in days, supply bears on a threshold only through orders that are due after today."""
+    if view is not View.NOW or not isinstance(settings.protection, int):
+        return True
+    return any(order.due_date > today(settings) for order in orders)
+
+
+def _periods(settings: Settings, view: View) -> set[str]:
     """Every day, week and month that touches the weeks in view. Orders use up forecast by whole weeks."""
     start = today(settings)
     weeks = weeks_in_view(settings.horizon_weeks, settings.protection)
-    if not dates and isinstance(settings.protection, int):
+    if view is View.NOW and isinstance(settings.protection, int):
         weeks = (start.weekday() + settings.protection + 6) // 7
     days = [monday_of(start) + timedelta(days=n) for n in range(7 * weeks)]
     return {label for day in days for label in (day.isoformat(), day.isoformat()[:7], week_label(day))}

@@ -17,7 +17,7 @@ from apps.plant.fields import tidy
 from apps.plant.models import Movement, Product
 from apps.plant.state import changing, locked
 from apps.sales.models import Booking
-from apps.sales.selectors import position_of
+from apps.sales.selectors import View, position_of
 from apps.ui import formats
 from lotline.allocation import Position
 
@@ -58,7 +58,7 @@ def book(user: Any, sale: Sale, key: str = "") -> Booking:
         if first := _booked_under(user, key, sale):
             return first
         _require_known(sale)
-        position = position_of(sale.product, dates=sale.due_date is not None)
+        position = position_of(sale.product, View.DATES if sale.due_date else View.NOW)
         parts = _parts(sale, position.today)
         total, exceptions = 0.0, []
         for due_date, quantity in parts:
@@ -192,7 +192,7 @@ def _parts(sale: Sale, today: date) -> list[tuple[date, float]]:
 def _without(booking: Booking) -> Position:
     """The product's position were this booking not there."""
     order = booking.order
-    position = position_of(order.product_id, dates=True)
+    position = position_of(order.product_id, View.DATES)
     own = (order.order, order.customer_id)
     return replace(position, orders=[row for row in position.orders if (row.order, row.customer) != own])
 

@@ -92,7 +92,7 @@ class TablePage(ListPage):
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
         narrowing = [(formats.message(column.label), code) for column, code in self.narrowing.items()]
-        return super().get_context_data(**extra) | {"searchable": True, "narrowing": narrowing}
+        return super().get_context_data() | {"searchable": True, "narrowing": narrowing}
 
     def _in_use(self) -> list[Column]:
         """An optional column that is blank in every row would only crowd the page. The form has them all."""

@@ -55,21 +55,21 @@ class QuestionSerializer(PairSerializer):
     quantity = Quantity()
 
 
-class OfferSerializer(serializers.Serializer[Any]):
+class PossibleSerializer(serializers.Serializer[Any]):
     now = serializers.FloatField(help_text="What can be booked for today.")
     later = serializers.FloatField(help_text="What more can be booked for `date`.")
     date = serializers.DateField(allow_null=True)
     missing = serializers.FloatField(help_text="What only a special order could bring.")
 
 
-class PromiseSerializer(QuestionSerializer, OfferSerializer):
+class PromiseSerializer(QuestionSerializer, PossibleSerializer):
     pass
 
 
 class NotEnoughSerializer(serializers.Serializer[Any]):
     detail = serializers.CharField()
     sellable = serializers.IntegerField(required=False)
-    offer = OfferSerializer(required=False)
+    offer = PossibleSerializer(required=False)
 
 
 class SaleSerializer(QuestionSerializer):

@@ -43,14 +43,10 @@ class SalesView(Refusing):
         user: Any = self.request.user
         if not all(map(user.may_serve, customers)):
             raise exceptions.PermissionDenied(_("Your account does not cover this customer."))
-        if missing := _missing(Product, products):
-            raise exceptions.NotFound(_("There is no product “%(product)s”.") % {"product": missing})
-        if missing := _missing(Customer, customers):
-            raise exceptions.NotFound(_("There is no customer “%(customer)s”.") % {"customer": missing})
-
-
-def _missing(model: Any, codes: Collection[str]) -> str | None:
-    return min(set(codes) - set(model.objects.filter(code__in=codes).values_list("code", flat=True)), default=None)
+        if missing := selectors.unknown(Product, products):
+            raise exceptions.NotFound(_("There is no product “%(product)s”.") % {"product": min(missing)})
+        if missing := selectors.unknown(Customer, customers):
+            raise exceptions.NotFound(_("There is no customer “%(customer)s”.") % {"customer": min(missing)})
 
 
 class SellableView(SalesView):
@@ -111,7 +107,7 @@ class PromiseView(SalesView):
 
 
 def _what_is_possible(product: str, customer: str, quantity: float) -> dict[str, Any]:
-    position = selectors.position_of(product, dates=True)
+    position = selectors.position_of(product, selectors.View.DATES)
     offer = position.offer(position.priorities[customer], quantity)
     return selectors.pair(product, customer, position)._asdict() | {"offer": offer._asdict()}
 

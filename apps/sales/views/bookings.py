@@ -154,7 +154,11 @@ class BookingPage(FormPage):
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
         booking, order = self.object, self.object.order
-        risks = selectors.position_of(order.product_id).at_risk() if booking.status == Status.OPEN else []
+        risks = (
+            selectors.position_of(order.product_id, selectors.View.ORDERS).at_risk()
+            if booking.status == Status.OPEN
+            else []
+        )
         return super().get_context_data(
             booking=booking,
             order=order,

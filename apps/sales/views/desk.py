@@ -122,7 +122,7 @@ def _settled(found: Found) -> str:
 
 
 def _answer(request: HttpRequest, customer: Customer, product: Product) -> dict[str, Any]:
-    position = selectors.position_of(product.code, dates=True)
+    position = selectors.position_of(product.code, selectors.View.DATES)
     steps = position.steps(customer.priority)[1:]
     threshold = position.threshold(customer.priority)
     answer = {

@@ -90,7 +90,7 @@ class ForProduct(ListPage):
 
     @cached_property
     def position(self) -> Position:
-        return selectors.position_of(self.product.code)
+        return selectors.position_of(self.product.code, selectors.View.DATES)
 
     @cached_property
     def customers(self) -> list[Customer]:

@@ -173,10 +173,10 @@ def test_promises_that_no_longer_hold_are_flagged_lowest_priority_first(sales_ap
     sell(sales_api, "K1", 60)
     sell(sales_api, "K2", 120, due_date="2027-01-18")
     assert at_risk(sales_api) == []
-    ledger.count_stock("A", 130)
+    ledger.count_stock("A", 110)
     assert at_risk(sales_api) == [("K3", 10)]
     put_in_force(W03=100)
-    assert at_risk(sales_api) == at_risk(planner_api) == [("K3", 40), ("K2", 50)]
+    assert at_risk(sales_api) == at_risk(planner_api) == [("K3", 40), ("K2", 70)]
 
 
 def test_an_account_is_limited_to_its_customers(sales_api, make_user):

@@ -96,20 +96,19 @@ class _SalesView:
             self._forecasts[product][customer] = daily
 
     def reserves(self, product: str, day: int, protection: int | str) -> dict[int, float]:
-        """At the end of `day`, whose own demand is known by then: the window begins tomorrow."""
-        ahead = day - self._monday + 1
-        if ahead >= self._plant.calendar.days:
-            return {}
-        tomorrow = self._plant.calendar.date_of(ahead)
+        """At the end of `day`, the window's first. Its supply is in stock by then, and its demand has come."""
+        first = day - self._monday
+        today, supply = self._plant.calendar.date_of(first), self._supply[self._row[product], first:]
+        ahead = np.arange(len(supply)) > 0
         position = Position(
-            tomorrow,
+            today,
             on_hand=0,
-            protection=protection,
-            supply=self._supply[self._row[product], ahead:],
+            protection=Position(today, 0, protection, supply, {}).window,
+            supply=supply * ahead,
             priorities=self._priorities,
             planned=True,
-            orders=[order for order in self._orders[product] if order.due_date >= tomorrow],
-            forecasts={customer: daily[ahead:] for customer, daily in self._forecasts[product].items()},
+            orders=[order for order in self._orders[product] if order.due_date > today],
+            forecasts={customer: daily[first:] * ahead for customer, daily in self._forecasts[product].items()},
         )
         sums = {priority: position.threshold(priority) for priority in set(self._priorities.values())}
         return {priority: row.promised + row.held_back + row.protected for priority, row in sums.items()}

@@ -1,0 +1,1 @@
+"""What-if scenarios, where to invest, and replays against current practice."""

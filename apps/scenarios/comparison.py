@@ -1,0 +1,129 @@
+"""A study's cases side by side: one table, for the page and for its download."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext as _
+
+from apps.scenarios.models import Case
+from apps.ui import formats
+from lotline.scenarios.results import Result, Worth, worth
+
+Show = Callable[[Any], str]
+
+
+class Column(NamedTuple):
+    case: Case
+    result: Result
+    worth: Worth | None  # None for the plant as it is
+
+    @property
+    def verdict(self) -> tuple[str, str]:
+        """A word, and its tone."""
+        if self.worth is None:
+            return "", "muted"
+        if self.worth.net_within_gap:
+            return _("Too close to call"), "muted"
+        return (_("Saves money"), "good") if self.worth.net_saving > 0 else (_("Costs money"), "bad")
+
+    @property
+    def payback(self) -> float | str | None:
+        if self.worth is None or not self.worth.upfront_cost:
+            return None
+        return _("Never") if self.worth.payback_weeks is None else self.worth.payback_weeks
+
+    @property
+    def shown_payback(self) -> str:
+        return _weeks(self.payback)
+
+
+class Row(NamedTuple):
+    label: str
+    values: list[float | str | None]
+    show: Show = formats.money
+    strong: bool = False
+
+    @property
+    def cells(self) -> list[str]:
+        return [self.show(value) for value in self.values]
+
+
+class Section(NamedTuple):
+    title: str
+    rows: list[Row]
+
+
+def columns_of(cases: Sequence[Case]) -> list[Column]:
+    base, *others = [Column(case, Result(**case.result), None) for case in cases]
+    priced = ((row, worth(base.result, row.result, row.case.weekly_cost, row.case.upfront_cost)) for row in others)
+    return [base, *(row._replace(worth=value) for row, value in priced)]
+
+
+def cost_labels() -> dict[str, str]:
+    return {
+        "holding": _("Holding"),
+        "backlog": _("Late demand"),
+        "shortfall": _("Below safety stock"),
+        "changeover": _("Changeovers"),
+        "ordering": _("Subcontract orders"),
+        "premium": _("Premiums"),
+    }
+
+
+def sections(columns: list[Column]) -> list[Section]:
+    results = [column.result for column in columns]
+    lines = dict.fromkeys(line for result in results for line in result.loads)
+    return [
+        Section(_("Worth"), list(_worth_rows(columns))),
+        Section(_("Cost over the horizon"), list(_cost_rows(results))),
+        Section(_("Service"), list(_service_rows(results))),
+        Section(
+            _("Stock, at cost"),
+            [
+                Row(_("Mean stock"), [result.mean_stock for result in results]),
+                Row(_("Safety stock"), [result.safety_stock for result in results]),
+                Row(_("Closing stock"), [result.stock[-1] for result in results]),
+                Row(_("Closing backlog"), [result.backlog[-1] for result in results]),
+            ],
+        ),
+        Section(
+            _("Utilization"), [Row(line, [row.loads.get(line) for row in results], formats.percent) for line in lines]
+        ),
+    ]
+
+
+def share(value: float | None) -> str:
+    return formats.percent(value, 1)
+
+
+def _worth_rows(columns: list[Column]) -> Iterator[Row]:
+    def figures(name: str) -> list[Any]:
+        return [column.worth and getattr(column.worth, name) for column in columns]
+
+    yield Row(_("Saving a week"), figures("saving"))
+    yield Row(_("At least, given the solver's gap"), figures("least_saving"))
+    yield Row(_("At most"), figures("most_saving"))
+    yield Row(_("Its own cost a week"), figures("weekly_cost"))
+    yield Row(_("Net saving a week"), figures("net_saving"), strong=True)
+    yield Row(_("Cost up front"), figures("upfront_cost"))
+    yield Row(_("Payback, weeks"), [column.payback for column in columns], _weeks, strong=True)
+
+
+def _weeks(value: float | str | None) -> str:
+    return value if isinstance(value, str) else formats.number(value, 1)
+
+
+def _cost_rows(results: list[Result]) -> Iterator[Row]:
+    for kind, label in cost_labels().items():
+        yield Row(label, [result.costs[kind] for result in results])
+    yield Row(_("Total"), [result.cost for result in results], strong=True)
+    yield Row(_("Solver's gap"), [result.gap for result in results], share)
+
+
+def _service_rows(results: list[Result]) -> Iterator[Row]:
+    yield Row(_("Availability, demand as forecast"), [result.availability for result in results], share, strong=True)
+    for priority in sorted({rank for result in results for rank in result.availability_by_priority}, key=int):
+        label = _("Priority %(priority)s") % {"priority": priority}
+        yield Row(label, [result.availability_by_priority.get(priority) for result in results], share)
+    yield Row(_("Estimated with forecast errors"), [result.expected_availability for result in results], share)
+    yield Row(_("Fill rate"), [result.fill_rate for result in results], share)

@@ -34,8 +34,6 @@ def main(argv: list[str] | None = None) -> int:
         return 0
     if not arguments or arguments[0].startswith("-"):
         arguments.insert(0, "serve")
-    if not folders.IN_CLONE:
-        os.environ.setdefault("NUMBA_CACHE_DIR", str(folders.kernel_folder()))
     command, *options = arguments
     if command in LIBRARY_COMMANDS:
         return int(import_module(f"lotline.commands.{command}").main(options))

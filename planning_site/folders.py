@@ -15,10 +15,6 @@ def data_folder() -> Path:
     return folder
 
 
-def kernel_folder() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "lotline"
-
-
 def secret_key(folder: Path) -> str:
     """The key kept in `folder`, made at the first call."""
     path = folder / "secret_key"

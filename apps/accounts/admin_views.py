@@ -48,10 +48,12 @@ class Changes(Sentence):
 
     def _text(self, value: Any) -> str:
         if isinstance(value, dict):
-            return f"({self.render(value)})"
+            return ", ".join(f"{name} {self._text(item)}" for name, item in value.items() if item)
         if isinstance(value, list):
             value = ", ".join(map(self._text, value))
-        if isinstance(value, float):
+        if isinstance(value, bool):
+            return str(_("Yes") if value else _("No"))
+        if isinstance(value, int | float):
             return formats.quantity(value, 6)
         return formats.NOTHING if value in (None, "") else str(value)
 
@@ -170,7 +172,7 @@ class AuditTrail(ListPage):
         "key": Text(_("Which")),
         "changes": Changes(_("Details")),
     }
-    search = ("user__username", "kind", "key")
+    search = ("user__username", "kind", "key", "changes")
     filterset_class = AuditFilter
     download_name = "audit-trail"
     roles = ADMINS

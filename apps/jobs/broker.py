@@ -10,6 +10,7 @@ from django.conf import settings
 from apps.jobs.registry import QUEUES
 
 SQLITE = "sqla+sqlite:///"
+POLL_SECONDS = 0.25
 
 
 def _file() -> Path | None:
@@ -22,6 +23,7 @@ def prepare() -> None:
         with closing(sqlite3.connect(path, timeout=30)) as database:
             database.execute("PRAGMA journal_mode=WAL")
         with current_app.connection_for_write() as link:
+            type(link.transport).polling_interval = POLL_SECONDS  # as an option, it would reach SQLAlchemy too
             for queue in QUEUES:
                 link.default_channel.queue_declare(queue)
 

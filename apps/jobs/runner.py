@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 
 from django.db import connection
@@ -10,7 +10,7 @@ from django.utils import translation
 
 from apps.jobs import selectors, services
 from apps.jobs.models import Job
-from apps.jobs.registry import KINDS
+from apps.jobs.registry import KINDS, QUEUES
 from apps.jobs.running import SYNC_SECONDS, JobFailed, JobRun, Wait
 from apps.ui import site
 from lotline.budget import Cancelled
@@ -38,9 +38,9 @@ def execute(number: int, watched: bool = True, strict: bool = False) -> None:
         runs.discard(run)
 
 
-def drain(watched: bool = True, strict: bool = False) -> None:
+def drain(queues: Sequence[str] = QUEUES, watched: bool = True, strict: bool = False) -> None:
     """Run jobs here, without a broker, until none is ready."""
-    while not closing.is_set() and (job := selectors.ready_jobs().first()):
+    while not closing.is_set() and (job := selectors.ready_jobs().filter(queue__in=queues).first()):
         execute(job.pk, watched, strict)
 
 

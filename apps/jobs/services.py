@@ -48,7 +48,7 @@ def create(kind: str, args: Mapping[str, Any], **fields: Any) -> Job:
 
 def send(job: Job) -> None:
     try:
-        current_app.send_task("lotline.run_job", args=[job.pk], queue=job.queue)
+        current_app.send_task("lotline.run_job", args=[job.pk, job.queue], queue=job.queue)
     except Exception as error:  # each transport has errors of its own
         logger.warning("The broker did not take %s, which will be sent again: %s", job, error)
 

@@ -23,9 +23,10 @@ def _own_connection() -> Iterator[None]:
 
 
 @shared_task(name="lotline.run_job")
-def run_job(number: int) -> None:
+def run_job(number: int, queue: str) -> None:
     with _own_connection():
         runner.execute(number)
+        runner.drain([queue])  # such as its children: waiting for their messages would cost a plan's time
 
 
 @shared_task(name="lotline.tick")

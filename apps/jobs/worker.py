@@ -55,8 +55,9 @@ def _start(task: Callable[[], object], stop: threading.Event) -> threading.Threa
 
 
 def _consume(queue: str, slots: int) -> None:
-    if queue == LONG:
-        import_module("lotline.kernels").compile_kernels()  # or the first plan would spend its time limit on it
+    if queue == LONG:  # now, or the first plan would spend its time limit on it
+        import_module("lotline.kernels").compile_kernels()
+        import_module("lotline.pipeline")
     current_app.WorkController(
         queues=[queue],
         pool="threads",

@@ -58,7 +58,7 @@ def entries_for(request: HttpRequest) -> list[Entry]:
     return sorted((e for e in entries if role in e.roles), key=lambda e: (list(GROUPS).index(e.group), e.order))
 
 
-def start_page(request: HttpRequest) -> str:
+def start_route(request: HttpRequest) -> str:
     """Where a user begins. An app's `menu.start_page(request)` may name a more pressing route than the role's own."""
     pressing = (module.start_page(request) for module in app_modules("menu") if hasattr(module, "start_page"))
     usual = (entry.route for entry in entries_for(request) if entry.home)

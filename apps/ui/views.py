@@ -12,7 +12,7 @@ from apps.ui.access import EVERYONE, allow
 @allow(EVERYONE)
 @require_safe
 def home(request: HttpRequest) -> HttpResponse:
-    return redirect(menu.start_page(request))
+    return redirect(menu.start_route(request))
 
 
 @login_not_required

@@ -37,7 +37,7 @@ class Command(BaseCommand):
                 connection.close()
                 self._say(f"\nLotline is at http://{host}:{listener.getsockname()[1]}/")
                 if login:
-                    self._say(f"{login}\n  Note it now. `add_user admin --new-password` makes another.")
+                    self._say(f"{login}\n  (`add_user admin --new-password` makes another.)")
                 self._say(f"Its data is in {settings.DATA_DIR}. Ctrl-C stops it.")
                 server.run()
         self._say("Lotline has stopped.")

@@ -97,7 +97,8 @@ def test_add_user_prints_a_working_password_and_ends_with_a_token():
 
 def test_too_many_requests_are_refused_with_the_limit(settings, monkeypatch, planner_api, planner_client, sales_client):
     settings.REQUESTS_PER_MINUTE = 2
-    monkeypatch.setattr("apps.accounts.throttle.timezone.now", lambda now=timezone.now().replace(second=15): now)
+    now = timezone.now().replace(second=15)
+    monkeypatch.setattr(timezone, "now", lambda: now)
     answers = [planner_api.get(API), planner_client.get("/account/"), planner_api.get(API), planner_client.get("/")]
     assert [answer.status_code for answer in answers] == [200, 200, 429, 429]
     assert all("2 requests a minute" in answer.text and answer["Retry-After"] == "45" for answer in answers[2:])

@@ -1,0 +1,62 @@
+"""Who may do what. A route that is not named here fails `tests/web/site/test_access.py`."""
+
+ADMINS = ("admin",)
+PLANNERS = (*ADMINS, "planner")
+EVERYONE = (*PLANNERS, "sales")
+ANYBODY = (*EVERYONE, "nobody")
+
+# (who may read, who may write): the names of the routes
+TABLE = {
+    (ANYBODY, ANYBODY): """
+        health
+        accounts:login
+    """,
+    (EVERYONE, EVERYONE): """
+        home schema api-docs
+        api:special-order-list api:special-order-detail api:sellable api:sellable-bulk api:promises api:promises-at-risk
+        api:sales-list api:sales-detail api:sales-cancel api:sales-ship
+        accounts:logout accounts:profile accounts:password
+        jobs:progress jobs:cancel
+        operations:special-orders operations:special-order-new operations:special-order
+        sales:desk sales:customer-matches sales:product-matches sales:book sales:ask-planner sales:bookings
+        sales:at_risk sales:risk-notice sales:booking sales:cancel sales:ship sales:thresholds sales:customers
+        sales:customer sales:product
+    """,
+    (EVERYONE, PLANNERS): """
+        api:products-list api:products-detail api:stock-list api:stock-detail api:customers-list api:customers-detail
+        api:forecasts-list api:forecasts-detail api:orders-list api:orders-detail
+    """,
+    (PLANNERS, PLANNERS): """
+        api:settings api:lines-list api:lines-detail api:shifts-list api:shifts-detail api:downtime-list
+        api:downtime-detail api:overtime-list api:overtime-detail api:routings-list api:routings-detail
+        api:changeovers-list api:changeovers-detail api:subcontracts-list api:subcontracts-detail api:receipts-list
+        api:receipts-detail api:stock-movements-list api:penalties-list api:penalties-detail api:shipped-list
+        api:shipped-detail api:history-list api:history-detail api:plan-list api:plan-detail api:plan-cancel
+        api:plan-publish api:plan-workbook api:plan-runs api:plan-quantities api:plan-purchases api:plan-shortages
+        api:plan-utilization api:plan-orders api:plan-safety-stocks api:output api:goods-received api:goods-shipped
+        api:floor-reports api:breakdowns api:floor-run-list api:floor-run-detail api:special-order-accept
+        api:special-order-discard
+        jobs:list jobs:job
+        plant:index plant:settings plant:ledger plant:list plant:add plant:edit plant:delete
+        planning:home planning:plans planning:request planning:current planning:overview planning:progress
+        planning:gantt planning:gantt_data planning:grid planning:utilization planning:shortages planning:orders
+        planning:purchases planning:safety_stock planning:product planning:compare planning:changes planning:workbook
+        planning:publish planning:cancel planning:discard
+        operations:dispatch operations:output operations:record-output operations:run-output operations:take-back
+        operations:subcontract-orders operations:confirm-purchase operations:goods-in operations:receive
+        operations:shipping operations:ship operations:upload operations:upload-template operations:breakdown
+        operations:pins operations:pin-quantity operations:ban operations:override-safety-stock operations:release
+        operations:automatic operations:edit operations:special-order-decide operations:availability
+        operations:plan-vs-actual
+        scenarios:list scenarios:new scenarios:scenario scenarios:rename scenarios:delete scenarios:adopt scenarios:add
+        scenarios:change scenarios:remove scenarios:comparison scenarios:invest scenarios:investment
+        scenarios:service-levels scenarios:sweep scenarios:replays scenarios:replay scenarios:delete-study
+        scenarios:keep
+    """,
+    (ADMINS, ADMINS): """
+        accounts:users accounts:add_user accounts:user accounts:tokens accounts:add_token accounts:revoke_token
+        accounts:audit
+    """,
+}
+
+ACCESS = {name: who for who, names in TABLE.items() for name in names.split()}

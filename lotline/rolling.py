@@ -148,13 +148,14 @@ def _carry_line(plant: Plant, line: str, standings: list[Standing], weeks: int) 
         wanted.append(Wanted(state.current_product, state.running_quantity, None, "running"))
     for standing in standings:
         run = standing.dispatched.run
-        if pin := next((pin for pin in pins if same_pin(plant, pin, run)), None):
+        places = (run, run._replace(start=standing.start))  # it may have been pinned after a delay
+        if pin := next((pin for place in places for pin in pins if same_pin(plant, pin, place)), None):
             pins.remove(pin)
         if standing.state == "waiting" and line in plant.sourcing.routes[run.product]:
             if not pin and _is_banned(plant, standing):
                 continue
-            quantity = pin.quantity if pin else standing.left
-            wanted.append(Wanted(run.product, quantity, run.start, "pinned" if pin else None))
+            start = pin.start if pin else run.start
+            wanted.append(Wanted(run.product, pin.quantity if pin else standing.left, start, "pinned" if pin else None))
     runs = _around_pins(plant, line, wanted, weeks) if weeks else []
     calendar = plant.calendar
     pins = [pin for pin in pins if calendar.hour_of(pin.start) >= calendar.start_hour]

@@ -6,30 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lotline.budget import Budget
 from lotline.evaluate import Evaluation, evaluate
 from lotline.plans import Plan
 from lotline.plant import Plant
-from lotline.records import ANY, Order
+from lotline.records import Order
 
 # How many times the dearest other claim on any product an order of this importance counts.
 IMPORTANCE = {"high": 2, "critical": 20}
 UNIT_DAY = 1 / 7 - 1e-9  # unit-weeks; less extra waiting than this is rounding
-BY_PRODUCT = (
-    "products",
-    "routings",
-    "subcontracts",
-    "penalties",
-    "stock",
-    "receipts",
-    "forecasts",
-    "orders",
-    "shipments",
-    "history",
-    "pinned_runs",
-    "pinned_quantities",
-    "bans",
-)
 
 
 class Slip(NamedTuple):
@@ -46,7 +30,7 @@ class Slip(NamedTuple):
 class Offer(NamedTuple):
     on_time: float  # units there by the due date
     complete: date | None  # None: not within the horizon
-    costs: dict[str, float]  # the rise by kind, without the penalty on the special order itself
+    costs: dict[str, float]  # the rise by kind that it causes, without the penalty on the special order itself
     slips: tuple[Slip, ...]
     scheduled: bool  # False: delivery rests on a week that has quantities but no clock times yet
 
@@ -109,73 +93,6 @@ def offer(plant: Plant, plan: Plan, order: Order, before: Evaluation, after: Eva
         costs["backlog"] -= late.cost
     scheduled = served is not None and calendar.day_of(served) < 7 * plan.schedule_weeks
     return Offer(on_time, served, costs, tuple(_slips(plant, order, before, after)), scheduled)
-
-
-def fit_in(plant: Plant, previous: Plan, order: Order, budget: Budget) -> Plan:
-    """A plan for `plant`, which holds the order, that differs from `previous` only where the order's lines are."""
-    # Imported here so that the web server, which only makes offers, loads no solver.
-    from lotline import pipeline
-    from lotline.schedule import schedule_lines
-    from lotline.weekly import replan_later_weeks
-
-    part = _around(plant, previous, order.product)
-    start = _within(previous, part, True)
-    others = _within(previous, part, False)
-    plans = [start]
-    if part.lines and plant.calendar.day_of(order.due_date) < 7 * previous.schedule_weeks:
-        plans.append(schedule_lines(part, start, budget.part(0.35), previous=start))
-    if previous.schedule_weeks < plant.calendar.weeks:
-        plans.append(replan_later_weeks(part, plans[-1], budget.part(0.15, 0.65)))
-    best, evaluation = _cheapest(part, plans)
-    without = evaluate(part.replace(orders=tuple(row for row in part.orders if row != order)), start)
-    if not (evaluation.valid and offer(part, best, order, without, evaluation).is_clean(order)):
-        # Stage 1 may also buy, and move whole lots between weeks.
-        best, _ = _cheapest(part, [best, pipeline.make_plan(part, budget.part(0.4, 0.5), previous=start)])
-    plan = previous.replace(
-        runs=tuple(sorted((*others.runs, *best.runs), key=lambda run: (run.line, run.start))),
-        lots=(*others.lots, *best.lots),
-        purchases=(*others.purchases, *best.purchases),
-    )
-    if evaluate(plant, plan).valid:
-        return plan
-    # The plant has changed so much that the plan in force no longer fits elsewhere.
-    return pipeline.make_plan(plant, budget.part(0.1, 0.1), previous=previous)
-
-
-def _cheapest(plant: Plant, plans: list[Plan]) -> tuple[Plan, Evaluation]:
-    costed = [(plan, evaluate(plant, plan)) for plan in plans]
-    return min(costed, key=lambda pair: (not pair[1].valid, len(pair[1].broken_pins), pair[1].cost))
-
-
-def _around(plant: Plant, previous: Plan, product: str) -> Plant:
-    """The lines that the product is linked to, and their products, with the plan's safety stocks as given ones."""
-    lines = {
-        line for group in plant.sourcing.line_groups if plant.sourcing.routes[product].keys() & group for line in group
-    }
-    products = {product, *(other for line in lines for other in plant.sourcing.products_on[line])}
-    # Everything shares the store; and a stranger on a line sets its first changeover.
-    strangers = {plant.line[line].current_product for line in lines} - products - {None}
-    if plant.settings.storage_limit or strangers:
-        lines, products = set(plant.line), set(plant.product)
-    tables = {name: tuple(row for row in getattr(plant, name) if row.product in products) for name in BY_PRODUCT}
-    stocks = {code: stock.quantity for code, stock in previous.safety_stocks.items()}
-    tables["products"] = tuple(
-        row._replace(safety_stock=stocks.get(row.product, 0)) if row.safety_stock is None else row
-        for row in tables["products"]
-    )
-    tables["lines"] = tuple(plant.line[line] for line in plant.line if line in lines)
-    tables["changeovers"] = tuple(row for row in plant.changeovers if row.line in lines or row.line == ANY)
-    return plant.replace(**tables).with_settings(schedule_weeks=previous.schedule_weeks)
-
-
-def _within(plan: Plan, part: Plant, inside: bool) -> Plan:
-    return plan.replace(
-        runs=tuple(run for run in plan.runs if (run.product in part.product) == inside),
-        lots=tuple(lot for lot in plan.lots if (lot.product in part.product) == inside),
-        purchases=tuple(purchase for purchase in plan.purchases if (purchase.product in part.product) == inside),
-        safety_stocks={code: stock for code, stock in plan.safety_stocks.items() if code in part.product},
-        hour_values={line: values for line, values in plan.hour_values.items() if line in part.line},
-    )
 
 
 class _Waiting(NamedTuple):

@@ -8,11 +8,12 @@ from django.db.models import Max, Q, Sum
 from django.utils import timezone
 
 from apps.operations import floor
-from apps.operations.models import FloorRun, Output, PinnedRun
+from apps.operations.models import FloorRun, Output
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import ledger
-from apps.plant.state import changing, locked
+from apps.plant.state import locked
+from apps.plant.tables import read_table, write_tables
 from lotline.floor import Dispatched, Standing, accrual, follow, not_yet_dispatched
 from lotline.plans import Run
 from lotline.plant import Plant
@@ -52,12 +53,12 @@ def _as_known_at(rows: dict[int, FloorRun], moment: datetime) -> list[Dispatched
             entries[pk] = entries[pk]._replace(settled=None)
     changed = Output.objects.filter(recorded_at__gt=moment).values("run")
     earlier = Q(outputs__recorded_at__lte=moment)
-    for pk, made, reported_at, ended_at in FloorRun.objects.filter(pk__in=changed).values_list(
-        "pk",
-        Sum("outputs__quantity", filter=earlier, default=0),
-        Max("outputs__at", filter=earlier),
-        Max("outputs__at", filter=earlier & Q(outputs__finished=True)),
-    ):
+    reports = FloorRun.objects.filter(pk__in=changed).annotate(
+        made_then=Sum("outputs__quantity", filter=earlier, default=0),
+        reported_then=Max("outputs__at", filter=earlier),
+        ended_then=Max("outputs__at", filter=earlier & Q(outputs__finished=True)),
+    )
+    for pk, made, reported_at, ended_at in reports.values_list("pk", "made_then", "reported_then", "ended_then"):
         if pk in entries:
             entries[pk] = entries[pk]._replace(made=made, reported_at=reported_at, finished=ended_at is not None)
     return list(entries.values())
@@ -103,25 +104,18 @@ def _replace(waiting: list[FloorRun], runs: list[Run], inputs: Plant) -> None:
 
 def _align_pins(inputs: Plant, runs: tuple[Run, ...], standings: list[Standing]) -> None:
     """Pins of runs that have begun are spent. One that a delay has moved follows its run."""
-    pins = list(PinnedRun.objects.all())
-    begun = {pin_of(inputs, s.dispatched.run)[:3] for s in standings if s.state != "waiting"}
-    spent = [pin for pin in pins if (pin.line_id, pin.product_id, pin.start) in begun]
-    planned = [pin_of(inputs, run) for run in runs if run.fixed == "pinned"]
-    held = {(pin.line_id, pin.product_id, pin.start) for pin in pins}
-    behind = [
-        pin
-        for pin in pins
-        if pin not in spent and (pin.line_id, pin.product_id, pin.start) not in {p[:3] for p in planned}
-    ]
-    moved = []
-    for line, product, start, quantity in sorted(pin for pin in planned if pin[:3] not in held):
-        same = [pin for pin in behind if (pin.line_id, pin.product_id, pin.quantity) == (line, product, quantity)]
-        if pin := max((pin for pin in same if pin.start < start), key=lambda pin: pin.start, default=None):
-            behind.remove(pin)
-            pin.start = start
-            moved.append(pin)
-    spent += [pin for pin in behind if pin.start < inputs.calendar.start.replace(tzinfo=None)]
-    if spent or moved:
-        with changing("pinned_runs"):
-            PinnedRun.objects.filter(pk__in=[pin.pk for pin in spent + moved]).delete()
-            PinnedRun.objects.bulk_create(moved, ignore_conflicts=True)
+    held = set(read_table("pinned_runs"))
+    begun = {pin_of(inputs, standing.dispatched.run) for standing in standings if standing.state != "waiting"}
+    planned = {pin_of(inputs, run) for run in runs if run.fixed == "pinned"}
+    pins, unmet = held & planned, held - planned - begun
+    for new in sorted(planned - held):
+        earlier = (old for old in unmet if old._replace(start=new.start) == new and old.start < new.start)
+        if old := max(earlier, default=None):
+            unmet.remove(old)
+            pins.add(new)
+    # A pin that this plan lacks was made since, and waits for the next.
+    taken = {(pin.line, pin.start) for pin in pins}
+    start = inputs.calendar.start.replace(tzinfo=None)
+    pins |= {pin for pin in unmet if pin.start >= start and (pin.line, pin.start) not in taken}
+    if pins - begun != held:
+        write_tables({"pinned_runs": sorted(pins - begun)})

@@ -75,8 +75,8 @@ def _line() -> forms.ChoiceField:
     return forms.ChoiceField(label=_("Line"), choices=choices)
 
 
-def _quantity(label: Any = _("Quantity"), **options: Any) -> forms.FloatField:
-    return forms.FloatField(label=label, min_value=0, max_value=MAX_NUMBER, **options)
+def _quantity(label: Any = None, **options: Any) -> forms.FloatField:
+    return forms.FloatField(label=label or _("Quantity"), min_value=0, max_value=MAX_NUMBER, **options)
 
 
 def _text(label: Any, **options: Any) -> forms.CharField:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime, time, timedelta
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from django.db.models import F, Min, Q
@@ -58,7 +59,7 @@ def achieved_availability() -> Availability | None:
     shares = {
         group: [
             1 - _count(missed[group].values(), low, high) / len(products) / (high - low)
-            for low, high in zip(edges, edges[1:], strict=False)
+            for low, high in pairwise(edges)
         ]
         for group, products in sorted(wanted.items())
     }

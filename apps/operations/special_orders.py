@@ -34,7 +34,7 @@ from lotline.records import Order
 from lotline.special_orders import Offer
 
 JOB = "operations.special_order"
-SOLVER_SECONDS = 6  # leaves room, within ten, for the queue and for saving the draft
+SOLVER_SECONDS = 7  # leaves room, within ten, for the queue and for saving the draft
 Status = SpecialOrder.Status
 
 
@@ -94,16 +94,20 @@ def work_out(request: SpecialOrder, user: Any = None, importance: str = "") -> S
 
 def replan(run: JobRun) -> None:
     """The job: a draft that fits the order in, and the offer that follows from it."""
+    # Imported here, so that the web server loads no solver.
+    from lotline.fitting_in import fit_in
+    from lotline.kernels import compile_kernels, kernels_ready
+
+    if not kernels_ready():
+        compile_kernels()
     request = SpecialOrder.objects.get(pk=run.args["request"])
     with state.snapshot():
         in_force, (source, version) = plan_in_force(), versioned_plant()
         if in_force is None or request.product not in source.product or request.customer not in source.customer:
             raise JobFailed(say("The plan in force, the product or the customer is gone."))
         plant, previous = floor.carry_over(in_force, source)
-    order, before = _as_order(request, plant), evaluate(plant, previous)
-    plant = special_orders.with_order(plant, order)
-    plan = special_orders.fit_in(plant, previous, order, Budget(SOLVER_SECONDS, cancelled=run.cancelled))
-    after = evaluate(plant, plan)
+    order = _as_order(request, plant)
+    plant, plan, after, found = fit_in(plant, previous, order, Budget(SOLVER_SECONDS, cancelled=run.cancelled))
     with run.guard():
         draft = planning.save_draft(
             plant,
@@ -116,8 +120,7 @@ def replan(run: JobRun) -> None:
             data_version=version,
             source=special_orders.with_order(source, order),
         )
-        found = special_orders.offer(plant, plan, order, before, after).to_json()
-        SpecialOrder.objects.filter(job=run.job).update(draft=draft, based_on=in_force, offer=found)
+        SpecialOrder.objects.filter(job=run.job).update(draft=draft, based_on=in_force, offer=found.to_json())
         run.finish(None)
 
 
@@ -153,7 +156,11 @@ def unread_answers(user: Any) -> QuerySet[SpecialOrder]:
 
 def guard_publishing(plan: SavedPlan, **_kwargs: Any) -> None:
     """Receives `plan_published`: a plan must not make goods for an order that nobody has accepted."""
-    if request := SpecialOrder.objects.filter(draft=plan).exclude(status=Status.ACCEPTED).first():
+    if (
+        request := SpecialOrder.objects.filter(draft__in=(plan.pk, plan.parent_id))
+        .exclude(status=Status.ACCEPTED)
+        .first()
+    ):
         message = _("This draft belongs to %(number)s. Accept that special order to publish it.")
         raise planning.PlanConflict(message % {"number": request.number})
 

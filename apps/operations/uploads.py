@@ -11,7 +11,7 @@ from apps.operations import recording
 from apps.plant.errors import Refused
 from apps.plant.state import locked
 from lotline.messages import say
-from lotline.tables import BadInput, Fault
+from lotline.tables import BadInput, Fault, read_rows
 from lotline.tables.declaration.common import CUSTOMER, LINE, PRODUCT, quantity
 from lotline.tables.schema import Column, Kind, Table
 
@@ -113,8 +113,6 @@ SERVICES: dict[str, Callable[..., Any]] = {
 
 def record_file(data: bytes, filename: str, user: Any = None, **options: Any) -> Tally:
     """Raises `BadInput` with every row that cannot be recorded."""
-    from lotline.tables import read_rows
-
     tables = read_rows(data, filename, list(TABLES.values()), **options)
     if sum(map(len, tables.values())) > MAX_REPORTS:
         raise BadInput([Fault(say("A file may hold at most %(most)s reports. Split it.", most=MAX_REPORTS))])

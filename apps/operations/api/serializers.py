@@ -111,7 +111,7 @@ class SlipSerializer(Serializer):
     becomes = serializers.DateField(allow_null=True)
 
 
-class OfferSerializer(Serializer):
+class SpecialOfferSerializer(Serializer):
     on_time = serializers.FloatField()
     complete = serializers.DateField(allow_null=True)
     extra_cost = serializers.FloatField()
@@ -141,10 +141,10 @@ class SpecialOrderSerializer(serializers.ModelSerializer[SpecialOrder]):
             "offer",
         )
 
-    @extend_schema_field(OfferSerializer(allow_null=True))
+    @extend_schema_field(SpecialOfferSerializer(allow_null=True))
     def get_offer(self, order: SpecialOrder) -> Any:
         if order.offer and self.context["request"].user.can_plan:
-            return OfferSerializer(Offer.from_json(order.offer)).data
+            return SpecialOfferSerializer(Offer.from_json(order.offer)).data
         return None
 
 

@@ -56,7 +56,7 @@ class Deliveries(ListPage):
 
     def get_columns(self) -> dict[str, Any]:
         return {
-            "date": Day(_("Due")),
+            "date": Day(_("Due"), linkify=lambda record: reverse("plant:edit", args=["receipts", record.pk])),
             "state": _lateness("date")[1],
             "product_id": Text(_("Product")),
             "product__name": Text(_("Name")),

@@ -37,7 +37,8 @@ def runs_to_record(request: HttpRequest) -> HttpResponse:
             continue
         if standing.state == "waiting":
             has_next.add(run.line)
-        rows.append({"standing": standing, "run": run, "name": plant.product[run.product].name})
+        name, unrecorded = plant.product[run.product].name, standing.output - standing.dispatched.made
+        rows.append({"standing": standing, "run": run, "name": name, "unrecorded": unrecorded})
     rows.sort(key=lambda row: row["run"].line)
     reports = Output.objects.select_related("run", "user").order_by("-pk")
     context = {

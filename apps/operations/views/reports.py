@@ -105,10 +105,6 @@ class PlanAgainstActual(ListPage):
     def runs(self) -> list[dict[str, Any]]:
         return reports.runs_over()
 
-    def chosen(self, *keys: str) -> list[dict[str, Any]]:
-        wanted = {key: value for key in keys if (value := self.request.GET.get(key))}
-        return [run for run in self.runs if wanted.items() <= run.items()]
-
     def get_filters(self) -> list[Choice]:
         return [
             Choice(key, label, [(value, value) for value in sorted({run[key] for run in self.runs})])
@@ -117,10 +113,11 @@ class PlanAgainstActual(ListPage):
 
     def get_rows(self) -> Any:
         states = {(True, True): gettext("Recorded"), (True, False): gettext("Unplanned")}
-        missing = gettext("No final report")
+        wanted = {key: value for key in ("week", "line") if (value := self.request.GET.get(key))}
         return [
-            run | {"state": states.get((run["finished"], run["planned"]), missing)}
-            for run in self.chosen("week", "line")
+            run | {"state": states.get((run["finished"], run["planned"]), gettext("No final report"))}
+            for run in self.runs
+            if wanted.items() <= run.items()
         ]
 
     def get_columns(self) -> dict[str, Any]:
@@ -141,6 +138,6 @@ class PlanAgainstActual(ListPage):
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         return super().get_context_data(**context) | {
-            "by_week": reports.totals_by(self.chosen("line"), "week"),
-            "by_line": reports.totals_by(self.chosen("week"), "line"),
+            "by_week": reports.totals_by(self.runs, "week"),
+            "by_line": reports.totals_by(self.runs, "line"),
         }

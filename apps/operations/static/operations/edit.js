@@ -26,7 +26,7 @@
       const parts = fresh.querySelectorAll(selector);
       document.querySelectorAll(selector).forEach((old, n) => parts[n] && old.replaceWith(parts[n]));
     }
-    document.querySelectorAll(":is(main, .content) > .banner:not(#offline)").forEach((notice) => notice.remove());
+    document.querySelectorAll(".content > .banner").forEach((notice) => notice.remove());
     document.querySelector(".content").prepend(...fresh.querySelectorAll(".content > .banner"));
     window.scrollBy(0, gantt.element.getBoundingClientRect().top - top); // the chart stays under the pointer
     history.replaceState(null, "", url + location.search);
@@ -79,6 +79,10 @@
 
   function showRun(run) {
     prepareDialogs(run?.line, run?.end ?? 0);
+    // The effect and the details both keep to the bottom of the window, so they share a box while both show.
+    const details = document.getElementById("gantt-details");
+    const home = run ? details : details.parentElement;
+    if (effect.parentElement !== home) home.append(effect);
     if (!run) return;
     runForm.hidden = run.fixed === "running";
     document.getElementById("edit-running").hidden = !runForm.hidden;

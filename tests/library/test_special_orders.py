@@ -1,0 +1,90 @@
+"""The plan in force makes each week's 100 of A and 50 of B, and the line can make 400 a week."""
+
+import json
+from datetime import date
+
+import pytest
+
+from lotline import records as r
+from lotline.budget import Budget
+from lotline.evaluate import evaluate
+from lotline.fitting_in import fit_in
+from lotline.plans import Lot, Plan, Purchase
+from lotline.schedule.timing import Wanted, time_runs
+from lotline.special_orders import Offer, offer, penalty_factor, with_order
+from tests.plants import tiny_plant
+
+FRIDAY = date(2027, 1, 8)
+
+
+def in_force(**changes):
+    plant = tiny_plant(**({"stock": [r.Stock("A", 20), r.Stock("B", 20)]} | changes))
+    weeks = plant.calendar.week_labels[1:]
+    lots = tuple(Lot(code, "L1", week, units) for week in weeks for code, units in (("A", 100), ("B", 50)))
+    return plant, Plan(1, time_runs(plant, "L1", [Wanted("A", 100), Wanted("B", 50)]), lots)
+
+
+def special(plant, quantity, due=FRIDAY, importance="normal"):
+    return r.Order("S", "K2", "A", quantity, due, "special", penalty_factor(plant, "A", importance))
+
+
+def worked_out(plant, previous, order):
+    _, plan, _, found = fit_in(plant, previous, order, Budget(0.5, repeatable=True))
+    assert evaluate(with_order(plant, order), plan).faults == ()
+    return plan, found
+
+
+@pytest.mark.parametrize(("quantity", "covered"), [(20, True), (21, False)])
+def test_spare_stock_covers_an_order_to_the_unit(quantity, covered):
+    plant, plan = in_force()
+    order = special(plant, quantity)
+    found = offer(with_order(plant, order), plan, order, evaluate(plant, plan))
+    assert (found.is_clean(order), found.on_time) == (covered, 20)
+
+
+def test_an_order_served_by_making_others_wait_is_not_covered():
+    plant, plan = in_force()
+    order = special(plant, 40, importance="high")
+    found = offer(with_order(plant, order), plan, order, evaluate(plant, plan))
+    assert (found.complete, found.is_clean(order)) == (FRIDAY, False)
+    assert [slip[:3] for slip in found.slips] == [(None, "K1", "A")]
+    assert Offer.from_json(json.loads(json.dumps(found.to_json()))) == found
+
+
+@pytest.mark.parametrize(("due", "scheduled"), [(FRIDAY, True), (date(2027, 1, 20), False)])
+def test_free_hours_deliver_it_on_time(due, scheduled):
+    plant, previous = in_force()
+    _, found = worked_out(plant, previous, special(plant, 150, due))
+    assert (found.complete, found.on_time, found.slips, found.scheduled) == (due, 150, (), scheduled)
+
+
+def test_importance_decides_who_waits_for_a_full_line():
+    plant, previous = in_force(orders=[r.Order("O", "K1", "A", 100, FRIDAY)])
+    _, normal = worked_out(plant, previous, special(plant, 380))
+    assert normal.complete > FRIDAY and not any(slip.order for slip in normal.slips)
+    _, critical = worked_out(plant, previous, special(plant, 380, importance="critical"))
+    assert critical.complete == FRIDAY
+    assert (critical.slips[0].order, critical.slips[0].was, critical.slips[0].becomes) == ("O", None, date(2027, 1, 17))
+    assert critical.is_worse_than(normal) and critical.extra_cost > normal.extra_cost
+
+
+def test_stage_1_buys_what_the_line_cannot_make_and_other_lines_are_left_alone():
+    plant, previous = in_force(
+        products=[r.Product(code, 260, safety_stock=0) for code in "ABC"],
+        lines=[r.Line("L1"), r.Line("L2")],
+        routings=[r.Routing("A", "L1", 10), r.Routing("B", "L1", 10), r.Routing("C", "L2", 10)],
+        subcontracts=[r.Subcontract("A", "Ege", 261, 0)],
+    )
+    needless = time_runs(plant, "L2", [Wanted("C", 70)])
+    previous = previous.replace(runs=previous.runs + needless)
+    plan, found = worked_out(plant, previous, special(plant, 900))
+    assert (found.complete, plan.runs[-1]) == (FRIDAY, needless[0])
+    assert found.costs["premium"] == sum(purchase.quantity for purchase in plan.purchases) >= 500
+
+
+def test_savings_that_any_re_plan_finds_are_not_credited_to_the_order():
+    plant, previous = in_force(subcontracts=[r.Subcontract("A", "Ege", 300, 1)])
+    wasteful = previous.replace(purchases=(Purchase("A", "Ege", "2027-W01", "2027-W02", 100),))
+    plan, found = worked_out(plant, wasteful, special(plant, 150))
+    assert (plan.purchases, found.costs["premium"]) == ((), 0)
+    assert 0 < found.extra_cost < 150

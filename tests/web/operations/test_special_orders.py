@@ -1,0 +1,109 @@
+from datetime import date
+
+import pytest
+from django.urls import reverse
+
+from apps.demand.models import Order
+from apps.demand.services import place_order
+from apps.operations import special_orders
+from apps.operations.models import SpecialOrder
+from apps.planning.errors import PlanConflict
+from apps.planning.models import SavedPlan
+from apps.planning.selectors import plan_in_force
+from apps.plant import ledger
+from apps.plant.errors import Conflict, Refused
+from tests.conftest import client_of
+
+FRIDAY = date(2027, 1, 8)
+
+
+@pytest.fixture(autouse=True)
+def _quick_solver(monkeypatch):
+    monkeypatch.setattr(special_orders, "SOLVER_SECONDS", 0.6)
+
+
+def ask(user, quantity, **more):
+    wanted = {"product": "A", "customer": "K2", "quantity": quantity, "due_date": FRIDAY}
+    return special_orders.ask(user, **(wanted | more))
+
+
+def decide(client, order, decision, **fields):
+    url = reverse("operations:special-order-decide", args=[order.pk])
+    page = client.post(url, {"decision": decision, **fields}, follow=True)
+    order.refresh_from_db()
+    return page
+
+
+def test_an_order_that_the_plan_covers_is_answered_at_once(factory, planner, planner_client):
+    order, plan = ask(planner, 20), plan_in_force()
+    assert (order.status, order.job) == ("open", None)
+    assert "The plan in force covers it" in planner_client.get(order.get_absolute_url()).text
+    assert not Order.objects.exists()
+    decide(planner_client, order, "accept")
+    assert list(Order.objects.values_list("order", "quantity", "kind")) == [(order.number, 20, "special")]
+    assert (order.promised_date, plan_in_force()) == (FRIDAY, plan)
+    assert "decided already" in decide(planner_client, order, "accept").text
+
+
+def test_a_request_from_sales_is_re_planned_decided_and_answered(factory, sales_client, planner_client, run_jobs):
+    form = {"product": "A", "customer": "K2", "quantity": 120, "due_date": FRIDAY, "importance": "normal"}
+    sales_client.post(reverse("operations:special-order-new"), form)
+    sales_client.post(reverse("operations:special-order-new"), form)
+    run_jobs()
+    order, old = SpecialOrder.objects.get(), plan_in_force()
+    assert (order.offer["complete"], order.draft.is_draft, Order.objects.count()) == ("2027-01-08", True, 0)
+    assert "1 special order is waiting" in planner_client.get(reverse("operations:pins")).text
+    assert "Extra cost" in planner_client.get(order.get_absolute_url()).text
+    assert "cost" not in sales_client.get(order.get_absolute_url()).text
+    with pytest.raises(PlanConflict, match="Accept that special order"):
+        factory.publish(order.draft)
+    assert plan_in_force() == old
+
+    decide(planner_client, order, "accept", reply="Ready on Friday", version=order.version)
+    assert (plan_in_force(), Order.objects.get().quantity) == (order.draft, 120)
+    assert "has an answer: Accepted" in sales_client.get("/", follow=True).text
+    answer = sales_client.get(order.get_absolute_url()).text
+    assert "in full on 8 Jan 2027" in answer and "Ready on Friday" in answer and "cost" not in answer
+    assert "has an answer" not in sales_client.get("/", follow=True).text
+
+
+def test_discarding_leaves_no_order_and_no_draft(factory, planner, planner_client, run_jobs):
+    order = ask(planner, 120)
+    run_jobs()
+    decide(planner_client, order, "decline")
+    assert (order.status, Order.objects.count(), SavedPlan.objects.count()) == ("discarded", 0, 1)
+
+
+def test_an_offer_that_no_longer_holds_is_worked_out_again_and_not_accepted(factory, planner, planner_client):
+    order = ask(planner, 20)
+    ledger.count_stock("A", 0)
+    assert "Things have changed" in decide(planner_client, order, "accept").text
+    assert (order.status, Order.objects.count()) == ("working", 0)
+
+
+def test_the_offer_accepted_is_the_one_that_was_seen(factory, planner):
+    order = ask(planner, 20)
+    special_orders.work_out(order, planner, "critical")
+    with pytest.raises(Conflict, match="just changed"):
+        special_orders.accept(order, planner, version=order.version)
+
+
+def test_the_api_shows_planners_whose_orders_slip(factory, planner_api, sales_api, run_jobs):
+    place_order("K1", "A", 100, FRIDAY, number="O-1")
+    body = {"product": "A", "customer": "K2", "quantity": 380, "due_date": FRIDAY, "importance": "critical"}
+    url = f"/api/v1/special-orders/{sales_api.post('/api/v1/special-orders/', body).json()['id']}/"
+    run_jobs()
+    offer = planner_api.get(url).json()["offer"]
+    assert (offer["complete"], offer["slips"][0]["order"]) == ("2027-01-08", "O-1")
+    assert offer["extra_cost"] > 0
+    assert (sales_api.get(url).json()["offer"], sales_api.post(url + "accept/").status_code) == (None, 403)
+    assert planner_api.post(url + "accept/").json()["status"] == "accepted"
+
+
+def test_sales_reach_only_their_own_requests_and_customers(factory, planner, make_user):
+    limited = make_user("deniz", "sales", customers=["K1"])
+    assert client_of(limited).get(ask(planner, 5).get_absolute_url()).status_code == 404
+    with pytest.raises(Refused, match="no customer"):
+        ask(limited, 5)
+    with pytest.raises(Refused, match="end of the horizon"):
+        ask(limited, 5, customer="K1", due_date=date(2027, 2, 1))

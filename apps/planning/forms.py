@@ -8,8 +8,9 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.planning.services import DEFAULT_TIME_LIMIT
 from apps.ui import formats
+from apps.ui.menu import Label
 
-TIME_LIMITS = {10: _("10 seconds"), 30: _("30 seconds"), 60: _("1 minute"), 300: _("5 minutes"), 900: _("15 minutes")}
+TIME_LIMITS: dict[int, Label] = {10: _("10 seconds"), 30: _("30 seconds"), 60: _("1 minute"), 300: _("5 minutes"), 900: _("15 minutes")}
 
 
 class PlanRequestForm(forms.Form):

@@ -21,7 +21,7 @@ from lotline.plans import Plan, Run, SafetyStock
 from lotline.plant import Plant
 from lotline.safety_stock import days_of_cover
 
-ROW_MODELS = (
+ROW_MODELS: tuple[Any, ...] = (
     models.PlannedRun,
     models.WeeklyQuantity,
     models.PlannedPurchase,

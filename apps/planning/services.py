@@ -55,7 +55,7 @@ def request_plan(
     """
     if not 0 < time_limit <= settings.MAX_TIME_LIMIT:
         raise Refused(_("The time limit must be above 0 and at most %(most)s s.") % {"most": settings.MAX_TIME_LIMIT})
-    inputs = plant and plant_to_bytes(plant.with_clock_stopped())
+    inputs = plant_to_bytes(plant.with_clock_stopped()) if plant else None
     wanted = {
         "start_from": start_from and start_from.pk,
         "lines": list((start_from and lines) or ()),
@@ -96,7 +96,7 @@ def save_draft(
     """
     plant = plant.with_clock_stopped()
     results, inputs = work_out(plant, plan, evaluation), plant_to_bytes(plant)
-    tables = source and plant_to_bytes(source)
+    tables = plant_to_bytes(source) if source else None
     if data_version is None and parent is not None:
         data_version, tables = parent.data_version, read_blob(parent.pk, "source") or read_blob(parent.pk, "inputs")
     with transaction.atomic():

@@ -63,7 +63,7 @@ def gantt_data(saved: SavedPlan) -> dict[str, Any]:
         "now": now,
         "frozen_until": now + stored["frozen_hours"] * HOUR if freezes else None,
         "days": [day | {"week": day["week"] and week_name(day["week"])} for day in stored["days"]],
-        "runs": [{**run, **{name: run[name] and _milliseconds(run[name]) for name in RUN_MOMENTS}} for run in runs],  # type: ignore[literal-required]
+        "runs": [{**run, **{name: run[name] and _milliseconds(run[name]) for name in RUN_MOMENTS}} for run in runs],
     }
 
 

@@ -55,12 +55,12 @@ class Coded(Text):
 
 
 class Reason(Sentence):
-    def render(self, record: Any) -> str:  # type: ignore[override]
+    def render(self, record: Any) -> str:
         return render_to_string("planning/_reason.html", {"record": record})
 
 
 class Delivery(Text):
-    def render(self, record: Any) -> str:  # type: ignore[override]
+    def render(self, record: Any) -> str:
         return render_to_string("planning/_delivery.html", {"record": record})
 
 
@@ -73,5 +73,5 @@ class RowSlot(Text):
         super().__init__(_("Actions"), empty_values=(), orderable=False, exclude_from_export=True)
         self.slot, self.page = slot, lambda: page  # behind a function, since tables deep-copy their columns
 
-    def render(self, record: Any) -> str:  # type: ignore[override]
+    def render(self, record: Any) -> str:
         return render_slot(self.slot, {**self.page(), "row": record})

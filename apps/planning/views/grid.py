@@ -34,7 +34,7 @@ class WeeklyGrid(PlanPage):
 
     def page_context(self) -> dict[str, Any]:
         query, summary = self.request.GET, self.plan.summary
-        chosen = {
+        chosen: dict[str, Any] = {
             "q": query.get("q", ""),
             "show": _one_of(query.get("show"), list(MEASURES)) or "supply",
             "line": _one_of(query.get("line"), [line["line"] for line in summary["lines"]]),

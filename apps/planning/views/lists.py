@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from django.db.models import Count, F, QuerySet, Sum
+from django.db.models import Count, F, Q, QuerySet, Sum
 from django.utils.translation import gettext_lazy as _
 from django_tables2 import Column
 
 from apps.planning.forms import PlanRequestForm
 from apps.planning.labels import REASON_KINDS, SAFETY_STOCK_BASES, week_name
-from apps.planning.models import SavedPlan
+from apps.planning.models import SavedPlan, Status
 from apps.planning.views.base import PAGES, PlanMixin, product_url
 from apps.planning.views.columns import Coded, Customer, Delivery, ProductLink, Reason, RowSlot, Week
 from apps.ui import formats
@@ -20,12 +20,12 @@ from apps.ui.templatetags.ui import badge
 
 
 class PlanName(Text):
-    def render(self, record: SavedPlan) -> str:  # type: ignore[override]
+    def render(self, record: SavedPlan) -> str:
         return str(record)
 
 
 class Standing(Text):
-    def render(self, record: SavedPlan) -> str:  # type: ignore[override]
+    def render(self, record: SavedPlan) -> str:
         return badge(record.standing, record.tone)
 
 
@@ -54,8 +54,8 @@ class Plans(ListPage):
 
     def get_rows(self) -> QuerySet[SavedPlan]:
         plans = SavedPlan.objects.select_related("requested_by").defer("summary")
-        wanted = {"published": {"published_at__isnull": False}, "drafts": {"published_at": None, "status": "done"}}
-        return plans.filter(**wanted.get(self.request.GET.get("show", ""), {}))
+        wanted = {"published": Q(published_at__isnull=False), "drafts": Q(published_at=None, status=Status.DONE)}
+        return plans.filter(wanted.get(self.request.GET.get("show", ""), Q()))
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
         return super().get_context_data(plan_form=PlanRequestForm(), **extra)

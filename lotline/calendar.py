@@ -82,8 +82,11 @@ class Calendar:
         self.start_day = self.first_day.weekday()
         self.start_hour = self.hour_of(self.start)
         self.week_labels = tuple(week_label(self.date_of(7 * week)) for week in range(self.weeks))
-        # The hour at which each day begins, and the horizon's end as one more.
-        self.day_hours = np.array([self.hour_of(self._midnight(day)) for day in range(self.days + 1)])
+
+    @cached_property
+    def day_hours(self) -> NDArray[np.float64]:
+        """The hour at which each day begins, and the horizon's end as one more."""
+        return np.array([self.hour_of(self._midnight(day)) for day in range(self.days + 1)])
 
     def hour_of(self, moment: datetime) -> float:
         """A naive moment is read on the plant's clock."""

@@ -145,8 +145,17 @@ def _stocks(
         first_class=np.cumsum([0, *map(len, extra)], dtype=np.int64),
         extra_penalty=np.concatenate(extra),
         demand=np.concatenate(demand),
-        cheaper=np.concatenate([(own[-1] - own).cumsum(axis=1) for own in demand]),
+        cheaper=np.concatenate([_most_cheaper(own, supply) for own, supply in zip(demand, arrivals, strict=True)]),
     )
+
+
+def _most_cheaper(demand: Floats, arrivals: Floats) -> Floats:
+    """The backlog outside each class if nothing is made or bought. Any supply can only lessen it."""
+    late, on_hand = np.zeros((len(demand), len(arrivals) + 1)), 0.0
+    for week, arriving in enumerate(arrivals.tolist()):
+        missing = late[:, week] + demand[:, week] - on_hand - arriving
+        late[:, week + 1], on_hand = np.maximum(missing, 0), max(0.0, -missing[-1])
+    return late[-1, 1:] - late[:, 1:]
 
 
 def _sources(

@@ -105,26 +105,25 @@ class WeeklyModel(LinearModel):
         self.add(held, short, most_stock)
 
     def add_inventory_cuts(self, reach: int) -> None:
-        """Demand of up to `reach` weeks with no setup among them comes from stock or waits: the (l, S) inequalities."""
-        stocks, sources = self.problem.stocks, self.problem.sources
-        due = np.diff(stocks.need, axis=1, prepend=0)
+        """The (l, S) inequalities over spans of up to `reach` weeks, for backlog and again for safety stock."""
         for length in range(1, min(reach, self.problem.weeks - 1) + 1):
-            for safety in (False, True) if stocks.safety.any() else (False,):
-                # Row [product, first week − 1] covers the weeks from the first to `length` − 1 later.
-                total = stocks.need[:, length:] - stocks.need[:, :-length]
-                count = total.shape[1]
-                rows = self.rows(total)
-                self.add(rows, self.spare[:, :count])
-                self.add(rows[self.owner], self.late[:, length:])
-                if safety:
-                    self.row_lower[rows] -= stocks.safety[:, None]
-                    self.add(rows, self.safe[:, length:], -1)
-                else:
-                    self.add(rows, self.safe[:, :count])
-                for step in range(length):
-                    rest = sum(np.maximum(due[:, 1 + later : 1 + later + count], 0) for later in range(step, length))
-                    self.add(
-                        rows[sources.product],
-                        self.setups[:, 1 + step : 1 + step + count],
-                        np.asarray(rest)[sources.product],
-                    )
+            self._cover_span(length, safety=False)
+            if self.problem.stocks.safety.any():
+                self._cover_span(length, safety=True)
+
+    def _cover_span(self, length: int, safety: bool) -> None:
+        """Until a span's first setup, its demand comes from the stock before it, or is missing at a count."""
+        stocks, product = self.problem.stocks, self.problem.sources.product
+        spans, due = self.problem.weeks - length, np.maximum(np.diff(stocks.need, axis=1), 0)
+        rows = self.rows(stocks.need[:, length:] - stocks.need[:, :spans] - safety * length * stocks.safety[:, None])
+        self.add(rows, self.spare[:, :spans])
+        if not safety:
+            self.add(rows, self.safe[:, :spans])
+        ahead = np.zeros(rows.shape)
+        for step in reversed(range(length)):
+            weeks = slice(1 + step, 1 + step + spans)
+            ahead = ahead + due[:, step : step + spans]
+            self.add(rows[product], self.setups[:, weeks], ahead[product])
+            self.add(rows[self.owner], self.late[:, weeks])
+            if safety:
+                self.add(rows, self.safe[:, weeks], -1)

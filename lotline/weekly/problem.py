@@ -31,7 +31,7 @@ class Stocks(NamedTuple):
     first_class: Ints  # [product + 1]
     extra_penalty: Floats  # [class] per lot and week, over the next cheaper penalty
     demand: Floats  # [class, week]
-    cheaper: Floats  # [class, week] the product's other demand, up to that week
+    cheaper: Floats  # [class, week] the most of the product's other demand that can be waiting
 
 
 class Sources(NamedTuple):

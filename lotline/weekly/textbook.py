@@ -1,15 +1,13 @@
 """Stage 1 the textbook way: one MIP, on OR-Tools alone."""
 
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from datetime import timedelta
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import NamedTuple
 
 import numpy as np
-from ortools.math_opt import model_pb2
-from ortools.math_opt.python import mathopt
-from ortools.util.python.solve_interrupter import SolveInterrupter
+from ortools.linear_solver import pywraplp
+from ortools.linear_solver.linear_solver_pb2 import MPModelProto, MPSolutionResponse
+from ortools.linear_solver.python.model_builder_helper import ModelBuilderHelper, to_mpmodel_proto
+from scipy.sparse import csr_matrix
 
 from lotline.budget import Budget
 from lotline.weekly.linear import LinearModel
@@ -37,56 +35,43 @@ def textbook_model(problem: Problem) -> WeeklyModel:
     return model
 
 
-def solve_model(model: WeeklyModel, budget: Budget, solver: str = "GSCIP") -> Answer:
+def solve_model(model: WeeklyModel, budget: Budget, solver_name: str = "SCIP") -> Answer:
     """With no solution in time, the answer is to make only what is pinned."""
-    sources, loaded = model.problem.sources, mathopt.Model.from_model_proto(_proto(model))
-    parameters = mathopt.SolveParameters(relative_gap_tolerance=1e-6, random_seed=budget.seed)
-    if budget.repeatable and solver == "GSCIP":
-        parameters.node_limit = 1 + round(NODES_A_SECOND * budget.seconds)
+    sources, solver = model.problem.sources, pywraplp.Solver.CreateSolver(solver_name)
+    solver.LoadModelFromProto(_proto(model))
+    if solver_name == "SCIP":
+        nodes = 1 + round(NODES_A_SECOND * budget.seconds) if budget.repeatable else -1
+        solver.SetSolverSpecificParametersAsString(
+            f"limits/totalnodes = {nodes}\nrandomization/randomseedshift = {budget.seed}\nmisc/catchctrlc = FALSE"
+        )
     else:
-        parameters.time_limit = timedelta(seconds=0.9 * budget.left())
-    parameters.threads = budget.cores if solver == "CP_SAT" else None
-    with _interrupter(budget) as interrupter:
-        result = mathopt.solve(loaded, mathopt.SolverType[solver], params=parameters, interrupter=interrupter)
-    budget.check()
-    bound = max(0.0, result.termination.objective_bounds.dual_bound)
-    if not result.has_primal_feasible_solution():
-        return Answer(sources.pinned.copy(), bound)
-    values = np.array(result.variable_values(list(loaded.variables())))
-    lots = np.floor(values[model.lots] + 1e-5)
-    return Answer(np.where((values[model.setups] > 0.5) & (lots >= sources.least), lots, 0.0), bound)
-
-
-@contextmanager
-def _interrupter(budget: Budget) -> Iterator[SolveInterrupter]:
-    interrupter, finished = SolveInterrupter(), threading.Event()
-
-    def watch() -> None:
-        while not finished.wait(0.2):
+        solver.SetNumThreads(budget.cores)
+    if not (budget.repeatable and solver_name == "SCIP"):
+        solver.SetTimeLimit(1 + round(900 * budget.left()))  # ms; solvers overrun a little
+    parameters = pywraplp.MPSolverParameters()
+    parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 1e-6)
+    with ThreadPoolExecutor(1) as pool:
+        solving = pool.submit(solver.Solve, parameters)
+        while wait([solving], timeout=0.2).not_done:
             if budget.cancelled():
-                interrupter.interrupt()
+                solver.InterruptSolve()
+    budget.check()
+    if solving.result() not in (solver.OPTIMAL, solver.FEASIBLE):
+        return Answer(sources.pinned.copy(), 0.0)
+    response = MPSolutionResponse()
+    solver.FillSolutionResponseProto(response)
+    values = np.array(response.variable_value)
+    lots = np.floor(values[model.lots] + 1e-5)
+    lots[(values[model.setups] < 0.5) | (lots < sources.least)] = 0
+    return Answer(lots, max(0.0, solver.Objective().BestBound()))
 
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        yield interrupter
-    finally:
-        finished.set()
 
-
-def _proto(model: LinearModel) -> model_pb2.ModelProto:
-    proto = model_pb2.ModelProto()
-    proto.variables.ids.extend(range(len(model.cost)))
-    proto.variables.lower_bounds.extend(model.lower.tolist())
-    proto.variables.upper_bounds.extend(model.upper.tolist())
-    proto.variables.integers.extend(model.whole.tolist())
-    proto.objective.offset = model.offset
-    proto.objective.linear_coefficients.ids.extend(range(len(model.cost)))
-    proto.objective.linear_coefficients.values.extend(model.cost.tolist())
-    proto.linear_constraints.ids.extend(range(len(model.row_lower)))
-    proto.linear_constraints.lower_bounds.extend(model.row_lower.tolist())
-    proto.linear_constraints.upper_bounds.extend(model.row_upper.tolist())
+def _proto(model: LinearModel) -> MPModelProto:
     rows, columns, factors = model.matrix()
-    proto.linear_constraint_matrix.row_ids.extend(rows.tolist())
-    proto.linear_constraint_matrix.column_ids.extend(columns.tolist())
-    proto.linear_constraint_matrix.coefficients.extend(factors.tolist())
-    return proto
+    matrix = csr_matrix((factors, (rows, columns)), shape=(len(model.row_lower), len(model.cost)))
+    builder = ModelBuilderHelper()
+    builder.fill_model_from_sparse_data(model.lower, model.upper, model.cost, model.row_lower, model.row_upper, matrix)
+    builder.set_objective_offset(model.offset)
+    for column in np.flatnonzero(model.whole).tolist():
+        builder.set_var_integrality(column, True)
+    return to_mpmodel_proto(builder)

@@ -95,7 +95,7 @@ def test_a_planner_lives_through_a_week(page, log_in, planner, worker):
 
     # An hour into the first run of A, the line has made 8 and scrapped 2.
     run = FloorRun.objects.filter(product="A").earliest("start")
-    now = run.start + timedelta(hours=1)
+    now = run.start.replace(second=0) + timedelta(hours=1)
     set_clock(now.weekday(), f"{now:%H:%M}")
     page.get_by_role("link", name="Record", exact=True).click()
     form = page.get_by_role("form", name=f"Run {run.pk}", exact=True)

@@ -1,14 +1,12 @@
 """Finishing forecasts and history, which a file may give in part, with what the plant knows."""
 
-from collections.abc import Iterable
-
 from lotline.messages import say
 from lotline.plant import Plant
 from lotline.records import Forecast, History
 from lotline.tables.contents import Contents
 from lotline.tables.faults import BadInput, Level
 from lotline.tables.overlaps import by_pair, overlapping, shortest_first
-from lotline.tables.past_forecasts import ForecastBook, PastForecast, with_forecasts
+from lotline.tables.past_forecasts import ForecastBook, KeptWeeks, with_forecasts
 from lotline.tables.rows.demand import Channel
 from lotline.tables.splitting import Splitter
 
@@ -44,7 +42,7 @@ def without_overlaps(contents: Contents, rows: list[Forecast], plant: Plant) -> 
     ]
 
 
-def complete_history(contents: Contents, plant: Plant, kept: Iterable[PastForecast] | None) -> list[History]:
+def complete_history(contents: Contents, plant: Plant, kept: KeptWeeks) -> list[History]:
     """Actuals alone get their forecasts from `kept`, or else from the plant's forecasts."""
     rows = contents.tables["history"]
     if all(row.actual is not None and row.forecast is not None for row in rows):
@@ -52,8 +50,7 @@ def complete_history(contents: Contents, plant: Plant, kept: Iterable[PastForeca
     # In a grid, a blank beside a forecast is no demand, unless the period has no actuals at all: then it is to come.
     past = {row.period for row in rows if row.actual is not None}
     rows = [row._replace(actual=row.actual or 0.0) for row in rows if row.period in past and row[2:] != (None, None)]
-    standing = ((row.product, row.period, row.quantity) for row in plant.forecasts)
-    complete = with_forecasts(rows, plant.history, ForecastBook(standing if kept is None else kept, plant.settings))
+    complete = with_forecasts(rows, plant.history, ForecastBook(plant, kept))
     if rows and not complete:
         cause = say("The file has no forecast column, and no forecasts were kept for its periods.")
         contents.say(cause, "history", Level.ERROR)

@@ -27,6 +27,7 @@ Progress = Callable[[float], None]
 @dataclass
 class Contents:
     layouts: list[Layout] = field(default_factory=list)  # of every sheet, whether it is read or not
+    skipped: list[Layout] = field(default_factory=list)  # recognised, and still not to be read
     sheets: dict[str, list[SheetRows]] = field(default_factory=dict)  # by table
     tables: dict[str, list[Any]] = field(default_factory=dict)  # the sound rows
     general: list[Fault] = field(default_factory=list)  # of no one sheet
@@ -98,7 +99,7 @@ def read_contents(
     progress: Progress = lambda fraction: None,
 ) -> None:
     """Codes may be the file's own or those of `base`, unless the file is `replacing` the table that defines them."""
-    layouts = [layout for layout in contents.layouts if layout.table]
+    layouts = [layout for layout in contents.layouts if layout.table and layout not in contents.skipped]
     dialects = decide_dialects(layouts, options, contents.general)
     codes = plant_codes(base) if base else {}
     zone = base.settings.time_zone if base else "UTC"
@@ -134,8 +135,7 @@ def _define(name: str, sheets: list[SheetRows], stored: Sequence[Any], codes: di
 def _together(table: Table, sheets: list[SheetRows]) -> list[Any]:
     """The table's rows from all its sheets. A key may come twice only in one sheet, and only where rows add up."""
     rows = [row for sheet in sheets for row in sheet.records.values()]
-    keys = list(zip(*([row[place] for row in rows] for place in table.key_places), strict=True))
-    if len(set(keys)) == len(keys):
+    if len(set(map(table.key_of, rows))) == len(rows):
         return rows
     seen: dict[tuple[Any, ...], tuple[SheetRows, int, int]] = {}
     kept: list[Any] = []

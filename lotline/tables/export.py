@@ -80,10 +80,10 @@ def table_sheet(plant: Plant, name: str, translate: Translate = str) -> Sheet:
 
 def template_workbook(translate: Translate = str) -> bytes:
     """Every table with no rows, behind a sheet that explains them."""
-    headings = [say("Sheet"), say("Column or setting"), say("Needed"), say("Meaning")]
+    headings = [say("Sheet"), say("Column or setting"), say("Needed"), say("Default"), say("Meaning")]
     guide = [row for table in ALL_TABLES.values() for row in _guide_rows(table, translate)]
     sheets = [table_sheet(Plant(), name, translate) for name in ALL_TABLES]
-    sheets[0] = sheets[0]._replace(rows=[(key, spelled(value)) for key, value in rows_of(Plant(), "settings")])
+    sheets[0] = sheets[0]._replace(rows=[(key, None) for key in SETTINGS])
     return workbook_bytes([Sheet("Read me", [heading.render(translate) for heading in headings], guide), *sheets])
 
 
@@ -104,9 +104,11 @@ def _note(column: Column, translate: Translate) -> str:
     return f"{column.label.render(translate)}. {need.render(translate)} {column.note.render(translate)}"
 
 
-def _guide_rows(table: Table, translate: Translate) -> list[tuple[str, str, str, str]]:
-    def row(name: str, entry: Table | Column) -> tuple[str, str, str, str]:
-        return table.name, name, say("yes").render(translate) if entry.required else "", entry.note.render(translate)
+def _guide_rows(table: Table, translate: Translate) -> list[tuple[Any, ...]]:
+    def row(name: str, entry: Table | Column) -> tuple[Any, ...]:
+        default = spelled(getattr(Settings(), name)) if name and table is SETTINGS_TABLE else None
+        need = say("yes").render(translate) if entry.required else ""
+        return table.name, name, need, default, entry.note.render(translate)
 
     columns = SETTINGS.values() if table is SETTINGS_TABLE else table.columns
     return [row("", table), *(row(column.name, column) for column in columns)]

@@ -1,38 +1,48 @@
 """Setting actual demand against what had been forecast for it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from lotline.periods import day_shares
+from lotline.plant import Plant
 from lotline.records import History
-from lotline.settings import Settings
 from lotline.tables.overlaps import DECIMALS, days_of
 
-PastForecast = tuple[str, str, float]  # product, period and quantity
+Week = Mapping[str, Sequence[float | None]]  # by product: a figure for each day from Monday, or None
+KeptWeeks = Mapping[str, Week]  # by ISO week
 
 
 class ForecastBook:
-    """Each product's forecast by day, for all customers together."""
+    """Each product's forecast by day, for all customers together: as it was kept, or else as it stands."""
 
-    def __init__(self, forecasts: Iterable[PastForecast], settings: Settings) -> None:
+    def __init__(self, plant: Plant, kept: KeptWeeks) -> None:
         totals: dict[tuple[str, str], float] = defaultdict(float)
-        for product, period, quantity in forecasts:
+        for product, _, period, quantity in plant.forecasts:
             totals[product, period] += quantity
-        self._daily: dict[str, dict[date, float]] = defaultdict(lambda: defaultdict(float))
+        self._daily: dict[str, dict[date, float]] = defaultdict(dict)
+        settings = plant.settings
         for (product, period), quantity in totals.items():
+            daily = self._daily[product]
             for day, share in day_shares(period, settings.weekday_weights, settings.month_end_weight):
-                self._daily[product][day] += quantity * share
+                daily[day] = daily.get(day, 0.0) + quantity * share
+        for week, products in kept.items():
+            days = sorted(days_of(week))
+            for product, figures in products.items():
+                self._daily[product].update((d, f) for d, f in zip(days, figures, strict=True) if f is not None)
+        self._closed = {day for day, weight in enumerate(settings.weekday_weights) if not weight}
 
-    @property
-    def products(self) -> list[str]:
-        return list(self._daily)
+    def week(self, week: str) -> Week:
+        days = sorted(days_of(week))
+        known = ((product, daily) for product, daily in self._daily.items() if not daily.keys().isdisjoint(days))
+        return {product: [daily.get(day) for day in days] for product, daily in known}
 
-    def total(self, product: str, period: str, whole: bool = True) -> float | None:
-        """None unless the product has a forecast for every day of the period; without `whole`, for any."""
-        daily = self._daily.get(product, {})
-        known = [daily[day] for day in sorted(days_of(period)) if day in daily]
-        return round(sum(known), DECIMALS) if len(known) >= (len(days_of(period)) if whole else 1) else None
+    def total(self, product: str, period: str) -> float | None:
+        """None unless the product has a forecast for every day of the period on which there is demand."""
+        daily, days = self._daily.get(product, {}), sorted(days_of(period))
+        known = [daily[day] for day in days if day in daily]
+        whole = known and all(day in daily or day.weekday() in self._closed for day in days)
+        return round(sum(known), DECIMALS) if whole else None
 
 
 def with_forecasts(rows: Sequence[History], stored: Sequence[History], book: ForecastBook) -> list[History]:

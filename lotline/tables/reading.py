@@ -80,5 +80,5 @@ def _with_demand(contents: Contents, plant: Plant) -> Plant:
         rows = complete_forecasts(contents, plant)
         plant = plant.replace(forecasts=tuple(row for row in rows if row.quantity is not None))
     if "history" in contents.tables:
-        plant = plant.replace(history=tuple(complete_history(contents, plant, None)))
+        plant = plant.replace(history=tuple(complete_history(contents, plant, {})))
     return plant

@@ -1,8 +1,10 @@
 """The terms in which tables and columns are declared."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 from lotline.messages import Message
@@ -77,5 +79,7 @@ class Table:
     def key_places(self) -> tuple[int, ...]:
         return tuple(self.names.index(name) for name in self.key)
 
-    def key_of(self, row: tuple[Any, ...]) -> tuple[Any, ...]:
-        return tuple([row[place] for place in self.key_places])
+    @cached_property
+    def key_of(self) -> Callable[[Any], tuple[Any, ...]]:
+        places = self.key_places
+        return itemgetter(*places) if len(places) > 1 else lambda row: tuple(row[place] for place in places)

@@ -15,7 +15,7 @@ Rows = Iterable[Sequence[Any]]
 FORMULA = re.compile(r"'*[=+\-@\t\r]")  # with its own apostrophes, so that the one added can be told from them
 _LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 _SHEET_ROWS = 1_048_576
-_WIDEST = 60  # characters
+_WIDEST = 110  # characters
 
 
 class Sheet(NamedTuple):

@@ -7,11 +7,11 @@ from lotline.tables.checks.values import bad_values
 from lotline.tables.faults import BadInput, Fault, errors
 
 
-def check_plant(plant: Plant) -> list[Fault]:
+def check_plant(plant: Plant, warn: bool = True) -> list[Fault]:
     """Every error; with none, every warning. A row is counted as in an export, where the first is row 2."""
     faults = bad_values(plant)
     faults += broken_rules(plant, unsound={fault.table for fault in faults})
-    return faults or warnings(plant)
+    return faults if faults or not warn else warnings(plant)
 
 
 def require_valid(plant: Plant) -> list[Fault]:

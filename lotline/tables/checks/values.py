@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -22,7 +22,8 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f]")
 _CLOCK = re.compile(r"([01]\d|2[0-3]):[0-5]\d|24:00")
 
 
-def bad_values(plant: Plant) -> list[Fault]:
+def bad_values(plant: Plant, only: Collection[str] | None = None) -> list[Fault]:
+    """`only` names the tables to look at."""
     faults = [
         Fault(cause, "settings", column=name)
         for name, setting in SETTINGS.items()
@@ -30,7 +31,7 @@ def bad_values(plant: Plant) -> list[Fault]:
     ]
     codes = plant_codes(plant)
     for name, table in TABLES.items():
-        rows = getattr(plant, name)
+        rows = getattr(plant, name) if only is None or name in only else ()
         for column, values in zip(table.columns, zip(*rows, strict=True), strict=False):
             causes = {value: cause for value in set(values) if (cause := _cell_fault(column, value, codes))}
             wrong = enumerate(values, FIRST_ROW) if causes else ()

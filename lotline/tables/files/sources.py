@@ -3,6 +3,7 @@
 import io
 import zipfile
 import zlib
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from lotline.messages import say
@@ -19,6 +20,7 @@ TEXT_ENDINGS = (".csv", ".tsv", ".tab", ".txt")
 WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _XLS = b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_MAX_ENTRIES = 20 * limits.MAX_SHEETS
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError)
 
 
@@ -60,7 +62,7 @@ class _Opener:
 
     def _zipped(self, name: str, data: bytes, inner: bool) -> None:
         try:
-            if data.count(b"PK\x01\x02") > 20 * limits.MAX_SHEETS:  # before the zip's directory is built in memory
+            if data.count(b"PK\x01\x02") > _MAX_ENTRIES:  # before the zip's directory is built in memory
                 raise refusal(limits.too_many_sheets(), name)
             archive = zipfile.ZipFile(io.BytesIO(data))
             self._count_bytes(sum(entry.file_size for entry in archive.infolist()), name)
@@ -129,6 +131,14 @@ def open_source(source: Source, encoding: str | None, faults: list[Fault]) -> li
     if not opener.grids and not faults:
         raise refusal(say("It is empty, or holds no xlsx, xls, ods, CSV or TSV file."), name)
     return opener.grids
+
+
+def unpacked_size(data: bytes) -> int:
+    """How much there is to read, in bytes."""
+    if data.startswith(b"PK") and data.count(b"PK\x01\x02") <= _MAX_ENTRIES:
+        with suppress(*_ZIP_ERRORS):
+            return sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist())
+    return len(data)
 
 
 def _read_file(path: Path) -> bytes:

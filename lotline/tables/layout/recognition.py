@@ -1,6 +1,7 @@
 """Which table each sheet holds: by what a person has said, by its name, or by its headings."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from lotline.messages import say
@@ -68,10 +69,11 @@ def missing_columns(layout: Layout) -> list[str]:
 
 
 def table_named(name: str, tables: Mapping[str, Table], translations: Mapping[str, str] = {}) -> Table | None:
-    folded = translations.get(fold(name), fold(name))
-    return next((table for table in tables.values() if folded in _names(table)), None)
+    tried = (fold(name), translations.get(fold(name)))
+    return next((table for folded in tried for table in tables.values() if folded in _names(table)), None)
 
 
+@cache
 def _names(table: Table) -> frozenset[str]:
     return phrases(f"{table.name}, {table.label.template}, {table.synonyms}, {TABLE_NAMES.get(table.name, '')}")
 

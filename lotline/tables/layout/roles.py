@@ -64,8 +64,8 @@ def match(
     candidates = []
     for place, heading in headings.items():
         if isinstance(heading, str) and heading:
-            whole, bare = (translations.get(spelling, spelling) for spelling in spellings(heading))
-            fits = _ranks(table).get(whole) or _ranks(table).get(bare, ())
+            tried = (*spellings(heading), translations.get(spellings(heading)[0], ""))
+            fits = next(filter(None, map(_ranks(table).get, tried)), [])
             candidates += [(-1 if heading == name else rank, place, name) for rank, name in fits]
     places: dict[str, int] = {}
     ranked: dict[str, int] = {}

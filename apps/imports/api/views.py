@@ -1,0 +1,120 @@
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext
+from drf_spectacular.utils import extend_schema, extend_schema_field
+from rest_framework import parsers, serializers, status
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from apps.imports import selectors, services
+from apps.imports.models import Upload
+from apps.ui.formats import message
+from lotline.tables import Level
+from lotline.tables.declaration import ALL_TABLES
+from lotline.tables.options import FIRST_YEAR, LAST_YEAR, QUESTIONS
+from lotline.tables.updates import MODES
+
+
+def _optional(choices: Any, help_text: str) -> serializers.ChoiceField:
+    return serializers.ChoiceField(list(choices), required=False, allow_blank=True, help_text=help_text)
+
+
+class ImportRequestSerializer(serializers.Serializer[Any]):
+    file = serializers.FileField(help_text="xlsx, xls, ods, CSV, TSV, or a zip of them.", allow_empty_file=True)
+    table = _optional(ALL_TABLES, "The table that the file holds, where its name and headings do not show it.")
+    mode = _optional(MODES, "By default a whole plant, orders and receipts replace, and other tables update.")
+    decimal = _optional(QUESTIONS["decimal"].answers, "The decimal mark, for numbers such as 1.250.")
+    date_order = _optional(QUESTIONS["date_order"].answers, "Day or month first, for dates such as 03/04/2027.")
+    periods = _optional(QUESTIONS["periods"].answers, "What a date, or a number such as 202701, stands for.")
+    year = serializers.IntegerField(
+        required=False, min_value=FIRST_YEAR, max_value=LAST_YEAR, help_text="Of the first period, for such as W05."
+    )
+    encoding = _optional(QUESTIONS["encoding"].answers, "Of a text file that is not Unicode.")
+    preview = serializers.BooleanField(
+        default=False, help_text="Check the file and count its changes, but apply nothing."
+    )
+    background = serializers.BooleanField(default=False, help_text="Answer 202 at once, and work in a job.")
+
+
+class ImportFaultSerializer(serializers.Serializer[Any]):
+    table = serializers.CharField(allow_null=True)
+    sheet = serializers.CharField(allow_null=True)
+    row = serializers.IntegerField(allow_null=True)
+    column = serializers.CharField(allow_null=True)
+    cell = serializers.CharField(allow_null=True)
+    cause = serializers.CharField()
+    option = serializers.CharField(allow_null=True, help_text="The field of the request that settles it.")
+    choices = serializers.ListField(child=serializers.CharField())
+
+
+class ImportChangeSerializer(serializers.Serializer[Any]):
+    table = serializers.CharField()
+    added = serializers.IntegerField()
+    changed = serializers.IntegerField()
+    removed = serializers.IntegerField()
+    big_swings = serializers.IntegerField(source="swing_count", default=0)
+
+
+class ImportSerializer(serializers.ModelSerializer[Upload]):
+    changes = ImportChangeSerializer(many=True)
+    faults = serializers.SerializerMethodField()
+    warnings = serializers.SerializerMethodField()
+    notes = serializers.SerializerMethodField()
+    status = serializers.CharField(help_text=", ".join(Upload.Status.values))
+
+    class Meta:
+        model = Upload
+        fields = ("id", "name", "status", "created_at", "applied_at", "changes", "faults", "warnings", "notes")
+
+    @extend_schema_field(ImportFaultSerializer(many=True))
+    def get_faults(self, upload: Upload) -> list[dict[str, Any]]:
+        return _listed(upload, Level.ERROR)
+
+    @extend_schema_field(ImportFaultSerializer(many=True))
+    def get_warnings(self, upload: Upload) -> list[dict[str, Any]]:
+        return _listed(upload, Level.WARNING)
+
+    @extend_schema_field(ImportFaultSerializer(many=True))
+    def get_notes(self, upload: Upload) -> list[dict[str, Any]]:
+        return _listed(upload, Level.NOTE)
+
+
+def _listed(upload: Upload, level: Level) -> list[dict[str, Any]]:
+    listed = []
+    for fault in (fault for fault in selectors.faults_of(upload) if fault.level is level):
+        option = fault.option or ("table" if fault.topic == "table" else None)
+        choices = list(QUESTIONS[fault.option].answers if fault.option else ALL_TABLES if option else ())
+        cause = message(fault.cause)
+        if option and level is Level.ERROR:
+            cause += " " + gettext("Settle it with the option “%(option)s”.") % {"option": option}
+        place = {name: getattr(fault, name) for name in ("table", "sheet", "row", "column", "cell")}
+        listed.append({**place, "cause": cause, "option": option, "choices": choices})
+    return listed
+
+
+class ImportsView(APIView):
+    parser_classes = (parsers.MultiPartParser,)
+
+    @extend_schema(
+        request=ImportRequestSerializer,
+        responses={200: ImportSerializer, 202: ImportSerializer, 400: {"type": "object"}},
+    )
+    def post(self, request: Request) -> Response:
+        """Check a file and apply it, all or nothing. A 400 lists the faults."""
+        given = ImportRequestSerializer(data=request.data)
+        given.is_valid(raise_exception=True)
+        options = dict(given.validated_data)
+        file, preview, background = (options.pop(name) for name in ("file", "preview", "background"))
+        upload = services.receive(file, request.user, options)
+        services.start(upload, request.user, apply=not preview, background=background)
+        code = status.HTTP_400_BAD_REQUEST if upload.status == Upload.Status.FAULTY else status.HTTP_200_OK
+        return Response(ImportSerializer(upload).data, status.HTTP_202_ACCEPTED if background else code)
+
+
+class ImportView(APIView):
+    @extend_schema(responses=ImportSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        """How far an upload has come, what it changed, and its faults."""
+        return Response(ImportSerializer(get_object_or_404(Upload, pk=pk)).data)

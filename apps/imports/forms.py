@@ -1,0 +1,101 @@
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from apps.imports.models import Upload
+from apps.imports.previews import SPREAD
+from apps.ui.formats import message
+from lotline.messages import Message
+from lotline.tables.declaration import ALL_TABLES
+from lotline.tables.layout.roles import roles
+from lotline.tables.options import FIRST_YEAR, LAST_YEAR, QUESTIONS
+from lotline.tables.updates import MODES
+
+
+def _choices(blank: Any, labels: Mapping[str, Message]) -> list[tuple[str, Any]]:
+    return [("", blank), *((name, message(label)) for name, label in labels.items())]
+
+
+def _tables(blank: Any) -> list[tuple[str, Any]]:
+    return _choices(blank, {name: table.label for name, table in ALL_TABLES.items()})
+
+
+class UploadForm(forms.Form):
+    file = forms.FileField(label=_("File"))
+    table = forms.ChoiceField(
+        label=_("What it holds"), required=False, choices=lambda: _tables(_("Recognise it for me"))
+    )
+
+
+class ReadingForm(forms.Form):
+    """The answers to the reader's questions, and the table and columns of each sheet."""
+
+    def __init__(self, upload: Upload, data: Any = None) -> None:
+        super().__init__(data, initial=upload.options)
+        self.upload = upload
+        self.asked = list(
+            dict.fromkeys(f["topic"] for f in upload.faults if f["level"] == "error" and f["topic"] in QUESTIONS)
+        )
+        for name, question in QUESTIONS.items():
+            common: dict[str, Any] = {"label": message(question.label), "required": False}
+            if not question.answers:
+                self.fields[name] = forms.IntegerField(min_value=FIRST_YEAR, max_value=LAST_YEAR, **common)
+                continue
+            choices = _choices(_("From the file"), question.answers)
+            widget = forms.RadioSelect if name in self.asked else forms.Select
+            self.fields[name] = forms.ChoiceField(choices=choices[name in self.asked :], widget=widget, **common)
+        modes = _choices(_("As is usual for the table"), MODES)
+        self.fields["mode"] = forms.ChoiceField(label=_("Rows already there"), required=False, choices=modes)
+        for number, sheet in enumerate(upload.sheets):
+            self._add_sheet(number, sheet)
+
+    def questions(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.asked]
+
+    def other_options(self) -> list[forms.BoundField]:
+        return [self[name] for name in ("mode", *QUESTIONS) if name not in self.asked]
+
+    def sheets(self) -> Iterator[dict[str, Any]]:
+        for number, sheet in enumerate(self.upload.sheets):
+            names = (f"column-{number}-{place}" for place in range(len(sheet["columns"])))
+            mapped = [self[name] if name in self.fields else None for name in names]
+            table = ALL_TABLES.get(sheet["table"])
+            columns = list(zip(sheet["columns"], mapped, strict=True))
+            yield {**sheet, "label": table and table.label, "field": self[f"table-{number}"], "columns": columns}
+
+    def options(self) -> dict[str, Any]:
+        """Only a sheet that was corrected counts as chosen, and is remembered."""
+        data, chosen = self.cleaned_data, dict(self.upload.options.get("chosen", {}))
+        for number, sheet in enumerate(self.upload.sheets):
+            table = data[f"table-{number}"] if f"table-{number}" in self.data else sheet["table"]
+            columns = {column["key"]: column["role"] for column in sheet["columns"]}
+            names = {f"column-{number}-{place}": column["key"] for place, column in enumerate(sheet["columns"])}
+            posted = {key: data[name] for name, key in names.items() if name in self.data and name in data}
+            edits = {key: role for key, role in posted.items() if role != columns[key]}
+            if table != sheet["table"]:
+                chosen[sheet["name"]] = [table, {}]
+            elif edits:
+                earlier = chosen.get(sheet["name"], [table, {}])[1]
+                standing = earlier | {key: role for key, role in columns.items() if role or key in earlier}
+                standing = {key: role for key, role in standing.items() if not role or role not in edits.values()}
+                chosen[sheet["name"]] = [table, {k: role for k, role in (standing | edits).items() if role != SPREAD}]
+        answers = {name: data[name] for name in ("mode", *QUESTIONS) if name in self.data}
+        return {**self.upload.options, **answers, "chosen": chosen}
+
+    def _add_sheet(self, number: int, sheet: dict[str, Any]) -> None:
+        self.fields[f"table-{number}"] = forms.ChoiceField(
+            label=_("Table"), required=False, initial=sheet["table"], choices=_tables(_("Leave this sheet out"))
+        )
+        if not sheet["table"]:
+            return
+        labels = {name: column.label for name, column in roles(ALL_TABLES[sheet["table"]]).items()}
+        choices = [*_choices(_("Ignore"), labels), (SPREAD, _("Figures for this heading"))]
+        for place, column in enumerate(sheet["columns"]):
+            self.fields[f"column-{number}-{place}"] = forms.ChoiceField(
+                required=False,
+                initial=column["role"],
+                choices=choices if any(other["role"] == SPREAD for other in sheet["columns"]) else choices[:-1],
+                widget=forms.Select({"aria-label": column["heading"] or column["letters"]}),
+            )

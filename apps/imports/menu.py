@@ -1,0 +1,14 @@
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from apps.imports.selectors import plant_is_incomplete
+from apps.ui.menu import Entry
+
+ENTRIES = [
+    Entry(_("Upload"), "imports:upload", group="data", icon="upload", order=20),
+    Entry(_("Data health"), "imports:health", group="data", icon="shield", order=30),
+]
+
+
+def start_page(request: HttpRequest) -> str | None:
+    return "imports:first_steps" if getattr(request.user, "can_plan", False) and plant_is_incomplete() else None

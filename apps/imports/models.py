@@ -1,0 +1,96 @@
+from uuid import uuid4
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+
+def stored_name(upload: "Upload", filename: str) -> str:
+    """Nothing of the user's goes into a path."""
+    return f"imports/{uuid4().hex}"
+
+
+class Upload(models.Model):
+    """A file, how it was read, and what it changed."""
+
+    class Status(models.TextChoices):
+        CHECKING = "checking", _("Being checked")
+        FAULTY = "faulty", _("Needs attention")
+        READY = "ready", _("Not yet applied")
+        APPLYING = "applying", _("Being applied")
+        APPLIED = "applied", _("Applied")
+        UNCHANGED = "unchanged", _("Changed nothing")
+        UNDONE = "undone", _("Undone")
+
+    DRAFTS = (Status.FAULTY, Status.READY)
+    BUSY = (Status.CHECKING, Status.APPLYING)
+    TONES = {Status.FAULTY: "bad", Status.READY: "warn", Status.APPLIED: "good", **dict.fromkeys(BUSY, "info")}
+
+    name = models.CharField(max_length=255)
+    file = models.FileField(upload_to=stored_name, blank=True)  # none where a command loaded the plant
+    size = models.PositiveIntegerField(default=0)  # bytes, unpacked
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+    status = models.CharField(max_length=10, choices=Status, default=Status.FAULTY)
+    job = models.ForeignKey("jobs.Job", models.SET_NULL, null=True, blank=True, related_name="+")
+
+    options = models.JSONField(default=dict)  # `mode`, `table`, the answers, and `chosen` mappings by sheet
+    sheets = models.JSONField(default=list)  # how each was recognised
+    faults = models.JSONField(default=list)  # errors, warnings and notes
+    changes = models.JSONField(default=list)  # by table: those to come, or once applied, those made
+
+    applied_at = models.DateTimeField(null=True, blank=True)
+    applied_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
+    undone_at = models.DateTimeField(null=True, blank=True)
+    undone_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
+
+    class Meta:
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("imports:detail", args=[self.pk])
+
+    @property
+    def tone(self) -> str:
+        return self.TONES.get(self.Status(self.status), "muted")
+
+    @property
+    def is_draft(self) -> bool:
+        return self.status in self.DRAFTS
+
+
+class Reversal(models.Model):
+    """The rows that an upload changed, before and after."""
+
+    upload = models.OneToOneField(Upload, models.CASCADE, primary_key=True)
+    differences = models.BinaryField()
+
+    def __str__(self) -> str:
+        return str(self.upload)
+
+
+class ColumnMap(models.Model):
+    """How a person has mapped a row of headings, for the next file that has them."""
+
+    digest = models.CharField(max_length=64, unique=True)  # of the signature, which may be too long to index
+    signature = models.TextField()
+    table = models.CharField(max_length=40)
+    columns = models.JSONField()
+
+    def __str__(self) -> str:
+        return self.signature
+
+
+class KeptWeek(models.Model):
+    """The forecast that stood for a week once it had begun. Later uploads do not change it."""
+
+    week = models.CharField(max_length=8, unique=True)
+    forecasts = models.JSONField()  # by product: a figure for each day from Monday, or null
+    actuals = models.JSONField(default=dict)  # by product: what has been written to history from shipments
+
+    def __str__(self) -> str:
+        return self.week

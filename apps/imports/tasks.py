@@ -1,0 +1,44 @@
+from datetime import timedelta
+
+from django.conf import settings
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from apps.imports import past_forecasts, services
+from apps.imports.models import Upload
+from apps.jobs.models import Job
+from apps.jobs.registry import every, job
+from apps.jobs.running import JobRun
+from apps.plant.state import locked
+from lotline.messages import Message, say
+
+
+def _ended(ended: Job) -> None:
+    for upload in Upload.objects.filter(job=ended):
+        stopped = say("The job was cancelled. Nothing was changed.")
+        services.abandon(upload, Message.from_json(ended.error) if ended.error else stopped)
+
+
+@job("imports.upload", label=_("Upload"), on_end=_ended)
+def process_upload(run: JobRun) -> None:
+    def progress(fraction: float) -> None:
+        run.check()
+        run.report(fraction)
+
+    upload = Upload.objects.get(pk=run.args["upload"])
+    progress(0.05)
+    outcome = services.examine(upload, progress)
+    progress(0.85)
+    with locked(), run.guard():
+        services.conclude(upload, outcome, run.job.user, run.args["previewed"])
+        run.finish()
+
+
+@every(seconds=3600)
+def grow_history() -> None:
+    past_forecasts.grow_history()
+
+
+@every(seconds=24 * 3600)
+def prune_uploads() -> None:
+    services.prune(timezone.now() - timedelta(days=settings.KEEP_DRAFTS_DAYS))

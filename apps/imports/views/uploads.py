@@ -1,0 +1,158 @@
+"""Drop a file, preview it, apply it, undo it."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext, ngettext
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from apps.imports import previews, selectors, services
+from apps.imports.forms import ReadingForm, UploadForm
+from apps.imports.models import Upload
+from apps.plant.errors import Refused
+from apps.ui import formats
+from apps.ui.columns import Badge, Moment, Text
+from apps.ui.downloads import attachment, download_rows
+from apps.ui.lists import Action, ListPage
+from lotline.tables import Level, limits
+from lotline.tables.declaration import ALL_TABLES
+
+SHOWN_FAULTS = 100
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def upload(request: HttpRequest) -> HttpResponse:
+    posted = request.method == "POST"
+    form = UploadForm(request.POST, request.FILES) if posted else UploadForm(initial=request.GET.dict())
+    if posted and form.is_valid():
+        try:
+            received = services.receive(form.cleaned_data["file"], request.user, {"table": form.cleaned_data["table"]})
+        except Refused as refusal:
+            form.add_error("file", refusal)
+        else:
+            services.start(received, request.user)
+            return redirect(received)
+    context = {"form": form, "recent": _uploads()[:5], "limit": limits.MAX_FILE_BYTES // limits.MEGABYTE}
+    return render(request, "imports/upload.html", context)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def detail(request: HttpRequest, pk: int) -> HttpResponse:
+    upload = get_object_or_404(Upload, pk=pk)
+    form = ReadingForm(upload, request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        upload.options = form.options()
+        services.start(upload, request.user)
+        return redirect(upload)
+    faults = selectors.faults_of(upload)
+    wrong = [fault for fault in faults if fault.level is Level.ERROR]
+    context = {
+        "upload": upload,
+        "form": form,
+        "asked": [fault for fault in wrong if fault.option],
+        "errors": [fault for fault in wrong if not fault.option][:SHOWN_FAULTS],
+        "error_count": sum(not fault.option for fault in wrong),
+        "warnings": [fault for fault in faults if fault.level is Level.WARNING][:SHOWN_FAULTS],
+        "notes": [fault for fault in faults if fault.level is Level.NOTE][:SHOWN_FAULTS],
+        "changes": [_with_labels(change) for change in upload.changes],
+        "changes_anything": bool(previews.counts(upload.changes)),
+        "can_undo": selectors.can_undo(upload),
+    }
+    return render(request, "imports/detail.html", context)
+
+
+@require_POST
+def apply(request: HttpRequest, pk: int) -> HttpResponse:
+    upload = get_object_or_404(Upload, pk=pk)
+    try:
+        if upload.status == Upload.Status.READY:
+            services.start(upload, request.user, apply=True)
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+    return redirect(upload)
+
+
+@require_POST
+def undo(request: HttpRequest, pk: int) -> HttpResponse:
+    upload = get_object_or_404(Upload, pk=pk)
+    try:
+        if left := services.undo(upload, request.user):
+            text = ngettext(
+                "%(count)s row has been changed since the upload, and was left as it is.",
+                "%(count)s rows have been changed since the upload, and were left as they are.",
+                left,
+            )
+            messages.warning(request, text % {"count": formats.number(left)})
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+    return redirect(upload)
+
+
+@require_POST
+def discard(request: HttpRequest, pk: int) -> HttpResponse:
+    services.discard(get_object_or_404(Upload, pk=pk))
+    return redirect("imports:upload")
+
+
+@require_safe
+def faults(request: HttpRequest, pk: int) -> HttpResponse:
+    levels = {Level.ERROR: _("Error"), Level.WARNING: _("Warning"), Level.NOTE: _("Note")}
+    rows = [
+        (levels[f.level], f.sheet, f.cell, f.table, f.row, f.column, formats.message(f.cause))
+        for f in selectors.faults_of(get_object_or_404(Upload, pk=pk))
+    ]
+    header = (_("Kind"), _("Sheet"), _("Cell"), _("Table"), _("Row"), _("Column"), _("Cause"))
+    return download_rows(gettext("Faults"), header, rows, "csv" if request.GET.get("format") == "csv" else "xlsx")
+
+
+@require_safe
+def original(request: HttpRequest, pk: int) -> HttpResponse:
+    upload = get_object_or_404(Upload, pk=pk)
+    try:
+        with upload.file.open("rb") as file:
+            response = attachment(file.read(), upload.name)
+    except (OSError, ValueError):
+        raise Http404 from None
+    response["Content-Type"] = "application/octet-stream"  # whatever its name says, a browser must not run it
+    return response
+
+
+class Uploads(ListPage):
+    title = _("Uploads")
+    subtitle = _("Every file that has been uploaded, with who and when. The latest can be undone.")
+    columns = {
+        "name": Text(_("File"), linkify=True),
+        "status": Badge(_("Status"), tones=Upload.TONES),
+        "user__username": Text(_("By")),
+        "created_at": Moment(_("Uploaded")),
+        "applied_at": Moment(_("Applied")),
+    }
+    search = ("name", "user__username")
+    ordering = ("-created_at",)
+    download_name = "uploads"
+    empty_title = _("Nothing has been uploaded yet")
+
+    def get_rows(self) -> QuerySet[Upload]:
+        return _uploads()
+
+    def get_actions(self) -> list[Action]:
+        return [Action(_("Upload a file"), reverse("imports:upload"), icon="upload", primary=True)]
+
+
+def _uploads() -> QuerySet[Upload]:
+    return Upload.objects.select_related("user").defer("sheets", "faults", "changes")
+
+
+def _with_labels(change: dict[str, Any]) -> dict[str, Any]:
+    table = ALL_TABLES[change["table"]]
+    labelled = {
+        part: [{**item, "label": table.column[item["column"]].label} for item in change.get(part, ())]
+        for part in ("totals", "swings")
+    }
+    count = change["added"] + change["changed"] + change["removed"]
+    return {**change, **labelled, "label": table.label, "columns": table.columns, "count": count}

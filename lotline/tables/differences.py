@@ -1,0 +1,149 @@
+"""What differs between two states of a table, and the way back."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from lotline.records import Stock
+from lotline.tables.checks.values import NUMERIC
+from lotline.tables.declaration import ALL_TABLES, SETTINGS_TABLE, Setting
+from lotline.tables.overlaps import days_in, days_of
+from lotline.tables.schema import Table
+from lotline.tables.snapshots import decode_setting, decode_tables, encode_tables, pack, unpack
+
+BIG_SWING = 1.5  # times larger or smaller
+SMALL_COUNT = 10  # units; a swing of no more is noise
+Key = tuple[Any, ...]
+
+
+class Swing(NamedTuple):
+    subject: str
+    column: str
+    before: float
+    after: float
+
+
+class Difference(NamedTuple):
+    """The rows of each key under which anything differs."""
+
+    table: Table
+    old: dict[Key, list[Any]]
+    new: dict[Key, list[Any]]
+
+    @property
+    def added(self) -> list[Key]:
+        return [key for key in self.new if key not in self.old]
+
+    @property
+    def changed(self) -> list[Key]:
+        return [key for key in self.new if key in self.old]
+
+    @property
+    def removed(self) -> list[Key]:
+        return [key for key in self.old if key not in self.new]
+
+
+def compare(table: Table, before: Sequence[Any], after: Sequence[Any]) -> Difference:
+    old, new = Counter(before), Counter(after)
+    keys = {table.key_of(row) for row, _ in old.items() ^ new.items()}
+    if not keys:
+        return Difference(table, {}, {})
+    return Difference(table, _by_key(table, before, keys), _by_key(table, after, keys))
+
+
+def reverted(difference: Difference, current: Sequence[Any]) -> tuple[list[Any], int]:
+    """The table with the difference taken back, and how many keys are left alone because they have changed since."""
+    table, old, new = difference
+    if table.name == "stock":
+        return _uncounted(difference, current), 0
+    keys = old.keys() | new.keys()
+    now = _by_key(table, current, keys)
+    back = {key for key in keys if Counter(now.get(key, ())) == Counter(new.get(key, ()))}
+    if table.name == "forecasts":  # a pair goes back whole, or a month could return beside a week edited since
+        edited = {key[:2] for key in keys - back}
+        back = {key for key in back if key[:2] not in edited}
+    rows = [row for row in current if table.key_of(row) not in back]
+    return rows + [row for key, own in old.items() if key in back for row in own], len(keys - back)
+
+
+def totals(table: Table, rows: Iterable[Any], periods: Iterable[str] | None = None) -> dict[str, dict[str, float]]:
+    """By column and product, over the days of `periods` where they are given."""
+    sums: dict[str, dict[str, float]] = {name: defaultdict(float) for name in table.adds}
+    days = None if periods is None else days_in(periods)
+    shares: dict[str, float] = {}
+    for row in rows if sums else ():
+        share = 1.0 if days is None else shares.get(row.period)
+        if share is None:
+            share = shares[row.period] = len(days_of(row.period) & (days or set())) / len(days_of(row.period))
+        for name, by_product in sums.items():
+            by_product[row.product] += share * getattr(row, name)
+    return sums
+
+
+def swings(
+    difference: Difference, before: Mapping[str, Mapping[str, float]], after: Mapping[str, Mapping[str, float]]
+) -> list[Swing]:
+    """Of the products' totals, or in a table that has none, of single figures. The largest first."""
+    table = difference.table
+    found = [
+        Swing(product, name, total, after[name].get(product, 0.0))
+        for name in before
+        for product, total in before[name].items()
+        if abs(total - after[name].get(product, 0.0)) > SMALL_COUNT
+    ]
+    figures = [column for column in table.columns if column.kind in NUMERIC and not table.adds]
+    for key in difference.changed if figures else ():
+        old, new = difference.old[key][0], difference.new[key][0]
+        values = ((column.name, getattr(old, column.field), getattr(new, column.field)) for column in figures)
+        found += [
+            Swing(" / ".join(map(str, key)), *value) for value in values if None not in value and value[0] != "priority"
+        ]
+    return sorted(
+        (swing for swing in found if is_big(swing.before, swing.after)), key=lambda s: -abs(s.after - s.before)
+    )
+
+
+def is_big(before: float, after: float) -> bool:
+    return before > 0 and not before / BIG_SWING < after < before * BIG_SWING
+
+
+def differences_to_bytes(differences: Iterable[Difference]) -> bytes:
+    sides: dict[str, dict[str, Any]] = {"old": {}, "new": {}}
+    for difference in differences:
+        for side, tables in sides.items():
+            tables[difference.table.name] = [row for own in getattr(difference, side).values() for row in own]
+    settings = {f"{side}_settings": tables.pop("settings", []) for side, tables in sides.items()}
+    return pack({**settings, **{side: encode_tables(tables) for side, tables in sides.items()}})
+
+
+def differences_from_bytes(data: bytes) -> list[Difference]:
+    document = unpack(data)
+    old, new = (decode_tables(document[side]) for side in ("old", "new"))
+    if document["old_settings"]:
+        for side, tables in (("old", old), ("new", new)):
+            tables[SETTINGS_TABLE.name] = [Setting(k, decode_setting(k, v)) for k, v in document[f"{side}_settings"]]
+    return [_regrouped(ALL_TABLES[name], old[name], new[name]) for name in old]
+
+
+def _regrouped(table: Table, old: Sequence[Any], new: Sequence[Any]) -> Difference:
+    return Difference(table, _by_key(table, old), _by_key(table, new))
+
+
+def _by_key(table: Table, rows: Iterable[Any], keys: set[Key] | None = None) -> dict[Key, list[Any]]:
+    grouped: dict[Key, list[Any]] = {}
+    for row in rows:
+        key = table.key_of(row)
+        if keys is None or key in keys:
+            grouped.setdefault(key, []).append(row)
+    return grouped
+
+
+def _uncounted(difference: Difference, current: Sequence[Stock]) -> list[Stock]:
+    """Take back the correction, and keep what has been made and shipped since."""
+    held = dict(current)
+    for sign, side in ((1, difference.old), (-1, difference.new)):
+        for (product,), rows in side.items():
+            held[product] = held.get(product, 0.0) + sign * sum(row.quantity for row in rows)
+    new = {product for (product,) in difference.added}
+    rows = (Stock(product, max(0.0, round(quantity, 9))) for product, quantity in held.items())
+    return [row for row in rows if row.quantity or row.product not in new]

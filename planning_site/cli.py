@@ -59,7 +59,9 @@ def _test(options: list[str]) -> int:
     if not {"--version", "--help", "-h"} & set(options):
         compile_kernels()  # once, not in each of the test processes
     # pytest-xdist takes the last -n, so a caller's own wins.
-    return subprocess.call([sys.executable, "-m", "pytest", "-n", "auto", *options], cwd=folders.ROOT)
+    return subprocess.call(
+        [sys.executable, "-m", "pytest", "-n", "auto", "--dist", "loadgroup", *options], cwd=folders.ROOT
+    )
 
 
 def _django(arguments: list[str]) -> int:

@@ -37,20 +37,16 @@ JOB_ATTEMPTS = 3
 # Apps, lowest first
 
 LOTLINE_APPS = [
-    f"apps.{name}"
-    for name in (
-        "ui",
-        "accounts",
-        "jobs",
-        "plant",
-        "demand",
-        "imports",
-        "planning",
-        "operations",
-        "sales",
-        "scenarios",
-    )
-    if (folders.ROOT / "apps" / name / "__init__.py").exists()
+    "apps.ui",
+    "apps.accounts",
+    "apps.jobs",
+    "apps.plant",
+    "apps.demand",
+    "apps.imports",
+    "apps.planning",
+    "apps.operations",
+    "apps.sales",
+    "apps.scenarios",
 ]
 INSTALLED_APPS = [
     "planning_site",

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -17,7 +18,6 @@ from lotline.budget import Cancelled
 from lotline.messages import Message
 
 SYNC_SECONDS = 0.5
-HEARTBEAT_SECONDS = 1.0
 
 
 class JobFailed(Exception):
@@ -65,7 +65,7 @@ class JobRun:
         ours = Job.objects.filter(pk=self.job.pk, claim=self.job.claim)
         if not ours.exists():
             self.stopped.set()
-        elif state != self._written or self._synced - self._heartbeat >= HEARTBEAT_SECONDS:
+        elif state != self._written or self._synced - self._heartbeat >= settings.JOB_SILENCE_SECONDS / 8:
             ours.update(fraction=state[0], progress=state[1], heartbeat_at=timezone.now())
             self._written, self._heartbeat = state, self._synced
 

@@ -54,7 +54,7 @@ class Installation:
             "DJANGO_SETTINGS_MODULE": "planning_site.settings",
             "LOTLINE_DATA_DIR": str(folder / "data"),
             "LOTLINE_ADMIN_PASSWORD": PASSWORD,
-            "LOTLINE_JOB_SILENCE_SECONDS": "2",
+            "LOTLINE_JOB_SILENCE_SECONDS": "3",
             "DATABASE_URL": "",
             **environment,
         }
@@ -134,3 +134,17 @@ class Installation:
 
     def wait_for_rest(self):
         wait_until(lambda: not self.value("SELECT 1 FROM jobs_job WHERE ended_at IS NULL"), "every job to end")
+
+    def upload(self, name, content, **options):
+        response = self.call("POST", "imports/", files={"file": (name, content)}, data=options)
+        assert response.ok, response.text
+        return response.json()["id"]
+
+    def upload_outcome(self, upload):
+        query = f"SELECT 1 FROM imports_upload WHERE id = {upload} AND status NOT IN ('checking', 'applying')"
+        wait_until(lambda: self.value(query), "the upload to end")
+        return self.call("GET", f"imports/{upload}/").json()
+
+    def upload_customer(self, code):
+        """A small job for the quick queue."""
+        return self.upload("customers.csv", f"customer,priority\n{code},1\n", background="true")

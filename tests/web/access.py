@@ -31,13 +31,15 @@ TABLE = {
         api:downtime-detail api:overtime-list api:overtime-detail api:routings-list api:routings-detail
         api:changeovers-list api:changeovers-detail api:subcontracts-list api:subcontracts-detail api:receipts-list
         api:receipts-detail api:stock-movements-list api:penalties-list api:penalties-detail api:shipped-list
-        api:shipped-detail api:history-list api:history-detail api:plan-list api:plan-detail api:plan-cancel
-        api:plan-publish api:plan-workbook api:plan-runs api:plan-quantities api:plan-purchases api:plan-shortages
-        api:plan-utilization api:plan-orders api:plan-safety-stocks api:output api:goods-received api:goods-shipped
-        api:floor-reports api:breakdowns api:floor-run-list api:floor-run-detail api:special-order-accept
-        api:special-order-discard
+        api:shipped-detail api:history-list api:history-detail api:imports api:import api:plan-list api:plan-detail
+        api:plan-cancel api:plan-publish api:plan-workbook api:plan-runs api:plan-quantities api:plan-purchases
+        api:plan-shortages api:plan-utilization api:plan-orders api:plan-safety-stocks api:output api:goods-received
+        api:goods-shipped api:floor-reports api:breakdowns api:floor-run-list api:floor-run-detail
+        api:special-order-accept api:special-order-discard
         jobs:list jobs:job
         plant:index plant:settings plant:ledger plant:list plant:add plant:edit plant:delete
+        imports:upload imports:history imports:detail imports:apply imports:undo imports:discard imports:faults
+        imports:original imports:template imports:export imports:export_table imports:health imports:first_steps
         planning:home planning:plans planning:request planning:current planning:overview planning:progress
         planning:gantt planning:gantt_data planning:grid planning:utilization planning:shortages planning:orders
         planning:purchases planning:safety_stock planning:product planning:compare planning:changes planning:workbook

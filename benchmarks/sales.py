@@ -2,9 +2,9 @@
 
     python benchmarks/sales.py PLANT [--clients 5] [--seconds 20] [--time-limit 60] [--pause 0]
 
-It starts `serve` on a temporary SQLite database, or on DATABASE_URL, whose plant it replaces. It publishes a plan first,
-since a look-up then has most to read. Each client asks for random pairs, one after the other with no pause unless one
-is given, and every 50th request of a client is a booking, so nothing stays as it was for long.
+It starts `serve` on a temporary SQLite database, or on DATABASE_URL, whose plant it replaces. It publishes a plan
+first, since a look-up then has most to read. Each client asks for random pairs, with no pause unless one is given,
+and books after every 50th, so nothing stays as it was for long.
 """
 
 import argparse
@@ -78,7 +78,7 @@ def _wait_for(server: subprocess.Popen[bytes], port: int) -> None:
     raise RuntimeError("The server stopped.")
 
 
-def look_ups(client: Client, pairs: tuple[list[str], list[str]], seed: int, options: argparse.Namespace) -> list[float]:
+def look_ups(client: Client, pairs: tuple[list[str], list[str]], seed: str, options: argparse.Namespace) -> list[float]:
     dice, seconds, end = random.Random(seed), [], time.monotonic() + options.seconds
     while time.monotonic() < end:
         pair = {"product": dice.choice(pairs[0]), "customer": dice.choice(pairs[1])}
@@ -94,9 +94,7 @@ def look_ups(client: Client, pairs: tuple[list[str], list[str]], seed: int, opti
 def measure(label: str, access: tuple[int, str], options: argparse.Namespace) -> None:
     pairs = Client(*access).codes("products"), Client(*access).codes("customers")
     with ThreadPoolExecutor(options.clients) as pool:
-        runs = pool.map(
-            lambda n: look_ups(Client(*access), pairs, hash((len(label), n)), options), range(options.clients)
-        )
+        runs = pool.map(lambda n: look_ups(Client(*access), pairs, f"{label} {n}", options), range(options.clients))
         times = [1000 * seconds for run in runs for seconds in run]
     cuts = statistics.quantiles(times, n=100)
     print(f"{label}: {len(times)} look-ups, median {cuts[49]:.1f} ms, p95 {cuts[94]:.1f} ms, max {max(times):.0f} ms")

@@ -193,7 +193,7 @@ class Position:
         days = set()
         for arrival in self._arrivals:
             shipping = (d for d in range(max(arrival, 1), len(self.supply)) if self._ships(d))
-            days.add(next(shipping, arrival))
+            days.add(next(shipping, 0))
         return sorted(days - {0})
 
     def _ships(self, day: int) -> bool:

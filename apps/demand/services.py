@@ -68,7 +68,9 @@ def ship_goods(product: str, customer: str, quantity: float, order: str = "", **
             raise Refused(_("There is no customer “%(customer)s”.") % {"customer": customer})
         if not order:
             return _ship(product, customer, ledger.require_positive(quantity), None, details)
-        numbered = Order.objects.filter(Q(order=order) | Q(reference=order), product=product, customer=customer)
+        numbered = Order.objects.filter(
+            Q(order=order) | Q(reference=order), product__code=product, customer__code=customer
+        )
         if found := numbered.filter(quantity__gt=0).order_by("due_date").first():
             return ship_order(found, quantity, **details)
         message = _("%(customer)s has no open order %(order)s for %(product)s.")
@@ -76,9 +78,9 @@ def ship_goods(product: str, customer: str, quantity: float, order: str = "", **
 
 
 def _ship(product: str, customer: str, quantity: float, order: Order | None, details: dict[str, Any]) -> Movement:
-    note = details.get("note") or (f"{customer} {order.order}" if order else customer)
+    details["note"] = details.get("note") or (f"{customer} {order.order}" if order else customer)
     with changing("shipments"):
-        movement = ledger.move(Movement.Kind.SHIPMENT, product, -quantity, **(details | {"note": note}))
+        movement = ledger.move(Movement.Kind.SHIPMENT, product, -quantity, **details)
         Shipment.objects.create(
             product_id=product,
             customer_id=customer,

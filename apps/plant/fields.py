@@ -6,7 +6,7 @@ from typing import Any
 from django.db import models
 
 
-class WallClockField(models.DateTimeField):  # type: ignore[type-arg]
+class WallClockField(models.DateTimeField):
     """A naive moment on the plant's clock: 07:00 stays 07:00 when the plant's time zone is corrected."""
 
     def get_prep_value(self, value: Any) -> Any:

@@ -25,6 +25,8 @@ CHOICE_LABELS = {
     **dict(zip(records.WEEKDAYS, WEEKDAYS.values(), strict=True)),
     "regular": _("Regular"),
     "special": _("Special"),
+    "formula": _("Formula"),
+    "calibrated": _("Calibrated"),
     "day": _("Each day"),
     "week": _("Each week"),
 }

@@ -38,7 +38,7 @@ def count_stock(product: str, quantity: float, *, reference: str = "", user: Any
 def count_many(found: Mapping[str, float], user: Any = None, note: str = "") -> None:
     """A stock upload. It dates every count, and enters those that differ. The caller marks the table as changed."""
     at = now()
-    held = dict(Stock.objects.values_list("product", "quantity"))
+    held = dict(Stock.objects.values_list("product__code", "quantity"))
     differing = {product: quantity for product, quantity in found.items() if quantity != held.get(product)}
     Stock.objects.bulk_create(
         [Stock(product_id=product, quantity=quantity) for product, quantity in differing.items()],
@@ -70,7 +70,7 @@ def receive_goods(product: str, quantity: float, receipt: Receipt | None = None,
     with locked():
         movement = move(Kind.RECEIPT, product, require_positive(quantity), **details)
         if receipt is not None and not movement.repeated:
-            expected = Receipt.objects.filter(pk=receipt.pk, product=product, quantity__gt=0).first()
+            expected = Receipt.objects.filter(pk=receipt.pk, product__code=product, quantity__gt=0).first()
             if expected is None:
                 raise Conflict(_("That delivery of %(product)s is no longer expected.") % {"product": product})
             with changing("receipts"):
@@ -155,8 +155,8 @@ def earlier(kind: str, reference: str, product: str, quantity: float | None) -> 
 def last_counts() -> dict[str, datetime]:
     """When each product was last counted, as an aware moment."""
     zone = ZoneInfo(plant_settings().time_zone)
-    counts = Stock.objects.exclude(counted_at=None).values_list("product", "counted_at")
-    return {product: at.replace(tzinfo=zone) for product, at in counts}
+    counts = Stock.objects.values_list("product__code", "counted_at")
+    return {product: at.replace(tzinfo=zone) for product, at in counts if at}
 
 
 def require_positive(quantity: float) -> float:
@@ -171,7 +171,7 @@ def _require_product(product: str) -> None:
 
 
 def _stock_of(product: str) -> Stock:
-    if stock := Stock.objects.filter(product=product).first():
+    if stock := Stock.objects.filter(product__code=product).first():
         return stock
     _require_product(product)
     return Stock(product_id=product)

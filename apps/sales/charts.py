@@ -1,5 +1,6 @@
 """A product's thresholds over stock levels."""
 
+from collections import defaultdict
 from collections.abc import Collection
 from typing import Any
 
@@ -14,21 +15,23 @@ DASHES = ("solid", "dash", "dot", "dashdot")  # so that colour is not the only d
 
 def threshold_chart(position: Position, priorities: Collection[int]) -> dict[str, Any]:
     """A line for each priority. It leaves 0 where stock covers what is promised and all that is protected from it."""
-    bends = [sum(position.threshold(priority)[1:]) for priority in priorities]
+    bends: dict[float, list[int]] = defaultdict(list)  # priorities whose lines would hide each other share one
+    for priority in sorted(priorities):
+        bends[sum(position.threshold(priority)[1:])].append(priority)
     top = 1.25 * max(position.on_hand, *bends, 8)
     levels = sorted({*(round(top * n / POINTS) for n in range(POINTS + 1)), *bends, position.on_hand})
     at_level = [position.with_stock(level) for level in levels]
     traces = [
         {
-            "name": _("Priority %(priority)s") % {"priority": priority},
+            "name": _("Priority %(priority)s") % {"priority": f"{same[0]}–{same[-1]}" if same[1:] else same[0]},
             "x": levels,
-            "y": [there.threshold(priority).sellable for there in at_level],
+            "y": [there.threshold(same[0]).sellable for there in at_level],
             "mode": "lines+markers",
             "line": {"width": 2, "dash": DASHES[n % len(DASHES)]},
             "marker": {"size": [9 * (level == position.on_hand) for level in levels], "opacity": 1},
             "hovertemplate": "%{y:,.0f}",
         }
-        for n, priority in enumerate(sorted(priorities))
+        for n, same in enumerate(bends.values())
     ]
     now = _("Now: %(quantity)s") % {"quantity": formats.quantity(position.on_hand)}
     at_now = {"x": position.on_hand, "yref": "paper", "y": 1}

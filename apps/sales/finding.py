@@ -23,7 +23,8 @@ def find(rows: QuerySet[Any], text: str, choose: bool = True) -> Found:
     """With `choose`, a whole code, or letters that only one row has, settle it."""
     if choose and (exact := rows.filter(code=text).first()):
         return Found(text, exact, [])
-    hits = sorted(search(rows, ("code", "name"), text).values_list("code", "name"), key=lambda hit: _rank(*hit, text))
+    hits = list(search(rows, ("code", "name"), text).values_list("code", "name"))
+    hits.sort(key=lambda hit: _rank(hit[0], hit[1], text))
     by_code = rows.in_bulk([code for code, name in hits[:SHOWN]], field_name="code")
     matches = [by_code[code] for code, name in hits[:SHOWN]]
     same_code = [row for row in matches if fold(row.code) == fold(text)]
@@ -50,7 +51,7 @@ def find_product(customer: str | None, text: str, choose: bool = True) -> Found:
         return find(Product.objects.all(), text, choose)
     if customer is None:
         return Found(text, None, [])
-    usual = Forecast.objects.filter(customer=customer).values("product").annotate(total=Sum("quantity"))
+    usual = Forecast.objects.filter(customer__code=customer).values("product").annotate(total=Sum("quantity"))
     codes = list(usual.order_by("-total").values_list("product", flat=True)[:SHOWN])
     by_code = Product.objects.in_bulk(codes, field_name="code")
     return Found(text, None, [by_code[code] for code in codes] or list(Product.objects.order_by("code")[:SHOWN]))

@@ -117,12 +117,12 @@ def risks_for(user: Any) -> list[Flag]:
         owed = Product.objects.annotate(owed=Sum("order__quantity"), held=Coalesce("stock__quantity", 0.0))
         products = list(owed.filter(owed__gt=F("held")).values_list("code", flat=True))
         found = positions_of(products, View.ORDERS) if products else {}
-    flags = [
-        Flag(row.order, product, row.customer, position.priorities[row.customer], row.quantity, row.due_date, *risk)
-        for product, position in found.items()
-        for row, *risk in position.at_risk()
-        if user.may_serve(row.customer)
-    ]
+    flags = []
+    for product, position in found.items():
+        for order, short, expected in position.at_risk():
+            if user.may_serve(order.customer):
+                whose = (order.order, product, order.customer, position.priorities[order.customer])
+                flags.append(Flag(*whose, order.quantity, order.due_date, short, expected))
     return sorted(flags, key=lambda flag: (-flag.priority, flag.due_date, flag.order))
 
 

@@ -3,13 +3,14 @@
 import hashlib
 from dataclasses import astuple, dataclass, replace
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from apps.accounts import audit
-from apps.demand.models import Customer
+from apps.demand.models import Customer, Order
 from apps.demand.services import place_order, ship_order
 from apps.plant import ledger
 from apps.plant.errors import Conflict, Refused
@@ -50,6 +51,11 @@ class Sale:
         return hashlib.sha256(repr(values).encode()).hexdigest()
 
 
+class Part(NamedTuple):
+    due_date: date
+    quantity: float
+
+
 def book(user: Any, sale: Sale, key: str = "") -> Booking:
     """Check and reserve. A split gives two bookings: the one returned, and its `rest`."""
     _authorize(user, sale.customer, sale.reason)
@@ -58,24 +64,17 @@ def book(user: Any, sale: Sale, key: str = "") -> Booking:
         if first := _booked_under(user, key, sale):
             return first
         _require_known(sale)
+        if sale.reference and _uploaded_as(sale.reference, sale).exists():
+            raise Conflict(_("%(order)s is already among the open orders.") % {"order": sale.reference})
         position = position_of(sale.product, View.DATES if sale.due_date else View.NOW)
         parts = _parts(sale, position.today)
         total, exceptions = 0.0, []
         for due_date, quantity in parts:
             total = tidy(total + quantity)
             exceptions.append(_check(position, replace(sale, quantity=total, due_date=due_date), sale.quantity))
-        booking = None
-        for (due_date, quantity), exception in zip(parts, exceptions, strict=True):
-            part = Booking(quantity=quantity, awaits_supply=due_date > position.today, follows=booking, user=user)
-            if booking is None:
-                booking, part.key, part.fingerprint = part, key, sale.fingerprint
-            if exception:
-                part.reason, part.allowed_by = sale.reason, user
-            part.order = place_order(sale.customer, sale.product, quantity, due_date, reference=sale.reference)
-            part.save()
-            facts = {"customer": sale.customer, "product": sale.product, "quantity": quantity, "due_date": due_date}
-            _audit(user, audit.Action.BOOKED, part, facts | ({"reason": sale.reason} if exception else {}))
-        assert booking is not None
+        booking = _reserve(user, sale, parts[0], exceptions[0], position, key=key, fingerprint=sale.fingerprint)
+        if len(parts) > 1:
+            _reserve(user, sale, parts[1], exceptions[1], position, follows=booking)
         return booking
 
 
@@ -92,7 +91,7 @@ def change(
     with locked():
         booking = _still_open(booking)
         order = booking.order
-        new = {
+        new: dict[str, Any] = {
             "quantity": order.quantity if quantity is None else ledger.require_positive(quantity),
             "due_date": due_date or order.due_date,
             "reference": order.reference if reference is None else reference,
@@ -112,6 +111,8 @@ def change(
             booking.quantity = tidy(booking.quantity + sale.quantity - order.quantity)
             order.quantity, order.due_date, order.reference = new.values()
             order.save()
+            if order.reference:
+                _uploaded_as(order.reference, sale).delete()  # it came before its number was known here
             booking.save()
         _audit(user, audit.Action.CHANGED, booking, changes)
         return booking
@@ -149,6 +150,21 @@ def ship(user: Any, booking: Booking, quantity: float | None = None, key: str = 
         return Booking.objects.select_related("order").get(pk=booking.pk)
 
 
+def _reserve(user: Any, sale: Sale, part: Part, exception: bool, position: Position, **more: Any) -> Booking:
+    allowed = {"reason": sale.reason, "allowed_by": user} if exception else {}
+    booking = Booking.objects.create(
+        order=place_order(sale.customer, sale.product, part.quantity, part.due_date, reference=sale.reference),
+        quantity=part.quantity,
+        awaits_supply=part.due_date > position.today,
+        user=user,
+        **allowed,
+        **more,
+    )
+    facts = {"customer": sale.customer, "product": sale.product, **part._asdict()}
+    _audit(user, audit.Action.BOOKED, booking, facts | ({"reason": sale.reason} if exception else {}))
+    return booking
+
+
 def _check(position: Position, sale: Sale, wanted: float) -> bool:
     """Whether the sale takes a planner's exception. Raises where even that would not do."""
     priority = position.priorities[sale.customer]
@@ -178,15 +194,15 @@ def _available_later(position: Position, priority: int, due_date: date) -> int:
     return position.available_by(priority, due_date)
 
 
-def _parts(sale: Sale, today: date) -> list[tuple[date, float]]:
+def _parts(sale: Sale, today: date) -> list[Part]:
     due_date = sale.due_date or today
     _require_not_past(due_date, today)
     if not 0 <= sale.quantity_now <= sale.quantity:
         raise Refused(_("The part due today cannot be more than the whole quantity."))
     if due_date == today:
-        return [(today, tidy(sale.quantity))]
-    parts = [(today, tidy(sale.quantity_now)), (due_date, tidy(sale.quantity - sale.quantity_now))]
-    return [part for part in parts if part[1] > 0]
+        return [Part(today, tidy(sale.quantity))]
+    parts = [Part(today, tidy(sale.quantity_now)), Part(due_date, tidy(sale.quantity - sale.quantity_now))]
+    return [part for part in parts if part.quantity > 0]
 
 
 def _without(booking: Booking) -> Position:
@@ -195,6 +211,10 @@ def _without(booking: Booking) -> Position:
     position = position_of(order.product_id, View.DATES)
     own = (order.order, order.customer_id)
     return replace(position, orders=[row for row in position.orders if (row.order, row.customer) != own])
+
+
+def _uploaded_as(number: str, sale: Sale) -> QuerySet[Order]:
+    return Order.objects.filter(local=False, order=number, customer__code=sale.customer, product__code=sale.product)
 
 
 def _booked_under(user: Any, key: str, sale: Sale) -> Booking | None:

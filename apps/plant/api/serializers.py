@@ -37,11 +37,11 @@ class Number(serializers.FloatField):
 
 class Quantity(Number):
     def __init__(self, **options: Any) -> None:
-        super().__init__(**({"min_value": 1e-6, "max_value": MAX_NUMBER} | options))
+        super().__init__(min_value=1e-6, max_value=MAX_NUMBER, **options)
 
 
 @extend_schema_field({"type": "string", "example": "2027-01-04T07:00:00"})
-class WallClock(serializers.Field):  # type: ignore[type-arg]
+class WallClock(serializers.Field):
     """On the plant's clock, with no offset. One that comes with an offset is converted."""
 
     default_error_messages = {"invalid": _("Write a date and time as 2027-01-04T07:00.")}
@@ -57,7 +57,7 @@ class WallClock(serializers.Field):  # type: ignore[type-arg]
 
 
 @extend_schema_field({"oneOf": [{"type": "integer", "minimum": 0}, {"type": "string", "enum": ["next_supply"]}]})
-class Protection(serializers.Field):  # type: ignore[type-arg]
+class Protection(serializers.Field):
     def to_internal_value(self, data: Any) -> int | str:
         return "next_supply" if data == "next_supply" else serializers.IntegerField().to_internal_value(data)
 
@@ -106,12 +106,11 @@ def _field(column: Column, required: bool) -> Any:
         "allow_null": not column.required,
         "help_text": str(column.note),
     }
-    limits: dict[str, Any] = {"min_value": column.minimum, "max_value": column.maximum}
     match column.kind:
         case Kind.NUMBER | Kind.SHARE:
-            return Number(**limits, **options)
+            return Number(min_value=column.minimum, max_value=column.maximum, **options)
         case Kind.INTEGER:
-            return serializers.IntegerField(**{name: int(limit) for name, limit in limits.items()}, **options)
+            return serializers.IntegerField(min_value=int(column.minimum), max_value=int(column.maximum), **options)
         case Kind.CHOICE:
             return serializers.ChoiceField(column.choices, **options)
         case Kind.DATE:

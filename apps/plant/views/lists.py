@@ -78,7 +78,7 @@ class TablePage(ListPage):
         return search_rows(self.store, rows, self.request.GET.get("q", "")).prefetch_related(*links)
 
     def get_columns(self) -> dict[str, Any]:
-        shown = {}
+        shown: dict[str, Any] = {}
         for column in self._in_use():
             field = self.store.fields[column.field]
             shown[field.attname] = _column(column, **({} if shown else {"linkify": self._edit_url}))

@@ -77,7 +77,7 @@ class BulkView(SalesView, generics.GenericAPIView[Any]):
         products = products or list(Product.objects.order_by("code").values_list("code", flat=True))
         customers = customers or list(selectors.customers_for(request.user).values_list("code", flat=True))
         # Paging the pairs' numbers spares a list of every pair.
-        page: Any = self.paginate_queryset(range(len(products) * len(customers)))  # type: ignore[arg-type]
+        page: Any = self.paginate_queryset(range(len(products) * len(customers)))
         pairs = [(products[n // len(customers)], customers[n % len(customers)]) for n in page]
         return self.get_paginated_response(_sellable(pairs))
 
@@ -120,7 +120,7 @@ class RiskView(SalesView, generics.GenericAPIView[Any]):
 
     @extend_schema(responses=shapes.RiskSerializer(many=True))
     def get(self, request: Request) -> Response:
-        page: Any = self.paginate_queryset(selectors.risks_for(request.user))  # type: ignore[arg-type]
+        page: Any = self.paginate_queryset(selectors.risks_for(request.user))
         return self.get_paginated_response(self.get_serializer(page, many=True).data)
 
 

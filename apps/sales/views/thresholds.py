@@ -24,6 +24,11 @@ def _desk(record: dict[str, Any]) -> str:
     return reverse("sales:desk", query={"customer": record["customer"], "product": record["product"]})
 
 
+def _name() -> columns.Text:
+    """It wraps, or a phone's edge would cut the digits beside it."""
+    return columns.Text(_("Name"), attrs={"td": {"style": "white-space: normal; min-width: 9rem"}})
+
+
 def _sums(planned: bool) -> dict[str, Any]:
     """The answer comes first, because a phone shows few columns."""
     strong = {"th": {"class": "num"}, "td": {"class": "num", "style": "font-weight: 700"}}
@@ -108,7 +113,7 @@ class ForProduct(ListPage):
     def get_columns(self) -> dict[str, Any]:
         return {
             "customer": columns.Text(_("Customer"), linkify=_desk),
-            "name": columns.Text(_("Name")),
+            "name": _name(),
             "priority": columns.Number(_("Priority")),
             **_sums(self.position.planned),
             "forecast": columns.Number(_("Own forecast left"), decimals=0),
@@ -149,7 +154,7 @@ class ForCustomer(ListPage):
     def get_columns(self) -> dict[str, Any]:
         return {
             "product": columns.Text(_("Product"), linkify=_desk),
-            "name": columns.Text(_("Name")),
+            "name": _name(),
             **_sums(self.planned),
         }
 

@@ -75,8 +75,8 @@ def test_a_booking_is_an_order_due_today_and_too_much_is_a_409(sales_api):
 @pytest.mark.parametrize(
     "wrong",
     [
-        {"quantity": 0}, {"quantity": -4}, {"quantity": True}, {"quantity": "nan"}, {"quantity": None}, {"product": "Z"},
-        {"customer": "Z"}, {"due_date": "2027-01-03"}, {"quantity_now": 5},
+        {"quantity": 0}, {"quantity": -4}, {"quantity": True}, {"quantity": "nan"}, {"quantity": None},
+        {"product": "Z"}, {"customer": "Z"}, {"due_date": "2027-01-03"}, {"quantity_now": 5},
     ],
 )  # fmt: skip
 def test_a_bad_sale_is_a_400(sales_api, wrong):
@@ -123,6 +123,15 @@ def test_an_upload_of_orders_neither_drops_bookings_nor_counts_them_twice(sales_
     for rows in ([], old_export, [r.Order("ERP-7", "K1", "A", 10, MONDAY)]):
         write_tables({"orders": [*rows, r.Order("ERP-8", "K2", "A", 1, MONDAY)]})
         assert look(sales_api, "K1").json()["promised"] == 11
+
+
+def test_a_booking_that_the_erp_has_sent_back_is_joined_to_it_by_its_number(sales_api):
+    load_study()
+    url = f"{SALES}{sell(sales_api, 'K1', 10).json()['id']}/"
+    write_tables({"orders": [r.Order("ERP-7", "K1", "A", 10, MONDAY)]})
+    assert sell(sales_api, "K1", 10, reference="ERP-7").status_code == 409
+    sales_api.patch(url, {"reference": "ERP-7"})
+    assert look(sales_api, "K1").json()["promised"] == 10
 
 
 def test_a_booking_is_not_edited_as_a_plain_order(sales_api, planner_api):

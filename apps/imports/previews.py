@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from lotline.tables.contents import Contents
 from lotline.tables.differences import Difference, Key, is_big, swings, totals
 from lotline.tables.export import spelled
 from lotline.tables.files.grid import column_letters, shown
@@ -16,7 +17,11 @@ MAPPED_COLUMNS = 80
 SPREAD = "*"  # in place of a role: a column of a grid
 
 
-def describe_sheet(layout: Layout) -> dict[str, Any]:
+def describe_sheets(contents: Contents) -> list[dict[str, Any]]:
+    return [_describe_sheet(layout) for layout in contents.layouts if layout not in contents.skipped]
+
+
+def _describe_sheet(layout: Layout) -> dict[str, Any]:
     role_at = {place: role for role, place in layout.places.items()} | dict.fromkeys(layout.spread, SPREAD)
     periods = set(layout.periods) - set(layout.places.values())
     listed = [

@@ -41,13 +41,17 @@ class Contents:
         return {name for name, sheets in self.sheets.items() if any(sheet.log.failed for sheet in sheets)}
 
     @property
+    def read(self) -> list[Layout]:
+        return [layout for layout in self.layouts if layout.table and layout not in self.skipped]
+
+    @property
     def named(self) -> set[str]:
-        return {layout.table.name for layout in self.layouts if layout.table}
+        return {layout.table.name for layout in self.read if layout.table}
 
     @property
     def is_plant(self) -> bool:
         """Whether every required table is there, and not just as a template's headings."""
-        filled = {layout.table.name for layout in self.layouts if layout.table and layout.first_rows}
+        filled = {layout.table.name for layout in self.read if layout.table and layout.first_rows}
         return all(name in filled for name, table in ALL_TABLES.items() if table.required)
 
     def say(self, cause: Message, table: str | None = None, level: Level = Level.NOTE) -> None:
@@ -83,6 +87,11 @@ def open_contents(source: Source, options: Options, tables: Mapping[str, Table] 
     except BadInput as error:
         return Contents(general=list(error.faults))
     contents.layouts = recognise(grids, tables, options, contents.general)
+    if options.table:
+        others = (layout for layout in contents.read if layout.table is not tables[options.table])
+        contents.skipped = [layout for layout in others if layout.grid.name not in options.chosen]
+        if contents.skipped:
+            contents.say(say("Only this table is read. The other sheets are left out."), options.table)
     if not contents.named and not errors(contents.general):
         wanted = options.table or ", ".join(tables)
         cause = say("No table was recognised. Name the file or sheet after one of: %(tables)s.", tables=wanted)
@@ -99,8 +108,8 @@ def read_contents(
     progress: Progress = lambda fraction: None,
 ) -> None:
     """Codes may be the file's own or those of `base`, unless the file is `replacing` the table that defines them."""
-    layouts = [layout for layout in contents.layouts if layout.table and layout not in contents.skipped]
-    dialects = decide_dialects(layouts, options, contents.general)
+    layouts = contents.read
+    dialects = decide_dialects([layout for layout in contents.layouts if layout.table], options, contents.general)
     codes = plant_codes(base) if base else {}
     zone = base.settings.time_zone if base else "UTC"
     size, done = sum(len(layout.grid.rows) for layout in layouts), 0

@@ -121,11 +121,11 @@ def read_update(
 
 def _leave_out_empty(contents: Contents) -> None:
     """A template's untouched sheet is no order to empty its table."""
-    empty = [layout for layout in contents.layouts if layout.table and not layout.first_rows]
-    if empty and len(empty) == sum(layout.table is not None for layout in contents.layouts):
+    empty = [layout for layout in contents.read if not layout.first_rows]
+    if empty and empty == contents.read:
         cause = say("The file has headings and no rows. To empty a table, choose to replace it.")
         contents.say(cause, empty[0].table.name if empty[0].table else None, Level.ERROR)
-    contents.skipped = empty
+    contents.skipped += empty
 
 
 def _complete_demand(update: Update, plant: Plant, kept: KeptWeeks) -> None:

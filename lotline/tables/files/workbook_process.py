@@ -22,7 +22,7 @@ _ERROR = re.compile(rb'<(?:\w+:)?c (?=[^>]*\bt="e")[^>]*?\br="([A-Z]+)(\d+)"[^>]
 _UNCALCULATED = re.compile(
     rb'<c (?![^>]*\bt="str")[^>]*?\br="([A-Z]+)(\d+)"[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
-_ODS_ERROR = re.compile(rb'office:string-value=""(?=[^>]*calcext:value-type="error")')
+_ODS_ERROR = re.compile(rb'office:string-value=""(?=[^>]*calcext:value-type="error")|calcext:value-type="error"')
 _RELATION = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
 
 
@@ -135,7 +135,7 @@ def _change(rows: list[list[Any]], letters: bytes, row: bytes, value: str = "", 
 def _showing_ods_errors(archive: zipfile.ZipFile, data: bytes) -> bytes:
     if "content.xml" not in archive.namelist():
         return data
-    content, count = _ODS_ERROR.subn(b'office:string-value="#N/A"', archive.read("content.xml"))
+    content, count = _ODS_ERROR.subn(b"", archive.read("content.xml"))
     if not count:
         return data
     out = io.BytesIO()
@@ -169,7 +169,8 @@ def main() -> None:
     except Exception as error:  # a damaged file can raise anything
         if isinstance(error, ImportError):
             raise
-        answer = "password" if re.search("password|encrypted", str(error), re.IGNORECASE) else "damaged"
+        reasons = {"password": "password", "encrypted": "password", "cell limit": "cells"}
+        answer = next((reason for words, reason in reasons.items() if words in str(error).lower()), "damaged")
     pickle.dump(answer, sys.stdout.buffer)
 
 

@@ -39,8 +39,6 @@ def recognise(
     recogniser = _Recogniser(tables, options)
     shown = [grid for grid in grids if not grid.hidden and fold(grid.title) not in GUIDES]
     found = [recogniser.sheet(grid, alone=len(shown) <= 1, wanted=grid in shown or len(grids) == 1) for grid in grids]
-    if options.table and len(shown) > 1:
-        _keep_only(found, options.table)
     best: dict[Table | None, int] = {}
     for layout, basis in found:
         best[layout.table] = min(basis, best.get(layout.table, basis))
@@ -76,13 +74,6 @@ def table_named(name: str, tables: Mapping[str, Table], translations: Mapping[st
 @cache
 def _names(table: Table) -> frozenset[str]:
     return phrases(f"{table.name}, {table.label.template}, {table.synonyms}, {TABLE_NAMES.get(table.name, '')}")
-
-
-def _keep_only(found: list[_Found], name: str) -> None:
-    for place, (layout, _) in enumerate(found):
-        if layout.table and layout.table.name != name:
-            layout.table = None
-            found[place] = _Found(layout, _SAID)
 
 
 class _Recogniser:

@@ -72,6 +72,8 @@ class Body:
 
     def _is_filler(self, row: int, after_table: bool) -> bool:
         cells = self._filled(row)
+        if len(cells) == 1 and self.table.name == "lines" and self.layout.canonical and not _is_prose(cells[0]):
+            return False
         if all(isinstance(cell, str) and _RULE.fullmatch(cell) for cell in cells):
             return True
         if len(cells) > 1 and cells == self._filled(self.layout.header):
@@ -86,11 +88,10 @@ class Body:
     def _is_remark(self, row: int, text: str, after_table: bool) -> bool:
         if is_number(text) or any(text in codes.codes for codes in self.codes.values()):
             return False
-        if sum(column.required for column in self.table.columns) == 1:  # a code alone is a whole row
-            apart = not self._filled(row - 1) and not self.layout.canonical
-            return self.table.name == "lines" and after_table and apart and len(text.split()) > 3
-        prose = len(text.split()) > 2 or ":" in text
-        return text.startswith("# ") or (after_table and (prose or (" " in text and not self._filled(row - 1))))
+        apart = not self._filled(row - 1)
+        if self.table.name == "lines":  # a code alone is a whole row
+            return after_table and apart and _is_prose(text)
+        return text.startswith("# ") or (after_table and (_is_prose(text) or (" " in text and apart)))
 
     def _is_total(self, row: int) -> bool:
         """A customer may be called Total, so the word alone does not do."""
@@ -170,3 +171,7 @@ def _is_odd(text: str) -> bool:
 
 def _is_plain_total(cell: str) -> bool:
     return all(word in TOTAL_WORDS or word in _QUALIFIERS for word in words(cell))
+
+
+def _is_prose(cell: Cell) -> bool:
+    return isinstance(cell, str) and (len(cell.split()) > 2 or ":" in cell)

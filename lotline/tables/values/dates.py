@@ -18,6 +18,7 @@ _TIME = r"(\d{1,2})[:.](\d\d)(?:[:.](\d\d)(?:[.,](\d{1,9}))?)?\s*([ap]\.?m\.?)?"
 _WITH_TIME = re.compile(rf"(.{{6,}}?)(?:T|,?\s+){_TIME}\s*(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?", re.IGNORECASE)
 _CLOCK = re.compile(_TIME, re.IGNORECASE)
 _HOUR = re.compile(r"(\d{1,2})\s*([ap]\.?m\.?)?|(\d{1,2})(\d\d)", re.IGNORECASE | re.ASCII)
+_DURATION = re.compile(r"PT(\d+)H(\d+)M[\d.]+S")  # how ods holds 24:00
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.])(\d\d?)\2(\d\d?)|(\d{4})()(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?")
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
@@ -156,6 +157,8 @@ def _since_midnight(cell: Cell) -> timedelta:
     text = _TIME_WITH_DATE.sub("", shown(cell)).replace("\u202f", " ")
     if isinstance(cell, float) and not cell.is_integer():  # 7.3 may be 07:30 or 07:18
         raise ValueError(cell)
+    if parts := _DURATION.fullmatch(text):
+        return _elapsed(parts[1], parts[2], None, None)
     if parts := _CLOCK.fullmatch(text):
         return _elapsed(*parts.group(1, 2, 3, 5))
     if parts := _HOUR.fullmatch(text):

@@ -18,7 +18,7 @@ from lotline.tables import Sheet, workbook_bytes
 
 FORMAT = 1
 Row = Sequence[Any]
-Tables = dict[str, tuple[tuple[str, ...], list[Row]]]
+Tables = dict[str, tuple[tuple[str, ...], Sequence[Row]]]
 
 _FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
 _NUMBER_FORMATS = {
@@ -54,9 +54,10 @@ def write_workbook(plant: Plant, plan: Plan, target: Path | BinaryIO, evaluation
 def plan_tables(plant: Plant, plan: Plan, evaluation: Evaluation) -> Tables:
     """Each table's columns and rows."""
     short = sorted(shortages(plant, plan, evaluation), key=lambda row: (row.week, row.product, row.customer))
+    purchases = sorted(plan.purchases, key=lambda row: (row.order_week, row.product))
     return {
         "weekly_plan": (Lot._fields, list(evaluation.weekly)),
-        "purchases": (Purchase._fields, sorted(plan.purchases, key=lambda row: (row.order_week, row.product))),
+        "purchases": (Purchase._fields, purchases),
         "schedule": (("line", "kind", "product", "start", "end", "quantity"), list(_schedule(plant, plan))),
         "safety_stock": (
             ("product", "sigma", "lead_time_weeks", "service_level", "safety_stock", "basis"),
@@ -135,7 +136,7 @@ def _schedule(plant: Plant, plan: Plan) -> Iterator[Row]:
         yield (run.line, "run", run.product, *span, run.quantity)
 
 
-def _write_csv(path: Path, columns: tuple[str, ...], rows: list[Row]) -> None:
+def _write_csv(path: Path, columns: tuple[str, ...], rows: Sequence[Row]) -> None:
     """Programs join these files on their codes, so codes stand as they are. The workbook is the one for people."""
     if columns[-1] == "reason":
         rows = [(*row[:-1], "'" + row[-1]) if row[-1].startswith(_FORMULA_SIGNS) else row for row in rows]

@@ -11,7 +11,6 @@ from typing import NamedTuple
 from lotline.forecast_error import forecast_errors, weekly_demand
 from lotline.plans import Plan, SafetyStock
 from lotline.plant import Plant
-from lotline.service import calibrated_stock
 
 COVER_DAYS: Mapping[str, float] = MappingProxyType({"A": 7, "B": 14, "C": 21})
 CLASS_LIMITS = (("A", 0.80), ("B", 0.95))  # of the value of demand; the rest is class C
@@ -82,7 +81,9 @@ def _computed(plant: Plant, product: str, sigma: float, weeks: float) -> float:
     level = plant.sourcing.terms[product].service_level
     if plant.settings.safety_stock_method == "formula":
         return NormalDist().inv_cdf(level) * sigma * math.sqrt(weeks)
-    return calibrated_stock(level, sigma, weekly_demand(plant, product) * weeks)
+    from lotline.service import cycle_of  # SciPy's functions take a while to load
+
+    return cycle_of(plant, product, sigma, weeks).safety_stock_for(level) if sigma else 0.0
 
 
 def _lead_times(plant: Plant, plan: Plan) -> dict[str, tuple[float, str]]:

@@ -1,43 +1,68 @@
-"""The share of days without a shortage that a level of stock gives, once forecast errors are counted.
+"""The share of days without a shortage that a safety stock gives, once forecast errors and thresholds are counted.
 
-The textbook formula bounds the chance of running out once in a supply cycle. On most days of a cycle there is cycle
-stock as well, and a plan that is made again every day brings a run forward, so far fewer days are short.
+The textbook formula bounds the chance of running out once in a supply cycle, which is another thing. On most days
+there is cycle stock as well, so fewer days are short. Thresholds turn the lowest priority away while there is still
+stock, so more are. The three constants below are fitted to replays; `benchmarks/replay.py service` checks them.
 """
 
 import math
 from collections.abc import Mapping
-from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
 
 from lotline.evaluate import Evaluation
 from lotline.evaluate.result import Grid
+from lotline.forecast_error import weekly_demand
 from lotline.plans import SafetyStock
+from lotline.plant import Plant
 
-REACTION_WEEKS = 1.0  # the forecast error of so long builds up before supply answers it
-STEPS = (np.arange(7) + 0.5) / 7  # the middles of seven equal parts
-
-
-def share_served(expected_stock: Grid, sigma: float | Grid) -> Grid:
-    """The chance that nothing waits, where `expected_stock` is net of backlog and `sigma` is a week's."""
-    return np.asarray(ndtr((expected_stock + 0.5) / np.maximum(sigma * math.sqrt(REACTION_WEEKS), 1e-9)))
+USUAL_CYCLE = 0.7  # of the lead time, which is the longest gap between supplies
+REACTION_WEEKS = 1.5  # errors build up for a cycle, and for this long before supply answers them
+KEPT = 0.8  # of a safety stock: plans dip into it where that saves a changeover
+STEPS = (np.arange(14) + 0.5) / 14  # moments spread evenly over a cycle
 
 
-def calibrated_stock(level: float, sigma: float, cycle_stock: float) -> float:
-    """The least safety stock that serves `level` of days, as `cycle_stock` on top of it runs down to nothing."""
-    low, high = 0.0, max(0.0, NormalDist().inv_cdf(level)) * sigma * math.sqrt(REACTION_WEEKS)
-    for _ in range(30):
-        middle = (low + high) / 2
-        low, high = (
-            (low, middle) if share_served(middle + cycle_stock * STEPS, sigma).mean() >= level else (middle, high)
-        )
-    return low
+class Cycle(NamedTuple):
+    spare: Grid  # at each moment: what the lowest priority could still buy, with no safety stock and no error
+    error: float  # σ of the stock
+
+    def availability(self, safety_stock: float | Grid) -> Grid:
+        stock = np.add.outer(KEPT * safety_stock, self.spare) + 0.5
+        return np.asarray(ndtr(stock / max(self.error, 1e-9)).mean(axis=-1))
+
+    def safety_stock_for(self, level: float) -> float:
+        low, high = 0.0, max(0.0, 6 * self.error - float(self.spare.min())) / KEPT
+        while high - low > max(0.01, 1e-6 * high):
+            middle = (low + high) / 2
+            low, high = (low, middle) if self.availability(middle) >= level else (middle, high)
+        return low
 
 
-def expected_availability(evaluation: Evaluation, stocks: Mapping[str, SafetyStock]) -> float:
-    """An estimate of what a plan's availability comes to when demand strays from its forecast."""
-    closing = evaluation.week_end(evaluation.on_hand - evaluation.backlog)
-    during = closing[:, :, None] + evaluation.by_week(evaluation.demand)[:, :, None] * STEPS
-    sigma = np.array([stocks[product].sigma for product in evaluation.products])
-    return float(share_served(during, sigma[:, None, None]).mean())
+def cycle_of(plant: Plant, product: str, sigma: float, lead_time_weeks: float) -> Cycle:
+    weeks, weekly = USUAL_CYCLE * lead_time_weeks, weekly_demand(plant, product)
+    protection = plant.settings.protection
+    # The window's first day is over when a day's stock is counted.
+    protected_weeks = max(0, protection - 1) / 7 if isinstance(protection, int) else weeks * STEPS
+    spare = weekly * (weeks * STEPS - _protected_share(plant, product) * protected_weeks)
+    return Cycle(spare, sigma * math.sqrt(weeks + REACTION_WEEKS))
+
+
+def expected_availability(plant: Plant, evaluation: Evaluation, stocks: Mapping[str, SafetyStock]) -> float:
+    """An estimate for a plan. In a week in which it holds less than the safety stock, what it holds counts."""
+    held = np.minimum(evaluation.week_end(evaluation.on_hand - evaluation.backlog), evaluation.safety_stock[:, None])
+    cycles = (
+        cycle_of(plant, product, stocks[product].sigma, stocks[product].lead_time_weeks)
+        for product in evaluation.products
+    )
+    return float(np.mean([cycle.availability(weeks) for cycle, weeks in zip(cycles, held, strict=True)]))
+
+
+def _protected_share(plant: Plant, product: str) -> float:
+    """Of the product's demand: what its lowest priority must leave to the others."""
+    claims = [(plant.customer[claim.customer].priority, claim.daily.sum()) for claim in plant.demand.claims[product]]
+    lowest = max((priority for priority, quantity in claims if quantity), default=None)
+    if lowest is None:
+        return 0.0
+    return float(sum(quantity for priority, quantity in claims if priority < lowest) / sum(q for _, q in claims))

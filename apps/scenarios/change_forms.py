@@ -41,7 +41,7 @@ class ChangeForm(forms.Form):
         for field in sorted(fields(kind), key=lambda field: field.name in PRICES):
             self.fields[field.name] = available[field.name]
             self.fields[field.name].required = field.default is MISSING
-        self.initial = _suggested(plant, kind, self.initial) | self.initial
+        self.initial = _suggested(plant, kind, dict(self.initial)) | dict(self.initial)
         if isinstance(self.initial.get("level"), float):
             self.initial["level"] = round(100 * self.initial["level"], 4)
 

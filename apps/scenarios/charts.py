@@ -77,7 +77,7 @@ def savings(columns: list[Column]) -> Spec:
 
 def stock_against_availability(columns: list[Column], levels: list[float]) -> Spec:
     base, *swept = columns
-    points = [
+    points: list[Spec] = [
         {"name": _("By service level"), "mode": "lines+markers+text", "text": [formats.percent(n, 1) for n in levels]},
         {"name": str(base.case), "mode": "markers", "marker": {"size": 16, "symbol": "circle-open", "color": BAD}},
     ]

@@ -23,7 +23,7 @@ def runnable() -> Any:
     return Scenario.objects.filter(adopted_at=None, steps__isnull=False).distinct()
 
 
-class ScenarioForm(forms.ModelForm):  # type: ignore[type-arg]
+class ScenarioForm(forms.ModelForm):
     class Meta:
         model = Scenario
         fields = ("name", "note")

@@ -25,6 +25,7 @@ def prepare(run: JobRun) -> list[int]:
     found = []
     if study.kind == Study.Kind.INVESTMENT:
         found = candidates(plant, base, Prices(study.options["hour_price"], study.options["line_price"]))
+    run.report(1 / (1 + study.cases.count() + len(found)))
     with run.guard():
         Study.objects.filter(pk=study.pk).update(inputs=plant_to_bytes(plant), base_plan=plan_to_bytes(base))
         if found:
@@ -41,6 +42,10 @@ def plan_case(run: JobRun) -> None:
     cores = max(1, usable_cores() // settings.LONG_JOBS)  # a worker plans several cases at once
     budget = Budget(case.study.options["seconds"], cores=cores, cancelled=run.cancelled)
     _keep(run, case, plan_scenario(plant, plan_from_bytes(bytes(case.study.base_plan)), budget).to_json())
+    # The base plan counts as one more case. The study's own job is waiting, and cannot report.
+    cases = case.study.cases
+    share = (1 + cases.filter(result__isnull=False).count()) / (1 + cases.count())
+    Job.objects.filter(children=run.job, fraction__lt=share).update(fraction=share)
 
 
 def replay_case(run: JobRun) -> None:

@@ -12,13 +12,16 @@ from rich.progress import Progress, TimeElapsedColumn
 from rich.table import Table
 
 from lotline.commands.arguments import BAD_INPUT, number
+from lotline.messages import Message
 from lotline.plant import Plant
 from lotline.replay.checks import CannotReplay, check_replay
 from lotline.replay.options import DEMAND_SHAPES, MOST_SEEDS, MOST_WEEKS, Options
 from lotline.replay.run import replay
-from lotline.replay.wording import FIGURES, STEPS, notes
+from lotline.replay.wording import FIGURES, STEPS, advice, highest_priority, notes, selling_label
 from lotline.scenarios import BadChange, apply_changes, change_from_json
 from lotline.tables import BadInput, add_reading_options, read_plant, read_table, reading_options
+
+MOST_PROTECTION_DAYS = 365
 
 
 def main(argv: Sequence[str]) -> int:
@@ -37,7 +40,12 @@ def main(argv: Sequence[str]) -> int:
         report = replay(plant, options, actual, _progress(bar, err))
     path = args.out / "replay.json"
     path.write_text(json.dumps(report, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
-    out.print(_figures(report), _parts(report) if report["parts"] else "", *map(str, notes(report)), sep="\n")
+    steps = {STEPS[row["step"]]: row for row in report["parts"]}
+    sellings = {selling_label(row["protection"]): row for row in report["selling"]}
+    for block in (_figures(report), _variants("Part by part", steps), _variants("Lotline's selling", sellings)):
+        if block.rows:
+            out.print(block, "")
+    out.print(*(str(note) for note in (advice(report), *notes(report)) if note), sep="\n")
     out.print(f"Written to {path}", soft_wrap=True)
     return 0
 
@@ -56,10 +64,15 @@ def _parser() -> argparse.ArgumentParser:
     add("--forecast-error", type=number(float, 0, 3), help="σ over the forecast, in place of each product's own")
     add("--special-orders", type=number(float, 0, 1), help="new ones a week, for each product (%(default)s)")
     add("--plan-seconds", type=number(float, 0.01, 3600), help="counted work for each weekly plan (%(default)s)")
+    add("--protection", type=_protection, metavar="DAYS|next_supply", help="in place of the plant's setting")
     add("--scenario", type=Path, metavar="FILE", help="a JSON list of changes to make to the plant first")
     add_reading_options(parser)
     parser.set_defaults(**vars(defaults))
     return parser
+
+
+def _protection(text: str) -> int | str:
+    return text if text == "next_supply" else number(int, 0, MOST_PROTECTION_DAYS)(text)
 
 
 def _plant(args: argparse.Namespace, err: Console) -> Plant:
@@ -102,10 +115,11 @@ def _figures(report: dict[str, Any]) -> Table:
     return table
 
 
-def _parts(report: dict[str, Any]) -> Table:
-    table = _table("Part by part", "Total cost", "Availability")
-    for step in report["parts"]:
-        table.add_row(str(STEPS[step["step"]]), f"{step['total']:,.0f}", f"{step['availability']:.1%}")
+def _variants(title: str, sides: dict[Message, dict[str, Any]]) -> Table:
+    table = _table(title, "Total cost", "Availability", "Highest priority")
+    for label, side in sides.items():
+        shares = (side["availability"], highest_priority(side) or 0)
+        table.add_row(str(label), f"{side['total']:,.0f}", *(f"{share:.1%}" for share in shares))
     return table
 
 

@@ -47,6 +47,7 @@ def demo_plant(
             name="Demo factory (synthetic data)",
             start_date=start,
             currency="EUR",
+            protection=3,  # a whole week turns low priorities away too often: see docs/replay.md
             changeover_cost_per_hour=0 if free_setups else 180,
         ),
         products=tuple(_product(item, market, benchmark) for item in made),

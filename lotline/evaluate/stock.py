@@ -73,7 +73,7 @@ class StockCounts:
     def _share_out_backlog(self) -> Grid:
         """[claim, count]. A product's backlog falls on the last of its open claims."""
         waiting = np.zeros_like(self._due)
-        rows = np.flatnonzero(self.backlog.any(axis=1)[self._owner])
+        rows = np.flatnonzero(self.backlog.max(axis=1)[self._owner])
         owner = self._owner[rows]
         last = np.searchsorted(owner, owner, side="right") - 1
         unserved = np.zeros(len(rows))

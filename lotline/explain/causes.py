@@ -25,7 +25,7 @@ class Gap(NamedTuple):
     """A product's worst shortage in a week."""
 
     product: str
-    count: int
+    counted: int  # the count that finds it
     day: int  # the last on which supply would be in time
     quantity: float
     penalty: float  # the dearest that waits
@@ -151,10 +151,10 @@ class Causes:
         evaluation = self._evaluation
         row, holding = evaluation.row[gap.product], self._plant.sourcing.terms[gap.product].holding
         backlog = evaluation.backlog[row]
-        served = np.flatnonzero(backlog[gap.count :] < 1)
-        spell = slice(gap.count, gap.count + int(served[0]) if served.size else None)
+        served = np.flatnonzero(backlog[gap.counted :] < 1)
+        spell = slice(gap.counted, gap.counted + int(served[0]) if served.size else None)
         saved = gap.penalty * np.minimum(backlog[spell], quantity) @ self._count_weeks[spell]
-        surplus, weeks_left = max(0.0, quantity - gap.quantity), self._count_weeks[gap.count :].sum()
+        surplus, weeks_left = max(0.0, quantity - gap.quantity), self._count_weeks[gap.counted :].sum()
         weekly = evaluation.demand[row].sum() / len(self._labels)
         held = quantity * (gap.day // 7 - week) + surplus * min(weeks_left, surplus / weekly / 2)
         return bool(saved > fixed_cost + premium * quantity + holding * held)

@@ -16,5 +16,5 @@ class Options:
     demand: str = "peaked"
     forecast_error: float | None = None  # σ over the forecast for every product; None: each one's own
     special_orders: float = 0.02  # new ones a week, for each product
-    plan_seconds: float = 4  # of counted work, for each weekly plan
-    daily: bool = True  # whether Lotline schedules again every day
+    plan_seconds: float = 1.5  # of counted work, for each weekly plan
+    protection: int | str | None = None  # of Lotline's thresholds; None: the plant's own setting

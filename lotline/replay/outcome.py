@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lotline.replay.ledger import is_short
-from lotline.replay.simulation import Simulation
+from lotline.replay.simulation import Selling, Simulation
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Outcome:
     faults: tuple[str, ...]  # rules that the production broke
 
 
-def outcome_of(simulation: Simulation, selling: str) -> Outcome:
+def outcome_of(simulation: Simulation, selling: Selling) -> Outcome:
     """The shortfall below safety stock is left out: it steers a plan, but nobody pays it."""
     plant, demands, ledger = simulation.outlook.plant, simulation.demands, simulation.ledgers[selling]
     weeks = np.array([count.weeks for count in ledger.counts])

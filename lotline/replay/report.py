@@ -14,14 +14,18 @@ COSTS = ("holding", "penalty", "changeover", "ordering", "premium", "total")
 SHARES = ("availability", "fill_rate")
 
 
-def side(outcomes: Sequence[Outcome]) -> dict[str, Any]:
-    """Each figure's mean under its own name, and the rest beside them."""
+def side(outcomes: Sequence[Outcome], in_full: bool = True) -> dict[str, Any]:
+    """Each figure's mean under its own name. In full, with its interval, each seed's value and its course."""
     figures = {name: [outcome.figures[name] for outcome in outcomes] for name in outcomes[0].figures}
-    series = {name: [outcome.by_count[name] for outcome in outcomes] for name in outcomes[0].by_count}
-    return {
+    means = {
         **{name: fmean(values) for name, values in figures.items()},
         "availability_by_priority": _by_priority([outcome.availability_by_priority for outcome in outcomes]),
         "fill_rate_by_priority": _by_priority([outcome.fill_rate_by_priority for outcome in outcomes]),
+    }
+    if not in_full:
+        return means
+    series = {name: [outcome.by_count[name] for outcome in outcomes] for name in outcomes[0].by_count}
+    return means | {
         "intervals": {name: interval(values) for name, values in figures.items()},
         "by_seed": figures,
         "by_count": {name: np.mean(values, axis=0).round(4).tolist() for name, values in series.items()},
@@ -43,9 +47,7 @@ def difference(before: Sequence[Outcome], after: Sequence[Outcome]) -> dict[str,
 def parts(steps: Mapping[str, Sequence[Outcome]]) -> list[dict[str, Any]]:
     """From current practice to Lotline, a part at a time, on the seeds that every step has run."""
     seeds = min(map(len, steps.values()))
-    keep = (*COSTS, *SHARES, "availability_by_priority")
-    sides = {step: side(outcomes[:seeds]) for step, outcomes in steps.items()} if seeds else {}
-    return [{"step": step, **{name: figures[name] for name in keep}} for step, figures in sides.items()]
+    return [{"step": step, **side(outcomes[:seeds], in_full=False)} for step, outcomes in steps.items() if seeds]
 
 
 def interval(values: Sequence[float]) -> list[float] | None:

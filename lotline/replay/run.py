@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from dataclasses import asdict
 from typing import Any
 
@@ -12,6 +12,7 @@ from lotline.plant import Plant
 from lotline.records import Forecast
 from lotline.replay import report
 from lotline.replay.checks import check_replay
+from lotline.replay.ledger import Reserves
 from lotline.replay.market import Market, drawn_market, recorded_market
 from lotline.replay.options import Options
 from lotline.replay.outcome import Outcome, outcome_of
@@ -19,13 +20,14 @@ from lotline.replay.outlook import outlook_of
 from lotline.replay.planner import Planner
 from lotline.replay.practice import Habits
 from lotline.replay.practice.tuning import best_habits, practise
-from lotline.replay.simulation import simulate
+from lotline.replay.simulation import IN_TURN, Selling, simulate
 from lotline.safety_stock import days_of_cover
 
 FORMAT = 1
 TUNING_SEEDS = (1_000_001, 1_000_002)  # current practice learns on other demand than it is judged on
 TUNING_WEIGHT = 0.25  # of one run of Lotline's side, in the progress that is reported
 POLL_SECONDS = 0.25
+WINDOWS = (1, 3, 7, "next_supply")  # protection settings that are tried beside the plant's own
 
 
 def replay(
@@ -47,9 +49,10 @@ def replay(
         practice = pool.submit(run.current_practice)
         ours = [pool.submit(run.lotline, market) for market in run.markets]
         halfway = [pool.submit(lambda m: run.plan_alone(m, practice.result()[0]), m) for m in run.part_markets]
+        futures: list[Future[Any]] = [practice, *ours, *halfway]
         try:
             while True:
-                done, running = wait([practice, *ours, *halfway], POLL_SECONDS, FIRST_EXCEPTION)
+                done, running = wait(futures, POLL_SECONDS, FIRST_EXCEPTION)
                 for future in done:
                     future.result()
                 progress(run.share_done if running else 1.0)
@@ -64,6 +67,8 @@ def replay(
 
 class _Replay:
     def __init__(self, plant: Plant, options: Options, actual: Sequence[Forecast] | None) -> None:
+        if options.protection is not None:
+            plant = plant.with_settings(protection=options.protection)
         self.options, self.outlook, self.recorded = options, outlook_of(plant, options.weeks), actual is not None
         if actual is None:
             self.markets = [self._drawn(options.seed + n) for n in range(options.seeds)]
@@ -82,28 +87,26 @@ class _Replay:
         habits = best_habits(self.outlook, markets, lambda share: self._did(TUNING_WEIGHT * share))
         return habits, [practise(self.outlook, market, habits) for market in self.markets]
 
-    def lotline(self, market: Market) -> dict[str, Outcome]:
-        planner = Planner(self._budget(market), self.options.daily)
-        selling = {
-            "thresholds": planner.thresholds(self.outlook.plant.settings.protection),
-            "in_turn": None,
-            "next_supply": planner.thresholds("next_supply"),
-        }
-        simulation = simulate(self.outlook, market, planner, selling, self._day_done)
-        return {name: outcome_of(simulation, name) for name in selling}
+    def lotline(self, market: Market) -> dict[Selling, Outcome]:
+        planner = Planner(self._budget(market))
+        windows = (self.outlook.plant.settings.protection, *WINDOWS)
+        selling: dict[Selling, Reserves | None] = {window: planner.thresholds(window) for window in windows}
+        simulation = simulate(self.outlook, market, planner, selling | {IN_TURN: None}, self._day_done)
+        return {name: outcome_of(simulation, name) for name in simulation.ledgers}
 
     def plan_alone(self, market: Market, habits: Habits) -> Outcome:
         """Lotline's plan, with the safety stocks and the selling of current practice."""
         covers = {product: row.quantity for product, row in days_of_cover(self.outlook.plant, habits.cover).items()}
-        planner = Planner(self._budget(market), self.options.daily, covers)
-        return outcome_of(simulate(self.outlook, market, planner, {"in_turn": None}, self._day_done), "in_turn")
+        planner = Planner(self._budget(market), safety_stocks=covers)
+        return outcome_of(simulate(self.outlook, market, planner, {IN_TURN: None}, self._day_done), IN_TURN)
 
     def report(
-        self, habits: Habits, practice: list[Outcome], ours: list[Mapping[str, Outcome]], halfway: list[Outcome]
+        self, habits: Habits, practice: list[Outcome], ours: list[Mapping[Selling, Outcome]], halfway: list[Outcome]
     ) -> dict[str, Any]:
         outlook, plant = self.outlook, self.outlook.plant
         by_selling = {name: [row[name] for row in ours] for name in ours[0]}
-        steps = {"current_practice": practice, "plan": halfway, "safety_stock": by_selling["in_turn"]}
+        as_set = by_selling[plant.settings.protection]
+        steps = {"current_practice": practice, "plan": halfway, "safety_stock": by_selling[IN_TURN]}
         counts = plant.calendar.counts(outlook.weeks)
         drawn_exact = not self.recorded and self.options.forecast_error is None
         return {
@@ -116,15 +119,15 @@ class _Replay:
             "counted_on": [str(plant.calendar.date_of(end - 1)) for _, end in counts if end <= outlook.days.stop],
             "forecasts_extended_after": outlook.forecasts_end and str(outlook.forecasts_end),
             "products_without_error": drawn_exact * sum(row.basis == "none" for row in forecast_errors(plant).values()),
-            "lotline": report.side(by_selling["thresholds"]),
+            "lotline": report.side(as_set),
             "current_practice": report.side(practice) | {"habits": habits._asdict()},
-            "difference": report.difference(practice, by_selling["thresholds"]),
-            "parts": report.parts(steps | {"thresholds": by_selling["thresholds"]}),
-            "other_selling": {
-                name: report.side(outcomes) | {"difference": report.difference(practice, outcomes)}
-                for name, outcomes in by_selling.items()
-                if name != "thresholds"
-            },
+            "difference": report.difference(practice, as_set),
+            "parts": report.parts(steps | {"thresholds": as_set}),
+            "selling": [
+                {"protection": name, "difference": report.difference(practice, by_selling[name])}
+                | report.side(by_selling[name], in_full=False)
+                for name in dict.fromkeys((IN_TURN, *WINDOWS, *by_selling))
+            ],
         }
 
     def _drawn(self, seed: int) -> Market:

@@ -9,20 +9,23 @@ from lotline.replay.market import Market
 from lotline.replay.morning import Books, Morning, Policy
 from lotline.replay.outlook import Outlook
 
+Selling = int | str | None  # a protection setting
+IN_TURN = None  # no thresholds: first come, first served
+
 
 @dataclass(frozen=True)
 class Simulation:
     outlook: Outlook
     demands: Demands
     factory: Factory
-    ledgers: Mapping[str, Ledger]
+    ledgers: Mapping[Selling, Ledger]
 
 
 def simulate(
     outlook: Outlook,
     market: Market,
     policy: Policy,
-    selling: Mapping[str, Reserves | None],
+    selling: Mapping[Selling, Reserves | None],
     day_done: Callable[[], None] = lambda: None,
 ) -> Simulation:
     """The policy sees the ledger of the first way of `selling`. The others sell the same supply beside it."""

@@ -25,6 +25,38 @@ STEPS = {
     "thresholds": say("And its sales thresholds"),
 }
 
+WORTH_A_WORD = 0.02  # of the total cost
+
+
+def selling_label(protection: int | str | None) -> Message:
+    if protection is None:
+        return say("First come, first served")
+    if protection == "next_supply":
+        return say("Protection until the next supply")
+    return say("Protection for 1 day") if protection == 1 else say("Protection for %(days)s days", days=protection)
+
+
+def highest_priority(side: Mapping[str, Any]) -> float | None:
+    """Its availability."""
+    shares = side["availability_by_priority"]
+    return shares[min(shares, key=int)] if shares else None
+
+
+def advice(report: Mapping[str, Any]) -> Message | None:
+    """Where another protection setting would have cost clearly less than the one in use."""
+    ours = report["lotline"]
+    best = min((row for row in report["selling"] if row["protection"] is not None), key=lambda row: row["total"])
+    if best["total"] >= (1 - WORTH_A_WORD) * ours["total"]:
+        return None
+    return say(
+        "The protection setting turns lower priorities away while there is stock. With “%(setting)s”, Lotline's "
+        "total cost would be %(saving)s%% lower, and its availability %(better)s%% in place of %(now)s%%.",
+        setting=selling_label(best["protection"]),
+        saving=round(100 * (1 - best["total"] / ours["total"])),
+        better=round(100 * best["availability"], 1),
+        now=round(100 * ours["availability"], 1),
+    )
+
 
 def notes(report: Mapping[str, Any]) -> Iterator[Message]:
     """What a reader must know to judge the figures."""

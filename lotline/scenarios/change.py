@@ -41,7 +41,7 @@ class Change(ABC):
 
     @classmethod
     def from_values(cls, values: Mapping[str, Any]) -> "Change":
-        decoded = {}
+        decoded: dict[str, Any] = {}
         for field in fields(cls):
             if (value := values.get(field.name)) is None:
                 continue

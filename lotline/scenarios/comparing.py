@@ -41,7 +41,7 @@ def plan_scenario(plant: Plant, base: Plan, budget: Budget) -> Result:
         costs=evaluation.costs._asdict(),
         availability=evaluation.availability,
         availability_by_priority={str(rank): share for rank, share in evaluation.availability_by_priority.items()},
-        expected_availability=expected_availability(evaluation, stocks),
+        expected_availability=expected_availability(plant, evaluation, stocks),
         fill_rate=evaluation.fill_rate,
         safety_stock=float(value @ evaluation.safety_stock),
         stock=(value @ evaluation.on_hand).tolist(),

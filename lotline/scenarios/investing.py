@@ -53,7 +53,8 @@ def candidates(plant: Plant, base: Plan, prices: Prices, most: int = 8) -> list[
 def next_shift(plant: Plant, line: str) -> AddShift | None:
     """A shift that follows the line's last one, on every working day that has room for it."""
     shifts = shifts_by_line(plant)[line]
-    taken, last = _minutes_taken(shifts), {}
+    taken = _minutes_taken(shifts)
+    last: dict[str, int] = {}
     for shift in shifts:
         last[shift.weekday] = max(last.get(shift.weekday, 0), _span(shift)[1])
     ends = [end % DAY for end in last.values()]

@@ -9,6 +9,7 @@ from lotline import records as r
 from lotline.periods import week_label
 from lotline.plans import Plan, Purchase
 from lotline.safety_stock import days_of_cover, needs_lead_times, safety_stocks
+from lotline.service import cycle_of
 from tests.library.hand_plans import W1, W4, lots
 from tests.plants import MONDAY, tiny_plant
 
@@ -83,3 +84,17 @@ def test_days_of_cover_go_by_class_of_value():
     plant = tiny_plant(products=products, forecasts=[r.Forecast(code, "K1", W1, 280) for code in "ABC"])
     covers = days_of_cover(plant, {"A": 5, "B": 10, "C": 20})
     assert [(row.abc, row.quantity) for row in covers.values()] == [("C", 200), ("A", 50), ("B", 100)]
+
+
+def test_the_calibrated_method_keeps_more_where_thresholds_turn_customers_away():
+    shared = [r.Forecast("A", customer, f"2027-W0{week}", 50) for customer in ("K1", "K2") for week in range(1, 5)]
+    plant = tiny_plant(
+        products=COMPUTED, history=weekly("A", ERRORS), forecasts=shared, safety_stock_method="calibrated"
+    )
+    stocks = [safety_stocks(plant.with_settings(protection=days), Plan())["A"].quantity for days in (1, 8)]
+    # A further week of K1's forecast is protected, and a plan keeps four fifths of its safety stock.
+    assert stocks[1] - stocks[0] == pytest.approx(50 / 0.8, abs=1)
+    assert cycle_of(plant.with_settings(protection=8), "A", SIGMA, 1).availability(stocks[1]) == pytest.approx(
+        0.94, abs=0.005
+    )
+    assert stocks[0] < Z_94 * SIGMA

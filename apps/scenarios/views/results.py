@@ -14,7 +14,7 @@ from apps.scenarios import charts, comparison, replay_table, services
 from apps.scenarios.forms import DEMANDS
 from apps.scenarios.models import Case, Study
 from apps.ui import downloads
-from lotline.replay.wording import STEPS, notes
+from lotline.replay.wording import STEPS, advice, highest_priority, notes, selling_label
 
 ASKED_AT = {"comparison": "list", "investment": "invest", "sweep": "service-levels", "replay": "replays"}
 
@@ -70,11 +70,6 @@ def _sweep(study: Study, cases: list[Case]) -> dict[str, Any]:
 
 def _replay(study: Study, cases: list[Case]) -> dict[str, Any]:
     report = cases[0].result
-    sellings = {
-        _("First come, first served"): report["other_selling"]["in_turn"],
-        _("Thresholds as they are set"): report["lotline"],
-        _("Thresholds until the next supply"): report["other_selling"]["next_supply"],
-    }
     return {
         "report": report,
         "demand": DEMANDS[report["demand"]],
@@ -83,7 +78,8 @@ def _replay(study: Study, cases: list[Case]) -> dict[str, Any]:
         "availability_change": replay_table.shown_change(report["difference"]["availability"], is_share=True),
         "parts": [(STEPS[part["step"]], part) for part in report["parts"]],
         "parts_chart": charts.replay_parts(report),
-        "sellings": [(label, side, _highest_priority(side)) for label, side in sellings.items()],
+        "sellings": [_selling(report, row) for row in report["selling"]],
+        "advice": advice(report),
         "series": {name: charts.replay_series(report, name) for name in ("availability", "stock")},
         "notes": list(notes(report)),
     }
@@ -92,9 +88,15 @@ def _replay(study: Study, cases: list[Case]) -> dict[str, Any]:
 ANSWERS = {"comparison": _comparison, "investment": _investment, "sweep": _sweep, "replay": _replay}
 
 
-def _highest_priority(side: dict[str, Any]) -> float | None:
-    shares = side["availability_by_priority"]
-    return shares[min(shares, key=int)] if shares else None
+def _selling(report: dict[str, Any], row: dict[str, Any]) -> dict[str, Any]:
+    return row | {
+        "label": selling_label(row["protection"]),
+        "in_use": row["protection"] == report["protection"],
+        "highest": highest_priority(row),
+        "changes": [
+            replay_table.shown_change(row["difference"][name], name != "total") for name in ("total", "availability")
+        ],
+    }
 
 
 def _comparison_download(cases: list[Case]) -> tuple[list[str], list[list[Any]]]:

@@ -49,8 +49,9 @@ class CurrentPractice:
 
     def _book(self, runs: list[Run], sign: int) -> None:
         """Take runs off the month's quantities, or give back those that are planned afresh."""
-        for run in runs if self._month else ():
-            self._month.needs[run.product].left += sign * run.quantity  # type: ignore[union-attr]
+        if self._month:
+            for run in runs:
+                self._month.needs[run.product].left += sign * run.quantity
 
     def _pushed_in(self, morning: Morning, runs: list[Run], order: Order) -> list[Run]:
         """Where the order would be late, its product goes next on its line, and the week's last runs drop off."""

@@ -7,7 +7,7 @@ from lotline.replay.market import Market
 from lotline.replay.outcome import Outcome, outcome_of
 from lotline.replay.outlook import Outlook
 from lotline.replay.practice import CurrentPractice, Habits
-from lotline.replay.simulation import simulate
+from lotline.replay.simulation import IN_TURN, simulate
 
 DAYS = (0, 3, 7, 10, 14, 21, 28, 42)
 LOTS = (1, 2, 3, 4)
@@ -22,7 +22,7 @@ ROUNDS = 2
 
 
 def practise(outlook: Outlook, market: Market, habits: Habits) -> Outcome:
-    return outcome_of(simulate(outlook, market, CurrentPractice(outlook, habits), {"in_turn": None}), "in_turn")
+    return outcome_of(simulate(outlook, market, CurrentPractice(outlook, habits), {IN_TURN: None}), IN_TURN)
 
 
 def best_habits(outlook: Outlook, markets: Sequence[Market], step_done: Callable[[float], None]) -> Habits:

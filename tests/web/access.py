@@ -30,8 +30,8 @@ TABLE = {
         api:settings api:lines-list api:lines-detail api:shifts-list api:shifts-detail api:downtime-list
         api:downtime-detail api:overtime-list api:overtime-detail api:routings-list api:routings-detail
         api:changeovers-list api:changeovers-detail api:subcontracts-list api:subcontracts-detail api:receipts-list
-        api:receipts-detail api:stock-movements-list api:penalties-list api:penalties-detail api:shipped-list
-        api:shipped-detail api:history-list api:history-detail api:imports api:import api:plan-list api:plan-detail
+        api:receipts-detail api:stock-movements-list api:penalties-list api:penalties-detail api:shipments-list
+        api:shipments-detail api:history-list api:history-detail api:imports api:import api:plan-list api:plan-detail
         api:plan-cancel api:plan-publish api:plan-workbook api:plan-runs api:plan-quantities api:plan-purchases
         api:plan-shortages api:plan-utilization api:plan-orders api:plan-safety-stocks api:output api:goods-received
         api:goods-shipped api:floor-reports api:breakdowns api:floor-run-list api:floor-run-detail

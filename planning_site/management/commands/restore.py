@@ -40,6 +40,6 @@ class Command(BaseCommand):
             return
         if not replace:
             raise backups.BadBackup("The database is not empty. Add --replace to put the backup in its place.")
-        kept = settings.DATA_DIR / f"before-restore-{timezone.now():%Y%m%d-%H%M%S}.zip"
+        kept = settings.DATA_DIR / f"before-restore-{timezone.now():%Y%m%d-%H%M%S-%f}.zip"
         backups.write(kept)
         self.stdout.write(f"What the database held is kept in {kept}.")

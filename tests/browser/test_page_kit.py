@@ -1,0 +1,42 @@
+"""What every page shares, in a real browser."""
+
+from playwright.sync_api import expect
+
+from apps.accounts import services
+from apps.accounts.models import Token
+from tests.web.filled import MARKUP, fill
+
+
+def test_a_list_is_searched_and_a_token_revoked_by_keyboard(page, log_in, admin):
+    for name in ("Işık ERP", "Warehouse"):
+        services.issue_token(admin, name)
+    log_in(admin)
+    page.goto("/users/tokens/")
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("link", name="Skip to the content")).to_be_focused()
+    page.keyboard.press("/")
+    page.keyboard.type("isik")
+    expect(page.locator("tbody tr")).to_have_count(1)
+    assert page.url.endswith("?q=isik")
+
+    page.get_by_role("button", name="Revoke").press("Enter")  # the question is dismissed
+    assert not Token.objects.exclude(revoked_at=None)
+    page.once("dialog", lambda question: question.accept())
+    page.get_by_role("button", name="Revoke").press("Enter")
+    expect(page.get_by_text("The token no longer works.")).to_be_visible()
+    assert Token.objects.exclude(revoked_at=None).get().name == "Işık ERP"
+
+
+def test_on_a_phone_the_menu_opens_and_a_chart_shows_names_as_text(page, log_in, admin, run_jobs):
+    plan = fill(admin, run_jobs)
+    page.set_viewport_size({"width": 390, "height": 800})
+    log_in(admin)
+    page.goto(f"/planning/{plan}/gantt/")
+    expect(page.locator(".ytick").first).to_contain_text(MARKUP[:8], timeout=30_000)
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+    expect(page.get_by_role("link", name="Audit trail")).to_be_hidden()
+    page.get_by_role("button", name="Menu").click()
+    page.get_by_role("link", name="Audit trail").click()
+    expect(page.locator("tbody")).to_contain_text(MARKUP)
+    assert page.evaluate("document.documentElement.scrollWidth") == 390

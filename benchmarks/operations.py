@@ -1,6 +1,6 @@
 """Times special orders, Gantt edits and the floor's pages, and measures how much a re-plan changes.
 
-    python benchmarks/operations.py [PLANT] [--time-limit 30] [--orders 6]
+    python -m benchmarks.operations [PLANT] [--time-limit 30] [--orders 6]
 
 With no PLANT it uses the demo plant. It works in a temporary database, and runs jobs in this process, so a special
 order's time is from the request to the stored offer, without the wait for a worker to pick the job up.
@@ -111,11 +111,16 @@ def pages(client: Any, user: Any) -> None:
     """Three days on, with the runs that are over recorded."""
     from django.urls import reverse
 
+    from apps.demand.models import Customer
+    from apps.demand.services import place_order, ship_order
     from apps.operations import floor, recording
     from apps.operations.models import FloorRun
     from apps.plant import state
+    from apps.plant.models import Stock
 
     recording_from = state.today()
+    product, customer = Stock.objects.latest("quantity").product.code, Customer.objects.earliest("pk").code
+    ship_order(place_order(customer, product, 1, recording_from))  # availability is measured from the first shipment
     state.save_settings(
         replace(state.plant_settings(), start_date=recording_from + timedelta(days=3), start_time="10:00")
     )

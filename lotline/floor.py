@@ -100,21 +100,27 @@ def not_yet_dispatched(plan: Plan, then: Sequence[Standing], now: Sequence[Stand
     `then` is how the floor stood when the plan was made.
     """
     was = {standing.dispatched.number: standing.state for standing in then}
-    runs = sorted(plan.runs, key=lambda run: run.start)
-    for standing in reversed(now):
-        old = standing.dispatched.run
-        state_then = was.get(standing.dispatched.number, "waiting")
-        if standing.state == "waiting" or state_then == "over":
-            continue
-        same = [run for run in runs if (run.line, run.product) == (old.line, old.product)]
-        if state_then == "waiting":
-            same = [run for run in same if run.fixed != "running" and run.start < max(old.end, standing.end)]
-            twin = min(same, key=lambda run: abs(run.start - old.start), default=None)
-        else:
-            twin = next((run for run in same if run.fixed == "running"), None)
-        if twin is not None:
-            runs.remove(twin)
+    runs = list(plan.runs)
+    for standing in now:
+        old, state_then = standing.dispatched.run, was.get(standing.dispatched.number, "waiting")
+        if state_then == "running":
+            runs = [run for run in runs if (run.line, run.product, run.fixed) != (old.line, old.product, "running")]
+        elif state_then == "waiting" and standing.state != "waiting":
+            runs = _less(runs, old)
     return runs
+
+
+def _less(runs: list[Run], begun: Run) -> list[Run]:
+    """A run begun since the plan was made stands for the plan's most similar one, wherever that was moved."""
+    twin = min(
+        (run for run in runs if run.product == begun.product and run.fixed != "running"),
+        key=lambda run: (run.quantity != begun.quantity, run.line != begun.line, abs(run.start - begun.start)),
+        default=None,
+    )
+    if twin is None:
+        return runs
+    rest = [twin._replace(quantity=twin.quantity - begun.quantity)] if twin.quantity > begun.quantity + CRUMB else []
+    return [run for run in runs if run is not twin] + rest
 
 
 def _earliest(entry: Dispatched) -> datetime:
@@ -122,11 +128,16 @@ def _earliest(entry: Dispatched) -> datetime:
     return min(run.changeover_start or run.start, entry.reported_at or run.start)
 
 
-def _order(entry: Dispatched) -> tuple[datetime, bool, bool, datetime]:
-    """Runs follow the plan, but one that was reported on before its time has jumped the queue."""
-    start = entry.run.start
-    moment = min(start, entry.reported_at) if entry.reported_at else max(start, entry.released or start)
-    return moment, entry.settled is None, entry.reported_at is None, start
+def _order(entry: Dispatched) -> tuple[bool, datetime, bool, datetime]:
+    """Runs follow the plan, but one whose report shows that it began sooner has jumped the queue."""
+    run = entry.run
+    if entry.reported_at is None:
+        moment = max(run.start, entry.released or run.start)
+    elif entry.settled is None and run.start < run.end:
+        moment = min(run.start, entry.reported_at - timedelta(hours=min(entry.made, run.quantity) / entry.rate))
+    else:
+        moment = min(run.start, entry.reported_at)
+    return entry.settled is None, moment, entry.reported_at is None, run.start
 
 
 class _LineClock:

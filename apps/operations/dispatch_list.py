@@ -9,7 +9,8 @@ import numpy as np
 from django.db.models import Q
 
 from apps.operations import floor
-from apps.operations.models import FloorRun, PinnedRun
+from apps.operations.models import FloorRun
+from apps.plant.tables import read_table
 from lotline.calendar import Calendar, clock_time
 from lotline.floor import Standing, calendar_since
 from lotline.plant import Plant
@@ -56,7 +57,7 @@ def sheets(first: date, days: int, line: str | None = None) -> list[Sheet]:
         by_line[standing.dispatched.run.line].append(standing)
     earliest = min((standings[0].start for standings in by_line.values()), default=since)
     calendar = calendar_since(plant, min(since, earliest))
-    pins = set(PinnedRun.objects.values_list("line", "product", "start"))
+    pins = {pin[:3] for pin in read_table("pinned_runs")}
     found = []
     for row in plant.lines:
         shifts = [

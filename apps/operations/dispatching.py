@@ -9,6 +9,8 @@ from django.utils import timezone
 
 from apps.operations import floor
 from apps.operations.models import FloorRun, Output
+from apps.operations.own_changes import already_in
+from apps.operations.supply import update_expected_output
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import ledger
@@ -42,7 +44,9 @@ def dispatch(plan: SavedPlan, **_: Any) -> None:
         # Lines and products that have left the plant are not followed, so their runs would wait for ever.
         gone = rows.keys() - {standing.dispatched.number for standing in now}
         FloorRun.objects.filter(pk__in=gone, settled=None, reported_at=None).delete()
-        _align_pins(inputs, result.runs, now)
+        with already_in(plan):
+            _align_pins(inputs, result.runs, now)
+        update_expected_output(plant)
 
 
 def _as_known_at(rows: dict[int, FloorRun], moment: datetime) -> list[Dispatched]:

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from apps.operations import floor, pins
 from apps.operations.models import Edit
+from apps.operations.own_changes import already_in
 from apps.planning import services as planning
 from apps.planning.models import Origin, SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
@@ -75,7 +76,8 @@ def apply(saved: SavedPlan, revision: int, change: Change, user: Any) -> Outcome
             )
         else:
             draft = _revise(saved, revision, edited.plant, edited.plan, edited.evaluation)
-        pins.swap_run_pin(removed, added, user)
+        with already_in(draft):
+            pins.swap_run_pin(removed, added, edited.plant.pinned_runs, user)
         Edit.objects.create(
             plan=draft,
             user=user,
@@ -105,7 +107,8 @@ def undo(saved: SavedPlan, revision: int, user: Any) -> Outcome:
     after = evaluate(plant, plan)
     with state.locked():
         draft = _revise(saved, revision, plant, plan, after)
-        pins.swap_run_pin(added, removed, user)
+        with already_in(draft):
+            pins.swap_run_pin(added, removed, plant.pinned_runs, user)
         edit.delete()
     return Outcome(draft, say("Undone: %(edit)s", edit=Message.from_json(edit.description)), None, (), before, after)
 

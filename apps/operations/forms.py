@@ -218,7 +218,7 @@ class EditForm(forms.Form):
     quantity = _quantity(required=False)
 
 
-class AutomaticPlansForm(forms.ModelForm):  # type: ignore[type-arg]
+class AutomaticPlansForm(forms.ModelForm):
     weekly_day = forms.TypedChoiceField(label=_("On"), choices=list(WEEKDAYS.items()), coerce=int)
     weekly_seconds = forms.IntegerField(label=_("Time limit, seconds"), min_value=1, max_value=settings.MAX_TIME_LIMIT)
     daily_seconds = forms.IntegerField(label=_("Time limit, seconds"), min_value=1, max_value=settings.MAX_TIME_LIMIT)

@@ -4,6 +4,7 @@ Pins point at master data. History holds plain codes, so that it outlives the pr
 """
 
 from datetime import date, time
+from typing import Any
 
 from django.conf import settings
 from django.db import models
@@ -15,7 +16,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.plant.fields import WallClockField, code_link, not_negative, one_per
 
 
-def _user() -> "models.ForeignKey":  # type: ignore[type-arg]
+def _user() -> "models.ForeignKey[Any, Any]":
     return models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
 
 
@@ -88,7 +89,7 @@ class FloorRun(models.Model):
     under_way = models.BooleanField(default=False)  # on the line already when it was first planned
     planned = models.BooleanField(default=True)  # False: known only from its output
     released_at = models.DateTimeField(null=True)
-    accrual = models.JSONField(default=list)  # [ISO date, units made by the end of that day], for sales
+    accrual = models.JSONField(default=list)  # [ISO date, units expected by the end of that day]
     made = models.FloatField(default=0)  # this and the next three sum up its `outputs`
     scrap = models.FloatField(default=0)
     reported_at = models.DateTimeField(null=True)

@@ -1,5 +1,6 @@
 """The planner's decisions that every later plan keeps: pins, bans and safety stocks."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
@@ -12,6 +13,7 @@ from apps.operations.models import Ban, PinnedQuantity, PinnedRun, SafetyStockOv
 from apps.plant.errors import Conflict, Refused
 from apps.plant.models import Product
 from apps.plant.state import changing, locked
+from apps.plant.tables import read_table
 from apps.ui import formats
 from lotline import records
 from lotline.plant import Plant
@@ -24,14 +26,17 @@ KINDS: dict[str, type[models.Model]] = {
 }
 
 
-def swap_run_pin(old: records.PinnedRun | None, new: records.PinnedRun | None, user: Any) -> None:
-    """Follow a pin made, moved or released on the Gantt chart."""
+def swap_run_pin(
+    old: records.PinnedRun | None, new: records.PinnedRun | None, kept: Iterable[records.PinnedRun], user: Any
+) -> None:
+    """Follow a pin made, moved or released on the Gantt chart. `kept` are the draft's pins after the edit."""
     if old == new:
         return
     with changing("pinned_runs"):
         if old is not None:
             # A delay may have moved the run since it was pinned, but only ever later.
-            same = PinnedRun.objects.filter(line=old.line, product=old.product, quantity=old.quantity)
+            same = PinnedRun.objects.filter(line__code=old.line, product__code=old.product, quantity=old.quantity)
+            same = same.exclude(start__in=[pin.start for pin in kept if pin.line == old.line and pin != new])
             if pin := same.filter(start__lte=old.start).order_by("-start").first():
                 record(user, Action.DELETED, "pinned_runs", str(pin))
                 pin.delete()
@@ -60,7 +65,9 @@ def ban(product: str, line: str, start: datetime, end: datetime, reason: str = "
         raise Refused(_("The end must be after the start."))
     with changing("bans"):
         _require_routing(floor_plant(line), product, line)
-        if pin := PinnedRun.objects.filter(product=product, line=line, start__gte=start, start__lt=end).first():
+        if pin := PinnedRun.objects.filter(
+            product__code=product, line__code=line, start__gte=start, start__lt=end
+        ).first():
             raise Refused(_("A run is pinned in that time: %(pin)s. Release it first.") % {"pin": pin})
         row, _created = Ban.objects.update_or_create(
             product_id=product, line_id=line, start=start, end=end, defaults={"reason": reason}
@@ -72,8 +79,9 @@ def ban(product: str, line: str, start: datetime, end: datetime, reason: str = "
 def override_safety_stock(product: str, quantity: float, reason: str = "", user: Any = None) -> None:
     with changing("products"):
         row = Product.objects.get(code=product)
-        earlier = SafetyStockOverride.objects.filter(product=product, quantity=row.safety_stock).first()
-        values = {"quantity": quantity, "reason": reason, "before": earlier.before if earlier else row.safety_stock}
+        earlier = SafetyStockOverride.objects.filter(product=row).first()
+        before = earlier.before if earlier and earlier.quantity == row.safety_stock else row.safety_stock
+        values = {"quantity": quantity, "reason": reason, "before": before}
         SafetyStockOverride.objects.update_or_create(product_id=product, defaults=values)
         record(
             user, Action.CHANGED, "products", product, {"safety_stock": [row.safety_stock, quantity], "reason": reason}
@@ -111,7 +119,7 @@ def _require_possible(plant: Plant, product: str, line: str, week: str, quantity
         raise Refused(_("%(product)s is made in lots of %(lot)s.") % {"product": product, "lot": formats.quantity(lot)})
     if quantity < (least := routes[product][line].min_lot):
         raise Refused(_("The minimum lot is %(lot)s.") % {"lot": formats.quantity(least)})
-    pinned = dict(PinnedQuantity.objects.filter(line=line, week=week).values_list("product", "quantity"))
+    pinned = {pin.product: pin.quantity for pin in read_table("pinned_quantities", line=line, week=week)}
     needed = sum(
         routes[code][line].setup_hours + units / routes[code][line].rate
         for code, units in (pinned | {product: quantity}).items()

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from apps.demand.services import ship_goods
 from apps.operations import floor
 from apps.operations.models import FloorRun, Output
+from apps.operations.supply import update_expected_output
 from apps.plant import ledger
 from apps.plant.errors import Conflict, Refused
 from apps.plant.fields import tidy
@@ -53,6 +54,7 @@ def record_output(
         since = min(row.reported_at or (standing.start if standing else row.start), at)
         _enter(plant, output, since)
         _sum_up(row)
+        update_expected_output(plant)
         return output
 
 
@@ -68,6 +70,7 @@ def take_back(output: Output, user: Any = None) -> None:
         _sum_up(run)
         if not run.planned and run.reported_at is None:
             run.delete()
+        update_expected_output(floor.floor_plant(run.line))
 
 
 def receive(
@@ -86,7 +89,7 @@ def receive(
             product, quantity, receipt, at=at and _in_the_past(at), reference=reference, user=user
         )
         if receipt is None and expected and not movement.repeated:
-            for row in Receipt.objects.filter(product=product, quantity__gt=0).order_by("date", "pk"):
+            for row in Receipt.objects.filter(product__code=product, quantity__gt=0).order_by("date", "pk"):
                 if (part := min(quantity, row.quantity)) > 0:
                     ledger.draw_down(row, part)
                     quantity = tidy(quantity - part)
@@ -152,7 +155,7 @@ def _nearest(standings: list[Standing], line: str, product: str, at: datetime | 
 
 
 def _unplanned(line: str, product: str, quantity: float, at: datetime | None) -> FloorRun:
-    routing = Routing.objects.filter(line=line, product=product).first()
+    routing = Routing.objects.filter(line__code=line, product__code=product).first()
     if routing is None:
         raise Refused(_("There is no routing of “%(product)s” on “%(line)s”.") % {"product": product, "line": line})
     at = at or floor.now()

@@ -44,7 +44,8 @@ def achieved_availability() -> Availability | None:
         for code, priority, channel in Customer.objects.values_list("code", "priority", "channel")
     }
     wanted: dict[Group, set[str]] = defaultdict(set)
-    for model in (Forecast, Order, Shipment):
+    models: tuple[Any, ...] = (Forecast, Order, Shipment)
+    for model in models:
         for product, customer in model.objects.values_list("product", "customer").distinct():
             for group in groups[customer]:
                 wanted[group].add(product)
@@ -69,10 +70,10 @@ def achieved_availability() -> Availability | None:
     return Availability(months, shares, worst[:10])
 
 
-def _waits(first: date, end: date) -> Iterator[tuple[str, str, date, date]]:
+def _waits(first: date, end: date) -> Iterator[Any]:
     """Product, customer, the due day, and the day on which the wait ended."""
     late = Shipment.objects.filter(date__gt=F("due_date"), due_date__lt=end).filter(date__gt=first)
-    yield from late.values_list("product", "customer", "due_date", "date")  # type: ignore[misc]
+    yield from late.values_list("product", "customer", "due_date", "date")
     overdue = Order.objects.filter(quantity__gte=1, due_date__lt=end).values_list("product", "customer", "due_date")
     yield from ((*row, end) for row in overdue)
 

@@ -16,6 +16,7 @@ from apps.jobs import services as jobs
 from apps.jobs.running import JobFailed, JobRun
 from apps.operations import floor
 from apps.operations.models import SpecialOrder
+from apps.operations.own_changes import already_in
 from apps.planning import services as planning
 from apps.planning.models import Origin, SavedPlan
 from apps.planning.selectors import plan_in_force
@@ -174,7 +175,9 @@ def _commit(request: SpecialOrder, version: int | None, user: Any, reply: str) -
         raise stale
     plant, previous = floor.carry_over(in_force, current_plant())
     order, before = _as_order(request, plant), evaluate(plant, previous)
-    place_order(*order[1:], number=order.order)
+    with already_in(request.draft):
+        wanted = (order.customer, order.product, order.quantity, order.due_date)
+        place_order(*wanted, kind="special", penalty_factor=order.penalty_factor, number=order.order)
     _decide(request, Status.ACCEPTED, user, reply)
     if request.draft:
         in_force = planning.publish(request.draft, user)

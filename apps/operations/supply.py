@@ -1,16 +1,20 @@
-"""What the plan in force will still deliver, for promising dates to customers."""
+"""What the plan in force will still deliver, for promising dates to customers. Every sales look-up reads it."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from datetime import date, datetime
+from typing import Any
+from zoneinfo import ZoneInfo
 
 from apps.operations import floor
-from apps.operations.models import FloorRun
-from apps.planning.models import Supply
-from apps.planning.selectors import plan_in_force
+from apps.operations.models import ConfirmedPurchase, FloorRun
+from apps.planning.models import SavedPlan, Supply
 from apps.plant import state
 from apps.plant.models import Stock
+from apps.ui.prepared import fetch
+from lotline.floor import accrual
 from lotline.periods import week_label
+from lotline.plant import Plant
 
 
 def planned_supply(products: Collection[str] | None = None) -> dict[str, list[tuple[date, float]]] | None:
@@ -18,42 +22,76 @@ def planned_supply(products: Collection[str] | None = None) -> dict[str, list[tu
 
     It leaves out what is in stock or among the receipts already, and purchases whose order week passed unconfirmed.
     """
-    plan = plan_in_force()
-    if plan is None:
+    if not (in_force := fetch(_in_force)):
         return None
-    today = state.today()
+    [(plan,)], settings = in_force, state.plant_settings()
+    today, zone = state.today(settings), ZoneInfo(settings.time_zone)
     wanted = {} if products is None else {"product__in": products}
     supply: dict[str, dict[date, float]] = defaultdict(lambda: defaultdict(float))
 
-    later = Supply.objects.filter(plan=plan, week__gte=week_label(today), **wanted).exclude(source="run")
-    rows = list(later.values_list("product", "origin", "week", "source", "date", "quantity"))
-    confirmed = floor.confirmed_since(plan) if any(row[3] == "purchase" for row in rows) else set()
+    rows = fetch(_lots_and_purchases, plan_id=plan, week__gte=week_label(today), **wanted)
+    confirmed = set()
+    if any(row[3] == "purchase" for row in rows) and fetch(_confirmed, order_week__gte=week_label(today), **wanted):
+        confirmed = floor.confirmed_since(SavedPlan.objects.get(pk=plan))
     for product, origin, week, source, day, quantity in rows:
         if source != "purchase" or (product, origin, week) not in confirmed:
             supply[product][max(day, today)] += quantity
 
-    runs = FloorRun.objects.filter(finished=False, **wanted).only(
-        "product", "made", "settled", "accrual", "start", "end"
-    )
-    counts = dict(Stock.objects.filter(**wanted).exclude(counted_at=None).values_list("product", "counted_at"))
-    zone = floor.zone()
-    for run in runs:
-        counted = counts.get(run.product)
-        for day, quantity in _to_come(run, counted and counted.replace(tzinfo=zone)):
-            supply[run.product][max(day, today)] += quantity
+    runs = fetch(_open_runs, **wanted)
+    counts = {product: at.replace(tzinfo=zone) for product, at in fetch(_counts, **wanted)} if runs else {}
+    for product, *run in runs:
+        for day, quantity in _to_come(counts.get(product), *run):
+            supply[product][max(day, today)] += quantity
     return {product: sorted(days.items()) for product, days in supply.items()}
 
 
-def _to_come(run: FloorRun, counted: datetime | None) -> Iterator[tuple[date, float]]:
-    """The run's output beyond what is recorded or was there to be counted."""
-    if counted and counted >= run.end:
-        return
-    held = run.made
-    for text, total in run.accrual:
-        day, total = date.fromisoformat(text), total if run.settled is None else min(total, run.settled)
-        if counted and counted > run.start and day <= counted.date():
+def update_expected_output(plant: Plant) -> None:
+    """Note when the runs of the plant's lines now deliver, so that promises allow for delays before any re-plan."""
+    calendar, runs = plant.calendar, floor.relevant_runs(plant)
+    expected = {}
+    for standing in floor.standings(plant, runs):
+        run, made = standing.dispatched.run, standing.output
+        days = [(min(standing.end.astimezone(calendar.zone).date(), calendar.first_day), made)] if made else []
+        if standing.state != "over":
+            start = max(standing.start, calendar.start)
+            rest = run._replace(start=start, end=max(start, standing.end), quantity=run.quantity - made)
+            days += [(day, made + units) for day, units in accrual(calendar, rest)]
+        expected[standing.dispatched.number] = [[day.isoformat(), round(units, 3)] for day, units in days]
+    stored = runs.filter(line__in=plant.line).values_list("pk", "accrual")
+    changed = [FloorRun(pk=pk, accrual=expected[pk]) for pk, days in stored if expected.get(pk, days) != days]
+    FloorRun.objects.bulk_update(changed, ["accrual"], batch_size=100)
+
+
+def _to_come(
+    counted: datetime | None, made: float, start: datetime, days: list[tuple[str, float]]
+) -> Iterator[tuple[date, float]]:
+    """A run's output beyond what is recorded or was there to be counted."""
+    held = made
+    for text, total in days:
+        day = date.fromisoformat(text)
+        if counted and counted > start and day <= counted.date():
             # The count holds some of that day's output. Promising none of it errs on the safe side.
             held = max(held, total)
         if total > held:
             yield day, total - held
             held = total
+
+
+def _in_force() -> Any:
+    return SavedPlan.objects.filter(in_force=True).values_list("pk")
+
+
+def _lots_and_purchases() -> Any:
+    return Supply.objects.exclude(source="run").values_list("product", "origin", "week", "source", "date", "quantity")
+
+
+def _confirmed() -> Any:
+    return ConfirmedPurchase.objects.values_list("pk")
+
+
+def _open_runs() -> Any:
+    return FloorRun.objects.filter(finished=False).values_list("product", "made", "start", "accrual")
+
+
+def _counts() -> Any:
+    return Stock.objects.exclude(counted_at=None).values_list("product", "counted_at")

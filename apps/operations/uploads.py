@@ -15,7 +15,7 @@ from lotline.tables import BadInput, Fault, read_rows
 from lotline.tables.declaration.common import CUSTOMER, LINE, PRODUCT, quantity
 from lotline.tables.schema import Column, Kind, Table
 
-MAX_REPORTS = 2000  # a file; each is a ledger entry, and all are made under one lock
+MAX_REPORTS = 500  # a file; all are entered under one lock, for which bookings wait
 
 
 class Made(NamedTuple):

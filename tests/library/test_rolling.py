@@ -92,6 +92,13 @@ def test_a_run_reported_out_of_turn_does_not_make_the_skipped_one_count_as_made(
     assert presumed(today) == {}
 
 
+def test_a_report_on_the_next_run_ends_the_one_before_or_shows_that_it_was_skipped():
+    today, previous = carried(at(1, "09:00"), {1: {"made": 10, "reported_at": at(1, "09:00")}})
+    assert (presumed(today), sequence(previous)) == ({"A": 90}, [("B", 40, at(1, "09:00"), "running")])
+    today, previous = carried(at(0, "11:00"), {1: {"made": 30, "reported_at": at(0, "11:00")}})
+    assert (presumed(today), [run[:2] for run in sequence(previous)]) == ({}, [("B", 20), ("A", 100)])
+
+
 def test_nothing_is_presumed_made_during_a_breakdown():
     broken = (r.Downtime("L1", datetime(2027, 1, 4, 10), datetime(2027, 1, 5, 8)),)
     today, previous = carried(at(0, "15:00"), downtime=broken)

@@ -30,7 +30,8 @@ def runs_to_record(request: HttpRequest) -> HttpResponse:
     line = request.GET.get("line") if request.GET.get("line") in lines else None
     plant = floor.floor_plant(line)
     soon = Q(start__lt=plant.calendar.start + timedelta(days=4)) | Q(reported_at__isnull=False)
-    rows, has_next = [], set()
+    rows: list[dict[str, Any]] = []
+    has_next = set()
     for standing in floor.standings(plant, floor.relevant_runs(plant).filter(soon)):
         run = standing.dispatched.run
         if standing.dispatched.finished or run.line in has_next:
@@ -62,7 +63,8 @@ class RecordOutput(PrefilledPage):
     run: FloorRun | None = None
 
     def save(self, form: Any) -> None:
-        output = recording.record_output(**form.cleaned_data, run=self.run and self.run.pk, user=self.request.user)
+        number = self.run.pk if self.run else None
+        output = recording.record_output(**form.cleaned_data, run=number, user=self.request.user)
         figures = {"quantity": formats.quantity(output.quantity), "product": output.run.product, "run": output.run_id}
         messages.success(self.request, gettext("Recorded %(quantity)s of %(product)s for run %(run)s.") % figures)
         if held := output.quantity - output.stocked:

@@ -92,6 +92,7 @@ def test_a_run_that_is_over_cannot_be_edited(factory, planner_client):
 
 def test_a_pin_follows_a_delay_and_is_spent_when_its_run_begins(factory, planner_client):
     edit(planner_client, plan_in_force(), "pin", run=1)
+    assert "Inputs have changed" not in planner_client.get(SavedPlan.objects.first().get_absolute_url()).text
     factory.publish(SavedPlan.objects.first())
     set_clock(0, "12:00")
     record_output(run=number_of("A"), quantity=20)

@@ -1,21 +1,26 @@
-from datetime import date
+from datetime import date, datetime
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from apps.demand.models import Order
 from apps.demand.services import place_order
-from apps.operations import purchases, recording
+from apps.operations import breakdowns, purchases, recording
 from apps.operations.models import FloorRun, Output
 from apps.operations.recording import record_output
 from apps.operations.supply import planned_supply
 from apps.planning.selectors import plan_in_force
+from apps.planning.services import save_draft
 from apps.plant import ledger
 from apps.plant.errors import Conflict, Refused
 from apps.plant.models import Receipt
-from lotline.schedule.timing import Wanted
+from apps.plant.tables import current_plant
+from lotline import records as r
+from lotline.plans import Plan
+from lotline.schedule.timing import Wanted, time_runs
 from tests.plants import MONDAY
-from tests.web.operations.factory import at, carried, number_of, set_clock, stock, supply_of
+from tests.web.operations.factory import Factory, at, carried, number_of, set_clock, stock, supply_of
 
 
 def test_nothing_is_counted_twice_however_often_one_re_plans(factory):
@@ -118,8 +123,6 @@ def test_the_api_records_once_for_each_key(factory, planner_api):
 
 
 def upload(client, text, table="output"):
-    from django.core.files.uploadedfile import SimpleUploadedFile
-
     file = SimpleUploadedFile("report.csv", text.encode())
     return client.post(reverse("operations:upload"), {"file": file, "table": table}, follow=True)
 
@@ -167,8 +170,20 @@ def test_sales_are_promised_only_what_the_runs_have_left_to_make(factory):
     assert this_week() == [(4, 80), (5, 20)]
     set_clock(0, "12:00")
     record_output(run=number_of("A"), quantity=35)
-    assert this_week() == [(4, 45), (5, 20)]
+    assert this_week() == [(4, 40), (5, 25)]  # half an hour behind
     ledger.count_stock("A", 55)
-    assert this_week() == [(5, 20)]
+    assert this_week() == [(5, 25)]
+    breakdowns.report("L1", datetime(2027, 1, 4, 12), datetime(2027, 1, 7, 8))
+    assert this_week() == [(7, 65)]
     record_output(run=number_of("A"), quantity=0, finished=True)
     assert this_week() == []
+
+
+def test_on_a_running_clock_a_report_leaves_the_supply_as_it_was(planner):
+    shifts = [r.Shift("*", day, "00:00", "24:00") for day in r.WEEKDAYS]
+    factory = Factory(planner, start_date=None, time_zone="Europe/Istanbul", shifts=shifts, schedule_weeks=2)
+    plant = current_plant().with_clock_stopped()
+    factory.publish(save_draft(plant, Plan(2, time_runs(plant, "L1", [Wanted("A", 100), Wanted("B", 50)]))))
+    record_output(line="L1", product="B", quantity=50)
+    factory.publish(factory.carried_draft())
+    assert (supply_of("A"), supply_of("B"), stock("B")) == (120, 70, 70)

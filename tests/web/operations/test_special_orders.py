@@ -61,6 +61,7 @@ def test_a_request_from_sales_is_re_planned_decided_and_answered(factory, sales_
 
     decide(planner_client, order, "accept", reply="Ready on Friday", version=order.version)
     assert (plan_in_force(), Order.objects.get().quantity) == (order.draft, 120)
+    assert "Inputs have changed" not in planner_client.get(order.draft.get_absolute_url()).text
     assert "has an answer: Accepted" in sales_client.get("/", follow=True).text
     answer = sales_client.get(order.get_absolute_url()).text
     assert "in full on 8 Jan 2027" in answer and "Ready on Friday" in answer and "cost" not in answer

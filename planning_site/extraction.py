@@ -47,7 +47,7 @@ def faults(catalogue: Catalog) -> Iterator[str]:
     """The strings with no translation, and those whose translation would fail or lose a value when filled."""
     for message in filter(lambda message: message.id, catalogue):
         source = message.id if isinstance(message.id, str) else message.id[-1]
-        forms = [message.string or ""] if isinstance(message.id, str) else list(message.string or [""])
+        forms = [message.string] if isinstance(message.string, str) else list(message.string or [""])
         if not all(forms) or message.fuzzy:
             yield f"Not translated: {source}"
         elif _places(source) and any(_places(form) != _places(source) or "%" in PLACE.sub("", form) for form in forms):

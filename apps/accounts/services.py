@@ -27,7 +27,9 @@ def save_user(user: User, by: User | None, password: str = "") -> None:
         raise ValidationError(_("This is the only admin. Make someone else an admin first."))
     before = User.objects.filter(pk=user.pk).values(*AUDITED).first()
     after = {field: getattr(user, field) for field in AUDITED}
-    changes = {f: [before[f], new] for f, new in after.items() if before[f] != new} if before else after  # type: ignore[literal-required]
+    changes: dict[str, object] = (
+        {f: [before[f], new] for f, new in after.items() if before[f] != new} if before else after
+    )
     if password:
         user.set_password(password)
         forget_failed_logins(username=user.username)

@@ -31,8 +31,8 @@ def test_on_a_phone_the_menu_opens_and_a_chart_shows_names_as_text(page, log_in,
     plan = fill(admin, run_jobs)
     page.set_viewport_size({"width": 390, "height": 800})
     log_in(admin)
-    page.goto(f"/planning/{plan}/gantt/")
-    expect(page.locator(".ytick").first).to_contain_text(MARKUP[:8], timeout=30_000)
+    page.goto(f"/planning/{plan}/utilization/")
+    expect(page.locator("[data-chart=ready] svg text", has_text=MARKUP[:8]).first).to_be_visible(timeout=30_000)
     assert page.evaluate("document.documentElement.scrollWidth") == 390
 
     expect(page.get_by_role("link", name="Audit trail")).to_be_hidden()

@@ -6,7 +6,7 @@ import pytest
 import schemathesis
 from django.core import signals
 from django.core.wsgi import get_wsgi_application
-from django.db import close_old_connections, transaction
+from django.db import close_old_connections, connection, transaction
 from hypothesis import HealthCheck, Phase, given, settings
 from schemathesis import GenerationMode
 
@@ -34,8 +34,8 @@ def with_known_codes(case):
             values.update({name: code for name, code in KNOWN.items() if isinstance(values.get(name), str)})
 
 
-def server_errors(operation, application, headers):
-    errors = []
+def answers_to(operation, application, headers):
+    answers = []
     cases = operation.as_strategy(GenerationMode.POSITIVE) | operation.as_strategy(GenerationMode.NEGATIVE)
 
     @given(cases)
@@ -43,17 +43,20 @@ def server_errors(operation, application, headers):
     def call(case):
         with_known_codes(case)
         with transaction.atomic():
-            if case.call(app=application, headers=headers).status_code >= 500:
-                errors.append((operation.label, case.path_parameters, case.query, case.body))
+            status = case.call(app=application, headers=headers).status_code
+            answers.append((status, operation.label, case.path_parameters, case.query, case.body))
+            if status < 300 and case.method != "GET":
+                connection.check_constraints()  # as a commit would
             transaction.set_rollback(True)
 
     call()
-    return errors[:1]
+    return answers
 
 
 def test_no_request_gets_a_server_error(filled, admin_api, application):
     headers = {"Authorization": admin_api.defaults.get("HTTP_AUTHORIZATION")}
     schema = schemathesis.openapi.from_wsgi("/api/schema/?format=json", application, headers=headers)
     operations = [result.ok() for result in schema.get_all_operations()]
-    assert len(operations) > 100
-    assert [error for operation in operations for error in server_errors(operation, application, headers)] == []
+    answers = [answer for operation in operations for answer in answers_to(operation, application, headers)]
+    assert [answer for answer in answers if answer[0] >= 500] == []
+    assert {200, 201, 400, 404} <= {answer[0] for answer in answers}, "the requests get past the door"

@@ -1,6 +1,6 @@
 """The Plotly charts of a plan's pages."""
 
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -12,6 +12,7 @@ from apps.ui.charts import ACCENT, BAD, GOOD, MUTED, PALETTE, chart
 
 Summary = dict[str, Any]
 BY_LABEL = {"type": "category", "autorange": "reversed", "showgrid": False, "ticklabelstandoff": 8, "fixedrange": True}
+UNITS = {"rangemode": "tozero", "tickformat": ",~r", "ticklabelstandoff": 4}
 CARD_HEIGHT = 220  # pixels
 PALE, INK = "#8fbfe3", "#18222f"
 
@@ -111,10 +112,16 @@ def projected_stock(summary: Summary, outlook: ProductOutlook) -> Any:
         _safety_line(days, outlook.safety_stock),
     ]
     if outlook.short:
-        traces.append(area | _shaded(_("Waiting demand"), [-units for units in outlook.counts["backlog"]], BAD))
+        waiting = _shaded(_("Waiting demand"), [-units for units in outlook.counts["backlog"]], BAD)
+        traces.append(area | waiting | {"mode": "none", "fillcolor": f"{BAD}b3"})
     ends = [day for day in days if day.weekday() == 6]
-    ticks = {"tickvals": ends, "ticktext": [week_name(week) for week in summary["weeks"]], "hoverformat": "%Y-%m-%d"}
-    return chart(traces, {"hovermode": "x unified", "xaxis": ticks, "yaxis": {"rangemode": "tozero"}}, height=280)
+    ticks: dict[str, Any] = {
+        "tickvals": ends,
+        "ticktext": [week_name(week) for week in summary["weeks"]],
+        "hoverformat": "%a %-d %b",
+    }
+    ticks["range"] = [days[0] - timedelta(days=1), days[-1] + timedelta(days=3)]
+    return chart(traces, {"hovermode": "x unified", "xaxis": ticks, "yaxis": UNITS}, height=280)
 
 
 def demand_and_supply(summary: Summary, outlook: ProductOutlook) -> Any:
@@ -128,7 +135,7 @@ def demand_and_supply(summary: Summary, outlook: ProductOutlook) -> Any:
     demand = {"type": "scatter", "mode": "lines+markers", "name": _("Demand"), "x": weeks, "y": outlook.weeks["demand"]}
     traces.append(demand | {"line": {"color": INK, "width": 1.5}, "hovertemplate": "%{y:,.0f}"})
     layout = {"barmode": "stack", "bargap": 0.4, "hovermode": "x unified", "xaxis": {"type": "category"}}
-    return chart(traces, layout | {"yaxis": {"rangemode": "tozero"}, "showlegend": True}, height=280)
+    return chart(traces, layout | {"yaxis": UNITS, "showlegend": True}, height=280)
 
 
 def _bars(name: str, x: list[str], y: list[float], colour: str) -> dict[str, Any]:

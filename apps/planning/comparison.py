@@ -3,15 +3,17 @@
 from datetime import datetime, time, timedelta
 from typing import Any, NamedTuple
 
+from django.core.paginator import Paginator
 from django.utils.translation import gettext as _
 
 from apps.planning.labels import COST_KINDS, week_monday
 from apps.planning.models import SavedPlan
 from apps.ui import formats
-from lotline.compare import Delivery, RunChanges, compare_orders, compare_runs
+from lotline.compare import SAME_START, Delivery, RunChanges, compare_orders, compare_runs
 from lotline.plans import Run
 
-SHOWN_ROWS = 100  # of runs, and of orders
+RUNS_A_PAGE = 25
+SHOWN_ORDERS = 200
 
 
 class Figure(NamedTuple):
@@ -30,28 +32,40 @@ class RunChange(NamedTuple):
     cells: list[tuple[str, str]]  # line, start and quantity, before and after
 
 
-def comparison_context(old: SavedPlan, new: SavedPlan) -> dict[str, Any]:
+def comparison_context(old: SavedPlan, new: SavedPlan, page: str | None = None) -> dict[str, Any]:
     """For `planning/_comparison.html`. Runs are compared over the time that both plans schedule."""
     since = max(datetime.fromisoformat(saved.summary["start"]) for saved in (old, new))
     until = min(_schedule_end(old), _schedule_end(new))
     runs = compare_runs(_runs(old), _runs(new), since, until)
-    orders, run_rows = compare_orders(_deliveries(old), _deliveries(new)), _run_rows(runs)
+    orders = compare_orders(_deliveries(old), _deliveries(new))
+    run_page = Paginator(_run_changes(runs), RUNS_A_PAGE).get_page(page)
     return {
         "comparison": {
             "old": old,
             "new": new,
-            "same_span": all(old.summary[key] == new.summary[key] for key in ("weeks", "count_days")),
+            "same_span": _same_span(old, new),
             "costs": _costs(old.summary, new.summary),
             "service": _service(old.summary, new.summary),
             "runs": {name: len(rows) for name, rows in runs._asdict().items()},
-            "run_rows": run_rows,
-            "more_runs": len(runs.moved) + len(runs.added) + len(runs.dropped) - len(run_rows),
-            "orders": orders[:SHOWN_ROWS],
-            "more_orders": max(0, len(orders) - SHOWN_ROWS),
+            "run_page": run_page,
+            "run_rows": [_run_row(*change) for change in run_page],
+            "orders": orders[:SHOWN_ORDERS],
+            "more_orders": max(0, len(orders) - SHOWN_ORDERS),
             "now_late": sum(change.kind == "now_late" for change in orders),
             "now_on_time": sum(change.kind == "now_on_time" for change in orders),
         }
     }
+
+
+def headline_changes(old: SavedPlan, new: SavedPlan) -> dict[str, Figure] | None:
+    """None where the plans cover different days, so that their costs say nothing of each other."""
+    if not _same_span(old, new):
+        return None
+    return {"cost": _costs(old.summary, new.summary)[-1], "availability": _service(old.summary, new.summary)[0]}
+
+
+def _same_span(old: SavedPlan, new: SavedPlan) -> bool:
+    return bool(old.summary["count_days"] == new.summary["count_days"])
 
 
 def _runs(saved: SavedPlan) -> list[Run]:
@@ -68,21 +82,20 @@ def _schedule_end(saved: SavedPlan) -> datetime:
     return datetime.combine(monday, time(), datetime.fromisoformat(saved.summary["start"]).tzinfo)
 
 
-def _run_rows(runs: RunChanges) -> list[RunChange]:
-    """The soonest first, since those are what the floor will notice."""
-    changes = [
-        *(
-            (_("Resized") if (a.line, a.start) == (b.line, b.start) else _("Moved"), "info", a, b)
-            for a, b in runs.moved
-        ),
-        *((_("Added"), "good", run, run) for run in runs.added),
-        *((_("Dropped"), "bad", run, run) for run in runs.dropped),
-    ]
-    changes.sort(key=lambda change: (min(change[2].start, change[3].start), change[3].line))
-    return [
-        RunChange(label, tone, new.product, list(zip(_run_texts(old), _run_texts(new), strict=True)))
-        for label, tone, old, new in changes[:SHOWN_ROWS]
-    ]
+def _run_changes(runs: RunChanges) -> list[tuple[Run | None, Run | None]]:
+    """Old and new, the soonest first, since those are what the floor will notice."""
+    changes = [*runs.moved, *((None, run) for run in runs.added), *((run, None) for run in runs.dropped)]
+    return sorted(changes, key=lambda pair: min((run.start, run.line) for run in pair if run))
+
+
+def _run_row(old: Run | None, new: Run | None) -> RunChange:
+    if old and new:
+        stays = old.line == new.line and abs(old.start - new.start) < SAME_START
+        label, tone = _("Resized") if stays else _("Moved"), "info"
+    else:
+        label, tone = (_("Added"), "good") if new else (_("Dropped"), "bad")
+    runs = [run for run in (old, new) if run]
+    return RunChange(label, tone, runs[0].product, list(zip(_run_texts(runs[0]), _run_texts(runs[-1]), strict=True)))
 
 
 def _run_texts(run: Run) -> tuple[str, str, str]:
@@ -118,13 +131,13 @@ def _amount(label: Any, old: float, new: float, show: Any) -> Figure:
 
 
 def _share(label: Any, old: float, new: float) -> Figure:
-    points = round(100 * (new - old), 1)
+    points = round(round(100 * new, 1) - round(100 * old, 1), 1)  # of the figures as they are shown
     change = _signed(points, _("%(points)s pt") % {"points": formats.number(abs(points), 1)})
     return Figure(label, formats.percent(old, 1), formats.percent(new, 1), change, _tone(points))
 
 
 def _signed(change: float, text: str) -> str:
-    return f"+{text}" if change > 0 else f"−{text}" if change < 0 else "–"
+    return f"+{text}" if change > 0 else f"−{text}" if change < 0 else f"±{text}"
 
 
 def _tone(gain: float) -> str:

@@ -10,7 +10,7 @@ from apps.planning.services import DEFAULT_TIME_LIMIT
 from apps.ui import formats
 from apps.ui.menu import Label
 
-TIME_LIMITS: dict[int, Label] = {10: _("10 seconds"), 30: _("30 seconds"), 60: _("1 minute"), 300: _("5 minutes"), 900: _("15 minutes")}
+TIME_LIMITS: dict[int, Label] = {10: _("10 s"), 30: _("30 s"), 60: _("1 min"), 300: _("5 min"), 900: _("15 min")}
 
 
 class PlanRequestForm(forms.Form):

@@ -48,7 +48,7 @@ def test_a_planner_plans_and_finds_the_bars_and_the_thresholds(page, log_in, pla
     expect(page.locator(".subtitle .badge")).to_have_text("In force")
     page.get_by_role("link", name="Weekly plan").click()
     page.get_by_role("link", name="STUDY").click()
-    page.get_by_role("link", name="Sales thresholds").click()
+    page.locator("main").get_by_role("link", name="Thresholds").click()
     table = page.locator("table", has_text="Sellable").first
     column = [text.strip() for text in table.locator("thead th").all_text_contents()].index("Sellable") + 1
     expect(table.locator(f"tbody tr > :nth-child({column})")).to_have_text(["150", "120", "40"])

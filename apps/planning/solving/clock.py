@@ -43,5 +43,6 @@ def budget_for(run: JobRun, seconds: float, seed: int, step: str, cores: int | N
         elif progress.stage == step and progress.cost is not None:
             run.report(cost=progress.cost)
 
-    run.report(stage=step)
+    if step != "weekly":
+        run.report(stage=step)
     return Budget(seconds, seed, cores=cores or usable_cores(), cancelled=run.cancelled, report=report)

@@ -28,7 +28,7 @@ from lotline.tables import plant_to_bytes
 
 HAND_OUT_FROM = 1.0  # seconds; a shorter step would be over before another job had begun it
 SAVING_SECONDS = 0.5  # kept back for explaining and storing the plan, with a little more for each product
-SAVING_SECONDS_A_PRODUCT = 0.002
+SAVING_SECONDS_A_PRODUCT = 0.003
 CHOSEN_LINES = pipeline.Shares(weekly=0, schedule=0.8, lines=0.2, finish=0)  # finishing would change other lines too
 
 

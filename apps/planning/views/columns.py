@@ -75,3 +75,9 @@ class RowSlot(Text):
 
     def render(self, record: Any) -> str:
         return render_slot(self.slot, {**self.page(), "row": record})
+
+
+def labelled(column: Text) -> Text:
+    """Its cells carry its heading, for narrow screens on which the table has none."""
+    column.attrs["td"] = {**column.attrs["td"], "data-label": column.verbose_name}
+    return column

@@ -21,7 +21,8 @@ class Comparison(PlanPage):
         if other is None:
             return {}
         choices = list(others.defer("summary")[:CHOICES])
-        return {"choices": choices if other in choices else [*choices, other], **comparison_context(other, self.plan)}
+        comparison = comparison_context(other, self.plan, self.request.GET.get("page"))
+        return {"choices": choices if other in choices else [*choices, other], **comparison}
 
 
 class InputChanges(PlanPage):

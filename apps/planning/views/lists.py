@@ -11,7 +11,7 @@ from apps.planning.forms import PlanRequestForm
 from apps.planning.labels import REASON_KINDS, SAFETY_STOCK_BASES, week_name
 from apps.planning.models import SavedPlan, Status
 from apps.planning.views.base import PAGES, PlanMixin, product_url
-from apps.planning.views.columns import Coded, Customer, Delivery, ProductLink, Reason, RowSlot, Week
+from apps.planning.views.columns import Coded, Customer, Delivery, ProductLink, Reason, RowSlot, Week, labelled
 from apps.ui import formats
 from apps.ui.columns import Day, Moment, Money, Number, Percent, Text, YesNo
 from apps.ui.lists import Choice, ListPage
@@ -93,10 +93,10 @@ class Shortages(ResultList):
     rows_name = download_name = "shortages"
     columns = {
         "customer": Customer(_("Customer")),
-        "priority": Number(_("Priority")),
-        "week": Week(_("Week")),
-        "quantity": Number(_("Units"), decimals=0),
-        "cost": Money(_("Penalty")),
+        "priority": labelled(Number(_("Priority"))),
+        "week": labelled(Week(_("Week"))),
+        "quantity": labelled(Number(_("Units"), decimals=0)),
+        "cost": labelled(Money(_("Penalty"))),
         "reason": Reason(_("Why, and what would help")),
     }
     search = ("product", "name", "customer", "customer_name", "line")

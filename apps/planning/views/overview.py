@@ -9,14 +9,16 @@ from django.views.decorators.http import require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from apps.planning import charts
+from apps.planning.comparison import headline_changes
 from apps.planning.forms import PlanRequestForm
 from apps.planning.models import SavedPlan
 from apps.planning.progress import progress_of
-from apps.planning.selectors import active_plan, current_plan
+from apps.planning.selectors import active_plan, current_plan, plan_in_force
 from apps.planning.views.base import PAGES, PlanPage, get_plan
 from apps.plant.models import Product
 
 BUSIEST_LINES = 6
+WIDE_GAP = 0.1
 
 
 @require_safe
@@ -56,10 +58,12 @@ class Overview(PlanPage):
     def page_context(self) -> dict[str, Any]:
         if not self.plan.is_done:
             return {"progress": progress_of(self.plan) if self.plan.is_active else None}
-        summary = self.plan.summary
+        summary, in_force = self.plan.summary, plan_in_force() if self.plan.is_draft else None
         working = [line for line in summary["lines"] if line["rank"] is not None]
         return {
             "on_target": summary["availability"] >= summary["target"],
+            "gap_is_wide": summary["gap"] > WIDE_GAP,
+            "against": headline_changes(in_force, self.plan) if in_force else None,
             "busiest": sorted(working, key=lambda line: line["rank"])[:BUSIEST_LINES],
             "availability_chart": charts.availability_by_priority(summary),
             "cost_chart": charts.cost_by_kind(summary),

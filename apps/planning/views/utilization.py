@@ -39,7 +39,7 @@ class Utilization(PlanPage):
                 for line in sorted(lines, key=lambda line: -line["hour_value"])
                 if max(values[line["line"]]) >= NOTABLE
             ],
-            "has_values": any(row.hour_value is not None for rows in by_line.values() for row in rows),
+            "any_line_full": any(line["full_weeks"] for line in lines),
             "range_chart": charts.load_range(self.plan.summary),
         }
 

@@ -1,6 +1,8 @@
+import threading
 import time
 
 import pytest
+from django.db import connection
 
 from apps.jobs import runner
 from apps.jobs.models import Job
@@ -16,6 +18,7 @@ from apps.planning.solving.parts import bundles
 from apps.plant.errors import Refused
 from apps.plant.tables import current_plant, store_plant, write_tables
 from lotline import records as r
+from lotline.demo import demo_plant
 from lotline.evaluate import evaluate
 from tests.library.hand_plans import at, run
 from tests.plants import tiny_plant
@@ -87,6 +90,22 @@ def test_cancelling_ends_the_plan_and_its_parts(handed_out, planner, run_jobs):
     run_jobs()
     assert set(Job.objects.values_list("status", flat=True)) == {"cancelled"}
     assert not handed_out.runs.exists()
+
+
+def test_cancelling_stops_a_solver_that_has_an_hour_left(transactional_db, planner):
+    def work():
+        runner.drain()
+        connection.close()
+
+    store_plant(demo_plant(products=30, lines=3))
+    saved, worker = services.request_plan(planner, time_limit=3600), threading.Thread(target=work, daemon=True)
+    worker.start()
+    while worker.is_alive() and not Job.objects.get(pk=saved.job_id).progress.get("cost"):
+        time.sleep(0.1)
+    assert services.cancel_plan(saved, planner).status == "cancelled"
+    worker.join(timeout=60)
+    assert not worker.is_alive()
+    assert not saved.runs.exists()
 
 
 def test_data_that_changes_during_a_solve_is_reported_and_not_mixed_in(handed_out, run_jobs, planner_client):

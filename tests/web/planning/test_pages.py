@@ -127,7 +127,9 @@ def test_every_reason_links_to_pages_that_open(draft, planner_client):
 def test_a_draft_is_compared_with_the_plan_in_force(db, planner, planner_client):
     store_plant(tiny_plant(orders=[r.Order("O7", "K2", "B", 20, MONDAY + timedelta(days=1))]))
     services.publish(save(), planner)
-    page = text(planner_client.get(url("compare", save(B_ON_THURSDAY))))
+    draft = save(B_ON_THURSDAY)
+    assert "availability −3.6 pt" in text(planner_client.get(url("overview", draft)))
+    page = text(planner_client.get(url("compare", draft)))
     assert "Runs unchanged 1 Runs moved or resized 1 Runs added 0 Runs dropped 0 Orders now late 1" in page
     assert "O7 K2 B 20 Tue 5 Jan On time Late: by Thu 7 Jan" in page
     assert "Moved B L1 Tue 5 Jan 11:00 → Thu 7 Jan 09:00 50" in page

@@ -110,8 +110,10 @@
       track.setAttribute("aria-label", `${line.line} ${line.name}`);
       for (const [start, end] of line.closed) this.place(add(track, "div", "gantt-closed"), start, end);
       for (const { start, end, reason } of line.downtime) {
-        const span = this.place(add(track, "div", "gantt-downtime"), start, end);
-        span.title = [this.words.downtime, reason, this.between(start, end)].filter(Boolean).join(" · ");
+        const changing = reason === "changeover"; // the rest of one that was under way when the plan was made
+        const span = this.place(add(track, "div", changing ? "gantt-changeover" : "gantt-downtime"), start, end);
+        const what = changing ? [this.words.changeover] : [this.words.downtime, reason];
+        span.title = [...what, this.between(start, end)].filter(Boolean).join(" · ");
       }
       for (const { start, end, product } of line.bans) {
         const span = this.place(add(track, "div", "gantt-ban"), start, end);

@@ -95,7 +95,8 @@
     finder.value = query.get("product") ?? "";
     const starts = runs.filter((run) => run.product === finder.value).map((run) => run.start);
     const moment = starts.length ? Math.min(...starts) : now < to ? now : 0;
-    scrollToTime((days.findLast((day) => day.start <= moment) ?? days[0]).start);
+    const { start } = days.findLast((day) => day.start <= moment) ?? days[0];
+    scrollToTime(Math.max(start, moment - (viewWidth() / scale / 5) * HOUR)); // a narrow view skips the morning
     const row = drawing.tracks.get(query.get("line"))?.parentElement;
     row?.classList.add("is-marked");
     row?.scrollIntoView({ block: "nearest" });

@@ -40,7 +40,7 @@ def findings(plant: Plant) -> list[Finding]:
 
 def _stale_stock(plant: Plant) -> Iterator[Advice]:
     stale = Stock.objects.filter(counted_at__lt=now(plant.settings) - timedelta(days=STALE_DAYS))
-    if products := list(stale.order_by("counted_at", "product").values_list("product", flat=True)):
+    if products := list(stale.order_by("counted_at", "product").values_list("product__code", flat=True)):
         yield Advice(
             "stale_stock",
             "stock",

@@ -62,13 +62,13 @@ def _demand(first: date, end: date) -> dict[str, dict[str, float]]:
     shipments = Shipment.objects.filter(special=False)
     began = shipments.aggregate(day=Min("date"))["day"]
     shipped = shipments.annotate(due=Coalesce("due_date", "date")).filter(due__gte=first, due__lt=end)
-    recorded = dict.fromkeys(shipments.values_list("product", flat=True).distinct(), 0.0)
+    recorded = dict.fromkeys(shipments.values_list("product__code", flat=True).distinct(), 0.0)
     demand: dict[str, dict[str, float]] = defaultdict(recorded.copy)
-    for product, day, quantity in shipped.values_list("product", "due", "quantity"):
+    for product, day, quantity in shipped.values_list("product__code", "due", "quantity"):
         if began <= monday_of(day):
             demand[week_label(day)][product] += quantity
     waiting = Order.objects.filter(due_date__gte=first, due_date__lt=end).exclude(kind="special")
-    for product, day, quantity in waiting.values_list("product", "due_date", "quantity"):
+    for product, day, quantity in waiting.values_list("product__code", "due_date", "quantity"):
         if product in demand.get(week_label(day), ()):
             demand[week_label(day)][product] += quantity
     return demand

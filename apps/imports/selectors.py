@@ -48,8 +48,9 @@ def kept_weeks() -> dict[str, Week]:
 @cache
 def translated_labels() -> dict[str, str]:
     """So that a list downloaded in any language can be uploaded again."""
-    labels = [entry.label.template for table in ALL_TABLES.values() for entry in (table, *table.columns)]
-    folded = {}
+    labels = [table.label.template for table in ALL_TABLES.values()]
+    labels += [column.label.template for table in ALL_TABLES.values() for column in table.columns]
+    folded: dict[str, str] = {}
     for language, _ in settings.LANGUAGES:
         with translation.override(language):
             folded |= {fold(translation.gettext(label)): fold(label) for label in labels}

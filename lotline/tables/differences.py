@@ -145,5 +145,5 @@ def _uncounted(difference: Difference, current: Sequence[Stock]) -> list[Stock]:
         for (product,), rows in side.items():
             held[product] = held.get(product, 0.0) + sign * sum(row.quantity for row in rows)
     new = {product for (product,) in difference.added}
-    rows = (Stock(product, max(0.0, round(quantity, 9))) for product, quantity in held.items())
-    return [row for row in rows if row.quantity or row.product not in new]
+    restored = (Stock(product, max(0.0, round(quantity, 9))) for product, quantity in held.items())
+    return [row for row in restored if row.quantity or row.product not in new]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from lotline.messages import Message, say
 from lotline.plant import Plant
-from lotline.records import Forecast
+from lotline.records import Forecast, Order, Shipment
 from lotline.tables import limits
 from lotline.tables.faults import refusal
 from lotline.tables.names import fold
@@ -29,7 +29,8 @@ class Splitter:
         for product, customer, period, quantity in plant.forecasts:
             self._by_period[product, period][customer] += quantity
             self._by_product[product][customer] += quantity
-        for sale in (*plant.orders, *plant.shipments):
+        sales: list[Order | Shipment] = [*plant.orders, *plant.shipments]
+        for sale in sales:
             self._by_orders[sale.product][sale.customer] += sale.quantity
         self._bases: Counter[str] = Counter()
 

@@ -133,7 +133,8 @@ def _changeovers(plant: Plant) -> Iterator[Advice]:
         (row.product, row.line) for row in plant.routings if (row.setup_minutes, row.setup_cost) != (None, None)
     }
     unruled: Counter[str] = Counter()
-    example, unpriced = {}, []
+    example: dict[str, str] = {}
+    unpriced = []
     for line, products in sourcing.products_on.items():
         matrix = sourcing.changeover_matrix(line)
         if matrix[:, :, 0].any() and not matrix[:, :, 1].any():

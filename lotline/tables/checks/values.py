@@ -13,6 +13,7 @@ from lotline.records import ANY
 from lotline.tables.codes import DEFINING, CodeList, plant_codes
 from lotline.tables.declaration import SETTINGS, TABLES
 from lotline.tables.faults import Fault
+from lotline.tables.options import FIRST_YEAR, LAST_YEAR
 from lotline.tables.schema import MAX_CODE, MAX_TEXT, Column, Kind, Table
 from lotline.tables.writing import number_text
 
@@ -75,6 +76,8 @@ def _cell_fault(column: Column, value: Any, codes: dict[str, CodeList]) -> Messa
 def _number_fault(column: Column, value: Any) -> Message | None:
     if isinstance(value, str) or not math.isfinite(value):
         return say("“%(value)s” is not a number.", value=str(value))
+    if 0 < value <= column.maximum and column.kind is Kind.NUMBER and not column.minimum:  # nearly all of them
+        return None
     text = number_text(value)
     if value < 0:
         return say("%(value)s is negative.", value=text)
@@ -111,6 +114,8 @@ def _well_formed(kind: Kind, value: Any) -> bool:
             period_span(value)
     except (ValueError, KeyError, OSError):
         return False
+    if kind in (Kind.DATE, Kind.MOMENT):
+        return bool(FIRST_YEAR <= value.year <= LAST_YEAR)
     return kind is not Kind.CLOCK or bool(_CLOCK.fullmatch(value))
 
 

@@ -27,7 +27,7 @@ _WIDEST = 16_384  # columns, as in Excel
 
 def clean(text: str) -> str:
     """Without what cannot be seen, and with one spelling of each accented letter."""
-    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text).replace("\xa0", " "))
 
 
 def read_delimited(text: str, name: str) -> tuple[list[Sequence[str]], str]:
@@ -44,7 +44,9 @@ def read_delimited(text: str, name: str) -> tuple[list[Sequence[str]], str]:
     if stated and stated[1] not in '"\r':
         text, delimiter = text[stated.end() :], stated[1]
     else:
-        delimiter = max(DELIMITERS, key=lambda candidate: _fit(text[:100_000], candidate))
+        sample = text[:100_000]
+        present = [candidate for candidate in DELIMITERS if candidate in sample or candidate == ","]
+        delimiter = max(present, key=lambda candidate: _fit(sample, candidate)) if len(present) > 1 else ","
     rows = _parse(text, delimiter, name)
     if "'" in text or "=" in text:
         for place, row in enumerate(rows):

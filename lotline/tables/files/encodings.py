@@ -19,12 +19,11 @@ _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
 # Windows-1254 differs from -1252 only in having ĞİŞğış for ÐÝÞðýþ, which only Icelandic and Czech use, with áíóú.
 _TURKISH = re.compile(rb"[\xd0\xdd\xde\xf0\xfd\xfe]")
 _ACUTE = re.compile(rb"[\xc1\xcd\xd3\xda\xe1\xed\xf3\xfa\xe6]")
-# Signs of another code page: a run of letters that are not Turkish, or a symbol inside a word.
-_FOREIGN = re.compile(
-    rb"[\xc0-\xff]{2}[\xc0\xc1\xc3-\xc6\xc8-\xcd\xcf\xd1-\xd5\xe0\xe1\xe3-\xe6\xe8-\xed\xef\xf1-\xf5][\xc0-\xff]"
-    rb"|[\xc0-\xff]{7}|[\xc0-\xff]{3}[\xe0\xe5\xe8\xed\xf1\xf2]"
-    rb"|[a-z][\x81-\x84\x86-\x90\x98\x9b\x9d\x9f\xa1\xa3-\xa8\xaf\xb1\xb3\xb9\xbe\xbf][a-z]"
-    rb"|[\x81\x8d\x8f\x90\x9d]"
+_RUN = re.compile(rb"[\x80-\xff]{3,}")
+_USUAL = "çğıöşüâîûÇĞİÖŞÜÂÎÛé‘’“”«»–—…€£°®™\xa0".encode("cp1254")
+# A symbol inside a word, or a byte that neither code page uses.
+_MISPLACED = re.compile(
+    rb"[a-z][\x82\x84\x86-\x8c\x98\x9b\x9f\xa1\xa3-\xa8\xaf\xb1\xb3\xb9\xbe\xbf][a-z]|[\x81\x83\x8d\x8f\x90\x9d]"
 )
 
 
@@ -44,12 +43,18 @@ def decode(data: bytes, name: str, stated: str | None, notes: list[Fault]) -> st
         cause = say("The file mixes UTF-8 with another encoding. Save it again as CSV UTF-8.")
         raise BadInput([Fault(cause, sheet=name, row=_line_at(data, place))])
     turkish = len(_TURKISH.findall(data, 0, _SAMPLE)) or bool(_TURKISH.search(data))
-    if _FOREIGN.search(data) or (turkish and 2 * len(_ACUTE.findall(data, 0, _SAMPLE)) >= turkish):
+    if _is_foreign(data) or (turkish and 2 * len(_ACUTE.findall(data, 0, _SAMPLE)) >= turkish):
         cause = say("The file is not Unicode, and its letters do not show which encoding it has.")
         raise BadInput([Fault(cause, sheet=name, row=_line_at(data, place), topic="encoding")])
     encoding = "Windows-1254" if turkish else "Windows-1252"
     notes.append(Fault.note(say("Read as %(encoding)s.", encoding=encoding), sheet=name, topic="encoding"))
     return _decoded(data, encoding, name)
+
+
+def _is_foreign(data: bytes) -> bool:
+    """Other scripts show as runs of characters that Turkish and Western text seldom has side by side."""
+    odd = any(len(run[0].translate(None, _USUAL)) > 1 for run in _RUN.finditer(data))
+    return odd or bool(_MISPLACED.search(data))
 
 
 def _declared(data: bytes) -> str | None:

@@ -71,7 +71,9 @@ def decide_dialects(layouts: Sequence[Layout], options: Options, faults: list[Fa
     for layout in layouts:
         _gather(layout, evidence[layout.grid.file])
     return {
-        file: Dialect(*(_decide(option, file, evidence, options, faults) for option in ("decimal", "date_order")))
+        file: Dialect(
+            _decide("decimal", file, evidence, options, faults), _decide("date_order", file, evidence, options, faults)
+        )
         for file in evidence
     }
 

@@ -33,6 +33,8 @@ def find_header(grid: Grid, is_heading: Callable[[Cell], bool]) -> int:
     rows = filled_rows(grid)
     filled = {row: [cell for cell in grid.rows[row] if cell != ""] for row in rows}
     usual = median_low(len(filled[row]) for row in rows[len(rows) // 2 :])
+    if len(filled[rows[0]]) >= usual and all(map(is_heading, filled[rows[0]])):
+        return rows[0]
 
     def score(row: int) -> tuple[bool, int]:
         cells = filled[row][:300]

@@ -10,6 +10,7 @@ from lotline.tables.layout.roles import heading_keys, match, roles
 from lotline.tables.names import fold, words
 from lotline.tables.schema import Table
 from lotline.tables.values.periods import looks_like_period
+from lotline.tables.values.settings import setting_named
 from lotline.tables.vocabulary import is_heading, is_total
 
 # By table: the column that says when, and the one that the figures of a grid fill.
@@ -151,8 +152,11 @@ def _spread_matrix(layout: Layout) -> None:
 
 
 def _bare_settings(layout: Layout) -> Layout:
-    """Keys and values with no headings above them."""
+    """Keys and values with no headings above them, or the keys as headings above one row."""
     grid = layout.grid
+    named = [place for place, heading in enumerate(layout.headings) if setting_named(heading)]
+    if len(named) > 1:
+        return Layout(grid, layout.header, layout.table, across="key", figure="value", spread=named)
     first = next((row for row in filled_rows(grid) if sum(cell != "" for cell in grid.rows[row]) > 1), None)
     if first is None:
         return layout

@@ -2,23 +2,26 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import cached_property
 
 from lotline.messages import say
 from lotline.tables.checks.values import NUMERIC
 from lotline.tables.codes import CodeList
 from lotline.tables.files.grid import Cell, shown
 from lotline.tables.layout.header import is_number
-from lotline.tables.layout.roles import roles
+from lotline.tables.layout.roles import roles, wrong_unit
 from lotline.tables.names import fold, words
 from lotline.tables.rows.log import SheetLog
 from lotline.tables.schema import Kind
 from lotline.tables.values.numbers import Unreadable, read_number
 from lotline.tables.vocabulary import TOTAL_WORDS, is_total
 
-_RULE = re.compile(r"[-=_+ ]{3,}")  # a line drawn under the headings
+_RULE = re.compile(r"[-=_+`* ]{3,}")  # a line drawn across the table
 _TOTAL = re.compile("|".join([*TOTAL_WORDS, "yek"]), re.IGNORECASE)
+_SPARE = 20  # ignored columns that are searched for the word "total"
 _QUALIFIERS = {"grand", "sub", "genel", "ara", "alt"}
 
 
@@ -39,6 +42,7 @@ class Body:
         last = next((row for row in reversed(below) if len(self._filled(row)) > 1), below.start - 1)
         doubtful = self._doubtful(below) | set(range(last + 1, below.stop))
         skipped = {row for row in doubtful if self._is_filler(row, after_table=row > last)}
+        skipped.update(row for row in self.layout.first_rows[:1] if row not in skipped and self._is_units(row))
         totals = sorted(row for row in doubtful - skipped if self._is_total(row))
         rows = [row for row in below if row not in skipped]
         if rows and rows[-1] in doubtful and rows[-1] not in totals and self._is_bare_total(rows[-1], rows, totals):
@@ -60,9 +64,11 @@ class Body:
     def _doubtful(self, below: range) -> set[int]:
         """Going by distinct cells keeps a large clean table quick."""
         doubtful: set[int] = set()
-        for place in self.labels or self.texts:
+        labels = self.labels or self.texts
+        for place in {*labels, *(self.texts + self.layout.unused()[:_SPARE] if self.table.adds else ())}:
             cells, heading = self.grid.column(place, below), self.layout.headings[place]
-            odd = {cell for cell in set(cells) if isinstance(cell, str) and (cell in ("", heading) or _is_odd(cell))}
+            plain = ("", heading) if place in labels else ()
+            odd = {cell for cell in set(cells) if isinstance(cell, str) and (cell in plain or _is_odd(cell))}
             if odd:
                 doubtful.update(row for row, cell in zip(below, cells, strict=True) if cell in odd)
         return doubtful
@@ -85,6 +91,24 @@ class Body:
             return True
         return False
 
+    def _is_units(self, row: int) -> bool:
+        """A second row of headings, such as `(kg)` under `Quantity`."""
+        cells = {place: self.grid.cell(row, place) for place in self.figures}
+        named = [cell for cell in cells.values() if cell != ""]
+        if not named or any(not isinstance(cell, str) or is_number(cell) for cell in named):
+            return False
+        if not self.labels or any(self.grid.cell(row, place) != "" for place in self.labels):
+            return False
+        if self.layout.spread and len(set(named)) > 1:  # they tell the columns apart, as Forecast and Actual would
+            return False
+        role_at = {place: role for role, place in self.layout.places.items()}
+        for place, cell in cells.items():
+            role = role_at.get(place) or self.layout.figure or ""
+            if cell and (cause := wrong_unit(roles(self.table)[role], f"{role} ({cell})")):
+                self.log.error(cause, row, place, role)
+        self.log.note(say("The row of units is skipped."), row)
+        return True
+
     def _is_remark(self, row: int, text: str, after_table: bool) -> bool:
         if is_number(text) or any(text in codes.codes for codes in self.codes.values()):
             return False
@@ -96,6 +120,8 @@ class Body:
     def _is_total(self, row: int) -> bool:
         """A customer may be called Total, so the word alone does not do."""
         labelled = [place for place, cell in enumerate(self.grid.rows[row]) if is_total(cell)]
+        if self.table.adds and any(p not in self.labels and _is_plain_total(self.grid.cell(row, p)) for p in labelled):
+            return not self._is_complete(row) or self._label_counts[self._label_cells(row)] > 1  # a depot called Total
         if any(self._is_known(row, place) for place in labelled) and self._is_complete(row):
             return False
         for place in labelled:
@@ -111,6 +137,13 @@ class Body:
             elif column and _is_plain_total(cell):
                 return self._adds_up(row, range(self.layout.header + 1, row), every=True)
         return False
+
+    @cached_property
+    def _label_counts(self) -> Counter[tuple[Cell, ...]]:
+        return Counter(map(self._label_cells, range(self.layout.header + 1, len(self.grid.rows))))
+
+    def _label_cells(self, row: int) -> tuple[Cell, ...]:
+        return tuple(self.grid.cell(row, place) for place in self.labels)
 
     def _is_subtotal(self, cell: str) -> bool:
         """Such as `P0001 Total`, as against a new product called `Total Care`."""
@@ -166,7 +199,7 @@ class Body:
 
 
 def _is_odd(text: str) -> bool:
-    return text[0] in "-=_#+" or bool(_TOTAL.search(text))
+    return (len(text) > 1 and text[0] in "-=_#+`*") or bool(_TOTAL.search(text))
 
 
 def _is_plain_total(cell: str) -> bool:

@@ -8,6 +8,7 @@ from zoneinfo import available_timezones
 from lotline.messages import say
 from lotline.tables.checks.values import NUMERIC, not_a_choice, value_fault
 from lotline.tables.codes import suggesting
+from lotline.tables.declaration import SETTINGS
 from lotline.tables.files.grid import Cell, shown
 from lotline.tables.names import Suggester, fold, phrases
 from lotline.tables.schema import Column, Kind
@@ -100,7 +101,7 @@ def _choice(text: str, column: Column) -> str:
 
 def _zone(cell: Cell) -> str:
     text = shown(cell)
-    if value_fault(Column("", Kind.ZONE, say("Time zone"), say("Time zone")), text) is None:
+    if value_fault(SETTINGS["time_zone"], text) is None:
         return text
     if zone := _zones().get(fold(text)):
         return zone

@@ -11,7 +11,7 @@ _WRAPPED = re.compile(
     rf"(?P<after>(?:[-)%]|{_UNIT}|adet|ad\.?|pcs|units?| )*)",
     re.IGNORECASE | re.ASCII,
 )
-_SAME_SIGN = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "−": "-", "–": "-"})
+_SAME_SIGN = str.maketrans("\xa0\u202f\u2009’−–０１２３４５６７８９．，", "   '--0123456789.,")
 _GROUPED = r"[1-9]\d{0,2}(?:[ ']\d{3})+|[1-9]\d{0,2}(?:%s\d{3})+"
 _SHAPES = {
     "point": re.compile(rf"(\d*|{_GROUPED % ','}|[1-9]\d?(?:,\d\d)+,\d{{3}})(?:\.(\d*))?(e.+)?", re.IGNORECASE),

@@ -62,7 +62,8 @@ def read_periods(
     units: dict[str, str | None] = {"week": "week", "month": "month", **_numbered_units(known, context)}
     units["day"], note = _unit_of_dates(sorted({part.day for part in known if part.unit == "day"}), known, context)
     periods: list[str | Unreadable] = []
-    year, last = context.year, (None, 0)
+    year = context.year
+    last: tuple[str | None, int] = (None, 0)
     for cell, part in zip(cells, parts, strict=True):
         if isinstance(part, Unreadable):
             periods.append(part)

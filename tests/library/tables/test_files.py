@@ -25,7 +25,8 @@ def test_western_letters_are_not_taken_for_turkish():
 
 
 @pytest.mark.parametrize(
-    ("name", "encoding"), [("Пятёрочка", "cp1251"), ("Małgorzata", "cp1250"), ("Þórður á Ísafirði", "cp1252")]
+    ("name", "encoding"),
+    [("Пятёрочка", "cp1251"), ("Małgorzata", "cp1250"), ("敬吹臭疆", "gbk"), ("Þórður á Ísafirði", "cp1252")],
 )
 def test_another_code_page_is_asked_about(name, encoding):
     data = f"customer,priority,name\nK1,1,{name}\n".encode(encoding)
@@ -48,6 +49,7 @@ def test_mixed_encodings_are_refused_with_their_row():
         "sep=;\nproduct;quantity\nA;5\nB;7\n",
         '"sep=~"\r\nproduct~quantity\nA~5\nB~7\n',
         ' "product" , "quantity"\n"A" , "5"\n B\xa0,\u200b7\n',
+        "```csv\nproduct,quantity\nA,５\nB,7\n```\n",
         'product,quantity\n="A",5\n="B",7\n',
         "Stock, as counted, by hand, in Gebze\n\nproduct;quantity\nA;5,0\nB;7,0\n",
     ],

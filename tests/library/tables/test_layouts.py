@@ -169,7 +169,8 @@ def test_weeks_and_a_month_in_one_grid_do_not_count_twice():
 
 
 def test_history_as_a_grid():
-    text = "SKU,Measure,2026-W50,2026-W51,2026-W52\nA,Tahmin,10,20,30\nA,Gerçekleşen,12,,\nB,Tahmin,1,1,1\nB,Gerçekleşen,2,3,"
+    text = "SKU,Measure,2026-W50,2026-W51,2026-W52\nA,Tahmin,10,20,30\nA,Gerçekleşen,12,,\n"
+    text += "B,Tahmin,1,1,1\nB,Gerçekleşen,2,3,"
     assert read("history", text)[:2] == [("A", "2026-W50", 10, 12), ("A", "2026-W51", 20, 0)]
     assert len(read("history", text)) == 4
 
@@ -248,3 +249,16 @@ def test_tables_that_are_not_the_plants():
     output = Table("output", r.Stock, PRODUCT.label, PRODUCT.note, (PRODUCT, good), key=())
     rows = read_rows("Gün sonu\nÜrün;Sağlam\nA;1,5\nA;2".encode(), "x.csv", [output], PLANT)
     assert rows == {"output": [(3, ("A", 1.5)), (4, ("A", 2))]}
+
+
+def test_a_subtotal_in_an_ignored_column_does_not_count_twice():
+    assert read("stock", "product,depot,quantity\nA,Gebze,1\nA,İzmir,2\nA,Toplam,3\nB,Total,4") == [("A", 3), ("B", 4)]
+
+
+def test_a_row_of_units_is_skipped_unless_they_are_the_wrong_ones():
+    assert read("changeovers", "from,to,time\n,,min\nA,B,30") == [("*", "A", "B", 30)]
+    assert "another unit" in str(faults("changeovers", "from,to,time\n,,hours\nA,B,2")[0])
+
+
+def test_settings_across_one_row():
+    assert dict(read("settings", "name,horizon_weeks\nGebze,8")) == {"name": "Gebze", "horizon_weeks": 8}

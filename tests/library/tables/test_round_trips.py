@@ -31,8 +31,9 @@ from tests.library.tables.files import ods, xls, xlsx, zipped
 from tests.plants import random_plant, tiny_plant
 
 TURKISH = {
-    "product": "Ürün Kodu", "customer": "Müşteri", "quantity": "Miktar", "line": "Hat", "period": "Dönem", "start": "Başlangıç",
-    "end": "Bitiş", "priority": "Öncelik", "products": "Ürünler", "forecasts": "Tahminler", "stock": "Stok",
+    "product": "Ürün Kodu", "customer": "Müşteri", "quantity": "Miktar", "line": "Hat", "period": "Dönem",
+    "start": "Başlangıç", "end": "Bitiş", "priority": "Öncelik", "products": "Ürünler",
+    "forecasts": "Tahminler", "stock": "Stok",
 }  # fmt: skip
 
 
@@ -109,7 +110,10 @@ def test_a_plant_in_any_workbook(seed, write, tmp_path):
     assert read_plant(Dialect(random.Random(seed)).file(plant, write)) == plant
 
 
-AWKWARD = ["=1+1", "+90 212", "-A", "@home", "'=x", "''", '="7"', "00417", "417.0", "1.250", "Total", "a,b;c", '12" pipe', "İı", "-", "N/A", "product", "# 1", "---", "<r>x</r>", "_x000D_"]  # fmt: skip
+AWKWARD = [
+    "=1+1", "+90 212", "-A", "@home", "'=x", "''", '="7"', "00417", "417.0", "1.250", "Total", "a,b;c",
+    '12" pipe', "İı", "-", "N/A", "product", "# 1", "---", "<r>x</r>", "_x000D_",
+]  # fmt: skip
 
 
 @pytest.mark.parametrize("name", ["plant", "plant.zip", "plant.xlsx"])

@@ -66,9 +66,13 @@ def test_overlaps_within_an_upload_count_once():
 
 def test_a_forecast_without_customers_is_split_by_the_best_evidence():
     plant = PLANT.replace(
-        forecasts=[r.Forecast("A", "K1", "2027-W01", 30), r.Forecast("A", "K2", "2027-W01", 10), r.Forecast("A", "K3", "2027-W02", 60)],
+        forecasts=[
+            r.Forecast("A", "K1", "2027-W01", 30),
+            r.Forecast("A", "K2", "2027-W01", 10),
+            r.Forecast("A", "K3", "2027-W02", 60),
+        ],
         orders=[r.Order("1", "K3", "B", 5, date(2027, 1, 5))],
-    )  # fmt: skip
+    )
     text = "product,period,quantity\nA,2027-W01,101\nA,2027-W09,1000\nB,2027-W01,9\n417,2027-W01,1"
     after = updated(plant, "forecasts.csv", text)
     assert {row[:3]: row.quantity for row in after.forecasts} == {

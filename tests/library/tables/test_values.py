@@ -111,7 +111,8 @@ def test_an_ignored_column_is_evidence_only_where_it_is_surely_a_number():
 @pytest.mark.parametrize(
     "cell",
     [
-        "2027-01-04", "04.01.2027", "4.1.27", "2027/1/4", "20270104", "4 Ocak 2027", "4 OCAK 2027 Pazartesi", "04-Jan-27",
+        "2027-01-04", "04.01.2027", "4.1.27", "2027/1/4", "20270104", "4 Ocak 2027", "4 OCAK 2027 Pazartesi",
+        "04-Jan-27",
         "January 4th, 2027", "Mon 04.01.2027", "46391", "2027-01-04 00:00:00", "2027-01-04T00:00:00.000Z",
         "04.01.2027 13:45", "2027-01-03T22:30:00Z", "2027-01-04T00:00:00+09:00",
     ],
@@ -258,7 +259,8 @@ def test_settings_in_peoples_words():
 @pytest.mark.parametrize(
     ("row", "said"),
     [
-        ("horizon_week,8", "Did you mean “horizon_weeks”"), ("horizon_weeks,500", "1 to 104"), ("horizon_weeks,1.5", "whole"),
+        ("horizon_week,8", "Did you mean “horizon_weeks”"), ("horizon_weeks,500", "1 to 104"),
+        ("horizon_weeks,1.5", "whole"),
         ("time_zone,../Mars", "not a time zone"), ("weekday_weights,1 1", "seven"), ("holding_rate,20", "percentage"),
     ],
 )  # fmt: skip

@@ -1,0 +1,30 @@
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from apps.imports.services import load_plant
+from lotline import records as r
+from tests.plants import tiny_plant
+
+
+@pytest.fixture(autouse=True)
+def _own_folder(settings, tmp_path):
+    settings.MEDIA_ROOT = tmp_path / "uploads"
+
+
+@pytest.fixture
+def plant(db):
+    plant = tiny_plant(stock=[r.Stock("A", 100), r.Stock("B", 50)])
+    load_plant(plant)
+    return plant
+
+
+def as_file(name, content):
+    return SimpleUploadedFile(name, content.encode() if isinstance(content, str) else content)
+
+
+@pytest.fixture
+def post(admin_api):
+    def post(name, content, **options):
+        return admin_api.post("/api/v1/imports/", {"file": as_file(name, content), **options}, format="multipart")
+
+    return post

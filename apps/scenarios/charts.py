@@ -31,7 +31,10 @@ def availability(columns: list[Column]) -> Spec:
         }
         for n, column in enumerate(columns)
     ]
-    return chart(traces, {"scattermode": "group", "scattergap": 0.6, "yaxis": {"tickformat": ".1%"}}, 280)
+    lowest = min((share for column in columns for share in column.result.availability_by_priority.values()), default=0)
+    margin = max(0.001, (1 - lowest) / 10)
+    axis = {"tickformat": ".1%", "range": [lowest - margin, 1 + margin]}
+    return chart(traces, {"scattermode": "group", "scattergap": 0.6, "yaxis": axis}, 280)
 
 
 def stock(columns: list[Column], weeks: list[str]) -> Spec:
@@ -127,7 +130,7 @@ def _stacked(names: list[str], bars: Mapping[str, list[float]]) -> Spec:
 def _rows(names: list[str], width: int) -> dict[str, Any]:
     """By number, since two names may be the same once they are shortened."""
     ticks = [_short(name, width) for name in names]
-    return {"tickvals": list(range(len(names))), "ticktext": ticks, "autorange": "reversed", "ticksuffix": " "}
+    return {"tickvals": list(range(len(names))), "ticktext": ticks, "autorange": "reversed", "ticklabelstandoff": 6}
 
 
 def _short(name: str, width: int = 28) -> str:

@@ -33,7 +33,8 @@ class ScenarioForm(forms.ModelForm):
 class SolverForm(forms.Form):
     seconds = forms.FloatField(
         label=_("Seconds for each plan"),
-        initial=15,
+        initial=10,
+        widget=forms.NumberInput({"style": "max-width: 8rem"}),
         min_value=0.1,
         max_value=settings.MAX_TIME_LIMIT,
         help_text=_("More time narrows the solver's gap, so that smaller differences can be trusted."),

@@ -21,7 +21,7 @@ from lotline.tables import check_plant, errors, plant_from_bytes, plant_to_bytes
 def prepare(run: JobRun) -> list[int]:
     """Plan the plant as it is, and return the cases that are to start from that plan."""
     study, plant = _begin(run)
-    base = plan_base(plant, Budget(study.options["seconds"], cancelled=run.cancelled))
+    base = plan_base(plant, _budget(run, study, usable_cores()))
     found = []
     if study.kind == Study.Kind.INVESTMENT:
         found = candidates(plant, base, Prices(study.options["hour_price"], study.options["line_price"]))
@@ -40,7 +40,7 @@ def plan_case(run: JobRun) -> None:
         raise Cancelled
     plant = _changed(plant_from_bytes(bytes(case.study.inputs)), case)
     cores = max(1, usable_cores() // settings.LONG_JOBS)  # a worker plans several cases at once
-    budget = Budget(case.study.options["seconds"], cores=cores, cancelled=run.cancelled)
+    budget = _budget(run, case.study, cores)
     _keep(run, case, plan_scenario(plant, plan_from_bytes(bytes(case.study.base_plan)), budget).to_json())
     # The base plan counts as one more case. The study's own job is waiting, and cannot report.
     cases = case.study.cases
@@ -68,6 +68,11 @@ def _begin(run: JobRun) -> tuple[Study, Plant]:
         studies = Study.objects.filter(pk=run.args["study"])
         studies.update(status=Job.Status.RUNNING, data_version=version, week_labels=plant.calendar.week_labels)
         return studies.get(), plant
+
+
+def _budget(run: JobRun, study: Study, cores: int) -> Budget:
+    """Counted work, so that a case does not look worse for having met a busy machine."""
+    return Budget(study.options["seconds"], repeatable=True, cores=cores, cancelled=run.cancelled)
 
 
 def _changed(plant: Plant, case: Case) -> Plant:

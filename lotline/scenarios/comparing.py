@@ -32,6 +32,9 @@ def plan_scenario(plant: Plant, base: Plan, budget: Budget) -> Result:
     evaluation = evaluate(plant, plan)
     if not evaluation.valid:
         raise RuntimeError(f"The scenario's plan breaks a rule: {evaluation.faults[0]}")
+    kept = evaluate(plant, base)
+    if kept.valid and kept.cost < evaluation.cost:
+        evaluation = kept
     value, calendar = np.array([row.unit_cost for row in plant.products]), plant.calendar
     loads = {row.line: row.load for row in line_ranking(plant, plan, evaluation)}
     return Result(

@@ -155,10 +155,11 @@ class Position:
                 shortfalls.append((order, round(order.quantity - covered, 6)))
         risks = []
         for order, short in shortfalls:
-            enough = np.flatnonzero(_least_from(spare) >= short - DUST)
-            if len(enough):
-                spare[enough[0] :] -= short
-            risks.append(Risk(order, short, self._date(int(enough[0])) if len(enough) else None))
+            enough = np.flatnonzero(_least_from(spare) >= short - DUST).tolist()
+            expected = next(filter(self._ships, enough), None)
+            if expected is not None:
+                spare[expected:] -= short
+            risks.append(Risk(order, short, None if expected is None else self._date(expected)))
         return risks[::-1]
 
     def with_stock(self, on_hand: float) -> "Position":

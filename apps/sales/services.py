@@ -105,6 +105,8 @@ def change(
             if "due_date" in changes:
                 _require_not_past(new["due_date"], position.today)
                 booking.awaits_supply = new["due_date"] > position.today
+            if sale.quantity <= order.quantity and new["due_date"] > order.due_date:
+                position = replace(position, forecasts={})  # a delay takes nothing that the order did not have
             if _check(position, sale, sale.quantity):
                 booking.reason, booking.allowed_by, changes["reason"] = reason, user, reason
         with changing("orders"):

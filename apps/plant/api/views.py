@@ -37,6 +37,7 @@ class Refusing(APIView):
         return super().handle_exception(exc)
 
 
+@extend_schema(tags=["tables"])
 class TableViewSet(Refusing, viewsets.GenericViewSet[Any]):
     store: Store
     write_roles = PLANNERS
@@ -115,6 +116,7 @@ def table_viewset(table: str) -> type[TableViewSet]:
     return describe(type(f"{store.model.__name__}ViewSet", (TableViewSet,), attributes))
 
 
+@extend_schema(tags=["tables"])
 class SettingsView(Refusing):
     """The plant's settings. A setting sent as null takes its default."""
 
@@ -138,6 +140,7 @@ class MovementFilter(filters.FilterSet):
         fields = ("product", "kind", "reference")
 
 
+@extend_schema(tags=["tables"])
 class MovementViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Movement]):
     """The stock ledger, oldest first."""
 

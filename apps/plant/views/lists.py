@@ -121,6 +121,11 @@ class Figure(columns.Number):
         return formats.quantity(value, 4)
 
 
+class Cost(columns.Number):
+    def render(self, value: Any) -> str:
+        return formats.number(value, 2) if round(value, 2) == value else formats.quantity(value, 4)
+
+
 _NAMES = {"product": _("Product name"), "customer": _("Customer name")}
 _COLUMNS = {
     Kind.NUMBER: Figure,
@@ -133,7 +138,7 @@ _COLUMNS = {
 
 
 def _column(column: Column, **options: Any) -> Any:
-    kind: Any = _COLUMNS.get(column.kind, columns.Text)
+    kind: Any = Cost if column.name.endswith("cost") else _COLUMNS.get(column.kind, columns.Text)
     return kind(formats.message(column.label), **options)
 
 
@@ -156,7 +161,9 @@ class Ledger(ListPage):
     empty_text = _("Counts, output, scrap, goods received and shipments appear here as they are recorded.")
 
     def get_filters(self) -> list[Choice]:
-        return [Choice("kind", _("Kind"), Movement.Kind.choices)]
+        product = self.request.GET.get("product")
+        linked = [Choice("product", _("Product"), [(product, product)])] if product else []
+        return [*linked, Choice("kind", _("Kind"), Movement.Kind.choices)]
 
     def get_rows(self) -> QuerySet[Movement]:
         given = {name: value for name in ("product", "kind") if (value := self.request.GET.get(name))}

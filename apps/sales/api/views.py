@@ -49,6 +49,7 @@ class SalesView(Refusing):
             raise exceptions.NotFound(_("There is no customer “%(customer)s”.") % {"customer": min(missing)})
 
 
+@extend_schema(tags=["selling"])
 class SellableView(SalesView):
     """What a customer may buy of a product now, and the sum behind it."""
 
@@ -59,6 +60,7 @@ class SellableView(SalesView):
         return Response(selectors.pair(product, customer, selectors.position_of(product))._asdict())
 
 
+@extend_schema(tags=["selling"])
 class BulkView(SalesView, generics.GenericAPIView[Any]):
     serializer_class = shapes.SellableSerializer
     filter_backends = ()
@@ -96,6 +98,7 @@ def _sellable(pairs: list[tuple[str, str]]) -> list[dict[str, Any]]:
     return [selectors.pair(product, customer, positions[product])._asdict() for product, customer in pairs]
 
 
+@extend_schema(tags=["selling"])
 class PromiseView(SalesView):
     """How much of a quantity can be promised now, and on which date the rest, from the plan in force."""
 
@@ -112,6 +115,7 @@ def _what_is_possible(product: str, customer: str, quantity: float) -> dict[str,
     return selectors.pair(product, customer, position)._asdict() | {"offer": offer._asdict()}
 
 
+@extend_schema(tags=["selling"])
 class RiskView(SalesView, generics.GenericAPIView[Any]):
     """Open orders that stock and supply no longer cover in time, lowest priority first."""
 
@@ -137,6 +141,7 @@ class BookingFilter(filters.FilterSet):
 CHANGED = {200: shapes.BookingSerializer, 400: INVALID, 403: Refusal, 404: Refusal, 409: shapes.NotEnoughSerializer}
 
 
+@extend_schema(tags=["selling"])
 class BookingViewSet(SalesView, mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericViewSet[Booking]):
     """Bookings, newest first."""
 

@@ -188,6 +188,17 @@ def test_promises_that_no_longer_hold_are_flagged_lowest_priority_first(sales_ap
     assert at_risk(sales_api) == at_risk(planner_api) == [("K3", 40), ("K2", 70)]
 
 
+def test_a_flagged_booking_can_be_moved_to_the_date_that_the_flag_names(sales_api):
+    load_study()
+    put_in_force(W02=40)
+    url = f"{SALES}{sell(sales_api, 'K3', 40).json()['id']}/"
+    ledger.count_stock("A", 0)
+    (flag,) = sales_api.get("/api/v1/promises/at-risk/").json()["results"]
+    assert sales_api.patch(url, {"due_date": "2027-01-15"}).status_code == 409
+    assert sales_api.patch(url, {"due_date": flag["expected"]}).json()["due_date"] == "2027-01-18"
+    assert at_risk(sales_api) == []
+
+
 def test_an_account_is_limited_to_its_customers(sales_api, make_user):
     load_study()
     other = sell(sales_api, "K1", 150).json()["id"]

@@ -35,7 +35,7 @@ from lotline.records import Order
 from lotline.special_orders import Offer
 
 JOB = "operations.special_order"
-SOLVER_SECONDS = 7  # leaves room, within ten, for the queue and for saving the draft
+SOLVER_SECONDS = 6  # leaves room, within ten, for the queue and for saving the draft
 Status = SpecialOrder.Status
 
 

@@ -52,6 +52,7 @@
         if (hadFocus) bar?.focus({ preventScroll: answer.run == null });
       }
       effect.innerHTML = answer.html;
+      effect.parentElement.scrollTop = effect.parentElement.scrollHeight; // on a phone the details scroll
     } catch {
       tell(effect.dataset.failed, "bad");
     } finally {

@@ -97,4 +97,5 @@ class Group:
         before = [block[:2] for block in self.earlier[line]]
         after = [block[:2] for block in blocks if block.start < covered or block[:2] in before]
         kept = sum(match.size for match in SequenceMatcher(None, before, after, autojunk=False).get_matching_blocks())
-        return max(len(before), len(after)) - kept
+        moved = any(block[:3] not in {other[:3] for other in blocks} for block in self.earlier[line])
+        return max(max(len(before), len(after)) - kept, moved)

@@ -11,6 +11,7 @@ from lotline.schedule.resequence import resequence
 from lotline.schedule.track import scheduled_weeks
 
 METHODS = ("search", "mip", "rule")
+LEAST_TOUR = 15  # products
 
 
 def schedule_groups(plant: Plant) -> tuple[tuple[str, ...], ...]:
@@ -81,13 +82,21 @@ def _search(plant: Plant, plan: Plan, groups: Sequence[Group], budget: Budget) -
 
     opening = evaluate(plant, _with_schedules(plant, plan, groups)).cost
     budget.report(Progress("schedule", opening))
-    search(groups, budget, lambda saved: budget.report(Progress("schedule", opening - saved)))
+    tours = [(group, line) for group in groups for line in group.tracks if _is_tour(group, line)]
+    share = 0.5 if tours else 1.0
+    search(groups, budget.part(share), lambda saved: budget.report(Progress("schedule", opening - saved)))
+    _resequence_all(tours, budget.part(1 - share, 1 - share) if tours else budget, with_spare=False)
 
 
-def _resequence_all(lines: Sequence[tuple[Group, str]], budget: Budget) -> None:
+def _is_tour(group: Group, line: str) -> bool:
+    """Many runs whose order is all that counts: there CP-SAT proves the best order, which a search may miss."""
+    return group.order_alone_matters(line) and len(group.tracks[line].products) >= LEAST_TOUR
+
+
+def _resequence_all(lines: Sequence[tuple[Group, str]], budget: Budget, with_spare: bool = True) -> None:
     weights = [1 + len(group.schedule[line]) for group, line in lines]
     for n, (group, line) in enumerate(lines):
-        resequence(group, line, budget.part(weights[n] / sum(weights), sum(weights[n:]) / sum(weights)))
+        resequence(group, line, budget.part(weights[n] / sum(weights), sum(weights[n:]) / sum(weights)), with_spare)
 
 
 def _with_schedules(plant: Plant, plan: Plan, groups: Sequence[Group]) -> Plan:

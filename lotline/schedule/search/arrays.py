@@ -46,16 +46,10 @@ DIAL = _record(
     temperature="f8",
     clutter_cost="f8",
     change_cost="f8",
-    since="f8",  # moves begin between these shares of the scheduled time
-    until="f8",
-    lines="i8",  # and on so many of `Work.focus`
+    lines="i8",  # moves begin on so many of `Work.focus`
     drafts="i8",
     touched="i8",
     debts="i8",
-    p1="f8",
-    p2="f8",
-    p3="f8",
-    p4="f8",
     limited="?",  # whether there is a storage limit
 )
 
@@ -137,7 +131,6 @@ class Encoding:
         cells["due"], cells["supply"] = stock.due, stock.arrives + stock.made(self.group.schedule)
         cells["net"] = np.cumsum(cells["supply"] - stock.due, axis=1)
         counts["stored"] = stock.space @ np.maximum(cells["net"], 0)
-        dial["p1"], dial["p2"], dial["p3"], dial["p4"] = 0.7, 0.15, 0.3, 0.1
         dial[0]["dice"], dial[0]["limited"] = seed, np.isfinite(stock.room).any()
         runs, heads = np.zeros((lines + DRAFTS + 1, places), RUN), np.zeros(lines + DRAFTS + 1, HEAD)
         for line, track in enumerate(self._tracks):

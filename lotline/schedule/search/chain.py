@@ -10,23 +10,21 @@ from lotline.schedule.search.steps import ALL_MOVES, CLOSE_GAP, RECOUNT, make_mo
 from lotline.schedule.track import Block
 
 SLICE_SECONDS = 0.01  # between looks at the clock
-LEAST_SLICES = 40  # in one cooling, however short
+LEAST_SLICES = 20  # in one cooling, however short
 CLUTTER = 0.004  # what a run or a pause costs beyond its money, in mean changeovers
-CLUTTER_HOT = 0.3
-CHANGE_HOT = 12
+CHANGE_HOT = 12  # temperatures
 
 
 class Chain:
     def __init__(self, encoding: Encoding, seed: Sequence[int]) -> None:
         self.encoding, group = encoding, encoding.group
-        self.random = np.random.default_rng(seed)
-        self.work = encoding.new_work(int(self.random.integers(2**62)))
+        self.work = encoding.new_work(int(np.random.default_rng(seed).integers(2**62)))
         self._dial = self.work.dial[0]
         lines = encoding.shop.lines
         self.usable = np.flatnonzero((lines["end"] > lines["free_from"]) & (lines["items"] > 0))
-        self._clutter_cost = CLUTTER * group.small_cost
+        self._clutter_cost = self._dial["clutter_cost"] = CLUTTER * group.small_cost
         self._cost_everything()
-        self.best, self.best_cost = self._snapshot(), self.cost()
+        self.best, self.best_cost, self.best_money = self._snapshot(), self.cost(), self.money()
 
     def money(self) -> float:
         return float(self.work.heads["money"][: len(self.work.focus)].sum() + self.work.products["cost"].sum())
@@ -39,45 +37,42 @@ class Chain:
     def cool(self, meter: Meter, seconds: float, hot: float, cold: float) -> None:
         """Anneal for so many of the meter's seconds."""
         began, slice_seconds = meter.spent(), min(SLICE_SECONDS, seconds / LEAST_SLICES)
-        while (done := (meter.spent() - began) / seconds) < 1:
-            self._heat(hot * (cold / hot) ** done)
+        while (spent := meter.spent() - began) < seconds and meter.left():
+            self._heat(hot * (cold / hot) ** (spent / seconds))
             make_moves(self.encoding.shop, self.work, ALL_MOVES, 1 + int(slice_seconds / self._move_seconds()))
             meter.charge(slice_seconds)
             self._keep_if_best()
 
-    def focus(self, lines: Sequence[int], since: float = 0.0, until: float = 1.0) -> None:
-        self.work.focus[: len(lines)] = lines
-        self._dial["lines"], self._dial["since"], self._dial["until"] = len(lines), since, until
-
     def return_to(self, other: "Chain") -> None:
         """Go on from the best that a chain of the same group has seen."""
-        self.best, self.best_cost = other.best, other.best_cost
+        self.best, self.best_cost, self.best_money = other.best, other.best_cost, other.best_money
         for name in ("runs", "heads", "products", "cells", "counts"):
             getattr(self.work, name)[...] = getattr(other.best, name)
 
     def tidy_schedule(self) -> dict[str, list[Block]]:
         """The best schedule, with no idle time that saves nothing."""
         self.return_to(self)
-        self.focus(self.usable.tolist())
         self._heat(1e-6 * self._clutter_cost)
         make_moves(self.encoding.shop, self.work, np.array([CLOSE_GAP]), 60 * int(self.work.heads["size"].sum()))
         return self.encoding.schedule(self.work.runs, self.work.heads)
 
+    def _focus(self, lines: Sequence[int]) -> None:
+        self.work.focus[: len(lines)], self._dial["lines"] = lines, len(lines)
+
     def _heat(self, temperature: float) -> None:
-        # While it is hot, fragments would multiply and the plan in force would melt, were their costs not raised too.
         self._dial["temperature"] = temperature
-        self._dial["clutter_cost"] = max(self._clutter_cost, CLUTTER_HOT * temperature)
+        # The plan in force would melt, never to be found again, if changes did not cost more while it is hot.
         change_cost = self.encoding.group.change_cost
         self._dial["change_cost"] = max(change_cost, CHANGE_HOT * temperature) if change_cost else 0
 
     def _move_seconds(self) -> float:
         """The nominal time of a move."""
-        runs = self.work.heads["size"][self.usable].mean()
-        return 1e-9 * (300 + 18 * runs + 8 * len(self.work.counts))
+        runs = self.work.heads["size"][self.usable].sum() / max(1, len(self.usable))
+        return 1e-9 * (400 + 16 * runs + 12 * len(self.work.counts))
 
     def _keep_if_best(self) -> None:
         if (cost := self.cost()) < self.best_cost:
-            self.best, self.best_cost = self._snapshot(), cost
+            self.best, self.best_cost, self.best_money = self._snapshot(), cost, self.money()
 
     def _snapshot(self) -> Work:
         return Work(*(array.copy() for array in self.work))
@@ -87,6 +82,6 @@ class Chain:
         self._dial["temperature"] = 1e300
         self._dial["touched"], self.work.products["touched"] = len(self.work.products), True
         for line in range(len(self.encoding.shop.lines)):
-            self.focus([line])
+            self._focus([line])
             make_moves(self.encoding.shop, self.work, np.array([RECOUNT]), 1)
-        self.focus(self.usable.tolist())
+        self._focus(self.usable.tolist())

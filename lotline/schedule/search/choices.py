@@ -9,42 +9,34 @@ from lotline.schedule.search.drafts import Draft, cut, place_at
 
 
 @inline_kernel
-def moment_in_focus(draft: Draft) -> float:
-    dial = draft.dial
-    return draft.line.end * (dial.since + (dial.until - dial.since) * uniform(dial))
-
-
-@inner_kernel
-def pick_run(draft: Draft) -> int:
-    """The place of a run in focus, or 0."""
-    first, last = 1, draft.head.size
-    if draft.dial.until - draft.dial.since < 1:
-        first = max(1, place_at(draft, draft.line.end * draft.dial.since) - 1)
-        last = place_at(draft, draft.line.end * draft.dial.until) - 1
-    return first + below(draft.dial, last - first + 1) if first <= last else 0
-
-
-@inline_kernel
 def pick_maker(shop: Shop, work: Work, product: int) -> int:
     return shop.makers[product, below(work.dial[0], work.products[product].lines)]
 
 
 @inline_kernel
-def moment_near(draft: Draft, share: float) -> float:
-    """Mostly near that share of the line's time, sometimes anywhere in focus."""
-    if chance(draft.dial, 0.2):
-        return moment_in_focus(draft)
-    reach = 2 * uniform(draft.dial) - 1
-    return draft.line.end * (share + reach * reach * reach * 6 / (draft.head.size + 12))
+def moment_near(draft: Draft, share: float, reach: float) -> float:
+    """Mostly near that share of the line's time, sometimes anywhere. A `reach` under 1 keeps it nearer."""
+    if reach >= 1 and chance(draft.dial, 0.2):
+        return draft.line.end * uniform(draft.dial)
+    away = 2 * uniform(draft.dial) - 1
+    return draft.line.end * (share + reach * away * away * away * 6 / (draft.head.size + 12))
+
+
+@inline_kernel
+def count_at(shop: Shop, line: int, moment: float) -> int:
+    count = 0
+    while count + 2 < shop.edges.shape[1] and shop.edges[line, count + 1] <= moment:
+        count += 1
+    return count
 
 
 @inner_kernel
-def pick_gap(draft: Draft, first: int, last: int, share: float) -> tuple[int, int]:
+def pick_gap(draft: Draft, first: int, last: int, share: float, reach: float) -> tuple[int, int]:
     """A place for runs from item `first` to item `last`, and the pause before them: the best fit of a few tries."""
     runs, setups = draft.runs, draft.setups
     best, best_moment, least = 0, 0.0, math.inf
     for _ in range(1 + below(draft.dial, 3)):
-        moment = moment_near(draft, share)
+        moment = moment_near(draft, share, reach)
         place = place_at(draft, moment)
         if moment < runs[place - 1].start + runs[place - 1].seconds / 2:
             place = max(1, place - 1)

@@ -6,7 +6,8 @@ from lotline.kernels import inline_kernel, inner_kernel
 from lotline.schedule.search.arrays import FIXED, FREE, SPARE_PLACES, Record, Shop, Work
 from lotline.schedule.search.drafts import Draft, copy_row
 
-DRIFT = 0.2 / (24 * 3600)  # changes for each second by which a run of the plan in force moves, up to a day's worth
+# A run of the plan in force that only moves in time counts as a small part of a change, and a line as one at least.
+NUDGE, DRIFT = 0.02, 0.2 / (24 * 3600)  # for moving at all, and for each second up to a day's
 NOTHING = 1e-9  # units
 
 
@@ -79,12 +80,12 @@ def _changes(shop: Shop, work: Work, draft: Draft) -> float:
         twin, distance = _twin(shop, draft, run)
         compared += twin >= 0 or run.start < draft.line.kept_until
         if twin >= 0:
-            drift += DRIFT * min(distance, 24 * 3600)
+            drift += NUDGE * (distance > 0) + DRIFT * min(distance, 24 * 3600)
             pile = kept
             while pile and piles[pile - 1] >= twin:
                 pile -= 1
             piles[pile], kept = twin, max(kept, pile + 1)
-    return max(draft.line.earlier, compared) - kept + drift
+    return max(max(draft.line.earlier, compared) - kept + drift, drift > 0)
 
 
 @inline_kernel

@@ -153,11 +153,11 @@ def place_at(draft: Draft, moment: float) -> int:
 def rebalance(draft: Draft, place: int) -> None:
     """Give the draft its line's length again, around the gap before `place`, in one of several ways."""
     way = uniform(draft.dial)
-    if way < draft.dial.p3:
+    if way < 0.1:
         absorb_in_run(draft, place - below(draft.dial, 2))
-    elif way < draft.dial.p3 + draft.dial.p4:
+    elif way < 0.14:
         absorb_in_run(draft, place - 4 + below(draft.dial, 8))
-    elif way < draft.dial.p3 + draft.dial.p4 + 0.15 and draft.head.over < 0:
+    elif way < 0.3 and draft.head.over < 0:
         draft.runs[place].idle -= draft.head.over
         draft.head.over = 0
     direction = 1 if chance(draft.dial, 0.6) else -1

@@ -1,7 +1,8 @@
-"""Sharing a budget and the cores among the groups' searches."""
+"""Sharing a budget and the cores among the groups' searches, round by round."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 from lotline.budget import Budget, Meter
@@ -10,7 +11,15 @@ from lotline.schedule.search.arrays import Encoding
 from lotline.schedule.search.chain import Chain
 
 NOMINAL_CORES = 2  # a repeatable budget is worth this many cores' work on any machine
-HOT, COLD = 1.0, 0.003
+# Temperatures of the rounds, in a group's large costs. Mild ones keep stage 1's choice of lines; hot ones escape it.
+REHEATS = (0.25, 0.6, 0.12, 1.0, 0.3, 0.15)
+COLD, POLISH = 0.015, 0.04  # in a group's small costs
+ROUND_SECONDS = 0.012  # that a round should have for each route and scheduled week
+
+
+class Round(NamedTuple):
+    share: float  # of the time
+    hot: float | None  # None: only polish
 
 
 class Task(NamedTuple):
@@ -20,41 +29,65 @@ class Task(NamedTuple):
 
 
 def search(groups: Sequence[Group], budget: Budget, report: Callable[[float], None]) -> None:
-    """Replace each group's schedule by the best that the budget finds. `report` hears of the money saved so far."""
-    cores = NOMINAL_CORES if budget.repeatable else budget.cores
-    total = sum(map(_size, groups))
-    teams = {group: _team(group, budget.seed, round(cores * _size(group) / total)) for group in groups if _size(group)}
-    tasks = [task for team in teams.values() for task in team]
-    opening = {group: team[0].chain.best_cost for group, team in teams.items()}
+    """Replace each group's schedule by the best that the budget finds. `report` hears of the cost saved so far."""
+    cores, total = NOMINAL_CORES if budget.repeatable else budget.cores, sum(map(_size, groups))
+    teams = []
+    for group in groups:
+        budget.check()
+        if _size(group) and budget.left() > 0:
+            teams.append(_team(group, budget.seed, chains=max(1, round(cores * _size(group) / total))))
+    if not teams:
+        return
+    lanes = _lanes([task for team in teams for task in team], cores)
+    rounds = _rounds(cores * budget.seconds / total)
+    opening = sum(_best(team).best_money for team in teams)
 
-    def run(lane: list[Task]) -> None:
-        meter = Meter(budget)
-        for n, task in enumerate(lane):
-            seconds = min(task.enough, meter.left() * task.weight / sum(later.weight for later in lane[n:]))
-            if seconds > 0:
-                group = task.chain.encoding.group
-                task.chain.cool(meter, seconds, HOT * group.large_cost, COLD * group.small_cost)
-            report(sum(opening[group] - _best(team).best_cost for group, team in teams.items()))
+    def tell() -> None:
+        report(opening - sum(_best(team).best_money for team in teams))
 
     with ThreadPoolExecutor(budget.cores) as pool:
-        list(pool.map(run, _lanes(tasks, cores)))
-    for group, team in teams.items():
-        group.schedule = _best(team).tidy_schedule()
+        for n, turn in enumerate(rounds):
+            part = budget.part(turn.share, sum(later.share for later in rounds[n:]))
+            list(pool.map(partial(_run, turn=turn, budget=part, tell=tell), lanes))
+            for team in teams:
+                for task in team:
+                    task.chain.return_to(_best(team))
+    for team in teams:
+        team[0].chain.encoding.group.schedule = team[0].chain.tidy_schedule()
 
 
-def _size(group: Group) -> float:
+def _run(lane: list[Task], turn: Round, budget: Budget, tell: Callable[[], None]) -> None:
+    meter = Meter(budget)
+    for n, task in enumerate(lane):
+        group = task.chain.encoding.group
+        seconds = min(turn.share * task.enough, meter.left() * task.weight / sum(later.weight for later in lane[n:]))
+        if turn.hot is None:
+            task.chain.cool(meter, seconds, POLISH * group.small_cost, POLISH * group.small_cost / 30)
+        else:
+            task.chain.cool(meter, 0.9 * seconds, turn.hot * group.large_cost, COLD * group.small_cost)
+            task.chain.cool(meter, 0.1 * seconds, COLD * group.small_cost, COLD * group.small_cost / 10)
+        if seconds > 0.2 or n == len(lane) - 1:
+            tell()
+
+
+def _size(group: Group) -> int:
     return sum(len(track.products) * track.weeks for track in group.tracks.values() if track.end > track.free_from)
 
 
 def _team(group: Group, seed: int, chains: int) -> list[Task]:
-    encoding, size, chains = Encoding(group), _size(group), max(1, chains)
-    return [
-        Task(Chain(encoding, [seed % 2**32, n]), size / chains, 0.03 + 0.25 * (size / 12) ** 2) for n in range(chains)
-    ]
+    """A group with work for several cores has as many chains. After each round all go on from their best."""
+    encoding, size = Encoding(group), _size(group)
+    enough = 0.02 + 0.2 * (size / 12) ** 2
+    return [Task(Chain(encoding, [seed % 2**32, n]), size / chains, enough) for n in range(chains)]
 
 
 def _best(team: list[Task]) -> Chain:
     return min((task.chain for task in team), key=lambda chain: chain.best_cost)
+
+
+def _rounds(seconds_by_size: float) -> list[Round]:
+    reheats = REHEATS[: max(1, int(seconds_by_size / ROUND_SECONDS))]
+    return [Round(0.05, None), *(Round(0.9 / len(reheats), hot) for hot in reheats), Round(0.05, None)]
 
 
 def _lanes(tasks: list[Task], cores: int) -> list[list[Task]]:

@@ -1,9 +1,9 @@
-"""The moves. Each edits the draft of a line at a run's place, may open one more draft, and says whether it applied."""
+"""The moves. Each edits a line's draft at a run's place, may open another draft, and says whether it applied."""
 
 from lotline.kernels import inline_kernel, inner_kernel
 from lotline.schedule.search.arrays import FIXED, FREE, Record, Shop, Work
 from lotline.schedule.search.choices import (
-    moment_in_focus,
+    count_at,
     moment_near,
     pick_change,
     pick_gap,
@@ -11,7 +11,7 @@ from lotline.schedule.search.choices import (
     pick_need,
     pick_sibling,
 )
-from lotline.schedule.search.dice import below, chance, step
+from lotline.schedule.search.dice import below, chance, step, uniform
 from lotline.schedule.search.drafts import (
     Draft,
     absorb_in_idle,
@@ -28,6 +28,7 @@ from lotline.schedule.search.drafts import (
 )
 
 LONGEST_LIFT = 4  # runs
+NEAR = 0.2  # the reach of a search for a gap, where the time is chosen already
 
 
 @inline_kernel
@@ -82,8 +83,11 @@ def transfer_lots(shop: Shop, work: Work, draft: Draft, place: int) -> bool:
 def split_run(shop: Shop, work: Work, draft: Draft, place: int) -> bool:
     """Make a part of a run at another time, on any line."""
     run = draft.runs[place]
-    route, share = draft.routes[run.item], run.start / draft.line.end
+    route, share = draft.routes[run.item], moment_near(draft, run.start / draft.line.end, 1.0) / draft.line.end
     lots = -pick_change(work, route, run.count, run.lots) if chance(draft.dial, 0.5) else below(draft.dial, run.lots)
+    count = count_at(shop, draft.head.line, share * draft.line.end)
+    if count > run.count and chance(draft.dial, 0.5):  # all that is not needed before then
+        lots = int((work.cells[route.product, count - 1].net - work.products[route.product].safety) / route.lot)
     other = open_draft(shop, work, pick_maker(shop, work, route.product))
     item = shop.item[other.head.line, route.product]
     if chance(draft.dial, 0.7):
@@ -91,7 +95,7 @@ def split_run(shop: Shop, work: Work, draft: Draft, place: int) -> bool:
     if not 0 < lots < run.lots:
         return False
     _set_lots(draft, place, run.lots - lots)
-    target, pause = pick_gap(other, item, item, share)
+    target, pause = pick_gap(other, item, item, share, NEAR)
     _put(other, target, item, lots, pause)
     return True
 
@@ -99,7 +103,7 @@ def split_run(shop: Shop, work: Work, draft: Draft, place: int) -> bool:
 @inline_kernel
 def add_run(shop: Shop, work: Work, draft: Draft) -> bool:
     item = 1 + below(draft.dial, draft.line.items)
-    place, pause = pick_gap(draft, item, item, moment_in_focus(draft) / draft.line.end)
+    place, pause = pick_gap(draft, item, item, uniform(draft.dial), NEAR)
     lots = pick_need(work, draft.routes[item], draft.runs[place - 1].count)
     if lots:
         _put(draft, place, item, lots, pause)
@@ -139,7 +143,7 @@ def relocate_runs(shop: Shop, work: Work, draft: Draft, place: int) -> bool:
     if not size:
         return False
     rebalance(draft, place)
-    target, pause = pick_gap(other, lifted[0].item, lifted[size - 1].item, share)
+    target, pause = pick_gap(other, lifted[0].item, lifted[size - 1].item, share, 1.0)
     for n in range(size):
         insert(other, target + n, lifted[n].item, lifted[n].lots, 0 if n else pause)
         other.runs[target + n].hold, other.runs[target + n].origin = lifted[n].hold, lifted[n].origin
@@ -152,7 +156,7 @@ def swap_runs(shop: Shop, work: Work, draft: Draft, place: int) -> bool:
     """Two runs, on any lines, trade places. Each keeps its quantity, or else each place keeps its length."""
     ours = draft.runs[place]
     other = open_draft(shop, work, pick_maker(shop, work, draft.routes[ours.item].product))
-    target = place_at(other, moment_near(other, ours.start / draft.line.end)) - below(draft.dial, 2)
+    target = place_at(other, moment_near(other, ours.start / draft.line.end, 1.0)) - below(draft.dial, 2)
     theirs = other.runs[target]
     coming = shop.item[draft.head.line, other.routes[theirs.item].product]
     going = shop.item[other.head.line, draft.routes[ours.item].product]
@@ -241,7 +245,7 @@ def settle_debt(shop: Shop, work: Work, debt: Record) -> None:
     debt.lots, share = 0, debt.start / max(1, shop.lines[debt.line].end)
     place = pick_sibling(draft, item, debt.start if line == debt.line else int(share * draft.line.end) + 1)
     if lots >= draft.routes[item].least and (not place or chance(draft.dial, 0.4)):
-        place, pause = pick_gap(draft, item, item, share)
+        place, pause = pick_gap(draft, item, item, share, 1.0)
         _put(draft, place, item, lots, pause)
     elif place:
         _set_lots(draft, place, draft.runs[place].lots + lots)

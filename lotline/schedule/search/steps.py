@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from lotline.kernels import inline_kernel, kernel
 from lotline.schedule.search import moves
 from lotline.schedule.search.arrays import DEBTS, DRAFTS, FIXED, FREE, Shop, Work
-from lotline.schedule.search.choices import pick_run
 from lotline.schedule.search.costing import book_draft, close_books, cost_products, fits_store, time_draft
 from lotline.schedule.search.dice import below, chance, uniform
 from lotline.schedule.search.drafts import cut, join_runs, open_draft, view
@@ -52,11 +51,11 @@ def _propose(shop: Shop, work: Work, kind: int) -> bool:
         return True
     if kind == ADD:
         return moves.add_run(shop, work, draft)
-    place = pick_run(draft)
+    place = 1 + below(dial, draft.head.size)
     hold = draft.runs[place].hold
     if hold == FIXED or (hold != FREE and kind > CLOSE_GAP):
         return False
-    if kind != CLOSE_GAP and chance(dial, dial.p2):  # a part of the run
+    if kind != CLOSE_GAP and chance(dial, 0.15):  # a part of the run
         run = draft.runs[place]
         place += cut(draft, place, run.start + uniform(dial) * run.seconds) and chance(dial, 0.5)
     if kind == RELOCATE:
@@ -84,7 +83,7 @@ def _propose(shop: Shop, work: Work, kind: int) -> bool:
 def _settle_debts(shop: Shop, work: Work) -> None:
     dial = work.dial[0]
     for n in range(DEBTS):
-        if n < dial.debts and work.debts[n].lots and dial.drafts < DRAFTS and chance(dial, dial.p1):
+        if n < dial.debts and work.debts[n].lots and dial.drafts < DRAFTS and chance(dial, 0.7):
             moves.settle_debt(shop, work, work.debts[n])
 
 

@@ -12,6 +12,7 @@ from rich.progress import Progress, TimeElapsedColumn
 from rich.table import Table
 
 from lotline.commands.arguments import BAD_INPUT, number
+from lotline.commands.plan import INTERRUPTED
 from lotline.messages import Message
 from lotline.plant import Plant
 from lotline.replay.checks import CannotReplay, check_replay
@@ -36,8 +37,12 @@ def main(argv: Sequence[str]) -> int:
     except (BadInput, BadChange, CannotReplay, OSError) as refusal:
         err.print(str(refusal), soft_wrap=True)
         return BAD_INPUT
-    with Progress(*Progress.get_default_columns(), TimeElapsedColumn(), console=err, transient=True) as bar:
-        report = replay(plant, options, actual, _progress(bar, err))
+    try:
+        with Progress(*Progress.get_default_columns(), TimeElapsedColumn(), console=err, transient=True) as bar:
+            report = replay(plant, options, actual, _progress(bar, err))
+    except KeyboardInterrupt:
+        err.print("Stopped. Nothing was written.")
+        return INTERRUPTED
     path = args.out / "replay.json"
     path.write_text(json.dumps(report, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
     steps = {STEPS[row["step"]]: row for row in report["parts"]}

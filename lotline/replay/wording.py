@@ -49,7 +49,7 @@ def advice(report: Mapping[str, Any]) -> Message | None:
     if best["total"] >= (1 - WORTH_A_WORD) * ours["total"]:
         return None
     return say(
-        "The protection setting turns lower priorities away while there is stock. With “%(setting)s”, Lotline's "
+        "The protection setting turns customers away while there is stock. With “%(setting)s”, Lotline's "
         "total cost would be %(saving)s%% lower, and its availability %(better)s%% in place of %(now)s%%.",
         setting=selling_label(best["protection"]),
         saving=round(100 * (1 - best["total"] / ours["total"])),

@@ -53,8 +53,11 @@ def describe_change(
     keys = {"added": difference.added, "changed": difference.changed, "removed": difference.removed}
     # A forecast is weighed against the days that it covers: beside a year of others, a tenfold week would not show.
     partial = table.name in ("forecasts", "history") and table.name not in update.replaced and table.name in update.rows
-    periods = {row.period for row in update.rows[table.name]} if partial else None
-    old, new = totals(table, before, periods), totals(table, after, periods)
+    if partial:
+        products, periods = ({getattr(row, name) for row in update.rows[table.name]} for name in ("product", "period"))
+        old, new = (totals(table, (r for r in rows if r.product in products), periods) for rows in (before, after))
+    else:
+        old, new = totals(table, before), totals(table, after)
     sums = {name: (sum(old[name].values()), sum(new[name].values())) for name in old}
     big = swings(difference, old, new)
     return {

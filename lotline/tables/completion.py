@@ -15,6 +15,8 @@ def complete_forecasts(contents: Contents, plant: Plant) -> list[Forecast]:
     """Each row with a customer. Blanks of a grid stay, with a quantity of None."""
     rows = contents.tables["forecasts"]
     if any(isinstance(customer, Channel) for customer in {row.customer for row in rows}):
+        if not plant.customers:
+            contents.say(say("There are no customers among whom to split the forecasts."), "forecasts", Level.ERROR)
         splitter = Splitter(plant)
         try:
             rows = _summed(splitter.split(rows))

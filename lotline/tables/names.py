@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from functools import lru_cache
 
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
+_PADDING = re.compile(r"(?<!\d)0+")
 _WORD = re.compile(r"[^\W_]+")
 
 
@@ -33,13 +34,15 @@ class Suggester:
 
     def __init__(self, names: Iterable[str], aliases: Mapping[str, str] | None = None) -> None:
         spellings = {**(aliases or {}), **{name: name for name in sorted(names)}}
-        self._names = {fold(spelling).lstrip("0"): name for spelling, name in spellings.items()}
+        self._names = {fold(spelling): name for spelling, name in spellings.items()}
+        self._unpadded = {_PADDING.sub("", folded): name for folded, name in self._names.items()}
         self._searches = 0
 
     def nearest(self, text: str, cutoff: float = 0.7) -> str | None:
-        folded = fold(text).lstrip("0")
-        if folded in self._names or self._searches >= self.SEARCHES:
-            return self._names.get(folded)
+        folded = fold(text)
+        alike = self._names.get(folded) or self._unpadded.get(_PADDING.sub("", folded))
+        if alike or self._searches >= self.SEARCHES:
+            return alike
         self._searches += 1
         close = get_close_matches(folded, self._names, n=1, cutoff=cutoff)
         return self._names[close[0]] if close else None

@@ -15,8 +15,11 @@ class Question(NamedTuple):
 
 QUESTIONS = {
     "decimal": Question(
-        say("Decimal mark"),
-        {"point": say("Point: 1,250 is over a thousand"), "comma": say("Comma: 1.250 is over a thousand")},
+        say("How numbers are written"),
+        {
+            "point": say("Decimal point: 1.250 is one and a quarter, and 1,250 is over a thousand"),
+            "comma": say("Decimal comma: 1.250 is over a thousand, and 1,250 is one and a quarter"),
+        },
     ),
     "date_order": Question(
         say("Order of day and month"),

@@ -39,7 +39,7 @@ class Update:
 
     def applied_to(self, plant: Plant) -> dict[str, Sequence[Any]]:
         """All the rows of each table that the file touches."""
-        tables = {name: self._merged(name, rows, plant) for name, rows in self.rows.items()}
+        tables = {name: self.merged(name, rows, plant) for name, rows in self.rows.items()}
         if self.rows.keys() & DEFINING:
             tables |= _without_orphans(with_rows(plant, tables))
         return tables
@@ -66,8 +66,8 @@ class Update:
         if name == "forecasts" and rows:
             days = days_in({row.period for row in rows})
             return say(
-                "The file replaces only what it covers: products %(products)s, customers %(customers)s, "
-                "from %(first)s to %(last)s. All other forecasts stay.",
+                "The file replaces only what it covers, from %(first)s to %(last)s "
+                "(products: %(products)s, customers: %(customers)s). All other forecasts stay.",
                 products=len({row.product for row in rows}),
                 customers=len({row.customer for row in rows}),
                 first=str(min(days)),
@@ -79,7 +79,7 @@ class Update:
             "history": say("The file replaces the history of the products and days that it covers."),
         }.get(name) or say("The file adds and updates rows. Rows that it does not list stay.")
 
-    def _merged(self, name: str, rows: list[Any], plant: Plant) -> Sequence[Any]:
+    def merged(self, name: str, rows: list[Any], plant: Plant) -> Sequence[Any]:
         stored, table = rows_of(plant, name), ALL_TABLES[name]
         if name == "forecasts":
             kept = [] if name in self.replaced else _forecasts_beside(rows, plant)
@@ -131,13 +131,13 @@ def _leave_out_empty(contents: Contents) -> None:
 def _complete_demand(update: Update, plant: Plant, kept: KeptWeeks) -> None:
     contents = update.contents
     others = {name: rows for name, rows in update.rows.items() if name not in ("forecasts", "history")}
-    known = with_rows(plant, {name: update._merged(name, rows, plant) for name, rows in others.items()})
+    known = with_rows(plant, {name: update.merged(name, rows, plant) for name, rows in others.items()})
     if "forecasts" in update.rows:
         rows = complete_forecasts(contents, known)
         update.rows["forecasts"] = rows if contents.is_plant else without_overlaps(contents, rows, known)
     if "history" in update.rows:
         if "forecasts" in update.rows:
-            known = known.replace(forecasts=tuple(update._merged("forecasts", update.rows["forecasts"], known)))
+            known = known.replace(forecasts=tuple(update.merged("forecasts", update.rows["forecasts"], known)))
         update.rows["history"] = complete_history(contents, known, kept)
 
 

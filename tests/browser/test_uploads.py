@@ -35,6 +35,11 @@ def test_a_wide_turkish_forecast_is_previewed_applied_and_undone(page, log_in, a
     expect(page.get_by_text("The totals row is skipped.")).to_be_visible()
     assert current_plant().forecasts == before.forecasts
 
+    page.wait_for_load_state()
+    page.get_by_label("Ürün Adı").select_option("channel")
+    expect(page.get_by_role("button", name="Apply")).to_be_disabled()
+    page.get_by_label("Ürün Adı").select_option("")
+    page.get_by_role("button", name="Read it again").click()
     page.get_by_role("button", name="Apply").click()
     page.get_by_text("The upload has been applied.").wait_for()
     assert set(current_plant().forecasts) == {

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import date, timedelta
+from itertools import pairwise
 from typing import NamedTuple
 
 from lotline.messages import Message, say
@@ -60,7 +61,7 @@ def read_periods(
     parts = [_try_spelled(cell, year, context) for cell, year in zip(cells, years, strict=True)]
     known = [part for part in parts if isinstance(part, Spelled)]
     units: dict[str, str | None] = {"week": "week", "month": "month", **_numbered_units(known, context)}
-    units["day"], note = _unit_of_dates(sorted({part.day for part in known if part.unit == "day"}), known, context)
+    dated, note = _units_of_dates(known, context)
     periods: list[str | Unreadable] = []
     year = context.year
     last: tuple[str | None, int] = (None, 0)
@@ -68,7 +69,7 @@ def read_periods(
         if isinstance(part, Unreadable):
             periods.append(part)
             continue
-        unit = units[part.unit]
+        unit = dated[part.day] if part.unit == "day" else units[part.unit]
         if context.starts and part.unit == "day" and part.day.weekday() >= 5:  # a week that starts on a weekend
             part = part._replace(day=part.day + timedelta(days=2))
         if unit in _MOST and part.unit != "day":
@@ -94,12 +95,12 @@ def _week_or_month(cell: str | float) -> Spelled | None:
     if isinstance(cell, float) and not cell.is_integer():  # 2027.1 may be January or October
         return None
     tokens = _TOKEN.findall(text)
-    numbers = [token for token in tokens if token.isdigit()]
-    names = [fold(token) for token in tokens if not token.isdigit()]
+    numbers = [token for token in tokens if token.isdecimal()]
+    names = [fold(token) for token in tokens if not token.isdecimal()]
     if len(names) == 1 and names[0] in MONTHS and len(numbers) <= 1:
         if not numbers:
             return Spelled("month", None, MONTHS[names[0]])
-        short_first = len(numbers[0]) == 2 and tokens[0].isdigit()  # 27-Jan is how Excel shows a day
+        short_first = len(numbers[0]) == 2 and tokens[0].isdecimal()  # 27-Jan is how Excel shows a day
         year = 0 if short_first else full_year(numbers[0])
         return Spelled("month", year, MONTHS[names[0]]) if year else None
     if names == ["h"] and {"1", "2"} & set(numbers):  # a half-year, or Turkish for a week
@@ -120,7 +121,7 @@ def _numbered(unit: str, numbers: list[str], tokens: list[str]) -> Spelled | Non
         numbers = [numbers[0][:4], numbers[0][4:]]
     if len(numbers) != 2:
         return None
-    year_first = len(numbers[0]) == 4 or (len(numbers[1]) != 4 and not tokens[1].isdigit() and len(tokens[1]) == 1)
+    year_first = len(numbers[0]) == 4 or (len(numbers[1]) != 4 and not tokens[1].isdecimal() and len(tokens[1]) == 1)
     year, number = numbers if year_first else reversed(numbers)
     return (
         Spelled(unit, full_year(year), int(number))
@@ -137,26 +138,30 @@ def _numbered_units(parts: list[Spelled], context: Context) -> dict[str, str | N
     return {**units, "dashed": headed or ("dashed" in high and answer) or "month"}
 
 
-def _unit_of_dates(days: list[date], parts: list[Spelled], context: Context) -> tuple[str | None, Message | None]:
-    """Spreadsheets turn `Jan-27` into 1 January, and people name a week by one of its days."""
-    if context.unit or not days:
-        return context.unit, None
+def _units_of_dates(parts: list[Spelled], context: Context) -> tuple[dict[date, str | None], Message | None]:
+    """Spreadsheets turn `Jan-27` into 1 January, and people name a week by one of its days. None is a doubt."""
+    days = sorted({part.day for part in parts if part.unit == "day"})
+    # A month's first day may follow the last Monday closely.
+    sparse = all((b - a).days >= 7 or (a.weekday() == 0 and b.day == 1 and len(days) > 2) for a, b in pairwise(days))
+    if context.unit or not days or not sparse or context.answer:
+        return dict.fromkeys(days, context.unit or (sparse and context.answer) or "day"), None
     monthly = all(day.day == 1 for day in days) or all((day + timedelta(1)).day == 1 for day in days)
-    weekly = len({day.weekday() for day in days}) == 1
-    if context.answer and (monthly or weekly):
-        return context.answer, None
-    if len(days) == 1:
-        alone = context.in_grid and len(parts) == 1 and (monthly or days[0].weekday() == 0)
-        return (None if alone else "day"), None
-    if monthly and not context.canonical:
-        return "month", say("The dates are a month apart, so each is read as its whole month.")
-    if weekly and context.in_grid and days[0].weekday() == 0:
-        return "week", say("The dates are all Mondays, so each is read as its whole week.")
-    if weekly and context.in_grid:
-        return None, None
-    if (monthly or weekly) and len(days) > 2:
-        return "day", say("The dates are weeks or months apart, but each is read as a single day.")
-    return "day", None
+    if monthly and not context.canonical and (len(days) > 1 or any(part.unit == "month" for part in parts)):
+        return dict.fromkeys(days, "month"), say("The dates are a month apart, so each is read as its whole month.")
+    if context.in_grid and (len(days) > 1 or monthly or days[0].weekday() == 0):
+        units = {day: _unit_in_grid(day, days) for day in days}
+        note = say("Mondays a week apart are read as whole weeks, and first days of months as whole months.")
+        return units, note if all(units.values()) else None
+    regular = len(days) > 2 and (monthly or len({day.weekday() for day in days}) == 1)
+    note = say("The dates are weeks or months apart, but each is read as a single day.")
+    return dict.fromkeys(days, "day"), note if regular else None
+
+
+def _unit_in_grid(day: date, days: list[date]) -> str | None:
+    """Many forecasts go by week at first and by month further out."""
+    if day.weekday() == 0 and (day - timedelta(7) in days or day + timedelta(7) in days):
+        return "week"
+    return "month" if day.day == 1 and len(days) > 1 else None
 
 
 def _canonical(cell: Cell, part: Spelled, unit: str | None, year: int | None) -> str | Unreadable:

@@ -262,3 +262,21 @@ def test_a_row_of_units_is_skipped_unless_they_are_the_wrong_ones():
 
 def test_settings_across_one_row():
     assert dict(read("settings", "name,horizon_weeks\nGebze,8")) == {"name": "Gebze", "horizon_weeks": 8}
+
+
+@pytest.mark.parametrize(
+    ("headings", "periods"),
+    [
+        ("Ocak 2027,01.02.2027", ["2027-01", "2027-02"]),
+        ("31.01.2027,28.02.2027", ["2027-01", "2027-02"]),
+        ("18.01.2027,25.01.2027,01.03.2027,01.04.2027", ["2027-W03", "2027-W04", "2027-03", "2027-04"]),
+        ("04.01.2027", None),
+        ("15.01.2027,15.02.2027", None),
+    ],
+)
+def test_dates_across_a_grid_are_never_taken_for_lone_days(headings, periods):
+    text = f"SKU,Customer,{headings}\nA,K1" + ",5" * len(headings.split(","))
+    if periods:
+        assert [row[2] for row in read("forecasts", text)] == periods
+    else:
+        assert faults("forecasts", text)[0].option == "periods"

@@ -146,3 +146,8 @@ def test_a_whole_plant_replaces_another_and_can_be_taken_back():
     for difference in differences_from_bytes(differences_to_bytes(differences)):
         rows, left = reverted(difference, rows_of(after, difference.table.name))
         assert (set(rows), left) == (set(rows_of(before, difference.table.name)), 0)
+
+
+def test_a_forecast_is_not_lost_for_want_of_customers():
+    with pytest.raises(ValueError, match="no customers"):
+        updated(tiny_plant(customers=[], forecasts=[]), "forecasts.csv", "SKU,2027-W01\nA,5")

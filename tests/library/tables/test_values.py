@@ -237,7 +237,8 @@ def test_a_code_that_the_spreadsheet_has_spoilt_is_refused(cell, said):
 
 
 @pytest.mark.parametrize(
-    ("cell", "meant"), [("p-0417", "P0417"), ("P0471", "P0417"), ("99", "00099"), ("Islak mendill", "W")]
+    ("cell", "meant"),
+    [("p-0417", "P0417"), ("P0471", "P0417"), ("P417", "P0417"), ("99", "00099"), ("Islak mendill", "W")],
 )
 def test_an_unknown_code_gets_a_suggestion(cell, meant):
     plant = PLANT.replace(products=(r.Product("P0417", 1), r.Product("00099", 1), r.Product("W", 1, "Islak mendil")))

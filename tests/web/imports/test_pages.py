@@ -38,7 +38,7 @@ def press(admin_client):
 
 def test_the_preview_shows_totals_and_swings_and_changes_nothing(plant, drop):
     before, page = current_plant(), drop("plan.csv", FORECAST).text
-    assert all(words in page for words in ("300 → 1,100", "Big swing", "1 big swing", "replaces only what it covers"))
+    assert all(words in page for words in ("200 → 1,000", "Big swing", "1 big swing", "replaces only what it covers"))
     assert current_plant() == before
 
 

@@ -112,7 +112,7 @@ class Tokens(AccessList):
         "created_at": Moment(_("Created")),
         "used_at": Moment(_("Last used")),
         "revoke": TemplateColumn(
-            template_name="accounts/revoke.html", verbose_name=_("Status"), orderable=False, exclude_from_export=True
+            template_name="accounts/revoke.html", verbose_name="", orderable=False, exclude_from_export=True
         ),
     }
     search = ("name", "user__username", "prefix")

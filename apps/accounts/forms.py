@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 from django.conf import settings
 from django.contrib.auth import password_validation
+from django.contrib.auth.forms import AuthenticationForm
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
@@ -25,6 +26,13 @@ class CodesField(forms.CharField):
 
     def clean(self, value: Any) -> list[str]:
         return list(dict.fromkeys(filter(None, map(str.strip, super().clean(value).splitlines()))))
+
+
+class LoginForm(AuthenticationForm):
+    error_messages = {
+        **AuthenticationForm.error_messages,
+        "invalid_login": _("The user name or the password is wrong."),
+    }
 
 
 class ProfileForm(forms.ModelForm):

@@ -12,7 +12,7 @@ from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts import services
-from apps.accounts.forms import ProfileForm
+from apps.accounts.forms import LoginForm, ProfileForm
 from apps.accounts.models import User
 from apps.ui import errors, formats
 from apps.ui.access import EVERYONE
@@ -27,6 +27,7 @@ def user_of(request: HttpRequest) -> User:
 
 class Login(auth_views.LoginView):
     template_name = "accounts/login.html"
+    form_class = LoginForm
     redirect_authenticated_user = True
 
 

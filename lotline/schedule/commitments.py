@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from lotline.plans import Plan
 from lotline.schedule.layout import lay_out, missing_lots, slip_in, with_minimum_lots
-from lotline.schedule.track import Block, Track
+from lotline.schedule.track import ANY_TIME, Block, Track
 
 
 def commit(track: Track, wanted: Sequence[Block], previous: Plan | None) -> list[Block]:
@@ -14,7 +14,7 @@ def commit(track: Track, wanted: Sequence[Block], previous: Plan | None) -> list
     if previous is None:
         settled += [block for block in rest if block.fixed]
     else:
-        frozen = _frozen(track, _other_than(track, settled, blocks_ahead(track, previous)), previous)
+        frozen = _frozen(track, settled, previous)
         rest = _other_than(track, frozen, rest)
         settled += frozen
     free = [block._replace(fixed=None) for block in rest if previous or not block.fixed]
@@ -38,9 +38,9 @@ def arrange(track: Track, wanted: Sequence[Block], top_up: bool = False) -> list
     if track.allows(blocks):
         return blocks
     placed = slip_in(track, [], (block for block in blocks if block.fixed in ("running", "pinned")))
-    placed = slip_in(track, placed, (block for block in blocks if block.fixed == "frozen" or _is_top_up(track, block)))
+    placed = slip_in(track, placed, (block for block in blocks if block.fixed == "frozen" or block.window == ANY_TIME))
     placed = _whole_campaigns(track, placed, top_up)
-    quotas = [block for block in blocks if block.window and not _is_top_up(track, block)]
+    quotas = [block for block in blocks if block.window not in (None, ANY_TIME)]
     as_timed = lay_out(track, placed, quotas)
     packed = lay_out(track, placed, (block._replace(start=block.window[0]) for block in quotas if block.window))
     placed = max(as_timed, packed, key=lambda option: sum(block.lots for block in option))
@@ -64,12 +64,16 @@ def _running_and_pinned(track: Track) -> list[Block]:
     return blocks
 
 
-def _frozen(track: Track, earlier: Sequence[Block], previous: Plan) -> list[Block]:
-    plant = track.plant
+def _frozen(track: Track, settled: Sequence[Block], previous: Plan) -> list[Block]:
+    calendar = track.plant.calendar
+    thaw = calendar.start_hour + track.plant.settings.frozen_hours
     if previous.schedule_weeks:
         covered = track.days[7 * min(previous.schedule_weeks, track.weeks)]
-        track.free_from = min(covered, track.position_of_hour(plant.calendar.start_hour + plant.settings.frozen_hours))
-    frozen = (block for block in earlier if block.fixed == "frozen" or block.start < track.free_from)
+        track.free_from = min(covered, track.position_of_hour(thaw))
+    # By the clock: after a breakdown the window may have no open hours left.
+    runs = (run for run in previous.runs if run.line == track.line)
+    soon = tuple(run for run in runs if run.fixed == "frozen" or calendar.hour_of(run.start) < thaw)
+    frozen = _other_than(track, settled, blocks_ahead(track, previous.replace(runs=soon)))
     return [block._replace(fixed="frozen") for block in frozen]
 
 
@@ -78,7 +82,7 @@ def _other_than(track: Track, settled: Sequence[Block], blocks: Sequence[Block])
     rest = list(blocks)
     for ours in settled:
         if twins := [block for block in rest if _same_run(track, ours, block)]:
-            rest.remove(min(twins, key=lambda block: (block.fixed != ours.fixed, abs(block.start - ours.start))))
+            rest.remove(min(twins, key=lambda twin: (twin.lots != ours.lots, abs(twin.start - ours.start))))
     return rest
 
 
@@ -114,7 +118,7 @@ def _whole_campaigns(track: Track, blocks: list[Block], top_up: bool) -> list[Bl
     """A settled campaign under its minimum lot gets a run that makes up the rest or, failing that, is left out."""
     while short := track.short_campaign(blocks):
         before, after = blocks[: short.stop], blocks[short.stop :]
-        rest = Block(before[-1].product, missing_lots(track, blocks, short), window=(0, track.end))
+        rest = Block(before[-1].product, missing_lots(track, blocks, short), window=ANY_TIME)
         topped = slip_in(track, [], [*before, rest, *after])
         still_short = track.short_campaign(topped)
         if top_up and not (still_short and still_short.start <= short.start):
@@ -122,10 +126,6 @@ def _whole_campaigns(track: Track, blocks: list[Block], top_up: bool) -> list[Bl
         else:
             blocks = slip_in(track, [], [*blocks[: short.start], *after])
     return blocks
-
-
-def _is_top_up(track: Track, block: Block) -> bool:
-    return block.window is not None and block.window not in track.quotas.get(block.product, ())
 
 
 def _in_order(blocks: Sequence[Block]) -> list[Block]:

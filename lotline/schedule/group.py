@@ -19,11 +19,11 @@ class Group:
     """`schedule` is valid from the start. Solvers replace it by cheaper ones."""
 
     def __init__(self, plant: Plant, plan: Plan, lines: Sequence[str], previous: Plan | None = None) -> None:
-        self.plant, weeks = plant, scheduled_weeks(plant)
-        self.tracks = {line: Track(plant, line, weeks) for line in lines}
+        self.plant, self.weeks = plant, scheduled_weeks(plant)
+        self.tracks = {line: Track(plant, line, self.weeks) for line in lines}
         stock = Stock(plant, plan, self.tracks)
 
-        self.kept_weeks = min(previous.schedule_weeks, weeks) if previous else 0
+        self.kept_weeks = min(previous.schedule_weeks, self.weeks) if previous else 0
         self.earlier = {line: blocks_ahead(track, previous) if previous else [] for line, track in self.tracks.items()}
         if plan.schedule_weeks:
             timed, lots = {line: blocks_ahead(track, plan) for line, track in self.tracks.items()}, plan.lots

@@ -90,27 +90,28 @@ class LineModel:
 
     def _add_times(self) -> None:
         for run, block in enumerate(self.blocks):
-            spans = [(begin, end - self._seconds[run]) for begin, end in self.track.allowed(block, *self._reach(run))]
-            if not (spans := [[begin, end] for begin, end in spans if begin <= end]):
+            spans = self.track.allowed(block, *self._reach(run))
+            starts = [[begin, end - self._seconds[run]] for begin, end in spans if end - begin >= self._seconds[run]]
+            if not starts:
                 self.model.add(self._made[run] == 0)
-            self._starts.append(
-                self.model.new_int_var_from_domain(cp_model.Domain.from_intervals(spans or [[0, 0]]), "")
-            )
-            self.model.add_hint(self._starts[run], block.start if run < self._given else spans[0][0] if spans else 0)
+                starts = [[0, 0]]
+            self._starts.append(self.model.new_int_var_from_domain(cp_model.Domain.from_intervals(starts), ""))
+            self.model.add_hint(self._starts[run], block.start if run < self._given else starts[0][0])
         for (source, target), arc in self._arcs.items():
             if target != DEPOT:
                 free = 0 if source == DEPOT else self._starts[source] + self._seconds[source]
                 self.model.add(self._starts[target] >= free + self._setup(source, target)[0]).only_enforce_if(arc)
-        spans = zip(self._starts, self._seconds, self._made, strict=True)
-        self.model.add_no_overlap(self.model.new_optional_fixed_size_interval_var(*span, "") for span in spans)
+        self.model.add_no_overlap(
+            self.model.new_optional_fixed_size_interval_var(start, seconds, made, "")
+            for start, seconds, made in zip(self._starts, self._seconds, self._made, strict=True)
+        )
 
     def _reach(self, run: int) -> tuple[int, int]:
         block = self.blocks[run]
-        if block.fixed:
-            return block.start, self.track.finish(block)
+        begin, end = self.track.reach(block)
         if self.track.plant.settings.storage_limit:  # a run in an earlier week might overfill the store
-            return max(monday for monday in self.track.days[::7] if monday <= block.start), self.track.end
-        return 0, self.track.end
+            begin = max([begin, *(monday for monday in self.track.days[::7] if monday <= block.start)])
+        return begin, end
 
     def _add_run_limit(self) -> None:
         if not self.track.run_limit:

@@ -1,12 +1,14 @@
 """Stage 2's entry points."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from lotline.budget import Budget, Progress
 from lotline.evaluate import evaluate
-from lotline.plans import Plan, Run
+from lotline.plans import Plan
 from lotline.plant import Plant
 from lotline.schedule.group import Group
+from lotline.schedule.in_force import cheaper_start
+from lotline.schedule.parts import with_schedules
 from lotline.schedule.resequence import resequence
 from lotline.schedule.track import scheduled_weeks
 
@@ -43,25 +45,21 @@ def schedule_lines(
         budget.check()
         if ours := [line for line in linked if line in chosen]:
             groups.append(Group(plant, plan, ours, previous))
+    whole_groups = all(tuple(group.tracks) in schedule_groups(plant) for group in groups)
+    if groups and whole_groups and previous and previous.schedule_weeks and not plan.schedule_weeks:
+        groups = cheaper_start(plant, plan, groups, previous)
     if method == "search":
         _search(plant, plan, groups, budget)
     elif method == "mip":
         _resequence_all([(group, line) for group in groups for line in group.tracks], budget)
-    return _with_schedules(plant, plan, groups)
+    return with_schedules(plant, plan, groups)
 
 
 def resequence_line(plant: Plant, plan: Plan, line: str, budget: Budget, previous: Plan | None = None) -> Plan:
     """Repair one line of a scheduled plan around its fixed runs, and put the others in a cheaper order."""
-    plant = plant.with_settings(schedule_weeks=plan.schedule_weeks) if _weeks_differ(plant, plan) else plant
+    if plan.schedule_weeks not in (0, scheduled_weeks(plant)):
+        plant = plant.with_settings(schedule_weeks=plan.schedule_weeks)
     return schedule_lines(plant, plan, budget, [line], "mip", previous)
-
-
-def merge_schedules(plant: Plant, plan: Plan, parts: Mapping[tuple[str, ...], Plan]) -> Plan:
-    """One plan from the results of `schedule_lines` on `plan` for each of `schedule_groups`."""
-    if len(parts) == 1:  # under a storage limit it may have cut purchases as well
-        return next(iter(parts.values()))
-    runs = [run for lines, part in parts.items() for run in part.runs if run.line in lines]
-    return _with_runs(plant, plan, {line for lines in parts for line in lines}, runs)
 
 
 def warm_up() -> None:
@@ -71,16 +69,12 @@ def warm_up() -> None:
     search_sample()
 
 
-def _weeks_differ(plant: Plant, plan: Plan) -> bool:
-    return 0 < plan.schedule_weeks != scheduled_weeks(plant)
-
-
 def _search(plant: Plant, plan: Plan, groups: Sequence[Group], budget: Budget) -> None:
     if budget.left() <= 0:
         return
     from lotline.schedule.search.driver import search  # Numba takes a while to load
 
-    opening = evaluate(plant, _with_schedules(plant, plan, groups)).cost
+    opening = evaluate(plant, with_schedules(plant, plan, groups)).cost
     budget.report(Progress("schedule", opening))
     tours = [(group, line) for group in groups for line in group.tracks if _is_tour(group, line)]
     share = 0.5 if tours else 1.0
@@ -97,20 +91,3 @@ def _resequence_all(lines: Sequence[tuple[Group, str]], budget: Budget, with_spa
     weights = [1 + len(group.schedule[line]) for group, line in lines]
     for n, (group, line) in enumerate(lines):
         resequence(group, line, budget.part(weights[n] / sum(weights), sum(weights[n:]) / sum(weights)), with_spare)
-
-
-def _with_schedules(plant: Plant, plan: Plan, groups: Sequence[Group]) -> Plan:
-    plan = groups[0].plan if len(groups) == 1 else plan
-    runs = [run for group in groups for run in group.runs()]
-    return _with_runs(plant, plan, {line for group in groups for line in group.tracks}, runs)
-
-
-def _with_runs(plant: Plant, plan: Plan, lines: set[str], runs: Iterable[Run]) -> Plan:
-    weeks = scheduled_weeks(plant)
-    labels = plant.calendar.week_labels[:weeks]
-    kept = (run for run in plan.runs if run.line not in lines)
-    return plan.replace(
-        schedule_weeks=weeks,
-        runs=tuple(sorted((*kept, *runs), key=lambda run: (run.line, run.start))),
-        lots=tuple(lot for lot in plan.lots if lot.line not in lines or lot.week not in labels),
-    )

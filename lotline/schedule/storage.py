@@ -12,12 +12,13 @@ from lotline.schedule.commitments import arrange
 from lotline.schedule.stock import Stock
 from lotline.schedule.track import CRUMB, Block, Track
 
-LATER, FREE_RUN, PURCHASE, SETTLED = range(4)  # the order in which supply gives way
+LATER, FREE_RUN, PURCHASE, FROZEN, PINNED, RUNNING = range(6)  # the order in which supply gives way
+FIXED_RANKS = {"frozen": FROZEN, "pinned": PINNED, "running": RUNNING}
 
 
 class Source(NamedTuple):
     rank: int
-    count: int  # in which it begins to arrive
+    arrival: int  # the count in which it begins to arrive
     product: str
     quantity: float  # what has arrived by the count that is too full
     least: float
@@ -48,7 +49,7 @@ def fit_storage(
 def _cut(plant: Plant, stock: Stock, sources: list[Source], on_hand: np.ndarray, excess: float) -> bool:
     """Take `excess` out of the store, latest supply first. Returns whether anything could be cut."""
     found = False
-    for source in sorted(sources, key=lambda source: (source.rank, -source.count)):
+    for source in sorted(sources, key=lambda source: (source.rank, -source.arrival)):
         row, lot = stock.row[source.product], plant.sourcing.terms[source.product].lot_multiple
         if excess <= 0 or on_hand[row] * stock.space[row] <= 0:
             continue
@@ -71,7 +72,7 @@ def _runs(stock: Stock, tracks: Mapping[str, Track], schedule: dict[str, list[Bl
         edges = stock.edges(track)
         for place, block in enumerate(blocks):
             if (arrived := np.flatnonzero(output := track.output(block, edges)[: full + 1])).size:
-                rank = FREE_RUN if block.free else SETTLED
+                rank = FREE_RUN if block.free else FIXED_RANKS.get(block.fixed or "", PINNED)
                 yield Source(rank, int(arrived[0]), block.product, float(output.sum()), 0, blocks, place)
 
 
@@ -82,7 +83,7 @@ def _weekly(plant: Plant, stock: Stock, lots: list[Any], purchases: list[Any], f
     for place, (product, line, label, quantity) in enumerate(lots):
         week = calendar.week_of(label)
         if stock.scheduled <= (count := stock.count_of_week(week)) <= full:
-            rank = SETTLED if (product, line, week) in pinned else LATER
+            rank = PINNED if (product, line, week) in pinned else LATER
             yield Source(rank, count, product, quantity, sourcing.routes[product][line].min_lot, lots, place)
     for place, order in enumerate(purchases):
         if (count := stock.count_of_week(calendar.week_of(order.arrival_week))) <= full:

@@ -15,6 +15,7 @@ from lotline.plant import Plant
 
 Span = tuple[int, int]
 CRUMB = 1e-6  # absorbs rounding, in lots and in seconds
+ANY_TIME = (-1, -1)  # the window of a run that makes up a fixed run's minimum lot, be that in the frozen window
 
 
 class Block(NamedTuple):
@@ -97,13 +98,23 @@ class Track:
             return self.setup(self.current, product)[0]
         return self.finish(before) + self.setup(before.product, product)[0]
 
+    def reach(self, block: Block) -> Span:
+        """The span that a solver must keep the block within."""
+        if block.fixed:
+            return block.start, self.finish(block)
+        if block.window == ANY_TIME:
+            return 0, self.end
+        begin, end = block.window or (0, self.end)
+        return max(begin, self.free_from), end
+
     def allowed(self, block: Block, begin: int, end: int) -> Iterator[Span]:
         """The parts of a span in which the block may run. Bans do not move what the planner has fixed."""
         closed = [] if block.fixed else self.bans.get(block.product, [])
-        if block.window:
-            begin, end = max(begin, block.window[0]), min(end, block.window[1])
-        elif block.free:
-            begin, closed = max(begin, self.free_from), [*closed, *self.quotas.get(block.product, ())]
+        if not block.fixed:
+            earliest, latest = self.reach(block)
+            begin, end = max(begin, earliest), min(end, latest)
+        if block.free:
+            closed = [*closed, *self.quotas.get(block.product, ())]
         for shut, reopen in sorted(closed):
             if begin < min(shut, end):
                 yield begin, min(shut, end)
@@ -167,7 +178,8 @@ class Track:
             setup = self.setup(before, block.product)[0]
             start, end = self._moments(block.start, self.finish(block))
             changeover = self._moments(block.start - setup, block.start) if setup else (None, None)
-            runs.append(Run(self.line, block.product, start, end, self.quantity(block), *changeover, block.fixed))
+            run = Run(self.line, block.product, start, end, self.quantity(block), *changeover)
+            runs.append(run._replace(fixed=block.fixed))
         return tuple(runs)
 
     def _with_product_before(self, blocks: Sequence[Block]) -> Iterator[tuple[str | None, Block]]:

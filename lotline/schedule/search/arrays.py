@@ -3,6 +3,8 @@
 A line's products are its items, from 1. Its runs stand at places 1 to `size` of a row. Place 0 holds what the line is
 set up for at the start, and place `size + 1` (item 0) holds the idle time after the last run. Each run is preceded by
 its idle time, then its changeover. Times are open seconds.
+
+The constants here are compiled in, so this file is among those by which `lotline.kernels` names its cache.
 """
 
 from bisect import bisect_right
@@ -101,7 +103,7 @@ class Encoding:
             item[line, [stock.row[product] for product in track.products]] = range(1, len(track.products) + 1)
         bans: list[tuple[int, int, bool]] = []
         routes = np.array([self._routes(track, width, bans) for track in self._tracks])
-        windows = [(*(block.window or (block.start, track.finish(block))), False) for track, block in self._held]
+        windows = [(*track.reach(block), False) for track, block in self._held]
         self.shop = Shop(
             lines=np.array([self._line(track) for track in self._tracks], LINE),
             routes=routes,

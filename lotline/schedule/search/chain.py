@@ -1,6 +1,7 @@
 """One search of one group: its state, the best that it has seen, and cooling."""
 
 from collections.abc import Sequence
+from copy import deepcopy
 
 import numpy as np
 
@@ -75,7 +76,7 @@ class Chain:
             self.best, self.best_cost, self.best_money = self._snapshot(), cost, self.money()
 
     def _snapshot(self) -> Work:
-        return Work(*(array.copy() for array in self.work))
+        return deepcopy(self.work)
 
     def _cost_everything(self) -> None:
         """An empty move on each line, kept whatever it costs, fills in the costs of the opening schedule."""

@@ -10,17 +10,13 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from apps.jobs.models import ACTIVE, Job
 from lotline.tables.schema import MAX_CODE, MAX_TEXT
 
 WEEK_LENGTH = len("2026-W53")
 
 
-class Status(models.TextChoices):
-    QUEUED = "queued", _("Queued")
-    RUNNING = "running", _("Running")
-    DONE = "done", _("Done")
-    FAILED = "failed", _("Failed")
-    CANCELLED = "cancelled", _("Cancelled")
+Status = Job.Status  # a plan keeps its own, since finished jobs are deleted in time
 
 
 class Origin(models.TextChoices):
@@ -31,9 +27,6 @@ class Origin(models.TextChoices):
     LINE = "line", _("Line re-scheduled")
     BREAKDOWN = "breakdown", _("Breakdown repair")
     SPECIAL_ORDER = "special_order", _("Special order")
-
-
-ACTIVE = (Status.QUEUED, Status.RUNNING)
 
 
 class SavedPlan(models.Model):

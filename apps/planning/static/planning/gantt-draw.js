@@ -24,6 +24,7 @@
     const [hours, minutes] = [unit("hour"), unit("minute")];
     return {
       day: dates(day),
+      weekday: dates({ weekday: "short", day: "numeric" }),
       dayNumber: dates({ day: "numeric" }),
       clock: dates(clock),
       moment: dates({ ...day, ...clock }),
@@ -90,7 +91,7 @@
       days.forEach(({ start, week }, index) => {
         const end = days[index + 1]?.start ?? to;
         const label = add(this.place(add(this.days, "div", "gantt-day"), start, end), "span", "");
-        label.textContent = dayWidth > 72 ? this.format.day(start) : this.format.dayNumber(start);
+        label.textContent = this.format[dayWidth > 86 ? "day" : dayWidth > 56 ? "weekday" : "dayNumber"](start);
         if (week && dayWidth > 115) add(label, "small", "", week);
         for (let time = start + step * HOUR; time < end - HOUR / 2; time += step * HOUR) {
           this.place(add(this.ticks, "span", "", this.format.clock(time)), time, time);

@@ -82,6 +82,12 @@
     link.href = `${link.dataset.productUrl}?code=${encodeURIComponent(run.product)}`;
   }
 
+  // The details panel floats over the foot of the window, where the run may be.
+  function uncover(bar) {
+    const covered = bar.getBoundingClientRect().bottom + 16 - details.getBoundingClientRect().top;
+    if (covered > 0) window.scrollBy(0, covered);
+  }
+
   function deselect() {
     const bar = gantt.selected && gantt.barOf(gantt.selected.number);
     gantt.select(null);
@@ -134,6 +140,7 @@
       showDetails(gantt.selected);
       highlight();
       emit("gantt:select", { run: gantt.selected });
+      if (bar) requestAnimationFrame(() => uncover(bar)); // once other scripts have filled the panel
     },
 
     async reload(url = element.dataset.url) {

@@ -65,8 +65,11 @@ class Meter:
 
     def charge(self, nominal_seconds: float) -> None:
         """Count a step's work. Raises `Cancelled` where the caller asked to stop."""
-        self._work += nominal_seconds
+        self.count(nominal_seconds)
         self.budget.check()
+
+    def count(self, nominal_seconds: float) -> None:
+        self._work += nominal_seconds
 
     def spent(self) -> float:
         now = time.monotonic()

@@ -4,19 +4,22 @@
 """
 
 import time
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 from lotline.budget import Budget, Progress
-from lotline.evaluate import evaluate
-from lotline.plans import Plan
+from lotline.evaluate import Evaluation, evaluate
+from lotline.plans import Plan, SafetyStock
 from lotline.plant import Plant
-from lotline.safety_stock import needs_lead_times, safety_stocks
+from lotline.safety_stock import needs_lead_times, safety_stocks, with_same_lead_times
 from lotline.schedule import schedule_lines
 from lotline.weekly import plan_buckets, replan_later_weeks
 
 METHODS = ("search", "mip")
 LEAD_TIME_WORK = 8e-4  # nominal seconds for each product and week
+FINISH_TURNS = (0.2, 0.65, 0.15)  # shares of the later weeks, the schedule, and the later weeks again
+LEAST_TURN = 1e-3  # seconds for each product; a shorter turn would be spent on setting up
 
 
 class InvalidPlan(RuntimeError):
@@ -56,42 +59,54 @@ def make_plan(plant: Plant, budget: Budget, method: str = "search", previous: Pl
 
 def plan_weeks(plant: Plant, budget: Budget, method: str = "search", previous: Plan | None = None) -> Plan:
     """Stage 1 with its safety stocks."""
-    stocks = safety_stocks(plant, None)
-    if needs_lead_times(plant):
-        first_pass = plan_buckets(plant, stocks, _lead_time_budget(plant, budget, method), method, stage="lead_times")
-        stocks = safety_stocks(plant, first_pass)
-        budget = budget.part(0.7, 0.7)
-    return plan_buckets(plant, stocks, budget, method, previous)
+    if not needs_lead_times(plant):
+        return plan_buckets(plant, safety_stocks(plant, None), budget, method, previous)
+    stocks = _computed_safety_stocks(plant, budget.part(0.3), method, previous.safety_stocks if previous else {})
+    return plan_buckets(plant, stocks, budget.part(0.7, 0.7), method, previous)
 
 
-def _lead_time_budget(plant: Plant, budget: Budget, method: str) -> Budget:
-    """A fixed seed and amount of work, so that the same inputs give the same safety stocks in every plan."""
-    part = budget.part(0.3)
-    if method == "mip":
-        return part
+def _computed_safety_stocks(
+    plant: Plant, budget: Budget, method: str, earlier: Mapping[str, SafetyStock]
+) -> dict[str, SafetyStock]:
+    """The first pass has a fixed seed and amount of work, so that the same inputs give the same safety stocks.
+
+    Where there is no time for that, the `earlier` lead times are better than those of a hurried pass.
+    """
     work = max(0.3, LEAD_TIME_WORK * len(plant.products) * plant.calendar.weeks)
-    if budget.repeatable:
-        return replace(part, seconds=min(work, part.seconds), seed=0)
-    work = min(work, part.seconds * budget.cores)
-    return replace(part, seconds=work, seed=0, repeatable=True, deadline=part.began + 1.5 * part.seconds)
+    affordable = budget.seconds * (1 if budget.repeatable else min(2, budget.cores))
+    if earlier and affordable < work:
+        return with_same_lead_times(plant, earlier)
+    if method == "search":
+        deadline = budget.deadline if budget.repeatable else budget.began + 1.5 * budget.seconds
+        budget = replace(budget, seconds=min(work, affordable), seed=0, repeatable=True, deadline=deadline)
+    first_pass = plan_buckets(plant, safety_stocks(plant, None), budget, method, stage="lead_times")
+    if earlier and time.monotonic() > budget.deadline:
+        return with_same_lead_times(plant, earlier)
+    return safety_stocks(plant, first_pass)
 
 
 def finish(plant: Plant, plan: Plan, budget: Budget, method: str = "search", previous: Plan | None = None) -> Plan:
     """Fit the later weeks and the schedule to each other in turn, and have the evaluator pass the plan."""
     evaluation = evaluate(plant, plan)
-    turns = [0.2, 0.65, 0.15] if method == "search" and 0 < plan.schedule_weeks < plant.calendar.weeks else []
+    if previous and 0 < previous.schedule_weeks == plan.schedule_weeks:
+        kept = plan.replace(runs=previous.runs, lots=previous.lots, purchases=previous.purchases)
+        plan, evaluation = _better((plan, evaluation), (kept, evaluate(plant, kept)))
+    turns = FINISH_TURNS if method == "search" and 0 < plan.schedule_weeks < plant.calendar.weeks else ()
     for turn, share in enumerate(turns):
         part = budget.part(share, sum(turns[turn:]))
-        if not part.seconds and evaluation.valid:
-            break
+        if part.seconds < LEAST_TURN * len(plant.products) and evaluation.valid:
+            continue
         if turn % 2:
             candidate = schedule_lines(plant, plan, part, previous=previous)
         else:
             candidate = replan_later_weeks(plant, plan, part)
-        checked = evaluate(plant, candidate)
-        if not evaluation.valid or (checked.valid and checked.cost < evaluation.cost):
-            plan, evaluation = candidate, checked
+        plan, evaluation = _better((plan, evaluation), (candidate, evaluate(plant, candidate)))
         budget.report(Progress("finish", evaluation.cost))
     if not evaluation.valid:
         raise InvalidPlan("; ".join(map(str, evaluation.faults[:5])))
     return plan
+
+
+def _better(*candidates: tuple[Plan, Evaluation]) -> tuple[Plan, Evaluation]:
+    """Valid before invalid, then holding more pins, then cheaper; the last of equals."""
+    return min(reversed(candidates), key=lambda pair: (not pair[1].valid, len(pair[1].broken_pins), pair[1].cost))

@@ -57,7 +57,7 @@ class Plan:
     safety_stocks: Mapping[str, SafetyStock] = field(default_factory=dict)  # by product
     weekly_cost: float = 0.0  # of stage 1 alone
     weekly_lower_bound: float = 0.0  # proven, for `weekly_cost`
-    hour_values: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # one more hour, by line and week
+    hour_values: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # by line and week, where known
     seconds: float = 0.0
 
     def __repr__(self) -> str:

@@ -61,7 +61,7 @@ def print_result(
         ("Bottleneck", _bottleneck(plant, plan, evaluation)),
         (
             "Plan",
-            f"{len(plan.runs)} runs, {len(plan.lots)} weekly lots and {len(plan.purchases)} purchases in {seconds:.1f} s",
+            f"{len(plan.runs)} runs, {len(plan.lots)} weekly lots, {len(plan.purchases)} to buy; {seconds:.1f} s",
         ),
         *(("Pin not held", str(pin)) for pin in evaluation.broken_pins),
     ]

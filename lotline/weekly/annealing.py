@@ -7,14 +7,14 @@ import numpy as np
 
 from lotline.budget import Meter
 from lotline.weekly.costs import measure
-from lotline.weekly.grid import make_grid
+from lotline.weekly.grid import Grid, make_grid
 from lotline.weekly.problem import BOUGHT, Floats, Ints, Problem
 from lotline.weekly.sweeps import Market, make_scratch, sweep
 
-GRID_STEPS = 32  # finer grids measured no better, since an LP sets the quantities afterwards
+BATCH_SECONDS = 0.01  # between looks at the clock
 FINAL_STIFFNESS = 10.0  # in units of `natural_stiffness`
-PRICE_STEP = 0.15  # of stiffness × overload, after each sweep
-NOISE = 0.03  # on setup costs, at the start of a run
+PRICE_STEP = 0.2  # of stiffness × overload, after each sweep
+NOISE = 0.08  # on setup costs, at the start of a run
 
 
 class Heat(NamedTuple):
@@ -29,31 +29,31 @@ class Annealer:
         self._problem, self._prices, self._ideal, self._rng = problem, prices, ideal, rng
         self._natural = natural_stiffness(problem, prices, ideal)
 
-    def centre_on(self, lots: Floats, meter: Meter) -> None:
-        """Lay a new grid that holds the levels of `lots`."""
-        problem = self._problem
-        self._grid = make_grid(problem, GRID_STEPS, self._rng, self._ideal, lots)
-        self._scratch = make_scratch(problem, self._grid)
-        levels = np.diff(self._grid.first)
-        self._seconds = problem.weeks * levels * (5e-9 + np.diff(problem.sources.first) * (5e-9 + 1e-10 * levels))
-        meter.charge(2e-4 + 1e-8 * self._grid.cost.size)
-
     def run(self, start: Floats, heat: Heat, meter: Meter, seconds: float = np.inf) -> Iterator[tuple[float, Floats]]:
-        """Yield how far the run has come, from 0 to 1, and its lots, after each sweep. It hurries to end in `seconds`."""
-        problem, rng, lots = self._problem, self._rng, start.copy()
-        market = Market(measure(problem, lots)[1] - problem.capacity, self._prices.copy(), np.empty_like(self._prices))
-        noise, moving = np.zeros_like(lots), np.isin(problem.sources.product, heat.products)
+        """Yield now and then how far the run has come, from 0 to 1, and its lots. It hurries to end in `seconds`."""
+        problem, lots, products = self._problem, start.copy(), np.sort(heat.products)
         began, seconds = meter.spent(), max(min(seconds, meter.left()), 1e-9)
-        done, sweep_seconds, shape = 0.0, 4e-5 + self._seconds[heat.products].sum(), noise[moving].shape
+        grid = make_grid(problem, self._rng, products, self._ideal, start)
+        scratch, sweep_seconds = make_scratch(problem, grid), _sweep_seconds(problem, grid)
+        meter.charge(8e-4 + 4 * sweep_seconds)
+        stiffness = np.repeat(heat.stiffness * self._natural, problem.weeks, axis=1)
+        market = Market(measure(problem, lots)[1] - problem.capacity, self._prices.copy(), stiffness)
+        done, batch = 0.0, max(1, int(BATCH_SECONDS / sweep_seconds))
         while done < 1:
-            done = min(1.0, max(done + 1 / heat.sweeps, (meter.spent() - began) / seconds))
-            market.stiffness[:] = self._natural * heat.stiffness * (FINAL_STIFFNESS / heat.stiffness) ** done
-            noise[moving] = rng.normal(0, NOISE * (1 - done), shape)
-            order = rng.permutation(heat.products)
-            sweep(problem.stocks, problem.sources, self._grid, self._scratch, market, order, noise, lots)
-            np.maximum(0, market.prices + PRICE_STEP * market.stiffness * market.overload, out=market.prices)
-            meter.charge(sweep_seconds)
+            due = max(done, (meter.spent() - began) / seconds)
+            points = np.unique(np.minimum(1.0, due + np.arange(1, batch + 1) / heat.sweeps))
+            rises = (FINAL_STIFFNESS / heat.stiffness) ** np.diff(points, prepend=done)
+            steps = np.column_stack([rises, NOISE * (1 - points), np.full(len(points), PRICE_STEP)])
+            seed, done = int(self._rng.integers(2**31)), float(points[-1])
+            sweep(problem.stocks, problem.sources, grid, scratch, market, products, steps, seed, lots)
+            meter.charge(len(steps) * sweep_seconds)
             yield done, lots
+
+
+def _sweep_seconds(problem: Problem, grid: Grid) -> float:
+    """Nominal, for repeatable budgets."""
+    levels, sources = np.diff(grid.window, axis=2)[:, :, 0], np.diff(problem.sources.first)[:, None]
+    return 1e-6 + float((levels * (8e-9 + sources * (8e-9 + 1e-10 * levels))).sum())
 
 
 def natural_stiffness(problem: Problem, prices: Floats, lots: Floats) -> Floats:

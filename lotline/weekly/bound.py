@@ -35,6 +35,11 @@ class Bound:
         self._duals, self._convexity, self._mixed = self.prices, np.full(problem.products, np.inf), np.inf
         self._add_columns(self.lots, measure(problem, self.lots)[0])
 
+    @property
+    def prices_settled(self) -> bool:
+        """Whether the prices are near enough to the best ones to be shown as what an hour is worth."""
+        return self.converged or self._mixed <= 1.01 * self.value
+
     def step(self, meter: Meter) -> None:
         """One round of pricing, and of the master."""
         problem = self._problem

@@ -1,6 +1,6 @@
-"""The MIP on HiGHS: whole for a small group, which closes its gap, or with most setups fixed."""
+"""The whole MIP of a small group, which closes its gap."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -8,40 +8,45 @@ import numpy as np
 from lotline.budget import Meter
 from lotline.weekly.highs import load_model, new_highs
 from lotline.weekly.model import WeeklyModel
-from lotline.weekly.problem import Flags, Floats, Problem
-from lotline.weekly.quantities import COARSE
+from lotline.weekly.problem import Floats, Problem
 
 GAP = 5e-5
+STEP_SECONDS = 1e-3  # nominal, between two of the solver's calls back
+# The search has given it a good plan already, and these cannot be interrupted.
+NO_HEURISTICS = {
+    f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
+}
 
 
 class Outcome(NamedTuple):
-    lots: Floats | None
-    bound: float  # for the setups that were free
+    lots: Floats | None  # not yet whole
+    bound: float
+    optimal: bool
 
 
-def solve_exactly(problem: Problem, start: Floats, free: Flags, nodes: int, meter: Meter) -> Outcome:
-    """Choose the `free` setups, with the others as in `start`."""
+def solve_exactly(problem: Problem, start: Floats, meter: Meter) -> Outcome:
     model = WeeklyModel(problem)
-    model.limit_backlog_growth()
-    model.add_setups()
+    model.complete_mip()
+    model.serve_at_once()
     model.add_inventory_cuts(reach=3)
-    coarse = problem.stocks.top < COARSE
-    model.count_in_whole_lots(np.flatnonzero(coarse))
-    if free.all():
-        model.whole[model.lots[coarse[problem.sources.product]]] = True
-        model.serve_at_once()
-    model.lower[model.setups[~free]] = model.upper[model.setups[~free]] = start[~free] > 0
-    highs = new_highs(presolve="on", mip_rel_gap=GAP, mip_max_nodes=nodes, mip_heuristic_run_feasibility_jump=False)
+    model.count_in_whole_lots(model.coarse)
+    highs = new_highs(presolve="on", mip_rel_gap=GAP, **NO_HEURISTICS)
     if not meter.budget.repeatable:
         highs.setOptionValue("time_limit", meter.left())
     load_model(highs, model)
     columns = np.r_[model.setups.ravel(), model.lots.ravel()]
     highs.setSolution(len(columns), columns, np.r_[start.ravel() > 0, start.ravel()])
-    highs.cbMipInterrupt += lambda event: event.interrupt(meter.budget.cancelled() or not meter.left())
+
+    def look_up(event: Any) -> None:
+        meter.count(STEP_SECONDS)
+        event.interrupt(meter.budget.cancelled() or not meter.left())
+
+    highs.cbMipInterrupt.subscribe(look_up)
     highs.run()
-    info = highs.getInfo()
-    meter.charge(0.01 + 1e-5 * len(model.cost) + 1e-4 * max(0, info.simplex_iteration_count))
+    meter.charge(0.01)
+    info, optimal = highs.getInfo(), highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
     if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
-        return Outcome(None, 0.0)
+        return Outcome(None, 0.0, optimal=False)
     values = np.array(highs.getSolution().col_value)
-    return Outcome(np.where(values[model.setups] > 0.5, values[model.lots], 0.0), max(0.0, info.mip_dual_bound))
+    lots = np.where(values[model.setups] > 0.5, values[model.lots], 0.0)
+    return Outcome(lots, max(0.0, info.mip_dual_bound), optimal)

@@ -9,10 +9,9 @@ from lotline.weekly.curves import stock_curves
 from lotline.weekly.exact import solve_exactly
 from lotline.weekly.pricing import Pricer
 from lotline.weekly.problem import Floats, Problem
-from lotline.weekly.search import Search, Solution
+from lotline.weekly.search import Search, Solution, regrets
 
 CLOSED_GAP = 1e-4  # of the cost
-SMALL = 130  # setups up to which the whole MIP is tried
 
 
 class GroupSolver:
@@ -20,14 +19,14 @@ class GroupSolver:
 
     def __init__(self, problem: Problem, start: Floats | None, seed: list[int]) -> None:
         self.problem, self._start, self._seed = problem, start, seed
-        self.size = int((problem.sources.most > 0).sum()) + 1
+        self.size = int((problem.sources.most > 0).sum()) + 1  # setups to decide
         self._curves = stock_curves(problem)
         self._pricer = Pricer(problem, self._curves)
         self.bound = Bound(problem, self._pricer)
-        self._exact_bound, self._exact_nodes = 0.0, 100
+        self._exact_bound, self._optimal = 0.0, False
         self._searches: dict[int, Search] = {}
-        self._keep(problem.sources.pinned.copy())
-        self.effort = 0.0  # seconds since the plan last improved, and a share of those before
+        self._busy: set[int] = set()
+        self._begin_with(problem.sources.pinned.copy())
 
     @property
     def lower_bound(self) -> float:
@@ -37,57 +36,59 @@ class GroupSolver:
     def gap(self) -> float:
         """What could still be saved; 0 where that is not worth looking for."""
         gap = self.best.cost - self.lower_bound
-        return gap if gap > CLOSED_GAP * self.best.cost + 1e-6 else 0.0
+        return gap if gap > CLOSED_GAP * self.best.cost + 1e-6 and not self._optimal else 0.0
 
     def find_bound(self, meter: Meter) -> None:
         """Also makes a first plan, product by product, so that there is one however little time is left."""
         while not self.bound.converged and (meter.left() or not self.bound.rounds):
             self.bound.step(meter)
         lots = self.best.lots.copy()
-        dearest_first = np.argsort(self.bound.values - measure(self.problem, lots)[0])
-        self._pricer.improve(self.bound.prices, dearest_first, lots, measure(self.problem, lots)[1], meter)
-        self._keep(lots)
+        costs, load = measure(self.problem, lots)
+        self._pricer.improve(self.bound.prices, np.argsort(self.bound.values - costs), lots, load, meter)
+        self._begin_with(lots)
 
     def first_run(self, lane: int, meter: Meter) -> None:
-        search = self._search(lane)
+        if not meter.left():
+            return
+        search, sources = self._search(lane), self.problem.sources
         if self._start is not None:
-            search.try_setups(
-                np.maximum(self._start * (self.problem.sources.most > 0), self.problem.sources.pinned), meter
-            )
+            search.try_setups(np.maximum(self._start * (sources.most > 0), sources.pinned), meter)
             search.polish(meter)
         if meter.left():
             search.start_afresh(meter)
-        search.polish(meter)
+            search.polish(meter)
 
-    def improve(self, lane: int, meter: Meter) -> None:
-        search = self._search(lane)
-        if lane == 0 and self.size <= SMALL:
-            everything = np.ones(search.best.lots.shape, dtype=bool)
-            outcome = solve_exactly(self.problem, search.best.lots, everything, self._exact_nodes, meter)
-            self._exact_bound, self._exact_nodes = max(self._exact_bound, outcome.bound), 3 * self._exact_nodes
-            if outcome.lots is not None:
-                search.try_lots(outcome.lots, meter)
-            return
-        while meter.left() and self.size > SMALL:
-            search.rework_part(meter)
+    def prove(self, meter: Meter) -> None:
+        outcome = solve_exactly(self.problem, self.best.lots, meter)
+        self._exact_bound, self._optimal = outcome.bound, outcome.optimal
+        if outcome.lots is not None:
+            self._search(0).try_lots(outcome.lots, meter)
+
+    def improve(self, lane: int, heat: float, meter: Meter) -> None:
+        """At `heat` 1 the search accepts a rise in cost of about a troubled product's regret."""
+        regret = regrets(self.problem, self.bound, self.best.lots)
+        self._search(lane).wander(heat * float(regret @ regret) / (regret.sum() + 1e-9), meter)
 
     def polish(self, meter: Meter) -> None:
         if self._searches:
             self._search(0).polish(meter)
 
-    def collect(self) -> None:
-        """Between rounds: take the best plan that any search has."""
-        best = min([self.best, *(self._searches[lane].best for lane in sorted(self._searches))], key=lambda s: s.cost)
-        if best.cost < self.best.cost - 0.01 * self.gap:
-            self.effort *= 0.8
-        self.best = best
+    def collect(self, heat: float = 0.0) -> None:
+        """Between rounds. The search goes on from the best lane's plan or, once it has cooled, from the best one."""
+        searches = [self._searches[lane] for lane in sorted(self._busy)]
+        self._busy.clear()
+        self.best = min([self.best, *(search.best for search in searches)], key=lambda plan: plan.cost)
+        latest = min([search.current for search in searches] or [self._current], key=lambda plan: plan.fluid_cost)
+        self._current = latest if heat and latest.fluid_cost - self.best.fluid_cost < 2 * heat * self.gap else self.best
 
     def _search(self, lane: int) -> Search:
         if lane not in self._searches:
             self._searches[lane] = Search(self.problem, self._curves, self.bound, self.best, [*self._seed, lane])
-        self._searches[lane].best = self.best
-        return self._searches[lane]
+        self._busy.add(lane)
+        search = self._searches[lane]
+        search.best, search.current = self.best, self._current
+        return search
 
-    def _keep(self, lots: Floats) -> None:
+    def _begin_with(self, lots: Floats) -> None:
         cost = float(measure(self.problem, lots)[0].sum())
-        self.best = Solution(cost, lots, cost)
+        self.best = self._current = Solution(cost, lots, cost)

@@ -79,7 +79,7 @@ def split(
     plant: Plant, safety: Mapping[str, float], opening: Mapping[str, Opening], first_week: int, whole: bool = False
 ) -> list[Group]:
     """Groups that share no line. A storage limit joins them all; products with no line are a group of their own."""
-    if whole or plant.settings.storage_limit is not None:
+    if whole or plant.settings.storage_limit:
         members = {tuple(plant.line): list(plant.product)}
     else:
         group_of = {line: lines for lines in plant.sourcing.line_groups for line in lines}
@@ -105,8 +105,7 @@ def _group(
     lot_size = np.array([sourcing.terms[source.product].lot_multiple for source in listed], dtype=float)
     stocks = _stocks(plant, products, safety, opening, first_week)
     # Stock that is there anyway may overfill the store; a plan must only not add to that.
-    limit = STORE_SIZE if plant.settings.storage_limit != 0 else 0.0
-    store = np.maximum(limit, stocks.space @ np.maximum(-stocks.need, 0))
+    store = np.maximum(STORE_SIZE, stocks.space @ np.maximum(-stocks.need, 0))
     capacity = np.array([*(calendar.capacity[line][first_week:] for line in lines), store])
     sources = _sources(listed, [len(own) for own in by_product], lines, lot_size, capacity, first_week)
     problem = Problem(stocks, sources, capacity)
@@ -132,7 +131,7 @@ def _stocks(
         demand.append(weekly.cumsum(axis=0) / lot)
     arrivals = np.array([opening[product].arrivals for product in products]) / size[:, None]
     limit = plant.settings.storage_limit
-    store_per_unit = 0.0 if limit is None else STORE_SIZE / (limit or STORE_SIZE)
+    store_per_unit = STORE_SIZE / limit if limit else 0.0
     return Stocks(
         weight=weight[first_week:].copy(),
         need=(np.array([own[-1] for own in demand]) - arrivals).cumsum(axis=1).round(9),

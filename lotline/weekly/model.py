@@ -3,7 +3,9 @@
 import numpy as np
 
 from lotline.weekly.linear import LinearModel
-from lotline.weekly.problem import BOUGHT, Floats, Ints, Problem
+from lotline.weekly.problem import BOUGHT, Flags, Floats, Problem
+
+COARSE = 2000  # lots over the horizon; with more, rounding to whole ones costs next to nothing
 
 
 class WeeklyModel(LinearModel):
@@ -12,13 +14,14 @@ class WeeklyModel(LinearModel):
     So the optimum is a floor for a plan's cost, until `serve_at_once` closes that difference.
     """
 
-    def __init__(self, problem: Problem, whole_lots: bool = False) -> None:
+    def __init__(self, problem: Problem) -> None:
         super().__init__()
         self.problem = problem
         stocks, sources = problem.stocks, problem.sources
         self.owner = np.repeat(np.arange(problem.products), np.diff(stocks.first_class))  # of each class
+        self.coarse = stocks.top < COARSE
         self.due, penalty = self._own_demand_and_penalty()
-        self.lots = self.columns(sources.lot_cost[:, None], sources.pinned, sources.most, whole_lots)
+        self.lots = self.columns(sources.lot_cost[:, None], sources.pinned, sources.most)
         # Stock on hand is in two parts: up to the safety stock, where it saves shortfall, and beyond.
         self.safe = self.columns(np.outer(stocks.holding - stocks.shortfall, stocks.weight), 0, stocks.safety[:, None])
         self.spare = self.columns(np.outer(stocks.holding, stocks.weight))
@@ -55,13 +58,19 @@ class WeeklyModel(LinearModel):
         for stock in (self.safe, self.spare):
             self.add(self.capacity[-1], stock, stocks.space[:, None])
 
-    def limit_backlog_growth(self) -> None:
+    def complete_mip(self) -> None:
+        """Quantities of many small lots stay fractional and are rounded down afterwards, as is usual."""
+        self._limit_backlog_growth()
+        self._add_setups()
+        self.whole[self.lots[self.coarse[self.problem.sources.product]]] = True
+
+    def _limit_backlog_growth(self) -> None:
         """A customer's backlog grows by no more than its demand in the week."""
         growth = self.rows(upper=self.due[:, 1:])
         self.add(growth, self.late[:, 1:])
         self.add(growth, self.late[:, :-1], -1)
 
-    def add_setups(self) -> None:
+    def _add_setups(self) -> None:
         """A source that is used pays its setup, and supplies from its least to its most."""
         sources = self.problem.sources
         self.setups = self.columns(sources.setup_cost[:, None], sources.pinned > 0, sources.most > 0, whole=True)
@@ -71,15 +80,14 @@ class WeeklyModel(LinearModel):
             self.add(rows, self.lots, sign)
             self.add(rows, self.setups, -sign * limit)
 
-    def count_in_whole_lots(self, products: Ints) -> None:
+    def count_in_whole_lots(self, products: Flags) -> None:
         """Between two whole levels, charge a mix of their costs: a level cannot sit on the bend between them."""
         stocks = self.problem.stocks
         for safety in (False, True):
             bend = stocks.need + safety * stocks.safety[:, None]
             past = bend - np.floor(bend)
-            cut = np.zeros(bend.shape, dtype=bool)
-            cut[products] = True
-            cut &= (past > 0.01) & (past < 0.99) & (bend > 0) & ((stocks.safety[:, None] > 0) | (not safety))
+            concerned = products & (stocks.safety > 0) if safety else products
+            cut = concerned[:, None] & (past > 0.01) & (past < 0.99) & (bend > 0)
             # (what is missing below the bend) × (1 − past) + (what is held above it) × past ≥ past × (1 − past)
             rows = np.zeros(bend.shape, dtype=np.int64)
             rows[cut] = self.rows(((past - safety * stocks.safety[:, None]) * (1 - past))[cut])

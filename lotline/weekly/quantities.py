@@ -8,13 +8,11 @@ from lotline.weekly.highs import load_model, new_highs, simplex_seconds
 from lotline.weekly.model import WeeklyModel
 from lotline.weekly.problem import Flags, Floats, Problem
 
-COARSE = 2000  # lots over the horizon; with more, rounding to whole ones costs next to nothing
-
 
 class Quantities:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._model = problem, WeeklyModel(problem)
-        self._model.count_in_whole_lots(np.flatnonzero(problem.stocks.top < COARSE))
+        self._model.count_in_whole_lots(self._model.coarse)
         self._highs = new_highs(simplex_dual_edge_weight_strategy=0)
         load_model(self._highs, self._model)
         self._setups = np.zeros(problem.sources.most.shape, dtype=bool)
@@ -25,6 +23,10 @@ class Quantities:
         sources, setups = self._problem.sources, wanted > 0
         while True:
             fixed_cost = float(sources.setup_cost @ setups.sum(axis=1))
+            # Give up early, unless dropping one idle setup could still beat the cutoff.
+            self._highs.setOptionValue(
+                "objective_bound", cutoff - fixed_cost + sources.setup_cost.sum() / max(1, len(setups))
+            )
             values = self._solve_with(setups, meter)
             if values is None:
                 return None
@@ -57,7 +59,7 @@ class Quantities:
         self._highs.changeRowsBounds(left.size, model.capacity.ravel(), np.full(left.size, -np.inf), left.ravel())
 
     def _limit_backlog_growth(self, late: Floats) -> bool:
-        """Add the rows of `WeeklyModel.limit_backlog_growth` that the solution breaks; few ever bind."""
+        """A backlog grows by no more than its demand. Few such rows ever bind, so only broken ones are added."""
         due, columns = self._model.due[:, 1:], self._model.late
         broken = np.diff(late, axis=1) > due + 1e-4
         count = int(broken.sum())

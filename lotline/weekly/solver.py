@@ -4,84 +4,91 @@ Threads work in rounds and meet only between them, so with a repeatable budget t
 """
 
 import time
+from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
 from lotline.budget import Budget, Meter, Progress
-from lotline.weekly.group_solver import SMALL, GroupSolver
+from lotline.weekly.group_solver import GroupSolver
 from lotline.weekly.problem import Floats, Problem
 
 ROUND_SECONDS = 0.25
+SMALL = 250  # setups up to which the whole MIP is tried
+FULL_HEAT_SECONDS = 0.15  # of one core for each product; with less, climbing out of a dip does not pay back in time
 
-Task = Callable[[Meter], None]
-
-
-class Rounds:
-    """Runs tasks side by side within one budget. Counted work is summed over the threads."""
-
-    def __init__(self, budget: Budget, pool: ThreadPoolExecutor) -> None:
-        self.meter, self._pool = Meter(budget), pool
-        self.width = 2 if budget.repeatable else budget.cores
-
-    def run(self, tasks: Sequence[tuple[Task, float]], seconds: float) -> None:
-        """Share `seconds` among the tasks by their weights."""
-        budget = self.meter.budget
-        pooled = seconds * (1 if budget.repeatable else min(budget.cores, len(tasks)))
-        deadline = budget.deadline if budget.repeatable else time.monotonic() + seconds
-        total = sum(weight for _, weight in tasks)
-
-        def perform(task: Task, weight: float) -> float:
-            meter = Meter(
-                replace(
-                    budget, seconds=min(seconds, pooled * weight / total), began=time.monotonic(), deadline=deadline
-                )
-            )
-            task(meter)
-            return meter.spent()
-
-        for future in [self._pool.submit(perform, *task) for task in tasks]:
-            self.meter.charge(future.result())
+Task = tuple[Callable[[Meter], None], float]  # with its weight
 
 
 def solve(
     problems: Sequence[Problem], starts: Sequence[Floats | None], budget: Budget, stage: str | None
 ) -> list[GroupSolver]:
+    """Progress is reported under `stage`, if there is one."""
     with ThreadPoolExecutor(budget.cores) as pool:
-        rounds, seeds = Rounds(budget, pool), [[budget.seed, index] for index in range(len(problems))]
+        seeds = [[budget.seed, index] for index in range(len(problems))]
         solvers = list(pool.map(GroupSolver, problems, starts, seeds))
-        largest_first = sorted(solvers, key=lambda solver: -solver.size)
-
-        def run(tasks: Sequence[tuple[Task, float]], seconds: float) -> None:
-            rounds.run(tasks, seconds)
-            for solver in solvers:
-                solver.collect()
-            if stage:
-                budget.report(Progress(stage, sum(s.best.cost for s in solvers), sum(s.lower_bound for s in solvers)))
-
-        run([(solver.find_bound, solver.size) for solver in largest_first], 0.55 * rounds.meter.left())
-        unsolved = [solver for solver in largest_first if solver.gap]
-        if unsolved and rounds.meter.left():
-            lanes = range(-(-rounds.width // len(unsolved)))
-            run([(partial(s.first_run, lane), s.size) for s in unsolved for lane in lanes], 0.9 * rounds.meter.left())
-        last_polish = 5e-6 * sum(solver.size for solver in solvers)
-        while (left := rounds.meter.left() - last_polish) > 0.01 and any(solver.gap for solver in solvers):
-            seconds = min(
-                left,
-                max(ROUND_SECONDS, rounds.meter.spent() / 8 if all(s.size <= SMALL for s in solvers if s.gap) else 0),
-            )
-            run(_next_round(solvers, rounds.width, seconds), seconds)
-        run([(solver.polish, 1) for solver in largest_first], 0.0)
+        Rounds(solvers, budget, pool, stage).work()
     return solvers
 
 
-def _next_round(solvers: Sequence[GroupSolver], width: int, seconds: float) -> list[tuple[Task, float]]:
-    chosen: list[GroupSolver] = []
-    tasks: list[tuple[Task, float]] = []
-    for _ in range(width):
-        solver = max((s for s in solvers if s.gap), key=lambda s: s.gap / (s.effort + ROUND_SECONDS))
-        tasks.append((partial(solver.improve, chosen.count(solver)), 1.0))
-        chosen.append(solver)
-        solver.effort += seconds
-    return tasks
+class Rounds:
+    def __init__(self, solvers: list[GroupSolver], budget: Budget, pool: ThreadPoolExecutor, stage: str | None) -> None:
+        self._solvers = sorted(solvers, key=lambda solver: -solver.size)
+        self._budget, self._meter, self._pool, self._stage = budget, Meter(budget), pool, stage
+        # Counted work is summed over the threads, and laid out alike however many cores there are.
+        self._width, self._cores = (2, 1) if budget.repeatable else (budget.cores, budget.cores)
+        self._polish_seconds = 6e-6 * sum(solver.size for solver in solvers) / self._cores
+
+    def work(self) -> None:
+        self._run([(solver.find_bound, solver.size) for solver in self._solvers], 0.55 * self._left())
+        if unsolved := self._unsolved():
+            lanes = range(-(-self._cores // len(unsolved)))
+            self._run([(partial(s.first_run, lane), s.size) for s in unsolved for lane in lanes], 0.9 * self._left())
+        if self._left() and (small := [solver for solver in self._unsolved() if solver.size <= SMALL]):
+            share = sum(solver.gap for solver in small) / sum(solver.gap for solver in self._unsolved())
+            self._run([(solver.prove, 1) for solver in small], 0.3 * share * self._left())
+        self._anneal()
+        self._run([(solver.polish, 1) for solver in self._solvers], 0.0)
+
+    def _anneal(self) -> None:
+        whole, turns = self._left(), Counter[GroupSolver]()
+        products = sum(solver.problem.products for solver in self._unsolved())
+        while (left := self._left()) > 0.01 and (unsolved := self._unsolved()):
+            heat = min(1.0, whole * self._cores / products / FULL_HEAT_SECONDS) * max(0.0, 1.1 * left / whole - 0.1)
+            chosen: list[GroupSolver] = []
+            tasks: list[Task] = []
+            for _ in range(self._width):
+                # A second lane on one group adds less than a first lane on another.
+                solver = max(unsolved, key=lambda s: s.gap / (turns[s] + 1) / (1 + chosen.count(s)))
+                tasks.append((partial(solver.improve, chosen.count(solver), heat), 1))
+                chosen.append(solver)
+                turns[solver] += 1
+            self._run(tasks, min(left, ROUND_SECONDS * self._width / self._cores), heat)
+        for solver in self._solvers:
+            solver.collect()
+
+    def _run(self, tasks: Sequence[Task], seconds: float, heat: float = 0.0) -> None:
+        """Share `seconds` among the tasks by their weights."""
+        budget, total = self._budget, sum(weight for _, weight in tasks)
+        deadline = budget.deadline if budget.repeatable else time.monotonic() + seconds
+
+        def perform(task: Callable[[Meter], None], weight: float) -> float:
+            own = seconds * min(1.0, self._cores * weight / total)
+            meter = Meter(replace(budget, seconds=own, began=time.monotonic(), deadline=deadline))
+            task(meter)
+            return meter.spent()
+
+        for future in [self._pool.submit(perform, *task) for task in tasks]:
+            self._meter.charge(future.result())
+        for solver in self._solvers:
+            solver.collect(heat)
+        if self._stage:
+            cost, bound = sum(s.best.cost for s in self._solvers), sum(s.lower_bound for s in self._solvers)
+            budget.report(Progress(self._stage, cost, bound))
+
+    def _left(self) -> float:
+        return max(0.0, self._meter.left() - self._polish_seconds)
+
+    def _unsolved(self) -> list[GroupSolver]:
+        return [solver for solver in self._solvers if solver.gap]

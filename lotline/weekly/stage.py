@@ -25,7 +25,8 @@ def plan_buckets(
     """Every week as a bucket. What no longer fits of `start` is ignored."""
     safety = {product: row.quantity for product, row in safety_stocks.items()}
     groups = split(plant, safety, openings(plant), first_week=0, whole=method == "mip")
-    hour_values = dict.fromkeys(plant.line, (0.0,) * plant.calendar.weeks)
+    idle = (line for line, products in plant.sourcing.products_on.items() if not products)
+    hour_values = dict.fromkeys(idle, (0.0,) * plant.calendar.weeks)
     if method == "mip":
         from lotline.weekly.textbook import solve_model, textbook_model  # OR-Tools is slow to import
 
@@ -35,7 +36,8 @@ def plan_buckets(
         solvers = solve([group.problem for group in groups], _starts(plant, groups, start), budget, stage)
         solutions, bound = [solver.best.lots for solver in solvers], sum(solver.lower_bound for solver in solvers)
         for group, solver in zip(groups, solvers, strict=True):
-            hour_values.update(zip(group.lines, map(tuple, solver.bound.prices.round(4).tolist()), strict=False))
+            if solver.bound.prices_settled:
+                hour_values.update(zip(group.lines, map(tuple, solver.bound.prices.round(4).tolist()), strict=False))
     cost = sum(float(measure(group.problem, lots)[0].sum()) for group, lots in zip(groups, solutions, strict=True))
     lots, purchases = _supplies(groups, solutions)
     return Plan(

@@ -13,7 +13,6 @@ from lotline.budget import Budget
 from lotline.weekly.linear import LinearModel
 from lotline.weekly.model import WeeklyModel
 from lotline.weekly.problem import Floats, Problem
-from lotline.weekly.quantities import COARSE
 
 EXACT_UP_TO = 200  # product-weeks for which the contract's order of serving is modelled, at a binary each
 NODES_A_SECOND = 50  # nominal, for repeatable budgets
@@ -25,11 +24,8 @@ class Answer(NamedTuple):
 
 
 def textbook_model(problem: Problem) -> WeeklyModel:
-    """Quantities in many small lots are left fractional and rounded down afterwards, as is usual."""
     model = WeeklyModel(problem)
-    model.limit_backlog_growth()
-    model.add_setups()
-    model.whole[model.lots[(problem.stocks.top < COARSE)[problem.sources.product]]] = True
+    model.complete_mip()
     if problem.stocks.need.size <= EXACT_UP_TO:
         model.serve_at_once()
     return model

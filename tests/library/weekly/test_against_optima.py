@@ -61,7 +61,7 @@ def test_cuts_keep_the_optimum(seed):
     problem = whole_problem(random_plant(seed, products=3, weeks=4))
     model: WeeklyModel = textbook_model(problem)
     model.add_inventory_cuts(reach=3)
-    model.count_in_whole_lots(np.arange(problem.products))
+    model.count_in_whole_lots(np.ones(problem.products, dtype=bool))
     assert optimum(problem, model)[0] == pytest.approx(optimum(problem)[0], rel=1e-5)
 
 

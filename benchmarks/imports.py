@@ -49,14 +49,14 @@ def main(plants: list[str]) -> None:
             first, second, book, forecasts = (Path(folder) / name for name in ("a", "b", "plant.xlsx", "new.csv"))
             script = SCALE.format(plant=str(plant), path=str(forecasts))
             rows = int(subprocess.check_output([sys.executable, "-c", script], cwd=ROOT))
-            steps = {
+            steps: dict[str, tuple[Path, *tuple[str, ...]]] = {
                 "load_plant": (first, "load_plant", str(plant)),
                 "export_plant to xlsx": (first, "export_plant", str(book)),
                 "load_plant from xlsx": (second, "load_plant", str(book)),
                 "upload that changes every forecast": (first, "shell", "-c", UPLOAD.format(path=str(forecasts))),
             }
-            for step, (data, *arguments) in steps.items():
-                print(f"| {plant.name} | {rows:,} | {step} | {measure(data, *arguments)} |", flush=True)
+            for step, command in steps.items():
+                print(f"| {plant.name} | {rows:,} | {step} | {measure(*command)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -37,6 +37,7 @@ class Splitter:
     def split(self, rows: Sequence[Forecast]) -> list[Forecast]:
         """A customer named for the product and period keeps that figure, and the channel's goes to the others."""
         named = {(row.product, row.customer, row.period) for row in rows if not isinstance(row.customer, Channel)}
+        _refuse_wholes_beside_parts(rows)
         parts: list[Forecast] = []
         for row in rows:
             parts += self._parts(row, row.customer, named) if isinstance(row.customer, Channel) else [row]
@@ -84,6 +85,20 @@ class Splitter:
                 return weights
         self._bases["even"] += len(members) > 1
         return dict.fromkeys(members, 1.0)
+
+
+def _refuse_wholes_beside_parts(rows: Sequence[Forecast]) -> None:
+    """A product's own figure beside its customers' may be their sum, which would count twice."""
+    everyone: object = Channel(None)
+    wholes = {(row.product, row.period) for row in rows if row.quantity and row.customer == everyone}
+    for row in rows if wholes else ():
+        if row.quantity and row.customer != everyone and (row.product, row.period) in wholes:
+            cause = say(
+                "%(product)s has a forecast for %(period)s both as a whole and by customer. Leave one out.",
+                product=row.product,
+                period=row.period,
+            )
+            raise refusal(cause)
 
 
 def _shares(quantity: float, weights: Weights) -> Weights:

@@ -22,6 +22,7 @@ _ERROR = re.compile(rb'<(?:\w+:)?c (?=[^>]*\bt="e")[^>]*?\br="([A-Z]+)(\d+)"[^>]
 _UNCALCULATED = re.compile(
     rb'<c (?![^>]*\bt="str")[^>]*?\br="([A-Z]+)(\d+)"[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
+_FILLED = re.compile(rb'<c r="([A-Z]{1,3})(\d+)"[^>/]*>(?!</c>)')
 _ODS_ERROR = re.compile(rb'office:string-value=""(?=[^>]*calcext:value-type="error")|calcext:value-type="error"')
 _RELATION = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
 
@@ -41,13 +42,15 @@ def read_zipped(data: bytes, cells_left: int) -> list[dict[str, Any]]:
     for about in book.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
+        xml = archive.read(parts[about.name]) if about.name in parts else b""
+        if _extent(xml) > cells_left:  # the parser would first allocate every cell up to the farthest
+            raise Refused("cells")
         sheet = book.get_sheet_by_name(about.name)
         last_row, last_column = sheet.end or (0, 0)
         if (cells_left := cells_left - (last_row + 1) * (last_column + 1)) < 0:
             raise Refused("cells")
         rows = sheet.to_python(skip_empty_area=False)
-        if about.name in parts:
-            _restore(rows, archive.read(parts[about.name]), padding)
+        _restore(rows, xml, padding)
         hidden = about.visible != SheetVisibleEnum.Visible
         sheets.append({"name": about.name, "rows": rows, "merged": sheet.merged_cell_ranges or [], "hidden": hidden})
     return sheets
@@ -113,6 +116,16 @@ def _padded(value: Any, width: int) -> Any:
     return str(int(value)).zfill(width) if width and whole else value
 
 
+def _extent(xml: bytes) -> int:
+    last = _FILLED.match(xml, max(0, xml.rfind(b"<c ", 0, max(0, xml.rfind(b"</c>")))))
+    columns = {cell[1] for cell in _FILLED.finditer(xml)}
+    return int(last[2]) * max(map(_column_number, columns)) if last else 0
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * pow(26, power) for power, letter in enumerate(reversed(letters)))
+
+
 def _restore(rows: list[list[Any]], xml: bytes, padding: dict[int, int]) -> None:
     """Put back what the sheet shows and the parser leaves out."""
     for letters, row, error in _ERROR.findall(xml) if b't="e"' in xml else ():
@@ -125,7 +138,7 @@ def _restore(rows: list[list[Any]], xml: bytes, padding: dict[int, int]) -> None
 
 
 def _change(rows: list[list[Any]], letters: bytes, row: bytes, value: str = "", width: int = 0) -> None:
-    column = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
+    column = _column_number(letters) - 1
     rows.extend([] for _ in range(int(row) - len(rows)))
     cells = rows[int(row) - 1]
     cells.extend([""] * (column + 1 - len(cells)))

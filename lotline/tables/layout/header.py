@@ -36,15 +36,23 @@ def find_header(grid: Grid, is_heading: Callable[[Cell], bool]) -> int:
     if len(filled[rows[0]]) >= usual and all(map(is_heading, filled[rows[0]])):
         return rows[0]
 
-    def score(row: int) -> tuple[bool, int]:
+    def score(row: int) -> tuple[bool, float]:
         cells = filled[row][:300]
         known = len({cell for cell in cells if is_heading(cell)})
         periods = [cells[place] for place in period_places(cells)]
         figures = any(is_number(cell) and cell not in periods and not _is_year(cell) for cell in cells)
         across = min(len(periods), 2) if not figures and (known or len(periods) > 2) else 0
-        return known >= 2 or 2 * len(cells) >= usual, known + across
+        return known >= 2 or 2 * len(cells) >= usual, max(known + across, 1.5 * _heads_matrix(grid, row, rows))
 
     return max(rows, key=score)
+
+
+def _heads_matrix(grid: Grid, row: int, rows: list[int]) -> bool:
+    """Whether two of the row's cells come again down a column to their left."""
+    below = [other for other in rows if other > row]
+    across = (set(grid.rows[row][place + 1 :]) - {""} for place in range(3))
+    shared = (codes.intersection(grid.column(place, below)) for place, codes in enumerate(across))
+    return any(sum(not is_number(cell) for cell in cells) >= 2 for cells in shared)
 
 
 def _is_year(cell: Cell) -> bool:

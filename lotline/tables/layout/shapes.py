@@ -7,11 +7,11 @@ from functools import cached_property
 from lotline.tables.files.grid import Cell, Grid, shown
 from lotline.tables.layout.header import filled_rows, is_number, period_places
 from lotline.tables.layout.roles import heading_keys, match, roles
-from lotline.tables.names import fold, words
+from lotline.tables.names import fold, phrases, words
 from lotline.tables.schema import Table
 from lotline.tables.values.periods import looks_like_period
 from lotline.tables.values.settings import setting_named
-from lotline.tables.vocabulary import is_heading, is_total
+from lotline.tables.vocabulary import COLUMN_NAMES, is_heading, is_total
 
 # By table: the column that says when, and the one that the figures of a grid fill.
 TIMED = {
@@ -20,7 +20,8 @@ TIMED = {
     "receipts": ("date", "quantity"),
     "shipments": ("date", "quantity"),
 }
-_TO_FROM = ("tofrom", "sonrakionceki", "nereyenereden", "hedefkaynak")
+_FROM = phrases(f"from, {COLUMN_NAMES['from']}")
+_TO = phrases(f"to, {COLUMN_NAMES['to']}, to from, sonraki önceki, nereye nereden, hedef kaynak")
 
 
 @dataclass(eq=False)
@@ -137,18 +138,25 @@ def _spread_in_time(layout: Layout, when: str, figure: str) -> None:
 
 
 def _spread_matrix(layout: Layout) -> None:
-    layout.places = {role: place for role, place in layout.places.items() if role == "line"}
-    layout.rivals = []
+    matched = layout.places, layout.rivals
+    layout.places, layout.rivals = {role: place for role, place in layout.places.items() if role == "line"}, []
     rest = [place for place in layout.unused() if layout.samples(place) or layout.headings[place] != ""]
-    spread = [place for place in rest[1:] if _may_be_code(layout, place)]
-    if not spread or not (is_matrix(layout) or not any(is_heading(layout.headings[place]) for place in rest[1:])):
-        layout.places, layout.rivals = (
-            match(layout.table, dict(enumerate(layout.headings))) if layout.table else ({}, [])
-        )
+    across = {shown(cell) for cell in layout.headings}
+    side = max(rest[:3], key=lambda place: len(across & set(map(shown, layout.samples(place)))), default=0)
+    rest = [place for place in rest if place > side]
+    spread = [place for place in rest if _may_be_code(layout, place)]
+    if not spread or (not is_matrix(layout) and any(is_heading(layout.headings[place]) for place in rest)):
+        layout.places, layout.rivals = matched
         return
-    corner = fold(shown(layout.headings[rest[0]]))
-    down, layout.across = ("to", "from") if corner in (*_TO_FROM, "to") else ("from", "to")
-    layout.places[down], layout.spread, layout.figure = rest[0], spread, "minutes"
+    down, layout.across = ("to", "from") if _is_transposed(layout, side) else ("from", "to")
+    layout.places[down], layout.spread, layout.figure = side, spread, "minutes"
+
+
+def _is_transposed(layout: Layout, side: int) -> bool:
+    """Whether the corner or a caption beside the matrix says "to", or one above it says "from"."""
+    beside = [layout.headings[side], *(cell for place in range(side) for cell in layout.samples(place))]
+    above = layout.grid.rows[layout.header - 1][side + 1 :] if layout.header > 0 else ()
+    return any(fold(shown(cell)) in _TO for cell in beside) or any(fold(shown(cell)) in _FROM for cell in above)
 
 
 def _bare_settings(layout: Layout) -> Layout:

@@ -188,14 +188,16 @@ class Body:
     def _check_widths(self, rows: list[int]) -> None:
         """An unquoted 1,250 makes two cells of one, and shifts all that follow."""
         width = len(self.grid.rows[self.layout.header]) if self.layout.header >= 0 else len(self.layout.headings)
-        if self.grid.delimiter and len(self.layout.headings) > width:
+        named = max([*self.texts, *self.figures, *(p for p, h in enumerate(self.layout.headings) if h != "")]) + 1
+        split = self.grid.delimiter == "," and named - 1 in self.figures  # the rest may lie under a blank heading
+        if self.grid.delimiter and len(self.layout.headings) > named:
             cause = say(
                 "The row has more cells than there are headings. Put quotes around a value that holds “%(mark)s”.",
                 mark=self.grid.delimiter,
             )
             for row in rows:
-                if any(self.grid.rows[row][width:]):
-                    self.log.error(cause, row, width)
+                if any(self.grid.rows[row][width:]) or (split and self.grid.cell(row, named)[:1].isdigit()):
+                    self.log.error(cause, row, named)
 
 
 def _is_odd(text: str) -> bool:

@@ -7,6 +7,7 @@ from typing import Any
 
 from lotline.messages import say
 from lotline.records import ANY
+from lotline.tables import limits
 from lotline.tables.codes import CodeList
 from lotline.tables.files.grid import Cell, shown
 from lotline.tables.layout.roles import YEAR
@@ -22,6 +23,7 @@ from lotline.tables.values.periods import Context, read_periods
 from lotline.tables.vocabulary import ANY_WORDS, PERIOD_HEADINGS, spellings
 
 _YEAR = re.compile(r"(?:FY ?)?(\d{4})")
+_UNREAD = Unreadable(say("The cell was not read: its column has too many faults."))
 _FIRST_DAY = {"of", "start", "starting", "commencing", "beginning", "basi", "baslangici"}
 
 
@@ -47,12 +49,15 @@ class ColumnReader:
 
     def each(self, role: str, read: Callable[[Cell], Any]) -> list[Any]:
         cells = self.block.cells[role]
-        values = {}
+        values, wrong = {}, 0
         for cell in dict.fromkeys(cells):
+            if wrong > 5 * limits.MAX_FAULTS:  # it is the wrong column, and only its first faults are listed
+                values[cell] = _UNREAD
+                continue
             try:
                 values[cell] = read(cell)
             except Unreadable as error:
-                values[cell] = error.with_traceback(None)
+                values[cell], wrong = error.with_traceback(None), wrong + 1
         return self._spread(role, cells, values)
 
     def fail(self, role: str, index: int, error: Unreadable) -> None:

@@ -1,6 +1,5 @@
 """Forecasts and history, which come in more forms than the other tables."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -100,10 +99,12 @@ def _buyers(reader: ColumnReader, customers: Sequence[Customer]) -> list[Any]:
 
 
 def _named_by_sheet(reader: ColumnReader, customers: Sequence[Customer], channels: dict[str, str]) -> str | Channel:
-    """Many keep a sheet for each customer or channel."""
-    title = reader.layout.grid.title
-    named = Counter(row.customer for row in customers if fold(title) in (fold(row.customer), fold(row.name or "")))
-    if len(named) == 1 or fold(title) in channels:
-        reader.log.note(say("The forecasts are for “%(name)s”, as the sheet is named.", name=title))
-        return next(iter(named)) if len(named) == 1 else Channel(fold(title))
+    """Many keep a sheet for each customer or channel, and say which in its name or above its table."""
+    grid = reader.layout.grid
+    above = [cell for row in grid.rows[: reader.layout.header] for cell in row if isinstance(cell, str) and cell]
+    for title in (grid.title, *(cell.rpartition(":")[2].strip() for cell in above)):
+        named = [row.customer for row in customers if fold(title) in (fold(row.customer), fold(row.name or ""))]
+        if fold(title) and (len(named) == 1 or fold(title) in channels):
+            reader.log.note(say("The forecasts are for “%(name)s”, as the sheet's title says.", name=title))
+            return named[0] if len(named) == 1 else Channel(fold(title))
     return Channel(None)

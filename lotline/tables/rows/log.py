@@ -42,7 +42,7 @@ class SheetLog:
     def faults(self) -> list[Fault]:
         listed = sorted(self._faults, key=lambda fault: fault.row or 0)
         if self._unlisted:
-            cause = say("There are %(count)s more faults in this sheet.", count=self._unlisted)
+            cause = say("There are up to %(count)s more faults in this sheet.", count=self._unlisted)
             listed.append(Fault(cause, self._table, sheet=self.layout.grid.name))
         return listed
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 from lotline.messages import say
@@ -50,6 +51,8 @@ def read_sheet(
     block = unfold(layout, Body(log, codes, dialect.decimal).rows())
     reader = ColumnReader(block, log, dialect, codes, options)
     records = _records(reader, table, stored if updatable or table.name == "orders" else ())
+    if table.name in ("downtime", "overtime", "bans"):
+        _warn_of_bare_ends(reader)
     if layout.across:
         _check_distinct(reader, table, records)
     unsound = [records.pop(index) for index in sorted(reader.bad) if index in records]
@@ -73,6 +76,16 @@ def _records(reader: ColumnReader, table: Table, stored: Sequence[Any]) -> dict[
     if stored and absent:
         _fill_from_stored(reader, table, records, stored, absent)
     return records
+
+
+def _warn_of_bare_ends(reader: ColumnReader) -> None:
+    """People count the last day in. An export's midnight is a bare date in a workbook, and needs no word."""
+    for index, cell in enumerate(reader.block.cells.get("end", ())):
+        bare = 0 < len(cell) <= 10 if isinstance(cell, str) else type(cell) is date and not reader.layout.canonical
+        if bare and index not in reader.bad:
+            cause = say("An end with no time is 00:00, so that day itself is not included.")
+            reader.log.warn(cause, *reader.block.spot("end", index))
+            return
 
 
 def _line_of_sheet(reader: ColumnReader) -> str:

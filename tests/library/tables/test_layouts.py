@@ -280,3 +280,27 @@ def test_dates_across_a_grid_are_never_taken_for_lone_days(headings, periods):
         assert [row[2] for row in read("forecasts", text)] == periods
     else:
         assert faults("forecasts", text)[0].option == "periods"
+
+
+@pytest.mark.parametrize("text", [",,To,\n,,A,B\nFrom,A,,30\n,B,45,", ",,From,\n,,A,B\nTo,A,,45\n,B,30,"])
+def test_captions_say_which_way_a_matrix_runs(text):
+    assert sorted(read("changeovers", text)) == [("*", "A", "B", 30), ("*", "B", "A", 45)]
+
+
+@pytest.mark.parametrize("title", ["Müşteri: K3", "Customer,K3", "Export"])
+def test_a_title_may_name_the_customer_or_channel(title):
+    assert read("forecasts", f"{title}\n\nSKU,period,quantity\nA,2027-W01,9") == [("A", "K3", "2027-W01", 9)]
+
+
+def test_a_sheet_of_totals_beside_the_customers_sheets_does_not_count_twice():
+    files = {f"{name}.csv": "SKU,Jan-27\nA,1" for name in ("K1", "K2")}
+    assert [row[1] for row in read("forecasts", zipped(files))] == ["K1", "K2"]
+    assert "both as a whole" in str(faults("forecasts", zipped(files | {"All.csv": "SKU,Jan-27\nA,2"}))[0])
+
+
+def test_the_rest_of_a_split_number_under_a_blank_heading():
+    assert faults("stock", "product,quantity,\nA,1,250\nB,7,")[0].row == 2
+
+
+def test_an_end_with_no_time_earns_a_warning():
+    assert "not included" in remarks("downtime", "line,start,end\n*,01.01.2027,03.01.2027")

@@ -63,7 +63,7 @@ class Installation:
         return self
 
     def __exit__(self, *error):
-        for process in self.processes:
+        for process in reversed(self.processes):
             self.kill(process)
 
     def run(self, *arguments, status=0):

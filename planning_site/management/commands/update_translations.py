@@ -35,8 +35,16 @@ class Command(BaseCommand):
 
 def _read(path: Path, language: str) -> Catalog:
     if not path.exists():
-        header = "# Lotline's interface. The translation is model-made."
-        return Catalog(locale=language, project="Lotline", header_comment=header, fuzzy=False)
+        return Catalog(
+            language,
+            header_comment="# Lotline's interface. The translation is model-made.",
+            project="Lotline",
+            version="1",
+            msgid_bugs_address="none",
+            last_translator="model-made",
+            language_team="none",
+            fuzzy=False,
+        )
     with path.open("rb") as file:
         return pofile.read_po(file, locale=language)
 

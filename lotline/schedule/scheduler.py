@@ -1,6 +1,7 @@
 """Stage 2's entry points."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from lotline.budget import Budget, Progress
 from lotline.evaluate import evaluate
@@ -39,15 +40,10 @@ def schedule_lines(
         raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
     if not scheduled_weeks(plant):
         return plan
-    chosen = set(plant.line if lines is None else lines)
-    groups = []
-    for linked in schedule_groups(plant):
-        budget.check()
-        if ours := [line for line in linked if line in chosen]:
-            groups.append(Group(plant, plan, ours, previous))
-    whole_groups = all(tuple(group.tracks) in schedule_groups(plant) for group in groups)
-    if groups and whole_groups and previous and previous.schedule_weeks and not plan.schedule_weeks:
-        groups = cheaper_start(plant, plan, groups, previous)
+    left = budget.left()
+    groups = _groups(plant, plan, set(plant.line if lines is None else lines), budget, previous)
+    # Tidying and writing the runs take about twice as long as laying them out did.
+    budget = replace(budget, seconds=budget.seconds - min(2 * (left - budget.left()), left / 5))
     if method == "search":
         _search(plant, plan, groups, budget)
     elif method == "mip":
@@ -67,6 +63,18 @@ def warm_up() -> None:
     from lotline.schedule.search.sample import search_sample
 
     search_sample()
+
+
+def _groups(plant: Plant, plan: Plan, lines: set[str], budget: Budget, previous: Plan | None) -> list[Group]:
+    groups = []
+    for linked in schedule_groups(plant):
+        budget.check()
+        if ours := [line for line in linked if line in lines]:
+            groups.append(Group(plant, plan, ours, previous))
+    whole = all(tuple(group.tracks) in schedule_groups(plant) for group in groups)
+    if groups and whole and previous and previous.schedule_weeks and not plan.schedule_weeks:
+        return cheaper_start(plant, plan, groups, previous)
+    return groups
 
 
 def _search(plant: Plant, plan: Plan, groups: Sequence[Group], budget: Budget) -> None:

@@ -12,7 +12,8 @@ from lotline.schedule.track import Block
 
 SLICE_SECONDS = 0.01  # between looks at the clock
 LEAST_SLICES = 20  # in one cooling, however short
-CLUTTER = 0.004  # what a run or a pause costs beyond its money, in mean changeovers
+CLUTTER = 0.004  # what a run or a pause costs beyond its money, in a group's small costs
+TRIFLE = 2e-5  # of a group's cost
 CHANGE_HOT = 12  # temperatures
 
 
@@ -51,9 +52,10 @@ class Chain:
             getattr(self.work, name)[...] = getattr(other.best, name)
 
     def tidy_schedule(self) -> dict[str, list[Block]]:
-        """The best schedule, with no idle time that saves nothing."""
+        """The best schedule, with no pause that saves only a trifle."""
         self.return_to(self)
         self._heat(1e-6 * self._clutter_cost)
+        self._dial["clutter_cost"] = max(self._clutter_cost, min(10 * self._clutter_cost, TRIFLE * self.best_money))
         make_moves(self.encoding.shop, self.work, np.array([CLOSE_GAP]), 60 * int(self.work.heads["size"].sum()))
         return self.encoding.schedule(self.work.runs, self.work.heads)
 

@@ -39,7 +39,7 @@ def search(groups: Sequence[Group], budget: Budget, report: Callable[[float], No
     if not teams:
         return
     lanes = _lanes([task for team in teams for task in team], cores)
-    rounds = _rounds(cores * budget.seconds / total)
+    rounds = _rounds(cores * budget.seconds / sum(_size(task.chain.encoding.group) for lane in lanes for task in lane))
     opening = sum(_best(team).best_money for team in teams)
 
     def tell() -> None:

@@ -151,3 +151,12 @@ def test_load_plant_and_export_plant(db, tmp_path):
     assert (raised.value.returncode, current_plant().stock) == (2, ())
     call_command("load_plant", tmp_path / "in", "--decimal", "comma")
     assert current_plant().stock == (("A", 1250),)
+
+
+def test_a_loaded_plant_is_listed_and_ends_the_way_back(plant, drop, press, admin_client):
+    drop("plan.csv", FORECAST)
+    press("apply/")
+    applied = Upload.objects.first()
+    services.load_plant(tiny_plant(name="other"))
+    assert "Forecasts" in admin_client.get(Upload.objects.get(name="other").get_absolute_url()).text
+    assert "Only the latest" in admin_client.post(f"{applied.get_absolute_url()}undo/", follow=True).text

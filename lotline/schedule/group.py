@@ -1,6 +1,7 @@
 """Lines that are scheduled together: their tracks, their products' stock, a valid schedule and what it costs."""
 
 from collections.abc import Sequence
+from copy import copy
 from difflib import SequenceMatcher
 from functools import cached_property
 
@@ -34,6 +35,15 @@ class Group:
         self.wanted = {line: [*timed[line], *weekly[line]] for line in lines}
         self.schedule = {line: commit(track, self.wanted[line], previous) for line, track in self.tracks.items()}
         self.plan, self.stock = fit_storage(plant, plan, stock, self.tracks, self.schedule)
+
+    def part(self, lines: Sequence[str], plan: Plan) -> "Group":
+        """Some of the lines, as a group to which the others' runs in `plan` are given supply."""
+        change_cost, part = self.change_cost, copy(self)
+        part.tracks = {line: self.tracks[line] for line in lines}
+        part.schedule = {line: self.schedule[line] for line in lines}
+        part.stock = Stock(self.plant, plan, part.tracks)
+        part.change_cost = change_cost
+        return part
 
     def runs(self) -> list[Run]:
         return [run for line, blocks in self.schedule.items() for run in self.tracks[line].runs_of(blocks)]

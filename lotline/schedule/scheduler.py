@@ -80,13 +80,13 @@ def _groups(plant: Plant, plan: Plan, lines: set[str], budget: Budget, previous:
 def _search(plant: Plant, plan: Plan, groups: Sequence[Group], budget: Budget) -> None:
     if budget.left() <= 0:
         return
-    from lotline.schedule.search.driver import search  # Numba takes a while to load
+    from lotline.schedule.search.slices import search_in_slices  # Numba takes a while to load
 
     opening = evaluate(plant, with_schedules(plant, plan, groups)).cost
     budget.report(Progress("schedule", opening))
     tours = [(group, line) for group in groups for line in group.tracks if _is_tour(group, line)]
     share = 0.5 if tours else 1.0
-    search(groups, budget.part(share), lambda saved: budget.report(Progress("schedule", opening - saved)))
+    search_in_slices(groups, budget.part(share), lambda saved: budget.report(Progress("schedule", opening - saved)))
     _resequence_all(tours, budget.part(1 - share, 1 - share) if tours else budget, with_spare=False)
 
 

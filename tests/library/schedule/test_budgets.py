@@ -3,7 +3,7 @@ import pytest
 from lotline.budget import Budget, Cancelled
 from lotline.evaluate import evaluate
 from lotline.plans import Plan
-from lotline.schedule import schedule_lines
+from lotline.schedule import schedule_groups, schedule_lines
 from tests.library.schedule.cases import rough_lots, scheduled, work
 from tests.plants import random_plant, tiny_plant
 
@@ -47,3 +47,10 @@ def test_a_small_plant_does_not_use_a_long_budget():
 def test_an_unknown_method_is_refused():
     with pytest.raises(ValueError, match="search, mip, rule"):
         schedule_lines(tiny_plant(), Plan(), work(), method="guess")
+
+
+def test_a_group_of_very_many_lines_is_valid_and_cheaper_when_searched_in_slices():
+    plant = random_plant(1, products=30, lines=30, weeks=2, storage=False, awkward_calendar=False, schedule_weeks=1)
+    by_rule = scheduled(plant, rough_lots(plant), "rule")
+    assert len(schedule_groups(plant)) == 1
+    assert evaluate(plant, scheduled(plant, by_rule)).cost < evaluate(plant, by_rule).cost

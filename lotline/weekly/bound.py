@@ -31,7 +31,7 @@ class Bound:
         self._master = new_highs(simplex_strategy=4)  # primal, since only columns are added
         ones, limits = np.ones(problem.products), problem.capacity.ravel()
         lower, upper = np.r_[ones, np.full(len(limits), -np.inf)], np.r_[ones, limits]
-        self._master.addRows(len(lower), lower, upper, 0, np.zeros(0), np.zeros(0), np.zeros(0))
+        self._master.addRows(len(lower), lower, upper, 0, [], [], np.zeros(0))
         self._duals, self._convexity, self._mixed = self.prices, np.full(problem.products, np.inf), np.inf
         self._add_columns(self.lots, measure(problem, self.lots)[0])
 

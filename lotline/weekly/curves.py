@@ -1,6 +1,6 @@
 """Each week's least stock cost as a piecewise-linear function of the level, for each product and age."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,7 +42,8 @@ def _insert(starts: Floats, count: int, bend: float, top: float) -> int:
 def _piece_starts(stocks: Stocks, product: int, week: int, since: int, starts: Floats) -> int:
     need, top = stocks.need[product], stocks.top[product]
     starts[0] = 0.0
-    count = _insert(starts, np.int64(1), need[week] + stocks.safety[product], top)
+    one: Any = np.int64(1)  # not a literal, for which `_insert` would be compiled a second time
+    count = _insert(starts, one, need[week] + stocks.safety[product], top)
     for dear in range(stocks.first_class[product], stocks.first_class[product + 1]):
         count = _insert(starts, count, need[since] - stocks.cheaper[dear, since], top)
         for later in range(since + 1, week + 1):

@@ -11,7 +11,7 @@ from lotline.weekly.model import WeeklyModel
 from lotline.weekly.problem import Floats, Problem
 
 GAP = 5e-5
-STEP_SECONDS = 1e-3  # nominal, between two of the solver's calls back
+STEP_SECONDS = 3e-5  # nominal, for each setup, between two of the solver's calls back
 # The search has given it a good plan already, and these cannot be interrupted.
 NO_HEURISTICS = {
     f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
@@ -38,7 +38,7 @@ def solve_exactly(problem: Problem, start: Floats, meter: Meter) -> Outcome:
     highs.setSolution(len(columns), columns, np.r_[start.ravel() > 0, start.ravel()])
 
     def look_up(event: Any) -> None:
-        meter.count(STEP_SECONDS)
+        meter.count(STEP_SECONDS * model.setups.size)
         event.interrupt(meter.budget.cancelled() or not meter.left())
 
     highs.cbMipInterrupt.subscribe(look_up)

@@ -12,6 +12,7 @@ from lotline.weekly.problem import Floats, Problem
 from lotline.weekly.search import Search, Solution, regrets
 
 CLOSED_GAP = 1e-4  # of the cost
+ROOT_SECONDS = 1e-5  # for each setup squared: about what a MIP takes before it can branch
 
 
 class GroupSolver:
@@ -26,7 +27,7 @@ class GroupSolver:
         self._exact_bound, self._optimal = 0.0, False
         self._searches: dict[int, Search] = {}
         self._busy: set[int] = set()
-        self._begin_with(problem.sources.pinned.copy())
+        self.best = self._current = self._solution(problem.sources.pinned.copy())
 
     @property
     def lower_bound(self) -> float:
@@ -45,7 +46,7 @@ class GroupSolver:
         lots = self.best.lots.copy()
         costs, load = measure(self.problem, lots)
         self._pricer.improve(self.bound.prices, np.argsort(self.bound.values - costs), lots, load, meter)
-        self._begin_with(lots)
+        self.best = self._current = self._solution(lots)
 
     def first_run(self, lane: int, meter: Meter) -> None:
         if not meter.left():
@@ -59,6 +60,8 @@ class GroupSolver:
             search.polish(meter)
 
     def prove(self, meter: Meter) -> None:
+        if meter.left() < ROOT_SECONDS * self.size**2:
+            return
         outcome = solve_exactly(self.problem, self.best.lots, meter)
         self._exact_bound, self._optimal = outcome.bound, outcome.optimal
         if outcome.lots is not None:
@@ -89,6 +92,6 @@ class GroupSolver:
         search.best, search.current = self.best, self._current
         return search
 
-    def _begin_with(self, lots: Floats) -> None:
+    def _solution(self, lots: Floats) -> Solution:
         cost = float(measure(self.problem, lots)[0].sum())
-        self.best = self._current = Solution(cost, lots, cost)
+        return Solution(cost, lots, cost)

@@ -100,8 +100,10 @@ def _group(
     first_week: int,
 ) -> Group:
     sourcing, calendar = plant.sourcing, plant.calendar
-    by_product = [[*sourcing.routes[product].values(), *sourcing.deals[product].values()] for product in products]
-    listed: tuple[Route | Deal, ...] = tuple(source for own in by_product for source in own)
+    by_product: list[list[Route | Deal]] = [
+        [*sourcing.routes[p].values(), *sourcing.deals[p].values()] for p in products
+    ]
+    listed = tuple(source for own in by_product for source in own)
     lot_size = np.array([sourcing.terms[source.product].lot_multiple for source in listed], dtype=float)
     stocks = _stocks(plant, products, safety, opening, first_week)
     # Stock that is there anyway may overfill the store; a plan must only not add to that.

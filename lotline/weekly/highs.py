@@ -15,8 +15,8 @@ def new_highs(**options: str | float | bool) -> highspy.Highs:
 
 def load_model(highs: highspy.Highs, model: LinearModel) -> None:
     rows, columns, factors = model.matrix()
-    count, none = len(model.row_lower), np.zeros(0)
-    highs.addCols(len(model.cost), model.cost, model.lower, model.upper, 0, none, none, none)
+    count, none = len(model.row_lower), np.zeros(0, dtype=np.int32)
+    highs.addCols(len(model.cost), model.cost, model.lower, model.upper, 0, none, none, np.zeros(0))
     starts = np.searchsorted(rows, np.arange(count))
     highs.addRows(count, model.row_lower, model.row_upper, len(factors), starts, columns, factors)
     highs.changeObjectiveOffset(model.offset)

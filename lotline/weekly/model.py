@@ -64,6 +64,11 @@ class WeeklyModel(LinearModel):
         self._add_setups()
         self.whole[self.lots[self.coarse[self.problem.sources.product]]] = True
 
+    def whole_lots(self, values: Floats) -> Floats:
+        """From a solution of the MIP. Rounding down always fits."""
+        lots = np.floor(values[self.lots] + 1e-5)
+        return np.where((values[self.setups] > 0.5) & (lots >= self.problem.sources.least), lots, 0.0)
+
     def _limit_backlog_growth(self) -> None:
         """A customer's backlog grows by no more than its demand in the week."""
         growth = self.rows(upper=self.due[:, 1:])

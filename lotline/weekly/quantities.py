@@ -56,7 +56,8 @@ class Quantities:
         self._highs.changeColsBounds(len(lower), model.lots[changed], lower, upper)
         left = self._problem.capacity.copy()
         np.subtract.at(left, sources.line, sources.setup_hours[:, None] * self._setups)
-        self._highs.changeRowsBounds(left.size, model.capacity.ravel(), np.full(left.size, -np.inf), left.ravel())
+        rows, unbounded = model.capacity.ravel(), np.full(left.size, -np.inf)
+        self._highs.changeRowsBounds(left.size, rows, unbounded, left.ravel())  # type: ignore[attr-defined]
 
     def _limit_backlog_growth(self, late: Floats) -> bool:
         """A backlog grows by no more than its demand. Few such rows ever bind, so only broken ones are added."""

@@ -38,16 +38,13 @@ def plan_buckets(
         for group, solver in zip(groups, solvers, strict=True):
             if solver.bound.prices_settled:
                 hour_values.update(zip(group.lines, map(tuple, solver.bound.prices.round(4).tolist()), strict=False))
+    return plan_of(groups, solutions, bound, safety_stocks).replace(hour_values=hour_values)
+
+
+def plan_of(groups: list[Group], solutions: list[Floats], bound: float, stocks: Mapping[str, SafetyStock]) -> Plan:
     cost = sum(float(measure(group.problem, lots)[0].sum()) for group, lots in zip(groups, solutions, strict=True))
     lots, purchases = _supplies(groups, solutions)
-    return Plan(
-        lots=lots,
-        purchases=purchases,
-        safety_stocks=safety_stocks,
-        weekly_cost=cost,
-        weekly_lower_bound=min(bound, cost),
-        hour_values=hour_values,
-    )
+    return Plan(0, (), lots, purchases, stocks, weekly_cost=cost, weekly_lower_bound=min(bound, cost))
 
 
 def replan_later_weeks(plant: Plant, plan: Plan, budget: Budget) -> Plan:

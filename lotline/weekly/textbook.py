@@ -1,12 +1,12 @@
 """Stage 1 the textbook way: one MIP, on OR-Tools alone."""
 
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from ortools.linear_solver import pywraplp
 from ortools.linear_solver.linear_solver_pb2 import MPModelProto, MPSolutionResponse
 from ortools.linear_solver.python.model_builder_helper import ModelBuilderHelper, to_mpmodel_proto
+from ortools.linear_solver.pywraplp import MPSolverParameters, Solver
 from scipy.sparse import csr_matrix
 
 from lotline.budget import Budget
@@ -31,20 +31,16 @@ def textbook_model(problem: Problem) -> WeeklyModel:
     return model
 
 
-def solve_model(model: WeeklyModel, budget: Budget, solver_name: str = "SCIP") -> Answer:
+def solve_model(model: WeeklyModel, budget: Budget, solver_name: str = "SCIP", options: str = "") -> Answer:
     """With no solution in time, the answer is to make only what is pinned."""
-    sources, solver = model.problem.sources, pywraplp.Solver.CreateSolver(solver_name)
+    sources, solver = model.problem.sources, Solver.CreateSolver(solver_name)
     solver.LoadModelFromProto(_proto(model))
-    if solver_name == "SCIP":
-        nodes = 1 + round(NODES_A_SECOND * budget.seconds) if budget.repeatable else -1
-        solver.SetSolverSpecificParametersAsString(
-            f"limits/totalnodes = {nodes}\nrandomization/randomseedshift = {budget.seed}\nmisc/catchctrlc = FALSE"
-        )
-    else:
-        solver.SetNumThreads(budget.cores)
-    if not (budget.repeatable and solver_name == "SCIP"):
+    nodes = 1 + round(NODES_A_SECOND * budget.seconds) if budget.repeatable else -1
+    scip = f"limits/totalnodes = {nodes}\nrandomization/randomseedshift = {budget.seed}\nmisc/catchctrlc = FALSE"
+    solver.SetSolverSpecificParametersAsString(options or scip)
+    if not budget.repeatable:
         solver.SetTimeLimit(1 + round(900 * budget.left()))  # ms; solvers overrun a little
-    parameters = pywraplp.MPSolverParameters()
+    parameters = MPSolverParameters()
     parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 1e-6)
     with ThreadPoolExecutor(1) as pool:
         solving = pool.submit(solver.Solve, parameters)
@@ -56,16 +52,13 @@ def solve_model(model: WeeklyModel, budget: Budget, solver_name: str = "SCIP") -
         return Answer(sources.pinned.copy(), 0.0)
     response = MPSolutionResponse()
     solver.FillSolutionResponseProto(response)
-    values = np.array(response.variable_value)
-    lots = np.floor(values[model.lots] + 1e-5)
-    lots[(values[model.setups] < 0.5) | (lots < sources.least)] = 0
-    return Answer(lots, max(0.0, solver.Objective().BestBound()))
+    return Answer(model.whole_lots(np.array(response.variable_value)), max(0.0, solver.Objective().BestBound()))
 
 
 def _proto(model: LinearModel) -> MPModelProto:
     rows, columns, factors = model.matrix()
     matrix = csr_matrix((factors, (rows, columns)), shape=(len(model.row_lower), len(model.cost)))
-    builder = ModelBuilderHelper()
+    builder: Any = ModelBuilderHelper()  # its declared array types are wrong
     builder.fill_model_from_sparse_data(model.lower, model.upper, model.cost, model.row_lower, model.row_upper, matrix)
     builder.set_objective_offset(model.offset)
     for column in np.flatnonzero(model.whole).tolist():

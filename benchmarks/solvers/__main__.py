@@ -1,0 +1,73 @@
+"""Runs Lotline and its rivals on the same plants, one run at a time, and prints a table of the results."""
+
+import argparse
+import itertools
+import json
+import sys
+import tempfile
+import time
+from datetime import date
+from pathlib import Path
+
+from benchmarks.solvers import report, rivals
+from benchmarks.solvers.runs import Result, run
+from lotline.demo import demo_plant
+from lotline.kernels import compile_kernels, kernels_ready
+from lotline.tables import write_plant
+
+RIVALS = {"weekly": rivals.WEEKLY, "whole": tuple(rivals.SCHEDULING)}
+GENERATED = {"base": {}, "linked": {"linked": True}, "free-setups": {"free_setups": True}, "lots": {"lots": True}}
+
+
+def options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.solvers", description=__doc__)
+    add = parser.add_argument
+    add("plants", nargs="*", type=Path, metavar="PLANT", help="folders; with none, four plants are generated")
+    add("--work", choices=RIVALS, default="weekly", help="stage 1 alone (the default), or the finished plan")
+    add("--limits", nargs="+", type=float, default=[5, 20], metavar="S", help="time limits (5 20)")
+    add("--solvers", nargs="+", choices=["lotline", *itertools.chain(*RIVALS.values())], help="all that do the work")
+    add("--seeds", type=int, default=3, metavar="N", help="how many (3); 0 only reports --results")
+    add("--referee", type=Path, metavar="SCRIPT", help="checks and costs each plan: SCRIPT PLANT PLAN prints JSON")
+    add("--results", type=Path, metavar="FILE", help="keeps results, a line each; runs that it has are not repeated")
+    add("--chart", type=Path, metavar="PNG", help="draws cost against time (needs Chromium)")
+    args = parser.parse_args()
+    able = ["lotline", *RIVALS[args.work]]
+    args.solvers = args.solvers or able
+    if unable := set(args.solvers) - set(able):
+        parser.error(f"{', '.join(unable)} cannot do the work {args.work!r}")
+    return args
+
+
+def generate(folder: Path) -> list[Path]:
+    for seed, (name, kind) in enumerate(GENERATED.items()):
+        write_plant(demo_plant(seed, date(2027, 1, 4), benchmark=True, **kind), folder / f"generated-{name}")
+    return sorted(folder.iterdir())
+
+
+def measure(args: argparse.Namespace, plants: list[Path], results: list[Result]) -> None:
+    if not kernels_ready():
+        began = time.monotonic()
+        compile_kernels()
+        print(f"The kernels took {time.monotonic() - began:.0f} s to compile.", file=sys.stderr)
+    for seed, plant, solver, limit in itertools.product(range(args.seeds), plants, args.solvers, args.limits):
+        if all(result[:5] != (plant.name, args.work, solver, limit, seed) for result in results):
+            results.append(run(plant.resolve(), args.work, solver, limit, seed, args.referee))
+            print(line := json.dumps(results[-1]._asdict()), file=sys.stderr)
+            if args.results:
+                with args.results.open("a", encoding="utf-8") as file:
+                    print(line, file=file)
+
+
+def main() -> None:
+    args = options()
+    kept = args.results.read_text(encoding="utf-8") if args.results and args.results.exists() else ""
+    results = [Result(**json.loads(line)) for line in kept.splitlines()]
+    if args.seeds:
+        with tempfile.TemporaryDirectory() as folder:
+            measure(args, args.plants or generate(Path(folder)), results)
+    print(*report.table(results), sep="\n")
+    if args.chart:
+        report.chart(results, args.chart)
+
+
+main()

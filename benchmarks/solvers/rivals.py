@@ -1,0 +1,88 @@
+"""One rival's plan for one plant: `python -m benchmarks.solvers.rivals NAME PLANT OUT SECONDS SEED`.
+
+A rival has all its seconds for solving; Lotline has to read and write within its own. Each gets the same tight
+model, in which a quantity's big-M is the lesser of the line's hours and all the demand.
+"""
+
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import highspy
+import numpy as np
+
+from lotline import Plan, Plant, read_plant, write_plan
+from lotline.budget import Budget
+from lotline.pipeline import plan_weeks
+from lotline.safety_stock import safety_stocks
+from lotline.schedule import schedule_lines
+from lotline.weekly.groups import Group, openings, split
+from lotline.weekly.highs import load_model, new_highs
+from lotline.weekly.model import WeeklyModel
+from lotline.weekly.problem import Problem
+from lotline.weekly.stage import plan_of
+from lotline.weekly.textbook import Answer, solve_model, textbook_model
+
+WEEKLY = ("scip", "highs", "cp-sat", "split-cuts")
+SCHEDULING = {"line-cp-sat": "mip", "least-cover": "rule"}
+GRAIN = 16  # CP-SAT has only whole numbers, so its stock is counted in sixteenths of a lot
+
+
+def on_highs(model: WeeklyModel, seconds: float, seed: int, threads: int) -> Answer:
+    highs = new_highs(presolve="on", time_limit=seconds, random_seed=seed, threads=threads)
+    load_model(highs, model)
+    highs.run()
+    info = highs.getInfo()
+    if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+        return Answer(model.problem.sources.pinned.copy(), max(0.0, info.mip_dual_bound))
+    return Answer(model.whole_lots(np.array(highs.getSolution().col_value)), max(0.0, info.mip_dual_bound))
+
+
+def on_cp_sat(problem: Problem, budget: Budget) -> Answer:
+    grained = problem._replace(stocks=problem.stocks._replace(need=np.floor(problem.stocks.need * GRAIN) / GRAIN))
+    options = f"num_workers:8 random_seed:{budget.seed} mip_var_scaling:{GRAIN} mip_max_bound:1e9"
+    return solve_model(textbook_model(grained), budget, "CP-SAT", options)._replace(bound=0.0)
+
+
+def split_with_cuts(groups: list[Group], budget: Budget) -> list[Answer]:
+    """A group's share of the cores' time goes by its size."""
+    sizes = [group.problem.sources.most.size for group in groups]
+
+    def solve(group: Group, size: int) -> Answer:
+        model = textbook_model(group.problem)
+        model.add_inventory_cuts(reach=2)
+        seconds = budget.seconds * min(1, budget.cores * size / sum(sizes))
+        return on_highs(model, seconds, budget.seed, budget.cores if len(groups) == 1 else 1)
+
+    with ThreadPoolExecutor(budget.cores) as pool:
+        return list(pool.map(solve, groups, sizes))
+
+
+def weekly_rival(name: str, plant: Plant, budget: Budget) -> Plan:
+    stocks = safety_stocks(plant, None)
+    safety = {product: row.quantity for product, row in stocks.items()}
+    groups = split(plant, safety, openings(plant), first_week=0, whole=name != "split-cuts")
+    problem, generous = groups[0].problem, replace(budget, seconds=budget.seconds / 0.9).part(1)
+    if name == "split-cuts":
+        answers = split_with_cuts(groups, budget)
+    elif name == "highs":
+        answers = [on_highs(textbook_model(problem), budget.seconds, budget.seed, budget.cores)]
+    else:
+        answers = [on_cp_sat(problem, generous) if name == "cp-sat" else solve_model(textbook_model(problem), generous)]
+    return plan_of(groups, [answer.lots for answer in answers], sum(answer.bound for answer in answers), stocks)
+
+
+def scheduling_rival(name: str, plant: Plant, budget: Budget) -> Plan:
+    """On Lotline's own stage 1, so that only the schedule differs."""
+    plan = plan_weeks(plant, budget.part(1 / 3))
+    return schedule_lines(plant, plan, budget.part(1), method=SCHEDULING[name])
+
+
+def main(name: str, folder: str, out: str, seconds: str, seed: str) -> None:
+    plant = read_plant(folder)
+    rival = weekly_rival if name in WEEKLY else scheduling_rival
+    write_plan(plant, rival(name, plant, Budget(float(seconds), int(seed))), out)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -16,7 +16,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 PAGES = (
     "dispatch",
@@ -30,10 +30,21 @@ PAGES = (
 )
 
 
-def timed(action: Callable[..., Any], *args: Any, **options: Any) -> tuple[float, Any]:
-    began = time.perf_counter()
+class Timing(NamedTuple):
+    seconds: float
+    processor_seconds: float
+    result: Any
+
+
+def timed(action: Callable[..., Any], *args: Any, **options: Any) -> Timing:
+    began, used = time.perf_counter(), time.process_time()
     result = action(*args, **options)
-    return time.perf_counter() - began, result
+    return Timing(time.perf_counter() - began, time.process_time() - used, result)
+
+
+def show(name: str, timings: list[Timing]) -> None:
+    wall, processor = (1000 * statistics.median(timing[n] for timing in timings) for n in (0, 1))
+    print(f"{name}: median {wall:.0f} ms ({processor:.0f} ms of processor time), of {len(timings)}")
 
 
 def planned(user: Any, seconds: float, seed: int = 0) -> Any:
@@ -100,11 +111,11 @@ def edits(client: Any, in_force: Any) -> None:
     dice, plan, times = random.Random(0), in_force, []
     for _ in range(12):
         change = {"action": "later", "revision": plan.revision, "run": dice.randrange(plan.runs.count())}
-        seconds, answer = timed(client.post, f"/planning/{plan.pk}/edit/", change)
-        if not answer.json().get("refused"):
-            times.append(seconds)
+        timing = timed(client.post, f"/planning/{plan.pk}/edit/", change)
+        if not timing.result.json().get("refused"):
+            times.append(timing)
             plan = SavedPlan.objects.first()
-    print(f"Gantt edit: median {statistics.median(times):.2f} s, slowest {max(times):.2f} s, of {len(times)}")
+    show("Gantt edit", times)
 
 
 def pages(client: Any, user: Any) -> None:
@@ -125,12 +136,12 @@ def pages(client: Any, user: Any) -> None:
         replace(state.plant_settings(), start_date=recording_from + timedelta(days=3), start_time="10:00")
     )
     runs = FloorRun.objects.filter(end__lt=floor.now())[:200]
-    times = [timed(recording.record_output, run=run.pk, quantity=run.quantity, user=user)[0] for run in runs]
-    print(f"Recording output: median {1000 * statistics.median(times):.0f} ms, of {len(times)}")
+    times = [timed(recording.record_output, run=run.pk, quantity=run.quantity, user=user) for run in runs]
+    show("Recording output", times)
     for name in PAGES:
         results = [timed(client.get, reverse(f"operations:{name}")) for _ in range(5)]
-        assert all(response.status_code == 200 for _, response in results), name
-        print(f"Page {name}: median {1000 * statistics.median(seconds for seconds, _ in results):.0f} ms")
+        assert all(timing.result.status_code == 200 for timing in results), name
+        show(f"Page {name}", results)
 
 
 def measure(options: argparse.Namespace) -> None:

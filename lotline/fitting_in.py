@@ -49,11 +49,14 @@ def fit_in(plant: Plant, previous: Plan, order: Order, budget: Budget) -> Fitted
     as_it_is = evaluate(without, start)
     scheduled = bool(part.lines) and plant.calendar.day_of(order.due_date) < 7 * previous.schedule_weeks
     best, evaluation = _adjusted(part, start, scheduled, budget.part(0.27))
-    anyway, baseline = _adjusted(without, start, scheduled, budget.part(0.27, 0.73))
+    anyway, _ = _adjusted(without, start, scheduled, budget.part(0.27, 0.73))
     if not (evaluation.valid and offer(part, best, order, as_it_is, evaluation).is_clean(order)):
         # Stage 1 may also buy for the scheduled weeks, and move whole lots into them.
         best, _ = _cheapest(part, [best, make_plan(part, budget.part(0.23, 0.46), previous=start)])
-        _, baseline = _cheapest(without, [anyway, make_plan(without, budget.part(0.23, 0.23), previous=start)])
+        anyway, _ = _cheapest(without, [anyway, make_plan(without, budget.part(0.23, 0.23), previous=start)])
+    # Either search may have been the luckier one, and that is no cost of the order.
+    best, _ = _cheapest(part, [best, anyway])
+    _, baseline = _cheapest(without, [anyway, best])
 
     others, whole = _within(previous, without, False), with_order(plant, order)
     plan = previous.replace(

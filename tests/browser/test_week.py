@@ -11,7 +11,7 @@ from apps.operations.models import FloorRun, PinnedRun
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
 from lotline import records as r
 from lotline.schedule.timing import Wanted
-from tests.web.operations.factory import Factory, at, set_clock, stock
+from tests.web.operations.factory import Factory, at, count_solver_work, set_clock, stock
 
 pytestmark = pytest.mark.browser
 expect.set_options(timeout=30_000)
@@ -19,16 +19,7 @@ expect.set_options(timeout=30_000)
 
 @pytest.fixture(autouse=True)
 def _quick_solvers(monkeypatch):
-    from apps.planning import services
-
-    ask = services.request_plan
-
-    def briefly(user, **options):
-        return ask(user, **(options | {"time_limit": 1}))
-
-    for name in ("apps.planning.services.request_plan", "apps.operations.breakdowns.request_plan"):
-        monkeypatch.setattr(name, briefly)
-    monkeypatch.setattr("apps.operations.special_orders.SOLVER_SECONDS", 1)
+    count_solver_work(monkeypatch)
 
 
 def bar(page, plan, run):

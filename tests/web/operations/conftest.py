@@ -1,6 +1,11 @@
 import pytest
 
-from tests.web.operations.factory import Factory
+from tests.web.operations.factory import Factory, count_solver_work
+
+
+@pytest.fixture(autouse=True)
+def _quick_solvers(monkeypatch):
+    count_solver_work(monkeypatch)
 
 
 @pytest.fixture

@@ -11,6 +11,7 @@ from apps.plant import state
 from apps.plant.models import Stock
 from apps.plant.tables import current_plant, store_plant
 from lotline import records as r
+from lotline.budget import Budget
 from lotline.plans import Lot, Plan, Purchase, SafetyStock
 from lotline.schedule.timing import Wanted, time_runs
 from tests.plants import MONDAY, tiny_plant
@@ -48,6 +49,16 @@ def supply_of(product):
     """All that a new plan would count on before it adds anything: stock, receipts, and the runs of the old plan."""
     plant, previous = carried()
     return sum(row.quantity for row in (*plant.stock, *plant.receipts, *previous.runs) if row.product == product)
+
+
+def count_solver_work(monkeypatch):
+    """Solvers get a little counted work in place of their seconds, so a busy machine finds the same plans."""
+
+    def budget(seconds, *args, **options):
+        return Budget(0.3, *args, **options, repeatable=True)
+
+    for module in ("apps.planning.solving.clock", "apps.operations.special_orders"):
+        monkeypatch.setattr(f"{module}.Budget", budget)
 
 
 class Factory:

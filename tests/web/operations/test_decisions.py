@@ -60,8 +60,7 @@ def test_an_impossible_decision_is_refused(factory, planner_client, name, data, 
     assert current_plant() == before
 
 
-def test_a_breakdown_entered_once_gives_a_repaired_draft(factory, planner_client, run_jobs, monkeypatch):
-    monkeypatch.setattr("apps.operations.breakdowns.REPAIR_SECONDS", 1)
+def test_a_breakdown_entered_once_gives_a_repaired_draft(factory, planner_client, run_jobs):
     set_clock(0, "10:00")
     form = {"line": "L1", "start": "2027-01-04T10:00", "end": "2027-01-07T08:00"}
     assert (

@@ -104,8 +104,7 @@ def test_a_pin_follows_a_delay_and_is_spent_when_its_run_begins(factory, planner
     assert not PinnedRun.objects.exists()
 
 
-def test_rescheduling_a_line_keeps_its_pin_and_mends_the_rest(factory, planner_client, run_jobs, monkeypatch):
-    monkeypatch.setattr("apps.operations.editing.LINE_SECONDS", 1)
+def test_rescheduling_a_line_keeps_its_pin_and_mends_the_rest(factory, planner_client, run_jobs):
     draft = factory.draft()
     edit(planner_client, draft, "move", run=0, start="2027-01-07T08:00")
     edit(planner_client, draft, "pin", run=0)

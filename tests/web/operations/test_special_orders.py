@@ -17,11 +17,6 @@ from tests.conftest import client_of
 FRIDAY = date(2027, 1, 8)
 
 
-@pytest.fixture(autouse=True)
-def _quick_solver(monkeypatch):
-    monkeypatch.setattr(special_orders, "SOLVER_SECONDS", 0.6)
-
-
 def ask(user, quantity, **more):
     wanted = {"product": "A", "customer": "K2", "quantity": quantity, "due_date": FRIDAY}
     return special_orders.ask(user, **(wanted | more))

@@ -1,4 +1,4 @@
-from typing import ClassVar, TypeVar
+from typing import ClassVar, Self, TypeVar
 
 from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
@@ -27,7 +27,7 @@ class User(AbstractBaseUser):
     language = models.CharField(_("Language"), max_length=10, blank=True)  # blank: the browser's
     is_active = models.BooleanField(_("May log in"), default=True)
 
-    objects: ClassVar["BaseUserManager[User]"] = BaseUserManager()
+    objects: ClassVar["BaseUserManager[Self]"] = BaseUserManager()
 
     USERNAME_FIELD = "username"
 

@@ -63,9 +63,15 @@ class Sourcing:
     def __init__(self, plant: "Plant") -> None:
         self._plant = plant
         self._routings = {(row.product, row.line): row for row in plant.routings}
-        self._group = {row.product: row.setup_group or row.product for row in plant.products}
         self._rules = {
             (row.line, row.source, row.target): self._priced(row.minutes, row.cost) for row in plant.changeovers
+        }
+        self._lines_with_rules = {line for line, _, _ in self._rules}
+        named = {name for _, *names in self._rules for name in names}
+        # By product: what the rules call it, most specific first.
+        self._names = {
+            row.product: [name for name in (row.product, row.setup_group, ANY) if name and name in named]
+            for row in plant.products
         }
         self._matrices: dict[str, NDArray[np.float64]] = {}
         on_line: dict[str, list[str]] = {line: [] for line in plant.line}
@@ -75,9 +81,9 @@ class Sourcing:
 
     def rule(self, line: str, source: str, target: str) -> Setup | None:
         """The most specific row of the changeovers table for this pair, if any."""
-        for where in (line, ANY):
-            for before in (source, self._group[source], ANY):
-                for after in (target, self._group[target], ANY):
+        for where in (line, ANY) if line in self._lines_with_rules else (ANY,):
+            for before in self._names[source]:
+                for after in self._names[target]:
                     if (setup := self._rules.get((where, before, after))) is not None:
                         return setup
         return None

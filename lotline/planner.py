@@ -19,7 +19,7 @@ def plan(
 ) -> Plan:
     """Plan within `time_limit` seconds, not counting the kernels' first compilation.
 
-    `work_limit` replaces the time limit by counted work, in about seconds of one core. The same plant, seed and
+    `work_limit` replaces the time limit by counted work, in nominal seconds. The same plant, seed and
     work limit then give the same plan. Raises `BadInput` where the plant has errors.
     """
     from lotline.kernels import compile_kernels  # Numba is slow to import, and reading a plant needs none of it

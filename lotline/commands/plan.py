@@ -58,7 +58,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--out", type=Path, required=True, metavar="DIR", help="where the plan's files are written")
     limit.add_argument("--time-limit", type=seconds, default=60, metavar="S", help="seconds for the whole command (60)")
     limit.add_argument(
-        "--work-limit", type=seconds, metavar="S", help="counted work, in about seconds of one core: a repeatable plan"
+        "--work-limit", type=seconds, metavar="S", help="counted work in nominal seconds, for a repeatable plan"
     )
     add("--schedule-weeks", type=number(int, 0, 1000), metavar="N", help="weeks with clock times (the plant's setting)")
     add("--seed", type=number(int, 0, 2**31 - 1), default=0, metavar="N", help="for the search's random choices (0)")

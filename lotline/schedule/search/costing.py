@@ -30,7 +30,7 @@ def time_draft(shop: Shop, work: Work, draft: Draft) -> bool:
         missing -= run.lots
         run.start = clock + run.idle + run.setup
         clock = run.start + run.seconds
-        if not _in_its_time(shop, draft.line, route, run):
+        if clock > draft.line.end or not _in_its_time(shop, draft.line, route, run):
             return False
         while shop.edges[head.line, count + 1] <= run.start:
             count += 1

@@ -121,6 +121,7 @@ def cut(draft: Draft, place: int, moment: float) -> bool:
     resize(draft, place, first)
     insert(draft, place + 1, run.item, lots - first, 0)
     draft.runs[place + 1].start, draft.runs[place + 1].count = start + run.seconds, run.count
+    absorb_in_idle(draft, place + 2, 1)  # the parts' times are rounded apart
     return True
 
 

@@ -198,6 +198,8 @@ def reorder_runs(draft: Draft, place: int) -> bool:
 @inline_kernel
 def shift_runs(shop: Shop, draft: Draft, place: int) -> bool:
     """Start a run later or sooner, and push its neighbours as far as that takes."""
+    if draft.head.over:
+        return False
     run, later = draft.runs[place], chance(draft.dial, 0.5)
     edges = shop.edges[draft.head.line]
     seconds = step(draft.dial, 4 * draft.line.end / len(edges))

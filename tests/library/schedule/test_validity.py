@@ -4,13 +4,14 @@ import pytest
 
 from lotline.budget import Meter
 from lotline.evaluate import evaluate
+from lotline.records import Routing
 from lotline.schedule import merge_schedules, resequence_line, schedule_groups, schedule_lines
 from lotline.schedule.group import Group
 from lotline.schedule.parts import with_schedules
 from lotline.schedule.search.arrays import Encoding
 from lotline.schedule.search.chain import Chain
-from tests.library.schedule.cases import fixed, rough_lots, scheduled, with_planners_word, work
-from tests.plants import random_plant
+from tests.library.schedule.cases import fixed, rough_lots, scheduled, weekly_plan, with_planners_word, work
+from tests.plants import random_plant, tiny_plant
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -64,3 +65,13 @@ def test_groups_scheduled_apart_merge_into_the_plan_of_scheduling_them_together(
     weekly = rough_lots(plant)
     parts = {lines: schedule_lines(plant, weekly, work(), lines, "rule") for lines in schedule_groups(plant)}
     assert merge_schedules(plant, weekly, parts) == scheduled(plant, weekly, "rule")
+
+
+@pytest.mark.parametrize("speed", [0.37, 1e5])
+def test_no_move_adds_or_loses_a_second_of_a_line(speed):
+    plant = tiny_plant(routings=[Routing(product, "L1", 10 * speed) for product in "AB"])
+    group = Group(plant, weekly_plan(("A", 100), ("B", 50)), ["L1"])
+    chain = Chain(Encoding(group), [0])
+    chain.cool(Meter(work()), 0.02, group.large_cost, group.large_cost)
+    runs = chain.work.runs[0, : chain.work.heads[0]["size"] + 2]
+    assert sum(runs[part].sum() for part in ("idle", "setup", "seconds")) == 40 * 3600

@@ -3,6 +3,7 @@
 `make_plan` runs the steps in one process; background jobs run the same steps one by one.
 """
 
+import math
 import time
 from collections.abc import Mapping
 from dataclasses import replace
@@ -18,6 +19,7 @@ from lotline.weekly import plan_buckets, replan_later_weeks
 
 METHODS = ("search", "mip")
 LEAD_TIME_WORK = 8e-4  # nominal seconds for each product and week
+WEEKLY_SECONDS = 1.5e-3  # for each product and week, in which stage 1 gets within a few percent
 FINISH_TURNS = (0.2, 0.65, 0.15)  # shares of the later weeks, the schedule, and the later weeks again
 LEAST_TURN = 1e-3  # seconds for each product; a shorter turn would be spent on setting up
 
@@ -35,19 +37,23 @@ class Shares(NamedTuple):
     finish: float
 
 
-def shares(plant: Plant) -> Shares:
+def shares(plant: Plant, seconds: float = math.inf) -> Shares:
+    """Under a short limit stage 1 gets more, since no schedule makes up for a poor weekly plan."""
     if not plant.settings.schedule_weeks:
         return Shares(weekly=1.0, schedule=0.0, lines=0.0, finish=0.0)
     if plant.settings.schedule_weeks >= plant.settings.horizon_weeks:
         return Shares(weekly=0.05, schedule=0.92, lines=0.03, finish=0.0)
-    return Shares(weekly=0.3, schedule=0.32, lines=0.03, finish=0.35)
+    needed = WEEKLY_SECONDS * len(plant.products) * plant.settings.horizon_weeks
+    weekly = min(0.75, max(0.3, needed / seconds)) if seconds else 0.75
+    finish = max(0.0, 0.65 - weekly)
+    return Shares(weekly, schedule=0.97 - weekly - finish, lines=0.03, finish=finish)
 
 
 def make_plan(plant: Plant, budget: Budget, method: str = "search", previous: Plan | None = None) -> Plan:
     """`previous` is the plan in force, carried over to the plant's start."""
     if method not in METHODS:
         raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
-    share = shares(plant)
+    share = shares(plant, budget.left())
     plan = plan_weeks(plant, budget.part(share.weekly), method, previous)
     if plant.settings.schedule_weeks:
         # The textbook route has no feedback, so its schedule gets that time too.

@@ -4,12 +4,11 @@ At any prices for the resources, the products' cheapest plans, less the worth of
 plan that fits. The master LP mixes the plans found so far, and its duals are the next prices to try.
 """
 
-import highspy
 import numpy as np
 
 from lotline.budget import Meter
 from lotline.weekly.costs import measure
-from lotline.weekly.highs import new_highs, simplex_seconds
+from lotline.weekly.highs import new_highs, run_simplex
 from lotline.weekly.pricing import Pricer
 from lotline.weekly.problem import BOUGHT, Floats, Ints, Problem
 
@@ -32,13 +31,15 @@ class Bound:
         ones, limits = np.ones(problem.products), problem.capacity.ravel()
         lower, upper = np.r_[ones, np.full(len(limits), -np.inf)], np.r_[ones, limits]
         self._master.addRows(len(lower), lower, upper, 0, [], [], np.zeros(0))
-        self._duals, self._convexity, self._mixed = self.prices, np.full(problem.products, np.inf), np.inf
-        self._add_columns(self.lots, measure(problem, self.lots)[0])
+        self._duals, self._convexity = self.prices, np.full(problem.products, np.inf)
+        costs = measure(problem, self.lots)[0]
+        self._mixed = float(costs.sum())  # the master's cost
+        self._add_columns(self.lots, costs)
 
     @property
     def prices_settled(self) -> bool:
         """Whether the prices are near enough to the best ones to be shown as what an hour is worth."""
-        return self.converged or self._mixed <= 1.01 * self.value
+        return self._mixed <= 1.01 * self.value + 1e-6
 
     def step(self, meter: Meter) -> None:
         """One round of pricing, and of the master."""
@@ -51,17 +52,15 @@ class Bound:
             self.value, self.prices, self.lots, self.values = max(value, 0.0), prices, lots, values
         self.rounds += 1
         if self._add_columns(lots, values, prices):
-            self._solve_master()
-            meter.charge(simplex_seconds(self._master))
+            self._solve_master(meter)
         elif self._smoothing:
             self._smoothing = self._smoothing / 2 if self._smoothing > 0.2 else 0.0
         else:
             self.converged = True
         self.converged |= self._mixed - self.value <= TOLERANCE * self.value
 
-    def _solve_master(self) -> None:
-        self._master.run()
-        if self._master.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+    def _solve_master(self, meter: Meter) -> None:
+        if not run_simplex(self._master, meter):
             self.converged = True  # the bound so far holds whatever the master does
             return
         duals, products = np.array(self._master.getSolution().row_dual), self._problem.products

@@ -1,10 +1,9 @@
 """The best quantities for given setups, by an LP that is re-solved warm."""
 
-import highspy
 import numpy as np
 
 from lotline.budget import Meter
-from lotline.weekly.highs import load_model, new_highs, simplex_seconds
+from lotline.weekly.highs import load_model, new_highs, run_simplex
 from lotline.weekly.model import WeeklyModel
 from lotline.weekly.problem import Flags, Floats, Problem
 
@@ -43,11 +42,7 @@ class Quantities:
     def _solve_with(self, setups: Flags, meter: Meter) -> Floats | None:
         changed, self._setups = setups != self._setups, setups
         self._set_bounds(changed)
-        self._highs.run()
-        meter.charge(simplex_seconds(self._highs))
-        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            return None
-        return np.array(self._highs.getSolution().col_value)
+        return np.array(self._highs.getSolution().col_value) if run_simplex(self._highs, meter) else None
 
     def _set_bounds(self, changed: Flags) -> None:
         sources, model = self._problem.sources, self._model

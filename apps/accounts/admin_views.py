@@ -12,6 +12,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse, reverse_lazy
 from django.utils.cache import add_never_cache_headers
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 from django.views.decorators.http import require_POST
 from django_tables2 import TemplateColumn
 
@@ -157,8 +158,8 @@ class AuditFilter(django_filters.FilterSet):
         label=_("Action"), choices=AuditEntry._meta.get_field("action").choices, empty_label=_("All")
     )
     kind = django_filters.AllValuesFilter(label=_("Subject"), empty_label=_("All"))
-    since = django_filters.DateFilter("at", "date__gte", label=_("From"))
-    until = django_filters.DateFilter("at", "date__lte", label=_("To"))
+    since = django_filters.DateFilter("at", "date__gte", label=pgettext_lazy("time", "From"))
+    until = django_filters.DateFilter("at", "date__lte", label=pgettext_lazy("time", "To"))
 
 
 class AuditTrail(ListPage):

@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.utils.dates import WEEKDAYS
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from apps.demand.models import Customer
@@ -171,7 +171,7 @@ class PinQuantityForm(forms.Form):
 class BanForm(forms.Form):
     product = _product()
     line = _line()
-    start = MomentField(label=_("From"), initial=_this_minute)
+    start = MomentField(label=pgettext_lazy("time", "From"), initial=_this_minute)
     end = MomentField(
         label=_("Until"), help_text=_("After the scheduled weeks, a ban takes every week that it touches.")
     )

@@ -37,7 +37,7 @@ class Plans(ListPage):
         "id": PlanName(_("Plan"), linkify=True),
         "standing": Standing(_("Status"), orderable=False),
         "origin": Text(_("Kind")),
-        "created_at": Moment(_("Made")),
+        "created_at": Moment(_("Created")),
         "requested_by": Text(_("By"), order_by="requested_by__username"),
         "cost": Money(_("Cost")),
         "availability": Percent(_("Availability"), decimals=1),

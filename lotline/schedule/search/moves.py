@@ -223,11 +223,15 @@ def shift_runs(shop: Shop, draft: Draft, place: int) -> bool:
 
 @inline_kernel
 def close_gap(shop: Shop, draft: Draft, place: int) -> bool:
-    """Start a run as soon as the line is ready, or first thing in its count."""
+    """Start a run as soon as the line is ready and its ban is over, or first thing in its count."""
     run = draft.runs[place]
     seconds = run.idle
     if chance(draft.dial, 0.5):
         seconds = min(seconds, run.start - max(shop.edges[draft.head.line, run.count], draft.line.free_from))
+    route = draft.routes[run.item]
+    for row in range(route.bans, route.bans_end):
+        if shop.bans[row].end <= run.start and not shop.bans[row].free_only:
+            seconds = min(seconds, run.start - shop.bans[row].end)
     if seconds <= 0:
         return False
     run.idle -= seconds

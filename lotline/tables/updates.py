@@ -10,6 +10,7 @@ from lotline.messages import Message, say
 from lotline.plant import Plant
 from lotline.records import Forecast, History
 from lotline.tables import limits
+from lotline.tables.checks.advice import unused_rules, warning
 from lotline.tables.checks.rules import broken_rules
 from lotline.tables.checks.values import bad_values
 from lotline.tables.codes import DEFINING, plant_codes
@@ -48,6 +49,10 @@ class Update:
         """Add the faults that only show once the file's rows stand among the others."""
         faults = bad_values(after, only=None if self.rows.keys() & DEFINING else self.rows)
         faults += broken_rules(after, {fault.table for fault in faults})
+        # Where there are setup groups any code is allowed, so a misspelt one shows only in this way.
+        unused = unused_rules(after.replace(changeovers=tuple(self.rows.get("changeovers", ()))))
+        if unused.subjects and warning(unused) not in self.contents.general:
+            faults.append(warning(unused))
         self.contents.place(faults[: limits.MAX_FAULTS], after)
 
     @property

@@ -166,10 +166,17 @@ WEEKDAY_NAMES = _numbered(
     "| thursday, thu, thur, thurs, th, perşembe, per, prş | friday, fri, fr, cuma, cum"
     "| saturday, sat, sa, cumartesi, cmt, cts | sunday, sun, su, pazar, paz"
 )
+WEEKDAY_SPANS = {  # the first and the last day
+    **dict.fromkeys(phrases("weekdays, hafta içi"), (1, 5)),
+    **dict.fromkeys(phrases("weekend, weekends, hafta sonu"), (6, 7)),
+    **dict.fromkeys(phrases("daily, every day, all days, her gün"), (1, 7)),
+}
 CHOICES = {
     **{day: frozenset(name for name, n in WEEKDAY_NAMES.items() if WEEKDAYS[n - 1] == day) for day in WEEKDAYS},
     "regular": phrases("normal, standard, standart, düzenli, olağan"),
     "special": phrases("rush, özel"),
+    "yes": phrases("evet"),
+    "no": phrases("hayır"),
     "day": phrases("daily, gün, günlük"),
     "week": phrases("weekly, hafta, haftalık"),
     "next_supply": phrases("next_supply, sonraki tedarik"),
@@ -180,6 +187,10 @@ PERIOD_HEADINGS = {"week": phrases(_WEEK), "month": phrases(_MONTH), "day": phra
 TOTAL_WORDS = phrases("total, totals, subtotal, sum, toplam, toplamı, toplamlar, yekün")
 ANY_WORDS = phrases("all, any, all lines, tümü, hepsi, tüm hatlar")
 
+_MEASURES = {
+    **dict.fromkeys(phrases(f"{FORECAST}, plan, planned"), "forecast"),
+    **dict.fromkeys(phrases(ACTUAL.replace("|", ",")), "actual"),
+}
 _BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]")
 _HEADINGS = frozenset().union(
     phrases(",".join(name.rpartition(".")[2] for name in COLUMN_NAMES)), *tiers("|".join(COLUMN_NAMES.values()))
@@ -194,6 +205,11 @@ def spellings(heading: str) -> tuple[str, str]:
 
 def is_heading(cell: object) -> bool:
     return isinstance(cell, str) and not _HEADINGS.isdisjoint(spellings(cell))
+
+
+def measure_named(text: str) -> str | None:
+    """Whether the text says `forecast` or `actual`, in any of their words."""
+    return _MEASURES.get(spellings(text)[1])
 
 
 def is_total(cell: object) -> bool:

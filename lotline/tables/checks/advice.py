@@ -27,7 +27,11 @@ class Advice(NamedTuple):
 
 
 def warnings(plant: Plant) -> list[Fault]:
-    return [Fault(_sentence(item), item.table, level=Level.WARNING, topic=item.topic) for item in advice(plant)]
+    return [warning(item) for item in advice(plant)]
+
+
+def warning(item: Advice) -> Fault:
+    return Fault(_sentence(item), item.table, level=Level.WARNING, topic=item.topic)
 
 
 def advice(plant: Plant) -> list[Advice]:
@@ -151,20 +155,24 @@ def _changeovers(plant: Plant) -> Iterator[Advice]:
         say("They take no time and cost nothing, so the schedule favours them. A row from * to * covers them all."),
         [f"{line} ({example[line]}{f', +{count - 1}' if count > 1 else ''})" for line, count in unruled.items()],
     )
-    named = {code for row in plant.changeovers for code in (row.source, row.target)}
-    yield Advice(
-        "unused_rule",
-        "changeovers",
-        say("Changeover rules for codes that no product has"),
-        say("They are ignored. Check the spelling against the products and their setup groups."),
-        sorted(named - {ANY, *plant.product, *(row.setup_group for row in plant.products)}),
-    )
+    yield unused_rules(plant)
     yield Advice(
         "free_changeovers",
         "settings",
         say("Lines whose changeovers cost no money"),
         say("The schedule will buy small savings with many more changeovers. Set changeover_cost_per_hour."),
         unpriced,
+    )
+
+
+def unused_rules(plant: Plant) -> Advice:
+    named = {code for row in plant.changeovers for code in (row.source, row.target)}
+    return Advice(
+        "unused_rule",
+        "changeovers",
+        say("Changeover rules for codes that no product has"),
+        say("They are ignored. Check the spelling against the products and their setup groups."),
+        sorted(named - {ANY, *plant.product, *(row.setup_group for row in plant.products)}),
     )
 
 

@@ -236,6 +236,13 @@ RECEIPTS = Table(
             True,
         ),
         quantity(say("Units still to arrive.")),
+        Column("supplier", Kind.CODE, say("Supplier"), say("The subcontractor's code or name.")),
+        Column(
+            "order_week",
+            Kind.WEEK,
+            say("Order week"),
+            say("The ISO week of the order. The receipt counts against the supplier's maximum for that week."),
+        ),
     ),
     key=("product", "date"),
     adds=("quantity",),

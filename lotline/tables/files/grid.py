@@ -1,7 +1,7 @@
 """A sheet or a text file as rows of cells."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 Cell = Any  # text ("" where blank), or from a workbook a number, date, datetime, time or timedelta
@@ -16,6 +16,8 @@ class Grid:
     delimiter: str | None = None  # None in a workbook
     merged: Sequence[tuple[tuple[int, int], tuple[int, int]]] = ()  # first and last (row, column)
     hidden: bool = False
+    # By column, from a second row of headings: its word for forecast or actual, or "" for any other figure.
+    measures: Mapping[int, Cell] = field(default_factory=dict)
 
     def cell(self, row: int, column: int) -> Cell:
         return self.rows[row][column] if row >= 0 and column < len(self.rows[row]) else ""

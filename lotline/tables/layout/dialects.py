@@ -94,7 +94,10 @@ def _decide(
     alike = [other for other in evidence.values() if other.delimiter == own.delimiter]
     hints = own.hints[option] or {reading for other in alike for reading in other.votes[option]}
     if option == "decimal" and own.delimiter == "," and not own.hints[option]:
-        hints = set() if own.like_thousands else {"point"} if own.canonical else hints
+        if own.like_thousands:  # alone, it may be typed by hand; in a set of canonical files, a program wrote it
+            hints = {"point", *hints} if len(alike) > 1 and all(other.canonical for other in alike) else set()
+        elif own.canonical:
+            hints = {"point"}
     if len(hints) != 1:
         return None
     verdict = hints.pop()
@@ -104,7 +107,8 @@ def _decide(
             value=own.doubts[option],
             reading=QUESTIONS[option].answers[verdict],
         )
-        faults.append(Fault.note(cause, sheet=file, topic=option))
+        doubtful = option == "decimal" and verdict == "point" and own.like_thousands
+        faults.append(Fault(cause, sheet=file, level=Level.WARNING if doubtful else Level.NOTE, topic=option))
     return verdict
 
 

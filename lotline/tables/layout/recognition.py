@@ -8,6 +8,7 @@ from lotline.messages import say
 from lotline.tables.faults import Fault, Level
 from lotline.tables.files.grid import Cell, Grid
 from lotline.tables.layout.header import find_header
+from lotline.tables.layout.measures import with_one_header
 from lotline.tables.layout.shapes import Layout, is_matrix, lay_out
 from lotline.tables.names import fold, phrases, words
 from lotline.tables.options import Options
@@ -37,6 +38,7 @@ def recognise(
 ) -> list[Layout]:
     """A layout for every grid. Those with no table are left out, with a word on why."""
     recogniser = _Recogniser(tables, options)
+    grids = [with_one_header(grid) for grid in grids] if "history" in tables else grids
     shown = [grid for grid in grids if not grid.hidden and fold(grid.title) not in GUIDES]
     found = [recogniser.sheet(grid, alone=len(shown) <= 1, wanted=grid in shown or len(grids) == 1) for grid in grids]
     best: dict[Table | None, int] = {}
@@ -169,7 +171,7 @@ def _grid_fits(layout: Layout) -> bool:
     if layout.across == "product" and any(is_heading(layout.headings[place]) for place in layout.spread):
         return False
     has_actuals = "measure" in layout.places and any(map(_is_actual, layout.samples(layout.places["measure"])))
-    return layout.table.name == ("history" if has_actuals else "forecasts")
+    return layout.table.name == ("history" if has_actuals or layout.grid.measures else "forecasts")
 
 
 def _is_actual(cell: Cell) -> bool:

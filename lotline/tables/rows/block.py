@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from lotline.tables.files.grid import Cell, shown
 from lotline.tables.layout.shapes import Layout
 from lotline.tables.values.cells import DASHES
+from lotline.tables.values.weekdays import weekdays_in
 
 _NO_FIGURE = ("", *DASHES)
 _NO_CHANGEOVER = (*_NO_FIGURE, "x", "X", "×")
@@ -33,7 +34,16 @@ def unfold(layout: Layout, rows: list[int]) -> Block:
     cells = {role: grid.column(place, rows) for role, place in layout.places.items()}
     cells[layout.across] = [layout.headings[place] for place in places]
     cells[layout.figure] = ["" if (cell := grid.cell(*spot)) in _NO_FIGURE else cell for spot in spots]
+    if grid.measures:
+        cells["measure"] = [grid.measures.get(place, "") for place in places]
     return Block(layout, rows, cells, places)
+
+
+def by_weekday(block: Block) -> Block:
+    """A record for each day of a row that names several, such as `Mon-Fri`."""
+    named = [(n, day) for n, cell in enumerate(block.cells["weekday"]) for day in weekdays_in(cell) or [cell]]
+    cells = {role: [column[n] for n, _ in named] for role, column in block.cells.items()}
+    return Block(block.layout, [block.rows[n] for n, _ in named], cells | {"weekday": [day for _, day in named]})
 
 
 def _counts(layout: Layout, row: int, place: int) -> bool:

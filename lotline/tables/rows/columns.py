@@ -119,7 +119,10 @@ class ColumnReader:
         if column.kind is Kind.WEEK:
             no_week = Unreadable(say("A week belongs here, such as 2027-W01."))
             periods = [no_week if isinstance(period, str) and "W" not in period else period for period in periods]
-        return self._spread(column.name, keys, dict(zip(by_key, periods, strict=True)))
+        values: dict[Any, Any] = dict(zip(by_key, periods, strict=True))
+        if not column.required:
+            values |= {key: None for key, cell in by_key.items() if cell == "" or cell in DASHES}
+        return self._spread(column.name, keys, values)
 
     def _year(self, cell: Cell) -> int | None:
         year: int | None = read_cell(cell, YEAR, self.dialect)

@@ -9,15 +9,10 @@ from lotline.records import Customer, Forecast, History
 from lotline.tables.codes import suggesting
 from lotline.tables.declaration import TABLES
 from lotline.tables.files.grid import Cell, shown
-from lotline.tables.names import Suggester, fold, phrases
+from lotline.tables.names import Suggester, fold
 from lotline.tables.rows.columns import ColumnReader
 from lotline.tables.values.numbers import Unreadable
-from lotline.tables.vocabulary import ACTUAL, FORECAST, spellings
-
-_MEASURES = {
-    **dict.fromkeys(phrases(f"{FORECAST}, plan, planned"), "forecast"),
-    **dict.fromkeys(phrases(ACTUAL.replace("|", ",")), "actual"),
-}
+from lotline.tables.vocabulary import measure_named
 
 
 class Channel(NamedTuple):
@@ -55,13 +50,13 @@ def read_history(reader: ColumnReader) -> dict[int, History]:
 def _measures(reader: ColumnReader) -> list[Any]:
     """What each row's figures are; nothing where the column is about something else, as "Type" may be."""
     cells = reader.block.cells.get("measure", [])
-    if not any(spellings(shown(cell))[1] in _MEASURES for cell in set(cells)):
+    if not any(measure_named(shown(cell)) for cell in set(cells)):
         return []
 
     def measure(cell: Cell) -> str:
-        if (folded := spellings(shown(cell))[1]) not in _MEASURES:
+        if (named := measure_named(shown(cell))) is None:
             raise Unreadable(say("“%(value)s” is neither forecast nor actual.", value=shown(cell)))
-        return _MEASURES[folded]
+        return named
 
     return reader.each("measure", measure)
 

@@ -40,7 +40,7 @@ def check_headings(log: SheetLog, supplied: Collection[str]) -> bool:
         if unit := wrong_unit(roles(layout.table)[role], layout.headings[place]):
             log.error(unit, layout.header, place, role)
     if layout.spread:
-        _check_grid(log, spare)
+        _check_grid(log, [place for place in spare if layout.grid.measures.get(place) != ""])
     if not missing:
         _note_names(log, spare)
     return not missing

@@ -14,7 +14,7 @@ from lotline.tables.layout.recognition import SUPPLIED, missing_columns
 from lotline.tables.layout.shapes import Layout
 from lotline.tables.names import fold, words
 from lotline.tables.options import Options
-from lotline.tables.rows.block import Block, unfold
+from lotline.tables.rows.block import Block, by_weekday, unfold
 from lotline.tables.rows.body import Body
 from lotline.tables.rows.columns import ColumnReader
 from lotline.tables.rows.demand import read_forecasts, read_history
@@ -24,6 +24,7 @@ from lotline.tables.rows.settings import read_settings
 from lotline.tables.schema import Table
 from lotline.tables.values.cells import Dialect
 from lotline.tables.values.numbers import Unreadable
+from lotline.tables.vocabulary import measure_named
 
 
 @dataclass
@@ -49,6 +50,8 @@ def read_sheet(
     if not check_headings(log, [name for name in table.names if updatable and name not in table.key]):
         return SheetRows(log)
     block = unfold(layout, Body(log, codes, dialect.decimal).rows())
+    if "weekday" in block.cells:
+        block = by_weekday(block)
     reader = ColumnReader(block, log, dialect, codes, options)
     records = _records(reader, table, stored if updatable or table.name == "orders" else ())
     if table.name in ("downtime", "overtime", "bans"):
@@ -128,10 +131,12 @@ def _check_distinct(reader: ColumnReader, table: Table, records: dict[int, Any])
     layout, places = reader.layout, reader.block.places or []
     assert layout.across
     name = table.column[layout.across].field
-    seen: dict[tuple[int, Any], int] = {}
+    measures = layout.grid.measures if table.name in ("forecasts", "history") else {}
+    seen: dict[tuple[int, Any, Any], int] = {}
     for index, record in records.items():
         value = getattr(record, name)
-        first = seen.setdefault((reader.block.rows[index], value), places[index])
+        measure = measure_named(measures.get(places[index], ""))
+        first = seen.setdefault((reader.block.rows[index], value, measure), places[index])
         if value is not None and first != places[index]:
             cause = say(
                 "%(value)s already has a column, “%(other)s”.", value=str(value), other=reader.log.heading(first)

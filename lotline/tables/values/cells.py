@@ -21,6 +21,7 @@ _NOTHING = phrases("n/a, na, null, none, nan, nil, yok")
 _ERROR = re.compile(r"#(?:N/A|YOK|[A-ZĞİŞÜÖÇ/0]{2,12}[!?])|#{3,}|Err:\d{3}")
 _NO_RESULT = "#FORMULA!"
 _ROUNDED = re.compile(r"\d(?:[.,]\d+)?E\+\d\d")
+_DAYS = re.compile(r" ?(?:days?|gün)$", re.IGNORECASE)
 _EXACT_DIGITS = 1e15  # a spreadsheet keeps 15 digits of a number
 
 
@@ -59,7 +60,9 @@ def _value(cell: Cell, column: Column, dialect: Dialect) -> Any:
         raise Unreadable(say("The cell holds the error %(value)s.", value=cell))
     if kind is Kind.PROTECTION and fold(shown(cell)) in CHOICES["next_supply"]:
         return "next_supply"
-    if kind in NUMERIC or kind is Kind.PROTECTION:
+    if kind is Kind.PROTECTION:
+        return _number(_DAYS.sub("", cell) if isinstance(cell, str) else cell, column, dialect)
+    if kind in NUMERIC:
         return _number(cell, column, dialect)
     if kind in (Kind.DATE, Kind.MOMENT):
         return (read_date if kind is Kind.DATE else read_moment)(cell, dialect.date_order, dialect.zone)

@@ -304,3 +304,37 @@ def test_the_rest_of_a_split_number_under_a_blank_heading():
 
 def test_an_end_with_no_time_earns_a_warning():
     assert "not included" in remarks("downtime", "line,start,end\n*,01.01.2027,03.01.2027")
+
+
+PAIRED = [("A", "2027-W01", 10, 9), ("A", "2027-W02", 20, 22)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "SKU,2027-W01,,2027-W02,\n,Forecast,Actual,Forecast,Actual\nA,10,9,20,22",
+        "Rapor\n;W01 2027;W01 2027;W02 2027;W02 2027\nÜrün;Gerçekleşen;Tahmin;Gerçekleşen;Tahmin\nA;9;10;22;20",
+        ",Forecast,,,Actual,\nSKU,2027-W01,2027-W02,Total,2027-W01,2027-W02\nA,10,20,30,9,22",
+        ",2027-W01,,,2027-W02,,,Total,\nSKU,Forecast,Actual,Diff,Forecast,Actual,Diff,Forecast,Actual\n"
+        "A,10,9,-1,20,22,2,30,31\nTotal,10,9,-1,20,22,2,30,31",
+    ],
+)
+def test_forecast_and_actual_in_a_second_row_of_headings(text):
+    assert read("history", text) == PAIRED
+    assert open_contents(("report.csv", text.encode()), Options()).named == {"history"}
+
+
+def test_two_rows_of_headings_in_merged_cells_read_as_forecasts_alone():
+    def merge(book):
+        for cells in ("A1:A2", "B1:B2", "C1:D1", "E1:F1"):
+            book["Sheet"].merge_cells(cells)
+
+    rows = [("SKU", "Customer", "2027-W01", None, "2027-W02"), (None, None, *("Forecast", "Actual") * 2)]
+    book = xlsx({"Sheet": [*rows, ("A", "K1", 10, 9, 20, None), ("B", "K1", 30, 28)]}, merge)
+    assert sorted(read("forecasts", book, "plan.xlsx")) == WEEKS
+
+
+@pytest.mark.parametrize(("last", "cell"), [("2027-W01", "F2"), ("2027-W9x", "F2")])
+def test_a_bad_period_over_forecast_and_actual_is_a_fault(last, cell):
+    text = f"SKU,2027-W01,,2027-W02,,{last},\n{',Forecast,Actual' * 3}\nA,1,2,3,4,5,6"
+    assert faults("history", text)[0].cell == cell

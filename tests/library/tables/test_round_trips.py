@@ -57,7 +57,7 @@ class Dialect:
             return f"{int(whole):_}".replace("_", self.group) + (mark + fraction if fraction else "")
         if isinstance(value, date):
             return value.strftime(self.day + " %H:%M" * isinstance(value, datetime))
-        if kind in (Kind.PERIOD, Kind.WEEK) and "W" in value:
+        if kind in (Kind.PERIOD, Kind.WEEK) and value and "W" in value:
             return self.week.format(*value.split("-W"))
         return "" if value is None else value
 

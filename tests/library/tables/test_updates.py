@@ -151,3 +151,10 @@ def test_a_whole_plant_replaces_another_and_can_be_taken_back():
 def test_a_forecast_is_not_lost_for_want_of_customers():
     with pytest.raises(ValueError, match="no customers"):
         updated(tiny_plant(customers=[], forecasts=[]), "forecasts.csv", "SKU,2027-W01\nA,5")
+
+
+def test_a_misspelt_code_in_changeover_rules_is_warned_of_among_setup_groups():
+    plant = tiny_plant(products=(r.Product("A", 1, setup_group="wipes"), r.Product("B", 1)))
+    update = read_update(("changeovers.csv", b"line,from,to,minutes\n*,wipe,B,10\n*,wipes,*,5"), plant, Options())
+    update.check(with_rows(plant, update.applied_to(plant)))
+    assert [fault.level for fault in update.contents.faults if "no product has: wipe." in str(fault)] == ["warning"]

@@ -267,3 +267,37 @@ def test_settings_in_peoples_words():
 )  # fmt: skip
 def test_bad_settings(row, said):
     assert said in str(faults("settings", f"key,value\n{row}")[0])
+
+
+def test_a_set_of_canonical_files_is_not_asked_about_unless_one_has_decimal_commas():
+    files = {"stock.csv": "product,quantity\nA,1.250", "products.csv": "product,unit_cost\nA,4"}
+    assert read("stock", zipped(files)) == [("A", 1.25)]
+    assert "warning: stock.csv: “1.250” is read by this rule" in remarks("stock", zipped(files))
+    assert faults("stock", zipped(files | {"products.csv": 'product,unit_cost\nA,"4,94"'}))[0].option == "decimal"
+
+
+@pytest.mark.parametrize(
+    ("cell", "days"),
+    [
+        ("Mon-Fri", "Mon Tue Wed Thu Fri"),
+        ("Pazartesi – Çarşamba", "Mon Tue Wed"),
+        ("Saturday to Monday", "Sat Sun Mon"),
+        ("Mon, Wed and Fri-Sat", "Mon Wed Fri Sat"),
+        ("HAFTA SONU", "Sat Sun"),
+        ("Every day", "Mon Tue Wed Thu Fri Sat Sun"),
+    ],
+)
+def test_a_shift_for_several_days(cell, days):
+    rows = read("shifts", f"line;weekday;start;end\nL1;{cell};07:00;15:00")
+    assert rows == [("L1", day, "07:00", "15:00") for day in days.split()]
+
+
+@pytest.mark.parametrize("row", ["Mon-Fry;07:00", "Mon-Wed-Fri;07:00", "Mon-Fri;soon", "Sun;07:00"])
+def test_a_fault_in_a_shift_for_several_days_is_named_once(row):
+    (fault,) = faults("shifts", f"line;weekday;start;end\nL1;Sat-Sun;07:00;15:00\nL1;{row};15:00")
+    assert fault.row == 3
+
+
+@pytest.mark.parametrize("cell", ["7", "7 days", "7 gün"])
+def test_the_protection_window_may_name_its_unit(cell):
+    assert read("settings", f"key,value\nprotection,{cell}") == [("protection", 7)]

@@ -7,7 +7,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from lotline.demand import Daily
 from lotline.periods import period_span
 from lotline.plans import Plan
 from lotline.plant import Plant
-from lotline.records import Order
+from lotline.records import ANY, Downtime, Order
 
 DUST = 1e-6  # units; what spreading a forecast over days leaves behind
 Supply = Mapping[str, Sequence[tuple[date, float]]]  # by product
@@ -81,6 +81,7 @@ class Position:
     forecasts: Mapping[str, Daily] = field(default_factory=dict)  # by customer, not yet used up
     awaiting: frozenset[str] = frozenset()  # numbers of orders that were promised from supply, not from stock
     weekday_weights: tuple[float, ...] = (1,) * 7
+    holidays: frozenset[date] = frozenset()  # on which nothing is shipped
 
     @cached_property
     def window(self) -> int:
@@ -96,6 +97,11 @@ class Position:
         day = self._day(order.due_date)
         # Were an order that waits for supply counted in full, booking it would take the protected stock.
         return day == 0 or (day < self.window and not (self.planned and order.order in self.awaiting))
+
+    def needs_supply(self, priority: int, quantity: float, due_date: date) -> bool:
+        """Whether a new order must wait for supply. One that could be sold from stock is an order like any other."""
+        day = self._day(due_date)
+        return day > 0 and (day >= self.window or quantity > self.threshold(priority).sellable)
 
     def threshold(self, priority: int) -> Threshold:
         protected = sum((quantity for rank, quantity in self.protected_by_priority.items() if rank < priority), 0.0)
@@ -198,7 +204,7 @@ class Position:
         return sorted(days - {0})
 
     def _ships(self, day: int) -> bool:
-        return self.weekday_weights[(self.today.weekday() + day) % 7] > 0
+        return self.weekday_weights[(self.today.weekday() + day) % 7] > 0 and self._date(day) not in self.holidays
 
     def _day(self, when: date) -> int:
         return max(0, (when - self.today).days)
@@ -224,6 +230,7 @@ def positions(
     for (product, customer), daily in plant.demand.forecast_left.items():
         forecasts[product][customer] = daily[calendar.start_day :]
     priorities = {row.customer: row.priority for row in plant.customers}
+    holidays = _holidays(plant.downtime, today, days)
     return {
         product: Position(
             today,
@@ -236,6 +243,7 @@ def positions(
             forecasts=forecasts[product],
             awaiting=awaiting,
             weekday_weights=settings.weekday_weights,
+            holidays=holidays,
         )
         for product, on_hand in plant.on_hand.items()
     }
@@ -273,6 +281,17 @@ def _supply_days(plant: Plant, plan: Plan) -> Supply:
     for purchase in plan.purchases:
         supply[purchase.product].append((period_span(purchase.arrival_week)[0], purchase.quantity))
     return supply
+
+
+def _holidays(downtime: Iterable[Downtime], today: date, days: int) -> frozenset[date]:
+    """The days that one downtime of every line covers whole. People end a day at 23:59 too."""
+    closed = [row for row in downtime if row.line == ANY and row.end.date() >= today]
+    return frozenset(
+        day
+        for day in (today + timedelta(days=n) for n in range(days if closed else 0))
+        for row in closed
+        if row.start <= datetime.combine(day, time()) and datetime.combine(day, time(23, 59)) <= row.end
+    )
 
 
 def _by_day(quantities: Iterable[tuple[date, float]], today: date, days: int) -> Daily:

@@ -75,13 +75,14 @@ def positions_of(products: Collection[str], view: View = View.NOW) -> dict[str, 
         if view is not View.ORDERS:
             tables["forecasts"] = STORES["forecasts"].look_up(period__in=_periods(settings, view), **only)
             tables["shipments"] = STORES["shipments"].look_up(date__gte=monday_of(today(settings)), **only)
+        downtime = () if view is View.NOW else STORES["downtime"].look_up(line=records.ANY)
         customers = tuple(records.Customer(*row) for row in fetch(_priorities))
         supply = planned_supply(only.get("product__in")) if _needs_supply(view, settings, tables["orders"]) else None
         awaiting = frozenset(number for (number,) in fetch(_awaiting, **only))
     wanted = set(products)
     tables = {name: tuple(row for row in rows if row.product in wanted) for name, rows in tables.items()}
     plant = Plant(settings, tuple(records.Product(code, 0) for code in products), customers=customers, **tables)
-    return positions(plant, supply, awaiting)
+    return positions(plant.replace(downtime=downtime), supply, awaiting)
 
 
 def unknown(model: Any, codes: Collection[str]) -> set[str]:

@@ -104,7 +104,8 @@ def change(
             position = _without(booking)
             if "due_date" in changes:
                 _require_not_past(new["due_date"], position.today)
-                booking.awaits_supply = new["due_date"] > position.today
+            priority = position.priorities[sale.customer]
+            booking.awaits_supply = position.needs_supply(priority, sale.quantity, new["due_date"])
             if sale.quantity <= order.quantity and new["due_date"] > order.due_date:
                 position = replace(position, forecasts={})  # a delay takes nothing that the order did not have
             if _check(position, sale, sale.quantity):
@@ -157,7 +158,7 @@ def _reserve(user: Any, sale: Sale, part: Part, exception: bool, position: Posit
     booking = Booking.objects.create(
         order=place_order(sale.customer, sale.product, part.quantity, part.due_date, reference=sale.reference),
         quantity=part.quantity,
-        awaits_supply=part.due_date > position.today,
+        awaits_supply=position.needs_supply(position.priorities[sale.customer], sale.quantity, part.due_date),
         user=user,
         **allowed,
         **more,

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, datetime
 
 import pytest
 
@@ -217,3 +217,21 @@ def test_a_look_up_takes_few_queries_and_names_an_unknown_code(sales_api, django
         look(sales_api, "K3")
     unknown = look(sales_api, "K9")
     assert (unknown.status_code, unknown.json()) == (404, {"detail": "There is no customer “K9”."})
+
+
+def test_a_booking_within_the_window_that_stock_covers_stays_promised(sales_api):
+    load_study(receipts=[r.Receipt("A", date(2027, 1, 5), 500)])
+    put_in_force(W02=100)
+    url = f"{SALES}{sell(sales_api, 'K3', 10).json()['id']}/"
+    assert sales_api.patch(url, {"due_date": "2027-01-07"}).status_code == 200
+    assert sell(sales_api, "K3", 5, due_date="2027-01-06").status_code == 201
+    assert look(sales_api, "K3").json().items() >= {"promised": 15, "held_back": 0, "sellable": 25}.items()
+    assert sales_api.patch(url, {"quantity": 200}).status_code == 200  # now it needs the receipt
+    assert thresholds(sales_api) == [145, 115, 35]
+
+
+def test_nothing_is_promised_for_a_holiday(sales_api):
+    monday, wednesday, thursday = (datetime(2027, 1, day) for day in (18, 20, 21))
+    load_study(downtime=[r.Downtime("*", monday, wednesday.replace(hour=9)), r.Downtime("L1", wednesday, thursday)])
+    put_in_force(W02=600)
+    assert sell(sales_api, "K3", 500).json()["offer"]["date"] == "2027-01-20"

@@ -31,7 +31,8 @@ def work(queue: str, with_beat: bool, attached: bool) -> NoReturn:
     housekeeping = _start(lambda: presence.keep_house(queue, slots, stop), stop)
     consumer = _start(lambda: _consume(queue, slots), stop)
     if with_beat:
-        _start(beat.Service(current_app._get_current_object()).start, stop)
+        # Its default scheduler ignores the setting, and keeps files in the current folder.
+        _start(beat.Service(current_app._get_current_object(), scheduler_cls=beat.Scheduler).start, stop)
     while not stop.is_set():
         time.sleep(0.1)
     crashed = not consumer.is_alive()

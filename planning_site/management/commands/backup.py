@@ -18,6 +18,8 @@ class Command(BaseCommand):
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
         if User._meta.db_table not in connection.introspection.table_names():
             raise CommandError("There is nothing to back up. Check LOTLINE_DATA_DIR and DATABASE_URL.", returncode=2)
+        if file.is_dir():
+            raise CommandError(f"{file} is a folder. Name a file, such as {file / 'lotline.zip'}.", returncode=2)
         try:
             rows = backups.write(file)
         except OSError as error:

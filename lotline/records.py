@@ -107,6 +107,8 @@ class Receipt(NamedTuple):
     product: str
     date: date
     quantity: float
+    supplier: str | None = None
+    order_week: str | None = None  # with `supplier`: the week whose `max_order` it uses up
 
 
 class Forecast(NamedTuple):

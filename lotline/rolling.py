@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime, time
 from typing import NamedTuple
 
-from lotline.floor import SLACK, Dispatched, Standing, calendar_since, dispatch, follow, share_after
+from lotline.floor import CRUMB, SLACK, Dispatched, Standing, calendar_since, dispatch, follow, share_after
 from lotline.plans import Plan, Run
 from lotline.plant import Plant
 from lotline.records import Downtime, PinnedQuantity, PinnedRun, Receipt
@@ -226,7 +226,8 @@ def _later_weeks(plant: Plant, plan: Plan, weeks: int, confirmed: Collection[tup
         for purchase in plan.purchases
         if week_of(purchase.order_week) >= 0
         and week_of(purchase.arrival_week) < horizon
-        and purchase.supplier in sourcing.deals.get(purchase.product, {})
+        and (deal := sourcing.deals.get(purchase.product, {}).get(purchase.supplier))
+        and purchase.quantity <= sourcing.orderable(deal, purchase.order_week) + CRUMB
         and purchase[:3] not in confirmed
     ]
     stocks = {product: stock for product, stock in plan.safety_stocks.items() if product in plant.product}

@@ -151,6 +151,17 @@ class Sourcing:
             )
         return deals
 
+    def orderable(self, deal: Deal, order_week: str) -> float:
+        """What is left of the week's `max_order`, beside the orders of that week that are receipts already."""
+        return max(0.0, deal.max_order - self._ordered.get((deal.product, deal.supplier, order_week), 0.0))
+
+    @cached_property
+    def _ordered(self) -> dict[tuple[str, str | None, str | None], float]:
+        ordered: dict[tuple[str, str | None, str | None], float] = defaultdict(float)
+        for row in self._plant.receipts:
+            ordered[row.product, row.supplier, row.order_week] += row.quantity
+        return ordered
+
     @cached_property
     def line_groups(self) -> tuple[tuple[str, ...], ...]:
         """Lines that share products, directly or through other lines. Every line is in one group."""

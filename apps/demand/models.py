@@ -75,8 +75,8 @@ class Order(models.Model):
 
 
 class Shipment(models.Model):
-    product = code_link("plant.Product", db_index=False)
-    customer = code_link("demand.Customer")
+    product = code_link("plant.Product", models.CASCADE, db_index=False)  # nobody can delete one that was made here
+    customer = code_link("demand.Customer", models.CASCADE)
     date = models.DateField()
     quantity = models.FloatField()
     order = models.CharField(blank=True)

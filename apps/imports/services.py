@@ -140,7 +140,7 @@ def undo(upload: Upload, user: Any) -> int:
             name = difference.table.name
             tables[name], count = reverted(difference, rows_of(plant, name))
             left += count
-        after = with_rows(plant, _settled(tables))
+        after = _once_written(plant, tables)
         if found := errors(check_plant(after, warn=False)):
             reason = f"{found[0].table}: {formats.message(found[0].cause)}"
             raise Refused(
@@ -173,7 +173,7 @@ def _set_against(update: Update, plant: Plant, version: int) -> Outcome:
     if errors(update.contents.faults):
         return outcome
     outcome.tables.update(update.applied_to(plant))
-    after = with_rows(plant, _settled(outcome.tables))
+    after = _once_written(plant, outcome.tables)
     update.check(after)
     if errors(update.contents.faults):
         return outcome
@@ -184,8 +184,13 @@ def _set_against(update: Update, plant: Plant, version: int) -> Outcome:
     return outcome
 
 
-def _settled(tables: Mapping[str, Sequence[Any]]) -> dict[str, Sequence[Any]]:
-    return {name: settled(name, rows) if name in STORES else rows for name, rows in tables.items()}
+def _once_written(plant: Plant, tables: Mapping[str, Sequence[Any]]) -> Plant:
+    """Rows made here stay, but for the shipments of a product or customer that an upload removes."""
+    after = with_rows(plant, {name: settled(name, rows) if name in STORES else rows for name, rows in tables.items()})
+    if "shipments" not in tables:
+        return after
+    known = (row for row in after.shipments if row.product in after.product and row.customer in after.customer)
+    return after.replace(shipments=tuple(known))
 
 
 def _write(upload: Upload, outcome: Outcome, user: Any) -> None:

@@ -36,7 +36,7 @@ def report(line: str, start: datetime, end: datetime, reason: str = "", user: An
                 return repair
         with changing("downtime"):
             action = Action.CHANGED if row.pk else Action.CREATED
-            row.end, row.reason = end, reason
+            row.end, row.reason, row.local = end, reason, True
             row.save()
             update_expected_output(floor_plant(line))
             record(user, action, "downtime", str(row), {"end": f"{end:%Y-%m-%d %H:%M}", "reason": reason})

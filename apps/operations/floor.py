@@ -71,10 +71,11 @@ def standings(plant: Plant, runs: QuerySet[FloorRun] | None = None) -> list[Stan
 
 
 def inputs_taken_at(saved: SavedPlan) -> datetime:
-    """On the real clock. A draft made from another draft has that one's inputs."""
-    while saved.parent is not None and saved.origin == "line" and saved.parent.published_at is None:
-        saved = saved.parent
-    return saved.created_at
+    """On the real clock. A job reads them when it starts, and a draft made from another draft has that one's."""
+    began, parent = saved.started_at or saved.created_at, saved.parent
+    if parent is not None and saved.origin == "line" and (parent.published_at is None or parent.published_at > began):
+        return inputs_taken_at(parent)
+    return began
 
 
 def confirmed_since(saved: SavedPlan) -> set[tuple[str, str, str]]:

@@ -24,7 +24,7 @@ def confirm(purchase: PlannedPurchase, quantity: float, due: date, user: Any = N
     with locked():
         if tuple(key.values()) in floor.confirmed_since(purchase.plan):
             raise Conflict(_("This order has been confirmed already."))
-        receipt = ledger.expect_receipt(purchase.product, due, quantity, supplier=purchase.supplier)
+        receipt = ledger.expect_receipt(date=due, quantity=quantity, **key)
         ConfirmedPurchase.objects.create(receipt=receipt, user=user, **key)
         changes = {"supplier": purchase.supplier, "quantity": quantity, "date": due.isoformat()}
         record(user, Action.CREATED, "receipts", purchase.product, changes)

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from django.db.models import QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.audit import Action, record
@@ -19,11 +20,11 @@ from apps.operations.models import SpecialOrder
 from apps.operations.own_changes import already_in
 from apps.planning import services as planning
 from apps.planning.models import Origin, SavedPlan
-from apps.planning.selectors import plan_in_force
+from apps.planning.selectors import load_inputs, plan_in_force
 from apps.plant import ledger, state
 from apps.plant.errors import Conflict, Refused
 from apps.plant.models import Product
-from apps.plant.tables import current_plant, versioned_plant
+from apps.plant.tables import current_plant, read_table, versioned_plant
 from apps.ui import formats
 from lotline import special_orders
 from lotline.budget import Budget
@@ -101,7 +102,7 @@ def replan(run: JobRun) -> None:
 
     if not kernels_ready():
         compile_kernels()
-    request = SpecialOrder.objects.get(pk=run.args["request"])
+    request, began = SpecialOrder.objects.get(pk=run.args["request"]), timezone.now()
     with state.snapshot():
         in_force, (source, version) = plan_in_force(), versioned_plant()
         if in_force is None or request.product not in source.product or request.customer not in source.customer:
@@ -109,7 +110,7 @@ def replan(run: JobRun) -> None:
         plant, previous = floor.carry_over(in_force, source)
     order = _as_order(request, plant)
     plant, plan, after, found = fit_in(plant, previous, order, Budget(SOLVER_SECONDS, cancelled=run.cancelled))
-    with run.guard():
+    with state.locked(), run.guard():  # so that a decision comes wholly before the draft, or after it
         draft = planning.save_draft(
             plant,
             plan,
@@ -121,6 +122,7 @@ def replan(run: JobRun) -> None:
             data_version=version,
             source=special_orders.with_order(source, order),
         )
+        SavedPlan.objects.filter(pk=draft.pk).update(started_at=began)  # it knows nothing recorded since
         SpecialOrder.objects.filter(job=run.job).update(draft=draft, based_on=in_force, offer=found.to_json())
         run.finish(None)
 
@@ -157,13 +159,14 @@ def unread_answers(user: Any) -> QuerySet[SpecialOrder]:
 
 def guard_publishing(plan: SavedPlan, **_kwargs: Any) -> None:
     """Receives `plan_published`: a plan must not make goods for an order that nobody has accepted."""
-    if (
-        request := SpecialOrder.objects.filter(draft__in=(plan.pk, plan.parent_id))
-        .exclude(status=Status.ACCEPTED)
-        .first()
-    ):
-        message = _("This draft belongs to %(number)s. Accept that special order to publish it.")
-        raise planning.PlanConflict(message % {"number": request.number})
+    special = {order.order for order in load_inputs(plan).orders if order.kind == "special"}
+    unplaced = special - {order.order for order in read_table("orders", kind="special")} if special else special
+    # Asked for before the plan was made: an uploaded order may happen to have the number of a later request.
+    requests = SpecialOrder.objects.filter(asked_at__lte=plan.created_at).exclude(status=Status.ACCEPTED).only("pk")
+    for request in requests if unplaced else ():
+        if request.number in unplaced:
+            message = _("This draft belongs to %(number)s. Accept that special order to publish it.")
+            raise planning.PlanConflict(message % {"number": request.number})
 
 
 def _commit(request: SpecialOrder, version: int | None, user: Any, reply: str) -> SpecialOrder:

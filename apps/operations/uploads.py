@@ -52,7 +52,11 @@ class Tally(NamedTuple):
 
 AT = Column("at", Kind.MOMENT, say("When"), say("On the plant's clock. Empty means now."), synonyms="time, date, zaman")
 REFERENCE = Column(
-    "reference", Kind.CODE, say("Reference"), say("A row whose reference was recorded before is skipped.")
+    "reference",
+    Kind.CODE,
+    say("Reference"),
+    say("A row whose reference was recorded before is skipped."),
+    synonyms="referans",
 )
 TABLES = {
     table.name: table
@@ -64,19 +68,29 @@ TABLES = {
             say("What runs have made since their last report."),
             (
                 Column(
-                    "run", Kind.INTEGER, say("Run"), say("Its number on the dispatch list. Or give line and product.")
+                    "run",
+                    Kind.INTEGER,
+                    say("Run"),
+                    say("Its number on the dispatch list. Or give line and product."),
+                    synonyms="iş emri, iş emri no",
                 ),
                 replace(LINE, required=False),
                 replace(PRODUCT, required=False),
                 quantity(say("Good units.")),
                 Column("scrap", Kind.NUMBER, say("Scrap"), say("Units made and thrown away."), synonyms="fire, hurda"),
                 Column(
-                    "finished", Kind.CHOICE, say("Finished"), say("yes, where the run is over."), choices=("yes", "no")
+                    "finished",
+                    Kind.CHOICE,
+                    say("Finished"),
+                    say("yes, where the run is over."),
+                    choices=("yes", "no"),
+                    synonyms="bitti",
                 ),
                 AT,
                 REFERENCE,
             ),
             key=(),
+            synonyms="üretim",
         ),
         Table(
             "goods_received",
@@ -85,6 +99,7 @@ TABLES = {
             say("Deliveries that came in. They settle the product's expected ones, oldest first."),
             (PRODUCT, quantity(say("Units received."), positive=True), AT, REFERENCE),
             key=(),
+            synonyms="mal kabul",
         ),
         Table(
             "shipped",
@@ -100,6 +115,7 @@ TABLES = {
                 REFERENCE,
             ),
             key=(),
+            synonyms="sevk edilen mallar, sevkiyatlar",
         ),
     )
 }

@@ -1,6 +1,9 @@
 """How the live tables differ from those that a plan was made from."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date, datetime
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
@@ -30,9 +33,12 @@ class ShownTable(NamedTuple):
 
 
 def changed_table_labels(saved: SavedPlan) -> list[str]:
-    """The tables written to since the plan read them. One query, whatever their size."""
-    changed = tables_changed_since(saved.data_version)
-    return [_table_label(name) for name in (*TABLES, "settings") if name in changed]
+    """The tables that differ from what the plan read. Each is read once for each time that it is written to."""
+    with snapshot():
+        stamps = tables_changed_since(saved.data_version)
+        written = [name for name in (*TABLES, "settings") if name in stamps]
+        then = _source_digests(saved, saved.revision, saved.created_at) if written else {}
+        return [_table_label(name) for name in written if _live_digest(name, stamps[name]) not in then[name]]
 
 
 def input_changes(saved: SavedPlan) -> list[ShownTable]:
@@ -40,9 +46,28 @@ def input_changes(saved: SavedPlan) -> list[ShownTable]:
         changed = tables_changed_since(saved.data_version)
         if not changed:
             return []
-        live = {name: read_table(name) for name in changed & TABLES.keys()} | {"settings": plant_settings()}
+        live = {name: read_table(name) for name in changed.keys() & TABLES.keys()} | {"settings": plant_settings()}
     source = load_source(saved)
     return [_shown(change) for change in compare_inputs(source, source.replace(**live))]
+
+
+@lru_cache(maxsize=16)
+def _source_digests(saved: SavedPlan, revision: int, created_at: datetime) -> dict[str, set[int]]:
+    """By table, the digests that mean no change. `created_at` tells plans apart where a restore uses an id again."""
+    source = load_source(saved)
+    # A plan stops the clock in its copy of the settings, and the live clock may have been running.
+    clocks = (source.settings, replace(source.settings, start_date=None, start_time=None))
+    return {"settings": {_digest([one]) for one in clocks}} | {n: {_digest(getattr(source, n))} for n in TABLES}
+
+
+@lru_cache(maxsize=64)
+def _live_digest(table: str, stamp: str) -> int:
+    return _digest([plant_settings()] if table == "settings" else read_table(table))
+
+
+def _digest(rows: Iterable[Any]) -> int:
+    """The same in any order of the rows."""
+    return hash(tuple(sorted(map(hash, rows))))
 
 
 def _shown(change: TableChange) -> ShownTable:

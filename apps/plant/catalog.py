@@ -2,14 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from datetime import timedelta
 from typing import Any
 
 from django.db.models import QuerySet
 
 from apps.plant import ledger, models
 from apps.plant.fields import tidy
+from apps.plant.state import today
 from apps.plant.stores import Difference, Origin, Row, Store, batches
 from lotline import records
+
+BREAKDOWNS_KEPT = timedelta(weeks=4)  # after their end; runs that are reported late are still timed around them
 
 
 class StockStore(Store):
@@ -28,6 +32,17 @@ class StockStore(Store):
         ledger.count_many({product: held.get(product, 0.0) for product in counted} | found, origin.user, origin.note)
 
 
+class DowntimeStore(Store):
+    def settled(self, rows: Iterable[Row]) -> tuple[Row, ...]:
+        """Recent breakdowns stay, unless a row has the same line and start."""
+        rows, since = tuple(rows), today() - BREAKDOWNS_KEPT
+        named = set(map(self._key, rows))
+        return (
+            *rows,
+            *(row for row in self.read(local=True) if self._key(row) not in named and row.end.date() >= since),
+        )
+
+
 class ReceiptStore(Store):
     def queryset(self) -> QuerySet[Any]:
         return super().queryset().exclude(local=True, quantity=0)
@@ -40,14 +55,18 @@ class ReceiptStore(Store):
         # A row that still has what was first ordered is from before the goods came in.
         rows = list(rows)
         stale = {key for key, quantity in totals(rows).items() if quantity == ordered.get(key)}
-        return (*beyond((row for row in rows if row[:-1] not in stale), ours), *self.read(local=True))
+        return (*beyond((row for row in rows if _key(row) not in stale), ours), *self.read(local=True))
+
+
+def _key(row: Row) -> tuple[Any, ...]:
+    return tuple(row[: row._fields.index("quantity")])
 
 
 def totals(rows: Iterable[Row]) -> dict[tuple[Any, ...], float]:
-    """The sums of the last column, by the others."""
+    """The sums of the quantities, by the columns before them."""
     sums: dict[tuple[Any, ...], float] = defaultdict(float)
-    for *key, quantity in rows:
-        sums[tuple(key)] += quantity
+    for row in rows:
+        sums[_key(row)] += row.quantity
     return {key: tidy(quantity) for key, quantity in sums.items()}
 
 
@@ -55,11 +74,11 @@ def beyond(rows: Iterable[Row], ours: Mapping[tuple[Any, ...], float]) -> Iterat
     """The rows, less the quantities already held under their keys."""
     left = dict(ours)
     for row in rows:
-        held = min(left.get(row[:-1], 0), row.quantity)
+        held = min(left.get(_key(row), 0), row.quantity)
         if not held:
             yield row
             continue
-        left[row[:-1]] = tidy(left[row[:-1]] - held)
+        left[_key(row)] = tidy(left[_key(row)] - held)
         if rest := tidy(row.quantity - held):
             yield row._replace(quantity=rest)
 
@@ -68,7 +87,7 @@ STORES = (
     Store("products", models.Product, records.Product, key=("product",), renamed={"product": "code"}),
     Store("lines", models.Line, records.Line, key=("line",), renamed={"line": "code"}),
     Store("shifts", models.Shift, records.Shift, key=("line", "weekday", "start")),
-    Store("downtime", models.Downtime, records.Downtime, key=("line", "start")),
+    DowntimeStore("downtime", models.Downtime, records.Downtime, key=("line", "start")),
     Store("overtime", models.Overtime, records.Overtime, key=("line", "start")),
     Store("routings", models.Routing, records.Routing, key=("product", "line")),
     Store("changeovers", models.Changeover, records.Changeover, key=("line", "source", "target"), cached=True),

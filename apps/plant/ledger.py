@@ -87,7 +87,9 @@ def draw_down(row: Any, quantity: float) -> None:
         row.delete()
 
 
-def expect_receipt(product: str, date: date, quantity: float, supplier: str = "", reference: str = "") -> Receipt:
+def expect_receipt(
+    product: str, date: date, quantity: float, supplier: str = "", reference: str = "", order_week: str = ""
+) -> Receipt:
     """Supply ordered here, such as a confirmed subcontract order."""
     with locked():
         if reference and (first := Receipt.objects.filter(reference=reference).first()):
@@ -102,6 +104,7 @@ def expect_receipt(product: str, date: date, quantity: float, supplier: str = ""
                 quantity=require_positive(quantity),
                 ordered=quantity,
                 supplier=supplier,
+                order_week=order_week,
                 reference=reference,
                 local=True,
             )

@@ -80,7 +80,7 @@ class LineSpan(models.Model):
 
 
 class Downtime(LineSpan):
-    pass
+    local = models.BooleanField(default=False)  # a breakdown entered here: it outlives uploads for a while
 
 
 class Overtime(LineSpan):
@@ -140,6 +140,7 @@ class Receipt(models.Model):
     local = models.BooleanField(default=False)  # confirmed here: it outlives uploads, and stays at 0 once received
     ordered = models.FloatField(null=True, blank=True)  # a local receipt's first quantity
     supplier = models.CharField(blank=True)
+    order_week = models.CharField(blank=True)
     reference = models.CharField(blank=True)
 
     class Meta:

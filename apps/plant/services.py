@@ -51,7 +51,7 @@ def delete_row(user: Any, store: Store, instance: Any) -> None:
         check_deletable(store, instance)
         key, old = _key(store, store.row_of(instance)), values_of(store, instance)
         with state.changing(store.name):
-            if getattr(instance, "local", False):
+            if getattr(instance, "local", False) and "quantity" in store.fields:
                 ledger.draw_down(instance, instance.quantity)
             else:
                 _delete(instance)

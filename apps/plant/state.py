@@ -67,9 +67,10 @@ def data_version() -> int:
     return PlantState.objects.values_list("version", flat=True).first() or 0
 
 
-def tables_changed_since(version: int) -> set[str]:
+def tables_changed_since(version: int) -> dict[str, str]:
+    """Each with the stamp of its last change."""
     stamps = PlantState.objects.values_list("stamps", flat=True).first() or {}
-    return {table for table, stamp in stamps.items() if int(stamp.partition("-")[0]) > version}
+    return {table: stamp for table, stamp in stamps.items() if int(stamp.partition("-")[0]) > version}
 
 
 @contextmanager

@@ -102,10 +102,8 @@ def _book_purchase(
         yield say(
             "%(quantity)s is under the minimum order of %(least)s", quantity=tidy(quantity), least=tidy(deal.min_order)
         )
-    if quantity > deal.max_order + CRUMB:
-        yield say(
-            "%(quantity)s is over the weekly limit of %(most)s", quantity=tidy(quantity), most=tidy(deal.max_order)
-        )
+    if quantity > (most := tally.plant.sourcing.orderable(deal, ordered)) + CRUMB:
+        yield say("%(quantity)s is over the weekly limit of %(most)s", quantity=tidy(quantity), most=tidy(most))
     if cause := tally.lot_fault(product, quantity):
         yield cause
     if week is not None and 0 < quantity < math.inf:

@@ -124,8 +124,9 @@ class Causes:
             label = self._labels[week]
             bought = self._bought[gap.product, deal.supplier, label]
             least = multiple if bought else multiple * max(1, math.ceil(deal.min_order / multiple))
-            quantity = max(least, min(gap.quantity, deal.max_order - bought))
-            if bought + least > deal.max_order:
+            left = self._plant.sourcing.orderable(deal, self._labels[week - deal.lead_weeks]) - bought
+            quantity = max(least, min(gap.quantity, left))
+            if least > left:
                 found.append(reasons.supplier_limit(deal.supplier, label, tidy(deal.max_order)))
             elif full := self._store_full(gap, week, least):
                 found.append(full)

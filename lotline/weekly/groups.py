@@ -109,7 +109,7 @@ def _group(
     # Stock that is there anyway may overfill the store; a plan must only not add to that.
     store = np.maximum(STORE_SIZE, stocks.space @ np.maximum(-stocks.need, 0))
     capacity = np.array([*(calendar.capacity[line][first_week:] for line in lines), store])
-    sources = _sources(listed, [len(own) for own in by_product], lines, lot_size, capacity, first_week)
+    sources = _sources(plant, listed, [len(own) for own in by_product], lines, lot_size, capacity, first_week)
     problem = Problem(stocks, sources, capacity)
     _apply_bans(plant, listed, problem, first_week)
     _apply_pins(plant, listed, lot_size, problem, first_week)
@@ -160,6 +160,7 @@ def _most_cheaper(demand: Floats, arrivals: Floats) -> Floats:
 
 
 def _sources(
+    plant: Plant,
     listed: Iterable[Route | Deal],
     counts: list[int],
     lines: tuple[str, ...],
@@ -167,7 +168,8 @@ def _sources(
     capacity: Floats,
     first_week: int,
 ) -> Sources:
-    weeks = first_week + np.arange(capacity.shape[1])
+    labels, orderable = plant.calendar.week_labels, plant.sourcing.orderable
+    weeks = range(first_week, len(labels))
     figures, most = [], []
     for source, size in zip(listed, lot_size.tolist(), strict=True):
         if isinstance(source, Route):
@@ -178,7 +180,8 @@ def _sources(
             most.append((capacity[line] - source.setup_hours) * source.rate / size)
         else:
             figures.append((BOUGHT, source.order_cost, source.premium, 0.0, 0.0, source.min_order))
-            most.append(np.where(weeks >= source.lead_weeks, source.max_order / size, 0.0))
+            lead = source.lead_weeks
+            most.append(np.array([orderable(source, labels[n - lead]) / size if n >= lead else 0.0 for n in weeks]))
     line_of, setup_cost, premium, setup_hours, unit_hours, min_lot = np.array(figures, float).reshape(-1, 6).T.copy()
     least = np.maximum(1, np.ceil(min_lot / lot_size - CRUMB))[:, None] * np.ones(len(weeks))
     whole = np.floor(np.reshape(most, least.shape) + CRUMB)

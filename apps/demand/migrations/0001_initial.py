@@ -146,13 +146,13 @@ class Migration(migrations.Migration):
                 (
                     "customer",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, to="demand.customer", to_field="code"
+                        on_delete=django.db.models.deletion.CASCADE, to="demand.customer", to_field="code"
                     ),
                 ),
                 (
                     "product",
                     models.ForeignKey(
-                        db_index=False, on_delete=django.db.models.deletion.PROTECT, to="plant.product", to_field="code"
+                        db_index=False, on_delete=django.db.models.deletion.CASCADE, to="plant.product", to_field="code"
                     ),
                 ),
             ],

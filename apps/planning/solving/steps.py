@@ -123,5 +123,6 @@ class PlanJob:
         assert self.saved.started_at is not None
         limit = self.saved.time_limit
         saving = min(limit / 4, SAVING_SECONDS + SAVING_SECONDS_A_PRODUCT * len(self.plant.products))
-        shares = CHOSEN_LINES if self.run.args["lines"] and scheduled_weeks(self.plant) else pipeline.shares(self.plant)
+        some_lines = self.run.args["lines"] and scheduled_weeks(self.plant)
+        shares = CHOSEN_LINES if some_lines else pipeline.shares(self.plant, limit - saving)
         return PlanClock(self.saved.started_at.timestamp(), limit - saving, shares._asdict())

@@ -23,6 +23,7 @@ class Migration(migrations.Migration):
                 ("start", apps.plant.fields.WallClockField()),
                 ("end", apps.plant.fields.WallClockField()),
                 ("reason", models.CharField(blank=True)),
+                ("local", models.BooleanField(default=False)),
             ],
             options={
                 "abstract": False,
@@ -189,6 +190,7 @@ class Migration(migrations.Migration):
                 ("local", models.BooleanField(default=False)),
                 ("ordered", models.FloatField(blank=True, null=True)),
                 ("supplier", models.CharField(blank=True)),
+                ("order_week", models.CharField(blank=True)),
                 ("reference", models.CharField(blank=True)),
                 (
                     "product",

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from apps.accounts.models import AuditEntry
-from apps.demand.services import place_order
+from apps.demand.services import place_order, ship_goods
 from apps.imports import services
 from apps.imports.models import Upload
 from apps.plant import ledger
@@ -139,3 +139,17 @@ def test_a_first_plant_can_be_undone(db, post, admin):
     post("plant.zip", plant_zip(tiny_plant(stock=[r.Stock("A", 5)])))
     services.undo(latest(), admin)
     assert current_plant().products == ()
+
+
+def test_shipments_recorded_here_go_with_their_product_but_an_open_booking_holds_it(plant, post):
+    ship_goods("B", "K1", 5)
+    ship_goods("A", "K1", 7)
+    only_a = ("products.csv", "product,unit_cost\nA,1")
+    booking = place_order("K1", "B", 3, date(2027, 1, 4))
+    (fault,) = post(*only_a, mode="replace").json()["faults"]
+    assert booking.order in fault["cause"]
+    ledger.draw_down(booking, 3)
+    assert post(*only_a, mode="replace").status_code == 200
+    assert [(row.product, row.quantity) for row in current_plant().shipments] == [("A", 7)]
+    services.undo(latest(), None)
+    assert sorted(row.quantity for row in current_plant().shipments) == [5, 7]

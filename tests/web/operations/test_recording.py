@@ -150,7 +150,7 @@ def test_a_confirmed_purchase_is_a_receipt_once_and_is_flagged_when_overdue(fact
     with pytest.raises(Conflict):
         purchases.confirm(purchase, 30, date(2027, 1, 12))
     plant, previous = carried()
-    assert (plant.receipts, previous.purchases) == ((("A", date(2027, 1, 12), 30),), ())
+    assert (plant.receipts, previous.purchases) == ((("A", date(2027, 1, 12), 30, "Ege", "2027-W01"),), ())
     assert date(2027, 1, 11) not in dict(planned_supply(["A"])["A"])
     assert "Confirmed<" in planner_client.get(reverse("planning:purchases", args=[purchase.plan_id])).text
 

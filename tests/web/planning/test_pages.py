@@ -147,6 +147,14 @@ def test_a_plan_says_which_inputs_have_changed(draft, planner_client):
     assert "Added A" in page
 
 
+def test_a_change_that_was_taken_back_is_no_change(draft, planner_client):
+    plant = current_plant()
+    store_plant(plant.replace(routings=(r.Routing("A", "L1", 12.5),)).with_settings(holding_rate=0.3))
+    assert planner_client.get(url("gantt", draft)).context["changed_tables"] == ["Routings", "Settings"]
+    store_plant(plant)
+    assert planner_client.get(url("gantt", draft)).context["changed_tables"] == []
+
+
 def test_a_draft_warns_when_another_plan_was_published_meanwhile(draft, planner, planner_client):
     other = services.publish(save(), planner)
     assert f"Plan {other.pk} was published after" in text(planner_client.get(url("overview", draft)))

@@ -64,7 +64,7 @@ def test_goods_received_come_off_their_receipt():
     receipt = Receipt.objects.get()
     for _ in range(2):
         ledger.receive_goods("B", 10, receipt, reference="GR-1")
-    assert read_table("receipts") == (("B", MONDAY, 20),)
+    assert read_table("receipts") == (r.Receipt("B", MONDAY, 20),)
     ledger.receive_goods("B", 25, receipt)
     assert (read_table("receipts"), on_hand("B")) == ((), 35)
     with pytest.raises(Conflict, match="no longer expected"):
@@ -78,4 +78,4 @@ def test_an_old_file_does_not_bring_back_a_receipt_that_has_come():
     exported = read_table("receipts")
     ledger.receive_goods("A", 50, receipt)
     write_tables({"receipts": exported})
-    assert read_table("receipts") == (("B", MONDAY, 30),)
+    assert read_table("receipts") == (r.Receipt("B", MONDAY, 30),)

@@ -52,7 +52,7 @@ def test_a_change_keeps_ids_and_is_announced(django_capture_on_commit_callbacks)
         written = write_tables({"products": (r.Product("A", 1), tiny_plant().products[1], r.Product("C", 2))})
     assert written == {"products": Written(added=1, changed=1)}
     assert Product.objects.get(code="A").pk == ids["A"]
-    assert heard == [{"products"}] == [state.tables_changed_since(version)]
+    assert heard == [{"products"}] == [set(state.tables_changed_since(version))]
 
 
 def test_a_write_that_removes_a_product_in_use_is_refused_whole():

@@ -1,0 +1,107 @@
+"""What is entered or uploaded around a plan must neither be lost nor count twice."""
+
+from datetime import date, datetime
+
+import pytest
+
+from apps.operations import breakdowns, editing, purchases, special_orders
+from apps.operations.models import FloorRun
+from apps.operations.recording import record_output
+from apps.planning.errors import PlanConflict
+from apps.planning.models import SavedPlan
+from apps.planning.selectors import load_inputs, load_plan, plan_in_force
+from apps.planning.services import request_plan
+from apps.plant.models import Downtime
+from apps.plant.services import delete_row
+from apps.plant.tables import STORES, current_plant, store_plant, write_tables
+from lotline import records as r
+from lotline.evaluate import evaluate
+from lotline.plans import Purchase
+from lotline.tables import read_plant, write_plant
+from tests.plants import tiny_plant
+from tests.web.operations.factory import Factory, number_of
+
+ARRIVAL = date(2027, 1, 11)
+
+
+def finished(saved, run_jobs):
+    run_jobs()
+    return SavedPlan.objects.get(pk=saved.pk)
+
+
+@pytest.fixture
+def short_factory(planner):
+    """It needs all that Ege will supply, which is 50 a week, and its plan in force orders 30."""
+    factory = Factory(
+        planner,
+        subcontracts=[r.Subcontract("A", "Ege", 261, 1, max_order=50)],
+        orders=[r.Order("O1", "K1", "A", 5000, ARRIVAL)],
+    )
+    factory.publish(factory.draft())
+    return factory
+
+
+def test_a_confirmed_order_uses_up_its_weeks_limit(short_factory, run_jobs, tmp_path):
+    purchases.confirm(plan_in_force().purchases.get(), 30, ARRIVAL)
+    draft = finished(request_plan(None, time_limit=1), run_jobs)
+    plant, plan = load_inputs(draft), load_plan(draft)
+    assert {row.order_week: row.quantity for row in plan.purchases} == {"2027-W01": 20, "2027-W02": 50, "2027-W03": 50}
+    again = plan.replace(purchases=(Purchase("A", "Ege", "2027-W01", "2027-W02", 50),))
+    assert "over the weekly limit of 20" in str(evaluate(plant, again).faults[0])
+
+    write_tables({"receipts": [r.Receipt("A", ARRIVAL, 30), r.Receipt("A", ARRIVAL, 7, "Other", "2026-W53")]})
+    write_plant(current_plant(), tmp_path / "plant")
+    assert sorted(read_plant(tmp_path / "plant").receipts) == [
+        ("A", ARRIVAL, 7, "Other", "2026-W53"),
+        ("A", ARRIVAL, 30, "Ege", "2027-W01"),
+    ]
+
+
+def test_an_order_confirmed_while_a_plan_is_queued_is_among_its_inputs(short_factory, run_jobs):
+    queued = request_plan(None, time_limit=1)
+    purchases.confirm(plan_in_force().purchases.get(), 30, ARRIVAL)
+    rest = finished(queued, run_jobs).purchases.get(order_week="2027-W01")
+    assert purchases.confirm(rest, rest.quantity, ARRIVAL).quantity == 20
+
+
+def test_output_recorded_while_a_special_order_is_solved_is_not_made_again(factory, planner, run_jobs, monkeypatch):
+    from lotline import fitting_in
+
+    def slowly(*args, fit_in=fitting_in.fit_in):
+        record_output(run=number_of("A"), quantity=100)
+        return fit_in(*args)
+
+    monkeypatch.setattr(fitting_in, "fit_in", slowly)
+    order = special_orders.ask(planner, product="A", customer="K2", quantity=120, due_date=date(2027, 1, 8))
+    run_jobs()
+    special_orders.accept(order, planner)
+    planned = sum(run.quantity for run in load_plan(plan_in_force()).runs if run.product == "A")
+    assert sum(FloorRun.objects.filter(product="A").values_list("quantity", flat=True)) == planned
+
+
+def test_no_draft_that_holds_a_declined_special_order_is_published(factory, planner, run_jobs):
+    order = special_orders.ask(planner, product="A", customer="K2", quantity=120, due_date=date(2027, 1, 8))
+    run_jobs()
+    order.refresh_from_db()
+    child = finished(editing.reschedule_line(order.draft, order.draft.revision, "L1", planner), run_jobs)
+    special_orders.decline(order, planner)
+    with pytest.raises(PlanConflict, match=order.number):
+        factory.publish(child)
+
+
+def test_a_breakdown_outlives_an_upload_of_downtime(factory):
+    breakdown = r.Downtime("L1", datetime(2027, 1, 4, 10), datetime(2027, 1, 5), "Belt")
+    holiday = r.Downtime("*", datetime(2027, 1, 8), datetime(2027, 1, 9))
+    breakdowns.report(*breakdown)
+    write_tables({"downtime": [holiday]})
+    assert set(current_plant().downtime) == {breakdown, holiday}
+    write_tables({"downtime": [longer := breakdown._replace(end=datetime(2027, 1, 6))]})
+    assert current_plant().downtime == (longer,)
+    store_plant(tiny_plant(lines=[r.Line("L9")], routings=[r.Routing("A", "L9", 10)]))
+    assert current_plant().downtime == ()
+
+
+def test_a_breakdown_entered_by_mistake_can_be_deleted(factory, planner):
+    breakdowns.report("L1", datetime(2027, 1, 4, 10), datetime(2027, 1, 5))
+    delete_row(planner, STORES["downtime"], Downtime.objects.get())
+    assert current_plant().downtime == ()

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import shutil
+import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
@@ -14,6 +15,8 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite.binding import get_host_cpu_name
 from numba.misc.appdirs import user_cache_dir
+
+from lotline.budget import usable_cores
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -45,18 +48,42 @@ def inline_kernel(function: Function) -> Function:
 
 
 def kernels_ready() -> bool:
-    return all((_folder(package) / "ready").exists() for package in PACKAGES)
+    return all(map(_is_ready, PACKAGES))
 
 
 def compile_kernels() -> None:
-    """Compile what is not on disk yet, and remove the machine code of earlier versions."""
-    for package in PACKAGES:
+    """Compile what is not on disk yet. Numba uses one core, so each further package gets a process of its own."""
+    missing = [package for package in PACKAGES if not _is_ready(package)]
+    helpers = {package: _compile_apart(package) for package in missing[1 : usable_cores()]}
+    try:
+        for package in missing:
+            if package in helpers:
+                helpers[package].wait()
+            _compile(package)  # also where its helper has failed, so that the error shows
+    finally:
+        for helper in helpers.values():
+            helper.kill()
+            helper.wait()
+
+
+def _is_ready(package: str) -> bool:
+    return (_folder(package) / "ready").exists()
+
+
+def _compile(package: str) -> None:
+    """The machine code of earlier versions is removed."""
+    if not _is_ready(package):
         folder = _folder(package)
-        if not (folder / "ready").exists():
-            import_module(f"lotline.{package}").warm_up()
-            (folder / "ready").touch()
-            for stale in set(folder.parent.glob(f"{package}-*")) - {folder}:
-                shutil.rmtree(stale, ignore_errors=True)
+        import_module(f"lotline.{package}").warm_up()
+        (folder / "ready").touch()
+        for stale in set(folder.parent.glob(f"{package}-*")) - {folder}:
+            shutil.rmtree(stale, ignore_errors=True)
+
+
+def _compile_apart(package: str) -> "subprocess.Popen[bytes]":
+    command = [sys.executable, "-c", f"from lotline.kernels import _compile; _compile({package!r})"]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(_cache_root())}
+    return subprocess.Popen(command, cwd=_SOURCE.parent, env=environment, stderr=subprocess.DEVNULL)
 
 
 @cache

@@ -92,7 +92,7 @@ def _compile(err: Console) -> float:
 def _plan(plant: Plant, args: argparse.Namespace, began: float, err: Console) -> Plan:
     """Solves on another thread, so that Ctrl-C is heard during a solver's long call too."""
     stop, repeatable = threading.Event(), args.work_limit is not None
-    seconds = args.work_limit if repeatable else args.time_limit - _writing_seconds(plant)
+    seconds = args.work_limit if repeatable else args.time_limit - _writing_seconds(plant, args.time_limit)
     budget = Budget(max(0.0, seconds), args.seed, repeatable, cancelled=stop.is_set, began=began)
     with live_progress(err, began) as report, ThreadPoolExecutor(1) as pool:
         try:
@@ -101,6 +101,6 @@ def _plan(plant: Plant, args: argparse.Namespace, began: float, err: Console) ->
             stop.set()
 
 
-def _writing_seconds(plant: Plant) -> float:
-    """Kept back for checking, explaining and writing the plan, and for leaving the process."""
-    return 0.35 + 2.5e-4 * len(plant.products) * plant.calendar.weeks
+def _writing_seconds(plant: Plant, limit: float) -> float:
+    """Kept back for checking, explaining and writing the plan, and for leaving the process. Long limits spare more."""
+    return 0.35 + min(0.5, 0.02 * limit) + 2.5e-4 * len(plant.products) * plant.calendar.weeks

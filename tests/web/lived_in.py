@@ -1,0 +1,100 @@
+"""A small factory after a few days of use, with rows in every table that users write to."""
+
+from dataclasses import replace
+from datetime import datetime, time, timedelta
+
+from django.core.files.base import ContentFile
+
+from apps.imports import services as imports
+from apps.operations import breakdowns, editing, pins, purchases, recording, special_orders
+from apps.operations.automatic import timetable
+from apps.operations.models import FloorRun
+from apps.planning import services as planning
+from apps.planning.models import SavedPlan
+from apps.plant import state
+from apps.plant.models import Stock
+from apps.sales import services as sales
+from apps.scenarios import services as scenarios
+from apps.scenarios.models import Scenario
+from lotline import records as r
+from lotline.demo import demo_plant
+from lotline.replay.options import Options
+from lotline.scenarios import CopyLine
+from tests.plants import MONDAY
+
+SECONDS = 0.5  # for each plan
+
+
+def at(days, hour):
+    return datetime.combine(MONDAY + timedelta(days=days), time(hour))
+
+
+def small_factory():
+    plant = demo_plant(start=MONDAY, products=12, lines=3).with_settings(horizon_weeks=6)
+    first, buyer = plant.products[0], plant.customers[0].customer
+    return plant.replace(
+        overtime=(r.Overtime(plant.lines[0].line, at(6, 8), at(6, 12), "Yılbaşı"),),
+        penalties=(r.Penalty(first.product, buyer, 2.5),),
+        subcontracts=(*plant.subcontracts, r.Subcontract(first.product, "Ege Fason", 0.9 * first.unit_cost, 1)),
+    )
+
+
+def live_in(user, run_jobs):
+    plant = small_factory()
+    imports.load_plant(plant, user)
+    _upload_forecast(plant, user)
+    in_force = _plan_and_publish(plant, user, run_jobs)
+    _work_for_two_days(plant, in_force, user)
+    _sell(plant, user)
+    breakdowns.report(plant.lines[1].line, at(2, 11), at(3, 6), "Belt", user)
+    run_jobs()
+    _explore(plant, user, run_jobs)
+
+
+def _upload_forecast(plant, user):
+    row = plant.forecasts[0]
+    text = f"Ürün Kodu;Müşteri;Hafta;Beklenen\n{row.product};{row.customer};2027-W03;1.234,5\n"
+    columns = {"beklenen": "quantity"}
+    options = {"chosen": {"tahmin.csv": ["forecasts", columns]}}
+    upload = imports.receive(ContentFile(text.encode("cp1254"), "tahmin.csv"), user, options)
+    imports.start(upload, user, apply=True, background=False)
+    assert upload.status == "applied", upload.faults
+
+
+def _plan_and_publish(plant, user, run_jobs):
+    route = plant.routings[-1]
+    pins.pin_quantity(route.product, route.line, "2027-W04", 0, user)
+    pins.ban(route.product, route.line, at(8, 6), at(9, 6), "Trial batch", user)
+    pins.override_safety_stock(route.product, 500, "Tender", user)
+    timetable().save()
+    draft = planning.request_plan(user, time_limit=SECONDS, note="First week")
+    run_jobs()
+    draft = SavedPlan.objects.get(pk=draft.pk)
+    last = editing.Change("pin", run=draft.runs.count() - 1)
+    return planning.publish(editing.apply(draft, draft.revision, last, user).draft, user)
+
+
+def _work_for_two_days(plant, in_force, user):
+    purchase = in_force.purchases.earliest("order_week")
+    receipt = purchases.confirm(purchase, purchase.quantity, MONDAY + timedelta(days=7), user)
+    state.save_settings(replace(state.plant_settings(), start_date=at(2, 10).date(), start_time="10:00"))
+    run = FloorRun.objects.earliest("start")
+    recording.record_output(run=run.pk, quantity=run.quantity / 2, scrap=3, user=user)
+    recording.receive(product=purchase.product, quantity=1, receipt=receipt, user=user)
+
+
+def _sell(plant, user):
+    product = Stock.objects.latest("quantity").product_id
+    customer = min(plant.customers, key=lambda row: row.priority).customer
+    sales.ship(user, sales.book(user, sales.Sale(product, customer, 10), key="first"), 4)
+    special_orders.ask(user, product=product, customer=customer, quantity=50_000, due_date=at(10, 0).date())
+
+
+def _explore(plant, user, run_jobs):
+    scenario = Scenario.objects.create(name="A second line")
+    scenarios.save_step(scenario, CopyLine(plant.lines[0].line, "NEW", upfront_cost=90_000))
+    scenarios.request_comparison(user, [scenario], 0.1)
+    scenarios.request_investment(user, 0.1)
+    scenarios.request_sweep(user, [0.9, 0.98], 0.1)
+    scenarios.request_replay(user, Options(weeks=1, seeds=2, plan_seconds=0.05))
+    run_jobs()

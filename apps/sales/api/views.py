@@ -1,5 +1,6 @@
 """What may be sold, and selling it."""
 
+import threading
 from collections.abc import Collection
 from typing import Any
 
@@ -29,6 +30,8 @@ IDEMPOTENCY_KEY = OpenApiParameter(
     description="Any text that is new for each request. A repeat with the same key does nothing more.",
 )
 LOOKUP_REFUSALS = {400: INVALID, 403: Refusal, 404: Refusal}
+# Threads hand over the GIL at every row that they read, so look-ups side by side take twice as long as in turn.
+_ONE_LOOK_UP = threading.Lock()
 
 
 class SalesView(Refusing):
@@ -56,8 +59,10 @@ class SellableView(SalesView):
     @extend_schema(parameters=[shapes.PairSerializer], responses={200: shapes.SellableSerializer, **LOOKUP_REFUSALS})
     def get(self, request: Request) -> Response:
         product, customer = self.given(shapes.PairSerializer, request.query_params).values()
-        self.require([product], [customer])
-        return Response(selectors.pair(product, customer, selectors.position_of(product))._asdict())
+        with _ONE_LOOK_UP:
+            self.require([product], [customer])
+            position = selectors.position_of(product)
+        return Response(selectors.pair(product, customer, position)._asdict())
 
 
 @extend_schema(tags=["selling"])

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import redirect_stderr
 from pathlib import Path
 
 from babel.messages import Catalog
@@ -29,7 +30,9 @@ def source_files(root: Path) -> Iterator[Path]:
 def template_of(files: Iterable[Path], root: Path) -> Catalog:
     catalogue = Catalog(project="Lotline")
     for path in files:
-        for line, text, _, context in extract("python", io.BytesIO(_as_python(path).encode()), KEYWORDS):
+        with redirect_stderr(io.StringIO()):  # Babel takes an f-string among the values for the text; ruff knows better
+            found = list(extract("python", io.BytesIO(_as_python(path).encode()), KEYWORDS))
+        for line, text, _, context in found:
             message = catalogue.add(text, locations=[(path.relative_to(root).as_posix(), line)], context=context)
             message.flags.discard("python-brace-format")
     return catalogue

@@ -1,9 +1,5 @@
-"""Users, tokens and the audit trail, for admins."""
+"""Users and tokens, for admins."""
 
-from collections.abc import Mapping
-from typing import Any
-
-import django_filters
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.db.models import QuerySet
@@ -12,15 +8,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse, reverse_lazy
 from django.utils.cache import add_never_cache_headers
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
 from django.views.decorators.http import require_POST
 from django_tables2 import TemplateColumn
 
 from apps.accounts import services
 from apps.accounts.forms import TokenForm, UserForm
-from apps.accounts.models import AuditEntry, Token, User
+from apps.accounts.models import Token, User
 from apps.accounts.views import user_of
-from apps.ui import formats
 from apps.ui.access import ADMINS, allow
 from apps.ui.columns import Badge, Moment, Sentence, Text, YesNo
 from apps.ui.forms import FormPage
@@ -35,28 +29,6 @@ class Codes(Sentence):
         return ", ".join(value) or str(_("All"))
 
     value = render
-
-
-class Changes(Sentence):
-    def render(self, value: Mapping[str, Any]) -> str:
-        return "; ".join(f"{field}: {self._change(change)}" for field, change in value.items())
-
-    value = render
-
-    def _change(self, change: Any) -> str:
-        is_pair = isinstance(change, list) and len(change) == 2
-        return " → ".join(map(self._text, change)) if is_pair else self._text(change)
-
-    def _text(self, value: Any) -> str:
-        if isinstance(value, dict):
-            return ", ".join(f"{name} {self._text(item)}" for name, item in value.items() if item)
-        if isinstance(value, list):
-            value = ", ".join(map(self._text, value))
-        if isinstance(value, bool):
-            return str(_("Yes") if value else _("No"))
-        if isinstance(value, int | float):
-            return formats.quantity(value, 6)
-        return formats.NOTHING if value in (None, "") else str(value)
 
 
 class AccessList(ListPage):
@@ -151,32 +123,3 @@ def revoke_token(request: HttpRequest, pk: int) -> HttpResponse:
     services.revoke_token(get_object_or_404(Token, pk=pk), user_of(request))
     messages.success(request, _("The token no longer works."))
     return redirect("accounts:tokens")
-
-
-class AuditFilter(django_filters.FilterSet):
-    action = django_filters.ChoiceFilter(
-        label=_("Action"), choices=AuditEntry._meta.get_field("action").choices, empty_label=_("All")
-    )
-    kind = django_filters.AllValuesFilter(label=_("Subject"), empty_label=_("All"))
-    since = django_filters.DateFilter("at", "date__gte", label=pgettext_lazy("time", "From"))
-    until = django_filters.DateFilter("at", "date__lte", label=pgettext_lazy("time", "To"))
-
-
-class AuditTrail(ListPage):
-    title = _("Audit trail")
-    subtitle = _("Who changed, published or booked what, and when.")
-    columns = {
-        "at": Moment(_("When")),
-        "user__username": Text(_("User"), default="Lotline"),
-        "action": Badge(_("Action"), tones={"created": "good", "deleted": "bad", "published": "info"}),
-        "kind": Text(_("Subject")),
-        "key": Text(_("Which")),
-        "changes": Changes(_("Details")),
-    }
-    search = ("user__username", "kind", "key", "changes")
-    filterset_class = AuditFilter
-    download_name = "audit-trail"
-    roles = ADMINS
-
-    def get_rows(self) -> QuerySet[AuditEntry]:
-        return AuditEntry.objects.select_related("user")

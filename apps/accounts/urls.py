@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.accounts import admin_views, views
+from apps.accounts import admin_views, audit_views, views
 
 app_name = "accounts"
 urlpatterns = [
@@ -14,5 +14,5 @@ urlpatterns = [
     path("users/tokens/", admin_views.Tokens.as_view(), name="tokens"),
     path("users/tokens/add/", admin_views.AddToken.as_view(), name="add_token"),
     path("users/tokens/<int:pk>/revoke/", admin_views.revoke_token, name="revoke_token"),
-    path("audit/", admin_views.AuditTrail.as_view(), name="audit"),
+    path("audit/", audit_views.AuditTrail.as_view(), name="audit"),
 ]

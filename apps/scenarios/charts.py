@@ -32,7 +32,7 @@ def availability(columns: list[Column]) -> Spec:
         for n, column in enumerate(columns)
     ]
     lowest = min((share for column in columns for share in column.result.availability_by_priority.values()), default=0)
-    margin = max(0.001, (1 - lowest) / 10)
+    margin = max(0.0004, (1 - lowest) / 10)  # too little for a tick above 100%
     axis = {"tickformat": ".1%", "range": [lowest - margin, 1 + margin]}
     return chart(traces, {"scattermode": "group", "scattergap": 0.6, "yaxis": axis}, 280)
 

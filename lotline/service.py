@@ -2,10 +2,9 @@
 
 The textbook formula bounds the chance of running out once in a supply cycle, which is another thing. On most days
 there is cycle stock as well, so fewer days are short. Thresholds turn the lowest priority away while there is still
-stock, so more are. The three constants below are fitted to replays; `benchmarks/replay.py service` checks them.
+stock, so more are. The two constants below are fitted to replays; `benchmarks/replay.py service` checks them.
 """
 
-import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -18,9 +17,8 @@ from lotline.forecast_error import weekly_demand
 from lotline.plans import SafetyStock
 from lotline.plant import Plant
 
-USUAL_CYCLE = 0.7  # of the lead time, which is the longest gap between supplies
-REACTION_WEEKS = 1.5  # errors build up for a cycle, and for this long before supply answers them
-KEPT = 0.8  # of a safety stock: plans dip into it where that saves a changeover
+USUAL_CYCLE = 0.65  # of the lead time, which is the longest gap between supplies
+KEPT = 0.7  # of a safety stock: plans dip into it where that saves a changeover
 STEPS = (np.arange(14) + 0.5) / 14  # moments spread evenly over a cycle
 
 
@@ -46,7 +44,7 @@ def cycle_of(plant: Plant, product: str, sigma: float, lead_time_weeks: float) -
     # The window's first day is over when a day's stock is counted.
     protected_weeks = max(0, protection - 1) / 7 if isinstance(protection, int) else weeks * STEPS
     spare = weekly * (weeks * STEPS - _protected_share(plant, product) * protected_weeks)
-    return Cycle(spare, sigma * math.sqrt(weeks + REACTION_WEEKS))
+    return Cycle(spare, sigma)  # however long the cycle, a daily schedule answers an error within about a week
 
 
 def expected_availability(plant: Plant, evaluation: Evaluation, stocks: Mapping[str, SafetyStock]) -> float:

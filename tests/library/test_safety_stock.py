@@ -92,8 +92,8 @@ def test_the_calibrated_method_keeps_more_where_thresholds_turn_customers_away()
         products=COMPUTED, history=weekly("A", ERRORS), forecasts=shared, safety_stock_method="calibrated"
     )
     stocks = [safety_stocks(plant.with_settings(protection=days), Plan())["A"].quantity for days in (1, 8)]
-    # A further week of K1's forecast is protected, and a plan keeps four fifths of its safety stock.
-    assert stocks[1] - stocks[0] == pytest.approx(50 / 0.8, abs=1)
+    # A further week of K1's forecast is protected, and a plan keeps 70% of its safety stock.
+    assert stocks[1] - stocks[0] == pytest.approx(50 / 0.7, abs=1)
     assert cycle_of(plant.with_settings(protection=8), "A", SIGMA, 1).availability(stocks[1]) == pytest.approx(
         0.94, abs=0.005
     )

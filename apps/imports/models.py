@@ -33,6 +33,7 @@ class Upload(models.Model):
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
     status = models.CharField(max_length=10, choices=Status, default=Status.FAULTY)
+    started_at = models.DateTimeField(null=True, blank=True)  # of the last check or apply
     job = models.ForeignKey("jobs.Job", models.SET_NULL, null=True, blank=True, related_name="+")
 
     options = models.JSONField(default=dict)  # `mode`, `table`, the answers, and `chosen` mappings by sheet

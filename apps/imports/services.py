@@ -1,10 +1,11 @@
 """Checking, applying and undoing uploads."""
 
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from hashlib import sha256
 from typing import Any, NamedTuple
 
+from django.conf import settings
 from django.core.files import File
 from django.db import transaction
 from django.utils import timezone
@@ -30,6 +31,7 @@ from lotline.tables.updates import Update, read_update
 
 Status = Upload.Status
 JOB_BYTES = 1_000_000  # unpacked; a larger file takes over a second, so a worker reads it
+CUT_OFF = say("The file could not be processed. Nothing was changed.")
 
 
 class Outcome(NamedTuple):
@@ -76,7 +78,7 @@ def start(upload: Upload, user: Any, apply: bool = False, background: bool | Non
     background = upload.size > JOB_BYTES if background is None else background
     with transaction.atomic():
         draft = Upload.objects.filter(pk=upload.pk, status__in=Upload.DRAFTS)
-        if not draft.update(status=status, options=upload.options, job=None):
+        if not draft.update(status=status, options=upload.options, job=None, started_at=timezone.now()):
             return
         upload.status, upload.job = status, None
         if background:
@@ -86,7 +88,7 @@ def start(upload: Upload, user: Any, apply: bool = False, background: bool | Non
     try:
         conclude(upload, examine(upload), user, previewed)
     except BaseException:
-        abandon(upload, say("The file could not be processed. Nothing was changed."))
+        abandon(upload, CUT_OFF)
         raise
 
 
@@ -154,6 +156,13 @@ def undo(upload: Upload, user: Any) -> int:
     return left
 
 
+def abandon_cut_off() -> None:
+    """Small files are handled within their request, so no job notices where the web server is killed meanwhile."""
+    since = timezone.now() - timedelta(seconds=settings.JOB_SILENCE_SECONDS)
+    for upload in Upload.objects.filter(status__in=Upload.BUSY, job=None, started_at__lt=since).only("pk"):
+        abandon(upload, CUT_OFF)
+
+
 def discard(upload: Upload) -> None:
     if Upload.objects.filter(pk=upload.pk, status__in=Upload.DRAFTS).delete()[0]:
         upload.file.delete(save=False)
@@ -162,7 +171,6 @@ def discard(upload: Upload) -> None:
 def prune(before: datetime) -> None:
     """Old drafts go, and so does the way back from old uploads other than the latest."""
     old = Upload.objects.filter(created_at__lt=before)
-    old.filter(status__in=Upload.BUSY, job=None).update(status=Status.FAULTY)
     for upload in old.filter(status__in=Upload.DRAFTS).only("file"):
         discard(upload)
     Reversal.objects.filter(upload__in=old).exclude(upload=selectors.latest_applied()).delete()

@@ -34,6 +34,11 @@ def process_upload(run: JobRun) -> None:
         run.finish()
 
 
+@every(seconds=30)
+def abandon_cut_off() -> None:
+    services.abandon_cut_off()
+
+
 @every(seconds=3600)
 def grow_history() -> None:
     past_forecasts.grow_history()

@@ -43,6 +43,7 @@ class Migration(migrations.Migration):
                 ("file", models.FileField(blank=True, upload_to=apps.imports.models.stored_name)),
                 ("size", models.PositiveIntegerField(default=0)),
                 ("created_at", models.DateTimeField(auto_now_add=True)),
+                ("started_at", models.DateTimeField(blank=True, null=True)),
                 (
                     "status",
                     models.CharField(

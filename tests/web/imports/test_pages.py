@@ -105,6 +105,16 @@ def test_old_drafts_are_pruned_and_applied_uploads_kept(plant, drop, press, sett
     assert "taken back" in press("undo/").text
 
 
+def test_an_upload_whose_request_was_killed_does_not_stay_busy(plant, drop, admin_client):
+    drop("forecast.csv", FORECAST)
+    Upload.objects.filter(name="forecast.csv").update(status="applying")
+    services.abandon_cut_off()
+    assert Upload.objects.first().status == "applying"  # its request may still be at work
+    Upload.objects.update(started_at=timezone.now() - timedelta(minutes=1))
+    services.abandon_cut_off()
+    assert "Nothing was changed" in admin_client.get(Upload.objects.first().get_absolute_url()).text
+
+
 @pytest.mark.parametrize("language", ["en", "tr"])
 def test_every_download_imports_unchanged(plant, admin_client, post, language):
     day = date(2027, 1, 5)

@@ -13,7 +13,7 @@ from benchmarks.solvers import report, rivals
 from benchmarks.solvers.runs import Result, run
 from lotline.demo import demo_plant
 from lotline.kernels import compile_kernels, kernels_ready
-from lotline.tables import write_plant
+from lotline.tables import read_plant, write_plant
 
 RIVALS = {"weekly": rivals.WEEKLY, "whole": tuple(rivals.SCHEDULING)}
 GENERATED = {"base": {}, "linked": {"linked": True}, "free-setups": {"free_setups": True}, "lots": {"lots": True}}
@@ -27,6 +27,7 @@ def options() -> argparse.Namespace:
     add("--limits", nargs="+", type=float, default=[5, 20], metavar="S", help="time limits (5 20)")
     add("--solvers", nargs="+", choices=["lotline", *itertools.chain(*RIVALS.values())], help="all that do the work")
     add("--seeds", type=int, default=3, metavar="N", help="how many (3); 0 only reports --results")
+    add("--demand", type=float, default=1, metavar="FACTOR", help="scales each plant's forecasts first")
     add("--referee", type=Path, metavar="SCRIPT", help="checks and costs each plan: SCRIPT PLANT PLAN prints JSON")
     add("--results", type=Path, metavar="FILE", help="keeps results, a line each; runs that it has are not repeated")
     add("--chart", type=Path, metavar="PNG", help="draws cost against time (needs Chromium)")
@@ -42,6 +43,15 @@ def generate(folder: Path) -> list[Path]:
     for seed, (name, kind) in enumerate(GENERATED.items()):
         write_plant(demo_plant(seed, date(2027, 1, 4), benchmark=True, **kind), folder / f"generated-{name}")
     return sorted(folder.iterdir())
+
+
+def scaled(plant: Path, factor: float, folder: Path) -> Path:
+    if factor == 1:
+        return plant
+    read, target = read_plant(plant), folder / f"{plant.name}-demand-{factor:g}"
+    forecasts = tuple(row._replace(quantity=round(factor * row.quantity)) for row in read.forecasts)
+    write_plant(read.replace(forecasts=forecasts), target)
+    return target
 
 
 def measure(args: argparse.Namespace, plants: list[Path], results: list[Result]) -> None:
@@ -64,7 +74,8 @@ def main() -> None:
     results = [Result(**json.loads(line)) for line in kept.splitlines()]
     if args.seeds:
         with tempfile.TemporaryDirectory() as folder:
-            measure(args, args.plants or generate(Path(folder)), results)
+            plants = args.plants or generate(Path(folder))
+            measure(args, [scaled(plant, args.demand, Path(folder)) for plant in plants], results)
     print(*report.table(results), sep="\n")
     if args.chart:
         report.chart(results, args.chart)

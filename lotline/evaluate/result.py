@@ -34,10 +34,6 @@ class LineWeek(NamedTuple):
     changeover_hours: float
 
     @property
-    def free_hours(self) -> float:
-        return max(0.0, self.open_hours - self.run_hours - self.changeover_hours)
-
-    @property
     def load(self) -> float:
         return (self.run_hours + self.changeover_hours) / self.open_hours if self.open_hours else 0.0
 

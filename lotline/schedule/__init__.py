@@ -1,14 +1,13 @@
 """Stage 2: each line's runs in the scheduled weeks, with clock times and true changeovers."""
 
 from lotline.schedule.parts import merge_schedules
-from lotline.schedule.scheduler import resequence_line, schedule_groups, schedule_lines, warm_up
+from lotline.schedule.scheduler import schedule_groups, schedule_lines, warm_up
 from lotline.schedule.timing import DoesNotFit, Wanted, time_runs
 
 __all__ = [
     "DoesNotFit",
     "Wanted",
     "merge_schedules",
-    "resequence_line",
     "schedule_groups",
     "schedule_lines",
     "time_runs",

@@ -51,13 +51,6 @@ def schedule_lines(
     return with_schedules(plant, plan, groups)
 
 
-def resequence_line(plant: Plant, plan: Plan, line: str, budget: Budget, previous: Plan | None = None) -> Plan:
-    """Repair one line of a scheduled plan around its fixed runs, and put the others in a cheaper order."""
-    if plan.schedule_weeks not in (0, scheduled_weeks(plant)):
-        plant = plant.with_settings(schedule_weeks=plan.schedule_weeks)
-    return schedule_lines(plant, plan, budget, [line], "mip", previous)
-
-
 def warm_up() -> None:
     """Compile the kernels, or load them from the cache."""
     from lotline.schedule.search.sample import search_sample

@@ -49,7 +49,7 @@ def supplied(sources: Sources, product: int, lots: Floats, week: int) -> float:
 
 @inner_kernel
 def product_cost(stocks: Stocks, sources: Sources, product: int, lots: Floats) -> float:
-    """Exactly as the contract counts it."""
+    """Exactly as the evaluator counts it."""
     cost, cheapest = 0.0, stocks.first_class[product + 1] - 1
     for dear in range(stocks.first_class[product], cheapest + 1):
         level = on_hand = late = 0.0

@@ -9,7 +9,7 @@ COARSE = 2000  # lots over the horizon; with more, rounding to whole ones costs 
 
 
 class WeeklyModel(LinearModel):
-    """Stock may be kept from a cheap customer for a dearer one here, which the contract's count does not do.
+    """Stock may be kept from a cheap customer for a dearer one here, which the evaluator's count does not do.
 
     So the optimum is a floor for a plan's cost, until `serve_at_once` closes that difference.
     """
@@ -103,7 +103,7 @@ class WeeklyModel(LinearModel):
             )
 
     def serve_at_once(self) -> None:
-        """No stock while demand waits, as the contract counts it. It takes a binary for each product and week."""
+        """No stock while demand waits, as the evaluator counts it. It takes a binary for each product and week."""
         stocks = self.problem.stocks
         short = self.columns(0.0, 0.0, stocks.need > 0, whole=True)
         waiting, most_stock = (

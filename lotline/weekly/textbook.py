@@ -14,7 +14,7 @@ from lotline.weekly.linear import LinearModel
 from lotline.weekly.model import WeeklyModel
 from lotline.weekly.problem import Floats, Problem
 
-EXACT_UP_TO = 200  # product-weeks for which the contract's order of serving is modelled, at a binary each
+EXACT_UP_TO = 200  # product-weeks for which the evaluator's order of serving is modelled, at a binary each
 NODES_A_SECOND = 50  # nominal, for repeatable budgets
 
 

@@ -67,7 +67,7 @@ class Layout:
 
     @property
     def canonical(self) -> bool:
-        """Whether every heading is spelled as the contract spells it."""
+        """Whether every heading has its canonical spelling."""
         named = [heading for heading in self.headings if heading != ""]
         return self.table is not None and self.header == 0 and all(name in self.table.column for name in named)
 

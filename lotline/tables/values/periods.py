@@ -35,7 +35,7 @@ class Context(NamedTuple):
     starts: bool = False  # the heading says that a date is its week's first day
     year: int | None = None  # of the first period that has none
     in_grid: bool = False  # the periods are one side of a grid, so a gap between them means something
-    canonical: bool = False  # the contract's spelling, in which a date is a day
+    canonical: bool = False  # the spelling of export, in which a date is a day
 
 
 def spelled(cell: Cell, order: str | None = None, zone: str = "UTC") -> Spelled:
@@ -134,7 +134,7 @@ def _numbered_units(parts: list[Spelled], context: Context) -> dict[str, str | N
     headed, answer = (unit if unit in _MOST else None for unit in (context.unit, context.answer))
     high = {part.unit for part in parts if part.number > 12}
     units = {form: headed or ("week" if form in high else answer) for form in ("joined", "number")}
-    # 2027-01 is the contract's month, so a stray 2027-13 must not turn the others into weeks.
+    # 2027-01 is the canonical month, so a stray 2027-13 must not turn the others into weeks.
     return {**units, "dashed": headed or ("dashed" in high and answer) or "month"}
 
 

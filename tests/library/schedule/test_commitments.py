@@ -5,7 +5,7 @@ import pytest
 from lotline import records as r
 from lotline.evaluate import evaluate
 from lotline.plans import Plan
-from lotline.schedule import Wanted, resequence_line, time_runs
+from lotline.schedule import Wanted, schedule_lines, time_runs
 from tests.library.hand_plans import at
 from tests.library.schedule.cases import fixed, scheduled, sizes, utc, weekly_plan, work
 from tests.plants import MONDAY, tiny_plant
@@ -98,7 +98,7 @@ def test_a_store_that_is_too_full_already_gets_nothing_more():
 def test_resequencing_repairs_a_line_around_its_fixed_runs():
     wanted = Wanted("A", 20, fixed="frozen"), Wanted("B", 50, at(3, 8)), Wanted("A", 80)
     edited, plant = in_force(tiny_plant(), *wanted), tiny_plant(downtime=[r.Downtime("L1", at(4, 0), at(5, 0))])
-    plan = resequence_line(plant, edited, "L1", work(0.5))
+    plan = schedule_lines(plant, edited, work(0.5), ["L1"], "mip")
     assert not evaluate(plant, edited).valid
     assert evaluate(plant, plan).valid
     assert fixed(plan) == [("A", 20, utc(0, 8), "frozen")]

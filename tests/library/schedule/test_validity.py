@@ -5,7 +5,7 @@ import pytest
 from lotline.budget import Meter
 from lotline.evaluate import evaluate
 from lotline.records import Routing
-from lotline.schedule import merge_schedules, resequence_line, schedule_groups, schedule_lines
+from lotline.schedule import merge_schedules, schedule_groups, schedule_lines
 from lotline.schedule.group import Group
 from lotline.schedule.parts import with_schedules
 from lotline.schedule.search.arrays import Encoding
@@ -38,7 +38,7 @@ def test_the_line_models_are_valid_and_no_dearer_than_the_rule(seed):
     plant = with_planners_word(plant, seed) if seed % 2 else plant
     by_rule = scheduled(plant, rough_lots(plant), "rule")
     by_model = scheduled(plant, rough_lots(plant), "mip", seconds=0.15)
-    again = resequence_line(plant, by_model, "L1", work(0.06))
+    again = schedule_lines(plant, by_model, work(0.06), ["L1"], "mip")
     costs = [evaluate(plant, plan).cost for plan in (again, by_model, by_rule)]
     assert evaluate(plant, again).valid
     assert costs[0] <= costs[1] + 1e-6 <= costs[2] + 2e-6

@@ -146,7 +146,8 @@ def ship(user: Any, booking: Booking, quantity: float | None = None, key: str = 
         if not ledger.earlier(Movement.Kind.SHIPMENT, reference, order.product_id, quantity):
             booking = _still_open(booking)
             sent = booking.order.quantity if quantity is None else ledger.require_positive(quantity)
-            if booking.awaits_supply and booking.order.due_date > (position := _without(booking)).today:
+            position, due = _without(booking), booking.order.due_date
+            if due > position.today and (booking.awaits_supply or due > position.last_protected_day):
                 _check(position, Sale(order.product_id, order.customer_id, sent), sent)
             ship_order(booking.order, sent, reference=reference, user=user)
             _audit(user, audit.Action.CHANGED, booking, {"shipped": [booking.shipped, booking.shipped + sent]})

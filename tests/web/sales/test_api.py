@@ -235,3 +235,12 @@ def test_nothing_is_promised_for_a_holiday(sales_api):
     load_study(downtime=[r.Downtime("*", monday, wednesday.replace(hour=9)), r.Downtime("L1", wednesday, thursday)])
     put_in_force(W02=600)
     assert sell(sales_api, "K3", 500).json()["offer"]["date"] == "2027-01-20"
+
+
+def test_shipping_early_takes_nothing_that_has_since_been_sold(sales_api):
+    load_study(100, protection="next_supply", forecasts=[])
+    put_in_force(W03=100)
+    later = sell(sales_api, "K1", 100, due_date="2027-01-09").json()["id"]
+    write_tables({"receipts": [r.Receipt("A", date(2027, 1, 6), 100)]})
+    assert sell(sales_api, "K2", 100).status_code == 201
+    assert sales_api.post(f"{SALES}{later}/ship/").status_code == 409

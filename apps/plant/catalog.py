@@ -48,14 +48,24 @@ class ReceiptStore(Store):
         return super().queryset().exclude(local=True, quantity=0)
 
     def settled(self, rows: Iterable[Row]) -> tuple[Row, ...]:
-        """Receipts confirmed here stay. A row of the same product and date is taken to include them."""
+        """Receipts confirmed here stay. A row of their product and date includes them, unless another supplies it."""
         local = list(models.Receipt.objects.filter(local=True))
         ours = totals(records.Receipt(row.product_id, row.date, row.quantity) for row in local)
         ordered = totals(records.Receipt(row.product_id, row.date, row.ordered or 0) for row in local)
+        held, others = self.read(local=True), _other_suppliers(local)
+        rows = sorted(rows, key=lambda row: row not in held)  # our own rows, from an export, are matched first
+        apart = [row for row in rows if (*_key(row), row.supplier) in others]
+        same = [row for row in rows if (*_key(row), row.supplier) not in others]
         # A row that still has what was first ordered is from before the goods came in.
-        rows = list(rows)
-        stale = {key for key, quantity in totals(rows).items() if quantity == ordered.get(key)}
-        return (*beyond((row for row in rows if _key(row) not in stale), ours), *self.read(local=True))
+        stale = {key for key, quantity in totals(same).items() if quantity == ordered.get(key)}
+        return (*beyond((row for row in same if _key(row) not in stale), ours), *apart, *held)
+
+
+def _other_suppliers(receipts: list[models.Receipt]) -> set[tuple[Any, ...]]:
+    """Product, date and each subcontractor that it was not ordered from. An unknown name may be the ERP's for ours."""
+    ours = {(row.product_id, row.date, row.supplier) for row in receipts}
+    deals = list(models.Subcontract.objects.values_list("product", "supplier"))
+    return {(product, day, supplier) for product, day, _ in ours for made, supplier in deals if made == product} - ours
 
 
 def _key(row: Row) -> tuple[Any, ...]:

@@ -13,15 +13,17 @@ from apps.plant.errors import Refused
 from apps.plant.stores import Row, Store
 from apps.plant.tables import STORES
 from apps.ui import formats
+from lotline.messages import say
 from lotline.periods import period_span, week_label
 from lotline.plant import Plant
 from lotline.settings import Settings
 from lotline.tables import SETTINGS, TABLES, Column, Fault, Kind
 from lotline.tables.checks.rules import broken_rules
 from lotline.tables.checks.values import FIRST_ROW, bad_values, value_fault
+from lotline.tables.options import FIRST_YEAR, LAST_YEAR
 
 DEFINING = ("products", "lines", "customers")
-YEARS = range(1970, 2200)  # outside these, a year is a slip of the finger
+YEARS = range(FIRST_YEAR, LAST_YEAR + 1)  # outside these, a year is a slip of the finger
 
 
 class Use(NamedTuple):
@@ -103,8 +105,10 @@ def _checked(column: Column, value: Any) -> Any:
         value = None
     if value is not None and column.kind in (Kind.PERIOD, Kind.WEEK):
         value = _canonical_period(value)
+        if column.kind is Kind.WEEK and "W" not in value:
+            raise ValidationError(formats.message(say("A week belongs here, such as 2027-W01.")))
     if isinstance(value, date):
-        _check_year(value)
+        check_year(value)
     if cause := value_fault(column, value):
         raise ValidationError(formats.message(cause))
     return value
@@ -115,11 +119,11 @@ def _canonical_period(text: str) -> str:
         first, last = period_span(text.upper())
     except (ValueError, OverflowError) as error:
         raise ValidationError(_("Write a day as 2027-01-04, a week as 2027-W01 or a month as 2027-01.")) from error
-    _check_year(first)
+    check_year(first)
     return {0: first.isoformat(), 6: week_label(first)}.get((last - first).days, first.isoformat()[:7])
 
 
-def _check_year(day: date) -> None:
+def check_year(day: date) -> None:
     if day.year not in YEARS:
         raise ValidationError(
             _("The year must be from %(first)s to %(last)s.") % {"first": YEARS[0], "last": YEARS[-1]}

@@ -61,10 +61,6 @@ def record_output(product: str, quantity: float, **details: Any) -> Movement:
     return move(Kind.OUTPUT, product, require_positive(quantity), **details)
 
 
-def record_scrap(product: str, quantity: float, **details: Any) -> Movement:
-    return move(Kind.SCRAP, product, -require_positive(quantity), **details)
-
-
 def receive_goods(product: str, quantity: float, receipt: Receipt | None = None, **details: Any) -> Movement:
     """Add to stock, and take as much off the receipt that announced the goods."""
     with locked():
@@ -111,11 +107,10 @@ def expect_receipt(
 
 
 def reverse(movement: Movement, *, user: Any = None, note: str = "") -> Movement:
-    """Take back a wrong report of output, scrap or goods received, once."""
-    if movement.kind not in (Kind.OUTPUT, Kind.SCRAP, Kind.RECEIPT):
-        raise Refused(_("Only output, scrap and goods received can be taken back. Correct the rest with a count."))
-    change = movement.quantity if movement.kind == Kind.SCRAP else -movement.quantity
-    reference = f"movement-{movement.pk}"
+    """Take back a wrong report of output or goods received, once."""
+    if movement.kind not in (Kind.OUTPUT, Kind.RECEIPT):
+        raise Refused(_("Only output and goods received can be taken back. Correct the rest with a count."))
+    change, reference = -movement.quantity, f"movement-{movement.pk}"
     return move(Kind.CORRECTION, movement.product, change, at=movement.at, reference=reference, user=user, note=note)
 
 

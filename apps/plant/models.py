@@ -173,7 +173,6 @@ class Movement(models.Model):
     class Kind(models.TextChoices):
         COUNT = "count", _("Count")
         OUTPUT = "output", _("Output")
-        SCRAP = "scrap", _("Scrap")
         RECEIPT = "receipt", _("Goods received")
         SHIPMENT = "shipment", _("Shipment")
         CORRECTION = "correction", _("Correction")

@@ -143,7 +143,6 @@ class Migration(migrations.Migration):
                         choices=[
                             ("count", "Count"),
                             ("output", "Output"),
-                            ("scrap", "Scrap"),
                             ("receipt", "Goods received"),
                             ("shipment", "Shipment"),
                             ("correction", "Correction"),

@@ -158,7 +158,7 @@ class Ledger(ListPage):
     search = ("product", "note", "reference")
     download_name = "stock-ledger"
     empty_title = _("No movements")
-    empty_text = _("Counts, output, scrap, goods received and shipments appear here as they are recorded.")
+    empty_text = _("Counts, output, goods received and shipments appear here as they are recorded.")
 
     def get_filters(self) -> list[Choice]:
         product = self.request.GET.get("product")

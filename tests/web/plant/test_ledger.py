@@ -2,6 +2,7 @@ from datetime import UTC, datetime
 
 import pytest
 
+from apps.demand.services import ship_goods
 from apps.plant import ledger
 from apps.plant.errors import Conflict, Refused
 from apps.plant.models import Receipt, Stock
@@ -20,8 +21,12 @@ def on_hand(product="A"):
     return Stock.objects.get(product=product).quantity
 
 
+def ship(quantity):
+    return ship_goods("A", "K1", quantity)
+
+
 def test_stock_follows_each_kind_of_movement():
-    steps = [ledger.record_output("A", 20), ledger.record_scrap("A", 5), ledger.receive_goods("A", 1)]
+    steps = [ledger.record_output("A", 20), ship(5), ledger.receive_goods("A", 1)]
     assert [movement.balance for movement in steps] == [120, 115, 116]
     assert ledger.count_stock("A", 90).change == -26
     assert on_hand() == 90
@@ -38,14 +43,14 @@ def test_a_reference_counts_once_and_only_for_the_same_report():
 @pytest.mark.parametrize("quantity", [0, -1, float("nan"), float("inf"), 1e13, 101])
 def test_an_impossible_quantity_changes_nothing(quantity):
     with pytest.raises(Refused):
-        ledger.record_scrap("A", quantity)
+        ship(quantity)
     assert on_hand() == 100
 
 
 def test_fractions_leave_no_dust():
     ledger.count_stock("A", 0.3)
-    ledger.record_scrap("A", 0.1)
-    assert ledger.record_scrap("A", 0.2).balance == 0
+    ship(0.1)
+    assert ship(0.2).balance == 0
 
 
 def test_what_happened_before_the_last_count_is_already_in_it():
@@ -54,7 +59,7 @@ def test_what_happened_before_the_last_count_is_already_in_it():
 
 
 def test_a_wrong_report_is_taken_back_once():
-    wrong = ledger.record_scrap("A", 40)
+    wrong = ledger.record_output("A", 40)
     ledger.reverse(wrong)
     ledger.reverse(wrong)
     assert on_hand() == 100
@@ -79,3 +84,20 @@ def test_an_old_file_does_not_bring_back_a_receipt_that_has_come():
     ledger.receive_goods("A", 50, receipt)
     write_tables({"receipts": exported})
     assert read_table("receipts") == (r.Receipt("B", MONDAY, 30),)
+
+
+def test_another_suppliers_delivery_on_the_same_day_is_kept():
+    write_tables({"subcontracts": [r.Subcontract("A", name, 300, 1) for name in ("S", "T")]})
+    write_tables({"receipts": [unnamed := r.Receipt("A", MONDAY, 50)]})
+    ledger.expect_receipt("A", MONDAY, 100, "S", order_week="2026-W53")
+    ours, theirs = r.Receipt("A", MONDAY, 100, "S", "2026-W53"), r.Receipt("A", MONDAY, 50, "T")
+    write_tables({"receipts": read_table("receipts")})
+    assert set(read_table("receipts")) == {unnamed, ours}
+    write_tables({"receipts": [theirs]})
+    assert set(read_table("receipts")) == {theirs, ours}
+
+
+@pytest.mark.parametrize(("week", "status"), [("2026-W53", 201), ("2027-01", 400), ("2027-01-04", 400)])
+def test_a_receipts_order_week_is_a_week(planner_api, week, status):
+    receipt = {"product": "A", "date": "2027-01-11", "quantity": 5, "supplier": "S", "order_week": week}
+    assert planner_api.post("/api/v1/receipts/", receipt).status_code == status

@@ -5,9 +5,10 @@ class OperationsConfig(AppConfig):
     name = "apps.operations"
 
     def ready(self) -> None:
-        from apps.operations import dispatching, floor, models, special_orders
+        from apps.operations import dispatching, floor, models, special_orders, supply
         from apps.operations.views import gantt
         from apps.planning import hooks
+        from apps.plant.state import data_changed
         from apps.plant.tables import Store, register
         from lotline import records
 
@@ -22,6 +23,7 @@ class OperationsConfig(AppConfig):
             ),
             Store("bans", models.Ban, records.Ban, key=("product", "line", "start", "end"), pages=False),
         )
+        data_changed.connect(supply.follow_open_hours)
         hooks.set_carry_over(floor.carry_over)
         hooks.plan_published.connect(special_orders.guard_publishing)
         hooks.plan_published.connect(dispatching.dispatch)

@@ -71,11 +71,8 @@ def standings(plant: Plant, runs: QuerySet[FloorRun] | None = None) -> list[Stan
 
 
 def inputs_taken_at(saved: SavedPlan) -> datetime:
-    """On the real clock. A job reads them when it starts, and a draft made from another draft has that one's."""
-    began, parent = saved.started_at or saved.created_at, saved.parent
-    if parent is not None and saved.origin == "line" and (parent.published_at is None or parent.published_at > began):
-        return inputs_taken_at(parent)
-    return began
+    """On the real clock. A job reads them when it starts, and a draft made from another is dated as that one."""
+    return saved.started_at or saved.created_at
 
 
 def confirmed_since(saved: SavedPlan) -> set[tuple[str, str, str]]:

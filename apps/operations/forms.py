@@ -17,12 +17,11 @@ from django.utils.translation import gettext_lazy as _
 from apps.demand.models import Customer
 from apps.operations.models import AutomaticPlans, SpecialOrder
 from apps.plant import state
+from apps.plant.checks import YEARS, check_year
 from apps.plant.models import Line, Product
 from apps.ui import formats
 from lotline.periods import monday_of, week_label
 from lotline.tables.schema import MAX_CODE, MAX_NUMBER, MAX_TEXT
-
-YEARS = range(1970, 2200)  # beyond these a date is a slip of the finger, and near the ends it overflows
 
 
 class CodeInput(forms.TextInput):
@@ -145,7 +144,7 @@ class UploadForm(forms.Form):
 
 class ConfirmPurchaseForm(forms.Form):
     quantity = _quantity(help_text=_("As agreed with the supplier."))
-    due = forms.DateField(label=_("Delivery date"))
+    due = forms.DateField(label=_("Delivery date"), validators=[check_year])
 
 
 class BreakdownForm(forms.Form):

@@ -2,19 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from datetime import date, datetime
+from datetime import date, datetime, time
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from apps.operations import floor
-from apps.operations.models import ConfirmedPurchase, FloorRun
+from apps.operations.models import ConfirmedPurchase, FloorRun, Output
 from apps.planning.models import SavedPlan, Supply
-from apps.plant import state
+from apps.plant import ledger, state
 from apps.plant.models import Stock
 from apps.ui.prepared import fetch
 from lotline.floor import accrual
-from lotline.periods import week_label
+from lotline.periods import monday_of, week_label
 from lotline.plant import Plant
+
+OPEN_HOURS = {"shifts", "downtime", "overtime"}  # tables
 
 
 def planned_supply(products: Collection[str] | None = None) -> dict[str, list[tuple[date, float]]] | None:
@@ -33,8 +35,11 @@ def planned_supply(products: Collection[str] | None = None) -> dict[str, list[tu
     confirmed = set()
     if any(row[3] == "purchase" for row in rows) and fetch(_confirmed, order_week__gte=week_label(today), **wanted):
         confirmed = floor.confirmed_since(SavedPlan.objects.get(pk=plan))
+    made = _made_of_lots(plan, today, zone) if any(row[2:4] == (week_label(today), "lot") for row in rows) else {}
     for product, origin, week, source, day, quantity in rows:
-        if source != "purchase" or (product, origin, week) not in confirmed:
+        if source == "lot":
+            quantity -= made.get((product, origin, week), 0.0)
+        if quantity > 0 and (source != "purchase" or (product, origin, week) not in confirmed):
             supply[product][max(day, today)] += quantity
 
     runs = fetch(_open_runs, **wanted)
@@ -48,10 +53,12 @@ def planned_supply(products: Collection[str] | None = None) -> dict[str, list[tu
 def update_expected_output(plant: Plant) -> None:
     """Note when the runs of the plant's lines now deliver, so that promises allow for delays before any re-plan."""
     calendar, runs = plant.calendar, floor.relevant_runs(plant)
-    expected = {}
+    expected, counts = {}, ledger.last_counts()
     for standing in floor.standings(plant, runs):
         run, made = standing.dispatched.run, standing.output
         days = [(min(standing.end.astimezone(calendar.zone).date(), calendar.first_day), made)] if made else []
+        if run.product in counts and (in_stock := made - standing.presumed) > standing.dispatched.made + 1e-3:
+            days.insert(0, (counts[run.product].date(), in_stock))  # or it would be on hand and still to come
         if standing.state != "over":
             start = max(standing.start, calendar.start)
             rest = run._replace(start=start, end=max(start, standing.end), quantity=run.quantity - made)
@@ -60,6 +67,26 @@ def update_expected_output(plant: Plant) -> None:
     stored = runs.filter(line__in=plant.line).values_list("pk", "accrual")
     changed = [FloorRun(pk=pk, accrual=expected[pk]) for pk, days in stored if expected.get(pk, days) != days]
     FloorRun.objects.bulk_update(changed, ["accrual"], batch_size=100)
+
+
+def follow_open_hours(tables: frozenset[str], **_kwargs: Any) -> None:
+    """Receives `data_changed`."""
+    if tables & OPEN_HOURS and FloorRun.objects.exists():
+        with state.locked():
+            update_expected_output(floor.floor_plant())
+
+
+def _made_of_lots(plan: int, today: date, zone: ZoneInfo) -> dict[tuple[str, str, str], float]:
+    """By product, line and week. A week that has no clock times has no runs either, so its output comes unplanned."""
+    reports = Output.objects.filter(
+        run__planned=False,
+        recorded_at__gt=floor.inputs_taken_at(SavedPlan.objects.get(pk=plan)),
+        at__gte=datetime.combine(monday_of(today), time(), zone),
+    )
+    made: dict[tuple[str, str, str], float] = defaultdict(float)
+    for product, line, units in reports.values_list("run__product", "run__line", "quantity"):
+        made[product, line, week_label(today)] += units
+    return made
 
 
 def _to_come(

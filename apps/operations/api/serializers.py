@@ -3,8 +3,8 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from apps.operations.forms import YEARS
 from apps.operations.models import FloorRun, Output, SpecialOrder
+from apps.plant.checks import YEARS
 from lotline.special_orders import Offer
 from lotline.tables.schema import MAX_CODE, MAX_NUMBER, MAX_TEXT
 

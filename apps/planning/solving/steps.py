@@ -113,8 +113,15 @@ class PlanJob:
             ) from invalid
         with self.run.guard():
             services.keep_results(self.saved, results)
+            self._date_as_its_inputs()
             services.announce_end(self.saved)
             self.run.finish()
+
+    def _date_as_its_inputs(self) -> None:
+        """A draft made from another draft knows nothing since that one, which may later be discarded."""
+        origin = SavedPlan.objects.filter(pk=self.run.args["start_from"]).first()
+        if origin and (origin.published_at is None or origin.published_at > (self.saved.started_at or timezone.now())):
+            SavedPlan.objects.filter(pk=self.saved.pk).update(started_at=origin.started_at or origin.created_at)
 
     def _budget(self, step: str) -> Budget:
         return budget_for(self.run, self._clock().allowance(step).seconds, self.saved.seed, step)

@@ -4,13 +4,16 @@ from datetime import date, datetime
 
 import pytest
 
-from apps.operations import breakdowns, editing, purchases, special_orders
+from apps.operations import breakdowns, editing, floor, purchases, special_orders
+from apps.operations.forms import BreakdownForm, ConfirmPurchaseForm
 from apps.operations.models import FloorRun
 from apps.operations.recording import record_output
+from apps.operations.supply import planned_supply, update_expected_output
 from apps.planning.errors import PlanConflict
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
-from apps.planning.services import request_plan
+from apps.planning.services import discard_draft, request_plan
+from apps.plant import ledger
 from apps.plant.models import Downtime
 from apps.plant.services import delete_row
 from apps.plant.tables import STORES, current_plant, store_plant, write_tables
@@ -19,7 +22,7 @@ from lotline.evaluate import evaluate
 from lotline.plans import Purchase
 from lotline.tables import read_plant, write_plant
 from tests.plants import tiny_plant
-from tests.web.operations.factory import Factory, number_of
+from tests.web.operations.factory import Factory, number_of, set_clock
 
 ARRIVAL = date(2027, 1, 11)
 
@@ -105,3 +108,44 @@ def test_a_breakdown_entered_by_mistake_can_be_deleted(factory, planner):
     breakdowns.report("L1", datetime(2027, 1, 4, 10), datetime(2027, 1, 5))
     delete_row(planner, STORES["downtime"], Downtime.objects.get())
     assert current_plant().downtime == ()
+
+
+def to_come(product, before):
+    return sum(units for day, units in planned_supply([product]).get(product, ()) if day < before)
+
+
+def test_output_that_a_count_holds_is_not_promised_again(factory):
+    set_clock(0, "14:00")  # 60 of the 100 are made
+    ledger.count_stock("A", 80)
+    set_clock(1, "09:00")
+    update_expected_output(floor.floor_plant())
+    assert to_come("A", ARRIVAL) == 40
+
+
+def test_output_comes_off_the_lot_of_a_week_without_clock_times(factory):
+    set_clock(8, "12:00")
+    record_output(run=number_of("B"), quantity=50)  # last week's
+    before = to_come("B", date(2027, 1, 18))
+    record_output(line="L1", product="B", quantity=30)
+    assert (before, to_come("B", date(2027, 1, 18))) == (50, 20)
+
+
+def test_promises_follow_a_change_of_open_hours(factory, django_capture_on_commit_callbacks):
+    wednesday = date(2027, 1, 6)
+    assert to_come("A", wednesday) == 100
+    with django_capture_on_commit_callbacks(execute=True):
+        write_tables({"downtime": [r.Downtime("L1", datetime(2027, 1, 4, 12), datetime(2027, 1, 7))]})
+    assert to_come("A", wednesday) == 40
+
+
+def test_a_confirmed_order_stays_confirmed_when_its_draft_is_discarded(short_factory, planner, run_jobs):
+    draft = short_factory.draft()
+    purchases.confirm(draft.purchases.get(), 30, ARRIVAL)
+    child = finished(editing.reschedule_line(draft, draft.revision, "L1", planner), run_jobs)
+    discard_draft(draft, planner)
+    assert floor.confirmed_since(SavedPlan.objects.get(pk=child.pk)) == {("A", "Ege", "2027-W01")}
+
+
+def test_a_year_that_the_tables_would_refuse_is_refused_at_once(factory):
+    assert "due" in ConfirmPurchaseForm({"quantity": 5, "due": "2207-01-11"}).errors
+    assert "end" in BreakdownForm({"line": "L1", "start": "2027-01-04 10:00", "end": "2127-01-05 10:00"}).errors

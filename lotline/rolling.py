@@ -2,12 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime, time
 from typing import NamedTuple
 
 from lotline.floor import CRUMB, SLACK, Dispatched, Standing, calendar_since, dispatch, follow, share_after
-from lotline.plans import Plan, Run
+from lotline.plans import Lot, Plan, Run
 from lotline.plant import Plant
 from lotline.records import Downtime, PinnedQuantity, PinnedRun, Receipt
 from lotline.schedule.timing import Wanted, time_runs
@@ -55,8 +55,12 @@ def carry_over(
         runs += line_runs
         pins += line_pins
     plant = plant.replace(pinned_runs=tuple(pins))
-    previous = _later_weeks(plant, plan, weeks, confirmed).replace(
+    later = _later_weeks(plant, plan, weeks, confirmed)
+    # A week without clock times has no runs to report on, so its output comes off its lots.
+    made = {} if weeks else _made_this_week(plant, standings, made_from.calendar.start)
+    previous = later.replace(
         runs=tuple(runs),
+        lots=tuple(_lots_left(plant, later.lots, made)),
         hour_values={
             line: (*values[max(weeks_gone, 0) :], *[0.0] * calendar.weeks)[: calendar.weeks]
             for line, values in plan.hour_values.items()
@@ -116,19 +120,41 @@ def _with_progress(plant: Plant, standings: Sequence[Standing]) -> Plant:
     )
 
 
-def _pinned_quantities_left(plant: Plant, standings: Sequence[Standing]) -> tuple[PinnedQuantity, ...]:
-    calendar = plant.calendar
-    pins = [pin for pin in plant.pinned_quantities if calendar.week_of(pin.week) >= 0]
-    begun = [standing for standing in standings if standing.output]
-    if not begun or not any(pin.week == calendar.week_labels[0] for pin in pins):
-        return tuple(pins)
+def _made_this_week(
+    plant: Plant, standings: Sequence[Standing], since: datetime | None = None
+) -> dict[tuple[str, str, str], float]:
+    """By product, line and the week's label."""
+    calendar, begun = plant.calendar, [standing for standing in standings if standing.output]
+    if not begun:
+        return {}
     past = calendar_since(plant, min(standing.start for standing in begun))
     monday = datetime.combine(calendar.monday, time(), calendar.zone)
     made: dict[tuple[str, str, str], float] = defaultdict(float)
     for standing in begun:
         run, until = standing.dispatched.run, min(standing.end, calendar.start)
-        share = share_after(past, run.line, standing.start, until, monday)
+        share = share_after(past, run.line, standing.start, until, max(monday, since or monday))
         made[run.product, run.line, calendar.week_labels[0]] += standing.output * share
+    return made
+
+
+def _lots_left(plant: Plant, lots: Iterable[Lot], made: Mapping[tuple[str, str, str], float]) -> Iterator[Lot]:
+    """A rest that is under the minimum lot is dropped."""
+    for lot in lots:
+        if lot[:3] not in made:
+            yield lot
+            continue
+        multiple = plant.sourcing.terms[lot.product].lot_multiple
+        rest = math.floor((lot.quantity - made[lot[:3]]) / multiple + CRUMB) * multiple
+        if rest >= max(multiple, plant.sourcing.routes[lot.product][lot.line].min_lot):
+            yield lot._replace(quantity=rest)
+
+
+def _pinned_quantities_left(plant: Plant, standings: Sequence[Standing]) -> tuple[PinnedQuantity, ...]:
+    calendar = plant.calendar
+    pins = [pin for pin in plant.pinned_quantities if calendar.week_of(pin.week) >= 0]
+    if not any(pin.week == calendar.week_labels[0] for pin in pins):
+        return tuple(pins)
+    made = _made_this_week(plant, standings)
 
     def left(pin: PinnedQuantity) -> float:
         if pin[:3] not in made:

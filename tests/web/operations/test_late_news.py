@@ -22,7 +22,7 @@ from lotline.evaluate import evaluate
 from lotline.plans import Purchase
 from lotline.tables import read_plant, write_plant
 from tests.plants import tiny_plant
-from tests.web.operations.factory import Factory, number_of, set_clock
+from tests.web.operations.factory import Factory, carried, number_of, set_clock
 
 ARRIVAL = date(2027, 1, 11)
 
@@ -128,6 +128,7 @@ def test_output_comes_off_the_lot_of_a_week_without_clock_times(factory):
     before = to_come("B", date(2027, 1, 18))
     record_output(line="L1", product="B", quantity=30)
     assert (before, to_come("B", date(2027, 1, 18))) == (50, 20)
+    assert [lot.quantity for lot in carried()[1].lots if lot.week == "2027-W02"] == [100, 20]
 
 
 def test_promises_follow_a_change_of_open_hours(factory, django_capture_on_commit_callbacks):

@@ -1,7 +1,8 @@
 """One rival's plan for one plant: `python -m benchmarks.solvers.rivals NAME PLANT OUT SECONDS SEED`.
 
 A rival has all its seconds for solving; Lotline has to read and write within its own. Each gets the same tight
-model, in which a quantity's big-M is the lesser of the line's hours and all the demand.
+model, in which a quantity's big-M is the lesser of the line's hours and all the demand. SCIP and HiGHS get it
+scaled to weeks of demand.
 """
 
 import sys
@@ -30,12 +31,13 @@ GRAIN = 16  # CP-SAT has only whole numbers, so its stock is counted in sixteent
 
 def on_highs(model: WeeklyModel, seconds: float, seed: int, threads: int) -> Answer:
     highs = new_highs(presolve="on", time_limit=seconds, random_seed=seed, threads=threads)
-    load_model(highs, model)
+    posed, units = model.in_weeks_of_demand()
+    load_model(highs, posed)
     highs.run()
     info = highs.getInfo()
     if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
         return Answer(model.problem.sources.pinned.copy(), max(0.0, info.mip_dual_bound))
-    return Answer(model.whole_lots(np.array(highs.getSolution().col_value)), max(0.0, info.mip_dual_bound))
+    return Answer(model.whole_lots(units * np.array(highs.getSolution().col_value)), max(0.0, info.mip_dual_bound))
 
 
 def on_cp_sat(problem: Problem, budget: Budget) -> Answer:

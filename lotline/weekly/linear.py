@@ -36,6 +36,19 @@ class LinearModel:
         """Add factor × column to each row. No row may get a column twice."""
         self._terms.append([part.ravel() for part in np.broadcast_arrays(rows, columns, factors)])
 
+    def scaled(self, units: Floats, unscaled_rows: Ints) -> "LinearModel":
+        """The same model with each column counted in its unit, and each other row divided by its largest factor."""
+        rows, columns, factors = self.matrix()
+        largest = np.ones(len(self.row_lower))
+        np.maximum.at(largest, rows, np.abs(factors * units[columns]))
+        largest[unscaled_rows] = 1
+        model = LinearModel()
+        model.columns(self.cost * units, self.lower / units, self.upper / units)
+        model.rows(self.row_lower / largest, self.row_upper / largest)
+        model.add(rows, columns, factors * units[columns] / largest[rows])
+        model.whole, model.offset = self.whole, self.offset
+        return model
+
     def matrix(self) -> tuple[Ints, Ints, Floats]:
         """Row, column and factor of each term, by row and then column."""
         rows, columns, factors = (np.concatenate(part) for part in zip(*self._terms, strict=True))

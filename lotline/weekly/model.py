@@ -64,6 +64,14 @@ class WeeklyModel(LinearModel):
         self._add_setups()
         self.whole[self.lots[self.coarse[self.problem.sources.product]]] = True
 
+    def in_weeks_of_demand(self) -> tuple[LinearModel, Floats]:
+        """And each column's unit. MIP solvers find far better plans so than with quantities of thousands of lots."""
+        stocks, units = self.problem.stocks, np.ones(len(self.cost))
+        weekly = np.where(self.coarse, 1.0, stocks.top / self.problem.weeks)[:, None]
+        units[self.lots], units[self.late] = weekly[self.problem.sources.product], weekly[self.owner]
+        units[self.safe] = units[self.spare] = weekly
+        return self.scaled(units, self.capacity), units  # capacity keeps the solver's tolerance in hours
+
     def whole_lots(self, values: Floats) -> Floats:
         """From a solution of the MIP. Rounding down always fits."""
         lots = np.floor(values[self.lots] + 1e-5)

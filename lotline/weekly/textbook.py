@@ -34,7 +34,9 @@ def textbook_model(problem: Problem) -> WeeklyModel:
 def solve_model(model: WeeklyModel, budget: Budget, solver_name: str = "SCIP", options: str = "") -> Answer:
     """With no solution in time, the answer is to make only what is pinned."""
     sources, solver = model.problem.sources, Solver.CreateSolver(solver_name)
-    solver.LoadModelFromProto(_proto(model))
+    # CP-SAT counts in whole numbers, so it keeps the lots.
+    posed, units = model.in_weeks_of_demand() if solver_name == "SCIP" else (model, np.ones(len(model.cost)))
+    solver.LoadModelFromProto(_proto(posed))
     nodes = 1 + round(NODES_A_SECOND * budget.seconds) if budget.repeatable else -1
     scip = f"limits/totalnodes = {nodes}\nrandomization/randomseedshift = {budget.seed}\nmisc/catchctrlc = FALSE"
     solver.SetSolverSpecificParametersAsString(options or scip)
@@ -52,7 +54,7 @@ def solve_model(model: WeeklyModel, budget: Budget, solver_name: str = "SCIP", o
         return Answer(sources.pinned.copy(), 0.0)
     response = MPSolutionResponse()
     solver.FillSolutionResponseProto(response)
-    return Answer(model.whole_lots(np.array(response.variable_value)), max(0.0, solver.Objective().BestBound()))
+    return Answer(model.whole_lots(units * np.array(response.variable_value)), max(0.0, solver.Objective().BestBound()))
 
 
 def _proto(model: LinearModel) -> MPModelProto:

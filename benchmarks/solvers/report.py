@@ -44,7 +44,8 @@ def chart(results: Sequence[Result], target: Path) -> None:
             excess = [100 * (median(run.cost for run in runs) / bound - 1) for runs in cases.values()]
             style = {"name": solver, "showlegend": column == 1, "mode": "lines+markers", "line_color": colour}
             figure.add_scatter(x=[limit for *_, limit in cases], y=excess, marker_size=8, row=1, col=column, **style)
-    figure.update_xaxes(type="log", title="Time limit (s)", tickvals=sorted({result.limit for result in weekly}))
+    limits = sorted({result.limit for result in weekly if result.plant in plants})
+    figure.update_xaxes(type="log", title="Time limit (s)", tickvals=limits)
     figure.update_yaxes(type="log", ticksuffix="%", dtick=1, exponentformat="none")
     figure.update_layout(template="plotly_white", yaxis_title="Cost above the bound", width=1100, height=400)
     figure.update_layout(margin={"l": 80, "r": 10, "t": 40, "b": 60})

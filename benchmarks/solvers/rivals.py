@@ -22,7 +22,7 @@ from lotline.weekly.highs import load_model, new_highs
 from lotline.weekly.model import WeeklyModel
 from lotline.weekly.problem import Problem
 from lotline.weekly.stage import plan_of
-from lotline.weekly.textbook import Answer, solve_model, textbook_model
+from lotline.weekly.textbook import Answer, solve_model, solve_textbook, textbook_model
 
 WEEKLY = ("scip", "highs", "cp-sat", "split-cuts")
 SCHEDULING = {"line-cp-sat": "mip", "least-cover": "rule"}
@@ -70,7 +70,7 @@ def weekly_rival(name: str, plant: Plant, budget: Budget) -> Plan:
     elif name == "highs":
         answers = [on_highs(textbook_model(problem), budget.seconds, budget.seed, budget.cores)]
     else:
-        answers = [on_cp_sat(problem, generous) if name == "cp-sat" else solve_model(textbook_model(problem), generous)]
+        answers = [on_cp_sat(problem, generous) if name == "cp-sat" else solve_textbook(problem, generous)]
     return plan_of(groups, [answer.lots for answer in answers], sum(answer.bound for answer in answers), stocks)
 
 

@@ -28,9 +28,9 @@ def plan_buckets(
     idle = (line for line, products in plant.sourcing.products_on.items() if not products)
     hour_values = dict.fromkeys(idle, (0.0,) * plant.calendar.weeks)
     if method == "mip":
-        from lotline.weekly.textbook import solve_model, textbook_model  # OR-Tools is slow to import
+        from lotline.weekly.textbook import solve_textbook  # OR-Tools is slow to import
 
-        answers = [solve_model(textbook_model(group.problem), budget) for group in groups]
+        answers = [solve_textbook(group.problem, budget) for group in groups]
         solutions, bound = [answer.lots for answer in answers], sum(answer.bound for answer in answers)
     else:
         solvers = solve([group.problem for group in groups], _starts(plant, groups, start), budget, stage)

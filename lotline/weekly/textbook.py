@@ -10,11 +10,13 @@ from ortools.linear_solver.pywraplp import MPSolverParameters, Solver
 from scipy.sparse import csr_matrix
 
 from lotline.budget import Budget
+from lotline.weekly.costs import measure
 from lotline.weekly.linear import LinearModel
 from lotline.weekly.model import WeeklyModel
 from lotline.weekly.problem import Floats, Problem
 
 EXACT_UP_TO = 200  # product-weeks for which the evaluator's order of serving is modelled, at a binary each
+FRACTIONAL_SHARE = 0.7  # of the time
 NODES_A_SECOND = 50  # nominal, for repeatable budgets
 
 
@@ -29,6 +31,20 @@ def textbook_model(problem: Problem) -> WeeklyModel:
     if problem.stocks.need.size <= EXACT_UP_TO:
         model.serve_at_once()
     return model
+
+
+def solve_textbook(problem: Problem, budget: Budget) -> Answer:
+    """First with fractional lots, rounded down: with whole ones SCIP may find no plan at all. Then with whole ones."""
+    model = textbook_model(problem)
+    whole = model.whole.copy()
+    if not whole[model.lots].any():
+        return solve_model(model, budget)
+    model.whole[model.lots] = False
+    answers = [solve_model(model, budget.part(FRACTIONAL_SHARE))]
+    model.whole = whole
+    answers.append(solve_model(model, budget.part(1 - FRACTIONAL_SHARE, 1 - FRACTIONAL_SHARE)))
+    lots = min((answer.lots for answer in answers), key=lambda lots: measure(problem, lots)[0].sum())
+    return Answer(lots, max(answer.bound for answer in answers))
 
 
 def solve_model(model: WeeklyModel, budget: Budget, solver_name: str = "SCIP", options: str = "") -> Answer:

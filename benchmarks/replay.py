@@ -17,12 +17,10 @@ from statistics import fmean
 from typing import Any
 
 from lotline import evaluate, read_plant
-from lotline.budget import Budget, usable_cores
 from lotline.demo import demo_plant
-from lotline.loads import load_range
-from lotline.pipeline import make_plan
-from lotline.plant import Plant
-from lotline.records import ANY, Forecast
+from lotline.explain.line_loads import load_range
+from lotline.model.plant import Plant
+from lotline.model.records import ANY, Forecast
 from lotline.replay.market import drawn_market
 from lotline.replay.options import Options
 from lotline.replay.outcome import outcome_of
@@ -33,6 +31,8 @@ from lotline.replay.simulation import simulate
 from lotline.replay.wording import highest_priority
 from lotline.scenarios import ChangeRate, CopyLine, apply_changes
 from lotline.scenarios.investing import next_shift
+from lotline.solving.budget import Budget, usable_cores
+from lotline.solving.pipeline import make_plan
 
 PARTS = ("cases", "service", "foresight")
 SETTLING_WEEKS = 3  # in which the opening stock still counts for more than the safety stock

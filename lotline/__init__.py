@@ -3,11 +3,11 @@
 The names in `__all__` are the library's public API. Modules below this one are internal.
 """
 
+from lotline.api import plan
 from lotline.evaluate import Evaluation, evaluate
+from lotline.model.plan import Plan
+from lotline.model.plant import Plant
 from lotline.plan_files import write_plan
-from lotline.planner import plan
-from lotline.plans import Plan
-from lotline.plant import Plant
 from lotline.tables import BadInput, read_plant
 
 __all__ = ["BadInput", "Evaluation", "Plan", "Plant", "evaluate", "plan", "read_plant", "write_plan"]

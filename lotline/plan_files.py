@@ -9,11 +9,11 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from lotline.allocation import Sellable, sellable_table
 from lotline.evaluate import Evaluation, evaluate
-from lotline.explain import shortages
-from lotline.plans import Lot, Plan, Purchase, Run, SafetyStock
-from lotline.plant import Plant
+from lotline.explain.shortages import shortages
+from lotline.model.plan import Lot, Plan, Purchase, Run, SafetyStock
+from lotline.model.plant import Plant
+from lotline.selling.sellable import Sellable, sellable_table
 from lotline.tables import Sheet, workbook_bytes
 
 FORMAT = 1

@@ -43,7 +43,7 @@ def main(argv: list[str] | None = None) -> int:
 
 
 def compile_kernels() -> None:
-    from lotline import kernels
+    from lotline.solving import kernels
 
     if not kernels.kernels_ready():
         print("Compiling the solver for this machine. This is done once, and can take a minute.", flush=True)

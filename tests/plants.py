@@ -4,10 +4,10 @@ import random
 from dataclasses import fields
 from datetime import date, datetime, time, timedelta
 
-from lotline import records as r
-from lotline.periods import monday_of, week_label
-from lotline.plant import Plant
-from lotline.settings import Settings
+from lotline.model import records as r
+from lotline.model.periods import monday_of, week_label
+from lotline.model.plant import Plant
+from lotline.model.settings import Settings
 
 MONDAY = date(2027, 1, 4)  # of 2027-W01
 SETTING_NAMES = {field.name for field in fields(Settings)}

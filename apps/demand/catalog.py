@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from apps.demand import models
 from apps.plant.catalog import beyond, totals
 from apps.plant.stores import Row, Store
-from lotline import records
+from lotline.model import records
 
 
 class OrderStore(Store):

@@ -1,4 +1,4 @@
-"""The demand side of the plant. Fields are those of `lotline.records`; `lotline.tables` says what they mean."""
+"""The demand side of the plant. Fields are those of `lotline.model.records`; `lotline.tables` says what they mean."""
 
 from django.db import models
 

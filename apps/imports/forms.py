@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.imports.models import Upload
 from apps.imports.previews import SPREAD
 from apps.ui.formats import message
-from lotline.messages import Message
+from lotline.model.messages import Message
 from lotline.tables.declaration import ALL_TABLES
 from lotline.tables.layout.roles import roles
 from lotline.tables.options import FIRST_YEAR, LAST_YEAR, QUESTIONS

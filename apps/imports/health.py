@@ -10,8 +10,8 @@ from django.utils.http import urlencode
 from apps.plant.models import Stock
 from apps.plant.state import now
 from apps.plant.tables import STORES
-from lotline.messages import Message, say
-from lotline.plant import Plant
+from lotline.model.messages import Message, say
+from lotline.model.plant import Plant
 from lotline.tables import TABLES, check_plant
 from lotline.tables.checks.advice import Advice, advice
 

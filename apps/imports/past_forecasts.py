@@ -10,9 +10,9 @@ from apps.demand.models import Order, Shipment
 from apps.imports.models import KeptWeek
 from apps.plant.state import locked, today
 from apps.plant.tables import current_plant, write_tables
-from lotline.periods import monday_of, period_span, week_label
-from lotline.plant import Plant
-from lotline.records import History
+from lotline.model.periods import monday_of, period_span, week_label
+from lotline.model.plant import Plant
+from lotline.model.records import History
 from lotline.tables.overlaps import DECIMALS, days_of
 from lotline.tables.past_forecasts import ForecastBook
 

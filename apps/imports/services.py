@@ -19,8 +19,8 @@ from apps.plant.errors import Refused
 from apps.plant.state import data_version, locked
 from apps.plant.tables import STORES, Written, current_plant, settled, store_plant, versioned_plant, write_tables
 from apps.ui import formats
-from lotline.messages import Message, say
-from lotline.plant import Plant
+from lotline.model.messages import Message, say
+from lotline.model.plant import Plant
 from lotline.tables import Fault, Level, check_plant, errors, limits
 from lotline.tables.contents import Progress
 from lotline.tables.declaration import ALL_TABLES

@@ -10,7 +10,7 @@ from apps.jobs.models import Job
 from apps.jobs.registry import every, job
 from apps.jobs.running import JobRun
 from apps.plant.state import locked
-from lotline.messages import Message, say
+from lotline.model.messages import Message, say
 
 
 def _ended(ended: Job) -> None:

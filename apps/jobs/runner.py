@@ -13,8 +13,8 @@ from apps.jobs.models import Job
 from apps.jobs.registry import KINDS, QUEUES
 from apps.jobs.running import SYNC_SECONDS, JobFailed, JobRun, Wait
 from apps.ui import site
-from lotline.budget import Cancelled
-from lotline.messages import Message, say
+from lotline.model.messages import Message, say
+from lotline.solving.budget import Cancelled
 
 logger = logging.getLogger(__name__)
 

@@ -14,8 +14,8 @@ from django.utils import timezone
 
 from apps.jobs import services
 from apps.jobs.models import Job
-from lotline.budget import Cancelled
-from lotline.messages import Message
+from lotline.model.messages import Message
+from lotline.solving.budget import Cancelled
 
 SYNC_SECONDS = 0.5
 

@@ -18,7 +18,7 @@ from apps.accounts.models import User
 from apps.jobs import selectors
 from apps.jobs.models import ACTIVE, Job
 from apps.jobs.registry import KINDS
-from lotline.messages import Message, say
+from lotline.model.messages import Message, say
 
 logger = logging.getLogger(__name__)
 

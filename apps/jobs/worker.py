@@ -57,8 +57,8 @@ def _start(task: Callable[[], object], stop: threading.Event) -> threading.Threa
 
 def _consume(queue: str, slots: int) -> None:
     if queue == LONG:  # now, or the first plan would spend its time limit on it
-        import_module("lotline.kernels").compile_kernels()
-        import_module("lotline.pipeline")
+        import_module("lotline.solving.kernels").compile_kernels()
+        import_module("lotline.solving.pipeline")
     current_app.WorkController(
         queues=[queue],
         pool="threads",

@@ -10,7 +10,7 @@ class OperationsConfig(AppConfig):
         from apps.planning import hooks
         from apps.plant.state import data_changed
         from apps.plant.tables import Store, register
-        from lotline import records
+        from lotline.model import records
 
         register(
             Store("pinned_runs", models.PinnedRun, records.PinnedRun, key=("line", "start"), pages=False),

@@ -11,10 +11,10 @@ from django.db.models import Q
 from apps.operations import floor
 from apps.operations.models import FloorRun
 from apps.plant.tables import read_table
-from lotline.calendar import Calendar, clock_time
-from lotline.floor import Standing, calendar_since
-from lotline.plant import Plant
-from lotline.records import ANY, WEEKDAYS, Downtime
+from lotline.model.calendar import Calendar, clock_time
+from lotline.model.plant import Plant
+from lotline.model.records import ANY, WEEKDAYS, Downtime
+from lotline.projection.progress import Standing, calendar_since
 
 MINUTE = 1 / 60  # hours
 

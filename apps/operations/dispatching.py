@@ -16,10 +16,10 @@ from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import ledger
 from apps.plant.state import locked
 from apps.plant.tables import read_table, write_tables
-from lotline.floor import Dispatched, Standing, accrual, follow, not_yet_dispatched
-from lotline.plans import Run
-from lotline.plant import Plant
-from lotline.rolling import pin_of
+from lotline.in_force.carry_over import pin_of
+from lotline.model.plan import Run
+from lotline.model.plant import Plant
+from lotline.projection.progress import Dispatched, Standing, accrual, follow, not_yet_dispatched
 
 # A plan published this soon after its start is followed as printed; a later one begins when it is published.
 GRACE = timedelta(minutes=15)

@@ -15,13 +15,13 @@ from apps.plant import state
 from apps.plant.errors import Conflict, Refused
 from apps.plant.tables import versioned_plant
 from apps.ui import formats
-from lotline import editing
 from lotline.evaluate import Evaluation, evaluate
-from lotline.messages import Message, say
+from lotline.in_force import edits
+from lotline.model.messages import Message, say
+from lotline.model.plan import Plan, Run
+from lotline.model.plant import Plant
+from lotline.model.records import PinnedRun
 from lotline.plan_files import plan_from_bytes, plan_to_bytes
-from lotline.plans import Plan, Run
-from lotline.plant import Plant
-from lotline.records import PinnedRun
 
 UNDO_DEPTH = 50
 LINE_SECONDS = 10
@@ -65,7 +65,7 @@ def apply(saved: SavedPlan, revision: int, change: Change, user: Any) -> Outcome
         raise Refused(message % {"fault": formats.message(before.faults[0])})
     try:
         edited, description = _edit(plant, plan, run, change)
-    except editing.Refused as refusal:
+    except edits.Refused as refusal:
         raise Refused(formats.message(refusal.message)) from refusal
     removed = next((pin for pin in plant.pinned_runs if pin not in edited.plant.pinned_runs), None)
     added = next((pin for pin in edited.plant.pinned_runs if pin not in plant.pinned_runs), None)
@@ -130,26 +130,26 @@ def reschedule_line(saved: SavedPlan, revision: int, line: str, user: Any) -> Sa
     )
 
 
-def _edit(plant: Plant, plan: Plan, run: Run | None, change: Change) -> tuple[editing.Edited, Message]:
+def _edit(plant: Plant, plan: Plan, run: Run | None, change: Change) -> tuple[edits.Edited, Message]:
     if run is None:
         if not (change.start and change.quantity):
             raise Refused(_("A new run needs a product, a line, a start and a quantity."))
-        edited = editing.add(plant, plan, change.product, change.line, change.start, change.quantity)
+        edited = edits.add(plant, plan, change.product, change.line, change.start, change.quantity)
         return edited, say("Added %(run)s", run=_named(plant, edited.run))
     if change.action == "move":
-        edited = editing.move(plant, plan, run, change.line or run.line, change.start or run.start, change.quantity)
+        edited = edits.move(plant, plan, run, change.line or run.line, change.start or run.start, change.quantity)
         return edited, say("Changed %(old)s to %(new)s", old=_named(plant, run), new=_named(plant, edited.run))
     if change.action in ("earlier", "later"):
-        edited = editing.swap(plant, plan, run, -1 if change.action == "earlier" else 1)
+        edited = edits.swap(plant, plan, run, -1 if change.action == "earlier" else 1)
         return edited, say("Changed %(old)s to %(new)s", old=_named(plant, run), new=_named(plant, edited.run))
     if change.action == "split":
-        edited = editing.split(plant, plan, run, change.quantity or run.quantity / 2)
+        edited = edits.split(plant, plan, run, change.quantity or run.quantity / 2)
         return edited, say("Split %(run)s", run=_named(plant, run))
     if change.action == "delete":
-        return editing.delete(plant, plan, run), say("Deleted %(run)s", run=_named(plant, run))
+        return edits.delete(plant, plan, run), say("Deleted %(run)s", run=_named(plant, run))
     if change.action == "pin":
-        return editing.set_pinned(plant, plan, run, True), say("Pinned %(run)s", run=_named(plant, run))
-    return editing.set_pinned(plant, plan, run, False), say("Released %(run)s", run=_named(plant, run))
+        return edits.set_pinned(plant, plan, run, True), say("Pinned %(run)s", run=_named(plant, run))
+    return edits.set_pinned(plant, plan, run, False), say("Released %(run)s", run=_named(plant, run))
 
 
 def _named(plant: Plant, run: Run | None) -> Message:

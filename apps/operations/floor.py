@@ -11,11 +11,11 @@ from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import ledger, state
 from apps.plant.models import Stock
 from apps.plant.tables import read_table
-from lotline import rolling
-from lotline.floor import Dispatched, Standing, follow
-from lotline.plans import Plan, Run
-from lotline.plant import Plant
-from lotline.records import ANY
+from lotline.in_force.carry_over import carry_over as carry
+from lotline.model.plan import Plan, Run
+from lotline.model.plant import Plant
+from lotline.model.records import ANY
+from lotline.projection.progress import Dispatched, Standing, follow
 
 FLOOR_TABLES = ("products", "lines", "shifts", "downtime", "overtime", "routings", "changeovers")
 
@@ -87,4 +87,4 @@ def carry_over(saved: SavedPlan, plant: Plant) -> tuple[Plant, Plan]:
     with state.snapshot():
         floor = [as_dispatched(row) for row in relevant_runs(plant)]
         counted, confirmed = ledger.last_counts(), confirmed_since(saved)
-    return rolling.carry_over(plant, load_plan(saved), load_inputs(saved), floor, counted, confirmed)
+    return carry(plant, load_plan(saved), load_inputs(saved), floor, counted, confirmed)

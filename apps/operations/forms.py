@@ -20,7 +20,7 @@ from apps.plant import state
 from apps.plant.checks import YEARS, check_year
 from apps.plant.models import Line, Product
 from apps.ui import formats
-from lotline.periods import monday_of, week_label
+from lotline.model.periods import monday_of, week_label
 from lotline.tables.schema import MAX_CODE, MAX_NUMBER, MAX_TEXT
 
 

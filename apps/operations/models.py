@@ -185,7 +185,7 @@ class SpecialOrder(models.Model):
     job = models.ForeignKey("jobs.Job", models.SET_NULL, null=True, related_name="+")
     based_on = models.ForeignKey("planning.SavedPlan", models.SET_NULL, null=True, related_name="+")
     draft = models.ForeignKey("planning.SavedPlan", models.SET_NULL, null=True, related_name="+")
-    offer = models.JSONField(null=True)  # see `lotline.special_orders.Offer`
+    offer = models.JSONField(null=True)  # see `lotline.in_force.special_orders.Offer`
     version = models.PositiveIntegerField(default=0)  # counts the offers, so that the one seen is the one accepted
     error = models.JSONField(null=True)  # a Message
     promised_date = models.DateField(null=True)

@@ -15,8 +15,8 @@ from apps.plant.models import Product
 from apps.plant.state import changing, locked
 from apps.plant.tables import read_table
 from apps.ui import formats
-from lotline import records
-from lotline.plant import Plant
+from lotline.model import records
+from lotline.model.plant import Plant
 
 KINDS: dict[str, type[models.Model]] = {
     "pinned_runs": PinnedRun,

@@ -14,8 +14,8 @@ from apps.plant.errors import Conflict, Refused
 from apps.plant.fields import tidy
 from apps.plant.models import Movement, Receipt, Routing
 from apps.plant.state import locked, mark_changed
-from lotline.floor import Standing, calendar_since, share_after
-from lotline.plant import Plant
+from lotline.model.plant import Plant
+from lotline.projection.progress import Standing, calendar_since, share_after
 
 CLOCK_DRIFT = timedelta(minutes=5)  # between a machine on the floor and the server
 NEAREST_RUN = timedelta(days=3)  # output further than this from any run of its product was not planned

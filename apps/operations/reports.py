@@ -13,7 +13,7 @@ from apps.operations import floor
 from apps.operations.models import FloorRun
 from apps.plant.models import Product
 from apps.plant.state import today
-from lotline.periods import monday_of, week_label
+from lotline.model.periods import monday_of, week_label
 
 MONTHS = 12
 WEEKS = 8

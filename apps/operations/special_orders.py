@@ -26,14 +26,14 @@ from apps.plant.errors import Conflict, Refused
 from apps.plant.models import Product
 from apps.plant.tables import current_plant, read_table, versioned_plant
 from apps.ui import formats
-from lotline import special_orders
-from lotline.budget import Budget
 from lotline.evaluate import evaluate
-from lotline.messages import say
-from lotline.periods import monday_of
-from lotline.plant import Plant
-from lotline.records import Order
-from lotline.special_orders import Offer
+from lotline.in_force import special_orders
+from lotline.in_force.special_orders import Offer
+from lotline.model.messages import say
+from lotline.model.periods import monday_of
+from lotline.model.plant import Plant
+from lotline.model.records import Order
+from lotline.solving.budget import Budget
 
 JOB = "operations.special_order"
 SOLVER_SECONDS = 6  # leaves room, within ten, for the queue and for saving the draft
@@ -97,8 +97,8 @@ def work_out(request: SpecialOrder, user: Any = None, importance: str = "") -> S
 def replan(run: JobRun) -> None:
     """The job: a draft that fits the order in, and the offer that follows from it."""
     # Imported here, so that the web server loads no solver.
-    from lotline.fitting_in import fit_in
-    from lotline.kernels import compile_kernels, kernels_ready
+    from lotline.in_force.fit_order import fit_in
+    from lotline.solving.kernels import compile_kernels, kernels_ready
 
     if not kernels_ready():
         compile_kernels()

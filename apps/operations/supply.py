@@ -12,9 +12,9 @@ from apps.planning.models import SavedPlan, Supply
 from apps.plant import ledger, state
 from apps.plant.models import Stock
 from apps.ui.prepared import fetch
-from lotline.floor import accrual
-from lotline.periods import monday_of, week_label
-from lotline.plant import Plant
+from lotline.model.periods import monday_of, week_label
+from lotline.model.plant import Plant
+from lotline.projection.progress import accrual
 
 OPEN_HOURS = {"shifts", "downtime", "overtime"}  # tables
 

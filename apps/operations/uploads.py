@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from apps.operations import recording
 from apps.plant.errors import Refused
 from apps.plant.state import locked
-from lotline.messages import say
+from lotline.model.messages import say
 from lotline.tables import BadInput, Fault, read_rows
 from lotline.tables.declaration.common import CUSTOMER, LINE, PRODUCT, quantity
 from lotline.tables.schema import Column, Kind, Table

@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 from apps.planning.labels import COST_KINDS, week_monday
 from apps.planning.models import SavedPlan
 from apps.ui import formats
-from lotline.compare import SAME_START, Delivery, RunChanges, compare_orders, compare_runs
-from lotline.plans import Run
+from lotline.explain.plan_differences import SAME_START, Delivery, RunChanges, compare_orders, compare_runs
+from lotline.model.plan import Run
 
 RUNS_A_PAGE = 25
 SHOWN_ORDERS = 200

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from apps.plant.errors import Conflict, Refused
 from apps.ui import formats
-from lotline.messages import Message
+from lotline.model.messages import Message
 
 
 class PlanConflict(Conflict):

@@ -10,8 +10,8 @@ from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
 from apps.planning.models import SavedPlan
-from lotline.plans import Plan
-from lotline.plant import Plant
+from lotline.model.plan import Plan
+from lotline.model.plant import Plant
 
 plan_finished = Signal()  # plan; after commit, however it ended
 plan_published = Signal()  # plan, user; inside the transaction, so a receiver may refuse

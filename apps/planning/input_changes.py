@@ -13,7 +13,7 @@ from apps.planning.selectors import load_source
 from apps.plant.state import plant_settings, snapshot, tables_changed_since
 from apps.plant.tables import read_table
 from apps.ui import formats
-from lotline.compare import RowChange, TableChange, compare_inputs
+from lotline.explain.plan_differences import RowChange, TableChange, compare_inputs
 from lotline.tables import SETTINGS, TABLES
 
 SHOWN_ROWS = 30  # of each table

@@ -9,7 +9,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.ui import formats
-from lotline.periods import period_span
+from lotline.model.periods import period_span
 
 COST_KINDS = {
     "holding": _("Holding stock"),

@@ -11,15 +11,15 @@ from apps.planning import models
 from apps.planning.errors import InvalidPlan
 from apps.planning.summary import summarize
 from apps.planning.timeline import timeline
-from lotline import explain
-from lotline.compare import Delivery, deliveries
 from lotline.evaluate import Evaluation, evaluate
 from lotline.evaluate.result import Grid
-from lotline.periods import period_span
+from lotline.explain import shortages as explain
+from lotline.explain.plan_differences import Delivery, deliveries
+from lotline.model.periods import period_span
+from lotline.model.plan import Plan, Run, SafetyStock
+from lotline.model.plant import Plant
 from lotline.plan_files import plan_to_bytes
-from lotline.plans import Plan, Run, SafetyStock
-from lotline.plant import Plant
-from lotline.safety_stock import days_of_cover
+from lotline.uncertainty.safety_stock import days_of_cover
 
 ROW_MODELS: tuple[Any, ...] = (
     models.PlannedRun,

@@ -6,9 +6,9 @@ from functools import lru_cache
 from django.db.models import F
 
 from apps.planning.models import ACTIVE, PlanContent, SavedPlan, Status
+from lotline.model.plan import Plan
+from lotline.model.plant import Plant
 from lotline.plan_files import plan_from_bytes
-from lotline.plans import Plan
-from lotline.plant import Plant
 from lotline.tables import plant_from_bytes
 
 

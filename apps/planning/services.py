@@ -21,8 +21,8 @@ from apps.plant import state
 from apps.plant.errors import Refused
 from apps.plant.models import Product
 from lotline.evaluate import Evaluation
-from lotline.plans import Plan
-from lotline.plant import Plant
+from lotline.model.plan import Plan
+from lotline.model.plant import Plant
 from lotline.tables import plant_to_bytes
 
 __all__ = ["InvalidPlan", "PlanConflict"]

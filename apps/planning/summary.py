@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from lotline.compare import Delivery
 from lotline.evaluate import Evaluation
-from lotline.explain import Shortage
-from lotline.loads import line_ranking, load_range
-from lotline.plans import Plan
-from lotline.plant import Plant
+from lotline.explain.line_loads import line_ranking, load_range
+from lotline.explain.plan_differences import Delivery
+from lotline.explain.shortages import Shortage
+from lotline.model.plan import Plan
+from lotline.model.plant import Plant
 
 FORMAT = 1
 WORST_PRODUCTS = 6

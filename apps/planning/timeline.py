@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo
 from apps.planning.labels import week_name
 from apps.planning.models import PlanContent, SavedPlan
 from apps.plant import state
-from lotline.plans import Plan
-from lotline.plant import Plant
-from lotline.records import ANY
+from lotline.model.plan import Plan
+from lotline.model.plant import Plant
+from lotline.model.records import ANY
 
 FORMAT = 1
 HOUR = 3_600_000

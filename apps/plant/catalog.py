@@ -11,7 +11,7 @@ from apps.plant import ledger, models
 from apps.plant.fields import tidy
 from apps.plant.state import today
 from apps.plant.stores import Difference, Origin, Row, Store, batches
-from lotline import records
+from lotline.model import records
 
 BREAKDOWNS_KEPT = timedelta(weeks=4)  # after their end; runs that are reported late are still timed around them
 

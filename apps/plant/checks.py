@@ -13,10 +13,10 @@ from apps.plant.errors import Refused
 from apps.plant.stores import Row, Store
 from apps.plant.tables import STORES
 from apps.ui import formats
-from lotline.messages import say
-from lotline.periods import period_span, week_label
-from lotline.plant import Plant
-from lotline.settings import Settings
+from lotline.model.messages import say
+from lotline.model.periods import period_span, week_label
+from lotline.model.plant import Plant
+from lotline.model.settings import Settings
 from lotline.tables import SETTINGS, TABLES, Column, Fault, Kind
 from lotline.tables.checks.rules import broken_rules
 from lotline.tables.checks.values import FIRST_ROW, bad_values, value_fault

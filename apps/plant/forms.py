@@ -17,7 +17,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.plant.models import Product
 from apps.plant.tables import STORES
 from apps.ui import formats
-from lotline import records
+from lotline.model import records
 from lotline.tables import Column, Kind
 from lotline.tables.writing import number_text
 

@@ -12,7 +12,7 @@ from apps.plant import checks, ledger, state
 from apps.plant.errors import Conflict, InUse, Refused
 from apps.plant.stores import Row, Store
 from apps.ui import formats
-from lotline.settings import Settings
+from lotline.model.settings import Settings
 from lotline.tables import TABLES
 
 

@@ -14,8 +14,8 @@ from django.dispatch import Signal
 
 from apps.plant.models import PlantState
 from apps.ui.prepared import fetch
-from lotline.calendar import clock_time
-from lotline.settings import Settings
+from lotline.model.calendar import clock_time
+from lotline.model.settings import Settings
 
 data_changed = Signal()  # after commit, with `tables` and `version`
 

@@ -11,7 +11,7 @@ from django.db import connection, models
 
 from apps.ui.prepared import fetch
 
-Row = Any  # a named tuple of `lotline.records`
+Row = Any  # a named tuple of `lotline.model.records`
 BATCH = 5000  # rows a statement: well under either database's limit on parameters
 
 

@@ -11,7 +11,7 @@ from apps.plant.errors import InUse
 from apps.plant.models import PlantState
 from apps.plant.state import locked, mark_changed, plant_settings, save_settings, snapshot
 from apps.plant.stores import Origin, Row, Store, Written
-from lotline.plant import Plant
+from lotline.model.plant import Plant
 
 __all__ = ["STORES", "Store", "Written"]
 

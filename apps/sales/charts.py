@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from apps.ui import charts, formats
-from lotline.allocation import Position
+from lotline.selling.sellable import Position
 
 POINTS = 40  # stock levels at which the pointer can read the lines, besides their bends
 DASHES = ("solid", "dash", "dot", "dashdot")  # so that colour is not the only difference

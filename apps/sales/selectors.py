@@ -17,11 +17,11 @@ from apps.plant.state import plant_settings, snapshot, today
 from apps.plant.tables import STORES
 from apps.sales.models import Booking, Status
 from apps.ui.prepared import fetch
-from lotline import records
-from lotline.allocation import Position, positions, weeks_in_view
-from lotline.periods import monday_of, week_label
-from lotline.plant import Plant
-from lotline.settings import Settings
+from lotline.model import records
+from lotline.model.periods import monday_of, week_label
+from lotline.model.plant import Plant
+from lotline.model.settings import Settings
+from lotline.selling.sellable import Position, positions, weeks_in_view
 
 MANY = 500  # products; beyond this, reading whole tables is quicker than naming them
 _CODES = {model: partial(model.objects.values_list, "code") for model in (Product, Customer)}

@@ -20,7 +20,7 @@ from apps.plant.state import changing, locked
 from apps.sales.models import Booking
 from apps.sales.selectors import View, position_of
 from apps.ui import formats
-from lotline.allocation import Position
+from lotline.selling.sellable import Position
 
 
 class NotEnough(Conflict):

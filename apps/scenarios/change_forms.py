@@ -11,8 +11,8 @@ from django.utils.translation import gettext as _
 
 from apps.ui import formats
 from lotline import scenarios
-from lotline.plant import Plant
-from lotline.records import ANY
+from lotline.model.plant import Plant
+from lotline.model.records import ANY
 from lotline.scenarios import Change
 from lotline.scenarios.hours import DAY_NAMES
 from lotline.scenarios.investing import next_shift

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from apps.scenarios.services import Adoption
 from apps.ui import formats
-from lotline.compare import TableChange
+from lotline.explain.plan_differences import TableChange
 from lotline.tables import SETTINGS, TABLES
 
 ROWS_SHOWN = 12

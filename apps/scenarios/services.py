@@ -17,9 +17,9 @@ from apps.plant.state import locked
 from apps.plant.tables import current_plant, write_tables
 from apps.scenarios.models import Case, Scenario, Step, Study
 from apps.ui import formats
-from lotline.compare import TableChange, compare_inputs
-from lotline.plant import Plant
-from lotline.records import Forecast
+from lotline.explain.plan_differences import TableChange, compare_inputs
+from lotline.model.plant import Plant
+from lotline.model.records import Forecast
 from lotline.replay.checks import CannotReplay, check_replay
 from lotline.replay.options import Options
 from lotline.scenarios import BadChange, Change, ChangeServiceLevel, apply_changes

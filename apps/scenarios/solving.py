@@ -6,15 +6,15 @@ from apps.jobs.models import Job
 from apps.jobs.running import JobFailed, JobRun
 from apps.plant.tables import versioned_plant
 from apps.scenarios.models import Case, Study
-from lotline.budget import Budget, Cancelled, usable_cores
+from lotline.model.plant import Plant
 from lotline.plan_files import plan_from_bytes, plan_to_bytes
-from lotline.plant import Plant
 from lotline.replay.checks import CannotReplay
 from lotline.replay.options import Options
 from lotline.replay.run import replay
 from lotline.scenarios import BadChange, apply_changes
 from lotline.scenarios.comparing import plan_base, plan_scenario
 from lotline.scenarios.investing import Prices, candidates
+from lotline.solving.budget import Budget, Cancelled, usable_cores
 from lotline.tables import check_plant, errors, plant_from_bytes, plant_to_bytes
 
 

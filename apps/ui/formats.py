@@ -11,7 +11,7 @@ from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from apps.ui import site
-from lotline.messages import Message
+from lotline.model.messages import Message
 
 NOTHING = "–"
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from benchmarks.solvers import report, rivals
 from benchmarks.solvers.runs import Result, run
 from lotline.demo import demo_plant
-from lotline.kernels import compile_kernels, kernels_ready
+from lotline.solving.kernels import compile_kernels, kernels_ready
 from lotline.tables import read_plant, write_plant
 
 RIVALS = {"weekly": rivals.WEEKLY, "whole": tuple(rivals.SCHEDULING)}

@@ -13,16 +13,16 @@ import highspy
 import numpy as np
 
 from lotline import Plan, Plant, read_plant, write_plan
-from lotline.budget import Budget
-from lotline.pipeline import plan_weeks
-from lotline.safety_stock import safety_stocks
-from lotline.schedule import schedule_lines
-from lotline.weekly.groups import Group, openings, split
-from lotline.weekly.highs import load_model, new_highs
-from lotline.weekly.model import WeeklyModel
-from lotline.weekly.problem import Problem
-from lotline.weekly.stage import plan_of
-from lotline.weekly.textbook import Answer, solve_model, solve_textbook, textbook_model
+from lotline.solving.budget import Budget
+from lotline.solving.pipeline import plan_weeks
+from lotline.solving.schedule import schedule_lines
+from lotline.solving.weekly.groups import Group, openings, split
+from lotline.solving.weekly.highs import load_model, new_highs
+from lotline.solving.weekly.model import WeeklyModel
+from lotline.solving.weekly.problem import Problem
+from lotline.solving.weekly.stage import plan_of
+from lotline.solving.weekly.textbook import Answer, solve_model, solve_textbook, textbook_model
+from lotline.uncertainty.safety_stock import safety_stocks
 
 WEEKLY = ("scip", "highs", "cp-sat", "split-cuts")
 SCHEDULING = {"line-cp-sat": "mip", "least-cover": "rule"}

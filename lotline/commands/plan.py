@@ -10,15 +10,15 @@ from pathlib import Path
 
 from rich.console import Console
 
-from lotline.budget import Budget
 from lotline.commands.arguments import BAD_INPUT, number
 from lotline.commands.plan_report import live_progress, print_result
 from lotline.evaluate import evaluate
-from lotline.kernels import compile_kernels, kernels_ready
-from lotline.pipeline import METHODS, make_plan
+from lotline.model.plan import Plan
+from lotline.model.plant import Plant
 from lotline.plan_files import write_plan
-from lotline.plans import Plan
-from lotline.plant import Plant
+from lotline.solving.budget import Budget
+from lotline.solving.kernels import compile_kernels, kernels_ready
+from lotline.solving.pipeline import METHODS, make_plan
 from lotline.tables import BadInput, add_reading_options, read_plant, reading_options
 
 INTERRUPTED = 130  # exit code

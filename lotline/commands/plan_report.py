@@ -9,11 +9,11 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from lotline.budget import Progress
 from lotline.evaluate import Evaluation
-from lotline.loads import bottleneck
-from lotline.plans import Plan
-from lotline.plant import Plant
+from lotline.explain.line_loads import bottleneck
+from lotline.model.plan import Plan
+from lotline.model.plant import Plant
+from lotline.solving.budget import Progress
 
 STAGES = {
     "lead_times": "Finding lead times for safety stock",

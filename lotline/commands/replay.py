@@ -13,8 +13,8 @@ from rich.table import Table
 
 from lotline.commands.arguments import BAD_INPUT, number
 from lotline.commands.plan import INTERRUPTED
-from lotline.messages import Message
-from lotline.plant import Plant
+from lotline.model.messages import Message
+from lotline.model.plant import Plant
 from lotline.replay.checks import CannotReplay, check_replay
 from lotline.replay.options import DEMAND_SHAPES, MOST_SEEDS, MOST_WEEKS, Options
 from lotline.replay.run import replay

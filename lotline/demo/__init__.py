@@ -4,13 +4,13 @@ import math
 from datetime import UTC, date, datetime, time, timedelta
 from random import Random
 
-from lotline import records
 from lotline.demo import factory
 from lotline.demo.factory import Item
 from lotline.demo.market import Market
-from lotline.periods import monday_of
-from lotline.plant import Plant
-from lotline.settings import Settings
+from lotline.model import records
+from lotline.model.periods import monday_of
+from lotline.model.plant import Plant
+from lotline.model.settings import Settings
 
 __all__ = ["demo_plant"]
 

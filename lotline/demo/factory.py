@@ -5,8 +5,8 @@ from itertools import cycle
 from random import Random
 from typing import NamedTuple
 
-from lotline import records
 from lotline.demo.names import BRANDS, FAMILIES, SUPPLIERS, Family
+from lotline.model import records
 
 HALL_SIZES = (4, 3, 3, 2, 2)  # lines of each family in turn
 WEEK_HOURS = 96  # two shifts on six days

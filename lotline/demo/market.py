@@ -4,10 +4,10 @@ import math
 from datetime import date, timedelta
 from random import Random
 
-from lotline import records
 from lotline.demo.factory import Item
 from lotline.demo.names import CUSTOMERS
-from lotline.periods import week_label
+from lotline.model import records
+from lotline.model.periods import week_label
 
 HISTORY_WEEKS = 52
 FORECAST_WEEKS = 20  # enough for a 12-week horizon to roll on for two months

@@ -8,9 +8,9 @@ from lotline.evaluate.result import Costs, Evaluation, Grid, Lateness, LineWeek
 from lotline.evaluate.runs import check_runs
 from lotline.evaluate.stock import StockCounts
 from lotline.evaluate.tally import CRUMB, Tally, tidy
-from lotline.messages import say
-from lotline.plans import Lot, Plan
-from lotline.plant import Plant
+from lotline.model.messages import say
+from lotline.model.plan import Lot, Plan
+from lotline.model.plant import Plant
 
 __all__ = ["Costs", "Evaluation", "Lateness", "LineWeek", "evaluate"]
 

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from lotline.evaluate.tally import CRUMB, Tally, placed, tidy, under_minimum
-from lotline.messages import Message, say
-from lotline.plans import Plan
+from lotline.model.messages import Message, say
+from lotline.model.plan import Plan
 
 OVERRUN = 1e-4  # hours by which a week's load may pass its open hours
 

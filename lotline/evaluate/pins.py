@@ -2,9 +2,9 @@
 
 from lotline.evaluate.buckets import lot_place
 from lotline.evaluate.tally import CRUMB, Tally, placed, tidy
-from lotline.messages import say
-from lotline.plans import Plan
-from lotline.records import PinnedRun
+from lotline.model.messages import say
+from lotline.model.plan import Plan
+from lotline.model.records import PinnedRun
 
 NEAR = 1 / 60  # open hours
 

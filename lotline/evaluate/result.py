@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lotline.messages import Message
-from lotline.plans import Lot
+from lotline.model.messages import Message
+from lotline.model.plan import Lot
 
 Grid = NDArray[np.float64]
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from lotline.evaluate.result import Grid
 from lotline.evaluate.tally import CRUMB, Tally, placed, tidy, under_minimum
-from lotline.messages import Message, say
-from lotline.plans import Plan, Run
-from lotline.plant import Plant
+from lotline.model.messages import Message, say
+from lotline.model.plan import Plan, Run
+from lotline.model.plant import Plant
 
 ROUNDING = 2 / 3600  # hours: both ends of a span are given to the second
 SPARE = 1 / 60  # hours by which a run may outlast its quantity

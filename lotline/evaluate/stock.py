@@ -3,7 +3,7 @@
 import numpy as np
 
 from lotline.evaluate.result import Grid, Lateness
-from lotline.plant import Plant
+from lotline.model.plant import Plant
 
 ONE_UNIT = 1.0  # less than this waiting is a remainder of spreading forecasts over days, not a shortage
 

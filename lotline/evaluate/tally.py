@@ -5,8 +5,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from lotline.messages import Message, say
-from lotline.plant import Plant
+from lotline.model.messages import Message, say
+from lotline.model.plant import Plant
 
 CRUMB = 1e-6  # units
 

@@ -9,12 +9,12 @@ import numpy as np
 from lotline.evaluate import Evaluation
 from lotline.evaluate.tally import tidy
 from lotline.explain import reasons
+from lotline.explain.line_loads import FULL
 from lotline.explain.line_use import line_uses
 from lotline.explain.reasons import Reason
-from lotline.loads import FULL
-from lotline.plans import Plan
-from lotline.plant import Plant
-from lotline.sourcing import Deal, Route
+from lotline.model.plan import Plan
+from lotline.model.plant import Plant
+from lotline.model.sourcing import Deal, Route
 
 # Most telling first: an open source that is not used, then a rule that keeps free hours from use, then a full line.
 RANK = ("unexplained_slack", "not_worth_it", "pinned", "banned", "storage", "run_limit")

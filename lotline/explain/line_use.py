@@ -6,8 +6,8 @@ import numpy as np
 
 from lotline.evaluate import Evaluation
 from lotline.evaluate.result import Grid
-from lotline.plans import Plan, Run
-from lotline.plant import Plant
+from lotline.model.plan import Plan, Run
+from lotline.model.plant import Plant
 
 
 class LineUse:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from lotline.messages import Message, say
+from lotline.model.messages import Message, say
 
 
 class Reason(NamedTuple):

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from lotline.messages import Message, say
-from lotline.periods import period_span
-from lotline.plant import Plant
-from lotline.records import Forecast
+from lotline.model.messages import Message, say
+from lotline.model.periods import period_span
+from lotline.model.plant import Plant
+from lotline.model.records import Forecast
 from lotline.replay.options import Options
 
 

@@ -6,8 +6,8 @@ from datetime import datetime
 import numpy as np
 
 from lotline.evaluate import Evaluation, evaluate
-from lotline.plans import Plan, Purchase, Run
-from lotline.records import Downtime, Line, Receipt
+from lotline.model.plan import Plan, Purchase, Run
+from lotline.model.records import Downtime, Line, Receipt
 from lotline.replay.outlook import Outlook
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from lotline.evaluate.result import Grid
 from lotline.evaluate.stock import ONE_UNIT
-from lotline.records import Order, Shipment
+from lotline.model.records import Order, Shipment
 from lotline.replay.market import Market
 from lotline.replay.outlook import Outlook
 

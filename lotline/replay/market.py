@@ -10,10 +10,10 @@ import numpy as np
 from numpy.random import Generator
 
 from lotline.evaluate.result import Grid
-from lotline.forecast_error import forecast_errors
-from lotline.plant import Plant
-from lotline.records import Forecast, Order
+from lotline.model.plant import Plant
+from lotline.model.records import Forecast, Order
 from lotline.replay.outlook import Outlook
+from lotline.uncertainty.forecast_error import forecast_errors
 
 MONTH_END_WEIGHT = 2.0  # of each of a month's last seven days, against its others
 ORDER_DAYS = 2  # on which a chain takes its week's goods

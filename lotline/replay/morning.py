@@ -5,9 +5,9 @@ from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from lotline.evaluate.result import Grid
-from lotline.plans import Plan, Run
-from lotline.plant import Plant
-from lotline.records import Downtime, Line, Order, Receipt, Shipment, Stock
+from lotline.model.plan import Plan, Run
+from lotline.model.plant import Plant
+from lotline.model.records import Downtime, Line, Order, Receipt, Shipment, Stock
 from lotline.replay.outlook import Outlook
 
 

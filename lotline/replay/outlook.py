@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from lotline.evaluate.result import Grid
-from lotline.periods import day_shares, period_span, week_label
-from lotline.plant import Plant
-from lotline.records import Forecast
+from lotline.model.periods import day_shares, period_span, week_label
+from lotline.model.plant import Plant
+from lotline.model.records import Forecast
 
 TAIL_DAYS = 28  # beyond their end, forecasts go on at their mean over these last days
 LOOK_AHEAD_WEEKS = 10  # the least that is kept beyond the replay: a long month, and a subcontractor's lead time

@@ -6,17 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from lotline import pipeline
-from lotline.allocation import Position
-from lotline.budget import Budget
 from lotline.evaluate import evaluate
 from lotline.evaluate.result import Grid
-from lotline.plans import Plan
-from lotline.plant import Plant
-from lotline.records import Order
+from lotline.model.plan import Plan
+from lotline.model.plant import Plant
+from lotline.model.records import Order
 from lotline.replay.ledger import Reserves
 from lotline.replay.morning import Morning
-from lotline.schedule import schedule_lines
+from lotline.selling.sellable import Position
+from lotline.solving import pipeline
+from lotline.solving.budget import Budget
+from lotline.solving.schedule import schedule_lines
 
 DAILY_SHARE = 0.2  # of a weekly plan's budget, for a day's new schedule
 

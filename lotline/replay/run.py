@@ -6,10 +6,8 @@ from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from dataclasses import asdict
 from typing import Any
 
-from lotline.budget import Budget, Cancelled, usable_cores
-from lotline.forecast_error import forecast_errors
-from lotline.plant import Plant
-from lotline.records import Forecast
+from lotline.model.plant import Plant
+from lotline.model.records import Forecast
 from lotline.replay import report
 from lotline.replay.checks import check_replay
 from lotline.replay.ledger import Reserves
@@ -21,7 +19,9 @@ from lotline.replay.planner import Planner
 from lotline.replay.practice import Habits
 from lotline.replay.practice.tuning import best_habits, practise
 from lotline.replay.simulation import IN_TURN, Selling, simulate
-from lotline.safety_stock import days_of_cover
+from lotline.solving.budget import Budget, Cancelled, usable_cores
+from lotline.uncertainty.forecast_error import forecast_errors
+from lotline.uncertainty.safety_stock import days_of_cover
 
 FORMAT = 1
 TUNING_SEEDS = (1_000_001, 1_000_002)  # current practice learns on other demand than it is judged on

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from lotline.messages import Message, say
+from lotline.model.messages import Message, say
 
 # Each figure's label, and whether it is a share.
 FIGURES = {

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from typing import Any
 
-from lotline.messages import say
-from lotline.plant import Plant
+from lotline.model.messages import say
+from lotline.model.plant import Plant
 from lotline.scenarios.change import BadChange, Change
 from lotline.scenarios.equipment import (
     AddSubcontractor,

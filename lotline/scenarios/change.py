@@ -6,9 +6,9 @@ from dataclasses import asdict, dataclass, fields
 from datetime import datetime
 from typing import Any, ClassVar
 
-from lotline.messages import Message, say
-from lotline.plant import Plant
-from lotline.records import ANY
+from lotline.model.messages import Message, say
+from lotline.model.plant import Plant
+from lotline.model.records import ANY
 
 
 class BadChange(ValueError):

@@ -3,17 +3,19 @@
 Both are planned by week alone. That cost has a proven bound, so a difference can be told from the solver's gap.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from lotline import pipeline
-from lotline.budget import Budget
-from lotline.evaluate import evaluate
-from lotline.loads import line_ranking
-from lotline.plans import Plan
-from lotline.plant import Plant
-from lotline.safety_stock import with_same_lead_times
+from lotline.evaluate import Evaluation, evaluate
+from lotline.explain.line_loads import line_ranking
+from lotline.model.plan import Plan, SafetyStock
+from lotline.model.plant import Plant
 from lotline.scenarios.results import Result
-from lotline.service import expected_availability
+from lotline.solving import pipeline
+from lotline.solving.budget import Budget
+from lotline.uncertainty.safety_stock import with_same_lead_times
+from lotline.uncertainty.service_level import cycle_of
 
 
 def plan_base(plant: Plant, budget: Budget) -> Plan:
@@ -56,3 +58,13 @@ def plan_scenario(plant: Plant, base: Plan, budget: Budget) -> Result:
 
 def _by_week(plant: Plant) -> Plant:
     return plant.with_clock_stopped().with_settings(schedule_weeks=0, frozen_hours=0, change_cost=0)
+
+
+def expected_availability(plant: Plant, evaluation: Evaluation, stocks: Mapping[str, SafetyStock]) -> float:
+    """An estimate for a plan. In a week in which it holds less than the safety stock, what it holds counts."""
+    held = np.minimum(evaluation.week_end(evaluation.on_hand - evaluation.backlog), evaluation.safety_stock[:, None])
+    cycles = (
+        cycle_of(plant, product, stocks[product].sigma, stocks[product].lead_time_weeks)
+        for product in evaluation.products
+    )
+    return float(np.mean([cycle.availability(weeks) for cycle, weeks in zip(cycles, held, strict=True)]))

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from lotline.evaluate.tally import tidy
-from lotline.messages import Message, say
-from lotline.plant import Plant
-from lotline.records import ANY, Changeover, Routing, Subcontract
+from lotline.model.messages import Message, say
+from lotline.model.plant import Plant
+from lotline.model.records import ANY, Changeover, Routing, Subcontract
 from lotline.scenarios.change import BadChange, Change, factor, line_name, lines_meant, require
 
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from lotline.messages import Message, say
-from lotline.plant import Plant
-from lotline.records import ANY, WEEKDAYS, Downtime, Overtime, Shift
+from lotline.model.messages import Message, say
+from lotline.model.plant import Plant
+from lotline.model.records import ANY, WEEKDAYS, Downtime, Overtime, Shift
 from lotline.scenarios.change import BadChange, Change, line_name, lines_meant
 
 DAY_NAMES = dict(

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotline.calendar import clock_time
 from lotline.evaluate import evaluate
 from lotline.evaluate.result import Grid
-from lotline.plans import Plan
-from lotline.plant import Plant
-from lotline.records import WEEKDAYS, Shift
+from lotline.model.calendar import clock_time
+from lotline.model.plan import Plan
+from lotline.model.plant import Plant
+from lotline.model.records import WEEKDAYS, Shift
 from lotline.scenarios.change import Change
 from lotline.scenarios.equipment import ChangeRate, CopyLine, ScaleChangeovers
 from lotline.scenarios.hours import AddShift, shifts_by_line

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from lotline.evaluate.tally import tidy
-from lotline.messages import Message, say
-from lotline.plant import Plant
+from lotline.model.messages import Message, say
+from lotline.model.plant import Plant
 from lotline.scenarios.change import BadChange, Change, factor, require
 
 

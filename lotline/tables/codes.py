@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from lotline.messages import Message, say
-from lotline.plant import Plant
-from lotline.records import ANY
+from lotline.model.messages import Message, say
+from lotline.model.plant import Plant
+from lotline.model.records import ANY
 from lotline.tables.names import Suggester, fold
 from lotline.tables.schema import Column
 

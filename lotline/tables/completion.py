@@ -1,8 +1,8 @@
 """Finishing forecasts and history, which a file may give in part, with what the plant knows."""
 
-from lotline.messages import say
-from lotline.plant import Plant
-from lotline.records import Forecast, History
+from lotline.model.messages import say
+from lotline.model.plant import Plant
+from lotline.model.records import Forecast, History
 from lotline.tables.contents import Contents
 from lotline.tables.faults import BadInput, Level
 from lotline.tables.overlaps import by_pair, overlapping, shortest_first

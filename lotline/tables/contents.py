@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from lotline.messages import Message, say
-from lotline.plant import Plant
+from lotline.model.messages import Message, say
+from lotline.model.plant import Plant
 from lotline.tables import limits
 from lotline.tables.checks.values import FIRST_ROW, repeated
 from lotline.tables.codes import DEFINING, CodeList, code_lists, plant_codes

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from lotline.records import Stock
+from lotline.model.records import Stock
 from lotline.tables.checks.values import NUMERIC
 from lotline.tables.declaration import ALL_TABLES, SETTINGS_TABLE, Setting
 from lotline.tables.overlaps import days_in, days_of

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from lotline.messages import say
-from lotline.plant import Plant
-from lotline.settings import Settings
+from lotline.model.messages import say
+from lotline.model.plant import Plant
+from lotline.model.settings import Settings
 from lotline.tables.declaration import ALL_TABLES, SETTINGS, SETTINGS_TABLE, Setting
 from lotline.tables.schema import Column, Kind, Table
 from lotline.tables.writing import Sheet, csv_bytes, number_text, workbook_bytes

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from enum import StrEnum
 from typing import Any
 
-from lotline.messages import Message, say
+from lotline.model.messages import Message, say
 from lotline.tables.options import QUESTIONS, flag
 
 

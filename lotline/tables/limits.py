@@ -1,6 +1,6 @@
 """How large a file and a plant may be. Each is several times what a plant of 2,000 products needs."""
 
-from lotline.messages import Message, say
+from lotline.model.messages import Message, say
 
 MEGABYTE = 1 << 20
 MAX_FILE_BYTES = 50 * MEGABYTE

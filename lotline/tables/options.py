@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from lotline.messages import Message, say
+from lotline.model.messages import Message, say
 
 
 class Question(NamedTuple):

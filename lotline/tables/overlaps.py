@@ -6,9 +6,9 @@ from datetime import date, timedelta
 from functools import lru_cache
 from itertools import groupby
 
-from lotline.periods import day_shares, period_span, week_label
-from lotline.records import Forecast
-from lotline.settings import Settings
+from lotline.model.periods import day_shares, period_span, week_label
+from lotline.model.records import Forecast
+from lotline.model.settings import Settings
 
 Pair = tuple[str, str]  # a product and a customer
 DECIMALS = 6  # of a quantity that has been divided

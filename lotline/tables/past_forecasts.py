@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from lotline.periods import day_shares
-from lotline.plant import Plant
-from lotline.records import History
+from lotline.model.periods import day_shares
+from lotline.model.plant import Plant
+from lotline.model.records import History
 from lotline.tables.overlaps import DECIMALS, days_of
 
 Week = Mapping[str, Sequence[float | None]]  # by product: a figure for each day from Monday, or None

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from lotline.messages import say
-from lotline.plant import Plant
+from lotline.model.messages import say
+from lotline.model.plant import Plant
 from lotline.tables.checks.advice import warnings
 from lotline.tables.checks.rules import broken_rules
 from lotline.tables.completion import complete_forecasts, complete_history

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from lotline.settings import Settings
+from lotline.model.settings import Settings
 from lotline.tables.declaration import SETTINGS, TABLES
 from lotline.tables.export import spelled
 from lotline.tables.schema import MAX_NUMBER, Column, Table

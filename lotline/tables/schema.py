@@ -7,7 +7,7 @@ from functools import cached_property
 from operator import itemgetter
 from typing import Any
 
-from lotline.messages import Message
+from lotline.model.messages import Message
 
 MAX_CODE = 100  # characters
 MAX_TEXT = 200  # characters
@@ -58,7 +58,7 @@ class Column:
 @dataclass(frozen=True, eq=False)
 class Table:
     name: str
-    record: Any  # a named tuple of `lotline.records`, whose fields are in the order of `columns`
+    record: Any  # a named tuple of `lotline.model.records`, whose fields are in the order of `columns`
     label: Message
     note: Message
     columns: tuple[Column, ...]

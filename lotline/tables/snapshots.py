@@ -7,8 +7,8 @@ from dataclasses import asdict
 from datetime import date, datetime
 from typing import Any
 
-from lotline.plant import Plant
-from lotline.settings import Settings
+from lotline.model.plant import Plant
+from lotline.model.settings import Settings
 from lotline.tables.declaration import SETTINGS, TABLES
 from lotline.tables.schema import Kind, Table
 

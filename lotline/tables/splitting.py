@@ -3,9 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from lotline.messages import Message, say
-from lotline.plant import Plant
-from lotline.records import Forecast, Order, Shipment
+from lotline.model.messages import Message, say
+from lotline.model.plant import Plant
+from lotline.model.records import Forecast, Order, Shipment
 from lotline.tables import limits
 from lotline.tables.faults import refusal
 from lotline.tables.names import fold

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from lotline.messages import Message, say
-from lotline.plant import Plant
-from lotline.records import Forecast, History
+from lotline.model.messages import Message, say
+from lotline.model.plant import Plant
+from lotline.model.records import Forecast, History
 from lotline.tables import limits
 from lotline.tables.checks.advice import unused_rules, warning
 from lotline.tables.checks.rules import broken_rules

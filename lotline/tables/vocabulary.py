@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from lotline.records import WEEKDAYS
+from lotline.model.records import WEEKDAYS
 from lotline.tables.names import fold, phrases, words
 
 TABLE_NAMES = {

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from apps.planning.models import SavedPlan
 from apps.plant.tables import store_plant
-from lotline import records as r
+from lotline.model import records as r
 from tests.library.hand_plans import W1
 from tests.plants import MONDAY, tiny_plant
 from tests.web.planning.plans import save

@@ -9,8 +9,8 @@ from playwright.sync_api import expect
 from apps.demand.models import Order
 from apps.operations.models import FloorRun, PinnedRun
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
-from lotline import records as r
-from lotline.schedule.timing import Wanted
+from lotline.model import records as r
+from lotline.solving.schedule.timing import Wanted
 from tests.web.operations.factory import Factory, at, count_solver_work, set_clock, stock
 
 pytestmark = pytest.mark.browser

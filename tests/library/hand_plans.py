@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime, time, timedelta
 
-from lotline.plans import Lot, Run
+from lotline.model.plan import Lot, Run
 from tests.plants import MONDAY
 
 W1, W2, W3, W4 = (f"2027-W0{week}" for week in range(1, 5))

@@ -2,11 +2,11 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
-from lotline.allocation import Offer, positions, sellable_table
-from lotline.plans import Plan, Run
-from lotline.plant import Plant
-from lotline.records import Customer, Forecast, Order, Product, Receipt, Shipment, Stock
-from lotline.settings import Settings
+from lotline.model.plan import Plan, Run
+from lotline.model.plant import Plant
+from lotline.model.records import Customer, Forecast, Order, Product, Receipt, Shipment, Stock
+from lotline.model.settings import Settings
+from lotline.selling.sellable import Offer, positions, sellable_table
 
 MONDAY = date(2027, 1, 4)
 

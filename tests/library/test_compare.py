@@ -1,10 +1,17 @@
 from dataclasses import replace
 from datetime import UTC, timedelta
 
-from lotline import records as r
-from lotline.compare import RowChange, TableChange, compare_inputs, compare_orders, compare_runs, deliveries
 from lotline.evaluate import evaluate
-from lotline.plans import Plan
+from lotline.explain.plan_differences import (
+    RowChange,
+    TableChange,
+    compare_inputs,
+    compare_orders,
+    compare_runs,
+    deliveries,
+)
+from lotline.model import records as r
+from lotline.model.plan import Plan
 from tests.library.hand_plans import W1, at, run
 from tests.plants import MONDAY, tiny_plant
 

@@ -1,9 +1,9 @@
 import pytest
 
 from lotline.demo import demo_plant
-from lotline.loads import load_range
-from lotline.safety_stock import needs_lead_times
+from lotline.explain.line_loads import load_range
 from lotline.tables import check_plant
+from lotline.uncertainty.safety_stock import needs_lead_times
 from tests.plants import MONDAY
 
 

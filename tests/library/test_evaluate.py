@@ -3,9 +3,9 @@ from datetime import UTC, date, datetime
 import numpy as np
 import pytest
 
-from lotline import records as r
 from lotline.evaluate import Costs, evaluate
-from lotline.plans import Lot, Plan, Purchase, Run, SafetyStock
+from lotline.model import records as r
+from lotline.model.plan import Lot, Plan, Purchase, Run, SafetyStock
 from tests.library.hand_plans import W1, W2, W3, W4, at, lots, run
 from tests.plants import MONDAY, random_plant, tiny_plant
 

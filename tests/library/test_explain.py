@@ -1,10 +1,10 @@
 import pytest
 
-from lotline import records as r
 from lotline.evaluate import evaluate
-from lotline.explain import shortages
-from lotline.loads import bottleneck, load_range
-from lotline.plans import Plan, Purchase
+from lotline.explain.line_loads import bottleneck, load_range
+from lotline.explain.shortages import shortages
+from lotline.model import records as r
+from lotline.model.plan import Plan, Purchase
 from tests.library.hand_plans import W1, W2, at, lots, run
 from tests.plants import MONDAY, random_plant, tiny_plant
 

@@ -8,11 +8,11 @@ from statistics import NormalDist
 import pytest
 
 import lotline
-from lotline import pipeline
-from lotline import records as r
-from lotline.budget import Budget
 from lotline.commands.plan import main
-from lotline.plans import Lot
+from lotline.model import records as r
+from lotline.model.plan import Lot
+from lotline.solving import pipeline
+from lotline.solving.budget import Budget
 from lotline.tables import write_plant
 from tests.plants import random_plant, tiny_plant
 

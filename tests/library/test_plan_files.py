@@ -5,10 +5,10 @@ import zlib
 import openpyxl
 import pytest
 
-from lotline import records as r
 from lotline.evaluate import evaluate
+from lotline.model import records as r
+from lotline.model.plan import Plan, Purchase, SafetyStock
 from lotline.plan_files import plan_from_bytes, plan_to_bytes, write_plan
-from lotline.plans import Plan, Purchase, SafetyStock
 from tests.library.hand_plans import W1, W2, lots, run
 from tests.plants import tiny_plant
 

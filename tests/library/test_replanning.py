@@ -5,11 +5,11 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from lotline import records as r
-from lotline.budget import Budget
 from lotline.evaluate import evaluate
-from lotline.pipeline import make_plan
-from lotline.rolling import carry_over, pin_of
+from lotline.in_force.carry_over import carry_over, pin_of
+from lotline.model import records as r
+from lotline.solving.budget import Budget
+from lotline.solving.pipeline import make_plan
 from lotline.tables import write_plant
 from planning_site.cli import main
 from tests.plants import random_plant, tiny_plant

@@ -6,12 +6,12 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
-from lotline import records as r
 from lotline.evaluate import evaluate
-from lotline.floor import accrual, dispatch, follow, not_yet_dispatched
-from lotline.plans import Lot, Plan, Purchase
-from lotline.rolling import carry_over
-from lotline.schedule.timing import Wanted, time_runs
+from lotline.in_force.carry_over import carry_over
+from lotline.model import records as r
+from lotline.model.plan import Lot, Plan, Purchase
+from lotline.projection.progress import accrual, dispatch, follow, not_yet_dispatched
+from lotline.solving.schedule.timing import Wanted, time_runs
 from tests.plants import MONDAY, random_plant, tiny_plant
 
 

@@ -5,11 +5,11 @@ from statistics import stdev
 
 import pytest
 
-from lotline import records as r
-from lotline.periods import week_label
-from lotline.plans import Plan, Purchase
-from lotline.safety_stock import days_of_cover, needs_lead_times, safety_stocks
-from lotline.service import cycle_of
+from lotline.model import records as r
+from lotline.model.periods import week_label
+from lotline.model.plan import Plan, Purchase
+from lotline.uncertainty.safety_stock import days_of_cover, needs_lead_times, safety_stocks
+from lotline.uncertainty.service_level import cycle_of
 from tests.library.hand_plans import W1, W4, lots
 from tests.plants import MONDAY, tiny_plant
 

@@ -2,12 +2,12 @@ import json
 
 import pytest
 
-from lotline import records as r
 from lotline import scenarios as s
-from lotline.budget import Budget
+from lotline.model import records as r
 from lotline.scenarios.comparing import plan_base, plan_scenario
 from lotline.scenarios.investing import Prices, candidates
 from lotline.scenarios.results import Worth, worth
+from lotline.solving.budget import Budget
 from tests.library.hand_plans import W1, W2, W3, W4, at
 from tests.library.test_safety_stock import COMPUTED, ERRORS, weekly
 from tests.plants import tiny_plant

@@ -5,13 +5,13 @@ from datetime import date
 
 import pytest
 
-from lotline import records as r
-from lotline.budget import Budget
 from lotline.evaluate import evaluate
-from lotline.fitting_in import fit_in
-from lotline.plans import Lot, Plan, Purchase
-from lotline.schedule.timing import Wanted, time_runs
-from lotline.special_orders import Offer, offer, penalty_factor, with_order
+from lotline.in_force.fit_order import fit_in
+from lotline.in_force.special_orders import Offer, offer, penalty_factor, with_order
+from lotline.model import records as r
+from lotline.model.plan import Lot, Plan, Purchase
+from lotline.solving.budget import Budget
+from lotline.solving.schedule.timing import Wanted, time_runs
 from tests.plants import tiny_plant
 
 FRIDAY = date(2027, 1, 8)

@@ -3,7 +3,7 @@
 from dataclasses import fields
 from datetime import timedelta
 
-from lotline import records as r
+from lotline.model import records as r
 from tests.conftest import api_of
 from tests.plants import MONDAY, tiny_plant
 

@@ -16,8 +16,8 @@ from apps.plant.models import Stock
 from apps.sales import services as sales
 from apps.scenarios import services as scenarios
 from apps.scenarios.models import Scenario
-from lotline import records as r
 from lotline.demo import demo_plant
+from lotline.model import records as r
 from lotline.replay.options import Options
 from lotline.scenarios import CopyLine
 from tests.plants import MONDAY

@@ -19,7 +19,7 @@ from apps.planning.models import Origin, SavedPlan
 from apps.plant import state
 from apps.plant.models import Downtime
 from apps.ui.forms import FormPage
-from lotline.periods import week_label
+from lotline.model.periods import week_label
 
 
 @require_safe

@@ -19,7 +19,7 @@ from apps.planning.models import Origin, SavedPlan, Status
 from apps.plant.errors import Conflict, Refused
 from apps.plant.state import today
 from lotline.evaluate import Evaluation
-from lotline.periods import week_label
+from lotline.model.periods import week_label
 
 MOST_PRODUCTS = 5
 

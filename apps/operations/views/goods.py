@@ -27,7 +27,7 @@ from apps.ui.columns import Badge, Day, Number, Text
 from apps.ui.downloads import attachment
 from apps.ui.forms import FormPage
 from apps.ui.lists import Action, ListPage
-from lotline.periods import period_span
+from lotline.model.periods import period_span
 from lotline.tables import BadInput, Sheet, workbook_bytes
 from lotline.tables.options import QUESTIONS
 

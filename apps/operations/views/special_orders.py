@@ -18,7 +18,7 @@ from apps.planning.labels import COST_KINDS
 from apps.ui.access import EVERYONE, allow
 from apps.ui.columns import Badge, Day, Number, Text
 from apps.ui.lists import Action, ListPage
-from lotline.special_orders import Offer
+from lotline.in_force.special_orders import Offer
 
 MOST_SLIPS = 30
 

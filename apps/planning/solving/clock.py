@@ -4,7 +4,7 @@ import time
 from typing import NamedTuple
 
 from apps.jobs.running import JobRun
-from lotline.budget import Budget, Progress, usable_cores
+from lotline.solving.budget import Budget, Progress, usable_cores
 
 LEAST = 1 / 3  # of its own share, which a step keeps even after a stall: a poor plan on time helps nobody
 

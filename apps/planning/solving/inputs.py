@@ -11,9 +11,9 @@ from apps.planning.selectors import load_inputs, load_plan, load_source, plan_in
 from apps.planning.services import plan_replaced_by_child_of
 from apps.plant.state import snapshot
 from apps.plant.tables import versioned_plant
-from lotline.messages import say
-from lotline.plans import Plan
-from lotline.plant import Plant
+from lotline.model.messages import say
+from lotline.model.plan import Plan
+from lotline.model.plant import Plant
 from lotline.tables import BadInput, require_valid
 
 

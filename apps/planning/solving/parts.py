@@ -14,11 +14,11 @@ from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan, load_previous
 from apps.planning.services import LINES_JOB, SCHEDULE_JOB
 from apps.planning.solving.clock import Allowance, budget_for
-from lotline.budget import usable_cores
+from lotline.model.plan import Plan
+from lotline.model.plant import Plant
 from lotline.plan_files import plan_from_bytes, plan_to_bytes
-from lotline.plans import Plan
-from lotline.plant import Plant
-from lotline.schedule import merge_schedules, schedule_groups, schedule_lines
+from lotline.solving.budget import usable_cores
+from lotline.solving.schedule import merge_schedules, schedule_groups, schedule_lines
 
 Lines = tuple[str, ...]
 

@@ -14,16 +14,16 @@ from apps.planning.selectors import load_inputs, load_plan, load_previous
 from apps.planning.solving.clock import PlanClock, budget_for
 from apps.planning.solving.inputs import Inputs, take_inputs
 from apps.planning.solving.parts import METHODS, merge_parts, part_jobs
-from lotline import pipeline
-from lotline.budget import Budget
 from lotline.evaluate import evaluate
-from lotline.kernels import compile_kernels, kernels_ready
-from lotline.messages import say
+from lotline.model.messages import say
+from lotline.model.plan import Plan
+from lotline.model.plant import Plant
 from lotline.plan_files import plan_to_bytes
-from lotline.plans import Plan
-from lotline.plant import Plant
-from lotline.schedule import schedule_lines
-from lotline.schedule.track import scheduled_weeks
+from lotline.solving import pipeline
+from lotline.solving.budget import Budget
+from lotline.solving.kernels import compile_kernels, kernels_ready
+from lotline.solving.schedule import schedule_lines
+from lotline.solving.schedule.track import scheduled_weeks
 from lotline.tables import plant_to_bytes
 
 HAND_OUT_FROM = 1.0  # seconds; a shorter step would be over before another job had begun it

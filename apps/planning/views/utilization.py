@@ -9,7 +9,7 @@ from apps.planning import charts
 from apps.planning.models import LineWeek
 from apps.planning.views.base import PlanPage
 from apps.ui import formats
-from lotline.loads import FULL
+from lotline.explain.line_loads import FULL
 
 LOAD_STEPS = (0.0, 0.5, 0.75, 0.9, FULL)  # a darker shade above each
 VALUE_STEPS = (0.0, 0.02, 0.1, 0.3, 0.6)  # of the dearest hour

@@ -17,7 +17,7 @@ from apps.ui import columns, formats
 from apps.ui.access import EVERYONE
 from apps.ui.lists import ListPage
 from apps.ui.search import search
-from lotline.allocation import Position
+from lotline.selling.sellable import Position
 
 
 def _desk(record: dict[str, Any]) -> str:

@@ -1,13 +1,13 @@
 """Current practice, as a competent planner does it: monthly quantities, days of cover, lowest stock first."""
 
-from lotline.plans import Plan, Run
-from lotline.records import Order
+from lotline.model.plan import Plan, Run
+from lotline.model.records import Order
 from lotline.replay.morning import Morning
 from lotline.replay.outlook import Outlook
 from lotline.replay.practice.month import Habits, Month
 from lotline.replay.practice.week import Week
-from lotline.safety_stock import days_of_cover
-from lotline.schedule.timing import Wanted, time_runs
+from lotline.solving.schedule.timing import Wanted, time_runs
+from lotline.uncertainty.safety_stock import days_of_cover
 
 __all__ = ["CurrentPractice", "Habits"]
 

@@ -7,12 +7,12 @@ from itertools import pairwise
 import numpy as np
 
 from lotline.evaluate.result import Grid
-from lotline.plans import Run
-from lotline.plant import Plant
+from lotline.model.plan import Run
+from lotline.model.plant import Plant
+from lotline.model.sourcing import Route
 from lotline.replay.morning import Morning
 from lotline.replay.practice.month import Need
-from lotline.schedule.timing import Wanted, time_runs
-from lotline.sourcing import Route
+from lotline.solving.schedule.timing import Wanted, time_runs
 
 SMALLEST_RUN = 0.5  # hours; nobody changes over for less just to fill a line
 

@@ -1,6 +1,6 @@
 """Checking a plant: errors stop a plan, and warnings say what would make it poor."""
 
-from lotline.plant import Plant
+from lotline.model.plant import Plant
 from lotline.tables.checks.advice import warnings
 from lotline.tables.checks.rules import broken_rules
 from lotline.tables.checks.values import bad_values

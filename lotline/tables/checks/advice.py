@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotline.messages import Message, say
-from lotline.periods import period_span
-from lotline.plant import Plant
-from lotline.records import ANY
+from lotline.model.messages import Message, say
+from lotline.model.periods import period_span
+from lotline.model.plant import Plant
+from lotline.model.records import ANY
 from lotline.tables.faults import Fault, Level
 from lotline.tables.overlaps import overlapping
 

@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from itertools import pairwise
 
-from lotline.calendar import clock_time
-from lotline.messages import say
-from lotline.plant import Plant
-from lotline.records import WEEKDAYS
+from lotline.model.calendar import clock_time
+from lotline.model.messages import say
+from lotline.model.plant import Plant
+from lotline.model.records import WEEKDAYS
 from lotline.tables import limits
 from lotline.tables.checks.values import FIRST_ROW
 from lotline.tables.declaration import TABLES

@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from lotline.messages import Message, say
-from lotline.periods import period_span
-from lotline.plant import Plant
-from lotline.records import ANY
+from lotline.model.messages import Message, say
+from lotline.model.periods import period_span
+from lotline.model.plant import Plant
+from lotline.model.records import ANY
 from lotline.tables.codes import DEFINING, CodeList, plant_codes
 from lotline.tables.declaration import SETTINGS, TABLES
 from lotline.tables.faults import Fault

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from lotline.messages import Message, say
+from lotline.model.messages import Message, say
 from lotline.tables.schema import Column, Kind
 
 PRODUCT = Column("product", Kind.CODE, say("Product"), say("A code from the products table."), True, "products")

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from lotline import records
-from lotline.messages import say
+from lotline.model import records
+from lotline.model.messages import say
 from lotline.tables.declaration.common import ANY_LINE, END, LINE, NAME, PRODUCT, REASON, START, number, quantity
 from lotline.tables.schema import Column, Kind, Table
 

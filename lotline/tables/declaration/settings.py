@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from lotline.messages import say
+from lotline.model.messages import say
 from lotline.tables.declaration.common import number
 from lotline.tables.schema import Column, Kind, Table
 

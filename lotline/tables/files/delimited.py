@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from sys import intern
 
-from lotline.messages import say
+from lotline.model.messages import say
 from lotline.tables import limits
 from lotline.tables.faults import BadInput, Fault, refusal
 from lotline.tables.vocabulary import is_heading

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from lotline.messages import say
+from lotline.model.messages import say
 from lotline.tables.faults import BadInput, Fault, refusal
 
 _MARKS = (

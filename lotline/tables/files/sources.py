@@ -6,7 +6,7 @@ import zlib
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
-from lotline.messages import say
+from lotline.model.messages import say
 from lotline.tables import limits
 from lotline.tables.faults import BadInput, Fault, refusal
 from lotline.tables.files.delimited import clean, read_delimited

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from lotline.messages import Message, say
+from lotline.model.messages import Message, say
 from lotline.tables import limits
 from lotline.tables.faults import refusal
 from lotline.tables.files.delimited import clean

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from lotline.messages import say
+from lotline.model.messages import say
 from lotline.tables.checks.values import NUMERIC
 from lotline.tables.declaration import SETTINGS
 from lotline.tables.faults import Fault, Level

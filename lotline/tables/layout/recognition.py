@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from lotline.messages import say
+from lotline.model.messages import say
 from lotline.tables.faults import Fault, Level
 from lotline.tables.files.grid import Cell, Grid
 from lotline.tables.layout.header import find_header

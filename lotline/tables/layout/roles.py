@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import cache
 
-from lotline.messages import Message, say
+from lotline.model.messages import Message, say
 from lotline.tables.declaration import TABLES
 from lotline.tables.files.grid import Cell, shown
 from lotline.tables.names import fold, phrases, words

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
 
-from lotline.messages import say
+from lotline.model.messages import say
 from lotline.tables.checks.values import NUMERIC
 from lotline.tables.codes import CodeList
 from lotline.tables.files.grid import Cell, shown

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from lotline.messages import say
-from lotline.records import ANY
+from lotline.model.messages import say
+from lotline.model.records import ANY
 from lotline.tables import limits
 from lotline.tables.codes import CodeList
 from lotline.tables.files.grid import Cell, shown

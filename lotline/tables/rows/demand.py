@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from lotline.messages import say
-from lotline.records import Customer, Forecast, History
+from lotline.model.messages import say
+from lotline.model.records import Customer, Forecast, History
 from lotline.tables.codes import suggesting
 from lotline.tables.declaration import TABLES
 from lotline.tables.files.grid import Cell, shown

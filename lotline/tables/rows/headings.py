@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from lotline.messages import say
+from lotline.model.messages import say
 from lotline.tables.codes import suggesting
 from lotline.tables.files.grid import shown
 from lotline.tables.layout.recognition import missing_columns

@@ -1,6 +1,6 @@
 """The faults of one sheet, each with its cell."""
 
-from lotline.messages import Message, say
+from lotline.model.messages import Message, say
 from lotline.tables import limits
 from lotline.tables.faults import Fault, Level
 from lotline.tables.files.grid import cell_name, shown

@@ -1,6 +1,6 @@
 """The settings, whose values differ in kind from row to row."""
 
-from lotline.messages import say
+from lotline.model.messages import say
 from lotline.tables.codes import suggesting
 from lotline.tables.declaration import SETTINGS, Setting
 from lotline.tables.files.grid import shown

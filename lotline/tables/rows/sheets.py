@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from lotline.messages import say
-from lotline.records import ANY
+from lotline.model.messages import say
+from lotline.model.records import ANY
 from lotline.tables.codes import CodeList
 from lotline.tables.declaration import ALL_TABLES
 from lotline.tables.faults import Fault

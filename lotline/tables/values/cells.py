@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any, NamedTuple
 from zoneinfo import available_timezones
 
-from lotline.messages import say
+from lotline.model.messages import say
 from lotline.tables.checks.values import NUMERIC, not_a_choice, value_fault
 from lotline.tables.codes import suggesting
 from lotline.tables.declaration import SETTINGS

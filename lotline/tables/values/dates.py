@@ -4,7 +4,7 @@ import re
 from datetime import date, datetime, time, timedelta, timezone
 from zoneinfo import ZoneInfo
 
-from lotline.messages import say
+from lotline.model.messages import say
 from lotline.tables.files.grid import Cell, shown
 from lotline.tables.names import fold
 from lotline.tables.options import FIRST_YEAR, LAST_YEAR

@@ -2,7 +2,7 @@
 
 import re
 
-from lotline.messages import Message, say
+from lotline.model.messages import Message, say
 from lotline.tables.files.grid import Cell, shown
 
 _UNIT = r"(?:[$€£₺¥₹]|US\$|TL|TRY|USD|EUR|GBP|CHF)"

@@ -6,8 +6,8 @@ from datetime import date, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
-from lotline.messages import Message, say
-from lotline.periods import week_label
+from lotline.model.messages import Message, say
+from lotline.model.periods import week_label
 from lotline.tables.files.grid import Cell, shown
 from lotline.tables.names import fold
 from lotline.tables.values.dates import full_year, order_shown, read_date

@@ -2,7 +2,7 @@
 
 import re
 
-from lotline.records import WEEKDAYS
+from lotline.model.records import WEEKDAYS
 from lotline.tables.files.grid import Cell
 from lotline.tables.names import fold
 from lotline.tables.vocabulary import WEEKDAY_NAMES, WEEKDAY_SPANS

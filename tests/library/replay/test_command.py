@@ -2,12 +2,12 @@ import json
 
 import pytest
 
-from lotline import records as r
-from lotline.budget import Cancelled
 from lotline.commands.replay import main
+from lotline.model import records as r
 from lotline.replay.options import Options
 from lotline.replay.report import interval
 from lotline.replay.run import replay
+from lotline.solving.budget import Cancelled
 from lotline.tables import write_plant
 from tests.library.test_safety_stock import COMPUTED, ERRORS, weekly
 from tests.plants import tiny_plant

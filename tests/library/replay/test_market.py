@@ -3,7 +3,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from lotline import records as r
+from lotline.model import records as r
 from lotline.replay.market import drawn_market, recorded_market
 from lotline.replay.outlook import outlook_of
 from tests.library.hand_plans import W1, W2

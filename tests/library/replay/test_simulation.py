@@ -4,9 +4,8 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from lotline import records as r
-from lotline.budget import Budget
 from lotline.evaluate import evaluate
+from lotline.model import records as r
 from lotline.replay.ledger import Demands, Ledger
 from lotline.replay.market import Announced, Market, drawn_market
 from lotline.replay.outcome import outcome_of
@@ -16,6 +15,7 @@ from lotline.replay.practice import CurrentPractice, Habits
 from lotline.replay.practice.tuning import best_habits, practise
 from lotline.replay.practice.week import short_tour
 from lotline.replay.simulation import simulate
+from lotline.solving.budget import Budget
 from tests.plants import MONDAY, random_plant, tiny_plant
 
 BUDGET = Budget(0.02, repeatable=True, cores=1)

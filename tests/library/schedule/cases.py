@@ -3,11 +3,11 @@
 import random
 from datetime import UTC, timedelta
 
-from lotline import records as r
-from lotline.budget import Budget
 from lotline.evaluate import evaluate
-from lotline.plans import Lot, Plan
-from lotline.schedule import schedule_lines
+from lotline.model import records as r
+from lotline.model.plan import Lot, Plan
+from lotline.solving.budget import Budget
+from lotline.solving.schedule import schedule_lines
 from tests.library.hand_plans import at
 
 

@@ -1,9 +1,9 @@
 import pytest
 
-from lotline.budget import Budget, Cancelled
 from lotline.evaluate import evaluate
-from lotline.plans import Plan
-from lotline.schedule import schedule_groups, schedule_lines
+from lotline.model.plan import Plan
+from lotline.solving.budget import Budget, Cancelled
+from lotline.solving.schedule import schedule_groups, schedule_lines
 from tests.library.schedule.cases import rough_lots, scheduled, work
 from tests.plants import random_plant, tiny_plant
 

@@ -2,10 +2,10 @@
 
 import pytest
 
-from lotline import records as r
 from lotline.evaluate import evaluate
-from lotline.plans import Plan
-from lotline.schedule import Wanted, schedule_lines, time_runs
+from lotline.model import records as r
+from lotline.model.plan import Plan
+from lotline.solving.schedule import Wanted, schedule_lines, time_runs
 from tests.library.hand_plans import at
 from tests.library.schedule.cases import fixed, scheduled, sizes, utc, weekly_plan, work
 from tests.plants import MONDAY, tiny_plant

@@ -5,9 +5,9 @@ from random import Random
 
 import pytest
 
-from lotline import records as r
 from lotline.evaluate import evaluate
-from lotline.plans import Lot, Plan
+from lotline.model import records as r
+from lotline.model.plan import Lot, Plan
 from tests.library.schedule.cases import scheduled, sizes, utc, weekly_plan
 from tests.plants import MONDAY, tiny_plant
 

@@ -2,8 +2,8 @@ from datetime import date, timedelta
 
 import pytest
 
-from lotline import records as r
-from lotline.schedule import DoesNotFit, Wanted, time_runs
+from lotline.model import records as r
+from lotline.solving.schedule import DoesNotFit, Wanted, time_runs
 from tests.library.hand_plans import at
 from tests.library.schedule.cases import scheduled, utc
 from tests.plants import tiny_plant

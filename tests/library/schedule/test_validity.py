@@ -2,14 +2,14 @@
 
 import pytest
 
-from lotline.budget import Meter
 from lotline.evaluate import evaluate
-from lotline.records import Routing
-from lotline.schedule import merge_schedules, schedule_groups, schedule_lines
-from lotline.schedule.group import Group
-from lotline.schedule.parts import with_schedules
-from lotline.schedule.search.arrays import Encoding
-from lotline.schedule.search.chain import Chain
+from lotline.model.records import Routing
+from lotline.solving.budget import Meter
+from lotline.solving.schedule import merge_schedules, schedule_groups, schedule_lines
+from lotline.solving.schedule.group import Group
+from lotline.solving.schedule.parts import with_schedules
+from lotline.solving.schedule.search.arrays import Encoding
+from lotline.solving.schedule.search.chain import Chain
 from tests.library.schedule.cases import fixed, rough_lots, scheduled, weekly_plan, with_planners_word, work
 from tests.plants import random_plant, tiny_plant
 

@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 
 import pytest
 
-from lotline import records as r
+from lotline.model import records as r
 from lotline.tables import BadInput, read_table
 from tests.plants import tiny_plant
 

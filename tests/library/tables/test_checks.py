@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from lotline import records as r
-from lotline.plant import Plant
-from lotline.settings import Settings
+from lotline.model import records as r
+from lotline.model.plant import Plant
+from lotline.model.settings import Settings
 from lotline.tables import (
     SETTINGS,
     TABLES,

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from lotline import records as r
+from lotline.model import records as r
 from lotline.tables import Column, Kind, Table, read_rows
 from lotline.tables.contents import open_contents
 from lotline.tables.declaration.common import PRODUCT

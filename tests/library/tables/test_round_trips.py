@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lotline import records as r
+from lotline.model import records as r
 from lotline.tables import (
     TABLES,
     BadInput,

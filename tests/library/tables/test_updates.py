@@ -5,8 +5,8 @@ from datetime import date, timedelta
 
 import pytest
 
-from lotline import records as r
-from lotline.periods import day_shares, week_label
+from lotline.model import records as r
+from lotline.model.periods import day_shares, week_label
 from lotline.tables.declaration import ALL_TABLES
 from lotline.tables.differences import compare, differences_from_bytes, differences_to_bytes, reverted
 from lotline.tables.export import plant_zip, rows_of, with_rows

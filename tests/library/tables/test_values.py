@@ -4,7 +4,7 @@ from datetime import date, datetime
 
 import pytest
 
-from lotline import records as r
+from lotline.model import records as r
 from tests.library.tables.files import PLANT, faults, read, remarks, xlsx, zipped
 
 

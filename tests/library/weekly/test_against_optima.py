@@ -5,18 +5,18 @@ import itertools
 import numpy as np
 import pytest
 
-from lotline.budget import Budget, Meter
 from lotline.evaluate import evaluate
-from lotline.safety_stock import safety_stocks
-from lotline.weekly import plan_buckets
-from lotline.weekly.costs import measure
-from lotline.weekly.curves import stock_curves
-from lotline.weekly.group_solver import GroupSolver
-from lotline.weekly.groups import openings, split
-from lotline.weekly.model import WeeklyModel
-from lotline.weekly.pricing import Pricer
-from lotline.weekly.search import solution_of
-from lotline.weekly.textbook import solve_model, textbook_model
+from lotline.solving.budget import Budget, Meter
+from lotline.solving.weekly import plan_buckets
+from lotline.solving.weekly.costs import measure
+from lotline.solving.weekly.curves import stock_curves
+from lotline.solving.weekly.group_solver import GroupSolver
+from lotline.solving.weekly.groups import openings, split
+from lotline.solving.weekly.model import WeeklyModel
+from lotline.solving.weekly.pricing import Pricer
+from lotline.solving.weekly.search import solution_of
+from lotline.solving.weekly.textbook import solve_model, textbook_model
+from lotline.uncertainty.safety_stock import safety_stocks
 from tests.plants import random_plant
 
 

@@ -2,7 +2,7 @@ import numba
 import numpy as np
 import pytest
 
-from lotline.weekly import pieces
+from lotline.solving.weekly import pieces
 
 LAST = 40
 

@@ -4,13 +4,13 @@ from datetime import date, datetime
 
 import pytest
 
-from lotline import records as r
-from lotline.budget import Budget, Cancelled
 from lotline.evaluate import evaluate
-from lotline.plans import Lot
-from lotline.safety_stock import safety_stocks
-from lotline.schedule import schedule_lines
-from lotline.weekly import plan_buckets, replan_later_weeks
+from lotline.model import records as r
+from lotline.model.plan import Lot
+from lotline.solving.budget import Budget, Cancelled
+from lotline.solving.schedule import schedule_lines
+from lotline.solving.weekly import plan_buckets, replan_later_weeks
+from lotline.uncertainty.safety_stock import safety_stocks
 from tests.plants import random_plant, tiny_plant
 
 W1, W2, W3, W4 = (f"2027-W0{n}" for n in range(1, 5))

@@ -6,7 +6,7 @@ from datetime import datetime
 import pytest
 
 import lotline
-from lotline import records as r
+from lotline.model import records as r
 from tests.plants import tiny_plant
 
 W1, W2, W3, W4, W5, W6 = WEEKS = [f"2027-W0{n}" for n in range(1, 7)]

@@ -4,7 +4,7 @@ from apps.demand.models import Order, Shipment
 from apps.demand.services import place_order, ship_goods, ship_order
 from apps.plant.errors import Conflict, Refused
 from apps.plant.tables import read_table, store_plant
-from lotline import records as r
+from lotline.model import records as r
 from tests.plants import MONDAY, tiny_plant
 
 

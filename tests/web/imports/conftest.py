@@ -2,7 +2,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from apps.imports.services import load_plant
-from lotline import records as r
+from lotline.model import records as r
 from tests.plants import tiny_plant
 
 

@@ -11,7 +11,7 @@ from apps.plant.errors import Refused
 from apps.plant.models import Movement, Product
 from apps.plant.state import changing, data_version
 from apps.plant.tables import current_plant
-from lotline import records as r
+from lotline.model import records as r
 from lotline.tables.export import plant_workbook, plant_zip
 from tests.library.tables.files import zipped
 from tests.plants import random_plant, tiny_plant

@@ -4,7 +4,7 @@ from apps.demand.services import place_order, ship_order
 from apps.imports.past_forecasts import grow_history
 from apps.plant.state import data_version, save_settings
 from apps.plant.tables import current_plant, write_tables
-from lotline import records as r
+from lotline.model import records as r
 
 MONDAY, NEXT_MONDAY = date(2027, 1, 4), date(2027, 1, 11)
 

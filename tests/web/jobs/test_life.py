@@ -7,8 +7,8 @@ from apps.accounts.models import AuditEntry
 from apps.jobs import periodic, presence, registry, runner, services
 from apps.jobs.models import Job, Timer
 from apps.jobs.running import JobFailed, JobRun
-from lotline.budget import Cancelled
-from lotline.messages import Message, say
+from lotline.model.messages import Message, say
+from lotline.solving.budget import Cancelled
 
 pytestmark = pytest.mark.django_db
 

@@ -10,10 +10,10 @@ from apps.planning.selectors import plan_in_force
 from apps.plant import state
 from apps.plant.models import Stock
 from apps.plant.tables import current_plant, store_plant
-from lotline import records as r
-from lotline.budget import Budget
-from lotline.plans import Lot, Plan, Purchase, SafetyStock
-from lotline.schedule.timing import Wanted, time_runs
+from lotline.model import records as r
+from lotline.model.plan import Lot, Plan, Purchase, SafetyStock
+from lotline.solving.budget import Budget
+from lotline.solving.schedule.timing import Wanted, time_runs
 from tests.plants import MONDAY, tiny_plant
 
 TABLES = {

@@ -17,9 +17,9 @@ from apps.plant import ledger
 from apps.plant.models import Downtime
 from apps.plant.services import delete_row
 from apps.plant.tables import STORES, current_plant, store_plant, write_tables
-from lotline import records as r
 from lotline.evaluate import evaluate
-from lotline.plans import Purchase
+from lotline.model import records as r
+from lotline.model.plan import Purchase
 from lotline.tables import read_plant, write_plant
 from tests.plants import tiny_plant
 from tests.web.operations.factory import Factory, carried, number_of, set_clock
@@ -68,7 +68,7 @@ def test_an_order_confirmed_while_a_plan_is_queued_is_among_its_inputs(short_fac
 
 
 def test_output_recorded_while_a_special_order_is_solved_is_not_made_again(factory, planner, run_jobs, monkeypatch):
-    from lotline import fitting_in
+    from lotline.in_force import fit_order as fitting_in
 
     def slowly(*args, fit_in=fitting_in.fit_in):
         record_output(run=number_of("A"), quantity=100)

@@ -13,7 +13,7 @@ from apps.planning.selectors import load_plan, plan_in_force
 from apps.plant import ledger
 from apps.plant.errors import Refused
 from apps.plant.models import Movement
-from lotline.schedule.timing import Wanted
+from lotline.solving.schedule.timing import Wanted
 from tests.web.operations.factory import Factory, at, set_clock, stock, supply_of
 
 PLANNED = {"A": 20 + 90, "B": 20 + 60}  # the opening stock, and the week's runs

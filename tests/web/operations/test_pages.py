@@ -9,8 +9,8 @@ from apps.demand.services import place_order
 from apps.operations import dispatch_list, pins, recording, reports, special_orders
 from apps.operations.models import FloorRun, PinnedRun
 from apps.plant import ledger
-from lotline import records as r
-from lotline.schedule.timing import Wanted
+from lotline.model import records as r
+from lotline.solving.schedule.timing import Wanted
 from tests.plants import MONDAY
 from tests.web.operations.factory import Factory, at, number_of, set_clock
 

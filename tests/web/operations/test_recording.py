@@ -16,9 +16,9 @@ from apps.plant import ledger
 from apps.plant.errors import Conflict, Refused
 from apps.plant.models import Receipt
 from apps.plant.tables import current_plant
-from lotline import records as r
-from lotline.plans import Plan
-from lotline.schedule.timing import Wanted, time_runs
+from lotline.model import records as r
+from lotline.model.plan import Plan
+from lotline.solving.schedule.timing import Wanted, time_runs
 from tests.plants import MONDAY
 from tests.web.operations.factory import Factory, at, carried, number_of, set_clock, stock, supply_of
 

@@ -5,7 +5,7 @@ A runs from Monday 08:00 to Tuesday 10:00, and B from 11:00 to 16:00, so B's 10 
 
 from apps.planning import services
 from apps.plant.tables import current_plant
-from lotline.plans import Plan
+from lotline.model.plan import Plan
 from tests.library.hand_plans import lots, run
 
 RUN_A = run("A", 100, (0, 8), (1, 10))

@@ -9,8 +9,8 @@ from apps.planning import hooks, selectors, services
 from apps.planning.errors import InvalidPlan, PlanConflict
 from apps.planning.models import SavedPlan
 from apps.plant.tables import current_plant, store_plant, write_tables
-from lotline import records as r
-from lotline.plans import Purchase
+from lotline.model import records as r
+from lotline.model.plan import Purchase
 from tests.library.hand_plans import W1, W2
 from tests.plants import tiny_plant
 from tests.web.planning.plans import B_ON_THURSDAY, COST, PLAN, RUN_A, save

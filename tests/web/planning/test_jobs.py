@@ -17,9 +17,9 @@ from apps.planning.solving.clock import Allowance, PlanClock
 from apps.planning.solving.parts import bundles
 from apps.plant.errors import Refused
 from apps.plant.tables import current_plant, store_plant, write_tables
-from lotline import records as r
 from lotline.demo import demo_plant
 from lotline.evaluate import evaluate
+from lotline.model import records as r
 from tests.library.hand_plans import at, run
 from tests.plants import tiny_plant
 from tests.web.planning.plans import B_ON_THURSDAY, COST, PLAN, RUN_A, save

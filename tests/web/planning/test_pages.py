@@ -13,8 +13,8 @@ from apps.planning.models import Shortage
 from apps.planning.remedies import remedy_links
 from apps.planning.views.base import PAGES
 from apps.plant.tables import current_plant, store_plant, write_tables
-from lotline import records as r
-from lotline.plans import Lot, Plan, Purchase, SafetyStock
+from lotline.model import records as r
+from lotline.model.plan import Lot, Plan, Purchase, SafetyStock
 from tests.library.hand_plans import W1, W2, at
 from tests.plants import MONDAY, tiny_plant
 from tests.web.planning.plans import B_ON_THURSDAY, PLAN, save

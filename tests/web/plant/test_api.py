@@ -4,7 +4,7 @@ import pytest
 
 from apps.plant.state import plant_settings
 from apps.plant.tables import read_table, store_plant
-from lotline import records as r
+from lotline.model import records as r
 from tests.conftest import api_of
 from tests.plants import MONDAY, tiny_plant
 

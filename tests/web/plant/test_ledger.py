@@ -7,7 +7,7 @@ from apps.plant import ledger
 from apps.plant.errors import Conflict, Refused
 from apps.plant.models import Receipt, Stock
 from apps.plant.tables import read_table, store_plant, write_tables
-from lotline import records as r
+from lotline.model import records as r
 from tests.plants import MONDAY, tiny_plant
 
 

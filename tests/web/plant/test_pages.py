@@ -9,7 +9,7 @@ from apps.accounts.models import AuditEntry
 from apps.plant.models import Line, Product, Routing
 from apps.plant.state import data_version, plant_settings
 from apps.plant.tables import STORES, read_table, store_plant, write_tables
-from lotline import records as r
+from lotline.model import records as r
 from lotline.tables import read_plant, write_plant
 from tests.plants import MONDAY, random_plant, tiny_plant
 

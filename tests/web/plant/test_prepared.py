@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from apps.plant.tables import STORES, store_plant
-from lotline import records as r
+from lotline.model import records as r
 from tests.plants import MONDAY, tiny_plant
 
 

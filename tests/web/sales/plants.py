@@ -2,8 +2,8 @@
 
 from apps.planning.services import publish, save_draft
 from apps.plant.tables import current_plant, store_plant
-from lotline import records as r
-from lotline.plans import Lot, Plan
+from lotline.model import records as r
+from lotline.model.plan import Lot, Plan
 from tests.plants import tiny_plant
 
 CUSTOMERS = (r.Customer("K1", 1, "Işık Market"), r.Customer("K2", 2, "İnci Ecza"), r.Customer("K3", 3, "Çağrı Toptan"))

@@ -5,8 +5,8 @@ import pytest
 from apps.accounts.models import AuditEntry
 from apps.plant import ledger
 from apps.plant.tables import current_plant, read_table, store_plant, write_tables
-from lotline import records as r
-from lotline.allocation import sellable_table
+from lotline.model import records as r
+from lotline.selling.sellable import sellable_table
 from tests.conftest import api_of
 from tests.plants import MONDAY, random_plant
 from tests.web.sales.plants import load_study, put_in_force

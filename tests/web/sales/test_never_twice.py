@@ -14,7 +14,7 @@ from apps.plant.errors import Conflict
 from apps.plant.models import Receipt
 from apps.plant.tables import read_table, write_tables
 from apps.sales import selectors, services
-from lotline import records as r
+from lotline.model import records as r
 from tests.plants import MONDAY
 from tests.web.sales.plants import load_study, put_in_force
 

@@ -8,7 +8,7 @@ from apps.operations.models import SpecialOrder
 from apps.plant import ledger
 from apps.plant.tables import read_table
 from apps.sales.models import Booking
-from lotline import records as r
+from lotline.model import records as r
 from tests.conftest import client_of
 from tests.web.sales.plants import CUSTOMERS, load_study, put_in_force
 

@@ -11,8 +11,8 @@ from apps.jobs.services import cancel
 from apps.plant.state import data_version
 from apps.plant.tables import current_plant, store_plant, write_tables
 from apps.scenarios.models import Scenario, Step, Study
-from lotline import records as r
 from lotline import scenarios as s
+from lotline.model import records as r
 from tests.library.test_safety_stock import COMPUTED, ERRORS, weekly
 from tests.library.test_scenarios import CASES, OVERLOADED, TWO_LINES, WEEKDAYS
 

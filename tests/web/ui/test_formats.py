@@ -6,7 +6,7 @@ from django.utils import timezone, translation
 
 from apps.ui import charts, formats, menu, site
 from apps.ui.downloads import attachment
-from lotline.messages import say
+from lotline.model.messages import say
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,78 @@
+"""How heavily demand can load each line, and which line holds the plant back."""
+
+import math
+from collections import defaultdict
+from statistics import fmean
+from typing import NamedTuple
+
+from lotline.evaluate import Evaluation, LineWeek
+from lotline.model.plan import Plan
+from lotline.model.plant import Plant
+
+FULL = 0.97  # of the open hours; what is left above this is too scattered to hold a run
+CYCLE_WEEKS = 4  # each product is taken to be set up once in so many weeks
+
+
+class LoadRange(NamedTuple):
+    """Hours over the horizon, net of stock and receipts, with mean changeovers."""
+
+    line: str
+    open_hours: float
+    lowest_hours: float  # for the products that no other line can make
+    highest_hours: float  # for every product that the line can make
+
+    @property
+    def lowest(self) -> float:
+        return _share(self.lowest_hours, self.open_hours)
+
+    @property
+    def highest(self) -> float:
+        return _share(self.highest_hours, self.open_hours)
+
+
+class Bottleneck(NamedTuple):
+    line: str
+    load: float  # over the horizon
+    hour_value: float  # what one more hour is worth, as a mean over the weeks
+    full_weeks: int
+
+
+def load_range(plant: Plant) -> tuple[LoadRange, ...]:
+    lowest, highest = dict.fromkeys(plant.line, 0.0), dict.fromkeys(plant.line, 0.0)
+    setups = math.ceil(plant.calendar.weeks / CYCLE_WEEKS)
+    for product, routes in plant.sourcing.routes.items():
+        needed = float(plant.demand.classes[product].daily.sum() - plant.demand.opening_supply[product].sum())
+        for line, route in routes.items() if needed > 0 else ():
+            hours = needed / route.rate + setups * route.setup_hours
+            highest[line] += hours
+            lowest[line] += hours if len(routes) == 1 else 0
+    return tuple(
+        LoadRange(line, hours.total, lowest[line], highest[line]) for line, hours in plant.calendar.open.items()
+    )
+
+
+def line_ranking(plant: Plant, plan: Plan, evaluation: Evaluation) -> list[Bottleneck]:
+    """The lines that work at all: first the one whose hours are worth most, then by load."""
+    by_line: dict[str, list[LineWeek]] = defaultdict(list)
+    for row in evaluation.utilization:
+        by_line[row.line].append(row)
+    ranking = [
+        Bottleneck(
+            line,
+            load=_share(sum(row.run_hours + row.changeover_hours for row in weeks), plant.calendar.open[line].total),
+            hour_value=fmean(plan.hour_values.get(line) or [0.0]),
+            full_weeks=sum(row.load >= FULL for row in weeks),
+        )
+        for line, weeks in by_line.items()
+    ]
+    return sorted((row for row in ranking if row.load), key=lambda row: (-row.hour_value, -row.load))
+
+
+def bottleneck(plant: Plant, plan: Plan, evaluation: Evaluation) -> Bottleneck | None:
+    return next(iter(line_ranking(plant, plan, evaluation)), None)
+
+
+def _share(hours: float, open_hours: float) -> float:
+    if open_hours:
+        return hours / open_hours
+    return math.inf if hours else 0.0

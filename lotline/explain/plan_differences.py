@@ -1,0 +1,179 @@
+"""What differs between two plans, and between the inputs that they were made from."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict
+from datetime import date, datetime, timedelta
+from typing import Any, NamedTuple
+
+from lotline.evaluate import Evaluation
+from lotline.model.plan import Run
+from lotline.model.plant import Plant
+from lotline.tables import TABLES
+
+SAME_START = timedelta(minutes=1)  # rounding to whole seconds shifts later runs by less than this
+SAME_QUANTITY = 0.5  # units
+CLOCK_SETTINGS = ("start_date", "start_time")  # time passing is no change of input
+ORDER_CHANGES = ("now_late", "later", "earlier", "now_on_time")  # the worst news first
+
+
+class RunChanges(NamedTuple):
+    kept: tuple[Run, ...]
+    moved: tuple[tuple[Run, Run], ...]  # (old, new), with another line, start or quantity
+    added: tuple[Run, ...]
+    dropped: tuple[Run, ...]
+
+
+class Delivery(NamedTuple):
+    """How a plan serves an order for one product."""
+
+    order: str
+    product: str
+    customer: str
+    quantity: float
+    due_date: date
+    special: bool
+    late: bool
+    complete_on: date | None  # None: not within the horizon
+
+
+class OrderChange(NamedTuple):
+    kind: str  # one of ORDER_CHANGES
+    old: Delivery | None  # None: the old plan did not know the order
+    new: Delivery
+
+
+class RowChange(NamedTuple):
+    key: tuple[Any, ...]
+    columns: tuple[tuple[str, Any, Any], ...]  # (column, old value, new value)
+
+
+class TableChange(NamedTuple):
+    table: str  # a table of the plant, or "settings"
+    added: tuple[tuple[Any, ...], ...]  # keys
+    removed: tuple[tuple[Any, ...], ...]
+    changed: tuple[RowChange, ...]
+
+
+def compare_runs(
+    old: Iterable[Run], new: Iterable[Run], since: datetime | None = None, until: datetime | None = None
+) -> RunChanges:
+    """Pair each product's runs, the most alike first. Only runs that reach into [since, until) count."""
+    by_product: dict[str, tuple[list[Run], list[Run]]] = defaultdict(lambda: ([], []))
+    for side, runs in enumerate((old, new)):
+        for run in runs:
+            if (since is None or run.end > since) and (until is None or run.start < until):
+                by_product[run.product][side].append(run)
+    pairs: list[tuple[Run, Run]] = []
+    added: list[Run] = []
+    dropped: list[Run] = []
+    for before, after in by_product.values():
+        matches = _match(before, after)
+        pairs += [(before[i], after[j]) for i, j in matches.items()]
+        dropped += [run for i, run in enumerate(before) if i not in matches]
+        added += [run for j, run in enumerate(after) if j not in matches.values()]
+    pairs.sort(key=lambda pair: _place(pair[1]))
+    return RunChanges(
+        kept=tuple(b for a, b in pairs if _unchanged(a, b, since)),
+        moved=tuple((a, b) for a, b in pairs if not _unchanged(a, b, since)),
+        added=tuple(sorted(added, key=_place)),
+        dropped=tuple(sorted(dropped, key=_place)),
+    )
+
+
+def deliveries(plant: Plant, evaluation: Evaluation) -> tuple[Delivery, ...]:
+    """The orders due within the horizon. An order's rows for one product count as one, due with the first."""
+    calendar = plant.calendar
+    cleared: dict[tuple[str | None, str], float] = {}
+    for late in evaluation.lateness:
+        day = math.inf if late.cleared_day is None else late.cleared_day
+        cleared[late.order, late.product] = max(day, cleared.get((late.order, late.product), 0))
+    due = [row for row in plant.orders if calendar.day_of(row.due_date) < calendar.days]
+    served = []
+    for (order, product), rows in _grouped(due, lambda row: (row.order, row.product)).items():
+        first = min(rows, key=lambda row: row.due_date)
+        day = cleared.get((order, product), max(calendar.day_of(first.due_date), calendar.start_day))
+        complete_on = None if day == math.inf else calendar.date_of(int(day))
+        quantity, special = sum(row.quantity for row in rows), first.kind == "special"
+        is_late = (order, product) in cleared
+        served.append(Delivery(order, product, first.customer, quantity, first.due_date, special, is_late, complete_on))
+    return tuple(served)
+
+
+def compare_orders(old: Iterable[Delivery], new: Iterable[Delivery]) -> tuple[OrderChange, ...]:
+    """Orders of the new plan whose lateness differs."""
+    known = {(row.order, row.product): row for row in old}
+    changes = []
+    for after in new:
+        before = known.get((after.order, after.product))
+        if after.late != (before is not None and before.late):
+            changes.append(OrderChange("now_late" if after.late else "now_on_time", before, after))
+        elif before is not None and after.late and before.complete_on != after.complete_on:
+            later = (after.complete_on or date.max) > (before.complete_on or date.max)
+            changes.append(OrderChange("later" if later else "earlier", before, after))
+    return tuple(sorted(changes, key=lambda row: (ORDER_CHANGES.index(row.kind), row.new.due_date, row.new.order)))
+
+
+def compare_inputs(old: Plant, new: Plant) -> tuple[TableChange, ...]:
+    """The tables that differ. The order of rows means nothing."""
+    changes = [_settings_change(old, new), *(_table_change(t, getattr(old, t), getattr(new, t)) for t in TABLES)]
+    return tuple(change for change in changes if change.added or change.removed or change.changed)
+
+
+def _place(run: Run) -> tuple[str, datetime]:
+    return run.line, run.start
+
+
+def _match(before: Sequence[Run], after: Sequence[Run]) -> dict[int, int]:
+    candidates = sorted(
+        (a.line != b.line, abs(a.end - b.end), abs(a.quantity - b.quantity), i, j)
+        for i, a in enumerate(before)
+        for j, b in enumerate(after)
+    )
+    matches: dict[int, int] = {}
+    taken = set()
+    for *_, i, j in candidates:
+        if i not in matches and j not in taken:
+            matches[i] = j
+            taken.add(j)
+    return matches
+
+
+def _unchanged(old: Run, new: Run, since: datetime | None) -> bool:
+    if old.line != new.line:
+        return False
+    if since is not None and old.start < since:  # in progress: only its remainder is in the new plan
+        return abs(old.end - new.end) < SAME_START or new.fixed == "running"
+    return abs(old.start - new.start) < SAME_START and abs(old.quantity - new.quantity) < SAME_QUANTITY
+
+
+def _settings_change(old: Plant, new: Plant) -> TableChange:
+    before, after = asdict(old.settings), asdict(new.settings)
+    keys = [key for key in before if key not in CLOCK_SETTINGS and before[key] != after[key]]
+    return TableChange("settings", (), (), tuple(RowChange((k,), (("value", before[k], after[k]),)) for k in keys))
+
+
+def _table_change(table: str, old: Sequence[Any], new: Sequence[Any]) -> TableChange:
+    if old == new:
+        return TableChange(table, (), (), ())
+    before, after, key = Counter(old), Counter(new), TABLES[table].key_of
+    gone, come = _grouped((before - after).elements(), key), _grouped((after - before).elements(), key)
+    changed = []
+    for name, rows in come.items():
+        while rows and gone.get(name):
+            a, b = gone[name].pop(), rows.pop()
+            changed.append(RowChange(name, tuple(c for c in zip(a._fields, a, b, strict=True) if c[1] != c[2])))
+    return TableChange(
+        table,
+        added=tuple(name for name, rows in come.items() for _ in rows),
+        removed=tuple(name for name, rows in gone.items() for _ in rows),
+        changed=tuple(changed),
+    )
+
+
+def _grouped(rows: Iterable[Any], key: Callable[[Any], tuple[Any, ...]]) -> dict[tuple[Any, ...], list[Any]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[key(row)].append(row)
+    return groups

@@ -1,0 +1,269 @@
+"""Carrying the plan in force over to now, so that a new plan starts from what is really on the lines."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from datetime import datetime, time
+from typing import NamedTuple
+
+from lotline.model.plan import Lot, Plan, Run
+from lotline.model.plant import Plant
+from lotline.model.records import Downtime, PinnedQuantity, PinnedRun, Receipt
+from lotline.projection.progress import (
+    CRUMB,
+    SLACK,
+    Dispatched,
+    Standing,
+    calendar_since,
+    dispatch,
+    follow,
+    share_after,
+)
+from lotline.solving.schedule.timing import Wanted, time_runs
+
+PIN_TOLERANCE = 1 / 60  # open hours by which a run may miss its pin and still be that run
+
+
+class Carried(NamedTuple):
+    plant: Plant  # what to plan
+    previous: Plan  # the plan in force from now on, net of what it has made
+
+
+def carry_over(
+    plant: Plant,
+    plan: Plan,
+    made_from: Plant,
+    floor: Iterable[Dispatched] | None = None,
+    counted: Mapping[str, datetime] | None = None,
+    confirmed: Collection[tuple[str, str, str]] = (),
+) -> Carried:
+    """Today's `plant` and the `plan` in force, both brought up to the plant's start.
+
+    `floor` holds the dispatched runs with what was recorded for them, `counted` the moment of each product's last
+    stock count, and `confirmed` the (product, supplier, order week) of purchases that are receipts by now.
+    With no `floor`, the plan has run by the clock and the plant's stock is taken as counted now.
+    """
+    plant = plant.with_clock_stopped()
+    calendar = plant.calendar
+    if floor is None:
+        floor, counted = dispatch(made_from, plan), dict.fromkeys(plant.product, calendar.start)
+    standings = follow(plant, floor, counted)
+    plant = _with_progress(plant, standings)
+    weeks_gone = (calendar.monday - made_from.calendar.monday).days // 7
+    weeks = min(max(plan.schedule_weeks - weeks_gone, 0), calendar.weeks)
+
+    by_line: dict[str, list[Standing]] = defaultdict(list)
+    for standing in standings:
+        by_line[standing.dispatched.run.line].append(standing)
+    runs: list[Run] = []
+    pins: list[PinnedRun] = []
+    # Meeting pinned weekly quantities is the solver's job: here they would only push runs out of their week.
+    unpinned = plant.replace(pinned_quantities=()) if plant.pinned_quantities else plant
+    for line in plant.line:
+        line_runs, line_pins = _carry_line(unpinned, line, by_line[line], weeks)
+        runs += line_runs
+        pins += line_pins
+    plant = plant.replace(pinned_runs=tuple(pins))
+    later = _later_weeks(plant, plan, weeks, confirmed)
+    # A week without clock times has no runs to report on, so its output comes off its lots.
+    made = {} if weeks else _made_this_week(plant, standings, made_from.calendar.start)
+    previous = later.replace(
+        runs=tuple(runs),
+        lots=tuple(_lots_left(plant, later.lots, made)),
+        hour_values={
+            line: (*values[max(weeks_gone, 0) :], *[0.0] * calendar.weeks)[: calendar.weeks]
+            for line, values in plan.hour_values.items()
+            if line in plant.line
+        },
+    )
+    return Carried(plant, previous)
+
+
+def pin_of(plant: Plant, run: Run) -> PinnedRun:
+    return PinnedRun(run.line, run.product, _on_clock(plant, run.start), run.quantity)
+
+
+def same_pin(plant: Plant, pin: PinnedRun, run: Run) -> bool:
+    """Whether `run` is the one that `pin` fixes. A pin in closed hours means the next open moment."""
+    if (pin.line, pin.product) != (run.line, run.product):
+        return False
+    calendar = plant.calendar
+    pinned, planned = calendar.hour_of(pin.start), calendar.hour_of(run.start)
+    if min(pinned, planned) < calendar.start_hour:
+        return abs(pinned - planned) <= PIN_TOLERANCE
+    return abs(calendar.open[run.line].between(pinned, planned)) <= PIN_TOLERANCE
+
+
+def is_frozen(plant: Plant, run: Run) -> bool:
+    calendar = plant.calendar
+    return calendar.hour_of(run.start) < calendar.start_hour + plant.settings.frozen_hours
+
+
+def _on_clock(plant: Plant, moment: datetime) -> datetime:
+    return moment.astimezone(plant.calendar.zone).replace(tzinfo=None)
+
+
+def _with_progress(plant: Plant, standings: Sequence[Standing]) -> Plant:
+    """The plant with what is on each line, and with output that is made but not yet in stock."""
+    calendar = plant.calendar
+    lines, downtime = dict(plant.line), list(plant.downtime)
+    presumed: dict[str, float] = defaultdict(float)
+    for standing in standings:
+        run = standing.dispatched.run
+        if standing.state == "waiting":
+            continue
+        presumed[run.product] += standing.presumed
+        left = standing.left if run.line in plant.sourcing.routes[run.product] else 0
+        lines[run.line] = lines[run.line]._replace(current_product=run.product, running_quantity=left or None)
+        if standing.state == "running" and standing.start > calendar.start:
+            # Closing the line for the rest of a changeover keeps it from starting afresh with every re-plan.
+            since, until = _on_clock(plant, calendar.start), _on_clock(plant, standing.start)
+            if calendar.open[run.line].position(calendar.hour_of(standing.start)) > SLACK:
+                downtime.append(Downtime(run.line, since, until, "changeover"))
+    receipts = [Receipt(product, calendar.first_day, round(n, 3)) for product, n in presumed.items() if n >= 1e-3]
+    return plant.replace(
+        lines=tuple(lines.values()),
+        downtime=tuple(downtime),
+        receipts=(*plant.receipts, *receipts),
+        pinned_quantities=_pinned_quantities_left(plant, standings),
+    )
+
+
+def _made_this_week(
+    plant: Plant, standings: Sequence[Standing], since: datetime | None = None
+) -> dict[tuple[str, str, str], float]:
+    """By product, line and the week's label."""
+    calendar, begun = plant.calendar, [standing for standing in standings if standing.output]
+    if not begun:
+        return {}
+    past = calendar_since(plant, min(standing.start for standing in begun))
+    monday = datetime.combine(calendar.monday, time(), calendar.zone)
+    made: dict[tuple[str, str, str], float] = defaultdict(float)
+    for standing in begun:
+        run, until = standing.dispatched.run, min(standing.end, calendar.start)
+        share = share_after(past, run.line, standing.start, until, max(monday, since or monday))
+        made[run.product, run.line, calendar.week_labels[0]] += standing.output * share
+    return made
+
+
+def _lots_left(plant: Plant, lots: Iterable[Lot], made: Mapping[tuple[str, str, str], float]) -> Iterator[Lot]:
+    """A rest that is under the minimum lot is dropped."""
+    for lot in lots:
+        if lot[:3] not in made:
+            yield lot
+            continue
+        multiple = plant.sourcing.terms[lot.product].lot_multiple
+        rest = math.floor((lot.quantity - made[lot[:3]]) / multiple + CRUMB) * multiple
+        if rest >= max(multiple, plant.sourcing.routes[lot.product][lot.line].min_lot):
+            yield lot._replace(quantity=rest)
+
+
+def _pinned_quantities_left(plant: Plant, standings: Sequence[Standing]) -> tuple[PinnedQuantity, ...]:
+    calendar = plant.calendar
+    pins = [pin for pin in plant.pinned_quantities if calendar.week_of(pin.week) >= 0]
+    if not any(pin.week == calendar.week_labels[0] for pin in pins):
+        return tuple(pins)
+    made = _made_this_week(plant, standings)
+
+    def left(pin: PinnedQuantity) -> float:
+        if pin[:3] not in made:
+            return pin.quantity
+        lot = plant.sourcing.terms[pin.product].lot_multiple
+        return max(0, round((pin.quantity - made[pin[:3]]) / lot)) * lot
+
+    return tuple(pin._replace(quantity=left(pin)) for pin in pins)
+
+
+def _carry_line(plant: Plant, line: str, standings: list[Standing], weeks: int) -> tuple[list[Run], list[PinnedRun]]:
+    """The line's runs from now on, and its pins: begun ones are gone, and delayed ones moved."""
+    pins = [pin for pin in plant.pinned_runs if pin.line == line]
+    state = plant.line[line]
+    wanted = []
+    if state.current_product and state.running_quantity:
+        wanted.append(Wanted(state.current_product, state.running_quantity, None, "running"))
+    for standing in standings:
+        run = standing.dispatched.run
+        places = (run, run._replace(start=standing.start))  # it may have been pinned after a delay
+        if pin := next((pin for place in places for pin in pins if same_pin(plant, pin, place)), None):
+            pins.remove(pin)
+        if standing.state == "waiting" and line in plant.sourcing.routes[run.product]:
+            if not pin and _is_banned(plant, standing):
+                continue
+            start = pin.start if pin else run.start
+            wanted.append(Wanted(run.product, pin.quantity if pin else standing.left, start, "pinned" if pin else None))
+    runs = _around_pins(plant, line, wanted, weeks) if weeks else []
+    calendar = plant.calendar
+    pins = [pin for pin in pins if calendar.hour_of(pin.start) >= calendar.start_hour]
+    pins += [pin_of(plant, run) for run in runs if run.fixed == "pinned"]
+    pins += _pins_pushed_out(plant, line, wanted, runs, weeks)
+    return [run._replace(fixed="frozen") if not run.fixed and is_frozen(plant, run) else run for run in runs], pins
+
+
+def _is_banned(plant: Plant, standing: Standing) -> bool:
+    """A ban is the planner's later word, so it takes a run out even of the frozen window."""
+    run, hour_of = standing.dispatched.run, plant.calendar.hour_of
+    begin, end = hour_of(standing.start), hour_of(standing.end)
+    return any(
+        plant.calendar.open[run.line].between(max(begin, hour_of(ban.start)), min(end, hour_of(ban.end))) > SLACK
+        for ban in plant.bans
+        if (ban.product, ban.line) == (run.product, run.line)
+    )
+
+
+def _pins_pushed_out(plant: Plant, line: str, wanted: list[Wanted], runs: list[Run], weeks: int) -> list[PinnedRun]:
+    """Pins that delays have pushed past the scheduled weeks wait at their end for a plan that reaches further."""
+    pinned = [want for want in wanted if want.fixed == "pinned"]
+    calendar = plant.calendar
+    end = calendar.moment_of(max(calendar.day_hours[7 * weeks], calendar.start_hour))
+    placed = sum(run.fixed == "pinned" for run in runs)
+    return [PinnedRun(line, want.product, _on_clock(plant, end), want.quantity) for want in pinned[placed:]]
+
+
+def _around_pins(plant: Plant, line: str, wanted: list[Wanted], weeks: int) -> list[Run]:
+    """Time the runs. Where a delay reaches a pin, the free runs before it give way; frozen ones do not."""
+    calendar, hours = plant.calendar, plant.calendar.open[line]
+    pinned_at = [want.start for want in wanted if want.fixed == "pinned" and want.start]
+    while True:
+        runs = list(time_runs(plant, line, wanted, weeks, fit=True))
+        places = [n for n, run in enumerate(runs) if run.fixed == "pinned"]
+        for place, start in zip(places, pinned_at, strict=False):
+            delay = hours.between(calendar.hour_of(start), calendar.hour_of(runs[place].start))
+            before = runs[place - 1]
+            if delay > SLACK and place and not before.fixed and not is_frozen(plant, before):
+                starts = dict(zip(places, pinned_at, strict=False))
+                wanted = [
+                    Wanted(run.product, run.quantity, starts.get(n, run.start), run.fixed) for n, run in enumerate(runs)
+                ] + [want for want in wanted if want.fixed == "pinned"][len(places) :]
+                quantity = shortened(plant, before, delay)
+                wanted[place - 1 : place] = [wanted[place - 1]._replace(quantity=quantity)] if quantity else []
+                break
+        else:
+            return runs
+
+
+def shortened(plant: Plant, run: Run, hours: float) -> float:
+    """The run's quantity with at least `hours` taken off, in whole lots; 0 where less than a minimum lot is left."""
+    route, lot = plant.sourcing.routes[run.product][run.line], plant.sourcing.terms[run.product].lot_multiple
+    quantity = run.quantity - max(1, math.ceil(hours * route.rate / lot - 1e-6)) * lot
+    return quantity if quantity >= max(route.min_lot, lot) - 1e-6 else 0.0
+
+
+def _later_weeks(plant: Plant, plan: Plan, weeks: int, confirmed: Collection[tuple[str, str, str]]) -> Plan:
+    """The plan without the lots and purchases that are past, placed, or no longer possible."""
+    week_of, horizon, sourcing = plant.calendar.week_of, plant.calendar.weeks, plant.sourcing
+    lots = [
+        lot
+        for lot in plan.lots
+        if weeks <= week_of(lot.week) < horizon and lot.line in sourcing.routes.get(lot.product, {})
+    ]
+    purchases = [
+        purchase
+        for purchase in plan.purchases
+        if week_of(purchase.order_week) >= 0
+        and week_of(purchase.arrival_week) < horizon
+        and (deal := sourcing.deals.get(purchase.product, {}).get(purchase.supplier))
+        and purchase.quantity <= sourcing.orderable(deal, purchase.order_week) + CRUMB
+        and purchase[:3] not in confirmed
+    ]
+    stocks = {product: stock for product, stock in plan.safety_stocks.items() if product in plant.product}
+    return plan.replace(schedule_weeks=weeks, lots=tuple(lots), purchases=tuple(purchases), safety_stocks=stocks)

@@ -1,0 +1,163 @@
+"""The plant's time axis, and when each line is open.
+
+Time is counted in elapsed hours from 00:00 on the Monday of week 1, so a day on which the clocks change has
+23 or 25 of them. Days and weeks are counted from that Monday too, from 0.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, time, timedelta
+from functools import cached_property
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lotline.model.periods import monday_of, period_span, week_label
+from lotline.model.plant_tables import PlantTables
+from lotline.model.records import ANY, WEEKDAYS, Downtime, Overtime, Shift
+
+Span = tuple[float, float]
+TICK = 1e-9  # hours; absorbs rounding at the edge of a shift
+
+
+def clock_time(text: str) -> timedelta:
+    """`HH:MM` as the time since midnight."""
+    hours, minutes = text.split(":")
+    return timedelta(hours=int(hours), minutes=int(minutes))
+
+
+class OpenHours:
+    """A line's open spans from the start to the horizon, and its open-hours axis, on which closed time vanishes."""
+
+    def __init__(self, spans: Iterable[Span], start: float) -> None:
+        self.spans = tuple(spans)
+        self._begins = np.array([begin for begin, _ in self.spans] or [start])
+        self._lengths = np.array([end - begin for begin, end in self.spans] or [0.0])
+        self._until = np.concatenate([[0.0], np.cumsum(self._lengths)])
+        self.total = float(self._until[-1])
+
+    def positions(self, hours: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Open hours between the start and each of `hours`."""
+        span = np.maximum(np.searchsorted(self._begins, hours, side="right") - 1, 0)
+        return self._until[span] + np.clip(hours - self._begins[span], 0, self._lengths[span])
+
+    def position(self, hour: float) -> float:
+        return float(self.positions(np.array(hour)))
+
+    def between(self, begin: float, end: float) -> float:
+        return self.position(end) - self.position(begin)
+
+    def begin_at(self, position: float) -> float:
+        """The hour at which work that begins at `position` begins: after a break, not before it."""
+        return self._hour(position, int(np.searchsorted(self._until, position + TICK, side="right")))
+
+    def end_at(self, position: float) -> float:
+        """The hour at which work that ends at `position` ends: before a break, not after it."""
+        return self._hour(position, int(np.searchsorted(self._until, position - TICK, side="left")))
+
+    def _hour(self, position: float, next_span: int) -> float:
+        span = min(max(next_span - 1, 0), len(self._begins) - 1)
+        return float(self._begins[span] + min(max(position - self._until[span], 0), self._lengths[span]))
+
+
+class Calendar:
+    def __init__(self, plant: PlantTables) -> None:
+        self._plant = plant
+        settings = plant.settings
+        self.zone = ZoneInfo(settings.time_zone)
+        if settings.start_date is None:
+            self.start = datetime.now(self.zone).replace(second=0, microsecond=0)
+        else:
+            midnight = datetime.combine(settings.start_date, time(), self.zone)
+            self.start = midnight + clock_time(settings.start_time or "00:00")
+        self.first_day = self.start.date()
+        self.monday = monday_of(self.first_day)
+        self._origin = datetime.combine(self.monday, time(), self.zone).astimezone(UTC)
+        self.weeks = settings.horizon_weeks
+        self.days = 7 * self.weeks
+        self.start_day = self.first_day.weekday()
+        self.start_hour = self.hour_of(self.start)
+        self.week_labels = tuple(week_label(self.date_of(7 * week)) for week in range(self.weeks))
+
+    @cached_property
+    def day_hours(self) -> NDArray[np.float64]:
+        """The hour at which each day begins, and the horizon's end as one more."""
+        return np.array([self.hour_of(self._midnight(day)) for day in range(self.days + 1)])
+
+    def hour_of(self, moment: datetime) -> float:
+        """A naive moment is read on the plant's clock."""
+        aware = moment if moment.tzinfo else moment.replace(tzinfo=self.zone)
+        return (aware.astimezone(UTC) - self._origin).total_seconds() / 3600
+
+    def moment_of(self, hour: float) -> datetime:
+        """To the second, in UTC: moments in one zone compare by wall clock, which repeats an hour in autumn."""
+        return self._origin + timedelta(seconds=round(hour * 3600))
+
+    def day_of(self, day: date) -> int:
+        return (day - self.monday).days
+
+    def date_of(self, day: int) -> date:
+        return self.monday + timedelta(days=day)
+
+    def week_of(self, label: str) -> int:
+        return self.day_of(period_span(label)[0]) // 7
+
+    def counts(self, schedule_weeks: int) -> tuple[tuple[int, int], ...]:
+        """The days [first, end) that each stock count covers. It is charged for (end − first) / 7 weeks."""
+        daily = 7 * schedule_weeks if self._plant.settings.review == "day" else 0
+        days = [(day, day + 1) for day in range(self.start_day, daily)]
+        return (*days, *((max(day, self.start_day), day + 7) for day in range(daily, self.days, 7)))
+
+    @cached_property
+    def open(self) -> dict[str, OpenHours]:
+        shifts: dict[str, list[Shift]] = defaultdict(list)
+        for shift in self._plant.shifts:
+            shifts[shift.line].append(shift)
+        regular = {line: self._shift_spans(rows) for line, rows in shifts.items()}
+        outside = [(-np.inf, self.start_hour), (float(self.day_hours[-1]), np.inf)]
+        hours = {}
+        for line in self._plant.line:
+            spans = [*regular.get(line, regular.get(ANY, [])), *self._spans(self._plant.overtime, line)]
+            closed = [*outside, *self._spans(self._plant.downtime, line)]
+            hours[line] = OpenHours(_without(_merged(spans), closed), self.start_hour)
+        return hours
+
+    @cached_property
+    def capacity(self) -> dict[str, NDArray[np.float64]]:
+        """Each line's open hours in each week."""
+        return {line: np.diff(hours.positions(self.day_hours[::7])) for line, hours in self.open.items()}
+
+    def _midnight(self, day: int) -> datetime:
+        return datetime.combine(self.date_of(day), time())
+
+    def _shift_spans(self, shifts: list[Shift]) -> list[Span]:
+        spans = []
+        for shift in shifts:
+            begin, end = clock_time(shift.start), clock_time(shift.end)
+            end += timedelta(days=end <= begin)
+            # From the week before, whose Sunday night shift reaches into week 1.
+            for day in range(WEEKDAYS.index(shift.weekday) - 7, self.days, 7):
+                midnight = self._midnight(day)
+                spans.append((self.hour_of(midnight + begin), self.hour_of(midnight + end)))
+        return spans
+
+    def _spans(self, rows: Iterable[Downtime | Overtime], line: str) -> list[Span]:
+        return [(self.hour_of(row.start), self.hour_of(row.end)) for row in rows if row.line in (line, ANY)]
+
+
+def _merged(spans: list[Span]) -> list[Span]:
+    merged: list[Span] = []
+    for begin, end in sorted(spans):
+        if merged and begin <= merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
+        else:
+            merged.append((begin, end))
+    return merged
+
+
+def _without(spans: list[Span], closed: list[Span]) -> list[Span]:
+    for shut, reopen in closed:
+        parts = (part for begin, end in spans for part in ((begin, min(end, shut)), (max(begin, reopen), end)))
+        spans = [(begin, end) for begin, end in parts if end > begin]
+    return spans

@@ -1,0 +1,1 @@
+"""What is supplied and wanted when, and who waits."""

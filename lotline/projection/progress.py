@@ -1,0 +1,226 @@
+"""Where each dispatched run stands now: what was recorded, and beyond that what the clock says.
+
+Every unit of a run is in just one place: recorded, in a later stock count, presumed made, or left to make.
+That is worked out from the run and its records alone, so it comes out the same however often one re-plans.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, datetime, time, timedelta
+from typing import Literal, NamedTuple
+
+from lotline.model.calendar import Calendar
+from lotline.model.plan import Plan, Run
+from lotline.model.plant import Plant
+
+SLACK = 2 / 3600  # hours; moments are kept to the second
+CRUMB = 1e-6
+
+
+class Dispatched(NamedTuple):
+    """A run given to the floor. It stays whole, also where later plans hold only its rest."""
+
+    run: Run
+    rate: float  # units an hour when it was dispatched
+    made: float = 0.0  # good units recorded; scrap takes time but makes nothing
+    reported_at: datetime | None = None
+    finished: bool = False  # recorded as over, whatever it made
+    released: datetime | None = None  # the floor cannot have begun it before this
+    settled: float | None = None  # its output, where a later plan took it as over; its times are then final
+    number: int = 0
+
+
+class Standing(NamedTuple):
+    dispatched: Dispatched
+    state: Literal["over", "running", "waiting"]  # running includes the changeover before it
+    start: datetime  # expected, given delays
+    end: datetime
+    output: float  # made so far, recorded or not
+    presumed: float  # the part of `output` that is not in stock yet
+    left: float  # still to make, in whole lots
+    changeover: float  # open hours before `start`
+
+
+def dispatch(plant: Plant, plan: Plan) -> list[Dispatched]:
+    """The plan's runs with nothing recorded."""
+    routes = plant.sourcing.routes
+    return [Dispatched(run, routes[run.product][run.line].rate, number=n) for n, run in enumerate(plan.runs)]
+
+
+def follow(plant: Plant, floor: Iterable[Dispatched], counted: Mapping[str, datetime] | None = None) -> list[Standing]:
+    """Each run's standing at the plant's start, in running order by line. `counted` dates each product's stock."""
+    by_line: dict[str, list[Dispatched]] = defaultdict(list)
+    for entry in floor:
+        if entry.run.line in plant.line and entry.run.product in plant.product:
+            by_line[entry.run.line].append(entry)
+    if not by_line:
+        return []
+    calendar = calendar_since(plant, min(_earliest(entry) for entries in by_line.values() for entry in entries))
+    return [
+        standing
+        for line, entries in by_line.items()
+        for standing in _LineClock(plant, calendar, line, counted or {}).follow(sorted(entries, key=_order))
+    ]
+
+
+def calendar_since(plant: Plant, moment: datetime) -> Calendar:
+    """The plant's calendar, reaching back to `moment`: its own knows no open hours before the start."""
+    now = plant.calendar
+    first_day = min(moment.astimezone(now.zone).date(), now.first_day)
+    weeks = now.weeks - now.day_of(first_day) // 7
+    return plant.with_settings(start_date=first_day, start_time=None, horizon_weeks=weeks).calendar
+
+
+def share_after(calendar: Calendar, line: str, begin: datetime, end: datetime, moment: datetime | None) -> float:
+    """The share of what a line made from `begin` to `end` that it made after `moment`."""
+    if moment is None or moment <= begin:
+        return 1.0
+    if moment >= end:
+        return 0.0
+    hours = calendar.open[line]
+    whole = hours.between(calendar.hour_of(begin), calendar.hour_of(end))
+    if not whole:  # worked outside its shifts
+        return (end - moment) / (end - begin)
+    return hours.between(calendar.hour_of(moment), calendar.hour_of(end)) / whole
+
+
+def accrual(calendar: Calendar, run: Run) -> list[tuple[date, float]]:
+    """What the run has made by the end of each of its days."""
+    first, last = (moment.astimezone(calendar.zone).date() for moment in (run.start, run.end))
+    days = (first + timedelta(days=n) for n in range((last - first).days))
+    midnights = ((day, datetime.combine(day + timedelta(days=1), time(), calendar.zone)) for day in days)
+    made = [(day, 1 - share_after(calendar, run.line, run.start, run.end, midnight)) for day, midnight in midnights]
+    return [(day, round(run.quantity * share, 3)) for day, share in made] + [(last, run.quantity)]
+
+
+def not_yet_dispatched(plan: Plan, then: Sequence[Standing], now: Sequence[Standing]) -> list[Run]:
+    """The runs that publishing `plan` gives to the floor: all but those that the floor has begun already.
+
+    `then` is how the floor stood when the plan was made.
+    """
+    was = {standing.dispatched.number: standing.state for standing in then}
+    runs = list(plan.runs)
+    for standing in now:
+        old, state_then = standing.dispatched.run, was.get(standing.dispatched.number, "waiting")
+        if state_then == "running":
+            runs = [run for run in runs if (run.line, run.product, run.fixed) != (old.line, old.product, "running")]
+        elif state_then == "waiting" and standing.state != "waiting":
+            runs = _less(runs, old)
+    return runs
+
+
+def _less(runs: list[Run], begun: Run) -> list[Run]:
+    """A run begun since the plan was made stands for the plan's most similar one, wherever that was moved."""
+    twin = min(
+        (run for run in runs if run.product == begun.product and run.fixed != "running"),
+        key=lambda run: (run.quantity != begun.quantity, run.line != begun.line, abs(run.start - begun.start)),
+        default=None,
+    )
+    if twin is None:
+        return runs
+    rest = [twin._replace(quantity=twin.quantity - begun.quantity)] if twin.quantity > begun.quantity + CRUMB else []
+    return [run for run in runs if run is not twin] + rest
+
+
+def _earliest(entry: Dispatched) -> datetime:
+    run = entry.run
+    return min(run.changeover_start or run.start, entry.reported_at or run.start)
+
+
+def _order(entry: Dispatched) -> tuple[bool, datetime, bool, datetime]:
+    """Runs follow the plan, but one whose report shows that it began sooner has jumped the queue."""
+    run = entry.run
+    if entry.reported_at is None:
+        moment = max(run.start, entry.released or run.start)
+    elif entry.settled is None and run.start < run.end:
+        moment = min(run.start, entry.reported_at - timedelta(hours=min(entry.made, run.quantity) / entry.rate))
+    else:
+        moment = min(run.start, entry.reported_at)
+    return entry.settled is None, moment, entry.reported_at is None, run.start
+
+
+class _LineClock:
+    """Plays a line's runs forward on its open-hours axis."""
+
+    def __init__(self, plant: Plant, calendar: Calendar, line: str, counted: Mapping[str, datetime]) -> None:
+        self.plant, self.calendar, self.line, self.counted = plant, calendar, line, counted
+        self.hours = calendar.open[line]
+        self.now = self.position(plant.calendar.start)
+        self.free_at = 0.0
+        self.product: str | None = None
+        self.busy = False  # an earlier run is not over
+
+    def position(self, moment: datetime) -> float:
+        return self.hours.position(self.calendar.hour_of(moment))
+
+    def follow(self, entries: list[Dispatched]) -> list[Standing]:
+        standings = [self._settled(entry) for entry in entries if entry.settled is not None]
+        live = [entry for entry in entries if entry.settled is None]
+        if reports := [(entry.reported_at, n) for n, entry in enumerate(live) if entry.reported_at]:
+            # The latest report shows what was on the line then, so the line had left the earlier runs.
+            heard_at, latest = max(reports)
+            passed = reports[-1][1] + 1
+            left_by = self.position(heard_at)
+            standings += [self._advance(entry, left_by) for n, entry in enumerate(live[:passed]) if n != latest]
+            live = [live[latest], *live[passed:]]
+        return standings + [self._advance(entry, math.inf) for entry in live]
+
+    def _settled(self, entry: Dispatched) -> Standing:
+        run, changeover = entry.run, self._changeover(entry.run)
+        self.free_at, self.product = self.position(run.end), run.product
+        unrecorded = 0.0 if entry.finished else max(0.0, (entry.settled or 0.0) - entry.made)
+        since = min(entry.reported_at or run.start, run.end)
+        presumed = unrecorded * share_after(self.calendar, self.line, since, run.end, self.counted.get(run.product))
+        return Standing(entry, "over", run.start, run.end, entry.made + unrecorded, presumed, 0.0, changeover)
+
+    def _advance(self, entry: Dispatched, left_by: float) -> Standing:
+        run, changeover = entry.run, self._changeover(entry.run)
+        begin = since = self._begin(entry, changeover)
+        if entry.reported_at:
+            since = self.position(entry.reported_at)
+            begin = begin if begin < since else max(0.0, since - entry.made / entry.rate)
+        rest = 0.0 if entry.finished else max(0.0, run.quantity - entry.made)
+        begin, since = min(begin, left_by), min(since, left_by)
+        end = min(since + rest / entry.rate, left_by)
+        self.free_at, self.product = end, run.product
+        start_at = self.calendar.moment_of(self.hours.begin_at(begin))
+        end_at = self.calendar.moment_of(self.hours.end_at(end))
+        if entry.reported_at:
+            start_at = min(start_at, entry.reported_at)
+            end_at = entry.reported_at if end == since else end_at
+        end_at = max(start_at, end_at)
+        begun = entry.reported_at or run.fixed == "running" or begin - changeover < self.now - SLACK
+        if self.busy or not (begun or left_by < math.inf):
+            self.busy = True
+            return Standing(entry, "waiting", start_at, end_at, entry.made, 0.0, rest, changeover)
+
+        over = end <= self.now + SLACK or not rest or left_by < math.inf
+        unrecorded = min(rest, max(0.0, (end if over else self.now) - since) * entry.rate)
+        left = 0.0 if over else self._whole_lots(run.product, rest - unrecorded)
+        count = self.position(self.counted[run.product]) if run.product in self.counted else 0.0
+        in_count = min(unrecorded, max(0.0, count - since) * entry.rate)
+        # Only whole lots can be planned, so the odd units of the lot in hand count as made.
+        unrecorded = round(unrecorded if over else rest - left, 6)
+        self.busy = not over
+        state: Literal["over", "running"] = "over" if over else "running"
+        presumed = max(0.0, unrecorded - in_count)
+        return Standing(entry, state, start_at, end_at, entry.made + unrecorded, presumed, left, changeover)
+
+    def _begin(self, entry: Dispatched, changeover: float) -> float:
+        planned = self.position(entry.run.start)
+        released = self.position(entry.released) if entry.released else 0.0
+        ready = max(self.free_at, released) + changeover
+        return planned if ready <= planned + SLACK else ready
+
+    def _changeover(self, run: Run) -> float:
+        """Hours. As planned for the first run followed, since what came before it is not known here."""
+        if self.product is not None and run.product in self.plant.sourcing.products_on[self.line]:
+            return self.plant.sourcing.changeover(self.line, self.product, run.product).minutes / 60
+        if run.changeover_start and run.changeover_end:
+            return self.position(run.changeover_end) - self.position(run.changeover_start)
+        return 0.0
+
+    def _whole_lots(self, product: str, quantity: float) -> float:
+        lot = self.plant.sourcing.terms[product].lot_multiple
+        return math.floor(quantity / lot + CRUMB) * lot

@@ -1,0 +1,1 @@
+"""What each customer may buy, now and on a later date."""

@@ -1,0 +1,90 @@
+"""One search of one group: its state, the best that it has seen, and cooling."""
+
+from collections.abc import Sequence
+from copy import deepcopy
+
+import numpy as np
+
+from lotline.solving.budget import Meter
+from lotline.solving.schedule.search.arrays import Encoding, Work
+from lotline.solving.schedule.search.steps import ALL_MOVES, CLOSE_GAP, RECOUNT, make_moves
+from lotline.solving.schedule.track import Block
+
+SLICE_SECONDS = 0.01  # between looks at the clock
+LEAST_SLICES = 20  # in one cooling, however short
+CLUTTER = 0.004  # what a run or a pause costs beyond its money, in a group's small costs
+TRIFLE = 2e-5  # of a group's cost
+CHANGE_HOT = 12  # temperatures
+
+
+class Chain:
+    def __init__(self, encoding: Encoding, seed: Sequence[int]) -> None:
+        self.encoding, group = encoding, encoding.group
+        self.work = encoding.new_work(int(np.random.default_rng(seed).integers(2**62)))
+        self._dial = self.work.dial[0]
+        lines = encoding.shop.lines
+        self.usable = np.flatnonzero((lines["end"] > lines["free_from"]) & (lines["items"] > 0))
+        self._clutter_cost = self._dial["clutter_cost"] = CLUTTER * group.small_cost
+        self._cost_everything()
+        self.best, self.best_cost, self.best_money = self._snapshot(), self.cost(), self.money()
+
+    def money(self) -> float:
+        return float(self.work.heads["money"][: len(self.work.focus)].sum() + self.work.products["cost"].sum())
+
+    def cost(self) -> float:
+        heads = self.work.heads[: len(self.work.focus)]
+        soft = self._clutter_cost * heads["clutter"].sum() + self.encoding.group.change_cost * heads["changes"].sum()
+        return self.money() + float(soft)
+
+    def cool(self, meter: Meter, seconds: float, hot: float, cold: float) -> None:
+        """Anneal for so many of the meter's seconds."""
+        began, slice_seconds = meter.spent(), min(SLICE_SECONDS, seconds / LEAST_SLICES)
+        while (spent := meter.spent() - began) < seconds and meter.left():
+            self._heat(hot * (cold / hot) ** (spent / seconds))
+            make_moves(self.encoding.shop, self.work, ALL_MOVES, 1 + int(slice_seconds / self._move_seconds()))
+            meter.charge(slice_seconds)
+            self._keep_if_best()
+
+    def return_to(self, other: "Chain") -> None:
+        """Go on from the best that a chain of the same group has seen."""
+        self.best, self.best_cost, self.best_money = other.best, other.best_cost, other.best_money
+        for name in ("runs", "heads", "products", "cells", "counts"):
+            getattr(self.work, name)[...] = getattr(other.best, name)
+
+    def tidy_schedule(self) -> dict[str, list[Block]]:
+        """The best schedule, with no pause that saves only a trifle."""
+        self.return_to(self)
+        self._heat(1e-6 * self._clutter_cost)
+        self._dial["clutter_cost"] = max(self._clutter_cost, min(10 * self._clutter_cost, TRIFLE * self.best_money))
+        make_moves(self.encoding.shop, self.work, np.array([CLOSE_GAP]), 60 * int(self.work.heads["size"].sum()))
+        return self.encoding.schedule(self.work.runs, self.work.heads)
+
+    def _focus(self, lines: Sequence[int]) -> None:
+        self.work.focus[: len(lines)], self._dial["lines"] = lines, len(lines)
+
+    def _heat(self, temperature: float) -> None:
+        self._dial["temperature"] = temperature
+        # The plan in force would melt, never to be found again, if changes did not cost more while it is hot.
+        change_cost = self.encoding.group.change_cost
+        self._dial["change_cost"] = max(change_cost, CHANGE_HOT * temperature) if change_cost else 0
+
+    def _move_seconds(self) -> float:
+        """The nominal time of a move."""
+        runs = self.work.heads["size"][self.usable].sum() / max(1, len(self.usable))
+        return 1e-9 * (400 + 16 * runs + 12 * len(self.work.counts))
+
+    def _keep_if_best(self) -> None:
+        if (cost := self.cost()) < self.best_cost:
+            self.best, self.best_cost, self.best_money = self._snapshot(), cost, self.money()
+
+    def _snapshot(self) -> Work:
+        return deepcopy(self.work)
+
+    def _cost_everything(self) -> None:
+        """An empty move on each line, kept whatever it costs, fills in the costs of the opening schedule."""
+        self._dial["temperature"] = 1e300
+        self._dial["touched"], self.work.products["touched"] = len(self.work.products), True
+        for line in range(len(self.encoding.shop.lines)):
+            self._focus([line])
+            make_moves(self.encoding.shop, self.work, np.array([RECOUNT]), 1)
+        self._focus(self.usable.tolist())

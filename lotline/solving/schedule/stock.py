@@ -1,0 +1,121 @@
+"""Stock and its cost, count by count, for the products of some lines, with all other supply given."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lotline.model.plan import Plan
+from lotline.model.plant import Plant
+from lotline.solving.schedule.track import Block, Track, scheduled_weeks
+
+Grid = NDArray[np.float64]
+Schedule = Mapping[str, Sequence[Block]]  # by line
+STORAGE_SLACK = 1 + 2e-6  # stage 1 fills the store to within its own rounding
+
+
+class Stock:
+    def __init__(self, plant: Plant, plan: Plan, tracks: Mapping[str, Track]) -> None:
+        self._plant, self._tracks = plant, tracks
+        weeks, limit = scheduled_weeks(plant), plant.settings.storage_limit
+        # Under a storage limit every product takes room from ours.
+        made_here = (product for track in tracks.values() for product in track.products)
+        self.row = {product: row for row, product in enumerate(dict.fromkeys(plant.product if limit else made_here))}
+        self.counts = plant.calendar.counts(weeks)
+        self.scheduled = sum(end <= 7 * weeks for _, end in self.counts)  # how many counts the schedule reaches
+        self.weight = np.array([(end - first) / 7 for first, end in self.counts])
+        self._firsts = [first for first, _ in self.counts]
+
+        terms = [plant.sourcing.terms[product] for product in self.row]
+        self.holding = np.array([row.holding for row in terms])
+        self.shortfall = np.array([row.shortfall for row in terms])
+        self.space = np.array([row.storage_per_unit for row in terms])
+        self.safety = np.array([_safety_stock(plant, plan, product) for product in self.row])
+        self.penalty, self.demand = self._classes()  # [product, class], [product, count, class]
+        self.due = self.demand.sum(axis=2)
+
+        opening = self._by_count(plant.demand.opening_supply[product] for product in self.row)
+        self.arrives = opening + self._planned(plan, weeks)
+        self.room = np.full(len(self.counts), np.inf)
+        if limit:
+            anyway = self.space @ np.maximum(np.cumsum(opening - self.due, axis=1), 0)
+            week_ends = np.array([end % 7 == 0 for _, end in self.counts])
+            self.room[week_ends] = np.maximum(limit, anyway[week_ends]) * STORAGE_SLACK
+
+    def edges(self, track: Track) -> list[int]:
+        """Where each scheduled count begins on the track, then where the last ends."""
+        return [*(track.days[first] for first in self._firsts[: self.scheduled]), track.end]
+
+    def count_of_week(self, week: int) -> int:
+        return next(count for count, (_, end) in enumerate(self.counts) if end > 7 * week)
+
+    def made(self, schedule: Schedule) -> Grid:
+        """[product, count]"""
+        made = np.zeros_like(self.due)
+        for line, blocks in schedule.items():
+            self._add_output(made, self._tracks[line], blocks)
+        return made
+
+    def on_hand(self, made: Grid) -> Grid:
+        return np.maximum(np.cumsum(self.arrives + made - self.due, axis=1), 0)
+
+    def overflow(self, made: Grid) -> Grid:
+        """By count: how far the store is over its limit."""
+        return np.maximum(self.space @ self.on_hand(made) - self.room, 0)
+
+    def costs(self, made: Grid, rows: Sequence[int] | slice = slice(None)) -> Grid:
+        """Holding, backlog and shortfall for each row of `made`, which is that of the product in `rows`."""
+        supply, demand, penalty = self.arrives[rows] + made, self.demand[rows], self.penalty[rows]
+        net = np.cumsum(supply - self.due[rows], axis=1)
+        on_hand = np.maximum(net, 0)
+        below = np.maximum(self.safety[rows][:, None] - on_hand, 0)
+        weekly = self.holding[rows][:, None] * on_hand + self.shortfall[rows][:, None] * below
+        late = np.zeros_like(penalty)
+        for count in range(len(self.counts)):
+            late += demand[:, count]
+            cheaper = late.sum(axis=1, keepdims=True) - np.cumsum(late, axis=1)
+            late = np.clip(-net[:, count, None] - cheaper, 0, late)  # what is short falls on the cheapest classes
+            weekly[:, count] += (late * penalty).sum(axis=1)
+        return weekly @ self.weight
+
+    def _classes(self) -> tuple[Grid, Grid]:
+        classes = [self._plant.demand.classes[product] for product in self.row]
+        most = max((len(row.penalties) for row in classes), default=0) or 1
+        penalty, demand = np.zeros((len(classes), most)), np.zeros((len(classes), len(self.counts), most))
+        for row, (penalties, daily) in enumerate(classes):
+            penalty[row, : len(penalties)] = penalties
+            demand[row, :, : len(penalties)] = self._by_count(daily).T
+        return penalty, demand
+
+    def _planned(self, plan: Plan, weeks: int) -> Grid:
+        """Purchases, later lots, and all that other lines make."""
+        plant, supply = self._plant, np.zeros_like(self.due)
+        count = {label: self.count_of_week(week) for week, label in enumerate(plant.calendar.week_labels)}
+        for order in plan.purchases:
+            if order.product in self.row:
+                supply[self.row[order.product], count[order.arrival_week]] += order.quantity
+        for lot in plan.lots:
+            if lot.product in self.row and (lot.line not in self._tracks or count[lot.week] >= self.scheduled):
+                supply[self.row[lot.product], count[lot.week]] += lot.quantity
+        others = [run for run in plan.runs if run.line not in self._tracks and run.product in self.row]
+        for line in dict.fromkeys(run.line for run in others):
+            track = Track(plant, line, weeks)
+            self._add_output(supply, track, track.blocks_of(others))
+        return supply
+
+    def _add_output(self, made: Grid, track: Track, blocks: Sequence[Block]) -> None:
+        if blocks:
+            spans = np.array([(block.start, track.finish(block)) for block in blocks])
+            shares = np.diff(np.clip(self.edges(track), spans[:, :1], spans[:, 1:])) / np.diff(spans)
+            output = shares * np.array([[track.quantity(block)] for block in blocks])
+            np.add.at(made[:, : self.scheduled], [self.row[block.product] for block in blocks], output)
+
+    def _by_count(self, daily: Iterable[Grid]) -> Grid:
+        rows = np.array(list(daily)).reshape(-1, self._plant.calendar.days)
+        return np.add.reduceat(rows, self._firsts, axis=1)
+
+
+def _safety_stock(plant: Plant, plan: Plan, product: str) -> float:
+    if (given := plant.product[product].safety_stock) is not None:
+        return given
+    return plan.safety_stocks[product].quantity if product in plan.safety_stocks else 0.0

@@ -1,0 +1,74 @@
+"""Runs of sweeps under a rising stiffness, which turn the products' own choices into setups that fit together."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from lotline.solving.budget import Meter
+from lotline.solving.weekly.costs import measure
+from lotline.solving.weekly.grid import Grid, make_grid
+from lotline.solving.weekly.problem import BOUGHT, Floats, Ints, Problem
+from lotline.solving.weekly.sweeps import Market, make_scratch, sweep
+
+BATCH_SECONDS = 0.01  # between looks at the clock
+FINAL_STIFFNESS = 10.0  # in units of `natural_stiffness`
+PRICE_STEP = 0.2  # of stiffness × overload, after each sweep
+NOISE = 0.08  # on setup costs, at the start of a run
+
+
+class Heat(NamedTuple):
+    products: Ints  # those that are re-planned
+    sweeps: int
+    stiffness: float  # at the start; the lower, the less of the starting plan survives
+
+
+class Annealer:
+    def __init__(self, problem: Problem, prices: Floats, ideal: Floats, rng: np.random.Generator) -> None:
+        """`ideal` is what each product would do alone at `prices`."""
+        self._problem, self._prices, self._ideal, self._rng = problem, prices, ideal, rng
+        self._natural = natural_stiffness(problem, prices, ideal)
+
+    def run(self, start: Floats, heat: Heat, meter: Meter, seconds: float = np.inf) -> Iterator[tuple[float, Floats]]:
+        """Yield now and then how far the run has come, from 0 to 1, and its lots. It hurries to end in `seconds`."""
+        problem, lots, products = self._problem, start.copy(), np.sort(heat.products)
+        began, seconds = meter.spent(), max(min(seconds, meter.left()), 1e-9)
+        grid = make_grid(problem, self._rng, products, self._ideal, start)
+        scratch, sweep_seconds = make_scratch(problem, grid), _sweep_seconds(problem, grid)
+        meter.charge(8e-4 + 4 * sweep_seconds)
+        stiffness = np.repeat(heat.stiffness * self._natural, problem.weeks, axis=1)
+        market = Market(measure(problem, lots)[1] - problem.capacity, self._prices.copy(), stiffness)
+        done, batch = 0.0, max(1, int(BATCH_SECONDS / sweep_seconds))
+        while done < 1:
+            due = max(done, (meter.spent() - began) / seconds)
+            points = np.unique(np.minimum(1.0, due + np.arange(1, batch + 1) / heat.sweeps))
+            rises = (FINAL_STIFFNESS / heat.stiffness) ** np.diff(points, prepend=done)
+            steps = np.column_stack([rises, NOISE * (1 - points), np.full(len(points), PRICE_STEP)])
+            seed, done = int(self._rng.integers(2**31)), float(points[-1])
+            sweep(problem.stocks, problem.sources, grid, scratch, market, products, steps, seed, lots)
+            meter.charge(len(steps) * sweep_seconds)
+            yield done, lots
+
+
+def _sweep_seconds(problem: Problem, grid: Grid) -> float:
+    """Nominal, for repeatable budgets."""
+    levels, sources = np.diff(grid.window, axis=2)[:, :, 0], np.diff(problem.sources.first)[:, None]
+    return 1e-6 + float((levels * (8e-9 + sources * (8e-9 + 1e-10 * levels))).sum())
+
+
+def natural_stiffness(problem: Problem, prices: Floats, lots: Floats) -> Floats:
+    """For each resource, what it costs to move a typical run, over the square of what that run takes up."""
+    stocks, sources = problem.stocks, problem.sources
+    source, week = np.nonzero(lots)
+    line, size, product = sources.line[source], lots[source, week], sources.product[source]
+    hours = sources.setup_hours[source] + sources.lot_hours[source] * size
+    stake = sources.setup_cost[source] + prices[line, week] * sources.setup_hours[source]
+    stake += 0.2 * stocks.holding[product] * size  # where setups are free, moving a run still costs stock
+    stiffness = np.ones((len(prices), 1))
+    for resource in range(len(prices)):
+        store = resource == len(prices) - 1
+        taken = stocks.space[product] * size if store else hours
+        runs = (line == resource) if (line == resource).any() else store | (line != BOUGHT)
+        if taken[runs].any() and stake[runs].any():
+            stiffness[resource] = stake[runs].mean() / taken[runs].mean() ** 2
+    return stiffness

@@ -1,0 +1,94 @@
+"""What a product's lots cost, and what they use of each resource."""
+
+import numpy as np
+
+from lotline.solving.kernels import inline_kernel, inner_kernel, kernel
+from lotline.solving.weekly.problem import BOUGHT, Floats, Problem, Sources, Stocks
+
+AGES = 3  # weeks since the last supply that a dynamic programme tells apart: 0, 1, and 2 or more
+
+
+@inline_kernel
+def on_hand_cost(stocks: Stocks, product: int, on_hand: float) -> float:
+    return stocks.holding[product] * on_hand + stocks.shortfall[product] * max(0.0, stocks.safety[product] - on_hand)
+
+
+@inner_kernel
+def last_supply(stocks: Stocks, product: int, week: int, age: int) -> int:
+    """The week `age` weeks ago or, if later, the week of the last receipt."""
+    since = week
+    while since > max(0, week - age) and stocks.arrivals[product, since] == 0:
+        since -= 1
+    return since
+
+
+@inner_kernel
+def least_stock_cost(stocks: Stocks, product: int, week: int, since: int, level: float) -> float:
+    """The least that a week's stock and backlog can cost at a level with no supply after week `since`.
+
+    Whose demand waits depends on the whole past. At best, what waited in week `since` was the cheapest demand
+    there had been; from then on the count is exact.
+    """
+    cost = on_hand_cost(stocks, product, max(0.0, level - stocks.need[product, week]))
+    if level < stocks.need[product, week]:
+        for dear in range(stocks.first_class[product], stocks.first_class[product + 1]):
+            late = max(0.0, stocks.need[product, since] - level - stocks.cheaper[dear, since])
+            for later in range(since + 1, week + 1):
+                late = max(0.0, late + stocks.demand[dear, later] - max(0.0, level - stocks.need[product, later - 1]))
+            cost += stocks.extra_penalty[dear] * late
+    return cost * stocks.weight[week]
+
+
+@inline_kernel
+def supplied(sources: Sources, product: int, lots: Floats, week: int) -> float:
+    total = 0.0
+    for source in range(sources.first[product], sources.first[product + 1]):
+        total += lots[source, week]
+    return total
+
+
+@inner_kernel
+def product_cost(stocks: Stocks, sources: Sources, product: int, lots: Floats) -> float:
+    """Exactly as the evaluator counts it."""
+    cost, cheapest = 0.0, stocks.first_class[product + 1] - 1
+    for dear in range(stocks.first_class[product], cheapest + 1):
+        level = on_hand = late = 0.0
+        for week in range(len(stocks.weight)):
+            supply = supplied(sources, product, lots, week)
+            late = max(0.0, late + stocks.demand[dear, week] - on_hand - supply - stocks.arrivals[product, week])
+            level += supply
+            on_hand = max(0.0, level - stocks.need[product, week])
+            cost += stocks.weight[week] * stocks.extra_penalty[dear] * late
+            if dear == cheapest:
+                cost += stocks.weight[week] * on_hand_cost(stocks, product, on_hand)
+    for source in range(sources.first[product], sources.first[product + 1]):
+        for week in range(len(stocks.weight)):
+            if lots[source, week] > 0:
+                cost += sources.setup_cost[source] + sources.lot_cost[source] * lots[source, week]
+    return cost
+
+
+@inner_kernel
+def add_load(stocks: Stocks, sources: Sources, product: int, lots: Floats, sign: float, load: Floats) -> None:
+    level = 0.0
+    for week in range(len(stocks.weight)):
+        for source in range(sources.first[product], sources.first[product + 1]):
+            level += lots[source, week]
+            if lots[source, week] > 0 and sources.line[source] != BOUGHT:
+                hours = sources.setup_hours[source] + sources.lot_hours[source] * lots[source, week]
+                load[sources.line[source], week] += sign * hours
+        load[-1, week] += sign * stocks.space[product] * max(0.0, level - stocks.need[product, week])
+
+
+@kernel
+def _measure(stocks: Stocks, sources: Sources, lots: Floats, costs: Floats, load: Floats) -> None:
+    for product in range(len(costs)):
+        costs[product] = product_cost(stocks, sources, product, lots)
+        add_load(stocks, sources, product, lots, 1.0, load)
+
+
+def measure(problem: Problem, lots: Floats) -> tuple[Floats, Floats]:
+    """Each product's cost, and the load on each resource and week."""
+    costs, load = np.empty(problem.products), np.zeros_like(problem.capacity)
+    _measure(problem.stocks, problem.sources, lots, costs, load)
+    return costs, load

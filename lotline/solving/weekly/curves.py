@@ -1,0 +1,69 @@
+"""Each week's least stock cost as a piecewise-linear function of the level, for each product and age."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lotline.solving.kernels import inner_kernel, kernel
+from lotline.solving.weekly.costs import AGES, last_supply, least_stock_cost
+from lotline.solving.weekly.pieces import END, START, append
+from lotline.solving.weekly.problem import Floats, Ints, Problem, Stocks
+
+
+class Curves(NamedTuple):
+    first: Ints  # [product, week, age] row at which the function begins
+    pieces: Floats
+
+
+def stock_curves(problem: Problem) -> Curves:
+    most_bends = (np.diff(problem.stocks.first_class) + 1) * AGES + 2
+    rows = np.repeat(most_bends + 2, problem.weeks * AGES)
+    first = (rows.cumsum() - rows).reshape(problem.products, problem.weeks, AGES)
+    curves = Curves(first.astype(np.int64), np.empty((rows.sum() + 1, 3)))
+    _fill(problem.stocks, curves, np.empty(most_bends.max() + 1))
+    return curves
+
+
+@inner_kernel
+def _insert(starts: Floats, count: int, bend: float, top: float) -> int:
+    """Keep in order the first whole level past each bend."""
+    start = np.floor(bend) + 1
+    if not 0 < start <= top:
+        return count
+    place = count
+    while starts[place - 1] > start:
+        starts[place] = starts[place - 1]
+        place -= 1
+    starts[place] = start
+    return count + 1
+
+
+@inner_kernel
+def _piece_starts(stocks: Stocks, product: int, week: int, since: int, starts: Floats) -> int:
+    need, top = stocks.need[product], stocks.top[product]
+    starts[0] = 0.0
+    one: Any = np.int64(1)  # not a literal, for which `_insert` would be compiled a second time
+    count = _insert(starts, one, need[week] + stocks.safety[product], top)
+    for dear in range(stocks.first_class[product], stocks.first_class[product + 1]):
+        count = _insert(starts, count, need[since] - stocks.cheaper[dear, since], top)
+        for later in range(since + 1, week + 1):
+            count = _insert(starts, count, need[later - 1] + stocks.demand[dear, later], top)
+    starts[count] = top + 1
+    return count
+
+
+@kernel
+def _fill(stocks: Stocks, curves: Curves, starts: Floats) -> None:
+    for product, week, age in np.ndindex(curves.first.shape):
+        since, out, count = (
+            last_supply(stocks, product, week, age),
+            curves.pieces[curves.first[product, week, age] :],
+            0,
+        )
+        for piece in range(_piece_starts(stocks, product, week, since, starts)):
+            begin, end = starts[piece], starts[piece + 1] - 1
+            if begin <= end:
+                value = least_stock_cost(stocks, product, week, since, begin)
+                slope = (least_stock_cost(stocks, product, week, since, end) - value) / max(1.0, end - begin)
+                count = append(out, count, begin, value - slope * begin, slope)
+        out[count, START] = END

@@ -1,0 +1,52 @@
+"""The whole MIP of a small group, which closes its gap."""
+
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from lotline.solving.budget import Meter
+from lotline.solving.weekly.highs import load_model, new_highs
+from lotline.solving.weekly.model import WeeklyModel
+from lotline.solving.weekly.problem import Floats, Problem
+
+GAP = 5e-5
+STEP_SECONDS = 3e-5  # nominal, for each setup, between two of the solver's calls back
+# The search has given it a good plan already, and these cannot be interrupted.
+NO_HEURISTICS = {
+    f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
+}
+
+
+class Outcome(NamedTuple):
+    lots: Floats | None  # not yet whole
+    bound: float
+    optimal: bool
+
+
+def solve_exactly(problem: Problem, start: Floats, meter: Meter) -> Outcome:
+    model = WeeklyModel(problem)
+    model.complete_mip()
+    model.serve_at_once()
+    model.add_inventory_cuts(reach=3)
+    model.count_in_whole_lots(model.coarse)
+    highs = new_highs(presolve="on", mip_rel_gap=GAP, **NO_HEURISTICS)
+    if not meter.budget.repeatable:
+        highs.setOptionValue("time_limit", meter.left())
+    load_model(highs, model)
+    columns = np.r_[model.setups.ravel(), model.lots.ravel()]
+    highs.setSolution(len(columns), columns, np.r_[start.ravel() > 0, start.ravel()])
+
+    def look_up(event: Any) -> None:
+        meter.count(STEP_SECONDS * model.setups.size)
+        event.interrupt(meter.budget.cancelled() or not meter.left())
+
+    highs.cbMipInterrupt.subscribe(look_up)
+    highs.run()
+    meter.charge(0.01)
+    info, optimal = highs.getInfo(), highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+        return Outcome(None, 0.0, optimal=False)
+    values = np.array(highs.getSolution().col_value)
+    lots = np.where(values[model.setups] > 0.5, values[model.lots], 0.0)
+    return Outcome(lots, max(0.0, info.mip_dual_bound), optimal)

@@ -1,0 +1,97 @@
+"""The best plan and bound of one line group, and the steps that improve them."""
+
+import numpy as np
+
+from lotline.solving.budget import Meter
+from lotline.solving.weekly.bound import Bound
+from lotline.solving.weekly.costs import measure
+from lotline.solving.weekly.curves import stock_curves
+from lotline.solving.weekly.exact import solve_exactly
+from lotline.solving.weekly.pricing import Pricer
+from lotline.solving.weekly.problem import Floats, Problem
+from lotline.solving.weekly.search import Search, Solution, regrets
+
+CLOSED_GAP = 1e-4  # of the cost
+ROOT_SECONDS = 1e-5  # for each setup squared: about what a MIP takes before it can branch
+
+
+class GroupSolver:
+    """Each *lane* is one thread's search. Lanes see each other's plans only after `collect`."""
+
+    def __init__(self, problem: Problem, start: Floats | None, seed: list[int]) -> None:
+        self.problem, self._start, self._seed = problem, start, seed
+        self.size = int((problem.sources.most > 0).sum()) + 1  # setups to decide
+        self._curves = stock_curves(problem)
+        self._pricer = Pricer(problem, self._curves)
+        self.bound = Bound(problem, self._pricer)
+        self._exact_bound, self._optimal = 0.0, False
+        self._searches: dict[int, Search] = {}
+        self._busy: set[int] = set()
+        self.best = self._current = self._solution(problem.sources.pinned.copy())
+
+    @property
+    def lower_bound(self) -> float:
+        return min(self.best.cost, max(self.bound.value, self._exact_bound))
+
+    @property
+    def gap(self) -> float:
+        """What could still be saved; 0 where that is not worth looking for."""
+        gap = self.best.cost - self.lower_bound
+        return gap if gap > CLOSED_GAP * self.best.cost + 1e-6 and not self._optimal else 0.0
+
+    def find_bound(self, meter: Meter) -> None:
+        """Also makes a first plan, product by product, so that there is one however little time is left."""
+        while not self.bound.converged and (meter.left() or not self.bound.rounds):
+            self.bound.step(meter)
+        lots = self.best.lots.copy()
+        costs, load = measure(self.problem, lots)
+        self._pricer.improve(self.bound.prices, np.argsort(self.bound.values - costs), lots, load, meter)
+        self.best = self._current = self._solution(lots)
+
+    def first_run(self, lane: int, meter: Meter) -> None:
+        if not meter.left():
+            return
+        search, sources = self._search(lane), self.problem.sources
+        if self._start is not None:
+            search.try_setups(np.maximum(self._start * (sources.most > 0), sources.pinned), meter)
+            search.polish(meter)
+        if meter.left():
+            search.start_afresh(meter)
+            search.polish(meter)
+
+    def prove(self, meter: Meter) -> None:
+        if meter.left() < ROOT_SECONDS * self.size**2:
+            return
+        outcome = solve_exactly(self.problem, self.best.lots, meter)
+        self._exact_bound, self._optimal = outcome.bound, outcome.optimal
+        if outcome.lots is not None:
+            self._search(0).try_lots(outcome.lots, meter)
+
+    def improve(self, lane: int, heat: float, meter: Meter) -> None:
+        """At `heat` 1 the search accepts a rise in cost of about a troubled product's regret."""
+        regret = regrets(self.problem, self.bound, self.best.lots)
+        self._search(lane).wander(heat * float(regret @ regret) / (regret.sum() + 1e-9), meter)
+
+    def polish(self, meter: Meter) -> None:
+        if self._searches:
+            self._search(0).polish(meter)
+
+    def collect(self, heat: float = 0.0) -> None:
+        """Between rounds. The search goes on from the best lane's plan or, once it has cooled, from the best one."""
+        searches = [self._searches[lane] for lane in sorted(self._busy)]
+        self._busy.clear()
+        self.best = min([self.best, *(search.best for search in searches)], key=lambda plan: plan.cost)
+        latest = min([search.current for search in searches] or [self._current], key=lambda plan: plan.fluid_cost)
+        self._current = latest if heat and latest.fluid_cost - self.best.fluid_cost < 2 * heat * self.gap else self.best
+
+    def _search(self, lane: int) -> Search:
+        if lane not in self._searches:
+            self._searches[lane] = Search(self.problem, self._curves, self.bound, self.best, [*self._seed, lane])
+        self._busy.add(lane)
+        search = self._searches[lane]
+        search.best, search.current = self.best, self._current
+        return search
+
+    def _solution(self, lots: Floats) -> Solution:
+        cost = float(measure(self.problem, lots)[0].sum())
+        return Solution(cost, lots, cost)

@@ -1,0 +1,248 @@
+"""From a plant to one stage-1 problem for each line group, and from their solutions back to lots and purchases."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from lotline.model.plan import Lot, Plan, Purchase
+from lotline.model.plant import Plant
+from lotline.model.sourcing import Deal, Route
+from lotline.solving.weekly.problem import BOUGHT, Floats, Problem, Sources, Stocks
+
+STORE_SIZE = 100.0  # the store is measured so that its limit is about a line's hours in a week
+CRUMB = 1e-9  # lots
+
+
+class Opening(NamedTuple):
+    """What a product has coming and due, in units, from the first week that is planned."""
+
+    arrivals: Floats  # [week]
+    demand: Floats  # [penalty, week], dearest first
+
+
+@dataclass(frozen=True)
+class Group:
+    lines: tuple[str, ...]
+    sources: tuple[Route | Deal, ...]
+    lot_size: Floats  # [source] units
+    weeks: tuple[str, ...]  # of the whole horizon
+    first_week: int
+    problem: Problem
+
+    def supplies(self, lots: Floats) -> tuple[list[Lot], list[Purchase]]:
+        made, bought = [], []
+        for index, week in np.argwhere(lots > 0).tolist():
+            source, quantity = self.sources[index], round(float(lots[index, week] * self.lot_size[index]), 9)
+            week += self.first_week
+            if isinstance(source, Route):
+                made.append(Lot(source.product, source.line, self.weeks[week], quantity))
+            else:
+                ordered = self.weeks[week - source.lead_weeks]
+                bought.append(Purchase(source.product, source.supplier, ordered, self.weeks[week], quantity))
+        return made, bought
+
+    def lots_like(self, quantities: Mapping[tuple[bool, str, str, str], float]) -> Floats:
+        """The lots nearest to `weekly_supplies` of some plan. They may not fit."""
+        keys = [(isinstance(s, Route), s.product, s.line if isinstance(s, Route) else s.supplier) for s in self.sources]
+        units = [[quantities.get((*key, week), 0.0) for week in self.weeks[self.first_week :]] for key in keys]
+        return np.round(np.reshape(units, self.problem.sources.most.shape) / self.lot_size[:, None])
+
+
+def weekly_supplies(plant: Plant, plan: Plan) -> dict[tuple[bool, str, str, str], float]:
+    """By (made, product, line or supplier, week). A run counts for the week in which it begins."""
+    calendar = plant.calendar
+    supplies = {(True, lot.product, lot.line, lot.week): lot.quantity for lot in plan.lots}
+    supplies |= {(False, row.product, row.supplier, row.arrival_week): row.quantity for row in plan.purchases}
+    for run in plan.runs:
+        week = max(0, calendar.day_of(run.start.astimezone(calendar.zone).date()) // 7)
+        if week < calendar.weeks:
+            key = (True, run.product, run.line, calendar.week_labels[week])
+            supplies[key] = supplies.get(key, 0.0) + run.quantity
+    return supplies
+
+
+def openings(plant: Plant) -> dict[str, Opening]:
+    weeks = plant.calendar.weeks
+    return {
+        product: Opening(
+            plant.demand.opening_supply[product].reshape(weeks, 7).sum(axis=1),
+            classes.daily.reshape(-1, weeks, 7).sum(axis=2),
+        )
+        for product, classes in plant.demand.classes.items()
+    }
+
+
+def split(
+    plant: Plant, safety: Mapping[str, float], opening: Mapping[str, Opening], first_week: int, whole: bool = False
+) -> list[Group]:
+    """Groups that share no line. A storage limit joins them all; products with no line are a group of their own."""
+    if whole or plant.settings.storage_limit:
+        members = {tuple(plant.line): list(plant.product)}
+    else:
+        group_of = {line: lines for lines in plant.sourcing.line_groups for line in lines}
+        members = {}
+        for product, routes in plant.sourcing.routes.items():
+            members.setdefault(group_of[next(iter(routes))] if routes else (), []).append(product)
+    return [
+        _group(plant, lines, products, safety, opening, first_week) for lines, products in members.items() if products
+    ]
+
+
+def _group(
+    plant: Plant,
+    lines: tuple[str, ...],
+    products: list[str],
+    safety: Mapping[str, float],
+    opening: Mapping[str, Opening],
+    first_week: int,
+) -> Group:
+    sourcing, calendar = plant.sourcing, plant.calendar
+    by_product: list[list[Route | Deal]] = [
+        [*sourcing.routes[p].values(), *sourcing.deals[p].values()] for p in products
+    ]
+    listed = tuple(source for own in by_product for source in own)
+    lot_size = np.array([sourcing.terms[source.product].lot_multiple for source in listed], dtype=float)
+    stocks = _stocks(plant, products, safety, opening, first_week)
+    # Stock that is there anyway may overfill the store; a plan must only not add to that.
+    store = np.maximum(STORE_SIZE, stocks.space @ np.maximum(-stocks.need, 0))
+    capacity = np.array([*(calendar.capacity[line][first_week:] for line in lines), store])
+    sources = _sources(plant, listed, [len(own) for own in by_product], lines, lot_size, capacity, first_week)
+    problem = Problem(stocks, sources, capacity)
+    _apply_bans(plant, listed, problem, first_week)
+    _apply_pins(plant, listed, lot_size, problem, first_week)
+    _set_top(problem)
+    return Group(lines, listed, lot_size, calendar.week_labels, first_week, problem)
+
+
+def _stocks(
+    plant: Plant, products: list[str], safety: Mapping[str, float], opening: Mapping[str, Opening], first_week: int
+) -> Stocks:
+    terms = [plant.sourcing.terms[product] for product in products]
+    size = np.array([own.lot_multiple for own in terms], dtype=float)
+    weight = np.ones(plant.calendar.weeks)
+    weight[0] -= plant.calendar.start_day / 7
+    extra, demand = [], []
+    for product, lot in zip(products, size, strict=True):
+        penalties, weekly = plant.demand.classes[product].penalties, opening[product].demand
+        if not len(penalties):
+            penalties, weekly = np.zeros(1), np.zeros((1, len(weight) - first_week))
+        extra.append(-np.diff(penalties, append=0.0) * lot)
+        demand.append(weekly.cumsum(axis=0) / lot)
+    arrivals = np.array([opening[product].arrivals for product in products]) / size[:, None]
+    limit = plant.settings.storage_limit
+    store_per_unit = STORE_SIZE / limit if limit else 0.0
+    return Stocks(
+        weight=weight[first_week:].copy(),
+        need=(np.array([own[-1] for own in demand]) - arrivals).cumsum(axis=1).round(9),
+        arrivals=arrivals,
+        holding=np.array([own.holding for own in terms]) * size,
+        shortfall=np.array([own.shortfall for own in terms]) * size,
+        safety=np.array([safety.get(product, 0.0) for product in products]) / size,
+        space=np.array([own.storage_per_unit for own in terms]) * size * store_per_unit,
+        top=np.zeros(len(products)),
+        first_class=np.cumsum([0, *map(len, extra)], dtype=np.int64),
+        extra_penalty=np.concatenate(extra),
+        demand=np.concatenate(demand),
+        cheaper=np.concatenate([_most_cheaper(own, supply) for own, supply in zip(demand, arrivals, strict=True)]),
+    )
+
+
+def _most_cheaper(demand: Floats, arrivals: Floats) -> Floats:
+    """The backlog outside each class if nothing is made or bought. Any supply can only lessen it."""
+    late, on_hand = np.zeros((len(demand), len(arrivals) + 1)), 0.0
+    for week, arriving in enumerate(arrivals.tolist()):
+        missing = late[:, week] + demand[:, week] - on_hand - arriving
+        late[:, week + 1], on_hand = np.maximum(missing, 0), max(0.0, -missing[-1])
+    return late[-1, 1:] - late[:, 1:]
+
+
+def _sources(
+    plant: Plant,
+    listed: Iterable[Route | Deal],
+    counts: list[int],
+    lines: tuple[str, ...],
+    lot_size: Floats,
+    capacity: Floats,
+    first_week: int,
+) -> Sources:
+    labels, orderable = plant.calendar.week_labels, plant.sourcing.orderable
+    weeks = range(first_week, len(labels))
+    figures, most = [], []
+    for source, size in zip(listed, lot_size.tolist(), strict=True):
+        if isinstance(source, Route):
+            line = lines.index(source.line)
+            figures.append(
+                (line, source.setup_cost, source.premium, source.setup_hours, 1 / source.rate, source.min_lot)
+            )
+            most.append((capacity[line] - source.setup_hours) * source.rate / size)
+        else:
+            figures.append((BOUGHT, source.order_cost, source.premium, 0.0, 0.0, source.min_order))
+            lead = source.lead_weeks
+            most.append(np.array([orderable(source, labels[n - lead]) / size if n >= lead else 0.0 for n in weeks]))
+    line_of, setup_cost, premium, setup_hours, unit_hours, min_lot = np.array(figures, float).reshape(-1, 6).T.copy()
+    least = np.maximum(1, np.ceil(min_lot / lot_size - CRUMB))[:, None] * np.ones(len(weeks))
+    whole = np.floor(np.reshape(most, least.shape) + CRUMB)
+    return Sources(
+        first=np.cumsum([0, *counts], dtype=np.int64),
+        product=np.repeat(np.arange(len(counts), dtype=np.int64), counts),
+        line=line_of.astype(np.int64),
+        setup_cost=setup_cost,
+        lot_cost=premium * lot_size,
+        setup_hours=setup_hours,
+        lot_hours=unit_hours * lot_size,
+        least=least,
+        most=np.where(whole >= least, whole, 0.0),
+        pinned=np.zeros_like(least),
+    )
+
+
+def _route_index(listed: Iterable[Route | Deal]) -> dict[tuple[str, str], int]:
+    return {(source.product, source.line): index for index, source in enumerate(listed) if isinstance(source, Route)}
+
+
+def _apply_bans(plant: Plant, listed: Iterable[Route | Deal], problem: Problem, first_week: int) -> None:
+    calendar, index = plant.calendar, _route_index(listed)
+    edges = calendar.day_hours[7 * first_week :: 7]
+    for ban in plant.bans:
+        if (source := index.get((ban.product, ban.line))) is not None:
+            begin, end = max(calendar.hour_of(ban.start), calendar.start_hour), calendar.hour_of(ban.end)
+            problem.sources.most[source, np.minimum(edges[1:], end) > np.maximum(edges[:-1], begin)] = 0
+
+
+def _apply_pins(
+    plant: Plant, listed: Iterable[Route | Deal], lot_size: Floats, problem: Problem, first_week: int
+) -> None:
+    """A pinned quantity is cut to what its line and the store can hold, so that there is always a plan."""
+    stocks, sources, index = problem.stocks, problem.sources, _route_index(listed)
+    left, stock = problem.capacity.copy(), -stocks.need
+    for pin in plant.pinned_quantities:
+        source, week = index.get((pin.product, pin.line)), plant.calendar.week_of(pin.week) - first_week
+        if source is None or not 0 <= week < problem.weeks:
+            continue
+        line, product = sources.line[source], sources.product[source]
+        room = [(left[line, week] - sources.setup_hours[source]) / sources.lot_hours[source]]
+        if stocks.space[product]:
+            free = problem.capacity[-1] - stocks.space @ np.maximum(stock, 0)
+            room.append((free / stocks.space[product] + np.maximum(-stock[product], 0))[week:].min())
+        lots = min(round(pin.quantity / lot_size[source]), sources.most[source, week], math.floor(min(room) + CRUMB))
+        if lots < sources.least[source, week]:
+            sources.most[source, week] = 0
+            continue
+        sources.least[source, week] = sources.most[source, week] = sources.pinned[source, week] = lots
+        left[line, week] -= sources.setup_hours[source] + lots * sources.lot_hours[source]
+        stock[product, week:] += lots
+
+
+def _set_top(problem: Problem) -> None:
+    """Above all demand and safety stock by a minimum lot or more, the last unpinned lot could be cut or dropped."""
+    stocks, sources = problem.stocks, problem.sources
+    wanted = np.ceil(stocks.need.max(axis=1) + stocks.safety - CRUMB)
+    overshoot = np.zeros(problem.products)
+    np.maximum.at(overshoot, sources.product, np.where(sources.most > 0, sources.least - 1, 0).max(axis=1))
+    stocks.top[:] = np.where(wanted > 0, wanted + overshoot, 0)
+    np.add.at(stocks.top, sources.product, sources.pinned.sum(axis=1))
+    np.minimum(sources.most, stocks.top[sources.product, None], out=sources.most)
+    sources.most[sources.most < sources.least] = 0

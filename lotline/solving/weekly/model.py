@@ -1,0 +1,150 @@
+"""Stage 1 as a linear model. With its setups it is the textbook MIP; without, the LP for quantities."""
+
+import numpy as np
+
+from lotline.solving.weekly.linear import LinearModel
+from lotline.solving.weekly.problem import BOUGHT, Flags, Floats, Problem
+
+COARSE = 2000  # lots over the horizon; with more, rounding to whole ones costs next to nothing
+
+
+class WeeklyModel(LinearModel):
+    """Stock may be kept from a cheap customer for a dearer one here, which the evaluator's count does not do.
+
+    So the optimum is a floor for a plan's cost, until `serve_at_once` closes that difference.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__()
+        self.problem = problem
+        stocks, sources = problem.stocks, problem.sources
+        self.owner = np.repeat(np.arange(problem.products), np.diff(stocks.first_class))  # of each class
+        self.coarse = stocks.top < COARSE
+        self.due, penalty = self._own_demand_and_penalty()
+        self.lots = self.columns(sources.lot_cost[:, None], sources.pinned, sources.most)
+        # Stock on hand is in two parts: up to the safety stock, where it saves shortfall, and beyond.
+        self.safe = self.columns(np.outer(stocks.holding - stocks.shortfall, stocks.weight), 0, stocks.safety[:, None])
+        self.spare = self.columns(np.outer(stocks.holding, stocks.weight))
+        self.late = self.columns(np.outer(penalty, stocks.weight), 0, self.due.cumsum(axis=1))
+        self.offset = float(stocks.shortfall @ stocks.safety * stocks.weight.sum())
+        self._carry_stock()
+        self._fit_capacity()
+
+    def _own_demand_and_penalty(self) -> tuple[Floats, Floats]:
+        """By penalty, where the problem's classes take in all dearer demand too."""
+        stocks = self.problem.stocks
+        due = np.diff(stocks.demand, axis=0, prepend=0)
+        due[stocks.first_class[:-1]] = stocks.demand[stocks.first_class[:-1]]
+        by_product = np.split(stocks.extra_penalty, stocks.first_class[1:-1])
+        return np.maximum(due, 0), np.concatenate([extra[::-1].cumsum()[::-1] for extra in by_product])
+
+    def _carry_stock(self) -> None:
+        net_demand = np.diff(self.problem.stocks.need, axis=1, prepend=0)
+        balance = self.rows(net_demand, net_demand)
+        self.add(balance[self.problem.sources.product], self.lots)
+        for rows, columns, sign in [
+            (balance, self.safe, -1),
+            (balance, self.spare, -1),
+            (balance[self.owner], self.late, 1),
+        ]:
+            self.add(rows, columns, sign)
+            self.add(rows[:, 1:], columns[:, :-1], -sign)
+
+    def _fit_capacity(self) -> None:
+        stocks, sources = self.problem.stocks, self.problem.sources
+        self.made = sources.line != BOUGHT
+        self.capacity = self.rows(upper=self.problem.capacity)
+        self.add(self.capacity[sources.line[self.made]], self.lots[self.made], sources.lot_hours[self.made, None])
+        for stock in (self.safe, self.spare):
+            self.add(self.capacity[-1], stock, stocks.space[:, None])
+
+    def complete_mip(self) -> None:
+        """Quantities of many small lots stay fractional and are rounded down afterwards, as is usual."""
+        self._limit_backlog_growth()
+        self._add_setups()
+        self.whole[self.lots[self.coarse[self.problem.sources.product]]] = True
+
+    def in_weeks_of_demand(self) -> tuple[LinearModel, Floats]:
+        """And each column's unit. MIP solvers find far better plans so than with quantities of thousands of lots."""
+        stocks, units = self.problem.stocks, np.ones(len(self.cost))
+        weekly = np.where(self.coarse, 1.0, stocks.top / self.problem.weeks)[:, None]
+        units[self.lots], units[self.late] = weekly[self.problem.sources.product], weekly[self.owner]
+        units[self.safe] = units[self.spare] = weekly
+        return self.scaled(units, self.capacity), units  # capacity keeps the solver's tolerance in hours
+
+    def whole_lots(self, values: Floats) -> Floats:
+        """From a solution of the MIP. Rounding down always fits."""
+        lots = np.floor(values[self.lots] + 1e-5)
+        return np.where((values[self.setups] > 0.5) & (lots >= self.problem.sources.least), lots, 0.0)
+
+    def _limit_backlog_growth(self) -> None:
+        """A customer's backlog grows by no more than its demand in the week."""
+        growth = self.rows(upper=self.due[:, 1:])
+        self.add(growth, self.late[:, 1:])
+        self.add(growth, self.late[:, :-1], -1)
+
+    def _add_setups(self) -> None:
+        """A source that is used pays its setup, and supplies from its least to its most."""
+        sources = self.problem.sources
+        self.setups = self.columns(sources.setup_cost[:, None], sources.pinned > 0, sources.most > 0, whole=True)
+        self.add(self.capacity[sources.line[self.made]], self.setups[self.made], sources.setup_hours[self.made, None])
+        for limit, sign in [(sources.most, 1), (sources.least, -1)]:
+            rows = self.rows(upper=np.zeros_like(limit))
+            self.add(rows, self.lots, sign)
+            self.add(rows, self.setups, -sign * limit)
+
+    def count_in_whole_lots(self, products: Flags) -> None:
+        """Between two whole levels, charge a mix of their costs: a level cannot sit on the bend between them."""
+        stocks = self.problem.stocks
+        for safety in (False, True):
+            bend = stocks.need + safety * stocks.safety[:, None]
+            past = bend - np.floor(bend)
+            concerned = products & (stocks.safety > 0) if safety else products
+            cut = concerned[:, None] & (past > 0.01) & (past < 0.99) & (bend > 0)
+            # (what is missing below the bend) × (1 − past) + (what is held above it) × past ≥ past × (1 − past)
+            rows = np.zeros(bend.shape, dtype=np.int64)
+            rows[cut] = self.rows(((past - safety * stocks.safety[:, None]) * (1 - past))[cut])
+            self.add(rows[cut], self.spare[cut], past[cut])
+            self.add(rows[cut], self.safe[cut], (past - safety)[cut])
+            self.add(
+                rows[self.owner][cut[self.owner]], self.late[cut[self.owner]], (1 - past[self.owner])[cut[self.owner]]
+            )
+
+    def serve_at_once(self) -> None:
+        """No stock while demand waits, as the evaluator counts it. It takes a binary for each product and week."""
+        stocks = self.problem.stocks
+        short = self.columns(0.0, 0.0, stocks.need > 0, whole=True)
+        waiting, most_stock = (
+            self.rows(upper=np.zeros_like(stocks.need)),
+            np.maximum(stocks.top[:, None] - stocks.need, 0),
+        )
+        self.add(waiting[self.owner], self.late)
+        self.add(waiting, short, -np.maximum(stocks.need, 0))
+        held = self.rows(upper=most_stock)
+        self.add(held, self.safe)
+        self.add(held, self.spare)
+        self.add(held, short, most_stock)
+
+    def add_inventory_cuts(self, reach: int) -> None:
+        """The (l, S) inequalities over spans of up to `reach` weeks, for backlog and again for safety stock."""
+        for length in range(1, min(reach, self.problem.weeks - 1) + 1):
+            self._cover_span(length, safety=False)
+            if self.problem.stocks.safety.any():
+                self._cover_span(length, safety=True)
+
+    def _cover_span(self, length: int, safety: bool) -> None:
+        """Until a span's first setup, its demand comes from the stock before it, or is missing at a count."""
+        stocks, product = self.problem.stocks, self.problem.sources.product
+        spans, due = self.problem.weeks - length, np.maximum(np.diff(stocks.need, axis=1), 0)
+        rows = self.rows(stocks.need[:, length:] - stocks.need[:, :spans] - safety * length * stocks.safety[:, None])
+        self.add(rows, self.spare[:, :spans])
+        if not safety:
+            self.add(rows, self.safe[:, :spans])
+        ahead = np.zeros(rows.shape)
+        for step in reversed(range(length)):
+            weeks = slice(1 + step, 1 + step + spans)
+            ahead = ahead + due[:, step : step + spans]
+            self.add(rows[product], self.setups[:, weeks], ahead[product])
+            self.add(rows[self.owner], self.late[:, weeks])
+            if safety:
+                self.add(rows, self.safe[:, weeks], -1)

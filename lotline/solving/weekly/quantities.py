@@ -1,0 +1,66 @@
+"""The best quantities for given setups, by an LP that is re-solved warm."""
+
+import numpy as np
+
+from lotline.solving.budget import Meter
+from lotline.solving.weekly.highs import load_model, new_highs, run_simplex
+from lotline.solving.weekly.model import WeeklyModel
+from lotline.solving.weekly.problem import Flags, Floats, Problem
+
+
+class Quantities:
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._model = problem, WeeklyModel(problem)
+        self._model.count_in_whole_lots(self._model.coarse)
+        self._highs = new_highs(simplex_dual_edge_weight_strategy=0)
+        load_model(self._highs, self._model)
+        self._setups = np.zeros(problem.sources.most.shape, dtype=bool)
+        self._set_bounds(~self._setups)
+
+    def solve(self, wanted: Floats, cutoff: float, meter: Meter) -> tuple[float, Floats] | None:
+        """Cost and lots, not yet whole, with the setups of `wanted`. None where they do not fit or beat `cutoff`."""
+        sources, setups = self._problem.sources, wanted > 0
+        while True:
+            fixed_cost = float(sources.setup_cost @ setups.sum(axis=1))
+            # Give up early, unless dropping one idle setup could still beat the cutoff.
+            self._highs.setOptionValue(
+                "objective_bound", cutoff - fixed_cost + sources.setup_cost.sum() / max(1, len(setups))
+            )
+            values = self._solve_with(setups, meter)
+            if values is None:
+                return None
+            lots = values[self._model.lots]
+            idle = setups & (lots < 1e-6)
+            cost = self._highs.getObjectiveValue() + fixed_cost
+            if idle.any():
+                setups = setups & ~idle
+            elif cost >= cutoff:
+                return None
+            elif not self._limit_backlog_growth(values[self._model.late]):
+                return cost, np.where(setups, lots, 0.0)
+
+    def _solve_with(self, setups: Flags, meter: Meter) -> Floats | None:
+        changed, self._setups = setups != self._setups, setups
+        self._set_bounds(changed)
+        return np.array(self._highs.getSolution().col_value) if run_simplex(self._highs, meter) else None
+
+    def _set_bounds(self, changed: Flags) -> None:
+        sources, model = self._problem.sources, self._model
+        least = np.where(sources.least > 1, sources.least, sources.pinned)
+        lower, upper = (least * self._setups)[changed], (sources.most * self._setups)[changed]
+        self._highs.changeColsBounds(len(lower), model.lots[changed], lower, upper)
+        left = self._problem.capacity.copy()
+        np.subtract.at(left, sources.line, sources.setup_hours[:, None] * self._setups)
+        rows, unbounded = model.capacity.ravel(), np.full(left.size, -np.inf)
+        self._highs.changeRowsBounds(left.size, rows, unbounded, left.ravel())  # type: ignore[attr-defined]
+
+    def _limit_backlog_growth(self, late: Floats) -> bool:
+        """A backlog grows by no more than its demand. Few such rows ever bind, so only broken ones are added."""
+        due, columns = self._model.due[:, 1:], self._model.late
+        broken = np.diff(late, axis=1) > due + 1e-4
+        count = int(broken.sum())
+        terms = np.stack([columns[:, 1:][broken], columns[:, :-1][broken]], axis=1).ravel()
+        lower, starts, factors = np.full(count, -np.inf), 2 * np.arange(count), np.tile([1.0, -1.0], count)
+        if count:
+            self._highs.addRows(count, lower, due[broken], 2 * count, starts, terms, factors)
+        return count > 0

@@ -1,0 +1,119 @@
+"""One thread's search of one line group: simulated annealing over setups, whose moves are short runs of sweeps."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lotline.solving.budget import Meter
+from lotline.solving.weekly.annealing import Annealer, Heat
+from lotline.solving.weekly.bound import Bound
+from lotline.solving.weekly.costs import measure
+from lotline.solving.weekly.curves import Curves
+from lotline.solving.weekly.pricing import Pricer
+from lotline.solving.weekly.problem import BOUGHT, Floats, Ints, Problem
+from lotline.solving.weekly.quantities import Quantities
+
+FIT = 1e-6  # hours by which a load may pass its capacity through rounding
+FIRST_RUN_SWEEPS = 300
+
+
+class Solution(NamedTuple):
+    cost: float
+    lots: Floats
+    fluid_cost: float  # with the same setups, were quantities not whole
+
+
+def solution_of(problem: Problem, lots: Floats) -> Solution | None:
+    """None where the lots break a limit."""
+    sources, (costs, load) = problem.sources, measure(problem, lots)
+    allowed = ((lots == 0) | (lots >= sources.least)) & (sources.pinned <= lots) & (lots <= sources.most)
+    if not allowed.all() or (load > problem.capacity + FIT).any():
+        return None
+    return Solution(float(costs.sum()), lots, float(costs.sum()))
+
+
+def regrets(problem: Problem, bound: Bound, lots: Floats) -> Floats:
+    """What each product costs above its ideal, with hours at the bound's prices. They make up most of the gap."""
+    sources = problem.sources
+    hours = np.where(lots > 0, sources.setup_hours[:, None] + sources.lot_hours[:, None] * lots, 0)
+    rent = np.bincount(sources.product, (hours * bound.prices[sources.line]).sum(axis=1), problem.products)
+    return np.maximum(measure(problem, lots)[0] + rent - bound.values, 0)
+
+
+class Search:
+    def __init__(self, problem: Problem, curves: Curves, bound: Bound, best: Solution, seed: list[int]) -> None:
+        self._problem, self._bound = problem, bound
+        self.best = self.current = best
+        self._rng = np.random.default_rng(seed)
+        self._pricer, self._quantities = Pricer(problem, curves), Quantities(problem)
+        self._annealer = Annealer(problem, bound.prices, bound.lots, self._rng)
+        self._all = np.arange(problem.products, dtype=np.int64)
+
+    def start_afresh(self, meter: Meter) -> None:
+        """One long run over all products, from their own choices."""
+        next_look, heat = 0.85, Heat(self._all, min(FIRST_RUN_SWEEPS, 15 * len(self._all)), 0.1)
+        for done, lots in self._annealer.run(self._bound.lots, heat, meter, 0.6 * meter.left()):
+            if done >= 1 or (done >= next_look and meter.spent() < meter.left()):
+                self.try_setups(lots, meter)
+                next_look = done + 0.05
+
+    def wander(self, temperature: float, meter: Meter) -> None:
+        """Re-plan a few products at a time. A plan that is dearer by about `temperature` may be followed up."""
+        rng, weighed = self._rng, None
+        while meter.left():
+            if weighed is not self.current:
+                weighed, regret = self.current, regrets(self._problem, self._bound, self.current.lots)
+            products = self._neighbours(regret, size=round(7 * 4 ** rng.random()))
+            heat = Heat(products, sweeps=round(10 * 4 ** rng.random()), stiffness=0.1 * 10 ** rng.random())
+            *_, (_, lots) = self._annealer.run(self.current.lots, heat, meter)
+            if meter.left() and ((lots > 0) != (self.current.lots > 0)).any():
+                self.try_setups(lots, meter, allowance=temperature * rng.exponential())
+
+    def try_setups(self, wanted: Floats, meter: Meter, allowance: float = 0.0) -> None:
+        """Move to the setups of `wanted` unless, with the best quantities for them, they cost over `allowance` more."""
+        if (fluid := self._quantities.solve(wanted, self.current.fluid_cost + allowance, meter)) is None:
+            return
+        cost, lots = fluid
+        self.current = Solution(math.inf, _rounded_down(lots), cost)
+        # What rounding loses varies, so setups that are nearly as good as the best ones get their chance.
+        if cost < (self.best.cost + 2 * self.best.fluid_cost) / 3 * (1 - 1e-7):
+            self.try_lots(lots, meter, cost)
+
+    def try_lots(self, fluid: Floats, meter: Meter, fluid_cost: float = math.inf) -> None:
+        """Round down, which always fits, and let the products that lost by it take up the hours left over."""
+        lots = _rounded_down(fluid)
+        rounded = np.unique(self._problem.sources.product[(fluid - lots > 1e-6).any(axis=1)])
+        load = measure(self._problem, lots)[1]
+        for share in (0.7, 0.0):
+            self._pricer.improve(share * self._bound.prices, self._rng.permutation(rounded), lots, load, meter)
+        self._keep(lots, fluid_cost)
+
+    def polish(self, meter: Meter) -> None:
+        """Give each product its cheapest plan in what the others leave, which drops any run that lowers no cost."""
+        lots = self.best.lots.copy()
+        prices, load = np.zeros_like(self._bound.prices), measure(self._problem, lots)[1]
+        self._pricer.improve(prices, self._rng.permutation(self._all), lots, load, meter)
+        self._keep(lots, self.best.fluid_cost)
+
+    def _keep(self, lots: Floats, fluid_cost: float) -> None:
+        if (solution := solution_of(self._problem, lots)) and solution.cost < self.best.cost:
+            self.best = self.current = solution._replace(fluid_cost=min(fluid_cost, solution.cost))
+
+    def _neighbours(self, regret: Floats, size: int) -> Ints:
+        """A product drawn by its regret, then mostly those on one of its lines, then those on theirs."""
+        sources, rng = self._problem.sources, self._rng
+        weight = regret + regret.mean() / 2 + 1e-9
+        first = rng.choice(len(weight), p=weight / weight.sum())
+        on_line = np.zeros((len(self._problem.capacity), len(weight)), dtype=bool)
+        on_line[sources.line, sources.product] = sources.line != BOUGHT
+        closeness = rng.random(len(weight)) + 3 * (self._all == first)
+        own = slice(sources.first[first], sources.first[first + 1])
+        if len(lines := sources.line[own]):
+            mates = on_line[lines[np.argmax(self.current.lots[own].any(axis=1) + 1.5 * rng.random(len(lines)))]]
+            closeness += mates + 0.5 * on_line[on_line[:, mates].any(axis=1)].any(axis=0)
+        return np.argsort(-closeness)[:size]
+
+
+def _rounded_down(lots: Floats) -> Floats:
+    return np.floor(np.maximum(lots, 0) + 1e-6)

@@ -1,0 +1,89 @@
+"""Stage 1 for a whole plant, from its first week or from where a schedule leaves off."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from lotline.evaluate import evaluate
+from lotline.model.plan import Lot, Plan, Purchase, SafetyStock
+from lotline.model.plant import Plant
+from lotline.solving.budget import Budget
+from lotline.solving.weekly.costs import measure
+from lotline.solving.weekly.groups import Group, Opening, openings, split, weekly_supplies
+from lotline.solving.weekly.problem import Floats
+from lotline.solving.weekly.solver import solve
+
+
+def plan_buckets(
+    plant: Plant,
+    safety_stocks: Mapping[str, SafetyStock],
+    budget: Budget,
+    method: str = "search",
+    start: Plan | None = None,
+    stage: str = "weekly",
+) -> Plan:
+    """Every week as a bucket. What no longer fits of `start` is ignored."""
+    safety = {product: row.quantity for product, row in safety_stocks.items()}
+    groups = split(plant, safety, openings(plant), first_week=0, whole=method == "mip")
+    idle = (line for line, products in plant.sourcing.products_on.items() if not products)
+    hour_values = dict.fromkeys(idle, (0.0,) * plant.calendar.weeks)
+    if method == "mip":
+        from lotline.solving.weekly.textbook import solve_textbook  # OR-Tools is slow to import
+
+        answers = [solve_textbook(group.problem, budget) for group in groups]
+        solutions, bound = [answer.lots for answer in answers], sum(answer.bound for answer in answers)
+    else:
+        solvers = solve([group.problem for group in groups], _starts(plant, groups, start), budget, stage)
+        solutions, bound = [solver.best.lots for solver in solvers], sum(solver.lower_bound for solver in solvers)
+        for group, solver in zip(groups, solvers, strict=True):
+            if solver.bound.prices_settled:
+                hour_values.update(zip(group.lines, map(tuple, solver.bound.prices.round(4).tolist()), strict=False))
+    return plan_of(groups, solutions, bound, safety_stocks).replace(hour_values=hour_values)
+
+
+def plan_of(groups: list[Group], solutions: list[Floats], bound: float, stocks: Mapping[str, SafetyStock]) -> Plan:
+    cost = sum(float(measure(group.problem, lots)[0].sum()) for group, lots in zip(groups, solutions, strict=True))
+    lots, purchases = _supplies(groups, solutions)
+    return Plan(0, (), lots, purchases, stocks, weekly_cost=cost, weekly_lower_bound=min(bound, cost))
+
+
+def replan_later_weeks(plant: Plant, plan: Plan, budget: Budget) -> Plan:
+    """Plan the weeks after the scheduled ones again, from the stock and backlog that the schedule leaves."""
+    first_week, calendar = plan.schedule_weeks, plant.calendar
+    if first_week >= calendar.weeks:
+        return plan
+    early = tuple(row for row in plan.purchases if calendar.week_of(row.arrival_week) < first_week)
+    scheduled = plan.replace(lots=(), purchases=early)
+    evaluation = evaluate(plant, scheduled)
+    safety = dict(zip(evaluation.products, evaluation.safety_stock.tolist(), strict=True))
+    added = dict(zip(evaluation.products, evaluation.produced + evaluation.purchased, strict=True))
+    opening = {p: _carried(plant, p, own, added[p], first_week) for p, own in openings(plant).items()}
+    groups = split(plant, safety, opening, first_week)
+    solvers = solve([group.problem for group in groups], _starts(plant, groups, plan), budget, stage=None)
+    lots, purchases = _supplies(groups, [solver.best.lots for solver in solvers])
+    return scheduled.replace(lots=lots, purchases=(*early, *purchases))
+
+
+def _carried(plant: Plant, product: str, whole: Opening, added: Floats, first_week: int) -> Opening:
+    """The later weeks' opening, with the stock or backlog at the schedule's end brought into the first of them."""
+    supply, due = plant.demand.opening_supply[product] + added, plant.demand.classes[product].daily.cumsum(axis=0)
+    late, on_hand = np.zeros(len(due)), 0.0  # `late` is of each penalty and all dearer ones
+    for first, end in plant.calendar.counts(first_week):
+        if end <= 7 * first_week:
+            on_hand += supply[first // 7 * 7 if first == plant.calendar.start_day else first : end].sum()
+            wanted = late + due[:, first:end].sum(axis=1)
+            late, on_hand = np.maximum(wanted - on_hand, 0), max(0.0, on_hand - wanted.max(initial=0))
+    arrivals, demand = whole.arrivals[first_week:].copy(), whole.demand[:, first_week:].copy()
+    arrivals[0] += on_hand
+    demand[:, 0] += np.diff(late, prepend=0)
+    return Opening(arrivals, demand)
+
+
+def _starts(plant: Plant, groups: list[Group], start: Plan | None) -> list[Floats | None]:
+    supplies = weekly_supplies(plant, start) if start else {}
+    return [group.lots_like(supplies) if supplies else None for group in groups]
+
+
+def _supplies(groups: list[Group], solutions: list[Floats]) -> tuple[tuple[Lot, ...], tuple[Purchase, ...]]:
+    parts = [group.supplies(lots) for group, lots in zip(groups, solutions, strict=True)]
+    return tuple(lot for made, _ in parts for lot in made), tuple(row for _, bought in parts for row in bought)

@@ -1,0 +1,1 @@
+"""How far demand strays from its forecast, and the stock that covers that."""

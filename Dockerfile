@@ -12,6 +12,8 @@ COPY pyproject.toml README.md /source/
 COPY lotline /source/lotline
 COPY apps /source/apps
 COPY planning_site /source/planning_site
+COPY templates /source/templates
+COPY static /source/static
 RUN pip install --no-deps /source \
     && rm -r /source \
     && useradd --uid 1000 --create-home lotline \

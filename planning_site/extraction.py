@@ -10,7 +10,7 @@ from babel.messages import Catalog
 from babel.messages.extract import DEFAULT_KEYWORDS, extract
 from django.utils.translation.template import templatize
 
-PACKAGES = ("lotline", "apps", "planning_site")
+FOLDERS = ("lotline", "apps", "planning_site", "templates")
 PLACE = re.compile(r"%%|%\(\w+\)[-+0-9.]*[a-z]|%[sd]")
 KEYWORDS = {
     **{name: DEFAULT_KEYWORDS[name] for name in ("_", "gettext", "ngettext", "pgettext", "npgettext")},
@@ -21,8 +21,8 @@ KEYWORDS = {
 
 
 def source_files(root: Path) -> Iterator[Path]:
-    for package in PACKAGES:
-        for path in sorted((root / package).rglob("*")):
+    for folder in FOLDERS:
+        for path in sorted((root / folder).rglob("*")):
             if path.suffix in (".py", ".html") and "migrations" not in path.parts:
                 yield path
 

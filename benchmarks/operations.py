@@ -148,7 +148,7 @@ def measure(options: argparse.Namespace) -> None:
     from django.test import Client
 
     from apps.accounts.models import User
-    from apps.planning.services import publish
+    from apps.operations.publishing import publish
     from apps.plant.tables import store_plant
     from apps.ui.database import migrate
     from lotline.demo import demo_plant

@@ -18,6 +18,7 @@ from typing import Any
 
 def two_plans(plant: Path | None, seconds: float, user: Any) -> Any:
     from apps.jobs.runner import drain
+    from apps.operations import publishing
     from apps.planning import services
     from apps.plant.tables import read_table, store_plant, write_tables
     from lotline.demo import demo_plant
@@ -26,7 +27,7 @@ def two_plans(plant: Path | None, seconds: float, user: Any) -> Any:
     store_plant(read_plant(plant) if plant else demo_plant())
     first, second = (services.request_plan(user, time_limit=seconds, seed=seed) for seed in (0, 1))
     drain(strict=True)
-    services.publish(first, user)
+    publishing.publish(first, user)
     write_tables({"stock": [row._replace(quantity=row.quantity + 1) for row in read_table("stock")]})
     second.refresh_from_db()
     spent = (second.finished_at - second.started_at).total_seconds()
@@ -42,7 +43,7 @@ def measure(options: argparse.Namespace) -> None:
     from django.urls import reverse
 
     from apps.accounts.models import User
-    from apps.planning.views.base import PAGES
+    from apps.plan_pages.views.base import PAGES
 
     call_command("migrate", verbosity=0)
     user, client = User.objects.create(username="benchmark", role="planner"), Client(SERVER_NAME="localhost")

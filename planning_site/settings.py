@@ -45,7 +45,9 @@ LOTLINE_APPS = [
     "apps.imports",
     "apps.planning",
     "apps.operations",
+    "apps.solving",
     "apps.sales",
+    "apps.plan_pages",
     "apps.scenarios",
 ]
 INSTALLED_APPS = [

@@ -1,12 +1,9 @@
 """The kinds of job and the scheduled work that apps declare in their `tasks.py`."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from apps.ui.menu import Label
-
-if TYPE_CHECKING:
-    from apps.jobs.models import Job
 
 QUICK = "quick"  # for what someone is waiting for: never held up by a solve
 LONG = "long"
@@ -20,7 +17,7 @@ class Kind(NamedTuple):
     work: Callable[..., Any]
     label: Label
     queue: str
-    on_end: "Callable[[Job], None] | None"
+    on_end: Callable[[Any], None] | None
 
 
 class Routine(NamedTuple):
@@ -33,9 +30,9 @@ ROUTINES: dict[str, Routine] = {}
 
 
 def job(
-    kind: str, *, label: Label, queue: str = QUICK, on_end: "Callable[[Job], None] | None" = None
+    kind: str, *, label: Label, queue: str = QUICK, on_end: Callable[[Any], None] | None = None
 ) -> Callable[[Function], Function]:
-    """Declare a function of a `JobRun`. `on_end` is called in the transaction that ends the job, however it ends."""
+    """Declare a function of a `JobRun`. `on_end` gets the job in the transaction that ends the job, however it ends."""
 
     def register(work: Function) -> Function:
         KINDS[kind] = Kind(work, label, queue, on_end)

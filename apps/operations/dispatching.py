@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from datetime import datetime, timedelta
-from typing import Any
 
 from django.db.models import Max, Q, Sum
 from django.utils import timezone
@@ -26,8 +25,7 @@ GRACE = timedelta(minutes=15)
 PLANNED_FIELDS = ("start", "end", "quantity", "changeover_start", "changeover_end")
 
 
-def dispatch(plan: SavedPlan, **_: Any) -> None:
-    """Receives `plan_published`."""
+def dispatch(plan: SavedPlan) -> None:
     with locked():
         plant, inputs, result = floor.floor_plant(), load_inputs(plan), load_plan(plan)
         taken_at = floor.inputs_taken_at(plan)

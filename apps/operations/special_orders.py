@@ -18,13 +18,14 @@ from apps.jobs.running import JobFailed, JobRun
 from apps.operations import floor
 from apps.operations.models import SpecialOrder
 from apps.operations.own_changes import already_in
+from apps.operations.publishing import publish
 from apps.planning import services as planning
 from apps.planning.models import Origin, SavedPlan
-from apps.planning.selectors import load_inputs, plan_in_force
+from apps.planning.selectors import plan_in_force
 from apps.plant import ledger, state
 from apps.plant.errors import Conflict, Refused
 from apps.plant.models import Product
-from apps.plant.tables import current_plant, read_table, versioned_plant
+from apps.plant.tables import current_plant, versioned_plant
 from apps.ui import formats
 from lotline.evaluate import evaluate
 from lotline.in_force import special_orders
@@ -157,18 +158,6 @@ def unread_answers(user: Any) -> QuerySet[SpecialOrder]:
     return SpecialOrder.objects.filter(asked_by=user, answer_unread=True)
 
 
-def guard_publishing(plan: SavedPlan, **_kwargs: Any) -> None:
-    """Receives `plan_published`: a plan must not make goods for an order that nobody has accepted."""
-    special = {order.order for order in load_inputs(plan).orders if order.kind == "special"}
-    unplaced = special - {order.order for order in read_table("orders", kind="special")} if special else special
-    # Asked for before the plan was made: an uploaded order may happen to have the number of a later request.
-    requests = SpecialOrder.objects.filter(asked_at__lte=plan.created_at).exclude(status=Status.ACCEPTED).only("pk")
-    for request in requests if unplaced else ():
-        if request.number in unplaced:
-            message = _("This draft belongs to %(number)s. Accept that special order to publish it.")
-            raise planning.PlanConflict(message % {"number": request.number})
-
-
 def _commit(request: SpecialOrder, version: int | None, user: Any, reply: str) -> SpecialOrder:
     if request.offer is None or version not in (None, request.version):
         raise Conflict(_("There is no offer to accept yet, or it has just changed."))
@@ -183,7 +172,7 @@ def _commit(request: SpecialOrder, version: int | None, user: Any, reply: str) -
         place_order(*wanted, kind="special", penalty_factor=order.penalty_factor, number=order.order)
     _decide(request, Status.ACCEPTED, user, reply)
     if request.draft:
-        in_force = planning.publish(request.draft, user)
+        in_force = publish(request.draft, user)
     plant, previous = floor.carry_over(in_force, current_plant())
     found = special_orders.offer(plant, previous, order, before)
     if found.is_worse_than(Offer.from_json(request.offer)):

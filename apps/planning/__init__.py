@@ -1,0 +1,1 @@
+"""Plans as they are kept: requests, drafts and results."""

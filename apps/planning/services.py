@@ -13,7 +13,6 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.jobs import services as jobs
 from apps.planning.errors import InvalidPlan, PlanConflict
-from apps.planning.hooks import plan_finished, plan_published
 from apps.planning.models import ACTIVE, Origin, PlanContent, SavedPlan, Status
 from apps.planning.results import Results, work_out, write_rows
 from apps.planning.selectors import plan_in_force, read_blob
@@ -148,36 +147,13 @@ def keep_results(saved: SavedPlan, results: Results) -> None:
     write_rows(saved, results)
 
 
-def publish(saved: SavedPlan, user: Any, revision: int | None = None) -> SavedPlan:
-    """Make a draft the plan in force. `revision` is the one that the planner saw."""
-    with state.locked():
-        saved = _locked(saved)
-        if saved.in_force:
-            return saved
-        if not saved.is_done:
-            raise PlanConflict(_("Only a finished plan can be published."))
-        if not saved.is_draft:
-            raise PlanConflict(_("A later plan has replaced this one. Plan again instead."))
-        if revision not in (None, saved.revision):
-            raise PlanConflict(_("This draft has changed since you opened it. Look at it again, then publish."))
-        replaced = plan_in_force()
-        SavedPlan.objects.filter(in_force=True).update(in_force=False)
-        saved.in_force, saved.published_at, saved.published_by = True, timezone.now(), user
-        saved.save(update_fields=["in_force", "published_at", "published_by"])
-        audit.record(
-            user, audit.Action.PUBLISHED, "plan", str(saved.pk), {"plan": [replaced and replaced.pk, saved.pk]}
-        )
-        plan_published.send(SavedPlan, plan=saved, user=user)
-    return saved
-
-
 def cancel_plan(saved: SavedPlan, user: Any) -> SavedPlan:
     """The plan is cancelled at once; its solvers stop when they next look."""
     with transaction.atomic():
         if saved.job is not None:
             jobs.cancel(saved.job)  # first: a job that ends takes its own row before the plan's
         end_without_result(saved.pk, Status.CANCELLED)
-        saved = _locked(saved)
+        saved = locked_plan(saved)
         if saved.status != Status.CANCELLED:
             raise PlanConflict(_("This plan has ended already."))
     return saved
@@ -187,16 +163,11 @@ def end_without_result(plan_id: int, status: str, error: dict[str, Any] | None =
     unfinished = SavedPlan.objects.filter(pk=plan_id, status__in=ACTIVE)
     if unfinished.update(status=status, error=error, finished_at=timezone.now(), summary={}):
         PlanContent.objects.filter(plan_id=plan_id).update(result=None, previous=None)
-        announce_end(SavedPlan.objects.get(pk=plan_id))
-
-
-def announce_end(saved: SavedPlan) -> None:
-    transaction.on_commit(lambda: plan_finished.send(SavedPlan, plan=saved), robust=True)
 
 
 def discard_draft(saved: SavedPlan, user: Any) -> None:
     with state.locked():
-        saved = _locked(saved)
+        saved = locked_plan(saved)
         if saved.published_at or saved.is_active:
             raise PlanConflict(_("Published plans are kept, and a plan that is being made must be cancelled first."))
         audit.record(user, audit.Action.DELETED, "plan", str(saved.pk))
@@ -225,7 +196,7 @@ def _unfinished_twin(same: dict[str, Any], wanted: dict[str, Any]) -> SavedPlan 
     return None
 
 
-def _locked(saved: SavedPlan) -> SavedPlan:
+def locked_plan(saved: SavedPlan) -> SavedPlan:
     fresh = SavedPlan.objects.select_for_update().filter(pk=saved.pk).first()
     if fresh is None:
         raise PlanConflict(_("This plan has been discarded."))

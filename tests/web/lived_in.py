@@ -6,7 +6,7 @@ from datetime import datetime, time, timedelta
 from django.core.files.base import ContentFile
 
 from apps.imports import services as imports
-from apps.operations import breakdowns, editing, pins, purchases, recording, special_orders
+from apps.operations import breakdowns, editing, pins, publishing, purchases, recording, special_orders
 from apps.operations.automatic import timetable
 from apps.operations.models import FloorRun
 from apps.planning import services as planning
@@ -71,7 +71,7 @@ def _plan_and_publish(plant, user, run_jobs):
     run_jobs()
     draft = SavedPlan.objects.get(pk=draft.pk)
     last = editing.Change("pin", run=draft.runs.count() - 1)
-    return planning.publish(editing.apply(draft, draft.revision, last, user).draft, user)
+    return publishing.publish(editing.apply(draft, draft.revision, last, user).draft, user)
 
 
 def _work_for_two_days(plant, in_force, user):

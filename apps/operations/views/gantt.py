@@ -1,6 +1,5 @@
-"""The Gantt chart's edits, and what this app adds to the plan's pages."""
+"""The Gantt chart's edits."""
 
-from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any
 
@@ -12,14 +11,11 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from apps.operations import editing, floor, purchases
+from apps.operations import editing, floor
 from apps.operations.forms import EditForm
-from apps.operations.models import Edit, SpecialOrder
-from apps.planning.models import Origin, SavedPlan, Status
+from apps.planning.models import SavedPlan
 from apps.plant.errors import Conflict, Refused
-from apps.plant.state import today
 from lotline.evaluate import Evaluation
-from lotline.model.periods import week_label
 
 MOST_PRODUCTS = 5
 
@@ -83,27 +79,3 @@ def _late_units(evaluation: Evaluation) -> dict[str, float]:
     for late in evaluation.lateness:
         units[late.product] = units.get(late.product, 0) + late.quantity
     return units
-
-
-def toolbar_context(page: Mapping[str, Any]) -> dict[str, Any]:
-    plan = page["plan"]
-    if plan.in_force:
-        drafts = SavedPlan.objects.filter(parent=plan, origin=Origin.EDIT, status=Status.DONE, published_at=None)
-        return {"other_drafts": drafts.select_related("requested_by").defer("summary")[:3]}
-    return {"edits": list(Edit.objects.filter(plan=plan).select_related("user").defer("plan_before").order_by("-pk"))}
-
-
-def notices_context(page: Mapping[str, Any]) -> dict[str, Any]:
-    if page["plan"].origin != Origin.SPECIAL_ORDER or not page["plan"].is_draft:
-        return {}
-    return {"special_order": SpecialOrder.objects.filter(draft=page["plan"]).first()}
-
-
-def overview_context(page: Mapping[str, Any]) -> dict[str, Any]:
-    return {"overdue": purchases.overdue().count()}
-
-
-def purchases_context(page: Mapping[str, Any]) -> dict[str, Any]:
-    confirmed = floor.confirmed_since(page["plan"])
-    rows = page["plan"].purchases.values_list("pk", "product", "supplier", "order_week") if confirmed else ()
-    return {"confirmed": {row[0] for row in rows if row[1:] in confirmed}, "this_week": week_label(today())}

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
-from apps.operations import floor
+from apps.operations import floor, publishing
 from apps.operations.models import FloorRun
 from apps.planning import services
 from apps.planning.selectors import plan_in_force
@@ -57,7 +57,7 @@ def count_solver_work(monkeypatch):
     def budget(seconds, *args, **options):
         return Budget(0.3, *args, **options, repeatable=True)
 
-    for module in ("apps.planning.solving.clock", "apps.operations.special_orders"):
+    for module in ("apps.solving.clock", "apps.operations.special_orders"):
         monkeypatch.setattr(f"{module}.Budget", budget)
 
 
@@ -83,4 +83,4 @@ class Factory:
         return services.save_draft(*carried(), user=self.user, origin="daily")
 
     def publish(self, draft):
-        return services.publish(draft, self.user)
+        return publishing.publish(draft, self.user)

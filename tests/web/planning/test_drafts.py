@@ -5,7 +5,8 @@ from django.db import IntegrityError
 from django.utils import timezone
 
 from apps.accounts.models import AuditEntry
-from apps.planning import hooks, selectors, services
+from apps.operations import publishing
+from apps.planning import selectors, services
 from apps.planning.errors import InvalidPlan, PlanConflict
 from apps.planning.models import SavedPlan
 from apps.plant.tables import current_plant, store_plant, write_tables
@@ -44,36 +45,33 @@ def test_a_plan_that_breaks_a_rule_is_not_kept(plant):
 
 
 def test_publishing_replaces_the_plan_in_force_and_is_audited(draft, planner):
-    services.publish(draft, planner)
-    second = services.publish(save(), planner)
+    publishing.publish(draft, planner)
+    second = publishing.publish(save(), planner)
     assert selectors.plan_in_force() == second
     assert [plan.standing for plan in SavedPlan.objects.all()] == ["In force", "Replaced"]
     assert AuditEntry.objects.filter(action="published", kind="plan").count() == 2
     with pytest.raises(PlanConflict, match="replaced"):
-        services.publish(draft, planner)
+        publishing.publish(draft, planner)
 
 
 def test_publishing_twice_publishes_once(draft, planner):
-    assert services.publish(draft, planner).published_at == services.publish(draft, planner).published_at
+    assert publishing.publish(draft, planner).published_at == publishing.publish(draft, planner).published_at
 
 
 def test_the_database_allows_one_plan_in_force(draft, planner):
-    services.publish(draft, planner)
+    publishing.publish(draft, planner)
     with pytest.raises(IntegrityError):
         SavedPlan.objects.filter(pk=save().pk).update(in_force=True, published_at=timezone.now())
 
 
-def test_a_refused_publish_leaves_the_old_plan_in_force(draft, planner):
-    def refuse(**signal):
+def test_a_refused_publish_leaves_the_old_plan_in_force(draft, planner, monkeypatch):
+    def refuse(plan):
         raise PlanConflict("no")
 
-    services.publish(draft, planner)
-    hooks.plan_published.connect(refuse)
-    try:
-        with pytest.raises(PlanConflict):
-            services.publish(save(), planner)
-    finally:
-        hooks.plan_published.disconnect(refuse)
+    publishing.publish(draft, planner)
+    monkeypatch.setattr(publishing, "dispatch", refuse)
+    with pytest.raises(PlanConflict):
+        publishing.publish(save(), planner)
     assert selectors.plan_in_force() == draft
 
 
@@ -83,12 +81,12 @@ def test_two_planners_do_not_overwrite_each_other(draft, planner):
     with pytest.raises(PlanConflict):
         services.revise_draft(draft, current_plant(), PLAN, revision=1)
     with pytest.raises(PlanConflict, match="changed since"):
-        services.publish(draft, planner, revision=1)
+        publishing.publish(draft, planner, revision=1)
     assert selectors.load_plan(revised) == B_ON_THURSDAY
 
 
 def test_a_published_plan_can_be_neither_revised_nor_discarded(draft, planner):
-    services.publish(draft, planner)
+    publishing.publish(draft, planner)
     with pytest.raises(PlanConflict):
         services.revise_draft(draft, current_plant(), B_ON_THURSDAY, revision=1)
     with pytest.raises(PlanConflict):
@@ -96,7 +94,7 @@ def test_a_published_plan_can_be_neither_revised_nor_discarded(draft, planner):
 
 
 def test_pruning_keeps_published_plans_and_the_newest_draft(draft, planner):
-    services.publish(draft, planner)
+    publishing.publish(draft, planner)
     save()
     newest = save()
     assert services.prune_drafts(timezone.now() - timedelta(days=1)) == 0

@@ -7,16 +7,17 @@ from django.db import connection
 from apps.jobs import runner
 from apps.jobs.models import Job
 from apps.jobs.selectors import ready_jobs
-from apps.planning import hooks, services
+from apps.operations import publishing
+from apps.plan_pages.progress import progress_of
+from apps.planning import services
 from apps.planning.errors import PlanConflict
 from apps.planning.models import SavedPlan
-from apps.planning.progress import progress_of
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
-from apps.planning.solving import steps
-from apps.planning.solving.clock import Allowance, PlanClock
-from apps.planning.solving.parts import bundles
 from apps.plant.errors import Refused
 from apps.plant.tables import current_plant, store_plant, write_tables
+from apps.solving import steps
+from apps.solving.clock import Allowance, PlanClock
+from apps.solving.parts import bundles
 from lotline.demo import demo_plant
 from lotline.evaluate import evaluate
 from lotline.model import records as r
@@ -45,7 +46,7 @@ def handed_out(planner, monkeypatch):
     """A plan whose stage 1 is done, and whose two line groups wait for their jobs."""
     monkeypatch.setattr(steps, "HAND_OUT_FROM", 0)
     store_plant(TWO_GROUPS)
-    monkeypatch.setattr("apps.planning.solving.parts.slots", lambda queue: 2)
+    monkeypatch.setattr("apps.solving.parts.slots", lambda queue: 2)
     saved = services.request_plan(planner, time_limit=LIMIT)
     run_next()
     return saved
@@ -55,15 +56,11 @@ def run_next():
     runner.execute(ready_jobs().first().pk, watched=False, strict=True)
 
 
-def test_nothing_is_solved_until_a_worker_takes_the_job(plant, planner, run_jobs, django_capture_on_commit_callbacks):
-    saved, ended = services.request_plan(planner, time_limit=LIMIT), []
+def test_nothing_is_solved_until_a_worker_takes_the_job(plant, planner, run_jobs):
+    saved = services.request_plan(planner, time_limit=LIMIT)
     assert (saved.status, saved.runs.count()) == ("queued", 0)
-    hooks.plan_finished.connect(listen := lambda plan, **signal: ended.append(plan.status))
-    with django_capture_on_commit_callbacks(execute=True):
-        run_jobs()
-    hooks.plan_finished.disconnect(listen)
+    run_jobs()
     saved.refresh_from_db()
-    assert ended == ["done"]
     assert saved.is_draft
     assert saved.cost == pytest.approx(evaluate(load_inputs(saved), load_plan(saved)).cost)
     assert saved.cost < COST
@@ -151,7 +148,7 @@ def test_faulty_tables_fail_the_plan_with_the_fault(plant, planned, planner_clie
 
 
 def test_a_replan_keeps_the_frozen_runs_of_the_plan_in_force(plant, planner, planned):
-    services.publish(save(B_ON_THURSDAY), planner)
+    publishing.publish(save(B_ON_THURSDAY), planner)
     saved = planned()
     assert load_plan(saved).runs[0] == RUN_A._replace(fixed="frozen")
     assert saved.replaces == plan_in_force()

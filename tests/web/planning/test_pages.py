@@ -7,11 +7,12 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils.html import strip_tags
 
+from apps.operations import publishing
+from apps.plan_pages.remedies import remedy_links
+from apps.plan_pages.views.base import PAGES
 from apps.planning import services
 from apps.planning.labels import REASON_KINDS
 from apps.planning.models import Shortage
-from apps.planning.remedies import remedy_links
-from apps.planning.views.base import PAGES
 from apps.plant.tables import current_plant, store_plant, write_tables
 from lotline.model import records as r
 from lotline.model.plan import Lot, Plan, Purchase, SafetyStock
@@ -41,7 +42,7 @@ def test_home_leads_from_first_steps_to_the_plan_in_force(planner_client, planne
     assert planner_client.get(home).url == reverse("imports:first_steps")
     store_plant(tiny_plant())
     assert "There is no plan yet" in text(planner_client.get(home))
-    in_force = services.publish(save(), planner)
+    in_force = publishing.publish(save(), planner)
     newer = save()
     assert f"There is a newer draft, Plan {newer.pk}" in text(planner_client.get(home, follow=True))
     assert planner_client.get("/planning/current/gantt/?line=L1").url == url("gantt", in_force, line="L1")
@@ -126,7 +127,7 @@ def test_every_reason_links_to_pages_that_open(draft, planner_client):
 
 def test_a_draft_is_compared_with_the_plan_in_force(db, planner, planner_client):
     store_plant(tiny_plant(orders=[r.Order("O7", "K2", "B", 20, MONDAY + timedelta(days=1))]))
-    services.publish(save(), planner)
+    publishing.publish(save(), planner)
     draft = save(B_ON_THURSDAY)
     assert "availability −3.6 pt" in text(planner_client.get(url("overview", draft)))
     page = text(planner_client.get(url("compare", draft)))
@@ -156,7 +157,7 @@ def test_a_change_that_was_taken_back_is_no_change(draft, planner_client):
 
 
 def test_a_draft_warns_when_another_plan_was_published_meanwhile(draft, planner, planner_client):
-    other = services.publish(save(), planner)
+    other = publishing.publish(save(), planner)
     assert f"Plan {other.pk} was published after" in text(planner_client.get(url("overview", draft)))
     assert "was published after" not in text(planner_client.get(url("overview", save())))
 

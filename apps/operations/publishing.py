@@ -1,0 +1,56 @@
+"""Putting a draft in force."""
+
+from typing import Any
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.operations.dispatching import dispatch
+from apps.operations.models import SpecialOrder
+from apps.planning.errors import PlanConflict
+from apps.planning.models import SavedPlan
+from apps.planning.selectors import load_inputs, plan_in_force
+from apps.planning.services import locked_plan
+from apps.plant import state
+from apps.plant.tables import read_table
+
+
+def publish(saved: SavedPlan, user: Any, revision: int | None = None) -> SavedPlan:
+    """Make a draft the plan in force. `revision` is the one that the planner saw."""
+    with state.locked():
+        saved = locked_plan(saved)
+        if saved.in_force:
+            return saved
+        if not saved.is_done:
+            raise PlanConflict(_("Only a finished plan can be published."))
+        if not saved.is_draft:
+            raise PlanConflict(_("A later plan has replaced this one. Plan again instead."))
+        if revision not in (None, saved.revision):
+            raise PlanConflict(_("This draft has changed since you opened it. Look at it again, then publish."))
+        _require_accepted_orders(saved)
+        replaced = plan_in_force()
+        SavedPlan.objects.filter(in_force=True).update(in_force=False)
+        saved.in_force, saved.published_at, saved.published_by = True, timezone.now(), user
+        saved.save(update_fields=["in_force", "published_at", "published_by"])
+        audit.record(
+            user, audit.Action.PUBLISHED, "plan", str(saved.pk), {"plan": [replaced and replaced.pk, saved.pk]}
+        )
+        dispatch(saved)
+    return saved
+
+
+def _require_accepted_orders(plan: SavedPlan) -> None:
+    """A plan must not make goods for an order that nobody has accepted."""
+    special = {order.order for order in load_inputs(plan).orders if order.kind == "special"}
+    unplaced = special - {order.order for order in read_table("orders", kind="special")} if special else special
+    # Asked for before the plan was made: an uploaded order may happen to have the number of a later request.
+    requests = (
+        SpecialOrder.objects.filter(asked_at__lte=plan.created_at)
+        .exclude(status=SpecialOrder.Status.ACCEPTED)
+        .only("pk")
+    )
+    for request in requests if unplaced else ():
+        if request.number in unplaced:
+            message = _("This draft belongs to %(number)s. Accept that special order to publish it.")
+            raise PlanConflict(message % {"number": request.number})

@@ -1,0 +1,33 @@
+from django.urls import include, path
+
+from apps.plan_pages.views import actions, comparing, grid, lists, overview, product, schedule, utilization
+
+app_name = "planning"
+
+of_a_plan = [
+    path("", overview.Overview.as_view(), name="overview"),
+    path("progress/", overview.progress, name="progress"),
+    path("gantt/", schedule.Gantt.as_view(), name="gantt"),
+    path("gantt/data/", schedule.data, name="gantt_data"),
+    path("weeks/", grid.WeeklyGrid.as_view(), name="grid"),
+    path("utilization/", utilization.Utilization.as_view(), name="utilization"),
+    path("shortages/", lists.Shortages.as_view(), name="shortages"),
+    path("orders/", lists.Orders.as_view(), name="orders"),
+    path("purchases/", lists.Purchases.as_view(), name="purchases"),
+    path("safety-stock/", lists.SafetyStocks.as_view(), name="safety_stock"),
+    path("weeks/product/", product.ProductPage.as_view(), name="product"),
+    path("compare/", comparing.Comparison.as_view(), name="compare"),
+    path("compare/inputs/", comparing.InputChanges.as_view(), name="changes"),
+    path("plan.xlsx", actions.workbook, name="workbook"),
+    path("publish/", actions.publish, name="publish"),
+    path("cancel/", actions.cancel, name="cancel"),
+    path("discard/", actions.discard, name="discard"),
+]
+
+urlpatterns = [
+    path("planning/", overview.home, name="home"),
+    path("planning/all/", lists.Plans.as_view(), name="plans"),
+    path("planning/request/", actions.request_plan, name="request"),
+    path("planning/current/<slug:page>/", overview.current, name="current"),
+    path("planning/<int:pk>/", include(of_a_plan)),
+]

@@ -1,0 +1,65 @@
+"""The buttons of the plan's pages."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+
+from apps.operations import publishing
+from apps.plan_pages.forms import PlanRequestForm, PublishForm
+from apps.plan_pages.views.base import get_plan
+from apps.plan_pages.workbook import workbook_response
+from apps.planning import services
+from apps.plant.errors import Refused
+
+
+@require_POST
+def request_plan(request: HttpRequest) -> HttpResponse:
+    form = PlanRequestForm(request.POST)
+    try:
+        if not form.is_valid():
+            raise Refused(_("The time limit must be a whole number of seconds."))
+        return redirect(services.request_plan(request.user, time_limit=form.cleaned_data["time_limit"]))
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+        return redirect("planning:plans")
+
+
+@require_POST
+def publish(request: HttpRequest, pk: int) -> HttpResponse:
+    saved, form = get_plan(pk), PublishForm(request.POST)
+    try:
+        publishing.publish(saved, request.user, revision=form.cleaned_data["revision"] if form.is_valid() else 0)
+        messages.success(request, _("%(plan)s is now in force.") % {"plan": saved})
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+    return redirect(saved)
+
+
+@require_POST
+def cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    saved = get_plan(pk)
+    try:
+        services.cancel_plan(saved, request.user)
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+    return redirect(saved)
+
+
+@require_POST
+def discard(request: HttpRequest, pk: int) -> HttpResponse:
+    saved = get_plan(pk)
+    try:
+        services.discard_draft(saved, request.user)
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+        return redirect(saved)
+    messages.success(request, _("%(plan)s has been discarded.") % {"plan": saved})
+    return redirect("planning:plans")
+
+
+@require_safe
+def workbook(request: HttpRequest, pk: int) -> HttpResponse:
+    saved = get_plan(pk)
+    return workbook_response(saved) if saved.is_done else redirect(saved)

@@ -1,0 +1,83 @@
+"""What every page of a plan has: the plan, its tabs, and what the planner should know before trusting it."""
+
+from typing import Any
+
+from django.db.models import Q
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.views.generic import TemplateView, View
+from django.views.generic.base import ContextMixin
+
+from apps.operations.models import SpecialOrder
+from apps.plan_pages.forms import PlanRequestForm
+from apps.plan_pages.input_changes import changed_table_labels
+from apps.planning.models import ACTIVE, Origin, SavedPlan, Status
+
+PAGES = {
+    "overview": _("Overview"),
+    "gantt": _("Gantt chart"),
+    "grid": _("Weekly plan"),
+    "utilization": _("Utilization"),
+    "shortages": _("Shortages"),
+    "orders": _("Orders"),
+    "purchases": _("Subcontracting"),
+    "safety_stock": _("Safety stock"),
+    "compare": _("Compare"),
+}
+
+
+def get_plan(pk: int) -> SavedPlan:
+    return get_object_or_404(SavedPlan.objects.select_related("requested_by", "published_by"), pk=pk)
+
+
+def product_url(saved: SavedPlan) -> str:
+    """The page takes the code as `?code=`, since a code may hold any character."""
+    return reverse("planning:product", args=[saved.pk])
+
+
+def plan_context(request: HttpRequest, saved: SavedPlan) -> dict[str, Any]:
+    later_drafts = Q(status=Status.DONE, published_at=None, pk__gt=saved.pk) & ~Q(origin=Origin.SPECIAL_ORDER)
+    wanted = Q(in_force=True) | Q(status__in=ACTIVE) | later_drafts
+    others = list(SavedPlan.objects.filter(wanted).exclude(pk=saved.pk).defer("summary"))
+    in_force = next((other for other in others if other.in_force), None)
+    is_live = saved.in_force or saved.is_draft
+    makes_room = saved.is_draft and saved.origin == Origin.SPECIAL_ORDER
+    return {
+        "plan": saved,
+        "summary": saved.summary,
+        "plan_tabs": [(label, reverse(f"planning:{name}", args=[saved.pk])) for name, label in PAGES.items()],
+        "product_url": product_url(saved),
+        "plan_form": PlanRequestForm(),
+        "other_in_force": in_force,
+        "overtaken": saved.is_draft and in_force is not None and in_force.pk != saved.replaces_id,
+        "other_active": next((other for other in others if other.is_active), None),
+        "later_draft": next((other for other in others if other.is_draft), None) if is_live else None,
+        "special_order": SpecialOrder.objects.filter(draft=saved).first() if makes_room else None,
+        "changed_tables": changed_table_labels(saved) if is_live else [],
+    }
+
+
+class PlanMixin(ContextMixin, View):
+    """For a page that needs results. An unfinished plan has only its overview."""
+
+    plan: SavedPlan
+    needs_results = True
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        self.plan = get_plan(kwargs["pk"])
+        if self.needs_results and not self.plan.is_done:
+            return redirect(self.plan)
+        return super().dispatch(request, *args, **kwargs)
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(**kwargs) | plan_context(self.request, self.plan) | self.page_context()
+
+    def page_context(self) -> dict[str, Any]:
+        return {}
+
+
+class PlanPage(PlanMixin, TemplateView):
+    pass

@@ -1,0 +1,229 @@
+"""The list of plans, and the lists of a plan's results."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.db.models import Count, F, Q, QuerySet, Sum
+from django.utils.translation import gettext_lazy as _
+from django_tables2 import Column
+
+from apps.operations import floor, purchases
+from apps.plan_pages.forms import PlanRequestForm
+from apps.plan_pages.views.base import PAGES, PlanMixin, product_url
+from apps.plan_pages.views.columns import Actions, Coded, Customer, Delivery, ProductLink, Reason, Week, labelled
+from apps.planning.labels import REASON_KINDS, SAFETY_STOCK_BASES, week_name
+from apps.planning.models import SavedPlan, Status
+from apps.plant.state import today
+from apps.ui import formats
+from apps.ui.columns import Day, Moment, Money, Number, Percent, Text, YesNo
+from apps.ui.lists import Choice, ListPage
+from apps.ui.menu import Label
+from apps.ui.templatetags.ui import badge
+from lotline.model.periods import week_label
+
+
+class PlanName(Text):
+    def render(self, record: SavedPlan) -> str:
+        return str(record)
+
+
+class Standing(Text):
+    def render(self, record: SavedPlan) -> str:
+        return badge(record.standing, record.tone)
+
+
+class Plans(ListPage):
+    template_name = "plan_pages/plans.html"
+    title = _("All plans")
+    subtitle = _("Every plan is kept with its inputs. A new one is a draft until you publish it.")
+    columns = {
+        "id": PlanName(_("Plan"), linkify=True),
+        "standing": Standing(_("Status"), orderable=False),
+        "origin": Text(_("Kind")),
+        "created_at": Moment(_("Created")),
+        "requested_by": Text(_("By"), order_by="requested_by__username"),
+        "cost": Money(_("Cost")),
+        "availability": Percent(_("Availability"), decimals=1),
+        "published_at": Moment(_("Published")),
+        "note": Text(_("Note")),
+    }
+    ordering = ("-id",)
+    download_name = "plans"
+    empty_title = _("There is no plan yet")
+    empty_text = _("Press “Plan now” to make the first.")
+
+    def get_filters(self) -> Sequence[Choice]:
+        return [Choice("show", _("Show"), [("published", _("Published plans")), ("drafts", _("Drafts"))])]
+
+    def get_rows(self) -> QuerySet[SavedPlan]:
+        plans = SavedPlan.objects.select_related("requested_by").defer("summary")
+        wanted = {"published": Q(published_at__isnull=False), "drafts": Q(published_at=None, status=Status.DONE)}
+        return plans.filter(wanted.get(self.request.GET.get("show", ""), Q()))
+
+    def get_context_data(self, **extra: Any) -> dict[str, Any]:
+        return super().get_context_data(plan_form=PlanRequestForm(), **extra)
+
+
+class ResultList(PlanMixin, ListPage):
+    """Rows of one plan. Each drop-down filter is named after the field that it narrows, as is `?product=`."""
+
+    template_name = "plan_pages/list.html"
+    rows_name: str  # the plan's related name
+    intro: Label = ""
+
+    def get_rows(self) -> QuerySet[Any]:
+        rows: QuerySet[Any] = getattr(self.plan, self.rows_name).all()
+        for choice in self.get_filters():
+            if (wanted := self.request.GET.get(choice.name)) in [str(value) for value, _label in choice.options]:
+                rows = rows.filter(**{choice.name: wanted})
+        product = self.request.GET.get("product", "").replace("\0", "")
+        return rows.filter(product=product) if product else rows
+
+    def get_columns(self) -> Mapping[str, Column]:
+        return {"product": ProductLink(product_url(self.plan)), **self.columns}
+
+    def weeks(self) -> list[tuple[str, str]]:
+        return [(week, week_name(week)) for week in self.plan.summary["weeks"]]
+
+
+class Shortages(ResultList):
+    title = PAGES["shortages"]
+    intro = _("Demand that waits, by product, customer and week, the dearest first.")
+    rows_name = download_name = "shortages"
+    columns = {
+        "customer": Customer(_("Customer")),
+        "priority": labelled(Number(_("Priority"))),
+        "week": labelled(Week(_("Week"))),
+        "quantity": labelled(Number(_("Units"), decimals=0)),
+        "cost": labelled(Money(_("Penalty"))),
+        "reason": Reason(_("Why, and what would help")),
+    }
+    search = ("product", "name", "customer", "customer_name", "line")
+    ordering = ("-cost",)
+    per_page = 30
+    empty_title = _("No shortages")
+    empty_text = _("This plan meets all demand on time.")
+
+    def get_filters(self) -> Sequence[Choice]:
+        summary = self.plan.summary
+        return [
+            Choice("kind", _("Reason"), [(kind, REASON_KINDS.get(kind, kind)) for kind in summary["reason_kinds"]]),
+            Choice("week", _("Week"), self.weeks()),
+            Choice("priority", _("Priority"), [(row["priority"], row["priority"]) for row in summary["priorities"]]),
+        ]
+
+    def page_context(self) -> dict[str, Any]:
+        """What each reason costs, so that the planner knows which to tackle first."""
+        kinds = self.plan.shortages.values("kind").annotate(total=Sum("cost"), products=Count("product", distinct=True))
+        return {
+            "stats": [
+                (
+                    REASON_KINDS.get(row["kind"], row["kind"]),
+                    formats.money(row["total"]),
+                    _("Products: %(products)s") % row,
+                )
+                for row in kinds.order_by("-total")[:6]
+            ]
+        }
+
+
+class Orders(ResultList):
+    title = PAGES["orders"]
+    intro = _("Open orders due within the horizon, and when this plan completes them.")
+    rows_name = download_name = "orders"
+    columns = {
+        "order": Text(_("Order")),
+        "customer": Customer(_("Customer")),
+        "special": YesNo(_("Special")),
+        "quantity": Number(_("Quantity")),
+        "due_date": Day(_("Due")),
+        "complete_on": Delivery(_("Complete"), empty_values=()),
+    }
+    search = ("order", "product", "name", "customer", "customer_name")
+    ordering = ("-late", "due_date")
+    empty_title = _("No open orders")
+    empty_text = _("This plan was made from forecasts alone.")
+
+    def get_filters(self) -> Sequence[Choice]:
+        return [Choice("late", _("Show"), [("1", _("Late")), ("0", _("On time"))])]
+
+
+class Purchases(ResultList):
+    title = _("Subcontract orders to place")
+    intro = _("The plan counts on each of these being ordered in its week.")
+    rows_name = download_name = "purchases"
+    template_name = "plan_pages/purchases.html"
+    columns = {
+        "supplier": Text(_("Subcontractor")),
+        "order_week": Week(_("Order in")),
+        "arrival_week": Week(_("Arrives in")),
+        "quantity": Number(_("Quantity")),
+        "cost": Money(_("Price")),
+    }
+    search = ("product", "name", "supplier")
+    ordering = ("order_week",)
+    empty_title = _("Nothing to order")
+    empty_text = _("This plan buys nothing from subcontractors.")
+
+    def get_filters(self) -> Sequence[Choice]:
+        return [Choice("order_week", _("Order in"), self.weeks())]
+
+    def get_columns(self) -> Mapping[str, Column]:
+        placed = floor.confirmed_since(self.plan)
+        rows = self.plan.purchases.values_list("pk", "product", "supplier", "order_week") if placed else ()
+        page = {
+            "plan": self.plan,
+            "confirmed": {row[0] for row in rows if row[1:] in placed},
+            "this_week": week_label(today()),
+        }
+        return {**super().get_columns(), "actions": Actions("plan_pages/_purchase_actions.html", page)}
+
+    def page_context(self) -> dict[str, Any]:
+        return {"overdue": purchases.overdue().count()}
+
+
+class SafetyStocks(ResultList):
+    title = PAGES["safety_stock"]
+    intro = _(
+        "Safety stock is z × σ × √lead time, where z follows from the service level and σ is the weekly forecast "
+        "error. Bias is actual less forecast. The old rule holds so many days of demand for each ABC class."
+    )
+    rows_name, download_name = "outlooks", "safety-stock"
+    columns = {
+        "sigma": Number("σ", decimals=0),
+        "bias": Number(_("Bias"), decimals=0),
+        "lead_time_weeks": Number(_("Lead time, weeks")),
+        "service_level": Percent(_("Service level")),
+        "safety_stock": Number(_("Safety stock"), decimals=0),
+        "basis": Coded(_("Basis"), SAFETY_STOCK_BASES),
+        "abc": Text(_("Class")),
+        "cover_days": Number(_("Days of cover")),
+        "cover_stock": Number(_("By the old rule"), decimals=0),
+        "actions": Actions("plan_pages/_safety_stock_actions.html", {}),
+    }
+    search = ("product", "name", "family")
+
+    def get_rows(self) -> QuerySet[Any]:
+        return super().get_rows().defer("weeks", "counts")
+
+    def get_filters(self) -> Sequence[Choice]:
+        return [
+            Choice("abc", _("Class"), [(abc, abc) for abc in "ABC"]),
+            Choice("basis", _("Basis"), list(SAFETY_STOCK_BASES.items())),
+        ]
+
+    def page_context(self) -> dict[str, Any]:
+        outlooks, valued = self.plan.outlooks, _("Valued at unit cost")
+        old_rule = outlooks.aggregate(value=Sum(F("cover_stock") * F("unit_cost")))["value"]
+        unsure = outlooks.filter(basis__in=("family", "none")).count()
+        return {
+            "stats": [
+                (_("Safety stock"), formats.money(self.plan.summary["values"]["safety_stock"]), valued),
+                (_("By the old rule"), formats.money(old_rule), valued),
+                (
+                    _("Products with too little history"),
+                    formats.number(unsure),
+                    _("Their error is borrowed, or unknown"),
+                ),
+            ]
+        }

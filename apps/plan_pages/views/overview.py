@@ -1,0 +1,75 @@
+"""A plan's first page: its progress while it is made, then its headline results."""
+
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_safe
+from django_htmx.http import HttpResponseClientRefresh
+
+from apps.operations import purchases
+from apps.plan_pages import charts
+from apps.plan_pages.comparison import headline_changes
+from apps.plan_pages.forms import PlanRequestForm
+from apps.plan_pages.progress import progress_of
+from apps.plan_pages.views.base import PAGES, PlanPage, get_plan
+from apps.planning.models import SavedPlan
+from apps.planning.selectors import active_plan, current_plan, plan_in_force
+from apps.plant.models import Product
+
+BUSIEST_LINES = 6
+WIDE_GAP = 0.1
+
+
+@require_safe
+def home(request: HttpRequest) -> HttpResponse:
+    if saved := current_plan() or active_plan():
+        return redirect(saved)
+    if not Product.objects.exists():
+        return redirect("imports:first_steps")
+    return render(
+        request, "plan_pages/no_plan.html", {"plan_form": PlanRequestForm(), "last": SavedPlan.objects.first()}
+    )
+
+
+@require_safe
+def current(request: HttpRequest, page: str) -> HttpResponse:
+    """An address that always shows this page of the current plan, for links and bookmarks."""
+    if page not in (*PAGES, "product"):
+        raise Http404
+    saved = current_plan()
+    if saved is None:
+        return redirect("planning:home")
+    return redirect(reverse(f"planning:{page}", args=[saved.pk], query=request.GET))
+
+
+@require_safe
+def progress(request: HttpRequest, pk: int) -> HttpResponse:
+    saved = get_plan(pk)
+    if not saved.is_active:
+        return HttpResponseClientRefresh()
+    return render(request, "plan_pages/_progress.html", {"plan": saved, "progress": progress_of(saved)})
+
+
+class Overview(PlanPage):
+    needs_results = False
+
+    def get_template_names(self) -> list[str]:
+        return ["plan_pages/overview.html" if self.plan.is_done else "plan_pages/unfinished.html"]
+
+    def page_context(self) -> dict[str, Any]:
+        if not self.plan.is_done:
+            return {"progress": progress_of(self.plan) if self.plan.is_active else None}
+        summary, in_force = self.plan.summary, plan_in_force() if self.plan.is_draft else None
+        working = [line for line in summary["lines"] if line["rank"] is not None]
+        return {
+            "overdue": purchases.overdue().count(),
+            "on_target": summary["availability"] >= summary["target"],
+            "gap_is_wide": summary["gap"] > WIDE_GAP,
+            "against": headline_changes(in_force, self.plan) if in_force else None,
+            "busiest": sorted(working, key=lambda line: line["rank"])[:BUSIEST_LINES],
+            "availability_chart": charts.availability_by_priority(summary),
+            "cost_chart": charts.cost_by_kind(summary),
+            "stock_chart": charts.stock_value(summary),
+        }

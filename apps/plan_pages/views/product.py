@@ -1,0 +1,77 @@
+"""One product in a plan: its demand, supply and stock, and how its safety stock was derived."""
+
+import math
+from collections.abc import Iterable
+from itertools import groupby
+from statistics import NormalDist
+from typing import Any
+
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+
+from apps.plan_pages import charts
+from apps.plan_pages.views.base import PlanPage
+from apps.planning.labels import SAFETY_STOCK_BASES
+from apps.planning.models import ProductOutlook, Shortage
+
+SHOWN_ORDERS = 10
+
+
+class ProductPage(PlanPage):
+    template_name = "plan_pages/product.html"
+
+    def page_context(self) -> dict[str, Any]:
+        code, saved = self.request.GET.get("code", ""), self.plan
+        if "\0" in code:
+            raise Http404
+        outlook = get_object_or_404(saved.outlooks, product=code)
+        scheduled = saved.summary["weeks"][: saved.summary["schedule_weeks"]]
+        quantities = saved.quantities.filter(product=code).order_by("week", "line")
+        z = NormalDist().inv_cdf(outlook.service_level) if 0 < outlook.service_level < 1 else 0.0
+        by_formula = max(0.0, z * outlook.sigma * math.sqrt(outlook.lead_time_weeks))
+        return {
+            "product": code,
+            "outlook": outlook,
+            "demand": sum(outlook.weeks["demand"]),
+            "supply": sum(outlook.weeks["made"]) + sum(outlook.weeks["bought"]),
+            "z": z,
+            "formula_holds": abs(outlook.safety_stock - by_formula) <= 1,  # else the calibrated method was used
+            "basis": SAFETY_STOCK_BASES.get(outlook.basis, ""),
+            "balance": _balance(outlook),
+            "quantities": [
+                row | {"scheduled": row["week"] in scheduled}
+                for row in quantities.values("product", "line", "week", "quantity", "pinned")
+            ],
+            "runs": saved.runs.filter(product=code).order_by("start"),
+            "purchases": saved.purchases.filter(product=code),
+            "orders": saved.orders.filter(product=code).order_by("-late", "due_date")[:SHOWN_ORDERS],
+            "shortages": _by_week(saved.shortages.filter(product=code).order_by("week", "-cost")),
+            "stock_chart": charts.projected_stock(saved.summary, outlook),
+            "supply_chart": charts.demand_and_supply(saved.summary, outlook),
+        }
+
+
+def _balance(outlook: ProductOutlook) -> list[tuple[str, str, list[float]]]:
+    """The rows of the week-by-week table. Demand and stock are shown even where they are all zero."""
+    labels = {
+        "demand": _("Demand"),
+        "made": _("Made"),
+        "bought": _("Bought"),
+        "received": _("On its way"),
+        "stock": _("Stock at the week's end"),
+        "backlog": _("Waiting at the week's end"),
+    }
+    weeks = outlook.weeks
+    return [
+        (name, label, weeks[name]) for name, label in labels.items() if name in ("demand", "stock") or any(weeks[name])
+    ]
+
+
+def _by_week(shortages: Iterable[Shortage]) -> list[dict[str, Any]]:
+    """All of a product's customers wait for one reason in a week, so it is given once."""
+    weeks = [list(rows) for _week, rows in groupby(shortages, key=lambda row: row.week)]
+    return [
+        {"dearest": rows[0], "quantity": sum(row.quantity for row in rows), "customers": [row.customer for row in rows]}
+        for rows in weeks
+    ]

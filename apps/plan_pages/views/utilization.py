@@ -1,0 +1,59 @@
+"""How full each line is in each week, and what one more hour there is worth."""
+
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext as _
+
+from apps.plan_pages import charts
+from apps.plan_pages.views.base import PlanPage
+from apps.planning.models import LineWeek
+from apps.ui import formats
+from lotline.explain.line_loads import FULL
+
+LOAD_STEPS = (0.0, 0.5, 0.75, 0.9, FULL)  # a darker shade above each
+VALUE_STEPS = (0.0, 0.02, 0.1, 0.3, 0.6)  # of the dearest hour
+NOTABLE = 0.5  # money an hour; less is shown as 0
+
+
+class Cell(NamedTuple):
+    text: str
+    shade: int  # 0 to 5
+    detail: str = ""
+
+
+class Utilization(PlanPage):
+    template_name = "plan_pages/utilization.html"
+
+    def page_context(self) -> dict[str, Any]:
+        by_line: dict[str, list[LineWeek]] = defaultdict(list)
+        for row in self.plan.line_weeks.all():
+            by_line[row.line].append(row)
+        values = {line: [row.hour_value or 0.0 for row in rows] for line, rows in by_line.items()}
+        dearest = max((max(weeks) for weeks in values.values()), default=0.0)
+        lines, detail = self.plan.summary["lines"], _("%(run)s h of runs and %(change)s h of changeovers in %(open)s h")
+        return {
+            "loads": [line | {"cells": [_load(row, detail) for row in by_line[line["line"]]]} for line in lines],
+            "worths": [
+                line | {"cells": [_worth(value, dearest) for value in values[line["line"]]]}
+                for line in sorted(lines, key=lambda line: -line["hour_value"])
+                if max(values[line["line"]]) >= NOTABLE
+            ],
+            "any_line_full": any(line["full_weeks"] for line in lines),
+            "range_chart": charts.load_range(self.plan.summary),
+        }
+
+
+def _load(row: LineWeek, detail: str) -> Cell:
+    if not row.open_hours:
+        return Cell(_("closed"), 0)
+    load = (row.run_hours + row.changeover_hours) / row.open_hours
+    hours = {"run": row.run_hours, "change": row.changeover_hours, "open": row.open_hours}
+    shown = {name: formats.quantity(value, 1) for name, value in hours.items()}
+    return Cell(formats.percent(load), sum(load > step for step in LOAD_STEPS), detail % shown)
+
+
+def _worth(value: float, dearest: float) -> Cell:
+    if value < NOTABLE:
+        return Cell("0", 0)
+    return Cell(formats.number(value), sum(value > step * dearest for step in VALUE_STEPS))

@@ -1,0 +1,62 @@
+"""Stage 2 as jobs of their own, each for some of the line groups."""
+
+from base64 import b64decode, b64encode
+from collections.abc import Sequence
+from typing import Any
+
+from django.conf import settings
+
+from apps.jobs.models import Job
+from apps.jobs.registry import LONG
+from apps.jobs.running import JobRun
+from apps.jobs.selectors import slots
+from apps.planning.models import SavedPlan
+from apps.planning.selectors import load_inputs, load_plan, load_previous
+from apps.planning.services import LINES_JOB, SCHEDULE_JOB
+from apps.solving.clock import Allowance, budget_for
+from lotline.model.plan import Plan
+from lotline.model.plant import Plant
+from lotline.plan_files import plan_from_bytes, plan_to_bytes
+from lotline.solving.budget import usable_cores
+from lotline.solving.schedule import merge_schedules, schedule_groups, schedule_lines
+
+Lines = tuple[str, ...]
+
+# By step: the search over each line group, then a CP-SAT model for each line.
+METHODS = {"schedule": "search", "lines": "mip"}
+KINDS = {"schedule": SCHEDULE_JOB, "lines": LINES_JOB}
+
+
+def bundles(plant: Plant, count: int) -> list[Lines]:
+    """The line groups, dealt into at most `count` bundles of about the same work."""
+
+    def work(lines: Sequence[str]) -> int:
+        return sum(1 + len(plant.sourcing.products_on[line]) for line in lines)
+
+    groups = sorted(schedule_groups(plant), key=work, reverse=True)
+    dealt: list[list[str]] = [[] for _ in groups[:count]]
+    for group in groups:
+        min(dealt, key=work).extend(group)
+    return [tuple(lines) for lines in dealt]
+
+
+def part_jobs(run: JobRun, plant: Plant, step: str, allowance: Allowance) -> list[tuple[str, dict[str, Any]]]:
+    """As many jobs as can run at once, so that each has the step's whole time."""
+    busy = Job.objects.filter(queue=LONG, claim__isnull=False).exclude(pk=run.job.pk).count()
+    parts = bundles(plant, max(1, slots(LONG) - busy))
+    shared = {"plan": run.args["plan"], "step": step, "allowance": allowance, "jobs": len(parts)}
+    return [(KINDS[step], shared | {"lines": lines}) for lines in parts]
+
+
+def solve_part(run: JobRun) -> dict[str, Any]:
+    saved = SavedPlan.objects.get(pk=run.args["plan"])
+    plant, plan, previous, lines = load_inputs(saved), load_plan(saved), load_previous(saved), tuple(run.args["lines"])
+    cores = max(1, usable_cores() // min(run.args["jobs"], settings.LONG_JOBS))  # siblings share a worker's cores
+    budget = budget_for(run, Allowance(*run.args["allowance"]).left(), saved.seed, run.args["step"], cores)
+    plan = schedule_lines(plant, plan, budget, lines, METHODS[run.args["step"]], previous)
+    return {"plan": b64encode(plan_to_bytes(plan)).decode()}
+
+
+def merge_parts(run: JobRun, plant: Plant, plan: Plan) -> Plan:
+    parts = {tuple(job.args["lines"]): plan_from_bytes(b64decode(job.result["plan"])) for job in run.children()}
+    return merge_schedules(plant, plan, parts)

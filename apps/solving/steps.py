@@ -1,0 +1,134 @@
+"""A plan's job: stage 1, the schedule by line group and by line, then the later weeks again."""
+
+import time
+
+from django.utils import timezone
+
+from apps.jobs.registry import QUICK
+from apps.jobs.running import JobFailed, JobRun, Wait
+from apps.planning import services
+from apps.planning.errors import InvalidPlan
+from apps.planning.models import PlanContent, SavedPlan, Status
+from apps.planning.results import work_out
+from apps.planning.selectors import load_inputs, load_plan, load_previous
+from apps.solving.clock import PlanClock, budget_for
+from apps.solving.inputs import Inputs, take_inputs
+from apps.solving.parts import METHODS, merge_parts, part_jobs
+from lotline.evaluate import evaluate
+from lotline.model.messages import say
+from lotline.model.plan import Plan
+from lotline.model.plant import Plant
+from lotline.plan_files import plan_to_bytes
+from lotline.solving import pipeline
+from lotline.solving.budget import Budget
+from lotline.solving.kernels import compile_kernels, kernels_ready
+from lotline.solving.schedule import schedule_lines
+from lotline.solving.schedule.track import scheduled_weeks
+from lotline.tables import plant_to_bytes
+
+HAND_OUT_FROM = 1.0  # seconds; a shorter step would be over before another job had begun it
+SAVING_SECONDS = 0.5  # kept back for explaining and storing the plan, with a little more for each product
+SAVING_SECONDS_A_PRODUCT = 0.003
+CHOSEN_LINES = pipeline.Shares(weekly=0, schedule=0.8, lines=0.2, finish=0)  # finishing would change other lines too
+
+
+class PlanJob:
+    """Each call of the job makes one of these. Between calls, the plan so far is kept in its `PlanContent`."""
+
+    plant: Plant
+    previous: Plan | None
+
+    def __init__(self, run: JobRun) -> None:
+        self.run = run
+        self.saved = SavedPlan.objects.get(pk=run.args["plan"])
+
+    def advance(self) -> Wait | None:
+        if self.run.step:
+            self.plant, self.previous = load_inputs(self.saved), load_previous(self.saved)
+            return self._after(self.run.step, merge_parts(self.run, self.plant, load_plan(self.saved)))
+        start = self._begin().start
+        if start is None or not scheduled_weeks(self.plant):
+            start = pipeline.plan_weeks(self.plant, self._budget("weekly"), "search", self.previous)
+        return self._after("weekly", start)
+
+    def _begin(self) -> Inputs:
+        self._mark_started()
+        if not kernels_ready():
+            self.run.report(stage="compiling")
+            compile_kernels()
+            self._mark_started()  # the limit is for planning
+        self.run.report(stage="lead_times")
+        inputs = take_inputs(self.saved, self.run.args["live"], self.run.args["start_from"])
+        self.plant, self.previous = inputs.plant, inputs.previous
+        blobs = {
+            "inputs": plant_to_bytes(inputs.plant),
+            "source": None if inputs.source == inputs.plant else plant_to_bytes(inputs.source),
+            "previous": inputs.previous and plan_to_bytes(inputs.previous),
+        }
+        self.saved.data_version, self.saved.replaces = inputs.data_version, inputs.replaces
+        with self.run.guard():
+            self.saved.save(update_fields=["data_version", "replaces"])
+            PlanContent.objects.filter(plan=self.saved).update(**blobs)
+        return inputs
+
+    def _mark_started(self) -> None:
+        self.saved.status, self.saved.started_at = Status.RUNNING, timezone.now()
+        with self.run.guard():
+            self.saved.save(update_fields=["status", "started_at"])
+
+    def _after(self, step: str, plan: Plan) -> Wait | None:
+        """Go on from the result of `step`."""
+        shares = self._clock().shares
+        for following in list(shares)[list(shares).index(step) + 1 : -1]:
+            if shares[following] and self._hands_out(following):
+                return self._hand_out(following, plan)
+            if shares[following]:
+                plan = self._schedule_here(following, plan)
+        self._keep(pipeline.finish(self.plant, plan, self._budget("finish"), "search", self.previous))
+        return None
+
+    def _hands_out(self, step: str) -> bool:
+        is_small = self.run.job.queue == QUICK or self.run.args["lines"]
+        return not is_small and self._clock().allowance(step).seconds >= HAND_OUT_FROM
+
+    def _hand_out(self, step: str, plan: Plan) -> Wait:
+        base = evaluate(self.plant, plan.replace(schedule_weeks=scheduled_weeks(self.plant))).cost
+        self.run.report(stage=step, base=base, **({"cost": base} if plan.schedule_weeks else {}))
+        with self.run.guard():
+            PlanContent.objects.filter(plan=self.saved).update(result=plan_to_bytes(plan))
+        return self.run.wait_for(part_jobs(self.run, self.plant, step, self._clock().allowance(step)), step)
+
+    def _schedule_here(self, step: str, plan: Plan) -> Plan:
+        lines = tuple(line for line in self.run.args["lines"] if line in self.plant.line)
+        if not lines or plan.schedule_weeks != scheduled_weeks(self.plant):
+            lines = tuple(self.plant.line)  # a week that has rolled into the schedule is new to every line
+        return schedule_lines(self.plant, plan, self._budget(step), lines, METHODS[step], self.previous)
+
+    def _keep(self, plan: Plan) -> None:
+        try:
+            results = work_out(self.plant, plan.replace(seconds=time.time() - self._clock().began))
+        except InvalidPlan as invalid:
+            raise JobFailed(
+                say("The plan breaks a rule, and was not kept: %(rule)s", rule=invalid.faults[0])
+            ) from invalid
+        with self.run.guard():
+            services.keep_results(self.saved, results)
+            self._date_as_its_inputs()
+            self.run.finish()
+
+    def _date_as_its_inputs(self) -> None:
+        """A draft made from another draft knows nothing since that one, which may later be discarded."""
+        origin = SavedPlan.objects.filter(pk=self.run.args["start_from"]).first()
+        if origin and (origin.published_at is None or origin.published_at > (self.saved.started_at or timezone.now())):
+            SavedPlan.objects.filter(pk=self.saved.pk).update(started_at=origin.started_at or origin.created_at)
+
+    def _budget(self, step: str) -> Budget:
+        return budget_for(self.run, self._clock().allowance(step).seconds, self.saved.seed, step)
+
+    def _clock(self) -> PlanClock:
+        assert self.saved.started_at is not None
+        limit = self.saved.time_limit
+        saving = min(limit / 4, SAVING_SECONDS + SAVING_SECONDS_A_PRODUCT * len(self.plant.products))
+        some_lines = self.run.args["lines"] and scheduled_weeks(self.plant)
+        shares = CHOSEN_LINES if some_lines else pipeline.shares(self.plant, limit - saving)
+        return PlanClock(self.saved.started_at.timestamp(), limit - saving, shares._asdict())

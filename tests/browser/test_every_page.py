@@ -2,9 +2,9 @@ from pathlib import Path
 
 import pytest
 
+from tests.apps.lived_in import live_in
 from tests.conftest import client_of
-from tests.web.lived_in import live_in
-from tests.web.site.test_every_page import crawl
+from tests.planning_site.test_every_page import crawl
 
 pytestmark = pytest.mark.browser
 

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from apps.accounts import services
 from apps.accounts.models import Token
-from tests.web.filled import MARKUP, fill
+from tests.apps.filled import MARKUP, fill
 
 
 def test_a_list_is_searched_and_a_token_revoked_by_keyboard(page, log_in, admin):

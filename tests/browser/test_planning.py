@@ -4,9 +4,9 @@ from playwright.sync_api import expect
 from apps.planning.models import SavedPlan
 from apps.plant.tables import store_plant
 from lotline.model import records as r
-from tests.library.hand_plans import W1
+from tests.apps.planning.plans import save
+from tests.lotline.hand_plans import W1
 from tests.plants import MONDAY, tiny_plant
-from tests.web.planning.plans import save
 
 pytestmark = pytest.mark.browser
 

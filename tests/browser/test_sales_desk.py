@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from apps.plant.tables import read_table
-from tests.web.sales.plants import load_study, put_in_force
+from tests.apps.sales.plants import load_study, put_in_force
 
 
 def test_on_a_phone_one_looks_up_books_is_refused_and_gets_a_date(page, log_in, sales):

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from apps.plant.tables import current_plant, store_plant
-from tests.library.test_scenarios import OVERLOADED
+from tests.lotline.scenarios.test_scenarios import OVERLOADED
 
 
 def test_a_planner_prices_a_second_shift_and_adopts_it(page, log_in, planner, worker):

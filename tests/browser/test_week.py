@@ -11,7 +11,7 @@ from apps.operations.models import FloorRun, PinnedRun
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
 from lotline.model import records as r
 from lotline.solving.schedule.timing import Wanted
-from tests.web.operations.factory import Factory, at, count_solver_work, set_clock, stock
+from tests.apps.operations.factory import Factory, at, count_solver_work, set_clock, stock
 
 pytestmark = pytest.mark.browser
 expect.set_options(timeout=30_000)

@@ -16,7 +16,7 @@ MAY_BE_EMPTY = {"jobs.Worker", "jobs.Timer"}  # only running workers write to th
 def addresses():
     """The API's lists, and those of each plan. Promises are left out, since they are worked out and not stored."""
     from apps.planning.models import SavedPlan
-    from tests.web.routes import all_routes
+    from tests.apps.routes import all_routes
 
     for route in all_routes():
         if route.name.startswith("api:") and route.name.endswith(("-list", ":settings")):
@@ -31,8 +31,8 @@ def store(folder, data):
 
     from apps.accounts.models import User
     from apps.jobs.runner import drain
+    from tests.apps.lived_in import live_in
     from tests.conftest import PASSWORD, api_of
-    from tests.web.lived_in import live_in
 
     call_command("migrate", verbosity=0)
     admin = User(username="admin", role="admin")

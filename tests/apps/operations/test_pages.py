@@ -1,0 +1,128 @@
+from datetime import date
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
+
+from apps.demand.services import place_order
+from apps.operations import dispatch_list, pins, recording, reports, special_orders
+from apps.operations.models import FloorRun, PinnedRun
+from apps.plant import ledger
+from lotline.model import records as r
+from lotline.solving.schedule.timing import Wanted
+from tests.apps.operations.factory import Factory, at, number_of, set_clock
+from tests.plants import MONDAY
+
+MOST_QUERIES = {
+    "dispatch": 26,
+    "output": 22,
+    "record-output": 10,
+    "subcontract-orders": 12,
+    "goods-in": 9,
+    "shipping": 12,
+    "ship": 10,
+    "upload": 8,
+    "breakdown": 12,
+    "pins": 13,
+    "pin-quantity": 12,
+    "ban": 12,
+    "override-safety-stock": 9,
+    "automatic": 12,
+    "special-orders": 10,
+    "special-order-new": 10,
+    "availability": 19,
+    "plan-vs-actual": 12,
+}
+
+
+def tasks(sheet):
+    return [
+        [
+            (f"{task.start:%H:%M}", f"{task.end:%H:%M}", task.standing.dispatched.run.product, task.quantity)
+            for task in shift.tasks
+        ]
+        for shift in sheet.shifts
+    ]
+
+
+def test_the_dispatch_list_divides_runs_between_shifts_and_allows_for_delays(planner):
+    shifts = [r.Shift("*", day, *hours) for day in r.WEEKDAYS[:5] for hours in (("14:00", "22:00"), ("22:00", "06:00"))]
+    factory = Factory(planner, shifts=shifts)
+    factory.publish(factory.draft())
+    assert tasks(dispatch_list.sheets(MONDAY, 1, "L1")[0]) == [
+        [("14:00", "22:00", "A", 80)],
+        [("22:00", "00:00", "A", 20), ("00:00", "01:00", "B", None), ("01:00", "06:00", "B", 50)],
+    ]
+    set_clock(0, "22:00")
+    recording.record_output(run=number_of("A"), quantity=60)
+    first, second = tasks(dispatch_list.sheets(MONDAY, 1)[0])
+    assert first == [("14:00", "22:00", "A", 60)]
+    assert second == [("22:00", "02:00", "A", 40), ("02:00", "03:00", "B", None), ("03:00", "06:00", "B", 30)]
+
+
+def test_achieved_availability_counts_the_days_that_orders_waited(planner):
+    Factory(planner, customers=[r.Customer("K1", 1, channel="chain"), r.Customer("K2", 2, channel="export")])
+    assert reports.achieved_availability() is None
+    for number, customer, product, due in [("O-1", "K1", "A", 4), ("O-2", "K1", "A", 6), ("O-3", "K2", "B", 30)]:
+        place_order(customer, product, 5, date(2027, 1, due), number=number)
+    recording.ship(product="A", customer="K1", quantity=5, order="O-1")
+    set_clock(5, "09:00")
+    recording.ship(product="A", customer="K1", quantity=5, order="O-2")  # waited on the 6th, 7th and 8th
+    set_clock(32, "09:00")  # 5 February, and O-3 has waited since 30 January
+    found = reports.achieved_availability()
+    assert found.months == [MONDAY, date(2027, 2, 1)]
+    assert found.shares["all", None] == [1 - 5 / (2 * 28), 0.5]
+    assert found.shares["channel", "chain"] == found.shares["priority", 1] == [1 - 3 / 28, 1]
+    assert found.shares["priority", 2] == [1 - 2 / 28, 0]
+    assert found.worst == [("B", 6), ("A", 3)]
+
+
+def test_plan_against_actual_leaves_unreported_runs_out_of_the_figures(factory):
+    set_clock(2, "12:00")
+    recording.record_output(run=number_of("A"), quantity=90, scrap=10, finished=True)
+    recording.record_output(line="L2", product="B", quantity=100)
+    week = reports.totals_by(reports.runs_over(), "week")["2027-W01"]
+    assert (week.planned, week.made, week.attainment, week.scrap_share, week.unrecorded) == (100, 190, 0.9, 0.05, 1)
+
+
+def fill(user, first, last):
+    """More rows for every page."""
+    for n in range(first, last):
+        recording.record_output(run=FloorRun.objects.order_by("start")[n].pk, quantity=4, finished=n % 2, user=user)
+        place_order("K1", "A", 2, MONDAY, number=f"O-{n}")
+        recording.ship(product="A", customer="K1", quantity=1, order=f"O-{n}", at=at(0, "12:00"))
+        ledger.expect_receipt("A", MONDAY, 500 + n)
+        pins.ban("B", "L2", at(9 + n, "00:00").replace(tzinfo=None), at(10 + n, "00:00").replace(tzinfo=None))
+        pins.pin_quantity("A", "L1", f"2027-W0{n + 1}", 200)
+        pins.override_safety_stock("AB"[n % 2], n)
+        PinnedRun.objects.create(line_id="L2", product_id="B", start=at(4, f"1{n}:00"), quantity=1)
+        special_orders.ask(user, product="A", customer="K1", quantity=n + 1, due_date=date(2027, 1, 8))
+
+
+def test_pages_make_few_queries_and_no_more_with_more_rows(planner, planner_client):
+    factory = Factory(planner)
+    factory.publish(factory.draft(*[Wanted("AB"[n % 2], 10) for n in range(12)]))
+    set_clock(2, "12:00")
+
+    def counts():
+        found = {}
+        for name in MOST_QUERIES:
+            with CaptureQueriesContext(connection) as queries:
+                assert planner_client.get(reverse(f"operations:{name}")).status_code == 200
+            found[name] = len(queries)
+        return found
+
+    fill(planner, 0, 1)
+    few = counts()
+    fill(planner, 1, 4)
+    assert counts() == few
+    assert {name: count for name, count in few.items() if count > MOST_QUERIES[name]} == {}
+
+
+@pytest.mark.parametrize("query", ["", "?line=%00&day=0001-01-01&days=x&week=9&product=<b>"])
+def test_pages_open_on_an_empty_installation(planner_client, query):
+    for name in MOST_QUERIES:
+        assert planner_client.get(reverse(f"operations:{name}") + query).status_code in (
+            (200, 400) if query else (200,)
+        )

@@ -1,0 +1,3 @@
+from tests.apps.planning.conftest import draft, plant
+
+__all__ = ["draft", "plant"]

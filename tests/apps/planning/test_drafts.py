@@ -1,0 +1,102 @@
+from datetime import date, timedelta
+
+import pytest
+from django.db import IntegrityError
+from django.utils import timezone
+
+from apps.accounts.models import AuditEntry
+from apps.operations import publishing
+from apps.planning import selectors, services
+from apps.planning.errors import InvalidPlan, PlanConflict
+from apps.planning.models import SavedPlan
+from apps.plant.tables import current_plant, store_plant, write_tables
+from lotline.model import records as r
+from lotline.model.plan import Purchase
+from tests.apps.planning.plans import B_ON_THURSDAY, COST, PLAN, RUN_A, save
+from tests.lotline.hand_plans import W1, W2
+from tests.plants import tiny_plant
+
+
+def test_a_draft_keeps_its_plan_and_inputs_when_the_tables_change(draft):
+    inputs = current_plant()
+    write_tables({"forecasts": ()})
+    assert draft.cost == pytest.approx(COST)
+    assert selectors.load_plan(draft) == PLAN
+    assert selectors.load_inputs(draft) == inputs
+
+
+def test_supply_is_dated_by_when_it_is_surely_there(db):
+    store_plant(tiny_plant(subcontracts=[r.Subcontract("A", "Ege", 300, 1, order_cost=25)]))
+    saved = save(PLAN.replace(purchases=(Purchase("A", "Ege", W1, W2, 30),)))
+    supply = saved.supplies.filter(product="A").order_by("date").values_list("date", "quantity", "source")
+    assert list(supply[:4]) == [
+        (date(2027, 1, 4), 80, "run"),
+        (date(2027, 1, 5), 20, "run"),
+        (date(2027, 1, 11), 30, "purchase"),
+        (date(2027, 1, 17), 100, "lot"),
+    ]
+    assert saved.purchases.get().cost == 30 * 300 + 25
+
+
+def test_a_plan_that_breaks_a_rule_is_not_kept(plant):
+    with pytest.raises(InvalidPlan):
+        save(PLAN.replace(runs=(RUN_A, RUN_A)))
+    assert not SavedPlan.objects.exists()
+
+
+def test_publishing_replaces_the_plan_in_force_and_is_audited(draft, planner):
+    publishing.publish(draft, planner)
+    second = publishing.publish(save(), planner)
+    assert selectors.plan_in_force() == second
+    assert [plan.standing for plan in SavedPlan.objects.all()] == ["In force", "Replaced"]
+    assert AuditEntry.objects.filter(action="published", kind="plan").count() == 2
+    with pytest.raises(PlanConflict, match="replaced"):
+        publishing.publish(draft, planner)
+
+
+def test_publishing_twice_publishes_once(draft, planner):
+    assert publishing.publish(draft, planner).published_at == publishing.publish(draft, planner).published_at
+
+
+def test_the_database_allows_one_plan_in_force(draft, planner):
+    publishing.publish(draft, planner)
+    with pytest.raises(IntegrityError):
+        SavedPlan.objects.filter(pk=save().pk).update(in_force=True, published_at=timezone.now())
+
+
+def test_a_refused_publish_leaves_the_old_plan_in_force(draft, planner, monkeypatch):
+    def refuse(plan):
+        raise PlanConflict("no")
+
+    publishing.publish(draft, planner)
+    monkeypatch.setattr(publishing, "dispatch", refuse)
+    with pytest.raises(PlanConflict):
+        publishing.publish(save(), planner)
+    assert selectors.plan_in_force() == draft
+
+
+def test_two_planners_do_not_overwrite_each_other(draft, planner):
+    revised = services.revise_draft(draft, current_plant(), B_ON_THURSDAY, revision=1)
+    assert (revised.revision, revised.runs.count(), revised.runs.get(product="B").start.day) == (2, 2, 7)
+    with pytest.raises(PlanConflict):
+        services.revise_draft(draft, current_plant(), PLAN, revision=1)
+    with pytest.raises(PlanConflict, match="changed since"):
+        publishing.publish(draft, planner, revision=1)
+    assert selectors.load_plan(revised) == B_ON_THURSDAY
+
+
+def test_a_published_plan_can_be_neither_revised_nor_discarded(draft, planner):
+    publishing.publish(draft, planner)
+    with pytest.raises(PlanConflict):
+        services.revise_draft(draft, current_plant(), B_ON_THURSDAY, revision=1)
+    with pytest.raises(PlanConflict):
+        services.discard_draft(draft, planner)
+
+
+def test_pruning_keeps_published_plans_and_the_newest_draft(draft, planner):
+    publishing.publish(draft, planner)
+    save()
+    newest = save()
+    assert services.prune_drafts(timezone.now() - timedelta(days=1)) == 0
+    assert services.prune_drafts(timezone.now()) == 1
+    assert list(SavedPlan.objects.all()) == [newest, draft]

@@ -1,8 +1,0 @@
-import pytest
-
-from tests.web.filled import fill
-
-
-@pytest.fixture
-def filled(admin, run_jobs):
-    return fill(admin, run_jobs)

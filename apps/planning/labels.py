@@ -39,6 +39,7 @@ REASON_KINDS = {
 SAFETY_STOCK_BASES = {
     "history": _("Own history"),
     "family": _("Borrowed from family"),
+    "assumed": _("Assumed error"),
     "given": _("Set by hand"),
     "none": _("No history"),
 }

@@ -18,6 +18,7 @@ from apps.plant.models import Product
 from apps.plant.tables import STORES
 from apps.ui import formats
 from lotline.model import records
+from lotline.model.settings import PROTECTION_RULES
 from lotline.tables import Column, Kind
 from lotline.tables.writing import number_text
 
@@ -106,10 +107,16 @@ class WeightsField(WrittenField):
 
 
 class ProtectionField(WrittenField):
-    widget = Suggesting(lambda: [("7", _("Days")), ("next_supply", _("Until the next supply arrives"))])
+    widget = Suggesting(
+        lambda: [
+            ("economic", _("As long as that pays (recommended)")),
+            ("7", _("Days")),
+            ("next_supply", _("Until the next supply arrives")),
+        ]
+    )
 
     def read(self, text: str) -> int | str:
-        return text if text == "next_supply" else int(text)
+        return text if text in PROTECTION_RULES else int(text)
 
 
 FIELDS: dict[Kind, type[forms.Field]] = {

@@ -15,6 +15,7 @@ from lotline.commands.arguments import BAD_INPUT, number
 from lotline.commands.plan import INTERRUPTED
 from lotline.model.messages import Message
 from lotline.model.plant import Plant
+from lotline.model.settings import PROTECTION_RULES
 from lotline.replay.checks import CannotReplay, check_replay
 from lotline.replay.options import DEMAND_SHAPES, MOST_SEEDS, MOST_WEEKS, Options
 from lotline.replay.run import replay
@@ -69,7 +70,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--forecast-error", type=number(float, 0, 3), help="σ over the forecast, in place of each product's own")
     add("--special-orders", type=number(float, 0, 1), help="new ones a week, for each product (%(default)s)")
     add("--plan-seconds", type=number(float, 0.01, 3600), help="counted work for each weekly plan (%(default)s)")
-    add("--protection", type=_protection, metavar="DAYS|next_supply", help="in place of the plant's setting")
+    add("--protection", type=_protection, metavar="DAYS|economic|next_supply", help="in place of the plant's setting")
     add("--scenario", type=Path, metavar="FILE", help="a JSON list of changes to make to the plant first")
     add_reading_options(parser)
     parser.set_defaults(**vars(defaults))
@@ -77,7 +78,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _protection(text: str) -> int | str:
-    return text if text == "next_supply" else number(int, 0, MOST_PROTECTION_DAYS)(text)
+    return text if text in PROTECTION_RULES else number(int, 0, MOST_PROTECTION_DAYS)(text)
 
 
 def _plant(args: argparse.Namespace, err: Console) -> Plant:

@@ -1,7 +1,13 @@
 """A plant's settings, with their defaults."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
+
+PROTECTION_RULES = ("economic", "next_supply")  # what `protection` may be, other than a number of days
+# What a new installation, the template and the demo start with. A table that is silent means the defaults below.
+RECOMMENDED: Mapping[str, Any] = {"protection": "economic", "assumed_forecast_error": 0.35}
 
 
 @dataclass(frozen=True)
@@ -22,6 +28,7 @@ class Settings:
     month_end_weight: float = 1  # weight of a month's last 7 days against its others, in monthly forecasts
     storage_limit: float | None = None  # holds at week ends
     review: str = "day"  # or "week"
-    protection: int | str = 7  # days, or "next_supply"
+    protection: int | str = 7  # days, or one of `PROTECTION_RULES`
     frozen_hours: float = 24  # a re-plan keeps the runs of the plan in force that begin within these
     change_cost: float | None = None  # of changing a run of the plan in force; None: a mean changeover
+    assumed_forecast_error: float | None = None  # σ over mean weekly demand, where none is known or can be borrowed

@@ -28,7 +28,7 @@ class Kind(StrEnum):
     WEEK = "week"
     ZONE = "zone"
     WEIGHTS = "weights"  # seven numbers, Monday first
-    PROTECTION = "protection"  # whole days, or "next_supply"
+    PROTECTION = "protection"  # whole days, or the name of a rule
 
 
 @dataclass(frozen=True, eq=False)

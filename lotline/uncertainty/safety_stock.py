@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from lotline.model.plan import Plan, SafetyStock
 from lotline.model.plant import Plant
-from lotline.uncertainty.forecast_error import forecast_errors, weekly_demand
+from lotline.uncertainty.forecast_error import ForecastError, forecast_errors, weekly_demand
 
 COVER_DAYS: Mapping[str, float] = MappingProxyType({"A": 7, "B": 14, "C": 21})
 CLASS_LIMITS = (("A", 0.80), ("B", 0.95))  # of the value of demand; the rest is class C
@@ -24,12 +24,22 @@ class Cover(NamedTuple):
     quantity: float
 
 
+def errors_in_use(plant: Plant) -> dict[str, ForecastError]:
+    """Each product's forecast error: its own, else a borrowed one, else the one that the settings assume."""
+    errors, assumed = forecast_errors(plant), plant.settings.assumed_forecast_error
+    for product, error in errors.items():
+        if error.basis == "none" and assumed is not None:
+            level = weekly_demand(plant, product)
+            errors[product] = error._replace(sigma=assumed * level, forecast=level, basis="assumed")
+    return errors
+
+
 def needs_lead_times(plant: Plant) -> bool:
     """Whether any safety stock depends on a first pass of stage 1."""
     computed = [row.product for row in plant.products if row.safety_stock is None]
-    if not computed or not plant.history:
+    if not computed or not (plant.history or plant.settings.assumed_forecast_error):
         return False
-    errors = forecast_errors(plant)
+    errors = errors_in_use(plant)
     return any(errors[product].sigma for product in computed)
 
 
@@ -61,7 +71,7 @@ def days_of_cover(plant: Plant, days: Mapping[str, float] = COVER_DAYS) -> dict[
 
 def _stocks(plant: Plant, lead_times: Mapping[str, tuple[float, str]]) -> dict[str, SafetyStock]:
     stocks = {}
-    for product, error in forecast_errors(plant).items():
+    for product, error in errors_in_use(plant).items():
         given, (weeks, lead_time_basis) = plant.product[product].safety_stock, lead_times[product]
         stocks[product] = SafetyStock(
             product,

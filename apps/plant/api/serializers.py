@@ -11,6 +11,7 @@ from rest_framework import serializers
 
 from apps.plant.models import Movement
 from apps.plant.state import on_plant_clock
+from lotline.model.settings import PROTECTION_RULES
 from lotline.tables import SETTINGS, TABLES, Column, Kind
 from lotline.tables.schema import MAX_CODE, MAX_NUMBER, MAX_TEXT
 
@@ -56,10 +57,10 @@ class WallClock(serializers.Field):
         return value.isoformat()
 
 
-@extend_schema_field({"oneOf": [{"type": "integer", "minimum": 0}, {"type": "string", "enum": ["next_supply"]}]})
+@extend_schema_field({"oneOf": [{"type": "integer", "minimum": 0}, {"type": "string", "enum": [*PROTECTION_RULES]}]})
 class Protection(serializers.Field):
     def to_internal_value(self, data: Any) -> int | str:
-        return "next_supply" if data == "next_supply" else serializers.IntegerField().to_internal_value(data)
+        return data if data in PROTECTION_RULES else serializers.IntegerField().to_internal_value(data)
 
     def to_representation(self, value: int | str) -> int | str:
         return value

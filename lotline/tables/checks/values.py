@@ -10,6 +10,7 @@ from lotline.model.messages import Message, say
 from lotline.model.periods import period_span
 from lotline.model.plant import Plant
 from lotline.model.records import ANY
+from lotline.model.settings import PROTECTION_RULES
 from lotline.tables.codes import DEFINING, CodeList, plant_codes
 from lotline.tables.declaration import SETTINGS, TABLES
 from lotline.tables.faults import Fault
@@ -46,7 +47,7 @@ def value_fault(column: Column, value: Any) -> Message | None:
     """Why the value cannot stand in this column, if it cannot."""
     if value is None or value == "":
         return say("A value is missing.") if column.required else None
-    if column.kind in NUMERIC or (column.kind is Kind.PROTECTION and value != "next_supply"):
+    if column.kind in NUMERIC or (column.kind is Kind.PROTECTION and value not in PROTECTION_RULES):
         return _number_fault(column, value)
     if column.kind in (Kind.CODE, Kind.TEXT):
         return _text_fault(column, value)

@@ -61,6 +61,16 @@ _SETTINGS = (
         maximum=0.999999,
     ),
     Column(
+        "assumed_forecast_error",
+        Kind.SHARE,
+        say("Assumed forecast error"),
+        say(
+            "σ over mean weekly demand, for a product with no history and none to borrow. "
+            "Blank: such a product gets no safety stock."
+        ),
+        maximum=3,
+    ),
+    Column(
         "safety_stock_method",
         Kind.CHOICE,
         say("Safety stock method"),
@@ -99,7 +109,10 @@ _SETTINGS = (
         "protection",
         Kind.PROTECTION,
         say("Protection window"),
-        say("How far ahead stock is kept for higher priorities: a number of days, or next_supply."),
+        say(
+            "How far ahead stock is kept for higher priorities: a number of days, next_supply, "
+            "or economic, which keeps it only as long as that pays."
+        ),
         maximum=7 * MAX_HORIZON_WEEKS,
     ),
     Column(

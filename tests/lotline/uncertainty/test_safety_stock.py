@@ -98,3 +98,18 @@ def test_the_calibrated_method_keeps_more_where_thresholds_turn_customers_away()
         0.94, abs=0.005
     )
     assert stocks[0] < Z_94 * SIGMA
+
+
+def test_an_assumed_error_gives_safety_stock_where_there_is_no_history():
+    plant = tiny_plant(products=COMPUTED, assumed_forecast_error=0.35)
+    assumed = safety_stocks(plant, Plan(lots=lots("A", 100, 200, 0, 100)))["A"]
+    assert (assumed.sigma, assumed.basis) == (pytest.approx(35), "assumed")
+    assert assumed.quantity == math.ceil(Z_94 * 35 * math.sqrt(2))
+    assert needs_lead_times(plant)
+
+
+def test_an_error_that_is_known_or_borrowed_beats_the_assumed_one():
+    plant = tiny_plant(products=COMPUTED, history=weekly("A", ERRORS), assumed_forecast_error=0.9)
+    stocks = safety_stocks(plant, Plan())
+    assert [row.basis for row in stocks.values()] == ["history", "family"]
+    assert stocks["A"].sigma == pytest.approx(SIGMA)

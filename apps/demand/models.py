@@ -32,6 +32,7 @@ class Forecast(models.Model):
     customer = code_link("demand.Customer")
     period = models.CharField()
     quantity = models.FloatField()
+    given_for = models.CharField(blank=True, null=True)  # noqa: DJ001 (rows are inserted as the records are)
 
     class Meta:
         indexes = [models.Index(fields=["product", "period"])]

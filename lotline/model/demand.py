@@ -1,6 +1,5 @@
 """Demand by day: open orders, and the forecast that they have not used up."""
 
-from collections import defaultdict
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotline.model.calendar import Calendar
-from lotline.model.periods import day_shares
+from lotline.model.forecast_use import forecast_left
 from lotline.model.plant_tables import PlantTables
 from lotline.model.sourcing import Sourcing
 
@@ -84,14 +83,7 @@ class Demand:
     @cached_property
     def forecast_left(self) -> dict[tuple[str, str], Daily]:
         """By product and customer: the forecast still ahead that orders and shipments have not used up."""
-        calendar = self._calendar
-        pairs, daily = self._spread_forecasts()
-        used = self._used_up(pairs, lapsed=daily[:, : calendar.start_day].sum(axis=1))
-        daily[:, : calendar.start_day] = 0
-        weekly = daily.reshape(len(pairs), calendar.weeks, 7)
-        total = weekly.sum(axis=2)
-        weekly *= np.clip(1 - used / np.where(total > 0, total, 1), 0, 1)[:, :, None]
-        return dict(zip(pairs, daily, strict=True))
+        return forecast_left(self._plant, self._calendar)
 
     @cached_property
     def opening_supply(self) -> dict[str, Daily]:
@@ -105,35 +97,3 @@ class Demand:
             if day < calendar.days:
                 supply[receipt.product][day] += receipt.quantity
         return supply
-
-    def _spread_forecasts(self) -> tuple[dict[tuple[str, str], int], NDArray[np.float64]]:
-        plant, calendar = self._plant, self._calendar
-        pairs: dict[tuple[str, str], int] = {}
-        by_period: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
-        for product, customer, period, quantity in plant.forecasts:
-            by_period[period][pairs.setdefault((product, customer), len(pairs))] += quantity
-        daily = np.zeros((len(pairs), calendar.days))
-        weights, month_end = plant.settings.weekday_weights, plant.settings.month_end_weight
-        for period, quantities in by_period.items():
-            rows, amounts = np.array(list(quantities)), np.array(list(quantities.values()))
-            for date, share in day_shares(period, weights, month_end):
-                if 0 <= (day := calendar.day_of(date)) < calendar.days:
-                    daily[rows, day] += amounts * share
-        return pairs, daily
-
-    def _used_up(self, pairs: dict[tuple[str, str], int], lapsed: NDArray[np.float64]) -> NDArray[np.float64]:
-        """[pair, week]. Shipments of earlier days use up the forecast of those days first."""
-        calendar = self._calendar
-        used, earlier = np.zeros((len(pairs), calendar.weeks)), np.zeros(len(pairs))
-        for order in self._plant.orders:
-            pair, day = pairs.get((order.product, order.customer)), calendar.day_of(order.due_date)
-            if pair is not None and order.kind != "special" and calendar.start_day <= day < calendar.days:
-                used[pair, day // 7] += order.quantity
-        for shipment in self._plant.shipments:
-            pair, day = pairs.get((shipment.product, shipment.customer)), calendar.day_of(shipment.date)
-            if pair is not None and 0 <= day < calendar.start_day:
-                earlier[pair] += shipment.quantity
-            elif pair is not None and calendar.start_day <= day < calendar.days:
-                used[pair, day // 7] += shipment.quantity
-        used[:, 0] += np.maximum(earlier - lapsed, 0)
-        return used

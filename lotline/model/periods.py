@@ -12,11 +12,19 @@ def period_span(period: str) -> tuple[date, date]:
         year, week = period.split("-W")
         monday = date.fromisocalendar(int(year), int(week), 1)
         return monday, monday + timedelta(days=6)
-    if len(period) == 7:
+    if is_month(period):
         first = date.fromisoformat(period + "-01")
         return first, first.replace(day=monthrange(first.year, first.month)[1])
     day = date.fromisoformat(period)
     return day, day
+
+
+def is_month(period: str) -> bool:
+    return len(period) == 7
+
+
+def month_label(day: date) -> str:
+    return day.isoformat()[:7]
 
 
 def week_label(day: date) -> str:

@@ -116,6 +116,7 @@ class Forecast(NamedTuple):
     customer: str
     period: str
     quantity: float
+    given_for: str | None = None  # where it is a share of a larger figure: that channel, or ANY for the product alone
 
 
 class Order(NamedTuple):
@@ -129,12 +130,13 @@ class Order(NamedTuple):
 
 
 class Shipment(NamedTuple):
-    """Goods of a regular order that have left. They use up that week's forecast, as the order did."""
+    """Goods of a regular order that have left. They use up the forecast that the order did."""
 
     product: str
     customer: str
     date: date
     quantity: float
+    due_date: date | None = None  # the order's; None: the day on which they left
 
 
 class History(NamedTuple):

@@ -78,7 +78,7 @@ def _extension(plant: Plant, last: date) -> list[Forecast]:
     tail_weeks = sum(weights[(first.weekday() + n) % 7] for n in range((last - first).days + 1)) / sum(weights) or 1
     in_tail = {period: sum(share for day, share in day_shares(period, weights) if day >= first) for period in periods}
     weekly: dict[tuple[str, str], float] = defaultdict(float)
-    for product, customer, period, quantity in plant.forecasts:
+    for product, customer, period, quantity, _ in plant.forecasts:
         weekly[product, customer] += quantity * in_tail[period] / tail_weeks
     # The rest of a week in which the forecasts end goes by the day.
     later = [(str(day), share) for day, share in day_shares(week_label(last), weights) if day > last and share]

@@ -18,7 +18,7 @@ class ForecastBook:
 
     def __init__(self, plant: Plant, kept: KeptWeeks) -> None:
         totals: dict[tuple[str, str], float] = defaultdict(float)
-        for product, _, period, quantity in plant.forecasts:
+        for product, _, period, quantity, _ in plant.forecasts:
             totals[product, period] += quantity
         self._daily: dict[str, dict[date, float]] = defaultdict(dict)
         settings = plant.settings

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
-from lotline.model.records import Forecast, Order, Shipment
+from lotline.model.records import ANY, Forecast, Order, Shipment
 from lotline.tables import limits
 from lotline.tables.faults import refusal
 from lotline.tables.names import fold
@@ -23,10 +23,11 @@ class Splitter:
         for row in plant.customers:
             for channel in {None, fold(row.channel or "") or None}:
                 self._members[channel].append(row.customer)
+        self._channels = {fold(row.channel): row.channel for row in plant.customers if row.channel}
         self._by_period: dict[tuple[str, str], Weights] = defaultdict(lambda: defaultdict(float))
         self._by_product: dict[str, Weights] = defaultdict(lambda: defaultdict(float))
         self._by_orders: dict[str, Weights] = defaultdict(lambda: defaultdict(float))
-        for product, customer, period, quantity in plant.forecasts:
+        for product, customer, period, quantity, _ in plant.forecasts:
             self._by_period[product, period][customer] += quantity
             self._by_product[product][customer] += quantity
         sales: list[Order | Shipment] = [*plant.orders, *plant.shipments]
@@ -72,6 +73,7 @@ class Splitter:
         shares = _shares(row.quantity, self._weights(row, members)) if row.quantity and members else {}
         # A blank for each other buyer, so that what stood for them is replaced too.
         buyers = [customer for customer in members if customer in shares or customer in self._by_product[row.product]]
+        row = row._replace(given_for=self._channels[channel.name] if channel.name else ANY)
         return (row._replace(customer=customer, quantity=shares.get(customer) or None) for customer in buyers)  # type: ignore[arg-type]
 
     def _weights(self, row: Forecast, members: list[str]) -> Weights:

@@ -44,7 +44,21 @@ FORECASTS = Table(
     records.Forecast,
     say("Forecasts"),
     say("What each customer is expected to buy."),
-    (PRODUCT, CUSTOMER, PERIOD, quantity(say("Units in the period. Rows of one period add up."))),
+    (
+        PRODUCT,
+        CUSTOMER,
+        PERIOD,
+        quantity(say("Units in the period. Rows of one period add up.")),
+        Column(
+            "given_for",
+            Kind.TEXT,
+            say("Given for"),
+            say(
+                "Where the row is a share of a larger forecast: that channel, or * for the product alone. "
+                "Any of its customers' orders can then use it up. An upload fills this in."
+            ),
+        ),
+    ),
     key=("product", "customer", "period"),
     adds=("quantity",),
 )
@@ -77,14 +91,15 @@ SHIPMENTS = Table(
     "shipments",
     records.Shipment,
     say("Shipments"),
-    say("Goods of regular orders that have left. They use up that week's forecast."),
+    say("Goods of regular orders that have left. They use up the forecast, as their orders did."),
     (
         PRODUCT,
         CUSTOMER,
         Column("date", Kind.DATE, say("Date"), say("The day on which the goods left."), True),
         quantity(say("Units shipped.")),
+        Column("due_date", Kind.DATE, say("Due date"), say("The order's. Blank: the day on which the goods left.")),
     ),
-    key=("product", "customer", "date"),
+    key=("product", "customer", "date", "due_date"),
     adds=("quantity",),
 )
 HISTORY = Table(

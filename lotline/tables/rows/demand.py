@@ -25,7 +25,7 @@ def read_forecasts(reader: ColumnReader, customers: Sequence[Customer]) -> dict[
     """By the record's index. A quantity of None is a blank in a grid."""
     columns = TABLES["forecasts"].column
     values = [reader.read(columns["product"]), _buyers(reader, customers)]
-    values += [reader.read(columns["period"]), reader.read(columns["quantity"])]
+    values += [reader.read(columns["period"]), reader.read(columns["quantity"]), reader.read(columns["given_for"])]
     rows = dict(enumerate(map(Forecast, *values)))
     measures = _measures(reader)
     if "actual" in measures:

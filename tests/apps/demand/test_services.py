@@ -19,7 +19,7 @@ def test_a_shipment_lowers_stock_and_its_order_once():
         ship_goods("A", "K1", 30, "SO-1", reference="DN-1")
     assert read_table("stock") == (("A", 70),)
     assert [row.order for row in read_table("orders")] == ["BK-000041"]
-    assert read_table("shipments") == (("A", "K1", MONDAY, 30),)
+    assert read_table("shipments") == (("A", "K1", MONDAY, 30, MONDAY),)
 
 
 def test_a_special_orders_shipment_is_kept_but_uses_up_no_forecast():

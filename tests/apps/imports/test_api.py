@@ -28,7 +28,7 @@ def test_an_upload_is_applied_kept_and_audited_and_the_same_again_changes_nothin
     answer = post("export.csv", FORECAST)
     assert (answer.status_code, answer.json()["status"]) == (200, "applied")
     assert answer.json()["changes"] == [{"table": "forecasts", "added": 1, "changed": 1, "removed": 0, "big_swings": 1}]
-    assert ("A", "K1", "2027-W02", 1250.5) in current_plant().forecasts
+    assert ("A", "K1", "2027-W02", 1250.5, None) in current_plant().forecasts
     assert (latest().applied_by, latest().file.read()) == (admin, FORECAST.encode())
     assert AuditEntry.objects.filter(user=admin, kind="upload", key="export.csv").count() == 1
     version = data_version()

@@ -93,7 +93,7 @@ def test_a_large_file_runs_as_a_job_that_can_be_cancelled(plant, drop, press, ru
         press(action)
         run_jobs()
         assert Upload.objects.first().status == status
-    assert ("A", "K1", "2027-W02", 900) in current_plant().forecasts
+    assert ("A", "K1", "2027-W02", 900, None) in current_plant().forecasts
 
 
 def test_old_drafts_are_pruned_and_applied_uploads_kept(plant, drop, press, settings):

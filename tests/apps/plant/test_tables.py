@@ -66,7 +66,7 @@ def test_the_cached_forecasts_follow_a_write():
     store_plant(tiny_plant())
     assert current_plant().forecasts is current_plant().forecasts
     write_tables({"forecasts": [r.Forecast("A", "K1", "2027-01", 5)]})
-    assert current_plant().forecasts == (("A", "K1", "2027-01", 5),)
+    assert current_plant().forecasts == (("A", "K1", "2027-01", 5, None),)
 
 
 def test_moments_stay_on_the_plants_clock_when_its_zone_changes():

@@ -289,7 +289,8 @@ def test_captions_say_which_way_a_matrix_runs(text):
 
 @pytest.mark.parametrize("title", ["Müşteri: K3", "Customer,K3", "Export"])
 def test_a_title_may_name_the_customer_or_channel(title):
-    assert read("forecasts", f"{title}\n\nSKU,period,quantity\nA,2027-W01,9") == [("A", "K3", "2027-W01", 9)]
+    (row,) = read("forecasts", f"{title}\n\nSKU,period,quantity\nA,2027-W01,9")
+    assert row[:4] == ("A", "K3", "2027-W01", 9)
 
 
 def test_a_sheet_of_totals_beside_the_customers_sheets_does_not_count_twice():

@@ -40,8 +40,10 @@ def daily(plant):
 def test_a_forecast_replaces_only_what_it_covers():
     plant = tiny_plant()
     after = updated(plant, "forecast.csv", "SKU,Customer,2027-W02,2027-W03\nA,K1,7,")
-    assert set(plant.forecasts) - set(after.forecasts) == {("A", "K1", week, 100) for week in ("2027-W02", "2027-W03")}
-    assert set(after.forecasts) - set(plant.forecasts) == {("A", "K1", "2027-W02", 7)}
+    assert set(plant.forecasts) - set(after.forecasts) == {
+        ("A", "K1", week, 100, None) for week in ("2027-W02", "2027-W03")
+    }
+    assert set(after.forecasts) - set(plant.forecasts) == {("A", "K1", "2027-W02", 7, None)}
 
 
 @pytest.mark.parametrize("seed", range(25))

@@ -1,11 +1,14 @@
 """Finding rows of a table, on its page and in the API."""
 
+from collections.abc import Collection
 from datetime import datetime, time
 from functools import cache
 from typing import Any
 
 import django_filters as filters
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
+from django.utils.translation import gettext as _
 
 from apps.plant.fields import WallClockField
 from apps.plant.stores import Store
@@ -16,9 +19,10 @@ from lotline.tables import TABLES, Kind
 TEXTUAL = (Kind.CODE, Kind.TEXT, Kind.CHOICE, Kind.PERIOD, Kind.WEEK)
 
 
-def search_rows(store: Store, rows: QuerySet[Any], text: str) -> QuerySet[Any]:
+def search_rows(store: Store, rows: QuerySet[Any], text: str, hidden: Collection[str] = ()) -> QuerySet[Any]:
     """Each word is in some text of the row, or in the code or name of its product, line or customer."""
-    textual = [store.fields[column.field] for column in TABLES[store.name].columns if column.kind in TEXTUAL]
+    columns = [column for column in TABLES[store.name].columns if column.name not in hidden]
+    textual = [store.fields[column.field] for column in columns if column.kind in TEXTUAL]
     for word in words(text):
         found = rows.none()
         for field in textual:
@@ -40,24 +44,29 @@ def _matching(store: Store, column: str, word: str) -> Any:
 
 
 @cache
-def filterset_of(table: str) -> type[filters.FilterSet]:
-    """Codes and other text match exactly, and dates by range."""
+def filterset_of(table: str, hidden: frozenset[str] = frozenset()) -> type[filters.FilterSet]:
+    """Codes and other text match exactly, and dates by range. No row can be found by a `hidden` column."""
     store = STORES[table]
     declared: dict[str, Any] = {
         "q": filters.CharFilter(
-            method=lambda rows, name, text: search_rows(store, rows, text),
+            method=lambda rows, name, text: search_rows(store, rows, text, hidden),
             help_text="Words to look for, in any case, with or without accents.",
         )
     }
     for column in TABLES[table].columns:
         field = store.fields[column.field].attname
+        checks = {"validators": [_refuse]} if column.name in hidden else {}
         if column.kind in TEXTUAL and column.name not in ("name", "reason"):
-            declared[column.name] = filters.CharFilter(field)
+            declared[column.name] = filters.CharFilter(field, **checks)
         elif column.kind in (Kind.DATE, Kind.MOMENT):
-            declared[f"{column.name}_from"] = DayFilter(field, "gte")
-            declared[f"{column.name}_to"] = DayFilter(field, "lte")
+            declared[f"{column.name}_from"] = DayFilter(field, "gte", **checks)
+            declared[f"{column.name}_to"] = DayFilter(field, "lte", **checks)
     meta = type("Meta", (), {"model": store.model, "fields": ()})
     return type(f"{store.model.__name__}Filter", (filters.FilterSet,), {**declared, "Meta": meta})
+
+
+def _refuse(value: object) -> None:
+    raise ValidationError(_("Your role cannot see this column, so it cannot filter by it."))
 
 
 class DayFilter(filters.DateFilter):

@@ -83,11 +83,19 @@ class TableViewSet(Refusing, viewsets.GenericViewSet[Any]):
 
     def get_serializer(self, *args: Any, **options: Any) -> Any:
         serializer: Any = super().get_serializer(*args, **options)
-        if args and not getattr(self.request.user, "can_plan", False):
-            fields = getattr(serializer, "child", serializer).fields
-            for name in fields.keys() - {"id", *FOR_SALES[self.store.name]}:
-                del fields[name]
+        for name in self._hidden() if args else ():
+            del getattr(serializer, "child", serializer).fields[name]
         return serializer
+
+    def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        self.filterset_class = filterset_of(self.store.name, self._hidden())
+        return super().filter_queryset(queryset)
+
+    def _hidden(self) -> frozenset[str]:
+        """The columns that this user may neither read nor find rows by."""
+        if getattr(self.request.user, "can_plan", False):
+            return frozenset()
+        return frozenset(TABLES[self.store.name].names).difference(FOR_SALES[self.store.name])
 
 
 def table_viewset(table: str) -> type[TableViewSet]:

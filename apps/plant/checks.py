@@ -17,6 +17,7 @@ from lotline.model.messages import say
 from lotline.model.periods import period_span, week_label
 from lotline.model.plant import Plant
 from lotline.model.settings import Settings
+from lotline.model.zones import canonical_zone
 from lotline.tables import SETTINGS, TABLES, Column, Fault, Kind
 from lotline.tables.checks.rules import broken_rules
 from lotline.tables.checks.values import FIRST_ROW, bad_values, value_fault
@@ -107,6 +108,8 @@ def _checked(column: Column, value: Any) -> Any:
         value = _canonical_period(value)
         if column.kind is Kind.WEEK and "W" not in value:
             raise ValidationError(formats.message(say("A week belongs here, such as 2027-W01.")))
+    if value is not None and column.kind is Kind.ZONE:
+        value = canonical_zone(value) or value
     if isinstance(value, date):
         check_year(value)
     if cause := value_fault(column, value):

@@ -83,3 +83,18 @@ def test_sales_staff_read_no_costs_and_only_their_customers_and_change_nothing(m
     assert api.get("/api/v1/customers/K2/").status_code == 404
     assert {api.get(f"/api/v1/{route}/").status_code for route in ("routings", "penalties", "settings")} == {403}
     assert api.patch("/api/v1/customers/K1/", {"priority": 1}).status_code == 403
+
+
+def test_sales_staff_find_no_row_by_a_column_that_they_cannot_see(make_user, planner_api):
+    route, sales = "/api/v1/products/", api_of(make_user("ayse", "sales"))
+    planner_api.patch(f"{route}A/", {"setup_group": "secret", "family": "Wipes"})
+    assert [planner_api.get(route, {name: "secret"}).json()["count"] for name in ("setup_group", "q")] == [1, 1]
+    assert sales.get(route, {"q": "secret"}).json()["count"] == 0
+    for address in (route, f"{route}A/"):
+        right, wrong = (sales.get(address, {"setup_group": guess}) for guess in ("secret", "other"))
+        assert (right.status_code, right.json()) == (400, wrong.json()) and "setup_group" in right.json()
+    assert sales.get(route, {"family": "Wipes", "q": "wipe"}).json()["count"] == 1
+
+
+def test_a_time_zone_is_stored_in_its_own_spelling(planner_api):
+    assert planner_api.patch("/api/v1/settings/", {"time_zone": "asia/tokyo"}).json()["time_zone"] == "Asia/Tokyo"

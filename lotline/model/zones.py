@@ -1,0 +1,34 @@
+"""The time zones that a plant may have: those that every system and every browser knows by the same name."""
+
+from functools import cache
+from importlib.resources import files
+
+
+@cache
+def _by_lower_case() -> dict[str, str]:
+    # Not zoneinfo's list, which adds whatever the system's folder holds, such as `localtime`.
+    names = files("tzdata").joinpath("zones").read_text(encoding="utf-8").split()
+    return {name.lower(): name for name in names if name != "Factory"}
+
+
+def zone_names() -> list[str]:
+    return sorted(_by_lower_case().values())
+
+
+def canonical_zone(text: str) -> str | None:
+    """The zone's own spelling, from one that only some systems open, such as `europe/istanbul` or `posix/UTC`."""
+    name = text.lower().replace("\\", "/")
+    return _by_lower_case().get(name.removeprefix("posix/").removeprefix("right/"))
+
+
+@cache
+def stored_zone(name: str) -> str:
+    """The zone that keeps the same clock as a stored one. Release 0.1.0 took any name that its system could open."""
+    if name == "localtime":
+        from tzlocal import get_localzone_name
+
+        try:
+            name = get_localzone_name() or "UTC"
+        except (LookupError, ValueError, OSError):  # the system does not say, or contradicts itself
+            name = "UTC"
+    return canonical_zone("America/New_York" if name == "posixrules" else name) or "UTC"

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 from datetime import datetime
 from typing import Any
 from urllib.parse import urlencode
-from zoneinfo import available_timezones
 
 from django import forms
 from django.http import QueryDict
@@ -19,6 +18,7 @@ from apps.plant.tables import STORES
 from apps.ui import formats
 from lotline.model import records
 from lotline.model.settings import PROTECTION_RULES
+from lotline.model.zones import zone_names
 from lotline.tables import Column, Kind
 from lotline.tables.writing import number_text
 
@@ -173,7 +173,7 @@ def _field(column: Column) -> forms.Field:
     if column.refers:
         options["widget"] = Suggesting(lambda: _codes(column))
     elif column.kind is Kind.ZONE:
-        options["widget"] = Suggesting(lambda: [(zone, "") for zone in sorted(available_timezones())])
+        options["widget"] = Suggesting(lambda: [(zone, "") for zone in zone_names()])
     return FIELDS.get(column.kind, forms.CharField)(**options)
 
 

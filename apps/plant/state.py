@@ -16,6 +16,7 @@ from apps.plant.models import PlantState
 from apps.ui.prepared import fetch
 from lotline.model.calendar import clock_time
 from lotline.model.settings import Settings
+from lotline.model.zones import stored_zone
 
 data_changed = Signal()  # after commit, with `tables` and `version`
 
@@ -25,6 +26,8 @@ def plant_settings() -> Settings:
     values: dict[str, Any] = {key: value for key, value in stored.items() if key in Settings.__dataclass_fields__}
     if values.get("start_date"):
         values["start_date"] = date.fromisoformat(values["start_date"])
+    if "time_zone" in values:
+        values["time_zone"] = stored_zone(values["time_zone"])
     if "weekday_weights" in values:
         values["weekday_weights"] = tuple(values["weekday_weights"])
     return Settings(**values)

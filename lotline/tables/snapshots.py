@@ -9,6 +9,7 @@ from typing import Any
 
 from lotline.model.plant import Plant
 from lotline.model.settings import Settings
+from lotline.model.zones import stored_zone
 from lotline.tables.declaration import SETTINGS, TABLES
 from lotline.tables.schema import Kind, Table
 
@@ -17,6 +18,7 @@ _DECODERS: dict[Kind, Callable[[Any], Any]] = {
     Kind.DATE: date.fromisoformat,
     Kind.MOMENT: datetime.fromisoformat,
     Kind.WEIGHTS: tuple,
+    Kind.ZONE: stored_zone,
 }
 
 

@@ -4,13 +4,13 @@ import math
 import re
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from lotline.model.messages import Message, say
 from lotline.model.periods import period_span
 from lotline.model.plant import Plant
 from lotline.model.records import ANY
 from lotline.model.settings import PROTECTION_RULES
+from lotline.model.zones import canonical_zone
 from lotline.tables.codes import DEFINING, CodeList, plant_codes
 from lotline.tables.declaration import SETTINGS, TABLES
 from lotline.tables.faults import Fault
@@ -53,6 +53,8 @@ def value_fault(column: Column, value: Any) -> Message | None:
         return _text_fault(column, value)
     if column.kind is Kind.WEIGHTS and not (len(value) == 7 and min(value) >= 0 and 0 < sum(value) < math.inf):
         return say("Give seven numbers, Monday first, none negative and not all zero.")
+    if column.kind is Kind.ZONE and canonical_zone(value) != value:
+        return say("“%(value)s” is not valid here. Name a time zone, such as Europe/Istanbul.", value=value)
     if column.choices and value not in column.choices:
         return not_a_choice(column, value)
     return None if _well_formed(column.kind, value) else say("“%(value)s” is not valid here.", value=str(value))
@@ -109,9 +111,7 @@ def _text_fault(column: Column, text: str) -> Message | None:
 
 def _well_formed(kind: Kind, value: Any) -> bool:
     try:
-        if kind is Kind.ZONE:
-            ZoneInfo(value)
-        elif kind in (Kind.PERIOD, Kind.WEEK):
+        if kind in (Kind.PERIOD, Kind.WEEK):
             period_span(value)
     except (ValueError, KeyError, OSError):
         return False

@@ -94,7 +94,3 @@ def test_sales_staff_find_no_row_by_a_column_that_they_cannot_see(make_user, pla
         right, wrong = (sales.get(address, {"setup_group": guess}) for guess in ("secret", "other"))
         assert (right.status_code, right.json()) == (400, wrong.json()) and "setup_group" in right.json()
     assert sales.get(route, {"family": "Wipes", "q": "wipe"}).json()["count"] == 1
-
-
-def test_a_time_zone_is_stored_in_its_own_spelling(planner_api):
-    assert planner_api.patch("/api/v1/settings/", {"time_zone": "asia/tokyo"}).json()["time_zone"] == "Asia/Tokyo"

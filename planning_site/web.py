@@ -10,6 +10,8 @@ from django.core.management.base import CommandError, CommandParser
 from django.core.wsgi import get_wsgi_application
 from django.urls import get_resolver
 
+from apps.jobs.process import STOP_SIGNALS
+
 THREADS = 8
 
 
@@ -32,8 +34,8 @@ def reserve(host: str, port: int) -> socket.socket:
 
 
 def stop_on_signals() -> None:
-    """Treat SIGTERM like Ctrl-C, and heed Ctrl-C even where a shell started us with it ignored."""
-    for number in (signal.SIGINT, signal.SIGTERM):
+    """Treat each request to stop like Ctrl-C, and heed Ctrl-C even where a shell started us with it ignored."""
+    for number in STOP_SIGNALS:
         signal.signal(number, signal.default_int_handler)
 
 

@@ -11,7 +11,7 @@ from typing import NoReturn
 from celery import beat, current_app
 from django.conf import settings
 
-from apps.jobs import broker, presence, runner
+from apps.jobs import broker, presence, process, runner
 from apps.jobs.registry import LONG
 
 HAND_BACK_SECONDS = 3
@@ -20,12 +20,10 @@ HAND_BACK_SECONDS = 3
 def work(queue: str, with_beat: bool, attached: bool) -> NoReturn:
     """Take jobs until told to stop. An `attached` worker also stops when its standard input closes."""
     stop = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in process.STOP_SIGNALS:
         signal.signal(number, lambda *_: stop.set())
-    if attached:
-        _start(lambda: os.read(0, 1), stop)
-    if queue == LONG and hasattr(os, "nice"):
-        os.nice(5)  # a solve takes every core, and pages must still answer
+    if queue == LONG:
+        process.lower_priority()  # a solve takes every core, and pages must still answer
     slots = settings.LONG_JOBS if queue == LONG else settings.QUICK_JOBS
     broker.prepare()
     housekeeping = _start(lambda: presence.keep_house(queue, slots, stop), stop)
@@ -35,6 +33,8 @@ def work(queue: str, with_beat: bool, attached: bool) -> NoReturn:
         _start(beat.Service(current_app._get_current_object(), scheduler_cls=beat.Scheduler).start, stop)
     while not stop.is_set():
         time.sleep(0.1)
+        if attached and process.input_has_ended():
+            stop.set()
     crashed = not consumer.is_alive()
     _hand_back()
     housekeeping.join(timeout=1)

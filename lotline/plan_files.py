@@ -34,9 +34,12 @@ def write_plan(
     """`began` is `time.monotonic()` at the command's start, so that the summary's seconds include the writing."""
     folder, evaluation = Path(folder), evaluation or evaluate(plant, plan)
     folder.mkdir(parents=True, exist_ok=True)
+    tables, figures = plan_tables(plant, plan, evaluation), summary(plant, plan, evaluation)
+    # Excel locks what it has open. Find that out while the folder's earlier plan is still whole.
+    for path in filter(Path.exists, [folder / "plan.xlsx", *(folder / f"{name}.csv" for name in tables)]):
+        path.open("ab").close()
     # The summary comes last, so a folder that has one is whole and of one plan.
     (folder / "summary.json").unlink(missing_ok=True)
-    tables, figures = plan_tables(plant, plan, evaluation), summary(plant, plan, evaluation)
     for name, (columns, rows) in tables.items():
         _write_csv(folder / f"{name}.csv", columns, rows)
     (folder / "plan.xlsx").write_bytes(_workbook(tables, figures))

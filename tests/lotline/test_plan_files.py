@@ -60,6 +60,16 @@ def test_codes_stand_as_they_are_for_programs_and_are_never_formulas_in_the_work
     assert (cell.value, cell.data_type) == ("=1+1", "s")
 
 
+def test_a_workbook_that_cannot_be_written_leaves_the_earlier_plan_whole(tmp_path):
+    write_plan(tiny_plant(), PLAN, tmp_path)
+    (tmp_path / "plan.xlsx").unlink()
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    (tmp_path / "plan.xlsx").mkdir()  # refuses writing on every system, as a file that Excel has open does on Windows
+    with pytest.raises(OSError, match=r"plan\.xlsx"):
+        write_plan(tiny_plant(), Plan(), tmp_path)
+    assert {path: path.read_bytes() for path in before} == before
+
+
 def test_a_plan_survives_storage():
     assert plan_from_bytes(plan_to_bytes(PLAN)) == PLAN
 

@@ -25,4 +25,9 @@ def _compile(source: Path, path: Path) -> None:
     draft = path.with_suffix(f".{os.getpid()}")
     with source.open("rb") as text, draft.open("wb") as binary:
         mofile.write_mo(binary, pofile.read_po(text))
-    draft.replace(path)
+    try:
+        draft.replace(path)
+    except PermissionError:  # Windows replaces no open file: another process was first, and is reading it
+        draft.unlink()
+        if not path.exists():
+            raise

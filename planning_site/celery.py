@@ -9,6 +9,9 @@ from django.conf import settings
 from apps.jobs.registry import QUICK, TICK_SECONDS
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "planning_site.settings")
+# Celery lets these override its settings, so another program's CELERY_BROKER_URL would be sent our jobs.
+for _name in [name for name in os.environ if name.startswith("CELERY_")]:
+    del os.environ[_name]
 
 _transport: dict[str, Any] = (
     {"socket_connect_timeout": 1, "socket_timeout": 5, "max_retries": 0}

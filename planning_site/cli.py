@@ -1,5 +1,6 @@
 """The `lotline` command. It imports little, because `plan` counts start-up against its time limit."""
 
+import io
 import os
 import sys
 from importlib import import_module
@@ -28,6 +29,7 @@ usage: lotline [COMMAND] [OPTIONS]
 
 
 def main(argv: list[str] | None = None) -> int:
+    _write_any_text()
     arguments = list(sys.argv[1:] if argv is None else argv)
     if arguments[:1] in (["-h"], ["--help"]):
         print(USAGE)
@@ -48,6 +50,14 @@ def compile_kernels() -> None:
     if not kernels.kernels_ready():
         print("Compiling the solver for this machine. This is done once, and can take a minute.", flush=True)
         kernels.compile_kernels()
+
+
+def _write_any_text() -> None:
+    """Windows writes to a file or a pipe in its local code page, which lacks most of the world's letters."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=stream.encoding if chosen else "utf-8", errors="backslashreplace")
 
 
 def _test(options: list[str]) -> int:

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 from typing import Any
-from urllib.parse import SplitResult, urlsplit
+from urllib.parse import SplitResult, parse_qsl, urlencode, urlsplit
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
@@ -30,6 +30,21 @@ def address(name: str, *schemes: str) -> SplitResult:
     if text(name) and parts.scheme not in schemes:
         raise ImproperlyConfigured(f"{name} must begin with {' or '.join(f'{scheme}://' for scheme in schemes)}.")
     return parts
+
+
+def redis(name: str) -> str:
+    """With `rediss://`, the certificate and its host name are checked unless the URL says otherwise."""
+    parts = address(name, "redis", "rediss")
+    if parts.scheme != "rediss":
+        return text(name)
+    options = {"ssl_cert_reqs": "required", "ssl_check_hostname": "true"} | dict(parse_qsl(parts.query))
+    options["ssl_cert_reqs"] = options["ssl_cert_reqs"].lower().removeprefix("cert_")
+    if options["ssl_cert_reqs"] not in ("required", "optional", "none"):
+        raise ImproperlyConfigured(f"In {name}, ssl_cert_reqs must be required, optional or none.")
+    for key in ("ssl_ca_certs", "ssl_certfile", "ssl_keyfile"):
+        if key in options and not Path(options[key]).is_file():
+            raise ImproperlyConfigured(f"In {name}, {key} names {options[key]}, and there is no such file.")
+    return parts._replace(query=urlencode(options)).geturl()
 
 
 def database(name: str, folder: Path) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
+from urllib.parse import quote
 
 from lotline.tables import limits
 from planning_site import catalogues, folders
@@ -27,8 +28,8 @@ KEEP_JOBS_DAYS = env.count("LOTLINE_KEEP_JOBS_DAYS", 30)
 
 # Jobs
 
-REDIS_URL = env.text("REDIS_URL") if env.address("REDIS_URL", "redis", "rediss").scheme else ""
-BROKER_URL = REDIS_URL or f"sqla+sqlite:///{DATA_DIR / 'broker.sqlite3'}"
+REDIS_URL = env.redis("REDIS_URL")
+BROKER_URL = REDIS_URL or f"sqla+sqlite:///{quote((DATA_DIR / 'broker.sqlite3').as_posix(), safe='/:')}"
 LONG_JOBS = env.count("LOTLINE_LONG_JOBS", 2)  # at once, on each worker
 QUICK_JOBS = env.count("LOTLINE_QUICK_JOBS", 3)
 JOB_SILENCE_SECONDS = env.count("LOTLINE_JOB_SILENCE_SECONDS", 20)  # after which a job's worker is taken for dead
@@ -154,7 +155,10 @@ CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"] if _public.hostn
 BEHIND_HTTPS_PROXY = _public.scheme == "https"
 if BEHIND_HTTPS_PROXY:
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
-    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    # Browsers remember these for a year, for hosts that are not ours, so they are the admin's to choose.
+    SECURE_HSTS_PRELOAD = env.flag("LOTLINE_HSTS_PRELOAD")
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = env.flag("LOTLINE_HSTS_SUBDOMAINS")
+    SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
 

@@ -3,6 +3,7 @@
 import sqlite3
 from contextlib import closing
 from pathlib import Path
+from urllib.parse import unquote
 
 from celery import current_app
 from django.conf import settings
@@ -14,7 +15,8 @@ POLL_SECONDS = 0.25
 
 
 def _file() -> Path | None:
-    return Path(settings.BROKER_URL.removeprefix(SQLITE)) if settings.BROKER_URL.startswith(SQLITE) else None
+    url = settings.BROKER_URL
+    return Path(unquote(url.removeprefix(SQLITE))) if url.startswith(SQLITE) else None
 
 
 def prepare() -> None:

@@ -1,3 +1,4 @@
+import io
 import os
 import subprocess
 import sys
@@ -9,18 +10,28 @@ from django.core.management import call_command
 from django.db import OperationalError
 from packaging.requirements import Requirement
 
-from planning_site import environment, folders
+from planning_site import catalogues, cli, environment, folders
+
+PRODUCTION = """
+import django
+from django.core.management import call_command
+from django.test import Client
+django.setup()
+call_command("check", "--deploy", "--fail-level=WARNING")
+browser = Client(SERVER_NAME="plan.example.com")
+print(browser.get("/static/django_htmx/django-htmx.js", secure=True)["Strict-Transport-Security"])
+"""
 
 
-def test_the_production_setting_passes_djangos_checks(tmp_path):
-    production = {"LOTLINE_URL": "https://plan.example.com", "LOTLINE_DATA_DIR": str(tmp_path)}
-    done = subprocess.run(
-        [sys.executable, folders.ROOT / "manage.py", "check", "--deploy", "--fail-level=WARNING"],
-        env=os.environ | production | {"DJANGO_SETTINGS_MODULE": "planning_site.settings"},
-        capture_output=True,
-        text=True,
-    )
-    assert "no issues (0 silenced)" in done.stdout, done.stderr
+@pytest.mark.parametrize(
+    ("chosen", "header"),
+    [({}, ""), ({"LOTLINE_HSTS_SUBDOMAINS": "1", "LOTLINE_HSTS_PRELOAD": "1"}, "; includeSubDomains; preload")],
+)
+def test_the_production_setting_passes_djangos_checks_and_binds_other_hosts_only_if_asked(tmp_path, chosen, header):
+    production = {"LOTLINE_URL": "https://plan.example.com", "LOTLINE_DATA_DIR": str(tmp_path), **chosen}
+    environment = os.environ | production | {"DJANGO_SETTINGS_MODULE": "planning_site.settings"}
+    output = subprocess.check_output([sys.executable, "-c", PRODUCTION], env=environment, cwd=folders.ROOT, text=True)
+    assert "no issues" in output and output.splitlines()[-1] == f"max-age=31536000{header}"
 
 
 def test_planning_from_the_command_line_imports_no_django():
@@ -28,6 +39,28 @@ def test_planning_from_the_command_line_imports_no_django():
     script += "from planning_site.cli import main; main(['plan', '--help'])"
     output = subprocess.check_output([sys.executable, "-c", script], cwd=folders.ROOT, text=True)
     assert "--time-limit" in output and output.endswith("False\n")
+
+
+@pytest.mark.parametrize(("chosen", "written"), [("", "ş×".encode()), ("cp1252", b"\\u015f\xd7")])
+def test_any_letter_can_be_written_to_a_log_file(monkeypatch, chosen, written):
+    monkeypatch.setenv("PYTHONIOENCODING", chosen)
+    monkeypatch.setattr(sys, "stdout", log := io.TextIOWrapper(io.BytesIO(), "cp1252"))  # as on Windows
+    monkeypatch.setattr(sys, "stderr", io.StringIO())
+    cli.main(["--help"])
+    print("ş×", end="", flush=True)
+    assert log.buffer.getvalue().endswith(written)
+
+
+def test_translations_that_another_process_has_just_compiled_and_opened_are_used(monkeypatch, tmp_path):
+    def lose_the_race(draft, path):
+        path.write_bytes(b"theirs")
+        raise PermissionError  # as Windows does
+
+    (source := tmp_path / "tr/LC_MESSAGES/django.po").parent.mkdir(parents=True)
+    source.write_bytes(b'msgid "Line"\nmsgstr "Hat"\n')
+    monkeypatch.setattr("pathlib.Path.replace", lose_the_race)
+    folder = catalogues.compiled(tmp_path / "compiled", tmp_path)
+    assert [path.read_bytes() for path in folder.rglob("django.*")] == [b"theirs"]
 
 
 def test_migrations_match_the_models(db):

@@ -84,6 +84,7 @@ COLUMN_NAMES = {
     "receipts.date": "arrival, arrival date, eta, expected date, delivery date, due date, receipt date, varış tarihi, "
     f"geliş tarihi, giriş tarihi, teslim tarihi, termin | {_DATE}",
     "shipments.date": f"ship date, shipped on, shipment date, delivery date, sevk tarihi | {_DATE}",
+    "shipments.due_date": "order due date, termin, termin tarihi",
     "due_date": "due, termin, termin tarihi, vade, vade tarihi | delivery date, requested date, required date, "
     "ship date, teslim tarihi, teslimat tarihi, sevk tarihi | date, tarih",
     "order": "order no, order number, order id, sales order, so, so no, sipariş no, sipariş numarası, sipariş kodu"
@@ -180,6 +181,7 @@ CHOICES = {
     "day": phrases("daily, gün, günlük"),
     "week": phrases("weekly, hafta, haftalık"),
     "next_supply": phrases("next_supply, sonraki tedarik"),
+    "economic": phrases("economic, ekonomik"),
 }
 WEEK_WORDS = phrases("w, wk, week, cw, kw, hafta, hf, h")
 MONTH_WORDS = phrases("m, month, ay")

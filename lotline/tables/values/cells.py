@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from zoneinfo import available_timezones
 
 from lotline.model.messages import say
+from lotline.model.settings import PROTECTION_RULES
 from lotline.tables.checks.values import NUMERIC, not_a_choice, value_fault
 from lotline.tables.codes import suggesting
 from lotline.tables.declaration import SETTINGS
@@ -58,10 +59,9 @@ def _value(cell: Cell, column: Column, dialect: Dialect) -> Any:
         return cell if isinstance(cell, str) else shown(cell)
     if isinstance(cell, str) and _ERROR.fullmatch(cell):
         raise Unreadable(say("The cell holds the error %(value)s.", value=cell))
-    if kind is Kind.PROTECTION and fold(shown(cell)) in CHOICES["next_supply"]:
-        return "next_supply"
     if kind is Kind.PROTECTION:
-        return _number(_DAYS.sub("", cell) if isinstance(cell, str) else cell, column, dialect)
+        rule = next((rule for rule in PROTECTION_RULES if fold(shown(cell)) in CHOICES[rule]), None)
+        return rule or _number(_DAYS.sub("", cell) if isinstance(cell, str) else cell, column, dialect)
     if kind in NUMERIC:
         return _number(cell, column, dialect)
     if kind in (Kind.DATE, Kind.MOMENT):

@@ -81,6 +81,7 @@ class ColumnMap(models.Model):
     signature = models.TextField()
     table = models.CharField(max_length=40)
     columns = models.JSONField()
+    answers = models.JSONField(default=dict)  # to the reader's questions: by option, then by subject
 
     def __str__(self) -> str:
         return self.signature

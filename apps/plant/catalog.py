@@ -95,6 +95,7 @@ def beyond(rows: Iterable[Row], ours: Mapping[tuple[Any, ...], float]) -> Iterat
 
 STORES = (
     Store("products", models.Product, records.Product, key=("product",), renamed={"product": "code"}),
+    Store("product_units", models.ProductUnit, records.ProductUnit, key=("product", "unit")),
     Store("lines", models.Line, records.Line, key=("line",), renamed={"line": "code"}),
     Store("shifts", models.Shift, records.Shift, key=("line", "weekday", "start")),
     DowntimeStore("downtime", models.Downtime, records.Downtime, key=("line", "start")),

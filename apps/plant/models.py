@@ -45,9 +45,22 @@ class Product(Coded):
     min_lot = models.FloatField(null=True, blank=True)
     lot_multiple = models.FloatField(null=True, blank=True)
     storage_per_unit = models.FloatField(null=True, blank=True)
+    unit = models.CharField(blank=True, default="")
 
     class Meta:
         constraints = [not_negative("unit_cost")]
+
+
+class ProductUnit(models.Model):
+    product = code_link("plant.Product", db_index=False)
+    unit = models.CharField()
+    factor = models.FloatField()
+
+    class Meta:
+        constraints = [one_per("product", "unit"), not_negative("factor")]
+
+    def __str__(self) -> str:
+        return f"{self.product_id} {self.unit}"
 
 
 class Line(Coded):

@@ -29,6 +29,7 @@ class PlantTables:
     pinned_runs: tuple[records.PinnedRun, ...] = ()
     pinned_quantities: tuple[records.PinnedQuantity, ...] = ()
     bans: tuple[records.Ban, ...] = ()
+    product_units: tuple[records.ProductUnit, ...] = ()
 
     @cached_property
     def product(self) -> dict[str, records.Product]:

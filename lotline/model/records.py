@@ -23,6 +23,15 @@ class Product(NamedTuple):
     min_lot: float | None = None
     lot_multiple: float | None = None
     storage_per_unit: float | None = None
+    unit: str | None = None  # the base unit, in which all its quantities are counted
+
+
+class ProductUnit(NamedTuple):
+    """Another unit of a product, such as a case."""
+
+    product: str
+    unit: str
+    factor: float  # base units in one
 
 
 class Line(NamedTuple):

@@ -54,9 +54,22 @@ PRODUCTS = Table(
             say("Storage per unit"),
             say("The room that a unit takes, in the unit of storage_limit. Blank: 1."),
         ),
+        Column("unit", Kind.TEXT, say("Base unit"), say("What all its quantities are counted in, such as PC or kg.")),
     ),
     key=("product",),
     required=True,
+)
+PRODUCT_UNITS = Table(
+    "product_units",
+    records.ProductUnit,
+    say("Product units"),
+    say("Cases, pallets and other units. Uploads are converted from them, and lists show quantities in them too."),
+    (
+        PRODUCT,
+        Column("unit", Kind.CODE, say("Unit"), say("As your files name it, such as CS or pallet."), True),
+        number("factor", say("Factor"), say("Base units in one of this unit."), required=True, positive=True),
+    ),
+    key=("product", "unit"),
 )
 LINES = Table(
     "lines",
@@ -248,4 +261,16 @@ RECEIPTS = Table(
     adds=("quantity",),
 )
 
-TABLES = (PRODUCTS, LINES, SHIFTS, DOWNTIME, OVERTIME, ROUTINGS, CHANGEOVERS, SUBCONTRACTS, STOCK, RECEIPTS)
+TABLES = (
+    PRODUCTS,
+    PRODUCT_UNITS,
+    LINES,
+    SHIFTS,
+    DOWNTIME,
+    OVERTIME,
+    ROUTINGS,
+    CHANGEOVERS,
+    SUBCONTRACTS,
+    STOCK,
+    RECEIPTS,
+)

@@ -43,6 +43,7 @@ def test_every_table_lists_and_saves_a_row_unchanged(planner_client, django_asse
             products=(plant.products[0]._replace(service_level=0.935, holding_cost=0.00001), *plant.products[1:]),
             downtime=(r.Downtime(*span),),
             overtime=(r.Overtime(*span),),
+            product_units=(r.ProductUnit("P1", "CS", 12),),
             subcontracts=(r.Subcontract("P1", "S", 3, 1),),
             penalties=(r.Penalty("P1", "K1", 2),),
             receipts=(r.Receipt("P1", MONDAY, 2),),

@@ -92,7 +92,7 @@ def service(plant: Plant, options: Options) -> None:
         outlook = outlook_of(roomy.with_settings(safety_stock_method=method, protection=windows[0]), options.weeks)
         planner = Planner(Budget(options.plan_seconds, seed, repeatable=True, cores=1))
         selling: Any = {window: planner.thresholds(window) for window in windows}
-        simulation = simulate(outlook, drawn_market(outlook, seed, False, 0), planner, selling)
+        simulation = simulate(outlook, drawn_market(outlook, seed, "even", 0), planner, selling)
         return [fmean(outcome_of(simulation, n).by_count["availability"][7 * SETTLING_WEEKS :]) for n in windows]
 
     print(f"\nAvailability after week {SETTLING_WEEKS}, at a service level of {plant.settings.service_level:.0%}")
@@ -109,7 +109,7 @@ def service(plant: Plant, options: Options) -> None:
 def foresight(plant: Plant, options: Options) -> None:
     """One plan that knows all of the peaked demand, keeps no safety stock and may end with empty shelves."""
     outlook = outlook_of(plant, options.weeks)
-    market = drawn_market(outlook, options.seed, True, options.special_orders)
+    market = drawn_market(outlook, options.seed, "peaked", options.special_orders)
     days = [str(outlook.plant.calendar.date_of(day)) for day in range(outlook.days.stop)]
     known = outlook.plant.with_settings(horizon_weeks=options.weeks, schedule_weeks=options.weeks).replace(
         products=tuple(row._replace(safety_stock=0) for row in plant.products),

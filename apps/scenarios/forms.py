@@ -16,7 +16,7 @@ from lotline.tables.schema import MAX_NUMBER
 
 MOST_CASES = 10
 FAULTS_SHOWN = 10
-DEMANDS = {"peaked": _("Peaked"), "even": _("Even"), "actual": _("Actual")}
+DEMANDS = {"peaked": _("Peaked"), "even": _("Even"), "rough": _("Rough"), "actual": _("Actual")}
 
 
 def runnable() -> Any:
@@ -89,7 +89,11 @@ class ReplayForm(forms.Form):
     scenario = forms.ModelChoiceField(runnable(), label=_("Scenario"), required=False, empty_label=_("As it is"))
     demand = forms.ChoiceField(
         label=_("Demand"),
-        choices=[("peaked", _("Peaked at month end and on chains' order days")), ("even", _("Even over the days"))],
+        choices=[
+            ("peaked", _("Peaked at month end and on chains' order days")),
+            ("even", _("Even over the days")),
+            ("rough", _("Rough: peaked, with noisy days, lasting errors and common surges")),
+        ],
     )
     weeks = forms.IntegerField(label=_("Weeks"), initial=Options.weeks, min_value=1, max_value=MOST_WEEKS)
     seeds = forms.IntegerField(label=_("Draws of demand"), initial=Options.seeds, min_value=1, max_value=MOST_SEEDS)

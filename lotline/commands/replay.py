@@ -3,7 +3,7 @@
 import argparse
 import json
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,7 @@ from lotline.model.settings import PROTECTION_RULES
 from lotline.replay.checks import CannotReplay, check_replay
 from lotline.replay.options import DEMAND_SHAPES, MOST_SEEDS, MOST_WEEKS, Options
 from lotline.replay.run import replay
-from lotline.replay.wording import FIGURES, STEPS, advice, highest_priority, notes, selling_label
+from lotline.replay.wording import FIGURES, STEPS, advice, highest_priority, notes, periods, selling_label
 from lotline.scenarios import BadChange, apply_changes, change_from_json
 from lotline.tables import BadInput, add_reading_options, read_plant, read_table, reading_options
 
@@ -48,7 +48,8 @@ def main(argv: Sequence[str]) -> int:
     path.write_text(json.dumps(report, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
     steps = {STEPS[row["step"]]: row for row in report["parts"]}
     sellings = {selling_label(row["protection"]): row for row in report["selling"]}
-    for block in (_figures(report), _variants("Part by part", steps), _variants("Lotline's selling", sellings)):
+    figures = [_figures(f"{label}, {report['demand']}", period) for label, period in periods(report)]
+    for block in (*figures, _variants("Part by part", steps), _variants("Lotline's selling", sellings)):
         if block.rows:
             out.print(block, "")
     out.print(*(str(note) for note in (advice(report), *notes(report)) if note), sep="\n")
@@ -62,6 +63,7 @@ def _parser() -> argparse.ArgumentParser:
     add("plant", type=Path, metavar="PLANT", help="a workbook, or a folder or zip of tables")
     add("--out", type=Path, required=True, metavar="DIR", help="where replay.json is written")
     add("--weeks", type=number(int, 1, MOST_WEEKS), help="how many to simulate (%(default)s)")
+    add("--warm-up", type=number(int, 0, MOST_WEEKS), help="weeks after which figures are given again (half, up to 4)")
     add("--seed", type=number(int, 0, 10**6), help="the first seed (%(default)s)")
     add("--seeds", type=number(int, 1, MOST_SEEDS), help="how many draws of demand (%(default)s)")
     add("--part-seeds", type=number(int, 0, MOST_SEEDS), help="how many also show each part's share (%(default)s)")
@@ -110,8 +112,8 @@ def _table(first: str, *columns: str) -> Table:
     return table
 
 
-def _figures(report: dict[str, Any]) -> Table:
-    table = _table(f"{report['options']['weeks']} weeks, {report['demand']}", "Current practice", "Lotline", "Change")
+def _figures(title: str, report: Mapping[str, Any]) -> Table:
+    table = _table(title, "Current practice", "Lotline", "Change")
     sides = report["current_practice"], report["lotline"]
     for name, (label, is_share) in FIGURES.items():
         change = report["difference"].get(name, {"mean": None})

@@ -19,6 +19,8 @@ def check_replay(plant: Plant, options: Options, actual: Sequence[Forecast] | No
     calendar = plant.calendar
     if not any(period_span(row.period)[1] >= calendar.first_day for row in plant.forecasts):
         raise CannotReplay(say("A replay needs forecasts from %(start)s on.", start=str(calendar.first_day)))
+    if options.warm_up_weeks >= options.weeks:
+        raise CannotReplay(say("The warm-up must be shorter than the replay's %(weeks)s weeks.", weeks=options.weeks))
     if actual is None:
         return
     spans = [period_span(period) for period in {row.period for row in actual}]

@@ -1,5 +1,6 @@
 """The simulated factory: it works through the runs it is given, and finishes whatever it has begun."""
 
+import math
 from collections import defaultdict
 from datetime import datetime
 
@@ -18,6 +19,7 @@ class Factory:
         self.waiting: dict[str, list[Run]] = defaultdict(list)
         self.placed: list[Purchase] = []
         self._free_at = dict.fromkeys(self._plant.line, 0.0)
+        self._audits: dict[int | None, Evaluation] = {}
         # [product, day]: what is certain to arrive, from receipts, runs begun and orders placed
         self.supply = np.array(list(self._plant.demand.opening_supply.values()))
         self.supply[:, outlook.days.start] -= list(self._plant.on_hand.values())
@@ -69,11 +71,20 @@ class Factory:
             for row, ahead in zip(rows.tolist(), days.tolist(), strict=True)
         )
 
-    def audit(self) -> Evaluation:
-        """All that was begun, and all that arrived from subcontractors, checked and costed as one plan."""
-        runs = tuple(run for runs in self.begun.values() for run in runs)
-        arrived = [row for row in self.placed if self._calendar.week_of(row.arrival_week) < self._outlook.weeks]
-        return evaluate(self._outlook.factory_alone, Plan(self._calendar.weeks, runs, purchases=tuple(arrived)))
+    def audit(self, weeks: int | None = None) -> Evaluation:
+        """All that was begun, and all that arrived from subcontractors, checked and costed as one plan.
+
+        `weeks` keeps to the first so many. Ask only once the replay is over.
+        """
+        if weeks not in self._audits:
+            calendar, until = self._calendar, math.inf if weeks is None else self._calendar.day_hours[7 * weeks]
+            runs = tuple(run for runs in self.begun.values() for run in runs if self._begins(run) < until)
+            arrived = (
+                row for row in self.placed if calendar.week_of(row.arrival_week) < (weeks or self._outlook.weeks)
+            )
+            plan = Plan(calendar.weeks, runs, purchases=tuple(arrived))
+            self._audits[weeks] = evaluate(self._outlook.factory_alone, plan)
+        return self._audits[weeks]
 
     def _begins(self, run: Run) -> float:
         return self._calendar.hour_of(run.changeover_start or run.start)

@@ -8,18 +8,24 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from scipy.special import ndtr
 
 from lotline.evaluate.result import Grid
 from lotline.model.plant import Plant
 from lotline.model.records import Forecast, Order
 from lotline.replay.outlook import Outlook
-from lotline.uncertainty.forecast_error import forecast_errors
+from lotline.uncertainty.safety_stock import errors_in_use
+from lotline.uncertainty.surprises import jolted, linked_normals, surprise_at
 
 MONTH_END_WEIGHT = 2.0  # of each of a month's last seven days, against its others
 ORDER_DAYS = 2  # on which a chain takes its week's goods
 CHAIN_WORDS = ("chain", "zincir")  # in a customer's channel
 SPECIAL_WEEKS = (1.0, 2.0)  # a special order's size, in weeks of its product's demand
 NOTICE_DAYS = (2, 7)
+# Rough demand, after public sets of a retailer's sales and a manufacturer's orders.
+PERSISTENCE = 0.4  # the correlation of one week's error with the next
+COMMON = 0.25  # the share of an error's variance that all products have in common
+DAILY_NOISE = 0.5  # σ of a day over its mean, beside the week's error
 
 Pair = tuple[str, str]  # product and customer
 
@@ -36,19 +42,27 @@ class Market:
     seed: int = 0  # for who comes first within a day
 
 
-def drawn_market(outlook: Outlook, seed: int, peaked: bool, special_rate: float, error: float | None = None) -> Market:
-    """`special_rate` is special orders a week for each product. `error` replaces each product's σ over its forecast."""
+def drawn_market(outlook: Outlook, seed: int, shape: str, special_rate: float, error: float | None = None) -> Market:
+    """`shape` is one of `DEMAND_SHAPES`, and `special_rate` is special orders a week for each product.
+
+    `error` replaces each product's σ over its forecast.
+    """
     plant, days = outlook.plant, outlook.days.stop
     # A stream for each purpose, so that even and peaked demand share their errors and special orders.
-    for_errors, for_chains, for_orders = np.random.default_rng(seed).spawn(3)
-    errors = {product: row.relative if error is None else error for product, row in forecast_errors(plant).items()}
-    surprise = {product: _surprise(for_errors, spread, outlook.weeks) for product, spread in errors.items()}
+    for_errors, for_chains, for_orders, for_days = np.random.default_rng(seed).spawn(4)
+    errors = {product: row.relative if error is None else error for product, row in errors_in_use(plant).items()}
+    if shape == "rough":
+        surprise = _linked_surprises(for_errors, errors, outlook.weeks)
+    else:
+        surprise = {product: _surprise(for_errors, spread, outlook.weeks) for product, spread in errors.items()}
     walk_in = {pair: daily[:days] * surprise[pair[0]] for pair, daily in plant.demand.forecast_left.items()}
-    if peaked:
+    if shape != "even":
         month_end, order_days = _month_end(outlook), _order_days(for_chains, plant)
         walk_in = {
             pair: _gathered(daily * month_end, order_days.get(pair[1]), outlook) for pair, daily in walk_in.items()
         }
+    if shape == "rough":
+        walk_in = _noisy(for_days, walk_in)
     return Market(walk_in, tuple(_special_orders(for_orders, outlook, special_rate)), seed)
 
 
@@ -62,6 +76,24 @@ def _surprise(dice: Generator, spread: float, weeks: int) -> Grid:
     """Actual over forecast, by day. A gamma has the right mean and σ, and is never negative."""
     weekly = dice.gamma(spread**-2, spread**2, weeks) if spread > 1e-6 else np.ones(weeks)
     return np.repeat(weekly, 7)
+
+
+def _linked_surprises(dice: Generator, errors: Mapping[str, float], weeks: int) -> dict[str, Grid]:
+    """As `_surprise`, and with the same σ, but a week is like the last, and a product like the others."""
+    normals = linked_normals(dice, (1, len(errors), weeks), PERSISTENCE, COMMON)[0]
+    weekly = surprise_at(ndtr(normals), np.array(list(errors.values())))
+    return dict(zip(errors, np.repeat(weekly, 7, axis=1), strict=True))
+
+
+def _noisy(dice: Generator, walk_in: Mapping[Pair, Grid]) -> dict[Pair, Grid]:
+    """A product's customers share its busy and its quiet days. Its weeks keep their totals."""
+    totals: dict[str, Grid] = {}
+    for (product, _), daily in walk_in.items():
+        totals[product] = totals.get(product, 0) + daily
+    factors = {
+        product: jolted(dice, daily, DAILY_NOISE) / np.maximum(daily, 1e-300) for product, daily in totals.items()
+    }
+    return {pair: daily * factors[pair[0]] for pair, daily in walk_in.items()}
 
 
 def _month_end(outlook: Outlook) -> Grid:

@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 
 from lotline.replay.outcome import Outcome
 
-COSTS = ("holding", "penalty", "changeover", "ordering", "premium", "total")
+COSTS = ("holding", "penalty", "changeover", "ordering", "premium", "total", "total_with_ending")
 SHARES = ("availability", "fill_rate")
 
 
@@ -42,6 +42,10 @@ def difference(before: Sequence[Outcome], after: Sequence[Outcome]) -> dict[str,
         values = [(new.figures[name] - old.figures[name]) / scale for old, new in pairs] if scale else []
         changes[name] = {"mean": fmean(values) if values else None, "interval": interval(values)}
     return changes
+
+
+def comparison(practice: Sequence[Outcome], ours: Sequence[Outcome]) -> dict[str, Any]:
+    return {"lotline": side(ours), "current_practice": side(practice), "difference": difference(practice, ours)}
 
 
 def parts(steps: Mapping[str, Sequence[Outcome]]) -> list[dict[str, Any]]:

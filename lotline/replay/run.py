@@ -1,7 +1,8 @@
 """A whole replay: both sides on every draw of demand, on all cores."""
 
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from dataclasses import asdict
 from typing import Any
@@ -18,10 +19,9 @@ from lotline.replay.outlook import outlook_of
 from lotline.replay.planner import Planner
 from lotline.replay.practice import Habits
 from lotline.replay.practice.tuning import best_habits, practise
-from lotline.replay.simulation import IN_TURN, Selling, simulate
+from lotline.replay.simulation import IN_TURN, Selling, Simulation, simulate
 from lotline.solving.budget import Budget, Cancelled, usable_cores
-from lotline.uncertainty.forecast_error import forecast_errors
-from lotline.uncertainty.safety_stock import days_of_cover
+from lotline.uncertainty.safety_stock import days_of_cover, errors_in_use
 
 FORMAT = 1
 TUNING_SEEDS = (1_000_001, 1_000_002)  # current practice learns on other demand than it is judged on
@@ -82,17 +82,16 @@ class _Replay:
     def share_done(self) -> float:
         return min(1.0, sum(self._work) / (TUNING_WEIGHT + len(self.markets) + len(self.part_markets)))
 
-    def current_practice(self) -> tuple[Habits, list[Outcome]]:
+    def current_practice(self) -> tuple[Habits, list[Simulation]]:
         markets = [self._drawn(seed) for seed in TUNING_SEEDS]
         habits = best_habits(self.outlook, markets, lambda share: self._did(TUNING_WEIGHT * share))
         return habits, [practise(self.outlook, market, habits) for market in self.markets]
 
-    def lotline(self, market: Market) -> dict[Selling, Outcome]:
+    def lotline(self, market: Market) -> Simulation:
         planner = Planner(self._budget(market))
         windows = (self.outlook.plant.settings.protection, *WINDOWS)
         selling: dict[Selling, Reserves | None] = {window: planner.thresholds(window) for window in windows}
-        simulation = simulate(self.outlook, market, planner, selling | {IN_TURN: None}, self._day_done)
-        return {name: outcome_of(simulation, name) for name in simulation.ledgers}
+        return simulate(self.outlook, market, planner, selling | {IN_TURN: None}, self._day_done)
 
     def plan_alone(self, market: Market, habits: Habits) -> Outcome:
         """Lotline's plan, with the safety stocks and the selling of current practice."""
@@ -101,14 +100,18 @@ class _Replay:
         return outcome_of(simulate(self.outlook, market, planner, {IN_TURN: None}, self._day_done), IN_TURN)
 
     def report(
-        self, habits: Habits, practice: list[Outcome], ours: list[Mapping[Selling, Outcome]], halfway: list[Outcome]
+        self, habits: Habits, theirs: list[Simulation], ours: list[Simulation], halfway: list[Outcome]
     ) -> dict[str, Any]:
         outlook, plant = self.outlook, self.outlook.plant
-        by_selling = {name: [row[name] for row in ours] for name in ours[0]}
+        practice = [outcome_of(row, IN_TURN) for row in theirs]
+        by_selling = {name: [outcome_of(row, name) for row in ours] for name in ours[0].ledgers}
         as_set = by_selling[plant.settings.protection]
         steps = {"current_practice": practice, "plan": halfway, "safety_stock": by_selling[IN_TURN]}
         counts = plant.calendar.counts(outlook.weeks)
-        drawn_exact = not self.recorded and self.options.forecast_error is None
+        own_errors = not self.recorded and self.options.forecast_error is None
+        bases = Counter(row.basis for row in errors_in_use(plant).values() if own_errors)
+        figures = report.comparison(practice, as_set)
+        figures["current_practice"]["habits"] = habits._asdict()
         return {
             "format": FORMAT,
             "plant": plant.settings.name,
@@ -118,10 +121,10 @@ class _Replay:
             "protection": plant.settings.protection,
             "counted_on": [str(plant.calendar.date_of(end - 1)) for _, end in counts if end <= outlook.days.stop],
             "forecasts_extended_after": outlook.forecasts_end and str(outlook.forecasts_end),
-            "products_without_error": drawn_exact * sum(row.basis == "none" for row in forecast_errors(plant).values()),
-            "lotline": report.side(as_set),
-            "current_practice": report.side(practice) | {"habits": habits._asdict()},
-            "difference": report.difference(practice, as_set),
+            "products_without_error": bases["none"],
+            "products_with_assumed_error": bases["assumed"],
+            **figures,
+            "after_warm_up": self._after_warm_up(theirs, ours),
             "parts": report.parts(steps | {"thresholds": as_set}),
             "selling": [
                 {"protection": name, "difference": report.difference(practice, by_selling[name])}
@@ -130,10 +133,16 @@ class _Replay:
             ],
         }
 
+    def _after_warm_up(self, theirs: list[Simulation], ours: list[Simulation]) -> dict[str, Any] | None:
+        if not (weeks := self.options.warm_up_weeks):
+            return None
+        practice = [outcome_of(row, IN_TURN, weeks) for row in theirs]
+        lotline = [outcome_of(row, self.outlook.plant.settings.protection, weeks) for row in ours]
+        return {"weeks": weeks, **report.comparison(practice, lotline)}
+
     def _drawn(self, seed: int) -> Market:
         options = self.options
-        peaked = options.demand == "peaked"
-        return drawn_market(self.outlook, seed, peaked, options.special_orders, options.forecast_error)
+        return drawn_market(self.outlook, seed, options.demand, options.special_orders, options.forecast_error)
 
     def _budget(self, market: Market) -> Budget:
         return Budget(self.options.plan_seconds, market.seed, repeatable=True, cores=1, cancelled=self.stopped.is_set)

@@ -13,6 +13,8 @@ FIGURES = {
     "ordering": (say("Subcontract orders"), False),
     "premium": (say("Premiums"), False),
     "total": (say("Total cost"), False),
+    "ending": (say("Charge for the ending"), False),
+    "total_with_ending": (say("Total with the ending"), False),
     "availability": (say("Availability"), True),
     "fill_rate": (say("Fill rate"), True),
     "closing_stock": (say("Closing stock"), False),
@@ -34,6 +36,20 @@ def selling_label(protection: int | str | None) -> Message:
     if protection == "next_supply":
         return say("Protection until the next supply")
     return say("Protection for 1 day") if protection == 1 else say("Protection for %(days)s days", days=protection)
+
+
+def periods(report: Mapping[str, Any]) -> Iterator[tuple[Message, Mapping[str, Any]]]:
+    """The whole replay, then its weeks after the warm-up. Each has both sides and their difference."""
+    weeks = report["options"]["weeks"]
+    yield _weeks(1, weeks), report
+    if later := report.get("after_warm_up"):
+        yield say("%(weeks)s, after the warm-up", weeks=_weeks(later["weeks"] + 1, weeks)), later
+
+
+def _weeks(first: int, last: int) -> Message:
+    if first == last:
+        return say("Week %(week)s", week=last)
+    return say("Weeks %(first)s to %(last)s", first=first, last=last)
 
 
 def highest_priority(side: Mapping[str, Any]) -> float | None:
@@ -69,12 +85,19 @@ def notes(report: Mapping[str, Any]) -> Iterator[Message]:
     )
     if (seeds := report["options"]["seeds"]) > 1:
         yield say("Figures are means over %(seeds)s draws of demand, and ± is a 95%% interval.", seeds=seeds)
+    if "ending" in report["lotline"]:
+        yield say(
+            "The ending charges a side for stock that it ran down, or credits it for stock that it built up, "
+            "at what supplying cost it. Demand that still waits is charged for one more week."
+        )
     if last := report["forecasts_extended_after"]:
         yield say(
             "The forecasts end on %(day)s. After that they go on at their mean over the last four weeks.", day=last
         )
     if count := report["products_without_error"]:
         yield say("Products with no history, whose demand therefore comes just as forecast: %(count)s.", count=count)
+    if count := report.get("products_with_assumed_error"):
+        yield say("Products with no history, whose demand is drawn with the assumed error: %(count)s.", count=count)
     for side in ("current_practice", "lotline"):
         for fault in report[side]["faults"][:3]:
             yield say("The simulated production broke a rule: %(fault)s", fault=fault)

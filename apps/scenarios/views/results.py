@@ -13,8 +13,8 @@ from apps.plant.state import data_version
 from apps.scenarios import charts, comparison, replay_table, services
 from apps.scenarios.forms import DEMANDS
 from apps.scenarios.models import Case, Study
-from apps.ui import downloads
-from lotline.replay.wording import STEPS, advice, highest_priority, notes, selling_label
+from apps.ui import downloads, formats
+from lotline.replay.wording import STEPS, advice, highest_priority, notes, periods, selling_label
 
 ASKED_AT = {"comparison": "list", "investment": "invest", "sweep": "service-levels", "replay": "replays"}
 
@@ -73,7 +73,7 @@ def _replay(study: Study, cases: list[Case]) -> dict[str, Any]:
     return {
         "report": report,
         "demand": DEMANDS[report["demand"]],
-        "figures": list(replay_table.figures(report)),
+        "periods": [(label, list(replay_table.figures(period))) for label, period in periods(report)],
         "cost_change": replay_table.shown_change(report["difference"]["total"], is_share=False),
         "availability_change": replay_table.shown_change(report["difference"]["availability"], is_share=True),
         "parts": [(STEPS[part["step"]], part) for part in report["parts"]],
@@ -108,9 +108,10 @@ def _comparison_download(cases: list[Case]) -> tuple[list[str], list[list[Any]]]
 
 def _replay_download(report: dict[str, Any]) -> tuple[list[str], list[list[Any]]]:
     rows, parent = [], ""
-    for figure in replay_table.figures(report):
-        parent = parent if figure.indented else figure.label
-        label = f"{parent}: {figure.label}" if figure.indented else parent
-        sides = (value for pair in zip(figure.means, figure.spreads, strict=True) for value in pair)
-        rows.append([label, *sides, figure.change and figure.change["mean"]])
-    return [_("Figure"), _("Current practice"), "±", "Lotline", "±", _("Change")], rows
+    for weeks, period in periods(report):
+        for figure in replay_table.figures(period):
+            parent = parent if figure.indented else figure.label
+            label = f"{parent}: {figure.label}" if figure.indented else parent
+            sides = (value for pair in zip(figure.means, figure.spreads, strict=True) for value in pair)
+            rows.append([label, *sides, figure.change and figure.change["mean"], formats.message(weeks)])
+    return [_("Figure"), _("Current practice"), "±", "Lotline", "±", _("Change"), _("Weeks")], rows

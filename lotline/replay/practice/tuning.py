@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from functools import cache
 
 from lotline.replay.market import Market
-from lotline.replay.outcome import Outcome, outcome_of
+from lotline.replay.outcome import outcome_of
 from lotline.replay.outlook import Outlook
 from lotline.replay.practice import CurrentPractice, Habits
-from lotline.replay.simulation import IN_TURN, simulate
+from lotline.replay.simulation import IN_TURN, Simulation, simulate
 
 DAYS = (0, 3, 7, 10, 14, 21, 28, 42)
 LOTS = (1, 2, 3, 4)
@@ -21,8 +21,8 @@ STEPS: tuple[tuple[tuple[str, ...], Sequence[float]], ...] = (
 ROUNDS = 2
 
 
-def practise(outlook: Outlook, market: Market, habits: Habits) -> Outcome:
-    return outcome_of(simulate(outlook, market, CurrentPractice(outlook, habits), {IN_TURN: None}), IN_TURN)
+def practise(outlook: Outlook, market: Market, habits: Habits) -> Simulation:
+    return simulate(outlook, market, CurrentPractice(outlook, habits), {IN_TURN: None})
 
 
 def best_habits(outlook: Outlook, markets: Sequence[Market], step_done: Callable[[float], None]) -> Habits:
@@ -31,7 +31,7 @@ def best_habits(outlook: Outlook, markets: Sequence[Market], step_done: Callable
     @cache
     def cost(habits: Habits) -> float:
         step_done(0)
-        return sum(practise(outlook, market, habits).figures["total"] for market in markets)
+        return sum(outcome_of(practise(outlook, market, habits), IN_TURN).figures["total"] for market in markets)
 
     best = Habits()
     for names, values in STEPS * ROUNDS:

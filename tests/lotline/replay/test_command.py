@@ -40,6 +40,17 @@ def test_the_command_writes_both_sides_with_intervals_and_parts(command, tmp_pat
     assert "Replaying: 100%" in shown.err
 
 
+def test_the_figures_are_given_again_after_a_warm_up(command, tmp_path, capsys):
+    assert command("--weeks", 2, "--seeds", 1, "--part-seeds", 0, "--demand", "rough") == 0
+    report = written(tmp_path)
+    for side in ("lotline", "current_practice"):
+        assert report["after_warm_up"][side]["by_count"]["stock"] == report[side]["by_count"]["stock"][7:]
+        assert 0 < report["after_warm_up"][side]["total"] < report[side]["total"]
+    assert "Week 2, after the warm-up" in capsys.readouterr().out
+    assert command("--weeks", 2, "--warm-up", 2) == 2
+    assert "warm-up must be shorter" in capsys.readouterr().err
+
+
 def test_a_scenario_is_replayed_on_actual_demand(command, tmp_path):
     (tmp_path / "actual.csv").write_text("product,customer,period,quantity\nA,K1,2027-01-05,100\n")
     down = {"kind": "line_down", "line": "L1", "start": "2027-01-04T00:00", "end": "2027-01-11T00:00"}

@@ -59,6 +59,7 @@ class Plan:
     weekly_lower_bound: float = 0.0  # proven, for `weekly_cost`
     hour_values: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # by line and week, where known
     seconds: float = 0.0
+    proven: bool = True  # False where the plan was made from another, and so has no stage 1 of its own
 
     def __repr__(self) -> str:
         return f"<Plan: {len(self.runs)} runs, {len(self.lots)} lots, {len(self.purchases)} purchases>"
@@ -67,6 +68,9 @@ class Plan:
     def gap(self) -> float:
         """How far stage 1's cost is above its bound, as a share of the cost."""
         return max(0.0, 1 - self.weekly_lower_bound / self.weekly_cost) if self.weekly_cost > 0 else 0.0
+
+    def without_proof(self) -> "Plan":
+        return replace(self, weekly_cost=0.0, weekly_lower_bound=0.0, proven=False)
 
     def replace(self, **changes: Any) -> "Plan":
         return replace(self, **changes)

@@ -14,6 +14,7 @@ COPY apps /source/apps
 COPY planning_site /source/planning_site
 COPY templates /source/templates
 COPY static /source/static
+COPY docs /source/docs
 RUN pip install --no-deps /source \
     && rm -r /source \
     && useradd --uid 1000 --create-home lotline \

@@ -6,7 +6,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 IN_CLONE = (ROOT / "run.py").is_file() and (ROOT / "pyproject.toml").is_file()
-PAGES = ROOT if IN_CLONE else ROOT / "planning_site" / "pages"  # holds templates/ and static/
+PAGES = ROOT if IN_CLONE else ROOT / "planning_site" / "pages"  # holds templates/, static/ and docs/
 
 
 def data_folder() -> Path:

@@ -106,7 +106,12 @@ TEMPLATES = [
 STATIC_URL = "/static/"
 _plotly = find_spec("plotly")
 assert _plotly and _plotly.origin
-STATICFILES_DIRS = [folders.PAGES / "static", ("plotly", Path(_plotly.origin).parent / "package_data")]
+MANUAL_DIR = folders.PAGES / "docs"
+STATICFILES_DIRS = [
+    folders.PAGES / "static",
+    ("plotly", Path(_plotly.origin).parent / "package_data"),
+    ("manual", MANUAL_DIR / "images"),
+]
 WHITENOISE_USE_FINDERS = True  # straight from the packages, so that there is nothing to collect
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 

@@ -11,6 +11,10 @@ api = [path("", include(module)) for module in app_modules("api.urls")]
 
 urlpatterns = [
     path("", views.home, name="home"),
+    path("search/", views.search, name="search"),
+    path("manual/", views.manual_page, name="manual"),
+    path("manual/glossary/", views.glossary_page, name="glossary"),
+    path("manual/<slug:page>/", views.manual_page, name="manual"),
     path("healthz", views.health, name="health"),
     path("api/schema/", allow(EVERYONE)(SpectacularAPIView.as_view()), name="schema"),
     path("api/docs/", allow(EVERYONE)(SpectacularSwaggerSplitView.as_view()), name="api-docs"),

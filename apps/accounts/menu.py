@@ -4,6 +4,6 @@ from apps.ui.access import ADMINS
 from apps.ui.menu import Entry
 
 ENTRIES = [
-    Entry(_("Users and tokens"), "accounts:users", "admin", "users", ADMINS, order=20),
-    Entry(_("Audit trail"), "accounts:audit", "admin", "shield", ADMINS, order=30),
+    Entry(_("Users and tokens"), "accounts:users", "admin", "users", ADMINS, order=40, manual="operations#users"),
+    Entry(_("Audit trail"), "accounts:audit", "admin", "shield", ADMINS, order=50, manual="operations#users"),
 ]

@@ -6,6 +6,9 @@ class DemandConfig(AppConfig):
 
     def ready(self) -> None:
         from apps.demand import catalog
+        from apps.demand.models import Customer
         from apps.plant import tables
+        from apps.ui import names
 
         tables.register(*catalog.STORES)
+        names.provide("customer", Customer, "priority")

@@ -5,8 +5,8 @@ from apps.imports.selectors import plant_is_incomplete
 from apps.ui.menu import Entry
 
 ENTRIES = [
-    Entry(_("Upload"), "imports:upload", group="data", icon="upload", order=20),
-    Entry(_("Data health"), "imports:health", group="data", icon="shield", order=30),
+    Entry(_("Upload"), "imports:upload", "data", "upload", order=20, covers=("imports:first_steps",), manual="uploads"),
+    Entry(_("Data health"), "imports:health", "data", "shield", order=30, manual="tables#checks"),
 ]
 
 

@@ -7,7 +7,7 @@ from apps.jobs import selectors
 from apps.jobs.registry import LONG, QUICK
 from apps.ui.menu import Banner, Entry
 
-ENTRIES = [Entry(_("Background jobs"), "jobs:list", "admin", "clock", order=10)]
+ENTRIES = [Entry(_("Background jobs"), "jobs:list", "admin", "clock", order=30, manual="operations#jobs-and-faults")]
 
 
 def banners(request: HttpRequest) -> Iterator[Banner]:

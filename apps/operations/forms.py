@@ -1,6 +1,5 @@
 """Forms whose fields are named as the arguments of the service that they feed."""
 
-from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
 from typing import Any
 from uuid import uuid4
@@ -9,46 +8,17 @@ from django import forms
 from django.conf import settings
 from django.utils import timezone
 from django.utils.dates import WEEKDAYS
-from django.utils.html import format_html, format_html_join
-from django.utils.safestring import SafeString
-from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from apps.demand.models import Customer
 from apps.operations.models import AutomaticPlans, SpecialOrder
 from apps.plant import state
 from apps.plant.checks import YEARS, check_year
-from apps.plant.models import Line, Product
-from apps.ui import formats
+from apps.ui import formats, names
+from apps.ui.fields import CodeField
 from lotline.model.periods import monday_of, week_label
 from lotline.tables.schema import MAX_CODE, MAX_NUMBER, MAX_TEXT
-
-
-class CodeInput(forms.TextInput):
-    """A text box that suggests codes and names: a list of 2,000 products is no use to scroll."""
-
-    options: Callable[[], Iterable[tuple[str, str]]]
-
-    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
-        box = super().render(name, value, {**(attrs or {}), "list": f"{name}-codes", "autocomplete": "off"}, renderer)
-        options = format_html_join("", '<option value="{}">{}</option>', self.options())
-        return format_html('{}<datalist id="{}-codes">{}</datalist>', box, name, options)
-
-
-class CodeField(forms.CharField):
-    def __init__(self, model: Any, **options: Any) -> None:
-        super().__init__(max_length=MAX_CODE, widget=CodeInput, **options)
-        self.rows = model.objects.order_by("code")
-
-    def get_bound_field(self, form: forms.BaseForm, field_name: str) -> forms.BoundField:
-        self.widget.options = lambda: self.rows.values_list("code", "name")
-        return super().get_bound_field(form, field_name)
-
-    def clean(self, value: Any) -> str:
-        code: str = super().clean(value)
-        if code and not self.rows.filter(code=code).exists():
-            raise forms.ValidationError(gettext("There is none with the code “%(code)s”.") % {"code": code})
-        return code
 
 
 class MomentField(forms.DateTimeField):
@@ -63,13 +33,12 @@ class MomentField(forms.DateTimeField):
 
 
 def _product() -> CodeField:
-    return CodeField(Product, label=_("Product"))
+    return CodeField("product", label=_("Product"))
 
 
 def _line() -> forms.ChoiceField:
     def choices() -> list[tuple[str, str]]:
-        rows = Line.objects.order_by("code").values_list("code", "name")
-        return [("", "–"), *((code, f"{code} {name}") for code, name in rows)]
+        return [("", "–"), *((code, str(line)) for code, line in names.by_code("line").items())]
 
     return forms.ChoiceField(label=_("Line"), choices=choices)
 
@@ -133,7 +102,7 @@ class GoodsInForm(ReceiptForm):
 class ShipmentForm(ReportForm):
     order = forms.CharField(label=_("Order"), max_length=MAX_CODE, required=False, help_text=_("If there is one."))
     product = _product()
-    customer = CodeField(Customer, label=_("Customer"))
+    customer = CodeField("customer", label=_("Customer"))
     quantity = _quantity()
 
 
@@ -185,7 +154,7 @@ class SafetyStockForm(forms.Form):
 
 class SpecialOrderForm(forms.Form):
     product = _product()
-    customer = CodeField(Customer, label=_("Customer"))
+    customer = CodeField("customer", label=_("Customer"))
     quantity = _quantity()
     due_date = forms.DateField(label=_("Wanted by"))
     importance = forms.ChoiceField(label=_("Importance"), choices=SpecialOrder.Importance.choices)
@@ -194,7 +163,7 @@ class SpecialOrderForm(forms.Form):
     def __init__(self, *args: Any, user: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         customer: Any = self.fields["customer"]
-        customer.rows = user.limit_to_customers(customer.rows, "code")
+        customer.only = set(user.limit_to_customers(Customer.objects.all(), "code").values_list("code", flat=True))
 
 
 class DecisionForm(forms.Form):
@@ -211,7 +180,7 @@ class EditForm(forms.Form):
     revision = forms.IntegerField()
     run = forms.IntegerField(required=False)
     line = forms.CharField(label=_("Line"), max_length=MAX_CODE, required=False)
-    product = forms.CharField(label=_("Product"), max_length=MAX_CODE, required=False)
+    product = CodeField("product", label=_("Product"), required=False, strict=False)
     start = MomentField(label=_("Start"), required=False)
     instant = forms.IntegerField(required=False, min_value=0, max_value=2**42)  # a drag's start, in ms since 1970
     quantity = _quantity(required=False)

@@ -11,13 +11,53 @@ from apps.ui.access import EVERYONE
 from apps.ui.menu import Banner, Entry
 
 ENTRIES = [
-    Entry(_("Pins and bans"), "operations:pins", group="plan", icon="pin", order=70),
-    Entry(_("Automatic plans"), "operations:automatic", group="plan", icon="repeat", order=80),
-    Entry(_("Dispatch list"), "operations:dispatch", group="operate", icon="print", order=10),
-    Entry(_("Record"), "operations:output", group="operate", icon="check", order=20),
-    Entry(_("Breakdown"), "operations:breakdown", group="operate", icon="wrench", order=30),
-    Entry(_("Results"), "operations:availability", group="operate", icon="chart", order=40),
-    Entry(_("Special orders"), "operations:special-orders", group="sell", icon="bolt", roles=EVERYONE, order=70),
+    Entry(
+        _("Pins and bans"),
+        "operations:pins",
+        "plan",
+        "pin",
+        order=70,
+        manual="planning#how-do-i-stop-the-solver-from-overruling-me",
+    ),
+    Entry(
+        _("Automatic plans"),
+        "operations:automatic",
+        "plan",
+        "repeat",
+        order=80,
+        manual="planning#how-do-i-make-a-plan-and-put-it-in-force",
+    ),
+    Entry(
+        _("Record"), "operations:output", "operate", "check", order=10, manual="planning#how-do-i-record-what-happened"
+    ),
+    Entry(
+        _("Dispatch list"),
+        "operations:dispatch",
+        "operate",
+        "print",
+        order=20,
+        manual="planning#what-do-i-give-the-floor",
+    ),
+    Entry(
+        _("Breakdown"),
+        "operations:breakdown",
+        "operate",
+        "wrench",
+        order=30,
+        manual="planning#a-line-has-broken-down-what-now",
+    ),
+    Entry(_("Results"), "operations:availability", "operate", "chart", order=40, manual="planning#how-are-we-doing"),
+    Entry(_("Deliveries"), "operations:subcontract-orders", "operate", "truck", tab=False),
+    Entry(_("Shipments"), "operations:shipping", "operate", "truck", tab=False),
+    Entry(
+        _("Special orders"),
+        "operations:special-orders",
+        "orders",
+        "bolt",
+        EVERYONE,
+        order=70,
+        manual="planning#can-we-take-this-special-order",
+    ),
 ]
 
 

@@ -1,8 +1,47 @@
+from collections.abc import Iterator
+from typing import Any
+from urllib.parse import quote
+
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from apps.plan_pages.views.base import PAGES
+from apps.planning.selectors import current_plan
+from apps.plant.models import Line, Product
+from apps.ui.finding import Found, coded
 from apps.ui.menu import Entry
 
 ENTRIES = [
-    Entry(_("Current plan"), "planning:home", icon="gantt", order=10, home=True),
-    Entry(_("All plans"), "planning:plans", icon="list", order=20),
+    Entry(
+        _("Gantt chart"),
+        "planning:current",
+        "gantt",
+        "gantt",
+        args=("gantt",),
+        covers=("planning:gantt",),
+        manual="plans#the-gantt-chart",
+    ),
+    Entry(_("Current plan"), "planning:home", icon="calendar-range", order=10, home=True, manual="plans"),
+    Entry(_("All plans"), "planning:plans", order=20, manual="planning"),
+    *(Entry(label, "planning:current", args=(page,), tab=False) for page, label in PAGES.items() if page != "gantt"),
 ]
+
+
+def find(request: Any, text: str) -> Iterator[Found]:
+    """Products and lines lead to their place in the current plan, or to their row where it lacks them."""
+    if not request.user.can_plan:
+        return
+    plan = current_plan()
+
+    def product_url(code: str) -> str:
+        if plan and plan.outlooks.filter(product=code).exists():
+            return reverse("planning:product", args=[plan.pk], query={"code": code})
+        return reverse("plant:edit", args=["products", Product.objects.get(code=code).pk])
+
+    def line_url(code: str) -> str:
+        if plan and any(line["line"] == code for line in plan.summary["lines"]):
+            return reverse("planning:utilization", args=[plan.pk], fragment=f"line-{quote(code, safe='')}")
+        return reverse("plant:edit", args=["lines", Line.objects.get(code=code).pk])
+
+    yield Found(_("Products"), coded("product", text, "box", product_url), order=10)
+    yield Found(_("Lines"), coded("line", text, "factory", line_url), order=30)

@@ -6,7 +6,9 @@ class PlantConfig(AppConfig):
 
     def ready(self) -> None:
         from apps.plant import catalog, tables
+        from apps.plant.models import Line, Product
         from apps.plant.state import plant_settings
+        from apps.ui import names
         from apps.ui.site import Site, provide
 
         def site() -> Site:
@@ -15,3 +17,5 @@ class PlantConfig(AppConfig):
 
         tables.register(*catalog.STORES)
         provide(site)
+        names.provide("product", Product)
+        names.provide("line", Line)

@@ -1,7 +1,7 @@
 """Forms made from the declaration of a table or of the settings. They only read text: `checks` judges the values."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 from urllib.parse import urlencode
@@ -9,13 +9,11 @@ from urllib.parse import urlencode
 from django import forms
 from django.http import QueryDict
 from django.utils.dates import WEEKDAYS
-from django.utils.html import format_html, format_html_join
-from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
 from apps.plant.models import Product
-from apps.plant.tables import STORES
 from apps.ui import formats
+from apps.ui.fields import CodeField, Suggesting
 from lotline.model import records
 from lotline.model.settings import PROTECTION_RULES
 from lotline.model.zones import zone_names
@@ -31,19 +29,6 @@ CHOICE_LABELS = {
     "day": _("Each day"),
     "week": _("Each week"),
 }
-
-
-class Suggesting(forms.TextInput):
-    """A text box that offers values as one types: a drop-down of 2,000 products would be no help."""
-
-    def __init__(self, options: Callable[[], Iterable[tuple[str, Any]]]) -> None:
-        super().__init__({"autocomplete": "off", "autocapitalize": "off", "spellcheck": "false"})
-        self.suggestions = options
-
-    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
-        box = super().render(name, value, {**(attrs or {}), "list": f"{name}-options"}, renderer)
-        options = format_html_join("", '<option value="{}">{}</option>', self.suggestions())
-        return format_html('{}<datalist id="{}-options">{}</datalist>', box, name, options)
 
 
 class NumberField(forms.FloatField):
@@ -171,16 +156,16 @@ def _field(column: Column) -> forms.Field:
         choices = [(choice, CHOICE_LABELS.get(choice, choice)) for choice in column.choices]
         return forms.ChoiceField(choices=[("", ""), *choices], **options)
     if column.refers:
-        options["widget"] = Suggesting(lambda: _codes(column))
-    elif column.kind is Kind.ZONE:
+        kind = "product" if column.refers == "setup_groups" else column.refers.removesuffix("s")
+        return CodeField(kind, others=lambda: _other_codes(column), strict=False, **options)
+    if column.kind is Kind.ZONE:
         options["widget"] = Suggesting(lambda: [(zone, "") for zone in zone_names()])
     return FIELDS.get(column.kind, forms.CharField)(**options)
 
 
-def _codes(column: Column) -> list[tuple[str, Any]]:
-    codes: list[tuple[str, Any]] = [(records.ANY, _("Any"))] if column.wildcard else []
-    model = Product if column.refers == "setup_groups" else STORES[str(column.refers)].model
+def _other_codes(column: Column) -> dict[str, Any]:
+    codes: dict[str, Any] = {records.ANY: _("Any")} if column.wildcard else {}
     if column.refers == "setup_groups":
         groups = Product.objects.exclude(setup_group="").order_by("setup_group").values_list("setup_group", flat=True)
-        codes += [(group, _("Setup group")) for group in groups.distinct()]
-    return codes + list(model.objects.order_by("code").values_list("code", "name"))
+        codes |= dict.fromkeys(groups.distinct(), _("Setup group"))
+    return codes

@@ -3,7 +3,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.ui.menu import Entry
 
 ENTRIES = [
-    Entry(_("Tables"), "plant:index", group="data", icon="table", order=10),
-    Entry(_("Stock ledger"), "plant:ledger", group="data", icon="box", order=60),
-    Entry(_("Settings"), "plant:settings", group="data", icon="settings", order=70),
+    Entry(_("Tables"), "plant:index", "data", "table", order=10, manual="tables"),
+    Entry(_("Stock ledger"), "plant:ledger", "data", "box", order=60, manual="planning#how-do-i-record-what-happened"),
+    Entry(_("Plant settings"), "plant:settings", "admin", "settings", order=10, manual="tables#settings"),
 ]

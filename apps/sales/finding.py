@@ -7,7 +7,7 @@ from django.db.models import Max, QuerySet, Sum
 from apps.demand.models import Forecast
 from apps.plant.models import Product
 from apps.sales import selectors
-from apps.ui.search import fold, search, words
+from apps.ui.search import fold, rank, search
 
 SHOWN = 8
 
@@ -24,7 +24,7 @@ def find(rows: QuerySet[Any], text: str, choose: bool = True) -> Found:
     if choose and (exact := rows.filter(code=text).first()):
         return Found(text, exact, [])
     hits = list(search(rows, ("code", "name"), text).values_list("code", "name"))
-    hits.sort(key=lambda hit: _rank(hit[0], hit[1], text))
+    hits.sort(key=lambda hit: rank(hit[0], hit[1], text))
     by_code = rows.in_bulk([code for code, name in hits[:SHOWN]], field_name="code")
     matches = [by_code[code] for code, name in hits[:SHOWN]]
     same_code = [row for row in matches if fold(row.code) == fold(text)]
@@ -55,10 +55,3 @@ def find_product(customer: str | None, text: str, choose: bool = True) -> Found:
     codes = list(usual.order_by("-total").values_list("product", flat=True)[:SHOWN])
     by_code = Product.objects.in_bulk(codes, field_name="code")
     return Found(text, None, [by_code[code] for code in codes] or list(Product.objects.order_by("code")[:SHOWN]))
-
-
-def _rank(code: str, name: str, text: str) -> tuple[bool, int, str]:
-    """A whole code first, then where the letters begin a word."""
-    own = fold(f"{code} {name}").split()
-    inside = sum(not any(part.startswith(word) for part in own) for word in words(text))
-    return fold(code) != fold(text), inside, code

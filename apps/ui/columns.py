@@ -6,7 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django_tables2 import Column
 
-from apps.ui import formats
+from apps.ui import formats, names
 from apps.ui.menu import Label
 from apps.ui.templatetags.ui import badge
 
@@ -24,6 +24,20 @@ class Text(Column):
 
     def value(self, value: Any) -> Any:
         return value
+
+
+class Coded(Text):
+    """A code with its name, which the page's search also finds. A download has the code alone."""
+
+    def __init__(self, kind: str, label: Label | None = None, **options: Any) -> None:
+        super().__init__(label, **options)
+        self.kind = kind
+
+    def render(self, value: Any) -> str:
+        return names.shown(self.kind, value)
+
+    def value(self, value: Any) -> str:
+        return names.code_of(value)
 
 
 class Number(Text):

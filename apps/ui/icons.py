@@ -1,49 +1,32 @@
-"""Our own icons: strokes on a grid of 24."""
+"""Icons are Lucide's, and any of its names will do."""
 
-RING = "M3 12a9 9 0 1 0 18 0a9 9 0 1 0-18 0"
+from functools import cache
 
-ICONS = {
-    "alert": "M12 4 3 20h18zM12 10v4.5M12 17.2v.1",
-    "arrow-right": "M4 12h15M14 7l5 5-5 5",
-    "bolt": "M13.5 3 5.5 13.5h6L10.5 21l8-10.5h-6z",
-    "box": "M4 7.5 12 3.5l8 4v9l-8 4-8-4zM4 7.5l8 4 8-4M12 11.5v9",
-    "calendar": "M4 6h16v14H4zM4 10.5h16M8.5 3.5v4M15.5 3.5v4",
-    "cart": "M3 4.5h2.5L8 15.5h10l2-8H6.3M9 19.5h.5M16.5 19.5h.5",
-    "chart": "M4 4v16h16M7.5 15l4-5 3 3L20 6.5",
-    "check": "M5 12.5 10 17.5 19 7",
-    "clock": f"{RING}M12 7.5V12l3.5 2",
-    "compare": "M4 8h14M15 5l3 3-3 3M20 16H6M9 13l-3 3 3 3",
-    "download": "M12 4v11M8 11.5l4 4 4-4M4.5 16.5V20h15v-3.5",
-    "edit": "M4 20l1-4.5L16 4.5 19.5 8l-11 11zM13.5 7l3.5 3.5",
-    "factory": "M3.5 20V4.5H7.5V12l6-3.5V12l7-3.5V20zM11 16h1M16 16h1",
-    "file": "M6 3.5h8l4.5 4.5v12.5H6zM13.5 3.5v5h5M9 13h6M9 16.5h6",
-    "flask": "M9 3.5h6M10 3.5v6L4.5 20h15L14 9.5v-6M7.3 15h9.4",
-    "gantt": "M4 4v16M7.5 6.5h7M11 12h9M8.5 17.5h6",
-    "gauge": "M5 18.5a9 9 0 1 1 14 0zM12 14l4-5",
-    "grid": "M4 4h6.5v6.5H4zM13.5 4H20v6.5h-6.5zM4 13.5h6.5V20H4zM13.5 13.5H20V20h-6.5z",
-    "home": "M4 11l8-7 8 7v9h-5.5v-5.5h-5V20H4z",
-    "inbox": "M3.5 13 6.5 5h11l3 8v6h-17zM3.5 13h5l1 2.5h5l1-2.5h5",
-    "info": f"{RING}M12 11v5.5M12 7.7v.1",
-    "key": "M3.5 12a4 4 0 1 0 8 0a4 4 0 1 0-8 0M11.5 12h9v3.5M17 12v2.5",
-    "list": "M9 6.5h11M9 12h11M9 17.5h11M4.5 6.5h.3M4.5 12h.3M4.5 17.5h.3",
-    "logout": "M11 4.5H5v15h6M10 12h10M16.5 8.5 20 12l-3.5 3.5",
-    "menu": "M4 7h16M4 12h16M4 17h16",
-    "pin": "M8 4h8M9.5 4v6L6.5 14.5h11l-3-4.5V4M12 14.5V21",
-    "play": "M7.5 5v14l11-7z",
-    "plus": "M12 5v14M5 12h14",
-    "print": "M7.5 8.5V4h9v4.5M7.5 16.5H4v-8h16v8h-3.5M7.5 13.5h9V20h-9z",
-    "repeat": "M19.5 10A7.8 7.8 0 0 0 5 8.5M4.5 4.5V9H9M4.5 14A7.8 7.8 0 0 0 19 15.5M19.5 19.5V15H15",
-    "search": "M4 10.5a6.5 6.5 0 1 0 13 0a6.5 6.5 0 1 0-13 0M15.3 15.3 20 20",
-    "settings": "M4 7h16M4 12h16M4 17h16M9 5v4M15.5 10v4M8 15v4",
-    "shield": "M12 3.5 19 6v6c0 4-3 7-7 8.5C8 19 5 16 5 12V6zM9 12l2.2 2.2L15 10",
-    "stop": "M6.5 6.5h11v11h-11z",
-    "table": "M4 5h16v14H4zM4 10h16M4 14.5h16M10 10v9",
-    "tag": "M4 4h7.5l9 9-7.5 7.5-9-9zM8.3 8.3h.1",
-    "trash": "M4.5 7h15M9.5 7V4h5v3M6.5 7l1 13h9l1-13",
-    "truck": "M3 6h11v10H3zM14 9.5h4l3 3.5v3h-7M5.5 17.5a1.7 1.7 0 0 0 3.4 0M15.5 17.5a1.7 1.7 0 0 0 3.4 0",
-    "upload": "M12 15.5v-11M8 8l4-4 4 4M4.5 16.5V20h15v-3.5",
-    "user": "M8.5 8a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0M5 20c0-7 14-7 14 0",
-    "users": "M6 8.5a3 3 0 1 0 6 0a3 3 0 1 0-6 0M3 19c0-6 12-6 12 0M15.5 5.7c3 .8 3 4.8 0 5.6M18 15c2 .7 3 2 3 4",
-    "wrench": "M4 17.5l7.3-7.3A5 5 0 0 1 17 3.8l-2.5 3.4 2.3 2.3L20.2 7a5 5 0 0 1-6.4 5.7L6.5 20z",
-    "x": "M6 6l12 12M18 6 6 18",
+from django.utils.safestring import SafeString
+from lucide.templatetags.lucide import lucide
+
+# The icon that stands for each of these on every page.
+CHOSEN = {
+    "alert": "triangle-alert",
+    "bolt": "zap",
+    "box": "package",
+    "cart": "shopping-cart",
+    "chart": "chart-line",
+    "compare": "arrow-right-left",
+    "edit": "pencil",
+    "file": "file-text",
+    "flask": "flask-conical",
+    "gantt": "chart-gantt",
+    "grid": "layout-grid",
+    "home": "house",
+    "logout": "log-out",
+    "print": "printer",
+    "repeat": "refresh-cw",
+    "shield": "shield-check",
+    "stop": "square",
 }
+
+
+@cache
+def icon(name: str) -> SafeString:
+    return SafeString(lucide(CHOSEN.get(name, name), **{"class": "icon", "aria-hidden": "true"}))

@@ -9,7 +9,8 @@ from django.utils.translation import gettext_lazy as _
 from django.views.generic import TemplateView
 from django_tables2 import A, Column, Table
 
-from apps.ui import downloads, search
+from apps.ui import downloads, names, search
+from apps.ui.columns import Coded
 from apps.ui.menu import Action, Label
 from apps.ui.pages import Page
 
@@ -77,13 +78,20 @@ class ListPage(Page, TemplateView):
 
     def _narrowed(self, rows: Iterable[Any]) -> Iterable[Any]:
         text = self.request.GET.get("q", "") if self.search else ""
+        columns = self.get_columns().items() if text else ()
+        named = {path: names.by_code(column.kind) for path, column in columns if isinstance(column, Coded)}
         if isinstance(rows, QuerySet):
             if self.filterset_class:
                 self.filterset = self.filterset_class(self.request.GET, rows, request=self.request)
-            return search.search(self.filterset.qs if self.filterset else rows, self.search, text)
+            return search.search(self.filterset.qs if self.filterset else rows, self.search, text, named)
         if not text:
             return list(rows)
-        return [r for r in rows if search.matches((A(name).resolve(r, quiet=True) for name in self.search), text)]
+
+        def texts(row: Any) -> list[Any]:
+            own = [A(path).resolve(row, quiet=True) for path in self.search]
+            return own + [known.get(names.code_of(A(path).resolve(row, quiet=True))) for path, known in named.items()]
+
+        return [row for row in rows if search.matches(texts(row), text)]
 
     def _table(self, rows: Iterable[Any]) -> Table:
         table = Table(rows, extra_columns=list(self.get_columns().items()), request=self.request)

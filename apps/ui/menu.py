@@ -1,4 +1,4 @@
-"""The sidebar and the banners, gathered from each app's `menu.py`."""
+"""The sidebar, its tabs and the banners, gathered from each app's `menu.py`."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
@@ -18,25 +18,46 @@ if TYPE_CHECKING:
 else:
     Label = str | Promise
 
+
+class Group(NamedTuple):
+    label: Label
+    icon: str
+
+
+# The sidebar. Ten entries fit a laptop's screen, so a new page becomes a tab of one of these.
 GROUPS = {
-    "plan": pgettext_lazy("menu group", "Plan"),
-    "operate": pgettext_lazy("menu group", "Operate"),
-    "sell": pgettext_lazy("menu group", "Sell"),
-    "explore": pgettext_lazy("menu group", "Explore"),
-    "data": pgettext_lazy("menu group", "Data"),
-    "admin": _("Administration"),
+    "today": Group(pgettext_lazy("menu group", "Today"), "sun"),
+    "gantt": Group(_("Gantt chart"), "gantt"),
+    "plan": Group(pgettext_lazy("menu group", "Plans"), "calendar-range"),
+    "operate": Group(pgettext_lazy("menu group", "Shop floor"), "factory"),
+    "sell": Group(_("Sales desk"), "cart"),
+    "orders": Group(pgettext_lazy("menu group", "Orders"), "clipboard-list"),
+    "forecast": Group(pgettext_lazy("menu group", "Forecasts"), "trending-up"),
+    "explore": Group(pgettext_lazy("menu group", "What if"), "flask"),
+    "data": Group(pgettext_lazy("menu group", "Data"), "database"),
+    "admin": Group(_("Settings"), "settings"),
 }
 
 
 @dataclass(frozen=True)
 class Entry:
+    """A page, shown as a tab of its group. The sidebar leads to the first that the user may see."""
+
     label: Label
     route: str  # a URL's name
     group: str = "plan"
-    icon: str = "list"
+    icon: str = "list"  # beside it among search results
     roles: Roles = PLANNERS
     order: int = 50
     home: bool = False  # a role starts on the first such entry that it may see
+    args: tuple[str, ...] = ()  # the route's
+    covers: tuple[str, ...] = ()  # routes that belong to it, though their addresses do not lie under its own
+    tab: bool = True  # False: only the search box leads to it
+    manual: str = ""  # where it is explained, as `page#heading`
+
+    @property
+    def url(self) -> str:
+        return reverse(self.route, args=self.args)
 
 
 class Banner(NamedTuple):
@@ -47,9 +68,16 @@ class Banner(NamedTuple):
 
 
 class Link(NamedTuple):
-    entry: Entry
+    label: Label
     url: str
     current: bool
+    icon: str = ""
+
+
+class Navigation(NamedTuple):
+    sidebar: list[Link]
+    tabs: list[Link]  # of the current group, if it has several
+    manual: str
 
 
 def entries_for(request: HttpRequest) -> list[Entry]:
@@ -65,13 +93,18 @@ def start_route(request: HttpRequest) -> str:
     return next(filter(None, pressing), None) or next(usual, "accounts:profile")
 
 
-def sidebar(request: HttpRequest) -> list[tuple[Label, list[Link]]]:
-    urls = [(entry, reverse(entry.route)) for entry in entries_for(request)]
-    current = nearest([url for entry, url in urls], request.path)
+def navigation(request: HttpRequest) -> Navigation:
+    entries = {entry.url: entry for entry in entries_for(request) if entry.tab}
+    route = request.resolver_match.view_name if request.resolver_match else ""
+    covering = (entry for entry in entries.values() if route in entry.covers)
+    current = next(covering, None) or entries.get(nearest(list(entries), request.path))
+    here = current.group if current else ""
     groups: dict[str, list[Link]] = {}
-    for entry, url in urls:
-        groups.setdefault(entry.group, []).append(Link(entry, url, url == current))
-    return [(GROUPS[group], links) for group, links in groups.items()]
+    for url, entry in entries.items():
+        groups.setdefault(entry.group, []).append(Link(entry.label, url, entry is current))
+    sidebar = [Link(GROUPS[name].label, tabs[0].url, name == here, GROUPS[name].icon) for name, tabs in groups.items()]
+    tabs = groups.get(here, [])
+    return Navigation(sidebar, tabs if len(tabs) > 1 else [], current.manual if current else "")
 
 
 def nearest(urls: list[str], address: str) -> str:

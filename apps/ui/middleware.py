@@ -6,7 +6,7 @@ from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
-from apps.ui import errors, site
+from apps.ui import errors, names, site
 
 logger = logging.getLogger(__name__)
 
@@ -40,7 +40,7 @@ class RefusalMiddleware(Middleware):
 class SiteMiddleware(Middleware):
     def __call__(self, request: HttpRequest) -> HttpResponse:
         try:
-            with site.activated():
+            with site.activated(), names.remembered():
                 return self.get_response(request)
         except (OperationalError, InterfaceError) as error:
             logger.error("The database cannot be reached: %s", error)

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from django.db.models import Func, Model, Q, QuerySet, TextField
@@ -42,10 +42,18 @@ def words(text: str) -> list[str]:
     return fold(text.replace("\0", "")).split()[:MAX_WORDS]
 
 
-def search(rows: QuerySet[Row], fields: Sequence[str], text: str) -> QuerySet[Row]:
-    """The rows in which each word of `text` is part of one of `fields`."""
+def search(
+    rows: QuerySet[Row], fields: Sequence[str], text: str, named: Mapping[str, Mapping[str, object]] | None = None
+) -> QuerySet[Row]:
+    """The rows in which each word of `text` is part of one of `fields`, or of a name.
+
+    `named` gives, for each field that holds a code, the names by code.
+    """
     for word in words(text):
-        rows = rows.filter(Q(*(Contains(Fold(Cast(field, TextField())), word) for field in fields), _connector=Q.OR))
+        found: list[Any] = [Contains(Fold(Cast(field, TextField())), word) for field in fields]
+        for field, names in (named or {}).items():
+            found.append((f"{field}__in", [code for code, name in names.items() if word in fold(str(name))]))
+        rows = rows.filter(Q(*found, _connector=Q.OR))
     return rows
 
 
@@ -53,3 +61,10 @@ def matches(values: Iterable[object], text: str) -> bool:
     """`search`, for a row that is not in the database."""
     haystack = fold("\n".join(str(value) for value in values if value is not None))
     return all(word in haystack for word in words(text))
+
+
+def rank(code: str, name: str, text: str) -> tuple[bool, int, str]:
+    """Sorts matches: a whole code first, then where the letters begin a word."""
+    own = fold(f"{code} {name}").split()
+    inside = sum(not any(part.startswith(word) for part in own) for word in words(text))
+    return fold(code) != fold(text), inside, code

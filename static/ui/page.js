@@ -6,9 +6,21 @@ function showMenu(open) {
   document.querySelector("[data-menu]").setAttribute("aria-expanded", open);
 }
 
+function explain(button) {
+  const note = document.getElementById("explanation");
+  const [word, text, link] = note.children;
+  [word.textContent, text.textContent, link.href] = [button.dataset.explain, button.title, button.dataset.url];
+  note.showPopover({ source: button });
+  const { left, top, bottom } = button.getBoundingClientRect();
+  note.style.left = `${Math.max(8, Math.min(left - 20, innerWidth - note.offsetWidth - 8))}px`;
+  note.style.top = `${bottom + note.offsetHeight < innerHeight ? bottom : top - note.offsetHeight}px`;
+  link.focus();
+}
+
 document.addEventListener("click", (event) => {
-  const control = event.target.closest("[data-menu], [data-print], [data-open], [data-close]");
+  const control = event.target.closest("[data-menu], [data-print], [data-open], [data-close], [data-explain]");
   if (!control) return;
+  if ("explain" in control.dataset) explain(control);
   if ("menu" in control.dataset) showMenu(control.getAttribute("aria-expanded") !== "true");
   if ("print" in control.dataset) window.print();
   if ("open" in control.dataset) document.getElementById(control.dataset.open).showModal();
@@ -17,8 +29,8 @@ document.addEventListener("click", (event) => {
 
 document.addEventListener("keydown", (event) => {
   if (event.key === "Escape") showMenu(false);
-  const search = document.querySelector("input[type=search]");
-  if (event.key === "/" && search && !event.target.closest("input, textarea, select")) {
+  const search = document.querySelector("main input[type=search]") ?? document.querySelector(".find input");
+  if (event.key === "/" && !event.target.closest("input, textarea, select")) {
     event.preventDefault();
     search.focus();
   }

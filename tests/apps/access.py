@@ -12,7 +12,7 @@ TABLE = {
         accounts:login
     """,
     (EVERYONE, EVERYONE): """
-        home schema api-docs
+        home search manual glossary schema api-docs
         api:special-order-list api:special-order-detail api:sellable api:sellable-bulk api:promises api:promises-at-risk
         api:sales-list api:sales-detail api:sales-cancel api:sales-ship
         accounts:logout accounts:profile accounts:password

@@ -9,9 +9,9 @@ from django.template.loader_tags import BLOCK_CONTEXT_KEY
 from django.urls import reverse
 from django.utils.html import format_html, strip_tags
 from django.utils.safestring import SafeString
+from django.utils.translation import gettext
 
-from apps.ui import formats, menu, site
-from apps.ui.icons import ICONS
+from apps.ui import formats, glossary, icons, manual, menu, names, site
 from apps.ui.menu import Label
 
 register = template.Library()
@@ -32,6 +32,12 @@ for _format in (
 ):
     register.filter(_format.__name__, _format)
 
+for _kind in ("product", "line", "customer", "component"):
+    register.filter(_kind, lambda code, kind=_kind: names.shown(kind, code))
+register.simple_tag(icons.icon, name="icon")
+register.simple_tag(manual.address, name="manual")
+register.filter("word", glossary.word)
+
 PICKERS = {
     forms.DateInput: ("date", "%Y-%m-%d"),
     forms.DateTimeInput: ("datetime-local", "%Y-%m-%dT%H:%M"),
@@ -40,8 +46,25 @@ PICKERS = {
 
 
 @register.simple_tag
-def icon(name: str) -> SafeString:
-    return format_html('<svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d="{}"/></svg>', ICONS[name])
+def term(key: str) -> SafeString:
+    """A word of the glossary, and the button that explains it."""
+    return format_html("{}{}", glossary.word(key), explain(glossary.word(key)))
+
+
+@register.simple_tag
+def explain(label: Label) -> str:
+    """The button alone. It is left out where `label` is no word of the glossary."""
+    if not (found := glossary.look_up(label)):
+        return ""
+    return format_html(
+        '<button type="button" class="explain no-print" aria-label="{}" title="{}" data-explain="{}" data-url="{}">'
+        "{}</button>",
+        gettext("What is this?"),
+        found.explanation,
+        found.label,
+        manual.address(found.manual),
+        icons.icon("circle-question-mark"),
+    )
 
 
 @register.simple_tag
@@ -94,11 +117,11 @@ def field(bound: forms.BoundField) -> dict[str, Any]:
     return {"field": bound, "is_checkbox": isinstance(widget, forms.CheckboxInput)}
 
 
-@register.inclusion_tag("ui/parts/sidebar.html", takes_context=True)
-def sidebar(context: template.RequestContext) -> dict[str, Any]:
+@register.inclusion_tag("ui/parts/navigation.html", takes_context=True)
+def navigation(context: template.RequestContext) -> dict[str, Any]:
     request = context.request
     return {
-        "groups": menu.sidebar(request),
+        "menu": menu.navigation(request),
         "site": site.current(),
         "user": request.user,
         "on_profile": request.path.startswith(reverse("accounts:profile")),

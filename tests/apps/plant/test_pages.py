@@ -97,7 +97,7 @@ def test_a_new_row_is_made_canonical_and_audited(planner_client, planner):
         ("products", {"product": "C", "unit_cost": -1}, "unit_cost", "negative"),
         ("products", {"product": "A", "unit_cost": 1}, "product", "already a row"),
         ("products", {"product": "*", "unit_cost": 1}, "product", "cannot be a code"),
-        ("routings", {"product": "A", "line": "l1", "units_per_hour": 1}, "line", "Did you mean “L1”"),
+        ("routings", {"product": "A", "line": "L01", "units_per_hour": 1}, "line", "Did you mean “L1”"),
         ("shifts", {"line": "*", "weekday": "Mon", "start": "06:00", "end": "09:00"}, "__all__", "overlaps"),
         ("shifts", {"line": "*", "weekday": "Mon", "start": "15:00", "end": "20:00"}, "start", "overlaps"),
         ("downtime", {"line": "*", "start": "2027-01-05T08:00", "end": "2027-01-05T07:00"}, "end", "not after"),

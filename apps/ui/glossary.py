@@ -1,0 +1,144 @@
+"""The planner's words. A tile or a list's column whose label is one of them explains it without being asked to."""
+
+from functools import cache
+from typing import NamedTuple
+
+from django.utils.translation import get_language
+from django.utils.translation import gettext_lazy as _
+
+from apps.ui.menu import Label
+from apps.ui.search import fold
+
+
+class Term(NamedTuple):
+    label: Label
+    explanation: Label
+    manual: str  # `page#heading`
+
+
+COSTS = "plans#the-overview"
+LOADS = "planning#why-is-this-product-short"
+SELLING = "sales#how-much-may-this-customer-buy"
+DECISIONS = "planning#how-do-i-stop-the-solver-from-overruling-me"
+
+TERMS = {
+    # Plans
+    "in_force": Term(
+        _("Plan in force"), _("The published plan. The floor works to it, and sales promise from it."), "planning"
+    ),
+    "draft": Term(_("Draft"), _("A plan that changes nothing until it is published."), "planning"),
+    "availability": Term(
+        _("Availability"), _("The share of products and days on which no demand waits."), "plans#the-overview"
+    ),
+    "projected_availability": Term(
+        _("Projected availability"),
+        _("The share of products and days on which no demand waits, if customers buy just what is forecast."),
+        "plans#the-overview",
+    ),
+    "gap": Term(
+        _("Room to improve"),
+        _("The most that a perfect weekly plan could save over this one. The true saving is usually less."),
+        "plans#the-overview",
+    ),
+    "frozen": Term(
+        _("Frozen window"), _("The next hours, in which a new plan leaves the runs as they are."), DECISIONS
+    ),
+    "pin": Term(_("Pinned"), _("Fixed by a planner. Every new plan keeps it until it is released."), DECISIONS),
+    "ban": Term(_("Ban"), _("Keeps a product off a line for a time."), DECISIONS),
+    # Costs, by the keys that plans are stored with
+    "holding": Term(
+        _("Holding stock"), _("What it costs to keep stock: the money tied up in it, and its space."), COSTS
+    ),
+    "backlog": Term(
+        _("Late delivery"),
+        _("A penalty for each unit and week that a customer waits. It is higher for a higher priority."),
+        COSTS,
+    ),
+    "shortfall": Term(
+        _("Below safety stock"),
+        _("Not money. A charge for stock under its safety level, which makes the plan refill it."),
+        COSTS,
+    ),
+    "changeover": Term(_("Changeovers"), _("Cleaning and retooling a line between two products."), COSTS),
+    "ordering": Term(
+        _("Placing subcontract orders"), _("What subcontractors charge for each order, whatever its size."), COSTS
+    ),
+    "premium": Term(
+        _("Costlier lines and suppliers"), _("What is paid above a product's cheapest line or supplier."), COSTS
+    ),
+    "notional": Term(
+        _("Notional cost"),
+        _("The charge for stock below safety stock. It steers the plan, but nobody pays it."),
+        COSTS,
+    ),
+    # Lines
+    "load": Term(_("Load"), _("Hours of runs and changeovers, as a share of the line's open hours."), LOADS),
+    "lowest_load": Term(
+        _("Load that cannot move"),
+        _("The load from products that only this line can make. If it is overloaded by those, no plan can help."),
+        LOADS,
+    ),
+    "highest_load": Term(
+        _("Load if it made all it can"),
+        _("The load if this line made every product that it can, with no help from other lines or suppliers."),
+        LOADS,
+    ),
+    "hour_value": Term(
+        _("One more hour saves"),
+        _("What the plan would gain from one more open hour on this line. It holds for a few hours, not for a shift."),
+        LOADS,
+    ),
+    # Stock
+    "safety_stock": Term(
+        _("Safety stock"),
+        _("Stock kept in case demand is above its forecast before the next supply comes."),
+        "method#safety-stock",
+    ),
+    "service_level": Term(
+        _("Service level"),
+        _("The chance of not running out between two supplies that safety stock is sized for."),
+        "method#safety-stock",
+    ),
+    "forecast_error": Term(
+        _("Forecast error"),
+        _("How far a week's sales usually are from their forecast, in units: the standard deviation, σ."),
+        "method#safety-stock",
+    ),
+    "bias": Term(
+        _("Bias"), _("How far sales have been above or below their forecast on average."), "method#safety-stock"
+    ),
+    # Selling
+    "sellable": Term(
+        _("Sellable"),
+        _("What this customer may buy now: stock on hand, less what is promised, held back or protected."),
+        SELLING,
+    ),
+    "promised": Term(_("Promised"), _("Stock for open orders that are overdue or due soon."), SELLING),
+    "held_back": Term(_("Held back"), _("Stock that later orders will need before new supply reaches them."), SELLING),
+    "protected": Term(
+        _("Protected"), _("Stock kept for what customers of higher priority are expected to buy soon."), SELLING
+    ),
+    "priority": Term(_("Priority"), _("Who is served first when there is not enough. 1 is the highest."), SELLING),
+    "special_order": Term(
+        _("Special order"),
+        _("An order on top of the forecast, for which the plan may have to make room."),
+        "planning#can-we-take-this-special-order",
+    ),
+}
+
+
+def word(key: str) -> Label:
+    return TERMS[key].label
+
+
+def look_up(label: Label) -> Term | None:
+    return _by_label(get_language()).get(str(label))
+
+
+def alphabetical() -> list[tuple[str, Term]]:
+    return sorted(TERMS.items(), key=lambda item: fold(str(item[1].label)))
+
+
+@cache
+def _by_label(language: str) -> dict[str, Term]:
+    return {str(term.label): term for term in TERMS.values()}

@@ -41,8 +41,14 @@ class ShipmentStore(Store):
         return None
 
     def settled(self, rows: Iterable[Row]) -> tuple[Row, ...]:
-        """Shipments recorded here stay. A row of the same product, customer and date is taken to include them."""
-        ours = self.read(local=True)
+        """Shipments recorded here stay. A row of the same product, customer and date is taken to include them.
+
+        Inferred ones give way to new rows, on the days that those span.
+        """
+        rows, ours = tuple(rows), self.read(local=True)
+        if (inferred := set(self.read(inferred=True))) and (days := {row.date for row in {*rows} - {*self.read()}}):
+            first, last = min(days), max(days)
+            rows = tuple(row for row in rows if row not in inferred or not first <= row.date <= last)
         return (*beyond(rows, totals(ours)), *ours)
 
 

@@ -3,7 +3,7 @@
 from django.db import models
 
 from apps.plant.fields import code_link, not_negative, one_per, protect_open
-from apps.plant.models import Coded
+from apps.plant.models import Coded, OpenRow
 
 
 class Customer(Coded):
@@ -55,7 +55,7 @@ class History(models.Model):
         return f"{self.product_id} {self.period}"
 
 
-class Order(models.Model):
+class Order(OpenRow):
     """One product of a customer's order. Several rows may share an order's number."""
 
     order = models.CharField(db_index=True)
@@ -84,6 +84,7 @@ class Shipment(models.Model):
     due_date = models.DateField(null=True, blank=True)  # the order's
     special = models.BooleanField(default=False)  # uses up no forecast, so it is not in the shipments table
     local = models.BooleanField(default=False)  # recorded here: it outlives uploads
+    inferred = models.BooleanField(default=False)  # nobody reported it: its order left the ERP's list
 
     class Meta:
         indexes = [models.Index(fields=["product", "date"])]

@@ -38,6 +38,7 @@ def place_order(
             penalty_factor=penalty_factor,
             reference=reference,
             local=True,
+            entered_at=ledger.instant(),
         )
 
 
@@ -55,7 +56,7 @@ def ship_order(order: Order, quantity: float | None = None, **details: Any) -> M
             raise Conflict(_("Only %(open)s of order %(order)s is still open.") % figures)
         with changing("orders"):
             movement = _ship(current.product_id, current.customer_id, quantity, current, details)
-            ledger.draw_down(current, quantity)
+            ledger.draw_down(current, quantity, movement)
         return movement
 
 

@@ -5,15 +5,16 @@ A `reference` makes a report safe to repeat: the same one again returns the firs
 
 import math
 from collections.abc import Mapping
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.plant.errors import Conflict, Refused
 from apps.plant.fields import tidy
-from apps.plant.models import Movement, Product, Receipt, Stock
+from apps.plant.models import Drawdown, Movement, Product, Receipt, Stock
 from apps.plant.state import changing, locked, mark_changed, now, on_plant_clock, plant_settings
 from apps.plant.stores import BATCH, batches
 from apps.ui import formats
@@ -35,11 +36,21 @@ def count_stock(product: str, quantity: float, *, reference: str = "", user: Any
         return _enter(stock, Kind.COUNT, quantity, quantity - stock.quantity, stock.counted_at, details)
 
 
-def count_many(found: Mapping[str, float], user: Any = None, note: str = "") -> None:
-    """A stock upload. It dates every count, and enters those that differ. The caller marks the table as changed."""
-    at = now()
+def count_many(
+    found: Mapping[str, float],
+    user: Any = None,
+    note: str = "",
+    at: datetime | None = None,
+    moved_since: Mapping[str, float] = {},
+) -> None:
+    """A stock upload. It dates every count, and enters those that differ. The caller marks the table as changed.
+
+    A count that was taken earlier, `at`, is brought up to now by what has moved since.
+    """
+    at = (at or now()).replace(microsecond=0)
     held = dict(Stock.objects.values_list("product__code", "quantity"))
-    differing = {product: quantity for product, quantity in found.items() if quantity != held.get(product)}
+    current = {**found, **{p: max(0.0, tidy(found[p] + moved)) for p, moved in moved_since.items() if p in found}}
+    differing = {product: quantity for product, quantity in current.items() if quantity != held.get(product)}
     Stock.objects.bulk_create(
         [Stock(product_id=product, quantity=quantity) for product, quantity in differing.items()],
         update_conflicts=True,
@@ -51,7 +62,7 @@ def count_many(found: Mapping[str, float], user: Any = None, note: str = "") -> 
         Stock.objects.filter(product__in=products).update(counted_at=at)
     shared = {"kind": Kind.COUNT, "at": at, "user": user, "note": note}
     Movement.objects.bulk_create(
-        Movement(product=product, quantity=quantity, change=change, balance=quantity, **shared)
+        Movement(product=product, quantity=found[product], change=change, balance=quantity, **shared)
         for product, quantity in differing.items()
         if (change := tidy(quantity - held.get(product, 0)))
     )
@@ -70,12 +81,27 @@ def receive_goods(product: str, quantity: float, receipt: Receipt | None = None,
             if expected is None:
                 raise Conflict(_("That delivery of %(product)s is no longer expected.") % {"product": product})
             with changing("receipts"):
-                draw_down(expected, quantity)
+                draw_down(expected, quantity, movement)
         return movement
 
 
-def draw_down(row: Any, quantity: float) -> None:
-    """Lower what is open of a receipt or an order. One made here stays when closed, so no upload brings it back."""
+def draw_down(row: Any, quantity: float, movement: Movement | None = None) -> None:
+    """Lower what is open of a receipt or an order: by a movement, or else by cancelling.
+
+    One made here stays when closed, so no upload brings it back.
+    """
+    if isinstance(row, Receipt):
+        named = {"table": "receipts", "number": row.reference, "date": row.date}
+    else:
+        named = {"table": "orders", "number": row.order, "date": row.due_date, "customer": row.customer_id}
+    Drawdown.objects.create(
+        row=row.pk,
+        product=row.product_id,
+        quantity=min(quantity, row.quantity),
+        moved=movement is not None,
+        at=instant_of(movement) if movement else instant(),
+        **named,
+    )
     row.quantity = max(0.0, tidy(row.quantity - quantity))
     if row.quantity or row.local:
         row.save(update_fields=["quantity"])
@@ -88,7 +114,7 @@ def expect_receipt(
 ) -> Receipt:
     """Supply ordered here, such as a confirmed subcontract order."""
     with locked():
-        if reference and (first := Receipt.objects.filter(reference=reference).first()):
+        if reference and (first := Receipt.objects.filter(local=True, reference=reference).first()):
             if (first.product_id, first.ordered) != (product, quantity):
                 raise _reused(reference)
             return first
@@ -103,6 +129,7 @@ def expect_receipt(
                 order_week=order_week,
                 reference=reference,
                 local=True,
+                entered_at=instant(),
             )
 
 
@@ -155,6 +182,17 @@ def last_counts() -> dict[str, datetime]:
     zone = ZoneInfo(plant_settings().time_zone)
     counts = Stock.objects.values_list("product__code", "counted_at")
     return {product: at.replace(tzinfo=zone) for product, at in counts if at}
+
+
+def instant() -> datetime:
+    """`now`, with the fraction of a second that tells what came before a snapshot from what came after."""
+    settings = plant_settings()
+    return now(settings) if settings.start_date else datetime.now(ZoneInfo(settings.time_zone)).replace(tzinfo=None)
+
+
+def instant_of(movement: Movement, zone: ZoneInfo | None = None) -> datetime:
+    recorded = timezone.make_naive(movement.recorded_at, zone or ZoneInfo(plant_settings().time_zone))
+    return recorded if timedelta() <= recorded - movement.at < timedelta(seconds=1) else movement.at
 
 
 def require_positive(quantity: float) -> float:

@@ -146,7 +146,18 @@ class Subcontract(models.Model):
         return f"{self.product_id} {self.supplier}"
 
 
-class Receipt(models.Model):
+class OpenRow(models.Model):
+    """An order or a receipt. Its moments tell a snapshot of the ERP what it cannot know of yet."""
+
+    entered_at = WallClockField(null=True, blank=True)  # here, and not by an upload
+    changed_at = WallClockField(null=True, blank=True)  # when its quantity or date was last set here
+    shown_at = WallClockField(null=True, blank=True)  # of the first snapshot that had it
+
+    class Meta:
+        abstract = True
+
+
+class Receipt(OpenRow):
     product = code_link("plant.Product", protect_open)
     date = models.DateField()
     quantity = models.FloatField()  # still to come
@@ -157,10 +168,7 @@ class Receipt(models.Model):
     reference = models.CharField(blank=True)
 
     class Meta:
-        constraints = [
-            not_negative("quantity"),
-            models.UniqueConstraint(fields=["reference"], condition=~models.Q(reference=""), name="receipt_once"),
-        ]
+        constraints = [not_negative("quantity")]
 
     def __str__(self) -> str:
         return f"{self.product_id} {self.date}"
@@ -213,3 +221,20 @@ class Movement(models.Model):
 
     def __str__(self) -> str:
         return f"{self.kind} {self.product} {self.change:+g}"
+
+
+class Drawdown(models.Model):
+    """Units taken off an order or a receipt here. A snapshot from before that moment still lists them."""
+
+    table = models.CharField()
+    row = models.BigIntegerField()  # its id; the row itself may be gone
+    product = models.CharField()
+    customer = models.CharField(blank=True)
+    number = models.CharField(blank=True)
+    date = models.DateField()  # on which it was due
+    quantity = models.FloatField()
+    moved = models.BooleanField()  # shipped or received, and not cancelled
+    at = WallClockField(db_index=True)
+
+    def __str__(self) -> str:
+        return f"{self.table} {self.row} {-self.quantity:+g}"

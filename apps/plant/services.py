@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.plant import checks, ledger, state
 from apps.plant.errors import Conflict, InUse, Refused
+from apps.plant.models import OpenRow
 from apps.plant.stores import Row, Store
 from apps.ui import formats
 from lotline.model.settings import Settings
@@ -36,6 +37,10 @@ def save_row(user: Any, store: Store, values: dict[str, Any], instance: Any = No
         instance = instance or store.model()
         for column, value in store.values_of(row).items():
             setattr(instance, column, value)
+        if isinstance(instance, OpenRow) and not old:
+            instance.entered_at = ledger.instant()
+        elif isinstance(instance, OpenRow) and _differences(old, new).keys() & {"quantity", "date", "due_date"}:
+            instance.changed_at = ledger.instant()
         with state.changing(store.name):
             instance.save()
         if old:
@@ -51,7 +56,7 @@ def delete_row(user: Any, store: Store, instance: Any) -> None:
         check_deletable(store, instance)
         key, old = _key(store, store.row_of(instance)), values_of(store, instance)
         with state.changing(store.name):
-            if getattr(instance, "local", False) and "quantity" in store.fields:
+            if isinstance(instance, OpenRow):
                 ledger.draw_down(instance, instance.quantity)
             else:
                 _delete(instance)

@@ -113,6 +113,8 @@ def change(
         with changing("orders"):
             booking.quantity = tidy(booking.quantity + sale.quantity - order.quantity)
             order.quantity, order.due_date, order.reference = new.values()
+            if changes.keys() - {"reference"}:
+                order.changed_at = ledger.instant()
             order.save()
             if order.reference:
                 _uploaded_as(order.reference, sale).delete()  # it came before its number was known here

@@ -118,6 +118,7 @@ class Receipt(NamedTuple):
     quantity: float
     supplier: str | None = None
     order_week: str | None = None  # with `supplier`: the week whose `max_order` it uses up
+    reference: str | None = None  # the purchase order's number
 
 
 class Forecast(NamedTuple):

@@ -256,6 +256,14 @@ RECEIPTS = Table(
             say("Order week"),
             say("The ISO week of the order. The receipt counts against the supplier's maximum for that week."),
         ),
+        Column(
+            "reference",
+            Kind.CODE,
+            say("Reference"),
+            say("The purchase order's number. A snapshot knows a receipt by it when the date or quantity changes."),
+            synonyms="po, po no, po number, purchase order, purchase order no, purchasing document, order no, "
+            "order number, document no, referans, satın alma siparişi, sipariş no, belge no",
+        ),
     ),
     key=("product", "date"),
     adds=("quantity",),

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from datetime import datetime
 
 import numpy as np
@@ -10,6 +11,8 @@ from lotline.evaluate import Evaluation, evaluate
 from lotline.model.plan import Plan, Purchase, Run
 from lotline.model.records import Downtime, Line, Receipt
 from lotline.replay.outlook import Outlook
+
+HALF_A_SECOND = 0.5 / 3600  # in hours; moments are kept to the second
 
 
 class Factory:
@@ -28,7 +31,8 @@ class Factory:
         """Take the plan's runs in place of those not yet begun, and place its orders of this week."""
         self.waiting.clear()
         for run in sorted(plan.runs, key=lambda run: (run.start, run.end)):
-            self.waiting[run.line].append(run)
+            if run.fixed != "running" and self._calendar.hour_of(run.start) > self._free_at[run.line] - HALF_A_SECOND:
+                self.waiting[run.line].append(run)
         ordered = {purchase[:3] for purchase in self.placed}
         for purchase in plan.purchases:
             arrives = max(7 * self._calendar.week_of(purchase.arrival_week), self._outlook.days.start)
@@ -56,7 +60,7 @@ class Factory:
         )
 
     def busy(self, day: int) -> list[Downtime]:
-        """To a new plan, a line is closed until it has finished what it began, whose output is a receipt."""
+        """The time in which each line is still taken up with what it has begun."""
         midnight = float(self._calendar.day_hours[day])
         return [
             Downtime(line, self._on_the_clock(midnight), self._on_the_clock(hour), "running")
@@ -65,11 +69,20 @@ class Factory:
         ]
 
     def receipts(self, day: int) -> tuple[Receipt, ...]:
-        products, (rows, days) = tuple(self._plant.product), np.nonzero(self.supply[:, day:] > 1e-9)
-        return tuple(
-            Receipt(products[row], self._calendar.date_of(day + ahead), float(self.supply[row, day + ahead]))
-            for row, ahead in zip(rows.tolist(), days.tolist(), strict=True)
+        """The plant's own, and the orders placed, that have not arrived by the morning of `day`."""
+        calendar = self._calendar
+        bought = (
+            Receipt(product, calendar.date_of(7 * calendar.week_of(arrives)), quantity, supplier, ordered)
+            for product, supplier, ordered, arrives, quantity in self.placed
         )
+        rows = (*self._plant.receipts, *bought)
+        return tuple(row for row in rows if max(calendar.day_of(row.date), self._outlook.days.start) >= day)
+
+    def on_the_floor(self, day: int) -> Iterator[Run]:
+        """Each line's last finished run, and those that it has begun since."""
+        midnight = self._calendar.moment_of(float(self._calendar.day_hours[day]))
+        for runs in self.begun.values():
+            yield from runs[max(0, sum(run.end <= midnight for run in runs) - 1) :]
 
     def audit(self, weeks: int | None = None) -> Evaluation:
         """All that was begun, and all that arrived from subcontractors, checked and costed as one plan.

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -104,31 +105,33 @@ class Ledger:
             backlog[row] = sum(wait.quantity for wait in queue)
         return backlog
 
-    def overdue_orders(self, day: int) -> Iterator[Order]:
-        """The backlog as a plant's orders table holds it on the morning of `day`."""
-        totals: dict[Buyer, float] = defaultdict(float)
+    def overdue_orders(self) -> Iterator[Order]:
+        """The backlog as a plant's orders table holds it."""
+        date_of = self._outlook.plant.calendar.date_of
         for queue in self._waiting.values():
             for wait in queue:
-                totals[wait.buyer] += wait.quantity
-        yesterday = self._outlook.plant.calendar.date_of(day - 1)
-        for (product, customer, _, _, order), quantity in totals.items():
-            order = order or Order(f"backlog {customer}", customer, product, quantity, yesterday)
-            yield order._replace(quantity=quantity)
+                product, customer, _, _, order = wait.buyer
+                order = order or Order(f"{product} {customer} {wait.since}", customer, product, 0, date_of(wait.since))
+                yield order._replace(quantity=wait.quantity)
 
     def shipments(self, day: int) -> Iterator[Shipment]:
-        """This week's regular demand that has been shipped before `day`, and so has used up forecast."""
-        monday, demands = day - day % 7, self._demands
-        came = demands.daily[:, monday:day].sum(axis=1)
-        totals: dict[Buyer, float] = defaultdict(float)
-        for n in np.flatnonzero(came).tolist():
-            totals[demands.buyers[n]] += float(came[n])
-        for queue in self._waiting.values():
-            for wait in queue:
-                totals[wait.buyer] -= wait.quantity * (wait.since >= monday)
-        yesterday = self._outlook.plant.calendar.date_of(day - 1)
-        for buyer, quantity in totals.items():
-            if quantity > DUST and not (buyer.order and buyer.order.kind == "special"):
-                yield Shipment(buyer.product, buyer.customer, yesterday, quantity)
+        """Regular demand that has been shipped before `day`, as far back as it can use up forecast that is ahead."""
+        demands, calendar = self._demands, self._outlook.plant.calendar
+        first = max(self._outlook.first_bearing_on(day), 0)
+        # Forecast is used up by week and month, so a row for each will do.
+        starts = [n for n in range(first, day) if n == first or n % 7 == 0 or calendar.date_of(n).day == 1]
+        for begin, end in pairwise([*starts, day]):
+            came = demands.daily[:, begin:end].sum(axis=1)
+            totals: dict[Buyer, float] = defaultdict(float)
+            for n in np.flatnonzero(came).tolist():
+                totals[demands.buyers[n]] += float(came[n])
+            for queue in self._waiting.values():
+                for wait in queue:
+                    totals[wait.buyer] -= wait.quantity * (begin <= wait.since < end)
+            for (product, customer, _, _, order), quantity in totals.items():
+                if quantity > DUST and not (order and order.kind == "special"):
+                    due = order.due_date if order else None
+                    yield Shipment(product, customer, calendar.date_of(end - 1), quantity, due)
 
     def _serve(self, row: int, day: int) -> None:
         queue, stock = self._waiting.pop(row), float(self.on_hand[row])

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from lotline.evaluate.result import Grid
-from lotline.model.plan import Plan, Run
+from lotline.model.plan import Plan, Purchase, Run
 from lotline.model.plant import Plant
 from lotline.model.records import Downtime, Line, Order, Receipt, Shipment, Stock
 from lotline.replay.outlook import Outlook
@@ -29,6 +29,8 @@ class Morning:
     new_orders: tuple[Order, ...]  # special orders that have come in since yesterday
     lines: tuple[Line, ...]
     busy: tuple[Downtime, ...]
+    begun: tuple[Run, ...]  # each line's last finished run, and those that it has begun since
+    placed: tuple[Purchase, ...]
     waiting: tuple[Run, ...]  # the last plan's runs that have not begun
     books: Books | None  # for a policy that asks for them
 
@@ -38,7 +40,7 @@ class Morning:
 
     @cached_property
     def plant(self) -> Plant:
-        """The plant as a planner would load it this morning."""
+        """The plant as a planner would load it this morning. What is on the lines follows from the plan in force."""
         tables = self.books._asdict() if self.books else {}
         stock = tuple(map(Stock, self.outlook.row, self.on_hand.tolist()))
         forecasts = self.outlook.forecasts_from(self.day // 7)
@@ -46,13 +48,13 @@ class Morning:
 
     @cached_property
     def floor(self) -> Plant:
-        """This week's lines and hours alone, which is enough to time runs."""
-        return self._plant(1)
+        """This week's lines and their free hours alone, which is enough to time runs."""
+        return self._plant(1, lines=self.lines, downtime=(*self.outlook.plant.downtime, *self.busy))
 
     def _plant(self, weeks: int, **tables: object) -> Plant:
         base = self.outlook.plant
         settings = replace(base.settings, start_date=base.calendar.date_of(self.day), horizon_weeks=weeks)
-        plant = base.replace(settings=settings, lines=self.lines, downtime=(*base.downtime, *self.busy), **tables)
+        plant = base.replace(settings=settings, **tables)
         vars(plant)["sourcing"] = base.sourcing  # the same on every day, and slow to work out
         return plant
 

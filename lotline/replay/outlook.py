@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from lotline.evaluate.result import Grid
-from lotline.model.periods import day_shares, period_span, week_label
+from lotline.model.forecast_use import days_bearing_on
+from lotline.model.periods import day_shares, is_month, period_span, week_label
 from lotline.model.plant import Plant
 from lotline.model.records import Forecast
 
@@ -46,6 +47,13 @@ class Outlook:
         first, end = (self.plant.calendar.date_of(7 * n) for n in (week, week + self.horizon_weeks))
         spans = ((period_span(period), rows) for period, rows in self._forecasts.items())
         return tuple(row for (begins, ends), rows in spans if ends >= first and begins < end for row in rows)
+
+    def first_bearing_on(self, day: int) -> int:
+        """The first day whose sales can use up forecast of `day` or later."""
+        calendar, monday = self.plant.calendar, day - day % 7
+        if not any(map(is_month, self._forecasts)):
+            return monday
+        return calendar.day_of(days_bearing_on(calendar.date_of(monday), 1)[0])
 
     @cached_property
     def _forecasts(self) -> dict[str, list[Forecast]]:

@@ -1,16 +1,18 @@
 """Lotline's side: the whole pipeline each Monday, the schedule again each day, and sales by thresholds."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from lotline.evaluate import evaluate
 from lotline.evaluate.result import Grid
+from lotline.in_force.carry_over import carry_over
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
-from lotline.model.records import Order
+from lotline.model.records import Downtime, Order
+from lotline.projection.progress import dispatch
 from lotline.replay.ledger import Reserves
 from lotline.replay.morning import Morning
 from lotline.selling.sellable import Position
@@ -28,19 +30,19 @@ class Planner:
 
     def __init__(self, budget: Budget, daily: bool = True, safety_stocks: Mapping[str, float] | None = None) -> None:
         self._budget, self._daily, self._safety_stocks = budget, daily, safety_stocks
-        self._plan: Plan | None = None
+        self._in_force: tuple[Plant, Plan] | None = None
         self._view: _SalesView
 
     def decide(self, morning: Morning) -> Plan | None:
         if not (morning.begins_week or morning.new_orders or (self._daily and _works_today(morning))):
             return None
-        plant, previous = self._plant(morning), self._previous(morning)
+        plant, previous = self._carried(morning)
         budget = replace(self._budget, seed=1000 * self._budget.seed + morning.day)
         if morning.begins_week or previous is None:
             plan = pipeline.make_plan(plant, budget, previous=previous)
         else:
             plan = schedule_lines(plant, previous, budget.part(DAILY_SHARE), previous=previous)
-        self._plan, self._view = plan, _SalesView(plant, plan, morning.day // 7 * 7)
+        self._in_force, self._view = (plant, plan), _SalesView(plant, plan, morning.day // 7 * 7)
         return plan
 
     def thresholds(self, protection: int | str) -> Reserves:
@@ -56,20 +58,35 @@ class Planner:
             )
         return plant
 
-    def _previous(self, morning: Morning) -> Plan | None:
-        """The plan in force, less what is past."""
-        if (plan := self._plan) is None:
-            return None
-        week_of, new_week = morning.plant.calendar.week_of, morning.begins_week
-        weeks = plan.schedule_weeks - new_week
-        return plan.replace(
-            schedule_weeks=weeks,
-            runs=tuple(run._replace(fixed=None) for run in morning.waiting),
-            lots=tuple(lot for lot in plan.lots if week_of(lot.week) >= weeks),
-            # This week's orders were placed on Monday, and are receipts now.
-            purchases=tuple(row for row in plan.purchases if week_of(row.order_week) >= (0 if new_week else 1)),
-            hour_values={line: (*values[1:], 0.0) if new_week else values for line, values in plan.hour_values.items()},
-        )
+    def _carried(self, morning: Morning) -> tuple[Plant, Plan | None]:
+        """This morning's plant, and the plan in force carried over to it."""
+        plant = self._plant(morning)
+        if self._in_force is None:
+            return plant, None
+        made_from, plan = self._in_force
+        floor = dispatch(plant, Plan(runs=(*morning.begun, *morning.waiting)))
+        counted = dict.fromkeys(plant.product, plant.calendar.start)
+        carried = carry_over(plant, plan, made_from, floor, counted, {row[:3] for row in morning.placed})
+        return _settled(*carried, morning.busy)
+
+
+def _settled(plant: Plant, previous: Plan, busy: Iterable[Downtime]) -> tuple[Plant, Plan]:
+    """The factory finishes what it has begun, to the unit, so a new plan must leave it the time for that."""
+    calendar, runs, closed = plant.calendar, list(previous.runs), []
+    for row in busy:
+        begun = [
+            n
+            for n, run in enumerate(runs)
+            if run.line == row.line and run.start < calendar.moment_of(calendar.hour_of(row.end))
+        ]
+        for n in begun:
+            runs[n] = runs[n]._replace(fixed=runs[n].fixed or "frozen")
+        ends = runs[begun[-1]].end.astimezone(calendar.zone).replace(tzinfo=None) if begun else row.start
+        if ends < row.end:
+            closed.append(row._replace(start=ends))
+    sourcing, plant = plant.sourcing, plant.replace(downtime=(*plant.downtime, *closed))
+    vars(plant)["sourcing"] = sourcing
+    return plant, previous.replace(runs=tuple(runs))
 
 
 def _works_today(morning: Morning) -> bool:

@@ -53,6 +53,8 @@ def _morning(simulation: Simulation, market: Market, day: int, with_books: bool)
         new_orders=tuple(row.order for row in market.special_orders if row.day == day),
         lines=factory.lines(),
         busy=tuple(factory.busy(day)),
+        begun=tuple(factory.on_the_floor(day)) if with_books else (),
+        placed=tuple(factory.placed),
         waiting=tuple(run for runs in factory.waiting.values() for run in runs),
         books=_books(simulation, ledger, market, day) if with_books else None,
     )
@@ -63,7 +65,7 @@ def _books(simulation: Simulation, ledger: Ledger, market: Market, day: int) -> 
     known = (*plant.orders, *(row.order for row in market.special_orders if row.day <= day))
     ahead = [order for order in known if first or plant.calendar.day_of(order.due_date) >= day]
     return Books(
-        orders=(*ahead, *ledger.overdue_orders(day)),
+        orders=(*ahead, *ledger.overdue_orders()),
         shipments=(*plant.shipments, *ledger.shipments(day)),
         receipts=simulation.factory.receipts(day),
     )

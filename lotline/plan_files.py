@@ -11,7 +11,8 @@ from typing import Any, BinaryIO
 
 from lotline.evaluate import Evaluation, evaluate
 from lotline.explain.shortages import shortages
-from lotline.model.plan import Lot, Plan, Purchase, Run, SafetyStock
+from lotline.model.component_orders import ComponentOrder, component_orders
+from lotline.model.plan import ExtraShift, Lot, Plan, Purchase, Run, SafetyStock
 from lotline.model.plant import Plant
 from lotline.selling.sellable import Sellable, sellable_table
 from lotline.tables import Sheet, workbook_bytes
@@ -56,6 +57,7 @@ def write_workbook(plant: Plant, plan: Plan, target: Path | BinaryIO, evaluation
 
 def plan_tables(plant: Plant, plan: Plan, evaluation: Evaluation) -> Tables:
     """Each table's columns and rows."""
+    plant, zone = plant.under(plan), plant.calendar.zone
     short = sorted(shortages(plant, plan, evaluation), key=lambda row: (row.week, row.product, row.customer))
     purchases = sorted(plan.purchases, key=lambda row: (row.order_week, row.product))
     return {
@@ -76,6 +78,14 @@ def plan_tables(plant: Plant, plan: Plan, evaluation: Evaluation) -> Tables:
         "utilization": (
             ("line", "week", "open_hours", "run_hours", "changeover_hours"),
             [(line, week, *(round(value, 4) for value in hours)) for line, week, *hours in evaluation.utilization],
+        ),
+        "component_orders": (ComponentOrder._fields, component_orders(plant, evaluation.component_use)),
+        "extra_shifts": (
+            ExtraShift._fields,
+            [
+                (line, start.astimezone(zone), end.astimezone(zone), cost)
+                for line, start, end, cost in evaluation.extra_shifts
+            ],
         ),
         "sellable": (Sellable._fields, list(sellable_table(plant, plan))),
     }
@@ -106,7 +116,10 @@ def plan_to_bytes(plan: Plan) -> bytes:
     document = {
         "format": FORMAT,
         **vars(plan),
-        **{name: [row._asdict() for row in getattr(plan, name)] for name in ("runs", "lots", "purchases")},
+        **{
+            name: [row._asdict() for row in getattr(plan, name)]
+            for name in ("runs", "lots", "purchases", "extra_shifts")
+        },
         "safety_stocks": [row._asdict() for row in plan.safety_stocks.values()],
         "hour_values": dict(plan.hour_values),
     }
@@ -117,13 +130,14 @@ def plan_from_bytes(data: bytes) -> Plan:
     document = json.loads(zlib.decompress(data))
     if (version := document.pop("format")) > FORMAT:
         raise ValueError(f"This plan was stored in format {version}, by a later version of Lotline.")
-    for run in document["runs"]:
-        for name in ("start", "end", "changeover_start", "changeover_end"):
-            run[name] = run[name] and datetime.fromisoformat(run[name])
+    for row in (*document["runs"], *document.setdefault("extra_shifts", [])):
+        for name in row.keys() & {"start", "end", "changeover_start", "changeover_end"}:
+            row[name] = row[name] and datetime.fromisoformat(row[name])
     return Plan(**document).replace(
         runs=tuple(Run(**row) for row in document["runs"]),
         lots=tuple(Lot(**row) for row in document["lots"]),
         purchases=tuple(Purchase(**row) for row in document["purchases"]),
+        extra_shifts=tuple(ExtraShift(**row) for row in document["extra_shifts"]),
         safety_stocks={row["product"]: SafetyStock(**row) for row in document["safety_stocks"]},
         hour_values={line: tuple(values) for line, values in document["hour_values"].items()},
     )

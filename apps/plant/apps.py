@@ -6,7 +6,7 @@ class PlantConfig(AppConfig):
 
     def ready(self) -> None:
         from apps.plant import catalog, tables
-        from apps.plant.models import Line, Product
+        from apps.plant.models import Component, Line, Product
         from apps.plant.state import plant_settings
         from apps.ui import names
         from apps.ui.site import Site, provide
@@ -19,3 +19,4 @@ class PlantConfig(AppConfig):
         provide(site)
         names.provide("product", Product)
         names.provide("line", Line)
+        names.provide("component", Component)

@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from apps.plant import ledger, models
+from apps.plant import components, ledger, models
 from apps.plant.fields import tidy
 from apps.plant.state import today
 from apps.plant.stores import Difference, Origin, Row, Store, batches
@@ -61,6 +61,29 @@ class ReceiptStore(Store):
         return (*beyond((row for row in same if _key(row) not in stale), ours), *apart, *held)
 
 
+class ComponentStore(Store):
+    """Writing another stock for a component is counting it."""
+
+    def save(self, difference: Difference, origin: Origin) -> None:
+        held = {row.component: row.stock for row in self.read()}
+        super().save(difference, origin)
+        rows = (*difference.added, *difference.changed.values())
+        components.mark_counted(row.component for row in rows if row.stock != held.get(row.component))
+
+
+class ComponentReceiptStore(Store):
+    def queryset(self) -> QuerySet[Any]:
+        return super().queryset().exclude(local=True, quantity=0)
+
+    def settled(self, rows: Iterable[Row]) -> tuple[Row, ...]:
+        """As for a product's receipts, with one supplier."""
+        local, rows = list(models.ComponentReceipt.objects.filter(local=True)), tuple(rows)
+        ordered = totals(records.ComponentReceipt(row.component_id, row.date, row.ordered or 0) for row in local)
+        stale = {key for key, quantity in totals(rows).items() if quantity == ordered.get(key)}
+        held = self.read(local=True)
+        return (*beyond((row for row in rows if _key(row) not in stale), totals(held)), *held)
+
+
 def _other_suppliers(receipts: list[models.Receipt]) -> set[tuple[Any, ...]]:
     """Product, date and each subcontractor that it was not ordered from. An unknown name may be the ERP's for ours."""
     ours = {(row.product_id, row.date, row.supplier) for row in receipts}
@@ -105,4 +128,13 @@ STORES = (
     Store("subcontracts", models.Subcontract, records.Subcontract, key=("product", "supplier")),
     StockStore("stock", models.Stock, records.Stock, key=("product",)),
     ReceiptStore("receipts", models.Receipt, records.Receipt, key=("product", "date")),
+    ComponentStore(
+        "components", models.Component, records.Component, key=("component",), renamed={"component": "code"}
+    ),
+    Store("recipes", models.Recipe, records.Recipe, key=("product", "component")),
+    ComponentReceiptStore(
+        "component_receipts", models.ComponentReceipt, records.ComponentReceipt, key=("component", "date")
+    ),
+    Store("optional_shifts", models.OptionalShift, records.OptionalShift, key=("line", "weekday", "start")),
+    Store("shift_decisions", models.ShiftDecision, records.ShiftDecision, key=("line", "start")),
 )

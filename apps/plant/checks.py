@@ -21,14 +21,14 @@ from lotline.model.zones import canonical_zone
 from lotline.tables import SETTINGS, TABLES, Column, Fault, Kind
 from lotline.tables.checks.rules import broken_rules
 from lotline.tables.checks.values import FIRST_ROW, bad_values, value_fault
+from lotline.tables.codes import DEFINING as DEFINING
 from lotline.tables.options import FIRST_YEAR, LAST_YEAR
 
-DEFINING = ("products", "lines", "customers")
 YEARS = range(FIRST_YEAR, LAST_YEAR + 1)  # outside these, a year is a slip of the finger
 
 
 class Use(NamedTuple):
-    """Rows of another table that name a product, a line or a customer."""
+    """Rows of another table that name a product, a line, a customer or a component."""
 
     table: str
     column: str

@@ -28,6 +28,9 @@ CHOICE_LABELS = {
     "calibrated": _("Calibrated"),
     "day": _("Each day"),
     "week": _("Each week"),
+    records.CONFIRMED: _("Confirmed"),
+    records.RULED_OUT: _("Ruled out"),
+    records.PLANNED: _("Planned"),
 }
 
 

@@ -69,14 +69,40 @@ class Line(Coded):
     running_quantity = models.FloatField(null=True, blank=True)
 
 
-class Shift(models.Model):
+class WeeklySpan(models.Model):
     line = models.CharField()  # a line's code, or *
     weekday = models.CharField()
     start = models.CharField()
     end = models.CharField()
 
+    class Meta:
+        abstract = True
+
     def __str__(self) -> str:
         return f"{self.line} {self.weekday} {self.start}–{self.end}"
+
+
+class Shift(WeeklySpan):
+    pass
+
+
+class OptionalShift(WeeklySpan):
+    cost = models.FloatField()
+
+    class Meta:
+        constraints = [not_negative("cost")]
+
+
+class ShiftDecision(models.Model):
+    line = code_link("plant.Line", models.CASCADE, db_index=False)
+    start = WallClockField()
+    decision = models.CharField()
+
+    class Meta:
+        constraints = [one_per("line", "start")]
+
+    def __str__(self) -> str:
+        return f"{self.line_id} {self.start:%Y-%m-%d %H:%M}"
 
 
 class LineSpan(models.Model):
@@ -172,6 +198,48 @@ class Receipt(OpenRow):
 
     def __str__(self) -> str:
         return f"{self.product_id} {self.date}"
+
+
+class Component(Coded):
+    lead_time_days = models.PositiveIntegerField()
+    stock = models.FloatField(null=True, blank=True)  # the last count, less what output has used since
+    overdrawn = models.FloatField(default=0)  # what output has used beyond that, in case it is taken back
+    counted_at = WallClockField(null=True, blank=True)
+    min_order = models.FloatField(null=True, blank=True)
+    order_multiple = models.FloatField(null=True, blank=True)
+    unit = models.CharField(blank=True)
+    supplier = models.CharField(blank=True)
+    unit_cost = models.FloatField(null=True, blank=True)
+
+    class Meta:
+        constraints = [not_negative("stock")]
+
+
+class Recipe(models.Model):
+    product = code_link("plant.Product", db_index=False)
+    component = code_link("plant.Component")
+    quantity = models.FloatField()
+
+    class Meta:
+        constraints = [one_per("product", "component"), not_negative("quantity")]
+
+    def __str__(self) -> str:
+        return f"{self.product_id} {self.component_id}"
+
+
+class ComponentReceipt(OpenRow):
+    component = code_link("plant.Component", protect_open)
+    date = models.DateField()
+    quantity = models.FloatField()  # still to come
+    local = models.BooleanField(default=False)  # as for a product's receipt
+    ordered = models.FloatField(null=True, blank=True)
+    reference = models.CharField(blank=True)
+
+    class Meta:
+        constraints = [not_negative("quantity")]
+
+    def __str__(self) -> str:
+        return f"{self.component_id} {self.date}"
 
 
 class Stock(models.Model):

@@ -16,7 +16,7 @@ from lotline.model.plant import Plant
 __all__ = ["STORES", "Store", "Written"]
 
 STORES: dict[str, Store] = {}
-_NAMED_BY_OTHERS = ("products", "customers", "lines")  # written first and removed last
+_NAMED_BY_OTHERS = ("products", "customers", "lines", "components")  # written first and removed last
 _cache: dict[str, tuple[str, tuple[Row, ...]]] = {}  # by table: its stamp and its rows
 
 
@@ -81,7 +81,7 @@ def write_tables(
 
 
 def store_plant(plant: Plant, user: Any = None, reference: str = "") -> dict[str, Written]:
-    """Replace every table. Rows made here stay, unless their product, customer or line is no longer there."""
+    """Replace every table. Rows made here stay, unless what they name is no longer there."""
     tables = {field.name: getattr(plant, field.name) for field in fields(plant) if field.name in STORES}
     with locked():
         for store in STORES.values():
@@ -91,7 +91,7 @@ def store_plant(plant: Plant, user: Any = None, reference: str = "") -> dict[str
 
 
 def _drop_orphans(store: Store, plant: Plant) -> None:
-    known: dict[str, Any] = {"product": plant.product, "customer": plant.customer, "line": plant.line}
+    known = {link: getattr(plant, link) for link in ("product", "customer", "line", "component")}
     for link in known.keys() & store.fields.keys():
         local = store.model.objects.filter(local=True)
         if gone := set(local.values_list(link, flat=True)) - known[link].keys():

@@ -3,9 +3,11 @@
 import numpy as np
 
 from lotline.evaluate.buckets import check_lots, check_purchases
+from lotline.evaluate.components import check_components
 from lotline.evaluate.pins import check_pins
 from lotline.evaluate.result import Costs, Evaluation, Grid, Lateness, LineWeek
 from lotline.evaluate.runs import check_runs
+from lotline.evaluate.shifts import check_shifts
 from lotline.evaluate.stock import StockCounts
 from lotline.evaluate.tally import CRUMB, Tally, tidy
 from lotline.model.messages import say
@@ -17,11 +19,13 @@ __all__ = ["Costs", "Evaluation", "Lateness", "LineWeek", "evaluate"]
 
 def evaluate(plant: Plant, plan: Plan) -> Evaluation:
     """A plan that breaks a rule is still costed, as far as it can be. See `Evaluation.faults`."""
+    shift_faults, plant = list(check_shifts(plant, plan)), plant.under(plan)
     calendar, tally = plant.calendar, Tally(plant)
+    tally.faults += shift_faults
     if not 0 <= plan.schedule_weeks <= calendar.weeks:
         tally.faults.append(say("The plan schedules more weeks than the horizon has"))
         plan = plan.replace(schedule_weeks=calendar.weeks)
-    for check in (check_runs, check_lots, check_purchases, check_pins):
+    for check in (check_runs, check_lots, check_purchases, check_components, check_pins):
         check(tally, plan)
     counts = calendar.counts(plan.schedule_weeks)
     stock = StockCounts(plant, counts, tally.produced + tally.purchased)
@@ -51,6 +55,8 @@ def evaluate(plant: Plant, plan: Plan) -> Evaluation:
         utilization=_utilization(tally),
         weekly=_weekly(tally),
         changeover_hours=float(sum(hours[: plan.schedule_weeks].sum() for hours in tally.changeover_hours.values())),
+        extra_shifts=calendar.extra_shifts(),
+        component_use=tally.component_use,
     )
 
 

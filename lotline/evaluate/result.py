@@ -1,6 +1,6 @@
 """What the evaluator finds out about a plan."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotline.model.messages import Message
-from lotline.model.plan import Lot
+from lotline.model.plan import ExtraShift, Lot
 
 Grid = NDArray[np.float64]
 
@@ -61,7 +61,7 @@ class Evaluation:
     broken_pins: tuple[Message, ...]
     products: tuple[str, ...]
     counts: tuple[tuple[int, int], ...]  # the days [first, end) that each covers
-    product_costs: Grid  # a column for each field of `Costs`
+    product_costs: Grid  # a column for each field of `Costs` but the shifts, which are no product's
     on_hand: Grid  # by count
     backlog: Grid  # by count
     safety_stock: Grid
@@ -77,6 +77,8 @@ class Evaluation:
     utilization: tuple[LineWeek, ...]
     weekly: tuple[Lot, ...]  # what the schedule makes in its weeks, then the plan's lots
     changeover_hours: float  # in the scheduled weeks
+    extra_shifts: tuple[ExtraShift, ...] = ()  # the plan's, and the confirmed ones
+    component_use: Grid = field(default_factory=lambda: np.zeros((0, 0)))  # by the plant's component and day
 
     def __repr__(self) -> str:
         return f"<Evaluation: cost {self.cost:,.2f}, availability {self.availability:.1%}, {len(self.faults)} faults>"

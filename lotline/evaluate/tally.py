@@ -20,6 +20,7 @@ class Tally:
         self.faults: list[Message] = []
         self.broken_pins: list[Message] = []
         self.produced, self.purchased = np.zeros((2, len(self.row), calendar.days))
+        self.component_use = np.zeros((len(plant.components), calendar.days))
         self.changeover_cost, self.order_cost, self.premium = np.zeros((3, len(self.row)))
         self.run_hours = {line: np.zeros(calendar.weeks) for line in plant.line}
         self.changeover_hours = {line: np.zeros(calendar.weeks) for line in plant.line}

@@ -4,20 +4,25 @@ Time is counted in elapsed hours from 00:00 on the Monday of week 1, so a day on
 23 or 25 of them. Days and weeks are counted from that Monday too, from 0.
 """
 
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from copy import copy
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cached_property
+from typing import NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lotline.model.periods import monday_of, period_span, week_label
+from lotline.model.plan import ExtraShift
 from lotline.model.plant_tables import PlantTables
-from lotline.model.records import ANY, WEEKDAYS, Downtime, Overtime, Shift
+from lotline.model.records import ANY, CONFIRMED, PLANNED, WEEKDAYS, Downtime, OptionalShift, Overtime, Shift
 
 Span = tuple[float, float]
+Weekly = TypeVar("Weekly", Shift, OptionalShift)
 TICK = 1e-9  # hours; absorbs rounding at the edge of a shift
 
 
@@ -25,6 +30,16 @@ def clock_time(text: str) -> timedelta:
     """`HH:MM` as the time since midnight."""
     hours, minutes = text.split(":")
     return timedelta(hours=int(hours), minutes=int(minutes))
+
+
+class OfferedShift(NamedTuple):
+    """An optional shift on one line and day."""
+
+    line: str
+    start: datetime  # on the plant's clock, as decisions name it
+    begin: float
+    end: float
+    cost: float
 
 
 class OpenHours:
@@ -111,39 +126,127 @@ class Calendar:
 
     @cached_property
     def open(self) -> dict[str, OpenHours]:
-        shifts: dict[str, list[Shift]] = defaultdict(list)
-        for shift in self._plant.shifts:
-            shifts[shift.line].append(shift)
-        regular = {line: self._shift_spans(rows) for line, rows in shifts.items()}
-        outside = [(-np.inf, self.start_hour), (float(self.day_hours[-1]), np.inf)]
-        hours = {}
-        for line in self._plant.line:
-            spans = [*regular.get(line, regular.get(ANY, [])), *self._spans(self._plant.overtime, line)]
-            closed = [*outside, *self._spans(self._plant.downtime, line)]
-            hours[line] = OpenHours(_without(_merged(spans), closed), self.start_hour)
-        return hours
+        """With the optional shifts that are confirmed or planned."""
+        return {line: self.open_with(line, self.opened[line]) for line in self._plant.line}
 
     @cached_property
     def capacity(self) -> dict[str, NDArray[np.float64]]:
         """Each line's open hours in each week."""
         return {line: np.diff(hours.positions(self.day_hours[::7])) for line, hours in self.open.items()}
 
+    @cached_property
+    def offered(self) -> dict[str, tuple[OfferedShift, ...]]:
+        """Each line's optional shifts that reach into the horizon, in order."""
+        dated = {line: sorted(self._dated(rows)) for line, rows in _by_line(self._plant.optional_shifts).items()}
+        return {
+            line: tuple(
+                OfferedShift(line, start, *span, row.cost)
+                for span, start, row in dated.get(line, dated.get(ANY, []))
+                if span[1] > self.start_hour
+            )
+            for line in self._plant.line
+        }
+
+    @cached_property
+    def decisions(self) -> dict[tuple[str, datetime], str]:
+        """By line and start, which are an offered shift's first two fields."""
+        return {(row.line, row.start): row.decision for row in self._plant.shift_decisions}
+
+    @cached_property
+    def opened(self) -> dict[str, tuple[OfferedShift, ...]]:
+        lines = {line for line, _ in self.decisions}
+        return {
+            line: tuple(shift for shift in self.offered[line] if self.decisions.get(shift[:2]) in (CONFIRMED, PLANNED))
+            if line in lines
+            else ()
+            for line in self._plant.line
+        }
+
+    @cached_property
+    def fullest(self) -> dict[str, OpenHours]:
+        """With every optional shift."""
+        return {
+            line: self.open_with(line, shifts) if shifts else self.open[line] for line, shifts in self.offered.items()
+        }
+
+    @property
+    def notice_hour(self) -> float:
+        """No plan opens or closes a shift that begins before this."""
+        return self.start_hour + self._plant.settings.shift_notice_hours
+
+    def undecided(self, line: str) -> list[OfferedShift]:
+        """The line's optional shifts that a plan may open or close."""
+        return [
+            shift
+            for shift in self.offered[line]
+            if shift.begin >= self.notice_hour and self.decisions.get(shift[:2], PLANNED) == PLANNED
+        ]
+
+    def offered_at(self, line: str, start: datetime) -> OfferedShift | None:
+        hour, shifts = self.hour_of(start), self.offered.get(line, ())
+        place = bisect_left(shifts, hour - TICK, key=lambda shift: shift.begin)
+        return shifts[place] if place < len(shifts) and shifts[place].begin <= hour + TICK else None
+
+    def hours_added(self, line: str, begins: NDArray[np.float64], ends: NDArray[np.float64]) -> NDArray[np.float64]:
+        """What optional shifts add between each of `begins` and `ends`, beyond regular hours and outside downtime."""
+        fullest, regular = self.fullest[line], self.open_with(line, ())
+        return fullest.positions(ends) - fullest.positions(begins) - regular.positions(ends) + regular.positions(begins)
+
+    def extra_shift(self, shift: OfferedShift) -> ExtraShift:
+        return ExtraShift(shift.line, self.moment_of(shift.begin), self.moment_of(shift.end), shift.cost)
+
+    def extra_shifts(self) -> tuple[ExtraShift, ...]:
+        """The opened shifts that a plan pays for: one that has begun is paid already."""
+        opened = (shift for shifts in self.opened.values() for shift in shifts)
+        return tuple(sorted(self.extra_shift(shift) for shift in opened if shift.begin >= self.start_hour))
+
+    def open_with(self, line: str, shifts: Iterable[OfferedShift]) -> OpenHours:
+        """The line's open hours with just these of its optional shifts."""
+        spans = [*self._regular.get(line, self._regular.get(ANY, [])), *self._spans(self._plant.overtime, line)]
+        spans += [(shift.begin, shift.end) for shift in shifts]
+        outside = [(-np.inf, self.start_hour), (float(self.day_hours[-1]), np.inf)]
+        closed = [*outside, *self._spans(self._plant.downtime, line)]
+        return OpenHours(_without(_merged(spans), closed), self.start_hour)
+
+    def deciding(self, plant: PlantTables) -> "Calendar":
+        """The calendar of a plant that differs only in its shift decisions. It shares all that they do not touch."""
+        _ = self.open, self.fullest
+        other = copy(self)
+        other._plant = plant
+        for name in ("decisions", "opened", "capacity"):
+            vars(other).pop(name, None)
+        other.open = {
+            line: self.open[line] if shifts == self.opened[line] else self.open_with(line, shifts)
+            for line, shifts in other.opened.items()
+        }
+        return other
+
+    @cached_property
+    def _regular(self) -> dict[str, list[Span]]:
+        return {line: [span for span, *_ in self._dated(rows)] for line, rows in _by_line(self._plant.shifts).items()}
+
     def _midnight(self, day: int) -> datetime:
         return datetime.combine(self.date_of(day), time())
 
-    def _shift_spans(self, shifts: list[Shift]) -> list[Span]:
-        spans = []
+    def _dated(self, shifts: list[Weekly]) -> Iterator[tuple[Span, datetime, Weekly]]:
+        """Each time that one of these weekly shifts comes round, with its start on the plant's clock."""
         for shift in shifts:
             begin, end = clock_time(shift.start), clock_time(shift.end)
             end += timedelta(days=end <= begin)
             # From the week before, whose Sunday night shift reaches into week 1.
             for day in range(WEEKDAYS.index(shift.weekday) - 7, self.days, 7):
                 midnight = self._midnight(day)
-                spans.append((self.hour_of(midnight + begin), self.hour_of(midnight + end)))
-        return spans
+                yield (self.hour_of(midnight + begin), self.hour_of(midnight + end)), midnight + begin, shift
 
     def _spans(self, rows: Iterable[Downtime | Overtime], line: str) -> list[Span]:
         return [(self.hour_of(row.start), self.hour_of(row.end)) for row in rows if row.line in (line, ANY)]
+
+
+def _by_line(shifts: Iterable[Weekly]) -> dict[str, list[Weekly]]:
+    by_line: dict[str, list[Weekly]] = defaultdict(list)
+    for shift in shifts:
+        by_line[shift.line].append(shift)
+    return by_line
 
 
 def _merged(spans: list[Span]) -> list[Span]:

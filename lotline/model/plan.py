@@ -36,6 +36,15 @@ class Purchase(NamedTuple):
     quantity: float
 
 
+class ExtraShift(NamedTuple):
+    """An optional shift that is opened. Moments are aware."""
+
+    line: str
+    start: datetime
+    end: datetime
+    cost: float
+
+
 class SafetyStock(NamedTuple):
     product: str
     quantity: float
@@ -59,6 +68,7 @@ class Plan:
     weekly_lower_bound: float = 0.0  # proven, for `weekly_cost`
     hour_values: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # by line and week, where known
     seconds: float = 0.0
+    extra_shifts: tuple[ExtraShift, ...] = ()
     proven: bool = True  # False where the plan was made from another, and so has no stage 1 of its own
 
     def __repr__(self) -> str:

@@ -1,12 +1,16 @@
 """A plant: its tables, frozen, and what follows from them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from lotline.model.calendar import Calendar
+from lotline.model.components import ComponentSupply
 from lotline.model.demand import Demand
+from lotline.model.plan import ExtraShift, Plan
 from lotline.model.plant_tables import PlantTables
+from lotline.model.records import PLANNED, ShiftDecision
 from lotline.model.sourcing import Sourcing
 
 
@@ -30,6 +34,32 @@ class Plant(PlantTables):
         start = self.calendar.start
         return self.with_settings(start_date=start.date(), start_time=f"{start:%H:%M}")
 
+    def under(self, plan: Plan) -> "Plant":
+        """The plant with the plan's optional shifts open, so that its calendar is the one that the plan runs on."""
+        return self.with_shifts(plan.extra_shifts)
+
+    def with_shifts(self, shifts: Iterable[ExtraShift]) -> "Plant":
+        """With these as the planned shifts. The planner's decisions stay, and so does all that is inside the notice."""
+        if not self.optional_shifts:
+            return self
+        calendar = self.calendar
+        rows = {
+            row[:2]: row
+            for row in self.shift_decisions
+            if row.decision != PLANNED or calendar.hour_of(row.start) < calendar.notice_hour
+        }
+        for line, moment, *_ in shifts:
+            offered = calendar.offered_at(line, moment)
+            start = offered.start if offered else moment.astimezone(calendar.zone).replace(tzinfo=None)
+            if line in self.line and (offered or moment < calendar.start):
+                rows.setdefault((line, start), ShiftDecision(line, start, PLANNED))
+        if set(rows.values()) == set(self.shift_decisions):
+            return self
+        other = self.replace(shift_decisions=tuple(rows.values()))
+        shared = {name: getattr(self, name) for name in ("sourcing", "demand", "component_supply")}
+        vars(other).update(shared, calendar=calendar.deciding(other))
+        return other
+
     @cached_property
     def calendar(self) -> Calendar:
         return Calendar(self)
@@ -41,3 +71,7 @@ class Plant(PlantTables):
     @cached_property
     def demand(self) -> Demand:
         return Demand(self, self.calendar, self.sourcing)
+
+    @cached_property
+    def component_supply(self) -> ComponentSupply:
+        return ComponentSupply(self, self.calendar, self.sourcing)

@@ -30,6 +30,11 @@ class PlantTables:
     pinned_quantities: tuple[records.PinnedQuantity, ...] = ()
     bans: tuple[records.Ban, ...] = ()
     product_units: tuple[records.ProductUnit, ...] = ()
+    components: tuple[records.Component, ...] = ()
+    recipes: tuple[records.Recipe, ...] = ()
+    component_receipts: tuple[records.ComponentReceipt, ...] = ()
+    optional_shifts: tuple[records.OptionalShift, ...] = ()
+    shift_decisions: tuple[records.ShiftDecision, ...] = ()
 
     @cached_property
     def product(self) -> dict[str, records.Product]:
@@ -42,6 +47,10 @@ class PlantTables:
     @cached_property
     def customer(self) -> dict[str, records.Customer]:
         return {row.customer: row for row in self.customers}
+
+    @cached_property
+    def component(self) -> dict[str, records.Component]:
+        return {row.component: row for row in self.components}
 
     @cached_property
     def on_hand(self) -> dict[str, float]:

@@ -7,6 +7,7 @@ from datetime import date, datetime
 from typing import NamedTuple
 
 ANY = "*"  # in place of a line, a product or a setup group
+CONFIRMED, RULED_OUT, PLANNED = "confirmed", "ruled_out", "planned"  # of an optional shift
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
@@ -47,6 +48,20 @@ class Shift(NamedTuple):
     weekday: str
     start: str  # HH:MM
     end: str  # HH:MM; 24:00 is midnight, and an end not after its start is on the next day
+
+
+class OptionalShift(NamedTuple):
+    line: str
+    weekday: str
+    start: str  # as a shift's
+    end: str
+    cost: float  # of opening it once on one line
+
+
+class ShiftDecision(NamedTuple):
+    line: str
+    start: datetime  # of an optional shift
+    decision: str  # the planner's CONFIRMED or RULED_OUT, or PLANNED: opened by the plan in force
 
 
 class Downtime(NamedTuple):
@@ -91,6 +106,31 @@ class Subcontract(NamedTuple):
     order_cost: float | None = None
     min_order: float | None = None
     max_order: float | None = None  # a week
+
+
+class Component(NamedTuple):
+    component: str
+    lead_time_days: int
+    stock: float | None = None
+    min_order: float | None = None
+    order_multiple: float | None = None
+    name: str | None = None
+    unit: str | None = None
+    supplier: str | None = None
+    unit_cost: float | None = None
+
+
+class Recipe(NamedTuple):
+    product: str
+    component: str
+    quantity: float  # for one unit, waste included
+
+
+class ComponentReceipt(NamedTuple):
+    component: str
+    date: date
+    quantity: float
+    reference: str | None = None  # the purchase order's number
 
 
 class Customer(NamedTuple):

@@ -32,3 +32,4 @@ class Settings:
     frozen_hours: float = 24  # a re-plan keeps the runs of the plan in force that begin within these
     change_cost: float | None = None  # of changing a run of the plan in force; None: a mean changeover
     assumed_forecast_error: float | None = None  # σ over mean weekly demand, where none is known or can be borrowed
+    shift_notice_hours: float = 0  # within these, only the planner opens or closes an optional shift

@@ -1,7 +1,7 @@
 """The codes that a plant defines, against which every other table is checked."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -11,12 +11,13 @@ from lotline.model.records import ANY
 from lotline.tables.names import Suggester, fold
 from lotline.tables.schema import Column
 
-DEFINING = ("products", "lines", "customers")
+DEFINING = ("products", "lines", "customers", "components")
 
 
 class CodeList:
     def __init__(self, table: str, rows: Sequence[Any]) -> None:
         self.table = table
+        self.products: Collection[str] = ()  # for components: the codes that are no slip, but a second level
         self.codes = {row[0] for row in rows}
         groups = {row.setup_group for row in rows if row.setup_group} if table == "setup_groups" else set()
         self.codes |= groups
@@ -39,14 +40,23 @@ class CodeList:
         return {name: code for name, code in named if name and count[name] == 1}
 
     def unknown(self, code: str) -> Message:
+        if code in self.products:
+            return product_as_component(code)
         cause = {
             "products": say("Unknown product “%(code)s”.", code=code),
             "lines": say("Unknown line “%(code)s”.", code=code),
             "customers": say("Unknown customer “%(code)s”.", code=code),
+            "components": say("Unknown component “%(code)s”.", code=code),
             "setup_groups": say("Unknown product or setup group “%(code)s”.", code=code),
         }[self.table]
         self._suggester = self._suggester or Suggester(self.codes, self.by_name)
         return suggesting(cause, self._suggester.nearest(code))
+
+
+def product_as_component(code: str) -> Message:
+    return say(
+        "%(code)s is a product, and recipes have one level. List the components that go into it instead.", code=code
+    )
 
 
 def suggesting(cause: Message, nearest: str | None) -> Message:
@@ -59,4 +69,12 @@ def code_lists(table: str, rows: Sequence[Any]) -> dict[str, CodeList]:
 
 
 def plant_codes(plant: Plant) -> dict[str, CodeList]:
-    return {name: codes for table in DEFINING for name, codes in code_lists(table, getattr(plant, table)).items()}
+    lists = {name: codes for table in DEFINING for name, codes in code_lists(table, getattr(plant, table)).items()}
+    link_codes(lists)
+    return lists
+
+
+def link_codes(lists: dict[str, CodeList]) -> None:
+    """Let the components tell a product's code from an unknown one."""
+    if "components" in lists and "products" in lists:
+        lists["components"].products = lists["products"].codes

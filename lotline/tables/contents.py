@@ -8,7 +8,7 @@ from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
 from lotline.tables import limits
 from lotline.tables.checks.values import FIRST_ROW, repeated
-from lotline.tables.codes import DEFINING, CodeList, code_lists, plant_codes
+from lotline.tables.codes import DEFINING, CodeList, code_lists, link_codes, plant_codes
 from lotline.tables.declaration import ALL_TABLES
 from lotline.tables.export import rows_of
 from lotline.tables.faults import BadInput, Fault, Level, errors
@@ -139,6 +139,7 @@ def _define(name: str, sheets: list[SheetRows], stored: Sequence[Any], codes: di
             codes.pop(key, None)
     else:
         codes.update(lists)
+        link_codes(codes)
 
 
 def _together(table: Table, sheets: list[SheetRows]) -> list[Any]:

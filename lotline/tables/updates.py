@@ -29,7 +29,9 @@ MODES = {
     UPDATE: say("Add and update rows, and leave the rest"),
     REPLACE: say("Replace each table with the file's rows"),
 }
-_SNAPSHOTS = ("orders", "receipts")  # a list of what is open: a row that it lacks has closed
+_SNAPSHOTS = ("orders", "receipts", "component_receipts")  # a list of what is open: a row that it lacks has closed
+
+_BY_OWNER = ("shifts", "optional_shifts", "recipes")  # a line's or a product's rows stand and fall together
 
 
 @dataclass
@@ -63,7 +65,7 @@ class Update:
         """What is replaced, in words."""
         rows = self.rows.get(name)
         if rows is None:
-            return say("Rows that name a removed product, line or customer go with it.")
+            return say("Rows that name a removed product, line, customer or component go with it.")
         if name == "orders" and name in self.replaced:
             return say("The file replaces the open orders. Orders booked in Lotline stay, and count once.")
         if name in self.replaced:
@@ -81,6 +83,8 @@ class Update:
         return {
             "stock": say("The file is a count: it corrects the ledger for the products that it lists. Others stay."),
             "shifts": say("The file replaces the shifts of the lines that it names."),
+            "optional_shifts": say("The file replaces the optional shifts of the lines that it names."),
+            "recipes": say("The file replaces the recipes of the products that it names."),
             "history": say("The file replaces the history of the products and days that it covers."),
         }.get(name) or say("The file adds and updates rows. Rows that it does not list stay.")
 
@@ -95,7 +99,7 @@ class Update:
             return _history_beside(rows, stored) + rows
         if name == "settings":
             rows = [row for row in rows if row.value is not None]
-        key = (lambda row: row.line) if name == "shifts" else table.key_of
+        key = (lambda row: row[0]) if name in _BY_OWNER else table.key_of
         given = set(map(key, rows))
         return [row for row in stored if key(row) not in given] + rows
 

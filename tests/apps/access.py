@@ -36,6 +36,9 @@ TABLE = {
         api:plan-shortages api:plan-utilization api:plan-orders api:plan-safety-stocks api:output api:goods-received
         api:goods-shipped api:floor-reports api:breakdowns api:floor-run-list api:floor-run-detail
         api:special-order-accept api:special-order-discard
+        api:components-list api:components-detail api:recipes-list api:recipes-detail api:component_receipts-list
+        api:component_receipts-detail api:optional_shifts-list api:optional_shifts-detail api:shift_decisions-list
+        api:shift_decisions-detail
         jobs:list jobs:job
         plant:index plant:settings plant:ledger plant:list plant:add plant:edit plant:delete
         imports:upload imports:history imports:detail imports:apply imports:undo imports:discard imports:faults

@@ -10,6 +10,7 @@ from lotline.model.plant import Plant
 from lotline.model.records import WEEKDAYS
 from lotline.tables import limits
 from lotline.tables.checks.values import FIRST_ROW
+from lotline.tables.codes import product_as_component
 from lotline.tables.declaration import TABLES
 from lotline.tables.faults import Fault
 
@@ -22,8 +23,11 @@ def broken_rules(plant: Plant, unsound: Collection[str | None] = ()) -> list[Fau
     for name in ("downtime", "overtime", "bans"):
         if name not in unsound:
             faults += _backward_spans(plant, name)
-    if "shifts" not in unsound:
-        faults += _overlapping_shifts(plant)
+    for name in ("shifts", "optional_shifts"):
+        if name not in unsound:
+            faults += _overlapping_shifts(plant, name)
+    if "recipes" not in unsound:
+        faults += _second_levels(plant)
     if "subcontracts" not in unsound:
         faults += _order_limits(plant)
     if "routings" not in unsound:
@@ -50,9 +54,9 @@ def _backward_spans(plant: Plant, name: str) -> Iterator[Fault]:
             yield Fault(cause, name, number, "end")
 
 
-def _overlapping_shifts(plant: Plant) -> Iterator[Fault]:
+def _overlapping_shifts(plant: Plant, name: str) -> Iterator[Fault]:
     spans = defaultdict(list)
-    for number, row in enumerate(plant.shifts, FIRST_ROW):
+    for number, row in enumerate(getattr(plant, name), FIRST_ROW):
         start, end = (int(clock_time(text).total_seconds()) // 60 for text in (row.start, row.end))
         begin = _DAY * WEEKDAYS.index(row.weekday) + start
         spans[row.line].append((begin, begin + ((end - start) % _DAY or _DAY), number, row))
@@ -63,7 +67,13 @@ def _overlapping_shifts(plant: Plant) -> Iterator[Fault]:
             if begin < end:
                 other = f"{earlier.weekday} {earlier.start}–{earlier.end}"
                 cause = say("The shift overlaps %(other)s on line %(line)s.", other=other, line=earlier.line)
-                yield Fault(cause, "shifts", number, "start")
+                yield Fault(cause, name, number, "start")
+
+
+def _second_levels(plant: Plant) -> Iterator[Fault]:
+    for number, row in enumerate(plant.recipes, FIRST_ROW):
+        if row.component in plant.product:
+            yield Fault(product_as_component(row.component), "recipes", number, "component")
 
 
 def _order_limits(plant: Plant) -> Iterator[Fault]:

@@ -127,6 +127,13 @@ _SETTINGS = (
         say("Cost of a change"),
         say("The cost of changing a run of the plan in force. Blank: a mean changeover."),
     ),
+    Column(
+        "shift_notice_hours",
+        Kind.NUMBER,
+        say("Notice for optional shifts"),
+        say("The hours of notice that crews need. Within them, only the planner opens or closes an optional shift."),
+        maximum=168 * MAX_HORIZON_WEEKS,
+    ),
 )
 SETTINGS: dict[str, Column] = {setting.name: setting for setting in _SETTINGS}
 

@@ -1,0 +1,43 @@
+"""Whether a plan's components can be there in time."""
+
+import numpy as np
+
+from lotline.evaluate.result import Grid
+from lotline.evaluate.tally import CRUMB, Tally, tidy
+from lotline.model.messages import say
+from lotline.model.plan import Plan
+from lotline.model.plant import Plant
+
+ROUNDING = 1e-5  # of what is there
+
+
+def check_components(tally: Tally, plan: Plan) -> None:
+    plant, supply = tally.plant, tally.plant.component_supply
+    tally.component_use = supply.used_by(dict(zip(tally.row, tally.produced, strict=True)))
+    used = tally.component_use.cumsum(axis=1)
+    over = used > supply.limit * (1 + ROUNDING) + CRUMB
+    for row in np.flatnonzero(over.any(axis=1)).tolist():
+        day = int(over[row].argmax())
+        tally.faults.append(
+            say(
+                "%(used)s of %(component)s is needed by %(day)s, and only %(there)s can be there",
+                used=tidy(used[row, day]),
+                component=supply.codes[row],
+                day=plant.calendar.date_of(day).isoformat(),
+                there=tidy(supply.limit[row, day]),
+            )
+        )
+
+
+def spare(plant: Plant, use: Grid, row: int) -> Grid:
+    """By day: how much more of a component could be used then, with all later use still served."""
+    left = plant.component_supply.limit[row] - use[row].cumsum()
+    return np.maximum(np.minimum.accumulate(left[::-1])[::-1], 0)
+
+
+def lacking(plant: Plant, use: Grid, product: str, quantity: float, day: int) -> str | None:
+    """The scarcest component, if there is too little of it to make `quantity` more of the product on `day`."""
+    supply = plant.component_supply
+    covers = {row: spare(plant, use, row)[day] / each for row, each in supply.recipes.get(product, {}).items()}
+    row = min(covers, key=covers.__getitem__, default=None)
+    return supply.codes[row] if row is not None and covers[row] < quantity - CRUMB else None

@@ -13,6 +13,12 @@ from apps.plant.stores import Row, Store
 from lotline.model import records
 
 
+class ForecastStore(Store):
+    def values_of(self, row: Row) -> dict[str, Any]:
+        """A statistical figure that someone edits is theirs from then on."""
+        return super().values_of(row._replace(given_for=None) if row.given_for == records.STATISTICAL else row)
+
+
 class OrderStore(Store):
     def queryset(self) -> QuerySet[Any]:
         return super().queryset().exclude(local=True, quantity=0)
@@ -56,7 +62,7 @@ STORES = (
     Store("customers", models.Customer, records.Customer, key=("customer",), renamed={"customer": "code"}),
     Store("penalties", models.Penalty, records.Penalty, key=("product", "customer")),
     # No key: replacing a hundred thousand rows is quicker than updating them one by one.
-    Store("forecasts", models.Forecast, records.Forecast, cached=True),
+    ForecastStore("forecasts", models.Forecast, records.Forecast, cached=True),
     OrderStore("orders", models.Order, records.Order, key=("order", "product", "due_date")),
     ShipmentStore("shipments", models.Shipment, records.Shipment),
     Store("history", models.History, records.History, cached=True),

@@ -45,8 +45,9 @@ class Forecast(models.Model):
 class History(models.Model):
     product = code_link("plant.Product", db_index=False)
     period = models.CharField()
-    forecast = models.FloatField()
+    forecast = models.FloatField(null=True, blank=True)
     actual = models.FloatField()
+    customer = code_link("demand.Customer", null=True, blank=True)
 
     class Meta:
         indexes = [models.Index(fields=["product", "period"])]

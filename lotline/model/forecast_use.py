@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from lotline.model.calendar import Calendar
 from lotline.model.periods import day_shares, is_month, monday_of, month_label, period_span
 from lotline.model.plant_tables import PlantTables
-from lotline.model.records import ANY
+from lotline.model.records import ANY, STATISTICAL
 
 Pair = tuple[str, str]  # a product and a customer
 
@@ -58,7 +58,7 @@ class _Book:
         self.rows: dict[tuple[str, str, bool, str | None], int] = {}
         by_period: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
         for product, customer, period, quantity, given_for in plant.forecasts:
-            key = (product, customer, is_month(period), given_for)
+            key = (product, customer, is_month(period), ANY if given_for == STATISTICAL else given_for)
             by_period[period][self.rows.setdefault(key, len(self.rows))] += quantity
         self.daily = np.zeros((len(self.rows), (self.last - self.first).days + 1))
         for period, quantities in by_period.items():

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 ANY = "*"  # in place of a line, a product or a setup group
 CONFIRMED, RULED_OUT, PLANNED = "confirmed", "ruled_out", "planned"  # of an optional shift
+STATISTICAL = "statistical"  # what a forecast is given for where Lotline made it: the product alone
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
@@ -192,8 +193,9 @@ class Shipment(NamedTuple):
 class History(NamedTuple):
     product: str
     period: str
-    forecast: float
+    forecast: float | None
     actual: float
+    customer: str | None = None
 
 
 class PinnedRun(NamedTuple):

@@ -2,7 +2,7 @@
 
 from lotline.model.messages import say
 from lotline.model.plant import Plant
-from lotline.model.records import Forecast, History
+from lotline.model.records import STATISTICAL, Forecast, History
 from lotline.tables.contents import Contents
 from lotline.tables.faults import BadInput, Level
 from lotline.tables.overlaps import by_pair, overlapping, shortest_first
@@ -14,6 +14,8 @@ from lotline.tables.splitting import Splitter
 def complete_forecasts(contents: Contents, plant: Plant) -> list[Forecast]:
     """Each row with a customer. Blanks of a grid stay, with a quantity of None."""
     rows = contents.tables["forecasts"]
+    if any(row.given_for == STATISTICAL for row in rows):
+        rows = _claimed(rows, plant)
     if any(isinstance(customer, Channel) for customer in {row.customer for row in rows}):
         if not plant.customers:
             contents.say(say("There are no customers among whom to split the forecasts."), "forecasts", Level.ERROR)
@@ -45,23 +47,32 @@ def without_overlaps(contents: Contents, rows: list[Forecast], plant: Plant) -> 
 
 
 def complete_history(contents: Contents, plant: Plant, kept: KeptWeeks) -> list[History]:
-    """Actuals alone get their forecasts from `kept`, or else from the plant's forecasts."""
+    """Actuals alone get their forecasts from `kept`, or else from the plant's forecasts, where there are any."""
     rows = contents.tables["history"]
-    if all(row.actual is not None and row.forecast is not None for row in rows):
+    if any(row.actual is None for row in rows):
+        # In a grid, a blank is no demand, unless the period has no actuals at all: then it is to come.
+        past = {row.period for row in rows if row.actual is not None}
+        rows = [
+            row._replace(actual=row.actual or 0.0) for row in rows if row.period in past and row[2:4] != (None, None)
+        ]
+    if all(row.forecast is not None for row in rows) or _is_export(contents):
         return rows
-    # In a grid, a blank beside a forecast is no demand, unless the period has no actuals at all: then it is to come.
-    past = {row.period for row in rows if row.actual is not None}
-    rows = [row._replace(actual=row.actual or 0.0) for row in rows if row.period in past and row[2:] != (None, None)]
-    complete = with_forecasts(rows, plant.history, ForecastBook(plant, kept))
-    if rows and not complete:
-        cause = say("The file has no forecast column, and no forecasts were kept for its periods.")
-        contents.say(cause, "history", Level.ERROR)
-    elif len(complete) < len(rows):
-        cause = say(
-            "%(count)s rows are skipped: they have no forecast, and none was kept.", count=len(rows) - len(complete)
-        )
-        contents.say(cause, "history", Level.WARNING)
-    return complete
+    return with_forecasts(rows, plant.history, ForecastBook(plant, kept))
+
+
+def _is_export(contents: Contents) -> bool:
+    """Its blank forecasts are meant."""
+    layouts = [sheet.log.layout for sheet in contents.sheets["history"]]
+    return all(layout.canonical and {"forecast", "customer"} <= layout.places.keys() for layout in layouts)
+
+
+def _claimed(rows: list[Forecast], plant: Plant) -> list[Forecast]:
+    """An exported statistical figure that comes back changed is a person's."""
+    stored = {row[:3]: row for row in plant.forecasts}
+    return [
+        row._replace(given_for=None) if row.given_for == STATISTICAL and stored.get(row[:3], row) != row else row
+        for row in rows
+    ]
 
 
 def _summed(rows: list[Forecast]) -> list[Forecast]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from lotline.model.periods import day_shares
+from lotline.model.periods import day_shares, week_label
 from lotline.model.plant import Plant
 from lotline.model.records import History
 from lotline.tables.overlaps import DECIMALS, days_of
@@ -39,20 +39,54 @@ class ForecastBook:
 
     def total(self, product: str, period: str) -> float | None:
         """None unless the product has a forecast for every day of the period on which there is demand."""
-        daily, days = self._daily.get(product, {}), sorted(days_of(period))
-        known = [daily[day] for day in days if day in daily]
-        whole = known and all(day in daily or day.weekday() in self._closed for day in days)
-        return round(sum(known), DECIMALS) if whole else None
+        daily, days = self._daily.get(product, {}), days_of(period)
+        if daily.keys().isdisjoint(days) or not all(day in daily or day.weekday() in self._closed for day in days):
+            return None
+        return round(sum(daily.get(day, 0.0) for day in sorted(days)), DECIMALS)
+
+    def days(self, product: str) -> list[str]:
+        """Those with a forecast above 0."""
+        return [day.isoformat() for day, quantity in self._daily.get(product, {}).items() if quantity]
 
 
 def with_forecasts(rows: Sequence[History], stored: Sequence[History], book: ForecastBook) -> list[History]:
-    """Actuals with the forecast that history already holds, or else the book. Those with neither are dropped."""
-    held = {(row.product, row.period): row.forecast for row in stored}
-    complete = []
-    for row in rows:
-        forecast = row.forecast if row.forecast is not None else held.get((row.product, row.period))
-        if forecast is None:
-            forecast = book.total(row.product, row.period)
-        if forecast is not None:
-            complete.append(row._replace(forecast=forecast))
-    return complete
+    """Actuals with the forecast that history already holds, or else the book, or else none.
+
+    The book's forecast is the whole product's. Beside actuals by customer, it gets a row of its own.
+    """
+    held: dict[tuple[str, str], dict[str | None, float]] = defaultdict(dict)
+    for row in stored:
+        if row.forecast is not None:
+            held[row.product, row.period][row.customer] = row.forecast
+    groups: dict[tuple[str, str], dict[str | None, History]] = defaultdict(dict)
+    for row in (*rows, *_days_with_no_sale(rows, stored, book)):
+        groups[row.product, row.period][row.customer] = row
+    for key, group in groups.items():
+        if any(row.forecast is not None for row in group.values()):
+            continue
+        known = held.get(key, {})
+        if known and group.keys() == {None}:
+            known = {None: sum(known.values())}
+        elif not known and (total := book.total(*key)) is not None:
+            known = {None: total}
+        for customer, forecast in known.items():
+            if customer is None or customer in group:
+                group[customer] = group.get(customer, History(*key, None, 0.0))._replace(forecast=forecast)
+    return [row for group in groups.values() for row in group.values()]
+
+
+def _days_with_no_sale(rows: Sequence[History], stored: Sequence[History], book: ForecastBook) -> list[History]:
+    """A list of sales has no row for such a day, and its week would lack that day's forecast."""
+    daily = [row for row in rows if len(row.period) == 10 and row.forecast is None]
+    if not daily:
+        return []
+    first, last = min(row.period for row in daily), max(row.period for row in daily)
+    named = {(row.product, row.period) for row in (*rows, *stored)}
+    return [
+        History(product, day, None, 0.0)
+        for product in dict.fromkeys(row.product for row in daily)
+        for day in book.days(product)
+        if first <= day <= last
+        and (product, day) not in named
+        and (product, week_label(min(days_of(day)))) not in named
+    ]

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeVar
 
 from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
@@ -13,6 +14,7 @@ from lotline.tables.overlaps import DECIMALS
 from lotline.tables.rows.demand import Channel
 
 Weights = dict[str, float]  # by customer
+Part = TypeVar("Part")
 
 
 class Splitter:
@@ -70,10 +72,12 @@ class Splitter:
     def _parts(self, row: Forecast, channel: Channel, named: set[tuple[str, str, str]]) -> Iterable[Forecast]:
         everyone = self._members[channel.name]
         members = [customer for customer in everyone if (row.product, customer, row.period) not in named] or everyone
-        shares = _shares(row.quantity, self._weights(row, members)) if row.quantity and members else {}
+        shares = shares_of(row.quantity, self._weights(row, members)) if row.quantity and members else {}
         # A blank for each other buyer, so that what stood for them is replaced too.
         buyers = [customer for customer in members if customer in shares or customer in self._by_product[row.product]]
         row = row._replace(given_for=self._channels[channel.name] if channel.name else ANY)
+        if row.quantity == 0:  # a forecast too, which a statistical one must not replace
+            return (row._replace(customer=customer) for customer in buyers or members[:1])
         return (row._replace(customer=customer, quantity=shares.get(customer) or None) for customer in buyers)  # type: ignore[arg-type]
 
     def _weights(self, row: Forecast, members: list[str]) -> Weights:
@@ -103,16 +107,16 @@ def _refuse_wholes_beside_parts(rows: Sequence[Forecast]) -> None:
             raise refusal(cause)
 
 
-def _shares(quantity: float, weights: Weights) -> Weights:
+def shares_of(quantity: float, weights: dict[Part, float]) -> dict[Part, float]:
     """Whole units of a whole quantity, by largest remainder. Splitting a split again changes nothing."""
     total = sum(weights.values())
     if abs(total - quantity) < 10**-DECIMALS:
         return weights
     scale = 1 if quantity == int(quantity) and quantity >= 20 * len(weights) else 1000
-    exact = {customer: quantity * scale * weight / total for customer, weight in weights.items()}
-    steps: Weights = {customer: int(share) for customer, share in exact.items()}
+    exact = {part: quantity * scale * weight / total for part, weight in weights.items()}
+    steps: dict[Part, float] = {part: int(share) for part, share in exact.items()}
     left = quantity * scale - sum(steps.values())
-    for customer in sorted(exact, key=lambda customer: steps[customer] - exact[customer]):
-        steps[customer] += min(left, 1)
+    for part in sorted(exact, key=lambda part: steps[part] - exact[part]):
+        steps[part] += min(left, 1)
         left -= min(left, 1)
-    return {customer: round(step / scale, DECIMALS) for customer, step in steps.items()}
+    return {part: round(step / scale, DECIMALS) for part, step in steps.items()}

@@ -81,14 +81,14 @@ def _periods(rows: list[History], weekday_weights: tuple[float, ...]) -> list[_P
     """Weeks and months. Days are summed to weeks, so that demand which only slips a day is no error."""
     forecast: dict[str, float] = defaultdict(float)
     error: dict[str, float] = defaultdict(float)
-    days = []
-    for row in rows:
+    days, kept = [], {row.period for row in rows if row.forecast is not None}
+    for row in (row for row in rows if row.period in kept):
         period, (first, last) = row.period, period_span(row.period)
         if first == last:
             days.append(first)
             period = week_label(first)
-        forecast[period] += row.forecast
-        error[period] += row.actual - row.forecast
+        forecast[period] += row.forecast or 0
+        error[period] += row.actual - (row.forecast or 0)
     partial = _partial_weeks(min(days), max(days), weekday_weights) if days else set()
     spans = {period: period_span(period) for period in forecast if period not in partial}
     return [

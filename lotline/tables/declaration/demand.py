@@ -55,7 +55,8 @@ FORECASTS = Table(
             say("Given for"),
             say(
                 "Where the row is a share of a larger forecast: that channel, or * for the product alone. "
-                "Any of its customers' orders can then use it up. An upload fills this in."
+                "Any of its customers' orders can then use it up. An upload fills this in. "
+                "Lotline's own forecasts have the word statistical here, and the next run replaces them."
             ),
         ),
     ),
@@ -106,19 +107,20 @@ HISTORY = Table(
     "history",
     records.History,
     say("History"),
-    say("Past forecasts against actual demand. Their difference sizes safety stock."),
+    say("Past sales, with what was forecast where that is known. Forecasts and safety stocks are made from it."),
     (
         PRODUCT,
         PERIOD,
-        number("forecast", say("Forecast"), say("Units that were forecast for the period."), required=True),
+        number("forecast", say("Forecast"), say("Units that were forecast for the period. Blank: none was kept.")),
         number(
             "actual",
             say("Actual"),
             say("Units that were asked for in the period. Rows of one period add up."),
             required=True,
         ),
+        replace(CUSTOMER, required=False, note=say("Who bought. Blank: all customers, or the rest of them.")),
     ),
-    key=("product", "period"),
+    key=("product", "period", "customer"),
     adds=("forecast", "actual"),
 )
 

@@ -44,7 +44,31 @@ def read_history(reader: ColumnReader) -> dict[int, History]:
         figures = list(zip(measures, actuals, strict=True))
         forecasts = [figure if measure == "forecast" else None for measure, figure in figures]
         actuals = [figure if measure == "actual" else None for measure, figure in figures]
-    return dict(enumerate(map(History, products, periods, forecasts, actuals)))
+    return dict(enumerate(map(History, products, periods, forecasts, actuals, _past_buyers(reader))))
+
+
+def _past_buyers(reader: ColumnReader) -> list[Any]:
+    """Years of sales name customers that have long gone. Their sales still count for the product."""
+    if "customer" not in reader.block.cells:
+        return [None] * len(reader.block.rows)
+    column, gone = TABLES["history"].column["customer"], []
+
+    def buyer(cell: Cell) -> str | None:
+        try:
+            return reader.code(cell, column)
+        except Unreadable:
+            gone.append(shown(cell))
+            return None
+
+    buyers = reader.each("customer", buyer)
+    if gone:
+        cause = say(
+            "%(count)s customers are unknown, such as “%(code)s”. Their sales count for the product alone.",
+            count=len(gone),
+            code=gone[0],
+        )
+        reader.log.warn(cause)
+    return buyers
 
 
 def _measures(reader: ColumnReader) -> list[Any]:

@@ -17,7 +17,7 @@ def test_actuals_meet_the_forecast_that_stood_when_the_week_began(plant, post):
     post("forecasts.csv", "SKU,Customer,2027-W01,2027-W02\nA,K1,93,200")
     move_clock(date(2027, 1, 18))
     assert post("sales.csv", "SKU,Week,Actual\nA,2027-W01,93\nA,2027-W02,180").status_code == 200
-    assert current_plant().history == (("A", "2027-W01", 100, 93), ("A", "2027-W02", 200, 180))
+    assert current_plant().history == (r.History("A", "2027-W01", 100, 93), r.History("A", "2027-W02", 200, 180))
 
 
 def test_history_grows_from_orders_shipped_or_still_open(plant):
@@ -28,7 +28,7 @@ def test_history_grows_from_orders_shipped_or_still_open(plant):
     assert current_plant().history == ()
     move_clock(NEXT_MONDAY)
     grow_history()
-    assert current_plant().history == (("A", "2027-W01", 100, 90),)
+    assert current_plant().history == (r.History("A", "2027-W01", 100, 90),)
     ship_order(late)
     version = data_version()
     grow_history()
@@ -42,7 +42,7 @@ def test_late_records_correct_it_but_uploaded_history_wins(plant, post):
     post("history.csv", "product,period,forecast,actual\nB,2027-W01,50,55")
     post("shipments.csv", "product,customer,date,quantity\nA,K1,2027-01-06,30")
     grow_history()
-    assert set(current_plant().history) == {("A", "2027-W01", 100, 40), ("B", "2027-W01", 50, 55)}
+    assert set(current_plant().history) == {r.History("A", "2027-W01", 100, 40), r.History("B", "2027-W01", 50, 55)}
 
 
 def test_a_week_in_which_recording_only_began_is_left_out(plant):

@@ -30,7 +30,8 @@ def test_the_declaration_matches_the_records_and_the_settings():
     assert SETTINGS.keys() == {field.name for field in fields(Settings)}
     for table in TABLES.values():
         assert table.record._fields == tuple(column.field for column in table.columns)
-        assert {c.field for c in table.columns if not c.required} == table.record._field_defaults.keys()
+        last_required = max(n for n, column in enumerate(table.columns) if column.required)
+        assert {c.field for c in table.columns[last_required + 1 :]} == table.record._field_defaults.keys()
 
 
 def test_the_manual_is_current():

@@ -97,7 +97,12 @@ def test_actuals_alone_meet_the_forecast_that_was_kept():
     plant = tiny_plant(history=[r.History("B", "2026-12", 9, 9), r.History("A", "2026-12", 9, 9)])
     kept = {"2026-W53": {"A": [10, 10, 10, 10, 10, 0, 0]}}
     after = updated(plant, "x.csv", "product,week,actual\nA,2026-W53,44\nA,2027-W01,90\nA,2026-W01,1", kept=kept)
-    assert after.history == (("B", "2026-12", 9, 9), ("A", "2026-W53", 50, 44), ("A", "2027-W01", 100, 90))
+    assert [row[:4] for row in after.history] == [
+        ("B", "2026-12", 9, 9),
+        ("A", "2026-W53", 50, 44),
+        ("A", "2027-W01", 100, 90),
+        ("A", "2026-W01", None, 1),
+    ]
 
 
 def test_columns_that_a_file_lacks_keep_their_values():

@@ -3,13 +3,12 @@
 import re
 from functools import cache
 from typing import Any, NamedTuple
-from zoneinfo import available_timezones
 
 from lotline.model.messages import say
 from lotline.model.settings import PROTECTION_RULES
+from lotline.model.zones import canonical_zone, zone_names
 from lotline.tables.checks.values import NUMERIC, not_a_choice, value_fault
 from lotline.tables.codes import suggesting
-from lotline.tables.declaration import SETTINGS
 from lotline.tables.files.grid import Cell, shown
 from lotline.tables.names import Suggester, fold, phrases
 from lotline.tables.schema import Column, Kind
@@ -104,9 +103,7 @@ def _choice(text: str, column: Column) -> str:
 
 def _zone(cell: Cell) -> str:
     text = shown(cell)
-    if value_fault(SETTINGS["time_zone"], text) is None:
-        return text
-    if zone := _zones().get(fold(text)):
+    if zone := canonical_zone(text) or _zones().get(fold(text)):
         return zone
     cause = say("“%(value)s” is not a time zone, such as Europe/Istanbul.", value=text)
     raise Unreadable(suggesting(cause, Suggester(_zones().values()).nearest(text)))
@@ -115,7 +112,7 @@ def _zone(cell: Cell) -> str:
 @cache
 def _zones() -> dict[str, str]:
     """By folded name, and by city. Folding would drop the sign of GMT+3."""
-    zones = sorted(zone for zone in available_timezones() if not re.search(r"\d", zone))
+    zones = [zone for zone in zone_names() if not re.search(r"\d", zone)]
     return {fold(spelling): zone for zone in zones for spelling in (zone.rpartition("/")[2], zone)}
 
 

@@ -39,9 +39,11 @@ def test_a_name_that_only_the_system_knows_is_refused(planner_api, tmp_path, zon
 
 
 @pytest.mark.parametrize("zone", ["europe/istanbul", "Europe\\Istanbul", "posix/Europe/Istanbul"])
-def test_a_zone_is_stored_in_its_own_spelling(planner_api, zone):
+def test_a_zone_is_stored_in_its_own_spelling(planner_api, tmp_path, zone):
     planner_api.patch("/api/v1/settings/", {"time_zone": zone})
     assert PlantState.objects.get().settings["time_zone"] == "Europe/Istanbul"
+    write_plant(with_zone(zone), tmp_path)
+    assert read_plant(tmp_path).settings.time_zone == "Europe/Istanbul"
 
 
 @pytest.mark.parametrize(

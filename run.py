@@ -19,7 +19,11 @@ PLATFORMS = ("win-amd64", "linux-x86_64", "linux-aarch64", "macosx-arm64")
 COMPILED = "highspy,llvmlite,numba,numpy,ortools,pandas,python-calamine,scipy"  # a build from source would only fail
 
 # These two are run by the environment's own Python.
-FITS = "import runpy, sys; sys.exit(sys.prefix == sys.base_prefix or runpy.run_path(sys.argv[1])['unsupported']())"
+FITS = """
+import runpy, sys
+run = runpy.run_path(sys.argv[1])
+sys.exit(not run["VENV"].samefile(sys.prefix) or run["unsupported"]())
+"""
 SATISFIED = """
 import sys
 from importlib.metadata import version

@@ -112,11 +112,17 @@ def without_its_python(run):
     run.PYTHON.unlink()
 
 
-def left_half_made(run):
+def without_its_settings(run):
+    (run.VENV / "pyvenv.cfg").unlink()  # its pip would install into the system's Python
+
+
+def half_made(run):
     (site_packages(run) / "pip.py").write_text("raise ImportError")
 
 
-@pytest.mark.parametrize("spoil", [of_an_unsupported_python, of_another_machine, without_its_python, left_half_made])
+@pytest.mark.parametrize(
+    "spoil", [of_an_unsupported_python, of_another_machine, without_its_python, without_its_settings, half_made]
+)
 def test_an_environment_that_does_not_fit_is_made_again(run, spoil):
     old = with_pip(run)
     spoil(run)

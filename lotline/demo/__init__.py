@@ -10,7 +10,7 @@ from lotline.demo.market import Market
 from lotline.model import records
 from lotline.model.periods import monday_of
 from lotline.model.plant import Plant
-from lotline.model.settings import Settings
+from lotline.model.settings import RECOMMENDED, Settings
 
 __all__ = ["demo_plant"]
 
@@ -47,8 +47,8 @@ def demo_plant(
             name="Demo factory (synthetic data)",
             start_date=start,
             currency="EUR",
-            protection=3,  # a whole week turns low priorities away too often: see docs/replay.md
             changeover_cost_per_hour=0 if free_setups else 180,
+            **RECOMMENDED,
         ),
         products=tuple(_product(item, market, benchmark) for item in made),
         lines=tuple(line._replace(current_product=current[line.line]) for hall in site for line in hall.lines),

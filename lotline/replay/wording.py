@@ -33,6 +33,8 @@ WORTH_A_WORD = 0.02  # of the total cost
 def selling_label(protection: int | str | None) -> Message:
     if protection is None:
         return say("First come, first served")
+    if protection == "economic":
+        return say("Economic protection")
     if protection == "next_supply":
         return say("Protection until the next supply")
     return say("Protection for 1 day") if protection == 1 else say("Protection for %(days)s days", days=protection)

@@ -1,14 +1,21 @@
 """The plant as a whole: exports, the template, its health, and the first steps."""
 
-from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import render
-from django.utils.translation import gettext
-from django.views.decorators.http import require_safe
+from typing import Any
 
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext
+from django.views.decorators.http import require_http_methods, require_safe
+
+from apps.imports import first_settings
 from apps.imports.health import findings
+from apps.plant.services import change_settings
 from apps.plant.state import today
 from apps.plant.tables import STORES, current_plant
 from apps.ui.downloads import attachment
+from apps.ui.forms import show_error
 from lotline.tables import TABLES, workbook_bytes
 from lotline.tables.declaration import ALL_TABLES
 from lotline.tables.export import plant_workbook, plant_zip, table_csv, table_sheet, template_workbook
@@ -39,17 +46,36 @@ def export_table(request: HttpRequest, table: str) -> HttpResponse:
     return attachment(workbook_bytes([table_sheet(current_plant(), table, gettext)]), f"{table}.xlsx")
 
 
-@require_safe
+@require_http_methods(["GET", "HEAD", "POST"])
 def health(request: HttpRequest) -> HttpResponse:
     plant = current_plant()
-    context = {"is_empty": not plant.products, "findings": findings(plant) if plant.products else []}
+    if "adopt" in request.POST:
+        change_settings(request.user, first_settings.not_yet_adopted(plant.settings))
+        messages.success(request, gettext("Sales follow the recommended settings now, and plans from the next one on."))
+        return redirect("imports:health")
+    context: dict[str, Any] = {"is_empty": not plant.products}
+    if plant.products:
+        found = findings(plant)
+        can_plan = not any(finding.advice.topic == "error" for finding in found)
+        context |= {"findings": found, "offer": can_plan and first_settings.offer(plant)}
     return render(request, "imports/health.html", context)
 
 
-@require_safe
+@require_http_methods(["GET", "HEAD", "POST"])
 def first_steps(request: HttpRequest) -> HttpResponse:
+    plant = current_plant()
+    form = first_settings.FirstSettingsForm(plant, request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        try:
+            change_settings(request.user, form.cleaned_data)
+        except ValidationError as error:
+            show_error(form, error)
+        else:
+            messages.success(request, gettext("Saved."))
+            return redirect("imports:first_steps")
     wanted = [table for table in TABLES.values() if table.required] + [TABLES[name] for name in FOR_A_GOOD_PLAN]
     tables = [(table, STORES[table.name].queryset().count()) for table in wanted]
     loaded = all(count for table, count in tables if table.required)
-    context = {"tables": tables, "loaded": loaded, "findings": findings(current_plant()) if loaded else []}
+    context = {"tables": tables, "loaded": loaded, "findings": findings(plant) if loaded else []}
+    context |= {"form": form, "answered": first_settings.is_answered(plant)}
     return render(request, "imports/first_steps.html", context)

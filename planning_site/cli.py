@@ -7,7 +7,7 @@ from importlib import import_module
 
 from planning_site import folders
 
-LIBRARY_COMMANDS = ("plan", "replay")
+LIBRARY_COMMANDS = ("plan", "replay", "forecast")
 
 USAGE = """\
 usage: lotline [COMMAND] [OPTIONS]
@@ -15,6 +15,7 @@ usage: lotline [COMMAND] [OPTIONS]
   serve          Start the web application and its workers (the default)
   plan           Plan a plant from its files, with no database or server
   replay         Compare Lotline with current practice on simulated demand
+  forecast       Forecast from past sales, with no plant, database or server
   load_plant     Load a plant's tables into the database
   export_plant   Write the plant's tables to a folder or workbook
   add_user       Add a user, or give one a new role, password or API token

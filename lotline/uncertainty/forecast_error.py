@@ -1,4 +1,7 @@
-"""How far each product's weekly demand strays from its forecast, from daily, weekly or monthly history."""
+"""How far each product's weekly demand strays from its forecast, from daily, weekly or monthly history.
+
+Where history has no forecasts to go by, the past is forecast again, as the statistical method would have done.
+"""
 
 import math
 from collections import defaultdict
@@ -6,12 +9,17 @@ from datetime import date
 from statistics import median
 from typing import NamedTuple
 
+import numpy as np
+
+from lotline.forecasting.backtest import ENOUGH_ERRORS
+from lotline.forecasting.statistical import Facts, trial_of
 from lotline.model.periods import day_shares, period_span, week_label
 from lotline.model.plant import Plant
-from lotline.model.records import History
+from lotline.model.records import STATISTICAL, History
 
 ENOUGH_WEEKS = 8
 ENOUGH_PERIODS = 3  # two months are over eight weeks, but say next to nothing about spread
+COMING_WEEKS = 4  # whose statistical forecast σ is scaled to
 
 
 class ForecastError(NamedTuple):
@@ -19,7 +27,12 @@ class ForecastError(NamedTuple):
     bias: float = 0.0  # mean of actual − forecast, units a week
     weeks: int = 0  # of history
     forecast: float = 0.0  # the mean weekly forecast that `sigma` goes with
-    basis: str = "none"  # "history", "family" (borrowed) or "none"
+    basis: str = "none"  # "history", "family" (borrowed), "assumed" or "none"
+    persistence: float = 0.0  # the variance over n weeks is n ** (1 + persistence) times a week's
+
+    def sigma_over(self, weeks: float) -> float:
+        """The weekly σ that, times the root of so many weeks, gives the σ of their sum."""
+        return float(self.sigma * max(weeks, 1) ** (self.persistence / 2))
 
     @property
     def relative(self) -> float:
@@ -38,6 +51,7 @@ def forecast_errors(plant: Plant) -> dict[str, ForecastError]:
         history[row.product].append(row)
     periods = {product: _periods(rows, plant.settings.weekday_weights) for product, rows in history.items()}
     own = {product: _measure(periods.get(product, [])) for product in plant.product}
+    own |= _statistical_errors(plant, own)
     relative: dict[str | None, list[float]] = defaultdict(list)
     for product, error in own.items():
         if error.basis == "history" and error.forecast:
@@ -59,6 +73,31 @@ def weekly_demand(plant: Plant, product: str) -> float:
     """The mean over the horizon, special orders included."""
     calendar = plant.calendar
     return float(plant.demand.classes[product].daily.sum()) * 7 / (calendar.days - calendar.start_day)
+
+
+def _statistical_errors(plant: Plant, recorded: dict[str, ForecastError]) -> dict[str, ForecastError]:
+    """For products that lack a record of forecasts, or that are forecast statistically."""
+    statistical = {row.product for row in plant.forecasts if row.given_for == STATISTICAL}
+    unrecorded = {row.product for row in plant.history if row.forecast is None}
+    unrecorded = {product for product in unrecorded if recorded[product].basis != "history"}
+    trial = trial_of(tuple(plant.history), Facts.of(plant)) if statistical or unrecorded else None
+    if trial is None:
+        return {}
+    sales, spread, period = trial.sales, trial.spread, trial.sales.timeline.weeks
+    coming = np.nan_to_num(trial.next.units[:, : math.ceil(COMING_WEEKS / period)].mean(axis=1, keepdims=True))
+    sigmas, weeks = spread.sigma(coming)[:, 0] / math.sqrt(period), np.isfinite(sales.units).sum(axis=1) * period
+    errors = {}
+    for n, product in enumerate(sales.products):
+        error, persistence = recorded[product], float(spread.persistence[n]) * (period == 1)
+        if product in unrecorded and not trial.next.ended[n]:
+            measured = weeks[n] >= ENOUGH_WEEKS and spread.scored[n] >= ENOUGH_ERRORS
+            level, bias = float(coming[n, 0]) / period, float(spread.bias[n]) / period
+            error = ForecastError(float(sigmas[n]), bias, int(weeks[n]), level, "history" if measured else "none")
+        if statistical and not weekly_demand(plant, product):  # it has ended, or is yet to begin
+            errors[product] = error._replace(sigma=0.0, forecast=0.0)
+        elif product in statistical or product in unrecorded:
+            errors[product] = error._replace(persistence=persistence)
+    return errors
 
 
 def _measure(periods: list[_Period]) -> ForecastError:

@@ -73,11 +73,12 @@ def _stocks(plant: Plant, lead_times: Mapping[str, tuple[float, str]]) -> dict[s
     stocks = {}
     for product, error in errors_in_use(plant).items():
         given, (weeks, lead_time_basis) = plant.product[product].safety_stock, lead_times[product]
+        sigma = error.sigma_over(weeks) if plant.settings.safety_stock_method == "formula" else error.sigma
         stocks[product] = SafetyStock(
             product,
-            quantity=_rounded_up(_computed(plant, product, error.sigma, weeks)) if given is None else given,
+            quantity=_rounded_up(_computed(plant, product, sigma, weeks)) if given is None else given,
             service_level=plant.sourcing.terms[product].service_level,
-            sigma=error.sigma,
+            sigma=sigma,
             bias=error.bias,
             lead_time_weeks=weeks,
             history_weeks=error.weeks,

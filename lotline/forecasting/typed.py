@@ -1,0 +1,85 @@
+"""A figure that a person types for a total, spread over the forecasts that make it up."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence, Set
+from datetime import date
+from typing import NamedTuple
+
+from lotline.model.periods import is_month
+from lotline.model.records import ANY, STATISTICAL, Forecast
+from lotline.model.settings import Settings
+from lotline.tables.overlaps import DECIMALS, days_of, outside
+from lotline.tables.splitting import shares_of
+
+
+class Target(NamedTuple):
+    """The customers and days that a figure is for. Its products are those of the rows that come with it."""
+
+    customers: Set[str]
+    period: str
+    first: date  # later than the period's first day where that has begun
+    given_for: str | None  # None for one customer, else a channel or ANY
+
+    @property
+    def days(self) -> frozenset[date]:
+        return frozenset(day for day in days_of(self.period) if day >= self.first)
+
+
+def with_total(
+    rows: Sequence[Forecast],
+    target: Target,
+    quantity: float,
+    usual: Mapping[tuple[str, str], float],
+    settings: Settings,
+) -> list[Forecast]:
+    """Products, customers and days keep their proportions. Where all are 0, `usual` weighs the pairs."""
+    inside, rest = _parted(rows, target, settings)
+    weights: dict[str, dict[tuple[str, str], float]] = defaultdict(lambda: defaultdict(float))
+    for row in inside:
+        weights[row.product][row.customer, row.period] += row.quantity
+    if not any(row.quantity for row in inside):
+        past = days_of(target.period) - target.days
+        periods = outside(Forecast("", "", target.period, 1.0), past, settings) or [
+            Forecast("", "", str(target.first), 1)
+        ]
+        for (product, customer), weight in usual.items():
+            weights[product].update({(customer, part.period): weight * part.quantity for part in periods})
+    totals = shares_of(quantity, {product: sum(parts.values()) for product, parts in weights.items()})
+    return rest + [
+        Forecast(product, customer, period, part, target.given_for)
+        for product, parts in weights.items()
+        for (customer, period), part in (shares_of(totals[product], parts) if any(parts.values()) else parts).items()
+    ]
+
+
+def without_figure(rows: Sequence[Forecast], target: Target, settings: Settings) -> list[Forecast]:
+    """People's figures go. What is left of a larger one becomes its customers' own, so that it covers no others."""
+    inside, rest = _parted(rows, target, settings)
+    broken = {(row.product, row.given_for) for row in inside if row.given_for not in (None, STATISTICAL)}
+    broken |= {(row.product, ANY) for row in rows}
+    larger = [row for row in rest if (row.product, row.given_for) in broken]
+    freed, others = _parted(larger, target._replace(customers={row.customer for row in larger}), settings)
+    kept = [row for row in rest if (row.product, row.given_for) not in broken]
+    return kept + others + [row._replace(given_for=None) for row in freed]
+
+
+def _parted(rows: Sequence[Forecast], target: Target, settings: Settings) -> tuple[list[Forecast], list[Forecast]]:
+    """What lies within the target, and the rest. A row that reaches over its edge is cut there."""
+    days, inside, rest = target.days, [], []
+    for row in rows:
+        if row.customer not in target.customers or days.isdisjoint(days_of(row.period)):
+            rest.append(row)
+            continue
+        parts = _cut(row, days_of(row.period) - days, settings)
+        if is_month(row.period) and len(days) == 7 and days <= days_of(row.period):
+            parts = [row._replace(period=target.period, quantity=round(sum(part.quantity for part in parts), DECIMALS))]
+        inside += parts
+        rest += _cut(row, days, settings)
+    return inside, rest
+
+
+def _cut(row: Forecast, taken: Set[date], settings: Settings) -> list[Forecast]:
+    """As `outside`, but a 0 stays on its days, since it holds off the statistical figure."""
+    if row.quantity:
+        return outside(row, taken, settings)
+    return [part._replace(quantity=0.0) for part in outside(row._replace(quantity=1.0), taken, settings)]

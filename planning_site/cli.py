@@ -17,6 +17,7 @@ usage: lotline [COMMAND] [OPTIONS]
   replay         Compare Lotline with current practice on simulated demand
   forecast       Forecast from past sales, with no plant, database or server
   load_plant     Load a plant's tables into the database
+  sync           Apply the ERP's stock, open orders and open receipts as a snapshot
   export_plant   Write the plant's tables to a folder or workbook
   add_user       Add a user, or give one a new role, password or API token
   backup         Write the database and the uploads to one file

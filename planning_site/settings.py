@@ -5,6 +5,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import quote
 
+import environ
+from django.core.exceptions import ImproperlyConfigured
+
 from lotline.tables import limits
 from planning_site import catalogues, folders
 from planning_site import environment as env
@@ -35,6 +38,18 @@ QUICK_JOBS = env.count("LOTLINE_QUICK_JOBS", 3)
 JOB_SILENCE_SECONDS = env.count("LOTLINE_JOB_SILENCE_SECONDS", 20)  # after which a job's worker is taken for dead
 JOB_ATTEMPTS = 3
 
+# Beside an ERP
+
+ERP_FOLDER = Path(env.text("LOTLINE_ERP_FOLDER")).expanduser() if env.text("LOTLINE_ERP_FOLDER") else None
+ERP_QUIET_SECONDS = env.count("LOTLINE_ERP_QUIET_SECONDS", 60)  # for which its files must have stopped growing
+MAIL_TO = env.text("LOTLINE_MAIL_TO").replace(",", " ").split()
+if env.address("LOTLINE_MAIL_URL", "smtp", "smtp+tls", "smtp+ssl").scheme:
+    vars().update(environ.Env.email_url_config(env.text("LOTLINE_MAIL_URL")))
+elif MAIL_TO:
+    raise ImproperlyConfigured("LOTLINE_MAIL_TO needs LOTLINE_MAIL_URL, such as smtp+tls://user:password@host:587.")
+DEFAULT_FROM_EMAIL = env.text("LOTLINE_MAIL_FROM", next(iter(MAIL_TO), ""))
+EMAIL_TIMEOUT = 20  # seconds
+
 # Apps, lowest first
 
 LOTLINE_APPS = [
@@ -48,6 +63,7 @@ LOTLINE_APPS = [
     "apps.operations",
     "apps.solving",
     "apps.sales",
+    "apps.erp",
     "apps.plan_pages",
     "apps.scenarios",
 ]
@@ -156,7 +172,8 @@ CONTENT_SECURITY_POLICY = {
 
 _public = env.address("LOTLINE_URL", "https", "http")
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *([_public.hostname] if _public.hostname else [])]
-CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"] if _public.hostname else []
+PUBLIC_URL = f"{_public.scheme}://{_public.netloc}" if _public.hostname else ""
+CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
 BEHIND_HTTPS_PROXY = _public.scheme == "https"
 if BEHIND_HTTPS_PROXY:
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True

@@ -27,6 +27,17 @@ class UploadForm(forms.Form):
     table = forms.ChoiceField(
         label=_("What it holds"), required=False, choices=lambda: _tables(_("Recognise it for me"))
     )
+    snapshot = forms.BooleanField(
+        label=_("It is a snapshot of the ERP"),
+        required=False,
+        help_text=_("Its stock, open orders and open receipts are then the whole truth, even with no rows."),
+    )
+    as_of = forms.DateTimeField(
+        label=_("The snapshot was taken at"),
+        required=False,
+        help_text=_("Blank: now. What was booked or recorded here after that moment stays."),
+        widget=forms.DateTimeInput({"type": "datetime-local"}),
+    )
 
 
 class ReadingForm(forms.Form):

@@ -1,9 +1,13 @@
+from collections.abc import Iterable
+from datetime import datetime
 from uuid import uuid4
 
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+
+from lotline.tables import Fault
 
 
 def stored_name(upload: "Upload", filename: str) -> str:
@@ -18,14 +22,21 @@ class Upload(models.Model):
         CHECKING = "checking", _("Being checked")
         FAULTY = "faulty", _("Needs attention")
         READY = "ready", _("Not yet applied")
+        HELD = "held", _("Held")  # a snapshot that looks broken
         APPLYING = "applying", _("Being applied")
         APPLIED = "applied", _("Applied")
         UNCHANGED = "unchanged", _("Changed nothing")
         UNDONE = "undone", _("Undone")
 
-    DRAFTS = (Status.FAULTY, Status.READY)
+    DRAFTS = (Status.FAULTY, Status.READY, Status.HELD)
     BUSY = (Status.CHECKING, Status.APPLYING)
-    TONES = {Status.FAULTY: "bad", Status.READY: "warn", Status.APPLIED: "good", **dict.fromkeys(BUSY, "info")}
+    TONES = {
+        Status.FAULTY: "bad",
+        Status.HELD: "bad",
+        Status.READY: "warn",
+        Status.APPLIED: "good",
+        **dict.fromkeys(BUSY, "info"),
+    }
 
     name = models.CharField(max_length=255)
     file = models.FileField(upload_to=stored_name, blank=True)  # none where a command loaded the plant
@@ -62,6 +73,18 @@ class Upload(models.Model):
     @property
     def is_draft(self) -> bool:
         return self.status in self.DRAFTS
+
+    @property
+    def is_snapshot(self) -> bool:
+        return bool(self.options.get("snapshot"))
+
+    @property
+    def as_of(self) -> datetime:
+        """A snapshot's moment, on the plant's clock."""
+        return datetime.fromisoformat(self.options["as_of"])
+
+    def add_faults(self, faults: Iterable[Fault]) -> None:
+        self.faults = self.faults + [fault.to_json() for fault in faults]
 
 
 class Reversal(models.Model):

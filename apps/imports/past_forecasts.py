@@ -1,15 +1,17 @@
 """Keeping what was forecast, so that history grows by itself as demand comes in."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from datetime import date, timedelta
 
 from django.db.models import Min
 from django.db.models.functions import Coalesce
 
 from apps.demand.models import Order, Shipment
+from apps.imports.erp import snapshots
 from apps.imports.models import KeptWeek
-from apps.plant.state import locked, today
-from apps.plant.tables import current_plant, write_tables
+from apps.plant.state import locked, snapshot, tables_changed_since, today
+from apps.plant.tables import STORES, versioned_plant, write_tables
 from lotline.model.periods import monday_of, period_span, week_label
 from lotline.model.plant import Plant
 from lotline.model.records import History
@@ -18,6 +20,7 @@ from lotline.tables.past_forecasts import ForecastBook
 
 KEPT_WEEKS = 156
 OPEN_WEEKS = 8  # for which late records of shipments still correct history
+Actuals = dict[str | None, float]  # by customer
 
 
 def keep_begun_weeks(plant: Plant, including_this: bool = True) -> None:
@@ -42,54 +45,100 @@ def forget_other_plants(plant: Plant) -> None:
 
 def grow_history() -> None:
     """Set each finished week's demand against its kept forecast. History that someone else wrote is left alone."""
-    current_plant()  # fills the cache of the large tables before the lock is taken
+    plant, version = versioned_plant()
+    keep_begun_weeks(plant, including_this=False)
+    this_week = monday_of(today(plant.settings))
+    since = this_week - timedelta(weeks=OPEN_WEEKS)
+    with snapshot():
+        watched = _watched_weeks(since, this_week)
+        weeks = {
+            kept.week: kept
+            for kept in KeptWeek.objects.filter(week__gte=week_label(since), week__lt=week_label(this_week))
+        }
+        weeks |= {week: KeptWeek(week=week, forecasts={}) for week in watched - weeks.keys()}
+        demand = _demand(plant, since, this_week, watched) if weeks else {}
+    history, grown = list(plant.history), []
+    for week, kept in sorted(weeks.items()):
+        if (rows := _with_week(history, kept, demand.get(week, {}))) is not history:
+            history = rows
+            grown.append(kept)
+    if not grown:
+        return
+    compared = {"history": STORES["history"].compare(history)}
     with locked():
-        plant = current_plant()
-        keep_begun_weeks(plant, including_this=False)
-        this_week = monday_of(today(plant.settings))
-        since = this_week - timedelta(weeks=OPEN_WEEKS)
-        weeks = list(KeptWeek.objects.filter(week__gte=week_label(since), week__lt=week_label(this_week)))
-        demand = _demand(since, this_week) if weeks else {}
-        history = list(plant.history)
-        for kept in (kept for kept in weeks if kept.week in demand):
-            history = _with_week(history, kept, demand[kept.week])
-        if history != list(plant.history):
-            write_tables({"history": history})
+        if tables_changed_since(version).keys().isdisjoint(("history", "products", "customers")):  # else next time
+            write_tables({"history": history}, compared=compared)
+            for kept in grown:
+                KeptWeek.objects.update_or_create(
+                    week=kept.week, defaults={"forecasts": kept.forecasts, "actuals": kept.actuals}
+                )
 
 
-def _demand(first: date, end: date) -> dict[str, dict[str, float]]:
-    """Regular orders by the week they were due, shipped or not, where shipments were recorded all week."""
+def _watched_weeks(first: date, end: date) -> set[str]:
+    """Those whose working days the ERP's snapshots cover."""
+    days = snapshots().watched_days(first)
+    mondays = (first + timedelta(weeks=n) for n in range((end - first).days // 7))
+    return {week_label(monday) for monday in mondays if all(monday + timedelta(days=n) in days for n in range(5))}
+
+
+def _demand(plant: Plant, first: date, end: date, watched: set[str]) -> dict[str, dict[str, Actuals]]:
+    """By week and product: regular orders due then, shipped or not, where shipments were known all week.
+
+    Snapshots tell of every product and each customer, and of what left with no order.
+    """
     shipments = Shipment.objects.filter(special=False)
-    began = shipments.aggregate(day=Min("date"))["day"]
+    began = shipments.filter(inferred=False).aggregate(day=Min("date"))["day"] or end
     shipped = shipments.annotate(due=Coalesce("due_date", "date")).filter(due__gte=first, due__lt=end)
-    recorded = dict.fromkeys(shipments.values_list("product__code", flat=True).distinct(), 0.0)
-    demand: dict[str, dict[str, float]] = defaultdict(recorded.copy)
-    for product, day, quantity in shipped.values_list("product__code", "due", "quantity"):
-        if began <= monday_of(day):
-            demand[week_label(day)][product] += quantity
-    waiting = Order.objects.filter(due_date__gte=first, due_date__lt=end).exclude(kind="special")
-    for product, day, quantity in waiting.values_list("product__code", "due_date", "quantity"):
-        if product in demand.get(week_label(day), ()):
-            demand[week_label(day)][product] += quantity
+    rows = list(shipped.values_list("product", "customer", "due", "quantity"))
+    recorded = set(shipments.values_list("product", flat=True).distinct())
+    products = {week_label(day): recorded for day in {row[2] for row in rows} if began <= monday_of(day)}
+    products |= {week: set(plant.product) for week in watched}
+    demand: dict[str, dict[str, Actuals]] = {
+        week: {code: {None: 0.0} for code in codes} for week, codes in products.items()
+    }
+    waiting = Order.objects.filter(due_date__gte=first, due_date__lt=end, quantity__gt=0).exclude(kind="special")
+    rows += waiting.values_list("product", "customer", "due_date", "quantity")
+    rows += [
+        (product, None, day, units)
+        for product, day, units in snapshots().unlisted(first, end)
+        if week_label(day) in watched
+    ]
+    for product, customer, day, quantity in rows:
+        if actuals := demand.get(week := week_label(day), {}).get(product):
+            whose = customer if week in watched else None
+            actuals[whose] = actuals.get(whose, 0.0) + quantity
     return demand
 
 
-def _with_week(history: list[History], kept: KeptWeek, demand: dict[str, float]) -> list[History]:
+def _with_week(history: list[History], kept: KeptWeek, demand: dict[str, Actuals]) -> list[History]:
     monday, sunday = period_span(kept.week)
     touching = {
         p for p in {row.period for row in history} if period_span(p)[0] <= sunday and monday <= period_span(p)[1]
     }
     held = [row for row in history if row.period in touching]
-    ours = {row for row in held if row.period == kept.week and kept.actuals.get(row.product) == row.actual}
+    sums = _sums(row for row in held if row.period == kept.week)
     # A product written once and no longer there has been corrected or removed by someone.
-    theirs = {row.product for row in held if row not in ours} | (kept.actuals.keys() - {row.product for row in ours})
-    rows = [
-        History(product, kept.week, round(sum(filter(None, days)), DECIMALS), round(demand[product], DECIMALS))
-        for product, days in kept.forecasts.items()
-        if product in demand and product not in theirs
-    ]
+    theirs = {row.product for row in held if row.period != kept.week}
+    theirs |= {
+        product for product in sums.keys() | kept.actuals.keys() if sums.get(product) != kept.actuals.get(product)
+    }
+    ours, rows = {row for row in held if row.product not in theirs}, []
+    for product in sorted(demand.keys() - theirs):
+        days = kept.forecasts.get(product)
+        forecast = None if days is None else round(sum(filter(None, days)), DECIMALS)
+        for customer, units in demand[product].items():
+            row = History(
+                product, kept.week, None if customer else forecast, round(max(0.0, units), DECIMALS), customer
+            )
+            rows += [row] if row.actual or row.forecast is not None else []
     if set(rows) == ours:
         return history
-    kept.actuals |= {row.product: row.actual for row in rows}
-    kept.save(update_fields=["actuals"])
+    kept.actuals = {product: units for product, units in kept.actuals.items() if product in theirs} | _sums(rows)
     return [row for row in history if row not in ours] + rows
+
+
+def _sums(rows: Iterable[History]) -> dict[str, float]:
+    sums: dict[str, float] = defaultdict(float)
+    for row in rows:
+        sums[row.product] += row.actual
+    return {product: round(units, DECIMALS) for product, units in sums.items()}

@@ -1,4 +1,5 @@
 from functools import cache
+from typing import Any
 
 from django.conf import settings
 from django.utils import translation
@@ -6,7 +7,10 @@ from django.utils import translation
 from apps.demand.models import Customer
 from apps.imports.models import ColumnMap, KeptWeek, Reversal, Upload
 from apps.plant.models import Routing, Subcontract
-from lotline.tables.declaration import ALL_TABLES
+from apps.plant.tables import current_plant, settled
+from lotline.model.plant import Plant
+from lotline.model.records import ANY
+from lotline.tables.declaration import ALL_TABLES, TABLES
 from lotline.tables.faults import Fault
 from lotline.tables.names import fold
 from lotline.tables.options import QUESTIONS, Choice, Options
@@ -25,6 +29,20 @@ def latest_applied() -> Upload | None:
 
 def can_undo(upload: Upload) -> bool:
     return latest_applied() == upload and Reversal.objects.filter(upload=upload).exists()
+
+
+def lost_by_loading(plant: Plant) -> dict[str, list[Any]]:
+    """By table: the stored rows that would be gone once this plant was loaded."""
+    stored, lost = current_plant(), {}
+    known: dict[str, Any] = {"product": plant.product, "customer": plant.customer, "line": {*plant.line, ANY}}
+    for name, table in TABLES.items():
+        rows = settled(name, getattr(plant, name)) if getattr(stored, name) else ()
+        for link in known.keys() & table.names:  # rows made here go with their product, customer or line
+            rows = tuple(row for row in rows if getattr(row, link) is None or getattr(row, link) in known[link])
+        keys = set(map(table.key_of, rows))
+        if gone := [row for row in getattr(stored, name) if table.key_of(row) not in keys]:
+            lost[name] = gone
+    return lost
 
 
 def faults_of(upload: Upload) -> list[Fault]:

@@ -1,9 +1,9 @@
 """Checking, applying and undoing uploads."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from hashlib import sha256
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.conf import settings
 from django.core.files import File
@@ -12,37 +12,30 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts import audit
-from apps.imports import past_forecasts, previews, selectors
+from apps.imports import outcomes, past_forecasts, previews, selectors, traps
+from apps.imports.erp import snapshots
 from apps.imports.models import ColumnMap, Reversal, Upload
+from apps.imports.outcomes import Outcome
 from apps.jobs.services import enqueue
+from apps.plant import ledger
 from apps.plant.errors import Refused
-from apps.plant.state import data_version, locked
-from apps.plant.tables import STORES, Written, current_plant, settled, store_plant, versioned_plant, write_tables
+from apps.plant.state import locked, on_plant_clock, plant_settings
+from apps.plant.tables import Written, current_plant, store_plant, versioned_plant, write_tables
 from apps.ui import formats
 from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
 from lotline.tables import Fault, Level, check_plant, errors, limits
 from lotline.tables.contents import Progress
-from lotline.tables.declaration import ALL_TABLES
-from lotline.tables.differences import Difference, compare, differences_from_bytes, differences_to_bytes, reverted
-from lotline.tables.export import rows_of, with_rows
+from lotline.tables.differences import differences_from_bytes, reverted
+from lotline.tables.export import rows_of
 from lotline.tables.files.sources import unpacked_size
-from lotline.tables.updates import Update, read_update
+from lotline.tables.options import FIRST_YEAR, LAST_YEAR
+from lotline.tables.updates import read_update
 
 Status = Upload.Status
 JOB_BYTES = 1_000_000  # unpacked; a larger file takes over a second, so a worker reads it
+CLOCK_DRIFT = timedelta(minutes=5)  # between the ERP's server and this one
 CUT_OFF = say("The file could not be processed. Nothing was changed.")
-
-
-class Outcome(NamedTuple):
-    """An upload set against the plant at one moment."""
-
-    update: Update
-    before: Plant
-    version: int
-    tables: dict[str, Sequence[Any]]
-    differences: list[Difference]
-    changes: list[dict[str, Any]]
 
 
 def load_plant(plant: Plant, user: Any = None, name: str = "") -> dict[str, Written]:
@@ -71,6 +64,23 @@ def receive(file: "File[bytes]", user: Any, options: Mapping[str, Any]) -> Uploa
     return upload
 
 
+def as_snapshot(as_of: datetime | None = None, unattended: bool = False) -> dict[str, Any]:
+    """The options that make an upload a snapshot. Planners are told where an `unattended` one is not applied."""
+    if as_of and not FIRST_YEAR <= as_of.year <= LAST_YEAR:
+        raise Refused(
+            _("The snapshot's year must be from %(first)s to %(last)s.") % {"first": FIRST_YEAR, "last": LAST_YEAR}
+        )
+    now = ledger.instant()
+    moment = on_plant_clock(as_of) if as_of else now
+    if plant_settings().start_date is None:  # a stopped clock says nothing of what is still to come
+        if moment > now + CLOCK_DRIFT:
+            raise Refused(
+                _("The snapshot's time is still ahead: the plant's clock shows %(now)s.") % {"now": formats.moment(now)}
+            )
+        moment = min(moment, now)
+    return {"snapshot": True, "as_of": moment.isoformat(), "dated": as_of is not None, "unattended": unattended}
+
+
 def start(upload: Upload, user: Any, apply: bool = False, background: bool | None = None) -> None:
     """Check, or check and apply: here for a small file, else in a job. An upload that is not a draft is left alone."""
     status = Status.APPLYING if apply else Status.CHECKING
@@ -90,28 +100,38 @@ def start(upload: Upload, user: Any, apply: bool = False, background: bool | Non
     except BaseException:
         abandon(upload, CUT_OFF)
         raise
+    follow_up(upload)
 
 
 def examine(upload: Upload, progress: Progress = lambda fraction: None) -> Outcome:
-    """Read the file against the plant as it is. Nothing is written, and no lock is held."""
+    """Read the file against the plant as it is. No table is written, and no lock is held."""
     plant, version = versioned_plant()
     try:
         with upload.file.open("rb") as file:
             source = (upload.name, file.read())
     except OSError:
         source = (upload.name, b"")
-    options, mode = selectors.options_of(upload), upload.options.get("mode") or None
-    update = read_update(source, plant, options, mode, selectors.kept_weeks(), lambda done: progress(0.6 * done))
+    if upload.is_snapshot:
+        update = snapshots().read(upload, source, plant, lambda done: progress(0.6 * done))
+    else:
+        options, mode = selectors.options_of(upload), upload.options.get("mode") or None
+        update = read_update(source, plant, options, mode, selectors.kept_weeks(), lambda done: progress(0.6 * done))
     progress(0.7)
-    return _set_against(update, plant, version)
+    outcome = outcomes.set_against(update, plant, version)
+    if not upload.is_snapshot:
+        update.contents.general += traps.warnings(outcome)
+    if upload.status == Status.APPLYING:
+        outcomes.prepare(outcome)
+    return outcome
 
 
 def conclude(upload: Upload, outcome: Outcome, user: Any, previewed: bool = False) -> None:
     """Keep the preview, and apply it if that was asked. What was `previewed` is applied only if it still holds."""
     with locked():
         applying = upload.status == Status.APPLYING
-        if applying and outcome.version != data_version():
-            outcome = _set_against(outcome.update, *versioned_plant())
+        if applying:
+            outcome = outcomes.brought_up_to_date(outcome)
+        previewed = previewed and not upload.is_snapshot  # which is the truth, whatever has changed here
         faults = outcome.update.contents.faults
         if applying and previewed and previews.counts(outcome.changes) != previews.counts(upload.changes):
             applying = False
@@ -121,9 +141,18 @@ def conclude(upload: Upload, outcome: Outcome, user: Any, previewed: bool = Fals
         upload.faults = [fault.to_json() for fault in faults]
         upload.changes = outcome.changes
         upload.status = Status.FAULTY if errors(faults) else Status.READY
-        if applying and upload.status == Status.READY:
-            _write(upload, outcome, user)
+        if upload.status == Status.READY and upload.is_snapshot:
+            snapshots().conclude(upload, outcome, user, applying)
+        elif upload.status == Status.READY and applying:
+            outcomes.write(outcome, user, upload.name)
+            mark_applied(upload, outcome, user)
         upload.save()
+
+
+def follow_up(upload: Upload) -> None:
+    """After the lock has been let go."""
+    if upload.is_snapshot and upload.status in (Status.APPLIED, Status.UNDONE):
+        past_forecasts.grow_history()
 
 
 def abandon(upload: Upload, cause: Message) -> None:
@@ -137,22 +166,25 @@ def undo(upload: Upload, user: Any) -> int:
     with locked():
         if not selectors.can_undo(upload):
             raise Refused(_("Only the latest upload that changed something can be undone."))
-        plant, tables, left = current_plant(), {}, 0
+        note = (_("Undo of %(name)s") % {"name": upload.name})[:100]
+        left = snapshots().undo(upload, user, note) if upload.is_snapshot else 0
+        plant, tables = current_plant(), {}
         for difference in differences_from_bytes(bytes(Reversal.objects.get(upload=upload).differences)):
             name = difference.table.name
             tables[name], count = reverted(difference, rows_of(plant, name))
             left += count
-        after = _once_written(plant, tables)
+        after = outcomes.once_written(plant, tables)
         if found := errors(check_plant(after, warn=False)):
             reason = f"{found[0].table}: {formats.message(found[0].cause)}"
             raise Refused(
                 _("Nothing was undone: data entered since depends on this upload. %(reason)s") % {"reason": reason}
             )
-        _store(tables, after, user, _("Undo of %(name)s") % {"name": upload.name}, counted=())
+        write_tables(tables | ({"settings": after.settings} if "settings" in tables else {}), user, note, counted=())
         Reversal.objects.filter(upload=upload).delete()
         upload.status, upload.undone_at, upload.undone_by = Status.UNDONE, timezone.now(), user
         upload.save(update_fields=["status", "undone_at", "undone_by"])
         audit.record(user, audit.Action.CANCELLED, "upload", upload.name, previews.counts(upload.changes))
+    follow_up(upload)
     return left
 
 
@@ -176,49 +208,15 @@ def prune(before: datetime) -> None:
     Reversal.objects.filter(upload__in=old).exclude(upload=selectors.latest_applied()).delete()
 
 
-def _set_against(update: Update, plant: Plant, version: int) -> Outcome:
-    outcome = Outcome(update, plant, version, {}, [], [])
-    if errors(update.contents.faults):
-        return outcome
-    outcome.tables.update(update.applied_to(plant))
-    after = _once_written(plant, outcome.tables)
-    update.check(after)
-    if errors(update.contents.faults):
-        return outcome
-    for name in (name for name in ALL_TABLES if name in outcome.tables):
-        old, new = rows_of(plant, name), rows_of(after, name)
-        outcome.differences.append(compare(ALL_TABLES[name], old, new))
-        outcome.changes.append(previews.describe_change(update, outcome.differences[-1], old, new))
-    return outcome
-
-
-def _once_written(plant: Plant, tables: Mapping[str, Sequence[Any]]) -> Plant:
-    """Rows made here stay, but for the shipments of a product or customer that an upload removes."""
-    after = with_rows(plant, {name: settled(name, rows) if name in STORES else rows for name, rows in tables.items()})
-    if "shipments" not in tables:
-        return after
-    known = (row for row in after.shipments if row.product in after.product and row.customer in after.customer)
-    return after.replace(shipments=tuple(known))
-
-
-def _write(upload: Upload, outcome: Outcome, user: Any) -> None:
-    changed = previews.counts(outcome.changes)
-    if "forecasts" in changed:
-        past_forecasts.keep_begun_weeks(outcome.before)
-    tables = {name: rows for name, rows in outcome.tables.items() if name in changed or name == "stock"}
-    _store(tables, with_rows(outcome.before, tables), user, upload.name, outcome.update.counted)
-    upload.status = Status.APPLIED if changed else Status.UNCHANGED
+def mark_applied(upload: Upload, outcome: Outcome, user: Any, always: bool = False) -> None:
+    """`always`: also where no row has changed."""
+    changed = previews.counts(upload.changes)
+    upload.status = Status.APPLIED if changed or always else Status.UNCHANGED
     upload.applied_at, upload.applied_by = timezone.now(), user
-    if changed:
-        differences = differences_to_bytes(d for d in outcome.differences if d.table.name in changed)
-        Reversal.objects.create(upload=upload, differences=differences)
+    if changed or always:
+        Reversal.objects.create(upload=upload, differences=outcome.way_back())
         audit.record(user, audit.Action.IMPORTED, "upload", upload.name, changed)
     _remember(upload)
-
-
-def _store(tables: Mapping[str, Any], after: Plant, user: Any, note: str, counted: Any) -> None:
-    rows = {name: after.settings if name == "settings" else rows for name, rows in tables.items()}
-    write_tables(rows, user, note[:100], counted)
 
 
 def _remember(upload: Upload) -> None:

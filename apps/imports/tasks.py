@@ -32,6 +32,7 @@ def process_upload(run: JobRun) -> None:
     with locked(), run.guard():
         services.conclude(upload, outcome, run.job.user, run.args["previewed"])
         run.finish()
+    services.follow_up(upload)
 
 
 @every(seconds=30)

@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 
 from apps.plant.errors import Conflict, Refused
 from apps.plant.fields import tidy
-from apps.plant.models import Drawdown, Movement, Product, Receipt, Stock
+from apps.plant.models import ComponentReceipt, Drawdown, Movement, Product, Receipt, Stock
 from apps.plant.state import changing, locked, mark_changed, now, on_plant_clock, plant_settings
 from apps.plant.stores import BATCH, batches
 from apps.ui import formats
@@ -85,22 +85,23 @@ def receive_goods(product: str, quantity: float, receipt: Receipt | None = None,
         return movement
 
 
-def draw_down(row: Any, quantity: float, movement: Movement | None = None) -> None:
-    """Lower what is open of a receipt or an order: by a movement, or else by cancelling.
+def draw_down(row: Any, quantity: float, moved: Movement | datetime | None = None) -> None:
+    """Lower what is open of a receipt or an order: by a movement, by a delivery at a moment, or else by cancelling.
 
     One made here stays when closed, so no upload brings it back.
     """
     if isinstance(row, Receipt):
-        named = {"table": "receipts", "number": row.reference, "date": row.date}
+        named = ("receipts", row.product_id, "", row.reference, row.date)
+    elif isinstance(row, ComponentReceipt):
+        named = ("component_receipts", row.component_id, "", row.reference, row.date)
     else:
-        named = {"table": "orders", "number": row.order, "date": row.due_date, "customer": row.customer_id}
+        named = ("orders", row.product_id, row.customer_id, row.order, row.due_date)
     Drawdown.objects.create(
+        **dict(zip(("table", "product", "customer", "number", "date"), named, strict=True)),
         row=row.pk,
-        product=row.product_id,
         quantity=min(quantity, row.quantity),
-        moved=movement is not None,
-        at=instant_of(movement) if movement else instant(),
-        **named,
+        moved=moved is not None,
+        at=instant_of(moved) if isinstance(moved, Movement) else moved or instant(),
     )
     row.quantity = max(0.0, tidy(row.quantity - quantity))
     if row.quantity or row.local:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from apps.plant.errors import InUse
 from apps.plant.models import PlantState
 from apps.plant.state import locked, mark_changed, plant_settings, save_settings, snapshot
-from apps.plant.stores import Origin, Row, Store, Written
+from apps.plant.stores import Difference, Origin, Row, Store, Written
 from lotline.model.plant import Plant
 
 __all__ = ["STORES", "Store", "Written"]
@@ -55,18 +55,23 @@ def _read_cached(store: Store, stamp: str | None) -> tuple[Row, ...]:
 
 
 def write_tables(
-    tables: Mapping[str, Any], user: Any = None, reference: str = "", counted: Collection[str] | None = None
+    tables: Mapping[str, Any],
+    user: Any = None,
+    reference: str = "",
+    counted: Collection[str] | None = None,
+    compared: Mapping[str, Difference] = {},
 ) -> dict[str, Written]:
     """Make each named table hold these rows, all or nothing. The rows must have been checked.
 
     `counted` names the products whose stock was counted, where the other rows of stock are only carried along.
+    `compared` has the differences that were worked out before the lock was taken, of tables unchanged since.
     """
     names = sorted(tables.keys() - {"settings"}, key=_writing_order)
     with locked():
         written = {}
         if "settings" in tables:
             written["settings"] = Written(changed=int(save_settings(tables["settings"])))
-        differences = {name: STORES[name].compare(tables[name]) for name in names}
+        differences = {name: compared.get(name) or STORES[name].compare(tables[name]) for name in names}
         for name in names:
             STORES[name].save(differences[name], Origin(user, reference, counted))
         try:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -27,6 +28,12 @@ class CodeList:
 
     def allows(self, code: str, column: Column) -> bool:
         return self._open or code in self.codes or (column.wildcard and code == ANY)
+
+    def opened(self) -> "CodeList":
+        """The same, but that it allows every code."""
+        opened = copy(self)
+        opened._open = True
+        return opened
 
     @cached_property
     def folded(self) -> set[str]:

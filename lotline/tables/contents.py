@@ -1,6 +1,6 @@
 """What a file holds: its sheets recognised and read, table by table, with every fault found."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -106,8 +106,12 @@ def read_contents(
     tables: Mapping[str, Table] = ALL_TABLES,
     replacing: bool = False,
     progress: Progress = lambda fraction: None,
+    lenient: Collection[str] = (),
 ) -> None:
-    """Codes may be the file's own or those of `base`, unless the file is `replacing` the table that defines them."""
+    """Codes may be the file's own or those of `base`, unless the file is `replacing` the table that defines them.
+
+    In the `lenient` tables any code will do.
+    """
     layouts = contents.read
     dialects = decide_dialects([layout for layout in contents.layouts if layout.table], options, contents.general)
     codes = plant_codes(base) if base else {}
@@ -119,8 +123,9 @@ def read_contents(
             if len(layout.grid.rows) * max(len(layout.spread), 1) > limits.MAX_ROWS * (2 if layout.spread else 1) + 100:
                 contents.general.append(Fault(limits.too_many_rows(), name, sheet=layout.grid.name))
                 continue
+            allowed = {key: own.opened() for key, own in codes.items()} if name in lenient else codes
             dialect = dialects[layout.grid.file]._replace(zone=zone)
-            contents.sheets.setdefault(name, []).append(read_sheet(layout, dialect, codes, options, stored))
+            contents.sheets.setdefault(name, []).append(read_sheet(layout, dialect, allowed, options, stored))
             done += len(layout.grid.rows)
             progress(done / size)
         if sheets := contents.sheets.get(name):

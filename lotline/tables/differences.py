@@ -1,5 +1,6 @@
 """What differs between two states of a table, and the way back."""
 
+import zlib
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -117,6 +118,17 @@ def differences_to_bytes(differences: Iterable[Difference]) -> bytes:
 
 
 def differences_from_bytes(data: bytes) -> list[Difference]:
+    """Several results of `differences_to_bytes` may have been joined."""
+    differences = []
+    while data:
+        stream = zlib.decompressobj()
+        stream.decompress(data)
+        differences += _unpacked(data[: len(data) - len(stream.unused_data)])
+        data = stream.unused_data
+    return differences
+
+
+def _unpacked(data: bytes) -> list[Difference]:
     document = unpack(data)
     old, new = (decode_tables(document[side]) for side in ("old", "new"))
     if document["old_settings"]:

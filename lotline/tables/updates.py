@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from operator import itemgetter
 from typing import Any
 
 from lotline.model.messages import Message, say
@@ -29,7 +30,7 @@ MODES = {
     UPDATE: say("Add and update rows, and leave the rest"),
     REPLACE: say("Replace each table with the file's rows"),
 }
-_SNAPSHOTS = ("orders", "receipts", "component_receipts")  # a list of what is open: a row that it lacks has closed
+_OPEN_LISTS = ("orders", "receipts", "component_receipts")  # a list of what is open: a row that it lacks has closed
 
 _BY_OWNER = ("shifts", "optional_shifts", "recipes")  # a line's or a product's rows stand and fall together
 
@@ -46,6 +47,11 @@ class Update:
         if self.rows.keys() & DEFINING:
             tables |= _without_orphans(with_rows(plant, tables))
         return tables
+
+    def known(self, plant: Plant) -> Plant:
+        """The plant with the file's tables in it, but for forecasts and history."""
+        others = {name: rows for name, rows in self.rows.items() if name not in ("forecasts", "history")}
+        return with_rows(plant, {name: self.merged(name, rows, plant) for name, rows in others.items()})
 
     def check(self, after: Plant) -> None:
         """Add the faults that only show once the file's rows stand among the others."""
@@ -99,7 +105,8 @@ class Update:
             return _history_beside(rows, stored) + rows
         if name == "settings":
             rows = [row for row in rows if row.value is not None]
-        key = (lambda row: row[0]) if name in _BY_OWNER else table.key_of
+        # A day's shipments stand together too, whatever orders they were for.
+        key = itemgetter(0) if name in _BY_OWNER else itemgetter(0, 1, 2) if name == "shipments" else table.key_of
         given = set(map(key, rows))
         return [row for row in stored if key(row) not in given] + rows
 
@@ -112,19 +119,19 @@ def read_update(
     kept: KeptWeeks | None = None,
     progress: Progress = lambda fraction: None,
 ) -> Update:
-    """Faults are not raised, but left in `contents`. With no `mode`, only a whole plant or a snapshot replaces."""
+    """Faults are not raised, but left in `contents`. With no `mode`, only a whole plant or an open list replaces."""
     contents = open_contents(source, options)
     replacing = mode == REPLACE or (mode is None and contents.is_plant)
     if not replacing:
         _leave_out_empty(contents)
     read_contents(contents, options, plant, replacing=replacing, progress=progress)
     update = Update(contents, dict(contents.tables))
-    update.replaced = {name for name in update.rows if replacing or (mode is None and name in _SNAPSHOTS)}
+    update.replaced = {name for name in update.rows if replacing or (mode is None and name in _OPEN_LISTS)}
     for name in update.replaced - contents.unsound:
         if ALL_TABLES[name].required and not update.rows[name]:
             contents.say(say("The table has no rows."), name, Level.ERROR)
     if not errors(contents.faults):
-        _complete_demand(update, plant, kept or {})
+        complete_demand(update, plant, kept or {})
     return update
 
 
@@ -137,10 +144,8 @@ def _leave_out_empty(contents: Contents) -> None:
     contents.skipped += empty
 
 
-def _complete_demand(update: Update, plant: Plant, kept: KeptWeeks) -> None:
-    contents = update.contents
-    others = {name: rows for name, rows in update.rows.items() if name not in ("forecasts", "history")}
-    known = with_rows(plant, {name: update.merged(name, rows, plant) for name, rows in others.items()})
+def complete_demand(update: Update, plant: Plant, kept: KeptWeeks) -> None:
+    contents, known = update.contents, update.known(plant)
     if "forecasts" in update.rows:
         rows = complete_forecasts(contents, known)
         update.rows["forecasts"] = rows if contents.is_plant else without_overlaps(contents, rows, known)
@@ -169,9 +174,17 @@ def _forecasts_beside(rows: list[Forecast], plant: Plant) -> list[Forecast]:
 def _history_beside(rows: list[History], stored: Sequence[History]) -> list[History]:
     """A stored period that the file touches goes whole: a share of it would have an error that nobody measured."""
     covered: dict[str, set[date]] = defaultdict(set)
+    split = {row.product for row in rows if row.customer}
+    named = {row.customer for row in rows}
     for row in rows:
         covered[row.product] |= days_of(row.period)
-    return [row for row in stored if covered[row.product].isdisjoint(days_of(row.period))]
+    # A file by customer says nothing of the customers that it does not name.
+    return [
+        row
+        for row in stored
+        if covered[row.product].isdisjoint(days_of(row.period))
+        or (row.customer and row.customer not in named and row.product in split)
+    ]
 
 
 def _without_orphans(plant: Plant) -> dict[str, Sequence[Any]]:

@@ -10,11 +10,17 @@ from rest_framework.views import APIView
 
 from apps.imports import selectors, services
 from apps.imports.models import Upload
+from apps.plant.api.serializers import WallClock
 from apps.ui.formats import message
 from lotline.tables import Level
 from lotline.tables.declaration import ALL_TABLES
 from lotline.tables.options import FIRST_YEAR, LAST_YEAR, QUESTIONS
 from lotline.tables.updates import MODES
+
+REFUSALS: dict[str, int] = {
+    Upload.Status.FAULTY: status.HTTP_400_BAD_REQUEST,
+    Upload.Status.HELD: status.HTTP_409_CONFLICT,
+}
 
 
 def _optional(choices: Any, help_text: str) -> serializers.ChoiceField:
@@ -35,7 +41,17 @@ class ImportRequestSerializer(serializers.Serializer[Any]):
     preview = serializers.BooleanField(
         default=False, help_text="Check the file and count its changes, but apply nothing."
     )
+    snapshot = serializers.BooleanField(
+        default=False, help_text="Each of stock, orders and receipts in the file is the whole truth, even with no rows."
+    )
+    as_of = WallClock(required=False, help_text="The moment at which the snapshot was taken. Default: now.")
+    confirm = serializers.BooleanField(default=False, help_text="Apply the snapshot even if it looks broken.")
     background = serializers.BooleanField(default=False, help_text="Answer 202 at once, and work in a job.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if "as_of" in attrs and not attrs["snapshot"]:
+            raise serializers.ValidationError({"as_of": gettext("Only a snapshot has a moment. Add snapshot=true.")})
+        return attrs
 
 
 class ImportFaultSerializer(serializers.Serializer[Any]):
@@ -87,6 +103,7 @@ def _listed(upload: Upload, level: Level) -> list[dict[str, Any]]:
         option = fault.option or ("table" if fault.topic == "table" else None)
         choices = list(QUESTIONS[fault.option].answers if fault.option else ALL_TABLES if option else ())
         cause = message(fault.cause)
+        option = {"held": "confirm", "snapshot": "snapshot"}.get(fault.topic or "", option)
         if option and level is Level.ERROR:
             cause += " " + gettext("Settle it with the option “%(option)s”.") % {"option": option}
         place = {name: getattr(fault, name) for name in ("table", "sheet", "row", "column", "cell")}
@@ -99,17 +116,19 @@ class ImportsView(APIView):
 
     @extend_schema(
         request=ImportRequestSerializer,
-        responses={200: ImportSerializer, 202: ImportSerializer, 400: {"type": "object"}},
+        responses={200: ImportSerializer, 202: ImportSerializer, 400: {"type": "object"}, 409: ImportSerializer},
     )
     def post(self, request: Request) -> Response:
-        """Check a file and apply it, all or nothing. A 400 lists the faults."""
+        """Check a file and apply it, all or nothing. A 400 lists the faults; a 409 is a snapshot that is held."""
         given = ImportRequestSerializer(data=request.data)
         given.is_valid(raise_exception=True)
         options = dict(given.validated_data)
         file, preview, background = (options.pop(name) for name in ("file", "preview", "background"))
+        if options["snapshot"]:
+            options |= services.as_snapshot(options.get("as_of"), unattended=not preview)
         upload = services.receive(file, request.user, options)
         services.start(upload, request.user, apply=not preview, background=background)
-        code = status.HTTP_400_BAD_REQUEST if upload.status == Upload.Status.FAULTY else status.HTTP_200_OK
+        code = REFUSALS.get(upload.status, status.HTTP_200_OK)
         return Response(ImportSerializer(upload).data, status.HTTP_202_ACCEPTED if background else code)
 
 

@@ -30,8 +30,10 @@ def upload(request: HttpRequest) -> HttpResponse:
     posted = request.method == "POST"
     form = UploadForm(request.POST, request.FILES) if posted else UploadForm(initial=request.GET.dict())
     if posted and form.is_valid():
+        given = form.cleaned_data
         try:
-            received = services.receive(form.cleaned_data["file"], request.user, {"table": form.cleaned_data["table"]})
+            snapshot = services.as_snapshot(given["as_of"]) if given["snapshot"] or given["as_of"] else {}
+            received = services.receive(given["file"], request.user, {"table": given["table"], **snapshot})
         except Refused as refusal:
             form.add_error("file", refusal)
         else:
@@ -44,9 +46,13 @@ def upload(request: HttpRequest) -> HttpResponse:
 @require_http_methods(["GET", "HEAD", "POST"])
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     upload = get_object_or_404(Upload, pk=pk)
+    if "snapshot" in request.POST and not upload.is_snapshot:
+        upload.options |= services.as_snapshot()
+        services.start(upload, request.user)
+        return redirect(upload)
     form = ReadingForm(upload, request.POST if request.method == "POST" else None)
     if form.is_valid():
-        upload.options = form.options()
+        upload.options = form.options() | {"confirm": False}
         services.start(upload, request.user)
         return redirect(upload)
     faults = selectors.faults_of(upload)
@@ -58,6 +64,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "errors": [fault for fault in wrong if not fault.option][:SHOWN_FAULTS],
         "error_count": sum(not fault.option for fault in wrong),
         "warnings": [fault for fault in faults if fault.level is Level.WARNING][:SHOWN_FAULTS],
+        "may_be_snapshot": upload.is_draft and any(fault.topic == "snapshot" for fault in faults),
         "notes": [fault for fault in faults if fault.level is Level.NOTE][:SHOWN_FAULTS],
         "changes": [_with_labels(change) for change in upload.changes],
         "changes_anything": bool(previews.counts(upload.changes)),
@@ -70,7 +77,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
 def apply(request: HttpRequest, pk: int) -> HttpResponse:
     upload = get_object_or_404(Upload, pk=pk)
     try:
-        if upload.status == Upload.Status.READY:
+        if upload.status == Upload.Status.READY or (upload.status == Upload.Status.HELD and "confirm" in request.GET):
+            upload.options["confirm"] = upload.status == Upload.Status.HELD
             services.start(upload, request.user, apply=True)
     except Refused as refusal:
         messages.error(request, str(refusal))

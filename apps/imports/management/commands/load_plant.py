@@ -1,12 +1,18 @@
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
+from apps.imports.selectors import lost_by_loading
 from apps.imports.services import load_plant
 from apps.plant.errors import Refused
+from apps.plant.models import Product
+from apps.plant.state import plant_settings
 from apps.ui.database import migrate
-from lotline.tables import BadInput, add_reading_options, read_plant, reading_options
+from lotline.model.plant import Plant
+from lotline.tables import SETTINGS, TABLES, BadInput, add_reading_options, read_plant, reading_options
+from lotline.tables.erp_exports import NAMED, some
 
 
 class Command(BaseCommand):
@@ -15,6 +21,7 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("plant", type=Path, metavar="PLANT")
+        parser.add_argument("--dry-run", action="store_true", help="say what would be removed, and load nothing")
         add_reading_options(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -24,9 +31,27 @@ class Command(BaseCommand):
                 path, report=lambda note: self.stdout.write(f"{note.level}: {note}"), **reading_options(options)
             )
             migrate()
+            for loss in _losses(plant) if Product.objects.exists() else ():
+                self.stdout.write(f"About to {loss}")
+            if options["dry_run"]:
+                self.stdout.write("Nothing was loaded.")
+                return
             written = load_plant(plant, name=path.resolve().name)
         except (BadInput, Refused) as error:
             raise CommandError(f"Nothing was loaded.\n{error}", returncode=2) from error
         for table, (added, changed, removed) in written.items():
             self.stdout.write(f"{table}: {added:,} added, {changed:,} changed, {removed:,} removed")
         self.stdout.write(f"Loaded {path}." if written else "The database already holds this plant.")
+
+
+def _losses(plant: Plant) -> Iterator[str]:
+    for table, rows in lost_by_loading(plant).items():
+        keys = some([" / ".join(map(str, filter(None, TABLES[table].key_of(row)))) for row in rows[: NAMED + 1]])
+        yield f"remove from {table} ({len(rows):,}): {keys}"
+    stored = plant_settings()
+    for key in SETTINGS:
+        if (old := getattr(stored, key)) not in (None, "", new := getattr(plant.settings, key)):
+            yield f"change the setting {key} from {old} to {'blank' if new in (None, '') else new}"
+    fixed = Product.objects.exclude(safety_stock=None).values_list("code", "safety_stock")
+    if lost := [code for code, units in fixed if code in plant.product and plant.product[code].safety_stock != units]:
+        yield f"replace the safety stock that is set for {some(lost)}"

@@ -1,0 +1,187 @@
+"""The shipments that a night's snapshots imply. Those that somebody has reported go first."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from copy import copy
+from datetime import date, timedelta
+from typing import Any
+
+from django.db.models import Max, Q
+
+from apps.demand.models import Order, Shipment
+from apps.erp.inference import Balance, Days, Gone, explain
+from apps.erp.matching import CRUMB, NEAR_DAYS, Line
+from apps.erp.models import Unlisted
+from apps.erp.open_lists import ORDERS, bookings_of
+from apps.erp.taking import Closure, Taking
+from apps.planning.selectors import plan_in_force
+from apps.plant.fields import tidy
+from apps.plant.stores import Row
+
+
+def infer(taking: Taking, table: Sequence[Row] | None) -> None:
+    """`table` has the rows of the file's shipments table, where it has one."""
+    findings, journal = taking.findings, taking.journal
+    days = Days.between(taking.since, taking.as_of)
+    journal.remove(Shipment, findings.inferred)  # from fewer of the night's files
+    journal.remove(Unlisted, findings.unlisted)
+    earlier = _store(taking, table) if table else []
+    reported = _attribute(taking, findings.orders + earlier, days)
+
+    orders, receipts = _by_product(findings.orders), _by_product(findings.receipts)
+    told, output_known = "shipments" in findings.tables, plan_in_force() is not None
+    shipments, unlisted, cancelled = [], [], {}
+    for product in sorted({*orders, *findings.balances}):
+        balance = None
+        if product in findings.balances:
+            fall, presumed = findings.balances[product]
+            balance = Balance(fall - reported[product], presumed)
+        unreported = [Gone(one.due, 0.0 if told else tidy(one.quantity - one.reported)) for one in orders[product]]
+        verdict = explain(unreported, [Gone(one.due, one.quantity) for one in receipts[product]], balance, days.until)
+        for closure, units in zip(orders[product], verdict.shipped, strict=True):
+            if units:
+                shipments.append(inferred_shipment(closure, units, days.of_shipment(closure.due)))
+            was, closure.cancelled = closure.cancelled, tidy(closure.quantity - closure.reported - units)
+            if closure.row and closure.cancelled != was:
+                cancelled[closure.row] = closure.cancelled - was
+        # With no plan to say what was made, a rise in stock is output, and takes nothing off other days' sales.
+        if verdict.unlisted > 0 or (verdict.unlisted and output_known):
+            unlisted += [
+                Unlisted(product=product, date=day, quantity=verdict.unlisted / len(days.each)) for day in days.each
+            ]
+    journal.save(shipments)
+    journal.save(unlisted)
+    _cancel_bookings(taking, cancelled)
+    findings.inferred, findings.unlisted = [row.pk for row in shipments], [row.pk for row in unlisted]
+    findings.shipments_after = Shipment.objects.aggregate(last=Max("pk"))["last"] or 0
+
+
+def inferred_shipment(closure: Closure, quantity: float, day: date) -> Shipment:
+    codes = {"product_id": closure.product, "customer_id": closure.customer, "order": closure.number}
+    return Shipment(**codes, date=day, quantity=quantity, due_date=closure.due, special=closure.special, inferred=True)
+
+
+def take_back_returned(taking: Taking, arrivals: Sequence[Line]) -> None:
+    """An order that is in the list again was not shipped after all, or has come back."""
+    if not arrivals:
+        return
+    lines = {line[:4]: line.quantity for line in arrivals}
+    recent = Shipment.objects.filter(inferred=True, date__gte=taking.as_of.date() - timedelta(days=NEAR_DAYS))
+    known_as = dict(
+        Order.objects.filter(local=True, quantity__gt=0).exclude(reference="").values_list("order", "reference")
+    )
+    changed = []
+    for pk, product, customer, number, due in recent.order_by("-pk").values_list(
+        "pk", "product", "customer", "order", "due_date"
+    ):
+        if back := lines.get(key := (product, customer, known_as.get(number, number), due)):
+            row = Shipment.objects.get(pk=pk)
+            lines[key], row.quantity = max(0.0, tidy(back - row.quantity)), max(0.0, tidy(row.quantity - back))
+            changed.append(row)
+    taking.journal.save([row for row in changed if row.quantity])
+    taking.journal.remove(Shipment, [row.pk for row in changed if not row.quantity])
+
+
+def _store(taking: Taking, table: Sequence[Row]) -> list[Closure]:
+    """Bring each day's total up to the table's. Returns what had been inferred for its days, which it replaces."""
+    given: dict[tuple[Any, ...], list[Row]] = defaultdict(list)
+    for record in table:
+        given[record[:3]].append(record)
+    held: dict[tuple[Any, ...], list[Shipment]] = defaultdict(list)
+    replaced, added = [], []
+    for row in Shipment.objects.filter(date__range=(min(key[2] for key in given), max(key[2] for key in given))):
+        (replaced if row.inferred else held[row.product_id, row.customer_id, row.date]).append(row)
+    earlier = [
+        Closure(None, row.product_id, row.customer_id, row.order, row.due_date or row.date, row.quantity, row.special)
+        for row in replaced
+    ]
+    for (product, customer, day), records in given.items():
+        rows = held[product, customer, day]
+        if sum(row.quantity for row in rows) > sum(record.quantity for record in records) + CRUMB:
+            replaced += [row for row in rows if not row.local]
+            rows = [row for row in rows if row.local]
+        there = sum(row.quantity for row in rows)
+        for record in records:
+            units, there = tidy(record.quantity - there), max(0.0, there - record.quantity)
+            if units > 0:
+                codes = {"product_id": product, "customer_id": customer}
+                added.append(Shipment(**codes, date=day, quantity=units, due_date=record.due_date))
+    taking.journal.remove(Shipment, [row.pk for row in replaced])
+    taking.journal.save(added)
+    return earlier
+
+
+def _attribute(taking: Taking, closures: list[Closure], days: Days) -> dict[str, float]:
+    """Give reported shipments that name no order to the orders that have left the list, or never reached it.
+
+    Returns, by product, the reported units of these days that the stock ledger does not know of.
+    """
+    since = taking.since.date()
+    first = min([since, *(min(one.due, since - timedelta(days=NEAR_DAYS)) for one in closures if one.row is None)])
+    uploaded = Q(local=False, pk__gt=taking.findings.shipments_before, date__range=(first, days.until))
+    reported: dict[str, float] = defaultdict(float)
+    loose: dict[tuple[str, str], list[Shipment]] = defaultdict(list)
+    rows = Shipment.objects.filter(uploaded | Q(local=True, date__range=(days.first, days.last)), inferred=False)
+    for row in rows.order_by("date", "pk"):
+        reported[row.product_id] += row.quantity * (not row.local and row.date >= since)
+        if not row.order:
+            loose[row.product_id, row.customer_id].append(row)
+    changed: list[Shipment] = []
+    for exactly in (True, False):
+        for closure in sorted(closures, key=lambda one: one.due):
+            changed += _give(loose[closure.product, closure.customer], closure, exactly)
+        if exactly and loose:
+            changed += _close_unshown(taking, loose)
+    taking.journal.save(list({id(row): row for row in changed}.values()))
+    return reported
+
+
+def _give(rows: list[Shipment], closure: Closure, exactly: bool) -> Iterator[Shipment]:
+    for row in list(rows):
+        wanted = tidy(closure.quantity - closure.reported)
+        if wanted <= 0 or (exactly and abs(row.quantity - wanted) > CRUMB):
+            continue
+        rows.remove(row)
+        if row.quantity > wanted + CRUMB:
+            rest = copy(row)
+            rest.pk, rest.quantity, row.quantity = None, tidy(row.quantity - wanted), wanted
+            rows.insert(0, rest)
+            yield rest
+        row.order, row.due_date, row.special = closure.number, row.due_date or closure.due, closure.special
+        closure.reported = tidy(closure.reported + row.quantity)
+        yield row
+
+
+def _close_unshown(taking: Taking, loose: dict[tuple[str, str], list[Shipment]]) -> list[Shipment]:
+    """A booking that the ERP took and shipped between two snapshots is in no list of open orders."""
+    changed, closed = [], []
+    for order in ORDERS.awaited().filter(entered_at__lte=taking.as_of, due_date__lte=taking.as_of.date()):
+        line = ORDERS.line(order)
+        closure = Closure(order.pk, *line[:2], order.order, line.date, line.quantity, order.kind == "special")
+        rows = loose[line.product, line.customer]
+        fitting = [row for row in rows if not row.local and row.date >= order.entered_at.date()]
+        if given := list(_give(fitting, closure, exactly=True)):
+            rows[:] = [row for row in rows if row is not given[0]]
+            order.quantity, order.shown_at = 0.0, taking.as_of
+            changed += given
+            closed.append(order)
+    taking.journal.save(closed)
+    return changed
+
+
+def _by_product(closures: list[Closure]) -> dict[str, list[Closure]]:
+    grouped = defaultdict(list)
+    for closure in closures:
+        grouped[closure.product].append(closure)
+    return grouped
+
+
+def _cancel_bookings(taking: Taking, cancelled: dict[int, float]) -> None:
+    """One that is still open has only been lowered."""
+    bookings = bookings_of(cancelled)
+    for booking in bookings:
+        if booking.order.quantity:
+            booking.quantity = max(0.0, tidy(booking.quantity - cancelled[booking.order_id]))
+        else:
+            booking.cancelled = max(0.0, tidy(booking.cancelled + cancelled[booking.order_id]))
+    taking.journal.save(bookings, ["quantity", "cancelled"])

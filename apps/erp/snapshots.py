@@ -1,0 +1,205 @@
+"""Applying a snapshot, and taking it back. `apps.imports` calls this for every upload that is one."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from hashlib import sha256
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Max
+
+from apps.erp import counting, holds, journal, selectors, shipments
+from apps.erp.inference import LONGEST_GAP, Days
+from apps.erp.models import Snapshot, Unlisted
+from apps.erp.open_lists import LISTS
+from apps.erp.reconciling import Reconciling
+from apps.erp.taking import Findings, Taking
+from apps.imports import outcomes, previews, services
+from apps.imports import selectors as uploads
+from apps.imports.models import Upload
+from apps.imports.outcomes import Outcome
+from apps.operations.models import SafetyStockOverride
+from apps.plant.models import Stock
+from apps.plant.state import mark_changed
+from apps.plant.tables import read_table
+from lotline.model.messages import Message, say
+from lotline.model.plant import Plant
+from lotline.tables import TABLES, Fault, Level, errors
+from lotline.tables.contents import Progress
+from lotline.tables.differences import compare
+from lotline.tables.erp_exports import Export, read_export
+from lotline.tables.files.sources import Source
+
+Status = Upload.Status
+ONE_NIGHT = timedelta(hours=6)  # lists that are sent one by one within this time belong together
+WRITTEN = ("stock", "orders", "receipts", "shipments", "components", "component_receipts")
+SCOPES = {
+    "stock": say("The file is a count of everything. What it lacks has no stock."),
+    "shipments": say("What the file reports, or else what follows from the orders that have left the list."),
+}
+SCOPES["components"] = SCOPES["stock"]
+WHOLE_LIST = say("The file is the whole list. What was entered here and has not reached the ERP stays.")
+
+
+@dataclass
+class Night(Export):
+    made: dict[str, float] = field(default_factory=dict)  # see `counting.made_until`
+
+
+def read(upload: Upload, source: Source, plant: Plant, progress: Progress) -> Night:
+    night = Night(**vars(read_export(source, plant, uploads.options_of(upload), uploads.kept_weeks(), progress)))
+    if errors(night.contents.faults):
+        return night
+    if "products" in night.rows:
+        ours = dict(SafetyStockOverride.objects.values_list("product", "product__safety_stock"))
+        night.rows["products"] = [
+            row._replace(safety_stock=ours[row.product]) if row.product in ours else row
+            for row in night.rows["products"]
+        ]
+    if "stock" in night.lists:
+        night.made = counting.made_until(upload.as_of)
+    return night
+
+
+def conclude(upload: Upload, outcome: Outcome, user: Any, applying: bool) -> None:
+    night = outcome.update
+    assert isinstance(night, Night)
+    digest = sha256(repr({name: sorted(map(repr, rows)) for name, rows in night.lists.items()}).encode()).hexdigest()
+    latest = selectors.latest_by_table()
+    earlier = [latest[name] for name in night.lists if name in latest]
+    if not night.lists or _is_repeat(upload, digest, earlier):
+        cause = (
+            say("This snapshot has been applied already.") if night.lists else say("The file has no list of the ERP's.")
+        )
+        upload.add_faults([Fault(cause, level=Level.NOTE)])
+        if applying:
+            outcomes.write(outcome, user, upload.name)
+            services.mark_applied(upload, outcome, user)
+        return
+    if earlier and upload.as_of < (last := max(snapshot.as_of for snapshot in earlier)):
+        cause = say(
+            "The snapshot is of %(moment)s, and a later one has been applied, of %(last)s.",
+            moment=upload.as_of.isoformat(" ", "seconds"),
+            last=last.isoformat(" ", "seconds"),
+        )
+        upload.status, upload.changes = Status.FAULTY, []
+        upload.add_faults([Fault(cause)])
+        return
+    plant = night.known(outcome.before)
+    doubts = [Fault(cause, name, level=Level.WARNING, topic="held") for name, cause in _doubts(night, plant, latest)]
+    upload.add_faults(doubts)
+    if doubts and not (applying and upload.options.get("confirm")):
+        upload.status, applying = Status.HELD, False
+    with transaction.atomic():
+        if applying:
+            outcomes.write(outcome, user, upload.name)
+        snapshot = _take(upload, night, plant, latest, user, digest)
+        if applying:
+            snapshot.save()
+            services.mark_applied(upload, outcome, user, always=True)
+        else:  # a preview is the real thing, taken back
+            transaction.set_rollback(True)
+
+
+def undo(upload: Upload, user: Any, note: str) -> int:
+    snapshot = Snapshot.objects.filter(upload=upload).first()
+    if snapshot is None or snapshot.journal is None:
+        return 0
+    left, counts = journal.take_back(bytes(snapshot.journal))
+    left += counting.uncount(counts, snapshot.as_of, user, note)
+    snapshot.delete()
+    mark_changed(*_touched(snapshot.rows))
+    return left
+
+
+def watched_days(first: date) -> set[date]:
+    taken = Snapshot.objects.filter(rows__has_any_keys=["stock", "orders"], as_of__gte=datetime.combine(first, time()))
+    return {day for span in taken.values_list("since", "as_of") for day in Days.between(*span).each}
+
+
+def unlisted(first: date, end: date) -> Iterable[tuple[str, date, float]]:
+    return Unlisted.objects.filter(date__gte=first, date__lt=end).values_list("product", "date", "quantity")
+
+
+def _is_repeat(upload: Upload, digest: str, earlier: list[Snapshot]) -> bool:
+    """The same rows of the same moment. With no moment given, of the same day: tomorrow's may be equal, and news."""
+    if not earlier or any(snapshot.digest != digest for snapshot in earlier):
+        return False
+    last = earlier[0]
+    if upload.as_of != last.as_of and (upload.options.get("dated") or upload.as_of.date() != last.as_of.date()):
+        return False
+    since = Upload.objects.filter(status=Status.APPLIED, applied_at__gt=last.upload.applied_at, snapshot=None)
+    return not any(previews.counts(changes).keys() & last.rows for changes in since.values_list("changes", flat=True))
+
+
+def _doubts(night: Night, plant: Plant, latest: dict[str, Snapshot]) -> Iterable[tuple[str, Message]]:
+    before = {name: len(getattr(plant, name)) - kind.awaited().count() for name, kind in LISTS.items()}
+    before["stock"] = sum(row.quantity > 0 for row in plant.stock)
+    before["components"] = sum(bool(row.stock) for row in plant.components)
+    before |= {name: latest[name].rows[name] for name in ("stock", "components") if name in latest}
+    yield from holds.lost_rows(before, {name: len(rows) for name, rows in night.lists.items()})
+    if "stock" in night.lists and (cause := holds.lost_value(plant, night.lists["stock"], night.lists.get("orders"))):
+        yield "stock", cause
+
+
+def _take(upload: Upload, night: Night, plant: Plant, latest: dict[str, Snapshot], user: Any, digest: str) -> Snapshot:
+    taking, lists = _begin(upload.as_of, night, plant), night.lists
+    before = {name: _table(name, taking) for name in _touched(lists)}
+    for name in (name for name in LISTS if name in lists):
+        reconciling = Reconciling(taking, LISTS[name], lists[name])
+        closures = reconciling.run()
+        if name == "orders":
+            taking.findings.orders = closures
+            shipments.take_back_returned(taking, reconciling.arrivals)
+        elif name == "receipts":
+            taking.findings.receipts = closures
+    if "stock" in lists:
+        counting.count(taking, lists["stock"], night.made, "stock" not in latest, user, upload.name[:100])
+    if "components" in lists:
+        counting.count_components(taking, lists["components"], "components" not in latest)
+    shipments.infer(taking, lists.get("shipments"))
+    if len(lists) > 1:
+        for name in sorted(selectors.usual(latest).keys() - set(taking.findings.tables)):
+            taking.warn(say("Earlier snapshots had this list. This one has not, so it stays as it was."), name)
+    upload.add_faults(taking.faults)
+    changes = {change["table"]: change for change in upload.changes}
+    for name, old in before.items():
+        new = _table(name, taking)
+        if name in lists or new != old:
+            change = previews.describe_change(night, compare(TABLES[name], old, new), old, new)
+            changes[name] = change | {"scope": SCOPES.get(name, WHOLE_LIST).to_json()}
+    upload.changes = [changes[name] for name in ("settings", *TABLES) if name in changes]
+    mark_changed(*(name for name in before if name in ("stock", *previews.counts(upload.changes))))
+    return Snapshot(
+        upload=upload,
+        as_of=taking.as_of,
+        since=taking.since,
+        rows={name: len(rows) for name, rows in lists.items()},
+        digest=digest,
+        findings=taking.findings.to_json(),
+        journal=taking.journal.to_bytes(),
+    )
+
+
+def _begin(as_of: datetime, night: Night, plant: Plant) -> Taking:
+    last = selectors.standing().order_by("-pk").first()
+    if last is None:
+        since, findings = Stock.objects.aggregate(last=Max("counted_at"))["last"] or as_of, Findings()
+    else:
+        since, findings = last.since, Findings.from_json(last.findings)
+        if abs(as_of - last.as_of) > ONE_NIGHT or night.lists.keys() & findings.tables:
+            since, findings = last.as_of, findings.next_night()
+    findings.tables += night.lists
+    return Taking(as_of, min(since, as_of), plant, findings)
+
+
+def _touched(lists: Iterable[str]) -> list[str]:
+    return [name for name in WRITTEN if name in lists or name == "shipments"]
+
+
+def _table(name: str, taking: Taking) -> tuple[Any, ...]:
+    """As the preview shows it: no stock of 0, and of the shipments, which only grow, those of these days."""
+    if name == "shipments":
+        return read_table(name, date__gte=taking.since.date() - timedelta(days=LONGEST_GAP))
+    return read_table(name, quantity__gt=0) if name == "stock" else read_table(name)

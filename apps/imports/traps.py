@@ -1,0 +1,80 @@
+"""Signs that an ordinary upload is an ERP's whole list, and would give wrong numbers unless it is sent as one."""
+
+from collections.abc import Iterator
+
+from apps.demand.models import Order
+from apps.imports.outcomes import Outcome
+from apps.plant.models import Receipt
+from apps.plant.state import today
+from lotline.model.messages import Message, say
+from lotline.tables import Fault, Level, errors
+from lotline.tables.erp_exports import LISTS, some
+
+NEAR_DAYS = 14
+
+
+def warnings(outcome: Outcome) -> list[Fault]:
+    contents = outcome.update.contents
+    found = _in_refusal(outcome) if errors(contents.faults) else _in_changes(outcome)
+    advice = say("If this is your ERP's whole list, send it as a snapshot.")
+    return [
+        Fault(say("%(cause)s %(advice)s", cause=cause, advice=advice), table, level=Level.WARNING, topic="snapshot")
+        for table, cause in (*_passed_over(outcome), *found)
+    ]
+
+
+def _passed_over(outcome: Outcome) -> Iterator[tuple[str, Message]]:
+    for layout in outcome.update.contents.skipped:
+        name = layout.table.name if layout.table and not layout.first_rows else ""
+        if name in LISTS and name != "shipments" and getattr(outcome.before, name):
+            yield name, say("The list has no rows, and those that are here stay.")
+
+
+def _in_refusal(outcome: Outcome) -> Iterator[tuple[str, Message]]:
+    faults = errors(outcome.update.contents.faults)
+    if all(fault.table in LISTS and fault.column in ("product", "customer") and fault.cell for fault in faults):
+        yield faults[0].table or "", say("A snapshot leaves out items that are not planned, and adds new customers.")
+
+
+def _in_changes(outcome: Outcome) -> Iterator[tuple[str, Message]]:
+    update, plant = outcome.update, outcome.before
+    if update.contents.is_plant:
+        return
+    if "stock" in update.rows and "stock" not in update.replaced:
+        held = {product for product, units in plant.on_hand.items() if units}
+        if 0 < len(missing := sorted(held - update.counted)) <= len(held) / 2:
+            yield "stock", say("Products that the file lacks keep their stock: %(codes)s.", codes=some(missing))
+    if orders := outcome.differences.get("orders"):
+        still = {key[:2] for key in orders.new}
+        gone = [key for key in orders.removed if key[2] <= today(plant.settings) and key[:2] not in still]
+        if gone and "shipments" not in update.rows:
+            cause = say(
+                "Orders that were due are removed with no shipment, so their forecast comes back: %(codes)s.",
+                codes=some(sorted({key[0] for key in gone})),
+            )
+            yield "orders", cause
+        added = {(row.product, row.customer, row.quantity) for key in orders.added for row in orders.new[key]}
+        booked = Order.objects.filter(local=True, quantity__gt=0).values_list(
+            "order", "product", "customer", "quantity"
+        )
+        if twice := sorted(number for number, *facts in booked if tuple(facts) in added):
+            yield (
+                "orders",
+                say("New rows look like these bookings, which would count twice: %(codes)s.", codes=some(twice)),
+            )
+    if receipts := outcome.differences.get("receipts"):
+        new = [row for key in receipts.added for row in receipts.new[key]]
+        confirmed = Receipt.objects.filter(local=True, quantity__gt=0).values_list("product", "date", "quantity")
+        twice = sorted(
+            product
+            for product, day, units in confirmed
+            if any(
+                (row.product, row.quantity) == (product, units) and abs((row.date - day).days) <= NEAR_DAYS
+                for row in new
+            )
+        )
+        if twice:
+            cause = say(
+                "New rows look like purchases confirmed here, which would count twice: %(codes)s.", codes=some(twice)
+            )
+            yield "receipts", cause

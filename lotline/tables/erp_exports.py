@@ -1,0 +1,116 @@
+"""Reading what an ERP writes out each night. Its lists are whole, and name things that the plant does not plan."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from lotline.model.messages import say
+from lotline.model.plant import Plant
+from lotline.model.records import Customer
+from lotline.tables.checks.values import bad_values
+from lotline.tables.codes import CodeList, suggesting
+from lotline.tables.contents import Contents, Progress, open_contents, read_contents
+from lotline.tables.declaration import ALL_TABLES
+from lotline.tables.export import with_rows
+from lotline.tables.faults import Level, errors
+from lotline.tables.files.sources import Source
+from lotline.tables.names import Suggester
+from lotline.tables.options import Options
+from lotline.tables.past_forecasts import KeptWeeks
+from lotline.tables.updates import Update, complete_demand
+
+LISTS = ("stock", "orders", "receipts", "shipments", "component_receipts")
+PLANNERS_OWN = ("downtime", "overtime", "pinned_runs", "pinned_quantities", "bans", "shift_decisions")
+NAMED = 8  # of the subjects of a warning
+
+
+@dataclass
+class Export(Update):
+    """`rows` has the other tables, which are added to and updated as in any upload."""
+
+    lists: dict[str, list[Any]] = field(default_factory=dict)  # `components` is there if the file has their stock
+
+
+def read_export(
+    source: Source, plant: Plant, options: Options, kept: KeptWeeks, progress: Progress = lambda fraction: None
+) -> Export:
+    """Faults are not raised, but left in `contents`."""
+    contents = open_contents(source, options)
+    contents.skipped += [s for s in contents.read if s.table and s.table.name not in LISTS and not s.first_rows]
+    read_contents(contents, options, plant, progress=progress, lenient=LISTS)
+    export = Export(contents, dict(contents.tables))
+    export.lists = {name: export.rows.pop(name) for name in LISTS if name in export.rows}
+    if errors(contents.faults):
+        return export
+    _spare_own_entries(export, plant)
+    _take_component_stock(export, plant)
+    _leave_out_unplanned(export, plant)
+    _add_customers(export, plant)
+    known = with_rows(export.known(plant), dict(export.lists, components=export.known(plant).components))
+    contents.place(bad_values(known, only=export.lists), known)
+    complete_demand(export, plant, kept)
+    return export
+
+
+def some(subjects: Sequence[str]) -> str:
+    return ", ".join([*subjects[:NAMED], *"…" * (len(subjects) > NAMED)])
+
+
+def _spare_own_entries(export: Export, plant: Plant) -> None:
+    for name in (name for name in PLANNERS_OWN if name in export.rows):
+        key = ALL_TABLES[name].key_of
+        stored = set(map(key, getattr(plant, name)))
+        export.rows[name] = [row for row in export.rows[name] if key(row) not in stored]
+    if "settings" not in export.rows or not plant.products:
+        return
+    # A stopped clock may still be moved on, for demos and tests.
+    given, settings = dict(export.rows["settings"]), plant.settings
+    moment = given.get("start_date") or date.min, given.get("start_time") or settings.start_time or ""
+    moves_on = settings.start_date and moment > (settings.start_date, settings.start_time or "")
+    clock = ("start_date", "start_time") if moves_on else ()
+    export.rows["settings"] = [row for row in export.rows["settings"] if row.key in clock]
+    if any(value not in (None, getattr(settings, key)) for key, value in given.items() if key not in clock):
+        export.contents.say(say("A snapshot leaves the settings as they are."), "settings", Level.WARNING)
+
+
+def _take_component_stock(export: Export, plant: Plant) -> None:
+    if any("stock" in sheet.log.layout.places for sheet in export.contents.sheets.get("components", ())):
+        export.lists["components"] = export.rows["components"]
+        held = {row.component: row.stock for row in plant.components}
+        export.rows["components"] = [
+            row._replace(stock=held[row.component]) if row.component in held else row
+            for row in export.rows["components"]
+        ]
+
+
+def _leave_out_unplanned(export: Export, plant: Plant) -> None:
+    known = export.known(plant)
+    for name in (name for name in LISTS if name in export.lists):
+        item = "component" if name == "component_receipts" else "product"
+        codes = {row[0] for row in getattr(known, f"{item}s")}
+        if unknown := sorted({getattr(row, item) for row in export.lists[name]} - codes):
+            export.lists[name] = [row for row in export.lists[name] if getattr(row, item) in codes]
+            _warn_of_unplanned(export.contents, name, unknown)
+
+
+def _warn_of_unplanned(contents: Contents, table: str, codes: list[str]) -> None:
+    cause = say(
+        "Items that are not planned here are left out (%(count)s): %(codes)s.", count=len(codes), codes=some(codes)
+    )
+    contents.say(cause, table, Level.WARNING)
+
+
+def _add_customers(export: Export, plant: Plant) -> None:
+    known = export.known(plant).customers
+    named = {row.customer for name in ("orders", "shipments") for row in export.lists.get(name, ())}
+    codes = CodeList("customers", known)
+    if not (new := sorted(named - codes.codes)):
+        return
+    lowest = max((row.priority for row in known), default=1)
+    export.rows["customers"] = [*export.rows.get("customers", ()), *(Customer(code, lowest) for code in new)]
+    cause = say(
+        "New customers are added at the lowest priority (%(count)s): %(codes)s.", count=len(new), codes=some(new)
+    )
+    nearest = Suggester(codes.codes, codes.by_name).nearest(new[0], cutoff=0.9) if len(new) == 1 else None
+    export.contents.say(suggesting(cause, nearest), "customers", Level.WARNING)

@@ -77,5 +77,5 @@ def first_steps(request: HttpRequest) -> HttpResponse:
     tables = [(table, STORES[table.name].queryset().count()) for table in wanted]
     loaded = all(count for table, count in tables if table.required)
     context = {"tables": tables, "loaded": loaded, "findings": findings(plant) if loaded else []}
-    context |= {"form": form, "answered": first_settings.is_answered(plant)}
+    context |= {"questions": form, "answered": first_settings.is_answered(plant)}
     return render(request, "imports/first_steps.html", context)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from lotline.evaluate import Evaluation, evaluate
+from lotline.explain.appraisal import Appraisal
 from lotline.explain.shortages import shortages
 from lotline.model.component_orders import ComponentOrder, component_orders
 from lotline.model.plan import ExtraShift, Lot, Plan, Purchase, Run, SafetyStock
@@ -58,7 +59,7 @@ def write_workbook(plant: Plant, plan: Plan, target: Path | BinaryIO, evaluation
 def plan_tables(plant: Plant, plan: Plan, evaluation: Evaluation) -> Tables:
     """Each table's columns and rows."""
     plant, zone = plant.under(plan), plant.calendar.zone
-    short = sorted(shortages(plant, plan, evaluation), key=lambda row: (row.week, row.product, row.customer))
+    short = sorted(shortages(Appraisal(plant, plan, evaluation)), key=lambda row: (row.week, row.product, row.customer))
     purchases = sorted(plan.purchases, key=lambda row: (row.order_week, row.product))
     return {
         "weekly_plan": (Lot._fields, list(evaluation.weekly)),
@@ -73,7 +74,7 @@ def plan_tables(plant: Plant, plan: Plan, evaluation: Evaluation) -> Tables:
         ),
         "shortages": (
             ("product", "customer", "week", "quantity", "reason"),
-            [(row.product, row.customer, row.week, round(row.quantity, 2), str(row.reason.message)) for row in short],
+            [(row.product, row.customer, row.week, row.quantity, str(row.reason.message)) for row in short],
         ),
         "utilization": (
             ("line", "week", "open_hours", "run_hours", "changeover_hours"),
@@ -99,8 +100,8 @@ def summary(plant: Plant, plan: Plan, evaluation: Evaluation) -> dict[str, Any]:
         "cost": evaluation.cost,
         "costs": {kind: round(cost, 2) for kind, cost in evaluation.costs._asdict().items()},
         "schedule_weeks": plan.schedule_weeks,
-        "weekly_cost": float(plan.weekly_cost),
-        "weekly_lower_bound": float(plan.weekly_lower_bound),
+        "weekly_cost": float(plan.weekly_cost) if plan.proven else None,
+        "weekly_lower_bound": float(plan.weekly_lower_bound) if plan.proven else None,
         "availability": round(evaluation.availability, 4),
         "availability_by_priority": {
             str(priority): round(share, 4) for priority, share in evaluation.availability_by_priority.items()

@@ -5,8 +5,7 @@ class OperationsConfig(AppConfig):
     name = "apps.operations"
 
     def ready(self) -> None:
-        from apps.operations import models, supply
-        from apps.plant.state import data_changed
+        from apps.operations import models
         from apps.plant.tables import Store, register
         from lotline.model import records
 
@@ -21,4 +20,3 @@ class OperationsConfig(AppConfig):
             ),
             Store("bans", models.Ban, records.Ban, key=("product", "line", "start", "end"), pages=False),
         )
-        data_changed.connect(supply.follow_open_hours)

@@ -6,8 +6,6 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from apps.accounts.audit import Action, record
-from apps.operations.floor import floor_plant
-from apps.operations.supply import update_expected_output
 from apps.planning.models import Origin, SavedPlan
 from apps.planning.selectors import load_inputs, plan_in_force
 from apps.planning.services import request_plan
@@ -38,7 +36,6 @@ def report(line: str, start: datetime, end: datetime, reason: str = "", user: An
             action = Action.CHANGED if row.pk else Action.CREATED
             row.end, row.reason, row.local = end, reason, True
             row.save()
-            update_expected_output(floor_plant(line))
             record(user, action, "downtime", str(row), {"end": f"{end:%Y-%m-%d %H:%M}", "reason": reason})
         if plan is None:
             return None

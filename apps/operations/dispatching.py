@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 from django.db.models import Max, Q, Sum
 from django.utils import timezone
@@ -9,42 +10,54 @@ from django.utils import timezone
 from apps.operations import floor
 from apps.operations.models import FloorRun, Output
 from apps.operations.own_changes import already_in
-from apps.operations.supply import update_expected_output
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import ledger
-from apps.plant.state import locked
+from apps.plant.state import locked, touch
 from apps.plant.tables import read_table, write_tables
 from lotline.in_force.carry_over import pin_of
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
-from lotline.projection.progress import Dispatched, Standing, accrual, follow, not_yet_dispatched
+from lotline.projection.progress import Dispatched, Standing, follow, not_yet_dispatched
 
 # A plan published this soon after its start is followed as printed; a later one begins when it is published.
 GRACE = timedelta(minutes=15)
 PLANNED_FIELDS = ("start", "end", "quantity", "changeover_start", "changeover_end")
 
 
+class Handover(NamedTuple):
+    """What publishing a plan now would do on the floor."""
+
+    rows: dict[int, FloorRun]
+    standings: list[Standing]  # of the rows, as they are
+    waiting: list[FloorRun]  # are taken back
+    new: list[FloorRun]  # unsaved
+
+
+def handover(plan: SavedPlan, plant: Plant) -> Handover:
+    inputs, taken_at = load_inputs(plan), floor.inputs_taken_at(plan)
+    rows = {row.pk: row for row in floor.relevant_runs(plant) | FloorRun.objects.filter(settled_at__gt=taken_at)}
+    now = follow(plant, map(floor.as_dispatched, rows.values()), ledger.last_counts())
+    at_its_start = plant.with_settings(start_date=inputs.settings.start_date, start_time=inputs.settings.start_time)
+    then = follow(at_its_start, _as_known_at(rows, taken_at))
+    waiting = [rows[standing.dispatched.number] for standing in now if standing.state == "waiting"]
+    _settle(rows, now)
+    return Handover(rows, now, waiting, _new_rows(waiting, not_yet_dispatched(load_plan(plan), then, now), inputs))
+
+
 def dispatch(plan: SavedPlan) -> None:
     with locked():
-        plant, inputs, result = floor.floor_plant(), load_inputs(plan), load_plan(plan)
-        taken_at = floor.inputs_taken_at(plan)
-        runs = floor.relevant_runs(plant) | FloorRun.objects.filter(settled_at__gt=taken_at)
-        rows = {row.pk: row for row in runs}
-        now = follow(plant, map(floor.as_dispatched, rows.values()), ledger.last_counts())
-        start = inputs.settings
-        then = follow(
-            plant.with_settings(start_date=start.start_date, start_time=start.start_time), _as_known_at(rows, taken_at)
-        )
-        _settle(rows, now)
-        waiting = [rows[standing.dispatched.number] for standing in now if standing.state == "waiting"]
-        _replace(waiting, not_yet_dispatched(result, then, now), inputs)
+        rows, now, waiting, new = handover(plan, floor.floor_plant())
+        over = [rows[s.dispatched.number] for s in now if s.state == "over" and s.dispatched.settled is None]
+        FloorRun.objects.bulk_update(over, ["start", "end", "settled", "settled_at"], batch_size=200)
+        FloorRun.objects.filter(pk__in=[row.pk for row in waiting]).delete()
+        FloorRun.objects.bulk_create(new, batch_size=500)
         # Lines and products that have left the plant are not followed, so their runs would wait for ever.
         gone = rows.keys() - {standing.dispatched.number for standing in now}
         FloorRun.objects.filter(pk__in=gone, settled=None, reported_at=None).delete()
         with already_in(plan):
-            _align_pins(inputs, result.runs, now)
-        update_expected_output(plant)
+            _align_pins(load_inputs(plan), load_plan(plan).runs, now)
+        touch(floor.STAMP)
 
 
 def _as_known_at(rows: dict[int, FloorRun], moment: datetime) -> list[Dispatched]:
@@ -67,18 +80,15 @@ def _as_known_at(rows: dict[int, FloorRun], moment: datetime) -> list[Dispatched
 
 
 def _settle(rows: dict[int, FloorRun], standings: list[Standing]) -> None:
-    """Write down how the runs that are over went, so that a later change of shifts does not rewrite them."""
-    over = []
+    """Note how the runs that are over went, so that a later change of shifts does not rewrite them."""
     for standing in standings:
         row = rows[standing.dispatched.number]
         if standing.state == "over" and row.settled is None:
             row.start, row.end, row.settled = standing.start, standing.end, standing.output
             row.settled_at = timezone.now()
-            over.append(row)
-    FloorRun.objects.bulk_update(over, ["start", "end", "settled", "settled_at"], batch_size=200)
 
 
-def _replace(waiting: list[FloorRun], runs: list[Run], inputs: Plant) -> None:
+def _new_rows(waiting: list[FloorRun], runs: list[Run], inputs: Plant) -> list[FloorRun]:
     """A run keeps the number of the one that it replaces, since dispatch lists with it may be on the wall."""
     numbers: dict[tuple[str, str], list[int]] = defaultdict(list)
     for row in sorted(waiting, key=lambda row: row.start, reverse=True):
@@ -96,12 +106,10 @@ def _replace(waiting: list[FloorRun], runs: list[Run], inputs: Plant) -> None:
                 rate=rates[run.product, run.line],
                 under_way=run.fixed == "running",
                 released_at=None if run.fixed == "running" else released_at,
-                accrual=[[day.isoformat(), units] for day, units in accrual(inputs.calendar, run)],
                 **{field: getattr(run, field) for field in PLANNED_FIELDS},
             )
         )
-    FloorRun.objects.filter(pk__in=[row.pk for row in waiting]).delete()
-    FloorRun.objects.bulk_create(rows, batch_size=500)
+    return rows
 
 
 def _align_pins(inputs: Plant, runs: tuple[Run, ...], standings: list[Standing]) -> None:

@@ -16,6 +16,8 @@ from apps.plant.errors import Conflict, Refused
 from apps.plant.tables import versioned_plant
 from apps.ui import formats
 from lotline.evaluate import Evaluation, evaluate
+from lotline.explain.appraisal import Appraisal
+from lotline.explain.plan_differences import Comparison
 from lotline.in_force import edits
 from lotline.model.messages import Message, say
 from lotline.model.plan import Plan, Run
@@ -41,8 +43,7 @@ class Outcome(NamedTuple):
     description: Message
     run: int | None  # the edited run's new place
     notes: tuple[Message, ...]
-    before: Evaluation
-    after: Evaluation
+    effect: Comparison
 
 
 def apply(saved: SavedPlan, revision: int, change: Change, user: Any) -> Outcome:
@@ -55,7 +56,7 @@ def apply(saved: SavedPlan, revision: int, change: Change, user: Any) -> Outcome
         with state.snapshot():
             source, version = versioned_plant()
             plant, plan = floor.carry_over(saved, source)
-        origin = {"source": source, "data_version": version}
+        origin = {"source": source, "data_version": version, "baseline": plan}
         shown, run = run, run and _carried(plan, run)
         if shown and run and change.start == shown.start:
             change = change._replace(start=run.start)
@@ -90,7 +91,8 @@ def apply(saved: SavedPlan, revision: int, change: Change, user: Any) -> Outcome
         oldest = list(Edit.objects.filter(plan=draft).order_by("-pk").values_list("pk", flat=True)[UNDO_DEPTH:])
         Edit.objects.filter(pk__in=oldest).delete()
     place = edited.plan.runs.index(edited.run) if edited.run else None
-    return Outcome(draft, description, place, edited.notes, before, edited.evaluation)
+    effect = Comparison(Appraisal(plant, plan, before), Appraisal(edited.plant, edited.plan, edited.evaluation))
+    return Outcome(draft, description, place, edited.notes, effect)
 
 
 def undo(saved: SavedPlan, revision: int, user: Any) -> Outcome:
@@ -100,17 +102,18 @@ def undo(saved: SavedPlan, revision: int, user: Any) -> Outcome:
         raise Refused(_("There is nothing to undo."))
     added, removed = _pin_from_json(edit.pin_added), _pin_from_json(edit.pin_removed)
     plant, plan = load_inputs(saved), plan_from_bytes(bytes(edit.plan_before))
-    before = evaluate(plant, load_plan(saved))
+    before = Appraisal(plant, load_plan(saved))
     if added or removed:
         kept = [pin for pin in plant.pinned_runs if pin != added]
         plant = plant.replace(pinned_runs=(*kept, *([removed] if removed else [])))
-    after = evaluate(plant, plan)
+    after = Appraisal(plant, plan)
     with state.locked():
-        draft = _revise(saved, revision, plant, plan, after)
+        draft = _revise(saved, revision, plant, plan, after.evaluation)
         with already_in(draft):
             pins.swap_run_pin(added, removed, plant.pinned_runs, user)
         edit.delete()
-    return Outcome(draft, say("Undone: %(edit)s", edit=Message.from_json(edit.description)), None, (), before, after)
+    description = say("Undone: %(edit)s", edit=Message.from_json(edit.description))
+    return Outcome(draft, description, None, (), Comparison(before, after))
 
 
 def reschedule_line(saved: SavedPlan, revision: int, line: str, user: Any) -> SavedPlan:

@@ -18,6 +18,7 @@ from lotline.model.records import ANY
 from lotline.projection.progress import Dispatched, Standing, follow
 
 FLOOR_TABLES = ("products", "lines", "shifts", "downtime", "overtime", "routings", "changeovers")
+STAMP = "floor"  # touched whenever a dispatched run or its records change
 
 
 def zone() -> ZoneInfo:
@@ -67,7 +68,7 @@ def standings(plant: Plant, runs: QuerySet[FloorRun] | None = None) -> list[Stan
     rows = relevant_runs(plant) if runs is None else runs
     if len(plant.lines) == 1:
         rows = rows.filter(line=plant.lines[0].line)
-    return follow(plant, map(as_dispatched, rows.defer("accrual")), ledger.last_counts())
+    return follow(plant, map(as_dispatched, rows), ledger.last_counts())
 
 
 def inputs_taken_at(saved: SavedPlan) -> datetime:

@@ -89,7 +89,6 @@ class FloorRun(models.Model):
     under_way = models.BooleanField(default=False)  # on the line already when it was first planned
     planned = models.BooleanField(default=True)  # False: known only from its output
     released_at = models.DateTimeField(null=True)
-    accrual = models.JSONField(default=list)  # [ISO date, units expected by the end of that day]
     made = models.FloatField(default=0)  # this and the next three sum up its `outputs`
     scrap = models.FloatField(default=0)
     reported_at = models.DateTimeField(null=True)

@@ -6,14 +6,19 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts import audit
-from apps.operations.dispatching import dispatch
+from apps.operations import floor
+from apps.operations.dispatching import dispatch, handover
 from apps.operations.models import SpecialOrder
+from apps.operations.supply import project_in_force, recorded_since
 from apps.planning.errors import PlanConflict
 from apps.planning.models import SavedPlan
-from apps.planning.selectors import load_inputs, plan_in_force
+from apps.planning.selectors import load_inputs, load_plan, plan_in_force
 from apps.planning.services import locked_plan
-from apps.plant import state
-from apps.plant.tables import read_table
+from apps.plant import ledger, state
+from apps.plant.tables import current_plant, read_table
+from lotline.explain.plan_differences import OrderChange, compare_orders
+from lotline.projection import project
+from lotline.projection.progress import follow
 
 
 def publish(saved: SavedPlan, user: Any, revision: int | None = None) -> SavedPlan:
@@ -38,6 +43,22 @@ def publish(saved: SavedPlan, user: Any, revision: int | None = None) -> SavedPl
         )
         dispatch(saved)
     return saved
+
+
+def promises_broken_by(draft: SavedPlan) -> list[OrderChange]:
+    """The orders that would become late, or later, were the draft published now."""
+    with state.snapshot():
+        if plan_in_force() is None:
+            return []
+        plant = current_plant().with_clock_stopped().replace(forecasts=())  # orders go before every forecast
+        rows, standings, _waiting, new = handover(draft, plant)
+        begun = [rows[standing.dispatched.number] for standing in standings if standing.state != "waiting"]
+        counted = ledger.last_counts()
+        standings = follow(plant, map(floor.as_dispatched, [*begun, *new]), counted)
+        after = project(
+            plant, load_plan(draft), recorded_since(draft, standings, counted, floor.confirmed_since(draft))
+        )
+        return [row for row in compare_orders(project_in_force(plant).deliveries, after.deliveries) if row.is_worse]
 
 
 def _require_accepted_orders(plan: SavedPlan) -> None:

@@ -8,12 +8,11 @@ from django.utils.translation import gettext as _
 from apps.demand.services import ship_goods
 from apps.operations import floor
 from apps.operations.models import FloorRun, Output
-from apps.operations.supply import update_expected_output
 from apps.plant import ledger
 from apps.plant.errors import Conflict, Refused
 from apps.plant.fields import tidy
 from apps.plant.models import Movement, Receipt, Routing
-from apps.plant.state import locked, mark_changed
+from apps.plant.state import locked, mark_changed, touch
 from lotline.model.plant import Plant
 from lotline.projection.progress import Standing, calendar_since, share_after
 
@@ -54,7 +53,7 @@ def record_output(
         since = min(row.reported_at or (standing.start if standing else row.start), at)
         _enter(plant, output, since)
         _sum_up(row)
-        update_expected_output(plant)
+        touch(floor.STAMP)
         return output
 
 
@@ -70,7 +69,7 @@ def take_back(output: Output, user: Any = None) -> None:
         _sum_up(run)
         if not run.planned and run.reported_at is None:
             run.delete()
-        update_expected_output(floor.floor_plant(run.line))
+        touch(floor.STAMP)
 
 
 def receive(
@@ -91,7 +90,7 @@ def receive(
         if receipt is None and expected and not movement.repeated:
             for row in Receipt.objects.filter(product__code=product, quantity__gt=0).order_by("date", "pk"):
                 if (part := min(quantity, row.quantity)) > 0:
-                    ledger.draw_down(row, part)
+                    ledger.draw_down(row, part, movement)
                     quantity = tidy(quantity - part)
                     mark_changed("receipts")
         return movement

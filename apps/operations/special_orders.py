@@ -17,6 +17,7 @@ from apps.jobs import services as jobs
 from apps.jobs.running import JobFailed, JobRun
 from apps.operations import floor
 from apps.operations.models import SpecialOrder
+from apps.operations.outlook import as_it_stands
 from apps.operations.own_changes import already_in
 from apps.operations.publishing import publish
 from apps.planning import services as planning
@@ -27,7 +28,8 @@ from apps.plant.errors import Conflict, Refused
 from apps.plant.models import Product
 from apps.plant.tables import current_plant, versioned_plant
 from apps.ui import formats
-from lotline.evaluate import evaluate
+from lotline.explain.appraisal import Appraisal
+from lotline.explain.plan_differences import Comparison
 from lotline.in_force import special_orders
 from lotline.in_force.special_orders import Offer
 from lotline.model.messages import say
@@ -77,11 +79,10 @@ def work_out(request: SpecialOrder, user: Any = None, importance: str = "") -> S
         error = say("No plan is in force. Publish one, then work this order out again.").to_json()
     else:
         with state.snapshot():
-            plant, previous = floor.carry_over(in_force, current_plant())
-        order = _as_order(request, plant)
-        found = special_orders.offer(
-            special_orders.with_order(plant, order), previous, order, evaluate(plant, previous)
-        )
+            before = Appraisal(*floor.carry_over(in_force, current_plant()))
+        order = _as_order(request, before.plant)
+        after = Appraisal(special_orders.with_order(before.plant, order), before.plan)
+        found = special_orders.offer(order, Comparison(before, after))
         covered = found.to_json() if found.is_clean(order) else None
     with state.locked():
         fresh = _undecided(request)
@@ -122,6 +123,7 @@ def replan(run: JobRun) -> None:
             evaluation=after,
             data_version=version,
             source=special_orders.with_order(source, order),
+            baseline=previous,
         )
         SavedPlan.objects.filter(pk=draft.pk).update(started_at=began)  # it knows nothing recorded since
         SpecialOrder.objects.filter(job=run.job).update(draft=draft, based_on=in_force, offer=found.to_json())
@@ -165,16 +167,15 @@ def _commit(request: SpecialOrder, version: int | None, user: Any, reply: str) -
     in_force = plan_in_force()
     if in_force is None or (request.draft and request.based_on != in_force):
         raise stale
-    plant, previous = floor.carry_over(in_force, current_plant())
-    order, before = _as_order(request, plant), evaluate(plant, previous)
+    before = as_it_stands(in_force)
+    order = _as_order(request, before.plant)
     with already_in(request.draft):
         wanted = (order.customer, order.product, order.quantity, order.due_date)
         place_order(*wanted, kind="special", penalty_factor=order.penalty_factor, number=order.order)
     _decide(request, Status.ACCEPTED, user, reply)
     if request.draft:
         in_force = publish(request.draft, user)
-    plant, previous = floor.carry_over(in_force, current_plant())
-    found = special_orders.offer(plant, previous, order, before)
+    found = special_orders.offer(order, Comparison(before, as_it_stands(in_force)))
     if found.is_worse_than(Offer.from_json(request.offer)):
         raise stale
     request.promised_date = found.complete

@@ -1,124 +1,147 @@
-"""What the plan in force will still deliver, for promising dates to customers. Every sales look-up reads it."""
+"""Gathering the inputs of the projection: the plan in force, and what the floor has recorded since.
+
+Every sales look-up comes here, so what was worked out is kept until the stamp of one of its inputs changes.
+"""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
-from datetime import date, datetime, time
-from typing import Any
-from zoneinfo import ZoneInfo
+from collections.abc import Callable, Collection, Iterable, Mapping
+from datetime import datetime
+from typing import Any, NamedTuple, TypeVar
 
 from apps.operations import floor
-from apps.operations.models import ConfirmedPurchase, FloorRun, Output
-from apps.planning.models import SavedPlan, Supply
+from apps.operations.models import FloorRun
+from apps.planning.models import SavedPlan
+from apps.planning.selectors import load_plan
 from apps.plant import ledger, state
-from apps.plant.models import Stock
+from apps.plant.tables import read_table
 from apps.ui.prepared import fetch
-from lotline.model.periods import monday_of, week_label
+from lotline.model.plan import Plan
 from lotline.model.plant import Plant
-from lotline.projection.progress import accrual
+from lotline.model.records import ANY
+from lotline.model.settings import Settings
+from lotline.projection import Projection, Recorded, project
+from lotline.projection.progress import Standing, follow
 
-OPEN_HOURS = {"shifts", "downtime", "overtime"}  # tables
-
-
-def planned_supply(products: Collection[str] | None = None) -> dict[str, list[tuple[date, float]]] | None:
-    """By product: quantities, and the day by whose end each is in stock. None where no plan is in force.
-
-    It leaves out what is in stock or among the receipts already, and purchases whose order week passed unconfirmed.
-    """
-    if not (in_force := fetch(_in_force)):
-        return None
-    [(plan,)], settings = in_force, state.plant_settings()
-    today, zone = state.today(settings), ZoneInfo(settings.time_zone)
-    wanted = {} if products is None else {"product__in": products}
-    supply: dict[str, dict[date, float]] = defaultdict(lambda: defaultdict(float))
-
-    rows = fetch(_lots_and_purchases, plan_id=plan, week__gte=week_label(today), **wanted)
-    confirmed = set()
-    if any(row[3] == "purchase" for row in rows) and fetch(_confirmed, order_week__gte=week_label(today), **wanted):
-        confirmed = floor.confirmed_since(SavedPlan.objects.get(pk=plan))
-    made = _made_of_lots(plan, today, zone) if any(row[2:4] == (week_label(today), "lot") for row in rows) else {}
-    for product, origin, week, source, day, quantity in rows:
-        if source == "lot":
-            quantity -= made.get((product, origin, week), 0.0)
-        if quantity > 0 and (source != "purchase" or (product, origin, week) not in confirmed):
-            supply[product][max(day, today)] += quantity
-
-    runs = fetch(_open_runs, **wanted)
-    counts = {product: at.replace(tzinfo=zone) for product, at in fetch(_counts, **wanted)} if runs else {}
-    for product, *run in runs:
-        for day, quantity in _to_come(counts.get(product), *run):
-            supply[product][max(day, today)] += quantity
-    return {product: sorted(days.items()) for product, days in supply.items()}
+T = TypeVar("T")
+TABLES = (*floor.FLOOR_TABLES, "subcontracts")
+STEP_MINUTES = 10  # what is to come by each day's end does not move with the clock, but for unscheduled weeks
+_kept: dict[str, tuple[Any, Any]] = {}
 
 
-def update_expected_output(plant: Plant) -> None:
-    """Note when the runs of the plant's lines now deliver, so that promises allow for delays before any re-plan."""
-    calendar, runs = plant.calendar, floor.relevant_runs(plant)
-    expected, counts = {}, ledger.last_counts()
-    for standing in floor.standings(plant, runs):
-        run, made = standing.dispatched.run, standing.output
-        days = [(min(standing.end.astimezone(calendar.zone).date(), calendar.first_day), made)] if made else []
-        if run.product in counts and (in_stock := made - standing.presumed) > standing.dispatched.made + 1e-3:
-            days.insert(0, (counts[run.product].date(), in_stock))  # or it would be on hand and still to come
-        if standing.state != "over":
-            start = max(standing.start, calendar.start)
-            rest = run._replace(start=start, end=max(start, standing.end), quantity=run.quantity - made)
-            days += [(day, made + units) for day, units in accrual(calendar, rest)]
-        expected[standing.dispatched.number] = [[day.isoformat(), round(units, 3)] for day, units in days]
-    stored = runs.filter(line__in=plant.line).values_list("pk", "accrual")
-    changed = [FloorRun(pk=pk, accrual=expected[pk]) for pk, days in stored if expected.get(pk, days) != days]
-    FloorRun.objects.bulk_update(changed, ["accrual"], batch_size=100)
+class _InForce(NamedTuple):
+    saved: SavedPlan
+    schedule_weeks: int
+    lots: Mapping[str, list[Any]]  # by product
+    purchases: Mapping[str, list[Any]]
+    lines: Mapping[str, set[str]]  # by product: those with a dispatched run of it
 
 
-def follow_open_hours(tables: frozenset[str], **_kwargs: Any) -> None:
-    """Receives `data_changed`."""
-    if tables & OPEN_HOURS and FloorRun.objects.exists():
-        with state.locked():
-            update_expected_output(floor.floor_plant())
-
-
-def _made_of_lots(plan: int, today: date, zone: ZoneInfo) -> dict[tuple[str, str, str], float]:
-    """By product, line and week. A week that has no clock times has no runs either, so its output comes unplanned."""
-    reports = Output.objects.filter(
-        run__planned=False,
-        recorded_at__gt=floor.inputs_taken_at(SavedPlan.objects.get(pk=plan)),
-        at__gte=datetime.combine(monday_of(today), time(), zone),
+def project_in_force(plant: Plant) -> Projection:
+    """Inside a snapshot. `plant` has its clock stopped, and the stock and demand of the products that it lists."""
+    stamps = state.stamps()
+    plant = _with_sources(plant, stamps)
+    if not (found := fetch(_published)):
+        return project(plant)
+    in_force = remembered("plan", (found, stamps.get(floor.STAMP)), _load_in_force)
+    plan = Plan(
+        in_force.schedule_weeks,
+        lots=tuple(lot for code in plant.product for lot in in_force.lots.get(code, ())),
+        purchases=tuple(row for code in plant.product for row in in_force.purchases.get(code, ())),
     )
-    made: dict[tuple[str, str, str], float] = defaultdict(float)
-    for product, line, units in reports.values_list("run__product", "run__line", "quantity"):
-        made[product, line, week_label(today)] += units
-    return made
+    lines = {line for code in plant.product for line in in_force.lines.get(code, ())}
+    counted = remembered("counts", (stamps.get("stock"), stamps.get("settings")), ledger.last_counts)
+    confirmed = remembered(
+        "confirmed", (stamps.get(floor.STAMP), stamps.get("receipts")), lambda: floor.confirmed_since(in_force.saved)
+    )
+    standings = [s for s in _standings(plant, lines, counted, stamps) if s.dispatched.run.product in plant.product]
+    return project(plant, plan, recorded_since(in_force.saved, standings, counted, confirmed))
 
 
-def _to_come(
-    counted: datetime | None, made: float, start: datetime, days: list[tuple[str, float]]
-) -> Iterator[tuple[date, float]]:
-    """A run's output beyond what is recorded or was there to be counted."""
-    held = made
-    for text, total in days:
-        day = date.fromisoformat(text)
-        if counted and counted > start and day <= counted.date():
-            # The count holds some of that day's output. Promising none of it errs on the safe side.
-            held = max(held, total)
-        if total > held:
-            yield day, total - held
-            held = total
+def recorded_since(
+    saved: SavedPlan, standings: list[Standing], counted: Mapping[str, datetime], confirmed: Collection[Any]
+) -> Recorded:
+    start, weeks = datetime.fromisoformat(saved.summary["start"]), len(saved.summary["weeks"])
+    return Recorded(start, weeks, standings, counted, confirmed)
 
 
-def _in_force() -> Any:
-    return SavedPlan.objects.filter(in_force=True).values_list("pk")
+def uncounted_output(counted: Mapping[str, datetime]) -> dict[str, float]:
+    """By product: what the plan in force makes, or has made, that is in no record and not in counts of those moments.
+
+    The difference between two sets of counts is what is presumed made between them.
+    """
+    if (saved := SavedPlan.objects.filter(in_force=True).first()) is None:
+        return {}
+    plant = floor.floor_plant()
+    standings = follow(plant, map(floor.as_dispatched, floor.relevant_runs(plant)), counted)
+    projection = project(plant, load_plan(saved), recorded_since(saved, standings, counted, ()))
+    return {product: float(own.supply("run", "lot").sum()) for product, own in projection.items()}
 
 
-def _lots_and_purchases() -> Any:
-    return Supply.objects.exclude(source="run").values_list("product", "origin", "week", "source", "date", "quantity")
+def remembered(name: str, key: Any, work_out: Callable[[], T]) -> T:
+    """The last result under that name, where its key is the same."""
+    kept = _kept.get(name)
+    if kept is None or kept[0] != key:
+        kept = _kept[name] = (key, work_out())
+    result: T = kept[1]
+    return result
 
 
-def _confirmed() -> Any:
-    return ConfirmedPurchase.objects.values_list("pk")
+def clock_step(plant: Plant) -> datetime:
+    now = plant.calendar.start
+    return now.replace(minute=now.minute - now.minute % STEP_MINUTES)
 
 
-def _open_runs() -> Any:
-    return FloorRun.objects.filter(finished=False).values_list("product", "made", "start", "accrual")
+def _load_in_force() -> _InForce:
+    saved = SavedPlan.objects.get(in_force=True)
+    plan = remembered("result", (saved.pk, saved.created_at), lambda: load_plan(saved))
+    lines: dict[str, set[str]] = defaultdict(set)
+    for product, line in FloorRun.objects.values_list("product", "line").distinct():
+        lines[product].add(line)
+    return _InForce(saved, plan.schedule_weeks, _by("product", plan.lots), _by("product", plan.purchases), lines)
 
 
-def _counts() -> Any:
-    return Stock.objects.exclude(counted_at=None).values_list("product", "counted_at")
+def _standings(
+    plant: Plant, lines: set[str], counted: Mapping[str, datetime], stamps: Mapping[str, str]
+) -> list[Standing]:
+    key = (clock_step(plant), *(stamps.get(name) for name in (*TABLES, "settings", "stock", floor.STAMP)))
+    by_line: dict[str, list[Standing]] = remembered("standings", key, dict)
+    if missing := lines - by_line.keys():
+        rows = list(floor.relevant_runs(plant).filter(line__in=missing))
+        part = _floor_of(plant.settings, missing, {row.product for row in rows}, stamps)
+        found: dict[str, list[Standing]] = {line: [] for line in missing}
+        for standing in follow(part, map(floor.as_dispatched, rows), counted):
+            found[standing.dispatched.run.line].append(standing)
+        by_line.update(found)
+    return [standing for line in sorted(lines) for standing in by_line[line]]
+
+
+def _with_sources(plant: Plant, stamps: Mapping[str, str]) -> Plant:
+    """With its products' own rows, lines and suppliers, where it came without them."""
+    if plant.lines:
+        return plant
+    lines = {row.line for row in _rows("routings", "product", plant.product, stamps)}
+    part = _floor_of(plant.settings, lines, plant.product, stamps)
+    tables = {name: getattr(part, name) for name in floor.FLOOR_TABLES if name != "changeovers"}
+    return plant.replace(**tables, subcontracts=_rows("subcontracts", "product", plant.product, stamps))
+
+
+def _floor_of(settings: Settings, lines: set[str], products: Collection[str], stamps: Mapping[str, str]) -> Plant:
+    tables = {name: _rows(name, "line", [*sorted(lines), ANY], stamps) for name in floor.FLOOR_TABLES[1:]}
+    tables["routings"] = tuple(row for row in tables["routings"] if row.product in products)
+    return Plant(settings, products=_rows("products", "product", products, stamps), **tables)
+
+
+def _rows(table: str, column: str, codes: Iterable[str], stamps: Mapping[str, str]) -> tuple[Any, ...]:
+    rows = remembered(f"{table} by {column}", stamps.get(table), lambda: _by(column, read_table(table)))
+    return tuple(row for code in codes for row in rows.get(code, ()))
+
+
+def _by(column: str, rows: Iterable[Any]) -> dict[str, list[Any]]:
+    grouped = defaultdict(list)
+    for row in rows:
+        grouped[getattr(row, column)].append(row)
+    return grouped
+
+
+def _published() -> Any:
+    return SavedPlan.objects.filter(in_force=True).values_list("pk", "created_at")

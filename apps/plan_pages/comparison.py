@@ -1,15 +1,20 @@
 """Two stored plans side by side."""
 
-from datetime import datetime, time, timedelta
 from typing import Any, NamedTuple
 
 from django.core.paginator import Paginator
 from django.utils.translation import gettext as _
 
-from apps.planning.labels import COST_KINDS, week_monday
+from apps.operations.models import SpecialOrder
+from apps.operations.supply import remembered
+from apps.planning.labels import COST_KINDS
 from apps.planning.models import SavedPlan
+from apps.planning.selectors import load_baseline, load_inputs, load_plan
 from apps.ui import formats
-from lotline.explain.plan_differences import SAME_START, Delivery, RunChanges, compare_orders, compare_runs
+from lotline.explain.appraisal import Appraisal
+from lotline.explain.plan_differences import SAME_START, Comparison, RunChanges
+from lotline.in_force.comparing import compare_plans
+from lotline.in_force.special_orders import Offer, own_penalty
 from lotline.model.plan import Run
 
 RUNS_A_PAGE = 25
@@ -33,53 +38,74 @@ class RunChange(NamedTuple):
 
 
 def comparison_context(old: SavedPlan, new: SavedPlan, page: str | None = None) -> dict[str, Any]:
-    """For `planning/_comparison.html`. Runs are compared over the time that both plans schedule."""
-    since = max(datetime.fromisoformat(saved.summary["start"]) for saved in (old, new))
-    until = min(_schedule_end(old), _schedule_end(new))
-    runs = compare_runs(_runs(old), _runs(new), since, until)
-    orders = compare_orders(_deliveries(old), _deliveries(new))
+    """For `plan_pages/_comparison.html`."""
+    if (change := _compared(old, new)) is None:
+        return {}
+    runs, orders, calendar = change.runs, change.orders, change.new.plant.calendar
     run_page = Paginator(_run_changes(runs), RUNS_A_PAGE).get_page(page)
     return {
         "comparison": {
             "old": old,
             "new": new,
-            "same_span": _same_span(old, new),
-            "costs": _costs(old.summary, new.summary),
-            "service": _service(old.summary, new.summary),
+            "start": calendar.start,
+            "weeks": calendar.weeks,
+            "counted_differently": change.old.evaluation.counts != change.new.evaluation.counts,
+            "costs": [*_costs(change), *_parts_of_an_offer(old, new, change)],
+            "service": _service(change),
             "runs": {name: len(rows) for name, rows in runs._asdict().items()},
             "run_page": run_page,
-            "run_rows": [_run_row(*change) for change in run_page],
+            "run_rows": [_run_row(*pair) for pair in run_page],
             "orders": orders[:SHOWN_ORDERS],
             "more_orders": max(0, len(orders) - SHOWN_ORDERS),
-            "now_late": sum(change.kind == "now_late" for change in orders),
-            "now_on_time": sum(change.kind == "now_on_time" for change in orders),
+            "now_late": sum(row.kind == "now_late" for row in orders),
+            "now_on_time": sum(row.kind == "now_on_time" for row in orders),
         }
     }
 
 
 def headline_changes(old: SavedPlan, new: SavedPlan) -> dict[str, Figure] | None:
-    """None where the plans cover different days, so that their costs say nothing of each other."""
-    if not _same_span(old, new):
+    """None where the plans count stock on different days, so that part of any difference is only that."""
+    change = _compared(old, new)
+    if change is None or change.old.evaluation.counts != change.new.evaluation.counts:
         return None
-    return {"cost": _costs(old.summary, new.summary)[-1], "availability": _service(old.summary, new.summary)[0]}
+    return {"cost": _costs(change)[-1], "availability": _availability(change)}
 
 
-def _same_span(old: SavedPlan, new: SavedPlan) -> bool:
-    return bool(old.summary["count_days"] == new.summary["count_days"])
+def _compared(old: SavedPlan, new: SavedPlan) -> Comparison | None:
+    key = [(saved.pk, saved.revision, saved.created_at) for saved in (old, new)]
+    return remembered("comparison", key, lambda: _compare(old, new))
 
 
-def _runs(saved: SavedPlan) -> list[Run]:
-    fields = ("line", "product", "start", "end", "quantity", "fixed")
-    return [Run(**row) for row in saved.runs.values(*fields)]
+def _compare(old: SavedPlan, new: SavedPlan) -> Comparison | None:
+    if old.replaces_id == new.pk:
+        backwards = _compare(new, old)
+        return backwards and Comparison(backwards.new, backwards.old)
+    before, after = (Appraisal(load_inputs(saved), load_plan(saved)) for saved in (old, new))
+    change = compare_plans(before, after, carried=load_baseline(new) if new.replaces_id == old.pk else None)
+    if change and (request := _made_room_for(old, new)):
+        plant = change.old.plant
+        without = plant.replace(orders=tuple(row for row in plant.orders if row.order != request.number))
+        return Comparison(Appraisal(without, change.old.plan), change.new)
+    return change
 
 
-def _deliveries(saved: SavedPlan) -> list[Delivery]:
-    return [Delivery(*row) for row in saved.orders.values_list(*Delivery._fields)]
+def _made_room_for(old: SavedPlan, new: SavedPlan) -> SpecialOrder | None:
+    """The one input that the two plans do not share, since the question is what taking it changes."""
+    return SpecialOrder.objects.filter(draft=new, based_on=old, offer__isnull=False).first()
 
 
-def _schedule_end(saved: SavedPlan) -> datetime:
-    monday = week_monday(saved.summary["weeks"][0]) + timedelta(weeks=saved.summary["schedule_weeks"])
-    return datetime.combine(monday, time(), datetime.fromisoformat(saved.summary["start"]).tzinfo)
+def _parts_of_an_offer(old: SavedPlan, new: SavedPlan, change: Comparison) -> list[Figure]:
+    """How a special order's extra cost, as it was offered, adds up to the change in total cost."""
+    if (request := _made_room_for(old, new)) is None or request.offer is None:
+        return []
+    offered = round(Offer.from_json(request.offer).extra_cost)
+    own = round(own_penalty(request.number, change.new.evaluation))
+    parts = {
+        _("Of that: the extra cost of %(number)s, as offered") % {"number": request.number}: offered,
+        _("Of that: its own late delivery"): own,
+        _("Of that: changes that the order does not cause"): round(change.cost) - offered - own,
+    }
+    return [_amount(label, 0, part, formats.money)._replace(old="", new="") for label, part in parts.items() if part]
 
 
 def _run_changes(runs: RunChanges) -> list[tuple[Run | None, Run | None]]:
@@ -102,31 +128,35 @@ def _run_texts(run: Run) -> tuple[str, str, str]:
     return run.line, f"{formats.short_day(run.start)} {formats.clock(run.start)}", formats.quantity(run.quantity)
 
 
-def _costs(old: dict[str, Any], new: dict[str, Any]) -> list[Figure]:
-    kinds = [kind for kind in COST_KINDS if old["costs"][kind] or new["costs"][kind]]
+def _costs(change: Comparison) -> list[Figure]:
+    old, new = (side.evaluation.costs._asdict() for side in change)
+    kinds = [kind for kind in COST_KINDS if old.get(kind) or new.get(kind)]
+    total = _amount(_("Total cost"), sum(old.values()), sum(new.values()), formats.money)
     return [
-        *(_amount(COST_KINDS[kind], old["costs"][kind], new["costs"][kind], formats.money) for kind in kinds),
-        _amount(_("Total cost"), old["cost"], new["cost"], formats.money)._replace(is_total=True),
+        *(_amount(COST_KINDS[kind], old[kind], new[kind], formats.money) for kind in kinds),
+        total._replace(is_total=True),
     ]
 
 
-def _service(old: dict[str, Any], new: dict[str, Any]) -> list[Figure]:
-    before = {row["priority"]: row["availability"] for row in old["priorities"]}
+def _service(change: Comparison) -> list[Figure]:
+    old, new = (side.evaluation.availability_by_priority for side in change)
+    short = [sum(own.is_short for own in side.projection.values()) for side in change]
+    late = [sum(row.late for row in side.projection.deliveries) for side in change]
     return [
-        _share(_("Availability"), old["availability"], new["availability"]),
-        *(
-            _share(_("Priority %(priority)s") % row, before[row["priority"]], row["availability"])
-            for row in new["priorities"]
-            if row["priority"] in before
-        ),
-        _amount(_("Products short"), old["short_products"], new["short_products"], formats.number),
-        _amount(_("Late orders"), old["late_orders"], new["late_orders"], formats.number),
+        _availability(change),
+        *(_share(_("Priority %(priority)s") % {"priority": rank}, old[rank], new[rank]) for rank in sorted(new)),
+        _amount(_("Products short"), short[0], short[1], formats.number),
+        _amount(_("Late orders"), late[0], late[1], formats.number),
     ]
+
+
+def _availability(change: Comparison) -> Figure:
+    return _share(_("Availability"), change.old.evaluation.availability, change.new.evaluation.availability)
 
 
 def _amount(label: Any, old: float, new: float, show: Any) -> Figure:
     """Less is better."""
-    change = round(new) - round(old)
+    change = round(new - old)
     return Figure(label, show(old), show(new), _signed(change, show(abs(change))), _tone(-change))
 
 

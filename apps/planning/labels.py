@@ -18,12 +18,14 @@ COST_KINDS = {
     "changeover": _("Changeovers"),
     "ordering": _("Placing subcontract orders"),
     "premium": _("Dearer lines and suppliers"),
+    "extra_shifts": _("Optional shifts"),
 }
 
 REASON_KINDS = {
     "line_full": _("Line is full"),
     "sequence": _("Made later in the week"),
     "line_closed": _("Line is closed"),
+    "line_down": _("Line is down"),
     "lead_time": _("Subcontractor's lead time"),
     "supplier_limit": _("Subcontractor's limit"),
     "no_source": _("No source"),

@@ -104,6 +104,7 @@ class PlanContent(models.Model):
     inputs = models.BinaryField(null=True)  # the plant that was planned
     source = models.BinaryField(null=True)  # the tables as they stood, before the plan in force was carried over
     previous = models.BinaryField(null=True)  # the plan in force as carried over, while the job needs it
+    baseline = models.BinaryField(null=True)  # the plan that this one `replaces`, carried over to its start
     result = models.BinaryField(null=True)  # the plan; while the job runs, the last stage's
     timeline = models.JSONField(default=dict)  # the Gantt chart but for its runs
 
@@ -158,21 +159,6 @@ class PlannedPurchase(ResultRow):
     cost = models.FloatField()  # what the supplier is paid
 
 
-class Supply(ResultRow):
-    """What the plan makes or buys, on the day by whose end it is in stock."""
-
-    plan = models.ForeignKey(SavedPlan, models.CASCADE, related_name="supplies")
-    product = models.CharField(max_length=MAX_CODE)
-    date = models.DateField()
-    quantity = models.FloatField()
-    source = models.CharField(max_length=8)  # "run", "lot" or "purchase"
-    origin = models.CharField(max_length=MAX_TEXT)  # the line or the supplier
-    week = models.CharField(max_length=WEEK_LENGTH)  # in which it is made or ordered
-
-    class Meta(ResultRow.Meta):
-        indexes = [models.Index(fields=["plan", "product"])]
-
-
 class Shortage(ResultRow):
     plan = models.ForeignKey(SavedPlan, models.CASCADE, related_name="shortages")
     product = models.CharField(max_length=MAX_CODE)
@@ -217,6 +203,7 @@ class OrderOutlook(ResultRow):
     due_date = models.DateField()
     special = models.BooleanField()
     late = models.BooleanField()
+    short = models.FloatField(null=True)  # on its due date; None in plans of 0.1.0
     complete_on = models.DateField(null=True)  # None: not within the horizon
 
 

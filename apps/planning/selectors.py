@@ -54,6 +54,12 @@ def load_previous(saved: SavedPlan) -> Plan | None:
     return plan_from_bytes(packed) if packed else None
 
 
+def load_baseline(saved: SavedPlan) -> Plan | None:
+    """The plan that this one `replaces`, as the floor's records brought it to this one's start."""
+    packed = read_blob(saved.pk, "baseline")
+    return plan_from_bytes(packed) if packed else None
+
+
 def read_blob(plan_id: int, name: str) -> bytes:
     return bytes(PlanContent.objects.values_list(name, flat=True).get(plan_id=plan_id) or b"")
 

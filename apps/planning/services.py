@@ -22,6 +22,7 @@ from apps.plant.models import Product
 from lotline.evaluate import Evaluation
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
+from lotline.plan_files import plan_to_bytes
 from lotline.tables import plant_to_bytes
 
 __all__ = ["InvalidPlan", "PlanConflict"]
@@ -88,14 +89,16 @@ def save_draft(
     evaluation: Evaluation | None = None,
     data_version: int | None = None,
     source: Plant | None = None,
+    baseline: Plan | None = None,
 ) -> SavedPlan:
     """Keep a plan that was made elsewhere.
 
     `source` is the tables as they stood at `data_version`. Without them, the plan rests on its parent's data.
+    `baseline` is the plan in force, carried over to this one's start.
     """
     plant = plant.with_clock_stopped()
     results, inputs = work_out(plant, plan, evaluation), plant_to_bytes(plant)
-    tables = plant_to_bytes(source) if source else None
+    tables, carried = plant_to_bytes(source) if source else None, plan_to_bytes(baseline) if baseline else None
     if data_version is None and parent is not None:
         data_version, tables = parent.data_version, read_blob(parent.pk, "source") or read_blob(parent.pk, "inputs")
     with transaction.atomic():
@@ -107,7 +110,7 @@ def save_draft(
             replaces=plan_replaced_by_child_of(parent),
             data_version=state.data_version() if data_version is None else data_version,
         )
-        PlanContent.objects.create(plan=saved, inputs=inputs, source=tables)
+        PlanContent.objects.create(plan=saved, inputs=inputs, source=tables, baseline=carried)
         keep_results(saved, results)
     return saved
 

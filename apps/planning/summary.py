@@ -1,57 +1,64 @@
 """A plan's headline figures, kept as JSON on its row."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from lotline.evaluate import Evaluation
+from lotline.evaluate.result import Grid
+from lotline.explain.appraisal import Appraisal
 from lotline.explain.line_loads import line_ranking, load_range
-from lotline.explain.plan_differences import Delivery
 from lotline.explain.shortages import Shortage
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
+from lotline.projection import Projection
 
 FORMAT = 1
 WORST_PRODUCTS = 6
 
 
-def summarize(
-    plant: Plant, plan: Plan, evaluation: Evaluation, shortages: Sequence[Shortage], orders: Sequence[Delivery]
-) -> dict[str, Any]:
+def summarize(plant: Plant, plan: Plan, evaluation: Evaluation) -> dict[str, Any]:
+    """What stays as it was when the plan was made."""
     calendar = plant.calendar
+    proof = {"weekly_cost": plan.weekly_cost, "weekly_lower_bound": plan.weekly_lower_bound, "gap": plan.gap}
     return {
         "format": FORMAT,
         "cost": evaluation.cost,
         "costs": evaluation.costs._asdict(),
-        "weekly_cost": plan.weekly_cost,
-        "weekly_lower_bound": plan.weekly_lower_bound,
-        "gap": plan.gap,
+        **(proof if plan.proven else dict.fromkeys(proof)),
         "seconds": plan.seconds,
         "availability": evaluation.availability,
         "fill_rate": evaluation.fill_rate,
         "target": plant.settings.service_level,
         "priorities": _priorities(plant, evaluation),
         "start": calendar.start.isoformat(),
-        "weeks": list(calendar.week_labels),
-        "schedule_weeks": plan.schedule_weeks,
-        "count_days": [calendar.date_of(end - 1).isoformat() for _, end in evaluation.counts],
         "runs": len(plan.runs),
         "changeover_hours": evaluation.changeover_hours,
-        "products": len(plant.products),
-        "short_products": len({row.product for row in shortages}),
-        "orders": len(orders),
-        "late_orders": sum(row.late for row in orders),
         "purchases": len(plan.purchases),
         "purchases_now": sum(row.order_week == calendar.week_labels[0] for row in plan.purchases),
         "families": sorted({row.family for row in plant.products if row.family}),
-        "reason_kinds": sorted({row.reason.kind for row in shortages}),
         "lines": _lines(plant, plan, evaluation),
-        "worst": _worst_products(plant, shortages),
-        "values": _stock_values(plant, evaluation),
         "broken_pins": [message.to_json() for message in evaluation.broken_pins],
+    }
+
+
+def summarize_outlook(appraisal: Appraisal, shortages: Sequence[Shortage]) -> dict[str, Any]:
+    """What the plan in force has worked out again as things change."""
+    plant, calendar, projection = appraisal.plant, appraisal.plant.calendar, appraisal.projection
+    return {
+        "weeks": list(calendar.week_labels[: projection.weeks]),
+        "schedule_weeks": projection.schedule_weeks,
+        "count_days": [calendar.date_of(day).isoformat() for day in projection.count_days],
+        "products": len(plant.products),
+        "short_products": len({row.product for row in shortages}),
+        "orders": len(projection.deliveries),
+        "late_orders": sum(row.late for row in projection.deliveries),
+        "reason_kinds": sorted({row.reason.kind for row in shortages}),
+        "worst": _worst_products(plant, shortages),
+        "values": _stock_values(projection, appraisal.evaluation.safety_stock),
     }
 
 
@@ -85,32 +92,30 @@ def _lines(plant: Plant, plan: Plan, evaluation: Evaluation) -> list[dict[str, A
 
 
 def _worst_products(plant: Plant, shortages: Sequence[Shortage]) -> list[dict[str, Any]]:
-    """Each with the week and the reason of its dearest shortage."""
-    by_product: dict[str, list[Shortage]] = {}
+    """Each product's dearest week. Units and penalty are both that week's."""
+    weeks: dict[tuple[str, str], list[Shortage]] = defaultdict(list)
     for row in shortages:
-        by_product.setdefault(row.product, []).append(row)
-    totals = {product: sum(row.cost for row in rows) for product, rows in by_product.items()}
-    worst = []
-    for product in sorted(totals, key=totals.__getitem__, reverse=True)[:WORST_PRODUCTS]:
-        rows = by_product[product]
-        worst.append(
-            {
+        weeks[row.product, row.week].append(row)
+    worst: dict[str, dict[str, Any]] = {}
+    for rows in sorted(weeks.values(), key=lambda rows: -sum(row.cost for row in rows)):
+        if (product := rows[0].product) not in worst and len(worst) < WORST_PRODUCTS:
+            worst[product] = {
                 "product": product,
                 "name": plant.product[product].name or "",
                 "week": rows[0].week,
-                "quantity": sum(row.quantity for row in rows if row.week == rows[0].week),
-                "cost": totals[product],
+                "quantity": sum(row.quantity for row in rows),
+                "cost": sum(row.cost for row in rows),
                 "reason": rows[0].reason.message.to_json(),
             }
-        )
-    return worst
+    return list(worst.values())
 
 
-def _stock_values(plant: Plant, evaluation: Evaluation) -> dict[str, Any]:
+def _stock_values(projection: Projection, safety_stock: Grid) -> dict[str, Any]:
     """At unit cost, at each week's end."""
-    prices = np.array([row.unit_cost for row in plant.products], dtype=float)
+    prices = np.array([row.unit_cost for row in projection.plant.products], dtype=float)
+    net = np.array([own.net[6::7][: projection.weeks] for own in projection.values()]).reshape(-1, projection.weeks)
     return {
-        "stock": (prices @ evaluation.week_end(evaluation.on_hand)).round().tolist(),
-        "backlog": (prices @ evaluation.week_end(evaluation.backlog)).round().tolist(),
-        "safety_stock": round(float(prices @ evaluation.safety_stock)),
+        "stock": (prices @ np.maximum(net, 0)).round().tolist(),
+        "backlog": (prices @ np.maximum(-net, 0)).round().tolist(),
+        "safety_stock": round(float(prices @ safety_stock)),
     }

@@ -70,10 +70,24 @@ def data_version() -> int:
     return PlantState.objects.values_list("version", flat=True).first() or 0
 
 
+def stamps() -> dict[str, str]:
+    """By table, and by what else was `touch`ed: a token that is new after every change."""
+    (found,) = next(iter(fetch(_stored_stamps)), ({},))
+    return dict(found)
+
+
+def _stored_stamps() -> QuerySet[PlantState, Any]:
+    return PlantState.objects.values_list("stamps")
+
+
+def touch(name: str) -> None:
+    """Under the lock: renew the stamp of something that is no table, and so no input of a plan."""
+    PlantState.objects.update(stamps=stamps() | {name: f"0-{uuid4().hex}"})
+
+
 def tables_changed_since(version: int) -> dict[str, str]:
     """Each with the stamp of its last change."""
-    stamps = PlantState.objects.values_list("stamps", flat=True).first() or {}
-    return {table: stamp for table, stamp in stamps.items() if int(stamp.partition("-")[0]) > version}
+    return {table: stamp for table, stamp in stamps().items() if int(stamp.partition("-")[0]) > version}
 
 
 @contextmanager

@@ -1,29 +1,31 @@
 """Sellable quantities and promises, worked out from the tables at each request, so never out of date."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import replace
 from datetime import date, timedelta
 from enum import Enum, auto
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from django.db.models import F, QuerySet, Sum
 from django.db.models.functions import Coalesce
 
 from apps.demand.models import Customer, Order
-from apps.operations.supply import planned_supply
+from apps.operations.supply import project_in_force
 from apps.plant.models import Product
 from apps.plant.state import plant_settings, snapshot, today
 from apps.plant.tables import STORES
 from apps.sales.models import Booking, Status
 from apps.ui.prepared import fetch
 from lotline.model import records
-from lotline.model.periods import monday_of, week_label
+from lotline.model.forecast_use import days_bearing_on
+from lotline.model.periods import month_label, week_label
 from lotline.model.plant import Plant
 from lotline.model.settings import Settings
-from lotline.selling.sellable import Position, positions, weeks_in_view
+from lotline.projection import Delivery, Projection, project
+from lotline.selling.sellable import Position, in_view, positions, promises
 
 MANY = 500  # products; beyond this, reading whole tables is quicker than naming them
+EARLIEST_SHIPMENT = timedelta(weeks=13)  # before its order's due date
 _CODES = {model: partial(model.objects.values_list, "code") for model in (Product, Customer)}
 
 
@@ -31,7 +33,7 @@ class View(Enum):
     """What a position is wanted for. Each reads only what it needs."""
 
     NOW = auto()  # thresholds
-    DATES = auto()  # thresholds, offers and orders at risk
+    DATES = auto()  # thresholds and offers
     ORDERS = auto()  # orders at risk
 
 
@@ -69,20 +71,33 @@ def position_of(product: str, view: View = View.NOW) -> Position:
 def positions_of(products: Collection[str], view: View = View.NOW) -> dict[str, Position]:
     only: dict[str, Any] = {"product__in": list(products)} if len(products) <= MANY else {}
     with snapshot():
-        settings = plant_settings()
-        settings = replace(settings, start_date=today(settings))  # so that midnight cannot pass halfway
+        return positions(_projection_of(products, view), frozenset(number for (number,) in fetch(_awaiting, **only)))
+
+
+def promises_of(products: Collection[str]) -> list[Delivery]:
+    """How each of these products' open orders is served, as things stand."""
+    projection = _projection_of(products, View.ORDERS)
+    return [row for code, position in positions(projection).items() for row in promises(projection[code], position)]
+
+
+def _projection_of(products: Collection[str], view: View) -> Projection:
+    only: dict[str, Any] = {"product__in": list(products)} if len(products) <= MANY else {}
+    with snapshot():
+        plant = in_view(Plant(plant_settings())).with_clock_stopped()  # so that midnight cannot pass halfway
         tables = {name: STORES[name].look_up(**only) for name in ("stock", "receipts", "orders")}
         if view is not View.ORDERS:
-            tables["forecasts"] = STORES["forecasts"].look_up(period__in=_periods(settings, view), **only)
-            tables["shipments"] = STORES["shipments"].look_up(date__gte=monday_of(today(settings)), **only)
-        downtime = () if view is View.NOW else STORES["downtime"].look_up(line=records.ANY)
-        customers = tuple(records.Customer(*row) for row in fetch(_priorities))
-        supply = planned_supply(only.get("product__in")) if _needs_supply(view, settings, tables["orders"]) else None
-        awaiting = frozenset(number for (number,) in fetch(_awaiting, **only))
-    wanted = set(products)
-    tables = {name: tuple(row for row in rows if row.product in wanted) for name, rows in tables.items()}
-    plant = Plant(settings, tuple(records.Product(code, 0) for code in products), customers=customers, **tables)
-    return positions(plant.replace(downtime=downtime), supply, awaiting)
+            first, last = days_bearing_on(plant.calendar.monday, _weeks_wanted(plant.settings, view))
+            tables["forecasts"] = STORES["forecasts"].look_up(period__in=_periods(first, last), **only)
+            tables["shipments"] = STORES["shipments"].look_up(date__gte=first - EARLIEST_SHIPMENT, **only)
+        wanted = set(products)
+        plant = plant.replace(
+            products=tuple(records.Product(code, 0) for code in products),
+            customers=tuple(
+                records.Customer(code, rank, channel=channel) for code, rank, channel in fetch(_priorities)
+            ),
+            **{name: tuple(row for row in rows if row.product in wanted) for name, rows in tables.items()},
+        )
+        return project_in_force(plant) if _needs_supply(view, plant.settings, plant.orders) else project(plant)
 
 
 def unknown(model: Any, codes: Collection[str]) -> set[str]:
@@ -117,18 +132,16 @@ def risks_for(user: Any) -> list[Flag]:
         # Where stock alone covers every open order, nothing can be at risk.
         owed = Product.objects.annotate(owed=Sum("order__quantity"), held=Coalesce("stock__quantity", 0.0))
         products = list(owed.filter(owed__gt=F("held")).values_list("code", flat=True))
-        found = positions_of(products, View.ORDERS) if products else {}
-    flags = []
-    for product, position in found.items():
-        for order, short, expected in position.at_risk():
-            if user.may_serve(order.customer):
-                whose = (order.order, product, order.customer, position.priorities[order.customer])
-                flags.append(Flag(*whose, order.quantity, order.due_date, short, expected))
+        late = [row for row in promises_of(products) if row.late and user.may_serve(row.customer)] if products else []
+        priority = {code: rank for code, rank, _channel in fetch(_priorities)}
+    flags = [
+        Flag(*row[:3], priority[row.customer], row.quantity, row.due_date, row.short, row.complete_on) for row in late
+    ]
     return sorted(flags, key=lambda flag: (-flag.priority, flag.due_date, flag.order))
 
 
 def _priorities() -> QuerySet[Customer, Any]:
-    return Customer.objects.values_list("code", "priority")
+    return Customer.objects.values_list("code", "priority", "channel")
 
 
 def _awaiting() -> QuerySet[Order, Any]:
@@ -142,11 +155,14 @@ def _needs_supply(view: View, settings: Settings, orders: Iterable[records.Order
     return any(order.due_date > today(settings) for order in orders)
 
 
-def _periods(settings: Settings, view: View) -> set[str]:
-    """Every day, week and month that touches the weeks in view. Orders use up forecast by whole weeks."""
-    start = today(settings)
-    weeks = weeks_in_view(settings.horizon_weeks, settings.protection)
+def _weeks_wanted(settings: Settings, view: View) -> int:
     if view is View.NOW and isinstance(settings.protection, int):
-        weeks = (start.weekday() + settings.protection + 6) // 7
-    days = [monday_of(start) + timedelta(days=n) for n in range(7 * weeks)]
-    return {label for day in days for label in (day.isoformat(), day.isoformat()[:7], week_label(day))}
+        return max(1, (today(settings).weekday() + settings.protection + 6) // 7)
+    return settings.horizon_weeks
+
+
+@lru_cache(maxsize=8)
+def _periods(first: date, last: date) -> tuple[str, ...]:
+    """Every day, week and month from one day to the other."""
+    days = [first + timedelta(days=n) for n in range((last - first).days + 1)]
+    return tuple({label for day in days for label in (day.isoformat(), month_label(day), week_label(day))})

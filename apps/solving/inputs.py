@@ -7,7 +7,7 @@ from django.conf import settings
 from apps.jobs.running import JobFailed
 from apps.operations.floor import carry_over
 from apps.planning.models import SavedPlan
-from apps.planning.selectors import load_inputs, load_plan, load_source, plan_in_force
+from apps.planning.selectors import load_baseline, load_inputs, load_plan, load_source, plan_in_force
 from apps.planning.services import plan_replaced_by_child_of
 from apps.plant.state import snapshot
 from apps.plant.tables import versioned_plant
@@ -24,6 +24,7 @@ class Inputs(NamedTuple):
     previous: Plan | None  # whose frozen runs stay, and from which a change has a cost
     start: Plan | None  # to re-schedule, in place of stage 1's result
     replaces: SavedPlan | None
+    baseline: Plan | None  # that plan, carried over
 
 
 def take_inputs(saved: SavedPlan, live: bool, start_from_id: int | None) -> Inputs:
@@ -38,7 +39,7 @@ def take_inputs(saved: SavedPlan, live: bool, start_from_id: int | None) -> Inpu
         _check(source)
         in_force = plan_in_force()
         plant, previous = _carried_over(in_force, source)
-    return Inputs(source, version, plant, previous, previous if start_from else None, in_force)
+    return Inputs(source, version, plant, previous, previous if start_from else None, in_force, previous)
 
 
 def _carried_over(in_force: SavedPlan | None, plant: Plant) -> tuple[Plant, Plan | None]:
@@ -51,7 +52,8 @@ def _from_draft(saved: SavedPlan, live: bool, draft: SavedPlan) -> Inputs:
     """Nothing of a draft has run, so it keeps its own start. Its frozen runs are those of the plan in force."""
     plant, plan = load_inputs(draft) if live else load_source(saved), load_plan(draft)
     previous = plan if any(run.fixed == "frozen" for run in plan.runs) else None
-    return Inputs(load_source(draft), draft.data_version, plant, previous, plan, plan_replaced_by_child_of(draft))
+    replaces = plan_replaced_by_child_of(draft)
+    return Inputs(load_source(draft), draft.data_version, plant, previous, plan, replaces, load_baseline(draft))
 
 
 def _check(plant: Plant) -> None:

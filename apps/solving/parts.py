@@ -18,13 +18,12 @@ from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.plan_files import plan_from_bytes, plan_to_bytes
 from lotline.solving.budget import usable_cores
-from lotline.solving.schedule import merge_schedules, schedule_groups, schedule_lines
+from lotline.solving.pipeline import Step, steps, take_step
+from lotline.solving.schedule import merge_schedules, schedule_groups
 
 Lines = tuple[str, ...]
 
-# By step: the search over each line group, then a CP-SAT model for each line.
-METHODS = {"schedule": "search", "lines": "mip"}
-KINDS = {"schedule": SCHEDULE_JOB, "lines": LINES_JOB}
+KINDS = {"schedule": SCHEDULE_JOB, "lines": LINES_JOB}  # by step
 
 
 def bundles(plant: Plant, count: int) -> list[Lines]:
@@ -40,12 +39,12 @@ def bundles(plant: Plant, count: int) -> list[Lines]:
     return [tuple(lines) for lines in dealt]
 
 
-def part_jobs(run: JobRun, plant: Plant, step: str, allowance: Allowance) -> list[tuple[str, dict[str, Any]]]:
+def part_jobs(run: JobRun, plant: Plant, step: Step, allowance: Allowance) -> list[tuple[str, dict[str, Any]]]:
     """As many jobs as can run at once, so that each has the step's whole time."""
     busy = Job.objects.filter(queue=LONG, claim__isnull=False).exclude(pk=run.job.pk).count()
     parts = bundles(plant, max(1, slots(LONG) - busy))
-    shared = {"plan": run.args["plan"], "step": step, "allowance": allowance, "jobs": len(parts)}
-    return [(KINDS[step], shared | {"lines": lines}) for lines in parts]
+    shared = {"plan": run.args["plan"], "step": step.name, "allowance": allowance, "jobs": len(parts)}
+    return [(KINDS[step.name], shared | {"lines": lines}) for lines in parts]
 
 
 def solve_part(run: JobRun) -> dict[str, Any]:
@@ -53,7 +52,8 @@ def solve_part(run: JobRun) -> dict[str, Any]:
     plant, plan, previous, lines = load_inputs(saved), load_plan(saved), load_previous(saved), tuple(run.args["lines"])
     cores = max(1, usable_cores() // min(run.args["jobs"], settings.LONG_JOBS))  # siblings share a worker's cores
     budget = budget_for(run, Allowance(*run.args["allowance"]).left(), saved.seed, run.args["step"], cores)
-    plan = schedule_lines(plant, plan, budget, lines, METHODS[run.args["step"]], previous)
+    step = next(step for step in steps(plant) if step.name == run.args["step"])
+    plan = take_step(step, plant, plan, budget, previous=previous, lines=lines)
     return {"plan": b64encode(plan_to_bytes(plan)).decode()}
 
 

@@ -1,4 +1,4 @@
-"""A plan's job: stage 1, the schedule by line group and by line, then the later weeks again."""
+"""A plan's job: the pipeline's steps, with those that schedule handed out by line group."""
 
 import time
 
@@ -13,7 +13,7 @@ from apps.planning.results import work_out
 from apps.planning.selectors import load_inputs, load_plan, load_previous
 from apps.solving.clock import PlanClock, budget_for
 from apps.solving.inputs import Inputs, take_inputs
-from apps.solving.parts import METHODS, merge_parts, part_jobs
+from apps.solving.parts import merge_parts, part_jobs
 from lotline.evaluate import evaluate
 from lotline.model.messages import say
 from lotline.model.plan import Plan
@@ -22,14 +22,12 @@ from lotline.plan_files import plan_to_bytes
 from lotline.solving import pipeline
 from lotline.solving.budget import Budget
 from lotline.solving.kernels import compile_kernels, kernels_ready
-from lotline.solving.schedule import schedule_lines
 from lotline.solving.schedule.track import scheduled_weeks
 from lotline.tables import plant_to_bytes
 
 HAND_OUT_FROM = 1.0  # seconds; a shorter step would be over before another job had begun it
 SAVING_SECONDS = 0.5  # kept back for explaining and storing the plan, with a little more for each product
 SAVING_SECONDS_A_PRODUCT = 0.003
-CHOSEN_LINES = pipeline.Shares(weekly=0, schedule=0.8, lines=0.2, finish=0)  # finishing would change other lines too
 
 
 class PlanJob:
@@ -45,11 +43,11 @@ class PlanJob:
     def advance(self) -> Wait | None:
         if self.run.step:
             self.plant, self.previous = load_inputs(self.saved), load_previous(self.saved)
-            return self._after(self.run.step, merge_parts(self.run, self.plant, load_plan(self.saved)))
+            return self._go_on(merge_parts(self.run, self.plant, load_plan(self.saved)), after=self.run.step)
         start = self._begin().start
         if start is None or not scheduled_weeks(self.plant):
-            start = pipeline.plan_weeks(self.plant, self._budget("weekly"), "search", self.previous)
-        return self._after("weekly", start)
+            return self._go_on(Plan())
+        return self._go_on(start.without_proof(), after="weekly")
 
     def _begin(self) -> Inputs:
         self._mark_started()
@@ -64,6 +62,7 @@ class PlanJob:
             "inputs": plant_to_bytes(inputs.plant),
             "source": None if inputs.source == inputs.plant else plant_to_bytes(inputs.source),
             "previous": inputs.previous and plan_to_bytes(inputs.previous),
+            "baseline": inputs.baseline and plan_to_bytes(inputs.baseline),
         }
         self.saved.data_version, self.saved.replaces = inputs.data_version, inputs.replaces
         with self.run.guard():
@@ -76,33 +75,33 @@ class PlanJob:
         with self.run.guard():
             self.saved.save(update_fields=["status", "started_at"])
 
-    def _after(self, step: str, plan: Plan) -> Wait | None:
-        """Go on from the result of `step`."""
-        shares = self._clock().shares
-        for following in list(shares)[list(shares).index(step) + 1 : -1]:
-            if shares[following] and self._hands_out(following):
-                return self._hand_out(following, plan)
-            if shares[following]:
-                plan = self._schedule_here(following, plan)
-        self._keep(pipeline.finish(self.plant, plan, self._budget("finish"), "search", self.previous))
+    def _go_on(self, plan: Plan, after: str = "") -> Wait | None:
+        """Walk the pipeline's steps, from the result of the one named."""
+        steps = self._steps()
+        done = next((n + 1 for n, step in enumerate(steps) if step.name == after), len(steps) - 1) if after else 0
+        for step in steps[done:]:
+            if step.scheduler and self._hands_out(step.name):
+                return self._hand_out(step, plan)
+            budget, lines = self._budget(step.name), self._lines(plan)
+            plan = pipeline.take_step(step, self.plant, plan, budget, previous=self.previous, lines=lines)
+        self._keep(plan)
         return None
 
     def _hands_out(self, step: str) -> bool:
         is_small = self.run.job.queue == QUICK or self.run.args["lines"]
         return not is_small and self._clock().allowance(step).seconds >= HAND_OUT_FROM
 
-    def _hand_out(self, step: str, plan: Plan) -> Wait:
+    def _hand_out(self, step: pipeline.Step, plan: Plan) -> Wait:
         base = evaluate(self.plant, plan.replace(schedule_weeks=scheduled_weeks(self.plant))).cost
-        self.run.report(stage=step, base=base, **({"cost": base} if plan.schedule_weeks else {}))
+        self.run.report(stage=step.name, base=base, **({"cost": base} if plan.schedule_weeks else {}))
         with self.run.guard():
             PlanContent.objects.filter(plan=self.saved).update(result=plan_to_bytes(plan))
-        return self.run.wait_for(part_jobs(self.run, self.plant, step, self._clock().allowance(step)), step)
+        return self.run.wait_for(part_jobs(self.run, self.plant, step, self._clock().allowance(step.name)), step.name)
 
-    def _schedule_here(self, step: str, plan: Plan) -> Plan:
-        lines = tuple(line for line in self.run.args["lines"] if line in self.plant.line)
-        if not lines or plan.schedule_weeks != scheduled_weeks(self.plant):
-            lines = tuple(self.plant.line)  # a week that has rolled into the schedule is new to every line
-        return schedule_lines(self.plant, plan, self._budget(step), lines, METHODS[step], self.previous)
+    def _lines(self, plan: Plan) -> list[str] | None:
+        """None for all: a week that has rolled into the schedule is new to every line."""
+        lines = [line for line in self.run.args["lines"] if line in self.plant.line]
+        return lines if lines and plan.schedule_weeks == scheduled_weeks(self.plant) else None
 
     def _keep(self, plan: Plan) -> None:
         try:
@@ -125,10 +124,14 @@ class PlanJob:
     def _budget(self, step: str) -> Budget:
         return budget_for(self.run, self._clock().allowance(step).seconds, self.saved.seed, step)
 
+    def _steps(self) -> list[pipeline.Step]:
+        return pipeline.steps(self.plant, self._seconds(), some_lines=bool(self.run.args["lines"]))
+
+    def _seconds(self) -> float:
+        limit = self.saved.time_limit
+        return limit - min(limit / 4, SAVING_SECONDS + SAVING_SECONDS_A_PRODUCT * len(self.plant.products))
+
     def _clock(self) -> PlanClock:
         assert self.saved.started_at is not None
-        limit = self.saved.time_limit
-        saving = min(limit / 4, SAVING_SECONDS + SAVING_SECONDS_A_PRODUCT * len(self.plant.products))
-        some_lines = self.run.args["lines"] and scheduled_weeks(self.plant)
-        shares = CHOSEN_LINES if some_lines else pipeline.shares(self.plant, limit - saving)
-        return PlanClock(self.saved.started_at.timestamp(), limit - saving, shares._asdict())
+        shares = {step.name: step.share for step in self._steps()}
+        return PlanClock(self.saved.started_at.timestamp(), self._seconds(), shares)

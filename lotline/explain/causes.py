@@ -17,8 +17,10 @@ from lotline.model.plant import Plant
 from lotline.model.sourcing import Deal, Route
 
 # Most telling first: an open source that is not used, then a rule that keeps free hours from use, then a full line.
-RANK = ("unexplained_slack", "not_worth_it", "pinned", "banned", "storage", "run_limit")
+RANK = ("unexplained_slack", "not_worth_it", "pinned", "banned", "storage", "run_limit", "line_down")
 MOST_SOURCES_NAMED = 3
+MOST = 0.5  # of a shortage: what a reason must explain
+STOP_REACH = 7  # days before a shortage begins, within which a line's stop can have caused it
 
 
 class Gap(NamedTuple):
@@ -29,6 +31,7 @@ class Gap(NamedTuple):
     day: int  # the last on which supply would be in time
     quantity: float
     penalty: float  # the dearest that waits
+    began: int  # the day since which the product has been short
 
 
 class Causes:
@@ -55,14 +58,25 @@ class Causes:
         return first
 
     def _on_line(self, gap: Gap, route: Route) -> Reason:
-        found = [reason for week in range(gap.day // 7, -1, -1) if (reason := self._in_week(gap, route, week))]
-        return min(found, key=_rank) if found else self._no_hours(gap, route)
+        """Free hours are a reason only where they would make most of what is missing."""
+        use, so_far = self._uses[route.line], slice(gap.day + 1)
+        most = MOST * gap.quantity / route.rate
+        weeks = range(gap.day // 7, -1, -1) if use.free[so_far].sum() >= most else ()
+        if found := [reason for week in weeks if (reason := self._in_week(gap, route, week))]:
+            return min(found, key=_rank)
+        stopped = use.stop_between(gap.began - STOP_REACH, gap.day + 1)
+        if stopped and stopped.hours >= most:
+            day = self._plant.calendar.date_of(stopped.day).isoformat()
+            return reasons.line_down(route.line, self._labels[stopped.day // 7], day, round(stopped.hours), stopped.why)
+        if use.idle[so_far].sum() >= most:
+            return reasons.frozen(route.line, self._labels[gap.day // 7])
+        return self._no_hours(gap, route)
 
     def _in_week(self, gap: Gap, route: Route, week: int) -> Reason | None:
         """What keeps the week's free hours from use. None where it has too few to matter."""
         use, label = self._uses[route.line], self._labels[week]
         days = slice(7 * week, min(7 * week + 7, gap.day + 1))
-        free = np.maximum(use.open[days] - use.busy[days], 0)
+        free = use.free[days]
         if not free.any():
             return None
         making = use.making[gap.product][days] > 0
@@ -93,13 +107,16 @@ class Causes:
         label, days, so_far = self._labels[week], slice(7 * week, gap.day + 1), slice(gap.day + 1)
         if not (open_hours := use.open[days].sum()):
             return reasons.line_closed(route.line, label, whole_week=not use.open[7 * week : 7 * week + 7].any())
-        if use.frozen[so_far].sum() >= FULL * use.open[so_far].sum():
+        if (use.frozen + use.idle)[so_far].sum() >= FULL * use.open[so_far].sum():
             return reasons.frozen(route.line, label)
         if use.pinned[days].sum() >= open_hours / 2:
             return reasons.pinned_runs(route.line, label)
         own = use.making[gap.product]
         later = own[gap.day + 1 : 7 * week + 7].nonzero()[0]
-        if later.size and own[days].sum() < open_hours / 2:
+        if (
+            own[gap.day + 1 : 7 * week + 7].sum() * route.rate >= MOST * gap.quantity
+            and own[days].sum() < open_hours / 2
+        ):
             day = gap.day if own[gap.day] else gap.day + 1 + int(later[0])
             return reasons.sequence(route.line, label, self._plant.calendar.date_of(day).isoformat())
         rivals = {product: hours[days].sum() for product, hours in use.making.items() if product != gap.product}

@@ -1,20 +1,33 @@
 """What a plan does with each line's hours, day by day in its scheduled weeks and week by week after them."""
 
 from collections import defaultdict
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from lotline.evaluate import Evaluation
 from lotline.evaluate.result import Grid
+from lotline.model.calendar import OpenHours
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
+from lotline.model.records import ANY
+from lotline.projection.progress import AT_WORK
+
+
+class Stop(NamedTuple):
+    day: int  # on which the longest downtime begins
+    hours: float  # of shifts, lost to all the downtime
+    why: str | None
 
 
 class LineUse:
     """Arrays are hours by day. A weekly bucket's hours all stand on its first day."""
 
     def __init__(self, plant: Plant, line: str, scheduled_weeks: int) -> None:
+        self._plant, self._line = plant, line
         self._calendar, self._hours = plant.calendar, plant.calendar.open[line]
+        self._frozen_until = 0.0  # hour
         self._midnights = self._hours.positions(plant.calendar.day_hours)
         self._scheduled_days = 7 * scheduled_weeks
         self._on_the_line = plant.line[line].current_product
@@ -31,6 +44,9 @@ class LineUse:
         self.busy += taken
         if run.fixed:
             (self.pinned if run.fixed == "pinned" else self.frozen)[:] += taken
+        if run.fixed in ("running", "frozen"):
+            window = self._calendar.start_hour + self._plant.settings.frozen_hours
+            self._frozen_until = max(hour_of(run.end), window if run.fixed == "frozen" else 0)
         self.starts[running.nonzero()[0][:1]] += run.product != self._on_the_line
         self._on_the_line = run.product
 
@@ -43,6 +59,43 @@ class LineUse:
         share = self._in_buckets(self._by_day(begins, ends)) / np.maximum(self.open, 1e-9)
         share[self._scheduled_days :] = share[self._scheduled_days :] > 0
         self.banned[product] = np.minimum(self.banned.get(product, 0) + share, 1)
+
+    @cached_property
+    def idle(self) -> Grid:
+        """Hours without work inside the frozen window, which a plan cannot use."""
+        return np.maximum(self._by_day(0, self._frozen_until) - self.busy, 0)
+
+    @cached_property
+    def free(self) -> Grid:
+        return np.maximum(self.open - self.busy - self.idle, 0)
+
+    def stop_between(self, first: int, end: int) -> Stop | None:
+        """The downtime in those days."""
+        since, until = self._calendar.day_hours[[max(first, 0), end]]
+        lost = [
+            Stop(day, self._shifts.between(max(begins, since), min(ends, until)), why)
+            for day, begins, ends, why in self._downtime
+            if begins < until and ends > since
+        ]
+        return max(lost, key=lambda stop: stop.hours)._replace(hours=sum(stop.hours for stop in lost)) if lost else None
+
+    @cached_property
+    def _downtime(self) -> list[tuple[int, float, float, str | None]]:
+        calendar = self._calendar
+        return [
+            (
+                max(calendar.day_of(row.start.date()), calendar.start_day),
+                calendar.hour_of(row.start),
+                calendar.hour_of(row.end),
+                row.reason,
+            )
+            for row in self._plant.downtime
+            if row.line in (self._line, ANY) and row.reason not in AT_WORK
+        ]
+
+    @cached_property
+    def _shifts(self) -> OpenHours:
+        return self._plant.replace(lines=(self._plant.line[self._line],), downtime=()).calendar.open[self._line]
 
     def _by_day(self, begins: float, ends: float) -> Grid:
         return np.diff(np.clip(self._midnights, self._hours.position(begins), self._hours.position(ends)))

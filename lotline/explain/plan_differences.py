@@ -1,15 +1,17 @@
 """What differs between two plans, and between the inputs that they were made from."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
-from lotline.evaluate import Evaluation
+import numpy as np
+
+from lotline.explain.appraisal import Appraisal
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
+from lotline.projection import Delivery, Projection
 from lotline.tables import TABLES
 
 SAME_START = timedelta(minutes=1)  # rounding to whole seconds shifts later runs by less than this
@@ -25,23 +27,44 @@ class RunChanges(NamedTuple):
     dropped: tuple[Run, ...]
 
 
-class Delivery(NamedTuple):
-    """How a plan serves an order for one product."""
-
-    order: str
-    product: str
-    customer: str
-    quantity: float
-    due_date: date
-    special: bool
-    late: bool
-    complete_on: date | None  # None: not within the horizon
-
-
 class OrderChange(NamedTuple):
     kind: str  # one of ORDER_CHANGES
     old: Delivery | None  # None: the old plan did not know the order
     new: Delivery
+
+    @property
+    def is_worse(self) -> bool:
+        return self.kind in ("now_late", "later")
+
+
+class Comparison(NamedTuple):
+    """Two plans at one moment and on one plant. `lotline.in_force.comparing` brings them there."""
+
+    old: Appraisal
+    new: Appraisal
+
+    @property
+    def cost(self) -> float:
+        return self.new.evaluation.cost - self.old.evaluation.cost
+
+    @property
+    def orders(self) -> tuple[OrderChange, ...]:
+        return compare_orders(self.old.projection.deliveries, self.new.projection.deliveries)
+
+    @property
+    def runs(self) -> RunChanges:
+        """Over the time that both schedule."""
+        calendar, weeks = self.new.plant.calendar, min(side.plan.schedule_weeks for side in self)
+        until = calendar.moment_of(calendar.day_hours[7 * min(weeks, calendar.weeks)])
+        return compare_runs(self.old.plan.runs, self.new.plan.runs, calendar.start, until)
+
+    @property
+    def late_units(self) -> dict[str, float]:
+        """By product, the largest change first."""
+        old, new = self.old.projection, self.new.projection
+        moved = (code for code in new if old[code].arrivals != new[code].arrivals)
+        changes = [(code, _late_units(new, code) - _late_units(old, code)) for code in moved]
+        return dict(sorted((row for row in changes if abs(row[1]) >= 1), key=lambda row: -abs(row[1])))
 
 
 class RowChange(NamedTuple):
@@ -82,31 +105,12 @@ def compare_runs(
     )
 
 
-def deliveries(plant: Plant, evaluation: Evaluation) -> tuple[Delivery, ...]:
-    """The orders due within the horizon. An order's rows for one product count as one, due with the first."""
-    calendar = plant.calendar
-    cleared: dict[tuple[str | None, str], float] = {}
-    for late in evaluation.lateness:
-        day = math.inf if late.cleared_day is None else late.cleared_day
-        cleared[late.order, late.product] = max(day, cleared.get((late.order, late.product), 0))
-    due = [row for row in plant.orders if calendar.day_of(row.due_date) < calendar.days]
-    served = []
-    for (order, product), rows in _grouped(due, lambda row: (row.order, row.product)).items():
-        first = min(rows, key=lambda row: row.due_date)
-        day = cleared.get((order, product), max(calendar.day_of(first.due_date), calendar.start_day))
-        complete_on = None if day == math.inf else calendar.date_of(int(day))
-        quantity, special = sum(row.quantity for row in rows), first.kind == "special"
-        is_late = (order, product) in cleared
-        served.append(Delivery(order, product, first.customer, quantity, first.due_date, special, is_late, complete_on))
-    return tuple(served)
-
-
 def compare_orders(old: Iterable[Delivery], new: Iterable[Delivery]) -> tuple[OrderChange, ...]:
     """Orders of the new plan whose lateness differs."""
-    known = {(row.order, row.product): row for row in old}
+    known = {(row.order, row.product, row.due_date): row for row in old}
     changes = []
     for after in new:
-        before = known.get((after.order, after.product))
+        before = known.get((after.order, after.product, after.due_date))
         if after.late != (before is not None and before.late):
             changes.append(OrderChange("now_late" if after.late else "now_on_time", before, after))
         elif before is not None and after.late and before.complete_on != after.complete_on:
@@ -119,6 +123,12 @@ def compare_inputs(old: Plant, new: Plant) -> tuple[TableChange, ...]:
     """The tables that differ. The order of rows means nothing."""
     changes = [_settings_change(old, new), *(_table_change(t, getattr(old, t), getattr(new, t)) for t in TABLES)]
     return tuple(change for change in changes if change.added or change.removed or change.changed)
+
+
+def _late_units(projection: Projection, product: str) -> float:
+    """Those that are still waiting at the first count after they fall due."""
+    own = projection[product]
+    return float(np.minimum(own.backlog, np.diff(own.demand.cumsum()[projection.count_days], prepend=0)).sum())
 
 
 def _place(run: Run) -> tuple[str, datetime]:

@@ -59,6 +59,14 @@ def line_closed(line: str, week: str, whole_week: bool) -> Reason:
     return Reason("line_closed", message, advice, line, week=week)
 
 
+def line_down(line: str, week: str, day: str, hours: int, why: str | None) -> Reason:
+    message = say("%(line)s is down from %(day)s, and loses %(hours)s h.", line=line, day=day, hours=max(hours, 1))
+    if why:
+        message = say("%(why)s: %(what)s", why=why, what=message)
+    advice = say("Make up the hours with overtime on %(line)s, or shorten the downtime.", line=line)
+    return Reason("line_down", message, advice, line, week=week)
+
+
 def banned(line: str, week: str) -> Reason:
     message = say("It is banned from %(line)s in %(week)s.", line=line, week=week)
     return Reason("banned", message, say("Lift or shorten the ban."), line, week=week)

@@ -6,58 +6,62 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotline.evaluate import Evaluation, Lateness
+from lotline.evaluate import Costs, Evaluation
+from lotline.evaluate.result import Grid
 from lotline.evaluate.stock import ONE_UNIT
+from lotline.explain.appraisal import Appraisal
 from lotline.explain.causes import Causes, Gap
 from lotline.explain.reasons import Reason
-from lotline.model.plan import Plan
-from lotline.model.plant import Plant
+from lotline.projection import ProductProjection
+from lotline.projection.waiting import NOISE
 
 
 class Shortage(NamedTuple):
     product: str
     customer: str
     week: str
-    quantity: float  # the most that waits at a count in the week
+    quantity: int  # the most units that wait at a count in the week
     cost: float  # of the week's waiting
     orders: tuple[str, ...]  # those among it; the rest is forecast
     reason: Reason
 
 
-def shortages(plant: Plant, plan: Plan, evaluation: Evaluation) -> tuple[Shortage, ...]:
+def shortages(appraisal: Appraisal) -> tuple[Shortage, ...]:
     """One for each product, customer and week in which demand waits, dearest first."""
-    if not evaluation.lateness:
+    short = [own for own in appraisal.projection.values() if own.is_short]
+    if not short:
         return ()
-    causes = Causes(plant, plan, evaluation)
-    by_product: dict[str, list[Lateness]] = defaultdict(list)
-    for late in evaluation.lateness:
-        by_product[late.product].append(late)
-    found = [row for claims in by_product.values() for row in _of_product(plant, evaluation, causes, claims)]
+    causes = Causes(appraisal.plant, appraisal.plan, appraisal.evaluation)
+    found = [row for own in short for row in _of_product(own, appraisal.evaluation, causes)]
     return tuple(sorted(found, key=lambda row: -row.cost))
 
 
-def _of_product(plant: Plant, evaluation: Evaluation, causes: Causes, claims: list[Lateness]) -> Iterator[Shortage]:
-    product, waiting = claims[0].product, np.array([late.backlog for late in claims])
-    count_weeks = np.array([first // 7 for first, _ in evaluation.counts])
-    charged = np.array([(end - first) / 7 for first, end in evaluation.counts])
-    for week in np.unique(count_weeks[(waiting >= ONE_UNIT).any(axis=0)]).tolist():
-        counts = np.flatnonzero(count_weeks == week)
-        in_week = waiting[:, counts]
+def _of_product(own: ProductProjection, evaluation: Evaluation, causes: Causes) -> Iterator[Shortage]:
+    claims, counts = own.waiting, own.whole.counts
+    waiting = np.array([claim.units for claim in claims])
+    total, count_weeks = waiting.sum(axis=0), np.array([first // 7 for first, _ in counts])
+    costs = _penalties(own, waiting, evaluation)
+    for week in np.unique(count_weeks[total >= ONE_UNIT]).tolist():
+        days = np.flatnonzero(count_weeks == week)
+        worst = int(days[total[days].argmax()])
         by_customer: dict[str, list[int]] = defaultdict(list)
-        for n in np.flatnonzero(in_week.max(axis=1) >= ONE_UNIT).tolist():
+        for n in np.flatnonzero(waiting[:, days].max(axis=1) > NOISE).tolist():
             by_customer[claims[n].customer].append(n)
-        worst = int(counts[in_week.sum(axis=0).argmax()])
         dearest = max(claims[n].penalty for rows in by_customer.values() for n in rows)
-        day = evaluation.counts[worst][1] - 1
-        reason = causes.reason(Gap(product, worst, day, float(waiting[:, worst].sum()), dearest))
-        unit_weeks = (in_week @ charged[counts]).tolist()
+        began = counts[max(np.flatnonzero(total[:worst] < ONE_UNIT), default=-1) + 1][0]
+        reason = causes.reason(Gap(own.product, worst, counts[worst][1] - 1, float(total[worst]), dearest, began))
         for customer, rows in by_customer.items():
-            yield Shortage(
-                product,
-                customer,
-                plant.calendar.week_labels[week],
-                quantity=float(in_week[rows].sum(axis=0).max()),
-                cost=sum(claims[n].penalty * unit_weeks[n] for n in rows),
-                orders=tuple(dict.fromkeys(order for n in rows if (order := claims[n].order))),
-                reason=reason,
-            )
+            if most := round(waiting[rows][:, days].sum(axis=0).max()):
+                orders = tuple(dict.fromkeys(order for n in rows if (order := claims[n].order)))
+                cost, label = float(costs[rows][:, days].sum()), own.whole.plant.calendar.week_labels[week]
+                yield Shortage(own.product, customer, label, most, cost, orders, reason)
+
+
+def _penalties(own: ProductProjection, waiting: Grid, evaluation: Evaluation) -> Grid:
+    """[claim, count]. The plan's cost lets the cheapest demand wait; its penalty is shared among those who do."""
+    weeks = np.array([(end - first) / 7 for first, end in own.whole.counts])
+    costs: Grid = waiting * weeks * np.array([[claim.penalty] for claim in own.waiting])
+    row = evaluation.row[own.product]
+    if costs.any() and np.allclose(evaluation.backlog[row], waiting.sum(axis=0), atol=ONE_UNIT):
+        costs *= Costs(*evaluation.product_costs[row]).backlog / costs.sum()
+    return costs

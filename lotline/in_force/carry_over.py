@@ -2,23 +2,21 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from datetime import datetime, time
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import date, datetime
 from typing import NamedTuple
 
-from lotline.model.plan import Lot, Plan, Run
+from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
 from lotline.model.records import Downtime, PinnedQuantity, PinnedRun, Receipt
 from lotline.projection.progress import (
-    CRUMB,
     SLACK,
     Dispatched,
     Standing,
-    calendar_since,
     dispatch,
     follow,
-    share_after,
 )
+from lotline.projection.supply import Recorded, made_this_week, plan_left
 from lotline.solving.schedule.timing import Wanted, time_runs
 
 PIN_TOLERANCE = 1 / 60  # open hours by which a run may miss its pin and still be that run
@@ -48,9 +46,10 @@ def carry_over(
     if floor is None:
         floor, counted = dispatch(made_from, plan), dict.fromkeys(plant.product, calendar.start)
     standings = follow(plant, floor, counted)
+    recorded = Recorded(made_from.calendar.start, made_from.calendar.weeks, standings, counted or {}, confirmed)
     plant = _with_progress(plant, standings)
-    weeks_gone = (calendar.monday - made_from.calendar.monday).days // 7
-    weeks = min(max(plan.schedule_weeks - weeks_gone, 0), calendar.weeks)
+    later = plan_left(plant, plan, recorded).without_proof()
+    weeks_gone, weeks = recorded.weeks_gone(calendar), later.schedule_weeks
 
     by_line: dict[str, list[Standing]] = defaultdict(list)
     for standing in standings:
@@ -64,12 +63,9 @@ def carry_over(
         runs += line_runs
         pins += line_pins
     plant = plant.replace(pinned_runs=tuple(pins))
-    later = _later_weeks(plant, plan, weeks, confirmed)
-    # A week without clock times has no runs to report on, so its output comes off its lots.
-    made = {} if weeks else _made_this_week(plant, standings, made_from.calendar.start)
     previous = later.replace(
         runs=tuple(runs),
-        lots=tuple(_lots_left(plant, later.lots, made)),
+        safety_stocks={product: stock for product, stock in plan.safety_stocks.items() if product in plant.product},
         hour_values={
             line: (*values[max(weeks_gone, 0) :], *[0.0] * calendar.weeks)[: calendar.weeks]
             for line, values in plan.hour_values.items()
@@ -107,20 +103,22 @@ def _with_progress(plant: Plant, standings: Sequence[Standing]) -> Plant:
     """The plant with what is on each line, and with output that is made but not yet in stock."""
     calendar = plant.calendar
     lines, downtime = dict(plant.line), list(plant.downtime)
-    presumed: dict[str, float] = defaultdict(float)
+    presumed: dict[tuple[str, date], float] = defaultdict(float)
     for standing in standings:
-        run = standing.dispatched.run
+        run, rest = standing.dispatched.run, standing.presumed
         if standing.state == "waiting":
             continue
-        presumed[run.product] += standing.presumed
+        for day, quantity in standing.to_come:
+            presumed[run.product, max(day, calendar.first_day)] += min(quantity, rest)
+            rest = max(0.0, rest - quantity)
         left = standing.left if run.line in plant.sourcing.routes[run.product] else 0
         lines[run.line] = lines[run.line]._replace(current_product=run.product, running_quantity=left or None)
-        if standing.state == "running" and standing.start > calendar.start:
-            # Closing the line for the rest of a changeover keeps it from starting afresh with every re-plan.
-            since, until = _on_clock(plant, calendar.start), _on_clock(plant, standing.start)
-            if calendar.open[run.line].position(calendar.hour_of(standing.start)) > SLACK:
-                downtime.append(Downtime(run.line, since, until, "changeover"))
-    receipts = [Receipt(product, calendar.first_day, round(n, 3)) for product, n in presumed.items() if n >= 1e-3]
+        if standing.resumes:
+            # Closing the line until then keeps a changeover from starting afresh, and later runs at their true times.
+            reason = "changeover" if standing.start > calendar.start else "running"
+            since, until = _on_clock(plant, calendar.start), _on_clock(plant, standing.resumes)
+            downtime.append(Downtime(run.line, since, until, reason))
+    receipts = [Receipt(*key, round(quantity, 3)) for key, quantity in presumed.items() if quantity >= 1e-3]
     return plant.replace(
         lines=tuple(lines.values()),
         downtime=tuple(downtime),
@@ -129,41 +127,12 @@ def _with_progress(plant: Plant, standings: Sequence[Standing]) -> Plant:
     )
 
 
-def _made_this_week(
-    plant: Plant, standings: Sequence[Standing], since: datetime | None = None
-) -> dict[tuple[str, str, str], float]:
-    """By product, line and the week's label."""
-    calendar, begun = plant.calendar, [standing for standing in standings if standing.output]
-    if not begun:
-        return {}
-    past = calendar_since(plant, min(standing.start for standing in begun))
-    monday = datetime.combine(calendar.monday, time(), calendar.zone)
-    made: dict[tuple[str, str, str], float] = defaultdict(float)
-    for standing in begun:
-        run, until = standing.dispatched.run, min(standing.end, calendar.start)
-        share = share_after(past, run.line, standing.start, until, max(monday, since or monday))
-        made[run.product, run.line, calendar.week_labels[0]] += standing.output * share
-    return made
-
-
-def _lots_left(plant: Plant, lots: Iterable[Lot], made: Mapping[tuple[str, str, str], float]) -> Iterator[Lot]:
-    """A rest that is under the minimum lot is dropped."""
-    for lot in lots:
-        if lot[:3] not in made:
-            yield lot
-            continue
-        multiple = plant.sourcing.terms[lot.product].lot_multiple
-        rest = math.floor((lot.quantity - made[lot[:3]]) / multiple + CRUMB) * multiple
-        if rest >= max(multiple, plant.sourcing.routes[lot.product][lot.line].min_lot):
-            yield lot._replace(quantity=rest)
-
-
 def _pinned_quantities_left(plant: Plant, standings: Sequence[Standing]) -> tuple[PinnedQuantity, ...]:
     calendar = plant.calendar
     pins = [pin for pin in plant.pinned_quantities if calendar.week_of(pin.week) >= 0]
     if not any(pin.week == calendar.week_labels[0] for pin in pins):
         return tuple(pins)
-    made = _made_this_week(plant, standings)
+    made = made_this_week(plant, standings)
 
     def left(pin: PinnedQuantity) -> float:
         if pin[:3] not in made:
@@ -246,24 +215,3 @@ def shortened(plant: Plant, run: Run, hours: float) -> float:
     route, lot = plant.sourcing.routes[run.product][run.line], plant.sourcing.terms[run.product].lot_multiple
     quantity = run.quantity - max(1, math.ceil(hours * route.rate / lot - 1e-6)) * lot
     return quantity if quantity >= max(route.min_lot, lot) - 1e-6 else 0.0
-
-
-def _later_weeks(plant: Plant, plan: Plan, weeks: int, confirmed: Collection[tuple[str, str, str]]) -> Plan:
-    """The plan without the lots and purchases that are past, placed, or no longer possible."""
-    week_of, horizon, sourcing = plant.calendar.week_of, plant.calendar.weeks, plant.sourcing
-    lots = [
-        lot
-        for lot in plan.lots
-        if weeks <= week_of(lot.week) < horizon and lot.line in sourcing.routes.get(lot.product, {})
-    ]
-    purchases = [
-        purchase
-        for purchase in plan.purchases
-        if week_of(purchase.order_week) >= 0
-        and week_of(purchase.arrival_week) < horizon
-        and (deal := sourcing.deals.get(purchase.product, {}).get(purchase.supplier))
-        and purchase.quantity <= sourcing.orderable(deal, purchase.order_week) + CRUMB
-        and purchase[:3] not in confirmed
-    ]
-    stocks = {product: stock for product, stock in plan.safety_stocks.items() if product in plant.product}
-    return plan.replace(schedule_weeks=weeks, lots=tuple(lots), purchases=tuple(purchases), safety_stocks=stocks)

@@ -161,7 +161,7 @@ def _finish(plant: Plant, plan: Plan, lines: dict[str, list[Slot]], old: Run | N
             runs.append(_flagged(plant, plan, run))
             edited = runs[-1] if slot.edited else edited
     new_plant = _with_pin(plant, old, edited)
-    new_plan = plan.replace(runs=tuple(sorted(runs, key=lambda run: (run.line, run.start))))
+    new_plan = plan.without_proof().replace(runs=tuple(sorted(runs, key=lambda run: (run.line, run.start))))
     evaluation = _checked(new_plant, new_plan)
     if evaluation.broken_pins and len(evaluation.broken_pins) > len(before := evaluate(plant, plan).broken_pins):
         broken = next(pin for pin in evaluation.broken_pins if pin not in before)

@@ -5,6 +5,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from lotline.evaluate import Evaluation, evaluate
+from lotline.explain.appraisal import Appraisal
+from lotline.explain.plan_differences import Comparison
 from lotline.in_force.special_orders import Offer, offer, with_order
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
@@ -50,7 +52,8 @@ def fit_in(plant: Plant, previous: Plan, order: Order, budget: Budget) -> Fitted
     scheduled = bool(part.lines) and plant.calendar.day_of(order.due_date) < 7 * previous.schedule_weeks
     best, evaluation = _adjusted(part, start, scheduled, budget.part(0.27))
     anyway, _ = _adjusted(without, start, scheduled, budget.part(0.27, 0.73))
-    if not (evaluation.valid and offer(part, best, order, as_it_is, evaluation).is_clean(order)):
+    change = Comparison(Appraisal(without, start, as_it_is), Appraisal(part, best, evaluation))
+    if not (evaluation.valid and offer(order, change).is_clean(order)):
         # Stage 1 may also buy for the scheduled weeks, and move whole lots into them.
         best, _ = _cheapest(part, [best, make_plan(part, budget.part(0.23, 0.46), previous=start)])
         anyway, _ = _cheapest(without, [anyway, make_plan(without, budget.part(0.23, 0.23), previous=start)])
@@ -68,7 +71,7 @@ def fit_in(plant: Plant, previous: Plan, order: Order, budget: Budget) -> Fitted
         # The plant has changed so much that the plan in force no longer fits elsewhere. That takes extra time.
         plan = make_plan(whole, replace(budget, began=time.monotonic()), previous=previous)
         after, baseline = evaluate(whole, plan), as_it_is
-    found = offer(whole, plan, order, evaluate(plant, previous), after)
+    found = offer(order, Comparison(Appraisal(plant, previous), Appraisal(whole, plan, after)))
     savings = zip(found.costs.items(), as_it_is.costs, baseline.costs, strict=True)
     return Fitted(
         whole, plan, after, found._replace(costs={kind: rise + old - new for (kind, rise), old, new in savings})

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lotline.evaluate import Evaluation, evaluate
-from lotline.model.plan import Plan
+from lotline.evaluate import Evaluation
+from lotline.explain.plan_differences import Comparison
 from lotline.model.plant import Plant
 from lotline.model.records import Order
+from lotline.projection import Projection
 
 # How many times the dearest other claim on any product an order of this importance counts.
 IMPORTANCE = {"high": 2, "critical": 20}
@@ -80,50 +81,45 @@ def with_order(plant: Plant, order: Order) -> Plant:
     return plant.replace(orders=(*plant.orders, order))
 
 
-def offer(plant: Plant, plan: Plan, order: Order, before: Evaluation, after: Evaluation | None = None) -> Offer:
-    """`plant` holds the order. `before` is the plan in force without it."""
-    after, calendar = after or evaluate(plant, plan), plant.calendar
-    late = after.late_orders.get(order.order)
-    costs = {kind: new - old for kind, new, old in zip(after.costs._fields, after.costs, before.costs, strict=True)}
-    on_time = order.quantity
-    served: date | None = order.due_date
-    if late is not None:
-        on_time = max(0.0, order.quantity - late.quantity)
-        served = None if late.cleared_day is None else calendar.date_of(late.cleared_day)
-        costs["backlog"] -= late.cost
-    scheduled = served is not None and calendar.day_of(served) < 7 * plan.schedule_weeks
-    return Offer(on_time, served, costs, tuple(_slips(plant, order, before, after)), scheduled)
+def offer(order: Order, change: Comparison) -> Offer:
+    """`change` is from the plan in force without the order, to a plan with it."""
+    old, new = (side.evaluation.costs._asdict() for side in change)
+    costs = {kind: new[kind] - old[kind] for kind in new}
+    costs["backlog"] -= own_penalty(order.order, change.new.evaluation)
+    projection = change.new.projection
+    own = next((row for row in projection[order.product].deliveries if row.order == order.order), None)
+    if own is None:  # due beyond the plan's horizon
+        return Offer(0.0, None, costs, (), False)
+    served = own.complete_on
+    scheduled = served is not None and projection.plant.calendar.day_of(served) < 7 * projection.schedule_weeks
+    return Offer(order.quantity - own.short, served, costs, tuple(_slips(order, change)), scheduled)
 
 
-class _Waiting(NamedTuple):
-    unit_weeks: float = 0.0
-    quantity: float = 0.0
-    cleared_day: float = -1  # infinite: not within the horizon
+def own_penalty(number: str, evaluation: Evaluation) -> float:
+    """What the order's own lateness adds to a plan's cost."""
+    return sum(late.cost for late in evaluation.lateness if late.order == number)
 
 
-def _waiting(evaluation: Evaluation) -> dict[tuple[str | None, str, str], _Waiting]:
-    weeks = np.array([(end - first) / 7 for first, end in evaluation.counts])
-    found: dict[tuple[str | None, str, str], _Waiting] = {}
-    for late in evaluation.lateness:
-        so_far = found.get(key := (late.order, late.customer, late.product), _Waiting())
-        cleared = max(so_far.cleared_day, np.inf if late.cleared_day is None else late.cleared_day)
-        found[key] = _Waiting(so_far.unit_weeks + float(late.backlog @ weeks), so_far.quantity + late.quantity, cleared)
-    return found
-
-
-def _slips(plant: Plant, order: Order, before: Evaluation, after: Evaluation) -> Iterator[Slip]:
+def _slips(order: Order, change: Comparison) -> Iterator[Slip]:
     """Orders first, then forecasts."""
+    for _, old, new in (row for row in change.orders if row.is_worse and row.new.order != order.order):
+        was = old.complete_on if old and old.late else None
+        yield Slip(new.order, new.customer, new.product, new.short, was, new.complete_on)
+    earlier = _forecasts_waiting(change.old.projection)
+    for (customer, product), (unit_weeks, most) in _forecasts_waiting(change.new.projection).items():
+        if unit_weeks - earlier.get((customer, product), (0, 0))[0] >= UNIT_DAY:
+            yield Slip(None, customer, product, round(most), None, None)
 
-    def served(number: str | None, waiting: _Waiting) -> date | None:
-        return (
-            plant.calendar.date_of(int(waiting.cleared_day)) if number and 0 <= waiting.cleared_day < np.inf else None
-        )
 
-    earlier = _waiting(before)
-    for key, now in sorted(_waiting(after).items(), key=lambda item: item[0][0] is None):
-        then = earlier.get(key, _Waiting())
-        if key[0] != order.order and now.unit_weeks - then.unit_weeks >= UNIT_DAY:
-            yield Slip(*key, now.quantity, served(key[0], then), served(key[0], now))
+def _forecasts_waiting(projection: Projection) -> dict[tuple[str, str], tuple[float, float]]:
+    """By customer and product: unit-weeks, and the most units at a time."""
+    weeks = np.array([(end - first) / 7 for first, end in projection.counts])
+    return {
+        (wait.customer, product): (float(wait.units @ weeks), float(wait.units.max()))
+        for product, own in projection.items()
+        for wait in own.waiting
+        if wait.order is None
+    }
 
 
 def _text(day: date | None) -> str | None:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from lotline.model.calendar import Calendar
 from lotline.model.periods import day_shares, is_month, monday_of, month_label, period_span
 from lotline.model.plant_tables import PlantTables
-from lotline.model.records import ANY, STATISTICAL
+from lotline.model.records import ANY, STATISTICAL, Order, Shipment
 
 Pair = tuple[str, str]  # a product and a customer
 
@@ -75,10 +75,12 @@ class _Book:
         self.given = self.daily > 0
 
     def uses(self) -> dict[Use, float]:
-        sales = [(row.due_date, row) for row in self.plant.orders if row.kind != "special"]
-        shipped = [(row.due_date or row.date, row) for row in self.plant.shipments]
+        sales: list[tuple[date, Order | Shipment]] = [
+            *((row.due_date, row) for row in self.plant.orders if row.kind != "special"),
+            *((row.due_date or row.date, row) for row in self.plant.shipments),
+        ]
         uses: dict[Use, float] = defaultdict(float)
-        for due, row in [*sales, *shipped]:
+        for due, row in sales:
             if self.first <= due <= self.last:
                 uses[Use(due >= self.start, monday_of(due), month_label(due), row.product, row.customer)] += (
                     row.quantity

@@ -10,6 +10,7 @@ ANY = "*"  # in place of a line, a product or a setup group
 CONFIRMED, RULED_OUT, PLANNED = "confirmed", "ruled_out", "planned"  # of an optional shift
 STATISTICAL = "statistical"  # what a forecast is given for where Lotline made it: the product alone
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+Day = date  # for records that have a field called `date`
 
 
 class Product(NamedTuple):
@@ -187,7 +188,7 @@ class Shipment(NamedTuple):
     customer: str
     date: date
     quantity: float
-    due_date: date | None = None  # the order's; None: the day on which they left
+    due_date: Day | None = None  # the order's; None: the day on which they left
 
 
 class History(NamedTuple):

@@ -5,9 +5,11 @@ That is worked out from the run and its records alone, so it comes out the same 
 """
 
 import math
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from lotline.model.calendar import Calendar
@@ -16,6 +18,8 @@ from lotline.model.plant import Plant
 
 SLACK = 2 / 3600  # hours; moments are kept to the second
 CRUMB = 1e-6
+AT_WORK = ("changeover", "running")  # why a new plan finds a line closed that is only finishing what it began
+ByDay = tuple[tuple[date, float], ...]
 
 
 class Dispatched(NamedTuple):
@@ -40,6 +44,8 @@ class Standing(NamedTuple):
     presumed: float  # the part of `output` that is not in stock yet
     left: float  # still to make, in whole lots
     changeover: float  # open hours before `start`
+    to_come: ByDay = ()  # `presumed` and `left`, by the day on which they are made
+    resumes: datetime | None = None  # of a run in progress: when the changeover or the lot in hand is over
 
 
 def dispatch(plant: Plant, plan: Plan) -> list[Dispatched]:
@@ -85,13 +91,18 @@ def share_after(calendar: Calendar, line: str, begin: datetime, end: datetime, m
     return hours.between(calendar.hour_of(moment), calendar.hour_of(end)) / whole
 
 
-def accrual(calendar: Calendar, run: Run) -> list[tuple[date, float]]:
-    """What the run has made by the end of each of its days."""
-    first, last = (moment.astimezone(calendar.zone).date() for moment in (run.start, run.end))
-    days = (first + timedelta(days=n) for n in range((last - first).days))
-    midnights = ((day, datetime.combine(day + timedelta(days=1), time(), calendar.zone)) for day in days)
-    made = [(day, 1 - share_after(calendar, run.line, run.start, run.end, midnight)) for day, midnight in midnights]
-    return [(day, round(run.quantity * share, 3)) for day, share in made] + [(last, run.quantity)]
+def output_by_day(calendar: Calendar, line: str, begin: float, end: float, quantity: float) -> ByDay:
+    """Output that accrues evenly between two hours of the calendar, while the line is open."""
+    last = min(max(bisect_left(calendar.day_hours, end) - 1, 0), calendar.days - 1)
+    first = min(max(bisect_right(calendar.day_hours, begin) - 1, 0), last)
+    worked = [calendar.open[line].position(hour) for hour in (begin, *calendar.day_hours[first + 1 : last + 1], end)]
+    if worked[-1] <= worked[0]:  # shorter than the second to which moments are rounded
+        return ((calendar.date_of(last), quantity),)
+    return tuple(
+        (calendar.date_of(day), quantity * (until - since) / (worked[-1] - worked[0]))
+        for day, (since, until) in enumerate(pairwise(worked), first)
+        if until > since
+    )
 
 
 def not_yet_dispatched(plan: Plan, then: Sequence[Standing], now: Sequence[Standing]) -> list[Run]:
@@ -172,7 +183,8 @@ class _LineClock:
         unrecorded = 0.0 if entry.finished else max(0.0, (entry.settled or 0.0) - entry.made)
         since = min(entry.reported_at or run.start, run.end)
         presumed = unrecorded * share_after(self.calendar, self.line, since, run.end, self.counted.get(run.product))
-        return Standing(entry, "over", run.start, run.end, entry.made + unrecorded, presumed, 0.0, changeover)
+        to_come = ((self.plant.calendar.first_day, presumed),) if presumed > CRUMB else ()
+        return Standing(entry, "over", run.start, run.end, entry.made + unrecorded, presumed, 0.0, changeover, to_come)
 
     def _advance(self, entry: Dispatched, left_by: float) -> Standing:
         run, changeover = entry.run, self._changeover(entry.run)
@@ -193,7 +205,8 @@ class _LineClock:
         begun = entry.reported_at or run.fixed == "running" or begin - changeover < self.now - SLACK
         if self.busy or not (begun or left_by < math.inf):
             self.busy = True
-            return Standing(entry, "waiting", start_at, end_at, entry.made, 0.0, rest, changeover)
+            to_come = self._to_come(entry, rest, end)
+            return Standing(entry, "waiting", start_at, end_at, entry.made, 0.0, rest, changeover, to_come)
 
         over = end <= self.now + SLACK or not rest or left_by < math.inf
         unrecorded = min(rest, max(0.0, (end if over else self.now) - since) * entry.rate)
@@ -205,7 +218,18 @@ class _LineClock:
         self.busy = not over
         state: Literal["over", "running"] = "over" if over else "running"
         presumed = max(0.0, unrecorded - in_count)
-        return Standing(entry, state, start_at, end_at, entry.made + unrecorded, presumed, left, changeover)
+        figures = (entry.made + unrecorded, presumed, left, changeover, self._to_come(entry, presumed + left, end))
+        resumes = end - left / entry.rate
+        resumes_at = self.calendar.moment_of(self.hours.end_at(resumes)) if resumes > self.now + SLACK else None
+        return Standing(entry, state, start_at, end_at, *figures, resumes_at)
+
+    def _to_come(self, entry: Dispatched, quantity: float, end: float) -> ByDay:
+        """The run's last `quantity` units. The line has no hours for those beyond the horizon."""
+        if (quantity := quantity - max(0.0, end - self.hours.total - SLACK) * entry.rate) <= CRUMB:
+            return ()
+        end = min(end, self.hours.total)
+        hours = self.hours.begin_at(end - quantity / entry.rate), self.hours.end_at(end)
+        return output_by_day(self.calendar, self.line, *hours, quantity)
 
     def _begin(self, entry: Dispatched, changeover: float) -> float:
         planned = self.position(entry.run.start)

@@ -1,26 +1,26 @@
-"""What each customer may buy: now, on a later date, and which promises no longer hold.
+"""What each customer may buy: now, and on a later date.
 
 Days are counted from today, from 0. Supply is in stock by the end of its day, and an order needs it by then.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime, time, timedelta
+from datetime import date, timedelta
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from lotline.model.demand import Daily
-from lotline.model.periods import period_span
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
-from lotline.model.records import ANY, Downtime, Order
+from lotline.model.records import Order
+from lotline.projection import Delivery, ProductProjection, Projection, project
+from lotline.projection.waiting import least_from
 
 DUST = 1e-6  # units; what spreading a forecast over days leaves behind
-Supply = Mapping[str, Sequence[tuple[date, float]]]  # by product
 
 
 class Threshold(NamedTuple):
@@ -50,12 +50,6 @@ class Offer(NamedTuple):
     missing: float
 
 
-class Risk(NamedTuple):
-    order: Order
-    short: float  # on its due date
-    expected: date | None  # when the rest can be had
-
-
 class Sellable(NamedTuple):
     """A row of sellable.csv."""
 
@@ -80,8 +74,7 @@ class Position:
     orders: Sequence[Order] = ()
     forecasts: Mapping[str, Daily] = field(default_factory=dict)  # by customer, not yet used up
     awaiting: frozenset[str] = frozenset()  # numbers of orders that were promised from supply, not from stock
-    weekday_weights: tuple[float, ...] = (1,) * 7
-    holidays: frozenset[date] = frozenset()  # on which nothing is shipped
+    ships: Callable[[date], bool] = bool  # whether goods can leave on a day
 
     @cached_property
     def window(self) -> int:
@@ -133,7 +126,7 @@ class Position:
             return steps
         higher = [daily for customer, daily in self.forecasts.items() if self.priorities[customer] < priority]
         protected = np.concatenate([[0.0], np.cumsum(sum(higher, np.zeros(len(self.supply))))])
-        spare = _least_from(self.on_hand + np.cumsum(self.supply - self._due(self.orders)))
+        spare = least_from(self.on_hand + np.cumsum(self.supply - self._due(self.orders)))
         for day in self._delivery_days():
             quantity = whole(spare[day] - protected[min(self._window_end(day), len(self.supply))])
             if quantity > steps[-1][1]:
@@ -146,27 +139,6 @@ class Position:
         now = min(quantity, steps[0][1])
         when, total = next(((when, quantity) for when, most in steps if most >= quantity), steps[-1])
         return Offer(now, round(total - now, 6), when if total > now else None, round(quantity - total, 6))
-
-    def at_risk(self) -> list[Risk]:
-        """Orders that stock and supply no longer cover in time. Higher priorities, then earlier dates, go first."""
-        days = len(self.supply) if self.planned else min(max(self.window, 1), len(self.supply))
-        orders = [order for order in self.orders if self._day(order.due_date) < days]
-        spare = self.on_hand + np.cumsum(self.supply)
-        shortfalls = []
-        for order in sorted(orders, key=lambda order: (self.priorities[order.customer], order.due_date)):
-            day = self._day(order.due_date)
-            covered = min(order.quantity, max(0.0, float(spare[day:].min())))
-            spare[day:] -= covered
-            if order.quantity - covered > DUST:
-                shortfalls.append((order, round(order.quantity - covered, 6)))
-        risks = []
-        for order, short in shortfalls:
-            enough = np.flatnonzero(_least_from(spare) >= short - DUST).tolist()
-            expected = next(filter(self._ships, enough), None)
-            if expected is not None:
-                spare[expected:] -= short
-            risks.append(Risk(order, short, None if expected is None else self._date(expected)))
-        return risks[::-1]
 
     def with_stock(self, on_hand: float) -> "Position":
         return replace(self, on_hand=on_hand)
@@ -199,12 +171,9 @@ class Position:
         """For each arrival, the first day from then on, and after today, on which the plant ships."""
         days = set()
         for arrival in self._arrivals:
-            shipping = (d for d in range(max(arrival, 1), len(self.supply)) if self._ships(d))
+            shipping = (d for d in range(max(arrival, 1), len(self.supply)) if self.ships(self._date(d)))
             days.add(next(shipping, 0))
         return sorted(days - {0})
-
-    def _ships(self, day: int) -> bool:
-        return self.weekday_weights[(self.today.weekday() + day) % 7] > 0 and self._date(day) not in self.holidays
 
     def _day(self, when: date) -> int:
         return max(0, (when - self.today).days)
@@ -213,45 +182,38 @@ class Position:
         return self.today + timedelta(days=day)
 
 
-def positions(
-    plant: Plant, supply: Supply | None = None, awaiting: frozenset[str] = frozenset()
-) -> dict[str, Position]:
-    """By product. `supply` is what the plan in force will still deliver; None where there is no such plan."""
-    plant = plant.with_settings(horizon_weeks=weeks_in_view(plant.settings.horizon_weeks, plant.settings.protection))
-    calendar, settings = plant.calendar, plant.settings
-    today, days = calendar.first_day, calendar.days - calendar.start_day
-    arrivals = {product: list((supply or {}).get(product, ())) for product in plant.product}
-    for receipt in plant.receipts:
-        arrivals[receipt.product].append((receipt.date, receipt.quantity))
-    orders: dict[str, list[Order]] = defaultdict(list)
-    for order in plant.orders:
-        orders[order.product].append(order)
-    forecasts: dict[str, dict[str, Daily]] = defaultdict(dict)
-    for (product, customer), daily in plant.demand.forecast_left.items():
-        forecasts[product][customer] = daily[calendar.start_day :]
+def positions(projection: Projection, awaiting: frozenset[str] = frozenset()) -> dict[str, Position]:
+    """By product. The projection is of a plant `in_view`."""
+    plant = projection.plant
+    today = plant.calendar.start_day
     priorities = {row.customer: row.priority for row in plant.customers}
-    holidays = _holidays(plant.downtime, today, days)
     return {
         product: Position(
-            today,
-            on_hand,
-            settings.protection,
-            _by_day(arrivals[product], today, days),
+            plant.calendar.first_day,
+            own.on_hand,
+            plant.settings.protection,
+            own.firm_supply[today:],
             priorities,
-            planned=supply is not None,
-            orders=orders[product],
-            forecasts=forecasts[product],
+            planned=projection.planned,
+            orders=own.orders,
+            forecasts={customer: daily[today:] for customer, daily in own.forecasts.items()},
             awaiting=awaiting,
-            weekday_weights=settings.weekday_weights,
-            holidays=holidays,
+            ships=projection.ships,
         )
-        for product, on_hand in plant.on_hand.items()
+        for product, own in projection.items()
     }
+
+
+def promises(own: ProductProjection, position: Position) -> tuple[Delivery, ...]:
+    """With no plan in force later supply is unknown, so only the orders within the window are judged."""
+    if position.planned:
+        return own.deliveries
+    return own.deliveries_before(position.today.weekday() + max(position.window, 1))
 
 
 def sellable_table(plant: Plant, plan: Plan | None = None) -> list[Sellable]:
     """For each pair with a forecast or an order. `plan` is not in force: it only says when supply next arrives."""
-    by_product = positions(plant, None if plan is None else _supply_days(plant, plan))
+    by_product = positions(project(in_view(plant), plan))
     by_product = {product: replace(position, planned=False) for product, position in by_product.items()}
     pairs = {(row.product, row.customer) for row in plant.forecasts}
     pairs |= {(row.product, row.customer) for row in plant.orders}
@@ -262,36 +224,15 @@ def sellable_table(plant: Plant, plan: Plan | None = None) -> list[Sellable]:
     return rows
 
 
-def weeks_in_view(horizon_weeks: int, protection: int | str) -> int:
-    """The horizon, or more where the protection window may reach beyond it."""
-    return max(horizon_weeks, math.ceil((protection + 6) / 7)) if isinstance(protection, int) else horizon_weeks
+def in_view(plant: Plant) -> Plant:
+    """With a longer horizon, where the protection window may reach beyond its own."""
+    protection = plant.settings.protection
+    weeks = math.ceil((protection + 6) / 7) if isinstance(protection, int) else 0
+    return plant.with_settings(horizon_weeks=weeks) if weeks > plant.settings.horizon_weeks else plant
 
 
 def whole(quantity: float) -> int:
     return max(0, math.floor(quantity + DUST))
-
-
-def _supply_days(plant: Plant, plan: Plan) -> Supply:
-    """A run counts from the day it begins to deliver, a lot from its week's end, a purchase from its week's start."""
-    supply: dict[str, list[tuple[date, float]]] = defaultdict(list)
-    for run in plan.runs:
-        supply[run.product].append((run.start.astimezone(plant.calendar.zone).date(), run.quantity))
-    for lot in plan.lots:
-        supply[lot.product].append((period_span(lot.week)[1], lot.quantity))
-    for purchase in plan.purchases:
-        supply[purchase.product].append((period_span(purchase.arrival_week)[0], purchase.quantity))
-    return supply
-
-
-def _holidays(downtime: Iterable[Downtime], today: date, days: int) -> frozenset[date]:
-    """The days that one downtime of every line covers whole. People end a day at 23:59 too."""
-    closed = [row for row in downtime if row.line == ANY and row.end.date() >= today]
-    return frozenset(
-        day
-        for day in (today + timedelta(days=n) for n in range(days if closed else 0))
-        for row in closed
-        if row.start <= datetime.combine(day, time()) and datetime.combine(day, time(23, 59)) <= row.end
-    )
 
 
 def _by_day(quantities: Iterable[tuple[date, float]], today: date, days: int) -> Daily:
@@ -301,8 +242,3 @@ def _by_day(quantities: Iterable[tuple[date, float]], today: date, days: int) ->
         if (day := max(0, (when - today).days)) < days:
             daily[day] += quantity
     return daily
-
-
-def _least_from(levels: Daily) -> Daily:
-    """For each day, the lowest level on it or after it."""
-    return np.minimum.accumulate(levels[::-1])[::-1]

@@ -1,11 +1,11 @@
 """The whole method: stage 1 without safety stock, lead times, safety stock, stage 1 again, and the schedule.
 
-`make_plan` runs the steps in one process; background jobs run the same steps one by one.
+`steps` lists them. `make_plan` walks that list in one process, and a background job walks it step by step.
 """
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -20,6 +20,8 @@ from lotline.uncertainty.safety_stock import needs_lead_times, safety_stocks, wi
 METHODS = ("search", "mip")
 LEAD_TIME_WORK = 8e-4  # nominal seconds for each product and week
 WEEKLY_SECONDS = 1.5e-3  # for each product and week, in which stage 1 gets within a few percent
+LINES_SHARE = 0.03  # for a CP-SAT model of each line, after the search
+LEAST_FOR_LINES = 1.0  # seconds; loading OR-Tools takes about as long
 FINISH_TURNS = (0.2, 0.65, 0.15)  # shares of the later weeks, the schedule, and the later weeks again
 LEAST_TURN = 1e-3  # seconds for each product; a shorter turn would be spent on setting up
 
@@ -28,38 +30,54 @@ class InvalidPlan(RuntimeError):
     """A solver made a plan that breaks a rule. That is a bug in Lotline, never in the plant's data."""
 
 
-class Shares(NamedTuple):
-    """Of the time limit, by step. They add up to 1."""
-
-    weekly: float
-    schedule: float
-    lines: float
-    finish: float
+class Step(NamedTuple):
+    name: str
+    share: float  # of the time limit
+    scheduler: str | None = None  # the method of a step that schedules, whose line groups can be taken apart
 
 
-def shares(plant: Plant, seconds: float = math.inf) -> Shares:
+def steps(plant: Plant, seconds: float = math.inf, method: str = "search", some_lines: bool = False) -> list[Step]:
     """Under a short limit stage 1 gets more, since no schedule makes up for a poor weekly plan."""
-    if not plant.settings.schedule_weeks:
-        return Shares(weekly=1.0, schedule=0.0, lines=0.0, finish=0.0)
-    if plant.settings.schedule_weeks >= plant.settings.horizon_weeks:
-        return Shares(weekly=0.05, schedule=0.92, lines=0.03, finish=0.0)
-    needed = WEEKLY_SECONDS * len(plant.products) * plant.settings.horizon_weeks
+    settings = plant.settings
+    if not settings.schedule_weeks:
+        return [Step("weekly", 1.0), Step("finish", 0.0)]
+    needed = WEEKLY_SECONDS * len(plant.products) * settings.horizon_weeks
     weekly = min(0.75, max(0.3, needed / seconds)) if seconds else 0.75
-    finish = max(0.0, 0.65 - weekly)
-    return Shares(weekly, schedule=0.97 - weekly - finish, lines=0.03, finish=finish)
+    lines, finish = LINES_SHARE * (LINES_SHARE * seconds >= LEAST_FOR_LINES), max(0.0, 0.65 - weekly)
+    if some_lines:  # finishing would change other lines too
+        weekly, lines, finish = 0.0, 0.2, 0.0
+    elif settings.schedule_weeks >= settings.horizon_weeks:
+        weekly, finish = 0.05, 0.0
+    if method == "mip":  # the textbook route has no feedback, and its schedule is the line models
+        lines = finish = 0.0
+    scheduling = [Step("schedule", 1 - weekly - lines - finish, method), Step("lines", lines, "mip")]
+    return [Step("weekly", weekly), *(step for step in scheduling if step.share), Step("finish", finish)]
+
+
+def take_step(
+    step: Step,
+    plant: Plant,
+    plan: Plan,
+    budget: Budget,
+    method: str = "search",
+    previous: Plan | None = None,
+    lines: Iterable[str] | None = None,
+) -> Plan:
+    """`plan` is the result of the step before. `previous` is the plan in force, carried over to the plant's start."""
+    if step.scheduler:
+        return schedule_lines(plant, plan, budget, lines, step.scheduler, previous)
+    if step.name == "weekly":
+        return plan_weeks(plant, budget, method, previous)
+    return finish(plant, plan, budget, method, previous)
 
 
 def make_plan(plant: Plant, budget: Budget, method: str = "search", previous: Plan | None = None) -> Plan:
-    """`previous` is the plan in force, carried over to the plant's start."""
     if method not in METHODS:
         raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
-    share = shares(plant, budget.left())
-    plan = plan_weeks(plant, budget.part(share.weekly), method, previous)
-    if plant.settings.schedule_weeks:
-        # The textbook route has no feedback, so its schedule gets that time too.
-        due = 1 - share.weekly - (share.finish if method == "search" else 0)
-        plan = schedule_lines(plant, plan, budget.part(due, 1 - share.weekly), method=method, previous=previous)
-    plan = finish(plant, plan, budget.part(share.finish, share.finish), method, previous)
+    plan, ahead = Plan(), steps(plant, budget.left(), method)
+    for n, step in enumerate(ahead):
+        part = budget.part(step.share, sum(later.share for later in ahead[n:]))
+        plan = take_step(step, plant, plan, part, method, previous)
     return plan.replace(seconds=time.monotonic() - budget.began)
 
 
@@ -95,7 +113,9 @@ def finish(plant: Plant, plan: Plan, budget: Budget, method: str = "search", pre
     """Fit the later weeks and the schedule to each other in turn, and have the evaluator pass the plan."""
     evaluation = evaluate(plant, plan)
     if previous and 0 < previous.schedule_weeks == plan.schedule_weeks:
-        kept = plan.replace(runs=previous.runs, lots=previous.lots, purchases=previous.purchases)
+        kept = plan.replace(
+            runs=previous.runs, lots=previous.lots, purchases=previous.purchases, extra_shifts=previous.extra_shifts
+        )
         plan, evaluation = _better((plan, evaluation), (kept, evaluate(plant, kept)))
     turns = FINISH_TURNS if method == "search" and 0 < plan.schedule_weeks < plant.calendar.weeks else ()
     for turn, share in enumerate(turns):

@@ -84,7 +84,7 @@ def breakdown(request: Request) -> Response:
 class FloorRuns(viewsets.ReadOnlyModelViewSet[FloorRun]):
     """The runs given to the floor, with their planned times. A run keeps its id from plan to plan."""
 
-    queryset = FloorRun.objects.defer("accrual").order_by("line", "start", "pk")
+    queryset = FloorRun.objects.order_by("line", "start", "pk")
     serializer_class = shapes.FloorRunSerializer
     filterset_fields = ("line", "product", "finished")
 

@@ -15,7 +15,6 @@ from apps.operations import editing, floor
 from apps.operations.forms import EditForm
 from apps.planning.models import SavedPlan
 from apps.plant.errors import Conflict, Refused
-from lotline.evaluate import Evaluation
 
 MOST_PRODUCTS = 5
 
@@ -59,23 +58,13 @@ def _answer(request: HttpRequest, pk: int) -> dict[str, Any]:
 
 
 def _effect(outcome: editing.Outcome) -> dict[str, Any]:
-    before, after = outcome.before, outcome.after
-    was, now = _late_units(before), _late_units(after)
-    changes = [(product, now.get(product, 0) - was.get(product, 0)) for product in sorted(was | now)]
-    changes = sorted((row for row in changes if abs(row[1]) >= 1), key=lambda row: -abs(row[1]))
+    effect, orders = outcome.effect, outcome.effect.orders
+    before, after = (side.evaluation for side in effect)
     return {
         "outcome": outcome,
-        "cost": after.cost - before.cost,
+        "cost": effect.cost,
         "availability": 100 * (after.availability - before.availability),
         "changeover_hours": after.changeover_hours - before.changeover_hours,
-        "shortages": changes[:MOST_PRODUCTS],
-        "now_late": sorted(after.late_orders.keys() - before.late_orders.keys()),
-        "now_on_time": sorted(before.late_orders.keys() - after.late_orders.keys()),
+        "shortages": list(effect.late_units.items())[:MOST_PRODUCTS],
+        **{kind: sorted({row.new.order for row in orders if row.kind == kind}) for kind in ("now_late", "now_on_time")},
     }
-
-
-def _late_units(evaluation: Evaluation) -> dict[str, float]:
-    units: dict[str, float] = {}
-    for late in evaluation.lateness:
-        units[late.product] = units.get(late.product, 0) + late.quantity
-    return units

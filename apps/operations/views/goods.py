@@ -43,7 +43,8 @@ def _lateness(field: str) -> tuple[Any, Badge]:
 class Deliveries(ListPage):
     title = _("Record")
     subtitle = _(
-        "Confirmed subcontract orders and other supply on its way. Plans count on an overdue one as due today."
+        "Confirmed subcontract orders and other supply on its way. "
+        "Give an overdue one its new date: plans count on it today, but promises soon do not."
     )
     search = ("product__code", "product__name", "supplier")
     ordering = ("date",)

@@ -6,6 +6,7 @@ from django.conf import settings
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from apps.operations.outlook import summary_of
 from apps.plan_pages.progress import progress_of
 from apps.planning import models
 from apps.planning.services import DEFAULT_TIME_LIMIT
@@ -43,9 +44,11 @@ class PlanSummarySerializer(serializers.Serializer[Any]):
     cost = serializers.FloatField()
     costs = serializers.DictField(child=serializers.FloatField(), help_text="By kind.")
     schedule_weeks = serializers.IntegerField()
-    weekly_cost = serializers.FloatField(help_text="Of stage 1 alone.")
-    weekly_lower_bound = serializers.FloatField(help_text="Proven, for weekly_cost.")
-    gap = serializers.FloatField()
+    weekly_cost = serializers.FloatField(
+        allow_null=True, help_text="Of stage 1 alone. Null for a plan made from another."
+    )
+    weekly_lower_bound = serializers.FloatField(allow_null=True, help_text="Proven, for weekly_cost.")
+    gap = serializers.FloatField(allow_null=True)
     seconds = serializers.FloatField()
     availability = serializers.FloatField()
     fill_rate = serializers.FloatField()
@@ -75,11 +78,28 @@ class PlanSerializer(serializers.ModelSerializer[models.SavedPlan]):
 
     @extend_schema_field(PlanSummarySerializer(allow_null=True))
     def get_summary(self, saved: models.SavedPlan) -> Any:
-        return PlanSummarySerializer(saved.summary).data if saved.is_done else None
+        return PlanSummarySerializer(summary_of(saved)).data if saved.is_done else None
 
     @extend_schema_field(PlanProgressSerializer(allow_null=True))
     def get_progress(self, saved: models.SavedPlan) -> Any:
         return PlanProgressSerializer(progress_of(saved)).data if saved.is_active else None
+
+
+class BrokenPromiseSerializer(serializers.Serializer[Any]):
+    order = serializers.CharField()
+    customer = serializers.CharField()
+    product = serializers.CharField()
+    due_date = serializers.DateField()
+    short = serializers.FloatField()
+    complete_on = serializers.DateField(allow_null=True)
+
+
+class PublishedSerializer(PlanSerializer):
+    broken_promises = BrokenPromiseSerializer(many=True, read_only=True, help_text="Orders now late, or later.")
+
+    class Meta:
+        model = models.SavedPlan
+        fields = read_only_fields = (*PlanSerializer.Meta.fields, "broken_promises")
 
 
 class PlannedRunSerializer(serializers.ModelSerializer[models.PlannedRun]):
@@ -119,7 +139,7 @@ class LineWeekSerializer(serializers.ModelSerializer[models.LineWeek]):
 class OrderOutlookSerializer(serializers.ModelSerializer[models.OrderOutlook]):
     class Meta:
         model = models.OrderOutlook
-        fields = ("order", "customer", "product", "quantity", "due_date", "late", "complete_on")
+        fields = ("order", "customer", "product", "quantity", "due_date", "late", "short", "complete_on")
 
 
 class SafetyStockSerializer(serializers.ModelSerializer[models.ProductOutlook]):

@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
+from django_filters.rest_framework import DjangoFilterBackend
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema, inline_serializer
 from rest_framework import generics, status, viewsets
@@ -15,13 +16,15 @@ from rest_framework.response import Response
 from rest_framework.serializers import CharField
 
 from apps.operations import publishing
+from apps.operations.outlook import only, outlook
 from apps.plan_pages.api import serializers
 from apps.plan_pages.workbook import workbook_response
 from apps.planning import services
 from apps.planning.errors import PlanConflict
-from apps.planning.models import SavedPlan
+from apps.planning.models import OrderOutlook, SavedPlan, Shortage
 
 CONFLICT = {409: inline_serializer("PlanConflict", {"detail": CharField()})}
+LIVE = {Shortage: "shortages", OrderOutlook: "orders"}
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
@@ -47,14 +50,17 @@ class Plans(viewsets.ReadOnlyModelViewSet[SavedPlan]):
         """Stop a plan that is queued or running."""
         return Response(self.get_serializer(services.cancel_plan(self.get_object(), request.user)).data)
 
-    @extend_schema(request=serializers.PublishSerializer, responses={200: serializer_class, **CONFLICT})
+    @extend_schema(request=serializers.PublishSerializer, responses={200: serializers.PublishedSerializer, **CONFLICT})
     @action(detail=True, methods=["post"])
     def publish(self, request: Request, pk: str) -> Response:
         """Make a draft the plan in force."""
         wanted = serializers.PublishSerializer(data=request.data)
         wanted.is_valid(raise_exception=True)
-        saved = publishing.publish(self.get_object(), request.user, **wanted.validated_data)
-        return Response(self.get_serializer(saved).data)
+        draft = self.get_object()
+        broken = [row.new for row in publishing.promises_broken_by(draft)] if draft.is_draft else []
+        saved: Any = publishing.publish(draft, request.user, **wanted.validated_data)
+        saved.broken_promises = broken
+        return Response(serializers.PublishedSerializer(saved).data)
 
     @extend_schema(responses={(200, XLSX): OpenApiTypes.BINARY, **CONFLICT})
     @action(detail=True)
@@ -69,7 +75,10 @@ class Plans(viewsets.ReadOnlyModelViewSet[SavedPlan]):
 
 
 class ResultRows(generics.ListAPIView[Any]):
-    """Rows of a plan's results. A plan that is not done has none."""
+    """Rows of a plan's results. A plan that is not done has none.
+
+    The shortages and orders of the plan in force are as things stand now.
+    """
 
     filterset_fields: Any = ()
 
@@ -77,7 +86,20 @@ class ResultRows(generics.ListAPIView[Any]):
         rows: QuerySet[Any] = self.serializer_class.Meta.model.objects.all()  # type: ignore[union-attr]
         if getattr(self, "swagger_fake_view", False):
             return rows.none()
-        return rows.filter(plan=get_object_or_404(SavedPlan.objects.only("pk"), pk=self.kwargs["pk"]))
+        self.plan = get_object_or_404(SavedPlan, pk=self.kwargs["pk"])
+        return rows.filter(plan=self.plan)
+
+    def filter_queryset(self, queryset: Any) -> Any:
+        stored = super().filter_queryset(queryset)  # which also refuses a bad filter
+        if not (self.plan.in_force and queryset.model in LIVE):
+            return stored
+        form = DjangoFilterBackend().get_filterset(self.request, queryset, self).form
+        wanted = (
+            {name: value for name, value in form.cleaned_data.items() if value not in (None, "")}
+            if form.is_valid()
+            else {}
+        )
+        return only(getattr(outlook(self.plan), LIVE[queryset.model]), **wanted)
 
 
 def _finished(saved: SavedPlan) -> SavedPlan:

@@ -1,14 +1,16 @@
 """The buttons of the plan's pages."""
 
+from hashlib import sha256
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from apps.operations import publishing
 from apps.plan_pages.forms import PlanRequestForm, PublishForm
-from apps.plan_pages.views.base import get_plan
+from apps.plan_pages.views.base import get_plan, plan_context
 from apps.plan_pages.workbook import workbook_response
 from apps.planning import services
 from apps.plant.errors import Refused
@@ -28,9 +30,16 @@ def request_plan(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 def publish(request: HttpRequest, pk: int) -> HttpResponse:
+    """Asks first where that would undo a later plan or break promises, and again if by then others would break."""
     saved, form = get_plan(pk), PublishForm(request.POST)
+    revision = form.cleaned_data["revision"] if form.is_valid() else 0
+    if saved.is_draft and revision in (None, saved.revision):
+        context, broken = plan_context(request, saved), publishing.promises_broken_by(saved)
+        told = sha256(repr([(row.new[:3], row.new.complete_on) for row in broken]).encode()).hexdigest()
+        if (broken or context["overtaken"]) and not context["special_order"] and request.POST.get("told") != told:
+            return render(request, "plan_pages/publish.html", context | {"broken": broken, "told": told})
     try:
-        publishing.publish(saved, request.user, revision=form.cleaned_data["revision"] if form.is_valid() else 0)
+        publishing.publish(saved, request.user, revision=revision)
         messages.success(request, _("%(plan)s is now in force.") % {"plan": saved})
     except Refused as refusal:
         messages.error(request, str(refusal))

@@ -1,5 +1,6 @@
 """What every page of a plan has: the plan, its tabs, and what the planner should know before trusting it."""
 
+from functools import cached_property
 from typing import Any
 
 from django.db.models import Q
@@ -12,9 +13,11 @@ from django.views.generic import TemplateView, View
 from django.views.generic.base import ContextMixin
 
 from apps.operations.models import SpecialOrder
+from apps.operations.outlook import outlook
 from apps.plan_pages.forms import PlanRequestForm
 from apps.plan_pages.input_changes import changed_table_labels
 from apps.planning.models import ACTIVE, Origin, SavedPlan, Status
+from apps.planning.results import Outlook
 
 PAGES = {
     "overview": _("Overview"),
@@ -74,6 +77,10 @@ class PlanMixin(ContextMixin, View):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(**kwargs) | plan_context(self.request, self.plan) | self.page_context()
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        return outlook(self.plan)
 
     def page_context(self) -> dict[str, Any]:
         return {}

@@ -22,7 +22,7 @@ class Comparison(PlanPage):
             return {}
         choices = list(others.defer("summary")[:CHOICES])
         comparison = comparison_context(other, self.plan, self.request.GET.get("page"))
-        return {"choices": choices if other in choices else [*choices, other], **comparison}
+        return {"choices": choices if other in choices else [*choices, other], "chosen": other, **comparison}
 
 
 class InputChanges(PlanPage):

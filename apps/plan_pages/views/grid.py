@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from django.core.paginator import Paginator
-from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from apps.operations.outlook import only
 from apps.plan_pages.views.base import PlanPage
 from apps.planning.models import ProductOutlook, WeeklyQuantity
 from apps.ui import formats
-from apps.ui.search import search
+from apps.ui.search import matches
 from lotline.evaluate.stock import ONE_UNIT
 
 PAGE_SIZE = 100
@@ -33,7 +33,7 @@ class WeeklyGrid(PlanPage):
     template_name = "plan_pages/grid.html"
 
     def page_context(self) -> dict[str, Any]:
-        query, summary = self.request.GET, self.plan.summary
+        query, summary = self.request.GET, self.outlook.summary
         chosen: dict[str, Any] = {
             "q": query.get("q", ""),
             "show": _one_of(query.get("show"), list(MEASURES)) or "supply",
@@ -41,11 +41,12 @@ class WeeklyGrid(PlanPage):
             "family": _one_of(query.get("family"), summary["families"]),
             "short": bool(query.get("short")),
         }
-        page = Paginator(self._outlooks(chosen), PAGE_SIZE).get_page(query.get("page"))
         made: dict[str, list[WeeklyQuantity]] = defaultdict(list)
-        for row in self.plan.quantities.filter(product__in=[outlook.product for outlook in page]):
+        for row in self.outlook.quantities:
             made[row.product].append(row)
+        page = Paginator(self._products(chosen, made), PAGE_SIZE).get_page(query.get("page"))
         return {
+            "summary": summary,
             "chosen": chosen,
             "measures": MEASURES,
             "adds_up": chosen["show"] in FLOWS,
@@ -53,16 +54,18 @@ class WeeklyGrid(PlanPage):
             "rows": [self._row(outlook, made[outlook.product], chosen["show"], chosen["line"]) for outlook in page],
         }
 
-    def _outlooks(self, chosen: dict[str, Any]) -> QuerySet[ProductOutlook]:
-        rows = search(self.plan.outlooks.defer("counts"), ("product", "name", "family"), chosen["q"])
-        if chosen["line"]:
-            rows = rows.filter(product__in=self.plan.quantities.filter(line=chosen["line"]).values("product"))
-        if chosen["family"]:
-            rows = rows.filter(family=chosen["family"])
-        return rows.filter(short=True) if chosen["short"] else rows
+    def _products(self, chosen: dict[str, Any], made: dict[str, list[WeeklyQuantity]]) -> list[ProductOutlook]:
+        return [
+            row
+            for row in only(
+                self.outlook.products, **{name: chosen[name] for name in ("family", "short") if chosen[name]}
+            )
+            if matches((row.product, row.name, row.family), chosen["q"])
+            and chosen["line"] in ("", *(lot.line for lot in made[row.product]))
+        ]
 
     def _row(self, outlook: ProductOutlook, made: list[WeeklyQuantity], measure: str, line: str) -> dict[str, Any]:
-        labels, weeks = self.plan.summary["weeks"], outlook.weeks
+        labels, weeks = self.outlook.summary["weeks"], outlook.weeks
         if measure != "supply":
             values = weeks[measure]
         elif line:

@@ -1,13 +1,15 @@
 """The list of plans, and the lists of a plan's results."""
 
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from django.db.models import Count, F, Q, QuerySet, Sum
+from django.db.models import F, Q, QuerySet, Sum
 from django.utils.translation import gettext_lazy as _
 from django_tables2 import Column
 
 from apps.operations import floor, purchases
+from apps.operations.outlook import only
 from apps.plan_pages.forms import PlanRequestForm
 from apps.plan_pages.views.base import PAGES, PlanMixin, product_url
 from apps.plan_pages.views.columns import Actions, Coded, Customer, Delivery, ProductLink, Reason, Week, labelled
@@ -71,13 +73,16 @@ class ResultList(PlanMixin, ListPage):
     rows_name: str  # the plan's related name
     intro: Label = ""
 
-    def get_rows(self) -> QuerySet[Any]:
-        rows: QuerySet[Any] = getattr(self.plan, self.rows_name).all()
-        for choice in self.get_filters():
-            if (wanted := self.request.GET.get(choice.name)) in [str(value) for value, _label in choice.options]:
-                rows = rows.filter(**{choice.name: wanted})
-        product = self.request.GET.get("product", "").replace("\0", "")
-        return rows.filter(product=product) if product else rows
+    def all_rows(self) -> Any:
+        return getattr(self.plan, self.rows_name).all()
+
+    def get_rows(self) -> Any:
+        given = self.request.GET
+        wanted = {
+            c.name: value for c in self.get_filters() for value, _label in c.options if str(value) == given.get(c.name)
+        }
+        product = given.get("product", "").replace("\0", "")
+        return only(self.all_rows(), **wanted, **({"product": product} if product else {}))
 
     def get_columns(self) -> Mapping[str, Column]:
         return {"product": ProductLink(product_url(self.plan)), **self.columns}
@@ -104,25 +109,28 @@ class Shortages(ResultList):
     empty_title = _("No shortages")
     empty_text = _("This plan meets all demand on time.")
 
+    def all_rows(self) -> Any:
+        return self.outlook.shortages
+
     def get_filters(self) -> Sequence[Choice]:
-        summary = self.plan.summary
+        summary = self.outlook.summary
         return [
             Choice("kind", _("Reason"), [(kind, REASON_KINDS.get(kind, kind)) for kind in summary["reason_kinds"]]),
-            Choice("week", _("Week"), self.weeks()),
+            Choice("week", _("Week"), [(week, week_name(week)) for week in summary["weeks"]]),
             Choice("priority", _("Priority"), [(row["priority"], row["priority"]) for row in summary["priorities"]]),
         ]
 
     def page_context(self) -> dict[str, Any]:
         """What each reason costs, so that the planner knows which to tackle first."""
-        kinds = self.plan.shortages.values("kind").annotate(total=Sum("cost"), products=Count("product", distinct=True))
+        costs, products = Counter[str](), defaultdict(set)
+        for row in self._narrowed(self.get_rows()):
+            costs[row.kind] += row.cost
+            products[row.kind].add(row.product)
+        hint = _("Products: %(products)s")
         return {
             "stats": [
-                (
-                    REASON_KINDS.get(row["kind"], row["kind"]),
-                    formats.money(row["total"]),
-                    _("Products: %(products)s") % row,
-                )
-                for row in kinds.order_by("-total")[:6]
+                (REASON_KINDS.get(kind, kind), formats.money(cost), hint % {"products": len(products[kind])})
+                for kind, cost in costs.most_common(6)
             ]
         }
 
@@ -137,15 +145,19 @@ class Orders(ResultList):
         "special": YesNo(_("Special")),
         "quantity": Number(_("Quantity")),
         "due_date": Day(_("Due")),
+        "short": Number(_("Short by")),
         "complete_on": Delivery(_("Complete"), empty_values=()),
     }
     search = ("order", "product", "name", "customer", "customer_name")
-    ordering = ("-late", "due_date")
+    ordering = ("-short", "due_date")
     empty_title = _("No open orders")
     empty_text = _("This plan was made from forecasts alone.")
 
+    def all_rows(self) -> Any:
+        return self.outlook.orders
+
     def get_filters(self) -> Sequence[Choice]:
-        return [Choice("late", _("Show"), [("1", _("Late")), ("0", _("On time"))])]
+        return [Choice("late", _("Show"), [(1, _("Late")), (0, _("On time"))])]
 
 
 class Purchases(ResultList):

@@ -17,6 +17,7 @@ from apps.plan_pages.views.base import PAGES, PlanPage, get_plan
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import active_plan, current_plan, plan_in_force
 from apps.plant.models import Product
+from lotline.projection import OVERDUE_DAYS
 
 BUSIEST_LINES = 6
 WIDE_GAP = 0.1
@@ -61,12 +62,14 @@ class Overview(PlanPage):
     def page_context(self) -> dict[str, Any]:
         if not self.plan.is_done:
             return {"progress": progress_of(self.plan) if self.plan.is_active else None}
-        summary, in_force = self.plan.summary, plan_in_force() if self.plan.is_draft else None
+        summary, in_force = self.outlook.summary, plan_in_force() if self.plan.is_draft else None
         working = [line for line in summary["lines"] if line["rank"] is not None]
         return {
+            "summary": summary,
+            "overdue_days": OVERDUE_DAYS,
             "overdue": purchases.overdue().count(),
             "on_target": summary["availability"] >= summary["target"],
-            "gap_is_wide": summary["gap"] > WIDE_GAP,
+            "gap_is_wide": (summary["gap"] or 0) > WIDE_GAP,
             "against": headline_changes(in_force, self.plan) if in_force else None,
             "busiest": sorted(working, key=lambda line: line["rank"])[:BUSIEST_LINES],
             "availability_chart": charts.availability_by_priority(summary),

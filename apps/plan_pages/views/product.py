@@ -7,13 +7,14 @@ from statistics import NormalDist
 from typing import Any
 
 from django.http import Http404
-from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
+from apps.operations.outlook import only
 from apps.plan_pages import charts
 from apps.plan_pages.views.base import PlanPage
 from apps.planning.labels import SAFETY_STOCK_BASES
 from apps.planning.models import ProductOutlook, Shortage
+from apps.planning.spells import spells
 
 SHOWN_ORDERS = 10
 
@@ -23,15 +24,17 @@ class ProductPage(PlanPage):
 
     def page_context(self) -> dict[str, Any]:
         code, saved = self.request.GET.get("code", ""), self.plan
-        if "\0" in code:
+        summary, *rows = self.outlook
+        shortages, orders, outlooks, quantities = (list(only(of, product=code.replace("\0", ""))) for of in rows)
+        if not outlooks:
             raise Http404
-        outlook = get_object_or_404(saved.outlooks, product=code)
-        scheduled = saved.summary["weeks"][: saved.summary["schedule_weeks"]]
-        quantities = saved.quantities.filter(product=code).order_by("week", "line")
+        outlook, scheduled = outlooks[0], summary["weeks"][: summary["schedule_weeks"]]
         z = NormalDist().inv_cdf(outlook.service_level) if 0 < outlook.service_level < 1 else 0.0
         by_formula = max(0.0, z * outlook.sigma * math.sqrt(outlook.lead_time_weeks))
         return {
+            "summary": summary,
             "product": code,
+            "spells": spells(summary, outlook),
             "outlook": outlook,
             "demand": sum(outlook.weeks["demand"]),
             "supply": sum(outlook.weeks["made"]) + sum(outlook.weeks["bought"]),
@@ -40,15 +43,15 @@ class ProductPage(PlanPage):
             "basis": SAFETY_STOCK_BASES.get(outlook.basis, ""),
             "balance": _balance(outlook),
             "quantities": [
-                row | {"scheduled": row["week"] in scheduled}
-                for row in quantities.values("product", "line", "week", "quantity", "pinned")
+                vars(row) | {"scheduled": row.week in scheduled}
+                for row in sorted(quantities, key=lambda row: (row.week, row.line))
             ],
             "runs": saved.runs.filter(product=code).order_by("start"),
             "purchases": saved.purchases.filter(product=code),
-            "orders": saved.orders.filter(product=code).order_by("-late", "due_date")[:SHOWN_ORDERS],
-            "shortages": _by_week(saved.shortages.filter(product=code).order_by("week", "-cost")),
-            "stock_chart": charts.projected_stock(saved.summary, outlook),
-            "supply_chart": charts.demand_and_supply(saved.summary, outlook),
+            "orders": sorted(orders, key=lambda row: (not row.late, row.due_date))[:SHOWN_ORDERS],
+            "shortages": _by_week(sorted(shortages, key=lambda row: (row.week, -row.cost))),
+            "stock_chart": charts.projected_stock(summary, outlook),
+            "supply_chart": charts.demand_and_supply(summary, outlook),
         }
 
 
@@ -61,6 +64,7 @@ def _balance(outlook: ProductOutlook) -> list[tuple[str, str, list[float]]]:
         "received": _("On its way"),
         "stock": _("Stock at the week's end"),
         "backlog": _("Waiting at the week's end"),
+        "most_waiting": _("Most waiting in the week"),
     }
     weeks = outlook.weeks
     return [

@@ -154,16 +154,12 @@ class BookingPage(FormPage):
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
         booking, order = self.object, self.object.order
-        risks = (
-            selectors.position_of(order.product_id, selectors.View.ORDERS).at_risk()
-            if booking.status == Status.OPEN
-            else []
-        )
+        promises = selectors.promises_of([order.product_id]) if booking.status == Status.OPEN else []
         return super().get_context_data(
             booking=booking,
             order=order,
             tone=TONES[booking.status],
-            risk=next((risk for risk in risks if risk.order.order == order.order), None),
+            risk=next((row for row in promises if row.late and row.order == order.order), None),
             other_part=booking.follows or getattr(booking, "rest", None),
             open_quantity=number_text(order.quantity),
             key=new_key(),

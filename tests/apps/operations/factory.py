@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 from apps.operations import floor, publishing
 from apps.operations.models import FloorRun
+from apps.operations.supply import project_in_force
 from apps.planning import services
 from apps.planning.selectors import plan_in_force
 from apps.plant import state
@@ -49,6 +50,13 @@ def supply_of(product):
     """All that a new plan would count on before it adds anything: stock, receipts, and the runs of the old plan."""
     plant, previous = carried()
     return sum(row.quantity for row in (*plant.stock, *plant.receipts, *previous.runs) if row.product == product)
+
+
+def to_come(product):
+    """What sales may promise from, by day."""
+    projection = project_in_force(current_plant())
+    days = enumerate(projection[product].firm_supply.round(3).tolist())
+    return {projection.plant.calendar.date_of(day): units for day, units in days if units}
 
 
 def count_solver_work(monkeypatch):

@@ -8,7 +8,6 @@ from apps.operations import breakdowns, editing, floor, purchases, special_order
 from apps.operations.forms import BreakdownForm, ConfirmPurchaseForm
 from apps.operations.models import FloorRun
 from apps.operations.recording import record_output
-from apps.operations.supply import planned_supply, update_expected_output
 from apps.planning.errors import PlanConflict
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
@@ -21,7 +20,7 @@ from lotline.evaluate import evaluate
 from lotline.model import records as r
 from lotline.model.plan import Purchase
 from lotline.tables import read_plant, write_plant
-from tests.apps.operations.factory import Factory, carried, number_of, set_clock
+from tests.apps.operations.factory import Factory, carried, number_of, set_clock, to_come
 from tests.plants import tiny_plant
 
 ARRIVAL = date(2027, 1, 11)
@@ -52,11 +51,11 @@ def test_a_confirmed_order_uses_up_its_weeks_limit(short_factory, run_jobs, tmp_
     again = plan.replace(purchases=(Purchase("A", "Ege", "2027-W01", "2027-W02", 50),))
     assert "over the weekly limit of 20" in str(evaluate(plant, again).faults[0])
 
-    write_tables({"receipts": [r.Receipt("A", ARRIVAL, 30), r.Receipt("A", ARRIVAL, 7, "Other", "2026-W53")]})
+    write_tables({"receipts": [r.Receipt("A", ARRIVAL, 30), r.Receipt("A", ARRIVAL, 7, "Other", "2026-W53", None)]})
     write_plant(current_plant(), tmp_path / "plant")
     assert sorted(read_plant(tmp_path / "plant").receipts) == [
-        ("A", ARRIVAL, 7, "Other", "2026-W53"),
-        ("A", ARRIVAL, 30, "Ege", "2027-W01"),
+        ("A", ARRIVAL, 7, "Other", "2026-W53", None),
+        ("A", ARRIVAL, 30, "Ege", "2027-W01", None),
     ]
 
 
@@ -110,33 +109,32 @@ def test_a_breakdown_entered_by_mistake_can_be_deleted(factory, planner):
     assert current_plant().downtime == ()
 
 
-def to_come(product, before):
-    return sum(units for day, units in planned_supply([product]).get(product, ()) if day < before)
+def due_before(product, before):
+    return sum(units for day, units in to_come(product).items() if day < before)
 
 
 def test_output_that_a_count_holds_is_not_promised_again(factory):
     set_clock(0, "14:00")  # 60 of the 100 are made
     ledger.count_stock("A", 80)
     set_clock(1, "09:00")
-    update_expected_output(floor.floor_plant())
-    assert to_come("A", ARRIVAL) == 40
+    assert due_before("A", ARRIVAL) == 40
 
 
 def test_output_comes_off_the_lot_of_a_week_without_clock_times(factory):
     set_clock(8, "12:00")
     record_output(run=number_of("B"), quantity=50)  # last week's
-    before = to_come("B", date(2027, 1, 18))
+    before = due_before("B", date(2027, 1, 18))
     record_output(line="L1", product="B", quantity=30)
-    assert (before, to_come("B", date(2027, 1, 18))) == (50, 20)
+    assert (before, due_before("B", date(2027, 1, 18))) == (50, 20)
     assert [lot.quantity for lot in carried()[1].lots if lot.week == "2027-W02"] == [100, 20]
 
 
 def test_promises_follow_a_change_of_open_hours(factory, django_capture_on_commit_callbacks):
     wednesday = date(2027, 1, 6)
-    assert to_come("A", wednesday) == 100
+    assert due_before("A", wednesday) == 100
     with django_capture_on_commit_callbacks(execute=True):
         write_tables({"downtime": [r.Downtime("L1", datetime(2027, 1, 4, 12), datetime(2027, 1, 7))]})
-    assert to_come("A", wednesday) == 40
+    assert due_before("A", wednesday) == 40
 
 
 def test_a_confirmed_order_stays_confirmed_when_its_draft_is_discarded(short_factory, planner, run_jobs):

@@ -9,7 +9,6 @@ from apps.demand.services import place_order
 from apps.operations import breakdowns, purchases, recording
 from apps.operations.models import FloorRun, Output
 from apps.operations.recording import record_output
-from apps.operations.supply import planned_supply
 from apps.planning.selectors import plan_in_force
 from apps.planning.services import save_draft
 from apps.plant import ledger
@@ -19,7 +18,7 @@ from apps.plant.tables import current_plant
 from lotline.model import records as r
 from lotline.model.plan import Plan
 from lotline.solving.schedule.timing import Wanted, time_runs
-from tests.apps.operations.factory import Factory, at, carried, number_of, set_clock, stock, supply_of
+from tests.apps.operations.factory import Factory, at, carried, number_of, set_clock, stock, supply_of, to_come
 from tests.plants import MONDAY
 
 
@@ -145,13 +144,13 @@ def test_a_file_with_a_bad_row_records_nothing_and_names_the_row(factory, planne
 def test_a_confirmed_purchase_is_a_receipt_once_and_is_flagged_when_overdue(factory, planner_client):
     purchase = plan_in_force().purchases.get()
     url = f"{reverse('operations:confirm-purchase')}?product=A&supplier=Ege&order_week=2027-W01"
-    assert (date(2027, 1, 11), 30) in planned_supply(["A"])["A"]
+    assert to_come("A")[date(2027, 1, 11)] == 30
     assert planner_client.post(url, {"quantity": 30, "due": "2027-01-12"}).status_code == 302
     with pytest.raises(Conflict):
         purchases.confirm(purchase, 30, date(2027, 1, 12))
     plant, previous = carried()
-    assert (plant.receipts, previous.purchases) == ((("A", date(2027, 1, 12), 30, "Ege", "2027-W01"),), ())
-    assert date(2027, 1, 11) not in dict(planned_supply(["A"])["A"])
+    assert (plant.receipts, previous.purchases) == ((("A", date(2027, 1, 12), 30, "Ege", "2027-W01", None),), ())
+    assert date(2027, 1, 11) not in to_come("A")
     assert "Confirmed<" in planner_client.get(reverse("planning:purchases", args=[purchase.plan_id])).text
 
     deliveries = reverse("operations:subcontract-orders")
@@ -165,14 +164,14 @@ def test_a_confirmed_purchase_is_a_receipt_once_and_is_flagged_when_overdue(fact
 
 def test_sales_are_promised_only_what_the_runs_have_left_to_make(factory):
     def this_week():
-        return [(day.day, units) for day, units in planned_supply()["A"] if day < date(2027, 1, 11)]
+        return [(day.day, units) for day, units in to_come("A").items() if day < date(2027, 1, 11)]
 
     assert this_week() == [(4, 80), (5, 20)]
     set_clock(0, "12:00")
     record_output(run=number_of("A"), quantity=35)
     assert this_week() == [(4, 40), (5, 25)]  # half an hour behind
     ledger.count_stock("A", 55)
-    assert this_week() == [(5, 25)]
+    assert this_week() == [(4, 40), (5, 25)]
     breakdowns.report("L1", datetime(2027, 1, 4, 12), datetime(2027, 1, 7, 8))
     assert this_week() == [(7, 65)]
     record_output(run=number_of("A"), quantity=0, finished=True)

@@ -7,11 +7,13 @@ from apps.demand.models import Order
 from apps.demand.services import place_order
 from apps.operations import special_orders
 from apps.operations.models import SpecialOrder
+from apps.operations.recording import record_output
 from apps.planning.errors import PlanConflict
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import plan_in_force
 from apps.plant import ledger
 from apps.plant.errors import Conflict, Refused
+from tests.apps.operations.factory import number_of
 from tests.conftest import client_of
 
 FRIDAY = date(2027, 1, 8)
@@ -73,6 +75,7 @@ def test_discarding_leaves_no_order_and_no_draft(factory, planner, planner_clien
 def test_an_offer_that_no_longer_holds_is_worked_out_again_and_not_accepted(factory, planner, planner_client):
     order = ask(planner, 20)
     ledger.count_stock("A", 0)
+    record_output(run=number_of("A"), quantity=0, finished=True)
     assert "Things have changed" in decide(planner_client, order, "accept").text
     assert (order.status, Order.objects.count()) == ("working", 0)
 
@@ -85,8 +88,8 @@ def test_the_offer_accepted_is_the_one_that_was_seen(factory, planner):
 
 
 def test_the_api_shows_planners_whose_orders_slip(factory, planner_api, sales_api, run_jobs):
-    place_order("K1", "A", 100, FRIDAY, number="O-1")
-    body = {"product": "A", "customer": "K2", "quantity": 380, "due_date": FRIDAY, "importance": "critical"}
+    place_order("K2", "A", 100, FRIDAY, number="O-1")
+    body = {"product": "A", "customer": "K1", "quantity": 380, "due_date": FRIDAY, "importance": "critical"}
     url = f"/api/v1/special-orders/{sales_api.post('/api/v1/special-orders/', body).json()['id']}/"
     run_jobs()
     offer = planner_api.get(url).json()["offer"]

@@ -1,4 +1,4 @@
-from datetime import date, timedelta
+from datetime import timedelta
 
 import pytest
 from django.db import IntegrityError
@@ -25,16 +25,9 @@ def test_a_draft_keeps_its_plan_and_inputs_when_the_tables_change(draft):
     assert selectors.load_inputs(draft) == inputs
 
 
-def test_supply_is_dated_by_when_it_is_surely_there(db):
+def test_a_purchase_has_the_price_that_its_supplier_is_paid(db):
     store_plant(tiny_plant(subcontracts=[r.Subcontract("A", "Ege", 300, 1, order_cost=25)]))
     saved = save(PLAN.replace(purchases=(Purchase("A", "Ege", W1, W2, 30),)))
-    supply = saved.supplies.filter(product="A").order_by("date").values_list("date", "quantity", "source")
-    assert list(supply[:4]) == [
-        (date(2027, 1, 4), 80, "run"),
-        (date(2027, 1, 5), 20, "run"),
-        (date(2027, 1, 11), 30, "purchase"),
-        (date(2027, 1, 17), 100, "lot"),
-    ]
     assert saved.purchases.get().cost == 30 * 300 + 25
 
 

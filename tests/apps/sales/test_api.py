@@ -184,7 +184,7 @@ def test_promises_that_no_longer_hold_are_flagged_lowest_priority_first(sales_ap
     assert at_risk(sales_api) == []
     ledger.count_stock("A", 110)
     assert at_risk(sales_api) == [("K3", 10)]
-    put_in_force(W03=100)
+    put_in_force(W04=100)
     assert at_risk(sales_api) == at_risk(planner_api) == [("K3", 40), ("K2", 70)]
 
 

@@ -45,6 +45,7 @@ def planned(planner, run_jobs):
 def handed_out(planner, monkeypatch):
     """A plan whose stage 1 is done, and whose two line groups wait for their jobs."""
     monkeypatch.setattr(steps, "HAND_OUT_FROM", 0)
+    monkeypatch.setattr("lotline.solving.pipeline.LEAST_FOR_LINES", 0)
     store_plant(TWO_GROUPS)
     monkeypatch.setattr("apps.solving.parts.slots", lambda queue: 2)
     saved = services.request_plan(planner, time_limit=LIMIT)

@@ -1,17 +1,16 @@
 from dataclasses import replace
 from datetime import UTC, timedelta
 
-from lotline.evaluate import evaluate
 from lotline.explain.plan_differences import (
     RowChange,
     TableChange,
     compare_inputs,
     compare_orders,
     compare_runs,
-    deliveries,
 )
 from lotline.model import records as r
 from lotline.model.plan import Plan
+from lotline.projection import project
 from tests.lotline.hand_plans import W1, at, run
 from tests.plants import MONDAY, tiny_plant
 
@@ -46,7 +45,7 @@ def served(day):
     """An order for Tuesday, where A is made on `day` or never."""
     plant = tiny_plant(forecasts=(), orders=[r.Order("O1", "K1", "A", 40, MONDAY + timedelta(days=1))])
     runs = () if day is None else (run("A", 40, (day, 8), (day, 12)),)
-    return deliveries(plant, evaluate(plant, Plan(1, runs)))
+    return project(plant, Plan(1, runs)).deliveries
 
 
 def test_an_order_is_complete_when_the_last_of_it_is_there():

@@ -1,6 +1,7 @@
 import pytest
 
 from lotline.evaluate import evaluate
+from lotline.explain.appraisal import Appraisal
 from lotline.explain.line_loads import bottleneck, load_range
 from lotline.explain.shortages import shortages
 from lotline.model import records as r
@@ -16,7 +17,7 @@ def explained(plan, **changes):
     plant = tiny_plant(**{"horizon_weeks": 2} | changes)
     evaluation = evaluate(plant, plan)
     assert evaluation.valid, evaluation.faults
-    return shortages(plant, plan, evaluation)
+    return shortages(Appraisal(plant, plan, evaluation))
 
 
 def reason_for_b(plan, week=W1, **changes):
@@ -55,7 +56,7 @@ def test_the_smallest_lot_does_not_fit_the_week():
 
 
 def test_the_line_is_closed():
-    reason = reason_for_b(Plan(), downtime=[r.Downtime("L1", at(0, 0), at(7, 0))])
+    reason = reason_for_b(Plan(), shifts=())
     assert (reason.kind, str(reason.message)) == ("line_closed", f"L1 is closed in {W1}.")
 
 
@@ -113,7 +114,7 @@ def test_a_shortage_names_its_customer_and_orders():
 def test_shortages_account_for_all_backlog(seed):
     plant, plan = random_plant(seed), Plan(seed % 2)
     evaluation = evaluate(plant, plan)
-    rows = shortages(plant, plan, evaluation)
+    rows = shortages(Appraisal(plant, plan, evaluation))
     assert sum(row.cost for row in rows) == pytest.approx(evaluation.costs.backlog, rel=0.01)
     assert all(str(row.reason.message).endswith(".") and str(row.reason.help) for row in rows)
 
@@ -136,3 +137,32 @@ def test_the_bottleneck_is_the_line_whose_hours_are_worth_most():
     assert bottleneck(plant, plan, evaluation) == ("L1", 50 / 160, 0, 1)
     assert bottleneck(plant, plan.replace(hour_values={"L2": (8, 0, 0, 0)}), evaluation).line == "L2"
     assert bottleneck(plant, Plan(), evaluate(plant, Plan())) is None
+
+
+def week_of_a(wanted, *runs, **changes):
+    """The reason for Friday's shortage of A."""
+    forecasts = [r.Forecast("A", "K1", "2027-01-08", wanted)]
+    return explained(Plan(1, runs), forecasts=forecasts, horizon_weeks=1, **changes)[0].reason
+
+
+def test_a_few_free_hours_do_not_explain_a_large_shortage():
+    from_tuesday = run("A", 320, (1, 8), (4, 16))
+    assert week_of_a(4000, from_tuesday).kind == "line_full"
+    assert week_of_a(400, from_tuesday).kind == "unexplained_slack"
+
+
+def test_free_hours_inside_the_frozen_window_are_not_free():
+    frozen = run("A", 320, (1, 8), (4, 16), fixed="frozen")
+    assert week_of_a(400, frozen).kind == "frozen"
+    assert (
+        week_of_a(
+            4000, frozen._replace(quantity=10, end=frozen.start.replace(hour=9)), run("A", 310, (1, 9), (4, 16))
+        ).kind
+        == "line_full"
+    )
+
+
+def test_a_breakdown_is_named_where_it_explains_most():
+    made, down = run("A", 240, (0, 8), (4, 16)), [r.Downtime("L1", at(1, 0), at(3, 0), "Motor")]
+    assert str(week_of_a(400, made, downtime=down).message) == "Motor: L1 is down from 2027-01-05, and loses 16 h."
+    assert week_of_a(4000, made, downtime=down).kind == "line_full"

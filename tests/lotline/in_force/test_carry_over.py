@@ -10,7 +10,8 @@ from lotline.evaluate import evaluate
 from lotline.in_force.carry_over import carry_over
 from lotline.model import records as r
 from lotline.model.plan import Lot, Plan, Purchase
-from lotline.projection.progress import accrual, dispatch, follow, not_yet_dispatched
+from lotline.projection import project
+from lotline.projection.progress import dispatch, follow, not_yet_dispatched
 from lotline.solving.schedule.timing import Wanted, time_runs
 from tests.plants import MONDAY, random_plant, tiny_plant
 
@@ -177,7 +178,11 @@ def test_a_day_on_which_the_clocks_change_makes_its_true_hours(sunday, hours):
     shifts = [r.Shift("*", day, "00:00", "24:00") for day in r.WEEKDAYS]
     plant = tiny_plant(start_date=sunday, time_zone="Europe/Berlin", shifts=shifts, schedule_weeks=2)
     plan = planned(plant, Wanted("A", 400))
-    assert accrual(plant.calendar, plan.runs[0]) == [(sunday, 10 * hours), (sunday + timedelta(days=1), 400)]
+    by_day = [(row.date, row.quantity) for row in project(plant, plan)["A"].arrivals]
+    assert by_day == [
+        (sunday, pytest.approx(10 * hours)),
+        (sunday + timedelta(days=1), pytest.approx(400 - 10 * hours)),
+    ]
     today, previous = carried(plant.calendar.start + timedelta(days=1), plant=plant, plan=plan)
     assert presumed(today) == {"A": 10 * hours}
     assert (previous.runs[0].quantity, previous.runs[0].end) == (400 - 10 * hours, plan.runs[0].end)

@@ -6,6 +6,8 @@ from datetime import date
 import pytest
 
 from lotline.evaluate import evaluate
+from lotline.explain.appraisal import Appraisal
+from lotline.explain.plan_differences import Comparison
 from lotline.in_force.fit_order import fit_in
 from lotline.in_force.special_orders import Offer, offer, penalty_factor, with_order
 from lotline.model import records as r
@@ -38,14 +40,15 @@ def worked_out(plant, previous, order):
 def test_spare_stock_covers_an_order_to_the_unit(quantity, covered):
     plant, plan = in_force()
     order = special(plant, quantity)
-    found = offer(with_order(plant, order), plan, order, evaluate(plant, plan))
-    assert (found.is_clean(order), found.on_time) == (covered, 20)
+    found = offer(order, Comparison(Appraisal(plant, plan), Appraisal(with_order(plant, order), plan)))
+    assert (found.is_clean(order), found.on_time) == (covered, quantity)
+    assert [slip[:4] for slip in found.slips] == ([] if covered else [(None, "K1", "A", 1)])
 
 
 def test_an_order_served_by_making_others_wait_is_not_covered():
     plant, plan = in_force()
     order = special(plant, 40, importance="high")
-    found = offer(with_order(plant, order), plan, order, evaluate(plant, plan))
+    found = offer(order, Comparison(Appraisal(plant, plan), Appraisal(with_order(plant, order), plan)))
     assert (found.complete, found.is_clean(order)) == (FRIDAY, False)
     assert [slip[:3] for slip in found.slips] == [(None, "K1", "A")]
     assert Offer.from_json(json.loads(json.dumps(found.to_json()))) == found
@@ -59,13 +62,19 @@ def test_free_hours_deliver_it_on_time(due, scheduled):
 
 
 def test_importance_decides_who_waits_for_a_full_line():
-    plant, previous = in_force(orders=[r.Order("O", "K1", "A", 100, FRIDAY)])
-    _, normal = worked_out(plant, previous, special(plant, 380))
+    plant, previous = in_force(orders=[r.Order("O", "K1", "B", 70, FRIDAY)])
+    _, normal = worked_out(plant, previous, special(plant, 415))
     assert normal.complete > FRIDAY and not any(slip.order for slip in normal.slips)
-    _, critical = worked_out(plant, previous, special(plant, 380, importance="critical"))
+    _, critical = worked_out(plant, previous, special(plant, 415, importance="critical"))
     assert critical.complete == FRIDAY
-    assert (critical.slips[0].order, critical.slips[0].was, critical.slips[0].becomes) == ("O", None, date(2027, 1, 17))
+    assert (critical.slips[0].order, critical.slips[0].was, critical.slips[0].becomes) == ("O", None, date(2027, 1, 18))
     assert critical.is_worse_than(normal) and critical.extra_cost > normal.extra_cost
+
+
+def test_no_importance_takes_units_from_a_higher_prioritys_order():
+    plant, previous = in_force(orders=[r.Order("O", "K1", "A", 100, FRIDAY)])
+    _, critical = worked_out(plant, previous, special(plant, 380, importance="critical"))
+    assert critical.on_time == 320 and not any(slip.order for slip in critical.slips)
 
 
 def test_stage_1_buys_what_the_line_cannot_make_and_other_lines_are_left_alone():

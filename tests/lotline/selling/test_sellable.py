@@ -4,9 +4,10 @@ import pytest
 
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
-from lotline.model.records import Customer, Forecast, Order, Product, Receipt, Shipment, Stock
+from lotline.model.records import Customer, Forecast, Line, Order, Product, Receipt, Shipment, Stock
 from lotline.model.settings import Settings
-from lotline.selling.sellable import Offer, positions, sellable_table
+from lotline.projection import project
+from lotline.selling.sellable import Offer, positions, promises, sellable_table
 
 MONDAY = date(2027, 1, 4)
 
@@ -34,8 +35,12 @@ def sellable(plant, plan=None):
     return [row.sellable for row in sellable_table(plant, plan)]
 
 
+def projected(plant, *supply):
+    return project(plant.replace(receipts=tuple(Receipt("P", day(n), quantity) for n, quantity in supply)), Plan())
+
+
 def planned(plant, *supply, awaiting=()):
-    return positions(plant, {"P": [(day(n), quantity) for n, quantity in supply]}, frozenset(awaiting))["P"]
+    return positions(projected(plant, *supply), frozenset(awaiting))["P"]
 
 
 @pytest.mark.parametrize(("on_hand", "row"), [(150, [150, 120, 40]), (100, [100, 70, 0]), (20, [20, 0, 0])])
@@ -86,13 +91,14 @@ def test_next_supply_protects_until_a_receipt_or_the_plans_first_run():
     assert sellable(plant) == [150, 120, 40]
     assert sellable(plant.replace(receipts=(Receipt("P", day(3), 500),))) == [150, 135, 95]
     start = datetime(2027, 1, 7, 9, tzinfo=UTC)
+    plant = plant.replace(lines=(Line("L"),))
     plan = Plan(1, runs=(Run("L", "P", start, start + timedelta(hours=1), 500),))
     assert sellable(plant, plan) == [150, 135, 95]
 
 
 def test_later_orders_hold_back_only_what_supply_does_not_cover_in_time():
     plant = study(orders=(order("C", 100, 10),))
-    assert positions(plant)["P"].threshold(1).held_back == 0
+    assert positions(project(plant))["P"].threshold(1).held_back == 0
     assert planned(plant, (10, 70), (11, 500)).threshold(1) == (150, 0, 30, 0)
     assert planned(plant, (10, 100)).threshold(1).held_back == 0
 
@@ -119,7 +125,7 @@ def test_an_offer_leaves_higher_priorities_their_later_forecast():
 def test_no_date_is_today_a_closed_day_or_without_a_plan():
     assert planned(study(0), (0, 50)).offer(1, 50).date == day(1)
     assert planned(study(0), (13, 50)).offer(1, 50).date == day(14)
-    assert positions(study(0, receipts=(Receipt("P", day(9), 50),)))["P"].offer(1, 50) == Offer(0, 0, None, 50)
+    assert positions(project(study(0, receipts=(Receipt("P", day(9), 50),))))["P"].offer(1, 50) == Offer(0, 0, None, 50)
 
 
 def test_a_promise_from_supply_inside_the_window_takes_no_protected_stock():
@@ -129,10 +135,11 @@ def test_a_promise_from_supply_inside_the_window_takes_no_protected_stock():
 
 def test_the_lowest_priority_is_flagged_first_with_the_day_its_rest_arrives():
     plant = study(70, orders=(order("C", 30, 0), order("B", 40, 1), order("A", 50, 2)))
-    risks = planned(plant, (9, 25)).at_risk()
-    assert [(risk.order.customer, risk.short, risk.expected) for risk in risks] == [("C", 30, None), ("B", 20, day(9))]
+    late = [(row.customer, row.short, row.complete_on) for row in projected(plant, (9, 25)).deliveries if row.late]
+    assert late == [("B", 20, day(9)), ("C", 30, None)]
 
 
 def test_without_a_plan_orders_after_the_window_are_not_judged():
     plant = study(0, orders=(order("A", 5, 6), order("A", 5, 7)))
-    assert [risk.order.order for risk in positions(plant)["P"].at_risk()] == ["A6"]
+    projection = project(plant)
+    assert [row.order for row in promises(projection["P"], positions(projection)["P"])] == ["A6"]

@@ -1,0 +1,52 @@
+"""Who waits under a plan. The plan in force answers as things stand now, and any other as it was made."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+
+from apps.operations import floor
+from apps.operations.supply import clock_step, project_in_force, remembered
+from apps.planning.models import SavedPlan
+from apps.planning.results import Outlook, outlook_of
+from apps.plant import state
+from apps.plant.tables import current_plant
+from lotline.explain.appraisal import Appraisal
+from lotline.model.plant import Plant
+
+
+def outlook(saved: SavedPlan) -> Outlook:
+    """Its summary is the plan's whole summary. Callers share the rows, and must not change them."""
+    if not saved.in_force:
+        rows = (saved.shortages, saved.orders, saved.outlooks, saved.quantities)
+        return Outlook(saved.summary, *(related.all() for related in rows))
+    with state.snapshot():
+        key = (saved.pk, state.stamps(), clock_step(Plant(state.plant_settings())))
+        now = remembered("outlook", key, lambda: _as_things_stand(saved))
+    return now._replace(summary=saved.summary | now.summary)
+
+
+def summary_of(saved: SavedPlan) -> dict[str, Any]:
+    """With the plan's own weeks, and who waits as `outlook` has it."""
+    now = outlook(saved).summary
+    return {**saved.summary, "short_products": now["short_products"], "late_orders": now["late_orders"]}
+
+
+def as_it_stands(in_force: SavedPlan) -> Appraisal:
+    """The plan in force on today's tables: costed as a new plan would find it, and projected as sales see it."""
+    with state.snapshot():
+        plant = current_plant().with_clock_stopped()
+        return Appraisal(*floor.carry_over(in_force, plant), projection=project_in_force(plant))
+
+
+def _as_things_stand(in_force: SavedPlan) -> Outlook:
+    now = outlook_of(as_it_stands(in_force))
+    for row in now.shortages:
+        row.plan_id = in_force.pk  # its remedies link to the plan's pages
+    return now
+
+
+def only(rows: Any, **wanted: Any) -> Any:
+    """The rows of an outlook whose fields have these values."""
+    if isinstance(rows, QuerySet):
+        return rows.filter(**wanted)
+    return [row for row in rows if all(getattr(row, name) == value for name, value in wanted.items())]

@@ -1,0 +1,32 @@
+"""When a product runs out, and for how long."""
+
+from datetime import date, timedelta
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from apps.planning.models import ProductOutlook
+from lotline.evaluate.stock import ONE_UNIT
+
+
+class Spell(NamedTuple):
+    first: date  # by whose end demand waits
+    back_on: date | None  # when nothing waits any more; None: not within the horizon
+    most: int  # units that wait at a time
+    to_the_day: bool  # False where stock is counted by the week, so that it may run out earlier in that week
+
+    @property
+    def days(self) -> int | None:
+        return (self.back_on - self.first).days if self.back_on else None
+
+
+def spells(summary: dict[str, Any], product: ProductOutlook) -> list[Spell]:
+    days, backlog = [date.fromisoformat(day) for day in summary["count_days"]], product.counts["backlog"]
+    found = []
+    for short, group in groupby(range(len(days)), key=lambda count: backlog[count] >= ONE_UNIT):
+        if short:
+            counts = list(group)
+            first, after = counts[0], counts[-1] + 1
+            daily = days[first].weekday() < 6 or days[first] - timedelta(days=1) in days
+            most = round(max(backlog[first:after]))
+            found.append(Spell(days[first], days[after] if after < len(days) else None, most, daily))
+    return found

@@ -1,0 +1,209 @@
+"""One question gets one answer, on whichever page it is asked. The line makes 160 a day from 06:00."""
+
+from datetime import datetime
+
+import pytest
+from django.urls import reverse
+
+from apps.operations import breakdowns, editing, special_orders
+from apps.planning.models import SavedPlan
+from apps.planning.selectors import plan_in_force
+from apps.planning.services import request_plan, save_draft
+from apps.plant import ledger
+from apps.plant.tables import current_plant
+from apps.sales import services as sales
+from lotline.model import records as r
+from lotline.model.plan import Lot, Plan
+from lotline.solving.schedule.timing import Wanted, time_runs
+from tests.apps.operations.factory import Factory, at, carried, set_clock, to_come
+from tests.plants import MONDAY
+
+SMALL = {
+    "shifts": [r.Shift("*", day, "06:00", "22:00") for day in r.WEEKDAYS[:6]],
+    "weekday_weights": (1, 1, 1, 1, 1, 1, 0),
+    "stock": (),
+    "forecasts": (),
+    "subcontracts": (),
+}
+
+
+def day(n):
+    return at(n, "00:00").date()
+
+
+def order(customer, quantity, due):
+    return r.Order(f"{customer}-{due}", customer, "A", quantity, day(due))
+
+
+def draft(*wanted, **more):
+    plant = current_plant()
+    return save_draft(plant, Plan(1, time_runs(plant, "L1", wanted), **more), origin="manual")
+
+
+def small_factory(user, *wanted, **tables):
+    factory = Factory(user, **(SMALL | tables))
+    factory.publish(draft(*wanted))
+    return factory
+
+
+def results(api, address):
+    return api.get(f"/api/v1/{address}").json()["results"]
+
+
+def late_orders(api):
+    """Checked to be the same for sales, in the plan in force and in its summary."""
+    plan = f"plans/{plan_in_force().pk}"
+    at_risk = {row["order"]: (row["short"], row["expected"]) for row in results(api, "promises/at-risk/")}
+    in_plan = {row["order"]: (row["short"], row["complete_on"]) for row in results(api, f"{plan}/orders/?late=true")}
+    assert at_risk == in_plan
+    assert api.get(f"/api/v1/{plan}/").json()["summary"]["late_orders"] == len(at_risk)
+    return at_risk
+
+
+def planned(user, run_jobs):
+    saved = request_plan(user, time_limit=5)
+    run_jobs()
+    return SavedPlan.objects.get(pk=saved.pk)
+
+
+def comparison(client, saved, **query):
+    return client.get(reverse("planning:compare", args=[saved.pk], query=query)).context["comparison"]
+
+
+def amount(figure):
+    return int(figure.change.replace("−", "-").replace(",", "").lstrip("±"))
+
+
+def total_change(client, saved, **query):
+    return amount(next(row for row in comparison(client, saved, **query)["costs"] if row.is_total))
+
+
+@pytest.mark.parametrize(("clock", "found"), [("02:00", 160), ("06:00", 160), ("13:30", 235), ("23:59", 320)])
+def test_a_count_holds_only_what_was_made_before_it(planner, planner_api, run_jobs, clock, found):
+    factory = small_factory(planner, Wanted("A", 480), orders=[order("K1", 480, 2)])
+    set_clock(1, clock)
+    ledger.count_stock("A", found)
+    assert (late_orders(planner_api), sum(to_come("A").values())) == ({}, 480 - found)
+    factory.publish(planned(planner, run_jobs))
+    assert late_orders(planner_api) == {}
+
+
+def test_a_count_that_finds_less_makes_the_order_late_for_everybody(planner, planner_api):
+    small_factory(planner, Wanted("A", 480), Wanted("A", 100), orders=[order("K1", 480, 2)])
+    set_clock(1, "02:00")
+    ledger.count_stock("A", 130)
+    assert late_orders(planner_api) == {"K1-2": (30, str(day(3)))}
+
+
+def test_a_new_plan_keeps_the_times_of_the_lot_in_hand(planner):
+    pallets = [r.Product("A", 260, safety_stock=0, lot_multiple=120), r.Product("B", 260, safety_stock=0)]
+    small_factory(planner, Wanted("A", 480), Wanted("B", 50), products=pallets)
+    set_clock(0, "21:00")
+    plant, plan = carried()
+    assert [(row.date, row.quantity) for row in plant.receipts] == [(day(0), 160), (day(1), 80)]
+    assert [(run.quantity, run.end) for run in plan.runs] == [(240, at(2, "22:00")), (50, at(3, "12:00"))]
+
+
+def test_a_count_in_a_week_without_clock_times_holds_its_share_of_the_lot(planner):
+    Factory(planner, **SMALL).publish(save_draft(current_plant(), Plan(lots=(Lot("A", "L1", "2027-W01", 600),))))
+    set_clock(2, "02:00")
+    ledger.count_stock("A", 200)
+    assert to_come("A") == {day(6): 400}
+
+
+def test_an_open_booking_of_yesterday_has_used_up_its_week(planner, planner_api):
+    forecasts = [r.Forecast("A", "K1", f"2027-W0{week}", 600) for week in (1, 2, 3, 4)]
+    Factory(planner, **(SMALL | {"forecasts": forecasts, "stock": [r.Stock("A", 1000)]}))
+    sales.book(planner, sales.Sale("A", "K1", 600))
+    set_clock(1, "09:00")
+    assert current_plant().demand.classes["A"].daily.sum() - 1000 == pytest.approx(1400)
+    assert planner_api.get("/api/v1/sellable/?product=A&customer=K2").json()["sellable"] == 300
+
+
+def test_sales_get_no_date_from_a_receipt_nine_weeks_overdue(planner, planner_api, planner_client):
+    small_factory(planner, Wanted("B", 10), receipts=[r.Receipt("A", day(-63), 500)])
+    answer = planner_api.get("/api/v1/promises/?product=A&customer=K1&quantity=500").json()
+    assert (answer["date"], answer["missing"]) == (None, 500)
+    assert "When will it come?" in planner_client.get(plan_in_force().get_absolute_url()).text
+
+
+@pytest.fixture
+def busy(planner, run_jobs):
+    """A solved plan is in force, and a morning has passed."""
+    factory = Factory(planner, stock=[r.Stock("A", 60), r.Stock("B", 40)], orders=[order("K2", 100, 3)])
+    factory.publish(factory.draft())
+    set_clock(0, "13:10")
+    return factory
+
+
+def test_an_edit_costs_the_same_on_the_chart_and_in_the_comparison(busy, planner, planner_client):
+    saved = plan_in_force()
+    outcome = editing.apply(saved, saved.revision, editing.Change("move", 1, start=at(3, "09:00")), planner)
+    set_clock(0, "13:40")
+    assert total_change(planner_client, outcome.draft) == round(outcome.effect.cost) != 0
+    assert total_change(planner_client, saved, **{"with": outcome.draft.pk}) == -round(outcome.effect.cost)
+
+
+def test_a_plan_that_changes_nothing_compares_as_equal_whenever_it_was_made(busy, planner_client):
+    assert total_change(planner_client, busy.carried_draft()) == 0
+
+
+def test_a_repair_is_compared_with_the_plan_in_force_under_the_same_breakdown(busy, planner_client, run_jobs):
+    repair = breakdowns.report("L1", datetime(2027, 1, 4, 13), datetime(2027, 1, 6, 8))
+    run_jobs()
+    repair.refresh_from_db()
+    assert total_change(planner_client, repair) <= 0
+    assert repair.summary["gap"] is None
+
+
+def test_a_special_orders_offer_is_a_line_of_its_comparison(busy, planner, planner_client, planner_api, run_jobs):
+    request = special_orders.ask(planner, product="A", customer="K1", quantity=900, due_date=day(3))
+    run_jobs()
+    request.refresh_from_db()
+    costs = comparison(planner_client, request.draft)["costs"]
+    total = next(n for n, row in enumerate(costs) if row.is_total)
+    assert amount(costs[total + 1]) == round(sum(request.offer["costs"].values()))
+    assert sum(map(amount, costs[total + 1 :])) == amount(costs[total])
+    assert request.draft.summary["weekly_lower_bound"] is None
+
+    special_orders.accept(request, planner)
+    late = late_orders(planner_api)
+    assert late.keys() == {request.number, "K2-3"}
+    assert late[request.number] == (900 - request.offer["on_time"], request.offer["complete"])
+
+
+def test_only_a_plan_with_its_own_stage_1_has_a_proof(planner, planner_client, run_jobs):
+    Factory(planner)
+    saved = planned(planner, run_jobs)
+    assert saved.summary["weekly_lower_bound"] > 0
+    edited = editing.apply(saved, saved.revision, editing.Change("delete", 0), planner).draft
+    assert [edited.summary[name] for name in ("gap", "weekly_cost", "weekly_lower_bound")] == [None] * 3
+    assert "no proof of its own" in planner_client.get(edited.get_absolute_url()).text
+
+
+def test_publishing_lists_each_promise_that_would_break(planner, planner_client, planner_api):
+    factory = Factory(planner, **SMALL)
+    older = draft(Wanted("B", 160), Wanted("A", 480))
+    factory.publish(draft(Wanted("A", 480)))
+    sales.book(planner, sales.Sale("A", "K1", 480, day(2)))
+    address = reverse("planning:publish", args=[older.pk])
+    asked = planner_client.post(address, {"revision": 1})
+    assert [(row.new.order, row.new.short) for row in asked.context["broken"]] == [("BK-000001", 180)]
+    assert "BK-000001" in asked.text and plan_in_force() != older
+    assert planner_client.post(address, {"revision": 1, "told": "another list"}).status_code == 200
+    planner_client.post(address, {"revision": 1, "told": asked.context["told"]})
+    assert late_orders(planner_api) == {"BK-000001": (180, str(day(4)))}
+
+
+def test_a_product_short_in_mid_week_says_when_and_for_how_long(planner, planner_client):
+    forecast = [r.Forecast("A", "K1", str(day(1)), 100.6)]
+    small_factory(planner, Wanted("A", 400, at(3, "06:00")), forecasts=forecast)
+    page = planner_client.get(reverse("planning:product", args=[plan_in_force().pk], query={"code": "A"}))
+    assert page.context["spells"] == [(day(1), day(3), 101, True)]
+    assert "wait for 2 days" in page.text and "Most waiting in the week" in page.text
+
+
+def test_the_worst_shortages_have_units_and_penalty_of_one_week(planner, planner_client):
+    small_factory(planner, Wanted("B", 10), forecasts=[r.Forecast("A", "K1", str(MONDAY), 230.57)])
+    (worst,) = planner_client.get(plan_in_force().get_absolute_url()).context["summary"]["worst"]
+    assert (worst["quantity"], worst["cost"]) == (231, pytest.approx(230.57 * 50))

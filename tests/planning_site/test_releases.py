@@ -1,9 +1,11 @@
 """What each release stored still opens, whole."""
 
 import io
+from operator import itemgetter
 
 import pytest
 from django.core.management import call_command
+from openpyxl import load_workbook
 
 from apps.accounts.models import User
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
@@ -12,7 +14,7 @@ from lotline import evaluate, read_plant
 from lotline.tables.declaration import TABLES
 from tests.conftest import api_of, client_of
 from tests.planning_site.test_every_page import crawl, faults_of
-from tests.releases.stored import RELEASES, answers_of, as_far_as, each_release
+from tests.releases.stored import RELEASES, answers_of, check_answers, each_release
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -31,11 +33,13 @@ def test_a_release_has_stored_its_data():
 @each_release
 def test_its_backup_gives_the_same_answers_and_can_be_planned_on(release, restored_admin, run_jobs):
     api = api_of(restored_admin)
-    for address, answer in answers_of(release).items():
-        assert as_far_as(answer, api.get(address).json()) == answer, address
+    check_answers(release, lambda address: api.get(address).json())
     pages = crawl(client_of(restored_admin))
     assert [(url, fault) for url, response in pages for fault in faults_of(response)] == []
     saved = plan_in_force()
+    assert (
+        saved.shortages.count() == answers_of(release)[f"/api/v1/plans/{saved.pk}/shortages/?page_size=5000"]["count"]
+    )
     assert evaluate(load_inputs(saved), load_plan(saved)).cost == pytest.approx(saved.summary["cost"])
 
     plan = api.post("/api/v1/plans/", {"time_limit": 0.5}).json()["id"]
@@ -47,5 +51,8 @@ def test_its_backup_gives_the_same_answers_and_can_be_planned_on(release, restor
 def test_its_workbook_holds_the_plant_of_its_backup(release, restored_admin):
     read, stored = read_plant(release / "plant.xlsx"), current_plant()
     assert read.settings == stored.settings
-    for table in TABLES:
-        assert getattr(stored, table) and set(getattr(read, table)) == set(getattr(stored, table)), table
+    for sheet in load_workbook(release / "plant.xlsx", read_only=True):
+        if table := TABLES.get(sheet.title):  # as far as the release had tables and columns
+            columns = itemgetter(*(table.names.index(cell.value) for cell in sheet[1]))
+            rows = [set(map(columns, getattr(plant, table.name))) for plant in (read, stored)]
+            assert rows[0] == rows[1] != set(), table.name

@@ -17,6 +17,23 @@ def answers_of(release):
         return json.loads(archive.read("answers.json"))
 
 
+def check_answers(release, ask):
+    """Today's answers are the release's, but for the two that 0.1.0 got wrong."""
+    answers = answers_of(release)
+    plans = answers["/api/v1/plans/?page_size=5000"]["results"]
+    for plan in plans:
+        if plan["origin"] not in ("manual", "weekly") or plan["revision"] > 1:  # it showed its parent's proof
+            plan["summary"].update(weekly_cost=None, weekly_lower_bound=None, gap=None)
+    in_force = next(plan["id"] for plan in plans if plan["in_force"])
+    for address, answer in answers.items():
+        today = ask(address)
+        if address.startswith(f"/api/v1/plans/{in_force}/shortages/"):  # it ignored all that happened since
+            now, then = ({(row["product"], row["week"]) for row in rows["results"]} for rows in (today, answer))
+            assert now == then
+        else:
+            assert as_far_as(answer, today) == answer, address
+
+
 def as_far_as(old, new):
     """`new` without the fields that have been added since `old`."""
     if isinstance(old, dict) and isinstance(new, dict):

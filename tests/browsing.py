@@ -62,6 +62,14 @@ def log_in(page):
     return log_in
 
 
+def go_to(page, entry, tab=None):
+    """By the sidebar, and then by a tab above the page."""
+    page.locator(".sidebar nav").get_by_role("link", name=entry, exact=True).click()
+    if tab:
+        page.locator(".groupbar").get_by_role("link", name=tab, exact=True).click()
+    page.wait_for_load_state()
+
+
 @pytest.fixture
 def worker(transactional_db):
     """Runs jobs on a thread while the test goes on."""

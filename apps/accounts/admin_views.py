@@ -15,6 +15,7 @@ from apps.accounts import services
 from apps.accounts.forms import TokenForm, UserForm
 from apps.accounts.models import Token, User
 from apps.accounts.views import user_of
+from apps.ui import names
 from apps.ui.access import ADMINS, allow
 from apps.ui.columns import Badge, Moment, Sentence, Text, YesNo
 from apps.ui.forms import FormPage
@@ -26,7 +27,7 @@ class Codes(Sentence):
     css = ""
 
     def render(self, value: list[str]) -> str:
-        return ", ".join(value) or str(_("All"))
+        return ", ".join(str(names.named("customer", code)) for code in value) or str(_("All"))
 
     value = render
 

@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Role, User
+from apps.ui.fields import CodeField
 
 
 def _language() -> forms.ChoiceField:
@@ -17,7 +18,7 @@ def _language() -> forms.ChoiceField:
 
 
 class CodesField(forms.CharField):
-    """A list of codes, one on each line."""
+    """A list of customers, one on each line. One that is not in the tables yet is taken as a code."""
 
     widget = forms.Textarea(attrs={"rows": 3})
 
@@ -25,7 +26,8 @@ class CodesField(forms.CharField):
         return "\n".join(value) if isinstance(value, list) else value
 
     def clean(self, value: Any) -> list[str]:
-        return list(dict.fromkeys(filter(None, map(str.strip, super().clean(value).splitlines()))))
+        customer = CodeField("customer", strict=False)
+        return list(dict.fromkeys(customer.clean(line) for line in super().clean(value).splitlines() if line.strip()))
 
 
 class LoginForm(AuthenticationForm):
@@ -55,7 +57,9 @@ class UserForm(forms.ModelForm):
     customers = CodesField(
         label=_("Only these customers"),
         required=False,
-        help_text=_("For sales staff: customer codes, one on each line. Leave it empty to allow all customers."),
+        help_text=_(
+            "For sales staff: customers' codes or names, one on each line. Leave it empty to allow all customers."
+        ),
     )
 
     class Meta:

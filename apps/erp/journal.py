@@ -3,7 +3,7 @@
 import json
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from django.apps import apps
@@ -75,6 +75,11 @@ def take_back(data: bytes) -> tuple[int, dict[str, tuple[float, str | None]]]:
             model.objects.filter(pk__in=batch).delete()
         model.objects.bulk_create(added, batch_size=ROWS_A_STATEMENT)
     return left, document["counts"]
+
+
+def with_counts(data: bytes, change: Callable[[dict[str, Any]], dict[str, Any]]) -> bytes:
+    document = json.loads(zlib.decompress(data))
+    return zlib.compress(json.dumps(document | {"counts": change(document["counts"])}).encode(), level=1)
 
 
 def _differing(one: Values, other: Values) -> set[str]:

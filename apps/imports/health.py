@@ -45,7 +45,7 @@ def _stale_stock(plant: Plant) -> Iterator[Advice]:
             "stale_stock",
             "stock",
             say("Stock that has not been counted for %(days)s days", days=STALE_DAYS),
-            say("Plans and sales thresholds start from these figures. Upload a fresh count."),
+            say("Plans and sellable quantities start from these figures. Upload a fresh count."),
             products,
         )
 

@@ -92,7 +92,11 @@ def start(upload: Upload, user: Any, apply: bool = False, background: bool | Non
             return
         upload.status, upload.job = status, None
         if background:
-            upload.job = enqueue("imports.upload", {"upload": upload.pk, "previewed": previewed}, user)
+            upload.job = enqueue(
+                "imports.upload",
+                {"upload": upload.pk, "previewed": previewed, "expected": upload.size / JOB_BYTES},
+                user,
+            )
             upload.save(update_fields=["job"])
             return
     try:

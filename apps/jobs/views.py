@@ -6,6 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
@@ -30,7 +31,7 @@ class Jobs(ListPage):
         "label": Text(_("Job"), orderable=False, linkify=lambda record: reverse("jobs:job", args=[record.pk])),
         "status": Badge(_("Status"), tones=TONES),
         "user__username": Text(_("User"), default="Lotline"),
-        "created_at": Moment(_("Queued")),
+        "created_at": Moment(pgettext_lazy("when a job was queued", "Queued")),
         "seconds": Number(_("Seconds"), decimals=1, orderable=False),
         "error": Sentence(_("Reason")),
     }

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.operations.models import SpecialOrder
 from apps.ui.access import EVERYONE
 from apps.ui.menu import Banner, Entry
+from apps.ui.names import named
 
 ENTRIES = [
     Entry(
@@ -79,5 +80,9 @@ def banners(request: Any) -> Iterator[Banner]:
         yield Banner(text % {"count": len(waiting)}, "info", waiting[0].get_absolute_url(), gettext("Decide"))
     for order in [order for order in orders if not order.is_undecided][:3]:
         text = gettext("Your special order of %(product)s for %(customer)s has an answer: %(answer)s.")
-        values = {"product": order.product, "customer": order.customer, "answer": order.get_status_display()}
+        values = {
+            "product": named("product", order.product),
+            "customer": named("customer", order.customer),
+            "answer": order.get_status_display(),
+        }
         yield Banner(text % values, "info", order.get_absolute_url(), gettext("Read it"))

@@ -91,7 +91,7 @@ def work_out(request: SpecialOrder, user: Any = None, importance: str = "") -> S
         fresh.version += 1
         fresh.status = Status.OPEN if covered or error else Status.WORKING
         if fresh.status == Status.WORKING:
-            fresh.job = jobs.enqueue(JOB, {"request": fresh.pk}, user)
+            fresh.job = jobs.enqueue(JOB, {"request": fresh.pk, "expected": SOLVER_SECONDS}, user)
         fresh.save()
         return fresh
 

@@ -93,7 +93,7 @@ def clock_step(plant: Plant) -> datetime:
 
 def _load_in_force() -> _InForce:
     saved = SavedPlan.objects.get(in_force=True)
-    plan = remembered("result", (saved.pk, saved.created_at), lambda: load_plan(saved))
+    plan = remembered("result", (saved.pk, saved.revision, saved.created_at), lambda: load_plan(saved))
     lines: dict[str, set[str]] = defaultdict(set)
     for product, line in FloorRun.objects.values_list("product", "line").distinct():
         lines[product].add(line)

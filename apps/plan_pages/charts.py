@@ -81,7 +81,7 @@ def load_range(summary: Summary) -> Any:
     lines = [row["line"] for row in rows]
     span = {
         "type": "bar",
-        "name": _("From lowest to highest load"),
+        "name": _("From the load that cannot move to all it can make"),
         "x": lines,
         "base": [row["lowest"] for row in rows],
         "y": [row["highest"] - row["lowest"] for row in rows],

@@ -11,6 +11,7 @@ from apps.planning.labels import COST_KINDS
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_baseline, load_inputs, load_plan
 from apps.ui import formats
+from apps.ui.glossary import MONEY_KINDS
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.plan_differences import SAME_START, Comparison, RunChanges
 from lotline.in_force.comparing import compare_plans
@@ -68,7 +69,8 @@ def headline_changes(old: SavedPlan, new: SavedPlan) -> dict[str, Figure] | None
     change = _compared(old, new)
     if change is None or change.old.evaluation.counts != change.new.evaluation.counts:
         return None
-    return {"cost": _costs(change)[-1], "availability": _availability(change)}
+    figures = {"cost": _money(change), "availability": _availability(change)}
+    return figures | {"notional": notional[0]} if (notional := _notional(change)) else figures
 
 
 def _compared(old: SavedPlan, new: SavedPlan) -> Comparison | None:
@@ -130,12 +132,25 @@ def _run_texts(run: Run) -> tuple[str, str, str]:
 
 def _costs(change: Comparison) -> list[Figure]:
     old, new = (side.evaluation.costs._asdict() for side in change)
-    kinds = [kind for kind in COST_KINDS if old.get(kind) or new.get(kind)]
+    kinds = [kind for kind in MONEY_KINDS if old.get(kind) or new.get(kind)]
     total = _amount(_("Total cost"), sum(old.values()), sum(new.values()), formats.money)
+    notional = _notional(change)
     return [
         *(_amount(COST_KINDS[kind], old[kind], new[kind], formats.money) for kind in kinds),
+        *([_money(change), *notional] if notional else []),
         total._replace(is_total=True),
     ]
+
+
+def _money(change: Comparison) -> Figure:
+    old, new = (side.evaluation.cost - side.evaluation.costs.shortfall for side in change)
+    return _amount(_("Total in money"), old, new, formats.money)._replace(is_total=True)
+
+
+def _notional(change: Comparison) -> list[Figure]:
+    """Empty where neither plan falls below safety stock."""
+    old, new = (side.evaluation.costs.shortfall for side in change)
+    return [_amount(COST_KINDS["shortfall"], old, new, formats.money)] if old or new else []
 
 
 def _service(change: Comparison) -> list[Figure]:

@@ -9,17 +9,10 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.ui import formats
+from apps.ui.glossary import MONEY_KINDS, word
 from lotline.model.periods import period_span
 
-COST_KINDS = {
-    "holding": _("Holding stock"),
-    "backlog": _("Late delivery"),
-    "shortfall": _("Below safety stock"),
-    "changeover": _("Changeovers"),
-    "ordering": _("Placing subcontract orders"),
-    "premium": _("Dearer lines and suppliers"),
-    "extra_shifts": _("Optional shifts"),
-}
+COST_KINDS = {kind: word(kind) for kind in (*MONEY_KINDS, "shortfall")}
 
 REASON_KINDS = {
     "line_full": _("Line is full"),
@@ -48,8 +41,15 @@ SAFETY_STOCK_BASES = {
 
 FIXED = {"running": _("In progress"), "frozen": _("Frozen"), "pinned": _("Pinned")}
 
+# Reasons as earlier releases stored them, and as they are put now.
+REWORDED = {
+    "%(line)s is full in %(week)s, and its hours go to dearer demand, chiefly %(rival)s.": (
+        "%(line)s is full in %(week)s with products that cost more when late, chiefly %(rival)s."
+    ),
+}
+
 STAGES = {
-    "compiling": _("Preparing the solver, which is needed only once"),
+    "compiling": _("Preparing the solver, which takes a minute or two the first time"),
     "lead_times": _("Finding lead times for the safety stocks"),
     "weekly": _("Planning the weeks"),
     "schedule": _("Scheduling the lines"),
@@ -77,4 +77,4 @@ def explanation(reason: Mapping[str, Any]) -> str:
     for name, value in reason["values"].items():
         write: Any = explanation if isinstance(value, dict) else {"week": week_name, "day": formats.short_day}.get(name)
         values[name] = write(value) if write else value
-    return formats.message({**reason, "values": values})
+    return formats.message({"template": REWORDED.get(reason["template"], reason["template"]), "values": values})

@@ -138,7 +138,7 @@ def _check_key(store: Store, instance: Any, row: Row) -> None:
     if instance is not None and table.key_of(store.row_of(instance)) == table.key_of(row):
         return
     if instance is not None and store.name in (*DEFINING, "stock"):
-        raise ValidationError({table.key[0]: _("A code cannot be changed, because other tables and plans name it.")})
+        raise ValidationError({table.key[0]: _("A code cannot be changed here. Use “Rename the code” on its page.")})
     key = {store.fields[table.column[name].field].attname: getattr(row, table.column[name].field) for name in table.key}
     if store.name != "stock" and store.queryset().filter(**key).exists():
         message = _("There is already a row for %(key)s. Change that one instead.")

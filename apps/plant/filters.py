@@ -11,6 +11,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from apps.plant.fields import WallClockField
+from apps.plant.models import Line
 from apps.plant.stores import Store
 from apps.plant.tables import STORES
 from apps.ui.search import search, words
@@ -32,6 +33,8 @@ def search_rows(store: Store, rows: QuerySet[Any], text: str, hidden: Collection
             else:
                 values = _matching(store, field.attname, word)
             found |= rows.filter(**{f"{field.attname}__in": values})
+            if field.name == "line" and not field.is_relation:  # it may be *, so it is no link
+                found |= rows.filter(line__in=search(Line.objects.all(), ("name",), word).values("code"))
         rows = found
     return rows
 

@@ -8,30 +8,17 @@ from urllib.parse import urlencode
 
 from django import forms
 from django.http import QueryDict
-from django.utils.dates import WEEKDAYS
 from django.utils.translation import gettext_lazy as _
 
 from apps.plant.models import Product
 from apps.ui import formats
+from apps.ui.choices import CHOICE_LABELS
 from apps.ui.fields import CodeField, Suggesting
 from lotline.model import records
 from lotline.model.settings import PROTECTION_RULES
 from lotline.model.zones import zone_names
 from lotline.tables import Column, Kind
 from lotline.tables.writing import number_text
-
-CHOICE_LABELS = {
-    **dict(zip(records.WEEKDAYS, WEEKDAYS.values(), strict=True)),
-    "regular": _("Regular"),
-    "special": _("Special"),
-    "formula": _("Formula"),
-    "calibrated": _("Calibrated"),
-    "day": _("Each day"),
-    "week": _("Each week"),
-    records.CONFIRMED: _("Confirmed"),
-    records.RULED_OUT: _("Ruled out"),
-    records.PLANNED: _("Planned"),
-}
 
 
 class NumberField(forms.FloatField):
@@ -95,13 +82,7 @@ class WeightsField(WrittenField):
 
 
 class ProtectionField(WrittenField):
-    widget = Suggesting(
-        lambda: [
-            ("economic", _("As long as that pays (recommended)")),
-            ("7", _("Days")),
-            ("next_supply", _("Until the next supply arrives")),
-        ]
-    )
+    widget = Suggesting(lambda: [*((rule, CHOICE_LABELS[rule]) for rule in PROTECTION_RULES), ("7", _("Days"))])
 
     def read(self, text: str) -> int | str:
         return text if text in PROTECTION_RULES else int(text)
@@ -149,6 +130,11 @@ def _text(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def kind_named(column: Column) -> str:
+    """Of a column that refers to another table: `product`, `line`, `customer` or `component`."""
+    return "product" if column.refers == "setup_groups" else str(column.refers).removesuffix("s")
+
+
 def _field(column: Column) -> forms.Field:
     options: dict[str, Any] = {
         "label": formats.message(column.label),
@@ -159,8 +145,7 @@ def _field(column: Column) -> forms.Field:
         choices = [(choice, CHOICE_LABELS.get(choice, choice)) for choice in column.choices]
         return forms.ChoiceField(choices=[("", ""), *choices], **options)
     if column.refers:
-        kind = "product" if column.refers == "setup_groups" else column.refers.removesuffix("s")
-        return CodeField(kind, others=lambda: _other_codes(column), strict=False, **options)
+        return CodeField(kind_named(column), others=lambda: _other_codes(column), strict=False, **options)
     if column.kind is Kind.ZONE:
         options["widget"] = Suggesting(lambda: [(zone, "") for zone in zone_names()])
     return FIELDS.get(column.kind, forms.CharField)(**options)

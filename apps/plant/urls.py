@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.plant.views import editing, lists
+from apps.plant.views import editing, lists, renaming
 
 app_name = "plant"
 urlpatterns = [
@@ -10,5 +10,6 @@ urlpatterns = [
     path("data/tables/<slug:table>/", lists.TablePage.as_view(), name="list"),
     path("data/tables/<slug:table>/add/", editing.RowForm.as_view(), name="add"),
     path("data/tables/<slug:table>/<int:pk>/", editing.RowForm.as_view(), name="edit"),
+    path("data/tables/<slug:table>/<int:pk>/rename/", renaming.Rename.as_view(), name="rename"),
     path("data/tables/<slug:table>/<int:pk>/delete/", editing.delete, name="delete"),
 ]

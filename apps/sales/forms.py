@@ -45,7 +45,7 @@ class ChangeForm(forms.Form):
         help_text=_("An uploaded order under this number is this booking, and is not counted again."),
     )
     reason = forms.CharField(
-        label=_("Reason for going above the threshold"),
+        label=_("Reason for selling more than is sellable"),
         max_length=MAX_TEXT,
         required=False,
         help_text=_("Only needed where the quantity takes protected stock."),

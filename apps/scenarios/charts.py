@@ -5,9 +5,10 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from apps.scenarios.comparison import Column, cost_labels
+from apps.scenarios.comparison import Column, money_by_kind
 from apps.ui import formats
 from apps.ui.charts import ACCENT, BAD, GOOD, MUTED, PALETTE, chart
+from apps.ui.glossary import word
 from lotline.replay.wording import FIGURES, STEPS
 
 Spec = dict[str, Any]
@@ -15,7 +16,8 @@ MONEY = "%{x:,.0f}"
 
 
 def costs(columns: list[Column]) -> Spec:
-    bars = {label: [column.result.costs[kind] for column in columns] for kind, label in cost_labels().items()}
+    results = [column.result for column in columns]
+    bars = money_by_kind(results) | {str(word("shortfall")): [result.costs["shortfall"] for result in results]}
     return _stacked([str(column.case) for column in columns], bars)
 
 
@@ -60,7 +62,7 @@ def utilization(columns: list[Column]) -> Spec:
 
 
 def savings(columns: list[Column]) -> Spec:
-    """Whiskers show what the solver's gap leaves open."""
+    """Whiskers show what better plans could change."""
     values = [column.worth for column in columns if column.worth]
     trace = {
         "type": "bar",

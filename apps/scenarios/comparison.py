@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 
 from apps.scenarios.models import Case
-from apps.ui import formats
+from apps.ui import formats, names
+from apps.ui.glossary import MONEY_KINDS, word
 from lotline.scenarios.results import Result, Worth, worth
 
 Show = Callable[[Any], str]
@@ -59,15 +60,10 @@ def columns_of(cases: Sequence[Case]) -> list[Column]:
     return [base, *(row._replace(worth=value) for row, value in priced)]
 
 
-def cost_labels() -> dict[str, str]:
-    return {
-        "holding": _("Holding"),
-        "backlog": _("Late demand"),
-        "shortfall": _("Below safety stock"),
-        "changeover": _("Changeovers"),
-        "ordering": _("Subcontract orders"),
-        "premium": _("Premiums"),
-    }
+def money_by_kind(results: list[Result]) -> dict[str, list[float]]:
+    """The kinds that any of them pays."""
+    costs = {str(word(kind)): [result.costs.get(kind, 0.0) for result in results] for kind in MONEY_KINDS}
+    return {label: values for label, values in costs.items() if any(values)}
 
 
 def sections(columns: list[Column]) -> list[Section]:
@@ -87,7 +83,11 @@ def sections(columns: list[Column]) -> list[Section]:
             ],
         ),
         Section(
-            _("Utilization"), [Row(line, [row.loads.get(line) for row in results], formats.percent) for line in lines]
+            _("Utilization"),
+            [
+                Row(str(names.named("line", line)), [row.loads.get(line) for row in results], formats.percent)
+                for line in lines
+            ],
         ),
     ]
 
@@ -101,12 +101,13 @@ def _worth_rows(columns: list[Column]) -> Iterator[Row]:
         return [column.worth and getattr(column.worth, name) for column in columns]
 
     yield Row(_("Saving a week"), figures("saving"))
-    yield Row(_("At least, given the solver's gap"), figures("least_saving"))
+    yield Row(_("At least"), figures("least_saving"))
     yield Row(_("At most"), figures("most_saving"))
     yield Row(_("Its own cost a week"), figures("weekly_cost"))
     yield Row(_("Net saving a week"), figures("net_saving"), strong=True)
     yield Row(_("Cost up front"), figures("upfront_cost"))
     yield Row(_("Payback, weeks"), [column.payback for column in columns], _weeks, strong=True)
+    yield Row(str(word("notional_saving")), figures("notional_saving"))
 
 
 def _weeks(value: float | str | None) -> str:
@@ -114,10 +115,11 @@ def _weeks(value: float | str | None) -> str:
 
 
 def _cost_rows(results: list[Result]) -> Iterator[Row]:
-    for kind, label in cost_labels().items():
-        yield Row(label, [result.costs[kind] for result in results])
-    yield Row(_("Total"), [result.cost for result in results], strong=True)
-    yield Row(_("Solver's gap"), [result.gap for result in results], share)
+    for label, costs in money_by_kind(results).items():
+        yield Row(label, list(costs))
+    yield Row(_("Total in money"), [result.cost - result.costs["shortfall"] for result in results], strong=True)
+    yield Row(str(word("shortfall")), [result.costs["shortfall"] for result in results])
+    yield Row(str(word("gap")), [result.gap for result in results], share)
 
 
 def _service_rows(results: list[Result]) -> Iterator[Row]:

@@ -37,7 +37,7 @@ class SolverForm(forms.Form):
         widget=forms.NumberInput({"style": "max-width: 8rem"}),
         min_value=0.1,
         max_value=settings.MAX_TIME_LIMIT,
-        help_text=_("More time narrows the solver's gap, so that smaller differences can be trusted."),
+        help_text=_("More time gives better plans, so that smaller differences can be trusted."),
     )
 
 

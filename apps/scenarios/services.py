@@ -15,6 +15,7 @@ from apps.accounts import audit
 from apps.jobs import services as jobs
 from apps.plant.state import locked
 from apps.plant.tables import current_plant, write_tables
+from apps.scenarios import durations
 from apps.scenarios.models import Case, Scenario, Step, Study
 from apps.ui import formats
 from lotline.explain.plan_differences import TableChange, compare_inputs
@@ -138,6 +139,10 @@ def adopt(scenario: Scenario, user: Any, fingerprint: str) -> None:
         scenario.save(update_fields=["adopted_at"])
 
 
+def job_kind(kind: str) -> str:
+    return "scenarios.replay" if kind == Study.Kind.REPLAY else "scenarios.study"
+
+
 def _plant_to_study() -> Plant:
     plant = current_plant()
     if not plant.products or not plant.lines:
@@ -160,9 +165,12 @@ def _request(user: Any, kind: str, options: Mapping[str, Any], cases: list[Case]
     for case in cases:
         case.study = study
     Case.objects.bulk_create(cases)
-    study.job = jobs.enqueue(
-        "scenarios.replay" if kind == Study.Kind.REPLAY else "scenarios.study", {"study": study.pk}, user
-    )
+    if kind == Study.Kind.REPLAY:
+        expected = durations.of_replay(options["weeks"], options["seeds"], options["plan_seconds"])
+    else:
+        tried = durations.CANDIDATES if kind == Study.Kind.INVESTMENT else len(cases) - 1
+        expected = durations.of_study(tried, options["seconds"])
+    study.job = jobs.enqueue(job_kind(kind), {"study": study.pk, "expected": expected}, user)
     study.save(update_fields=["job"])
     return study
 

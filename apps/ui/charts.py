@@ -2,6 +2,7 @@
 
 import html
 import math
+import re
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
@@ -17,6 +18,7 @@ PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#3
 ACCENT, GOOD, WARN, BAD, MUTED = "#0072b2", "#009e73", "#e69f00", "#d55e00", "#8793a3"
 
 TEMPLATES = ("hovertemplate", "texttemplate")
+ERRORS = ("array", "arrayminus")
 AXIS = {"gridcolor": "#e9edf2", "linecolor": "#cfd6df", "zerolinecolor": "#cfd6df", "automargin": True}
 STYLE = {
     "font": {"family": "Inter, system-ui, sans-serif", "size": 12, "color": "#3b4757"},
@@ -44,11 +46,38 @@ def chart(
     traces: Sequence[Mapping[str, Any]], layout: Mapping[str, Any] | None = None, height: int = 320
 ) -> dict[str, Any]:
     """What the `chart` tag draws. `height` is in pixels."""
+    data, frame = _plain(traces), _plain(layout or {})
+    if formats.percent(0).startswith("%"):
+        for axis in "xy":
+            _lead_with_percent_sign(data, frame, axis)
     return {
-        "data": _plain(traces),
-        "layout": {"template": {"layout": STYLE}, "height": height, **_plain(layout or {})},
+        "data": data,
+        "layout": {"template": {"layout": STYLE}, "height": height, **frame},
         "locale": _plotly_locale(),
     }
+
+
+def _lead_with_percent_sign(data: list[Any], layout: Any, axis: str) -> None:
+    """Plotly's percent format puts the sign last. So an axis of shares is drawn in hundredths, behind a prefix."""
+    settings = layout.get(f"{axis}axis", {})
+    if not settings.get("tickformat", "").endswith("%"):
+        return
+    settings |= {key: settings[key].replace("%", "f") for key in ("tickformat", "hoverformat") if key in settings}
+    settings["tickprefix"] = "%"
+    marks = [*layout.get("shapes", ()), *layout.get("annotations", ())]
+    places = [(mark, axis + end) for mark in marks if mark.get(f"{axis}ref", axis) == axis for end in ("", "0", "1")]
+    places += [(settings, "range"), (settings, "tickvals"), (settings, "dtick")]
+    for trace in data:
+        places += [(trace, axis), (trace, "base"), *((trace.get(f"error_{axis}", {}), key) for key in ERRORS)]
+        for key in trace.keys() & TEMPLATES:
+            trace[key] = re.sub(rf"%\{{{axis}:(\.\d)%\}}", rf"%%{{{axis}:\1f}}", trace[key])
+    for holder, key in places:
+        if key in holder:
+            holder[key] = _hundredfold(holder[key])
+
+
+def _hundredfold(value: Any) -> Any:
+    return [_hundredfold(item) for item in value] if isinstance(value, list) else value and 100 * value
 
 
 def _escape(text: object) -> str:

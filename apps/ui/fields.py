@@ -34,12 +34,13 @@ class CodeField(forms.CharField):
     on for the service to judge.
     """
 
+    widget: Any = Suggesting
     only: Collection[str] | None = None  # the codes that this user may name
 
     def __init__(
         self, kind: str, others: Callable[[], Mapping[str, Any]] = dict, strict: bool = True, **options: Any
     ) -> None:
-        super().__init__(**({"max_length": MAX_CODE + MAX_TEXT, "widget": Suggesting} | options))
+        super().__init__(max_length=MAX_CODE + MAX_TEXT, **options)
         self.kind, self.others, self.strict = kind, others, strict
 
     def get_bound_field(self, form: forms.BaseForm, field_name: str) -> forms.BoundField:

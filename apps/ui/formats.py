@@ -129,6 +129,17 @@ def duration(value: timedelta | float | None) -> str:
     return _("%(hours)s h %(minutes)s min") % {"hours": number(hours), "minutes": minutes}
 
 
+def roughly(seconds: float) -> str:
+    """An estimate of how long work takes, with no more digits than it deserves."""
+    if seconds < 8:
+        return _("a few seconds")
+    step = 5 if seconds < 50 else 60 if seconds < 900 else 300
+    span = timedelta(seconds=step * round(seconds / step))
+    return _("about %(time)s") % {
+        "time": dates.format_timedelta(span, threshold=1.99 if step > 60 else 1, locale=locale())
+    }
+
+
 def message(value: Message | Mapping[str, Any] | str | None) -> str:
     """Translate a message of the library, or its JSON, and write its numbers the local way."""
     if isinstance(value, Mapping):

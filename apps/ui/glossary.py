@@ -21,6 +21,8 @@ LOADS = "planning#why-is-this-product-short"
 SELLING = "sales#how-much-may-this-customer-buy"
 DECISIONS = "planning#how-do-i-stop-the-solver-from-overruling-me"
 
+MONEY_KINDS = ("holding", "backlog", "changeover", "ordering", "premium", "extra_shifts")  # all but the notional
+
 TERMS = {
     # Plans
     "in_force": Term(
@@ -55,7 +57,7 @@ TERMS = {
         COSTS,
     ),
     "shortfall": Term(
-        _("Below safety stock"),
+        _("Below safety stock (notional)"),
         _("Not money. A charge for stock under its safety level, which makes the plan refill it."),
         COSTS,
     ),
@@ -66,10 +68,18 @@ TERMS = {
     "premium": Term(
         _("Costlier lines and suppliers"), _("What is paid above a product's cheapest line or supplier."), COSTS
     ),
-    "notional": Term(
-        _("Notional cost"),
-        _("The charge for stock below safety stock. It steers the plan, but nobody pays it."),
+    "extra_shifts": Term(
+        _("Optional shifts"), _("Shifts that a plan opens, at their price, only where that pays."), COSTS
+    ),
+    "cost": Term(
+        _("Cost of the plan"),
+        _("All that a plan can influence, but not the cost of making each unit. Its notional part is not money."),
         COSTS,
+    ),
+    "notional_saving": Term(
+        _("Notional gain a week"),
+        _("The fall in the charge for stock below safety stock. It means less risk of running out, and is not money."),
+        "scenarios",
     ),
     # Lines
     "load": Term(_("Load"), _("Hours of runs and changeovers, as a share of the line's open hours."), LOADS),
@@ -84,8 +94,8 @@ TERMS = {
         LOADS,
     ),
     "hour_value": Term(
-        _("One more hour saves"),
-        _("What the plan would gain from one more open hour on this line. It holds for a few hours, not for a shift."),
+        _("One more hour is worth"),
+        _("What one more open hour takes off the plan's cost, notional cost included. It holds for a few hours only."),
         LOADS,
     ),
     # Stock

@@ -29,4 +29,4 @@ CHOSEN = {
 
 @cache
 def icon(name: str) -> SafeString:
-    return SafeString(lucide(CHOSEN.get(name, name), **{"class": "icon", "aria-hidden": "true"}))
+    return SafeString(lucide(CHOSEN.get(name, name), size=24, **{"class": "icon", "aria-hidden": "true"}))

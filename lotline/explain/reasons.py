@@ -29,7 +29,7 @@ def line_full(line: str, week: str, rival: str | None, dearer: bool) -> Reason:
         message = say("%(line)s is full in %(week)s with this product alone.", line=line, week=week)
     elif dearer:
         message = say(
-            "%(line)s is full in %(week)s, and its hours go to dearer demand, chiefly %(rival)s.",
+            "%(line)s is full in %(week)s with products that cost more when late, chiefly %(rival)s.",
             line=line,
             week=week,
             rival=rival,

@@ -7,11 +7,11 @@ from lotline.model.messages import Message, say
 
 # Each figure's label, and whether it is a share.
 FIGURES = {
-    "holding": (say("Holding cost"), False),
-    "penalty": (say("Penalty cost"), False),
+    "holding": (say("Holding stock"), False),
+    "penalty": (say("Late delivery"), False),
     "changeover": (say("Changeovers"), False),
-    "ordering": (say("Subcontract orders"), False),
-    "premium": (say("Premiums"), False),
+    "ordering": (say("Placing subcontract orders"), False),
+    "premium": (say("Costlier lines and suppliers"), False),
     "total": (say("Total cost"), False),
     "ending": (say("Charge for the ending"), False),
     "total_with_ending": (say("Total with the ending"), False),
@@ -24,7 +24,7 @@ STEPS = {
     "current_practice": say("Current practice"),
     "plan": say("With Lotline's plan"),
     "safety_stock": say("And its safety stocks"),
-    "thresholds": say("And its sales thresholds"),
+    "thresholds": say("And its limits on sales"),
 }
 
 WORTH_A_WORD = 0.02  # of the total cost

@@ -39,12 +39,13 @@ class Result:
 class Worth:
     """A scenario against the plant as it is. Savings and costs are by the week."""
 
-    saving: float  # in the plan's cost
+    saving: float  # in money: the plan's cost without the charge for stock below safety stock
     least_saving: float  # that the two bounds allow
     most_saving: float
     weekly_cost: float
     upfront_cost: float
     added_hours: float
+    notional_saving: float = 0.0  # in that charge
 
     @property
     def within_gap(self) -> bool:
@@ -74,11 +75,13 @@ class Worth:
 
 
 def worth(base: Result, scenario: Result, weekly_cost: float = 0, upfront_cost: float = 0) -> Worth:
+    notional = base.costs["shortfall"] - scenario.costs["shortfall"]
     return Worth(
-        saving=(base.cost - scenario.cost) / base.weeks,
-        least_saving=(base.bound - scenario.cost) / base.weeks,
-        most_saving=(base.cost - scenario.bound) / base.weeks,
+        saving=(base.cost - scenario.cost - notional) / base.weeks,
+        least_saving=(base.bound - scenario.cost - notional) / base.weeks,
+        most_saving=(base.cost - scenario.bound - notional) / base.weeks,
         weekly_cost=weekly_cost,
         upfront_cost=upfront_cost,
         added_hours=(scenario.open_hours - base.open_hours) / base.weeks,
+        notional_saving=notional / base.weeks,
     )

@@ -10,6 +10,7 @@ from lotline.tables import limits
 from lotline.tables.checks.values import FIRST_ROW, repeated
 from lotline.tables.codes import DEFINING, CodeList, code_lists, link_codes, plant_codes
 from lotline.tables.declaration import ALL_TABLES
+from lotline.tables.examples import without_examples
 from lotline.tables.export import rows_of
 from lotline.tables.faults import BadInput, Fault, Level, errors
 from lotline.tables.files.sources import Source, open_source
@@ -86,7 +87,7 @@ def open_contents(source: Source, options: Options, tables: Mapping[str, Table] 
         grids = open_source(source, options.encoding, contents.general)
     except BadInput as error:
         return Contents(general=list(error.faults))
-    contents.layouts = recognise(grids, tables, options, contents.general)
+    contents.layouts = recognise(without_examples(grids, contents.general), tables, options, contents.general)
     if options.table:
         others = (layout for layout in contents.read if layout.table is not tables[options.table])
         contents.skipped = [layout for layout in others if layout.grid.name not in options.chosen]

@@ -1,4 +1,4 @@
-"""A plant as files in the canonical spelling, and the blank template."""
+"""A plant as files in the canonical spelling."""
 
 import io
 import zipfile
@@ -10,7 +10,7 @@ from lotline.model.messages import say
 from lotline.model.plant import Plant
 from lotline.model.settings import Settings
 from lotline.tables.declaration import ALL_TABLES, SETTINGS, SETTINGS_TABLE, Setting
-from lotline.tables.schema import Column, Kind, Table
+from lotline.tables.schema import Column, Kind
 from lotline.tables.writing import Sheet, csv_bytes, number_text, workbook_bytes
 
 Translate = Callable[[str], str]
@@ -78,15 +78,6 @@ def table_sheet(plant: Plant, name: str, translate: Translate = str) -> Sheet:
     return Sheet(name, table.names, rows_of(plant, name), notes, formats, [column.choices for column in table.columns])
 
 
-def template_workbook(translate: Translate = str) -> bytes:
-    """Every table with no rows, behind a sheet that explains them."""
-    headings = [say("Sheet"), say("Column or setting"), say("Needed"), say("Default"), say("Meaning")]
-    guide = [row for table in ALL_TABLES.values() for row in _guide_rows(table, translate)]
-    sheets = [table_sheet(Plant(), name, translate) for name in ALL_TABLES]
-    sheets[0] = sheets[0]._replace(rows=[(key, None) for key in SETTINGS])
-    return workbook_bytes([Sheet("Read me", [heading.render(translate) for heading in headings], guide), *sheets])
-
-
 def spelled(value: Any) -> Any:
     """A setting's value as one cell."""
     return " ".join(map(number_text, value)) if isinstance(value, tuple) else value
@@ -102,13 +93,3 @@ def _written_rows(plant: Plant, name: str) -> Sequence[Any]:
 def _note(column: Column, translate: Translate) -> str:
     need = say("Required.") if column.required else say("Optional.")
     return f"{column.label.render(translate)}. {need.render(translate)} {column.note.render(translate)}"
-
-
-def _guide_rows(table: Table, translate: Translate) -> list[tuple[Any, ...]]:
-    def row(name: str, entry: Table | Column) -> tuple[Any, ...]:
-        default = spelled(getattr(Settings(), name)) if name and table is SETTINGS_TABLE else None
-        need = say("yes").render(translate) if entry.required else ""
-        return table.name, name, need, default, entry.note.render(translate)
-
-    columns = SETTINGS.values() if table is SETTINGS_TABLE else table.columns
-    return [row("", table), *(row(column.name, column) for column in columns)]

@@ -25,6 +25,10 @@ class Sheet(NamedTuple):
     notes: Sequence[str] = ()  # a comment on each heading
     formats: Sequence[str | None] = ()  # an Excel number format for each column
     choices: Sequence[Sequence[str]] = ()  # a drop-down list for each column
+    needed: Sequence[bool] = ()  # the columns whose heading stands out
+    examples: int = 0  # how many rows, from the first, are greyed
+    hidden: bool = False
+    prose: bool = False  # for reading: long text wraps, and a row that begins with a blank is a heading
 
 
 def number_text(value: float) -> str:
@@ -87,13 +91,14 @@ def _is_number(value: Any) -> bool:
 
 def _write_sheet(book: Any, sheet: Sheet) -> None:
     page = book.add_worksheet(_sheet_name(book, sheet.name))
-    styles = [book.add_format({"num_format": code}) if code else None for code in sheet.formats]
-    styles += [None] * (len(sheet.header) - len(styles))
+    usual = [book.add_format({"num_format": code}) if code else None for code in sheet.formats]
+    usual += [None] * (len(sheet.header) - len(usual))
     day, moment = (book.add_format({"num_format": code}) for code in ("yyyy-mm-dd", "yyyy-mm-dd hh:mm"))
     widths = [len(str(heading)) + 4 for heading in sheet.header]  # with room for the filter's button
     _write_header(book, page, sheet)
     last = 0
     for last, row in enumerate(sheet.rows, start=1):
+        styles = _row_styles(book, sheet, last, row) or usual
         if last >= _SHEET_ROWS:
             raise ValueError(f"{sheet.name} has more rows than a worksheet holds.")
         for place, value in enumerate(row):
@@ -112,9 +117,23 @@ def _write_sheet(book: Any, sheet: Sheet) -> None:
             if width > widths[place]:
                 widths[place] = width
     for place, width in enumerate(widths):
-        page.set_column(place, place, min(width, _WIDEST), styles[place])
-    if sheet.header:
+        page.set_column(place, place, min(width, _WIDEST), usual[place])
+    if sheet.prose:
+        page.hide_gridlines(2)
+    elif sheet.header:
         page.autofilter(0, 0, last, len(sheet.header) - 1)
+    if sheet.hidden:
+        page.hide()
+
+
+def _row_styles(book: Any, sheet: Sheet, number: int, row: Sequence[Any]) -> list[Any]:
+    """Empty where the row looks as its columns do."""
+    if sheet.prose:
+        return [book.add_format({"text_wrap": True, "valign": "top", "bold": not row or row[0] is None})] * len(row)
+    if number > sheet.examples:
+        return []
+    grey = {"italic": True, "font_color": "#6B7685"}
+    return [book.add_format(grey | {"num_format": code or "General"}) for code in sheet.formats]
 
 
 def _write_text(page: Any, row: int, place: int, text: str, style: Any) -> None:
@@ -125,8 +144,9 @@ def _write_text(page: Any, row: int, place: int, text: str, style: Any) -> None:
 
 def _write_header(book: Any, page: Any, sheet: Sheet) -> None:
     style = book.add_format({"bold": True, "bg_color": "#E8EDF4", "bottom": 1})
+    needed = book.add_format({"bold": True, "bg_color": "#132133", "font_color": "#FFFFFF"})
     for place, heading in enumerate(sheet.header):
-        _write_text(page, 0, place, str(heading), style)
+        _write_text(page, 0, place, str(heading), needed if sheet.needed and sheet.needed[place] else style)
     for place, note in enumerate(sheet.notes):
         if note:
             page.write_comment(0, place, str(note), {"x_scale": 2.2, "y_scale": 1.3})

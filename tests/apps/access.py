@@ -40,7 +40,7 @@ TABLE = {
         api:component_receipts-detail api:optional_shifts-list api:optional_shifts-detail api:shift_decisions-list
         api:shift_decisions-detail
         jobs:list jobs:job
-        plant:index plant:settings plant:ledger plant:list plant:add plant:edit plant:delete
+        plant:index plant:settings plant:ledger plant:list plant:add plant:edit plant:delete plant:rename
         imports:upload imports:history imports:detail imports:apply imports:undo imports:discard imports:faults
         imports:original imports:template imports:export imports:export_table imports:health imports:first_steps
         planning:home planning:plans planning:request planning:current planning:overview planning:progress

@@ -4,7 +4,11 @@ from playwright.sync_api import expect
 
 from apps.accounts import services
 from apps.accounts.models import Token
+from apps.imports.services import load_plant
+from lotline.model import records as r
 from tests.apps.filled import MARKUP, fill
+from tests.browsing import go_to
+from tests.plants import tiny_plant
 
 
 def test_a_list_is_searched_and_a_token_revoked_by_keyboard(page, log_in, admin):
@@ -35,8 +39,25 @@ def test_on_a_phone_the_menu_opens_and_a_chart_shows_names_as_text(page, log_in,
     expect(page.locator("[data-chart=ready] svg text", has_text=MARKUP[:8]).first).to_be_visible(timeout=30_000)
     assert page.evaluate("document.documentElement.scrollWidth") == 390
 
-    expect(page.get_by_role("link", name="Audit trail")).to_be_hidden()
+    expect(page.get_by_role("link", name="Settings")).to_be_hidden()
     page.get_by_role("button", name="Menu").click()
-    page.get_by_role("link", name="Audit trail").click()
+    go_to(page, "Settings", "Audit trail")
     expect(page.locator("tbody")).to_contain_text(MARKUP)
     assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_the_search_box_leads_to_a_word_that_explains_itself_and_on_to_the_manual(page, log_in, sales):
+    load_plant(
+        tiny_plant(products=[r.Product("A", 260, name="Islak mendil"), r.Product("B", 260, name="Mendil kutusu")])
+    )
+    log_in(sales)
+    page.get_by_role("searchbox", name="Find anything").fill("MENDİL")
+    expect(page.locator("#found .hit")).to_have_text(["A Islak mendil", "B Mendil kutusu"])
+    for key in ("ArrowDown", "ArrowDown", "Enter"):
+        page.keyboard.press(key)
+    expect(page.locator("h1")).to_contain_text("Mendil kutusu")
+
+    page.locator("th", has_text="Protected").get_by_role("button", name="What is this?").click()
+    expect(page.get_by_role("dialog")).to_contain_text("customers of higher priority")
+    page.keyboard.press("Enter")
+    expect(page.locator(":target")).to_have_text("How much may this customer buy?")

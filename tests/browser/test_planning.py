@@ -34,7 +34,8 @@ def test_a_planner_plans_and_finds_the_bars_and_the_thresholds(page, log_in, pla
     store_plant(PLANT)
     log_in(planner)
     page.get_by_role("button", name="Plan now").dblclick()
-    page.get_by_role("link", name="Gantt chart").click(timeout=300_000)  # a fresh clone compiles the kernels first
+    # A fresh clone compiles the kernels first.
+    page.locator("main").get_by_role("link", name="Gantt chart").click(timeout=300_000)
     assert SavedPlan.objects.count() == 1
 
     bars = page.locator('.gantt-track[data-line="L1"] .gantt-run')
@@ -48,7 +49,7 @@ def test_a_planner_plans_and_finds_the_bars_and_the_thresholds(page, log_in, pla
     expect(page.locator(".subtitle .badge")).to_have_text("In force")
     page.get_by_role("link", name="Weekly plan").click()
     page.get_by_role("link", name="STUDY").click()
-    page.locator("main").get_by_role("link", name="Thresholds").click()
+    page.locator("main").get_by_role("link", name="Sellable stock").click()
     table = page.locator("table", has_text="Sellable").first
     column = [text.strip() for text in table.locator("thead th").all_text_contents()].index("Sellable") + 1
     expect(table.locator(f"tbody tr > :nth-child({column})")).to_have_text(["150", "120", "40"])

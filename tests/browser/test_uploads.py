@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from apps.imports.services import load_plant
 from apps.plant.tables import current_plant
+from tests.browsing import go_to
 from tests.lotline.tables.files import xlsx
 from tests.plants import tiny_plant
 
@@ -25,7 +26,7 @@ def test_a_wide_turkish_forecast_is_previewed_applied_and_undone(page, log_in, a
     before = tiny_plant()
     load_plant(before)
     log_in(admin)
-    page.get_by_role("link", name="Upload", exact=True).click()
+    go_to(page, "Data", "Upload")
     file = {"name": "Satış Tahmini.xlsx", "mimeType": "application/octet-stream", "buffer": xlsx({"Sayfa1": FORECAST})}
     page.wait_for_load_state()
     page.set_input_files("input[type=file]", file)

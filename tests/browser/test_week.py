@@ -12,6 +12,7 @@ from apps.planning.selectors import load_inputs, load_plan, plan_in_force
 from lotline.model import records as r
 from lotline.solving.schedule.timing import Wanted
 from tests.apps.operations.factory import Factory, at, count_solver_work, set_clock, stock
+from tests.browsing import go_to
 
 pytestmark = pytest.mark.browser
 expect.set_options(timeout=30_000)
@@ -71,7 +72,7 @@ def test_a_planner_lives_through_a_week(page, log_in, planner, worker):
     assert frozen and FloorRun.objects.count() == len(first.runs)
 
     # Drag the last run of B to next Monday on the second line, pin it, and publish again.
-    page.get_by_role("link", name="Gantt chart").first.click()
+    page.locator("main").get_by_role("link", name="Gantt chart").first.click()
     page.get_by_role("button", name="All", exact=True).click()
     run = max((run for run in first.runs if run.product == "B"), key=lambda run: run.start)
     drag(page, bar(page, plan_in_force(), run), at(7, "11:00"), "L2")
@@ -88,7 +89,7 @@ def test_a_planner_lives_through_a_week(page, log_in, planner, worker):
     run = FloorRun.objects.filter(product="A").earliest("start")
     now = run.start.replace(second=0) + timedelta(hours=1)
     set_clock(now.weekday(), f"{now:%H:%M}")
-    page.get_by_role("link", name="Record", exact=True).click()
+    go_to(page, "Shop floor")
     form = page.get_by_role("form", name=f"Run {run.pk}", exact=True)
     form.get_by_label("Good units").fill("8")
     form.get_by_label("Scrap").fill("2")
@@ -97,7 +98,7 @@ def test_a_planner_lives_through_a_week(page, log_in, planner, worker):
     assert (stock("A"), stock("B")) == (28, 20)
 
     # Then it breaks down for three hours. The run resumes with what it has left.
-    page.get_by_role("link", name="Breakdown").click()
+    go_to(page, "Shop floor", "Breakdown")
     page.get_by_label("Line", exact=False).first.select_option("L1")
     page.get_by_label("Expected back").fill(f"{now + timedelta(hours=3):%Y-%m-%dT%H:%M}")
     page.get_by_role("button", name="Close the line").click()
@@ -109,7 +110,7 @@ def test_a_planner_lives_through_a_week(page, log_in, planner, worker):
     frozen = begun_by(repaired, now + timedelta(hours=24), now)
 
     # A special order that the plan does not cover.
-    page.get_by_role("link", name="Special orders").click()
+    go_to(page, "Orders", "Special orders")
     page.get_by_role("link", name="New special order").first.click()
     for label, value in {"Product": "A", "Customer": "K1", "Quantity": "120", "Wanted by": "2027-01-08"}.items():
         page.get_by_label(label).fill(value)
@@ -124,7 +125,7 @@ def test_a_planner_lives_through_a_week(page, log_in, planner, worker):
 
     # Next Monday: report the week's runs as planned, and ship the special order.
     set_clock(7, "06:00")
-    page.get_by_role("link", name="Record", exact=True).click()
+    go_to(page, "Shop floor")
     made = {"A": 0, "B": 0}
     for run in FloorRun.objects.filter(end__lt=at(7, "06:00")).order_by("start"):
         form = page.get_by_role("form", name=f"Run {run.pk}", exact=True)
@@ -148,7 +149,7 @@ def test_a_planner_lives_through_a_week(page, log_in, planner, worker):
         assert holds(rolled, pinned)
         assert begun_by(rolled, at(8, "06:00"), at(7, "06:00")) == begun_by(accepted, at(8, "06:00"), at(7, "06:00"))
 
-    page.get_by_role("link", name="Pins and bans").click()
+    go_to(page, "Plans", "Pins and bans")
     page.get_by_role("button", name="Release").click()
     expect(page.get_by_text("Released.")).to_be_visible()
     assert not PinnedRun.objects.exists()

@@ -18,7 +18,8 @@ from apps.ui.downloads import attachment
 from apps.ui.forms import show_error
 from lotline.tables import TABLES, workbook_bytes
 from lotline.tables.declaration import ALL_TABLES
-from lotline.tables.export import plant_workbook, plant_zip, table_csv, table_sheet, template_workbook
+from lotline.tables.export import plant_workbook, plant_zip, table_csv, table_sheet
+from lotline.tables.template import template_workbook
 
 FOR_A_GOOD_PLAN = ("forecasts", "stock", "changeovers", "history")
 

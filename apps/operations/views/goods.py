@@ -23,7 +23,7 @@ from apps.planning.selectors import current_plan
 from apps.plant.models import Receipt
 from apps.plant.state import today
 from apps.ui import formats
-from apps.ui.columns import Badge, Day, Number, Text
+from apps.ui.columns import Badge, Coded, Day, Number, Text
 from apps.ui.downloads import attachment
 from apps.ui.forms import FormPage
 from apps.ui.lists import Action, ListPage
@@ -59,8 +59,7 @@ class Deliveries(ListPage):
         return {
             "date": Day(_("Due"), linkify=lambda record: reverse("plant:edit", args=["receipts", record.pk])),
             "state": _lateness("date")[1],
-            "product_id": Text(_("Product")),
-            "product__name": Text(_("Name")),
+            "product_id": Coded("product", _("Product")),
             "supplier": Text(_("Supplier")),
             "quantity": Number(_("Still to come")),
             "pk": ButtonColumn(_("Receive"), lambda row: reverse("operations:receive", args=[row.pk])),
@@ -98,8 +97,8 @@ class Shipping(ListPage):
             "due_date": Day(_("Due")),
             "state": _lateness("due_date")[1],
             "order": Text(_("Order")),
-            "customer_id": Text(_("Customer")),
-            "product_id": Text(_("Product")),
+            "customer_id": Coded("customer", _("Customer")),
+            "product_id": Coded("product", _("Product")),
             "quantity": Number(_("Open")),
             "product__stock__quantity": Number(_("On hand")),
             "pk": ButtonColumn(_("Ship"), form_for),

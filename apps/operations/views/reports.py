@@ -19,7 +19,7 @@ from apps.plant import state
 from apps.plant.models import Line
 from apps.ui import formats
 from apps.ui.charts import ACCENT, MUTED, chart
-from apps.ui.columns import Badge, Moment, Number, Text
+from apps.ui.columns import Badge, Coded, Moment, Number, Text
 from apps.ui.lists import Choice, ListPage
 
 DAY_CHOICES = (1, 2, 3, 7)
@@ -124,8 +124,8 @@ class PlanAgainstActual(ListPage):
         return {
             "id": Text(_("Run"), linkify=lambda record: reverse("operations:run-output", args=[record["id"]])),
             "ended": Moment(_("Ended")),
-            "line": Text(_("Line")),
-            "product": Text(_("Product")),
+            "line": Coded("line", _("Line")),
+            "product": Coded("product", _("Product")),
             "target": Number(_("Planned")),
             "made": Number(_("Made")),
             "difference": Number(_("Difference")),

@@ -16,7 +16,7 @@ from apps.operations.models import SpecialOrder
 from apps.operations.views.base import PrefilledPage, attempt
 from apps.planning.labels import COST_KINDS
 from apps.ui.access import EVERYONE, allow
-from apps.ui.columns import Badge, Day, Number, Text
+from apps.ui.columns import Badge, Coded, Day, Number, Text
 from apps.ui.lists import Action, ListPage
 from lotline.in_force.special_orders import Offer
 
@@ -40,8 +40,8 @@ class SpecialOrders(ListPage):
         return {
             "id": Text(_("Number"), accessor="number", order_by="id", linkify=True),
             "status": Badge(_("Status"), tones=tones),
-            "customer": Text(_("Customer")),
-            "product": Text(_("Product")),
+            "customer": Coded("customer", _("Customer")),
+            "product": Coded("product", _("Product")),
             "quantity": Number(_("Quantity")),
             "due_date": Day(_("Wanted by")),
             "promised_date": Day(_("Promised for")),

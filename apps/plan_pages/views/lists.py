@@ -93,7 +93,7 @@ class ResultList(PlanMixin, ListPage):
 
 class Shortages(ResultList):
     title = PAGES["shortages"]
-    intro = _("Demand that waits, by product, customer and week, the dearest first.")
+    intro = _("Demand that waits, by product, customer and week, the costliest first.")
     rows_name = download_name = "shortages"
     columns = {
         "customer": Customer(_("Customer")),

@@ -11,6 +11,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 from django.views.decorators.http import require_http_methods
 
 from apps.plant import checks, services
@@ -59,7 +60,10 @@ class RowForm(FormPage):
             return []
         if self.store.name == "stock":
             return [Action(_("Stock ledger"), reverse("plant:ledger", query={"product": self.object.product_id}))]
-        return [Action(_("Delete"), reverse("plant:delete", args=[self.store.name, self.object.pk]), icon="trash")]
+        row = [self.store.name, self.object.pk]
+        rename = Action(_("Rename the code"), reverse("plant:rename", args=row), icon="edit")
+        delete = Action(_("Delete"), reverse("plant:delete", args=row), icon="trash")
+        return [rename, delete] if self.store.name in checks.DEFINING else [delete]
 
     def get_initial(self) -> dict[str, Any]:
         return services.values_of(self.store, self.object) if self.object else self.request.GET.dict()
@@ -125,7 +129,7 @@ class SettingsForm(FormPage):
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
         context = super().get_context_data(**extra)
         others = [name for name in SETTINGS if not any(name in names for title, names in SECTIONS)]
-        sections = (SECTIONS[0], (_("Planning"), others), *SECTIONS[1:])
+        sections = (SECTIONS[0], (pgettext_lazy("settings heading", "Planning"), others), *SECTIONS[1:])
         return context | {"sections": [(title, [context["form"][name] for name in names]) for title, names in sections]}
 
     def save(self, form: DeclaredForm) -> None:

@@ -8,13 +8,15 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from apps.plant.filters import search_rows
-from apps.plant.forms import CHOICE_LABELS
+from apps.plant.forms import kind_named
 from apps.plant.models import Movement
 from apps.plant.stores import Store
 from apps.plant.tables import STORES
-from apps.ui import columns, downloads, formats
+from apps.ui import columns, downloads, formats, names
+from apps.ui.choices import CHOICE_LABELS
 from apps.ui.lists import Action, Choice, ListPage
 from lotline.tables import TABLES, Column, Kind, Table
 
@@ -74,24 +76,24 @@ class TablePage(ListPage):
 
     def get_rows(self) -> QuerySet[Any]:
         rows = self.store.queryset().filter(**{column.field: code for column, code in self.narrowing.items()})
-        links = [field.name for field in self.store.fields.values() if field.is_relation]
-        return search_rows(self.store, rows, self.request.GET.get("q", "")).prefetch_related(*links)
+        return search_rows(self.store, rows, self.request.GET.get("q", ""))
 
     def get_columns(self) -> dict[str, Any]:
         shown: dict[str, Any] = {}
         for column in self._in_use():
             field = self.store.fields[column.field]
             shown[field.attname] = _column(column, **({} if shown else {"linkify": self._edit_url}))
-            if field.is_relation and column.name in ("product", "customer"):
-                shown[f"{field.name}__name"] = columns.Text(_NAMES[column.name])
         if self.store.name == "stock":
             shown["counted_at"] = columns.Moment(_("Last counted"))
         if hasattr(self.store.model, "local"):
-            shown["local"] = columns.YesNo(_("Made here"))
+            shown["local"] = columns.YesNo(_("Entered here"))
         return shown
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
-        narrowing = [(formats.message(column.label), code) for column, code in self.narrowing.items()]
+        narrowing = [
+            (formats.message(column.label), names.named(kind_named(column), code))
+            for column, code in self.narrowing.items()
+        ]
         return super().get_context_data() | {"searchable": True, "narrowing": narrowing}
 
     def _in_use(self) -> list[Column]:
@@ -126,7 +128,6 @@ class Cost(columns.Number):
         return formats.number(value, 2) if round(value, 2) == value else formats.quantity(value, 4)
 
 
-_NAMES = {"product": _("Product name"), "customer": _("Customer name")}
 _COLUMNS = {
     Kind.NUMBER: Figure,
     Kind.INTEGER: Figure,
@@ -138,6 +139,8 @@ _COLUMNS = {
 
 
 def _column(column: Column, **options: Any) -> Any:
+    if column.refers:
+        return columns.Coded(kind_named(column), formats.message(column.label), **options)
     kind: Any = Cost if column.name.endswith("cost") else _COLUMNS.get(column.kind, columns.Text)
     return kind(formats.message(column.label), **options)
 
@@ -147,10 +150,10 @@ class Ledger(ListPage):
     subtitle = _("Every change to stock. A count sets it right; all else adds to it or takes from it.")
     columns = {
         "at": columns.Moment(_("When")),
-        "product": columns.Text(_("Product")),
+        "product": columns.Coded("product", _("Product")),
         "kind": columns.Text(_("Kind")),
         "quantity": columns.Number(_("Quantity")),
-        "change": columns.Number(_("Change")),
+        "change": columns.Number(pgettext_lazy("in quantity", "Change")),
         "balance": columns.Number(_("On hand after")),
         "note": columns.Text(_("Note")),
         "user__username": columns.Text(_("By")),
@@ -162,7 +165,7 @@ class Ledger(ListPage):
 
     def get_filters(self) -> list[Choice]:
         product = self.request.GET.get("product")
-        linked = [Choice("product", _("Product"), [(product, product)])] if product else []
+        linked = [Choice("product", _("Product"), [(product, str(names.named("product", product)))])] if product else []
         return [*linked, Choice("kind", _("Kind"), Movement.Kind.choices)]
 
     def get_rows(self) -> QuerySet[Movement]:

@@ -28,6 +28,7 @@ for _format in (
     formats.clock,
     formats.ago,
     formats.duration,
+    formats.roughly,
     formats.message,
 ):
     register.filter(_format.__name__, _format)
@@ -36,6 +37,7 @@ for _kind in ("product", "line", "customer", "component"):
     register.filter(_kind, lambda code, kind=_kind: names.shown(kind, code))
 register.simple_tag(icons.icon, name="icon")
 register.simple_tag(manual.address, name="manual")
+register.simple_tag(names.named, name="named")
 register.filter("word", glossary.word)
 
 PICKERS = {

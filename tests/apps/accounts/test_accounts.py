@@ -39,7 +39,7 @@ def test_an_admin_adds_a_limited_user_and_the_trail_holds_no_password(admin_clie
     assert user.customers == ["C1", "C2"] and user.may_serve("C2") and not user.may_serve("C3")
     assert log_in("ayse", "quite a long one") == 302
     trail = admin_client.get("/audit/?q=ayse").text
-    assert "Role: sales" in trail and "quite a long one" not in trail
+    assert "Role: Sales" in trail and "quite a long one" not in trail
 
 
 @pytest.mark.parametrize(

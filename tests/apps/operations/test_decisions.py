@@ -49,7 +49,7 @@ def test_decisions_hold_in_a_re_plan_are_listed_and_can_be_released(factory, pla
         ("pin-quantity", PIN | {"line": "L2"}, "L2 cannot make A"),
         ("pin-quantity", PIN | {"quantity": 400}, "would need 42.0 h in 2027-W03, and is open for 40.0 h"),
         ("pin-quantity", PIN | {"quantity": 10.5}, "lots of 1"),
-        ("pin-quantity", PIN | {"product": "Z"}, "There is none with the code “Z”"),
+        ("pin-quantity", PIN | {"product": "Z"}, "None has the code or name “Z”"),
         ("ban", BAN | {"end": "2027-01-03T00:00"}, "after the start"),
         ("breakdown", {"line": "L1", "start": "2027-01-04T10:00", "end": "2027-01-04T09:00"}, "back after it stopped"),
     ],

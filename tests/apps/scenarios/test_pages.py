@@ -86,7 +86,7 @@ def test_a_comparison_leaves_the_live_data_alone_and_downloads(planner_client, p
     _, evening, nothing = page.context["columns"]
     assert (evening.verdict[0], nothing.verdict[0]) == ("Saves money", "Too close to call")
     assert evening.payback == pytest.approx(9000 / (evening.worth.saving - 500))
-    assert "“Nothing” changes the plan's cost by less than the solver's gap" in page.text
+    assert "“Nothing” changes the cost by less than better plans could" in page.text
     assert "<b>Evening" not in page.text
     download = planner_client.get(page.wsgi_request.path, {"download": "csv"})
     header, *rows = csv.reader(io.StringIO(download.content.decode("utf-8-sig")))

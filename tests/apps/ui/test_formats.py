@@ -68,3 +68,15 @@ def test_a_name_cannot_break_out_of_a_download_header():
 )
 def test_the_nearest_link_is_the_current_one(address, current):
     assert menu.nearest(["/a/?view=late", "/a/", "/a/b/"], address) == current
+
+
+def test_an_axis_has_its_percent_sign_where_the_language_puts_it():
+    traces = [{"x": [1], "y": [0.5], "hovertemplate": "%{x}: %{y:.1%}"}]
+    target = {"xref": "paper", "x0": 0, "x1": 1, "y0": 0.75, "y1": 0.75}
+    layout = {"yaxis": {"tickformat": ".0%", "range": [0.25, 1]}, "shapes": [target]}
+    assert charts.chart(traces, layout)["data"] == traces
+    with translation.override("tr"):
+        spec = charts.chart(traces, layout)
+    assert spec["data"] == [{"x": [1], "y": [50], "hovertemplate": "%{x}: %%{y:.1f}"}]
+    assert spec["layout"]["yaxis"] == {"tickformat": ".0f", "tickprefix": "%", "range": [25, 100]}
+    assert spec["layout"]["shapes"] == [target | {"y0": 75, "y1": 75}]

@@ -36,7 +36,7 @@ def test_the_line_is_full_of_dearer_demand_and_the_subcontractor_is_too_slow():
     )
     assert (reason.kind, reason.line, reason.week) == ("line_full", "L1", W1)
     assert str(reason.message) == (
-        f"L1 is full in {W1}, and its hours go to dearer demand, chiefly A. The subcontractor S1 needs 3 weeks."
+        f"L1 is full in {W1} with products that cost more when late, chiefly A. The subcontractor S1 needs 3 weeks."
     )
 
 

@@ -6,7 +6,7 @@ from lotline import scenarios as s
 from lotline.model import records as r
 from lotline.scenarios.comparing import plan_base, plan_scenario
 from lotline.scenarios.investing import Prices, candidates
-from lotline.scenarios.results import Worth, worth
+from lotline.scenarios.results import Result, Worth, worth
 from lotline.solving.budget import Budget
 from tests.lotline.hand_plans import W1, W2, W3, W4, at
 from tests.lotline.uncertainty.test_safety_stock import COMPUTED, ERRORS, weekly
@@ -105,6 +105,16 @@ def test_a_scenario_may_take_away_the_hours_that_the_base_plan_used():
     base = plan_base(tiny_plant(), BUDGET)
     down = plan_scenario(s.apply_changes(tiny_plant(), [s.LineDown("L1", at(0, 0), at(7, 0))]), base, BUDGET)
     assert down.costs["backlog"] == pytest.approx(100 * 50 + 50 * 30)
+
+
+def test_the_charge_for_stock_below_safety_stock_is_no_part_of_a_saving():
+    def result(holding, shortfall):
+        cost = holding + shortfall
+        return Result(2, cost, cost, {"holding": holding, "shortfall": shortfall}, 1, {}, 1, 1, 0, [0], [0], {}, 0)
+
+    refilled = worth(result(100, 900), result(160, 0), upfront_cost=50)
+    assert (refilled.saving, refilled.most_saving, refilled.notional_saving) == (-30, -30, 450)
+    assert refilled.payback_weeks is None
 
 
 def test_payback():

@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 
 from lotline.model import records as r
 from lotline.tables import (
-    TABLES,
     BadInput,
     Kind,
     Sheet,
@@ -24,7 +23,7 @@ from lotline.tables import (
     write_plant,
 )
 from lotline.tables.declaration import ALL_TABLES
-from lotline.tables.export import plant_zip, rows_of, spelled, template_workbook
+from lotline.tables.export import plant_zip, rows_of, spelled
 from lotline.tables.snapshots import pack
 from lotline.tables.writing import number_text
 from tests.lotline.tables.files import ods, xls, xlsx, zipped
@@ -157,19 +156,6 @@ def test_text_is_never_a_formula():
     assert csv_bytes(["=h", "n"], rows).decode().split() == ["'=h,n", "'=1+1,-1.5", "'+1,-1.5", "'-1,-1.5", "'@a,-1.5"]
     sheet = openpyxl.load_workbook(io.BytesIO(workbook_bytes([Sheet("a/b", ["=h", "n"], rows)]))).active
     assert [(cell.value, cell.data_type) for cell in sheet["A"]] == [(t, "s") for t in ("=h", "=1+1", "+1", "-1", "@a")]
-
-
-def test_the_template_has_a_note_on_each_column_and_can_be_filled_in():
-    book = openpyxl.load_workbook(io.BytesIO(template_workbook()))
-    plant = tiny_plant()
-    for name, table in TABLES.items():
-        assert [
-            (cell.value, str(c.note) in cell.comment.text) for cell, c in zip(book[name][1], table.columns, strict=True)
-        ] == [(n, True) for n in table.names]
-        for row in getattr(plant, name):
-            book[name].append(row)
-    book.save(out := io.BytesIO())
-    assert read_plant(("filled.xlsx", out.getvalue())).replace(settings=plant.settings) == plant
 
 
 def test_a_snapshot_from_before_a_column_was_added_still_opens():

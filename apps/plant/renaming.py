@@ -1,0 +1,111 @@
+"""Giving a product, line, customer or component another code, wherever it is stored.
+
+Fields and JSON keys are found by their names. An app that stores a code under some other name has a `codes.py`, with
+`rename(renaming)`.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.apps import apps
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models import Q, Sum
+from django.db.models.functions import Cast, Length
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.accounts.models import AuditEntry
+from apps.jobs.models import ACTIVE, Job
+from apps.plant import checks, state
+from apps.plant.errors import Conflict
+from apps.plant.models import Product
+from apps.plant.stores import Store
+from apps.plant.tables import STORES
+from apps.ui.discovery import app_modules
+from lotline.model.records import ANY
+from lotline.tables import TABLES
+from lotline.tables.renaming import Renaming
+from lotline.tables.schema import MAX_CODE
+
+BYTES_A_SECOND = 3e6  # of stored plans, as they are compressed
+
+
+def rename(user: Any, store: Store, instance: Any, code: str) -> None:
+    """All or nothing. The audit trail keeps the old code, and says when it changed."""
+    kind, old = TABLES[store.name].key[0], instance.code
+    with state.locked():
+        _check(store, instance, code)
+        # What a deleted row has left under the new code makes way, so that two histories do not become one.
+        mark = f" ({state.data_version()})"
+        renaming = Renaming(kind, {code: code[: MAX_CODE - len(mark)] + mark, old: code})
+        changed = {model for model, field in _fields() if _rewrite(model, field, renaming)}
+        store.model.objects.filter(pk=instance.pk).update(code=code)
+        for module in app_modules("codes"):
+            module.rename(renaming)
+        state.mark_changed(*(name for name, other in STORES.items() if other is store or other.model in changed))
+        audit.record(user, audit.Action.CHANGED, store.name, code, {kind: [old, code]})
+
+
+def seconds_needed() -> float:
+    """Nearly all of the time goes to stored plans."""
+    packed = [(model, field) for model, field in _fields() if isinstance(field, models.BinaryField)]
+    sizes = (model._base_manager.aggregate(size=Sum(Length(field.name)))["size"] for model, field in packed)
+    return sum(size or 0 for size in sizes) / BYTES_A_SECOND
+
+
+def _check(store: Store, instance: Any, code: str) -> None:
+    column = TABLES[store.name].columns[0]
+    checks.checked_values([column], {column.name: code})
+    if not store.model.objects.filter(pk=instance.pk, code=instance.code).exists():
+        raise Conflict(_("Somebody has renamed or deleted this row meanwhile."))
+    if code == ANY or store.model.objects.filter(code=code).exists():
+        raise ValidationError({column.name: _("The code “%(code)s” is taken.") % {"code": code}})
+    if store.model is Product and Product.objects.filter(setup_group=code).exists():
+        raise ValidationError({column.name: _("“%(code)s” is the name of a setup group.") % {"code": code}})
+    if job := Job.objects.filter(status__in=ACTIVE).first():
+        refusal = _("A background job, “%(job)s”, is still working with the old code. Try again when it has ended.")
+        raise Conflict(refusal % {"job": job.label})
+
+
+def _fields() -> Iterator[tuple[Any, Any]]:
+    for model in apps.get_models():
+        if model._meta.app_config.name in settings.LOTLINE_APPS and model is not AuditEntry:
+            yield from ((model, field) for field in model._meta.concrete_fields)
+
+
+def _rewrite(model: Any, field: Any, renaming: Renaming) -> int:
+    """How many rows changed."""
+    rows = model._base_manager.all()
+    if isinstance(field, models.BinaryField):
+        return _rewrite_each(rows.exclude(**{field.name: None}), field.name, renaming.packed)
+    if isinstance(field, models.JSONField):
+        named = Q(*(("text_of__contains", spelling) for spelling in renaming.spellings), _connector=Q.OR)
+        rows = rows.alias(text_of=Cast(field.name, models.TextField())).filter(named)
+        return _rewrite_each(rows, field.name, lambda value: renaming.document(value, field.name))
+    if not _holds_codes(model, field, renaming):
+        return 0
+    return sum(
+        rows.filter(**{field.attname: old}).update(**{field.attname: new}) for old, new in renaming.codes.items()
+    )
+
+
+def _holds_codes(model: Any, field: Any, renaming: Renaming) -> bool:
+    if field.is_relation:
+        return field.related_model is STORES[f"{renaming.kind}s"].model and field.target_field.name == "code"
+    table = next((name for name, store in STORES.items() if store.model is model), None)
+    declared = [TABLES[table].column[name].field for name in renaming.columns[table]] if table else []
+    return isinstance(field, models.CharField | models.TextField) and field.name in (*renaming.names, *declared)
+
+
+def _rewrite_each(rows: models.QuerySet[Any], field: str, renamed: Any) -> int:
+    """One at a time, since a plan's inputs are large."""
+    changed = 0
+    for pk in list(rows.values_list("pk", flat=True)):
+        row = rows.model._base_manager.filter(pk=pk)
+        value = row.values_list(field, flat=True).first()
+        value = bytes(value) if isinstance(value, memoryview) else value
+        if value and (new := renamed(value)) != value:
+            changed += row.update(**{field: new})
+    return changed

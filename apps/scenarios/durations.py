@@ -1,0 +1,20 @@
+"""How long a study takes, in seconds, before this installation's own pace is allowed for."""
+
+import math
+
+from apps.jobs.registry import LONG
+from apps.jobs.selectors import slots
+
+CANDIDATES = 8  # that "Where to invest" plans at most
+AROUND_A_PLAN = 1  # for reading the plant, and costing the result
+REPLAYED_WEEK = 2  # for each draw of demand, in lengths of a weekly plan: its days are re-scheduled too
+
+
+def of_study(cases: int, seconds: float) -> float:
+    """The plant as it is comes first. Then it and the `cases` share the workers."""
+    return (seconds + AROUND_A_PLAN) * (1 + math.ceil((1 + cases) / max(1, slots(LONG))))
+
+
+def of_replay(weeks: int, seeds: int, plan_seconds: float) -> float:
+    """One more draw tells the plan's share in the result from that of the other parts."""
+    return weeks * (seeds + 1) * (REPLAYED_WEEK * plan_seconds + AROUND_A_PLAN)

@@ -7,30 +7,15 @@ from typing import NamedTuple
 from lotline.evaluate import Evaluation, evaluate
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.plan_differences import Comparison
+from lotline.in_force.linked import around, within
 from lotline.in_force.special_orders import Offer, offer, with_order
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
-from lotline.model.records import ANY, Order
+from lotline.model.records import Order
 from lotline.solving.budget import Budget
 from lotline.solving.pipeline import make_plan
 from lotline.solving.schedule import schedule_lines
 from lotline.solving.weekly import replan_later_weeks
-
-BY_PRODUCT = (
-    "products",
-    "routings",
-    "subcontracts",
-    "penalties",
-    "stock",
-    "receipts",
-    "forecasts",
-    "orders",
-    "shipments",
-    "history",
-    "pinned_runs",
-    "pinned_quantities",
-    "bans",
-)
 
 
 class Fitted(NamedTuple):
@@ -46,8 +31,8 @@ def fit_in(plant: Plant, previous: Plan, order: Order, budget: Budget) -> Fitted
     The same lines are also re-planned without the order, with as much effort. Savings that any re-plan would have
     found are then not credited to the order, which would otherwise often seem to cost less than nothing.
     """
-    without = _around(plant, previous, order.product)
-    part, start = with_order(without, order), _within(previous, without, True)
+    without = around(plant, previous, order.product)
+    part, start = with_order(without, order), within(previous, without, True)
     as_it_is = evaluate(without, start)
     scheduled = bool(part.lines) and plant.calendar.day_of(order.due_date) < 7 * previous.schedule_weeks
     best, evaluation = _adjusted(part, start, scheduled, budget.part(0.27))
@@ -61,7 +46,7 @@ def fit_in(plant: Plant, previous: Plan, order: Order, budget: Budget) -> Fitted
     best, _ = _cheapest(part, [best, anyway])
     _, baseline = _cheapest(without, [anyway, best])
 
-    others, whole = _within(previous, without, False), with_order(plant, order)
+    others, whole = within(previous, without, False), with_order(plant, order)
     plan = previous.replace(
         runs=tuple(sorted((*others.runs, *best.runs), key=lambda run: (run.line, run.start))),
         lots=(*others.lots, *best.lots),
@@ -90,34 +75,3 @@ def _adjusted(plant: Plant, start: Plan, scheduled: bool, budget: Budget) -> tup
 def _cheapest(plant: Plant, plans: list[Plan]) -> tuple[Plan, Evaluation]:
     costed = [(plan, evaluate(plant, plan)) for plan in plans]
     return min(costed, key=lambda pair: (not pair[1].valid, len(pair[1].broken_pins), pair[1].cost))
-
-
-def _around(plant: Plant, previous: Plan, product: str) -> Plant:
-    """The lines that the product is linked to, and their products, with the plan's safety stocks as given ones."""
-    lines = {
-        line for group in plant.sourcing.line_groups if plant.sourcing.routes[product].keys() & group for line in group
-    }
-    products = {product, *(other for line in lines for other in plant.sourcing.products_on[line])}
-    # Everything shares the store; and a stranger on a line sets its first changeover.
-    strangers = {plant.line[line].current_product for line in lines} - products - {None}
-    if plant.settings.storage_limit or strangers:
-        lines, products = set(plant.line), set(plant.product)
-    tables = {name: tuple(row for row in getattr(plant, name) if row.product in products) for name in BY_PRODUCT}
-    stocks = {code: stock.quantity for code, stock in previous.safety_stocks.items()}
-    tables["products"] = tuple(
-        row._replace(safety_stock=stocks.get(row.product, 0)) if row.safety_stock is None else row
-        for row in tables["products"]
-    )
-    tables["lines"] = tuple(plant.line[line] for line in plant.line if line in lines)
-    tables["changeovers"] = tuple(row for row in plant.changeovers if row.line in lines or row.line == ANY)
-    return plant.replace(**tables).with_settings(schedule_weeks=previous.schedule_weeks)
-
-
-def _within(plan: Plan, part: Plant, inside: bool) -> Plan:
-    return plan.replace(
-        runs=tuple(run for run in plan.runs if (run.product in part.product) == inside),
-        lots=tuple(lot for lot in plan.lots if (lot.product in part.product) == inside),
-        purchases=tuple(purchase for purchase in plan.purchases if (purchase.product in part.product) == inside),
-        safety_stocks={code: stock for code, stock in plan.safety_stocks.items() if code in part.product},
-        hour_values={line: values for line, values in plan.hour_values.items() if line in part.line},
-    )

@@ -1,0 +1,20 @@
+"""What waits for a planner. An app's `menu.decisions(request)` yields these, and the page Today lists them."""
+
+from datetime import date
+from typing import NamedTuple
+
+from apps.ui.menu import Action, Label
+
+
+class Decision(NamedTuple):
+    key: str  # the same from day to day, so that it can be put off
+    kind: str  # a key of `apps.today.agenda.KINDS`, which orders them
+    text: Label
+    url: str
+    link: Label
+    detail: Label = ""
+    day: date | None = None  # when it bites. One that was put off comes back if this draws nearer
+    post: bool = False  # whether `url` is a button's
+    more: tuple[Action, ...] = ()
+    product: str = ""  # that runs out, so that its remedy is shown
+    cost: float = 0.0  # of leaving it

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from sys import intern
 
-from lotline.model.messages import say
+from lotline.model.messages import Message, say
 from lotline.tables import limits
 from lotline.tables.faults import BadInput, Fault, refusal
 from lotline.tables.vocabulary import is_heading
@@ -17,12 +17,10 @@ from lotline.tables.writing import FORMULA
 DELIMITERS = ",;\t|"
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _LINE = re.compile(r"[^\r\n]*(?:\r+\n|\r|\n)|[^\r\n]+")
-_MARKUP = re.compile(
-    r"\s*(?:<(?:\?xml|!doctype|html|table|meta|head|body)|%PDF|\{\\rtf|\{\s*\"|\[\s*\{)", re.IGNORECASE
-)
+_OTHER_KINDS = re.compile(r"\s*(?:%PDF|\{\\rtf|\{\s*\"|\[\s*\{)", re.IGNORECASE)
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
 _SAMPLE_ROWS = 60
-_WIDEST = 16_384  # columns, as in Excel
+WIDEST = 16_384  # columns, as in Excel
 
 
 def clean(text: str) -> str:
@@ -30,11 +28,14 @@ def clean(text: str) -> str:
     return unicodedata.normalize("NFC", _INVISIBLE.sub("", text).replace("\xa0", " "))
 
 
+def not_a_table() -> Message:
+    return say("This is not a table that Lotline reads. Open it in a spreadsheet and save it as xlsx or CSV.")
+
+
 def read_delimited(text: str, name: str) -> tuple[list[Sequence[str]], str]:
     """The rows, as a spreadsheet numbers them, and the delimiter."""
-    if _MARKUP.match(text) or "\0" in text:
-        cause = say("This is not a table that Lotline reads. Open it in a spreadsheet and save it as xlsx or CSV.")
-        raise refusal(cause, name)
+    if _OTHER_KINDS.match(text) or "\0" in text:
+        raise refusal(not_a_table(), name)
     if max(text.count("\n"), text.count("\r")) > limits.MAX_ROWS + _SAMPLE_ROWS:
         raise refusal(limits.too_many_rows(), name)
     if max(map(text.count, DELIMITERS)) > limits.MAX_CELLS:
@@ -78,7 +79,7 @@ def _parse(text: str, delimiter: str, name: str) -> list[Sequence[str]]:
             for row in _reader(text, delimiter, strict):
                 if not strict and any("\n" in cell or "\r" in cell for cell in row):
                     raise csv.Error
-                if len(row) > _WIDEST:
+                if len(row) > WIDEST:
                     raise refusal(limits.too_many_cells(), name)
                 rows.append(tuple(map(intern, map(str.strip, row))))  # equal cells share their memory
         except csv.Error:

@@ -5,6 +5,7 @@ import zipfile
 import zlib
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from lotline.model.messages import say
 from lotline.tables import limits
@@ -12,6 +13,7 @@ from lotline.tables.faults import BadInput, Fault, refusal
 from lotline.tables.files.delimited import clean, read_delimited
 from lotline.tables.files.encodings import decode
 from lotline.tables.files.grid import Grid
+from lotline.tables.files.markup import is_markup, read_markup
 from lotline.tables.files.workbooks import damaged, encrypted, read_workbook
 
 Source = str | Path | tuple[str, bytes]  # a path, or a file's name and content
@@ -47,6 +49,10 @@ class _Opener:
             self._zipped(name, data, inner)
         elif data.startswith(_XLS):
             self._workbook(name, data, inner)
+        elif is_markup(data):
+            self._sheets(
+                name, read_markup(data, name, self.encoding, limits.MAX_CELLS - self.cells, self.faults), inner
+            )
         else:
             rows, delimiter = read_delimited(decode(data, name, self.encoding, self.faults), name)
             self._add(Grid(name, PurePosixPath(name).stem, name, rows, delimiter))
@@ -94,11 +100,17 @@ class _Opener:
                 self._member(PurePosixPath(path).name if one_folder else path, member.read(entry.file_size + 1))
 
     def _workbook(self, name: str, data: bytes, inner: bool) -> None:
-        sheets = read_workbook(data, name, limits.MAX_CELLS - self.cells)
+        self._sheets(name, read_workbook(data, name, limits.MAX_CELLS - self.cells), inner)
+
+    def _sheets(self, name: str, sheets: list[dict[str, Any]], inner: bool) -> None:
         for sheet in sheets:
             own = clean(sheet["name"])
-            label = f"{name}: {own}" if inner else own
-            self._add(Grid(label, own, name, sheet["rows"], None, sheet["merged"], sheet["hidden"]))
+            label = f"{name}: {own}" if inner and own else own or name
+            self._add(
+                Grid(
+                    label, own or PurePosixPath(name).stem, name, sheet["rows"], None, sheet["merged"], sheet["hidden"]
+                )
+            )
 
     def _add(self, grid: Grid) -> None:
         self.cells += sum(map(len, grid.rows)) + len(grid.rows)

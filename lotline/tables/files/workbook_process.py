@@ -8,8 +8,10 @@ import contextlib
 import io
 import pickle
 import re
+import struct
 import sys
 import zipfile
+from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
 from xml.etree import ElementTree
@@ -18,13 +20,19 @@ MEMORY_BYTES = 1 << 30
 NO_RESULT = "#FORMULA!"  # stands for a formula that was saved without its value
 
 # Calamine gives a blank for an error or a formula with no value, which would read as "no demand".
-_ERROR = re.compile(rb'<(?:\w+:)?c (?=[^>]*\bt="e")[^>]*?\br="([A-Z]+)(\d+)"[^>]*>(?:[^#]{0,8200}?(#[^<]{1,20})</)?')
-_UNCALCULATED = re.compile(
-    rb'<c (?![^>]*\bt="str")[^>]*?\br="([A-Z]+)(\d+)"[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+_ERROR = re.compile(
+    rb"<((?:\w+:)?)c(\s[^<>]{0,200}?)\bt=[\"']e[\"']([^<>/]{0,200})(?:/>|>((?:[^<]*+<(?!/?(?:\w+:)?c\b))*+[^<]*+)</\1c>)"
 )
+_UNCALCULATED = re.compile(
+    rb"<((?:\w+:)?)c((?:\s[^<>]*+)?)>\s*<\1f\b[^<>]*(?:/>|>[^<]*+</\1f>)\s*(?:<\1v ?/>|<\1v></\1v>)?\s*</\1c>"
+)
+_TYPE = re.compile(rb"\st=[\"'](\w+)[\"']")
 _FILLED = re.compile(rb'<c r="([A-Z]{1,3})(\d+)"[^>/]*>(?!</c>)')
 _ODS_ERROR = re.compile(rb'office:string-value=""(?=[^>]*calcext:value-type="error")|calcext:value-type="error"')
-_RELATION = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
+# The records of xlsb.
+_ROW, _SHEET, _MERGED = 0, 156, 176
+_CELLS, _ERRORS = range(2, 12), (3, 11)
+_ERROR_NAMES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 
 
 class Refused(Exception):
@@ -35,24 +43,29 @@ def read_zipped(data: bytes, cells_left: int) -> list[dict[str, Any]]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     archive = zipfile.ZipFile(io.BytesIO(data))
-    is_xlsx = "xl/workbook.xml" in archive.namelist()
-    parts, padding = (_sheet_parts(archive), _zero_padding(archive)) if is_xlsx else ({}, {})
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data if is_xlsx else _showing_ods_errors(archive, data)))
+    is_xlsb = "xl/workbook.bin" in archive.namelist()
+    parts, padding = _sheet_parts(archive), _zero_padding(archive)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data if is_xlsb else _showing_errors(archive, data, parts)))
     sheets = []
     for about in book.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
-        xml = archive.read(parts[about.name]) if about.name in parts else b""
-        if _extent(xml) > cells_left:  # the parser would first allocate every cell up to the farthest
+        if parts and about.name not in parts:  # its errors could not be seen
+            raise Refused("damaged")
+        part = archive.read(parts[about.name]) if parts else b""
+        extent, errors, merged = _scan_xlsb(part) if is_xlsb else (_extent(part), [], [])
+        if extent > cells_left:  # the parser would first allocate every cell up to the farthest
             raise Refused("cells")
         sheet = book.get_sheet_by_name(about.name)
         last_row, last_column = sheet.end or (0, 0)
         if (cells_left := cells_left - (last_row + 1) * (last_column + 1)) < 0:
             raise Refused("cells")
         rows = sheet.to_python(skip_empty_area=False)
-        _restore(rows, xml, padding)
-        hidden = about.visible != SheetVisibleEnum.Visible
-        sheets.append({"name": about.name, "rows": rows, "merged": sheet.merged_cell_ranges or [], "hidden": hidden})
+        for row, column, error in errors:
+            _reach(rows, row, column)[column] = error
+        _pad(rows, part, padding)
+        hidden, merged = about.visible != SheetVisibleEnum.Visible, merged or sheet.merged_cell_ranges or []
+        sheets.append({"name": about.name, "rows": rows, "merged": merged, "hidden": hidden})
     return sheets
 
 
@@ -89,19 +102,76 @@ def _xls_value(xlrd: Any, book: Any, cell: Any) -> Any:
 
 
 def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
-    relations = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {item.get("Id"): item.get("Target", "") for item in relations}
-    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-    parts = {sheet.get("name", ""): targets.get(sheet.get(_RELATION), "") for sheet in sheets}
-    parts = {name: part[1:] if part.startswith("/") else f"xl/{part}" for name, part in parts.items()}
-    return {name: part for name, part in parts.items() if part in archive.namelist()}
+    """Of xlsx, in either of its namespaces, and of xlsb."""
+    book = next((name for name in ("workbook.bin", "workbook.xml") if f"xl/{name}" in archive.namelist()), None)
+    if book is None:
+        return {}
+    targets = {item.get("Id"): item.get("Target", "") for item in _xml(archive, f"xl/_rels/{book}.rels")}
+    if book == "workbook.bin":
+        ids = dict(_xlsb_sheet(body) for kind, body in _records(archive.read(f"xl/{book}")) if kind == _SHEET)
+    else:
+        sheets = _xml(archive, f"xl/{book}").iterfind(".//{*}sheet")
+        ids = {s.get("name", ""): value for s in sheets for key, value in s.items() if key.endswith("}id")}
+    paths = {name: targets.get(relation, "") for name, relation in ids.items()}
+    held = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
+    parts = {name: held.get((path[1:] if path[:1] == "/" else f"xl/{path}").lower()) for name, path in paths.items()}
+    if not any(parts.values()):
+        raise Refused("damaged")
+    return {name: part for name, part in parts.items() if part}
+
+
+def _xml(archive: zipfile.ZipFile, name: str) -> ElementTree.Element:
+    text = archive.read(name)
+    if b"<!DOCTYPE" in text.replace(b"\0", b""):  # no spreadsheet writes one, and it could declare entities
+        raise Refused("damaged")
+    return ElementTree.fromstring(text)
+
+
+def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
+    """Each begins with its type and its length, in seven bits a byte."""
+    at = 0
+    while at < len(data):
+        numbers = [0, 0]
+        for place, longest in enumerate((2, 4)):
+            for shift in range(0, 7 * longest, 7):
+                numbers[place] |= (data[at] & 0x7F) << shift
+                at += 1
+                if data[at - 1] < 0x80:
+                    break
+        yield numbers[0], data[at : at + numbers[1]]
+        at += numbers[1]
+
+
+def _xlsb_sheet(body: bytes) -> tuple[str, str]:
+    """Its name and its relation, each of which follows its length."""
+    end = 12 + 2 * int.from_bytes(body[8:12], "little")
+    length = int.from_bytes(body[end : end + 4], "little")
+    return body[end + 4 : end + 4 + 2 * length].decode("utf-16-le"), body[12:end].decode("utf-16-le")
+
+
+def _scan_xlsb(part: bytes) -> tuple[int, list[tuple[int, int, str]], list[Any]]:
+    """The cells up to the farthest, the errors, and the merged cells."""
+    row = height = width = 0
+    errors, merged = [], []
+    for kind, body in _records(part):
+        if kind == _ROW:
+            row = int.from_bytes(body[:4], "little")
+        elif kind in _CELLS:
+            column = int.from_bytes(body[:4], "little")
+            height, width = max(height, row + 1), max(width, column + 1)
+            if kind in _ERRORS:
+                errors.append((row, column, _ERROR_NAMES.get(body[8], "#N/A")))
+        elif kind == _MERGED:
+            top, bottom, left, right = struct.unpack("<4I", body[:16])
+            merged.append(((top, left), (bottom, right)))
+    return height * width, errors, merged
 
 
 def _zero_padding(archive: zipfile.ZipFile) -> dict[int, int]:
     """The width of each style that shows 417 as 00417."""
     if "xl/styles.xml" not in archive.namelist():
         return {}
-    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    styles = _xml(archive, "xl/styles.xml")
     widths = {item.get("numFmtId"): _width(item.get("formatCode", "")) for item in styles.iterfind(".//{*}numFmt")}
     used = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
     return {number: width for number, style in used if (width := widths.get(style.get("numFmtId")))}
@@ -126,36 +196,50 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * pow(26, power) for power, letter in enumerate(reversed(letters)))
 
 
-def _restore(rows: list[list[Any]], xml: bytes, padding: dict[int, int]) -> None:
-    """Put back what the sheet shows and the parser leaves out."""
-    for letters, row, error in _ERROR.findall(xml) if b't="e"' in xml else ():
-        _change(rows, letters, row, error.decode() or "#N/A")
-    for letters, row in _UNCALCULATED.findall(xml) if b"><f" in xml else ():
-        _change(rows, letters, row, NO_RESULT)
+def _pad(rows: list[list[Any]], xml: bytes, padding: dict[int, int]) -> None:
     for style, width in padding.items():
         for letters, row in re.findall(rb'<c (?=[^>]*\bs="%d")[^>]*?\br="([A-Z]+)(\d+)"[^>/]*>' % style, xml):
-            _change(rows, letters, row, width=width)
+            cells = _reach(rows, int(row) - 1, column := _column_number(letters) - 1)
+            cells[column] = _padded(cells[column], width)
 
 
-def _change(rows: list[list[Any]], letters: bytes, row: bytes, value: str = "", width: int = 0) -> None:
-    column = _column_number(letters) - 1
-    rows.extend([] for _ in range(int(row) - len(rows)))
-    cells = rows[int(row) - 1]
-    cells.extend([""] * (column + 1 - len(cells)))
-    cells[column] = value or _padded(cells[column], width)
+def _reach(rows: list[list[Any]], row: int, column: int) -> list[Any]:
+    """The row, made long enough."""
+    rows.extend([] for _ in range(row + 1 - len(rows)))
+    rows[row].extend([""] * (column + 1 - len(rows[row])))
+    return rows[row]
 
 
-def _showing_ods_errors(archive: zipfile.ZipFile, data: bytes) -> bytes:
-    if "content.xml" not in archive.namelist():
-        return data
-    content, count = _ODS_ERROR.subn(b"", archive.read("content.xml"))
-    if not count:
+def _showing_errors(archive: zipfile.ZipFile, data: bytes, parts: dict[str, str]) -> bytes:
+    """The workbook with errors, and formulas that have no value, as text."""
+    changed = {}
+    for name in parts.values() or ["content.xml"]:
+        old = archive.read(name)
+        if (new := _errors_as_text(old) if parts else _ODS_ERROR.sub(b"", old)) != old:
+            changed[name] = new
+    if not changed:
         return data
     out = io.BytesIO()
-    with zipfile.ZipFile(out, "w") as copy:
-        for name in archive.namelist():
-            copy.writestr(name, content if name == "content.xml" else archive.read(name))
+    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
+        for name in dict.fromkeys(archive.namelist()):
+            copy.writestr(name, changed.get(name) or archive.read(name))
     return out.getvalue()
+
+
+def _errors_as_text(xml: bytes) -> bytes:
+    def text(prefix: bytes, attributes: bytes, value: bytes) -> bytes:
+        return b'<%sc%s t="str"><%sv>%s</%sv></%sc>' % (prefix, attributes, prefix, value, prefix, prefix)
+
+    def error(cell: re.Match[bytes]) -> bytes:
+        shown = re.search(rb">(#[A-Z/0]{2,12}[!?]|#N/A)<", cell[4] or b"")
+        return text(cell[1], cell[2] + cell[3], shown[1] if shown else b"#N/A")
+
+    def formula(cell: re.Match[bytes]) -> bytes:
+        blank = _TYPE.findall(cell[2]) == [b"str"]  # its result is empty text
+        return cell[0] if blank else text(cell[1], _TYPE.sub(b"", cell[2]), NO_RESULT.encode())
+
+    xml = _ERROR.sub(error, xml) if b't="e"' in xml or b"t='e'" in xml else xml
+    return _UNCALCULATED.sub(formula, xml) if re.search(rb"<(?:\w+:)?f[ >/]", xml) else xml
 
 
 def _limit_memory() -> None:

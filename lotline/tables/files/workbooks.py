@@ -1,4 +1,4 @@
-"""xlsx, xls and ods."""
+"""xlsx, xlsb, xls and ods."""
 
 import pickle
 import subprocess
@@ -13,7 +13,7 @@ from lotline.tables.faults import refusal
 from lotline.tables.files.delimited import clean
 
 _SCRIPT = Path(__file__).with_name("workbook_process.py")
-_SECONDS = 120
+SECONDS = 120
 
 
 def damaged() -> Message:
@@ -24,13 +24,17 @@ def encrypted() -> Message:
     return say("The file is protected by a password. Save a copy without one.")
 
 
+def too_slow() -> Message:
+    return say("The workbook takes too long to open. Save its tables as CSV.")
+
+
 def read_workbook(data: bytes, name: str, cells_left: int) -> list[dict[str, Any]]:
     """Each sheet's `name`, `rows`, `merged` and `hidden`."""
     command = [sys.executable, "-P", str(_SCRIPT), str(cells_left)]
     try:
-        done = subprocess.run(command, input=data, capture_output=True, timeout=_SECONDS)
+        done = subprocess.run(command, input=data, capture_output=True, timeout=SECONDS)
     except subprocess.TimeoutExpired:
-        raise refusal(say("The workbook takes too long to open. Save its tables as CSV."), name) from None
+        raise refusal(too_slow(), name) from None
     if b"ModuleNotFoundError" in done.stderr:
         raise ImportError(done.stderr.decode(errors="replace"))
     out_of_memory = b"memory allocation" in done.stderr or b"MemoryError" in done.stderr

@@ -9,9 +9,11 @@ from apps.imports.previews import SPREAD
 from apps.ui.formats import message
 from lotline.model.messages import Message
 from lotline.tables.declaration import ALL_TABLES
-from lotline.tables.layout.roles import roles
-from lotline.tables.options import FIRST_YEAR, LAST_YEAR, QUESTIONS
+from lotline.tables.layout.roles import FILTERS, roles
+from lotline.tables.options import FIRST_YEAR, LAST_YEAR, MAX_FACTOR, QUESTIONS
 from lotline.tables.updates import MODES
+
+_OF_THE_FILE = {name: question for name, question in QUESTIONS.items() if not question.each}
 
 
 def _choices(blank: Any, labels: Mapping[str, Message]) -> list[tuple[str, Any]]:
@@ -20,6 +22,17 @@ def _choices(blank: Any, labels: Mapping[str, Message]) -> list[tuple[str, Any]]
 
 def _tables(blank: Any) -> list[tuple[str, Any]]:
     return _choices(blank, {name: table.label for name, table in ALL_TABLES.items()})
+
+
+def _overruled(sheet: dict[str, Any], edits: dict[str, str]) -> list[tuple[str, str, str]]:
+    """A corrected column goes before what was once answered of it, or of another that had its role."""
+    answered = {asked["subject"] for asked in sheet.get("asked", ()) if asked["option"] == "columns"}
+    taken = set(edits.values()) - {"", *FILTERS}
+    return [
+        ("columns", column["subject"], edits.get(column["key"], "").strip(SPREAD) or "ignore")
+        for column in sheet["columns"]
+        if column.get("subject") in answered and (column["key"] in edits or column["role"] in taken)
+    ]
 
 
 class UploadForm(forms.Form):
@@ -47,9 +60,10 @@ class ReadingForm(forms.Form):
         super().__init__(data, initial=upload.options)
         self.upload = upload
         self.asked = list(
-            dict.fromkeys(f["topic"] for f in upload.faults if f["level"] == "error" and f["topic"] in QUESTIONS)
+            dict.fromkeys(f["topic"] for f in upload.faults if f["level"] == "error" and f["topic"] in _OF_THE_FILE)
         )
-        for name, question in QUESTIONS.items():
+        self.subjects: dict[str, dict[str, Any]] = {}  # by field: a question about one column, value or unit
+        for name, question in _OF_THE_FILE.items():
             common: dict[str, Any] = {"label": message(question.label), "required": False}
             if not question.answers:
                 self.fields[name] = forms.IntegerField(min_value=FIRST_YEAR, max_value=LAST_YEAR, **common)
@@ -61,12 +75,15 @@ class ReadingForm(forms.Form):
         self.fields["mode"] = forms.ChoiceField(label=_("Rows already there"), required=False, choices=modes)
         for number, sheet in enumerate(upload.sheets):
             self._add_sheet(number, sheet)
+            for place, asked in enumerate(sheet.get("asked", ())):
+                if not (asked["option"] == "columns" and asked["answer"]):  # that shows in the table of columns
+                    self._add_question(f"answer-{number}-{place}", sheet, asked)
 
     def questions(self) -> list[forms.BoundField]:
         return [self[name] for name in self.asked]
 
     def other_options(self) -> list[forms.BoundField]:
-        return [self[name] for name in ("mode", *QUESTIONS) if name not in self.asked]
+        return [self[name] for name in ("mode", *_OF_THE_FILE) if name not in self.asked]
 
     def sheets(self) -> Iterator[dict[str, Any]]:
         for number, sheet in enumerate(self.upload.sheets):
@@ -74,11 +91,18 @@ class ReadingForm(forms.Form):
             mapped = [self[name] if name in self.fields else None for name in names]
             table = ALL_TABLES.get(sheet["table"])
             columns = list(zip(sheet["columns"], mapped, strict=True))
-            yield {**sheet, "label": table and table.label, "field": self[f"table-{number}"], "columns": columns}
+            answers = [self[n] for n in self.subjects if n.startswith(f"answer-{number}-") and n not in self.asked]
+            fields = {"field": self[f"table-{number}"], "columns": columns, "answers": answers}
+            yield {**sheet, "label": table and table.label, **fields}
 
     def options(self) -> dict[str, Any]:
         """Only a sheet that was corrected counts as chosen, and is remembered."""
         data, chosen = self.cleaned_data, dict(self.upload.options.get("chosen", {}))
+        said = [
+            (asked["option"], asked["subject"], str(data[name]))
+            for name, asked in self.subjects.items()
+            if data.get(name) and name in self.changed_data
+        ]
         for number, sheet in enumerate(self.upload.sheets):
             table = data[f"table-{number}"] if f"table-{number}" in self.data else sheet["table"]
             columns = {column["key"]: column["role"] for column in sheet["columns"]}
@@ -89,11 +113,39 @@ class ReadingForm(forms.Form):
                 chosen[sheet["name"]] = [table, {}]
             elif edits:
                 earlier = chosen.get(sheet["name"], [table, {}])[1]
-                standing = earlier | {key: role for key, role in columns.items() if role or key in earlier}
+                standing = earlier | {c["key"]: c["role"] for c in sheet["columns"] if c.get("settled", c["role"])}
                 standing = {key: role for key, role in standing.items() if not role or role not in edits.values()}
                 chosen[sheet["name"]] = [table, {k: role for k, role in (standing | edits).items() if role != SPREAD}]
-        answers = {name: data[name] for name in ("mode", *QUESTIONS) if name in self.data}
+                said += _overruled(sheet, edits)
+        answers = {name: data[name] for name in ("mode", *_OF_THE_FILE) if name in self.data}
+        for option, subject, answer in said:  # the last word on a subject counts
+            answers[option] = [*answers.get(option, self.upload.options.get(option, ())), f"{subject}={answer}"]
         return {**self.upload.options, **answers, "chosen": chosen}
+
+    def _add_question(self, name: str, sheet: dict[str, Any], asked: dict[str, Any]) -> None:
+        question, subject = QUESTIONS[asked["option"]], asked["subject"]
+        common: dict[str, Any] = {"label": f"{message(question.label)}: {subject}", "initial": asked["answer"]}
+        self.subjects[name] = asked
+        if not asked["answer"]:
+            self.asked.append(name)
+            own = (f for f in self.upload.faults if f["sheet"] == sheet["name"] and f.get("choices"))
+            fault = next((f for f in own if f["choices"][0].rpartition("=")[0] == subject), None)
+            if fault:
+                common |= {
+                    "label": message(fault["cause"]),
+                    "help_text": ", ".join(filter(None, (sheet["name"], fault["cell"]))),
+                }
+        if not asked["choices"]:
+            self.fields[name] = forms.FloatField(
+                min_value=1 / MAX_FACTOR, max_value=MAX_FACTOR, required=False, **common
+            )
+            return
+        labels = {role: column.label for role, column in roles(ALL_TABLES[sheet["table"]]).items()} | dict(
+            question.answers
+        )
+        choices = [(choice, message(labels[choice])) for choice in asked["choices"]]
+        widget = forms.Select if asked["answer"] else forms.RadioSelect
+        self.fields[name] = forms.ChoiceField(choices=choices, widget=widget, required=False, **common)
 
     def _add_sheet(self, number: int, sheet: dict[str, Any]) -> None:
         self.fields[f"table-{number}"] = forms.ChoiceField(

@@ -108,4 +108,4 @@ def _describe(outcome: Outcome, after: Plant, names: Collection[str]) -> None:
     for name in names:
         old, new = rows_of(outcome.before, name), rows_of(after, name)
         difference = outcome.differences[name] = compare(ALL_TABLES[name], old, new)
-        outcome.described[name] = previews.describe_change(outcome.update, difference, old, new)
+        outcome.described[name] = previews.describe_change(outcome.update, difference, old, new, outcome.before)

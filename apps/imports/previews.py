@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+from lotline.model.plant import Plant
+from lotline.tables.as_given import as_given
 from lotline.tables.contents import Contents
 from lotline.tables.differences import Difference, Key, is_big, swings, totals
 from lotline.tables.export import spelled
@@ -22,7 +24,8 @@ def describe_sheets(contents: Contents) -> list[dict[str, Any]]:
 
 
 def _describe_sheet(layout: Layout) -> dict[str, Any]:
-    role_at = {place: role for role, place in layout.places.items()} | dict.fromkeys(layout.spread, SPREAD)
+    role_at = layout.filters | {place: role for role, place in layout.places.items()}
+    role_at |= dict.fromkeys(layout.spread, SPREAD)
     periods = set(layout.periods) - set(layout.places.values())
     listed = [
         p for p, heading in enumerate(layout.headings) if p not in periods and (heading != "" or layout.samples(p))
@@ -33,6 +36,7 @@ def _describe_sheet(layout: Layout) -> dict[str, Any]:
         "signature": layout.signature,
         "header_row": layout.header + 1,
         "periods": [shown(layout.headings[place]) for place in sorted(periods)],
+        "asked": [asked._asdict() for asked in layout.asked.values()],
         "columns": [
             {
                 "key": layout.keys[place],
@@ -40,6 +44,8 @@ def _describe_sheet(layout: Layout) -> dict[str, Any]:
                 "heading": shown(layout.headings[place]),
                 "samples": [shown(cell) for cell in layout.samples(place)[:3]],
                 "role": role_at.get(place, ""),
+                "subject": layout.subject(place),
+                "settled": place in layout.settled,
             }
             for place in listed[:MAPPED_COLUMNS]
         ],
@@ -47,17 +53,22 @@ def _describe_sheet(layout: Layout) -> dict[str, Any]:
 
 
 def describe_change(
-    update: Update, difference: Difference, before: Sequence[Any], after: Sequence[Any]
+    update: Update, difference: Difference, before: Sequence[Any], after: Sequence[Any], plant: Plant | None = None
 ) -> dict[str, Any]:
+    """With the `plant` as it was, forecasts are described as the file gives them, and not as they are stored."""
     table = difference.table
-    keys = {"added": difference.added, "changed": difference.changed, "removed": difference.removed}
     # A forecast is weighed against the days that it covers: beside a year of others, a tenfold week would not show.
     partial = table.name in ("forecasts", "history") and table.name not in update.replaced and table.name in update.rows
-    if partial:
+    if partial and plant and table.name == "forecasts":
+        given, old, new = as_given(update, plant)
+        # Shares that move between customers may leave every one of the file's figures as it was.
+        difference = given if bool(given.old or given.new) == bool(difference.old or difference.new) else difference
+    elif partial:
         products, periods = ({getattr(row, name) for row in update.rows[table.name]} for name in ("product", "period"))
         old, new = (totals(table, (r for r in rows if r.product in products), periods) for rows in (before, after))
     else:
         old, new = totals(table, before), totals(table, after)
+    keys = {"added": difference.added, "changed": difference.changed, "removed": difference.removed}
     sums = {name: (sum(old[name].values()), sum(new[name].values())) for name in old}
     big = swings(difference, old, new)
     return {

@@ -5,7 +5,8 @@ from django.conf import settings
 from django.utils import translation
 
 from apps.demand.models import Customer
-from apps.imports.models import ColumnMap, KeptWeek, Reversal, Upload
+from apps.imports.models import KeptWeek, Reversal, Upload
+from apps.imports.remembering import remembered
 from apps.plant.models import Routing, Subcontract
 from apps.plant.tables import current_plant, settled
 from lotline.model.plant import Plant
@@ -54,7 +55,7 @@ def options_of(upload: Upload) -> Options:
     return Options(
         **{name: given[name] for name in (*QUESTIONS, "table") if given.get(name)},
         chosen={sheet: Choice(*choice) for sheet, choice in given.get("chosen", {}).items()},
-        remembered={row.signature: Choice(row.table, row.columns) for row in ColumnMap.objects.all()},
+        remembered=remembered(),
         translations=translated_labels(),
     )
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from datetime import datetime, timedelta
-from hashlib import sha256
 from typing import Any
 
 from django.conf import settings
@@ -14,8 +13,9 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.imports import outcomes, past_forecasts, previews, selectors, traps
 from apps.imports.erp import snapshots
-from apps.imports.models import ColumnMap, Reversal, Upload
+from apps.imports.models import Reversal, Upload
 from apps.imports.outcomes import Outcome
+from apps.imports.remembering import remember
 from apps.jobs.services import enqueue
 from apps.plant import ledger
 from apps.plant.errors import Refused
@@ -220,18 +220,4 @@ def mark_applied(upload: Upload, outcome: Outcome, user: Any, always: bool = Fal
     if changed or always:
         Reversal.objects.create(upload=upload, differences=outcome.way_back())
         audit.record(user, audit.Action.IMPORTED, "upload", upload.name, changed)
-    _remember(upload)
-
-
-def _remember(upload: Upload) -> None:
-    chosen = upload.options.get("chosen", {})
-    for sheet in upload.sheets:
-        if sheet["table"] and sheet["signature"] and sheet["name"] in chosen:
-            ColumnMap.objects.update_or_create(
-                digest=sha256(sheet["signature"].encode()).hexdigest(),
-                defaults={
-                    "signature": sheet["signature"],
-                    "table": sheet["table"],
-                    "columns": chosen[sheet["name"]][1],
-                },
-            )
+    remember(upload.sheets, upload.options.get("chosen", {}))

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
@@ -18,7 +20,9 @@ from lotline.tables.layout.dialects import decide_dialects
 from lotline.tables.layout.recognition import recognise
 from lotline.tables.layout.shapes import Layout
 from lotline.tables.options import Options
+from lotline.tables.past_dates import check_past
 from lotline.tables.rows.sheets import SheetRows, read_sheet
+from lotline.tables.rows.units import UnitBook
 from lotline.tables.schema import Table
 
 SUMMED = ("stock", "forecasts", "history")  # rows with one key become one; order lines and receipts stay apart
@@ -117,6 +121,7 @@ def read_contents(
     dialects = decide_dialects([layout for layout in contents.layouts if layout.table], options, contents.general)
     codes = plant_codes(base) if base else {}
     zone = base.settings.time_zone if base else "UTC"
+    start, units = base.settings.start_date if base else None, UnitBook(base.product_units if base else ())
     size, done = sum(len(layout.grid.rows) for layout in layouts), 0
     for name, table in tables.items():
         stored = rows_of(base, name) if base and ALL_TABLES.get(name) is table else ()
@@ -126,13 +131,18 @@ def read_contents(
                 continue
             allowed = {key: own.opened() for key, own in codes.items()} if name in lenient else codes
             dialect = dialects[layout.grid.file]._replace(zone=zone)
-            contents.sheets.setdefault(name, []).append(read_sheet(layout, dialect, allowed, options, stored))
+            contents.sheets.setdefault(name, []).append(read_sheet(layout, dialect, allowed, options, stored, units))
             done += len(layout.grid.rows)
             progress(done / size)
         if sheets := contents.sheets.get(name):
             contents.tables[name] = _together(table, sheets) if ALL_TABLES.get(name) is table else []
         if name == "settings" and sheets:
             zone = dict(contents.tables[name]).get("time_zone") or ("UTC" if replacing else zone)
+            start = dict(contents.tables[name]).get("start_date") or (None if replacing else start)
+        elif name == "product_units" and sheets:
+            units.add(contents.tables[name])
+        elif name == "forecasts" and sheets:
+            check_past(sheets, start or datetime.now(ZoneInfo(zone)).date(), options)
         elif name in DEFINING and sheets:
             _define(name, sheets, () if replacing else stored, codes)
 

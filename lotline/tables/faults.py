@@ -25,6 +25,7 @@ class Fault:
     cell: str | None = None  # such as "C7"
     level: Level = Level.ERROR
     topic: str | None = None  # the kind of a warning, or the reading option that settles an error
+    choices: tuple[str, ...] = ()  # that option's values, where they depend on the file
 
     @classmethod
     def note(cls, cause: Message, **place: Any) -> "Fault":
@@ -33,6 +34,11 @@ class Fault:
     @property
     def option(self) -> str | None:
         return self.topic if self.topic in QUESTIONS else None
+
+    @property
+    def answers(self) -> list[str]:
+        """What the option may be."""
+        return list(self.choices or (QUESTIONS[self.option].answers if self.option else ()))
 
     def place(self, translate: Callable[[str], str] = str) -> str:
         parts = [self.table]
@@ -50,7 +56,7 @@ class Fault:
         """A line for a terminal, with the option that settles the fault."""
         cause = self.cause
         if self.option and self.level is not Level.NOTE:
-            answers = "|".join(QUESTIONS[self.option].answers) or "YEAR"
+            answers = "|".join([f'"{choice}"' for choice in self.choices] or self.answers) or "YEAR"
             cause = say("%(cause)s Settle it with %(option)s.", cause=cause, option=f"{flag(self.option)} {answers}")
         return ": ".join(filter(None, [self.place(translate), cause.render(translate)]))
 
@@ -62,7 +68,8 @@ class Fault:
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Fault":
-        return replace(cls(**data), cause=Message.from_json(data["cause"]), level=Level(data["level"]))
+        cause, choices = Message.from_json(data["cause"]), tuple(data.get("choices", ()))
+        return replace(cls(**data), cause=cause, level=Level(data["level"]), choices=choices)
 
 
 class BadInput(ValueError):

@@ -27,6 +27,20 @@ def phrases(text: str) -> frozenset[str]:
     return frozenset(filter(None, map(fold, text.split(","))))
 
 
+def tiers(text: str) -> list[frozenset[str]]:
+    """Lists of names, parted by "|"."""
+    return [phrases(tier) for tier in text.split("|")]
+
+
+def numbered(text: str) -> dict[str, int]:
+    return {name: number for number, tier in enumerate(tiers(text), start=1) for name in tier}
+
+
+def meanings(**names: str) -> dict[str, str]:
+    """The keyword under which each name is listed."""
+    return {name: meaning for meaning, text in names.items() for name in phrases(text)}
+
+
 class Suggester:
     """Finds the name that was probably meant."""
 

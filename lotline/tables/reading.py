@@ -24,10 +24,14 @@ def read_plant(source: Source, report: Report | None = None, **options: Any) -> 
 
     `report` is given each note and warning. The options are the fields of `Options`.
     """
-    settled = Options(**options)
-    contents = open_contents(source, settled)
+    return read_whole(source, Options(**options), report)[0]
+
+
+def read_whole(source: Source, options: Options, report: Report | None = None) -> tuple[Plant, Contents]:
+    """The plant, and how its files were read."""
+    contents = open_contents(source, options)
     unopened = bool(errors(contents.general))
-    read_contents(contents, settled, None)
+    read_contents(contents, options, None)
     for name, table in TABLES.items():
         if table.required and name not in contents.named and not unopened:
             contents.say(say("The table is missing."), name, Level.ERROR)
@@ -40,7 +44,7 @@ def read_plant(source: Source, report: Report | None = None, **options: Any) -> 
     if report:
         for fault in contents.faults + warnings(plant):
             report(fault)
-    return plant
+    return plant, contents
 
 
 def read_table(

@@ -21,6 +21,7 @@ from lotline.tables.declaration import ALL_TABLES, TABLES
 from lotline.tables.export import rows_of, with_rows
 from lotline.tables.faults import Level, errors
 from lotline.tables.files.sources import Source
+from lotline.tables.jumps import forecast_jumps
 from lotline.tables.options import Options
 from lotline.tables.overlaps import by_pair, days_in, days_of, outside
 from lotline.tables.past_forecasts import KeptWeeks
@@ -149,6 +150,8 @@ def complete_demand(update: Update, plant: Plant, kept: KeptWeeks) -> None:
     if "forecasts" in update.rows:
         rows = complete_forecasts(contents, known)
         update.rows["forecasts"] = rows if contents.is_plant else without_overlaps(contents, rows, known)
+        for cause in forecast_jumps(update.rows["forecasts"], plant):
+            contents.say(cause, "forecasts", Level.WARNING)
     if "history" in update.rows:
         if "forecasts" in update.rows:
             known = known.replace(forecasts=tuple(update.merged("forecasts", update.rows["forecasts"], known)))

@@ -14,7 +14,7 @@ from apps.plant.api.serializers import WallClock
 from apps.ui.formats import message
 from lotline.tables import Level
 from lotline.tables.declaration import ALL_TABLES
-from lotline.tables.options import FIRST_YEAR, LAST_YEAR, QUESTIONS
+from lotline.tables.options import EXAMPLES, FIRST_YEAR, HELP_ON_EACH, LAST_YEAR, QUESTIONS, read_answers
 from lotline.tables.updates import MODES
 
 REFUSALS: dict[str, int] = {
@@ -25,6 +25,19 @@ REFUSALS: dict[str, int] = {
 
 def _optional(choices: Any, help_text: str) -> serializers.ChoiceField:
     return serializers.ChoiceField(list(choices), required=False, allow_blank=True, help_text=help_text)
+
+
+def _answers(option: str) -> serializers.ListField:
+    def check(given: list[str]) -> None:
+        try:
+            read_answers(option, given)
+        except ValueError:
+            raise serializers.ValidationError(gettext("Write each as %(form)s.") % {"form": EXAMPLES[option]}) from None
+
+    text = f"{HELP_ON_EACH[option].capitalize()}, as {EXAMPLES[option]}. Repeatable, and remembered for those headings."
+    return serializers.ListField(
+        child=serializers.CharField(max_length=200), required=False, validators=[check], help_text=text
+    )
 
 
 class ImportRequestSerializer(serializers.Serializer[Any]):
@@ -38,6 +51,10 @@ class ImportRequestSerializer(serializers.Serializer[Any]):
         required=False, min_value=FIRST_YEAR, max_value=LAST_YEAR, help_text="Of the first period, for such as W05."
     )
     encoding = _optional(QUESTIONS["encoding"].answers, "Of a text file that is not Unicode.")
+    past = _optional(QUESTIONS["past"].answers, "What figures for past dates are, where the file does not say.")
+    rows = _answers("rows")
+    columns = _answers("columns")
+    units = _answers("units")
     preview = serializers.BooleanField(
         default=False, help_text="Check the file and count its changes, but apply nothing."
     )
@@ -101,7 +118,7 @@ def _listed(upload: Upload, level: Level) -> list[dict[str, Any]]:
     listed = []
     for fault in (fault for fault in selectors.faults_of(upload) if fault.level is level):
         option = fault.option or ("table" if fault.topic == "table" else None)
-        choices = list(QUESTIONS[fault.option].answers if fault.option else ALL_TABLES if option else ())
+        choices = fault.answers if fault.option else list(ALL_TABLES if option else ())
         cause = message(fault.cause)
         option = {"held": "confirm", "snapshot": "snapshot"}.get(fault.topic or "", option)
         if option and level is Level.ERROR:

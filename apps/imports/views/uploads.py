@@ -60,7 +60,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "upload": upload,
         "form": form,
-        "asked": [fault for fault in wrong if fault.option],
+        "asked": [fault for fault in wrong if fault.option and not fault.choices],
         "errors": [fault for fault in wrong if not fault.option][:SHOWN_FAULTS],
         "error_count": sum(not fault.option for fault in wrong),
         "warnings": [fault for fault in faults if fault.level is Level.WARNING][:SHOWN_FAULTS],

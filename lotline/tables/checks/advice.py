@@ -12,6 +12,7 @@ from lotline.model.periods import period_span
 from lotline.model.plant import Plant
 from lotline.model.records import ANY
 from lotline.tables.faults import Fault, Level
+from lotline.tables.jumps import spikes
 from lotline.tables.overlaps import overlapping
 
 ENOUGH_HISTORY_DAYS = 8 * 7
@@ -121,6 +122,13 @@ def _forecasts(plant: Plant) -> Iterator[Advice]:
         say("Forecasts whose periods overlap"),
         say("On the days that they share, they add up."),
         [" / ".join(pair) for pair in overlapping(plant.forecasts)],
+    )
+    yield Advice(
+        "jump",
+        "forecasts",
+        say("Forecasts that jump tenfold"),
+        say("They are ten times what is usual for that product and customer, or more. Check them for a stray zero."),
+        [" / ".join(jump.row[:3]) for jump in spikes(plant.forecasts)],
     )
     yield Advice(
         "overdue_receipt",

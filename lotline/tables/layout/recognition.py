@@ -6,14 +6,16 @@ from typing import NamedTuple
 
 from lotline.model.messages import say
 from lotline.tables.faults import Fault, Level
-from lotline.tables.files.grid import Cell, Grid
+from lotline.tables.files.grid import Cell, Grid, shown
 from lotline.tables.layout.header import find_header
-from lotline.tables.layout.measures import with_one_header
+from lotline.tables.layout.roles import STAND_INS, figure_of
 from lotline.tables.layout.shapes import Layout, is_matrix, lay_out
+from lotline.tables.layout.stacked import with_one_header
 from lotline.tables.names import fold, phrases, words
-from lotline.tables.options import Options
+from lotline.tables.options import Choice, Options
 from lotline.tables.schema import Table
-from lotline.tables.vocabulary import ACTUAL, TABLE_NAMES, is_heading, spellings
+from lotline.tables.vocabulary import is_heading, measure_named, spellings
+from lotline.tables.vocabulary.headings import ACTUAL, DAYS_OFF, FORECAST_WORDS, SALES, STOCK_WORDS, TABLE_NAMES
 
 GUIDES = phrases("read me, readme, guide, notes, instructions, help, beni oku, açıklama, açıklamalar, notlar")
 # Columns that a file may leave out, because the reader can supply them.
@@ -24,6 +26,7 @@ SUPPLIED = {
     "shifts": {"line"},
     "downtime": {"line"},
     "overtime": {"line"},
+    "optional_shifts": {"line"},
 }
 _SAID, _NAMED, _GUESSED = range(3)
 
@@ -38,9 +41,11 @@ def recognise(
 ) -> list[Layout]:
     """A layout for every grid. Those with no table are left out, with a word on why."""
     recogniser = _Recogniser(tables, options)
-    grids = [with_one_header(grid) for grid in grids] if "history" in tables else grids
-    shown = [grid for grid in grids if not grid.hidden and fold(grid.title) not in GUIDES]
-    found = [recogniser.sheet(grid, alone=len(shown) <= 1, wanted=grid in shown or len(grids) == 1) for grid in grids]
+    grids = [with_one_header(grid, recogniser.is_heading) for grid in grids]
+    visible = [grid for grid in grids if not grid.hidden and fold(grid.title) not in GUIDES]
+    found = [
+        recogniser.sheet(grid, alone=len(visible) <= 1, wanted=grid in visible or len(grids) == 1) for grid in grids
+    ]
     best: dict[Table | None, int] = {}
     for layout, basis in found:
         best[layout.table] = min(basis, best.get(layout.table, basis))
@@ -65,7 +70,18 @@ def recognise(
 def missing_columns(layout: Layout) -> list[str]:
     assert layout.table
     present = {*layout.places, layout.across, layout.figure, *SUPPLIED.get(layout.table.name, ())}
+    if layout.table.adds and not layout.places.keys().isdisjoint(STAND_INS):
+        present.add(figure_of(layout.table))
+    if lists_days(layout):
+        present.add("end")
     return [column.name for column in layout.table.columns if column.required and column.name not in present]
+
+
+def lists_days(layout: Layout) -> bool:
+    """Whether it is a list of holidays, each of which closes a whole day."""
+    if not layout.table or layout.table.name != "downtime" or "end" in layout.places or "start" not in layout.places:
+        return False
+    return spellings(shown(layout.headings[layout.places["start"]]))[1] in {"", *DAYS_OFF}
 
 
 def table_named(name: str, tables: Mapping[str, Table], translations: Mapping[str, str] = {}) -> Table | None:
@@ -87,7 +103,7 @@ class _Recogniser:
         )
 
     def sheet(self, grid: Grid, alone: bool, wanted: bool) -> _Found:
-        blank = Layout(grid, find_header(grid, self._is_heading))
+        blank = Layout(grid, find_header(grid, self.is_heading))
         options = self.options
         if choice := options.chosen.get(grid.name):
             table = self.tables.get(choice.table)
@@ -97,17 +113,37 @@ class _Recogniser:
         if alone and options.table:
             return _Found(self._lay_out(blank, self.tables[options.table]), _SAID)
         if named := table_named(grid.title, self.tables, options.translations):
-            return _Found(self._as_named(blank, named), _NAMED)
-        return _Found(self._guess(blank), _GUESSED)
+            return _Found(self._unless_past(self._as_named(blank, named)), _NAMED)
+        return _Found(self._unless_past(self._guess(blank)), _GUESSED)
 
-    def _is_heading(self, cell: Cell) -> bool:
+    def is_heading(self, cell: Cell) -> bool:
         return is_heading(cell) or (isinstance(cell, str) and spellings(cell)[0] in self._own)
 
     def _lay_out(self, blank: Layout, table: Table, columns: Mapping[str, str] | None = None) -> Layout:
         remembered = self.options.remembered.get(blank.signature)
-        if not columns and remembered and remembered.table == table.name:
-            columns = remembered.columns
-        return lay_out(blank.grid, blank.header, table, columns or {}, self.options.translations)
+        if not remembered or remembered.table != table.name:
+            remembered = Choice(table.name)
+        answers = self.options.answers(remembered.answers)
+        return lay_out(
+            blank.grid, blank.header, table, columns or remembered.columns, self.options.translations, answers
+        )
+
+    def _unless_past(self, layout: Layout) -> Layout:
+        """Products, dates and quantities may as well be past sales, unless a word in or on the file says forecast."""
+        if not layout.table or layout.table.name != "forecasts" or self.options.table == "forecasts":
+            return layout
+        grid = layout.grid
+        above = (cell for row in grid.rows[: layout.header + 1] for cell in row if isinstance(cell, str))
+        measures = [
+            *grid.measures.values(),
+            *(layout.samples(layout.places["measure"]) if "measure" in layout.places else ()),
+        ]
+        texts = (grid.title, "" if grid.delimiter else grid.file, *above, *map(shown, measures))
+        layout.guessed = not any(word.startswith(FORECAST_WORDS) for text in texts for word in words(text[:200]))
+        sales = fold(grid.title) in SALES if self.options.past is None else self.options.past == "history"
+        if layout.guessed and sales and "history" in self.tables:
+            return self._lay_out(layout, self.tables["history"])
+        return layout
 
     def _as_named(self, blank: Layout, table: Table) -> Layout:
         """A sheet called "Demand" that has forecasts and actuals side by side is history."""
@@ -149,10 +185,13 @@ class _Recogniser:
 def _score(layout: Layout, hinted: set[str]) -> float:
     """0 unless the headings are evidence enough: a wrong table would overwrite the right one."""
     assert layout.table
-    name, named = layout.table.name, len(layout.places) + 2 * bool(layout.spread)
+    name = layout.table.name
+    named = len(layout.places.keys() - {"unit", "base_unit", "factor"}) + 2 * bool(layout.spread)
+    if name not in hinted and (lists_days(layout) or _has_bare_component(layout)):
+        return 0
     if missing_columns(layout) or (name == "settings" and name not in hinted and not layout.canonical):
         return 0
-    spare = any(layout.headings[place] != "" for place in layout.unused())
+    spare = bool(layout.filters) or any(layout.headings[place] != "" for place in layout.unused())
     if name in hinted:  # "stock_forecast.csv" hints at two, and "line 3 shifts.csv" at one that is too easily met
         return named + (0.5 if spare and len(layout.table.key) <= 1 else 10)
     if layout.across:
@@ -164,6 +203,14 @@ def _score(layout: Layout, hinted: set[str]) -> float:
     return named
 
 
+def _has_bare_component(layout: Layout) -> bool:
+    """An ERP calls components materials or items, as it does products."""
+    assert layout.table
+    place = layout.places.get("component")
+    own = phrases(f"component, {layout.table.column['component'].synonyms}") if place is not None else ()
+    return place is not None and spellings(shown(layout.headings[place]))[1] not in own
+
+
 def _grid_fits(layout: Layout) -> bool:
     assert layout.table
     if layout.table.name == "changeovers":
@@ -171,7 +218,9 @@ def _grid_fits(layout: Layout) -> bool:
     if layout.across == "product" and any(is_heading(layout.headings[place]) for place in layout.spread):
         return False
     has_actuals = "measure" in layout.places and any(map(_is_actual, layout.samples(layout.places["measure"])))
-    return layout.table.name == ("history" if has_actuals or layout.grid.measures else "forecasts")
+    return layout.table.name == (
+        "history" if has_actuals or "actual" in map(measure_named, layout.grid.measures.values()) else "forecasts"
+    )
 
 
 def _is_actual(cell: Cell) -> bool:
@@ -180,4 +229,4 @@ def _is_actual(cell: Cell) -> bool:
 
 def _says_stock(layout: Layout) -> bool:
     heading = fold(layout.headings[layout.places["quantity"]]) if "quantity" in layout.places else ""
-    return any(word in heading for word in ("stock", "stok", "onhand", "inventory", "eldeki"))
+    return any(word in heading for word in STOCK_WORDS)

@@ -1,17 +1,21 @@
 """How a table lies in a grid: a row for each record, or with one of its columns spread across the headings."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
 
-from lotline.tables.files.grid import Cell, Grid, shown
-from lotline.tables.layout.header import filled_rows, is_number, period_places
-from lotline.tables.layout.roles import heading_keys, match, roles
+from lotline.tables.files.grid import Grid, shown
+from lotline.tables.layout.header import filled_rows
+from lotline.tables.layout.layout import Layout
+from lotline.tables.layout.qualifiers import find_filters, find_quantities, settle_quantities
+from lotline.tables.layout.roles import FILTERS, QUANTITIES, STAND_INS, match, roles
 from lotline.tables.names import fold, phrases, words
+from lotline.tables.options import Answers, Asked, subject_key
 from lotline.tables.schema import Table
 from lotline.tables.values.periods import looks_like_period
 from lotline.tables.values.settings import setting_named
-from lotline.tables.vocabulary import COLUMN_NAMES, is_heading, is_total
+from lotline.tables.vocabulary import is_heading, is_total, spellings
+from lotline.tables.vocabulary.headings import COLUMN_NAMES, DAYS_OFF
+
+__all__ = ["TIMED", "Layout", "is_matrix", "lay_out"]
 
 # By table: the column that says when, and the one that the figures of a grid fill.
 TIMED = {
@@ -24,87 +28,72 @@ _FROM = phrases(f"from, {COLUMN_NAMES['from']}")
 _TO = phrases(f"to, {COLUMN_NAMES['to']}, to from, sonraki önceki, nereye nereden, hedef kaynak")
 
 
-@dataclass(eq=False)
-class Layout:
-    grid: Grid
-    header: int  # the row of headings; -1 where there is none
-    table: Table | None = None  # None: the sheet is left out
-    places: dict[str, int] = field(default_factory=dict)  # the grid's column for each role
-    rivals: list[tuple[str, int]] = field(default_factory=list)
-    across: str | None = None  # the role that the headings of `spread` fill
-    figure: str | None = None  # the role that the cells under them fill
-    spread: list[int] = field(default_factory=list)
-    declined: set[int] = field(default_factory=set)  # columns that a person has left out
-
-    @cached_property
-    def headings(self) -> list[Cell]:
-        """A heading merged down from the row above counts as this row's."""
-        width = max(len(row) for row in self.grid.rows[max(self.header, 0) :])
-        cells = [self.grid.cell(self.header, place) for place in range(width)]
-        for (top, left), (bottom, _) in self.grid.merged:
-            if top < self.header <= bottom and left < width:
-                cells[left] = self.grid.cell(top, left)
-        return cells
-
-    @cached_property
-    def keys(self) -> list[str]:
-        return heading_keys(self.headings)
-
-    @cached_property
-    def periods(self) -> list[int]:
-        return period_places(self.headings)
-
-    @cached_property
-    def signature(self) -> str:
-        """The same for next month's file, whose periods differ."""
-        periods = set(self.periods)
-        named = [key for place, key in enumerate(self.keys) if place not in periods and key[0] != "#"]
-        return "|".join(named + ["~"] * bool(periods))
-
-    @cached_property
-    def first_rows(self) -> list[int]:
-        return filled_rows(self.grid, self.header)
-
-    @property
-    def canonical(self) -> bool:
-        """Whether every heading has its canonical spelling."""
-        named = [heading for heading in self.headings if heading != ""]
-        return self.table is not None and self.header == 0 and all(name in self.table.column for name in named)
-
-    def samples(self, place: int) -> list[Cell]:
-        return [cell for cell in self.grid.column(place, self.first_rows) if cell != ""]
-
-    def unused(self) -> list[int]:
-        used = {*self.places.values(), *self.spread, *self.declined}
-        return [place for place in range(len(self.headings)) if place not in used]
-
-    def holds_figures(self, place: int) -> bool:
-        samples = self.samples(place)
-        return 2 * sum(map(is_number, samples)) >= len(samples)
-
-
 def lay_out(
-    grid: Grid, header: int, table: Table, chosen: Mapping[str, str] = {}, translations: Mapping[str, str] = {}
+    grid: Grid,
+    header: int,
+    table: Table,
+    chosen: Mapping[str, str] = {},
+    translations: Mapping[str, str] = {},
+    answers: Answers | None = None,
 ) -> Layout:
     """`chosen` is a person's mapping, by heading key; the other headings are matched by their words."""
-    layout = Layout(grid, header, table)
-    fixed = {place: chosen[key] for place, key in enumerate(layout.keys) if key in chosen}
+    layout = Layout(grid, header, table, answers=answers or {})
+    mapped = {place: chosen[key] for place, key in enumerate(layout.keys) if key in chosen}
+    answered = _answered(layout)
+    fixed = {place: role for place, role in mapped.items() if role not in answered.values()} | answered
+    layout.settled = set(fixed)
     free = {place: heading for place, heading in enumerate(layout.headings) if place not in fixed}
-    layout.places, rivals = match(table, free, translations)
+    quantities = find_quantities(layout, free)
+    layout.places, rivals = match(table, {p: h for p, h in free.items() if p not in quantities.values()}, translations)
+    layout.places |= quantities
     layout.rivals = [(role, place) for role, place in rivals if role not in fixed.values()]
     layout.declined = {place for place, role in fixed.items() if role not in roles(table)}
     for place, role in fixed.items():
-        if place not in layout.declined:
-            if layout.places.get(role) in fixed:
-                layout.rivals.append((role, place))
-            else:
-                layout.places[role] = place
+        if place in layout.declined:
+            continue
+        if role in FILTERS and role not in table.column:
+            layout.filters[place] = role
+        elif layout.places.get(role) in fixed:
+            layout.rivals.append((role, place))
+        else:
+            layout.places[role] = place
+    if table.adds:
+        settle_quantities(layout)
+        find_filters(layout)
+    if table.name == "downtime" and not {"start", "end"} & layout.places.keys():
+        return _days_off(layout)
     if table.name in TIMED:
         _spread_in_time(layout, *TIMED[table.name])
     elif table.name == "changeovers" and "minutes" not in layout.places:
         _spread_matrix(layout)
     elif table.name == "settings" and not {"key", "value"} <= layout.places.keys():
         return _bare_settings(layout)
+    return layout
+
+
+def _answered(layout: Layout) -> dict[int, str]:
+    assert layout.table
+    given, found = layout.answers.get("columns", {}), {}
+    for place in range(len(layout.headings)) if given else ():
+        subject = layout.subject(place)
+        role = given.get(subject_key(subject))
+        if role == "ignore" or (role and role in roles(layout.table)):
+            found[place] = role
+            layout.asked["columns", subject] = Asked("columns", subject, (), role)
+    return found
+
+
+def _days_off(layout: Layout) -> Layout:
+    """A list of dates alone, with or without headings."""
+    if layout.periods:
+        layout = Layout(layout.grid, filled_rows(layout.grid)[0] - 1, layout.table)
+    dated = (
+        place for place in range(len(layout.headings)) if place not in layout.settled and _mostly_periods(layout, place)
+    )
+    for place in dated:
+        if layout.headings[place] == "" or spellings(shown(layout.headings[place]))[1] in DAYS_OFF:
+            layout.places = {role: other for role, other in layout.places.items() if other != place} | {"start": place}
+            break
     return layout
 
 
@@ -117,6 +106,8 @@ def is_matrix(layout: Layout) -> bool:
 
 def _spread_in_time(layout: Layout, when: str, figure: str) -> None:
     places = layout.places
+    if when in places and not places.keys().isdisjoint(STAND_INS):
+        return
     if when not in places and figure not in places and not layout.periods:
         _adopt(layout, when, [p for p in layout.unused()[:1] if _mostly_periods(layout, p)])
     periods = sorted(set(layout.periods) & set(layout.unused()))
@@ -127,7 +118,12 @@ def _spread_in_time(layout: Layout, when: str, figure: str) -> None:
         if when in places and _mostly_periods(layout, places[when]) and len(periods) < 2:
             return
         layout.across, layout.spread = when, periods
-        for role in (when, figure, "forecast"):  # beside a grid, such a column is a date of issue or a total
+        for role in (
+            when,
+            figure,
+            "forecast",
+            *QUANTITIES,
+        ):  # beside a grid, such a column is a date of issue or a total
             places.pop(role, None)
         layout.rivals = [rival for rival in layout.rivals if rival[0] in places]
         _adopt(layout, "product", [p for p in layout.unused() if p < periods[0] and layout.headings[p] == ""])

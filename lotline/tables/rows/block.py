@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from lotline.tables.files.grid import Cell, shown
+from lotline.tables.layout.roles import STAND_INS
 from lotline.tables.layout.shapes import Layout
 from lotline.tables.values.cells import DASHES
 from lotline.tables.values.weekdays import weekdays_in
@@ -22,7 +23,14 @@ class Block:
         """The row and column of a record's cell."""
         if self.places and role in (self.layout.across, self.layout.figure):
             return self.layout.header if role == self.layout.across else self.rows[index], self.places[index]
-        return self.rows[index], self.layout.places.get(role)
+        places = self.layout.places
+        stand_ins = (places[name] for name in STAND_INS if name in places and role in ("quantity", "actual"))
+        return self.rows[index], next(stand_ins, places.get(role))
+
+    def only(self, indexes: list[int]) -> "Block":
+        cells = {role: [column[index] for index in indexes] for role, column in self.cells.items()}
+        places = self.places and [self.places[index] for index in indexes]
+        return Block(self.layout, [self.rows[index] for index in indexes], cells, places)
 
 
 def unfold(layout: Layout, rows: list[int]) -> Block:

@@ -14,15 +14,18 @@ from lotline.tables.files.grid import Cell, shown
 from lotline.tables.layout.header import is_number
 from lotline.tables.layout.roles import roles, wrong_unit
 from lotline.tables.names import fold, words
+from lotline.tables.rows.labels import repeat_labels
 from lotline.tables.rows.log import SheetLog
+from lotline.tables.rows.subtotals import Subtotals
 from lotline.tables.schema import Kind
 from lotline.tables.values.numbers import Unreadable, read_number
-from lotline.tables.vocabulary import TOTAL_WORDS, is_total
+from lotline.tables.values.periods import looks_like_period
+from lotline.tables.vocabulary import is_total, unit_named
+from lotline.tables.vocabulary.values import TOTAL_QUALIFIERS, TOTAL_WORDS
 
 _RULE = re.compile(r"[-=_+`* ]{3,}")  # a line drawn across the table
-_TOTAL = re.compile("|".join([*TOTAL_WORDS, "yek"]), re.IGNORECASE)
+_TOTAL = re.compile("|".join([*TOTAL_WORDS, "yek", "sonu"]), re.IGNORECASE)
 _SPARE = 20  # ignored columns that are searched for the word "total"
-_QUALIFIERS = {"grand", "sub", "genel", "ara", "alt"}
 
 
 class Body:
@@ -35,6 +38,7 @@ class Body:
         self.figures = [place for place, column in columns.items() if column.kind in NUMERIC] + self.layout.spread
         self.labels = {p: column for p, column in columns.items() if p not in self.figures and column.required}
         self.texts = [place for place in columns if place not in self.figures]
+        self.texts += [place for place in self.layout.filters if place not in columns]
 
     def rows(self) -> list[int]:
         self._fill_merged()
@@ -44,12 +48,18 @@ class Body:
         skipped = {row for row in doubtful if self._is_filler(row, after_table=row > last)}
         skipped.update(row for row in self.layout.first_rows[:1] if row not in skipped and self._is_units(row))
         totals = sorted(row for row in doubtful - skipped if self._is_total(row))
+        skipped.update(totals)
         rows = [row for row in below if row not in skipped]
-        if rows and rows[-1] in doubtful and rows[-1] not in totals and self._is_bare_total(rows[-1], rows, totals):
-            totals.append(rows[-1])
+        if self.table.adds and not self.layout.canonical:
+            summed = [place for place in self.figures if place not in map(self.layout.places.get, ("factor", "year"))]
+            if found := Subtotals(self.log, self.texts, list(self.labels), summed, self._figure).among(rows):
+                totals, rows = sorted(found.union(totals)), [row for row in rows if row not in found]
+        if rows and rows[-1] in doubtful and self._is_bare_total(rows[-1], rows[:-1]):
+            totals.append(rows.pop())
         if totals:
-            rows = sorted(set(rows).difference(totals))
             self._note_totals(totals, rows)
+        if not self.layout.canonical and (self.table.adds or len(self.table.key) > 1):
+            rows = repeat_labels(self.log, rows, totals, self.texts, list(self.labels))
         self._check_widths(rows)
         return rows
 
@@ -106,11 +116,15 @@ class Body:
             role = role_at.get(place) or self.layout.figure or ""
             if cell and (cause := wrong_unit(roles(self.table)[role], f"{role} ({cell})")):
                 self.log.error(cause, row, place, role)
+            elif self.table.adds and unit_named(cell):
+                self.layout.unit = cell.strip("()[]")
         self.log.note(say("The row of units is skipped."), row)
         return True
 
     def _is_remark(self, row: int, text: str, after_table: bool) -> bool:
-        if is_number(text) or any(text in codes.codes for codes in self.codes.values()):
+        if is_number(text) or (self.table.name == "downtime" and looks_like_period(text)):
+            return False
+        if any(text in codes.codes for codes in self.codes.values()):
             return False
         apart = not self._filled(row - 1)
         if self.table.name == "lines":  # a code alone is a whole row
@@ -146,9 +160,9 @@ class Body:
         return tuple(self.grid.cell(row, place) for place in self.labels)
 
     def _is_subtotal(self, cell: str) -> bool:
-        """Such as `P0001 Total`, as against a new product called `Total Care`."""
-        rest = "".join(word for word in words(cell) if word not in TOTAL_WORDS)
-        return words(cell)[-1] in TOTAL_WORDS and any(rest in codes.folded for codes in self.codes.values())
+        """Such as `P0001 Total` or `Total - P0001`, as against a new product called `Total Care`."""
+        rest = "".join(word for word in words(cell) if word not in TOTAL_WORDS and word not in TOTAL_QUALIFIERS)
+        return any(rest in codes.folded for codes in self.codes.values())
 
     def _is_known(self, row: int, place: int) -> bool:
         column = self.labels.get(place)
@@ -159,9 +173,9 @@ class Body:
     def _is_complete(self, row: int) -> bool:
         return all(self.grid.cell(row, place) != "" for place in self.labels)
 
-    def _is_bare_total(self, row: int, rows: list[int], totals: list[int]) -> bool:
+    def _is_bare_total(self, row: int, rows: list[int]) -> bool:
         unlabelled = all(self.grid.cell(row, place) == "" for place in self.texts)
-        return unlabelled and self._adds_up(row, sorted(set(rows[:-1]).difference(totals)), every=True)
+        return unlabelled and self._adds_up(row, rows, every=True)
 
     def _adds_up(self, row: int, rows: range | list[int], every: bool = False) -> bool:
         """Within what rounding each figure to a whole unit could explain; with `every`, exactly."""
@@ -205,7 +219,7 @@ def _is_odd(text: str) -> bool:
 
 
 def _is_plain_total(cell: str) -> bool:
-    return all(word in TOTAL_WORDS or word in _QUALIFIERS for word in words(cell))
+    return all(word in TOTAL_WORDS or word in TOTAL_QUALIFIERS for word in words(cell))
 
 
 def _is_prose(cell: Cell) -> bool:

@@ -15,12 +15,14 @@ from lotline.tables.names import fold, words
 from lotline.tables.options import Options
 from lotline.tables.rows.block import Block
 from lotline.tables.rows.log import SheetLog
+from lotline.tables.rows.respelling import Respeller
 from lotline.tables.schema import Column, Kind
 from lotline.tables.values.cells import DASHES, Dialect, read_cell
 from lotline.tables.values.dates import full_year
-from lotline.tables.values.numbers import Unreadable
+from lotline.tables.values.numbers import Unreadable, has_currency, is_negative, read_number
 from lotline.tables.values.periods import Context, read_periods
-from lotline.tables.vocabulary import ANY_WORDS, PERIOD_HEADINGS, spellings
+from lotline.tables.vocabulary import spellings
+from lotline.tables.vocabulary.values import ANY_WORDS, PERIOD_HEADINGS
 
 _YEAR = re.compile(r"(?:FY ?)?(\d{4})")
 _UNREAD = Unreadable(say("The cell was not read: its column has too many faults."))
@@ -35,7 +37,9 @@ class ColumnReader:
         self.layout = block.layout
         self.bad: set[int] = set()  # records with a fault
         self._reported: set[tuple[int, int | None]] = set()
+        self.has_negatives = False
         self._by_name = False
+        self._respellers: dict[str, Respeller] = {}
 
     def read(self, column: Column) -> list[Any]:
         """The value of each record, or None."""
@@ -45,7 +49,14 @@ class ColumnReader:
             return self._periods(column)
         if column.name == self.layout.figure:
             column = replace(column, required=False)
+        if self.layout.table and column.name in self.layout.table.adds:
+            return self.each(column.name, lambda cell: self._goods(cell, column))
         return self.each(column.name, lambda cell: self._cell(cell, column))
+
+    def figures(self, column: Column) -> list[float | None]:
+        """Of a column in which a blank is no fault."""
+        optional = replace(column, required=False)
+        return self.each(column.name, lambda cell: 0.0 if cell in DASHES else self._goods(cell, optional))
 
     def each(self, role: str, read: Callable[[Cell], Any]) -> list[Any]:
         cells = self.block.cells[role]
@@ -84,9 +95,39 @@ class ColumnReader:
                 self.log.note(say("Names are matched to codes, such as “%(name)s” to %(code)s.", name=text, code=named))
             self._by_name = True
             return named
+        if (known := self._respelled(text, codes)) is not None:
+            return known
         if codes.allows(text, column):
             return text
         raise Unreadable(codes.unknown(text))
+
+    def _respelled(self, text: str, codes: CodeList) -> str | None:
+        respeller = self._respellers.setdefault(codes.table, Respeller(codes))
+        code = respeller.find(text)
+        if code and not respeller.noted:
+            self.log.note(
+                say(
+                    "Codes are matched to the only one that fits, such as “%(text)s” to %(code)s.", text=text, code=code
+                )
+            )
+            respeller.noted = True
+        return code
+
+    def _goods(self, cell: Cell, column: Column) -> float | None:
+        """A quantity that adds up with others. It may be negative until it has been netted."""
+        if isinstance(cell, str) and not cell.isdigit() and has_currency(cell):
+            raise Unreadable(say("“%(heading)s” is money, and a quantity of goods belongs here.", heading=shown(cell)))
+        try:
+            value: float | None = read_cell(cell, column, self.dialect)
+        except Unreadable as error:
+            if (
+                error.option
+                or not is_negative(cell)
+                or (value := read_number(cell, self.dialect.decimal)) < -column.maximum
+            ):
+                raise
+        self.has_negatives |= value is not None and value < 0
+        return value
 
     def _cell(self, cell: Cell, column: Column) -> Any:
         return self.code(cell, column) if column.refers else read_cell(cell, column, self.dialect)

@@ -10,7 +10,7 @@ from lotline.tables.layout.recognition import missing_columns
 from lotline.tables.layout.roles import MULTIPLES, roles, wrong_unit
 from lotline.tables.names import Suggester, fold, phrases, words
 from lotline.tables.rows.log import SheetLog
-from lotline.tables.vocabulary import TOTAL_WORDS
+from lotline.tables.vocabulary.values import TOTAL_WORDS
 
 _SUMMARY = re.compile(r"[qç][1-4]|[1-4]q|fy\d*|\d{4}")
 _SUMMARY_WORDS = TOTAL_WORDS | phrases("ytd, average, avg, mean, quarter, ortalama, çeyrek")
@@ -30,12 +30,8 @@ def check_headings(log: SheetLog, supplied: Collection[str]) -> bool:
         log.error(cause, max(layout.header, 0), role=name)
     for role, place in layout.rivals:
         both = {"one": log.heading(layout.places[role]), "other": log.heading(place)}
-        log.error(
-            say("Both “%(one)s” and “%(other)s” may be this column. Rename or remove one.", **both),
-            layout.header,
-            place,
-            role,
-        )
+        cause = say("Both “%(one)s” and “%(other)s” may be the column %(role)s. What is the second?", role=role, **both)
+        log.ask("columns", layout.subject(place), ("ignore", role), cause, layout.header, place)
     for role, place in layout.places.items():
         if unit := wrong_unit(roles(layout.table)[role], layout.headings[place]):
             log.error(unit, layout.header, place, role)
@@ -74,7 +70,7 @@ def _note_names(log: SheetLog, spare: list[int]) -> None:
     assert layout.table
     renamed = [
         f"{log.heading(place)} → {role}"
-        for role, place in layout.places.items()
+        for place, role in sorted({**{place: role for role, place in layout.places.items()}, **layout.filters}.items())
         if fold(shown(layout.headings[place])) != fold(role)
     ]
     if renamed:

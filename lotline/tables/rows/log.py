@@ -1,10 +1,16 @@
 """The faults of one sheet, each with its cell."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from lotline.model.messages import Message, say
 from lotline.tables import limits
 from lotline.tables.faults import Fault, Level
 from lotline.tables.files.grid import cell_name, shown
 from lotline.tables.layout.shapes import Layout
+from lotline.tables.options import Asked, subject_keys
+
+_MOST_QUESTIONS = 40
 
 
 class SheetLog:
@@ -29,6 +35,31 @@ class SheetLog:
             self._add(Level.ERROR, cause, row, place, role, option)
         if option:
             self._asked.add(option)
+
+    def answer(self, option: str, subject: str, choices: Sequence[str] = ()) -> str | None:
+        """What a person has said of the subject, now or of an earlier file."""
+        given = self.layout.answers.get(option, {})
+        answer = next(filter(None, map(given.get, subject_keys(subject))), None)
+        if answer:
+            self.layout.asked[option, subject] = Asked(option, subject, choices, answer)
+        return answer
+
+    def ask(
+        self, option: str, subject: str, choices: Sequence[str], cause: Message, row: int | None, place: int | None
+    ) -> None:
+        """An error that `subject=choice` settles. With no choices, the answer is a factor."""
+        self.failed = True
+        asked = self.layout.asked
+        if (option, subject) not in asked and sum(not other.answer for other in asked.values()) < _MOST_QUESTIONS:
+            asked[option, subject] = Asked(option, subject, choices, None)
+            self._add(Level.ERROR, cause, row, place, None, option)
+            values = tuple(f"{subject}={choice}" for choice in choices or ["FACTOR"])
+            self._faults[-1] = replace(self._faults[-1], choices=values)
+
+    def ask_of_column(self, place: int, choices: Sequence[str], cause: Message) -> None:
+        """A column that a person has settled is not asked about again."""
+        if place not in self.layout.settled:
+            self.ask("columns", self.layout.subject(place), choices, cause, self.layout.header, place)
 
     def warn(self, cause: Message, row: int | None = None, place: int | None = None, option: str | None = None) -> None:
         self._add(Level.WARNING, cause, row, place, None, option)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, time, timedelta
 from typing import Any
 
 from lotline.model.messages import say
@@ -10,21 +10,26 @@ from lotline.model.records import ANY
 from lotline.tables.codes import CodeList
 from lotline.tables.declaration import ALL_TABLES
 from lotline.tables.faults import Fault
-from lotline.tables.layout.recognition import SUPPLIED, missing_columns
+from lotline.tables.layout.recognition import SUPPLIED, lists_days, missing_columns
 from lotline.tables.layout.shapes import Layout
 from lotline.tables.names import fold, words
 from lotline.tables.options import Options
+from lotline.tables.rows.amounts import net, with_one_quantity
 from lotline.tables.rows.block import Block, by_weekday, unfold
 from lotline.tables.rows.body import Body
 from lotline.tables.rows.columns import ColumnReader
 from lotline.tables.rows.demand import read_forecasts, read_history
 from lotline.tables.rows.headings import check_headings
 from lotline.tables.rows.log import SheetLog
+from lotline.tables.rows.screens import Screen
 from lotline.tables.rows.settings import read_settings
+from lotline.tables.rows.suspects import Suspects
+from lotline.tables.rows.units import UnitBook, to_base_units
 from lotline.tables.schema import Table
 from lotline.tables.values.cells import Dialect
 from lotline.tables.values.numbers import Unreadable
 from lotline.tables.vocabulary import measure_named
+from lotline.tables.vocabulary.values import HALF_DAY_WORDS
 
 
 @dataclass
@@ -41,7 +46,12 @@ class SheetRows:
 
 
 def read_sheet(
-    layout: Layout, dialect: Dialect, codes: Mapping[str, CodeList], options: Options, stored: Sequence[Any] = ()
+    layout: Layout,
+    dialect: Dialect,
+    codes: Mapping[str, CodeList],
+    options: Options,
+    stored: Sequence[Any] = (),
+    units: UnitBook | None = None,
 ) -> SheetRows:
     """`stored` rows of the table fill the columns that the sheet does not have."""
     table, log = layout.table, SheetLog(layout)
@@ -49,15 +59,27 @@ def read_sheet(
     updatable = bool(stored) and not table.adds and table.name != "settings"
     if not check_headings(log, [name for name in table.names if updatable and name not in table.key]):
         return SheetRows(log)
-    block = unfold(layout, Body(log, codes, dialect.decimal).rows())
+    rows = Body(log, codes, dialect.decimal).rows()
+    if table.adds:
+        screen = Screen(log, rows)
+        Suspects(log, rows := screen.passed()).ask()
+        block = with_one_quantity(ColumnReader(unfold(layout, rows), log, dialect, codes, options), screen.returns)
+    else:
+        block = unfold(layout, rows)
     if "weekday" in block.cells:
         block = by_weekday(block)
     reader = ColumnReader(block, log, dialect, codes, options)
     records = _records(reader, table, stored if updatable or table.name == "orders" else ())
-    if table.name in ("downtime", "overtime", "bans"):
+    if lists_days(layout):
+        _close_whole_days(reader, records)
+    elif table.name in ("downtime", "overtime", "bans"):
         _warn_of_bare_ends(reader)
     if layout.across:
         _check_distinct(reader, table, records)
+    if table.adds:
+        to_base_units(reader, records, units or UnitBook())
+    if reader.has_negatives:
+        net(reader, records)
     unsound = [records.pop(index) for index in sorted(reader.bad) if index in records]
     return SheetRows(log, block, records, unsound)
 
@@ -76,9 +98,21 @@ def _records(reader: ColumnReader, table: Table, stored: Sequence[Any]) -> dict[
         values["line"] = [_line_of_sheet(reader)] * len(reader.block.rows)
         absent.remove("line")
     records = dict(enumerate(map(table.record, *values.values())))
-    if stored and absent:
+    if stored and absent and not lists_days(reader.layout):
         _fill_from_stored(reader, table, records, stored, absent)
     return records
+
+
+def _close_whole_days(reader: ColumnReader, records: dict[int, Any]) -> None:
+    for index, row in records.items():
+        if row.start is not None and row.start.time() != time():
+            reader.fail("start", index, Unreadable(say("A start with a time needs a column for the end.")))
+        elif row.start is not None:
+            records[index] = row._replace(end=row.start + timedelta(days=1))
+        if not HALF_DAY_WORDS.isdisjoint(words(row.reason or "")):
+            cause = say("This closes the whole day. For half of it, give a start and an end.")
+            reader.log.warn(cause, *reader.block.spot("reason", index))
+    reader.log.note(say("Each date closes that whole day."))
 
 
 def _warn_of_bare_ends(reader: ColumnReader) -> None:

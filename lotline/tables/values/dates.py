@@ -9,7 +9,7 @@ from lotline.tables.files.grid import Cell, shown
 from lotline.tables.names import fold
 from lotline.tables.options import FIRST_YEAR, LAST_YEAR
 from lotline.tables.values.numbers import Unreadable
-from lotline.tables.vocabulary import MONTHS, WEEKDAY_NAMES
+from lotline.tables.vocabulary.values import MONTHS, WEEKDAY_NAMES
 
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _SERIALS = (32_874, 73_416)  # Excel's day numbers for the years that are allowed

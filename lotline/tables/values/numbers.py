@@ -17,6 +17,7 @@ _SHAPES = {
     "point": re.compile(rf"(\d*|{_GROUPED % ','}|[1-9]\d?(?:,\d\d)+,\d{{3}})(?:\.(\d*))?(e.+)?", re.IGNORECASE),
     "comma": re.compile(rf"(\d*|{_GROUPED % '[.]'})(?:,(\d+))?(e.+)?", re.IGNORECASE),
 }
+_CURRENCY = re.compile(_UNIT, re.IGNORECASE)
 _DIGIT = re.compile(r"\d")
 
 
@@ -45,6 +46,17 @@ def readings(text: str) -> dict[str, float]:
     return found
 
 
+def has_currency(text: str) -> bool:
+    return bool(_CURRENCY.search(text) and readings(text))
+
+
+def is_negative(cell: Cell) -> bool:
+    """As `-120`, `120-` or `(120)`."""
+    if isinstance(cell, str):
+        return "%" not in cell and any(value < 0 for value in readings(cell).values())
+    return isinstance(cell, int | float) and cell < 0
+
+
 def read_number(cell: Cell, decimal: str | None) -> float:
     if isinstance(cell, int | float):
         return float(cell)
@@ -71,3 +83,8 @@ def read_number(cell: Cell, decimal: str | None) -> float:
     if decimal:
         raise Unreadable(say("“%(value)s” has another decimal mark than the file's other numbers.", value=cell))
     return next(iter(found.values()))
+
+
+def tidy(figure: float) -> float:
+    """Without the dust that arithmetic on a file's figures leaves."""
+    return round(figure, 9) + 0.0

@@ -12,10 +12,13 @@ from lotline.tables.files.grid import Cell, shown
 from lotline.tables.names import fold
 from lotline.tables.values.dates import full_year, order_shown, read_date
 from lotline.tables.values.numbers import Unreadable
-from lotline.tables.vocabulary import MONTH_WORDS, MONTHS, WEEK_WORDS
+from lotline.tables.values.spans import dated_period, week_in_month
+from lotline.tables.vocabulary.values import MONTH_WORDS, MONTHS, WEEK_WORDS
 
 _TOKEN = re.compile(r"[0-9]{1,9}|[^\W\d_]+")
 _MOST = {"week": 53, "month": 12}
+_LONG_YEAR = 2026  # it has 53 weeks
+_CANONICAL_MONTH = re.compile(r"\d{4}-\d\d")
 
 
 class Spelled(NamedTuple):
@@ -44,7 +47,44 @@ def spelled(cell: Cell, order: str | None = None, zone: str = "UTC") -> Spelled:
     try:
         return Spelled("day", day=read_date(cell, order, zone))
     except Unreadable as error:
+        if isinstance(cell, str) and (whole := dated_period(cell, order)):
+            return _whole(whole)
         raise (error if error.option or order_shown(shown(cell)) else _not_a_period(cell)) from None
+
+
+def within(inner: Cell, outer: Cell | int, siblings: int) -> Cell:
+    """One heading for a period under a year, a month or a week. It is no period if the two do not agree."""
+    try:
+        part = spelled(inner)
+        whole = Spelled("year", outer) if isinstance(outer, int) else spelled(outer)
+    except Unreadable:  # a date whose order is yet to be decided
+        return f"{shown(outer)} ({shown(inner)})" if siblings == 1 and _is_week(outer) else inner
+    if whole.unit == "day":
+        if part.unit == "week" and siblings == 1:
+            return f"{shown(inner)} ({whole.day})"
+        whole = Spelled("month", whole.day.year, whole.day.month)  # as Excel holds Jan-27
+    if part.unit == "day" and whole.unit == "week" and siblings == 1:
+        return f"{shown(outer)} ({part.day})"
+    if part.unit == "day" or part.year or (whole.unit == "year" and part.unit not in _MOST):
+        return inner
+    if whole.unit == "year":
+        return f"{shown(inner)} {whole.year}" if part.unit == "month" else f"{whole.year}-W{part.number:02d}"
+    neither = f"{shown(inner)} ({shown(outer)})"
+    if whole.unit not in ("month", "dashed") or part.unit == "month" or not 1 <= whole.number <= 12:
+        return neither
+    if part.unit == "number" and siblings > 6:
+        return f"{whole.year}-{whole.number:02d}-{part.number:02d}" if whole.year else neither
+    # W1 under February counts within the month, and is not the year's first week.
+    week = week_in_month(part.number, whole.year or _LONG_YEAR, whole.number)
+    return neither if week is None else week if whole.year else f"W{part.number}"
+
+
+def _is_week(cell: Cell) -> bool:
+    return isinstance(cell, str) and (period := _week_or_month(cell)) is not None and period.unit == "week"
+
+
+def _whole(period: str) -> Spelled:
+    return Spelled("week" if "W" in period else "month", int(period[:4]), int(period[-2:]))
 
 
 def looks_like_period(cell: Cell) -> bool:
@@ -61,6 +101,8 @@ def read_periods(
     parts = [_try_spelled(cell, year, context) for cell, year in zip(cells, years, strict=True)]
     known = [part for part in parts if isinstance(part, Spelled)]
     units: dict[str, str | None] = {"week": "week", "month": "month", **_numbered_units(known, context)}
+    if context.answer == "week" and not context.unit and not any(_CANONICAL_MONTH.fullmatch(shown(c)) for c in cells):
+        units["dashed"] = "week"
     dated, note = _units_of_dates(known, context)
     periods: list[str | Unreadable] = []
     year = context.year

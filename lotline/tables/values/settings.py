@@ -5,7 +5,8 @@ from functools import cache
 from lotline.tables.declaration import SETTINGS
 from lotline.tables.files.grid import Cell, shown
 from lotline.tables.names import phrases
-from lotline.tables.vocabulary import SETTING_NAMES, spellings
+from lotline.tables.vocabulary import spellings
+from lotline.tables.vocabulary.headings import SETTING_NAMES
 
 
 @cache

@@ -5,7 +5,7 @@ import re
 from lotline.model.records import WEEKDAYS
 from lotline.tables.files.grid import Cell
 from lotline.tables.names import fold
-from lotline.tables.vocabulary import WEEKDAY_NAMES, WEEKDAY_SPANS
+from lotline.tables.vocabulary.values import WEEKDAY_NAMES, WEEKDAY_SPANS
 
 _AND = re.compile(r"[,;/&+]|\b(?:and|ve)\b", re.IGNORECASE)
 _TO = re.compile(r"[-–—…]|\.{2,}|\b(?:to|through|thru)\b", re.IGNORECASE)

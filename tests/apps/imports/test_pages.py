@@ -76,7 +76,7 @@ def test_a_corrected_mapping_is_remembered(plant, drop, press):
 
 
 def test_faults_are_listed_by_cell_as_text_and_can_be_downloaded(plant, drop, admin_client):
-    page = drop("stock.csv", "product,quantity\n<script>x</script>,1\nA,-1").text
+    page = drop("stock.csv", "product,quantity\n<script>x</script>,1\nA,few").text
     assert ("&lt;script&gt;x" in page, "<script>x" in page, "B3" in page) == (True, False, True)
     address = Upload.objects.first().get_absolute_url()
     rows = list(openpyxl.load_workbook(io.BytesIO(admin_client.get(f"{address}faults/").content)).active.values)

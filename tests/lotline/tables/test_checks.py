@@ -125,7 +125,7 @@ def test_every_fault_of_a_folder_is_named_at_once_and_none_twice(tmp_path):
     write_plant(tiny_plant(), tmp_path)
     (tmp_path / "products.csv").write_text("Our products\n\nproduct,unit_cost\nA,cheap\nB,1\n")
     (tmp_path / "customers.csv").write_text("customer\nK1\n")
-    (tmp_path / "stock.csv").write_text("product,quantity\nA,1\nZ,-1\n")
+    (tmp_path / "stock.csv").write_text("product,quantity\nA,1\nZ,few\n")
     (tmp_path / "shifts.csv").write_text("line,weekday,start,end\n*,Mon,07:00,16:00\n\n*,Mon,15:00,23:00\n")
     (tmp_path / "lines.csv").unlink()
     with pytest.raises(BadInput) as raised:

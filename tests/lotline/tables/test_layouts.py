@@ -81,7 +81,7 @@ REPORT = """\
 def test_a_printed_report():
     assert read("stock", REPORT) == [("A", 1250.5), ("B", 7)]
     said = remarks("stock", REPORT)
-    assert all(words in said for words in ("2 totals rows are skipped", "ignored: Depo", "Printed on", "added"))
+    assert all(words in said for words in ("2 totals rows are skipped", "Depo → location", "Printed on", "added"))
 
 
 @pytest.mark.parametrize("last", ["Total,12", "TOPLAM:,12", ",12", "Grand total,"])

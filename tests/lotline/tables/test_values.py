@@ -29,18 +29,22 @@ def periods(*cells, heading="period", **options):
     [
         ("1.234,5", 1234.5), ("1,234.5", 1234.5), ("1 234", 1234), ("1\xa0234,567", 1234.567), ("1'234.5", 1234.5),
         ("1.234.567", 1234567), ("12,34,567", 1234567), ("0,125", 0.125), ("1234.567", 1234.567), (".5", 0.5),
-        ("₺1.234,50", 1234.5), ("$ 1,234.50", 1234.5), ("12,5 €", 12.5), ("99 TL", 99), ("40 adet", 40),
-        ("1,5E+03", 1500), ("1e-05", 0.00001), ("+7", 7), ("-", 0), ("-0", 0),
+        ("40 adet", 40), ("1,5E+03", 1500), ("1e-05", 0.00001), ("+7", 7), ("-", 0), ("-0", 0),
     ],
 )  # fmt: skip
 def test_numbers(cell, value):
     assert quantities(cell) == [value]
 
 
+@pytest.mark.parametrize("cell", ["₺1.234,50", "$ 1,234.50", "1234,5 €", "1.234,5 TL"])
+def test_a_cost_may_name_its_currency(cell):
+    assert read("products", f"product;unit_cost\nA;{cell}") == [("A", 1234.5)]
+
+
 @pytest.mark.parametrize(
     ("cell", "said"),
     [
-        ("-5", "negative"), ("(5)", "negative"), ("5-", "negative"), ("−5", "negative"), ("", "missing"),
+        ("€5", "money"), ("99 TL", "money"), ("-8690000000017", "negative"), ("", "missing"),
         ("NaN", "missing"), ("inf", "not a number"), ("1e999", "not a number"), ("1,2,3", "not a number"),
         ("12 34", "not a number"), ("1_000", "not a number"), ("5k", "not a number"), ("10-20", "not a number"),
         ("50%", "percentage"), ("8690000000017", "not from 0 to"),
@@ -238,7 +242,7 @@ def test_a_code_that_the_spreadsheet_has_spoilt_is_refused(cell, said):
 
 @pytest.mark.parametrize(
     ("cell", "meant"),
-    [("p-0417", "P0417"), ("P0471", "P0417"), ("P417", "P0417"), ("99", "00099"), ("Islak mendill", "W")],
+    [("p-0417", "P0417"), ("P0471", "P0417"), ("P417", "P0417"), ("0-99", "00099"), ("Islak mendill", "W")],
 )
 def test_an_unknown_code_gets_a_suggestion(cell, meant):
     plant = PLANT.replace(products=(r.Product("P0417", 1), r.Product("00099", 1), r.Product("W", 1, "Islak mendil")))

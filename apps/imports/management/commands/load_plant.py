@@ -4,15 +4,21 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
+from apps.imports.previews import describe_sheets
+from apps.imports.remembering import remember, remembered
 from apps.imports.selectors import lost_by_loading
 from apps.imports.services import load_plant
 from apps.plant.errors import Refused
 from apps.plant.models import Product
 from apps.plant.state import plant_settings
+from apps.plant.tables import current_plant
 from apps.ui.database import migrate
 from lotline.model.plant import Plant
-from lotline.tables import SETTINGS, TABLES, BadInput, add_reading_options, read_plant, reading_options
+from lotline.tables import SETTINGS, TABLES, BadInput, add_reading_options, reading_options
 from lotline.tables.erp_exports import NAMED, some
+from lotline.tables.jumps import forecast_jumps
+from lotline.tables.options import Options
+from lotline.tables.reading import read_whole
 
 
 class Command(BaseCommand):
@@ -27,16 +33,18 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         path = options["plant"]
         try:
-            plant = read_plant(
-                path, report=lambda note: self.stdout.write(f"{note.level}: {note}"), **reading_options(options)
-            )
             migrate()
+            reading = Options(**reading_options(options), remembered=remembered())
+            plant, contents = read_whole(path, reading, lambda note: self.stdout.write(f"{note.level}: {note}"))
+            for jump in forecast_jumps(plant.forecasts, current_plant()) if Product.objects.exists() else ():
+                self.stdout.write(f"warning: forecasts: {jump}")
             for loss in _losses(plant) if Product.objects.exists() else ():
                 self.stdout.write(f"About to {loss}")
             if options["dry_run"]:
                 self.stdout.write("Nothing was loaded.")
                 return
             written = load_plant(plant, name=path.resolve().name)
+            remember(describe_sheets(contents))
         except (BadInput, Refused) as error:
             raise CommandError(f"Nothing was loaded.\n{error}", returncode=2) from error
         for table, (added, changed, removed) in written.items():

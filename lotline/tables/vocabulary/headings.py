@@ -1,31 +1,33 @@
-"""The English and Turkish words by which people name tables, columns and values. All are compared folded."""
+"""The names of tables, columns and settings."""
 
-import re
-from functools import lru_cache
-
-from lotline.model.records import WEEKDAYS
-from lotline.tables.names import fold, phrases, words
+from lotline.tables.names import phrases
 
 TABLE_NAMES = {
     "settings": "setting, parameters, config, configuration, ayarlar, parametreler",
     "products": "product, items, item, skus, sku, materials, articles, item master, product list, ürünler, ürün, "
     "malzemeler, mamuller, ürün listesi, stok kartları",
+    "product_units": "unit conversions, item units of measure, uom conversions, pack sizes, birim çevrimleri, "
+    "ürün birimleri",
     "lines": "line, machines, work centers, work centres, resources, production lines, hatlar, hat, makineler, "
     "üretim hatları, iş merkezleri",
     "shifts": "shift, working hours, vardiyalar, vardiya, çalışma saatleri",
-    "downtime": "downtimes, maintenance, holidays, duruşlar, duruş, bakım, bakımlar, tatiller",
+    "downtime": "downtimes, maintenance, holidays, holiday, public holidays, holiday list, duruşlar, duruş, bakım, "
+    "bakımlar, tatiller, tatil, resmi tatiller, tatil günleri",
     "overtime": "fazla mesai, ek mesai, mesailer",
     "routings": "routing, routes, rates, line rates, rotalar, rota, rotalama, hızlar, üretim hızları",
     "changeovers": "changeover, changeover matrix, setups, setup, setup times, setup matrix, geçişler, geçiş, "
     "geçiş süreleri, geçiş matrisi, değişimler, değişim, ürün değişimi, ürün değişimleri, hazırlık süreleri",
     "subcontracts": "subcontract, subcontractors, suppliers, fason, fasonlar, fason üretim, fasoncular, tedarikçiler",
-    "stock": "stocks, inventory, on hand, stock count, stok, stoklar, envanter, sayım",
+    "stock": "stocks, inventory, on hand, stock count, stok, stoklar, envanter, sayım, mb52, quants, "
+    "quant, stock balance, ambar toplamları, stok durumu",
     "receipts": "receipt, inbound, incoming, purchase orders, scheduled receipts, girişler, beklenen girişler, "
-    "yoldakiler, satın alma siparişleri",
+    "yoldakiler, satın alma siparişleri, purchase order, purchase lines, me2m, me2l, me2n, satınalma siparişleri, "
+    "verilen siparişler, satıcı siparişleri",
     "customers": "customer, clients, accounts, müşteriler, müşteri, cariler",
     "penalties": "penalty, cezalar, ceza, gecikme cezaları",
     "forecasts": "forecast, fcst, demand, demand plan, tahminler, tahmin, tahmini, tahminleri, talep, talepler, öngörü",
-    "orders": "order, sales orders, open orders, order book, siparişler, sipariş, açık siparişler, siparişleri",
+    "orders": "order, sales orders, open orders, order book, siparişler, sipariş, açık siparişler, siparişleri, "
+    "sales order, sales lines, sale order, va05, bekleyen siparişler, alınan siparişler, müşteri siparişleri",
     "shipments": "shipment, deliveries, sevkiyatlar, sevkiyat, sevkler",
     "history": "actuals, sales history, demand history, forecast history, geçmiş, geçmişi, tarihçe, gerçekleşen, "
     "satış geçmişi, tahmin geçmişi",
@@ -39,28 +41,56 @@ _PRODUCT = (
     "sku, sku code, product code, product id, product no, product number, item code, item no, item number, item id, "
     "material code, material no, material number, article no, article number, part no, part number, stock code, "
     "ürün kodu, ürün kod, ürün no, stok kodu, malzeme kodu, malzeme no, mamul kodu, mal kodu"
-    "| product, products, item, material, article, part, ürün, ürünler, malzeme, mamul | code, kod"
+    "| product, products, material, article, part, ürün, ürünler, malzeme, mamul"
+    "| malzeme numarası, stok kod, sip stok kod, sto kod, matnr, internal reference, product internal reference, "
+    "iç referans, dahili referans, madde numarası, madde kodu, madde no | item | product variant, madde | code, kod"
+)
+_DOCUMENT = "document number, sales document, order reference, satış belgesi, satış siparişi, sipariş referansı, vbeln"
+_BASE_UNIT = (
+    "base unit, base unit of measure, base uom, bun, meins, stock uom, stock unit, stockkeeping unit, inventory unit, "
+    "primary stock unit, temel ölçü birimi, temel birim, tob, ana birim, stok birimi, stok ölçü birimi, olcu br1"
+)
+_UNIT = (
+    "uom, unit of measure, unit of measure code, unit, u/m, um, un, birim, birimi, birim kodu, birim adı, ölçü birimi, "
+    "ölçü birimi kodu, ölçü br, öb, br, brm"
 )
 _PRODUCT_NAME = "product name, item name, ürün adı, ürün ismi, malzeme adı, stok adı"
 _CUSTOMER_NAME = "customer name, müşteri adı, müşteri ünvanı, cari adı, cari ünvan"
 _NAME = "name, ad, adı, isim, ünvan | description, tanım, açıklama"
 _QUANTITY = "quantity, qty, miktar, miktarı | units, adet, pcs, pieces, volume | amount"
-_WEEK = (
+WEEK = (
     "week, wk, iso week, year week, week no, week number, calendar week, cw, week of, week starting, week start, "
     "week commencing, week beginning, week ending, hafta, hafta no, yıl hafta, hafta başı, hafta başlangıcı"
 )
-_MONTH = "month, year month, ay, yıl ay"
+MONTH = "month, year month, ay, yıl ay"
 _DATE = "date, tarih, tarihi | day, gün"
 FORECAST = "forecast, forecast qty, forecast quantity, fcst, tahmin, tahmin miktarı, öngörü"
 ACTUAL = (
     "actual, actuals, actual qty, actual demand, actual sales, gerçekleşen, gerçek, fiili, gerçekleşen satış, "
     "gerçekleşen talep | demand, sales, sold, satış, satışlar, satış miktarı, talep"
 )
+UNRESTRICTED = (
+    "unrestricted, unrestricted use, unrestricted stock, unrestricted use stock, labst, tahditsiz, tahditsiz klnb, "
+    "tahditsiz kullanılabilir, tahditsiz stok"
+)
+# Parts of a heading or a file's name that show which table it is.
+STOCK_WORDS = ("stock", "stok", "onhand", "inventory", "eldeki", "unrestricted", "tahditsiz", "labst")
+FORECAST_WORDS = ("forecast", "fcst", "tahmin", "ongoru")
+SALES = phrases("sales, past sales, daily sales, monthly sales, satış, satışlar, geçmiş satışlar")  # as a whole name
+DAYS_OFF = phrases("date, day, holiday date, holiday, holidays, tarih, gün, tatil tarihi, tatil günü, tatil")
+LINE_PREFIXES = phrases("order lines, order line, sipariş satırları")  # as in "Order Lines/Product"
 
 # By column, or by table and column, which replaces the former.
 COLUMN_NAMES = {
-    "product": f"{_PRODUCT} | {_PRODUCT_NAME}",
+    "product": f"{_PRODUCT} | {_PRODUCT_NAME} | no, row labels, satır etiketleri",
+    "stock.product": f"{_PRODUCT} | {_PRODUCT_NAME} | no, row labels, satır etiketleri | kodu, name",
     "products.product": f"{_PRODUCT}, id",
+    "products.unit": f"{_BASE_UNIT}, default unit of measure | {_UNIT}",
+    "unit": "sales unit, order unit, su, oun, vrkme, unit of entry, satış ölçü birimi, satış birimi, sas ölçü birimi, "
+    f"sipariş birimi | {_UNIT} | units",
+    "base_unit": _BASE_UNIT,
+    "factor": "conversion factor, uom conversion factor, qty per unit of measure, çevrim katsayısı, dönüşüm katsayısı, "
+    "dönüşüm faktörü, çevrim faktörü | factor, çevrim, katsayı",
     "products.name": f"{_PRODUCT_NAME}, {_NAME}, product description, item description, ürün açıklaması | product, "
     "item, ürün",
     "line": "line code, line id, line no, machine code, hat kodu, hat no, makine kodu"
@@ -68,27 +98,43 @@ COLUMN_NAMES = {
     "lines.name": f"line name, machine name, hat adı, makine adı, {_NAME} | line, hat",
     "customer": "customer code, customer id, customer no, customer number, client code, account code, account no, "
     "müşteri kodu, müşteri no, cari kod, cari kodu | customer, cust, client, account, sold to, müşteri, cari"
-    f"| {_CUSTOMER_NAME}",
+    "| sold to party, sold to pt, sell to customer no, customer account, cari hesap kodu, ch kodu, sip müşteri kod, "
+    "sthar carikod, sipariş veren, siparişi veren, müşteri hesabı, kunnr"
+    f"| {_CUSTOMER_NAME} | sell to customer name, sold to party name, cari hesap ünvanı, "
+    "cari ismi, cari isim, cari hesap",
     "customers.name": f"{_CUSTOMER_NAME}, {_NAME} | customer, müşteri",
     "quantity": _QUANTITY,
     "stock.quantity": "on hand, on hand qty, qty on hand, quantity on hand, stock on hand, stock, stock qty, "
     "inventory, "
-    f"balance, count, stok, stok miktarı, eldeki, eldeki stok, eldeki miktar, mevcut, mevcut stok, bakiye, {_QUANTITY}",
+    f"balance, count, stok, stok miktarı, eldeki, eldeki stok, eldeki miktar, mevcut, mevcut stok, bakiye, {_QUANTITY}"
+    f"| {UNRESTRICTED} | physical inventory, on hand quantity, inventory on hand, balance qty, actual qty, "
+    "location on hand, quantity in stock, in stock, fiili stok, fiziksel stok, stok bakiyesi, bakiye miktarı, "
+    "depo miktarı, depodaki miktar, mevcut miktar | inventoried quantity, closing stock, closing balance, gerçek stok"
+    "| available, available qty, available quantity, available stock, available physical, kullanılabilir stok, "
+    "kullanılabilir miktar",
     "forecasts.quantity": f"{FORECAST}| {_QUANTITY}, demand, talep, talep miktarı, value",
-    "orders.quantity": "open qty, open quantity, remaining, remaining qty, outstanding, açık miktar, kalan, "
-    "kalan miktar"
-    f"| {_QUANTITY}, order qty, order quantity, ordered, sipariş miktarı",
-    "period": f"period, bucket, dönem, periyot | {_WEEK} | {_MONTH} | {_DATE}",
-    "week": f"{_WEEK} | period, dönem",
+    "orders.quantity": f"{_QUANTITY}, order qty, order quantity, ordered, sipariş miktarı",
+    "period": f"period, bucket, dönem, periyot | {WEEK} | {MONTH} | {_DATE}",
+    "week": f"{WEEK} | period, dönem",
     "date": _DATE,
     "receipts.date": "arrival, arrival date, eta, expected date, delivery date, due date, receipt date, varış tarihi, "
-    f"geliş tarihi, giriş tarihi, teslim tarihi, termin | {_DATE}",
-    "shipments.date": f"ship date, shipped on, shipment date, delivery date, sevk tarihi | {_DATE}",
+    f"geliş tarihi, giriş tarihi, teslim tarihi, termin"
+    "| confirmed delivery date, confirmed receipt date | expected receipt date, expected arrival, teslimat tarihi"
+    "| due date/receive by, receive by, required by, scheduled date, deliv date, termin tarihi, sip teslim tarih, "
+    "sthar testar | promised receipt date | planned receipt date | requested receipt date"
+    f"| {_DATE}",
+    "shipments.date": "ship date, shipped on, shipment date, delivery date, sevk tarihi | date, tarih, tarihi"
+    "| actual goods issue date, actual gi date, irsaliye tarihi | posting date, kayıt tarihi | day, gün",
     "shipments.due_date": "order due date, termin, termin tarihi",
     "due_date": "due, termin, termin tarihi, vade, vade tarihi | delivery date, requested date, required date, "
-    "ship date, teslim tarihi, teslimat tarihi, sevk tarihi | date, tarih",
+    "ship date, teslim tarihi, teslimat tarihi, sevk tarihi | shipment date, confirmed ship date, expected ship date"
+    "| requested ship date, planned shipment date | promised delivery date, promised date, commitment date, "
+    "confirmed receipt date | planned delivery date, deliv date, sip teslim tarih, sthar testar, teslim tarih"
+    "| requested delivery date, req deliv date, requested deliv date, requested receipt date, supply required by date, "
+    "istenen teslim tarihi, talep edilen teslimat tarihi | expected date | date, tarih",
     "order": "order no, order number, order id, sales order, so, so no, sipariş no, sipariş numarası, sipariş kodu"
-    "| order, sipariş | document no, belge no",
+    "| order, sipariş | document no, belge no"
+    f"| {_DOCUMENT}, fiş no, fiş numarası, evrak no, sipariş fiş no | belge numarası, number, document | id",
     "kind": "type, order type, tür, türü, tip, sipariş türü, sipariş tipi",
     "unit_cost": "birim maliyet, birim maliyeti, standard cost, cost per unit | cost, maliyet "
     "| unit price, price, birim fiyat, fiyat",
@@ -110,7 +156,8 @@ COLUMN_NAMES = {
     "start": "start time, start date, begin, from, başlangıç, başlama, başlangıç saati, başlangıç tarihi, "
     "başlangıç zamanı",
     "end": "end time, end date, finish, to, until, bitiş, bitiş saati, bitiş tarihi, bitiş zamanı",
-    "reason": "cause, neden, sebep, gerekçe | note, comment, description, açıklama",
+    "reason": "cause, neden, sebep, gerekçe | note, comment, description, açıklama | holiday, holiday name, name, "
+    "tatil, tatil adı",
     "units_per_hour": "units/hour, units/h, pcs/h, pcs/hour, rate per hour, hourly rate, adet/saat, birim/saat, "
     "saatlik üretim, saatlik kapasite, saatlik hız | rate, run rate, speed, hız, üretim hızı",
     "setup_minutes": "setup time, setup, setup min, hazırlık süresi, hazırlık dakikası, ayar süresi, kurulum süresi",
@@ -119,7 +166,8 @@ COLUMN_NAMES = {
     "to": "to product, to group, to sku, next, sonraki, sonraki ürün, nereye, hedef, ürüne",
     "minutes": "min, mins, dakika, dk | duration, time, changeover time, setup time, süre, geçiş süresi",
     "cost": "maliyet | changeover cost, geçiş maliyeti, penalty, ceza",
-    "supplier": "supplier code, tedarikçi kodu | supplier, subcontractor, vendor, tedarikçi, fasoncu, fason firma",
+    "supplier": "supplier code, tedarikçi kodu | supplier, subcontractor, vendor, tedarikçi, fasoncu, fason firma"
+    "| vendor/supplying plant, supplier/supplying plant, buy from vendor no, vendor account, satıcı",
     "lead_time_weeks": "lead weeks | lead time, tedarik süresi, teslim süresi, temin süresi",
     "order_cost": "fixed cost, ordering cost, sipariş maliyeti, sabit maliyet",
     "min_order": "moq, min order qty, minimum sipariş, asgari sipariş, min sipariş",
@@ -130,12 +178,15 @@ COLUMN_NAMES = {
     "forecast": FORECAST,
     "actual": f"{ACTUAL} | {_QUANTITY}",
     "year": "year, yıl, sene",
-    "measure": "measure, key figure, series, type, ölçü, gösterge, tür, tip",
+    "measure": "measure, key figure, series, type, ölçü, gösterge, tür, tip | values, data, değerler",
     "key": "parameter, option, name, anahtar, ayar, parametre",
     "value": "değer, değeri",
 }
 COLUMN_NAMES["lines.line"] = COLUMN_NAMES["line"] + "| code, kod, id"
-COLUMN_NAMES["customers.customer"] = COLUMN_NAMES["customer"].rpartition("|")[0] + "| code, kod, id"
+COLUMN_NAMES["customers.customer"] = COLUMN_NAMES["customer"].rsplit("|", 2)[0] + "| code, kod, id"
+COLUMN_NAMES["orders.customer"] = COLUMN_NAMES["customer"] + "| name"
+COLUMN_NAMES["components.component"] = COLUMN_NAMES["component_receipts.component"] = f"component | {_PRODUCT}"
+COLUMN_NAMES["component_receipts.date"] = COLUMN_NAMES["receipts.date"]
 
 SETTING_NAMES = {
     "name": "plant, ad, isim, fabrika, fabrika adı, tesis adı",
@@ -147,76 +198,3 @@ SETTING_NAMES = {
     "holding_rate": "elde tutma oranı, stok tutma oranı",
     "storage_limit": "depo kapasitesi, depo sınırı",
 }
-
-
-def tiers(text: str) -> list[frozenset[str]]:
-    return [phrases(tier) for tier in text.split("|")]
-
-
-def _numbered(text: str) -> dict[str, int]:
-    return {name: number for number, tier in enumerate(tiers(text), start=1) for name in tier}
-
-
-MONTHS = _numbered(
-    "january, jan, ocak, oca | february, feb, şubat, şub | march, mar, mart | april, apr, nisan, nis | may, mayıs"
-    "| june, jun, haziran, haz | july, jul, temmuz, tem | august, aug, ağustos, ağu | september, sep, sept, eylül, eyl"
-    "| october, oct, ekim, eki | november, nov, kasım, kas | december, dec, aralık, ara"
-)
-WEEKDAY_NAMES = _numbered(
-    "monday, mon, mo, pazartesi, pzt, pts | tuesday, tue, tues, tu, salı, sal | wednesday, wed, we, çarşamba, çar, çrş"
-    "| thursday, thu, thur, thurs, th, perşembe, per, prş | friday, fri, fr, cuma, cum"
-    "| saturday, sat, sa, cumartesi, cmt, cts | sunday, sun, su, pazar, paz"
-)
-WEEKDAY_SPANS = {  # the first and the last day
-    **dict.fromkeys(phrases("weekdays, hafta içi"), (1, 5)),
-    **dict.fromkeys(phrases("weekend, weekends, hafta sonu"), (6, 7)),
-    **dict.fromkeys(phrases("daily, every day, all days, her gün"), (1, 7)),
-}
-CHOICES = {
-    **{day: frozenset(name for name, n in WEEKDAY_NAMES.items() if WEEKDAYS[n - 1] == day) for day in WEEKDAYS},
-    "regular": phrases("normal, standard, standart, düzenli, olağan"),
-    "special": phrases("rush, özel"),
-    "yes": phrases("evet"),
-    "no": phrases("hayır"),
-    "day": phrases("daily, gün, günlük"),
-    "week": phrases("weekly, hafta, haftalık"),
-    "next_supply": phrases("next_supply, sonraki tedarik"),
-    "economic": phrases("economic, ekonomik"),
-}
-WEEK_WORDS = phrases("w, wk, week, cw, kw, hafta, hf, h")
-MONTH_WORDS = phrases("m, month, ay")
-PERIOD_HEADINGS = {"week": phrases(_WEEK), "month": phrases(_MONTH), "day": phrases("day, gün")}
-TOTAL_WORDS = phrases("total, totals, subtotal, sum, toplam, toplamı, toplamlar, yekün")
-ANY_WORDS = phrases("all, any, all lines, tümü, hepsi, tüm hatlar")
-
-_MEASURES = {
-    **dict.fromkeys(phrases(f"{FORECAST}, plan, planned"), "forecast"),
-    **dict.fromkeys(phrases(ACTUAL.replace("|", ",")), "actual"),
-}
-_BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]")
-_HEADINGS = frozenset().union(
-    phrases(",".join(name.rpartition(".")[2] for name in COLUMN_NAMES)), *tiers("|".join(COLUMN_NAMES.values()))
-)
-
-
-@lru_cache(maxsize=4096)
-def spellings(heading: str) -> tuple[str, str]:
-    """Folded: whole, and without a unit in brackets."""
-    return fold(heading[:200]), fold(_BRACKETS.sub("", heading[:200]))
-
-
-def is_heading(cell: object) -> bool:
-    return isinstance(cell, str) and not _HEADINGS.isdisjoint(spellings(cell))
-
-
-def measure_named(text: str) -> str | None:
-    """Whether the text says `forecast` or `actual`, in any of their words."""
-    return _MEASURES.get(spellings(text)[1])
-
-
-def is_total(cell: object) -> bool:
-    """Such as `Total`, `GENEL TOPLAM` or `P0001 Total`."""
-    if not isinstance(cell, str) or not 3 <= len(cell) < 200:
-        return False
-    parts = words(cell)
-    return bool(parts) and (parts[0] in TOTAL_WORDS or parts[-1] in TOTAL_WORDS)

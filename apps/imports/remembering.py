@@ -1,0 +1,31 @@
+"""What people have said of a row of headings, for the next file that has them."""
+
+from collections.abc import Iterable, Mapping
+from hashlib import sha256
+from typing import Any
+
+from apps.imports.models import ColumnMap
+from lotline.tables.options import Choice, subject_key
+
+
+def remembered() -> dict[str, Choice]:
+    return {row.signature: Choice(row.table, row.columns, row.answers) for row in ColumnMap.objects.all()}
+
+
+def remember(sheets: Iterable[Mapping[str, Any]], chosen: Mapping[str, Any] = {}) -> None:
+    """`sheets` are as `previews.describe_sheets` gives them, and `chosen` the mappings by sheet."""
+    for sheet in sheets:
+        answered = [asked for asked in sheet.get("asked", ()) if asked["answer"]]
+        if not (sheet["table"] and sheet["signature"] and (answered or sheet["name"] in chosen)):
+            continue
+        blank = {"signature": sheet["signature"], "table": sheet["table"], "columns": {}}
+        kept, _ = ColumnMap.objects.get_or_create(
+            digest=sha256(sheet["signature"].encode()).hexdigest(), defaults=blank
+        )
+        if kept.table != sheet["table"]:
+            kept.table, kept.columns, kept.answers = sheet["table"], {}, {}
+        if sheet["name"] in chosen:
+            kept.columns = chosen[sheet["name"]][1] or kept.columns
+        for asked in answered:
+            kept.answers.setdefault(asked["option"], {})[subject_key(asked["subject"])] = asked["answer"]
+        kept.save()

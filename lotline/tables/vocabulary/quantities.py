@@ -1,0 +1,58 @@
+"""The words by which an ERP tells a row's quantities apart. A heading is one of `KINDS` among `WORDS` and `FILLERS`."""
+
+from lotline.tables.names import meanings, phrases
+
+WORDS = phrases("qty, qtys, qnty, quantity, quantities, miktar, miktarı, mik, adet, adedi, pcs, pieces, units")
+FILLERS = phrases(
+    "order, orders, item, items, line, lines, sales, purchase, so, po, total, sum, of, in, as, "
+    "sipariş, siparişi, sip, sa, sas, satır, satırları, toplam, toplamı"
+)
+IN_BASE = sorted(
+    phrases(
+        "base, base unit, base uom, base unit measure, stock uom, per stock uom, stock unit, sku, ana birim, "
+        "temel birim"
+    )
+)
+KINDS = meanings(
+    ordered="ordered, scheduled, kwmeng, menge, sthar gcmik",
+    open="open, outstanding, remaining, remainder, deliver remainder, balance, pending, backlog, undelivered, "
+    "unshipped, unfulfilled, not delivered, not shipped, not received, to be delivered, still to be delivered, "
+    "left to ship, left to deliver, remaining to ship, remaining to deliver, open to ship, balance due, "
+    "açık, kalan, bekleyen, bakiye, teslim edilmeyen, sevk edilmeyen, teslimatı yapılacak, teslimat bakiyesi",
+    # Business Central's are what somebody means to post next, so ordered less delivered goes before them.
+    to_go="to deliver, to ship, to receive, to be shipped, to be received, sevk edilecek, teslim edilecek",
+    delivered="delivered, delivery, shipped, received, fulfilled, fulfilled received, dispatched, despatched, "
+    "gr, goods receipt, sevk, sevk edilen, sevk edilmiş, teslim, teslim edilen, teslim edildi, teslim edilmiş, "
+    "teslim alınan, teslimat, tamamlanan, karşılanan, gelen, alınan, firma dovtut",
+    cancelled="cancelled, canceled, iptal, iptal edilen, vazgeçilen",
+    entered="transaction, unit entry, unit",  # beside it, a plain quantity is in the base unit
+    stocked="stock",  # ERPNext's quantity in the base unit; elsewhere what is on hand
+)
+BARE = phrases("delivery, teslimat, teslim, sevk, gr, transaction, unit, scheduled")  # a quantity only with `WORDS`
+
+# Stock that cannot be sold, where it has a column of its own.
+HELD = phrases(
+    "blocked, hold, held, damaged, quarantine, quarantined, inspection, insp, qc, qi, restricted, expired, defective, "
+    "scrap, rejected, bloke, karantina, hasarlı, hurda, kalite, tahditli, fire"
+)
+# A heading with one of these may be the quantity that was meant.
+SUSPECT = WORDS | phrases(
+    "open, outstanding, remaining, remainder, rest, left, balance, pending, backlog, backorder, backordered, ordered, "
+    "delivered, shipped, received, fulfilled, cancelled, canceled, returned, returns, stock, hand, cases, cartons, "
+    "pallets, açık, kalan, bekleyen, bakiye, sevk, teslim, iade, stok, koli, palet, menge, offen"
+)
+# Unless it has one of these: it is then known to be another thing.
+HARMLESS = phrases(
+    "confirmed, reserved, committed, allocated, picked, packed, invoiced, invoice, billed, bill, assemble, assign, "
+    "assigned, min, minimum, max, maximum, reorder, safety, multiple, per, weight, volume, days, weeks, time, date, "
+    "no, number, code, id, level, point, last, previous, prior, ly, average, avg, difference, diff, variance, ytd, "
+    "teyit, onaylanan, rezerve, ayrılan, faturalanan, fatura, hesaplanacak, asgari, azami, emniyet, içi, ağırlık, "
+    "hacim, gün, süresi, tarihi, kodu, numarası, seviyesi, geçen, önceki, ortalama, fark"
+)
+# Beside stock: what is to come or to go, or is left after that. Beside other tables: stock.
+BESIDE_STOCK = phrases(
+    "available, free, order, orders, ordered, backordered, incoming, outgoing, transit, transfer, planned, requested, "
+    "projected, forecast, forecasted, opening, in, out, counted, kullanılabilir, sevkedilebilir, gerçek, sipariş, "
+    "giren, çıkan, giriş, çıkış, devir, yoldaki, sayılan"
+)
+STOCK = phrases("stock, hand, inventory, available, stok, eldeki, mevcut")

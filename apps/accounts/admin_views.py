@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse, reverse_lazy
 from django.utils.cache import add_never_cache_headers
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 from django.views.decorators.http import require_POST
 from django_tables2 import TemplateColumn
 
@@ -83,7 +84,7 @@ class Tokens(AccessList):
         "name": Text(_("Used by")),
         "user__username": Text(_("User")),
         "prefix": Text(_("Begins with")),
-        "created_at": Moment(_("Created")),
+        "created_at": Moment(pgettext_lazy("when it was created", "Created")),
         "used_at": Moment(_("Last used")),
         "revoke": TemplateColumn(
             template_name="accounts/revoke.html", verbose_name="", orderable=False, exclude_from_export=True

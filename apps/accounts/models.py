@@ -7,6 +7,7 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from apps.ui.access import ADMINS, EVERYONE, PLANNERS
 
@@ -16,7 +17,7 @@ Row = TypeVar("Row", bound=models.Model)
 class Role(models.TextChoices):
     ADMIN = "admin", _("Admin")
     PLANNER = "planner", _("Planner")
-    SALES = "sales", _("Sales")
+    SALES = "sales", pgettext_lazy("role", "Sales")
 
 
 class User(AbstractBaseUser):

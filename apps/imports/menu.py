@@ -1,11 +1,20 @@
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from apps.imports.selectors import plant_is_incomplete
 from apps.ui.menu import Entry
 
 ENTRIES = [
-    Entry(_("Upload"), "imports:upload", "data", "upload", order=20, covers=("imports:first_steps",), manual="uploads"),
+    Entry(
+        pgettext_lazy("noun", "Upload"),
+        "imports:upload",
+        "data",
+        "upload",
+        order=20,
+        covers=("imports:first_steps",),
+        manual="uploads",
+    ),
     Entry(_("Data health"), "imports:health", "data", "shield", order=30, manual="tables#checks"),
 ]
 

@@ -2,7 +2,7 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.utils import timezone
-from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from apps.imports import past_forecasts, services
 from apps.imports.models import Upload
@@ -19,7 +19,7 @@ def _ended(ended: Job) -> None:
         services.abandon(upload, Message.from_json(ended.error) if ended.error else stopped)
 
 
-@job("imports.upload", label=_("Upload"), on_end=_ended)
+@job("imports.upload", label=pgettext_lazy("noun", "Upload"), on_end=_ended)
 def process_upload(run: JobRun) -> None:
     def progress(fraction: float) -> None:
         run.check()

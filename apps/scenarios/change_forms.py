@@ -8,6 +8,7 @@ from typing import Any
 from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from apps.ui import formats
 from lotline import scenarios
@@ -77,7 +78,7 @@ def _fields(plant: Plant, kind: type[Change]) -> dict[str, forms.Field]:
         ),
         "begins": ClockField(label=_("Begins")),
         "ends": ClockField(label=_("Ends"), help_text=_("An end that is not after the beginning is on the next day.")),
-        "start": WallClockField(label=_("From")),
+        "start": WallClockField(label=pgettext("time", "From")),
         "end": WallClockField(label=_("Until")),
         "percent": _number(_("Change, %"), -100, 1000, _("10 is a tenth more, and -10 a tenth less.")),
         "level": _number(_("Service level, %"), 50, 99.99),

@@ -2,6 +2,7 @@
 
 from django.utils.dates import WEEKDAYS
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from lotline.model import records
 
@@ -17,5 +18,5 @@ CHOICE_LABELS = {
     "week": _("Each week"),
     records.CONFIRMED: _("Confirmed"),
     records.RULED_OUT: _("Ruled out"),
-    records.PLANNED: _("Planned"),
+    records.PLANNED: pgettext_lazy("state of a shift", "Planned"),
 }

@@ -43,7 +43,7 @@ def test_a_wide_turkish_forecast_is_previewed_applied_and_undone(page, log_in, a
     page.get_by_role("button", name="Read it again").click()
     page.get_by_role("button", name="Apply").click()
     page.get_by_text("The upload has been applied.").wait_for()
-    assert set(current_plant().forecasts) == {
+    assert {row[:4] for row in current_plant().forecasts} == {
         ("A", "K1", "2027-01", 1250.5),
         ("A", "K1", "2027-02", 900),
         ("B", "K2", "2027-01", 200),

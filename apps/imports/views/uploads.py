@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.utils.translation import gettext, ngettext
+from django.utils.translation import gettext, ngettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
@@ -138,7 +138,7 @@ class Uploads(ListPage):
         "status": Badge(_("Status"), tones=Upload.TONES),
         "user__username": Text(_("By")),
         "created_at": Moment(_("Uploaded")),
-        "applied_at": Moment(_("Applied")),
+        "applied_at": Moment(pgettext_lazy("when it was applied", "Applied")),
     }
     search = ("name", "user__username")
     ordering = ("-created_at",)

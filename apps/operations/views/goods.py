@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse, reverse_lazy
 from django.utils.functional import cached_property
 from django.utils.http import urlencode
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
@@ -99,7 +99,7 @@ class Shipping(ListPage):
             "order": Text(_("Order")),
             "customer_id": Coded("customer", _("Customer")),
             "product_id": Coded("product", _("Product")),
-            "quantity": Number(_("Open")),
+            "quantity": Number(pgettext_lazy("quantity", "Open")),
             "product__stock__quantity": Number(_("On hand")),
             "pk": ButtonColumn(_("Ship"), form_for),
         }
@@ -114,7 +114,7 @@ class Shipping(ListPage):
 class GoodsIn(PrefilledPage):
     title = _("Goods received")
     form_class: Any = GoodsInForm
-    submit_label = _("Record")
+    submit_label = pgettext_lazy("button", "Record")
     success_url = cancel_url = reverse_lazy("operations:subcontract-orders")
     success_message = _("The goods are in stock.")
 
@@ -144,7 +144,7 @@ class Receive(GoodsIn):
 class Ship(PrefilledPage):
     title = _("Record a shipment")
     form_class = ShipmentForm
-    submit_label = _("Record")
+    submit_label = pgettext_lazy("button", "Record")
     success_url = cancel_url = reverse_lazy("operations:shipping")
     success_message = _("The shipment is recorded.")
 
@@ -190,7 +190,7 @@ class Upload(FormPage):
     subtitle = _("A file is recorded whole or not at all, and the same file twice counts once.")
     template_name = "operations/upload.html"
     form_class = UploadForm
-    submit_label = _("Record")
+    submit_label = pgettext_lazy("button", "Record")
     success_url = reverse_lazy("operations:upload")
     success_message = ""
     asked = ("decimal", "date_order")

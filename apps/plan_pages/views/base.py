@@ -9,6 +9,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 from django.views.generic import TemplateView, View
 from django.views.generic.base import ContextMixin
 
@@ -28,7 +29,7 @@ PAGES = {
     "orders": _("Orders"),
     "purchases": _("Subcontracting"),
     "safety_stock": _("Safety stock"),
-    "compare": _("Compare"),
+    "compare": pgettext_lazy("noun", "Compare"),
 }
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db.models import F, Q, QuerySet, Sum
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 from django_tables2 import Column
 
 from apps.operations import floor, purchases
@@ -42,11 +43,11 @@ class Plans(ListPage):
         "id": PlanName(_("Plan"), linkify=True),
         "standing": Standing(_("Status"), orderable=False),
         "origin": Text(_("Kind")),
-        "created_at": Moment(_("Created")),
+        "created_at": Moment(pgettext_lazy("when it was created", "Created")),
         "requested_by": Text(_("By"), order_by="requested_by__username"),
         "cost": Money(_("Cost")),
         "availability": Percent(_("Availability"), decimals=1),
-        "published_at": Moment(_("Published")),
+        "published_at": Moment(pgettext_lazy("when it was published", "Published")),
         "note": Text(_("Note")),
     }
     ordering = ("-id",)

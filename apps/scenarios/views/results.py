@@ -6,6 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 from django.views.decorators.http import require_POST, require_safe
 
 from apps.jobs.models import Job
@@ -114,4 +115,12 @@ def _replay_download(report: dict[str, Any]) -> tuple[list[str], list[list[Any]]
             label = f"{parent}: {figure.label}" if figure.indented else parent
             sides = (value for pair in zip(figure.means, figure.spreads, strict=True) for value in pair)
             rows.append([label, *sides, figure.change and figure.change["mean"], formats.message(weeks)])
-    return [_("Figure"), _("Current practice"), "±", "Lotline", "±", _("Change"), _("Weeks")], rows
+    return [
+        _("Figure"),
+        _("Current practice"),
+        "±",
+        "Lotline",
+        "±",
+        pgettext("in quantity", "Change"),
+        _("Weeks"),
+    ], rows

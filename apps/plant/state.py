@@ -15,14 +15,15 @@ from django.dispatch import Signal
 from apps.plant.models import PlantState
 from apps.ui.prepared import fetch
 from lotline.model.calendar import clock_time
-from lotline.model.settings import Settings
+from lotline.model.settings import RECOMMENDED, Settings
 from lotline.model.zones import stored_zone
 
 data_changed = Signal()  # after commit, with `tables` and `version`
 
 
 def plant_settings() -> Settings:
-    (stored,) = next(iter(fetch(_stored_settings)), ({},))
+    """A new installation has the recommended ones."""
+    (stored,) = next(iter(fetch(_stored_settings)), (RECOMMENDED,))
     values: dict[str, Any] = {key: value for key, value in stored.items() if key in Settings.__dataclass_fields__}
     if values.get("start_date"):
         values["start_date"] = date.fromisoformat(values["start_date"])
@@ -97,7 +98,7 @@ def locked() -> Iterator[None]:
     SQLite has one writer anyway (its transactions are IMMEDIATE). On PostgreSQL the state row's lock does the same.
     """
     with transaction.atomic():
-        PlantState.objects.select_for_update().only("id").get_or_create(pk=1)
+        PlantState.objects.select_for_update().only("id").get_or_create(pk=1, defaults={"settings": dict(RECOMMENDED)})
         yield
 
 

@@ -7,31 +7,31 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from apps.ui import charts, formats
-from lotline.selling.sellable import Position
+from lotline.selling.sellable import Position, whole
 
 POINTS = 40  # stock levels at which the pointer can read the lines, besides their bends
 DASHES = ("solid", "dash", "dot", "dashdot")  # so that colour is not the only difference
 
 
-def threshold_chart(position: Position, priorities: Collection[int]) -> dict[str, Any]:
+def threshold_chart(position: Position, customers: Collection[str]) -> dict[str, Any]:
     """A line for each priority. It leaves 0 where stock covers what is promised and all that is protected from it."""
     bends: dict[float, list[int]] = defaultdict(list)  # priorities whose lines would hide each other share one
-    for priority in sorted(priorities):
-        bends[sum(position.threshold(priority)[1:])].append(priority)
+    # Where penalties differ within a priority, so does what is protected, and the priority has several lines.
+    for priority, bend in sorted({(position.priorities[c], sum(position.threshold(c)[1:])) for c in customers}):
+        bends[bend].append(priority)
     top = 1.25 * max(position.on_hand, *bends, 8)
     levels = sorted({*(round(top * n / POINTS) for n in range(POINTS + 1)), *bends, position.on_hand})
-    at_level = [position.with_stock(level) for level in levels]
     traces = [
         {
             "name": _("Priority %(priority)s") % {"priority": f"{same[0]}–{same[-1]}" if same[1:] else same[0]},
             "x": levels,
-            "y": [there.threshold(same[0]).sellable for there in at_level],
+            "y": [whole(level - bend) for level in levels],
             "mode": "lines+markers",
             "line": {"width": 2, "dash": DASHES[n % len(DASHES)]},
             "marker": {"size": [9 * (level == position.on_hand) for level in levels], "opacity": 1},
             "hovertemplate": "%{y:,.0f}",
         }
-        for n, same in enumerate(bends.values())
+        for n, (bend, same) in enumerate(bends.items())
     ]
     now = _("Now: %(quantity)s") % {"quantity": formats.quantity(position.on_hand)}
     at_now = {"x": position.on_hand, "yref": "paper", "y": 1}

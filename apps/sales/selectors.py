@@ -89,12 +89,12 @@ def _projection_of(products: Collection[str], view: View) -> Projection:
             first, last = days_bearing_on(plant.calendar.monday, _weeks_wanted(plant.settings, view))
             tables["forecasts"] = STORES["forecasts"].look_up(period__in=_periods(first, last), **only)
             tables["shipments"] = STORES["shipments"].look_up(date__gte=first - EARLIEST_SHIPMENT, **only)
+        if plant.settings.protection == "economic":
+            tables["penalties"] = STORES["penalties"].look_up(**only)
         wanted = set(products)
         plant = plant.replace(
             products=tuple(records.Product(code, 0) for code in products),
-            customers=tuple(
-                records.Customer(code, rank, channel=channel) for code, rank, channel in fetch(_priorities)
-            ),
+            customers=STORES["customers"].look_up(),
             **{name: tuple(row for row in rows if row.product in wanted) for name, rows in tables.items()},
         )
         return project_in_force(plant) if _needs_supply(view, plant.settings, plant.orders) else project(plant)
@@ -105,9 +105,8 @@ def unknown(model: Any, codes: Collection[str]) -> set[str]:
 
 
 def pair(product: str, customer: str, position: Position) -> Pair:
-    priority = position.priorities[customer]
-    sums = position.threshold(priority)
-    return Pair(product, customer, priority, *sums, sums.sellable, position.last_protected_day)
+    priority, sums = position.priorities[customer], position.threshold(customer)
+    return Pair(product, customer, priority, *sums, sums.sellable, position.protected_through(customer))
 
 
 def customers_for(user: Any) -> QuerySet[Customer]:
@@ -133,7 +132,7 @@ def risks_for(user: Any) -> list[Flag]:
         owed = Product.objects.annotate(owed=Sum("order__quantity"), held=Coalesce("stock__quantity", 0.0))
         products = list(owed.filter(owed__gt=F("held")).values_list("code", flat=True))
         late = [row for row in promises_of(products) if row.late and user.may_serve(row.customer)] if products else []
-        priority = {code: rank for code, rank, _channel in fetch(_priorities)}
+        priority = dict(fetch(_priorities))
     flags = [
         Flag(*row[:3], priority[row.customer], row.quantity, row.due_date, row.short, row.complete_on) for row in late
     ]
@@ -141,7 +140,7 @@ def risks_for(user: Any) -> list[Flag]:
 
 
 def _priorities() -> QuerySet[Customer, Any]:
-    return Customer.objects.values_list("code", "priority", "channel")
+    return Customer.objects.values_list("code", "priority")
 
 
 def _awaiting() -> QuerySet[Order, Any]:

@@ -104,8 +104,7 @@ def change(
             position = _without(booking)
             if "due_date" in changes:
                 _require_not_past(new["due_date"], position.today)
-            priority = position.priorities[sale.customer]
-            booking.awaits_supply = position.needs_supply(priority, sale.quantity, new["due_date"])
+            booking.awaits_supply = position.needs_supply(sale.customer, sale.quantity, new["due_date"])
             if sale.quantity <= order.quantity and new["due_date"] > order.due_date:
                 position = replace(position, forecasts={})  # a delay takes nothing that the order did not have
             if _check(position, sale, sale.quantity):
@@ -161,7 +160,7 @@ def _reserve(user: Any, sale: Sale, part: Part, exception: bool, position: Posit
     booking = Booking.objects.create(
         order=place_order(sale.customer, sale.product, part.quantity, part.due_date, reference=sale.reference),
         quantity=part.quantity,
-        awaits_supply=position.needs_supply(position.priorities[sale.customer], sale.quantity, part.due_date),
+        awaits_supply=position.needs_supply(sale.customer, sale.quantity, part.due_date),
         user=user,
         **allowed,
         **more,
@@ -173,10 +172,9 @@ def _reserve(user: Any, sale: Sale, part: Part, exception: bool, position: Posit
 
 def _check(position: Position, sale: Sale, wanted: float) -> bool:
     """Whether the sale takes a planner's exception. Raises where even that would not do."""
-    priority = position.priorities[sale.customer]
-    threshold = position.threshold(priority)
+    threshold = position.threshold(sale.customer)
     later = sale.due_date is not None and sale.due_date > position.today
-    most = _available_later(position, priority, sale.due_date) if later and sale.due_date else threshold.sellable
+    most = _available_later(position, sale.customer, sale.due_date) if later and sale.due_date else threshold.sellable
     if sale.quantity <= most:
         return False
     if sale.reason and sale.quantity <= threshold.free:
@@ -191,13 +189,13 @@ def _check(position: Position, sale: Sale, wanted: float) -> bool:
     raise NotEnough(message % values, sale.product, sale.customer, wanted)
 
 
-def _available_later(position: Position, priority: int, due_date: date) -> int:
+def _available_later(position: Position, customer: str, due_date: date) -> int:
     """Refuses a date for which nothing would hold the goods."""
     if not position.planned:
         raise Conflict(_("No plan is in force, so nothing can be promised for a later date."))
     if (due_date - position.today).days >= len(position.supply):
         raise Refused(_("That date is beyond the plan's horizon."))
-    return position.available_by(priority, due_date)
+    return position.available_by(customer, due_date)
 
 
 def _parts(sale: Sale, today: date) -> list[Part]:

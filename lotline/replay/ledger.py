@@ -1,7 +1,7 @@
 """Stock and backlog as demand comes and is served, first come first served or by thresholds."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -15,8 +15,8 @@ from lotline.replay.market import Market
 from lotline.replay.outlook import Outlook
 
 DUST = 1e-9
-# For a product and a day: the stock that must stay after a sale, by the buyer's priority.
-Reserves = Callable[[str, int], Mapping[int, float]]
+# For a product, and then a customer: the stock that must stay after a sale at the day's end.
+Reserves = Callable[[str], Callable[[str], float]]
 
 
 class Buyer(NamedTuple):
@@ -96,7 +96,7 @@ class Ledger:
             self._waiting[row].append(Wait(demands.buyers[n], quantity, day))
         if day in self._counts:
             for row in list(self._waiting):
-                self._serve(row, day)
+                self._serve(row)
             self._count(day)
 
     def backlog(self) -> Grid:
@@ -133,17 +133,17 @@ class Ledger:
                     due = order.due_date if order else None
                     yield Shipment(product, customer, calendar.date_of(end - 1), quantity, due)
 
-    def _serve(self, row: int, day: int) -> None:
+    def _serve(self, row: int) -> None:
         queue, stock = self._waiting.pop(row), float(self.on_hand[row])
-        reserve: Mapping[int, float] = {}
+        reserve = None
         if self._reserves and stock > DUST:
             # Orders are promises: they go first, and no threshold holds them back.
             queue.sort(key=lambda wait: (wait.buyer.order is None, -wait.buyer.penalty, wait.buyer.priority))
-            reserve = self._reserves(self._products[row], day)
+            reserve = self._reserves(self._products[row])
         for wait in queue:
             if stock <= 0:
                 break
-            kept = 0 if wait.buyer.order else reserve.get(wait.buyer.priority, 0)
+            kept = reserve(wait.buyer.customer) if reserve and not wait.buyer.order else 0
             sold = min(wait.quantity, max(0.0, stock - kept))
             wait.quantity, stock = wait.quantity - sold, stock - sold
         self.shipped[row] += self.on_hand[row] - stock

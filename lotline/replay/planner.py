@@ -1,21 +1,19 @@
 """Lotline's side: the whole pipeline each Monday, the schedule again each day, and sales by thresholds."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from lotline.evaluate import evaluate
-from lotline.evaluate.result import Grid
 from lotline.in_force.carry_over import carry_over
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
-from lotline.model.records import Downtime, Order
+from lotline.model.records import Downtime
+from lotline.projection import Projection, project
 from lotline.projection.progress import dispatch
 from lotline.replay.ledger import Reserves
 from lotline.replay.morning import Morning
-from lotline.selling.sellable import Position
+from lotline.selling.sellable import DUST, Position, in_view, positions
 from lotline.solving import pipeline
 from lotline.solving.budget import Budget
 from lotline.solving.schedule import schedule_lines
@@ -31,22 +29,34 @@ class Planner:
     def __init__(self, budget: Budget, daily: bool = True, safety_stocks: Mapping[str, float] | None = None) -> None:
         self._budget, self._daily, self._safety_stocks = budget, daily, safety_stocks
         self._in_force: tuple[Plant, Plan] | None = None
-        self._view: _SalesView
+        self._projection: Projection
+        self._positions: dict[int | str, dict[str, Position]] = {}  # this morning's, by protection
 
     def decide(self, morning: Morning) -> Plan | None:
-        if not (morning.begins_week or morning.new_orders or (self._daily and _works_today(morning))):
-            return None
         plant, previous = self._carried(morning)
         budget = replace(self._budget, seed=1000 * self._budget.seed + morning.day)
         if morning.begins_week or previous is None:
             plan = pipeline.make_plan(plant, budget, previous=previous)
-        else:
+        elif morning.new_orders or (self._daily and _works_soon(morning)):
             plan = schedule_lines(plant, previous, budget.part(DAILY_SHARE), previous=previous)
-        self._in_force, self._view = (plant, plan), _SalesView(plant, plan, morning.day // 7 * 7)
+        else:
+            plan = previous
+        self._projection, self._positions = project(in_view(plant), plan), {}
+        if plan is previous:
+            return None
+        self._in_force = plant, plan
         return plan
 
     def thresholds(self, protection: int | str) -> Reserves:
-        return lambda product, day: self._view.reserves(product, day, protection)
+        """As the sales desk works them out, from this morning's plant and plan."""
+
+        def reserves(product: str) -> Callable[[str], float]:
+            if protection not in self._positions:
+                self._positions[protection] = positions(self._projection, protection=protection)
+            position = _at_close(self._positions[protection][product])
+            return lambda customer: sum(position.threshold(customer)[1:])
+
+        return reserves
 
     def _plant(self, morning: Morning) -> Plant:
         plant = morning.plant
@@ -89,43 +99,19 @@ def _settled(plant: Plant, previous: Plan, busy: Iterable[Downtime]) -> tuple[Pl
     return plant, previous.replace(runs=tuple(runs))
 
 
-def _works_today(morning: Morning) -> bool:
+def _works_soon(morning: Morning) -> bool:
+    """Today or tomorrow: a day's runs are frozen by the schedule of the day before."""
     calendar = morning.outlook.plant.calendar
-    return any(hours.between(*calendar.day_hours[morning.day : morning.day + 2]) for hours in calendar.open.values())
+    span = calendar.day_hours[[morning.day, morning.day + 2]]
+    return any(hours.between(*span) for hours in calendar.open.values())
 
 
-class _SalesView:
-    """What the sales desk knows from the latest plan and its inputs."""
-
-    def __init__(self, plant: Plant, plan: Plan, monday: int) -> None:
-        evaluation = evaluate(plant, plan)
-        self._plant, self._monday, self._row = plant, monday, evaluation.row
-        self._priorities = {row.customer: row.priority for row in plant.customers}
-        # Sales count on a weekly lot only by its week's end.
-        produced, later = evaluation.produced.copy(), slice(7 * plan.schedule_weeks, None)
-        produced[:, later] = np.roll(produced[:, later], 6, axis=1)
-        self._supply = produced + evaluation.purchased + evaluation.received
-        self._orders: dict[str, list[Order]] = defaultdict(list)
-        for order in plant.orders:
-            self._orders[order.product].append(order)
-        self._forecasts: dict[str, dict[str, Grid]] = defaultdict(dict)
-        for (product, customer), daily in plant.demand.forecast_left.items():
-            self._forecasts[product][customer] = daily
-
-    def reserves(self, product: str, day: int, protection: int | str) -> dict[int, float]:
-        """At the end of `day`, the window's first. Its supply is in stock by then, and its demand has come."""
-        first = day - self._monday
-        today, supply = self._plant.calendar.date_of(first), self._supply[self._row[product], first:]
-        ahead = np.arange(len(supply)) > 0
-        position = Position(
-            today,
-            on_hand=0,
-            protection=Position(today, 0, protection, supply, {}).window,
-            supply=supply * ahead,
-            priorities=self._priorities,
-            planned=True,
-            orders=[order for order in self._orders[product] if order.due_date > today],
-            forecasts={customer: daily[first:] * ahead for customer, daily in self._forecasts[product].items()},
-        )
-        sums = {priority: position.threshold(priority) for priority in set(self._priorities.values())}
-        return {priority: row.promised + row.held_back + row.protected for priority, row in sums.items()}
+def _at_close(position: Position) -> Position:
+    """At the day's end, when its demand has come and its supply is in stock. That supply still ends the window."""
+    ahead = np.arange(len(position.supply)) > 0
+    return replace(
+        position,
+        supply=np.where(ahead, position.supply, np.minimum(position.supply, 2 * DUST)),
+        orders=[order for order in position.orders if order.due_date > position.today],
+        forecasts={customer: daily * ahead for customer, daily in position.forecasts.items()},
+    )

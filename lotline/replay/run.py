@@ -27,7 +27,7 @@ FORMAT = 1
 TUNING_SEEDS = (1_000_001, 1_000_002)  # current practice learns on other demand than it is judged on
 TUNING_WEIGHT = 0.25  # of one run of Lotline's side, in the progress that is reported
 POLL_SECONDS = 0.25
-WINDOWS = (1, 3, 7, "next_supply")  # protection settings that are tried beside the plant's own
+WINDOWS = ("economic", 1, 3, 7, "next_supply")  # protection settings that are tried beside the plant's own
 
 
 def replay(

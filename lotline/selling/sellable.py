@@ -4,7 +4,6 @@ Days are counted from today, from 0. Supply is in stock by the end of its day, a
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
@@ -16,11 +15,13 @@ import numpy as np
 from lotline.model.demand import Daily
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
+from lotline.model.protection import economic_days, within
 from lotline.model.records import Order
 from lotline.projection import Delivery, ProductProjection, Projection, project
 from lotline.projection.waiting import least_from
 
 DUST = 1e-6  # units; what spreading a forecast over days leaves behind
+FIRST_PLAN_DAYS = 7  # in which supply is expected while no plan says when
 
 
 class Threshold(NamedTuple):
@@ -75,6 +76,9 @@ class Position:
     forecasts: Mapping[str, Daily] = field(default_factory=dict)  # by customer, not yet used up
     awaiting: frozenset[str] = frozenset()  # numbers of orders that were promised from supply, not from stock
     ships: Callable[[date], bool] = bool  # whether goods can leave on a day
+    penalties: Mapping[str, float] = field(default_factory=dict)  # by customer; economic protection weighs them
+    holding: float = 0.0  # against those: per unit and week, as they are
+    unseen_supply: int | None = None  # with no supply in sight, economic protection expects it in so many days
 
     @cached_property
     def window(self) -> int:
@@ -85,63 +89,78 @@ class Position:
     def last_protected_day(self) -> date:
         return self._date(max(self.window, 1) - 1)
 
+    @property
+    def next_supply(self) -> date | None:
+        return self._date(self._arrivals[0]) if self._arrivals else None
+
+    def protected_through(self, customer: str) -> date:
+        """The last day of which any forecast is kept from this customer."""
+        if self.protection != "economic":
+            return self.last_protected_day
+        return self._date(math.ceil(self._days_kept(customer, 0)[1].max(initial=1) - DUST) - 1)
+
     def is_promised(self, order: Order) -> bool:
         """Whether the order counts against stock in full."""
         day = self._day(order.due_date)
         # Were an order that waits for supply counted in full, booking it would take the protected stock.
         return day == 0 or (day < self.window and not (self.planned and order.order in self.awaiting))
 
-    def needs_supply(self, priority: int, quantity: float, due_date: date) -> bool:
+    def needs_supply(self, customer: str, quantity: float, due_date: date) -> bool:
         """Whether a new order must wait for supply. One that could be sold from stock is an order like any other."""
         day = self._day(due_date)
-        return day > 0 and (day >= self.window or quantity > self.threshold(priority).sellable)
+        return day > 0 and (day >= self.window or quantity > self.threshold(customer).sellable)
 
-    def threshold(self, priority: int) -> Threshold:
-        protected = sum((quantity for rank, quantity in self.protected_by_priority.items() if rank < priority), 0.0)
-        return Threshold(self.on_hand, self._promised, self._held_back, round(protected, 6))
+    def threshold(self, customer: str) -> Threshold:
+        return Threshold(self.on_hand, self._promised, self._held_back, round(self._protected(customer, 0), 6))
 
     @cached_property
     def protected_by_customer(self) -> dict[str, float]:
         return {customer: float(daily[: self.window].sum()) for customer, daily in self.forecasts.items()}
 
-    @cached_property
-    def protected_by_priority(self) -> dict[int, float]:
-        totals: dict[int, float] = defaultdict(float)
-        for customer, quantity in self.protected_by_customer.items():
-            totals[self.priorities[customer]] += quantity
-        return dict(totals)
-
-    def available_by(self, priority: int, day: date) -> int:
+    def available_by(self, customer: str, day: date) -> int:
         """The most that can be promised in all, now and up to that day."""
-        return max(quantity for when, quantity in self.steps(priority) if when <= max(day, self.today))
+        return max(quantity for when, quantity in self.steps(customer) if when <= max(day, self.today))
 
-    def steps(self, priority: int) -> list[tuple[date, int]]:
+    def steps(self, customer: str) -> list[tuple[date, int]]:
         """Today's sellable quantity, then each date on which more can be promised, with the total by then.
 
         On such a date every accepted order is still met, and higher priorities keep their forecast from today
         to the end of that date's own protection window.
         """
-        steps = [(self.today, self.threshold(priority).sellable)]
+        steps = [(self.today, self.threshold(customer).sellable)]
         if not self.planned:
             return steps
-        higher = [daily for customer, daily in self.forecasts.items() if self.priorities[customer] < priority]
-        protected = np.concatenate([[0.0], np.cumsum(sum(higher, np.zeros(len(self.supply))))])
         spare = least_from(self.on_hand + np.cumsum(self.supply - self._due(self.orders)))
         for day in self._delivery_days():
-            quantity = whole(spare[day] - protected[min(self._window_end(day), len(self.supply))])
+            quantity = whole(spare[day] - self._protected(customer, day))
             if quantity > steps[-1][1]:
                 steps.append((self._date(day), quantity))
         return steps
 
-    def offer(self, priority: int, quantity: float) -> Offer:
+    def offer(self, customer: str, quantity: float) -> Offer:
         """What is sellable now, and the first date for all the rest, or else for as much of it as there will be."""
-        steps = self.steps(priority)
+        steps = self.steps(customer)
         now = min(quantity, steps[0][1])
         when, total = next(((when, quantity) for when, most in steps if most >= quantity), steps[-1])
         return Offer(now, round(total - now, 6), when if total > now else None, round(quantity - total, 6))
 
-    def with_stock(self, on_hand: float) -> "Position":
-        return replace(self, on_hand=on_hand)
+    def _protected(self, customer: str, day: int) -> float:
+        """From today on, for a sale on `day`."""
+        higher, days = self._days_kept(customer, day)
+        return float(within(self._by_customer[higher], days).sum())
+
+    def _days_kept(self, customer: str, day: int) -> tuple[list[int], Daily]:
+        """The rows of the customers of higher priority, and for how many days from today their forecast is kept."""
+        names, priority, end = list(self.forecasts), self.priorities[customer], self._window_end(day)
+        higher = [row for row, name in enumerate(names) if self.priorities[name] < priority]
+        if self.protection != "economic":
+            return higher, np.full(len(higher), float(end))
+        theirs = [self.penalties[names[row]] for row in higher]
+        return higher, day + economic_days(end - day, theirs, self.penalties[customer], self.holding)
+
+    @cached_property
+    def _by_customer(self) -> Daily:
+        return np.array(list(self.forecasts.values())).reshape(len(self.forecasts), len(self.supply))
 
     @cached_property
     def _promised(self) -> float:
@@ -161,7 +180,8 @@ class Position:
             return day + self.protection
         # Seen from a later day, that day's own supply has already come.
         arrivals = (arrival for arrival in self._arrivals if arrival > day or day == 0)
-        return max(next(arrivals, len(self.supply)), day + 1)
+        unseen = day + self.unseen_supply if self.unseen_supply else len(self.supply)
+        return max(next(arrivals, min(unseen, len(self.supply))), day + 1)
 
     @cached_property
     def _arrivals(self) -> list[int]:
@@ -182,16 +202,20 @@ class Position:
         return self.today + timedelta(days=day)
 
 
-def positions(projection: Projection, awaiting: frozenset[str] = frozenset()) -> dict[str, Position]:
-    """By product. The projection is of a plant `in_view`."""
+def positions(
+    projection: Projection, awaiting: frozenset[str] = frozenset(), protection: int | str | None = None
+) -> dict[str, Position]:
+    """By product. The projection is of a plant `in_view`. `protection` replaces the plant's."""
     plant = projection.plant
+    protection = plant.settings.protection if protection is None else protection
     today = plant.calendar.start_day
     priorities = {row.customer: row.priority for row in plant.customers}
+    economic = protection == "economic"
     return {
         product: Position(
             plant.calendar.first_day,
             own.on_hand,
-            plant.settings.protection,
+            protection,
             own.firm_supply[today:],
             priorities,
             planned=projection.planned,
@@ -199,6 +223,9 @@ def positions(projection: Projection, awaiting: frozenset[str] = frozenset()) ->
             forecasts={customer: daily[today:] for customer, daily in own.forecasts.items()},
             awaiting=awaiting,
             ships=projection.ships,
+            penalties={name: plant.demand.penalty(product, name) for name in priorities} if economic else {},
+            holding=plant.sourcing.terms[product].holding if economic else 0.0,
+            unseen_supply=FIRST_PLAN_DAYS if economic and not projection.planned else None,
         )
         for product, own in projection.items()
     }
@@ -219,7 +246,7 @@ def sellable_table(plant: Plant, plan: Plan | None = None) -> list[Sellable]:
     pairs |= {(row.product, row.customer) for row in plant.orders}
     rows = []
     for product, customer in sorted(pairs):
-        sums = by_product[product].threshold(plant.customer[customer].priority)
+        sums = by_product[product].threshold(customer)
         rows.append(Sellable(product, customer, sums.on_hand, sums.promised, sums.protected, sums.sellable))
     return rows
 

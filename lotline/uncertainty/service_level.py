@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from lotline.model.plant import Plant
+from lotline.model.protection import economic_share
 from lotline.uncertainty.forecast_error import weekly_demand
 
 Grid = NDArray[np.float64]
@@ -47,9 +48,13 @@ def cycle_of(plant: Plant, product: str, sigma: float, lead_time_weeks: float) -
 
 
 def _protected_share(plant: Plant, product: str) -> float:
-    """Of the product's demand: what its lowest priority must leave to the others."""
-    claims = [(plant.customer[claim.customer].priority, claim.daily.sum()) for claim in plant.demand.claims[product]]
-    lowest = max((priority for priority, quantity in claims if quantity), default=None)
-    if lowest is None:
+    """Of the product's demand within the window: what its lowest priority must leave to the others."""
+    claims = [claim for claim in plant.demand.claims[product] if claim.daily.any()]
+    if not claims:
         return 0.0
-    return float(sum(quantity for priority, quantity in claims if priority < lowest) / sum(q for _, q in claims))
+    ranks = np.array([plant.customer[claim.customer].priority for claim in claims])
+    units, kept = np.array([claim.daily.sum() for claim in claims]), (ranks < ranks.max()).astype(float)
+    if plant.settings.protection == "economic":
+        penalties = np.array([claim.penalty for claim in claims])
+        kept *= economic_share(penalties, penalties[ranks.argmax()], plant.sourcing.terms[product].holding)
+    return float(units @ kept / units.sum())

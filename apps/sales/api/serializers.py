@@ -35,7 +35,7 @@ class SellableSerializer(PairSerializer):
     held_back = serializers.FloatField(help_text="For later orders, until supply arrives. 0 with no plan in force.")
     protected = serializers.FloatField(help_text="The unused forecast of higher priorities, within the window.")
     sellable = serializers.IntegerField(help_text="On hand, less the three above, in whole units and not below 0.")
-    protected_until = serializers.DateField(help_text="The window's last day.")
+    protected_until = serializers.DateField(help_text="The last day whose forecast is kept for higher priorities.")
 
 
 class BulkFilterSerializer(serializers.Serializer[Any]):

@@ -116,7 +116,7 @@ class PromiseView(SalesView):
 
 def _what_is_possible(product: str, customer: str, quantity: float) -> dict[str, Any]:
     position = selectors.position_of(product, selectors.View.DATES)
-    offer = position.offer(position.priorities[customer], quantity)
+    offer = position.offer(customer, quantity)
     return selectors.pair(product, customer, position)._asdict() | {"offer": offer._asdict()}
 
 

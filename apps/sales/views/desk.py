@@ -123,11 +123,12 @@ def _settled(found: Found) -> str:
 
 def _answer(request: HttpRequest, customer: Customer, product: Product) -> dict[str, Any]:
     position = selectors.position_of(product.code, selectors.View.DATES)
-    steps = position.steps(customer.priority)[1:]
-    threshold = position.threshold(customer.priority)
+    steps = position.steps(customer.code)[1:]
+    threshold = position.threshold(customer.code)
     answer = {
         "position": position,
         "threshold": threshold,
+        "protected_through": position.protected_through(customer.code),
         "steps": steps if len(steps) <= DATES_SHOWN else [*steps[: DATES_SHOWN - 1], steps[-1]],
         "key": new_key(),
     }
@@ -138,7 +139,7 @@ def _answer(request: HttpRequest, customer: Customer, product: Product) -> dict[
         wanted = question.cleaned_data["quantity"]
         answer["wanted"] = number_text(wanted)
         if wanted > threshold.sellable:
-            offer = position.offer(customer.priority, wanted)
+            offer = position.offer(customer.code, wanted)
             answer |= {
                 "offer": offer,
                 "offered": number_text(offer.now + offer.later),

@@ -105,6 +105,10 @@ class ForProduct(ListPage):
         return str(self.product)
 
     def get_subtitle(self) -> str:
+        if self.position.protection == "economic":
+            return str(
+                _("Each customer may buy what is not worth keeping for higher priorities until the next supply.")
+            )
         until = formats.short_day(self.position.last_protected_day)
         return _("Each customer may buy what higher priorities are not forecast to need through %(date)s.") % {
             "date": until
@@ -128,8 +132,8 @@ class ForProduct(ListPage):
         ]
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
-        priorities = {row.priority for row in self.customers}
-        return super().get_context_data(chart=priorities and threshold_chart(self.position, priorities), **extra)
+        codes = [row.code for row in self.customers]
+        return super().get_context_data(chart=codes and threshold_chart(self.position, codes), **extra)
 
 
 class ForCustomer(ListPage):

@@ -3,7 +3,8 @@ import pytest
 from apps.imports.first_settings import suggested_changeover_cost
 from apps.imports.services import load_plant
 from apps.plant.models import PlantState
-from apps.plant.state import plant_settings
+from apps.plant.state import locked, plant_settings
+from lotline.demo import demo_plant
 from lotline.model import records as r
 from tests.plants import tiny_plant
 
@@ -12,6 +13,13 @@ NO_HISTORY = (r.Product("A", 260), r.Product("B", 260, safety_stock=5))
 
 def recommended(settings):
     return (settings.protection, settings.assumed_forecast_error) == ("economic", 0.35)
+
+
+def test_a_new_installation_and_the_demo_start_with_the_recommended_settings(db):
+    assert recommended(plant_settings())
+    with locked():
+        assert PlantState.objects.get().settings == {"protection": "economic", "assumed_forecast_error": 0.35}
+    assert recommended(demo_plant(products=2, lines=1).settings)
 
 
 def test_a_plant_that_was_stored_or_loaded_without_them_keeps_the_defaults(db):

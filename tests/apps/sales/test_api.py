@@ -1,9 +1,11 @@
 from datetime import date, datetime
 
 import pytest
+from django.urls import reverse
 
 from apps.accounts.models import AuditEntry
 from apps.plant import ledger
+from apps.plant.services import change_settings
 from apps.plant.tables import current_plant, read_table, store_plant, write_tables
 from lotline.model import records as r
 from lotline.selling.sellable import sellable_table
@@ -39,7 +41,20 @@ def test_the_studys_table(sales_api, on_hand, row):
     assert look(sales_api, "K3").json().items() >= {"on_hand": on_hand, "promised": 0, "protected": 110}.items()
 
 
-@pytest.mark.parametrize("protection", [0, 7, 10, "next_supply"])
+def test_economic_protection_follows_penalties_and_supply_and_the_desk_says_why(sales_api, sales_client):
+    load_study(receipts=[r.Receipt("A", date(2027, 1, 9), 500)], penalties=[r.Penalty("A", "K1", 239)])
+    change_settings(None, {"protection": "economic"})
+    # Supply comes on Saturday. Of Tuesday to Friday, K1's 6 a day are kept for 4 × 209 / 240 days from K3, and K2's
+    # 16 a day for 4 × 10 / 41.
+    answer = look(sales_api, "K3").json()
+    assert answer["protected"] == pytest.approx(6 * (1 + 4 * 209 / 240) + 16 * (1 + 4 * 10 / 41))
+    assert (answer["sellable"], answer["protected_until"]) == (91, "2027-01-08")
+    assert [sell(sales_api, "K3", quantity).status_code for quantity in (92, 91)] == [409, 201]
+    page = sales_client.get(reverse("sales:desk"), {"product": "A", "customer": "K3"}).text
+    assert "More comes on Sat 9 Jan, so stock is kept for what higher priorities will buy through Fri 8 Jan" in page
+
+
+@pytest.mark.parametrize("protection", [0, 7, 10, "next_supply", "economic"])
 def test_the_bulk_route_agrees_with_sellable_csv(sales_api, protection):
     plant = random_plant(2, protection=protection, start_date=date(2027, 1, 7))
     other_periods = (r.Forecast("P1", "K1", "2027-01", 90), r.Forecast("P1", "K2", "2027-01-16", 11))

@@ -72,7 +72,7 @@ class Desk(RuleBasedStateMachine):
     @precondition(lambda self: self.planned)
     @rule(customer=customers, quantity=st.integers(50, 300))
     def take_the_offer(self, customer, quantity):
-        offer = selectors.position_of("A", selectors.View.DATES).offer(int(customer[1]), quantity)
+        offer = selectors.position_of("A", selectors.View.DATES).offer(customer, quantity)
         if total := offer.now + offer.later:
             assert self.attempt(self.seller, services.Sale("A", customer, total, offer.date, offer.now))
 

@@ -88,11 +88,11 @@ def one_product_market(**days):
     return Market({("A", customer): np.array([*daily, 0, 0, 0, 0, 0], dtype=float) for customer, daily in days.items()})
 
 
-@pytest.mark.parametrize(("reserve", "waiting"), [(None, [30, 0]), ({1: 0, 2: 60}, [0, 30])])
+@pytest.mark.parametrize(("reserve", "waiting"), [(None, [30, 0]), ({"K1": 0, "K2": 60}, [0, 30])])
 def test_thresholds_keep_stock_that_first_come_first_served_gives_away(reserve, waiting):
     outlook = outlook_of(tiny_plant(stock=[r.Stock("A", 100)]), 1)
     ledger = Ledger(
-        outlook, Demands(outlook, one_product_market(K1=[0, 60], K2=[70, 0])), reserve and (lambda *_: reserve)
+        outlook, Demands(outlook, one_product_market(K1=[0, 60], K2=[70, 0])), reserve and (lambda product: reserve.get)
     )
     for day in (0, 1):
         ledger.close_day(day, np.zeros(2))

@@ -4,7 +4,7 @@ import pytest
 
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
-from lotline.model.records import Customer, Forecast, Line, Order, Product, Receipt, Shipment, Stock
+from lotline.model.records import Customer, Forecast, Line, Order, Penalty, Product, Receipt, Shipment, Stock
 from lotline.model.settings import Settings
 from lotline.projection import project
 from lotline.selling.sellable import Offer, positions, promises, sellable_table
@@ -96,41 +96,84 @@ def test_next_supply_protects_until_a_receipt_or_the_plans_first_run():
     assert sellable(plant, plan) == [150, 135, 95]
 
 
+def economic(**tables):
+    """Holding costs 1 a week. A, B and C have penalties of 49, 39 and 29; A buys 10 a day and B 20."""
+    plant = study(
+        500,
+        products=(Product("P", 1, holding_cost=1),),
+        customers=tuple(Customer(name, n + 1, penalty_factor=49 - 10 * n) for n, name in enumerate("ABC")),
+        forecasts=tuple(Forecast("P", c, str(day(n)), q) for c, q in (("A", 10), ("B", 20)) for n in range(28)),
+    )
+    return plant.replace(**tables).with_settings(protection="economic")
+
+
+def protected(position):
+    return [position.threshold(customer).protected for customer in "ABC"]
+
+
+def test_economic_protection_holds_today_and_the_share_of_the_days_until_supply_that_pays():
+    position = planned(economic(), (11, 900))
+    # Of ten days, A is kept 2 from B and 4 from C, and B 2.5 from C.
+    assert protected(position) == [0, 30, 50 + 70]
+    assert [position.protected_through(customer) for customer in "ABC"] == [day(0), day(2), day(4)]
+    assert protected(planned(economic(), (1, 900))) == protected(planned(economic(), (0, 900))) == [0, 10, 30]
+
+
+def test_economic_protection_follows_each_customers_own_penalty():
+    position = planned(economic(penalties=(Penalty("P", "A", 999), Penalty("P", "C", 99))), (11, 900))
+    # B is cheaper to keep waiting than C, so only today's is kept for it.
+    assert protected(position) == pytest.approx([0, 10 + 96, 10 + 90 + 20])
+
+
+def test_economic_protection_expects_supply_in_a_week_until_a_plan_says_when():
+    assert protected(positions(project(economic()))["P"]) == pytest.approx([0, 22, 34 + 50])
+    assert protected(planned(economic()))[1] == pytest.approx(10 + 27 * 0.2 * 10)
+
+
+def test_economic_protection_keeps_orders_until_supply_and_forecasts_until_a_later_date():
+    position = planned(economic(orders=(order("C", 400, 10, "special"),)), (11, 900), (22, 900))
+    assert position.threshold("B") == (500, 400, 0, 30)
+    # For day 11, A keeps those 12 days and 2 of the 10 until the next supply.
+    assert position.steps("B")[:2] == [(day(0), 70), (day(11), 1000 - 140)]
+
+
 def test_later_orders_hold_back_only_what_supply_does_not_cover_in_time():
     plant = study(orders=(order("C", 100, 10),))
-    assert positions(project(plant))["P"].threshold(1).held_back == 0
-    assert planned(plant, (10, 70), (11, 500)).threshold(1) == (150, 0, 30, 0)
-    assert planned(plant, (10, 100)).threshold(1).held_back == 0
+    assert positions(project(plant))["P"].threshold("A").held_back == 0
+    assert planned(plant, (10, 70), (11, 500)).threshold("A") == (150, 0, 30, 0)
+    assert planned(plant, (10, 100)).threshold("A").held_back == 0
 
 
 def test_an_offer_names_the_first_date_for_all_the_rest():
     position = planned(study(510), (8, 200), (10, 400), (15, 100))
-    assert position.offer(3, 400) == Offer(400, 0, None, 0)
-    assert position.offer(3, 1000) == Offer(400, 600, day(10), 0)
-    assert position.offer(3, 1500) == Offer(400, 700, day(15), 400)
+    assert position.offer("C", 400) == Offer(400, 0, None, 0)
+    assert position.offer("C", 1000) == Offer(400, 600, day(10), 0)
+    assert position.offer("C", 1500) == Offer(400, 700, day(15), 400)
 
 
 def test_an_offer_leaves_accepted_orders_their_supply():
     position = planned(study(110, orders=(order("C", 600, 20),)), (8, 600), (22, 50))
-    assert position.offer(3, 50) == Offer(0, 50, day(22), 0)
+    assert position.offer("C", 50) == Offer(0, 50, day(22), 0)
 
 
 def test_an_offer_leaves_higher_priorities_their_later_forecast():
     plant = study(0, forecasts=(Forecast("P", "A", "2027-W03", 60),))
     # From day 10 the window reaches day 16: three of week 3's six working days.
-    assert planned(plant, (10, 100)).offer(3, 100) == Offer(0, 70, day(10), 30)
-    assert planned(plant, (10, 100)).offer(1, 100) == Offer(0, 100, day(10), 0)
+    assert planned(plant, (10, 100)).offer("C", 100) == Offer(0, 70, day(10), 30)
+    assert planned(plant, (10, 100)).offer("A", 100) == Offer(0, 100, day(10), 0)
 
 
 def test_no_date_is_today_a_closed_day_or_without_a_plan():
-    assert planned(study(0), (0, 50)).offer(1, 50).date == day(1)
-    assert planned(study(0), (13, 50)).offer(1, 50).date == day(14)
-    assert positions(project(study(0, receipts=(Receipt("P", day(9), 50),))))["P"].offer(1, 50) == Offer(0, 0, None, 50)
+    assert planned(study(0), (0, 50)).offer("A", 50).date == day(1)
+    assert planned(study(0), (13, 50)).offer("A", 50).date == day(14)
+    assert positions(project(study(0, receipts=(Receipt("P", day(9), 50),))))["P"].offer("A", 50) == Offer(
+        0, 0, None, 50
+    )
 
 
 def test_a_promise_from_supply_inside_the_window_takes_no_protected_stock():
     position = planned(study(110, orders=(order("C", 600, 3),)), (3, 600), awaiting=["C3"])
-    assert [position.threshold(priority).sellable for priority in (1, 2, 3)] == [110, 80, 0]
+    assert [position.threshold(customer).sellable for customer in "ABC"] == [110, 80, 0]
 
 
 def test_the_lowest_priority_is_flagged_first_with_the_day_its_rest_arrives():

@@ -9,7 +9,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from lotline.evaluate import Evaluation, evaluate
+from lotline.evaluate import Evaluation
+from lotline.expectation import Gap, gap_to_target
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.shortages import shortages
 from lotline.model.component_orders import ComponentOrder, component_orders
@@ -34,9 +35,13 @@ def write_plan(
     plant: Plant, plan: Plan, folder: Path | str, evaluation: Evaluation | None = None, began: float | None = None
 ) -> None:
     """`began` is `time.monotonic()` at the command's start, so that the summary's seconds include the writing."""
-    folder, evaluation = Path(folder), evaluation or evaluate(plant, plan)
+    appraisal = Appraisal(plant, plan, evaluation)
+    write_appraised(appraisal, gap_to_target(appraisal.expectation), Path(folder), began)
+
+
+def write_appraised(appraisal: Appraisal, gap: Gap | None, folder: Path, began: float | None) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    tables, figures = plan_tables(plant, plan, evaluation), summary(plant, plan, evaluation)
+    tables, figures = plan_tables(appraisal), summary(appraisal)
     # Excel locks what it has open. Find that out while the folder's earlier plan is still whole.
     for path in filter(Path.exists, [folder / "plan.xlsx", *(folder / f"{name}.csv" for name in tables)]):
         path.open("ab").close()
@@ -47,19 +52,21 @@ def write_plan(
     (folder / "plan.xlsx").write_bytes(_workbook(tables, figures))
     if began is not None:
         figures["seconds"] = round(time.monotonic() - began, 2)
+    figures["under_target"] = gap and gap.to_json()
     (folder / "summary.json").write_text(json.dumps(figures, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
 
 
 def write_workbook(plant: Plant, plan: Plan, target: Path | BinaryIO, evaluation: Evaluation | None = None) -> None:
-    evaluation = evaluation or evaluate(plant, plan)
-    content = _workbook(plan_tables(plant, plan, evaluation), summary(plant, plan, evaluation))
+    appraisal = Appraisal(plant, plan, evaluation)
+    content = _workbook(plan_tables(appraisal), summary(appraisal))
     (target.write_bytes if isinstance(target, Path) else target.write)(content)
 
 
-def plan_tables(plant: Plant, plan: Plan, evaluation: Evaluation) -> Tables:
+def plan_tables(appraisal: Appraisal) -> Tables:
     """Each table's columns and rows."""
-    plant, zone = plant.under(plan), plant.calendar.zone
-    short = sorted(shortages(Appraisal(plant, plan, evaluation)), key=lambda row: (row.week, row.product, row.customer))
+    plant, plan, evaluation = appraisal.plant, appraisal.plan, appraisal.evaluation
+    zone = plant.calendar.zone
+    short = sorted(shortages(appraisal), key=lambda row: (row.week, row.product, row.customer))
     purchases = sorted(plan.purchases, key=lambda row: (row.order_week, row.product))
     return {
         "weekly_plan": (Lot._fields, list(evaluation.weekly)),
@@ -92,7 +99,8 @@ def plan_tables(plant: Plant, plan: Plan, evaluation: Evaluation) -> Tables:
     }
 
 
-def summary(plant: Plant, plan: Plan, evaluation: Evaluation) -> dict[str, Any]:
+def summary(appraisal: Appraisal) -> dict[str, Any]:
+    plant, plan, evaluation, expected = appraisal.plant, appraisal.plan, appraisal.evaluation, appraisal.expectation
     return {
         "plant": plant.settings.name,
         "start": plant.calendar.start.isoformat(),
@@ -102,6 +110,13 @@ def summary(plant: Plant, plan: Plan, evaluation: Evaluation) -> dict[str, Any]:
         "schedule_weeks": plan.schedule_weeks,
         "weekly_cost": float(plan.weekly_cost) if plan.proven else None,
         "weekly_lower_bound": float(plan.weekly_lower_bound) if plan.proven else None,
+        "expected_availability": round(expected.availability, 4),
+        "expected_availability_by_priority": {
+            str(rank): round(share, 4) for rank, share in expected.by_priority.items()
+        },
+        "target": expected.target,
+        "products_with_assumed_error": expected.assumed,
+        "products_without_error": expected.unknown,
         "availability": round(evaluation.availability, 4),
         "availability_by_priority": {
             str(priority): round(share, 4) for priority, share in evaluation.availability_by_priority.items()

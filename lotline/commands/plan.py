@@ -12,10 +12,11 @@ from rich.console import Console
 
 from lotline.commands.arguments import BAD_INPUT, number
 from lotline.commands.plan_report import live_progress, print_result
-from lotline.evaluate import evaluate
+from lotline.expectation import gap_to_target
+from lotline.explain.appraisal import Appraisal
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
-from lotline.plan_files import write_plan
+from lotline.plan_files import write_appraised
 from lotline.solving.budget import Budget
 from lotline.solving.kernels import compile_kernels, kernels_ready
 from lotline.solving.pipeline import METHODS, make_plan
@@ -41,13 +42,14 @@ def main(argv: Sequence[str]) -> int:
     except KeyboardInterrupt:
         err.print("Stopped. No plan was written.")
         return INTERRUPTED
-    evaluation = evaluate(plant, plan)
+    appraisal = Appraisal(plant, plan)
+    gap = gap_to_target(appraisal.expectation, bool(args.work_limit or _remedy_seconds(plant, args.time_limit)))
     try:
-        write_plan(plant, plan, args.out, evaluation, began)
+        write_appraised(appraisal, gap, args.out, began)
     except OSError as error:
         err.print(f"The plan could not be written: {error}", soft_wrap=True)
         return 1
-    print_result(out, plant, plan, evaluation, args.out, time.monotonic() - began)
+    print_result(out, appraisal, gap, args.out, time.monotonic() - began)
     return 0
 
 
@@ -103,4 +105,11 @@ def _plan(plant: Plant, args: argparse.Namespace, began: float, err: Console) ->
 
 def _writing_seconds(plant: Plant, limit: float) -> float:
     """Kept back for checking, explaining and writing the plan, and for leaving the process. Long limits spare more."""
-    return 0.35 + min(0.5, 0.02 * limit) + 2.5e-4 * len(plant.products) * plant.calendar.weeks
+    by_product = 2.5e-4 * plant.calendar.weeks + 6e-4
+    return 0.4 + min(0.5, 0.02 * limit) + by_product * len(plant.products) + _remedy_seconds(plant, limit)
+
+
+def _remedy_seconds(plant: Plant, limit: float) -> float:
+    """For finding what would close a gap to the target. A short limit is better spent on the plan."""
+    seconds = 0.5 + 1e-3 * len(plant.products)
+    return seconds if limit >= 20 * seconds else 0.0

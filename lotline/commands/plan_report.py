@@ -10,6 +10,9 @@ from rich.table import Table
 from rich.text import Text
 
 from lotline.evaluate import Evaluation
+from lotline.expectation import Gap
+from lotline.expectation.wording import guesses
+from lotline.explain.appraisal import Appraisal
 from lotline.explain.line_loads import bottleneck
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
@@ -21,6 +24,7 @@ STAGES = {
     "schedule": "Scheduling the lines",
     "finish": "Fitting the later weeks to the schedule",
 }
+NAMED = 3
 LOG_EVERY = 5.0  # seconds between lines where there is no terminal to redraw
 
 
@@ -44,20 +48,21 @@ def live_progress(console: Console, began: float) -> Iterator[Callable[[Progress
         yield report
 
 
-def print_result(
-    console: Console, plant: Plant, plan: Plan, evaluation: Evaluation, folder: Path, seconds: float
-) -> None:
+def print_result(console: Console, appraisal: Appraisal, gap: Gap | None, folder: Path, seconds: float) -> None:
+    plant, plan, evaluation, expected = appraisal.plant, appraisal.plan, appraisal.evaluation, appraisal.expectation
     parts = ", ".join(f"{kind} {cost:,.0f}" for kind, cost in evaluation.costs._asdict().items() if cost >= 0.5)
-    by_priority = ", ".join(
-        f"priority {rank} {share:.1%}" for rank, share in evaluation.availability_by_priority.items()
-    )
+    by_priority = ", ".join(f"priority {rank} {share:.1%}" for rank, share in expected.by_priority.items())
+    rests_on = guesses(expected.assumed, expected.unknown, plant.settings.assumed_forecast_error)
     rows = [
+        ("Availability", f"{expected.availability:.1%} expected over {expected.days} days ({by_priority})"),
+        *(("", str(guess)) for guess in rests_on),
+        ("", f"{evaluation.availability:.1%} over the horizon, if demand equals the forecast"),
+        *_under_target(gap, expected.target),
         ("Cost", f"{evaluation.cost:,.0f} {plant.settings.currency}".strip() + (f" ({parts})" if parts else "")),
         (
             "Gap",
             f"{plan.gap:.2%} (stage 1 costs {plan.weekly_cost:,.0f}; none costs under {plan.weekly_lower_bound:,.0f})",
         ),
-        ("Availability", f"{evaluation.availability:.1%}" + (f" ({by_priority})" if by_priority else "")),
         ("Bottleneck", _bottleneck(plant, plan, evaluation)),
         (
             "Plan",
@@ -71,6 +76,22 @@ def print_result(
         table.add_row(label, Text(text))
     console.print(table)
     console.print(f"The files are in {folder}; open plan.xlsx first.", soft_wrap=True)
+
+
+def _under_target(gap: Gap | None, target: float) -> Iterator[tuple[str, str]]:
+    if gap is None:
+        return
+    lines, products = (", ".join(list(filter(None, lost))[:NAMED]) for lost in (gap.lines, gap.products))
+    yield "Target", f"{target:.0%} is missed, mostly on {products}" + (f"; by line, on {lines}" if lines else "")
+    if gap.reached is None:
+        yield "", "A longer time limit would also find what closes the gap."
+        return
+    kinds = {kind: [row for row in gap.remedies if row.kind == kind] for kind in ("protection", "hours", "stock")}
+    measures = ["economic protection" for _ in kinds["protection"]]
+    measures += [f"{row.amount:g} h more a week on {row.subject}" for row in kinds["hours"]]
+    measures += [f"more safety stock for {len(kinds['stock'])} of the products"] * bool(kinds["stock"])
+    found = f"{gap.reached:.1%} with {', '.join(measures)}: see summary.json"
+    yield "", found if measures else "Neither more hours nor more safety stock would raise it in time."
 
 
 def _bottleneck(plant: Plant, plan: Plan, evaluation: Evaluation) -> str:

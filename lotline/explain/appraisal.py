@@ -1,8 +1,9 @@
-"""A plan on a plant: what it costs, and who waits."""
+"""A plan on a plant: what it costs, who waits, and what to expect of it."""
 
 from functools import cached_property
 
 from lotline.evaluate import Evaluation, evaluate
+from lotline.expectation import Expectation, expect
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.projection import Projection, project
@@ -23,3 +24,7 @@ class Appraisal:
     @cached_property
     def projection(self) -> Projection:
         return project(self.plant, self.plan) if self._projection is None else self._projection
+
+    @cached_property
+    def expectation(self) -> Expectation:
+        return expect(self.projection, self.plan.safety_stocks)

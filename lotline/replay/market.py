@@ -25,7 +25,6 @@ NOTICE_DAYS = (2, 7)
 # Rough demand, after public sets of a retailer's sales and a manufacturer's orders.
 PERSISTENCE = 0.4  # the correlation of one week's error with the next
 COMMON = 0.25  # the share of an error's variance that all products have in common
-DAILY_NOISE = 0.5  # σ of a day over its mean, beside the week's error
 
 Pair = tuple[str, str]  # product and customer
 
@@ -90,9 +89,7 @@ def _noisy(dice: Generator, walk_in: Mapping[Pair, Grid]) -> dict[Pair, Grid]:
     totals: dict[str, Grid] = {}
     for (product, _), daily in walk_in.items():
         totals[product] = totals.get(product, 0) + daily
-    factors = {
-        product: jolted(dice, daily, DAILY_NOISE) / np.maximum(daily, 1e-300) for product, daily in totals.items()
-    }
+    factors = {product: jolted(dice, daily) / np.maximum(daily, 1e-300) for product, daily in totals.items()}
     return {pair: daily * factors[pair[0]] for pair, daily in walk_in.items()}
 
 

@@ -3,19 +3,17 @@
 Both are planned by week alone. That cost has a proven bound, so a difference can be told from the solver's gap.
 """
 
-from collections.abc import Mapping
-
 import numpy as np
 
-from lotline.evaluate import Evaluation, evaluate
+from lotline.evaluate import evaluate
+from lotline.explain.appraisal import Appraisal
 from lotline.explain.line_loads import line_ranking
-from lotline.model.plan import Plan, SafetyStock
+from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.scenarios.results import Result
 from lotline.solving import pipeline
 from lotline.solving.budget import Budget
 from lotline.uncertainty.safety_stock import with_same_lead_times
-from lotline.uncertainty.service_level import cycle_of
 
 
 def plan_base(plant: Plant, budget: Budget) -> Plan:
@@ -29,14 +27,16 @@ def plan_scenario(plant: Plant, base: Plan, budget: Budget) -> Result:
     """
     stocks = with_same_lead_times(plant, base.safety_stocks)
     products = tuple(row._replace(safety_stock=stocks[row.product].quantity) for row in plant.products)
-    plant = _by_week(plant).replace(products=products)
+    as_run = plant.with_clock_stopped().replace(products=products)
+    plant = _by_week(as_run)
     plan = pipeline.plan_weeks(plant, budget, "search", base)
     evaluation = evaluate(plant, plan)
     if not evaluation.valid:
         raise RuntimeError(f"The scenario's plan breaks a rule: {evaluation.faults[0]}")
-    kept = evaluate(plant, base)
+    kept, best = evaluate(plant, base), plan
     if kept.valid and kept.cost < evaluation.cost:
-        evaluation = kept
+        evaluation, best = kept, base
+    expectation = Appraisal(as_run, best).expectation
     value, calendar = np.array([row.unit_cost for row in plant.products]), plant.calendar
     loads = {row.line: row.load for row in line_ranking(plant, plan, evaluation)}
     return Result(
@@ -46,25 +46,16 @@ def plan_scenario(plant: Plant, base: Plan, budget: Budget) -> Result:
         costs=evaluation.costs._asdict(),
         availability=evaluation.availability,
         availability_by_priority={str(rank): share for rank, share in evaluation.availability_by_priority.items()},
-        expected_availability=expected_availability(plant, evaluation, stocks),
+        expected_availability=expectation.availability,
         fill_rate=evaluation.fill_rate,
         safety_stock=float(value @ evaluation.safety_stock),
         stock=(value @ evaluation.on_hand).tolist(),
         backlog=(value @ evaluation.backlog).tolist(),
         loads={line: loads.get(line, 0.0) for line in plant.line},
         open_hours=sum(hours.total for hours in calendar.open.values()),
+        expected_by_priority={str(rank): share for rank, share in expectation.by_priority.items()},
     )
 
 
 def _by_week(plant: Plant) -> Plant:
     return plant.with_clock_stopped().with_settings(schedule_weeks=0, frozen_hours=0, change_cost=0)
-
-
-def expected_availability(plant: Plant, evaluation: Evaluation, stocks: Mapping[str, SafetyStock]) -> float:
-    """An estimate for a plan. In a week in which it holds less than the safety stock, what it holds counts."""
-    held = np.minimum(evaluation.week_end(evaluation.on_hand - evaluation.backlog), evaluation.safety_stock[:, None])
-    cycles = (
-        cycle_of(plant, product, stocks[product].sigma, stocks[product].lead_time_weeks)
-        for product in evaluation.products
-    )
-    return float(np.mean([cycle.availability(weeks) for cycle, weeks in zip(cycles, held, strict=True)]))

@@ -1,6 +1,6 @@
 """What planning a scenario came to, and what the difference from today's plant is worth."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from statistics import fmean
 from typing import Any
 
@@ -15,13 +15,14 @@ class Result:
     costs: dict[str, float]
     availability: float  # where demand comes as forecast
     availability_by_priority: dict[str, float]
-    expected_availability: float  # with forecast errors
+    expected_availability: float  # over the first four weeks, with forecast errors
     fill_rate: float
     safety_stock: float
     stock: list[float]  # at each week's end
     backlog: list[float]
     loads: dict[str, float]  # by line
     open_hours: float
+    expected_by_priority: dict[str, float] = field(default_factory=dict)
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)

@@ -8,6 +8,7 @@ from scipy.special import gammaincinv
 Grid = NDArray[np.float64]
 
 EXACT = 1e-6  # a σ over the forecast below which demand comes as forecast
+DAILY_NOISE = 0.5  # σ of a day over its mean, beside the week's error; a retailer's daily sales have about this much
 
 
 def linked_normals(dice: Generator, shape: tuple[int, int, int], persistence: float, common: float) -> Grid:
@@ -32,9 +33,9 @@ def surprise_at(chances: Grid, spreads: Grid) -> Grid:
     return np.where(spreads[:, None] > EXACT, gammaincinv(1 / variances, chances) * variances, 1.0)
 
 
-def jolted(dice: Generator, daily: Grid, noise: float) -> Grid:
-    """Each week's total dealt unevenly to its days, on the last axis. `noise` is a day's σ over its mean."""
+def jolted(dice: Generator, daily: Grid) -> Grid:
+    """Each week's total dealt unevenly to its days, on the last axis."""
     weeks = daily.reshape(*daily.shape[:-1], -1, 7)
-    dealt = weeks * dice.gamma(noise**-2, noise**2, weeks.shape)
+    dealt = weeks * dice.gamma(DAILY_NOISE**-2, DAILY_NOISE**2, weeks.shape)
     scale = weeks.sum(axis=-1, keepdims=True) / np.maximum(dealt.sum(axis=-1, keepdims=True), 1e-300)
     return np.asarray(dealt * scale).reshape(daily.shape)

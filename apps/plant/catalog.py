@@ -1,6 +1,5 @@
 """The tables that this app keeps."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import timedelta
 from typing import Any
@@ -97,10 +96,11 @@ def _key(row: Row) -> tuple[Any, ...]:
 
 def totals(rows: Iterable[Row]) -> dict[tuple[Any, ...], float]:
     """The sums of the quantities, by the columns before them."""
-    sums: dict[tuple[Any, ...], float] = defaultdict(float)
+    sums: dict[tuple[Any, ...], float] = {}
     for row in rows:
-        sums[_key(row)] += row.quantity
-    return {key: tidy(quantity) for key, quantity in sums.items()}
+        key = _key(row)
+        sums[key] = tidy(sums[key] + row.quantity) if key in sums else row.quantity  # a lone figure stays exact
+    return sums
 
 
 def beyond(rows: Iterable[Row], ours: Mapping[tuple[Any, ...], float]) -> Iterator[Row]:

@@ -13,8 +13,10 @@ from apps.plant.errors import Conflict, InUse, Refused
 from apps.plant.models import OpenRow
 from apps.plant.stores import Row, Store
 from apps.ui import formats
+from lotline.model.plant import Plant
 from lotline.model.settings import Settings
 from lotline.tables import TABLES
+from lotline.tables.jumps import forecast_jumps
 
 
 def values_of(store: Store, instance: Any) -> dict[str, Any]:
@@ -48,6 +50,16 @@ def save_row(user: Any, store: Store, values: dict[str, Any], instance: Any = No
         else:
             audit.record(user, audit.Action.CREATED, store.name, _key(store, row), _given(new))
         return instance
+
+
+def warnings_about(store: Store, instance: Any, old: Row | None) -> list[str]:
+    """On a row that has just been saved, and was `old` before."""
+    row = store.row_of(instance)
+    if store.name != "forecasts" or row == old:
+        return []
+    others = [other for other in store.read(product=row.product, customer=row.customer) if other != row]
+    before = Plant(state.plant_settings(), forecasts=(*others, *filter(None, [old])))
+    return list(map(formats.message, forecast_jumps([row], before)))
 
 
 def delete_row(user: Any, store: Store, instance: Any) -> None:

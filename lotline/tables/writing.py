@@ -31,6 +31,13 @@ class Sheet(NamedTuple):
     prose: bool = False  # for reading: long text wraps, and a row that begins with a blank is a heading
 
 
+class _Exact(float):
+    """XlsxWriter formats numbers with 16 digits, and 100/3 needs 17 to come back the same."""
+
+    def __format__(self, spec: str) -> str:
+        return repr(float(self)).upper()
+
+
 def number_text(value: float) -> str:
     """The shortest exact spelling, but 4.1250 for 4.125, which no one can take for four thousand."""
     text = repr(float(value) + 0.0).removesuffix(".0")
@@ -105,7 +112,7 @@ def _write_sheet(book: Any, sheet: Sheet) -> None:
             if value is None or value == "":
                 continue
             if _is_number(value):
-                page.write_number(last, place, value, styles[place])
+                page.write_number(last, place, value if value % 1 == 0 else _Exact(value), styles[place])
                 width = 12
             elif isinstance(value, date):
                 timed = isinstance(value, datetime)

@@ -94,6 +94,9 @@ def row_serializer(table: str, reading: bool) -> type[serializers.Serializer[Any
         return type(f"{name}Input", (serializers.Serializer,), _fields(columns))
     always = FOR_SALES.get(table, TABLES[table].names)
     fields = {column.name: _field(column, column.name in always) for column in columns}
+    if table == "forecasts":
+        text = "Only in the answer to a change, and only if the forecast jumps tenfold."
+        fields["warnings"] = serializers.ListField(child=serializers.CharField(), required=False, help_text=text)
     return type(name, (serializers.Serializer,), {"id": serializers.IntegerField(), **fields})
 
 

@@ -53,18 +53,18 @@ class TableViewSet(Refusing, viewsets.GenericViewSet[Any]):
         return self.get_paginated_response(self.get_serializer(map(self._shown, page or ()), many=True).data)
 
     def retrieve(self, request: Request, **lookup: str) -> Response:
-        return self._answer(self.get_object())
+        return Response(self.get_serializer(self._shown(self.get_object())).data)
 
     def create(self, request: Request) -> Response:
-        return self._answer(services.save_row(request.user, self.store, self._given()), status.HTTP_201_CREATED)
+        return self._save(self._given())
 
     def update(self, request: Request, **lookup: str) -> Response:
         instance, blank = self.get_object(), dict.fromkeys(TABLES[self.store.name].names)
-        return self._answer(services.save_row(request.user, self.store, blank | self._given(), instance))
+        return self._save(blank | self._given(), instance)
 
     def partial_update(self, request: Request, **lookup: str) -> Response:
         instance = self.get_object()
-        return self._answer(services.save_row(request.user, self.store, self._given(partial=True), instance))
+        return self._save(self._given(partial=True), instance)
 
     def destroy(self, request: Request, **lookup: str) -> Response:
         services.delete_row(request.user, self.store, self.get_object())
@@ -78,8 +78,12 @@ class TableViewSet(Refusing, viewsets.GenericViewSet[Any]):
     def _shown(self, instance: Any) -> dict[str, Any]:
         return {"id": instance.pk, **services.values_of(self.store, instance)}
 
-    def _answer(self, instance: Any, code: int = status.HTTP_200_OK) -> Response:
-        return Response(self.get_serializer(self._shown(instance)).data, code)
+    def _save(self, values: dict[str, Any], instance: Any = None) -> Response:
+        old = instance and self.store.row_of(instance)
+        saved = services.save_row(self.request.user, self.store, values, instance)
+        warnings = services.warnings_about(self.store, saved, old)
+        shown = self._shown(saved) | ({"warnings": warnings} if warnings else {})
+        return Response(self.get_serializer(shown).data, status.HTTP_200_OK if old else status.HTTP_201_CREATED)
 
     def get_serializer(self, *args: Any, **options: Any) -> Any:
         serializer: Any = super().get_serializer(*args, **options)

@@ -82,7 +82,10 @@ class RowForm(FormPage):
         return super().get_context_data(declared=TABLES[self.store.name], uses=uses, **extra)
 
     def save(self, form: DeclaredForm) -> None:
-        services.save_row(self.request.user, self.store, form.changed_values(), self.object)
+        old = self.object and self.store.row_of(self.object)
+        saved = services.save_row(self.request.user, self.store, form.changed_values(), self.object)
+        for warning in services.warnings_about(self.store, saved, old):
+            messages.warning(self.request, warning)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

@@ -13,6 +13,7 @@ from django.utils.translation import pgettext_lazy
 from apps.plant.filters import search_rows
 from apps.plant.forms import kind_named
 from apps.plant.models import Movement
+from apps.plant.packs import InPacks, Packs
 from apps.plant.stores import Store
 from apps.plant.tables import STORES
 from apps.ui import columns, downloads, formats, names
@@ -83,6 +84,13 @@ class TablePage(ListPage):
         for column in self._in_use():
             field = self.store.fields[column.field]
             shown[field.attname] = _column(column, **({} if shown else {"linkify": self._edit_url}))
+            if (
+                column.name == "quantity"
+                and self.declared.adds
+                and "product" in self.declared.column
+                and (packs := Packs()).units
+            ):
+                shown["in_packs"] = InPacks(packs)
         if self.store.name == "stock":
             shown["counted_at"] = columns.Moment(_("Last counted"))
         if hasattr(self.store.model, "local"):

@@ -1,6 +1,7 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from apps.imports.models import Upload
 from apps.imports.services import load_plant
 from lotline.model import records as r
 from tests.plants import tiny_plant
@@ -28,3 +29,19 @@ def post(admin_api):
         return admin_api.post("/api/v1/imports/", {"file": as_file(name, content), **options}, format="multipart")
 
     return post
+
+
+@pytest.fixture
+def drop(admin_client):
+    def drop(name, content, **fields):
+        return admin_client.post("/uploads/", {"file": as_file(name, content), **fields}, follow=True)
+
+    return drop
+
+
+@pytest.fixture
+def press(admin_client):
+    def press(action="", **fields):
+        return admin_client.post(Upload.objects.first().get_absolute_url() + action, fields, follow=True)
+
+    return press

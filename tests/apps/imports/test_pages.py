@@ -14,26 +14,9 @@ from apps.plant.tables import STORES, current_plant, write_tables
 from lotline.model import records as r
 from lotline.tables import read_plant, write_plant
 from lotline.tables.export import plant_zip
-from tests.apps.imports.conftest import as_file
 from tests.plants import tiny_plant
 
 FORECAST = "SKU,Customer,2027-W01,2027-W02\nA,K1,100,900"
-
-
-@pytest.fixture
-def drop(admin_client):
-    def drop(name, content, **fields):
-        return admin_client.post("/uploads/", {"file": as_file(name, content), **fields}, follow=True)
-
-    return drop
-
-
-@pytest.fixture
-def press(admin_client):
-    def press(action="", **fields):
-        return admin_client.post(Upload.objects.first().get_absolute_url() + action, fields, follow=True)
-
-    return press
 
 
 def test_the_preview_shows_totals_and_swings_and_changes_nothing(plant, drop):

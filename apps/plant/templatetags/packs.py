@@ -1,0 +1,18 @@
+from typing import Any
+
+from django import template
+from django.utils.html import format_html
+
+from apps.plant.packs import Packs
+
+register = template.Library()
+
+
+@register.simple_tag(takes_context=True)
+def in_packs(context: Any, product: str, quantity: float | None) -> str:
+    """A quantity in cases or pallets, to stand beside it. Nothing for a product that has no such units."""
+    held = context.render_context.dicts[0]  # for the whole page
+    if Packs not in held:
+        held[Packs] = Packs()
+    text = held[Packs].of(product, quantity)
+    return text and format_html(' <span class="muted small nowrap">{}</span>', text)

@@ -103,5 +103,6 @@ def _example(difference: Difference, kind: str, key: Key) -> dict[str, Any]:
 def _one_row(difference: Difference, rows: list[Any] | None) -> list[Any]:
     if not rows:
         return []
-    row = rows[0]._replace(**{name: sum(getattr(row, name) for row in rows) for name in difference.table.adds})
+    given = {name: [x for row in rows if (x := getattr(row, name)) is not None] for name in difference.table.adds}
+    row = rows[0]._replace(**{name: sum(figures) for name, figures in given.items() if figures})
     return [value if isinstance(value, int | float | None) else cell_text(spelled(value)) for value in row]

@@ -4,7 +4,11 @@ Fields and JSON keys are found by their names. An app that stores a code under s
 `rename(renaming)`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from hashlib import sha256
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from django.apps import apps
@@ -29,18 +33,19 @@ from lotline.tables import TABLES
 from lotline.tables.renaming import Renaming
 from lotline.tables.schema import MAX_CODE
 
-BYTES_A_SECOND = 3e6  # of stored plans, as they are compressed
+BYTES_A_SECOND = 1.4e6  # of stored plans, as they are compressed
 
 
 def rename(user: Any, store: Store, instance: Any, code: str) -> None:
     """All or nothing. The audit trail keeps the old code, and says when it changed."""
     kind, old = TABLES[store.name].key[0], instance.code
-    with state.locked():
+    _check(store, instance, code)
+    # What a deleted row has left under the new code makes way, so that two histories do not become one.
+    mark = f" ({state.data_version()})"
+    renaming = Renaming(kind, {code: code[: MAX_CODE - len(mark)] + mark, old: code})
+    with _repacking(renaming) as repack, state.locked():
         _check(store, instance, code)
-        # What a deleted row has left under the new code makes way, so that two histories do not become one.
-        mark = f" ({state.data_version()})"
-        renaming = Renaming(kind, {code: code[: MAX_CODE - len(mark)] + mark, old: code})
-        changed = {model for model, field in _fields() if _rewrite(model, field, renaming)}
+        changed = {model for model, field in _fields() if _rewrite(model, field, renaming, repack)}
         store.model.objects.filter(pk=instance.pk).update(code=code)
         for module in app_modules("codes"):
             module.rename(renaming)
@@ -50,8 +55,7 @@ def rename(user: Any, store: Store, instance: Any, code: str) -> None:
 
 def seconds_needed() -> float:
     """Nearly all of the time goes to stored plans."""
-    packed = [(model, field) for model, field in _fields() if isinstance(field, models.BinaryField)]
-    sizes = (model._base_manager.aggregate(size=Sum(Length(field.name)))["size"] for model, field in packed)
+    sizes = (model._base_manager.aggregate(size=Sum(Length(field)))["size"] for model, field in _packed_fields())
     return sum(size or 0 for size in sizes) / BYTES_A_SECOND
 
 
@@ -75,11 +79,32 @@ def _fields() -> Iterator[tuple[Any, Any]]:
             yield from ((model, field) for field in model._meta.concrete_fields)
 
 
-def _rewrite(model: Any, field: Any, renaming: Renaming) -> int:
+def _packed_fields() -> list[tuple[Any, str]]:
+    return [(model, field.name) for model, field in _fields() if isinstance(field, models.BinaryField)]
+
+
+@contextmanager
+def _repacking(renaming: Renaming) -> Iterator[Callable[[bytes], bytes]]:
+    """`renaming.packed`, worked out ahead and kept on disk: a year of plans must not hold up bookings for a minute."""
+    with TemporaryDirectory() as folder:
+
+        def repack(data: bytes) -> bytes:
+            kept = Path(folder, sha256(data).hexdigest())
+            if not kept.exists():
+                kept.write_bytes(renaming.packed(data))
+            return kept.read_bytes()
+
+        for model, field in _packed_fields():
+            for _row, data in _values(model._base_manager.all(), field):
+                repack(data)
+        yield repack
+
+
+def _rewrite(model: Any, field: Any, renaming: Renaming, repack: Callable[[bytes], bytes]) -> int:
     """How many rows changed."""
     rows = model._base_manager.all()
     if isinstance(field, models.BinaryField):
-        return _rewrite_each(rows.exclude(**{field.name: None}), field.name, renaming.packed)
+        return _rewrite_each(rows, field.name, repack)
     if isinstance(field, models.JSONField):
         named = Q(*(("text_of__contains", spelling) for spelling in renaming.spellings), _connector=Q.OR)
         rows = rows.alias(text_of=Cast(field.name, models.TextField())).filter(named)
@@ -99,13 +124,13 @@ def _holds_codes(model: Any, field: Any, renaming: Renaming) -> bool:
     return isinstance(field, models.CharField | models.TextField) and field.name in (*renaming.names, *declared)
 
 
-def _rewrite_each(rows: models.QuerySet[Any], field: str, renamed: Any) -> int:
-    """One at a time, since a plan's inputs are large."""
-    changed = 0
-    for pk in list(rows.values_list("pk", flat=True)):
+def _rewrite_each(rows: models.QuerySet[Any], field: str, renamed: Callable[[Any], Any]) -> int:
+    return sum(row.update(**{field: new}) for row, value in _values(rows, field) if (new := renamed(value)) != value)
+
+
+def _values(rows: models.QuerySet[Any], field: str) -> Iterator[tuple[models.QuerySet[Any], Any]]:
+    """Each row that has a value, with it. One at a time, since a plan's inputs are large."""
+    for pk in list(rows.filter(**{f"{field}__isnull": False}).values_list("pk", flat=True)):
         row = rows.model._base_manager.filter(pk=pk)
-        value = row.values_list(field, flat=True).first()
-        value = bytes(value) if isinstance(value, memoryview) else value
-        if value and (new := renamed(value)) != value:
-            changed += row.update(**{field: new})
-    return changed
+        if value := row.values_list(field, flat=True).first():
+            yield row, bytes(value) if isinstance(value, memoryview) else value

@@ -7,7 +7,7 @@ from apps.jobs.selectors import slots
 
 CANDIDATES = 8  # that "Where to invest" plans at most
 AROUND_A_PLAN = 1  # for reading the plant, and costing the result
-REPLAYED_WEEK = 2  # for each draw of demand, in lengths of a weekly plan: its days are re-scheduled too
+REPLAYED_WEEK = 3  # for each draw of demand, in lengths of a weekly plan: its days are re-scheduled too
 
 
 def of_study(cases: int, seconds: float) -> float:

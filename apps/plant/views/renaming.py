@@ -43,9 +43,7 @@ class Rename(FormPage):
         return _("Rename %(row)s") % {"row": self.object}
 
     def get_subtitle(self) -> str:
-        text = _(
-            "The code changes in every table, record and plan. That takes %(time)s, and other changes wait for it."
-        )
+        text = _("The code changes in every table, record and plan. That takes %(time)s.")
         return text % {"time": formats.roughly(renaming.seconds_needed())}
 
     def get_form_kwargs(self) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from apps.plant.models import Movement, Product
 from apps.plant.tables import STORES, current_plant
 from lotline.evaluate import evaluate
 from lotline.model import records as r
+from tests.apps.erp.nights import Erp, day
 from tests.apps.lived_in import live_in
 from tests.conftest import api_of
 from tests.plants import tiny_plant
@@ -115,3 +116,17 @@ def test_the_ledger_of_a_deleted_product_does_not_pass_to_the_one_that_takes_its
     rename(planner, "products", "A", "C")
     assert [row.quantity for row in Movement.objects.filter(product="C")] == [5]
     assert Movement.objects.filter(product__startswith="C (").count() == 2
+
+
+def test_a_snapshot_of_the_erp_can_be_undone_under_the_new_codes(planner, planner_api, settings, tmp_path):
+    settings.MEDIA_ROOT = tmp_path
+    erp = Erp(planner, planner_api).load(components=[r.Component("CAP", 5, 900)], recipes=[r.Recipe("A", "CAP", 1)])
+    erp.night(0, stock=[("A", 1000), ("B", 80)], orders=[("O1", "K1", "A", 100, day(1))])
+    night = erp.night(1, stock=[("A", 900), ("B", 80)], orders=[])
+    for table, code in (("products", "A"), ("customers", "K1"), ("components", "CAP")):
+        rename(planner, table, code, f"{code}2")
+        assert holders(code) <= {"AuditEntry.key", "AuditEntry.changes", "Upload.changes", "Upload.sheets"}
+    assert erp.undo(night) == 0
+    after = current_plant()
+    assert (after.on_hand["A2"], after.shipments, after.recipes) == (1000, (), (r.Recipe("A2", "CAP2", 1),))
+    assert [row[:4] for row in after.orders] == [("O1", "K12", "A2", 100)]

@@ -77,7 +77,9 @@ def totals(table: Table, rows: Iterable[Any], periods: Iterable[str] | None = No
         if share is None:
             share = shares[row.period] = len(days_of(row.period) & (days or set())) / len(days_of(row.period))
         for name, by_product in sums.items():
-            by_product[row.product] += share * (getattr(row, name) or 0.0)
+            by_product[row.product if "product" in table.column else row.component] += share * (
+                getattr(row, name) or 0.0
+            )
     return sums
 
 

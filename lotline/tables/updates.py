@@ -9,7 +9,7 @@ from typing import Any
 
 from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
-from lotline.model.records import Forecast, History
+from lotline.model.records import Forecast, History, Stock
 from lotline.tables import limits
 from lotline.tables.checks.advice import unused_rules, warning
 from lotline.tables.checks.rules import broken_rules
@@ -95,6 +95,10 @@ class Update:
             "history": say("The file replaces the history of the products and days that it covers."),
         }.get(name) or say("The file adds and updates rows. Rows that it does not list stay.")
 
+    def ended(self, name: str) -> set[tuple[Any, ...]]:
+        """The keys of the rows that the file lists as closed, delivered or blocked."""
+        return {key for sheet in self.contents.sheets.get(name, ()) for key in sheet.ended()}
+
     def merged(self, name: str, rows: list[Any], plant: Plant) -> Sequence[Any]:
         stored, table = rows_of(plant, name), ALL_TABLES[name]
         if name == "forecasts":
@@ -108,7 +112,7 @@ class Update:
             rows = [row for row in rows if row.value is not None]
         # A day's shipments stand together too, whatever orders they were for.
         key = itemgetter(0) if name in _BY_OWNER else itemgetter(0, 1, 2) if name == "shipments" else table.key_of
-        given = set(map(key, rows))
+        given = set(map(key, rows)) | (self.ended(name) if name in _OPEN_LISTS else set())
         return [row for row in stored if key(row) not in given] + rows
 
 
@@ -128,6 +132,8 @@ def read_update(
     read_contents(contents, options, plant, replacing=replacing, progress=progress)
     update = Update(contents, dict(contents.tables))
     update.replaced = {name for name in update.rows if replacing or (mode is None and name in _OPEN_LISTS)}
+    if blocked := {product for (product,) in update.ended("stock")} - update.counted:  # they were counted too
+        update.rows["stock"] = [*update.rows["stock"], *(Stock(product, 0.0) for product in sorted(blocked))]
     for name in update.replaced - contents.unsound:
         if ALL_TABLES[name].required and not update.rows[name]:
             contents.say(say("The table has no rows."), name, Level.ERROR)

@@ -8,6 +8,8 @@ from lotline.tables.layout.header import filled_rows, is_number, period_places
 from lotline.tables.layout.roles import heading_keys
 from lotline.tables.options import Answers, Asked
 from lotline.tables.schema import Table
+from lotline.tables.vocabulary import spellings
+from lotline.tables.vocabulary.statuses import BATCH_HEADINGS
 
 
 @dataclass(eq=False)
@@ -74,6 +76,9 @@ class Layout:
     def unused(self) -> list[int]:
         used = {*self.places.values(), *self.spread, *self.declined, *self.filters}
         return [place for place in range(len(self.headings)) if place not in used]
+
+    def batches(self) -> list[int]:
+        return [place for place in self.unused() if spellings(shown(self.headings[place]))[1] in BATCH_HEADINGS]
 
     def holds_figures(self, place: int) -> bool:
         samples = self.samples(place)

@@ -7,8 +7,8 @@ from lotline.tables.files.grid import Cell, shown
 from lotline.tables.layout.header import is_number
 from lotline.tables.layout.layout import Layout
 from lotline.tables.layout.roles import OPEN_LISTS, QUANTITIES, figure_of
-from lotline.tables.names import fold, words
-from lotline.tables.vocabulary import measure_named, quantity_named, spellings, statuses, unit_named
+from lotline.tables.names import fold
+from lotline.tables.vocabulary import heading_words, measure_named, quantity_named, spellings, statuses, unit_named
 from lotline.tables.vocabulary.values import CHOICES
 
 _IN_BASE = {"base_plain": "base_quantity", "base_ordered": "base_quantity"}
@@ -120,17 +120,26 @@ def _tells_kinds(layout: Layout, place: int) -> bool:
 def _filter_role(layout: Layout, place: int) -> str | None:
     assert layout.table
     heading, samples = shown(layout.headings[place]), layout.samples(place)
-    name, parts = spellings(heading)[1], set(words(heading))
+    name, parts = spellings(heading)[1], set(heading_words(heading))
     role = next((role for role, names in statuses.HEADINGS.items() if name in names), None)
     if name == "state":  # or a part of an address
         return role if any(fold(shown(cell)) in statuses.STATUSES for cell in samples) else None
-    if layout.table.name == "stock" and statuses.STATUSES.get(name) == "held":
-        return "closed" if samples and not layout.holds_figures(place) else None
-    if role == "closed" and quantity_named(heading) and layout.holds_figures(place):
-        return None
-    if role == "closed":
-        finished = statuses.STATUSES.get(name) == "done" or "deliv" in name or "completely" in name
-        return role if layout.table.name in OPEN_LISTS or not finished else None
+    if name in statuses.REASON_HEADINGS:
+        return "closed"
+    if role == "closed" or (layout.table.name == "stock" and statuses.STATUSES.get(name) == "held"):
+        return "closed" if _is_tick(layout, place, name) else None
     if role == "type" and layout.table.name == "stock":
         return None
+    if parts & statuses.SITE_WORDS and not parts & (statuses.OTHER_SITES | statuses.STATUS_WORDS):
+        return "site"
     return role or ("status" if parts & statuses.STATUS_WORDS and not parts & statuses.OTHER_STATUS else None)
+
+
+def _is_tick(layout: Layout, place: int, name: str) -> bool:
+    """`Shipped` or `Blocked` may as well head a quantity or a date. In a list of past sales, to be closed is normal."""
+    assert layout.table
+    kind, said = statuses.STATUSES.get(name), {fold(shown(cell)) for cell in layout.samples(place)}
+    if layout.table.name not in OPEN_LISTS and kind != "held" and "iptal" not in name and kind != "cancelled":
+        return False
+    counts = (kind == "held" or quantity_named(shown(layout.headings[place]))) and said <= {"0", "1"}
+    return said <= statuses.YES | statuses.NO | {name} and not counts

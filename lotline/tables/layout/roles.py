@@ -27,6 +27,7 @@ QUANTITIES = {
     "delivered": say("Quantity delivered, to take off"),
     "cancelled": say("Quantity cancelled, to take off"),
     "held": say("Quantity blocked, to take off"),
+    "returned": say("Quantity returned, to take off"),
     "base_quantity": say("Quantity in the base unit"),
     "base_open": say("Open quantity in the base unit"),
     "base_delivered": say("Quantity delivered, in the base unit"),
@@ -82,8 +83,8 @@ def figure_of(table: Table) -> str:
 
 def _quantities(table: Table) -> list[str]:
     if table.name in OPEN_LISTS:
-        return [name for name in QUANTITIES if name != "held"]
-    return ["base_quantity", "held" if table.name == "stock" else "issued"]
+        return [name for name in QUANTITIES if name not in ("held", "returned")]
+    return ["base_quantity", *(["held"] if table.name == "stock" else ["returned", "issued"])]
 
 
 @cache

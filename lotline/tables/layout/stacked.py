@@ -74,7 +74,8 @@ def _measures_to_read(measures: list[str]) -> Callable[[str], object] | None:
     counts = Counter(measure_named(text) for text in measures if not is_money(text))
     if min(counts["forecast"], counts["actual"]) >= 2:  # one of each is a plain header under a dated title
         return _is_goods_measure
-    if len(set(measures)) < 2 or (len(set(measures)) == len(measures) and not any(map(is_money, measures))):
+    once = len(set(measures)) == len(measures)
+    if len(set(measures)) < 2 or (once and not any(map(is_money, measures)) and not all(map(unit_named, measures))):
         return None
     tests: tuple[Callable[[str], object], ...] = (_is_goods_measure, _is_plain_quantity, unit_named)
     return next((test for test in tests if any(map(test, measures))), None)

@@ -57,7 +57,7 @@ def _amount(row: Figures) -> tuple[float | None, bool]:
     if still is None and row.keys() & {"open", "base_open"} and not row.keys() & {"delivered", "base_delivered"}:
         return None, False
     ratio = base / ordered if base is not None and ordered else None
-    less = sum(row.get(role) or 0.0 for role in _LESS)
+    less = sum(row.get(role) or 0.0 for role in _LESS) + abs(row.get("returned") or 0.0)
     if still is not None:
         return (still, False) if ratio is None else (tidy(still * ratio), True)
     if base is not None and (row.get("base_delivered") or not less):

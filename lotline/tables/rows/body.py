@@ -14,6 +14,7 @@ from lotline.tables.files.grid import Cell, shown
 from lotline.tables.layout.header import is_number
 from lotline.tables.layout.roles import roles, wrong_unit
 from lotline.tables.names import fold, words
+from lotline.tables.rows.headings import unplaced
 from lotline.tables.rows.labels import repeat_labels
 from lotline.tables.rows.log import SheetLog
 from lotline.tables.rows.subtotals import Subtotals
@@ -52,7 +53,9 @@ class Body:
         rows = [row for row in below if row not in skipped]
         if self.table.adds and not self.layout.canonical:
             summed = [place for place in self.figures if place not in map(self.layout.places.get, ("factor", "year"))]
-            if found := Subtotals(self.log, self.texts, list(self.labels), summed, self._figure).among(rows):
+            subtotals = Subtotals(self.log, self.texts, list(self.labels), summed, self._figure)
+            subtotals.leave_out_months(rows)
+            if found := subtotals.among(rows):
                 totals, rows = sorted(found.union(totals)), [row for row in rows if row not in found]
         if rows and rows[-1] in doubtful and self._is_bare_total(rows[-1], rows[:-1]):
             totals.append(rows.pop())
@@ -111,6 +114,10 @@ class Body:
             return False
         if self.layout.spread and len(set(named)) > 1:  # they tell the columns apart, as Forecast and Actual would
             return False
+        beside = [place for place in self.layout.unused() if self.layout.spread and place > self.layout.spread[0]]
+        for place in beside:
+            if self.layout.headings[place] == "" and (text := self.grid.cell(row, place)) not in ("", *named):
+                self.log.error(unplaced(shown(text)), row, place, self.layout.across)
         role_at = {place: role for role, place in self.layout.places.items()}
         for place, cell in cells.items():
             role = role_at.get(place) or self.layout.figure or ""

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Collection
 
-from lotline.model.messages import say
+from lotline.model.messages import Message, say
 from lotline.tables.codes import suggesting
 from lotline.tables.files.grid import shown
 from lotline.tables.layout.recognition import missing_columns
 from lotline.tables.layout.roles import MULTIPLES, roles, wrong_unit
 from lotline.tables.names import Suggester, fold, phrases, words
 from lotline.tables.rows.log import SheetLog
+from lotline.tables.values.periods import unit_of
 from lotline.tables.vocabulary.values import TOTAL_WORDS
 
 _SUMMARY = re.compile(r"[qç][1-4]|[1-4]q|fy\d*|\d{4}")
@@ -25,6 +26,14 @@ def check_headings(log: SheetLog, supplied: Collection[str]) -> bool:
     spare = [place for place in layout.unused() if layout.headings[place] != "" or layout.samples(place)]
     missing = [name for name in missing_columns(layout) if name not in supplied]
     nearest = Suggester(shown(layout.headings[place]) for place in spare).nearest
+    # Weeks that are counted within their month, such as `W1 (March 2027)`, leave no period at all.
+    if "period" in missing and (weeks := [p for p in spare if unit_of(log.heading(p).partition(" (")[0]) == "week"]):
+        cause = say(
+            "“%(heading)s” is not that week of the year. Head each week with its ISO number or its dates.",
+            heading=log.heading(weeks[0]),
+        )
+        log.error(cause, layout.header, weeks[0], "period")
+        return False
     for name in missing:
         cause = suggesting(say("The column is missing."), nearest(name, cutoff=0.6))
         log.error(cause, max(layout.header, 0), role=name)
@@ -42,6 +51,10 @@ def check_headings(log: SheetLog, supplied: Collection[str]) -> bool:
     return not missing
 
 
+def unplaced(heading: str) -> Message:
+    return say("The figures under “%(heading)s” cannot be placed: correct the heading.", heading=heading)
+
+
 def _check_grid(log: SheetLog, spare: list[int]) -> None:
     layout = log.layout
     for place in spare:
@@ -50,10 +63,7 @@ def _check_grid(log: SheetLog, spare: list[int]) -> None:
         numbered = any(map(str.isdigit, "".join(parts)))
         among = layout.spread[0] < place < layout.spread[-1] or (numbered and place >= layout.spread[0] - 1)
         if among and not summary and layout.samples(place) and layout.holds_figures(place):
-            cause = say(
-                "The figures under “%(heading)s” cannot be placed: correct the heading.", heading=log.heading(place)
-            )
-            log.error(cause, layout.header, place, layout.across)
+            log.error(unplaced(log.heading(place)), layout.header, place, layout.across)
     above = [layout.grid.title, *(shown(cell) for row in layout.grid.rows[: layout.header] for cell in row)]
     corner = [shown(layout.headings[place]) for place in layout.places.values()]
     said = {word for text in above + corner for word in words(text)}

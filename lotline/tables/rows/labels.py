@@ -4,10 +4,8 @@ from collections.abc import Sequence
 from itertools import pairwise, takewhile
 
 from lotline.model.messages import say
-from lotline.tables.files.grid import Cell, shown
+from lotline.tables.files.grid import Cell
 from lotline.tables.rows.log import SheetLog
-from lotline.tables.vocabulary import spellings
-from lotline.tables.vocabulary.statuses import BATCH_HEADINGS
 
 
 def repeat_labels(
@@ -24,7 +22,7 @@ def repeat_labels(
     cells = grid.column(outer, rows)
     if "" not in cells or any(a == b != "" for a, b in pairwise(cells)):  # that list writes its labels out
         return rows
-    batches = [place for place in layout.unused() if spellings(shown(layout.headings[place]))[1] in BATCH_HEADINGS]
+    batches = layout.batches()
     keys = sorted({*texts, *batches})
     spare = [place for place in layout.unused() if place not in batches]
     going_on = {row for row, cell in zip(rows, cells, strict=True) if cell == ""}

@@ -19,6 +19,7 @@ Verdict = str | None  # None: a person must say
 _OPEN = {"live": KEEP, "partial": KEEP, "held": KEEP, "done": SKIP, "cancelled": SKIP}
 _STOCK = {"live": KEEP, "held": SKIP, "cancelled": SKIP}
 _PAST = {"live": KEEP, "partial": KEEP, "done": KEEP, "locked": KEEP, "cancelled": SKIP}
+_MANY = 12  # unknown values, beyond which the column as a whole is asked about
 _NAMED = 6  # values listed in a note
 
 
@@ -27,6 +28,7 @@ class Screen:
         self.log, self.layout, self.rows = log, log.layout, rows
         assert self.layout.table
         self.table = self.layout.table.name
+        self.ended: list[int] = []  # rows that are ours, and closed or blocked
         self.returns: set[int] = set()  # rows whose goods came back
         self._knows_open = not self.layout.places.keys().isdisjoint(
             ("open", "base_open", "delivered", "base_delivered")
@@ -39,7 +41,7 @@ class Screen:
             if role == "site":
                 self._sites(place)
             else:
-                self._sift(place, judges[role])
+                self.ended += self._sift(place, judges[role])
         if "kind" in places:
             self._sift(places["kind"], lambda place, text, alone: self._type(place, text, True))
         for role in ("unit", "base_unit", "measure"):
@@ -47,26 +49,35 @@ class Screen:
                 self._sift(places[role], self._goods, say("money and not goods"))
         return self.rows
 
-    def _sift(self, place: int, judge: Callable[[int, str, bool], Verdict], why: Message | None = None) -> None:
+    def _sift(self, place: int, judge: Callable[[int, str, bool], Verdict], why: Message | None = None) -> list[int]:
+        """Returns the rows that it leaves out."""
         cells = self.layout.grid.column(place, self.rows)
         first: dict[Cell, int] = dict(zip(reversed(cells), reversed(self.rows), strict=True))
         first.pop("", None)
-        verdicts = {}
-        for cell, row in sorted(first.items(), key=lambda item: item[1]):
-            subject = f"{self.log.heading(place).replace(':', '')}:{shown(cell)}"
-            known = judge(place, shown(cell), len(first) == 1)
-            verdicts[cell] = verdict = self.log.answer("rows", subject, (KEEP, SKIP)) or known
-            if verdict is None:
-                cause = say(
-                    "Do the rows with “%(value)s” under “%(heading)s” count?",
-                    value=shown(cell),
-                    heading=self.log.heading(place),
-                )
-                self.log.ask("rows", subject, (KEEP, SKIP), cause, row, place)
+        heading = self.log.heading(place)
+        subjects = {cell: f"{heading.replace(':', '')}:{shown(cell)}" for cell in sorted(first, key=first.__getitem__)}
+        verdicts = {cell: judge(place, shown(cell), len(first) == 1) for cell in subjects}
+        verdicts = {
+            cell: self.log.answer("rows", subjects[cell], (KEEP, SKIP)) or known for cell, known in verdicts.items()
+        }
+        unknown = [cell for cell, verdict in verdicts.items() if verdict is None]
+        if len(unknown) > _MANY and place not in self.layout.settled:
+            cause = say(
+                "“%(heading)s” has %(count)s values. Do they decide which rows count?",
+                heading=heading,
+                count=len(first),
+            )
+            self.log.ask_of_column(place, ("ignore", self.layout.filters[place]), cause)
+            unknown = []
+        for cell in unknown:
+            cause = say("Do the rows with “%(value)s” under “%(heading)s” count?", value=shown(cell), heading=heading)
+            self.log.ask("rows", subjects[cell], (KEEP, SKIP), cause, first[cell], place)
         judged = [verdicts.get(cell, KEEP) for cell in cells]
         self.returns.update(row for row, verdict in zip(self.rows, judged, strict=True) if verdict == RETURN)
         self._note(place, Counter(cell for cell, verdict in zip(cells, judged, strict=True) if verdict == SKIP), why)
+        skipped = [row for row, verdict in zip(self.rows, judged, strict=True) if verdict == SKIP]
         self.rows = [row for row, verdict in zip(self.rows, judged, strict=True) if verdict in (KEEP, RETURN)]
+        return skipped
 
     def _note(self, place: int, skipped: Counter[Cell], why: Message | None) -> None:
         if not skipped:
@@ -116,7 +127,11 @@ class Screen:
         return KEEP if kind == "locked" and self._knows_open else _OPEN.get(kind or "")
 
     def _closed(self, place: int, text: str, alone: bool) -> Verdict:
-        return KEEP if fold(text) in statuses.NO or text in DASHES else SKIP
+        if fold(text) in statuses.NO or text in DASHES:
+            return KEEP
+        name = spellings(self.log.heading(place))[1]
+        said = fold(text) in statuses.YES or fold(text) == name
+        return SKIP if said or name in statuses.REASON_HEADINGS or place in self.layout.settled else None
 
     def _type(self, place: int, text: str, alone: bool) -> Verdict:
         if place == self.layout.places.get("measure") and is_money(text):

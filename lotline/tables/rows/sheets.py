@@ -1,8 +1,9 @@
 """One sheet's records."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
+from functools import partial
 from typing import Any
 
 from lotline.model.messages import say
@@ -38,6 +39,7 @@ class SheetRows:
     block: Block | None = None  # None where the headings do not allow reading
     records: dict[int, Any] = field(default_factory=dict)  # the sound ones, by their index in the block
     unsound: list[Any] = field(default_factory=list)  # with None for each bad value; their codes still count
+    ended: Callable[[], set[tuple[Any, ...]]] = set  # the keys of the rows left out as closed, delivered or blocked
 
     def place(self, fault: Fault, index: int) -> None:
         """Log a fault of a record at the cell that it came from."""
@@ -64,8 +66,9 @@ def read_sheet(
         screen = Screen(log, rows)
         Suspects(log, rows := screen.passed()).ask()
         block = with_one_quantity(ColumnReader(unfold(layout, rows), log, dialect, codes, options), screen.returns)
+        ended = screen.ended + (sorted(set(rows).difference(block.rows)) if len(block.rows) < len(rows) else [])
     else:
-        block = unfold(layout, rows)
+        block, ended = unfold(layout, rows), []
     if "weekday" in block.cells:
         block = by_weekday(block)
     reader = ColumnReader(block, log, dialect, codes, options)
@@ -81,7 +84,17 @@ def read_sheet(
     if reader.has_negatives:
         net(reader, records)
     unsound = [records.pop(index) for index in sorted(reader.bad) if index in records]
-    return SheetRows(log, block, records, unsound)
+    return SheetRows(log, block, records, unsound, partial(_keys, layout, ended, dialect, codes, options))
+
+
+def _keys(
+    layout: Layout, rows: list[int], dialect: Dialect, codes: Mapping[str, CodeList], options: Options
+) -> set[tuple[Any, ...]]:
+    """Those that can be read. A fault in a row that does not count is none."""
+    assert layout.table
+    reader = ColumnReader(unfold(layout, rows), SheetLog(layout), dialect, codes, options)
+    keys = zip(*(reader.read(layout.table.column[name]) for name in layout.table.key), strict=True)
+    return {key for index, key in enumerate(keys) if index not in reader.bad}
 
 
 def _records(reader: ColumnReader, table: Table, stored: Sequence[Any]) -> dict[int, Any]:

@@ -10,8 +10,9 @@ from typing import NamedTuple
 from lotline.model.messages import say
 from lotline.tables.files.grid import Cell
 from lotline.tables.rows.log import SheetLog
+from lotline.tables.values.periods import unit_of
 
-_STARS = re.compile(r"\*[* ]*|[Σ∑]")
+_STARS = re.compile(r"\*[* ]*|[Σ∑]$")  # alone, or before the label
 _COUNTED = re.compile(r".+ \(\d+\)")  # Odoo heads a group with its name and size
 _SPARE = 30  # ignored columns in which a subtotal may be blank
 
@@ -37,8 +38,15 @@ class Subtotals:
         read: Callable[[Cell], float],
     ) -> None:
         self.log, self.grid = log, log.layout.grid
-        self.texts, self.labels, self.figures, self.read = texts, labels, figures, cache(read)
-        self.others = [*texts, *log.layout.unused()[:_SPARE]]
+        self.labels, self.figures, self.read = labels, figures, cache(read)
+        self.texts = [*texts, *log.layout.batches()]  # which tell rows apart
+        optional = {place for role, place in log.layout.places.items() if place not in labels and role != "customer"}
+        self.keys = (
+            set(self.texts)
+            - optional
+            - {p for p, role in log.layout.filters.items() if role not in ("site", "location")}
+        )
+        self.others = list(dict.fromkeys([*self.texts, *log.layout.unused()[:_SPARE]]))
 
     def among(self, numbers: list[int]) -> set[int]:
         uneven = self._uneven(numbers)
@@ -57,8 +65,28 @@ class Subtotals:
             if row.number not in found and row.filled != usual:
                 alike[row.filled].append(row)
         for group in alike.values():
-            found |= self._judge(group, sums)
+            found |= self._judge(group, sums, usual.intersection(self.keys))
         return found or self._closing_runs(numbers)
+
+    def leave_out_months(self, numbers: list[int]) -> None:
+        """A month's column that is the sum of the weeks before it would count again on its other days."""
+        layout = self.log.layout
+        weeks: list[int] = []
+        for place in list(layout.spread) if layout.across == "period" else ():
+            if (unit := unit_of(layout.headings[place])) != "month":
+                weeks += [place] * (unit == "week")
+                continue
+            sums = (
+                ([sum(self.read(self.grid.cell(n, p)) for p in weeks)], [self.read(self.grid.cell(n, place))])
+                for n in numbers
+            )
+            if len(weeks) > 1 and all(_agree(total, stated, len(weeks)) for total, stated in sums):
+                layout.spread.remove(place)
+                layout.declined.add(place)
+                self.log.note(
+                    say("This column is the sum of the weeks before it, and is skipped."), layout.header, place
+                )
+            weeks = []
 
     def _uneven(self, numbers: list[int]) -> list[int]:
         """The columns with blanks or marks. Without any, a large table is spared the look at each row."""
@@ -69,12 +97,12 @@ class Subtotals:
         cells = {place: self.grid.cell(number, place) for place in self.others}
         given = [cell for cell in cells.values() if cell != ""]
         stars = {
-            place for place in uneven if _is_stars(cells[place]) and self.log.layout.headings[place] != "given_for"
+            place for place in uneven if _is_stars(cells[place]) and place != self.log.layout.places.get("given_for")
         }
         heads = len(given) == 1 and isinstance(given[0], str) and bool(_COUNTED.fullmatch(given[0]))
         return _Row(
             number,
-            tuple("" if heads or place in stars else cells[place] for place in self.texts),
+            tuple("" if heads else _STARS.sub("", cells[p]) if p in stars else cells[p] for p in self.texts),
             frozenset(place for place in uneven if cells[place] != "" and place not in stars and not heads),
             frozenset(stars),
             self._figures(number),
@@ -84,16 +112,17 @@ class Subtotals:
     def _figures(self, number: int) -> tuple[float, ...]:
         return tuple(self.read(self.grid.cell(number, place)) for place in self.figures)
 
-    def _judge(self, group: list[_Row], sums: dict[int, int]) -> set[int]:
+    def _judge(self, group: list[_Row], sums: dict[int, int], keys: frozenset[int]) -> set[int]:
         """Rows with the same blanks are subtotals together, so that one sum by chance does not make one."""
         summing = [row for row in group if row.number in sums]
         several = any(sums[row.number] > 1 for row in summing)
         missing = [{place for place in self.labels if self.grid.cell(row.number, place) == ""} for row in summing]
         headed = all(min(self.labels, default=-1) not in blank for blank in missing)
-        sure = len(summing) == len(group) and headed and (len(group) > 1 or all(missing))
+        keyed = all(not row.filled.issuperset(keys) for row in summing)  # and not just without a remark
+        sure = len(summing) == len(group) and headed and keyed and (len(group) > 1 or all(missing))
         if sure or (several and 2 * len(summing) > len(group)):
             return {row.number for row in summing}
-        if several or (len(summing) == len(group) and headed):
+        if several or (len(summing) == len(group) and headed and keyed):
             row = next((row for row in summing if sums[row.number] > 1), summing[0])
             self.log.warn(
                 say("This row counts, though it equals the sum of those beside it, as a subtotal would."), row.number
@@ -136,4 +165,4 @@ def _agree(total: Sequence[float], figures: Sequence[float], count: int) -> bool
 
 
 def _is_stars(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell[:1] in "*Σ∑" and bool(_STARS.fullmatch(cell))
+    return isinstance(cell, str) and cell[:1] in "*Σ∑" and bool(_STARS.match(cell))

@@ -4,11 +4,12 @@ from lotline.model.messages import say
 from lotline.tables.files.grid import Cell, shown
 from lotline.tables.layout.header import is_number
 from lotline.tables.layout.qualifiers import units_in
-from lotline.tables.layout.roles import OPEN_LISTS, STAND_INS, figure_of
-from lotline.tables.names import fold, phrases, words
+from lotline.tables.layout.roles import OPEN_LISTS, STAND_INS, figure_of, roles
+from lotline.tables.names import fold, phrases
 from lotline.tables.rows.log import SheetLog
 from lotline.tables.values.numbers import readings
 from lotline.tables.vocabulary import (
+    heading_words,
     is_currency,
     is_money,
     measure_named,
@@ -18,8 +19,8 @@ from lotline.tables.vocabulary import (
     statuses,
     unit_named,
 )
-from lotline.tables.vocabulary.headings import UNRESTRICTED
-from lotline.tables.vocabulary.units import CURRENCY_HEADINGS
+from lotline.tables.vocabulary.headings import FORECAST_WORDS, UNRESTRICTED
+from lotline.tables.vocabulary.units import CURRENCY_HEADINGS, UNIT_WORDS
 
 _UNRESTRICTED = phrases(f"{UNRESTRICTED}, available, available qty, available quantity, available stock")
 _FEW = 12  # distinct values; a column with more is no status and no unit
@@ -31,7 +32,7 @@ class Suspects:
         self.log, self.layout, self.rows = log, log.layout, rows
         assert self.layout.table
         self.table, self.figure = self.layout.table.name, figure_of(self.layout.table)
-        places = self.layout.places
+        self.declared, places = self.layout.table, self.layout.places
         self.read = next((places[role] for role in (*STAND_INS, self.figure) if role in places), None)
 
     def ask(self) -> None:
@@ -52,29 +53,37 @@ class Suspects:
 
     def _figures(self, place: int) -> None:
         assert self.read is not None
-        heading, places = self.log.heading(place), self.layout.places
-        parts, kind = set(words(heading)), quantity_named(heading)
-        if is_money(heading) or parts & quantities.HARMLESS:
+        heading = self.log.heading(place)
+        parts = set(heading_words(heading))
+        if (
+            is_money(heading)
+            or parts & quantities.UNRELATED
+            or (parts & quantities.OTHERS and not parts & quantities.PROGRESS)
+        ):
             return
         if self.table == "stock" and parts & quantities.HELD:
             self._held(place)
-            return
+        elif self.read not in self.layout.settled and self._may_be_meant(heading, parts):
+            others = ["open", "delivered"] if self.table in OPEN_LISTS else []
+            others += ["returned"] * bool(parts & quantities.RETURNS and "returned" in roles(self.declared))
+            cause = say(
+                "“%(heading)s” holds other figures than “%(read)s”, which is being read. What are they?",
+                heading=heading,
+                read=self.log.heading(self.read),
+            )
+            self.log.ask_of_column(place, ("ignore", self.figure, *others), cause)
+
+    def _may_be_meant(self, heading: str, parts: set[str]) -> bool:
+        places, kind = self.layout.places, quantity_named(heading)
+        suspect = bool(kind or parts & quantities.SUSPECT or unit_named(heading))
         if self.table == "stock":
-            apart = bool(parts & quantities.BESIDE_STOCK) or self._is_unrestricted()
-        else:
-            known = places.keys() & {"open", "base_open", "delivered"} or self._is_stated_outright()
-            apart = bool(known or (parts & quantities.STOCK and not kind) or measure_named(heading))
-            apart |= kind == "stocked" and "unit" not in places
-        chosen = self.read in self.layout.settled
-        if apart or chosen or not (kind or parts & quantities.SUSPECT or unit_named(heading)):
-            return
-        others = ("open", "delivered") if self.table in OPEN_LISTS else ()
-        cause = say(
-            "“%(heading)s” holds other figures than “%(read)s”, which is being read. What are they?",
-            heading=heading,
-            read=self.log.heading(self.read),
-        )
-        self.log.ask_of_column(place, ("ignore", self.figure, *others), cause)
+            return suspect and not parts & quantities.BESIDE_STOCK and not self._is_unrestricted()
+        if self.table == "forecasts" and any(word.startswith(FORECAST_WORDS) for word in parts):
+            return True
+        if places.keys() & {"open", "base_open", "delivered"} or measure_named(heading):
+            return False
+        on_hand = parts & quantities.STOCK and (not kind or "unit" not in places)
+        return suspect and not on_hand and (bool(parts & quantities.RETURNS) or not self._is_stated_outright())
 
     def _is_unrestricted(self) -> bool:
         return self.read is not None and spellings(self.log.heading(self.read))[1] in _UNRESTRICTED
@@ -101,25 +110,17 @@ class Suspects:
             self.log.ask_of_column(place, ("held", "ignore", "closed"), cause)
 
     def _words(self, place: int, distinct: set[Cell]) -> None:
-        """Under a heading that says nothing, the values may show a status or a unit."""
-        if len(distinct) > _FEW:
+        """Under a heading that is not known, the values may show a status or a unit."""
+        heading, texts = self.log.heading(place), sorted(map(shown, list(distinct)[: _FEW + 1]))
+        parts = set(heading_words(heading))
+        if self.table in OPEN_LISTS and spellings(heading)[1] in statuses.HEADINGS["closed"]:  # the day that it was
+            role = "" if self.layout.places.keys() & {"open", "delivered"} else "closed"
+        elif len(texts) > _FEW:
             return
-        heading, texts = self.log.heading(place), sorted(map(shown, distinct))
-        kinds = [statuses.STATUSES.get(fold(text)) for text in texts]
-        units = {unit_named(text) or ("money" if is_currency(text) else None) for text in texts}
-        ending = (
-            {"held", "cancelled"} if self.table == "stock" else {"cancelled", *["done"] * (self.table in OPEN_LISTS)}
-        )
-        if (
-            ending & set(kinds)
-            and 2 * kinds.count(None) <= len(kinds)
-            and statuses.OTHER_STATUS.isdisjoint(words(heading))
-        ):
+        elif self._look_like_statuses(texts) and not parts & statuses.OTHER_STATUS:
             role = "status"
-        elif "pc" in units and len(units) > 1 and None not in units and "unit" not in self.layout.places:
-            role = "" if is_money(heading) or not quantities.HARMLESS.isdisjoint(words(heading)) else "unit"
         else:
-            return
+            role = "unit" if self._look_like_units(texts, parts) and not is_money(heading) else ""
         if role:
             cause = say(
                 "“%(heading)s” holds %(values)s, which could change the figures. What is it?",
@@ -127,6 +128,17 @@ class Suspects:
                 values=", ".join(texts),
             )
             self.log.ask_of_column(place, (role, "ignore"), cause)
+
+    def _look_like_statuses(self, texts: list[str]) -> bool:
+        kinds = [statuses.STATUSES.get(fold(text)) for text in texts]
+        ending = {"cancelled", "held" if self.table == "stock" else "done" if self.table in OPEN_LISTS else ""}
+        return not ending.isdisjoint(kinds) and 2 * kinds.count(None) <= len(kinds)
+
+    def _look_like_units(self, texts: list[str], heading: set[str]) -> bool:
+        units = {unit_named(text) or ("money" if is_currency(text) else None) for text in texts}
+        if "unit" in self.layout.places or units <= {"pc"} or heading & (quantities.UNRELATED - {"code", "kodu", "id"}):
+            return False
+        return bool(heading & UNIT_WORDS and units - {None}) or ("pc" in units and None not in units)
 
     def _money(self) -> None:
         """`Amount` or `Value` may be goods, but not beside a currency."""

@@ -58,7 +58,7 @@ def within(inner: Cell, outer: Cell | int, siblings: int) -> Cell:
         part = spelled(inner)
         whole = Spelled("year", outer) if isinstance(outer, int) else spelled(outer)
     except Unreadable:  # a date whose order is yet to be decided
-        return f"{shown(outer)} ({shown(inner)})" if siblings == 1 and _is_week(outer) else inner
+        return f"{shown(outer)} ({shown(inner)})" if siblings == 1 and unit_of(outer) == "week" else inner
     if whole.unit == "day":
         if part.unit == "week" and siblings == 1:
             return f"{shown(inner)} ({whole.day})"
@@ -79,8 +79,10 @@ def within(inner: Cell, outer: Cell | int, siblings: int) -> Cell:
     return neither if week is None else week if whole.year else f"W{part.number}"
 
 
-def _is_week(cell: Cell) -> bool:
-    return isinstance(cell, str) and (period := _week_or_month(cell)) is not None and period.unit == "week"
+def unit_of(cell: Cell) -> str | None:
+    """`week` or `month`, where the cell alone says so."""
+    period = _week_or_month(cell) if isinstance(cell, str) else None
+    return period and {"week": "week", "month": "month", "dashed": "month"}.get(period.unit)
 
 
 def _whole(period: str) -> Spelled:

@@ -23,6 +23,7 @@ _HEADINGS = frozenset().union(
     *tiers("|".join(COLUMN_NAMES.values())),
     *(names for role, names in statuses.HEADINGS.items() if role != "closed"),
 ) - phrases("no")  # as often the answer in a cell
+_STEMS = re.compile(f"({quantities.STEMS})")
 _COUNTED = {**quantities.KINDS, "": "plain"}
 _UNCOUNTED = {name: kind for name, kind in quantities.KINDS.items() if name not in quantities.BARE}
 _UNITS = {name: fold(family.split(",")[0]) for family in units.FAMILIES.split("|") for name in phrases(family)}
@@ -48,13 +49,19 @@ def measure_named(text: str) -> str | None:
     return _MEASURES.get(spellings(text)[1])
 
 
+def heading_words(heading: str) -> list[str]:
+    return [part for word in words(heading[:200]) for part in _STEMS.split(word) if part]
+
+
 def is_money(text: str) -> bool:
     """Whether a heading speaks of value and not of goods."""
-    return not units.MONEY.isdisjoint(words(text)) or any(sign in text for sign in units.CURRENCY_SIGNS)
+    return not units.MONEY.isdisjoint(heading_words(text)) or any(sign in text for sign in units.CURRENCY_SIGNS)
 
 
 def is_currency(text: str) -> bool:
-    return fold(text) in units.CURRENCIES or (len(text) <= 3 and any(sign in text for sign in units.CURRENCY_SIGNS))
+    return len(text) <= 12 and (
+        not units.CURRENCIES.isdisjoint(words(text)) or any(sign in text for sign in units.CURRENCY_SIGNS)
+    )
 
 
 def unit_named(text: str) -> str | None:
@@ -70,7 +77,7 @@ def quantity_named(heading: str) -> str | None:
     """
     if "%" in heading or is_money(heading):
         return None
-    parts = words(_BRACKETS.sub(lambda unit: "" if unit_named(unit[0]) else unit[0], heading[:200]))
+    parts = heading_words(_BRACKETS.sub(lambda unit: "" if unit_named(unit[0]) else unit[0], heading[:200]))
     counted = not quantities.WORDS.isdisjoint(parts)
     rest = "".join(word for word in parts if word not in quantities.WORDS and word not in quantities.FILLERS)
     kinds = _COUNTED if counted else _UNCOUNTED

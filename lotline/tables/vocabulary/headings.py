@@ -84,7 +84,7 @@ LINE_PREFIXES = phrases("order lines, order line, sipariş satırları")  # as i
 COLUMN_NAMES = {
     "product": f"{_PRODUCT} | {_PRODUCT_NAME} | no, row labels, satır etiketleri",
     "stock.product": f"{_PRODUCT} | {_PRODUCT_NAME} | no, row labels, satır etiketleri | kodu, name",
-    "products.product": f"{_PRODUCT}, id",
+    "products.product": f"{_PRODUCT}, id | no",
     "products.unit": f"{_BASE_UNIT}, default unit of measure | {_UNIT}",
     "unit": "sales unit, order unit, su, oun, vrkme, unit of entry, satış ölçü birimi, satış birimi, sas ölçü birimi, "
     f"sipariş birimi | {_UNIT} | units",
@@ -104,10 +104,10 @@ COLUMN_NAMES = {
     "cari ismi, cari isim, cari hesap",
     "customers.name": f"{_CUSTOMER_NAME}, {_NAME} | customer, müşteri",
     "quantity": _QUANTITY,
-    "stock.quantity": "on hand, on hand qty, qty on hand, quantity on hand, stock on hand, stock, stock qty, "
-    "inventory, "
+    "stock.quantity": f"{UNRESTRICTED} | on hand, on hand qty, qty on hand, quantity on hand, stock on hand, "
+    "stock, stock qty, inventory, "
     f"balance, count, stok, stok miktarı, eldeki, eldeki stok, eldeki miktar, mevcut, mevcut stok, bakiye, {_QUANTITY}"
-    f"| {UNRESTRICTED} | physical inventory, on hand quantity, inventory on hand, balance qty, actual qty, "
+    "| physical inventory, on hand quantity, inventory on hand, balance qty, actual qty, "
     "location on hand, quantity in stock, in stock, fiili stok, fiziksel stok, stok bakiyesi, bakiye miktarı, "
     "depo miktarı, depodaki miktar, mevcut miktar | inventoried quantity, closing stock, closing balance, gerçek stok"
     "| available, available qty, available quantity, available stock, available physical, kullanılabilir stok, "
@@ -186,6 +186,8 @@ COLUMN_NAMES["lines.line"] = COLUMN_NAMES["line"] + "| code, kod, id"
 COLUMN_NAMES["customers.customer"] = COLUMN_NAMES["customer"].rsplit("|", 2)[0] + "| code, kod, id"
 COLUMN_NAMES["orders.customer"] = COLUMN_NAMES["customer"] + "| name"
 COLUMN_NAMES["components.component"] = COLUMN_NAMES["component_receipts.component"] = f"component | {_PRODUCT}"
+COLUMN_NAMES["components.stock"] = COLUMN_NAMES["stock.quantity"]
+COLUMN_NAMES["components.unit"] = COLUMN_NAMES["products.unit"]
 COLUMN_NAMES["component_receipts.date"] = COLUMN_NAMES["receipts.date"]
 
 SETTING_NAMES = {

@@ -22,7 +22,8 @@ KINDS = meanings(
     # Business Central's are what somebody means to post next, so ordered less delivered goes before them.
     to_go="to deliver, to ship, to receive, to be shipped, to be received, sevk edilecek, teslim edilecek",
     delivered="delivered, delivery, shipped, received, fulfilled, fulfilled received, dispatched, despatched, "
-    "gr, goods receipt, sevk, sevk edilen, sevk edilmiş, teslim, teslim edilen, teslim edildi, teslim edilmiş, "
+    "delivered to date, shipped to date, received to date, gr, goods receipt, "
+    "sevk, sevk edilen, sevk edilmiş, teslim, teslim edilen, teslim edildi, teslim edilmiş, "
     "teslim alınan, teslimat, tamamlanan, karşılanan, gelen, alınan, firma dovtut",
     cancelled="cancelled, canceled, iptal, iptal edilen, vazgeçilen",
     entered="transaction, unit entry, unit",  # beside it, a plain quantity is in the base unit
@@ -36,18 +37,26 @@ HELD = phrases(
     "scrap, rejected, bloke, karantina, hasarlı, hurda, kalite, tahditli, fire"
 )
 # A heading with one of these may be the quantity that was meant.
-SUSPECT = WORDS | phrases(
-    "open, outstanding, remaining, remainder, rest, left, balance, pending, backlog, backorder, backordered, ordered, "
-    "delivered, shipped, received, fulfilled, cancelled, canceled, returned, returns, stock, hand, cases, cartons, "
-    "pallets, açık, kalan, bekleyen, bakiye, sevk, teslim, iade, stok, koli, palet, menge, offen"
+PROGRESS = phrases(
+    "open, outstanding, remaining, remainder, rest, left, balance, pending, backlog, backorder, backordered, "
+    "delivered, shipped, received, fulfilled, invoiced, billed, cancelled, canceled, "
+    "açık, kalan, bekleyen, bakiye, sevk, teslim, faturalanan, offen, offene"
 )
-# Unless it has one of these: it is then known to be another thing.
-HARMLESS = phrases(
-    "confirmed, reserved, committed, allocated, picked, packed, invoiced, invoice, billed, bill, assemble, assign, "
-    "assigned, min, minimum, max, maximum, reorder, safety, multiple, per, weight, volume, days, weeks, time, date, "
-    "no, number, code, id, level, point, last, previous, prior, ly, average, avg, difference, diff, variance, ytd, "
-    "teyit, onaylanan, rezerve, ayrılan, faturalanan, fatura, hesaplanacak, asgari, azami, emniyet, içi, ağırlık, "
-    "hacim, gün, süresi, tarihi, kodu, numarası, seviyesi, geçen, önceki, ortalama, fark"
+RETURNS = phrases("returned, returns, return, iade, iadeler")
+SUSPECT = (
+    WORDS | PROGRESS | RETURNS | phrases("ordered, stock, hand, cases, cartons, pallets, stok, koli, palet, menge")
+)
+# Unless it is known to be another quantity, and has no word of progress;
+OTHERS = phrases(
+    "confirmed, reserved, committed, allocated, picked, packed, invoice, bill, assemble, assign, assigned, date, "
+    "teyit, onaylanan, rezerve, ayrılan, fatura, hesaplanacak"
+)
+# or is none of the row's quantities at all.
+UNRELATED = phrases(
+    "min, minimum, max, maximum, reorder, safety, multiple, per, weight, volume, days, weeks, time, no, number, code, "
+    "id, level, point, last, previous, prior, ly, average, avg, difference, diff, variance, accuracy, error, bias, "
+    "ytd, asgari, azami, emniyet, içi, ağırlık, hacim, gün, süresi, tarihi, kodu, numarası, seviyesi, geçen, önceki, "
+    "ortalama, fark, sapma"
 )
 # Beside stock: what is to come or to go, or is left after that. Beside other tables: stock.
 BESIDE_STOCK = phrases(
@@ -56,3 +65,5 @@ BESIDE_STOCK = phrases(
     "giren, çıkan, giriş, çıkış, devir, yoldaki, sayılan"
 )
 STOCK = phrases("stock, hand, inventory, available, stok, eldeki, mevcut")
+# Databases write headings as one word, such as OPENQTY. They are parted at these.
+STEMS = "quantity|qty|miktari|miktar|menge|siparisi|siparis|status|durumu|durum|uom|tutari|tutar"

@@ -4,14 +4,14 @@ from lotline.tables.names import meanings, phrases
 
 HEADINGS = {
     "status": phrases(
-        "status, state, stock type, stock category, disposition, durum, durumu, statü, statüsü, stok tipi, stok türü, "
+        "status, state, stat, sts, stage, aşama, condition, "
+        "stock type, stock category, disposition, durum, durumu, statü, statüsü, stok tipi, stok türü, "
         "onay bilgisi, gbsta, gbstk, lfsta"
     ),
-    "closed": phrases(  # anything but a blank or a no ends the row
-        "closed, is closed, line closed, cancelled, canceled, is cancelled, deleted, void, deletion indicator, "
-        "delivery completed, deliv compl, completely shipped, completely received, fully delivered, delivered, "
-        "shipped, completed, reason for rejection, rejection reason, rj, abgru, loekz, elikz, kapalı, kapandı, "
-        "kapatıldı, iptal, iptal edildi, sip kapat fl, sip iptal, silme göstergesi, ret nedeni, ret gerekçesi"
+    "closed": phrases(
+        "closed, is closed, line closed, cancelled, canceled, is cancelled, deleted, void, delivery completed, "
+        "deliv compl, completely shipped, completely received, fully delivered, delivered, shipped, received, "
+        "completed, elikz, kapalı, kapandı, kapatıldı, iptal, iptal edildi, sip kapat fl, sip iptal"
     ),
     "type": phrases(
         "document type, doc type, sales document type, saty, order type, line type, entry type, transaction type, "
@@ -24,13 +24,20 @@ HEADINGS = {
     "location": phrases(
         "warehouse, warehouse code, warehouse name, location, location code, storage location, sloc, lgort, bin, "
         "bin code, bin number, storage bin, depot, depo, depo adı, depo kodu, depo no, depo yeri, ambar, ambar adı, "
-        "ambar no, konum, lokasyon, raf"
+        "ambar no, konum, lokasyon, shelf, raf"
     ),
 }
+REASON_HEADINGS = phrases(  # anything under one of these ends the row
+    "reason for rejection, rejection reason, rj, abgru, deletion indicator, loekz, cancellation reason, "
+    "silme göstergesi, ret nedeni, ret gerekçesi, iptal nedeni"
+)
+SITE_WORDS = phrases("plant, factory, site, subsidiary, fabrika, tesis, işyeri")  # in a longer heading
+OTHER_SITES = phrases("customer, ship, vendor, supplier, supplying, müşteri, tedarikçi")
 BATCH_HEADINGS = phrases("batch, batch no, batch number, lot, lot no, lot number, lot/serial number, parti, parti no")
 STATUS_WORDS = phrases("status, durum, durumu, statü, statüsü")  # in a longer heading
 OTHER_STATUS = phrases(  # which says nothing of the goods
-    "billing, invoice, invoicing, payment, credit, confirmation, picking, packing, reservation, customer, date, "
+    "billing, billed, "
+    "invoice, invoicing, payment, credit, confirmation, picking, packing, reservation, customer, date, "
     "fatura, faturalama, ödeme, kredi, rezerve, müşteri, tarihi"
 )
 LETTERED_HEADINGS = phrases(
@@ -72,7 +79,7 @@ STATUSES = meanings(
     "quarantined, quality inspection, in quality inspection, inspection, qc, qi, restricted, restricted use, damaged, "
     "defective, scrap, scrapped, unavailable, not available, bloke, blokeli, bloke stok, karantina, karantinada, "
     "kalite kontrol, kalite kontrolde, kalite kontrolündeki stok, tahditli, hasarlı, hurda, bozuk, kusurlu, "
-    "sevkedilemez",
+    "sevkedilemez, stock in quality inspection, quality inspection stock, restricted use stock",
     locked="locked, kilitli, kilitlendi",  # Odoo's: no longer edited, whether delivered or not
 )
 TYPES = meanings(

@@ -7,6 +7,7 @@ import pytest
 from lotline.model import records as r
 from lotline.tables.contents import open_contents
 from lotline.tables.options import Choice, Options
+from lotline.tables.updates import read_update
 from tests.lotline.tables.files import PLANT, faults, read, remarks
 
 DUE = date(2027, 1, 15)
@@ -63,6 +64,7 @@ sip_teslim_tarih;sip_kapat_fl
 7;K1;A;90;60;1800;15.01.2027;0
 8;K1;A;90;0;1800;15.01.2027;1""",
     "a cancelled part": "Order;Customer;Item;Ordered;Shipped;Cancelled Qty;Due\n7;K1;A;90;50;10;15.01.2027",
+    "a database": "ORDERNO;CUSTOMER;STOKKODU;MIKTAR;KALANMIKTAR;DUEDATE\n7;K1;A;90;30;15.01.2027",
     "the open part alone": "Order;Customer;Item;Qty. Outstanding;Due\n7;K1;A;30;15.01.2027",
 }
 
@@ -121,6 +123,30 @@ def test_shipments_are_what_was_delivered_less_returns():
     assert read("shipments", text) == [("A", "K1", DUE, 51)]
 
 
+def test_a_column_of_returns_is_taken_off_on_request():
+    text = "SKU;Week;Sales;Returns\nA;2026-W50;90;12"
+    assert "Returns=returned" in faults("history", text)[0].answers
+    assert read("history", text, columns=["Returns=returned"])[0][3] == 78
+
+
+def test_a_product_whose_stock_is_all_blocked_is_counted_as_0():
+    plant = PLANT.replace(stock=(r.Stock("A", 9), r.Stock("B", 9)))
+    update = read_update(("stock.csv", b"SKU;Status;Qty\nA;Blocked;9\nFILM;Blocked;1"), plant, Options())
+    assert sorted(update.applied_to(plant)["stock"]) == [("A", 0), ("B", 9)]
+
+
+def test_an_update_closes_the_orders_that_it_lists_as_closed():
+    plant = PLANT.replace(orders=tuple(r.Order(number, "K1", "A", 5, DUE) for number in "789"))
+    text = "Order;Customer;Item;Open Qty;Due;Status\n7;K1;A;0;15.01.2027;Open\n8;K1;A;5;15.01.2027;Cancelled"
+    update = read_update(("orders.csv", text.encode()), plant, Options(), "update")
+    assert [row.order for row in update.applied_to(plant)["orders"]] == ["9"]
+
+
+def test_a_column_with_many_values_is_asked_about_as_a_whole():
+    text = "SKU;Şube;Qty\n" + "".join(f"A;S{number};1\n" for number in range(20))
+    assert [fault.answers for fault in faults("stock", text)] == [["Şube=ignore", "Şube=site"]]
+
+
 def test_what_is_left_out_is_counted():
     said = remarks("orders", ORDER_LISTS["Business Central"])
     assert "“Document Type”: 2. They have Quote (1), Return Order (1)" in said
@@ -144,6 +170,13 @@ STOCK = "Item;On hand;{}\nA;90;{}\nA;50;{}"
         ("orders", ("Balance", 1800, 700), "columns", ["Balance=ignore"], [90, 50]),
         ("orders", ("Shipped", 0, 1), "columns", ["Shipped=closed"], [90]),
         ("orders", ("Quantity", 9, 5), "columns", ["Quantity=quantity"], [9, 5]),
+        ("orders", ("% Delivered", 60, 0), "columns", ["% Delivered=ignore"], [90, 50]),
+        ("orders", ("Open Confirmed Qty", 30, 20), "columns", ["Open Confirmed Qty=open"], [30, 20]),
+        ("orders", ("Qty Invoiced", 60, 0), "columns", ["Qty Invoiced=delivered"], [30, 50]),
+        ("orders", ("Closed", "", "12.01.2027"), "columns", ["Closed=closed"], [90]),
+        ("orders", ("LINESTATUS", 10, ""), "rows", ["LINESTATUS:10=skip"], [50]),
+        ("orders", ("Sales UoM Code", "DZ", "DZ"), "columns", ["Sales UoM Code=unit"], [1080, 600]),
+        ("orders", ("Delivering Plant", 1, 2), "rows", ["Delivering Plant:1=skip", "Delivering Plant:2=keep"], [50]),
         ("stock", ("Plant", 1000, 2000), "rows", ["Plant:1000=keep", "Plant:2000=skip"], [90]),
         ("stock", ("Warehouse", "Main", "Hurda Deposu"), "rows", ["Warehouse:Hurda Deposu=skip"], [90]),
         ("stock", ("Blocked", 0, 20), "columns", ["Blocked=held"], [120]),
@@ -163,7 +196,7 @@ def test_a_column_that_could_change_a_figure_is_asked_about(table, extra, option
 @pytest.mark.parametrize(
     "extra",
     [
-        ("Plant", 1000, 1000), ("Line No", 10, 20), ("Unit Price", 2, 3), ("Net Weight", 7, 8), ("Qty Invoiced", 1, 2),
+        ("Plant", 1000, 1000), ("Line No", 10, 20), ("Unit Price", 2, 3), ("Net Weight", 7, 8), ("Qty Picked", 1, 2),
         ("State", "TX", "CA"), ("Payment Status", "Paid", "Late"), ("Status", "Released", ""), ("Size", "L", "M"),
         ("Currency", "EUR", "TRY"), ("Stock Qty", 7, 7), ("Qty 2", 90, 50), ("Unit", "Adet", "PCS"), ("Note", "x", "*"),
     ],

@@ -11,6 +11,7 @@ from tests.lotline.tables.files import faults, read, remarks, xlsx
     "text",
     [
         " ;Material;Batch;Qty\n;A;1;4\n;A;2;7\n*;A;;11\n;B;1;6\n*;B;;6\n**;;;17",
+        "|Material|SLoc|Qty|\n| A|1|4|\n| A|2|7|\n|*A||11|\n| B|1|6|\n|*B||6|\n|**||17|",
         "Material;Batch;Qty\nA;1;4\nA;2;7\nA;*;11\nB;1;6\nB;*;6",
         "Material;Shelf;Qty;Value\nA;1;4;40\nA;2;7;70\nA;;11;110\nB;1;6;60\nB;;6;60",
         "Material;Shelf;Qty\nA;;11\nA;1;4\nA;2;7\nB;;6\nB;1;6",
@@ -35,6 +36,8 @@ def test_subtotals_count_once(text):
         ("SKU;Bin;Qty\nA;1;10\nA;2;20\nA;3;30", 60),
         ("SKU;Bin;Qty\nA;1;10\nA;;10", 20),
         ("SKU;Bin;Qty\nA;1;10\nA;2;20\nA;;31", 61),
+        ("SKU;Lot;Expiry;Qty\nA;1;;5\nA;2;2028;5\nA;3;;7\nA;4;2028;7", 24),
+        ("SKU;Remark;Qty\nA;x;5\nA;;5\nA;y;7\nA;;7", 24),
         ("Checked;SKU;Bin;Qty\n;A;1;10\n*;A;2;10", 20),
     ],
 )
@@ -112,6 +115,18 @@ def test_periods_in_several_rows_or_with_their_dates(headings, periods):
 )
 def test_a_heading_that_is_no_one_period_is_refused(headings):
     assert "cannot be placed" in str(faults("forecasts", f"{headings}\nA;K1;11;23;35")[0])
+
+
+@pytest.mark.parametrize(
+    ("weeks", "said"), [("Week 1;Week 2", "not that week of the year"), ("1st week;2nd week", "cannot be placed")]
+)
+def test_weeks_counted_within_a_month_are_refused(weeks, said):
+    assert said in str(faults("forecasts", f"SKU;Customer;March 2027;\n;;{weeks}\nA;K1;11;23")[0])
+
+
+def test_a_months_column_that_sums_its_weeks_is_skipped():
+    rows = read("forecasts", "SKU;Customer;W3 2027;W4 2027;Jan 2027;Feb 2027\nA;K1;10;20;30;40")
+    assert [row[2:] for row in rows] == [("2027-W03", 10), ("2027-W04", 20), ("2027-02", 40)]
 
 
 def test_a_month_that_excel_has_made_a_date_over_weeks():

@@ -64,6 +64,7 @@ LOTLINE_APPS = [
     "apps.solving",
     "apps.sales",
     "apps.erp",
+    "apps.forecasts",
     "apps.plan_pages",
     "apps.scenarios",
 ]

@@ -3,21 +3,23 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 from lotline.forecasting.backtest import Progress
 from lotline.forecasting.shares import weekday_shares
 from lotline.forecasting.statistical import Facts, Outlook, forecast
 from lotline.model.messages import Message, say
-from lotline.model.periods import day_shares, monday_of, period_span, week_label
+from lotline.model.periods import day_shares, monday_of, month_label, period_span, week_label
 from lotline.model.plant import Plant
 from lotline.model.plant_tables import PlantTables
 from lotline.model.records import ANY, STATISTICAL, Forecast
+from lotline.model.settings import Settings
 from lotline.tables.names import fold
 from lotline.tables.overlaps import days_of, outside
 from lotline.tables.splitting import shares_of
 
-YEAR = 53  # weeks, for which each product's figure is worked out
+YEAR = 58  # weeks: a year and the rest of its last month
 WHOLE_UNITS = 20  # a week, from which a forecast is rounded to them
 GIVEN = 0.9  # of the statistical forecast: a product with so much in people's figures is left to them
 
@@ -38,20 +40,25 @@ class Estimate(NamedTuple):
     basis: str
     buyers: Sequence[Buyer]
 
-    def rows(self, weeks: int) -> list[Forecast]:
-        rows = []
-        for week, quantity in enumerate(self.quantities[:weeks]):
+    def rows(self, last_day: date, settings: Settings) -> list[Forecast]:
+        rows, shares = [], {buyer.customer: buyer.share for buyer in self.buyers}
+        for week, quantity in enumerate(self.quantities[: (last_day - self.monday).days // 7 + 1]):
             monday = self.monday + timedelta(weeks=week)
-            parts = shares_of(quantity, {buyer.customer: buyer.share for buyer in self.buyers}) if quantity else {}
+            label, parts = week_label(monday), shares_of(quantity, shares) if quantity and shares else {}
+            beyond = {day for day in days_of(label) if day > last_day}
             for buyer in self.buyers:
                 part, days = parts.get(buyer.customer, 0), buyer.days[7 * week : 7 * week + 7]
-                periods = {week_label(monday): part}
+                periods = {label: part}
                 if any(days) and part >= 1:
                     periods = shares_of(part, {str(monday + timedelta(n)): day for n, day in enumerate(days) if day})
-                rows += [
-                    Forecast(self.product, buyer.customer, *item, STATISTICAL) for item in periods.items() if item[1]
-                ]
+                made = [Forecast(self.product, buyer.customer, *item, STATISTICAL) for item in periods.items()]
+                rows += [piece for row in made if row.quantity for piece in outside(row, beyond, settings)]
         return rows
+
+
+def reach_of(today: date, weeks: int) -> date:
+    """The last day of so many weeks, carried on to the month's end so that no month is forecast in part."""
+    return period_span(month_label(monday_of(today) + timedelta(weeks=weeks, days=-1)))[1]
 
 
 def estimates_of(
@@ -59,7 +66,7 @@ def estimates_of(
 ) -> tuple[list[Estimate], list[Message]]:
     """From the plant's history, for a year from this week. Also what should be said about that history."""
     facts, monday = facts or Facts.of(plant), monday_of(plant.calendar.first_day)
-    weeks = max(YEAR, plant.settings.horizon_weeks + 1)
+    weeks = max(YEAR, plant.settings.horizon_weeks + 6)
     made = forecast(plant.history, [week_label(monday + timedelta(weeks=n)) for n in range(weeks)], facts, progress)
     weekdays, usual = weekday_shares(plant.history), usual_buyers(plant)
     # Only the scheduled weeks are planned by day. One more keeps them so until the next weekly run.
@@ -95,8 +102,8 @@ def usual_buyers(plant: PlantTables) -> dict[str, dict[str, float]]:
     return {**sold, **given}
 
 
-def with_estimates(plant: Plant, estimates: Iterable[Estimate], weeks: int) -> tuple[Forecast, ...]:
-    """The plant's forecasts, with new statistical ones for so many weeks in place of the old."""
+def with_estimates(plant: Plant, estimates: Iterable[Estimate], last_day: date) -> tuple[Forecast, ...]:
+    """The plant's forecasts, with new statistical ones up to that day in place of the old."""
     given: dict[str, list[Forecast]] = defaultdict(list)
     statistical = {row.product for row in plant.forecasts if row.given_for == STATISTICAL}
     rows = [row for row in plant.forecasts if row.given_for != STATISTICAL]
@@ -105,7 +112,7 @@ def with_estimates(plant: Plant, estimates: Iterable[Estimate], weeks: int) -> t
     for estimate in estimates:
         own = given[estimate.product]
         if estimate.product in statistical or not _all_given(estimate, own, plant):
-            rows += beside(own, estimate.rows(weeks), plant)
+            rows += beside(own, estimate.rows(last_day, plant.settings), plant)
     return tuple(rows)
 
 
@@ -124,12 +131,13 @@ def beside(given: Sequence[Forecast], made: Sequence[Forecast], plant: PlantTabl
     return [part for row in made if row.customer in taken for part in outside(row, taken[row.customer], plant.settings)]
 
 
-def share_within(period: str, first: date, last: date, plant: PlantTables) -> float:
+@lru_cache(maxsize=1 << 14)
+def share_within(period: str, first: date, last: date, settings: Settings) -> float:
     """How much of a period's quantity falls on the days from `first` to `last`."""
     begin, end = period_span(period)
     if end < first or last < begin or first <= begin <= end <= last:
         return float(first <= begin <= last)
-    shares = day_shares(period, plant.settings.weekday_weights, plant.settings.month_end_weight)
+    shares = day_shares(period, settings.weekday_weights, settings.month_end_weight)
     return sum(share for day, share in shares if first <= day <= last)
 
 
@@ -137,7 +145,7 @@ def _all_given(estimate: Estimate, given: Sequence[Forecast], plant: Plant) -> b
     """Whether people's figures fill the horizon."""
     if not given:
         return False
-    made = estimate.rows(plant.settings.horizon_weeks)
+    made = estimate.rows(estimate.monday + timedelta(weeks=plant.settings.horizon_weeks, days=-1), plant.settings)
     return _total(beside(given, made, plant)) <= (1 - GIVEN) * _total(made) and not _gap(given, estimate.monday, plant)
 
 

@@ -144,13 +144,13 @@ def _tried(sales: Sales, setting: Setting, progress: Progress = lambda fraction:
 
 
 def _without_stockouts(sales: Sales, facts: Facts) -> Sales:
-    """A period with nothing in stock for most of its demand is passed over, if it sold less than is usual."""
+    """A period with nothing in stock for most of its demand is passed over, if it sold under half the usual."""
     units = sales.units.copy()
     for n, product in enumerate(sales.products):
         if days := facts.stockouts.get(product):
             empty = sales.timeline.share_on(days, sales.count, sales.weekdays) > 0.5
             if (usual := units[n, ~empty & np.isfinite(units[n])]).size:
-                units[n, empty & (units[n] < np.median(usual[-LEADS:]))] = np.nan
+                units[n, empty & (units[n] < np.median(usual[-LEADS:]) / 2)] = np.nan
     return replace(sales, units=units)
 
 

@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence, Set
 from datetime import date
 from typing import NamedTuple
 
-from lotline.model.periods import is_month
+from lotline.model.periods import is_month, monday_of
 from lotline.model.records import ANY, STATISTICAL, Forecast
 from lotline.model.settings import Settings
-from lotline.tables.overlaps import DECIMALS, days_of, outside
+from lotline.tables.overlaps import DECIMALS, Pair, days_in, days_of, outside
 from lotline.tables.splitting import shares_of
+
+Parts = dict[tuple[str, str], float]  # by customer and period
 
 
 class Target(NamedTuple):
@@ -26,41 +28,52 @@ class Target(NamedTuple):
 
 
 def with_total(
-    rows: Sequence[Forecast],
-    target: Target,
-    quantity: float,
-    usual: Mapping[tuple[str, str], float],
-    settings: Settings,
+    rows: Sequence[Forecast], target: Target, quantity: float, usual: Mapping[Pair, float], settings: Settings
 ) -> list[Forecast]:
     """Products, customers and days keep their proportions. Where all are 0, `usual` weighs the pairs."""
     inside, rest = _parted(rows, target, settings)
-    weights: dict[str, dict[tuple[str, str], float]] = defaultdict(lambda: defaultdict(float))
+    weights: dict[str, Parts] = defaultdict(lambda: defaultdict(float))
     for row in inside:
         weights[row.product][row.customer, row.period] += row.quantity
     if not any(row.quantity for row in inside):
-        past = days_of(target.period) - target.days
-        periods = outside(Forecast("", "", target.period, 1.0), past, settings) or [
-            Forecast("", "", str(target.first), 1)
-        ]
+        weights.clear()
         for (product, customer), weight in usual.items():
-            weights[product].update({(customer, part.period): weight * part.quantity for part in periods})
+            weights[product] = weights[product] | _evenly({(customer, target.period): weight}, target, settings)
     totals = shares_of(quantity, {product: sum(parts.values()) for product, parts in weights.items()})
-    return rest + [
-        Forecast(product, customer, period, part, target.given_for)
-        for product, parts in weights.items()
-        for (customer, period), part in (shares_of(totals[product], parts) if any(parts.values()) else parts).items()
-    ]
+    for product, parts in weights.items():
+        parts = _evenly(parts, target, settings) if _has_empty_week(parts, target, settings) else parts
+        figures = shares_of(totals[product], parts) if any(parts.values()) else parts
+        typed = [Forecast(product, *key, figure, target.given_for) for key, figure in figures.items()]
+        # A 0 on the remaining days, or the statistical forecast would come on top there.
+        covered = days_in(row.period for row in typed) | (days_of(target.period) - target.days)
+        rest += typed + _cut(typed[0]._replace(period=target.period, quantity=0.0), covered, settings)
+    return rest
 
 
 def without_figure(rows: Sequence[Forecast], target: Target, settings: Settings) -> list[Forecast]:
     """People's figures go. What is left of a larger one becomes its customers' own, so that it covers no others."""
     inside, rest = _parted(rows, target, settings)
     broken = {(row.product, row.given_for) for row in inside if row.given_for not in (None, STATISTICAL)}
-    broken |= {(row.product, ANY) for row in rows}
+    broken |= {(row.product, ANY) for row in rows}  # it covers even the customers that it does not name
     larger = [row for row in rest if (row.product, row.given_for) in broken]
     freed, others = _parted(larger, target._replace(customers={row.customer for row in larger}), settings)
     kept = [row for row in rest if (row.product, row.given_for) not in broken]
     return kept + others + [row._replace(given_for=None) for row in freed]
+
+
+def _has_empty_week(parts: Parts, target: Target, settings: Settings) -> bool:
+    filled = {monday_of(day) for day in days_in({period for _, period in parts})}
+    return any(settings.weekday_weights[day.weekday()] and monday_of(day) not in filled for day in target.days)
+
+
+def _evenly(parts: Parts, target: Target, settings: Settings) -> Parts:
+    """Each customer's weight, laid over all the target's days."""
+    pieces = outside(Forecast("", "", target.period, 1.0), days_of(target.period) - target.days, settings)
+    even: Parts = defaultdict(float)
+    for (customer, _), weight in parts.items():
+        for period, share in [(piece.period, piece.quantity) for piece in pieces] or [(str(target.first), 1.0)]:
+            even[customer, period] += weight * share
+    return even
 
 
 def _parted(rows: Sequence[Forecast], target: Target, settings: Settings) -> tuple[list[Forecast], list[Forecast]]:

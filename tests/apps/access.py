@@ -17,6 +17,7 @@ TABLE = {
         api:sales-list api:sales-detail api:sales-cancel api:sales-ship
         accounts:logout accounts:profile accounts:password
         jobs:progress jobs:cancel
+        forecasts:grid forecasts:rows forecasts:edit forecasts:changes forecasts:change
         operations:special-orders operations:special-order-new operations:special-order
         sales:desk sales:customer-matches sales:product-matches sales:book sales:ask-planner sales:bookings
         sales:at_risk sales:risk-notice sales:booking sales:cancel sales:ship sales:thresholds sales:customers
@@ -40,6 +41,7 @@ TABLE = {
         api:component_receipts-detail api:optional_shifts-list api:optional_shifts-detail api:shift_decisions-list
         api:shift_decisions-detail
         jobs:list jobs:job
+        forecasts:product forecasts:accuracy forecasts:routine forecasts:run
         plant:index plant:settings plant:ledger plant:list plant:add plant:edit plant:delete plant:rename
         imports:upload imports:history imports:detail imports:apply imports:undo imports:discard imports:faults
         imports:original imports:template imports:export imports:export_table imports:health imports:first_steps

@@ -15,7 +15,9 @@ SALES = (*weekly([75] * 10, customer="K1"), *weekly([25] * 10, customer="K2"))
 
 
 def run(plant, weeks=2):
-    return plant.replace(forecasts=with_estimates(plant, estimates_of(plant)[0], weeks))
+    return plant.replace(
+        forecasts=with_estimates(plant, estimates_of(plant)[0], MONDAY + timedelta(weeks=weeks, days=-1))
+    )
 
 
 def uploaded(plant, text):
@@ -87,11 +89,18 @@ def test_one_customers_own_forecast_leaves_the_others_theirs():
 
 
 def test_a_total_is_spread_over_products_customers_and_weeks(plant):
-    rows = [*plant.forecasts, r.Forecast("B", "K1", "2027-01", 200)]
-    target = Target({"K1", "K2"}, "2027-01", date(2027, 1, 1), ANY)
-    assert with_total(rows, target, 800, {}, plant.settings) == [
-        row._replace(quantity=2 * row.quantity, given_for=ANY) for row in rows
-    ]
+    rows = [*run(plant, 4).forecasts, r.Forecast("B", "K1", week(0), 10), r.Forecast("B", "K1", week(1), 90)]
+    typed = with_total(rows, Target({"K1", "K2"}, "2027-01", MONDAY, ANY), 1000, {}, plant.settings)
+    assert typed[:8] == [row._replace(quantity=2 * row.quantity, given_for=ANY) for row in rows[:8]]
+    # B had nothing in two of the weeks, which is no shape to keep.
+    assert typed[8:] == [r.Forecast("B", "K1", week(n), 50, ANY) for n in range(4)]
+
+
+def test_a_total_holds_the_days_that_had_no_part_of_it(plant):
+    rows = [r.Forecast("A", "K1", "2027-01-05", 5, STATISTICAL)]
+    typed = with_total(rows, Target({"K1", "K2"}, week(0), MONDAY, ANY), 30, {}, plant.settings)
+    after = run(plant.replace(forecasts=tuple(typed)), 1)
+    assert figures(after.forecasts) == {("K1", "2027-01-05"): 30}
 
 
 def test_a_week_is_cut_out_of_its_month(plant):

@@ -1,0 +1,141 @@
+"""Changing forecasts from the grid: typing, undoing, and proposals by sales staff."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from django.db.models import Q
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.accounts.models import User
+from apps.forecasts.drafts import Draft
+from apps.forecasts.models import Cell, Change
+from apps.forecasts.scopes import Scope
+from apps.plant.errors import Conflict, Refused
+from apps.plant.state import locked
+from apps.ui import formats
+from lotline.model.messages import Message
+from lotline.model.plant import Plant
+from lotline.model.records import Forecast
+from lotline.tables.jumps import forecast_jumps
+from lotline.tables.schema import MAX_NUMBER
+from lotline.tables.values.numbers import readings
+
+Status = Change.Status
+_PERCENTAGE = re.compile(r"[-+−]\s*(%.*|.*%)")
+
+
+class Edit(NamedTuple):
+    scope: Scope
+    period: str
+    text: str  # a number, a change such as +10%, or blank for the statistical figure
+    seen: float | None  # what the cell showed
+
+
+class Clash(NamedTuple):
+    """An edit that was held back, because its cell no longer holds what its author saw."""
+
+    edit: Edit
+    figure: float | None
+
+
+class Outcome(NamedTuple):
+    change: Change | None
+    clashes: list[Clash]
+    warnings: list[Message]
+
+
+def edit(user: User, edits: Sequence[Edit]) -> Outcome:
+    """A planner's edits are applied, and those of sales staff are proposed. One that cannot be read stops them all."""
+    if not user.can_plan and not all(row.scope.customer and user.may_serve(row.scope.customer) for row in edits):
+        raise Refused(_("You can propose figures only for your own customers. Type in a customer's row."))
+    with locked():
+        draft, cells, clashes = Draft.around(row.scope for row in edits), [], []
+        for row in edits:
+            figure = draft.figure(row.scope, row.period)
+            quantity = _quantity(row, figure)
+            if abs((figure or 0) - (row.seen or 0)) > 1e-3:
+                clashes.append(Clash(row, figure))
+            else:
+                cells.append(Cell(scope=row.scope.given, period=row.period, old=figure, new=quantity))
+        change = Change(user=user, status=Status.APPLIED if user.can_plan else Status.PROPOSED)
+        _set(draft, cells)
+        if not cells or (user.can_plan and not _write(change, draft)):
+            return Outcome(None, clashes, [])
+        change.save()
+        for cell in cells:
+            cell.change = change
+        Cell.objects.bulk_create(cells)
+        _record(user, audit.Action.CHANGED if user.can_plan else audit.Action.CREATED, change)
+        before = Plant(draft.plant.settings, forecasts=tuple(draft.held.values()))
+        return Outcome(change, clashes, forecast_jumps([Forecast(**row) for row in change.added], before))
+
+
+def decide(user: User, change: Change, action: str) -> Change:
+    """`undo`, `redo`, `accept` or `decline`. Sales staff can only withdraw and renew their own proposals."""
+    steps = {("undo", Status.PROPOSED): Status.WITHDRAWN, ("redo", Status.WITHDRAWN): Status.PROPOSED}
+    if user.can_plan:
+        steps |= {("undo", Status.APPLIED): Status.UNDONE, ("redo", Status.UNDONE): Status.APPLIED}
+        steps |= {("accept", Status.PROPOSED): Status.APPLIED, ("decline", Status.PROPOSED): Status.DECLINED}
+    with locked():
+        change.refresh_from_db()
+        status = steps.get((action, Status(change.status)))
+        if status is None:
+            raise Conflict(
+                _("That cannot be done: the change is now “%(status)s”.") % {"status": change.get_status_display()}
+            )
+        if action == "accept":
+            cells = list(change.cells.order_by("pk"))
+            draft = Draft.around(Scope.of(cell.scope) for cell in cells)
+            _set(draft, cells)
+            _write(change, draft)
+        elif Status.APPLIED in (status, change.status):
+            _reverse(change, *((change.added, change.removed) if action == "undo" else (change.removed, change.added)))
+        change.status = status
+        change.save()
+        _record(user, audit.Action.CHANGED if action in ("accept", "redo") else audit.Action.CANCELLED, change)
+        return change
+
+
+def _set(draft: Draft, cells: Sequence[Cell]) -> None:
+    for cell in cells:
+        draft.set(Scope.of(cell.scope), cell.period, cell.new)
+
+
+def _write(change: Change, draft: Draft) -> bool:
+    removed, added = draft.save()
+    change.removed, change.added = [row._asdict() for row in removed], [row._asdict() for row in added]
+    change.products = sorted(draft.statistical & {row.product for row in removed + added})
+    return bool(removed or added)
+
+
+def _reverse(change: Change, out: Sequence[Mapping], back: Sequence[Mapping]) -> None:
+    draft = Draft(Q(code__in={row["product"] for row in (*out, *back)}))
+    draft.statistical.update(change.products)
+    if not draft.swap([Forecast(**row) for row in out], [Forecast(**row) for row in back]):
+        raise Conflict(_("These figures have been changed again since, so they were left as they are."))
+    draft.save()
+
+
+def _quantity(row: Edit, figure: float | None) -> float | None:
+    """Numbers are read as the user's language writes them, and else the other way."""
+    if not (text := row.text.strip()):
+        return None
+    found = readings(text)
+    quantity = found.get(
+        "point" if formats.separators()[ord(".")] == "." else "comma", min(found.values(), default=None)
+    )
+    if quantity is not None and "%" in text:
+        quantity = round((figure or 0) * (1 + quantity), 3) if _PERCENTAGE.fullmatch(text) else None
+        quantity = round(quantity) if quantity and quantity >= 100 else quantity
+    if quantity is None or not 0 <= quantity <= MAX_NUMBER:
+        message = _("%(row)s, %(period)s: “%(text)s” is not a quantity of 0 or more, or a change such as +10%%.")
+        raise Refused(message % {"row": row.scope, "period": row.period, "text": text})
+    return float(quantity)
+
+
+def _record(user: User, action: str, change: Change) -> None:
+    cells = change.cells.order_by("pk")[:50]
+    figures = {" / ".join([*cell.scope.values(), cell.period]): [cell.old, cell.new] for cell in cells}
+    audit.record(user, action, "forecasts", change.pk, {"status": change.status} | figures)

@@ -1,0 +1,47 @@
+from collections.abc import Iterator
+from typing import Any
+
+from django.urls import reverse
+from django.utils.translation import gettext, ngettext
+from django.utils.translation import gettext_lazy as _
+
+from apps.demand.models import Forecast, History
+from apps.forecasts.models import Change
+from apps.ui.access import EVERYONE
+from apps.ui.decisions import Decision
+from apps.ui.menu import Banner, Entry
+
+ENTRIES = [
+    Entry(_("Forecasts"), "forecasts:grid", "forecast", "table", EVERYONE, 10, manual="forecasts#the-grid"),
+    Entry(
+        _("Changes"), "forecasts:changes", "forecast", "edit", EVERYONE, 20, manual="forecasts#changes-and-proposals"
+    ),
+    Entry(_("Accuracy"), "forecasts:accuracy", "forecast", "gauge", order=30, manual="forecasts#accuracy"),
+    Entry(
+        _("Statistical forecast"), "forecasts:routine", "forecast", "repeat", order=40, manual="forecasts#from-sales"
+    ),
+]
+
+
+def decisions(request: Any) -> Iterator[Decision]:
+    if waiting := list(
+        Change.objects.filter(status=Change.Status.PROPOSED).order_by("pk").values_list("pk", flat=True)
+    ):
+        text = ngettext(
+            "%(count)s proposed forecast is waiting for a decision.",
+            "%(count)s proposed forecasts are waiting for a decision.",
+            len(waiting),
+        )
+        url = reverse("forecasts:changes", query={"status": Change.Status.PROPOSED})
+        yield Decision(f"forecasts:{waiting[-1]}", "check", text % {"count": len(waiting)}, url, gettext("Decide"))
+
+
+def banners(request: Any) -> Iterator[Banner]:
+    grid = reverse("forecasts:grid")
+    if not getattr(request.user, "can_plan", False):
+        return
+    if request.path == grid:
+        yield from (Banner(waiting.text, "info", waiting.url, waiting.link) for waiting in decisions(request))
+    elif not request.path.startswith(grid) and not Forecast.objects.exists() and History.objects.exists():
+        text = gettext("There are past sales and no forecasts, so a plan would cover open orders only.")
+        yield Banner(text, "info", grid, gettext("Forecast from the sales"))

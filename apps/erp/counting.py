@@ -9,12 +9,12 @@ from zoneinfo import ZoneInfo
 from apps.erp.taking import Taking
 from apps.operations import floor
 from apps.operations.models import Output
+from apps.operations.supply import uncounted_output
 from apps.plant import ledger
 from apps.plant.fields import tidy
 from apps.plant.models import Component, Drawdown, Movement, Stock
 from apps.plant.stores import Row, batches
 from lotline.model.messages import say
-from lotline.projection.progress import follow
 from lotline.tables import Level
 from lotline.tables.erp_exports import some
 
@@ -24,14 +24,10 @@ SIGNS: dict[str, int] = {Kind.OUTPUT: 1, Kind.RECEIPT: 1, Kind.SHIPMENT: -1, Kin
 
 def made_until(as_of: datetime) -> dict[str, float]:
     """By product: the plan's output from its last count up to this moment, which nobody has recorded."""
-    plant, counts = floor.floor_plant(), ledger.last_counts()
-    runs = [floor.as_dispatched(row) for row in floor.relevant_runs(plant)]
-    moment = as_of.replace(tzinfo=floor.zone())
-    made: dict[str, float] = defaultdict(float)
-    for sign, counted in ((1, counts), (-1, dict.fromkeys(plant.product, moment))):
-        for standing in follow(plant, runs, counted):
-            made[standing.dispatched.run.product] += sign * standing.presumed
-    return made
+    if not (uncounted := uncounted_output(ledger.last_counts())):
+        return {}
+    later = uncounted_output(dict.fromkeys(uncounted, as_of.replace(tzinfo=floor.zone())))
+    return {product: units - later.get(product, 0.0) for product, units in uncounted.items()}
 
 
 def count(taking: Taking, rows: Sequence[Row], made: Mapping[str, float], first: bool, user: Any, note: str) -> None:

@@ -26,6 +26,7 @@ class Gone(NamedTuple):
 class Balance(NamedTuple):
     fall: float  # stock before + made − stock after
     presumed: float = 0.0  # the part of `made` that nobody recorded
+    exact: bool = False  # nothing was made, as far as a plan and an ERP that has kept true books can say
 
 
 class Verdict(NamedTuple):
@@ -57,7 +58,10 @@ class Days(NamedTuple):
 
 
 def explain(orders: Sequence[Gone], receipts: Sequence[Gone], balance: Balance | None, day: date) -> Verdict:
-    """For one product. An order was shipped if it was due by `day` or the balance needs it, and else cancelled."""
+    """For one product. An order was shipped if it was due by `day` or the balance needs it, and else cancelled.
+
+    Only an exact balance can show that one that was due was cancelled.
+    """
     shipped = [order.quantity * (order.due <= day) for order in orders]
     if balance is None:
         return Verdict(shipped, 0.0)
@@ -65,14 +69,17 @@ def explain(orders: Sequence[Gone], receipts: Sequence[Gone], balance: Balance |
     low, high = -SURPLUS * balance.presumed - CRUMB, SCRAP * balance.presumed + CRUMB
     early = sorted((n for n, order in enumerate(orders) if order.due > day), key=lambda n: orders[n].due)
 
-    # An order shipped early, a receipt that came early, or one that was due and was cancelled.
+    # Each is something that came or went early, or that was due and was cancelled.
     doubts: list[tuple[int | None, float]] = [(n, -orders[n].quantity) for n in early]
     doubts += [(None, row.quantity if row.due > day else -row.quantity) for row in receipts]
+    doubts += [(n, order.quantity) for n, order in enumerate(orders) if order.due <= day and balance.exact]
     for count in range(MOST_SURPRISES + 1):
         tried = ((gap + sum(change for _, change in some), some) for some in combinations(doubts[:MOST_DOUBTS], count))
         if even := [(rest, some) for rest, some in tried if low <= rest <= high]:
             surprises = {n for n, _ in min(even, key=lambda found: abs(found[0]))[1]}
-            return Verdict([row.quantity if n in surprises else shipped[n] for n, row in enumerate(orders)], 0.0)
+            return Verdict(
+                [row.quantity - shipped[n] if n in surprises else shipped[n] for n, row in enumerate(orders)], 0.0
+            )
 
     for row in sorted(row for row in receipts if row.due > day):
         gap += row.quantity * (gap < low)

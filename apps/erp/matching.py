@@ -54,8 +54,8 @@ def match(held: Sequence[Held], rows: Sequence[Line], since: date, until: date) 
     def changed(old: Line, new: Line) -> bool:
         if not (old.number and new.number):
             return _same_day(old, new)
-        # Under another number. But one that has just been due has more likely left, and been followed by another.
-        return _same_day(old, new) and new.quantity < old.quantity and not since <= old.date <= until
+        # Less, and under another number: that is another order, unless its day is too long past for a new one.
+        return _same_day(old, new) and new.quantity < old.quantity and old.date < since
 
     def moved(old: Line, new: Line) -> bool:
         """As much again, a week after a delivery that was due, is the next delivery."""
@@ -64,6 +64,11 @@ def match(held: Sequence[Held], rows: Sequence[Line], since: date, until: date) 
 
     matches = Matches()
     for key, lines in ours.items():
+        if [one.line for one in lines] == list(theirs[key].values()) and not any(
+            one.awaited or one.too_new for one in lines
+        ):
+            matches.rows.update(zip((one.id for one in lines), theirs[key], strict=True))  # most are, on any night
+            continue
         pairing = _Pairing(lines, theirs[key], matches)
         pairing.by_number()
         pairing.known(_identical)
@@ -86,8 +91,8 @@ def _same_day(old: Line, new: Line) -> bool:
 
 
 def _same_quantity(old: Line, new: Line) -> bool:
-    near = abs((new.date - old.date).days) <= NEAR_DAYS
-    return near and abs(old.quantity - new.quantity) < CRUMB and _same_supplier(old, new)
+    as_many = abs(old.quantity - new.quantity) < CRUMB
+    return as_many and abs((new.date - old.date).days) <= NEAR_DAYS and _same_supplier(old, new)
 
 
 def _identical(old: Line, new: Line) -> bool:
@@ -107,7 +112,7 @@ class _Pairing:
             if row.number:
                 numbered[row.number].append(place)
         fits: tuple[Fit, ...] = (_identical, _same_day, _same_quantity, lambda old, new: True)
-        for fit in fits:
+        for fit in fits if numbered else ():
             for one in self._unpaired():
                 # One that is closed here opens again only for its own day: the number may be a standing order's.
                 if one.line.quantity or fit is _same_day:

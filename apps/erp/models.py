@@ -56,8 +56,8 @@ class Watch(models.Model):
 
     listing = models.JSONField(default=list)  # of the folder: each file's name, size and time
     listed_at = models.DateTimeField(null=True)  # since when it has been so
-    taken = models.BooleanField(default=False)  # those files have been applied, and could not be moved
-    trouble = models.JSONField(default=dict)  # by `folder` and `outbox`: a Message on why it cannot be used
+    outcome = models.TextField(blank=True)  # of those files, once they have been applied
+    trouble = models.JSONField(default=dict)  # by `folder`, `files` and `outbox`: a Message on what is wrong
     mailed = models.JSONField(default=list)  # the keys of the alerts that stand, and have been sent
 
     class Meta:

@@ -30,14 +30,15 @@ def infer(taking: Taking, table: Sequence[Row] | None) -> None:
 
     orders, receipts = _by_product(findings.orders), _by_product(findings.receipts)
     told, output_known = "shipments" in findings.tables, plan_in_force() is not None
-    shipments, unlisted, cancelled = [], [], {}
+    shipments, unlisted, cancelled, true_books = [], [], {}, findings.true_books
     for product in sorted({*orders, *findings.balances}):
         balance = None
         if product in findings.balances:
             fall, presumed = findings.balances[product]
-            balance = Balance(fall - reported[product], presumed)
+            balance = Balance(fall - reported[product], presumed, output_known and true_books and not presumed)
         unreported = [Gone(one.due, 0.0 if told else tidy(one.quantity - one.reported)) for one in orders[product]]
         verdict = explain(unreported, [Gone(one.due, one.quantity) for one in receipts[product]], balance, days.until)
+        findings.true_books |= bool(balance and balance.fall > 0 and any(verdict.shipped) and not verdict.unlisted)
         for closure, units in zip(orders[product], verdict.shipped, strict=True):
             if units:
                 shipments.append(inferred_shipment(closure, units, days.of_shipment(closure.due)))

@@ -1,6 +1,6 @@
 """Applying a snapshot, and taking it back. `apps.imports` calls this for every upload that is one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from hashlib import sha256
@@ -22,6 +22,7 @@ from apps.imports.outcomes import Outcome
 from apps.operations.models import SafetyStockOverride
 from apps.plant.models import Stock
 from apps.plant.state import mark_changed
+from apps.plant.stores import Row
 from apps.plant.tables import read_table
 from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
@@ -86,15 +87,17 @@ def conclude(upload: Upload, outcome: Outcome, user: Any, applying: bool) -> Non
         upload.status, upload.changes = Status.FAULTY, []
         upload.add_faults([Fault(cause)])
         return
-    plant = night.known(outcome.before)
-    doubts = [Fault(cause, name, level=Level.WARNING, topic="held") for name, cause in _doubts(night, plant, latest)]
+    doubts = [
+        Fault(cause, name, level=Level.WARNING, topic="held")
+        for name, cause in _doubts(night, night.known(outcome.before), latest)
+    ]
     upload.add_faults(doubts)
     if doubts and not (applying and upload.options.get("confirm")):
         upload.status, applying = Status.HELD, False
     with transaction.atomic():
         if applying:
             outcomes.write(outcome, user, upload.name)
-        snapshot = _take(upload, night, plant, latest, user, digest)
+        snapshot = _take(upload, outcome, night, latest, user, digest)
         if applying:
             snapshot.save()
             services.mark_applied(upload, outcome, user, always=True)
@@ -143,9 +146,11 @@ def _doubts(night: Night, plant: Plant, latest: dict[str, Snapshot]) -> Iterable
         yield "stock", cause
 
 
-def _take(upload: Upload, night: Night, plant: Plant, latest: dict[str, Snapshot], user: Any, digest: str) -> Snapshot:
-    taking, lists = _begin(upload.as_of, night, plant), night.lists
-    before = {name: _table(name, taking) for name in _touched(lists)}
+def _take(
+    upload: Upload, outcome: Outcome, night: Night, latest: dict[str, Snapshot], user: Any, digest: str
+) -> Snapshot:
+    taking, lists = _begin(upload.as_of, night, night.known(outcome.before)), night.lists
+    before = {name: _shown(name, getattr(outcome.before, name), taking) for name in _touched(lists)}
     for name in (name for name in LISTS if name in lists):
         reconciling = Reconciling(taking, LISTS[name], lists[name])
         closures = reconciling.run()
@@ -165,7 +170,9 @@ def _take(upload: Upload, night: Night, plant: Plant, latest: dict[str, Snapshot
     upload.add_faults(taking.faults)
     changes = {change["table"]: change for change in upload.changes}
     for name, old in before.items():
-        new = _table(name, taking)
+        new = _shown(
+            name, read_table(name, **({"date__gte": _first_shown(taking)} if name == "shipments" else {})), taking
+        )
         if name in lists or new != old:
             change = previews.describe_change(night, compare(TABLES[name], old, new), old, new)
             changes[name] = change | {"scope": SCOPES.get(name, WHOLE_LIST).to_json()}
@@ -198,8 +205,12 @@ def _touched(lists: Iterable[str]) -> list[str]:
     return [name for name in WRITTEN if name in lists or name == "shipments"]
 
 
-def _table(name: str, taking: Taking) -> tuple[Any, ...]:
-    """As the preview shows it: no stock of 0, and of the shipments, which only grow, those of these days."""
+def _shown(name: str, rows: Sequence[Row], taking: Taking) -> Sequence[Row]:
+    """In the preview: no stock of 0, and of the shipments, which only grow, those of these days."""
     if name == "shipments":
-        return read_table(name, date__gte=taking.since.date() - timedelta(days=LONGEST_GAP))
-    return read_table(name, quantity__gt=0) if name == "stock" else read_table(name)
+        return [row for row in rows if row.date >= _first_shown(taking)]
+    return [row for row in rows if row.quantity] if name == "stock" else rows
+
+
+def _first_shown(taking: Taking) -> date:
+    return taking.since.date() - timedelta(days=LONGEST_GAP)

@@ -38,9 +38,10 @@ class Findings:
     shipments_before: int = 0  # the highest id as the night began
     shipments_after: int = 0
     ahead: dict[str, float] = field(default_factory=dict)  # by `table id`: recorded here, and not yet in the ERP
+    true_books: bool = False  # its stock has been seen to fall by just what was shipped
 
     def next_night(self) -> "Findings":
-        return Findings(shipments_before=self.shipments_after, ahead=self.ahead)
+        return Findings(shipments_before=self.shipments_after, ahead=self.ahead, true_books=self.true_books)
 
     def to_json(self) -> dict[str, Any]:
         closures = {

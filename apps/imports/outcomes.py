@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from apps.imports import past_forecasts, previews
-from apps.plant import stores
+from apps.plant.staging import Staged
 from apps.plant.state import data_version, tables_changed_since
 from apps.plant.tables import STORES, settled, versioned_plant, write_tables
 from lotline.model.plant import Plant
@@ -29,7 +29,7 @@ class Outcome:
     differences: dict[str, Difference] = field(default_factory=dict)
     described: dict[str, dict[str, Any]] = field(default_factory=dict)
     packed: dict[str, bytes] = field(default_factory=dict)  # of `differences`, for those that `prepare` has seen to
-    compared: dict[str, stores.Difference] = field(default_factory=dict)  # likewise, by id
+    staged: dict[str, Staged] = field(default_factory=dict)  # likewise
 
     @property
     def changes(self) -> list[dict[str, Any]]:
@@ -62,7 +62,7 @@ def prepare(outcome: Outcome) -> None:
         past_forecasts.keep_begun_weeks(outcome.before)
     for name in (name for name in outcome.changed if name in STORES and STORES[name].cached):
         outcome.packed[name] = differences_to_bytes([outcome.differences[name]])
-        outcome.compared[name] = STORES[name].compare(outcome.tables[name])
+        outcome.staged[name] = Staged(STORES[name], outcome.tables[name])
 
 
 def brought_up_to_date(outcome: Outcome) -> Outcome:
@@ -89,14 +89,14 @@ def once_written(plant: Plant, tables: Mapping[str, Sequence[Any]]) -> Plant:
 
 
 def write(outcome: Outcome, user: Any, note: str) -> None:
-    if "forecasts" in outcome.changed and "forecasts" not in outcome.compared:
+    if "forecasts" in outcome.changed and "forecasts" not in outcome.staged:
         past_forecasts.keep_begun_weeks(outcome.before)
     tables: dict[str, Any] = {
         name: rows for name, rows in outcome.tables.items() if name in (*outcome.changed, "stock")
     }
     if "settings" in tables:
         tables["settings"] = with_rows(outcome.before, {"settings": tables["settings"]}).settings
-    write_tables(tables, user, note[:100], outcome.update.counted, outcome.compared)
+    write_tables(tables, user, note[:100], outcome.update.counted, outcome.staged)
 
 
 def _removes_codes(outcome: Outcome) -> bool:

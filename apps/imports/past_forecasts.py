@@ -10,6 +10,7 @@ from django.db.models.functions import Coalesce
 from apps.demand.models import Order, Shipment
 from apps.imports.erp import snapshots
 from apps.imports.models import KeptWeek
+from apps.plant.staging import Staged
 from apps.plant.state import locked, snapshot, tables_changed_since, today
 from apps.plant.tables import STORES, versioned_plant, write_tables
 from lotline.model.periods import monday_of, period_span, week_label
@@ -45,7 +46,7 @@ def forget_other_plants(plant: Plant) -> None:
 
 def grow_history() -> None:
     """Set each finished week's demand against its kept forecast. History that someone else wrote is left alone."""
-    plant, version = versioned_plant()
+    plant, version = versioned_plant(("products", "forecasts", "history"))
     keep_begun_weeks(plant, including_this=False)
     this_week = monday_of(today(plant.settings))
     since = this_week - timedelta(weeks=OPEN_WEEKS)
@@ -64,10 +65,10 @@ def grow_history() -> None:
             grown.append(kept)
     if not grown:
         return
-    compared = {"history": STORES["history"].compare(history)}
+    staged = {"history": Staged(STORES["history"], history)}
     with locked():
         if tables_changed_since(version).keys().isdisjoint(("history", "products", "customers")):  # else next time
-            write_tables({"history": history}, compared=compared)
+            write_tables({"history": history}, staged=staged)
             for kept in grown:
                 KeptWeek.objects.update_or_create(
                     week=kept.week, defaults={"forecasts": kept.forecasts, "actuals": kept.actuals}

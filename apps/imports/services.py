@@ -1,6 +1,8 @@
 """Checking, applying and undoing uploads."""
 
-from collections.abc import Mapping
+import gc
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -131,9 +133,9 @@ def examine(upload: Upload, progress: Progress = lambda fraction: None) -> Outco
 
 def conclude(upload: Upload, outcome: Outcome, user: Any, previewed: bool = False) -> None:
     """Keep the preview, and apply it if that was asked. What was `previewed` is applied only if it still holds."""
-    with locked():
+    with _no_collecting(), locked():
         applying = upload.status == Status.APPLYING
-        if applying:
+        if applying or upload.is_snapshot:
             outcome = outcomes.brought_up_to_date(outcome)
         previewed = previewed and not upload.is_snapshot  # which is the truth, whatever has changed here
         faults = outcome.update.contents.faults
@@ -221,3 +223,13 @@ def mark_applied(upload: Upload, outcome: Outcome, user: Any, always: bool = Fal
         Reversal.objects.create(upload=upload, differences=outcome.way_back())
         audit.record(user, audit.Action.IMPORTED, "upload", upload.name, changed)
     remember(upload.sheets, upload.options.get("chosen", {}))
+
+
+@contextmanager
+def _no_collecting() -> Iterator[None]:
+    """With a large plant in memory, Python's search for garbage would double the time for which sales wait."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()

@@ -9,7 +9,10 @@ from apps.planning.models import Origin, SavedPlan
 from apps.planning.selectors import plan_in_force
 from apps.planning.services import request_plan
 from apps.plant.models import Product
-from apps.plant.state import locked
+from apps.plant.state import locked, today
+from lotline.model.periods import monday_of
+
+MORNING = timedelta(hours=8)  # a plan after a snapshot stands for the timed one that is due within this time
 
 
 def timetable() -> AutomaticPlans:
@@ -37,6 +40,26 @@ def start_due_plan(now: datetime) -> SavedPlan | None:
         if due == Origin.DAILY and (plan := plan_in_force()):
             return request_plan(None, time_limit=row.daily_seconds, origin=Origin.DAILY, start_from=plan, parent=plan)
         return None
+
+
+def start_morning_plan(now: datetime) -> SavedPlan | None:
+    """After a snapshot of the ERP: a whole plan where the week needs one, and else a new schedule."""
+    with locked():
+        row, plan = timetable(), plan_in_force()
+        row.checked_until = row.checked_until or now
+        monday = datetime.combine(monday_of(today()), time(), floor.zone())
+        outdated = plan is None or (plan.starts_at or monday) < monday
+        if row.weekly and (outdated or _due(row, now + MORNING) == Origin.WEEKLY) and Product.objects.exists():
+            started = request_plan(None, time_limit=row.weekly_seconds, origin=Origin.WEEKLY)
+        elif row.daily and plan:
+            started = request_plan(
+                None, time_limit=row.daily_seconds, origin=Origin.DAILY, start_from=plan, parent=plan
+            )
+        else:
+            return None
+        row.checked_until = now + MORNING
+        row.save()
+        return started
 
 
 def _due(row: AutomaticPlans, now: datetime) -> Origin | None:

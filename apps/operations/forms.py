@@ -193,10 +193,20 @@ class AutomaticPlansForm(forms.ModelForm):
 
     class Meta:
         model = AutomaticPlans
-        fields = ("weekly", "weekly_day", "weekly_time", "weekly_seconds", "daily", "daily_time", "daily_seconds")
+        fields = (
+            "weekly",
+            "weekly_day",
+            "weekly_time",
+            "weekly_seconds",
+            "daily",
+            "daily_time",
+            "daily_seconds",
+            "publish",
+        )
         labels = {
             "weekly": _("Re-plan every week"),
             "weekly_time": _("At"),
             "daily": _("Re-schedule every day"),
             "daily_time": _("At"),
+            "publish": _("Publish it, unless an order would become late"),
         }

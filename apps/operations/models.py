@@ -229,6 +229,7 @@ class AutomaticPlans(models.Model):
     daily = models.BooleanField(default=True)
     daily_time = models.TimeField(default=time(5))
     daily_seconds = models.PositiveIntegerField(default=30)
+    publish = models.BooleanField(default=False)  # the plan after a snapshot of the ERP, where it breaks no promise
     checked_until = models.DateTimeField(null=True)  # times up to this have been dealt with
 
     class Meta:

@@ -126,16 +126,7 @@ class Store:
         if not self.cached:
             self.model.objects.bulk_create(self.model(**self.values_of(row)) for row in rows)
             return
-        # The large tables hold only text and numbers, and model instances would take most of an upload's time.
-        quote = connection.ops.quote_name
-        target = f"{quote(self.model._meta.db_table)} ({', '.join(map(quote, self.columns))})"
-        with connection.cursor() as cursor:
-            if connection.vendor == "postgresql":
-                with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                    for row in rows:
-                        copy.write_row(row)
-            else:
-                cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(self.columns))})", rows)
+        insert_rows(self.model._meta.db_table, self.columns, rows)  # the large tables hold only text and numbers
 
     def _held(self) -> Iterator[tuple[int, Row]]:
         """Rows made here come first, so that of two equal rows theirs is the one kept."""
@@ -159,3 +150,16 @@ def batches(items: Iterable[Any]) -> Iterator[list[Any]]:
     remaining = iter(items)
     while batch := list(islice(remaining, BATCH)):
         yield batch
+
+
+def insert_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Values as the database takes them. Model instances would take most of an upload's time."""
+    quote = connection.ops.quote_name
+    target = f"{quote(table)} ({', '.join(map(quote, columns))})"
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", rows)

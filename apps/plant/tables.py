@@ -9,8 +9,9 @@ from django.utils.translation import gettext as _
 
 from apps.plant.errors import InUse
 from apps.plant.models import PlantState
+from apps.plant.staging import Staged
 from apps.plant.state import locked, mark_changed, plant_settings, save_settings, snapshot
-from apps.plant.stores import Difference, Origin, Row, Store, Written
+from apps.plant.stores import Origin, Row, Store, Written
 from lotline.model.plant import Plant
 
 __all__ = ["STORES", "Store", "Written"]
@@ -37,11 +38,11 @@ def current_plant() -> Plant:
     return versioned_plant()[0]
 
 
-def versioned_plant() -> tuple[Plant, int]:
-    """The plant as it is at one moment, and the data version at that moment."""
+def versioned_plant(only: Collection[str] | None = None) -> tuple[Plant, int]:
+    """The plant as it is at one moment, or `only` those of its tables, and the data version at that moment."""
     with snapshot():
         state = PlantState.objects.first() or PlantState()
-        tables = {name: _read_cached(store, state.stamps.get(name)) for name, store in STORES.items()}
+        tables = {name: _read_cached(STORES[name], state.stamps.get(name)) for name in only or STORES}
         return Plant(settings=plant_settings(), **tables), state.version
 
 
@@ -59,28 +60,31 @@ def write_tables(
     user: Any = None,
     reference: str = "",
     counted: Collection[str] | None = None,
-    compared: Mapping[str, Difference] = {},
+    staged: Mapping[str, Staged] = {},
 ) -> dict[str, Written]:
     """Make each named table hold these rows, all or nothing. The rows must have been checked.
 
     `counted` names the products whose stock was counted, where the other rows of stock are only carried along.
-    `compared` has the differences that were worked out before the lock was taken, of tables unchanged since.
+    `staged` has those of the tables that were made ready before the lock was taken, and have not changed since.
     """
-    names = sorted(tables.keys() - {"settings"}, key=_writing_order)
+    names = sorted(tables.keys() - {"settings", *staged}, key=_writing_order)
     with locked():
         written = {}
         if "settings" in tables:
             written["settings"] = Written(changed=int(save_settings(tables["settings"])))
-        differences = {name: compared.get(name) or STORES[name].compare(tables[name]) for name in names}
+        differences = {name: STORES[name].compare(tables[name]) for name in names}
         for name in names:
             STORES[name].save(differences[name], Origin(user, reference, counted))
+        for name, ready in staged.items():
+            ready.write()
+            written[name] = ready.written
         try:
             for name in reversed(names):
                 STORES[name].remove(differences[name].removed)
         except ProtectedError as error:
             raise _in_use(error) from error
         written |= {name: difference.written for name, difference in differences.items()}
-        if changed := [name for name in names if any(written[name])]:
+        if changed := [name for name in (*names, *staged) if any(written[name])]:
             mark_changed(*changed)
         return written
 

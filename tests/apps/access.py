@@ -40,7 +40,7 @@ TABLE = {
         api:components-list api:components-detail api:recipes-list api:recipes-detail api:component_receipts-list
         api:component_receipts-detail api:optional_shifts-list api:optional_shifts-detail api:shift_decisions-list
         api:shift_decisions-detail
-        jobs:list jobs:job
+        jobs:list jobs:job erp:status erp:settle
         forecasts:product forecasts:accuracy forecasts:routine forecasts:run
         plant:index plant:settings plant:ledger plant:list plant:add plant:edit plant:delete plant:rename
         imports:upload imports:history imports:detail imports:apply imports:undo imports:discard imports:faults

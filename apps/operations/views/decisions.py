@@ -97,7 +97,7 @@ class Breakdown(PrefilledPage):
 
 class Automatic(FormPage):
     title = _("Automatic plans")
-    subtitle = _("They leave drafts. Nothing changes on the floor until you publish one.")
+    subtitle = _("They leave drafts. Nothing changes on the floor until one is published.")
     template_name = "operations/automatic.html"
     form_class = forms.AutomaticPlansForm
 

@@ -7,8 +7,10 @@ from django.utils.translation import gettext as _
 
 from apps.planning.labels import COST_KINDS, week_name
 from apps.planning.models import ProductOutlook
+from apps.planning.summary import settled_weeks
 from apps.ui import formats
 from apps.ui.charts import ACCENT, BAD, GOOD, MUTED, PALETTE, chart
+from lotline.model.periods import week_label
 
 Summary = dict[str, Any]
 BY_LABEL = {"type": "category", "autorange": "reversed", "showgrid": False, "ticklabelstandoff": 8, "fixedrange": True}
@@ -20,7 +22,9 @@ PALE, INK = "#8fbfe3", "#18222f"
 def availability_by_priority(summary: Summary) -> Any:
     """Dots, not bars: the differences are a few points, so the axis cannot begin at zero."""
     rows, target = summary["priorities"], summary["target"]
-    shares = [row["availability"] for row in rows]
+    expected = summary.get("expected", {}).get("by_priority", {})
+    shares = [expected.get(str(row["priority"]), row["availability"]) for row in rows]
+    as_forecast = _("If demand equals the forecast: %(days)s, and %(units)s of units on time")
     dots = {
         "type": "scatter",
         "mode": "markers+text",
@@ -34,7 +38,11 @@ def availability_by_priority(summary: Summary) -> Any:
             "color": [GOOD if share >= target else BAD for share in shares],
             "symbol": ["circle" if share >= target else "diamond" for share in shares],
         },
-        "customdata": [_("%(share)s of units on time") % {"share": formats.percent(r["fill_rate"], 1)} for r in rows],
+        "customdata": [
+            as_forecast
+            % {"days": formats.percent(row["availability"], 1), "units": formats.percent(row["fill_rate"], 1)}
+            for row in rows
+        ],
         "hovertemplate": "%{y}: %{text}<br>%{customdata}<extra></extra>",
     }
     lowest = min([target, *shares])
@@ -65,10 +73,10 @@ def cost_by_kind(summary: Summary) -> Any:
 
 
 def stock_value(summary: Summary) -> Any:
-    weeks, values = [week_name(week) for week in summary["weeks"]], summary["values"]
+    weeks, values = [week_name(week) for week in settled_weeks(summary)], summary["values"]
     traces = [
-        _bars(_("Stock"), weeks, values["stock"], PALE),
-        _bars(_("Waiting demand"), weeks, [-value for value in values["backlog"]], BAD),
+        _bars(_("Stock"), weeks, values["stock"][: len(weeks)], PALE),
+        _bars(_("Waiting demand"), weeks, [-value for value in values["backlog"][: len(weeks)]], BAD),
         _safety_line(weeks, values["safety_stock"]),
     ]
     layout = {"barmode": "relative", "bargap": 0.4, "hovermode": "x unified", "xaxis": {"type": "category"}}
@@ -105,34 +113,61 @@ def load_range(summary: Summary) -> Any:
 
 def projected_stock(summary: Summary, outlook: ProductOutlook) -> Any:
     """At each count: daily in the scheduled weeks, then weekly."""
-    days = [date.fromisoformat(day) for day in summary["count_days"]]
+    weeks = settled_weeks(summary)
+    days = [day for day in map(date.fromisoformat, summary["count_days"]) if week_label(day) <= weeks[-1]]
     area = {"type": "scatter", "mode": "lines+markers", "x": days, "fill": "tozeroy", "hovertemplate": "%{y:,.0f}"}
     traces = [
-        area | _shaded(_("Stock"), outlook.counts["stock"], ACCENT),
+        *_band(summary, outlook),
+        area | _shaded(_("Stock"), outlook.counts["stock"][: len(days)], ACCENT),
         _safety_line(days, outlook.safety_stock),
     ]
     if outlook.short:
-        waiting = _shaded(_("Waiting demand"), [-units for units in outlook.counts["backlog"]], BAD)
+        waiting = _shaded(_("Waiting demand"), [-units for units in outlook.counts["backlog"][: len(days)]], BAD)
         traces.append(area | waiting | {"mode": "none", "fillcolor": f"{BAD}b3"})
     ends = [day for day in days if day.weekday() == 6]
     ticks: dict[str, Any] = {
         "tickvals": ends,
-        "ticktext": [week_name(week) for week in summary["weeks"]],
+        "ticktext": [week_name(week) for week in weeks],
         "hoverformat": "%a %-d %b",
     }
     ticks["range"] = [days[0] - timedelta(days=1), days[-1] + timedelta(days=3)]
     return chart(traces, {"hovermode": "x unified", "xaxis": ticks, "yaxis": UNITS}, height=280)
 
 
+def _band(summary: Summary, outlook: ProductOutlook) -> list[dict[str, Any]]:
+    """Below zero, demand waits."""
+    if not outlook.band or not outlook.sigma:
+        return []
+    first = date.fromisoformat(summary["expected"]["from"])
+    days = [first + timedelta(days=n) for n in range(len(outlook.band["low"]))]
+    edge = {"type": "scatter", "mode": "lines", "x": days, "line": {"width": 0}, "legendgroup": "band"}
+    between = [
+        f"{formats.number(low)} – {formats.number(high)}"
+        for low, high in zip(outlook.band["low"], outlook.band["high"], strict=True)
+    ]
+    return [
+        edge | {"y": outlook.band["low"], "showlegend": False, "hoverinfo": "skip"},
+        edge
+        | {"y": outlook.band["high"], "name": _("Likely range"), "fill": "tonexty", "fillcolor": f"{MUTED}38"}
+        | {"text": between, "hovertemplate": "%{text}"},
+    ]
+
+
 def demand_and_supply(summary: Summary, outlook: ProductOutlook) -> Any:
-    weeks = [week_name(week) for week in summary["weeks"]]
+    weeks = [week_name(week) for week in settled_weeks(summary)]
     supply = {"made": (_("Made"), ACCENT), "bought": (_("Bought"), PALETTE[1]), "received": (_("On its way"), GOOD)}
     traces = [
-        _bars(label, weeks, outlook.weeks[name], colour)
+        _bars(label, weeks, outlook.weeks[name][: len(weeks)], colour)
         for name, (label, colour) in supply.items()
         if any(outlook.weeks[name])
     ]
-    demand = {"type": "scatter", "mode": "lines+markers", "name": _("Demand"), "x": weeks, "y": outlook.weeks["demand"]}
+    demand = {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "name": _("Demand"),
+        "x": weeks,
+        "y": outlook.weeks["demand"][: len(weeks)],
+    }
     traces.append(demand | {"line": {"color": INK, "width": 1.5}, "hovertemplate": "%{y:,.0f}"})
     layout = {"barmode": "stack", "bargap": 0.4, "hovermode": "x unified", "xaxis": {"type": "category"}}
     return chart(traces, layout | {"yaxis": UNITS, "showlegend": True}, height=280)

@@ -11,8 +11,9 @@ from apps.planning.labels import COST_KINDS
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_baseline, load_inputs, load_plan
 from apps.ui import formats
-from apps.ui.glossary import MONEY_KINDS
+from apps.ui.glossary import MONEY_KINDS, word
 from lotline.explain.appraisal import Appraisal
+from lotline.explain.horizon_end import is_really_short
 from lotline.explain.plan_differences import SAME_START, Comparison, RunChanges
 from lotline.in_force.comparing import compare_plans
 from lotline.in_force.special_orders import Offer, own_penalty
@@ -154,19 +155,22 @@ def _notional(change: Comparison) -> list[Figure]:
 
 
 def _service(change: Comparison) -> list[Figure]:
-    old, new = (side.evaluation.availability_by_priority for side in change)
-    short = [sum(own.is_short for own in side.projection.values()) for side in change]
+    old, new = (side.expectation.by_priority for side in change)
+    short = [sum(map(is_really_short, side.projection.values())) for side in change]
     late = [sum(row.late for row in side.projection.deliveries) for side in change]
     return [
         _availability(change),
         *(_share(_("Priority %(priority)s") % {"priority": rank}, old[rank], new[rank]) for rank in sorted(new)),
+        _share(word("projected_availability"), change.old.evaluation.availability, change.new.evaluation.availability),
         _amount(_("Products short"), short[0], short[1], formats.number),
         _amount(_("Late orders"), late[0], late[1], formats.number),
     ]
 
 
 def _availability(change: Comparison) -> Figure:
-    return _share(_("Availability"), change.old.evaluation.availability, change.new.evaluation.availability)
+    return _share(
+        word("expected_availability"), change.old.expectation.availability, change.new.expectation.availability
+    )
 
 
 def _amount(label: Any, old: float, new: float, show: Any) -> Figure:

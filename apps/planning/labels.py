@@ -28,6 +28,7 @@ REASON_KINDS = {
     "storage": _("Store is full"),
     "run_limit": _("Limit of runs a day"),
     "not_worth_it": _("Cheaper to be late"),
+    "horizon_end": _("Only the horizon's end"),
     "unexplained_slack": _("Free capacity"),
 }
 

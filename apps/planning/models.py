@@ -49,7 +49,8 @@ class SavedPlan(models.Model):
     data_version = models.BigIntegerField(default=0)
     starts_at = models.DateTimeField(null=True)
     cost = models.FloatField(null=True)
-    availability = models.FloatField(null=True)
+    availability = models.FloatField(null=True)  # if demand equals the forecast
+    expected_availability = models.FloatField(null=True)  # as it was made; None in plans of 0.1.0
     summary = models.JSONField(default=dict)  # see `results.summarize`
     error = models.JSONField(null=True)  # a Message
 
@@ -231,7 +232,11 @@ class ProductOutlook(ResultRow):
     cover_stock = models.FloatField()  # the safety stock by the days-of-cover rule
     unit_cost = models.FloatField()
     weeks = models.JSONField()  # demand, made, bought, received, stock, backlog and most_waiting: a list each
-    counts = models.JSONField()  # stock and backlog at each stock count
+    counts = models.JSONField()  # stock and backlog at each stock count; real: how many are no artefact of the end
+    # These are None in plans of 0.1.0.
+    expected_availability = models.FloatField(null=True)
+    runs_out = models.FloatField(null=True)  # the chance, within two weeks
+    band = models.JSONField(null=True)  # low and high: the likely stock on each day from the start
 
     class Meta(ResultRow.Meta):
         constraints = [models.UniqueConstraint(fields=["plan", "product"], name="one_outlook_a_product")]

@@ -14,6 +14,7 @@ from lotline.evaluate import Evaluation
 from lotline.evaluate.result import Grid
 from lotline.explain import shortages as explain
 from lotline.explain.appraisal import Appraisal
+from lotline.explain.horizon_end import is_really_short, last_real_count
 from lotline.model.periods import week_label
 from lotline.model.plan import Plan, SafetyStock
 from lotline.model.plant import Plant
@@ -138,6 +139,7 @@ def _outlooks(appraisal: Appraisal) -> Iterator[models.ProductOutlook]:
     covers = days_of_cover(plant)
     for n, product in enumerate(plant.products):
         code, own = product.product, appraisal.projection[product.product]
+        prospect = appraisal.expectation.products[code]
         derivation = plan.safety_stocks.get(code) or SafetyStock(code, 0, plant.sourcing.terms[code].service_level)
         figures = derivation._asdict() | {"basis": derivation.basis if product.safety_stock is None else "given"}
         del figures["quantity"]  # the evaluator's holds, since it knows of an override
@@ -148,14 +150,17 @@ def _outlooks(appraisal: Appraisal) -> Iterator[models.ProductOutlook]:
             unit_cost=product.unit_cost,
             opening_stock=plant.on_hand[code],
             availability=own.availability,
-            short=own.is_short,
+            expected_availability=prospect.availability,
+            runs_out=prospect.runs_out,
+            band={"low": prospect.low, "high": prospect.high},
+            short=is_really_short(own),
             cost=float(evaluation.product_costs[n].sum()),
             safety_stock=float(evaluation.safety_stock[n]),
             abc=covers[code].abc,
             cover_days=covers[code].days,
             cover_stock=covers[code].quantity,
             weeks=_weeks(own),
-            counts=_listed({"stock": own.stock, "backlog": own.backlog}),
+            counts=_listed({"stock": own.stock, "backlog": own.backlog}) | {"real": last_real_count(own) + 1},
         )
 
 

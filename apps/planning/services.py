@@ -145,7 +145,9 @@ def keep_results(saved: SavedPlan, results: Results) -> None:
     saved.status, saved.finished_at, saved.summary = Status.DONE, timezone.now(), results.summary
     saved.cost, saved.availability = results.summary["cost"], results.summary["availability"]
     saved.starts_at = datetime.fromisoformat(results.summary["start"])
-    saved.save(update_fields=["status", "finished_at", "summary", "cost", "availability", "starts_at"])
+    saved.expected_availability = results.summary["expected_availability"]
+    figures = ["summary", "cost", "availability", "expected_availability"]
+    saved.save(update_fields=["status", "finished_at", "starts_at", *figures])
     PlanContent.objects.filter(plan=saved).update(result=results.packed, timeline=results.timeline, previous=None)
     write_rows(saved, results)
 

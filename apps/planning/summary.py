@@ -9,6 +9,8 @@ import numpy as np
 
 from lotline.evaluate import Evaluation
 from lotline.evaluate.result import Grid
+from lotline.expectation import Expectation, gap_to_target
+from lotline.explain import horizon_end
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.line_loads import line_ranking, load_range
 from lotline.explain.shortages import Shortage
@@ -48,17 +50,40 @@ def summarize(plant: Plant, plan: Plan, evaluation: Evaluation) -> dict[str, Any
 def summarize_outlook(appraisal: Appraisal, shortages: Sequence[Shortage]) -> dict[str, Any]:
     """What the plan in force has worked out again as things change."""
     plant, calendar, projection = appraisal.plant, appraisal.plant.calendar, appraisal.projection
+    findings = [row for row in shortages if row.reason.kind != horizon_end.KIND]
     return {
+        "expected_availability": appraisal.expectation.availability,
+        "expected": _expected(plant, appraisal.expectation),
         "weeks": list(calendar.week_labels[: projection.weeks]),
         "schedule_weeks": projection.schedule_weeks,
         "count_days": [calendar.date_of(day).isoformat() for day in projection.count_days],
         "products": len(plant.products),
-        "short_products": len({row.product for row in shortages}),
+        "short_products": len({row.product for row in findings}),
         "orders": len(projection.deliveries),
         "late_orders": sum(row.late for row in projection.deliveries),
         "reason_kinds": sorted({row.reason.kind for row in shortages}),
-        "worst": _worst_products(plant, shortages),
+        "worst": _worst_products(plant, findings),
         "values": _stock_values(projection, appraisal.evaluation.safety_stock),
+    }
+
+
+def settled_weeks(summary: dict[str, Any]) -> list[str]:
+    """The plan's weeks before those that the horizon's end distorts."""
+    return list(summary["weeks"][: horizon_end.settled_weeks(len(summary["weeks"]), summary["schedule_weeks"])])
+
+
+def _expected(plant: Plant, expectation: Expectation) -> dict[str, Any]:
+    gap = gap_to_target(expectation, with_remedies=False)
+    return {
+        "from": plant.calendar.first_day.isoformat(),
+        "days": expectation.days,
+        "by_priority": {str(priority): share for priority, share in expectation.by_priority.items()},
+        "with_economic_protection": expectation.under("economic"),
+        "assumed": expectation.assumed,
+        "assumed_error": plant.settings.assumed_forecast_error,
+        "unknown": expectation.unknown,
+        "lines": [{"line": line, "points": 100 * lost} for line, lost in gap.lines.items()] if gap else [],
+        "products": [{"product": code, "points": 100 * lost} for code, lost in gap.products.items()] if gap else [],
     }
 
 

@@ -9,6 +9,7 @@ from apps.scenarios.comparison import Column, money_by_kind
 from apps.ui import formats
 from apps.ui.charts import ACCENT, BAD, GOOD, MUTED, PALETTE, chart
 from apps.ui.glossary import word
+from lotline.explain.horizon_end import settled_weeks
 from lotline.replay.wording import FIGURES, STEPS
 
 Spec = dict[str, Any]
@@ -27,21 +28,27 @@ def availability(columns: list[Column]) -> Spec:
             "type": "scatter",
             "mode": "markers",
             "name": _short(str(column.case)),
-            "x": [_("Priority %(priority)s") % {"priority": rank} for rank in column.result.availability_by_priority],
-            "y": list(column.result.availability_by_priority.values()),
+            "x": [_("Priority %(priority)s") % {"priority": rank} for rank in column.result.by_priority],
+            "y": list(column.result.by_priority.values()),
             "marker": {"size": 11, "color": _colour(n), "symbol": n},
         }
         for n, column in enumerate(columns)
     ]
-    lowest = min((share for column in columns for share in column.result.availability_by_priority.values()), default=0)
+    lowest = min((share for column in columns for share in column.result.by_priority.values()), default=0)
     margin = max(0.0004, (1 - lowest) / 10)  # too little for a tick above 100%
     axis = {"tickformat": ".1%", "range": [lowest - margin, 1 + margin]}
     return chart(traces, {"scattermode": "group", "scattergap": 0.6, "yaxis": axis}, 280)
 
 
 def stock(columns: list[Column], weeks: list[str]) -> Spec:
+    shown = slice(settled_weeks(len(weeks), 0))
     traces = [
-        {"name": _short(str(column.case)), "x": weeks, "y": column.result.stock, "line": {"color": _colour(n)}}
+        {
+            "name": _short(str(column.case)),
+            "x": weeks[shown],
+            "y": column.result.stock[shown],
+            "line": {"color": _colour(n)},
+        }
         for n, column in enumerate(columns)
     ]
     return chart(traces, {"xaxis": {"type": "category"}, "yaxis": {"rangemode": "tozero"}, "hovermode": "x"}, 280)
@@ -99,7 +106,7 @@ def stock_against_availability(columns: list[Column], levels: list[float]) -> Sp
     ]
     axes = {
         "xaxis": {"title": {"text": _("Mean stock, at cost")}},
-        "yaxis": {"title": {"text": _("Estimated availability")}, "tickformat": ".1%"},
+        "yaxis": {"title": {"text": _("Expected availability")}, "tickformat": ".1%"},
     }
     return chart(traces, axes, 380)
 

@@ -124,9 +124,10 @@ def _cost_rows(results: list[Result]) -> Iterator[Row]:
 
 
 def _service_rows(results: list[Result]) -> Iterator[Row]:
-    yield Row(_("Availability, demand as forecast"), [result.availability for result in results], share, strong=True)
-    for priority in sorted({rank for result in results for rank in result.availability_by_priority}, key=int):
+    expected = [result.expected_availability for result in results]
+    yield Row(str(word("expected_availability")), expected, share, strong=True)
+    for priority in sorted({rank for result in results for rank in result.by_priority}, key=int):
         label = _("Priority %(priority)s") % {"priority": priority}
-        yield Row(label, [result.availability_by_priority.get(priority) for result in results], share)
-    yield Row(_("Estimated with forecast errors"), [result.expected_availability for result in results], share)
+        yield Row(label, [result.by_priority.get(priority) for result in results], share)
+    yield Row(str(word("projected_availability")), [result.availability for result in results], share)
     yield Row(_("Fill rate"), [result.fill_rate for result in results], share)

@@ -32,8 +32,18 @@ TERMS = {
     "availability": Term(
         _("Availability"), _("The share of products and days on which no demand waits."), "plans#the-overview"
     ),
+    "expected_availability": Term(
+        _("Expected availability"),
+        _("The share of products and days with no demand waiting that the next four weeks should really deliver."),
+        "plans#what-will-we-really-deliver",
+    ),
+    "runs_out": Term(
+        _("Chance of running out"),
+        _("The chance that demand must wait for this product within two weeks, even with a new schedule each day."),
+        "plans#what-will-we-really-deliver",
+    ),
     "projected_availability": Term(
-        _("Projected availability"),
+        _("If demand equals the forecast"),
         _("The share of products and days on which no demand waits, if customers buy just what is forecast."),
         "plans#the-overview",
     ),

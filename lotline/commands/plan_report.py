@@ -13,6 +13,7 @@ from lotline.evaluate import Evaluation
 from lotline.expectation import Gap
 from lotline.expectation.wording import guesses
 from lotline.explain.appraisal import Appraisal
+from lotline.explain.horizon_end import settled_weeks
 from lotline.explain.line_loads import bottleneck
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
@@ -97,5 +98,6 @@ def _under_target(gap: Gap | None, target: float) -> Iterator[tuple[str, str]]:
 def _bottleneck(plant: Plant, plan: Plan, evaluation: Evaluation) -> str:
     if (worst := bottleneck(plant, plan, evaluation)) is None:
         return "none"
-    text = f"{worst.line}, {worst.load:.0%} loaded and full in {worst.full_weeks} of {plant.calendar.weeks} weeks"
+    weeks = settled_weeks(plant.calendar.weeks, plan.schedule_weeks)
+    text = f"{worst.line}, {worst.load:.0%} loaded and full in {worst.full_weeks} of {weeks} weeks"
     return text + (f"; one more hour is worth {worst.hour_value:,.0f}" if worst.hour_value >= 0.5 else "")

@@ -9,7 +9,7 @@ import numpy as np
 
 from lotline.evaluate.result import Grid
 from lotline.evaluate.stock import ONE_UNIT
-from lotline.expectation.simulation import Played, Simulation
+from lotline.expectation.simulation import Measures, Played, Simulation
 from lotline.model.plan import SafetyStock
 from lotline.projection import Projection
 from lotline.uncertainty.safety_stock import errors_in_use
@@ -32,11 +32,17 @@ class Expectation:
     availability: float
     by_priority: dict[int, float]  # over the products that customers of that priority want
     products: dict[str, Prospect]
-    target: float  # the mean of the products' service levels
+    target: float  # the plant's service level
     assumed: int  # products with demand whose forecast error is the one that the settings assume
     unknown: int  # products with demand and no forecast error at all, which are taken to sell as forecast
     simulation: Simulation = field(repr=False, compare=False)
     played: Played = field(repr=False, compare=False)
+
+    def under(self, protection: int | str) -> float:
+        """The availability with another selling rule."""
+        if protection == self.simulation.course.plant.settings.protection:
+            return self.availability
+        return round(float(1 - self.simulation.play(Measures(protection)).short.mean()), 6)
 
 
 def expect(projection: Projection, safety_stocks: Mapping[str, SafetyStock]) -> Expectation:
@@ -61,7 +67,7 @@ def expect(projection: Projection, safety_stocks: Mapping[str, SafetyStock]) -> 
             for priority, short, buys in zip(course.demand.priorities, played.short_by_priority, wanted, strict=True)
         },
         products=dict(zip(plant.product, prospects, strict=True)),
-        target=round(float(np.mean([terms.service_level for terms in plant.sourcing.terms.values()])), 6),
+        target=plant.settings.service_level,
         assumed=bases["assumed"],
         unknown=bases["none"],
         simulation=simulation,

@@ -26,6 +26,7 @@ class Remedy(NamedTuple):
     amount: float  # hours a week, or units
     gain: float  # in the plant's availability
     weekly_cost: float | None  # None where the plant puts no price on an hour
+    level: float | None = None  # the safety stock, with those units
 
 
 class Gap(NamedTuple):
@@ -149,7 +150,8 @@ class _Search:
     def _remedy(self, kind: Literal["hours", "stock"], subject: int, gain: float) -> Remedy:
         if kind == "stock":
             units = float(self._stock(self._levels[kind])[subject])
-            return Remedy(kind, self._products[subject], units, gain, units * float(self._holding[subject]))
+            cost, level = units * float(self._holding[subject]), units + float(self._simulation.safety[subject])
+            return Remedy(kind, self._products[subject], units, gain, cost, level)
         hours = round(float(self._hours(self._levels[kind])[:, subject].sum()) / self._weeks, 1)
         return Remedy(
             kind, self._lines.codes[subject], hours, gain, hours * float(self._lines.hour_costs[subject]) or None

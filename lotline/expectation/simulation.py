@@ -39,7 +39,7 @@ class Simulation:
     """The draws are the same each time, so two plans or measures are compared on the same demand."""
 
     def __init__(self, projection: Projection, safety: Grid, errors: Mapping[str, ForecastError]) -> None:
-        self.course, self.errors = course_of(projection, safety), errors
+        self.course, self.safety, self.errors = course_of(projection, safety), safety, errors
         self.lines = Lines(self.course, safety)
         draws = min(MOST_DRAWS, max(FEWEST_DRAWS, PRODUCT_DRAWS // max(1, len(safety))))
         self.surprises = futures(self.course, errors, draws if any(row.sigma for row in errors.values()) else 1)

@@ -6,6 +6,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from lotline.evaluate import Evaluation, LineWeek
+from lotline.explain.horizon_end import settled_weeks
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 
@@ -32,7 +33,7 @@ class LoadRange(NamedTuple):
 
 class Bottleneck(NamedTuple):
     line: str
-    load: float  # over the horizon
+    load: float  # this and the others are over the settled weeks
     hour_value: float  # what one more hour is worth, as a mean over the weeks
     full_weeks: int
 
@@ -54,13 +55,17 @@ def load_range(plant: Plant) -> tuple[LoadRange, ...]:
 def line_ranking(plant: Plant, plan: Plan, evaluation: Evaluation) -> list[Bottleneck]:
     """The lines that work at all: first the one whose hours are worth most, then by load."""
     by_line: dict[str, list[LineWeek]] = defaultdict(list)
+    settled = plant.calendar.week_labels[: settled_weeks(plant.calendar.weeks, plan.schedule_weeks)]
     for row in evaluation.utilization:
-        by_line[row.line].append(row)
+        if row.week in settled:
+            by_line[row.line].append(row)
     ranking = [
         Bottleneck(
             line,
-            load=_share(sum(row.run_hours + row.changeover_hours for row in weeks), plant.calendar.open[line].total),
-            hour_value=fmean(plan.hour_values.get(line) or [0.0]),
+            load=_share(
+                sum(row.run_hours + row.changeover_hours for row in weeks), sum(row.open_hours for row in weeks)
+            ),
+            hour_value=fmean(plan.hour_values.get(line, ())[: len(settled)] or [0.0]),
             full_weeks=sum(row.load >= FULL for row in weeks),
         )
         for line, weeks in by_line.items()

@@ -19,6 +19,11 @@ class Reason(NamedTuple):
         return self._replace(message=say("%(first)s %(second)s", first=self.message, second=other.message))
 
 
+def horizon_end() -> Reason:
+    message = say("The plan sees no demand after its horizon, so it supplies little in its last weeks.")
+    return Reason("horizon_end", message, say("Nothing needs doing: later plans will look further."))
+
+
 def no_source() -> Reason:
     message = say("No line can make it, and no subcontractor supplies it.")
     return Reason("no_source", message, say("Allow it on a line, or add a subcontractor."))

@@ -11,7 +11,8 @@ from lotline.evaluate.result import Grid
 from lotline.evaluate.stock import ONE_UNIT
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.causes import Causes, Gap
-from lotline.explain.reasons import Reason
+from lotline.explain.horizon_end import last_real_count
+from lotline.explain.reasons import Reason, horizon_end
 from lotline.projection import ProductProjection
 from lotline.projection.waiting import NOISE
 
@@ -40,7 +41,7 @@ def _of_product(own: ProductProjection, evaluation: Evaluation, causes: Causes) 
     claims, counts = own.waiting, own.whole.counts
     waiting = np.array([claim.units for claim in claims])
     total, count_weeks = waiting.sum(axis=0), np.array([first // 7 for first, _ in counts])
-    costs = _penalties(own, waiting, evaluation)
+    costs, last_real = _penalties(own, waiting, evaluation), last_real_count(own)
     for week in np.unique(count_weeks[total >= ONE_UNIT]).tolist():
         days = np.flatnonzero(count_weeks == week)
         worst = int(days[total[days].argmax()])
@@ -49,7 +50,8 @@ def _of_product(own: ProductProjection, evaluation: Evaluation, causes: Causes) 
             by_customer[claims[n].customer].append(n)
         dearest = max(claims[n].penalty for rows in by_customer.values() for n in rows)
         began = counts[max(np.flatnonzero(total[:worst] < ONE_UNIT), default=-1) + 1][0]
-        reason = causes.reason(Gap(own.product, worst, counts[worst][1] - 1, float(total[worst]), dearest, began))
+        gap = Gap(own.product, worst, counts[worst][1] - 1, float(total[worst]), dearest, began)
+        reason = causes.reason(gap) if worst <= last_real else horizon_end()
         for customer, rows in by_customer.items():
             if most := round(waiting[rows][:, days].sum(axis=0).max()):
                 orders = tuple(dict.fromkeys(order for n in rows if (order := claims[n].order)))

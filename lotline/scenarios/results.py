@@ -4,6 +4,8 @@ from dataclasses import asdict, dataclass, field
 from statistics import fmean
 from typing import Any
 
+from lotline.explain.horizon_end import settled_weeks
+
 
 @dataclass(frozen=True)
 class Result:
@@ -28,8 +30,13 @@ class Result:
         return asdict(self)
 
     @property
+    def by_priority(self) -> dict[str, float]:
+        """Expected availability. Results of 0.1.0 have only that where demand comes as forecast."""
+        return self.expected_by_priority or self.availability_by_priority
+
+    @property
     def mean_stock(self) -> float:
-        return fmean(self.stock)
+        return fmean(self.stock[: settled_weeks(len(self.stock), 0)])
 
     @property
     def gap(self) -> float:

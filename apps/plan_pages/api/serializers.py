@@ -6,7 +6,7 @@ from django.conf import settings
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from apps.operations.outlook import summary_of
+from apps.operations.outlook import outlook, summary_of
 from apps.plan_pages.progress import progress_of
 from apps.planning import models
 from apps.planning.services import DEFAULT_TIME_LIMIT
@@ -50,7 +50,10 @@ class PlanSummarySerializer(serializers.Serializer[Any]):
     weekly_lower_bound = serializers.FloatField(allow_null=True, help_text="Proven, for weekly_cost.")
     gap = serializers.FloatField(allow_null=True)
     seconds = serializers.FloatField()
-    availability = serializers.FloatField()
+    expected_availability = serializers.FloatField(
+        allow_null=True, help_text="Over four weeks, given forecast errors, selling and re-planning."
+    )
+    availability = serializers.FloatField(help_text="Over the horizon, if demand equals the forecast.")
     fill_rate = serializers.FloatField()
     priorities = PriorityServiceSerializer(many=True)
     weeks = serializers.ListField(child=serializers.CharField())
@@ -78,7 +81,10 @@ class PlanSerializer(serializers.ModelSerializer[models.SavedPlan]):
 
     @extend_schema_field(PlanSummarySerializer(allow_null=True))
     def get_summary(self, saved: models.SavedPlan) -> Any:
-        return PlanSummarySerializer(summary_of(saved)).data if saved.is_done else None
+        if not saved.is_done:
+            return None
+        expected = outlook(saved).summary.get("expected_availability")
+        return PlanSummarySerializer(summary_of(saved) | {"expected_availability": expected}).data
 
     @extend_schema_field(PlanProgressSerializer(allow_null=True))
     def get_progress(self, saved: models.SavedPlan) -> Any:
@@ -145,4 +151,4 @@ class OrderOutlookSerializer(serializers.ModelSerializer[models.OrderOutlook]):
 class SafetyStockSerializer(serializers.ModelSerializer[models.ProductOutlook]):
     class Meta:
         model = models.ProductOutlook
-        fields = ("product", "sigma", "bias", "lead_time_weeks", "service_level", "safety_stock", "basis")
+        fields = ("product", "sigma", "bias", "lead_time_weeks", "service_level", "safety_stock", "basis", "runs_out")

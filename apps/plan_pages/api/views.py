@@ -21,10 +21,10 @@ from apps.plan_pages.api import serializers
 from apps.plan_pages.workbook import workbook_response
 from apps.planning import services
 from apps.planning.errors import PlanConflict
-from apps.planning.models import OrderOutlook, SavedPlan, Shortage
+from apps.planning.models import OrderOutlook, ProductOutlook, SavedPlan, Shortage
 
 CONFLICT = {409: inline_serializer("PlanConflict", {"detail": CharField()})}
-LIVE = {Shortage: "shortages", OrderOutlook: "orders"}
+LIVE = {Shortage: "shortages", OrderOutlook: "orders", ProductOutlook: "products"}
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
@@ -77,7 +77,7 @@ class Plans(viewsets.ReadOnlyModelViewSet[SavedPlan]):
 class ResultRows(generics.ListAPIView[Any]):
     """Rows of a plan's results. A plan that is not done has none.
 
-    The shortages and orders of the plan in force are as things stand now.
+    The shortages, orders and safety stocks of the plan in force are as things stand now.
     """
 
     filterset_fields: Any = ()

@@ -19,9 +19,11 @@ from apps.planning.models import SavedPlan, Status
 from apps.plant.state import today
 from apps.ui import formats
 from apps.ui.columns import Day, Moment, Money, Number, Percent, Text, YesNo
+from apps.ui.glossary import word
 from apps.ui.lists import Choice, ListPage
 from apps.ui.menu import Label
 from apps.ui.templatetags.ui import badge
+from lotline.explain import horizon_end
 from lotline.model.periods import week_label
 
 
@@ -46,7 +48,8 @@ class Plans(ListPage):
         "created_at": Moment(pgettext_lazy("when it was created", "Created")),
         "requested_by": Text(_("By"), order_by="requested_by__username"),
         "cost": Money(_("Cost")),
-        "availability": Percent(_("Availability"), decimals=1),
+        "expected_availability": Percent(word("expected_availability"), decimals=1),
+        "availability": Percent(word("projected_availability"), decimals=1),
         "published_at": Moment(pgettext_lazy("when it was published", "Published")),
         "note": Text(_("Note")),
     }
@@ -111,7 +114,13 @@ class Shortages(ResultList):
     empty_text = _("This plan meets all demand on time.")
 
     def all_rows(self) -> Any:
-        return self.outlook.shortages
+        """Those that only the horizon's end causes are shown on request."""
+        rows = self.outlook.shortages
+        if self.request.GET.get("kind") == horizon_end.KIND:
+            return rows
+        if isinstance(rows, QuerySet):
+            return rows.exclude(kind=horizon_end.KIND)
+        return [row for row in rows if row.kind != horizon_end.KIND]
 
     def get_filters(self) -> Sequence[Choice]:
         summary = self.outlook.summary
@@ -208,6 +217,7 @@ class SafetyStocks(ResultList):
         "lead_time_weeks": Number(_("Lead time, weeks")),
         "service_level": Percent(_("Service level")),
         "safety_stock": Number(_("Safety stock"), decimals=0),
+        "runs_out": Percent(word("runs_out")),
         "basis": Coded(_("Basis"), SAFETY_STOCK_BASES),
         "abc": Text(_("Class")),
         "cover_days": Number(_("Days of cover")),
@@ -216,8 +226,9 @@ class SafetyStocks(ResultList):
     }
     search = ("product", "name", "family")
 
-    def get_rows(self) -> QuerySet[Any]:
-        return super().get_rows().defer("weeks", "counts")
+    def all_rows(self) -> Any:
+        rows = self.outlook.products
+        return rows.defer("weeks", "counts", "band") if isinstance(rows, QuerySet) else rows
 
     def get_filters(self) -> Sequence[Choice]:
         return [
@@ -228,7 +239,7 @@ class SafetyStocks(ResultList):
     def page_context(self) -> dict[str, Any]:
         outlooks, valued = self.plan.outlooks, _("Valued at unit cost")
         old_rule = outlooks.aggregate(value=Sum(F("cover_stock") * F("unit_cost")))["value"]
-        unsure = outlooks.filter(basis__in=("family", "none")).count()
+        unsure = outlooks.filter(basis__in=("family", "assumed", "none")).count()
         return {
             "stats": [
                 (_("Safety stock"), formats.money(self.plan.summary["values"]["safety_stock"]), valued),
@@ -236,7 +247,7 @@ class SafetyStocks(ResultList):
                 (
                     _("Products with too little history"),
                     formats.number(unsure),
-                    _("Their error is borrowed, or unknown"),
+                    _("Their error is borrowed, assumed or unknown"),
                 ),
             ]
         }

@@ -11,6 +11,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from apps.operations import purchases
 from apps.plan_pages import charts
 from apps.plan_pages.comparison import headline_changes
+from apps.plan_pages.expected import expected_context, remedies_context
 from apps.plan_pages.forms import PlanRequestForm
 from apps.plan_pages.progress import progress_of
 from apps.plan_pages.views.base import PAGES, PlanPage, get_plan
@@ -56,6 +57,11 @@ def progress(request: HttpRequest, pk: int) -> HttpResponse:
 class Overview(PlanPage):
     needs_results = False
 
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if self.plan.is_done and request.GET.get("part") == "remedies":
+            return render(request, "plan_pages/_target_remedies.html", remedies_context(self.plan))
+        return super().get(request, *args, **kwargs)
+
     def get_template_names(self) -> list[str]:
         return ["plan_pages/overview.html" if self.plan.is_done else "plan_pages/unfinished.html"]
 
@@ -68,7 +74,7 @@ class Overview(PlanPage):
             "summary": summary,
             "overdue_days": OVERDUE_DAYS,
             "overdue": purchases.overdue().count(),
-            "on_target": summary["availability"] >= summary["target"],
+            **expected_context(summary),
             "gap_is_wide": (summary["gap"] or 0) > WIDE_GAP,
             "against": headline_changes(in_force, self.plan) if in_force else None,
             "busiest": sorted(working, key=lambda line: line["rank"])[:BUSIEST_LINES],

@@ -15,6 +15,7 @@ from apps.plan_pages.views.base import PlanPage
 from apps.planning.labels import SAFETY_STOCK_BASES
 from apps.planning.models import ProductOutlook, Shortage
 from apps.planning.spells import spells
+from lotline.explain import horizon_end
 
 SHOWN_ORDERS = 10
 
@@ -31,11 +32,13 @@ class ProductPage(PlanPage):
         outlook, scheduled = outlooks[0], summary["weeks"][: summary["schedule_weeks"]]
         z = NormalDist().inv_cdf(outlook.service_level) if 0 < outlook.service_level < 1 else 0.0
         by_formula = max(0.0, z * outlook.sigma * math.sqrt(outlook.lead_time_weeks))
+        findings = [row for row in shortages if row.kind != horizon_end.KIND]
         return {
             "summary": summary,
             "product": code,
             "spells": spells(summary, outlook),
             "outlook": outlook,
+            "at_risk": (outlook.runs_out or 0) > 1 - outlook.service_level,
             "demand": sum(outlook.weeks["demand"]),
             "supply": sum(outlook.weeks["made"]) + sum(outlook.weeks["bought"]),
             "z": z,
@@ -49,7 +52,7 @@ class ProductPage(PlanPage):
             "runs": saved.runs.filter(product=code).order_by("start"),
             "purchases": saved.purchases.filter(product=code),
             "orders": sorted(orders, key=lambda row: (not row.late, row.due_date))[:SHOWN_ORDERS],
-            "shortages": _by_week(sorted(shortages, key=lambda row: (row.week, -row.cost))),
+            "shortages": _by_week(sorted(findings, key=lambda row: (row.week, -row.cost))),
             "stock_chart": charts.projected_stock(summary, outlook),
             "supply_chart": charts.demand_and_supply(summary, outlook),
         }

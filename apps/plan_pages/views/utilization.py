@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from apps.plan_pages import charts
 from apps.plan_pages.views.base import PlanPage
 from apps.planning.models import LineWeek
+from apps.planning.summary import settled_weeks
 from apps.ui import formats
 from lotline.explain.line_loads import FULL
 
@@ -27,12 +28,15 @@ class Utilization(PlanPage):
 
     def page_context(self) -> dict[str, Any]:
         by_line: dict[str, list[LineWeek]] = defaultdict(list)
-        for row in self.plan.line_weeks.all():
+        weeks = settled_weeks(self.plan.summary)
+        for row in self.plan.line_weeks.filter(week__in=weeks):
             by_line[row.line].append(row)
         values = {line: [row.hour_value or 0.0 for row in rows] for line, rows in by_line.items()}
         dearest = max((max(weeks) for weeks in values.values()), default=0.0)
         lines, detail = self.plan.summary["lines"], _("%(run)s h of runs and %(change)s h of changeovers in %(open)s h")
         return {
+            "summary": self.plan.summary | {"weeks": weeks},
+            "closing_weeks": len(self.plan.summary["weeks"]) - len(weeks),
             "loads": [line | {"cells": [_load(row, detail) for row in by_line[line["line"]]]} for line in lines],
             "worths": [
                 line | {"cells": [_worth(value, dearest) for value in values[line["line"]]]}

@@ -59,7 +59,7 @@ def test_plan_now_shows_progress_until_it_is_cancelled(plant, planner_client):
 
 def test_the_overview(draft, planner_client):
     page = text(planner_client.get(url("overview", draft)))
-    assert "Projected availability 98.2%" in page  # one product-day in 56 waits
+    assert "If demand equals the forecast 98.2%" in page  # one product-day in 56 waits
     assert "Cost of the plan 177 Over 4 weeks" in page
     assert "Room to improve 5.0%" in page
     assert "B W01 10 43 L1 is busy with other runs until it makes this product on Tue 5 Jan." in page
@@ -106,7 +106,7 @@ def test_a_safety_stock_is_shown_with_its_derivation(db, planner_client):
     derived = SafetyStock("B", 32, 0.94, sigma=10, bias=-2, lead_time_weeks=4, history_weeks=30, basis="history")
     saved = save(PLAN.replace(safety_stocks={"B": derived}))
     assert "1.55 z × 10.0 σ × √4 lead time ≈ 32 units" in text(planner_client.get(url("product", saved)))
-    assert "B 10 -2 4 94% 32 Own history" in text(planner_client.get(url("safety_stock", saved)))
+    assert "B 10 -2 4 94% 32 100% Own history" in text(planner_client.get(url("safety_stock", saved)))
     assert planner_client.get(url("product", saved, code="nothing")).status_code == 404
 
 
@@ -134,7 +134,8 @@ def test_a_draft_is_compared_with_the_plan_in_force(db, planner, planner_client)
     assert "Runs unchanged 1 Runs moved or resized 1 Runs added 0 Runs dropped 0 Orders now late 1" in page
     assert "O7 K2 B 20 Tue 5 Jan On time Late: by Thu 7 Jan" in page
     assert "Moved B L1 Tue 5 Jan 11:00 → Thu 7 Jan 09:00 50" in page
-    assert "Availability 98.2% 94.6% −3.6 pt" in page
+    assert "Expected availability 98.2% 94.6% −3.6 pt" in page
+    assert "If demand equals the forecast 98.2% 94.6% −3.6 pt" in page
 
 
 def test_a_plan_says_which_inputs_have_changed(draft, planner_client):

@@ -8,18 +8,19 @@ from itertools import groupby
 from typing import NamedTuple
 
 from lotline.model.messages import say
-from lotline.tables.files.grid import Cell
+from lotline.tables.files.grid import Cell, shown
+from lotline.tables.names import fold
 from lotline.tables.rows.log import SheetLog
 from lotline.tables.values.periods import unit_of
 
-_STARS = re.compile(r"\*[* ]*|[Σ∑]$")  # alone, or before the label
+_STARS = re.compile(r"\*[* ]*[^*]*|[Σ∑]")  # alone, or before the label
 _COUNTED = re.compile(r".+ \(\d+\)")  # Odoo heads a group with its name and size
 _SPARE = 30  # ignored columns in which a subtotal may be blank
 
 
 class _Row(NamedTuple):
     number: int
-    texts: tuple[Cell, ...]  # of the columns that are read
+    texts: tuple[str, ...]  # folded, of the columns that tell rows apart
     filled: frozenset[int]  # the places, other than of figures and marks, that hold anything
     stars: frozenset[int]
     figures: tuple[float, ...]
@@ -102,12 +103,15 @@ class Subtotals:
         heads = len(given) == 1 and isinstance(given[0], str) and bool(_COUNTED.fullmatch(given[0]))
         return _Row(
             number,
-            tuple("" if heads else _STARS.sub("", cells[p]) if p in stars else cells[p] for p in self.texts),
+            tuple("" if heads else fold(shown(cells[place])) for place in self.texts),
             frozenset(place for place in uneven if cells[place] != "" and place not in stars and not heads),
             frozenset(stars),
             self._figures(number),
             bool(stars) or (heads and len(self.others) > 1),
         )
+
+    def _labels(self, number: int) -> list[Cell]:
+        return [self.grid.cell(number, place) for place in self.labels]
 
     def _figures(self, number: int) -> tuple[float, ...]:
         return tuple(self.read(self.grid.cell(number, place)) for place in self.figures)
@@ -120,8 +124,10 @@ class Subtotals:
         headed = all(min(self.labels, default=-1) not in blank for blank in missing)
         keyed = all(not row.filled.issuperset(keys) for row in summing)  # and not just without a remark
         sure = len(summing) == len(group) and headed and keyed and (len(group) > 1 or all(missing))
-        if sure or (several and 2 * len(summing) > len(group)):
-            return {row.number for row in summing}
+        if sure or (several and 2 * len(summing) >= len(group)):
+            # A row with a blank label is a fault in any case, or the total of all.
+            rest = [row for row in group if row.number not in sums and "" not in self._labels(row.number)]
+            return {row.number for row in summing + (rest if rest and self._are_sums_too(rest[0], keys) else [])}
         if several or (len(summing) == len(group) and headed and keyed):
             row = next((row for row in summing if sums[row.number] > 1), summing[0])
             self.log.warn(
@@ -129,10 +135,24 @@ class Subtotals:
             )
         return set()
 
+    def _are_sums_too(self, row: _Row, keys: frozenset[int]) -> bool:
+        """Of rows that look like the subtotals, and do not add up."""
+        place = min(keys - row.filled, default=None)
+        if place is None:
+            return False
+        heading, choices = self.log.heading(place), ("keep", "skip")
+        if answer := self.log.answer("rows", f"{heading}:(blank)", choices):
+            return answer == "skip"
+        cause = say(
+            "Other rows with no “%(heading)s” are subtotals, but this one is no sum. Does it count?", heading=heading
+        )
+        self.log.ask("rows", f"{heading}:(blank)", choices, cause, row.number, place)
+        return False
+
     def _closing_runs(self, numbers: list[int]) -> set[int]:
         """With no mark and no blank: where the last row of every key is the sum of the others."""
         runs = []
-        for _, same in groupby(numbers, key=lambda number: [self.grid.cell(number, place) for place in self.labels]):
+        for _, same in groupby(numbers, key=self._labels):
             *parts, last = same
             total = [sum(column) for column in zip(*map(self._figures, parts), strict=True)]
             if not parts or not _agree(total, self._figures(last), len(parts)):
@@ -165,4 +185,4 @@ def _agree(total: Sequence[float], figures: Sequence[float], count: int) -> bool
 
 
 def _is_stars(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell[:1] in "*Σ∑" and bool(_STARS.match(cell))
+    return isinstance(cell, str) and cell[:1] in "*Σ∑" and bool(_STARS.fullmatch(cell))

@@ -45,6 +45,13 @@ def test_an_ordinary_row_is_no_subtotal(text, total):
     assert read("stock", text) == [("A", total)]
 
 
+def test_a_row_that_looks_like_the_subtotals_and_is_no_sum_is_asked_about():
+    text = "SKU;Bin;Qty;Unit\nA;1;4;pc\nA;**2**;7;PC\nA;;11;PC\nB;1;6;PC\nB;;9;PC"
+    assert [(fault.row, fault.option) for fault in faults("stock", text)] == [(6, "rows")]
+    assert read("stock", text, rows=["Bin:(blank)=skip"]) == [("A", 11), ("B", 6)]
+    assert read("stock", text, rows=["Bin:(blank)=keep"]) == [("A", 11), ("B", 15)]
+
+
 def test_a_sum_that_may_be_chance_earns_a_warning():
     assert "warning" in remarks("stock", "SKU;Bin;Qty\nA;1;10\nA;;10")
 

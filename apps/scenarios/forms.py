@@ -108,6 +108,9 @@ class ReplayForm(forms.Form):
         required=False,
         help_text=_("In place of drawn demand: a file with the columns product, customer, period and quantity."),
     )
+    forecast = forms.BooleanField(
+        label=_("Also run Lotline on its own forecasts, made each week from the demand seen so far"), required=False
+    )
 
     def clean_actual(self) -> tuple[Forecast, ...] | None:
         if not (upload := self.cleaned_data["actual"]):
@@ -120,7 +123,8 @@ class ReplayForm(forms.Form):
             raise ValidationError([fault.render(gettext) for fault in refusal.faults[:FAULTS_SHOWN]]) from None
 
     def options(self) -> Options:
-        return Options(**{name: self.cleaned_data[name] for name in ("demand", "weeks", "seeds", "plan_seconds")})
+        names = ("demand", "weeks", "seeds", "plan_seconds", "forecast")
+        return Options(**{name: self.cleaned_data[name] for name in names})
 
 
 class AdoptForm(forms.Form):

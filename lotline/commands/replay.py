@@ -69,6 +69,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--part-seeds", type=number(int, 0, MOST_SEEDS), help="how many also show each part's share (%(default)s)")
     add("--demand", choices=DEMAND_SHAPES, help="how it falls over the days (%(default)s)")
     add("--actual", type=Path, metavar="FILE", help="the demand that came: product, customer, period, quantity")
+    add("--forecast", action="store_true", help="also run Lotline on its own forecasts, made as it goes")
     add("--forecast-error", type=number(float, 0, 3), help="σ over the forecast, in place of each product's own")
     add("--special-orders", type=number(float, 0, 1), help="new ones a week, for each product (%(default)s)")
     add("--plan-seconds", type=number(float, 0.01, 3600), help="counted work for each weekly plan (%(default)s)")

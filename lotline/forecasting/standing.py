@@ -1,22 +1,23 @@
 """The forecasts that a plant plans with: people's figures, and the statistical ones wherever those leave room."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
 from lotline.forecasting.backtest import Progress
+from lotline.forecasting.method import ENOUGH_WEEKS
 from lotline.forecasting.shares import weekday_shares
 from lotline.forecasting.statistical import Facts, Outlook, forecast
 from lotline.model.messages import Message, say
 from lotline.model.periods import day_shares, monday_of, month_label, period_span, week_label
 from lotline.model.plant import Plant
 from lotline.model.plant_tables import PlantTables
-from lotline.model.records import ANY, STATISTICAL, Forecast
+from lotline.model.records import ANY, STATISTICAL, Forecast, History
 from lotline.model.settings import Settings
 from lotline.tables.names import fold
-from lotline.tables.overlaps import days_of, outside
+from lotline.tables.overlaps import days_in, days_of, outside
 from lotline.tables.splitting import shares_of
 
 YEAR = 58  # weeks: a year and the rest of its last month
@@ -72,9 +73,9 @@ def estimates_of(
     # Only the scheduled weeks are planned by day. One more keeps them so until the next weekly run.
     days = [monday + timedelta(n) for n in range(7 * (plant.settings.schedule_weeks + 1))]
     kept = [1 - made.holiday_loss * (day in facts.holidays) for day in days]
-    estimates, unknown = [], 0
+    estimates, unknown, trust = [], 0, _trust_in_customers(plant.history)
     for product, outlook in made.products.items():
-        shares = {customer: row.share for customer, row in outlook.shares.items()} or usual.get(product)
+        shares = _mixed({name: row.share for name, row in outlook.shares.items()}, usual.get(product, {}), trust)
         if not shares:
             shares, unknown = dict.fromkeys(plant.customer, 1.0), unknown + (len(plant.customers) > 1)
         buyers = []
@@ -139,6 +140,21 @@ def share_within(period: str, first: date, last: date, settings: Settings) -> fl
         return float(first <= begin <= last)
     shares = day_shares(period, settings.weekday_weights, settings.month_end_weight)
     return sum(share for day, share in shares if first <= day <= last)
+
+
+def _trust_in_customers(history: Sequence[History]) -> float:
+    """Below 1 while sales have only lately begun to name customers."""
+    days = days_in({row.period for row in history if row.customer})
+    named = len({monday_of(day) for day in days})
+    older = days and period_span(min({row.period for row in history}, key=period_span))[0] < min(days)
+    return min(1.0, named / ENOUGH_WEEKS) if older else 1.0
+
+
+def _mixed(sold: Mapping[str, float], usual: Mapping[str, float], trust: float) -> Mapping[str, float]:
+    if not sold or not usual or trust == 1:
+        return sold or usual
+    rest = (1 - trust) / sum(usual.values())
+    return {name: trust * sold.get(name, 0) + rest * usual.get(name, 0) for name in {**sold, **usual}}
 
 
 def _all_given(estimate: Estimate, given: Sequence[Forecast], plant: Plant) -> bool:

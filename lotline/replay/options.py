@@ -20,6 +20,7 @@ class Options:
     plan_seconds: float = 1.5  # of counted work, for each weekly plan
     protection: int | str | None = None  # of Lotline's thresholds; None: the plant's own setting
     warm_up: int | None = None  # weeks after which the figures are given again; None: half of them, and four at most
+    forecast: bool = False  # whether a last part shows Lotline with its own forecasts, made as it goes
 
     @property
     def warm_up_weeks(self) -> int:

@@ -11,6 +11,7 @@ from lotline.model.plant import Plant
 from lotline.model.records import Forecast
 from lotline.replay import report
 from lotline.replay.checks import check_replay
+from lotline.replay.forecaster import Forecaster
 from lotline.replay.ledger import Reserves
 from lotline.replay.market import Market, drawn_market, recorded_market
 from lotline.replay.options import Options
@@ -49,7 +50,8 @@ def replay(
         practice = pool.submit(run.current_practice)
         ours = [pool.submit(run.lotline, market) for market in run.markets]
         halfway = [pool.submit(lambda m: run.plan_alone(m, practice.result()[0]), m) for m in run.part_markets]
-        futures: list[Future[Any]] = [practice, *ours, *halfway]
+        own = [pool.submit(run.forecasting, market) for market in run.forecast_markets]
+        futures: list[Future[Any]] = [practice, *ours, *halfway, *own]
         try:
             while True:
                 done, running = wait(futures, POLL_SECONDS, FIRST_EXCEPTION)
@@ -62,7 +64,7 @@ def replay(
                     break
         finally:
             run.stopped.set()
-    return run.report(*practice.result(), [row.result() for row in ours], [row.result() for row in halfway])
+    return run.report(*practice.result(), *([row.result() for row in rows] for rows in (ours, halfway, own)))
 
 
 class _Replay:
@@ -74,13 +76,15 @@ class _Replay:
             self.markets = [self._drawn(options.seed + n) for n in range(options.seeds)]
         else:
             self.markets = [recorded_market(self.outlook, actual, options.seed)]
-        self.part_markets = self.markets[: options.part_seeds]
+        self.part_markets = self.markets[: max(options.part_seeds, options.forecast)]
+        self.forecast_markets = self.part_markets if options.forecast else []
         self.stopped = threading.Event()
         self._work: list[float] = []
 
     @property
     def share_done(self) -> float:
-        return min(1.0, sum(self._work) / (TUNING_WEIGHT + len(self.markets) + len(self.part_markets)))
+        runs = len(self.markets) + len(self.part_markets) + len(self.forecast_markets)
+        return min(1.0, sum(self._work) / (TUNING_WEIGHT + runs))
 
     def current_practice(self) -> tuple[Habits, list[Simulation]]:
         markets = [self._drawn(seed) for seed in TUNING_SEEDS]
@@ -99,8 +103,19 @@ class _Replay:
         planner = Planner(self._budget(market), safety_stocks=covers)
         return outcome_of(simulate(self.outlook, market, planner, {IN_TURN: None}, self._day_done), IN_TURN)
 
+    def forecasting(self, market: Market) -> Outcome:
+        """All of Lotline, on its own forecasts."""
+        planner, window = Forecaster(self._budget(market), market), self.outlook.plant.settings.protection
+        selling = {window: planner.thresholds(window)}
+        return outcome_of(simulate(self.outlook, market, planner, selling, self._day_done), window)
+
     def report(
-        self, habits: Habits, theirs: list[Simulation], ours: list[Simulation], halfway: list[Outcome]
+        self,
+        habits: Habits,
+        theirs: list[Simulation],
+        ours: list[Simulation],
+        halfway: list[Outcome],
+        own: list[Outcome],
     ) -> dict[str, Any]:
         outlook, plant = self.outlook, self.outlook.plant
         practice = [outcome_of(row, IN_TURN) for row in theirs]
@@ -125,7 +140,7 @@ class _Replay:
             "products_with_assumed_error": bases["assumed"],
             **figures,
             "after_warm_up": self._after_warm_up(theirs, ours),
-            "parts": report.parts(steps | {"thresholds": as_set}),
+            "parts": report.parts(steps | {"thresholds": as_set} | ({"forecasts": own} if own else {})),
             "selling": [
                 {"protection": name, "difference": report.difference(practice, by_selling[name])}
                 | report.side(by_selling[name], in_full=False)

@@ -25,6 +25,7 @@ STEPS = {
     "plan": say("With Lotline's plan"),
     "safety_stock": say("And its safety stocks"),
     "thresholds": say("And its limits on sales"),
+    "forecasts": say("And its own forecasts"),
 }
 
 WORTH_A_WORD = 0.02  # of the total cost
@@ -92,6 +93,8 @@ def notes(report: Mapping[str, Any]) -> Iterator[Message]:
             "The ending charges a side for stock that it ran down, or credits it for stock that it built up, "
             "at what supplying cost it. Demand that still waits is charged for one more week."
         )
+    if report["options"].get("forecast") and report["demand"] != "actual":
+        yield say("Drawn demand centres on the plant's forecasts, so no others can beat them. Replay actual demand.")
     if last := report["forecasts_extended_after"]:
         yield say(
             "The forecasts end on %(day)s. After that they go on at their mean over the last four weeks.", day=last

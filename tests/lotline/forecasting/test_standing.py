@@ -122,3 +122,8 @@ def test_taking_one_customer_out_of_a_total_brings_back_its_statistical_figure(p
         r.Forecast("A", "K1", week(0), 150),
         r.Forecast("A", "K2", week(0), 25, STATISTICAL),
     }
+
+
+def test_a_first_week_of_sales_by_customer_does_not_decide_the_split():
+    plant = tiny_plant(history=[*weekly([100] * 9)[:-1], *weekly([100], customer="K2")])
+    assert [buyer[:2] for buyer in estimates_of(plant)[0][0].buyers] == [("K2", 1 / 8), ("K1", 7 / 8)]

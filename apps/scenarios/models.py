@@ -7,7 +7,7 @@ from django.utils.translation import gettext as translate
 from django.utils.translation import gettext_lazy as _
 
 from apps.jobs.models import ACTIVE, TONES, Job
-from apps.ui import formats
+from apps.ui import formats, names
 from lotline.scenarios import Change, change_from_json
 
 
@@ -43,7 +43,7 @@ class Step(models.Model):
         ordering = ["id"]
 
     def __str__(self) -> str:
-        return formats.message(self.change.describe())
+        return formats.message(names.in_sentence(self.change.describe()))
 
     @property
     def change(self) -> Change:
@@ -113,7 +113,7 @@ class Case(models.Model):
     def __str__(self) -> str:
         if self.name or not self.steps:
             return self.name or translate("As it is")
-        return "; ".join(formats.message(change.describe()) for change in self.changes)
+        return "; ".join(formats.message(names.in_sentence(change.describe())) for change in self.changes)
 
     @property
     def changes(self) -> list[Change]:

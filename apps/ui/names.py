@@ -9,6 +9,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from apps.ui.search import fold
+from lotline.model.messages import Message
 
 
 class Named(NamedTuple):
@@ -61,9 +62,24 @@ def shown(kind: str, code: Any) -> str:
     """Markup for a code with its name, and a customer's priority."""
     row = named(kind, code)
     name = format_html(' <span class="name">{}</span>', row.name) if row.name not in ("", row.code) else ""
-    priority = _("Priority %(number)s") % {"number": row.priority}
+    priority = _("Priority %(priority)s") % {"priority": row.priority}
     badge = "" if row.priority is None else format_html(' <span class="badge">{}</span>', priority)
     return format_html('<span class="named">{}{}{}</span>', row.code, name, badge)
+
+
+def shown_unlabelled(text: Any) -> str:
+    """`shown`, where it is not known what `text` is the code of, if of anything."""
+    kinds = [kind for kind in _sources if text in by_code(kind)]
+    return shown(kinds[0], text) if len(kinds) == 1 else format_html("{}", text)
+
+
+def in_sentence(message: Message) -> Message:
+    """With the name behind each code."""
+    values = dict(message.values)
+    for kind in values.keys() & _sources.keys():
+        if isinstance(code := values[kind], str) and (name := named(kind, code).name):
+            values[kind] = f"{code} ({name})"
+    return Message(message.template, values)
 
 
 def meant_by(text: str, rows: Mapping[str, Named]) -> list[Named]:

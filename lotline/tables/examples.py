@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from lotline.model.messages import say
@@ -54,7 +55,7 @@ def without_examples(grids: Sequence[Grid], faults: list[Fault]) -> list[Grid]:
     templates = {grid.file for grid in grids if grid.title == GUIDE}
     kept = []
     for grid in grids:
-        marked = [n for n, row in enumerate(grid.rows) if row and isinstance(row[0], str) and row[0].startswith(MARK)]
+        marked = _marked(grid)
         if marked or (grid.hidden and grid.file in templates and grid.title in TABLES):
             faults += _written_over(grid, marked)
             rows = [[] if n in marked else row for n, row in enumerate(grid.rows)]
@@ -63,6 +64,13 @@ def without_examples(grids: Sequence[Grid], faults: list[Fault]) -> list[Grid]:
         else:
             kept.append(grid)
     return kept
+
+
+def _marked(grid: Grid) -> list[int]:
+    """In any column, since people move columns and add their own. Going by distinct cells keeps a large sheet quick."""
+    cells = set(chain.from_iterable(grid.rows))
+    marks = {cell for cell in cells if isinstance(cell, str) and cell.lower().startswith(MARK)}
+    return [n for n, row in enumerate(grid.rows) if not marks.isdisjoint(row)] if marks else []
 
 
 def _written_over(grid: Grid, marked: list[int]) -> list[Fault]:

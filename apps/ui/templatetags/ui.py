@@ -38,6 +38,7 @@ for _kind in ("product", "line", "customer", "component"):
 register.simple_tag(icons.icon, name="icon")
 register.simple_tag(manual.address, name="manual")
 register.simple_tag(names.named, name="named")
+register.filter("with_name", names.shown_unlabelled)
 register.filter("word", glossary.word)
 
 PICKERS = {

@@ -9,6 +9,7 @@ from apps.demand.models import Customer, Order
 from apps.plant.models import Line, Product
 from apps.ui import names
 from apps.ui.fields import CodeField
+from lotline.model.messages import say
 from tests.conftest import client_of
 from tests.plants import MONDAY
 
@@ -28,6 +29,14 @@ def test_codes_are_shown_with_names_in_one_query_for_each_kind(django_assert_num
     with names.remembered(), django_assert_num_queries(2):
         text = re.sub("<.*?>", "", page.render(Context()))
     assert text == "P100 Soap &lt;b&gt;|GONE|K2 Market Two Priority 3"
+
+
+def test_a_sentence_and_a_bare_code_get_their_names_where_there_is_no_doubt():
+    sentence = say("%(line)s makes %(product)s in %(week)s.", line="L1", product="TWIN", week="P10")
+    assert str(names.in_sentence(sentence)) == "L1 (Mendil hattı) makes TWIN in P10."
+    Line.objects.create(code="P10", name="Also a product's code")
+    assert "Mendil hattı" in names.shown_unlabelled("L1")
+    assert [names.shown_unlabelled(text) for text in ("P10", "<b>")] == ["P10", "&lt;b&gt;"]
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from operator import itemgetter
 from sys import intern
 
 from lotline.model.messages import Message, say
@@ -56,7 +57,7 @@ def read_delimited(text: str, name: str) -> tuple[list[Sequence[str]], str]:
 
 
 def _reader(text: str, delimiter: str, strict: bool = False) -> Iterator[list[str]]:
-    lines = (line[0] for line in _LINE.finditer(text))
+    lines = map(itemgetter(0), _LINE.finditer(text))
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != " ", strict=strict)
 
 

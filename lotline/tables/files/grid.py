@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import Any
 
 Cell = Any  # text ("" where blank), or from a workbook a number, date, datetime, time or timedelta
@@ -24,7 +25,7 @@ class Grid:
 
     def column(self, column: int, rows: Sequence[int]) -> list[Cell]:
         try:
-            return [self.rows[row][column] for row in rows]
+            return list(map(itemgetter(column), map(self.rows.__getitem__, rows)))
         except IndexError:
             return [self.cell(row, column) for row in rows]
 

@@ -33,7 +33,7 @@ class Layout:
     @cached_property
     def headings(self) -> list[Cell]:
         """A heading merged down from the row above counts as this row's."""
-        width = max(len(row) for row in self.grid.rows[max(self.header, 0) :])
+        width = max(map(len, self.grid.rows[max(self.header, 0) :]))
         cells = [self.grid.cell(self.header, place) for place in range(width)]
         for (top, left), (bottom, _) in self.grid.merged:
             if top < self.header <= bottom and left < width:

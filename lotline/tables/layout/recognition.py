@@ -140,8 +140,7 @@ class _Recogniser:
         ]
         texts = (grid.title, "" if grid.delimiter else grid.file, *above, *map(shown, measures))
         layout.guessed = not any(word.startswith(FORECAST_WORDS) for text in texts for word in words(text[:200]))
-        sales = fold(grid.title) in SALES if self.options.past is None else self.options.past == "history"
-        if layout.guessed and sales and "history" in self.tables:
+        if layout.guessed and self.options.past == "history" and "history" in self.tables:
             return self._lay_out(layout, self.tables["history"])
         return layout
 
@@ -172,6 +171,8 @@ class _Recogniser:
     def _hinted(self, blank: Layout) -> set[str]:
         """The tables that a word or two in the sheet's name stand for; else in its file's name or its title rows."""
         grid = blank.grid
+        if fold(grid.title).strip("0123456789") in SALES and "history" in self.tables and not self.options.past:
+            return {"history"}
         titles = " ".join(cell for row in grid.rows[: blank.header] for cell in row if isinstance(cell, str))
         for text in (grid.title, "" if grid.delimiter else grid.file, titles[:300]):
             parts = [word for part in words(text) if (word := part.strip("0123456789"))]

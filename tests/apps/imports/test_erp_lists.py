@@ -88,6 +88,8 @@ def test_past_dates_are_not_taken_for_forecasts_without_asking(plant, post, name
 def test_a_file_that_says_what_it_holds_is_not_asked_about(plant, post):
     assert post("old forecast.csv", PAST).data["changes"][0]["table"] == "forecasts"
     assert post("Satışlar.csv", PAST).data["changes"][0]["table"] == "history"
+    by_day = "Product,Customer,Date,Quantity\nA,K1,2026-11-02,5"
+    assert post("sales 2026.csv", by_day).data["changes"][0]["table"] == "history"
 
 
 def test_weeks_over_a_month_are_previewed_as_they_were_given(plant, drop):

@@ -8,8 +8,8 @@ from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 from apps.operations.models import ConfirmedPurchase, FloorRun
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
-from apps.plant import ledger, state
-from apps.plant.models import Stock
+from apps.plant import components, ledger, state
+from apps.plant.models import Recipe, Stock
 from apps.plant.tables import read_table
 from lotline.in_force.carry_over import carry_over as carry
 from lotline.model.plan import Plan, Run
@@ -17,8 +17,21 @@ from lotline.model.plant import Plant
 from lotline.model.records import ANY
 from lotline.projection.progress import Dispatched, Standing, follow
 
-FLOOR_TABLES = ("products", "lines", "shifts", "downtime", "overtime", "routings", "changeovers")
+FLOOR_TABLES = (
+    "products",
+    "lines",
+    "shifts",
+    "downtime",
+    "overtime",
+    "optional_shifts",
+    "shift_decisions",
+    "routings",
+    "changeovers",
+)
 STAMP = "floor"  # touched whenever a dispatched run or its records change
+UNCOUNTED_COMPONENTS = timedelta(
+    weeks=8
+)  # for how long output that nobody recorded is followed for its components' sake
 
 
 def zone() -> ZoneInfo:
@@ -55,13 +68,16 @@ def relevant_runs(plant: Plant) -> QuerySet[FloorRun]:
     """Leaves out history, but for this week's, each line's last run, and output that is in no record and no count."""
     monday = datetime.combine(plant.calendar.monday, time(), plant.calendar.zone)
     last_ends = FloorRun.objects.exclude(settled=None).values("line").annotate(last=Max("end")).values("last")
-    return FloorRun.objects.filter(Q(settled=None) | Q(end__gte=monday) | Q(end__in=last_ends) | _uncounted())
+    return FloorRun.objects.filter(Q(settled=None) | Q(end__gte=monday) | Q(end__in=last_ends) | _uncounted(monday))
 
 
-def _uncounted() -> Q:
+def _uncounted(monday: datetime) -> Q:
     # Counts are dated on the plant's clock and runs in UTC: a day's margin covers any time zone.
     later_count = Stock.objects.filter(product=OuterRef("product"), counted_at__gt=OuterRef("end") + timedelta(days=1))
-    return Q(finished=False) & ~Q(Exists(later_count))
+    unspent = Recipe.objects.filter(
+        product=OuterRef("product"), component__counted_at__lte=OuterRef("end") + timedelta(days=1)
+    )
+    return Q(finished=False) & (~Q(Exists(later_count)) | Q(Exists(unspent), end__gte=monday - UNCOUNTED_COMPONENTS))
 
 
 def standings(plant: Plant, runs: QuerySet[FloorRun] | None = None) -> list[Standing]:
@@ -82,10 +98,10 @@ def confirmed_since(saved: SavedPlan) -> set[tuple[str, str, str]]:
     return set(confirmed.values_list("product", "supplier", "order_week"))
 
 
-def carry_over(saved: SavedPlan, plant: Plant) -> tuple[Plant, Plan]:
+def carry_over(saved: SavedPlan, plant: Plant, rationed: bool = True) -> tuple[Plant, Plan]:
     """Today's plant and the plan in force, brought up to now with what the floor has recorded."""
     plant = plant.with_clock_stopped()
     with state.snapshot():
         floor = [as_dispatched(row) for row in relevant_runs(plant)]
-        counted, confirmed = ledger.last_counts(), confirmed_since(saved)
-    return carry(plant, load_plan(saved), load_inputs(saved), floor, counted, confirmed)
+        counted, confirmed = components.last_counts() | ledger.last_counts(), confirmed_since(saved)
+    return carry(plant, load_plan(saved), load_inputs(saved), floor, counted, confirmed, rationed)

@@ -35,7 +35,7 @@ def as_it_stands(in_force: SavedPlan) -> Appraisal:
     """The plan in force on today's tables: costed as a new plan would find it, and projected as sales see it."""
     with state.snapshot():
         plant = current_plant().with_clock_stopped()
-        return Appraisal(*floor.carry_over(in_force, plant), projection=project_in_force(plant))
+        return Appraisal(*floor.carry_over(in_force, plant, rationed=False), projection=project_in_force(plant))
 
 
 def _as_things_stand(in_force: SavedPlan) -> Outlook:

@@ -9,6 +9,7 @@ from apps.accounts import audit
 from apps.operations import floor
 from apps.operations.dispatching import dispatch, handover
 from apps.operations.models import SpecialOrder
+from apps.operations.shifts import open_planned
 from apps.operations.supply import project_in_force, recorded_since
 from apps.planning.errors import PlanConflict
 from apps.planning.models import SavedPlan
@@ -41,6 +42,7 @@ def publish(saved: SavedPlan, user: Any, revision: int | None = None) -> SavedPl
         audit.record(
             user, audit.Action.PUBLISHED, "plan", str(saved.pk), {"plan": [replaced and replaced.pk, saved.pk]}
         )
+        open_planned(saved)
         dispatch(saved)
     return saved
 
@@ -51,13 +53,12 @@ def promises_broken_by(draft: SavedPlan) -> list[OrderChange]:
         if plan_in_force() is None:
             return []
         plant = current_plant().with_clock_stopped().replace(forecasts=())  # orders go before every forecast
-        rows, standings, _waiting, new = handover(draft, plant)
+        plan = load_plan(draft)
+        rows, standings, _waiting, new = handover(draft, drafted := plant.under(plan))
         begun = [rows[standing.dispatched.number] for standing in standings if standing.state != "waiting"]
         counted = ledger.last_counts()
-        standings = follow(plant, map(floor.as_dispatched, [*begun, *new]), counted)
-        after = project(
-            plant, load_plan(draft), recorded_since(draft, standings, counted, floor.confirmed_since(draft))
-        )
+        standings = follow(drafted, map(floor.as_dispatched, [*begun, *new]), counted)
+        after = project(drafted, plan, recorded_since(draft, standings, counted, floor.confirmed_since(draft)))
         return [row for row in compare_orders(project_in_force(plant).deliveries, after.deliveries) if row.is_worse]
 
 

@@ -1,9 +1,12 @@
 """The stock of components. A count sets it; deliveries add to it, and output uses it up."""
 
 from collections.abc import Iterable
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
-from apps.plant.models import Component
-from apps.plant.state import now
+from apps.plant.fields import tidy
+from apps.plant.models import Component, Recipe
+from apps.plant.state import mark_changed, now, plant_settings
 from apps.plant.stores import batches
 
 
@@ -12,3 +15,26 @@ def mark_counted(codes: Iterable[str]) -> None:
     at = now()
     for batch in batches(codes):
         Component.objects.filter(code__in=batch).update(counted_at=at, overdrawn=0)
+
+
+def last_counts() -> dict[str, datetime]:
+    """When each component was last counted, as an aware moment."""
+    zone = ZoneInfo(plant_settings().time_zone)
+    return {code: at.replace(tzinfo=zone) for code, at in Component.objects.values_list("code", "counted_at") if at}
+
+
+def use_for(product: str, quantity: float, at: datetime) -> None:
+    """Under the lock: take out what output of that moment used, or give it back where `quantity` is negative."""
+    recipe = Recipe.objects.filter(product__code=product).select_related("component")
+    rows = [row for row in recipe if not row.component.counted_at or row.component.counted_at <= at]
+    for row in rows:
+        add(row.component, -row.quantity * quantity)
+    if rows:
+        mark_changed("components")
+
+
+def add(component: Component, change: float) -> None:
+    """Under the lock. Output is a fact, so it is never refused for want of a component: the stock just stays at 0."""
+    balance = tidy((component.stock or 0.0) - component.overdrawn + change)
+    component.stock, component.overdrawn = max(0.0, balance), max(0.0, -balance)
+    component.save(update_fields=["stock", "overdrawn"])

@@ -12,6 +12,7 @@ from zoneinfo import ZoneInfo
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from apps.plant import components
 from apps.plant.errors import Conflict, Refused
 from apps.plant.fields import tidy
 from apps.plant.models import ComponentReceipt, Drawdown, Movement, Product, Receipt, Stock
@@ -69,7 +70,12 @@ def count_many(
 
 
 def record_output(product: str, quantity: float, **details: Any) -> Movement:
-    return move(Kind.OUTPUT, product, require_positive(quantity), **details)
+    """Add to stock, and use up the product's components."""
+    with locked():
+        movement = move(Kind.OUTPUT, product, require_positive(quantity), **details)
+        if not movement.repeated:
+            components.use_for(product, quantity, movement.at)
+        return movement
 
 
 def receive_goods(product: str, quantity: float, receipt: Receipt | None = None, **details: Any) -> Movement:
@@ -139,7 +145,13 @@ def reverse(movement: Movement, *, user: Any = None, note: str = "") -> Movement
     if movement.kind not in (Kind.OUTPUT, Kind.RECEIPT):
         raise Refused(_("Only output and goods received can be taken back. Correct the rest with a count."))
     change, reference = -movement.quantity, f"movement-{movement.pk}"
-    return move(Kind.CORRECTION, movement.product, change, at=movement.at, reference=reference, user=user, note=note)
+    with locked():
+        back = move(
+            Kind.CORRECTION, movement.product, change, at=movement.at, reference=reference, user=user, note=note
+        )
+        if movement.kind == Kind.OUTPUT and not back.repeated:
+            components.use_for(movement.product, change, movement.at)
+        return back
 
 
 def move(

@@ -12,6 +12,7 @@ from pathlib import Path
 from benchmarks.solvers import report, rivals
 from benchmarks.solvers.runs import Result, run
 from lotline.demo import demo_plant
+from lotline.demo.limits import with_components, with_optional_shifts
 from lotline.solving.kernels import compile_kernels, kernels_ready
 from lotline.tables import read_plant, write_plant
 
@@ -28,6 +29,7 @@ def options() -> argparse.Namespace:
     add("--solvers", nargs="+", choices=["lotline", *itertools.chain(*RIVALS.values())], help="all that do the work")
     add("--seeds", type=int, default=3, metavar="N", help="how many (3); 0 only reports --results")
     add("--demand", type=float, default=1, metavar="FACTOR", help="scales each plant's forecasts first")
+    add("--components", action="store_true", help="gives each plant the demo's components and optional shifts first")
     add("--referee", type=Path, metavar="SCRIPT", help="checks and costs each plan: SCRIPT PLANT PLAN prints JSON")
     add("--results", type=Path, metavar="FILE", help="keeps results, a line each; runs that it has are not repeated")
     add("--chart", type=Path, metavar="PNG", help="draws cost against time (needs Chromium)")
@@ -54,6 +56,12 @@ def scaled(plant: Path, factor: float, folder: Path) -> Path:
     return target
 
 
+def with_both(plant: Path, folder: Path) -> Path:
+    read, target = read_plant(plant), folder / f"{plant.name}-components"
+    write_plant(with_optional_shifts(with_components(read, 0, read.calendar.first_day, late=0.15)), target)
+    return target
+
+
 def measure(args: argparse.Namespace, plants: list[Path], results: list[Result]) -> None:
     if not kernels_ready():
         began = time.monotonic()
@@ -75,6 +83,7 @@ def main() -> None:
     if args.seeds:
         with tempfile.TemporaryDirectory() as folder:
             plants = args.plants or generate(Path(folder))
+            plants = [with_both(plant, Path(folder)) if args.components else plant for plant in plants]
             measure(args, [scaled(plant, args.demand, Path(folder)) for plant in plants], results)
     print(*report.table(results), sep="\n")
     if args.chart:

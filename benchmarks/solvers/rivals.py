@@ -14,6 +14,7 @@ import numpy as np
 
 from lotline import Plan, Plant, read_plant, write_plan
 from lotline.solving.budget import Budget
+from lotline.solving.free_shifts import free_shifts
 from lotline.solving.pipeline import plan_weeks
 from lotline.solving.schedule import schedule_lines
 from lotline.solving.weekly.groups import Group, openings, split
@@ -63,7 +64,14 @@ def split_with_cuts(groups: list[Group], budget: Budget) -> list[Answer]:
 def weekly_rival(name: str, plant: Plant, budget: Budget) -> Plan:
     stocks = safety_stocks(plant, None)
     safety = {product: row.quantity for product, row in stocks.items()}
-    groups = split(plant, safety, openings(plant), first_week=0, whole=name != "split-cuts")
+    groups = split(
+        plant,
+        safety,
+        openings(plant),
+        first_week=0,
+        whole=name != "split-cuts",
+        free=free_shifts(plant, plant.line, None),
+    )
     problem, generous = groups[0].problem, replace(budget, seconds=budget.seconds / 0.9).part(1)
     if name == "split-cuts":
         answers = split_with_cuts(groups, budget)
@@ -71,7 +79,7 @@ def weekly_rival(name: str, plant: Plant, budget: Budget) -> Plan:
         answers = [on_highs(textbook_model(problem), budget.seconds, budget.seed, budget.cores)]
     else:
         answers = [on_cp_sat(problem, generous) if name == "cp-sat" else solve_textbook(problem, generous)]
-    return plan_of(groups, [answer.lots for answer in answers], sum(answer.bound for answer in answers), stocks)
+    return plan_of(plant, groups, [answer.lots for answer in answers], sum(answer.bound for answer in answers), stocks)
 
 
 def scheduling_rival(name: str, plant: Plant, budget: Budget) -> Plan:

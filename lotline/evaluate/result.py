@@ -20,6 +20,7 @@ class Costs(NamedTuple):
     changeover: float
     ordering: float
     premium: float  # over each product's cheapest source
+    extra_shifts: float = 0.0
 
     @property
     def total(self) -> float:
@@ -89,7 +90,8 @@ class Evaluation:
 
     @cached_property
     def costs(self) -> Costs:
-        return Costs(*self.product_costs.sum(axis=0).tolist())
+        shifts = float(sum(shift.cost for shift in self.extra_shifts))
+        return Costs._make([*self.product_costs.sum(axis=0).tolist(), shifts])
 
     @property
     def cost(self) -> float:

@@ -8,15 +8,18 @@ from typing import NamedTuple
 
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
-from lotline.model.records import Downtime, PinnedQuantity, PinnedRun, Receipt
+from lotline.model.records import Component, Downtime, PinnedQuantity, PinnedRun, Receipt
 from lotline.projection.progress import (
     SLACK,
     Dispatched,
     Standing,
+    calendar_since,
     dispatch,
     follow,
+    share_after,
 )
 from lotline.projection.supply import Recorded, made_this_week, plan_left
+from lotline.solving.schedule.rationing import within_components
 from lotline.solving.schedule.timing import Wanted, time_runs
 
 PIN_TOLERANCE = 1 / 60  # open hours by which a run may miss its pin and still be that run
@@ -34,20 +37,22 @@ def carry_over(
     floor: Iterable[Dispatched] | None = None,
     counted: Mapping[str, datetime] | None = None,
     confirmed: Collection[tuple[str, str, str]] = (),
+    rationed: bool = True,
 ) -> Carried:
     """Today's `plant` and the `plan` in force, both brought up to the plant's start.
 
-    `floor` holds the dispatched runs with what was recorded for them, `counted` the moment of each product's last
-    stock count, and `confirmed` the (product, supplier, order week) of purchases that are receipts by now.
+    `floor` holds the dispatched runs with what was recorded for them, `counted` the moment of each product's and
+    component's last count, and `confirmed` the (product, supplier, order week) of purchases that are receipts by now.
     With no `floor`, the plan has run by the clock and the plant's stock is taken as counted now.
+    Unless `rationed`, the plan keeps what its components no longer allow.
     """
-    plant = plant.with_clock_stopped()
+    plant = plant.with_clock_stopped().under(plan)
     calendar = plant.calendar
     if floor is None:
-        floor, counted = dispatch(made_from, plan), dict.fromkeys(plant.product, calendar.start)
+        floor, counted = dispatch(made_from, plan), dict.fromkeys((*plant.product, *plant.component), calendar.start)
     standings = follow(plant, floor, counted)
     recorded = Recorded(made_from.calendar.start, made_from.calendar.weeks, standings, counted or {}, confirmed)
-    plant = _with_progress(plant, standings)
+    plant = _with_progress(plant, standings).replace(components=_components_left(plant, standings, recorded.counted))
     later = plan_left(plant, plan, recorded).without_proof()
     weeks_gone, weeks = recorded.weeks_gone(calendar), later.schedule_weeks
 
@@ -65,6 +70,7 @@ def carry_over(
     plant = plant.replace(pinned_runs=tuple(pins))
     previous = later.replace(
         runs=tuple(runs),
+        extra_shifts=plant.calendar.extra_shifts(),
         safety_stocks={product: stock for product, stock in plan.safety_stocks.items() if product in plant.product},
         hour_values={
             line: (*values[max(weeks_gone, 0) :], *[0.0] * calendar.weeks)[: calendar.weeks]
@@ -72,7 +78,7 @@ def carry_over(
             if line in plant.line
         },
     )
-    return Carried(plant, previous)
+    return Carried(plant, within_components(plant, previous) if rationed else previous)
 
 
 def pin_of(plant: Plant, run: Run) -> PinnedRun:
@@ -124,6 +130,27 @@ def _with_progress(plant: Plant, standings: Sequence[Standing]) -> Plant:
         downtime=tuple(downtime),
         receipts=(*plant.receipts, *receipts),
         pinned_quantities=_pinned_quantities_left(plant, standings),
+    )
+
+
+def _components_left(
+    plant: Plant, standings: Sequence[Standing], counted: Mapping[str, datetime]
+) -> tuple[Component, ...]:
+    """Recorded output has used its components already. What is only presumed made has too, unless counted since."""
+    supply = plant.component_supply
+    made = [s for s in standings if s.output > s.dispatched.made and s.dispatched.run.product in supply.recipes]
+    if not made:
+        return plant.components
+    past, left = calendar_since(plant, min(standing.start for standing in made)), supply.stock.copy()
+    for standing in made:
+        entry, until = standing.dispatched, min(standing.end, plant.calendar.start)
+        since = min(entry.reported_at or standing.start, until)
+        for row, each in supply.recipes[entry.run.product].items():
+            share = share_after(past, entry.run.line, since, until, counted.get(supply.codes[row]))
+            left[row] -= each * (standing.output - entry.made) * share
+    return tuple(
+        row if stock == (row.stock or 0) else row._replace(stock=max(0.0, round(stock, 6)))
+        for row, stock in zip(plant.components, left.tolist(), strict=True)
     )
 
 

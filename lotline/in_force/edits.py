@@ -11,6 +11,7 @@ from lotline.in_force.make_room import Refused, Slot, make_room, run_hours
 from lotline.model.messages import Message, say
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
+from lotline.solving.schedule.rationing import within_components
 from lotline.solving.schedule.timing import DoesNotFit, Wanted, time_runs
 
 
@@ -25,6 +26,7 @@ class Edited(NamedTuple):
 def move(plant: Plant, plan: Plan, run: Run, line: str, start: datetime, quantity: float | None = None) -> Edited:
     """Put the run at `start` on `line`, or as near as its neighbours allow, with a new quantity if given."""
     _require_free(run)
+    plant = plant.under(plan)
     quantity = _whole_lots(plant, run.product, run.quantity if quantity is None else quantity)
     moved = Slot(
         run._replace(line=line, quantity=quantity), _drop_position(plant, plan, run.product, line, start), True
@@ -47,6 +49,7 @@ def resize(plant: Plant, plan: Plan, run: Run, quantity: float) -> Edited:
 def swap(plant: Plant, plan: Plan, run: Run, step: int) -> Edited:
     """Change places with the run before (`step` −1) or after (1)."""
     _require_free(run)
+    plant = plant.under(plan)
     slots = _slots(plant, plan, run.line)
     here = [slot.run for slot in slots].index(run)
     if not 0 <= here + step < len(slots):
@@ -64,7 +67,7 @@ def split(plant: Plant, plan: Plan, run: Run, quantity: float) -> Edited:
     _require_free(run)
     if run.fixed == "pinned":
         raise Refused(say("Release the pin before you split this run."))
-    quantity = _whole_lots(plant, run.product, quantity)
+    plant, quantity = plant.under(plan), _whole_lots(plant, run.product, quantity)
     if quantity >= run.quantity:
         raise Refused(say("The first part must be less than the whole run of %(whole)s.", whole=tidy(run.quantity)))
     slots = _slots(plant, plan, run.line, without=run)
@@ -77,6 +80,7 @@ def split(plant: Plant, plan: Plan, run: Run, quantity: float) -> Edited:
 
 
 def add(plant: Plant, plan: Plan, product: str, line: str, start: datetime, quantity: float) -> Edited:
+    plant = plant.under(plan)
     begin = _drop_position(plant, plan, product, line, start)
     slots = _slots(plant, plan, line)
     run = Run(line, product, start, start, _whole_lots(plant, product, quantity))
@@ -86,6 +90,7 @@ def add(plant: Plant, plan: Plan, product: str, line: str, start: datetime, quan
 
 def delete(plant: Plant, plan: Plan, run: Run) -> Edited:
     _require_free(run)
+    plant = plant.under(plan)
     return _finish(plant, plan, {run.line: _slots(plant, plan, run.line, without=run)}, run)
 
 
@@ -94,7 +99,7 @@ def set_pinned(plant: Plant, plan: Plan, run: Run, pinned: bool) -> Edited:
     if pinned == (run.fixed == "pinned"):
         raise Refused(say("This run is pinned already.") if pinned else say("This run is not pinned."))
     changed = run._replace(fixed="pinned") if pinned else _flagged(plant, plan, run._replace(fixed=None))
-    plant = _with_pin(plant, run, changed)
+    plant = _with_pin(plant.under(plan), run, changed)
     plan = plan.replace(runs=tuple(changed if other == run else other for other in plan.runs))
     return Edited(plant, plan, _checked(plant, plan), changed, ())
 
@@ -162,11 +167,31 @@ def _finish(plant: Plant, plan: Plan, lines: dict[str, list[Slot]], old: Run | N
             edited = runs[-1] if slot.edited else edited
     new_plant = _with_pin(plant, old, edited)
     new_plan = plan.without_proof().replace(runs=tuple(sorted(runs, key=lambda run: (run.line, run.start))))
+    new_plan = _with_later_lots_cut(new_plant, new_plan, notes)
     evaluation = _checked(new_plant, new_plan)
     if evaluation.broken_pins and len(evaluation.broken_pins) > len(before := evaluate(plant, plan).broken_pins):
         broken = next(pin for pin in evaluation.broken_pins if pin not in before)
         raise Refused(say("That goes against a pin or a ban. %(pin)s.", pin=broken))
     return Edited(new_plant, new_plan, evaluation, edited, tuple(notes))
+
+
+def _with_later_lots_cut(plant: Plant, plan: Plan, notes: list[Message]) -> Plan:
+    """A run may take components that a later week was to have. If it needs more than there are, it is refused."""
+    rationed = within_components(plant, plan)
+    if rationed is plan or rationed.runs != plan.runs:
+        return plan
+    left = {lot[:3]: lot.quantity for lot in rationed.lots}
+    notes += [
+        say(
+            "The lot of %(product)s in %(week)s lost %(cut)s units, as its components now go to this run.",
+            product=lot.product,
+            week=lot.week,
+            cut=tidy(cut),
+        )
+        for lot in plan.lots
+        if (cut := lot.quantity - left.get(lot[:3], 0))
+    ]
+    return rationed
 
 
 def _timed(plant: Plant, line: str, slots: Sequence[Slot], weeks: int) -> tuple[Run, ...]:

@@ -51,6 +51,7 @@ def fit_in(plant: Plant, previous: Plan, order: Order, budget: Budget) -> Fitted
         runs=tuple(sorted((*others.runs, *best.runs), key=lambda run: (run.line, run.start))),
         lots=(*others.lots, *best.lots),
         purchases=(*others.purchases, *best.purchases),
+        extra_shifts=tuple(sorted((*others.extra_shifts, *best.extra_shifts))),
     )
     if not (after := evaluate(whole, plan)).valid:
         # The plant has changed so much that the plan in force no longer fits elsewhere. That takes extra time.

@@ -18,13 +18,17 @@ BY_PRODUCT = (
     "pinned_runs",
     "pinned_quantities",
     "bans",
+    "recipes",
 )
 
 
 def around(plant: Plant, previous: Plan, product: str) -> Plant:
     """The lines that the product is linked to, and their products, with the plan's safety stocks as given ones."""
     lines = {
-        line for group in plant.sourcing.line_groups if plant.sourcing.routes[product].keys() & group for line in group
+        line
+        for group in plant.component_supply.line_groups()
+        if plant.sourcing.routes[product].keys() & group
+        for line in group
     }
     products = {product, *(other for line in lines for other in plant.sourcing.products_on[line])}
     # Everything shares the store; and a stranger on a line sets its first changeover.
@@ -39,6 +43,7 @@ def around(plant: Plant, previous: Plan, product: str) -> Plant:
     )
     tables["lines"] = tuple(plant.line[line] for line in plant.line if line in lines)
     tables["changeovers"] = tuple(row for row in plant.changeovers if row.line in lines or row.line == ANY)
+    tables["shift_decisions"] = tuple(row for row in plant.shift_decisions if row.line in lines)
     return plant.replace(**tables).with_settings(schedule_weeks=previous.schedule_weeks)
 
 
@@ -47,6 +52,7 @@ def within(plan: Plan, part: Plant, inside: bool) -> Plan:
         runs=tuple(run for run in plan.runs if (run.product in part.product) == inside),
         lots=tuple(lot for lot in plan.lots if (lot.product in part.product) == inside),
         purchases=tuple(purchase for purchase in plan.purchases if (purchase.product in part.product) == inside),
+        extra_shifts=tuple(shift for shift in plan.extra_shifts if (shift.line in part.line) == inside),
         safety_stocks={code: stock for code, stock in plan.safety_stocks.items() if code in part.product},
         hour_values={line: values for line, values in plan.hour_values.items() if line in part.line},
     )

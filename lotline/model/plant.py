@@ -60,6 +60,13 @@ class Plant(PlantTables):
         vars(other).update(shared, calendar=calendar.deciding(other))
         return other
 
+    def on_regular_hours(self) -> "Plant":
+        if not self.optional_shifts:
+            return self
+        other = self.with_clock_stopped().replace(optional_shifts=(), shift_decisions=())
+        vars(other).update(sourcing=self.sourcing, demand=self.demand)
+        return other
+
     @cached_property
     def calendar(self) -> Calendar:
         return Calendar(self)

@@ -17,7 +17,7 @@ from lotline.projection.waiting import NOISE, Delivery, Wait, serve_orders, shar
 
 def project(plant: Plant, plan: Plan | None = None, recorded: Recorded | None = None) -> "Projection":
     """As of the plant's start. With nothing `recorded`, the plan starts then too."""
-    return Projection(plant, plan, recorded)
+    return Projection(plant.under(plan) if plan and not recorded else plant, plan, recorded)
 
 
 class Projection(Mapping[str, "ProductProjection"]):

@@ -103,7 +103,8 @@ def _computed_safety_stocks(
     if method == "search":
         deadline = budget.deadline if budget.repeatable else budget.began + 1.5 * budget.seconds
         budget = replace(budget, seconds=min(work, affordable), seed=0, repeatable=True, deadline=deadline)
-    first_pass = plan_buckets(plant, safety_stocks(plant, None), budget, method, stage="lead_times")
+    # Were optional shifts in this pass, offering or confirming one could raise safety stocks, and so a plan's cost.
+    first_pass = plan_buckets(plant.on_regular_hours(), safety_stocks(plant, None), budget, method, stage="lead_times")
     if earlier and time.monotonic() > budget.deadline:
         return with_same_lead_times(plant, earlier)
     return safety_stocks(plant, first_pass)

@@ -1,6 +1,6 @@
 """Lines that are scheduled together: their tracks, their products' stock, a valid schedule and what it costs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from difflib import SequenceMatcher
 from functools import cached_property
@@ -10,6 +10,8 @@ import numpy as np
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
 from lotline.solving.schedule.commitments import blocks_ahead, commit
+from lotline.solving.schedule.components import Components
+from lotline.solving.schedule.rationing import ration
 from lotline.solving.schedule.rule import least_cover_first
 from lotline.solving.schedule.stock import Schedule, Stock
 from lotline.solving.schedule.storage import fit_storage
@@ -25,7 +27,7 @@ class Group:
         stock = Stock(plant, plan, self.tracks)
 
         self.kept_weeks = min(previous.schedule_weeks, self.weeks) if previous else 0
-        self.earlier = {line: blocks_ahead(track, previous) if previous else [] for line, track in self.tracks.items()}
+        self.earlier = _runs_in_force(self.tracks, previous)
         if plan.schedule_weeks:
             timed, lots = {line: blocks_ahead(track, plan) for line, track in self.tracks.items()}, plan.lots
         else:
@@ -35,6 +37,9 @@ class Group:
         self.wanted = {line: [*timed[line], *weekly[line]] for line in lines}
         self.schedule = {line: commit(track, self.wanted[line], previous) for line, track in self.tracks.items()}
         self.plan, self.stock = fit_storage(plant, plan, stock, self.tracks, self.schedule)
+        rationed, self.components = ration(plant, self.plan, self.tracks, self.schedule)
+        if rationed is not self.plan:
+            self.plan, self.stock = rationed, Stock(plant, rationed, self.tracks)
 
     def part(self, lines: Sequence[str], plan: Plan) -> "Group":
         """Some of the lines, as a group to which the others' runs in `plan` are given supply."""
@@ -42,8 +47,27 @@ class Group:
         part.tracks = {line: self.tracks[line] for line in lines}
         part.schedule = {line: self.schedule[line] for line in lines}
         part.stock = Stock(self.plant, plan, part.tracks)
+        part.components = Components(self.plant, plan, part.tracks)
         part.change_cost = change_cost
         return part
+
+    def on_other_hours(self, plant: Plant, previous: Plan | None) -> "Group":
+        """The group with other optional shifts open. Each line is still to be laid out."""
+        change_cost, other = self.change_cost, copy(self)
+        other.plant, other.change_cost, other.schedule = plant, change_cost, {}
+        other.stock, other.components = copy(self.stock), copy(self.components)
+        other.tracks = {line: Track(plant, line, self.weeks) for line in self.tracks}
+        other.stock.tracks = other.components.tracks = other.tracks
+        other.earlier = _runs_in_force(other.tracks, previous)
+        return other
+
+    def lay_out(self, line: str, wanted: Sequence[Block], previous: Plan | None) -> None:
+        self.schedule[line] = commit(self.tracks[line], wanted, previous)
+
+    def fits(self, other: "Group") -> bool:
+        """Whether the schedule keeps within the components, and fills the store no further than the `other` does."""
+        ours, theirs = (group.stock.overflow(group.stock.made(group.schedule)) for group in (self, other))
+        return self.components.allow(self.schedule) and not (ours > theirs).any()
 
     def runs(self) -> list[Run]:
         return [run for line, blocks in self.schedule.items() for run in self.tracks[line].runs_of(blocks)]
@@ -54,16 +78,22 @@ class Group:
         return own + float(self.stock.costs(self.stock.made(schedule)).sum())
 
     def cost(self, schedule: Schedule) -> float:
-        """`money` and the cost of changing the plan in force; infinite where the store would overflow."""
+        """`money` and the cost of changing the plan in force; infinite where the store or a component forbids it."""
+        if not self.components.allow(schedule):
+            return np.inf
         if (self.stock.overflow(self.stock.made(schedule)) > self.stock.overflow(self.stock.made(self.schedule))).any():
             return np.inf
         changes = sum(self._changes(line, blocks) for line, blocks in schedule.items())
         return self.money(schedule) + changes * self.change_cost
 
+    def line_cost(self, line: str, blocks: Sequence[Block]) -> float:
+        """The part of `cost` that has nothing to do with stock."""
+        return self.tracks[line].own_cost(blocks) + self._changes(line, blocks) * self.change_cost
+
     def order_alone_matters(self, line: str) -> bool:
         """Whether stock is counted just once, and nothing ties a run of the line to a time."""
         track = self.tracks[line]
-        tied = track.run_limit or track.free_from or track.bans or track.quotas
+        tied = track.run_limit or track.free_from or track.bans or track.quotas or self.components.rows
         return self.stock.scheduled == 1 and not tied and all(block.free for block in self.schedule[line])
 
     @cached_property
@@ -109,3 +139,7 @@ class Group:
         kept = sum(match.size for match in SequenceMatcher(None, before, after, autojunk=False).get_matching_blocks())
         moved = any(block[:3] not in {other[:3] for other in blocks} for block in self.earlier[line])
         return max(max(len(before), len(after)) - kept, moved)
+
+
+def _runs_in_force(tracks: Mapping[str, Track], previous: Plan | None) -> dict[str, list[Block]]:
+    return {line: blocks_ahead(track, previous) if previous else [] for line, track in tracks.items()}

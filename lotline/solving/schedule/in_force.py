@@ -11,6 +11,7 @@ from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.solving.schedule.group import Group
 from lotline.solving.schedule.parts import with_schedules
+from lotline.solving.schedule.track import scheduled_weeks
 
 
 def cheaper_start(plant: Plant, plan: Plan, groups: Sequence[Group], previous: Plan) -> list[Group]:
@@ -30,7 +31,14 @@ def _extended(plant: Plant, previous: Plan, plan: Plan) -> Plan:
     """Stage 1 supplies the weeks that have come into the horizon since."""
     weeks = [*(lot.week for lot in previous.lots), *(order.arrival_week for order in previous.purchases)]
     last = max(weeks, default=plant.calendar.week_labels[-1])
+    calendar = plant.calendar
+    begin, end = (
+        calendar.moment_of(calendar.day_hours[7 * week])
+        for week in (scheduled_weeks(plant), min(calendar.week_of(last) + 1, calendar.weeks))
+    )
+    shifts = [shift for shift in previous.extra_shifts if begin <= shift.start < end]
     return plan.replace(
+        extra_shifts=tuple(sorted(shifts + [shift for shift in plan.extra_shifts if not begin <= shift.start < end])),
         lots=(*previous.lots, *(lot for lot in plan.lots if lot.week > last)),
         purchases=(*previous.purchases, *(order for order in plan.purchases if order.arrival_week > last)),
     )
@@ -53,4 +61,5 @@ def _evaluate(plant: Plant, plan: Plan, groups: Sequence[Group]) -> Evaluation:
 
 
 def _cost(evaluation: Evaluation, group: Group) -> float:
-    return float(evaluation.product_costs[[evaluation.row[product] for product in group.stock.row]].sum())
+    shifts = sum(shift.cost for shift in evaluation.extra_shifts if shift.line in group.tracks)
+    return float(evaluation.product_costs[[evaluation.row[product] for product in group.stock.row]].sum()) + shifts

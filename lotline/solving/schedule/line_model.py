@@ -111,7 +111,7 @@ class LineModel:
         begin, end = self.track.reach(block)
         if self.track.plant.settings.storage_limit:  # a run in an earlier week might overfill the store
             begin = max([begin, *(monday for monday in self.track.days[::7] if monday <= block.start)])
-        return begin, end
+        return max(begin, self.group.components.earliest(self.track, block)), end
 
     def _add_run_limit(self) -> None:
         if not self.track.run_limit:

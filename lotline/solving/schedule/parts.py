@@ -17,7 +17,11 @@ def merge_schedules(plant: Plant, plan: Plan, parts: Mapping[tuple[str, ...], Pl
     by_product = {product: part for line, part in by_line.items() for product in plant.sourcing.products_on[line]}
     sources = {id(source): source for source in (plan, *parts.values())}.values()
     runs = (run for source in sources for run in source.runs if by_line.get(run.line, plan) is source)
-    lots = (lot for source in sources for lot in source.lots if by_line.get(lot.line, plan) is source)
+    # A part may have cut the later lots of any line that shares a component with its own.
+    linked = plant.component_supply.line_groups() if plant.component_supply.scarce else ()
+    reach = {line: by_line[ours] for lines in linked for ours in lines if ours in by_line for line in lines} | by_line
+    lots = (lot for source in sources for lot in source.lots if reach.get(lot.line, plan) is source)
+    shifts = (row for source in sources for row in source.extra_shifts if by_line.get(row.line, plan) is source)
     orders = (row for source in sources for row in source.purchases if by_product.get(row.product, plan) is source)
     scheduled = plant.calendar.week_labels[:weeks]
     return plan.replace(
@@ -25,6 +29,7 @@ def merge_schedules(plant: Plant, plan: Plan, parts: Mapping[tuple[str, ...], Pl
         runs=tuple(sorted(runs, key=lambda run: (run.line, run.start))),
         lots=tuple(sorted(lot for lot in lots if lot.line not in by_line or lot.week not in scheduled)),
         purchases=tuple(sorted(orders)),
+        extra_shifts=tuple(sorted(shifts)),
     )
 
 

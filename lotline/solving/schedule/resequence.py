@@ -22,6 +22,7 @@ def resequence(group: Group, line: str, budget: Budget, with_spare: bool = True)
     """Returns whether the model was solved to the end."""
     track, blocks = group.tracks[line], group.schedule[line]
     spare = _spare(track, group.wanted[line], blocks) if with_spare else []
+    spare = [block for block in spare if block.product not in group.components.uses]
     if not spare and not any(block.fixed is None for block in blocks):
         return True
     budget.check()

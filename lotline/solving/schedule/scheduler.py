@@ -7,21 +7,24 @@ from lotline.evaluate import evaluate
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.solving.budget import Budget, Progress
+from lotline.solving.schedule.bringing_forward import bring_forward
 from lotline.solving.schedule.group import Group
 from lotline.solving.schedule.in_force import cheaper_start
 from lotline.solving.schedule.parts import with_schedules
 from lotline.solving.schedule.resequence import resequence
+from lotline.solving.schedule.shifts import choose_shifts, shifts_to_choose
 from lotline.solving.schedule.track import scheduled_weeks
 
 METHODS = ("search", "mip", "rule")
 LEAST_TOUR = 15  # products
+SHIFTS_SHARE = 0.25  # of the time, where there are optional shifts to choose
 
 
 def schedule_groups(plant: Plant) -> tuple[tuple[str, ...], ...]:
-    """Lines that can be scheduled apart: they share no product, and no store with a limit."""
+    """Lines that can be scheduled apart: they share no product, no scarce component, and no store with a limit."""
     if plant.settings.storage_limit and plant.lines:
         return (tuple(sorted(plant.line)),)
-    return plant.sourcing.line_groups
+    return plant.component_supply.line_groups()
 
 
 def schedule_lines(
@@ -40,8 +43,31 @@ def schedule_lines(
         raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
     if not scheduled_weeks(plant):
         return plan
+    chosen = set(plant.line if lines is None else lines)
+    lines = [line for line in plant.line if line in chosen]
+    plan = _with_kept_shifts(plant, plan, previous)
+    if method == "rule" or not shifts_to_choose(plant, lines, previous):
+        return _sequenced(plant.under(plan), plan, chosen, budget, method, previous)
+    plan = _sequenced(plant.under(plan), plan, chosen, budget.part(1 - SHIFTS_SHARE), method, previous)
+    return choose_shifts(plant, plan, lines, budget.part(SHIFTS_SHARE, SHIFTS_SHARE), previous, method == "search")
+
+
+def _with_kept_shifts(plant: Plant, plan: Plan, previous: Plan | None) -> Plan:
+    """The weeks that begin from the runs of the plan in force begin from its shifts too, not from stage 1's."""
+    if not (previous and plant.optional_shifts) or plan.schedule_weeks:
+        return plan
+    kept = plant.calendar.day_hours[7 * min(previous.schedule_weeks, scheduled_weeks(plant))]
+    end = plant.calendar.moment_of(kept)
+    shifts = [shift for shift in previous.extra_shifts if shift.start < end]
+    shifts += [shift for shift in plan.extra_shifts if shift.end > end]
+    return plan.replace(extra_shifts=plant.with_shifts(shifts).calendar.extra_shifts())
+
+
+def _sequenced(plant: Plant, plan: Plan, lines: set[str], budget: Budget, method: str, previous: Plan | None) -> Plan:
     left = budget.left()
-    groups = _groups(plant, plan, set(plant.line if lines is None else lines), budget, previous)
+    groups = _groups(plant, plan, lines, budget, previous)
+    for group in groups:
+        bring_forward(group)
     # Tidying and writing the runs take about twice as long as laying them out did.
     budget = replace(budget, seconds=budget.seconds - min(2 * (left - budget.left()), left / 5))
     if method == "search":

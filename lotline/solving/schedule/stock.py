@@ -16,7 +16,7 @@ STORAGE_SLACK = 1 + 2e-6  # stage 1 fills the store to within its own rounding
 
 class Stock:
     def __init__(self, plant: Plant, plan: Plan, tracks: Mapping[str, Track]) -> None:
-        self._plant, self._tracks = plant, tracks
+        self._plant, self.tracks = plant, tracks
         weeks, limit = scheduled_weeks(plant), plant.settings.storage_limit
         # Under a storage limit every product takes room from ours.
         made_here = (product for track in tracks.values() for product in track.products)
@@ -53,7 +53,7 @@ class Stock:
         """[product, count]"""
         made = np.zeros_like(self.due)
         for line, blocks in schedule.items():
-            self._add_output(made, self._tracks[line], blocks)
+            self._add_output(made, self.tracks[line], blocks)
         return made
 
     def on_hand(self, made: Grid) -> Grid:
@@ -95,9 +95,9 @@ class Stock:
             if order.product in self.row:
                 supply[self.row[order.product], count[order.arrival_week]] += order.quantity
         for lot in plan.lots:
-            if lot.product in self.row and (lot.line not in self._tracks or count[lot.week] >= self.scheduled):
+            if lot.product in self.row and (lot.line not in self.tracks or count[lot.week] >= self.scheduled):
                 supply[self.row[lot.product], count[lot.week]] += lot.quantity
-        others = [run for run in plan.runs if run.line not in self._tracks and run.product in self.row]
+        others = [run for run in plan.runs if run.line not in self.tracks and run.product in self.row]
         for line in dict.fromkeys(run.line for run in others):
             track = Track(plant, line, weeks)
             self._add_output(supply, track, track.blocks_of(others))

@@ -46,6 +46,17 @@ def fit_storage(
     return plan, stock
 
 
+def rank_of(block: Block) -> int:
+    return FREE_RUN if block.free else FIXED_RANKS.get(block.fixed or "", PINNED)
+
+
+def pinned_weeks(plant: Plant) -> set[tuple[str, str, int]]:
+    """Product, line and week of every pin."""
+    calendar = plant.calendar
+    pinned = {(pin.product, pin.line, calendar.week_of(pin.week)) for pin in plant.pinned_quantities}
+    return pinned | {(pin.product, pin.line, calendar.day_of(pin.start.date()) // 7) for pin in plant.pinned_runs}
+
+
 def _cut(plant: Plant, stock: Stock, sources: list[Source], on_hand: np.ndarray, excess: float) -> bool:
     """Take `excess` out of the store, latest supply first. Returns whether anything could be cut."""
     found = False
@@ -72,14 +83,11 @@ def _runs(stock: Stock, tracks: Mapping[str, Track], schedule: dict[str, list[Bl
         edges = stock.edges(track)
         for place, block in enumerate(blocks):
             if (arrived := np.flatnonzero(output := track.output(block, edges)[: full + 1])).size:
-                rank = FREE_RUN if block.free else FIXED_RANKS.get(block.fixed or "", PINNED)
-                yield Source(rank, int(arrived[0]), block.product, float(output.sum()), 0, blocks, place)
+                yield Source(rank_of(block), int(arrived[0]), block.product, float(output.sum()), 0, blocks, place)
 
 
 def _weekly(plant: Plant, stock: Stock, lots: list[Any], purchases: list[Any], full: int) -> Iterator[Source]:
-    calendar, sourcing = plant.calendar, plant.sourcing
-    pinned = {(pin.product, pin.line, calendar.week_of(pin.week)) for pin in plant.pinned_quantities}
-    pinned |= {(pin.product, pin.line, calendar.day_of(pin.start.date()) // 7) for pin in plant.pinned_runs}
+    calendar, sourcing, pinned = plant.calendar, plant.sourcing, pinned_weeks(plant)
     for place, (product, line, label, quantity) in enumerate(lots):
         week = calendar.week_of(label)
         if stock.scheduled <= (count := stock.count_of_week(week)) <= full:

@@ -8,8 +8,9 @@ import numpy as np
 from lotline.solving.budget import Meter
 from lotline.solving.weekly.costs import measure
 from lotline.solving.weekly.grid import Grid, make_grid
-from lotline.solving.weekly.problem import BOUGHT, Floats, Ints, Problem
-from lotline.solving.weekly.sweeps import Market, make_scratch, sweep
+from lotline.solving.weekly.market import Market, Overtime
+from lotline.solving.weekly.problem import BOUGHT, Flags, Floats, Ints, Problem
+from lotline.solving.weekly.sweeps import make_scratch, sweep
 
 BATCH_SECONDS = 0.01  # between looks at the clock
 FINAL_STIFFNESS = 10.0  # in units of `natural_stiffness`
@@ -29,15 +30,23 @@ class Annealer:
         self._problem, self._prices, self._ideal, self._rng = problem, prices, ideal, rng
         self._natural = natural_stiffness(problem, prices, ideal)
 
-    def run(self, start: Floats, heat: Heat, meter: Meter, seconds: float = np.inf) -> Iterator[tuple[float, Floats]]:
-        """Yield now and then how far the run has come, from 0 to 1, and its lots. It hurries to end in `seconds`."""
+    def run(
+        self, start: Floats, opened: Flags, heat: Heat, meter: Meter, seconds: float = np.inf
+    ) -> Iterator[tuple[float, Floats, Flags]]:
+        """Yield now and then how far the run has come, from 0 to 1, its lots and its shifts.
+
+        It hurries to end in `seconds`.
+        """
         problem, lots, products = self._problem, start.copy(), np.sort(heat.products)
         began, seconds = meter.spent(), max(min(seconds, meter.left()), 1e-9)
         grid = make_grid(problem, self._rng, products, self._ideal, start)
         scratch, sweep_seconds = make_scratch(problem, grid), _sweep_seconds(problem, grid)
         meter.charge(8e-4 + 4 * sweep_seconds)
         stiffness = np.repeat(heat.stiffness * self._natural, problem.weeks, axis=1)
-        market = Market(measure(problem, lots)[1] - problem.capacity, self._prices.copy(), stiffness)
+        capacity = problem.shifts.capacity(problem.capacity, opened)
+        market = Market(measure(problem, lots)[1] - capacity, self._prices.copy(), stiffness)
+        overtime = Overtime(problem.shifts.arrays, self._shifts_for(products), opened.copy())
+        sweep_seconds += 1e-8 * len(overtime.chosen)
         done, batch = 0.0, max(1, int(BATCH_SECONDS / sweep_seconds))
         while done < 1:
             due = max(done, (meter.spent() - began) / seconds)
@@ -45,9 +54,17 @@ class Annealer:
             rises = (FINAL_STIFFNESS / heat.stiffness) ** np.diff(points, prepend=done)
             steps = np.column_stack([rises, NOISE * (1 - points), np.full(len(points), PRICE_STEP)])
             seed, done = int(self._rng.integers(2**31)), float(points[-1])
-            sweep(problem.stocks, problem.sources, grid, scratch, market, products, steps, seed, lots)
+            sweep(problem.stocks, problem.sources, grid, scratch, market, overtime, products, steps, seed, lots)
             meter.charge(len(steps) * sweep_seconds)
-            yield done, lots
+            yield done, lots, overtime.opened
+
+    def _shifts_for(self, products: Ints) -> Ints:
+        """Those on the products' lines, the cheapest hours first."""
+        sources, shifts = self._problem.sources, self._problem.shifts.arrays
+        if not len(shifts.line):
+            return shifts.line
+        chosen = np.flatnonzero(np.isin(shifts.line, sources.line[np.isin(sources.product, products)]))
+        return chosen[np.argsort(shifts.cost[chosen] / shifts.hours[chosen].sum(axis=1), kind="stable")]
 
 
 def _sweep_seconds(problem: Problem, grid: Grid) -> float:
@@ -69,6 +86,9 @@ def natural_stiffness(problem: Problem, prices: Floats, lots: Floats) -> Floats:
         store = resource == len(prices) - 1
         taken = stocks.space[product] * size if store else hours
         runs = (line == resource) if (line == resource).any() else store | (line != BOUGHT)
+        if (uses := sources.resource == resource).any():
+            taken = np.bincount(problem.users[uses], sources.use[uses], problem.products)[product] * size
+            runs = taken > 0
         if taken[runs].any() and stake[runs].any():
             stiffness[resource] = stake[runs].mean() / taken[runs].mean() ** 2
     return stiffness

@@ -2,6 +2,7 @@
 
 At any prices for the resources, the products' cheapest plans, less the worth of all capacity, cost no more than any
 plan that fits. The master LP mixes the plans found so far, and its duals are the next prices to try.
+An optional shift is worth what its hours would sell for beyond its cost, and the master may open a part of one.
 """
 
 import numpy as np
@@ -10,7 +11,7 @@ from lotline.solving.budget import Meter
 from lotline.solving.weekly.costs import measure
 from lotline.solving.weekly.highs import new_highs, run_simplex
 from lotline.solving.weekly.pricing import Pricer
-from lotline.solving.weekly.problem import BOUGHT, Floats, Ints, Problem
+from lotline.solving.weekly.problem import BOUGHT, Flags, Floats, Ints, Problem
 
 SMOOTHING = 0.7  # weight of the best prices so far; raw duals swing widely in the first rounds
 TOLERANCE = 2e-6  # of the bound
@@ -33,13 +34,19 @@ class Bound:
         self._master.addRows(len(lower), lower, upper, 0, [], [], np.zeros(0))
         self._duals, self._convexity = self.prices, np.full(problem.products, np.inf)
         costs = measure(problem, self.lots)[0]
-        self._mixed = float(costs.sum())  # the master's cost
+        self._mixed = float(costs.sum() + problem.shifts.arrays.cost.sum())  # the master's cost
         self._add_columns(self.lots, costs)
+        self._add_shifts()
 
     @property
     def prices_settled(self) -> bool:
         """Whether the prices are near enough to the best ones to be shown as what an hour is worth."""
         return self._mixed <= 1.01 * self.value + 1e-6
+
+    @property
+    def shifts(self) -> Flags:
+        """Those that pay at `prices`."""
+        return self._problem.shifts.gains(self.prices) > 1e-3 * self._problem.shifts.arrays.cost
 
     def step(self, meter: Meter) -> None:
         """One round of pricing, and of the master."""
@@ -47,7 +54,9 @@ class Bound:
         prices = self._smoothing * self.prices + (1 - self._smoothing) * self._duals
         lots, values = np.empty_like(self.lots), np.empty(problem.products)
         self._pricer.price(prices, self._products, lots, values, meter)
-        value = float(values.sum() - (prices * problem.capacity).sum())
+        value = float(
+            values.sum() - (prices * problem.capacity).sum() - np.maximum(problem.shifts.gains(prices), 0).sum()
+        )
         if value > self.value or not self.rounds:
             self.value, self.prices, self.lots, self.values = max(value, 0.0), prices, lots, values
         self.rounds += 1
@@ -66,6 +75,15 @@ class Bound:
         duals, products = np.array(self._master.getSolution().row_dual), self._problem.products
         self._convexity, self._duals = duals[:products], np.maximum(-duals[products:], 0).reshape(self.prices.shape)
         self._mixed = self._master.getObjectiveValue()
+
+    def _add_shifts(self) -> None:
+        line, week, hours, cost = self._problem.shifts.arrays
+        if count := len(cost):
+            rows, adds = self._problem.products + line[:, None] * self._problem.weeks + week, hours > 0
+            starts = adds.sum(axis=1).cumsum() - adds.sum(axis=1)
+            self._master.addCols(
+                count, cost, np.zeros(count), np.ones(count), adds.sum(), starts, rows[adds], -hours[adds]
+            )
 
     def _add_columns(self, lots: Floats, values: Floats, prices: Floats | None = None) -> int:
         """Add the plans that would lower the master's cost. `values` include the resources' worth at `prices`."""
@@ -89,11 +107,13 @@ def _usage(problem: Problem, lots: Floats) -> tuple[Ints, Ints, Floats]:
     stocks, sources, weeks = problem.stocks, problem.sources, problem.weeks
     source, week = np.nonzero((lots > 0) & (sources.line != BOUGHT)[:, None])
     hours = sources.setup_hours[source] + sources.lot_hours[source] * lots[source, week]
-    product, cell = sources.product[source], sources.line[source] * weeks + week
-    if not stocks.space.any():
-        return product, cell, hours
-    supply = np.zeros_like(stocks.need)
-    np.add.at(supply, sources.product, lots)
-    space = stocks.space[:, None] * np.maximum(supply.cumsum(axis=1) - stocks.need, 0)
-    stored, week = np.nonzero(space)
-    return np.r_[product, stored], np.r_[cell, problem.capacity.size - weeks + week], np.r_[hours, space[stored, week]]
+    parts = [(sources.product[source], sources.line[source] * weeks + week, hours)]
+    if len(sources.use):
+        use, week = np.nonzero(used := problem.used(lots))
+        parts.append((problem.users[use], sources.resource[use] * weeks + week, used[use, week]))
+    if stocks.space.any():
+        space = stocks.space[:, None] * np.maximum(problem.by_product(lots).cumsum(axis=1) - stocks.need, 0)
+        stored, week = np.nonzero(space)
+        parts.append((stored, problem.capacity.size - weeks + week, space[stored, week]))
+    product, cell, amount = map(np.concatenate, zip(*parts, strict=True))
+    return product, cell, amount

@@ -3,9 +3,10 @@
 import numpy as np
 
 from lotline.solving.kernels import inline_kernel, inner_kernel, kernel
-from lotline.solving.weekly.problem import BOUGHT, Floats, Problem, Sources, Stocks
+from lotline.solving.weekly.problem import BOUGHT, Flags, Floats, Problem, Sources, Stocks
 
 AGES = 3  # weeks since the last supply that a dynamic programme tells apart: 0, 1, and 2 or more
+LP_FIT = 5e-5  # hours; half of what the evaluator allows
 
 
 @inline_kernel
@@ -47,6 +48,15 @@ def supplied(sources: Sources, product: int, lots: Floats, week: int) -> float:
     return total
 
 
+@inline_kernel
+def bought(sources: Sources, product: int, lots: Floats, week: int) -> float:
+    total = 0.0
+    for source in range(sources.first[product], sources.first[product + 1]):
+        if sources.line[source] == BOUGHT:
+            total += lots[source, week]
+    return total
+
+
 @inner_kernel
 def product_cost(stocks: Stocks, sources: Sources, product: int, lots: Floats) -> float:
     """Exactly as the evaluator counts it."""
@@ -78,6 +88,11 @@ def add_load(stocks: Stocks, sources: Sources, product: int, lots: Floats, sign:
                 hours = sources.setup_hours[source] + sources.lot_hours[source] * lots[source, week]
                 load[sources.line[source], week] += sign * hours
         load[-1, week] += sign * stocks.space[product] * max(0.0, level - stocks.need[product, week])
+    for use in range(sources.first_use[product], sources.first_use[product + 1]):
+        made = 0.0
+        for week in range(sources.use_weeks[use]):
+            made += supplied(sources, product, lots, week) - bought(sources, product, lots, week)
+            load[sources.resource[use], week] += sign * sources.use[use] * made
 
 
 @kernel
@@ -92,3 +107,18 @@ def measure(problem: Problem, lots: Floats) -> tuple[Floats, Floats]:
     costs, load = np.empty(problem.products), np.zeros_like(problem.capacity)
     _measure(problem.stocks, problem.sources, lots, costs, load)
     return costs, load
+
+
+def shifts_for(problem: Problem, load: Floats) -> Flags:
+    """The cheapest optional shifts for a load that an LP or a MIP has fitted, within its own tolerance."""
+    shifts = problem.shifts
+    fullest = shifts.capacity(problem.capacity)
+    opened = shifts.covering(np.minimum(load - LP_FIT, fullest) - problem.capacity) if len(shifts) else None
+    return np.zeros(len(shifts), dtype=bool) if opened is None else opened
+
+
+def settle(problem: Problem, lots: Floats) -> tuple[float, Flags]:
+    """What lots that fit cost in all, and the shifts that they open."""
+    costs, load = measure(problem, lots)
+    opened = shifts_for(problem, load)
+    return float(costs.sum()) + problem.shifts.cost(opened), opened

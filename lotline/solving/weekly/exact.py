@@ -8,7 +8,7 @@ import numpy as np
 from lotline.solving.budget import Meter
 from lotline.solving.weekly.highs import load_model, new_highs
 from lotline.solving.weekly.model import WeeklyModel
-from lotline.solving.weekly.problem import Floats, Problem
+from lotline.solving.weekly.problem import Flags, Floats, Problem
 
 GAP = 5e-5
 STEP_SECONDS = 3e-5  # nominal, for each setup, between two of the solver's calls back
@@ -24,18 +24,23 @@ class Outcome(NamedTuple):
     optimal: bool
 
 
-def solve_exactly(problem: Problem, start: Floats, meter: Meter) -> Outcome:
+def solve_exactly(
+    problem: Problem, start: Floats, opened: Flags, meter: Meter, prices: Floats | None = None
+) -> Outcome:
+    """With `prices`, the resources are also paid for."""
     model = WeeklyModel(problem)
     model.complete_mip()
     model.serve_at_once()
     model.add_inventory_cuts(reach=3)
     model.count_in_whole_lots(model.coarse)
+    if prices is not None:
+        model.pay_for(model.capacity, prices)
     highs = new_highs(presolve="on", mip_rel_gap=GAP, **NO_HEURISTICS)
     if not meter.budget.repeatable:
         highs.setOptionValue("time_limit", meter.left())
     load_model(highs, model)
-    columns = np.r_[model.setups.ravel(), model.lots.ravel()]
-    highs.setSolution(len(columns), columns, np.r_[start.ravel() > 0, start.ravel()])
+    columns = np.r_[model.setups.ravel(), model.lots.ravel(), model.shifts]
+    highs.setSolution(len(columns), columns, np.r_[start.ravel() > 0, start.ravel(), opened])
 
     def look_up(event: Any) -> None:
         meter.count(STEP_SECONDS * model.setups.size)

@@ -6,6 +6,7 @@ import numpy as np
 
 from lotline.solving.kernels import kernel
 from lotline.solving.weekly.costs import AGES, last_supply, least_stock_cost
+from lotline.solving.weekly.pieces import NEVER
 from lotline.solving.weekly.problem import Floats, Ints, Problem, Stocks
 
 STEPS = 24  # evenly spaced levels; more measured no better, since an LP sets the quantities afterwards
@@ -25,7 +26,9 @@ def make_grid(problem: Problem, rng: np.random.Generator, products: Ints, *solut
     safe = need + stocks.safety[products, None]
     known = [_levels_of(problem, lots)[products] for lots in solutions]
     even = (np.arange(STEPS) + rng.random(top.shape)) / STEPS * top
-    levels = np.sort(np.clip(np.ceil(np.hstack([0 * top, need, safe, even, *known]) - 1e-6), 0, top), axis=1)
+    scarce = stocks.ceiling[products] < top
+    limits = [stocks.ceiling[products] * scarce] if scarce.any() else []
+    levels = np.sort(np.clip(np.ceil(np.hstack([0 * top, need, safe, even, *known, *limits]) - 1e-6), 0, top), axis=1)
     distinct = np.diff(levels, axis=1, prepend=-1) > 0
     # A week's level is seldom more than a typical run away from where these solutions have it.
     runs = np.diff(known, axis=2, prepend=0)
@@ -56,4 +59,8 @@ def _fill(stocks: Stocks, grid: Grid, products: Ints) -> None:
         for week, age in np.ndindex(len(stocks.weight), AGES):
             since = last_supply(stocks, product, week, age)
             for point in range(first + window[week, 0], first + window[week, 1]):
-                grid.cost[week, age, point] = least_stock_cost(stocks, product, week, since, grid.levels[point])
+                level = grid.levels[point]
+                possible = level <= stocks.ceiling[product, week]
+                grid.cost[week, age, point] = (
+                    least_stock_cost(stocks, product, week, since, level) if possible else NEVER
+                )

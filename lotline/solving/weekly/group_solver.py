@@ -4,15 +4,17 @@ import numpy as np
 
 from lotline.solving.budget import Meter
 from lotline.solving.weekly.bound import Bound
-from lotline.solving.weekly.costs import measure
+from lotline.solving.weekly.costs import measure, settle, shifts_for
 from lotline.solving.weekly.curves import stock_curves
 from lotline.solving.weekly.exact import solve_exactly
 from lotline.solving.weekly.pricing import Pricer
 from lotline.solving.weekly.problem import Floats, Problem
 from lotline.solving.weekly.search import Search, Solution, regrets
+from lotline.solving.weekly.starved import following, has_scarce_components, tighten
 
 CLOSED_GAP = 1e-4  # of the cost
 ROOT_SECONDS = 1e-5  # for each setup squared: about what a MIP takes before it can branch
+STARVED_SHARE = 0.25  # of the time for the bound, where components are scarce
 
 
 class GroupSolver:
@@ -24,6 +26,7 @@ class GroupSolver:
         self._curves = stock_curves(problem)
         self._pricer = Pricer(problem, self._curves)
         self.bound = Bound(problem, self._pricer)
+        self._searched = problem  # or a part of it: see `following`
         self._exact_bound, self._optimal = 0.0, False
         self._searches: dict[int, Search] = {}
         self._busy: set[int] = set()
@@ -41,19 +44,27 @@ class GroupSolver:
 
     def find_bound(self, meter: Meter) -> None:
         """Also makes a first plan, product by product, so that there is one however little time is left."""
-        while not self.bound.converged and (meter.left() or not self.bound.rounds):
+        scarce, pricer = has_scarce_components(self.problem), self._pricer
+        kept_back = STARVED_SHARE * meter.left() * scarce
+        while not self.bound.converged and (meter.left() > kept_back or not self.bound.rounds):
             self.bound.step(meter)
-        lots = self.best.lots.copy()
+        if scarce and (starved := tighten(self.problem, self.bound, meter)):
+            self._searched = following(self.problem, self.bound.lots, starved)
+            pricer = Pricer(self._searched, self._curves)
+        least = self._solution(self._searched.sources.pinned.copy())
+        lots = least.lots.copy()
         costs, load = measure(self.problem, lots)
-        self._pricer.improve(self.bound.prices, np.argsort(self.bound.values - costs), lots, load, meter)
-        self.best = self._current = self._solution(lots)
+        order, opened = np.argsort(self.bound.values - costs), least.opened | self.bound.shifts
+        pricer.improve(self.bound.prices, order, lots, load, opened, meter)
+        self.best = self._current = min(self._solution(lots), least, key=lambda plan: plan.cost)
 
     def first_run(self, lane: int, meter: Meter) -> None:
         if not meter.left():
             return
-        search, sources = self._search(lane), self.problem.sources
+        search, sources = self._search(lane), self._searched.sources
         if self._start is not None:
-            search.try_setups(np.maximum(self._start * (sources.most > 0), sources.pinned), meter)
+            lots = np.maximum(self._start * (sources.most > 0), sources.pinned)
+            search.try_setups(lots, shifts_for(self.problem, measure(self.problem, lots)[1]), meter)
             search.polish(meter)
         if meter.left():
             search.start_afresh(meter)
@@ -62,9 +73,11 @@ class GroupSolver:
     def prove(self, meter: Meter) -> None:
         if meter.left() < ROOT_SECONDS * self.size**2:
             return
-        outcome = solve_exactly(self.problem, self.best.lots, meter)
+        outcome = solve_exactly(self.problem, self.best.lots, self.best.opened, meter)
         self._exact_bound, self._optimal = outcome.bound, outcome.optimal
         if outcome.lots is not None:
+            if self._searched is not self.problem and settle(self.problem, outcome.lots)[0] < self.best.cost:
+                self._searched, self._searches = self.problem, {}
             self._search(0).try_lots(outcome.lots, meter)
 
     def improve(self, lane: int, heat: float, meter: Meter) -> None:
@@ -75,6 +88,12 @@ class GroupSolver:
     def polish(self, meter: Meter) -> None:
         if self._searches:
             self._search(0).polish(meter)
+        if self._searched is not self.problem:  # a setup that it had to keep may have come to nothing
+            self.collect()
+            lots, everyone = self.best.lots.copy(), np.arange(self.problem.products, dtype=np.int64)
+            load = measure(self.problem, lots)[1]
+            self._pricer.improve(0 * self.bound.prices, everyone, lots, load, self.best.opened, meter)
+            self.best = self._solution(lots)
 
     def collect(self, heat: float = 0.0) -> None:
         """Between rounds. The search goes on from the best lane's plan or, once it has cooled, from the best one."""
@@ -86,12 +105,12 @@ class GroupSolver:
 
     def _search(self, lane: int) -> Search:
         if lane not in self._searches:
-            self._searches[lane] = Search(self.problem, self._curves, self.bound, self.best, [*self._seed, lane])
+            self._searches[lane] = Search(self._searched, self._curves, self.bound, self.best, [*self._seed, lane])
         self._busy.add(lane)
         search = self._searches[lane]
         search.best, search.current = self.best, self._current
         return search
 
     def _solution(self, lots: Floats) -> Solution:
-        cost = float(measure(self.problem, lots)[0].sum())
-        return Solution(cost, lots, cost)
+        cost, opened = settle(self.problem, lots)
+        return Solution(cost, lots, cost, opened)

@@ -1,19 +1,19 @@
 """From a plant to one stage-1 problem for each line group, and from their solutions back to lots and purchases."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from lotline.model.calendar import OfferedShift
 from lotline.model.plan import Lot, Plan, Purchase
 from lotline.model.plant import Plant
 from lotline.model.sourcing import Deal, Route
-from lotline.solving.weekly.problem import BOUGHT, Floats, Problem, Sources, Stocks
-
-STORE_SIZE = 100.0  # the store is measured so that its limit is about a line's hours in a week
-CRUMB = 1e-9  # lots
+from lotline.solving.weekly.components import Scarcity
+from lotline.solving.weekly.problem import BOUGHT, CRUMB, RESOURCE_SIZE, Floats, Problem, Sources, Stocks
+from lotline.solving.weekly.shifts import Shifts
 
 
 class Opening(NamedTuple):
@@ -76,18 +76,30 @@ def openings(plant: Plant) -> dict[str, Opening]:
 
 
 def split(
-    plant: Plant, safety: Mapping[str, float], opening: Mapping[str, Opening], first_week: int, whole: bool = False
+    plant: Plant,
+    safety: Mapping[str, float],
+    opening: Mapping[str, Opening],
+    first_week: int,
+    whole: bool = False,
+    free: Sequence[OfferedShift] = (),
+    used: Floats | None = None,
 ) -> list[Group]:
-    """Groups that share no line. A storage limit joins them all; products with no line are a group of their own."""
+    """Groups that share no line and no scarce component. A storage limit joins them all.
+
+    Products with no line are a group of their own. The `free` shifts, closed in `plant`, may be opened. `used` is
+    what the weeks before the first take of each component.
+    """
     if whole or plant.settings.storage_limit:
         members = {tuple(plant.line): list(plant.product)}
     else:
-        group_of = {line: lines for lines in plant.sourcing.line_groups for line in lines}
+        group_of = {line: lines for lines in plant.component_supply.line_groups(7 * first_week) for line in lines}
         members = {}
         for product, routes in plant.sourcing.routes.items():
             members.setdefault(group_of[next(iter(routes))] if routes else (), []).append(product)
     return [
-        _group(plant, lines, products, safety, opening, first_week) for lines, products in members.items() if products
+        _group(plant, lines, products, safety, opening, first_week, free, used)
+        for lines, products in members.items()
+        if products
     ]
 
 
@@ -98,6 +110,8 @@ def _group(
     safety: Mapping[str, float],
     opening: Mapping[str, Opening],
     first_week: int,
+    free: Sequence[OfferedShift],
+    used: Floats | None,
 ) -> Group:
     sourcing, calendar = plant.sourcing, plant.calendar
     by_product: list[list[Route | Deal]] = [
@@ -107,14 +121,16 @@ def _group(
     lot_size = np.array([sourcing.terms[source.product].lot_multiple for source in listed], dtype=float)
     stocks = _stocks(plant, products, safety, opening, first_week)
     # Stock that is there anyway may overfill the store; a plan must only not add to that.
-    store = np.maximum(STORE_SIZE, stocks.space @ np.maximum(-stocks.need, 0))
+    store = np.maximum(RESOURCE_SIZE, stocks.space @ np.maximum(-stocks.need, 0))
     capacity = np.array([*(calendar.capacity[line][first_week:] for line in lines), store])
-    sources = _sources(plant, listed, [len(own) for own in by_product], lines, lot_size, capacity, first_week)
-    problem = Problem(stocks, sources, capacity)
+    shifts, scarcity = Shifts(calendar, lines, free, first_week), Scarcity(plant, products, first_week, used)
+    counts = [len(own) for own in by_product]
+    sources = _sources(plant, listed, counts, lines, lot_size, shifts.capacity(capacity), first_week)
+    problem = Problem(stocks, sources, capacity, shifts)
     _apply_bans(plant, listed, problem, first_week)
-    _apply_pins(plant, listed, lot_size, problem, first_week)
+    _apply_pins(plant, listed, lot_size, problem, scarcity, first_week)
     _set_top(problem)
-    return Group(lines, listed, lot_size, calendar.week_labels, first_week, problem)
+    return Group(lines, listed, lot_size, calendar.week_labels, first_week, scarcity.limited(problem))
 
 
 def _stocks(
@@ -133,7 +149,7 @@ def _stocks(
         demand.append(weekly.cumsum(axis=0) / lot)
     arrivals = np.array([opening[product].arrivals for product in products]) / size[:, None]
     limit = plant.settings.storage_limit
-    store_per_unit = STORE_SIZE / limit if limit else 0.0
+    store_per_unit = RESOURCE_SIZE / limit if limit else 0.0
     return Stocks(
         weight=weight[first_week:].copy(),
         need=(np.array([own[-1] for own in demand]) - arrivals).cumsum(axis=1).round(9),
@@ -143,6 +159,7 @@ def _stocks(
         safety=np.array([safety.get(product, 0.0) for product in products]) / size,
         space=np.array([own.storage_per_unit for own in terms]) * size * store_per_unit,
         top=np.zeros(len(products)),
+        ceiling=np.zeros_like(arrivals),
         first_class=np.cumsum([0, *map(len, extra)], dtype=np.int64),
         extra_penalty=np.concatenate(extra),
         demand=np.concatenate(demand),
@@ -196,6 +213,10 @@ def _sources(
         least=least,
         most=np.where(whole >= least, whole, 0.0),
         pinned=np.zeros_like(least),
+        first_use=np.zeros(len(counts) + 1, np.int64),
+        resource=np.zeros(0, np.int64),
+        use_weeks=np.zeros(0, np.int64),
+        use=np.zeros(0),
     )
 
 
@@ -213,17 +234,23 @@ def _apply_bans(plant: Plant, listed: Iterable[Route | Deal], problem: Problem, 
 
 
 def _apply_pins(
-    plant: Plant, listed: Iterable[Route | Deal], lot_size: Floats, problem: Problem, first_week: int
+    plant: Plant,
+    listed: Iterable[Route | Deal],
+    lot_size: Floats,
+    problem: Problem,
+    scarcity: Scarcity,
+    first_week: int,
 ) -> None:
-    """A pinned quantity is cut to what its line and the store can hold, so that there is always a plan."""
+    """A pinned quantity is cut to what its line, its components and the store allow, so that there is always a plan."""
     stocks, sources, index = problem.stocks, problem.sources, _route_index(listed)
-    left, stock = problem.capacity.copy(), -stocks.need
+    left, stock = problem.shifts.capacity(problem.capacity).copy(), -stocks.need
     for pin in plant.pinned_quantities:
         source, week = index.get((pin.product, pin.line)), plant.calendar.week_of(pin.week) - first_week
         if source is None or not 0 <= week < problem.weeks:
             continue
         line, product = sources.line[source], sources.product[source]
         room = [(left[line, week] - sources.setup_hours[source]) / sources.lot_hours[source]]
+        room.append(scarcity.most_to_pin(product, week))
         if stocks.space[product]:
             free = problem.capacity[-1] - stocks.space @ np.maximum(stock, 0)
             room.append((free / stocks.space[product] + np.maximum(-stock[product], 0))[week:].min())
@@ -234,6 +261,7 @@ def _apply_pins(
         sources.least[source, week] = sources.most[source, week] = sources.pinned[source, week] = lots
         left[line, week] -= sources.setup_hours[source] + lots * sources.lot_hours[source]
         stock[product, week:] += lots
+        scarcity.pin(product, week, lots)
 
 
 def _set_top(problem: Problem) -> None:

@@ -36,6 +36,13 @@ class LinearModel:
         """Add factor × column to each row. No row may get a column twice."""
         self._terms.append([part.ravel() for part in np.broadcast_arrays(rows, columns, factors)])
 
+    def pay_for(self, rows: Ints, prices: Floats) -> None:
+        """Add to the cost each of these rows at its price."""
+        by_row = np.zeros(len(self.row_lower))
+        by_row[rows] = prices
+        row, column, factor = self.matrix()
+        self.cost = self.cost + np.bincount(column, by_row[row] * factor, len(self.cost))
+
     def scaled(self, units: Floats, unscaled_rows: Ints) -> "LinearModel":
         """The same model with each column counted in its unit, and each other row divided by its largest factor."""
         rows, columns, factors = self.matrix()

@@ -29,6 +29,7 @@ class WeeklyModel(LinearModel):
         self.offset = float(stocks.shortfall @ stocks.safety * stocks.weight.sum())
         self._carry_stock()
         self._fit_capacity()
+        self._fit_components()
 
     def _own_demand_and_penalty(self) -> tuple[Floats, Floats]:
         """By penalty, where the problem's classes take in all dearer demand too."""
@@ -58,10 +59,32 @@ class WeeklyModel(LinearModel):
         for stock in (self.safe, self.spare):
             self.add(self.capacity[-1], stock, stocks.space[:, None])
 
+    def _fit_components(self) -> None:
+        """Neither a level nor the use of a shared component passes its limit. Both add up over the weeks."""
+        problem, sources = self.problem, self.problem.sources
+        limited = problem.stocks.ceiling < problem.stocks.top[:, None]
+        ceilings = np.zeros(limited.shape, dtype=np.int64)
+        ceilings[limited] = self.rows(upper=problem.stocks.ceiling[limited])
+        short = limited & (problem.stocks.ceiling <= problem.stocks.need)  # whatever is made, so none is in stock
+        self.upper[self.safe[short]] = self.upper[self.spare[short]] = 0
+        source, use = np.nonzero((sources.product[:, None] == problem.users) & self.made[:, None])
+        for week in range(problem.weeks):
+            ours = limited[sources.product, week]
+            self.add(ceilings[sources.product[ours], week, None], self.lots[ours, : week + 1])
+            scarce = week < sources.use_weeks[use]
+            rows = self.capacity[sources.resource[use[scarce]], week, None]
+            self.add(rows, self.lots[source[scarce], : week + 1], sources.use[use[scarce], None])
+
+    def add_shifts(self, whole: bool) -> None:
+        line, week, hours, cost = self.problem.shifts.arrays
+        self.shifts = self.columns(cost, 0.0, 1.0, whole)
+        self.add(self.capacity[line[:, None], week], self.shifts[:, None], -hours)
+
     def complete_mip(self) -> None:
         """Quantities of many small lots stay fractional and are rounded down afterwards, as is usual."""
         self._limit_backlog_growth()
         self._add_setups()
+        self.add_shifts(whole=True)
         self.whole[self.lots[self.coarse[self.problem.sources.product]]] = True
 
     def in_weeks_of_demand(self) -> tuple[LinearModel, Floats]:

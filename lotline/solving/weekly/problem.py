@@ -2,19 +2,21 @@
 
 Quantities are counted in lots (a product's lot multiple). A product's *level* in a week is all the lots made or
 bought for it up to that week. A *source* is a line or a subcontractor for one product. A *resource* is a line's
-hours or, in the last row, the store. A solution is an array of lots by source and week.
+hours, all that can have been used of a scarce component or, in the last row, the store. A solution is an array of
+lots by source and week.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
+from lotline.solving.weekly.shifts import Flags, Floats, Ints, Shifts
+
+__all__ = ["BOUGHT", "CRUMB", "RESOURCE_SIZE", "Flags", "Floats", "Ints", "Problem", "Sources", "Stocks"]
 
 BOUGHT = -1  # in place of a line
+CRUMB = 1e-9  # lots
+RESOURCE_SIZE = 100.0  # the store and components are measured so that each limit is about a line's hours in a week
 
 
 class Stocks(NamedTuple):
@@ -28,6 +30,7 @@ class Stocks(NamedTuple):
     safety: Floats  # [product]
     space: Floats  # [product] of the store, per lot; 0 where there is no limit
     top: Floats  # [product] no higher level can pay
+    ceiling: Floats  # [product, week] the top, or less where components allow no more
     first_class: Ints  # [product + 1]
     extra_penalty: Floats  # [class] per lot and week, over the next cheaper penalty
     demand: Floats  # [class, week]
@@ -45,12 +48,17 @@ class Sources(NamedTuple):
     least: Floats  # [source, week] if any
     most: Floats  # [source, week] 0 where the source cannot be used
     pinned: Floats  # [source, week] lots that must be made
+    first_use: Ints  # [product + 1] a *use* is of one scarce component by the lots that are made of one product
+    resource: Ints  # [use]
+    use_weeks: Ints  # [use] for how many weeks the component is scarce
+    use: Floats  # [use] per lot
 
 
 class Problem(NamedTuple):
     stocks: Stocks
     sources: Sources
-    capacity: Floats  # [resource, week]
+    capacity: Floats  # [resource, week] without the shifts that are still to be decided
+    shifts: Shifts
 
     @property
     def products(self) -> int:
@@ -59,3 +67,22 @@ class Problem(NamedTuple):
     @property
     def weeks(self) -> int:
         return len(self.stocks.weight)
+
+    @property
+    def users(self) -> Ints:
+        """The product of each use."""
+        return np.repeat(np.arange(self.products), np.diff(self.sources.first_use))
+
+    def by_product(self, by_source: Floats) -> Floats:
+        totals = np.zeros_like(self.stocks.need)
+        np.add.at(totals, self.sources.product, by_source)
+        return totals
+
+    def made(self, lots: Floats) -> Floats:
+        """[product, week] the lots made up to each week, leaving out those bought."""
+        return self.by_product(lots * (self.sources.line != BOUGHT)[:, None]).cumsum(axis=1)
+
+    def used(self, lots: Floats) -> Floats:
+        """[use, week] its load on its resource."""
+        scarce = np.arange(self.weeks) < self.sources.use_weeks[:, None]
+        return self.sources.use[:, None] * self.made(lots)[self.users] * scarce

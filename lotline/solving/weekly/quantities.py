@@ -14,14 +14,15 @@ class Quantities:
         self._model.count_in_whole_lots(self._model.coarse)
         self._highs = new_highs(simplex_dual_edge_weight_strategy=0)
         load_model(self._highs, self._model)
-        self._setups = np.zeros(problem.sources.most.shape, dtype=bool)
+        self._setups, self._capacity = np.zeros(problem.sources.most.shape, dtype=bool), problem.capacity
         self._set_bounds(~self._setups)
 
-    def solve(self, wanted: Floats, cutoff: float, meter: Meter) -> tuple[float, Floats] | None:
+    def solve(self, wanted: Floats, opened: Flags, cutoff: float, meter: Meter) -> tuple[float, Floats] | None:
         """Cost and lots, not yet whole, with the setups of `wanted`. None where they do not fit or beat `cutoff`."""
-        sources, setups = self._problem.sources, wanted > 0
+        sources, shifts, setups = self._problem.sources, self._problem.shifts, wanted > 0
+        self._capacity = shifts.capacity(self._problem.capacity, opened)
         while True:
-            fixed_cost = float(sources.setup_cost @ setups.sum(axis=1))
+            fixed_cost = float(sources.setup_cost @ setups.sum(axis=1)) + shifts.cost(opened)
             # Give up early, unless dropping one idle setup could still beat the cutoff.
             self._highs.setOptionValue(
                 "objective_bound", cutoff - fixed_cost + sources.setup_cost.sum() / max(1, len(setups))
@@ -49,7 +50,7 @@ class Quantities:
         least = np.where(sources.least > 1, sources.least, sources.pinned)
         lower, upper = (least * self._setups)[changed], (sources.most * self._setups)[changed]
         self._highs.changeColsBounds(len(lower), model.lots[changed], lower, upper)
-        left = self._problem.capacity.copy()
+        left = self._capacity.copy()
         np.subtract.at(left, sources.line, sources.setup_hours[:, None] * self._setups)
         rows, unbounded = model.capacity.ravel(), np.full(left.size, -np.inf)
         self._highs.changeRowsBounds(left.size, rows, unbounded, left.ravel())  # type: ignore[attr-defined]

@@ -8,13 +8,13 @@ import numpy as np
 from lotline.solving.budget import Meter
 from lotline.solving.weekly.annealing import Annealer, Heat
 from lotline.solving.weekly.bound import Bound
-from lotline.solving.weekly.costs import measure
+from lotline.solving.weekly.costs import measure, shifts_for
 from lotline.solving.weekly.curves import Curves
 from lotline.solving.weekly.pricing import Pricer
-from lotline.solving.weekly.problem import BOUGHT, Floats, Ints, Problem
+from lotline.solving.weekly.problem import BOUGHT, Flags, Floats, Ints, Problem
 from lotline.solving.weekly.quantities import Quantities
+from lotline.solving.weekly.shifts import FIT
 
-FIT = 1e-6  # hours by which a load may pass its capacity through rounding
 FIRST_RUN_SWEEPS = 300
 
 
@@ -22,15 +22,22 @@ class Solution(NamedTuple):
     cost: float
     lots: Floats
     fluid_cost: float  # with the same setups, were quantities not whole
+    opened: Flags  # [shift]
 
 
 def solution_of(problem: Problem, lots: Floats) -> Solution | None:
     """None where the lots break a limit."""
     sources, (costs, load) = problem.sources, measure(problem, lots)
     allowed = ((lots == 0) | (lots >= sources.least)) & (sources.pinned <= lots) & (lots <= sources.most)
-    if not allowed.all() or (load > problem.capacity + FIT).any():
+    if not allowed.all() or (problem.by_product(lots).cumsum(axis=1) > problem.stocks.ceiling).any():
         return None
-    return Solution(float(costs.sum()), lots, float(costs.sum()))
+    scarce = np.unique(sources.resource)  # here rounding is a share of what is there, however little that is
+    if (opened := problem.shifts.covering(load - problem.capacity)) is None or (
+        load[scarce] > problem.capacity[scarce] * (1 + FIT) + 1e-12
+    ).any():
+        return None
+    cost = float(costs.sum()) + problem.shifts.cost(opened)
+    return Solution(cost, lots, cost, opened)
 
 
 def regrets(problem: Problem, bound: Bound, lots: Floats) -> Floats:
@@ -38,6 +45,9 @@ def regrets(problem: Problem, bound: Bound, lots: Floats) -> Floats:
     sources = problem.sources
     hours = np.where(lots > 0, sources.setup_hours[:, None] + sources.lot_hours[:, None] * lots, 0)
     rent = np.bincount(sources.product, (hours * bound.prices[sources.line]).sum(axis=1), problem.products)
+    if len(sources.use):
+        worth = (problem.used(lots) * bound.prices[sources.resource]).sum(axis=1)
+        rent += np.bincount(problem.users, worth, problem.products)
     return np.maximum(measure(problem, lots)[0] + rent - bound.values, 0)
 
 
@@ -53,9 +63,11 @@ class Search:
     def start_afresh(self, meter: Meter) -> None:
         """One long run over all products, from their own choices."""
         next_look, heat = 0.85, Heat(self._all, min(FIRST_RUN_SWEEPS, 15 * len(self._all)), 0.1)
-        for done, lots in self._annealer.run(self._bound.lots, heat, meter, 0.6 * meter.left()):
+        for done, lots, opened in self._annealer.run(
+            self._bound.lots, self._bound.shifts, heat, meter, 0.6 * meter.left()
+        ):
             if done >= 1 or (done >= next_look and meter.spent() < meter.left()):
-                self.try_setups(lots, meter)
+                self.try_setups(lots, opened, meter)
                 next_look = done + 0.05
 
     def wander(self, temperature: float, meter: Meter) -> None:
@@ -66,16 +78,21 @@ class Search:
                 weighed, regret = self.current, regrets(self._problem, self._bound, self.current.lots)
             products = self._neighbours(regret, size=round(7 * 4 ** rng.random()))
             heat = Heat(products, sweeps=round(10 * 4 ** rng.random()), stiffness=0.1 * 10 ** rng.random())
-            *_, (_, lots) = self._annealer.run(self.current.lots, heat, meter)
-            if meter.left() and ((lots > 0) != (self.current.lots > 0)).any():
-                self.try_setups(lots, meter, allowance=temperature * rng.exponential())
+            *_, (_, lots, opened) = self._annealer.run(self.current.lots, self.current.opened, heat, meter)
+            if meter.left() and (
+                ((lots > 0) != (self.current.lots > 0)).any() or (opened != self.current.opened).any()
+            ):
+                self.try_setups(lots, opened, meter, allowance=temperature * rng.exponential())
 
-    def try_setups(self, wanted: Floats, meter: Meter, allowance: float = 0.0) -> None:
+    def try_setups(self, wanted: Floats, opened: Flags, meter: Meter, allowance: float = 0.0) -> None:
         """Move to the setups of `wanted` unless, with the best quantities for them, they cost over `allowance` more."""
-        if (fluid := self._quantities.solve(wanted, self.current.fluid_cost + allowance, meter)) is None:
+        if (fluid := self._quantities.solve(wanted, opened, self.current.fluid_cost + allowance, meter)) is None:
             return
         cost, lots = fluid
-        self.current = Solution(math.inf, _rounded_down(lots), cost)
+        if opened.any():
+            needed = shifts_for(self._problem, measure(self._problem, lots)[1])
+            cost, opened = cost - self._problem.shifts.cost(opened) + self._problem.shifts.cost(needed), needed
+        self.current = Solution(math.inf, _rounded_down(lots), cost, opened)
         # What rounding loses varies, so setups that are nearly as good as the best ones get their chance.
         if cost < (self.best.cost + 2 * self.best.fluid_cost) / 3 * (1 - 1e-7):
             self.try_lots(lots, meter, cost)
@@ -85,15 +102,16 @@ class Search:
         lots = _rounded_down(fluid)
         rounded = np.unique(self._problem.sources.product[(fluid - lots > 1e-6).any(axis=1)])
         load = measure(self._problem, lots)[1]
+        opened = shifts_for(self._problem, load)
         for share in (0.7, 0.0):
-            self._pricer.improve(share * self._bound.prices, self._rng.permutation(rounded), lots, load, meter)
+            self._pricer.improve(share * self._bound.prices, self._rng.permutation(rounded), lots, load, opened, meter)
         self._keep(lots, fluid_cost)
 
     def polish(self, meter: Meter) -> None:
         """Give each product its cheapest plan in what the others leave, which drops any run that lowers no cost."""
         lots = self.best.lots.copy()
         prices, load = np.zeros_like(self._bound.prices), measure(self._problem, lots)[1]
-        self._pricer.improve(prices, self._rng.permutation(self._all), lots, load, meter)
+        self._pricer.improve(prices, self._rng.permutation(self._all), lots, load, self.best.opened, meter)
         self._keep(lots, self.best.fluid_cost)
 
     def _keep(self, lots: Floats, fluid_cost: float) -> None:

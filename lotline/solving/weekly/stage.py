@@ -1,14 +1,16 @@
 """Stage 1 for a whole plant, from its first week or from where a schedule leaves off."""
 
 from collections.abc import Mapping
+from itertools import compress
 
 import numpy as np
 
 from lotline.evaluate import evaluate
-from lotline.model.plan import Lot, Plan, Purchase, SafetyStock
+from lotline.model.plan import ExtraShift, Lot, Plan, Purchase, SafetyStock
 from lotline.model.plant import Plant
 from lotline.solving.budget import Budget
-from lotline.solving.weekly.costs import measure
+from lotline.solving.free_shifts import free_shifts, settled_shifts
+from lotline.solving.weekly.costs import settle
 from lotline.solving.weekly.groups import Group, Opening, openings, split, weekly_supplies
 from lotline.solving.weekly.problem import Floats
 from lotline.solving.weekly.solver import solve
@@ -24,7 +26,9 @@ def plan_buckets(
 ) -> Plan:
     """Every week as a bucket. What no longer fits of `start` is ignored."""
     safety = {product: row.quantity for product, row in safety_stocks.items()}
-    groups = split(plant, safety, openings(plant), first_week=0, whole=method == "mip")
+    free = free_shifts(plant, plant.line, start)
+    plant = plant.with_shifts(settled_shifts(plant, start, free))
+    groups = split(plant, safety, openings(plant), first_week=0, whole=method == "mip", free=free)
     idle = (line for line, products in plant.sourcing.products_on.items() if not products)
     hour_values = dict.fromkeys(idle, (0.0,) * plant.calendar.weeks)
     if method == "mip":
@@ -38,13 +42,17 @@ def plan_buckets(
         for group, solver in zip(groups, solvers, strict=True):
             if solver.bound.prices_settled:
                 hour_values.update(zip(group.lines, map(tuple, solver.bound.prices.round(4).tolist()), strict=False))
-    return plan_of(groups, solutions, bound, safety_stocks).replace(hour_values=hour_values)
+    return plan_of(plant, groups, solutions, bound, safety_stocks).replace(hour_values=hour_values)
 
 
-def plan_of(groups: list[Group], solutions: list[Floats], bound: float, stocks: Mapping[str, SafetyStock]) -> Plan:
-    cost = sum(float(measure(group.problem, lots)[0].sum()) for group, lots in zip(groups, solutions, strict=True))
-    lots, purchases = _supplies(groups, solutions)
-    return Plan(0, (), lots, purchases, stocks, weekly_cost=cost, weekly_lower_bound=min(bound, cost))
+def plan_of(
+    plant: Plant, groups: list[Group], solutions: list[Floats], bound: float, stocks: Mapping[str, SafetyStock]
+) -> Plan:
+    """`bound` is for the groups. The shifts that are open in `plant` already come on top."""
+    settled = sum(shift.cost for shift in plant.calendar.extra_shifts())
+    cost = sum(settle(group.problem, lots)[0] for group, lots in zip(groups, solutions, strict=True))
+    plan = Plan(0, (), *_supplies(groups, solutions), stocks, cost + settled, min(bound, cost) + settled)
+    return plan.replace(extra_shifts=_shifts(plant, groups, solutions))
 
 
 def replan_later_weeks(plant: Plant, plan: Plan, budget: Budget) -> Plan:
@@ -53,15 +61,19 @@ def replan_later_weeks(plant: Plant, plan: Plan, budget: Budget) -> Plan:
     if first_week >= calendar.weeks:
         return plan
     early = tuple(row for row in plan.purchases if calendar.week_of(row.arrival_week) < first_week)
-    scheduled = plan.replace(lots=(), purchases=early)
+    begins = calendar.day_hours[7 * first_week]
+    free = [shift for shift in free_shifts(plant, plant.line, None) if shift.begin >= begins]
+    scheduled = plan.replace(lots=(), purchases=early, extra_shifts=tuple(settled_shifts(plant, plan, free)))
+    plant = plant.under(scheduled)
     evaluation = evaluate(plant, scheduled)
     safety = dict(zip(evaluation.products, evaluation.safety_stock.tolist(), strict=True))
     added = dict(zip(evaluation.products, evaluation.produced + evaluation.purchased, strict=True))
     opening = {p: _carried(plant, p, own, added[p], first_week) for p, own in openings(plant).items()}
-    groups = split(plant, safety, opening, first_week)
+    groups = split(plant, safety, opening, first_week, free=free, used=evaluation.component_use.sum(axis=1))
     solvers = solve([group.problem for group in groups], _starts(plant, groups, plan), budget, stage=None)
-    lots, purchases = _supplies(groups, [solver.best.lots for solver in solvers])
-    return scheduled.replace(lots=lots, purchases=(*early, *purchases))
+    solutions = [solver.best.lots for solver in solvers]
+    lots, purchases = _supplies(groups, solutions)
+    return scheduled.replace(lots=lots, purchases=(*early, *purchases), extra_shifts=_shifts(plant, groups, solutions))
 
 
 def _carried(plant: Plant, product: str, whole: Opening, added: Floats, first_week: int) -> Opening:
@@ -87,3 +99,13 @@ def _starts(plant: Plant, groups: list[Group], start: Plan | None) -> list[Float
 def _supplies(groups: list[Group], solutions: list[Floats]) -> tuple[tuple[Lot, ...], tuple[Purchase, ...]]:
     parts = [group.supplies(lots) for group, lots in zip(groups, solutions, strict=True)]
     return tuple(lot for made, _ in parts for lot in made), tuple(row for _, bought in parts for row in bought)
+
+
+def _shifts(plant: Plant, groups: list[Group], solutions: list[Floats]) -> tuple[ExtraShift, ...]:
+    """Those that the solutions need, and those that are open already."""
+    opened = (
+        plant.calendar.extra_shift(shift)
+        for group, lots in zip(groups, solutions, strict=True)
+        for shift in compress(group.problem.shifts.offered, settle(group.problem, lots)[1])
+    )
+    return tuple(sorted((*plant.calendar.extra_shifts(), *opened)))

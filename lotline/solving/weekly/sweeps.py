@@ -2,6 +2,7 @@
 
 Capacity is not a limit here but a charge: max(0, price + stiffness × overload)² / (2 × stiffness) on each resource
 and week. Prices follow the overloads, and as the stiffness rises the products settle into weeks that fit.
+Optional shifts take their turn too: each opens where it saves more of that charge than it costs.
 """
 
 from typing import NamedTuple
@@ -11,16 +12,17 @@ import numpy as np
 from lotline.solving.kernels import inline_kernel, inner_kernel, kernel
 from lotline.solving.weekly.costs import AGES, add_load
 from lotline.solving.weekly.grid import Grid
+from lotline.solving.weekly.market import (
+    Market,
+    Overtime,
+    charge_components,
+    charge_storage,
+    choose_shifts,
+    note_purchases,
+    span_of,
+)
 from lotline.solving.weekly.pieces import IMPOSSIBLE, NEVER
 from lotline.solving.weekly.problem import BOUGHT, Floats, Ints, Problem, Sources, Stocks
-
-
-class Market(NamedTuple):
-    """What the products see of each other. All are [resource, week]."""
-
-    overload: Floats  # load less capacity
-    prices: Floats
-    stiffness: Floats  # rise in price for each hour of overload
 
 
 class Scratch(NamedTuple):
@@ -30,11 +32,18 @@ class Scratch(NamedTuple):
     before: Floats  # [week, source + 1, level] having used the product's earlier sources, or none
     used: Floats  # [week, source + 1, level] having used at least one of them
     offers: Floats  # [week, source, 4] see `_make_offer`
+    purchases: Floats  # [week, 2] see `note_purchases`
 
 
 def make_scratch(problem: Problem, grid: Grid) -> Scratch:
     weeks, stages, levels = problem.weeks, np.diff(problem.sources.first).max() + 1, np.diff(grid.first).max()
-    shapes = [(weeks + 1, AGES, levels), (weeks, stages, levels), (weeks, stages, levels), (weeks, stages, 4)]
+    shapes = [
+        (weeks + 1, AGES, levels),
+        (weeks, stages, levels),
+        (weeks, stages, levels),
+        (weeks, stages, 4),
+        (weeks, 2),
+    ]
     return Scratch(*(np.empty(shape) for shape in shapes))
 
 
@@ -50,12 +59,6 @@ def _make_offer(sources: Sources, source: int, week: int, market: Market, noise:
         offer[2] = (price + stiffness * sources.setup_hours[source]) * scale
         offer[3] = stiffness * sources.lot_hours[source] * scale
         offer[0] += noise * (sources.setup_cost[source] + market.prices[line, week] * sources.setup_hours[source])
-
-
-@inline_kernel
-def _span(window: Ints) -> range:
-    """Unsigned, so that a loop over it needs no check for negative indices and is vectorised."""
-    return range(np.uint64(window[0]), np.uint64(window[1]))
 
 
 @inner_kernel
@@ -92,31 +95,19 @@ def _step_up(
 def _supply(sources: Sources, product: int, week: int, levels: Floats, window: Ints, scratch: Scratch) -> bool:
     """Fill the week's `before` and `used`, source by source. Returns whether a pin forces a supply."""
     before, used, forced = scratch.before[week], scratch.used[week], False
-    for level in _span(window):
+    for level in span_of(window):
         used[0, level] = NEVER
     for stage in range(sources.first[product + 1] - sources.first[product]):
         source = sources.first[product] + stage
         pinned = sources.pinned[source, week] > 0
         forced |= pinned
-        for level in _span(window):
+        for level in span_of(window):
             used[stage + 1, level] = NEVER if pinned else used[stage, level]
         least, most = sources.least[source, week], sources.most[source, week]
         _step_up(levels, window, before[stage], scratch.offers[week, stage], least, most, used[stage + 1])
-        for level in _span(window):
+        for level in span_of(window):
             before[stage + 1, level] = min(used[stage + 1, level], NEVER if pinned else before[stage, level])
     return forced
-
-
-@inner_kernel
-def _charge_storage(
-    stocks: Stocks, product: int, week: int, levels: Floats, window: Ints, market: Market, ages: Floats
-) -> None:
-    stiffness = market.stiffness[-1, week]
-    price = market.prices[-1, week] + stiffness * market.overload[-1, week]
-    for level in _span(window):
-        space = stocks.space[product] * max(0.0, levels[level] - stocks.need[product, week])
-        for age in range(AGES):
-            ages[age, level] += max(0.0, price + stiffness * space) ** 2 / (2 * stiffness)
 
 
 @inner_kernel
@@ -130,16 +121,18 @@ def _forward(stocks: Stocks, sources: Sources, grid: Grid, product: int, market:
         for level in range(filled, window[1]):
             old[0, level] = old[1, level] = old[2, level] = NEVER
         filled, before, supplied = window[1], scratch.before[week, 0], scratch.used[week, stages]
-        for level in _span(window):
+        for level in span_of(window):
             before[level] = min(old[0, level], old[1, level], old[2, level])
         idle = NEVER if _supply(sources, product, week, levels, window, scratch) else 0.0
         fresh, held, stale = grid.cost[week, 0][first:], grid.cost[week, 1][first:], grid.cost[week, 2][first:]
-        for level in _span(window):
+        for level in span_of(window):
             new[0, level] = supplied[level] + fresh[level]
             new[1, level] = old[0, level] + idle + held[level]
             new[2, level] = min(old[1, level], old[2, level]) + idle + stale[level]
         if stocks.space[product] > 0:
-            _charge_storage(stocks, product, week, levels, window, market, new)
+            charge_storage(stocks, product, week, levels, window, market, new)
+        if sources.first_use[product] < sources.first_use[product + 1]:
+            charge_components(sources, product, week, levels, window, market, scratch.purchases[week, 0], new)
 
 
 @inner_kernel
@@ -200,11 +193,16 @@ def _replan(
     noise: float,
     lots: Floats,
 ) -> None:
+    uses_components = sources.first_use[product] < sources.first_use[product + 1]
+    if uses_components:
+        note_purchases(sources, product, market, lots, scratch.purchases)
     add_load(stocks, sources, product, lots, -1.0, market.overload)
     for source in range(sources.first[product], sources.first[product + 1]):
         for week in range(len(stocks.weight)):
             offer = scratch.offers[week, source - sources.first[product]]
             _make_offer(sources, source, week, market, noise * (2 * np.random.random() - 1), offer)
+            if uses_components and sources.line[source] == BOUGHT:
+                offer[1] -= scratch.purchases[week, 1]
     _forward(stocks, sources, grid, product, market, scratch)
     _trace(sources, grid, product, scratch, lots)
     add_load(stocks, sources, product, lots, 1.0, market.overload)
@@ -217,6 +215,7 @@ def sweep(
     grid: Grid,
     scratch: Scratch,
     market: Market,
+    overtime: Overtime,
     products: Ints,
     steps: Floats,
     seed: int,
@@ -235,6 +234,7 @@ def sweep(
             other = place + int(np.random.random() * (len(products) - place))
             products[place], products[other] = products[other], products[place]
             _replan(stocks, sources, grid, scratch, market, products[place], steps[step, 1], lots)
+        choose_shifts(overtime, market, steps[step, 1])
         for resource, week in np.ndindex(market.prices.shape):
             change = steps[step, 2] * market.stiffness[resource, week] * market.overload[resource, week]
             market.prices[resource, week] = max(0.0, market.prices[resource, week] + change)

@@ -10,7 +10,7 @@ from ortools.linear_solver.pywraplp import MPSolverParameters, Solver
 from scipy.sparse import csr_matrix
 
 from lotline.solving.budget import Budget
-from lotline.solving.weekly.costs import measure
+from lotline.solving.weekly.costs import settle
 from lotline.solving.weekly.linear import LinearModel
 from lotline.solving.weekly.model import WeeklyModel
 from lotline.solving.weekly.problem import Floats, Problem
@@ -43,7 +43,7 @@ def solve_textbook(problem: Problem, budget: Budget) -> Answer:
     answers = [solve_model(model, budget.part(FRACTIONAL_SHARE))]
     model.whole = whole
     answers.append(solve_model(model, budget.part(1 - FRACTIONAL_SHARE, 1 - FRACTIONAL_SHARE)))
-    lots = min((answer.lots for answer in answers), key=lambda lots: measure(problem, lots)[0].sum())
+    lots = min((answer.lots for answer in answers), key=lambda lots: settle(problem, lots)[0])
     return Answer(lots, max(answer.bound for answer in answers))
 
 

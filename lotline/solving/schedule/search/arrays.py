@@ -39,6 +39,9 @@ EARLIER = _record(lots="i8", start="i8", next="i8")
 PRODUCT = _record(holding="f8", shortfall="f8", safety="f8", space="f8", lines="i8", cost="f8", trial="f8", touched="?")
 CELL = _record(supply="f8", due="f8", change="f8", net="f8", trial="f8")  # of a product and count
 COUNT = _record(weight="f8", room="f8", stored="f8", trial="f8")
+USE = _record(component="i8", each="f8")
+# Of a scarce component and day: how much more may have been used by then, and what the move uses on that day.
+SPARE = _record(left="f8", change="f8", drawn="?")
 # `over`: by how much a draft is longer than its line. `clutter`: runs and pauses. `changes`: to the plan in force.
 HEAD = _record(line="i8", size="i8", over="i8", money="f8", clutter="f8", changes="f8")
 # Lots of a product that a move took from a run (or gave it, if negative) only to make the line fit.
@@ -52,6 +55,7 @@ DIAL = _record(
     drafts="i8",
     touched="i8",
     debts="i8",
+    drawn="i8",
     limited="?",  # whether there is a storage limit
 )
 
@@ -71,6 +75,8 @@ class Shop(NamedTuple):
     earlier: Records  # [line, n]: the runs of the plan in force
     penalty: NDArray[np.float64]  # [product, class]
     demand: NDArray[np.float64]  # [product, count, class]
+    first_use: NDArray[np.int64]  # [product + 1] its rows in `uses`
+    uses: Records
 
 
 class Work(NamedTuple):
@@ -86,6 +92,8 @@ class Work(NamedTuple):
     focus: NDArray[np.int64]
     touched: NDArray[np.int64]
     scratch: NDArray[np.float64]
+    spare: Records  # [component, day]
+    drawn: NDArray[np.int64]  # the components whose use a move changes
 
 
 class Encoding:
@@ -104,6 +112,7 @@ class Encoding:
         bans: list[tuple[int, int, bool]] = []
         routes = np.array([self._routes(track, width, bans) for track in self._tracks])
         windows = [(*track.reach(block), False) for track, block in self._held]
+        uses = [list(group.components.uses.get(product, {}).items()) for product in stock.row]
         self.shop = Shop(
             lines=np.array([self._line(track) for track in self._tracks], LINE),
             routes=routes,
@@ -117,6 +126,8 @@ class Encoding:
             earlier=self._earlier(routes),
             penalty=stock.penalty,
             demand=stock.demand,
+            first_use=np.cumsum([0, *map(len, uses)], dtype=np.int64),
+            uses=np.array([use for own in uses for use in own], USE),
         )
 
     def new_work(self, seed: int) -> Work:
@@ -140,7 +151,10 @@ class Encoding:
             runs[line, : len(rows)], heads[line] = rows, (line, len(rows) - 2, 0, 0, 0, 0)
         scratch = np.zeros(max(places, stock.penalty.shape[1]))
         debts, focus, touched = np.zeros(DEBTS, DEBT), np.arange(lines), np.arange(len(products))
-        return Work(runs, heads, products, cells, counts, dial, debts, focus, touched, scratch)
+        components = self.group.components
+        spare, drawn = np.zeros(components.room.shape, SPARE), np.zeros(len(components.rows), np.int64)
+        spare["left"] = components.room - components.used(self.group.schedule)
+        return Work(runs, heads, products, cells, counts, dial, debts, focus, touched, scratch, spare, drawn)
 
     def schedule(self, runs: Records, heads: Records) -> dict[str, list[Block]]:
         return {

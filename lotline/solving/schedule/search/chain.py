@@ -48,7 +48,7 @@ class Chain:
     def return_to(self, other: "Chain") -> None:
         """Go on from the best that a chain of the same group has seen."""
         self.best, self.best_cost, self.best_money = other.best, other.best_cost, other.best_money
-        for name in ("runs", "heads", "products", "cells", "counts"):
+        for name in ("runs", "heads", "products", "cells", "counts", "spare"):
             getattr(self.work, name)[...] = getattr(other.best, name)
 
     def tidy_schedule(self) -> dict[str, list[Block]]:

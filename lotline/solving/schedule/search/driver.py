@@ -56,6 +56,16 @@ def search(groups: Sequence[Group], budget: Budget, report: Callable[[float], No
         team[0].chain.encoding.group.schedule = team[0].chain.tidy_schedule()
 
 
+def search_briefly(group: Group, meter: Meter, seconds: float, hot: float) -> None:
+    """One cooling on this thread. `hot` is in the group's large costs."""
+    if _size(group):
+        chain = Chain(Encoding(group), [meter.budget.seed % 2**32])
+        chain.cool(meter, 0.8 * seconds, hot * group.large_cost, COLD * group.small_cost)
+        chain.return_to(chain)
+        chain.cool(meter, 0.2 * seconds, POLISH * group.small_cost, COLD * group.small_cost / 10)
+        group.schedule = chain.tidy_schedule()
+
+
 def _run(lane: list[Task], turn: Round, budget: Budget, tell: Callable[[], None]) -> None:
     meter = Meter(budget)
     for n, task in enumerate(lane):

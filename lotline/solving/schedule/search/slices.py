@@ -51,4 +51,7 @@ def _slices(group: Group, offset: float) -> list[Group]:
     count = len(lines) // SLICE_LINES if _is_large(group) else 1
     plan = with_schedules(group.plant, group.plan, [group])
     pieces = np.array_split(np.roll(lines, round(offset * len(lines) / count)), count)
-    return [group.part(piece.tolist(), plan) for piece in pieces]
+    parts = [group.part(piece.tolist(), plan) for piece in pieces]
+    for part in parts:
+        part.components.share_out(part.schedule, [other.components for other in parts])
+    return parts

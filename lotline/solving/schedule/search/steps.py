@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from lotline.solving.kernels import inline_kernel, kernel
 from lotline.solving.schedule.search import moves
 from lotline.solving.schedule.search.arrays import DEBTS, DRAFTS, FIXED, FREE, Shop, Work
+from lotline.solving.schedule.search.components import take_components
 from lotline.solving.schedule.search.costing import book_draft, close_books, cost_products, fits_store, time_draft
 from lotline.solving.schedule.search.dice import below, chance, uniform
 from lotline.solving.schedule.search.drafts import cut, join_runs, open_draft, view
@@ -40,6 +41,7 @@ def make_moves(shop: Shop, work: Work, kinds: NDArray[np.int64], count: int) -> 
             _settle_debts(shop, work)
             accept = _rise(shop, work) <= -dial.temperature * math.log(1 - uniform(dial))
             accept = accept and (not dial.limited or fits_store(work))
+            accept = accept and (not len(work.spare) or take_components(shop, work))
         close_books(work, accept)
 
 

@@ -1,0 +1,143 @@
+"""The optional shifts of a line group, and the cheapest of them that give a load the hours it needs.
+
+So a solution is still just its lots: the shifts that it opens follow from them.
+"""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lotline.model.calendar import Calendar, OfferedShift
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+FIT = 1e-6  # hours by which a load may pass its capacity through rounding
+
+
+class ShiftArrays(NamedTuple):
+    line: Ints  # [shift]
+    week: Ints  # [shift, 2] in which it begins, and the next, which a Sunday night reaches into
+    hours: Floats  # [shift, 2] that it adds in those weeks
+    cost: Floats  # [shift]
+
+
+class Choice(NamedTuple):
+    hours: float
+    cost: float
+    places: tuple[int, ...]
+
+
+class Shifts:
+    def __init__(self, calendar: Calendar, lines: Sequence[str], free: Sequence[OfferedShift], first_week: int) -> None:
+        """Of the `free` shifts, those of `lines` that begin in the weeks to be planned and add hours."""
+        self._calendar = calendar
+        edges = calendar.day_hours[7 * first_week :: 7]
+        by_line = defaultdict(list)
+        for shift in free:
+            if shift.begin >= edges[0]:
+                by_line[shift.line].append(shift)
+        self.offered: list[OfferedShift] = []
+        rows = []
+        for index, line in enumerate(lines):
+            if shifts := by_line[line]:
+                begin, end = np.array([(shift.begin, shift.end) for shift in shifts]).T
+                week = np.searchsorted(edges, begin, side="right") - 1
+                midnight = np.minimum(end, edges[week + 1])
+                hours = calendar.hours_added(line, np.array([begin, midnight]), np.array([midnight, end])).round(9)
+                for n in np.flatnonzero(hours.any(axis=0)).tolist():
+                    self.offered.append(shifts[n])
+                    rows.append((index, week[n], min(week[n] + 1, len(edges) - 2), *hours[:, n], shifts[n].cost))
+        table = np.array(rows, dtype=float).reshape(-1, 6)
+        whole = table[:, :3].astype(np.int64)
+        self.arrays = ShiftArrays(whole[:, 0].copy(), whole[:, 1:].copy(), table[:, 3:5].copy(), table[:, 5].copy())
+        self._within: dict[tuple[int, int], list[int]] = defaultdict(list)  # by line and week
+        self._across: dict[tuple[int, int], int] = {}  # the one that runs on into the next week
+        for shift, (line_index, first, _) in enumerate(whole.tolist()):
+            if self.arrays.hours[shift, 1]:
+                self._across[line_index, first] = shift
+            else:
+                self._within[line_index, first].append(shift)
+        terms = [(hours, cost) for hours, cost in table[:, [3, 5]].tolist()]
+        self._menus = {cell: _menu(tuple(terms[shift] for shift in own)) for cell, own in self._within.items()}
+
+    def __len__(self) -> int:
+        return len(self.offered)
+
+    def none(self) -> "Shifts":
+        return Shifts(self._calendar, (), (), 0)
+
+    def capacity(self, regular: Floats, opened: Flags | bool = True) -> Floats:
+        """[resource, week], with the `opened` shifts."""
+        if not self.offered:
+            return regular
+        capacity = regular.copy()
+        np.add.at(capacity, (self.arrays.line[:, None], self.arrays.week), self.arrays.hours * np.c_[opened])
+        return capacity
+
+    def cost(self, opened: Flags) -> float:
+        return float(self.arrays.cost @ opened)
+
+    def gains(self, prices: Floats) -> Floats:
+        """What each shift's hours are worth at these prices, less its cost."""
+        line, week, hours, cost = self.arrays
+        return (prices[line[:, None], week] * hours).sum(axis=1) - cost
+
+    def covering(self, overload: Floats) -> Flags | None:
+        """The cheapest shifts that remove an overload on [resource, week], the earliest of equals; or None."""
+        opened = np.zeros(len(self), dtype=bool)
+        for line in np.flatnonzero((overload > FIT).any(axis=1)).tolist():
+            if (chosen := self._cover_line(line, overload[line].tolist())) is None:
+                return None
+            opened[list(chosen)] = True
+        return opened
+
+    def _cover_line(self, line: int, overload: list[float]) -> tuple[int, ...] | None:
+        """Week by week, keeping the cheapest way with the shift into the next week open, and with it closed."""
+        ways = [Choice(0.0, 0.0, ())]  # `hours` are those carried into the week
+        for week, over in enumerate(overload):
+            across, following = self._across.get((line, week)), []
+            if across is None and over <= FIT and len(ways) == 1:
+                ways = [ways[0]._replace(hours=0.0)]
+                continue
+            menu, own = self._menus.get((line, week), _menu(())), self._within.get((line, week), [])
+            ends: list[tuple[float, float, float, tuple[int, ...]]] = [(0.0, 0.0, 0.0, ())]
+            if across is not None:
+                ends.append((*self.arrays.hours[across].tolist(), float(self.arrays.cost[across]), (across,)))
+            for here, carried, cost, last in ends:
+                options = [
+                    Choice(
+                        carried, way.cost + menu[n].cost + cost, (*way.places, *(own[p] for p in menu[n].places), *last)
+                    )
+                    for way in ways
+                    if (n := bisect_left(menu, (over - way.hours - here - FIT,))) < len(menu)
+                ]
+                following += [min(options, key=lambda way: way.cost)] if options else []
+            if not (ways := following):
+                return None
+        return min(ways, key=lambda way: way.cost).places
+
+
+@lru_cache(maxsize=1024)
+def _menu(shifts: tuple[tuple[float, float], ...]) -> list[Choice]:
+    """The sets of these shifts (hours, cost) that no other beats in both, by rising hours."""
+    menu = [Choice(0.0, 0.0, ())]
+    for place, (hours, cost) in enumerate(shifts):
+        more = [Choice(round(old.hours + hours, 9), round(old.cost + cost, 9), (*old.places, place)) for old in menu]
+        ranked, menu = sorted(menu + more, key=lambda new: (-new.hours, new.cost, new.places)), []
+        for choice in ranked:
+            if not menu or (choice.hours < menu[-1].hours and _price(choice) < _price(menu[-1])):
+                menu.append(choice)
+        menu.reverse()
+    return menu
+
+
+def _price(choice: Choice) -> tuple[float, int]:
+    """A shift that costs nothing is still not opened for nothing."""
+    return choice.cost, len(choice.places)

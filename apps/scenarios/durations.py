@@ -11,8 +11,9 @@ REPLAYED_WEEK = 3  # for each draw of demand, in lengths of a weekly plan: its d
 
 
 def of_study(cases: int, seconds: float) -> float:
-    """The plant as it is comes first. Then it and the `cases` share the workers."""
-    return (seconds + AROUND_A_PLAN) * (1 + math.ceil((1 + cases) / max(1, slots(LONG))))
+    """The plant as it is comes first. Then it and the `cases` share the workers, for a short pass and a full one."""
+    waves = math.ceil((1 + cases) / max(1, slots(LONG)))
+    return seconds / 2 + AROUND_A_PLAN + waves * (seconds + 2 * AROUND_A_PLAN)
 
 
 def of_replay(weeks: int, seeds: int, plan_seconds: float) -> float:

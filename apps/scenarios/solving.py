@@ -1,9 +1,11 @@
 """The work of the jobs. Each reads the live data once, and writes only to its own study."""
 
 from django.conf import settings
+from django.db.models import F
+from django.db.models.functions import Least
 
 from apps.jobs.models import Job
-from apps.jobs.running import JobFailed, JobRun
+from apps.jobs.running import JobFailed, JobRun, Wait
 from apps.plant.tables import versioned_plant
 from apps.scenarios.models import Case, Study
 from lotline.model.plant import Plant
@@ -12,26 +14,45 @@ from lotline.replay.checks import CannotReplay
 from lotline.replay.options import Options
 from lotline.replay.run import replay
 from lotline.scenarios import BadChange, apply_changes
-from lotline.scenarios.comparing import plan_base, plan_scenario
+from lotline.scenarios.comparing import base_seconds, passes, plan_base, plan_scenario
 from lotline.scenarios.investing import Prices, candidates
+from lotline.scenarios.results import Result
 from lotline.solving.budget import Budget, Cancelled, usable_cores
 from lotline.tables import check_plant, errors, plant_from_bytes, plant_to_bytes
 
+BASE_SHARE = 0.2  # of a study's progress
 
-def prepare(run: JobRun) -> list[int]:
-    """Plan the plant as it is, and return the cases that are to start from that plan."""
+
+def advance(run: JobRun) -> Wait | None:
+    """Hand out the cases, once for each pass. A step is named for how many passes are done."""
+    done = int(run.step) if run.step.isdigit() else 0
+    study = Study.objects.get(pk=run.args["study"]) if run.step else _prepare(run)
+    if not (ahead := study.options.get("passes", [])[done:]):
+        return None
+    cases = study.cases.values_list("pk", flat=True)
+    each = {"seconds": ahead[0], "share": (1 - BASE_SHARE) * ahead[0] / sum(study.options["passes"]) / len(cases)}
+    return run.wait_for([("scenarios.case", each | {"case": case}) for case in cases], then=str(done + 1))
+
+
+def _prepare(run: JobRun) -> Study:
+    """Plan the plant as it is, for the cases to start from."""
     study, plant = _begin(run)
-    base = plan_base(plant, _budget(run, study, usable_cores()))
+    seconds = study.options["seconds"]
+    # Candidates are chosen by the base plan's prices, so there it has all its time.
+    for_base = seconds if study.kind == Study.Kind.INVESTMENT else base_seconds(plant, seconds)
+    base = plan_base(plant, _budget(run, for_base, usable_cores()))
     found = []
     if study.kind == Study.Kind.INVESTMENT:
         found = candidates(plant, base, Prices(study.options["hour_price"], study.options["line_price"]))
-    run.report(1 / (1 + study.cases.count() + len(found)))
+    run.report(BASE_SHARE)
+    study.options["passes"] = passes(plant, seconds)
     with run.guard():
-        Study.objects.filter(pk=study.pk).update(inputs=plant_to_bytes(plant), base_plan=plan_to_bytes(base))
+        study.inputs, study.base_plan = plant_to_bytes(plant), plan_to_bytes(base)
+        study.save(update_fields=["options", "inputs", "base_plan"])
         if found:
             study.cases.exclude(pk=study.cases.earliest("id").pk).delete()  # those of an attempt that was killed
             Case.objects.bulk_create(Case(study=study, steps=[change.to_json()]) for change in found)
-        return list(study.cases.values_list("pk", flat=True))
+    return study
 
 
 def plan_case(run: JobRun) -> None:
@@ -40,12 +61,12 @@ def plan_case(run: JobRun) -> None:
         raise Cancelled
     plant = _changed(plant_from_bytes(bytes(case.study.inputs)), case)
     cores = max(1, usable_cores() // settings.LONG_JOBS)  # a worker plans several cases at once
-    budget = _budget(run, case.study, cores)
-    _keep(run, case, plan_scenario(plant, plan_from_bytes(bytes(case.study.base_plan)), budget).to_json())
-    # The base plan counts as one more case. The study's own job is waiting, and cannot report.
-    cases = case.study.cases
-    share = (1 + cases.filter(result__isnull=False).count()) / (1 + cases.count())
-    Job.objects.filter(children=run.job, fraction__lt=share).update(fraction=share)
+    budget = _budget(run, run.args.get("seconds", case.study.options["seconds"]), cores)
+    result = plan_scenario(plant, plan_from_bytes(bytes(case.study.base_plan)), budget)
+    _keep(run, case, (result.refining(Result(**case.result)) if case.result else result).to_json())
+    # The study's own job is waiting, and cannot report.
+    waiting = Job.objects.filter(children=run.job, status=Job.Status.RUNNING)
+    waiting.update(fraction=Least(F("fraction") + run.args.get("share", 0.0), 1.0))
 
 
 def replay_case(run: JobRun) -> None:
@@ -70,9 +91,9 @@ def _begin(run: JobRun) -> tuple[Study, Plant]:
         return studies.get(), plant
 
 
-def _budget(run: JobRun, study: Study, cores: int) -> Budget:
+def _budget(run: JobRun, seconds: float, cores: int) -> Budget:
     """Counted work, so that a case does not look worse for having met a busy machine."""
-    return Budget(study.options["seconds"], repeatable=True, cores=cores, cancelled=run.cancelled)
+    return Budget(seconds, repeatable=True, cores=cores, cancelled=run.cancelled)
 
 
 def _changed(plant: Plant, case: Case) -> Plant:

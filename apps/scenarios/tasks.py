@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.jobs.models import Job
 from apps.jobs.registry import LONG, every, job
-from apps.scenarios.models import Study
+from apps.scenarios.models import Case, Study
 
 if TYPE_CHECKING:
     from apps.jobs.running import JobRun
@@ -16,17 +16,18 @@ if TYPE_CHECKING:
 
 
 def study_ended(ended: Job) -> None:
+    """One that is cancelled while it refines its answer keeps that answer."""
+    unanswered = Case.objects.filter(study=ended.args["study"], result__isnull=True).exists()
+    status = Job.Status.DONE if ended.status == Job.Status.CANCELLED and not unanswered else ended.status
     blobs = dict.fromkeys(("inputs", "base_plan", "actual"))
-    Study.objects.filter(pk=ended.args["study"]).update(status=ended.status, error=ended.error, **blobs)
+    Study.objects.filter(pk=ended.args["study"]).update(status=status, error=ended.error, **blobs)
 
 
 @job("scenarios.study", label=_("Scenarios"), queue=LONG, on_end=study_ended)
 def run_study(run: "JobRun") -> Any:
     from apps.scenarios import solving
 
-    if run.step:
-        return None
-    return run.wait_for([("scenarios.case", {"case": case}) for case in solving.prepare(run)], then="done")
+    return solving.advance(run)
 
 
 @job("scenarios.case", label=_("Plan a scenario"), queue=LONG)

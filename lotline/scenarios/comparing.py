@@ -15,6 +15,22 @@ from lotline.solving import pipeline
 from lotline.solving.budget import Budget
 from lotline.uncertainty.safety_stock import with_same_lead_times
 
+# Nominal seconds for each product and week.
+BASE_WORK = 3e-3  # enough for the whole pass that finds lead times, so safety stocks are those of a real plan
+FIRST_WORK = 6e-4  # from the base plan, that reaches a bound and a plan within about a percent of it
+LEAST_WORK = 1.0  # nominal seconds; less would save nobody a wait
+
+
+def base_seconds(plant: Plant, seconds: float) -> float:
+    """For a base plan that serves only as the cases' start."""
+    return min(seconds, max(LEAST_WORK, BASE_WORK * len(plant.products) * plant.calendar.weeks))
+
+
+def passes(plant: Plant, seconds: float) -> list[float]:
+    """The seconds of each case in turn: a short pass for a first answer, where that comes much sooner."""
+    first = max(LEAST_WORK, FIRST_WORK * len(plant.products) * plant.calendar.weeks)
+    return [first, seconds] if 2 * first < seconds else [seconds]
+
 
 def plan_base(plant: Plant, budget: Budget) -> Plan:
     return pipeline.plan_weeks(_by_week(plant), budget, "search", None)

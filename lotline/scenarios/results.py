@@ -1,6 +1,6 @@
 """What planning a scenario came to, and what the difference from today's plant is worth."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from statistics import fmean
 from typing import Any
 
@@ -28,6 +28,11 @@ class Result:
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
+
+    def refining(self, earlier: "Result") -> "Result":
+        """The cheaper of two plans for one case, with the higher bound, so that a range can only narrow."""
+        best = min(self, earlier, key=lambda result: result.cost)
+        return replace(best, bound=min(best.cost, max(self.bound, earlier.bound)))
 
     @property
     def by_priority(self) -> dict[str, float]:
@@ -67,6 +72,14 @@ class Worth:
     @property
     def net_saving(self) -> float:
         return self.saving - self.weekly_cost
+
+    @property
+    def least_net_saving(self) -> float:
+        return self.least_saving - self.weekly_cost
+
+    @property
+    def most_net_saving(self) -> float:
+        return self.most_saving - self.weekly_cost
 
     @property
     def payback_weeks(self) -> float | None:

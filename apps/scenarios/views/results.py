@@ -1,4 +1,4 @@
-"""A study's page: its progress, then its answer."""
+"""A study's page: its progress, its first answer, and then the refined one."""
 
 from typing import Any
 
@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 from django.views.decorators.http import require_POST, require_safe
+from django_htmx.http import HttpResponseClientRefresh
 
 from apps.jobs.models import Job
 from apps.plant.state import data_version
@@ -25,12 +26,15 @@ def study_page(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
     study = get_object_or_404(Study.objects.select_related("job"), pk=pk, kind=kind)
     cases = list(study.cases.all())
     context = {"study": study, "cases": cases, "back": reverse(f"scenarios:{ASKED_AT[kind]}")}
-    if study.status != Job.Status.DONE:
+    answered = study.status == Job.Status.DONE or (study.is_active and all(case.result for case in cases))
+    if "watch" in request.GET:
+        return HttpResponseClientRefresh() if answered else HttpResponse(status=204)
+    if not answered:
         return render(request, "scenarios/study.html", context)
     if (wanted := request.GET.get("download", "")) in downloads.FORMATS:
         table = _replay_download(cases[0].result) if kind == Study.Kind.REPLAY else _comparison_download(cases)
         return downloads.download_rows(str(study), *table, wanted)
-    context |= {"done": True, "stale": study.data_version != data_version()}
+    context |= {"answered": True, "stale": study.data_version != data_version()}
     return render(request, f"scenarios/{kind}.html", context | ANSWERS[kind](study, cases))
 
 

@@ -7,6 +7,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from apps.accounts.models import AuditEntry
+from apps.jobs.runner import execute
+from apps.jobs.selectors import ready_jobs
 from apps.jobs.services import cancel
 from apps.plant.state import data_version
 from apps.plant.tables import current_plant, store_plant, write_tables
@@ -93,6 +95,35 @@ def test_a_comparison_leaves_the_live_data_alone_and_downloads(planner_client, p
     assert header[2:] == ["As it is", "'" + HOSTILE, "Nothing"]
     assert float(next(row[3] for row in rows if row[1] == "Total")) == pytest.approx(evening.result.cost)
     assert Study.objects.get().inputs is None
+
+
+def first_answer(client):
+    address = client.post(url("list"), {"scenarios": scenario_of(EVENING).pk, "seconds": 3}).url
+    for _ in range(3):  # the base plan, and each case's short pass
+        assert client.get(address, {"watch": ""}).status_code == 204
+        execute(ready_jobs().first().pk, watched=False, strict=True)
+    assert client.get(address, {"watch": ""}).headers["HX-Refresh"] == "true"
+    return address, client.get(address)
+
+
+def test_a_first_answer_is_shown_with_its_range_and_then_refined(planner_client, plant, run_jobs):
+    address, first = first_answer(planner_client)
+    assert "This is a first answer" in first.text and "net saving a week, from" in first.text
+    assert first.context["columns"][1].verdict[0] == "Saves money"
+    run_jobs()
+    final = planner_client.get(address)
+    assert "first answer" not in final.text and "<progress" not in final.text
+    assert [job.args["seconds"] for job in Study.objects.get().job.children.order_by("id")] == [1, 1, 3, 3]
+    for early, late in zip(first.context["columns"], final.context["columns"], strict=True):
+        assert early.result.bound <= late.result.bound <= late.result.cost <= early.result.cost
+
+
+def test_a_cancel_keeps_the_first_answer(planner_client, plant):
+    address, first = first_answer(planner_client)
+    cancel(Study.objects.get().job)
+    kept = planner_client.get(address)
+    assert kept.context["columns"] == first.context["columns"]
+    assert "<progress" not in kept.text
 
 
 def test_candidates_are_ranked_and_one_is_kept_as_a_scenario(planner_client, plant, run_jobs):

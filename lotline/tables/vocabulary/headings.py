@@ -99,7 +99,7 @@ COLUMN_NAMES = {
     "customer": "customer code, customer id, customer no, customer number, client code, account code, account no, "
     "müşteri kodu, müşteri no, cari kod, cari kodu | customer, cust, client, account, sold to, müşteri, cari"
     "| sold to party, sold to pt, sell to customer no, customer account, cari hesap kodu, ch kodu, sip müşteri kod, "
-    "sthar carikod, sipariş veren, siparişi veren, müşteri hesabı, kunnr"
+    "sthar carikod, sipariş veren, siparişi veren, müşteri hesabı, satış yapılan müşteri no, kunnr"
     f"| {_CUSTOMER_NAME} | sell to customer name, sold to party name, cari hesap ünvanı, "
     "cari ismi, cari isim, cari hesap",
     "customers.name": f"{_CUSTOMER_NAME}, {_NAME} | customer, müşteri",
@@ -128,13 +128,15 @@ COLUMN_NAMES = {
     "shipments.due_date": "order due date, termin, termin tarihi",
     "due_date": "due, termin, termin tarihi, vade, vade tarihi | delivery date, requested date, required date, "
     "ship date, teslim tarihi, teslimat tarihi, sevk tarihi | shipment date, confirmed ship date, expected ship date"
+    "| sevkiyat tarihi, onaylanan sevk tarihi | planlanan teslimat tarihi"
     "| requested ship date, planned shipment date | promised delivery date, promised date, commitment date, "
     "confirmed receipt date | planned delivery date, deliv date, sip teslim tarih, sthar testar, teslim tarih"
     "| requested delivery date, req deliv date, requested deliv date, requested receipt date, supply required by date, "
     "istenen teslim tarihi, talep edilen teslimat tarihi | expected date | date, tarih",
     "order": "order no, order number, order id, sales order, so, so no, sipariş no, sipariş numarası, sipariş kodu"
     "| order, sipariş | document no, belge no"
-    f"| {_DOCUMENT}, fiş no, fiş numarası, evrak no, sipariş fiş no | belge numarası, number, document | id",
+    f"| {_DOCUMENT}, fiş no, fiş numarası, evrak no, sipariş fiş no, satış siparişi no, sip no, fatirs no, "
+    "sales doc, sales order no, sales order number | belge numarası, number, document | id",
     "kind": "type, order type, tür, türü, tip, sipariş türü, sipariş tipi",
     "unit_cost": "birim maliyet, birim maliyeti, standard cost, cost per unit | cost, maliyet "
     "| unit price, price, birim fiyat, fiyat",

@@ -124,7 +124,10 @@ class ReadingForm(forms.Form):
 
     def _add_question(self, name: str, sheet: dict[str, Any], asked: dict[str, Any]) -> None:
         question, subject = QUESTIONS[asked["option"]], asked["subject"]
-        common: dict[str, Any] = {"label": f"{message(question.label)}: {subject}", "initial": asked["answer"]}
+        common: dict[str, Any] = {
+            "label": f"{message(question.label)} {subject.replace(':', ': ', 1)}",
+            "initial": asked["answer"],
+        }
         self.subjects[name] = asked
         if not asked["answer"]:
             self.asked.append(name)

@@ -30,14 +30,15 @@ def as_given(update: Update, plant: Plant) -> tuple[Difference, Totals, Totals]:
         stood = [standing.over(row) for row in rows]
         given = [row.quantity for row in rows if row.quantity is not None]
         old, new = sum(part.quantity for part in stood), given[0] if len(given) == 1 else round(sum(given), DECIMALS)
-        before[key[0]] += old
-        after[key[0]] += new
         stored = [standing.figures.get(row[:3]) for row in rows]
         whole = all(figure is not None or not part.cover for figure, part in zip(stored, stood, strict=True))
+        old = old if whole else rounded(old)
+        before[key[0]] += old
+        after[key[0]] += new
         if whole and stored == [row.quantity for row in rows]:
             continue
         if any(part.cover for part in stood):
-            difference.old[key] = [Forecast(key[0], key[1], key[2], old if whole else rounded(old))]
+            difference.old[key] = [Forecast(key[0], key[1], key[2], old)]
         if given:
             difference.new[key] = [Forecast(key[0], key[1], key[2], new)]
     return difference, {"quantity": before}, {"quantity": after}

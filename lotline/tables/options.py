@@ -47,7 +47,9 @@ QUESTIONS = {
         say("Figures for past dates"),
         {"history": say("They are actual demand: read them as history"), "forecasts": say("They are forecasts")},
     ),
-    "rows": Question(say("Rows"), {"keep": say("Count these rows"), "skip": say("Leave these rows out")}, each=True),
+    "rows": Question(
+        say("Rows with"), {"keep": say("Count these rows"), "skip": say("Leave these rows out")}, each=True
+    ),
     "columns": Question(say("Column"), {"ignore": say("Ignore")}, each=True),  # or the role that it is to have
     "units": Question(say("Base units in one"), {}, each=True),
 }

@@ -61,7 +61,7 @@ def outside(row: Forecast, taken: Set[date], settings: Settings) -> list[Forecas
         else:
             parts += [(day.isoformat(), share) for day, share in days]
     pieces = [row._replace(period=period, quantity=round(row.quantity * share, DECIMALS)) for period, share in parts]
-    return [piece for piece in pieces if piece.quantity]
+    return [piece for piece in pieces if piece.quantity or not row.quantity]  # 0 is a forecast too
 
 
 def _spreads_alike(days: list[tuple[date, float]], week: str, settings: Settings) -> bool:

@@ -10,7 +10,7 @@ FILLERS = phrases(
 IN_BASE = sorted(
     phrases(
         "base, base unit, base uom, base unit measure, stock uom, per stock uom, stock unit, sku, ana birim, "
-        "temel birim"
+        "temel birim, temel"
     )
 )
 KINDS = meanings(

@@ -62,7 +62,7 @@ STATUSES = meanings(
     "hazırlanıyor, devam ediyor, işlemde, sevkedilebilir, sevk bekliyor, sevk edilecek, teslim edilecek, "
     "sevk edilmedi, teslim edilmedi, kapanmayan, henüz işlenmedi, işlenmedi, satış siparişi, satınalma siparişi, "
     "yolda, kullanılabilir, kullanımda, serbest, sağlam, satılabilir, uygun, tahditsiz, tahditsiz kullanılabilir, "
-    "tahditsiz kullanılabilir stok, rezerve",
+    "tahditsiz kullanılabilir stok, rezerve, serbest bırakıldı",
     partial="partial, partially delivered, partly delivered, partially shipped, partially fulfilled, "
     "partially received, partially processed, partially rejected, pending billing/partially fulfilled, "
     "pending billing/partially received, kısmi, kısmi sevk, kısmi teslim, kısmen sevk edildi, kısmen teslim edildi, "

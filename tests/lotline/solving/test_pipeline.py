@@ -90,11 +90,11 @@ def test_the_command_writes_the_plan_and_says_what_it_found(tmp_path, capsys):
 
 def test_the_command_names_every_fault_and_writes_nothing(tmp_path, capsys):
     plant = tiny_plant(
-        stock=[r.Stock("A", -4)], orders=[r.Order("O1", "nobody", "A", 1, tiny_plant().settings.start_date)]
+        stock=[r.Stock("A", "few")], orders=[r.Order("O1", "nobody", "A", 1, tiny_plant().settings.start_date)]
     )
     assert run_command(tmp_path, plant) == 2
     errors = capsys.readouterr().err
-    assert all(word in errors for word in ("stock", "quantity", "-4", "orders", "customer", "nobody"))
+    assert all(word in errors for word in ("stock", "quantity", "few", "orders", "customer", "nobody"))
     assert not (tmp_path / "plan").exists()
 
 

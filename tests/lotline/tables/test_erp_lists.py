@@ -285,3 +285,10 @@ def test_a_list_with_headings_and_no_rows_is_still_recognised():
     for erp in ("SAP", "Business Central", "Logo"):
         (layout,) = open_contents(("export.csv", ORDER_LISTS[erp].partition("\n")[0].encode()), Options()).layouts
         assert (layout.table.name, layout.first_rows) == ("orders", [])
+
+
+def test_a_month_of_0_stays_a_forecast_around_a_new_week():
+    plant = PLANT.replace(forecasts=(r.Forecast("A", "K1", "2027-02", 0),))
+    update = read_update(("forecasts.csv", b"SKU;Customer;2027-W06\nA;K1;5"), plant, Options())
+    weeks = {row.period: row.quantity for row in update.applied_to(plant)["forecasts"]}
+    assert weeks == {"2027-W05": 0, "2027-W06": 5, "2027-W07": 0, "2027-W08": 0}

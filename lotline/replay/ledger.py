@@ -15,8 +15,9 @@ from lotline.replay.market import Market
 from lotline.replay.outlook import Outlook
 
 DUST = 1e-9
-# For a product, and then a customer: the stock that must stay after a sale at the day's end.
-Reserves = Callable[[str], Callable[[str], float]]
+# For a product and what would be left of it were all served, and then for a customer: the stock that must stay after
+# a sale at the day's end. None where so much would be left that nobody is turned away.
+Reserves = Callable[[str, float], Callable[[str], float] | None]
 
 
 class Buyer(NamedTuple):
@@ -139,7 +140,7 @@ class Ledger:
         if self._reserves and stock > DUST:
             # Orders are promises: they go first, and no threshold holds them back.
             queue.sort(key=lambda wait: (wait.buyer.order is None, -wait.buyer.penalty, wait.buyer.priority))
-            reserve = self._reserves(self._products[row])
+            reserve = self._reserves(self._products[row], stock - sum(wait.quantity for wait in queue))
         for wait in queue:
             if stock <= 0:
                 break

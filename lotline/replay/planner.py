@@ -35,12 +35,9 @@ class Planner:
     def decide(self, morning: Morning) -> Plan | None:
         plant, previous = self._carried(morning)
         budget = replace(self._budget, seed=1000 * self._budget.seed + morning.day)
-        if morning.begins_week or previous is None:
-            plan = pipeline.make_plan(plant, budget, previous=previous)
-        elif morning.new_orders or (self._daily and _works_soon(morning)):
-            plan = schedule_lines(plant, previous, budget.part(DAILY_SHARE), previous=previous)
-        else:
-            plan = previous
+        plan = pipeline.make_plan(plant, budget, previous=previous) if morning.begins_week or not previous else previous
+        if morning.new_orders or (self._daily and _works_soon(morning)):
+            plan = schedule_lines(plant, plan, budget.part(DAILY_SHARE), previous=previous)
         self._projection, self._positions = project(in_view(plant), plan), {}
         if plan is previous:
             return None
@@ -50,10 +47,13 @@ class Planner:
     def thresholds(self, protection: int | str) -> Reserves:
         """As the sales desk works them out, from this morning's plant and plan."""
 
-        def reserves(product: str) -> Callable[[str], float]:
+        def reserves(product: str, spare: float) -> Callable[[str], float] | None:
             if protection not in self._positions:
                 self._positions[protection] = positions(self._projection, protection=protection)
-            position = _at_close(self._positions[protection][product])
+            position = self._positions[protection][product]
+            if spare >= sum(position.protected_by_customer.values()) + sum(row.quantity for row in position.orders):
+                return None
+            position = _at_close(position)
             return lambda customer: sum(position.threshold(customer)[1:])
 
         return reserves

@@ -92,7 +92,7 @@ def one_product_market(**days):
 def test_thresholds_keep_stock_that_first_come_first_served_gives_away(reserve, waiting):
     outlook = outlook_of(tiny_plant(stock=[r.Stock("A", 100)]), 1)
     ledger = Ledger(
-        outlook, Demands(outlook, one_product_market(K1=[0, 60], K2=[70, 0])), reserve and (lambda product: reserve.get)
+        outlook, Demands(outlook, one_product_market(K1=[0, 60], K2=[70, 0])), reserve and (lambda *_: reserve.get)
     )
     for day in (0, 1):
         ledger.close_day(day, np.zeros(2))

@@ -13,17 +13,20 @@ from lotline.explain.appraisal import Appraisal
 from lotline.model.plant import Plant
 
 NAMED = 5  # lines, and products, that lose the most
-SHOWN_STOCKS = 8
+SHOWN_STOCKS = 5
 
 
 def expected_context(summary: dict[str, Any]) -> dict[str, Any]:
     """For `_expected.html` and its kin. Plans of 0.1.0 have no such figure."""
     if not (expected := summary.get("expected")):
         return {}
+    meets_target = summary["expected_availability"] >= summary["target"]
+    rests_on = list(guesses(expected["assumed"], expected["unknown"], expected["assumed_error"]))
     return {
         "expected": expected,
-        "meets_target": summary["expected_availability"] >= summary["target"],
-        "guesses": list(guesses(expected["assumed"], expected["unknown"], expected["assumed_error"])),
+        "meets_target": meets_target,
+        "expected_tone": "bad" if not meets_target else "warn" if rests_on else "good",
+        "guesses": rests_on,
         "losing_lines": expected["lines"][:NAMED],
         "losing_products": expected["products"][:NAMED],
     }

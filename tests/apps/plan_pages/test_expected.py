@@ -31,7 +31,7 @@ def uncertain(stock, **changes):
 def test_expected_availability_is_the_headline_and_says_that_it_rests_on_a_guess(planner_client, planner_api):
     draft = uncertain(120)
     page = text(planner_client.get(url("overview", draft)))
-    assert "Expected availability" in page.partition("If demand equals the forecast 100.0%")[0]
+    assert "Expected availability" in page.partition("If demand equals the forecast: 100.0%")[0]
     assert "Products with no history: 2. Their forecast error is assumed to be 40%." in page
     assert "Why the target is missed" not in page
     summary = planner_api.get(f"/api/v1/plans/{draft.pk}/").json()["summary"]

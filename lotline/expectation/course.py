@@ -29,6 +29,7 @@ class Demand(NamedTuple):
 
 class _Lot(NamedTuple):
     needed: int  # the day on which its product would fall under its safety stock without it
+    runs_out: int  # and the day on which it would run out
     end: int  # the day after its week
     row: int
     arrival: Arrival
@@ -101,7 +102,8 @@ def course_of(projection: Projection, safety: Grid) -> Course:
     for day, row, lot in sorted(lots):
         week = spare[row, day : day + 7 - (calendar.start_day + day) % 7]
         needed = day + int(np.argmax(np.append(week, -1) < 0))
-        by_line[lot.origin or ""].append(_Lot(needed, day + len(week), row, lot))
+        runs_out = day + int(np.argmax(np.append(spare[row, day:] + safety[row], -1) < 0))
+        by_line[lot.origin or ""].append(_Lot(needed, runs_out, day + len(week), row, lot))
         spare[row, day:] += lot.quantity
     for line, own_lots in by_line.items():
         _lay_out(course, line, sorted(own_lots))

@@ -59,7 +59,9 @@ def test_plan_now_shows_progress_until_it_is_cancelled(plant, planner_client):
 
 def test_the_overview(draft, planner_client):
     page = text(planner_client.get(url("overview", draft)))
-    assert "Expected availability 98.2% The target is 94%. If demand equals the forecast: 98.2%" in page  # one product-day in 56 waits
+    assert (
+        "Expected availability 98.2% The target is 94%. If demand equals the forecast: 98.2%" in page
+    )  # one product-day in 56 waits
     assert "Cost of the plan 177 Over 4 weeks" in page
     assert "Room to improve 5.0%" in page
     assert "B W01 10 43 L1 is busy with other runs until it makes this product on Tue 5 Jan." in page

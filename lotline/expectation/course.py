@@ -14,7 +14,6 @@ from lotline.projection import Arrival, Projection
 
 DAYS = 28
 LOOK_AHEAD = 14  # days beyond those, so that the last of them see their next supply too
-EARLIEST = 3  # days before its week on which a weekly lot may be begun
 Index = NDArray[np.intp]
 
 
@@ -148,7 +147,7 @@ def _lay_out(course: Course, line: str, lots: list[_Lot]) -> None:
     """Give a line's weekly lots their days, as schedules will: in its idle hours, and as late as they are needed."""
     plant, span = course.plant, course.arriving.shape[1]
     idle = course.idle_hours(line)
-    idle[: max(0, min(lot.end for lot in lots) - 7 - EARLIEST)] = 0
+    idle[: max(0, min(lot.end for lot in lots) - 7)] = 0
     edges = np.concatenate([[0.0], np.cumsum(idle)])
     routes = [plant.sourcing.routes[lot.arrival.product][line] for lot in lots]
     running = np.array([lot.arrival.quantity / route.rate for lot, route in zip(lots, routes, strict=True)])

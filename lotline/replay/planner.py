@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from lotline.explain.appraisal import Appraisal
 from lotline.in_force.carry_over import carry_over
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
@@ -29,6 +30,7 @@ class Planner:
     def __init__(self, budget: Budget, daily: bool = True, safety_stocks: Mapping[str, float] | None = None) -> None:
         self._budget, self._daily, self._safety_stocks = budget, daily, safety_stocks
         self._in_force: tuple[Plant, Plan] | None = None
+        self.first: Appraisal | None = None  # of the first plan
         self._projection: Projection
         self._positions: dict[int | str, dict[str, Position]] = {}  # this morning's, by protection
 
@@ -41,7 +43,7 @@ class Planner:
         self._projection, self._positions = project(in_view(plant), plan), {}
         if plan is previous:
             return None
-        self._in_force = plant, plan
+        self._in_force, self.first = (plant, plan), self.first or Appraisal(plant, plan)
         return plan
 
     def thresholds(self, protection: int | str) -> Reserves:

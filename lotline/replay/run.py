@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from dataclasses import asdict
+from statistics import fmean
 from typing import Any
 
 from lotline.model.plant import Plant
@@ -79,6 +80,7 @@ class _Replay:
         self.part_markets = self.markets[: max(options.part_seeds, options.forecast)]
         self.forecast_markets = self.part_markets if options.forecast else []
         self.stopped = threading.Event()
+        self._expected: dict[int, tuple[int, float]] = {}  # by seed: days, and what the first plan expected of them
         self._work: list[float] = []
 
     @property
@@ -95,7 +97,10 @@ class _Replay:
         planner = Planner(self._budget(market))
         windows = (self.outlook.plant.settings.protection, *WINDOWS)
         selling: dict[Selling, Reserves | None] = {window: planner.thresholds(window) for window in windows}
-        return simulate(self.outlook, market, planner, selling | {IN_TURN: None}, self._day_done)
+        simulation = simulate(self.outlook, market, planner, selling | {IN_TURN: None}, self._day_done)
+        if planner.first:
+            self._expected[market.seed] = planner.first.expectation.days, planner.first.expectation.availability
+        return simulation
 
     def plan_alone(self, market: Market, habits: Habits) -> Outcome:
         """Lotline's plan, with the safety stocks and the selling of current practice."""
@@ -140,6 +145,7 @@ class _Replay:
             "products_with_assumed_error": bases["assumed"],
             **figures,
             "after_warm_up": self._after_warm_up(theirs, ours),
+            "first_plan": self._first_plan(as_set),
             "parts": report.parts(steps | {"thresholds": as_set} | ({"forecasts": own} if own else {})),
             "selling": [
                 {"protection": name, "difference": report.difference(practice, by_selling[name])}
@@ -154,6 +160,16 @@ class _Replay:
         practice = [outcome_of(row, IN_TURN, weeks) for row in theirs]
         lotline = [outcome_of(row, self.outlook.plant.settings.protection, weeks) for row in ours]
         return {"weeks": weeks, **report.comparison(practice, lotline)}
+
+    def _first_plan(self, ours: list[Outcome]) -> dict[str, float] | None:
+        """Its expected availability beside that which was delivered, where the replay lasts as long."""
+        days, expected = zip(*(self._expected[market.seed] for market in self.markets), strict=True)
+        if days[0] > len(self.outlook.days):
+            return None
+        counts = self.outlook.plant.calendar.counts(self.outlook.weeks)
+        weights = [end - first for first, end in counts if first < self.outlook.days.start + days[0]]
+        delivered = (fmean(row.by_count["availability"][: len(weights)], weights) for row in ours)
+        return {"days": days[0], "expected_availability": fmean(expected), "availability": fmean(delivered)}
 
     def _drawn(self, seed: int) -> Market:
         options = self.options

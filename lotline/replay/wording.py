@@ -88,6 +88,13 @@ def notes(report: Mapping[str, Any]) -> Iterator[Message]:
     )
     if (seeds := report["options"]["seeds"]) > 1:
         yield say("Figures are means over %(seeds)s draws of demand, and ± is a 95%% interval.", seeds=seeds)
+    if first := report.get("first_plan"):
+        yield say(
+            "Lotline's first plan expected an availability of %(expected)s%% over %(days)s days, and %(came)s%% came.",
+            expected=round(100 * first["expected_availability"], 1),
+            days=first["days"],
+            came=round(100 * first["availability"], 1),
+        )
     if "ending" in report["lotline"]:
         yield say(
             "The ending charges a side for stock that it ran down, or credits it for stock that it built up, "

@@ -51,6 +51,15 @@ def test_the_figures_are_given_again_after_a_warm_up(command, tmp_path, capsys):
     assert "warm-up must be shorter" in capsys.readouterr().err
 
 
+def test_the_first_plans_expectation_is_set_against_what_came():
+    plant, options = PLANT.with_settings(horizon_weeks=1), Options(weeks=2, seeds=1, part_seeds=0, plan_seconds=0.02)
+    report = replay(plant, options)
+    assert report["first_plan"]["days"] == 7
+    assert 0.5 < report["first_plan"]["expected_availability"] < 1
+    came = report["lotline"]["by_count"]["availability"][:7]
+    assert report["first_plan"]["availability"] == pytest.approx(sum(came) / 7)
+
+
 def test_a_scenario_is_replayed_on_actual_demand(command, tmp_path):
     (tmp_path / "actual.csv").write_text("product,customer,period,quantity\nA,K1,2027-01-05,100\n")
     down = {"kind": "line_down", "line": "L1", "start": "2027-01-04T00:00", "end": "2027-01-11T00:00"}

@@ -17,6 +17,7 @@ from typing import Any
 
 from lotline import evaluate, read_plant
 from lotline.demo import demo_plant
+from lotline.demo.limits import with_optional_shifts
 from lotline.explain.line_loads import load_range
 from lotline.model.plant import Plant
 from lotline.model.records import ANY, Forecast
@@ -77,6 +78,17 @@ def show(report: dict[str, Any]) -> None:
     for part in report["parts"]:
         print(f"  part {part['step']:17} {figures(part)}")
     print(f"  rules broken: {len(report['current_practice']['faults']) + len(report['lotline']['faults'])}", flush=True)
+
+
+def shifts(plant: Plant, options: Options) -> None:
+    """Peaked demand, without optional shifts and with the demo's."""
+    for name, changed in (("Without", plant.replace(optional_shifts=())), ("With", with_optional_shifts(plant))):
+        report = replay(changed, replace(options, part_seeds=0))
+        print(f"\n{name} optional shifts; current practice's habits {report['current_practice']['habits']}")
+        for side in ("current_practice", "lotline"):
+            totals = [round(total) for total in report[side]["by_seed"]["total"]]
+            print(f"  {side} {figures(report[side])} shifts {report[side]['extra_shifts']:,.0f}", end=" ")
+            print(f"totals {totals} rules broken: {len(report[side]['faults'])}", flush=True)
 
 
 def figures(side: dict[str, Any]) -> str:

@@ -122,7 +122,9 @@ def replay_series(report: Mapping[str, Any], name: str) -> Spec:
 
 
 def replay_parts(report: Mapping[str, Any]) -> Spec:
-    kinds = ("holding", "penalty", "changeover", "ordering", "premium")
+    kinds = ["holding", "penalty", "changeover", "ordering", "premium"]
+    if any(part.get("extra_shifts") for part in report["parts"]):
+        kinds.append("extra_shifts")
     bars = {formats.message(FIGURES[kind][0]): [part[kind] for part in report["parts"]] for kind in kinds}
     return _stacked([formats.message(STEPS[part["step"]]) for part in report["parts"]], bars)
 

@@ -2,15 +2,16 @@
 
 import math
 from collections import defaultdict
-from typing import NamedTuple
 
 import numpy as np
 
 from lotline.evaluate import Evaluation
 from lotline.evaluate.tally import tidy
 from lotline.explain import reasons
+from lotline.explain.gap import MOST, Gap
 from lotline.explain.line_loads import FULL
 from lotline.explain.line_use import line_uses
+from lotline.explain.missing_components import MissingComponents
 from lotline.explain.reasons import Reason
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
@@ -19,19 +20,7 @@ from lotline.model.sourcing import Deal, Route
 # Most telling first: an open source that is not used, then a rule that keeps free hours from use, then a full line.
 RANK = ("unexplained_slack", "not_worth_it", "pinned", "banned", "storage", "run_limit", "line_down")
 MOST_SOURCES_NAMED = 3
-MOST = 0.5  # of a shortage: what a reason must explain
 STOP_REACH = 7  # days before a shortage begins, within which a line's stop can have caused it
-
-
-class Gap(NamedTuple):
-    """A product's worst shortage in a week."""
-
-    product: str
-    counted: int  # the count that finds it
-    day: int  # the last on which supply would be in time
-    quantity: float
-    penalty: float  # the dearest that waits
-    began: int  # the day since which the product has been short
 
 
 class Causes:
@@ -39,6 +28,7 @@ class Causes:
         self._plant, self._evaluation, self._labels = plant, evaluation, plant.calendar.week_labels
         self._scheduled = plan.schedule_weeks
         self._uses = line_uses(plant, plan, evaluation)
+        self._components = MissingComponents(plant, plan, evaluation)
         self._pinned = {(pin.product, pin.line, pin.week) for pin in plant.pinned_quantities}
         self._bought: dict[tuple[str, str, str], float] = defaultdict(float)
         for order in plan.purchases:
@@ -50,6 +40,8 @@ class Causes:
     def reason(self, gap: Gap) -> Reason:
         sourcing = self._plant.sourcing
         lines = sorted((self._on_line(gap, route) for route in sourcing.routes[gap.product].values()), key=_rank)
+        if lines and (scarce := self._components.reason(gap)):  # more hours would not help
+            lines = [scarce]
         deals = sorted((self._from_supplier(gap, deal) for deal in sourcing.deals[gap.product].values()), key=_rank)
         first, *others = [*lines, *deals] or [reasons.no_source()]
         for other in others[: MOST_SOURCES_NAMED - 1]:

@@ -99,6 +99,19 @@ def run_limit(line: str, week: str, limit: int) -> Reason:
     return Reason("run_limit", message, say("Allow more runs a day on %(line)s.", line=line), line, week=week)
 
 
+def component(component: str, needed: float, day: str, saving: int) -> Reason:
+    message = say(
+        "There is too little %(component)s, and a new order would come too late. "
+        "A delivery of %(needed)s more by %(day)s would save up to %(saving)s.",
+        component=component,
+        needed=needed,
+        day=day,
+        saving=saving,
+    )
+    advice = say("Ask for an earlier delivery of %(component)s, and enter it as a receipt.", component=component)
+    return Reason("component", message, advice)
+
+
 def storage(week: str) -> Reason:
     message = say("The store has no room for more at the end of %(week)s.", week=week)
     return Reason("storage", message, say("Raise the storage limit, or allow smaller lots."), week=week)

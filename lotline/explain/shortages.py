@@ -10,7 +10,8 @@ from lotline.evaluate import Costs, Evaluation
 from lotline.evaluate.result import Grid
 from lotline.evaluate.stock import ONE_UNIT
 from lotline.explain.appraisal import Appraisal
-from lotline.explain.causes import Causes, Gap
+from lotline.explain.causes import Causes
+from lotline.explain.gap import Gap
 from lotline.explain.horizon_end import last_real_count
 from lotline.explain.reasons import Reason, horizon_end
 from lotline.projection import ProductProjection

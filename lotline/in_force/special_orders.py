@@ -1,13 +1,14 @@
 """What taking a special order would mean: when it can be delivered, at what cost, and who would wait for it."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lotline.evaluate import Evaluation
 from lotline.explain.plan_differences import Comparison
+from lotline.model.plan import ExtraShift
 from lotline.model.plant import Plant
 from lotline.model.records import Order
 from lotline.projection import Projection
@@ -34,6 +35,7 @@ class Offer(NamedTuple):
     costs: dict[str, float]  # the rise by kind that it causes, without the penalty on the special order itself
     slips: tuple[Slip, ...]
     scheduled: bool  # False: delivery rests on a week that has quantities but no clock times yet
+    shifts: tuple[ExtraShift, ...] = ()  # the optional ones that are opened for it
 
     @property
     def extra_cost(self) -> float:
@@ -51,12 +53,17 @@ class Offer(NamedTuple):
 
     def to_json(self) -> dict[str, Any]:
         slips = [[*slip[:4], _text(slip.was), _text(slip.becomes)] for slip in self.slips]
-        return {**self._asdict(), "format": 1, "complete": _text(self.complete), "slips": slips}
+        shifts = [[line, start.isoformat(), end.isoformat(), cost] for line, start, end, cost in self.shifts]
+        return {**self._asdict(), "format": 1, "complete": _text(self.complete), "slips": slips, "shifts": shifts}
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Offer":
         slips = tuple(Slip._make([*row[:4], _day(row[4]), _day(row[5])]) for row in data["slips"])
-        return cls(data["on_time"], _day(data["complete"]), data["costs"], slips, data["scheduled"])
+        shifts = tuple(
+            ExtraShift(line, datetime.fromisoformat(start), datetime.fromisoformat(end), cost)
+            for line, start, end, cost in data.get("shifts", ())
+        )
+        return cls(data["on_time"], _day(data["complete"]), data["costs"], slips, data["scheduled"], shifts)
 
 
 def penalty_factor(plant: Plant, product: str, importance: str) -> float | None:
@@ -92,7 +99,8 @@ def offer(order: Order, change: Comparison) -> Offer:
         return Offer(0.0, None, costs, (), False)
     served = own.complete_on
     scheduled = served is not None and projection.plant.calendar.day_of(served) < 7 * projection.schedule_weeks
-    return Offer(order.quantity - own.short, served, costs, tuple(_slips(order, change)), scheduled)
+    shifts = tuple(sorted(set(change.new.evaluation.extra_shifts) - set(change.old.evaluation.extra_shifts)))
+    return Offer(order.quantity - own.short, served, costs, tuple(_slips(order, change)), scheduled, shifts)
 
 
 def own_penalty(number: str, evaluation: Evaluation) -> float:

@@ -17,23 +17,31 @@ ROUNDING = 2e-5  # of what is there: less than this missing is no reason to orde
 class ComponentOrder(NamedTuple):
     component: str
     order_date: date  # the last day to order. Before the plant's start, it is late already
-    arrival_date: date  # the first day on which it is needed
+    arrival_date: date  # the first day on which it is needed or, if it is late, on which it can come
     quantity: float
 
 
 def component_orders(plant: Plant, use: Grid) -> list[ComponentOrder]:
     """Each as late as it can be, the most urgent first. `use` is by component and day."""
-    supply, date_of = plant.component_supply, plant.calendar.date_of
-    missing = use.cumsum(axis=1) - supply.known
-    orders = []
-    for row in np.flatnonzero((missing > 0).any(axis=1)).tolist():
-        terms, ordered = plant.components[row], 0.0
-        while (short := missing[row] - ordered > ROUNDING * (supply.known[row] + ordered) + 1e-6).any():
-            day = int(short.argmax())
-            quantity = _orderable(terms, float(missing[row, day : day + COVER_DAYS].max()) - ordered)
-            orders.append(ComponentOrder(terms.component, date_of(day - terms.lead_time_days), date_of(day), quantity))
-            ordered += quantity
+    supply, calendar = plant.component_supply, plant.calendar
+    used, orders = use.cumsum(axis=1), []
+    for row in np.flatnonzero((used > supply.known).any(axis=1)).tolist():
+        terms, earliest = plant.components[row], int(supply.free_from[row])
+        # What is on its way by the earliest day is not ordered again for being late: no new order would be sooner.
+        there = np.maximum(supply.known[row], _there_by(plant, terms, calendar.date_of(earliest)))
+        while (short := used[row] > there * (1 + ROUNDING) + 1e-6).any():
+            needed = int(short.argmax())
+            arrives = max(needed, earliest)
+            quantity = _orderable(terms, float((used[row] - there)[needed : arrives + COVER_DAYS].max()))
+            days = map(calendar.date_of, (needed - terms.lead_time_days, arrives))
+            orders.append(ComponentOrder._make((terms.component, *days, quantity)))
+            there += quantity
     return sorted(orders, key=lambda order: (order.order_date, order.component))
+
+
+def _there_by(plant: Plant, terms: Component, day: date) -> float:
+    coming = plant.component_supply.receipts.get(terms.component, ())
+    return (terms.stock or 0.0) + sum(row.quantity for row in coming if row.date <= day)
 
 
 def _orderable(terms: Component, needed: float) -> float:

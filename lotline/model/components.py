@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from lotline.model.calendar import Calendar
 from lotline.model.plant_tables import PlantTables
+from lotline.model.records import ComponentReceipt
 from lotline.model.sourcing import Sourcing
 
 Grid = NDArray[np.float64]
@@ -30,7 +31,9 @@ class ComponentSupply:
                 self.recipes.setdefault(product, {})[self.row[component]] = quantity
         self.stock = np.array([row.stock or 0.0 for row in plant.components])
         self.received = np.zeros((len(self.codes), calendar.days))
+        self.receipts: dict[str, list[ComponentReceipt]] = {}  # by code
         for receipt in plant.component_receipts:
+            self.receipts.setdefault(receipt.component, []).append(receipt)
             if (day := max(calendar.day_of(receipt.date), calendar.start_day)) < calendar.days:
                 self.received[self.row[receipt.component], day] += receipt.quantity
         self.known = self.stock[:, None] + self.received.cumsum(axis=1)  # by each day, with no new order

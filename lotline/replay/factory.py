@@ -3,13 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
 
 from lotline.evaluate import Evaluation, evaluate
-from lotline.model.plan import Plan, Purchase, Run
-from lotline.model.records import Downtime, Line, Receipt
+from lotline.model.plan import ExtraShift, Plan, Purchase, Run
+from lotline.model.records import CONFIRMED, RULED_OUT, Downtime, Line, Receipt, ShiftDecision
 from lotline.replay.outlook import Outlook
 
 HALF_A_SECOND = 0.5 / 3600  # in hours; moments are kept to the second
@@ -21,6 +22,8 @@ class Factory:
         self.begun: dict[str, list[Run]] = {line: [] for line in self._plant.line}
         self.waiting: dict[str, list[Run]] = defaultdict(list)
         self.placed: list[Purchase] = []
+        self.shifts: set[ExtraShift] = set()  # optional ones that were worked, or that a run begun counts on
+        self._planned_shifts: tuple[ExtraShift, ...] = ()
         self._free_at = dict.fromkeys(self._plant.line, 0.0)
         self._audits: dict[int | None, Evaluation] = {}
         # [product, day]: what is certain to arrive, from receipts, runs begun and orders placed
@@ -30,6 +33,8 @@ class Factory:
     def follow(self, plan: Plan, day: int) -> None:
         """Take the plan's runs in place of those not yet begun, and place its orders of this week."""
         self.waiting.clear()
+        self._planned_shifts = plan.extra_shifts
+        self._calendar = self._plant.with_shifts((*self.shifts, *plan.extra_shifts)).calendar
         for run in sorted(plan.runs, key=lambda run: (run.start, run.end)):
             if run.fixed != "running" and self._calendar.hour_of(run.start) > self._free_at[run.line] - HALF_A_SECOND:
                 self.waiting[run.line].append(run)
@@ -52,6 +57,22 @@ class Factory:
                     # The next plan could not know that this run counts against its day, so that day is settled now.
                     until = float(self._calendar.day_hours[np.searchsorted(self._calendar.day_hours, starts, "right")])
                     self._free_at[line] = max(self._free_at[line], until)
+        self.shifts.update(
+            shift
+            for shift in self._planned_shifts
+            if self._calendar.hour_of(shift.start) < self._settled_until(shift.line, day + 1)
+        )
+
+    def decisions(self, day: int) -> tuple[ShiftDecision, ...]:
+        """Until a line has finished what it has begun, its optional shifts stay as they are."""
+        calendar = self._calendar
+        return tuple(
+            ShiftDecision(line, shift.start, CONFIRMED if worked else RULED_OUT)
+            for line, shifts in calendar.offered.items()
+            for shift in shifts
+            if shift.begin < self._settled_until(line, day)
+            and ((worked := calendar.extra_shift(shift) in self.shifts) or shift.end > calendar.day_hours[day])
+        )
 
     def lines(self) -> tuple[Line, ...]:
         return tuple(
@@ -95,9 +116,14 @@ class Factory:
             arrived = (
                 row for row in self.placed if calendar.week_of(row.arrival_week) < (weeks or self._outlook.weeks)
             )
-            plan = Plan(calendar.weeks, runs, purchases=tuple(arrived))
-            self._audits[weeks] = evaluate(self._outlook.factory_alone, plan)
+            plan = Plan(calendar.weeks, runs, purchases=tuple(arrived), extra_shifts=tuple(sorted(self.shifts)))
+            audit = evaluate(self._outlook.factory_alone, plan)
+            paid = tuple(shift for shift in audit.extra_shifts if calendar.hour_of(shift.start) < until)
+            self._audits[weeks] = replace(audit, extra_shifts=paid)
         return self._audits[weeks]
+
+    def _settled_until(self, line: str, day: int) -> float:
+        return max(self._free_at[line], float(self._calendar.day_hours[day]))
 
     def _begins(self, run: Run) -> float:
         return self._calendar.hour_of(run.changeover_start or run.start)

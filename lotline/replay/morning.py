@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 from lotline.evaluate.result import Grid
 from lotline.model.plan import Plan, Purchase, Run
 from lotline.model.plant import Plant
-from lotline.model.records import Downtime, Line, Order, Receipt, Shipment, Stock
+from lotline.model.records import Downtime, Line, Order, Receipt, ShiftDecision, Shipment, Stock
 from lotline.replay.outlook import Outlook
 
 
@@ -33,6 +33,7 @@ class Morning:
     placed: tuple[Purchase, ...]
     waiting: tuple[Run, ...]  # the last plan's runs that have not begun
     books: Books | None  # for a policy that asks for them
+    shift_decisions: tuple[ShiftDecision, ...] = ()  # of the optional shifts that are past changing
 
     @property
     def begins_week(self) -> bool:
@@ -54,7 +55,7 @@ class Morning:
     def _plant(self, weeks: int, **tables: object) -> Plant:
         base = self.outlook.plant
         settings = replace(base.settings, start_date=base.calendar.date_of(self.day), horizon_weeks=weeks)
-        plant = base.replace(settings=settings, **tables)
+        plant = base.replace(settings=settings, shift_decisions=self.shift_decisions, **tables)
         vars(plant)["sourcing"] = base.sourcing  # the same on every day, and slow to work out
         return plant
 
@@ -63,4 +64,4 @@ class Policy(Protocol):
     reads_books: bool
 
     def decide(self, morning: Morning) -> Plan | None:
-        """Runs from now on, and purchases. None carries on with the last plan."""
+        """Runs and optional shifts from now on, and purchases. None carries on with the last plan."""

@@ -9,7 +9,7 @@ from lotline.evaluate.result import Grid
 from lotline.replay.ledger import Count, is_short
 from lotline.replay.simulation import Selling, Simulation
 
-SUPPLY_COSTS = ("changeover", "ordering", "premium")
+SUPPLY_COSTS = ("changeover", "ordering", "premium", "extra_shifts")
 LAST_WAIT_WEEKS = 1  # for which demand that still waits at the end is charged: the next weekly plan serves it
 
 

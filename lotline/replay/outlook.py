@@ -16,6 +16,8 @@ from lotline.model.records import Forecast
 TAIL_DAYS = 28  # beyond their end, forecasts go on at their mean over these last days
 LOOK_AHEAD_WEEKS = 10  # the least that is kept beyond the replay: a long month, and a subcontractor's lead time
 
+LEFT_OUT = ("pinned_runs", "pinned_quantities", "shift_decisions", "components", "recipes", "component_receipts")
+
 
 @dataclass(frozen=True)
 class Outlook:
@@ -40,7 +42,7 @@ class Outlook:
     @cached_property
     def factory_alone(self) -> Plant:
         """For checking production. What is in store depends on demand too, which no policy controls."""
-        return self.plant.replace(forecasts=(), orders=()).with_settings(storage_limit=None)
+        return self.plant.replace(forecasts=(), orders=()).with_settings(storage_limit=None, shift_notice_hours=0)
 
     def forecasts_from(self, week: int) -> tuple[Forecast, ...]:
         """Those that a plan made in that week can see."""
@@ -64,13 +66,14 @@ class Outlook:
 
 
 def outlook_of(plant: Plant, weeks: int) -> Outlook:
-    """The replay begins at midnight. Pins and the run in progress belong to the live plan, and are left out."""
+    """The replay begins at midnight. Pins, shift decisions and the run in progress belong to the live plan.
+
+    They are left out. So are components: buying is not simulated, so both sides have all that they need.
+    """
     horizon = plant.settings.horizon_weeks
     plant = plant.with_settings(
         start_date=plant.calendar.first_day, start_time=None, horizon_weeks=weeks + max(horizon, LOOK_AHEAD_WEEKS)
-    ).replace(
-        lines=tuple(line._replace(running_quantity=None) for line in plant.lines), pinned_runs=(), pinned_quantities=()
-    )
+    ).replace(lines=tuple(line._replace(running_quantity=None) for line in plant.lines), **dict.fromkeys(LEFT_OUT, ()))
     last = max((period_span(row.period)[1] for row in plant.forecasts), default=date.max)
     if last >= plant.calendar.date_of(plant.calendar.days - 1):
         return Outlook(plant, weeks, horizon, None)

@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 
 from lotline.replay.outcome import Outcome
 
-COSTS = ("holding", "penalty", "changeover", "ordering", "premium", "total", "total_with_ending")
+COSTS = ("holding", "penalty", "changeover", "ordering", "premium", "extra_shifts", "total", "total_with_ending")
 SHARES = ("availability", "fill_rate")
 
 

@@ -57,6 +57,7 @@ def _morning(simulation: Simulation, market: Market, day: int, with_books: bool)
         placed=tuple(factory.placed),
         waiting=tuple(run for runs in factory.waiting.values() for run in runs),
         books=_books(simulation, ledger, market, day) if with_books else None,
+        shift_decisions=factory.decisions(day),
     )
 
 

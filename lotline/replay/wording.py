@@ -12,6 +12,7 @@ FIGURES = {
     "changeover": (say("Changeovers"), False),
     "ordering": (say("Placing subcontract orders"), False),
     "premium": (say("Costlier lines and suppliers"), False),
+    "extra_shifts": (say("Optional shifts"), False),
     "total": (say("Total cost"), False),
     "ending": (say("Charge for the ending"), False),
     "total_with_ending": (say("Total with the ending"), False),
@@ -86,6 +87,11 @@ def notes(report: Mapping[str, Any]) -> Iterator[Message]:
         cover=" / ".join(str(habits[f"cover_{abc}"]) for abc in "abc"),
         lots=" / ".join(str(habits[f"lots_{abc}"]) for abc in "abc"),
     )
+    if report["current_practice"].get("extra_shifts"):
+        yield say(
+            "It opens optional shifts for products that would end the week with under %(days)s days of stock.",
+            days=habits["shifts_below"],
+        )
     if (seeds := report["options"]["seeds"]) > 1:
         yield say("Figures are means over %(seeds)s draws of demand, and ± is a 95%% interval.", seeds=seeds)
     if first := report.get("first_plan"):

@@ -1,6 +1,6 @@
 """Current practice, as a competent planner does it: monthly quantities, days of cover, lowest stock first."""
 
-from lotline.model.plan import Plan, Run
+from lotline.model.plan import ExtraShift, Plan, Run
 from lotline.model.records import Order
 from lotline.replay.morning import Morning
 from lotline.replay.outlook import Outlook
@@ -21,6 +21,7 @@ class CurrentPractice:
         self._expected = outlook.expected.copy()
         self._special = [order for order in outlook.plant.orders if order.kind == "special"]
         self._month: Month | None = None
+        self._shifts: tuple[ExtraShift, ...] = ()  # this week's
 
     def decide(self, morning: Morning) -> Plan | None:
         if not (morning.begins_week or morning.new_orders):
@@ -32,13 +33,14 @@ class CurrentPractice:
         if self._month is None or morning.day >= self._month.end:
             self._month = Month(morning, self._expected, self._covers, self._habits)
         if morning.begins_week:
-            runs = Week(morning, self._expected, self._month.needs).runs()
+            week = Week(morning, self._expected, self._month.needs, self._habits.shifts_below)
+            runs, self._shifts = week.runs(), week.extra_shifts
         sunday = morning.day // 7 * 7 + 6
         for order in self._special if morning.begins_week else morning.new_orders:
             if morning.day <= self._due(order) <= sunday + 1:
                 runs = self._pushed_in(morning, runs, order)
         self._book(runs, -1)
-        return Plan(1, tuple(runs), purchases=tuple(self._month.purchases))
+        return Plan(1, tuple(runs), purchases=tuple(self._month.purchases), extra_shifts=self._shifts)
 
     def _take(self, order: Order) -> None:
         self._special.append(order)
@@ -68,7 +70,8 @@ class CurrentPractice:
         elsewhere = [run for run in runs if run.line != line]
         quantity = max(float(lacking), sum(run.quantity for run in own if run.line == line))
         rest = [Wanted(run.product, run.quantity) for run in runs if run.line == line and run not in own]
-        return [*elsewhere, *time_runs(morning.floor, line, [Wanted(order.product, quantity), *rest], 1, fit=True)]
+        floor = morning.floor.with_shifts(self._shifts)
+        return [*elsewhere, *time_runs(floor, line, [Wanted(order.product, quantity), *rest], 1, fit=True)]
 
     def _due(self, order: Order) -> int:
         return max(self._outlook.plant.calendar.day_of(order.due_date), self._outlook.days.start)

@@ -14,6 +14,8 @@ from lotline.uncertainty.safety_stock import Cover
 
 COMFORTABLE = 0.85  # the load up to which a product goes on its best line, however idle the others are
 
+NEVER = -1000  # days of stock
+
 
 class Habits(NamedTuple):
     """What a planner learns to set. The defaults are where tuning starts."""
@@ -25,6 +27,7 @@ class Habits(NamedTuple):
     lots_b: int = 2
     lots_c: int = 1
     buy_above: float = 1.2  # the load of a line above which its products go to subcontractors
+    shifts_below: float = NEVER  # days of stock at a week's end, under which a product earns its line optional shifts
 
     @property
     def cover(self) -> dict[str, float]:

@@ -7,6 +7,7 @@ from lotline.replay.market import Market
 from lotline.replay.outcome import outcome_of
 from lotline.replay.outlook import Outlook
 from lotline.replay.practice import CurrentPractice, Habits
+from lotline.replay.practice.month import NEVER
 from lotline.replay.simulation import IN_TURN, Simulation, simulate
 
 DAYS = (0, 3, 7, 10, 14, 21, 28, 42)
@@ -18,6 +19,7 @@ STEPS: tuple[tuple[tuple[str, ...], Sequence[float]], ...] = (
     *(((f"lots_{abc}",), LOTS) for abc in "abc"),
     *(((f"cover_{abc}",), DAYS) for abc in "abc"),
 )
+SHIFTS_STEP = (("shifts_below",), (NEVER, -7, 0, 3, 7, 14))
 ROUNDS = 2
 
 
@@ -33,12 +35,14 @@ def best_habits(outlook: Outlook, markets: Sequence[Market], step_done: Callable
         step_done(0)
         return sum(outcome_of(practise(outlook, market, habits), IN_TURN).figures["total"] for market in markets)
 
-    best = Habits()
-    for names, values in STEPS * ROUNDS:
+    best, steps = Habits(), STEPS
+    if outlook.plant.optional_shifts:
+        best, steps = Habits(shifts_below=0), (SHIFTS_STEP, *STEPS)
+    for names, values in steps * ROUNDS:
         for direction in (+1, -1):
             while cost(moved := _moved(best, names, values, direction)) < cost(best):
                 best = moved
-        step_done(1 / len(STEPS) / ROUNDS)
+        step_done(1 / len(steps) / ROUNDS)
     return best
 
 

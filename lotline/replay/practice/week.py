@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from lotline.evaluate.result import Grid
-from lotline.model.plan import Run
+from lotline.model.plan import ExtraShift, Run
 from lotline.model.plant import Plant
 from lotline.model.sourcing import Route
 from lotline.replay.morning import Morning
@@ -20,7 +20,8 @@ SMALLEST_RUN = 0.5  # hours; nobody changes over for less just to fill a line
 class Week:
     """Deals lowest stock-to-forecast ratio first, as far as each line's hours go."""
 
-    def __init__(self, morning: Morning, expected: Grid, needs: dict[str, Need]) -> None:
+    def __init__(self, morning: Morning, expected: Grid, needs: dict[str, Need], shifts_below: float) -> None:
+        self._shifts_below = shifts_below
         self._floor, self._row, self._needs = morning.floor, morning.outlook.row, needs
         day, sunday = morning.day, morning.day // 7 * 7 + 7
         self._stock = morning.on_hand - morning.backlog + morning.supply[:, day:sunday].sum(axis=1)
@@ -42,8 +43,37 @@ class Week:
             changing = changeover_hours(self._floor, line, self._sequence(line))
             self._free[line] = self._floor.calendar.open[line].total - running - changing
         self._deal()
+        if self._open_shifts():
+            self._deal()
         wanted = {line: [Wanted(p, dealt[p]) for p in self._sequence(line)] for line, dealt in self._dealt.items()}
         return [run for line, rows in wanted.items() for run in time_runs(self._floor, line, rows, 1, fit=True)]
+
+    @property
+    def extra_shifts(self) -> tuple[ExtraShift, ...]:
+        return self._floor.calendar.extra_shifts()
+
+    def _open_shifts(self) -> bool:
+        """For what would end the week too low, the cheapest hours first, while at least half a shift is wanted."""
+        calendar, opened = self._floor.calendar, list[ExtraShift]()
+        lacking = dict.fromkeys(self._free, 0.0)  # hours
+        for product, left in self._left.items() if self._floor.optional_shifts else ():
+            row, routes = self._row[product], self._needs[product].routes
+            low = self._this_week[row] + self._shifts_below * self._rate[row] - self._stock[row]
+            if routes and (quantity := min(left, low)) >= 1:
+                setup = 0 if product in self._dealt[routes[0].line] else routes[0].setup_hours
+                lacking[routes[0].line] += setup + quantity / routes[0].rate
+        for line in (line for line, hours in lacking.items() if hours):
+            shifts = [shift for shift in calendar.offered[line] if shift.begin >= calendar.start_hour]
+            shifts = [shift for shift in shifts if shift[:2] not in calendar.decisions]
+            added = calendar.hours_added(line, *np.reshape([shift[2:4] for shift in shifts], (-1, 2)).T).tolist()
+            useful = [(shift.cost / hours, shift, hours) for shift, hours in zip(shifts, added, strict=True) if hours]
+            for _, shift, hours in sorted(useful):
+                if lacking[line] - self._free[line] >= hours / 2:
+                    opened.append(calendar.extra_shift(shift))
+                    self._free[line] += hours
+        if opened:
+            self._floor = self._floor.with_shifts(opened)
+        return bool(opened)
 
     def _deal(self) -> None:
         queue = [(self._days_of_stock(product), product) for product, left in self._left.items() if left >= 1]

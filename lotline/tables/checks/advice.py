@@ -10,7 +10,7 @@ import numpy as np
 from lotline.model.messages import Message, say
 from lotline.model.periods import period_span
 from lotline.model.plant import Plant
-from lotline.model.records import ANY
+from lotline.model.records import ANY, CONFIRMED
 from lotline.tables.faults import Fault, Level
 from lotline.tables.jumps import spikes
 from lotline.tables.overlaps import overlapping
@@ -37,7 +37,15 @@ def warning(item: Advice) -> Fault:
 
 def advice(plant: Plant) -> list[Advice]:
     """The gravest first. The plant must be free of errors."""
-    checks: list[Callable[[Plant], Iterator[Advice]]] = [_sources, _lines, _forecasts, _changeovers, _history, _costs]
+    checks: list[Callable[[Plant], Iterator[Advice]]] = [
+        _sources,
+        _lines,
+        _components,
+        _forecasts,
+        _changeovers,
+        _history,
+        _costs,
+    ]
     found = [item for check in checks for item in check(plant)]
     return [item for item in found if item.subjects or item.subjects == ()]
 
@@ -79,6 +87,29 @@ def _sources(plant: Plant) -> Iterator[Advice]:
     )
 
 
+def _components(plant: Plant) -> Iterator[Advice]:
+    supply, calendar = plant.component_supply, plant.calendar
+    used = sorted({row for recipe in supply.recipes.values() for row in recipe})
+    yield Advice(
+        "no_component",
+        "components",
+        say("Components with no stock and no delivery within their lead time"),
+        say("Their products cannot be made until an order comes. If there is stock, enter it."),
+        [supply.codes[row] for row in used if set(supply.limit[row].tolist()) - {np.inf} == {0}],
+    )
+    yield Advice(
+        "overdue_component",
+        "component_receipts",
+        say("Overdue deliveries of components"),
+        say("Plans count on them today. Give each its new date."),
+        [
+            code
+            for code, rows in supply.receipts.items()
+            if any(r.quantity and r.date < calendar.first_day for r in rows)
+        ],
+    )
+
+
 def _lines(plant: Plant) -> Iterator[Advice]:
     made_on = plant.sourcing.products_on
     yield Advice(
@@ -86,7 +117,7 @@ def _lines(plant: Plant) -> Iterator[Advice]:
         "shifts",
         say("Lines that are never open"),
         say("They have no shifts in the horizon, so they make nothing."),
-        [line for line, hours in plant.calendar.open.items() if not hours.total and made_on[line]],
+        [line for line, hours in plant.calendar.fullest.items() if not hours.total and made_on[line]],
     )
     yield Advice(
         "no_routing",
@@ -94,6 +125,20 @@ def _lines(plant: Plant) -> Iterator[Advice]:
         say("Lines that can make nothing"),
         say("No routing names them."),
         [line for line, products in made_on.items() if not products],
+    )
+    calendar = plant.calendar
+    yield Advice(
+        "not_offered",
+        "shift_decisions",
+        say("Confirmed shifts that are not among the optional ones"),
+        say("They open nothing. Enter such hours as overtime."),
+        [
+            f"{row.line} / {row.start:%Y-%m-%d %H:%M}"
+            for row in plant.shift_decisions
+            if row.decision == CONFIRMED
+            and calendar.start_hour <= calendar.hour_of(row.start) < calendar.day_hours[-1]
+            and not calendar.offered_at(row.line, row.start)
+        ],
     )
 
 

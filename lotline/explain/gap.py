@@ -1,0 +1,16 @@
+"""What a shortage's reason has to explain."""
+
+from typing import NamedTuple
+
+MOST = 0.5  # of a shortage: what a reason must explain
+
+
+class Gap(NamedTuple):
+    """A product's worst shortage in a week."""
+
+    product: str
+    counted: int  # the count that finds it
+    day: int  # the last on which supply would be in time
+    quantity: float
+    penalty: float  # the dearest that waits
+    began: int  # the day since which the product has been short

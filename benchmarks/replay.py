@@ -60,6 +60,7 @@ CASES: dict[str, tuple[Callable[[Plant], Plant], dict[str, Any]]] = {
     "rough": (Plant.replace, {"demand": "rough"}),
     "second-line": (with_second_line, {}),
     "third-shift": (with_third_shift, {}),
+    "optional-shifts": (with_optional_shifts, {}),
     "overload": (lambda plant: apply_changes(plant, [ChangeRate(ANY, -25)]), {}),
     "no-history": (lambda plant: plant.replace(history=()), {"forecast_error": 0.35}),
     "steep-penalties": (with_steep_penalties, {}),
@@ -78,17 +79,6 @@ def show(report: dict[str, Any]) -> None:
     for part in report["parts"]:
         print(f"  part {part['step']:17} {figures(part)}")
     print(f"  rules broken: {len(report['current_practice']['faults']) + len(report['lotline']['faults'])}", flush=True)
-
-
-def shifts(plant: Plant, options: Options) -> None:
-    """Peaked demand, without optional shifts and with the demo's."""
-    for name, changed in (("Without", plant.replace(optional_shifts=())), ("With", with_optional_shifts(plant))):
-        report = replay(changed, replace(options, part_seeds=0))
-        print(f"\n{name} optional shifts; current practice's habits {report['current_practice']['habits']}")
-        for side in ("current_practice", "lotline"):
-            totals = [round(total) for total in report[side]["by_seed"]["total"]]
-            print(f"  {side} {figures(report[side])} shifts {report[side]['extra_shifts']:,.0f}", end=" ")
-            print(f"totals {totals} rules broken: {len(report[side]['faults'])}", flush=True)
 
 
 def figures(side: dict[str, Any]) -> str:

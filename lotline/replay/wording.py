@@ -19,7 +19,7 @@ FIGURES = {
     "availability": (say("Availability"), True),
     "fill_rate": (say("Fill rate"), True),
     "closing_stock": (say("Closing stock"), False),
-    "closing_backlog": (say("Closing backlog"), False),
+    "closing_backlog": (say("Demand still waiting"), False),
 }
 STEPS = {
     "current_practice": say("Current practice"),

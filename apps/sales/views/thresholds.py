@@ -43,7 +43,7 @@ def _sums(planned: bool) -> dict[str, Any]:
 
 class Choosing(ListPage):
     roles = EVERYONE
-    title = _("Thresholds")
+    title = _("Sellable stock")
     subtitle = _("How much each customer may buy of each product now. Choose one to see them all.")
     search = ("code", "name")
     empty_title = _("Nothing to sell yet")

@@ -67,7 +67,7 @@ def _component_orders() -> Rows:
 
 
 def _bookings() -> Rows:
-    for row in ORDERS.awaited():
+    for row in ORDERS.awaited().select_related("booking"):
         yield (
             row.order,
             row.customer_id,
@@ -76,6 +76,7 @@ def _bookings() -> Rows:
             row.due_date,
             row.kind or "regular",
             row.reference,
+            row.booking.customer_reference if hasattr(row, "booking") else "",
         )
 
 
@@ -83,5 +84,5 @@ FILES = {
     "runs": ("run line product start end quantity", _runs),
     "purchases": ("reference status product supplier order_week date quantity", _purchases),
     "component_orders": ("reference component supplier date quantity", _component_orders),
-    "bookings": ("order customer product quantity due_date kind reference", _bookings),
+    "bookings": ("order customer product quantity due_date kind reference customer_reference", _bookings),
 }

@@ -5,6 +5,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from apps.plant.forms import NumberField
+from apps.sales.checking import Line
 from lotline.tables.schema import MAX_CODE, MAX_NUMBER, MAX_TEXT
 
 
@@ -18,17 +19,40 @@ def _quantity(label: Any, **options: Any) -> NumberField:
     return NumberField(label=label, min_value=0, max_value=MAX_NUMBER, widget=widget, **options)
 
 
-class QuestionForm(forms.Form):
+def _customer_reference() -> forms.CharField:
+    return forms.CharField(label=_("Customer's reference"), max_length=MAX_CODE, required=False)
+
+
+class LineForm(forms.Form):
     product = forms.CharField(max_length=MAX_CODE)
-    customer = forms.CharField(max_length=MAX_CODE)
     quantity = _quantity(_("Quantity"))
+    due_date = forms.DateField(label=_("Wanted by"), required=False)
+
+
+class QuestionForm(LineForm):
+    customer = forms.CharField(max_length=MAX_CODE)
 
 
 class SaleForm(QuestionForm):
-    due_date = forms.DateField(required=False)
     quantity_now = _quantity(_("Now"), required=False)
     reason = forms.CharField(max_length=MAX_TEXT, required=False)
     key = forms.CharField(max_length=MAX_CODE)
+
+
+class OrderForm(forms.Form):
+    customer = forms.CharField(max_length=MAX_CODE)
+    lines = forms.JSONField()
+    customer_reference = _customer_reference()
+    reason = forms.CharField(max_length=MAX_TEXT, required=False)
+    key = forms.CharField(max_length=MAX_CODE)
+
+    def clean_lines(self) -> list[Line]:
+        rows = self.cleaned_data["lines"]
+        if isinstance(rows, list) and all(isinstance(row, dict) for row in rows):
+            lines = [LineForm({name: str(value or "") for name, value in row.items()}) for row in rows]
+            if all(line.is_valid() for line in lines):
+                return [Line(**line.cleaned_data) for line in lines]
+        raise forms.ValidationError(_("Each line needs a product and a quantity."))
 
 
 class SpecialOrderForm(QuestionForm):
@@ -38,6 +62,7 @@ class SpecialOrderForm(QuestionForm):
 class ChangeForm(forms.Form):
     quantity = _quantity(_("Open quantity"))
     due_date = forms.DateField(label=_("Due date"))
+    customer_reference = _customer_reference()
     reference = forms.CharField(
         label=_("Number in the ERP"),
         max_length=MAX_CODE,

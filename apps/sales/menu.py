@@ -1,11 +1,12 @@
 from collections.abc import Callable, Iterator
+from itertools import groupby
 from typing import Any
 
 from django.db.models.functions import Length
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from apps.demand.models import Order
+from apps.sales.selectors import orders_for
 from apps.ui import formats, names
 from apps.ui.access import EVERYONE
 from apps.ui.finding import ON_PAGE, Found, Hit, coded
@@ -23,7 +24,7 @@ ENTRIES = [
         order=30,
         manual="sales#how-much-may-this-customer-buy",
     ),
-    Entry(_("Bookings"), "sales:bookings", "orders", "list", EVERYONE, order=20, manual="sales"),
+    Entry(_("All orders"), "sales:bookings", "orders", "list", EVERYONE, order=20, manual="sales#where-is-an-order"),
 ]
 
 
@@ -39,13 +40,12 @@ def find(request: Any, text: str) -> Iterator[Found]:
 
 
 def _orders(user: Any, text: str) -> Iterator[Hit]:
-    orders = search(user.limit_to_customers(Order.objects.all(), "customer"), ("order", "reference"), text)
-    for order in orders.select_related("booking").order_by(Length("order"), "order", "pk").iterator(ON_PAGE + 1):
-        if hasattr(order, "booking"):
-            url = order.booking.get_absolute_url()
-        elif user.can_plan:
-            url = reverse("plant:list", args=["orders"], query={"q": order.order})
-        else:
-            url = reverse("sales:desk", query={"customer": order.customer_id, "product": order.product_id})
-        label = f"{order.order} · {names.named('customer', order.customer_id).name or order.customer_id}"
-        yield Hit(order.order, label, url, "clipboard-list", f"{order.product_id} · {formats.day(order.due_date)}")
+    orders = search(orders_for(user), ("order", "reference", "booking__customer_reference"), text)
+    rows = orders.order_by(Length("order"), "order", "customer", "pk").iterator(ON_PAGE + 1)
+    for (number, customer), lines in groupby(rows, key=lambda order: (order.order, order.customer_id)):
+        first, *others = lines
+        booked = hasattr(first, "booking")
+        url = first.booking.get_absolute_url() if booked else reverse("sales:bookings", query={"q": number})
+        label = f"{number} · {names.named('customer', customer).name or customer}"
+        products = ", ".join(dict.fromkeys(order.product_id for order in (first, *others)))
+        yield Hit(number, label, url, "clipboard-list", f"{products} · {formats.day(first.due_date)}")

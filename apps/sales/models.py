@@ -16,7 +16,10 @@ class Status(models.TextChoices):
 
 
 class Booking(models.Model):
-    """Its order holds the customer, the product, the date and what is still open, so every plan sees it."""
+    """One product and date of an order. Its `order` holds those and what is still open, so every plan sees it.
+
+    The lines of an order, and the parts of a split, share the order's number.
+    """
 
     order = models.OneToOneField(Order, models.CASCADE, related_name="booking")
     quantity = models.FloatField()  # open, shipped and cancelled together
@@ -29,6 +32,8 @@ class Booking(models.Model):
     allowed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
     key = models.CharField(blank=True)  # the caller's idempotency key
     fingerprint = models.CharField(blank=True)  # of the request made under that key
+
+    customer_reference = models.CharField(blank=True, default="")  # the customer's own number for the order
 
     repeated = False  # set where `book` found its key already used for the same request
 
@@ -54,3 +59,13 @@ class Booking(models.Model):
         if self.order.quantity > 0:
             return Status.OPEN
         return Status.CANCELLED if self.cancelled else Status.SHIPPED
+
+
+class Told(models.Model):
+    """The day that whoever made a promise last knew it to hold for."""
+
+    order = models.OneToOneField(Order, models.CASCADE, related_name="told")
+    day = models.DateField(null=True)  # None: that it has no date
+
+    def __str__(self) -> str:
+        return f"{self.order_id} {self.day}"

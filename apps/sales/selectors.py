@@ -6,7 +6,7 @@ from enum import Enum, auto
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
-from django.db.models import F, QuerySet, Sum
+from django.db.models import F, Q, QuerySet, Sum
 from django.db.models.functions import Coalesce
 
 from apps.demand.models import Customer, Order
@@ -22,7 +22,7 @@ from lotline.model.periods import month_label, week_label
 from lotline.model.plant import Plant
 from lotline.model.settings import Settings
 from lotline.projection import Delivery, Projection, project
-from lotline.selling.sellable import Position, in_view, positions, promises
+from lotline.selling.sellable import Position, in_view, key_of, positions, promises
 
 MANY = 500  # products; beyond this, reading whole tables is quicker than naming them
 EARLIEST_SHIPMENT = timedelta(weeks=13)  # before its order's due date
@@ -64,6 +64,13 @@ class Flag(NamedTuple):
     expected: date | None
 
 
+class Expected(NamedTuple):
+    """When an open order's row can leave whole."""
+
+    day: date | None  # None: no plan reaches that far
+    short: float  # on its due date
+
+
 def position_of(product: str, view: View = View.NOW) -> Position:
     return positions_of([product], view)[product]
 
@@ -71,16 +78,16 @@ def position_of(product: str, view: View = View.NOW) -> Position:
 def positions_of(products: Collection[str], view: View = View.NOW) -> dict[str, Position]:
     only: dict[str, Any] = {"product__in": list(products)} if len(products) <= MANY else {}
     with snapshot():
-        return positions(_projection_of(products, view), frozenset(number for (number,) in fetch(_awaiting, **only)))
+        return positions(projection_of(products, view), set(map(tuple, fetch(_awaiting, **only))))
 
 
 def promises_of(products: Collection[str]) -> list[Delivery]:
     """How each of these products' open orders is served, as things stand."""
-    projection = _projection_of(products, View.ORDERS)
+    projection = projection_of(products, View.ORDERS)
     return [row for code, position in positions(projection).items() for row in promises(projection[code], position)]
 
 
-def _projection_of(products: Collection[str], view: View) -> Projection:
+def projection_of(products: Collection[str], view: View) -> Projection:
     only: dict[str, Any] = {"product__in": list(products)} if len(products) <= MANY else {}
     with snapshot():
         plant = in_view(Plant(plant_settings())).with_clock_stopped()  # so that midnight cannot pass halfway
@@ -125,18 +132,54 @@ def with_status(bookings: QuerySet[Booking], status: str) -> QuerySet[Booking]:
     return closed.filter(cancelled__gt=0) if status == Status.CANCELLED else closed.filter(cancelled=0)
 
 
+def orders_for(user: Any) -> QuerySet[Order]:
+    """Every order's rows: those made here, the newest first, and then the ERP's."""
+    orders = Order.objects.select_related("product", "customer", "booking__user").order_by("-local", "-order", "pk")
+    return user.limit_to_customers(orders, "customer_id")
+
+
+def same_order(booking: Booking) -> list[Booking]:
+    """All the lines and parts. In a split of 0.1.0 each part has a number of its own."""
+    together = Q(order__order=booking.order.order) | Q(follows=booking) | Q(rest=booking)
+    bookings = Booking.objects.filter(together, order__customer__code=booking.order.customer_id)
+    return list(bookings.select_related("order").order_by("pk"))
+
+
+def expectations(orders: Collection[Order]) -> dict[int, Expected]:
+    """By id, for those that are open."""
+    still_open = [order for order in orders if order.quantity > 0]
+    codes = {order.product_id for order in still_open}
+    with snapshot():
+        products = Product.objects.filter(code__in=codes) if len(codes) <= MANY else Product.objects.all()
+        (beyond, rows), now = _promises_beyond_stock(products), today()
+    served = {(*key_of(row), row.customer): row for row in rows}
+
+    def expected(order: Order) -> Expected:
+        if row := served.get((order.order, order.product_id, order.due_date, order.customer_id)):
+            return Expected(row.complete_on, row.short)
+        return Expected(None, 0.0) if order.product_id in beyond else Expected(max(order.due_date, now), 0.0)
+
+    return {order.pk: expected(order) for order in still_open}
+
+
 def risks_for(user: Any) -> list[Flag]:
     """The lowest priority first, then by date."""
     with snapshot():
-        # Where stock alone covers every open order, nothing can be at risk.
-        owed = Product.objects.annotate(owed=Sum("order__quantity"), held=Coalesce("stock__quantity", 0.0))
-        products = list(owed.filter(owed__gt=F("held")).values_list("code", flat=True))
-        late = [row for row in promises_of(products) if row.late and user.may_serve(row.customer)] if products else []
+        late = [row for row in _promises_beyond_stock(Product.objects.all())[1] if row.late]
         priority = dict(fetch(_priorities))
     flags = [
-        Flag(*row[:3], priority[row.customer], row.quantity, row.due_date, row.short, row.complete_on) for row in late
+        Flag(*row[:3], priority[row.customer], row.quantity, row.due_date, row.short, row.complete_on)
+        for row in late
+        if user.may_serve(row.customer)
     ]
     return sorted(flags, key=lambda flag: (-flag.priority, flag.due_date, flag.order))
+
+
+def _promises_beyond_stock(products: QuerySet[Product]) -> tuple[set[str], list[Delivery]]:
+    """Those of the products whose stock alone does not cover every open order, and how their orders are served."""
+    owed = products.annotate(owed=Sum("order__quantity"), held=Coalesce("stock__quantity", 0.0))
+    codes = set(owed.filter(owed__gt=F("held")).values_list("code", flat=True))
+    return codes, promises_of(codes) if codes else []
 
 
 def _priorities() -> QuerySet[Customer, Any]:
@@ -144,7 +187,7 @@ def _priorities() -> QuerySet[Customer, Any]:
 
 
 def _awaiting() -> QuerySet[Order, Any]:
-    return Order.objects.filter(booking__awaits_supply=True, quantity__gt=0).values_list("order")
+    return Order.objects.filter(booking__awaits_supply=True, quantity__gt=0).values_list("order", "product", "due_date")
 
 
 def _needs_supply(view: View, settings: Settings, orders: Iterable[records.Order]) -> bool:

@@ -1,9 +1,10 @@
 """Booking, changing, cancelling and shipping. Each checks and writes under the plant's one lock."""
 
 import hashlib
+from collections.abc import Collection, Sequence
 from dataclasses import astuple, dataclass, replace
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
@@ -17,18 +18,10 @@ from apps.plant.errors import Conflict, Refused
 from apps.plant.fields import tidy
 from apps.plant.models import Movement, Product
 from apps.plant.state import changing, locked
-from apps.sales.models import Booking
-from apps.sales.selectors import View, position_of
-from apps.ui import formats
-from lotline.selling.sellable import Position
-
-
-class NotEnough(Conflict):
-    """More was asked for than can be promised."""
-
-    def __init__(self, message: str, product: str, customer: str, quantity: float) -> None:
-        super().__init__(message)
-        self.product, self.customer, self.quantity = product, customer, quantity
+from apps.sales.checking import Line, checked, require_not_past, takes_exception
+from apps.sales.models import Booking, Told
+from apps.sales.selectors import View, position_of, same_order, unknown
+from lotline.selling.sellable import Position, key_of
 
 
 class KeyReused(Refused):
@@ -51,31 +44,33 @@ class Sale:
         return hashlib.sha256(repr(values).encode()).hexdigest()
 
 
-class Part(NamedTuple):
-    due_date: date
-    quantity: float
+@dataclass(frozen=True)
+class SalesOrder:
+    customer: str
+    lines: Sequence[Line]
+    reason: str = ""
+    reference: str = ""
+    customer_reference: str = ""
+
+    @property
+    def fingerprint(self) -> str:
+        lines = [line._replace(quantity=float(line.quantity)) for line in self.lines]
+        return hashlib.sha256(repr(replace(self, lines=lines)).encode()).hexdigest()
 
 
 def book(user: Any, sale: Sale, key: str = "") -> Booking:
-    """Check and reserve. A split gives two bookings: the one returned, and its `rest`."""
-    _authorize(user, sale.customer, sale.reason)
+    """One product. A split gives two bookings: the one returned, and its `rest`."""
     ledger.require_positive(sale.quantity)
-    with locked():
-        if first := _booked_under(user, key, sale):
-            return first
-        _require_known(sale)
-        if sale.reference and _uploaded_as(sale.reference, sale).exists():
-            raise Conflict(_("%(order)s is already among the open orders.") % {"order": sale.reference})
-        position = position_of(sale.product, View.DATES if sale.due_date else View.NOW)
-        parts = _parts(sale, position.today)
-        total, exceptions = 0.0, []
-        for due_date, quantity in parts:
-            total = tidy(total + quantity)
-            exceptions.append(_check(position, replace(sale, quantity=total, due_date=due_date), sale.quantity))
-        booking = _reserve(user, sale, parts[0], exceptions[0], position, key=key, fingerprint=sale.fingerprint)
-        if len(parts) > 1:
-            _reserve(user, sale, parts[1], exceptions[1], position, follows=booking)
-        return booking
+    if not 0 <= sale.quantity_now <= sale.quantity:
+        raise Refused(_("The part due today cannot be more than the whole quantity."))
+    parts = [(sale.quantity_now, None), (tidy(sale.quantity - sale.quantity_now), sale.due_date)]
+    lines = [Line(sale.product, *part) for part in parts if part[0] > 0]
+    return _book(user, SalesOrder(sale.customer, lines, sale.reason, sale.reference), key, sale.fingerprint)
+
+
+def book_order(user: Any, order: SalesOrder, key: str = "") -> Booking:
+    """Every line or none, under one number. Returns the first; `selectors.same_order` has them all."""
+    return _book(user, order, key, order.fingerprint)
 
 
 def change(
@@ -85,8 +80,9 @@ def change(
     due_date: date | None = None,
     reason: str = "",
     reference: str | None = None,
+    customer_reference: str | None = None,
 ) -> Booking:
-    """Set the open quantity, the date or the ERP's number. More, or another date, is checked like a new sale."""
+    """Set the open quantity, the date or a reference. More, or another date, is checked like a new sale."""
     _authorize(user, booking.order.customer_id, reason)
     with locked():
         booking = _still_open(booking)
@@ -97,27 +93,36 @@ def change(
             "reference": order.reference if reference is None else reference,
         }
         changes: dict[str, Any] = {k: [getattr(order, k), v] for k, v in new.items() if v != getattr(order, k)}
+        if customer_reference not in (None, booking.customer_reference):
+            changes["customer_reference"] = [booking.customer_reference, customer_reference]
         if not changes:
             return booking
-        sale = Sale(order.product_id, order.customer_id, new["quantity"], new["due_date"], reason=reason)
-        if sale.quantity > order.quantity or "due_date" in changes:
+        line = Line(order.product_id, new["quantity"], new["due_date"])
+        if line.quantity > order.quantity or "due_date" in changes:
             position = _without(booking)
             if "due_date" in changes:
-                _require_not_past(new["due_date"], position.today)
-            booking.awaits_supply = position.needs_supply(sale.customer, sale.quantity, new["due_date"])
-            if sale.quantity <= order.quantity and new["due_date"] > order.due_date:
+                require_not_past(new["due_date"], position.today)
+                _require_own_day(booking, new["due_date"])
+            booking.awaits_supply = position.needs_supply(order.customer_id, line.quantity, new["due_date"])
+            if line.quantity <= order.quantity and new["due_date"] > order.due_date:
                 position = replace(position, forecasts={})  # a delay takes nothing that the order did not have
-            if _check(position, sale, sale.quantity):
+            if takes_exception(position, order.customer_id, line, reason, line.quantity):
                 booking.reason, booking.allowed_by, changes["reason"] = reason, user, reason
         with changing("orders"):
-            booking.quantity = tidy(booking.quantity + sale.quantity - order.quantity)
+            if "reference" in changes:
+                _renumber(booking, new["reference"])
+            booking.quantity = tidy(booking.quantity + line.quantity - order.quantity)
             order.quantity, order.due_date, order.reference = new.values()
-            if changes.keys() - {"reference"}:
+            if changes.keys() & {"quantity", "due_date"}:
                 order.changed_at = ledger.instant()
             order.save()
-            if order.reference:
-                _uploaded_as(order.reference, sale).delete()  # it came before its number was known here
             booking.save()
+        if "customer_reference" in changes:
+            booking.customer_reference = changes["customer_reference"][1]
+            together = Booking.objects.filter(pk__in=[row.pk for row in same_order(booking)])
+            together.update(customer_reference=booking.customer_reference)
+        if "due_date" in changes and booking.user == user:
+            Told.objects.update_or_create(order=order, defaults={"day": order.due_date})
         _audit(user, audit.Action.CHANGED, booking, changes)
         return booking
 
@@ -138,93 +143,103 @@ def cancel(user: Any, booking: Booking) -> Booking:
         return booking
 
 
+def cancel_order(user: Any, booking: Booking) -> list[Booking]:
+    """Every line and part that is still open."""
+    _authorize(user, booking.order.customer_id)
+    with locked():
+        return [cancel(user, row) if row.order.quantity else row for row in same_order(booking)]
+
+
 def ship(user: Any, booking: Booking, quantity: float | None = None, key: str = "") -> Booking:
     """Send all that is open, or part. Ahead of its date, a booking gets only what is sellable today."""
     order = booking.order
     _authorize(user, order.customer_id)
-    reference = key and f"{order.order}/{key}"
+    is_first = not Booking.objects.filter(order__order=order.order, pk__lt=booking.pk).exists()
+    reference = key and (f"{order.order}/{key}" if is_first else f"{order.order}/{booking.pk}/{key}")
     with locked():
         if not ledger.earlier(Movement.Kind.SHIPMENT, reference, order.product_id, quantity):
             booking = _still_open(booking)
             sent = booking.order.quantity if quantity is None else ledger.require_positive(quantity)
             position, due = _without(booking), booking.order.due_date
             if due > position.today and (booking.awaits_supply or due > position.last_protected_day):
-                _check(position, Sale(order.product_id, order.customer_id, sent), sent)
+                takes_exception(position, order.customer_id, Line(order.product_id, sent), "", sent)
             ship_order(booking.order, sent, reference=reference, user=user)
             _audit(user, audit.Action.CHANGED, booking, {"shipped": [booking.shipped, booking.shipped + sent]})
         return Booking.objects.select_related("order").get(pk=booking.pk)
 
 
-def _reserve(user: Any, sale: Sale, part: Part, exception: bool, position: Position, **more: Any) -> Booking:
-    allowed = {"reason": sale.reason, "allowed_by": user} if exception else {}
-    booking = Booking.objects.create(
-        order=place_order(sale.customer, sale.product, part.quantity, part.due_date, reference=sale.reference),
-        quantity=part.quantity,
-        awaits_supply=position.needs_supply(sale.customer, sale.quantity, part.due_date),
-        user=user,
-        **allowed,
-        **more,
-    )
-    facts = {"customer": sale.customer, "product": sale.product, **part._asdict()}
-    _audit(user, audit.Action.BOOKED, booking, facts | ({"reason": sale.reason} if exception else {}))
+def _book(user: Any, order: SalesOrder, key: str, fingerprint: str) -> Booking:
+    _authorize(user, order.customer, order.reason)
+    if not order.lines:
+        raise Refused(_("An order needs at least one line."))
+    products = {line.product for line in order.lines}
+    with locked():
+        if first := _booked_under(user, key, fingerprint):
+            return first
+        _require_known(order.customer, products)
+        if order.reference and _uploaded_as(order.reference, order.customer, products).exists():
+            raise Conflict(_("%(order)s is already among the open orders.") % {"order": order.reference})
+        bookings: list[Booking] = []
+        for part in checked(order.customer, order.lines, order.reason):
+            number, last = (bookings[0].order.order, bookings[-1]) if bookings else ("", None)
+            booking = Booking(
+                order=place_order(order.customer, *part[:3], number=number, reference=order.reference),
+                quantity=part.quantity,
+                awaits_supply=part.awaits_supply,
+                follows=last if last and last.order.product_id == part.product else None,
+                user=user,
+                customer_reference=order.customer_reference,
+                **({"reason": order.reason, "allowed_by": user} if part.is_exception else {}),
+                **({} if bookings else {"key": key, "fingerprint": fingerprint}),
+            )
+            bookings.append(_reserve(user, booking))
+        return bookings[0]
+
+
+def _reserve(user: Any, booking: Booking) -> Booking:
+    order = booking.order
+    booking.save()
+    Told.objects.create(order=order, day=order.due_date)
+    facts = {"customer": order.customer_id, "product": order.product_id, "due_date": order.due_date}
+    facts |= {"quantity": order.quantity} | ({"reason": booking.reason} if booking.reason else {})
+    _audit(user, audit.Action.BOOKED, booking, facts)
     return booking
 
 
-def _check(position: Position, sale: Sale, wanted: float) -> bool:
-    """Whether the sale takes a planner's exception. Raises where even that would not do."""
-    threshold = position.threshold(sale.customer)
-    later = sale.due_date is not None and sale.due_date > position.today
-    most = _available_later(position, sale.customer, sale.due_date) if later and sale.due_date else threshold.sellable
-    if sale.quantity <= most:
-        return False
-    if sale.reason and sale.quantity <= threshold.free:
-        return True
-    if sale.reason and not later:
-        most, message = threshold.free, _("Only %(most)s of %(product)s is free of other orders.")
-    elif later:
-        message = _("Only %(most)s of %(product)s can be promised to %(customer)s by %(date)s.")
-    else:
-        message = _("Only %(most)s of %(product)s can be sold to %(customer)s now.")
-    values = vars(sale) | {"most": formats.number(most), "date": formats.day(sale.due_date)}
-    raise NotEnough(message % values, sale.product, sale.customer, wanted)
+def _require_own_day(booking: Booking, due_date: date) -> None:
+    order = booking.order
+    others = Order.objects.filter(order=order.order, product__code=order.product_id, due_date=due_date, quantity__gt=0)
+    if others.exists():
+        raise Conflict(_("Another part of this order is due on that day. Cancel this one, and raise that one."))
 
 
-def _available_later(position: Position, customer: str, due_date: date) -> int:
-    """Refuses a date for which nothing would hold the goods."""
-    if not position.planned:
-        raise Conflict(_("No plan is in force, so nothing can be promised for a later date."))
-    if (due_date - position.today).days >= len(position.supply):
-        raise Refused(_("That date is beyond the plan's horizon."))
-    return position.available_by(customer, due_date)
-
-
-def _parts(sale: Sale, today: date) -> list[Part]:
-    due_date = sale.due_date or today
-    _require_not_past(due_date, today)
-    if not 0 <= sale.quantity_now <= sale.quantity:
-        raise Refused(_("The part due today cannot be more than the whole quantity."))
-    if due_date == today:
-        return [Part(today, tidy(sale.quantity))]
-    parts = [Part(today, tidy(sale.quantity_now)), Part(due_date, tidy(sale.quantity - sale.quantity_now))]
-    return [part for part in parts if part.quantity > 0]
+def _renumber(booking: Booking, number: str) -> None:
+    """The ERP's number is the whole order's, but for rows that it has numbered apart."""
+    order = booking.order
+    rows = Order.objects.filter(
+        local=True, order=order.order, customer__code=order.customer_id, reference=order.reference
+    )
+    if number:  # rows that came before their number was known here
+        _uploaded_as(number, order.customer_id, list(rows.values_list("product__code", flat=True))).delete()
+    rows.update(reference=number)
 
 
 def _without(booking: Booking) -> Position:
     """The product's position were this booking not there."""
     order = booking.order
     position = position_of(order.product_id, View.DATES)
-    own = (order.order, order.customer_id)
-    return replace(position, orders=[row for row in position.orders if (row.order, row.customer) != own])
+    own = (order.order, order.product_id, order.due_date, order.customer_id)
+    return replace(position, orders=[row for row in position.orders if (*key_of(row), row.customer) != own])
 
 
-def _uploaded_as(number: str, sale: Sale) -> QuerySet[Order]:
-    return Order.objects.filter(local=False, order=number, customer__code=sale.customer, product__code=sale.product)
+def _uploaded_as(number: str, customer: str, products: Collection[str]) -> QuerySet[Order]:
+    return Order.objects.filter(local=False, order=number, customer__code=customer, product__code__in=products)
 
 
-def _booked_under(user: Any, key: str, sale: Sale) -> Booking | None:
+def _booked_under(user: Any, key: str, fingerprint: str) -> Booking | None:
     first = Booking.objects.filter(user=user, key=key).first() if key else None
     if first is not None:
-        if first.fingerprint != sale.fingerprint:
+        if first.fingerprint != fingerprint:
             message = _("This request's key was already used to book %(order)s, so nothing more was booked.")
             raise KeyReused(message % {"order": first})
         first.repeated = True
@@ -246,16 +261,11 @@ def _authorize(user: Any, customer: str, reason: str = "") -> None:
         raise PermissionDenied(_("Only a planner can allow a sale above the threshold."))
 
 
-def _require_known(sale: Sale) -> None:
-    if not Product.objects.filter(code=sale.product).exists():
-        raise Refused(_("There is no product “%(product)s”.") % {"product": sale.product})
-    if not Customer.objects.filter(code=sale.customer).exists():
-        raise Refused(_("There is no customer “%(customer)s”.") % {"customer": sale.customer})
-
-
-def _require_not_past(due_date: date, today: date) -> None:
-    if due_date < today:
-        raise Refused(_("The date must be today or later."))
+def _require_known(customer: str, products: Collection[str]) -> None:
+    if missing := unknown(Product, products):
+        raise Refused(_("There is no product “%(product)s”.") % {"product": min(missing)})
+    if unknown(Customer, [customer]):
+        raise Refused(_("There is no customer “%(customer)s”.") % {"customer": customer})
 
 
 def _audit(user: Any, action: Any, booking: Booking, changes: dict[str, Any]) -> None:

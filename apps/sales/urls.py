@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.sales.views import bookings, desk, thresholds
+from apps.sales.views import bookings, desk, orders, thresholds
 
 app_name = "sales"
 urlpatterns = [
@@ -8,10 +8,12 @@ urlpatterns = [
     path("sales/matches/customers/", desk.matches, {"kind": "customer"}, name="customer-matches"),
     path("sales/matches/products/", desk.matches, {"kind": "product"}, name="product-matches"),
     path("sales/book/", desk.book, name="book"),
+    path("sales/book/order/", desk.book_order, name="book-order"),
     path("sales/ask-planner/", desk.ask_planner, name="ask-planner"),
-    path("sales/bookings/", bookings.Bookings.as_view(), name="bookings"),
-    path("sales/bookings/at-risk/", bookings.AtRisk.as_view(), name="at_risk"),
-    path("sales/bookings/at-risk/notice/", bookings.risk_notice, name="risk-notice"),
+    path("sales/bookings/", orders.Orders.as_view(), name="bookings"),
+    path("sales/bookings/at-risk/", orders.AtRisk.as_view(), name="at_risk"),
+    path("sales/bookings/at-risk/notice/", orders.risk_notice, name="risk-notice"),
+    path("sales/bookings/heard/", orders.heard, name="heard"),
     path("sales/bookings/<int:pk>/", bookings.BookingPage.as_view(), name="booking"),
     path("sales/bookings/<int:pk>/cancel/", bookings.cancel, name="cancel"),
     path("sales/bookings/<int:pk>/ship/", bookings.ship, name="ship"),

@@ -4,7 +4,7 @@ Days are counted from today, from 0. Supply is in stock by the end of its day, a
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -22,6 +22,7 @@ from lotline.projection.waiting import least_from
 
 DUST = 1e-6  # units; what spreading a forecast over days leaves behind
 FIRST_PLAN_DAYS = 7  # in which supply is expected while no plan says when
+OrderKey = tuple[str, str, date]  # number, product and due date: an order's rows share its number
 
 
 class Threshold(NamedTuple):
@@ -74,7 +75,7 @@ class Position:
     planned: bool = False  # whether a plan is in force, without which later supply is unknown
     orders: Sequence[Order] = ()
     forecasts: Mapping[str, Daily] = field(default_factory=dict)  # by customer, not yet used up
-    awaiting: frozenset[str] = frozenset()  # numbers of orders that were promised from supply, not from stock
+    awaiting: Collection[OrderKey] = ()  # orders that were promised from supply, not from stock
     ships: Callable[[date], bool] = bool  # whether goods can leave on a day
     penalties: Mapping[str, float] = field(default_factory=dict)  # by customer; economic protection weighs them
     holding: float = 0.0  # against those: per unit and week, as they are
@@ -103,7 +104,7 @@ class Position:
         """Whether the order counts against stock in full."""
         day = self._day(order.due_date)
         # Were an order that waits for supply counted in full, booking it would take the protected stock.
-        return day == 0 or (day < self.window and not (self.planned and order.order in self.awaiting))
+        return day == 0 or (day < self.window and not (self.planned and key_of(order) in self.awaiting))
 
     def needs_supply(self, customer: str, quantity: float, due_date: date) -> bool:
         """Whether a new order must wait for supply. One that could be sold from stock is an order like any other."""
@@ -203,7 +204,7 @@ class Position:
 
 
 def positions(
-    projection: Projection, awaiting: frozenset[str] = frozenset(), protection: int | str | None = None
+    projection: Projection, awaiting: Collection[OrderKey] = (), protection: int | str | None = None
 ) -> dict[str, Position]:
     """By product. The projection is of a plant `in_view`. `protection` replaces the plant's."""
     plant = projection.plant
@@ -256,6 +257,10 @@ def in_view(plant: Plant) -> Plant:
     protection = plant.settings.protection
     weeks = math.ceil((protection + 6) / 7) if isinstance(protection, int) else 0
     return plant.with_settings(horizon_weeks=weeks) if weeks > plant.settings.horizon_weeks else plant
+
+
+def key_of(order: Order | Delivery) -> OrderKey:
+    return order.order, order.product, order.due_date
 
 
 def whole(quantity: float) -> int:

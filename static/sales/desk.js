@@ -1,7 +1,5 @@
 // The desk by keyboard: arrows walk the matches, Enter takes the first, and the quantity is ready to type.
-const pickers = document.getElementById("pickers");
-
-pickers?.addEventListener("keydown", (event) => {
+document.addEventListener("keydown", (event) => {
   const picker = event.target.closest(".picker");
   const box = picker?.querySelector("input[type=search]");
   if (!box) return;
@@ -18,6 +16,6 @@ pickers?.addEventListener("keydown", (event) => {
 });
 
 // On a phone the keyboard would cover the answer.
-if (matchMedia("(pointer: fine)").matches && !document.getElementById("offer")) {
-  document.getElementById("quantity")?.focus({ preventScroll: true });
+if (matchMedia("(pointer: fine)").matches) {
+  (document.getElementById("quantity") ?? document.querySelector(".folded input"))?.focus({ preventScroll: true });
 }

@@ -3,10 +3,12 @@ from typing import Any
 from rest_framework import serializers
 
 from apps.plant.api.serializers import Number, Quantity
+from apps.sales.checking import Line
 from apps.sales.models import Status
 from lotline.tables.schema import MAX_CODE, MAX_NUMBER, MAX_TEXT
 
 MAX_PAIRS = 5000
+MAX_LINES = 200
 
 
 def _code(**options: Any) -> serializers.CharField:
@@ -21,6 +23,10 @@ def _reason() -> serializers.CharField:
 def _reference() -> serializers.CharField:
     text = "The order's number in the ERP, so that an upload of orders does not count it twice."
     return _code(required=False, allow_blank=True, help_text=text)
+
+
+def _customer_reference() -> serializers.CharField:
+    return _code(required=False, allow_blank=True, help_text="The customer's own number for the order.")
 
 
 class PairSerializer(serializers.Serializer[Any]):
@@ -62,8 +68,54 @@ class PossibleSerializer(serializers.Serializer[Any]):
     missing = serializers.FloatField(help_text="What only a special order could bring.")
 
 
+class PartSerializer(serializers.Serializer[Any]):
+    due_date = serializers.DateField()
+    quantity = serializers.FloatField()
+
+
 class PromiseSerializer(QuestionSerializer, PossibleSerializer):
     pass
+
+
+class OrderLineSerializer(serializers.Serializer[Any]):
+    product = _code()
+    quantity = Quantity()
+    due_date = serializers.DateField(required=False, allow_null=True, help_text="The order's where not given.")
+
+
+class EnquirySerializer(serializers.Serializer[Any]):
+    customer = _code()
+    due_date = serializers.DateField(required=False, allow_null=True, help_text="Today where not given.")
+    lines = serializers.ListField(child=OrderLineSerializer(), min_length=1, max_length=MAX_LINES)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        wanted = attrs.pop("due_date", None)
+        lines = [Line(row["product"], row["quantity"], row.get("due_date") or wanted) for row in attrs["lines"]]
+        return attrs | {"lines": lines}
+
+
+class NewOrderSerializer(EnquirySerializer):
+    customer_reference = _customer_reference()
+    reason = _reason()
+    reference = _reference()
+
+
+class QuotedLineSerializer(serializers.Serializer[Any]):
+    product = serializers.CharField()
+    quantity = serializers.FloatField()
+    wanted = serializers.DateField()
+    on_time = serializers.FloatField()
+    parts = PartSerializer(many=True, help_text="What can come when, in as many deliveries as help.")
+    missing = serializers.FloatField(help_text="What only a special order could bring.")
+
+
+class QuoteSerializer(serializers.Serializer[Any]):
+    lines = QuotedLineSerializer(many=True)
+
+
+class OrderRefusedSerializer(serializers.Serializer[Any]):
+    detail = serializers.CharField()
+    lines = QuotedLineSerializer(many=True, required=False, help_text="What is possible, where there is too little.")
 
 
 class NotEnoughSerializer(serializers.Serializer[Any]):
@@ -89,6 +141,7 @@ class SaleChangeSerializer(serializers.Serializer[Any]):
     due_date = serializers.DateField(required=False)
     reason = _reason()
     reference = _reference()
+    customer_reference = _customer_reference()
 
 
 class ShipSerializer(serializers.Serializer[Any]):
@@ -110,11 +163,30 @@ class BookingSerializer(serializers.Serializer[Any]):
     reference = serializers.CharField(source="order.reference", allow_blank=True)
     booked_by = serializers.CharField(source="user", allow_null=True)
     booked_at = serializers.DateTimeField()
+    customer_reference = serializers.CharField(allow_blank=True)
 
 
 class BookedSerializer(BookingSerializer):
     rest = BookingSerializer(allow_null=True, help_text="The later part of a split.")
     sellable = serializers.IntegerField(help_text="What the customer may still buy now.")
+
+
+class BookedOrderSerializer(serializers.Serializer[Any]):
+    order = serializers.CharField()
+    lines = BookingSerializer(many=True, help_text="One for each product and date.")
+
+
+class OrderRowSerializer(serializers.Serializer[Any]):
+    order = serializers.CharField()
+    customer = serializers.CharField(source="customer_id")
+    product = serializers.CharField(source="product_id")
+    open = serializers.FloatField(source="quantity")
+    due_date = serializers.DateField()
+    expected = serializers.DateField(allow_null=True, help_text="When it can leave whole. Null where no plan says.")
+    short = serializers.FloatField(help_text="What will be missing on the due date.")
+    reference = serializers.CharField(allow_blank=True)
+    customer_reference = serializers.CharField(source="booking.customer_reference", allow_null=True)
+    booking = serializers.IntegerField(source="booking.pk", allow_null=True, help_text="Its id under `sales/`.")
 
 
 class RiskSerializer(serializers.Serializer[Any]):

@@ -1,7 +1,7 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from apps.sales.api import views
+from apps.sales.api import orders, views
 
 router = SimpleRouter()
 router.register("sales", views.BookingViewSet, basename="sales")
@@ -11,5 +11,7 @@ urlpatterns = [
     path("sellable/bulk/", views.BulkView.as_view(), name="sellable-bulk"),
     path("promises/", views.PromiseView.as_view(), name="promises"),
     path("promises/at-risk/", views.RiskView.as_view(), name="promises-at-risk"),
+    path("sales/quote/", orders.QuoteView.as_view(), name="sales-quote"),
+    path("sales/orders/", orders.OrdersView.as_view(), name="sales-orders"),
     *router.urls,
 ]

@@ -17,7 +17,7 @@ from apps.demand.models import Customer
 from apps.plant.api.serializers import Refusal
 from apps.plant.api.views import INVALID, Refusing
 from apps.plant.models import Product
-from apps.sales import selectors, services
+from apps.sales import checking, selectors, services
 from apps.sales.api import serializers as shapes
 from apps.sales.models import Booking, Status
 from apps.ui.access import EVERYONE
@@ -37,10 +37,22 @@ _ONE_LOOK_UP = threading.Lock()
 class SalesView(Refusing):
     roles = EVERYONE
 
+    def handle_exception(self, exc: Exception) -> Response:
+        if isinstance(exc, services.KeyReused):
+            return Response({"detail": str(exc)}, status.HTTP_422_UNPROCESSABLE_ENTITY)
+        return super().handle_exception(exc)
+
     def given(self, serializer: Any, data: Any) -> dict[str, Any]:
         checked = serializer(data=data)
         checked.is_valid(raise_exception=True)
         return dict(checked.validated_data)
+
+    def key(self) -> str:
+        key = self.request.headers.get("Idempotency-Key", "").strip()
+        if len(key) > MAX_KEY or not key.isprintable():
+            message = _("Use at most %(limit)s printable characters.") % {"limit": MAX_KEY}
+            raise exceptions.ValidationError({"Idempotency-Key": [message]})
+        return key
 
     def require(self, products: Collection[str], customers: Collection[str]) -> None:
         user: Any = self.request.user
@@ -138,6 +150,7 @@ class BookingFilter(filters.FilterSet):
     customer = filters.CharFilter("order__customer_id")
     order = filters.CharFilter("order__order")
     reference = filters.CharFilter("order__reference")
+    customer_reference = filters.CharFilter()
     status = filters.ChoiceFilter(choices=Status.choices, method=lambda rows, name, to: selectors.with_status(rows, to))
     due_date_from = filters.DateFilter("order__due_date", "gte")
     due_date_to = filters.DateFilter("order__due_date", "lte")
@@ -159,11 +172,9 @@ class BookingViewSet(SalesView, mixins.ListModelMixin, mixins.RetrieveModelMixin
         return selectors.bookings_for(self.request.user)
 
     def handle_exception(self, exc: Exception) -> Response:
-        if isinstance(exc, services.NotEnough):
+        if isinstance(exc, checking.NotEnough):
             possible = _what_is_possible(exc.product, exc.customer, exc.quantity)
             return Response({"detail": str(exc), **possible}, status.HTTP_409_CONFLICT)
-        if isinstance(exc, services.KeyReused):
-            return Response({"detail": str(exc)}, status.HTTP_422_UNPROCESSABLE_ENTITY)
         return super().handle_exception(exc)
 
     @extend_schema(
@@ -174,7 +185,7 @@ class BookingViewSet(SalesView, mixins.ListModelMixin, mixins.RetrieveModelMixin
     def create(self, request: Request) -> Response:
         """Check and reserve. Where it is not enough, the answer says what is possible."""
         sale = services.Sale(**self.given(shapes.SaleSerializer, request.data))
-        booking = services.book(request.user, sale, self._key())
+        booking = services.book(request.user, sale, self.key())
         rest = getattr(booking, "rest", None)
         answer = self.get_serializer(booking).data | {
             "rest": rest and self.get_serializer(rest).data,
@@ -196,16 +207,16 @@ class BookingViewSet(SalesView, mixins.ListModelMixin, mixins.RetrieveModelMixin
         """Release what is still open."""
         return Response(self.get_serializer(services.cancel(request.user, self.get_object())).data)
 
+    @extend_schema(request=None, responses=CHANGED | {200: shapes.BookedOrderSerializer})
+    @action(["post"], detail=True, url_path="cancel-order")
+    def cancel_order(self, request: Request, pk: str) -> Response:
+        """Release what is still open of every line of this booking's order."""
+        lines = services.cancel_order(request.user, self.get_object())
+        return Response(shapes.BookedOrderSerializer({"order": lines[0].order.order, "lines": lines}).data)
+
     @extend_schema(request=shapes.ShipSerializer, parameters=[IDEMPOTENCY_KEY], responses=CHANGED)
     @action(["post"], detail=True)
     def ship(self, request: Request, pk: str) -> Response:
         """Take the goods out of stock and off the order."""
         quantity = self.given(shapes.ShipSerializer, request.data).get("quantity")
-        return Response(self.get_serializer(services.ship(request.user, self.get_object(), quantity, self._key())).data)
-
-    def _key(self) -> str:
-        key = self.request.headers.get("Idempotency-Key", "").strip()
-        if len(key) > MAX_KEY or not key.isprintable():
-            message = _("Use at most %(limit)s printable characters.") % {"limit": MAX_KEY}
-            raise exceptions.ValidationError({"Idempotency-Key": [message]})
-        return key
+        return Response(self.get_serializer(services.ship(request.user, self.get_object(), quantity, self.key())).data)

@@ -1,117 +1,23 @@
-"""Bookings after they are made, and the orders whose promise no longer holds."""
+"""A booking after it is made, beside the other lines of its order."""
 
+from functools import cached_property
 from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from django.views.decorators.http import require_POST, require_safe
+from django.views.decorators.http import require_POST
 
-from apps.demand.models import Customer
-from apps.plant.models import Product
 from apps.sales import selectors, services
 from apps.sales.forms import ChangeForm, ShipForm, new_key
-from apps.sales.models import Booking, Status
-from apps.ui import columns
+from apps.sales.models import Booking
+from apps.sales.views.orders import status_of
 from apps.ui.access import EVERYONE, allow
 from apps.ui.forms import Action, FormPage
-from apps.ui.lists import Choice, ListPage
 from lotline.tables.writing import number_text
-
-TONES = {Status.OPEN: "info", Status.SHIPPED: "good", Status.CANCELLED: "muted"}
-
-
-class OrderList(ListPage):
-    roles = EVERYONE
-
-    def get_tabs(self) -> list[tuple[Any, str]]:
-        return [(_("Bookings"), reverse("sales:bookings")), (_("Orders at risk"), reverse("sales:at_risk"))]
-
-
-class Bookings(OrderList):
-    template_name = "sales/bookings.html"
-    title = _("Bookings")
-    subtitle = _("What has been promised here. Each is an open order until it is shipped or cancelled.")
-    columns = {
-        "order__order": columns.Text(_("Order"), linkify=True),
-        "order__customer": columns.Text(_("Customer")),
-        "order__product": columns.Text(_("Product")),
-        "quantity": columns.Number(_("Booked")),
-        "order__quantity": columns.Number(_("Still open")),
-        "order__due_date": columns.Day(_("Due date")),
-        "status__label": columns.Badge(_("Status"), {s.label: tone for s, tone in TONES.items()}, orderable=False),
-        "user__username": columns.Text(_("By")),
-        "reason": columns.Text(_("Exception")),
-    }
-    search = (
-        "order__order",
-        "order__reference",
-        "order__customer__code",
-        "order__customer__name",
-        "order__product__code",
-        "order__product__name",
-    )
-    download_name = "bookings"
-    empty_title = _("No bookings yet")
-    empty_text = _("Look up a customer and a product on the sales desk, and book a quantity.")
-
-    def get_filters(self) -> list[Choice]:
-        return [
-            Choice("status", _("Status"), Status.choices),
-            Choice("only", _("Show"), [("mine", _("Booked by me")), ("exceptions", _("Exceptions"))]),
-        ]
-
-    def get_rows(self) -> QuerySet[Booking]:
-        rows = selectors.bookings_for(self.request.user)
-        if status := self.request.GET.get("status"):
-            rows = selectors.with_status(rows, status)
-        only = self.request.GET.get("only")
-        if only == "mine":
-            return rows.filter(user=self.request.user.pk)
-        return rows.exclude(reason="") if only == "exceptions" else rows
-
-
-class AtRisk(OrderList):
-    title = _("Orders at risk")
-    subtitle = _("Stock and the plan in force no longer cover these in time. The lowest priority gives way first.")
-    columns = {
-        "order": columns.Text(_("Order"), linkify=lambda record: record["url"]),
-        "customer": columns.Text(_("Customer")),
-        "priority": columns.Number(_("Priority")),
-        "product": columns.Text(_("Product")),
-        "quantity": columns.Number(_("Still open")),
-        "due_date": columns.Day(_("Due date")),
-        "short": columns.Number(_("Short by")),
-        "expected": columns.Day(_("The rest can come on"), default=_("No date yet")),
-    }
-    search = ("order", "customer", "product")
-    download_name = "orders-at-risk"
-    empty_title = _("Every promise holds")
-    empty_text = _("An order appears here as soon as a change to stock or to the plan leaves it short.")
-
-    def get_rows(self) -> list[dict[str, Any]]:
-        flags = selectors.risks_for(self.request.user)
-        products = Product.objects.in_bulk({flag.product for flag in flags}, field_name="code")
-        customers = Customer.objects.in_bulk({flag.customer for flag in flags}, field_name="code")
-        booked = dict(Booking.objects.filter(order__quantity__gt=0).values_list("order__order", "pk"))
-        rows = []
-        for flag in flags:
-            url = reverse("sales:desk", query={"customer": flag.customer, "product": flag.product})
-            if flag.order in booked:
-                url = reverse("sales:booking", args=[booked[flag.order]])
-            names = {"product": str(products[flag.product]), "customer": str(customers[flag.customer])}
-            rows.append(flag._asdict() | names | {"url": url})
-        return rows
-
-
-@allow(EVERYONE)
-@require_safe
-def risk_notice(request: HttpRequest) -> HttpResponse:
-    return render(request, "sales/_risk_notice.html", {"count": len(selectors.risks_for(request.user))})
 
 
 class BookingPage(FormPage):
@@ -126,22 +32,25 @@ class BookingPage(FormPage):
     def get_title(self) -> str:
         return _("Booking %(order)s") % {"order": self.object}
 
+    @cached_property
+    def lines(self) -> list[Booking]:
+        return selectors.same_order(self.object)
+
     def get_actions(self) -> list[Action]:
-        if self.object.status != Status.OPEN:
-            return []
-        question = _("Cancel this booking? Its goods can then be sold to others.")
-        return [
-            Action(
-                _("Cancel the booking"),
-                reverse("sales:cancel", args=[self.object.pk]),
-                "x",
-                post=True,
-                confirm=question,
-            )
-        ]
+        url, still_open = reverse("sales:cancel", args=[self.object.pk]), [b for b in self.lines if b.order.quantity]
+        actions = []
+        if self.object in still_open:
+            label = _("Cancel this line") if self.lines[1:] else _("Cancel the booking")
+            question = _("Cancel this booking? Its goods can then be sold to others.")
+            actions.append(Action(label, url, "x", post=True, confirm=question))
+        if any(line != self.object for line in still_open):
+            question = _("Cancel every open line of this order? Their goods can then be sold to others.")
+            actions.append(Action(_("Cancel the order"), f"{url}?whole=1", "x", post=True, confirm=question))
+        return actions
 
     def get_initial(self) -> dict[str, Any]:
-        return {name: getattr(self.object.order, name) for name in ("quantity", "due_date", "reference")}
+        of_order = {name: getattr(self.object.order, name) for name in ("quantity", "due_date", "reference")}
+        return of_order | {"customer_reference": self.object.customer_reference}
 
     def get_form(self, form_class: Any = None) -> Any:
         form = super().get_form(form_class)
@@ -154,13 +63,13 @@ class BookingPage(FormPage):
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
         booking, order = self.object, self.object.order
-        promises = selectors.promises_of([order.product_id]) if booking.status == Status.OPEN else []
+        expected = selectors.expectations([line.order for line in self.lines])
         return super().get_context_data(
             booking=booking,
             order=order,
-            tone=TONES[booking.status],
-            risk=next((row for row in promises if row.late and row.order == order.order), None),
-            other_part=booking.follows or getattr(booking, "rest", None),
+            lines=[(line, expected.get(line.order.pk), *status_of(line.order, expected)) for line in self.lines],
+            status=status_of(order, expected),
+            expected=expected.get(order.pk),
             open_quantity=number_text(order.quantity),
             key=new_key(),
             **extra,
@@ -175,7 +84,7 @@ class BookingPage(FormPage):
 def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     booking = _booking(request, pk)
     try:
-        services.cancel(request.user, booking)
+        (services.cancel_order if request.GET.get("whole") else services.cancel)(request.user, booking)
         messages.success(request, _("Cancelled. The goods can be sold again."))
     except ValidationError as error:
         messages.error(request, " ".join(error.messages))

@@ -1,4 +1,4 @@
-"""The sales desk: find a customer and a product, see what may be sold, and book it."""
+"""The sales desk: find a customer and a product, see what may be sold, ask what can come when, and book it."""
 
 from datetime import timedelta
 from typing import Any
@@ -8,17 +8,19 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
 from apps.demand.models import Customer
 from apps.operations import special_orders
+from apps.plant.ledger import require_positive
 from apps.plant.models import Product
-from apps.sales import finding, selectors, services
+from apps.plant.state import today
+from apps.sales import checking, finding, selectors, services
+from apps.sales.basket import Basket, options, packed
 from apps.sales.finding import Found
-from apps.sales.forms import QuestionForm, SaleForm, SpecialOrderForm, new_key
+from apps.sales.forms import OrderForm, SaleForm, SpecialOrderForm, new_key
 from apps.sales.models import Booking, Status
 from apps.ui import formats
 from apps.ui.access import EVERYONE, allow
@@ -26,7 +28,7 @@ from lotline.tables.writing import number_text
 
 DATES_SHOWN = 4
 OPEN_SHOWN = 6
-SPECIAL_ORDER_DAYS = 7  # ahead: the date that a special order asks for, until the user changes it
+SPECIAL_ORDER_AHEAD = timedelta(days=7)  # the date that a special order asks for, until the user changes it
 
 
 @allow(EVERYONE)
@@ -36,8 +38,11 @@ def desk(request: HttpRequest) -> HttpResponse:
     user: Any = request.user
     customer = finding.find_customer(user, _text(request, "customer"))
     product = finding.find_product(customer.chosen and customer.chosen.code, _text(request, "product"))
-    bookings = selectors.with_status(selectors.bookings_for(user), Status.OPEN)
-    context = _pickers(customer, product) | {
+    bookings, basket = selectors.with_status(selectors.bookings_for(user), Status.OPEN), Basket.of(request.GET)
+    context = _pickers(customer, product, basket) | {
+        "basket": basket,
+        "today": today(),
+        "key": new_key(),
         "has_plant": bool(product.chosen) or Product.objects.exists(),
         "answers": special_orders.unread_answers(user),
         "bookings": (
@@ -45,7 +50,9 @@ def desk(request: HttpRequest) -> HttpResponse:
         )[:OPEN_SHOWN],
     }
     if customer.chosen and product.chosen:
-        context |= _answer(request, customer.chosen, product.chosen)
+        context |= _answer(customer.chosen, product.chosen, basket)
+    if customer.chosen and basket.quantities:
+        context |= _quote(user, customer.chosen.code, basket)
     return render(request, "sales/desk.html", context)
 
 
@@ -57,27 +64,47 @@ def matches(request: HttpRequest, kind: str) -> HttpResponse:
     product = finding.find_product(
         customer.chosen and customer.chosen.code, _text(request, "product"), kind != "product"
     )
-    return render(request, "sales/_matches.html", {"picker": _pickers(customer, product)[kind]})
+    return render(request, "sales/_matches.html", {"picker": _pickers(customer, product, Basket.of(request.GET))[kind]})
 
 
 @allow(EVERYONE)
 @require_POST
 def book(request: HttpRequest) -> HttpResponse:
-    form = SaleForm(request.POST)
+    """One product, at once. Asking, or too little, puts it on the quote instead."""
+    form = SaleForm({"due_date": request.POST.get("wanted")} | request.POST.dict())
     if not form.is_valid():
         return _refused(request, form)
     given = {name: value for name, value in form.cleaned_data.items() if value is not None}
-    key = given.pop("key")
+    key, basket = given.pop("key"), Basket.of(request.POST)._replace(wanted=given.get("due_date"))
     try:
+        require_positive(given["quantity"])
+        if "ask" in request.POST:
+            return redirect(basket.url(customer=given["customer"]))
         booking = services.book(request.user, services.Sale(**given), key)
-    except services.NotEnough as error:
-        if given["reason"] or "due_date" in given:  # what was offered has gone meanwhile
-            messages.warning(request, str(error))
-        return _back(request, quantity=number_text(given["quantity"]))
+    except checking.NotEnough as error:
+        messages.warning(request, _("Not booked. %(why)s") % {"why": error})
+        return redirect(basket.url(customer=given["customer"]))
     except ValidationError as error:
         return _refused(request, error)
     messages.success(request, _confirmation(booking))
     return _back(request)
+
+
+@allow(EVERYONE)
+@require_POST
+def book_order(request: HttpRequest) -> HttpResponse:
+    form = OrderForm(request.POST)
+    if not form.is_valid():
+        return _refused(request, form)
+    given = dict(form.cleaned_data)
+    key = given.pop("key")
+    try:
+        booking = services.book_order(request.user, services.SalesOrder(**given), key)
+    except ValidationError as error:
+        messages.warning(request, _("Not booked. %(why)s") % {"why": " ".join(error.messages)})
+        return _back(request, customer_reference=given["customer_reference"])
+    messages.success(request, _("Booked %(order)s.") % {"order": booking})
+    return redirect(booking)
 
 
 @allow(EVERYONE)
@@ -99,21 +126,21 @@ def _text(request: HttpRequest, name: str) -> str:
     return request.GET.get(name, "").strip()
 
 
-def _pickers(customer: Found, product: Found) -> dict[str, Any]:
+def _pickers(customer: Found, product: Found, basket: Basket) -> dict[str, Any]:
     """Each match is a link that keeps the other box, and shows the answer already where both are known."""
     products = [row.code for row in ([product.chosen] if product.chosen else product.matches)]
     positions = selectors.positions_of(products) if products and bool(customer.chosen) != bool(product.chosen) else {}
     state = {"customer": _settled(customer), "product": _settled(product)}
     pickers = {}
     for kind, found in (("customer", customer), ("product", product)):
-        options = []
+        choices = []
         for row in found.matches:
             pair = state | {kind: row.code}
             known = pair["product"] in positions and (kind == "customer" or customer.chosen)
             sellable = selectors.pair(**pair, position=positions[pair["product"]]).sellable if known else None
-            options.append({"row": row, "url": reverse("sales:desk", query=pair), "sellable": sellable})
-        clear = reverse("sales:desk", query=state | {kind: ""})
-        pickers[kind] = {"kind": kind, "found": found, "options": options, "clear": clear}
+            choices.append({"row": row, "url": basket.url(**pair), "sellable": sellable})
+        clear = basket.url(**state | {kind: ""})
+        pickers[kind] = {"kind": kind, "found": found, "options": choices, "clear": clear}
     return pickers
 
 
@@ -121,32 +148,36 @@ def _settled(found: Found) -> str:
     return found.chosen.code if found.chosen else found.text
 
 
-def _answer(request: HttpRequest, customer: Customer, product: Product) -> dict[str, Any]:
+def _answer(customer: Customer, product: Product, basket: Basket) -> dict[str, Any]:
     position = selectors.position_of(product.code, selectors.View.DATES)
-    steps = position.steps(customer.code)[1:]
-    threshold = position.threshold(customer.code)
-    answer = {
+    steps, quantity = position.steps(customer.code)[1:], basket.quantities.get(product.code)
+    return {
         "position": position,
-        "threshold": threshold,
+        "threshold": position.threshold(customer.code),
         "protected_through": position.protected_through(customer.code),
         "steps": steps if len(steps) <= DATES_SHOWN else [*steps[: DATES_SHOWN - 1], steps[-1]],
-        "key": new_key(),
+        "quantity": number_text(quantity) if quantity else "",
     }
-    question = QuestionForm(
-        {"product": product.code, "customer": customer.code, "quantity": request.GET.get("quantity")}
-    )
-    if question.is_valid():
-        wanted = question.cleaned_data["quantity"]
-        answer["wanted"] = number_text(wanted)
-        if wanted > threshold.sellable:
-            offer = position.offer(customer.code, wanted)
-            answer |= {
-                "offer": offer,
-                "offered": number_text(offer.now + offer.later),
-                "may_allow": getattr(request.user, "can_plan", False) and wanted <= threshold.free,
-                "special_date": position.today + timedelta(days=SPECIAL_ORDER_DAYS),
-            }
-    return answer
+
+
+def _quote(user: Any, customer: str, basket: Basket) -> dict[str, Any]:
+    day, positions = today(), selectors.positions_of(basket.quantities, selectors.View.DATES)
+    try:
+        quotes = checking.quote(customer, basket.lines, positions)
+    except ValidationError as error:
+        return {"unquoted": " ".join(error.messages)}
+    short = [quote for quote in quotes if not quote.is_on_time]
+    is_free = all(quote.quantity <= positions[quote.product].threshold(customer).free for quote in short)
+    return {
+        "quotes": [
+            (quote, basket.url(customer=customer, product=code), basket.without(code).url(customer=customer))
+            for code, quote in zip(basket.quantities, quotes, strict=True)
+        ],
+        "options": options(quotes, day),
+        "planned": all(position.planned for position in positions.values()),
+        "as_wanted": packed(basket.lines) if short and is_free and user.can_plan else "",
+        "special_date": basket.wanted if basket.wanted and basket.wanted > day else day + SPECIAL_ORDER_AHEAD,
+    }
 
 
 def _confirmation(booking: Booking) -> str:
@@ -171,5 +202,8 @@ def _refused(request: HttpRequest, cause: BaseForm | ValidationError) -> HttpRes
 
 
 def _back(request: HttpRequest, **more: str) -> HttpResponse:
-    pair = {name: request.POST.get(name, "") for name in ("customer", "product")}
-    return redirect(reverse("sales:desk", query=pair | more))
+    """To the same customer and product, with the lines that the quote had."""
+    given = request.POST.copy()
+    given.pop("quantity", None)
+    pair = {name: given.get(name, "") for name in ("customer", "product")}
+    return redirect(Basket.of(given).url(**pair, **more))

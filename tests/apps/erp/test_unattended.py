@@ -124,7 +124,7 @@ def test_the_outbox_lists_what_the_erp_does_not_have(planner, planner_api, folde
     plan = factory.publish(factory.draft())
     erp.book(15)
     assert rows("runs")[0][1:] == ["L1", "A", at(0, "08:00").isoformat(), at(1, "10:00").isoformat(), "100"]
-    assert rows("bookings") == [["BK-000001", "K1", "A", "15", "2027-01-04", "regular", ""]]
+    assert rows("bookings") == [["BK-000001", "K1", "A", "15", "2027-01-04", "regular", "", ""]]
     assert rows("purchases") == [["", "planned", "A", "Ege", "2027-W01", "2027-01-11", "30"]]
     purchases.confirm(plan.purchases.get(), 30, day(8))
     ((number, status, *_),) = rows("purchases")

@@ -78,10 +78,12 @@ def test_a_refusal_offers_a_split_and_only_a_planner_an_exception(sales_client, 
     assert "No plan is in force" in text(book(sales_client, 100))
     put_in_force(W02=600)
     refused = text(book(sales_client, 100))
-    assert "40 now, 60 more on Mon 18 Jan" in refused
-    assert "Allow 100 now" not in refused
-    assert "Allow 100 now" in text(book(planner_client, 100))
-    book(planner_client, 100, reason="tender")
+    assert "Not booked. Only 40 of A · Islak Mendil" in refused
+    assert "100 × A Islak Mendil Now On time 40 Mon 18 Jan Late 60" in refused
+    assert "Allow it all" not in refused
+    page = book(planner_client, 100)
+    order = {"customer": "K3", "key": "k", "reason": "tender", "lines": page.context["as_wanted"]}
+    planner_client.post(reverse("sales:book-order"), order)
     assert "tender (planner)" in text(sales_client.get(Booking.objects.get().get_absolute_url()))
 
 

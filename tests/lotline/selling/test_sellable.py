@@ -7,7 +7,7 @@ from lotline.model.plant import Plant
 from lotline.model.records import Customer, Forecast, Line, Order, Penalty, Product, Receipt, Shipment, Stock
 from lotline.model.settings import Settings
 from lotline.projection import project
-from lotline.selling.sellable import Offer, positions, promises, sellable_table
+from lotline.selling.sellable import Offer, key_of, positions, promises, sellable_table
 
 MONDAY = date(2027, 1, 4)
 
@@ -172,7 +172,7 @@ def test_no_date_is_today_a_closed_day_or_without_a_plan():
 
 
 def test_a_promise_from_supply_inside_the_window_takes_no_protected_stock():
-    position = planned(study(110, orders=(order("C", 600, 3),)), (3, 600), awaiting=["C3"])
+    position = planned(study(110, orders=(order("C", 600, 3),)), (3, 600), awaiting=[key_of(order("C", 600, 3))])
     assert [position.threshold(customer).sellable for customer in "ABC"] == [110, 80, 0]
 
 

@@ -1,0 +1,83 @@
+"""The order that is being put together on the desk. It lives in the address, so Back and a second tab just work."""
+
+import json
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+from django.core.exceptions import ValidationError
+from django.http import QueryDict
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from apps.plant.models import Product
+from apps.sales import selectors
+from apps.sales.checking import Line
+from apps.sales.forms import LineForm
+from apps.ui import formats
+from lotline.selling.quotes import Quote
+from lotline.tables.writing import number_text
+
+
+class Basket(NamedTuple):
+    quantities: dict[str, float]  # by product
+    wanted: date | None  # None: today
+
+    @classmethod
+    def of(cls, given: QueryDict) -> "Basket":
+        """What is no line of a known product is left out, as is a date that cannot be read."""
+        pairs = list(zip(given.getlist("item"), given.getlist("units"), strict=False))
+        pairs.append((given.get("product", ""), given.get("quantity", "")))
+        forms = (LineForm({"product": product, "quantity": units}) for product, units in pairs)
+        lines = {form.cleaned_data["product"]: form.cleaned_data["quantity"] for form in forms if form.is_valid()}
+        strangers = selectors.unknown(Product, list(lines)) if lines else set()
+        try:
+            wanted = LineForm.base_fields["due_date"].clean(given.get("wanted"))
+        except ValidationError:
+            wanted = None
+        return cls({code: units for code, units in lines.items() if units and code not in strangers}, wanted)
+
+    @property
+    def lines(self) -> list[Line]:
+        return [Line(product, quantity, self.wanted) for product, quantity in self.quantities.items()]
+
+    @property
+    def fields(self) -> list[tuple[str, str]]:
+        """Without the date, which forms show."""
+        pairs = ((("item", code), ("units", number_text(units))) for code, units in self.quantities.items())
+        return [field for pair in pairs for field in pair]
+
+    def without(self, product: str) -> "Basket":
+        return self._replace(quantities={code: units for code, units in self.quantities.items() if code != product})
+
+    def url(self, **more: str) -> str:
+        wanted = [("wanted", self.wanted.isoformat())] if self.wanted else []
+        return reverse("sales:desk", query=[*more.items(), *self.fields, *wanted])
+
+
+class Option(NamedTuple):
+    """A way to book a quote. Its lines go with the button, so that what is booked is what was shown."""
+
+    label: str
+    lines: str
+
+
+def options(quotes: Sequence[Quote], today: date) -> list[Option]:
+    parts = [Line(quote.product, part.quantity, part.due_date) for quote in quotes for part in quote.parts]
+    if all(quote.is_on_time for quote in quotes):
+        return [Option(_("Book this order"), packed(parts))]
+    days = sorted({part.due_date for quote in quotes for part in quote.parts})
+    is_whole = not any(quote.missing for quote in quotes)
+    found = [Option(_("Book it as quoted") if is_whole else _("Book all that has a date"), packed(parts))]
+    if days[1:]:
+        label = _("Book it in one delivery, on %(date)s") % {"date": formats.short_day(days[-1])}
+        found.append(Option(label, packed([part._replace(due_date=days[-1]) for part in parts])))
+    wanted = quotes[0].wanted
+    if (in_time := [part for part in parts if (part.due_date or today) <= wanted]) and in_time != parts:
+        by_then = _("Book only what can come by %(date)s") % {"date": formats.short_day(wanted)}
+        found.append(Option(by_then if wanted > today else _("Book only what is there now"), packed(in_time)))
+    return found if parts else []
+
+
+def packed(lines: Sequence[Line]) -> str:
+    return json.dumps([line._asdict() for line in lines], default=str)

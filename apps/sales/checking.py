@@ -1,0 +1,109 @@
+"""Whether a quantity can be promised, and if not, what can."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from apps.plant.errors import Conflict, Refused
+from apps.plant.fields import tidy
+from apps.plant.ledger import require_positive
+from apps.sales.selectors import View, positions_of
+from apps.ui import formats, names
+from lotline.selling.quotes import Part, Quote, parts_of
+from lotline.selling.sellable import Position
+
+
+class Line(NamedTuple):
+    product: str
+    quantity: float
+    due_date: date | None = None  # None: today
+
+
+class Checked(NamedTuple):
+    product: str
+    quantity: float
+    due_date: date
+    awaits_supply: bool
+    is_exception: bool
+
+
+class NotEnough(Conflict):
+    """More was asked for than can be promised."""
+
+    def __init__(self, message: str, product: str, customer: str, quantity: float) -> None:
+        super().__init__(message)
+        self.product, self.customer, self.quantity = product, customer, quantity
+
+
+def quote(customer: str, lines: Sequence[Line], positions: Mapping[str, Position] | None = None) -> list[Quote]:
+    """Reserves nothing. Booking the parts as they are quoted succeeds, unless something changes first."""
+    positions = positions or positions_of({line.product for line in lines}, View.DATES)
+    taken: dict[str, list[Part]] = defaultdict(list)
+    quotes = []
+    for product, quantity, due_date in lines:
+        position = positions[product]
+        wanted = due_date or position.today
+        require_not_past(wanted, position.today)
+        _require_within_horizon(position, wanted)
+        quotes.append(Quote(product, quantity, wanted, parts_of(position, customer, quantity, wanted, taken[product])))
+        taken[product] += quotes[-1].parts
+    return quotes
+
+
+def checked(customer: str, lines: Sequence[Line], reason: str) -> list[Checked]:
+    """One for each product and date, as an order's rows are. Raises unless all of them can be promised together."""
+    view = View.DATES if any(line.due_date for line in lines) else View.NOW
+    positions = positions_of({line.product for line in lines}, view)
+    parts: dict[str, dict[date, float]] = defaultdict(dict)
+    for product, quantity, due_date in lines:
+        require_not_past(day := due_date or positions[product].today, positions[product].today)
+        parts[product][day] = tidy(parts[product].get(day, 0) + require_positive(quantity))
+    found = []
+    for product, by_day in parts.items():
+        position, wanted, total = positions[product], tidy(sum(by_day.values())), 0.0
+        for day, quantity in sorted(by_day.items()):
+            total = tidy(total + quantity)
+            is_exception = takes_exception(position, customer, Line(product, total, day), reason, wanted)
+            found.append(Checked(product, quantity, day, position.needs_supply(customer, wanted, day), is_exception))
+    return found
+
+
+def takes_exception(position: Position, customer: str, total: Line, reason: str, wanted: float) -> bool:
+    """Whether that much in all by that date takes a planner's exception. Raises where even that would not do."""
+    threshold, due_date = position.threshold(customer), total.due_date or position.today
+    later = due_date > position.today
+    most = _available_later(position, customer, due_date) if later else threshold.sellable
+    if total.quantity <= most:
+        return False
+    if reason and total.quantity <= threshold.free:
+        return True
+    if reason and not later:
+        most, message = threshold.free, _("Only %(most)s of %(product)s is free of other orders.")
+    elif later:
+        message = _("Only %(most)s of %(product)s can be promised to %(customer)s by %(date)s.")
+    else:
+        message = _("Only %(most)s of %(product)s can be sold to %(customer)s now.")
+    values = {"product": names.named("product", total.product), "customer": names.named("customer", customer)}
+    figures = {"most": formats.number(most), "date": formats.day(due_date)}
+    raise NotEnough(message % (values | figures), total.product, customer, wanted)
+
+
+def require_not_past(due_date: date, today: date) -> None:
+    if due_date < today:
+        raise Refused(_("The date must be today or later."))
+
+
+def _available_later(position: Position, customer: str, due_date: date) -> int:
+    """Refuses a date for which nothing would hold the goods."""
+    if not position.planned:
+        raise Conflict(_("No plan is in force, so nothing can be promised for a later date."))
+    _require_within_horizon(position, due_date)
+    return position.available_by(customer, due_date)
+
+
+def _require_within_horizon(position: Position, due_date: date) -> None:
+    if (due_date - position.today).days >= len(position.supply):
+        raise Refused(_("That date is beyond the plan's horizon."))

@@ -66,6 +66,7 @@ LOTLINE_APPS = [
     "apps.erp",
     "apps.forecasts",
     "apps.plan_pages",
+    "apps.today",
     "apps.scenarios",
 ]
 INSTALLED_APPS = [

@@ -34,13 +34,17 @@ class Finding(NamedTuple):
 def findings(plant: Plant) -> list[Finding]:
     faults = check_plant(plant, warn=False)
     items = [Advice("error", f.table or "settings", say("No plan can be made"), f.cause) for f in faults[:SUBJECTS]]
-    found = [_finding(item) for item in items or [*advice(plant), *_stale_stock(plant)]]
+    found = [_finding(item) for item in items or [*advice(plant), *_stale_stock()]]
     return sorted(found, key=lambda finding: finding.tone != "bad")
 
 
-def _stale_stock(plant: Plant) -> Iterator[Advice]:
-    stale = Stock.objects.filter(counted_at__lt=now(plant.settings) - timedelta(days=STALE_DAYS))
-    if products := list(stale.order_by("counted_at", "product").values_list("product__code", flat=True)):
+def stale_products() -> list[str]:
+    stale = Stock.objects.filter(counted_at__lt=now() - timedelta(days=STALE_DAYS))
+    return list(stale.order_by("counted_at", "product").values_list("product__code", flat=True))
+
+
+def _stale_stock() -> Iterator[Advice]:
+    if products := stale_products():
         yield Advice(
             "stale_stock",
             "stock",

@@ -6,6 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from apps.accounts.audit import Action, record
+from apps.operations.drafts import require_draft
 from apps.planning.models import Origin, SavedPlan
 from apps.planning.selectors import load_inputs, plan_in_force
 from apps.planning.services import request_plan
@@ -17,8 +18,13 @@ from lotline.tables.schema import MAX_TEXT
 REPAIR_SECONDS = 10
 
 
-def report(line: str, start: datetime, end: datetime, reason: str = "", user: Any = None) -> SavedPlan | None:
-    """Moments are on the plant's clock. The same line and start again corrects the end. None: no plan to repair."""
+def report(
+    line: str, start: datetime, end: datetime, reason: str = "", user: Any = None, build_on: int | None = None
+) -> SavedPlan | None:
+    """Moments are on the plant's clock. The same line and start again corrects the end. None: no plan to repair.
+
+    `build_on` is the number of a draft to repair in place of the plan in force.
+    """
     if end <= start:
         raise Refused(_("The line must be back after it stopped."))
     if not Line.objects.filter(code=line).exists():
@@ -26,7 +32,7 @@ def report(line: str, start: datetime, end: datetime, reason: str = "", user: An
     reason = reason or _("Breakdown")
     note = f"{line}: {reason}"[:MAX_TEXT]
     with locked():
-        plan = plan_in_force()
+        plan = require_draft(build_on) or plan_in_force()
         row = Downtime.objects.filter(line=line, start=start).first() or Downtime(line=line, start=start)
         if row.pk is not None and row.end == end:
             repairs = SavedPlan.objects.filter(origin=Origin.BREAKDOWN, parent=plan, note=note, published_at=None)

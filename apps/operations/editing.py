@@ -1,5 +1,6 @@
 """Edits on the Gantt chart. They change a draft; the first edit of the plan in force makes one."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -38,6 +39,16 @@ class Change(NamedTuple):
     quantity: float | None = None
 
 
+class Step(NamedTuple):
+    """An edit that has been worked out, and not yet kept."""
+
+    before: Appraisal
+    action: str
+    run: Run | None  # as it stood
+    edited: edits.Edited
+    description: Message
+
+
 class Outcome(NamedTuple):
     draft: SavedPlan
     description: Message
@@ -60,16 +71,8 @@ def apply(saved: SavedPlan, revision: int, change: Change, user: Any) -> Outcome
         shown, run = run, run and _carried(plan, run)
         if shown and run and change.start == shown.start:
             change = change._replace(start=run.start)
-    before = evaluate(plant, plan)
-    if before.faults:
-        message = _("The plant has changed so that this plan no longer fits. Plan again first. %(fault)s.")
-        raise Refused(message % {"fault": formats.message(before.faults[0])})
-    try:
-        edited, description = _edit(plant, plan, run, change)
-    except edits.Refused as refusal:
-        raise Refused(formats.message(refusal.message)) from refusal
-    removed = next((pin for pin in plant.pinned_runs if pin not in edited.plant.pinned_runs), None)
-    added = next((pin for pin in edited.plant.pinned_runs if pin not in plant.pinned_runs), None)
+    step = take_step(Appraisal(plant, plan, require_fitting(evaluate(plant, plan))), run, change)
+    edited = step.edited
     with state.locked():
         if saved.in_force:
             draft = planning.save_draft(
@@ -77,28 +80,53 @@ def apply(saved: SavedPlan, revision: int, change: Change, user: Any) -> Outcome
             )
         else:
             draft = _revise(saved, revision, edited.plant, edited.plan, edited.evaluation)
+        keep_steps(draft, [step], user)
+    place = edited.plan.runs.index(edited.run) if edited.run else None
+    return Outcome(draft, step.description, place, edited.notes, Comparison(step.before, Appraisal(*edited[:3])))
+
+
+def require_fitting(evaluation: Evaluation) -> Evaluation:
+    if evaluation.faults:
+        message = _("The plant has changed so that this plan no longer fits. Plan again first. %(fault)s.")
+        raise Refused(message % {"fault": formats.message(evaluation.faults[0])})
+    return evaluation
+
+
+def take_step(before: Appraisal, run: Run | None, change: Change) -> Step:
+    try:
+        return Step(before, change.action, run, *_edit(before.plant, before.plan, run, change))
+    except edits.Refused as refusal:
+        raise Refused(formats.message(refusal.message)) from refusal
+
+
+def keep_steps(draft: SavedPlan, steps: Sequence[Step], user: Any) -> None:
+    """Under the lock, once the draft holds their result."""
+    for before, action, run, edited, description in steps:
+        old, new = before.plant.pinned_runs, edited.plant.pinned_runs
+        removed, added = (
+            next((pin for pin in old if pin not in new), None),
+            next((p for p in new if p not in old), None),
+        )
         with already_in(draft):
-            pins.swap_run_pin(removed, added, edited.plant.pinned_runs, user)
+            pins.swap_run_pin(removed, added, new, user)
         Edit.objects.create(
             plan=draft,
             user=user,
             description=description.to_json(),
-            plan_before=plan_to_bytes(plan),
+            plan_before=plan_to_bytes(before.plan),
             pin_removed=_pin_to_json(removed),
             pin_added=_pin_to_json(added),
-            cost_change=edited.evaluation.cost - before.cost,
+            cost_change=edited.evaluation.cost - before.evaluation.cost,
+            change={"action": action, "old": _run_to_json(run), "new": _run_to_json(edited.run)},
         )
-        oldest = list(Edit.objects.filter(plan=draft).order_by("-pk").values_list("pk", flat=True)[UNDO_DEPTH:])
-        Edit.objects.filter(pk__in=oldest).delete()
-    place = edited.plan.runs.index(edited.run) if edited.run else None
-    effect = Comparison(Appraisal(plant, plan, before), Appraisal(edited.plant, edited.plan, edited.evaluation))
-    return Outcome(draft, description, place, edited.notes, effect)
+    oldest = list(Edit.objects.filter(plan=draft).order_by("-pk").values_list("pk", flat=True)[UNDO_DEPTH:])
+    Edit.objects.filter(pk__in=oldest).update(plan_before=b"")
 
 
 def undo(saved: SavedPlan, revision: int, user: Any) -> Outcome:
     _require_editable(saved, revision)
     edit = Edit.objects.filter(plan=saved).order_by("pk").last()
-    if edit is None or not saved.is_draft:
+    if edit is None or not edit.plan_before or not saved.is_draft:
         raise Refused(_("There is nothing to undo."))
     added, removed = _pin_from_json(edit.pin_added), _pin_from_json(edit.pin_removed)
     plant, plan = load_inputs(saved), plan_from_bytes(bytes(edit.plan_before))
@@ -201,6 +229,12 @@ def _carried(plan: Plan, run: Run) -> Run:
     if nearest is None or (nearest.fixed != "running" and (nearest.quantity != run.quantity or nearest.end < run.end)):
         raise Refused(_("That run is over, or has changed since this plan was published."))
     return nearest
+
+
+def _run_to_json(run: Run | None) -> dict[str, Any] | None:
+    if run is None:
+        return None
+    return {"line": run.line, "product": run.product, "start": run.start.isoformat(), "quantity": run.quantity}
 
 
 def _pin_to_json(pin: PinnedRun | None) -> list[Any] | None:

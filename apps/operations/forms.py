@@ -13,6 +13,7 @@ from django.utils.translation import pgettext_lazy
 
 from apps.demand.models import Customer
 from apps.operations.models import AutomaticPlans, SpecialOrder
+from apps.planning.models import SavedPlan
 from apps.plant import state
 from apps.plant.checks import YEARS, check_year
 from apps.ui import formats, names
@@ -116,7 +117,24 @@ class ConfirmPurchaseForm(forms.Form):
     due = forms.DateField(label=_("Delivery date"), validators=[check_year])
 
 
-class BreakdownForm(forms.Form):
+class BuildsOnDraft(forms.Form):
+    """Where a draft waits to be published, the planner says whether to start from it."""
+
+    def __init__(self, *args: Any, draft: SavedPlan | None = None, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.draft = draft
+        if draft or self.data.get("build_on"):
+            choices = [
+                (draft and draft.pk, _("%(plan)s, so that its changes are kept") % {"plan": draft}),
+                ("", _("The plan in force, leaving that draft aside")),
+            ]
+            widget = forms.RadioSelect(choices=choices) if draft else forms.HiddenInput()
+            self.fields["build_on"] = forms.IntegerField(
+                label=_("Start from"), required=False, widget=widget, initial=draft and draft.pk, min_value=1
+            )
+
+
+class BreakdownForm(BuildsOnDraft):
     line = _line()
     start = MomentField(label=_("Stopped at"), initial=_this_minute)
     end = MomentField(label=_("Expected back"), help_text=_("If this changes, enter the same line and start again."))
@@ -152,7 +170,7 @@ class SafetyStockForm(forms.Form):
     reason = _text(_("Reason"))
 
 
-class SpecialOrderForm(forms.Form):
+class SpecialOrderForm(BuildsOnDraft):
     product = _product()
     customer = CodeField("customer", label=_("Customer"))
     quantity = _quantity()
@@ -162,6 +180,8 @@ class SpecialOrderForm(forms.Form):
 
     def __init__(self, *args: Any, user: Any, **options: Any) -> None:
         super().__init__(*args, **options)
+        if not user.can_plan:
+            self.fields.pop("build_on", None)
         customer: Any = self.fields["customer"]
         customer.only = set(user.limit_to_customers(Customer.objects.all(), "code").values_list("code", flat=True))
 
@@ -170,6 +190,7 @@ class DecisionForm(forms.Form):
     decision = forms.ChoiceField(choices=[(name, name) for name in ("accept", "decline", "again")])
     importance = forms.ChoiceField(choices=SpecialOrder.Importance.choices, required=False)
     version = forms.IntegerField(required=False)
+    build_on = forms.IntegerField(required=False, min_value=1)
     reply = _text(_("Reply"))
 
 

@@ -150,14 +150,33 @@ class Edit(models.Model):
 
     plan = models.ForeignKey("planning.SavedPlan", models.CASCADE, related_name="+")
     description = models.JSONField()  # a Message
-    plan_before = models.BinaryField()
+    plan_before = models.BinaryField()  # empty where the edit lies too far back to be undone
     pin_removed = models.JSONField(null=True)  # line, product, ISO start, quantity
     pin_added = models.JSONField(null=True)
     cost_change = models.FloatField()
     user = _user()
+    change = models.JSONField(null=True)  # its action, and the run `old` and `new`: enough to make it again
 
     def __str__(self) -> str:
         return f"{self.plan_id}: {self.pk}"
+
+
+class FoundRemedy(models.Model):
+    """The remedy for one of a plan's shortages or, where `applied`, the one from which the plan was made."""
+
+    plan = models.ForeignKey("planning.SavedPlan", models.CASCADE, related_name="+")
+    product = models.CharField()
+    first = models.DateField()  # the shortage's first day
+    applied = models.BooleanField(default=False)
+    shortage = models.CharField(blank=True)  # how it stood; the remedy is for no other
+    version = models.CharField(blank=True)  # of all else that it rests on
+    found = models.JSONField(null=True)  # see `lotline.in_force.remedies.Remedy`; None: nothing pays
+
+    class Meta:
+        constraints = [one_per("plan", "product", "first", "applied")]
+
+    def __str__(self) -> str:
+        return f"{self.plan_id}: {self.product} {self.first}"
 
 
 class SpecialOrder(models.Model):
@@ -191,6 +210,7 @@ class SpecialOrder(models.Model):
     reply = models.CharField(blank=True)
     decided_by = _user()
     answer_unread = models.BooleanField(default=False)
+    builds_on = models.ForeignKey("planning.SavedPlan", models.SET_NULL, null=True, related_name="+")  # a draft
 
     class Meta:
         ordering = ("-id",)

@@ -7,8 +7,10 @@ from django.utils.translation import gettext as _
 
 from apps.accounts import audit
 from apps.operations import floor
-from apps.operations.dispatching import dispatch, handover
+from apps.operations.dispatching import dispatch
+from apps.operations.drafts import as_if_published, enter_overtime
 from apps.operations.models import SpecialOrder
+from apps.operations.own_changes import already_in
 from apps.operations.shifts import open_planned
 from apps.operations.supply import project_in_force, recorded_since
 from apps.planning.errors import PlanConflict
@@ -35,6 +37,8 @@ def publish(saved: SavedPlan, user: Any, revision: int | None = None) -> SavedPl
         if revision not in (None, saved.revision):
             raise PlanConflict(_("This draft has changed since you opened it. Look at it again, then publish."))
         _require_accepted_orders(saved)
+        with already_in(saved):
+            enter_overtime(saved, user)
         replaced = plan_in_force()
         SavedPlan.objects.filter(in_force=True).update(in_force=False)
         saved.in_force, saved.published_at, saved.published_by = True, timezone.now(), user
@@ -53,11 +57,9 @@ def promises_broken_by(draft: SavedPlan) -> list[OrderChange]:
         if plan_in_force() is None:
             return []
         plant = current_plant().with_clock_stopped().replace(forecasts=())  # orders go before every forecast
-        plan = load_plan(draft)
-        rows, standings, _waiting, new = handover(draft, drafted := plant.under(plan))
-        begun = [rows[standing.dispatched.number] for standing in standings if standing.state != "waiting"]
-        counted = ledger.last_counts()
-        standings = follow(drafted, map(floor.as_dispatched, [*begun, *new]), counted)
+        plan, counted = load_plan(draft), ledger.last_counts()
+        drafted, begun, new = as_if_published(draft, plant)
+        standings = follow(drafted, [*begun, *new], counted)
         after = project(drafted, plan, recorded_since(draft, standings, counted, floor.confirmed_since(draft)))
         return [row for row in compare_orders(project_in_force(plant).deliveries, after.deliveries) if row.is_worse]
 

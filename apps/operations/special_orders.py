@@ -7,7 +7,6 @@ from datetime import date, timedelta
 from typing import Any
 
 from django.db.models import QuerySet
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.audit import Action, record
@@ -16,6 +15,7 @@ from apps.demand.services import place_order
 from apps.jobs import services as jobs
 from apps.jobs.running import JobFailed, JobRun
 from apps.operations import floor
+from apps.operations.drafts import basis_of, require_draft
 from apps.operations.models import SpecialOrder
 from apps.operations.outlook import as_it_stands
 from apps.operations.own_changes import already_in
@@ -26,7 +26,7 @@ from apps.planning.selectors import plan_in_force
 from apps.plant import ledger, state
 from apps.plant.errors import Conflict, Refused
 from apps.plant.models import Product
-from apps.plant.tables import current_plant, versioned_plant
+from apps.plant.tables import current_plant
 from apps.ui import formats
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.plan_differences import Comparison
@@ -56,6 +56,7 @@ def ask(
     due_date: date,
     importance: str = "normal",
     note: str = "",
+    build_on: int | None = None,
 ) -> SpecialOrder:
     """The same person asking for the same again gets the request that is still undecided."""
     _require_sound(user, product, customer, quantity, due_date)
@@ -66,9 +67,20 @@ def ask(
             return first
         # Open until a job has it, so that a crash in between leaves it to the planner and not in limbo.
         request = SpecialOrder.objects.create(
-            asked_by=user, importance=importance, note=note, status=Status.OPEN, **wanted
+            asked_by=user,
+            importance=importance,
+            note=note,
+            status=Status.OPEN,
+            builds_on=require_draft(build_on),
+            **wanted,
         )
     return work_out(request, user)
+
+
+def rework(request: SpecialOrder, user: Any, importance: str, build_on: int | None) -> SpecialOrder:
+    """With another importance, or from another plan: the draft of that number, or else the plan in force."""
+    request.builds_on = require_draft(build_on)
+    return work_out(request, user, importance)
 
 
 def work_out(request: SpecialOrder, user: Any = None, importance: str = "") -> SpecialOrder:
@@ -77,7 +89,7 @@ def work_out(request: SpecialOrder, user: Any = None, importance: str = "") -> S
     in_force, covered, error = plan_in_force(), None, None
     if in_force is None:
         error = say("No plan is in force. Publish one, then work this order out again.").to_json()
-    else:
+    elif _start_of(request, in_force) == in_force:
         with state.snapshot():
             before = Appraisal(*floor.carry_over(in_force, current_plant()))
         order = _as_order(request, before.plant)
@@ -88,7 +100,7 @@ def work_out(request: SpecialOrder, user: Any = None, importance: str = "") -> S
         fresh = _undecided(request)
         _drop_work(fresh, user)
         fresh.importance, fresh.based_on, fresh.offer, fresh.error = request.importance, in_force, covered, error
-        fresh.version += 1
+        fresh.builds_on, fresh.version = request.builds_on, fresh.version + 1
         fresh.status = Status.OPEN if covered or error else Status.WORKING
         if fresh.status == Status.WORKING:
             fresh.job = jobs.enqueue(JOB, {"request": fresh.pk, "expected": SOLVER_SECONDS}, user)
@@ -104,28 +116,28 @@ def replan(run: JobRun) -> None:
 
     if not kernels_ready():
         compile_kernels()
-    request, began = SpecialOrder.objects.get(pk=run.args["request"]), timezone.now()
+    request = SpecialOrder.objects.get(pk=run.args["request"])
     with state.snapshot():
-        in_force, (source, version) = plan_in_force(), versioned_plant()
-        if in_force is None or request.product not in source.product or request.customer not in source.customer:
-            raise JobFailed(say("The plan in force, the product or the customer is gone."))
-        plant, previous = floor.carry_over(in_force, source)
-    order = _as_order(request, plant)
-    plant, plan, after, found = fit_in(plant, previous, order, Budget(SOLVER_SECONDS, cancelled=run.cancelled))
+        in_force = plan_in_force()
+        basis = in_force and basis_of(_start_of(request, in_force))
+    if not basis or request.product not in basis.source.product or request.customer not in basis.source.customer:
+        raise JobFailed(say("The plan in force, the product or the customer is gone."))
+    order = _as_order(request, basis.plant)
+    plant, plan, evaluation, found = fit_in(
+        basis.plant, basis.plan, order, Budget(SOLVER_SECONDS, cancelled=run.cancelled)
+    )
+    after = Appraisal(plant, plan, evaluation)
+    if basis.saved != in_force and basis.in_force:
+        # Its cost is over the draft. But customers know only the plan in force, so that is what orders slip from.
+        found = special_orders.offer(order, Comparison(Appraisal(*basis.in_force), after))._replace(costs=found.costs)
     with state.locked(), run.guard():  # so that a decision comes wholly before the draft, or after it
-        draft = planning.save_draft(
-            plant,
-            plan,
+        draft = basis.save_draft(
+            after,
             user=run.job.user,
             origin=Origin.SPECIAL_ORDER,
             note=f"{request.number} {request.product} {request.customer}",
-            parent=in_force,
-            evaluation=after,
-            data_version=version,
-            source=special_orders.with_order(source, order),
-            baseline=previous,
+            source=special_orders.with_order(basis.source, order),
         )
-        SavedPlan.objects.filter(pk=draft.pk).update(started_at=began)  # it knows nothing recorded since
         SpecialOrder.objects.filter(job=run.job).update(draft=draft, based_on=in_force, offer=found.to_json())
         run.finish(None)
 
@@ -206,6 +218,12 @@ def _drop_work(request: SpecialOrder, user: Any) -> None:
     if request.draft and request.draft.is_draft:
         planning.discard_draft(request.draft, user)
     request.job = request.draft = None
+
+
+def _start_of(request: SpecialOrder, in_force: SavedPlan) -> SavedPlan:
+    """The draft that it builds on, for as long as that is meant to follow the plan in force."""
+    draft = request.builds_on
+    return draft if draft and draft.is_draft and draft.replaces_id == in_force.pk else in_force
 
 
 def _as_order(request: SpecialOrder, plant: Plant) -> Order:

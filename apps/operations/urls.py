@@ -26,6 +26,7 @@ urlpatterns = [
     path("pins/<slug:kind>/<int:pk>/release/", decisions.release, name="release"),
     path("automatic-plans/", decisions.Automatic.as_view(), name="automatic"),
     path("planning/<int:pk>/edit/", gantt.edit, name="edit"),
+    path("planning/<int:pk>/carry-edits/", gantt.carry_edits, name="carry-edits"),
     path("special-orders/", special_orders.SpecialOrders.as_view(), name="special-orders"),
     path("special-orders/new/", special_orders.NewSpecialOrder.as_view(), name="special-order-new"),
     path("special-orders/<int:pk>/", special_orders.special_order, name="special-order"),

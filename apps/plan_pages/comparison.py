@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from django.core.paginator import Paginator
 from django.utils.translation import gettext as _
 
+from apps.operations.drafts import proposed_overtime
 from apps.operations.models import SpecialOrder
 from apps.operations.supply import remembered
 from apps.planning.labels import COST_KINDS
@@ -85,6 +86,10 @@ def _compare(old: SavedPlan, new: SavedPlan) -> Comparison | None:
         return backwards and Comparison(backwards.new, backwards.old)
     before, after = (Appraisal(load_inputs(saved), load_plan(saved)) for saved in (old, new))
     change = compare_plans(before, after, carried=load_baseline(new) if new.replaces_id == old.pk else None)
+    if change and (overtime := set(proposed_overtime(new)) - set(before.plant.overtime)):
+        plant = change.old.plant  # the old plan's runs were timed without those hours
+        without = plant.replace(overtime=tuple(row for row in plant.overtime if row not in overtime))
+        change = Comparison(Appraisal(without, change.old.plan), change.new)
     if change and (request := _made_room_for(old, new)):
         plant = change.old.plant
         without = plant.replace(orders=tuple(row for row in plant.orders if row.order != request.number))

@@ -1,16 +1,73 @@
-"""The pages on which a planner can do something about a shortage."""
+"""What a planner can do about a shortage: a remedy in words, and the pages on which lasting changes are made."""
 
+import math
+from datetime import datetime
 from typing import NamedTuple
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
+from apps.planning.labels import week_name
 from apps.planning.models import Shortage
+from apps.ui import formats, names
+from lotline.in_force.remedies import Remedy
 
 
 class Link(NamedTuple):
     label: str
     url: str
+
+
+def action(remedy: Remedy) -> str:
+    values = {
+        "line": str(names.named("line", remedy.line)),
+        "supplier": remedy.supplier,
+        "quantity": formats.quantity(remedy.quantity),
+        "hours": formats.quantity(remedy.hours, 1),
+        "when": week_name(remedy.when) if "W" in remedy.when else formats.short_day(remedy.when),
+        "times": ", ".join(stretch(*pair) for pair in remedy.stretches),
+    }
+    if remedy.kind == "overtime":
+        text = ngettext(
+            "%(hours)s hour of overtime on %(line)s, %(times)s.",
+            "%(hours)s hours of overtime on %(line)s, %(times)s.",
+            math.ceil(remedy.hours),
+        )
+    elif remedy.kind == "shift":
+        text = ngettext(
+            "Open the optional shift on %(line)s, %(times)s.",
+            "Open the optional shifts on %(line)s, %(times)s.",
+            len(remedy.stretches),
+        )
+    elif remedy.kind == "run":
+        text = _("Make %(quantity)s on %(line)s (%(when)s), with no extra hours.")
+    else:
+        text = _("Order %(quantity)s more from %(supplier)s in %(when)s.")
+    return text % values
+
+
+def effect(remedy: Remedy) -> str:
+    values = {"relief": formats.percent(min(remedy.relief, 0.99)), "saving": formats.money(remedy.saving)}
+    outcome = _("That clears the shortage.") if remedy.clears else _("That ends %(relief)s of the waiting.") % values
+    if remedy.kind == "overtime":
+        saving = _("It saves %(saving)s, before what the overtime costs.")
+    elif remedy.kind == "shift":
+        saving = _("It saves %(saving)s, after paying %(cost)s for the hours.")
+    else:
+        saving = _("It saves %(saving)s.")
+    return f"{outcome} {saving % (values | {'cost': formats.money(remedy.shift_cost)})}"
+
+
+def notional(remedy: Remedy) -> str:
+    amount = {"amount": formats.money(abs(remedy.notional))}
+    if remedy.notional > 0:
+        return _("The notional cost below safety stock also falls, by %(amount)s.") % amount
+    return _("The notional cost below safety stock rises by %(amount)s.") % amount
+
+
+def stretch(start: datetime, end: datetime) -> str:
+    return f"{formats.short_day(start)} {formats.clock(start)}–{formats.clock(end)}"
 
 
 def remedy_links(row: Shortage) -> list[Link]:
@@ -22,9 +79,6 @@ def remedy_links(row: Shortage) -> list[Link]:
     def gantt() -> Link:
         return to(_("Open the Gantt chart"), "planning:gantt", row.plan_id, **line, **product)
 
-    def overtime() -> Link:
-        return to(_("Add overtime"), "plant:add", "overtime", **line)
-
     def routing() -> Link:
         return to(_("Allow another line"), "plant:add", "routings", **product)
 
@@ -33,9 +87,9 @@ def remedy_links(row: Shortage) -> list[Link]:
 
     match row.kind:
         case "line_full":
-            return [overtime(), to(_("Try another shift"), "scenarios:new", **line), routing()]
+            return [to(_("Try another shift"), "scenarios:new", **line), routing()]
         case "line_closed":
-            return [overtime(), to(_("Downtime"), "plant:list", "downtime")]
+            return [to(_("Downtime"), "plant:list", "downtime")]
         case "no_source":
             return [routing(), to(_("Add a subcontractor"), "plant:add", "subcontracts", **product)]
         case "lead_time":

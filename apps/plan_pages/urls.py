@@ -1,6 +1,17 @@
 from django.urls import include, path
 
-from apps.plan_pages.views import actions, comparing, grid, lists, overview, product, schedule, utilization
+from apps.plan_pages.views import (
+    actions,
+    comparing,
+    grid,
+    lists,
+    overview,
+    product,
+    remedying,
+    schedule,
+    shortages,
+    utilization,
+)
 
 app_name = "planning"
 
@@ -9,9 +20,12 @@ of_a_plan = [
     path("progress/", overview.progress, name="progress"),
     path("gantt/", schedule.Gantt.as_view(), name="gantt"),
     path("gantt/data/", schedule.data, name="gantt_data"),
+    path("gantt/runs/<int:number>/", schedule.run_outlook, name="gantt_run"),
     path("weeks/", grid.WeeklyGrid.as_view(), name="grid"),
     path("utilization/", utilization.Utilization.as_view(), name="utilization"),
-    path("shortages/", lists.Shortages.as_view(), name="shortages"),
+    path("shortages/", shortages.Shortages.as_view(), name="shortages"),
+    path("shortages/remedies/", remedying.find, name="remedies"),
+    path("shortages/try/", remedying.try_out, name="try_remedy"),
     path("orders/", lists.Orders.as_view(), name="orders"),
     path("purchases/", lists.Purchases.as_view(), name="purchases"),
     path("safety-stock/", lists.SafetyStocks.as_view(), name="safety_stock"),
@@ -28,6 +42,7 @@ urlpatterns = [
     path("planning/", overview.home, name="home"),
     path("planning/all/", lists.Plans.as_view(), name="plans"),
     path("planning/request/", actions.request_plan, name="request"),
+    path("planning/remedy/<int:pk>/", remedying.trying, name="trying"),
     path("planning/current/<slug:page>/", overview.current, name="current"),
     path("planning/<int:pk>/", include(of_a_plan)),
 ]

@@ -8,6 +8,7 @@ from babel.dates import format_date
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from apps.planning.spells import Spell
 from apps.ui import formats
 from apps.ui.glossary import MONEY_KINDS, word
 from lotline.model.periods import period_span
@@ -79,3 +80,17 @@ def explanation(reason: Mapping[str, Any]) -> str:
         write: Any = explanation if isinstance(value, dict) else {"week": week_name, "day": formats.short_day}.get(name)
         values[name] = write(value) if write else value
     return formats.message({"template": REWORDED.get(reason["template"], reason["template"]), "values": values})
+
+
+def spell_text(spell: Spell) -> str:
+    values = {
+        "day": formats.short_day(spell.first),
+        "back": formats.short_day(spell.back_on),
+        "most": formats.number(spell.most),
+    }
+    begins = gettext("Runs out on %(day)s.") if spell.to_the_day else gettext("Runs out by %(day)s.")
+    if spell.back_on:
+        lasts = gettext("Up to %(most)s units wait until %(back)s.")
+    else:
+        lasts = gettext("Up to %(most)s units wait, and the plan does not catch up.")
+    return f"{begins} {lasts}" % values

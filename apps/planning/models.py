@@ -27,6 +27,7 @@ class Origin(models.TextChoices):
     LINE = "line", _("Line re-scheduled")
     BREAKDOWN = "breakdown", _("Breakdown repair")
     SPECIAL_ORDER = "special_order", _("Special order")
+    REMEDY = "remedy", _("Remedy")
 
 
 class SavedPlan(models.Model):

@@ -5,8 +5,9 @@ from typing import NamedTuple
 from django.conf import settings
 
 from apps.jobs.running import JobFailed
+from apps.operations.drafts import basis_of
 from apps.operations.floor import carry_over
-from apps.planning.models import SavedPlan
+from apps.planning.models import Origin, SavedPlan
 from apps.planning.selectors import load_baseline, load_inputs, load_plan, load_source, plan_in_force
 from apps.planning.services import plan_replaced_by_child_of
 from apps.plant.state import snapshot
@@ -32,6 +33,8 @@ def take_inputs(saved: SavedPlan, live: bool, start_from_id: int | None) -> Inpu
         start_from = SavedPlan.objects.filter(pk=start_from_id).first() if start_from_id else None
         if start_from_id and (start_from is None or not start_from.is_done):
             raise JobFailed(say("The plan to start from is no longer there."))
+        if start_from is not None and start_from.is_draft and starts_now(saved):
+            return _from_draft_as_of_now(start_from)
         if start_from is not None and start_from.is_draft:
             return _from_draft(saved, live, start_from)
         source, version = versioned_plant() if live else (load_source(saved), saved.data_version)
@@ -54,6 +57,18 @@ def _from_draft(saved: SavedPlan, live: bool, draft: SavedPlan) -> Inputs:
     previous = plan if any(run.fixed == "frozen" for run in plan.runs) else None
     replaces = plan_replaced_by_child_of(draft)
     return Inputs(load_source(draft), draft.data_version, plant, previous, plan, replaces, load_baseline(draft))
+
+
+def starts_now(saved: SavedPlan) -> bool:
+    """A repair needs today's tables, which hold the breakdown, even where it builds on a draft."""
+    return saved.origin == Origin.BREAKDOWN
+
+
+def _from_draft_as_of_now(draft: SavedPlan) -> Inputs:
+    basis = basis_of(draft)
+    _check(basis.source)
+    baseline, replaces = basis.in_force and basis.in_force.previous, plan_replaced_by_child_of(draft)
+    return Inputs(basis.source, basis.data_version, basis.plant, basis.plan, basis.plan, replaces, baseline)
 
 
 def _check(plant: Plant) -> None:

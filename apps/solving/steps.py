@@ -12,7 +12,7 @@ from apps.planning.models import PlanContent, SavedPlan, Status
 from apps.planning.results import work_out
 from apps.planning.selectors import load_inputs, load_plan, load_previous
 from apps.solving.clock import PlanClock, budget_for
-from apps.solving.inputs import Inputs, take_inputs
+from apps.solving.inputs import Inputs, starts_now, take_inputs
 from apps.solving.parts import merge_parts, part_jobs
 from lotline.evaluate import evaluate
 from lotline.model.messages import say
@@ -117,6 +117,8 @@ class PlanJob:
 
     def _date_as_its_inputs(self) -> None:
         """A draft made from another draft knows nothing since that one, which may later be discarded."""
+        if starts_now(self.saved):
+            return
         origin = SavedPlan.objects.filter(pk=self.run.args["start_from"]).first()
         if origin and (origin.published_at is None or origin.published_at > (self.saved.started_at or timezone.now())):
             SavedPlan.objects.filter(pk=self.saved.pk).update(started_at=origin.started_at or origin.created_at)

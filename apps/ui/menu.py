@@ -119,8 +119,10 @@ def nearest(urls: list[str], address: str) -> str:
 
 
 def banners_for(request: HttpRequest) -> list[Banner]:
+    """Without those that lead where the page does already, as it says in `request.leads_to`."""
     sources = [module.banners for module in app_modules("menu") if hasattr(module, "banners")]
-    return [banner for source in sources for banner in source(request)]
+    known = getattr(request, "leads_to", ())
+    return [banner for source in sources for banner in source(request) if banner.url not in known]
 
 
 class Action(NamedTuple):

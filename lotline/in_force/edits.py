@@ -31,7 +31,7 @@ def move(plant: Plant, plan: Plan, run: Run, line: str, start: datetime, quantit
     moved = Slot(
         run._replace(line=line, quantity=quantity), _drop_position(plant, plan, run.product, line, start), True
     )
-    slots = _slots(plant, plan, line, without=run)
+    slots = slots_of(plant, plan, line, without=run)
     begin = _position(plant, line, run.start)
     if line == run.line and abs(moved.begin - begin) < 1 / 60:  # forms give whole minutes
         moved.begin = leading_edge = begin
@@ -39,7 +39,7 @@ def move(plant: Plant, plan: Plan, run: Run, line: str, start: datetime, quantit
         later = line == run.line and moved.begin > begin
         leading_edge = moved.begin + (run_hours(plant, moved.run) if later else 0)
     slots.insert(_place(plant, slots, leading_edge), moved)
-    return _finish(plant, plan, {run.line: _slots(plant, plan, run.line, without=run), line: slots}, run)
+    return rearranged(plant, plan, {run.line: slots_of(plant, plan, run.line, without=run), line: slots}, run)
 
 
 def resize(plant: Plant, plan: Plan, run: Run, quantity: float) -> Edited:
@@ -50,7 +50,7 @@ def swap(plant: Plant, plan: Plan, run: Run, step: int) -> Edited:
     """Change places with the run before (`step` −1) or after (1)."""
     _require_free(run)
     plant = plant.under(plan)
-    slots = _slots(plant, plan, run.line)
+    slots = slots_of(plant, plan, run.line)
     here = [slot.run for slot in slots].index(run)
     if not 0 <= here + step < len(slots):
         raise Refused(say("There is no run on that side to change places with."))
@@ -59,7 +59,7 @@ def swap(plant: Plant, plan: Plan, run: Run, step: int) -> Edited:
     first = min(here, here + step)
     slots[first], slots[first + 1] = slots[first + 1], slots[first]
     slots[first].begin = slots[first + 1].begin
-    return _finish(plant, plan, {run.line: slots}, run)
+    return rearranged(plant, plan, {run.line: slots}, run)
 
 
 def split(plant: Plant, plan: Plan, run: Run, quantity: float) -> Edited:
@@ -70,28 +70,28 @@ def split(plant: Plant, plan: Plan, run: Run, quantity: float) -> Edited:
     plant, quantity = plant.under(plan), _whole_lots(plant, run.product, quantity)
     if quantity >= run.quantity:
         raise Refused(say("The first part must be less than the whole run of %(whole)s.", whole=tidy(run.quantity)))
-    slots = _slots(plant, plan, run.line, without=run)
+    slots = slots_of(plant, plan, run.line, without=run)
     begin = _position(plant, run.line, run.start)
     first = Slot(run._replace(quantity=quantity), begin)
     second = Slot(run._replace(quantity=run.quantity - quantity), begin + run_hours(plant, first.run), True)
     place = _place(plant, slots, begin)
     slots[place:place] = [first, second]
-    return _finish(plant, plan, {run.line: slots}, run)
+    return rearranged(plant, plan, {run.line: slots}, run)
 
 
 def add(plant: Plant, plan: Plan, product: str, line: str, start: datetime, quantity: float) -> Edited:
     plant = plant.under(plan)
     begin = _drop_position(plant, plan, product, line, start)
-    slots = _slots(plant, plan, line)
+    slots = slots_of(plant, plan, line)
     run = Run(line, product, start, start, _whole_lots(plant, product, quantity))
     slots.insert(_place(plant, slots, begin), Slot(run, begin, True))
-    return _finish(plant, plan, {line: slots}, None)
+    return rearranged(plant, plan, {line: slots}, None)
 
 
 def delete(plant: Plant, plan: Plan, run: Run) -> Edited:
     _require_free(run)
     plant = plant.under(plan)
-    return _finish(plant, plan, {run.line: _slots(plant, plan, run.line, without=run)}, run)
+    return rearranged(plant, plan, {run.line: slots_of(plant, plan, run.line, without=run)}, run)
 
 
 def set_pinned(plant: Plant, plan: Plan, run: Run, pinned: bool) -> Edited:
@@ -146,7 +146,7 @@ def _position(plant: Plant, line: str, moment: datetime) -> float:
     return plant.calendar.open[line].position(plant.calendar.hour_of(moment))
 
 
-def _slots(plant: Plant, plan: Plan, line: str, without: Run | None = None) -> list[Slot]:
+def slots_of(plant: Plant, plan: Plan, line: str, without: Run | None = None) -> list[Slot]:
     runs = sorted((run for run in plan.runs if run.line == line and run != without), key=lambda run: run.start)
     return [Slot(run, _position(plant, line, run.start)) for run in runs]
 
@@ -156,7 +156,8 @@ def _place(plant: Plant, slots: Sequence[Slot], position: float) -> int:
     return sum(slot.run.fixed == "running" or slot.begin + run_hours(plant, slot.run) / 2 < position for slot in slots)
 
 
-def _finish(plant: Plant, plan: Plan, lines: dict[str, list[Slot]], old: Run | None) -> Edited:
+def rearranged(plant: Plant, plan: Plan, lines: dict[str, list[Slot]], old: Run | None) -> Edited:
+    """The plan with these sequences on their lines. `old` is the run that was edited, as it stood."""
     notes: list[Message] = []
     runs = [run for run in plan.runs if run.line not in lines]
     edited = None

@@ -3,7 +3,7 @@
 (() => {
   "use strict";
   const HOUR = 3600 * 1000;
-  const COLOURS = 8; // the classes gantt-colour-0 and on
+  const COLOURS = 8; // of `data-colour` in the style sheet
   const TICK_HOURS = [1, 2, 3, 6, 12];
   const TICK_PIXELS = 46; // the least room for an hour's label
 
@@ -133,11 +133,12 @@
       }
       const product = this.data.products[run.product];
       const bar = this.place(add(track, "button", "gantt-run"), run.start, run.end);
-      bar.classList.add(`gantt-colour-${product.colour % COLOURS}`);
+      bar.classList.toggle("is-late", run.cover === "late");
       if (run.fixed) bar.classList.add(`is-${run.fixed}`);
       Object.assign(bar.dataset, { number: run.number, line: run.line, product: run.product });
       const amount = this.format.number(run.quantity);
       const title = [run.product, product.name, amount, this.between(run.start, run.end), this.words[run.fixed]];
+      if (run.cover === "late") title.push(this.words.late);
       Object.assign(bar, { type: "button", tabIndex: -1, title: title.filter(Boolean).join(" · ") });
       bar.setAttribute("aria-label", bar.title);
       bar.setAttribute("aria-pressed", "false");
@@ -151,6 +152,18 @@
         if (part === main) add(block, "i", "", amount); // once, since it is the whole run's
       }
       this.bars.set(run.number, bar);
+    }
+
+    // By `cover`, `product` or `family`. Products take their turns on each line, so that neighbours differ.
+    colourBy(what) {
+      const turns = new Map([...this.lines.keys()].map((line) => [line, []]));
+      for (const [number, bar] of this.bars) {
+        const run = this.runs.get(number);
+        const seen = turns.get(run.line);
+        if (!seen.includes(run.product)) seen.push(run.product);
+        const place = what === "family" ? this.data.products[run.product].colour : seen.indexOf(run.product);
+        bar.dataset.colour = what === "cover" ? run.cover : place % COLOURS;
+      }
     }
 
     drawOverlay() {
@@ -187,6 +200,7 @@
         work: this.workTime(line, run.start, run.end),
         changeover: changeoverStart === null ? "" : this.workTime(line, changeoverStart, changeoverEnd),
         fixed: this.words[run.fixed] ?? "",
+        late: run.cover === "late" ? this.words.late : "",
       };
     }
   }

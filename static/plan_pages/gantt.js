@@ -9,6 +9,9 @@
   const element = document.getElementById("gantt");
   const details = document.getElementById("gantt-details");
   const finder = document.getElementById("gantt-find");
+  const finds = document.getElementById("gantt-finds");
+  const colours = document.getElementById("gantt-colours");
+  const outlook = document.getElementById("gantt-outlook");
   const query = new URLSearchParams(location.search);
   let drawing = null;
   let scale = 0; // pixels an hour
@@ -58,16 +61,49 @@
 
   const fold = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").replace(/ı/g, "i").toLowerCase();
 
+  // The runs of the products whose code, name or family has every word typed, the soonest first.
+  function found() {
+    const words = fold(finder.value).split(/[\s·]+/);
+    const fits = (code, { name, family }) => words.every((word) => fold(`${code} ${name} ${family}`).includes(word));
+    const runs = gantt.data.runs.filter((run) => fits(run.product, gantt.data.products[run.product]));
+    return runs.sort((a, b) => a.start - b.start);
+  }
+
   function highlight() {
-    const text = fold(finder.value.trim());
-    const products = Object.entries(gantt.data.products);
-    const found = new Set(
-      products.filter(([code, p]) => fold(`${code} ${p.name} ${p.family}`).includes(text)).map(([code]) => code),
-    );
-    for (const bar of drawing.bars.values()) {
-      bar.classList.toggle("is-dimmed", !found.has(bar.dataset.product));
+    const numbers = new Set(found().map((run) => run.number));
+    for (const [number, bar] of drawing.bars) {
+      bar.classList.toggle("is-dimmed", !numbers.has(number));
       bar.classList.toggle("is-related", bar.dataset.product === gantt.selected?.product);
     }
+    finds.textContent = finder.value.trim() ? finds.dataset.text.replace("#", numbers.size) : "";
+  }
+
+  function showFound(select) {
+    const runs = finder.value.trim() ? found() : [];
+    const run = runs[select ? (runs.indexOf(gantt.selected) + 1) % runs.length : 0];
+    if (!run) return;
+    gantt.barOf(run.number).scrollIntoView({ block: "nearest", inline: "center" });
+    if (select) gantt.select(run.number);
+  }
+
+  function suggestProducts() {
+    const codes = [...new Set(gantt.data.runs.map((run) => run.product))].sort();
+    const label = (code) => [code, gantt.data.products[code].name].filter(Boolean).join(" · ");
+    finder.list.replaceChildren(...codes.map((code) => new Option("", label(code))));
+  }
+
+  function colour() {
+    drawing.colourBy(colours.value);
+    for (const key of document.querySelectorAll("[data-key-for]")) key.hidden = key.dataset.keyFor !== colours.value;
+  }
+
+  async function showOutlook(run) {
+    outlook.replaceChildren();
+    const response = await fetch(`${element.dataset.url.replace(/data\/$/, "")}runs/${run.number}/`).catch(() => null);
+    const html = response?.ok && !response.redirected ? await response.text() : "";
+    if (gantt.selected !== run) return;
+    outlook.innerHTML = html;
+    uncover(gantt.barOf(run.number));
   }
 
   function showDetails(run) {
@@ -80,6 +116,7 @@
     }
     const link = details.querySelector("[data-product-url]");
     link.href = `${link.dataset.productUrl}?code=${encodeURIComponent(run.product)}`;
+    showOutlook(run);
   }
 
   // The details panel floats over the foot of the window, where the run may be.
@@ -150,6 +187,8 @@
       element.dataset.url = url;
       const { scrollLeft, scrollTop } = element;
       drawing = new Drawing(element, gantt.data);
+      colour();
+      suggestProducts();
       makeTabStop(element.querySelector(".gantt-run"));
       if (scale) {
         zoom(scale);
@@ -210,7 +249,13 @@
     });
   }
   details.querySelector("[data-gantt-close]").addEventListener("click", deselect);
-  finder.addEventListener("input", () => drawing && highlight());
+  finder.addEventListener("input", () => {
+    if (!drawing) return;
+    highlight();
+    showFound(false);
+  });
+  finder.addEventListener("keydown", (event) => event.key === "Enter" && drawing && showFound(true));
+  colours.addEventListener("change", () => drawing && colour());
   window.addEventListener("resize", () => drawing && zoom(scale, 0));
 
   // After every deferred script has run, so that those which extend the chart hear of its first drawing.

@@ -21,7 +21,8 @@ TABLE = {
         operations:special-orders operations:special-order-new operations:special-order
         sales:desk sales:customer-matches sales:product-matches sales:book sales:ask-planner sales:bookings
         sales:at_risk sales:risk-notice sales:booking sales:cancel sales:ship sales:thresholds sales:customers
-        sales:customer sales:product
+        sales:customer sales:product sales:book-order sales:heard
+        api:sales-quote api:sales-orders api:sales-cancel-order
     """,
     (EVERYONE, PLANNERS): """
         api:products-list api:products-detail api:stock-list api:stock-detail api:customers-list api:customers-detail
@@ -39,7 +40,7 @@ TABLE = {
         api:special-order-accept api:special-order-discard
         api:components-list api:components-detail api:recipes-list api:recipes-detail api:component_receipts-list
         api:component_receipts-detail api:optional_shifts-list api:optional_shifts-detail api:shift_decisions-list
-        api:shift_decisions-detail
+        api:shift_decisions-detail api:product_units-list api:product_units-detail
         jobs:list jobs:job erp:status erp:settle
         forecasts:product forecasts:accuracy forecasts:routine forecasts:run
         plant:index plant:settings plant:ledger plant:list plant:add plant:edit plant:delete plant:rename
@@ -48,6 +49,8 @@ TABLE = {
         planning:home planning:plans planning:request planning:current planning:overview planning:progress
         planning:gantt planning:gantt_data planning:grid planning:utilization planning:shortages planning:orders
         planning:purchases planning:safety_stock planning:product planning:compare planning:changes planning:workbook
+        planning:gantt_run planning:remedies planning:try_remedy planning:trying operations:carry-edits
+        today:today today:put-off today:reschedule
         planning:publish planning:cancel planning:discard
         operations:dispatch operations:output operations:record-output operations:run-output operations:take-back
         operations:subcontract-orders operations:confirm-purchase operations:goods-in operations:receive

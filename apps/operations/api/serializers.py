@@ -96,6 +96,7 @@ class BreakdownSerializer(Serializer):
     start = MomentField(required=False, help_text="Now, if left out.")
     end = MomentField()
     reason = _text()
+    build_on = serializers.IntegerField(required=False, min_value=1, help_text="A draft to repair, by its id.")
 
 
 class RepairSerializer(Serializer):

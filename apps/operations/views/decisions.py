@@ -13,6 +13,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from apps.accounts.audit import Action, form_changes, record
 from apps.operations import automatic, breakdowns, floor, forms, pins
+from apps.operations.drafts import pending_draft
 from apps.operations.models import AutomaticPlans, Ban, PinnedQuantity, PinnedRun, SafetyStockOverride
 from apps.operations.views.base import PrefilledPage, attempt
 from apps.planning.models import Origin, SavedPlan
@@ -82,6 +83,9 @@ class Breakdown(PrefilledPage):
     submit_label = _("Close the line and repair the plan")
     form_class = forms.BreakdownForm
     success_message = ""
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return super().get_form_kwargs() | {"draft": pending_draft()}
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         now = state.now()

@@ -5,13 +5,14 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.http import HttpRequest, JsonResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from apps.operations import editing, floor
+from apps.operations import carrying, editing, floor
 from apps.operations.forms import EditForm
 from apps.planning.models import SavedPlan
 from apps.plant.errors import Conflict, Refused
@@ -27,6 +28,24 @@ def edit(request: HttpRequest, pk: int) -> JsonResponse:
     except ValidationError as refusal:
         html = render_to_string("operations/_edit_refused.html", {"reasons": refusal.messages})
         return JsonResponse({"refused": True, "stale": isinstance(refusal, Conflict), "html": html})
+
+
+@require_POST
+def carry_edits(request: HttpRequest, pk: int) -> HttpResponse:
+    edited, number = get_object_or_404(SavedPlan, pk=pk), request.POST.get("onto", "")
+    onto = SavedPlan.objects.filter(pk=number).first() if number.isdecimal() else None
+    try:
+        if onto is None:
+            raise Refused(_("This plan has been discarded."))
+        carried = carrying.carry_edits(edited, onto, request.user)
+    except ValidationError as refusal:
+        messages.error(request, " ".join(refusal.messages))
+        return redirect("planning:gantt", pk)
+    text = _("Edits made again on %(plan)s: %(made)s. Those that it held already: %(there)s.")
+    messages.info(request, text % {"plan": onto, "made": carried.made, "there": carried.there})
+    for description, why in carried.refused:
+        messages.warning(request, _("Not carried over: %(edit)s. %(why)s") % {"edit": description, "why": why})
+    return redirect("planning:gantt", (carried.draft or onto).pk)
 
 
 def _answer(request: HttpRequest, pk: int) -> dict[str, Any]:

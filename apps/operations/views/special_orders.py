@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST, require_safe
 
 from apps.operations import special_orders
+from apps.operations.drafts import pending_draft
 from apps.operations.forms import DecisionForm, SpecialOrderForm
 from apps.operations.models import SpecialOrder
 from apps.operations.views.base import PrefilledPage, attempt
@@ -56,13 +57,15 @@ class NewSpecialOrder(PrefilledPage):
     title = _("New special order")
     subtitle = _("It comes on top of the forecast. Nothing is committed until a planner accepts it.")
     roles = EVERYONE
+    template_name = "operations/new_special_order.html"
     form_class = SpecialOrderForm
     submit_label = _("Work it out")
     success_message = ""
     cancel_url = reverse_lazy("operations:special-orders")
 
     def get_form_kwargs(self) -> dict[str, Any]:
-        return super().get_form_kwargs() | {"user": self.request.user}
+        user: Any = self.request.user
+        return super().get_form_kwargs() | {"user": user, "draft": pending_draft() if user.can_plan else None}
 
     def save(self, form: Any) -> HttpResponse:
         return redirect(special_orders.ask(self.request.user, **form.cleaned_data))
@@ -76,6 +79,8 @@ def special_order(request: HttpRequest, pk: int) -> HttpResponse:
     if order.answer_unread and order.asked_by_id == user.pk:
         SpecialOrder.objects.filter(pk=pk).update(answer_unread=False)
     context: dict[str, Any] = {"order": order, "importances": SpecialOrder.Importance.choices}
+    if user.can_plan and order.is_undecided:
+        context["draft"] = pending_draft()
     if user.can_plan and order.offer:
         offer = Offer.from_json(order.offer)
         context |= {
@@ -98,7 +103,10 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
     action, success = {
         "accept": (lambda: special_orders.accept(order, user, data["reply"], data["version"]), gettext("Accepted.")),
         "decline": (lambda: special_orders.decline(order, user, data["reply"]), gettext("Discarded. Nothing changed.")),
-        "again": (lambda: special_orders.work_out(order, user, data["importance"]), gettext("Worked out again.")),
+        "again": (
+            lambda: special_orders.rework(order, user, data["importance"], data["build_on"]),
+            gettext("Worked out again."),
+        ),
     }[data["decision"]]
     attempt(request, action, success)
     return redirect(order)

@@ -3,7 +3,7 @@
 from django import template
 
 from apps.operations.outlook import outlook
-from apps.plan_pages.remedies import remedy_links
+from apps.plan_pages import remedies
 from apps.planning import labels
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import current_plan
@@ -14,7 +14,11 @@ register.filter("week", labels.week_name)
 register.filter("week_start", labels.week_start)
 register.filter("explanation", labels.explanation)
 register.filter("fixed_label", lambda fixed: labels.FIXED[fixed])
-register.filter("remedy_links", remedy_links)
+register.filter("remedy_links", remedies.remedy_links)
+register.filter("remedy_action", remedies.action)
+register.filter("remedy_effect", remedies.effect)
+register.filter("remedy_notional", remedies.notional)
+register.filter("stretch", lambda row: remedies.stretch(row.start, row.end))
 
 
 @register.simple_tag

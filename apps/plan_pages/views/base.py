@@ -13,8 +13,10 @@ from django.utils.translation import pgettext_lazy
 from django.views.generic import TemplateView, View
 from django.views.generic.base import ContextMixin
 
-from apps.operations.models import SpecialOrder
+from apps.operations.drafts import proposed_overtime
+from apps.operations.models import Edit, SpecialOrder
 from apps.operations.outlook import outlook
+from apps.operations.remedies import applied_in
 from apps.plan_pages.forms import PlanRequestForm
 from apps.plan_pages.input_changes import changed_table_labels
 from apps.planning.models import ACTIVE, Origin, SavedPlan, Status
@@ -49,6 +51,9 @@ def plan_context(request: HttpRequest, saved: SavedPlan) -> dict[str, Any]:
     in_force = next((other for other in others if other.in_force), None)
     is_live = saved.in_force or saved.is_draft
     makes_room = saved.is_draft and saved.origin == Origin.SPECIAL_ORDER
+    overtaken = saved.is_draft and in_force is not None and in_force.pk != saved.replaces_id
+    later_draft = next((other for other in others if other.is_draft), None) if is_live else None
+    newer = [other for other in (later_draft, in_force if overtaken else None) if other and not _holds(other, saved)]
     return {
         "plan": saved,
         "summary": saved.summary,
@@ -56,12 +61,20 @@ def plan_context(request: HttpRequest, saved: SavedPlan) -> dict[str, Any]:
         "product_url": product_url(saved),
         "plan_form": PlanRequestForm(),
         "other_in_force": in_force,
-        "overtaken": saved.is_draft and in_force is not None and in_force.pk != saved.replaces_id,
+        "overtaken": overtaken,
         "other_active": next((other for other in others if other.is_active), None),
-        "later_draft": next((other for other in others if other.is_draft), None) if is_live else None,
+        "later_draft": later_draft,
+        "carry_onto": newer[0] if newer and saved.is_draft and Edit.objects.filter(plan=saved).exists() else None,
+        "remedy": applied_in(saved),
+        "overtime": proposed_overtime(saved) if saved.is_draft else (),
         "special_order": SpecialOrder.objects.filter(draft=saved).first() if makes_room else None,
         "changed_tables": changed_table_labels(saved) if is_live else [],
     }
+
+
+def _holds(newer: SavedPlan, edited: SavedPlan) -> bool:
+    """Whether it was made from the edited plan as that is now."""
+    return newer.parent_id == edited.pk and newer.created_at > (edited.finished_at or edited.created_at)
 
 
 class PlanMixin(ContextMixin, View):

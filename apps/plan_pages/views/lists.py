@@ -1,6 +1,5 @@
 """The list of plans, and the lists of a plan's results."""
 
-from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -13,8 +12,8 @@ from apps.operations import floor, purchases
 from apps.operations.outlook import only
 from apps.plan_pages.forms import PlanRequestForm
 from apps.plan_pages.views.base import PAGES, PlanMixin, product_url
-from apps.plan_pages.views.columns import Actions, Coded, Customer, Delivery, ProductLink, Reason, Week, labelled
-from apps.planning.labels import REASON_KINDS, SAFETY_STOCK_BASES, week_name
+from apps.plan_pages.views.columns import Actions, Coded, Customer, Delivery, ProductLink, Week
+from apps.planning.labels import SAFETY_STOCK_BASES, week_name
 from apps.planning.models import SavedPlan, Status
 from apps.plant.state import today
 from apps.ui import formats
@@ -23,7 +22,6 @@ from apps.ui.glossary import word
 from apps.ui.lists import Choice, ListPage
 from apps.ui.menu import Label
 from apps.ui.templatetags.ui import badge
-from lotline.explain import horizon_end
 from lotline.model.periods import week_label
 
 
@@ -93,56 +91,6 @@ class ResultList(PlanMixin, ListPage):
 
     def weeks(self) -> list[tuple[str, str]]:
         return [(week, week_name(week)) for week in self.plan.summary["weeks"]]
-
-
-class Shortages(ResultList):
-    title = PAGES["shortages"]
-    intro = _("Demand that waits, by product, customer and week, the costliest first.")
-    rows_name = download_name = "shortages"
-    columns = {
-        "customer": Customer(_("Customer")),
-        "priority": labelled(Number(_("Priority"))),
-        "week": labelled(Week(_("Week"))),
-        "quantity": labelled(Number(_("Units"), decimals=0)),
-        "cost": labelled(Money(_("Penalty"))),
-        "reason": Reason(_("Why, and what would help")),
-    }
-    search = ("product", "name", "customer", "customer_name", "line")
-    ordering = ("-cost",)
-    per_page = 30
-    empty_title = _("No shortages")
-    empty_text = _("This plan meets all demand on time.")
-
-    def all_rows(self) -> Any:
-        """Those that only the horizon's end causes are shown on request."""
-        rows = self.outlook.shortages
-        if self.request.GET.get("kind") == horizon_end.KIND:
-            return rows
-        if isinstance(rows, QuerySet):
-            return rows.exclude(kind=horizon_end.KIND)
-        return [row for row in rows if row.kind != horizon_end.KIND]
-
-    def get_filters(self) -> Sequence[Choice]:
-        summary = self.outlook.summary
-        return [
-            Choice("kind", _("Reason"), [(kind, REASON_KINDS.get(kind, kind)) for kind in summary["reason_kinds"]]),
-            Choice("week", _("Week"), [(week, week_name(week)) for week in summary["weeks"]]),
-            Choice("priority", _("Priority"), [(row["priority"], row["priority"]) for row in summary["priorities"]]),
-        ]
-
-    def page_context(self) -> dict[str, Any]:
-        """What each reason costs, so that the planner knows which to tackle first."""
-        costs, products = Counter[str](), defaultdict(set)
-        for row in self._narrowed(self.get_rows()):
-            costs[row.kind] += row.cost
-            products[row.kind].add(row.product)
-        hint = _("Products: %(products)s")
-        return {
-            "stats": [
-                (REASON_KINDS.get(kind, kind), formats.money(cost), hint % {"products": len(products[kind])})
-                for kind, cost in costs.most_common(6)
-            ]
-        }
 
 
 class Orders(ResultList):

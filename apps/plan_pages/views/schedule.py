@@ -2,11 +2,13 @@
 
 from typing import Any
 
-from django.http import Http404, HttpRequest, JsonResponse
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from apps.operations.models import Edit
+from apps.plan_pages import runs
 from apps.plan_pages.views.base import PlanPage, get_plan
 from apps.planning.models import Origin, SavedPlan, Status
 from apps.planning.timeline import gantt_data
@@ -32,4 +34,13 @@ def data(request: HttpRequest, pk: int) -> JsonResponse:
         saved = get_plan(pk)
         if not saved.is_done:
             raise Http404
-        return JsonResponse(gantt_data(saved))
+        return JsonResponse(runs.add_cover(saved, gantt_data(saved)))
+
+
+@require_safe
+@never_cache
+def run_outlook(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    with snapshot():
+        saved = get_plan(pk)
+        context = runs.run_outlook(saved, get_object_or_404(saved.runs, number=number))
+    return render(request, "plan_pages/_run_outlook.html", context)

@@ -1,0 +1,133 @@
+"""A plan's shortages, a row for each product. The download has a row for each customer and week."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from typing import Any
+
+from django.template.loader import render_to_string
+from django.utils.translation import gettext_lazy as _
+from django_tables2 import Column
+
+from apps.operations import remedies
+from apps.operations.drafts import can_build_on
+from apps.operations.outlook import only
+from apps.plan_pages.views.base import PAGES, product_url
+from apps.plan_pages.views.columns import ProductLink, Week, labelled
+from apps.plan_pages.views.lists import ResultList
+from apps.planning.labels import REASON_KINDS, week_monday, week_name
+from apps.planning.models import Shortage
+from apps.planning.spells import Spell, spells
+from apps.ui import downloads, formats
+from apps.ui.columns import Coded, Money, Number, Sentence, Text
+from apps.ui.lists import Choice
+from lotline.explain import horizon_end
+
+MOST_REASONS = 6
+
+
+class ShortProduct:
+    def __init__(self, rows: list[Shortage], own_spells: list[Spell]) -> None:
+        self.rows = sorted(rows, key=lambda row: (row.week, row.priority, row.customer))
+        self.product, self.name, self.cost = rows[0].product, rows[0].name, sum(row.cost for row in rows)
+        self.since = week_monday(self.rows[0].week)
+        self.weeks = sorted({row.week for row in rows})
+        self.spell = next((one for one in own_spells if (one.back_on or date.max) > self.since), None)
+        self.first = self.spell.first if self.spell else self.since
+        self.quantity = max(sum(row.quantity for row in rows if row.week == week) for week in self.weeks)
+        self.customers = len({row.customer for row in rows})
+        self.orders = list(dict.fromkeys(order for row in self.rows for order in row.orders))
+        self.offer: remedies.Offer | None = None
+        self.due: list[remedies.Offer] = []
+
+
+class FirstDay(Text):
+    css = "nowrap"
+
+    def render(self, value: date) -> str:
+        return formats.short_day(value)
+
+
+class Story(Sentence):
+    def render(self, record: ShortProduct, table: Any) -> str:  # type: ignore[override]
+        return render_to_string("plan_pages/_shortage.html", {"short": record}, table.request)
+
+
+class Shortages(ResultList):
+    template_name = "plan_pages/shortages.html"
+    title = PAGES["shortages"]
+    intro = _("Products of which demand waits, the costliest first.")
+    download_name = "shortages"
+    columns = {
+        "first": labelled(FirstDay(_("Runs out"))),
+        "quantity": labelled(Number(_("Units"), decimals=0)),
+        "cost": labelled(Money(_("Penalty"))),
+        "rows": Story(_("Why, and what would help")),
+    }
+    in_download = {
+        "customer": Coded("customer", _("Customer")),
+        "priority": Number(_("Priority")),
+        "week": Week(_("Week")),
+        "quantity": Number(_("Units")),
+        "cost": Money(_("Penalty")),
+        "reason": Sentence(_("Why, and what would help")),
+    }
+    search = ("product", "name", "customer", "customer_name", "line")
+    ordering = ("-cost",)
+    per_page = 30
+    empty_title = _("No shortages")
+    empty_text = _("This plan meets all demand on time.")
+
+    @property
+    def is_download(self) -> bool:
+        return self.request.GET.get("download") in downloads.FORMATS
+
+    def all_rows(self) -> Any:
+        """Those that only the horizon's end causes are shown on request."""
+        is_wanted = self.request.GET.get("kind") == horizon_end.KIND
+        return [row for row in self.outlook.shortages if is_wanted or row.kind != horizon_end.KIND]
+
+    def get_columns(self) -> Mapping[str, Column]:
+        columns = self.in_download if self.is_download else self.columns
+        return {"product": ProductLink(product_url(self.plan)), **columns}
+
+    def get_filters(self) -> Sequence[Choice]:
+        summary = self.outlook.summary
+        return [
+            Choice("kind", _("Reason"), [(kind, REASON_KINDS.get(kind, kind)) for kind in summary["reason_kinds"]]),
+            Choice("week", _("Week"), [(week, week_name(week)) for week in summary["weeks"]]),
+            Choice("priority", _("Priority"), [(row["priority"], row["priority"]) for row in summary["priorities"]]),
+        ]
+
+    def _narrowed(self, rows: Iterable[Any]) -> Iterable[Any]:
+        """The filters choose among customers and weeks, and what they leave is grouped."""
+        self.found = list(super()._narrowed(rows))
+        if self.is_download:
+            return self.found
+        by_product = defaultdict(list)
+        for row in self.found:
+            by_product[row.product].append(row)
+        summary, short = self.outlook.summary, only(self.outlook.products, short=True)
+        known = {row.product: spells(summary, row) for row in short if row.product in by_product}
+        return [ShortProduct(own, known.get(product, [])) for product, own in by_product.items()]
+
+    def page_context(self) -> dict[str, Any]:
+        shown = {row.record.product: row.record for row in self.table.page}
+        wanted = [(short.product, short.since) for short in shown.values()]
+        offers = list(filter(None, remedies.offers(self.plan, wanted))) if can_build_on(self.plan) else []
+        due = remedies.due(offers)
+        for offer in offers:
+            shown[offer.product].offer, shown[offer.product].due = offer, due
+        return {"cards": self._cards(), "due": due}
+
+    def _cards(self) -> list[tuple[Any, str, str]]:
+        """What each reason costs, so that the planner knows which to tackle first."""
+        costs, products = Counter[str](), defaultdict(set)
+        for row in self.found:
+            costs[row.kind] += row.cost
+            products[row.kind].add(row.product)
+        hint = _("Products: %(products)s")
+        return [
+            (REASON_KINDS.get(kind, kind), formats.money(cost), hint % {"products": len(products[kind])})
+            for kind, cost in costs.most_common(MOST_REASONS)
+        ]

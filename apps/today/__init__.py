@@ -1,0 +1,1 @@
+"""The planner's home: what needs a decision."""

@@ -1,0 +1,96 @@
+"""Promises at risk, and products that run out soon. A product that does both is one decision."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import Any
+
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from apps.operations.outlook import outlook
+from apps.planning.labels import explanation, spell_text, week_monday
+from apps.planning.models import SavedPlan, Shortage
+from apps.planning.spells import Spell, spells
+from apps.plant.state import today
+from apps.sales.selectors import Flag, risks_for
+from apps.today.planning import customer
+from apps.ui import formats, names
+from apps.ui.decisions import Decision
+from apps.ui.menu import Action
+from lotline.model.periods import monday_of
+
+MOST_ORDERS = 3  # named in one decision
+
+
+def decisions(in_force: SavedPlan | None, user: Any) -> Iterator[Decision]:
+    next_week = monday_of(today()) + timedelta(weeks=1)
+    end = next_week + timedelta(weeks=1)
+    late: dict[str, list[Flag]] = defaultdict(list)
+    for flag in sorted(risks_for(user), key=lambda flag: (flag.due_date, flag.priority)):
+        late[flag.product].append(flag)
+    urgent = {product for product, flags in late.items() if flags[0].due_date < end}
+    soon = {decision.product: decision for decision in _running_out(in_force, next_week, end)} if in_force else {}
+    for product, flags in late.items():
+        runs_out = soon.pop(product, None) if product in urgent else None
+        yield _promises(flags, "promise" if product in urgent else "later_promise", runs_out)
+    yield from soon.values()
+
+
+def _running_out(in_force: SavedPlan, next_week: date, end: date) -> Iterator[Decision]:
+    now = outlook(in_force)
+    rows: dict[str, list[Shortage]] = defaultdict(list)
+    for row in now.shortages:
+        rows[row.product].append(row)
+    for own in now.products:
+        spell = next(iter(spells(now.summary, own)), None) if own.product in rows else None
+        if spell and spell.first < end:
+            kind = "this_week" if spell.first < next_week else "next_week"
+            yield _runs_out(
+                in_force, spell, kind, [r for r in rows[own.product] if week_monday(r.week) < end], own.product
+            )
+
+
+def _runs_out(in_force: SavedPlan, spell: Spell, kind: str, rows: list[Shortage], product: str) -> Decision:
+    cost, first = sum(row.cost for row in rows), min(rows, key=lambda row: row.week, default=None)
+    penalty = _("The penalty to the end of next week is %(cost)s.") % {"cost": formats.money(cost)}
+    detail = " ".join((spell_text(spell), penalty, explanation(first.reason) if first else ""))
+    url = reverse("planning:product", args=[in_force.pk], query={"code": product})
+    text = str(names.named("product", product))
+    return Decision(f"short {product}", kind, text, url, _("Details"), detail, spell.first, product=product, cost=cost)
+
+
+def _promises(flags: list[Flag], kind: str, runs_out: Decision | None) -> Decision:
+    product = flags[0].product
+    text = ngettext(
+        "%(product)s: %(count)s order will be late.", "%(product)s: %(count)s orders will be late.", len(flags)
+    )
+    details = [_late(flag) for flag in flags[:MOST_ORDERS]]
+    if more := len(flags[MOST_ORDERS:]):
+        details.append(_("And %(more)s more.") % {"more": more})
+    return Decision(
+        f"late {product} {sorted(flag.order for flag in flags)}",
+        kind,
+        text % {"product": names.named("product", product), "count": len(flags)},
+        reverse("sales:at_risk", query={"q": product}),
+        _("Orders"),
+        "\n".join([*details, *([str(runs_out.detail)] if runs_out else [])]),
+        flags[0].due_date,
+        more=(Action(runs_out.link, runs_out.url),) if runs_out else (),
+        product=product,
+        cost=runs_out.cost if runs_out else 0.0,
+    )
+
+
+def _late(flag: Flag) -> str:
+    values = {
+        "order": flag.order,
+        "customer": customer(flag.customer),
+        "short": formats.quantity(flag.short),
+        "due": formats.short_day(flag.due_date),
+        "expected": formats.short_day(flag.expected),
+    }
+    if flag.expected:
+        return _("%(order)s for %(customer)s lacks %(short)s on %(due)s, and is complete on %(expected)s.") % values
+    return _("%(order)s for %(customer)s lacks %(short)s on %(due)s, and has no date yet.") % values

@@ -1,0 +1,100 @@
+import pytest
+from django.urls import reverse
+
+from apps.operations import breakdowns, editing, publishing
+from apps.operations.outlook import outlook
+from apps.planning.errors import PlanConflict
+from apps.planning.models import SavedPlan
+from apps.planning.selectors import load_plan
+from apps.plant import ledger
+from apps.plant.tables import read_table
+from lotline.model import records as r
+from tests.apps.operations.factory import at, set_clock
+from tests.apps.sales.test_pages import text
+from tests.apps.today.plants import short_week
+
+pytestmark = pytest.mark.django_db
+SAID = "6 hours of overtime on L1, Tue 5 Jan 16:00–22:00. That clears the shortage. It saves 1,697"
+
+
+@pytest.fixture
+def try_out(planner_client, run_jobs):
+    def try_out(plan, product="A"):
+        sent = {"product": product, "since": "2027-01-04"}
+        waiting = planner_client.post(reverse("planning:try_remedy", args=[plan.pk]), sent)
+        run_jobs()
+        return planner_client.get(waiting.url, follow=True)
+
+    return try_out
+
+
+def find(client, plan, run_jobs):
+    url, sent = reverse("planning:remedies", args=[plan.pk]), {"product": "A", "since": "2027-01-07"}
+    job = client.post(url, sent).context["job"]
+    run_jobs()
+    return text(client.post(url, sent | {"job": job.pk}))
+
+
+def short(plan):
+    return {row.product for row in outlook(SavedPlan.objects.get(pk=plan.pk)).shortages}
+
+
+def test_the_draft_does_what_was_offered_and_only_publishing_enters_the_overtime(planner_client, run_jobs, try_out):
+    plan = short_week()
+    assert "Looking for a remedy" in text(planner_client.get(reverse("today:today")))
+    assert SAID in find(planner_client, plan, run_jobs)
+    assert SAID in text(planner_client.get(reverse("planning:shortages", args=[plan.pk])))
+    page = try_out(plan)
+    draft, remedy = page.context["plan"], page.context["remedy"]
+    assert SAID in text(page)
+    assert "Things have changed" not in text(page)
+    assert page.context["comparison"]["costs"][-1].change == f"−{remedy.saving:,.0f}"
+    assert (short(draft), short(plan), read_table("overtime")) == ({"B"}, {"A", "B"}, ())
+    published = planner_client.post(reverse("planning:publish", args=[draft.pk]), follow=True)
+    assert (short(draft), published.context["changed_tables"]) == ({"B"}, [])
+    assert [(row.start.day, row.end.hour, row.reason) for row in read_table("overtime")] == [(5, 22, "Remedy for A")]
+
+
+def test_an_offer_is_withdrawn_when_its_shortage_changes(planner_client, run_jobs, try_out):
+    plan = short_week()
+    find(planner_client, plan, run_jobs)
+    ledger.count_stock("A", 20)
+    assert "6 hours" not in text(planner_client.get(reverse("today:today")))
+    assert "4 hours of overtime" in text(try_out(plan))
+    ledger.count_stock("A", 60)
+    assert "A is no longer short" in text(try_out(plan))
+
+
+def test_a_second_remedy_an_edit_and_a_repair_all_keep_the_first_ones_overtime(planner, try_out, run_jobs):
+    first = try_out(short_week()).context["plan"]
+    second = try_out(first, "B").context["plan"]
+    assert short(second) == set()
+    second = editing.apply(second, second.revision, editing.Change("pin", run=0), planner).draft
+    down = (at(5, clock).replace(tzinfo=None) for clock in ("08:00", "09:00"))
+    repair = breakdowns.report("L1", *down, user=planner, build_on=second.pk)
+    run_jobs()
+    publishing.publish(repair, planner)
+    assert (len(read_table("overtime")), short(repair)) == (2, set())
+
+
+def test_overtime_that_is_past_is_not_entered(planner, try_out):
+    draft = try_out(short_week()).context["plan"]
+    set_clock(3, "08:00")
+    with pytest.raises(PlanConflict, match="which is past"):
+        publishing.publish(draft, planner)
+    assert read_table("overtime") == ()
+
+
+def test_an_optional_shift_is_opened_by_publishing(planner, try_out):
+    page = try_out(short_week(optional_shifts=[r.OptionalShift("*", "Tue", "16:00", "24:00", 100)]))
+    assert "Open the optional shift on L1, Tue 5 Jan 16:00–00:00. That clears the shortage." in text(page)
+    assert read_table("shift_decisions") == ()
+    draft = publishing.publish(page.context["plan"], planner)
+    assert (len(load_plan(draft).extra_shifts), len(read_table("shift_decisions"))) == (1, 1)
+    assert ("A" in short(draft), read_table("overtime")) == (False, ())
+
+
+def test_where_nothing_pays_no_draft_is_made(try_out):
+    plan = short_week(penalties=[r.Penalty("A", "K1", 0)])
+    assert "No extra run, hours or purchase" in text(try_out(plan))
+    assert SavedPlan.objects.count() == 1

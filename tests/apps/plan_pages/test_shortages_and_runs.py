@@ -1,0 +1,45 @@
+from datetime import date
+
+import pytest
+from django.urls import reverse
+
+from lotline.model import records as r
+from tests.apps.operations.factory import set_clock
+from tests.apps.sales.test_pages import text
+from tests.apps.today.plants import short_week
+
+pytestmark = pytest.mark.django_db
+
+
+def test_shortages_have_a_row_for_each_product_and_download_by_customer(planner_client):
+    wanted = (("A", "K1", 230), ("A", "K2", 30), ("B", "K2", 200))
+    plan = short_week(forecasts=[r.Forecast(product, who, "2027-01-08", units) for product, who, units in wanted])
+    url = reverse("planning:shortages", args=[plan.pk])
+
+    def rows(**query):
+        return [
+            (row.product, row.quantity, row.customers) for row in planner_client.get(url, query).context["table"].data
+        ]
+
+    assert rows() == [("A", 60, 2), ("B", 10, 1)]
+    assert rows(priority=1) == [("A", 30, 1)]
+    assert [card[1] for card in planner_client.get(url, {"q": "soap"}).context["cards"]] == ["129"]
+    assert len(planner_client.get(url, {"download": "csv"}).content.splitlines()) == 1 + 3
+
+
+def test_the_chart_knows_a_late_run_its_orders_and_its_stock(planner_client):
+    orders = [r.Order("SO-1", "K2", "B", 50, date(2027, 1, 5)), r.Order("SO-2", "K1", "A", 150, date(2027, 1, 8))]
+    plan = short_week(forecasts=[], orders=orders, stock=[r.Stock("A", 10)])
+
+    def covers():
+        return [
+            run["cover"] for run in planner_client.get(reverse("planning:gantt_data", args=[plan.pk])).json()["runs"]
+        ]
+
+    assert covers() == ["safe", "late"]
+    late = text(planner_client.get(reverse("planning:gantt_run", args=[plan.pk, 1])))
+    assert "0 Mon 4 -50 Tue 5 -20 Wed 6 60 Thu 7" in late
+    assert late.endswith("50 → SO-1 K2 Priority 2 · Tue 5 Jan Late")
+    assert "140 → SO-2" in text(planner_client.get(reverse("planning:gantt_run", args=[plan.pk, 0])))
+    set_clock(3, "08:00")
+    assert covers()[0] == "over"

@@ -55,7 +55,7 @@ def edit(user: User, edits: Sequence[Edit]) -> Outcome:
         for row in edits:
             figure = draft.figure(row.scope, row.period)
             quantity = _quantity(row, figure)
-            if abs((figure or 0) - (row.seen or 0)) > 1e-3:
+            if abs((figure or 0) - (row.seen or 0)) > 0.01:
                 clashes.append(Clash(row, figure))
             else:
                 cells.append(Cell(scope=row.scope.given, period=row.period, old=figure, new=quantity))

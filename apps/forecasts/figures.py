@@ -55,7 +55,7 @@ class Grid:
         sums = list(rows.annotate(all=Sum("quantity"), made=Sum("quantity", filter=Q(given_for=STATISTICAL))))
         totals = self._summed((key, period, total) for key, period, total, _ in sums)
         made = self._summed((key, period, part) for key, period, _, part in sums if part is not None)
-        remarks, blank = self._remarks(), [None] * len(self.columns)
+        remarks, blank = self.remarks(), [None] * len(self.columns)
         return {
             key: {
                 "forecast": totals.get(key, blank),
@@ -72,7 +72,7 @@ class Grid:
         return {
             "statistical": self._statistical(scope, level, keys),
             "orders": self._summed((key, str(max(day, first)), quantity) for key, day, quantity in due),
-            "last_year": self._last_year(scope, level, keys),
+            "last_year": self.last_year(scope, level, keys),
         }
 
     def _visible(self, rows: QuerySet[Any]) -> QuerySet[Any]:
@@ -102,7 +102,7 @@ class Grid:
 
         return parts
 
-    def _last_year(self, scope: Scope, level: str | None, keys: Sequence[str]) -> Sums:
+    def last_year(self, scope: Scope, level: str | None, keys: Sequence[str]) -> Sums:
         columns = [Column(period, *(_year_before(day, period) for day in days)) for period, *days in self.columns]
         days = [columns[0].first + timedelta(n) for n in range((columns[-1].last - columns[0].first).days + 1)]
         periods = {name(day) for day in days for name in (date.isoformat, week_label, month_label)}
@@ -115,24 +115,29 @@ class Grid:
             rows = rows.filter(**{f"{FIELDS[level]}__in": keys})
         monday = rows.aggregate(day=Min("monday"))["day"]
         by_buyer = bool(self.customers or {level, *scope.given} & {"customer", "channel"})
-        channels = dict(Customer.objects.values_list("code", "channel")) if by_buyer else {}
+        channels = {
+            code: channel
+            for code, channel in Customer.objects.values_list("code", "channel")
+            if scope.customer in (None, code) and scope.channel in (None, channel)
+            if not self.customers or code in self.customers
+        }
         weekly: dict[str, NDArray[np.float64]] = defaultdict(float)  # type: ignore[arg-type]
         fields = ["product", "product__family", "quantities", *["buyers"] * by_buyer]
         for product, family, quantities, *buyers in rows.values_list(*fields):
             shares: dict[str, float] = defaultdict(float)
             for buyer in buyers[0] if buyers else [{"customer": None, "share": 1}]:
-                own = Scope(family, channels.get(buyer["customer"]), buyer["customer"], product)
-                shown = not self.customers or own.customer in self.customers
-                if shown and scope.customer in (None, own.customer) and scope.channel in (None, own.channel):
-                    shares[getattr(own, level) if level else ""] += buyer["share"]
+                if not by_buyer or buyer["customer"] in channels:
+                    names = {"family": family, "product": product, "customer": buyer["customer"], None: ""}
+                    shares[channels[buyer["customer"]] if level == "channel" else names[level]] += buyer["share"]
+            figures = np.array(quantities)
             for key, share in shares.items():
-                weekly[key] += share * np.array(quantities)
+                weekly[key] += share * figures
         weeks = [week_label(monday + timedelta(weeks=n)) for n in range(max(map(len, weekly.values()), default=0))]
         return self._summed(
             (key, *item) for key, row in weekly.items() for item in zip(weeks, row.tolist(), strict=True)
         )
 
-    def _remarks(self) -> dict[Scope, dict[str, dict[str, Any]]]:
+    def remarks(self) -> dict[Scope, dict[str, dict[str, Any]]]:
         """By scope and period: the last change that has a note, or the proposal that waits."""
         noted = Q(change__status=Change.Status.APPLIED) & ~Q(change__note="")
         cells = Cell.objects.filter(noted | Q(change__status=Change.Status.PROPOSED))

@@ -19,6 +19,7 @@ _JUDGED_LEADS, _JUDGING_MEMORY = 3, 0.97
 _ORIGINS, _TEACHERS = 52, 300  # the periods and products from which corrections are learned
 _INDEPENDENT = 20  # products move together, so any number of them teach only as much as this many
 _RIDGE = 15
+_SHORT, _NOISY = 20, 0.1  # periods of history, and a mean error over the level
 _FAR = 4  # mean errors
 
 
@@ -36,16 +37,19 @@ def extend(units: Array, factors: Array, ahead: int, damping: float) -> Array:
     teachers = teachers[:: len(teachers) // _TEACHERS + 1]
     taught, memories = plain[teachers], levels[_CORRECTING]
     leads = [lead for n, lead in enumerate(LEADS) if not n or (LEADS[n - 1] < ahead and 2 * lead <= units.shape[1])]
-    learned = [
-        _correction(taught, lead, *_terms(level[teachers], rise, memories[:, teachers], noise[teachers]))
-        for lead in leads
-        for rise in [slope[teachers] * steps[lead - 1]]
-    ]
+    learned = []
+    for lead in leads:
+        base, terms = _terms(level[teachers], slope[teachers] * steps[lead - 1], memories[:, teachers], noise[teachers])
+        learned.append(_correction(taught, lead, base, terms))
     by_lead = np.array([np.interp(np.arange(1, ahead + 1), leads, column) for column in np.transpose(learned)])
     base, terms = _terms(level[:, -1:], slope[:, -1:] * steps[:ahead], memories[:, :, -1:], noise[:, -1:])
+    found = np.maximum(base + (by_lead[:, None] * terms).sum(axis=0), base / 4)
+    # A short and noisy history cannot tell which smoother is right, and its mean is the safest.
+    rough = noise[:, -1:] ** 2 / (noise[:, -1:] ** 2 + _NOISY**2)
+    doubt = 0.8 * rough / (1 + (weights.sum(axis=1, keepdims=True) / _SHORT) ** 4)
     # Whatever is judged by its distance from figures that are mostly 0 learns to say 0.
     rate = levels[_SLOW, :, -1:].mean(axis=0)
-    return np.where(seldom[:, None], rate, np.maximum(base + (by_lead[:, None] * terms).sum(axis=0), base / 4))
+    return np.where(seldom[:, None], rate, found + doubt * (levels[_SLOW[-1], :, -1:] - found))
 
 
 def _smoothers(clean: Array, weights: Array) -> tuple[Array, Array]:

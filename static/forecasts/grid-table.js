@@ -122,7 +122,7 @@ window.LotlineSheet = class {
     row.cells.forEach((cell, place) => {
       const [figure, made, typed] = [row.forecast[place], row.made[place], row.waiting[place]];
       const remark = row.remarks[this.spec.columns[place].period];
-      const source = made == null ? "given" : Math.abs(figure - made) < 1e-3 ? "made" : "mixed";
+      const source = made == null ? "given" : Math.abs(figure - made) < 0.01 ? "made" : "mixed";
       Object.assign(cell.firstChild, { textContent: typed ?? this.shown(figure), className: typed == null ? source : "waiting" });
       cell.classList.toggle("noted", Boolean(remark?.note));
       cell.querySelector(".orders")?.classList.toggle("above", row.orders[place] > (figure ?? 0));

@@ -61,8 +61,10 @@ def spec_of(request: HttpRequest, scope: Scope, levels: tuple[str, ...]) -> dict
     unit, text = MONTH if request.GET.get("unit") == MONTH else WEEK, request.GET.get("q", "").strip()
     with snapshot():
         grid = _grid(user_of(request), unit)
-        lists = [_listed(grid, scope, None)] if not text else []
-        lists.append(_listed(grid, scope, levels[0], text))
+        lists = [_listed(grid, scope, levels[0], text)]
+        if not text:
+            whole = not lists[0]["more"] and bool(lists[0]["rows"])
+            lists.insert(0, _total_of(grid, scope, lists[0]["rows"]) if whole else _listed(grid, scope, None))
     planned_until = grid.columns[0].first + timedelta(weeks=grid.settings.horizon_weeks)
     return {
         "unit": unit,
@@ -158,6 +160,17 @@ def _listed(grid: Grid, scope: Scope, level: str | None, text: str = "", offset:
         for key in keys
     ]
     return {"scope": scope.given, "level": level, "offset": offset, "rows": rows, "more": more}
+
+
+def _total_of(grid: Grid, scope: Scope, rows: list[dict[str, Any]]) -> dict[str, Any]:
+    """Adding the rows spares a second pass over the table. Last year's sales may name no customer, and so no row."""
+    total = {"key": "", **_named(None, ""), "remarks": grid.remarks().get(scope, {})}
+    for line in ("forecast", "made", "statistical", "orders"):
+        columns = zip(*(row[line] for row in rows if row[line]), strict=True)
+        known = ([figure for figure in column if figure is not None] for column in columns)
+        total[line] = [round(sum(figures), 4) if figures else None for figures in known] or None
+    total["last_year"] = grid.last_year(scope, None, [""]).get("")
+    return {"scope": scope.given, "level": None, "offset": 0, "rows": [total], "more": 0}
 
 
 def _named(level: str | None, key: str) -> dict[str, str]:

@@ -22,6 +22,7 @@ from lotline.model.records import STATISTICAL
 from lotline.model.settings import Settings
 
 PAGE = 50  # rows
+_EVERYONE: list[dict[str, Any]] = [{"customer": None, "share": 1}]
 Sums = dict[str, list[float | None]]  # by key: a figure for each column, or None
 
 
@@ -125,9 +126,14 @@ class Grid:
         fields = ["product", "product__family", "quantities", *["buyers"] * by_buyer]
         for product, family, quantities, *buyers in rows.values_list(*fields):
             shares: dict[str, float] = defaultdict(float)
-            for buyer in buyers[0] if buyers else [{"customer": None, "share": 1}]:
+            for buyer in buyers[0] if buyers else _EVERYONE:
                 if not by_buyer or buyer["customer"] in channels:
-                    names = {"family": family, "product": product, "customer": buyer["customer"], None: ""}
+                    names: dict[str | None, Any] = {
+                        "family": family,
+                        "product": product,
+                        "customer": buyer["customer"],
+                        None: "",
+                    }
                     shares[channels[buyer["customer"]] if level == "channel" else names[level]] += buyer["share"]
             figures = np.array(quantities)
             for key, share in shares.items():

@@ -3,12 +3,11 @@
 from collections import defaultdict
 from datetime import date, timedelta
 
-from apps.demand.models import Forecast
 from apps.forecasts.models import KeptFigure, ProductEstimate
 from apps.imports.models import KeptWeek
 from apps.imports.past_forecasts import keep_begun_weeks
 from apps.plant.state import plant_settings
-from apps.plant.tables import current_plant
+from apps.plant.tables import current_plant, read_table
 from lotline.forecasting.standing import share_within
 from lotline.model.periods import month_label, period_span, week_label
 from lotline.model.records import STATISTICAL
@@ -28,18 +27,14 @@ def keep_this_week(today: date) -> None:
     if KeptFigure.objects.filter(week=week).exists():
         return
     monday, sunday = period_span(week)
-    rows = Forecast.objects.filter(
-        period__in={week, *map(str, days_of(week)), month_label(monday), month_label(sunday)}
-    )
+    periods = {week, *map(str, days_of(week)), month_label(monday), month_label(sunday)}
     figures: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     given, made = set(), {}
-    for product, customer, period, quantity, given_for in rows.values_list(
-        "product", "customer", "period", "quantity", "given_for"
-    ):
+    for product, customer, period, quantity, given_for in read_table("forecasts", period__in=periods):
         figures[product][customer] += quantity * share_within(period, monday, sunday, settings)
         if given_for != STATISTICAL:
             given.add(product)
-    for product, first, quantities in ProductEstimate.objects.values_list("product", "monday", "quantities"):
+    for product, first, quantities in ProductEstimate.objects.values_list("product__code", "monday", "quantities"):
         if 0 <= (place := (monday - first).days // 7) < len(quantities):
             made[product] = quantities[place]
     kept = (

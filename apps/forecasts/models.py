@@ -1,5 +1,7 @@
 """What lies behind the forecasts table. The figures that plans use stay there."""
 
+from typing import Any
+
 from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -43,7 +45,7 @@ class ProductEstimate(models.Model):
 
     @classmethod
     def of(cls, estimate: Estimate) -> "ProductEstimate":
-        values = estimate._asdict() | {"buyers": [buyer._asdict() for buyer in estimate.buyers]}
+        values: dict[str, Any] = estimate._asdict() | {"buyers": [buyer._asdict() for buyer in estimate.buyers]}
         return cls(product_id=values.pop("product"), **values)
 
     @property

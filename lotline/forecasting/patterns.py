@@ -15,7 +15,7 @@ MONTH_WEEKS = 12  # of history, before the time of the month counts
 SEASON_YEARS = 1.5  # of history, before a product has a season of its own
 LEAST_FAMILY = 3  # products, for a season that they share
 HARMONICS = 6
-_MONTH_PRIOR, _SEASON_PRIOR = 0.1, 0.05  # the standard deviation of a shared effect before any history is seen
+_MONTH_PRIOR, _SEASON_PRIOR = 0.1, 0.15  # the standard deviation of a shared effect before any history is seen
 _STRENGTHS = np.array([0, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 100])  # a product's own effects, in variances of its noise
 
 
@@ -55,15 +55,16 @@ def season_factors(units: Array, timeline: Timeline, count: int, families: Array
     orders = np.arange(1, HARMONICS + 1)
     angles = 2 * np.pi / timeline.per_year * np.arange(count)[:, None] * orders
     waves, sizes = np.hstack([np.cos(angles), np.sin(angles)]), np.tile(orders**-0.5, 2)
+    priors = _SEASON_PRIOR / np.tile(orders, 2)
     units = np.where(old[:, None], without_spikes(units, year), np.nan)
     for rough in (True, False):  # near the ends of history, the level is only known once the season is
         level = _rough_level(units, timeline.per_year) if rough else _line(units, factors[:, :known], timeline.per_year)
         swings = np.minimum(averages.ratio(units, level) - 1, 8)
-        effects = np.tile(_shared_effects(swings[old], waves[:known], _SEASON_PRIOR), (len(units), 1))
+        effects = np.tile(_shared_effects(swings[old], waves[:known], priors), (len(units), 1))
         for family in np.unique(families[old]):
             members = old & (families == family)
             if LEAST_FAMILY <= members.sum() < old.sum():
-                effects[families == family] = _shared_effects(swings[members], waves[:known], _SEASON_PRIOR)
+                effects[families == family] = _shared_effects(swings[members], waves[:known], priors)
         effects[old] += _own_effects((swings - effects @ waves[:known].T)[old], waves[:known], sizes)
         factors = np.maximum(1 + effects @ waves.T, LEAST_FACTOR)
     if timeline.unit == WEEK:
@@ -96,7 +97,7 @@ def _independence(left: Array) -> Array:
     return np.clip((1 - lingering) / (1 + lingering), 0.1, 1)
 
 
-def _shared_effects(swings: Array, terms: Array, prior: float) -> Array:
+def _shared_effects(swings: Array, terms: Array, prior: Array | float) -> Array:
     """[term]: Bayesian regression of the products' mean swing. Swings that all share count as one product's."""
     variance = np.nan_to_num(averages.mean(swings**2)) + 1e-3
     weights = np.isfinite(swings) / (variance + np.median(variance))[:, None]
@@ -104,8 +105,8 @@ def _shared_effects(swings: Array, terms: Array, prior: float) -> Array:
         return np.zeros(terms.shape[1])
     common = np.nan_to_num(averages.ratio((np.nan_to_num(swings) * weights).sum(axis=0), weights.sum(axis=0)))
     trust = weights.sum(axis=0) / weights.sum(axis=0).max()
-    gram, noise = terms.T @ (terms * trust[:, None]), trust @ common**2 / trust.sum() + 1e-6
-    for _ in range(3):
+    gram, noise = terms.T @ (terms * trust[:, None]), 1e-4
+    for _ in range(4):
         doubt = np.linalg.inv(gram / noise + np.eye(len(gram)) / prior**2)
         effects = doubt @ terms.T @ (trust * common) / noise
         left = (common - terms @ effects) * np.sqrt(trust)

@@ -65,7 +65,8 @@ def replay(
                     break
         finally:
             run.stopped.set()
-    return run.report(*practice.result(), *([row.result() for row in rows] for rows in (ours, halfway, own)))
+    parts = [row.result() for row in halfway], [row.result() for row in own]
+    return run.report(*practice.result(), [row.result() for row in ours], *parts)
 
 
 class _Replay:
@@ -111,7 +112,7 @@ class _Replay:
     def forecasting(self, market: Market) -> Outcome:
         """All of Lotline, on its own forecasts."""
         planner, window = Forecaster(self._budget(market), market), self.outlook.plant.settings.protection
-        selling = {window: planner.thresholds(window)}
+        selling: dict[Selling, Reserves | None] = {window: planner.thresholds(window)}
         return outcome_of(simulate(self.outlook, market, planner, selling, self._day_done), window)
 
     def report(

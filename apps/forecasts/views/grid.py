@@ -164,7 +164,7 @@ def _listed(grid: Grid, scope: Scope, level: str | None, text: str = "", offset:
 
 def _total_of(grid: Grid, scope: Scope, rows: list[dict[str, Any]]) -> dict[str, Any]:
     """Adding the rows spares a second pass over the table. Last year's sales may name no customer, and so no row."""
-    total = {"key": "", **_named(None, ""), "remarks": grid.remarks().get(scope, {})}
+    total: dict[str, Any] = {"key": "", **_named(None, ""), "remarks": grid.remarks().get(scope, {})}
     for line in ("forecast", "made", "statistical", "orders"):
         columns = zip(*(row[line] for row in rows if row[line]), strict=True)
         known = ([figure for figure in column if figure is not None] for column in columns)

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import reverse_lazy
+from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
@@ -34,7 +34,7 @@ class RoutinePage(FormPage):
         return {"weeks": routine.weeks, "automatic": routine.automatic}
 
     def get_actions(self) -> list[Action]:
-        return [Action(_("Forecast now"), reverse_lazy("forecasts:run"), "play", primary=True, post=True)]
+        return [Action(_("Forecast now"), reverse("forecasts:run"), "play", primary=True, post=True)]
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
         bases = list(ProductEstimate.objects.order_by("product").values_list("basis", "product"))

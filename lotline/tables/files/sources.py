@@ -19,7 +19,7 @@ from lotline.tables.files.workbooks import damaged, encrypted, read_workbook
 Source = str | Path | tuple[str, bytes]  # a path, or a file's name and content
 
 TEXT_ENDINGS = (".csv", ".tsv", ".tab", ".txt")
-WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".mhtml")
 _XLS = b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _MAX_ENTRIES = 20 * limits.MAX_SHEETS

@@ -7,7 +7,7 @@ from lotline.tables.files.grid import Cell, shown
 from lotline.tables.layout.header import is_number
 from lotline.tables.layout.layout import Layout
 from lotline.tables.layout.roles import OPEN_LISTS, QUANTITIES, figure_of
-from lotline.tables.names import fold
+from lotline.tables.names import Suggester, fold
 from lotline.tables.vocabulary import heading_words, measure_named, quantity_named, spellings, statuses, unit_named
 from lotline.tables.vocabulary.values import CHOICES
 
@@ -109,12 +109,13 @@ def _take_at_its_word(layout: Layout, figure: str) -> None:
 
 def _tells_kinds(layout: Layout, place: int) -> bool:
     """An ERP's own "Type" is about something else than regular and special."""
-    if layout.headings[place] == "kind":
+    if fold(shown(layout.headings[place])) == "kind":
         return True
     said = {
         fold(shown(cell)) for cell in set(layout.grid.column(place, range(layout.header + 1, len(layout.grid.rows))))
     }
-    return not said.isdisjoint({"regular", "special", *CHOICES["regular"], *CHOICES["special"]})
+    kinds = Suggester(["regular", "special", *CHOICES["regular"], *CHOICES["special"]])  # a slip is still one
+    return said <= {""} or any(kinds.nearest(text, cutoff=0.85) for text in said - statuses.TYPES.keys())
 
 
 def _filter_role(layout: Layout, place: int) -> str | None:

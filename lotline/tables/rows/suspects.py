@@ -63,7 +63,7 @@ class Suspects:
             return
         if self.table == "stock" and parts & quantities.HELD:
             self._held(place)
-        elif self.read not in self.layout.settled and self._may_be_meant(heading, parts):
+        elif self.read not in self.layout.settled and self._may_be_meant(heading, parts) and not self._restates(place):
             others = ["open", "delivered"] if self.table in OPEN_LISTS else []
             others += ["returned"] * bool(parts & quantities.RETURNS and "returned" in roles(self.declared))
             cause = say(
@@ -84,6 +84,15 @@ class Suspects:
             return False
         on_hand = parts & quantities.STOCK and (not kind or "unit" not in places)
         return suspect and not on_hand and (bool(parts & quantities.RETURNS) or not self._is_stated_outright())
+
+    def _restates(self, place: int) -> bool:
+        """`Cases` that go into the quantity evenly are the same goods, and not more of them."""
+        assert self.read is not None
+        if unit_named(self.log.heading(place)) in (None, "pc"):
+            return False
+        pairs = set(zip(map(shown, self._cells(self.read)), map(shown, self._cells(place)), strict=True))
+        whole = all(units.isdecimal() and packs.isdecimal() for units, packs in pairs)
+        return whole and all(int(a) % int(b) == 0 < int(a) if int(b) else int(a) == 0 for a, b in pairs)
 
     def _is_unrestricted(self) -> bool:
         return self.read is not None and spellings(self.log.heading(self.read))[1] in _UNRESTRICTED

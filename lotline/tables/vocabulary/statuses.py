@@ -38,7 +38,7 @@ STATUS_WORDS = phrases("status, durum, durumu, statü, statüsü")  # in a longe
 OTHER_STATUS = phrases(  # which says nothing of the goods
     "billing, billed, "
     "invoice, invoicing, payment, credit, confirmation, picking, packing, reservation, customer, date, "
-    "fatura, faturalama, ödeme, kredi, rezerve, müşteri, tarihi"
+    "product, material, lifecycle, ürün, malzeme, fatura, faturalama, ödeme, kredi, rezerve, müşteri, tarihi"
 )
 LETTERED_HEADINGS = phrases(
     "overall status, overall processing status, delivery status, overall delivery status, rejection status, "

@@ -179,6 +179,7 @@ STOCK = "Item;On hand;{}\nA;90;{}\nA;50;{}"
         ("orders", ("Delivering Plant", 1, 2), "rows", ["Delivering Plant:1=skip", "Delivering Plant:2=keep"], [50]),
         ("stock", ("Plant", 1000, 2000), "rows", ["Plant:1000=keep", "Plant:2000=skip"], [90]),
         ("stock", ("Warehouse", "Main", "Hurda Deposu"), "rows", ["Warehouse:Hurda Deposu=skip"], [90]),
+        ("stock", ("Cases", 7, 3), "columns", ["Cases=ignore"], [140]),
         ("stock", ("Blocked", 0, 20), "columns", ["Blocked=held"], [120]),
         ("stock", ("ME", "PC", "EUR"), "columns", ["ME=unit"], [90]),
     ],
@@ -199,6 +200,7 @@ def test_a_column_that_could_change_a_figure_is_asked_about(table, extra, option
         ("Plant", 1000, 1000), ("Line No", 10, 20), ("Unit Price", 2, 3), ("Net Weight", 7, 8), ("Qty Picked", 1, 2),
         ("State", "TX", "CA"), ("Payment Status", "Paid", "Late"), ("Status", "Released", ""), ("Size", "L", "M"),
         ("Currency", "EUR", "TRY"), ("Stock Qty", 7, 7), ("Qty 2", 90, 50), ("Unit", "Adet", "PCS"), ("Note", "x", "*"),
+        ("Cases", 9, 10), ("Product Status", "New", "Phase-out"), ("Order Type", "Sales", "Sales"),
     ],
 )  # fmt: skip
 def test_a_column_that_changes_nothing_is_not_asked_about(extra):
@@ -225,6 +227,10 @@ def test_a_mapping_that_picks_the_open_quantity_has_nothing_taken_off_it():
 def test_a_malformed_answer_is_refused(answer):
     with pytest.raises(ValueError, match="takes"):
         Options(**answer)
+
+
+def test_a_misspelt_kind_is_not_taken_for_an_erps_own_type():
+    assert faults("orders", ORDERS.format("Type", "specal", ""))[0].column == "kind"
 
 
 def test_a_part_delivered_with_no_open_quantity_earns_a_warning():

@@ -1,5 +1,6 @@
 """The `lotline` command. It imports little, because `plan` counts start-up against its time limit."""
 
+import gc
 import io
 import os
 import sys
@@ -8,6 +9,7 @@ from importlib import import_module
 from planning_site import folders
 
 LIBRARY_COMMANDS = ("plan", "replay", "forecast")
+FEW_COLLECTIONS = (200_000, 100, 100)  # a plant's rows are no garbage, and searching them for some is slow
 
 USAGE = """\
 usage: lotline [COMMAND] [OPTIONS]
@@ -43,6 +45,8 @@ def main(argv: list[str] | None = None) -> int:
         return int(import_module(f"lotline.commands.{command}").main(options))
     if command == "test":
         return _test(options)
+    if command == "load_plant":
+        gc.set_threshold(*FEW_COLLECTIONS)
     return _django(arguments)
 
 

@@ -79,9 +79,7 @@ def age(latest: dict[str, Snapshot]) -> Iterator[Notice]:
     if clock - moment <= MISSED:
         yield Notice("stale", text, url, link, "warn")
     else:
-        yield Notice(
-            "missed", f"{_('A night’s snapshot is missing.')} {text}", url, link, key=f"{moment} {(hours - 2) // 24}"
-        )
+        yield Notice("missed", _("A snapshot is missing.") + f" {text}", url, link, key=f"{moment} {(hours - 2) // 24}")
 
 
 def mail_alarms() -> None:

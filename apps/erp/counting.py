@@ -16,7 +16,7 @@ from apps.plant.models import Component, Drawdown, Movement, Stock
 from apps.plant.stores import Row, batches
 from lotline.model.messages import say
 from lotline.tables import Level
-from lotline.tables.erp_exports import some
+from lotline.tables.faults import some
 
 Kind = Movement.Kind
 SIGNS: dict[str, int] = {Kind.OUTPUT: 1, Kind.RECEIPT: 1, Kind.SHIPMENT: -1, Kind.CORRECTION: -1}
@@ -36,7 +36,8 @@ def count(taking: Taking, rows: Sequence[Row], made: Mapping[str, float], first:
     """
     as_of, zone = taking.as_of, ZoneInfo(taking.plant.settings.time_zone)
     held = {
-        product: (units, at) for product, units, at in Stock.objects.values_list("product", "quantity", "counted_at")
+        product: (units, at)
+        for product, units, at in Stock.objects.values_list("product__code", "quantity", "counted_at")
     }
     later = set() if first else {product for product, (_, at) in held.items() if at and at > as_of}
     moved: dict[str, float] = defaultdict(float)
@@ -72,7 +73,7 @@ def count(taking: Taking, rows: Sequence[Row], made: Mapping[str, float], first:
 
 def uncount(counts: Mapping[str, tuple[float, str | None]], as_of: datetime, user: Any, note: str) -> int:
     """Take back the corrections, and keep what has moved since. Returns how many products have been counted anew."""
-    held = dict(Stock.objects.filter(counted_at=as_of.replace(microsecond=0)).values_list("product", "quantity"))
+    held = dict(Stock.objects.filter(counted_at=as_of.replace(microsecond=0)).values_list("product__code", "quantity"))
     found = {product: max(0.0, tidy(held[product] - counts[product][0])) for product in counts if product in held}
     ledger.count_many(found, user, note)
     dated: dict[str | None, list[str]] = defaultdict(list)

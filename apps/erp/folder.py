@@ -79,6 +79,7 @@ def _archive(folder: Path, listing: list[list[Any]], stamp: str, outcome: str) -
         found = path.stat()
         if [path.name, found.st_size, found.st_mtime_ns] in listing:  # else it has been written again meanwhile
             path.replace(target / path.name)
+    _remember(listing=[], outcome="")
 
 
 def _remember(**values: Any) -> None:

@@ -14,8 +14,15 @@ def lost_rows(before: Mapping[str, int], after: Mapping[str, int]) -> Iterator[t
     """Each with the number of rows by table."""
     for table, rows in after.items():
         if before.get(table, 0) >= LONG_LIST and 2 * rows < before[table]:
-            values = {"table": TABLES[table].label, "before": before[table], "after": rows}
-            yield table, say("%(table)s had %(before)s rows, and this snapshot has %(after)s.", **values)
+            yield (
+                table,
+                say(
+                    "%(table)s had %(before)s rows, and this snapshot has %(after)s.",
+                    table=TABLES[table].label,
+                    before=before[table],
+                    after=rows,
+                ),
+            )
 
 
 def lost_value(plant: Plant, stock: Sequence[Stock], orders: Sequence[Order] | None) -> Message | None:

@@ -26,7 +26,7 @@ class Gone(NamedTuple):
 class Balance(NamedTuple):
     fall: float  # stock before + made − stock after
     presumed: float = 0.0  # the part of `made` that nobody recorded
-    exact: bool = False  # nothing was made, as far as a plan and an ERP that has kept true books can say
+    exact: bool = False  # the ERP has kept true books, and the plan has said truly what was made
 
 
 class Verdict(NamedTuple):

@@ -18,7 +18,10 @@ def banners(request: Any) -> Iterator[Banner]:
         yield from (Banner(notice.text) for notice in attention.age(selectors.latest_by_table()))
         return
     for notice in attention.alarms():
-        yield Banner(notice.text, notice.tone, "" if notice.url == request.path else notice.url, notice.link)
+        if notice.url != request.path:
+            yield Banner(notice.text, notice.tone, notice.url, notice.link)
+        elif notice.kind not in ("held", "failed"):  # the upload's own page says more
+            yield Banner(notice.text, notice.tone)
 
 
 def decisions(request: Any) -> Iterator[Decision]:

@@ -14,7 +14,7 @@ from apps.planning.models import ACTIVE, SavedPlan
 from apps.planning.selectors import plan_in_force
 from apps.plant.state import data_version, locked
 from lotline.model.messages import Message, say
-from lotline.tables.erp_exports import some
+from lotline.tables.faults import some
 
 WHOLE_NIGHT = {"stock", "orders", "receipts"}
 

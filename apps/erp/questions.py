@@ -9,8 +9,9 @@ from django.utils.translation import gettext as _
 
 from apps.accounts import audit
 from apps.erp import selectors
+from apps.erp.inference import Days
 from apps.erp.matching import CRUMB, NEAR_DAYS, Line
-from apps.erp.models import Doubt, Unlisted
+from apps.erp.models import Doubt, Snapshot, Unlisted
 from apps.erp.open_lists import LISTS, ORDERS, OpenList, resized_bookings
 from apps.erp.shipments import inferred_shipment
 from apps.erp.taking import Closure
@@ -121,7 +122,12 @@ def _unlisted(kind: OpenList, row: Any, since: datetime | None = None) -> QueryS
     """What has left stock for an order, or come into it for a receipt."""
     if kind.item != "product":
         return Unlisted.objects.none()
-    rows = Unlisted.objects.filter(product=row.product_id, date__gte=(row.entered_at or datetime.min).date())
+    # From the first of the days that the snapshot after its entry covered: they share what it found.
+    entered = row.entered_at or datetime.min
+    began = Snapshot.objects.filter(as_of__gte=entered).order_by("pk").values_list("since", "as_of").first()
+    rows = Unlisted.objects.filter(
+        product=row.product_id, date__gte=Days.between(*began).first if began else entered.date()
+    )
     rows = rows.filter(date__gt=since.date()) if since else rows
     return rows.filter(quantity__gt=0) if kind is ORDERS else rows.filter(quantity__lt=0)
 

@@ -12,7 +12,7 @@ from apps.plant.fields import tidy
 from apps.plant.models import Drawdown
 from apps.plant.stores import Row, batches
 from lotline.model.messages import say
-from lotline.tables.erp_exports import some
+from lotline.tables.faults import some
 
 
 class Reconciling:

@@ -30,15 +30,22 @@ def infer(taking: Taking, table: Sequence[Row] | None) -> None:
 
     orders, receipts = _by_product(findings.orders), _by_product(findings.receipts)
     told, output_known = "shipments" in findings.tables, plan_in_force() is not None
-    shipments, unlisted, cancelled, true_books = [], [], {}, findings.true_books
+    shipments, unlisted, cancelled = [], [], {}
+    true_books, as_planned = findings.true_books, set(findings.as_planned)
     for product in sorted({*orders, *findings.balances}):
         balance = None
         if product in findings.balances:
             fall, presumed = findings.balances[product]
-            balance = Balance(fall - reported[product], presumed, output_known and true_books and not presumed)
+            balance = Balance(
+                fall - reported[product],
+                presumed,
+                output_known and true_books and (not presumed or product in as_planned),
+            )
         unreported = [Gone(one.due, 0.0 if told else tidy(one.quantity - one.reported)) for one in orders[product]]
         verdict = explain(unreported, [Gone(one.due, one.quantity) for one in receipts[product]], balance, days.until)
         findings.true_books |= bool(balance and balance.fall > 0 and any(verdict.shipped) and not verdict.unlisted)
+        if balance and balance.presumed:
+            (as_planned.discard if verdict.unlisted else as_planned.add)(product)
         for closure, units in zip(orders[product], verdict.shipped, strict=True):
             if units:
                 shipments.append(inferred_shipment(closure, units, days.of_shipment(closure.due)))
@@ -50,6 +57,7 @@ def infer(taking: Taking, table: Sequence[Row] | None) -> None:
             unlisted += [
                 Unlisted(product=product, date=day, quantity=verdict.unlisted / len(days.each)) for day in days.each
             ]
+    findings.as_planned = sorted(as_planned)
     journal.save(shipments)
     journal.save(unlisted)
     _cancel_bookings(taking, cancelled)
@@ -66,7 +74,7 @@ def take_back_returned(taking: Taking, arrivals: Sequence[Line]) -> None:
     """An order that is in the list again was not shipped after all, or has come back."""
     if not arrivals:
         return
-    lines = {line[:4]: line.quantity for line in arrivals}
+    lines: dict[tuple[Any, ...], float] = {line[:4]: line.quantity for line in arrivals}
     recent = Shipment.objects.filter(inferred=True, date__gte=taking.as_of.date() - timedelta(days=NEAR_DAYS))
     known_as = dict(
         Order.objects.filter(local=True, quantity__gt=0).exclude(reference="").values_list("order", "reference")
@@ -89,7 +97,8 @@ def _store(taking: Taking, table: Sequence[Row]) -> list[Closure]:
     for record in table:
         given[record[:3]].append(record)
     held: dict[tuple[Any, ...], list[Shipment]] = defaultdict(list)
-    replaced, added = [], []
+    replaced: list[Shipment] = []
+    added = []
     for row in Shipment.objects.filter(date__range=(min(key[2] for key in given), max(key[2] for key in given))):
         (replaced if row.inferred else held[row.product_id, row.customer_id, row.date]).append(row)
     earlier = [

@@ -39,9 +39,15 @@ class Findings:
     shipments_after: int = 0
     ahead: dict[str, float] = field(default_factory=dict)  # by `table id`: recorded here, and not yet in the ERP
     true_books: bool = False  # its stock has been seen to fall by just what was shipped
+    as_planned: list[str] = field(default_factory=list)  # products whose last output came out as the plan said
 
     def next_night(self) -> "Findings":
-        return Findings(shipments_before=self.shipments_after, ahead=self.ahead, true_books=self.true_books)
+        return Findings(
+            shipments_before=self.shipments_after,
+            ahead=self.ahead,
+            true_books=self.true_books,
+            as_planned=self.as_planned,
+        )
 
     def to_json(self) -> dict[str, Any]:
         closures = {

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date, timedelta
+from typing import Any
 
 from django.db.models import Min
 from django.db.models.functions import Coalesce
@@ -90,8 +91,8 @@ def _demand(plant: Plant, first: date, end: date, watched: set[str]) -> dict[str
     shipments = Shipment.objects.filter(special=False)
     began = shipments.filter(inferred=False).aggregate(day=Min("date"))["day"] or end
     shipped = shipments.annotate(due=Coalesce("due_date", "date")).filter(due__gte=first, due__lt=end)
-    rows = list(shipped.values_list("product", "customer", "due", "quantity"))
-    recorded = set(shipments.values_list("product", flat=True).distinct())
+    rows: list[tuple[Any, ...]] = list(shipped.values_list("product", "customer", "due", "quantity"))
+    recorded: set[Any] = set(shipments.values_list("product", flat=True).distinct())
     products = {week_label(day): recorded for day in {row[2] for row in rows} if began <= monday_of(day)}
     products |= {week: set(plant.product) for week in watched}
     demand: dict[str, dict[str, Actuals]] = {

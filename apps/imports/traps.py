@@ -8,7 +8,8 @@ from apps.plant.models import Receipt
 from apps.plant.state import today
 from lotline.model.messages import Message, say
 from lotline.tables import Fault, Level, errors
-from lotline.tables.erp_exports import LISTS, some
+from lotline.tables.erp_exports import LISTS
+from lotline.tables.faults import some
 
 NEAR_DAYS = 14
 
@@ -64,7 +65,7 @@ def _in_changes(outcome: Outcome) -> Iterator[tuple[str, Message]]:
             )
     if receipts := outcome.differences.get("receipts"):
         new = [row for key in receipts.added for row in receipts.new[key]]
-        confirmed = Receipt.objects.filter(local=True, quantity__gt=0).values_list("product", "date", "quantity")
+        confirmed = Receipt.objects.filter(local=True, quantity__gt=0).values_list("product__code", "date", "quantity")
         twice = sorted(
             product
             for product, day, units in confirmed

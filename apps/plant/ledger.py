@@ -5,10 +5,11 @@ A `reference` makes a report safe to repeat: the same one again returns the firs
 
 import math
 from collections.abc import Mapping
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from django.db import connection
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -17,7 +18,7 @@ from apps.plant.errors import Conflict, Refused
 from apps.plant.fields import tidy
 from apps.plant.models import ComponentReceipt, Drawdown, Movement, Product, Receipt, Stock
 from apps.plant.state import changing, locked, mark_changed, now, on_plant_clock, plant_settings
-from apps.plant.stores import BATCH, batches
+from apps.plant.stores import batches, insert_rows
 from apps.ui import formats
 
 Kind = Movement.Kind
@@ -52,20 +53,24 @@ def count_many(
     held = dict(Stock.objects.values_list("product__code", "quantity"))
     current = {**found, **{p: max(0.0, tidy(found[p] + moved)) for p, moved in moved_since.items() if p in found}}
     differing = {product: quantity for product, quantity in current.items() if quantity != held.get(product)}
-    Stock.objects.bulk_create(
-        [Stock(product_id=product, quantity=quantity) for product, quantity in differing.items()],
-        update_conflicts=True,
-        update_fields=["quantity"],
-        unique_fields=["product"],
-        batch_size=BATCH,
-    )
+    # In plain SQL: sales wait meanwhile, and thousands of model instances would take ten times as long.
+    table = Stock._meta.db_table
+    insert_rows(table, ("product_id", "quantity"), [row for row in differing.items() if row[0] not in held])
+    with connection.cursor() as cursor:
+        changed = [(quantity, product) for product, quantity in differing.items() if product in held]
+        cursor.executemany(f"UPDATE {table} SET quantity = %s WHERE product_id = %s", changed)
     for products in batches(found):
         Stock.objects.filter(product__in=products).update(counted_at=at)
-    shared = {"kind": Kind.COUNT, "at": at, "user": user, "note": note}
-    Movement.objects.bulk_create(
-        Movement(product=product, quantity=found[product], change=change, balance=quantity, **shared)
-        for product, quantity in differing.items()
-        if (change := tidy(quantity - held.get(product, 0)))
+    moments = map(connection.ops.adapt_datetimefield_value, (at.replace(tzinfo=UTC), timezone.now()))
+    shared = (Kind.COUNT.value, "", note, user and user.pk, *moments)
+    insert_rows(
+        Movement._meta.db_table,
+        ("product", "quantity", "change", "balance", "kind", "reference", "note", "user_id", "at", "recorded_at"),
+        [
+            (product, found[product], change, quantity, *shared)
+            for product, quantity in differing.items()
+            if (change := tidy(quantity - held.get(product, 0)))
+        ],
     )
 
 

@@ -69,7 +69,7 @@ def delete_row(user: Any, store: Store, instance: Any) -> None:
         key, old = _key(store, store.row_of(instance)), values_of(store, instance)
         with state.changing(store.name):
             if isinstance(instance, OpenRow):
-                ledger.draw_down(instance, instance.quantity)
+                ledger.draw_down(instance, old["quantity"])
             else:
                 _delete(instance)
         audit.record(user, audit.Action.DELETED, store.name, key, _given(old))

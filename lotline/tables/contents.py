@@ -115,7 +115,7 @@ def read_contents(
 ) -> None:
     """Codes may be the file's own or those of `base`, unless the file is `replacing` the table that defines them.
 
-    In the `lenient` tables any code will do.
+    In the `lenient` tables an unknown code is no fault.
     """
     layouts = contents.read
     dialects = decide_dialects([layout for layout in contents.layouts if layout.table], options, contents.general)
@@ -129,9 +129,9 @@ def read_contents(
             if len(layout.grid.rows) * max(len(layout.spread), 1) > limits.MAX_ROWS * (2 if layout.spread else 1) + 100:
                 contents.general.append(Fault(limits.too_many_rows(), name, sheet=layout.grid.name))
                 continue
-            allowed = {key: own.opened() for key, own in codes.items()} if name in lenient else codes
             dialect = dialects[layout.grid.file]._replace(zone=zone)
-            contents.sheets.setdefault(name, []).append(read_sheet(layout, dialect, allowed, options, stored, units))
+            sheet = read_sheet(layout, dialect, codes, options, stored, units, name in lenient)
+            contents.sheets.setdefault(name, []).append(sheet)
             done += len(layout.grid.rows)
             progress(done / size)
         if sheets := contents.sheets.get(name):

@@ -1,6 +1,5 @@
 """Reading what an ERP writes out each night. Its lists are whole, and name things that the plant does not plan."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -10,10 +9,10 @@ from lotline.model.plant import Plant
 from lotline.model.records import Customer
 from lotline.tables.checks.values import bad_values
 from lotline.tables.codes import CodeList, suggesting
-from lotline.tables.contents import Contents, Progress, open_contents, read_contents
+from lotline.tables.contents import Progress, open_contents, read_contents
 from lotline.tables.declaration import ALL_TABLES
 from lotline.tables.export import with_rows
-from lotline.tables.faults import Level, errors
+from lotline.tables.faults import Level, errors, some
 from lotline.tables.files.sources import Source
 from lotline.tables.names import Suggester
 from lotline.tables.options import Options
@@ -22,7 +21,6 @@ from lotline.tables.updates import Update, complete_demand
 
 LISTS = ("stock", "orders", "receipts", "shipments", "component_receipts")
 PLANNERS_OWN = ("downtime", "overtime", "pinned_runs", "pinned_quantities", "bans", "shift_decisions")
-NAMED = 8  # of the subjects of a warning
 
 
 @dataclass
@@ -38,23 +36,18 @@ def read_export(
     """Faults are not raised, but left in `contents`."""
     contents = open_contents(source, options)
     contents.skipped += [s for s in contents.read if s.table and s.table.name not in LISTS and not s.first_rows]
-    read_contents(contents, options, plant, progress=progress, lenient=LISTS)
+    read_contents(contents, options, plant, progress=progress, lenient=(*LISTS, "components"))
     export = Export(contents, dict(contents.tables))
     export.lists = {name: export.rows.pop(name) for name in LISTS if name in export.rows}
     if errors(contents.faults):
         return export
     _spare_own_entries(export, plant)
     _take_component_stock(export, plant)
-    _leave_out_unplanned(export, plant)
     _add_customers(export, plant)
     known = with_rows(export.known(plant), dict(export.lists, components=export.known(plant).components))
     contents.place(bad_values(known, only=export.lists), known)
     complete_demand(export, plant, kept)
     return export
-
-
-def some(subjects: Sequence[str]) -> str:
-    return ", ".join([*subjects[:NAMED], *"…" * (len(subjects) > NAMED)])
 
 
 def _spare_own_entries(export: Export, plant: Plant) -> None:
@@ -82,23 +75,6 @@ def _take_component_stock(export: Export, plant: Plant) -> None:
             row._replace(stock=held[row.component]) if row.component in held else row
             for row in export.rows["components"]
         ]
-
-
-def _leave_out_unplanned(export: Export, plant: Plant) -> None:
-    known = export.known(plant)
-    for name in (name for name in LISTS if name in export.lists):
-        item = "component" if name == "component_receipts" else "product"
-        codes = {row[0] for row in getattr(known, f"{item}s")}
-        if unknown := sorted({getattr(row, item) for row in export.lists[name]} - codes):
-            export.lists[name] = [row for row in export.lists[name] if getattr(row, item) in codes]
-            _warn_of_unplanned(export.contents, name, unknown)
-
-
-def _warn_of_unplanned(contents: Contents, table: str, codes: list[str]) -> None:
-    cause = say(
-        "Items that are not planned here are left out (%(count)s): %(codes)s.", count=len(codes), codes=some(codes)
-    )
-    contents.say(cause, table, Level.WARNING)
 
 
 def _add_customers(export: Export, plant: Plant) -> None:

@@ -1,12 +1,14 @@
 """What is wrong with the input, and where."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from enum import StrEnum
 from typing import Any
 
 from lotline.model.messages import Message, say
 from lotline.tables.options import QUESTIONS, flag
+
+NAMED = 8  # of the subjects of one fault
 
 
 class Level(StrEnum):
@@ -89,3 +91,8 @@ def refusal(cause: Message, sheet: str | None = None) -> BadInput:
 
 def errors(faults: Iterable[Fault]) -> list[Fault]:
     return [fault for fault in faults if fault.level is Level.ERROR]
+
+
+def some(subjects: Sequence[str]) -> str:
+    """The first few, for a sentence."""
+    return ", ".join([*subjects[:NAMED], *"…" * (len(subjects) > NAMED)])

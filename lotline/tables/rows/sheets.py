@@ -24,6 +24,7 @@ from lotline.tables.rows.headings import check_headings
 from lotline.tables.rows.log import SheetLog
 from lotline.tables.rows.screens import Screen
 from lotline.tables.rows.settings import read_settings
+from lotline.tables.rows.strangers import planned_rows
 from lotline.tables.rows.suspects import Suspects
 from lotline.tables.rows.units import UnitBook, to_base_units
 from lotline.tables.schema import Table
@@ -54,14 +55,21 @@ def read_sheet(
     options: Options,
     stored: Sequence[Any] = (),
     units: UnitBook | None = None,
+    lenient: bool = False,
 ) -> SheetRows:
-    """`stored` rows of the table fill the columns that the sheet does not have."""
+    """`stored` rows of the table fill the columns that the sheet does not have.
+
+    A `lenient` reading leaves out unknown items, and takes any customer.
+    """
     table, log = layout.table, SheetLog(layout)
     assert table
     updatable = bool(stored) and not table.adds and table.name != "settings"
     if not check_headings(log, [name for name in table.names if updatable and name not in table.key]):
         return SheetRows(log)
     rows = Body(log, codes, dialect.decimal).rows()
+    if lenient:
+        rows = planned_rows(log, rows, codes, dialect)
+        codes = {name: own.opened() if name == "customers" else own for name, own in codes.items()}
     if table.adds:
         screen = Screen(log, rows)
         Suspects(log, rows := screen.passed()).ask()

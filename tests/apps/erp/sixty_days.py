@@ -23,8 +23,8 @@ WEEKS = [f"2027-W{n:02d}" for n in range(1, 13)]
 class Run:
     def __init__(self, erp, seed, with_shipments=False):
         self.erp, self.books, self.with_shipments = erp, Books(seed), with_shipments
-        self.tally = Counter()
-        self.closed, self.reported = [], 0
+        self.tally, self.mistaken = Counter(), Counter()  # the latter: units, by product, customer and due date
+        self.closed, self.reported, self.listed = [], 0, set()
         erp.load(
             horizon_weeks=len(WEEKS),
             schedule_weeks=0,
@@ -46,6 +46,13 @@ class Run:
             if n != MISSED_NIGHT:
                 self._night(n)
                 yield n + 1, *self._figures(n + 1)
+
+    def leeway(self, morning, figure, product, customer=None):
+        """An order whose end was mistaken uses up a forecast wrongly for its week, which lower priorities can feel."""
+        higher, monday = CUSTOMERS[: CUSTOMERS.index(customer)] if figure == "sellable" else (), day(morning // 7 * 7)
+        return sum(
+            units for (p, c, due), units in self.mistaken.items() if p == product and c in higher and due >= monday
+        )
 
     def _day(self, n):
         books, dice = self.books, self.books.dice
@@ -88,17 +95,23 @@ class Run:
             settle(self.erp.user, question.kind.table, question.row.pk, "same" if question.guessed else "done")
 
     def _count_mistakes(self, stored):
-        taken, shipped, cancelled = Counter(), Counter(), Counter()
+        taken, shipped, cancelled, unseen = Counter(), Counter(), Counter(), set()
         for *key, units in stored:
             taken[tuple(key)] += units
         for order, units, was_shipped in self.closed:
-            (shipped if was_shipped else cancelled)[order.product, order.customer, day(order.due)] += units
+            key = order.product, order.customer, day(order.due)
+            (shipped if was_shipped else cancelled)[key] += units
+            unseen |= set() if order in self.listed else {key}
             self.tally["shipments" if was_shipped else "cancellations"] += 1
         for key in {*taken, *shipped}:
             if taken[key] != shipped[key]:
+                self.mistaken[key] += abs(taken[key] - shipped[key])
                 mistake = "cancellation taken for a shipment" if cancelled[key] else "shipment with another due date"
-                self.tally["shipment taken for a cancellation" if taken[key] < shipped[key] else mistake] += 1
-        self.closed = []
+                missed = (
+                    "shipment of an order that no list had" if key in unseen else "shipment taken for a cancellation"
+                )
+                self.tally[missed if taken[key] < shipped[key] else mistake] += 1
+        self.closed, self.listed = [], set(self.books.orders)
 
     def _figures(self, n):
         books, found = self.books, positions_of(PRODUCTS)

@@ -82,13 +82,14 @@ def test_a_purchase_is_moved_and_received(erp, number):
 def test_strangers_and_a_negative_stock_do_not_stop_the_night(erp):
     answer = erp.night(
         0,
-        stock=[("A", 990), ("B", 0), ("FILM-40", 12)],
-        orders=[("SO1", "K9", "A", 5, day(3)), ("SO2", "K8", "PALLET", 5, day(3))],
+        stock=[("A", 990), ("B", -3), ("FILM-40", 12)],
+        orders=[("SO1", "K9", "A", 5, day(3)), ("SO2", "K8", "PALLET", 5, "")],
+        receipts=[("A", day(2), -4)],
     )
     assert on_hand() == {"A": 990, "B": 0}
     assert read_table("orders") == (r.Order("SO1", "K9", "A", 5, day(3)),)
     assert dict(Customer.objects.values_list("code", "priority")) == {"K1": 1, "K2": 2, "K9": 2}
-    assert len(answer["warnings"]) == 3
+    assert len(answer["warnings"]) == 5 and coming() == []
     assert all(word in causes(answer) for word in ("FILM-40", "PALLET", "K9"))
 
 
@@ -107,3 +108,9 @@ def test_history_and_results_grow(erp):
     }
     assert achieved_availability().shares["all", None] == [pytest.approx(1 - 2 / 28)]
     assert Shipment.objects.filter(inferred=False).count() == 0
+
+
+def test_an_item_that_is_left_out_raises_no_question_about_its_unit(erp):
+    stock = "Material;Unrestricted;Base Unit\nA;990;EA\nFILM;12,5;KG\nFILM;3;ROLL\nB;80;EA\n"
+    assert "FILM" in causes(erp.night(0, stock=stock))
+    assert on_hand() == {"A": 990, "B": 80}

@@ -2,8 +2,10 @@
 
 import pytest
 
+from apps.imports import services
 from apps.imports.models import Upload
 from apps.plant import ledger
+from apps.plant.tables import current_plant, read_table
 from lotline.model import records as r
 from tests.apps.erp.nights import STOCK, as_zip, causes, day, on_hand
 
@@ -47,3 +49,16 @@ def test_the_page_takes_a_snapshots_moment(erp, planner_client):
     planner_client.post("/uploads/", {"file": as_zip(stock=STOCK), "snapshot": "on", "as_of": "2027-01-03T22:30"})
     assert str(Upload.objects.latest("pk").as_of) == "2027-01-03 22:30:00"
     assert "snapshot=true" in str(erp.post({"stock": STOCK}, 400, as_of="2027-01-03T22:30"))
+
+
+def test_a_sale_between_reading_and_writing_is_kept(erp):
+    forecasts = "product,customer,period,quantity\nA,K1,2027-W01,7\nA,K2,2027-W09,8"
+    upload = services.receive(as_zip(forecasts=forecasts, orders=[ORDER], stock=[("B", 70)]), None, {"mode": "replace"})
+    upload.status, before = Upload.Status.APPLYING, current_plant()
+    outcome = services.examine(upload)
+    erp.book(5)
+    services.conclude(upload, outcome, None)
+    assert read_table("forecasts") == (r.Forecast("A", "K1", "2027-W01", 7), r.Forecast("A", "K2", "2027-W09", 8))
+    assert {row.order for row in read_table("orders")} == {"SO1", "BK-000001"}
+    services.undo(upload, None)
+    assert (set(read_table("forecasts")), on_hand()) == (set(before.forecasts), before.on_hand)

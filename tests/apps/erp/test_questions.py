@@ -7,6 +7,7 @@ from apps.erp.questions import questions
 from apps.plant import ledger
 from apps.sales.models import Booking
 from tests.apps.erp.nights import STOCK, coming, day, shipped
+from tests.apps.operations.factory import set_clock
 
 TWINS = [("SO1", "K1", "A", 200, day(0)), ("SO2", "K1", "A", 200, day(0))]
 
@@ -69,12 +70,13 @@ def test_a_booking_that_never_comes_is_asked_about_every_three_days(erp, planner
 
 
 def test_one_that_was_shipped_the_same_day_is_asked_about_at_once(erp, planner_client):
+    set_clock(1, "10:00")  # the night before was missed
     erp.book(200)
-    erp.night(0, stock=[("A", 790), ("B", 80)], orders=[])
+    erp.night(1, stock=[("A", 790), ("B", 80)], orders=[])
     assert "its stock has moved by as much" in planner_client.get("/erp/").text
     click(planner_client, "done")
-    assert (erp.sellable()["sellable"], shipped()) == (790, [("BK-000001", day(0), 200, True)])
-    assert Unlisted.objects.get().quantity == 10
+    assert (erp.sellable()["sellable"], shipped()) == (790, [("BK-000001", day(1), 200, True)])
+    assert sum(row.quantity for row in Unlisted.objects.all()) == 10
 
 
 def test_a_purchase_is_settled_likewise_and_only_once(erp, planner_client):

@@ -205,7 +205,7 @@ def test_components_are_counted_and_their_receipts_replaced(erp):
     set_clock(1, "04:00")
     recording.record_output(line="L1", product="A", quantity=10)
     used = read_table("components")
-    answer = erp.night(0, components="component,stock\nFILM,70", component_receipts="component,date,quantity\n")
+    answer = erp.night(0, components="component,stock\nFILM,70\nMOP,3", component_receipts="component,date,quantity\n")
     assert [row.stock for row in read_table("components")] == [50, 0]
     assert read_table("component_receipts") == ()
     erp.undo(answer)

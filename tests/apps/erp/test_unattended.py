@@ -14,7 +14,7 @@ from django.utils import timezone
 from apps.erp import attention, morning, tasks
 from apps.erp.models import Snapshot, Watch
 from apps.imports.models import Upload
-from apps.operations import automatic, purchases
+from apps.operations import automatic, pins, purchases
 from apps.operations.models import AutomaticPlans
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import plan_in_force
@@ -183,8 +183,6 @@ def test_sync_takes_a_folder_and_says_what_it_did(erp, folder, capsys):
 
 
 def test_load_plant_says_what_it_is_about_to_remove(planner, tmp_path, capsys):
-    from apps.operations import pins
-
     Factory(planner)
     pins.override_safety_stock("A", 33)
     write_plant(tiny_plant(horizon_weeks=3), tmp_path / "plant")

@@ -15,7 +15,7 @@ from apps.plant.tables import current_plant
 from apps.ui.database import migrate
 from lotline.model.plant import Plant
 from lotline.tables import SETTINGS, TABLES, BadInput, add_reading_options, reading_options
-from lotline.tables.erp_exports import NAMED, some
+from lotline.tables.faults import NAMED, some
 from lotline.tables.jumps import forecast_jumps
 from lotline.tables.options import Options
 from lotline.tables.reading import read_whole

@@ -1,0 +1,42 @@
+"""Rows of an ERP's list for items that the plant does not plan. They go before anything else about them is judged."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+from lotline.model.messages import say
+from lotline.tables.codes import CodeList
+from lotline.tables.faults import some
+from lotline.tables.layout.recognition import missing_columns
+from lotline.tables.options import Options
+from lotline.tables.rows.block import unfold
+from lotline.tables.rows.columns import ColumnReader
+from lotline.tables.rows.log import SheetLog
+from lotline.tables.values.cells import Dialect
+from lotline.tables.values.numbers import Unreadable
+
+
+def planned_rows(log: SheetLog, rows: list[int], codes: Mapping[str, CodeList], dialect: Dialect) -> list[int]:
+    layout = log.layout
+    assert layout.table
+    item = "product" if "product" in layout.table.column else "component"
+    known = codes.get(f"{item}s")
+    # A table of components that has all its columns adds the new ones.
+    if known is None or item not in layout.places or (layout.table.name == known.table and not missing_columns(layout)):
+        return rows
+    column = replace(layout.table.column[item], refers=known.table)
+    reader = ColumnReader(unfold(layout, []), SheetLog(layout), dialect, {known.table: known.opened()}, Options())
+    cells, unknown = layout.grid.column(layout.places[item], rows), {}
+    for cell in dict.fromkeys(cells):
+        with suppress(Unreadable):  # the row stays, and its fault is reported
+            if (code := reader.code(cell, column)) and code not in known.codes:
+                unknown[cell] = code
+    if unknown:
+        named = list(unknown.values())
+        cause = say(
+            "Items that are not planned here are left out (%(count)s): %(codes)s.", count=len(named), codes=some(named)
+        )
+        log.warn(
+            cause, next(row for row, cell in zip(rows, cells, strict=True) if cell in unknown), layout.places[item]
+        )
+    return [row for row, cell in zip(rows, cells, strict=True) if cell not in unknown]

@@ -34,8 +34,7 @@ class Command(BaseCommand):
         path = options["plant"]
         try:
             migrate()
-            reading = Options(**reading_options(options), remembered=remembered())
-            plant, contents = read_whole(path, reading, lambda note: self.stdout.write(f"{note.level}: {note}"))
+            plant, sheets = self._read(path, Options(**reading_options(options), remembered=remembered()))
             for jump in forecast_jumps(plant.forecasts, current_plant()) if Product.objects.exists() else ():
                 self.stdout.write(f"warning: forecasts: {jump}")
             for loss in _losses(plant) if Product.objects.exists() else ():
@@ -44,12 +43,17 @@ class Command(BaseCommand):
                 self.stdout.write("Nothing was loaded.")
                 return
             written = load_plant(plant, name=path.resolve().name)
-            remember(describe_sheets(contents))
+            remember(sheets)
         except (BadInput, Refused) as error:
             raise CommandError(f"Nothing was loaded.\n{error}", returncode=2) from error
         for table, (added, changed, removed) in written.items():
             self.stdout.write(f"{table}: {added:,} added, {changed:,} changed, {removed:,} removed")
         self.stdout.write(f"Loaded {path}." if written else "The database already holds this plant.")
+
+    def _read(self, path: Path, options: Options) -> tuple[Plant, list[dict[str, Any]]]:
+        """The files' cells are let go before the writing begins."""
+        plant, contents = read_whole(path, options, lambda note: self.stdout.write(f"{note.level}: {note}"))
+        return plant, describe_sheets(contents)
 
 
 def _losses(plant: Plant) -> Iterator[str]:

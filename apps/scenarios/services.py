@@ -25,6 +25,7 @@ from lotline.replay.checks import CannotReplay, check_replay
 from lotline.replay.options import Options
 from lotline.scenarios import BadChange, Change, ChangeServiceLevel, apply_changes
 from lotline.tables import plant_to_bytes
+from lotline.uncertainty.safety_stock import needs_lead_times
 
 
 class Adoption(NamedTuple):
@@ -88,9 +89,9 @@ def request_investment(user: Any, seconds: float, hour_price: float = 0, line_pr
 
 def request_sweep(user: Any, levels: Iterable[float], seconds: float) -> Study:
     plant = _plant_to_study()
-    if all(row.safety_stock is not None for row in plant.products) or not plant.history:
+    if not needs_lead_times(plant):
         raise ValidationError(
-            _("The service level moves only computed safety stocks, and those need a history of forecasts and demand.")
+            _("The service level moves only computed safety stocks, and those need a history or an assumed error.")
         )
     cases = [Case(steps=[ChangeServiceLevel(level).to_json()]) for level in sorted(levels)]
     return _request(user, Study.Kind.SWEEP, {"seconds": seconds}, [Case(), *cases])

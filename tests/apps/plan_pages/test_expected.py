@@ -7,6 +7,7 @@ from apps.plant.tables import current_plant, store_plant
 from lotline.model import records as r
 from lotline.model.plan import Lot, Plan, SafetyStock
 from tests.apps.plan_pages.test_pages import text, url
+from tests.apps.planning.plans import PLAN
 from tests.lotline.explain.test_horizon_end import eight_weeks
 from tests.plants import tiny_plant
 
@@ -42,6 +43,12 @@ def test_with_no_error_at_all_the_figure_is_called_too_hopeful(planner_client):
     page = planner_client.get(url("overview", uncertain(300, assumed_forecast_error=None)))
     assert "This is too hopeful" in text(page)
     assert "stat good" not in page.text
+
+
+@pytest.mark.parametrize("cost", [0, 10])
+def test_a_plan_says_so_where_its_changeovers_are_free(planner_client, cost):
+    draft = saved(tiny_plant(changeover_cost_per_hour=cost), PLAN)
+    assert ("Changeovers cost no money" in text(planner_client.get(url("overview", draft)))) == (not cost)
 
 
 def test_a_missed_target_names_its_causes_and_the_cheapest_remedy(planner_client):

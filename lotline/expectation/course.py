@@ -1,5 +1,6 @@
 """A plan's next weeks as arrays, if demand equals the forecast. Days are counted from today, from 0."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,13 +15,14 @@ from lotline.projection import Arrival, Projection
 
 DAYS = 28
 LOOK_AHEAD = 14  # days beyond those, so that the last of them see their next supply too
+MOST_RANKS = 8  # where there are more priorities, neighbours below the highest share a rank
 Index = NDArray[np.intp]
 
 
 class Demand(NamedTuple):
-    """By priority, the highest first, and product."""
+    """By rank, the highest priority first, and product."""
 
-    priorities: tuple[int, ...]
+    ranks: dict[int, int]  # by priority
     orders: Grid  # and by day
     forecasts: Grid  # and by day
     penalties: Grid  # per unit and week
@@ -88,9 +90,10 @@ def course_of(projection: Projection, safety: Grid) -> Course:
             day, line = (arrival.date - calendar.first_day).days, arrival.origin or ""
             if day >= span:
                 continue
-            if arrival.source == "lot":
+            source = arrival.source if line in plant.sourcing.routes[own.product] else None
+            if source == "lot":
                 lots.append((day, row, arrival))
-            elif arrival.source == "run" and line in plant.sourcing.routes[own.product]:
+            elif source == "run":
                 output[row, line][day] += arrival.quantity
             else:
                 arriving[row, day] += arrival.quantity
@@ -129,9 +132,13 @@ def next_day_with(daily: Grid) -> Index:
 
 def _demand(projection: Projection, span: int) -> Demand:
     plant = projection.plant
-    priorities = tuple(sorted({row.priority for row in plant.customers})) or (1,)
-    rank = {row.customer: priorities.index(row.priority) for row in plant.customers}
-    orders, forecasts = np.zeros((2, len(priorities), len(projection), plant.calendar.days))
+    priorities = sorted({row.priority for row in plant.customers})
+    count = min(max(len(priorities), 1), MOST_RANKS)
+    ranks = {
+        priority: math.ceil(n * (count - 1) / max(1, len(priorities) - 1)) for n, priority in enumerate(priorities)
+    }
+    rank = {row.customer: ranks[row.priority] for row in plant.customers}
+    orders, forecasts = np.zeros((2, count, len(projection), plant.calendar.days))
     penalties, weights = np.zeros((2, *orders.shape[:2]))
     for row, product in enumerate(projection):
         for claim in plant.demand.claims[product]:
@@ -140,7 +147,7 @@ def _demand(projection: Projection, span: int) -> Demand:
             penalties[rank[claim.customer], row] += units * claim.penalty
             weights[rank[claim.customer], row] += units
     penalties /= np.where(weights > 0, weights, 1)
-    return Demand(priorities, from_today(plant, orders, span), from_today(plant, forecasts, span), penalties)
+    return Demand(ranks, from_today(plant, orders, span), from_today(plant, forecasts, span), penalties)
 
 
 def _lay_out(course: Course, line: str, lots: list[_Lot]) -> None:

@@ -40,7 +40,7 @@ class Desk:
     def __init__(self, course: Course, reserves: Reserves, draws: int) -> None:
         self._demand, self._reserves = course.demand, reserves
         self.stock = np.tile(course.on_hand, (draws, 1))
-        self._orders, self._others = np.zeros((2, len(course.demand.priorities), *self.stock.shape))
+        self._orders, self._others = np.zeros((2, len(course.demand.penalties), *self.stock.shape))
 
     def take(self, day: int, supply: Grid, surprise: Grid) -> None:
         self.stock += supply

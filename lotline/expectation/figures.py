@@ -53,6 +53,7 @@ def expect(projection: Projection, safety_stocks: Mapping[str, SafetyStock]) -> 
     simulation = Simulation(projection, np.array(safety, dtype=float), errors)
     played, course = simulation.play(), simulation.course
     wanted = (course.demand.orders + course.demand.forecasts)[..., : course.days].sum(axis=2) > 0
+    by_rank = (1 - (played.short_by_priority * wanted).sum(axis=1) / wanted.sum(axis=1).clip(1)).round(6).tolist()
     soon = [day for day in played.counted if day < SOON]
     runs_out = (played.net[soon] <= -ONE_UNIT).any(axis=0).mean(axis=0)
     low, high = _band(played.net)
@@ -62,10 +63,7 @@ def expect(projection: Projection, safety_stocks: Mapping[str, SafetyStock]) -> 
     return Expectation(
         course.days,
         availability=round(float(1 - played.short.mean()), 6),
-        by_priority={
-            priority: round(float(1 - short[buys].mean()), 6) if buys.any() else 1.0
-            for priority, short, buys in zip(course.demand.priorities, played.short_by_priority, wanted, strict=True)
-        },
+        by_priority={priority: by_rank[rank] for priority, rank in course.demand.ranks.items()},
         products=dict(zip(plant.product, prospects, strict=True)),
         target=plant.settings.service_level,
         assumed=bases["assumed"],

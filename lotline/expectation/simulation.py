@@ -72,10 +72,8 @@ class Simulation:
             used_up = np.clip(this_week, 0, rest)
             known.append(sold_more - used_up + aim)
             if settings.review == "day" or weekday == 6 or day == course.days - 1:
-                waiting, share = (
-                    desk.serve(day, 1 - used_up / np.maximum(rest, 1e-9)),
-                    (day - counted[-1]) / course.days,
-                )
+                waiting = desk.serve(day, 1 - used_up / np.maximum(rest, 1e-9))
+                share = (day - counted[-1]) / course.days
                 by_priority += share * (waiting >= ONE_UNIT).mean(axis=1)
                 short += share * (waiting.sum(axis=0) >= ONE_UNIT).mean(axis=0)
                 counted.append(day)

@@ -79,6 +79,13 @@ def test_a_long_window_turns_the_lowest_priority_away_beside_stock():
     assert (by_priority[1], by_priority[2] < 0.3) == (1, True)
 
 
+def test_where_each_customer_has_its_own_priority_the_highest_still_stands_alone():
+    customers = [r.Customer(f"K{n}", n) for n in range(1, 101)]
+    forecasts = [r.Forecast("A", row.customer, "2027-W01", 10) for row in customers]
+    shares = expected(stocked(10, customers=customers, forecasts=forecasts, horizon_weeks=1)).by_priority
+    assert (len(shares), shares[1], shares[2], shares[100]) == (100, 1, 0, 0)
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_any_plant_gets_figures_that_make_sense_and_repeat(seed):
     plant = random_plant(

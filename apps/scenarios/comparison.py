@@ -124,8 +124,7 @@ def _cost_rows(results: list[Result]) -> Iterator[Row]:
 
 
 def _service_rows(results: list[Result]) -> Iterator[Row]:
-    expected = [result.expected_availability for result in results]
-    yield Row(str(word("expected_availability")), expected, share, strong=True)
+    yield Row(str(word("expected_availability")), [row.expected_availability for row in results], share, strong=True)
     for priority in sorted({rank for result in results for rank in result.by_priority}, key=int):
         label = _("Priority %(priority)s") % {"priority": priority}
         yield Row(label, [result.by_priority.get(priority) for result in results], share)

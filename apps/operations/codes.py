@@ -1,4 +1,4 @@
-"""The codes that renaming cannot find by name: an edit's pins and an offer's slips are stored as lists."""
+"""The codes that renaming cannot find by name: an edit's pins and an offer's slips and shifts are stored as lists."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ from apps.operations import floor
 from apps.operations.models import Edit, SpecialOrder
 from apps.plant import state
 from lotline.in_force.special_orders import Slip
+from lotline.model.plan import ExtraShift
 from lotline.model.records import PinnedRun
 from lotline.tables.renaming import Renaming
 
@@ -18,7 +19,8 @@ def rename(renaming: Renaming) -> None:
         if _rename_in([edit.pin_added, edit.pin_removed], PinnedRun._fields, renaming):
             edit.save(update_fields=PINS)
     for request in SpecialOrder.objects.only("offer"):
-        if request.offer and _rename_in(request.offer["slips"], Slip._fields, renaming):
+        lists = (("slips", Slip._fields), ("shifts", ExtraShift._fields)) if request.offer else ()
+        if sum(_rename_in(request.offer.get(name, []), fields, renaming) for name, fields in lists):
             request.save(update_fields=["offer"])
 
 

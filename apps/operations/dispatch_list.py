@@ -36,6 +36,7 @@ class Shift(NamedTuple):
     end: datetime
     tasks: list[Task]
     downtime: list[Downtime]
+    decision: str = ""  # of an optional shift
 
 
 class Sheet(NamedTuple):
@@ -66,14 +67,17 @@ def sheets(first: date, days: int, line: str | None = None) -> list[Sheet]:
                 end,
                 list(_tasks(plant, calendar, by_line[row.line], start, end, pins)),
                 _downtime(plant, row.line, start, end),
+                decision,
             )
-            for start, end in _shifts(plant, row.line, first, days)
+            for start, end, decision in _shifts(plant, calendar, row.line, first, days)
         ]
         found.append(Sheet(row.line, row.name or "", shifts))
     return found
 
 
-def _shifts(plant: Plant, line: str, first: date, days: int) -> list[tuple[datetime, datetime]]:
+def _shifts(
+    plant: Plant, calendar: Calendar, line: str, first: date, days: int
+) -> list[tuple[datetime, datetime, str]]:
     rows = [row for row in plant.shifts if row.line == line] or [row for row in plant.shifts if row.line == ANY]
     midnight = datetime.combine(first - timedelta(days=1), time())
     spans = []
@@ -81,16 +85,27 @@ def _shifts(plant: Plant, line: str, first: date, days: int) -> list[tuple[datet
         for row in rows:
             if row.weekday == WEEKDAYS[day.weekday()]:
                 begin, end = clock_time(row.start), clock_time(row.end)
-                spans.append((day + begin, day + end + timedelta(days=end <= begin)))
-    for extra in (row for row in plant.overtime if row.line in (line, ANY)):
-        parts = [(extra.start, extra.end)]
-        for begin_at, end_at in spans:  # only the hours that no shift has
-            cut = (part for a, b in parts for part in ((a, min(b, begin_at)), (max(a, end_at), b)))
-            parts = [(a, b) for a, b in cut if a < b]
-        spans += parts
+                spans.append((day + begin, day + end + timedelta(days=end <= begin), ""))
     zone = plant.calendar.zone
+    extras = [
+        (
+            shift.start,
+            calendar.moment_of(shift.end).astimezone(zone).replace(tzinfo=None),
+            calendar.decisions[shift[:2]],
+        )
+        for shift in calendar.opened[line]
+    ]
+    for start_at, end_at, decision in (
+        *extras,
+        *((row.start, row.end, "") for row in plant.overtime if row.line in (line, ANY)),
+    ):
+        parts = [(start_at, end_at)]
+        for since, until, _ in spans:  # only the hours that no shift has
+            cut = (part for a, b in parts for part in ((a, min(b, since)), (max(a, until), b)))
+            parts = [(a, b) for a, b in cut if a < b]
+        spans += [(*part, decision) for part in parts]
     wanted = (span for span in sorted(spans) if 0 <= (span[0].date() - first).days < days)
-    return [(begin.replace(tzinfo=zone), end.replace(tzinfo=zone)) for begin, end in wanted]
+    return [(begin.replace(tzinfo=zone), end.replace(tzinfo=zone), decision) for begin, end, decision in wanted]
 
 
 def _downtime(plant: Plant, line: str, start: datetime, end: datetime) -> list[Downtime]:

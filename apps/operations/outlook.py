@@ -8,6 +8,7 @@ from apps.operations import floor
 from apps.operations.supply import clock_step, project_in_force, remembered
 from apps.planning.models import SavedPlan
 from apps.planning.results import Outlook, outlook_of
+from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import state
 from apps.plant.tables import current_plant
 from lotline.explain.appraisal import Appraisal
@@ -20,8 +21,7 @@ def outlook(saved: SavedPlan) -> Outlook:
         rows = (saved.shortages, saved.orders, saved.outlooks, saved.quantities)
         return Outlook(saved.summary, *(related.all() for related in rows))
     with state.snapshot():
-        key = (saved.pk, state.stamps(), clock_step(Plant(state.plant_settings())))
-        now = remembered("outlook", key, lambda: _as_things_stand(saved))
+        now = remembered("outlook", _now(saved), lambda: _as_things_stand(saved))
     return now._replace(summary=saved.summary | now.summary)
 
 
@@ -38,8 +38,21 @@ def as_it_stands(in_force: SavedPlan) -> Appraisal:
         return Appraisal(*floor.carry_over(in_force, plant, rationed=False), projection=project_in_force(plant))
 
 
+def appraisal_of(saved: SavedPlan) -> Appraisal:
+    """The plan in force as it stands, and any other as it was made. Callers share it."""
+    if saved.in_force:
+        with state.snapshot():
+            return remembered("appraisal", _now(saved), lambda: as_it_stands(saved))
+    key = (saved.pk, saved.revision, saved.created_at)
+    return remembered("appraisal as made", key, lambda: Appraisal(load_inputs(saved), load_plan(saved)))
+
+
+def _now(saved: SavedPlan) -> tuple[Any, ...]:
+    return saved.pk, state.stamps(), clock_step(Plant(state.plant_settings()))
+
+
 def _as_things_stand(in_force: SavedPlan) -> Outlook:
-    now = outlook_of(as_it_stands(in_force))
+    now = outlook_of(appraisal_of(in_force))
     for row in now.shortages:
         row.plan_id = in_force.pk  # its remedies link to the plan's pages
     return now

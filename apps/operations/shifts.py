@@ -1,6 +1,6 @@
 """Deciding on optional shifts. The plan in force's own are rows of the same table, so the floor's calendar has them."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -11,9 +11,10 @@ from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_plan, plan_in_force
 from apps.plant import state
 from apps.plant.errors import Conflict, Refused
-from apps.plant.models import ShiftDecision
+from apps.plant.models import OptionalShift, ShiftDecision
 from apps.plant.stores import Origin
 from apps.plant.tables import STORES
+from lotline.model.plan import ExtraShift
 from lotline.model.records import CONFIRMED, RULED_OUT
 
 TABLE = "shift_decisions"
@@ -50,3 +51,20 @@ def decide(shifts: list[tuple[str, datetime]], decision: str | None, user: Any) 
             audit.record(user, audit.Action.CHANGED, TABLE, f"{line} / {shift.start}", {"decision": [was, decision]})
         if decision is None and (in_force := plan_in_force()):
             open_planned(in_force)
+
+
+def too_near(product: str, due: date) -> list[ExtraShift]:
+    """Closed shifts on the product's lines, up to that day, that only the planner can still open."""
+    if not OptionalShift.objects.exists():
+        return []
+    plant = floor.floor_plant()
+    calendar = plant.calendar
+    until = max(calendar.notice_hour, calendar.start_hour + plant.settings.frozen_hours)
+    return sorted(
+        calendar.extra_shift(shift)
+        for line in plant.sourcing.routes.get(product, ())
+        for shift in calendar.offered[line]
+        if calendar.start_hour <= shift.begin < until
+        and shift.start.date() <= due
+        and shift[:2] not in calendar.decisions
+    )

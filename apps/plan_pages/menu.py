@@ -5,9 +5,11 @@ from urllib.parse import quote
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from apps.plan_pages import supply_decisions
 from apps.plan_pages.views.base import PAGES
-from apps.planning.selectors import current_plan
-from apps.plant.models import Line, Product
+from apps.planning.selectors import current_plan, plan_in_force
+from apps.plant.models import Component, Line, Product
+from apps.ui.decisions import Decision
 from apps.ui.finding import Found, coded
 from apps.ui.menu import Entry
 
@@ -43,5 +45,17 @@ def find(request: Any, text: str) -> Iterator[Found]:
             return reverse("planning:utilization", args=[plan.pk], fragment=f"line-{quote(code, safe='')}")
         return reverse("plant:edit", args=["lines", Line.objects.get(code=code).pk])
 
+    def component_url(code: str) -> str:
+        if plan and plan.in_force:
+            return reverse("planning:component", args=[plan.pk], query={"code": code})
+        return reverse("plant:edit", args=["components", Component.objects.get(code=code).pk])
+
+    yield Found(_("Components"), coded("component", text, "box", component_url), order=35)
     yield Found(_("Products"), coded("product", text, "box", product_url), order=10)
     yield Found(_("Lines"), coded("line", text, "factory", line_url), order=30)
+
+
+def decisions(request: Any) -> Iterator[Decision]:
+    if in_force := plan_in_force():
+        yield from supply_decisions.components(in_force)
+        yield from supply_decisions.shifts(in_force)

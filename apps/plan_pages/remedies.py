@@ -90,6 +90,12 @@ def remedy_links(row: Shortage) -> list[Link]:
             return [to(_("Try another shift"), "scenarios:new", **line), routing()]
         case "line_closed":
             return [to(_("Downtime"), "plant:list", "downtime")]
+        case "component":
+            code = row.remedy["values"]["component"]
+            return [
+                to(_("See its stock"), "planning:component", row.plan_id, code=code),
+                to(_("Enter a receipt"), "plant:add", "component_receipts", component=code),
+            ]
         case "no_source":
             return [routing(), to(_("Add a subcontractor"), "plant:add", "subcontracts", **product)]
         case "lead_time":

@@ -22,6 +22,7 @@ REASON_KINDS = {
     "line_down": _("Line is down"),
     "lead_time": _("Subcontractor's lead time"),
     "supplier_limit": _("Subcontractor's limit"),
+    "component": _("A component is missing"),
     "no_source": _("No source"),
     "banned": _("Banned from the line"),
     "pinned": _("Pinned"),
@@ -77,7 +78,7 @@ def explanation(reason: Mapping[str, Any]) -> str:
     """A stored reason, with its weeks and days written as the rest of the page writes them."""
     values = {}
     for name, value in reason["values"].items():
-        write: Any = explanation if isinstance(value, dict) else {"week": week_name, "day": formats.short_day}.get(name)
+        write: Any = explanation if isinstance(value, dict) else _WRITERS.get(name)
         values[name] = write(value) if write else value
     return formats.message({"template": REWORDED.get(reason["template"], reason["template"]), "values": values})
 
@@ -94,3 +95,6 @@ def spell_text(spell: Spell) -> str:
     else:
         lasts = gettext("Up to %(most)s units wait, and the plan does not catch up.")
     return f"{begins} {lasts}" % values
+
+
+_WRITERS = {"week": week_name, "day": formats.short_day, "needed": formats.quantity, "saving": formats.money}

@@ -63,8 +63,8 @@ def work_out(plant: Plant, plan: Plan, evaluation: Evaluation | None = None) -> 
         *_line_weeks(plant, plan, evaluation),
         *(row for rows in outlook[1:] for row in rows),
     ]
-    summary = summarize(plant, plan, evaluation) | outlook.summary
-    return Results(summary, timeline(plant, plan), plan_to_bytes(plan), rows)
+    summary = summarize(appraisal.plant, plan, evaluation) | outlook.summary
+    return Results(summary, timeline(appraisal.plant, plan), plan_to_bytes(plan), rows)
 
 
 def outlook_of(appraisal: Appraisal) -> Outlook:

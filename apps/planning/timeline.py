@@ -87,6 +87,7 @@ def _line(plant: Plant, line: str, first: float, last: float) -> dict[str, Any]:
         "name": plant.line[line].name or "",
         "closed": [[_time(plant, shut), _time(plant, reopen)] for shut, reopen in closed],
         "downtime": spans([row for row in plant.downtime if row.line in (line, ANY)], "reason"),
+        "extra_shifts": spans([plant.calendar.extra_shift(shift) for shift in plant.calendar.opened[line]], "cost"),
         "bans": spans([row for row in plant.bans if row.line == line], "product"),
     }
 

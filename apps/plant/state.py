@@ -82,8 +82,9 @@ def _stored_stamps() -> QuerySet[PlantState, Any]:
 
 
 def touch(name: str) -> None:
-    """Under the lock: renew the stamp of something that is no table, and so no input of a plan."""
-    PlantState.objects.update(stamps=stamps() | {name: f"0-{uuid4().hex}"})
+    """Under the lock: renew a stamp, for a change that leaves no plan out of date."""
+    version = (held := stamps()).get(name, "0").partition("-")[0]
+    PlantState.objects.update(stamps=held | {name: f"{version}-{uuid4().hex}"})
 
 
 def tables_changed_since(version: int) -> dict[str, str]:

@@ -6,6 +6,7 @@ from random import Random
 
 from lotline.demo import factory
 from lotline.demo.factory import Item
+from lotline.demo.limits import with_components, with_optional_shifts
 from lotline.demo.market import Market
 from lotline.model import records
 from lotline.model.periods import monday_of
@@ -32,7 +33,8 @@ def demo_plant(
 
     Without `start`, dates count from today and the planning clock runs. `linked` makes one group of all lines,
     `lots` adds pallets and minimum lots, and `free_setups` makes changeovers cost time only. A `benchmark` plant
-    has its safety stocks given and no history, so that stage 1 is solved once.
+    has its safety stocks given and no history, so that stage 1 is solved once; it has no
+    components and no optional shifts either.
     """
     if not 1 <= lines <= products:
         raise ValueError("A demo plant needs a line, and at least as many products as lines.")
@@ -63,7 +65,10 @@ def demo_plant(
         forecasts=tuple(market.forecasts()),
         orders=tuple(market.orders()),
     )
-    return plant if benchmark else plant.replace(history=tuple(market.history()))
+    if benchmark:
+        return plant
+    plant = with_optional_shifts(with_components(plant, seed, today)).with_settings(shift_notice_hours=48)
+    return plant.replace(history=tuple(market.history()))
 
 
 def _product(item: Item, market: Market, benchmark: bool) -> records.Product:

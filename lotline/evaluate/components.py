@@ -1,5 +1,8 @@
 """Whether a plan's components can be there in time."""
 
+from datetime import date
+from typing import NamedTuple
+
 import numpy as np
 
 from lotline.evaluate.result import Grid
@@ -11,22 +14,38 @@ from lotline.model.plant import Plant
 ROUNDING = 1e-5  # of what is there
 
 
+class Overdraft(NamedTuple):
+    """The first day by which more of a component is used than can be there."""
+
+    component: str
+    day: date
+    used: float
+    there: float
+
+
 def check_components(tally: Tally, plan: Plan) -> None:
-    plant, supply = tally.plant, tally.plant.component_supply
-    tally.component_use = supply.used_by(dict(zip(tally.row, tally.produced, strict=True)))
-    used = tally.component_use.cumsum(axis=1)
-    over = used > supply.limit * (1 + ROUNDING) + CRUMB
-    for row in np.flatnonzero(over.any(axis=1)).tolist():
-        day = int(over[row].argmax())
-        tally.faults.append(
-            say(
-                "%(used)s of %(component)s is needed by %(day)s, and only %(there)s can be there",
-                used=tidy(used[row, day]),
-                component=supply.codes[row],
-                day=plant.calendar.date_of(day).isoformat(),
-                there=tidy(supply.limit[row, day]),
-            )
+    tally.component_use = tally.plant.component_supply.used_by(dict(zip(tally.row, tally.produced, strict=True)))
+    tally.faults += [
+        say(
+            "%(used)s of %(component)s is needed by %(day)s, and only %(there)s can be there",
+            used=tidy(row.used),
+            component=row.component,
+            day=row.day.isoformat(),
+            there=tidy(row.there),
         )
+        for row in overdrafts(tally.plant, tally.component_use)
+    ]
+
+
+def overdrafts(plant: Plant, use: Grid) -> list[Overdraft]:
+    """The earliest first. `use` is by component and day."""
+    supply, used = plant.component_supply, use.cumsum(axis=1)
+    over = used > supply.limit * (1 + ROUNDING) + CRUMB
+    firsts = sorted((int(over[row].argmax()), row) for row in np.flatnonzero(over.any(axis=1)).tolist())
+    return [
+        Overdraft(supply.codes[row], plant.calendar.date_of(day), float(used[row, day]), float(supply.limit[row, day]))
+        for day, row in firsts
+    ]
 
 
 def spare(plant: Plant, use: Grid, row: int) -> Grid:

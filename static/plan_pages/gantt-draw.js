@@ -110,6 +110,10 @@
       track.setAttribute("role", "group");
       track.setAttribute("aria-label", `${line.line} ${line.name}`);
       for (const [start, end] of line.closed) this.place(add(track, "div", "gantt-closed"), start, end);
+      for (const { start, end } of line.extra_shifts ?? []) {
+        const span = this.place(add(track, "div", "gantt-extra"), start, end);
+        span.title = `${this.words.extra} · ${this.between(start, end)}`;
+      }
       for (const { start, end, reason } of line.downtime) {
         const changing = reason === "changeover"; // the rest of one that was under way when the plan was made
         const span = this.place(add(track, "div", changing ? "gantt-changeover" : "gantt-downtime"), start, end);

@@ -41,6 +41,9 @@ TABLE = {
         api:components-list api:components-detail api:recipes-list api:recipes-detail api:component_receipts-list
         api:component_receipts-detail api:optional_shifts-list api:optional_shifts-detail api:shift_decisions-list
         api:shift_decisions-detail api:product_units-list api:product_units-detail
+        planning:components planning:component planning:confirm_component planning:confirm_supplier
+        planning:receive_component planning:shifts planning:decide_shifts api:plan-component-orders
+        api:plan-extra-shifts
         jobs:list jobs:job erp:status erp:settle
         forecasts:product forecasts:accuracy forecasts:routine forecasts:run
         plant:index plant:settings plant:ledger plant:list plant:add plant:edit plant:delete plant:rename

@@ -14,6 +14,7 @@ from apps.operations import special_orders
 from apps.operations.drafts import pending_draft
 from apps.operations.forms import DecisionForm, SpecialOrderForm
 from apps.operations.models import SpecialOrder
+from apps.operations.shifts import too_near
 from apps.operations.views.base import PrefilledPage, attempt
 from apps.planning.labels import COST_KINDS
 from apps.ui.access import EVERYONE, allow
@@ -88,6 +89,7 @@ def special_order(request: HttpRequest, pk: int) -> HttpResponse:
             "slips": offer.slips[:MOST_SLIPS],
             "more_slips": max(0, len(offer.slips) - MOST_SLIPS),
             "orders_slipping": sum(bool(slip.order) for slip in offer.slips),
+            "short_notice": [] if offer.complete == order.due_date else too_near(order.product, order.due_date),
             "costs": [(COST_KINDS[kind], rise) for kind, rise in offer.costs.items() if abs(rise) >= 0.5],
         }
     return render(request, "operations/special_order.html", context)

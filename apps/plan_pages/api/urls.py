@@ -1,7 +1,7 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from apps.plan_pages.api import serializers
+from apps.plan_pages.api import serializers, supplies
 from apps.plan_pages.api.views import Plans, ResultRows
 
 EXACT, RANGE = ["exact"], ["gte", "lt"]
@@ -20,6 +20,8 @@ router.register("plans", Plans, basename="plan")
 
 urlpatterns = [
     *router.urls,
+    path("plans/<int:pk>/component-orders/", supplies.ComponentOrders.as_view(), name="plan-component-orders"),
+    path("plans/<int:pk>/extra-shifts/", supplies.ExtraShifts.as_view(), name="plan-extra-shifts"),
     *(
         path(
             f"plans/<int:pk>/{name}/",

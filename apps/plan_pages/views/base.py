@@ -21,6 +21,7 @@ from apps.plan_pages.forms import PlanRequestForm
 from apps.plan_pages.input_changes import changed_table_labels
 from apps.planning.models import ACTIVE, Origin, SavedPlan, Status
 from apps.planning.results import Outlook
+from apps.plant.models import OptionalShift, Recipe
 
 PAGES = {
     "overview": _("Overview"),
@@ -30,6 +31,8 @@ PAGES = {
     "shortages": _("Shortages"),
     "orders": _("Orders"),
     "purchases": _("Subcontracting"),
+    "components": _("Components"),
+    "shifts": _("Optional shifts"),
     "safety_stock": _("Safety stock"),
     "compare": pgettext_lazy("noun", "Compare"),
 }
@@ -49,6 +52,7 @@ def plan_context(request: HttpRequest, saved: SavedPlan) -> dict[str, Any]:
     wanted = Q(in_force=True) | Q(status__in=ACTIVE) | later_drafts
     others = list(SavedPlan.objects.filter(wanted).exclude(pk=saved.pk).defer("summary"))
     in_force = next((other for other in others if other.in_force), None)
+    has = {"components": Recipe.objects.exists(), "shifts": OptionalShift.objects.exists()}
     is_live = saved.in_force or saved.is_draft
     makes_room = saved.is_draft and saved.origin == Origin.SPECIAL_ORDER
     overtaken = saved.is_draft and in_force is not None and in_force.pk != saved.replaces_id
@@ -57,7 +61,12 @@ def plan_context(request: HttpRequest, saved: SavedPlan) -> dict[str, Any]:
     return {
         "plan": saved,
         "summary": saved.summary,
-        "plan_tabs": [(label, reverse(f"planning:{name}", args=[saved.pk])) for name, label in PAGES.items()],
+        "plan_tabs": [
+            (label, reverse(f"planning:{name}", args=[saved.pk]))
+            for name, label in PAGES.items()
+            if has.get(name, True)
+        ],
+        "has_shifts": has["shifts"],
         "product_url": product_url(saved),
         "plan_form": PlanRequestForm(),
         "other_in_force": in_force,

@@ -1,0 +1,101 @@
+"""A plan's component orders, as buyers see them: confirming one makes it a receipt, and receiving it makes it stock."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import Any, NamedTuple
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from apps.accounts.audit import Action, record
+from apps.operations.outlook import appraisal_of
+from apps.planning.models import SavedPlan
+from apps.plant import components, ledger
+from apps.plant.errors import Conflict, Refused
+from apps.plant.models import Component, ComponentReceipt
+from apps.plant.state import changing, today
+from apps.plant.tables import read_table
+from lotline.evaluate.components import Overdraft, overdrafts
+from lotline.evaluate.result import Grid
+from lotline.model.component_orders import component_orders
+from lotline.model.plant import Plant
+
+TABLE = "component_receipts"
+SOON = timedelta(days=7)
+
+
+class ToOrder(NamedTuple):
+    component: str
+    supplier: str
+    order_date: date
+    arrival_date: date  # if it is ordered today, or by its order date
+    quantity: float
+    unit: str
+    value: float | None
+    late: bool
+    soon: bool  # to be ordered within a week, or late
+
+
+class Needs(NamedTuple):
+    """What a plan uses of the components, against what there is."""
+
+    plant: Plant
+    use: Grid  # [component, day]
+
+    @property
+    def orders(self) -> list[ToOrder]:
+        now, rows = today(), []
+        for code, order_date, arrival, quantity in component_orders(self.plant, self.use):
+            terms = self.plant.component[code]
+            arrival = max(arrival, now + timedelta(days=terms.lead_time_days)) if order_date < now else arrival
+            value = None if terms.unit_cost is None else terms.unit_cost * quantity
+            described = (terms.unit or "", value, order_date < now, order_date < now + SOON)
+            rows.append(ToOrder._make((code, terms.supplier or "", order_date, arrival, quantity, *described)))
+        return rows
+
+    @property
+    def overdrafts(self) -> list[Overdraft]:
+        """Those that no order can make up for any more. Only a plan in force has any."""
+        return overdrafts(self.plant, self.use)
+
+
+def needs_of(saved: SavedPlan) -> Needs:
+    """The plan in force's are as things stand now. A draft's are as it was made, less the orders confirmed since."""
+    appraisal = appraisal_of(saved)
+    plant = appraisal.plant
+    if saved.is_draft and plant.components:
+        confirmed = Counter(row for row in read_table(TABLE, local=True) if row.component in plant.component)
+        if since := confirmed - Counter(plant.component_receipts):
+            plant = plant.replace(component_receipts=(*plant.component_receipts, *since.elements()))
+    return Needs(plant, appraisal.evaluation.component_use)
+
+
+def confirm(orders: Sequence[tuple[str, date, float]], user: Any = None) -> None:
+    """Component, day and quantity, as agreed with the supplier. All are confirmed, or none."""
+    with changing(TABLE):
+        for code, due, quantity in orders:
+            if due < today():
+                raise Refused(_("The delivery date is in the past."))
+            if not Component.objects.filter(code=code).exists():
+                raise Refused(_("There is no component “%(component)s”.") % {"component": code})
+            row = {"component_id": code, "date": due, "ordered": ledger.require_positive(quantity), "local": True}
+            if ComponentReceipt.objects.filter(**row, quantity__gt=0).exists():
+                raise Conflict(_("This order has been confirmed already."))
+            ComponentReceipt.objects.create(**row, quantity=quantity, entered_at=ledger.instant())
+            record(user, Action.CREATED, TABLE, code, {"quantity": quantity, "date": due.isoformat()})
+
+
+def receive(receipt: ComponentReceipt, quantity: float, user: Any = None) -> None:
+    """`receipt` is as the user saw it, so that a form sent twice counts once."""
+    with changing(TABLE, "components"):
+        expected = ComponentReceipt.objects.filter(pk=receipt.pk, quantity=receipt.quantity, quantity__gt=0).first()
+        if expected is None:
+            raise Conflict(_("That delivery has changed meanwhile. Look at it again."))
+        components.add(expected.component, ledger.require_positive(quantity))
+        ledger.draw_down(expected, quantity, ledger.instant())
+        record(user, Action.CHANGED, "components", str(expected.component_id), {"received": quantity})
+
+
+def overdue() -> QuerySet[ComponentReceipt]:
+    return ComponentReceipt.objects.filter(quantity__gt=0, date__lt=today()).order_by("date")

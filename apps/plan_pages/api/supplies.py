@@ -1,0 +1,63 @@
+"""A plan's component orders and optional shifts, which are worked out when asked for."""
+
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, serializers
+
+from apps.operations.buying import needs_of
+from apps.plan_pages.optional_shifts import STATES, shift_rows
+from apps.planning.models import SavedPlan
+
+
+class ComponentOrderSerializer(serializers.Serializer[Any]):
+    component = serializers.CharField()
+    supplier = serializers.CharField(allow_blank=True)
+    order_date = serializers.DateField()
+    arrival_date = serializers.DateField()
+    quantity = serializers.FloatField()
+    late = serializers.BooleanField()
+
+
+class ExtraShiftSerializer(serializers.Serializer[Any]):
+    line = serializers.CharField()
+    start = serializers.DateTimeField()
+    end = serializers.DateTimeField()
+    hours = serializers.FloatField()
+    cost = serializers.FloatField()
+    saving = serializers.FloatField(help_text="The most that it saves, before its cost.")
+    state = serializers.ChoiceField(list(STATES))
+
+
+class WorkedOutRows(generics.ListAPIView[Any]):
+    filter_backends = ()
+
+    def rows_of(self, saved: SavedPlan) -> list[Any]:
+        raise NotImplementedError
+
+    def get_queryset(self) -> Any:
+        if getattr(self, "swagger_fake_view", False):
+            return []
+        saved = get_object_or_404(SavedPlan, pk=self.kwargs["pk"])
+        return self.rows_of(saved) if saved.is_done else []
+
+
+@extend_schema(tags=["plans"])
+class ComponentOrders(WorkedOutRows):
+    """What is still to be ordered for the plan. For the plan in force, as things stand now."""
+
+    serializer_class = ComponentOrderSerializer
+
+    def rows_of(self, saved: SavedPlan) -> list[Any]:
+        return needs_of(saved).orders
+
+
+@extend_schema(tags=["plans"])
+class ExtraShifts(WorkedOutRows):
+    """The optional shifts that the plan opens."""
+
+    serializer_class = ExtraShiftSerializer
+
+    def rows_of(self, saved: SavedPlan) -> list[Any]:
+        return [row for row in shift_rows(saved) if row.opened]

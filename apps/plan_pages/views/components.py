@@ -1,0 +1,211 @@
+"""The buyers' list of a plan, a component's page, and confirming and receiving orders."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from django import forms
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+from django_tables2 import Column
+
+from apps.operations import buying
+from apps.operations.forms import ConfirmPurchaseForm
+from apps.operations.outlook import appraisal_of
+from apps.operations.views.base import PrefilledPage, attempt
+from apps.plan_pages import component_stock
+from apps.plan_pages.views.base import PlanMixin, PlanPage, get_plan
+from apps.plan_pages.views.columns import Actions
+from apps.planning.models import SavedPlan
+from apps.plant.errors import Conflict
+from apps.plant.forms import NumberField
+from apps.plant.models import Component, ComponentReceipt
+from apps.ui import formats, names
+from apps.ui.columns import Coded, Day, Money, Number, Text
+from apps.ui.forms import FormPage
+from apps.ui.lists import Choice, ListPage
+
+NO_SUPPLIER = "-"  # in the filter, where a blank would mean all
+
+
+def component_url(saved: SavedPlan, code: str) -> str:
+    return reverse("planning:component", args=[saved.pk], query={"code": code})
+
+
+class ComponentOrders(PlanMixin, ListPage):
+    template_name = "plan_pages/component_orders.html"
+    title = _("Components to order")
+    intro = _("Each order covers a week of use, and is due as late as its lead time allows.")
+    search = ("component", "supplier")
+    ordering = ("order_date",)
+    download_name = "component-orders"
+    empty_title = _("Nothing to order")
+    empty_text = _("Stock and what is on its way cover all that this plan uses.")
+
+    @cached_property
+    def needs(self) -> buying.Needs:
+        return buying.needs_of(self.plan)
+
+    @cached_property
+    def orders(self) -> list[buying.ToOrder]:
+        return self.needs.orders
+
+    def get_rows(self) -> list[buying.ToOrder]:
+        supplier, due = self.request.GET.get("supplier"), self.request.GET.get("due", "")
+        rows = [row for row in self.orders if supplier in (None, "", row.supplier or NO_SUPPLIER)]
+        return [row for row in rows if getattr(row, due)] if due in ("late", "soon") else rows
+
+    def get_filters(self) -> Sequence[Choice]:
+        suppliers = sorted({row.supplier for row in self.orders})
+        return [
+            Choice("supplier", _("Supplier"), [(code or NO_SUPPLIER, code or _("No supplier")) for code in suppliers]),
+            Choice("due", _("To order"), [("late", _("Late already")), ("soon", _("Within a week"))]),
+        ]
+
+    def get_columns(self) -> Mapping[str, Column]:
+        saved = self.plan
+        return {
+            "component": Coded("component", _("Component"), linkify=lambda value: component_url(saved, value)),
+            "supplier": Text(_("Supplier")),
+            "order_date": Day(_("Order by")),
+            "arrival_date": Day(_("Arrives")),
+            "quantity": Number(_("Quantity")),
+            "unit": Text(_("Unit")),
+            "value": Money(_("Price")),
+            "actions": Actions("plan_pages/_component_order_actions.html", {"plan": saved}),
+        }
+
+    def page_context(self) -> dict[str, Any]:
+        by_supplier = defaultdict(list)
+        for row in self.orders:
+            by_supplier[row.supplier].append(row)
+        return {
+            "suppliers": [_supplier(code, rows) for code, rows in sorted(by_supplier.items())],
+            "overdrafts": self.needs.overdrafts,
+            "overdue": buying.overdue().count(),
+        }
+
+
+def _supplier(code: str, rows: list[buying.ToOrder]) -> dict[str, Any]:
+    soon = [row for row in rows if row.soon]
+    return {
+        "code": code,
+        "key": code or NO_SUPPLIER,
+        "late": sum(row.late for row in soon),
+        "soon": soon,
+        "seen": _seen(soon),
+        "value": sum(row.value or 0 for row in soon),
+        "later": len(rows) - len(soon),
+        "next": rows[0].order_date,
+    }
+
+
+def _seen(rows: Sequence[buying.ToOrder]) -> str:
+    return f"{len(rows)} {sum(row.quantity for row in rows):.6f}"
+
+
+@require_POST
+def confirm_supplier(request: HttpRequest, pk: int) -> HttpResponse:
+    """All of one supplier's orders of the coming week, as they were shown."""
+    saved, supplier = get_plan(pk), request.POST.get("supplier")
+
+    def confirm() -> None:
+        orders = buying.needs_of(saved).orders if saved.in_force or saved.is_draft else []
+        rows = [row for row in orders if row.soon and (row.supplier or NO_SUPPLIER) == supplier]
+        if not rows or _seen(rows) != request.POST.get("seen"):
+            raise Conflict(gettext("These orders have changed, or are confirmed already. Look at them again."))
+        buying.confirm([(row.component, row.arrival_date, row.quantity) for row in rows], request.user)
+
+    attempt(request, confirm, gettext("Confirmed. Later plans count on these deliveries."))
+    return redirect("planning:components", saved.pk)
+
+
+class ConfirmOrder(PrefilledPage):
+    title = _("Confirm a component order")
+    form_class = ConfirmPurchaseForm
+    submit_label = _("Confirm")
+    success_message = _("Confirmed. Later plans count on this delivery.")
+
+    def get_object(self) -> Component:
+        return get_object_or_404(Component, code=self.request.GET.get("component", "").replace("\0", ""))
+
+    def get_subtitle(self) -> str:
+        component = " · ".join(filter(None, (str(self.object), self.object.supplier, self.object.unit)))
+        return gettext("%(component)s. Confirm it once the supplier has the order.") % {"component": component}
+
+    def save(self, form: Any) -> None:
+        buying.confirm([(self.object.code, form.cleaned_data["due"], form.cleaned_data["quantity"])], self.request.user)
+
+    def get_success_url(self) -> str:
+        return reverse("planning:components", args=[get_plan(self.kwargs["pk"]).pk])
+
+    def get_context_data(self, **extra: Any) -> dict[str, Any]:
+        self.cancel_url = self.get_success_url()
+        return super().get_context_data(**extra)
+
+
+class DeliveryForm(forms.Form):
+    quantity = NumberField(label=_("Quantity"), help_text=_("What does not come now stays expected."))
+    expected = forms.FloatField(widget=forms.HiddenInput)
+
+
+class Receive(FormPage):
+    title = _("Components received")
+    form_class = DeliveryForm
+    submit_label = _("Receive")
+    success_message = _("The goods are in stock.")
+
+    def get_object(self) -> ComponentReceipt:
+        return get_object_or_404(ComponentReceipt, pk=self.kwargs["receipt"])
+
+    def get_subtitle(self) -> str:
+        figures = {
+            "component": names.named("component", self.object.component_id),
+            "day": formats.day(self.object.date),
+        }
+        return gettext("%(component)s, due %(day)s.") % figures
+
+    def get_initial(self) -> dict[str, Any]:
+        return dict.fromkeys(("quantity", "expected"), self.object.quantity)
+
+    def save(self, form: Any) -> None:
+        self.object.quantity = form.cleaned_data["expected"]
+        buying.receive(self.object, form.cleaned_data["quantity"], self.request.user)
+
+    def get_success_url(self) -> str:
+        return component_url(get_plan(self.kwargs["pk"]), self.object.component_id)
+
+    def get_context_data(self, **extra: Any) -> dict[str, Any]:
+        self.cancel_url = self.get_success_url()
+        return super().get_context_data(**extra)
+
+
+class ComponentPage(PlanPage):
+    template_name = "plan_pages/component.html"
+
+    def page_context(self) -> dict[str, Any]:
+        code, needs = self.request.GET.get("code", ""), buying.needs_of(self.plan)
+        if code not in needs.plant.component:
+            raise Http404
+        orders = [row for row in needs.orders if row.component == code]
+        days = component_stock.by_day(needs, code, orders)
+        runs_out: date | None = next((day.date for day in days if day.unordered < 0), None)
+        is_live = self.plan.in_force or self.plan.is_draft
+        expected = ComponentReceipt.objects.filter(component__code=code, quantity__gt=0).order_by("date")
+        return {
+            "terms": needs.plant.component[code],
+            "used": sum(day.used for day in days),
+            "runs_out": runs_out,
+            "overdraft": next((row for row in needs.overdrafts if row.component == code), None),
+            "orders": orders,
+            "receipts": expected if is_live else needs.plant.component_supply.receipts.get(code, ()),
+            "days": [day for day in days if day.used or day.received or day.ordered],
+            "uses": component_stock.uses(appraisal_of(self.plan), code),
+            "stock_chart": component_stock.stock_chart(days),
+        }

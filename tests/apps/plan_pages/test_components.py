@@ -1,0 +1,132 @@
+"""Components on a plan's pages, and their stock from day to day.
+
+The plan makes 100 of A on Monday and Tuesday morning, and 100 in each later week. A unit takes 2 m of film.
+"""
+
+from datetime import timedelta
+
+import pytest
+from django.urls import reverse
+
+from apps.operations import buying, recording
+from apps.planning.selectors import plan_in_force
+from apps.plant.models import Component, ComponentReceipt
+from apps.plant.tables import read_table, write_tables
+from lotline.model import records as r
+from tests.apps.operations.factory import Factory, at, carried, number_of, set_clock
+from tests.plants import MONDAY
+
+FILM = r.Component("FILM", 14, 400, min_order=250, order_multiple=50, unit="m", supplier="<b>Aster</b>", unit_cost=0.5)
+
+
+def day(n):
+    return MONDAY + timedelta(days=n)
+
+
+@pytest.fixture
+def factory(planner):
+    factory = Factory(planner, components=[FILM], recipes=[r.Recipe("A", "FILM", 2)])
+    factory.publish(factory.draft())
+    return factory
+
+
+def page(client, name, **query):
+    response = client.get(reverse(f"planning:{name}", args=[plan_in_force().pk]), query)
+    assert response.status_code == 200
+    return response
+
+
+def orders():
+    return [
+        (row.order_date, row.arrival_date, row.quantity, row.late) for row in buying.needs_of(plan_in_force()).orders
+    ]
+
+
+def film():
+    return Component.objects.get().stock
+
+
+def test_buyers_see_download_and_confirm_what_to_order(factory, planner_client, planner_api):
+    assert orders() == [(day(0), day(14), 250, False), (day(7), day(21), 250, False)]
+    shown = page(planner_client, "components")
+    assert "&lt;b&gt;Aster" in shown.text
+    assert "Order 1 component by" in planner_client.get("/", follow=True).text
+    [_, row] = page(planner_client, "components", due="soon", download="csv").text.splitlines()
+    assert row == "FILM,<b>Aster</b>,2027-01-04,2027-01-18,250,m,125"
+    listed = planner_api.get(f"/api/v1/plans/{plan_in_force().pk}/component-orders/").json()["results"]
+    assert [row["order_date"] for row in listed] == ["2027-01-04", "2027-01-11"]
+
+    form = {"supplier": FILM.supplier, "seen": shown.context["suppliers"][0]["seen"]}
+    for _ in range(2):  # a second click orders nothing more
+        planner_client.post(reverse("planning:confirm_supplier", args=[plan_in_force().pk]), form)
+    assert read_table("component_receipts") == (r.ComponentReceipt("FILM", day(14), 250),)
+    assert orders() == [(day(7), day(21), 250, False)]
+    write_tables({"component_receipts": []})
+    assert len(read_table("component_receipts")) == 1
+
+
+def test_an_order_that_was_not_placed_is_late_and_is_not_asked_for_twice(factory, planner_client):
+    set_clock(2, "09:00")
+    assert orders()[0] == (day(0), day(16), 400, True)  # it also covers the week after
+    assert page(planner_client, "components").context["overdrafts"] == [("FILM", day(14), 400, 200)]
+    url = reverse("planning:confirm_component", args=[plan_in_force().pk], query={"component": "FILM"})
+    assert "in the past" in planner_client.post(url, {"quantity": 400, "due": day(1)}).text
+    assert planner_client.post(url, {"quantity": 400, "due": day(16)}).status_code == 302
+    assert orders() == []
+    assert [(lot.week, lot.quantity) for lot in carried()[1].lots if lot.product == "A"] == [
+        ("2027-W02", 100),
+        ("2027-W04", 100),
+    ]
+
+
+def test_a_drafts_list_leaves_out_what_has_been_confirmed_since(factory):
+    draft = factory.draft()
+    buying.confirm([("FILM", day(14), 250)])
+    assert [row.arrival_date for row in buying.needs_of(draft).orders] == [day(21)]
+
+
+def test_its_page_shows_stock_by_day_and_what_uses_it(factory, planner_client):
+    shown = page(planner_client, "component", code="FILM").context
+    assert [(row.date, row.stock) for row in shown["days"]] == [
+        (day(0), 240),
+        (day(1), 200),
+        (day(7), 0),
+        (day(14), 50),
+        (day(21), 100),
+    ]
+    assert ([use.used for use in shown["uses"]], shown["runs_out"]) == ([200] * 4, day(14))
+    assert (
+        planner_client.get(reverse("planning:component", args=[plan_in_force().pk]), {"code": "A"}).status_code == 404
+    )
+
+
+def test_output_uses_up_components_once_whether_recorded_or_presumed(factory):
+    set_clock(0, "12:00")
+    assert (film(), carried()[0].components[0].stock) == (400, 320)
+    output = recording.record_output(run=number_of("A"), quantity=30, at=at(0, "11:00"))
+    assert (film(), carried()[0].components[0].stock) == (340, 320)
+    recording.take_back(output)
+    assert film() == 400
+
+
+def test_a_count_holds_what_was_made_before_it(factory):
+    set_clock(0, "12:00")
+    write_tables({"components": [FILM._replace(stock=300)]})
+    set_clock(0, "13:00")
+    recording.record_output(run=number_of("A"), quantity=30, at=at(0, "11:00"))
+    assert (film(), carried()[0].components[0].stock) == (300, 280)
+
+
+def test_output_beyond_the_stock_is_accepted_and_can_be_taken_back(factory):
+    set_clock(1, "12:00")
+    output = recording.record_output(run=number_of("A"), quantity=900)
+    assert film() == 0
+    recording.take_back(output)
+    assert film() == 400
+
+
+def test_a_delivery_becomes_stock_once(factory, planner_client):
+    buying.confirm([("FILM", day(0), 250)])
+    url = reverse("planning:receive_component", args=[plan_in_force().pk, ComponentReceipt.objects.get().pk])
+    answers = [planner_client.post(url, {"quantity": 100, "expected": 250}).status_code for _ in range(2)]
+    assert (answers, film(), ComponentReceipt.objects.get().quantity) == ([302, 200], 500, 150)

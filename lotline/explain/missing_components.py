@@ -38,4 +38,5 @@ class MissingComponents:
         units = max(wanted, gap.quantity, backlog[spell].max(initial=0))
         needed = units * supply.recipes[gap.product][row] - spare(plant, use, row)[gap.began]
         by = plant.calendar.date_of(gap.began).isoformat()
-        return reasons.component(code, math.ceil(needed - 1e-6), by, round(self._penalties[gap.product][spell].sum()))
+        saving = round(self._penalties[gap.product][spell].sum())
+        return reasons.component(code, math.ceil(needed - 1e-6), plant.component[code].unit, by, saving)

@@ -99,12 +99,12 @@ def run_limit(line: str, week: str, limit: int) -> Reason:
     return Reason("run_limit", message, say("Allow more runs a day on %(line)s.", line=line), line, week=week)
 
 
-def component(component: str, needed: float, day: str, saving: int) -> Reason:
+def component(component: str, needed: float, unit: str | None, day: str, saving: int) -> Reason:
     message = say(
         "There is too little %(component)s, and a new order would come too late. "
-        "A delivery of %(needed)s more by %(day)s would save up to %(saving)s.",
+        "A delivery of %(amount)s more by %(day)s would save up to %(saving)s.",
         component=component,
-        needed=needed,
+        amount=say("%(needed)s %(unit)s", needed=needed, unit=unit) if unit else say("%(needed)s", needed=needed),
         day=day,
         saving=saving,
     )

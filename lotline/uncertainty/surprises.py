@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
-from scipy.special import gammaincinv
 
 Grid = NDArray[np.float64]
 
@@ -29,6 +28,8 @@ def surprise_at(chances: Grid, spreads: Grid) -> Grid:
 
     `spreads` is each product's σ over its forecast. A gamma has that σ and a mean of 1, and is never negative.
     """
+    from scipy.special import gammaincinv  # SciPy's functions take a while to load
+
     variances = np.maximum(spreads, EXACT)[:, None] ** 2
     return np.where(spreads[:, None] > EXACT, gammaincinv(1 / variances, chances) * variances, 1.0)
 

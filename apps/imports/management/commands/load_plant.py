@@ -1,3 +1,4 @@
+import gc
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -34,6 +35,7 @@ class Command(BaseCommand):
         path = options["plant"]
         try:
             migrate()
+            gc.collect()  # migrating leaves many copies of every model behind
             plant, sheets = self._read(path, Options(**reading_options(options), remembered=remembered()))
             for jump in forecast_jumps(plant.forecasts, current_plant()) if Product.objects.exists() else ():
                 self.stdout.write(f"warning: forecasts: {jump}")

@@ -258,7 +258,7 @@ def _authorize(user: Any, customer: str, reason: str = "") -> None:
     if not user.may_serve(customer):
         raise PermissionDenied(_("Your account does not cover this customer."))
     if reason and not user.can_plan:
-        raise PermissionDenied(_("Only a planner can allow a sale above the threshold."))
+        raise PermissionDenied(_("Only a planner can allow selling more than is sellable."))
 
 
 def _require_known(customer: str, products: Collection[str]) -> None:

@@ -11,6 +11,7 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 from django.views.decorators.http import require_POST, require_safe
 
 from apps.demand.models import Order
@@ -98,7 +99,7 @@ class Orders(ListPage):
             column.attrs["td"] = {**column.attrs["td"], "data-column": name, "data-label": column.verbose_name}
         details = {
             "customer__priority": columns.Number(_("Priority")),
-            "booking__quantity": columns.Number(_("Booked")),
+            "booking__quantity": columns.Number(pgettext_lazy("quantity", "Booked")),
             "booking__user__username": columns.Text(_("By")),
             "booking__reason": columns.Text(_("Exception")),
             "booking__customer_reference": columns.Text(_("Customer's reference")),

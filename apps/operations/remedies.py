@@ -14,7 +14,7 @@ from apps.operations import floor
 from apps.operations.drafts import basis_of, can_build_on
 from apps.operations.models import FoundRemedy
 from apps.operations.outlook import only, outlook
-from apps.planning.models import Origin, SavedPlan
+from apps.planning.models import Origin, SavedPlan, Status
 from apps.planning.spells import Spell, spells
 from apps.plant import state
 from apps.plant.errors import Conflict
@@ -80,10 +80,14 @@ def find(run: JobRun) -> None:
     saved = SavedPlan.objects.filter(pk=run.args["plan"]).first()
     if saved is None or not can_build_on(saved):
         return
+    FoundRemedy.objects.filter(plan__in_force=False, plan__published_at__isnull=False).delete()
     before, shortages = Appraisal(*basis_of(saved)[1:3]), run.args["shortages"]
     for done, (product, first, shape) in enumerate(shortages):
         run.report(done / len(shortages))
         run.check()
+        # No offer is made where trying one would be refused, and a plan that waits for this worker goes first.
+        if before.evaluation.faults or SavedPlan.objects.filter(status=Status.QUEUED).exists():
+            return
         found = _remedy(before, product, first)
         values = {"shortage": shape, "version": run.args["version"], "found": found and found.remedy.to_json()}
         with state.locked(), run.guard():

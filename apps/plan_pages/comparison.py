@@ -11,7 +11,7 @@ from apps.operations.supply import remembered
 from apps.planning.labels import COST_KINDS
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_baseline, load_inputs, load_plan
-from apps.ui import formats
+from apps.ui import formats, names
 from apps.ui.glossary import MONEY_KINDS, word
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.horizon_end import is_really_short
@@ -133,7 +133,8 @@ def _run_row(old: Run | None, new: Run | None) -> RunChange:
 
 
 def _run_texts(run: Run) -> tuple[str, str, str]:
-    return run.line, f"{formats.short_day(run.start)} {formats.clock(run.start)}", formats.quantity(run.quantity)
+    start = f"{formats.short_day(run.start)} {formats.clock(run.start)}"
+    return str(names.named("line", run.line)), start, formats.quantity(run.quantity)
 
 
 def _costs(change: Comparison) -> list[Figure]:

@@ -67,7 +67,7 @@ def checked(customer: str, lines: Sequence[Line], reason: str) -> list[Checked]:
         for day, quantity in sorted(by_day.items()):
             total = tidy(total + quantity)
             is_exception = takes_exception(position, customer, Line(product, total, day), reason, wanted)
-            found.append(Checked(product, quantity, day, position.needs_supply(customer, wanted, day), is_exception))
+            found.append(Checked(product, quantity, day, position.needs_supply(customer, total, day), is_exception))
     return found
 
 

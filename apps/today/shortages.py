@@ -47,15 +47,19 @@ def _running_out(in_force: SavedPlan, next_week: date, end: date) -> Iterator[De
         spell = next(iter(spells(now.summary, own)), None) if own.product in rows else None
         if spell and spell.first < end:
             kind = "this_week" if spell.first < next_week else "next_week"
-            yield _runs_out(
-                in_force, spell, kind, [r for r in rows[own.product] if week_monday(r.week) < end], own.product
-            )
+            yield _runs_out(in_force, spell, kind, rows[own.product], end)
 
 
-def _runs_out(in_force: SavedPlan, spell: Spell, kind: str, rows: list[Shortage], product: str) -> Decision:
-    cost, first = sum(row.cost for row in rows), min(rows, key=lambda row: row.week, default=None)
-    penalty = _("The penalty to the end of next week is %(cost)s.") % {"cost": formats.money(cost)}
-    detail = " ".join((spell_text(spell), penalty, explanation(first.reason) if first else ""))
+def _runs_out(in_force: SavedPlan, spell: Spell, kind: str, rows: list[Shortage], end: date) -> Decision:
+    first = min(rows, key=lambda row: row.week)
+    cost, whole = sum(row.cost for row in rows if week_monday(row.week) < end), sum(row.cost for row in rows)
+    if round(whole) > round(cost):
+        penalty = _("The penalty is %(cost)s to the end of next week, and %(whole)s in all.")
+    else:
+        penalty = _("The penalty is %(cost)s.")
+    costs = {"cost": formats.money(cost), "whole": formats.money(whole)}
+    detail = " ".join((spell_text(spell), penalty % costs, explanation(first.reason)))
+    product = first.product
     url = reverse("planning:product", args=[in_force.pk], query={"code": product})
     text = str(names.named("product", product))
     return Decision(f"short {product}", kind, text, url, _("Details"), detail, spell.first, product=product, cost=cost)

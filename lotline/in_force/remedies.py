@@ -19,6 +19,7 @@ from lotline.in_force.more_supply import Change, Need, changes_for
 
 LEAST_RELIEF = 0.1  # of the waiting; less is not worth a planner's morning
 LEAST_SAVING = 0.5  # in money
+UNSETTLING = 0.99  # what is left of a saving's appeal for each other run that it shifts
 
 
 class Remedy(NamedTuple):
@@ -36,6 +37,7 @@ class Remedy(NamedTuple):
     notional: float  # the fall in the charge for stock below safety stock
     shift_cost: float
     orders: tuple[str, ...]  # that become on time
+    moved: int = 0  # runs of other products that get another time
 
     def to_json(self) -> dict[str, Any]:
         stretches = [[moment.isoformat() for moment in pair] for pair in self.stretches]
@@ -93,7 +95,8 @@ def _try(before: Appraisal, need: Need, change: Change, reason: str) -> Remedied
         return None
     weights = np.diff(before.projection.counts[need.counts])[:, 0]
     left = after.projection[need.product].backlog[need.counts]
-    relief, orders = float(1 - left @ weights / (need.units @ weights)), Comparison(before, after).orders
+    comparison = Comparison(before, after)
+    relief, orders = float(1 - left @ weights / (need.units @ weights)), comparison.orders
     if relief < LEAST_RELIEF or any(row.is_worse for row in orders):
         return None
     remedy = Remedy(
@@ -111,6 +114,7 @@ def _try(before: Appraisal, need: Need, change: Change, reason: str) -> Remedied
         notional,
         sum(row.shift.cost for row in change.stretches if row.shift),
         tuple(dict.fromkeys(row.new.order for row in orders if row.kind == "now_on_time")),
+        sum(run.product != need.product for run, _ in comparison.runs.moved),
     )
     return Remedied(remedy, after)
 
@@ -121,7 +125,8 @@ def _best_first(found: Sequence[tuple[Remedy, Change]]) -> Iterator[tuple[Remedy
 
     def rank(remedy: Remedy) -> tuple[Any, ...]:
         unpriced = remedy.hours if remedy.kind == "overtime" else 0
-        gain = -round(remedy.saving + min(remedy.notional, 0))  # never money spent for a notional gain
-        return (priced and unpriced > 0, not remedy.clears, *((unpriced, gain) if remedy.clears else (gain, unpriced)))
+        gain = remedy.saving + min(remedy.notional, 0)  # no money is spent for a notional gain
+        loss = -round(gain * UNSETTLING**remedy.moved)
+        return (priced and unpriced > 0, not remedy.clears, *((unpriced, loss) if remedy.clears else (loss, unpriced)))
 
     return iter(sorted(found, key=lambda pair: rank(pair[0])))

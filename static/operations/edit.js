@@ -64,6 +64,8 @@
     select.replaceChildren(...codes.map((code) => new Option(label(code), code, false, code === chosen)));
   }
 
+  const lineName = (code) => `${code} ${gantt.data.lines.find((row) => row.line === code)?.name ?? ""}`;
+
   function fillProducts(form) {
     const { products } = gantt.data;
     const codes = Object.keys(products).filter((code) => form.elements.line.value in products[code].lines);
@@ -72,7 +74,7 @@
 
   function prepareDialogs(line, time) {
     const codes = gantt.data.lines.map((row) => row.line);
-    for (const name of ["add", "line"]) fill(dialog(name).querySelector('[name="line"]'), codes, String, line);
+    for (const name of ["add", "line"]) fill(dialog(name).querySelector('[name="line"]'), codes, lineName, line);
     const form = dialog("add").querySelector("form");
     form.elements.start.value = gantt.localTime(Math.max(time, gantt.data.from, gantt.data.now));
     fillProducts(form);
@@ -87,7 +89,7 @@
     if (!run) return;
     runForm.hidden = run.fixed === "running";
     document.getElementById("edit-running").hidden = !runForm.hidden;
-    fill(runForm.elements.line, Object.keys(linesOf(run.product)), String, run.line);
+    fill(runForm.elements.line, Object.keys(linesOf(run.product)), lineName, run.line);
     runForm.elements.start.value = gantt.localTime(run.start);
     runForm.elements.quantity.value = run.quantity;
     runForm.querySelector('[data-edit="pin"]').hidden = run.fixed === "pinned";

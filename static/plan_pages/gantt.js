@@ -103,6 +103,8 @@
     const html = response?.ok && !response.redirected ? await response.text() : "";
     if (gantt.selected !== run) return;
     outlook.innerHTML = html;
+    const made = outlook.querySelector(".is-made");
+    made?.parentElement.scrollTo(made.offsetLeft - made.parentElement.clientWidth / 2, 0);
     uncover(gantt.barOf(run.number));
   }
 

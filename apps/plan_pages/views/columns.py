@@ -8,6 +8,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from apps.planning.labels import week_name, week_start
+from apps.ui import names
 from apps.ui.columns import Sentence, Text
 from apps.ui.menu import Label
 
@@ -29,10 +30,8 @@ class ProductLink(Text):
 class Customer(Text):
     css = "plan-product"
 
-    def render(self, value: str, record: Any) -> str:  # type: ignore[override]
-        return format_html(
-            '<span class="code">{}</span> <span class="plan-name">{}</span>', value, record.customer_name
-        )
+    def render(self, value: str) -> str:
+        return names.shown("customer", value)
 
 
 class Week(Text):

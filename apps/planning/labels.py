@@ -9,8 +9,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.planning.spells import Spell
-from apps.ui import formats
+from apps.ui import formats, names
 from apps.ui.glossary import MONEY_KINDS, word
+from lotline.model.messages import Message
 from lotline.model.periods import period_span
 
 COST_KINDS = {kind: word(kind) for kind in (*MONEY_KINDS, "shortfall")}
@@ -75,12 +76,14 @@ def week_start(label: str) -> str:
 
 
 def explanation(reason: Mapping[str, Any]) -> str:
-    """A stored reason, with its weeks and days written as the rest of the page writes them."""
+    """A stored reason, with its codes, weeks and days written as the rest of the page writes them."""
     values = {}
     for name, value in reason["values"].items():
         write: Any = explanation if isinstance(value, dict) else _WRITERS.get(name)
         values[name] = write(value) if write else value
-    return formats.message({"template": REWORDED.get(reason["template"], reason["template"]), "values": values})
+    if "rival" in values:
+        values["rival"] = names.in_sentence(Message("", {"product": values["rival"]})).values["product"]
+    return formats.message(names.in_sentence(Message(REWORDED.get(reason["template"], reason["template"]), values)))
 
 
 def spell_text(spell: Spell) -> str:

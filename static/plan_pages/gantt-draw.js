@@ -155,6 +155,7 @@
         add(block, "b", "", run.product);
         if (part === main) add(block, "i", "", amount); // once, since it is the whole run's
       }
+      if (run.cover === "late") add(bar, "span", "gantt-late");
       this.bars.set(run.number, bar);
     }
 

@@ -26,7 +26,7 @@ class PlanRequestForm(forms.Form):
 
     def clean_time_limit(self) -> int:
         seconds: int | None = self.cleaned_data["time_limit"]
-        return DEFAULT_TIME_LIMIT if seconds is None else seconds
+        return min(DEFAULT_TIME_LIMIT, settings.MAX_TIME_LIMIT) if seconds is None else seconds
 
 
 class PublishForm(forms.Form):

@@ -79,7 +79,7 @@ def _statistical_errors(plant: Plant, recorded: dict[str, ForecastError]) -> dic
     """For products that lack a record of forecasts, or that are forecast statistically."""
     statistical = {row.product for row in plant.forecasts if row.given_for == STATISTICAL}
     unrecorded = {row.product for row in plant.history if row.forecast is None}
-    unrecorded = {product for product in unrecorded if recorded[product].basis != "history"}
+    unrecorded = {product for product in unrecorded & recorded.keys() if recorded[product].basis != "history"}
     trial = trial_of(tuple(plant.history), Facts.of(plant)) if statistical or unrecorded else None
     if trial is None:
         return {}
@@ -87,7 +87,7 @@ def _statistical_errors(plant: Plant, recorded: dict[str, ForecastError]) -> dic
     coming = np.nan_to_num(trial.next.units[:, : math.ceil(COMING_WEEKS / period)].mean(axis=1, keepdims=True))
     sigmas, weeks = spread.sigma(coming)[:, 0] / math.sqrt(period), np.isfinite(sales.units).sum(axis=1) * period
     errors = {}
-    for n, product in enumerate(sales.products):
+    for n, product in (item for item in enumerate(sales.products) if item[1] in recorded):
         error, persistence = recorded[product], float(spread.persistence[n]) * (period == 1)
         if product in unrecorded and not trial.next.ended[n]:
             measured = weeks[n] >= ENOUGH_WEEKS and spread.scored[n] >= ENOUGH_ERRORS

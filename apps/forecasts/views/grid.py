@@ -64,7 +64,9 @@ def spec_of(request: HttpRequest, scope: Scope, levels: tuple[str, ...]) -> dict
         lists = [_listed(grid, scope, levels[0], text)]
         if not text:
             whole = not lists[0]["more"] and bool(lists[0]["rows"])
-            lists.insert(0, _total_of(grid, scope, lists[0]["rows"]) if whole else _listed(grid, scope, None))
+            lists.insert(
+                0, _total_of(grid, scope, levels[0], lists[0]["rows"]) if whole else _listed(grid, scope, None)
+            )
     planned_until = grid.columns[0].first + timedelta(weeks=grid.settings.horizon_weeks)
     return {
         "unit": unit,
@@ -162,14 +164,15 @@ def _listed(grid: Grid, scope: Scope, level: str | None, text: str = "", offset:
     return {"scope": scope.given, "level": level, "offset": offset, "rows": rows, "more": more}
 
 
-def _total_of(grid: Grid, scope: Scope, rows: list[dict[str, Any]]) -> dict[str, Any]:
-    """Adding the rows spares a second pass over the table. Last year's sales may name no customer, and so no row."""
+def _total_of(grid: Grid, scope: Scope, level: str, rows: list[dict[str, Any]]) -> dict[str, Any]:
+    """Adding the rows spares a second pass over the table."""
     total: dict[str, Any] = {"key": "", **_named(None, ""), "remarks": grid.remarks().get(scope, {})}
-    for line in ("forecast", "made", "statistical", "orders"):
+    for line in ("forecast", "made", "statistical", "orders", "last_year"):
         columns = zip(*(row[line] for row in rows if row[line]), strict=True)
         known = ([figure for figure in column if figure is not None] for column in columns)
         total[line] = [round(sum(figures), 4) if figures else None for figures in known] or None
-    total["last_year"] = grid.last_year(scope, None, [""]).get("")
+    if level in ("customer", "channel"):  # sales that name no customer are in no such row
+        total["last_year"] = grid.last_year(scope, None, [""]).get("")
     return {"scope": scope.given, "level": None, "offset": 0, "rows": [total], "more": 0}
 
 

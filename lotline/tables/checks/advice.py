@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -230,10 +230,11 @@ def unused_rules(plant: Plant) -> Advice:
 
 
 def _history(plant: Plant) -> Iterator[Advice]:
+    # From its first period on: a list of sales has no rows for a product's empty days, and several for others.
+    end = max((period_span(period)[1] for period in {row.period for row in plant.history}), default=date.min)
     days: dict[str, int] = defaultdict(int)
-    for row in plant.history:
-        first, last = period_span(row.period)
-        days[row.product] += (last - first).days + 1
+    for product, period in {row[:2] for row in plant.history}:
+        days[product] = max(days[product], (end - period_span(period)[0]).days + 1)
     computed = [product for product in _in_demand(plant) if plant.product[product].safety_stock is None]
     yield Advice(
         "no_history",

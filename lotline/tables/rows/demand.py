@@ -38,13 +38,18 @@ def read_history(reader: ColumnReader) -> dict[int, History]:
     """By the record's index. A figure that the file does not give is None."""
     columns = TABLES["history"].column
     products, periods = reader.read(columns["product"]), reader.read(columns["period"])
-    forecasts, actuals = reader.read(columns["forecast"]), reader.read(columns["actual"])
+    forecasts, actuals = reader.read(columns["forecast"]), reader.read(replace(columns["actual"], required=False))
     measures = _measures(reader) if "forecast" not in reader.block.cells else []
     if measures:
         figures = list(zip(measures, actuals, strict=True))
         forecasts = [figure if measure == "forecast" else None for measure, figure in figures]
         actuals = [figure if measure == "actual" else None for measure, figure in figures]
-    return dict(enumerate(map(History, products, periods, forecasts, actuals, _past_buyers(reader))))
+    rows = dict(enumerate(map(History, products, periods, forecasts, actuals, _past_buyers(reader))))
+    listed = not measures and not reader.layout.figure
+    if blank := [index for index, row in rows.items() if listed and row.actual is None and index not in reader.bad]:
+        cause = say("%(count)s rows have no actual figure, and are left out.", count=len(blank))
+        reader.log.warn(cause, *reader.block.spot("actual", blank[0]))
+    return {index: rows[index] for index in sorted(rows.keys() - set(blank))}
 
 
 def _past_buyers(reader: ColumnReader) -> list[Any]:

@@ -20,6 +20,9 @@ def test_rows_open_by_family_channel_and_customer_with_figures_beside(grid):
     assert grid.figures("product", channel="Chain") == {"A": 75, "B": 100}
     row = grid.rows("customer", product="A")["K2"]
     assert [row[line][0] for line in ("forecast", "statistical", "orders", "last_year")] == [25, 25, 30, 7]
+    for by in ("product", "channel"):
+        (total,) = grid.client.get(f"/forecasts/?by={by}").context["grid"]["lists"][0]["rows"]
+        assert [total[line][0] for line in ("forecast", "statistical", "orders", "last_year")] == [200, 200, 30, 7]
     assert grid.rows("product", "month")["A"]["forecast"][:2] == [400, 400]
 
 

@@ -11,6 +11,8 @@ WEEKS = [week(n) for n in range(-12, 0)]
 DAYS = [MONDAY + timedelta(n) for n in range(-84, 2)]  # the last week is not whole
 FILES = {
     "list": "product,period,quantity\n" + "".join(f"A,{name},70\n" for name in WEEKS),
+    "a blank": "product,period,quantity\n"
+    + "".join(f"A,{name},{70 if n != 5 else ''}\n" for n, name in enumerate(WEEKS)),
     "grid": f"SKU;{';'.join(WEEKS)}\nA;{';'.join(['70'] * 12)}\n",
     "days by products": "date,A\n" + "".join(f"{day},10\n" for day in DAYS),
     "Turkish": "Ürün Kodu;Tarih;Satış Miktarı\n" + "".join(f"A;{day:%d.%m.%Y};10\n" for day in DAYS),

@@ -25,7 +25,7 @@ class CopyLine(Change):
         copy = plant.line[self.line]._replace(line=self.new_line, name=None, running_quantity=None)
         tables = {
             name: (*rows, *(row._replace(line=self.new_line) for row in rows if row.line == self.line))
-            for name in ("shifts", "routings", "changeovers")
+            for name in ("shifts", "optional_shifts", "routings", "changeovers")
             if (rows := getattr(plant, name))
         }
         return plant.replace(lines=(*plant.lines, copy), **tables)

@@ -108,14 +108,18 @@ def special_orders(user: Any, in_force: Any, count: int) -> None:
 def edits(client: Any, in_force: Any) -> None:
     from apps.planning.models import SavedPlan
 
-    dice, plan, times = random.Random(0), in_force, []
+    dice, plan, times, charts = random.Random(0), in_force, [], []
     for _ in range(12):
         change = {"action": "later", "revision": plan.revision, "run": dice.randrange(plan.runs.count())}
         timing = timed(client.post, f"/planning/{plan.pk}/edit/", change)
         if not timing.result.json().get("refused"):
             times.append(timing)
             plan = SavedPlan.objects.first()
-    show("Gantt edit", times)
+            charts.append(timed(client.get, f"/planning/{plan.pk}/gantt/data/"))
+    show("First Gantt edit of the plan in force", times[:1])
+    show("Gantt edit", times[1:])
+    show("The chart's data after an edit", charts)
+    show("The draft's overview after the edits", [timed(client.get, f"/planning/{plan.pk}/")])
 
 
 def pages(client: Any, user: Any) -> None:

@@ -41,8 +41,8 @@ def carry_edits(edited: SavedPlan, onto: SavedPlan, user: Any) -> Carried:
             if (again := _again(now.plan, edit.change)) is None:
                 there += 1
                 continue
-            steps.append(editing.take_step(now, *again))
-            now = Appraisal(*steps[-1].edited[:3])
+            steps.append(editing.take_step(now.plant, now.plan, *again))
+            now = Appraisal(*steps[-1].after)
         except Refused as refusal:
             refused.append((formats.message(edit.description), str(refusal)))
     if not steps:

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from apps.operations import floor, pins
 from apps.operations.models import Edit
 from apps.operations.own_changes import already_in
+from apps.planning import revising
 from apps.planning import services as planning
 from apps.planning.models import Origin, SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
@@ -20,6 +21,8 @@ from lotline.evaluate import Evaluation, evaluate
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.plan_differences import Comparison
 from lotline.in_force import edits
+from lotline.in_force.carry_over import Carried
+from lotline.in_force.linked import around, rejoined, within
 from lotline.model.messages import Message, say
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
@@ -42,11 +45,13 @@ class Change(NamedTuple):
 class Step(NamedTuple):
     """An edit that has been worked out, and not yet kept."""
 
-    before: Appraisal
+    before: Carried
+    after: Carried
     action: str
     run: Run | None  # as it stood
-    edited: edits.Edited
+    edited: edits.Edited  # on the lines that it can touch
     description: Message
+    effect: Comparison  # on those lines
 
 
 class Outcome(NamedTuple):
@@ -54,7 +59,7 @@ class Outcome(NamedTuple):
     description: Message
     run: int | None  # the edited run's new place
     notes: tuple[Message, ...]
-    effect: Comparison
+    effect: Comparison  # on the part of the plant that the edit touches
 
 
 def apply(saved: SavedPlan, revision: int, change: Change, user: Any) -> Outcome:
@@ -67,22 +72,20 @@ def apply(saved: SavedPlan, revision: int, change: Change, user: Any) -> Outcome
         with state.snapshot():
             source, version = versioned_plant()
             plant, plan = floor.carry_over(saved, source)
+        require_fitting(evaluate(plant, plan))
         origin = {"source": source, "data_version": version, "baseline": plan}
         shown, run = run, run and _carried(plan, run)
         if shown and run and change.start == shown.start:
             change = change._replace(start=run.start)
-    step = take_step(Appraisal(plant, plan, require_fitting(evaluate(plant, plan))), run, change)
-    edited = step.edited
+    step = take_step(plant, plan, run, change)
     with state.locked():
         if saved.in_force:
-            draft = planning.save_draft(
-                edited.plant, edited.plan, user=user, parent=saved, evaluation=edited.evaluation, **origin
-            )
+            draft = planning.save_draft(*step.after, user=user, parent=saved, **origin)
         else:
-            draft = _revise(saved, revision, edited.plant, edited.plan, edited.evaluation)
+            draft = _revise(saved, revision, *step.after, step.effect.new)
         keep_steps(draft, [step], user)
-    place = edited.plan.runs.index(edited.run) if edited.run else None
-    return Outcome(draft, step.description, place, edited.notes, Comparison(step.before, Appraisal(*edited[:3])))
+    place = step.after.previous.runs.index(step.edited.run) if step.edited.run else None
+    return Outcome(draft, step.description, place, step.edited.notes, step.effect)
 
 
 def require_fitting(evaluation: Evaluation) -> Evaluation:
@@ -92,17 +95,30 @@ def require_fitting(evaluation: Evaluation) -> Evaluation:
     return evaluation
 
 
-def take_step(before: Appraisal, run: Run | None, change: Change) -> Step:
+def take_step(plant: Plant, plan: Plan, run: Run | None, change: Change) -> Step:
+    """The plan keeps the rules. Only the lines linked to the run's product are timed, checked and costed again."""
+    product = run.product if run else change.product
+    part = around(plant, plan, product) if product in plant.product else plant
+    before = Appraisal(part, within(plan, part, True))
     try:
-        return Step(before, change.action, run, *_edit(before.plant, before.plan, run, change))
+        edited, description = _edit(part, before.plan, run, change)
     except edits.Refused as refusal:
         raise Refused(formats.message(refusal.message)) from refusal
+    whole = rejoined(plan, part, edited.plan)
+    if edited.plant.pinned_runs != part.pinned_runs:
+        others = (pin for pin in plant.pinned_runs if pin.product not in part.product)
+        pinned = plant.replace(pinned_runs=(*others, *edited.plant.pinned_runs))
+    else:
+        pinned = plant
+    after = Carried(pinned, whole if edited.plan.proven else whole.without_proof())
+    effect = Comparison(before, Appraisal(*edited[:3]))
+    return Step(Carried(plant, plan), after, change.action, run, edited, description, effect)
 
 
 def keep_steps(draft: SavedPlan, steps: Sequence[Step], user: Any) -> None:
     """Under the lock, once the draft holds their result."""
-    for before, action, run, edited, description in steps:
-        old, new = before.plant.pinned_runs, edited.plant.pinned_runs
+    for before, after, action, run, edited, description, effect in steps:
+        old, new = before.plant.pinned_runs, after.plant.pinned_runs
         removed, added = (
             next((pin for pin in old if pin not in new), None),
             next((p for p in new if p not in old), None),
@@ -113,10 +129,10 @@ def keep_steps(draft: SavedPlan, steps: Sequence[Step], user: Any) -> None:
             plan=draft,
             user=user,
             description=description.to_json(),
-            plan_before=plan_to_bytes(before.plan),
+            plan_before=plan_to_bytes(before.previous),
             pin_removed=_pin_to_json(removed),
             pin_added=_pin_to_json(added),
-            cost_change=edited.evaluation.cost - before.evaluation.cost,
+            cost_change=effect.cost,
             change={"action": action, "old": _run_to_json(run), "new": _run_to_json(edited.run)},
         )
     oldest = list(Edit.objects.filter(plan=draft).order_by("-pk").values_list("pk", flat=True)[UNDO_DEPTH:])
@@ -136,7 +152,7 @@ def undo(saved: SavedPlan, revision: int, user: Any) -> Outcome:
         plant = plant.replace(pinned_runs=(*kept, *([removed] if removed else [])))
     after = Appraisal(plant, plan)
     with state.locked():
-        draft = _revise(saved, revision, plant, plan, after.evaluation)
+        draft = _revise(saved, revision, plant, plan, after)
         with already_in(draft):
             pins.swap_run_pin(added, removed, plant.pinned_runs, user)
         edit.delete()
@@ -209,9 +225,9 @@ def _changed_meanwhile(saved: SavedPlan) -> Conflict:
     return Conflict(message % {"name": last.user.get_username(), "edit": formats.message(last.description)})
 
 
-def _revise(saved: SavedPlan, revision: int, plant: Plant, plan: Plan, evaluation: Evaluation) -> SavedPlan:
+def _revise(saved: SavedPlan, revision: int, plant: Plant, plan: Plan, touched: Appraisal) -> SavedPlan:
     try:
-        return planning.revise_draft(saved, plant, plan, revision=revision, evaluation=evaluation)
+        return revising.revise_draft(saved, plant, plan, touched, revision=revision)
     except planning.PlanConflict as conflict:
         raise _changed_meanwhile(saved) from conflict
 

@@ -15,6 +15,7 @@ from apps.operations.shifts import open_planned
 from apps.operations.supply import project_in_force, recorded_since
 from apps.planning.errors import PlanConflict
 from apps.planning.models import SavedPlan
+from apps.planning.revising import finish_results
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
 from apps.planning.services import locked_plan
 from apps.plant import ledger, state
@@ -27,7 +28,7 @@ from lotline.projection.progress import follow
 def publish(saved: SavedPlan, user: Any, revision: int | None = None) -> SavedPlan:
     """Make a draft the plan in force. `revision` is the one that the planner saw."""
     with state.locked():
-        saved = locked_plan(saved)
+        saved = finish_results(locked_plan(saved))
         if saved.in_force:
             return saved
         if not saved.is_done:

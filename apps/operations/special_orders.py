@@ -31,6 +31,7 @@ from apps.ui import formats
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.plan_differences import Comparison
 from lotline.in_force import special_orders
+from lotline.in_force.linked import around, within
 from lotline.in_force.special_orders import Offer
 from lotline.model.messages import say
 from lotline.model.periods import monday_of
@@ -39,7 +40,9 @@ from lotline.model.records import Order
 from lotline.solving.budget import Budget
 
 JOB = "operations.special_order"
-SOLVER_SECONDS = 6  # leaves room, within ten, for the queue and for saving the draft
+SOLVER_SECONDS = 1.0  # for the lines linked to one product, with and without the order
+SECONDS_A_PRODUCT = 0.015  # of those lines, where they are many
+EXPECTED_SECONDS = 3
 Status = SpecialOrder.Status
 
 
@@ -91,8 +94,10 @@ def work_out(request: SpecialOrder, user: Any = None, importance: str = "") -> S
         error = say("No plan is in force. Publish one, then work this order out again.").to_json()
     elif _start_of(request, in_force) == in_force:
         with state.snapshot():
-            before = Appraisal(*floor.carry_over(in_force, current_plant()))
-        order = _as_order(request, before.plant)
+            plant, plan = floor.carry_over(in_force, current_plant())
+        order = _as_order(request, plant)
+        part = around(plant, plan, order.product)
+        before = Appraisal(part, within(plan, part, True))
         after = Appraisal(special_orders.with_order(before.plant, order), before.plan)
         found = special_orders.offer(order, Comparison(before, after))
         covered = found.to_json() if found.is_clean(order) else None
@@ -103,7 +108,7 @@ def work_out(request: SpecialOrder, user: Any = None, importance: str = "") -> S
         fresh.builds_on, fresh.version = request.builds_on, fresh.version + 1
         fresh.status = Status.OPEN if covered or error else Status.WORKING
         if fresh.status == Status.WORKING:
-            fresh.job = jobs.enqueue(JOB, {"request": fresh.pk, "expected": SOLVER_SECONDS}, user)
+            fresh.job = jobs.enqueue(JOB, {"request": fresh.pk, "expected": EXPECTED_SECONDS}, user)
         fresh.save()
         return fresh
 
@@ -123,9 +128,9 @@ def replan(run: JobRun) -> None:
     if not basis or request.product not in basis.source.product or request.customer not in basis.source.customer:
         raise JobFailed(say("The plan in force, the product or the customer is gone."))
     order = _as_order(request, basis.plant)
-    plant, plan, evaluation, found = fit_in(
-        basis.plant, basis.plan, order, Budget(SOLVER_SECONDS, cancelled=run.cancelled)
-    )
+    linked = len(around(basis.plant, basis.plan, order.product).products)
+    budget = Budget(max(SOLVER_SECONDS, min(SECONDS_A_PRODUCT * linked, 6)), cancelled=run.cancelled)
+    plant, plan, evaluation, found = fit_in(basis.plant, basis.plan, order, budget)
     after = Appraisal(plant, plan, evaluation)
     if basis.saved != in_force and basis.in_force:
         # Its cost is over the draft. But customers know only the plan in force, so that is what orders slip from.

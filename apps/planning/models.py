@@ -43,6 +43,7 @@ class SavedPlan(models.Model):
     in_force = models.BooleanField(default=False)
     parent = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
     replaces = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")  # in force when it was made
+    outdated = models.BooleanField(default=False)  # edited since its results were worked out; its runs are current
     revision = models.PositiveIntegerField(default=1)
     job = models.ForeignKey("jobs.Job", models.SET_NULL, null=True, related_name="+")
     time_limit = models.FloatField(default=0)  # seconds
@@ -136,6 +137,9 @@ class PlannedRun(ResultRow):
     changeover_start = models.DateTimeField(null=True)
     changeover_end = models.DateTimeField(null=True)
     fixed = models.CharField(max_length=8, blank=True)
+
+    class Meta(ResultRow.Meta):
+        ordering = ("number",)
 
 
 class WeeklyQuantity(ResultRow):

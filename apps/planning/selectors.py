@@ -1,6 +1,5 @@
 """Reading plans."""
 
-from datetime import datetime
 from functools import lru_cache
 
 from django.db.models import F
@@ -10,6 +9,9 @@ from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.plan_files import plan_from_bytes
 from lotline.tables import plant_from_bytes
+
+# A draft and the plan in force. A large plant takes a second to unpack, and much memory.
+_plant_of, _plan_of = lru_cache(maxsize=2)(plant_from_bytes), lru_cache(maxsize=2)(plan_from_bytes)
 
 
 def plan_in_force() -> SavedPlan | None:
@@ -35,7 +37,7 @@ def plan_before(saved: SavedPlan) -> SavedPlan | None:
 
 def load_inputs(saved: SavedPlan) -> Plant:
     """The plant that was planned, with its clock stopped."""
-    return _inputs(saved.pk, saved.revision, saved.created_at) if saved.is_done else _read_inputs(saved.pk)
+    return _plant_of(read_blob(saved.pk, "inputs"))
 
 
 def load_source(saved: SavedPlan) -> Plant:
@@ -45,7 +47,7 @@ def load_source(saved: SavedPlan) -> Plant:
 
 
 def load_plan(saved: SavedPlan) -> Plan:
-    return plan_from_bytes(read_blob(saved.pk, "result"))
+    return _plan_of(read_blob(saved.pk, "result"))
 
 
 def load_previous(saved: SavedPlan) -> Plan | None:
@@ -62,13 +64,3 @@ def load_baseline(saved: SavedPlan) -> Plan | None:
 
 def read_blob(plan_id: int, name: str) -> bytes:
     return bytes(PlanContent.objects.values_list(name, flat=True).get(plan_id=plan_id) or b"")
-
-
-def _read_inputs(plan_id: int) -> Plant:
-    return plant_from_bytes(read_blob(plan_id, "inputs"))
-
-
-@lru_cache(maxsize=2)  # a draft and the plan in force; a large plant takes a second to unpack and much memory
-def _inputs(plan_id: int, revision: int, created_at: datetime) -> Plant:
-    """`created_at` tells plans apart where a restored database uses an id again."""
-    return _read_inputs(plan_id)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lotline.evaluate import Evaluation, evaluate
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.plan_differences import Comparison
-from lotline.in_force.linked import around, within
+from lotline.in_force.linked import around, rejoined, within
 from lotline.in_force.special_orders import Offer, offer, with_order
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
@@ -16,6 +16,8 @@ from lotline.solving.budget import Budget
 from lotline.solving.pipeline import make_plan
 from lotline.solving.schedule import schedule_lines
 from lotline.solving.weekly import replan_later_weeks
+
+WHOLE_PLAN_SECONDS = 6
 
 
 class Fitted(NamedTuple):
@@ -43,21 +45,18 @@ def fit_in(plant: Plant, previous: Plan, order: Order, budget: Budget) -> Fitted
         best, _ = _cheapest(part, [best, make_plan(part, budget.part(0.23, 0.46), previous=start)])
         anyway, _ = _cheapest(without, [anyway, make_plan(without, budget.part(0.23, 0.23), previous=start)])
     # Either search may have been the luckier one, and that is no cost of the order.
-    best, _ = _cheapest(part, [best, anyway])
+    best, evaluation = _cheapest(part, [best, anyway])
     _, baseline = _cheapest(without, [anyway, best])
 
-    others, whole = within(previous, without, False), with_order(plant, order)
-    plan = previous.replace(
-        runs=tuple(sorted((*others.runs, *best.runs), key=lambda run: (run.line, run.start))),
-        lots=(*others.lots, *best.lots),
-        purchases=(*others.purchases, *best.purchases),
-        extra_shifts=tuple(sorted((*others.extra_shifts, *best.extra_shifts))),
-    )
+    whole, plan = with_order(plant, order), rejoined(previous, without, best)
+    change = Comparison(change.old, Appraisal(part, best, evaluation))
     if not (after := evaluate(whole, plan)).valid:
         # The plant has changed so much that the plan in force no longer fits elsewhere. That takes extra time.
-        plan = make_plan(whole, replace(budget, began=time.monotonic()), previous=previous)
-        after, baseline = evaluate(whole, plan), as_it_is
-    found = offer(order, Comparison(Appraisal(plant, previous), Appraisal(whole, plan, after)))
+        seconds = budget.seconds if budget.repeatable else max(budget.seconds, WHOLE_PLAN_SECONDS)
+        plan = make_plan(whole, replace(budget, seconds=seconds, began=time.monotonic()), previous=previous)
+        plan, after, baseline = plan.without_proof(), evaluate(whole, plan), as_it_is
+        change = Comparison(Appraisal(plant, previous), Appraisal(whole, plan, after))
+    found = offer(order, change)
     savings = zip(found.costs.items(), as_it_is.costs, baseline.costs, strict=True)
     return Fitted(
         whole, plan, after, found._replace(costs={kind: rise + old - new for (kind, rise), old, new in savings})

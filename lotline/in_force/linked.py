@@ -56,3 +56,14 @@ def within(plan: Plan, part: Plant, inside: bool) -> Plan:
         safety_stocks={code: stock for code, stock in plan.safety_stocks.items() if code in part.product},
         hour_values={line: values for line, values in plan.hour_values.items() if line in part.line},
     )
+
+
+def rejoined(plan: Plan, part: Plant, changed: Plan) -> Plan:
+    """The whole plan, with `changed` in place of what it had within the part."""
+    others = within(plan, part, False)
+    return plan.replace(
+        runs=tuple(sorted((*others.runs, *changed.runs), key=lambda run: (run.line, run.start))),
+        lots=(*others.lots, *changed.lots),
+        purchases=(*others.purchases, *changed.purchases),
+        extra_shifts=tuple(sorted((*others.extra_shifts, *changed.extra_shifts))),
+    )

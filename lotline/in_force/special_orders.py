@@ -85,7 +85,9 @@ def penalty_factor(plant: Plant, product: str, importance: str) -> float | None:
 
 
 def with_order(plant: Plant, order: Order) -> Plant:
-    return plant.replace(orders=(*plant.orders, order))
+    other = plant.replace(orders=(*plant.orders, order))
+    vars(other).update(calendar=plant.calendar, sourcing=plant.sourcing)  # slow to work out, and no order changes them
+    return other
 
 
 def offer(order: Order, change: Comparison) -> Offer:

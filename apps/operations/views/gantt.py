@@ -78,11 +78,12 @@ def _answer(request: HttpRequest, pk: int) -> dict[str, Any]:
 
 def _effect(outcome: editing.Outcome) -> dict[str, Any]:
     effect, orders = outcome.effect, outcome.effect.orders
+    products = outcome.draft.summary["products"]
     before, after = (side.evaluation for side in effect)
     return {
         "outcome": outcome,
         "cost": effect.cost,
-        "availability": 100 * (after.availability - before.availability),
+        "availability": 100 * (after.availability - before.availability) * len(after.products) / products,
         "changeover_hours": after.changeover_hours - before.changeover_hours,
         "shortages": list(effect.late_units.items())[:MOST_PRODUCTS],
         **{kind: sorted({row.new.order for row in orders if row.kind == kind}) for kind in ("now_late", "now_on_time")},

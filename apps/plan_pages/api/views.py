@@ -19,7 +19,7 @@ from apps.operations import publishing
 from apps.operations.outlook import only, outlook
 from apps.plan_pages.api import serializers
 from apps.plan_pages.workbook import workbook_response
-from apps.planning import services
+from apps.planning import revising, services
 from apps.planning.errors import PlanConflict
 from apps.planning.models import OrderOutlook, ProductOutlook, SavedPlan, Shortage
 
@@ -35,6 +35,10 @@ class Plans(viewsets.ReadOnlyModelViewSet[SavedPlan]):
     serializer_class = serializers.PlanSerializer
     filterset_fields = ("status", "origin", "in_force")
     lookup_value_regex = "[0-9]+"
+
+    def filter_queryset(self, queryset: Any) -> Any:
+        revising.finish_all_results()
+        return super().filter_queryset(queryset)
 
     @extend_schema(request=serializers.PlanRequestSerializer, responses={202: serializer_class, **CONFLICT})
     def create(self, request: Request) -> Response:
@@ -86,7 +90,7 @@ class ResultRows(generics.ListAPIView[Any]):
         rows: QuerySet[Any] = self.serializer_class.Meta.model.objects.all()  # type: ignore[union-attr]
         if getattr(self, "swagger_fake_view", False):
             return rows.none()
-        self.plan = get_object_or_404(SavedPlan, pk=self.kwargs["pk"])
+        self.plan = revising.finish_results(get_object_or_404(SavedPlan, pk=self.kwargs["pk"]))
         return rows.filter(plan=self.plan)
 
     def filter_queryset(self, queryset: Any) -> Any:

@@ -21,6 +21,7 @@ from apps.plan_pages.forms import PlanRequestForm
 from apps.plan_pages.input_changes import changed_table_labels
 from apps.planning.models import ACTIVE, Origin, SavedPlan, Status
 from apps.planning.results import Outlook
+from apps.planning.revising import finish_all_results
 from apps.plant.models import OptionalShift, Recipe
 
 PAGES = {
@@ -38,7 +39,9 @@ PAGES = {
 }
 
 
-def get_plan(pk: int) -> SavedPlan:
+def get_plan(pk: int, for_chart: bool = False) -> SavedPlan:
+    if not for_chart:
+        finish_all_results()
     return get_object_or_404(SavedPlan.objects.select_related("requested_by", "published_by"), pk=pk)
 
 
@@ -91,9 +94,10 @@ class PlanMixin(ContextMixin, View):
 
     plan: SavedPlan
     needs_results = True
+    is_chart = False
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        self.plan = get_plan(kwargs["pk"])
+        self.plan = get_plan(kwargs["pk"], self.is_chart)
         if self.needs_results and not self.plan.is_done:
             return redirect(self.plan)
         return super().dispatch(request, *args, **kwargs)

@@ -15,6 +15,7 @@ from apps.plan_pages.views.base import PAGES, PlanMixin, product_url
 from apps.plan_pages.views.columns import Actions, Coded, Customer, Delivery, ProductLink, Week
 from apps.planning.labels import SAFETY_STOCK_BASES, week_name
 from apps.planning.models import SavedPlan, Status
+from apps.planning.revising import finish_all_results
 from apps.plant.state import today
 from apps.ui import formats
 from apps.ui.columns import Day, Moment, Money, Number, Percent, Text, YesNo
@@ -60,6 +61,7 @@ class Plans(ListPage):
         return [Choice("show", _("Show"), [("published", _("Published plans")), ("drafts", _("Drafts"))])]
 
     def get_rows(self) -> QuerySet[SavedPlan]:
+        finish_all_results()
         plans = SavedPlan.objects.select_related("requested_by").defer("summary")
         wanted = {"published": Q(published_at__isnull=False), "drafts": Q(published_at=None, status=Status.DONE)}
         return plans.filter(wanted.get(self.request.GET.get("show", ""), Q()))

@@ -17,6 +17,7 @@ from apps.plant.state import snapshot
 
 class Gantt(PlanPage):
     template_name = "plan_pages/gantt.html"
+    is_chart = True
 
     def page_context(self) -> dict[str, Any]:
         plan = self.plan
@@ -31,7 +32,7 @@ class Gantt(PlanPage):
 @never_cache
 def data(request: HttpRequest, pk: int) -> JsonResponse:
     with snapshot():  # the runs must be those of the revision that goes with them
-        saved = get_plan(pk)
+        saved = get_plan(pk, for_chart=True)
         if not saved.is_done:
             raise Http404
         return JsonResponse(runs.add_cover(saved, gantt_data(saved)))
@@ -41,6 +42,6 @@ def data(request: HttpRequest, pk: int) -> JsonResponse:
 @never_cache
 def run_outlook(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     with snapshot():
-        saved = get_plan(pk)
+        saved = get_plan(pk, for_chart=True)
         context = runs.run_outlook(saved, get_object_or_404(saved.runs, number=number))
     return render(request, "plan_pages/_run_outlook.html", context)

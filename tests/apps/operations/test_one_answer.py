@@ -1,17 +1,22 @@
 """One question gets one answer, on whichever page it is asked. The line makes 160 a day from 06:00."""
 
+import random
+from contextlib import suppress
 from datetime import datetime
 
 import pytest
 from django.urls import reverse
 
+import lotline
 from apps.operations import breakdowns, editing, special_orders
 from apps.planning.models import SavedPlan
-from apps.planning.selectors import plan_in_force
+from apps.planning.selectors import load_inputs, load_plan, plan_in_force
 from apps.planning.services import request_plan, save_draft
 from apps.plant import ledger
-from apps.plant.tables import current_plant
+from apps.plant.errors import Refused
+from apps.plant.tables import current_plant, store_plant
 from apps.sales import services as sales
+from lotline.demo import demo_plant
 from lotline.model import records as r
 from lotline.model.plan import Lot, Plan
 from lotline.solving.schedule.timing import Wanted, time_runs
@@ -177,8 +182,32 @@ def test_only_a_plan_with_its_own_stage_1_has_a_proof(planner, planner_client, r
     saved = planned(planner, run_jobs)
     assert saved.summary["weekly_lower_bound"] > 0
     edited = editing.apply(saved, saved.revision, editing.Change("delete", 0), planner).draft
-    assert [edited.summary[name] for name in ("gap", "weekly_cost", "weekly_lower_bound")] == [None] * 3
-    assert "no proof of its own" in planner_client.get(edited.get_absolute_url()).text
+    page = planner_client.get(edited.get_absolute_url())
+    assert [page.context["summary"][name] for name in ("gap", "weekly_cost", "weekly_lower_bound")] == [None] * 3
+    assert "no proof of its own" in page.text
+
+
+def test_after_edits_the_chart_and_every_result_are_those_of_the_whole_plan(planner, planner_client, planner_api):
+    plant = demo_plant(products=16, lines=4, start=MONDAY)
+    plant = plant.replace(routings=tuple({row.product: row for row in plant.routings[::-1]}.values()))
+    assert len(plant.sourcing.line_groups) > 1
+    store_plant(plant)
+    saved, dice = save_draft(plant, lotline.plan(plant, work_limit=0.05)), random.Random(0)
+    cost = saved.cost
+    for action in ("delete", "split", "later", "pin", "delete", "earlier", "split") * 2:
+        with suppress(Refused):
+            outcome = editing.apply(
+                saved, saved.revision, editing.Change(action, dice.randrange(saved.runs.count())), planner
+            )
+            saved, cost = outcome.draft, cost + outcome.effect.cost
+    assert saved.revision > 5 and saved.outdated
+    afresh = save_draft(load_inputs(saved), load_plan(saved))
+    charts = [planner_client.get(reverse("planning:gantt_data", args=[plan.pk])).json() for plan in (saved, afresh)]
+    assert charts[0]["runs"] == charts[1]["runs"]
+    assert cost == pytest.approx(afresh.cost)
+    for rows in ("shortages", "orders", "quantities", "utilization"):
+        assert results(planner_api, f"plans/{saved.pk}/{rows}/") == results(planner_api, f"plans/{afresh.pk}/{rows}/")
+    assert planner_api.get(f"/api/v1/plans/{saved.pk}/").json()["summary"]["cost"] == afresh.cost
 
 
 def test_publishing_lists_each_promise_that_would_break(planner, planner_client, planner_api):

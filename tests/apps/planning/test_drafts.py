@@ -6,10 +6,11 @@ from django.utils import timezone
 
 from apps.accounts.models import AuditEntry
 from apps.operations import publishing
-from apps.planning import selectors, services
+from apps.planning import revising, selectors, services
 from apps.planning.errors import InvalidPlan, PlanConflict
 from apps.planning.models import SavedPlan
 from apps.plant.tables import current_plant, store_plant, write_tables
+from lotline.explain.appraisal import Appraisal
 from lotline.model import records as r
 from lotline.model.plan import Purchase
 from tests.apps.planning.plans import B_ON_THURSDAY, COST, PLAN, RUN_A, save
@@ -68,11 +69,15 @@ def test_a_refused_publish_leaves_the_old_plan_in_force(draft, planner, monkeypa
     assert selectors.plan_in_force() == draft
 
 
+def revise(draft, plan):
+    return revising.revise_draft(draft, current_plant(), plan, Appraisal(current_plant(), plan), revision=1)
+
+
 def test_two_planners_do_not_overwrite_each_other(draft, planner):
-    revised = services.revise_draft(draft, current_plant(), B_ON_THURSDAY, revision=1)
+    revised = revise(draft, B_ON_THURSDAY)
     assert (revised.revision, revised.runs.count(), revised.runs.get(product="B").start.day) == (2, 2, 7)
     with pytest.raises(PlanConflict):
-        services.revise_draft(draft, current_plant(), PLAN, revision=1)
+        revise(draft, PLAN)
     with pytest.raises(PlanConflict, match="changed since"):
         publishing.publish(draft, planner, revision=1)
     assert selectors.load_plan(revised) == B_ON_THURSDAY
@@ -81,7 +86,7 @@ def test_two_planners_do_not_overwrite_each_other(draft, planner):
 def test_a_published_plan_can_be_neither_revised_nor_discarded(draft, planner):
     publishing.publish(draft, planner)
     with pytest.raises(PlanConflict):
-        services.revise_draft(draft, current_plant(), B_ON_THURSDAY, revision=1)
+        revise(draft, B_ON_THURSDAY)
     with pytest.raises(PlanConflict):
         services.discard_draft(draft, planner)
 

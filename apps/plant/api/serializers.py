@@ -94,6 +94,8 @@ def row_serializer(table: str, reading: bool) -> type[serializers.Serializer[Any
         return type(f"{name}Input", (serializers.Serializer,), _fields(columns))
     always = FOR_SALES.get(table, TABLES[table].names)
     fields = {column.name: _field(column, column.name in always) for column in columns}
+    if table == "shipments":
+        fields["inferred"] = serializers.BooleanField(help_text="Nobody reported it: its order left the ERP's list.")
     if table == "forecasts":
         text = "Only in the answer to a change, and only if the forecast jumps tenfold."
         fields["warnings"] = serializers.ListField(child=serializers.CharField(), required=False, help_text=text)

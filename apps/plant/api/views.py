@@ -76,7 +76,8 @@ class TableViewSet(Refusing, viewsets.GenericViewSet[Any]):
         return dict(given.validated_data)
 
     def _shown(self, instance: Any) -> dict[str, Any]:
-        return {"id": instance.pk, **services.values_of(self.store, instance)}
+        marks = {"inferred": instance.inferred} if self.store.name == "shipments" else {}
+        return {"id": instance.pk, **services.values_of(self.store, instance), **marks}
 
     def _save(self, values: dict[str, Any], instance: Any = None) -> Response:
         old = instance and self.store.row_of(instance)

@@ -95,6 +95,8 @@ class TablePage(ListPage):
             shown["counted_at"] = columns.Moment(_("Last counted"))
         if hasattr(self.store.model, "local"):
             shown["local"] = columns.YesNo(_("Entered here"))
+        if self.store.name == "shipments":
+            shown["inferred"] = columns.YesNo(_("Inferred from a snapshot"))
         return shown
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:

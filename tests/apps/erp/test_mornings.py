@@ -39,6 +39,7 @@ def test_a_shipped_order_has_used_up_its_forecast(erp):
     to_make = sum(claim.daily.sum() for claim in plant.demand.claims["A"]) - plant.on_hand["A"]
     assert to_make == pytest.approx(1400)
     assert shipped() == [("SO1", day(0), 600, True)]
+    assert erp.api.get("/api/v1/shipments/").json()["results"][0]["inferred"] is True
 
 
 def test_a_booking_is_the_erps_once_it_shows_it(erp):

@@ -105,7 +105,8 @@ class Reconciling:
 
     def _describe(self, row: Any, record: Row) -> None:
         """One made here keeps its kind, its penalty and its supplier, which the ERP names in its own way."""
-        row.shown_at = row.shown_at or self.taking.as_of
+        if row.local or not row.pk:  # dating the others too would rewrite the whole list on the first night
+            row.shown_at = row.shown_at or self.taking.as_of
         for name in self.kind.kept:
             if getattr(record, name) is not None and not (row.local and getattr(row, name)):
                 setattr(row, name, getattr(record, name))

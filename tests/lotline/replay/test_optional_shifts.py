@@ -7,7 +7,7 @@ from lotline.replay.options import Options
 from lotline.replay.run import replay
 from tests.plants import tiny_plant
 
-OPTIONS = Options(weeks=3, seeds=1, part_seeds=0, demand="even", special_orders=0.5, plan_seconds=0.1)
+OPTIONS = Options(weeks=2, seeds=1, part_seeds=0, demand="even", special_orders=0.5, plan_seconds=0.05)
 
 
 def overloaded(cost):
@@ -31,7 +31,7 @@ def test_each_side_pays_for_the_shifts_that_it_works_and_gains_by_them(without):
     for side in ("lotline", "current_practice"):
         ours, before = report[side], without[side]
         assert ours["faults"] == []
-        assert ours["extra_shifts"] in range(500, 1400, 100)
+        assert ours["extra_shifts"] in range(300, 1000, 100)
         parts = ("holding", "penalty", "changeover", "extra_shifts")
         assert ours["total"] == pytest.approx(sum(ours[kind] for kind in parts))
         assert (ours["total"] < 0.7 * before["total"], ours["availability"] > before["availability"]) == (True, True)

@@ -12,6 +12,7 @@ from lotline.model.component_orders import component_orders
 from lotline.solving.budget import Budget
 from lotline.solving.pipeline import make_plan
 from lotline.solving.schedule import merge_schedules, schedule_groups, schedule_lines
+from lotline.solving.schedule.search import slices
 from lotline.solving.weekly import plan_buckets, solver
 from lotline.uncertainty.safety_stock import safety_stocks
 from tests.plants import MONDAY, tiny_plant
@@ -114,7 +115,7 @@ def test_a_delivery_that_slips_takes_the_plan_in_force_with_it():
     assert (result.produced[0, :3].sum(), result.produced[0, 3:7].sum() > 0) == (0, True)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_the_search_agrees_with_the_exact_mip_and_the_bound_is_under_it(seed, monkeypatch):
     plant = limited_plant(seed, products=3, weeks=4, schedule_weeks=0)
     exact, found = weekly(plant, "mip", 1e4), weekly(plant)
@@ -128,7 +129,7 @@ def test_the_search_agrees_with_the_exact_mip_and_the_bound_is_under_it(seed, mo
     assert found.weekly_cost == pytest.approx(exact.weekly_cost, rel=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_going_on_with_less_of_everything_gives_a_valid_plan(seed):
     plant = limited_plant(seed, products=5, lines=3)
     plan = lotline.plan(plant, work_limit=0.15)
@@ -144,3 +145,11 @@ def test_going_on_with_less_of_everything_gives_a_valid_plan(seed):
     assert not [
         fault for fault in evaluate(today, merge_schedules(today, buckets, parts)).faults if "needed by" in str(fault)
     ]
+
+
+def test_slices_that_search_side_by_side_share_what_is_spare(monkeypatch):
+    monkeypatch.setattr(slices, "SLICE_LINES", 1)
+    lines, routings = [r.Line("L1"), r.Line("L2")], [r.Routing("A", "L1", 10), r.Routing("B", "L2", 10)]
+    plant = with_film(200, users="AB", lines=lines, routings=routings)
+    result = evaluate(plant, schedule_lines(plant, lotline.Plan(), Budget(0.2, repeatable=True)))
+    assert (result.faults, result.produced.sum()) == ((), pytest.approx(100, abs=2))

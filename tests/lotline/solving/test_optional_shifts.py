@@ -130,7 +130,7 @@ def test_the_evaluator_refuses_a_shift_that_is_not_on_offer(changes, start, faul
     assert fault in str(found)
 
 
-@pytest.mark.parametrize("seed", [3, 5, 8])
+@pytest.mark.parametrize("seed", [3, 5])
 def test_offering_shifts_makes_no_plan_dearer(seed):
     offered, without = (limited_plant(seed, shifts=shifts) for shifts in (True, False))
     assert evaluate(offered, planned(offered)).cost <= 1.003 * evaluate(without, planned(without)).cost

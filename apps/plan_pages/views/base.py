@@ -33,7 +33,7 @@ PAGES = {
     "orders": _("Orders"),
     "purchases": _("Subcontracting"),
     "components": _("Components"),
-    "shifts": _("Optional shifts"),
+    "shifts": _("Shifts"),
     "safety_stock": _("Safety stock"),
     "compare": pgettext_lazy("noun", "Compare"),
 }

@@ -59,6 +59,7 @@ _OWN_UNITS = {
     "minutes": _MINUTES,
     "setup_minutes": _MINUTES,
     "units_per_hour": _HOURS,
+    "lead_time_days": phrases("d, day, days, gün"),
     **dict.fromkeys(("lead_time_weeks", "holding_cost", "shortfall_cost", "max_order"), _WEEKS),
     **dict.fromkeys(("safety_stock", "min_lot"), phrases("min")),  # for "minimum"
 }

@@ -1,7 +1,7 @@
 """Remedies for shortages: a job finds them, and trying one makes a draft."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date
+from datetime import date, datetime
 from hashlib import sha256
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ from apps.operations.drafts import basis_of, can_build_on
 from apps.operations.models import FoundRemedy
 from apps.operations.outlook import only, outlook
 from apps.planning.models import Origin, SavedPlan, Status
+from apps.planning.results import Outlook
 from apps.planning.spells import Spell, spells
 from apps.plant import state
 from apps.plant.errors import Conflict
@@ -44,9 +45,10 @@ class Offer(NamedTuple):
         return sha256(f"{self.product} {self.spell.first}".encode()).hexdigest()[:12]
 
 
-def offers(saved: SavedPlan, wanted: Iterable[tuple[str, date]]) -> list[Offer | None]:
+def offers(saved: SavedPlan, wanted: Iterable[tuple[str, date]], now: Outlook | None = None) -> list[Offer | None]:
     """For each product, its first shortage that lasts to the day given, if it has one."""
-    now, version, clock = outlook(saved), _version(saved), state.now()
+    now, clock = now or outlook(saved), state.now()
+    version = _version(saved, clock)
     short = {row.product: spells(now.summary, row) for row in only(now.products, short=True)}
     rows = {(row.product, row.first): row for row in FoundRemedy.objects.filter(plan=saved, applied=False)}
 
@@ -71,7 +73,7 @@ def due(shown: Sequence[Offer]) -> list[Offer]:
 
 def ask_for(saved: SavedPlan, wanted: Sequence[Offer], user: Any) -> Job:
     shortages = [[offer.product, offer.spell.first.isoformat(), _shape(saved, offer.spell)] for offer in wanted]
-    args = {"plan": saved.pk, "version": _version(saved), "shortages": shortages, "expected": len(wanted)}
+    args = {"plan": saved.pk, "version": _version(saved, state.now()), "shortages": shortages, "expected": len(wanted)}
     return jobs.enqueue(FIND_JOB, args, user, key=f"remedies-{_digest(args)}")
 
 
@@ -153,9 +155,9 @@ def _shape(saved: SavedPlan, spell: Spell) -> str:
     return f"{saved.revision} {spell.back_on} {spell.most}"
 
 
-def _version(saved: SavedPlan) -> str:
+def _version(saved: SavedPlan, now: datetime) -> str:
     """Sales all day long would otherwise keep a worker busy. One that changes the shortage changes its shape."""
-    stamps, now = state.stamps(), state.now()
+    stamps = state.stamps()
     tables = [stamps.get(name) for name in (*floor.FLOOR_TABLES, floor.STAMP, "settings", "pinned_runs", "bans")]
     return _digest([saved.revision, now.date(), (60 * now.hour + now.minute) // FRESH_MINUTES, tables])
 

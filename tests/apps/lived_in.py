@@ -2,20 +2,22 @@
 
 from dataclasses import replace
 from datetime import datetime, time, timedelta
+from hashlib import sha256
 
 from django.core.files.base import ContentFile
 
 from apps.imports import services as imports
-from apps.operations import breakdowns, editing, pins, publishing, purchases, recording, special_orders
+from apps.operations import breakdowns, editing, pins, publishing, purchases, recording, remedies, special_orders
 from apps.operations.automatic import timetable
 from apps.operations.models import FloorRun
 from apps.planning import services as planning
 from apps.planning.models import SavedPlan
-from apps.plant import state
+from apps.plant import ledger, state
 from apps.plant.models import Stock
 from apps.sales import services as sales
 from apps.scenarios import services as scenarios
 from apps.scenarios.models import Scenario
+from apps.today import agenda
 from lotline.demo import demo_plant
 from lotline.model import records as r
 from lotline.replay.options import Options
@@ -46,6 +48,7 @@ def live_in(user, run_jobs):
     in_force = _plan_and_publish(plant, user, run_jobs)
     _work_for_two_days(plant, in_force, user)
     _sell(plant, user)
+    _decide(in_force, user, run_jobs)
     breakdowns.report(plant.lines[1].line, at(2, 11), at(3, 6), "Belt", user)
     run_jobs()
     _explore(plant, user, run_jobs)
@@ -88,6 +91,16 @@ def _sell(plant, user):
     customer = min(plant.customers, key=lambda row: row.priority).customer
     sales.ship(user, sales.book(user, sales.Sale(product, customer, 10), key="first"), 4)
     special_orders.ask(user, product=product, customer=customer, quantity=50_000, due_date=at(10, 0).date())
+
+
+def _decide(in_force, user, run_jobs):
+    """A count leaves a product short. Its remedy is worked out, and the decision put off."""
+    product = FloorRun.objects.latest("start").product
+    ledger.count_stock(product, 0)
+    found = remedies.offers(in_force, [(code, MONDAY) for code in Stock.objects.values_list("product", flat=True)])
+    remedies.ask_for(in_force, [next(filter(None, found))], user)
+    run_jobs()
+    agenda.put_off(sha256(f"short {product}".encode()).hexdigest(), at(3, 0).date(), None, user)
 
 
 def _explore(plant, user, run_jobs):

@@ -114,7 +114,7 @@ class Shortages(ResultList):
     def page_context(self) -> dict[str, Any]:
         shown = {row.record.product: row.record for row in self.table.page}
         wanted = [(short.product, short.since) for short in shown.values()]
-        offers = list(filter(None, remedies.offers(self.plan, wanted))) if can_build_on(self.plan) else []
+        offers = list(filter(None, remedies.offers(self.plan, wanted, self.outlook))) if can_build_on(self.plan) else []
         due = remedies.due(offers)
         for offer in offers:
             shown[offer.product].offer, shown[offer.product].due = offer, due

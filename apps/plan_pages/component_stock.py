@@ -57,7 +57,12 @@ def uses(appraisal: Appraisal, code: str) -> list[Use]:
 
 
 def stock_chart(days: Sequence[Day]) -> Any:
-    steps = {"type": "scatter", "mode": "lines", "x": [day.date for day in days], "hovertemplate": "%{y:,.4~r}"}
+    steps: dict[str, Any] = {
+        "type": "scatter",
+        "mode": "lines",
+        "x": [day.date for day in days],
+        "hovertemplate": "%{y:,.4~r}",
+    }
     traces = [
         steps
         | {"name": _("With the plan's orders"), "y": [day.stock for day in days], "fill": "tozeroy"}

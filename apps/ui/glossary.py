@@ -127,6 +127,11 @@ TERMS = {
     "bias": Term(
         _("Bias"), _("How far sales have been above or below their forecast on average."), "method#safety-stock"
     ),
+    "presumed": Term(
+        _("Presumed"),
+        _("What a run has made by the clock, though nobody has recorded or counted it yet."),
+        "planning#what-does-a-new-plan-start-from",
+    ),
     # Selling
     "sellable": Term(
         _("Sellable"),

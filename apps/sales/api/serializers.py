@@ -16,7 +16,7 @@ def _code(**options: Any) -> serializers.CharField:
 
 
 def _reason() -> serializers.CharField:
-    text = "A planner's reason for allowing a sale above the threshold."
+    text = "A planner's reason for allowing a sale above the sellable quantity."
     return serializers.CharField(max_length=MAX_TEXT, required=False, allow_blank=True, help_text=text)
 
 

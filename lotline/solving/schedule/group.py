@@ -26,12 +26,14 @@ class Group:
         self.tracks = {line: Track(plant, line, self.weeks) for line in lines}
         stock = Stock(plant, plan, self.tracks)
 
-        self.kept_weeks = min(previous.schedule_weeks, self.weeks) if previous else 0
+        covered = min(previous.schedule_weeks, self.weeks) if previous else 0
+        # In these weeks runs of one product are not joined. If changes were free, they would splinter without end.
+        self.kept_weeks = 0 if plant.settings.change_cost == 0 else covered
         self.earlier = _runs_in_force(self.tracks, previous)
         if plan.schedule_weeks:
             timed, lots = {line: blocks_ahead(track, plan) for line, track in self.tracks.items()}, plan.lots
         else:
-            kept = plant.calendar.week_labels[: self.kept_weeks]
+            kept = plant.calendar.week_labels[:covered]
             timed, lots = self.earlier, tuple(lot for lot in plan.lots if lot.week not in kept)
         weekly = least_cover_first(stock, self.tracks, timed, lots)
         self.wanted = {line: [*timed[line], *weekly[line]] for line in lines}

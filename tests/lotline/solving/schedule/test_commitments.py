@@ -1,5 +1,7 @@
 """The planner has the last word: runs in progress, pins, bans, the frozen window and the cost of change."""
 
+from itertools import pairwise
+
 import pytest
 
 from lotline.evaluate import evaluate
@@ -72,6 +74,14 @@ def test_a_run_changes_only_where_that_pays_for_the_change(method, change_cost, 
     plant = tiny_plant(frozen_hours=0, change_cost=change_cost)
     previous = in_force(plant, Wanted("B", 50, at(1, 8)), Wanted("A", 100))  # a day late, and the wrong way round
     assert (scheduled(plant, method=method, previous=previous).runs != previous.runs) == changes
+
+
+def test_where_changes_are_free_replanning_does_not_splinter_runs():
+    plant = tiny_plant(frozen_hours=0, change_cost=0)
+    plan = in_force(plant, Wanted("B", 50, at(1, 8)), Wanted("A", 100))
+    for _ in range(3):
+        plan = scheduled(plant, plan, seconds=0.003, previous=plan)
+        assert not any(a.product == b.product and a.end == b.start for a, b in pairwise(plan.runs))
 
 
 def test_a_replan_keeps_the_later_lots_that_suit_the_runs_in_force():

@@ -10,7 +10,7 @@ from datetime import date
 from pathlib import Path
 
 from benchmarks.solvers import report, rivals
-from benchmarks.solvers.runs import Result, run
+from benchmarks.solvers.runs import RELEASE, Result, compile_in, run
 from lotline.demo import demo_plant
 from lotline.demo.limits import with_components, with_optional_shifts
 from lotline.solving.kernels import compile_kernels, kernels_ready
@@ -30,6 +30,7 @@ def options() -> argparse.Namespace:
     add("--seeds", type=int, default=3, metavar="N", help="how many (3); 0 only reports --results")
     add("--demand", type=float, default=1, metavar="FACTOR", help="scales each plant's forecasts first")
     add("--components", action="store_true", help="gives each plant the demo's components and optional shifts first")
+    add("--beside", type=Path, metavar="FOLDER", help="a checkout of an earlier release, run in turn with this one")
     add("--referee", type=Path, metavar="SCRIPT", help="checks and costs each plan: SCRIPT PLANT PLAN prints JSON")
     add("--results", type=Path, metavar="FILE", help="keeps results, a line each; runs that it has are not repeated")
     add("--chart", type=Path, metavar="PNG", help="draws cost against time (needs Chromium)")
@@ -38,6 +39,7 @@ def options() -> argparse.Namespace:
     args.solvers = args.solvers or able
     if unable := set(args.solvers) - set(able):
         parser.error(f"{', '.join(unable)} cannot do the work {args.work!r}")
+    args.solvers += [RELEASE] if args.beside else []
     return args
 
 
@@ -67,9 +69,11 @@ def measure(args: argparse.Namespace, plants: list[Path], results: list[Result])
         began = time.monotonic()
         compile_kernels()
         print(f"The kernels took {time.monotonic() - began:.0f} s to compile.", file=sys.stderr)
+    if args.beside:
+        compile_in(args.beside)
     for seed, plant, solver, limit in itertools.product(range(args.seeds), plants, args.solvers, args.limits):
         if all(result[:5] != (plant.name, args.work, solver, limit, seed) for result in results):
-            results.append(run(plant.resolve(), args.work, solver, limit, seed, args.referee))
+            results.append(run(plant.resolve(), args.work, solver, limit, seed, args.referee, args.beside))
             print(line := json.dumps(results[-1]._asdict()), file=sys.stderr)
             if args.results:
                 with args.results.open("a", encoding="utf-8") as file:

@@ -9,7 +9,11 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+from lotline.demo import demo_plant
+from lotline.tables import write_plant
+
 ROOT = Path(__file__).parents[2]
+RELEASE = "release"  # as a solver's name
 
 
 class Result(NamedTuple):
@@ -26,14 +30,24 @@ class Result(NamedTuple):
     base_cost: float = 0.0  # of making it all at the cheapest source; known only from a referee
 
 
-def run(plant: Path, work: str, solver: str, limit: float, seed: int, referee: Path | None) -> Result:
+def compile_in(checkout: Path) -> None:
+    """A first plan compiles its kernels, which no timed run should."""
+    with tempfile.TemporaryDirectory() as folder:
+        write_plant(demo_plant(products=4, lines=2), plant := Path(folder) / "plant")
+        _timed([sys.executable, "manage.py", "plan", str(plant), "--out", folder, "--time-limit", "1"], checkout)
+
+
+def run(
+    plant: Path, work: str, solver: str, limit: float, seed: int, referee: Path | None, release: Path | None
+) -> Result:
     with tempfile.TemporaryDirectory() as out:
-        if solver == "lotline":
+        if solver in ("lotline", RELEASE):
             arguments = ["manage.py", "plan", plant, "--out", out, "--time-limit", limit, "--seed", seed]
             arguments += ["--schedule-weeks", 0] if work == "weekly" else []
         else:
             arguments = ["-m", "benchmarks.solvers.rivals", solver, plant, out, limit, seed]
-        seconds, cpu_seconds, megabytes = _timed([sys.executable, *map(str, arguments)])
+        checkout = release if release and solver == RELEASE else ROOT
+        seconds, cpu_seconds, megabytes = _timed([sys.executable, *map(str, arguments)], checkout)
         summary = json.loads((Path(out) / "summary.json").read_text(encoding="utf-8"))
         verdict = _verdict(referee, plant, out) if referee else summary
     figures = (verdict["cost"], summary["weekly_lower_bound"], seconds, cpu_seconds / seconds, megabytes)
@@ -41,10 +55,10 @@ def run(plant: Path, work: str, solver: str, limit: float, seed: int, referee: P
     return Result(plant.name, work, solver, limit, seed, *rounded)
 
 
-def _timed(command: list[str]) -> tuple[float, float, float]:
+def _timed(command: list[str], checkout: Path) -> tuple[float, float, float]:
     began = time.monotonic()
     with tempfile.TemporaryFile() as log:
-        process = subprocess.Popen(command, cwd=ROOT, stdout=log, stderr=log)
+        process = subprocess.Popen(command, cwd=checkout, stdout=log, stderr=log)
         _, status, usage = os.wait4(process.pid, 0)
         if status:
             log.seek(0)

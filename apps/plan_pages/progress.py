@@ -42,14 +42,14 @@ def progress_of(saved: SavedPlan) -> PlanProgress:
     if stage == "lead_times":  # its cost leaves the safety stocks out, so the plan's will be higher
         cost = None
     elif "base" in reported:
-        cost = _cost_of_parts(saved.job, reported["base"]) or cost
+        cost = _of_parts(saved.job, "cost", reported["base"]) or cost
     seconds = (timezone.now() - saved.started_at).total_seconds()
-    bound = reported.get("bound") if stage == "weekly" else None
+    bound = reported.get("bound") or _of_parts(saved.job, "bound", 0) if stage == "weekly" else None
     return PlanProgress(stage, seconds, min(ALMOST, seconds / saved.time_limit), cost, bound)
 
 
-def _cost_of_parts(job: Job, base: float) -> float | None:
-    """Each part reports the whole plan's cost with only its own lines changed. Their savings on `base` add up."""
+def _of_parts(job: Job, figure: str, base: float) -> float | None:
+    """Each part reports the figure with only its own lines changed from `base`, so their changes add up."""
     parts = job.children.filter(batch=job.batches).values_list("progress", flat=True)
-    costs = [progress.get("cost") for progress in parts]
-    return base + sum(cost - base for cost in costs) if costs and None not in costs else None
+    values = [progress.get(figure) for progress in parts]
+    return base + sum(value - base for value in values) if values and None not in values else None

@@ -29,6 +29,7 @@ __all__ = ["InvalidPlan", "PlanConflict"]
 
 PLAN_JOB = "planning.plan"
 URGENT_PLAN_JOB = "planning.urgent_plan"
+WEEKLY_JOB = "planning.weekly"
 SCHEDULE_JOB = "planning.schedule"
 LINES_JOB = "planning.lines"
 DEFAULT_TIME_LIMIT = 60  # seconds

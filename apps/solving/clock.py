@@ -38,11 +38,8 @@ def budget_for(run: JobRun, seconds: float, seed: int, step: str, cores: int | N
     """A budget that stops when the job is cancelled, and whose progress is the job's."""
 
     def report(progress: Progress) -> None:
-        if step == "weekly":  # with its two passes
-            run.report(**progress._asdict())
-        elif progress.stage == step and progress.cost is not None:
-            run.report(cost=progress.cost)
+        if progress.stage == step and progress.cost is not None:
+            run.report(cost=progress.cost, bound=progress.bound)
 
-    if step != "weekly":
-        run.report(stage=step)
+    run.report(stage=step)
     return Budget(seconds, seed, cores=cores or usable_cores(), cancelled=run.cancelled, report=report)

@@ -1,4 +1,4 @@
-"""Stage 2 as jobs of their own, each for some of the line groups."""
+"""A step as jobs of their own, each for some of the line groups."""
 
 from base64 import b64decode, b64encode
 from collections.abc import Sequence
@@ -9,30 +9,36 @@ from django.conf import settings
 from apps.jobs.models import Job
 from apps.jobs.registry import LONG
 from apps.jobs.running import JobRun
-from apps.jobs.selectors import slots
+from apps.jobs.selectors import live_workers, slots
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan, load_previous
-from apps.planning.services import LINES_JOB, SCHEDULE_JOB
+from apps.planning.services import LINES_JOB, SCHEDULE_JOB, WEEKLY_JOB
 from apps.solving.clock import Allowance, budget_for
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.plan_files import plan_from_bytes, plan_to_bytes
 from lotline.solving.budget import usable_cores
-from lotline.solving.pipeline import Step, steps, take_step
-from lotline.solving.schedule import merge_schedules, schedule_groups
+from lotline.solving.pipeline import Step, merge, parts_of, steps, take_step
 
 Lines = tuple[str, ...]
 
-KINDS = {"schedule": SCHEDULE_JOB, "lines": LINES_JOB}  # by step
+KINDS = {"lead_times": WEEKLY_JOB, "weekly": WEEKLY_JOB, "schedule": SCHEDULE_JOB, "lines": LINES_JOB}  # by step
 
 
-def bundles(plant: Plant, count: int) -> list[Lines]:
+def pays_to_hand_out(step: Step, plant: Plant) -> bool:
+    """On one worker stage 1 does better whole, since its threads then go to the groups with the most gap left."""
+    if step.scheduler:
+        return True
+    return len(parts_of(step, plant)) > 1 and live_workers().filter(queue=LONG).count() > 1
+
+
+def bundles(step: Step, plant: Plant, count: int) -> list[Lines]:
     """The line groups, dealt into at most `count` bundles of about the same work."""
 
     def work(lines: Sequence[str]) -> int:
         return sum(1 + len(plant.sourcing.products_on[line]) for line in lines)
 
-    groups = sorted(schedule_groups(plant), key=work, reverse=True)
+    groups = sorted(parts_of(step, plant), key=work, reverse=True)
     dealt: list[list[str]] = [[] for _ in groups[:count]]
     for group in groups:
         min(dealt, key=work).extend(group)
@@ -42,7 +48,7 @@ def bundles(plant: Plant, count: int) -> list[Lines]:
 def part_jobs(run: JobRun, plant: Plant, step: Step, allowance: Allowance) -> list[tuple[str, dict[str, Any]]]:
     """As many jobs as can run at once, so that each has the step's whole time."""
     busy = Job.objects.filter(queue=LONG, claim__isnull=False).exclude(pk=run.job.pk).count()
-    parts = bundles(plant, max(1, slots(LONG) - busy))
+    parts = bundles(step, plant, max(1, slots(LONG) - busy))
     shared = {"plan": run.args["plan"], "step": step.name, "allowance": allowance, "jobs": len(parts)}
     return [(KINDS[step.name], shared | {"lines": lines}) for lines in parts]
 
@@ -52,11 +58,14 @@ def solve_part(run: JobRun) -> dict[str, Any]:
     plant, plan, previous, lines = load_inputs(saved), load_plan(saved), load_previous(saved), tuple(run.args["lines"])
     cores = max(1, usable_cores() // min(run.args["jobs"], settings.LONG_JOBS))  # siblings share a worker's cores
     budget = budget_for(run, Allowance(*run.args["allowance"]).left(), saved.seed, run.args["step"], cores)
-    step = next(step for step in steps(plant) if step.name == run.args["step"])
-    plan = take_step(step, plant, plan, budget, previous=previous, lines=lines)
+    plan = take_step(_step(plant, run.args["step"]), plant, plan, budget, previous=previous, lines=lines)
     return {"plan": b64encode(plan_to_bytes(plan)).decode()}
 
 
 def merge_parts(run: JobRun, plant: Plant, plan: Plan) -> Plan:
     parts = {tuple(job.args["lines"]): plan_from_bytes(b64decode(job.result["plan"])) for job in run.children()}
-    return merge_schedules(plant, plan, parts)
+    return merge(_step(plant, run.step), plant, plan, parts)
+
+
+def _step(plant: Plant, name: str) -> Step:
+    return next(step for step in steps(plant) if step.name == name)

@@ -1,6 +1,7 @@
-"""A plan's job: the pipeline's steps, with those that schedule handed out by line group."""
+"""A plan's job: the pipeline's steps, each but the last handed out by line group."""
 
 import time
+from functools import cached_property
 
 from django.utils import timezone
 
@@ -13,7 +14,7 @@ from apps.planning.results import work_out
 from apps.planning.selectors import load_inputs, load_plan, load_previous
 from apps.solving.clock import PlanClock, budget_for
 from apps.solving.inputs import Inputs, starts_now, take_inputs
-from apps.solving.parts import merge_parts, part_jobs
+from apps.solving.parts import merge_parts, part_jobs, pays_to_hand_out
 from lotline.evaluate import evaluate
 from lotline.model.messages import say
 from lotline.model.plan import Plan
@@ -77,23 +78,27 @@ class PlanJob:
 
     def _go_on(self, plan: Plan, after: str = "") -> Wait | None:
         """Walk the pipeline's steps, from the result of the one named."""
-        steps = self._steps()
+        steps = self._steps
         done = next((n + 1 for n, step in enumerate(steps) if step.name == after), len(steps) - 1) if after else 0
         for step in steps[done:]:
-            if step.scheduler and self._hands_out(step.name):
+            if self._hands_out(step):
                 return self._hand_out(step, plan)
             budget, lines = self._budget(step.name), self._lines(plan)
             plan = pipeline.take_step(step, self.plant, plan, budget, previous=self.previous, lines=lines)
         self._keep(plan)
         return None
 
-    def _hands_out(self, step: str) -> bool:
+    def _hands_out(self, step: pipeline.Step) -> bool:
         is_small = self.run.job.queue == QUICK or self.run.args["lines"]
-        return not is_small and self._clock().allowance(step).seconds >= HAND_OUT_FROM
+        is_short = self._clock().allowance(step.name).seconds < HAND_OUT_FROM
+        return not (is_small or is_short) and pays_to_hand_out(step, self.plant)
 
     def _hand_out(self, step: pipeline.Step, plan: Plan) -> Wait:
-        base = evaluate(self.plant, plan.replace(schedule_weeks=scheduled_weeks(self.plant))).cost
-        self.run.report(stage=step.name, base=base, **({"cost": base} if plan.schedule_weeks else {}))
+        if step.scheduler:
+            base = evaluate(self.plant, plan.replace(schedule_weeks=scheduled_weeks(self.plant))).cost
+            self.run.report(stage=step.name, base=base, **({"cost": base} if plan.schedule_weeks else {}))
+        else:
+            self.run.report(stage=step.name, cost=None, bound=None, **({"base": 0} if step.name == "weekly" else {}))
         with self.run.guard():
             PlanContent.objects.filter(plan=self.saved).update(result=plan_to_bytes(plan))
         return self.run.wait_for(part_jobs(self.run, self.plant, step, self._clock().allowance(step.name)), step.name)
@@ -126,6 +131,7 @@ class PlanJob:
     def _budget(self, step: str) -> Budget:
         return budget_for(self.run, self._clock().allowance(step).seconds, self.saved.seed, step)
 
+    @cached_property
     def _steps(self) -> list[pipeline.Step]:
         return pipeline.steps(self.plant, self._seconds(), some_lines=bool(self.run.args["lines"]))
 
@@ -135,5 +141,5 @@ class PlanJob:
 
     def _clock(self) -> PlanClock:
         assert self.saved.started_at is not None
-        shares = {step.name: step.share for step in self._steps()}
+        shares = {step.name: step.share for step in self._steps}
         return PlanClock(self.saved.started_at.timestamp(), self._seconds(), shares)

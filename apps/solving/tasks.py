@@ -23,9 +23,10 @@ def make_plan(run: JobRun) -> Wait | None:
     return PlanJob(run).advance()
 
 
+@job(services.WEEKLY_JOB, label=_("Plan line groups by week"), queue=LONG)
 @job(services.SCHEDULE_JOB, label=_("Schedule line groups"), queue=LONG)
 @job(services.LINES_JOB, label=_("Sequence lines"), queue=LONG)
-def schedule_part(run: JobRun) -> dict[str, Any]:
+def plan_part(run: JobRun) -> dict[str, Any]:
     from apps.solving.parts import solve_part
 
     return solve_part(run)

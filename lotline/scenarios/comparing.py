@@ -16,7 +16,7 @@ from lotline.solving.budget import Budget
 from lotline.uncertainty.safety_stock import with_same_lead_times
 
 # Nominal seconds for each product and week.
-BASE_WORK = 3e-3  # enough for the whole pass that finds lead times, so safety stocks are those of a real plan
+BASE_WORK = 1.1 * pipeline.LEAD_TIME_WORK / pipeline.LEAD_TIME_SHARE  # so that safety stocks are those of a real plan
 FIRST_WORK = 6e-4  # from the base plan, that reaches a bound and a plan within about a percent of it
 LEAST_WORK = 1.0  # nominal seconds; less would save nobody a wait
 

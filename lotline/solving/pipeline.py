@@ -5,7 +5,7 @@
 
 import math
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,12 +13,13 @@ from lotline.evaluate import Evaluation, evaluate
 from lotline.model.plan import Plan, SafetyStock
 from lotline.model.plant import Plant
 from lotline.solving.budget import Budget, Progress
-from lotline.solving.schedule import schedule_lines
-from lotline.solving.weekly import plan_buckets, replan_later_weeks
+from lotline.solving.schedule import merge_schedules, schedule_groups, schedule_lines
+from lotline.solving.weekly import merge_buckets, plan_buckets, products_with, replan_later_weeks, weekly_groups
 from lotline.uncertainty.safety_stock import needs_lead_times, safety_stocks, with_same_lead_times
 
 METHODS = ("search", "mip")
 LEAD_TIME_WORK = 8e-4  # nominal seconds for each product and week
+LEAD_TIME_SHARE = 0.3  # of stage 1's time
 WEEKLY_SECONDS = 1.5e-3  # for each product and week, in which stage 1 gets within a few percent
 LINES_SHARE = 0.03  # for a CP-SAT model of each line, after the search
 LEAST_FOR_LINES = 1.0  # seconds; loading OR-Tools takes about as long
@@ -33,14 +34,14 @@ class InvalidPlan(RuntimeError):
 class Step(NamedTuple):
     name: str
     share: float  # of the time limit
-    scheduler: str | None = None  # the method of a step that schedules, whose line groups can be taken apart
+    scheduler: str | None = None  # the method of a step that schedules
 
 
 def steps(plant: Plant, seconds: float = math.inf, method: str = "search", some_lines: bool = False) -> list[Step]:
     """Under a short limit stage 1 gets more, since no schedule makes up for a poor weekly plan."""
     settings = plant.settings
     if not settings.schedule_weeks:
-        return [Step("weekly", 1.0), Step("finish", 0.0)]
+        return [*_weekly_steps(plant, 1.0), Step("finish", 0.0)]
     needed = WEEKLY_SECONDS * len(plant.products) * settings.horizon_weeks
     weekly = min(0.75, max(0.3, needed / seconds)) if seconds else 0.75
     lines, finish = LINES_SHARE * (LINES_SHARE * seconds >= LEAST_FOR_LINES), max(0.0, 0.65 - weekly)
@@ -51,7 +52,27 @@ def steps(plant: Plant, seconds: float = math.inf, method: str = "search", some_
     if method == "mip":  # the textbook route has no feedback, and its schedule is the line models
         lines = finish = 0.0
     scheduling = [Step("schedule", 1 - weekly - lines - finish, method), Step("lines", lines, "mip")]
-    return [Step("weekly", weekly), *(step for step in scheduling if step.share), Step("finish", finish)]
+    return [*_weekly_steps(plant, weekly), *(step for step in scheduling if step.share), Step("finish", finish)]
+
+
+def _weekly_steps(plant: Plant, share: float) -> list[Step]:
+    if not needs_lead_times(plant):
+        return [Step("weekly", share)]
+    return [Step("lead_times", LEAD_TIME_SHARE * share), Step("weekly", (1 - LEAD_TIME_SHARE) * share)]
+
+
+def parts_of(step: Step, plant: Plant) -> Sequence[tuple[str, ...]]:
+    """The lines for which the step can be taken apart, and then merged. Finishing needs the whole plan."""
+    if step.name == "finish":
+        return ()
+    return schedule_groups(plant) if step.scheduler else weekly_groups(plant)
+
+
+def merge(step: Step, plant: Plant, plan: Plan, parts: Mapping[tuple[str, ...], Plan]) -> Plan:
+    """The step's result, from those of taking it on `plan` for all its parts."""
+    if step.scheduler:
+        return merge_schedules(plant, plan, parts)
+    return merge_buckets(list(parts.values())) if Plan() not in parts.values() else Plan()
 
 
 def take_step(
@@ -61,53 +82,66 @@ def take_step(
     budget: Budget,
     method: str = "search",
     previous: Plan | None = None,
-    lines: Iterable[str] | None = None,
+    lines: Collection[str] | None = None,
 ) -> Plan:
     """`plan` is the result of the step before. `previous` is the plan in force, carried over to the plant's start."""
     if step.scheduler:
         return schedule_lines(plant, plan, budget, lines, step.scheduler, previous)
+    if step.name == "lead_times":
+        return _first_pass(plant, budget, method, previous, lines)
     if step.name == "weekly":
-        return plan_weeks(plant, budget, method, previous)
+        stocks = _safety_stocks(plant, plan, previous)
+        return plan_buckets(plant, stocks, budget, method, previous, lines=lines)
     return finish(plant, plan, budget, method, previous)
 
 
 def make_plan(plant: Plant, budget: Budget, method: str = "search", previous: Plan | None = None) -> Plan:
     if method not in METHODS:
         raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
-    plan, ahead = Plan(), steps(plant, budget.left(), method)
-    for n, step in enumerate(ahead):
-        part = budget.part(step.share, sum(later.share for later in ahead[n:]))
-        plan = take_step(step, plant, plan, part, method, previous)
+    plan = _walk(steps(plant, budget.left(), method), plant, budget, method, previous)
     return plan.replace(seconds=time.monotonic() - budget.began)
 
 
 def plan_weeks(plant: Plant, budget: Budget, method: str = "search", previous: Plan | None = None) -> Plan:
     """Stage 1 with its safety stocks."""
-    if not needs_lead_times(plant):
-        return plan_buckets(plant, safety_stocks(plant, None), budget, method, previous)
-    stocks = _computed_safety_stocks(plant, budget.part(0.3), method, previous.safety_stocks if previous else {})
-    return plan_buckets(plant, stocks, budget.part(0.7, 0.7), method, previous)
+    return _walk(_weekly_steps(plant, 1.0), plant, budget, method, previous)
 
 
-def _computed_safety_stocks(
-    plant: Plant, budget: Budget, method: str, earlier: Mapping[str, SafetyStock]
-) -> dict[str, SafetyStock]:
-    """The first pass has a fixed seed and amount of work, so that the same inputs give the same safety stocks.
+def _walk(ahead: Sequence[Step], plant: Plant, budget: Budget, method: str, previous: Plan | None) -> Plan:
+    plan = Plan()
+    for n, step in enumerate(ahead):
+        part = budget.part(step.share, sum(later.share for later in ahead[n:]))
+        plan = take_step(step, plant, plan, part, method, previous)
+    return plan
 
-    Where there is no time for that, the `earlier` lead times are better than those of a hurried pass.
+
+def _first_pass(
+    plant: Plant, budget: Budget, method: str, previous: Plan | None, lines: Collection[str] | None
+) -> Plan:
+    """It has a fixed seed and amount of work, so that the same inputs give the same safety stocks.
+
+    Where there is no time for that, earlier lead times are better than those of a hurried pass: the plan is then empty.
     """
-    work = max(0.3, LEAD_TIME_WORK * len(plant.products) * plant.calendar.weeks)
+    products = len(products_with(plant, lines))
+    work = max(0.3, LEAD_TIME_WORK * len(plant.products) * plant.calendar.weeks) * products / len(plant.products)
     affordable = budget.seconds * (1 if budget.repeatable else min(2, budget.cores))
-    if earlier and affordable < work:
-        return with_same_lead_times(plant, earlier)
+    has_earlier = previous is not None and bool(previous.safety_stocks)
+    if has_earlier and affordable < work:
+        return Plan()
     if method == "search":
         deadline = budget.deadline if budget.repeatable else budget.began + 1.5 * budget.seconds
         budget = replace(budget, seconds=min(work, affordable), seed=0, repeatable=True, deadline=deadline)
     # Were optional shifts in this pass, offering or confirming one could raise safety stocks, and so a plan's cost.
-    first_pass = plan_buckets(plant.on_regular_hours(), safety_stocks(plant, None), budget, method, stage="lead_times")
-    if earlier and time.monotonic() > budget.deadline:
-        return with_same_lead_times(plant, earlier)
-    return safety_stocks(plant, first_pass)
+    plan = plan_buckets(plant.on_regular_hours(), safety_stocks(plant, None), budget, method, None, "lead_times", lines)
+    return Plan() if has_earlier and time.monotonic() > budget.deadline else plan
+
+
+def _safety_stocks(plant: Plant, first_pass: Plan, previous: Plan | None) -> dict[str, SafetyStock]:
+    if first_pass.safety_stocks:
+        return safety_stocks(plant, first_pass)
+    if previous and needs_lead_times(plant):
+        return with_same_lead_times(plant, previous.safety_stocks)
+    return safety_stocks(plant, None)
 
 
 def finish(plant: Plant, plan: Plan, budget: Budget, method: str = "search", previous: Plan | None = None) -> Plan:

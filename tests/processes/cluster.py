@@ -14,6 +14,7 @@ SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 class Cluster(Installation):
     def __init__(self, folder, database_url, **environment):
         self.redis_port, self.running = free_port(), {}
+        self._workers = []
         redis_url = f"redis://127.0.0.1:{self.redis_port}/0"
         super().__init__(folder, DATABASE_URL=database_url, REDIS_URL=redis_url, **environment)
         self.redis = redis.Redis.from_url(redis_url)
@@ -32,7 +33,12 @@ class Cluster(Installation):
         else:
             process = self.start(*command)
         self.running[service] = process
+        self._workers += [process] if service == "worker" else []
         return process
+
+    def workers(self):
+        """Those that make plans, and are alive."""
+        return [process for process in self._workers if process.poll() is None]
 
     def _redis_answers(self):
         with suppress(redis.ConnectionError):

@@ -9,6 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from celery import Celery
 
+from lotline.demo import demo_plant
+from lotline.tables import write_plant
 from tests.processes.cluster import SERVICES, started_cluster
 from tests.processes.installation import wait_until
 
@@ -119,6 +121,27 @@ def test_another_worker_finishes_a_killed_workers_plan_once(cluster):
 
     assert cluster.outcome(plan)["status"] == "done"
     assert cluster.value(f"SELECT count(*) FROM planning_productoutlook WHERE plan_id = {plan}") == 20
+
+
+def test_stage_1_is_spread_over_the_workers_and_a_lost_one_costs_only_its_part(cluster, tmp_path):
+    def parts(condition="true"):
+        ours = f"parent_id = {job} AND args->>'step' = 'weekly' AND {condition}"
+        return cluster.value(f"SELECT array_agg(attempts ORDER BY attempts) FROM jobs_job WHERE {ours}") or []
+
+    plant = demo_plant(products=120, lines=8, benchmark=True).with_settings(schedule_weeks=0)
+    write_plant(plant, tmp_path / "groups.zip")
+    cluster.upload("groups.zip", (tmp_path / "groups.zip").read_bytes())
+    while len(cluster.workers()) < 2:
+        cluster.wait_for_worker(cluster.up("worker"))
+    plan = cluster.plan(4)
+    job = job_of(cluster, "planning_savedplan", plan, "id")
+    wait_until(lambda: len(parts("claim IS NOT NULL")) == 2, "both workers to have a part")
+    cluster.kill(cluster.workers()[0])
+
+    assert cluster.outcome(plan)["status"] == "done"
+    assert parts() == [1, 2]
+    assert job_of(cluster, "planning_savedplan", plan, "attempts") == 1
+    assert cluster.value(f"SELECT count(*) FROM planning_productoutlook WHERE plan_id = {plan}") == 120
 
 
 def test_beat_starts_scheduled_work(cluster):

@@ -1,16 +1,17 @@
 """Runs of sweeps under a rising stiffness, which turn the products' own choices into setups that fit together."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from lotline.solving.budget import Meter
-from lotline.solving.weekly.costs import measure
-from lotline.solving.weekly.grid import Grid, make_grid
+from lotline.solving.weekly.curves import Curves
+from lotline.solving.weekly.grid import make_grid
 from lotline.solving.weekly.market import Market, Overtime
 from lotline.solving.weekly.problem import BOUGHT, Flags, Floats, Ints, Problem
-from lotline.solving.weekly.sweeps import make_scratch, sweep
+from lotline.solving.weekly.sweeps import Course, make_scratch, sweep
 
 BATCH_SECONDS = 0.01  # between looks at the clock
 FINAL_STIFFNESS = 10.0  # in units of `natural_stiffness`
@@ -25,13 +26,16 @@ class Heat(NamedTuple):
 
 
 class Annealer:
-    def __init__(self, problem: Problem, prices: Floats, ideal: Floats, rng: np.random.Generator) -> None:
+    def __init__(
+        self, problem: Problem, curves: Curves, prices: Floats, ideal: Floats, rng: np.random.Generator
+    ) -> None:
         """`ideal` is what each product would do alone at `prices`."""
         self._problem, self._prices, self._ideal, self._rng = problem, prices, ideal, rng
-        self._natural = natural_stiffness(problem, prices, ideal)
+        self._curves, self._scratch = curves, make_scratch(problem)
+        self._natural = np.repeat(natural_stiffness(problem, prices, ideal), problem.weeks, axis=1)
 
     def run(
-        self, start: Floats, opened: Flags, heat: Heat, meter: Meter, seconds: float = np.inf
+        self, start: Floats, load: Floats, opened: Flags, heat: Heat, meter: Meter, seconds: float = np.inf
     ) -> Iterator[tuple[float, Floats, Flags]]:
         """Yield now and then how far the run has come, from 0 to 1, its lots and its shifts.
 
@@ -39,23 +43,23 @@ class Annealer:
         """
         problem, lots, products = self._problem, start.copy(), np.sort(heat.products)
         began, seconds = meter.spent(), max(min(seconds, meter.left()), 1e-9)
-        grid = make_grid(problem, self._rng, products, self._ideal, start)
-        scratch, sweep_seconds = make_scratch(problem, grid), _sweep_seconds(problem, grid)
-        meter.charge(8e-4 + 4 * sweep_seconds)
-        stiffness = np.repeat(heat.stiffness * self._natural, problem.weeks, axis=1)
-        capacity = problem.shifts.capacity(problem.capacity, opened)
-        market = Market(measure(problem, lots)[1] - capacity, self._prices.copy(), stiffness)
+        seed = int(self._rng.integers(2**31))
+        grid, sweep_seconds = make_grid(problem, self._curves, products, self._ideal, start, seed)
+        meter.charge(1e-4 + sweep_seconds)
+        overload = load - problem.shifts.capacity(problem.capacity, opened)
+        market = Market(overload, self._prices.copy(), heat.stiffness * self._natural)
         overtime = Overtime(problem.shifts.arrays, self._shifts_for(products), opened.copy())
         sweep_seconds += 1e-8 * len(overtime.chosen)
         done, batch = 0.0, max(1, int(BATCH_SECONDS / sweep_seconds))
         while done < 1:
             due = max(done, (meter.spent() - began) / seconds)
-            points = np.unique(np.minimum(1.0, due + np.arange(1, batch + 1) / heat.sweeps))
-            rises = (FINAL_STIFFNESS / heat.stiffness) ** np.diff(points, prepend=done)
-            steps = np.column_stack([rises, NOISE * (1 - points), np.full(len(points), PRICE_STEP)])
-            seed, done = int(self._rng.integers(2**31)), float(points[-1])
-            sweep(problem.stocks, problem.sources, grid, scratch, market, overtime, products, steps, seed, lots)
-            meter.charge(len(steps) * sweep_seconds)
+            sweeps = max(1, min(batch, math.ceil((1 - due) * heat.sweeps - 1e-9)))
+            until = 1.0 if due + sweeps / heat.sweeps > 1 - 1e-9 else due + sweeps / heat.sweeps
+            rise = (FINAL_STIFFNESS / heat.stiffness) ** ((until - done) / sweeps)
+            course = Course(sweeps, rise, NOISE * (1 - until), NOISE / heat.sweeps, PRICE_STEP)
+            seed, done = seed + 1, until
+            sweep(problem.stocks, problem.sources, grid, self._scratch, market, overtime, products, course, seed, lots)
+            meter.charge(sweeps * sweep_seconds)
             yield done, lots, overtime.opened
 
     def _shifts_for(self, products: Ints) -> Ints:
@@ -65,12 +69,6 @@ class Annealer:
             return shifts.line
         chosen = np.flatnonzero(np.isin(shifts.line, sources.line[np.isin(sources.product, products)]))
         return chosen[np.argsort(shifts.cost[chosen] / shifts.hours[chosen].sum(axis=1), kind="stable")]
-
-
-def _sweep_seconds(problem: Problem, grid: Grid) -> float:
-    """Nominal, for repeatable budgets."""
-    levels, sources = np.diff(grid.window, axis=2)[:, :, 0], np.diff(problem.sources.first)[:, None]
-    return 1e-6 + float((levels * (8e-9 + sources * (8e-9 + 1e-10 * levels))).sum())
 
 
 def natural_stiffness(problem: Problem, prices: Floats, lots: Floats) -> Floats:

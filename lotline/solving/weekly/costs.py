@@ -5,39 +5,12 @@ import numpy as np
 from lotline.solving.kernels import inline_kernel, inner_kernel, kernel
 from lotline.solving.weekly.problem import BOUGHT, Flags, Floats, Problem, Sources, Stocks
 
-AGES = 3  # weeks since the last supply that a dynamic programme tells apart: 0, 1, and 2 or more
 LP_FIT = 5e-5  # hours; half of what the evaluator allows
 
 
 @inline_kernel
 def on_hand_cost(stocks: Stocks, product: int, on_hand: float) -> float:
     return stocks.holding[product] * on_hand + stocks.shortfall[product] * max(0.0, stocks.safety[product] - on_hand)
-
-
-@inner_kernel
-def last_supply(stocks: Stocks, product: int, week: int, age: int) -> int:
-    """The week `age` weeks ago or, if later, the week of the last receipt."""
-    since = week
-    while since > max(0, week - age) and stocks.arrivals[product, since] == 0:
-        since -= 1
-    return since
-
-
-@inner_kernel
-def least_stock_cost(stocks: Stocks, product: int, week: int, since: int, level: float) -> float:
-    """The least that a week's stock and backlog can cost at a level with no supply after week `since`.
-
-    Whose demand waits depends on the whole past. At best, what waited in week `since` was the cheapest demand
-    there had been; from then on the count is exact.
-    """
-    cost = on_hand_cost(stocks, product, max(0.0, level - stocks.need[product, week]))
-    if level < stocks.need[product, week]:
-        for dear in range(stocks.first_class[product], stocks.first_class[product + 1]):
-            late = max(0.0, stocks.need[product, since] - level - stocks.cheaper[dear, since])
-            for later in range(since + 1, week + 1):
-                late = max(0.0, late + stocks.demand[dear, later] - max(0.0, level - stocks.need[product, later - 1]))
-            cost += stocks.extra_penalty[dear] * late
-    return cost * stocks.weight[week]
 
 
 @inline_kernel

@@ -1,27 +1,40 @@
-"""Each week's least stock cost as a piecewise-linear function of the level, for each product and age."""
+"""What each week's stock and backlog cost, by the level, where the last supply left nobody waiting."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lotline.solving.kernels import inner_kernel, kernel
-from lotline.solving.weekly.costs import AGES, last_supply, least_stock_cost
+from lotline.solving.weekly.costs import on_hand_cost
 from lotline.solving.weekly.pieces import END, START, append
 from lotline.solving.weekly.problem import Floats, Ints, Problem, Stocks
 
 
 class Curves(NamedTuple):
-    first: Ints  # [product, week, age] row at which the function begins
+    first: Ints  # [product, week] row at which the function begins
     pieces: Floats
 
 
 def stock_curves(problem: Problem) -> Curves:
-    most_bends = (np.diff(problem.stocks.first_class) + 1) * AGES + 2
-    rows = np.repeat(most_bends + 2, problem.weeks * AGES)
-    first = (rows.cumsum() - rows).reshape(problem.products, problem.weeks, AGES)
+    most_bends = np.outer(np.diff(problem.stocks.first_class), 1 + np.arange(problem.weeks)) + 3
+    rows = most_bends + 2
+    first = rows.cumsum().reshape(rows.shape) - rows
     curves = Curves(first.astype(np.int64), np.empty((rows.sum() + 1, 3)))
     _fill(problem.stocks, curves, np.empty(most_bends.max() + 1))
     return curves
+
+
+@inner_kernel
+def _stock_cost(stocks: Stocks, product: int, week: int, since: int, level: float) -> float:
+    """At a level that has stood since a week in which nobody waited, with no receipt after it."""
+    cost = on_hand_cost(stocks, product, max(0.0, level - stocks.need[product, week]))
+    if level < stocks.need[product, week]:
+        for dear in range(stocks.first_class[product], stocks.first_class[product + 1]):
+            late = 0.0
+            for later in range(since + 1, week + 1):
+                late = max(0.0, late + stocks.demand[dear, later] - max(0.0, level - stocks.need[product, later - 1]))
+            cost += stocks.extra_penalty[dear] * late
+    return cost * stocks.weight[week]
 
 
 @inner_kernel
@@ -44,8 +57,8 @@ def _piece_starts(stocks: Stocks, product: int, week: int, since: int, starts: F
     starts[0] = 0.0
     one: Any = np.int64(1)  # not a literal, for which `_insert` would be compiled a second time
     count = _insert(starts, one, need[week] + stocks.safety[product], top)
+    count = _insert(starts, count, np.ceil(need[since]) - 1, top)
     for dear in range(stocks.first_class[product], stocks.first_class[product + 1]):
-        count = _insert(starts, count, need[since] - stocks.cheaper[dear, since], top)
         for later in range(since + 1, week + 1):
             count = _insert(starts, count, need[later - 1] + stocks.demand[dear, later], top)
     starts[count] = top + 1
@@ -54,16 +67,14 @@ def _piece_starts(stocks: Stocks, product: int, week: int, since: int, starts: F
 
 @kernel
 def _fill(stocks: Stocks, curves: Curves, starts: Floats) -> None:
-    for product, week, age in np.ndindex(curves.first.shape):
-        since, out, count = (
-            last_supply(stocks, product, week, age),
-            curves.pieces[curves.first[product, week, age] :],
-            0,
-        )
+    since = 0
+    for product, week in np.ndindex(curves.first.shape):
+        since = week if week == 0 or stocks.arrivals[product, week] > 0 else since
+        out, count = curves.pieces[curves.first[product, week] :], 0
         for piece in range(_piece_starts(stocks, product, week, since, starts)):
             begin, end = starts[piece], starts[piece + 1] - 1
             if begin <= end:
-                value = least_stock_cost(stocks, product, week, since, begin)
-                slope = (least_stock_cost(stocks, product, week, since, end) - value) / max(1.0, end - begin)
+                value = _stock_cost(stocks, product, week, since, begin)
+                slope = (_stock_cost(stocks, product, week, since, end) - value) / max(1.0, end - begin)
                 count = append(out, count, begin, value - slope * begin, slope)
         out[count, START] = END

@@ -1,66 +1,138 @@
 """The levels that the search considers for each product and week, and what stock costs at each."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from lotline.solving.kernels import kernel
-from lotline.solving.weekly.costs import AGES, last_supply, least_stock_cost
-from lotline.solving.weekly.pieces import NEVER
-from lotline.solving.weekly.problem import Floats, Ints, Problem, Stocks
+from lotline.solving.kernels import inner_kernel, kernel
+from lotline.solving.weekly.costs import supplied
+from lotline.solving.weekly.curves import Curves
+from lotline.solving.weekly.pieces import INTERCEPT, NEVER, SLOPE, START
+from lotline.solving.weekly.problem import Floats, Ints, Problem, Sources, Stocks
+from lotline.solving.weekly.waiting import cheaper_demand
 
 STEPS = 24  # evenly spaced levels; more measured no better, since an LP sets the quantities afterwards
+# The last supply left the product short in this week, or in an earlier one; or it cleared the backlog.
+SHORT, STILL_SHORT, CLEARED = range(3)
+STATES = 3
 
 
 class Grid(NamedTuple):
-    first: Ints  # [product + 1]
+    first: Ints  # [product] its first point
     levels: Floats  # [point] rising within a product, from 0
     window: Ints  # [product, week, 2] the range of its levels that a product may pass through in that week
-    cost: Floats  # [week, age, point], filled within the windows only
+    short: Floats  # [week, point] the cost of a whole week, NEVER if nobody waits; filled within the windows only
+    cleared: Floats  # [week, point] the cost of what lies ahead of that week
 
 
-def make_grid(problem: Problem, rng: np.random.Generator, products: Ints, *solutions: Floats) -> Grid:
-    """For `products`: levels at which a cost bends, those of `solutions`, and evenly spaced ones at a random offset."""
-    stocks = problem.stocks
-    need, top = stocks.need[products], stocks.top[products, None]
-    safe = need + stocks.safety[products, None]
-    known = [_levels_of(problem, lots)[products] for lots in solutions]
-    even = (np.arange(STEPS) + rng.random(top.shape)) / STEPS * top
-    scarce = stocks.ceiling[products] < top
-    limits = [stocks.ceiling[products] * scarce] if scarce.any() else []
-    levels = np.sort(np.clip(np.ceil(np.hstack([0 * top, need, safe, even, *known, *limits]) - 1e-6), 0, top), axis=1)
-    distinct = np.diff(levels, axis=1, prepend=-1) > 0
-    # A week's level is seldom more than a typical run away from where these solutions have it.
-    runs = np.diff(known, axis=2, prepend=0)
-    reach = np.maximum(runs.sum(axis=(0, 2)) / np.maximum(1, (runs > 0).sum(axis=(0, 2))), top[:, 0] / problem.weeks)
-    reach = reach[:, None] * rng.uniform(0.7, 1.5)
-    lowest = np.maximum.accumulate(np.min(known, axis=0) - reach, axis=1)
-    highest = np.maximum.accumulate(np.max([need, *known], axis=0) + reach, axis=1)
-    edges = np.stack([np.c_[0 * top, lowest[:, :-1]], highest], axis=2)
-    window, counts = np.zeros((problem.products, problem.weeks, 2), np.int64), np.zeros(problem.products + 1, np.int64)
-    window[products] = ((levels[:, None, None, :] < edges[..., None] + [[0], [1]]) & distinct[:, None, None, :]).sum(
-        axis=3
-    )
-    counts[products + 1] = distinct.sum(axis=1)
-    grid = Grid(counts.cumsum(), levels[distinct], window, np.empty((problem.weeks, AGES, counts.sum())))
-    _fill(stocks, grid, products)
-    return grid
+def most_levels(problem: Problem) -> int:
+    return 1 + STEPS + 5 * problem.weeks
 
 
-def _levels_of(problem: Problem, lots: Floats) -> Floats:
-    running = np.vstack([np.zeros(problem.weeks), lots.cumsum(axis=0)])
-    return np.diff(running[problem.sources.first], axis=0).cumsum(axis=1)
+def make_grid(
+    problem: Problem, curves: Curves, products: Ints, ideal: Floats, start: Floats, seed: int
+) -> tuple[Grid, float]:
+    """For `products`: levels at which a cost bends, those of the two solutions, and evenly spaced ones.
+
+    Also returns the nominal seconds of one sweep.
+    """
+    points, weeks = len(products) * most_levels(problem), problem.weeks
+    first, window = np.empty(problem.products, np.int64), np.empty((problem.products, weeks, 2), np.int64)
+    grid = Grid(first, np.empty(points), window, np.empty((weeks, points)), np.empty((weeks, points)))
+    seconds = _fill(problem.stocks, problem.sources, curves, products, ideal, start, seed, np.empty((2, weeks)), grid)
+    return grid, seconds
+
+
+@inner_kernel
+def _insert(levels: Floats, count: int, level: float, top: float) -> int:
+    level, place = min(max(np.ceil(level - 1e-6), 0.0), top), count
+    while levels[place - 1] > level:
+        place -= 1
+    if levels[place - 1] == level:
+        return count
+    for later in range(count, place, -1):
+        levels[later] = levels[later - 1]
+    levels[place] = level
+    return count + 1
+
+
+@inner_kernel
+def _choose_levels(stocks: Stocks, product: int, known: Floats, levels: Floats) -> int:
+    top, offset = stocks.top[product], np.random.random()
+    count: Any = np.int64(1)  # not a literal, for which `_insert` would be compiled a second time
+    levels[0] = 0.0
+    for step in range(STEPS):
+        count = _insert(levels, count, (step + offset) / STEPS * top, top)
+    for week in range(len(stocks.weight)):
+        need, ceiling = stocks.need[product, week], stocks.ceiling[product, week]
+        for level in (need, need + stocks.safety[product], known[0, week], known[1, week], ceiling * (ceiling < top)):
+            count = _insert(levels, count, level, top)
+    return int(count)
+
+
+@inner_kernel
+def _set_windows(stocks: Stocks, product: int, known: Floats, levels: Floats, window: Ints) -> None:
+    """A week's level is seldom more than a typical run away from where the known solutions have it."""
+    weeks, runs = len(window), 0
+    for plan, week in np.ndindex(known.shape):
+        runs += 1 if known[plan, week] > (known[plan, week - 1] if week else 0.0) else 0
+    reach = max((known[0, -1] + known[1, -1]) / max(1, runs), stocks.top[product] / weeks)
+    reach *= 0.7 + 0.8 * np.random.random()
+    begin, end = 0, 1
+    for week in range(weeks):
+        highest = max(stocks.need[product, week], known[0, week], known[1, week]) + reach
+        while end < len(levels) and levels[end] < min(highest, stocks.ceiling[product, week]) + 1:
+            end += 1
+        window[week, 0], window[week, 1] = begin, end
+        while begin + 1 < end and levels[begin] < min(known[0, week], known[1, week]) - reach:
+            begin += 1
+
+
+@inner_kernel
+def _cost_levels(stocks: Stocks, curves: Curves, product: int, known: Floats, grid: Grid) -> None:
+    """How much cheap demand can be waiting after a supply depends on the past. The known solutions stand in for it."""
+    first, window, need = grid.first[product], grid.window[product], stocks.need[product]
+    for week in range(len(window)):
+        curve, piece = curves.pieces[curves.first[product, week] :], 0
+        for point in range(first + window[week, 0], first + window[week, 1]):
+            while curve[piece + 1, START] <= grid.levels[point]:
+                piece += 1
+            grid.cleared[week, point] = curve[piece, INTERCEPT] + curve[piece, SLOPE] * grid.levels[point]
+            short = grid.levels[point] < need[week]
+            grid.short[week, point] = stocks.shortfall[product] * stocks.safety[product] if short else NEVER
+    for dear in range(stocks.first_class[product], stocks.first_class[product + 1]):
+        cheaper = 0.0
+        for week in range(len(window)):
+            cheaper = min(cheaper + cheaper_demand(stocks, product, dear, week), stocks.cheaper[dear, week])
+            served_from = need[week] - cheaper
+            for point in range(first + window[week, 0], first + window[week, 1]):
+                grid.short[week, point] += stocks.extra_penalty[dear] * max(0.0, served_from - grid.levels[point])
+            cheaper = min(cheaper, max(0.0, need[week] - min(known[0, week], known[1, week])))
 
 
 @kernel
-def _fill(stocks: Stocks, grid: Grid, products: Ints) -> None:
+def _fill(
+    stocks: Stocks,
+    sources: Sources,
+    curves: Curves,
+    products: Ints,
+    ideal: Floats,
+    start: Floats,
+    seed: int,
+    known: Floats,
+    grid: Grid,
+) -> float:
+    np.random.seed(seed)
+    points, seconds = 0, 1e-6
     for product in products:
-        first, window = grid.first[product], grid.window[product]
-        for week, age in np.ndindex(len(stocks.weight), AGES):
-            since = last_supply(stocks, product, week, age)
-            for point in range(first + window[week, 0], first + window[week, 1]):
-                level = grid.levels[point]
-                possible = level <= stocks.ceiling[product, week]
-                grid.cost[week, age, point] = (
-                    least_stock_cost(stocks, product, week, since, level) if possible else NEVER
-                )
+        for week in range(len(stocks.weight)):
+            known[0, week] = supplied(sources, product, ideal, week) + (known[0, week - 1] if week else 0.0)
+            known[1, week] = supplied(sources, product, start, week) + (known[1, week - 1] if week else 0.0)
+        count, window = _choose_levels(stocks, product, known, grid.levels[points:]), grid.window[product]
+        _set_windows(stocks, product, known, grid.levels[points : points + count], window)
+        grid.first[product], points = points, points + count
+        _cost_levels(stocks, curves, product, known, grid)
+        for week in range(len(window)):
+            levels, stages = window[week, 1] - window[week, 0], sources.first[product + 1] - sources.first[product]
+            seconds += levels * (8e-9 + stages * (8e-9 + 1e-10 * levels))
+    return seconds

@@ -8,9 +8,11 @@ from lotline.solving.weekly.costs import measure, settle, shifts_for
 from lotline.solving.weekly.curves import stock_curves
 from lotline.solving.weekly.exact import solve_exactly
 from lotline.solving.weekly.pricing import Pricer
-from lotline.solving.weekly.problem import Floats, Problem
+from lotline.solving.weekly.problem import Floats, Ints, Problem
+from lotline.solving.weekly.regions import draw_regions, has_regions, search_region
 from lotline.solving.weekly.search import Search, Solution, regrets
 from lotline.solving.weekly.starved import following, has_scarce_components, tighten
+from lotline.solving.weekly.tree import Tree, hot_lines
 
 CLOSED_GAP = 1e-4  # of the cost
 ROOT_SECONDS = 1e-5  # for each setup squared: about what a MIP takes before it can branch
@@ -30,17 +32,26 @@ class GroupSolver:
         self._exact_bound, self._optimal = 0.0, False
         self._searches: dict[int, Search] = {}
         self._busy: set[int] = set()
+        self._rng, self._turn = np.random.default_rng(seed), 0
+        self._regions: list[Ints] = []  # of this round's lanes, in a large group
+        self._joined = problem.sources.pinned  # the current lots, with each region as its lane has left it
+        self.trees: list[Tree] = []
         self.best = self._current = self._solution(problem.sources.pinned.copy())
 
     @property
     def lower_bound(self) -> float:
-        return min(self.best.cost, max(self.bound.value, self._exact_bound))
+        return min(self.best.cost, max(self.bound.value + sum(tree.gain for tree in self.trees), self._exact_bound))
 
     @property
     def gap(self) -> float:
         """What could still be saved; 0 where that is not worth looking for."""
         gap = self.best.cost - self.lower_bound
         return gap if gap > CLOSED_GAP * self.best.cost + 1e-6 and not self._optimal else 0.0
+
+    @property
+    def room(self) -> float:
+        """The gap without the trees, which says more about how much there is for the search to find."""
+        return self.gap and self.best.cost - max(self.bound.value, self._exact_bound)
 
     def find_bound(self, meter: Meter) -> None:
         """Also makes a first plan, product by product, so that there is one however little time is left."""
@@ -80,10 +91,34 @@ class GroupSolver:
                 self._searched, self._searches = self.problem, {}
             self._search(0).try_lots(outcome.lots, meter)
 
+    def plant_trees(self) -> None:
+        if self.bound.converged and self.bound.prices_settled and self.bound.value > 0:
+            lines = hot_lines(self.problem, regrets(self.problem, self.bound.guide, self.best.lots), self.best.lots)
+            self.trees = [Tree(self.problem, self._curves, self.bound, *each) for each in lines]
+
+    def divide(self, lanes: int) -> None:
+        """Before a round of `improve`."""
+        self._regions, lots = [], self._current.lots
+        if has_regions(self._searched):
+            regret = regrets(self.problem, self.bound.guide, lots)
+            self._regions, self._joined = draw_regions(self._searched, lots, regret, lanes, self._rng), lots.copy()
+            self._turn += 1
+
     def improve(self, lane: int, heat: float, meter: Meter) -> None:
         """At `heat` 1 the search accepts a rise in cost of about a troubled product's regret."""
-        regret = regrets(self.problem, self.bound, self.best.lots)
-        self._search(lane).wander(heat * float(regret @ regret) / (regret.sum() + 1e-9), meter)
+        guide = self.bound.guide
+        regret = regrets(self.problem, guide, self.best.lots)
+        temperature = heat * float(regret @ regret) / (regret.sum() + 1e-9)
+        if not self._regions:
+            self._search(lane).wander(temperature, meter)
+        elif lane < len(self._regions):
+            region, seed, lots = self._regions[lane], [*self._seed, lane, self._turn], self._current.lots
+            search_region(self._searched, self._curves, guide, region, temperature, seed, lots, self._joined, meter)
+
+    def join(self, meter: Meter) -> None:
+        """After that round, find the whole group's quantities for its regions' setups."""
+        if self._regions:
+            self._search(0).try_setups(self._joined, self._current.opened, meter, allowance=np.inf)
 
     def polish(self, meter: Meter) -> None:
         if self._searches:
@@ -101,11 +136,15 @@ class GroupSolver:
         self._busy.clear()
         self.best = min([self.best, *(search.best for search in searches)], key=lambda plan: plan.cost)
         latest = min([search.current for search in searches] or [self._current], key=lambda plan: plan.fluid_cost)
-        self._current = latest if heat and latest.fluid_cost - self.best.fluid_cost < 2 * heat * self.gap else self.best
+        self._current = (
+            latest if heat and latest.fluid_cost - self.best.fluid_cost < 2 * heat * self.room else self.best
+        )
 
     def _search(self, lane: int) -> Search:
         if lane not in self._searches:
-            self._searches[lane] = Search(self._searched, self._curves, self.bound, self.best, [*self._seed, lane])
+            self._searches[lane] = Search(
+                self._searched, self._curves, self.bound.guide, self.best, [*self._seed, lane]
+            )
         self._busy.add(lane)
         search = self._searches[lane]
         search.best, search.current = self.best, self._current

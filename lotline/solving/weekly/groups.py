@@ -1,7 +1,7 @@
 """From a plant to one stage-1 problem for each line group, and from their solutions back to lots and purchases."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -75,6 +75,19 @@ def openings(plant: Plant) -> dict[str, Opening]:
     }
 
 
+def weekly_groups(plant: Plant) -> Sequence[tuple[str, ...]]:
+    """Lines that stage 1 can plan apart."""
+    return (
+        [tuple(plant.line)] if plant.settings.storage_limit and plant.lines else plant.component_supply.line_groups(0)
+    )
+
+
+def products_with(plant: Plant, lines: Collection[str] | None) -> list[str]:
+    """Those that are planned with some whole groups' lines, or with all. One with no line goes with the first line."""
+    routes = plant.sourcing.routes
+    return [product for product in routes if lines is None or next(iter(routes[product] or plant.line)) in lines]
+
+
 def split(
     plant: Plant,
     safety: Mapping[str, float],
@@ -83,11 +96,12 @@ def split(
     whole: bool = False,
     free: Sequence[OfferedShift] = (),
     used: Floats | None = None,
+    only: Collection[str] | None = None,
 ) -> list[Group]:
     """Groups that share no line and no scarce component. A storage limit joins them all.
 
     Products with no line are a group of their own. The `free` shifts, closed in `plant`, may be opened. `used` is
-    what the weeks before the first take of each component.
+    what the weeks before the first take of each component. `only` keeps those of some lines: see `products_with`.
     """
     if whole or plant.settings.storage_limit:
         members = {tuple(plant.line): list(plant.product)}
@@ -96,10 +110,11 @@ def split(
         members = {}
         for product, routes in plant.sourcing.routes.items():
             members.setdefault(group_of[next(iter(routes))] if routes else (), []).append(product)
+    wanted = set(products_with(plant, only))
     return [
         _group(plant, lines, products, safety, opening, first_week, free, used)
         for lines, products in members.items()
-        if products
+        if wanted.intersection(products)
     ]
 
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lotline.solving.kernels import inline_kernel, inner_kernel
-from lotline.solving.weekly.costs import AGES, bought
+from lotline.solving.weekly.costs import bought
+from lotline.solving.weekly.grid import STATES
 from lotline.solving.weekly.problem import Flags, Floats, Ints, Sources, Stocks
 from lotline.solving.weekly.shifts import ShiftArrays
 
@@ -39,13 +40,13 @@ def price_of(market: Market, resource: int, week: int) -> float:
 
 @inner_kernel
 def charge_storage(
-    stocks: Stocks, product: int, week: int, levels: Floats, window: Ints, market: Market, ages: Floats
+    stocks: Stocks, product: int, week: int, levels: Floats, window: Ints, market: Market, costs: Floats
 ) -> None:
     stiffness, price = market.stiffness[-1, week], price_of(market, len(market.prices) - 1, week)
     for level in span_of(window):
         space = stocks.space[product] * max(0.0, levels[level] - stocks.need[product, week])
-        for age in range(AGES):
-            ages[age, level] += max(0.0, price + stiffness * space) ** 2 / (2 * stiffness)
+        for state in range(STATES):
+            costs[state, level] += max(0.0, price + stiffness * space) ** 2 / (2 * stiffness)
 
 
 @inner_kernel
@@ -67,7 +68,14 @@ def note_purchases(sources: Sources, product: int, market: Market, lots: Floats,
 
 @inner_kernel
 def charge_components(
-    sources: Sources, product: int, week: int, levels: Floats, window: Ints, market: Market, so_far: float, ages: Floats
+    sources: Sources,
+    product: int,
+    week: int,
+    levels: Floats,
+    window: Ints,
+    market: Market,
+    so_far: float,
+    costs: Floats,
 ) -> None:
     """`so_far` lots of each level are bought, and take no components."""
     for use in range(sources.first_use[product], sources.first_use[product + 1]):
@@ -80,8 +88,8 @@ def charge_components(
                 charge = max(0.0, price + stiffness * sources.use[use] * (levels[level] - so_far)) ** 2 / (
                     2 * stiffness
                 )
-                for age in range(AGES):
-                    ages[age, level] += charge
+                for state in range(STATES):
+                    costs[state, level] += charge
 
 
 @inner_kernel

@@ -37,6 +37,11 @@ def constant(out: Floats, value: float, last: float) -> None:
     out[append(out, count, last + 1, NEVER, 0.0), START] = END
 
 
+@inline_kernel
+def is_never(f: Floats) -> bool:
+    return bool(f[1, START] == END and f[0, INTERCEPT] > IMPOSSIBLE)
+
+
 @inner_kernel
 def value_at(f: Floats, x: float) -> float:
     piece = 0
@@ -69,12 +74,23 @@ def copy(f: Floats, out: Floats) -> None:
 
 
 @inner_kernel
+def cut(f: Floats, first: float, last: float, out: Floats) -> None:
+    """f from `first` to `last`, and impossible elsewhere."""
+    count, piece = append(out, 0, 0.0, NEVER, 0.0), 0
+    while f[piece, START] < END and f[piece, START] <= last and first <= last:
+        if f[piece + 1, START] > first:
+            count = append(out, count, max(first, f[piece, START]), f[piece, INTERCEPT], f[piece, SLOPE])
+        piece += 1
+    out[append(out, count, last + 1, NEVER, 0.0) if piece and last < END else count, START] = END
+
+
+@inner_kernel
 def add(f: Floats, g: Floats, out: Floats) -> None:
     i = j = count = 0
     x = 0.0
     while x < END:
         count = append(out, count, x, f[i, INTERCEPT] + g[j, INTERCEPT], f[i, SLOPE] + g[j, SLOPE])
-        x = min(f[i + 1, START], g[j + 1, START])
+        x = END if is_never(g[j:]) else min(f[i + 1, START], g[j + 1, START])
         i, j = i + (f[i + 1, START] == x), j + (g[j + 1, START] == x)
     out[count, START] = END
 

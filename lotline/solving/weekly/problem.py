@@ -73,6 +73,19 @@ class Problem(NamedTuple):
         """The product of each use."""
         return np.repeat(np.arange(self.products), np.diff(self.sources.first_use))
 
+    def of(self, products: Ints) -> "Problem":
+        """Some of the products, in rising order, with all the capacity to themselves."""
+        stocks, sources = self.stocks, self.sources
+        (first_class, classes), (first, own), (first_use, uses) = (
+            _spans(starts, products) for starts in (stocks.first_class, sources.first, sources.first_use)
+        )
+        rows = {"weight": np.arange(self.weeks), **dict.fromkeys(("extra_penalty", "demand", "cheaper"), classes)}
+        stocks = Stocks._make(values[rows.get(name, products)] for name, values in stocks._asdict().items())
+        rows = {"first": products, "first_use": products, **dict.fromkeys(("resource", "use_weeks", "use"), uses)}
+        sources = Sources._make(values[rows.get(name, own)] for name, values in sources._asdict().items())
+        sources = sources._replace(first=first, first_use=first_use, product=products.searchsorted(sources.product))
+        return self._replace(stocks=stocks._replace(first_class=first_class), sources=sources)
+
     def by_product(self, by_source: Floats) -> Floats:
         totals = np.zeros_like(self.stocks.need)
         np.add.at(totals, self.sources.product, by_source)
@@ -86,3 +99,10 @@ class Problem(NamedTuple):
         """[use, week] its load on its resource."""
         scarce = np.arange(self.weeks) < self.sources.use_weeks[:, None]
         return self.sources.use[:, None] * self.made(lots)[self.users] * scarce
+
+
+def _spans(first: Ints, products: Ints) -> tuple[Ints, Ints]:
+    """Where each of the products' rows would begin without the others' rows, and where they all are now."""
+    counts = np.diff(first)[products]
+    starts = np.concatenate([[0], counts.cumsum()])
+    return starts, np.repeat(first[products] - starts[:-1], counts) + np.arange(starts[-1])

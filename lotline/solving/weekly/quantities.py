@@ -3,9 +3,13 @@
 import numpy as np
 
 from lotline.solving.budget import Meter
+from lotline.solving.weekly.costs import measure
 from lotline.solving.weekly.highs import load_model, new_highs, run_simplex
 from lotline.solving.weekly.model import WeeklyModel
 from lotline.solving.weekly.problem import Flags, Floats, Problem
+from lotline.solving.weekly.serving import Serving
+
+MOST_CORRECTIONS = 3
 
 
 class Quantities:
@@ -16,11 +20,14 @@ class Quantities:
         load_model(self._highs, self._model)
         self._setups, self._capacity = np.zeros(problem.sources.most.shape, dtype=bool), problem.capacity
         self._set_bounds(~self._setups)
+        self._serving = Serving(self._model, self._highs)
 
     def solve(self, wanted: Floats, opened: Flags, cutoff: float, meter: Meter) -> tuple[float, Floats] | None:
         """Cost and lots, not yet whole, with the setups of `wanted`. None where they do not fit or beat `cutoff`."""
         sources, shifts, setups = self._problem.sources, self._problem.shifts, wanted > 0
         self._capacity = shifts.capacity(self._problem.capacity, opened)
+        self._serving.expect(wanted)
+        corrections = MOST_CORRECTIONS
         while True:
             fixed_cost = float(sources.setup_cost @ setups.sum(axis=1)) + shifts.cost(opened)
             # Give up early, unless dropping one idle setup could still beat the cutoff.
@@ -32,13 +39,19 @@ class Quantities:
                 return None
             lots = values[self._model.lots]
             idle = setups & (lots < 1e-6)
-            cost = self._highs.getObjectiveValue() + fixed_cost
+            cost = self._highs.getObjectiveValue() + fixed_cost - self._serving.surcharges(values)
             if idle.any():
                 setups = setups & ~idle
             elif cost >= cutoff:
                 return None
-            elif not self._limit_backlog_growth(values[self._model.late]):
+            elif self._limit_backlog_growth(values[self._model.late]):
+                continue
+            elif not self._serving.correct(values):
                 return cost, np.where(setups, lots, 0.0)
+            elif not (corrections := corrections - 1):
+                lots = np.where(setups, lots, 0.0)
+                cost = float(measure(self._problem, lots)[0].sum()) + shifts.cost(opened)
+                return (cost, lots) if cost < cutoff else None
 
     def _solve_with(self, setups: Flags, meter: Meter) -> Floats | None:
         changed, self._setups = setups != self._setups, setups

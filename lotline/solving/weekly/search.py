@@ -7,9 +7,10 @@ import numpy as np
 
 from lotline.solving.budget import Meter
 from lotline.solving.weekly.annealing import Annealer, Heat
-from lotline.solving.weekly.bound import Bound
+from lotline.solving.weekly.bound import Guide
 from lotline.solving.weekly.costs import measure, shifts_for
 from lotline.solving.weekly.curves import Curves
+from lotline.solving.weekly.master import priced_costs
 from lotline.solving.weekly.pricing import Pricer
 from lotline.solving.weekly.problem import BOUGHT, Flags, Floats, Ints, Problem
 from lotline.solving.weekly.quantities import Quantities
@@ -40,32 +41,26 @@ def solution_of(problem: Problem, lots: Floats) -> Solution | None:
     return Solution(cost, lots, cost, opened)
 
 
-def regrets(problem: Problem, bound: Bound, lots: Floats) -> Floats:
+def regrets(problem: Problem, guide: Guide, lots: Floats) -> Floats:
     """What each product costs above its ideal, with hours at the bound's prices. They make up most of the gap."""
-    sources = problem.sources
-    hours = np.where(lots > 0, sources.setup_hours[:, None] + sources.lot_hours[:, None] * lots, 0)
-    rent = np.bincount(sources.product, (hours * bound.prices[sources.line]).sum(axis=1), problem.products)
-    if len(sources.use):
-        worth = (problem.used(lots) * bound.prices[sources.resource]).sum(axis=1)
-        rent += np.bincount(problem.users, worth, problem.products)
-    return np.maximum(measure(problem, lots)[0] + rent - bound.values, 0)
+    return np.maximum(priced_costs(problem, lots, guide.prices) - guide.values, 0)
 
 
 class Search:
-    def __init__(self, problem: Problem, curves: Curves, bound: Bound, best: Solution, seed: list[int]) -> None:
-        self._problem, self._bound = problem, bound
+    def __init__(self, problem: Problem, curves: Curves, guide: Guide, best: Solution, seed: list[int]) -> None:
+        self._problem, self._guide = problem, guide
         self.best = self.current = best
         self._rng = np.random.default_rng(seed)
         self._pricer, self._quantities = Pricer(problem, curves), Quantities(problem)
-        self._annealer = Annealer(problem, bound.prices, bound.lots, self._rng)
+        self._annealer = Annealer(problem, curves, guide.prices, guide.lots, self._rng)
+        self._nearness = _nearness(problem)
         self._all = np.arange(problem.products, dtype=np.int64)
 
     def start_afresh(self, meter: Meter) -> None:
         """One long run over all products, from their own choices."""
         next_look, heat = 0.85, Heat(self._all, min(FIRST_RUN_SWEEPS, 15 * len(self._all)), 0.1)
-        for done, lots, opened in self._annealer.run(
-            self._bound.lots, self._bound.shifts, heat, meter, 0.6 * meter.left()
-        ):
+        start, load = self._guide.lots, measure(self._problem, self._guide.lots)[1]
+        for done, lots, opened in self._annealer.run(start, load, self._guide.shifts, heat, meter, 0.6 * meter.left()):
             if done >= 1 or (done >= next_look and meter.spent() < meter.left()):
                 self.try_setups(lots, opened, meter)
                 next_look = done + 0.05
@@ -75,10 +70,14 @@ class Search:
         rng, weighed = self._rng, None
         while meter.left():
             if weighed is not self.current:
-                weighed, regret = self.current, regrets(self._problem, self._bound, self.current.lots)
-            products = self._neighbours(regret, size=round(7 * 4 ** rng.random()))
+                weighed, regret = self.current, regrets(self._problem, self._guide, self.current.lots)
+                load, odds = (
+                    measure(self._problem, weighed.lots)[1],
+                    (regret + regret.mean() / 2 + 1e-9).cumsum(),
+                )
+            products = self._neighbours(odds, size=round(7 * 4 ** rng.random()))
             heat = Heat(products, sweeps=round(10 * 4 ** rng.random()), stiffness=0.1 * 10 ** rng.random())
-            *_, (_, lots, opened) = self._annealer.run(self.current.lots, self.current.opened, heat, meter)
+            *_, (_, lots, opened) = self._annealer.run(self.current.lots, load, self.current.opened, heat, meter)
             if meter.left() and (
                 ((lots > 0) != (self.current.lots > 0)).any() or (opened != self.current.opened).any()
             ):
@@ -104,13 +103,13 @@ class Search:
         load = measure(self._problem, lots)[1]
         opened = shifts_for(self._problem, load)
         for share in (0.7, 0.0):
-            self._pricer.improve(share * self._bound.prices, self._rng.permutation(rounded), lots, load, opened, meter)
+            self._pricer.improve(share * self._guide.prices, self._rng.permutation(rounded), lots, load, opened, meter)
         self._keep(lots, fluid_cost)
 
     def polish(self, meter: Meter) -> None:
         """Give each product its cheapest plan in what the others leave, which drops any run that lowers no cost."""
         lots = self.best.lots.copy()
-        prices, load = np.zeros_like(self._bound.prices), measure(self._problem, lots)[1]
+        prices, load = np.zeros_like(self._guide.prices), measure(self._problem, lots)[1]
         self._pricer.improve(prices, self._rng.permutation(self._all), lots, load, self.best.opened, meter)
         self._keep(lots, self.best.fluid_cost)
 
@@ -118,19 +117,24 @@ class Search:
         if (solution := solution_of(self._problem, lots)) and solution.cost < self.best.cost:
             self.best = self.current = solution._replace(fluid_cost=min(fluid_cost, solution.cost))
 
-    def _neighbours(self, regret: Floats, size: int) -> Ints:
-        """A product drawn by its regret, then mostly those on one of its lines, then those on theirs."""
+    def _neighbours(self, odds: Floats, size: int) -> Ints:
+        """A product drawn by its cumulative odds, then mostly those on one of its lines, then those on theirs."""
         sources, rng = self._problem.sources, self._rng
-        weight = regret + regret.mean() / 2 + 1e-9
-        first = rng.choice(len(weight), p=weight / weight.sum())
-        on_line = np.zeros((len(self._problem.capacity), len(weight)), dtype=bool)
-        on_line[sources.line, sources.product] = sources.line != BOUGHT
-        closeness = rng.random(len(weight)) + 3 * (self._all == first)
+        first, closeness = odds.searchsorted((1 - rng.random()) * odds[-1]), rng.random(len(odds))
+        closeness[first] += 3
         own = slice(sources.first[first], sources.first[first + 1])
         if len(lines := sources.line[own]):
-            mates = on_line[lines[np.argmax(self.current.lots[own].any(axis=1) + 1.5 * rng.random(len(lines)))]]
-            closeness += mates + 0.5 * on_line[on_line[:, mates].any(axis=1)].any(axis=0)
-        return np.argsort(-closeness)[:size]
+            closeness += self._nearness[
+                lines[(self.current.lots[own].any(axis=1) + 1.5 * rng.random(len(lines))).argmax()]
+            ]
+        return (-closeness).argsort()[:size]
+
+
+def _nearness(problem: Problem) -> Floats:
+    """[line, product] 1.5 for those on the line, and 0.5 for those that share another line with them."""
+    sources, on_line = problem.sources, np.zeros((len(problem.capacity), problem.products))
+    on_line[sources.line, sources.product] = sources.line != BOUGHT
+    return on_line + 0.5 * (on_line @ on_line.T @ on_line > 0)
 
 
 def _rounded_down(lots: Floats) -> Floats:

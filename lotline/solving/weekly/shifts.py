@@ -48,7 +48,7 @@ class Shifts:
         for index, line in enumerate(lines):
             if shifts := by_line[line]:
                 begin, end = np.array([(shift.begin, shift.end) for shift in shifts]).T
-                week = np.searchsorted(edges, begin, side="right") - 1
+                week = np.asarray(np.searchsorted(edges, begin, side="right")) - 1
                 midnight = np.minimum(end, edges[week + 1])
                 hours = calendar.hours_added(line, np.array([begin, midnight]), np.array([midnight, end])).round(9)
                 for n in np.flatnonzero(hours.any(axis=0)).tolist():
@@ -59,11 +59,11 @@ class Shifts:
         self.arrays = ShiftArrays(whole[:, 0].copy(), whole[:, 1:].copy(), table[:, 3:5].copy(), table[:, 5].copy())
         self._within: dict[tuple[int, int], list[int]] = defaultdict(list)  # by line and week
         self._across: dict[tuple[int, int], int] = {}  # the one that runs on into the next week
-        for shift, (line_index, first, _) in enumerate(whole.tolist()):
-            if self.arrays.hours[shift, 1]:
-                self._across[line_index, first] = shift
+        for place, (line_index, first, _) in enumerate(whole.tolist()):
+            if self.arrays.hours[place, 1]:
+                self._across[line_index, first] = place
             else:
-                self._within[line_index, first].append(shift)
+                self._within[line_index, first].append(place)
         terms = [(hours, cost) for hours, cost in table[:, [3, 5]].tolist()]
         self._menus = {cell: _menu(tuple(terms[shift] for shift in own)) for cell, own in self._within.items()}
 
@@ -109,7 +109,8 @@ class Shifts:
             menu, own = self._menus.get((line, week), _menu(())), self._within.get((line, week), [])
             ends: list[tuple[float, float, float, tuple[int, ...]]] = [(0.0, 0.0, 0.0, ())]
             if across is not None:
-                ends.append((*self.arrays.hours[across].tolist(), float(self.arrays.cost[across]), (across,)))
+                before, after = self.arrays.hours[across].tolist()
+                ends.append((before, after, float(self.arrays.cost[across]), (across,)))
             for here, carried, cost, last in ends:
                 options = [
                     Choice(

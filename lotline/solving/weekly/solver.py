@@ -13,60 +13,113 @@ from functools import partial
 from lotline.solving.budget import Budget, Meter, Progress
 from lotline.solving.weekly.group_solver import GroupSolver
 from lotline.solving.weekly.problem import Floats, Problem
+from lotline.solving.weekly.regions import has_regions
+from lotline.solving.weekly.tree import Tree
 
 ROUND_SECONDS = 0.25
 SMALL = 250  # setups up to which the whole MIP is tried
 FULL_HEAT_SECONDS = 0.15  # of one core for each product; with less, climbing out of a dip does not pay back in time
+PROOF_SECONDS = 0.02  # likewise; with less, the plan needs all the time
+PROOF_FROM = 0.1  # of the annealing, by when the plan shows where the gap lies
+PROOF_WEIGHT = 2.0  # a tree's claim for each unit that it has gained; a search's claim is its gap
 
 Task = tuple[Callable[[Meter], None], float]  # with its weight
 
 
 def solve(
-    problems: Sequence[Problem], starts: Sequence[Floats | None], budget: Budget, stage: str | None
+    problems: Sequence[Problem],
+    starts: Sequence[Floats | None],
+    seeds: Sequence[int],
+    budget: Budget,
+    stage: str | None,
 ) -> list[GroupSolver]:
-    """Progress is reported under `stage`, if there is one."""
-    with ThreadPoolExecutor(budget.cores) as pool:
-        seeds = [[budget.seed, index] for index in range(len(problems))]
-        solvers = list(pool.map(GroupSolver, problems, starts, seeds))
-        Rounds(solvers, budget, pool, stage).work()
+    """Progress is reported under `stage`, if there is one. Only "weekly" spends time on raising the bound.
+
+    For "lead_times" each group has its products' share of the work, so it comes out the same in any company.
+    """
+    with ThreadPoolExecutor(budget.cores) as pool, ThreadPoolExecutor(budget.cores) as conductors:
+        solvers = list(pool.map(GroupSolver, problems, starts, ([budget.seed, seed] for seed in seeds)))
+
+        def tell() -> None:
+            if stage:
+                budget.report(Progress(stage, sum(s.best.cost for s in solvers), sum(s.lower_bound for s in solvers)))
+
+        if stage == "lead_times" and budget.repeatable:
+            each = budget.seconds / max(1, sum(problem.products for problem in problems))
+            parts = [([s], replace(budget, seconds=round(each * s.problem.products, 6))) for s in solvers]
+            teams = [Rounds(*part, pool, tell=lambda: None) for part in parts]
+        else:
+            teams = [Rounds(solvers, budget, pool, tell, proving=stage == "weekly")]
+        for phase in (Rounds.bound, Rounds.begin, Rounds.anneal):
+            list((map if len(teams) == 1 else conductors.map)(phase, teams))
+            tell()
     return solvers
 
 
 class Rounds:
-    def __init__(self, solvers: list[GroupSolver], budget: Budget, pool: ThreadPoolExecutor, stage: str | None) -> None:
+    def __init__(
+        self,
+        solvers: list[GroupSolver],
+        budget: Budget,
+        pool: ThreadPoolExecutor,
+        tell: Callable[[], None],
+        proving: bool = False,
+    ) -> None:
         self._solvers = sorted(solvers, key=lambda solver: -solver.size)
-        self._budget, self._meter, self._pool, self._stage = budget, Meter(budget), pool, stage
+        self._budget, self._meter, self._pool, self._tell, self._proving = budget, Meter(budget), pool, tell, proving
         # Counted work is summed over the threads, and laid out alike however many cores there are.
         self._width, self._cores = (2, 1) if budget.repeatable else (budget.cores, budget.cores)
         self._polish_seconds = 6e-6 * sum(solver.size for solver in solvers) / self._cores
 
-    def work(self) -> None:
+    def bound(self) -> None:
         self._run([(solver.find_bound, solver.size) for solver in self._solvers], 0.55 * self._left())
+
+    def begin(self) -> None:
         if unsolved := self._unsolved():
             lanes = range(-(-self._cores // len(unsolved)))
             self._run([(partial(s.first_run, lane), s.size) for s in unsolved for lane in lanes], 0.9 * self._left())
         if self._left() and (small := [solver for solver in self._unsolved() if solver.size <= SMALL]):
             share = sum(solver.gap for solver in small) / sum(solver.gap for solver in self._unsolved())
             self._run([(solver.prove, 1) for solver in small], 0.3 * share * self._left())
-        self._anneal()
-        self._run([(solver.polish, 1) for solver in self._solvers], 0.0)
 
-    def _anneal(self) -> None:
-        whole, turns = self._left(), Counter[GroupSolver]()
-        products = sum(solver.problem.products for solver in self._unsolved())
+    def anneal(self) -> None:
+        whole, turns, planted = self._left(), Counter[GroupSolver | Tree](), False
+        plenty = whole * self._cores / max(1, sum(solver.problem.products for solver in self._unsolved()))
         while (left := self._left()) > 0.01 and (unsolved := self._unsolved()):
-            heat = min(1.0, whole * self._cores / products / FULL_HEAT_SECONDS) * max(0.0, 1.1 * left / whole - 0.1)
-            chosen: list[GroupSolver] = []
-            tasks: list[Task] = []
-            for _ in range(self._width):
-                # A second lane on one group adds less than a first lane on another.
-                solver = max(unsolved, key=lambda s: s.gap / (turns[s] + 1) / (1 + chosen.count(s)))
-                tasks.append((partial(solver.improve, chosen.count(solver), heat), 1))
-                chosen.append(solver)
-                turns[solver] += 1
+            if self._proving and plenty >= PROOF_SECONDS and left < (1 - PROOF_FROM) * whole and not planted:
+                planted = True
+                self._run([(lambda _, s=solver: s.plant_trees(), 1) for solver in unsolved], 0.0)
+            heat = min(1.0, plenty / FULL_HEAT_SECONDS) * max(0.0, 1.1 * left / whole - 0.1)
+            tasks, searched = self._next_tasks(unsolved, turns, heat)
             self._run(tasks, min(left, ROUND_SECONDS * self._width / self._cores), heat)
+            if large := [solver for solver in searched if has_regions(solver.problem)]:
+                self._run([(solver.join, 1) for solver in large], ROUND_SECONDS, heat)
         for solver in self._solvers:
             solver.collect()
+        self._run([(solver.polish, 1) for solver in self._solvers], 0.0)
+
+    def _next_tasks(
+        self, unsolved: list[GroupSolver], turns: Counter[GroupSolver | Tree], heat: float
+    ) -> tuple[list[Task], list[GroupSolver]]:
+        """Searches and trees both gain about as much from each doubling of their time, so each has a claim on it."""
+        lanes, tasks = Counter[GroupSolver](), list[Task]()
+        claims: dict[GroupSolver | Tree, float] = {solver: solver.room for solver in unsolved}
+        enough = {tree: tree.gain + solver.gap for solver in unsolved for tree in solver.trees if not tree.exhausted}
+        claims |= {tree: PROOF_WEIGHT * (tree.gain + tree.stake / 4 / (1 + turns[tree]) ** 2) for tree in enough}
+        for _ in range(self._width):
+            chosen = max(claims, key=lambda each: claims[each] / (turns[each] + 1))
+            turns[chosen] += 1
+            if isinstance(chosen, Tree):
+                tasks.append((partial(chosen.grow, enough[chosen]), 1))
+                del claims[chosen]
+            else:
+                tasks.append((partial(chosen.improve, lanes[chosen], heat), 1))
+                lanes[chosen] += 1
+                # A second lane on one group adds less than a first lane on another, unless it has its own region.
+                claims[chosen] = chosen.room / (1 + lanes[chosen] * (not has_regions(chosen.problem)))
+        for solver, count in lanes.items():
+            solver.divide(count)
+        return tasks, list(lanes)
 
     def _run(self, tasks: Sequence[Task], seconds: float, heat: float = 0.0) -> None:
         """Share `seconds` among the tasks by their weights."""
@@ -83,9 +136,7 @@ class Rounds:
             self._meter.charge(future.result())
         for solver in self._solvers:
             solver.collect(heat)
-        if self._stage:
-            cost, bound = sum(s.best.cost for s in self._solvers), sum(s.lower_bound for s in self._solvers)
-            budget.report(Progress(self._stage, cost, bound))
+        self._tell()
 
     def _left(self) -> float:
         return max(0.0, self._meter.left() - self._polish_seconds)

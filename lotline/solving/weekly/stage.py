@@ -1,6 +1,6 @@
 """Stage 1 for a whole plant, from its first week or from where a schedule leaves off."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from itertools import compress
 
 import numpy as np
@@ -11,6 +11,7 @@ from lotline.model.plant import Plant
 from lotline.solving.budget import Budget
 from lotline.solving.free_shifts import free_shifts, settled_shifts
 from lotline.solving.weekly.costs import settle
+from lotline.solving.weekly.group_solver import GroupSolver
 from lotline.solving.weekly.groups import Group, Opening, openings, split, weekly_supplies
 from lotline.solving.weekly.problem import Floats
 from lotline.solving.weekly.solver import solve
@@ -23,12 +24,16 @@ def plan_buckets(
     method: str = "search",
     start: Plan | None = None,
     stage: str = "weekly",
+    lines: Collection[str] | None = None,
 ) -> Plan:
-    """Every week as a bucket. What no longer fits of `start` is ignored."""
+    """Every week as a bucket. What no longer fits of `start` is ignored.
+
+    With `lines`, which are whole `weekly_groups`, it is their part of the plan: see `merge_buckets`.
+    """
     safety = {product: row.quantity for product, row in safety_stocks.items()}
     free = free_shifts(plant, plant.line, start)
     plant = plant.with_shifts(settled_shifts(plant, start, free))
-    groups = split(plant, safety, openings(plant), first_week=0, whole=method == "mip", free=free)
+    groups = split(plant, safety, openings(plant), first_week=0, whole=method == "mip", free=free, only=lines)
     idle = (line for line, products in plant.sourcing.products_on.items() if not products)
     hour_values = dict.fromkeys(idle, (0.0,) * plant.calendar.weeks)
     if method == "mip":
@@ -37,22 +42,40 @@ def plan_buckets(
         answers = [solve_textbook(group.problem, budget) for group in groups]
         solutions, bound = [answer.lots for answer in answers], sum(answer.bound for answer in answers)
     else:
-        solvers = solve([group.problem for group in groups], _starts(plant, groups, start), budget, stage)
+        solvers = _solve(plant, groups, start, budget, stage)
         solutions, bound = [solver.best.lots for solver in solvers], sum(solver.lower_bound for solver in solvers)
         for group, solver in zip(groups, solvers, strict=True):
             if solver.bound.prices_settled:
                 hour_values.update(zip(group.lines, map(tuple, solver.bound.prices.round(4).tolist()), strict=False))
-    return plan_of(plant, groups, solutions, bound, safety_stocks).replace(hour_values=hour_values)
+    return plan_of(plant, groups, solutions, bound, safety_stocks, lines).replace(hour_values=hour_values)
+
+
+def merge_buckets(parts: Sequence[Plan]) -> Plan:
+    """One plan from the parts for all the plant's lines."""
+    return parts[0].replace(
+        lots=tuple(lot for part in parts for lot in part.lots),
+        purchases=tuple(order for part in parts for order in part.purchases),
+        extra_shifts=tuple(sorted(shift for part in parts for shift in part.extra_shifts)),
+        weekly_cost=sum(part.weekly_cost for part in parts),
+        weekly_lower_bound=sum(part.weekly_lower_bound for part in parts),
+        hour_values={line: values for part in parts for line, values in part.hour_values.items()},
+    )
 
 
 def plan_of(
-    plant: Plant, groups: list[Group], solutions: list[Floats], bound: float, stocks: Mapping[str, SafetyStock]
+    plant: Plant,
+    groups: list[Group],
+    solutions: list[Floats],
+    bound: float,
+    stocks: Mapping[str, SafetyStock],
+    lines: Collection[str] | None = None,
 ) -> Plan:
-    """`bound` is for the groups. The shifts that are open in `plant` already come on top."""
-    settled = sum(shift.cost for shift in plant.calendar.extra_shifts())
+    """`bound` is for the groups. The shifts that are open already, on `lines` or on all, come on top."""
+    ours = plant.line if lines is None else lines
+    settled = sum(shift.cost for shift in plant.calendar.extra_shifts() if shift.line in ours)
     cost = sum(settle(group.problem, lots)[0] for group, lots in zip(groups, solutions, strict=True))
     plan = Plan(0, (), *_supplies(groups, solutions), stocks, cost + settled, min(bound, cost) + settled)
-    return plan.replace(extra_shifts=_shifts(plant, groups, solutions))
+    return plan.replace(extra_shifts=tuple(row for row in _shifts(plant, groups, solutions) if row.line in ours))
 
 
 def replan_later_weeks(plant: Plant, plan: Plan, budget: Budget) -> Plan:
@@ -70,7 +93,7 @@ def replan_later_weeks(plant: Plant, plan: Plan, budget: Budget) -> Plan:
     added = dict(zip(evaluation.products, evaluation.produced + evaluation.purchased, strict=True))
     opening = {p: _carried(plant, p, own, added[p], first_week) for p, own in openings(plant).items()}
     groups = split(plant, safety, opening, first_week, free=free, used=evaluation.component_use.sum(axis=1))
-    solvers = solve([group.problem for group in groups], _starts(plant, groups, plan), budget, stage=None)
+    solvers = _solve(plant, groups, plan, budget, stage=None)
     solutions = [solver.best.lots for solver in solvers]
     lots, purchases = _supplies(groups, solutions)
     return scheduled.replace(lots=lots, purchases=(*early, *purchases), extra_shifts=_shifts(plant, groups, solutions))
@@ -91,9 +114,13 @@ def _carried(plant: Plant, product: str, whole: Opening, added: Floats, first_we
     return Opening(arrivals, demand)
 
 
-def _starts(plant: Plant, groups: list[Group], start: Plan | None) -> list[Floats | None]:
-    supplies = weekly_supplies(plant, start) if start else {}
-    return [group.lots_like(supplies) if supplies else None for group in groups]
+def _solve(
+    plant: Plant, groups: list[Group], start: Plan | None, budget: Budget, stage: str | None
+) -> list[GroupSolver]:
+    supplies, places = weekly_supplies(plant, start) if start else {}, list(plant.line)
+    starts = [group.lots_like(supplies) if supplies else None for group in groups]
+    seeds = [places.index(group.lines[0]) if group.lines else 0 for group in groups]
+    return solve([group.problem for group in groups], starts, seeds, budget, stage)
 
 
 def _supplies(groups: list[Group], solutions: list[Floats]) -> tuple[tuple[Lot, ...], tuple[Purchase, ...]]:

@@ -11,12 +11,12 @@ import numpy as np
 
 from lotline.solving.budget import Meter
 from lotline.solving.weekly.bound import Bound
-from lotline.solving.weekly.costs import measure
 from lotline.solving.weekly.exact import solve_exactly
-from lotline.solving.weekly.problem import Floats, Problem, Sources, Stocks
+from lotline.solving.weekly.master import priced_costs
+from lotline.solving.weekly.problem import Floats, Problem
 from lotline.solving.weekly.search import regrets, solution_of
 
-WORTH_A_MIP = 1e-4  # of the group's bound
+WORTH_A_MIP = 0.01  # of what a mean product costs
 MOST_SECONDS = 1.0  # for one product
 
 
@@ -26,7 +26,8 @@ def has_scarce_components(problem: Problem) -> bool:
 
 def tighten(problem: Problem, bound: Bound, meter: Meter) -> list[int]:
     """Raise the bound to what these products really cost at its prices. Returns those that got a better plan in it."""
-    unseen, least, better = regrets(problem, bound, bound.lots), WORTH_A_MIP * bound.value + 1e-6, []
+    unseen, better = regrets(problem, bound.guide, bound.lots), []
+    least = WORTH_A_MIP * bound.value / problem.products + 1e-6
     for product in np.argsort(-unseen).tolist():
         if unseen[product] <= least or not meter.left():
             break
@@ -38,7 +39,7 @@ def tighten(problem: Problem, bound: Bound, meter: Meter) -> list[int]:
         bound.values[product] = max(outcome.bound, bound.values[product])
         if outcome.lots is None or not solution_of(alone, lots := np.floor(outcome.lots + 1e-6)):
             continue
-        if _priced(alone, lots, bound.prices) < _priced(alone, bound.lots[own], bound.prices) - least:
+        if priced_costs(alone, lots, bound.prices) < priced_costs(alone, bound.lots[own], bound.prices) - least:
             bound.lots[own] = lots
             better.append(product)
     return better
@@ -68,25 +69,7 @@ def following(problem: Problem, lots: Floats, products: list[int]) -> Problem:
     return problem
 
 
-def _priced(alone: Problem, lots: Floats, prices: Floats) -> float:
-    costs, load = measure(alone, lots)
-    return float(costs.sum() + (prices * load).sum())
-
-
 def _alone(problem: Problem, product: int) -> Problem:
     """One product, with every line and optional shift to itself."""
-    stocks, sources, one = problem.stocks, problem.sources, slice(product, product + 2)
-    firsts = stocks.first_class[one], sources.first[one], sources.first_use[one]
-    classes, own, uses = (slice(*first) for first in firsts)
-    rows = {"weight": slice(None), **dict.fromkeys(("extra_penalty", "demand", "cheaper"), classes)}
-    rows |= {"first_class": one}
-    stocks = Stocks._make(values[rows.get(name, [product])] for name, values in stocks._asdict().items())
-    rows = dict.fromkeys(("resource", "use_weeks", "use"), uses)
-    sources = Sources._make(values[rows.get(name, own)] for name, values in sources._asdict().items())
-    first_class, first, first_use = (first - first[0] for first in firsts)
-    return Problem(
-        stocks._replace(first_class=first_class),
-        sources._replace(first=first, first_use=first_use, product=sources.product * 0),
-        problem.shifts.capacity(problem.capacity),
-        problem.shifts.none(),
-    )
+    fullest = problem.shifts.capacity(problem.capacity)
+    return problem.of(np.array([product]))._replace(capacity=fullest, shifts=problem.shifts.none())

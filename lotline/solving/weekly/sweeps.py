@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lotline.solving.kernels import inline_kernel, inner_kernel, kernel
-from lotline.solving.weekly.costs import AGES, add_load
-from lotline.solving.weekly.grid import Grid
+from lotline.solving.weekly.costs import add_load
+from lotline.solving.weekly.grid import CLEARED, SHORT, STATES, STILL_SHORT, Grid, most_levels
 from lotline.solving.weekly.market import (
     Market,
     Overtime,
@@ -23,28 +23,32 @@ from lotline.solving.weekly.market import (
 )
 from lotline.solving.weekly.pieces import IMPOSSIBLE, NEVER
 from lotline.solving.weekly.problem import BOUGHT, Floats, Ints, Problem, Sources, Stocks
+from lotline.solving.weekly.waiting import is_fresh_start
+
+
+class Course(NamedTuple):
+    sweeps: int
+    rise: float  # the factor by which stiffness rises in each
+    noise: float  # the share by which a setup may seem dearer or cheaper in the last
+    fading: float  # by which that falls in each
+    price_step: float  # the share of stiffness × overload that is added to the prices after each
 
 
 class Scratch(NamedTuple):
     """The least cost of reaching each of a product's levels."""
 
-    by_age: Floats  # [week + 1, age, level] at the end of the week before
+    by_state: Floats  # [week + 1, state, level] at the end of the week before
     before: Floats  # [week, source + 1, level] having used the product's earlier sources, or none
     used: Floats  # [week, source + 1, level] having used at least one of them
     offers: Floats  # [week, source, 4] see `_make_offer`
     purchases: Floats  # [week, 2] see `note_purchases`
+    waiting: Floats  # [level] what a week costs in the state STILL_SHORT, as the cheapest way there has it
 
 
-def make_scratch(problem: Problem, grid: Grid) -> Scratch:
-    weeks, stages, levels = problem.weeks, np.diff(problem.sources.first).max() + 1, np.diff(grid.first).max()
-    shapes = [
-        (weeks + 1, AGES, levels),
-        (weeks, stages, levels),
-        (weeks, stages, levels),
-        (weeks, stages, 4),
-        (weeks, 2),
-    ]
-    return Scratch(*(np.empty(shape) for shape in shapes))
+def make_scratch(problem: Problem) -> Scratch:
+    weeks, stages, levels = problem.weeks, np.diff(problem.sources.first).max() + 1, most_levels(problem)
+    shapes = [(weeks + 1, STATES, levels), *2 * [(weeks, stages, levels)], (weeks, stages, 4), (weeks, 2), (levels,)]
+    return Scratch._make(map(np.empty, shapes))
 
 
 @inner_kernel
@@ -92,43 +96,49 @@ def _step_up(
 
 
 @inner_kernel
-def _supply(sources: Sources, product: int, week: int, levels: Floats, window: Ints, scratch: Scratch) -> bool:
-    """Fill the week's `before` and `used`, source by source. Returns whether a pin forces a supply."""
-    before, used, forced = scratch.before[week], scratch.used[week], False
-    for level in span_of(window):
-        used[0, level] = NEVER
+def _supply(sources: Sources, product: int, week: int, levels: Floats, window: Ints, scratch: Scratch) -> None:
+    """Fill the week's `before` and `used`, source by source."""
+    before, used = scratch.before[week], scratch.used[week]
     for stage in range(sources.first[product + 1] - sources.first[product]):
         source = sources.first[product] + stage
         pinned = sources.pinned[source, week] > 0
-        forced |= pinned
         for level in span_of(window):
             used[stage + 1, level] = NEVER if pinned else used[stage, level]
         least, most = sources.least[source, week], sources.most[source, week]
         _step_up(levels, window, before[stage], scratch.offers[week, stage], least, most, used[stage + 1])
         for level in span_of(window):
             before[stage + 1, level] = min(used[stage + 1, level], NEVER if pinned else before[stage, level])
-    return forced
 
 
 @inner_kernel
 def _forward(stocks: Stocks, sources: Sources, grid: Grid, product: int, market: Market, scratch: Scratch) -> None:
     first, stages = grid.first[product], sources.first[product + 1] - sources.first[product]
     levels, filled = grid.levels[first:], 1
-    for age in range(AGES):
-        scratch.by_age[0, age, 0] = 0.0 if age == AGES - 1 else NEVER
+    waiting = scratch.waiting
+    for state in range(STATES):
+        scratch.by_state[0, state, 0] = 0.0 if state == CLEARED else NEVER
+    waiting[0] = 0.0
     for week in range(len(stocks.weight)):
-        old, new, window = scratch.by_age[week], scratch.by_age[week + 1], grid.window[product, week]
+        old, new, window = scratch.by_state[week], scratch.by_state[week + 1], grid.window[product, week]
         for level in range(filled, window[1]):
-            old[0, level] = old[1, level] = old[2, level] = NEVER
+            old[SHORT, level] = old[STILL_SHORT, level] = old[CLEARED, level] = NEVER
+            waiting[level] = 0.0
         filled, before, supplied = window[1], scratch.before[week, 0], scratch.used[week, stages]
+        fresh, unused = is_fresh_start(stocks, sources, product, week), scratch.used[week, 0]
         for level in span_of(window):
-            before[level] = min(old[0, level], old[1, level], old[2, level])
-        idle = NEVER if _supply(sources, product, week, levels, window, scratch) else 0.0
-        fresh, held, stale = grid.cost[week, 0][first:], grid.cost[week, 1][first:], grid.cost[week, 2][first:]
+            before[level] = min(old[SHORT, level], old[STILL_SHORT, level], old[CLEARED, level])
+            unused[level] = before[level] if fresh else NEVER
+        _supply(sources, product, week, levels, window, scratch)
+        idle, weight, more = NEVER if fresh else 0.0, stocks.weight[week], 0.0
+        for dear in range(stocks.first_class[product], stocks.first_class[product + 1]):
+            more += stocks.extra_penalty[dear] * stocks.demand[dear, week]
+        short, cleared = grid.short[week][first:], grid.cleared[week][first:]
         for level in span_of(window):
-            new[0, level] = supplied[level] + fresh[level]
-            new[1, level] = old[0, level] + idle + held[level]
-            new[2, level] = min(old[1, level], old[2, level]) + idle + stale[level]
+            still = min(old[SHORT, level], old[STILL_SHORT, level]) + idle + weight * (waiting[level] + more)
+            new[SHORT, level], new[STILL_SHORT, level] = supplied[level] + weight * short[level], still
+            waiting[level] = short[level] if new[SHORT, level] <= still else waiting[level] + more
+            clearing = supplied[level] if short[level] > IMPOSSIBLE else NEVER
+            new[CLEARED, level] = min(old[CLEARED, level] + idle, clearing) + cleared[level]
         if stocks.space[product] > 0:
             charge_storage(stocks, product, week, levels, window, market, new)
         if sources.first_use[product] < sources.first_use[product + 1]:
@@ -158,28 +168,32 @@ def _trace_supply(
 
 
 @inline_kernel
-def _cheapest_age(ages: Floats, youngest: int, level: int) -> int:
-    best = AGES - 1
-    for age in range(AGES - 2, youngest - 1, -1):
-        if ages[age, level] < ages[best, level]:
-            best = age
+def _cheapest_state(costs: Floats, last: int, level: int) -> int:
+    best = last
+    for state in range(last - 1, -1, -1):
+        if costs[state, level] < costs[best, level]:
+            best = state
     return best
 
 
 @inner_kernel
-def _trace(sources: Sources, grid: Grid, product: int, scratch: Scratch, lots: Floats) -> None:
-    final, window = scratch.by_age[-1], grid.window[product, -1]
-    level, age = window[0], AGES - 1
+def _trace(stocks: Stocks, sources: Sources, grid: Grid, product: int, scratch: Scratch, lots: Floats) -> None:
+    final, window = scratch.by_state[-1], grid.window[product, -1]
+    level, state, stages = window[0], CLEARED, sources.first[product + 1] - sources.first[product]
     for other_level in range(window[0], window[1]):
-        for other_age in range(AGES):
-            if final[other_age, other_level] < final[age, level]:
-                level, age = other_level, other_age
+        for other_state in range(STATES):
+            if final[other_state, other_level] < final[state, level]:
+                level, state = other_level, other_state
     for week in range(lots.shape[1] - 1, -1, -1):
         for source in range(sources.first[product], sources.first[product + 1]):
             lots[source, week] = 0.0
-        if age == 0:
+        old, has_supply = scratch.by_state[week], state == SHORT or is_fresh_start(stocks, sources, product, week)
+        if state == CLEARED and grid.short[week, grid.first[product] + level] > IMPOSSIBLE:
+            has_supply |= scratch.used[week, stages, level] < old[CLEARED, level]
+        if has_supply:
             level = _trace_supply(sources, grid, product, week, level, scratch, lots)
-        age = 0 if age == 1 else _cheapest_age(scratch.by_age[week], min(age, 1), level)
+        if has_supply or state == STILL_SHORT:
+            state = _cheapest_state(old, CLEARED if has_supply else STILL_SHORT, level)
 
 
 @inner_kernel
@@ -204,7 +218,7 @@ def _replan(
             if uses_components and sources.line[source] == BOUGHT:
                 offer[1] -= scratch.purchases[week, 1]
     _forward(stocks, sources, grid, product, market, scratch)
-    _trace(sources, grid, product, scratch, lots)
+    _trace(stocks, sources, grid, product, scratch, lots)
     add_load(stocks, sources, product, lots, 1.0, market.overload)
 
 
@@ -217,24 +231,21 @@ def sweep(
     market: Market,
     overtime: Overtime,
     products: Ints,
-    steps: Floats,
+    course: Course,
     seed: int,
     lots: Floats,
 ) -> None:
-    """Re-plan `products` in random order, once for each of `steps`.
-
-    A step is (the factor by which stiffness rises, the share by which a setup may seem dearer or cheaper, the share
-    of stiffness × overload that is then added to the prices).
-    """
+    """Re-plan `products` in random order, once for each sweep of the course."""
     np.random.seed(seed)
-    for step in range(len(steps)):
+    for step in range(course.sweeps):
+        noise = course.noise + course.fading * (course.sweeps - 1 - step)
         for resource, week in np.ndindex(market.prices.shape):
-            market.stiffness[resource, week] *= steps[step, 0]
+            market.stiffness[resource, week] *= course.rise
         for place in range(len(products)):
             other = place + int(np.random.random() * (len(products) - place))
             products[place], products[other] = products[other], products[place]
-            _replan(stocks, sources, grid, scratch, market, products[place], steps[step, 1], lots)
-        choose_shifts(overtime, market, steps[step, 1])
+            _replan(stocks, sources, grid, scratch, market, products[place], noise, lots)
+        choose_shifts(overtime, market, noise)
         for resource, week in np.ndindex(market.prices.shape):
-            change = steps[step, 2] * market.stiffness[resource, week] * market.overload[resource, week]
-            market.prices[resource, week] = max(0.0, market.prices[resource, week] + change)
+            change = course.price_step * market.stiffness[resource, week] * market.overload[resource, week]
+            market.prices[resource, week] = np.maximum(0.0, market.prices[resource, week] + change)

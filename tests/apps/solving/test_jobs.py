@@ -3,9 +3,10 @@ import time
 
 import pytest
 from django.db import connection
+from django.utils import timezone
 
 from apps.jobs import runner
-from apps.jobs.models import Job
+from apps.jobs.models import Job, Worker
 from apps.jobs.selectors import ready_jobs
 from apps.operations import publishing
 from apps.plan_pages.progress import progress_of
@@ -21,6 +22,7 @@ from apps.solving.parts import bundles
 from lotline.demo import demo_plant
 from lotline.evaluate import evaluate
 from lotline.model import records as r
+from lotline.solving.pipeline import Step
 from tests.apps.planning.plans import B_ON_THURSDAY, COST, PLAN, RUN_A, save
 from tests.lotline.hand_plans import at, run
 from tests.plants import tiny_plant
@@ -72,6 +74,30 @@ def test_line_groups_and_lines_are_scheduled_by_jobs_of_their_own(handed_out, ru
     parts = [(job.kind, job.args["lines"]) for job in handed_out.job.children.all()]
     assert parts == [(kind, [line]) for kind in ("planning.schedule", "planning.lines") for line in ("L1", "L2")]
     assert set(handed_out.runs.values_list("line", "product")) == {("L1", "A"), ("L2", "B")}
+
+
+def test_with_two_workers_stage_1_is_handed_out_too(planner, monkeypatch, run_jobs):
+    monkeypatch.setattr(steps, "HAND_OUT_FROM", 0)
+    store_plant(TWO_GROUPS.with_settings(assumed_forecast_error=0.3, schedule_weeks=0))
+    write_tables({"products": [row._replace(safety_stock=None) for row in TWO_GROUPS.products]})
+    alone = services.request_plan(planner, time_limit=5)
+    run_jobs()
+    assert not alone.job.children.exists()
+
+    Worker.objects.bulk_create(Worker(name, "long", 1, timezone.now()) for name in ("one", "other"))
+    spread = services.request_plan(planner, time_limit=5)
+    for _ in range(6):  # the plan's own job and two parts, for each of the two passes
+        run_next()
+    spread.refresh_from_db()
+    progress = progress_of(spread)
+    run_jobs()
+    parts = [(job.args["step"], job.args["lines"]) for job in spread.job.children.all()]
+    assert parts == [(step, [line]) for step in ("lead_times", "weekly") for line in ("L1", "L2")]
+    whole, merged = load_plan(alone), load_plan(spread)
+    assert merged.safety_stocks == whole.safety_stocks and merged.safety_stocks["A"].quantity > 0
+    assert merged.hour_values.keys() == whole.hour_values.keys()
+    assert (progress.stage, progress.cost, merged.weekly_cost) == ("weekly", *2 * [pytest.approx(whole.weekly_cost)])
+    assert progress.bound == pytest.approx(merged.weekly_lower_bound) == pytest.approx(whole.weekly_lower_bound)
 
 
 def test_the_best_cost_so_far_is_that_of_the_parts_together(handed_out):
@@ -170,8 +196,9 @@ def test_rescheduling_a_line_leaves_the_others_alone(db, planned):
 
 
 def test_groups_are_dealt_into_as_many_bundles_as_can_run_at_once():
-    assert bundles(TWO_GROUPS, 1) == [("L1", "L2")]
-    assert bundles(TWO_GROUPS, 8) == [("L1",), ("L2",)]
+    step = Step("weekly", 1.0)
+    assert bundles(step, TWO_GROUPS, 1) == [("L1", "L2")]
+    assert bundles(step, TWO_GROUPS, 8) == [("L1",), ("L2",)]
 
 
 @pytest.mark.parametrize(("spent", "seconds"), [(20, 30), (0, 45), (40, 15), (500, 10)])

@@ -4,9 +4,11 @@ from datetime import date, datetime
 
 import pytest
 
+from lotline.demo import demo_plant
 from lotline.evaluate import evaluate
 from lotline.model import records as r
-from lotline.model.plan import Lot
+from lotline.model.plan import Lot, Plan
+from lotline.solving import pipeline
 from lotline.solving.budget import Budget, Cancelled
 from lotline.solving.schedule import schedule_lines
 from lotline.solving.weekly import plan_buckets, replan_later_weeks
@@ -117,3 +119,16 @@ def test_planning_the_later_weeks_again_keeps_the_schedule_and_costs_no_more(see
     assert again.runs == scheduled.runs
     assert evaluate(plant, again).faults == ()
     assert evaluate(plant, again).cost <= evaluate(plant, scheduled).cost * 1.0002
+
+
+def test_lead_times_are_the_same_whether_line_groups_are_planned_together_or_apart():
+    plant = demo_plant(products=30, lines=8).with_settings(horizon_weeks=6)
+    plant = plant.replace(routings=tuple(row for row in plant.routings if row.product != plant.products[3].product))
+    step, budget = pipeline.steps(plant)[0], Budget(60, repeatable=True)
+    parts = {
+        lines: pipeline.take_step(step, plant, Plan(), budget, lines=lines) for lines in pipeline.parts_of(step, plant)
+    }
+    whole, merged = pipeline.take_step(step, plant, Plan(), budget), pipeline.merge(step, plant, Plan(), parts)
+    assert step.name == "lead_times" and len(parts) > 1
+    assert (set(merged.lots), set(merged.purchases)) == (set(whole.lots), set(whole.purchases))
+    assert merged.weekly_cost == pytest.approx(evaluate(plant.with_settings(schedule_weeks=0), merged).cost)

@@ -1,0 +1,295 @@
+"""One product's cheapest plan at given prices, by a dynamic programme over weeks.
+
+It keeps the cost of reaching each level as a piecewise-linear function. So it respects lot multiples, minimum lots and
+each line's hours at a price that does not grow with the quantities. Where the last supply *cleared* the backlog, the
+level tells exactly who has waited since. Where it left the product *short*, the programme keeps a function for each
+week of that supply and for each *band*: see `waiting`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lotline.solving.kernels import inner_kernel
+from lotline.solving.weekly import pieces
+from lotline.solving.weekly.curves import Curves
+from lotline.solving.weekly.pieces import END, NEVER, START
+from lotline.solving.weekly.problem import BOUGHT, Floats, Problem, Sources, Stocks
+from lotline.solving.weekly.waiting import (
+    BANDS,
+    band_after,
+    is_fresh_start,
+    levels_short_by,
+    waiting_curve,
+    weekly_demand,
+)
+
+CRUMB = 1e-7  # lots
+CEILING, MAKEABLE, RENT, OLDEST = range(4)
+PAST = 5  # a spare function
+CLEARED = -1  # in place of the week of the last supply, where that left nobody waiting
+
+
+class Tables(NamedTuple):
+    """Functions of the level: the least cost of reaching it."""
+
+    cleared: Floats  # [week + 1] at the end of the week before
+    before: Floats  # [week, band, source + 1] having used the product's earlier sources, or none
+    used: Floats  # [week, band, source + 1] having used at least one of them
+    spare: Floats
+    cheap: Floats  # [week + 1, band, class] the most cheap backlog after the week's supply; the last week is spare
+    terms: Floats  # [week, 4] the highest level, the most lots that components allow, their worth in a lot, and
+    # the oldest week whose supply can still be the last
+
+
+def make_tables(problem: Problem, rows: int) -> Tables:
+    weeks, stages = problem.weeks, np.diff(problem.sources.first).max() + 1
+    shapes = [(weeks + 1,), *2 * [(weeks, BANDS, stages)], (6,)]
+    cheap = np.zeros((weeks + 1, BANDS, np.diff(problem.stocks.first_class).max()))
+    return Tables._make([*(np.empty((*shape, rows, 3)) for shape in shapes), cheap, np.empty((weeks, 4))])
+
+
+@inner_kernel
+def _offer(
+    sources: Sources, source: int, week: int, prices: Floats, room: Floats, terms: Floats
+) -> tuple[float, float, float]:
+    """A source's cost of a setup and of a lot with its hours and components paid for, and the most lots that fit."""
+    line = sources.line[source]
+    if line == BOUGHT:
+        return sources.setup_cost[source], sources.lot_cost[source], sources.most[source, week]
+    fit = np.floor((room[line, week] - sources.setup_hours[source]) / sources.lot_hours[source] + CRUMB)
+    return (
+        sources.setup_cost[source] + prices[line, week] * sources.setup_hours[source],
+        sources.lot_cost[source] + prices[line, week] * sources.lot_hours[source] + terms[week, RENT],
+        max(sources.pinned[source, week], min(sources.most[source, week], fit, terms[week, MAKEABLE])),
+    )
+
+
+@inner_kernel
+def _supply(sources: Sources, product: int, week: int, band: int, prices: Floats, room: Floats, tables: Tables) -> None:
+    """Fill `before` and `used`, source by source."""
+    before, used, stepped = tables.before[week, band], tables.used[week, band], tables.spare[3]
+    top = tables.terms[week, CEILING]
+    for stage in range(sources.first[product + 1] - sources.first[product]):
+        source = sources.first[product] + stage
+        fixed, per_lot, most = _offer(sources, source, week, prices, room, tables.terms)
+        if most < sources.least[source, week] or pieces.is_never(before[stage]):
+            pieces.copy(before[stage], before[stage + 1])
+            pieces.copy(used[stage], used[stage + 1])
+            continue
+        pieces.step_up(before[stage], fixed, per_lot, sources.least[source, week], most, top, tables.spare, stepped)
+        if sources.pinned[source, week] > 0:
+            pieces.copy(stepped, before[stage + 1])
+            pieces.copy(stepped, used[stage + 1])
+        else:
+            if source + 1 < sources.first[product + 1]:
+                pieces.lower(before[stage], stepped, before[stage + 1])
+            pieces.lower(used[stage], stepped, used[stage + 1])
+
+
+@inner_kernel
+def _storage_curve(stocks: Stocks, product: int, week: int, price: float, room: float, out: Floats) -> None:
+    need, rent = stocks.need[product, week], price * stocks.space[product]
+    last = max(0.0, np.floor(need + max(0.0, room) / stocks.space[product] + CRUMB))
+    count = pieces.append(out, 0, 0.0, 0.0, 0.0)
+    if np.floor(need) < last:
+        count = pieces.append(out, count, max(0.0, np.floor(need) + 1), -rent * need, rent)
+    out[pieces.append(out, count, min(last, stocks.top[product]) + 1, NEVER, 0.0), START] = END
+
+
+@inner_kernel
+def _past(stocks: Stocks, product: int, since: int, band: int, week: int, stages: int, tables: Tables) -> bool:
+    """Write to `PAST` what each level has cost before `week`, after this last supply. Returns whether any can be."""
+    if since == CLEARED:
+        pieces.copy(tables.cleared[week], tables.spare[PAST])
+    elif stocks.need[product, since] <= 0 or pieces.is_never(tables.used[since, band, stages]):
+        return False
+    else:
+        waiting_curve(stocks, product, since, tables.cheap[since, band], week, tables.spare[0])
+        pieces.add(tables.used[since, band, stages], tables.spare[0], tables.spare[PAST])
+    return not pieces.is_never(tables.spare[PAST])
+
+
+@inner_kernel
+def _sort_past(
+    stocks: Stocks, product: int, since: int, band: int, depth: int, week: int, tables: Tables
+) -> tuple[float, float, int]:
+    """The first and last level of a past that are short by the band `depth`, and the band in which they begin `week`.
+
+    Their cheap backlog is left in the first spare row of `cheap`. The second holds zeros.
+    """
+    weekly, cleared = weekly_demand(stocks, product), since == CLEARED
+    first, last = levels_short_by(stocks.need[product, week - 1 if cleared else since], weekly, depth)
+    then = tables.cheap[-1, 1] if cleared else tables.cheap[since, band]
+    began = int(tables.terms[week - 1, OLDEST]) if cleared else since
+    return first, last, band_after(stocks, product, first, began, then, week, weekly, tables.cheap[-1, 0])
+
+
+@inner_kernel
+def _lower_to(function: Floats, other: Floats, spare: Floats) -> None:
+    if not pieces.is_never(other):
+        pieces.lower(function, other, spare)
+        pieces.copy(spare, function)
+
+
+@inner_kernel
+def _gather(stocks: Stocks, product: int, week: int, bands: int, stages: int, tables: Tables) -> None:
+    """Fill the cost of each level with which the week can begin, by band."""
+    spare, before, cheap = tables.spare, tables.before[week], tables.cheap[week]
+    first_class, classes = stocks.first_class[product], stocks.first_class[product + 1] - stocks.first_class[product]
+    sorting, oldest = bands > 1 and week > 0, int(tables.terms[week - 1, OLDEST]) if week else 0
+    for band in range(bands):
+        pieces.constant(before[band, 0], NEVER, 0.0)
+        for dear in range(classes):
+            cheap[band, dear] = 0.0 if sorting else stocks.cheaper[first_class + dear, week]
+    for last_supply in range(oldest, week + 1):
+        since = CLEARED if last_supply == week else last_supply
+        for band in range(1 if since == CLEARED else bands):
+            if not _past(stocks, product, since, band, week, stages, tables):
+                continue
+            if not sorting:
+                _lower_to(before[0, 0], spare[PAST], spare[2])
+            for depth in range(bands if sorting else 0):
+                first, last, new = _sort_past(stocks, product, since, band, depth, week, tables)
+                pieces.cut(spare[PAST], first, last, spare[1])
+                if not pieces.is_never(spare[1]):
+                    _lower_to(before[new, 0], spare[1], spare[2])
+                    for dear in range(classes - 1):
+                        cheap[new, dear] = max(cheap[new, dear], tables.cheap[-1, 0, dear])
+
+
+@inner_kernel
+def _forward(
+    stocks: Stocks,
+    sources: Sources,
+    curves: Curves,
+    product: int,
+    bands: int,
+    prices: Floats,
+    room: Floats,
+    tables: Tables,
+) -> None:
+    spare, stages = tables.spare, sources.first[product + 1] - sources.first[product]
+    pieces.constant(tables.cleared[0], 0.0, 0.0)
+    for week in range(len(stocks.weight)):
+        _gather(stocks, product, week, bands, stages, tables)
+        cleared, fresh = spare[4], is_fresh_start(stocks, sources, product, week)
+        if fresh:
+            pieces.constant(cleared, NEVER, 0.0)
+        else:
+            pieces.copy(tables.cleared[week], cleared)
+        tables.terms[week, OLDEST] = week if fresh else tables.terms[week - 1, OLDEST]
+        for band in range(bands):
+            if fresh:
+                pieces.copy(tables.before[week, band, 0], tables.used[week, band, 0])
+            else:
+                pieces.constant(tables.used[week, band, 0], NEVER, 0.0)
+            _supply(sources, product, week, band, prices, room, tables)
+            pieces.cut(tables.used[week, band, stages], np.ceil(stocks.need[product, week]), END, spare[1])
+            _lower_to(cleared, spare[1], spare[2])
+        if stocks.space[product] > 0:
+            _storage_curve(stocks, product, week, prices[-1, week], room[-1, week], spare[0])
+            pieces.add(cleared, spare[0], spare[5])
+            cleared = spare[5]
+        pieces.add(cleared, curves.pieces[curves.first[product, week] :], tables.cleared[week + 1])
+
+
+@inner_kernel
+def _cheapest_past(
+    stocks: Stocks,
+    product: int,
+    week: int,
+    new: int,
+    bands: int,
+    first: float,
+    last: float,
+    stages: int,
+    tables: Tables,
+) -> tuple[float, float, int, int]:
+    """Of the ways to begin `week` on a level from `first` to `last`, in the band `new` or, if that is negative, in any.
+
+    Returns the cost, the level, the week of the last supply or CLEARED, and that supply's band.
+    """
+    best, level, best_since, best_band = NEVER, first, CLEARED, 0
+    for last_supply in range(week, int(tables.terms[week - 1, OLDEST]) - 1, -1):
+        since = CLEARED if last_supply == week else last_supply
+        if since != CLEARED and first >= stocks.need[product, since]:
+            break
+        for band in range(1 if since == CLEARED else bands):
+            if not _past(stocks, product, since, band, week, stages, tables):
+                continue
+            other, value = pieces.lowest_point(tables.spare[PAST], 0.0, first, last)
+            fits = new < 0 or bands == 1
+            for depth in range(bands if value < best and not fits else 0):
+                low, high, its = _sort_past(stocks, product, since, band, depth, week, tables)
+                fits |= low <= other <= high and its == new
+            if value < best and fits:
+                best, level, best_since, best_band = value, other, since, band
+    return best, level, best_since, best_band
+
+
+@inner_kernel
+def _trace_supply(
+    sources: Sources,
+    product: int,
+    week: int,
+    band: int,
+    level: float,
+    prices: Floats,
+    room: Floats,
+    tables: Tables,
+    lots: Floats,
+) -> float:
+    """Write the lots by which a week with supply reached `level`. Returns the level before them."""
+    before, earlier = tables.before[week, band], tables.used[week, band]
+    for source in range(sources.first[product + 1] - 1, sources.first[product] - 1, -1):
+        stage, least = source - sources.first[product], sources.least[source, week]
+        fixed, per_lot, most = _offer(sources, source, week, prices, room, tables.terms)
+        origin, value = pieces.lowest_point(before[stage], per_lot, level - most, level - least)
+        if sources.pinned[source, week] > 0 or fixed + per_lot * level + value < pieces.value_at(earlier[stage], level):
+            lots[source, week], level, earlier = level - origin, origin, before
+    return level
+
+
+@inner_kernel
+def _clearing_band(week: int, level: float, bands: int, stages: int, tables: Tables) -> int:
+    """The band from which a supply in this week reached `level`, or CLEARED where it is cheaper to have had none."""
+    chosen, best = CLEARED, pieces.value_at(tables.cleared[week], level)
+    if tables.terms[week, OLDEST] == week:
+        best = NEVER
+    for band in range(bands):
+        value = pieces.value_at(tables.used[week, band, stages], level)
+        if value < best:
+            chosen, best = band, value
+    return chosen
+
+
+@inner_kernel
+def cheapest_plan(
+    stocks: Stocks,
+    sources: Sources,
+    curves: Curves,
+    product: int,
+    bands: int,
+    prices: Floats,
+    room: Floats,
+    tables: Tables,
+    lots: Floats,
+) -> float:
+    """Write its lots, and return a floor for its cost. It takes one band, or all."""
+    _forward(stocks, sources, curves, product, bands, prices, room, tables)
+    weeks, stages = len(stocks.weight), sources.first[product + 1] - sources.first[product]
+    best, level, since, band = _cheapest_past(
+        stocks, product, weeks, -weeks, bands, 0.0, stocks.top[product], stages, tables
+    )
+    for week in range(weeks - 1, -1, -1):
+        for source in range(sources.first[product], sources.first[product + 1]):
+            lots[source, week] = 0.0
+        if since == CLEARED and level >= stocks.need[product, week]:
+            band = _clearing_band(week, level, bands, stages, tables)
+            since = CLEARED if band == CLEARED else week
+        if since == week and best < pieces.IMPOSSIBLE:
+            level = _trace_supply(sources, product, week, band, level, prices, room, tables, lots)
+            if week:
+                _, _, since, band = _cheapest_past(stocks, product, week, band, bands, level, level, stages, tables)
+    return best

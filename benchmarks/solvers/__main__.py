@@ -1,8 +1,10 @@
 """Runs Lotline and its rivals on the same plants, one run at a time, and prints a table of the results."""
 
 import argparse
+import csv
 import itertools
 import json
+import shutil
 import sys
 import tempfile
 import time
@@ -50,11 +52,16 @@ def generate(folder: Path) -> list[Path]:
 
 
 def scaled(plant: Path, factor: float, folder: Path) -> Path:
+    """Only the one file changes, so that an earlier release can still read the plant."""
     if factor == 1:
         return plant
-    read, target = read_plant(plant), folder / f"{plant.name}-demand-{factor:g}"
-    forecasts = tuple(row._replace(quantity=round(factor * row.quantity)) for row in read.forecasts)
-    write_plant(read.replace(forecasts=forecasts), target)
+    target = shutil.copytree(plant, folder / f"{plant.name}-demand-{factor:g}", copy_function=shutil.copyfile)
+    rows = list(csv.DictReader((plant / "forecasts.csv").read_text(encoding="utf-8-sig").splitlines()))
+    target.chmod(0o700)
+    with (target / "forecasts.csv").open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, rows[0])
+        writer.writeheader()
+        writer.writerows(row | {"quantity": round(factor * float(row["quantity"]))} for row in rows)
     return target
 
 
@@ -70,7 +77,7 @@ def measure(args: argparse.Namespace, plants: list[Path], results: list[Result])
         compile_kernels()
         print(f"The kernels took {time.monotonic() - began:.0f} s to compile.", file=sys.stderr)
     if args.beside:
-        compile_in(args.beside)
+        compile_in(args.beside, plants[0].resolve())
     for seed, plant, solver, limit in itertools.product(range(args.seeds), plants, args.solvers, args.limits):
         if all(result[:5] != (plant.name, args.work, solver, limit, seed) for result in results):
             results.append(run(plant.resolve(), args.work, solver, limit, seed, args.referee, args.beside))

@@ -9,9 +9,6 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from lotline.demo import demo_plant
-from lotline.tables import write_plant
-
 ROOT = Path(__file__).parents[2]
 RELEASE = "release"  # as a solver's name
 
@@ -30,10 +27,9 @@ class Result(NamedTuple):
     base_cost: float = 0.0  # of making it all at the cheapest source; known only from a referee
 
 
-def compile_in(checkout: Path) -> None:
+def compile_in(checkout: Path, plant: Path) -> None:
     """A first plan compiles its kernels, which no timed run should."""
     with tempfile.TemporaryDirectory() as folder:
-        write_plant(demo_plant(products=4, lines=2), plant := Path(folder) / "plant")
         _timed([sys.executable, "manage.py", "plan", str(plant), "--out", folder, "--time-limit", "1"], checkout)
 
 

@@ -91,10 +91,14 @@ class GroupSolver:
                 self._searched, self._searches = self.problem, {}
             self._search(0).try_lots(outcome.lots, meter)
 
-    def plant_trees(self) -> None:
+    def plant_trees(self, least_stake: float = 0.0) -> None:
         if self.bound.converged and self.bound.prices_settled and self.bound.value > 0:
             lines = hot_lines(self.problem, regrets(self.problem, self.bound.guide, self.best.lots), self.best.lots)
-            self.trees = [Tree(self.problem, self._curves, self.bound, *each) for each in lines]
+            self.trees = [
+                Tree(self.problem, self._curves, self.bound, line, stake)
+                for line, stake in lines
+                if stake >= least_stake
+            ]
 
     def divide(self, lanes: int) -> None:
         """Before a round of `improve`."""

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
+from statistics import fmean
 
 from lotline.solving.budget import Budget, Meter, Progress
 from lotline.solving.weekly.group_solver import GroupSolver
@@ -17,11 +18,13 @@ from lotline.solving.weekly.regions import has_regions
 from lotline.solving.weekly.tree import Tree
 
 ROUND_SECONDS = 0.25
+REGION_SECONDS = 0.4  # longer, since setting regions up and joining them takes time
 SMALL = 250  # setups up to which the whole MIP is tried
 FULL_HEAT_SECONDS = 0.15  # of one core for each product; with less, climbing out of a dip does not pay back in time
 PROOF_SECONDS = 0.02  # likewise; with less, the plan needs all the time
 PROOF_FROM = 0.1  # of the annealing, by when the plan shows where the gap lies
-PROOF_WEIGHT = 2.0  # a tree's claim for each unit that it has gained; a search's claim is its gap
+LEAST_STAKE = 0.4  # of a mean group's gap: a tree on a line with less does not pay for its time
+PROOF_WEIGHT = 1.0  # a tree's claim for each unit that it has gained; a search's claim is its gap
 
 Task = tuple[Callable[[Meter], None], float]  # with its weight
 
@@ -88,11 +91,14 @@ class Rounds:
         while (left := self._left()) > 0.01 and (unsolved := self._unsolved()):
             if self._proving and plenty >= PROOF_SECONDS and left < (1 - PROOF_FROM) * whole and not planted:
                 planted = True
-                self._run([(lambda _, s=solver: s.plant_trees(), 1) for solver in unsolved], 0.0)
+                for solver in unsolved:
+                    solver.plant_trees(LEAST_STAKE * fmean(each.room for each in unsolved))
             heat = min(1.0, plenty / FULL_HEAT_SECONDS) * max(0.0, 1.1 * left / whole - 0.1)
             tasks, searched = self._next_tasks(unsolved, turns, heat)
-            self._run(tasks, min(left, ROUND_SECONDS * self._width / self._cores), heat)
-            if large := [solver for solver in searched if has_regions(solver.problem)]:
+            large = [solver for solver in searched if has_regions(solver.problem)]
+            seconds = (REGION_SECONDS if large else ROUND_SECONDS) * self._width / self._cores
+            self._run(tasks, min(left, seconds), heat)
+            if large:
                 self._run([(solver.join, 1) for solver in large], ROUND_SECONDS, heat)
         for solver in self._solvers:
             solver.collect()
@@ -105,7 +111,7 @@ class Rounds:
         lanes, tasks = Counter[GroupSolver](), list[Task]()
         claims: dict[GroupSolver | Tree, float] = {solver: solver.room for solver in unsolved}
         enough = {tree: tree.gain + solver.gap for solver in unsolved for tree in solver.trees if not tree.exhausted}
-        claims |= {tree: PROOF_WEIGHT * (tree.gain + tree.stake / 4 / (1 + turns[tree]) ** 2) for tree in enough}
+        claims |= {tree: PROOF_WEIGHT * (tree.gain + tree.stake / 2 / (1 + turns[tree]) ** 2) for tree in enough}
         for _ in range(self._width):
             chosen = max(claims, key=lambda each: claims[each] / (turns[each] + 1))
             turns[chosen] += 1

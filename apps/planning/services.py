@@ -6,7 +6,6 @@ from typing import Any
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import F
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -116,34 +115,10 @@ def save_draft(
     return saved
 
 
-def revise_draft(
-    saved: SavedPlan,
-    plant: Plant,
-    plan: Plan,
-    *,
-    revision: int,
-    evaluation: Evaluation | None = None,
-    data_version: int | None = None,
-) -> SavedPlan:
-    """Replace a draft in place, unless somebody has changed it since `revision` was read."""
-    plant = plant.with_clock_stopped()
-    results, inputs = work_out(plant, plan, evaluation), plant_to_bytes(plant)
-    changes: dict[str, Any] = {} if data_version is None else {"data_version": data_version}
-    with transaction.atomic():
-        draft = SavedPlan.objects.filter(pk=saved.pk, revision=revision, status=Status.DONE, published_at=None)
-        if not draft.update(revision=F("revision") + 1, **changes):
-            raise PlanConflict(_("Somebody has changed, published or discarded this draft meanwhile. Reload the page."))
-        content = PlanContent.objects.filter(plan=saved)
-        content.filter(source=None).update(source=F("inputs"))
-        content.update(inputs=inputs)
-        saved.refresh_from_db()
-        keep_results(saved, results)
-    return saved
-
-
 def keep_results(saved: SavedPlan, results: Results) -> None:
     """Inside the caller's transaction."""
-    saved.status, saved.finished_at, saved.summary = Status.DONE, timezone.now(), results.summary
+    saved.status, saved.summary = Status.DONE, results.summary
+    saved.finished_at = saved.finished_at or timezone.now()
     saved.cost, saved.availability = results.summary["cost"], results.summary["availability"]
     saved.starts_at = datetime.fromisoformat(results.summary["start"])
     saved.expected_availability = results.summary["expected_availability"]

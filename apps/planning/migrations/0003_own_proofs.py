@@ -14,5 +14,5 @@ def mend_summaries(apps, schema_editor):
 
 
 class Migration(migrations.Migration):
-    dependencies = [("planning", "0002_one_projection")]
+    dependencies = [("planning", "0002_release_0_2")]
     operations = [migrations.RunPython(mend_summaries, migrations.RunPython.noop)]

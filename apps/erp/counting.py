@@ -60,7 +60,7 @@ def count(taking: Taking, rows: Sequence[Row], made: Mapping[str, float], first:
     for product, units in found.items():
         before, counted_at = held.get(product, (0.0, None))
         correction = tidy(max(0.0, units + moved.get(product, 0.0)) - before)
-        taking.journal.counts[product] = correction, counted_at and counted_at.isoformat()
+        taking.journal.counts[product] = correction, counted_at.isoformat() if counted_at else None
         if counted_at is None or counted_at <= as_of:
             presumed = max(0.0, tidy(made.get(product, 0.0)))
             taking.findings.balances[product] = tidy(before - entered.get(product, 0) + presumed - units), presumed

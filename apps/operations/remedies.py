@@ -72,7 +72,10 @@ def due(shown: Sequence[Offer]) -> list[Offer]:
 
 
 def ask_for(saved: SavedPlan, wanted: Sequence[Offer], user: Any) -> Job:
-    shortages = [[offer.product, offer.spell.first.isoformat(), _shape(saved, offer.spell)] for offer in wanted]
+    shortages = [
+        {"product": offer.product, "first": offer.spell.first.isoformat(), "shape": _shape(saved, offer.spell)}
+        for offer in wanted
+    ]
     args = {"plan": saved.pk, "version": _version(saved, state.now()), "shortages": shortages, "expected": len(wanted)}
     return jobs.enqueue(FIND_JOB, args, user, key=f"remedies-{_digest(args)}")
 
@@ -84,7 +87,8 @@ def find(run: JobRun) -> None:
         return
     FoundRemedy.objects.filter(plan__in_force=False, plan__published_at__isnull=False).delete()
     before, shortages = Appraisal(*basis_of(saved)[1:3]), run.args["shortages"]
-    for done, (product, first, shape) in enumerate(shortages):
+    for done, short in enumerate(shortages):
+        product, first, shape = short["product"], short["first"], short["shape"]
         run.report(done / len(shortages))
         run.check()
         # No offer is made where trying one would be refused, and a plan that waits for this worker goes first.

@@ -3,17 +3,40 @@
 from dataclasses import replace
 from datetime import datetime, time, timedelta
 from hashlib import sha256
+from itertools import chain
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from django.core.files.base import ContentFile
 
+from apps.demand.models import Order
+from apps.erp import folder
+from apps.forecasts import editing as grid
+from apps.forecasts import running
+from apps.forecasts.drafts import Draft
+from apps.forecasts.models import ProductLife
+from apps.forecasts.scopes import Scope
 from apps.imports import services as imports
-from apps.operations import breakdowns, editing, pins, publishing, purchases, recording, remedies, special_orders
+from apps.operations import (
+    breakdowns,
+    buying,
+    editing,
+    pins,
+    publishing,
+    purchases,
+    recording,
+    remedies,
+    shifts,
+    special_orders,
+)
 from apps.operations.automatic import timetable
 from apps.operations.models import FloorRun
 from apps.planning import services as planning
 from apps.planning.models import SavedPlan
 from apps.plant import ledger, state
 from apps.plant.models import Stock
+from apps.plant.tables import current_plant
+from apps.sales import news
 from apps.sales import services as sales
 from apps.scenarios import services as scenarios
 from apps.scenarios.models import Scenario
@@ -22,6 +45,7 @@ from lotline.demo import demo_plant
 from lotline.model import records as r
 from lotline.replay.options import Options
 from lotline.scenarios import CopyLine
+from tests.apps.erp.nights import as_zip
 from tests.plants import MONDAY
 
 SECONDS = 0.5  # for each plan
@@ -36,6 +60,7 @@ def small_factory():
     first, buyer = plant.products[0], plant.customers[0].customer
     return plant.replace(
         overtime=(r.Overtime(plant.lines[0].line, at(6, 8), at(6, 12), "Yılbaşı"),),
+        product_units=(r.ProductUnit(first.product, "case", 12),),
         penalties=(r.Penalty(first.product, buyer, 2.5),),
         subcontracts=(*plant.subcontracts, r.Subcontract(first.product, "Ege Fason", 0.9 * first.unit_cost, 1)),
     )
@@ -48,6 +73,9 @@ def live_in(user, run_jobs):
     in_force = _plan_and_publish(plant, user, run_jobs)
     _work_for_two_days(plant, in_force, user)
     _sell(plant, user)
+    _take_snapshots(plant, user)
+    _forecast(plant, user, run_jobs)
+    _run_the_lines(plant, user)
     _decide(in_force, user, run_jobs)
     breakdowns.report(plant.lines[1].line, at(2, 11), at(3, 6), "Belt", user)
     run_jobs()
@@ -90,7 +118,40 @@ def _sell(plant, user):
     product = Stock.objects.latest("quantity").product_id
     customer = min(plant.customers, key=lambda row: row.priority).customer
     sales.ship(user, sales.book(user, sales.Sale(product, customer, 10), key="first"), 4)
+    news.note_heard(user, dict.fromkeys(Order.objects.values_list("pk", flat=True), at(3, 0).date()))
     special_orders.ask(user, product=product, customer=customer, quantity=50_000, due_date=at(10, 0).date())
+
+
+def _take_snapshots(plant, user):
+    """The ERP shows a booking as two rows that both fit, and has less stock than its orders explain."""
+    product, customer = Stock.objects.latest("quantity").product_id, plant.customers[0].customer
+    booking = sales.book(user, sales.Sale(product, customer, 20), key="second")
+    for hour in (9, 10):
+        now = current_plant()
+        orders = [(*row[:5],) for row in now.orders if row.order != booking.order.order]
+        orders += [(f"SO-{n}", customer, product, 20, at(2, 0).date()) for n in range(2 * (hour - 9))]
+        stock = [(row.product, row.quantity - 30 * (row.product == product)) for row in now.stock]
+        upload = imports.receive(as_zip(stock=stock, orders=orders), user, imports.as_snapshot(at(2, hour)))
+        imports.start(upload, user, apply=True, background=False)
+        assert upload.status == "applied", upload.faults
+    with TemporaryDirectory() as empty:
+        folder.look(Path(empty))
+
+
+def _forecast(plant, user, run_jobs):
+    first, second = (row.product for row in plant.products[:2])
+    ProductLife.objects.create(product_id=first, like_id=second, scale=0.5)
+    running.request_run(user)
+    run_jobs()
+    scope = Scope(product=second)
+    seen = Draft.around([scope]).figure(scope, "2027-W05")
+    assert grid.edit(user, [grid.Edit(scope, "2027-W05", "+10%", seen)]).change
+
+
+def _run_the_lines(plant, user):
+    shift = max(chain(*current_plant().calendar.offered.values()), key=lambda shift: shift.start)
+    shifts.decide([(shift.line, shift.start)], "confirmed", user)
+    buying.confirm([(plant.components[0].component, at(21, 0).date(), 1000)], user)
 
 
 def _decide(in_force, user, run_jobs):

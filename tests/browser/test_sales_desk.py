@@ -60,8 +60,7 @@ def test_from_the_home_page_three_lines_are_quoted_and_booked_for_a_wanted_date_
     page.get_by_role("button", name="Quote").click()
     for letters, quantity in (("sampuan", "50"), ("bebek", "70")):
         page.get_by_label("Add a product").fill(letters)
-        expect(page.locator("#product-matches a")).to_have_count(1)
-        page.locator("#product-matches a").click()
+        page.locator(f"#product-matches a[data-for={letters}]").click()
         page.get_by_label("Quantity").fill(quantity)
         page.get_by_role("button", name="Add to the quote").click()
     quoted = ["Fri 8 Jan On time 40 Mon 18 Jan Late 260", "Fri 8 Jan On time 50", "Fri 8 Jan On time 70"]

@@ -31,7 +31,7 @@ def test_a_wide_turkish_forecast_is_previewed_applied_and_undone(page, log_in, a
     page.wait_for_load_state()
     page.set_input_files("input[type=file]", file)
 
-    expect(page.locator("#forecasts [data-count]")).to_have_text(["3", "0", "8"], timeout=30_000)
+    expect(page.locator("#forecasts [data-count]")).to_have_text(["1", "2", "0"], timeout=30_000)
     expect(page.locator("#forecasts [data-total]")).to_contain_text("600 → 2,35")
     expect(page.get_by_text("The totals row is skipped.")).to_be_visible()
     assert current_plant().forecasts == before.forecasts

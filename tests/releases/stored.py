@@ -19,15 +19,15 @@ def answers_of(release):
 
 def check_answers(release, ask):
     """Today's answers are the release's, but for the two that 0.1.0 got wrong."""
-    answers = answers_of(release)
+    answers, first = answers_of(release), release.name == "0.1.0"
     plans = answers["/api/v1/plans/?page_size=5000"]["results"]
     for plan in plans:
-        if plan["origin"] not in ("manual", "weekly") or plan["revision"] > 1:  # it showed its parent's proof
+        if first and (plan["origin"] not in ("manual", "weekly") or plan["revision"] > 1):  # with its parent's proof
             plan["summary"].update(weekly_cost=None, weekly_lower_bound=None, gap=None)
     in_force = next(plan["id"] for plan in plans if plan["in_force"])
     for address, answer in answers.items():
         today = ask(address)
-        if address.startswith(f"/api/v1/plans/{in_force}/shortages/"):  # it ignored all that happened since
+        if first and address.startswith(f"/api/v1/plans/{in_force}/shortages/"):  # it ignored what happened since
             now, then = ({(row["product"], row["week"]) for row in rows["results"]} for rows in (today, answer))
             assert now == then
         else:

@@ -48,12 +48,12 @@ def test_the_page_asks_where_there_are_two_readings(plant, drop, press):
 
 
 def test_a_corrected_mapping_is_remembered(plant, drop, press):
-    assert "No table was recognised" in drop("erp.csv", "MATNR,LABST,Qty\nA,7,99").text
+    assert "No table was recognised" in drop("erp.csv", "F1,F2,Qty\nA,7,99").text
     press(**{"table-0": "stock"})
     press(**{"table-0": "stock", "column-0-0": "product", "column-0-1": "quantity", "column-0-2": "quantity"})
     press("apply/")
     assert current_plant().on_hand["A"] == 7
-    drop("next week.csv", "MATNR,LABST,Qty\nA,8,99")
+    drop("next week.csv", "F1,F2,Qty\nA,8,99")
     press("apply/")
     assert current_plant().on_hand["A"] == 8
 

@@ -2,6 +2,7 @@ from datetime import datetime
 
 import pytest
 from django.urls import reverse
+from django.utils.html import strip_tags
 
 from apps.operations.models import FloorRun, PinnedRun
 from apps.operations.recording import record_output
@@ -29,7 +30,7 @@ def test_editing_the_plan_in_force_makes_a_draft_from_now_and_leaves_the_floor_a
     draft = SavedPlan.objects.first()
     assert (draft.is_draft, answer["page"]) == (True, reverse("planning:gantt", args=[draft.pk]))
     assert starts(draft) == [("L1", "A", 60, at(0, "12:00")), ("L2", "B", 50, at(3, "09:00"))]
-    assert "B +10" in answer["html"]  # 20 in stock last until Wednesday morning
+    assert "B +10" in strip_tags(answer["html"])  # 20 in stock last until Wednesday morning
     assert FloorRun.objects.get(product="B").line == "L1"
     assert "has edits of this plan" in planner_client.get(reverse("planning:gantt", args=[draft.parent_id])).text
     factory.publish(draft)

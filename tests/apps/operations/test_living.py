@@ -19,6 +19,7 @@ from apps.plant.models import Movement
 from apps.plant.tables import current_plant
 from apps.sales import selectors
 from apps.sales import services as sales
+from lotline.explain import horizon_end
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.shortages import shortages
 from lotline.model.records import Order
@@ -176,8 +177,9 @@ def test_each_unit_is_in_one_place_and_every_page_names_the_same(planner, planne
         short = results(planner_api, f"plans/{plan.pk}/shortages/")
         page = planner_client.get(reverse("planning:shortages", args=[plan.pk])).context["table"].data
         expected = shortages(Appraisal(*carried()))
-        assert sorted((row["product"], row["customer"], row["week"], row["quantity"]) for row in short) == sorted(
-            (row.product, row.customer, row.week, row.quantity) for row in page
+        found = [row for row in short if row["kind"] != horizon_end.KIND]  # the page shows those on request
+        assert sorted((row["product"], row["customer"], row["week"], row["quantity"]) for row in found) == sorted(
+            (row.product, row.customer, row.week, row.quantity) for product in page for row in product.rows
         )
         names = {(row["product"], row["customer"], row["week"]) for row in short}
         assert names == {row[:3] for row in expected if now.plant.calendar.week_of(row.week) < now.weeks}, step

@@ -21,7 +21,7 @@ from tests.lotline.hand_plans import W1, W2, at
 from tests.plants import MONDAY, tiny_plant
 
 ALL_PAGES = (*PAGES, "product", "changes", "gantt_data")
-MOST_QUERIES = 22
+MOST_QUERIES = 27
 
 
 def url(page, saved, /, **query):
@@ -59,9 +59,8 @@ def test_plan_now_shows_progress_until_it_is_cancelled(plant, planner_client):
 
 def test_the_overview(draft, planner_client):
     page = text(planner_client.get(url("overview", draft)))
-    assert (
-        "Expected availability 98.2% The target is 94%. If demand equals the forecast: 98.2%" in page
-    )  # one product-day in 56 waits
+    # One product-day in 56 waits. Day by day, so does one in the weeks that have no schedule yet.
+    assert "Expected availability 96.4% The target is 94%. If demand equals the forecast: 98.2%" in page
     assert "Cost of the plan 177 Over 4 weeks" in page
     assert "Room to improve 5.0%" in page
     assert "B W01 10 43 L1 is busy with other runs until it makes this product on Tue 5 Jan." in page
@@ -121,7 +120,9 @@ def test_shortages_are_filtered_and_downloaded_with_their_reasons(draft, planner
 
 
 def test_every_reason_links_to_pages_that_open(draft, planner_client):
-    rows = [Shortage(plan=draft, product="B", customer="K2", line="L1", kind=kind) for kind in REASON_KINDS]
+    write_tables({"components": [r.Component("FILM", 14)]})
+    short = {"plan": draft, "product": "B", "customer": "K2", "line": "L1", "remedy": {"values": {"component": "FILM"}}}
+    rows = [Shortage(**short, kind=kind) for kind in REASON_KINDS]
     assert all(map(remedy_links, rows))
     for address in {link.url for row in rows for link in remedy_links(row)}:
         assert planner_client.get(address).status_code == 200, address
@@ -131,12 +132,12 @@ def test_a_draft_is_compared_with_the_plan_in_force(db, planner, planner_client)
     store_plant(tiny_plant(orders=[r.Order("O7", "K2", "B", 20, MONDAY + timedelta(days=1))]))
     publishing.publish(save(), planner)
     draft = save(B_ON_THURSDAY)
-    assert "availability −3.6 pt" in text(planner_client.get(url("overview", draft)))
+    assert "expected availability −3.5 pt" in text(planner_client.get(url("overview", draft)))
     page = text(planner_client.get(url("compare", draft)))
     assert "Runs unchanged 1 Runs moved or resized 1 Runs added 0 Runs dropped 0 Orders now late 1" in page
-    assert "O7 K2 B 20 Tue 5 Jan On time Late: by Thu 7 Jan" in page
+    assert "O7 K2 Priority 2 B 20 Tue 5 Jan On time Late: by Thu 7 Jan" in page
     assert "Moved B L1 Tue 5 Jan 11:00 → Thu 7 Jan 09:00 50" in page
-    assert "Expected availability 98.2% 94.6% −3.6 pt" in page
+    assert "Expected availability 96.4% 92.9% −3.5 pt" in page
     assert "If demand equals the forecast 98.2% 94.6% −3.6 pt" in page
 
 

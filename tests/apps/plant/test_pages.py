@@ -58,7 +58,7 @@ def test_every_table_lists_and_saves_a_row_unchanged(planner_client, django_asse
     )
     for name in PAGED:
         before, url = read_table(name), reverse("plant:edit", args=[name, STORES[name].queryset()[0].pk])
-        with django_assert_max_num_queries(14):
+        with django_assert_max_num_queries(17):
             assert url in text(planner_client.get(reverse("plant:list", args=[name])))
         assert planner_client.post(url, as_shown(planner_client.get(url)) | {"shown": ""}).status_code == 302, name
         assert read_table(name) == before

@@ -64,7 +64,8 @@ def test_after_days_of_use_no_old_code_is_left_and_every_figure_is_the_same(admi
         for old in olds:
             assert holders(old)
             rename(admin, table, old, f"Ş/{old}")
-            assert {field for field in holders(old) if not field.startswith("AuditEntry")} == set()
+            records = ("AuditEntry", "Upload.changes")  # of what was done under the old code
+            assert {field for field in holders(old) if not field.startswith(records)} == set()
     connection.check_constraints()
 
     after = answers(f"Ş/{run.product}", f"Ş/{customer}")

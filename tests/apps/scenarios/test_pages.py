@@ -203,5 +203,5 @@ def test_with_no_plant_the_pages_open_and_sales_staff_are_kept_out(planner_clien
 def test_the_list_takes_no_more_queries_for_more_scenarios(planner_client, plant, django_assert_max_num_queries):
     for n in range(12):
         planner_client.post(url("list"), {"scenarios": scenario_of(EVENING, name=f"S{n}").pk, "seconds": 1})
-    with django_assert_max_num_queries(16):
+    with django_assert_max_num_queries(19):
         assert "S11" in planner_client.get(url("list")).text

@@ -119,8 +119,9 @@ def test_shortages_are_filtered_and_downloaded_with_their_reasons(draft, planner
     )
 
 
-def test_every_reason_links_to_pages_that_open(draft, planner_client):
+def test_every_reason_links_to_pages_that_open(plant, planner_client):
     write_tables({"components": [r.Component("FILM", 14)]})
+    draft = save()
     short = {"plan": draft, "product": "B", "customer": "K2", "line": "L1", "remedy": {"values": {"component": "FILM"}}}
     rows = [Shortage(**short, kind=kind) for kind in REASON_KINDS]
     assert all(map(remedy_links, rows))

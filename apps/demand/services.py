@@ -7,7 +7,7 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from apps.demand.models import Customer, Order, Shipment
-from apps.plant import ledger
+from apps.plant import ledger, state
 from apps.plant.errors import Conflict, Refused
 from apps.plant.fields import tidy
 from apps.plant.models import Movement
@@ -38,7 +38,7 @@ def place_order(
             penalty_factor=penalty_factor,
             reference=reference,
             local=True,
-            entered_at=ledger.instant(),
+            entered_at=state.instant(),
         )
 
 

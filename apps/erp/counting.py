@@ -7,10 +7,9 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from apps.erp.taking import Taking
-from apps.operations import floor
 from apps.operations.models import Output
 from apps.operations.supply import uncounted_output
-from apps.plant import ledger
+from apps.plant import ledger, state
 from apps.plant.fields import tidy
 from apps.plant.models import Component, Drawdown, Movement, Stock
 from apps.plant.stores import Row, batches
@@ -26,7 +25,7 @@ def made_until(as_of: datetime) -> dict[str, float]:
     """By product: the plan's output from its last count up to this moment, which nobody has recorded."""
     if not (uncounted := uncounted_output(ledger.last_counts())):
         return {}
-    later = uncounted_output(dict.fromkeys(uncounted, as_of.replace(tzinfo=floor.zone())))
+    later = uncounted_output(dict.fromkeys(uncounted, as_of.replace(tzinfo=state.zone())))
     return {product: units - later.get(product, 0.0) for product, units in uncounted.items()}
 
 
@@ -90,7 +89,7 @@ def count_components(taking: Taking, rows: Sequence[Row], first: bool) -> None:
     """Output and deliveries after the snapshot's moment still count."""
     as_of, moved = taking.as_of, defaultdict[str, float](float)
     made: dict[str, float] = defaultdict(float)
-    for report in Output.objects.filter(at__gt=as_of.replace(tzinfo=floor.zone())).select_related("run"):
+    for report in Output.objects.filter(at__gt=as_of.replace(tzinfo=state.zone())).select_related("run"):
         made[report.run.product] += report.quantity
     for recipe in taking.plant.recipes:
         moved[recipe.component] -= made.get(recipe.product, 0.0) * recipe.quantity

@@ -9,6 +9,7 @@ from apps.erp.open_lists import LISTS, ORDERS
 from apps.operations import floor
 from apps.operations.models import FloorRun
 from apps.planning.selectors import plan_in_force
+from apps.plant import state
 from apps.plant.state import snapshot, today
 from lotline.model.messages import say
 from lotline.model.periods import period_span, week_label
@@ -38,7 +39,7 @@ def write(folder: Path) -> None:
 
 def _runs() -> Rows:
     """Their numbers are those of the dispatch list, and stay from plan to plan."""
-    zone = floor.zone()
+    zone = state.zone()
     for run in FloorRun.objects.filter(planned=True, finished=False, settled=None).order_by("line", "start"):
         yield (
             run.pk,

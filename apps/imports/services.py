@@ -19,7 +19,7 @@ from apps.imports.models import Reversal, Upload
 from apps.imports.outcomes import Outcome
 from apps.imports.remembering import remember
 from apps.jobs.services import enqueue
-from apps.plant import ledger
+from apps.plant import state
 from apps.plant.errors import Refused
 from apps.plant.state import locked, on_plant_clock, plant_settings
 from apps.plant.tables import Written, current_plant, store_plant, versioned_plant, write_tables
@@ -72,7 +72,7 @@ def as_snapshot(as_of: datetime | None = None, unattended: bool = False) -> dict
         raise Refused(
             _("The snapshot's year must be from %(first)s to %(last)s.") % {"first": FIRST_YEAR, "last": LAST_YEAR}
         )
-    now = ledger.instant()
+    now = state.instant()
     moment = on_plant_clock(as_of) if as_of else now
     if plant_settings().start_date is None:  # a stopped clock says nothing of what is still to come
         if moment > now + CLOCK_DRIFT:

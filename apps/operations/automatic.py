@@ -3,11 +3,11 @@
 from datetime import UTC, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from apps.operations import floor
 from apps.operations.models import AutomaticPlans
 from apps.planning.models import Origin, SavedPlan
 from apps.planning.selectors import plan_in_force
 from apps.planning.services import request_plan
+from apps.plant import state
 from apps.plant.models import Product
 from apps.plant.state import locked, today
 from lotline.model.periods import monday_of
@@ -47,7 +47,7 @@ def start_morning_plan(now: datetime) -> SavedPlan | None:
     with locked():
         row, plan = timetable(), plan_in_force()
         row.checked_until = row.checked_until or now
-        monday = datetime.combine(monday_of(today()), time(), floor.zone())
+        monday = datetime.combine(monday_of(today()), time(), state.zone())
         outdated = plan is None or (plan.starts_at or monday) < monday
         if row.weekly and (outdated or _due(row, now + MORNING) == Origin.WEEKLY) and Product.objects.exists():
             started = request_plan(None, time_limit=row.weekly_seconds, origin=Origin.WEEKLY)
@@ -65,7 +65,7 @@ def start_morning_plan(now: datetime) -> SavedPlan | None:
 def _due(row: AutomaticPlans, now: datetime) -> Origin | None:
     if row.checked_until is None:
         return None
-    zone = floor.zone()
+    zone = state.zone()
     if row.weekly and next_time(row.checked_until, zone, row.weekly_time, row.weekly_day) <= now:
         return Origin.WEEKLY
     if row.daily and next_time(row.checked_until, zone, row.daily_time) <= now:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from apps.accounts.audit import Action, record
 from apps.operations.outlook import appraisal_of
 from apps.planning.models import SavedPlan
-from apps.plant import components, ledger
+from apps.plant import components, ledger, state
 from apps.plant.errors import Conflict, Refused
 from apps.plant.models import Component, ComponentReceipt
 from apps.plant.state import changing, today
@@ -82,7 +82,7 @@ def confirm(orders: Sequence[tuple[str, date, float]], user: Any = None) -> None
             row = {"component_id": code, "date": due, "ordered": ledger.require_positive(quantity), "local": True}
             if ComponentReceipt.objects.filter(**row, quantity__gt=0).exists():
                 raise Conflict(_("This order has been confirmed already."))
-            ComponentReceipt.objects.create(**row, quantity=quantity, entered_at=ledger.instant())
+            ComponentReceipt.objects.create(**row, quantity=quantity, entered_at=state.instant())
             record(user, Action.CREATED, TABLE, code, {"quantity": quantity, "date": due.isoformat()})
 
 
@@ -93,7 +93,7 @@ def receive(receipt: ComponentReceipt, quantity: float, user: Any = None) -> Non
         if expected is None:
             raise Conflict(_("That delivery has changed meanwhile. Look at it again."))
         components.add(expected.component, ledger.require_positive(quantity))
-        ledger.draw_down(expected, quantity, ledger.instant())
+        ledger.draw_down(expected, quantity, state.instant())
         record(user, Action.CHANGED, "components", str(expected.component_id), {"received": quantity})
 
 

@@ -34,10 +34,6 @@ UNCOUNTED_COMPONENTS = timedelta(
 )  # for how long output that nobody recorded is followed for its components' sake
 
 
-def zone() -> ZoneInfo:
-    return ZoneInfo(state.plant_settings().time_zone)
-
-
 def now() -> datetime:
     """The plant's clock, in UTC."""
     settings = state.plant_settings()

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from apps.demand.services import ship_goods
 from apps.operations import floor
 from apps.operations.models import FloorRun, Output
-from apps.plant import ledger
+from apps.plant import ledger, state
 from apps.plant.errors import Conflict, Refused
 from apps.plant.fields import tidy
 from apps.plant.models import Movement, Receipt, Routing
@@ -110,7 +110,7 @@ def ship(
 
 
 def _in_the_past(moment: datetime) -> datetime:
-    moment, now = moment if moment.tzinfo else moment.replace(tzinfo=floor.zone()), floor.now()
+    moment, now = moment if moment.tzinfo else moment.replace(tzinfo=state.zone()), floor.now()
     if moment > now + CLOCK_DRIFT:
         raise Refused(_("That time is still ahead on the plant's clock."))
     if moment < now - LONGEST_AGO:

@@ -11,6 +11,7 @@ from django.db.models import F, Min, Q
 from apps.demand.models import Customer, Forecast, Order, Shipment
 from apps.operations import floor
 from apps.operations.models import FloorRun
+from apps.plant import state
 from apps.plant.models import Product
 from apps.plant.state import today
 from lotline.model.periods import monday_of, week_label
@@ -109,7 +110,7 @@ class Totals:
 
 def runs_over() -> list[dict[str, Any]]:
     """The last weeks' runs that are reported finished or past their planned end, in the week that each ended."""
-    zone, now = floor.zone(), floor.now()
+    zone, now = state.zone(), floor.now()
     since = datetime.combine(monday_of(today()) - timedelta(weeks=WEEKS - 1), time(), zone)
     rows = FloorRun.objects.filter(Q(finished=True) | Q(end__lte=now), end__gte=since).order_by("-end")
     found = []

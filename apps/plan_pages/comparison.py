@@ -150,7 +150,7 @@ def _costs(change: Comparison) -> list[Figure]:
 
 
 def _money(change: Comparison) -> Figure:
-    old, new = (side.evaluation.cost - side.evaluation.costs.shortfall for side in change)
+    old, new = (side.evaluation.costs.money for side in change)
     return _amount(_("Total in money"), old, new, formats.money)._replace(is_total=True)
 
 

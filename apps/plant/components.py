@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable
 from datetime import datetime
-from zoneinfo import ZoneInfo
 
 from apps.plant.fields import tidy
 from apps.plant.models import Component, Recipe
-from apps.plant.state import mark_changed, now, plant_settings
+from apps.plant.state import mark_changed, now, zone
 from apps.plant.stores import batches
 
 
@@ -19,8 +18,8 @@ def mark_counted(codes: Iterable[str]) -> None:
 
 def last_counts() -> dict[str, datetime]:
     """When each component was last counted, as an aware moment."""
-    zone = ZoneInfo(plant_settings().time_zone)
-    return {code: at.replace(tzinfo=zone) for code, at in Component.objects.values_list("code", "counted_at") if at}
+    here = zone()
+    return {code: at.replace(tzinfo=here) for code, at in Component.objects.values_list("code", "counted_at") if at}
 
 
 def use_for(product: str, quantity: float, at: datetime) -> None:

@@ -17,7 +17,7 @@ from apps.plant import components
 from apps.plant.errors import Conflict, Refused
 from apps.plant.fields import tidy
 from apps.plant.models import ComponentReceipt, Drawdown, Movement, Product, Receipt, Stock
-from apps.plant.state import changing, locked, mark_changed, now, on_plant_clock, plant_settings
+from apps.plant.state import changing, instant, locked, mark_changed, now, on_plant_clock, zone
 from apps.plant.stores import batches, insert_rows
 from apps.ui import formats
 
@@ -197,19 +197,13 @@ def earlier(kind: str, reference: str, product: str, quantity: float | None) -> 
 
 def last_counts() -> dict[str, datetime]:
     """When each product was last counted, as an aware moment."""
-    zone = ZoneInfo(plant_settings().time_zone)
+    here = zone()
     counts = Stock.objects.values_list("product__code", "counted_at")
-    return {product: at.replace(tzinfo=zone) for product, at in counts if at}
+    return {product: at.replace(tzinfo=here) for product, at in counts if at}
 
 
-def instant() -> datetime:
-    """`now`, with the fraction of a second that tells what came before a snapshot from what came after."""
-    settings = plant_settings()
-    return now(settings) if settings.start_date else datetime.now(ZoneInfo(settings.time_zone)).replace(tzinfo=None)
-
-
-def instant_of(movement: Movement, zone: ZoneInfo | None = None) -> datetime:
-    recorded = timezone.make_naive(movement.recorded_at, zone or ZoneInfo(plant_settings().time_zone))
+def instant_of(movement: Movement, plant_zone: ZoneInfo | None = None) -> datetime:
+    recorded = timezone.make_naive(movement.recorded_at, plant_zone or zone())
     return recorded if timedelta() <= recorded - movement.at < timedelta(seconds=1) else movement.at
 
 

@@ -40,9 +40,9 @@ def save_row(user: Any, store: Store, values: dict[str, Any], instance: Any = No
         for column, value in store.values_of(row).items():
             setattr(instance, column, value)
         if isinstance(instance, OpenRow) and not old:
-            instance.entered_at = ledger.instant()
+            instance.entered_at = state.instant()
         elif isinstance(instance, OpenRow) and _differences(old, new).keys() & {"quantity", "date", "due_date"}:
-            instance.changed_at = ledger.instant()
+            instance.changed_at = state.instant()
         with state.changing(store.name):
             instance.save()
         if old:

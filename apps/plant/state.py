@@ -49,12 +49,20 @@ def save_settings(settings: Settings) -> bool:
         return True
 
 
-def now(settings: Settings | None = None) -> datetime:
-    """Naive, on the plant's clock, which `start_date` stops."""
+def zone() -> ZoneInfo:
+    return ZoneInfo(plant_settings().time_zone)
+
+
+def instant(settings: Settings | None = None) -> datetime:
+    """Naive, on the plant's clock, which `start_date` stops. Exact, to tell what followed a snapshot."""
     settings = settings or plant_settings()
     if settings.start_date is None:
-        return datetime.now(ZoneInfo(settings.time_zone)).replace(tzinfo=None, microsecond=0)
+        return datetime.now(ZoneInfo(settings.time_zone)).replace(tzinfo=None)
     return datetime.combine(settings.start_date, time()) + clock_time(settings.start_time or "00:00")
+
+
+def now(settings: Settings | None = None) -> datetime:
+    return instant(settings).replace(microsecond=0)
 
 
 def today(settings: Settings | None = None) -> date:
@@ -64,7 +72,7 @@ def today(settings: Settings | None = None) -> date:
 def on_plant_clock(moment: datetime) -> datetime:
     if moment.tzinfo is None:
         return moment
-    return moment.astimezone(ZoneInfo(plant_settings().time_zone)).replace(tzinfo=None)
+    return moment.astimezone(zone()).replace(tzinfo=None)
 
 
 def data_version() -> int:

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.demand.models import Customer, Order
 from apps.demand.services import place_order, ship_order
-from apps.plant import ledger
+from apps.plant import ledger, state
 from apps.plant.errors import Conflict, Refused
 from apps.plant.fields import tidy
 from apps.plant.models import Movement, Product
@@ -114,7 +114,7 @@ def change(
             booking.quantity = tidy(booking.quantity + line.quantity - order.quantity)
             order.quantity, order.due_date, order.reference = new.values()
             if changes.keys() & {"quantity", "due_date"}:
-                order.changed_at = ledger.instant()
+                order.changed_at = state.instant()
             order.save()
             booking.save()
         if "customer_reference" in changes:

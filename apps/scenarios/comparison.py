@@ -117,7 +117,7 @@ def _weeks(value: float | str | None) -> str:
 def _cost_rows(results: list[Result]) -> Iterator[Row]:
     for label, costs in money_by_kind(results).items():
         yield Row(label, list(costs))
-    yield Row(_("Total in money"), [result.cost - result.costs["shortfall"] for result in results], strong=True)
+    yield Row(_("Total in money"), [result.money for result in results], strong=True)
     yield Row(str(word("shortfall")), [result.costs["shortfall"] for result in results])
     yield Row(_("Total"), [result.cost for result in results], strong=True)
     yield Row(str(word("gap")), [result.gap for result in results], share)

@@ -5,7 +5,6 @@ import math
 from apps.jobs.registry import LONG
 from apps.jobs.selectors import slots
 
-CANDIDATES = 8  # that "Where to invest" plans at most
 AROUND_A_PLAN = 1  # for reading the plant, and costing the result
 REPLAYED_WEEK = 3  # for each draw of demand, in lengths of a weekly plan: its days are re-scheduled too
 

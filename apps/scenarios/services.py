@@ -24,6 +24,7 @@ from lotline.model.records import Forecast
 from lotline.replay.checks import CannotReplay, check_replay
 from lotline.replay.options import Options
 from lotline.scenarios import BadChange, Change, ChangeServiceLevel, apply_changes
+from lotline.scenarios.investing import CANDIDATES
 from lotline.tables import plant_to_bytes
 from lotline.uncertainty.safety_stock import needs_lead_times
 
@@ -169,7 +170,7 @@ def _request(user: Any, kind: str, options: Mapping[str, Any], cases: list[Case]
     if kind == Study.Kind.REPLAY:
         expected = durations.of_replay(options["weeks"], options["seeds"], options["plan_seconds"])
     else:
-        tried = durations.CANDIDATES if kind == Study.Kind.INVESTMENT else len(cases) - 1
+        tried = CANDIDATES if kind == Study.Kind.INVESTMENT else len(cases) - 1
         expected = durations.of_study(tried, options["seconds"])
     study.job = jobs.enqueue(job_kind(kind), {"study": study.pk, "expected": expected}, user)
     study.save(update_fields=["job"])

@@ -26,6 +26,11 @@ class Costs(NamedTuple):
     def total(self) -> float:
         return sum(self)
 
+    @property
+    def money(self) -> float:
+        """Without the notional charge for being below safety stock."""
+        return self.total - self.shortfall
+
 
 class LineWeek(NamedTuple):
     line: str
@@ -50,8 +55,6 @@ class Lateness(NamedTuple):
     backlog: Grid  # at each count
     quantity: float  # units served late or never
     cost: float
-    first_day: int  # of the first count that finds it waiting
-    cleared_day: int | None  # of the count that serves the last of it; None: not within the horizon
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -109,11 +112,6 @@ class Evaluation:
     @cached_property
     def supply(self) -> Grid:
         return self.produced + self.purchased + self.received
-
-    @cached_property
-    def late_orders(self) -> dict[str, Lateness]:
-        """By order number. Of an order with several late rows, the dearest."""
-        return {late.order: late for late in reversed(self.lateness) if late.order is not None}
 
     def week_end(self, by_count: Grid) -> Grid:
         """The columns of the counts that close a week."""

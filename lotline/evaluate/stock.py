@@ -48,12 +48,8 @@ class StockCounts:
         return float(self.availability(backlog).mean()) if wanted.any() else 1.0
 
     def lateness(self) -> tuple[Lateness, ...]:
-        late = self._waiting >= ONE_UNIT
-        rows = np.flatnonzero(late.any(axis=1))
+        rows = np.flatnonzero((self._waiting >= ONE_UNIT).any(axis=1))
         rows = rows[np.argsort(-self._claim_cost[rows], kind="stable")]
-        firsts = late[rows].argmax(axis=1).tolist()
-        cleared = (len(self._counts) - late[rows, ::-1].argmax(axis=1)).tolist()
-        days = [end - 1 for _, end in self._counts]
         return tuple(
             Lateness(
                 self._products[self._owner[row]],
@@ -64,10 +60,8 @@ class StockCounts:
                 backlog=self._waiting[row],
                 quantity=float(self._missed[row]),
                 cost=float(self._claim_cost[row]),
-                first_day=days[first],
-                cleared_day=days[last] if last < len(days) else None,
             )
-            for row, first, last in zip(rows.tolist(), firsts, cleared, strict=True)
+            for row in rows.tolist()
         )
 
     def _share_out_backlog(self) -> Grid:

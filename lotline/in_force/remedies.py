@@ -89,8 +89,7 @@ def _try(before: Appraisal, need: Need, change: Change, reason: str) -> Remedied
     old, new = before.evaluation, after.evaluation
     if new.faults or len(new.broken_pins) > len(old.broken_pins):
         return None
-    notional = old.costs.shortfall - new.costs.shortfall
-    saving = old.cost - new.cost - notional
+    saving, notional = old.costs.money - new.costs.money, old.costs.shortfall - new.costs.shortfall
     if min(saving, saving + notional) < LEAST_SAVING or (new.backlog > old.backlog + ONE_UNIT / 2).any():
         return None
     weights = np.diff(before.projection.counts[need.counts])[:, 0]

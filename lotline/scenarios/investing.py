@@ -23,6 +23,8 @@ SHIFT_MINUTES = (4 * 60, 8 * 60)  # the shortest and the longest shift that is p
 FASTER, SHORTER = 10, 25  # per cent, for rates and for changeovers
 DAY = 24 * 60
 
+CANDIDATES = 8  # changes that are planned, at most
+
 
 class Prices(NamedTuple):
     hour: float = 0  # of keeping a line open
@@ -34,7 +36,7 @@ class Candidate(NamedTuple):
     promise: float  # the saving if every hour gained were worth as much as the first
 
 
-def candidates(plant: Plant, base: Plan, prices: Prices, most: int = 8) -> list[Change]:
+def candidates(plant: Plant, base: Plan, prices: Prices) -> list[Change]:
     """The most promising changes to the lines whose hours are worth most. None where no line holds the plan back."""
     values = {line: np.array(hours) for line, hours in base.hour_values.items() if sum(hours) > 1e-6}
     used = evaluate(plant, base).utilization
@@ -47,7 +49,7 @@ def candidates(plant: Plant, base: Plan, prices: Prices, most: int = 8) -> list[
             gained = _open_hours(change.apply(plant)) - _open_hours(plant)
             priced = replace(change, weekly_cost=round(prices.hour * float(np.median(gained)), 2))
             found.append(Candidate(priced, values[line] @ gained))
-    return [row.change for row in sorted(found, key=lambda row: -row.promise)[:most] if row.promise > 0]
+    return [row.change for row in sorted(found, key=lambda row: -row.promise)[:CANDIDATES] if row.promise > 0]
 
 
 def next_shift(plant: Plant, line: str) -> AddShift | None:

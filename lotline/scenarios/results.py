@@ -26,6 +26,10 @@ class Result:
     open_hours: float
     expected_by_priority: dict[str, float] = field(default_factory=dict)
 
+    @property
+    def money(self) -> float:
+        return self.cost - self.costs["shortfall"]
+
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
 
@@ -98,7 +102,7 @@ class Worth:
 def worth(base: Result, scenario: Result, weekly_cost: float = 0, upfront_cost: float = 0) -> Worth:
     notional = base.costs["shortfall"] - scenario.costs["shortfall"]
     return Worth(
-        saving=(base.cost - scenario.cost - notional) / base.weeks,
+        saving=(base.money - scenario.money) / base.weeks,
         least_saving=(base.bound - scenario.cost - notional) / base.weeks,
         most_saving=(base.cost - scenario.bound - notional) / base.weeks,
         weekly_cost=weekly_cost,

@@ -12,7 +12,6 @@ from typing import Any
 
 from lotline.tables.declaration import TABLES
 
-KINDS = ("product", "line", "customer", "component")
 # Beside a kind, its plural and a link to it, the names that hold its codes, or a mapping by them.
 _ALSO = {"product": ("current_product", "setup_group", "rival"), "line": ("new_line", "hour_values", "loads")}
 _CHANGEOVER = {"source", "target"}  # products only where they stand together

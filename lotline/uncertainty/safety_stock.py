@@ -20,7 +20,6 @@ class Cover(NamedTuple):
     product: str
     abc: str
     days: float
-    daily_demand: float  # per calendar day
     quantity: float
 
 
@@ -64,7 +63,7 @@ def days_of_cover(plant: Plant, days: Mapping[str, float] = COVER_DAYS) -> dict[
     total, ahead, covers = sum(value.values()), 0.0, {}
     for product in sorted(value, key=value.__getitem__, reverse=True):
         abc = next((name for name, limit in CLASS_LIMITS if ahead < limit * total), "C")
-        covers[product] = Cover(product, abc, days[abc], daily[product], _rounded_up(days[abc] * daily[product]))
+        covers[product] = Cover(product, abc, days[abc], _rounded_up(days[abc] * daily[product]))
         ahead += value[product]
     return {product: covers[product] for product in plant.product}
 

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST, require_safe
 
 from apps.accounts.audit import Action, form_changes, record
-from apps.operations import automatic, breakdowns, floor, forms, pins
+from apps.operations import automatic, breakdowns, forms, pins
 from apps.operations.drafts import pending_draft
 from apps.operations.models import AutomaticPlans, Ban, PinnedQuantity, PinnedRun, SafetyStockOverride
 from apps.operations.views.base import PrefilledPage, attempt
@@ -109,7 +109,7 @@ class Automatic(FormPage):
         return automatic.timetable()
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
-        row, now, zone = automatic.timetable(), timezone.now(), floor.zone()
+        row, now, zone = automatic.timetable(), timezone.now(), state.zone()
         return super().get_context_data(**context) | {
             "next_weekly": row.weekly and automatic.next_time(now, zone, row.weekly_time, row.weekly_day),
             "next_daily": row.daily and automatic.next_time(now, zone, row.daily_time),

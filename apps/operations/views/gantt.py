@@ -12,9 +12,10 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from apps.operations import carrying, editing, floor
+from apps.operations import carrying, editing
 from apps.operations.forms import EditForm
 from apps.planning.models import SavedPlan
+from apps.plant import state
 from apps.plant.errors import Conflict, Refused
 
 MOST_PRODUCTS = 5
@@ -66,7 +67,7 @@ def _answer(request: HttpRequest, pk: int) -> dict[str, Any]:
         if instant is not None:
             data["start"] = datetime.fromtimestamp(instant / 1000, UTC)
         elif data["start"]:
-            data["start"] = data["start"].replace(tzinfo=floor.zone())
+            data["start"] = data["start"].replace(tzinfo=state.zone())
         outcome = editing.apply(saved, revision, editing.Change(**data), request.user)
     return {
         "page": reverse("planning:gantt", args=[outcome.draft.pk]),

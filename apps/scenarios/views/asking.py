@@ -13,6 +13,7 @@ from apps.scenarios import durations, forms, services
 from apps.scenarios.models import Scenario, Study
 from apps.scenarios.replay_table import shown_change
 from apps.ui.forms import Action, FormPage
+from lotline.scenarios.investing import CANDIDATES
 
 PER_PAGE = 15
 
@@ -72,7 +73,7 @@ class Invest(AskingPage):
     submit_label = _("Find out")
 
     def expected(self, given: dict[str, Any]) -> float:
-        return durations.of_study(durations.CANDIDATES, given["seconds"])
+        return durations.of_study(CANDIDATES, given["seconds"])
 
     def save(self, form: forms.InvestmentForm) -> HttpResponse:
         given = {name: value or 0 for name, value in form.cleaned_data.items()}

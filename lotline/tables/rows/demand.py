@@ -47,7 +47,7 @@ def read_history(reader: ColumnReader) -> dict[int, History]:
     rows = dict(enumerate(map(History, products, periods, forecasts, actuals, _past_buyers(reader))))
     listed = not measures and not reader.layout.figure
     if blank := [index for index, row in rows.items() if listed and row.actual is None and index not in reader.bad]:
-        cause = say("%(count)s rows have no actual figure, and are left out.", count=len(blank))
+        cause = say("Rows with no actual figure, which are left out: %(count)s.", count=len(blank))
         reader.log.warn(cause, *reader.block.spot("actual", blank[0]))
     return {index: rows[index] for index in sorted(rows.keys() - set(blank))}
 

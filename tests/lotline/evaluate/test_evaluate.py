@@ -59,9 +59,8 @@ def test_stock_serves_the_dearest_demand_first_even_before_older_backlog():
     ]
     result = evaluate(tiny_plant(forecasts=(), orders=orders), Plan(lots=lots("A", 0, 25, 0, 25)))
     (late,) = result.lateness
-    assert result.late_orders == {"old": late}
     assert late.backlog.tolist() == [30, 25, 25, 0]
-    assert (late.quantity, late.cost, late.first_day, late.cleared_day) == (30, 80 * 30, 6, 27)
+    assert (late.order, late.quantity, late.cost) == ("old", 30, 80 * 30)
 
 
 def test_a_mid_week_start_counts_only_the_days_ahead():

@@ -33,6 +33,9 @@ class MomentField(forms.DateTimeField):
         return moment.replace(tzinfo=None) if moment else None
 
 
+DOUBTFUL = 3  # times the quantity that was expected
+
+
 def _product() -> CodeField:
     return CodeField("product", label=_("Product"))
 
@@ -67,6 +70,14 @@ class ReportForm(forms.Form):
     at = MomentField(label=_("When"), required=False, help_text=_("Leave it empty for now."))
 
     field_order = ["line", "order", "product", "customer", "quantity", "scrap", "finished", "expected", "at"]
+
+    def doubt(self, quantity: float, expected: float) -> None:
+        """A digit too many would be sold at once, so it takes a tick."""
+        if quantity > DOUBTFUL * expected > 0 and not self.data.get("sure"):
+            self.fields["sure"] = forms.BooleanField(label=_("Yes, that is right"), required=False)
+            figures = {"quantity": formats.quantity(quantity), "expected": formats.quantity(expected)}
+            text = _("That makes %(quantity)s, where %(expected)s were expected. Correct it, or confirm it below.")
+            raise forms.ValidationError({"quantity": text % figures})
 
 
 class RunOutputForm(ReportForm):

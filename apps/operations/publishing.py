@@ -1,5 +1,6 @@
 """Putting a draft in force."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django.utils import timezone
@@ -21,7 +22,7 @@ from apps.planning.services import locked_plan
 from apps.plant import ledger, state
 from apps.plant.tables import current_plant, read_table
 from lotline.explain.plan_differences import OrderChange, compare_orders
-from lotline.projection import project
+from lotline.projection import Delivery, project
 from lotline.projection.progress import follow
 
 
@@ -54,15 +55,20 @@ def publish(saved: SavedPlan, user: Any, revision: int | None = None) -> SavedPl
 
 def promises_broken_by(draft: SavedPlan) -> list[OrderChange]:
     """The orders that would become late, or later, were the draft published now."""
+    if plan_in_force() is None:
+        return []
+    return [row for row in compare_orders(*deliveries_around(draft)) if row.is_worse]
+
+
+def deliveries_around(draft: SavedPlan) -> tuple[Sequence[Delivery], Sequence[Delivery]]:
+    """Today's orders under the plan in force, and were the draft published now."""
     with state.snapshot():
-        if plan_in_force() is None:
-            return []
         plant = current_plant().with_clock_stopped().replace(forecasts=())  # orders go before every forecast
         plan, counted = load_plan(draft), ledger.last_counts()
         drafted, begun, new = as_if_published(draft, plant)
         standings = follow(drafted, [*begun, *new], counted)
         after = project(drafted, plan, recorded_since(draft, standings, counted, floor.confirmed_since(draft)))
-        return [row for row in compare_orders(project_in_force(plant).deliveries, after.deliveries) if row.is_worse]
+        return project_in_force(plant).deliveries, after.deliveries
 
 
 def _require_accepted_orders(plan: SavedPlan) -> None:

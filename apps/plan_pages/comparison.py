@@ -1,5 +1,6 @@
 """Two stored plans side by side."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from django.core.paginator import Paginator
@@ -7,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from apps.operations.drafts import proposed_overtime
 from apps.operations.models import SpecialOrder
+from apps.operations.publishing import deliveries_around
 from apps.operations.supply import remembered
 from apps.planning.labels import COST_KINDS
 from apps.planning.models import SavedPlan
@@ -15,10 +17,11 @@ from apps.ui import formats, names
 from apps.ui.glossary import MONEY_KINDS, word
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.horizon_end import is_really_short
-from lotline.explain.plan_differences import SAME_START, Comparison, RunChanges
+from lotline.explain.plan_differences import SAME_START, Comparison, RunChanges, compare_orders
 from lotline.in_force.comparing import compare_plans
 from lotline.in_force.special_orders import Offer, own_penalty
 from lotline.model.plan import Run
+from lotline.projection import Delivery
 
 RUNS_A_PAGE = 25
 SHOWN_ORDERS = 200
@@ -44,7 +47,8 @@ def comparison_context(old: SavedPlan, new: SavedPlan, page: str | None = None) 
     """For `plan_pages/_comparison.html`."""
     if (change := _compared(old, new)) is None:
         return {}
-    runs, orders, calendar = change.runs, change.orders, change.new.plant.calendar
+    deliveries = _deliveries(old, new, change)
+    runs, orders, calendar = change.runs, compare_orders(*deliveries), change.new.plant.calendar
     run_page = Paginator(_run_changes(runs), RUNS_A_PAGE).get_page(page)
     return {
         "comparison": {
@@ -54,7 +58,7 @@ def comparison_context(old: SavedPlan, new: SavedPlan, page: str | None = None) 
             "weeks": calendar.weeks,
             "counted_differently": change.old.evaluation.counts != change.new.evaluation.counts,
             "costs": [*_costs(change), *_parts_of_an_offer(old, new, change)],
-            "service": _service(change),
+            "service": _service(change, deliveries),
             "runs": {name: len(rows) for name, rows in runs._asdict().items()},
             "run_page": run_page,
             "run_rows": [_run_row(*pair) for pair in run_page],
@@ -95,6 +99,13 @@ def _compare(old: SavedPlan, new: SavedPlan) -> Comparison | None:
         without = plant.replace(orders=tuple(row for row in plant.orders if row.order != request.number))
         return Comparison(Appraisal(without, change.old.plan), change.new)
     return change
+
+
+def _deliveries(old: SavedPlan, new: SavedPlan, change: Comparison) -> Sequence[Sequence[Delivery]]:
+    """Beside the plan in force, a draft's orders are today's, with the dates that sales have and would get."""
+    if old.in_force and new.is_draft and not _made_room_for(old, new):
+        return deliveries_around(new)
+    return [side.projection.deliveries for side in change]
 
 
 def _made_room_for(old: SavedPlan, new: SavedPlan) -> SpecialOrder | None:
@@ -160,10 +171,10 @@ def _notional(change: Comparison) -> list[Figure]:
     return [_amount(COST_KINDS["shortfall"], old, new, formats.money)] if old or new else []
 
 
-def _service(change: Comparison) -> list[Figure]:
+def _service(change: Comparison, deliveries: Sequence[Sequence[Delivery]]) -> list[Figure]:
     old, new = (side.expectation.by_priority for side in change)
     short = [sum(map(is_really_short, side.projection.values())) for side in change]
-    late = [sum(row.late for row in side.projection.deliveries) for side in change]
+    late = [sum(row.late for row in side) for side in deliveries]
     return [
         _availability(change),
         *(_share(_("Priority %(priority)s") % {"priority": rank}, old[rank], new[rank]) for rank in sorted(new)),

@@ -32,7 +32,6 @@ def summarize(plant: Plant, plan: Plan, evaluation: Evaluation) -> dict[str, Any
         "costs": evaluation.costs._asdict(),
         **(proof if plan.proven else dict.fromkeys(proof)),
         "seconds": plan.seconds,
-        "availability": evaluation.availability,
         "fill_rate": evaluation.fill_rate,
         "target": plant.settings.service_level,
         "priorities": _priorities(plant, evaluation),
@@ -52,6 +51,7 @@ def summarize_outlook(appraisal: Appraisal, shortages: Sequence[Shortage]) -> di
     plant, calendar, projection = appraisal.plant, appraisal.plant.calendar, appraisal.projection
     findings = [row for row in shortages if row.reason.kind != horizon_end.KIND]
     return {
+        "availability": appraisal.evaluation.availability,
         "expected_availability": appraisal.expectation.availability,
         "expected": _expected(plant, appraisal.expectation),
         "weeks": list(calendar.week_labels[: projection.weeks]),

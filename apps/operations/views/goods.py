@@ -22,7 +22,7 @@ from apps.planning.models import PlannedPurchase
 from apps.planning.selectors import current_plan
 from apps.plant.models import Receipt
 from apps.plant.state import today
-from apps.ui import formats
+from apps.ui import formats, names
 from apps.ui.columns import Badge, Coded, Day, Number, Text
 from apps.ui.downloads import attachment
 from apps.ui.forms import FormPage
@@ -130,7 +130,7 @@ class Receive(GoodsIn):
         return get_object_or_404(Receipt, pk=self.kwargs["pk"])
 
     def get_subtitle(self) -> str:
-        figures = {"product": self.receipt.product_id, "day": formats.day(self.receipt.date)}
+        figures = {"product": names.named("product", self.receipt.product_id), "day": formats.day(self.receipt.date)}
         return gettext("%(product)s, due %(day)s. What does not come now stays expected.") % figures
 
     def get_initial(self) -> dict[str, Any]:
@@ -138,6 +138,7 @@ class Receive(GoodsIn):
 
     def save(self, form: Any) -> None:
         receipt = self.receipt
+        form.doubt(form.cleaned_data["quantity"], receipt.quantity)
         recording.receive(**form.cleaned_data, product=receipt.product_id, receipt=receipt, user=self.request.user)
 
 

@@ -17,10 +17,12 @@ from apps.operations import floor, recording
 from apps.operations.forms import OutputForm, RunOutputForm, new_reference
 from apps.operations.models import FloorRun, Output
 from apps.operations.views.base import PrefilledPage, attempt, recording_tabs
+from apps.plant import state
 from apps.plant.models import Line
-from apps.ui import formats
+from apps.ui import formats, names
 
 MOST_ROWS = 60
+SHIFT_HOURS = 8  # whose output is expected of a run that was not planned
 
 
 @require_safe
@@ -46,6 +48,7 @@ def runs_to_record(request: HttpRequest) -> HttpResponse:
         "tabs": recording_tabs(),
         "lines": lines,
         "line": line,
+        "now": plant.calendar.start,
         "rows": rows[:MOST_ROWS],
         "hidden": max(0, len(rows) - MOST_ROWS),
         "reference": new_reference(),
@@ -64,7 +67,11 @@ class RecordOutput(PrefilledPage):
 
     def save(self, form: Any) -> None:
         number = self.run.pk if self.run else None
-        output = recording.record_output(**form.cleaned_data, run=number, user=self.request.user)
+        with state.locked():  # its run is known only once it is recorded, so a doubt rolls it back
+            output = recording.record_output(**form.cleaned_data, run=number, user=self.request.user)
+            if output.quantity and not output.repeated:
+                run = output.run
+                form.doubt(run.made, run.quantity if run.planned else run.rate * SHIFT_HOURS)
         figures = {"quantity": formats.quantity(output.quantity), "product": output.run.product, "run": output.run_id}
         messages.success(self.request, gettext("Recorded %(quantity)s of %(product)s for run %(run)s.") % figures)
         if held := output.quantity - output.stocked:
@@ -86,8 +93,8 @@ class RecordRunOutput(RecordOutput):
     def get_subtitle(self) -> str:
         return gettext("Run %(number)s: %(product)s on %(line)s. %(made)s of %(quantity)s recorded so far.") % {
             "number": self.run.pk,
-            "product": self.run.product,
-            "line": self.run.line,
+            "product": names.named("product", self.run.product),
+            "line": names.named("line", self.run.line),
             "made": formats.quantity(self.run.made),
             "quantity": formats.quantity(self.run.quantity),
         }

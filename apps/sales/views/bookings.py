@@ -38,7 +38,8 @@ class BookingPage(FormPage):
 
     def get_actions(self) -> list[Action]:
         url, still_open = reverse("sales:cancel", args=[self.object.pk]), [b for b in self.lines if b.order.quantity]
-        actions = []
+        desk = reverse("sales:desk", query={"customer": self.object.order.customer_id})
+        actions = [Action(_("New order"), desk, "plus", primary=True)]
         if self.object in still_open:
             label = _("Cancel this line") if self.lines[1:] else _("Cancel the booking")
             question = _("Cancel this booking? Its goods can then be sold to others.")

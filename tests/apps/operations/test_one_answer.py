@@ -224,6 +224,31 @@ def test_publishing_lists_each_promise_that_would_break(planner, planner_client,
     assert late_orders(planner_api) == {"BK-000001": (180, str(day(4)))}
 
 
+def test_the_comparison_names_the_orders_that_publishing_does(planner, planner_client):
+    factory = Factory(planner, **SMALL)
+    older = draft(Wanted("B", 160), Wanted("A", 480))
+    factory.publish(draft(Wanted("A", 480)))
+    sales.book(planner, sales.Sale("A", "K1", 480, day(2)))  # which neither plan knew
+    shown = comparison(planner_client, older)
+    assert [(row.kind, row.new.order, row.new.short) for row in shown["orders"]] == [("now_late", "BK-000001", 180)]
+    assert shown["service"][-1][1:3] == ("0", "1")
+
+
+def test_both_availabilities_of_the_plan_in_force_are_as_things_stand(planner, planner_client):
+    small_factory(planner, stock=[r.Stock("A", 100)], orders=[order("K1", 100, 0)])
+    ledger.count_stock("A", 0)
+    summary = planner_client.get(reverse("planning:overview", args=[plan_in_force().pk])).context["summary"]
+    assert (summary["availability"], summary["expected_availability"]) == (0.5, 0.5)  # A waits throughout, B never
+
+
+def test_an_order_that_only_waits_to_be_shipped_is_overdue_on_both_lists(planner, planner_client):
+    small_factory(planner, stock=[r.Stock("A", 100)], orders=[order("K1", 100, 0)])
+    set_clock(2, "13:37")
+    for address in (reverse("sales:bookings"), reverse("planning:orders", args=[plan_in_force().pk])):
+        rows = planner_client.get(address).text.partition("<tbody")[2].partition("</tbody")[0]
+        assert ("Overdue" in rows, "On time" in rows) == (True, False), address
+
+
 def test_a_product_short_in_mid_week_says_when_and_for_how_long(planner, planner_client):
     forecast = [r.Forecast("A", "K1", str(day(1)), 100.6)]
     small_factory(planner, Wanted("A", 400, at(3, "06:00")), forecasts=forecast)

@@ -11,7 +11,7 @@ from apps.operations.models import FloorRun, PinnedRun
 from apps.plant import ledger
 from lotline.model import records as r
 from lotline.solving.schedule.timing import Wanted
-from tests.apps.operations.factory import Factory, at, number_of, set_clock
+from tests.apps.operations.factory import Factory, at, number_of, set_clock, stock
 from tests.plants import MONDAY
 
 MOST_QUERIES = {
@@ -76,6 +76,18 @@ def test_achieved_availability_counts_the_days_that_orders_waited(planner):
     assert found.shares["channel", "chain"] == found.shares["priority", 1] == [1 - 3 / 28, 1]
     assert found.shares["priority", 2] == [1 - 2 / 28, 0]
     assert found.worst == [("B", 6), ("A", 3)]
+
+
+@pytest.mark.parametrize("page", ["run-output", "record-output", "receive"])
+def test_a_quantity_far_above_what_was_expected_takes_a_tick(factory, planner_client, page):
+    set_clock(0, "12:00")
+    args = {"run-output": [number_of("A")], "receive": [ledger.expect_receipt("A", MONDAY, 100).pk]}.get(page)
+    address, report = reverse(f"operations:{page}", args=args), {"line": "L1", "product": "A", "quantity": 10_000}
+    asked = planner_client.post(address, report).text
+    assert "That makes 10,000, where 100 were expected." in asked and 'name="sure"' in asked
+    assert (stock("A"), FloorRun.objects.get(pk=number_of("A")).made) == (20, 0)
+    assert planner_client.post(address, report | {"sure": "on"}).status_code == 302
+    assert stock("A") == 10_020
 
 
 def test_plan_against_actual_leaves_unreported_runs_out_of_the_figures(factory):

@@ -88,7 +88,8 @@ class Components:
         return used
 
     def _over_horizon(self, used: Grid) -> Grid:
-        return np.pad(used, [(0, 0), (0, self.there.shape[1] - self.days)], mode="edge") if self.rows else self.there
+        later = [(0, 0), (0, self.there.shape[1] - self.days)]
+        return np.pad(used, later, mode="edge") if used.size else np.zeros_like(self.there)
 
 
 def from_then_on(left: Grid) -> Grid:

@@ -1,6 +1,7 @@
 """Delaying and cutting production until its components can be there, where kept or pinned runs would overdraw them."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -10,9 +11,12 @@ from lotline.model.plan import Lot, Plan
 from lotline.model.plant import Plant
 from lotline.solving.schedule.commitments import arrange
 from lotline.solving.schedule.components import SLACK, Components, from_then_on
+from lotline.solving.schedule.layout import lay_out
 from lotline.solving.schedule.stock import Grid, Stock
 from lotline.solving.schedule.storage import FREE_RUN, RUNNING, pinned_weeks, rank_of
 from lotline.solving.schedule.track import CRUMB, Block, Track
+
+MOST_DELAYS = 4  # of one product on one line, for one day; the last takes only the room that other runs leave
 
 
 class Overdraft(NamedTuple):
@@ -76,7 +80,7 @@ class _Runs:
         self, stock: Stock, tracks: Mapping[str, Track], components: Components, schedule: dict[str, list[Block]]
     ) -> None:
         self._stock, self._tracks, self._components, self._schedule = stock, tracks, components, schedule
-        self._delayed: set[tuple[str, str, int]] = set()
+        self._delays = Counter[tuple[str, str, int]]()
 
     def fit(self, room: Grid, highest_rank: int) -> None:
         """The earliest overdraft first. Of the runs of the lowest rank, the one that loses least gives way."""
@@ -119,7 +123,14 @@ class _Runs:
             lots = 0
         wanted = [*blocks[:place], block._replace(lots=lots), *blocks[place + 1 :]]
         more = np.flatnonzero(from_then_on(room[component]) > room[component, day] * SLACK)
-        if len(more) and (key := (line, block.product, day)) not in self._delayed:
-            self._delayed |= set() if block.free else {key}  # one that is held to a week may be put back
-            wanted.append(Block(block.product, block.lots - lots, track.days[more[0]], window=block.window))
-        self._schedule[line] = arrange(track, [block for block in wanted if block.lots])
+        kept, key = [block for block in wanted if block.lots], (line, block.product, day)
+        self._delays[key] += 1
+        # Laying out may put the rest back, in its week or with its campaign. Then it is cut, so that this ends.
+        if not len(more) or self._delays[key] > (MOST_DELAYS if block.free else 1):
+            self._schedule[line] = arrange(track, kept)
+            return
+        rest = Block(block.product, block.lots - lots, track.days[more[0]], window=block.window)
+        if self._delays[key] < MOST_DELAYS:
+            self._schedule[line] = arrange(track, [*kept, rest])
+        else:
+            self._schedule[line] = lay_out(track, arrange(track, kept), [rest])

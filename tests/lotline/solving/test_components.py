@@ -9,10 +9,13 @@ from lotline.evaluate import evaluate
 from lotline.in_force.carry_over import carry_over
 from lotline.model import records as r
 from lotline.model.component_orders import component_orders
+from lotline.model.plan import Lot, Plan
 from lotline.solving.budget import Budget
 from lotline.solving.pipeline import make_plan
 from lotline.solving.schedule import merge_schedules, schedule_groups, schedule_lines
+from lotline.solving.schedule.rationing import within_components
 from lotline.solving.schedule.search import slices
+from lotline.solving.schedule.timing import Wanted, time_runs
 from lotline.solving.weekly import plan_buckets, solver
 from lotline.uncertainty.safety_stock import safety_stocks
 from tests.plants import MONDAY, tiny_plant
@@ -113,6 +116,21 @@ def test_a_delivery_that_slips_takes_the_plan_in_force_with_it():
     result = evaluate(today, previous)
     assert result.faults == ()
     assert (result.produced[0, :3].sum(), result.produced[0, 3:7].sum() > 0) == (0, True)
+
+
+def test_a_plan_whose_scheduled_weeks_are_over_keeps_the_lots_that_can_be_made():
+    plant = with_film(1000)
+    plan = Plan(1, lots=tuple(Lot("A", "L1", week, 100) for week in plant.calendar.week_labels[1:]))
+    _, previous = carry_over(with_film(300, start_date=day(7)), plan, plant)
+    assert (previous.schedule_weeks, [lot.quantity for lot in previous.lots]) == (0, [100, 50])
+
+
+@pytest.mark.parametrize(("delivery", "made"), [(5, 20), (4, 100)], ids=["after the last shift", "on the last day"])
+def test_what_has_no_room_after_a_delivery_is_cut(delivery, made):
+    plant = with_film(40, arrives=[(delivery, 800)])
+    plan = Plan(1, time_runs(plant, "L1", [Wanted("A", 150)]))
+    result = evaluate(plant, within_components(plant, plan))
+    assert (result.faults, result.produced[0, :4].sum(), result.produced[0].sum()) == ((), 20, made)
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -36,6 +36,7 @@ class Offer(NamedTuple):
     plan: SavedPlan
     product: str
     spell: Spell
+    shape: str  # changes when the shortage does
     known: bool  # False: not worked out for the shortage as it is now
     fresh: bool
     remedy: Remedy | None  # where it is known, None means that nothing pays
@@ -59,9 +60,10 @@ def offers(saved: SavedPlan, wanted: Iterable[tuple[str, date]], now: Outlook | 
         row = rows.get((product, spell.first))
         remedy = Remedy.from_json(row.found) if row and row.found else None
         has_begun = remedy and remedy.stretches and remedy.stretches[0][0] <= clock
-        if row and row.shortage == _shape(saved, spell) and not has_begun:
-            return Offer(saved, product, spell, True, row.version == version, remedy)
-        return Offer(saved, product, spell, False, False, None)
+        shape = f"{saved.revision} {spell.back_on} {spell.most} {len(short[product]) > 1}"
+        if row and row.shortage == shape and not has_begun:
+            return Offer(saved, product, spell, shape, True, row.version == version, remedy)
+        return Offer(saved, product, spell, shape, False, False, None)
 
     return [offer(*pair) for pair in wanted]
 
@@ -73,8 +75,7 @@ def due(shown: Sequence[Offer]) -> list[Offer]:
 
 def ask_for(saved: SavedPlan, wanted: Sequence[Offer], user: Any) -> Job:
     shortages = [
-        {"product": offer.product, "first": offer.spell.first.isoformat(), "shape": _shape(saved, offer.spell)}
-        for offer in wanted
+        {"product": offer.product, "first": offer.spell.first.isoformat(), "shape": offer.shape} for offer in wanted
     ]
     args = {"plan": saved.pk, "version": _version(saved, state.now()), "shortages": shortages, "expected": len(wanted)}
     return jobs.enqueue(FIND_JOB, args, user, key=f"remedies-{_digest(args)}")
@@ -153,10 +154,6 @@ def _remedy(before: Appraisal, product: str, first: str, reason: str = "") -> Re
 def _is_as_good(found: Remedy, offered: Remedy) -> bool:
     same = (found.line, found.stretches) == (offered.line, offered.stretches)
     return same and found.clears >= offered.clears and found.saving >= SAME_SAVING * offered.saving
-
-
-def _shape(saved: SavedPlan, spell: Spell) -> str:
-    return f"{saved.revision} {spell.back_on} {spell.most}"
 
 
 def _version(saved: SavedPlan, now: datetime) -> str:

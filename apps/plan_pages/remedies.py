@@ -19,6 +19,27 @@ class Link(NamedTuple):
     url: str
 
 
+class Lack(NamedTuple):
+    """The delivery of a component that a shortage waits for."""
+
+    component: str
+    quantity: int
+    date: str
+
+    @property
+    def receipt_url(self) -> str:
+        return reverse("plant:add", args=["component_receipts"], query=self._asdict())
+
+
+def lack_of(row: Shortage) -> Lack | None:
+    values = row.reason["values"]
+    while "first" in values:  # the reasons of its other sources follow
+        values = values["first"]["values"]
+    return (
+        Lack(values["component"], values["amount"]["values"]["needed"], values["day"]) if "amount" in values else None
+    )
+
+
 def action(remedy: Remedy) -> str:
     values = {
         "line": str(names.named("line", remedy.line)),
@@ -48,15 +69,30 @@ def action(remedy: Remedy) -> str:
 
 
 def effect(remedy: Remedy) -> str:
-    values = {"relief": formats.percent(min(remedy.relief, 0.99)), "saving": formats.money(remedy.saving)}
-    outcome = _("That clears the shortage.") if remedy.clears else _("That ends %(relief)s of the waiting.") % values
+    values = {
+        "relief": formats.percent(min(remedy.relief, 0.99)),
+        "saving": formats.money(remedy.saving),
+        "cost": formats.money(remedy.shift_cost),
+        **dict(zip(("first", "back"), map(formats.short_day, remedy.only), strict=False)),
+    }
+    if not remedy.only:
+        outcome = _("That clears the shortage.") if remedy.clears else _("That ends %(relief)s of the waiting.")
+    elif remedy.clears:
+        outcome = _(
+            "That clears the shortage from %(first)s until %(back)s, but the product is short at other times too."
+        )
+    else:
+        outcome = _(
+            "That ends %(relief)s of the waiting from %(first)s until %(back)s. "
+            "The product is short at other times too."
+        )
     if remedy.kind == "overtime":
         saving = _("It saves %(saving)s, before what the overtime costs.")
     elif remedy.kind == "shift":
         saving = _("It saves %(saving)s, after paying %(cost)s for the hours.")
     else:
         saving = _("It saves %(saving)s.")
-    return f"{outcome} {saving % (values | {'cost': formats.money(remedy.shift_cost)})}"
+    return f"{outcome} {saving}" % values
 
 
 def notional(remedy: Remedy) -> str:
@@ -90,16 +126,15 @@ def remedy_links(row: Shortage) -> list[Link]:
             return [to(_("Try another shift"), "scenarios:new", **line), routing()]
         case "line_closed":
             return [to(_("Downtime"), "plant:list", "downtime")]
-        case "component":
-            code = row.remedy["values"]["component"]
+        case "component" if lack := lack_of(row):
             return [
-                to(_("See its stock"), "planning:component", row.plan_id, code=code),
-                to(_("Enter a receipt"), "plant:add", "component_receipts", component=code),
+                to(_("See its stock"), "planning:component", row.plan_id, code=lack.component),
+                Link(_("Enter a receipt"), lack.receipt_url),
             ]
         case "no_source":
             return [routing(), to(_("Add a subcontractor"), "plant:add", "subcontracts", **product)]
         case "lead_time":
-            return [to(_("Enter a receipt"), "plant:add", "receipts", **product), subcontracts()]
+            return [to(_("Enter a receipt"), "plant:add", "receipts", **product, supplier=row.supplier), subcontracts()]
         case "supplier_limit":
             return [subcontracts()]
         case "banned" | "pinned":

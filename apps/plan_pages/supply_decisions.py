@@ -49,7 +49,7 @@ def components(in_force: SavedPlan) -> Iterator[Decision]:
         values = {"component": names.named("component", short.component), "day": formats.short_day(short.day)}
         yield Decision(
             f"overdraft {short.component}",
-            "delivery",
+            "component",
             _("The plan in force runs out of %(component)s on %(day)s.") % values,
             component_url(in_force, short.component),
             _("See its stock"),

@@ -1,7 +1,7 @@
 """The planner's words for the codes that plans are stored with."""
 
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from babel.dates import format_date
@@ -31,7 +31,7 @@ REASON_KINDS = {
     "storage": _("Store is full"),
     "run_limit": _("Limit of runs a day"),
     "not_worth_it": _("Cheaper to be late"),
-    "horizon_end": _("Only the horizon's end"),
+    "horizon_end": _("Only because the plan ends"),
     "unexplained_slack": _("Free capacity"),
 }
 
@@ -100,4 +100,15 @@ def spell_text(spell: Spell) -> str:
     return f"{begins} {lasts}" % values
 
 
-_WRITERS = {"week": week_name, "day": formats.short_day, "needed": formats.quantity, "saving": formats.money}
+def day_and_time(moment: datetime | str) -> str:
+    return f"{formats.short_day(moment)} {formats.clock(moment)}"
+
+
+_WRITERS = {
+    "week": week_name,
+    "day": formats.short_day,
+    "start": day_and_time,
+    "end": day_and_time,
+    "needed": formats.quantity,
+    "saving": formats.money,
+}

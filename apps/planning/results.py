@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from apps.planning import models
 from apps.planning.errors import InvalidPlan
 from apps.planning.summary import summarize, summarize_outlook
@@ -173,7 +171,7 @@ def _weeks(own: ProductProjection) -> dict[str, list[float]]:
     }
     weeks = {name: daily.reshape(-1, 7).sum(axis=1)[: own.whole.weeks] for name, daily in flows.items()}
     ends = [n for n, day in enumerate(own.whole.count_days) if day % 7 == 6]
-    most = np.maximum.reduceat(own.backlog, [0, *(n + 1 for n in ends[:-1])])
+    most = explain.most_by_week(own)
     return _listed(weeks | {"stock": own.stock[ends], "backlog": own.backlog[ends], "most_waiting": most})
 
 

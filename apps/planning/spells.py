@@ -33,3 +33,8 @@ def spells(summary: dict[str, Any], product: ProductOutlook) -> list[Spell]:
             most = round(max(backlog[first:after]))
             found.append(Spell(days[first], days[after] if after < len(days) else None, most, daily))
     return found
+
+
+def most_waiting(summary: dict[str, Any], product: ProductOutlook) -> dict[str, int]:
+    """By week. Its customers' rows do not add up to this: each is rounded, and has its own worst day."""
+    return dict(zip(summary["weeks"], map(round, product.weeks["most_waiting"]), strict=False))

@@ -13,7 +13,7 @@ from lotline.expectation import Expectation, gap_to_target
 from lotline.explain import horizon_end
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.line_loads import line_ranking, load_range
-from lotline.explain.shortages import Shortage
+from lotline.explain.shortages import Shortage, most_by_week
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.projection import Projection
@@ -62,7 +62,7 @@ def summarize_outlook(appraisal: Appraisal, shortages: Sequence[Shortage]) -> di
         "orders": len(projection.deliveries),
         "late_orders": sum(row.late for row in projection.deliveries),
         "reason_kinds": sorted({row.reason.kind for row in shortages}),
-        "worst": _worst_products(plant, findings),
+        "worst": _worst_products(projection, findings),
         "values": _stock_values(projection, appraisal.evaluation.safety_stock),
     }
 
@@ -116,8 +116,9 @@ def _lines(plant: Plant, plan: Plan, evaluation: Evaluation) -> list[dict[str, A
     ]
 
 
-def _worst_products(plant: Plant, shortages: Sequence[Shortage]) -> list[dict[str, Any]]:
+def _worst_products(projection: Projection, shortages: Sequence[Shortage]) -> list[dict[str, Any]]:
     """Each product's dearest week. Units and penalty are both that week's."""
+    plant = projection.plant
     weeks: dict[tuple[str, str], list[Shortage]] = defaultdict(list)
     for row in shortages:
         weeks[row.product, row.week].append(row)
@@ -128,7 +129,7 @@ def _worst_products(plant: Plant, shortages: Sequence[Shortage]) -> list[dict[st
                 "product": product,
                 "name": plant.product[product].name or "",
                 "week": rows[0].week,
-                "quantity": sum(row.quantity for row in rows),
+                "quantity": round(float(most_by_week(projection[product])[plant.calendar.week_of(rows[0].week)])),
                 "cost": sum(row.cost for row in rows),
                 "reason": rows[0].reason.message.to_json(),
             }

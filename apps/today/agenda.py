@@ -31,8 +31,11 @@ KINDS = {
     "behind": Kind(_("Behind plan"), "factory", "warn", by_cost=True),
     "order": Kind(_("To order or confirm"), "cart", "info"),
     "delivery": Kind(_("Overdue deliveries"), "truck", "warn"),
+    "component": Kind(_("Components that run out"), "box", "warn"),
     "next_week": Kind(_("Runs out next week"), "package-x", "warn", by_cost=True),
+    "later": Kind(_("Runs out later, at a high cost"), "package-x", "warn", by_cost=True),
     "later_promise": Kind(_("Later promises at risk"), "clock-alert", "warn"),
+    "unrecorded": Kind(_("Not recorded yet"), "clock", "warn"),
     "check": Kind(_("Data to check"), "shield", "warn"),
 }
 

@@ -4,7 +4,7 @@ from typing import Any
 from django.utils.translation import pgettext_lazy
 
 from apps.planning.selectors import plan_in_force
-from apps.today import planning, shortages, supplies
+from apps.today import planning, records, shortages, supplies
 from apps.ui.decisions import Decision
 from apps.ui.menu import Entry
 
@@ -27,6 +27,8 @@ def decisions(request: Any) -> Iterator[Decision]:
     yield from shortages.decisions(in_force, request.user)
     yield from supplies.overdue()
     yield from supplies.stale_counts()
+    yield from records.unshipped()
     if in_force:
+        yield from records.unreported()
         yield from planning.behind(in_force)
         yield from supplies.to_order(in_force)

@@ -12,6 +12,7 @@ from apps.operations.drafts import pending_draft
 from apps.operations.models import SpecialOrder
 from apps.operations.remedies import applied_in
 from apps.plan_pages import remedies
+from apps.planning.labels import day_and_time
 from apps.planning.models import Origin, SavedPlan, Status
 from apps.planning.selectors import active_plan
 from apps.ui import formats, names
@@ -112,8 +113,8 @@ def _ends_late(standing: Standing) -> str:
     run = standing.dispatched.run
     return _("The run of %(product)s will end on %(expected)s, and was planned to end on %(planned)s.") % {
         "product": names.named("product", run.product),
-        "expected": f"{formats.short_day(standing.end)} {formats.clock(standing.end)}",
-        "planned": f"{formats.short_day(run.end)} {formats.clock(run.end)}",
+        "expected": day_and_time(standing.end),
+        "planned": day_and_time(run.end),
     }
 
 

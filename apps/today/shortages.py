@@ -19,9 +19,12 @@ from apps.today.planning import customer
 from apps.ui import formats, names
 from apps.ui.decisions import Decision
 from apps.ui.menu import Action
+from lotline.explain import horizon_end
 from lotline.model.periods import monday_of
 
 MOST_ORDERS = 3  # named in one decision
+LATER = timedelta(weeks=2)  # beyond next week, within which a costly shortage is shown
+COSTLY = 0.01  # of all the plan's penalties
 
 
 def decisions(in_force: SavedPlan | None, user: Any) -> Iterator[Decision]:
@@ -42,17 +45,27 @@ def _running_out(in_force: SavedPlan, next_week: date, end: date) -> Iterator[De
     now = outlook(in_force)
     rows: dict[str, list[Shortage]] = defaultdict(list)
     for row in now.shortages:
-        rows[row.product].append(row)
+        if row.kind != horizon_end.KIND:
+            rows[row.product].append(row)
+    costly = COSTLY * sum(row.cost for short in rows.values() for row in short)
     for own in now.products:
-        spell = next(iter(spells(now.summary, own)), None) if own.product in rows else None
-        if spell and spell.first < end:
-            kind = "this_week" if spell.first < next_week else "next_week"
-            yield _runs_out(in_force, spell, kind, rows[own.product], end)
+        short = rows.get(own.product, [])
+        if not short or (spell := next(iter(spells(now.summary, own)), None)) is None:
+            continue
+        if spell.first < end:
+            yield _runs_out(in_force, spell, "this_week" if spell.first < next_week else "next_week", short, end)
+        elif sum(row.cost for row in short) >= costly and _cannot_wait(spell, short, end):
+            yield _runs_out(in_force, spell, "later", short, end)
+
+
+def _cannot_wait(spell: Spell, rows: list[Shortage], end: date) -> bool:
+    """Where a supplier's lead time binds already, each day counts, however far off the shortage is."""
+    return spell.first < end + LATER or any(row.kind in ("component", "lead_time") for row in rows)
 
 
 def _runs_out(in_force: SavedPlan, spell: Spell, kind: str, rows: list[Shortage], end: date) -> Decision:
-    first = min(rows, key=lambda row: row.week)
-    cost, whole = sum(row.cost for row in rows if week_monday(row.week) < end), sum(row.cost for row in rows)
+    first, whole = min(rows, key=lambda row: row.week), sum(row.cost for row in rows)
+    cost = whole if kind == "later" else sum(row.cost for row in rows if week_monday(row.week) < end)
     if round(whole) > round(cost):
         penalty = _("The penalty is %(cost)s to the end of next week, and %(whole)s in all.")
     else:

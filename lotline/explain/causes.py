@@ -58,10 +58,10 @@ class Causes:
             return min(found, key=_rank)
         stopped = use.stop_between(gap.began - STOP_REACH, gap.day + 1)
         if stopped and stopped.hours >= most:
-            day = self._plant.calendar.date_of(stopped.day).isoformat()
-            return reasons.line_down(route.line, self._labels[stopped.day // 7], day, round(stopped.hours), stopped.why)
-        if use.idle[so_far].sum() >= most:
-            return reasons.frozen(route.line, self._labels[gap.day // 7])
+            return reasons.line_down(route.line, self._labels[stopped.day // 7], stopped.longest, stopped.its_hours)
+        # Only in their own week: else the same few hours would explain every later shortage on a full line.
+        if use.idle[gap.day // 7 * 7 : gap.day + 1].sum() >= most:
+            return reasons.idle_but_frozen(route.line, self._labels[gap.day // 7])
         return self._no_hours(gap, route)
 
     def _in_week(self, gap: Gap, route: Route, week: int) -> Reason | None:

@@ -11,6 +11,7 @@ from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 
 FULL = 0.97  # of the open hours; what is left above this is too scattered to hold a run
+NOTABLE = 0.5  # money an hour; less is shown as 0
 CYCLE_WEEKS = 4  # each product is taken to be set up once in so many weeks
 
 
@@ -36,6 +37,7 @@ class Bottleneck(NamedTuple):
     load: float  # this and the others are over the settled weeks
     hour_value: float  # what one more hour is worth, as a mean over the weeks
     full_weeks: int
+    unpriced: bool  # the search ended before it knew what the hours are worth, so a value of 0 says nothing
 
 
 def load_range(plant: Plant) -> tuple[LoadRange, ...]:
@@ -53,7 +55,10 @@ def load_range(plant: Plant) -> tuple[LoadRange, ...]:
 
 
 def line_ranking(plant: Plant, plan: Plan, evaluation: Evaluation) -> list[Bottleneck]:
-    """The lines that work at all: first the one whose hours are worth most, then by load."""
+    """The lines that work at all: first the one whose hours are worth most, then by load.
+
+    One that is full in most weeks and unpriced goes before them all: the tightest lines take longest to price.
+    """
     by_line: dict[str, list[LineWeek]] = defaultdict(list)
     settled = plant.calendar.week_labels[: settled_weeks(plant.calendar.weeks, plan.schedule_weeks)]
     for row in evaluation.utilization:
@@ -67,10 +72,20 @@ def line_ranking(plant: Plant, plan: Plan, evaluation: Evaluation) -> list[Bottl
             ),
             hour_value=fmean(plan.hour_values.get(line, ())[: len(settled)] or [0.0]),
             full_weeks=sum(row.load >= FULL for row in weeks),
+            unpriced=line not in plan.hour_values,
         )
         for line, weeks in by_line.items()
     ]
-    return sorted((row for row in ranking if row.load), key=lambda row: (-row.hour_value, -row.load))
+
+    def rank(row: Bottleneck) -> tuple[bool, float, float]:
+        worth = row.hour_value if row.hour_value >= NOTABLE else 0.0
+        return row.unpriced and is_mostly_full(row.full_weeks, len(settled)), worth, row.load
+
+    return sorted((row for row in ranking if row.load), key=rank, reverse=True)
+
+
+def is_mostly_full(full_weeks: int, weeks: int) -> bool:
+    return 2 * full_weeks > weeks
 
 
 def bottleneck(plant: Plant, plan: Plan, evaluation: Evaluation) -> Bottleneck | None:

@@ -11,14 +11,15 @@ from lotline.evaluate.result import Grid
 from lotline.model.calendar import OpenHours
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
-from lotline.model.records import ANY
+from lotline.model.records import ANY, Downtime
 from lotline.projection.progress import AT_WORK
 
 
 class Stop(NamedTuple):
-    day: int  # on which the longest downtime begins
-    hours: float  # of shifts, lost to all the downtime
-    why: str | None
+    hours: float  # of shifts, lost to all the downtime in the days asked for
+    longest: Downtime
+    day: int  # the plan's first on which that one holds
+    its_hours: float  # of shifts, lost to it in the whole plan
 
 
 class LineUse:
@@ -72,26 +73,24 @@ class LineUse:
     def stop_between(self, first: int, end: int) -> Stop | None:
         """The downtime in those days."""
         since, until = self._calendar.day_hours[[max(first, 0), end]]
-        lost = [
-            Stop(day, self._shifts.between(max(begins, since), min(ends, until)), why)
-            for day, begins, ends, why in self._downtime
+        lost = {
+            row: self._shifts.between(max(begins, since), min(ends, until))
+            for row, (begins, ends) in self._downtime.items()
             if begins < until and ends > since
-        ]
-        return max(lost, key=lambda stop: stop.hours)._replace(hours=sum(stop.hours for stop in lost)) if lost else None
+        }
+        if not lost:
+            return None
+        longest = max(lost, key=lost.__getitem__)
+        day = max(self._calendar.day_of(longest.start.date()), self._calendar.start_day)
+        return Stop(sum(lost.values()), longest, day, self._shifts.between(*self._downtime[longest]))
 
     @cached_property
-    def _downtime(self) -> list[tuple[int, float, float, str | None]]:
-        calendar = self._calendar
-        return [
-            (
-                max(calendar.day_of(row.start.date()), calendar.start_day),
-                calendar.hour_of(row.start),
-                calendar.hour_of(row.end),
-                row.reason,
-            )
+    def _downtime(self) -> dict[Downtime, tuple[float, float]]:
+        return {
+            row: (self._calendar.hour_of(row.start), self._calendar.hour_of(row.end))
             for row in self._plant.downtime
             if row.line in (self._line, ANY) and row.reason not in AT_WORK
-        ]
+        }
 
     @cached_property
     def _shifts(self) -> OpenHours:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from lotline.model.messages import Message, say
+from lotline.model.records import Downtime
 
 
 class Reason(NamedTuple):
@@ -64,10 +65,16 @@ def line_closed(line: str, week: str, whole_week: bool) -> Reason:
     return Reason("line_closed", message, advice, line, week=week)
 
 
-def line_down(line: str, week: str, day: str, hours: int, why: str | None) -> Reason:
-    message = say("%(line)s is down from %(day)s, and loses %(hours)s h.", line=line, day=day, hours=max(hours, 1))
-    if why:
-        message = say("%(why)s: %(what)s", why=why, what=message)
+def line_down(line: str, week: str, stop: Downtime, hours: float) -> Reason:
+    message = say(
+        "%(line)s is down from %(start)s until %(end)s, which takes %(hours)s h of its shifts out of the plan.",
+        line=line,
+        start=stop.start.isoformat(" ", "minutes"),
+        end=stop.end.isoformat(" ", "minutes"),
+        hours=max(round(hours), 1),
+    )
+    if stop.reason:
+        message = say("%(why)s: %(what)s", why=stop.reason, what=message)
     advice = say("Make up the hours with overtime on %(line)s, or shorten the downtime.", line=line)
     return Reason("line_down", message, advice, line, week=week)
 
@@ -90,6 +97,11 @@ def pinned_runs(line: str, week: str) -> Reason:
 def frozen(line: str, week: str) -> Reason:
     message = say("The runs on %(line)s are frozen until the demand is due.", line=line)
     return Reason("frozen", message, say("Move the run by hand, or shorten the frozen window."), line, week=week)
+
+
+def idle_but_frozen(line: str, week: str) -> Reason:
+    message = say("The free hours of %(line)s lie inside the frozen window.", line=line)
+    return frozen(line, week)._replace(message=message)
 
 
 def run_limit(line: str, week: str, limit: int) -> Reason:

@@ -38,6 +38,13 @@ def shortages(appraisal: Appraisal) -> tuple[Shortage, ...]:
     return tuple(sorted(found, key=lambda row: -row.cost))
 
 
+def most_by_week(own: ProductProjection) -> Grid:
+    """The most that waits at a count in each week, to the hundredth as a plan's counts are stored."""
+    firsts = [n + 1 for n, day in enumerate(own.whole.count_days[:-1]) if day % 7 == 6]
+    most: Grid = np.maximum.reduceat(own.backlog, [0, *firsts]).round(2)
+    return most
+
+
 def _of_product(own: ProductProjection, evaluation: Evaluation, causes: Causes) -> Iterator[Shortage]:
     claims, counts = own.waiting, own.whole.counts
     waiting = np.array([claim.units for claim in claims])

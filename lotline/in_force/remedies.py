@@ -11,6 +11,7 @@ import numpy as np
 
 from lotline.evaluate.stock import ONE_UNIT
 from lotline.explain.appraisal import Appraisal
+from lotline.explain.horizon_end import last_real_count
 from lotline.explain.plan_differences import Comparison
 from lotline.in_force.extra_hours import overtime_of
 from lotline.in_force.linked import around, within
@@ -38,6 +39,7 @@ class Remedy(NamedTuple):
     shift_cost: float
     orders: tuple[str, ...]  # that become on time
     moved: int = 0  # runs of other products that get another time
+    only: tuple[str, ...] = ()  # the ISO days from and until which the shortage lasts, if the product has others too
 
     def to_json(self) -> dict[str, Any]:
         stretches = [[moment.isoformat() for moment in pair] for pair in self.stretches]
@@ -46,7 +48,7 @@ class Remedy(NamedTuple):
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Remedy":
         stretches = tuple((datetime.fromisoformat(a), datetime.fromisoformat(b)) for a, b in data["stretches"])
-        return cls(**data)._replace(stretches=stretches, orders=tuple(data["orders"]))
+        return cls(**data)._replace(stretches=stretches, orders=tuple(data["orders"]), only=tuple(data.get("only", ())))
 
 
 class Remedied(NamedTuple):
@@ -114,8 +116,18 @@ def _try(before: Appraisal, need: Need, change: Change, reason: str) -> Remedied
         sum(row.shift.cost for row in change.stretches if row.shift),
         tuple(dict.fromkeys(row.new.order for row in orders if row.kind == "now_on_time")),
         sum(run.product != need.product for run, _ in comparison.runs.moved),
+        _among_others(after, need),
     )
     return Remedied(remedy, after)
+
+
+def _among_others(after: Appraisal, need: Need) -> tuple[str, ...]:
+    own, days = after.projection[need.product], after.projection.count_days
+    short = np.flatnonzero(own.backlog[: last_real_count(own) + 1] >= ONE_UNIT)
+    if all(need.counts.start <= count < need.counts.stop for count in short):
+        return ()
+    ends = days[need.counts.start], days[min(need.counts.stop, len(days) - 1)]
+    return tuple(after.plant.calendar.date_of(day).isoformat() for day in ends)
 
 
 def _best_first(found: Sequence[tuple[Remedy, Change]]) -> Iterator[tuple[Remedy, Change]]:

@@ -17,12 +17,13 @@ from django_tables2 import Column
 
 from apps.operations import buying
 from apps.operations.forms import ConfirmPurchaseForm
-from apps.operations.outlook import appraisal_of
+from apps.operations.outlook import appraisal_of, only
 from apps.operations.views.base import PrefilledPage, attempt
 from apps.plan_pages import component_stock
+from apps.plan_pages.remedies import Lack, lack_of
 from apps.plan_pages.views.base import PlanMixin, PlanPage, get_plan
 from apps.plan_pages.views.columns import Actions
-from apps.planning.models import SavedPlan
+from apps.planning.models import SavedPlan, Shortage
 from apps.plant.errors import Conflict
 from apps.plant.forms import NumberField
 from apps.plant.models import Component, ComponentReceipt
@@ -202,6 +203,7 @@ class ComponentPage(PlanPage):
             "terms": needs.plant.component[code],
             "used": sum(day.used for day in days),
             "runs_out": runs_out,
+            "held_up": self._held_up(code),
             "overdraft": next((row for row in needs.overdrafts if row.component == code), None),
             "orders": orders,
             "receipts": expected if is_live else needs.plant.component_supply.receipts.get(code, ()),
@@ -209,3 +211,11 @@ class ComponentPage(PlanPage):
             "uses": component_stock.uses(appraisal_of(self.plan), code),
             "stock_chart": component_stock.stock_chart(days),
         }
+
+    def _held_up(self, code: str) -> list[tuple[Shortage, Lack]]:
+        """Each product's first. A plan uses no more than there is, so the stock alone does not show them."""
+        found: dict[str, tuple[Shortage, Lack]] = {}
+        for row in sorted(only(self.outlook.shortages, kind="component"), key=lambda row: row.week):
+            if (lack := lack_of(row)) and lack.component == code:
+                found.setdefault(row.product, (row, lack))
+        return sorted(found.values(), key=lambda pair: pair[1].date)

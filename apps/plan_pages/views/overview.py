@@ -17,7 +17,9 @@ from apps.plan_pages.progress import progress_of
 from apps.plan_pages.views.base import PAGES, PlanPage, get_plan
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import active_plan, current_plan, plan_in_force
+from apps.planning.summary import settled_weeks
 from apps.plant.models import Product
+from lotline.explain.line_loads import is_mostly_full
 from lotline.projection import OVERDUE_DAYS
 
 BUSIEST_LINES = 6
@@ -69,7 +71,6 @@ class Overview(PlanPage):
         if not self.plan.is_done:
             return {"progress": progress_of(self.plan) if self.plan.is_active else None}
         summary, in_force = self.outlook.summary, plan_in_force() if self.plan.is_draft else None
-        working = [line for line in summary["lines"] if line["rank"] is not None]
         return {
             "summary": summary,
             "overdue_days": OVERDUE_DAYS,
@@ -77,8 +78,14 @@ class Overview(PlanPage):
             **expected_context(summary),
             "gap_is_wide": (summary["gap"] or 0) > WIDE_GAP,
             "against": headline_changes(in_force, self.plan) if in_force else None,
-            "busiest": sorted(working, key=lambda line: line["rank"])[:BUSIEST_LINES],
+            "busiest": _bottlenecks(self.plan.summary),
             "availability_chart": charts.availability_by_priority(summary),
             "cost_chart": charts.cost_by_kind(summary),
             "stock_chart": charts.stock_value(summary),
         }
+
+
+def _bottlenecks(summary: dict[str, Any]) -> list[dict[str, Any]]:
+    working = sorted((line for line in summary["lines"] if line["rank"] is not None), key=lambda line: line["rank"])
+    weeks = len(settled_weeks(summary))
+    return [line for line in working if line["rank"] < BUSIEST_LINES or is_mostly_full(line["full_weeks"], weeks)]

@@ -14,7 +14,7 @@ from apps.plan_pages import charts
 from apps.plan_pages.views.base import PlanPage
 from apps.planning.labels import SAFETY_STOCK_BASES
 from apps.planning.models import ProductOutlook, Shortage
-from apps.planning.spells import spells
+from apps.planning.spells import most_waiting, spells
 from lotline.explain import horizon_end
 
 SHOWN_ORDERS = 10
@@ -52,7 +52,9 @@ class ProductPage(PlanPage):
             "runs": saved.runs.filter(product=code).order_by("start"),
             "purchases": saved.purchases.filter(product=code),
             "orders": sorted(orders, key=lambda row: (not row.late, row.due_date))[:SHOWN_ORDERS],
-            "shortages": _by_week(sorted(findings, key=lambda row: (row.week, -row.cost))),
+            "shortages": _by_week(
+                sorted(findings, key=lambda row: (row.week, -row.cost)), most_waiting(summary, outlook)
+            ),
             "stock_chart": charts.projected_stock(summary, outlook),
             "supply_chart": charts.demand_and_supply(summary, outlook),
         }
@@ -75,10 +77,10 @@ def _balance(outlook: ProductOutlook) -> list[tuple[str, str, list[float]]]:
     ]
 
 
-def _by_week(shortages: Iterable[Shortage]) -> list[dict[str, Any]]:
+def _by_week(shortages: Iterable[Shortage], waiting: dict[str, int]) -> list[dict[str, Any]]:
     """All of a product's customers wait for one reason in a week, so it is given once."""
     weeks = [list(rows) for _week, rows in groupby(shortages, key=lambda row: row.week)]
     return [
-        {"dearest": rows[0], "quantity": sum(row.quantity for row in rows), "customers": [row.customer for row in rows]}
+        {"dearest": rows[0], "quantity": waiting[rows[0].week], "customers": [row.customer for row in rows]}
         for rows in weeks
     ]

@@ -11,13 +11,12 @@ from django_tables2 import Column
 
 from apps.operations import remedies
 from apps.operations.drafts import can_build_on
-from apps.operations.outlook import only
 from apps.plan_pages.views.base import PAGES, product_url
 from apps.plan_pages.views.columns import ProductLink, Week, labelled
 from apps.plan_pages.views.lists import ResultList
 from apps.planning.labels import REASON_KINDS, week_monday, week_name
 from apps.planning.models import Shortage
-from apps.planning.spells import Spell, spells
+from apps.planning.spells import Spell, most_waiting, spells
 from apps.ui import downloads, formats
 from apps.ui.columns import Coded, Money, Number, Sentence, Text
 from apps.ui.lists import Choice
@@ -27,14 +26,14 @@ MOST_REASONS = 6
 
 
 class ShortProduct:
-    def __init__(self, rows: list[Shortage], own_spells: list[Spell]) -> None:
+    def __init__(self, rows: list[Shortage], own_spells: list[Spell], waiting: Mapping[str, int]) -> None:
         self.rows = sorted(rows, key=lambda row: (row.week, row.priority, row.customer))
         self.product, self.name, self.cost = rows[0].product, rows[0].name, sum(row.cost for row in rows)
         self.since = week_monday(self.rows[0].week)
         self.weeks = sorted({row.week for row in rows})
         self.spell = next((one for one in own_spells if (one.back_on or date.max) > self.since), None)
         self.first = self.spell.first if self.spell else self.since
-        self.quantity = max(sum(row.quantity for row in rows if row.week == week) for week in self.weeks)
+        self.quantity = max(waiting[week] for week in self.weeks)
         self.customers = len({row.customer for row in rows})
         self.orders = list(dict.fromkeys(order for row in self.rows for order in row.orders))
         self.offer: remedies.Offer | None = None
@@ -107,9 +106,17 @@ class Shortages(ResultList):
         by_product = defaultdict(list)
         for row in self.found:
             by_product[row.product].append(row)
-        summary, short = self.outlook.summary, only(self.outlook.products, short=True)
-        known = {row.product: spells(summary, row) for row in short if row.product in by_product}
-        return [ShortProduct(own, known.get(product, [])) for product, own in by_product.items()]
+        summary, products = self.outlook.summary, {row.product: row for row in self.outlook.products}
+        in_all = Counter((row.product, row.week) for row in self.outlook.shortages)
+
+        def short(product: str, own: list[Shortage]) -> ShortProduct:
+            waiting = most_waiting(summary, products[product])
+            for week, left in Counter(row.week for row in own).items():
+                if left < in_all[product, week]:  # only some of its customers
+                    waiting[week] = min(waiting[week], round(sum(row.quantity for row in own if row.week == week)))
+            return ShortProduct(own, spells(summary, products[product]), waiting)
+
+        return [short(product, own) for product, own in by_product.items()]
 
     def page_context(self) -> dict[str, Any]:
         shown = {row.record.product: row.record for row in self.table.page}

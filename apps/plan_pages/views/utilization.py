@@ -10,11 +10,10 @@ from apps.plan_pages.views.base import PlanPage
 from apps.planning.models import LineWeek
 from apps.planning.summary import settled_weeks
 from apps.ui import formats
-from lotline.explain.line_loads import FULL
+from lotline.explain.line_loads import FULL, NOTABLE
 
 LOAD_STEPS = (0.0, 0.5, 0.75, 0.9, FULL)  # a darker shade above each
 VALUE_STEPS = (0.0, 0.02, 0.1, 0.3, 0.6)  # of the dearest hour
-NOTABLE = 0.5  # money an hour; less is shown as 0
 
 
 class Cell(NamedTuple):
@@ -43,6 +42,10 @@ class Utilization(PlanPage):
                 for line in sorted(lines, key=lambda line: -line["hour_value"])
                 if max(values[line["line"]]) >= NOTABLE
             ],
+            "unpriced": sorted(
+                (line for line in lines if line["full_weeks"] and by_line[line["line"]][0].hour_value is None),
+                key=lambda line: -line["load"],
+            ),
             "any_line_full": any(line["full_weeks"] for line in lines),
             "range_chart": charts.load_range(self.plan.summary),
         }

@@ -184,7 +184,7 @@ def test_only_a_plan_with_its_own_stage_1_has_a_proof(planner, planner_client, r
     edited = editing.apply(saved, saved.revision, editing.Change("delete", 0), planner).draft
     page = planner_client.get(edited.get_absolute_url())
     assert [page.context["summary"][name] for name in ("gap", "weekly_cost", "weekly_lower_bound")] == [None] * 3
-    assert "no proof of its own" in page.text
+    assert "Its room to improve was not worked out" in page.text
 
 
 def test_after_edits_the_chart_and_every_result_are_those_of_the_whole_plan(planner, planner_client, planner_api):

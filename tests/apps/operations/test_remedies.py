@@ -7,7 +7,7 @@ from apps.planning.errors import PlanConflict
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_plan
 from apps.plant import ledger
-from apps.plant.tables import read_table
+from apps.plant.tables import read_table, write_tables
 from lotline.model import records as r
 from tests.apps.operations.factory import at, set_clock
 from tests.apps.sales.test_pages import text
@@ -96,5 +96,16 @@ def test_an_optional_shift_is_opened_by_publishing(planner, try_out):
 
 def test_where_nothing_pays_no_draft_is_made(try_out):
     plan = short_week(penalties=[r.Penalty("A", "K1", 0)])
-    assert "No extra run, hours or purchase" in text(try_out(plan))
+    assert "No remedy was found" in text(try_out(plan))
     assert SavedPlan.objects.count() == 1
+
+
+def test_a_remedy_names_its_days_once_the_product_is_short_at_other_times_too(planner_client, run_jobs, try_out):
+    forecasts = [r.Forecast("A", "K1", "2027-01-07", 260), r.Forecast("B", "K2", "2027-01-08", 200)]
+    plan = short_week(horizon_weeks=4, receipts=[r.Receipt("A", at(7, "08:00").date(), 60)])
+    assert "That clears the shortage." in find(planner_client, plan, run_jobs)
+    write_tables({"forecasts": [*forecasts, r.Forecast("A", "K1", "2027-W04", 500)]})
+    said = "That clears the shortage from Thu 7 Jan until Sun 17 Jan, but the product is short at other times too."
+    assert "That clears" not in text(planner_client.get(reverse("today:today")))
+    assert said in find(planner_client, plan, run_jobs)
+    assert said in text(try_out(plan))

@@ -7,12 +7,16 @@ from datetime import timedelta
 
 import pytest
 from django.urls import reverse
+from django.utils.html import escape
 
 from apps.operations import buying, recording
 from apps.planning.selectors import plan_in_force
+from apps.planning.services import save_draft
 from apps.plant.models import Component, ComponentReceipt
-from apps.plant.tables import read_table, write_tables
+from apps.plant.tables import current_plant, read_table, write_tables
 from lotline.model import records as r
+from lotline.model.plan import Plan
+from lotline.solving.schedule.timing import Wanted, time_runs
 from tests.apps.operations.factory import Factory, at, carried, number_of, set_clock
 from tests.plants import MONDAY
 
@@ -130,3 +134,25 @@ def test_a_delivery_becomes_stock_once(factory, planner_client):
     url = reverse("planning:receive_component", args=[plan_in_force().pk, ComponentReceipt.objects.get().pk])
     answers = [planner_client.post(url, {"quantity": 100, "expected": 250}).status_code for _ in range(2)]
     assert (answers, film(), ComponentReceipt.objects.get().quantity) == ([302, 200], 500, 150)
+
+
+def test_its_page_names_the_shortage_that_it_causes_and_fills_in_the_receipt(planner, planner_client):
+    forecasts = [r.Forecast("A", "K1", day(3).isoformat(), 170)]
+    factory = Factory(
+        planner, components=[FILM._replace(stock=200)], recipes=[r.Recipe("A", "FILM", 2)], forecasts=forecasts
+    )
+    plant = current_plant()
+    factory.publish(save_draft(plant, Plan(1, time_runs(plant, "L1", [Wanted("A", 100)]))))
+    shown = page(planner_client, "component", code="FILM")
+    assert "A delivery of 100 m more by Thu 7 Jan" in shown.text
+    assert "Lasts until" not in shown.text
+    [(short, lack)] = shown.context["held_up"]
+    assert (short.product, escape(lack.receipt_url) in page(planner_client, "shortages").text) == ("A", True)
+    form = planner_client.get(lack.receipt_url).context["form"]
+    assert [form[name].value() for name in ("component", "quantity", "date")] == ["FILM", "100", "2027-01-07"]
+
+
+def test_a_component_that_runs_out_is_no_overdue_delivery(factory, planner_client):
+    set_clock(2, "09:00")
+    kinds = {name for name, *_rest in planner_client.get(reverse("today:today")).context["groups"]}
+    assert kinds & {"component", "delivery"} == {"component"}

@@ -103,4 +103,4 @@ def test_the_horizons_end_is_kept_off_the_findings(planner_client):
         False,
         True,
     )
-    assert "W07winds down" in text(planner_client.get(url("grid", draft)))
+    assert "W07*15 Feb" in text(planner_client.get(url("grid", draft)))

@@ -14,6 +14,7 @@ from apps.planning import services
 from apps.planning.labels import REASON_KINDS
 from apps.planning.models import Shortage
 from apps.plant.tables import current_plant, store_plant, write_tables
+from lotline.explain import reasons
 from lotline.model import records as r
 from lotline.model.plan import Lot, Plan, Purchase, SafetyStock
 from tests.apps.planning.plans import B_ON_THURSDAY, PLAN, save
@@ -122,8 +123,9 @@ def test_shortages_are_filtered_and_downloaded_with_their_reasons(draft, planner
 def test_every_reason_links_to_pages_that_open(plant, planner_client):
     write_tables({"components": [r.Component("FILM", 14)]})
     draft = save()
-    short = {"plan": draft, "product": "B", "customer": "K2", "line": "L1", "remedy": {"values": {"component": "FILM"}}}
-    rows = [Shortage(**short, kind=kind) for kind in REASON_KINDS]
+    short = {"plan": draft, "product": "B", "customer": "K2", "line": "L1"}
+    reason = reasons.component("FILM", 5, "m", "2027-01-04", 9).message.to_json()
+    rows = [Shortage(**short, reason=reason, kind=kind) for kind in REASON_KINDS]
     assert all(map(remedy_links, rows))
     for address in {link.url for row in rows for link in remedy_links(row)}:
         assert planner_client.get(address).status_code == 200, address

@@ -43,3 +43,22 @@ def test_the_chart_knows_a_late_run_its_orders_and_its_stock(planner_client):
     assert "140 → SO-2" in text(planner_client.get(reverse("planning:gantt_run", args=[plan.pk, 0])))
     set_clock(3, "08:00")
     assert covers()[0] == "over"
+
+
+def test_what_waits_is_rounded_once_and_customers_have_their_names(planner_client):
+    customers = [r.Customer("K1", 1, name="Migros"), r.Customer("K2", 2)]
+    forecasts = [r.Forecast("A", "K1", "2027-01-08", 230.4), r.Forecast("A", "K2", "2027-01-08", 30.4)]
+    plan = short_week(customers=customers, forecasts=forecasts)
+    listed = planner_client.get(reverse("planning:shortages", args=[plan.pk])).context["table"].data
+    page = planner_client.get(reverse("planning:product", args=[plan.pk]), {"code": "A"})
+    assert [listed[0].quantity, page.context["shortages"][0]["quantity"], plan.summary["worst"][0]["quantity"]] == [
+        61
+    ] * 3
+    assert "Up to 61 units wait" in planner_client.get(reverse("today:today")).text
+    assert "K1 Migros" in text(page)
+
+
+def test_a_full_line_that_was_not_priced_is_listed_without_a_worth(planner_client):
+    plan = short_week()
+    assert "Not worked out" in planner_client.get(plan.get_absolute_url()).text
+    assert "Full in 1 week." in planner_client.get(reverse("planning:utilization", args=[plan.pk])).text

@@ -3,6 +3,8 @@ from datetime import date
 import pytest
 from django.urls import reverse
 
+from apps.erp.models import Snapshot
+from apps.imports.models import Upload
 from apps.operations import breakdowns, purchases, recording, special_orders
 from apps.operations.models import FloorRun
 from apps.planning.models import SavedPlan
@@ -102,3 +104,30 @@ def test_what_is_put_off_comes_back_on_its_day_or_when_it_draws_nearer(planner_c
         {"product": "A", "customer": "K1", "period": "2027-01-05", "quantity": 900},
     )
     assert short() == ["A"]
+
+
+@pytest.mark.parametrize(
+    ("week", "units", "shown"), [("2027-W03", 900, True), ("2027-W03", 191, False), ("2027-W05", 900, False)]
+)
+def test_a_later_shortage_is_shown_if_it_is_costly_and_near(planner_client, week, units, shown):
+    forecasts = [r.Forecast("A", "K1", "2027-01-07", 260), r.Forecast("B", "K2", week, units)]
+    short_week(forecasts=forecasts, horizon_weeks=8)
+    assert list(said(planner_client)) == (["this_week", "later"] if shown else ["this_week"])
+
+
+def test_what_nobody_has_recorded_is_named_unless_the_erp_keeps_the_records(planner, planner_client):
+    factory = Factory(planner, orders=[r.Order("SO-1", "K1", "A", 5, date(2027, 1, 5))])
+    factory.publish(factory.draft())
+    set_clock(1, "20:00")
+    assert "unrecorded" not in said(planner_client)
+    set_clock(2, "08:00")
+    both = ["1 order is past its date and not shipped.", "2 runs are over and have no final report."]
+    assert sorted(item.decision.text for item in items(planner_client)["unrecorded"]) == both
+    ledger.count_stock("B", 50)
+    assert "1 run is over" in str(said(planner_client)["unrecorded"])
+
+    now = at(2, "08:00").replace(tzinfo=None)
+    Snapshot.objects.create(upload=Upload.objects.create(), as_of=now, since=now, rows={})
+    assert "unrecorded" not in said(planner_client)
+    recording.record_output(run=FloorRun.objects.earliest("start").pk, quantity=20, at=at(0, "10:00"))
+    assert len(said(planner_client)["unrecorded"]) == 1

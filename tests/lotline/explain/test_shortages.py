@@ -134,7 +134,7 @@ def test_the_bottleneck_is_the_line_whose_hours_are_worth_most():
     plant = tiny_plant(lines=[r.Line("L1"), r.Line("L2")], routings=[*ONLY_A, r.Routing("B", "L2", 10)])
     plan = Plan(lots=(*lots("A", 400, 100), lots("B", 50)[0]._replace(line="L2")))
     evaluation = evaluate(plant, plan)
-    assert bottleneck(plant, plan, evaluation) == ("L1", 50 / 160, 0, 1)
+    assert bottleneck(plant, plan, evaluation) == ("L1", 50 / 160, 0, 1, True)
     assert bottleneck(plant, plan.replace(hour_values={"L2": (8, 0, 0, 0)}), evaluation).line == "L2"
     assert bottleneck(plant, Plan(), evaluate(plant, Plan())) is None
 
@@ -164,5 +164,29 @@ def test_free_hours_inside_the_frozen_window_are_not_free():
 
 def test_a_breakdown_is_named_where_it_explains_most():
     made, down = run("A", 240, (0, 8), (4, 16)), [r.Downtime("L1", at(1, 0), at(3, 0), "Motor")]
-    assert str(week_of_a(400, made, downtime=down).message) == "Motor: L1 is down from 2027-01-05, and loses 16 h."
+    assert str(week_of_a(400, made, downtime=down).message) == (
+        "Motor: L1 is down from 2027-01-05 00:00 until 2027-01-07 00:00, "
+        "which takes 16 h of its shifts out of the plan."
+    )
     assert week_of_a(4000, made, downtime=down).kind == "line_full"
+
+
+def test_a_breakdown_reads_the_same_on_every_row_and_keeps_its_true_start():
+    forecasts = [r.Forecast("A", "K1", "2027-01-05", 50), r.Forecast("B", "K1", "2027-01-07", 50)]
+    rows = explained(Plan(1), forecasts=forecasts, horizon_weeks=1, downtime=[r.Downtime("L1", at(-3, 9), at(6, 0))])
+    assert [str(row.reason.message) for row in rows] == 2 * [
+        "L1 is down from 2027-01-01 09:00 until 2027-01-10 00:00, which takes 40 h of its shifts out of the plan."
+    ]
+
+
+def test_idle_frozen_hours_do_not_explain_the_later_weeks_of_a_full_line():
+    plan = Plan(1, (run("A", 320, (1, 8), (4, 16), fixed="frozen"),), lots("A", 0, 380))
+    (row,) = explained(plan, forecasts=[r.Forecast("A", "K1", W2, 800)])
+    assert (row.week, row.quantity, row.reason.kind) == (W2, 100, "line_full")
+
+
+def test_a_full_line_is_the_bottleneck_though_the_search_did_not_price_it():
+    plant = tiny_plant(lines=[r.Line("L1"), r.Line("L2")], routings=[*ONLY_A, r.Routing("B", "L2", 10)])
+    made = (*lots("A", 400, 400, 400), lots("B", 50)[0]._replace(line="L2"))
+    plan = Plan(lots=made, hour_values={"L2": (8, 0, 0, 0)})
+    assert bottleneck(plant, plan, evaluate(plant, plan)).line == "L1"

@@ -35,7 +35,10 @@ def as_it_stands(in_force: SavedPlan) -> Appraisal:
     """The plan in force on today's tables: costed as a new plan would find it, and projected as sales see it."""
     with state.snapshot():
         plant = current_plant().with_clock_stopped()
-        return Appraisal(*floor.carry_over(in_force, plant, rationed=False), projection=project_in_force(plant))
+        projection = project_in_force(plant)
+        if projection.weeks < plant.calendar.weeks:  # it answers only for the weeks that it has left
+            plant = plant.with_settings(horizon_weeks=projection.weeks)
+        return Appraisal(*floor.carry_over(in_force, plant, rationed=False), projection=projection)
 
 
 def appraisal_of(saved: SavedPlan) -> Appraisal:

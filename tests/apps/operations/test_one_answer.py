@@ -241,6 +241,15 @@ def test_both_availabilities_of_the_plan_in_force_are_as_things_stand(planner, p
     assert (summary["availability"], summary["expected_availability"]) == (0.5, 0.5)  # A waits throughout, B never
 
 
+def test_a_week_on_the_plan_in_force_answers_for_the_weeks_that_it_has_left(planner, planner_client, planner_api):
+    small_factory(planner, orders=[order("K1", 100, 8), r.Order("beyond", "K1", "B", 100, day(30))])
+    set_clock(7, "09:00")
+    shortages = results(planner_api, f"plans/{plan_in_force().pk}/shortages/")
+    assert {(row["product"], row["week"][-3:]) for row in shortages} == {("A", "W02"), ("A", "W03"), ("A", "W04")}
+    summary = planner_client.get(reverse("planning:overview", args=[plan_in_force().pk])).context["summary"]
+    assert summary["availability"] == 0.5
+
+
 def test_an_order_that_only_waits_to_be_shipped_is_overdue_on_both_lists(planner, planner_client):
     small_factory(planner, stock=[r.Stock("A", 100)], orders=[order("K1", 100, 0)])
     set_clock(2, "13:37")

@@ -40,7 +40,7 @@ from lotline.model.records import Order
 from lotline.solving.budget import Budget
 
 JOB = "operations.special_order"
-SOLVER_SECONDS = 1.0  # for the lines linked to one product, with and without the order
+SOLVER_SECONDS = 1.0  # of counted work, for the lines linked to one product, with and without the order
 SECONDS_A_PRODUCT = 0.015  # of those lines, where they are many
 EXPECTED_SECONDS = 3
 Status = SpecialOrder.Status
@@ -129,12 +129,15 @@ def replan(run: JobRun) -> None:
         raise JobFailed(say("The plan in force, the product or the customer is gone."))
     order = _as_order(request, basis.plant)
     linked = len(around(basis.plant, basis.plan, order.product).products)
-    budget = Budget(max(SOLVER_SECONDS, min(SECONDS_A_PRODUCT * linked, 6)), cancelled=run.cancelled)
+    seconds = max(SOLVER_SECONDS, min(SECONDS_A_PRODUCT * linked, 6))
+    # Counted, so that a busy machine gives the same offer later, and not a worse one.
+    budget = Budget(seconds, repeatable=True, cancelled=run.cancelled)
     plant, plan, evaluation, found = fit_in(basis.plant, basis.plan, order, budget)
     after = Appraisal(plant, plan, evaluation)
     if basis.saved != in_force and basis.in_force:
         # Its cost is over the draft. But customers know only the plan in force, so that is what orders slip from.
-        found = special_orders.offer(order, Comparison(Appraisal(*basis.in_force), after))._replace(costs=found.costs)
+        seen = special_orders.offer(order, Comparison(Appraisal(*basis.in_force), after))
+        found = seen._replace(costs=found.costs, shifts=found.shifts)
     with state.locked(), run.guard():  # so that a decision comes wholly before the draft, or after it
         draft = basis.save_draft(
             after,

@@ -118,7 +118,7 @@ def _parts_of_an_offer(old: SavedPlan, new: SavedPlan, change: Comparison) -> li
     if (request := _made_room_for(old, new)) is None or request.offer is None:
         return []
     offered = round(Offer.from_json(request.offer).extra_cost)
-    own = round(own_penalty(request.number, change.new.evaluation))
+    own = round(own_penalty(request.number, change.new))
     parts = {
         _("Of that: the extra cost of %(number)s, as offered") % {"number": request.number}: offered,
         _("Of that: its own late delivery"): own,

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lotline.evaluate import Evaluation
+from lotline.explain.appraisal import Appraisal
 from lotline.explain.plan_differences import Comparison
+from lotline.model.demand import Daily
 from lotline.model.plan import ExtraShift
 from lotline.model.plant import Plant
 from lotline.model.records import Order
@@ -15,7 +16,7 @@ from lotline.projection import Projection
 
 # How many times the dearest other claim on any product an order of this importance counts.
 IMPORTANCE = {"high": 2, "critical": 20}
-UNIT_DAY = 1 / 7 - 1e-9  # unit-weeks; less extra waiting than this is rounding
+ONE_UNIT = 1 - 1e-9  # less extra waiting than this is a remainder of spreading forecasts over days
 
 
 class Slip(NamedTuple):
@@ -94,7 +95,7 @@ def offer(order: Order, change: Comparison) -> Offer:
     """`change` is from the plan in force without the order, to a plan with it."""
     old, new = (side.evaluation.costs._asdict() for side in change)
     costs = {kind: new[kind] - old[kind] for kind in new}
-    costs["backlog"] -= own_penalty(order.order, change.new.evaluation)
+    costs["backlog"] -= own_penalty(order.order, change.new)
     projection = change.new.projection
     own = next((row for row in projection[order.product].deliveries if row.order == order.order), None)
     if own is None:  # due beyond the plan's horizon
@@ -105,31 +106,49 @@ def offer(order: Order, change: Comparison) -> Offer:
     return Offer(order.quantity - own.short, served, costs, tuple(_slips(order, change)), scheduled, shifts)
 
 
-def own_penalty(number: str, evaluation: Evaluation) -> float:
-    """What the order's own lateness adds to a plan's cost."""
-    return sum(late.cost for late in evaluation.lateness if late.order == number)
+def own_penalty(number: str, side: Appraisal) -> float:
+    """What the order's own lateness adds to a plan's cost.
+
+    The cost charges a shortage to the cheapest demand. Where that is the order but it is served, others do the waiting.
+    """
+    return sum(
+        late.penalty * float(_by_day(side.projection, np.minimum(late.backlog, wait.units)).sum()) / 7
+        for late in side.evaluation.lateness
+        if late.order == number
+        for wait in side.projection[late.product].waiting
+        if wait.order == number
+    )
 
 
 def _slips(order: Order, change: Comparison) -> Iterator[Slip]:
-    """Orders first, then forecasts."""
-    for _, old, new in (row for row in change.orders if row.is_worse and row.new.order != order.order):
-        was = old.complete_on if old and old.late else None
-        yield Slip(new.order, new.customer, new.product, new.short, was, new.complete_on)
-    earlier = _forecasts_waiting(change.old.projection)
-    for (customer, product), (unit_weeks, most) in _forecasts_waiting(change.new.projection).items():
-        if unit_weeks - earlier.get((customer, product), (0, 0))[0] >= UNIT_DAY:
-            yield Slip(None, customer, product, round(most), None, None)
+    """Orders first, then forecasts. Waiting less at another time does not make up for waiting more."""
+    known = {(row.order, row.product, row.due_date): row for row in change.old.projection.deliveries}
+    late = (row for row in change.new.projection.deliveries if row.late and row.order != order.order)
+    for new in sorted(late, key=lambda row: (row.due_date, row.order)):
+        old = known.get((new.order, new.product, new.due_date))
+        if not old or new.short > old.short or (new.complete_on or date.max) > (old.complete_on or date.max):
+            was = old.complete_on if old and old.late else None
+            yield Slip(new.order, new.customer, new.product, new.short, was, new.complete_on)
+    earlier, later = (_forecasts_waiting(side.projection) for side in change)
+    # The order's own product first, since the page shows only so many.
+    for (customer, product), units in sorted(later.items(), key=lambda row: row[0][1] != order.product):
+        before = earlier.get((customer, product), 0 * units)
+        if worse := [now for now, was in zip(units, before, strict=False) if now - was >= ONE_UNIT]:
+            yield Slip(None, customer, product, round(max(worse)), None, None)
 
 
-def _forecasts_waiting(projection: Projection) -> dict[tuple[str, str], tuple[float, float]]:
-    """By customer and product: unit-weeks, and the most units at a time."""
-    weeks = np.array([(end - first) / 7 for first, end in projection.counts])
+def _forecasts_waiting(projection: Projection) -> dict[tuple[str, str], Daily]:
+    """By customer and product."""
     return {
-        (wait.customer, product): (float(wait.units @ weeks), float(wait.units.max()))
+        (wait.customer, product): _by_day(projection, wait.units)
         for product, own in projection.items()
         for wait in own.waiting
         if wait.order is None
     }
+
+
+def _by_day(projection: Projection, at_counts: Daily) -> Daily:
+    return np.repeat(at_counts, [end - first for first, end in projection.counts])
 
 
 def _text(day: date | None) -> str | None:

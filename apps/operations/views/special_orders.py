@@ -23,6 +23,7 @@ from apps.ui.lists import Action, ListPage
 from lotline.in_force.special_orders import Offer
 
 MOST_SLIPS = 30
+UNSENT_REPLY = "special-order-reply-{}"  # in the session, since who asked can read the request's own
 
 
 class SpecialOrders(ListPage):
@@ -81,7 +82,7 @@ def special_order(request: HttpRequest, pk: int) -> HttpResponse:
         SpecialOrder.objects.filter(pk=pk).update(answer_unread=False)
     context: dict[str, Any] = {"order": order, "importances": SpecialOrder.Importance.choices}
     if user.can_plan and order.is_undecided:
-        context["draft"] = pending_draft()
+        context |= {"draft": pending_draft(), "reply": request.session.get(UNSENT_REPLY.format(pk), "")}
     if user.can_plan and order.offer:
         offer = Offer.from_json(order.offer)
         context |= {
@@ -110,5 +111,9 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
             gettext("Worked out again."),
         ),
     }[data["decision"]]
+    request.session[UNSENT_REPLY.format(pk)] = data["reply"]
     attempt(request, action, success)
+    order.refresh_from_db()
+    if not order.is_undecided:
+        del request.session[UNSENT_REPLY.format(pk)]
     return redirect(order)

@@ -1,4 +1,7 @@
+import time
 from datetime import date
+from itertools import count
+from types import SimpleNamespace
 
 import pytest
 from django.urls import reverse
@@ -13,6 +16,7 @@ from apps.planning.models import SavedPlan
 from apps.planning.selectors import plan_in_force
 from apps.plant import ledger
 from apps.plant.errors import Conflict, Refused
+from lotline.solving import budget
 from tests.apps.operations.factory import number_of
 from tests.conftest import client_of
 
@@ -106,3 +110,28 @@ def test_sales_reach_only_their_own_requests_and_customers(factory, planner, mak
         ask(limited, 5)
     with pytest.raises(Refused, match="end of the horizon"):
         ask(limited, 5, customer="K1", due_date=date(2027, 2, 1))
+
+
+def test_a_reply_outlasts_a_new_offer_and_is_not_sent_before_the_decision(factory, sales_api, planner_client, run_jobs):
+    body = {"product": "A", "customer": "K2", "quantity": 20, "due_date": FRIDAY}
+    order = SpecialOrder.objects.get(pk=sales_api.post("/api/v1/special-orders/", body).json()["id"])
+    ledger.count_stock("A", 0)
+    record_output(run=number_of("A"), quantity=0, finished=True)
+    assert "Things have changed" in decide(planner_client, order, "accept", reply="Ready on Friday").text
+    run_jobs()
+    assert 'value="Ready on Friday"' in planner_client.get(order.get_absolute_url()).text
+    assert sales_api.get(f"/api/v1/special-orders/{order.pk}/").json()["reply"] == ""
+    assert 'value="Next week"' in decide(planner_client, order, "again", reply="Next week").text
+
+
+def test_a_machine_on_which_time_runs_out_makes_the_same_offer(factory, planner, run_jobs, monkeypatch):
+    def offered():
+        order = special_orders.work_out(ask(planner, 120), planner)
+        run_jobs()
+        order.refresh_from_db()
+        return order.offer
+
+    monkeypatch.setattr(special_orders, "Budget", budget.Budget)  # the product's own, which other tests shorten
+    calm, delays = offered(), count(3600, 3600)
+    monkeypatch.setattr(budget, "time", SimpleNamespace(monotonic=lambda: time.monotonic() + next(delays)))
+    assert calm["on_time"] == 120 and offered() == calm

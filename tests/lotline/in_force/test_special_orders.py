@@ -9,7 +9,7 @@ from lotline.evaluate import evaluate
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.plan_differences import Comparison
 from lotline.in_force.fit_order import fit_in
-from lotline.in_force.special_orders import Offer, offer, penalty_factor, with_order
+from lotline.in_force.special_orders import Offer, offer, own_penalty, penalty_factor, with_order
 from lotline.model import records as r
 from lotline.model.plan import Lot, Plan, Purchase
 from lotline.solving.budget import Budget
@@ -97,3 +97,68 @@ def test_savings_that_any_re_plan_finds_are_not_credited_to_the_order():
     plan, found = worked_out(plant, wasteful, special(plant, 150))
     assert (plan.purchases, found.costs["premium"]) == ((), 0)
     assert 0 < found.extra_cost < 150
+
+
+def taking(plant, plan, order, new_plan=None):
+    return Comparison(Appraisal(plant, plan), Appraisal(with_order(plant, order), new_plan or plan))
+
+
+def test_an_order_on_time_is_charged_for_the_forecast_that_waits_in_its_place():
+    plant, plan = in_force()
+    order = special(plant, 40)
+    change = taking(plant, plan, order)
+    assert [late.order for late in change.new.evaluation.lateness] == ["S"]  # the cost's own rule
+    found = offer(order, change)
+    assert (found.on_time, [slip[:4] for slip in found.slips]) == (40, [(None, "K1", "A", 20)])
+    assert (own_penalty("S", change.new), found.extra_cost) == (0, pytest.approx(change.cost))
+
+
+def test_a_late_order_is_not_charged_for_the_units_that_it_waits_for_itself():
+    plant, plan = in_force(forecasts=[])
+    order = special(plant, 150)
+    # 30 units wait from Friday to Sunday, at 30 a week.
+    assert own_penalty("S", taking(plant, plan, order).new) == pytest.approx(30 * 30 * 3 / 7)
+
+
+def test_waiting_less_later_does_not_hide_who_waits_more_now():
+    plant, plan = in_force()
+    neglected = plan.replace(lots=tuple(lot for lot in plan.lots if lot.product == "B"))
+    mended = plan.replace(lots=(*plan.lots[1:], plan.lots[0]._replace(quantity=120)))
+    order = special(plant, 40)
+    found = offer(order, taking(plant, neglected, order, mended))
+    assert [slip[:4] for slip in found.slips] == [(None, "K1", "A", 20)]
+
+
+def test_an_order_that_was_late_slips_if_more_of_it_is():
+    plant, plan = in_force(forecasts=[], orders=[r.Order("O", "K2", "A", 130, FRIDAY)])
+    order = special(plant, 40)._replace(customer="K1")
+    [slip] = offer(order, taking(plant, plan, order)).slips
+    assert (slip.order, slip.quantity, slip.was) == ("O", 50, slip.becomes)
+
+
+def with_evenings(line, **changes):
+    evenings = [r.OptionalShift(line, day, "16:00", "24:00", 100) for day in ("Tue", "Wed", "Thu")]
+    return in_force(optional_shifts=evenings, frozen_hours=0, shift_notice_hours=0, **changes)
+
+
+def test_shifts_that_the_order_does_not_need_stay_as_they_are():
+    """L2 has an idle shift open in week 2, and lacks hours for C in week 4."""
+    plant, previous = with_evenings(
+        "L2",
+        products=[r.Product(code, 260, safety_stock=0) for code in "ABC"],
+        lines=[r.Line("L1"), r.Line("L2")],
+        routings=[r.Routing(code, line, 10) for code, line in (("A", "L1"), ("B", "L1"), ("B", "L2"), ("C", "L2"))],
+        forecasts=[r.Forecast("C", "K1", "2027-W04", 1900)],
+    )
+    previous = previous.replace(extra_shifts=(plant.calendar.extra_shift(plant.calendar.offered["L2"][3]),))
+    plan, found = worked_out(plant, previous, special(plant, 600))
+    assert (plan.extra_shifts, found.shifts, found.costs["extra_shifts"]) == (previous.extra_shifts, (), 0)
+
+
+@pytest.mark.parametrize(("ordered", "quantity", "needed"), [(0, 580, 2), (500, 80, 1), (540, 40, 0)])
+def test_the_shifts_listed_are_the_shifts_charged(ordered, quantity, needed):
+    """The week's 400 and 20 in stock leave two evenings to make 580. Those that O needs anyway are not the order's."""
+    orders = [r.Order("O", "K1", "A", ordered, FRIDAY)] if ordered else []
+    plant, previous = with_evenings("L1", forecasts=[], orders=orders)
+    _, found = worked_out(plant, previous, special(plant, quantity))
+    assert (len(found.shifts), found.costs["extra_shifts"]) == (needed, 100 * needed)

@@ -44,8 +44,9 @@ def choose_shifts(
     """`plan` is scheduled. Even with no time left, a shift in which nothing runs is closed."""
     meter, held = Meter(budget), under_fixed_runs(plant, plan)
     choices = {
-        line: [shift for shift in shifts if shift not in held]
+        line: free
         for line, shifts in shifts_to_choose(plant, lines, previous).items()
+        if (free := [shift for shift in shifts if shift not in held])
     }
     # A line that has shifts already is short of hours, so it has the most to gain.
     weights = {line: 1 + len(plant.under(plan).calendar.opened[line]) ** 0.5 for line in choices}

@@ -53,7 +53,8 @@ def count(taking: Taking, rows: Sequence[Row], made: Mapping[str, float], first:
     found = dict.fromkeys(taking.plant.product, 0.0)
     for row in rows:
         found[row.product] += row.quantity
-    found = {product: tidy(units) for product, units in found.items() if product not in later}
+    kept = later.union(taking.spared.get("stock", ()))
+    found = {product: tidy(units) for product, units in found.items() if product not in kept}
     ledger.count_many(found, user, note, as_of, moved)
 
     for product, units in found.items():
@@ -96,7 +97,8 @@ def count_components(taking: Taking, rows: Sequence[Row], first: bool) -> None:
     for entry in Drawdown.objects.filter(table="component_receipts", moved=True, at__gt=as_of):
         moved[entry.product] += entry.quantity
     found = {row.component: row.stock or 0.0 for row in rows}
-    counted = [row for row in Component.objects.all() if first or not row.counted_at or row.counted_at <= as_of]
+    listed = Component.objects.exclude(code__in=taking.spared.get("components", ()))
+    counted = [row for row in listed if first or not row.counted_at or row.counted_at <= as_of]
     for row in counted:
         units = tidy(found.get(row.code, 0.0) + moved[row.code])
         row.stock, row.overdrawn, row.counted_at = max(0.0, units), max(0.0, -units), as_of.replace(microsecond=0)

@@ -1,11 +1,12 @@
 """Telling a broken export from a real change. No database."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
 from lotline.model.records import Order, Stock
 from lotline.tables import TABLES
+from lotline.tables.faults import some
 
 LONG_LIST = 20  # rows; a shorter one may lose half of them on any day
 
@@ -23,6 +24,25 @@ def lost_rows(before: Mapping[str, int], after: Mapping[str, int]) -> Iterator[t
                     after=rows,
                 ),
             )
+
+
+def emptied(before: Mapping[str, int], after: Mapping[str, int]) -> Iterator[tuple[str, Message]]:
+    """Of open lists. A short one is not held for this, but it deserves a word."""
+    for table, rows in after.items():
+        if not rows and before.get(table, 0) > 1:
+            yield table, say("The list has no rows, which closes all %(count)s that were open.", count=before[table])
+
+
+def sold_out(plant: Plant, listed: Collection[str]) -> Message | None:
+    held = {product for product, units in plant.on_hand.items() if units}
+    if len(gone := sorted(held.difference(listed))) <= max(1, len(held) / 2):
+        return None
+    return say(
+        "The list lacks %(count)s of the %(held)s products that were in stock, so they go to 0: %(codes)s.",
+        count=len(gone),
+        held=len(held),
+        codes=some(gone),
+    )
 
 
 def lost_value(plant: Plant, stock: Sequence[Stock], orders: Sequence[Order] | None) -> Message | None:

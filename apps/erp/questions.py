@@ -33,7 +33,7 @@ class Question(NamedTuple):
     line: Line
     candidates: dict[int, Line]  # rows of the ERP that it may be, by id, the likeliest first
     guessed: bool  # it follows one of several rows that fit
-    moved: bool  # stock has changed by as much, with no row of the ERP's to explain it
+    moved: float  # how far stock has changed with no row of the ERP's to explain it, if by this one's quantity or more
     as_of: datetime  # of the last list
 
     @property
@@ -98,9 +98,10 @@ def _asked(kind: OpenList, as_of: datetime) -> list[Question]:
         candidates = {pk: others[pk] for pk in likeliest[:MOST_CANDIDATES]}
         if row.shown_at:
             if candidates or any(kind.line(o)[:2] == line[:2] and _as_many(booked, kind.line(o)) for o in awaited):
-                asked.append(Question(kind, row, line, candidates, True, False, as_of))
+                asked.append(Question(kind, row, line, candidates, True, 0.0, as_of))
             continue
-        moved = line.date <= as_of.date() and _unexplained(kind, row, doubt.kept_at) >= line.quantity - CRUMB
+        unexplained = _unexplained(kind, row, doubt.kept_at) if line.date <= as_of.date() else 0.0
+        moved = unexplained if unexplained >= line.quantity - CRUMB else 0.0
         if candidates or overdue or moved:
             asked.append(Question(kind, row, line, candidates, False, moved, as_of))
     return asked

@@ -1,7 +1,7 @@
 """Making the open orders, or the open receipts, what the ERP's list says, with what has happened here since."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from apps.erp.matching import Held, Line, match
@@ -16,8 +16,10 @@ from lotline.tables.faults import some
 
 
 class Reconciling:
-    def __init__(self, taking: Taking, kind: OpenList, records: Sequence[Row]) -> None:
-        self.taking, self.kind = taking, kind
+    def __init__(self, taking: Taking, kind: OpenList, records: Sequence[Row], recoded: Collection[str] = ()) -> None:
+        """`recoded` are the numbers that the list still has, under an item that is not known here."""
+        self.taking, self.kind, self.recoded = taking, kind, recoded
+        self.lost_sight_of: set[str] = set()  # the products of those
         self.records = [record for record in records if record.quantity > 0]
         self.deals = {(deal.product, deal.supplier) for deal in taking.plant.subcontracts}
         self.lines = [kind.listed(record, self.deals) for record in self.records]
@@ -33,7 +35,8 @@ class Reconciling:
 
     def run(self) -> list[Closure]:
         taking, kind = self.taking, self.kind
-        held = [self._held(row) for row in self.rows.values()]
+        spared = taking.spared.get(kind.table, ())
+        held = [one for one in map(self._held, self.rows.values()) if one.line.product not in spared]
         matches = match(held, self.lines, taking.since.date(), taking.as_of.date())
         guesses = [one for one in held if one.id in matches.guessed]
         ahead = {key: units for key, units in taking.findings.ahead.items() if not key.startswith(kind.table)}
@@ -52,7 +55,9 @@ class Reconciling:
                 self._follow(row, place)
                 if owed := tidy(max(0, credit - lost) + min(self.recorded[one.id], max(0, _rise(row, before)))):
                     ahead[key] = owed
-                if left := tidy(max(0.0, lost - credit)):
+                if place is None and one.line.number in self.recoded:
+                    self.lost_sight_of.add(one.line.product)
+                elif left := tidy(max(0.0, lost - credit)):
                     special = getattr(row, "kind", "") == "special"
                     number = getattr(row, "order", "")
                     closures.append(Closure(one.id, *one.line[:2], number, one.line.date, left, special))

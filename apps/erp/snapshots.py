@@ -1,7 +1,6 @@
 """Applying a snapshot, and taking it back. `apps.imports` calls this for every upload that is one."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from hashlib import sha256
 from typing import Any
@@ -12,6 +11,7 @@ from django.db.models import Max
 from apps.erp import counting, holds, journal, selectors, shipments
 from apps.erp.inference import LONGEST_GAP, Days
 from apps.erp.models import Snapshot, Unlisted
+from apps.erp.night import ONE_NIGHT, Night
 from apps.erp.open_lists import LISTS
 from apps.erp.reconciling import Reconciling
 from apps.erp.taking import Findings, Taking
@@ -29,23 +29,18 @@ from lotline.model.plant import Plant
 from lotline.tables import TABLES, Fault, Level, errors
 from lotline.tables.contents import Progress
 from lotline.tables.differences import compare
-from lotline.tables.erp_exports import Export, read_export
+from lotline.tables.erp_exports import read_export
 from lotline.tables.files.sources import Source
 
 Status = Upload.Status
-ONE_NIGHT = timedelta(hours=6)  # lists that are sent one by one within this time belong together
 WRITTEN = ("stock", "orders", "receipts", "shipments", "components", "component_receipts")
 SCOPES = {
     "stock": say("The file is a count of everything. What it lacks has no stock."),
     "shipments": say("What the file reports, or else what follows from the orders that have left the list."),
 }
 SCOPES["components"] = SCOPES["stock"]
+IN_PART = say("The file is the whole list, but for the items that a warning names.")
 WHOLE_LIST = say("The file is the whole list. What was entered here and has not reached the ERP stays.")
-
-
-@dataclass
-class Night(Export):
-    made: dict[str, float] = field(default_factory=dict)  # see `counting.made_until`
 
 
 def read(upload: Upload, source: Source, plant: Plant, progress: Progress) -> Night:
@@ -58,6 +53,8 @@ def read(upload: Upload, source: Source, plant: Plant, progress: Progress) -> Ni
             row._replace(safety_stock=ours[row.product]) if row.product in ours else row
             for row in night.rows["products"]
         ]
+    night.take_components(plant, upload.as_of)
+    night.spare_renamed(plant)
     if "stock" in night.lists:
         night.made = counting.made_until(upload.as_of)
     return night
@@ -87,11 +84,9 @@ def conclude(upload: Upload, outcome: Outcome, user: Any, applying: bool) -> Non
         upload.status, upload.changes = Status.FAULTY, []
         upload.add_faults([Fault(cause)])
         return
-    doubts = [
-        Fault(cause, name, level=Level.WARNING, topic="held")
-        for name, cause in _doubts(night, night.known(outcome.before), latest)
-    ]
-    upload.add_faults(doubts)
+    plant = night.known(outcome.before)
+    doubts = [Fault(cause, name, level=Level.WARNING, topic="held") for name, cause in _doubts(night, plant, latest)]
+    upload.add_faults(doubts + [Fault(cause, name, level=Level.WARNING) for name, cause in _losses(night, plant)])
     if doubts and not (applying and upload.options.get("confirm")):
         upload.status, applying = Status.HELD, False
     with transaction.atomic():
@@ -137,13 +132,37 @@ def _is_repeat(upload: Upload, digest: str, earlier: list[Snapshot]) -> bool:
 
 
 def _doubts(night: Night, plant: Plant, latest: dict[str, Snapshot]) -> Iterable[tuple[str, Message]]:
-    before = {name: len(getattr(plant, name)) - kind.awaited().count() for name, kind in LISTS.items()}
+    before = _open_rows(plant)
     before["stock"] = sum(row.quantity > 0 for row in plant.stock)
     before["components"] = sum(bool(row.stock) for row in plant.components)
     before |= {name: latest[name].rows[name] for name in ("stock", "components") if name in latest}
-    yield from holds.lost_rows(before, {name: len(rows) for name, rows in night.lists.items()})
-    if "stock" in night.lists and (cause := holds.lost_value(plant, night.lists["stock"], night.lists.get("orders"))):
+    yield from holds.lost_rows(before, _listed_rows(night, plant))
+    stock = _standing(night, plant, "stock")
+    if "stock" in night.lists and (cause := holds.lost_value(plant, stock, night.lists.get("orders"))):
         yield "stock", cause
+
+
+def _losses(night: Night, plant: Plant) -> Iterable[tuple[str, Message]]:
+    yield from holds.emptied(_open_rows(plant), _listed_rows(night, plant))
+    listed = [row.product for row in _standing(night, plant, "stock")]
+    if "stock" in night.lists and (cause := holds.sold_out(plant, listed)):
+        yield "stock", cause
+
+
+def _open_rows(plant: Plant) -> dict[str, int]:
+    return {name: len(getattr(plant, name)) - kind.awaited().count() for name, kind in LISTS.items()}
+
+
+def _listed_rows(night: Night, plant: Plant) -> dict[str, int]:
+    return {name: len(_standing(night, plant, name)) for name in night.lists}
+
+
+def _standing(night: Night, plant: Plant, name: str) -> list[Row]:
+    """The list's rows, and the stored ones that it leaves alone."""
+    spared = night.spared.get(name)
+    item = "component" if name.startswith("component") else "product"
+    kept = [row for row in getattr(plant, name) if getattr(row, item) in spared] if spared else []
+    return [*night.lists.get(name, ()), *kept]
 
 
 def _take(
@@ -151,11 +170,16 @@ def _take(
 ) -> Snapshot:
     taking, lists = _begin(upload.as_of, night, night.known(outcome.before)), night.lists
     before = {name: _shown(name, getattr(outcome.before, name), taking) for name in _touched(lists)}
+    lost_sight_of: set[str] = set()
     for name in (name for name in LISTS if name in lists):
-        reconciling = Reconciling(taking, LISTS[name], lists[name])
+        # An item that was left out last time too, such as a pallet, says nothing of its order's other lines.
+        strangers, usual = night.strangers(name), set(taking.findings.unplanned)
+        recoded = {one.order for one in strangers if one.order and one.code not in usual}
+        reconciling = Reconciling(taking, LISTS[name], lists[name], recoded)
         closures = reconciling.run()
         if name == "orders":
-            taking.findings.orders = closures
+            taking.findings.orders, lost_sight_of = closures, reconciling.lost_sight_of
+            taking.findings.unplanned = sorted({one.code for one in strangers})
             shipments.take_back_returned(taking, reconciling.arrivals)
         elif name == "receipts":
             taking.findings.receipts = closures
@@ -163,9 +187,11 @@ def _take(
         counting.count(taking, lists["stock"], night.made, "stock" not in latest, user, upload.name[:100])
     if "components" in lists:
         counting.count_components(taking, lists["components"], "components" not in latest)
+    for product in lost_sight_of:  # its stock has gone to the other code, and not to a customer
+        taking.findings.balances.pop(product, None)
     shipments.infer(taking, lists.get("shipments"))
-    if len(lists) > 1:
-        for name in sorted(selectors.usual(latest).keys() - set(taking.findings.tables)):
+    if len(night.sent) > 1:
+        for name in sorted(selectors.usual(latest).keys() - {*taking.findings.tables, *taking.findings.mixed}):
             taking.warn(say("Earlier snapshots had this list. This one has not, so it stays as it was."), name)
     upload.add_faults(taking.faults)
     changes = {change["table"]: change for change in upload.changes}
@@ -175,7 +201,8 @@ def _take(
         )
         if name in lists or new != old:
             change = previews.describe_change(night, compare(TABLES[name], old, new), old, new)
-            changes[name] = change | {"scope": SCOPES.get(name, WHOLE_LIST).to_json()}
+            scope = IN_PART if night.spared.get(name) else SCOPES.get(name, WHOLE_LIST)
+            changes[name] = change | {"scope": scope.to_json()}
     upload.changes = [changes[name] for name in ("settings", *TABLES) if name in changes]
     mark_changed(*(name for name in before if name in ("stock", *previews.counts(upload.changes))))
     return Snapshot(
@@ -195,10 +222,11 @@ def _begin(as_of: datetime, night: Night, plant: Plant) -> Taking:
         since, findings = Stock.objects.aggregate(last=Max("counted_at"))["last"] or as_of, Findings()
     else:
         since, findings = last.since, Findings.from_json(last.findings)
-        if abs(as_of - last.as_of) > ONE_NIGHT or night.lists.keys() & findings.tables:
+        if abs(as_of - last.as_of) > ONE_NIGHT or set(night.sent).intersection(findings.tables):
             since, findings = last.as_of, findings.next_night()
-    findings.tables += night.lists
-    return Taking(as_of, min(since, as_of), plant, findings)
+    findings.tables += night.sent
+    findings.mixed = sorted(night.mixed.union(findings.mixed).difference(night.sent))
+    return Taking(as_of, min(since, as_of), plant, findings, night.spared)
 
 
 def _touched(lists: Iterable[str]) -> list[str]:

@@ -1,5 +1,6 @@
 """What the steps of one snapshot share."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, field
 from datetime import date, datetime
 from typing import Any
@@ -40,6 +41,8 @@ class Findings:
     ahead: dict[str, float] = field(default_factory=dict)  # by `table id`: recorded here, and not yet in the ERP
     true_books: bool = False  # its stock has been seen to fall by just what was shipped
     as_planned: list[str] = field(default_factory=list)  # products whose last output came out as the plan said
+    mixed: list[str] = field(default_factory=list)  # the lists of components that last came within the products' lists
+    unplanned: list[str] = field(default_factory=list)  # the items that were left out of the last list of orders
 
     def next_night(self) -> "Findings":
         return Findings(
@@ -47,6 +50,8 @@ class Findings:
             ahead=self.ahead,
             true_books=self.true_books,
             as_planned=self.as_planned,
+            mixed=self.mixed,
+            unplanned=self.unplanned,
         )
 
     def to_json(self) -> dict[str, Any]:
@@ -71,6 +76,7 @@ class Taking:
     since: datetime
     plant: Plant  # with the file's other tables in it; its stock, orders and receipts may be out of date
     findings: Findings
+    spared: Mapping[str, Collection[str]] = field(default_factory=dict)  # by list: items that stay as they are
     journal: Journal = field(default_factory=Journal)
     faults: list[Fault] = field(default_factory=list)
 

@@ -18,7 +18,7 @@ from apps.ui import formats
 from lotline.model.messages import Message
 from lotline.model.plant import Plant
 from lotline.model.records import Forecast
-from lotline.tables.jumps import forecast_jumps
+from lotline.tables.jumps import forecast_jumps, is_tenfold
 from lotline.tables.schema import MAX_NUMBER
 from lotline.tables.values.numbers import readings
 
@@ -119,13 +119,15 @@ def _reverse(change: Change, out: Sequence[Mapping], back: Sequence[Mapping]) ->
 
 
 def _quantity(row: Edit, figure: float | None) -> float | None:
-    """Numbers are read as the user's language writes them, and else the other way."""
+    """Numbers are read as the user's language writes them, unless only the other reading is near the figure."""
     if not (text := row.text.strip()):
         return None
     found = readings(text)
     quantity = found.get(
         "point" if formats.separators()[ord(".")] == "." else "comma", min(found.values(), default=None)
     )
+    if quantity and figure and "%" not in text and is_tenfold(figure, quantity):
+        quantity = next((other for other in found.values() if not is_tenfold(figure, other)), quantity)
     if quantity is not None and "%" in text:
         quantity = round((figure or 0) * (1 + quantity), 3) if _PERCENTAGE.fullmatch(text) else None
         quantity = round(quantity) if quantity and quantity >= 100 else quantity

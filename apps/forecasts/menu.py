@@ -7,6 +7,8 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.demand.models import Forecast, History
 from apps.forecasts.models import Change
+from apps.imports.selectors import has_demand, plant_is_incomplete
+from apps.planning.models import SavedPlan
 from apps.ui.access import EVERYONE
 from apps.ui.decisions import Decision
 from apps.ui.menu import Banner, Entry
@@ -21,6 +23,13 @@ ENTRIES = [
         _("Statistical forecast"), "forecasts:routine", "forecast", "repeat", order=40, manual="forecasts#from-sales"
     ),
 ]
+
+
+def start_page(request: Any) -> str | None:
+    if not getattr(request.user, "can_plan", False):
+        return None
+    begun = not plant_is_incomplete() and (has_demand() or SavedPlan.objects.exists())
+    return None if begun else "imports:first_steps"
 
 
 def decisions(request: Any) -> Iterator[Decision]:

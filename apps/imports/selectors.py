@@ -1,10 +1,11 @@
 from functools import cache
+from pathlib import PurePath
 from typing import Any
 
 from django.conf import settings
 from django.utils import translation
 
-from apps.demand.models import Customer
+from apps.demand.models import Customer, Forecast, History, Order
 from apps.imports.models import KeptWeek, Reversal, Upload
 from apps.imports.remembering import remembered
 from apps.plant.models import Routing, Subcontract
@@ -13,6 +14,7 @@ from lotline.model.plant import Plant
 from lotline.model.records import ANY
 from lotline.tables.declaration import ALL_TABLES, TABLES
 from lotline.tables.faults import Fault
+from lotline.tables.layout.recognition import table_named
 from lotline.tables.names import fold
 from lotline.tables.options import QUESTIONS, Choice, Options
 from lotline.tables.past_forecasts import Week
@@ -21,6 +23,19 @@ from lotline.tables.past_forecasts import Week
 def plant_is_incomplete() -> bool:
     """Whether there is nothing to plan yet: no customers, or no way to supply a product."""
     return not Customer.objects.exists() or not (Routing.objects.exists() or Subcontract.objects.exists())
+
+
+def has_demand() -> bool:
+    return any(table.objects.exists() for table in (Forecast, History, Order))
+
+
+def may_be_sales(upload: Upload) -> bool:
+    """Past sales have the columns of shipments, and nobody has said which these are."""
+    said = upload.is_snapshot or upload.options.get("table") or upload.options.get("chosen")
+    read = [sheet for sheet in upload.sheets if sheet["table"]]
+    if said or {sheet["table"] for sheet in read} != {"shipments"}:
+        return False
+    return len(upload.sheets) == 1 and not table_named(PurePath(read[0]["name"]).stem, TABLES, translated_labels())
 
 
 def latest_applied() -> Upload | None:

@@ -1,7 +1,7 @@
 """The codes that a plant defines, against which every other table is checked."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from copy import copy
 from functools import cached_property
 from typing import Any
@@ -58,6 +58,15 @@ class CodeList:
         }[self.table]
         self._suggester = self._suggester or Suggester(self.codes, self.by_name)
         return suggesting(cause, self._suggester.nearest(code))
+
+
+def with_components(codes: Mapping[str, CodeList]) -> Mapping[str, CodeList]:
+    """For a list that holds both. A code that both have is the product's."""
+    if "products" not in codes or "components" not in codes:
+        return codes
+    products = codes["products"]
+    components = [row for row in codes["components"].rows if row[0] not in products.codes]
+    return {**codes, "products": CodeList("products", [*products.rows, *components])}
 
 
 def product_as_component(code: str) -> Message:

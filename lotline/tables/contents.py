@@ -10,7 +10,7 @@ from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
 from lotline.tables import limits
 from lotline.tables.checks.values import FIRST_ROW, repeated
-from lotline.tables.codes import DEFINING, CodeList, code_lists, link_codes, plant_codes
+from lotline.tables.codes import DEFINING, CodeList, code_lists, link_codes, plant_codes, with_components
 from lotline.tables.declaration import ALL_TABLES
 from lotline.tables.examples import without_examples
 from lotline.tables.export import rows_of
@@ -26,6 +26,7 @@ from lotline.tables.rows.units import UnitBook
 from lotline.tables.schema import Table
 
 SUMMED = ("stock", "forecasts", "history")  # rows with one key become one; order lines and receipts stay apart
+MIXED = {"stock": "components", "receipts": "component_receipts"}  # an ERP lists the second within the first
 Progress = Callable[[float], None]
 
 
@@ -115,7 +116,7 @@ def read_contents(
 ) -> None:
     """Codes may be the file's own or those of `base`, unless the file is `replacing` the table that defines them.
 
-    In the `lenient` tables an unknown code is no fault.
+    In the `lenient` tables an unknown code is no fault, and those of `MIXED` may name a component as their product.
     """
     layouts = contents.read
     dialects = decide_dialects([layout for layout in contents.layouts if layout.table], options, contents.general)
@@ -130,7 +131,8 @@ def read_contents(
                 contents.general.append(Fault(limits.too_many_rows(), name, sheet=layout.grid.name))
                 continue
             dialect = dialects[layout.grid.file]._replace(zone=zone)
-            sheet = read_sheet(layout, dialect, codes, options, stored, units, name in lenient)
+            known = with_components(codes) if name in lenient and name in MIXED else codes
+            sheet = read_sheet(layout, dialect, known, options, stored, units, name in lenient)
             contents.sheets.setdefault(name, []).append(sheet)
             done += len(layout.grid.rows)
             progress(done / size)
@@ -179,7 +181,7 @@ def _together(table: Table, sheets: list[SheetRows]) -> list[Any]:
     if summed:
         sheets[0].log.note(
             say(
-                "%(count)s rows repeat the %(key)s of another, and are added to it.",
+                "Rows that repeat the %(key)s of another, and are added to it: %(count)s.",
                 count=summed,
                 key=", ".join(table.key),
             )

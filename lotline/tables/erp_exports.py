@@ -1,23 +1,28 @@
 """Reading what an ERP writes out each night. Its lists are whole, and name things that the plant does not plan."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
 from lotline.model.messages import say
 from lotline.model.plant import Plant
-from lotline.model.records import Customer
+from lotline.model.records import Component, ComponentReceipt, Customer
 from lotline.tables.checks.values import bad_values
 from lotline.tables.codes import CodeList, suggesting
-from lotline.tables.contents import Progress, open_contents, read_contents
+from lotline.tables.contents import MIXED, Progress, open_contents, read_contents
 from lotline.tables.declaration import ALL_TABLES
 from lotline.tables.export import with_rows
 from lotline.tables.faults import Level, errors, some
+from lotline.tables.files.grid import shown
 from lotline.tables.files.sources import Source
 from lotline.tables.names import Suggester
 from lotline.tables.options import Options
 from lotline.tables.past_forecasts import KeptWeeks
+from lotline.tables.rows.strangers import Stranger
+from lotline.tables.schema import MAX_TEXT
 from lotline.tables.updates import Update, complete_demand
+from lotline.tables.vocabulary import spellings
+from lotline.tables.vocabulary.headings import CUSTOMER_NAMES
 
 LISTS = ("stock", "orders", "receipts", "shipments", "component_receipts")
 PLANNERS_OWN = ("downtime", "overtime", "pinned_runs", "pinned_quantities", "bans", "shift_decisions")
@@ -28,13 +33,17 @@ class Export(Update):
     """`rows` has the other tables, which are added to and updated as in any upload."""
 
     lists: dict[str, list[Any]] = field(default_factory=dict)  # `components` is there if the file has their stock
+    among: dict[str, list[Any]] = field(default_factory=dict)  # by `MIXED`: components found in the products' lists
+
+    def strangers(self, table: str) -> set[Stranger]:
+        return {stranger for sheet in self.contents.sheets.get(table, ()) for stranger in sheet.strangers}
 
 
 def read_export(
     source: Source, plant: Plant, options: Options, kept: KeptWeeks, progress: Progress = lambda fraction: None
 ) -> Export:
     """Faults are not raised, but left in `contents`."""
-    contents = open_contents(source, options)
+    contents = open_contents(source, replace(options, items_as_stock=bool(plant.products)))
     contents.skipped += [s for s in contents.read if s.table and s.table.name not in LISTS and not s.first_rows]
     read_contents(contents, options, plant, progress=progress, lenient=(*LISTS, "components"))
     export = Export(contents, dict(contents.tables))
@@ -43,6 +52,7 @@ def read_export(
         return export
     _spare_own_entries(export, plant)
     _take_component_stock(export, plant)
+    _part_components(export, plant)
     _add_customers(export, plant)
     known = with_rows(export.known(plant), dict(export.lists, components=export.known(plant).components))
     contents.place(bad_values(known, only=export.lists), known)
@@ -77,6 +87,36 @@ def _take_component_stock(export: Export, plant: Plant) -> None:
         ]
 
 
+def _part_components(export: Export, plant: Plant) -> None:
+    known = export.known(plant)
+    components: dict[str, Component] = {
+        row.component: row for row in known.components if row.component not in known.product
+    }
+    for name in MIXED.keys() & export.lists.keys() if components else ():
+        theirs = [row for row in export.lists[name] if row.product in components]
+        export.lists[name] = [row for row in export.lists[name] if row.product not in components]
+        if name == "stock":
+            blocked = {code: 0.0 for (code,) in export.ended(name) if code in components}
+            rows: list[Any] = [
+                components[code]._replace(stock=units) for code, units in (blocked | dict(theirs)).items()
+            ]
+        else:
+            rows = [ComponentReceipt(row.product, row.date, row.quantity, row.reference) for row in theirs]
+        export.among[MIXED[name]] = rows
+
+
+def _customer_names(export: Export) -> dict[str, str]:
+    """From a column beside their codes."""
+    names: dict[str, str] = {}
+    for sheet in (sheet for name in ("shipments", "orders") for sheet in export.contents.sheets.get(name, ())):
+        layout = sheet.log.layout
+        places = [place for place in layout.unused() if spellings(shown(layout.headings[place]))[1] in CUSTOMER_NAMES]
+        for index, row in sheet.records.items() if places else ():
+            if sheet.block and (name := " ".join(str(layout.grid.cell(sheet.block.rows[index], places[0])).split())):
+                names[row.customer] = name[:MAX_TEXT]
+    return names
+
+
 def _add_customers(export: Export, plant: Plant) -> None:
     known = export.known(plant).customers
     named = {row.customer for name in ("orders", "shipments") for row in export.lists.get(name, ())}
@@ -84,9 +124,13 @@ def _add_customers(export: Export, plant: Plant) -> None:
     if not (new := sorted(named - codes.codes)):
         return
     lowest = max((row.priority for row in known), default=1)
-    export.rows["customers"] = [*export.rows.get("customers", ()), *(Customer(code, lowest) for code in new)]
+    names = _customer_names(export)
+    added = [Customer(code, lowest, names.get(code)) for code in new]
+    export.rows["customers"] = [*export.rows.get("customers", ()), *added]
     cause = say(
-        "New customers are added at the lowest priority (%(count)s): %(codes)s.", count=len(new), codes=some(new)
+        "New customers are added at the lowest priority, which is %(priority)s: %(codes)s.",
+        priority=lowest,
+        codes=some(new),
     )
     nearest = Suggester(codes.codes, codes.by_name).nearest(new[0], cutoff=0.9) if len(new) == 1 else None
     export.contents.say(suggesting(cause, nearest), "customers", Level.WARNING)

@@ -65,7 +65,7 @@ def forecast_jumps(rows: Sequence[Forecast], plant: Plant) -> list[Message]:
         stood, cover = standing.over(row)
         if not stood or not cover:
             fresh.append(row)
-        elif _is_jump(stood / cover, row.quantity) or _is_jump(row.quantity, stood / cover):
+        elif is_tenfold(stood / cover, row.quantity):
             found.append(Jump(row, stood / cover))
     if fresh:
         pairs, new = {row[:2] for row in fresh}, set(fresh)
@@ -91,6 +91,11 @@ def spikes(rows: Iterable[Forecast]) -> Iterator[Jump]:
             yield from (
                 Jump(r, usual * length(r.period)) for r in own if _is_jump(usual * length(r.period), r.quantity)
             )
+
+
+def is_tenfold(one: float, other: float) -> bool:
+    """Up or down."""
+    return _is_jump(min(one, other), max(one, other))
 
 
 def _is_jump(low: float, high: float) -> bool:

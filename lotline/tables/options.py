@@ -96,6 +96,7 @@ class Options:
     rows: Sequence[str] = ()  # such as "Status:Parked=skip"
     columns: Sequence[str] = ()  # such as "Qty 2=ignore"
     units: Sequence[str] = ()  # such as "CS=12"
+    items_as_stock: bool = False  # a list of products that has a column for stock is the stock list
 
     def __post_init__(self) -> None:
         self.answers({})

@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from apps.forecasts import editing
+from apps.forecasts.running import request_run
 from apps.forecasts.scopes import Scope
 from apps.imports.services import load_plant
 from apps.planning.models import SavedPlan
@@ -101,3 +102,20 @@ def test_keys_undo_notes_and_a_colleagues_change(page, log_in, admin, planner):
     page.keyboard.type("lots\n")
     expect(page.locator("#sheet-error")).to_contain_text("“lots” is not a quantity")
     figure(page, 3, 1).to_have_text("90")
+
+
+def test_on_a_laptop_six_products_fit_and_an_error_hides_no_cell(page, log_in, admin, run_jobs):
+    products = [r.Product(code, 1) for code in "ABCDEF"]
+    history = [r.History(row.product, week(-n), None, 7.0, "K1") for row in products for n in range(1, 53)]
+    load_plant(tiny_plant(products=products, history=history))
+    request_run()
+    run_jobs()
+    page.set_viewport_size({"width": 1366, "height": 768})
+    log_in(admin)
+    go_to(page, "Forecasts")
+    cell(page, 5, 1).click()
+    page.keyboard.type("abc\n")
+    expect(page.locator("#sheet-error")).to_be_in_viewport(ratio=1)
+    active, error = cell(page, 6, 1).bounding_box(), page.locator("#sheet-error").bounding_box()
+    assert active["y"] + active["height"] <= error["y"]
+    assert page.locator(".sheet-wrap").evaluate("wrap => wrap.scrollHeight <= wrap.clientHeight")

@@ -9,7 +9,7 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext
 from django.views.decorators.http import require_http_methods, require_safe
 
-from apps.imports import first_settings
+from apps.imports import first_settings, selectors
 from apps.imports.health import findings
 from apps.plant.services import change_settings
 from apps.plant.state import today
@@ -79,4 +79,5 @@ def first_steps(request: HttpRequest) -> HttpResponse:
     loaded = all(count for table, count in tables if table.required)
     context = {"tables": tables, "loaded": loaded, "findings": findings(plant) if loaded else []}
     context |= {"questions": form, "answered": first_settings.is_answered(plant)}
+    context |= {"lacks_demand": loaded and not selectors.has_demand()}
     return render(request, "imports/first_steps.html", context)

@@ -50,6 +50,10 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         upload.options |= services.as_snapshot()
         services.start(upload, request.user)
         return redirect(upload)
+    if "sales" in request.POST and selectors.may_be_sales(upload):
+        upload.options["table"] = "history"
+        services.start(upload, request.user)
+        return redirect(upload)
     form = ReadingForm(upload, request.POST if request.method == "POST" else None)
     if form.is_valid():
         upload.options = form.options() | {"confirm": False}
@@ -65,6 +69,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "error_count": sum(not fault.option for fault in wrong),
         "warnings": [fault for fault in faults if fault.level is Level.WARNING][:SHOWN_FAULTS],
         "may_be_snapshot": upload.is_draft and any(fault.topic == "snapshot" for fault in faults),
+        "may_be_sales": selectors.may_be_sales(upload),
         "notes": [fault for fault in faults if fault.level is Level.NOTE][:SHOWN_FAULTS],
         "changes": [_with_labels(change) for change in upload.changes],
         "changes_anything": bool(previews.counts(upload.changes)),

@@ -15,7 +15,15 @@ from lotline.tables.names import fold, phrases, words
 from lotline.tables.options import Choice, Options
 from lotline.tables.schema import Table
 from lotline.tables.vocabulary import is_heading, measure_named, spellings
-from lotline.tables.vocabulary.headings import ACTUAL, DAYS_OFF, FORECAST_WORDS, SALES, STOCK_WORDS, TABLE_NAMES
+from lotline.tables.vocabulary.headings import (
+    ACTUAL,
+    COLUMN_NAMES,
+    DAYS_OFF,
+    FORECAST_WORDS,
+    SALES,
+    STOCK_WORDS,
+    TABLE_NAMES,
+)
 
 GUIDES = phrases("read me, readme, guide, notes, instructions, help, beni oku, açıklama, açıklamalar, notlar")
 # Columns that a file may leave out, because the reader can supply them.
@@ -29,6 +37,9 @@ SUPPLIED = {
     "optional_shifts": {"line"},
 }
 _SAID, _NAMED, _GUESSED = range(3)
+_SHIPPING_DAYS = phrases(COLUMN_NAMES["shipments.date"].replace("|", ",")) - phrases(
+    COLUMN_NAMES["period"].replace("|", ",")
+)
 
 
 class _Found(NamedTuple):
@@ -46,6 +57,8 @@ def recognise(
     found = [
         recogniser.sheet(grid, alone=len(visible) <= 1, wanted=grid in visible or len(grids) == 1) for grid in grids
     ]
+    if options.items_as_stock and all(layout.table is not tables["stock"] for layout, _ in found):
+        found = [recogniser.as_stock(one, faults) for one in found]
     best: dict[Table | None, int] = {}
     for layout, basis in found:
         best[layout.table] = min(basis, best.get(layout.table, basis))
@@ -116,6 +129,16 @@ class _Recogniser:
             return _Found(self._unless_past(self._as_named(blank, named)), _NAMED)
         return _Found(self._unless_past(self._guess(blank)), _GUESSED)
 
+    def as_stock(self, found: _Found, faults: list[Fault]) -> _Found:
+        if found.layout.table is not self.tables["products"] or found.basis == _SAID:
+            return found
+        stock = self._lay_out(found.layout, self.tables["stock"])
+        if missing_columns(stock) or not _says_stock(stock):
+            return found
+        cause = say("This list of items has a column for stock, so it is read as the stock list.")
+        faults.append(Fault.note(cause, sheet=stock.grid.name))
+        return _Found(stock, found.basis)
+
     def is_heading(self, cell: Cell) -> bool:
         return is_heading(cell) or (isinstance(cell, str) and spellings(cell)[0] in self._own)
 
@@ -160,6 +183,8 @@ class _Recogniser:
             return self._lay_out(blank, self.tables[remembered.table])
         layouts = [self._lay_out(blank, table) for table in self.tables.values()]
         scored = [(score, layout) for layout in layouts if (score := _score(layout, hinted))]
+        if any(layout.table is self.tables.get("shipments") for _, layout in scored):
+            scored = [(score, layout) for score, layout in scored if not _is_by_shipping_day(layout)]
         top = max((score for score, _ in scored), default=None)
         best = [layout for score, layout in scored if score == top]
         if len(best) == 1:
@@ -202,6 +227,12 @@ def _score(layout: Layout, hinted: set[str]) -> float:
     if len(layout.table.key) <= 1 and spare and named < 3 and not _says_stock(layout):
         return 0
     return named
+
+
+def _is_by_shipping_day(layout: Layout) -> bool:
+    """Such a list is history only where it cannot be shipments, or somebody says so."""
+    place = layout.places.get("period")
+    return place is not None and spellings(shown(layout.headings[place]))[1] in _SHIPPING_DAYS
 
 
 def _has_bare_component(layout: Layout) -> bool:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from typing import Any
 
-from lotline.model.messages import say
+from lotline.model.messages import Message, say
 from lotline.tables.files.grid import shown
 from lotline.tables.layout.roles import OPEN_LISTS, QUANTITIES, figure_of, roles
 from lotline.tables.rows.block import Block
@@ -122,6 +122,10 @@ def net(reader: ColumnReader, records: dict[int, Any]) -> None:
     _report(reader, short, all_rows=len(short) == len(groups))
 
 
+def _and_others(cause: Message, count: int) -> Message:
+    return say("%(cause)s Others like it: %(count)s.", cause=cause, count=count) if count else cause
+
+
 def _report(reader: ColumnReader, short: list[tuple[int, str, float]], all_rows: bool) -> None:
     layout, log = reader.layout, reader.log
     assert layout.table
@@ -129,17 +133,14 @@ def _report(reader: ColumnReader, short: list[tuple[int, str, float]], all_rows:
         return
     index, name, total = short[0]
     spot = reader.block.spot(name, index)
-    figures: dict[str, Any] = {"value": f"{total:.10g}", "count": len(short)}
+    value = f"{total:.10g}"
     if layout.table.name == "forecasts" and layout.canonical:  # no return, but a slip
         for index, name, total in short:
             log.error(say("%(value)s is negative.", value=f"{total:g}"), *reader.block.spot(name, index), name)
     elif layout.table.name == "orders":
-        log.note(say("Returns left out, from this one of %(value)s on: %(count)s.", **figures), *spot)
+        log.note(_and_others(say("This return of %(value)s is left out.", value=value), len(short) - 1), *spot)
     else:
-        log.warn(
-            say("Figures that stay under zero and count as 0, from this one of %(value)s on: %(count)s.", **figures),
-            *spot,
-        )
+        log.warn(_and_others(say("%(value)s is under zero, and counts as 0.", value=value), len(short) - 1), *spot)
     place = layout.places.get(name)
     if all_rows and len(short) >= _ALL_NEGATIVE and place is not None and "issued" in roles(layout.table):
         cause = say(

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
+from itertools import groupby
 
 from lotline.model.messages import say
 from lotline.tables.checks.values import NUMERIC
@@ -193,6 +194,17 @@ class Body:
         agree = all(abs(total - figure) <= slack for total, figure in zip(sums, stated, strict=True))
         return agree and (not every or (bool(places) and len(rows) > 1))
 
+    def _sums_a_group(self, total: int, rows: list[int]) -> bool:
+        """The rows just above or below it that share a code, a warehouse or the like."""
+        above, below = [row for row in reversed(rows) if row < total], [row for row in rows if row > total]
+        for side in filter(None, (above, below)):
+            for place in self.texts:
+                _, same = next(groupby(self.grid.column(place, side)))
+                group = side[: len(list(same))]
+                if (len(group) > 1 or (above and below)) and self._adds_up(total, group):
+                    return True
+        return False
+
     def _figure(self, cell: Cell) -> float:
         with suppress(Unreadable):
             return read_number(cell, self.decimal) if cell != "" else 0.0
@@ -201,7 +213,7 @@ class Body:
     def _note_totals(self, totals: list[int], rows: list[int]) -> None:
         if len(totals) > 1:
             self.log.note(say("%(count)s totals rows are skipped, from this one on.", count=len(totals)), totals[0])
-        elif self.table.adds and not self._adds_up(totals[0], rows):
+        elif self.table.adds and not self._adds_up(totals[0], rows) and not self._sums_a_group(totals[0], rows):
             self.log.warn(say("The totals row is skipped. It is not the sum of the rows that were read."), totals[0])
         else:
             self.log.note(say("The totals row is skipped."), totals[0])

@@ -24,7 +24,7 @@ from lotline.tables.rows.headings import check_headings
 from lotline.tables.rows.log import SheetLog
 from lotline.tables.rows.screens import Screen
 from lotline.tables.rows.settings import read_settings
-from lotline.tables.rows.strangers import planned_rows
+from lotline.tables.rows.strangers import Stranger, planned_rows
 from lotline.tables.rows.suspects import Suspects
 from lotline.tables.rows.units import UnitBook, to_base_units
 from lotline.tables.schema import Table
@@ -41,6 +41,7 @@ class SheetRows:
     records: dict[int, Any] = field(default_factory=dict)  # the sound ones, by their index in the block
     unsound: list[Any] = field(default_factory=list)  # with None for each bad value; their codes still count
     ended: Callable[[], set[tuple[Any, ...]]] = set  # the keys of the rows left out as closed, delivered or blocked
+    strangers: set[Stranger] = field(default_factory=set)  # left out by a lenient reading
 
     def place(self, fault: Fault, index: int) -> None:
         """Log a fault of a record at the cell that it came from."""
@@ -67,8 +68,9 @@ def read_sheet(
     if not check_headings(log, [name for name in table.names if updatable and name not in table.key]):
         return SheetRows(log)
     rows = Body(log, codes, dialect.decimal).rows()
+    strangers: set[Stranger] = set()
     if lenient:
-        rows = planned_rows(log, rows, codes, dialect)
+        rows, strangers = planned_rows(log, rows, codes, dialect)
         codes = {name: own.opened() if name == "customers" else own for name, own in codes.items()}
     if table.adds:
         screen = Screen(log, rows)
@@ -92,7 +94,7 @@ def read_sheet(
     if reader.has_negatives:
         net(reader, records)
     unsound = [records.pop(index) for index in sorted(reader.bad) if index in records]
-    return SheetRows(log, block, records, unsound, partial(_keys, layout, ended, dialect, codes, options))
+    return SheetRows(log, block, records, unsound, partial(_keys, layout, ended, dialect, codes, options), strangers)
 
 
 def _keys(

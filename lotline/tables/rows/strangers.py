@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 from lotline.model.messages import say
 from lotline.tables.codes import CodeList
 from lotline.tables.faults import some
+from lotline.tables.files.grid import shown
 from lotline.tables.layout.recognition import missing_columns
 from lotline.tables.options import Options
 from lotline.tables.rows.block import unfold
@@ -16,14 +18,22 @@ from lotline.tables.values.cells import Dialect
 from lotline.tables.values.numbers import Unreadable
 
 
-def planned_rows(log: SheetLog, rows: list[int], codes: Mapping[str, CodeList], dialect: Dialect) -> list[int]:
+class Stranger(NamedTuple):
+    code: str
+    order: str  # the number of the order that lists it, if any
+
+
+def planned_rows(
+    log: SheetLog, rows: list[int], codes: Mapping[str, CodeList], dialect: Dialect
+) -> tuple[list[int], set[Stranger]]:
+    """The rows that stay, and what the others name."""
     layout = log.layout
     assert layout.table
     item = "product" if "product" in layout.table.column else "component"
     known = codes.get(f"{item}s")
     # A table of components that has all its columns adds the new ones.
     if known is None or item not in layout.places or (layout.table.name == known.table and not missing_columns(layout)):
-        return rows
+        return rows, set()
     column = replace(layout.table.column[item], refers=known.table)
     reader = ColumnReader(unfold(layout, []), SheetLog(layout), dialect, {known.table: known.opened()}, Options())
     cells, unknown = layout.grid.column(layout.places[item], rows), {}
@@ -39,4 +49,8 @@ def planned_rows(log: SheetLog, rows: list[int], codes: Mapping[str, CodeList], 
         log.warn(
             cause, next(row for row, cell in zip(rows, cells, strict=True) if cell in unknown), layout.places[item]
         )
-    return [row for row, cell in zip(rows, cells, strict=True) if cell not in unknown]
+    orders = layout.grid.column(layout.places["order"], rows) if "order" in layout.places else [""] * len(rows)
+    left_out = {
+        Stranger(unknown[cell], shown(order)) for cell, order in zip(cells, orders, strict=True) if cell in unknown
+    }
+    return [row for row, cell in zip(rows, cells, strict=True) if cell not in unknown], left_out

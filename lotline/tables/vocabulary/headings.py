@@ -56,6 +56,7 @@ _UNIT = (
 )
 _PRODUCT_NAME = "product name, item name, ürün adı, ürün ismi, malzeme adı, stok adı"
 _CUSTOMER_NAME = "customer name, müşteri adı, müşteri ünvanı, cari adı, cari ünvan"
+_PARTY_NAME = "sell to customer name, sold to party name, cari hesap ünvanı, cari ismi, cari isim, cari hesap"
 _NAME = "name, ad, adı, isim, ünvan | description, tanım, açıklama"
 _QUANTITY = "quantity, qty, miktar, miktarı | units, adet, pcs, pieces, volume | amount"
 WEEK = (
@@ -79,6 +80,7 @@ FORECAST_WORDS = ("forecast", "fcst", "tahmin", "ongoru")
 SALES = phrases("sales, past sales, daily sales, monthly sales, satış, satışlar, geçmiş satışlar")  # as a whole name
 DAYS_OFF = phrases("date, day, holiday date, holiday, holidays, tarih, gün, tatil tarihi, tatil günü, tatil")
 LINE_PREFIXES = phrases("order lines, order line, sipariş satırları")  # as in "Order Lines/Product"
+CUSTOMER_NAMES = phrases(f"{_CUSTOMER_NAME}, {_PARTY_NAME}, cari ünvanı, ünvan, ünvanı")  # beside the code
 
 # By column, or by table and column, which replaces the former.
 COLUMN_NAMES = {
@@ -100,8 +102,7 @@ COLUMN_NAMES = {
     "müşteri kodu, müşteri no, cari kod, cari kodu | customer, cust, client, account, sold to, müşteri, cari"
     "| sold to party, sold to pt, sell to customer no, customer account, cari hesap kodu, ch kodu, sip müşteri kod, "
     "sthar carikod, sipariş veren, siparişi veren, müşteri hesabı, satış yapılan müşteri no, kunnr"
-    f"| {_CUSTOMER_NAME} | sell to customer name, sold to party name, cari hesap ünvanı, "
-    "cari ismi, cari isim, cari hesap",
+    f"| {_CUSTOMER_NAME} | {_PARTY_NAME}",
     "customers.name": f"{_CUSTOMER_NAME}, {_NAME} | customer, müşteri",
     "quantity": _QUANTITY,
     "stock.quantity": f"{UNRESTRICTED} | on hand, on hand qty, qty on hand, quantity on hand, stock on hand, "
@@ -137,6 +138,8 @@ COLUMN_NAMES = {
     "| order, sipariş | document no, belge no"
     f"| {_DOCUMENT}, fiş no, fiş numarası, evrak no, sipariş fiş no, satış siparişi no, sip no, fatirs no, "
     "sales doc, sales order no, sales order number | belge numarası, number, document | id",
+    "reference": "fiş no, fiş numarası, evrak no, sipariş fiş no, sipariş numarası, sip no, fatirs no, "
+    "satınalma belgesi, ebeln, purchase order number, document number, order reference, belge numarası",
     "kind": "type, order type, tür, türü, tip, sipariş türü, sipariş tipi",
     "unit_cost": "birim maliyet, birim maliyeti, standard cost, cost per unit | cost, maliyet "
     "| unit price, price, birim fiyat, fiyat",
@@ -187,6 +190,7 @@ COLUMN_NAMES = {
 COLUMN_NAMES["lines.line"] = COLUMN_NAMES["line"] + "| code, kod, id"
 COLUMN_NAMES["customers.customer"] = COLUMN_NAMES["customer"].rsplit("|", 2)[0] + "| code, kod, id"
 COLUMN_NAMES["orders.customer"] = COLUMN_NAMES["customer"] + "| name"
+COLUMN_NAMES["history.period"] = f"{COLUMN_NAMES['period']} | {COLUMN_NAMES['shipments.date']}"
 COLUMN_NAMES["components.component"] = COLUMN_NAMES["component_receipts.component"] = f"component | {_PRODUCT}"
 COLUMN_NAMES["components.stock"] = COLUMN_NAMES["stock.quantity"]
 COLUMN_NAMES["components.unit"] = COLUMN_NAMES["products.unit"]

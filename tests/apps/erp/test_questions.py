@@ -73,7 +73,7 @@ def test_one_that_was_shipped_the_same_day_is_asked_about_at_once(erp, planner_c
     set_clock(1, "10:00")  # the night before was missed
     erp.book(200)
     erp.night(1, stock=[("A", 790), ("B", 80)], orders=[])
-    assert "its stock has moved by as much" in planner_client.get("/erp/").text
+    assert "stock has fallen by 210 with no order, which may include these 200" in planner_client.get("/erp/").text
     click(planner_client, "done")
     assert (erp.sellable()["sellable"], shipped()) == (790, [("BK-000001", day(1), 200, True)])
     assert sum(row.quantity for row in Unlisted.objects.all()) == 10

@@ -129,3 +129,13 @@ def test_an_empty_plant_has_a_page(planner_client):
     assert "No products yet" in planner_client.get("/forecasts/").text
     load_plant(selling_plant())
     assert "past sales and no forecasts" in planner_client.get("/uploads/").text
+
+
+def test_of_two_readings_the_one_near_the_figure_is_taken_and_a_tenfold_drop_is_flagged(grid):
+    grid.type("2,388", 100, product="A")
+    assert not grid.type("2.500", 2388, product="A")["warning"]
+    assert grid.figures("product")["A"] == 2500
+    assert "tenfold" in grid.type("2.5", 2500, product="A")["warning"]
+    grid.type("2.750", 2.5, product="A")
+    assert grid.figures("product")["A"] == 2.75
+    assert "tenfold" in grid.type("1", 100, week(1), product="A")["warning"]

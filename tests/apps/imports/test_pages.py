@@ -153,3 +153,25 @@ def test_a_loaded_plant_is_listed_and_ends_the_way_back(plant, drop, press, admi
     services.load_plant(tiny_plant(name="other"))
     assert "Forecasts" in admin_client.get(Upload.objects.get(name="other").get_absolute_url()).text
     assert "Only the latest" in admin_client.post(f"{applied.get_absolute_url()}undo/", follow=True).text
+
+
+def test_first_steps_stay_until_there_is_demand(admin_client, drop, press):
+    drop("plant.zip", plant_zip(tiny_plant(forecasts=[])))
+    press("apply/")
+    assert "There is no demand to plan for yet" in admin_client.get("/", follow=True).text
+    drop("orders.csv", "order,customer,product,quantity,due_date\n1,K1,A,5,2027-01-08")
+    press("apply/")
+    assert admin_client.get("/").url != "/first-steps/"
+
+
+def test_shipments_that_may_be_past_sales_lead_to_history(drop, press):
+    drop("plant.zip", plant_zip(tiny_plant(forecasts=[])))
+    press("apply/")
+    sales = "Posting Date,Item No.,Customer No.,Quantity\n2026-12-16,A,K1,11\n2026-12-23,A,K1,12"
+    assert "Read them as past sales" not in drop("shipments.csv", sales).text
+    page = drop("sales.csv", sales)
+    assert ("Read them as past sales" in page.text, page.context["changes"][0]["table"]) == (True, "shipments")
+    press(sales="")
+    page = press("apply/")
+    assert [(change["table"], change["added"]) for change in page.context["changes"]] == [("history", 2)]
+    assert "Forecast from the sales" in page.text

@@ -298,3 +298,14 @@ def test_a_month_of_0_stays_a_forecast_around_a_new_week():
     update = read_update(("forecasts.csv", b"SKU;Customer;2027-W06\nA;K1;5"), plant, Options())
     weeks = {row.period: row.quantity for row in update.applied_to(plant)["forecasts"]}
     assert weeks == {"2027-W05": 0, "2027-W06": 5, "2027-W07": 0, "2027-W08": 0}
+
+
+@pytest.mark.parametrize("heading", ["Posting Date", "Ship date", "Actual GI Date", "İrsaliye Tarihi", "Sevk tarihi"])
+def test_the_day_of_a_shipment_is_a_period_of_history(heading):
+    assert read("history", f"{heading},Item No.,Quantity\n2026-12-16,A,11")[0][:2] == ("A", "2026-12-16")
+
+
+def test_a_lone_subtotal_that_is_right_gets_no_warning():
+    stock = "Material,Storage Location,Unrestricted\nA,1,20\nA,2,6\n* Total,,{}\nB,1,13"
+    assert "not the sum" not in remarks("stock", stock.format(26))
+    assert "not the sum" in remarks("stock", stock.format(31))

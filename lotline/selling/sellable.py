@@ -18,7 +18,7 @@ from lotline.model.plant import Plant
 from lotline.model.protection import economic_days, within
 from lotline.model.records import Order
 from lotline.projection import Delivery, ProductProjection, Projection, project
-from lotline.projection.waiting import least_from
+from lotline.projection.waiting import least_from, whole_units
 
 DUST = 1e-6  # units; what spreading a forecast over days leaves behind
 FIRST_PLAN_DAYS = 7  # in which supply is expected while no plan says when
@@ -37,6 +37,11 @@ class Threshold(NamedTuple):
     def free(self) -> int:
         """What no order needs: the most that a planner can allow."""
         return whole(self.on_hand - self.promised - self.held_back)
+
+    @property
+    def kept(self) -> float:
+        """`protected` as pages show it: part of a unit keeps the whole unit from being sold."""
+        return whole_units(self.protected, self.on_hand)
 
     @property
     def sellable(self) -> int:

@@ -37,8 +37,12 @@ def _sums(planned: bool) -> dict[str, Any]:
         "on_hand": columns.Number(_("On hand")),
         "promised": columns.Number(_("Promised")),
         **({"held_back": columns.Number(_("Held back"))} if planned else {}),
-        "protected": columns.Number(_("Protected"), decimals=0),
+        "protected": columns.Number(_("Protected")),
     }
+
+
+def _sum(product: str, customer: str, position: Position) -> dict[str, Any]:
+    return selectors.pair(product, customer, position)._asdict() | {"protected": position.threshold(customer).kept}
 
 
 class Choosing(ListPage):
@@ -126,7 +130,7 @@ class ForProduct(ListPage):
     def get_rows(self) -> list[dict[str, Any]]:
         own = self.position.protected_by_customer
         return [
-            selectors.pair(self.product.code, row.code, self.position)._asdict()
+            _sum(self.product.code, row.code, self.position)
             | {"name": row.name, "forecast": round(own.get(row.code, 0), 6)}
             for row in self.customers
         ]
@@ -168,4 +172,4 @@ class ForCustomer(ListPage):
         names = dict(products.values_list("code", "name"))
         positions = selectors.positions_of(names)
         self.planned = any(position.planned for position in positions.values())
-        return [selectors.pair(p, code, positions[p])._asdict() | {"name": name} for p, name in names.items()]
+        return [_sum(p, code, positions[p]) | {"name": name} for p, name in names.items()]

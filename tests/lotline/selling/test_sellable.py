@@ -7,7 +7,7 @@ from lotline.model.plant import Plant
 from lotline.model.records import Customer, Forecast, Line, Order, Penalty, Product, Receipt, Shipment, Stock
 from lotline.model.settings import Settings
 from lotline.projection import project
-from lotline.selling.sellable import Offer, key_of, positions, promises, sellable_table
+from lotline.selling.sellable import Offer, Threshold, key_of, positions, promises, sellable_table
 
 MONDAY = date(2027, 1, 4)
 
@@ -186,3 +186,8 @@ def test_without_a_plan_orders_after_the_window_are_not_judged():
     plant = study(0, orders=(order("A", 5, 6), order("A", 5, 7)))
     projection = project(plant)
     assert [row.order for row in promises(projection["P"], positions(projection)["P"])] == ["A6"]
+
+
+def test_the_sum_on_the_desk_adds_up_in_whole_units():
+    threshold = Threshold(on_hand=2100.0, promised=0.0, held_back=0.0, protected=501.1)
+    assert (threshold.kept, threshold.sellable) == (502, 1598)

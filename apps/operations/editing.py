@@ -22,7 +22,7 @@ from lotline.explain.appraisal import Appraisal
 from lotline.explain.plan_differences import Comparison
 from lotline.in_force import edits
 from lotline.in_force.carry_over import Carried
-from lotline.in_force.linked import around, rejoined, within
+from lotline.in_force.linked import on_lines, with_lines
 from lotline.model.messages import Message, say
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
@@ -96,17 +96,21 @@ def require_fitting(evaluation: Evaluation) -> Evaluation:
 
 
 def take_step(plant: Plant, plan: Plan, run: Run | None, change: Change) -> Step:
-    """The plan keeps the rules. Only the lines linked to the run's product are timed, checked and costed again."""
+    """The plan keeps the rules. Only the lines that are touched are timed, checked and costed again."""
     product = run.product if run else change.product
-    part = around(plant, plan, product) if product in plant.product else plant
-    before = Appraisal(part, within(plan, part, True))
+    lines = {line for line in (run and run.line, change.line) if line}
+    if lines and lines <= plant.sourcing.routes.get(product, {}).keys():
+        part, own, lines = on_lines(plant, plan, product, lines)
+    else:  # it will be refused, with the reason
+        part, own, lines = plant, plan, set(plant.line)
+    before = Appraisal(part, own)
     try:
         edited, description = _edit(part, before.plan, run, change)
     except edits.Refused as refusal:
         raise Refused(formats.message(refusal.message)) from refusal
-    whole = rejoined(plan, part, edited.plan)
+    whole = with_lines(plan, lines, edited.plan)
     if edited.plant.pinned_runs != part.pinned_runs:
-        others = (pin for pin in plant.pinned_runs if pin.product not in part.product)
+        others = (pin for pin in plant.pinned_runs if pin.line not in lines)
         pinned = plant.replace(pinned_runs=(*others, *edited.plant.pinned_runs))
     else:
         pinned = plant

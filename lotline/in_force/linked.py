@@ -2,8 +2,10 @@
 
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
-from lotline.model.records import ANY
+from lotline.model.records import ANY, Line, Receipt
+from lotline.projection.supply import arrivals
 
+PINS = ("pinned_runs", "pinned_quantities", "bans")
 BY_PRODUCT = (
     "products",
     "routings",
@@ -15,9 +17,7 @@ BY_PRODUCT = (
     "orders",
     "shipments",
     "history",
-    "pinned_runs",
-    "pinned_quantities",
-    "bans",
+    *PINS,
     "recipes",
 )
 
@@ -35,6 +35,44 @@ def around(plant: Plant, previous: Plan, product: str) -> Plant:
     strangers = {plant.line[line].current_product for line in lines} - products - {None}
     if plant.settings.storage_limit or strangers:
         lines, products = set(plant.line), set(plant.product)
+    return _only(plant, previous, products, lines)
+
+
+def on_lines(plant: Plant, plan: Plan, product: str, lines: set[str]) -> tuple[Plant, Plan, set[str]]:
+    """For a change to these lines' runs alone: a part, its plan, and the lines that this plan has.
+
+    What other lines make of their products stands as receipts, so a large linked plant costs no more than a small one.
+    """
+    routes, products = plant.sourcing.routes, {code for line in lines for code in plant.sourcing.products_on[line]}
+    products |= {code for line in lines if (code := plant.line[line].current_product)}
+    if plant.settings.storage_limit or products & plant.component_supply.scarce.keys():
+        part = around(plant, plan, product)
+        return part, within(plan, part, True), set(part.line)
+    # The other lines stay, empty, since a premium is counted from a product's cheapest source.
+    part = _only(plant, plan, products, lines.union(*(routes[code] for code in products)))
+    theirs = within(plan, part, True)
+    elsewhere = arrivals(part.under(theirs), _made_on(theirs, part.line.keys() - lines), None)
+    part = part.replace(
+        receipts=(*part.receipts, *(Receipt(*row[:3]) for row in elsewhere if row.source in ("run", "lot"))),
+        lines=tuple(row if row.line in lines else Line(row.line) for row in part.lines),
+        **{name: tuple(row for row in getattr(part, name) if row.line in lines) for name in PINS},
+    )
+    return part, _made_on(theirs, lines), lines
+
+
+def with_lines(plan: Plan, lines: set[str], changed: Plan) -> Plan:
+    """The whole plan, with the runs and lots of `changed` on these lines."""
+    runs = (*(run for run in plan.runs if run.line not in lines), *changed.runs)
+    lots = (*(lot for lot in plan.lots if lot.line not in lines), *changed.lots)
+    return plan.replace(runs=tuple(sorted(runs, key=lambda run: (run.line, run.start))), lots=lots)
+
+
+def _made_on(plan: Plan, lines: set[str]) -> Plan:
+    runs, lots = (run for run in plan.runs if run.line in lines), (lot for lot in plan.lots if lot.line in lines)
+    return plan.replace(runs=tuple(runs), lots=tuple(lots))
+
+
+def _only(plant: Plant, previous: Plan, products: set[str], lines: set[str]) -> Plant:
     tables = {name: tuple(row for row in getattr(plant, name) if row.product in products) for name in BY_PRODUCT}
     stocks = {code: stock.quantity for code, stock in previous.safety_stocks.items()}
     tables["products"] = tuple(

@@ -187,10 +187,12 @@ def test_only_a_plan_with_its_own_stage_1_has_a_proof(planner, planner_client, r
     assert "Its room to improve was not worked out" in page.text
 
 
-def test_after_edits_the_chart_and_every_result_are_those_of_the_whole_plan(planner, planner_client, planner_api):
-    plant = demo_plant(products=16, lines=4, start=MONDAY)
-    plant = plant.replace(routings=tuple({row.product: row for row in plant.routings[::-1]}.values()))
-    assert len(plant.sourcing.line_groups) > 1
+@pytest.mark.parametrize("linked", [False, True])
+def test_after_edits_every_result_is_that_of_the_whole_plan(planner, planner_client, planner_api, linked):
+    plant = demo_plant(products=16, lines=4, start=MONDAY, linked=linked, benchmark=linked)
+    if not linked:
+        plant = plant.replace(routings=tuple({row.product: row for row in plant.routings[::-1]}.values()))
+    assert (len(plant.sourcing.line_groups) == 1) == linked
     store_plant(plant)
     saved, dice = save_draft(plant, lotline.plan(plant, work_limit=0.05)), random.Random(0)
     cost = saved.cost

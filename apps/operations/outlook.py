@@ -1,5 +1,8 @@
 """Who waits under a plan. The plan in force answers as things stand now, and any other as it was made."""
 
+from math import inf
+from threading import Lock
+from time import perf_counter
 from typing import Any
 
 from django.db.models import QuerySet
@@ -14,14 +17,16 @@ from apps.plant.tables import current_plant
 from lotline.explain.appraisal import Appraisal
 from lotline.model.plant import Plant
 
+_turn = Lock()
+_last: dict[str, Any] = {}
+
 
 def outlook(saved: SavedPlan) -> Outlook:
     """Its summary is the plan's whole summary. Callers share the rows, and must not change them."""
     if not saved.in_force:
         rows = (saved.shortages, saved.orders, saved.outlooks, saved.quantities)
         return Outlook(saved.summary, *(related.all() for related in rows))
-    with state.snapshot():
-        now = remembered("outlook", _now(saved), lambda: _as_things_stand(saved))
+    now = _in_turn(saved)
     return now._replace(summary=saved.summary | now.summary)
 
 
@@ -48,6 +53,20 @@ def appraisal_of(saved: SavedPlan) -> Appraisal:
             return remembered("appraisal", _now(saved), lambda: as_it_stands(saved))
     key = (saved.pk, saved.revision, saved.created_at)
     return remembered("appraisal as made", key, lambda: Appraisal(load_inputs(saved), load_plan(saved)))
+
+
+def _in_turn(in_force: SavedPlan) -> Outlook:
+    """Each booking outdates it. So one thread works it out at a time, for all who had asked before it began."""
+    asked, own_view = perf_counter(), state.in_transaction()
+    with _turn:
+        if _last and _last["plan"] == in_force.pk and _last["began"] > asked and not own_view:
+            shared: Outlook = _last["outlook"]
+            return shared
+        began = -inf if own_view else perf_counter()  # a transaction may see older tables, or its own writes
+        with state.snapshot():
+            now = remembered("outlook", _now(in_force), lambda: _as_things_stand(in_force))
+        _last.update(plan=in_force.pk, began=began, outlook=now)
+        return now
 
 
 def _now(saved: SavedPlan) -> tuple[Any, ...]:

@@ -128,10 +128,14 @@ def mark_changed(*tables: str) -> None:
     transaction.on_commit(lambda: data_changed.send(None, tables=frozenset(tables), version=state.version), robust=True)
 
 
+def in_transaction() -> bool:
+    return connection.in_atomic_block or getattr(connection, "in_snapshot", False)
+
+
 @contextmanager
 def snapshot() -> Iterator[None]:
     """Reads that all see the same moment, and neither wait for writers nor hold them up. No writes inside."""
-    if connection.in_atomic_block or getattr(connection, "in_snapshot", False):
+    if in_transaction():
         with _within_transaction():
             yield
         return

@@ -1,5 +1,7 @@
 """Bringing the database up to date before a command uses it."""
 
+from typing import Any
+
 from django.apps import apps
 from django.core.management import call_command
 from django.db import connection
@@ -32,7 +34,8 @@ def _create_tables() -> None:
     with connection.schema_editor() as editor:
         if connection.introspection.table_names():  # another process was first
             return
-        for model in (executor.recorder.Migration, *apps.get_models()):
+        models: list[Any] = [executor.recorder.Migration, *apps.get_models()]
+        for model in models:
             editor.create_model(model)
         for app, name in executor.loader.graph.nodes:
             executor.recorder.record_applied(app, name)

@@ -59,6 +59,8 @@ def test_from_the_home_page_three_lines_are_quoted_and_booked_for_a_wanted_date_
     page.get_by_label("Wanted by").fill("2027-01-08")
     page.get_by_role("button", name="Quote").click()
     for letters, quantity in (("sampuan", "50"), ("bebek", "70")):
+        page.get_by_label("Add a product").wait_for()
+        page.wait_for_load_state()  # the box searches once its script has come
         page.get_by_label("Add a product").fill(letters)
         page.locator(f"#product-matches a[data-for={letters}]").click()
         page.get_by_label("Quantity").fill(quantity)

@@ -37,9 +37,9 @@ def test_its_backup_gives_the_same_answers_and_can_be_planned_on(release, restor
     pages = crawl(client_of(restored_admin))
     assert [(url, fault) for url, response in pages for fault in faults_of(response)] == []
     saved = plan_in_force()
-    assert (
-        saved.shortages.count() == answers_of(release)[f"/api/v1/plans/{saved.pk}/shortages/?page_size=5000"]["count"]
-    )
+    if release.name == "0.1.0":  # whose API gave the stored rows, and not how things stand
+        stored = answers_of(release)[f"/api/v1/plans/{saved.pk}/shortages/?page_size=5000"]
+        assert saved.shortages.count() == stored["count"]
     assert evaluate(load_inputs(saved), load_plan(saved)).cost == pytest.approx(saved.summary["cost"])
 
     plan = api.post("/api/v1/plans/", {"time_limit": 0.5}).json()["id"]

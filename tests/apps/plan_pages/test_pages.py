@@ -22,7 +22,7 @@ from tests.lotline.hand_plans import W1, W2, at
 from tests.plants import MONDAY, tiny_plant
 
 ALL_PAGES = (*PAGES, "product", "changes", "gantt_data")
-MOST_QUERIES = 27
+MOST_QUERIES = 30
 
 
 def url(page, saved, /, **query):

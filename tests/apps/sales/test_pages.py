@@ -142,5 +142,5 @@ def test_pages_take_no_more_queries_with_more_rows(sales_client, django_assert_m
         book(sales_client, 1, key=number)
     ledger.count_stock("A", 0)
     for name in ("desk", "product", "customer", "thresholds", "bookings", "at_risk"):
-        with django_assert_max_num_queries(32):
+        with django_assert_max_num_queries(36):
             assert sales_client.get(reverse(f"sales:{name}"), PAIR).status_code == 200

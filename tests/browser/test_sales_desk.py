@@ -70,8 +70,10 @@ def test_from_the_home_page_three_lines_are_quoted_and_booked_for_a_wanted_date_
     assert fits(page)
     assert read_table("orders") == ()
 
+    page.wait_for_load_state()  # a script sends the changed date
     page.get_by_label("All by").fill("2027-01-18")
     expect(page.locator("#offer dl").first).to_have_text("Mon 18 Jan On time 300")
+    page.wait_for_load_state()
     page.get_by_label("Customer's reference").fill("PO 4471")
     page.get_by_role("button", name="Book this order").click()
     expect(page.locator("#lines a")).to_have_count(3)

@@ -10,7 +10,7 @@ from apps.operations.drafts import proposed_overtime
 from apps.operations.models import SpecialOrder
 from apps.operations.publishing import deliveries_around
 from apps.operations.supply import remembered
-from apps.planning.labels import COST_KINDS
+from apps.planning.labels import COST_KINDS, day_and_time
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_baseline, load_inputs, load_plan
 from apps.ui import formats, names
@@ -144,8 +144,7 @@ def _run_row(old: Run | None, new: Run | None) -> RunChange:
 
 
 def _run_texts(run: Run) -> tuple[str, str, str]:
-    start = f"{formats.short_day(run.start)} {formats.clock(run.start)}"
-    return str(names.named("line", run.line)), start, formats.quantity(run.quantity)
+    return str(names.named("line", run.line)), day_and_time(run.start), formats.quantity(run.quantity)
 
 
 def _costs(change: Comparison) -> list[Figure]:

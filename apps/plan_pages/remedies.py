@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from apps.planning.labels import week_name
+from apps.planning.labels import day_and_time, week_name
 from apps.planning.models import Shortage
 from apps.ui import formats, names
 from lotline.in_force.remedies import Remedy
@@ -103,7 +103,7 @@ def notional(remedy: Remedy) -> str:
 
 
 def stretch(start: datetime, end: datetime) -> str:
-    return f"{formats.short_day(start)} {formats.clock(start)}–{formats.clock(end)}"
+    return f"{day_and_time(start)}–{formats.clock(end)}"
 
 
 def remedy_links(row: Shortage) -> list[Link]:

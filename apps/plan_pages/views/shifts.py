@@ -19,6 +19,7 @@ from django_tables2 import Column
 from apps.operations import shifts
 from apps.operations.views.base import attempt
 from apps.plan_pages.optional_shifts import CLOSED, STATES, ShiftRow, shift_rows
+from apps.plan_pages.remedies import stretch
 from apps.plan_pages.views.base import PlanMixin, get_plan, product_url
 from apps.plan_pages.views.columns import Actions
 from apps.plant.checks import check_year
@@ -32,7 +33,7 @@ from lotline.model.records import CONFIRMED, PLANNED, RULED_OUT
 
 class Span(Moment):
     def render(self, record: ShiftRow) -> str:
-        return f"{formats.short_day(record.start)} {formats.clock(record.start)}–{formats.clock(record.end)}"
+        return stretch(record.start, record.end)
 
 
 class State(Text):

@@ -12,7 +12,7 @@ from lotline.evaluate.stock import ONE_UNIT
 from lotline.expectation.simulation import Measures, Played, Simulation
 from lotline.model.plan import SafetyStock
 from lotline.projection import Projection
-from lotline.uncertainty.safety_stock import errors_in_use
+from lotline.uncertainty.safety_stock import errors_in_use, level_in_use
 
 SOON = 14  # days
 BAND = (0.1, 0.9)
@@ -48,8 +48,7 @@ class Expectation:
 def expect(projection: Projection, safety_stocks: Mapping[str, SafetyStock]) -> Expectation:
     """`safety_stocks` are those of the projection's plan."""
     plant, errors = projection.plant, errors_in_use(projection.plant)
-    planned = {product: row.quantity for product, row in safety_stocks.items()}
-    safety = [planned.get(row.product, 0) if row.safety_stock is None else row.safety_stock for row in plant.products]
+    safety = [level_in_use(row, safety_stocks) for row in plant.products]
     simulation = Simulation(projection, np.array(safety, dtype=float), errors)
     played, course = simulation.play(), simulation.course
     wanted = (course.demand.orders + course.demand.forecasts)[..., : course.days].sum(axis=2) > 0

@@ -4,6 +4,7 @@ from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.model.records import ANY, Line, Receipt
 from lotline.projection.supply import arrivals
+from lotline.uncertainty.safety_stock import level_in_use
 
 PINS = ("pinned_runs", "pinned_quantities", "bans")
 BY_PRODUCT = (
@@ -74,10 +75,8 @@ def _made_on(plan: Plan, lines: set[str]) -> Plan:
 
 def _only(plant: Plant, previous: Plan, products: set[str], lines: set[str]) -> Plant:
     tables = {name: tuple(row for row in getattr(plant, name) if row.product in products) for name in BY_PRODUCT}
-    stocks = {code: stock.quantity for code, stock in previous.safety_stocks.items()}
     tables["products"] = tuple(
-        row._replace(safety_stock=stocks.get(row.product, 0)) if row.safety_stock is None else row
-        for row in tables["products"]
+        row._replace(safety_stock=level_in_use(row, previous.safety_stocks)) for row in tables["products"]
     )
     tables["lines"] = tuple(plant.line[line] for line in plant.line if line in lines)
     tables["changeovers"] = tuple(row for row in plant.changeovers if row.line in lines or row.line == ANY)

@@ -14,6 +14,7 @@ from lotline.model.plan import Plan, SafetyStock
 from lotline.model.plant import Plant
 from lotline.solving.budget import Budget, Progress
 from lotline.solving.schedule import merge_schedules, schedule_groups, schedule_lines
+from lotline.solving.schedule.stockouts import charged_cost
 from lotline.solving.weekly import merge_buckets, plan_buckets, products_with, replan_later_weeks, weekly_groups
 from lotline.uncertainty.safety_stock import needs_lead_times, safety_stocks, with_same_lead_times
 
@@ -151,7 +152,7 @@ def finish(plant: Plant, plan: Plan, budget: Budget, method: str = "search", pre
         kept = plan.replace(
             runs=previous.runs, lots=previous.lots, purchases=previous.purchases, extra_shifts=previous.extra_shifts
         )
-        plan, evaluation = _better((plan, evaluation), (kept, evaluate(plant, kept)))
+        plan, evaluation = _better(plant, (plan, evaluation), (kept, evaluate(plant, kept)))
     turns = FINISH_TURNS if method == "search" and 0 < plan.schedule_weeks < plant.calendar.weeks else ()
     for turn, share in enumerate(turns):
         part = budget.part(share, sum(turns[turn:]))
@@ -161,13 +162,15 @@ def finish(plant: Plant, plan: Plan, budget: Budget, method: str = "search", pre
             candidate = schedule_lines(plant, plan, part, previous=previous)
         else:
             candidate = replan_later_weeks(plant, plan, part)
-        plan, evaluation = _better((plan, evaluation), (candidate, evaluate(plant, candidate)))
+        plan, evaluation = _better(plant, (plan, evaluation), (candidate, evaluate(plant, candidate)))
         budget.report(Progress("finish", evaluation.cost))
     if not evaluation.valid:
         raise InvalidPlan("; ".join(map(str, evaluation.faults[:5])))
     return plan
 
 
-def _better(*candidates: tuple[Plan, Evaluation]) -> tuple[Plan, Evaluation]:
-    """Valid before invalid, then holding more pins, then cheaper; the last of equals."""
-    return min(reversed(candidates), key=lambda pair: (not pair[1].valid, len(pair[1].broken_pins), pair[1].cost))
+def _better(plant: Plant, *candidates: tuple[Plan, Evaluation]) -> tuple[Plan, Evaluation]:
+    """Valid before invalid, then holding more pins, then cheaper with stock-outs charged; the last of equals."""
+    return min(
+        reversed(candidates), key=lambda pair: (not pair[1].valid, len(pair[1].broken_pins), charged_cost(plant, *pair))
+    )

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from lotline.model.plan import Plan, SafetyStock
 from lotline.model.plant import Plant
+from lotline.model.records import Product
 from lotline.uncertainty.forecast_error import ForecastError, forecast_errors, weekly_demand
 
 COVER_DAYS: Mapping[str, float] = MappingProxyType({"A": 7, "B": 14, "C": 21})
@@ -54,6 +55,13 @@ def with_same_lead_times(plant: Plant, earlier: Mapping[str, SafetyStock]) -> di
     """The safety stocks of a changed plant, on the lead times of an `earlier` plan."""
     kept = {product: (row.lead_time_weeks, row.lead_time_basis) for product, row in earlier.items()}
     return _stocks(plant, _lead_times(plant, Plan()) | kept)
+
+
+def level_in_use(product: Product, planned: Mapping[str, SafetyStock]) -> float:
+    """An override holds at once, whatever the plan was made with."""
+    if product.safety_stock is not None:
+        return product.safety_stock
+    return planned[product.product].quantity if product.product in planned else 0.0
 
 
 def days_of_cover(plant: Plant, days: Mapping[str, float] = COVER_DAYS) -> dict[str, Cover]:

@@ -77,16 +77,16 @@ class Group:
     def money(self, schedule: Schedule) -> float:
         """The part of the plan's cost that the schedule can change."""
         own = sum(self.tracks[line].own_cost(blocks) for line, blocks in schedule.items())
-        return own + float(self.stock.costs(self.stock.made(schedule)).sum())
+        return own + float(self.stock.money(self.stock.made(schedule)).sum())
 
     def cost(self, schedule: Schedule) -> float:
-        """`money` and the cost of changing the plan in force; infinite where the store or a component forbids it."""
+        """`money`, stock-outs and changes to the plan in force; infinite where the store or a component forbids it."""
         if not self.components.allow(schedule):
             return np.inf
-        if (self.stock.overflow(self.stock.made(schedule)) > self.stock.overflow(self.stock.made(self.schedule))).any():
+        made = self.stock.made(schedule)
+        if (self.stock.overflow(made) > self.stock.overflow(self.stock.made(self.schedule))).any():
             return np.inf
-        changes = sum(self._changes(line, blocks) for line, blocks in schedule.items())
-        return self.money(schedule) + changes * self.change_cost
+        return sum(self.line_cost(*line) for line in schedule.items()) + float(self.stock.costs(made).sum())
 
     def line_cost(self, line: str, blocks: Sequence[Block]) -> float:
         """The part of `cost` that has nothing to do with stock."""

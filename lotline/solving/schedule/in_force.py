@@ -24,7 +24,7 @@ def cheaper_start(plant: Plant, plan: Plan, groups: Sequence[Group], previous: P
     if not kept.valid or len(kept.broken_pins) > len(fresh.broken_pins):
         return list(groups)
     pairs = zip(groups, rivals, strict=True)
-    return [rival if _cost(kept, group) < _cost(fresh, group) else group for group, rival in pairs]
+    return [rival if _cost(kept, rival) < _cost(fresh, group) else group for group, rival in pairs]
 
 
 def _extended(plant: Plant, previous: Plan, plan: Plan) -> Plan:
@@ -62,4 +62,6 @@ def _evaluate(plant: Plant, plan: Plan, groups: Sequence[Group]) -> Evaluation:
 
 def _cost(evaluation: Evaluation, group: Group) -> float:
     shifts = sum(shift.cost for shift in evaluation.extra_shifts if shift.line in group.tracks)
-    return float(evaluation.product_costs[[evaluation.row[product] for product in group.stock.row]].sum()) + shifts
+    rows = [evaluation.row[product] for product in group.stock.row]
+    stockouts = group.stock.stockouts.charges((evaluation.on_hand - evaluation.backlog)[rows])
+    return float(evaluation.product_costs[rows].sum() + stockouts.sum()) + shifts

@@ -7,7 +7,9 @@ from numpy.typing import NDArray
 
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
+from lotline.solving.schedule.stockouts import Stockouts
 from lotline.solving.schedule.track import Block, Track, scheduled_weeks
+from lotline.uncertainty.safety_stock import level_in_use
 
 Grid = NDArray[np.float64]
 Schedule = Mapping[str, Sequence[Block]]  # by line
@@ -30,9 +32,10 @@ class Stock:
         self.holding = np.array([row.holding for row in terms])
         self.shortfall = np.array([row.shortfall for row in terms])
         self.space = np.array([row.storage_per_unit for row in terms])
-        self.safety = np.array([_safety_stock(plant, plan, product) for product in self.row])
+        self.safety = np.array([level_in_use(plant.product[product], plan.safety_stocks) for product in self.row])
         self.penalty, self.demand = self._classes()  # [product, class], [product, count, class]
         self.due = self.demand.sum(axis=2)
+        self.stockouts = Stockouts(plant, plan, self.row)
 
         opening = self._by_count(plant.demand.opening_supply[product] for product in self.row)
         self.arrives = opening + self._planned(plan, weeks)
@@ -56,17 +59,24 @@ class Stock:
             self._add_output(made, self.tracks[line], blocks)
         return made
 
+    def net(self, made: Grid, rows: Sequence[int] | slice = slice(None)) -> Grid:
+        """At each count: the stock or, below zero, the units that wait."""
+        return np.cumsum(self.arrives[rows] + made - self.due[rows], axis=1)
+
     def on_hand(self, made: Grid) -> Grid:
-        return np.maximum(np.cumsum(self.arrives + made - self.due, axis=1), 0)
+        return np.maximum(self.net(made), 0)
 
     def overflow(self, made: Grid) -> Grid:
         """By count: how far the store is over its limit."""
         return np.maximum(self.space @ self.on_hand(made) - self.room, 0)
 
     def costs(self, made: Grid, rows: Sequence[int] | slice = slice(None)) -> Grid:
+        """`money` and the charge for stock-outs: what a schedule is chosen by."""
+        return self.money(made, rows) + self.stockouts.charges(self.net(made, rows), rows)
+
+    def money(self, made: Grid, rows: Sequence[int] | slice = slice(None)) -> Grid:
         """Holding, backlog and shortfall for each row of `made`, which is that of the product in `rows`."""
-        supply, demand, penalty = self.arrives[rows] + made, self.demand[rows], self.penalty[rows]
-        net = np.cumsum(supply - self.due[rows], axis=1)
+        net, demand, penalty = self.net(made, rows), self.demand[rows], self.penalty[rows]
         on_hand = np.maximum(net, 0)
         below = np.maximum(self.safety[rows][:, None] - on_hand, 0)
         weekly = self.holding[rows][:, None] * on_hand + self.shortfall[rows][:, None] * below
@@ -113,9 +123,3 @@ class Stock:
     def _by_count(self, daily: Iterable[Grid]) -> Grid:
         rows = np.array(list(daily)).reshape(-1, self._plant.calendar.days)
         return np.add.reduceat(rows, self._firsts, axis=1)
-
-
-def _safety_stock(plant: Plant, plan: Plan, product: str) -> float:
-    if (given := plant.product[product].safety_stock) is not None:
-        return given
-    return plan.safety_stocks[product].quantity if product in plan.safety_stocks else 0.0

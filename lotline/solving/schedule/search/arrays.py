@@ -36,9 +36,20 @@ ROUTE = _record(product="i8", lot="f8", pace="f8", least="i8", premium="f8", ban
 SETUP = _record(seconds="i8", cost="f8")
 SPAN = _record(begin="i8", end="i8", free_only="?")
 EARLIER = _record(lots="i8", start="i8", next="i8")
-PRODUCT = _record(holding="f8", shortfall="f8", safety="f8", space="f8", lines="i8", cost="f8", trial="f8", touched="?")
+PRODUCT = _record(
+    holding="f8",
+    shortfall="f8",
+    safety="f8",
+    stockout="f8",
+    margin="f8",
+    space="f8",
+    lines="i8",
+    cost="f8",
+    trial="f8",
+    touched="?",
+)
 CELL = _record(supply="f8", due="f8", change="f8", net="f8", trial="f8")  # of a product and count
-COUNT = _record(weight="f8", room="f8", stored="f8", trial="f8")
+COUNT = _record(weight="f8", stockout_weight="f8", room="f8", stored="f8", trial="f8")
 USE = _record(component="i8", each="f8")
 # Of a scarce component and day: how much more may have been used by then, and what the move uses on that day.
 SPARE = _record(left="f8", change="f8", drawn="?")
@@ -138,8 +149,9 @@ class Encoding:
         products, counts = np.zeros(len(stock.row), PRODUCT), np.zeros(len(stock.counts), COUNT)
         for name in ("holding", "shortfall", "safety", "space"):
             products[name] = getattr(stock, name)
+        products["stockout"], products["margin"] = stock.stockouts.price, stock.stockouts.margin
         products["lines"] = np.count_nonzero(self.shop.item, axis=0)
-        counts["weight"], counts["room"] = stock.weight, stock.room
+        counts["weight"], counts["stockout_weight"], counts["room"] = stock.weight, stock.stockouts.weight, stock.room
         cells, dial = np.zeros(stock.due.shape, CELL), np.zeros(1, DIAL)
         cells["due"], cells["supply"] = stock.due, stock.arrives + stock.made(self.group.schedule)
         cells["net"] = np.cumsum(cells["supply"] - stock.due, axis=1)

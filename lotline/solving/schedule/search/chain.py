@@ -29,12 +29,13 @@ class Chain:
         self.best, self.best_cost, self.best_money = self._snapshot(), self.cost(), self.money()
 
     def money(self) -> float:
-        return float(self.work.heads["money"][: len(self.work.focus)].sum() + self.work.products["cost"].sum())
+        """The part of the plan's cost that the schedule can change."""
+        return self._charged() - float(self.encoding.group.stock.stockouts.charges(self.work.cells["net"]).sum())
 
     def cost(self) -> float:
         heads = self.work.heads[: len(self.work.focus)]
         soft = self._clutter_cost * heads["clutter"].sum() + self.encoding.group.change_cost * heads["changes"].sum()
-        return self.money() + float(soft)
+        return self._charged() + float(soft)
 
     def cool(self, meter: Meter, seconds: float, hot: float, cold: float) -> None:
         """Anneal for so many of the meter's seconds."""
@@ -58,6 +59,9 @@ class Chain:
         self._dial["clutter_cost"] = max(self._clutter_cost, min(10 * self._clutter_cost, TRIFLE * self.best_money))
         make_moves(self.encoding.shop, self.work, np.array([CLOSE_GAP]), 60 * int(self.work.heads["size"].sum()))
         return self.encoding.schedule(self.work.runs, self.work.heads)
+
+    def _charged(self) -> float:
+        return float(self.work.heads["money"][: len(self.work.focus)].sum() + self.work.products["cost"].sum())
 
     def _focus(self, lines: Sequence[int]) -> None:
         self.work.focus[: len(lines)], self._dial["lines"] = lines, len(lines)

@@ -2,6 +2,7 @@
 
 import math
 
+from lotline.evaluate.stock import ONE_UNIT
 from lotline.solving.kernels import inline_kernel, inner_kernel
 from lotline.solving.schedule.search.arrays import FIXED, FREE, SPARE_PLACES, Record, Shop, Work
 from lotline.solving.schedule.search.drafts import Draft, copy_row
@@ -142,7 +143,7 @@ def book_run(shop: Shop, work: Work, line: int, run: Record, sign: float) -> Non
 
 @inline_kernel
 def cost_products(shop: Shop, work: Work) -> float:
-    """By how much the booked changes raise holding, backlog and shortfall."""
+    """By how much the booked changes raise holding, backlog, shortfall and the charge for stock-outs."""
     rise = 0.0
     for n in range(work.dial[0].touched):
         row = work.touched[n]
@@ -169,7 +170,17 @@ def _stock_cost(shop: Shop, work: Work, row: int) -> float:
                 late[rank], short = waiting, short - waiting
                 weekly += waiting * shop.penalty[row, rank]
         cost += weekly * work.counts[count].weight
+        if product.stockout and net + ONE_UNIT < product.margin:
+            cost += product.stockout * work.counts[count].stockout_weight * _chance_out(net, product.margin)
     return cost
+
+
+@inline_kernel
+def _chance_out(net: float, margin: float) -> float:
+    """As `Stockouts.charges` has it."""
+    near = max(0.0, 1 - abs(net + ONE_UNIT) / margin)
+    tail = near * near * near / 2
+    return tail if net > -ONE_UNIT else 1 - tail
 
 
 @inline_kernel

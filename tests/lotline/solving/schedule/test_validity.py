@@ -3,6 +3,7 @@
 import pytest
 
 from lotline.evaluate import evaluate
+from lotline.model.plan import SafetyStock
 from lotline.model.records import Routing
 from lotline.solving.budget import Meter
 from lotline.solving.schedule import merge_schedules, schedule_groups, schedule_lines
@@ -10,6 +11,7 @@ from lotline.solving.schedule.group import Group
 from lotline.solving.schedule.parts import with_schedules
 from lotline.solving.schedule.search.arrays import Encoding
 from lotline.solving.schedule.search.chain import Chain
+from lotline.solving.schedule.stockouts import charged_cost
 from tests.lotline.solving.schedule.cases import fixed, rough_lots, scheduled, weekly_plan, with_planners_word, work
 from tests.plants import random_plant, tiny_plant
 
@@ -47,7 +49,8 @@ def test_the_line_models_are_valid_and_no_dearer_than_the_rule(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_kernels_cost_a_schedule_as_the_evaluator_does(seed):
     plant = random_plant(seed, subcontracts=False)
-    group = Group(plant, rough_lots(plant), list(plant.line))
+    errors = {product: SafetyStock(product, 40, 0.94, sigma=20 * (seed % 3)) for product in plant.product}
+    group = Group(plant, rough_lots(plant).replace(safety_stocks=errors), list(plant.line))
     chain = Chain(Encoding(group), [seed])
     chain.cool(Meter(work()), 0.003, group.large_cost, group.large_cost)
     group.schedule = chain.encoding.schedule(chain.work.runs, chain.work.heads)
@@ -57,6 +60,7 @@ def test_the_kernels_cost_a_schedule_as_the_evaluator_does(seed):
     assert evaluation.valid
     assert chain.money() == pytest.approx(evaluation.cost - later_lots, rel=1e-7)
     assert group.money(group.schedule) == pytest.approx(evaluation.cost - later_lots, rel=1e-7)
+    assert group.cost(group.schedule) == pytest.approx(charged_cost(plant, plan, evaluation) - later_lots, rel=1e-7)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -106,15 +106,15 @@ def compare_runs(
 
 
 def compare_orders(old: Iterable[Delivery], new: Iterable[Delivery]) -> tuple[OrderChange, ...]:
-    """Orders of the new plan whose lateness differs."""
+    """Orders of the new plan whose lateness differs. One is later, too, where more of it misses its date."""
     known = {(row.order, row.product, row.due_date): row for row in old}
     changes = []
     for after in new:
         before = known.get((after.order, after.product, after.due_date))
         if after.late != (before is not None and before.late):
             changes.append(OrderChange("now_late" if after.late else "now_on_time", before, after))
-        elif before is not None and after.late and before.complete_on != after.complete_on:
-            later = (after.complete_on or date.max) > (before.complete_on or date.max)
+        elif before and after.late and (before.complete_on, before.short) != (after.complete_on, after.short):
+            later = (after.complete_on or date.max) > (before.complete_on or date.max) or after.short > before.short
             changes.append(OrderChange("later" if later else "earlier", before, after))
     return tuple(sorted(changes, key=lambda row: (ORDER_CHANGES.index(row.kind), row.new.due_date, row.new.order)))
 

@@ -87,7 +87,7 @@ def penalty_factor(plant: Plant, product: str, importance: str) -> float | None:
 
 def with_order(plant: Plant, order: Order) -> Plant:
     other = plant.replace(orders=(*plant.orders, order))
-    vars(other).update(calendar=plant.calendar, sourcing=plant.sourcing)  # slow to work out, and no order changes them
+    vars(other).update(calendar=plant.calendar)  # slow to work out, and no order changes it
     return other
 
 
@@ -122,19 +122,16 @@ def own_penalty(number: str, side: Appraisal) -> float:
 
 def _slips(order: Order, change: Comparison) -> Iterator[Slip]:
     """Orders first, then forecasts. Waiting less at another time does not make up for waiting more."""
-    known = {(row.order, row.product, row.due_date): row for row in change.old.projection.deliveries}
-    late = (row for row in change.new.projection.deliveries if row.late and row.order != order.order)
-    for new in sorted(late, key=lambda row: (row.due_date, row.order)):
-        old = known.get((new.order, new.product, new.due_date))
-        if not old or new.short > old.short or (new.complete_on or date.max) > (old.complete_on or date.max):
-            was = old.complete_on if old and old.late else None
-            yield Slip(new.order, new.customer, new.product, new.short, was, new.complete_on)
+    worse = (row for row in change.orders if row.is_worse and row.new.order != order.order)
+    for _, old, new in sorted(worse, key=lambda row: (row.new.due_date, row.new.order)):
+        was = old.complete_on if old and old.late else None
+        yield Slip(new.order, new.customer, new.product, new.short, was, new.complete_on)
     earlier, later = (_forecasts_waiting(side.projection) for side in change)
     # The order's own product first, since the page shows only so many.
     for (customer, product), units in sorted(later.items(), key=lambda row: row[0][1] != order.product):
         before = earlier.get((customer, product), 0 * units)
-        if worse := [now for now, was in zip(units, before, strict=False) if now - was >= ONE_UNIT]:
-            yield Slip(None, customer, product, round(max(worse)), None, None)
+        if more := [now for now, was in zip(units, before, strict=False) if now - was >= ONE_UNIT]:
+            yield Slip(None, customer, product, round(max(more)), None, None)
 
 
 def _forecasts_waiting(projection: Projection) -> dict[tuple[str, str], Daily]:

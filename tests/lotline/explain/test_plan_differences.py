@@ -62,6 +62,9 @@ def test_each_kind_of_change_to_an_order():
     assert kinds(served(3), served(0)) == ["now_on_time"]
     assert kinds(served(3), served(None)) == ["later"]
     assert kinds(served(4), served(3)) == ["earlier"]
+    half_on_time = [row._replace(short=20) for row in served(3)]
+    assert kinds(half_on_time, served(3)) == ["later"]
+    assert kinds(served(3), half_on_time) == ["earlier"]
 
 
 def test_neither_the_order_of_rows_nor_the_clock_is_a_change_of_input():

@@ -71,9 +71,8 @@ def opened(plant: Plant, plan: Plan, line: str, stretches: Sequence[Stretch], re
     """With those hours open. The line's runs have yet to be timed anew."""
     calendar = plant.calendar
     if rows := [overtime_of(plant, line, row, reason) for row in stretches if not row.shift]:
-        shared = {"sourcing": plant.sourcing, "demand": plant.demand}  # which hours do not touch
-        plant = plant.replace(overtime=(*plant.overtime, *rows))
-        vars(plant).update(shared)
+        demand, plant = plant.demand, plant.replace(overtime=(*plant.overtime, *rows))
+        vars(plant).update(demand=demand)  # which hours do not touch
     shifts = (calendar.extra_shift(row.shift) for row in stretches if row.shift)
     plan = plan.replace(extra_shifts=tuple(sorted((*plan.extra_shifts, *shifts))))
     return plant.under(plan), plan

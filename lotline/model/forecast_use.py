@@ -1,7 +1,7 @@
 """How orders and shipments use up a forecast: as it was given, and in the period in which they were due."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from lotline.model.calendar import Calendar
 from lotline.model.periods import day_shares, is_month, monday_of, month_label, period_span
 from lotline.model.plant_tables import PlantTables
-from lotline.model.records import ANY, STATISTICAL, Order, Shipment
+from lotline.model.records import ANY, STATISTICAL, Forecast, Order, Shipment
+from lotline.model.reuse import reused
 
 Pair = tuple[str, str]  # a product and a customer
 
@@ -48,31 +49,45 @@ def forecast_left(plant: PlantTables, calendar: Calendar) -> dict[Pair, NDArray[
     return left
 
 
+class _Forecasts:
+    """The forecasts by day, from `first` to `last`. A pair has a row for each way in which its forecast was given."""
+
+    def __init__(
+        self, forecasts: Sequence[Forecast], first: date, last: date, weekdays: tuple[float, ...], month_end: float
+    ) -> None:
+        self.rows: dict[tuple[str, str, bool, str | None], int] = {}
+        by_period: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+        for product, customer, period, quantity, given_for in forecasts:
+            key = (product, customer, is_month(period), ANY if given_for == STATISTICAL else given_for)
+            by_period[period][self.rows.setdefault(key, len(self.rows))] += quantity
+        self.daily = np.zeros((len(self.rows), (last - first).days + 1))
+        for period, quantities in by_period.items():
+            rows, amounts = np.array(list(quantities)), np.array(list(quantities.values()))
+            for day, share in day_shares(period, weekdays, month_end):
+                if first <= day <= last:
+                    self.daily[rows, (day - first).days] += amounts * share
+        self.own: dict[tuple[str, str, bool], list[int]] = {}  # by product, customer and "by month"
+        self.pools: dict[tuple[str, str, bool], list[int]] = {}  # by product, channel or ANY, and "by month"
+        for (product, customer, monthly, given_for), row in self.rows.items():
+            self.own.setdefault((product, customer, monthly), []).append(row)
+            if given_for:
+                self.pools.setdefault((product, given_for.casefold(), monthly), []).append(row)
+
+
+_forecasts = reused(_Forecasts)
+
+
 class _Book:
-    """The forecasts by day. A pair has a row for each way in which its forecast was given."""
+    """The forecasts by day, as they are used up."""
 
     def __init__(self, plant: PlantTables, calendar: Calendar) -> None:
         self.plant, self.start = plant, calendar.first_day
         self.first, self.last = days_bearing_on(calendar.monday, calendar.weeks)
         self.today = (self.start - self.first).days
-        self.rows: dict[tuple[str, str, bool, str | None], int] = {}
-        by_period: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
-        for product, customer, period, quantity, given_for in plant.forecasts:
-            key = (product, customer, is_month(period), ANY if given_for == STATISTICAL else given_for)
-            by_period[period][self.rows.setdefault(key, len(self.rows))] += quantity
-        self.daily = np.zeros((len(self.rows), (self.last - self.first).days + 1))
-        for period, quantities in by_period.items():
-            rows, amounts = np.array(list(quantities)), np.array(list(quantities.values()))
-            for day, share in day_shares(period, plant.settings.weekday_weights, plant.settings.month_end_weight):
-                if self.first <= day <= self.last:
-                    self.daily[rows, (day - self.first).days] += amounts * share
-        self.own: dict[tuple[str, str, bool], list[int]] = defaultdict(list)  # by product, customer and "by month"
-        self.pools: dict[tuple[str, str, bool], list[int]] = {}  # by product, channel or ANY, and "by month"
-        for (product, customer, monthly, given_for), row in self.rows.items():
-            self.own[product, customer, monthly].append(row)
-            if given_for:
-                self.pools.setdefault((product, given_for.casefold(), monthly), []).append(row)
-        self.given = self.daily > 0
+        weights = plant.settings.weekday_weights, plant.settings.month_end_weight
+        given = _forecasts(tuple(plant.forecasts), self.first, self.last, *weights)
+        self.rows, self.own, self.pools = given.rows, given.own, given.pools
+        self.given, self.daily = given.daily, given.daily.copy()
 
     def uses(self) -> dict[Use, float]:
         sales: list[tuple[date, Order | Shipment]] = [

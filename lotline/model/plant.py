@@ -11,7 +11,7 @@ from lotline.model.demand import Demand
 from lotline.model.plan import ExtraShift, Plan
 from lotline.model.plant_tables import PlantTables
 from lotline.model.records import PLANNED, ShiftDecision
-from lotline.model.sourcing import Sourcing
+from lotline.model.sourcing import Sourcing, sourcing_of
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Plant(PlantTables):
         if set(rows.values()) == set(self.shift_decisions):
             return self
         other = self.replace(shift_decisions=tuple(rows.values()))
-        shared = {name: getattr(self, name) for name in ("sourcing", "demand", "component_supply")}
+        shared = {name: getattr(self, name) for name in ("demand", "component_supply")}
         vars(other).update(shared, calendar=calendar.deciding(other))
         return other
 
@@ -64,7 +64,7 @@ class Plant(PlantTables):
         if not self.optional_shifts:
             return self
         other = self.with_clock_stopped().replace(optional_shifts=(), shift_decisions=())
-        vars(other).update(sourcing=self.sourcing, demand=self.demand)
+        vars(other).update(demand=self.demand)
         return other
 
     @cached_property
@@ -73,7 +73,7 @@ class Plant(PlantTables):
 
     @cached_property
     def sourcing(self) -> Sourcing:
-        return Sourcing(self)
+        return sourcing_of(self)
 
     @cached_property
     def demand(self) -> Demand:

@@ -10,7 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotline.model.plant_tables import PlantTables
-from lotline.model.records import ANY, Product, Routing
+from lotline.model.records import ANY, Changeover, Line, Product, Receipt, Routing, Subcontract
+from lotline.model.reuse import reused
+from lotline.model.settings import Settings
+
+_SETTINGS = ("holding_rate", "shortfall_factor", "service_level", "changeover_cost_per_hour")  # all that it may read
 
 
 class Setup(NamedTuple):
@@ -55,6 +59,36 @@ class Deal:
     lead_weeks: int
     min_order: float
     max_order: float  # a week; infinite where there is no limit
+
+
+def sourcing_of(plant: PlantTables) -> "Sourcing":
+    """Plants that differ only in stock, demand, hours or the clock share it."""
+    tables = (tuple(plant.routings), tuple(plant.changeovers), tuple(plant.subcontracts))
+    settings = Settings(**{name: getattr(plant.settings, name) for name in _SETTINGS})
+    ordered = tuple(row for row in plant.receipts if row.order_week)
+    return _sourcing(tuple(plant.products), *tables, tuple(plant.line), ordered, settings)
+
+
+@reused
+def _sourcing(
+    products: tuple[Product, ...],
+    routings: tuple[Routing, ...],
+    changeovers: tuple[Changeover, ...],
+    subcontracts: tuple[Subcontract, ...],
+    lines: tuple[str, ...],
+    receipts: tuple[Receipt, ...],
+    settings: Settings,
+) -> "Sourcing":
+    plant = PlantTables(
+        settings,
+        products,
+        tuple(map(Line, lines)),
+        routings=routings,
+        changeovers=changeovers,
+        subcontracts=subcontracts,
+        receipts=receipts,
+    )
+    return Sourcing(plant)
 
 
 class Sourcing:

@@ -30,9 +30,7 @@ class Forecaster(Planner):
             unsold = plant.replace(forecasts=tuple(row for row in plant.forecasts if row.product not in sold))
             last_day = plant.calendar.date_of(plant.calendar.days - 1)
             self._tables = {"history": history, "forecasts": with_estimates(unsold, estimates, last_day)}
-        sourcing, plant = plant.sourcing, plant.replace(**self._tables)
-        vars(plant)["sourcing"] = sourcing
-        return plant
+        return plant.replace(**self._tables)
 
 
 def seen_before(outlook: Outlook, market: Market, week: int) -> tuple[History, ...]:

@@ -55,9 +55,7 @@ class Morning:
     def _plant(self, weeks: int, **tables: object) -> Plant:
         base = self.outlook.plant
         settings = replace(base.settings, start_date=base.calendar.date_of(self.day), horizon_weeks=weeks)
-        plant = base.replace(settings=settings, shift_decisions=self.shift_decisions, **tables)
-        vars(plant)["sourcing"] = base.sourcing  # the same on every day, and slow to work out
-        return plant
+        return base.replace(settings=settings, shift_decisions=self.shift_decisions, **tables)
 
 
 class Policy(Protocol):

@@ -96,9 +96,7 @@ def _settled(plant: Plant, previous: Plan, busy: Iterable[Downtime]) -> tuple[Pl
         ends = runs[begun[-1]].end.astimezone(calendar.zone).replace(tzinfo=None) if begun else row.start
         if ends < row.end:
             closed.append(row._replace(start=ends))
-    sourcing, plant = plant.sourcing, plant.replace(downtime=(*plant.downtime, *closed))
-    vars(plant)["sourcing"] = sourcing
-    return plant, previous.replace(runs=tuple(runs))
+    return plant.replace(downtime=(*plant.downtime, *closed)), previous.replace(runs=tuple(runs))
 
 
 def _works_soon(morning: Morning) -> bool:

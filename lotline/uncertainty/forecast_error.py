@@ -16,6 +16,7 @@ from lotline.forecasting.statistical import Facts, trial_of
 from lotline.model.periods import day_shares, period_span, week_label
 from lotline.model.plant import Plant
 from lotline.model.records import STATISTICAL, History
+from lotline.model.reuse import reused
 
 ENOUGH_WEEKS = 8
 ENOUGH_PERIODS = 3  # two months are over eight weeks, but say next to nothing about spread
@@ -46,11 +47,8 @@ class _Period(NamedTuple):
 
 
 def forecast_errors(plant: Plant) -> dict[str, ForecastError]:
-    history: dict[str, list[History]] = defaultdict(list)
-    for row in plant.history:
-        history[row.product].append(row)
-    periods = {product: _periods(rows, plant.settings.weekday_weights) for product, rows in history.items()}
-    own = {product: _measure(periods.get(product, [])) for product in plant.product}
+    recorded = _recorded_errors(tuple(plant.history), plant.settings.weekday_weights)
+    own = {product: recorded.get(product, ForecastError()) for product in plant.product}
     own |= _statistical_errors(plant, own)
     relative: dict[str | None, list[float]] = defaultdict(list)
     for product, error in own.items():
@@ -59,7 +57,7 @@ def forecast_errors(plant: Plant) -> dict[str, ForecastError]:
     plant_wide = [value for values in relative.values() for value in values]
     errors = {}
     for product, error in own.items():
-        peers = relative.get(plant.product[product].family) or (plant_wide if product in history else [])
+        peers = relative.get(plant.product[product].family) or (plant_wide if product in recorded else [])
         if error.basis != "history" and peers:
             level = weekly_demand(plant, product) or error.forecast
             error = error._replace(sigma=median(peers) * level, forecast=level, basis="family")
@@ -73,6 +71,15 @@ def weekly_demand(plant: Plant, product: str) -> float:
     """The mean over the horizon, special orders included."""
     calendar = plant.calendar
     return float(plant.demand.classes[product].daily.sum()) * 7 / (calendar.days - calendar.start_day)
+
+
+@reused
+def _recorded_errors(history: tuple[History, ...], weekday_weights: tuple[float, ...]) -> dict[str, ForecastError]:
+    """For the products that have any history."""
+    by_product: dict[str, list[History]] = defaultdict(list)
+    for row in history:
+        by_product[row.product].append(row)
+    return {product: _measure(_periods(rows, weekday_weights)) for product, rows in by_product.items()}
 
 
 def _statistical_errors(plant: Plant, recorded: dict[str, ForecastError]) -> dict[str, ForecastError]:

@@ -7,6 +7,8 @@ import numpy as np
 
 from lotline.model.periods import is_month, period_span
 from lotline.model.plant import Plant
+from lotline.model.records import History
+from lotline.model.reuse import reused
 from lotline.uncertainty.forecast_error import ENOUGH_WEEKS
 
 MOST = 0.9
@@ -19,9 +21,14 @@ class Linkage(NamedTuple):
 
 def linkage(plant: Plant) -> Linkage:
     """For the whole plant, since one product's history says little. Without weeks to go by, mild typical values."""
+    return _linkage(tuple(plant.history))
+
+
+@reused
+def _linkage(history: tuple[History, ...]) -> Linkage:
     errors: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
     forecast: set[tuple[str, int]] = set()
-    for row in plant.history:
+    for row in history:
         if not is_month(row.period):
             week = (period_span(row.period)[0].toordinal() - 1) // 7
             errors[row.product][week] += row.actual - (row.forecast or 0)

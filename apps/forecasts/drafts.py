@@ -2,9 +2,9 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 
 from django.db.models import Q, Sum
+from django.utils.functional import cached_property
 from django.utils.translation import gettext as _
 
 from apps.demand import models as demand

@@ -1,9 +1,9 @@
 """A plan's job: the pipeline's steps, each but the last handed out by line group."""
 
 import time
-from functools import cached_property
 
 from django.utils import timezone
+from django.utils.functional import cached_property
 
 from apps.jobs.registry import QUICK
 from apps.jobs.running import JobFailed, JobRun, Wait

@@ -1,10 +1,10 @@
 """How forecasts have done, and what their errors cost in stock."""
 
 from collections import defaultdict
-from functools import cached_property
 from typing import Any
 
 from django.urls import reverse
+from django.utils.functional import cached_property
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_tables2 import Column

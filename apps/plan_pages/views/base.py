@@ -1,6 +1,5 @@
 """What every page of a plan has: the plan, its tabs, and what the planner should know before trusting it."""
 
-from functools import cached_property
 from typing import Any
 
 from django.db.models import Q
@@ -8,6 +7,7 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
+from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from django.views.generic import TemplateView, View

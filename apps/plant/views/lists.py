@@ -1,12 +1,13 @@
 """The index of tables, a list page for each, and the stock ledger."""
 
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 from django.db.models import Count, Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
+from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 

@@ -1,6 +1,5 @@
 """A booking after it is made, beside the other lines of its order."""
 
-from functools import cached_property
 from typing import Any
 
 from django.contrib import messages
@@ -8,6 +7,7 @@ from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
+from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 

@@ -1,12 +1,12 @@
 """Every customer for one product, with its chart over stock levels, and every product for one customer."""
 
-from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
 from django.db.models.functions import Coalesce
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
+from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
 
 from apps.demand.models import Customer

@@ -1,7 +1,6 @@
 """Making and editing scenarios, and adopting one."""
 
 from dataclasses import asdict
-from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
 
@@ -10,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse, reverse_lazy
+from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST, require_safe
 

@@ -1,5 +1,6 @@
 """The web server."""
 
+import gc
 import signal
 import socket
 from typing import Any
@@ -42,6 +43,7 @@ def stop_on_signals() -> None:
 def create_server(listener: socket.socket) -> Any:
     application = get_wsgi_application()
     get_resolver().check()  # imports every view now, not in the first request
+    gc.freeze()  # else each full collection stops every request to walk through all that was imported
     proxy = {"trusted_proxy": "*", "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"}
     return waitress.create_server(
         application,

@@ -4,12 +4,13 @@ Time is counted in elapsed hours from 00:00 on the Monday of week 1, so a day on
 23 or 25 of them. Days and weeks are counted from that Monday too, from 0.
 """
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from copy import copy
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cached_property
+from operator import itemgetter
 from typing import NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
@@ -260,7 +261,11 @@ def _merged(spans: list[Span]) -> list[Span]:
 
 
 def _without(spans: list[Span], closed: list[Span]) -> list[Span]:
+    """`spans` are in order and apart."""
+    spans = [(begin, end) for begin, end in spans if end > begin]
     for shut, reopen in closed:
-        parts = (part for begin, end in spans for part in ((begin, min(end, shut)), (max(begin, reopen), end)))
-        spans = [(begin, end) for begin, end in parts if end > begin]
+        first, last = bisect_right(spans, shut, key=itemgetter(1)), bisect_left(spans, reopen, key=itemgetter(0))
+        if first < last and shut < reopen:
+            rests = ((spans[first][0], shut), (reopen, spans[last - 1][1]))
+            spans[first:last] = [(begin, end) for begin, end in rests if end > begin]
     return spans

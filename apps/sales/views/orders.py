@@ -96,7 +96,7 @@ class Orders(ListPage):
             "status": Worked(_("Status"), lambda order: status_of(order, self.expected), lambda pair: badge(*pair)),
         }
         for name, column in shown.items():
-            column.attrs["td"] = {**column.attrs["td"], "data-column": name, "data-label": column.verbose_name}
+            column.attrs["td"] = {**column.attrs["td"], "data-column": name, "data-label": str(column.verbose_name)}
         details = {
             "customer__priority": columns.Number(_("Priority")),
             "booking__quantity": columns.Number(pgettext_lazy("quantity", "Booked")),

@@ -3,7 +3,9 @@
 import numpy as np
 
 from lotline.evaluate.result import Grid
+from lotline.evaluate.stock import ONE_UNIT
 from lotline.expectation.course import LOOK_AHEAD, Course, Index, next_day_with, open_hours
+from lotline.solving.schedule.stockouts import stockout_prices
 
 FURTHEST = 42  # days of demand; a product that is not worth a run when it is so far behind never is
 HALVINGS = 8
@@ -12,7 +14,7 @@ HALVINGS = 8
 class Lines:
     """Arrays are [product, line], [day, line] or [day, product]. One more line, with no hours, stands for none."""
 
-    def __init__(self, course: Course, safety: Grid) -> None:
+    def __init__(self, course: Course, safety: Grid, sigmas: Grid) -> None:
         plant, days, made = course.plant, course.days, course.made
         self.codes = tuple(plant.line)
         number = {line: n for n, line in enumerate(self.codes)}
@@ -45,6 +47,7 @@ class Lines:
 
         penalties = course.demand.penalties
         self.penalty = np.where(penalties > 0, penalties, penalties.max(axis=0)).min(axis=0)  # of those who wait first
+        self._stockout = stockout_prices(plant, plant.product, sigmas)
         ahead = np.arange(days)[:, None] + np.arange(LOOK_AHEAD)
         self.pace = course.wanted[:, ahead].mean(axis=2).T + 1e-9  # units a day
         # [product, day, days ahead]: the stock until the next run
@@ -71,7 +74,8 @@ class Lines:
         def cost(behind: Grid) -> Grid:
             stock = path - behind.astype(np.float32)[..., None]
             waiting, below = np.maximum(-stock, 0).sum(axis=2), np.clip(level - stock, 0, level).sum(axis=2)
-            return np.asarray(self.penalty[:, None] * waiting + shortfall[:, None] * below) / 7
+            out = self._stockout[:, None] * (stock <= -ONE_UNIT).sum(axis=2)
+            return np.asarray(self.penalty[:, None] * waiting + shortfall[:, None] * below + out) / 7
 
         low, high = np.zeros(price.shape), FURTHEST * self.pace.T
         limit = cost(low) + price

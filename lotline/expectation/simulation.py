@@ -40,7 +40,7 @@ class Simulation:
 
     def __init__(self, projection: Projection, safety: Grid, errors: Mapping[str, ForecastError]) -> None:
         self.course, self.safety, self.errors = course_of(projection, safety), safety, errors
-        self.lines = Lines(self.course, safety)
+        self.lines = Lines(self.course, safety, np.array([error.sigma for error in errors.values()]))
         draws = min(MOST_DRAWS, max(FEWEST_DRAWS, PRODUCT_DRAWS // max(1, len(safety))))
         self.surprises = futures(self.course, errors, draws if any(row.sigma for row in errors.values()) else 1)
         self._reserves: dict[int | str, Reserves] = {}

@@ -23,26 +23,19 @@ SIGMAS = 3.5  # of stock, beyond which the chance of being out is taken for none
 
 
 class Stockouts:
-    """Only for products with a forecast error: a plant that states no uncertainty is planned for its cost alone."""
+    """Arrays are by product, in the order given, or by count."""
 
     def __init__(self, plant: Plant, plan: Plan, products: Collection[str]) -> None:
         calendar, weeks = plant.calendar, scheduled_weeks(plant)
         # By count, in weeks. A later week has no days on which to be out.
         self.weight = np.array([(end - first) / 7 * (end <= 7 * weeks) for first, end in calendar.counts(weeks)])
-        self.price = np.zeros(len(products))  # by product, for a week out
-        self.margin = np.full(len(products), ONE_UNIT)  # by product: the stock at which it is safe
-        sigmas = {product: row.sigma for product, row in plan.safety_stocks.items() if row.sigma}
-        if not sigmas:
-            return
-        at_stake = _daily_penalties(plant)
-        price = DAYS_OF_DEMAND * median_low(at_stake.values() or [0.0])
-        # Later demand is answered by later schedules.
-        unanswered_weeks = max(plant.settings.frozen_hours, 24) / (7 * 24)
-        for row, product in enumerate(products):
-            if product in sigmas and product in at_stake:
-                margin = SIGMAS * sigmas[product] * math.sqrt(unanswered_weeks)
-                self.price[row] = price
-                self.margin[row] = max(ONE_UNIT, min(margin, level_in_use(plant.product[product], plan.safety_stocks)))
+        stocks = plan.safety_stocks
+        sigmas = np.array([stocks[product].sigma if product in stocks else 0.0 for product in products])
+        self.price = stockout_prices(plant, products, sigmas)
+        # Demand after the frozen window is answered by later schedules.
+        unanswered = sigmas * math.sqrt(max(plant.settings.frozen_hours, 24) / (7 * 24))
+        safety = [level_in_use(plant.product[product], stocks) for product in products]
+        self.margin = np.maximum(np.minimum(SIGMAS * unanswered, safety), ONE_UNIT)  # the stock at which it is safe
 
     def charges(self, net: Grid, rows: Sequence[int] | slice = slice(None)) -> Grid:
         """For each row of `net`, which is the stock less what waits, by count, of the product in `rows`."""
@@ -59,8 +52,12 @@ def charged_cost(plant: Plant, plan: Plan, evaluation: Evaluation) -> float:
     return evaluation.cost + float(Stockouts(plant, plan, evaluation.products).charges(net).sum())
 
 
-def _daily_penalties(plant: Plant) -> dict[str, float]:
-    """What a mean day's demand costs when it waits for a week, for the products where that is anything."""
+def stockout_prices(plant: Plant, products: Collection[str], sigmas: Grid) -> Grid:
+    """Of a week out. There is none without a forecast error: a plant that states none is planned for its cost alone."""
+    if not sigmas.any():
+        return np.zeros(len(products))
     days = plant.calendar.days - plant.calendar.start_day
-    costs = {product: row.penalties @ row.daily.sum(axis=1) for product, row in plant.demand.classes.items()}
-    return {product: float(cost) / days for product, cost in costs.items() if cost > 0}
+    # What a mean day's demand costs when it waits for a week.
+    at_stake = {product: row.penalties @ row.daily.sum(axis=1) / days for product, row in plant.demand.classes.items()}
+    price = DAYS_OF_DEMAND * median_low([cost for cost in at_stake.values() if cost > 0] or [0.0])
+    return np.where(sigmas * [at_stake[product] for product in products] > 0, price, 0.0)

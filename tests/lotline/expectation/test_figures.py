@@ -3,9 +3,10 @@ import pytest
 from scipy.stats import gamma
 
 from lotline import evaluate
+from lotline.expectation.lines import Lines
 from lotline.explain.appraisal import Appraisal
 from lotline.model import records as r
-from lotline.model.plan import Plan
+from lotline.model.plan import Lot, Plan
 from lotline.solving.budget import Budget
 from lotline.solving.pipeline import make_plan
 from tests.lotline.hand_plans import lots
@@ -38,6 +39,13 @@ def test_the_chance_of_running_out_is_that_of_the_forecast_error():
     assert (found.days, found.products["B"].runs_out, found.assumed, found.unknown) == (7, 0, 1, 0)
     band = 130 - gamma(0.3**-2, scale=100 * 0.3**2).ppf([0.9, 0.1])
     assert [found.products["A"].low[6], found.products["A"].high[6]] == pytest.approx(band, abs=1)
+
+
+def test_a_run_out_of_turn_pays_sooner_since_the_schedule_is_charged_for_days_out_of_stock():
+    plant = tiny_plant(stock=[r.Stock("A", 100)], assumed_forecast_error=0.3, changeover_cost_per_hour=500)
+    simulation = expected(plant, Plan(lots=(Lot("A", "L1", "2027-W02", 300),))).simulation
+    uncharged = Lines(simulation.course, simulation.safety, np.zeros(2))
+    assert 0 < simulation.lines.trigger[0, 0] < uncharged.trigger[0, 0]
 
 
 def test_a_product_with_no_error_at_all_is_counted_and_sells_as_forecast():

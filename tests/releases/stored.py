@@ -9,6 +9,7 @@ import pytest
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/data.zip"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 TOKEN = "key-1"  # the admin's
+ESTIMATES = ("expected_availability", "runs_out")  # for the plan in force they are made anew, and not stored
 
 
 def answers_of(release):
@@ -24,7 +25,10 @@ def check_answers(release, ask):
     for plan in plans:
         if first and (plan["origin"] not in ("manual", "weekly") or plan["revision"] > 1):  # with its parent's proof
             plan["summary"].update(weekly_cost=None, weekly_lower_bound=None, gap=None)
-    in_force = next(plan["id"] for plan in plans if plan["in_force"])
+    in_force, summary = next((plan["id"], plan["summary"]) for plan in plans if plan["in_force"])
+    for row in (summary, *answers[f"/api/v1/plans/{in_force}/safety-stocks/?page_size=5000"]["results"]):
+        for name in ESTIMATES:
+            row.pop(name, None)
     for address, answer in answers.items():
         today = ask(address)
         if first and address.startswith(f"/api/v1/plans/{in_force}/shortages/"):  # it ignored what happened since

@@ -81,6 +81,12 @@ class Demand:
         return classes
 
     @cached_property
+    def daily_penalties(self) -> dict[str, float]:
+        """By product: what a mean day's demand costs when it waits for a week."""
+        days = self._calendar.days - self._calendar.start_day
+        return {product: float(row.penalties @ row.daily.sum(axis=1)) / days for product, row in self.classes.items()}
+
+    @cached_property
     def forecast_left(self) -> dict[tuple[str, str], Daily]:
         """By product and customer: the forecast still ahead that orders and shipments have not used up."""
         return forecast_left(self._plant, self._calendar)

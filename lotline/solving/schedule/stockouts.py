@@ -56,8 +56,6 @@ def stockout_prices(plant: Plant, products: Collection[str], sigmas: Grid) -> Gr
     """Of a week out. There is none without a forecast error: a plant that states none is planned for its cost alone."""
     if not sigmas.any():
         return np.zeros(len(products))
-    days = plant.calendar.days - plant.calendar.start_day
-    # What a mean day's demand costs when it waits for a week.
-    at_stake = {product: row.penalties @ row.daily.sum(axis=1) / days for product, row in plant.demand.classes.items()}
+    at_stake = plant.demand.daily_penalties
     price = DAYS_OF_DEMAND * median_low([cost for cost in at_stake.values() if cost > 0] or [0.0])
     return np.where(sigmas * [at_stake[product] for product in products] > 0, price, 0.0)

@@ -34,7 +34,7 @@ class _Trial:
         """A run from the first day on which demand waits and only later lots stand in its way."""
         stock, track, product = self.stock, self.group.tracks[lot.line], lot.product
         row, size, least = stock.row[product], track.lot[product], track.least[product]
-        net = stock.net(self.made)[row, : stock.scheduled]
+        net = stock.net(self.made[[row]], [row])[0, : stock.scheduled]
         if not (short := np.flatnonzero(net < -1)).size:
             return None
         rows, each = list(self.components.uses[product]), np.c_[list(self.components.uses[product].values())]

@@ -153,8 +153,8 @@ class Encoding:
         products["lines"] = np.count_nonzero(self.shop.item, axis=0)
         counts["weight"], counts["stockout_weight"], counts["room"] = stock.weight, stock.stockouts.weight, stock.room
         cells, dial = np.zeros(stock.due.shape, CELL), np.zeros(1, DIAL)
-        cells["due"], cells["supply"] = stock.due, stock.arrives + stock.made(self.group.schedule)
-        cells["net"] = np.cumsum(cells["supply"] - stock.due, axis=1)
+        made = stock.made(self.group.schedule)
+        cells["due"], cells["supply"], cells["net"] = stock.due, stock.arrives + made, stock.net(made)
         counts["stored"] = stock.space @ np.maximum(cells["net"], 0)
         dial[0]["dice"], dial[0]["limited"] = seed, np.isfinite(stock.room).any()
         runs, heads = np.zeros((lines + DRAFTS + 1, places), RUN), np.zeros(lines + DRAFTS + 1, HEAD)

@@ -9,7 +9,8 @@ import pytest
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/data.zip"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 TOKEN = "key-1"  # the admin's
-ESTIMATES = ("expected_availability", "runs_out")  # for the plan in force they are made anew, and not stored
+# For the plan in force these are simulated anew, and not stored. Each may move by so much.
+ESTIMATES = {"expected_availability": 0.015, "runs_out": 0.05}
 
 
 def answers_of(release):
@@ -27,8 +28,7 @@ def check_answers(release, ask):
             plan["summary"].update(weekly_cost=None, weekly_lower_bound=None, gap=None)
     in_force, summary = next((plan["id"], plan["summary"]) for plan in plans if plan["in_force"])
     for row in (summary, *answers[f"/api/v1/plans/{in_force}/safety-stocks/?page_size=5000"]["results"]):
-        for name in ESTIMATES:
-            row.pop(name, None)
+        row.update({name: pytest.approx(row[name], abs=ESTIMATES[name]) for name in ESTIMATES.keys() & row})
     for address, answer in answers.items():
         today = ask(address)
         if first and address.startswith(f"/api/v1/plans/{in_force}/shortages/"):  # it ignored what happened since

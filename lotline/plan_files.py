@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from lotline.evaluate import Evaluation
-from lotline.expectation import Gap, gap_to_target
+from lotline.expected_availability import Gap, gap_to_target
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.shortages import shortages
 from lotline.model.component_orders import ComponentOrder, component_orders

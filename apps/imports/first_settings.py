@@ -9,8 +9,8 @@ from apps.plant.forms import DeclaredForm
 from apps.ui import formats
 from lotline.model.plant import Plant
 from lotline.model.settings import RECOMMENDED, Settings
+from lotline.safety_stock.sizing import errors_in_use
 from lotline.tables import SETTINGS
-from lotline.uncertainty.safety_stock import errors_in_use
 
 ASKED = ("currency", "time_zone", "changeover_cost_per_hour")
 RUNNING_COST = 0.05  # a rule of thumb for a line's crew and power, as a share of the value of what it makes

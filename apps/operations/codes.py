@@ -5,9 +5,9 @@ from typing import Any
 from apps.operations import floor
 from apps.operations.models import Edit, SpecialOrder
 from apps.plant import state
-from lotline.in_force.special_orders import Slip
 from lotline.model.plan import ExtraShift
 from lotline.model.records import PinnedRun
+from lotline.replanning.special_orders import Slip
 from lotline.tables.renaming import Renaming
 
 PINS = ("pin_added", "pin_removed")

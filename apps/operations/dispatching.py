@@ -15,10 +15,10 @@ from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import ledger
 from apps.plant.state import locked, touch
 from apps.plant.tables import read_table, write_tables
-from lotline.in_force.carry_over import pin_of
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
 from lotline.projection.progress import Dispatched, Standing, follow, not_yet_dispatched
+from lotline.replanning.carry_over import pin_of
 
 # A plan published this soon after its start is followed as printed; a later one begins when it is published.
 GRACE = timedelta(minutes=15)

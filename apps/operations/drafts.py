@@ -19,11 +19,11 @@ from apps.plant.models import Overtime
 from apps.plant.tables import versioned_plant
 from apps.ui import formats
 from lotline.explain.appraisal import Appraisal
-from lotline.in_force.carry_over import Carried, carry_over
 from lotline.model import records
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.projection.progress import Dispatched
+from lotline.replanning.carry_over import Carried, carry_over
 
 
 class Basis(NamedTuple):

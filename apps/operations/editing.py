@@ -20,14 +20,14 @@ from apps.ui import formats
 from lotline.evaluate import Evaluation, evaluate
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.plan_differences import Comparison
-from lotline.in_force import edits
-from lotline.in_force.carry_over import Carried
-from lotline.in_force.linked import on_lines, with_lines
 from lotline.model.messages import Message, say
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
 from lotline.model.records import PinnedRun
 from lotline.plan_files import plan_from_bytes, plan_to_bytes
+from lotline.replanning import edits
+from lotline.replanning.carry_over import Carried
+from lotline.replanning.linked import on_lines, with_lines
 
 UNDO_DEPTH = 50
 LINE_SECONDS = 10

@@ -11,11 +11,11 @@ from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import components, ledger, state
 from apps.plant.models import Recipe, Stock
 from apps.plant.tables import read_table
-from lotline.in_force.carry_over import carry_over as carry
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
 from lotline.model.records import ANY
 from lotline.projection.progress import Dispatched, Standing, follow
+from lotline.replanning.carry_over import carry_over as carry
 
 FLOOR_TABLES = (
     "products",

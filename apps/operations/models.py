@@ -170,7 +170,7 @@ class FoundRemedy(models.Model):
     applied = models.BooleanField(default=False)
     shortage = models.CharField(blank=True)  # how it stood; the remedy is for no other
     version = models.CharField(blank=True)  # of all else that it rests on
-    found = models.JSONField(null=True)  # see `lotline.in_force.remedies.Remedy`; None: nothing pays
+    found = models.JSONField(null=True)  # see `lotline.replanning.remedies.Remedy`; None: nothing pays
 
     class Meta:
         constraints = [one_per("plan", "product", "first", "applied")]
@@ -203,7 +203,7 @@ class SpecialOrder(models.Model):
     job = models.ForeignKey("jobs.Job", models.SET_NULL, null=True, related_name="+")
     based_on = models.ForeignKey("planning.SavedPlan", models.SET_NULL, null=True, related_name="+")
     draft = models.ForeignKey("planning.SavedPlan", models.SET_NULL, null=True, related_name="+")
-    offer = models.JSONField(null=True)  # see `lotline.in_force.special_orders.Offer`
+    offer = models.JSONField(null=True)  # see `lotline.replanning.special_orders.Offer`
     version = models.PositiveIntegerField(default=0)  # counts the offers, so that the one seen is the one accepted
     error = models.JSONField(null=True)  # a Message
     promised_date = models.DateField(null=True)

@@ -20,8 +20,8 @@ from apps.planning.spells import Spell, spells
 from apps.plant import state
 from apps.plant.errors import Conflict
 from lotline.explain.appraisal import Appraisal
-from lotline.in_force.remedies import Remedied, Remedy, find_remedy
 from lotline.model.messages import say
+from lotline.replanning.remedies import Remedied, Remedy, find_remedy
 from lotline.tables.schema import MAX_TEXT
 
 FIND_JOB, TRY_JOB = "operations.find_remedies", "operations.try_remedy"

@@ -30,13 +30,13 @@ from apps.plant.tables import current_plant
 from apps.ui import formats
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.plan_differences import Comparison
-from lotline.in_force import special_orders
-from lotline.in_force.linked import around, within
-from lotline.in_force.special_orders import Offer
 from lotline.model.messages import say
 from lotline.model.periods import monday_of
 from lotline.model.plant import Plant
 from lotline.model.records import Order
+from lotline.replanning import special_orders
+from lotline.replanning.linked import around, within
+from lotline.replanning.special_orders import Offer
 from lotline.solving.budget import Budget
 
 JOB = "operations.special_order"
@@ -116,7 +116,7 @@ def work_out(request: SpecialOrder, user: Any = None, importance: str = "") -> S
 def replan(run: JobRun) -> None:
     """The job: a draft that fits the order in, and the offer that follows from it."""
     # Imported here, so that the web server loads no solver.
-    from lotline.in_force.fit_order import fit_in
+    from lotline.replanning.fit_order import fit_in
     from lotline.solving.kernels import compile_kernels, kernels_ready
 
     if not kernels_ready():

@@ -18,10 +18,10 @@ from apps.ui.glossary import MONEY_KINDS, word
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.horizon_end import is_really_short
 from lotline.explain.plan_differences import SAME_START, Comparison, RunChanges, compare_orders
-from lotline.in_force.comparing import compare_plans
-from lotline.in_force.special_orders import Offer, own_penalty
 from lotline.model.plan import Run
 from lotline.projection import Delivery
+from lotline.replanning.comparing import compare_plans
+from lotline.replanning.special_orders import Offer, own_penalty
 
 RUNS_A_PAGE = 25
 SHOWN_ORDERS = 200

@@ -7,8 +7,8 @@ from apps.operations.supply import clock_step, remembered
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import state
-from lotline.expectation import Gap, gap_to_target
-from lotline.expectation.wording import guesses
+from lotline.expected_availability import Gap, gap_to_target
+from lotline.expected_availability.wording import guesses
 from lotline.explain.appraisal import Appraisal
 from lotline.model.plant import Plant
 

@@ -11,7 +11,7 @@ from django.utils.translation import ngettext
 from apps.planning.labels import day_and_time, week_name
 from apps.planning.models import Shortage
 from apps.ui import formats, names
-from lotline.in_force.remedies import Remedy
+from lotline.replanning.remedies import Remedy
 
 
 class Link(NamedTuple):

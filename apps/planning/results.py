@@ -18,7 +18,7 @@ from lotline.model.plan import Plan, SafetyStock
 from lotline.model.plant import Plant
 from lotline.plan_files import plan_to_bytes
 from lotline.projection import Delivery, ProductProjection, Projection
-from lotline.uncertainty.safety_stock import days_of_cover
+from lotline.safety_stock.sizing import days_of_cover
 
 ROW_MODELS: tuple[Any, ...] = (
     models.PlannedRun,

@@ -9,7 +9,7 @@ import numpy as np
 
 from lotline.evaluate import Evaluation
 from lotline.evaluate.result import Grid
-from lotline.expectation import Expectation, gap_to_target
+from lotline.expected_availability import Expectation, gap_to_target
 from lotline.explain import horizon_end
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.line_loads import line_ranking, load_range

@@ -23,10 +23,10 @@ from lotline.model.plant import Plant
 from lotline.model.records import Forecast
 from lotline.replay.checks import CannotReplay, check_replay
 from lotline.replay.options import Options
+from lotline.safety_stock.sizing import needs_lead_times
 from lotline.scenarios import BadChange, Change, ChangeServiceLevel, apply_changes
 from lotline.scenarios.investing import CANDIDATES
 from lotline.tables import plant_to_bytes
-from lotline.uncertainty.safety_stock import needs_lead_times
 
 
 class Adoption(NamedTuple):

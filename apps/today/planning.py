@@ -18,8 +18,8 @@ from apps.planning.selectors import active_plan
 from apps.ui import formats, names
 from apps.ui.decisions import Decision
 from apps.ui.menu import Action
-from lotline.in_force.special_orders import Offer
 from lotline.projection.progress import Standing, calendar_since
+from lotline.replanning.special_orders import Offer
 
 OLD_PLAN = timedelta(days=7)
 LEAST_DELAY = 1.0  # open hours

@@ -13,6 +13,7 @@ import highspy
 import numpy as np
 
 from lotline import Plan, Plant, read_plant, write_plan
+from lotline.safety_stock.sizing import safety_stocks
 from lotline.solving.budget import Budget
 from lotline.solving.free_shifts import free_shifts
 from lotline.solving.pipeline import plan_weeks
@@ -23,7 +24,6 @@ from lotline.solving.weekly.model import WeeklyModel
 from lotline.solving.weekly.problem import Problem
 from lotline.solving.weekly.stage import plan_of
 from lotline.solving.weekly.textbook import Answer, solve_model, solve_textbook, textbook_model
-from lotline.uncertainty.safety_stock import safety_stocks
 
 WEEKLY = ("scip", "highs", "cp-sat", "split-cuts")
 SCHEDULING = {"line-cp-sat": "mip", "least-cover": "rule"}

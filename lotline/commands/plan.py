@@ -12,7 +12,7 @@ from rich.console import Console
 
 from lotline.commands.arguments import BAD_INPUT, number
 from lotline.commands.plan_report import live_progress, print_result
-from lotline.expectation import gap_to_target
+from lotline.expected_availability import gap_to_target
 from lotline.explain.appraisal import Appraisal
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant

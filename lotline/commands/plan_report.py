@@ -10,8 +10,8 @@ from rich.table import Table
 from rich.text import Text
 
 from lotline.evaluate import Evaluation
-from lotline.expectation import Gap
-from lotline.expectation.wording import guesses
+from lotline.expected_availability import Gap
+from lotline.expected_availability.wording import guesses
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.horizon_end import settled_weeks
 from lotline.explain.line_loads import bottleneck

@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from lotline.evaluate import Evaluation, evaluate
-from lotline.expectation import Expectation, expect
+from lotline.expected_availability import Expectation, expect
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.projection import Projection, project

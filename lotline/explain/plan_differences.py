@@ -38,7 +38,7 @@ class OrderChange(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    """Two plans at one moment and on one plant. `lotline.in_force.comparing` brings them there."""
+    """Two plans at one moment and on one plant. `lotline.replanning.comparing` brings them there."""
 
     old: Appraisal
     new: Appraisal

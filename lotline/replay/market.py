@@ -14,8 +14,8 @@ from lotline.evaluate.result import Grid
 from lotline.model.plant import Plant
 from lotline.model.records import Forecast, Order
 from lotline.replay.outlook import Outlook
-from lotline.uncertainty.safety_stock import errors_in_use
-from lotline.uncertainty.surprises import jolted, linked_normals, surprise_at
+from lotline.safety_stock.sizing import errors_in_use
+from lotline.safety_stock.surprises import jolted, linked_normals, surprise_at
 
 MONTH_END_WEIGHT = 2.0  # of each of a month's last seven days, against its others
 ORDER_DAYS = 2  # on which a chain takes its week's goods

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from lotline.explain.appraisal import Appraisal
-from lotline.in_force.carry_over import carry_over
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.model.records import Downtime
 from lotline.projection import Projection, project
 from lotline.projection.progress import dispatch
+from lotline.replanning.carry_over import carry_over
 from lotline.replay.ledger import Reserves
 from lotline.replay.morning import Morning
 from lotline.selling.sellable import DUST, Position, in_view, positions

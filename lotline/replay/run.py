@@ -22,8 +22,8 @@ from lotline.replay.planner import Planner
 from lotline.replay.practice import Habits
 from lotline.replay.practice.tuning import best_habits, practise
 from lotline.replay.simulation import IN_TURN, Selling, Simulation, simulate
+from lotline.safety_stock.sizing import days_of_cover, errors_in_use
 from lotline.solving.budget import Budget, Cancelled, usable_cores
-from lotline.uncertainty.safety_stock import days_of_cover, errors_in_use
 
 FORMAT = 1
 TUNING_SEEDS = (1_000_001, 1_000_002)  # current practice learns on other demand than it is judged on

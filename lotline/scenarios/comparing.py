@@ -10,10 +10,10 @@ from lotline.explain.appraisal import Appraisal
 from lotline.explain.line_loads import line_ranking
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
+from lotline.safety_stock.sizing import with_same_lead_times
 from lotline.scenarios.results import Result
 from lotline.solving import pipeline
 from lotline.solving.budget import Budget
-from lotline.uncertainty.safety_stock import with_same_lead_times
 
 # Nominal seconds for each product and week.
 BASE_WORK = 1.1 * pipeline.LEAD_TIME_WORK / pipeline.LEAD_TIME_SHARE  # so that safety stocks are those of a real plan

@@ -12,11 +12,11 @@ from typing import NamedTuple
 from lotline.evaluate import Evaluation, evaluate
 from lotline.model.plan import Plan, SafetyStock
 from lotline.model.plant import Plant
+from lotline.safety_stock.sizing import needs_lead_times, safety_stocks, with_same_lead_times
 from lotline.solving.budget import Budget, Progress
 from lotline.solving.schedule import merge_schedules, schedule_groups, schedule_lines
 from lotline.solving.schedule.stockouts import charged_cost
 from lotline.solving.weekly import merge_buckets, plan_buckets, products_with, replan_later_weeks, weekly_groups
-from lotline.uncertainty.safety_stock import needs_lead_times, safety_stocks, with_same_lead_times
 
 METHODS = ("search", "mip")
 LEAD_TIME_WORK = 8e-4  # nominal seconds for each product and week

@@ -18,7 +18,7 @@ from apps.ui.lists import Choice, ListPage
 from lotline.forecasting.scores import Kept, Score, Scores, added, scores_of
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
-from lotline.uncertainty.safety_stock import safety_stocks
+from lotline.safety_stock.sizing import safety_stocks
 
 WEEKS = (13, 4, 26)  # the first is the default
 _FIGURES = ("actual", "error", "bias", "changed", "people_error", "statistical_error")

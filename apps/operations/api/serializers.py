@@ -5,7 +5,7 @@ from rest_framework import serializers
 
 from apps.operations.models import FloorRun, Output, SpecialOrder
 from apps.plant.checks import YEARS
-from lotline.in_force.special_orders import Offer
+from lotline.replanning.special_orders import Offer
 from lotline.tables.schema import MAX_CODE, MAX_NUMBER, MAX_TEXT
 
 Serializer = serializers.Serializer[Any]

@@ -20,7 +20,7 @@ from apps.planning.labels import COST_KINDS
 from apps.ui.access import EVERYONE, allow
 from apps.ui.columns import Badge, Coded, Day, Number, Text
 from apps.ui.lists import Action, ListPage
-from lotline.in_force.special_orders import Offer
+from lotline.replanning.special_orders import Offer
 
 MOST_SLIPS = 30
 UNSENT_REPLY = "special-order-reply-{}"  # in the session, since who asked can read the request's own

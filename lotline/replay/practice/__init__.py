@@ -6,8 +6,8 @@ from lotline.replay.morning import Morning
 from lotline.replay.outlook import Outlook
 from lotline.replay.practice.month import Habits, Month
 from lotline.replay.practice.week import Week
+from lotline.safety_stock.sizing import days_of_cover
 from lotline.solving.schedule.timing import Wanted, time_runs
-from lotline.uncertainty.safety_stock import days_of_cover
 
 __all__ = ["CurrentPractice", "Habits"]
 

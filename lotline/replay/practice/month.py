@@ -10,7 +10,7 @@ from lotline.evaluate.result import Grid
 from lotline.model.plan import Purchase
 from lotline.model.sourcing import Deal, Route
 from lotline.replay.morning import Morning
-from lotline.uncertainty.safety_stock import Cover
+from lotline.safety_stock.sizing import Cover
 
 COMFORTABLE = 0.85  # the load up to which a product goes on its best line, however idle the others are
 

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
+from lotline.safety_stock.sizing import level_in_use
 from lotline.solving.schedule.stockouts import Stockouts
 from lotline.solving.schedule.track import Block, Track, scheduled_weeks
-from lotline.uncertainty.safety_stock import level_in_use
 
 Grid = NDArray[np.float64]
 Schedule = Mapping[str, Sequence[Block]]  # by line

@@ -15,8 +15,8 @@ from lotline.evaluate.result import Grid
 from lotline.evaluate.stock import ONE_UNIT
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
+from lotline.safety_stock.sizing import level_in_use
 from lotline.solving.schedule.track import scheduled_weeks
-from lotline.uncertainty.safety_stock import level_in_use
 
 DAYS_OF_DEMAND = 3  # a day out is charged as if so many days of the median product's demand waited through it
 SIGMAS = 3.5  # of stock, beyond which the chance of being out is taken for none

@@ -10,7 +10,7 @@ from apps.plant.models import Movement
 from apps.plant.state import save_settings
 from apps.plant.tables import current_plant, write_tables
 from lotline.model import records as r
-from lotline.uncertainty.forecast_error import forecast_errors
+from lotline.safety_stock.forecast_error import forecast_errors
 from tests.apps.forecasts.conftest import selling_plant
 from tests.lotline.forecasting.histories import week, weekly
 from tests.plants import MONDAY

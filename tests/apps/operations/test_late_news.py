@@ -67,7 +67,7 @@ def test_an_order_confirmed_while_a_plan_is_queued_is_among_its_inputs(short_fac
 
 
 def test_output_recorded_while_a_special_order_is_solved_is_not_made_again(factory, planner, run_jobs, monkeypatch):
-    from lotline.in_force import fit_order as fitting_in
+    from lotline.replanning import fit_order as fitting_in
 
     def slowly(*args, fit_in=fitting_in.fit_in):
         record_output(run=number_of("A"), quantity=100)

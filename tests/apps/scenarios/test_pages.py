@@ -15,8 +15,8 @@ from apps.plant.tables import current_plant, store_plant, write_tables
 from apps.scenarios.models import Scenario, Step, Study
 from lotline import scenarios as s
 from lotline.model import records as r
+from tests.lotline.safety_stock.test_safety_stock import COMPUTED, ERRORS, weekly
 from tests.lotline.scenarios.test_scenarios import CASES, OVERLOADED, TWO_LINES, WEEKDAYS
-from tests.lotline.uncertainty.test_safety_stock import COMPUTED, ERRORS, weekly
 
 EVENING = s.AddShift("L1", WEEKDAYS, "16:00", "20:00", weekly_cost=500, upfront_cost=9000)
 HOSTILE = "=<b>Evening</b>"

@@ -2,8 +2,8 @@ import pytest
 
 from lotline.demo import demo_plant
 from lotline.explain.line_loads import load_range
+from lotline.safety_stock.sizing import needs_lead_times
 from lotline.tables import check_plant
-from lotline.uncertainty.safety_stock import needs_lead_times
 from tests.plants import MONDAY
 
 

@@ -9,7 +9,7 @@ from lotline.replay.report import interval
 from lotline.replay.run import replay
 from lotline.solving.budget import Cancelled
 from lotline.tables import write_plant
-from tests.lotline.uncertainty.test_safety_stock import COMPUTED, ERRORS, weekly
+from tests.lotline.safety_stock.test_safety_stock import COMPUTED, ERRORS, weekly
 from tests.plants import tiny_plant
 
 PLANT = tiny_plant(products=COMPUTED, history=weekly("A", ERRORS), stock=[r.Stock("A", 60)])

@@ -7,7 +7,7 @@ from lotline.model import records as r
 from lotline.replay.market import drawn_market, recorded_market
 from lotline.replay.outlook import outlook_of
 from tests.lotline.hand_plans import W1, W2
-from tests.lotline.uncertainty.test_safety_stock import ERRORS, SIGMA, weekly
+from tests.lotline.safety_stock.test_safety_stock import ERRORS, SIGMA, weekly
 from tests.plants import MONDAY, tiny_plant
 
 A, B = ("A", "K1"), ("B", "K2")

@@ -9,7 +9,7 @@ from lotline.scenarios.investing import Prices, candidates
 from lotline.scenarios.results import Result, Worth, worth
 from lotline.solving.budget import Budget
 from tests.lotline.hand_plans import W1, W2, W3, W4, at
-from tests.lotline.uncertainty.test_safety_stock import COMPUTED, ERRORS, weekly
+from tests.lotline.safety_stock.test_safety_stock import COMPUTED, ERRORS, weekly
 from tests.plants import tiny_plant
 
 BUDGET = Budget(0.2, repeatable=True, cores=1)

@@ -6,10 +6,11 @@ import pytest
 
 import lotline
 from lotline.evaluate import evaluate
-from lotline.in_force.carry_over import carry_over
 from lotline.model import records as r
 from lotline.model.component_orders import component_orders
 from lotline.model.plan import Lot, Plan
+from lotline.replanning.carry_over import carry_over
+from lotline.safety_stock.sizing import safety_stocks
 from lotline.solving.budget import Budget
 from lotline.solving.pipeline import make_plan
 from lotline.solving.schedule import merge_schedules, schedule_groups, schedule_lines
@@ -17,7 +18,6 @@ from lotline.solving.schedule.rationing import within_components
 from lotline.solving.schedule.search import slices
 from lotline.solving.schedule.timing import Wanted, time_runs
 from lotline.solving.weekly import plan_buckets, solver
-from lotline.uncertainty.safety_stock import safety_stocks
 from tests.plants import MONDAY, tiny_plant
 from tests.random_limits import limited_plant
 

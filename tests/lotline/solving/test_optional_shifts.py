@@ -6,10 +6,10 @@ import pytest
 
 import lotline
 from lotline.evaluate import evaluate
-from lotline.in_force.carry_over import carry_over
 from lotline.model import records as r
 from lotline.model.plan import ExtraShift
 from lotline.plan_files import plan_from_bytes, plan_to_bytes
+from lotline.replanning.carry_over import carry_over
 from lotline.solving.budget import Budget
 from lotline.solving.pipeline import make_plan
 from tests.plants import MONDAY, tiny_plant

@@ -8,6 +8,7 @@ import pytest
 
 from lotline.evaluate import evaluate
 from lotline.model import records as r
+from lotline.safety_stock.sizing import safety_stocks
 from lotline.solving.budget import Budget, Meter
 from lotline.solving.weekly import plan_buckets
 from lotline.solving.weekly.costs import measure
@@ -20,7 +21,6 @@ from lotline.solving.weekly.pricing import Pricer
 from lotline.solving.weekly.quantities import Quantities
 from lotline.solving.weekly.search import solution_of
 from lotline.solving.weekly.textbook import solve_model, textbook_model
-from lotline.uncertainty.safety_stock import safety_stocks
 from tests.plants import random_plant, tiny_plant
 
 

@@ -8,11 +8,11 @@ from lotline.demo import demo_plant
 from lotline.evaluate import evaluate
 from lotline.model import records as r
 from lotline.model.plan import Lot, Plan
+from lotline.safety_stock.sizing import safety_stocks
 from lotline.solving import pipeline
 from lotline.solving.budget import Budget, Cancelled
 from lotline.solving.schedule import schedule_lines
 from lotline.solving.weekly import plan_buckets, replan_later_weeks
-from lotline.uncertainty.safety_stock import safety_stocks
 from tests.plants import random_plant, tiny_plant
 
 W1, W2, W3, W4 = (f"2027-W0{n}" for n in range(1, 5))

@@ -1,0 +1,51 @@
+"""Comparing two plans, which first brings both to the same moment and the same inputs."""
+
+from lotline.explain.appraisal import Appraisal
+from lotline.explain.plan_differences import Comparison
+from lotline.model.periods import period_span
+from lotline.model.plan import Plan
+from lotline.model.plant import Plant
+from lotline.replanning.carry_over import carry_over
+
+
+def compare_plans(old: Appraisal, new: Appraisal, carried: Plan | None = None) -> Comparison | None:
+    """At the later start, on that plan's inputs, over the weeks that both cover. None where there are none.
+
+    `carried` is `old` as the floor's records brought it to the start of `new`; without it, the clock does.
+    """
+    if old.plant.calendar.start > new.plant.calendar.start:
+        backwards = compare_plans(new, old)
+        return backwards and Comparison(backwards.new, backwards.old)
+    plant, calendar = new.plant, new.plant.calendar
+    weeks = min(calendar.week_of(old.plant.calendar.week_labels[-1]) + 1, calendar.weeks)
+    if weeks < 1:
+        return None
+    if carried is None and old.plant.calendar.start < calendar.start:
+        carried = carry_over(plant, old.plan, old.plant).previous
+    earlier = (carried or old.plan).replace(safety_stocks=new.plan.safety_stocks)
+    if weeks < calendar.weeks:
+        plant = plant.with_settings(horizon_weeks=weeks)
+        new = Appraisal(plant, _within(plant, new.plan))
+    return Comparison(Appraisal(plant, _within(plant, earlier)), new)
+
+
+def _within(plant: Plant, plan: Plan) -> Plan:
+    """Without what lies beyond the plant's horizon, or names what the plant no longer has."""
+    calendar, routes, deals = plant.calendar, plant.sourcing.routes, plant.sourcing.deals
+    end = calendar.date_of(calendar.days)
+    return plan.replace(
+        schedule_weeks=min(plan.schedule_weeks, calendar.weeks),
+        runs=tuple(
+            run
+            for run in plan.runs
+            if run.line in routes.get(run.product, ()) and calendar.hour_of(run.start) < calendar.day_hours[-1]
+        ),
+        lots=tuple(
+            lot for lot in plan.lots if lot.line in routes.get(lot.product, ()) and period_span(lot.week)[0] < end
+        ),
+        purchases=tuple(
+            row
+            for row in plan.purchases
+            if row.supplier in deals.get(row.product, ()) and period_span(row.arrival_week)[0] < end
+        ),
+    )

@@ -1,0 +1,130 @@
+"""Re-planning around a special order: only its product's lines, and no further than it needs."""
+
+import time
+from collections.abc import Collection
+from dataclasses import replace
+from datetime import date
+from typing import NamedTuple
+
+from lotline.evaluate import Evaluation, evaluate
+from lotline.explain.appraisal import Appraisal
+from lotline.explain.plan_differences import Comparison
+from lotline.model.calendar import OfferedShift
+from lotline.model.plan import Plan
+from lotline.model.plant import Plant
+from lotline.model.records import CONFIRMED, RULED_OUT, Order, ShiftDecision
+from lotline.replanning.linked import around, rejoined, within
+from lotline.replanning.special_orders import Offer, offer, with_order
+from lotline.solving.budget import Budget
+from lotline.solving.pipeline import make_plan
+from lotline.solving.schedule import schedule_lines
+from lotline.solving.schedule.shifts import choose_shifts
+from lotline.solving.weekly import replan_later_weeks
+
+WHOLE_PLAN_SECONDS = 6
+
+
+class Fitted(NamedTuple):
+    plant: Plant  # with the order
+    plan: Plan
+    evaluation: Evaluation
+    offer: Offer
+
+
+def fit_in(plant: Plant, previous: Plan, order: Order, budget: Budget) -> Fitted:
+    """`plant` and `previous` are carried over to now, and do not hold the order.
+
+    The same lines are also re-planned without the order, with as much effort. Savings that any re-plan would have
+    found are then not credited to the order, which would otherwise often seem to cost less than nothing.
+    """
+    without = around(plant, previous, order.product)
+    part, start = with_order(without, order), within(previous, without, True)
+    before = Appraisal(without, start)
+    scheduled = bool(part.lines) and plant.calendar.day_of(order.due_date) < 7 * previous.schedule_weeks
+
+    def offered(plan: Plan) -> Offer:
+        return offer(order, Comparison(before, Appraisal(part, plan)))
+
+    # Left free, a search swaps optional shifts for others that are as good, and the order would seem to need them.
+    taking, leaving = _with_choice(part, start), _with_choice(without, start)
+    best, evaluation = _adjusted(taking, start, scheduled, budget.part(0.27))
+    anyway, _ = _adjusted(leaving, start, scheduled, budget.part(0.27, 0.73))
+    if not (evaluation.valid and offered(best).is_clean(order)):
+        # Stage 1 may also buy for the scheduled weeks, and move whole lots into them.
+        best, _ = _cheapest(part, [best, make_plan(taking, budget.part(0.23, 0.46), previous=start)])
+        anyway, _ = _cheapest(without, [anyway, make_plan(leaving, budget.part(0.23, 0.23), previous=start)])
+    # Either search may have been the luckier one, and that is no cost of the order.
+    best, evaluation = _cheapest(part, [best, anyway])
+    anyway, baseline = _cheapest(without, [anyway, best])
+
+    if spare := _shifts_in_time(part.under(start), order, offered(best)):
+        more, costed = _with_shifts(_with_choice(part, start, spare), best, budget)
+        opened = _opened(part, more) & spare
+        if opened and costed.costs.backlog < evaluation.costs.backlog:
+            best, evaluation = more, costed
+            # A shift that pays without the order is not the order's.
+            _, baseline = _with_shifts(_with_choice(without, start, opened), anyway, budget)
+
+    whole, plan = with_order(plant, order), rejoined(previous, without, best)
+    change = Comparison(before, Appraisal(part, best, evaluation))
+    if not (after := evaluate(whole, plan)).valid:
+        # The plant has changed so much that the plan in force no longer fits elsewhere. That takes extra time.
+        longer = replace(budget, seconds=max(budget.seconds, WHOLE_PLAN_SECONDS), began=time.monotonic())
+        plan = make_plan(_with_choice(whole, previous, _opened(part, best) & spare), longer, previous=previous)
+        plan, after = plan.without_proof(), evaluate(whole, plan)
+        change = Comparison(Appraisal(plant, previous), Appraisal(whole, plan, after))
+        baseline = change.old.evaluation
+    found = offer(order, change)
+    savings = zip(found.costs.items(), change.old.evaluation.costs, baseline.costs, strict=True)
+    costs = {kind: rise + old - new for (kind, rise), old, new in savings}
+    shifts = tuple(shift for shift in found.shifts if shift not in baseline.extra_shifts)
+    return Fitted(whole, plan, after, found._replace(costs=costs, shifts=shifts))
+
+
+def _opened(plant: Plant, plan: Plan) -> set[OfferedShift]:
+    return {shift for shifts in plant.under(plan).calendar.opened.values() for shift in shifts}
+
+
+def _with_choice(plant: Plant, plan: Plan, free: Collection[OfferedShift] = ()) -> Plant:
+    """For a solver: all optional shifts but the `free` ones stay open or closed, as the plan has them."""
+    if not plant.optional_shifts:
+        return plant
+    opened, rows = _opened(plant, plan), {row[:2]: row for row in plant.shift_decisions}
+    for shift in (shift for line in plant.line for shift in plant.calendar.undecided(line) if shift not in free):
+        rows[shift[:2]] = ShiftDecision(shift.line, shift.start, CONFIRMED if shift in opened else RULED_OUT)
+    return plant.replace(shift_decisions=tuple(rows.values()))
+
+
+def _shifts_in_time(plant: Plant, order: Order, found: Offer) -> set[OfferedShift]:
+    """The closed ones on the product's own lines, up to the day on which the order is complete without them."""
+    if found.is_clean(order):
+        return set()
+    calendar = plant.calendar
+    end = min(calendar.day_of(found.complete or date.max) + 1, calendar.days)
+    return {
+        shift
+        for line in plant.sourcing.routes[order.product]
+        for shift in calendar.undecided(line)
+        if shift.begin < calendar.day_hours[end] and shift not in calendar.opened[line]
+    }
+
+
+def _adjusted(plant: Plant, start: Plan, scheduled: bool, budget: Budget) -> tuple[Plan, Evaluation]:
+    """Stage 2 if the order falls in the scheduled weeks, then the weeks after them."""
+    plans = [start]
+    if scheduled:
+        plans.append(schedule_lines(plant, start, budget.part(0.65), previous=start))
+    plans.append(replan_later_weeks(plant, plans[-1], budget.part(0.35, 0.35)))
+    return _cheapest(plant, plans)
+
+
+def _with_shifts(plant: Plant, plan: Plan, budget: Budget) -> tuple[Plan, Evaluation]:
+    """On top of the budget: within a schedule's share of it, there is time to try only one shift."""
+    budget = replace(budget, began=time.monotonic())
+    chosen = choose_shifts(plant, plan, list(plant.line), budget.part(0.5), plan, search=True)
+    return _cheapest(plant, [plan, chosen, replan_later_weeks(plant, chosen, budget.part(0.1))])
+
+
+def _cheapest(plant: Plant, plans: list[Plan]) -> tuple[Plan, Evaluation]:
+    costed = [(plan, evaluate(plant, plan)) for plan in plans]
+    return min(costed, key=lambda pair: (not pair[1].valid, len(pair[1].broken_pins), pair[1].cost))

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from apps.erp.taking import Taking
+from apps.erp.context import SnapshotContext
 from apps.operations.models import Output
 from apps.operations.supply import uncounted_output
 from apps.plant import ledger, state
@@ -29,11 +29,13 @@ def made_until(as_of: datetime) -> dict[str, float]:
     return {product: units - later.get(product, 0.0) for product, units in uncounted.items()}
 
 
-def count(taking: Taking, rows: Sequence[Row], made: Mapping[str, float], first: bool, user: Any, note: str) -> None:
+def count(
+    context: SnapshotContext, rows: Sequence[Row], made: Mapping[str, float], first: bool, user: Any, note: str
+) -> None:
     """A count taken here after the snapshot's moment stands. Before the `first` snapshot, only one that was typed in:
     a file's figures are dated by their upload, and may be of any age.
     """
-    as_of, zone = taking.as_of, ZoneInfo(taking.plant.settings.time_zone)
+    as_of, zone = context.as_of, ZoneInfo(context.plant.settings.time_zone)
     held = {
         product: (units, at)
         for product, units, at in Stock.objects.values_list("product__code", "quantity", "counted_at")
@@ -50,25 +52,25 @@ def count(taking: Taking, rows: Sequence[Row], made: Mapping[str, float], first:
         elif movement.user_id:
             later.add(movement.product)
 
-    found = dict.fromkeys(taking.plant.product, 0.0)
+    found = dict.fromkeys(context.plant.product, 0.0)
     for row in rows:
         found[row.product] += row.quantity
-    kept = later.union(taking.spared.get("stock", ()))
+    kept = later.union(context.spared.get("stock", ()))
     found = {product: tidy(units) for product, units in found.items() if product not in kept}
     ledger.count_many(found, user, note, as_of, moved)
 
     for product, units in found.items():
         before, counted_at = held.get(product, (0.0, None))
         correction = tidy(max(0.0, units + moved.get(product, 0.0)) - before)
-        taking.journal.counts[product] = correction, counted_at.isoformat() if counted_at else None
+        context.journal.counts[product] = correction, counted_at.isoformat() if counted_at else None
         if counted_at is None or counted_at <= as_of:
             presumed = max(0.0, tidy(made.get(product, 0.0)))
-            taking.findings.balances[product] = tidy(before - entered.get(product, 0) + presumed - units), presumed
+            context.findings.balances[product] = tidy(before - entered.get(product, 0) + presumed - units), presumed
     if later:
         cause = say(
             "These were counted here after the snapshot, and keep that count: %(rows)s.", rows=some(sorted(later))
         )
-        taking.warn(cause, "stock", Level.NOTE)
+        context.warn(cause, "stock", Level.NOTE)
 
 
 def uncount(counts: Mapping[str, tuple[float, str | None]], as_of: datetime, user: Any, note: str) -> int:
@@ -86,20 +88,20 @@ def uncount(counts: Mapping[str, tuple[float, str | None]], as_of: datetime, use
     return len(counts) - len(found)
 
 
-def count_components(taking: Taking, rows: Sequence[Row], first: bool) -> None:
+def count_components(context: SnapshotContext, rows: Sequence[Row], first: bool) -> None:
     """Output and deliveries after the snapshot's moment still count."""
-    as_of, moved = taking.as_of, defaultdict[str, float](float)
+    as_of, moved = context.as_of, defaultdict[str, float](float)
     made: dict[str, float] = defaultdict(float)
     for report in Output.objects.filter(at__gt=as_of.replace(tzinfo=state.zone())).select_related("run"):
         made[report.run.product] += report.quantity
-    for recipe in taking.plant.recipes:
+    for recipe in context.plant.recipes:
         moved[recipe.component] -= made.get(recipe.product, 0.0) * recipe.quantity
     for entry in Drawdown.objects.filter(table="component_receipts", moved=True, at__gt=as_of):
         moved[entry.product] += entry.quantity
     found = {row.component: row.stock or 0.0 for row in rows}
-    listed = Component.objects.exclude(code__in=taking.spared.get("components", ()))
+    listed = Component.objects.exclude(code__in=context.spared.get("components", ()))
     counted = [row for row in listed if first or not row.counted_at or row.counted_at <= as_of]
     for row in counted:
         units = tidy(found.get(row.code, 0.0) + moved[row.code])
         row.stock, row.overdrawn, row.counted_at = max(0.0, units), max(0.0, -units), as_of.replace(microsecond=0)
-    taking.journal.save(counted, ["stock", "overdrawn", "counted_at"])
+    context.journal.save(counted, ["stock", "overdrawn", "counted_at"])

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from apps.accounts.audit import Action
 from apps.accounts.models import AuditEntry
 from apps.erp import selectors
-from apps.erp.taking import Findings
+from apps.erp.context import Findings
 from lotline.model.messages import say
 from lotline.model.plant import Plant
 from lotline.tables import Level
@@ -60,7 +60,7 @@ class Night(Export):
 
     def spare_renamed(self, plant: Plant) -> None:
         """An item that a list has only under its old code has not been sold out, shipped or received."""
-        left_out = {name: {one.code for one in self.strangers(name)} for name in self.lists}
+        left_out = {name: {one.code for one in self.unplanned_items(name)} for name in self.lists}
         left_out |= {MIXED[name]: codes for name, codes in left_out.items() if MIXED.get(name) in self.mixed}
         if not any(left_out.values()):
             return

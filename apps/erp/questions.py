@@ -9,12 +9,12 @@ from django.utils.translation import gettext as _
 
 from apps.accounts import audit
 from apps.erp import selectors
+from apps.erp.context import Closure
 from apps.erp.inference import Days
 from apps.erp.matching import CRUMB, NEAR_DAYS, Line
 from apps.erp.models import Doubt, Snapshot, Unlisted
 from apps.erp.open_lists import LISTS, ORDERS, OpenList, resized_bookings
 from apps.erp.shipments import inferred_shipment
-from apps.erp.taking import Closure
 from apps.plant import ledger
 from apps.plant.errors import Conflict
 from apps.plant.fields import tidy

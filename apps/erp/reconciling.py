@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import Any
 
+from apps.erp.context import Closure, SnapshotContext
 from apps.erp.matching import Held, Line, match
 from apps.erp.models import Doubt
 from apps.erp.open_lists import ORDERS, OpenList, resized_bookings
-from apps.erp.taking import Closure, Taking
 from apps.plant.fields import tidy
 from apps.plant.models import Drawdown
 from apps.plant.stores import Row, batches
@@ -16,12 +16,14 @@ from lotline.tables.faults import some
 
 
 class Reconciling:
-    def __init__(self, taking: Taking, kind: OpenList, records: Sequence[Row], recoded: Collection[str] = ()) -> None:
+    def __init__(
+        self, context: SnapshotContext, kind: OpenList, records: Sequence[Row], recoded: Collection[str] = ()
+    ) -> None:
         """`recoded` are the numbers that the list still has, under an item that is not known here."""
-        self.taking, self.kind, self.recoded = taking, kind, recoded
+        self.context, self.kind, self.recoded = context, kind, recoded
         self.lost_sight_of: set[str] = set()  # the products of those
         self.records = [record for record in records if record.quantity > 0]
-        self.deals = {(deal.product, deal.supplier) for deal in taking.plant.subcontracts}
+        self.deals = {(deal.product, deal.supplier) for deal in context.plant.subcontracts}
         self.lines = [kind.listed(record, self.deals) for record in self.records]
         self.drawn: dict[int, float] = defaultdict(float)  # by id: after the snapshot's moment
         self.recorded: dict[int, float] = defaultdict(float)  # shipped or received since the snapshot before
@@ -34,12 +36,12 @@ class Reconciling:
         self.arrivals: list[Line] = []  # lines that were not open here
 
     def run(self) -> list[Closure]:
-        taking, kind = self.taking, self.kind
-        spared = taking.spared.get(kind.table, ())
+        context, kind = self.context, self.kind
+        spared = context.spared.get(kind.table, ())
         held = [one for one in map(self._held, self.rows.values()) if one.line.product not in spared]
-        matches = match(held, self.lines, taking.since.date(), taking.as_of.date())
+        matches = match(held, self.lines, context.since.date(), context.as_of.date())
         guesses = [one for one in held if one.id in matches.guessed]
-        ahead = {key: units for key, units in taking.findings.ahead.items() if not key.startswith(kind.table)}
+        ahead = {key: units for key, units in context.findings.ahead.items() if not key.startswith(kind.table)}
         closures = []
         for one in held:
             row, key = self.rows[one.id], f"{kind.table} {one.id}"
@@ -47,10 +49,10 @@ class Reconciling:
             if one.id in self.decided or (place is None and one.awaited):
                 if place is not None:
                     kind.renumber(row, self.lines[place].number)
-                    row.shown_at = row.shown_at or taking.as_of
+                    row.shown_at = row.shown_at or context.as_of
             else:
                 # What was recorded here before the ERP knew of it comes back for a night, and leaves only once.
-                credit = taking.findings.ahead.get(key, 0.0)
+                credit = context.findings.ahead.get(key, 0.0)
                 lost = min(matches.left.get(one.id, 0.0), row.quantity)
                 self._follow(row, place)
                 if owed := tidy(max(0, credit - lost) + min(self.recorded[one.id], max(0, _rise(row, before)))):
@@ -68,22 +70,22 @@ class Reconciling:
             elif vars(row) != before:
                 self.saved.append(row)
         self._add(sorted(set(range(len(self.lines))) - set(matches.rows.values())))
-        taking.findings.ahead = ahead
+        context.findings.ahead = ahead
         self._write(guesses)
         return closures
 
     def _rows(self) -> dict[int, Any]:
         """The open ones, the closed ones that the list may still have, and those that were closed after it."""
-        kind, as_of = self.kind, self.taking.as_of
+        kind, as_of = self.kind, self.context.as_of
         rows = {row.pk: row for row in kind.model.objects.exclude(local=True, quantity=0)}
         closed = kind.model.objects.filter(local=True, quantity=0)
         for days in batches({line.date for line in self.lines}):
             rows |= {row.pk: row for row in closed.filter(**{f"{kind.day}__in": days})}
-        for entry in Drawdown.objects.filter(table=kind.table, at__gte=min(self.taking.since, as_of)):
+        for entry in Drawdown.objects.filter(table=kind.table, at__gte=min(self.context.since, as_of)):
             if entry.at > as_of:
                 self.drawn[entry.row] += entry.quantity
                 self.decided |= set() if entry.moved else {entry.row}
-                if entry.row not in rows and entry.product in kind.items(self.taking.plant):
+                if entry.row not in rows and entry.product in kind.items(self.context.plant):
                     rows[entry.row] = closed.filter(pk=entry.row).first() or kind.gone(entry)
             elif entry.moved:
                 self.recorded[entry.row] += entry.quantity
@@ -94,7 +96,7 @@ class Reconciling:
 
     def _held(self, row: Any) -> Held:
         line = self.kind.line(row, self.deals)._replace(quantity=tidy(row.quantity + self.drawn[row.pk]))
-        too_new = bool(row.entered_at and row.entered_at > self.taking.as_of)
+        too_new = bool(row.entered_at and row.entered_at > self.context.as_of)
         return Held(row.pk, line, self.kind.own_number(row), row.local and not row.shown_at, too_new)
 
     def _follow(self, row: Any, place: int | None) -> None:
@@ -111,7 +113,7 @@ class Reconciling:
     def _describe(self, row: Any, record: Row) -> None:
         """One made here keeps its kind, its penalty and its supplier, which the ERP names in its own way."""
         if row.local or not row.pk:  # dating the others too would rewrite the whole list on the first night
-            row.shown_at = row.shown_at or self.taking.as_of
+            row.shown_at = row.shown_at or self.context.as_of
         for name in self.kind.kept:
             if getattr(record, name) is not None and not (row.local and getattr(row, name)):
                 setattr(row, name, getattr(record, name))
@@ -127,7 +129,7 @@ class Reconciling:
             self.arrivals += [] if sibling else [line]
 
     def _write(self, guesses: list[Held]) -> None:
-        journal, table = self.taking.journal, self.kind.table
+        journal, table = self.context.journal, self.kind.table
         journal.remove(self.kind.model, self.removed)
         journal.save(self.saved)
         journal.save(resized_bookings(self.growth), ["quantity", "cancelled"])
@@ -139,7 +141,7 @@ class Reconciling:
             cause = say(
                 "These were closed here, and are open again as the ERP has them: %(rows)s.", rows=some(self.reopened)
             )
-            self.taking.warn(cause, table)
+            self.context.warn(cause, table)
 
 
 def _rise(row: Any, before: dict[str, Any]) -> float:

@@ -9,24 +9,24 @@ from typing import Any
 from django.db.models import Max, Q
 
 from apps.demand.models import Order, Shipment
+from apps.erp.context import Closure, SnapshotContext
 from apps.erp.inference import Balance, Days, Gone, explain
 from apps.erp.matching import CRUMB, NEAR_DAYS, Line
 from apps.erp.models import Unlisted
 from apps.erp.open_lists import ORDERS, bookings_of
-from apps.erp.taking import Closure, Taking
 from apps.planning.selectors import plan_in_force
 from apps.plant.fields import tidy
 from apps.plant.stores import Row
 
 
-def infer(taking: Taking, table: Sequence[Row] | None) -> None:
+def infer(context: SnapshotContext, table: Sequence[Row] | None) -> None:
     """`table` has the rows of the file's shipments table, where it has one."""
-    findings, journal = taking.findings, taking.journal
-    days = Days.between(taking.since, taking.as_of)
+    findings, journal = context.findings, context.journal
+    days = Days.between(context.since, context.as_of)
     journal.remove(Shipment, findings.inferred)  # from fewer of the night's files
     journal.remove(Unlisted, findings.unlisted)
-    earlier = _store(taking, table) if table else []
-    reported = _attribute(taking, findings.orders + earlier, days)
+    earlier = _store(context, table) if table else []
+    reported = _attribute(context, findings.orders + earlier, days)
 
     orders, receipts = _by_product(findings.orders), _by_product(findings.receipts)
     told, output_known = "shipments" in findings.tables, plan_in_force() is not None
@@ -60,7 +60,7 @@ def infer(taking: Taking, table: Sequence[Row] | None) -> None:
     findings.as_planned = sorted(as_planned)
     journal.save(shipments)
     journal.save(unlisted)
-    _cancel_bookings(taking, cancelled)
+    _cancel_bookings(context, cancelled)
     findings.inferred, findings.unlisted = [row.pk for row in shipments], [row.pk for row in unlisted]
     findings.shipments_after = Shipment.objects.aggregate(last=Max("pk"))["last"] or 0
 
@@ -70,12 +70,12 @@ def inferred_shipment(closure: Closure, quantity: float, day: date) -> Shipment:
     return Shipment(**codes, date=day, quantity=quantity, due_date=closure.due, special=closure.special, inferred=True)
 
 
-def take_back_returned(taking: Taking, arrivals: Sequence[Line]) -> None:
+def take_back_returned(context: SnapshotContext, arrivals: Sequence[Line]) -> None:
     """An order that is in the list again was not shipped after all, or has come back."""
     if not arrivals:
         return
     lines: dict[tuple[Any, ...], float] = {line[:4]: line.quantity for line in arrivals}
-    recent = Shipment.objects.filter(inferred=True, date__gte=taking.as_of.date() - timedelta(days=NEAR_DAYS))
+    recent = Shipment.objects.filter(inferred=True, date__gte=context.as_of.date() - timedelta(days=NEAR_DAYS))
     known_as = dict(
         Order.objects.filter(local=True, quantity__gt=0).exclude(reference="").values_list("order", "reference")
     )
@@ -87,11 +87,11 @@ def take_back_returned(taking: Taking, arrivals: Sequence[Line]) -> None:
             row = Shipment.objects.get(pk=pk)
             lines[key], row.quantity = max(0.0, tidy(back - row.quantity)), max(0.0, tidy(row.quantity - back))
             changed.append(row)
-    taking.journal.save([row for row in changed if row.quantity])
-    taking.journal.remove(Shipment, [row.pk for row in changed if not row.quantity])
+    context.journal.save([row for row in changed if row.quantity])
+    context.journal.remove(Shipment, [row.pk for row in changed if not row.quantity])
 
 
-def _store(taking: Taking, table: Sequence[Row]) -> list[Closure]:
+def _store(context: SnapshotContext, table: Sequence[Row]) -> list[Closure]:
     """Bring each day's total up to the table's. Returns what had been inferred for its days, which it replaces."""
     given: dict[tuple[Any, ...], list[Row]] = defaultdict(list)
     for record in table:
@@ -116,19 +116,19 @@ def _store(taking: Taking, table: Sequence[Row]) -> list[Closure]:
             if units > 0:
                 codes = {"product_id": product, "customer_id": customer}
                 added.append(Shipment(**codes, date=day, quantity=units, due_date=record.due_date))
-    taking.journal.remove(Shipment, [row.pk for row in replaced])
-    taking.journal.save(added)
+    context.journal.remove(Shipment, [row.pk for row in replaced])
+    context.journal.save(added)
     return earlier
 
 
-def _attribute(taking: Taking, closures: list[Closure], days: Days) -> dict[str, float]:
+def _attribute(context: SnapshotContext, closures: list[Closure], days: Days) -> dict[str, float]:
     """Give reported shipments that name no order to the orders that have left the list, or never reached it.
 
     Returns, by product, the reported units of these days that the stock ledger does not know of.
     """
-    since = taking.since.date()
+    since = context.since.date()
     first = min([since, *(min(one.due, since - timedelta(days=NEAR_DAYS)) for one in closures if one.row is None)])
-    uploaded = Q(local=False, pk__gt=taking.findings.shipments_before, date__range=(first, days.until))
+    uploaded = Q(local=False, pk__gt=context.findings.shipments_before, date__range=(first, days.until))
     reported: dict[str, float] = defaultdict(float)
     loose: dict[tuple[str, str], list[Shipment]] = defaultdict(list)
     rows = Shipment.objects.filter(uploaded | Q(local=True, date__range=(days.first, days.last)), inferred=False)
@@ -141,8 +141,8 @@ def _attribute(taking: Taking, closures: list[Closure], days: Days) -> dict[str,
         for closure in sorted(closures, key=lambda one: one.due):
             changed += _give(loose[closure.product, closure.customer], closure, exactly)
         if exactly and loose:
-            changed += _close_unshown(taking, loose)
-    taking.journal.save(list({id(row): row for row in changed}.values()))
+            changed += _close_unshown(context, loose)
+    context.journal.save(list({id(row): row for row in changed}.values()))
     return reported
 
 
@@ -162,20 +162,20 @@ def _give(rows: list[Shipment], closure: Closure, exactly: bool) -> Iterator[Shi
         yield row
 
 
-def _close_unshown(taking: Taking, loose: dict[tuple[str, str], list[Shipment]]) -> list[Shipment]:
+def _close_unshown(context: SnapshotContext, loose: dict[tuple[str, str], list[Shipment]]) -> list[Shipment]:
     """A booking that the ERP took and shipped between two snapshots is in no list of open orders."""
     changed, closed = [], []
-    for order in ORDERS.awaited().filter(entered_at__lte=taking.as_of, due_date__lte=taking.as_of.date()):
+    for order in ORDERS.awaited().filter(entered_at__lte=context.as_of, due_date__lte=context.as_of.date()):
         line = ORDERS.line(order)
         closure = Closure(order.pk, *line[:2], order.order, line.date, line.quantity, order.kind == "special")
         rows = loose[line.product, line.customer]
         fitting = [row for row in rows if not row.local and row.date >= order.entered_at.date()]
         if given := list(_give(fitting, closure, exactly=True)):
             rows[:] = [row for row in rows if row is not given[0]]
-            order.quantity, order.shown_at = 0.0, taking.as_of
+            order.quantity, order.shown_at = 0.0, context.as_of
             changed += given
             closed.append(order)
-    taking.journal.save(closed)
+    context.journal.save(closed)
     return changed
 
 
@@ -186,7 +186,7 @@ def _by_product(closures: list[Closure]) -> dict[str, list[Closure]]:
     return grouped
 
 
-def _cancel_bookings(taking: Taking, cancelled: dict[int, float]) -> None:
+def _cancel_bookings(context: SnapshotContext, cancelled: dict[int, float]) -> None:
     """One that is still open has only been lowered."""
     bookings = bookings_of(cancelled)
     for booking in bookings:
@@ -194,4 +194,4 @@ def _cancel_bookings(taking: Taking, cancelled: dict[int, float]) -> None:
             booking.quantity = max(0.0, tidy(booking.quantity - cancelled[booking.order_id]))
         else:
             booking.cancelled = max(0.0, tidy(booking.cancelled + cancelled[booking.order_id]))
-    taking.journal.save(bookings, ["quantity", "cancelled"])
+    context.journal.save(bookings, ["quantity", "cancelled"])

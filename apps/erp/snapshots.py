@@ -1,4 +1,4 @@
-"""Applying a snapshot, and taking it back. `apps.imports` calls this for every upload that is one."""
+"""Applying a snapshot, and context it back. `apps.imports` calls this for every upload that is one."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, timedelta
@@ -9,16 +9,16 @@ from django.db import transaction
 from django.db.models import Max
 
 from apps.erp import counting, holds, journal, selectors, shipments
+from apps.erp.context import Findings, SnapshotContext
 from apps.erp.inference import LONGEST_GAP, Days
 from apps.erp.models import Snapshot, Unlisted
 from apps.erp.night import ONE_NIGHT, Night
 from apps.erp.open_lists import LISTS
 from apps.erp.reconciling import Reconciling
-from apps.erp.taking import Findings, Taking
-from apps.imports import outcomes, previews, services
+from apps.imports import effects, previews, services
 from apps.imports import selectors as uploads
+from apps.imports.effects import UploadEffect
 from apps.imports.models import Upload
-from apps.imports.outcomes import Outcome
 from apps.operations.models import SafetyStockOverride
 from apps.plant.models import Stock
 from apps.plant.state import mark_changed
@@ -60,8 +60,8 @@ def read(upload: Upload, source: Source, plant: Plant, progress: Progress) -> Ni
     return night
 
 
-def conclude(upload: Upload, outcome: Outcome, user: Any, applying: bool) -> None:
-    night = outcome.update
+def conclude(upload: Upload, effect: UploadEffect, user: Any, applying: bool) -> None:
+    night = effect.update
     assert isinstance(night, Night)
     digest = sha256(repr({name: sorted(map(repr, rows)) for name, rows in night.lists.items()}).encode()).hexdigest()
     latest = selectors.latest_by_table()
@@ -72,8 +72,8 @@ def conclude(upload: Upload, outcome: Outcome, user: Any, applying: bool) -> Non
         )
         upload.add_faults([Fault(cause, level=Level.NOTE)])
         if applying:
-            outcomes.write(outcome, user, upload.name)
-            services.mark_applied(upload, outcome, user)
+            effects.write(effect, user, upload.name)
+            services.mark_applied(upload, effect, user)
         return
     if earlier and upload.as_of < (last := max(snapshot.as_of for snapshot in earlier)):
         cause = say(
@@ -84,18 +84,18 @@ def conclude(upload: Upload, outcome: Outcome, user: Any, applying: bool) -> Non
         upload.status, upload.changes = Status.FAULTY, []
         upload.add_faults([Fault(cause)])
         return
-    plant = night.known(outcome.before)
+    plant = night.known(effect.before)
     doubts = [Fault(cause, name, level=Level.WARNING, topic="held") for name, cause in _doubts(night, plant, latest)]
     upload.add_faults(doubts + [Fault(cause, name, level=Level.WARNING) for name, cause in _losses(night, plant)])
     if doubts and not (applying and upload.options.get("confirm")):
         upload.status, applying = Status.HELD, False
     with transaction.atomic():
         if applying:
-            outcomes.write(outcome, user, upload.name)
-        snapshot = _take(upload, outcome, night, latest, user, digest)
+            effects.write(effect, user, upload.name)
+        snapshot = _take(upload, effect, night, latest, user, digest)
         if applying:
             snapshot.save()
-            services.mark_applied(upload, outcome, user, always=True)
+            services.mark_applied(upload, effect, user, always=True)
         else:  # a preview is the real thing, taken back
             transaction.set_rollback(True)
 
@@ -166,38 +166,38 @@ def _standing(night: Night, plant: Plant, name: str) -> list[Row]:
 
 
 def _take(
-    upload: Upload, outcome: Outcome, night: Night, latest: dict[str, Snapshot], user: Any, digest: str
+    upload: Upload, effect: UploadEffect, night: Night, latest: dict[str, Snapshot], user: Any, digest: str
 ) -> Snapshot:
-    taking, lists = _begin(upload.as_of, night, night.known(outcome.before)), night.lists
-    before = {name: _shown(name, getattr(outcome.before, name), taking) for name in _touched(lists)}
+    context, lists = _begin(upload.as_of, night, night.known(effect.before)), night.lists
+    before = {name: _shown(name, getattr(effect.before, name), context) for name in _touched(lists)}
     lost_sight_of: set[str] = set()
     for name in (name for name in LISTS if name in lists):
         # An item that was left out last time too, such as a pallet, says nothing of its order's other lines.
-        strangers, usual = night.strangers(name), set(taking.findings.unplanned)
-        recoded = {one.order for one in strangers if one.order and one.code not in usual}
-        reconciling = Reconciling(taking, LISTS[name], lists[name], recoded)
+        unplanned_items, usual = night.unplanned_items(name), set(context.findings.unplanned)
+        recoded = {one.order for one in unplanned_items if one.order and one.code not in usual}
+        reconciling = Reconciling(context, LISTS[name], lists[name], recoded)
         closures = reconciling.run()
         if name == "orders":
-            taking.findings.orders, lost_sight_of = closures, reconciling.lost_sight_of
-            taking.findings.unplanned = sorted({one.code for one in strangers})
-            shipments.take_back_returned(taking, reconciling.arrivals)
+            context.findings.orders, lost_sight_of = closures, reconciling.lost_sight_of
+            context.findings.unplanned = sorted({one.code for one in unplanned_items})
+            shipments.take_back_returned(context, reconciling.arrivals)
         elif name == "receipts":
-            taking.findings.receipts = closures
+            context.findings.receipts = closures
     if "stock" in lists:
-        counting.count(taking, lists["stock"], night.made, "stock" not in latest, user, upload.name[:100])
+        counting.count(context, lists["stock"], night.made, "stock" not in latest, user, upload.name[:100])
     if "components" in lists:
-        counting.count_components(taking, lists["components"], "components" not in latest)
+        counting.count_components(context, lists["components"], "components" not in latest)
     for product in lost_sight_of:  # its stock has gone to the other code, and not to a customer
-        taking.findings.balances.pop(product, None)
-    shipments.infer(taking, lists.get("shipments"))
+        context.findings.balances.pop(product, None)
+    shipments.infer(context, lists.get("shipments"))
     if len(night.sent) > 1:
-        for name in sorted(selectors.usual(latest).keys() - {*taking.findings.tables, *taking.findings.mixed}):
-            taking.warn(say("Earlier snapshots had this list. This one has not, so it stays as it was."), name)
-    upload.add_faults(taking.faults)
+        for name in sorted(selectors.usual(latest).keys() - {*context.findings.tables, *context.findings.mixed}):
+            context.warn(say("Earlier snapshots had this list. This one has not, so it stays as it was."), name)
+    upload.add_faults(context.faults)
     changes = {change["table"]: change for change in upload.changes}
     for name, old in before.items():
         new = _shown(
-            name, read_table(name, **({"date__gte": _first_shown(taking)} if name == "shipments" else {})), taking
+            name, read_table(name, **({"date__gte": _first_shown(context)} if name == "shipments" else {})), context
         )
         if name in lists or new != old:
             change = previews.describe_change(night, compare(TABLES[name], old, new), old, new)
@@ -207,16 +207,16 @@ def _take(
     mark_changed(*(name for name in before if name in ("stock", *previews.counts(upload.changes))))
     return Snapshot(
         upload=upload,
-        as_of=taking.as_of,
-        since=taking.since,
+        as_of=context.as_of,
+        since=context.since,
         rows={name: len(rows) for name, rows in lists.items()},
         digest=digest,
-        findings=taking.findings.to_json(),
-        journal=taking.journal.to_bytes(),
+        findings=context.findings.to_json(),
+        journal=context.journal.to_bytes(),
     )
 
 
-def _begin(as_of: datetime, night: Night, plant: Plant) -> Taking:
+def _begin(as_of: datetime, night: Night, plant: Plant) -> SnapshotContext:
     last = selectors.standing().order_by("-pk").first()
     if last is None:
         since, findings = Stock.objects.aggregate(last=Max("counted_at"))["last"] or as_of, Findings()
@@ -226,19 +226,19 @@ def _begin(as_of: datetime, night: Night, plant: Plant) -> Taking:
             since, findings = last.as_of, findings.next_night()
     findings.tables += night.sent
     findings.mixed = sorted(night.mixed.union(findings.mixed).difference(night.sent))
-    return Taking(as_of, min(since, as_of), plant, findings, night.spared)
+    return SnapshotContext(as_of, min(since, as_of), plant, findings, night.spared)
 
 
 def _touched(lists: Iterable[str]) -> list[str]:
     return [name for name in WRITTEN if name in lists or name == "shipments"]
 
 
-def _shown(name: str, rows: Sequence[Row], taking: Taking) -> Sequence[Row]:
+def _shown(name: str, rows: Sequence[Row], context: SnapshotContext) -> Sequence[Row]:
     """In the preview: no stock of 0, and of the shipments, which only grow, those of these days."""
     if name == "shipments":
-        return [row for row in rows if row.date >= _first_shown(taking)]
+        return [row for row in rows if row.date >= _first_shown(context)]
     return [row for row in rows if row.quantity] if name == "stock" else rows
 
 
-def _first_shown(taking: Taking) -> date:
-    return taking.since.date() - timedelta(days=LONGEST_GAP)
+def _first_shown(context: SnapshotContext) -> date:
+    return context.since.date() - timedelta(days=LONGEST_GAP)

@@ -40,13 +40,13 @@ class Clash(NamedTuple):
     figure: float | None
 
 
-class Outcome(NamedTuple):
+class SavedFigures(NamedTuple):
     change: Change | None
     clashes: list[Clash]
     warnings: list[Message]
 
 
-def edit(user: User, edits: Sequence[Edit]) -> Outcome:
+def edit(user: User, edits: Sequence[Edit]) -> SavedFigures:
     """A planner's edits are applied, and those of sales staff are proposed. One that cannot be read stops them all."""
     if not user.can_plan and not all(row.scope.customer and user.may_serve(row.scope.customer) for row in edits):
         raise Refused(_("You can propose figures only for your own customers. Type in a customer's row."))
@@ -62,14 +62,14 @@ def edit(user: User, edits: Sequence[Edit]) -> Outcome:
         change = Change(user=user, status=Status.APPLIED if user.can_plan else Status.PROPOSED)
         _set(draft, cells)
         if not cells or (user.can_plan and not _write(change, draft)):
-            return Outcome(None, clashes, [])
+            return SavedFigures(None, clashes, [])
         change.save()
         for cell in cells:
             cell.change = change
         Cell.objects.bulk_create(cells)
         _record(user, audit.Action.CHANGED if user.can_plan else audit.Action.CREATED, change)
         before = Plant(draft.plant.settings, forecasts=tuple(draft.held.values()))
-        return Outcome(change, clashes, forecast_jumps([Forecast(**row) for row in change.added], before))
+        return SavedFigures(change, clashes, forecast_jumps([Forecast(**row) for row in change.added], before))
 
 
 def decide(user: User, change: Change, action: str) -> Change:

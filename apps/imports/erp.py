@@ -11,13 +11,13 @@ from lotline.tables.files.sources import Source
 from lotline.tables.updates import Update
 
 if TYPE_CHECKING:
-    from apps.imports.outcomes import Outcome
+    from apps.imports.effects import UploadEffect
 
 
 class Snapshots(Protocol):
     def read(self, upload: Upload, source: Source, plant: Plant, progress: Progress) -> Update: ...
 
-    def conclude(self, upload: Upload, outcome: "Outcome", user: Any, applying: bool) -> None:
+    def conclude(self, upload: Upload, effect: "UploadEffect", user: Any, applying: bool) -> None:
         """For a file with no faults, under the lock. It sets the upload's status, faults and changes."""
 
     def undo(self, upload: Upload, user: Any, note: str) -> int:

@@ -13,10 +13,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts import audit
-from apps.imports import outcomes, past_forecasts, previews, selectors, traps
+from apps.imports import effects, past_forecasts, previews, selectors, traps
+from apps.imports.effects import UploadEffect
 from apps.imports.erp import snapshots
 from apps.imports.models import Reversal, Upload
-from apps.imports.outcomes import Outcome
 from apps.imports.remembering import remember
 from apps.jobs.services import enqueue
 from apps.plant import state
@@ -109,7 +109,7 @@ def start(upload: Upload, user: Any, apply: bool = False, background: bool | Non
     follow_up(upload)
 
 
-def examine(upload: Upload, progress: Progress = lambda fraction: None) -> Outcome:
+def examine(upload: Upload, progress: Progress = lambda fraction: None) -> UploadEffect:
     """Read the file against the plant as it is. No table is written, and no lock is held."""
     plant, version = versioned_plant()
     try:
@@ -123,35 +123,35 @@ def examine(upload: Upload, progress: Progress = lambda fraction: None) -> Outco
         options, mode = selectors.options_of(upload), upload.options.get("mode") or None
         update = read_update(source, plant, options, mode, selectors.kept_weeks(), lambda done: progress(0.6 * done))
     progress(0.7)
-    outcome = outcomes.set_against(update, plant, version)
+    effect = effects.set_against(update, plant, version)
     if not upload.is_snapshot:
-        update.contents.general += traps.warnings(outcome)
+        update.contents.general += traps.warnings(effect)
     if upload.status == Status.APPLYING:
-        outcomes.prepare(outcome)
-    return outcome
+        effects.prepare(effect)
+    return effect
 
 
-def conclude(upload: Upload, outcome: Outcome, user: Any, previewed: bool = False) -> None:
+def conclude(upload: Upload, effect: UploadEffect, user: Any, previewed: bool = False) -> None:
     """Keep the preview, and apply it if that was asked. What was `previewed` is applied only if it still holds."""
     with _no_collecting(), locked():
         applying = upload.status == Status.APPLYING
         if applying or upload.is_snapshot:
-            outcome = outcomes.brought_up_to_date(outcome)
+            effect = effects.brought_up_to_date(effect)
         previewed = previewed and not upload.is_snapshot  # which is the truth, whatever has changed here
-        faults = outcome.update.contents.faults
-        if applying and previewed and previews.counts(outcome.changes) != previews.counts(upload.changes):
+        faults = effect.update.contents.faults
+        if applying and previewed and previews.counts(effect.changes) != previews.counts(upload.changes):
             applying = False
             cause = say("The plant has changed since the preview, so nothing was applied. This is the new preview.")
             faults.insert(0, Fault(cause, level=Level.WARNING))
-        upload.sheets = previews.describe_sheets(outcome.update.contents)
+        upload.sheets = previews.describe_sheets(effect.update.contents)
         upload.faults = [fault.to_json() for fault in faults]
-        upload.changes = outcome.changes
+        upload.changes = effect.changes
         upload.status = Status.FAULTY if errors(faults) else Status.READY
         if upload.status == Status.READY and upload.is_snapshot:
-            snapshots().conclude(upload, outcome, user, applying)
+            snapshots().conclude(upload, effect, user, applying)
         elif upload.status == Status.READY and applying:
-            outcomes.write(outcome, user, upload.name)
-            mark_applied(upload, outcome, user)
+            effects.write(effect, user, upload.name)
+            mark_applied(upload, effect, user)
         upload.save()
 
 
@@ -179,7 +179,7 @@ def undo(upload: Upload, user: Any) -> int:
             name = difference.table.name
             tables[name], count = reverted(difference, rows_of(plant, name))
             left += count
-        after = outcomes.once_written(plant, tables)
+        after = effects.once_written(plant, tables)
         if found := errors(check_plant(after, warn=False)):
             reason = f"{found[0].table}: {formats.message(found[0].cause)}"
             raise Refused(
@@ -214,13 +214,13 @@ def prune(before: datetime) -> None:
     Reversal.objects.filter(upload__in=old).exclude(upload=selectors.latest_applied()).delete()
 
 
-def mark_applied(upload: Upload, outcome: Outcome, user: Any, always: bool = False) -> None:
+def mark_applied(upload: Upload, effect: UploadEffect, user: Any, always: bool = False) -> None:
     """`always`: also where no row has changed."""
     changed = previews.counts(upload.changes)
     upload.status = Status.APPLIED if changed or always else Status.UNCHANGED
     upload.applied_at, upload.applied_by = timezone.now(), user
     if changed or always:
-        Reversal.objects.create(upload=upload, differences=outcome.way_back())
+        Reversal.objects.create(upload=upload, differences=effect.way_back())
         audit.record(user, audit.Action.IMPORTED, "upload", upload.name, changed)
     remember(upload.sheets, upload.options.get("chosen", {}))
 

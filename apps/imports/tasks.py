@@ -27,10 +27,10 @@ def process_upload(run: JobRun) -> None:
 
     upload = Upload.objects.get(pk=run.args["upload"])
     progress(0.05)
-    outcome = services.examine(upload, progress)
+    effect = services.examine(upload, progress)
     progress(0.85)
     with locked(), run.guard():
-        services.conclude(upload, outcome, run.job.user, run.args["previewed"])
+        services.conclude(upload, effect, run.job.user, run.args["previewed"])
         run.finish()
     services.follow_up(upload)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from apps.demand.models import Order
-from apps.imports.outcomes import Outcome
+from apps.imports.effects import UploadEffect
 from apps.plant.models import Receipt
 from apps.plant.state import today
 from lotline.model.messages import Message, say
@@ -14,38 +14,38 @@ from lotline.tables.faults import some
 NEAR_DAYS = 14
 
 
-def warnings(outcome: Outcome) -> list[Fault]:
-    contents = outcome.update.contents
-    found = _in_refusal(outcome) if errors(contents.faults) else _in_changes(outcome)
+def warnings(effect: UploadEffect) -> list[Fault]:
+    contents = effect.update.contents
+    found = _in_refusal(effect) if errors(contents.faults) else _in_changes(effect)
     advice = say("If this is your ERP's whole list, send it as a snapshot.")
     return [
         Fault(say("%(cause)s %(advice)s", cause=cause, advice=advice), table, level=Level.WARNING, topic="snapshot")
-        for table, cause in (*_passed_over(outcome), *found)
+        for table, cause in (*_passed_over(effect), *found)
     ]
 
 
-def _passed_over(outcome: Outcome) -> Iterator[tuple[str, Message]]:
-    for layout in outcome.update.contents.skipped:
+def _passed_over(effect: UploadEffect) -> Iterator[tuple[str, Message]]:
+    for layout in effect.update.contents.skipped:
         name = layout.table.name if layout.table and not layout.first_rows else ""
-        if name in LISTS and name != "shipments" and getattr(outcome.before, name):
+        if name in LISTS and name != "shipments" and getattr(effect.before, name):
             yield name, say("The list has no rows, and those that are here stay.")
 
 
-def _in_refusal(outcome: Outcome) -> Iterator[tuple[str, Message]]:
-    faults = errors(outcome.update.contents.faults)
+def _in_refusal(effect: UploadEffect) -> Iterator[tuple[str, Message]]:
+    faults = errors(effect.update.contents.faults)
     if all(fault.table in LISTS and fault.column in ("product", "customer") and fault.cell for fault in faults):
         yield faults[0].table or "", say("A snapshot leaves out items that are not planned, and adds new customers.")
 
 
-def _in_changes(outcome: Outcome) -> Iterator[tuple[str, Message]]:
-    update, plant = outcome.update, outcome.before
+def _in_changes(effect: UploadEffect) -> Iterator[tuple[str, Message]]:
+    update, plant = effect.update, effect.before
     if update.contents.is_plant:
         return
     if "stock" in update.rows and "stock" not in update.replaced:
         held = {product for product, units in plant.on_hand.items() if units}
         if 0 < len(missing := sorted(held - update.counted)) <= len(held) / 2:
             yield "stock", say("Products that the file lacks keep their stock: %(codes)s.", codes=some(missing))
-    if orders := outcome.differences.get("orders"):
+    if orders := effect.differences.get("orders"):
         still = {key[:2] for key in orders.new}
         gone = [key for key in orders.removed if key[2] <= today(plant.settings) and key[:2] not in still]
         if gone and "shipments" not in update.rows:
@@ -63,7 +63,7 @@ def _in_changes(outcome: Outcome) -> Iterator[tuple[str, Message]]:
                 "orders",
                 say("New rows look like these bookings, which would count twice: %(codes)s.", codes=some(twice)),
             )
-    if receipts := outcome.differences.get("receipts"):
+    if receipts := effect.differences.get("receipts"):
         new = [row for key in receipts.added for row in receipts.new[key]]
         confirmed = Receipt.objects.filter(local=True, quantity__gt=0).values_list("product__code", "date", "quantity")
         twice = sorted(

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from apps.operations import editing
 from apps.operations.drafts import basis_of, can_build_on
-from apps.operations.editing import Change, Step
+from apps.operations.editing import EditRequest, Step
 from apps.operations.models import Edit
 from apps.planning.models import SavedPlan
 from apps.plant import state
@@ -53,7 +53,7 @@ def carry_edits(edited: SavedPlan, onto: SavedPlan, user: Any) -> Carried:
     return Carried(draft, len(steps), there, refused)
 
 
-def _again(plan: Plan, noted: dict[str, Any] | None) -> tuple[Run | None, Change] | None:
+def _again(plan: Plan, noted: dict[str, Any] | None) -> tuple[Run | None, EditRequest] | None:
     """The run to edit and how. None where the plan is as the edit would leave it."""
     if noted is None:
         raise Refused(_("It was made before edits were kept in this way."))
@@ -62,7 +62,7 @@ def _again(plan: Plan, noted: dict[str, Any] | None) -> tuple[Run | None, Change
         return None
     if old is None:
         assert new is not None
-        return None, Change("add", None, new.line, new.product, new.start, new.quantity)
+        return None, EditRequest("add", None, new.line, new.product, new.start, new.quantity)
     near = [run for run in plan.runs if run.product == old.product and abs(run.start - old.start) <= NEAR]
     run = min(near, key=lambda run: (run.line != old.line, abs(run.start - old.start)), default=None)
     if run is None and new is None:
@@ -70,15 +70,15 @@ def _again(plan: Plan, noted: dict[str, Any] | None) -> tuple[Run | None, Change
     if run is None:
         raise Refused(_("The newer plan has no such run."))
     if action in ("pin", "release"):
-        return None if (run.fixed == "pinned") == (action == "pin") else (run, Change(action))
+        return None if (run.fixed == "pinned") == (action == "pin") else (run, EditRequest(action))
     if new is None:
-        return run, Change("delete")
+        return run, EditRequest("delete")
     if action == "split":
-        return run, Change("split", quantity=old.quantity - new.quantity)
+        return run, EditRequest("split", quantity=old.quantity - new.quantity)
     # Only what the planner changed: the rest stays as the newer plan has it.
     moves = new.line != old.line or abs(new.start - old.start) >= SAME_START
     line, quantity = new.line if new.line != old.line else "", new.quantity if new.quantity != old.quantity else None
-    return run, Change("move", line=line, start=new.start if moves else None, quantity=quantity)
+    return run, EditRequest("move", line=line, start=new.start if moves else None, quantity=quantity)
 
 
 def _run(noted: dict[str, Any] | None) -> Run | None:

@@ -33,7 +33,7 @@ UNDO_DEPTH = 50
 LINE_SECONDS = 10
 
 
-class Change(NamedTuple):
+class EditRequest(NamedTuple):
     action: str  # move, earlier, later, split, add, delete, pin or release
     run: int | None = None  # its place in the plan's runs
     line: str = ""
@@ -54,7 +54,7 @@ class Step(NamedTuple):
     effect: Comparison  # on those lines
 
 
-class Outcome(NamedTuple):
+class EditResult(NamedTuple):
     draft: SavedPlan
     description: Message
     run: int | None  # the edited run's new place
@@ -62,7 +62,7 @@ class Outcome(NamedTuple):
     effect: Comparison  # on the part of the plant that the edit touches
 
 
-def apply(saved: SavedPlan, revision: int, change: Change, user: Any) -> Outcome:
+def apply(saved: SavedPlan, revision: int, change: EditRequest, user: Any) -> EditResult:
     """`revision` is the one that the planner was looking at."""
     _require_editable(saved, revision)
     plant, plan = load_inputs(saved), load_plan(saved)
@@ -85,7 +85,7 @@ def apply(saved: SavedPlan, revision: int, change: Change, user: Any) -> Outcome
             draft = _revise(saved, revision, *step.after, step.effect.new)
         keep_steps(draft, [step], user)
     place = step.after.previous.runs.index(step.edited.run) if step.edited.run else None
-    return Outcome(draft, step.description, place, step.edited.notes, step.effect)
+    return EditResult(draft, step.description, place, step.edited.notes, step.effect)
 
 
 def require_fitting(evaluation: Evaluation) -> Evaluation:
@@ -95,7 +95,7 @@ def require_fitting(evaluation: Evaluation) -> Evaluation:
     return evaluation
 
 
-def take_step(plant: Plant, plan: Plan, run: Run | None, change: Change) -> Step:
+def take_step(plant: Plant, plan: Plan, run: Run | None, change: EditRequest) -> Step:
     """The plan keeps the rules. Only the lines that are touched are timed, checked and costed again."""
     product = run.product if run else change.product
     lines = {line for line in (run and run.line, change.line) if line}
@@ -143,7 +143,7 @@ def keep_steps(draft: SavedPlan, steps: Sequence[Step], user: Any) -> None:
     Edit.objects.filter(pk__in=oldest).update(plan_before=b"")
 
 
-def undo(saved: SavedPlan, revision: int, user: Any) -> Outcome:
+def undo(saved: SavedPlan, revision: int, user: Any) -> EditResult:
     _require_editable(saved, revision)
     edit = Edit.objects.filter(plan=saved).order_by("pk").last()
     if edit is None or not edit.plan_before or not saved.is_draft:
@@ -161,7 +161,7 @@ def undo(saved: SavedPlan, revision: int, user: Any) -> Outcome:
             pins.swap_run_pin(added, removed, plant.pinned_runs, user)
         edit.delete()
     description = say("Undone: %(edit)s", edit=Message.from_json(edit.description))
-    return Outcome(draft, description, None, (), Comparison(before, after))
+    return EditResult(draft, description, None, (), Comparison(before, after))
 
 
 def reschedule_line(saved: SavedPlan, revision: int, line: str, user: Any) -> SavedPlan:
@@ -181,7 +181,7 @@ def reschedule_line(saved: SavedPlan, revision: int, line: str, user: Any) -> Sa
     )
 
 
-def _edit(plant: Plant, plan: Plan, run: Run | None, change: Change) -> tuple[edits.Edited, Message]:
+def _edit(plant: Plant, plan: Plan, run: Run | None, change: EditRequest) -> tuple[edits.Edited, Message]:
     if run is None:
         if not (change.start and change.quantity):
             raise Refused(_("A new run needs a product, a line, a start and a quantity."))

@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 from apps.operations import floor
 from apps.operations.supply import clock_step, project_in_force, remembered
 from apps.planning.models import SavedPlan
-from apps.planning.results import Outlook, outlook_of
+from apps.planning.results import PlanOutlook, outlook_of
 from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import state
 from apps.plant.tables import current_plant
@@ -21,11 +21,11 @@ _turn = Lock()
 _last: dict[str, Any] = {}
 
 
-def outlook(saved: SavedPlan) -> Outlook:
+def outlook(saved: SavedPlan) -> PlanOutlook:
     """Its summary is the plan's whole summary. Callers share the rows, and must not change them."""
     if not saved.in_force:
         rows = (saved.shortages, saved.orders, saved.outlooks, saved.quantities)
-        return Outlook(saved.summary, *(related.all() for related in rows))
+        return PlanOutlook(saved.summary, *(related.all() for related in rows))
     now = _in_turn(saved)
     return now._replace(summary=saved.summary | now.summary)
 
@@ -55,12 +55,12 @@ def appraisal_of(saved: SavedPlan) -> Appraisal:
     return remembered("appraisal as made", key, lambda: Appraisal(load_inputs(saved), load_plan(saved)))
 
 
-def _in_turn(in_force: SavedPlan) -> Outlook:
+def _in_turn(in_force: SavedPlan) -> PlanOutlook:
     """Each booking outdates it. So one thread works it out at a time, for all who had asked before it began."""
     asked, own_view = perf_counter(), state.in_transaction()
     with _turn:
         if _last and _last["plan"] == in_force.pk and _last["began"] > asked and not own_view:
-            shared: Outlook = _last["outlook"]
+            shared: PlanOutlook = _last["outlook"]
             return shared
         began = -inf if own_view else perf_counter()  # a transaction may see older tables, or its own writes
         with state.snapshot():
@@ -73,7 +73,7 @@ def _now(saved: SavedPlan) -> tuple[Any, ...]:
     return saved.pk, state.stamps(), clock_step(Plant(state.plant_settings()))
 
 
-def _as_things_stand(in_force: SavedPlan) -> Outlook:
+def _as_things_stand(in_force: SavedPlan) -> PlanOutlook:
     now = outlook_of(appraisal_of(in_force))
     for row in now.shortages:
         row.plan_id = in_force.pk  # its remedies link to the plan's pages

@@ -15,7 +15,7 @@ from apps.operations.drafts import basis_of, can_build_on
 from apps.operations.models import FoundRemedy
 from apps.operations.outlook import only, outlook
 from apps.planning.models import Origin, SavedPlan, Status
-from apps.planning.results import Outlook
+from apps.planning.results import PlanOutlook
 from apps.planning.spells import Spell, spells
 from apps.plant import state
 from apps.plant.errors import Conflict
@@ -30,7 +30,7 @@ FRESH_MINUTES = 30
 SAME_SAVING = 0.9  # of what was offered
 
 
-class Offer(NamedTuple):
+class KnownRemedy(NamedTuple):
     """What is known of the remedy for one of a product's shortages."""
 
     plan: SavedPlan
@@ -46,14 +46,16 @@ class Offer(NamedTuple):
         return sha256(f"{self.product} {self.spell.first}".encode()).hexdigest()[:12]
 
 
-def offers(saved: SavedPlan, wanted: Iterable[tuple[str, date]], now: Outlook | None = None) -> list[Offer | None]:
+def offers(
+    saved: SavedPlan, wanted: Iterable[tuple[str, date]], now: PlanOutlook | None = None
+) -> list[KnownRemedy | None]:
     """For each product, its first shortage that lasts to the day given, if it has one."""
     now, clock = now or outlook(saved), state.now()
     version = _version(saved, clock)
     short = {row.product: spells(now.summary, row) for row in only(now.products, short=True)}
     rows = {(row.product, row.first): row for row in FoundRemedy.objects.filter(plan=saved, applied=False)}
 
-    def offer(product: str, since: date) -> Offer | None:
+    def offer(product: str, since: date) -> KnownRemedy | None:
         spell = next((spell for spell in short.get(product, ()) if (spell.back_on or date.max) > since), None)
         if spell is None:
             return None
@@ -62,18 +64,18 @@ def offers(saved: SavedPlan, wanted: Iterable[tuple[str, date]], now: Outlook | 
         has_begun = remedy and remedy.stretches and remedy.stretches[0][0] <= clock
         shape = f"{saved.revision} {spell.back_on} {spell.most} {len(short[product]) > 1}"
         if row and row.shortage == shape and not has_begun:
-            return Offer(saved, product, spell, shape, True, row.version == version, remedy)
-        return Offer(saved, product, spell, shape, False, False, None)
+            return KnownRemedy(saved, product, spell, shape, True, row.version == version, remedy)
+        return KnownRemedy(saved, product, spell, shape, False, False, None)
 
     return [offer(*pair) for pair in wanted]
 
 
-def due(shown: Sequence[Offer]) -> list[Offer]:
+def due(shown: Sequence[KnownRemedy]) -> list[KnownRemedy]:
     """Those of a page's offers that are to be worked out."""
     return [offer for offer in shown[:MOST_AT_ONCE] if not offer.fresh]
 
 
-def ask_for(saved: SavedPlan, wanted: Sequence[Offer], user: Any) -> Job:
+def ask_for(saved: SavedPlan, wanted: Sequence[KnownRemedy], user: Any) -> Job:
     shortages = [
         {"product": offer.product, "first": offer.spell.first.isoformat(), "shape": offer.shape} for offer in wanted
     ]

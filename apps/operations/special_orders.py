@@ -36,7 +36,7 @@ from lotline.model.plant import Plant
 from lotline.model.records import Order
 from lotline.replanning import special_orders
 from lotline.replanning.linked import around, within
-from lotline.replanning.special_orders import Offer
+from lotline.replanning.special_orders import SpecialOrderOffer
 from lotline.solving.budget import Budget
 
 JOB = "operations.special_order"
@@ -196,7 +196,7 @@ def _commit(request: SpecialOrder, version: int | None, user: Any, reply: str) -
     if request.draft:
         in_force = publish(request.draft, user)
     found = special_orders.offer(order, Comparison(before, as_it_stands(in_force)))
-    if found.is_worse_than(Offer.from_json(request.offer)):
+    if found.is_worse_than(SpecialOrderOffer.from_json(request.offer)):
         raise stale
     request.promised_date = found.complete
     request.save(update_fields=["promised_date"])

@@ -21,7 +21,7 @@ from lotline.explain.plan_differences import SAME_START, Comparison, RunChanges,
 from lotline.model.plan import Run
 from lotline.projection import Delivery
 from lotline.replanning.comparing import compare_plans
-from lotline.replanning.special_orders import Offer, own_penalty
+from lotline.replanning.special_orders import SpecialOrderOffer, own_penalty
 
 RUNS_A_PAGE = 25
 SHOWN_ORDERS = 200
@@ -117,7 +117,7 @@ def _parts_of_an_offer(old: SavedPlan, new: SavedPlan, change: Comparison) -> li
     """How a special order's extra cost, as it was offered, adds up to the change in total cost."""
     if (request := _made_room_for(old, new)) is None or request.offer is None:
         return []
-    offered = round(Offer.from_json(request.offer).extra_cost)
+    offered = round(SpecialOrderOffer.from_json(request.offer).extra_cost)
     own = round(own_penalty(request.number, change.new))
     parts = {
         _("Of that: the extra cost of %(number)s, as offered") % {"number": request.number}: offered,

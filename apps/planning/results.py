@@ -39,7 +39,7 @@ class Results:
     rows: list[Any]  # unsaved, of ROW_MODELS
 
 
-class Outlook(NamedTuple):
+class PlanOutlook(NamedTuple):
     """Who waits, and each product's stock: the part of a plan's results that the projection gives."""
 
     summary: dict[str, Any]
@@ -65,9 +65,9 @@ def work_out(plant: Plant, plan: Plan, evaluation: Evaluation | None = None) -> 
     return Results(summary, timeline(appraisal.plant, plan), plan_to_bytes(plan), rows)
 
 
-def outlook_of(appraisal: Appraisal) -> Outlook:
+def outlook_of(appraisal: Appraisal) -> PlanOutlook:
     plant, projection, shortages = appraisal.plant, appraisal.projection, explain.shortages(appraisal)
-    return Outlook(
+    return PlanOutlook(
         summarize_outlook(appraisal, shortages),
         [_shortage(plant, row) for row in shortages],
         [models.OrderOutlook(**row._asdict(), late=row.late, **_names(plant, row)) for row in projection.deliveries],

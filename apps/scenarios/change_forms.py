@@ -14,7 +14,7 @@ from apps.ui import formats
 from lotline import scenarios
 from lotline.model.plant import Plant
 from lotline.model.records import ANY
-from lotline.scenarios import Change
+from lotline.scenarios import ScenarioChange
 from lotline.scenarios.hours import DAY_NAMES
 from lotline.scenarios.investing import next_shift
 from lotline.tables.schema import MAX_CODE, MAX_NUMBER
@@ -36,7 +36,7 @@ class WallClockField(forms.DateTimeField):
 class ChangeForm(forms.Form):
     """`plant` has the scenario's earlier changes, so that a line that was just copied can be chosen."""
 
-    def __init__(self, kind: type[Change], plant: Plant, **arguments: Any) -> None:
+    def __init__(self, kind: type[ScenarioChange], plant: Plant, **arguments: Any) -> None:
         super().__init__(**arguments)
         self._kind, available = kind, _fields(plant, kind)
         for field in sorted(fields(kind), key=lambda field: field.name in PRICES):
@@ -46,14 +46,14 @@ class ChangeForm(forms.Form):
         if isinstance(self.initial.get("level"), float):
             self.initial["level"] = round(100 * self.initial["level"], 4)
 
-    def change(self) -> Change:
+    def change(self) -> ScenarioChange:
         values = {name: value for name, value in self.cleaned_data.items() if value != ""}
         return self._kind.from_values(
             values | ({"level": round(values["level"] / 100, 6)} if "level" in values else {})
         )
 
 
-def _fields(plant: Plant, kind: type[Change]) -> dict[str, forms.Field]:
+def _fields(plant: Plant, kind: type[ScenarioChange]) -> dict[str, forms.Field]:
     lines = _named((row.line, row.name) for row in plant.lines)
     products = _named((row.product, row.name) for row in plant.products)
     groups = sorted({(row.setup_group, row.setup_group) for row in plant.products if row.setup_group})
@@ -98,7 +98,7 @@ def _fields(plant: Plant, kind: type[Change]) -> dict[str, forms.Field]:
     }
 
 
-def _suggested(plant: Plant, kind: type[Change], given: dict[str, Any]) -> dict[str, Any]:
+def _suggested(plant: Plant, kind: type[ScenarioChange], given: dict[str, Any]) -> dict[str, Any]:
     line = given["line"] if given.get("line") in plant.line else next(iter(plant.line), None)
     today = datetime.combine(plant.calendar.first_day, time())
     shift = next_shift(plant, line) if line and kind is scenarios.AddShift else None

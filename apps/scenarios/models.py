@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.jobs.models import ACTIVE, TONES, Job
 from apps.ui import formats, names
-from lotline.scenarios import Change, change_from_json
+from lotline.scenarios import ScenarioChange, change_from_json
 
 
 class Scenario(models.Model):
@@ -29,7 +29,7 @@ class Scenario(models.Model):
         return reverse("scenarios:scenario", args=[self.pk])
 
     @property
-    def changes(self) -> list[Change]:
+    def changes(self) -> list[ScenarioChange]:
         return [step.change for step in self.steps.all()]
 
 
@@ -46,7 +46,7 @@ class Step(models.Model):
         return formats.message(names.in_sentence(self.change.describe()))
 
     @property
-    def change(self) -> Change:
+    def change(self) -> ScenarioChange:
         return change_from_json(self.values)
 
 
@@ -116,7 +116,7 @@ class Case(models.Model):
         return "; ".join(formats.message(names.in_sentence(change.describe())) for change in self.changes)
 
     @property
-    def changes(self) -> list[Change]:
+    def changes(self) -> list[ScenarioChange]:
         return [change_from_json(values) for values in self.steps]
 
     @property

@@ -24,7 +24,7 @@ from lotline.model.records import Forecast
 from lotline.replay.checks import CannotReplay, check_replay
 from lotline.replay.options import Options
 from lotline.safety_stock.sizing import needs_lead_times
-from lotline.scenarios import BadChange, Change, ChangeServiceLevel, apply_changes
+from lotline.scenarios import BadChange, ChangeServiceLevel, ScenarioChange, apply_changes
 from lotline.scenarios.investing import CANDIDATES
 from lotline.tables import plant_to_bytes
 
@@ -41,7 +41,7 @@ class Adoption(NamedTuple):
         return hashlib.sha256(repr((self.differences, rows)).encode()).hexdigest()
 
 
-def changed(plant: Plant, changes: Iterable[Change]) -> Plant:
+def changed(plant: Plant, changes: Iterable[ScenarioChange]) -> Plant:
     try:
         return apply_changes(plant, changes)
     except BadChange as refusal:
@@ -49,7 +49,7 @@ def changed(plant: Plant, changes: Iterable[Change]) -> Plant:
 
 
 @transaction.atomic
-def save_step(scenario: Scenario, change: Change, step: Step | None = None) -> Step:
+def save_step(scenario: Scenario, change: ScenarioChange, step: Step | None = None) -> Step:
     """The change must fit the live data after the changes before it. Later ones are checked when it is run."""
     _require_open(Scenario.objects.select_for_update().get(pk=scenario.pk))
     earlier = scenario.steps.filter(pk__lt=step.pk) if step else scenario.steps.all()

@@ -19,7 +19,7 @@ from apps.ui import formats, names
 from apps.ui.decisions import Decision
 from apps.ui.menu import Action
 from lotline.projection.progress import Standing, calendar_since
-from lotline.replanning.special_orders import Offer
+from lotline.replanning.special_orders import SpecialOrderOffer
 
 OLD_PLAN = timedelta(days=7)
 LEAST_DELAY = 1.0  # open hours
@@ -57,7 +57,7 @@ def requests() -> Iterator[Decision]:
         }
         text = _("%(customer)s wants %(quantity)s of %(product)s by %(day)s.") % values
         detail = _("%(number)s, from %(name)s.") % {"number": order.number, "name": order.asked_by or formats.NOTHING}
-        if order.offer and (complete := Offer.from_json(order.offer).complete):
+        if order.offer and (complete := SpecialOrderOffer.from_json(order.offer).complete):
             detail += " " + _("It can be delivered in full on %(day)s.") % {"day": formats.short_day(complete)}
         yield Decision(order.number, "request", text, order.get_absolute_url(), _("Decide"), detail, order.due_date)
 

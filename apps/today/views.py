@@ -69,11 +69,11 @@ def reschedule(request: HttpRequest) -> HttpResponse:
         return redirect("today:today")
 
 
-def _offers(in_force: SavedPlan, items: list[agenda.Item]) -> dict[str, remedies.Offer]:
+def _offers(in_force: SavedPlan, items: list[agenda.Item]) -> dict[str, remedies.KnownRemedy]:
     """By item. A shortage that lies behind two of them has its remedy at the first."""
     short = [item for item in items if item.decision.product]
     found = remedies.offers(in_force, [(item.decision.product, item.decision.day or date.min) for item in short])
-    offers: dict[str, remedies.Offer] = {}
+    offers: dict[str, remedies.KnownRemedy] = {}
     for item, offer in zip(short, found, strict=True):
         if offer and offer not in offers.values():
             offers[item.key] = offer

@@ -10,7 +10,7 @@ from typing import Any
 
 from lotline.commands.arguments import BAD_INPUT, number
 from lotline.forecasting.sales import first_open_period
-from lotline.forecasting.statistical import Facts, Life, Outlook, forecast
+from lotline.forecasting.statistical import Facts, Life, ProductForecast, forecast
 from lotline.forecasting.timeline import MONTH, WEEK, Timeline
 from lotline.model.messages import say
 from lotline.model.records import History
@@ -20,7 +20,7 @@ from lotline.tables.faults import refusal
 from lotline.tables.options import Options
 
 MOST_PERIODS = 260
-_NOTHING = Outlook([], [], "unsold", {})
+_NOTHING = ProductForecast([], [], "unsold", {})
 
 
 def main(argv: Sequence[str]) -> int:
@@ -70,7 +70,7 @@ def read_sales(source: Path, **options: Any) -> list[History]:
     raise refusal(say("The file has no sales."))
 
 
-def _rows(product: str, outlook: Outlook, periods: Sequence[str]) -> Iterator[list[Any]]:
+def _rows(product: str, outlook: ProductForecast, periods: Sequence[str]) -> Iterator[list[Any]]:
     figures = list(zip(outlook.quantities, outlook.sigmas, strict=True)) or [(0.0, 0.0)] * len(periods)
     for customer, (share, stray) in outlook.shares.items() or [("", (1.0, 0.0))]:
         for period, (units, sigma) in zip(periods, figures, strict=True):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from lotline.forecasting.backtest import Progress
 from lotline.forecasting.method import ENOUGH_WEEKS
 from lotline.forecasting.shares import weekday_shares
-from lotline.forecasting.statistical import Facts, Outlook, forecast
+from lotline.forecasting.statistical import Facts, ProductForecast, forecast
 from lotline.model.messages import Message, say
 from lotline.model.periods import day_shares, monday_of, month_label, period_span, week_label
 from lotline.model.plant import Plant
@@ -174,6 +174,6 @@ def _total(rows: Iterable[Forecast]) -> float:
     return sum(row.quantity for row in rows)
 
 
-def _estimate(product: str, monday: date, outlook: Outlook, buyers: Sequence[Buyer]) -> Estimate:
+def _estimate(product: str, monday: date, outlook: ProductForecast, buyers: Sequence[Buyer]) -> Estimate:
     quantities = [float(round(units, 0 if units >= WHOLE_UNITS else 2)) for units in outlook.quantities]
     return Estimate(product, monday, quantities, [round(sigma, 2) for sigma in outlook.sigmas], outlook.basis, buyers)

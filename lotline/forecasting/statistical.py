@@ -53,7 +53,7 @@ class Facts:
         return cls(settings.weekday_weights, settings.month_end_weight, monday, families, holidays_of(plant))
 
 
-class Outlook(NamedTuple):
+class ProductForecast(NamedTuple):
     """One product's forecast."""
 
     quantities: list[float]
@@ -64,7 +64,7 @@ class Outlook(NamedTuple):
 
 class Outlooks(NamedTuple):
     periods: list[str]
-    products: dict[str, Outlook]
+    products: dict[str, ProductForecast]
     notes: list[Message]  # how odd history was treated
     holiday_loss: float = 0  # the share of a holiday's demand that does not come
 
@@ -125,7 +125,7 @@ def forecast(
         buyers = shares.get(product) or shares.get(life.like or "", {})
         buyers = {name: row._replace(sigma=row.sigma * parts[:, 0].sum() ** 0.5) for name, row in buyers.items()}
         sigmas = np.sqrt(variances[n] * alive)
-        outlooks[product] = Outlook((quantities[n] * alive).tolist(), sigmas.tolist(), basis, buyers)
+        outlooks[product] = ProductForecast((quantities[n] * alive).tolist(), sigmas.tolist(), basis, buyers)
     return Outlooks(list(periods), outlooks, list(_notes(sales, made, outlooks, days[0])), made.holiday_loss)
 
 
@@ -193,7 +193,9 @@ def _alive(life: Life, periods: Sequence[str], weekdays: Weights) -> Array:
     return np.array([sum(part for day, part in day_shares(p, weekdays) if first <= day <= last) for p in periods])
 
 
-def _notes(sales: Sales, made: Prediction, outlooks: Mapping[str, Outlook], first_day: date) -> Iterable[Message]:
+def _notes(
+    sales: Sales, made: Prediction, outlooks: Mapping[str, ProductForecast], first_day: date
+) -> Iterable[Message]:
     bases: dict[str, int] = defaultdict(int)
     for outlook in outlooks.values():
         bases[outlook.basis] += 1

@@ -14,7 +14,7 @@ from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.model.records import CONFIRMED, RULED_OUT, Order, ShiftDecision
 from lotline.replanning.linked import around, rejoined, within
-from lotline.replanning.special_orders import Offer, offer, with_order
+from lotline.replanning.special_orders import SpecialOrderOffer, offer, with_order
 from lotline.solving.budget import Budget
 from lotline.solving.pipeline import make_plan
 from lotline.solving.schedule import schedule_lines
@@ -28,7 +28,7 @@ class Fitted(NamedTuple):
     plant: Plant  # with the order
     plan: Plan
     evaluation: Evaluation
-    offer: Offer
+    offer: SpecialOrderOffer
 
 
 def fit_in(plant: Plant, previous: Plan, order: Order, budget: Budget) -> Fitted:
@@ -42,7 +42,7 @@ def fit_in(plant: Plant, previous: Plan, order: Order, budget: Budget) -> Fitted
     before = Appraisal(without, start)
     scheduled = bool(part.lines) and plant.calendar.day_of(order.due_date) < 7 * previous.schedule_weeks
 
-    def offered(plan: Plan) -> Offer:
+    def offered(plan: Plan) -> SpecialOrderOffer:
         return offer(order, Comparison(before, Appraisal(part, plan)))
 
     # Left free, a search swaps optional shifts for others that are as good, and the order would seem to need them.
@@ -95,7 +95,7 @@ def _with_choice(plant: Plant, plan: Plan, free: Collection[OfferedShift] = ()) 
     return plant.replace(shift_decisions=tuple(rows.values()))
 
 
-def _shifts_in_time(plant: Plant, order: Order, found: Offer) -> set[OfferedShift]:
+def _shifts_in_time(plant: Plant, order: Order, found: SpecialOrderOffer) -> set[OfferedShift]:
     """The closed ones on the product's own lines, up to the day on which the order is complete without them."""
     if found.is_clean(order):
         return set()

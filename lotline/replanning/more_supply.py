@@ -23,7 +23,7 @@ class Need(NamedTuple):
     units: list[float]  # that wait at each
 
 
-class Change(NamedTuple):
+class SupplyChange(NamedTuple):
     source: str  # a line, or a supplier
     quantity: float
     stretches: Sequence[Stretch] = ()
@@ -79,7 +79,7 @@ class Change(NamedTuple):
         slots.insert(self.place, Slot(run, begin, True))
 
 
-def changes_for(before: Appraisal, need: Need) -> Iterator[Change]:
+def changes_for(before: Appraisal, need: Need) -> Iterator[SupplyChange]:
     plant, plan = before.plant, before.plan
     scheduled = 7 * plan.schedule_weeks
     for line, route in plant.sourcing.routes[need.product].items():
@@ -93,14 +93,14 @@ def changes_for(before: Appraisal, need: Need) -> Iterator[Change]:
     yield from _both_ways(_purchases(plant, need))
 
 
-def _both_ways(changes: Iterator[Change]) -> Iterator[Change]:
+def _both_ways(changes: Iterator[SupplyChange]) -> Iterator[SupplyChange]:
     for change in changes:
         yield from (change, change._replace(in_place_of_later=True))
 
 
 def _runs(
     plant: Plant, plan: Plan, route: Route, line: str, need: Need, stretches: Sequence[Stretch]
-) -> Iterator[Change]:
+) -> Iterator[SupplyChange]:
     """At the last place that is in time, at the next, and where it takes the fewest hours."""
     slots, product = slots_of(plant, plan, line), need.product
     hours, most = plant.calendar.open[line], _whole_lots(plant, product, max(need.units))
@@ -127,7 +127,7 @@ def _runs(
     cheapest = sorted(in_time, key=lambda place: (round(lacking(place), 3), -place))[:2]
     for place in sorted({*in_time[-1:], *places[len(in_time) :][:1], *cheapest}):
         if not stretches:
-            yield Change(line, quantity(place), place=place)
+            yield SupplyChange(line, quantity(place), place=place)
             continue
         by = hours.begin_at(slots[place].begin) if place < len(slots) else math.inf
         by = min(by, float(plant.calendar.day_hours[need.days[0] + 1]))
@@ -135,12 +135,12 @@ def _runs(
             if chosen := covering(stretches, wanted, by) if wanted > 0 else []:
                 missing = max(0.0, lacking(place) - sum(row.hours for row in chosen))
                 if (fits := quantity(place) - _whole_lots(plant, product, missing * route.rate)) > 0:
-                    yield Change(line, fits, chosen, place)
+                    yield SupplyChange(line, fits, chosen, place)
 
 
 def _pulls(
     plant: Plant, plan: Plan, route: Route, line: str, need: Need, stretches: Sequence[Stretch]
-) -> Iterator[Change]:
+) -> Iterator[SupplyChange]:
     """The run that would end the shortage, and all before it, go sooner."""
     slots, hours, day_hours = slots_of(plant, plan, line), plant.calendar.open[line], plant.calendar.day_hours
     deadline = float(day_hours[need.days[0] + 1])
@@ -154,11 +154,13 @@ def _pulls(
             earlier = [row for row in stretches if row.begin < hours.begin_at(slot.begin)]
             chosen = covering(earlier, wanted, deadline) if wanted > 0 else []
             if chosen or not stretches:
-                yield Change(line, slot.run.quantity, chosen, place, pulls=True)
+                yield SupplyChange(line, slot.run.quantity, chosen, place, pulls=True)
             return
 
 
-def _lots(before: Appraisal, route: Route, line: str, need: Need, stretches: Sequence[Stretch]) -> Iterator[Change]:
+def _lots(
+    before: Appraisal, route: Route, line: str, need: Need, stretches: Sequence[Stretch]
+) -> Iterator[SupplyChange]:
     """In the first week without clock times in which demand waits."""
     plant, plan, calendar = before.plant, before.plan, before.plant.calendar
     week = max(need.days[0] // 7, plan.schedule_weeks)
@@ -173,17 +175,17 @@ def _lots(before: Appraisal, route: Route, line: str, need: Need, stretches: Seq
     missing = max(0.0, lacking - sum(row.hours for row in chosen))
     fits = quantity - _whole_lots(plant, need.product, missing * route.rate)
     if fits > 0 and (lacking > 0 and chosen if stretches else True):
-        yield Change(line, fits, chosen, week=week)
+        yield SupplyChange(line, fits, chosen, week=week)
 
 
-def _purchases(plant: Plant, need: Need) -> Iterator[Change]:
+def _purchases(plant: Plant, need: Need) -> Iterator[SupplyChange]:
     for supplier, deal in plant.sourcing.deals[need.product].items():
         if (week := max(need.days[0] // 7, deal.lead_weeks)) <= need.days[-1] // 7:
             quantity = _whole_lots(plant, need.product, max(*need.units, deal.min_order))
-            yield Change(supplier, quantity, week=week, buys=True)
+            yield SupplyChange(supplier, quantity, week=week, buys=True)
 
 
-def _with_less_later(plant: Plant, plan: Plan, lines: dict[str, list[Slot]], need: Need, change: Change) -> Plan:
+def _with_less_later(plant: Plant, plan: Plan, lines: dict[str, list[Slot]], need: Need, change: SupplyChange) -> Plan:
     """Takes the change's quantity off the runs, and then the lots, that end after the shortage. Adds to `lines`."""
     calendar, routes, rest = plant.calendar, plant.sourcing.routes[need.product], change.quantity
 

@@ -16,7 +16,7 @@ from lotline.explain.plan_differences import Comparison
 from lotline.replanning.extra_hours import overtime_of
 from lotline.replanning.linked import around, within
 from lotline.replanning.make_room import Refused
-from lotline.replanning.more_supply import Change, Need, changes_for
+from lotline.replanning.more_supply import Need, SupplyChange, changes_for
 
 LEAST_RELIEF = 0.1  # of the waiting; less is not worth a planner's morning
 LEAST_SAVING = 0.5  # in money
@@ -83,7 +83,7 @@ def _need(before: Appraisal, product: str, since: date | None) -> Need | None:
     return Need(product, counts, days[counts].tolist(), backlog[counts].tolist())
 
 
-def _try(before: Appraisal, need: Need, change: Change, reason: str) -> Remedied | None:
+def _try(before: Appraisal, need: Need, change: SupplyChange, reason: str) -> Remedied | None:
     try:
         after, when = change.apply(before, need, reason)
     except Refused:
@@ -130,7 +130,7 @@ def _among_others(after: Appraisal, need: Need) -> tuple[str, ...]:
     return tuple(after.plant.calendar.date_of(day).isoformat() for day in ends)
 
 
-def _best_first(found: Sequence[tuple[Remedy, Change]]) -> Iterator[tuple[Remedy, Change]]:
+def _best_first(found: Sequence[tuple[Remedy, SupplyChange]]) -> Iterator[tuple[Remedy, SupplyChange]]:
     """Overtime has no price here, so it never competes with a shift that pays, and fewer hours beat more saving."""
     priced = any(remedy.kind == "shift" for remedy, _ in found)
 

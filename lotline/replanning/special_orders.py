@@ -30,7 +30,7 @@ class Slip(NamedTuple):
     becomes: date | None  # None: not within the horizon, or forecast
 
 
-class Offer(NamedTuple):
+class SpecialOrderOffer(NamedTuple):
     on_time: float  # units there by the due date
     complete: date | None  # None: not within the horizon
     costs: dict[str, float]  # the rise by kind that it causes, without the penalty on the special order itself
@@ -46,7 +46,7 @@ class Offer(NamedTuple):
         """On time, and nobody else waits for it."""
         return self.complete == order.due_date and not self.slips
 
-    def is_worse_than(self, other: "Offer") -> bool:
+    def is_worse_than(self, other: "SpecialOrderOffer") -> bool:
         """For a customer with an order: later, or another order slips."""
         slipping = {slip[:3] for slip in other.slips}
         later = (self.complete or date.max) > (other.complete or date.max)
@@ -58,7 +58,7 @@ class Offer(NamedTuple):
         return {**self._asdict(), "format": 1, "complete": _text(self.complete), "slips": slips, "shifts": shifts}
 
     @classmethod
-    def from_json(cls, data: dict[str, Any]) -> "Offer":
+    def from_json(cls, data: dict[str, Any]) -> "SpecialOrderOffer":
         slips = tuple(Slip._make([*row[:4], _day(row[4]), _day(row[5])]) for row in data["slips"])
         shifts = tuple(
             ExtraShift(line, datetime.fromisoformat(start), datetime.fromisoformat(end), cost)
@@ -91,7 +91,7 @@ def with_order(plant: Plant, order: Order) -> Plant:
     return other
 
 
-def offer(order: Order, change: Comparison) -> Offer:
+def offer(order: Order, change: Comparison) -> SpecialOrderOffer:
     """`change` is from the plan in force without the order, to a plan with it."""
     old, new = (side.evaluation.costs._asdict() for side in change)
     costs = {kind: new[kind] - old[kind] for kind in new}
@@ -99,11 +99,11 @@ def offer(order: Order, change: Comparison) -> Offer:
     projection = change.new.projection
     own = next((row for row in projection[order.product].deliveries if row.order == order.order), None)
     if own is None:  # due beyond the plan's horizon
-        return Offer(0.0, None, costs, (), False)
+        return SpecialOrderOffer(0.0, None, costs, (), False)
     served = own.complete_on
     scheduled = served is not None and projection.plant.calendar.day_of(served) < 7 * projection.schedule_weeks
     shifts = tuple(sorted(set(change.new.evaluation.extra_shifts) - set(change.old.evaluation.extra_shifts)))
-    return Offer(order.quantity - own.short, served, costs, tuple(_slips(order, change)), scheduled, shifts)
+    return SpecialOrderOffer(order.quantity - own.short, served, costs, tuple(_slips(order, change)), scheduled, shifts)
 
 
 def own_penalty(number: str, side: Appraisal) -> float:

@@ -11,13 +11,13 @@ import numpy as np
 from lotline.evaluate import Evaluation, evaluate
 from lotline.model.plan import ExtraShift, Plan, Purchase, Run
 from lotline.model.records import CONFIRMED, RULED_OUT, Downtime, Line, Receipt, ShiftDecision
-from lotline.replay.outlook import Outlook
+from lotline.replay.outlook import ReplayHorizon
 
 HALF_A_SECOND = 0.5 / 3600  # in hours; moments are kept to the second
 
 
 class Factory:
-    def __init__(self, outlook: Outlook) -> None:
+    def __init__(self, outlook: ReplayHorizon) -> None:
         self._outlook, self._plant, self._calendar = outlook, outlook.plant, outlook.plant.calendar
         self.begun: dict[str, list[Run]] = {line: [] for line in self._plant.line}
         self.waiting: dict[str, list[Run]] = defaultdict(list)

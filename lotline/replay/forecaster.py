@@ -8,7 +8,7 @@ from lotline.model.plant import Plant
 from lotline.model.records import History
 from lotline.replay.market import Market
 from lotline.replay.morning import Morning
-from lotline.replay.outlook import Outlook
+from lotline.replay.outlook import ReplayHorizon
 from lotline.replay.planner import Planner
 from lotline.solving.budget import Budget
 
@@ -33,7 +33,7 @@ class Forecaster(Planner):
         return plant.replace(**self._tables)
 
 
-def seen_before(outlook: Outlook, market: Market, week: int) -> tuple[History, ...]:
+def seen_before(outlook: ReplayHorizon, market: Market, week: int) -> tuple[History, ...]:
     """The plant's sales, and the regular demand of the replay's whole weeks before this one."""
     plant, calendar = outlook.plant, outlook.plant.calendar
     weeks = range(bool(calendar.start_day), week)

@@ -12,7 +12,7 @@ from lotline.evaluate.result import Grid
 from lotline.evaluate.stock import ONE_UNIT
 from lotline.model.records import Order, Shipment
 from lotline.replay.market import Market
-from lotline.replay.outlook import Outlook
+from lotline.replay.outlook import ReplayHorizon
 
 DUST = 1e-9
 # For a product and what would be left of it were all served, and then for a customer: the stock that must stay after
@@ -38,7 +38,7 @@ class Wait:
 class Demands:
     """A market's demand in the order that it comes. On any day, orders were placed before the rest."""
 
-    def __init__(self, outlook: Outlook, market: Market) -> None:
+    def __init__(self, outlook: ReplayHorizon, market: Market) -> None:
         plant, days = outlook.plant, outlook.days
         orders = [*plant.orders, *(row.order for row in market.special_orders)]
         self.buyers = [self._buyer(outlook, order.product, order.customer, order) for order in orders]
@@ -53,7 +53,7 @@ class Demands:
         self.turn[:, : len(orders)] = -1
 
     @staticmethod
-    def _buyer(outlook: Outlook, product: str, customer: str, order: Order | None) -> Buyer:
+    def _buyer(outlook: ReplayHorizon, product: str, customer: str, order: Order | None) -> Buyer:
         penalty = outlook.plant.demand.penalty(product, customer, order.penalty_factor if order else None)
         return Buyer(product, customer, outlook.plant.customer[customer].priority, penalty, order)
 
@@ -70,7 +70,7 @@ class Count(NamedTuple):
 class Ledger:
     """With no `reserves`, sales are first come, first served."""
 
-    def __init__(self, outlook: Outlook, demands: Demands, reserves: Reserves | None = None) -> None:
+    def __init__(self, outlook: ReplayHorizon, demands: Demands, reserves: Reserves | None = None) -> None:
         self._outlook, self._demands, self._reserves = outlook, demands, reserves
         plant = outlook.plant
         self._products = tuple(plant.product)

@@ -13,7 +13,7 @@ from scipy.special import ndtr
 from lotline.evaluate.result import Grid
 from lotline.model.plant import Plant
 from lotline.model.records import Forecast, Order
-from lotline.replay.outlook import Outlook
+from lotline.replay.outlook import ReplayHorizon
 from lotline.safety_stock.sizing import errors_in_use
 from lotline.safety_stock.surprises import jolted, linked_normals, surprise_at
 
@@ -41,7 +41,9 @@ class Market:
     seed: int = 0  # for who comes first within a day
 
 
-def drawn_market(outlook: Outlook, seed: int, shape: str, special_rate: float, error: float | None = None) -> Market:
+def drawn_market(
+    outlook: ReplayHorizon, seed: int, shape: str, special_rate: float, error: float | None = None
+) -> Market:
     """`shape` is one of `DEMAND_SHAPES`, and `special_rate` is special orders a week for each product.
 
     `error` replaces each product's σ over its forecast.
@@ -65,7 +67,7 @@ def drawn_market(outlook: Outlook, seed: int, shape: str, special_rate: float, e
     return Market(walk_in, tuple(_special_orders(for_orders, outlook, special_rate)), seed)
 
 
-def recorded_market(outlook: Outlook, actual: Iterable[Forecast], seed: int) -> Market:
+def recorded_market(outlook: ReplayHorizon, actual: Iterable[Forecast], seed: int) -> Market:
     """`actual` is all regular demand, so the plant's open orders use it up as they do a forecast."""
     left = outlook.plant.replace(forecasts=tuple(actual), shipments=()).demand.forecast_left
     return Market({pair: daily[: outlook.days.stop] for pair, daily in left.items()}, (), seed)
@@ -93,7 +95,7 @@ def _noisy(dice: Generator, walk_in: Mapping[Pair, Grid]) -> dict[Pair, Grid]:
     return {pair: daily * factors[pair[0]] for pair, daily in walk_in.items()}
 
 
-def _month_end(outlook: Outlook) -> Grid:
+def _month_end(outlook: ReplayHorizon) -> Grid:
     """A factor by day that keeps each month's total, and raises its end to the peak where the forecasts have less."""
     plant, calendar = outlook.plant, outlook.plant.calendar
     dates = [calendar.date_of(day) for day in range(calendar.days)]
@@ -125,7 +127,7 @@ def _order_days(dice: Generator, plant: Plant) -> dict[str, Grid]:
     }
 
 
-def _gathered(daily: Grid, order_days: Grid | None, outlook: Outlook) -> Grid:
+def _gathered(daily: Grid, order_days: Grid | None, outlook: ReplayHorizon) -> Grid:
     if order_days is None:
         return daily
     flags, weekly = np.tile(order_days, (outlook.weeks, 1)), daily.reshape(-1, 7)
@@ -134,7 +136,7 @@ def _gathered(daily: Grid, order_days: Grid | None, outlook: Outlook) -> Grid:
     return np.where(chances, weekly.sum(axis=1, keepdims=True) * flags / np.maximum(chances, 1), weekly).ravel()
 
 
-def _special_orders(dice: Generator, outlook: Outlook, rate: float) -> Iterable[Announced]:
+def _special_orders(dice: Generator, outlook: ReplayHorizon, rate: float) -> Iterable[Announced]:
     """Each comes from the most important of the customers that buy the product."""
     plant, weights = outlook.plant, outlook.plant.settings.weekday_weights
     forecasts = {

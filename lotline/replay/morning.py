@@ -8,7 +8,7 @@ from lotline.evaluate.result import Grid
 from lotline.model.plan import Plan, Purchase, Run
 from lotline.model.plant import Plant
 from lotline.model.records import Downtime, Line, Order, Receipt, ShiftDecision, Shipment, Stock
-from lotline.replay.outlook import Outlook
+from lotline.replay.outlook import ReplayHorizon
 
 
 class Books(NamedTuple):
@@ -21,7 +21,7 @@ class Books(NamedTuple):
 
 @dataclass(frozen=True)
 class Morning:
-    outlook: Outlook
+    outlook: ReplayHorizon
     day: int
     on_hand: Grid  # by product
     backlog: Grid  # by product

@@ -14,7 +14,7 @@ LAST_WAIT_WEEKS = 1  # for which demand that still waits at the end is charged: 
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ReplayResult:
     figures: dict[str, float]  # stock and backlog are valued at unit cost
     availability_by_priority: dict[int, float]  # over the products that customers of that priority wanted
     fill_rate_by_priority: dict[int, float]
@@ -22,7 +22,7 @@ class Outcome:
     faults: tuple[str, ...]  # rules that the production broke
 
 
-def outcome_of(simulation: Simulation, selling: Selling, warm_up: int = 0) -> Outcome:
+def outcome_of(simulation: Simulation, selling: Selling, warm_up: int = 0) -> ReplayResult:
     """After the first `warm_up` weeks. Nobody pays for being under a safety stock, which only steers a plan."""
     plant, demands, ledger = simulation.outlook.plant, simulation.demands, simulation.ledgers[selling]
     counts = [count for count in ledger.counts if count.day >= 7 * warm_up]
@@ -60,7 +60,7 @@ def outcome_of(simulation: Simulation, selling: Selling, warm_up: int = 0) -> Ou
     }
     short = np.average(is_short(backlog), axis=0, weights=weeks)
     buying = [(n, priority) for n, priority in enumerate(ledger.priorities) if wanted[n].any()]
-    return Outcome(
+    return ReplayResult(
         {name: float(figure) for name, figure in figures.items()},
         {priority: float(1 - short[n, wanted[n] > 0].mean()) for n, priority in buying},
         {priority: float(1 - missed[n] / wanted[n].sum()) for n, priority in buying},

@@ -20,7 +20,7 @@ LEFT_OUT = ("pinned_runs", "pinned_quantities", "shift_decisions", "components",
 
 
 @dataclass(frozen=True)
-class Outlook:
+class ReplayHorizon:
     plant: Plant  # its horizon spans the replay and the last plan's horizon
     weeks: int  # of the replay
     horizon_weeks: int  # of each plan
@@ -65,7 +65,7 @@ class Outlook:
         return by_period
 
 
-def outlook_of(plant: Plant, weeks: int) -> Outlook:
+def outlook_of(plant: Plant, weeks: int) -> ReplayHorizon:
     """The replay begins at midnight. Pins, shift decisions and the run in progress belong to the live plan.
 
     They are left out. So are components: buying is not simulated, so both sides have all that they need.
@@ -76,10 +76,10 @@ def outlook_of(plant: Plant, weeks: int) -> Outlook:
     ).replace(lines=tuple(line._replace(running_quantity=None) for line in plant.lines), **dict.fromkeys(LEFT_OUT, ()))
     last = max((period_span(row.period)[1] for row in plant.forecasts), default=date.max)
     if last >= plant.calendar.date_of(plant.calendar.days - 1):
-        return Outlook(plant, weeks, horizon, None)
+        return ReplayHorizon(plant, weeks, horizon, None)
     needed = last < plant.calendar.date_of(7 * (weeks + horizon - 1) - 1)
     extended = plant.replace(forecasts=(*plant.forecasts, *_extension(plant, last)))
-    return Outlook(extended, weeks, horizon, last if needed else None)
+    return ReplayHorizon(extended, weeks, horizon, last if needed else None)
 
 
 def _extension(plant: Plant, last: date) -> list[Forecast]:

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from lotline.replay.outcome import Outcome
+from lotline.replay.outcome import ReplayResult
 
 COSTS = ("holding", "penalty", "changeover", "ordering", "premium", "extra_shifts", "total", "total_with_ending")
 SHARES = ("availability", "fill_rate")
 
 
-def side(outcomes: Sequence[Outcome], in_full: bool = True) -> dict[str, Any]:
+def side(outcomes: Sequence[ReplayResult], in_full: bool = True) -> dict[str, Any]:
     """Each figure's mean under its own name. In full, with its interval, each seed's value and its course."""
     figures = {name: [outcome.figures[name] for outcome in outcomes] for name in outcomes[0].figures}
     means = {
@@ -33,7 +33,7 @@ def side(outcomes: Sequence[Outcome], in_full: bool = True) -> dict[str, Any]:
     }
 
 
-def difference(before: Sequence[Outcome], after: Sequence[Outcome]) -> dict[str, Any]:
+def difference(before: Sequence[ReplayResult], after: Sequence[ReplayResult]) -> dict[str, Any]:
     """Seed by seed, since both met the same demand. Costs as a share of the mean before; shares in points of 1."""
     changes = {}
     for name in (*COSTS, *SHARES):
@@ -44,11 +44,11 @@ def difference(before: Sequence[Outcome], after: Sequence[Outcome]) -> dict[str,
     return changes
 
 
-def comparison(practice: Sequence[Outcome], ours: Sequence[Outcome]) -> dict[str, Any]:
+def comparison(practice: Sequence[ReplayResult], ours: Sequence[ReplayResult]) -> dict[str, Any]:
     return {"lotline": side(ours), "current_practice": side(practice), "difference": difference(practice, ours)}
 
 
-def parts(steps: Mapping[str, Sequence[Outcome]]) -> list[dict[str, Any]]:
+def parts(steps: Mapping[str, Sequence[ReplayResult]]) -> list[dict[str, Any]]:
     """From current practice to Lotline, a part at a time, on the seeds that every step has run."""
     seeds = min(map(len, steps.values()))
     return [{"step": step, **side(outcomes[:seeds], in_full=False)} for step, outcomes in steps.items() if seeds]

@@ -16,7 +16,7 @@ from lotline.replay.forecaster import Forecaster
 from lotline.replay.ledger import Reserves
 from lotline.replay.market import Market, drawn_market, recorded_market
 from lotline.replay.options import Options
-from lotline.replay.outcome import Outcome, outcome_of
+from lotline.replay.outcome import ReplayResult, outcome_of
 from lotline.replay.outlook import outlook_of
 from lotline.replay.planner import Planner
 from lotline.replay.practice import Habits
@@ -103,13 +103,13 @@ class _Replay:
             self._expected[market.seed] = planner.first.expectation.days, planner.first.expectation.availability
         return simulation
 
-    def plan_alone(self, market: Market, habits: Habits) -> Outcome:
+    def plan_alone(self, market: Market, habits: Habits) -> ReplayResult:
         """Lotline's plan, with the safety stocks and the selling of current practice."""
         covers = {product: row.quantity for product, row in days_of_cover(self.outlook.plant, habits.cover).items()}
         planner = Planner(self._budget(market), safety_stocks=covers)
         return outcome_of(simulate(self.outlook, market, planner, {IN_TURN: None}, self._day_done), IN_TURN)
 
-    def forecasting(self, market: Market) -> Outcome:
+    def forecasting(self, market: Market) -> ReplayResult:
         """All of Lotline, on its own forecasts."""
         planner, window = Forecaster(self._budget(market), market), self.outlook.plant.settings.protection
         selling: dict[Selling, Reserves | None] = {window: planner.thresholds(window)}
@@ -120,8 +120,8 @@ class _Replay:
         habits: Habits,
         theirs: list[Simulation],
         ours: list[Simulation],
-        halfway: list[Outcome],
-        own: list[Outcome],
+        halfway: list[ReplayResult],
+        own: list[ReplayResult],
     ) -> dict[str, Any]:
         outlook, plant = self.outlook, self.outlook.plant
         practice = [outcome_of(row, IN_TURN) for row in theirs]
@@ -162,7 +162,7 @@ class _Replay:
         lotline = [outcome_of(row, self.outlook.plant.settings.protection, weeks) for row in ours]
         return {"weeks": weeks, **report.comparison(practice, lotline)}
 
-    def _first_plan(self, ours: list[Outcome]) -> dict[str, float] | None:
+    def _first_plan(self, ours: list[ReplayResult]) -> dict[str, float] | None:
         """Its expected availability beside that which was delivered, where the replay lasts as long."""
         days, expected = zip(*(self._expected[market.seed] for market in self.markets), strict=True)
         if days[0] > len(self.outlook.days):

@@ -7,7 +7,7 @@ from lotline.replay.factory import Factory
 from lotline.replay.ledger import Demands, Ledger, Reserves
 from lotline.replay.market import Market
 from lotline.replay.morning import Books, Morning, Policy
-from lotline.replay.outlook import Outlook
+from lotline.replay.outlook import ReplayHorizon
 
 Selling = int | str | None  # a protection setting
 IN_TURN = None  # no thresholds: first come, first served
@@ -15,14 +15,14 @@ IN_TURN = None  # no thresholds: first come, first served
 
 @dataclass(frozen=True)
 class Simulation:
-    outlook: Outlook
+    outlook: ReplayHorizon
     demands: Demands
     factory: Factory
     ledgers: Mapping[Selling, Ledger]
 
 
 def simulate(
-    outlook: Outlook,
+    outlook: ReplayHorizon,
     market: Market,
     policy: Policy,
     selling: Mapping[Selling, Reserves | None],

@@ -6,7 +6,7 @@ from typing import Any
 
 from lotline.model.messages import say
 from lotline.model.plant import Plant
-from lotline.scenarios.change import BadChange, Change
+from lotline.scenarios.change import BadChange, ScenarioChange
 from lotline.scenarios.equipment import (
     AddSubcontractor,
     AllowProduct,
@@ -25,7 +25,6 @@ __all__ = [
     "AddSubcontractor",
     "AllowProduct",
     "BadChange",
-    "Change",
     "ChangePriority",
     "ChangeRate",
     "ChangeServiceLevel",
@@ -35,11 +34,12 @@ __all__ = [
     "RemoveShift",
     "ScaleChangeovers",
     "ScaleDemand",
+    "ScenarioChange",
     "SetChangeover",
     "apply_changes",
 ]
 
-KINDS: dict[str, type[Change]] = {
+KINDS: dict[str, type[ScenarioChange]] = {
     kind.kind: kind
     for kind in (
         *(AddShift, RemoveShift, AddOvertime, RemoveOvertime, LineDown),
@@ -49,7 +49,7 @@ KINDS: dict[str, type[Change]] = {
 }
 
 
-def apply_changes(plant: Plant, changes: Iterable[Change]) -> Plant:
+def apply_changes(plant: Plant, changes: Iterable[ScenarioChange]) -> Plant:
     """Each in turn. Raises `BadChange`, naming the change, where one does not fit or the result is no sound plant."""
     changes = list(changes)
     for change in changes:
@@ -62,7 +62,7 @@ def apply_changes(plant: Plant, changes: Iterable[Change]) -> Plant:
     return plant
 
 
-def change_from_json(values: Mapping[str, Any]) -> Change:
+def change_from_json(values: Mapping[str, Any]) -> ScenarioChange:
     kind = KINDS.get(values.get("kind", "")) if isinstance(values, Mapping) else None
     if kind is None:
         raise BadChange(say("Each change needs a kind, one of: %(kinds)s.", kinds=", ".join(KINDS)))

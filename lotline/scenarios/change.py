@@ -20,7 +20,7 @@ class BadChange(ValueError):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Change(ABC):
+class ScenarioChange(ABC):
     kind: ClassVar[str]
     label: ClassVar[Message]
 
@@ -40,7 +40,7 @@ class Change(ABC):
         return {"kind": self.kind, **values}
 
     @classmethod
-    def from_values(cls, values: Mapping[str, Any]) -> "Change":
+    def from_values(cls, values: Mapping[str, Any]) -> "ScenarioChange":
         decoded: dict[str, Any] = {}
         for field in fields(cls):
             if (value := values.get(field.name)) is None:

@@ -6,11 +6,11 @@ from lotline.evaluate.tally import tidy
 from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
 from lotline.model.records import ANY, Changeover, Routing, Subcontract
-from lotline.scenarios.change import BadChange, Change, factor, line_name, lines_meant, require
+from lotline.scenarios.change import BadChange, ScenarioChange, factor, line_name, lines_meant, require
 
 
 @dataclass(frozen=True)
-class CopyLine(Change):
+class CopyLine(ScenarioChange):
     kind = "copy_line"
     label = say("Copy a line")
 
@@ -35,7 +35,7 @@ class CopyLine(Change):
 
 
 @dataclass(frozen=True)
-class ChangeRate(Change):
+class ChangeRate(ScenarioChange):
     kind = "change_rate"
     label = say("Change a rate")
 
@@ -62,7 +62,7 @@ class ChangeRate(Change):
 
 
 @dataclass(frozen=True)
-class ScaleChangeovers(Change):
+class ScaleChangeovers(ScenarioChange):
     kind = "scale_changeovers"
     label = say("Shorten or lengthen changeovers")
 
@@ -101,7 +101,7 @@ class ScaleChangeovers(Change):
 
 
 @dataclass(frozen=True)
-class SetChangeover(Change):
+class SetChangeover(ScenarioChange):
     kind = "set_changeover"
     label = say("Set one changeover")
 
@@ -133,7 +133,7 @@ class SetChangeover(Change):
 
 
 @dataclass(frozen=True)
-class AllowProduct(Change):
+class AllowProduct(ScenarioChange):
     kind = "allow_product"
     label = say("Allow a product on another line")
 
@@ -160,7 +160,7 @@ class AllowProduct(Change):
 
 
 @dataclass(frozen=True)
-class AddSubcontractor(Change):
+class AddSubcontractor(ScenarioChange):
     kind = "add_subcontractor"
     label = say("Add a subcontractor")
 

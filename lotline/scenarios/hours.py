@@ -6,7 +6,7 @@ from datetime import datetime
 from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
 from lotline.model.records import ANY, WEEKDAYS, Downtime, Overtime, Shift
-from lotline.scenarios.change import BadChange, Change, line_name, lines_meant
+from lotline.scenarios.change import BadChange, ScenarioChange, line_name, lines_meant
 
 DAY_NAMES = dict(
     zip(WEEKDAYS, (say("Mon"), say("Tue"), say("Wed"), say("Thu"), say("Fri"), say("Sat"), say("Sun")), strict=True)
@@ -14,7 +14,7 @@ DAY_NAMES = dict(
 
 
 @dataclass(frozen=True)
-class AddShift(Change):
+class AddShift(ScenarioChange):
     kind = "add_shift"
     label = say("Add a shift")
 
@@ -40,7 +40,7 @@ class AddShift(Change):
 
 
 @dataclass(frozen=True)
-class RemoveShift(Change):
+class RemoveShift(ScenarioChange):
     kind = "remove_shift"
     label = say("Remove a shift")
 
@@ -68,7 +68,7 @@ class RemoveShift(Change):
 
 
 @dataclass(frozen=True)
-class _Spell(Change):
+class _Spell(ScenarioChange):
     line: str
     start: datetime
     end: datetime

@@ -14,7 +14,7 @@ from lotline.model.calendar import clock_time
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.model.records import WEEKDAYS, Shift
-from lotline.scenarios.change import Change
+from lotline.scenarios.change import ScenarioChange
 from lotline.scenarios.equipment import ChangeRate, CopyLine, ScaleChangeovers
 from lotline.scenarios.hours import AddShift, shifts_by_line
 
@@ -32,11 +32,11 @@ class Prices(NamedTuple):
 
 
 class Candidate(NamedTuple):
-    change: Change
+    change: ScenarioChange
     promise: float  # the saving if every hour gained were worth as much as the first
 
 
-def candidates(plant: Plant, base: Plan, prices: Prices) -> list[Change]:
+def candidates(plant: Plant, base: Plan, prices: Prices) -> list[ScenarioChange]:
     """The most promising changes to the lines whose hours are worth most. None where no line holds the plan back."""
     values = {line: np.array(hours) for line, hours in base.hour_values.items() if sum(hours) > 1e-6}
     used = evaluate(plant, base).utilization

@@ -6,11 +6,11 @@ from statistics import fmean
 from lotline.evaluate.tally import tidy
 from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
-from lotline.scenarios.change import BadChange, Change, factor, require
+from lotline.scenarios.change import BadChange, ScenarioChange, factor, require
 
 
 @dataclass(frozen=True)
-class ScaleDemand(Change):
+class ScaleDemand(ScenarioChange):
     kind = "scale_demand"
     label = say("Scale demand")
 
@@ -43,7 +43,7 @@ class ScaleDemand(Change):
 
 
 @dataclass(frozen=True)
-class ChangePriority(Change):
+class ChangePriority(ScenarioChange):
     kind = "change_priority"
     label = say("Change a customer's priority")
 
@@ -65,7 +65,7 @@ class ChangePriority(Change):
 
 
 @dataclass(frozen=True)
-class ChangeServiceLevel(Change):
+class ChangeServiceLevel(ScenarioChange):
     kind = "service_level"
     label = say("Change the service level")
 

@@ -48,7 +48,7 @@ class Threshold(NamedTuple):
         return whole(self.on_hand - self.promised - self.held_back - self.protected)
 
 
-class Offer(NamedTuple):
+class SalesOffer(NamedTuple):
     """How much of a wanted quantity can be promised, and when."""
 
     now: float
@@ -143,12 +143,12 @@ class Position:
                 steps.append((self._date(day), quantity))
         return steps
 
-    def offer(self, customer: str, quantity: float) -> Offer:
+    def offer(self, customer: str, quantity: float) -> SalesOffer:
         """What is sellable now, and the first date for all the rest, or else for as much of it as there will be."""
         steps = self.steps(customer)
         now = min(quantity, steps[0][1])
         when, total = next(((when, quantity) for when, most in steps if most >= quantity), steps[-1])
-        return Offer(now, round(total - now, 6), when if total > now else None, round(quantity - total, 6))
+        return SalesOffer(now, round(total - now, 6), when if total > now else None, round(quantity - total, 6))
 
     def _protected(self, customer: str, day: int) -> float:
         """From today on, for a sale on `day`."""

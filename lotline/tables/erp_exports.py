@@ -18,7 +18,7 @@ from lotline.tables.files.sources import Source
 from lotline.tables.names import Suggester
 from lotline.tables.options import Options
 from lotline.tables.past_forecasts import KeptWeeks
-from lotline.tables.rows.strangers import Stranger
+from lotline.tables.rows.unplanned_items import UnplannedItem
 from lotline.tables.schema import MAX_TEXT
 from lotline.tables.updates import Update, complete_demand
 from lotline.tables.vocabulary import spellings
@@ -35,8 +35,8 @@ class Export(Update):
     lists: dict[str, list[Any]] = field(default_factory=dict)  # `components` is there if the file has their stock
     among: dict[str, list[Any]] = field(default_factory=dict)  # by `MIXED`: components found in the products' lists
 
-    def strangers(self, table: str) -> set[Stranger]:
-        return {stranger for sheet in self.contents.sheets.get(table, ()) for stranger in sheet.strangers}
+    def unplanned_items(self, table: str) -> set[UnplannedItem]:
+        return {item for sheet in self.contents.sheets.get(table, ()) for item in sheet.unplanned_items}
 
 
 def read_export(

@@ -101,7 +101,7 @@ def _plan_and_publish(plant, user, run_jobs):
     draft = planning.request_plan(user, time_limit=SECONDS, note="First week")
     run_jobs()
     draft = SavedPlan.objects.get(pk=draft.pk)
-    last = editing.Change("pin", run=draft.runs.count() - 1)
+    last = editing.EditRequest("pin", run=draft.runs.count() - 1)
     return publishing.publish(editing.apply(draft, draft.revision, last, user).draft, user)
 
 

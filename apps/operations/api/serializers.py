@@ -5,7 +5,7 @@ from rest_framework import serializers
 
 from apps.operations.models import FloorRun, Output, SpecialOrder
 from apps.plant.checks import YEARS
-from lotline.replanning.special_orders import Offer
+from lotline.replanning.special_orders import SpecialOrderOffer
 from lotline.tables.schema import MAX_CODE, MAX_NUMBER, MAX_TEXT
 
 Serializer = serializers.Serializer[Any]
@@ -145,7 +145,7 @@ class SpecialOrderSerializer(serializers.ModelSerializer[SpecialOrder]):
     @extend_schema_field(SpecialOfferSerializer(allow_null=True))
     def get_offer(self, order: SpecialOrder) -> Any:
         if order.offer and self.context["request"].user.can_plan:
-            return SpecialOfferSerializer(Offer.from_json(order.offer)).data
+            return SpecialOfferSerializer(SpecialOrderOffer.from_json(order.offer)).data
         return None
 
 

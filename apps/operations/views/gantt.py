@@ -68,7 +68,7 @@ def _answer(request: HttpRequest, pk: int) -> dict[str, Any]:
             data["start"] = datetime.fromtimestamp(instant / 1000, UTC)
         elif data["start"]:
             data["start"] = data["start"].replace(tzinfo=state.zone())
-        outcome = editing.apply(saved, revision, editing.Change(**data), request.user)
+        outcome = editing.apply(saved, revision, editing.EditRequest(**data), request.user)
     return {
         "page": reverse("planning:gantt", args=[outcome.draft.pk]),
         "data": reverse("planning:gantt_data", args=[outcome.draft.pk]),
@@ -77,7 +77,7 @@ def _answer(request: HttpRequest, pk: int) -> dict[str, Any]:
     }
 
 
-def _effect(outcome: editing.Outcome) -> dict[str, Any]:
+def _effect(outcome: editing.EditResult) -> dict[str, Any]:
     effect, orders = outcome.effect, outcome.effect.orders
     products = outcome.draft.summary["products"]
     before, after = (side.evaluation for side in effect)

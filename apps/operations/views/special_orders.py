@@ -20,7 +20,7 @@ from apps.planning.labels import COST_KINDS
 from apps.ui.access import EVERYONE, allow
 from apps.ui.columns import Badge, Coded, Day, Number, Text
 from apps.ui.lists import Action, ListPage
-from lotline.replanning.special_orders import Offer
+from lotline.replanning.special_orders import SpecialOrderOffer
 
 MOST_SLIPS = 30
 UNSENT_REPLY = "special-order-reply-{}"  # in the session, since who asked can read the request's own
@@ -84,7 +84,7 @@ def special_order(request: HttpRequest, pk: int) -> HttpResponse:
     if user.can_plan and order.is_undecided:
         context |= {"draft": pending_draft(), "reply": request.session.get(UNSENT_REPLY.format(pk), "")}
     if user.can_plan and order.offer:
-        offer = Offer.from_json(order.offer)
+        offer = SpecialOrderOffer.from_json(order.offer)
         context |= {
             "offer": offer,
             "slips": offer.slips[:MOST_SLIPS],

@@ -20,7 +20,7 @@ from apps.operations.remedies import applied_in
 from apps.plan_pages.forms import PlanRequestForm
 from apps.plan_pages.input_changes import changed_table_labels
 from apps.planning.models import ACTIVE, Origin, SavedPlan, Status
-from apps.planning.results import Outlook
+from apps.planning.results import PlanOutlook
 from apps.planning.revising import finish_all_results
 from apps.plant.models import OptionalShift, Recipe
 
@@ -106,7 +106,7 @@ class PlanMixin(ContextMixin, View):
         return super().get_context_data(**kwargs) | plan_context(self.request, self.plan) | self.page_context()
 
     @cached_property
-    def outlook(self) -> Outlook:
+    def outlook(self) -> PlanOutlook:
         return outlook(self.plan)
 
     def page_context(self) -> dict[str, Any]:

@@ -36,8 +36,8 @@ class ShortProduct:
         self.quantity = max(waiting[week] for week in self.weeks)
         self.customers = len({row.customer for row in rows})
         self.orders = list(dict.fromkeys(order for row in self.rows for order in row.orders))
-        self.offer: remedies.Offer | None = None
-        self.due: list[remedies.Offer] = []
+        self.offer: remedies.KnownRemedy | None = None
+        self.due: list[remedies.KnownRemedy] = []
 
 
 class FirstDay(Text):

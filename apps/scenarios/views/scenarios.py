@@ -22,7 +22,7 @@ from apps.scenarios.preview import preview_tables
 from apps.ui import formats
 from apps.ui.forms import FormPage
 from lotline import scenarios
-from lotline.scenarios import KINDS, BadChange, Change
+from lotline.scenarios import KINDS, BadChange, ScenarioChange
 
 # What a link from a shortage leads on to, by the parameter that it carries.
 SUGGESTED = {"line": scenarios.AddShift.kind, "product": scenarios.AllowProduct.kind}
@@ -78,7 +78,7 @@ class ChangePage(FormPage):
         return get_object_or_404(Scenario, pk=self.kwargs["pk"], adopted_at=None)
 
     @cached_property
-    def kind(self) -> type[Change]:
+    def kind(self) -> type[ScenarioChange]:
         if not (kind := KINDS.get(self.object.values["kind"] if self.object else self.kwargs["kind"])):
             raise Http404
         return kind

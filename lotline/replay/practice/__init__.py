@@ -3,7 +3,7 @@
 from lotline.model.plan import ExtraShift, Plan, Run
 from lotline.model.records import Order
 from lotline.replay.morning import Morning
-from lotline.replay.outlook import Outlook
+from lotline.replay.outlook import ReplayHorizon
 from lotline.replay.practice.month import Habits, Month
 from lotline.replay.practice.week import Week
 from lotline.safety_stock.sizing import days_of_cover
@@ -15,7 +15,7 @@ __all__ = ["CurrentPractice", "Habits"]
 class CurrentPractice:
     reads_books = False
 
-    def __init__(self, outlook: Outlook, habits: Habits) -> None:
+    def __init__(self, outlook: ReplayHorizon, habits: Habits) -> None:
         self._outlook, self._habits = outlook, habits
         self._covers = days_of_cover(outlook.plant, habits.cover)
         self._expected = outlook.expected.copy()

@@ -5,7 +5,7 @@ from functools import cache
 
 from lotline.replay.market import Market
 from lotline.replay.outcome import outcome_of
-from lotline.replay.outlook import Outlook
+from lotline.replay.outlook import ReplayHorizon
 from lotline.replay.practice import CurrentPractice, Habits
 from lotline.replay.practice.month import NEVER
 from lotline.replay.simulation import IN_TURN, Simulation, simulate
@@ -23,11 +23,11 @@ SHIFTS_STEP = (("shifts_below",), (NEVER, -7, 0, 3, 7, 14))
 ROUNDS = 2
 
 
-def practise(outlook: Outlook, market: Market, habits: Habits) -> Simulation:
+def practise(outlook: ReplayHorizon, market: Market, habits: Habits) -> Simulation:
     return simulate(outlook, market, CurrentPractice(outlook, habits), {IN_TURN: None})
 
 
-def best_habits(outlook: Outlook, markets: Sequence[Market], step_done: Callable[[float], None]) -> Habits:
+def best_habits(outlook: ReplayHorizon, markets: Sequence[Market], step_done: Callable[[float], None]) -> Habits:
     """Moves each habit up or down for as long as the total cost over `markets` falls."""
 
     @cache

@@ -25,7 +25,7 @@ HOT = 0.12  # in the line's large costs
 TRIFLE = 1e-6  # of the line's cost
 
 
-class Change(NamedTuple):
+class ShiftChange(NamedTuple):
     hope: float  # about the most that it could save
     opens: OfferedShift | None
     closes: OfferedShift | None
@@ -69,12 +69,12 @@ def _without_idle(plant: Plant, plan: Plan, free: list[OfferedShift]) -> Plan:
         busy = [(hour_of(run.changeover_start or run.start), hour_of(run.end)) for run in plan.runs if run.line == line]
         for shift in sorted(set(shifts) & set(plant.calendar.opened[line])):
             worked = sum(max(0.0, hours.between(max(begin, shift.begin), min(end, shift.end))) for begin, end in busy)
-            if worked < 1e-9 and _later_lots_fit(closed := _changed(plant, Change(0, None, shift)), plan, line):
+            if worked < 1e-9 and _later_lots_fit(closed := _changed(plant, ShiftChange(0, None, shift)), plan, line):
                 plant = closed
     return plan.replace(extra_shifts=plant.calendar.extra_shifts())
 
 
-def _changed(plant: Plant, change: Change) -> Plant:
+def _changed(plant: Plant, change: ShiftChange) -> Plant:
     calendar = plant.calendar
     opens, closes = (shift and calendar.extra_shift(shift) for shift in (change.opens, change.closes))
     return plant.with_shifts(shift for shift in (*calendar.extra_shifts(), opens) if shift and shift != closes)
@@ -118,7 +118,7 @@ class _Tuner:
                 self.group = trial
         return self._cost(self.group) < opening
 
-    def _changes(self) -> Iterator[Change]:
+    def _changes(self) -> Iterator[ShiftChange]:
         """For each week: its best shift to open, its best to close, and both at once."""
         calendar, worth = self.group.plant.calendar, self._worth()
         opened = set(calendar.opened[self._line])
@@ -130,11 +130,11 @@ class _Tuner:
             best = max(closed, key=lambda shift: worth[shift] - shift.cost, default=None)
             worst = min((s for s in reversed(shifts) if s in opened), key=lambda s: worth[s] - s.cost, default=None)
             if best:
-                yield Change(worth[best] - best.cost, best, None)
+                yield ShiftChange(worth[best] - best.cost, best, None)
             if worst:
-                yield Change(max(worst.cost - worth[worst], 0.2 * worst.cost, TRIFLE), None, worst)
+                yield ShiftChange(max(worst.cost - worth[worst], 0.2 * worst.cost, TRIFLE), None, worst)
             if best and worst:
-                yield Change(worth[best] - best.cost - worth[worst] + worst.cost, best, worst)
+                yield ShiftChange(worth[best] - best.cost - worth[worst] + worst.cost, best, worst)
 
     def _worth(self) -> dict[OfferedShift, float]:
         """About what each shift's hours would save: by more of one product, and by having all later runs sooner."""
@@ -169,7 +169,7 @@ class _Tuner:
         by_product = np.maximum(savings[::2] - premiums * added, 0).max(axis=1)
         return dict(zip(self._hours, (by_product + np.maximum(savings[1::2], 0).sum(axis=1)).tolist(), strict=True))
 
-    def _laid_out(self, change: Change) -> Group | None:
+    def _laid_out(self, change: ShiftChange) -> Group | None:
         """The cheapest of a few ways to put the line's runs on its new hours; None where each breaks a rule."""
         plant, old, line = _changed(self.group.plant, change), self.group.schedule[self._line], self._line
         if not _later_lots_fit(plant, self.group.plan, line):

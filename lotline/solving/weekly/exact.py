@@ -18,7 +18,7 @@ NO_HEURISTICS = {
 }
 
 
-class Outcome(NamedTuple):
+class ExactSolution(NamedTuple):
     lots: Floats | None  # not yet whole
     bound: float
     optimal: bool
@@ -26,7 +26,7 @@ class Outcome(NamedTuple):
 
 def solve_exactly(
     problem: Problem, start: Floats, opened: Flags, meter: Meter, prices: Floats | None = None
-) -> Outcome:
+) -> ExactSolution:
     """With `prices`, the resources are also paid for."""
     model = WeeklyModel(problem)
     model.complete_mip()
@@ -51,7 +51,7 @@ def solve_exactly(
     meter.charge(0.01)
     info, optimal = highs.getInfo(), highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
     if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
-        return Outcome(None, 0.0, optimal=False)
+        return ExactSolution(None, 0.0, optimal=False)
     values = np.array(highs.getSolution().col_value)
     lots = np.where(values[model.setups] > 0.5, values[model.lots], 0.0)
-    return Outcome(lots, max(0.0, info.mip_dual_bound), optimal)
+    return ExactSolution(lots, max(0.0, info.mip_dual_bound), optimal)

@@ -20,13 +20,13 @@ from lotline.tables.rows.block import Block, by_weekday, unfold
 from lotline.tables.rows.body import Body
 from lotline.tables.rows.columns import ColumnReader
 from lotline.tables.rows.demand import read_forecasts, read_history
+from lotline.tables.rows.doubtful_columns import DoubtfulColumns
 from lotline.tables.rows.headings import check_headings
 from lotline.tables.rows.log import SheetLog
-from lotline.tables.rows.screens import Screen
+from lotline.tables.rows.row_filter import RowFilter
 from lotline.tables.rows.settings import read_settings
-from lotline.tables.rows.strangers import Stranger, planned_rows
-from lotline.tables.rows.suspects import Suspects
 from lotline.tables.rows.units import UnitBook, to_base_units
+from lotline.tables.rows.unplanned_items import UnplannedItem, planned_rows
 from lotline.tables.schema import Table
 from lotline.tables.values.cells import Dialect
 from lotline.tables.values.numbers import Unreadable
@@ -41,7 +41,7 @@ class SheetRows:
     records: dict[int, Any] = field(default_factory=dict)  # the sound ones, by their index in the block
     unsound: list[Any] = field(default_factory=list)  # with None for each bad value; their codes still count
     ended: Callable[[], set[tuple[Any, ...]]] = set  # the keys of the rows left out as closed, delivered or blocked
-    strangers: set[Stranger] = field(default_factory=set)  # left out by a lenient reading
+    unplanned_items: set[UnplannedItem] = field(default_factory=set)  # left out by a lenient reading
 
     def place(self, fault: Fault, index: int) -> None:
         """Log a fault of a record at the cell that it came from."""
@@ -68,15 +68,15 @@ def read_sheet(
     if not check_headings(log, [name for name in table.names if updatable and name not in table.key]):
         return SheetRows(log)
     rows = Body(log, codes, dialect.decimal).rows()
-    strangers: set[Stranger] = set()
+    unplanned_items: set[UnplannedItem] = set()
     if lenient:
-        rows, strangers = planned_rows(log, rows, codes, dialect)
+        rows, unplanned_items = planned_rows(log, rows, codes, dialect)
         codes = {name: own.opened() if name == "customers" else own for name, own in codes.items()}
     if table.adds:
-        screen = Screen(log, rows)
-        Suspects(log, rows := screen.passed()).ask()
-        block = with_one_quantity(ColumnReader(unfold(layout, rows), log, dialect, codes, options), screen.returns)
-        ended = screen.ended + (sorted(set(rows).difference(block.rows)) if len(block.rows) < len(rows) else [])
+        row_filter = RowFilter(log, rows)
+        DoubtfulColumns(log, rows := row_filter.passed()).ask()
+        block = with_one_quantity(ColumnReader(unfold(layout, rows), log, dialect, codes, options), row_filter.returns)
+        ended = row_filter.ended + (sorted(set(rows).difference(block.rows)) if len(block.rows) < len(rows) else [])
     else:
         block, ended = unfold(layout, rows), []
     if "weekday" in block.cells:
@@ -94,7 +94,9 @@ def read_sheet(
     if reader.has_negatives:
         net(reader, records)
     unsound = [records.pop(index) for index in sorted(reader.bad) if index in records]
-    return SheetRows(log, block, records, unsound, partial(_keys, layout, ended, dialect, codes, options), strangers)
+    return SheetRows(
+        log, block, records, unsound, partial(_keys, layout, ended, dialect, codes, options), unplanned_items
+    )
 
 
 def _keys(

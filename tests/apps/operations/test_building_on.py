@@ -4,7 +4,7 @@ import pytest
 from django.urls import reverse
 
 from apps.operations import editing, special_orders
-from apps.operations.editing import Change
+from apps.operations.editing import EditRequest
 from apps.operations.models import Edit, SpecialOrder
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
@@ -13,7 +13,7 @@ from tests.apps.operations.factory import at, set_clock
 from tests.apps.sales.test_pages import text
 
 pytestmark = pytest.mark.django_db
-EXTRA = Change("add", line="L2", product="B", start=at(0, "12:00"), quantity=30)
+EXTRA = EditRequest("add", line="L2", product="B", start=at(0, "12:00"), quantity=30)
 
 
 def edited(user, *changes):
@@ -62,8 +62,8 @@ def test_a_special_order_from_sales_is_worked_out_again_on_the_draft(factory, pl
 
 
 def test_edits_are_carried_onto_a_newer_plan_and_those_that_cannot_be_are_named(factory, planner, planner_client):
-    later = Change("add", line="L2", product="B", start=at(3, "08:00"), quantity=40)
-    draft = edited(planner, Change("move", run=1, quantity=70), EXTRA, later, Change("pin", run=3))
+    later = EditRequest("add", line="L2", product="B", start=at(3, "08:00"), quantity=40)
+    draft = edited(planner, EditRequest("move", run=1, quantity=70), EXTRA, later, EditRequest("pin", run=3))
     set_clock(0, "14:00")
     newer = factory.publish(factory.carried_draft())
     assert f"Carry the edits onto {newer}" in text(planner_client.get(draft.get_absolute_url()))
@@ -79,7 +79,7 @@ def test_edits_are_carried_onto_a_newer_plan_and_those_that_cannot_be_are_named(
 
 
 def test_an_edit_of_a_run_that_the_newer_plan_lacks_is_left_out(factory, planner, planner_client):
-    draft, newer = edited(planner, Change("move", run=1, quantity=70)), factory.draft(Wanted("A", 100))
+    draft, newer = edited(planner, EditRequest("move", run=1, quantity=70)), factory.draft(Wanted("A", 100))
     page = planner_client.post(reverse("operations:carry-edits", args=[draft.pk]), {"onto": newer.pk}, follow=True)
     assert "The newer plan has no such run" in text(page)
     assert page.context["plan"] == newer

@@ -70,7 +70,7 @@ def test_what_plans_count_on_never_changes(planner, seed):
         elif step == "publish":
             factory.publish(drafts.pop(dice.randrange(len(drafts))) if drafts else factory.carried_draft())
         elif runs := load_plan(plan := plan_in_force()).runs:
-            change = editing.Change(dice.choice(["later", "pin"]), dice.randrange(len(runs)))
+            change = editing.EditRequest(dice.choice(["later", "pin"]), dice.randrange(len(runs)))
             try:
                 drafts.append(editing.apply(plan, plan.revision, change, planner).draft)
             except Refused:
@@ -134,7 +134,7 @@ class Days:
 
     def edit(self):
         plan = plan_in_force()
-        change = editing.Change(self.dice.choice(["later", "delete"]), self.dice.randrange(plan.runs.count() or 1))
+        change = editing.EditRequest(self.dice.choice(["later", "delete"]), self.dice.randrange(plan.runs.count() or 1))
         self.drafts.append(editing.apply(plan, plan.revision, change, self.user).draft)
         self.publish(self.drafts.pop(self.dice.randrange(len(self.drafts))) if self.dice.random() < 0.7 else None)
 

@@ -143,7 +143,7 @@ def busy(planner, run_jobs):
 
 def test_an_edit_costs_the_same_on_the_chart_and_in_the_comparison(busy, planner, planner_client):
     saved = plan_in_force()
-    outcome = editing.apply(saved, saved.revision, editing.Change("move", 1, start=at(3, "09:00")), planner)
+    outcome = editing.apply(saved, saved.revision, editing.EditRequest("move", 1, start=at(3, "09:00")), planner)
     set_clock(0, "13:40")
     assert total_change(planner_client, outcome.draft) == round(outcome.effect.cost) != 0
     assert total_change(planner_client, saved, **{"with": outcome.draft.pk}) == -round(outcome.effect.cost)
@@ -181,7 +181,7 @@ def test_only_a_plan_with_its_own_stage_1_has_a_proof(planner, planner_client, r
     Factory(planner)
     saved = planned(planner, run_jobs)
     assert saved.summary["weekly_lower_bound"] > 0
-    edited = editing.apply(saved, saved.revision, editing.Change("delete", 0), planner).draft
+    edited = editing.apply(saved, saved.revision, editing.EditRequest("delete", 0), planner).draft
     page = planner_client.get(edited.get_absolute_url())
     assert [page.context["summary"][name] for name in ("gap", "weekly_cost", "weekly_lower_bound")] == [None] * 3
     assert "Its room to improve was not worked out" in page.text
@@ -199,7 +199,7 @@ def test_after_edits_every_result_is_that_of_the_whole_plan(planner, planner_cli
     for action in ("delete", "split", "later", "pin", "delete", "earlier", "split") * 2:
         with suppress(Refused):
             outcome = editing.apply(
-                saved, saved.revision, editing.Change(action, dice.randrange(saved.runs.count())), planner
+                saved, saved.revision, editing.EditRequest(action, dice.randrange(saved.runs.count())), planner
             )
             saved, cost = outcome.draft, cost + outcome.effect.cost
     assert saved.revision > 5 and saved.outdated

@@ -69,7 +69,7 @@ def test_a_second_remedy_an_edit_and_a_repair_all_keep_the_first_ones_overtime(p
     first = try_out(short_week()).context["plan"]
     second = try_out(first, "B").context["plan"]
     assert short(second) == set()
-    second = editing.apply(second, second.revision, editing.Change("pin", run=0), planner).draft
+    second = editing.apply(second, second.revision, editing.EditRequest("pin", run=0), planner).draft
     down = (at(5, clock).replace(tzinfo=None) for clock in ("08:00", "09:00"))
     repair = breakdowns.report("L1", *down, user=planner, build_on=second.pk)
     run_jobs()

@@ -74,7 +74,7 @@ class Weeks:
 
     def do_edit(self):
         action = self.dice.choice(["earlier", "later", "delete", "pin"])
-        change = editing.Change(action, self.dice.randrange(self.plan.runs.count() or 1))
+        change = editing.EditRequest(action, self.dice.randrange(self.plan.runs.count() or 1))
         editing.apply(self.plan, self.plan.revision, change, self.user)
 
     def do_break_down(self):

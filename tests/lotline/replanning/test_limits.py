@@ -11,7 +11,7 @@ from lotline.model.plan import Lot, Plan
 from lotline.replanning import edits
 from lotline.replanning.fit_order import fit_in
 from lotline.replanning.make_room import Refused
-from lotline.replanning.special_orders import Offer
+from lotline.replanning.special_orders import SpecialOrderOffer
 from lotline.solving.budget import Budget
 from lotline.solving.schedule import Wanted, time_runs
 from tests.plants import MONDAY, tiny_plant
@@ -57,4 +57,4 @@ def test_a_special_order_opens_and_lists_the_shifts_that_it_needs():
     offer = special(tiny_plant(forecasts=[], optional_shifts=evenings, frozen_hours=0), 240, 1).offer
     assert ([shift.start.day for shift in offer.shifts], offer.costs["extra_shifts"]) == ([5], 100)
     assert offer.on_time == pytest.approx(240)
-    assert Offer.from_json(offer.to_json()).shifts == offer.shifts
+    assert SpecialOrderOffer.from_json(offer.to_json()).shifts == offer.shifts

@@ -11,7 +11,7 @@ from lotline.explain.plan_differences import Comparison
 from lotline.model import records as r
 from lotline.model.plan import Lot, Plan, Purchase
 from lotline.replanning.fit_order import fit_in
-from lotline.replanning.special_orders import Offer, offer, own_penalty, penalty_factor, with_order
+from lotline.replanning.special_orders import SpecialOrderOffer, offer, own_penalty, penalty_factor, with_order
 from lotline.solving.budget import Budget
 from lotline.solving.schedule.timing import Wanted, time_runs
 from tests.plants import tiny_plant
@@ -51,7 +51,7 @@ def test_an_order_served_by_making_others_wait_is_not_covered():
     found = offer(order, Comparison(Appraisal(plant, plan), Appraisal(with_order(plant, order), plan)))
     assert (found.complete, found.is_clean(order)) == (FRIDAY, False)
     assert [slip[:3] for slip in found.slips] == [(None, "K1", "A")]
-    assert Offer.from_json(json.loads(json.dumps(found.to_json()))) == found
+    assert SpecialOrderOffer.from_json(json.loads(json.dumps(found.to_json()))) == found
 
 
 @pytest.mark.parametrize(("due", "scheduled"), [(FRIDAY, True), (date(2027, 1, 20), False)])

@@ -7,7 +7,7 @@ from lotline.model.plant import Plant
 from lotline.model.records import Customer, Forecast, Line, Order, Penalty, Product, Receipt, Shipment, Stock
 from lotline.model.settings import Settings
 from lotline.projection import project
-from lotline.selling.sellable import Offer, Threshold, key_of, positions, promises, sellable_table
+from lotline.selling.sellable import SalesOffer, Threshold, key_of, positions, promises, sellable_table
 
 MONDAY = date(2027, 1, 4)
 
@@ -146,27 +146,27 @@ def test_later_orders_hold_back_only_what_supply_does_not_cover_in_time():
 
 def test_an_offer_names_the_first_date_for_all_the_rest():
     position = planned(study(510), (8, 200), (10, 400), (15, 100))
-    assert position.offer("C", 400) == Offer(400, 0, None, 0)
-    assert position.offer("C", 1000) == Offer(400, 600, day(10), 0)
-    assert position.offer("C", 1500) == Offer(400, 700, day(15), 400)
+    assert position.offer("C", 400) == SalesOffer(400, 0, None, 0)
+    assert position.offer("C", 1000) == SalesOffer(400, 600, day(10), 0)
+    assert position.offer("C", 1500) == SalesOffer(400, 700, day(15), 400)
 
 
 def test_an_offer_leaves_accepted_orders_their_supply():
     position = planned(study(110, orders=(order("C", 600, 20),)), (8, 600), (22, 50))
-    assert position.offer("C", 50) == Offer(0, 50, day(22), 0)
+    assert position.offer("C", 50) == SalesOffer(0, 50, day(22), 0)
 
 
 def test_an_offer_leaves_higher_priorities_their_later_forecast():
     plant = study(0, forecasts=(Forecast("P", "A", "2027-W03", 60),))
     # From day 10 the window reaches day 16: three of week 3's six working days.
-    assert planned(plant, (10, 100)).offer("C", 100) == Offer(0, 70, day(10), 30)
-    assert planned(plant, (10, 100)).offer("A", 100) == Offer(0, 100, day(10), 0)
+    assert planned(plant, (10, 100)).offer("C", 100) == SalesOffer(0, 70, day(10), 30)
+    assert planned(plant, (10, 100)).offer("A", 100) == SalesOffer(0, 100, day(10), 0)
 
 
 def test_no_date_is_today_a_closed_day_or_without_a_plan():
     assert planned(study(0), (0, 50)).offer("A", 50).date == day(1)
     assert planned(study(0), (13, 50)).offer("A", 50).date == day(14)
-    assert positions(project(study(0, receipts=(Receipt("P", day(9), 50),))))["P"].offer("A", 50) == Offer(
+    assert positions(project(study(0, receipts=(Receipt("P", day(9), 50),))))["P"].offer("A", 50) == SalesOffer(
         0, 0, None, 50
     )
 

@@ -27,7 +27,7 @@ _FEW = 12  # distinct values; a column with more is no status and no unit
 _SPARE = 100  # columns that are looked at
 
 
-class Suspects:
+class DoubtfulColumns:
     def __init__(self, log: SheetLog, rows: list[int]) -> None:
         self.log, self.layout, self.rows = log, log.layout, rows
         assert self.layout.table

@@ -71,7 +71,7 @@ class Findings:
 
 
 @dataclass
-class Taking:
+class SnapshotContext:
     as_of: datetime
     since: datetime
     plant: Plant  # with the file's other tables in it; its stock, orders and receipts may be out of date

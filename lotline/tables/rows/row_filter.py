@@ -23,7 +23,7 @@ _MANY = 12  # unknown values, beyond which the column as a whole is asked about
 _NAMED = 6  # values listed in a note
 
 
-class Screen:
+class RowFilter:
     def __init__(self, log: SheetLog, rows: list[int]) -> None:
         self.log, self.layout, self.rows = log, log.layout, rows
         assert self.layout.table

@@ -18,14 +18,14 @@ from lotline.tables.values.cells import Dialect
 from lotline.tables.values.numbers import Unreadable
 
 
-class Stranger(NamedTuple):
+class UnplannedItem(NamedTuple):
     code: str
     order: str  # the number of the order that lists it, if any
 
 
 def planned_rows(
     log: SheetLog, rows: list[int], codes: Mapping[str, CodeList], dialect: Dialect
-) -> tuple[list[int], set[Stranger]]:
+) -> tuple[list[int], set[UnplannedItem]]:
     """The rows that stay, and what the others name."""
     layout = log.layout
     assert layout.table
@@ -51,6 +51,6 @@ def planned_rows(
         )
     orders = layout.grid.column(layout.places["order"], rows) if "order" in layout.places else [""] * len(rows)
     left_out = {
-        Stranger(unknown[cell], shown(order)) for cell, order in zip(cells, orders, strict=True) if cell in unknown
+        UnplannedItem(unknown[cell], shown(order)) for cell, order in zip(cells, orders, strict=True) if cell in unknown
     }
     return [row for row, cell in zip(rows, cells, strict=True) if cell not in unknown], left_out

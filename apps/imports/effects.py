@@ -19,7 +19,7 @@ LIVE = {"stock", "orders", "receipts", "shipments"}  # what selling and recordin
 
 
 @dataclass
-class Outcome:
+class UploadEffect:
     """An upload set against the plant at one moment."""
 
     update: Update
@@ -44,39 +44,39 @@ class Outcome:
         return b"".join(parts)
 
 
-def set_against(update: Update, plant: Plant, version: int) -> Outcome:
-    outcome = Outcome(update, plant, version)
+def set_against(update: Update, plant: Plant, version: int) -> UploadEffect:
+    effect = UploadEffect(update, plant, version)
     if errors(update.contents.faults):
-        return outcome
-    outcome.tables.update(update.applied_to(plant))
-    after = once_written(plant, outcome.tables)
+        return effect
+    effect.tables.update(update.applied_to(plant))
+    after = once_written(plant, effect.tables)
     update.check(after)
     if not errors(update.contents.faults):
-        _describe(outcome, after, outcome.tables)
-    return outcome
+        _describe(effect, after, effect.tables)
+    return effect
 
 
-def prepare(outcome: Outcome) -> None:
+def prepare(effect: UploadEffect) -> None:
     """Work out the writing of the large tables."""
-    if "forecasts" in outcome.changed:
-        past_forecasts.keep_begun_weeks(outcome.before)
-    for name in (name for name in outcome.changed if name in STORES and STORES[name].cached):
-        outcome.packed[name] = differences_to_bytes([outcome.differences[name]])
-        outcome.staged[name] = Staged(STORES[name], outcome.tables[name])
+    if "forecasts" in effect.changed:
+        past_forecasts.keep_begun_weeks(effect.before)
+    for name in (name for name in effect.changed if name in STORES and STORES[name].cached):
+        effect.packed[name] = differences_to_bytes([effect.differences[name]])
+        effect.staged[name] = Staged(STORES[name], effect.tables[name])
 
 
-def brought_up_to_date(outcome: Outcome) -> Outcome:
+def brought_up_to_date(effect: UploadEffect) -> UploadEffect:
     """Under the lock. After sales and floor reports, only their own tables are set against the file again."""
-    if outcome.version == data_version() or errors(outcome.update.contents.faults):
-        return outcome
-    changed, update = tables_changed_since(outcome.version).keys(), outcome.update
-    if not changed <= LIVE or outcome.tables.keys() - update.rows.keys() or _removes_codes(outcome):
+    if effect.version == data_version() or errors(effect.update.contents.faults):
+        return effect
+    changed, update = tables_changed_since(effect.version).keys(), effect.update
+    if not changed <= LIVE or effect.tables.keys() - update.rows.keys() or _removes_codes(effect):
         return set_against(update, *versioned_plant())
-    plant = outcome.before = outcome.before.replace(**{name: STORES[name].read() for name in changed})
-    again = {name: update.merged(name, update.rows[name], plant) for name in changed & outcome.tables.keys()}
-    outcome.tables.update(again)
-    _describe(outcome, once_written(plant, again), again)
-    return outcome
+    plant = effect.before = effect.before.replace(**{name: STORES[name].read() for name in changed})
+    again = {name: update.merged(name, update.rows[name], plant) for name in changed & effect.tables.keys()}
+    effect.tables.update(again)
+    _describe(effect, once_written(plant, again), again)
+    return effect
 
 
 def once_written(plant: Plant, tables: Mapping[str, Sequence[Any]]) -> Plant:
@@ -88,24 +88,22 @@ def once_written(plant: Plant, tables: Mapping[str, Sequence[Any]]) -> Plant:
     return after.replace(shipments=tuple(known))
 
 
-def write(outcome: Outcome, user: Any, note: str) -> None:
-    if "forecasts" in outcome.changed and "forecasts" not in outcome.staged:
-        past_forecasts.keep_begun_weeks(outcome.before)
-    tables: dict[str, Any] = {
-        name: rows for name, rows in outcome.tables.items() if name in (*outcome.changed, "stock")
-    }
+def write(effect: UploadEffect, user: Any, note: str) -> None:
+    if "forecasts" in effect.changed and "forecasts" not in effect.staged:
+        past_forecasts.keep_begun_weeks(effect.before)
+    tables: dict[str, Any] = {name: rows for name, rows in effect.tables.items() if name in (*effect.changed, "stock")}
     if "settings" in tables:
-        tables["settings"] = with_rows(outcome.before, {"settings": tables["settings"]}).settings
-    write_tables(tables, user, note[:100], outcome.update.counted, outcome.staged)
+        tables["settings"] = with_rows(effect.before, {"settings": tables["settings"]}).settings
+    write_tables(tables, user, note[:100], effect.update.counted, effect.staged)
 
 
-def _removes_codes(outcome: Outcome) -> bool:
+def _removes_codes(effect: UploadEffect) -> bool:
     """A new booking may name one of them."""
-    return any(outcome.described.get(name, {}).get("removed") for name in ("products", "customers"))
+    return any(effect.described.get(name, {}).get("removed") for name in ("products", "customers"))
 
 
-def _describe(outcome: Outcome, after: Plant, names: Collection[str]) -> None:
+def _describe(effect: UploadEffect, after: Plant, names: Collection[str]) -> None:
     for name in names:
-        old, new = rows_of(outcome.before, name), rows_of(after, name)
-        difference = outcome.differences[name] = compare(ALL_TABLES[name], old, new)
-        outcome.described[name] = previews.describe_change(outcome.update, difference, old, new, outcome.before)
+        old, new = rows_of(effect.before, name), rows_of(after, name)
+        difference = effect.differences[name] = compare(ALL_TABLES[name], old, new)
+        effect.described[name] = previews.describe_change(effect.update, difference, old, new, effect.before)

@@ -6,6 +6,7 @@ class ErpConfig(AppConfig):
 
     def ready(self) -> None:
         from apps.erp import snapshots
-        from apps.imports.erp import provide
+        from apps.imports import erp, erp_shipments
 
-        provide(snapshots)
+        erp.provide(snapshots)
+        erp_shipments.provide(snapshots)

@@ -1,33 +1,23 @@
 """Where an upload that is a snapshot leaves this app. It touches bookings and plans, so `apps.erp` provides it."""
 
-from collections.abc import Iterable
-from datetime import date
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
+from apps.imports.effects import UploadEffect
 from apps.imports.models import Upload
 from lotline.model.plant import Plant
 from lotline.tables.contents import Progress
 from lotline.tables.files.sources import Source
 from lotline.tables.updates import Update
 
-if TYPE_CHECKING:
-    from apps.imports.effects import UploadEffect
-
 
 class Snapshots(Protocol):
     def read(self, upload: Upload, source: Source, plant: Plant, progress: Progress) -> Update: ...
 
-    def conclude(self, upload: Upload, effect: "UploadEffect", user: Any, applying: bool) -> None:
+    def conclude(self, upload: Upload, effect: UploadEffect, user: Any, applying: bool) -> None:
         """For a file with no faults, under the lock. It sets the upload's status, faults and changes."""
 
     def undo(self, upload: Upload, user: Any, note: str) -> int:
         """Returns how many rows were left as they are."""
-
-    def watched_days(self, first: date) -> set[date]:
-        """From this one on, the days of which the snapshots tell what was shipped."""
-
-    def unlisted(self, first: date, end: date) -> Iterable[tuple[str, date, float]]:
-        """Product, day and units that left stock with no order."""
 
 
 _provided: list[Snapshots] = []

@@ -9,7 +9,7 @@ from django.db.models import Min
 from django.db.models.functions import Coalesce
 
 from apps.demand.models import Order, Shipment
-from apps.imports.erp import snapshots
+from apps.imports.erp_shipments import erp_shipments
 from apps.imports.models import KeptWeek
 from apps.plant.staging import Staged
 from apps.plant.state import locked, snapshot, tables_changed_since, today
@@ -78,7 +78,7 @@ def grow_history() -> None:
 
 def _watched_weeks(first: date, end: date) -> set[str]:
     """Those whose working days the ERP's snapshots cover."""
-    days = snapshots().watched_days(first)
+    days = erp_shipments().watched_days(first)
     mondays = (first + timedelta(weeks=n) for n in range((end - first).days // 7))
     return {week_label(monday) for monday in mondays if all(monday + timedelta(days=n) in days for n in range(5))}
 
@@ -102,7 +102,7 @@ def _demand(plant: Plant, first: date, end: date, watched: set[str]) -> dict[str
     rows += waiting.values_list("product", "customer", "due_date", "quantity")
     rows += [
         (product, None, day, units)
-        for product, day, units in snapshots().unlisted(first, end)
+        for product, day, units in erp_shipments().unlisted(first, end)
         if week_label(day) in watched
     ]
     for product, customer, day, quantity in rows:

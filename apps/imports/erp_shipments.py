@@ -1,0 +1,24 @@
+"""What the ERP's snapshots tell of past shipments. `apps.erp` provides it, as it lies above this app."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Protocol
+
+
+class ErpShipments(Protocol):
+    def watched_days(self, first: date) -> set[date]:
+        """From this one on, the days of which the snapshots tell what was shipped."""
+
+    def unlisted(self, first: date, end: date) -> Iterable[tuple[str, date, float]]:
+        """Product, day and units that left stock with no order."""
+
+
+_provided: list[ErpShipments] = []
+
+
+def provide(implementation: ErpShipments) -> None:
+    _provided[:] = [implementation]
+
+
+def erp_shipments() -> ErpShipments:
+    return _provided[0]

@@ -77,7 +77,7 @@ def stability(user: Any, in_force: Any, seconds: float) -> None:
 def special_orders(user: Any, in_force: Any, count: int) -> None:
     """Each is for one to three weeks of a product's demand, due in 3 to 25 days."""
     from apps.jobs.runner import drain
-    from apps.operations import special_orders
+    from apps.operations.replanning.services import special_orders
     from apps.planning.selectors import load_inputs
 
     plant, dice = load_inputs(in_force), random.Random(0)
@@ -128,7 +128,8 @@ def pages(client: Any, user: Any) -> None:
 
     from apps.demand.models import Customer
     from apps.demand.services import place_order, ship_order
-    from apps.operations import floor, recording
+    from apps.operations.floor.selectors import floor
+    from apps.operations.floor.services import recording
     from apps.operations.models import FloorRun
     from apps.plant import state
     from apps.plant.models import Stock
@@ -152,7 +153,7 @@ def measure(options: argparse.Namespace) -> None:
     from django.test import Client
 
     from apps.accounts.models import User
-    from apps.operations.publishing import publish
+    from apps.operations.replanning.services.publishing import publish
     from apps.plant.tables import store_plant
     from apps.ui.database import migrate
     from lotline.demo import demo_plant

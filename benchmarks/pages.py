@@ -18,7 +18,7 @@ from typing import Any
 
 def two_plans(plant: Path | None, seconds: float, user: Any) -> Any:
     from apps.jobs.runner import drain
-    from apps.operations import publishing
+    from apps.operations.replanning.services import publishing
     from apps.planning import services
     from apps.plant.tables import read_table, store_plant, write_tables
     from lotline.demo import demo_plant

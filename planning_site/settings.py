@@ -61,7 +61,6 @@ LOTLINE_APPS = [
     "apps.imports",
     "apps.planning",
     "apps.operations",
-    "apps.solving",
     "apps.sales",
     "apps.erp",
     "apps.forecasts",

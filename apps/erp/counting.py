@@ -7,8 +7,8 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from apps.erp.context import SnapshotContext
+from apps.operations.live.selectors.supply import uncounted_output
 from apps.operations.models import Output
-from apps.operations.supply import uncounted_output
 from apps.plant import ledger, state
 from apps.plant.fields import tidy
 from apps.plant.models import Component, Drawdown, Movement, Stock

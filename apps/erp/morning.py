@@ -7,8 +7,8 @@ from django.utils import timezone
 
 from apps.erp import selectors
 from apps.erp.models import Snapshot
-from apps.operations import automatic
-from apps.operations.publishing import promises_broken_by, publish
+from apps.operations.replanning.services import automatic
+from apps.operations.replanning.services.publishing import promises_broken_by, publish
 from apps.planning.errors import PlanConflict
 from apps.planning.models import ACTIVE, SavedPlan
 from apps.planning.selectors import plan_in_force

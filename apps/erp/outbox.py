@@ -6,7 +6,7 @@ from typing import Any
 
 from apps.erp.folder import note_trouble
 from apps.erp.open_lists import LISTS, ORDERS
-from apps.operations import floor
+from apps.operations.floor.selectors import floor
 from apps.operations.models import FloorRun
 from apps.planning.selectors import plan_in_force
 from apps.plant import state

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from apps.operations import floor
+from apps.operations.floor.selectors import floor
 from apps.operations.models import Edit, SpecialOrder
 from apps.plant import state
 from lotline.model.plan import ExtraShift

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 from django.core.paginator import Paginator
 from django.utils.translation import gettext as _
 
-from apps.operations.drafts import proposed_overtime
+from apps.operations.live.selectors.supply import remembered
 from apps.operations.models import SpecialOrder
-from apps.operations.publishing import deliveries_around
-from apps.operations.supply import remembered
+from apps.operations.replanning.selectors.drafts import proposed_overtime
+from apps.operations.replanning.services.publishing import deliveries_around
 from apps.planning.labels import COST_KINDS, day_and_time
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_baseline, load_inputs, load_plan

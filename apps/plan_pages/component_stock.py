@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from django.utils.translation import gettext as _
 
-from apps.operations.buying import Needs, ToOrder
+from apps.operations.live.services.buying import Needs, ToOrder
 from apps.plan_pages.charts import UNITS
 from apps.ui.charts import ACCENT, MUTED, chart
 from lotline.explain.appraisal import Appraisal

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from apps.operations.outlook import as_it_stands
-from apps.operations.supply import clock_step, remembered
+from apps.operations.live.selectors.outlook import as_it_stands
+from apps.operations.live.selectors.supply import clock_step, remembered
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import state

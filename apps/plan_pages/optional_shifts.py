@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
-from apps.operations import floor
-from apps.operations.outlook import appraisal_of
+from apps.operations.floor.selectors import floor
+from apps.operations.live.selectors.outlook import appraisal_of
 from apps.planning.models import SavedPlan
 from lotline.explain.extra_shifts import shift_worths
 from lotline.model.records import CONFIRMED, PLANNED, RULED_OUT

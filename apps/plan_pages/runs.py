@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from django.db.models import Sum
 
-from apps.operations.outlook import outlook
+from apps.operations.live.selectors.outlook import outlook
 from apps.planning.models import PlannedRun, SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
 from apps.sales.selectors import View, projection_of

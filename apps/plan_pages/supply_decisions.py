@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from apps.operations import buying
+from apps.operations.live.services import buying
 from apps.plan_pages.views.components import NO_SUPPLIER, component_url
 from apps.planning.models import SavedPlan
 from apps.plant import state

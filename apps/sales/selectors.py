@@ -10,7 +10,7 @@ from django.db.models import F, Q, QuerySet, Sum
 from django.db.models.functions import Coalesce
 
 from apps.demand.models import Customer, Order
-from apps.operations.supply import project_in_force
+from apps.operations.live.selectors.supply import project_in_force
 from apps.plant.models import Product
 from apps.plant.state import plant_settings, snapshot, today
 from apps.plant.tables import STORES

@@ -7,10 +7,10 @@ from datetime import timedelta
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from apps.operations import floor
-from apps.operations.drafts import pending_draft
+from apps.operations.floor.selectors import floor
 from apps.operations.models import SpecialOrder
-from apps.operations.remedies import applied_in
+from apps.operations.replanning.selectors.drafts import pending_draft
+from apps.operations.replanning.services.remedies import applied_in
 from apps.plan_pages import remedies
 from apps.planning.labels import day_and_time
 from apps.planning.models import Origin, SavedPlan, Status

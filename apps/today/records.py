@@ -11,7 +11,7 @@ from django.utils.translation import ngettext
 
 from apps.demand.models import Order, Shipment
 from apps.erp.models import Snapshot
-from apps.operations import floor
+from apps.operations.floor.selectors import floor
 from apps.operations.models import Output
 from apps.plant import state
 from apps.ui import formats

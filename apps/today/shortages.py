@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from apps.operations.outlook import outlook
+from apps.operations.live.selectors.outlook import outlook
 from apps.planning.labels import explanation, spell_text, week_monday
 from apps.planning.models import SavedPlan, Shortage
 from apps.planning.spells import Spell, spells

@@ -7,7 +7,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from apps.imports.health import STALE_DAYS, stale_products
-from apps.operations import floor, purchases
+from apps.operations.floor.selectors import floor
+from apps.operations.live.services import purchases
 from apps.planning.labels import week_monday, week_name
 from apps.planning.models import SavedPlan
 from apps.plant.state import today

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
-from apps.operations import editing, remedies
+from apps.operations.replanning.services import editing, remedies
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import plan_in_force
 from apps.plant import state

@@ -17,20 +17,11 @@ from apps.forecasts.drafts import Draft
 from apps.forecasts.models import ProductLife
 from apps.forecasts.scopes import Scope
 from apps.imports import services as imports
-from apps.operations import (
-    breakdowns,
-    buying,
-    editing,
-    pins,
-    publishing,
-    purchases,
-    recording,
-    remedies,
-    shifts,
-    special_orders,
-)
-from apps.operations.automatic import timetable
+from apps.operations.floor.services import recording
+from apps.operations.live.services import buying, purchases
 from apps.operations.models import FloorRun
+from apps.operations.replanning.services import breakdowns, editing, pins, publishing, remedies, shifts, special_orders
+from apps.operations.replanning.services.automatic import timetable
 from apps.planning import services as planning
 from apps.planning.models import SavedPlan
 from apps.plant import ledger, state

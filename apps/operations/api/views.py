@@ -9,9 +9,10 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.operations import breakdowns, recording, special_orders, uploads
 from apps.operations.api import serializers as shapes
+from apps.operations.floor.services import recording, uploads
 from apps.operations.models import FloorRun, SpecialOrder
+from apps.operations.replanning.services import breakdowns, special_orders
 from apps.plant.state import now, on_plant_clock
 from apps.ui.access import EVERYONE, PLANNERS
 from lotline.tables import BadInput

@@ -12,9 +12,10 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST, require_safe
 
 from apps.accounts.audit import Action, form_changes, record
-from apps.operations import automatic, breakdowns, forms, pins
-from apps.operations.drafts import pending_draft
+from apps.operations import forms
 from apps.operations.models import AutomaticPlans, Ban, PinnedQuantity, PinnedRun, SafetyStockOverride
+from apps.operations.replanning.selectors.drafts import pending_draft
+from apps.operations.replanning.services import automatic, breakdowns, pins
 from apps.operations.views.base import PrefilledPage, attempt
 from apps.planning.models import Origin, SavedPlan
 from apps.plant import state

@@ -12,8 +12,8 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from apps.operations import carrying, editing
 from apps.operations.forms import EditForm
+from apps.operations.replanning.services import carrying, editing
 from apps.planning.models import SavedPlan
 from apps.plant import state
 from apps.plant.errors import Conflict, Refused

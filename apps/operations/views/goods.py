@@ -15,8 +15,9 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
 from apps.demand.models import Order
-from apps.operations import purchases, recording, uploads
+from apps.operations.floor.services import recording, uploads
 from apps.operations.forms import ConfirmPurchaseForm, GoodsInForm, ReceiptForm, ShipmentForm, UploadForm
+from apps.operations.live.services import purchases
 from apps.operations.views.base import ButtonColumn, PrefilledPage, recording_tabs
 from apps.planning.models import PlannedPurchase
 from apps.planning.selectors import current_plan

@@ -13,7 +13,8 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext, gettext_lazy
 from django.views.decorators.http import require_POST, require_safe
 
-from apps.operations import floor, recording
+from apps.operations.floor.selectors import floor
+from apps.operations.floor.services import recording
 from apps.operations.forms import OutputForm, RunOutputForm, new_reference
 from apps.operations.models import FloorRun, Output
 from apps.operations.views.base import PrefilledPage, attempt, recording_tabs

@@ -13,7 +13,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
-from apps.operations import dispatch_list, reports
+from apps.operations.floor.selectors import dispatch_list, reports
 from apps.planning.selectors import plan_in_force
 from apps.plant import state
 from apps.plant.models import Line

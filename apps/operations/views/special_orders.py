@@ -10,11 +10,11 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST, require_safe
 
-from apps.operations import special_orders
-from apps.operations.drafts import pending_draft
 from apps.operations.forms import DecisionForm, SpecialOrderForm
 from apps.operations.models import SpecialOrder
-from apps.operations.shifts import too_near
+from apps.operations.replanning.selectors.drafts import pending_draft
+from apps.operations.replanning.services import special_orders
+from apps.operations.replanning.services.shifts import too_near
 from apps.operations.views.base import PrefilledPage, attempt
 from apps.planning.labels import COST_KINDS
 from apps.ui.access import EVERYONE, allow

@@ -6,7 +6,7 @@ from django.conf import settings
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from apps.operations.outlook import outlook, summary_of
+from apps.operations.live.selectors.outlook import outlook, summary_of
 from apps.plan_pages.progress import progress_of
 from apps.planning import models
 from apps.planning.services import DEFAULT_TIME_LIMIT

@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
 
-from apps.operations.buying import needs_of
+from apps.operations.live.services.buying import needs_of
 from apps.plan_pages.optional_shifts import STATES, shift_rows
 from apps.planning.models import SavedPlan
 

@@ -15,8 +15,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import CharField
 
-from apps.operations import publishing
-from apps.operations.outlook import only, outlook
+from apps.operations.live.selectors.outlook import only, outlook
+from apps.operations.replanning.services import publishing
 from apps.plan_pages.api import serializers
 from apps.plan_pages.workbook import workbook_response
 from apps.planning import revising, services

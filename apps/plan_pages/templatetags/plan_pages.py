@@ -2,7 +2,7 @@
 
 from django import template
 
-from apps.operations.outlook import outlook
+from apps.operations.live.selectors.outlook import outlook
 from apps.plan_pages import remedies
 from apps.planning import labels
 from apps.planning.models import SavedPlan

@@ -8,7 +8,7 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
-from apps.operations import publishing
+from apps.operations.replanning.services import publishing
 from apps.plan_pages.forms import PlanRequestForm, PublishForm
 from apps.plan_pages.views.base import get_plan, plan_context
 from apps.plan_pages.workbook import workbook_response

@@ -13,10 +13,10 @@ from django.utils.translation import pgettext_lazy
 from django.views.generic import TemplateView, View
 from django.views.generic.base import ContextMixin
 
-from apps.operations.drafts import proposed_overtime
+from apps.operations.live.selectors.outlook import outlook
 from apps.operations.models import Edit, SpecialOrder
-from apps.operations.outlook import outlook
-from apps.operations.remedies import applied_in
+from apps.operations.replanning.selectors.drafts import proposed_overtime
+from apps.operations.replanning.services.remedies import applied_in
 from apps.plan_pages.forms import PlanRequestForm
 from apps.plan_pages.input_changes import changed_table_labels
 from apps.planning.models import ACTIVE, Origin, SavedPlan, Status

@@ -15,9 +15,9 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 from django_tables2 import Column
 
-from apps.operations import buying
 from apps.operations.forms import ConfirmPurchaseForm
-from apps.operations.outlook import appraisal_of, only
+from apps.operations.live.selectors.outlook import appraisal_of, only
+from apps.operations.live.services import buying
 from apps.operations.views.base import PrefilledPage, attempt
 from apps.plan_pages import component_stock
 from apps.plan_pages.remedies import Lack, lack_of

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from django.core.paginator import Paginator
 from django.utils.translation import gettext_lazy as _
 
-from apps.operations.outlook import only
+from apps.operations.live.selectors.outlook import only
 from apps.plan_pages.views.base import PlanPage
 from apps.planning.models import ProductOutlook, WeeklyQuantity
 from apps.ui import formats

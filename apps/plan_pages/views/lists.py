@@ -8,8 +8,9 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from django_tables2 import Column
 
-from apps.operations import floor, purchases
-from apps.operations.outlook import only
+from apps.operations.floor.selectors import floor
+from apps.operations.live.selectors.outlook import only
+from apps.operations.live.services import purchases
 from apps.plan_pages.forms import PlanRequestForm
 from apps.plan_pages.views.base import PAGES, PlanMixin, product_url
 from apps.plan_pages.views.columns import Actions, Coded, Customer, Delivery, ProductLink, Week

@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from apps.operations import purchases
+from apps.operations.live.services import purchases
 from apps.plan_pages import charts
 from apps.plan_pages.comparison import headline_changes
 from apps.plan_pages.expected import expected_context, remedies_context

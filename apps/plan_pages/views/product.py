@@ -9,7 +9,7 @@ from typing import Any
 from django.http import Http404
 from django.utils.translation import gettext as _
 
-from apps.operations.outlook import only
+from apps.operations.live.selectors.outlook import only
 from apps.plan_pages import charts
 from apps.plan_pages.views.base import PlanPage
 from apps.planning.labels import SAFETY_STOCK_BASES

@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from apps.jobs.models import Job
-from apps.operations import remedies
-from apps.operations.drafts import can_build_on
-from apps.operations.outlook import only, outlook
+from apps.operations.live.selectors.outlook import only, outlook
+from apps.operations.replanning.selectors.drafts import can_build_on
+from apps.operations.replanning.services import remedies
 from apps.plan_pages.views.base import get_plan
 from apps.planning.models import SavedPlan
 from apps.plant.errors import Refused

@@ -16,7 +16,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 from django_tables2 import Column
 
-from apps.operations import shifts
+from apps.operations.replanning.services import shifts
 from apps.operations.views.base import attempt
 from apps.plan_pages.optional_shifts import CLOSED, STATES, ShiftRow, shift_rows
 from apps.plan_pages.remedies import stretch

@@ -9,8 +9,8 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy as _
 from django_tables2 import Column
 
-from apps.operations import remedies
-from apps.operations.drafts import can_build_on
+from apps.operations.replanning.selectors.drafts import can_build_on
+from apps.operations.replanning.services import remedies
 from apps.plan_pages.views.base import PAGES, product_url
 from apps.plan_pages.views.columns import ProductLink, Week, labelled
 from apps.plan_pages.views.lists import ResultList

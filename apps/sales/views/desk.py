@@ -13,7 +13,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
 from apps.demand.models import Customer
-from apps.operations import special_orders
+from apps.operations.replanning.services import special_orders
 from apps.plant.ledger import require_positive
 from apps.plant.models import Product
 from apps.plant.state import today

@@ -4,7 +4,7 @@ from collections import Counter
 
 from apps.demand.models import Shipment
 from apps.erp.questions import questions, settle
-from apps.operations.publishing import publish
+from apps.operations.replanning.services.publishing import publish
 from apps.planning.services import save_draft
 from apps.plant import ledger
 from apps.plant.tables import current_plant, read_table

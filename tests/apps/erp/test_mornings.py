@@ -3,7 +3,7 @@
 import pytest
 
 from apps.demand.models import Customer, Order, Shipment
-from apps.operations.reports import achieved_availability
+from apps.operations.floor.selectors.reports import achieved_availability
 from apps.plant import ledger
 from apps.plant.models import Receipt, Stock
 from apps.plant.tables import current_plant, read_table

@@ -9,7 +9,8 @@ from apps.demand.models import Customer, Order, Shipment
 from apps.demand.services import ship_goods
 from apps.erp.models import Snapshot
 from apps.imports.models import Upload
-from apps.operations import pins, recording
+from apps.operations.floor.services import recording
+from apps.operations.replanning.services import pins
 from apps.plant import ledger, state
 from apps.plant.models import Stock
 from apps.plant.tables import current_plant, read_table

@@ -14,8 +14,9 @@ from django.utils import timezone
 from apps.erp import attention, morning, tasks
 from apps.erp.models import Snapshot, Watch
 from apps.imports.models import Upload
-from apps.operations import automatic, pins, purchases
+from apps.operations.live.services import purchases
 from apps.operations.models import AutomaticPlans
+from apps.operations.replanning.services import automatic, pins
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import plan_in_force
 from apps.plant.tables import read_table

@@ -3,9 +3,10 @@
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
-from apps.operations import floor, publishing
+from apps.operations.floor.selectors import floor
+from apps.operations.live.selectors.supply import project_in_force
 from apps.operations.models import FloorRun
-from apps.operations.supply import project_in_force
+from apps.operations.replanning.services import publishing
 from apps.planning import services
 from apps.planning.selectors import plan_in_force
 from apps.plant import state
@@ -65,7 +66,7 @@ def count_solver_work(monkeypatch):
     def budget(seconds, *args, **options):
         return Budget(0.3, *args, **options | {"repeatable": True})
 
-    for module in ("apps.solving.clock", "apps.operations.special_orders"):
+    for module in ("apps.operations.replanning.solving.clock", "apps.operations.replanning.services.special_orders"):
         monkeypatch.setattr(f"{module}.Budget", budget)
 
 

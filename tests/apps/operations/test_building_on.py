@@ -3,9 +3,9 @@ from datetime import date
 import pytest
 from django.urls import reverse
 
-from apps.operations import editing, special_orders
-from apps.operations.editing import EditRequest
 from apps.operations.models import Edit, SpecialOrder
+from apps.operations.replanning.services import editing, special_orders
+from apps.operations.replanning.services.editing import EditRequest
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
 from lotline.solving.schedule.timing import Wanted

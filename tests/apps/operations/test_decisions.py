@@ -5,8 +5,8 @@ import pytest
 from django.urls import reverse
 
 from apps.accounts.models import AuditEntry
-from apps.operations import automatic
 from apps.operations.models import AutomaticPlans, Ban, PinnedQuantity, SafetyStockOverride
+from apps.operations.replanning.services import automatic
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_plan, plan_in_force
 from apps.planning.services import request_plan

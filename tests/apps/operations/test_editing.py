@@ -4,8 +4,8 @@ import pytest
 from django.urls import reverse
 from django.utils.html import strip_tags
 
+from apps.operations.floor.services.recording import record_output
 from apps.operations.models import FloorRun, PinnedRun
-from apps.operations.recording import record_output
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
 from tests.apps.operations.factory import at, carried, number_of, set_clock

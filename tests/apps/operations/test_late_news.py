@@ -4,10 +4,12 @@ from datetime import date, datetime
 
 import pytest
 
-from apps.operations import breakdowns, editing, floor, purchases, special_orders
+from apps.operations.floor.selectors import floor
+from apps.operations.floor.services.recording import record_output
 from apps.operations.forms import BreakdownForm, ConfirmPurchaseForm
+from apps.operations.live.services import purchases
 from apps.operations.models import FloorRun
-from apps.operations.recording import record_output
+from apps.operations.replanning.services import breakdowns, editing, special_orders
 from apps.planning.errors import PlanConflict
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force

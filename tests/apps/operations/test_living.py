@@ -8,10 +8,12 @@ import pytest
 from django.db.models import Sum
 from django.urls import reverse
 
-from apps.operations import editing, floor, recording
+from apps.operations.floor.selectors import floor
+from apps.operations.floor.services import recording
+from apps.operations.live.selectors.supply import project_in_force
 from apps.operations.models import FloorRun, Output
-from apps.operations.publishing import promises_broken_by
-from apps.operations.supply import project_in_force
+from apps.operations.replanning.services import editing
+from apps.operations.replanning.services.publishing import promises_broken_by
 from apps.planning.selectors import load_plan, plan_in_force
 from apps.plant import ledger
 from apps.plant.errors import Refused

@@ -8,7 +8,7 @@ import pytest
 from django.urls import reverse
 
 import lotline
-from apps.operations import breakdowns, editing, special_orders
+from apps.operations.replanning.services import breakdowns, editing, special_orders
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
 from apps.planning.services import request_plan, save_draft

@@ -5,7 +5,7 @@ from threading import Semaphore
 from time import perf_counter
 from types import SimpleNamespace
 
-from apps.operations import outlook
+from apps.operations.live.selectors import outlook
 
 
 def test_those_who_ask_together_share_one_answer_and_a_later_one_gets_a_new_one(monkeypatch):

@@ -6,8 +6,10 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from apps.demand.services import place_order
-from apps.operations import dispatch_list, pins, recording, reports, special_orders
+from apps.operations.floor.selectors import dispatch_list, reports
+from apps.operations.floor.services import recording
 from apps.operations.models import FloorRun, PinnedRun
+from apps.operations.replanning.services import pins, special_orders
 from apps.plant import ledger
 from lotline.model import records as r
 from lotline.solving.schedule.timing import Wanted

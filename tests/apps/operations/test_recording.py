@@ -6,9 +6,11 @@ from django.urls import reverse
 
 from apps.demand.models import Order
 from apps.demand.services import place_order
-from apps.operations import breakdowns, purchases, recording
+from apps.operations.floor.services import recording
+from apps.operations.floor.services.recording import record_output
+from apps.operations.live.services import purchases
 from apps.operations.models import FloorRun, Output
-from apps.operations.recording import record_output
+from apps.operations.replanning.services import breakdowns
 from apps.planning.selectors import plan_in_force
 from apps.planning.services import save_draft
 from apps.plant import ledger

@@ -1,8 +1,8 @@
 import pytest
 from django.urls import reverse
 
-from apps.operations import breakdowns, editing, publishing
-from apps.operations.outlook import outlook
+from apps.operations.live.selectors.outlook import outlook
+from apps.operations.replanning.services import breakdowns, editing, publishing
 from apps.planning.errors import PlanConflict
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_plan

@@ -9,7 +9,10 @@ import pytest
 from django.urls import reverse
 
 from apps.jobs.models import Job
-from apps.operations import breakdowns, buying, editing, floor, publishing, recording, remedies, shifts, special_orders
+from apps.operations.floor.selectors import floor
+from apps.operations.floor.services import recording
+from apps.operations.live.services import buying
+from apps.operations.replanning.services import breakdowns, editing, publishing, remedies, shifts, special_orders
 from apps.plan_pages.views.base import PAGES
 from apps.planning.errors import PlanConflict
 from apps.planning.models import SavedPlan

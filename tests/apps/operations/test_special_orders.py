@@ -8,9 +8,9 @@ from django.urls import reverse
 
 from apps.demand.models import Order
 from apps.demand.services import place_order
-from apps.operations import special_orders
+from apps.operations.floor.services.recording import record_output
 from apps.operations.models import SpecialOrder
-from apps.operations.recording import record_output
+from apps.operations.replanning.services import special_orders
 from apps.planning.errors import PlanConflict
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import plan_in_force

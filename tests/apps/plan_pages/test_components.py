@@ -9,7 +9,8 @@ import pytest
 from django.urls import reverse
 from django.utils.html import escape
 
-from apps.operations import buying, recording
+from apps.operations.floor.services import recording
+from apps.operations.live.services import buying
 from apps.planning.selectors import plan_in_force
 from apps.planning.services import save_draft
 from apps.plant.models import Component, ComponentReceipt

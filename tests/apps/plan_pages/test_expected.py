@@ -1,6 +1,6 @@
 import pytest
 
-from apps.operations.publishing import publish
+from apps.operations.replanning.services.publishing import publish
 from apps.planning.services import save_draft
 from apps.plant.ledger import count_stock
 from apps.plant.tables import current_plant, store_plant

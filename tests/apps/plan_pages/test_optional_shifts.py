@@ -5,8 +5,8 @@ from datetime import datetime
 import pytest
 from django.urls import reverse
 
-from apps.operations import publishing, shifts
-from apps.operations.dispatch_list import sheets
+from apps.operations.floor.selectors.dispatch_list import sheets
+from apps.operations.replanning.services import publishing, shifts
 from apps.plan_pages.input_changes import changed_table_labels
 from apps.plan_pages.optional_shifts import shift_rows
 from apps.planning import services

@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils.html import strip_tags
 
-from apps.operations import publishing
+from apps.operations.replanning.services import publishing
 from apps.plan_pages.remedies import remedy_links
 from apps.plan_pages.views.base import PAGES
 from apps.planning import services

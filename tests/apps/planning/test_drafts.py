@@ -5,7 +5,7 @@ from django.db import IntegrityError
 from django.utils import timezone
 
 from apps.accounts.models import AuditEntry
-from apps.operations import publishing
+from apps.operations.replanning.services import publishing
 from apps.planning import revising, selectors, services
 from apps.planning.errors import InvalidPlan, PlanConflict
 from apps.planning.models import SavedPlan

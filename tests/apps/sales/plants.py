@@ -1,6 +1,6 @@
 """The study's example as a plant: forecasts of 30, 80 and 20 for priorities 1, 2 and 3."""
 
-from apps.operations.publishing import publish
+from apps.operations.replanning.services.publishing import publish
 from apps.planning.services import save_draft
 from apps.plant.tables import current_plant, store_plant
 from lotline.model import records as r

@@ -8,7 +8,10 @@ from django.utils import timezone
 from apps.jobs import runner
 from apps.jobs.models import Job, Worker
 from apps.jobs.selectors import ready_jobs
-from apps.operations import publishing
+from apps.operations.replanning.services import publishing
+from apps.operations.replanning.solving import steps
+from apps.operations.replanning.solving.clock import Allowance, PlanClock
+from apps.operations.replanning.solving.parts import bundles
 from apps.plan_pages.progress import progress_of
 from apps.planning import services
 from apps.planning.errors import PlanConflict
@@ -16,9 +19,6 @@ from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
 from apps.plant.errors import Refused
 from apps.plant.tables import current_plant, store_plant, write_tables
-from apps.solving import steps
-from apps.solving.clock import Allowance, PlanClock
-from apps.solving.parts import bundles
 from lotline.demo import demo_plant
 from lotline.evaluate import evaluate
 from lotline.model import records as r
@@ -49,7 +49,7 @@ def handed_out(planner, monkeypatch):
     monkeypatch.setattr(steps, "HAND_OUT_FROM", 0)
     monkeypatch.setattr("lotline.solving.pipeline.LEAST_FOR_LINES", 0)
     store_plant(TWO_GROUPS)
-    monkeypatch.setattr("apps.solving.parts.slots", lambda queue: 2)
+    monkeypatch.setattr("apps.operations.replanning.solving.parts.slots", lambda queue: 2)
     saved = services.request_plan(planner, time_limit=LIMIT)
     run_next()
     return saved

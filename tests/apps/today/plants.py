@@ -1,6 +1,6 @@
 """A week in which the line is full: 200 of A and then 190 of B, for a demand of 260 and 200."""
 
-from apps.operations.publishing import publish
+from apps.operations.replanning.services.publishing import publish
 from apps.planning.services import save_draft
 from apps.plant.tables import current_plant, store_plant
 from lotline.model import records as r

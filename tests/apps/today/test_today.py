@@ -5,8 +5,10 @@ from django.urls import reverse
 
 from apps.erp.models import Snapshot
 from apps.imports.models import Upload
-from apps.operations import breakdowns, purchases, recording, special_orders
+from apps.operations.floor.services import recording
+from apps.operations.live.services import purchases
 from apps.operations.models import FloorRun
+from apps.operations.replanning.services import breakdowns, special_orders
 from apps.planning.models import SavedPlan
 from apps.plant import ledger
 from lotline.model import records as r

@@ -8,7 +8,7 @@ from django.db import models
 from django.utils.translation import gettext as _
 
 from apps.accounts.audit import Action, record
-from apps.operations.floor import floor_plant
+from apps.operations.floor.selectors.floor import floor_plant
 from apps.operations.models import Ban, PinnedQuantity, PinnedRun, SafetyStockOverride
 from apps.plant.errors import Conflict, Refused
 from apps.plant.models import Product

@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from apps.operations import recording
+from apps.operations.floor.services import recording
 from apps.plant.errors import Refused
 from apps.plant.state import locked
 from lotline.model.messages import say

@@ -6,7 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from apps.accounts import audit
-from apps.operations import floor
+from apps.operations.floor.selectors import floor
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_plan, plan_in_force
 from apps.plant import state

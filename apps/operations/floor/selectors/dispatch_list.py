@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from django.db.models import Q
 
-from apps.operations import floor
+from apps.operations.floor.selectors import floor
 from apps.operations.models import FloorRun
 from apps.plant.tables import read_table
 from lotline.model.calendar import Calendar, clock_time

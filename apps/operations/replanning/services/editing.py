@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
-from apps.operations import floor, pins
+from apps.operations.floor.selectors import floor
 from apps.operations.models import Edit
 from apps.operations.own_changes import already_in
+from apps.operations.replanning.services import pins
 from apps.planning import revising
 from apps.planning import services as planning
 from apps.planning.models import Origin, SavedPlan

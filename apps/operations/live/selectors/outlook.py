@@ -7,8 +7,8 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from apps.operations import floor
-from apps.operations.supply import clock_step, project_in_force, remembered
+from apps.operations.floor.selectors import floor
+from apps.operations.live.selectors.supply import clock_step, project_in_force, remembered
 from apps.planning.models import SavedPlan
 from apps.planning.results import PlanOutlook, outlook_of
 from apps.planning.selectors import load_inputs, load_plan

@@ -5,8 +5,8 @@ from typing import NamedTuple
 from django.conf import settings
 
 from apps.jobs.running import JobFailed
-from apps.operations.drafts import basis_of
-from apps.operations.floor import carry_over
+from apps.operations.floor.selectors.floor import carry_over
+from apps.operations.replanning.selectors.drafts import basis_of
 from apps.planning.models import Origin, SavedPlan
 from apps.planning.selectors import load_baseline, load_inputs, load_plan, load_source, plan_in_force
 from apps.planning.services import plan_replaced_by_child_of

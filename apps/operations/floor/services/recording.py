@@ -6,7 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from apps.demand.services import ship_goods
-from apps.operations import floor
+from apps.operations.floor.selectors import floor
 from apps.operations.models import FloorRun, Output
 from apps.plant import ledger, state
 from apps.plant.errors import Conflict, Refused

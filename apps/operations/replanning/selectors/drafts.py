@@ -8,8 +8,8 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.audit import Action, record
-from apps.operations import floor
-from apps.operations.dispatching import GRACE, handover
+from apps.operations.floor.selectors import floor
+from apps.operations.floor.services.dispatching import GRACE, handover
 from apps.planning import services as planning
 from apps.planning.errors import PlanConflict
 from apps.planning.models import Origin, SavedPlan, Status

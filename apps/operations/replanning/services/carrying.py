@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
-from apps.operations import editing
-from apps.operations.drafts import basis_of, can_build_on
-from apps.operations.editing import EditRequest, Step
 from apps.operations.models import Edit
+from apps.operations.replanning.selectors.drafts import basis_of, can_build_on
+from apps.operations.replanning.services import editing
+from apps.operations.replanning.services.editing import EditRequest, Step
 from apps.planning.models import SavedPlan
 from apps.plant import state
 from apps.plant.errors import Conflict, Refused

@@ -7,14 +7,14 @@ from django.utils.functional import cached_property
 
 from apps.jobs.registry import QUICK
 from apps.jobs.running import JobFailed, JobRun, Wait
+from apps.operations.replanning.solving.clock import PlanClock, budget_for
+from apps.operations.replanning.solving.inputs import Inputs, starts_now, take_inputs
+from apps.operations.replanning.solving.parts import merge_parts, part_jobs, pays_to_hand_out
 from apps.planning import services
 from apps.planning.errors import InvalidPlan
 from apps.planning.models import PlanContent, SavedPlan, Status
 from apps.planning.results import work_out
 from apps.planning.selectors import load_inputs, load_plan, load_previous
-from apps.solving.clock import PlanClock, budget_for
-from apps.solving.inputs import Inputs, starts_now, take_inputs
-from apps.solving.parts import merge_parts, part_jobs, pays_to_hand_out
 from lotline.evaluate import evaluate
 from lotline.model.messages import say
 from lotline.model.plan import Plan

@@ -10,10 +10,10 @@ from apps.jobs.models import Job
 from apps.jobs.registry import LONG
 from apps.jobs.running import JobRun
 from apps.jobs.selectors import live_workers, slots
+from apps.operations.replanning.solving.clock import Allowance, budget_for
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan, load_previous
 from apps.planning.services import LINES_JOB, SCHEDULE_JOB, WEEKLY_JOB
-from apps.solving.clock import Allowance, budget_for
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.plan_files import plan_from_bytes, plan_to_bytes

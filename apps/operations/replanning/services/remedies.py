@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 from apps.jobs import services as jobs
 from apps.jobs.models import Job
 from apps.jobs.running import JobFailed, JobRun
-from apps.operations import floor
-from apps.operations.drafts import basis_of, can_build_on
+from apps.operations.floor.selectors import floor
+from apps.operations.live.selectors.outlook import only, outlook
 from apps.operations.models import FoundRemedy
-from apps.operations.outlook import only, outlook
+from apps.operations.replanning.selectors.drafts import basis_of, can_build_on
 from apps.planning.models import Origin, SavedPlan, Status
 from apps.planning.results import PlanOutlook
 from apps.planning.spells import Spell, spells

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from datetime import datetime
 from typing import Any, NamedTuple, TypeVar
 
-from apps.operations import floor
+from apps.operations.floor.selectors import floor
 from apps.operations.models import FloorRun
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_plan

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from apps.accounts.audit import Action, record
-from apps.operations import floor
+from apps.operations.floor.selectors import floor
 from apps.operations.models import ConfirmedPurchase
 from apps.planning.models import PlannedPurchase
 from apps.plant import ledger

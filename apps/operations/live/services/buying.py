@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from apps.accounts.audit import Action, record
-from apps.operations.outlook import appraisal_of
+from apps.operations.live.selectors.outlook import appraisal_of
 from apps.planning.models import SavedPlan
 from apps.plant import components, ledger, state
 from apps.plant.errors import Conflict, Refused

@@ -14,12 +14,12 @@ from apps.demand.models import Customer
 from apps.demand.services import place_order
 from apps.jobs import services as jobs
 from apps.jobs.running import JobFailed, JobRun
-from apps.operations import floor
-from apps.operations.drafts import basis_of, require_draft
+from apps.operations.floor.selectors import floor
+from apps.operations.live.selectors.outlook import as_it_stands
 from apps.operations.models import SpecialOrder
-from apps.operations.outlook import as_it_stands
 from apps.operations.own_changes import already_in
-from apps.operations.publishing import publish
+from apps.operations.replanning.selectors.drafts import basis_of, require_draft
+from apps.operations.replanning.services.publishing import publish
 from apps.planning import services as planning
 from apps.planning.models import Origin, SavedPlan
 from apps.planning.selectors import plan_in_force

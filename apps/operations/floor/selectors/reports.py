@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from django.db.models import F, Min, Q
 
 from apps.demand.models import Customer, Forecast, Order, Shipment
-from apps.operations import floor
+from apps.operations.floor.selectors import floor
 from apps.operations.models import FloorRun
 from apps.plant import state
 from apps.plant.models import Product

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from django.db.models import Max, Q, Sum
 from django.utils import timezone
 
-from apps.operations import floor
+from apps.operations.floor.selectors import floor
 from apps.operations.models import FloorRun, Output
 from apps.operations.own_changes import already_in
 from apps.planning.models import SavedPlan

@@ -7,13 +7,13 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts import audit
-from apps.operations import floor
-from apps.operations.dispatching import dispatch
-from apps.operations.drafts import as_if_published, enter_overtime
+from apps.operations.floor.selectors import floor
+from apps.operations.floor.services.dispatching import dispatch
+from apps.operations.live.selectors.supply import project_in_force, recorded_since
 from apps.operations.models import SpecialOrder
 from apps.operations.own_changes import already_in
-from apps.operations.shifts import open_planned
-from apps.operations.supply import project_in_force, recorded_since
+from apps.operations.replanning.selectors.drafts import as_if_published, enter_overtime
+from apps.operations.replanning.services.shifts import open_planned
 from apps.planning.errors import PlanConflict
 from apps.planning.models import SavedPlan
 from apps.planning.revising import finish_results

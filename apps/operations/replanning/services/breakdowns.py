@@ -6,7 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from apps.accounts.audit import Action, record
-from apps.operations.drafts import require_draft
+from apps.operations.replanning.selectors.drafts import require_draft
 from apps.planning.models import Origin, SavedPlan
 from apps.planning.selectors import load_inputs, plan_in_force
 from apps.planning.services import request_plan

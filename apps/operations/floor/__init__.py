@@ -1,0 +1,1 @@
+"""What the floor is given, and what it records."""

@@ -1,0 +1,1 @@
+"""Reading: how the floor stands, its dispatch list, and its results."""

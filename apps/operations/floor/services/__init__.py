@@ -1,0 +1,1 @@
+"""Writing: dispatching runs, and recording output, deliveries and shipments."""

@@ -1,0 +1,1 @@
+"""The plan in force as things stand now."""

@@ -1,0 +1,1 @@
+"""Reading: what comes when, and who waits."""

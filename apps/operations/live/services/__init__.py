@@ -1,0 +1,1 @@
+"""Writing: confirming and receiving what the plan in force must buy."""

@@ -1,0 +1,1 @@
+"""Reading: what a draft would be if it were published now."""

@@ -1,0 +1,1 @@
+"""Writing: edits, remedies, repairs, special orders, pins, shifts and publishing."""

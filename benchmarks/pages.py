@@ -51,9 +51,9 @@ def measure(options: argparse.Namespace) -> None:
     saved = two_plans(options.plant, options.time_limit, user)
     query = {"code": saved.outlooks.order_by("-cost").first().product}
     names = (*PAGES, "gantt_data", "product", "changes")
-    addresses = {name: reverse(f"planning:{name}", args=[saved.pk]) for name in names}
+    addresses = {name: reverse(f"plan_pages:{name}", args=[saved.pk]) for name in names}
     print(f"{'page':<14}{'first ms':>10}{'median ms':>11}{'CPU ms':>8}{'queries':>9}{'kB':>7}")
-    for name, address in (addresses | {"plans": reverse("planning:plans")}).items():
+    for name, address in (addresses | {"plans": reverse("plan_pages:plans")}).items():
         wall, cpu = [], []
         for _ in range(1 + options.repeats):
             with CaptureQueriesContext(connection) as queries:

@@ -16,16 +16,16 @@ from apps.ui.menu import Entry
 ENTRIES = [
     Entry(
         _("Gantt chart"),
-        "planning:current",
+        "plan_pages:current",
         "gantt",
         "gantt",
         args=("gantt",),
-        covers=("planning:gantt",),
+        covers=("plan_pages:gantt",),
         manual="plans#the-gantt-chart",
     ),
-    Entry(_("Current plan"), "planning:home", icon="calendar-range", order=10, home=True, manual="plans"),
-    Entry(_("All plans"), "planning:plans", order=20, manual="planning"),
-    *(Entry(label, "planning:current", args=(page,), tab=False) for page, label in PAGES.items() if page != "gantt"),
+    Entry(_("Current plan"), "plan_pages:home", icon="calendar-range", order=10, home=True, manual="plans"),
+    Entry(_("All plans"), "plan_pages:plans", order=20, manual="planning"),
+    *(Entry(label, "plan_pages:current", args=(page,), tab=False) for page, label in PAGES.items() if page != "gantt"),
 ]
 
 
@@ -37,17 +37,17 @@ def find(request: Any, text: str) -> Iterator[Found]:
 
     def product_url(code: str) -> str:
         if plan and plan.outlooks.filter(product=code).exists():
-            return reverse("planning:product", args=[plan.pk], query={"code": code})
+            return reverse("plan_pages:product", args=[plan.pk], query={"code": code})
         return reverse("plant:edit", args=["products", Product.objects.get(code=code).pk])
 
     def line_url(code: str) -> str:
         if plan and any(line["line"] == code for line in plan.summary["lines"]):
-            return reverse("planning:utilization", args=[plan.pk], fragment=f"line-{quote(code, safe='')}")
+            return reverse("plan_pages:utilization", args=[plan.pk], fragment=f"line-{quote(code, safe='')}")
         return reverse("plant:edit", args=["lines", Line.objects.get(code=code).pk])
 
     def component_url(code: str) -> str:
         if plan and plan.in_force:
-            return reverse("planning:component", args=[plan.pk], query={"code": code})
+            return reverse("plan_pages:component", args=[plan.pk], query={"code": code})
         return reverse("plant:edit", args=["components", Component.objects.get(code=code).pk])
 
     yield Found(_("Components"), coded("component", text, "box", component_url), order=35)

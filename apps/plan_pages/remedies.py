@@ -113,7 +113,7 @@ def remedy_links(row: Shortage) -> list[Link]:
         return Link(label, reverse(route, args=args, query=query))
 
     def gantt() -> Link:
-        return to(_("Open the Gantt chart"), "planning:gantt", row.plan_id, **line, **product)
+        return to(_("Open the Gantt chart"), "plan_pages:gantt", row.plan_id, **line, **product)
 
     def routing() -> Link:
         return to(_("Allow another line"), "plant:add", "routings", **product)
@@ -128,7 +128,7 @@ def remedy_links(row: Shortage) -> list[Link]:
             return [to(_("Downtime"), "plant:list", "downtime")]
         case "component" if lack := lack_of(row):
             return [
-                to(_("See its stock"), "planning:component", row.plan_id, code=lack.component),
+                to(_("See its stock"), "plan_pages:component", row.plan_id, code=lack.component),
                 Link(_("Enter a receipt"), lack.receipt_url),
             ]
         case "no_source":

@@ -39,7 +39,7 @@ def components(in_force: SavedPlan) -> Iterator[Decision]:
             "order",
             text % {"count": count, "day": formats.short_day(rows[0].order_date)},
             reverse(
-                "planning:components", args=[in_force.pk], query={"supplier": supplier or NO_SUPPLIER, "due": "soon"}
+                "plan_pages:components", args=[in_force.pk], query={"supplier": supplier or NO_SUPPLIER, "due": "soon"}
             ),
             _("See the orders"),
             " · ".join(filter(None, (supplier, late))),
@@ -62,7 +62,7 @@ def components(in_force: SavedPlan) -> Iterator[Decision]:
             f"overdue component {receipt.component_id} {receipt.date}",
             "delivery",
             _("A delivery of %(component)s was due on %(day)s.") % values,
-            reverse("planning:receive_component", args=[in_force.pk, receipt.pk]),
+            reverse("plan_pages:receive_component", args=[in_force.pk, receipt.pk]),
             _("Receive"),
             day=receipt.date,
             more=(Action(_("Give it a new date"), reverse("plant:edit", args=["component_receipts", receipt.pk])),),
@@ -84,7 +84,7 @@ def shifts(in_force: SavedPlan) -> Iterator[Decision]:
             "optional shifts",
             "order",
             text % {"count": len(starts), "day": formats.short_day(starts[0].date())},
-            reverse("planning:shifts", args=[in_force.pk], query={"state": PLANNED}),
+            reverse("plan_pages:shifts", args=[in_force.pk], query={"state": PLANNED}),
             _("Decide"),
             day=starts[0].date(),
         )

@@ -15,7 +15,7 @@ from apps.plan_pages.views import (
     utilization,
 )
 
-app_name = "planning"
+app_name = "plan_pages"
 
 of_a_plan = [
     path("", overview.Overview.as_view(), name="overview"),

@@ -70,7 +70,7 @@ class SavedPlan(models.Model):
         return gettext("Plan %(number)s") % {"number": self.pk}
 
     def get_absolute_url(self) -> str:
-        return reverse("planning:overview", args=[self.pk])
+        return reverse("plan_pages:overview", args=[self.pk])
 
     @property
     def is_active(self) -> bool:

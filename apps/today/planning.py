@@ -101,12 +101,12 @@ def _draft(draft: SavedPlan, in_force: SavedPlan | None) -> Decision:
     remedy = applied_in(draft)
     parts = (draft.get_origin_display(), draft.note, draft.requested_by, formats.ago(draft.finished_at))
     detail = " · ".join(str(part) for part in (*parts, remedy and remedies.action(remedy)) if part)
-    url = reverse("planning:compare", args=[draft.pk]) if in_force else draft.get_absolute_url()
+    url = reverse("plan_pages:compare", args=[draft.pk]) if in_force else draft.get_absolute_url()
     return Decision(f"draft {draft.pk}", "plan", text, url, _("Review and publish"), detail)
 
 
 def _plan_now(key: str, text: str, detail: str) -> Decision:
-    return Decision(key, "plan", text, reverse("planning:request"), _("Plan now"), detail, post=True)
+    return Decision(key, "plan", text, reverse("plan_pages:request"), _("Plan now"), detail, post=True)
 
 
 def _ends_late(standing: Standing) -> str:

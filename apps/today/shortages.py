@@ -73,7 +73,7 @@ def _runs_out(in_force: SavedPlan, spell: Spell, kind: str, rows: list[Shortage]
     costs = {"cost": formats.money(cost), "whole": formats.money(whole)}
     detail = " ".join((spell_text(spell), penalty % costs, explanation(first.reason)))
     product = first.product
-    url = reverse("planning:product", args=[in_force.pk], query={"code": product})
+    url = reverse("plan_pages:product", args=[in_force.pk], query={"code": product})
     text = str(names.named("product", product))
     return Decision(f"short {product}", kind, text, url, _("Details"), detail, spell.first, product=product, cost=cost)
 

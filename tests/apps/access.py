@@ -41,20 +41,20 @@ TABLE = {
         api:components-list api:components-detail api:recipes-list api:recipes-detail api:component_receipts-list
         api:component_receipts-detail api:optional_shifts-list api:optional_shifts-detail api:shift_decisions-list
         api:shift_decisions-detail api:product_units-list api:product_units-detail
-        planning:components planning:component planning:confirm_component planning:confirm_supplier
-        planning:receive_component planning:shifts planning:decide_shifts api:plan-component-orders
+        plan_pages:components plan_pages:component plan_pages:confirm_component plan_pages:confirm_supplier
+        plan_pages:receive_component plan_pages:shifts plan_pages:decide_shifts api:plan-component-orders
         api:plan-extra-shifts
         jobs:list jobs:job erp:status erp:settle
         forecasts:product forecasts:accuracy forecasts:routine forecasts:run
         plant:index plant:settings plant:ledger plant:list plant:add plant:edit plant:delete plant:rename
         imports:upload imports:history imports:detail imports:apply imports:undo imports:discard imports:faults
         imports:original imports:template imports:export imports:export_table imports:health imports:first_steps
-        planning:home planning:plans planning:request planning:current planning:overview planning:progress
-        planning:gantt planning:gantt_data planning:grid planning:utilization planning:shortages planning:orders
-        planning:purchases planning:safety_stock planning:product planning:compare planning:changes planning:workbook
-        planning:gantt_run planning:remedies planning:try_remedy planning:trying operations:carry-edits
+        plan_pages:home plan_pages:plans plan_pages:request plan_pages:current plan_pages:overview plan_pages:progress
+        plan_pages:gantt plan_pages:gantt_data plan_pages:grid plan_pages:utilization plan_pages:shortages plan_pages:orders
+        plan_pages:purchases plan_pages:safety_stock plan_pages:product plan_pages:compare plan_pages:changes plan_pages:workbook
+        plan_pages:gantt_run plan_pages:remedies plan_pages:try_remedy plan_pages:trying operations:carry-edits
         today:today today:put-off today:reschedule
-        planning:publish planning:cancel planning:discard
+        plan_pages:publish plan_pages:cancel plan_pages:discard
         operations:dispatch operations:output operations:record-output operations:run-output operations:take-back
         operations:subcontract-orders operations:confirm-purchase operations:goods-in operations:receive
         operations:shipping operations:ship operations:upload operations:upload-template operations:breakdown

@@ -60,7 +60,7 @@ def faults_of(response):
 def test_every_link_works_and_names_stay_text(filled, admin_client):
     answers = dict(crawl(admin_client))
     assert [(url, fault) for url, response in answers.items() for fault in faults_of(response)] == []
-    assert {"planning:gantt", "planning:workbook", "sales:booking", "plant:edit"} <= {
+    assert {"plan_pages:gantt", "plan_pages:workbook", "sales:booking", "plant:edit"} <= {
         kind_of(url)[0] for url in answers
     }
 

@@ -41,12 +41,12 @@ def carry_edits(request: HttpRequest, pk: int) -> HttpResponse:
         carried = carrying.carry_edits(edited, onto, request.user)
     except ValidationError as refusal:
         messages.error(request, " ".join(refusal.messages))
-        return redirect("planning:gantt", pk)
+        return redirect("plan_pages:gantt", pk)
     text = _("Edits made again on %(plan)s: %(made)s. Those that it held already: %(there)s.")
     messages.info(request, text % {"plan": onto, "made": carried.made, "there": carried.there})
     for description, why in carried.refused:
         messages.warning(request, _("Not carried over: %(edit)s. %(why)s") % {"edit": description, "why": why})
-    return redirect("planning:gantt", (carried.draft or onto).pk)
+    return redirect("plan_pages:gantt", (carried.draft or onto).pk)
 
 
 def _answer(request: HttpRequest, pk: int) -> dict[str, Any]:
@@ -60,7 +60,7 @@ def _answer(request: HttpRequest, pk: int) -> dict[str, Any]:
     if data["action"] == "reschedule":
         draft = editing.reschedule_line(saved, revision, data["line"], request.user)
         messages.info(request, _("%(line)s is being re-scheduled around its pins, as a new draft.") % data)
-        return {"go": reverse("planning:gantt", args=[draft.pk])}
+        return {"go": reverse("plan_pages:gantt", args=[draft.pk])}
     if data["action"] == "undo":
         outcome = editing.undo(saved, revision, request.user)
     else:
@@ -70,8 +70,8 @@ def _answer(request: HttpRequest, pk: int) -> dict[str, Any]:
             data["start"] = data["start"].replace(tzinfo=state.zone())
         outcome = editing.apply(saved, revision, editing.EditRequest(**data), request.user)
     return {
-        "page": reverse("planning:gantt", args=[outcome.draft.pk]),
-        "data": reverse("planning:gantt_data", args=[outcome.draft.pk]),
+        "page": reverse("plan_pages:gantt", args=[outcome.draft.pk]),
+        "data": reverse("plan_pages:gantt_data", args=[outcome.draft.pk]),
         "run": outcome.run,
         "html": render_to_string("operations/_edit_made.html", _effect(outcome) | {"new_draft": saved.in_force}),
     }

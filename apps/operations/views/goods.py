@@ -184,7 +184,7 @@ class ConfirmPurchase(FormPage):
         purchases.confirm(self.purchase, **form.cleaned_data, user=self.request.user)
 
     def get_success_url(self) -> str:
-        return reverse("planning:purchases", args=[self.purchase.plan_id])
+        return reverse("plan_pages:purchases", args=[self.purchase.plan_id])
 
 
 class Upload(FormPage):

@@ -25,7 +25,7 @@ def request_plan(request: HttpRequest) -> HttpResponse:
         return redirect(services.request_plan(request.user, time_limit=form.cleaned_data["time_limit"]))
     except Refused as refusal:
         messages.error(request, str(refusal))
-        return redirect("planning:plans")
+        return redirect("plan_pages:plans")
 
 
 @require_POST
@@ -65,7 +65,7 @@ def discard(request: HttpRequest, pk: int) -> HttpResponse:
         messages.error(request, str(refusal))
         return redirect(saved)
     messages.success(request, _("%(plan)s has been discarded.") % {"plan": saved})
-    return redirect("planning:plans")
+    return redirect("plan_pages:plans")
 
 
 @require_safe

@@ -47,7 +47,7 @@ def get_plan(pk: int, for_chart: bool = False) -> SavedPlan:
 
 def product_url(saved: SavedPlan) -> str:
     """The page takes the code as `?code=`, since a code may hold any character."""
-    return reverse("planning:product", args=[saved.pk])
+    return reverse("plan_pages:product", args=[saved.pk])
 
 
 def plan_context(request: HttpRequest, saved: SavedPlan) -> dict[str, Any]:
@@ -65,7 +65,7 @@ def plan_context(request: HttpRequest, saved: SavedPlan) -> dict[str, Any]:
         "plan": saved,
         "summary": saved.summary,
         "plan_tabs": [
-            (label, reverse(f"planning:{name}", args=[saved.pk]))
+            (label, reverse(f"plan_pages:{name}", args=[saved.pk]))
             for name, label in PAGES.items()
             if has.get(name, True)
         ],

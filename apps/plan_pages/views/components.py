@@ -36,7 +36,7 @@ NO_SUPPLIER = "-"  # in the filter, where a blank would mean all
 
 
 def component_url(saved: SavedPlan, code: str) -> str:
-    return reverse("planning:component", args=[saved.pk], query={"code": code})
+    return reverse("plan_pages:component", args=[saved.pk], query={"code": code})
 
 
 class ComponentOrders(PlanMixin, ListPage):
@@ -124,7 +124,7 @@ def confirm_supplier(request: HttpRequest, pk: int) -> HttpResponse:
         buying.confirm([(row.component, row.arrival_date, row.quantity) for row in rows], request.user)
 
     attempt(request, confirm, gettext("Confirmed. Later plans count on these deliveries."))
-    return redirect("planning:components", saved.pk)
+    return redirect("plan_pages:components", saved.pk)
 
 
 class ConfirmOrder(PrefilledPage):
@@ -144,7 +144,7 @@ class ConfirmOrder(PrefilledPage):
         buying.confirm([(self.object.code, form.cleaned_data["due"], form.cleaned_data["quantity"])], self.request.user)
 
     def get_success_url(self) -> str:
-        return reverse("planning:components", args=[get_plan(self.kwargs["pk"]).pk])
+        return reverse("plan_pages:components", args=[get_plan(self.kwargs["pk"]).pk])
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
         self.cancel_url = self.get_success_url()

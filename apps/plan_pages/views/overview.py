@@ -44,8 +44,8 @@ def current(request: HttpRequest, page: str) -> HttpResponse:
         raise Http404
     saved = current_plan()
     if saved is None:
-        return redirect("planning:home")
-    return redirect(reverse(f"planning:{page}", args=[saved.pk], query=request.GET))
+        return redirect("plan_pages:home")
+    return redirect(reverse(f"plan_pages:{page}", args=[saved.pk], query=request.GET))
 
 
 @require_safe

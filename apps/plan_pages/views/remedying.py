@@ -40,10 +40,10 @@ def try_out(request: HttpRequest, pk: int) -> HttpResponse:
     saved = get_plan(pk)
     product, since = next(iter(_shortages(request)), ("", date.min))
     try:
-        return redirect("planning:trying", remedies.try_out(saved, product, since, request.user).pk)
+        return redirect("plan_pages:trying", remedies.try_out(saved, product, since, request.user).pk)
     except Refused as refusal:
         messages.warning(request, str(refusal))
-        return redirect("planning:current", "shortages")
+        return redirect("plan_pages:current", "shortages")
 
 
 @require_safe
@@ -53,7 +53,7 @@ def trying(request: HttpRequest, pk: int) -> HttpResponse:
     if result.get("draft"):
         if result["changed"]:
             messages.warning(request, _("Things have changed since this remedy was offered. This is the best one now."))
-        return redirect(reverse("planning:compare", args=[result["draft"]], query={"with": saved.pk}))
+        return redirect(reverse("plan_pages:compare", args=[result["draft"]], query={"with": saved.pk}))
     rows = only(outlook(saved).shortages, product=job.args["product"]) if job.status == Job.Status.DONE else []
     context = {"job": job, "plan": saved, "product": job.args["product"], "shortage": next(iter(rows), None)}
     return render(request, "plan_pages/trying.html", context)

@@ -123,7 +123,7 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect(
         back
         if back.startswith("/") and url_has_allowed_host_and_scheme(back, None)
-        else reverse("planning:shifts", args=[saved.pk])
+        else reverse("plan_pages:shifts", args=[saved.pk])
     )
 
 

@@ -28,11 +28,11 @@ def test_editing_the_plan_in_force_makes_a_draft_from_now_and_leaves_the_floor_a
     set_clock(0, "12:00")
     answer = edit(planner_client, plan_in_force(), "move", run=1, line="L2", start="2027-01-07T09:00")
     draft = SavedPlan.objects.first()
-    assert (draft.is_draft, answer["page"]) == (True, reverse("planning:gantt", args=[draft.pk]))
+    assert (draft.is_draft, answer["page"]) == (True, reverse("plan_pages:gantt", args=[draft.pk]))
     assert starts(draft) == [("L1", "A", 60, at(0, "12:00")), ("L2", "B", 50, at(3, "09:00"))]
     assert "B +10" in strip_tags(answer["html"])  # 20 in stock last until Wednesday morning
     assert FloorRun.objects.get(product="B").line == "L1"
-    assert "has edits of this plan" in planner_client.get(reverse("planning:gantt", args=[draft.parent_id])).text
+    assert "has edits of this plan" in planner_client.get(reverse("plan_pages:gantt", args=[draft.parent_id])).text
     factory.publish(draft)
     assert list(FloorRun.objects.order_by("line").values_list("line", "quantity")) == [("L1", 100), ("L2", 50)]
 
@@ -113,6 +113,6 @@ def test_rescheduling_a_line_keeps_its_pin_and_mends_the_rest(factory, planner_c
     answer = edit(planner_client, draft, "reschedule", line="L1")
     run_jobs()
     mended = SavedPlan.objects.first()
-    assert answer["go"] == reverse("planning:gantt", args=[mended.pk])
+    assert answer["go"] == reverse("plan_pages:gantt", args=[mended.pk])
     assert pinned[:5] in [run[:5] for run in load_plan(mended).runs]
     assert mended.cost < draft.cost

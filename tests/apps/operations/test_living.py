@@ -171,13 +171,13 @@ def test_each_unit_is_in_one_place_and_every_page_names_the_same(planner, planne
 
         late = late_orders(planner_api)
         ever_late |= bool(late)
-        on_pages = [planner_client.get(reverse("planning:orders", args=[plan.pk], query={"late": 1}))]
+        on_pages = [planner_client.get(reverse("plan_pages:orders", args=[plan.pk], query={"late": 1}))]
         on_pages.append(planner_client.get(reverse("sales:at_risk")))
         for page in on_pages:
             assert {row.get_cell_value("order") for row in page.context["table"].rows} == late.keys(), step
 
         short = results(planner_api, f"plans/{plan.pk}/shortages/")
-        page = planner_client.get(reverse("planning:shortages", args=[plan.pk])).context["table"].data
+        page = planner_client.get(reverse("plan_pages:shortages", args=[plan.pk])).context["table"].data
         expected = shortages(Appraisal(*carried()))
         found = [row for row in short if row["kind"] != horizon_end.KIND]  # the page shows those on request
         assert sorted((row["product"], row["customer"], row["week"], row["quantity"]) for row in found) == sorted(

@@ -72,7 +72,7 @@ def planned(user, run_jobs):
 
 
 def comparison(client, saved, **query):
-    return client.get(reverse("planning:compare", args=[saved.pk], query=query)).context["comparison"]
+    return client.get(reverse("plan_pages:compare", args=[saved.pk], query=query)).context["comparison"]
 
 
 def amount(figure):
@@ -204,7 +204,7 @@ def test_after_edits_every_result_is_that_of_the_whole_plan(planner, planner_cli
             saved, cost = outcome.draft, cost + outcome.effect.cost
     assert saved.revision > 5 and saved.outdated
     afresh = save_draft(load_inputs(saved), load_plan(saved))
-    charts = [planner_client.get(reverse("planning:gantt_data", args=[plan.pk])).json() for plan in (saved, afresh)]
+    charts = [planner_client.get(reverse("plan_pages:gantt_data", args=[plan.pk])).json() for plan in (saved, afresh)]
     assert charts[0]["runs"] == charts[1]["runs"]
     assert cost == pytest.approx(afresh.cost)
     for rows in ("shortages", "orders", "quantities", "utilization"):
@@ -217,7 +217,7 @@ def test_publishing_lists_each_promise_that_would_break(planner, planner_client,
     older = draft(Wanted("B", 160), Wanted("A", 480))
     factory.publish(draft(Wanted("A", 480)))
     sales.book(planner, sales.Sale("A", "K1", 480, day(2)))
-    address = reverse("planning:publish", args=[older.pk])
+    address = reverse("plan_pages:publish", args=[older.pk])
     asked = planner_client.post(address, {"revision": 1})
     assert [(row.new.order, row.new.short) for row in asked.context["broken"]] == [("BK-000001", 180)]
     assert "BK-000001" in asked.text and plan_in_force() != older
@@ -239,7 +239,7 @@ def test_the_comparison_names_the_orders_that_publishing_does(planner, planner_c
 def test_both_availabilities_of_the_plan_in_force_are_as_things_stand(planner, planner_client):
     small_factory(planner, stock=[r.Stock("A", 100)], orders=[order("K1", 100, 0)])
     ledger.count_stock("A", 0)
-    summary = planner_client.get(reverse("planning:overview", args=[plan_in_force().pk])).context["summary"]
+    summary = planner_client.get(reverse("plan_pages:overview", args=[plan_in_force().pk])).context["summary"]
     assert (summary["availability"], summary["expected_availability"]) == (0.5, 0.5)  # A waits throughout, B never
 
 
@@ -248,14 +248,14 @@ def test_a_week_on_the_plan_in_force_answers_for_the_weeks_that_it_has_left(plan
     set_clock(7, "09:00")
     shortages = results(planner_api, f"plans/{plan_in_force().pk}/shortages/")
     assert {(row["product"], row["week"][-3:]) for row in shortages} == {("A", "W02"), ("A", "W03"), ("A", "W04")}
-    summary = planner_client.get(reverse("planning:overview", args=[plan_in_force().pk])).context["summary"]
+    summary = planner_client.get(reverse("plan_pages:overview", args=[plan_in_force().pk])).context["summary"]
     assert summary["availability"] == 0.5
 
 
 def test_an_order_that_only_waits_to_be_shipped_is_overdue_on_both_lists(planner, planner_client):
     small_factory(planner, stock=[r.Stock("A", 100)], orders=[order("K1", 100, 0)])
     set_clock(2, "13:37")
-    for address in (reverse("sales:bookings"), reverse("planning:orders", args=[plan_in_force().pk])):
+    for address in (reverse("sales:bookings"), reverse("plan_pages:orders", args=[plan_in_force().pk])):
         rows = planner_client.get(address).text.partition("<tbody")[2].partition("</tbody")[0]
         assert ("Overdue" in rows, "On time" in rows) == (True, False), address
 
@@ -263,7 +263,7 @@ def test_an_order_that_only_waits_to_be_shipped_is_overdue_on_both_lists(planner
 def test_a_product_short_in_mid_week_says_when_and_for_how_long(planner, planner_client):
     forecast = [r.Forecast("A", "K1", str(day(1)), 100.6)]
     small_factory(planner, Wanted("A", 400, at(3, "06:00")), forecasts=forecast)
-    page = planner_client.get(reverse("planning:product", args=[plan_in_force().pk], query={"code": "A"}))
+    page = planner_client.get(reverse("plan_pages:product", args=[plan_in_force().pk], query={"code": "A"}))
     assert page.context["spells"] == [(day(1), day(3), 101, True)]
     assert "wait for 2 days" in page.text and "Most waiting in the week" in page.text
 

@@ -153,13 +153,13 @@ def test_a_confirmed_purchase_is_a_receipt_once_and_is_flagged_when_overdue(fact
     plant, previous = carried()
     assert (plant.receipts, previous.purchases) == ((("A", date(2027, 1, 12), 30, "Ege", "2027-W01", None),), ())
     assert date(2027, 1, 11) not in to_come("A")
-    assert "Confirmed<" in planner_client.get(reverse("planning:purchases", args=[purchase.plan_id])).text
+    assert "Confirmed<" in planner_client.get(reverse("plan_pages:purchases", args=[purchase.plan_id])).text
 
     deliveries = reverse("operations:subcontract-orders")
     assert "Overdue" not in planner_client.get(deliveries).text
     set_clock(9, "08:00")
     assert "Overdue" in planner_client.get(deliveries).text
-    assert "1 delivery is overdue" in planner_client.get(reverse("planning:overview", args=[purchase.plan_id])).text
+    assert "1 delivery is overdue" in planner_client.get(reverse("plan_pages:overview", args=[purchase.plan_id])).text
     planner_client.post(reverse("operations:receive", args=[Receipt.objects.get().pk]), {"quantity": 30})
     assert (stock("A"), purchases.overdue().count()) == (50, 0)
 

@@ -21,7 +21,7 @@ SAID = "6 hours of overtime on L1, Tue 5 Jan 16:00–22:00. That clears the shor
 def try_out(planner_client, run_jobs):
     def try_out(plan, product="A"):
         sent = {"product": product, "since": "2027-01-04"}
-        waiting = planner_client.post(reverse("planning:try_remedy", args=[plan.pk]), sent)
+        waiting = planner_client.post(reverse("plan_pages:try_remedy", args=[plan.pk]), sent)
         run_jobs()
         return planner_client.get(waiting.url, follow=True)
 
@@ -29,7 +29,7 @@ def try_out(planner_client, run_jobs):
 
 
 def find(client, plan, run_jobs):
-    url, sent = reverse("planning:remedies", args=[plan.pk]), {"product": "A", "since": "2027-01-07"}
+    url, sent = reverse("plan_pages:remedies", args=[plan.pk]), {"product": "A", "since": "2027-01-07"}
     job = client.post(url, sent).context["job"]
     run_jobs()
     return text(client.post(url, sent | {"job": job.pk}))
@@ -43,14 +43,14 @@ def test_the_draft_does_what_was_offered_and_only_publishing_enters_the_overtime
     plan = short_week()
     assert "Looking for a remedy" in text(planner_client.get(reverse("today:today")))
     assert SAID in find(planner_client, plan, run_jobs)
-    assert SAID in text(planner_client.get(reverse("planning:shortages", args=[plan.pk])))
+    assert SAID in text(planner_client.get(reverse("plan_pages:shortages", args=[plan.pk])))
     page = try_out(plan)
     draft, remedy = page.context["plan"], page.context["remedy"]
     assert SAID in text(page)
     assert "Things have changed" not in text(page)
     assert page.context["comparison"]["costs"][-1].change == f"−{remedy.saving:,.0f}"
     assert (short(draft), short(plan), read_table("overtime")) == ({"B"}, {"A", "B"}, ())
-    published = planner_client.post(reverse("planning:publish", args=[draft.pk]), follow=True)
+    published = planner_client.post(reverse("plan_pages:publish", args=[draft.pk]), follow=True)
     assert (short(draft), published.context["changed_tables"]) == ({"B"}, [])
     assert [(row.start.day, row.end.hour, row.reason) for row in read_table("overtime")] == [(5, 22, "Remedy for A")]
 

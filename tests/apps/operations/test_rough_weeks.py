@@ -107,7 +107,7 @@ def test_no_job_fails_and_no_page_breaks(planner, planner_client, planner_api, r
         failed = Job.objects.filter(status="failed").exclude(kind=remedies.TRY_JOB)  # which may say "plan again first"
         assert list(failed.values_list("kind", "error")) == [], step
         late_orders(planner_api)
-        pages = [f"planning:{page}" for page in [*PAGES, "product"]][n % 4 :: 4]
+        pages = [f"plan_pages:{page}" for page in [*PAGES, "product"]][n % 4 :: 4]
         for plan in {plan_in_force().pk, SavedPlan.objects.first().pk}:
             for address in ["/today/", *(reverse(page, args=[plan], query={"code": weeks.product}) for page in pages)]:
                 assert planner_client.get(address, follow=True).status_code == 200, (step, address)

@@ -36,7 +36,7 @@ def factory(planner):
 
 
 def page(client, name, **query):
-    response = client.get(reverse(f"planning:{name}", args=[plan_in_force().pk]), query)
+    response = client.get(reverse(f"plan_pages:{name}", args=[plan_in_force().pk]), query)
     assert response.status_code == 200
     return response
 
@@ -63,7 +63,7 @@ def test_buyers_see_download_and_confirm_what_to_order(factory, planner_client, 
 
     form = {"supplier": FILM.supplier, "seen": shown.context["suppliers"][0]["seen"]}
     for _ in range(2):  # a second click orders nothing more
-        planner_client.post(reverse("planning:confirm_supplier", args=[plan_in_force().pk]), form)
+        planner_client.post(reverse("plan_pages:confirm_supplier", args=[plan_in_force().pk]), form)
     assert read_table("component_receipts") == (r.ComponentReceipt("FILM", day(14), 250),)
     assert orders() == [(day(7), day(21), 250, False)]
     write_tables({"component_receipts": []})
@@ -74,7 +74,7 @@ def test_an_order_that_was_not_placed_is_late_and_is_not_asked_for_twice(factory
     set_clock(2, "09:00")
     assert orders()[0] == (day(0), day(16), 400, True)  # it also covers the week after
     assert page(planner_client, "components").context["overdrafts"] == [("FILM", day(14), 400, 200)]
-    url = reverse("planning:confirm_component", args=[plan_in_force().pk], query={"component": "FILM"})
+    url = reverse("plan_pages:confirm_component", args=[plan_in_force().pk], query={"component": "FILM"})
     assert "in the past" in planner_client.post(url, {"quantity": 400, "due": day(1)}).text
     assert planner_client.post(url, {"quantity": 400, "due": day(16)}).status_code == 302
     assert orders() == []
@@ -101,7 +101,7 @@ def test_its_page_shows_stock_by_day_and_what_uses_it(factory, planner_client):
     ]
     assert ([use.used for use in shown["uses"]], shown["runs_out"]) == ([200] * 4, day(14))
     assert (
-        planner_client.get(reverse("planning:component", args=[plan_in_force().pk]), {"code": "A"}).status_code == 404
+        planner_client.get(reverse("plan_pages:component", args=[plan_in_force().pk]), {"code": "A"}).status_code == 404
     )
 
 
@@ -132,7 +132,7 @@ def test_output_beyond_the_stock_is_accepted_and_can_be_taken_back(factory):
 
 def test_a_delivery_becomes_stock_once(factory, planner_client):
     buying.confirm([("FILM", day(0), 250)])
-    url = reverse("planning:receive_component", args=[plan_in_force().pk, ComponentReceipt.objects.get().pk])
+    url = reverse("plan_pages:receive_component", args=[plan_in_force().pk, ComponentReceipt.objects.get().pk])
     answers = [planner_client.post(url, {"quantity": 100, "expected": 250}).status_code for _ in range(2)]
     assert (answers, film(), ComponentReceipt.objects.get().quantity) == ([302, 200], 500, 150)
 

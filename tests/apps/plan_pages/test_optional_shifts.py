@@ -33,7 +33,7 @@ def saved(planner):
 
 
 def decide(client, saved, decision, shift="2027-01-04T16:00+00:00 L1"):
-    url = reverse("planning:decide_shifts", args=[saved.pk])
+    url = reverse("plan_pages:decide_shifts", args=[saved.pk])
     return client.post(url, {"shift": shift, "decision": decision}, follow=True).text
 
 

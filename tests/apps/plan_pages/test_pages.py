@@ -26,7 +26,7 @@ MOST_QUERIES = 30
 
 
 def url(page, saved, /, **query):
-    return reverse(f"planning:{page}", args=[saved.pk], query={"code": "B"} | query if page == "product" else query)
+    return reverse(f"plan_pages:{page}", args=[saved.pk], query={"code": "B"} | query if page == "product" else query)
 
 
 def text(response):
@@ -39,7 +39,7 @@ def milliseconds(day, hour):
 
 
 def test_home_leads_from_first_steps_to_the_plan_in_force(planner_client, planner):
-    home = reverse("planning:home")
+    home = reverse("plan_pages:home")
     assert planner_client.get(home).url == reverse("imports:first_steps")
     store_plant(tiny_plant())
     assert "There is no plan yet" in text(planner_client.get(home))
@@ -50,7 +50,7 @@ def test_home_leads_from_first_steps_to_the_plan_in_force(planner_client, planne
 
 
 def test_plan_now_shows_progress_until_it_is_cancelled(plant, planner_client):
-    page = planner_client.post(reverse("planning:request"), {"time_limit": 30}, follow=True)
+    page = planner_client.post(reverse("plan_pages:request"), {"time_limit": 30}, follow=True)
     saved = page.context["plan"]
     assert "Waiting for a worker 0 of 30 s" in text(page)
     assert planner_client.get(url("gantt", saved)).url == saved.get_absolute_url()
@@ -202,7 +202,7 @@ def busy_plan(count, name="{}"):
 def test_queries_do_not_grow_with_the_plant(planner_client):
     def counts(products):
         saved, code = busy_plan(products)
-        addresses = {page: url(page, saved, code=code) for page in ALL_PAGES} | {"plans": reverse("planning:plans")}
+        addresses = {page: url(page, saved, code=code) for page in ALL_PAGES} | {"plans": reverse("plan_pages:plans")}
         found = {}
         for page, address in addresses.items():
             with CaptureQueriesContext(connection) as queries:
@@ -232,5 +232,5 @@ def test_pages_open_with_no_week_scheduled_or_all_and_with_no_demand(db, planner
 
 
 def test_sales_staff_see_no_page(draft, sales_client):
-    addresses = [url(page, draft) for page in (*ALL_PAGES, "workbook", "progress")] + [reverse("planning:plans")]
+    addresses = [url(page, draft) for page in (*ALL_PAGES, "workbook", "progress")] + [reverse("plan_pages:plans")]
     assert {sales_client.get(address).status_code for address in addresses} == {403}

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.django_db
 def test_shortages_have_a_row_for_each_product_and_download_by_customer(planner_client):
     wanted = (("A", "K1", 230), ("A", "K2", 30), ("B", "K2", 200))
     plan = short_week(forecasts=[r.Forecast(product, who, "2027-01-08", units) for product, who, units in wanted])
-    url = reverse("planning:shortages", args=[plan.pk])
+    url = reverse("plan_pages:shortages", args=[plan.pk])
 
     def rows(**query):
         return [
@@ -33,14 +33,14 @@ def test_the_chart_knows_a_late_run_its_orders_and_its_stock(planner_client):
 
     def covers():
         return [
-            run["cover"] for run in planner_client.get(reverse("planning:gantt_data", args=[plan.pk])).json()["runs"]
+            run["cover"] for run in planner_client.get(reverse("plan_pages:gantt_data", args=[plan.pk])).json()["runs"]
         ]
 
     assert covers() == ["safe", "late"]
-    late = text(planner_client.get(reverse("planning:gantt_run", args=[plan.pk, 1])))
+    late = text(planner_client.get(reverse("plan_pages:gantt_run", args=[plan.pk, 1])))
     assert "0 Mon 4 -50 Tue 5 -20 Wed 6 60 Thu 7" in late
     assert late.endswith("50 → SO-1 K2 Priority 2 · Tue 5 Jan Late")
-    assert "140 → SO-2" in text(planner_client.get(reverse("planning:gantt_run", args=[plan.pk, 0])))
+    assert "140 → SO-2" in text(planner_client.get(reverse("plan_pages:gantt_run", args=[plan.pk, 0])))
     set_clock(3, "08:00")
     assert covers()[0] == "over"
 
@@ -49,8 +49,8 @@ def test_what_waits_is_rounded_once_and_customers_have_their_names(planner_clien
     customers = [r.Customer("K1", 1, name="Migros"), r.Customer("K2", 2)]
     forecasts = [r.Forecast("A", "K1", "2027-01-08", 230.4), r.Forecast("A", "K2", "2027-01-08", 30.4)]
     plan = short_week(customers=customers, forecasts=forecasts)
-    listed = planner_client.get(reverse("planning:shortages", args=[plan.pk])).context["table"].data
-    page = planner_client.get(reverse("planning:product", args=[plan.pk]), {"code": "A"})
+    listed = planner_client.get(reverse("plan_pages:shortages", args=[plan.pk])).context["table"].data
+    page = planner_client.get(reverse("plan_pages:product", args=[plan.pk]), {"code": "A"})
     assert [listed[0].quantity, page.context["shortages"][0]["quantity"], plan.summary["worst"][0]["quantity"]] == [
         61
     ] * 3
@@ -61,4 +61,4 @@ def test_what_waits_is_rounded_once_and_customers_have_their_names(planner_clien
 def test_a_full_line_that_was_not_priced_is_listed_without_a_worth(planner_client):
     plan = short_week()
     assert "Not worked out" in planner_client.get(plan.get_absolute_url()).text
-    assert "Full in 1 week." in planner_client.get(reverse("planning:utilization", args=[plan.pk])).text
+    assert "Full in 1 week." in planner_client.get(reverse("plan_pages:utilization", args=[plan.pk])).text

@@ -59,4 +59,4 @@ def test_what_was_stored_with_such_a_name_opens_on_the_same_clock(planner_client
 
     assert current_plant().settings.time_zone == zone and check_plant(current_plant(), warn=False) == []
     assert plant_from_bytes(plant_to_bytes(with_zone(stored))).settings.time_zone == zone
-    assert planner_client.get(reverse("planning:gantt_data", args=[saved.pk])).json()["zone"] == zone
+    assert planner_client.get(reverse("plan_pages:gantt_data", args=[saved.pk])).json()["zone"] == zone

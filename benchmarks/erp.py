@@ -26,8 +26,8 @@ from sales import Client, served
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
+from lotline.importing import read_plant
 from lotline.model.plant import Plant
-from lotline.tables import read_plant
 from lotline.tables.export import plant_zip, table_csv
 
 BOOKING_EVERY = 0.1  # seconds

@@ -113,8 +113,8 @@ def time_pages(path: Path | None) -> None:
     from apps.jobs.runner import drain
     from apps.plant.tables import store_plant, write_tables
     from lotline.demo import demo_plant
+    from lotline.importing import read_plant
     from lotline.safety_stock.forecast_error import weekly_demand
-    from lotline.tables import read_plant
 
     def timed(name: str, work: Any, repeats: int = 3) -> None:
         seconds = []

@@ -157,7 +157,7 @@ def measure(options: argparse.Namespace) -> None:
     from apps.plant.tables import store_plant
     from apps.ui.database import migrate
     from lotline.demo import demo_plant
-    from lotline.tables import read_plant
+    from lotline.importing import read_plant
 
     migrate()
     plant = read_plant(options.plant) if options.plant else demo_plant(start=date(2027, 1, 4))

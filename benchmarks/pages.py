@@ -22,7 +22,7 @@ def two_plans(plant: Path | None, seconds: float, user: Any) -> Any:
     from apps.planning import services
     from apps.plant.tables import read_table, store_plant, write_tables
     from lotline.demo import demo_plant
-    from lotline.tables import read_plant
+    from lotline.importing import read_plant
 
     store_plant(read_plant(plant) if plant else demo_plant())
     first, second = (services.request_plan(user, time_limit=seconds, seed=seed) for seed in (0, 1))

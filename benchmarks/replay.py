@@ -19,6 +19,7 @@ from lotline import evaluate, read_plant
 from lotline.demo import demo_plant
 from lotline.demo.limits import with_optional_shifts
 from lotline.explain.line_loads import load_range
+from lotline.importing import read_table
 from lotline.model.plant import Plant
 from lotline.model.records import ANY, Forecast
 from lotline.model.settings import RECOMMENDED
@@ -31,7 +32,6 @@ from lotline.scenarios import ChangeRate, CopyLine, apply_changes
 from lotline.scenarios.investing import next_shift
 from lotline.solving.budget import Budget
 from lotline.solving.pipeline import make_plan
-from lotline.tables import read_table
 
 FORESIGHT_WORK = 10  # times a weekly plan's
 CHANGES = ("holding", "penalty", "total", "total_with_ending", "availability")

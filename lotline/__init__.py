@@ -5,9 +5,10 @@ The names in `__all__` are the library's public API. Modules below this one are 
 
 from lotline.api import plan
 from lotline.evaluate import Evaluation, evaluate
+from lotline.importing import read_plant
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.plan_files import write_plan
-from lotline.tables import BadInput, read_plant
+from lotline.tables import BadInput
 
 __all__ = ["BadInput", "Evaluation", "Plan", "Plant", "evaluate", "plan", "read_plant", "write_plan"]

@@ -9,11 +9,10 @@ from apps.accounts.audit import Action
 from apps.accounts.models import AuditEntry
 from apps.erp import selectors
 from apps.erp.context import Findings
+from lotline.importing import MIXED, Export
 from lotline.model.messages import say
 from lotline.model.plant import Plant
 from lotline.tables import Level
-from lotline.tables.contents import MIXED
-from lotline.tables.erp_exports import Export
 from lotline.tables.faults import some
 
 ONE_NIGHT = timedelta(hours=6)  # lists that are sent one by one within this time belong together

@@ -14,9 +14,9 @@ from apps.imports import previews, services
 from apps.imports.models import Upload
 from apps.plant.errors import Refused
 from apps.ui import formats
+from lotline.importing import TEXT_ENDINGS, WORKBOOK_ENDINGS
 from lotline.model.messages import say
 from lotline.tables import Fault, limits
-from lotline.tables.files.sources import TEXT_ENDINGS, WORKBOOK_ENDINGS
 
 
 def files_in(folder: Path) -> list[Path]:

@@ -24,13 +24,11 @@ from apps.plant.models import Stock
 from apps.plant.state import mark_changed
 from apps.plant.stores import Row
 from apps.plant.tables import read_table
+from lotline.importing import Progress, Source, read_export
 from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
 from lotline.tables import TABLES, Fault, Level, errors
-from lotline.tables.contents import Progress
 from lotline.tables.differences import compare
-from lotline.tables.erp_exports import read_export
-from lotline.tables.files.sources import Source
 
 Status = Upload.Status
 WRITTEN = ("stock", "orders", "receipts", "shipments", "components", "component_receipts")

@@ -15,12 +15,12 @@ from apps.forecasts.scopes import Scope
 from apps.plant.errors import Conflict, Refused
 from apps.plant.state import locked
 from apps.ui import formats
+from lotline.importing import readings
 from lotline.model.messages import Message
 from lotline.model.plant import Plant
 from lotline.model.records import Forecast
 from lotline.tables.jumps import forecast_jumps, is_tenfold
 from lotline.tables.schema import MAX_NUMBER
-from lotline.tables.values.numbers import readings
 
 Status = Change.Status
 _PERCENTAGE = re.compile(r"[-+−]\s*(%.*|.*%)")

@@ -8,12 +8,12 @@ from apps.imports import past_forecasts, previews
 from apps.plant.staging import Staged
 from apps.plant.state import data_version, tables_changed_since
 from apps.plant.tables import STORES, settled, versioned_plant, write_tables
+from lotline.importing import Update
 from lotline.model.plant import Plant
 from lotline.tables import errors
 from lotline.tables.declaration import ALL_TABLES
 from lotline.tables.differences import Difference, compare, differences_to_bytes
 from lotline.tables.export import rows_of, with_rows
-from lotline.tables.updates import Update
 
 LIVE = {"stock", "orders", "receipts", "shipments"}  # what selling and recording change, all day
 

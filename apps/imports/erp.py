@@ -4,10 +4,8 @@ from typing import Any, Protocol
 
 from apps.imports.effects import UploadEffect
 from apps.imports.models import Upload
+from lotline.importing import Progress, Source, Update
 from lotline.model.plant import Plant
-from lotline.tables.contents import Progress
-from lotline.tables.files.sources import Source
-from lotline.tables.updates import Update
 
 
 class Snapshots(Protocol):

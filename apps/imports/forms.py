@@ -7,11 +7,11 @@ from django.utils.translation import gettext_lazy as _
 from apps.imports.models import Upload
 from apps.imports.previews import SPREAD
 from apps.ui.formats import message
+from lotline.importing import FILTERS, MAX_FACTOR, MODES, roles
 from lotline.model.messages import Message
 from lotline.tables.declaration import ALL_TABLES
-from lotline.tables.layout.roles import FILTERS, roles
-from lotline.tables.options import FIRST_YEAR, LAST_YEAR, MAX_FACTOR, QUESTIONS
-from lotline.tables.updates import MODES
+from lotline.tables.limits import FIRST_YEAR, LAST_YEAR
+from lotline.tables.questions import QUESTIONS
 
 _OF_THE_FILE = {name: question for name, question in QUESTIONS.items() if not question.each}
 

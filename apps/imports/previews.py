@@ -3,14 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
+from lotline.importing import Contents, Layout, Update, as_given, column_letters, shown
 from lotline.model.plant import Plant
-from lotline.tables.as_given import as_given
-from lotline.tables.contents import Contents
 from lotline.tables.differences import Difference, Key, is_big, swings, totals
 from lotline.tables.export import spelled
-from lotline.tables.files.grid import column_letters, shown
-from lotline.tables.layout.shapes import Layout
-from lotline.tables.updates import Update
 from lotline.tables.writing import cell_text
 
 EXAMPLES = 10  # rows shown of each kind of change

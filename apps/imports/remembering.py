@@ -5,7 +5,7 @@ from hashlib import sha256
 from typing import Any
 
 from apps.imports.models import ColumnMap
-from lotline.tables.options import Choice, subject_key
+from lotline.importing import Choice, subject_key
 
 
 def remembered() -> dict[str, Choice]:

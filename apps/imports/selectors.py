@@ -10,14 +10,14 @@ from apps.imports.models import KeptWeek, Reversal, Upload
 from apps.imports.remembering import remembered
 from apps.plant.models import Routing, Subcontract
 from apps.plant.tables import current_plant, settled
+from lotline.importing import Choice, Options, table_named
 from lotline.model.plant import Plant
 from lotline.model.records import ANY
 from lotline.tables.declaration import ALL_TABLES, TABLES
 from lotline.tables.faults import Fault
-from lotline.tables.layout.recognition import table_named
 from lotline.tables.names import fold
-from lotline.tables.options import QUESTIONS, Choice, Options
 from lotline.tables.past_forecasts import Week
+from lotline.tables.questions import QUESTIONS
 
 
 def plant_is_incomplete() -> bool:

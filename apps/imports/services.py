@@ -24,15 +24,13 @@ from apps.plant.errors import Refused
 from apps.plant.state import locked, on_plant_clock, plant_settings
 from apps.plant.tables import Written, current_plant, store_plant, versioned_plant, write_tables
 from apps.ui import formats
+from lotline.importing import Progress, read_update, unpacked_size
 from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
 from lotline.tables import Fault, Level, check_plant, errors, limits
-from lotline.tables.contents import Progress
 from lotline.tables.differences import differences_from_bytes, reverted
 from lotline.tables.export import rows_of
-from lotline.tables.files.sources import unpacked_size
-from lotline.tables.options import FIRST_YEAR, LAST_YEAR
-from lotline.tables.updates import read_update
+from lotline.tables.limits import FIRST_YEAR, LAST_YEAR
 
 Status = Upload.Status
 JOB_BYTES = 1_000_000  # unpacked; a larger file takes over a second, so a worker reads it

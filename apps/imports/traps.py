@@ -6,9 +6,9 @@ from apps.demand.models import Order
 from apps.imports.effects import UploadEffect
 from apps.plant.models import Receipt
 from apps.plant.state import today
+from lotline.importing import LISTS
 from lotline.model.messages import Message, say
 from lotline.tables import Fault, Level, errors
-from lotline.tables.erp_exports import LISTS
 from lotline.tables.faults import some
 
 NEAR_DAYS = 14

@@ -1,4 +1,4 @@
-"""The jobs that make and change plans. They import the solvers only when run, so that the web server never loads them."""
+"""The jobs that plan and re-plan. They import the solvers only when run, so that the web server never loads them."""
 
 from typing import Any
 

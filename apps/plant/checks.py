@@ -22,7 +22,7 @@ from lotline.tables import SETTINGS, TABLES, Column, Fault, Kind
 from lotline.tables.checks.rules import broken_rules
 from lotline.tables.checks.values import FIRST_ROW, bad_values, value_fault
 from lotline.tables.codes import DEFINING as DEFINING
-from lotline.tables.options import FIRST_YEAR, LAST_YEAR
+from lotline.tables.limits import FIRST_YEAR, LAST_YEAR
 
 YEARS = range(FIRST_YEAR, LAST_YEAR + 1)  # outside these, a year is a slip of the finger
 

@@ -9,9 +9,10 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.plant.tables import current_plant
 from apps.scenarios.models import Scenario
+from lotline.importing import read_table
 from lotline.model.records import Forecast
 from lotline.replay.options import MOST_SEEDS, MOST_WEEKS, Options
-from lotline.tables import BadInput, read_table
+from lotline.tables import BadInput
 from lotline.tables.schema import MAX_NUMBER
 
 MOST_CASES = 10

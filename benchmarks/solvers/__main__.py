@@ -15,8 +15,9 @@ from benchmarks.solvers import report, rivals
 from benchmarks.solvers.runs import RELEASE, Result, compile_in, run
 from lotline.demo import demo_plant
 from lotline.demo.limits import with_components, with_optional_shifts
+from lotline.importing import read_plant
 from lotline.solving.kernels import compile_kernels, kernels_ready
-from lotline.tables import read_plant, write_plant
+from lotline.tables import write_plant
 
 RIVALS = {"weekly": rivals.WEEKLY, "whole": tuple(rivals.SCHEDULING)}
 GENERATED = {"base": {}, "linked": {"linked": True}, "free-setups": {"free_setups": True}, "lots": {"lots": True}}

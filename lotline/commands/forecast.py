@@ -12,12 +12,11 @@ from lotline.commands.arguments import BAD_INPUT, number
 from lotline.forecasting.sales import first_open_period
 from lotline.forecasting.statistical import Facts, Life, ProductForecast, forecast
 from lotline.forecasting.timeline import MONTH, WEEK, Timeline
+from lotline.importing import Options, add_reading_options, open_contents, read_contents, reading_options
 from lotline.model.messages import say
 from lotline.model.records import History
-from lotline.tables import BadInput, Sheet, add_reading_options, reading_options, write_csv, write_workbook
-from lotline.tables.contents import open_contents, read_contents
+from lotline.tables import BadInput, Sheet, write_csv, write_workbook
 from lotline.tables.faults import refusal
-from lotline.tables.options import Options
 
 MOST_PERIODS = 260
 _NOTHING = ProductForecast([], [], "unsold", {})

@@ -14,13 +14,14 @@ from lotline.commands.arguments import BAD_INPUT, number
 from lotline.commands.plan_report import live_progress, print_result
 from lotline.expected_availability import gap_to_target
 from lotline.explain.appraisal import Appraisal
+from lotline.importing import add_reading_options, read_plant, reading_options
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.plan_files import write_appraised
 from lotline.solving.budget import Budget
 from lotline.solving.kernels import compile_kernels, kernels_ready
 from lotline.solving.pipeline import METHODS, make_plan
-from lotline.tables import BadInput, add_reading_options, read_plant, reading_options
+from lotline.tables import BadInput
 
 INTERRUPTED = 130  # exit code
 LONGEST_LIMIT = 86_400  # seconds

@@ -13,6 +13,7 @@ from rich.table import Table
 
 from lotline.commands.arguments import BAD_INPUT, number
 from lotline.commands.plan import INTERRUPTED
+from lotline.importing import add_reading_options, read_plant, read_table, reading_options
 from lotline.model.messages import Message
 from lotline.model.plant import Plant
 from lotline.model.settings import PROTECTION_RULES
@@ -21,7 +22,7 @@ from lotline.replay.options import DEMAND_SHAPES, MOST_SEEDS, MOST_WEEKS, Option
 from lotline.replay.run import replay
 from lotline.replay.wording import FIGURES, STEPS, advice, highest_priority, notes, periods, selling_label
 from lotline.scenarios import BadChange, apply_changes, change_from_json
-from lotline.tables import BadInput, add_reading_options, read_plant, read_table, reading_options
+from lotline.tables import BadInput
 
 MOST_PROTECTION_DAYS = 365
 

@@ -1,11 +1,9 @@
-"""A plant's tables: their declaration, and reading, checking and writing them."""
+"""A plant's tables: their declaration, and checking and writing them."""
 
 from lotline.tables.checks import check_plant, require_valid
 from lotline.tables.declaration import SETTINGS, TABLES
 from lotline.tables.export import write_plant
 from lotline.tables.faults import BadInput, Fault, Level, errors
-from lotline.tables.options import add_reading_options, reading_options
-from lotline.tables.reading import read_plant, read_rows, read_table
 from lotline.tables.schema import Column, Kind, Table
 from lotline.tables.snapshots import plant_from_bytes, plant_to_bytes
 from lotline.tables.writing import Sheet, csv_bytes, workbook_bytes, write_csv, write_workbook
@@ -20,16 +18,11 @@ __all__ = [
     "Level",
     "Sheet",
     "Table",
-    "add_reading_options",
     "check_plant",
     "csv_bytes",
     "errors",
     "plant_from_bytes",
     "plant_to_bytes",
-    "read_plant",
-    "read_rows",
-    "read_table",
-    "reading_options",
     "require_valid",
     "workbook_bytes",
     "write_csv",

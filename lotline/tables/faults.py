@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import Any
 
 from lotline.model.messages import Message, say
-from lotline.tables.options import QUESTIONS, flag
+from lotline.tables.questions import QUESTIONS, flag
 
 NAMED = 8  # of the subjects of one fault
 

@@ -11,6 +11,7 @@ MAX_CELLS = 10_000_000  # in all
 MAX_PLANT = {"products": 10_000, "lines": 500, "customers": 20_000}
 MAX_PRODUCTS_ON_LINE = 1_000  # a line's changeovers are held as a matrix
 MAX_FAULTS = 1_000  # listed for one sheet; the rest are counted
+FIRST_YEAR, LAST_YEAR = 1990, 2100  # of any date
 
 
 def too_many_bytes() -> Message:

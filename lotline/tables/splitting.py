@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
@@ -11,10 +11,15 @@ from lotline.tables import limits
 from lotline.tables.faults import refusal
 from lotline.tables.names import fold
 from lotline.tables.overlaps import DECIMALS
-from lotline.tables.rows.demand import Channel
 
 Weights = dict[str, float]  # by customer
 Part = TypeVar("Part")
+
+
+class Channel(NamedTuple):
+    """Stands for the customer in a forecast that is yet to be split."""
+
+    name: str | None  # folded; None is every customer
 
 
 class Splitter:

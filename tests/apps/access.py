@@ -50,8 +50,10 @@ TABLE = {
         imports:upload imports:history imports:detail imports:apply imports:undo imports:discard imports:faults
         imports:original imports:template imports:export imports:export_table imports:health imports:first_steps
         plan_pages:home plan_pages:plans plan_pages:request plan_pages:current plan_pages:overview plan_pages:progress
-        plan_pages:gantt plan_pages:gantt_data plan_pages:grid plan_pages:utilization plan_pages:shortages plan_pages:orders
-        plan_pages:purchases plan_pages:safety_stock plan_pages:product plan_pages:compare plan_pages:changes plan_pages:workbook
+        plan_pages:gantt plan_pages:gantt_data plan_pages:grid plan_pages:utilization plan_pages:shortages
+        plan_pages:orders
+        plan_pages:purchases plan_pages:safety_stock plan_pages:product plan_pages:compare plan_pages:changes
+        plan_pages:workbook
         plan_pages:gantt_run plan_pages:remedies plan_pages:try_remedy plan_pages:trying operations:carry-edits
         today:today today:put-off today:reschedule
         plan_pages:publish plan_pages:cancel plan_pages:discard

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from apps.imports.services import load_plant
 from apps.plant.tables import current_plant
 from tests.browsing import go_to
-from tests.lotline.tables.files import xlsx
+from tests.lotline.importing.files import xlsx
 from tests.plants import tiny_plant
 
 pytestmark = pytest.mark.browser

@@ -12,10 +12,11 @@ from apps.imports import selectors, services
 from apps.imports.models import Upload
 from apps.plant.api.serializers import WallClock
 from apps.ui.formats import message
+from lotline.importing import EXAMPLES, HELP_ON_EACH, MODES, read_answers
 from lotline.tables import Level
 from lotline.tables.declaration import ALL_TABLES
-from lotline.tables.options import EXAMPLES, FIRST_YEAR, HELP_ON_EACH, LAST_YEAR, QUESTIONS, read_answers
-from lotline.tables.updates import MODES
+from lotline.tables.limits import FIRST_YEAR, LAST_YEAR
+from lotline.tables.questions import QUESTIONS
 
 REFUSALS: dict[str, int] = {
     Upload.Status.FAULTY: status.HTTP_400_BAD_REQUEST,

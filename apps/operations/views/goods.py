@@ -30,7 +30,7 @@ from apps.ui.forms import FormPage
 from apps.ui.lists import Action, ListPage
 from lotline.model.periods import period_span
 from lotline.tables import BadInput, Sheet, workbook_bytes
-from lotline.tables.options import QUESTIONS
+from lotline.tables.questions import QUESTIONS
 
 MOST_FAULTS = 50
 

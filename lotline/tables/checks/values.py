@@ -14,7 +14,7 @@ from lotline.model.zones import canonical_zone
 from lotline.tables.codes import DEFINING, CodeList, plant_codes
 from lotline.tables.declaration import SETTINGS, TABLES
 from lotline.tables.faults import Fault
-from lotline.tables.options import FIRST_YEAR, LAST_YEAR
+from lotline.tables.limits import FIRST_YEAR, LAST_YEAR
 from lotline.tables.schema import MAX_CODE, MAX_TEXT, Column, Kind, Table
 from lotline.tables.writing import number_text
 

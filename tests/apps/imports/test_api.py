@@ -13,7 +13,7 @@ from apps.plant.state import changing, data_version
 from apps.plant.tables import current_plant
 from lotline.model import records as r
 from lotline.tables.export import plant_workbook, plant_zip
-from tests.lotline.tables.files import zipped
+from tests.lotline.importing.files import zipped
 from tests.plants import random_plant, tiny_plant
 
 FORECAST = "SKU;Müşteri;2027-W02;2027-W09\nA;K1;1.250,5;7"

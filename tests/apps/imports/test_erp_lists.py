@@ -11,8 +11,9 @@ from django.urls import reverse
 from apps.imports.models import Upload
 from apps.imports.services import load_plant
 from apps.plant.tables import STORES, current_plant, write_tables
+from lotline.importing import read_plant
 from lotline.model import records as r
-from lotline.tables import read_plant, write_plant
+from lotline.tables import write_plant
 from tests.plants import tiny_plant
 
 STOCK = "Item;Status;Qty;Unit\nA;Free;{};PC\nA;Parked;7;PC\nB;Free;2;CS"

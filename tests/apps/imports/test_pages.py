@@ -11,8 +11,9 @@ from apps.imports.models import Upload
 from apps.jobs.services import cancel
 from apps.plant.state import save_settings
 from apps.plant.tables import STORES, current_plant, write_tables
+from lotline.importing import read_plant
 from lotline.model import records as r
-from lotline.tables import read_plant, write_plant
+from lotline.tables import write_plant
 from lotline.tables.export import plant_zip
 from tests.plants import tiny_plant
 

@@ -19,9 +19,10 @@ from apps.plant.models import Downtime
 from apps.plant.services import delete_row
 from apps.plant.tables import STORES, current_plant, store_plant, write_tables
 from lotline.evaluate import evaluate
+from lotline.importing import read_plant
 from lotline.model import records as r
 from lotline.model.plan import Purchase
-from lotline.tables import read_plant, write_plant
+from lotline.tables import write_plant
 from tests.apps.operations.factory import Factory, carried, number_of, set_clock, to_come
 from tests.plants import tiny_plant
 

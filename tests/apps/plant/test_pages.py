@@ -9,8 +9,9 @@ from apps.accounts.models import AuditEntry
 from apps.plant.models import Line, Product, Routing
 from apps.plant.state import data_version, plant_settings
 from apps.plant.tables import STORES, read_table, store_plant, write_tables
+from lotline.importing import read_plant
 from lotline.model import records as r
-from lotline.tables import read_plant, write_plant
+from lotline.tables import write_plant
 from tests.plants import MONDAY, random_plant, tiny_plant
 
 PAGED = [name for name, store in STORES.items() if store.pages]

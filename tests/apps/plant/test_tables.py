@@ -11,9 +11,10 @@ from apps.plant import ledger, state
 from apps.plant.errors import InUse
 from apps.plant.models import Movement, Product, Stock
 from apps.plant.tables import STORES, Written, current_plant, read_table, store_plant, write_tables
+from lotline.importing import read_plant
 from lotline.model import records as r
 from lotline.model.plant import Plant
-from lotline.tables import TABLES, read_plant, write_plant
+from lotline.tables import TABLES, write_plant
 from tests.plants import MONDAY, random_plant, tiny_plant
 
 pytestmark = pytest.mark.django_db

@@ -9,9 +9,10 @@ from django.urls import reverse
 from apps.planning.models import PlanContent
 from apps.plant.models import PlantState
 from apps.plant.tables import current_plant, store_plant
+from lotline.importing import read_plant
 from lotline.model.plan import Plan
 from lotline.model.zones import stored_zone, zone_names
-from lotline.tables import BadInput, read_plant, write_plant
+from lotline.tables import BadInput, write_plant
 from lotline.tables.checks import check_plant
 from lotline.tables.snapshots import plant_from_bytes, plant_to_bytes
 from tests.apps.planning.plans import save

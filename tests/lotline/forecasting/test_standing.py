@@ -4,10 +4,10 @@ import pytest
 
 from lotline.forecasting.standing import estimates_of, with_estimates
 from lotline.forecasting.typed import Target, with_total, without_figure
+from lotline.importing.options import Options
+from lotline.importing.updates import read_update
 from lotline.model import records as r
 from lotline.model.records import ANY, STATISTICAL
-from lotline.tables.options import Options
-from lotline.tables.updates import read_update
 from tests.lotline.forecasting.histories import week, weekly
 from tests.plants import MONDAY, tiny_plant
 

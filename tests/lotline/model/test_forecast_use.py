@@ -4,10 +4,10 @@ from datetime import date
 
 import pytest
 
+from lotline.importing import read_table
 from lotline.model.plant import Plant
 from lotline.model.records import Customer, Forecast, Order, Product, Shipment
 from lotline.model.settings import Settings
-from lotline.tables import read_table
 
 CUSTOMERS = (Customer("C1", 1, channel="Chain"), Customer("C2", 2, channel="Chain"), Customer("C3", 3))
 WEEKLY = tuple(Forecast("A", "C1", f"2027-W{week:02d}", 600) for week in range(5, 9))

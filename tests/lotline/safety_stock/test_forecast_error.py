@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
+from lotline.importing import read_table
 from lotline.model import records as r
 from lotline.model.plan import Plan, SafetyStock
 from lotline.safety_stock.forecast_error import forecast_errors
 from lotline.safety_stock.sizing import safety_stocks, with_same_lead_times
-from lotline.tables import read_table
 from tests.lotline.forecasting.histories import noisy, week, weekly
 from tests.plants import tiny_plant
 

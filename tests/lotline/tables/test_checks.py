@@ -4,20 +4,11 @@ from pathlib import Path
 
 import pytest
 
+from lotline.importing import read_plant
 from lotline.model import records as r
 from lotline.model.plant import Plant
 from lotline.model.settings import Settings
-from lotline.tables import (
-    SETTINGS,
-    TABLES,
-    BadInput,
-    check_plant,
-    errors,
-    limits,
-    read_plant,
-    require_valid,
-    write_plant,
-)
+from lotline.tables import SETTINGS, TABLES, BadInput, check_plant, errors, limits, require_valid, write_plant
 from lotline.tables.reference import reference
 from tests.plants import random_plant, tiny_plant
 

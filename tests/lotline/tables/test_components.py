@@ -4,9 +4,10 @@ from datetime import date, datetime
 
 import pytest
 
+from lotline.importing import read_plant
 from lotline.model import records as r
-from lotline.tables import BadInput, check_plant, read_plant, write_plant
-from tests.lotline.tables.test_updates import updated
+from lotline.tables import BadInput, check_plant, write_plant
+from tests.lotline.importing.test_updates import updated
 from tests.plants import tiny_plant
 
 PLANT = tiny_plant(

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from lotline.importing import read_plant
 from lotline.model import records as r
 from lotline.tables import (
     BadInput,
@@ -18,7 +19,6 @@ from lotline.tables import (
     csv_bytes,
     plant_from_bytes,
     plant_to_bytes,
-    read_plant,
     workbook_bytes,
     write_plant,
 )
@@ -26,7 +26,7 @@ from lotline.tables.declaration import ALL_TABLES
 from lotline.tables.export import plant_zip, rows_of, spelled
 from lotline.tables.snapshots import pack
 from lotline.tables.writing import number_text
-from tests.lotline.tables.files import ods, xls, xlsx, zipped
+from tests.lotline.importing.files import ods, xls, xlsx, zipped
 from tests.plants import random_plant, tiny_plant
 
 TURKISH = {

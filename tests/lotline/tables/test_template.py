@@ -3,12 +3,13 @@ import io
 import openpyxl
 import pytest
 
+from lotline.importing import read_plant
+from lotline.importing.options import Options
+from lotline.importing.updates import read_update
 from lotline.model.settings import RECOMMENDED
-from lotline.tables import TABLES, BadInput, read_plant
+from lotline.tables import TABLES, BadInput
 from lotline.tables.examples import EXAMPLES, MARK
-from lotline.tables.options import Options
 from lotline.tables.template import template_workbook
-from lotline.tables.updates import read_update
 from tests.plants import tiny_plant
 
 

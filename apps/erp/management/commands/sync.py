@@ -9,7 +9,8 @@ from apps.imports.models import Upload
 from apps.plant.errors import Refused
 from apps.ui import site
 from apps.ui.database import migrate
-from lotline.tables import TABLES, add_reading_options, reading_options
+from lotline.importing import add_reading_options, reading_options
+from lotline.tables import TABLES
 
 
 def moment(text: str) -> datetime:

@@ -14,12 +14,11 @@ from apps.plant.models import Product
 from apps.plant.state import plant_settings
 from apps.plant.tables import current_plant
 from apps.ui.database import migrate
+from lotline.importing import Options, add_reading_options, read_whole, reading_options
 from lotline.model.plant import Plant
-from lotline.tables import SETTINGS, TABLES, BadInput, add_reading_options, reading_options
+from lotline.tables import SETTINGS, TABLES, BadInput
 from lotline.tables.faults import NAMED, some
 from lotline.tables.jumps import forecast_jumps
-from lotline.tables.options import Options
-from lotline.tables.reading import read_whole
 
 
 class Command(BaseCommand):

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 from apps.operations.floor.services import recording
 from apps.plant.errors import Refused
 from apps.plant.state import locked
+from lotline.importing import read_rows
 from lotline.model.messages import say
-from lotline.tables import BadInput, Fault, read_rows
+from lotline.tables import BadInput, Fault
 from lotline.tables.declaration.common import CUSTOMER, LINE, PRODUCT, quantity
 from lotline.tables.schema import Column, Kind, Table
 

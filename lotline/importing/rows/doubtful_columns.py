@@ -1,0 +1,170 @@
+"""Asking about a column that would be ignored, and that could change what a figure means."""
+
+from lotline.importing.files.grid import Cell, shown
+from lotline.importing.layout.header import is_number
+from lotline.importing.layout.qualifiers import units_in
+from lotline.importing.layout.roles import OPEN_LISTS, STAND_INS, figure_of, roles
+from lotline.importing.rows.log import SheetLog
+from lotline.importing.values.numbers import readings
+from lotline.importing.vocabulary import (
+    heading_words,
+    is_currency,
+    is_money,
+    measure_named,
+    quantities,
+    quantity_named,
+    spellings,
+    statuses,
+    unit_named,
+)
+from lotline.importing.vocabulary.headings import FORECAST_WORDS, UNRESTRICTED
+from lotline.importing.vocabulary.units import CURRENCY_HEADINGS, UNIT_WORDS
+from lotline.model.messages import say
+from lotline.tables.names import fold, phrases
+
+_UNRESTRICTED = phrases(f"{UNRESTRICTED}, available, available qty, available quantity, available stock")
+_FEW = 12  # distinct values; a column with more is no status and no unit
+_SPARE = 100  # columns that are looked at
+
+
+class DoubtfulColumns:
+    def __init__(self, log: SheetLog, rows: list[int]) -> None:
+        self.log, self.layout, self.rows = log, log.layout, rows
+        assert self.layout.table
+        self.table, self.figure = self.layout.table.name, figure_of(self.layout.table)
+        self.declared, places = self.layout.table, self.layout.places
+        self.read = next((places[role] for role in (*STAND_INS, self.figure) if role in places), None)
+
+    def ask(self) -> None:
+        rivals = {place for _, place in self.layout.rivals}
+        for place in self.layout.unused()[:_SPARE]:
+            cells = self._cells(place)
+            distinct = set(cells) - {""}
+            if not distinct or place in rivals:
+                continue
+            if not all(is_number(cell) or cell == "-" for cell in list(distinct)[:_FEW]):
+                self._words(place, distinct)
+            elif self.read is not None and any(map(_is_nonzero, distinct)) and cells != self._cells(self.read):
+                self._figures(place)
+        self._money()
+
+    def _cells(self, place: int) -> list[Cell]:
+        return self.layout.grid.column(place, self.rows)
+
+    def _figures(self, place: int) -> None:
+        assert self.read is not None
+        heading = self.log.heading(place)
+        parts = set(heading_words(heading))
+        if (
+            is_money(heading)
+            or parts & quantities.UNRELATED
+            or (parts & quantities.OTHERS and not parts & quantities.PROGRESS)
+        ):
+            return
+        if self.table == "stock" and parts & quantities.HELD:
+            self._held(place)
+        elif self.read not in self.layout.settled and self._may_be_meant(heading, parts) and not self._restates(place):
+            others = ["open", "delivered"] if self.table in OPEN_LISTS else []
+            others += ["returned"] * bool(parts & quantities.RETURNS and "returned" in roles(self.declared))
+            cause = say(
+                "“%(heading)s” holds other figures than “%(read)s”, which is being read. What are they?",
+                heading=heading,
+                read=self.log.heading(self.read),
+            )
+            self.log.ask_of_column(place, ("ignore", self.figure, *others), cause)
+
+    def _may_be_meant(self, heading: str, parts: set[str]) -> bool:
+        places, kind = self.layout.places, quantity_named(heading)
+        suspect = bool(kind or parts & quantities.SUSPECT or unit_named(heading))
+        if self.table == "stock":
+            return suspect and not parts & quantities.BESIDE_STOCK and not self._is_unrestricted()
+        if self.table == "forecasts" and any(word.startswith(FORECAST_WORDS) for word in parts):
+            return True
+        if places.keys() & {"open", "base_open", "delivered"} or measure_named(heading):
+            return False
+        on_hand = parts & quantities.STOCK and (not kind or "unit" not in places)
+        return suspect and not on_hand and (bool(parts & quantities.RETURNS) or not self._is_stated_outright())
+
+    def _restates(self, place: int) -> bool:
+        """`Cases` that go into the quantity evenly are the same goods, and not more of them."""
+        assert self.read is not None
+        if unit_named(self.log.heading(place)) in (None, "pc"):
+            return False
+        pairs = set(zip(map(shown, self._cells(self.read)), map(shown, self._cells(place)), strict=True))
+        whole = all(units.isdecimal() and packs.isdecimal() for units, packs in pairs)
+        return whole and all(int(a) % int(b) == 0 < int(a) if int(b) else int(a) == 0 for a, b in pairs)
+
+    def _is_unrestricted(self) -> bool:
+        return self.read is not None and spellings(self.log.heading(self.read))[1] in _UNRESTRICTED
+
+    def _is_stated_outright(self) -> bool:
+        """What was ordered does not change what a column says was shipped, sold or forecast."""
+        heading = "" if self.read is None else self.log.heading(self.read)
+        return bool(measure_named(heading)) or (self.table == "shipments" and quantity_named(heading) == "delivered")
+
+    def _held(self, place: int) -> None:
+        assert self.read is not None
+        names = {"heading": self.log.heading(place), "read": self.log.heading(self.read)}
+        if self._is_unrestricted():
+            count = sum(map(_is_nonzero, self._cells(place)))
+            self.log.note(
+                say(
+                    "Stock under “%(heading)s” is left out. Rows that have some: %(count)s.",
+                    count=count,
+                    heading=names["heading"],
+                )
+            )
+        else:
+            cause = say("Is the stock under “%(heading)s” a part of “%(read)s”, to be taken off it?", **names)
+            self.log.ask_of_column(place, ("held", "ignore", "closed"), cause)
+
+    def _words(self, place: int, distinct: set[Cell]) -> None:
+        """Under a heading that is not known, the values may show a status or a unit."""
+        heading, texts = self.log.heading(place), sorted(map(shown, list(distinct)[: _FEW + 1]))
+        parts = set(heading_words(heading))
+        if self.table in OPEN_LISTS and spellings(heading)[1] in statuses.HEADINGS["closed"]:  # the day that it was
+            role = "" if self.layout.places.keys() & {"open", "delivered"} else "closed"
+        elif len(texts) > _FEW:
+            return
+        elif self._look_like_statuses(texts) and not parts & statuses.OTHER_STATUS:
+            role = "status"
+        else:
+            role = "unit" if self._look_like_units(texts, parts) and not is_money(heading) else ""
+        if role:
+            cause = say(
+                "“%(heading)s” holds %(values)s, which could change the figures. What is it?",
+                heading=heading,
+                values=", ".join(texts),
+            )
+            self.log.ask_of_column(place, (role, "ignore"), cause)
+
+    def _look_like_statuses(self, texts: list[str]) -> bool:
+        kinds = [statuses.STATUSES.get(fold(text)) for text in texts]
+        ending = {"cancelled", "held" if self.table == "stock" else "done" if self.table in OPEN_LISTS else ""}
+        return not ending.isdisjoint(kinds) and 2 * kinds.count(None) <= len(kinds)
+
+    def _look_like_units(self, texts: list[str], heading: set[str]) -> bool:
+        units = {unit_named(text) or ("money" if is_currency(text) else None) for text in texts}
+        if "unit" in self.layout.places or units <= {"pc"} or heading & (quantities.UNRELATED - {"code", "kodu", "id"}):
+            return False
+        return bool(heading & UNIT_WORDS and units - {None}) or ("pc" in units and None not in units)
+
+    def _money(self) -> None:
+        """`Amount` or `Value` may be goods, but not beside a currency."""
+        layout = self.layout
+        if layout.places.keys() & {"unit", "base_unit"} or layout.unit:
+            return
+        titles = (cell for row in layout.grid.rows[: layout.header] for cell in row)
+        if layout.spread and (title := next((t for t in titles if any(map(is_currency, units_in(t)))), None)):
+            self.log.error(say("“%(heading)s” is money, and a quantity of goods belongs here.", heading=shown(title)))
+        priced = any(spellings(shown(layout.headings[place]))[1] in CURRENCY_HEADINGS for place in layout.unused())
+        if priced and self.read is not None and is_money(self.log.heading(self.read)):
+            cause = say(
+                "“%(heading)s” stands beside a currency. Is it a quantity of goods?",
+                heading=self.log.heading(self.read),
+            )
+            self.log.ask_of_column(self.read, (self.figure, "ignore"), cause)
+
+
+def _is_nonzero(cell: Cell) -> bool:
+    return any(readings(cell).values()) if isinstance(cell, str) else bool(cell)

@@ -3,7 +3,6 @@
 import csv
 import json
 import time
-import zlib
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
@@ -18,8 +17,8 @@ from lotline.model.plan import ExtraShift, Lot, Plan, Purchase, Run, SafetyStock
 from lotline.model.plant import Plant
 from lotline.selling.sellable import Sellable, sellable_table
 from lotline.tables import Sheet, workbook_bytes
+from lotline.tables.documents import pack, unpack
 
-FORMAT = 1
 Row = Sequence[Any]
 Tables = dict[str, tuple[tuple[str, ...], Sequence[Row]]]
 
@@ -130,7 +129,6 @@ def summary(appraisal: Appraisal) -> dict[str, Any]:
 def plan_to_bytes(plan: Plan) -> bytes:
     """Rows are stored with their field names, so that a field added later finds its default."""
     document = {
-        "format": FORMAT,
         **vars(plan),
         **{
             name: [row._asdict() for row in getattr(plan, name)]
@@ -139,13 +137,12 @@ def plan_to_bytes(plan: Plan) -> bytes:
         "safety_stocks": [row._asdict() for row in plan.safety_stocks.values()],
         "hour_values": dict(plan.hour_values),
     }
-    return zlib.compress(json.dumps(document, separators=(",", ":"), default=_plain).encode(), level=3)
+    return pack(document)
 
 
 def plan_from_bytes(data: bytes) -> Plan:
-    document = json.loads(zlib.decompress(data))
-    if (version := document.pop("format")) > FORMAT:
-        raise ValueError(f"This plan was stored in format {version}, by a later version of Lotline.")
+    document = unpack(data)
+    del document["format"]
     for row in (*document["runs"], *document.setdefault("extra_shifts", [])):
         for name in row.keys() & {"start", "end", "changeover_start", "changeover_end"}:
             row[name] = row[name] and datetime.fromisoformat(row[name])
@@ -201,7 +198,3 @@ def _summary_rows(figures: dict[str, Any]) -> Iterator[Row]:
             yield from ((key, entry) for entry in value)
         else:
             yield key, round(value, 4) if isinstance(value, float) else value
-
-
-def _plain(value: Any) -> Any:
-    return value.isoformat() if isinstance(value, datetime) else value.tolist()  # else from NumPy

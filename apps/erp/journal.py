@@ -1,7 +1,6 @@
 """Writing rows so that the writing can be taken back."""
 
 import json
-import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -10,8 +9,8 @@ from django.apps import apps
 
 from apps.plant.fields import tidy
 from apps.plant.stores import batches
+from lotline.tables.documents import pack, unpack
 
-FORMAT = 1
 ROWS_A_STATEMENT = 500
 Values = dict[str, Any]  # by column, as JSON
 
@@ -44,7 +43,7 @@ class Journal:
         for model, before in self._before.items():
             after = _read(model, before)
             rows[model._meta.label] = [(pk, old, after.get(pk)) for pk, old in before.items() if old != after.get(pk)]
-        return zlib.compress(json.dumps({"format": FORMAT, "rows": rows, "counts": self.counts}).encode(), level=1)
+        return pack({"rows": rows, "counts": self.counts})
 
     def _note(self, model: Any, ids: Iterable[int]) -> None:
         unseen = [pk for pk in ids if pk not in self._before[model]]
@@ -53,7 +52,8 @@ class Journal:
 
 def take_back(data: bytes) -> tuple[int, dict[str, tuple[float, str | None]]]:
     """Restore the rows. Returns how many were left alone, having been changed since, and the counts."""
-    document, left = json.loads(zlib.decompress(data)), 0
+    document = unpack(data)
+    left = 0
     for label, entries in document["rows"].items():
         model = apps.get_model(label)
         current = _read(model, [pk for pk, _, _ in entries])
@@ -78,8 +78,8 @@ def take_back(data: bytes) -> tuple[int, dict[str, tuple[float, str | None]]]:
 
 
 def with_counts(data: bytes, change: Callable[[dict[str, Any]], dict[str, Any]]) -> bytes:
-    document = json.loads(zlib.decompress(data))
-    return zlib.compress(json.dumps(document | {"counts": change(document["counts"])}).encode(), level=1)
+    document = unpack(data)
+    return pack(document | {"counts": change(document["counts"])})
 
 
 def _differing(one: Values, other: Values) -> set[str]:

@@ -1,6 +1,5 @@
 """What differs between two states of a table, and the way back."""
 
-import zlib
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -8,9 +7,10 @@ from typing import Any, NamedTuple
 from lotline.model.records import Stock
 from lotline.tables.checks.values import NUMERIC
 from lotline.tables.declaration import ALL_TABLES, SETTINGS_TABLE, Setting
+from lotline.tables.documents import Document, pack, unpack_all
 from lotline.tables.overlaps import days_in, days_of
 from lotline.tables.schema import Table
-from lotline.tables.snapshots import decode_setting, decode_tables, encode_tables, pack, unpack
+from lotline.tables.snapshots import decode_setting, decode_tables, encode_tables
 
 BIG_SWING = 1.5  # times larger or smaller
 SMALL_COUNT = 10  # units; a swing of no more is noise
@@ -121,17 +121,10 @@ def differences_to_bytes(differences: Iterable[Difference]) -> bytes:
 
 def differences_from_bytes(data: bytes) -> list[Difference]:
     """Several results of `differences_to_bytes` may have been joined."""
-    differences = []
-    while data:
-        stream = zlib.decompressobj()
-        stream.decompress(data)
-        differences += _unpacked(data[: len(data) - len(stream.unused_data)])
-        data = stream.unused_data
-    return differences
+    return [difference for document in unpack_all(data) for difference in _differences_in(document)]
 
 
-def _unpacked(data: bytes) -> list[Difference]:
-    document = unpack(data)
+def _differences_in(document: Document) -> list[Difference]:
     old, new = (decode_tables(document[side]) for side in ("old", "new"))
     if document["old_settings"]:
         for side, tables in (("old", old), ("new", new)):

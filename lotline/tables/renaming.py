@@ -4,13 +4,13 @@ A value is known for a code by the name that it is stored under, so a line and a
 """
 
 import json
-import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from lotline.tables.declaration import TABLES
+from lotline.tables.documents import pack, texts_in, unpack_all
 
 # Beside a kind, its plural and a link to it, the names that hold its codes, or a mapping by them.
 _ALSO = {"product": ("current_product", "setup_group", "rival"), "line": ("new_line", "hour_values", "loads")}
@@ -62,10 +62,9 @@ class Renaming:
 
     def packed(self, data: bytes) -> bytes:
         """A compressed document, such as a stored plant or plan."""
-        text = zlib.decompress(data).decode()
-        if not any(spelling in text for spelling in self.spellings):
+        if not any(spelling in text for text in texts_in(data) for spelling in self.spellings):
             return data
-        return zlib.compress(json.dumps(self.document(json.loads(text)), separators=(",", ":")).encode(), level=3)
+        return b"".join(pack(self.document(document)) for document in unpack_all(data))
 
 
 def _is_table(name: str, value: dict[str, Any]) -> bool:

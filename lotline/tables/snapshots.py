@@ -1,7 +1,5 @@
 """A whole plant as compact bytes, to keep with a plan or hand to a worker."""
 
-import json
-import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from datetime import date, datetime
@@ -11,9 +9,9 @@ from lotline.model.plant import Plant
 from lotline.model.settings import Settings
 from lotline.model.zones import stored_zone
 from lotline.tables.declaration import SETTINGS, TABLES
+from lotline.tables.documents import pack, unpack
 from lotline.tables.schema import Kind, Table
 
-FORMAT = 1
 _DECODERS: dict[Kind, Callable[[Any], Any]] = {
     Kind.DATE: date.fromisoformat,
     Kind.MOMENT: datetime.fromisoformat,
@@ -31,18 +29,6 @@ def plant_from_bytes(data: bytes) -> Plant:
     document = unpack(data)
     settings = {key: decode_setting(key, value) for key, value in document["settings"].items() if key in SETTINGS}
     return Plant(settings=Settings(**settings), **decode_tables(document["tables"]))
-
-
-def pack(document: dict[str, Any]) -> bytes:
-    text = json.dumps({"format": FORMAT, **document}, separators=(",", ":"), default=_plain)
-    return zlib.compress(text.encode(), level=3)
-
-
-def unpack(data: bytes) -> dict[str, Any]:
-    document: dict[str, Any] = json.loads(zlib.decompress(data))
-    if document["format"] > FORMAT:
-        raise ValueError(f"These tables were stored in format {document['format']}, by a later version of Lotline.")
-    return document
 
 
 def encode_tables(tables: dict[str, Sequence[tuple[Any, ...]]]) -> dict[str, dict[str, Any]]:
@@ -69,7 +55,3 @@ def _decode_rows(table: Table, stored: dict[str, list[Any]]) -> tuple[Any, ...]:
             values = list(map({raw: raw and decode(raw) for raw in set(values)}.__getitem__, values))
         columns.append(values)
     return tuple(map(table.record._make, zip(*columns, strict=True)))
-
-
-def _plain(value: Any) -> Any:
-    return value.isoformat() if isinstance(value, date) else value.item()  # else a NumPy scalar

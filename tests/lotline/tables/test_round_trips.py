@@ -23,8 +23,8 @@ from lotline.tables import (
     write_plant,
 )
 from lotline.tables.declaration import ALL_TABLES
+from lotline.tables.documents import pack
 from lotline.tables.export import plant_zip, rows_of, spelled
-from lotline.tables.snapshots import pack
 from lotline.tables.writing import number_text
 from tests.lotline.importing.files import ods, xls, xlsx, zipped
 from tests.plants import random_plant, tiny_plant

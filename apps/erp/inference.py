@@ -8,7 +8,7 @@ from datetime import date, datetime, timedelta
 from itertools import combinations
 from typing import NamedTuple
 
-from apps.erp.matching import CRUMB
+from lotline.model.tolerances import UNIT_NOISE
 
 SCRAP, SURPLUS = 0.1, 0.02  # how far unrecorded output may fall short of the plan, and exceed it
 MOST_DOUBTS, MOST_SURPRISES = 12, 3  # for one product; a balance that needs more to come out even does so by chance
@@ -66,7 +66,7 @@ def explain(orders: Sequence[Gone], receipts: Sequence[Gone], balance: Balance |
     if balance is None:
         return Verdict(shipped, 0.0)
     gap = balance.fall + sum(row.quantity for row in receipts if row.due <= day) - sum(shipped)
-    low, high = -SURPLUS * balance.presumed - CRUMB, SCRAP * balance.presumed + CRUMB
+    low, high = -SURPLUS * balance.presumed - UNIT_NOISE, SCRAP * balance.presumed + UNIT_NOISE
     early = sorted((n for n, order in enumerate(orders) if order.due > day), key=lambda n: orders[n].due)
 
     # Each is something that came or went early, or that was due and was cancelled.

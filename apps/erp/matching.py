@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-CRUMB = 1e-6  # units
+from lotline.model.tolerances import UNIT_NOISE
+
 NEAR_DAYS = 14  # how far the ERP may have moved a date
 WEEK_DAYS = 7
 
@@ -91,7 +92,7 @@ def _same_day(old: Line, new: Line) -> bool:
 
 
 def _same_quantity(old: Line, new: Line) -> bool:
-    as_many = abs(old.quantity - new.quantity) < CRUMB
+    as_many = abs(old.quantity - new.quantity) < UNIT_NOISE
     return as_many and abs((new.date - old.date).days) <= NEAR_DAYS and _same_supplier(old, new)
 
 
@@ -149,7 +150,7 @@ class _Pairing:
         for pk, number, quantity in reversed(lost):
             shifted = min(quantity, gained[number]) if number else 0.0
             gained[number] -= shifted
-            if quantity - shifted > CRUMB:
+            if quantity - shifted > UNIT_NOISE:
                 yield pk, round(quantity - shifted, 6)
 
     def _unpaired(self) -> list[Held]:

@@ -11,7 +11,7 @@ from apps.accounts import audit
 from apps.erp import selectors
 from apps.erp.context import Closure
 from apps.erp.inference import Days
-from apps.erp.matching import CRUMB, NEAR_DAYS, Line
+from apps.erp.matching import NEAR_DAYS, Line
 from apps.erp.models import Doubt, Snapshot, Unlisted
 from apps.erp.open_lists import LISTS, ORDERS, OpenList, resized_bookings
 from apps.erp.shipments import inferred_shipment
@@ -22,6 +22,7 @@ from apps.plant.models import Drawdown
 from apps.plant.state import changing, locked
 from apps.plant.stores import batches
 from apps.sales.services import cancel
+from lotline.model.tolerances import UNIT_NOISE
 
 PATIENCE = timedelta(days=3)  # for the ERP to show what was entered here
 MOST_CANDIDATES = 3
@@ -101,7 +102,7 @@ def _asked(kind: OpenList, as_of: datetime) -> list[Question]:
                 asked.append(Question(kind, row, line, candidates, True, 0.0, as_of))
             continue
         unexplained = _unexplained(kind, row, doubt.kept_at) if line.date <= as_of.date() else 0.0
-        moved = unexplained if unexplained >= line.quantity - CRUMB else 0.0
+        moved = unexplained if unexplained >= line.quantity - UNIT_NOISE else 0.0
         if candidates or overdue or moved:
             asked.append(Question(kind, row, line, candidates, False, moved, as_of))
     return asked
@@ -116,7 +117,7 @@ def _may_be(row: Any, booked: Line, other: Any, line: Line, overdue: bool) -> bo
 
 
 def _as_many(one: Line, other: Line) -> bool:
-    return abs(one.quantity - other.quantity) < CRUMB
+    return abs(one.quantity - other.quantity) < UNIT_NOISE
 
 
 def _unlisted(kind: OpenList, row: Any, since: datetime | None = None) -> QuerySet[Unlisted]:

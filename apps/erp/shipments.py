@@ -11,12 +11,13 @@ from django.db.models import Max, Q
 from apps.demand.models import Order, Shipment
 from apps.erp.context import Closure, SnapshotContext
 from apps.erp.inference import Balance, Days, Gone, explain
-from apps.erp.matching import CRUMB, NEAR_DAYS, Line
+from apps.erp.matching import NEAR_DAYS, Line
 from apps.erp.models import Unlisted
 from apps.erp.open_lists import ORDERS, bookings_of
 from apps.planning.selectors import plan_in_force
 from apps.plant.fields import tidy
 from apps.plant.stores import Row
+from lotline.model.tolerances import UNIT_NOISE
 
 
 def infer(context: SnapshotContext, table: Sequence[Row] | None) -> None:
@@ -107,7 +108,7 @@ def _store(context: SnapshotContext, table: Sequence[Row]) -> list[Closure]:
     ]
     for (product, customer, day), records in given.items():
         rows = held[product, customer, day]
-        if sum(row.quantity for row in rows) > sum(record.quantity for record in records) + CRUMB:
+        if sum(row.quantity for row in rows) > sum(record.quantity for record in records) + UNIT_NOISE:
             replaced += [row for row in rows if not row.local]
             rows = [row for row in rows if row.local]
         there = sum(row.quantity for row in rows)
@@ -149,10 +150,10 @@ def _attribute(context: SnapshotContext, closures: list[Closure], days: Days) ->
 def _give(rows: list[Shipment], closure: Closure, exactly: bool) -> Iterator[Shipment]:
     for row in list(rows):
         wanted = tidy(closure.quantity - closure.reported)
-        if wanted <= 0 or (exactly and abs(row.quantity - wanted) > CRUMB):
+        if wanted <= 0 or (exactly and abs(row.quantity - wanted) > UNIT_NOISE):
             continue
         rows.remove(row)
-        if row.quantity > wanted + CRUMB:
+        if row.quantity > wanted + UNIT_NOISE:
             rest = copy(row)
             rest.pk, rest.quantity, row.quantity = None, tidy(row.quantity - wanted), wanted
             rows.insert(0, rest)

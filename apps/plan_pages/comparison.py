@@ -17,8 +17,9 @@ from apps.ui import formats, names
 from apps.ui.glossary import MONEY_KINDS, word
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.horizon_end import is_really_short
-from lotline.explain.plan_differences import SAME_START, Comparison, RunChanges, compare_orders
+from lotline.explain.plan_differences import Comparison, RunChanges, compare_orders
 from lotline.model.plan import Run
+from lotline.model.tolerances import SAME_START
 from lotline.projection import Delivery
 from lotline.replanning.comparing import compare_plans
 from lotline.replanning.special_orders import SpecialOrderOffer, own_penalty

@@ -11,7 +11,7 @@ from apps.operations.live.services.buying import Needs, ToOrder
 from apps.plan_pages.charts import UNITS
 from apps.ui.charts import ACCENT, MUTED, chart
 from lotline.explain.appraisal import Appraisal
-from lotline.model.component_orders import ROUNDING
+from lotline.model.tolerances import LEAST_SHORTFALL, UNIT_NOISE
 
 
 class Day(NamedTuple):
@@ -40,7 +40,7 @@ def by_day(needs: Needs, code: str, orders: Sequence[ToOrder]) -> list[Day]:
             ordered[day] += order.quantity
     unordered = supply.known[row] - needs.use[row].cumsum()
     stocks = np.array([unordered + ordered.cumsum(), unordered])
-    stocks[np.abs(stocks) <= ROUNDING * supply.known[row] + 1e-6] = 0
+    stocks[np.abs(stocks) <= LEAST_SHORTFALL * supply.known[row] + UNIT_NOISE] = 0
     days = np.column_stack([supply.received[row], ordered, needs.use[row], *stocks]).tolist()
     return [Day(calendar.date_of(day), *days[day]) for day in range(calendar.start_day, calendar.days)]
 

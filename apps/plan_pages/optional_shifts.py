@@ -11,6 +11,7 @@ from apps.operations.live.selectors.outlook import appraisal_of
 from apps.planning.models import SavedPlan
 from lotline.explain.extra_shifts import shift_worths
 from lotline.model.records import CONFIRMED, PLANNED, RULED_OUT
+from lotline.model.tolerances import HOUR_NOISE
 
 CLOSED = "closed"
 STATES = {
@@ -50,7 +51,7 @@ def shift_rows(saved: SavedPlan) -> list[ShiftRow]:
         for shift, hours in zip(shifts, calendar.hours_added(line, begins, ends).tolist(), strict=True):
             extra = calendar.extra_shift(shift)
             worth, decision = worths.get(extra), now.decisions.get(shift[:2])
-            if extra.start >= now.start and (hours > 1e-6 or worth):
+            if extra.start >= now.start and (hours > HOUR_NOISE or worth):
                 state = decision if decision in (CONFIRMED, RULED_OUT) else PLANNED if worth else CLOSED
                 bought = (worth.saving, worth.output) if worth else (None, ())
                 terms = (hours, shift.cost, state, bool(worth), now.hour_of(extra.start) < now.notice_hour)

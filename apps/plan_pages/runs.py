@@ -11,7 +11,7 @@ from apps.operations.live.selectors.outlook import outlook
 from apps.planning.models import PlannedRun, SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
 from apps.sales.selectors import View, projection_of
-from lotline.evaluate.stock import ONE_UNIT
+from lotline.model.tolerances import ONE_UNIT
 from lotline.projection import project
 from lotline.projection.pegging import served_by
 

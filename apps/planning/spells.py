@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from apps.planning.models import ProductOutlook
-from lotline.evaluate.stock import ONE_UNIT
+from lotline.model.tolerances import ONE_UNIT
 
 
 class Spell(NamedTuple):

@@ -16,7 +16,7 @@ from apps.operations.models import Output
 from apps.plant import state
 from apps.ui import formats
 from apps.ui.decisions import Decision
-from lotline.evaluate.stock import ONE_UNIT
+from lotline.model.tolerances import ONE_UNIT
 
 HABIT = timedelta(weeks=2)  # within which a record shows that the plant keeps them here
 

@@ -17,6 +17,7 @@ from lotline.explain.horizon_end import settled_weeks
 from lotline.explain.line_loads import bottleneck
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
+from lotline.model.tolerances import LEAST_MONEY
 from lotline.solving.budget import Progress
 
 STAGES = {
@@ -51,7 +52,7 @@ def live_progress(console: Console, began: float) -> Iterator[Callable[[Progress
 
 def print_result(console: Console, appraisal: Appraisal, gap: Gap | None, folder: Path, seconds: float) -> None:
     plant, plan, evaluation, expected = appraisal.plant, appraisal.plan, appraisal.evaluation, appraisal.expectation
-    parts = ", ".join(f"{kind} {cost:,.0f}" for kind, cost in evaluation.costs._asdict().items() if cost >= 0.5)
+    parts = ", ".join(f"{kind} {cost:,.0f}" for kind, cost in evaluation.costs._asdict().items() if cost >= LEAST_MONEY)
     by_priority = ", ".join(f"priority {rank} {share:.1%}" for rank, share in expected.by_priority.items())
     rests_on = guesses(expected.assumed, expected.unknown, plant.settings.assumed_forecast_error)
     rows = [
@@ -100,4 +101,4 @@ def _bottleneck(plant: Plant, plan: Plan, evaluation: Evaluation) -> str:
         return "none"
     weeks = settled_weeks(plant.calendar.weeks, plan.schedule_weeks)
     text = f"{worst.line}, {worst.load:.0%} loaded and full in {worst.full_weeks} of {weeks} weeks"
-    return text + (f"; one more hour is worth {worst.hour_value:,.0f}" if worst.hour_value >= 0.5 else "")
+    return text + (f"; one more hour is worth {worst.hour_value:,.0f}" if worst.hour_value >= LEAST_MONEY else "")

@@ -9,10 +9,11 @@ from lotline.evaluate.result import Costs, Evaluation, Grid, Lateness, LineWeek
 from lotline.evaluate.runs import check_runs
 from lotline.evaluate.shifts import check_shifts
 from lotline.evaluate.stock import StockCounts
-from lotline.evaluate.tally import CRUMB, Tally, tidy
+from lotline.evaluate.tally import Tally, tidy
 from lotline.model.messages import say
 from lotline.model.plan import Lot, Plan
 from lotline.model.plant import Plant
+from lotline.model.tolerances import LIMIT_OVERRUN, UNIT_NOISE
 
 __all__ = ["Costs", "Evaluation", "Lateness", "LineWeek", "evaluate"]
 
@@ -83,7 +84,7 @@ def _check_storage(tally: Tally, counts: tuple[tuple[int, int], ...], stock: Sto
         return
     space = np.array([row.storage_per_unit for row in plant.sourcing.terms.values()])
     for (_, end), stored, anyway in zip(counts, space @ stock.on_hand, space @ stock.on_hand_untouched, strict=True):
-        if end % 7 == 0 and stored > max(limit, anyway) * (1 + 1e-5) + CRUMB:
+        if end % 7 == 0 and stored > max(limit, anyway) * (1 + LIMIT_OVERRUN) + UNIT_NOISE:
             tally.faults.append(
                 say(
                     "The store holds %(stored)s at the end of %(week)s, and its limit is %(limit)s",

@@ -4,11 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from lotline.evaluate.tally import CRUMB, Tally, placed, tidy, under_minimum
+from lotline.evaluate.tally import Tally, placed, tidy, under_minimum
 from lotline.model.messages import Message, say
 from lotline.model.plan import Plan
-
-OVERRUN = 1e-4  # hours by which a week's load may pass its open hours
+from lotline.model.tolerances import UNIT_NOISE, WEEK_OVERRUN
 
 
 def lot_place(product: str, line: str, week: str) -> Message:
@@ -43,7 +42,7 @@ def _book_lot(tally: Tally, plan: Plan, product: str, line: str, label: str, qua
         yield cause
     if not 0 < quantity < math.inf:
         return
-    if quantity < route.min_lot - CRUMB:
+    if quantity < route.min_lot - UNIT_NOISE:
         yield under_minimum(quantity, route.min_lot)
     row = tally.row[product]
     tally.made[product, line, week] = quantity
@@ -67,7 +66,7 @@ def _check_hours(tally: Tally, plan: Plan) -> None:
     for line, capacity in calendar.capacity.items():
         used = tally.run_hours[line] + tally.changeover_hours[line]
         for week in range(plan.schedule_weeks, calendar.weeks):
-            if used[week] > capacity[week] + OVERRUN:
+            if used[week] > capacity[week] + WEEK_OVERRUN:
                 tally.faults.append(
                     say(
                         "%(line)s needs %(used)s hours in %(week)s, and is open for %(open)s",
@@ -98,11 +97,11 @@ def _book_purchase(
         return
     if week is None or tally.week.get(ordered) != week - deal.lead_weeks:
         yield say("it must arrive %(weeks)s weeks after the order, within the horizon", weeks=deal.lead_weeks)
-    if quantity < deal.min_order - CRUMB:
+    if quantity < deal.min_order - UNIT_NOISE:
         yield say(
             "%(quantity)s is under the minimum order of %(least)s", quantity=tidy(quantity), least=tidy(deal.min_order)
         )
-    if quantity > (most := tally.plant.sourcing.orderable(deal, ordered)) + CRUMB:
+    if quantity > (most := tally.plant.sourcing.orderable(deal, ordered)) + UNIT_NOISE:
         yield say("%(quantity)s is over the weekly limit of %(most)s", quantity=tidy(quantity), most=tidy(most))
     if cause := tally.lot_fault(product, quantity):
         yield cause

@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lotline.evaluate.result import Grid
-from lotline.evaluate.tally import CRUMB, Tally, tidy
+from lotline.evaluate.tally import Tally, tidy
 from lotline.model.messages import say
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
-
-ROUNDING = 1e-5  # of what is there
+from lotline.model.tolerances import LIMIT_OVERRUN, UNIT_NOISE
 
 
 class Overdraft(NamedTuple):
@@ -40,7 +39,7 @@ def check_components(tally: Tally, plan: Plan) -> None:
 def overdrafts(plant: Plant, use: Grid) -> list[Overdraft]:
     """The earliest first. `use` is by component and day."""
     supply, used = plant.component_supply, use.cumsum(axis=1)
-    over = used > supply.limit * (1 + ROUNDING) + CRUMB
+    over = used > supply.limit * (1 + LIMIT_OVERRUN) + UNIT_NOISE
     firsts = sorted((int(over[row].argmax()), row) for row in np.flatnonzero(over.any(axis=1)).tolist())
     return [
         Overdraft(supply.codes[row], plant.calendar.date_of(day), float(used[row, day]), float(supply.limit[row, day]))
@@ -59,4 +58,4 @@ def lacking(plant: Plant, use: Grid, product: str, quantity: float, day: int) ->
     supply = plant.component_supply
     covers = {row: spare(plant, use, row)[day] / each for row, each in supply.recipes.get(product, {}).items()}
     row = min(covers, key=covers.__getitem__, default=None)
-    return supply.codes[row] if row is not None and covers[row] < quantity - CRUMB else None
+    return supply.codes[row] if row is not None and covers[row] < quantity - UNIT_NOISE else None

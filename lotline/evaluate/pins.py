@@ -2,12 +2,11 @@
 
 from lotline.evaluate.buckets import lot_place
 from lotline.evaluate.components import lacking
-from lotline.evaluate.tally import CRUMB, Tally, placed, tidy
+from lotline.evaluate.tally import Tally, placed, tidy
 from lotline.model.messages import Message, say
 from lotline.model.plan import Plan, Run
 from lotline.model.records import PinnedRun
-
-NEAR = 1 / 60  # open hours
+from lotline.model.tolerances import CLOCK_ROUNDING, SAME_QUANTITY, SAME_START_HOURS, UNIT_NOISE
 
 
 def check_pins(tally: Tally, plan: Plan) -> None:
@@ -29,7 +28,7 @@ def check_pins(tally: Tally, plan: Plan) -> None:
             continue
         made, route = tally.made.get((product, line, week), 0.0), tally.plant.sourcing.routes[product].get(line)
         # A run that spans two weeks is divided between them by its clock times, which are rounded.
-        allowed = 0.5 + route.rate / 1800 if route and week < plan.schedule_weeks else CRUMB
+        allowed = SAME_QUANTITY + route.rate * CLOCK_ROUNDING if route and week < plan.schedule_weeks else UNIT_NOISE
         if abs(made - pinned) > allowed:
             cause = say("%(pinned)s is pinned, and the plan makes %(made)s", pinned=tidy(pinned), made=tidy(made))
             day = 7 * week + 6 if week < plan.schedule_weeks else tally.first_day(week)
@@ -49,12 +48,13 @@ def _run_holds(tally: Tally, plan: Plan, pin: PinnedRun) -> bool:
     if hour < calendar.start_hour or week >= calendar.weeks:
         return True
     if week >= plan.schedule_weeks:
-        return tally.made.get((pin.product, pin.line, week), 0.0) >= pin.quantity - CRUMB
-    return any(abs(run.quantity - pin.quantity) <= CRUMB and _at_pin(tally, run, pin) for run in plan.runs)
+        return tally.made.get((pin.product, pin.line, week), 0.0) >= pin.quantity - UNIT_NOISE
+    return any(abs(run.quantity - pin.quantity) <= UNIT_NOISE and _at_pin(tally, run, pin) for run in plan.runs)
 
 
 def _at_pin(tally: Tally, run: Run, pin: PinnedRun) -> bool:
     calendar = tally.plant.calendar
     if (run.line, run.product) != (pin.line, pin.product):
         return False
-    return abs(calendar.open[pin.line].between(calendar.hour_of(pin.start), calendar.hour_of(run.start))) <= NEAR
+    apart = calendar.open[pin.line].between(calendar.hour_of(pin.start), calendar.hour_of(run.start))
+    return abs(apart) <= SAME_START_HOURS

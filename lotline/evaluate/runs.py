@@ -7,13 +7,11 @@ from itertools import groupby
 import numpy as np
 
 from lotline.evaluate.result import Grid
-from lotline.evaluate.tally import CRUMB, Tally, placed, tidy, under_minimum
+from lotline.evaluate.tally import Tally, placed, tidy, under_minimum
 from lotline.model.messages import Message, say
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
-
-ROUNDING = 2 / 3600  # hours: both ends of a span are given to the second
-SPARE = 1 / 60  # hours by which a run may outlast its quantity
+from lotline.model.tolerances import CLOCK_ROUNDING, RUN_OVERRUN, UNIT_NOISE
 
 
 def check_runs(tally: Tally, plan: Plan) -> None:
@@ -61,13 +59,13 @@ class _LineCheck:
 
     def _timing_faults(self, n: int) -> Iterator[Message]:
         change_begins, change_ends, begins, ends = self.clock[n].tolist()
-        if change_begins < self.calendar.start_hour - ROUNDING:
+        if change_begins < self.calendar.start_hour - CLOCK_ROUNDING:
             yield say("it begins before the plan starts")
-        elif n and change_begins < self.clock[n - 1, 3] - ROUNDING:
+        elif n and change_begins < self.clock[n - 1, 3] - CLOCK_ROUNDING:
             yield say("it overlaps the run before it")
-        if change_begins > change_ends or change_ends > begins + ROUNDING or begins > ends:
+        if change_begins > change_ends or change_ends > begins + CLOCK_ROUNDING or begins > ends:
             yield say("its times are out of order")
-        if ends > self.calendar.day_hours[7 * self.weeks] + ROUNDING:
+        if ends > self.calendar.day_hours[7 * self.weeks] + CLOCK_ROUNDING:
             yield say("it ends after the scheduled weeks")
 
     def _work_faults(self, n: int) -> Iterator[Message]:
@@ -75,14 +73,15 @@ class _LineCheck:
         change_begins, change_ends, begins, ends = self.worked[n].tolist()
         setup = sourcing.changeover(self.line, self.before[n], run.product)
         self.tally.changeover_cost[self.tally.row[run.product]] += setup.cost
-        if change_ends - change_begins < setup.minutes / 60 - ROUNDING or (setup.minutes and not run.changeover_start):
+        too_short = change_ends - change_begins < setup.minutes / 60 - CLOCK_ROUNDING
+        if too_short or (setup.minutes and not run.changeover_start):
             yield say(
                 "the changeover from %(before)s needs %(minutes)s open minutes",
                 before=self.before[n] or "",
                 minutes=tidy(setup.minutes),
             )
         needed = run.quantity / sourcing.routes[run.product][self.line].rate
-        if not needed - ROUNDING <= ends - begins <= needed + SPARE:
+        if not needed - CLOCK_ROUNDING <= ends - begins <= needed + RUN_OVERRUN:
             yield say(
                 "its quantity takes %(needed)s open hours, and it has %(given)s",
                 needed=tidy(needed),
@@ -95,7 +94,7 @@ class _LineCheck:
         run, (begins, ends) = self.runs[n], self.clock[n, 2:]
         hours = self.calendar.open[self.line]
         for since, until in self.tally.bans.get((run.product, self.line), ()):
-            if hours.between(max(begins, since), min(ends, until)) > ROUNDING:
+            if hours.between(max(begins, since), min(ends, until)) > CLOCK_ROUNDING:
                 # A run that the solver may not move is the planner's to settle, so it does not void the plan.
                 found = self.tally.broken_pins if run.fixed else self.tally.faults
                 found.append(placed(_place(self.plant, run), say("the product is banned from the line at that time")))
@@ -106,7 +105,7 @@ class _LineCheck:
             runs, least = list(group), self.plant.sourcing.routes[product][self.line].min_lot
             quantity = sum(run.quantity for run in runs)
             carries_on = n == 0 and product == self.before[0]
-            if quantity < least - CRUMB and not carries_on:
+            if quantity < least - UNIT_NOISE and not carries_on:
                 self.tally.fault(_place(self.plant, runs[0]), under_minimum(quantity, least))
 
     def _check_runs_per_day(self) -> None:
@@ -139,7 +138,7 @@ class _LineCheck:
             row = tally.row[run.product]
             tally.produced[row] += daily
             tally.premium[row] += self.plant.sourcing.routes[run.product][self.line].premium * weekly.sum()
-            for week in np.flatnonzero(weekly[: self.weeks] > CRUMB).tolist():
+            for week in np.flatnonzero(weekly[: self.weeks] > UNIT_NOISE).tolist():
                 tally.made[run.product, self.line, week] += float(weekly[week])
 
     def _hours_by_day(self, spans: Grid) -> Grid:

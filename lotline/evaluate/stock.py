@@ -4,8 +4,7 @@ import numpy as np
 
 from lotline.evaluate.result import Grid, Lateness
 from lotline.model.plant import Plant
-
-ONE_UNIT = 1.0  # less than this waiting is a remainder of spreading forecasts over days, not a shortage
+from lotline.model.tolerances import ONE_UNIT
 
 
 class StockCounts:

@@ -7,8 +7,7 @@ import numpy as np
 
 from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
-
-CRUMB = 1e-6  # units
+from lotline.model.tolerances import LOT_MISFIT
 
 
 class Tally:
@@ -37,7 +36,7 @@ class Tally:
 
     def lot_fault(self, product: str, quantity: float) -> Message | None:
         multiple = self.plant.sourcing.terms[product].lot_multiple
-        if 0 < quantity < math.inf and abs(math.remainder(quantity / multiple, 1)) < 1e-4:
+        if 0 < quantity < math.inf and abs(math.remainder(quantity / multiple, 1)) < LOT_MISFIT:
             return None
         return say("%(quantity)s is not a whole number of lots of %(lot)s", quantity=tidy(quantity), lot=tidy(multiple))
 

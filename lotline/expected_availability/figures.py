@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lotline.evaluate.result import Grid
-from lotline.evaluate.stock import ONE_UNIT
 from lotline.expected_availability.simulation import Measures, Played, Simulation
 from lotline.model.plan import SafetyStock
+from lotline.model.tolerances import ONE_UNIT
 from lotline.projection import Projection
 from lotline.safety_stock.sizing import errors_in_use, level_in_use
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from lotline.evaluate.result import Grid
-from lotline.evaluate.stock import ONE_UNIT
 from lotline.expected_availability.course import LOOK_AHEAD, Course, Index, next_day_with, open_hours
+from lotline.model.tolerances import ONE_UNIT
 from lotline.solving.schedule.stockouts import stockout_prices
 
 FURTHEST = 42  # days of demand; a product that is not worth a run when it is so far behind never is

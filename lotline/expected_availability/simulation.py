@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lotline.evaluate.result import Grid
-from lotline.evaluate.stock import ONE_UNIT
 from lotline.expected_availability.course import course_of
 from lotline.expected_availability.desk import Desk, Reserves
 from lotline.expected_availability.futures import futures
 from lotline.expected_availability.lines import Lines
 from lotline.expected_availability.supplying import Making, Suppliers
+from lotline.model.tolerances import ONE_UNIT
 from lotline.projection import Projection
 from lotline.safety_stock.forecast_error import ForecastError
 

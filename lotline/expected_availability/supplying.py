@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotline.evaluate.result import Grid
-from lotline.evaluate.stock import ONE_UNIT
 from lotline.expected_availability.course import Course, Index
 from lotline.expected_availability.lines import Lines
+from lotline.model.tolerances import HOUR_NOISE, ONE_UNIT
 
 URGENT_DAYS = 2  # of cover, under which a product moves to another line
 
@@ -64,7 +64,7 @@ class Making:
         edges = until[:, np.searchsorted(in_order, np.arange(hours.shape[-1] + 1))]  # where each line's products begin
         over = np.empty_like(wanted)
         over[draws, order] = until[:, 1:] - (edges[:, :-1] + hours)[:, in_order]
-        made = np.where(over > 1e-6, np.maximum(running - over, 0) * rate, wanted)
+        made = np.where(over > HOUR_NOISE, np.maximum(running - over, 0) * rate, wanted)
         return made, np.maximum(hours - np.diff(edges, axis=1), 0)
 
 

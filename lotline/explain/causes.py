@@ -16,6 +16,7 @@ from lotline.explain.reasons import Reason
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.model.sourcing import Deal, Route
+from lotline.model.tolerances import HOUR_NOISE
 
 # Most telling first: an open source that is not used, then a rule that keeps free hours from use, then a full line.
 RANK = ("unexplained_slack", "not_worth_it", "pinned", "banned", "storage", "run_limit", "line_down")
@@ -75,7 +76,7 @@ class Causes:
         multiple = self._plant.sourcing.terms[gap.product].lot_multiple
         setup_hours, least = (0, multiple) if making.any() else (route.setup_hours, max(multiple, route.min_lot))
         worthwhile = min(gap.quantity / route.rate, (1 - FULL) * use.open[days].sum())
-        needed = setup_hours + max(least / route.rate, worthwhile) - 1e-6
+        needed = setup_hours + max(least / route.rate, worthwhile) - HOUR_NOISE
         if free.sum() < needed:
             return None
         if (gap.product, route.line, label) in self._pinned:

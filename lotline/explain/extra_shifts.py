@@ -13,6 +13,7 @@ import numpy as np
 
 from lotline.explain.appraisal import Appraisal
 from lotline.model.plan import ExtraShift
+from lotline.model.tolerances import HOUR_NOISE
 from lotline.solving.schedule.stock import Grid, Stock
 from lotline.solving.schedule.track import Block, Track
 
@@ -78,7 +79,7 @@ class _Line:
         load, count, made = self.weeks[week], self.stock.count_of_week(week), made.copy()
         lacking = hours - (load.open_hours - load.run_hours - load.changeover_hours)
         lots = [lot for lot in self.lots if lot.week == load.week]
-        while lacking > 1e-6 and lots:
+        while lacking > HOUR_NOISE and lots:
             rows = [self.stock.row[lot.product] for lot in lots]
             rates = np.array([self.track.routes[lot.product].rate for lot in lots])
             units, trials = np.minimum(rates * lacking, [lot.quantity for lot in lots]), made[rows]

@@ -5,7 +5,7 @@ Later plans undo that long before those weeks come, so it is no finding.
 
 import numpy as np
 
-from lotline.evaluate.stock import ONE_UNIT
+from lotline.model.tolerances import ONE_UNIT
 from lotline.projection import ProductProjection
 
 KIND = "horizon_end"  # of a shortage's reason

@@ -8,11 +8,11 @@ import numpy as np
 from lotline.evaluate import Evaluation
 from lotline.evaluate.components import lacking, spare
 from lotline.evaluate.result import Grid
-from lotline.evaluate.stock import ONE_UNIT
 from lotline.explain import reasons
 from lotline.explain.gap import MOST, Gap
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
+from lotline.model.tolerances import ONE_UNIT, UNIT_NOISE
 
 
 class MissingComponents:
@@ -39,4 +39,4 @@ class MissingComponents:
         needed = units * supply.recipes[gap.product][row] - spare(plant, use, row)[gap.began]
         by = plant.calendar.date_of(gap.began).isoformat()
         saving = round(self._penalties[gap.product][spell].sum())
-        return reasons.component(code, math.ceil(needed - 1e-6), plant.component[code].unit, by, saving)
+        return reasons.component(code, math.ceil(needed - UNIT_NOISE), plant.component[code].unit, by, saving)

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,11 +11,10 @@ import numpy as np
 from lotline.explain.appraisal import Appraisal
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
+from lotline.model.tolerances import SAME_QUANTITY, SAME_START
 from lotline.projection import Delivery, Projection
 from lotline.tables import TABLES
 
-SAME_START = timedelta(minutes=1)  # rounding to whole seconds shifts later runs by less than this
-SAME_QUANTITY = 0.5  # units
 CLOCK_SETTINGS = ("start_date", "start_time")  # time passing is no change of input
 ORDER_CHANGES = ("now_late", "later", "earlier", "now_on_time")  # the worst news first
 

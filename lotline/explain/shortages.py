@@ -8,14 +8,13 @@ import numpy as np
 
 from lotline.evaluate import Costs, Evaluation
 from lotline.evaluate.result import Grid
-from lotline.evaluate.stock import ONE_UNIT
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.causes import Causes
 from lotline.explain.gap import Gap
 from lotline.explain.horizon_end import last_real_count
 from lotline.explain.reasons import Reason, horizon_end
+from lotline.model.tolerances import ONE_UNIT, OUTPUT_ROUNDING
 from lotline.projection import ProductProjection
-from lotline.projection.waiting import NOISE
 
 
 class Shortage(NamedTuple):
@@ -54,7 +53,7 @@ def _of_product(own: ProductProjection, evaluation: Evaluation, causes: Causes) 
         days = np.flatnonzero(count_weeks == week)
         worst = int(days[total[days].argmax()])
         by_customer: dict[str, list[int]] = defaultdict(list)
-        for n in np.flatnonzero(waiting[:, days].max(axis=1) > NOISE).tolist():
+        for n in np.flatnonzero(waiting[:, days].max(axis=1) > OUTPUT_ROUNDING).tolist():
             by_customer[claims[n].customer].append(n)
         dearest = max(claims[n].penalty for rows in by_customer.values() for n in rows)
         began = counts[max(np.flatnonzero(total[:worst] < ONE_UNIT), default=-1) + 1][0]

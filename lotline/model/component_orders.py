@@ -9,9 +9,9 @@ import numpy as np
 from lotline.model.components import Grid
 from lotline.model.plant import Plant
 from lotline.model.records import Component
+from lotline.model.tolerances import LEAST_SHORTFALL, UNIT_NOISE
 
 COVER_DAYS = 7  # of use in one order; without this, a run of three days would be three deliveries
-ROUNDING = 2e-5  # of what is there: less than this missing is no reason to order
 
 
 class ComponentOrder(NamedTuple):
@@ -29,7 +29,7 @@ def component_orders(plant: Plant, use: Grid) -> list[ComponentOrder]:
         terms, earliest = plant.components[row], int(supply.free_from[row])
         # What is on its way by the earliest day is not ordered again for being late: no new order would be sooner.
         there = np.maximum(supply.known[row], _there_by(plant, terms, calendar.date_of(earliest)))
-        while (short := used[row] > there * (1 + ROUNDING) + 1e-6).any():
+        while (short := used[row] > there * (1 + LEAST_SHORTFALL) + UNIT_NOISE).any():
             needed = int(short.argmax())
             arrives = max(needed, earliest)
             quantity = _orderable(terms, float((used[row] - there)[needed : arrives + COVER_DAYS].max()))

@@ -11,8 +11,9 @@ from lotline.model.demand import Daily
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.model.records import ANY, Order
+from lotline.model.tolerances import OUTPUT_ROUNDING
 from lotline.projection.supply import Arrival, Recorded, arrivals, plan_left
-from lotline.projection.waiting import NOISE, Delivery, Wait, serve_orders, share_out, whole_units
+from lotline.projection.waiting import Delivery, Wait, serve_orders, share_out, whole_units
 
 
 def project(plant: Plant, plan: Plan | None = None, recorded: Recorded | None = None) -> "Projection":
@@ -164,7 +165,7 @@ class ProductProjection:
             *((customer, None, penalty[customer]) for customer in customers),
         ]
         units = share_out(self.backlog, lacking[:, days], np.diff(due.cumsum(axis=1)[:, days], prepend=0))
-        return tuple(Wait(*claim, row) for claim, row in zip(claims, units, strict=True) if row.max() > NOISE)
+        return tuple(Wait(*claim, row) for claim, row in zip(claims, units, strict=True) if row.max() > OUTPUT_ROUNDING)
 
     def _served(self, end: int) -> tuple[list[Order], Daily]:
         customer, end = self._plant.customer, min(end, 7 * self.whole.weeks)

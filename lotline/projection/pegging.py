@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from lotline.model.tolerances import OUTPUT_ROUNDING
 from lotline.projection.netting import ProductProjection
-from lotline.projection.waiting import NOISE, Delivery
+from lotline.projection.waiting import Delivery
 
 Span = tuple[float, float]  # of a product's units, counted from the first that is on hand
 
@@ -18,7 +19,7 @@ def served_by(own: ProductProjection, line: str, quantity: float, later: float) 
         (delivery, sum(max(0.0, min(end, last) - max(begin, first)) for begin, end in made))
         for delivery, (first, last) in _spans_of_orders(own)
     ]
-    return [(delivery, round(units, 3)) for delivery, units in shares if units > NOISE]
+    return [(delivery, round(units, 3)) for delivery, units in shares if units > OUTPUT_ROUNDING]
 
 
 def _spans_of_run(own: ProductProjection, line: str, quantity: float, later: float) -> list[Span]:

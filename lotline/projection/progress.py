@@ -15,9 +15,8 @@ from typing import Literal, NamedTuple
 from lotline.model.calendar import Calendar
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
+from lotline.model.tolerances import CLOCK_ROUNDING, LOT_NOISE, UNIT_NOISE
 
-SLACK = 2 / 3600  # hours; moments are kept to the second
-CRUMB = 1e-6
 AT_WORK = ("changeover", "running")  # why a new plan finds a line closed that is only finishing what it began
 ByDay = tuple[tuple[date, float], ...]
 
@@ -130,7 +129,8 @@ def _less(runs: list[Run], begun: Run) -> list[Run]:
     )
     if twin is None:
         return runs
-    rest = [twin._replace(quantity=twin.quantity - begun.quantity)] if twin.quantity > begun.quantity + CRUMB else []
+    left = twin.quantity - begun.quantity
+    rest = [twin._replace(quantity=left)] if left > UNIT_NOISE else []
     return [run for run in runs if run is not twin] + rest
 
 
@@ -183,7 +183,7 @@ class _LineClock:
         unrecorded = 0.0 if entry.finished else max(0.0, (entry.settled or 0.0) - entry.made)
         since = min(entry.reported_at or run.start, run.end)
         presumed = unrecorded * share_after(self.calendar, self.line, since, run.end, self.counted.get(run.product))
-        to_come = ((self.plant.calendar.first_day, presumed),) if presumed > CRUMB else ()
+        to_come = ((self.plant.calendar.first_day, presumed),) if presumed > UNIT_NOISE else ()
         return Standing(entry, "over", run.start, run.end, entry.made + unrecorded, presumed, 0.0, changeover, to_come)
 
     def _advance(self, entry: Dispatched, left_by: float) -> Standing:
@@ -202,13 +202,13 @@ class _LineClock:
             start_at = min(start_at, entry.reported_at)
             end_at = entry.reported_at if end == since else end_at
         end_at = max(start_at, end_at)
-        begun = entry.reported_at or run.fixed == "running" or begin - changeover < self.now - SLACK
+        begun = entry.reported_at or run.fixed == "running" or begin - changeover < self.now - CLOCK_ROUNDING
         if self.busy or not (begun or left_by < math.inf):
             self.busy = True
             to_come = self._to_come(entry, rest, end)
             return Standing(entry, "waiting", start_at, end_at, entry.made, 0.0, rest, changeover, to_come)
 
-        over = end <= self.now + SLACK or not rest or left_by < math.inf
+        over = end <= self.now + CLOCK_ROUNDING or not rest or left_by < math.inf
         unrecorded = min(rest, max(0.0, (end if over else self.now) - since) * entry.rate)
         left = 0.0 if over else self._whole_lots(run.product, rest - unrecorded)
         count = self.position(self.counted[run.product]) if run.product in self.counted else 0.0
@@ -220,12 +220,13 @@ class _LineClock:
         presumed = max(0.0, unrecorded - in_count)
         figures = (entry.made + unrecorded, presumed, left, changeover, self._to_come(entry, presumed + left, end))
         resumes = end - left / entry.rate
-        resumes_at = self.calendar.moment_of(self.hours.end_at(resumes)) if resumes > self.now + SLACK else None
+        resumes_later = resumes > self.now + CLOCK_ROUNDING
+        resumes_at = self.calendar.moment_of(self.hours.end_at(resumes)) if resumes_later else None
         return Standing(entry, state, start_at, end_at, *figures, resumes_at)
 
     def _to_come(self, entry: Dispatched, quantity: float, end: float) -> ByDay:
         """The run's last `quantity` units. The line has no hours for those beyond the horizon."""
-        if (quantity := quantity - max(0.0, end - self.hours.total - SLACK) * entry.rate) <= CRUMB:
+        if (quantity := quantity - max(0.0, end - self.hours.total - CLOCK_ROUNDING) * entry.rate) <= UNIT_NOISE:
             return ()
         end = min(end, self.hours.total)
         hours = self.hours.begin_at(end - quantity / entry.rate), self.hours.end_at(end)
@@ -235,7 +236,7 @@ class _LineClock:
         planned = self.position(entry.run.start)
         released = self.position(entry.released) if entry.released else 0.0
         ready = max(self.free_at, released) + changeover
-        return planned if ready <= planned + SLACK else ready
+        return planned if ready <= planned + CLOCK_ROUNDING else ready
 
     def _changeover(self, run: Run) -> float:
         """Hours. As planned for the first run followed, since what came before it is not known here."""
@@ -247,4 +248,4 @@ class _LineClock:
 
     def _whole_lots(self, product: str, quantity: float) -> float:
         lot = self.plant.sourcing.terms[product].lot_multiple
-        return math.floor(quantity / lot + CRUMB) * lot
+        return math.floor(quantity / lot + LOT_NOISE) * lot

@@ -10,7 +10,8 @@ from lotline.model.calendar import Calendar
 from lotline.model.periods import monday_of, period_span
 from lotline.model.plan import Lot, Plan
 from lotline.model.plant import Plant
-from lotline.projection.progress import CRUMB, Standing, calendar_since, output_by_day, share_after
+from lotline.model.tolerances import LOT_NOISE, UNIT_NOISE
+from lotline.projection.progress import Standing, calendar_since, output_by_day, share_after
 
 OVERDUE_DAYS = 3  # no promise rests on a receipt that is later than this
 
@@ -73,7 +74,7 @@ def plan_left(plant: Plant, plan: Plan, recorded: Recorded) -> Plan:
         if calendar.week_of(purchase.order_week) >= 0
         and calendar.week_of(purchase.arrival_week) < calendar.weeks
         and (deal := sourcing.deals.get(purchase.product, {}).get(purchase.supplier))
-        and purchase.quantity <= sourcing.orderable(deal, purchase.order_week) + CRUMB
+        and purchase.quantity <= sourcing.orderable(deal, purchase.order_week) + UNIT_NOISE
         and purchase[:3] not in recorded.confirmed
     ]
     left = tuple(lots if weeks else _lots_left(plant, lots, recorded))
@@ -109,11 +110,11 @@ def _lots_left(plant: Plant, lots: Sequence[Lot], recorded: Recorded) -> Iterato
         if lot.week == calendar.week_labels[0]:
             ahead = share_after(week, lot.line, begins, ends, recorded.counted.get(lot.product))
             gone = max(gone, lot.quantity * (1 - ahead))
-        if gone < CRUMB:
+        if gone < UNIT_NOISE:
             yield lot
             continue
         multiple = plant.sourcing.terms[lot.product].lot_multiple
-        rest = math.floor((lot.quantity - gone) / multiple + CRUMB) * multiple
+        rest = math.floor((lot.quantity - gone) / multiple + LOT_NOISE) * multiple
         if rest >= max(multiple, plant.sourcing.routes[lot.product][lot.line].min_lot):
             yield lot._replace(quantity=rest)
 

@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotline.model.demand import Daily
-
-NOISE = 0.01  # units; what rounding a run's times to the second leaves behind
+from lotline.model.tolerances import OUTPUT_ROUNDING
 
 
 class Delivery(NamedTuple):
@@ -54,12 +53,12 @@ def serve_orders(supplied: Daily, orders: Sequence[tuple[int, float]]) -> NDArra
         served = np.clip(least_from(spare[day:]), 0, quantity)
         spare[day:] -= served
         row[day:] = quantity - served
-    return lacking * (lacking > NOISE)
+    return lacking * (lacking > OUTPUT_ROUNDING)
 
 
 def whole_units(lacking: float, of: float) -> float:
     """Part of a unit cannot be shipped, unless the order itself is in fractions."""
-    return float(math.ceil(lacking - NOISE)) if float(of).is_integer() else round(lacking, 3)
+    return float(math.ceil(lacking - OUTPUT_ROUNDING)) if float(of).is_integer() else round(lacking, 3)
 
 
 def share_out(short: Daily, lacking: NDArray[np.float64], due: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -9,20 +9,11 @@ from typing import NamedTuple
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
 from lotline.model.records import Component, Downtime, PinnedQuantity, PinnedRun, Receipt
-from lotline.projection.progress import (
-    SLACK,
-    Dispatched,
-    Standing,
-    calendar_since,
-    dispatch,
-    follow,
-    share_after,
-)
+from lotline.model.tolerances import CLOCK_ROUNDING, LOT_NOISE, SAME_START_HOURS, UNIT_NOISE
+from lotline.projection.progress import Dispatched, Standing, calendar_since, dispatch, follow, share_after
 from lotline.projection.supply import Recorded, made_this_week, plan_left
 from lotline.solving.schedule.rationing import within_components
 from lotline.solving.schedule.timing import Wanted, time_runs
-
-PIN_TOLERANCE = 1 / 60  # open hours by which a run may miss its pin and still be that run
 
 
 class Carried(NamedTuple):
@@ -92,8 +83,8 @@ def same_pin(plant: Plant, pin: PinnedRun, run: Run) -> bool:
     calendar = plant.calendar
     pinned, planned = calendar.hour_of(pin.start), calendar.hour_of(run.start)
     if min(pinned, planned) < calendar.start_hour:
-        return abs(pinned - planned) <= PIN_TOLERANCE
-    return abs(calendar.open[run.line].between(pinned, planned)) <= PIN_TOLERANCE
+        return abs(pinned - planned) <= SAME_START_HOURS
+    return abs(calendar.open[run.line].between(pinned, planned)) <= SAME_START_HOURS
 
 
 def is_frozen(plant: Plant, run: Run) -> bool:
@@ -199,8 +190,9 @@ def _is_banned(plant: Plant, standing: Standing) -> bool:
     """A ban is the planner's later word, so it takes a run out even of the frozen window."""
     run, hour_of = standing.dispatched.run, plant.calendar.hour_of
     begin, end = hour_of(standing.start), hour_of(standing.end)
+    open_hours = plant.calendar.open[run.line]
     return any(
-        plant.calendar.open[run.line].between(max(begin, hour_of(ban.start)), min(end, hour_of(ban.end))) > SLACK
+        open_hours.between(max(begin, hour_of(ban.start)), min(end, hour_of(ban.end))) > CLOCK_ROUNDING
         for ban in plant.bans
         if (ban.product, ban.line) == (run.product, run.line)
     )
@@ -225,7 +217,7 @@ def _around_pins(plant: Plant, line: str, wanted: list[Wanted], weeks: int) -> l
         for place, start in zip(places, pinned_at, strict=False):
             delay = hours.between(calendar.hour_of(start), calendar.hour_of(runs[place].start))
             before = runs[place - 1]
-            if delay > SLACK and place and not before.fixed and not is_frozen(plant, before):
+            if delay > CLOCK_ROUNDING and place and not before.fixed and not is_frozen(plant, before):
                 starts = dict(zip(places, pinned_at, strict=False))
                 wanted = [
                     Wanted(run.product, run.quantity, starts.get(n, run.start), run.fixed) for n, run in enumerate(runs)
@@ -240,5 +232,5 @@ def _around_pins(plant: Plant, line: str, wanted: list[Wanted], weeks: int) -> l
 def shortened(plant: Plant, run: Run, hours: float) -> float:
     """The run's quantity with at least `hours` taken off, in whole lots; 0 where less than a minimum lot is left."""
     route, lot = plant.sourcing.routes[run.product][run.line], plant.sourcing.terms[run.product].lot_multiple
-    quantity = run.quantity - max(1, math.ceil(hours * route.rate / lot - 1e-6)) * lot
-    return quantity if quantity >= max(route.min_lot, lot) - 1e-6 else 0.0
+    quantity = run.quantity - max(1, math.ceil(hours * route.rate / lot - LOT_NOISE)) * lot
+    return quantity if quantity >= max(route.min_lot, lot) - UNIT_NOISE else 0.0

@@ -9,6 +9,7 @@ from lotline.evaluate.tally import tidy
 from lotline.model.messages import Message, say
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
+from lotline.model.tolerances import SAME_START_HOURS
 from lotline.replanning.carry_over import is_frozen, pin_of, same_pin
 from lotline.replanning.make_room import Refused, Slot, make_room, run_hours
 from lotline.solving.schedule.rationing import within_components
@@ -33,7 +34,7 @@ def move(plant: Plant, plan: Plan, run: Run, line: str, start: datetime, quantit
     )
     slots = slots_of(plant, plan, line, without=run)
     begin = _position(plant, line, run.start)
-    if line == run.line and abs(moved.begin - begin) < 1 / 60:  # forms give whole minutes
+    if line == run.line and abs(moved.begin - begin) < SAME_START_HOURS:  # forms give whole minutes
         moved.begin = leading_edge = begin
     else:
         later = line == run.line and moved.begin > begin
@@ -135,7 +136,7 @@ def _drop_position(plant: Plant, plan: Plan, product: str, line: str, start: dat
                 lines=", ".join(routes),
             )
         )
-    if calendar.hour_of(start) < calendar.start_hour - 1 / 60:
+    if calendar.hour_of(start) < calendar.start_hour - SAME_START_HOURS:
         raise Refused(say("A run cannot begin before the plan does."))
     if calendar.hour_of(start) >= calendar.day_hours[7 * plan.schedule_weeks]:
         raise Refused(say("That is after the scheduled weeks. Pin a weekly quantity there instead."))

@@ -10,7 +10,7 @@ from lotline.evaluate.tally import tidy
 from lotline.model.messages import Message, say
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
-from lotline.projection.progress import SLACK
+from lotline.model.tolerances import CLOCK_ROUNDING
 from lotline.replanning.carry_over import shortened
 
 
@@ -43,7 +43,7 @@ def make_room(plant: Plant, line: str, slots: list[Slot], weeks: int) -> list[Me
     """Set each slot's `begin`, keeping their order. Returns a note for each run that was shortened or dropped."""
     end = plant.calendar.open[line].position(float(plant.calendar.day_hours[7 * weeks]))
     notes = []
-    while (over := _overrun(plant, line, slots, end)) > SLACK / 2:
+    while (over := _overrun(plant, line, slots, end)) > CLOCK_ROUNDING / 2:
         last = slots[-1]
         if last.edited or last.anchored or last.run.fixed == "frozen":
             raise Refused(
@@ -82,7 +82,7 @@ def _overrun(plant: Plant, line: str, slots: list[Slot], end: float) -> float:
     free_at = 0.0
     for slot, changeover in zip(slots, _changeovers(plant, line, slots), strict=True):
         begin = free_at + changeover
-        if slot.anchored and begin > slot.begin + SLACK:
+        if slot.anchored and begin > slot.begin + CLOCK_ROUNDING:
             raise Refused(
                 say(
                     "That would delay the pinned run of %(product)s on %(line)s by %(hours)s h. "

@@ -8,6 +8,7 @@ from lotline.explain.appraisal import Appraisal
 from lotline.model.plan import Lot, Plan, Purchase, Run
 from lotline.model.plant import Plant
 from lotline.model.sourcing import Route
+from lotline.model.tolerances import LOT_NOISE
 from lotline.replanning import extra_hours
 from lotline.replanning.edits import rearranged, slots_of
 from lotline.replanning.extra_hours import Stretch, covering
@@ -236,4 +237,4 @@ def _changeover(plant: Plant, line: str, source: str | None, target: str | None)
 
 def _whole_lots(plant: Plant, product: str, quantity: float) -> float:
     lot = plant.sourcing.terms[product].lot_multiple
-    return math.ceil(quantity / lot - 1e-6) * lot
+    return math.ceil(quantity / lot - LOT_NOISE) * lot

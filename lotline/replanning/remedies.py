@@ -9,17 +9,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lotline.evaluate.stock import ONE_UNIT
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.horizon_end import last_real_count
 from lotline.explain.plan_differences import Comparison
+from lotline.model.tolerances import LEAST_MONEY, ONE_UNIT
 from lotline.replanning.extra_hours import overtime_of
 from lotline.replanning.linked import around, within
 from lotline.replanning.make_room import Refused
 from lotline.replanning.more_supply import Need, SupplyChange, changes_for
 
 LEAST_RELIEF = 0.1  # of the waiting; less is not worth a planner's morning
-LEAST_SAVING = 0.5  # in money
 UNSETTLING = 0.99  # what is left of a saving's appeal for each other run that it shifts
 
 
@@ -92,7 +91,7 @@ def _try(before: Appraisal, need: Need, change: SupplyChange, reason: str) -> Re
     if new.faults or len(new.broken_pins) > len(old.broken_pins):
         return None
     saving, notional = old.costs.money - new.costs.money, old.costs.shortfall - new.costs.shortfall
-    if min(saving, saving + notional) < LEAST_SAVING or (new.backlog > old.backlog + ONE_UNIT / 2).any():
+    if min(saving, saving + notional) < LEAST_MONEY or (new.backlog > old.backlog + ONE_UNIT / 2).any():
         return None
     weights = np.diff(before.projection.counts[need.counts])[:, 0]
     left = after.projection[need.product].backlog[need.counts]

@@ -12,11 +12,11 @@ from lotline.model.demand import Daily
 from lotline.model.plan import ExtraShift
 from lotline.model.plant import Plant
 from lotline.model.records import Order
+from lotline.model.tolerances import ONE_UNIT, UNIT_NOISE
 from lotline.projection import Projection
 
 # How many times the dearest other claim on any product an order of this importance counts.
 IMPORTANCE = {"high": 2, "critical": 20}
-ONE_UNIT = 1 - 1e-9  # less extra waiting than this is a remainder of spreading forecasts over days
 
 
 class Slip(NamedTuple):
@@ -130,7 +130,7 @@ def _slips(order: Order, change: Comparison) -> Iterator[Slip]:
     # The order's own product first, since the page shows only so many.
     for (customer, product), units in sorted(later.items(), key=lambda row: row[0][1] != order.product):
         before = earlier.get((customer, product), 0 * units)
-        if more := [now for now, was in zip(units, before, strict=False) if now - was >= ONE_UNIT]:
+        if more := [now for now, was in zip(units, before, strict=False) if now - was >= ONE_UNIT - UNIT_NOISE]:
             yield Slip(None, customer, product, round(max(more)), None, None)
 
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lotline.evaluate.result import Grid
-from lotline.evaluate.stock import ONE_UNIT
 from lotline.model.records import Order, Shipment
+from lotline.model.tolerances import ONE_UNIT
 from lotline.replay.market import Market
 from lotline.replay.outlook import ReplayHorizon
 
-DUST = 1e-9
+DUST = 1e-9  # units; what serving a queue by subtraction leaves behind
 # For a product and what would be left of it were all served, and then for a customer: the stock that must stay after
 # a sale at the day's end. None where so much would be left that nobody is turned away.
 Reserves = Callable[[str, float], Callable[[str], float] | None]

@@ -9,12 +9,13 @@ from lotline.explain.appraisal import Appraisal
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.model.records import Downtime
+from lotline.model.tolerances import UNIT_NOISE
 from lotline.projection import Projection, project
 from lotline.projection.progress import dispatch
 from lotline.replanning.carry_over import carry_over
 from lotline.replay.ledger import Reserves
 from lotline.replay.morning import Morning
-from lotline.selling.sellable import DUST, Position, in_view, positions
+from lotline.selling.sellable import Position, in_view, positions
 from lotline.solving import pipeline
 from lotline.solving.budget import Budget
 from lotline.solving.schedule import schedule_lines
@@ -111,7 +112,7 @@ def _at_close(position: Position) -> Position:
     ahead = np.arange(len(position.supply)) > 0
     return replace(
         position,
-        supply=np.where(ahead, position.supply, np.minimum(position.supply, 2 * DUST)),
+        supply=np.where(ahead, position.supply, np.minimum(position.supply, 2 * UNIT_NOISE)),
         orders=[order for order in position.orders if order.due_date > position.today],
         forecasts={customer: daily * ahead for customer, daily in position.forecasts.items()},
     )

@@ -14,6 +14,7 @@ from lotline.model.calendar import clock_time
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.model.records import WEEKDAYS, Shift
+from lotline.model.tolerances import MONEY_NOISE
 from lotline.scenarios.change import ScenarioChange
 from lotline.scenarios.equipment import ChangeRate, CopyLine, ScaleChangeovers
 from lotline.scenarios.hours import AddShift, shifts_by_line
@@ -38,7 +39,7 @@ class Candidate(NamedTuple):
 
 def candidates(plant: Plant, base: Plan, prices: Prices) -> list[ScenarioChange]:
     """The most promising changes to the lines whose hours are worth most. None where no line holds the plan back."""
-    values = {line: np.array(hours) for line, hours in base.hour_values.items() if sum(hours) > 1e-6}
+    values = {line: np.array(hours) for line, hours in base.hour_values.items() if sum(hours) > MONEY_NOISE}
     used = evaluate(plant, base).utilization
     found = []
     for line in sorted(values, key=lambda line: -values[line].sum())[:LINES_TRIED]:

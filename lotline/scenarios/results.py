@@ -5,6 +5,7 @@ from statistics import fmean
 from typing import Any
 
 from lotline.explain.horizon_end import settled_weeks
+from lotline.model.tolerances import HOUR_NOISE
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ class Worth:
 
     @property
     def saving_per_hour(self) -> float | None:
-        return self.saving / self.added_hours if self.added_hours > 1e-6 else None
+        return self.saving / self.added_hours if self.added_hours > HOUR_NOISE else None
 
 
 def worth(base: Result, scenario: Result, weekly_cost: float = 0, upfront_cost: float = 0) -> Worth:

@@ -17,10 +17,10 @@ from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.model.protection import economic_days, within
 from lotline.model.records import Order
+from lotline.model.tolerances import DAY_NOISE, UNIT_NOISE
 from lotline.projection import Delivery, ProductProjection, Projection, project
 from lotline.projection.waiting import least_from, whole_units
 
-DUST = 1e-6  # units; what spreading a forecast over days leaves behind
 FIRST_PLAN_DAYS = 7  # in which supply is expected while no plan says when
 OrderKey = tuple[str, str, date]  # number, product and due date: an order's rows share its number
 
@@ -103,7 +103,7 @@ class Position:
         """The last day of which any forecast is kept from this customer."""
         if self.protection != "economic":
             return self.last_protected_day
-        return self._date(math.ceil(self._days_kept(customer, 0)[1].max(initial=1) - DUST) - 1)
+        return self._date(math.ceil(self._days_kept(customer, 0)[1].max(initial=1) - DAY_NOISE) - 1)
 
     def is_promised(self, order: Order) -> bool:
         """Whether the order counts against stock in full."""
@@ -191,7 +191,7 @@ class Position:
 
     @cached_property
     def _arrivals(self) -> list[int]:
-        return [int(day) for day in np.flatnonzero(self.supply > DUST)]
+        return [int(day) for day in np.flatnonzero(self.supply > UNIT_NOISE)]
 
     def _delivery_days(self) -> list[int]:
         """For each arrival, the first day from then on, and after today, on which the plant ships."""
@@ -269,7 +269,7 @@ def key_of(order: Order | Delivery) -> OrderKey:
 
 
 def whole(quantity: float) -> int:
-    return max(0, math.floor(quantity + DUST))
+    return max(0, math.floor(quantity + UNIT_NOISE))
 
 
 def _by_day(quantities: Iterable[tuple[date, float]], today: date, days: int) -> Daily:

@@ -16,6 +16,7 @@ import numba
 from llvmlite.binding import get_host_cpu_name
 from numba.misc.appdirs import user_cache_dir
 
+from lotline.model import tolerances
 from lotline.solving.budget import usable_cores
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -90,6 +91,7 @@ def _compile_apart(package: str) -> "subprocess.Popen[bytes]":
 def _folder(package: str) -> Path:
     """Named for all of the package's kernels, since Numba does not notice a change to a callee in another file."""
     sources = [path for path in sorted((_SOURCE / package).rglob("*.py")) if __name__.encode() in path.read_bytes()]
+    sources.append(Path(tolerances.__file__))  # kernels have these constants compiled in
     stamps = [(path.name, path.stat().st_mtime_ns) for path in sources]
     installation = _digest(_SOURCE, sys.version, get_host_cpu_name())
     return _cache_root() / installation / f"{package}-{_digest(stamps, _OPTIONS, numba.__version__)}"

@@ -20,6 +20,7 @@ from apps.planning.labels import COST_KINDS
 from apps.ui.access import EVERYONE, allow
 from apps.ui.columns import Badge, Coded, Day, Number, Text
 from apps.ui.lists import Action, ListPage
+from lotline.model.tolerances import LEAST_MONEY
 from lotline.replanning.special_orders import SpecialOrderOffer
 
 MOST_SLIPS = 30
@@ -91,7 +92,7 @@ def special_order(request: HttpRequest, pk: int) -> HttpResponse:
             "more_slips": max(0, len(offer.slips) - MOST_SLIPS),
             "orders_slipping": sum(bool(slip.order) for slip in offer.slips),
             "short_notice": [] if offer.complete == order.due_date else too_near(order.product, order.due_date),
-            "costs": [(COST_KINDS[kind], rise) for kind, rise in offer.costs.items() if abs(rise) >= 0.5],
+            "costs": [(COST_KINDS[kind], rise) for kind, rise in offer.costs.items() if abs(rise) >= LEAST_MONEY],
         }
     return render(request, "operations/special_order.html", context)
 

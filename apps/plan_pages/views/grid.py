@@ -12,7 +12,7 @@ from apps.plan_pages.views.base import PlanPage
 from apps.planning.models import ProductOutlook, WeeklyQuantity
 from apps.ui import formats
 from apps.ui.search import matches
-from lotline.evaluate.stock import ONE_UNIT
+from lotline.model.tolerances import ONE_UNIT
 
 PAGE_SIZE = 100
 MEASURES = {

@@ -8,10 +8,11 @@ from copy import copy
 import numpy as np
 
 from lotline.model.plan import Lot
+from lotline.model.tolerances import LOT_NOISE, UNIT_NOISE
 from lotline.solving.schedule.commitments import arrange
 from lotline.solving.schedule.components import from_then_on
 from lotline.solving.schedule.group import Group
-from lotline.solving.schedule.track import CRUMB, Block
+from lotline.solving.schedule.track import Block
 
 
 def bring_forward(group: Group) -> None:
@@ -46,7 +47,7 @@ class _Trial:
         days = np.flatnonzero(freed >= max(least * size, needed - size))
         if not days.size or now[day := max(days[0], stock.counts[short[0]][0])] >= needed - size:
             return None
-        whole, lots = round(lot.quantity / size), int(min(needed + size, lot.quantity, freed[day]) / size + CRUMB)
+        whole, lots = round(lot.quantity / size), int(min(needed + size, lot.quantity, freed[day]) / size + LOT_NOISE)
         if 0 < whole - lots < least:
             lots = whole if whole * size <= freed[day] else whole - least
         return Block(product, lots, track.days[day]) if lots >= least else None
@@ -59,7 +60,7 @@ class _Trial:
             b.lots * sign for sign, blocks in ((1, new), (-1, old)) for b in blocks if b.product == lot.product
         )
         rest = lot._replace(quantity=round(lot.quantity - gained * track.lot[lot.product], 9))
-        if gained <= 0 or 0 < rest.quantity < track.routes[lot.product].min_lot - CRUMB:
+        if gained <= 0 or 0 < rest.quantity < track.routes[lot.product].min_lot - UNIT_NOISE:
             return
         later = [rest if other == lot else other for other in self.components.later]
         room = self.components.beside(later)

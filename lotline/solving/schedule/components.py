@@ -9,7 +9,8 @@ from lotline.model.plant import Plant
 from lotline.solving.schedule.stock import Grid, Schedule
 from lotline.solving.schedule.track import Block, Track, scheduled_weeks
 
-SLACK, NOTHING = 1 + 3e-6, 1e-7  # stage 1 uses a component up to within its own rounding
+SLACK = 1 + 3e-6  # stage 1 uses a component up to within its own rounding; inside `tolerances.LIMIT_OVERRUN`
+NOTHING = 1e-7  # units of a component; inside `tolerances.UNIT_NOISE`
 
 
 class Components:

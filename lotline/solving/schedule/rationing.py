@@ -9,12 +9,13 @@ import numpy as np
 
 from lotline.model.plan import Lot, Plan
 from lotline.model.plant import Plant
+from lotline.model.tolerances import UNIT_NOISE
 from lotline.solving.schedule.commitments import arrange
 from lotline.solving.schedule.components import SLACK, Components, from_then_on
 from lotline.solving.schedule.layout import lay_out
 from lotline.solving.schedule.stock import Grid, Stock
 from lotline.solving.schedule.storage import FREE_RUN, RUNNING, pinned_weeks, rank_of
-from lotline.solving.schedule.track import CRUMB, Block, Track
+from lotline.solving.schedule.track import Block, Track
 
 MOST_DELAYS = 4  # of one product on one line, for one day; the last takes only the room that other runs leave
 
@@ -68,7 +69,7 @@ def _served(plant: Plant, components: Components, lot: Lot, left: Grid) -> Lot:
     if most < lot.quantity:
         size = plant.sourcing.terms[lot.product].lot_multiple
         quantity = round(math.floor(max(most, 0) / size) * size, 9)
-        enough = quantity >= plant.sourcing.routes[lot.product][lot.line].min_lot - CRUMB
+        enough = quantity >= plant.sourcing.routes[lot.product][lot.line].min_lot - UNIT_NOISE
         lot = lot._replace(quantity=quantity * enough)
     for n, each in uses.items():
         left[n, day:] -= each * lot.quantity

@@ -13,6 +13,7 @@ import numpy as np
 from lotline.model.calendar import OfferedShift
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
+from lotline.model.tolerances import PLANNED_WEEK_OVERRUN
 from lotline.solving.budget import Budget, Meter
 from lotline.solving.free_shifts import free_shifts, under_fixed_runs
 from lotline.solving.schedule.group import Group
@@ -88,7 +89,7 @@ def _later_lots_fit(plant: Plant, plan: Plan, line: str) -> bool:
     lots = [lot for lot in plan.lots if lot.line == line and lot.week == calendar.week_labels[week]]
     routes = [plant.sourcing.routes[lot.product][line] for lot in lots]
     load = sum(route.setup_hours + lot.quantity / route.rate for lot, route in zip(lots, routes, strict=True))
-    return load <= calendar.open[line].between(*calendar.day_hours[[7 * week, 7 * week + 7]]) + 5e-5
+    return load <= calendar.open[line].between(*calendar.day_hours[[7 * week, 7 * week + 7]]) + PLANNED_WEEK_OVERRUN
 
 
 class _Tuner:

@@ -13,7 +13,7 @@ from lotline.solving.schedule.track import Block, Track, scheduled_weeks
 
 Grid = NDArray[np.float64]
 Schedule = Mapping[str, Sequence[Block]]  # by line
-STORAGE_SLACK = 1 + 2e-6  # stage 1 fills the store to within its own rounding
+STORAGE_SLACK = 1 + 2e-6  # stage 1 fills the store to within its rounding; inside `tolerances.LIMIT_OVERRUN`
 
 
 class Stock:

@@ -12,9 +12,9 @@ import numpy as np
 
 from lotline.evaluate import Evaluation
 from lotline.evaluate.result import Grid
-from lotline.evaluate.stock import ONE_UNIT
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
+from lotline.model.tolerances import ONE_UNIT
 from lotline.safety_stock.sizing import level_in_use
 from lotline.solving.schedule.track import scheduled_weeks
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
+from lotline.model.tolerances import LOT_NOISE, UNIT_NOISE
 from lotline.solving.schedule.commitments import arrange
 from lotline.solving.schedule.stock import Stock
-from lotline.solving.schedule.track import CRUMB, Block, Track
+from lotline.solving.schedule.track import Block, Track
 
 LATER, FREE_RUN, PURCHASE, FROZEN, PINNED, RUNNING = range(6)  # the order in which supply gives way
 FIXED_RANKS = {"frozen": FROZEN, "pinned": PINNED, "running": RUNNING}
@@ -64,9 +65,9 @@ def _cut(plant: Plant, stock: Stock, sources: list[Source], on_hand: np.ndarray,
         row, lot = stock.row[source.product], plant.sourcing.terms[source.product].lot_multiple
         if excess <= 0 or on_hand[row] * stock.space[row] <= 0:
             continue
-        surplus = max(min(on_hand[row], excess / stock.space[row]), 2 * CRUMB * lot)
-        lots = max(0, math.floor((source.quantity - surplus) / lot + CRUMB))
-        if lots * lot < source.least - CRUMB:
+        surplus = max(min(on_hand[row], excess / stock.space[row]), 2 * LOT_NOISE * lot)
+        lots = max(0, math.floor((source.quantity - surplus) / lot + LOT_NOISE))
+        if lots * lot < source.least - UNIT_NOISE:
             lots = 0
         entry = source.rows[source.place]
         change = {"lots": lots} if isinstance(entry, Block) else {"quantity": round(lots * lot, 9)}

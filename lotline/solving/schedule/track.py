@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
+from lotline.model.tolerances import LOT_NOISE, SECOND_NOISE
 
 Span = tuple[int, int]
-CRUMB = 1e-6  # absorbs rounding, in lots and in seconds
 ANY_TIME = (-1, -1)  # the window of a run that makes up a fixed run's minimum lot, be that in the frozen window
 
 
@@ -73,14 +73,14 @@ class Track:
         return round(self._hours.position(hour) * 3600)
 
     def lots_covering(self, product: str, quantity: float) -> int:
-        return max(1, math.ceil(quantity / self.lot[product] - CRUMB))
+        return max(1, math.ceil(quantity / self.lot[product] - LOT_NOISE))
 
     def lots_within(self, product: str, seconds: int) -> int:
-        return int(seconds / self.pace[product] + CRUMB / 1000) if seconds > 0 else 0
+        return int(seconds / self.pace[product] + LOT_NOISE / 1000) if seconds > 0 else 0
 
     def seconds(self, block: Block) -> int:
         """Rounded down, so that runs which exactly fill their hours still fit."""
-        return max(1, int(block.lots * self.pace[block.product] + CRUMB))
+        return max(1, int(block.lots * self.pace[block.product] + SECOND_NOISE))
 
     def finish(self, block: Block) -> int:
         return block.start + self.seconds(block)
@@ -89,7 +89,7 @@ class Track:
         """A changeover's seconds and cost."""
         if (source, target) not in self._setups:
             minutes, cost = self.plant.sourcing.changeover(self.line, source, target)
-            self._setups[source, target] = (max(1, int(minutes * 60 + CRUMB)) if minutes else 0, cost)
+            self._setups[source, target] = (max(1, int(minutes * 60 + SECOND_NOISE)) if minutes else 0, cost)
         return self._setups[source, target]
 
     def ready(self, before: Block | None, product: str) -> int:

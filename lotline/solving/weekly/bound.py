@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lotline.model.tolerances import MONEY_NOISE
 from lotline.solving.budget import Meter
 from lotline.solving.weekly.costs import measure
 from lotline.solving.weekly.master import Master, priced_costs
@@ -54,7 +55,7 @@ class Bound:
     @property
     def prices_settled(self) -> bool:
         """Whether the prices are near enough to the best ones to be shown as what an hour is worth."""
-        return self._mixed <= 1.01 * self.value + 1e-6
+        return self._mixed <= 1.01 * self.value + MONEY_NOISE
 
     @property
     def shifts(self) -> Flags:

@@ -2,10 +2,9 @@
 
 import numpy as np
 
+from lotline.model.tolerances import PLANNED_WEEK_OVERRUN
 from lotline.solving.kernels import inline_kernel, inner_kernel, kernel
 from lotline.solving.weekly.problem import BOUGHT, Flags, Floats, Problem, Sources, Stocks
-
-LP_FIT = 5e-5  # hours; half of what the evaluator allows
 
 
 @inline_kernel
@@ -86,7 +85,8 @@ def shifts_for(problem: Problem, load: Floats) -> Flags:
     """The cheapest optional shifts for a load that an LP or a MIP has fitted, within its own tolerance."""
     shifts = problem.shifts
     fullest = shifts.capacity(problem.capacity)
-    opened = shifts.covering(np.minimum(load - LP_FIT, fullest) - problem.capacity) if len(shifts) else None
+    overload = np.minimum(load - PLANNED_WEEK_OVERRUN, fullest) - problem.capacity
+    opened = shifts.covering(overload) if len(shifts) else None
     return np.zeros(len(shifts), dtype=bool) if opened is None else opened
 
 

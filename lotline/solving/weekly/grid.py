@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lotline.model.tolerances import LOT_NOISE
 from lotline.solving.kernels import inner_kernel, kernel
 from lotline.solving.weekly.costs import supplied
 from lotline.solving.weekly.curves import Curves
@@ -45,7 +46,7 @@ def make_grid(
 
 @inner_kernel
 def _insert(levels: Floats, count: int, level: float, top: float) -> int:
-    level, place = min(max(np.ceil(level - 1e-6), 0.0), top), count
+    level, place = min(max(np.ceil(level - LOT_NOISE), 0.0), top), count
     while levels[place - 1] > level:
         place -= 1
     if levels[place - 1] == level:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lotline.model.tolerances import MONEY_NOISE
 from lotline.solving.budget import Meter
 from lotline.solving.weekly.bound import Bound
 from lotline.solving.weekly.costs import measure, settle, shifts_for
@@ -46,7 +47,7 @@ class GroupSolver:
     def gap(self) -> float:
         """What could still be saved; 0 where that is not worth looking for."""
         gap = self.best.cost - self.lower_bound
-        return gap if gap > CLOSED_GAP * self.best.cost + 1e-6 and not self._optimal else 0.0
+        return gap if gap > CLOSED_GAP * self.best.cost + MONEY_NOISE and not self._optimal else 0.0
 
     @property
     def room(self) -> float:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lotline.model.tolerances import LOT_NOISE
 from lotline.solving.budget import Meter
 from lotline.solving.weekly.costs import measure
 from lotline.solving.weekly.highs import load_model, new_highs, run_simplex
@@ -38,7 +39,7 @@ class Quantities:
             if values is None:
                 return None
             lots = values[self._model.lots]
-            idle = setups & (lots < 1e-6)
+            idle = setups & (lots < LOT_NOISE)
             cost = self._highs.getObjectiveValue() + fixed_cost - self._serving.surcharges(values)
             if idle.any():
                 setups = setups & ~idle

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lotline.model.tolerances import LOT_NOISE, SHARE_NOISE
 from lotline.solving.budget import Meter
 from lotline.solving.weekly.annealing import Annealer, Heat
 from lotline.solving.weekly.bound import Guide
@@ -14,7 +15,6 @@ from lotline.solving.weekly.master import priced_costs
 from lotline.solving.weekly.pricing import Pricer
 from lotline.solving.weekly.problem import BOUGHT, Flags, Floats, Ints, Problem
 from lotline.solving.weekly.quantities import Quantities
-from lotline.solving.weekly.shifts import FIT
 
 FIRST_RUN_SWEEPS = 300
 
@@ -34,7 +34,7 @@ def solution_of(problem: Problem, lots: Floats) -> Solution | None:
         return None
     scarce = np.unique(sources.resource)  # here rounding is a share of what is there, however little that is
     if (opened := problem.shifts.covering(load - problem.capacity)) is None or (
-        load[scarce] > problem.capacity[scarce] * (1 + FIT) + 1e-12
+        load[scarce] > problem.capacity[scarce] * (1 + SHARE_NOISE) + 1e-12
     ).any():
         return None
     cost = float(costs.sum()) + problem.shifts.cost(opened)
@@ -99,7 +99,7 @@ class Search:
     def try_lots(self, fluid: Floats, meter: Meter, fluid_cost: float = math.inf) -> None:
         """Round down, which always fits, and let the products that lost by it take up the hours left over."""
         lots = _rounded_down(fluid)
-        rounded = np.unique(self._problem.sources.product[(fluid - lots > 1e-6).any(axis=1)])
+        rounded = np.unique(self._problem.sources.product[(fluid - lots > LOT_NOISE).any(axis=1)])
         load = measure(self._problem, lots)[1]
         opened = shifts_for(self._problem, load)
         for share in (0.7, 0.0):
@@ -138,4 +138,4 @@ def _nearness(problem: Problem) -> Floats:
 
 
 def _rounded_down(lots: Floats) -> Floats:
-    return np.floor(np.maximum(lots, 0) + 1e-6)
+    return np.floor(np.maximum(lots, 0) + LOT_NOISE)

@@ -13,12 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotline.model.calendar import Calendar, OfferedShift
+from lotline.model.tolerances import HOUR_NOISE
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
-
-FIT = 1e-6  # hours by which a load may pass its capacity through rounding
 
 
 class ShiftArrays(NamedTuple):
@@ -92,7 +91,7 @@ class Shifts:
     def covering(self, overload: Floats) -> Flags | None:
         """The cheapest shifts that remove an overload on [resource, week], the earliest of equals; or None."""
         opened = np.zeros(len(self), dtype=bool)
-        for line in np.flatnonzero((overload > FIT).any(axis=1)).tolist():
+        for line in np.flatnonzero((overload > HOUR_NOISE).any(axis=1)).tolist():
             if (chosen := self._cover_line(line, overload[line].tolist())) is None:
                 return None
             opened[list(chosen)] = True
@@ -103,7 +102,7 @@ class Shifts:
         ways = [Choice(0.0, 0.0, ())]  # `hours` are those carried into the week
         for week, over in enumerate(overload):
             across, following = self._across.get((line, week)), []
-            if across is None and over <= FIT and len(ways) == 1:
+            if across is None and over <= HOUR_NOISE and len(ways) == 1:
                 ways = [ways[0]._replace(hours=0.0)]
                 continue
             menu, own = self._menus.get((line, week), _menu(())), self._within.get((line, week), [])
@@ -117,7 +116,7 @@ class Shifts:
                         carried, way.cost + menu[n].cost + cost, (*way.places, *(own[p] for p in menu[n].places), *last)
                     )
                     for way in ways
-                    if (n := bisect_left(menu, (over - way.hours - here - FIT,))) < len(menu)
+                    if (n := bisect_left(menu, (over - way.hours - here - HOUR_NOISE,))) < len(menu)
                 ]
                 following += [min(options, key=lambda way: way.cost)] if options else []
             if not (ways := following):

@@ -9,6 +9,7 @@ from time import monotonic
 
 import numpy as np
 
+from lotline.model.tolerances import LOT_NOISE, MONEY_NOISE
 from lotline.solving.budget import Meter
 from lotline.solving.weekly.bound import Bound
 from lotline.solving.weekly.exact import solve_exactly
@@ -27,7 +28,7 @@ def has_scarce_components(problem: Problem) -> bool:
 def tighten(problem: Problem, bound: Bound, meter: Meter) -> list[int]:
     """Raise the bound to what these products really cost at its prices. Returns those that got a better plan in it."""
     unseen, better = regrets(problem, bound.guide, bound.lots), []
-    least = WORTH_A_MIP * bound.value / problem.products + 1e-6
+    least = WORTH_A_MIP * bound.value / problem.products + MONEY_NOISE
     for product in np.argsort(-unseen).tolist():
         if unseen[product] <= least or not meter.left():
             break
@@ -37,7 +38,7 @@ def tighten(problem: Problem, bound: Bound, meter: Meter) -> list[int]:
         meter.charge(part.spent())
         bound.value += max(0.0, outcome.bound - bound.values[product])
         bound.values[product] = max(outcome.bound, bound.values[product])
-        if outcome.lots is None or not solution_of(alone, lots := np.floor(outcome.lots + 1e-6)):
+        if outcome.lots is None or not solution_of(alone, lots := np.floor(outcome.lots + LOT_NOISE)):
             continue
         if priced_costs(alone, lots, bound.prices) < priced_costs(alone, bound.lots[own], bound.prices) - least:
             bound.lots[own] = lots

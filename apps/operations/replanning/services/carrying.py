@@ -15,8 +15,8 @@ from apps.plant.errors import Conflict, Refused
 from apps.ui import formats
 from lotline.evaluate import evaluate
 from lotline.explain.appraisal import Appraisal
-from lotline.explain.plan_differences import SAME_QUANTITY, SAME_START
 from lotline.model.plan import Plan, Run
+from lotline.model.tolerances import SAME_QUANTITY, SAME_START
 
 NEAR = timedelta(days=3)  # how far a newer plan may have moved a run that is still the same run
 

@@ -17,6 +17,7 @@ from apps.plant.tables import read_table
 from apps.ui import formats
 from lotline.model import records
 from lotline.model.plant import Plant
+from lotline.model.tolerances import HOUR_NOISE, LOT_NOISE
 
 KINDS: dict[str, type[models.Model]] = {
     "pinned_runs": PinnedRun,
@@ -115,7 +116,7 @@ def _require_possible(plant: Plant, product: str, line: str, week: str, quantity
     if not quantity:
         return
     routes, lot = plant.sourcing.routes, plant.sourcing.terms[product].lot_multiple
-    if abs(quantity / lot - round(quantity / lot)) > 1e-6:
+    if abs(quantity / lot - round(quantity / lot)) > LOT_NOISE:
         raise Refused(_("%(product)s is made in lots of %(lot)s.") % {"product": product, "lot": formats.quantity(lot)})
     if quantity < (least := routes[product][line].min_lot):
         raise Refused(_("The minimum lot is %(lot)s.") % {"lot": formats.quantity(least)})
@@ -127,7 +128,7 @@ def _require_possible(plant: Plant, product: str, line: str, week: str, quantity
     )
     # The whole week: a pin on this week includes what has been made already.
     whole_weeks = plant.with_settings(start_date=plant.calendar.monday, start_time=None).calendar
-    if needed > (hours := float(whole_weeks.capacity[line][whole_weeks.week_of(week)])) + 1e-6:
+    if needed > (hours := float(whole_weeks.capacity[line][whole_weeks.week_of(week)])) + HOUR_NOISE:
         message = _("With its other pins, %(line)s would need %(needed)s h in %(week)s, and is open for %(open)s h.")
         figures = {"needed": formats.number(needed, 1), "open": formats.number(hours, 1)}
         raise Refused(message % ({"line": line, "week": week} | figures))

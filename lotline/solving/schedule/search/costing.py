@@ -2,7 +2,7 @@
 
 import math
 
-from lotline.evaluate.stock import ONE_UNIT
+from lotline.model.tolerances import ONE_UNIT
 from lotline.solving.kernels import inline_kernel, inner_kernel
 from lotline.solving.schedule.search.arrays import FIXED, FREE, SPARE_PLACES, Record, Shop, Work
 from lotline.solving.schedule.search.drafts import Draft, copy_row

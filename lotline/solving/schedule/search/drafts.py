@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numba
 
+from lotline.model.tolerances import SECOND_NOISE
 from lotline.solving.kernels import inline_kernel, inner_kernel
 from lotline.solving.schedule.search.arrays import DEBTS, DRAFTS, FIXED, FREE, Record, Records, Shop, Work
 from lotline.solving.schedule.search.dice import below, chance, uniform
-from lotline.solving.schedule.track import CRUMB
 
 
 class Draft(NamedTuple):
@@ -53,7 +53,7 @@ def copy_row(runs: Records, heads: Records, source: int, target: int) -> None:
 
 @inline_kernel
 def seconds_for(route: Record, lots: int) -> int:
-    return max(1, int(lots * route.pace + CRUMB))
+    return max(1, int(lots * route.pace + SECOND_NOISE))
 
 
 @inline_kernel

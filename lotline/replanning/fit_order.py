@@ -16,6 +16,7 @@ from lotline.model.records import CONFIRMED, RULED_OUT, Order, ShiftDecision
 from lotline.replanning.linked import around, rejoined, within
 from lotline.replanning.special_orders import SpecialOrderOffer, offer, with_order
 from lotline.solving.budget import Budget
+from lotline.solving.choosing import Candidate, best_of, evaluated, flaws
 from lotline.solving.pipeline import make_plan
 from lotline.solving.schedule import schedule_lines
 from lotline.solving.schedule.shifts import choose_shifts
@@ -51,11 +52,11 @@ def fit_in(plant: Plant, previous: Plan, order: Order, budget: Budget) -> Fitted
     anyway, _ = _adjusted(leaving, start, scheduled, budget.part(0.27, 0.73))
     if not (evaluation.valid and offered(best).is_clean(order)):
         # Stage 1 may also buy for the scheduled weeks, and move whole lots into them.
-        best, _ = _cheapest(part, [best, make_plan(taking, budget.part(0.23, 0.46), previous=start)])
-        anyway, _ = _cheapest(without, [anyway, make_plan(leaving, budget.part(0.23, 0.23), previous=start)])
+        best, _ = _best(part, [best, make_plan(taking, budget.part(0.23, 0.46), previous=start)])
+        anyway, _ = _best(without, [anyway, make_plan(leaving, budget.part(0.23, 0.23), previous=start)])
     # Either search may have been the luckier one, and that is no cost of the order.
-    best, evaluation = _cheapest(part, [best, anyway])
-    anyway, baseline = _cheapest(without, [anyway, best])
+    best, evaluation = _best(part, [best, anyway])
+    anyway, baseline = _baseline(without, anyway, best)
 
     if spare := _shifts_in_time(part.under(start), order, offered(best)):
         more, costed = _with_shifts(_with_choice(part, start, spare), best, budget)
@@ -109,22 +110,33 @@ def _shifts_in_time(plant: Plant, order: Order, found: SpecialOrderOffer) -> set
     }
 
 
-def _adjusted(plant: Plant, start: Plan, scheduled: bool, budget: Budget) -> tuple[Plan, Evaluation]:
+def _adjusted(plant: Plant, start: Plan, scheduled: bool, budget: Budget) -> Candidate:
     """Stage 2 if the order falls in the scheduled weeks, then the weeks after them."""
     plans = [start]
     if scheduled:
         plans.append(schedule_lines(plant, start, budget.part(0.65), previous=start))
     plans.append(replan_later_weeks(plant, plans[-1], budget.part(0.35, 0.35)))
-    return _cheapest(plant, plans)
+    return _best(plant, plans)
 
 
-def _with_shifts(plant: Plant, plan: Plan, budget: Budget) -> tuple[Plan, Evaluation]:
+def _with_shifts(plant: Plant, plan: Plan, budget: Budget) -> Candidate:
     """On top of the budget: within a schedule's share of it, there is time to try only one shift."""
     budget = replace(budget, began=time.monotonic())
     chosen = choose_shifts(plant, plan, list(plant.line), budget.part(0.5), plan, search=True)
-    return _cheapest(plant, [plan, chosen, replan_later_weeks(plant, chosen, budget.part(0.1))])
+    return _best(plant, [plan, chosen, replan_later_weeks(plant, chosen, budget.part(0.1))])
 
 
-def _cheapest(plant: Plant, plans: list[Plan]) -> tuple[Plan, Evaluation]:
-    costed = [(plan, evaluate(plant, plan)) for plan in plans]
-    return min(costed, key=lambda pair: (not pair[1].valid, len(pair[1].broken_pins), pair[1].cost))
+def _best(plant: Plant, plans: list[Plan]) -> Candidate:
+    return best_of(plant, *(evaluated(plant, plan) for plan in plans))
+
+
+def _baseline(without: Plant, anyway: Plan, with_it: Plan) -> tuple[Plan, Evaluation]:
+    """The better plan for the plant without the order, and the costs from which the order's extra cost is counted.
+
+    The better plan may spend more money, to risk fewer stock-outs. An offer states money, and the order must not be
+    credited with that sum, so its extra cost is counted from whichever plan spends less.
+    """
+    candidates = [evaluated(without, anyway), evaluated(without, with_it)]
+    better = best_of(without, *candidates)
+    as_sound = [one.evaluation for one in candidates if flaws(one.evaluation) == flaws(better.evaluation)]
+    return better.plan, min(as_sound, key=lambda evaluation: evaluation.cost)

@@ -9,13 +9,13 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from lotline.evaluate import Evaluation, evaluate
+from lotline.evaluate import evaluate
 from lotline.model.plan import Plan, SafetyStock
 from lotline.model.plant import Plant
 from lotline.safety_stock.sizing import needs_lead_times, safety_stocks, with_same_lead_times
 from lotline.solving.budget import Budget, Progress
+from lotline.solving.choosing import Candidate, best_of, evaluated
 from lotline.solving.schedule import merge_schedules, schedule_groups, schedule_lines
-from lotline.solving.schedule.stockouts import charged_cost
 from lotline.solving.weekly import merge_buckets, plan_buckets, products_with, replan_later_weeks, weekly_groups
 
 METHODS = ("search", "mip")
@@ -152,7 +152,7 @@ def finish(plant: Plant, plan: Plan, budget: Budget, method: str = "search", pre
         kept = plan.replace(
             runs=previous.runs, lots=previous.lots, purchases=previous.purchases, extra_shifts=previous.extra_shifts
         )
-        plan, evaluation = _better(plant, (plan, evaluation), (kept, evaluate(plant, kept)))
+        plan, evaluation = best_of(plant, evaluated(plant, kept), Candidate(plan, evaluation))
     turns = FINISH_TURNS if method == "search" and 0 < plan.schedule_weeks < plant.calendar.weeks else ()
     for turn, share in enumerate(turns):
         part = budget.part(share, sum(turns[turn:]))
@@ -162,15 +162,8 @@ def finish(plant: Plant, plan: Plan, budget: Budget, method: str = "search", pre
             candidate = schedule_lines(plant, plan, part, previous=previous)
         else:
             candidate = replan_later_weeks(plant, plan, part)
-        plan, evaluation = _better(plant, (plan, evaluation), (candidate, evaluate(plant, candidate)))
+        plan, evaluation = best_of(plant, evaluated(plant, candidate), Candidate(plan, evaluation))
         budget.report(Progress("finish", evaluation.cost))
     if not evaluation.valid:
         raise InvalidPlan("; ".join(map(str, evaluation.faults[:5])))
     return plan
-
-
-def _better(plant: Plant, *candidates: tuple[Plan, Evaluation]) -> tuple[Plan, Evaluation]:
-    """Valid before invalid, then holding more pins, then cheaper with stock-outs charged; the last of equals."""
-    return min(
-        reversed(candidates), key=lambda pair: (not pair[1].valid, len(pair[1].broken_pins), charged_cost(plant, *pair))
-    )

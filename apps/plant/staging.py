@@ -1,7 +1,7 @@
 """Writing a large table in three statements. Its new rows wait in a temporary table, which needs no lock."""
 
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django.db import connection
@@ -15,31 +15,23 @@ class Staged:
 
     def __init__(self, store: Store, rows: Iterable[Row]) -> None:
         self.store, self.name = store, f"staged_{store.name}"
-        difference, table = store.compare(rows), TABLES[store.name]
+        table = TABLES[store.name]
+        # A row that differs only in its figures is changed in place, which leaves the indexes alone.
+        difference = store.compare(rows, table.key_of)
         self.written: Written = difference.written
         self.values = [column for place, column in enumerate(store.columns) if place not in table.key_places]
-        # A row that differs only in its figures is changed in place, which leaves the indexes alone.
-        removed, spare = set(difference.removed), defaultdict(list)
-        for pk, *key in (
-            store.queryset().values_list("pk", *(store.columns[n] for n in table.key_places)) if removed else ()
-        ):
-            if pk in removed:
-                spare[tuple(key)].append(pk)
         entries: list[tuple[Any, ...]] = [(pk, 1, *row) for pk, row in difference.changed.items()]
-        entries += [(ids.pop() if (ids := spare.get(table.key_of(row))) else None, 1, *row) for row in difference.added]
-        entries += [(pk, 0, *[None] * len(store.columns)) for ids in spare.values() for pk in ids]
+        entries += [(None, 1, *row) for row in difference.added]
+        entries += [(pk, 0, *[None] * len(store.columns)) for pk in difference.removed]
         self._run(
             "DROP TABLE IF EXISTS {staged}",
             "CREATE TEMPORARY TABLE {staged} AS SELECT id, 0 AS stays, {columns} FROM {table} WHERE 1 = 0",
         )
-        # One transaction, but not Django's, which on SQLite takes the write lock.
-        sqlite = connection.vendor == "sqlite"
-        self._run(*["SAVEPOINT staging"] * sqlite)
-        try:
+        with self._one_transaction():
             insert_rows(self.name, ("id", "stays", *store.columns), entries)
-        finally:
-            self._run(*["RELEASE staging"] * sqlite)
-        self._run("CREATE INDEX {staged}_id ON {staged} (id)", *["ANALYZE {staged}"] * (not sqlite))
+        self._run("CREATE INDEX {staged}_id ON {staged} (id)")
+        if connection.vendor == "postgresql":  # it gathers no statistics on a temporary table by itself
+            self._run("ANALYZE {staged}")
 
     def write(self) -> None:
         values = ", ".join(map(connection.ops.quote_name, self.values))
@@ -50,6 +42,18 @@ class Staged:
             "INSERT INTO {table} ({columns}) SELECT {columns} FROM {staged} WHERE id IS NULL",
             "DROP TABLE {staged}",
         )
+
+    @contextmanager
+    def _one_transaction(self) -> Iterator[None]:
+        """SQLite would commit row by row, and Django's own transaction would take its write lock."""
+        if connection.vendor != "sqlite":
+            yield
+            return
+        self._run("SAVEPOINT staging")
+        try:
+            yield
+        finally:
+            self._run("RELEASE staging")
 
     def _run(self, *statements: str) -> None:
         quote = connection.ops.quote_name

@@ -1,7 +1,6 @@
 """How one table of `lotline.tables` is kept in a model: read as records, and written by difference."""
 
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, NamedTuple
@@ -10,6 +9,7 @@ from django.db import connection, models
 from django.utils.functional import cached_property
 
 from apps.ui.prepared import fetch
+from lotline.tables.pairing import pair_rows
 
 Row = Any  # a named tuple of `lotline.model.records`
 BATCH = 5000  # rows a statement: well under either database's limit on parameters
@@ -89,24 +89,14 @@ class Store:
         """What the table would hold once `rows` were written to it."""
         return tuple(rows)
 
-    def compare(self, rows: Iterable[Row]) -> Difference:
-        wanted = self.settled(rows)
-        missing = Counter(wanted)
-        spare: dict[Any, list[int]] = defaultdict(list)
-        for pk, row in self._held():
-            if missing[row] > 0:
-                missing[row] -= 1
-            else:
-                spare[self._key(row)].append(pk)
-        added, changed = [], {}
-        for row in wanted:
-            if missing[row] > 0:
-                missing[row] -= 1
-                if self.key and (ids := spare.get(self._key(row))):
-                    changed[ids.pop()] = row
-                else:
-                    added.append(row)
-        return Difference(added, changed, [pk for ids in spare.values() for pk in ids])
+    def compare(self, rows: Iterable[Row], key_of: Callable[[Row], Hashable] | None = None) -> Difference:
+        """What writing `rows` would do. A changed row keeps its id by `key_of`, or else by the store's own key."""
+        if key_of is None and self.key:
+            key_of = self._key
+        ids, held = self._held()
+        paired = pair_rows(held, self.settled(rows), key_of)
+        changed = {ids[place]: row for place, row in paired.changed.items()}
+        return Difference(paired.added, changed, [ids[place] for place in paired.removed])
 
     def save(self, difference: Difference, origin: Origin) -> None:
         """Add and change rows. Removing comes later, when no other table names them any more."""
@@ -128,11 +118,11 @@ class Store:
             return
         insert_rows(self.model._meta.db_table, self.columns, rows)  # the large tables hold only text and numbers
 
-    def _held(self) -> Iterator[tuple[int, Row]]:
-        """Rows made here come first, so that of two equal rows theirs is the one kept."""
+    def _held(self) -> tuple[list[int], tuple[Row, ...]]:
+        """The ids and their rows. Rows made here come first, so that of two equal rows theirs is the one kept."""
         rows = self.queryset().order_by("-local", "pk") if hasattr(self.model, "local") else self.queryset()
         values = list(rows.values_list("pk", *self.columns))
-        return zip((row[0] for row in values), self._records(row[1:] for row in values), strict=True)
+        return [row[0] for row in values], tuple(self._records(row[1:] for row in values))
 
     def _key(self, row: Row) -> tuple[Any, ...]:
         return tuple(getattr(row, name) for name in self.key)

@@ -1,7 +1,7 @@
 """What differs between two plans, and between the inputs that they were made from."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from datetime import date, datetime
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from lotline.model.plant import Plant
 from lotline.model.tolerances import SAME_QUANTITY, SAME_START
 from lotline.projection import Delivery, Projection
 from lotline.tables import TABLES
+from lotline.tables.pairing import pair_rows
 
 CLOCK_SETTINGS = ("start_date", "start_time")  # time passing is no change of input
 ORDER_CHANGES = ("now_late", "later", "earlier", "now_on_time")  # the worst news first
@@ -164,25 +165,16 @@ def _settings_change(old: Plant, new: Plant) -> TableChange:
 
 
 def _table_change(table: str, old: Sequence[Any], new: Sequence[Any]) -> TableChange:
-    if old == new:
-        return TableChange(table, (), (), ())
-    before, after, key = Counter(old), Counter(new), TABLES[table].key_of
-    gone, come = _grouped((before - after).elements(), key), _grouped((after - before).elements(), key)
-    changed = []
-    for name, rows in come.items():
-        while rows and gone.get(name):
-            a, b = gone[name].pop(), rows.pop()
-            changed.append(RowChange(name, tuple(c for c in zip(a._fields, a, b, strict=True) if c[1] != c[2])))
+    key_of = TABLES[table].key_of
+    paired = pair_rows(old, new, key_of)
     return TableChange(
         table,
-        added=tuple(name for name, rows in come.items() for _ in rows),
-        removed=tuple(name for name, rows in gone.items() for _ in rows),
-        changed=tuple(changed),
+        added=tuple(map(key_of, paired.added)),
+        removed=tuple(key_of(old[place]) for place in paired.removed),
+        changed=tuple(RowChange(key_of(row), _columns(old[place], row)) for place, row in paired.changed.items()),
     )
 
 
-def _grouped(rows: Iterable[Any], key: Callable[[Any], tuple[Any, ...]]) -> dict[tuple[Any, ...], list[Any]]:
-    groups = defaultdict(list)
-    for row in rows:
-        groups[key(row)].append(row)
-    return groups
+def _columns(old: Any, new: Any) -> tuple[tuple[str, Any, Any], ...]:
+    """Those in which two rows differ, with both values."""
+    return tuple((name, was, now) for name, was, now in zip(old._fields, old, new, strict=True) if was != now)

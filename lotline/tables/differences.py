@@ -1,6 +1,6 @@
 """What differs between two states of a table, and the way back."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ from lotline.tables.checks.values import NUMERIC
 from lotline.tables.declaration import ALL_TABLES, SETTINGS_TABLE, Setting
 from lotline.tables.documents import Document, pack, unpack_all
 from lotline.tables.overlaps import days_in, days_of
+from lotline.tables.pairing import pair_rows
 from lotline.tables.schema import Table
 from lotline.tables.snapshots import decode_setting, decode_tables, encode_tables
 
@@ -45,8 +46,10 @@ class Difference(NamedTuple):
 
 
 def compare(table: Table, before: Sequence[Any], after: Sequence[Any]) -> Difference:
-    old, new = Counter(before), Counter(after)
-    keys = {table.key_of(row) for row, _ in old.items() ^ new.items()}
+    """Each key under which a row was added, changed or removed, with all of its rows."""
+    paired = pair_rows(before, after)
+    keys = {table.key_of(row) for row in paired.added}
+    keys.update(table.key_of(before[place]) for place in paired.removed)
     if not keys:
         return Difference(table, {}, {})
     return Difference(table, _by_key(table, before, keys), _by_key(table, after, keys))
@@ -59,7 +62,7 @@ def reverted(difference: Difference, current: Sequence[Any]) -> tuple[list[Any],
         return _uncounted(difference, current), 0
     keys = old.keys() | new.keys()
     now = _by_key(table, current, keys)
-    back = {key for key in keys if Counter(now.get(key, ())) == Counter(new.get(key, ()))}
+    back = {key for key in keys if not any(pair_rows(now.get(key, ()), new.get(key, ())))}
     if table.name == "forecasts":  # a pair goes back whole, or a month could return beside a week edited since
         edited = {key[:2] for key in keys - back}
         back = {key for key in back if key[:2] not in edited}

@@ -16,7 +16,8 @@ TREND_RATES = (0.1, 0.03)  # of the lines fitted to fading history
 LEADS = (1, 2, 3, 4, 6, 9, 13, 18, 26)  # for which a correction is learned; those between are interpolated
 _CORRECTING, _SLOW = [0, 2, 4, 5], [3, 4, 5]  # among `RATES`
 _JUDGED_LEADS, _JUDGING_MEMORY = 3, 0.97
-_ORIGINS, _TEACHERS = 52, 300  # the periods and products from which corrections are learned
+_LEARNING_PERIODS = 52  # corrections are learned from forecasts made in the last so many periods
+_MOST_SAMPLED_PRODUCTS = 300  # and from an even sample of at most so many products
 _INDEPENDENT = 20  # products move together, so any number of them teach only as much as this many
 _RIDGE = 15
 _SHORT, _NOISY = 20, 0.1  # periods of history, and a mean error over the level
@@ -33,14 +34,14 @@ def extend(units: Array, factors: Array, ahead: int, damping: float) -> Array:
     level, slope = (blend * levels).sum(axis=0), (blend * slopes).sum(axis=0)
     seldom = (weights * (clean == 0)).sum(axis=1) > INTERMITTENT * weights.sum(axis=1)
     steps = np.cumsum(damping ** np.arange(1, max(ahead, LEADS[-1]) + 1))
-    teachers = np.flatnonzero(~seldom & weights.any(axis=1))
-    teachers = teachers[:: len(teachers) // _TEACHERS + 1]
-    taught, memories = plain[teachers], levels[_CORRECTING]
+    sample = np.flatnonzero(~seldom & weights.any(axis=1))
+    sample = sample[:: len(sample) // _MOST_SAMPLED_PRODUCTS + 1]
+    sampled_units, memories = plain[sample], levels[_CORRECTING]
     leads = [lead for n, lead in enumerate(LEADS) if not n or (LEADS[n - 1] < ahead and 2 * lead <= units.shape[1])]
     learned = []
     for lead in leads:
-        base, terms = _terms(level[teachers], slope[teachers] * steps[lead - 1], memories[:, teachers], noise[teachers])
-        learned.append(_correction(taught, lead, base, terms))
+        base, terms = _terms(level[sample], slope[sample] * steps[lead - 1], memories[:, sample], noise[sample])
+        learned.append(_correction(sampled_units, lead, base, terms))
     by_lead = np.array([np.interp(np.arange(1, ahead + 1), leads, column) for column in np.transpose(learned)])
     base, terms = _terms(level[:, -1:], slope[:, -1:] * steps[:ahead], memories[:, :, -1:], noise[:, -1:])
     found = np.maximum(base + (by_lead[:, None] * terms).sum(axis=0), base / 4)
@@ -102,7 +103,7 @@ def _terms(level: Array, rise: Array, memories: Array, noise: Array) -> tuple[Ar
 def _correction(actual: Array, lead: int, base: Array, terms: Array) -> Array:
     """[term]: a ridge regression that large errors do not sway."""
     count = actual.shape[1]
-    origins = np.arange(max(0, count - lead - _ORIGINS), max(0, count - lead))
+    origins = np.arange(max(0, count - lead - _LEARNING_PERIODS), max(0, count - lead))
     errors = actual[:, origins + lead] - base[:, origins]
     usable = np.isfinite(errors) & (np.isfinite(actual).cumsum(axis=1)[:, origins] >= 6)
     effects = np.zeros(len(terms))

@@ -56,8 +56,9 @@ def appraisal_of(saved: SavedPlan) -> Appraisal:
 
 
 def _in_turn(in_force: SavedPlan) -> PlanOutlook:
-    """Each booking outdates it. So one thread works it out at a time, for all who had asked before it began."""
-    asked, own_view = perf_counter(), state.in_transaction()
+    """Concurrent requests share one recomputation, if it began after they asked. Each booking outdates the last."""
+    asked = perf_counter()
+    own_view = state.in_transaction()
     with _turn:
         if _last and _last["plan"] == in_force.pk and _last["began"] > asked and not own_view:
             shared: PlanOutlook = _last["outlook"]

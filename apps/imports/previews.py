@@ -30,6 +30,7 @@ def _describe_sheet(layout: Layout) -> dict[str, Any]:
         "name": layout.grid.name,
         "table": layout.table.name if layout.table else "",
         "signature": layout.signature,
+        "encoding": layout.grid.encoding,
         "header_row": layout.header + 1,
         "periods": [shown(layout.headings[place]) for place in sorted(periods)],
         "asked": [asked._asdict() for asked in layout.asked.values()],

@@ -7,15 +7,24 @@ from typing import Any
 from apps.imports.models import ColumnMap
 from lotline.importing import Choice, subject_key
 
+_WHOLE_FILE = ""  # the subject of an answer that is about no one column or value
+
 
 def remembered() -> dict[str, Choice]:
-    return {row.signature: Choice(row.table, row.columns, row.answers) for row in ColumnMap.objects.all()}
+    """By the signature of a row of headings."""
+    choices = {}
+    for row in ColumnMap.objects.all():
+        encoding = row.answers.get("encoding", {}).get(_WHOLE_FILE)
+        choices[row.signature] = Choice(row.table, row.columns, row.answers, encoding)
+    return choices
 
 
 def remember(sheets: Iterable[Mapping[str, Any]], chosen: Mapping[str, Any] = {}) -> None:
     """`sheets` are as `previews.describe_sheets` gives them, and `chosen` the mappings by sheet."""
     for sheet in sheets:
         answered = [asked for asked in sheet.get("asked", ()) if asked["answer"]]
+        if sheet.get("encoding"):
+            answered.append({"option": "encoding", "subject": _WHOLE_FILE, "answer": sheet["encoding"]})
         if not (sheet["table"] and sheet["signature"] and (answered or sheet["name"] in chosen)):
             continue
         blank = {"signature": sheet["signature"], "table": sheet["table"], "columns": {}}

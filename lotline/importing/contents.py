@@ -7,9 +7,9 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from lotline.importing.examples import without_examples
-from lotline.importing.files.sources import Source, open_source
+from lotline.importing.files.sources import Encodings, Source, open_source
 from lotline.importing.layout.dialects import decide_dialects
-from lotline.importing.layout.recognition import recognise
+from lotline.importing.layout.recognition import recognise, remembered_encoding
 from lotline.importing.layout.shapes import Layout
 from lotline.importing.options import Options
 from lotline.importing.past_dates import check_past
@@ -88,8 +88,10 @@ class Contents:
 def open_contents(source: Source, options: Options, tables: Mapping[str, Table] = ALL_TABLES) -> Contents:
     """Open the source and recognise its sheets. `read_contents` reads them."""
     contents = Contents()
+    remembered = sorted({choice.encoding for choice in options.remembered.values() if choice.encoding})
+    encodings = Encodings(options.encoding, remembered, lambda grid: remembered_encoding(grid, tables, options))
     try:
-        grids = open_source(source, options.encoding, contents.general)
+        grids = open_source(source, encodings, contents.general)
     except BadInput as error:
         return Contents(general=list(error.faults))
     contents.layouts = recognise(without_examples(grids, contents.general), tables, options, contents.general)

@@ -33,6 +33,7 @@ class Choice(NamedTuple):
     table: str  # "" leaves the sheet out
     columns: Mapping[str, str] = {}  # by folded heading; "" leaves the column out
     answers: Answers = {}
+    encoding: str | None = None  # of files with these headings that are not Unicode
 
 
 @dataclass(frozen=True)

@@ -1,82 +1,58 @@
 """From bytes to text."""
 
-import codecs
 import re
+from typing import NamedTuple
+
+from charset_normalizer import from_bytes
 
 from lotline.model.messages import say
 from lotline.tables.faults import BadInput, Fault, refusal
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_SAMPLE = 1 << 20  # bytes
-_BINARY = re.compile(rb"[\x00-\x08\x0e-\x19\x1b-\x1f]")
-_UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
-# Windows-1254 differs from -1252 only in having ĞİŞğış for ÐÝÞðýþ, which only Icelandic and Czech use, with áíóú.
-_TURKISH = re.compile(rb"[\xd0\xdd\xde\xf0\xfd\xfe]")
-_ACUTE = re.compile(rb"[\xc1\xcd\xd3\xda\xe1\xed\xf3\xfa\xe6]")
-_RUN = re.compile(rb"[\x80-\xff]{3,}")
-_USUAL = "çğıöşüâîûÇĞİÖŞÜÂÎÛé‘’“”«»–—…€£°®™\xa0".encode("cp1254")
-# A symbol inside a word, or a byte that neither code page uses.
-_MISPLACED = re.compile(
-    rb"[a-z][\x82\x84\x86-\x8c\x98\x9b\x9f\xa1\xa3-\xa8\xaf\xb1\xb3\xb9\xbe\xbf][a-z]|[\x81\x83\x8d\x8f\x90\x9d]"
-)
+_UNICODE = ["utf_8", "utf_16", "utf_32"]  # the last two need their byte-order mark
+# Any short text of even length can pass for these. A table that is in them has zero bytes, in its digits at least.
+_UNMARKED = ["utf_16_le", "utf_16_be"]
+# The library takes a few Polish or Russian names among codes and numbers for Windows-1254 too.
+# Its guess is trusted only for Turkish letters, the commonest Western ones, and signs.
+_UNEXPECTED = re.compile("[^\0-\x7fçğıöşüâîûÇĞİÖŞÜÂÎÛäÄßéÉèàêñ‘’“”„«»–—…•·€£§°±²½×Øµ©®™\xa0]")
 
 
-def decode(data: bytes, name: str, stated: str | None, notes: list[Fault]) -> str:
-    """`stated` applies to files that are not Unicode."""
-    if encoding := _declared(data):
-        return _decoded(data, encoding, name)
-    if _BINARY.search(data, 0, _SAMPLE):
+class Guess(NamedTuple):
+    text: str | None  # None where the bytes are neither Unicode nor Windows-1254
+    is_unicode: bool
+
+
+def guess_text(data: bytes) -> Guess:
+    """The bytes read as Unicode, or else as Windows-1254."""
+    unicode = _UNICODE + _UNMARKED if b"\0" in data else _UNICODE
+    matches = from_bytes(data, cp_isolation=[*unicode, "cp1254"], preemptive_behaviour=False)
+    match = min(matches, key=lambda match: match.encoding not in unicode, default=None)
+    return Guess(None, False) if match is None else Guess(str(match), match.encoding in unicode)
+
+
+def trusted_text(guess: Guess, data: bytes, name: str) -> str:
+    """The text of a file that is not Unicode, or the question of which encoding it has."""
+    cause = say("The file is not Unicode, and its letters do not show which encoding it has.")
+    if guess.text is None and b"\0" in data:
         raise refusal(say("This is not a kind of file that Lotline reads. Use xlsx, xls, ods, CSV or TSV."), name)
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError as error:
-        place = error.start
-    if stated:
-        return _decoded(data, stated, name)
-    if _UTF8_LETTER.search(data[:place]) or len(_UTF8_LETTER.findall(data, 0, _SAMPLE)) > 2:
-        cause = say("The file mixes UTF-8 with another encoding. Save it again as CSV UTF-8.")
-        raise BadInput([Fault(cause, sheet=name, row=_line_at(data, place))])
-    turkish = len(_TURKISH.findall(data, 0, _SAMPLE)) or bool(_TURKISH.search(data))
-    if _is_foreign(data) or (turkish and 2 * len(_ACUTE.findall(data, 0, _SAMPLE)) >= turkish):
-        cause = say("The file is not Unicode, and its letters do not show which encoding it has.")
-        raise BadInput([Fault(cause, sheet=name, row=_line_at(data, place), topic="encoding")])
-    encoding = "Windows-1254" if turkish else "Windows-1252"
-    notes.append(Fault.note(say("Read as %(encoding)s.", encoding=encoding), sheet=name, topic="encoding"))
-    return _decoded(data, encoding, name)
+    if guess.text is None:
+        raise BadInput([Fault(cause, sheet=name, topic="encoding")])
+    unexpected = _UNEXPECTED.search(guess.text)
+    if unexpected:
+        row = len(guess.text[: unexpected.end()].splitlines())
+        raise BadInput([Fault(cause, sheet=name, row=row, topic="encoding")])
+    return guess.text
 
 
-def _is_foreign(data: bytes) -> bool:
-    """Other scripts show as runs of characters that Turkish and Western text seldom has side by side."""
-    odd = any(len(run[0].translate(None, _USUAL)) > 1 for run in _RUN.finditer(data))
-    return odd or bool(_MISPLACED.search(data))
-
-
-def _declared(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    start = data[:2000]
-    for encoding, high, low in (("utf-16-le", start[1::2], start[::2]), ("utf-16-be", start[::2], start[1::2])):
-        if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 20:
-            return encoding
-    return None
-
-
-def _decoded(data: bytes, encoding: str, name: str) -> str:
+def decode(data: bytes, encoding: str, name: str) -> str:
+    """The text of a file whose encoding is stated."""
     try:
         return data.decode(encoding)
     except LookupError:
         raise refusal(say("There is no encoding called “%(encoding)s”.", encoding=encoding), name) from None
-    except UnicodeError:
-        cause = say("The file is damaged, or is not %(encoding)s text.", encoding=encoding.removesuffix("-sig"))
-        raise refusal(cause, name) from None
+    except ValueError:
+        raise refusal(say("The file is damaged, or is not %(encoding)s text.", encoding=encoding), name) from None
 
 
-def _line_at(data: bytes, place: int) -> int:
-    return max(data.count(b"\n", 0, place), data.count(b"\r", 0, place)) + 1
+def zip_name(data: bytes) -> str:
+    """A name that its zip does not mark as UTF-8: macOS writes UTF-8 all the same, and Windows its DOS code page."""
+    return str(from_bytes(data, cp_isolation=["utf_8"]).best() or data.decode("cp857", "replace"))

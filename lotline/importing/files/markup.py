@@ -3,34 +3,34 @@
 Nothing that such a file names is opened, and XML that declares a document type or an entity is refused.
 """
 
-import codecs
 import email
 import math
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from functools import cache
-from html.parser import HTMLParser
 from typing import Any
-from xml.parsers import expat
+
+from charset_normalizer.utils import any_specified_encoding, iana_name
+from lxml import etree
 
 from lotline.importing.files.delimited import WIDEST, clean, not_a_table
-from lotline.importing.files.encodings import decode
 from lotline.importing.files.grid import Cell
 from lotline.importing.files.workbooks import SECONDS, damaged, too_slow
 from lotline.model.messages import Message, say
 from lotline.tables import limits
-from lotline.tables.faults import Fault, refusal
+from lotline.tables.faults import refusal
 
 _START = 4096  # bytes in which a file shows its kind
 _MARKUP = re.compile(r"\s*<(?:[?!]|html|table|meta|head|body|style|div|link|h\d|(?:\w+:)?workbook)", re.IGNORECASE)
 _MIME = re.compile(r"\s*(?:(?:From|Subject|Date|X-[\w-]+):.*\s+)*MIME-Version:", re.IGNORECASE)
-_CHARSET = re.compile(rb"(?:charset|encoding) ?= ?[\"']?([\w-]{3,20})", re.IGNORECASE)
+# Programs write these by default, whatever the file holds.
+_DEFAULT_CHARSETS = ("ascii", "latin_1", "cp1252", "utf_8", "utf_16")
 _SPREADSHEET = re.compile(r"<(?:\w+:)?Workbook[\s>]")
 _CHUNK = 1 << 18  # characters
-_LONGEST_TAG = 1 << 22  # characters, or of a comment or a style: the parser reads an unfinished one again and again
 _MOST_PARTS = 1000  # of MHTML
+_DEEPEST = 100  # elements inside one another
 
 
 class _Refused(Exception):
@@ -76,31 +76,30 @@ def is_markup(data: bytes) -> bool:
     return bool(_MARKUP.match(start) or _MIME.match(start))
 
 
-def read_markup(
-    data: bytes, name: str, encoding: str | None, cells_left: int, notes: list[Fault]
-) -> list[dict[str, Any]]:
+def unpack_markup(data: bytes, name: str) -> tuple[bytes, str | None]:
+    """The page itself, out of its MHTML if it is in one, and the code page that it declares."""
+    declared = None
+    if _MIME.match(data[:_START].decode("latin-1")):
+        try:
+            data, declared = _unpacked(data)
+        except _Refused as error:
+            raise refusal(error.args[0], name) from None
+    declared = iana_name(declared, strict=False) if declared else any_specified_encoding(data)
+    return data, None if declared in _DEFAULT_CHARSETS else declared
+
+
+def read_markup(text: str, name: str, cells_left: int) -> list[dict[str, Any]]:
     """As `read_workbook`. The tables of a page make one sheet, which has no name."""
     sheets = _Sheets(cells_left)
+    text = text.lstrip()
+    reader = _Spreadsheet if _SPREADSHEET.search(text, 0, _START) else _Page
     try:
-        data, charset = _unpacked(data) if _MIME.match(data[:_START].decode("latin-1")) else (data, None)
-        text = decode(data, name, encoding or charset or _charset(data), notes).lstrip()
-        if _SPREADSHEET.search(text, 0, _START):
-            _Spreadsheet(sheets).read(text)
-        else:
-            _Page(sheets).read(text)
+        reader(sheets).read(text)
     except _Refused as error:
         raise refusal(error.args[0], name) from None
+    except (etree.LxmlError, ValueError):
+        raise refusal(damaged(), name) from None
     return sheets.sheets
-
-
-def _charset(data: bytes) -> str | None:
-    """A claim of Latin-1 or UTF-8 is often a default, and the letters show more."""
-    stated = _CHARSET.search(data, 0, _START)
-    try:
-        name = codecs.lookup(stated[1].decode()).name if stated else ""
-    except LookupError:
-        return None
-    return name if re.fullmatch(r"cp(?!1252)\d+|iso8859-(?!1$)\d+", name) else None
 
 
 def _unpacked(data: bytes) -> tuple[bytes, str | None]:
@@ -109,7 +108,7 @@ def _unpacked(data: bytes) -> tuple[bytes, str | None]:
         raise _Refused(limits.too_many_sheets())
     try:
         bodies = [
-            (part.get_payload(decode=True), str(part.get("content-type")))
+            (part.get_payload(decode=True), part.get_content_charset())
             for part in email.message_from_bytes(data).walk()
         ]
     except (RecursionError, ValueError):
@@ -117,15 +116,15 @@ def _unpacked(data: bytes) -> tuple[bytes, str | None]:
     pages = [(body, kind) for body, kind in bodies if isinstance(body, bytes) and re.search(rb"(?i)<t[dh][\s>]", body)]
     if len(pages) != 1:
         raise _Refused(not_a_table())
-    return pages[0][0], _charset(pages[0][1].encode(errors="replace"))
+    return pages[0]
 
 
-def _chunks(text: str) -> Iterator[str]:
+def _chunks(text: str) -> Iterator[bytes]:
     deadline = time.monotonic() + SECONDS
     for start in range(0, len(text), _CHUNK):
         if time.monotonic() > deadline:
             raise _Refused(too_slow())
-        yield text[start : start + _CHUNK]
+        yield text[start : start + _CHUNK].encode()
 
 
 def _count(text: str | None, default: int = 0) -> int:
@@ -139,30 +138,32 @@ def _number(text: str) -> Cell:
         return text
 
 
-class _Page(HTMLParser):
+class _Page:
+    """A target for lxml's HTML parser, which calls `start`, `data`, `end` and `close`."""
+
     def __init__(self, sheets: _Sheets) -> None:
-        super().__init__()
         self.sheets = sheets
         sheets.begin("")
         self.row, self.column, self.depth = -1, 0, 0
         self.covered: dict[int, int] = {}  # by column: the last row of a cell that reaches down from above
-        self.cell: dict[str, str | None] | None = None  # the open cell's attributes
+        self.cell: dict[str, str] | None = None  # the open cell's attributes
+        self.in_script = False  # or in a style
         self.text: list[str] = []
 
     def read(self, text: str) -> None:
-        try:
-            for chunk in _chunks(text):
-                self.feed(chunk)
-                if len(self.rawdata) > _LONGEST_TAG:
-                    raise _Refused(damaged())
-        except (AssertionError, ValueError):  # how the parser meets a stray "<![" or an endless "&#1111"
-            raise _Refused(damaged()) from None
+        parser = etree.HTMLParser(target=self, encoding="utf-8", no_network=True, huge_tree=True)
+        for chunk in _chunks(text):
+            parser.feed(chunk)
+        parser.feed(b"<br>" * 4)  # the parser holds back the last few bytes that it has been fed
+        open_tables = self.depth  # closing the parser ends them
+        parser.close()
         if self.row < 0:
             raise _Refused(not_a_table())
-        if self.depth:
+        if open_tables:
             raise _Refused(_cut_off())
 
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+    def start(self, tag: str, attributes: Mapping[str, str]) -> None:
+        self.in_script = tag in ("script", "style")
         if tag in ("table", "tr", "td", "th"):
             self._close_cell()
         if tag == "table":
@@ -171,18 +172,22 @@ class _Page(HTMLParser):
         elif tag == "tr":
             self.row, self.column = self.row + 1, 0
         elif tag in ("td", "th") and self.depth:
-            self.row, self.cell = max(self.row, 0), dict(attrs)
+            self.row, self.cell = max(self.row, 0), dict(attributes)
         elif tag in ("br", "p", "div"):
-            self.handle_data(" ")
+            self.data(" ")
 
-    def handle_endtag(self, tag: str) -> None:
+    def end(self, tag: str) -> None:
+        self.in_script = False
         if tag in ("table", "tr", "td", "th"):
             self._close_cell()
             self.depth = max(0, self.depth - (tag == "table"))
 
-    def handle_data(self, data: str) -> None:
-        if self.cell is not None and not self.cdata_elem:
+    def data(self, data: str) -> None:
+        if self.cell is not None and not self.in_script:
             self.text.append(data)
+
+    def close(self) -> None:
+        pass
 
     def _close_cell(self) -> None:
         if self.cell is None:
@@ -204,6 +209,8 @@ def _cut_off() -> Message:
 
 
 class _Spreadsheet:
+    """A target for lxml's XML parser, which calls `doctype`, `start`, `data`, `end` and `close`."""
+
     def __init__(self, sheets: _Sheets) -> None:
         self.sheets = sheets
         self.row = self.column = -1
@@ -212,26 +219,24 @@ class _Spreadsheet:
         self.text: list[str] = []
 
     def read(self, text: str) -> None:
-        parser = expat.ParserCreate()
-        parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
-        parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = self._data, self._doctype
-        try:
-            for chunk in _chunks(text):
-                parser.Parse(chunk, False)
-            parser.Parse("", True)
-        except (expat.ExpatError, ValueError):
-            raise _Refused(damaged()) from None
+        parser = etree.XMLParser(target=self, encoding="utf-8", no_network=True)
+        for chunk in _chunks(text):
+            parser.feed(chunk)
+        parser.close()
 
-    def _doctype(self, *_: object) -> None:
+    def close(self) -> None:
+        pass
+
+    def doctype(self, *_: object) -> None:
         raise _Refused(
             say("The file declares a document type or entities, which are not read. Save it as xlsx or CSV.")
         )
 
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        tag, given = tag.rpartition(":")[2], {name.rpartition(":")[2]: value for name, value in attributes.items()}
+    def start(self, tag: str, attributes: Mapping[str, str]) -> None:
+        tag = tag.rpartition("}")[2]  # without its namespace
+        given = {name.rpartition("}")[2]: value for name, value in attributes.items()}
         self.path.append(tag)
-        if len(self.path) > _MOST_PARTS:
+        if len(self.path) > _DEEPEST:
             raise _Refused(damaged())
         if self.path[1:] == ["Worksheet"]:
             self.sheets.begin(given.get("Name", ""))
@@ -249,13 +254,13 @@ class _Spreadsheet:
             raise _Refused(damaged())
         return place
 
-    def _data(self, text: str) -> None:
+    def data(self, text: str) -> None:
         if self.path[4:6] == ["Cell", "Data"]:  # and not a comment's
             self.text.append(text)
         elif self.path[1:] == ["Worksheet", "WorksheetOptions", "Visible"] and "Hidden" in text:
             self.sheets.sheets[-1]["hidden"] = True
 
-    def _end(self, tag: str) -> None:
+    def end(self, tag: str) -> None:
         if self.path[1:] == ["Worksheet", "Table", "Row", "Cell"]:
             down, across = _count(self.cell.get("MergeDown")), _count(self.cell.get("MergeAcross"))
             self.sheets.put(self.row, self.column, self._value(), down, across)

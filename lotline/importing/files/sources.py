@@ -3,14 +3,16 @@
 import io
 import zipfile
 import zlib
+from collections.abc import Callable, Collection
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, NamedTuple
 
 from lotline.importing.files.delimited import clean, read_delimited
-from lotline.importing.files.encodings import decode
+from lotline.importing.files.encodings import decode, guess_text, trusted_text, zip_name
 from lotline.importing.files.grid import Grid
-from lotline.importing.files.markup import is_markup, read_markup
+from lotline.importing.files.markup import is_markup, read_markup, unpack_markup
 from lotline.importing.files.workbooks import damaged, encrypted, read_workbook
 from lotline.model.messages import say
 from lotline.tables import limits
@@ -26,11 +28,20 @@ _MAX_ENTRIES = 20 * limits.MAX_SHEETS
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError)
 
 
+class Encodings(NamedTuple):
+    """What people have said of text files that are not Unicode."""
+
+    stated: str | None  # for this source
+    remembered: Collection[str]  # for earlier files
+    remembered_for: Callable[[Grid], str | None]  # the one for a grid's headings
+
+
 class _Opener:
     """Collects grids, and holds the limits across all the files of one source."""
 
-    def __init__(self, encoding: str | None, faults: list[Fault]) -> None:
-        self.encoding, self.faults = encoding, faults
+    def __init__(self, encodings: Encodings, faults: list[Fault]) -> None:
+        self.encodings = encodings
+        self.faults = faults
         self.grids: list[Grid] = []
         self.unpacked = self.cells = 0
 
@@ -49,13 +60,41 @@ class _Opener:
             self._zipped(name, data, inner)
         elif data.startswith(_XLS):
             self._workbook(name, data, inner)
-        elif is_markup(data):
-            self._sheets(
-                name, read_markup(data, name, self.encoding, limits.MAX_CELLS - self.cells, self.faults), inner
-            )
         else:
-            rows, delimiter = read_delimited(decode(data, name, self.encoding, self.faults), name)
-            self._add(Grid(name, PurePosixPath(name).stem, name, rows, delimiter))
+            for grid in self._text_file(name, data, inner):
+                self._add(grid)
+
+    def _text_file(self, name: str, data: bytes, inner: bool) -> list[Grid]:
+        """Unicode goes first, then a person's word on the encoding, then the file's own, and last a guess."""
+        markup = is_markup(data)
+        data, declared = unpack_markup(data, name) if markup else (data, None)
+
+        def grids_of(text: str) -> list[Grid]:
+            if markup:
+                return _grids(name, read_markup(text, name, limits.MAX_CELLS - self.cells), inner)
+            rows, delimiter = read_delimited(text, name)
+            return [Grid(name, PurePosixPath(name).stem, name, rows, delimiter)]
+
+        def grids_in(encoding: str) -> list[Grid]:
+            return [replace(grid, encoding=encoding) for grid in grids_of(decode(data, encoding, name))]
+
+        guess = guess_text(data)
+        if guess.is_unicode:
+            return grids_of(guess.text or "")
+        if self.encodings.stated:
+            return grids_in(self.encodings.stated)
+        for encoding in self.encodings.remembered:
+            with suppress(BadInput):  # the encoding was stated for some other file
+                grids = grids_in(encoding)
+                if encoding in map(self.encodings.remembered_for, filter(_is_filled, grids)):
+                    self._note_encoding(encoding, name)
+                    return grids
+        text = decode(data, declared, name) if declared else trusted_text(guess, data, name)
+        self._note_encoding(declared or "Windows-1254", name)
+        return grids_of(text)
+
+    def _note_encoding(self, encoding: str, name: str) -> None:
+        self.faults.append(Fault.note(say("Read as %(encoding)s.", encoding=encoding), sheet=name, topic="encoding"))
 
     def _member(self, name: str, data: bytes) -> None:
         """One bad file does not hide the faults of the others."""
@@ -100,17 +139,8 @@ class _Opener:
                 self._member(PurePosixPath(path).name if one_folder else path, member.read(entry.file_size + 1))
 
     def _workbook(self, name: str, data: bytes, inner: bool) -> None:
-        self._sheets(name, read_workbook(data, name, limits.MAX_CELLS - self.cells), inner)
-
-    def _sheets(self, name: str, sheets: list[dict[str, Any]], inner: bool) -> None:
-        for sheet in sheets:
-            own = clean(sheet["name"])
-            label = f"{name}: {own}" if inner and own else own or name
-            self._add(
-                Grid(
-                    label, own or PurePosixPath(name).stem, name, sheet["rows"], None, sheet["merged"], sheet["hidden"]
-                )
-            )
+        for grid in _grids(name, read_workbook(data, name, limits.MAX_CELLS - self.cells), inner):
+            self._add(grid)
 
     def _add(self, grid: Grid) -> None:
         self.cells += sum(map(len, grid.rows)) + len(grid.rows)
@@ -118,7 +148,7 @@ class _Opener:
             raise refusal(limits.too_many_cells(), grid.name)
         if len(self.grids) >= limits.MAX_SHEETS:
             raise refusal(limits.too_many_sheets(), grid.file)
-        if any(cell != "" for row in grid.rows for cell in row):
+        if _is_filled(grid):
             self.grids.append(grid)
 
     def _count_bytes(self, size: int, name: str) -> None:
@@ -127,9 +157,23 @@ class _Opener:
             raise refusal(limits.too_large_unpacked(), name)
 
 
-def open_source(source: Source, encoding: str | None, faults: list[Fault]) -> list[Grid]:
+def _grids(name: str, sheets: list[dict[str, Any]], inner: bool) -> list[Grid]:
+    grids = []
+    for sheet in sheets:
+        own = clean(sheet["name"])
+        label = f"{name}: {own}" if inner and own else own or name
+        title = own or PurePosixPath(name).stem
+        grids.append(Grid(label, title, name, sheet["rows"], None, sheet["merged"], sheet["hidden"]))
+    return grids
+
+
+def _is_filled(grid: Grid) -> bool:
+    return any(cell != "" for row in grid.rows for cell in row)
+
+
+def open_source(source: Source, encodings: Encodings, faults: list[Fault]) -> list[Grid]:
     """The grids that hold anything. Notes, and the errors of single files among many, are added to `faults`."""
-    opener = _Opener(encoding, faults)
+    opener = _Opener(encodings, faults)
     name = source[0] if isinstance(source, tuple) else str(source)
     try:
         if isinstance(source, tuple):
@@ -167,11 +211,6 @@ def _is_table_file(path: str) -> bool:
 
 
 def _entry_name(entry: zipfile.ZipInfo) -> str:
-    """Unmarked names are UTF-8 from macOS, or DOS Turkish from Windows, which agrees with DOS Western on letters."""
-    name = entry.filename.replace("\\", "/")
-    if entry.flag_bits & 0x800:
-        return name
-    try:
-        return name.encode("cp437").decode("utf-8")
-    except UnicodeError:
-        return name.encode("cp437", "replace").decode("cp857", "replace")
+    is_utf8 = entry.flag_bits & 0x800
+    name = entry.filename if is_utf8 else zip_name(entry.orig_filename.encode("cp437"))  # as zipfile decoded it
+    return name.replace("\\", "/")

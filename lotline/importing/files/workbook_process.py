@@ -12,23 +12,22 @@ import struct
 import sys
 import zipfile
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from datetime import timedelta
+from functools import cache
 from typing import Any
-from xml.etree import ElementTree
+
+from lxml import etree
 
 MEMORY_BYTES = 1 << 30
 NO_RESULT = "#FORMULA!"  # stands for a formula that was saved without its value
 
-# Calamine gives a blank for an error or a formula with no value, which would read as "no demand".
-_ERROR = re.compile(
-    rb"<((?:\w+:)?)c(\s[^<>]{0,200}?)\bt=[\"']e[\"']([^<>/]{0,200})(?:/>|>((?:[^<]*+<(?!/?(?:\w+:)?c\b))*+[^<]*+)</\1c>)"
-)
-_UNCALCULATED = re.compile(
-    rb"<((?:\w+:)?)c((?:\s[^<>]*+)?)>\s*<\1f\b[^<>]*(?:/>|>[^<]*+</\1f>)\s*(?:<\1v ?/>|<\1v></\1v>)?\s*</\1c>"
-)
-_TYPE = re.compile(rb"\st=[\"'](\w+)[\"']")
-_FILLED = re.compile(rb'<c r="([A-Z]{1,3})(\d+)"[^>/]*>(?!</c>)')
-_ODS_ERROR = re.compile(rb'office:string-value=""(?=[^>]*calcext:value-type="error")|calcext:value-type="error"')
+_NO_ENTITIES: dict[str, Any] = {"resolve_entities": False, "no_network": True}
+_CHUNK_BYTES = 1 << 16
+_ERROR_CELLS: Any = etree.XPath("*/*[@t='e']")
+# The errors that calamine knows. It refuses a sheet that has another, such as #SPILL!.
+_CLASSIC_ERRORS = {"#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A"}
+_ODS_TEXT_VALUE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}string-value"
 # The records of xlsb.
 _ROW, _SHEET, _MERGED = 0, 156, 176
 _CELLS, _ERRORS = range(2, 12), (3, 11)
@@ -39,32 +38,57 @@ class Refused(Exception):
     """Its argument names the reason."""
 
 
+@dataclass
+class _Scan:
+    """What calamine does not tell of a sheet. It gives a blank for an error, which would read as "no demand"."""
+
+    height: int = 0  # rows and columns up to the farthest filled cell
+    width: int = 0
+    errors: list[tuple[int, int, str]] = field(default_factory=list)  # row, column and what the cell shows
+    padded: list[tuple[int, int, int]] = field(default_factory=list)  # row, column and digits shown
+    merged: list[Any] = field(default_factory=list)
+
+
 def read_zipped(data: bytes, cells_left: int) -> list[dict[str, Any]]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     archive = zipfile.ZipFile(io.BytesIO(data))
     is_xlsb = "xl/workbook.bin" in archive.namelist()
-    parts, padding = _sheet_parts(archive), _zero_padding(archive)
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data if is_xlsb else _showing_errors(archive, data, parts)))
+    parts = _sheet_parts(archive)
+    padding = _zero_padding(archive)
+    scans = {
+        part: _scan_xlsb(archive.read(part)) if is_xlsb else _scan_xlsx(archive, part, padding)
+        for part in parts.values()
+    }
+    if sum(scan.height * scan.width for scan in scans.values()) > cells_left:
+        raise Refused("cells")  # calamine would first allocate every cell up to the farthest
+    if not parts and b'value-type="error"' in archive.read("content.xml"):
+        data = _errors_as_text(archive, ["content.xml"])
+    newer = [
+        part for part, scan in scans.items() if {shown for *_, shown in scan.errors} - _CLASSIC_ERRORS - {NO_RESULT}
+    ]
+    if newer:
+        data = _errors_as_text(archive, newer)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets = []
     for about in book.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
         if parts and about.name not in parts:  # its errors could not be seen
             raise Refused("damaged")
-        part = archive.read(parts[about.name]) if parts else b""
-        extent, errors, merged = _scan_xlsb(part) if is_xlsb else (_extent(part), [], [])
-        if extent > cells_left:  # the parser would first allocate every cell up to the farthest
-            raise Refused("cells")
+        scan = scans[parts[about.name]] if parts else _Scan()
         sheet = book.get_sheet_by_name(about.name)
         last_row, last_column = sheet.end or (0, 0)
         if (cells_left := cells_left - (last_row + 1) * (last_column + 1)) < 0:
             raise Refused("cells")
         rows = sheet.to_python(skip_empty_area=False)
-        for row, column, error in errors:
+        for row, column, error in scan.errors:
             _reach(rows, row, column)[column] = error
-        _pad(rows, part, padding)
-        hidden, merged = about.visible != SheetVisibleEnum.Visible, merged or sheet.merged_cell_ranges or []
+        for row, column, digits in scan.padded:
+            cells = _reach(rows, row, column)
+            cells[column] = _padded(cells[column], digits)
+        hidden = about.visible != SheetVisibleEnum.Visible
+        merged = scan.merged or sheet.merged_cell_ranges or []
         sheets.append({"name": about.name, "rows": rows, "merged": merged, "hidden": hidden})
     return sheets
 
@@ -120,11 +144,16 @@ def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
     return {name: part for name, part in parts.items() if part}
 
 
-def _xml(archive: zipfile.ZipFile, name: str) -> ElementTree.Element:
-    text = archive.read(name)
-    if b"<!DOCTYPE" in text.replace(b"\0", b""):  # no spreadsheet writes one, and it could declare entities
+def _xml(archive: zipfile.ZipFile, name: str) -> Any:
+    root = etree.fromstring(archive.read(name), etree.XMLParser(remove_comments=True, **_NO_ENTITIES))
+    _refuse_doctype(root)
+    return root
+
+
+def _refuse_doctype(element: Any) -> None:
+    """No spreadsheet writes one, and it could declare entities."""
+    if element.getroottree().docinfo.doctype:
         raise Refused("damaged")
-    return ElementTree.fromstring(text)
 
 
 def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
@@ -149,32 +178,32 @@ def _xlsb_sheet(body: bytes) -> tuple[str, str]:
     return body[end + 4 : end + 4 + 2 * length].decode("utf-16-le"), body[12:end].decode("utf-16-le")
 
 
-def _scan_xlsb(part: bytes) -> tuple[int, list[tuple[int, int, str]], list[Any]]:
-    """The cells up to the farthest, the errors, and the merged cells."""
-    row = height = width = 0
-    errors, merged = [], []
+def _scan_xlsb(part: bytes) -> _Scan:
+    scan = _Scan()
+    row = 0
     for kind, body in _records(part):
         if kind == _ROW:
             row = int.from_bytes(body[:4], "little")
         elif kind in _CELLS:
             column = int.from_bytes(body[:4], "little")
-            height, width = max(height, row + 1), max(width, column + 1)
+            scan.height = max(scan.height, row + 1)
+            scan.width = max(scan.width, column + 1)
             if kind in _ERRORS:
-                errors.append((row, column, _ERROR_NAMES.get(body[8], "#N/A")))
+                scan.errors.append((row, column, _ERROR_NAMES.get(body[8], "#N/A")))
         elif kind == _MERGED:
             top, bottom, left, right = struct.unpack("<4I", body[:16])
-            merged.append(((top, left), (bottom, right)))
-    return height * width, errors, merged
+            scan.merged.append(((top, left), (bottom, right)))
+    return scan
 
 
-def _zero_padding(archive: zipfile.ZipFile) -> dict[int, int]:
+def _zero_padding(archive: zipfile.ZipFile) -> dict[str, int]:
     """The width of each style that shows 417 as 00417."""
     if "xl/styles.xml" not in archive.namelist():
         return {}
     styles = _xml(archive, "xl/styles.xml")
     widths = {item.get("numFmtId"): _width(item.get("formatCode", "")) for item in styles.iterfind(".//{*}numFmt")}
     used = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
-    return {number: width for number, style in used if (width := widths.get(style.get("numFmtId")))}
+    return {str(number): width for number, style in used if (width := widths.get(style.get("numFmtId")))}
 
 
 def _width(number_format: str) -> int:
@@ -186,21 +215,75 @@ def _padded(value: Any, width: int) -> Any:
     return str(int(value)).zfill(width) if width and whole else value
 
 
-def _extent(xml: bytes) -> int:
-    last = _FILLED.match(xml, max(0, xml.rfind(b"<c ", 0, max(0, xml.rfind(b"</c>")))))
-    columns = {cell[1] for cell in _FILLED.finditer(xml)}
-    return int(last[2]) * max(map(_column_number, columns)) if last else 0
+def _scan_xlsx(archive: zipfile.ZipFile, part: str, padding: dict[str, int]) -> _Scan:
+    """XPath picks out the few rows to look into. Looking at every cell from Python takes twice as long."""
+    scan = _Scan()
+    number = -1
+    for batch in _row_batches(archive, part):
+        notable = {cell.getparent() for cell in _ERROR_CELLS(batch)}
+        notable.update(formula.getparent().getparent() for formula in batch.iter("{*}f"))
+        for row in batch[:-1]:
+            number = int(row.get("r") or number + 2) - 1
+            if padding or row in notable:
+                _scan_cells(scan, number, list(row), padding)
+            for cell in reversed(row):
+                if len(cell):
+                    scan.height = max(scan.height, number + 1)
+                    scan.width = max(scan.width, _column(cell, len(row) - 1) + 1)
+                    break
+    return scan
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * pow(26, power) for power, letter in enumerate(reversed(letters)))
+def _row_batches(archive: zipfile.ZipFile, part: str) -> Iterator[Any]:
+    """The element that holds the rows, with a few of them at a time. Its last child is not yet whole."""
+    parser = etree.XMLPullParser(["start"], tag="{*}sheetData", remove_comments=True, **_NO_ENTITIES)
+    batch: Any = None
+    with archive.open(part) as xml:
+        while chunk := xml.read(_CHUNK_BYTES):
+            parser.feed(chunk)
+            for _, batch in parser.read_events():
+                _refuse_doctype(batch)
+            if batch is not None:
+                yield batch
+                del batch[:-1]
+    parser.close()
+    if batch is not None:
+        etree.SubElement(batch, "end")  # the last row is whole now
+        yield batch
 
 
-def _pad(rows: list[list[Any]], xml: bytes, padding: dict[int, int]) -> None:
-    for style, width in padding.items():
-        for letters, row in re.findall(rb'<c (?=[^>]*\bs="%d")[^>]*?\br="([A-Z]+)(\d+)"[^>/]*>' % style, xml):
-            cells = _reach(rows, int(row) - 1, column := _column_number(letters) - 1)
-            cells[column] = _padded(cells[column], width)
+def _scan_cells(scan: _Scan, row: int, cells: list[Any], padding: dict[str, int]) -> None:
+    column = -1
+    for cell in cells:
+        column = _column(cell, column + 1)
+        error = _error_in(cell)
+        if error:
+            scan.errors.append((row, column, error))
+        elif padding and len(cell) and cell.get("s") in padding:
+            scan.padded.append((row, column, padding[cell.get("s")]))
+
+
+def _error_in(cell: Any) -> str | None:
+    kind = cell.get("t")
+    if kind == "e":
+        shown = cell.findtext("{*}v") or ""
+        return shown if shown.startswith("#") else "#N/A"
+    is_formula = cell.find("{*}f") is not None
+    # A formula of the kind "str" may have empty text as its result.
+    if is_formula and kind not in ("str", "inlineStr") and not cell.findtext("{*}v"):
+        return NO_RESULT
+    return None
+
+
+def _column(cell: Any, default: int) -> int:
+    """From 0. A cell need not say where it is."""
+    reference = cell.get("r")
+    return _column_number(reference.rstrip("0123456789")) - 1 if reference else default
+
+
+@cache
+def _column_number(letters: str) -> int:
+    return sum((ord(letter) - 64) * pow(26, power) for power, letter in enumerate(reversed(letters.upper())))
 
 
 def _reach(rows: list[list[Any]], row: int, column: int) -> list[Any]:
@@ -210,36 +293,24 @@ def _reach(rows: list[list[Any]], row: int, column: int) -> list[Any]:
     return rows[row]
 
 
-def _showing_errors(archive: zipfile.ZipFile, data: bytes, parts: dict[str, str]) -> bytes:
-    """The workbook with errors, and formulas that have no value, as text."""
-    changed = {}
-    for name in parts.values() or ["content.xml"]:
-        old = archive.read(name)
-        if (new := _errors_as_text(old) if parts else _ODS_ERROR.sub(b"", old)) != old:
-            changed[name] = new
-    if not changed:
-        return data
+def _errors_as_text(archive: zipfile.ZipFile, parts: list[str]) -> bytes:
+    """The workbook, with the error cells of those parts marked as text."""
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
         for name in dict.fromkeys(archive.namelist()):
-            copy.writestr(name, changed.get(name) or archive.read(name))
+            copy.writestr(name, _part_with_text(_xml(archive, name)) if name in parts else archive.read(name))
     return out.getvalue()
 
 
-def _errors_as_text(xml: bytes) -> bytes:
-    def text(prefix: bytes, attributes: bytes, value: bytes) -> bytes:
-        return b'<%sc%s t="str"><%sv>%s</%sv></%sc>' % (prefix, attributes, prefix, value, prefix, prefix)
-
-    def error(cell: re.Match[bytes]) -> bytes:
-        shown = re.search(rb">(#[A-Z/0]{2,12}[!?]|#N/A)<", cell[4] or b"")
-        return text(cell[1], cell[2] + cell[3], shown[1] if shown else b"#N/A")
-
-    def formula(cell: re.Match[bytes]) -> bytes:
-        blank = _TYPE.findall(cell[2]) == [b"str"]  # its result is empty text
-        return cell[0] if blank else text(cell[1], _TYPE.sub(b"", cell[2]), NO_RESULT.encode())
-
-    xml = _ERROR.sub(error, xml) if b't="e"' in xml or b"t='e'" in xml else xml
-    return _UNCALCULATED.sub(formula, xml) if re.search(rb"<(?:\w+:)?f[ >/]", xml) else xml
+def _part_with_text(root: Any) -> bytes:
+    for cell in root.iterfind(".//{*}c[@t='e']"):
+        cell.set("t", "str")
+    # In ods, calamine reads the text that a cell shows only once its empty value and its mark are gone.
+    for mark in root.xpath("//@*[local-name()='value-type'][.='error']"):
+        cell = mark.getparent()
+        del cell.attrib[mark.attrname]
+        cell.attrib.pop(_ODS_TEXT_VALUE, None)
+    return etree.tostring(root, encoding="utf-8")
 
 
 def _limit_memory() -> None:

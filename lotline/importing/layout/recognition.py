@@ -80,6 +80,14 @@ def recognise(
     return [layout for layout, _ in found]
 
 
+def remembered_encoding(grid: Grid, tables: Mapping[str, Table], options: Options) -> str | None:
+    """The encoding that a person has stated for an earlier file with the grid's headings."""
+    knows_heading = _Recogniser(tables, options).is_heading
+    grid = with_one_header(grid, knows_heading)
+    choice = options.remembered.get(Layout(grid, find_header(grid, knows_heading)).signature)
+    return choice.encoding if choice else None
+
+
 def missing_columns(layout: Layout) -> list[str]:
     assert layout.table
     present = {*layout.places, layout.across, layout.figure, *SUPPLIED.get(layout.table.name, ())}

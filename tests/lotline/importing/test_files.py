@@ -18,15 +18,27 @@ def test_turkish_letters_in_any_encoding(encoding):
     assert read("customers", CUSTOMERS.encode(encoding)) == [("K1", 1, "Şişli Çarşı İğne")]
 
 
+@pytest.mark.parametrize("quantity", [1, 12])
+def test_a_short_turkish_file_is_not_taken_for_utf_16(quantity):
+    assert read("stock", f"ürün;miktar\nA;{quantity}\n".encode("cp1254")) == [("A", quantity)]
+
+
 def test_western_letters_are_not_taken_for_turkish():
-    data = "customer,priority,name\nK1,1,Müller’s Café € Ž\n".encode("cp1252")
-    assert read("customers", data) == [("K1", 1, "Müller’s Café € Ž")]
-    assert "Windows-1252" in remarks("customers", data)
+    data = "customer,priority,name\nK1,1,Müller’s Café €\n".encode("cp1252")
+    assert read("customers", data) == [("K1", 1, "Müller’s Café €")]
+    assert "Windows-1254" in remarks("customers", data)
 
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("Пятёрочка", "cp1251"), ("Małgorzata", "cp1250"), ("敬吹臭疆", "gbk"), ("Þórður á Ísafirði", "cp1252")],
+    [
+        ("Пятёрочка", "cp1251"),
+        ("Małgorzata", "cp1250"),
+        ("Dvořák", "cp1250"),
+        ("Ž", "cp1252"),
+        ("敬吹臭疆", "gbk"),
+        ("Þórður á Ísafirði", "cp1252"),
+    ],
 )
 def test_another_code_page_is_asked_about(name, encoding):
     data = f"customer,priority,name\nK1,1,{name}\n".encode(encoding)
@@ -34,9 +46,28 @@ def test_another_code_page_is_asked_about(name, encoding):
     assert read("customers", data, encoding=encoding) == [("K1", 1, name)]
 
 
-def test_mixed_encodings_are_refused_with_their_row():
+def test_one_foreign_name_in_a_long_file_is_asked_about_with_its_row():
+    rows = [f"K{number},1,{'Małgorzata' if number == 700 else 'Shop'}" for number in range(1000)]
+    (fault,) = faults("customers", "\n".join(["customer,priority,name", *rows]).encode("cp1250"))
+    assert (fault.row, fault.option) == (702, "encoding")
+
+
+def test_mixed_encodings_are_not_guessed():
     (fault,) = faults("customers", CUSTOMERS.encode() + "K2,2,Şok\n".encode("cp1254"))
-    assert (fault.row, "mixes" in str(fault)) == (3, True)
+    assert fault.option == "encoding"
+
+
+@pytest.mark.parametrize("name", ["Şişli", "★★★ ₺₺ ½ ™ ¤¤¤ ÀÉÎÕÜàéîõü ÀÉÎÕÜ ×÷×÷", "é"])
+def test_a_stated_encoding_leaves_unicode_alone(name):
+    assert read("customers", f"customer,priority,name\nK1,1,{name}", encoding="cp1250") == [("K1", 1, name)]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp857"])
+def test_a_zip_that_does_not_mark_its_names(encoding):
+    name = "müşteriler.csv".encode(encoding)
+    stand_in = "x" * len(name)
+    data = zipped({stand_in: CUSTOMERS.replace(",1,", ",first,")}).replace(stand_in.encode(), name)
+    assert faults("customers", data, name="plant.zip")[0].sheet == "müşteriler.csv"
 
 
 @pytest.mark.parametrize(
@@ -96,6 +127,18 @@ GRID = {"forecasts": [("product", "customer", "2027-W01", "2027-W02"), ("A", "K1
 def test_an_error_cell_is_not_a_blank(write):
     (fault,) = faults("forecasts", write(GRID))
     assert (fault.cell, "#N/A" in str(fault)) == ("D2", True)
+
+
+@pytest.mark.parametrize("value", [b"<v>#SPILL!</v>", b"<v>#GETTING_DATA</v>", b"<v></v>", b""])
+def test_a_newer_or_nameless_error_is_not_a_blank(value):
+    book = rezipped(xlsx(GRID), "xl/worksheets/sheet1.xml", b"<v>#N/A</v>", value)
+    assert [fault.cell for fault in faults("forecasts", book)] == ["D2"]
+
+
+def test_errors_and_formulas_are_found_all_through_a_long_sheet():
+    figures = {700: "#N/A", 1400: "=B2", 2000: "#REF!"}
+    rows = [STOCK[0], *(("A", figures.get(number, 1)) for number in range(2, 2001))]
+    assert [fault.cell for fault in faults("stock", xlsx({"stock": rows}))] == ["B700", "B1400", "B2000"]
 
 
 def test_an_error_cell_of_libreoffice_is_not_a_blank():

@@ -93,6 +93,22 @@ def test_a_page_saved_as_xls(data):
     assert read("stock", data, "export.xls") == [("A", 1236.0678), ("00417", 7)]
 
 
+def test_a_page_is_read_in_the_code_page_that_it_declares():
+    page = "<meta charset=windows-1250><table><tr><td>customer<td>priority<td>name<tr><td>K1<td>1<td>Łęcz</table>"
+    assert read("customers", page.encode("cp1250")) == [("K1", 1, "Łęcz")]
+
+
+@pytest.mark.parametrize("opened", ["<font>", "<div>", "<b><nobr>"])
+def test_tags_that_are_never_closed_lose_no_row(opened):
+    page = "<table><tr><td>SKU<td>Qty" + f"<tr><td>{opened}A<td>{opened}1" * 1500 + "</table>"
+    assert read("stock", page) == [("A", 1500)]
+
+
+def test_a_sheet_that_declares_entities_is_refused():
+    book = rewritten(GRID, lambda xml: xml.replace(b"<worksheet", b'<!DOCTYPE worksheet [<!ENTITY e "5">]><worksheet'))
+    assert "damaged" in str(faults("forecasts", book)[0])
+
+
 def test_excel_2003_xml():
     assert read("receipts", XML, "export.xls") == [("A", date(2027, 1, 15), 1.125), ("A", date(2027, 1, 16), 7)]
 

@@ -1,10 +1,12 @@
 """From bytes to text."""
 
+import math
 import re
 from typing import NamedTuple
 
 from charset_normalizer import from_bytes
 
+from lotline.importing.files.delimited import not_a_table
 from lotline.model.messages import say
 from lotline.tables.faults import BadInput, Fault, refusal
 
@@ -24,7 +26,8 @@ class Guess(NamedTuple):
 def guess_text(data: bytes) -> Guess:
     """The bytes read as Unicode, or else as Windows-1254."""
     unicode = _UNICODE + _UNMARKED if b"\0" in data else _UNICODE
-    matches = from_bytes(data, cp_isolation=[*unicode, "cp1254"], preemptive_behaviour=False)
+    # No threshold: the library takes text with many Turkish letters, such as "ÖĞÜT üçlü", for noise.
+    matches = from_bytes(data, cp_isolation=[*unicode, "cp1254"], threshold=math.inf, preemptive_behaviour=False)
     match = min(matches, key=lambda match: match.encoding not in unicode, default=None)
     return Guess(None, False) if match is None else Guess(str(match), match.encoding in unicode)
 
@@ -32,8 +35,8 @@ def guess_text(data: bytes) -> Guess:
 def trusted_text(guess: Guess, data: bytes, name: str) -> str:
     """The text of a file that is not Unicode, or the question of which encoding it has."""
     cause = say("The file is not Unicode, and its letters do not show which encoding it has.")
-    if guess.text is None and b"\0" in data:
-        raise refusal(say("This is not a kind of file that Lotline reads. Use xlsx, xls, ods, CSV or TSV."), name)
+    if b"\0" in data:
+        raise refusal(not_a_table(), name)
     if guess.text is None:
         raise BadInput([Fault(cause, sheet=name, topic="encoding")])
     unexpected = _UNEXPECTED.search(guess.text)
@@ -55,4 +58,4 @@ def decode(data: bytes, encoding: str, name: str) -> str:
 
 def zip_name(data: bytes) -> str:
     """A name that its zip does not mark as UTF-8: macOS writes UTF-8 all the same, and Windows its DOS code page."""
-    return str(from_bytes(data, cp_isolation=["utf_8"]).best() or data.decode("cp857", "replace"))
+    return str(from_bytes(data, cp_isolation=["utf_8"], threshold=math.inf).best() or data.decode("cp857", "replace"))

@@ -23,6 +23,12 @@ def test_a_short_turkish_file_is_not_taken_for_utf_16(quantity):
     assert read("stock", f"ürün;miktar\nA;{quantity}\n".encode("cp1254")) == [("A", quantity)]
 
 
+@pytest.mark.parametrize("encoding", ["cp1254", "utf-8", "utf-16-le", "utf-16-be"])
+def test_a_file_that_is_dense_with_turkish_letters(encoding):
+    name = "ÖĞÜT üçlü ÜÇGÖZ düğüşü ÖLÇÜ"
+    assert read("customers", f"customer,priority,name\nK1,1,{name}\n".encode(encoding)) == [("K1", 1, name)]
+
+
 def test_western_letters_are_not_taken_for_turkish():
     data = "customer,priority,name\nK1,1,Müller’s Café €\n".encode("cp1252")
     assert read("customers", data) == [("K1", 1, "Müller’s Café €")]
@@ -183,8 +189,8 @@ def encrypted_zip():
         (lambda: b"%PDF-1.7\n", "not a table"),
         (lambda: b"<html><table><tr><td>product", "ends in the middle"),
         (lambda: b"<html><body>Please sign in</body></html>", "not a table"),
-        (lambda: b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a kind of file"),
-        (lambda: random.Random(0).randbytes(5000), "not a kind of file"),
+        (lambda: b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a table"),
+        (lambda: random.Random(0).randbytes(5000), "not a table"),
         (lambda: xlsx({"stock": STOCK})[:1500], "damaged"),
         (lambda: xls({"stock": STOCK})[:1500], "damaged"),
         (lambda: rezipped(xlsx({"stock": STOCK}), "xl/workbook.xml", b"<sheets>", b"<<"), "damaged"),

@@ -2,8 +2,8 @@
 
     python -m benchmarks.replay [PLANT] [--only CASE ...] [--actual FILE] [--weeks 8] [--seeds 3] [--out DIR]
 
-The plant gets the recommended settings. With no PLANT it is the demo plant. All work is counted, not timed, so the
-figures repeat on any machine.
+The plant gets the default protection and assumed error. With no PLANT it is the demo plant. All work is
+counted, not timed, so the figures repeat on any machine.
 """
 
 import argparse
@@ -22,7 +22,7 @@ from lotline.explain.line_loads import load_range
 from lotline.importing import read_table
 from lotline.model.plant import Plant
 from lotline.model.records import ANY, Forecast
-from lotline.model.settings import RECOMMENDED
+from lotline.model.settings import Settings
 from lotline.replay.market import drawn_market
 from lotline.replay.options import Options
 from lotline.replay.outlook import outlook_of
@@ -128,7 +128,8 @@ def main() -> None:
     parser.add_argument("--cores", type=int)
     parser.add_argument("--out", type=Path, help="a folder for each case's full report")
     args = parser.parse_args()
-    plant = (read_plant(args.plant) if args.plant else demo_plant(start=date(2027, 1, 4))).with_settings(**RECOMMENDED)
+    plant = read_plant(args.plant) if args.plant else demo_plant(start=date(2027, 1, 4))
+    plant = plant.with_settings(protection=Settings.protection, assumed_forecast_error=Settings.assumed_forecast_error)
     options = Options(args.weeks, args.seed, args.seeds, args.part_seeds, plan_seconds=args.plan_seconds)
     actual = read_table(args.actual, "forecasts", plant) if args.actual else None
     for name in args.only:

@@ -11,6 +11,7 @@ from lotline.model.settings import Settings
 
 MONDAY = date(2027, 1, 4)  # of 2027-W01
 SETTING_NAMES = {field.name for field in fields(Settings)}
+PLAIN = {"protection": 7, "assumed_forecast_error": 0}  # so that figures can be worked out by hand
 
 
 def tiny_plant(**changes):
@@ -24,6 +25,7 @@ def tiny_plant(**changes):
         "horizon_weeks": 4,
         "schedule_weeks": 1,
         "changeover_cost_per_hour": 10,
+        **PLAIN,
         "weekday_weights": (1, 1, 1, 1, 1, 0, 0),
     } | {name: value for name, value in changes.items() if name in SETTING_NAMES}
     weeks = _week_labels(settings["start_date"] or date.today(), settings["horizon_weeks"])
@@ -48,7 +50,7 @@ def random_plant(
     """A valid plant in which each feature is present or not by chance. `load` is run hours over open hours."""
     dice = random.Random(seed)
     load = dice.choice([0.4, 0.7, 0.9, 1.1, 1.8]) if load is None else load
-    chosen = _random_settings(dice, weeks, awkward_calendar) | {"name": f"random {seed}"} | settings
+    chosen = PLAIN | _random_settings(dice, weeks, awkward_calendar) | {"name": f"random {seed}"} | settings
     plant = Plant(Settings(**chosen), products=_random_products(dice, products, lots and dice.random() < 0.6))
     plant = _with_lines(dice, plant, lines)
     plant = _with_demand(dice, plant, load)

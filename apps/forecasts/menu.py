@@ -7,8 +7,10 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.demand.models import Forecast, History
 from apps.forecasts.models import Change
+from apps.imports.first_settings import is_answered
 from apps.imports.selectors import has_demand, plant_is_incomplete
 from apps.planning.models import SavedPlan
+from apps.plant.tables import current_plant
 from apps.ui.access import EVERYONE
 from apps.ui.decisions import Decision
 from apps.ui.menu import Banner, Entry
@@ -28,7 +30,9 @@ ENTRIES = [
 def start_page(request: Any) -> str | None:
     if not getattr(request.user, "can_plan", False):
         return None
-    begun = not plant_is_incomplete() and (has_demand() or SavedPlan.objects.exists())
+    if plant_is_incomplete():
+        return "imports:first_steps"
+    begun = SavedPlan.objects.exists() or (has_demand() and is_answered(current_plant()))
     return None if begun else "imports:first_steps"
 
 

@@ -1,4 +1,4 @@
-"""The few settings without which a first plan misleads, and the recommended ones that a plant may lack."""
+"""The few settings without which a first plan misleads."""
 
 from statistics import median
 from typing import Any
@@ -8,11 +8,9 @@ from django.utils.translation import gettext as _
 from apps.plant.forms import DeclaredForm
 from apps.ui import formats
 from lotline.model.plant import Plant
-from lotline.model.settings import RECOMMENDED, Settings
-from lotline.safety_stock.sizing import errors_in_use
+from lotline.model.settings import ASKED, Settings
 from lotline.tables import SETTINGS
 
-ASKED = ("currency", "time_zone", "changeover_cost_per_hour")
 RUNNING_COST = 0.05  # a rule of thumb for a line's crew and power, as a share of the value of what it makes
 
 
@@ -47,23 +45,6 @@ def suggested_changeover_cost(plant: Plant) -> tuple[float, str] | None:
         "share": formats.percent(RUNNING_COST),
         "value": formats.money(hour),
     }
-
-
-def not_yet_adopted(settings: Settings) -> dict[str, Any]:
-    """An assumed error of the plant's own choosing is as good as the recommended one."""
-    lacking = {name: value for name, value in RECOMMENDED.items() if getattr(settings, name) != value}
-    if settings.assumed_forecast_error is not None:
-        lacking.pop("assumed_forecast_error", None)
-    return lacking
-
-
-def offer(plant: Plant) -> dict[str, Any] | None:
-    """The recommended settings that the plant lacks, and the products that the assumed error would reach."""
-    if not (lacking := not_yet_adopted(plant.settings)):
-        return None
-    errors = errors_in_use(plant.with_settings(**lacking)).items()
-    reached = [p for p, row in errors if row.basis == "assumed" and row.sigma and plant.product[p].safety_stock is None]
-    return lacking | {"products": len(reached), "window": plant.settings.protection}
 
 
 def _routes(plant: Plant) -> list[Any]:

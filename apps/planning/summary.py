@@ -78,7 +78,6 @@ def _expected(plant: Plant, expectation: Expectation) -> dict[str, Any]:
         "from": plant.calendar.first_day.isoformat(),
         "days": expectation.days,
         "by_priority": {str(priority): share for priority, share in expectation.by_priority.items()},
-        "with_economic_protection": expectation.under("economic"),
         "assumed": expectation.assumed,
         "assumed_error": plant.settings.assumed_forecast_error,
         "unknown": expectation.unknown,

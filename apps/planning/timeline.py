@@ -10,7 +10,6 @@ from apps.plant import state
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.model.records import ANY
-from lotline.model.zones import stored_zone
 
 FORMAT = 1
 HOUR = 3_600_000
@@ -54,12 +53,10 @@ def timeline(plant: Plant, plan: Plan) -> dict[str, Any]:
 def gantt_data(saved: SavedPlan) -> dict[str, Any]:
     stored = PlanContent.objects.values_list("timeline", flat=True).get(plan=saved)
     runs = list(saved.runs.values(*RUN_FIELDS, *RUN_MOMENTS))
-    zone = stored_zone(stored["zone"])
-    now = _milliseconds(state.now().replace(tzinfo=ZoneInfo(zone)))
+    now = _milliseconds(state.now().replace(tzinfo=ZoneInfo(stored["zone"])))
     freezes = saved.in_force or (saved.is_draft and any(run["fixed"] == "frozen" for run in runs))
     return {
         **stored,
-        "zone": zone,
         "plan": saved.pk,
         "revision": saved.revision,
         "draft": saved.is_draft,

@@ -15,20 +15,17 @@ from django.dispatch import Signal
 from apps.plant.models import PlantState
 from apps.ui.prepared import fetch
 from lotline.model.calendar import clock_time
-from lotline.model.settings import RECOMMENDED, Settings
-from lotline.model.zones import stored_zone
+from lotline.model.settings import Settings
 
 data_changed = Signal()  # after commit, with `tables` and `version`
 
 
 def plant_settings() -> Settings:
-    """A new installation has the recommended ones."""
-    (stored,) = next(iter(fetch(_stored_settings)), (RECOMMENDED,))
+    """A new installation has stored none, and has the defaults."""
+    (stored,) = next(iter(fetch(_stored_settings)), ({},))
     values: dict[str, Any] = {key: value for key, value in stored.items() if key in Settings.__dataclass_fields__}
     if values.get("start_date"):
         values["start_date"] = date.fromisoformat(values["start_date"])
-    if "time_zone" in values:
-        values["time_zone"] = stored_zone(values["time_zone"])
     if "weekday_weights" in values:
         values["weekday_weights"] = tuple(values["weekday_weights"])
     return Settings(**values)
@@ -107,7 +104,7 @@ def locked() -> Iterator[None]:
     SQLite has one writer anyway (its transactions are IMMEDIATE). On PostgreSQL the state row's lock does the same.
     """
     with transaction.atomic():
-        PlantState.objects.select_for_update().only("id").get_or_create(pk=1, defaults={"settings": dict(RECOMMENDED)})
+        PlantState.objects.select_for_update().only("id").get_or_create(pk=1)
         yield
 
 

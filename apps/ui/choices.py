@@ -12,7 +12,7 @@ CHOICE_LABELS = {
     "special": _("Special"),
     "formula": _("Formula"),
     "calibrated": _("Calibrated"),
-    "economic": _("As long as that pays (recommended)"),
+    "economic": _("As long as that pays"),
     "next_supply": _("Until the next supply arrives"),
     "day": _("Each day"),
     "week": _("Each week"),

@@ -11,7 +11,7 @@ from lotline.demo.market import Market
 from lotline.model import records
 from lotline.model.periods import monday_of
 from lotline.model.plant import Plant
-from lotline.model.settings import RECOMMENDED, Settings
+from lotline.model.settings import Settings
 
 __all__ = ["demo_plant"]
 
@@ -50,7 +50,6 @@ def demo_plant(
             start_date=start,
             currency="EUR",
             changeover_cost_per_hour=0 if free_setups else 180,
-            **RECOMMENDED,
         ),
         products=tuple(_product(item, market, benchmark) for item in made),
         lines=tuple(line._replace(current_product=current[line.line]) for hall in site for line in hall.lines),

@@ -14,6 +14,7 @@ from lotline.importing.options import Options
 from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
 from lotline.model.records import Forecast, History, Stock
+from lotline.model.settings import ASKED
 from lotline.tables import limits
 from lotline.tables.checks.advice import unused_rules, warning
 from lotline.tables.checks.rules import broken_rules
@@ -105,7 +106,7 @@ class Update:
             kept = [] if name in self.replaced else _forecasts_beside(rows, plant)
             return kept + [row for row in rows if row.quantity is not None]
         if name in self.replaced:
-            return rows
+            return self._with_answers(rows, plant) if name == "settings" else rows
         if name == "history":
             return _history_beside(rows, stored) + rows
         if name == "settings":
@@ -114,6 +115,16 @@ class Update:
         key = itemgetter(0) if name in _BY_OWNER else itemgetter(0, 1, 2) if name == "shipments" else table.key_of
         given = set(map(key, rows)) | (self.ended(name) if name in _OPEN_LISTS else set())
         return [row for row in stored if key(row) not in given] + rows
+
+    def _with_answers(self, settings: list[Any], plant: Plant) -> list[Any]:
+        """The file's settings, in which a blank leaves an answer as it is. Another plant's answers are not kept."""
+        products = {row.product for row in self.rows.get("products", ())}
+        if products and plant.products and products.isdisjoint(plant.product):
+            return settings
+        return [
+            row._replace(value=getattr(plant.settings, row.key)) if row.key in ASKED and row.value is None else row
+            for row in settings
+        ]
 
 
 def read_update(

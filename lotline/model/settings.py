@@ -1,13 +1,10 @@
 """A plant's settings, with their defaults."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
 PROTECTION_RULES = ("economic", "next_supply")  # what `protection` may be, other than a number of days
-# What a new installation, the template and the demo start with. A table that is silent means the defaults below.
-RECOMMENDED: Mapping[str, Any] = {"protection": "economic", "assumed_forecast_error": 0.35}
+ASKED = ("currency", "time_zone", "changeover_cost_per_hour")  # before a first plan, since no default fits
 
 
 @dataclass(frozen=True)
@@ -28,8 +25,8 @@ class Settings:
     month_end_weight: float = 1  # weight of a month's last 7 days against its others, in monthly forecasts
     storage_limit: float | None = None  # holds at week ends
     review: str = "day"  # or "week"
-    protection: int | str = 7  # days, or one of `PROTECTION_RULES`
+    protection: int | str = "economic"  # days, or one of `PROTECTION_RULES`
     frozen_hours: float = 24  # a re-plan keeps the runs of the plan in force that begin within these
     change_cost: float | None = None  # of changing a run of the plan in force; None: a mean changeover
-    assumed_forecast_error: float | None = None  # σ over mean weekly demand, where none is known or can be borrowed
+    assumed_forecast_error: float = 0.35  # σ over mean weekly demand, where none is known or borrowed; 0: none
     shift_notice_hours: float = 0  # within these, only the planner opens or closes an optional shift

@@ -19,16 +19,3 @@ def canonical_zone(text: str) -> str | None:
     """The zone's own spelling, from one that only some systems open, such as `europe/istanbul` or `posix/UTC`."""
     name = text.lower().replace("\\", "/")
     return _by_lower_case().get(name.removeprefix("posix/").removeprefix("right/"))
-
-
-@cache
-def stored_zone(name: str) -> str:
-    """The zone that keeps the same clock as a stored one. Release 0.1.0 took any name that its system could open."""
-    if name == "localtime":
-        from tzlocal import get_localzone_name
-
-        try:
-            name = get_localzone_name() or "UTC"
-        except (LookupError, ValueError, OSError):  # the system does not say, or contradicts itself
-            name = "UTC"
-    return canonical_zone("America/New_York" if name == "posixrules" else name) or "UTC"

@@ -28,7 +28,7 @@ def errors_in_use(plant: Plant) -> dict[str, ForecastError]:
     """Each product's forecast error: its own, else a borrowed one, else the one that the settings assume."""
     errors, assumed = forecast_errors(plant), plant.settings.assumed_forecast_error
     for product, error in errors.items():
-        if error.basis == "none" and assumed is not None:
+        if error.basis == "none" and assumed:
             level = weekly_demand(plant, product)
             errors[product] = error._replace(sigma=assumed * level, forecast=level, basis="assumed")
     return errors

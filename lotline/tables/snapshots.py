@@ -7,7 +7,6 @@ from typing import Any
 
 from lotline.model.plant import Plant
 from lotline.model.settings import Settings
-from lotline.model.zones import stored_zone
 from lotline.tables.declaration import SETTINGS, TABLES
 from lotline.tables.documents import pack, unpack
 from lotline.tables.schema import Kind, Table
@@ -16,7 +15,6 @@ _DECODERS: dict[Kind, Callable[[Any], Any]] = {
     Kind.DATE: date.fromisoformat,
     Kind.MOMENT: datetime.fromisoformat,
     Kind.WEIGHTS: tuple,
-    Kind.ZONE: stored_zone,
 }
 
 
@@ -27,7 +25,8 @@ def plant_to_bytes(plant: Plant) -> bytes:
 
 def plant_from_bytes(data: bytes) -> Plant:
     document = unpack(data)
-    settings = {key: decode_setting(key, value) for key, value in document["settings"].items() if key in SETTINGS}
+    stored = {"assumed_forecast_error": None} | document["settings"]  # 0.1.0 had no such setting
+    settings = {key: decode_setting(key, value) for key, value in stored.items() if key in SETTINGS}
     return Plant(settings=Settings(**settings), **decode_tables(document["tables"]))
 
 
@@ -41,6 +40,8 @@ def decode_tables(tables: dict[str, dict[str, list[Any]]]) -> dict[str, Any]:
 
 
 def decode_setting(key: str, value: Any) -> Any:
+    if key == "assumed_forecast_error" and value is None:  # how 0.2.0 stored that none is assumed
+        return 0
     decode = _DECODERS.get(SETTINGS[key].kind)
     return decode(value) if decode and value is not None else value
 

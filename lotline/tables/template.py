@@ -5,7 +5,7 @@ from typing import Any
 
 from lotline.model.messages import say
 from lotline.model.plant import Plant
-from lotline.model.settings import RECOMMENDED, Settings
+from lotline.model.settings import Settings
 from lotline.tables.declaration import ALL_TABLES, SETTINGS
 from lotline.tables.examples import GUIDE, MARK, example_rows
 from lotline.tables.export import Translate, spelled, table_sheet
@@ -25,7 +25,7 @@ def template_workbook(translate: Translate = str) -> bytes:
 
 def _sheet(name: str, translate: Translate) -> Sheet:
     examples = example_rows(name)
-    rows = [(key, RECOMMENDED.get(key)) for key in SETTINGS] if name == "settings" else examples
+    rows = [(key, None) for key in SETTINGS] if name == "settings" else examples
     return table_sheet(Plant(), name, translate)._replace(
         rows=rows,
         examples=len(examples),

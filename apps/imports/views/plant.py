@@ -47,18 +47,12 @@ def export_table(request: HttpRequest, table: str) -> HttpResponse:
     return attachment(workbook_bytes([table_sheet(current_plant(), table, gettext)]), f"{table}.xlsx")
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@require_safe
 def health(request: HttpRequest) -> HttpResponse:
     plant = current_plant()
-    if "adopt" in request.POST:
-        change_settings(request.user, first_settings.not_yet_adopted(plant.settings))
-        messages.success(request, gettext("Sales follow the recommended settings now, and plans from the next one on."))
-        return redirect("imports:health")
     context: dict[str, Any] = {"is_empty": not plant.products}
     if plant.products:
-        found = findings(plant)
-        can_plan = not any(finding.advice.topic == "error" for finding in found)
-        context |= {"findings": found, "offer": can_plan and first_settings.offer(plant)}
+        context["findings"] = findings(plant)
     return render(request, "imports/health.html", context)
 
 

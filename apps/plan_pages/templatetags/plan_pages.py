@@ -2,11 +2,9 @@
 
 from django import template
 
-from apps.operations.live.selectors.outlook import outlook
 from apps.plan_pages import remedies
 from apps.planning import labels
 from apps.planning.models import SavedPlan
-from apps.planning.selectors import current_plan
 from apps.planning.summary import settled_weeks
 
 register = template.Library()
@@ -24,13 +22,3 @@ register.filter("stretch", lambda row: remedies.stretch(row.start, row.end))
 @register.simple_tag
 def winding_down(saved: SavedPlan) -> list[str]:
     return list(saved.summary["weeks"][len(settled_weeks(saved.summary)) :])
-
-
-@register.simple_tag
-def gain_from_economic_protection() -> tuple[float, float] | None:
-    """The current plan's expected availability as it is sold now, and under that rule, where that is higher."""
-    summary = outlook(saved).summary if (saved := current_plan()) else {}
-    if not (expected := summary.get("expected")):
-        return None
-    now, then = summary["expected_availability"], expected["with_economic_protection"]
-    return (now, then) if round(then, 3) > round(now, 3) else None

@@ -8,16 +8,24 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
+from apps.imports.first_settings import is_answered
 from apps.operations.replanning.services import publishing
 from apps.plan_pages.forms import PlanRequestForm, PublishForm
 from apps.plan_pages.views.base import get_plan, plan_context
 from apps.plan_pages.workbook import workbook_response
 from apps.planning import services
+from apps.planning.models import SavedPlan, Status
 from apps.plant.errors import Refused
+from apps.plant.tables import current_plant
 
 
 @require_POST
 def request_plan(request: HttpRequest) -> HttpResponse:
+    """A first plan waits for the questions of the first steps, unless it is asked for from beneath them."""
+    is_first = not SavedPlan.objects.filter(status=Status.DONE).exists()
+    if is_first and "asked" not in request.GET and not is_answered(current_plant()):
+        messages.info(request, _("Before the first plan, answer the three questions below."))
+        return redirect("imports:first_steps")
     form = PlanRequestForm(request.POST)
     try:
         if not form.is_valid():

@@ -241,7 +241,7 @@ def _history(plant: Plant) -> Iterator[Advice]:
         "history",
         say("Products with no history"),
         say("Their own forecast error is unknown, so they may get no safety stock. Upload history, or state one.")
-        if plant.settings.assumed_forecast_error is None
+        if not plant.settings.assumed_forecast_error
         else say("Their safety stock rests on a borrowed or assumed forecast error. Upload history, or state one."),
         [product for product in computed if not days[product]],
     )

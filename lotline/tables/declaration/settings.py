@@ -66,7 +66,7 @@ _SETTINGS = (
         say("Assumed forecast error"),
         say(
             "σ over mean weekly demand, for a product with no history and none to borrow. "
-            "Blank: such a product gets no safety stock."
+            "At 0, such a product gets no safety stock."
         ),
         maximum=3,
     ),

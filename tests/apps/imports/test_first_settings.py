@@ -1,47 +1,44 @@
 import pytest
+from django.urls import reverse
 
 from apps.imports.first_settings import suggested_changeover_cost
 from apps.imports.services import load_plant
-from apps.plant.models import PlantState
-from apps.plant.state import locked, plant_settings
-from lotline.demo import demo_plant
+from apps.planning.models import SavedPlan
+from apps.plant.state import plant_settings
 from lotline.model import records as r
-from tests.plants import tiny_plant
-
-NO_HISTORY = (r.Product("A", 260), r.Product("B", 260, safety_stock=5))
-
-
-def recommended(settings):
-    return (settings.protection, settings.assumed_forecast_error) == ("economic", 0.35)
+from lotline.model.settings import Settings
+from lotline.solving.pipeline import make_plan
+from tests.lotline.solving.schedule.cases import work
+from tests.plants import MONDAY, tiny_plant
 
 
-def test_a_new_installation_and_the_demo_start_with_the_recommended_settings(db):
-    assert recommended(plant_settings())
-    with locked():
-        assert PlantState.objects.get().settings == {"protection": "economic", "assumed_forecast_error": 0.35}
-    assert recommended(demo_plant(products=2, lines=1).settings)
+def test_a_new_installation_has_the_safe_defaults(db):
+    assert (plant_settings().protection, plant_settings().assumed_forecast_error) == ("economic", 0.35)
 
 
-def test_a_plant_that_was_stored_or_loaded_without_them_keeps_the_defaults(db):
-    PlantState.objects.create(pk=1)
-    assert (plant_settings().protection, plant_settings().assumed_forecast_error) == (7, None)
-    PlantState.objects.all().delete()
+def test_a_plant_that_states_no_settings_gets_safety_stock_and_one_that_assumes_no_error_gets_none():
+    plant = tiny_plant(products=[r.Product("A", 260), r.Product("B", 260)])
+    plant = plant.replace(settings=Settings(start_date=MONDAY, horizon_weeks=4, schedule_weeks=0))
+    stock = make_plan(plant, work(0.3)).safety_stocks["A"]
+    assert (stock.basis, stock.sigma) == ("assumed", pytest.approx(35))
+    assert stock.quantity > 35
+    assert make_plan(plant.with_settings(assumed_forecast_error=0), work(0.3)).safety_stocks["A"].quantity == 0
+
+
+def test_every_way_to_a_first_plan_leads_to_the_questions(admin_client):
     load_plant(tiny_plant())
-    assert (plant_settings().protection, plant_settings().assumed_forecast_error) == (7, None)
+    request = reverse("plan_pages:request")
+    assert admin_client.get("/").url == "/first-steps/"
+    assert admin_client.post(request).url == "/first-steps/"
+    assert not SavedPlan.objects.exists()
+    assert f"{request}?asked" in admin_client.get("/first-steps/").text
+    assert admin_client.post(f"{request}?asked").url == SavedPlan.objects.get().get_absolute_url()
 
 
-def test_data_health_offers_them_in_one_click(admin_client):
-    load_plant(tiny_plant(products=NO_HISTORY))
-    assert "1 product has no history and no safety stock" in admin_client.get("/data/health/").text
-    page = admin_client.post("/data/health/", {"adopt": ""}, follow=True)
-    assert recommended(plant_settings())
-    assert "Use the recommended settings" not in page.text
-
-
-def test_the_offer_leaves_an_assumed_error_of_the_plants_own(admin_client):
-    load_plant(tiny_plant(assumed_forecast_error=0.2))
-    admin_client.post("/data/health/", {"adopt": ""})
-    assert (plant_settings().protection, plant_settings().assumed_forecast_error) == ("economic", 0.2)
+def test_a_plant_that_has_answered_is_not_asked_again(admin_client):
+    load_plant(tiny_plant(currency="TRY"))
+    assert admin_client.get("/").url != "/first-steps/"
+    assert admin_client.post(reverse("plan_pages:request")).url == SavedPlan.objects.get().get_absolute_url()
 
 
 def test_first_steps_ask_for_currency_zone_and_the_cost_of_a_changeover(admin_client):

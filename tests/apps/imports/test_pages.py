@@ -157,7 +157,7 @@ def test_a_loaded_plant_is_listed_and_ends_the_way_back(plant, drop, press, admi
 
 
 def test_first_steps_stay_until_there_is_demand(admin_client, drop, press):
-    drop("plant.zip", plant_zip(tiny_plant(forecasts=[])))
+    drop("plant.zip", plant_zip(tiny_plant(forecasts=[], currency="EUR")))
     press("apply/")
     assert "There is no demand to plan for yet" in admin_client.get("/", follow=True).text
     drop("orders.csv", "order,customer,product,quantity,due_date\n1,K1,A,5,2027-01-08")

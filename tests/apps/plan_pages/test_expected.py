@@ -40,7 +40,7 @@ def test_expected_availability_is_the_headline_and_says_that_it_rests_on_a_guess
 
 
 def test_with_no_error_at_all_the_figure_is_called_too_hopeful(planner_client):
-    page = planner_client.get(url("overview", uncertain(300, assumed_forecast_error=None)))
+    page = planner_client.get(url("overview", uncertain(300, assumed_forecast_error=0)))
     assert "This is too hopeful" in text(page)
     assert "stat good" not in page.text
 

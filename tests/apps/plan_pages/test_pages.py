@@ -50,7 +50,7 @@ def test_home_leads_from_first_steps_to_the_plan_in_force(planner_client, planne
 
 
 def test_plan_now_shows_progress_until_it_is_cancelled(plant, planner_client):
-    page = planner_client.post(reverse("plan_pages:request"), {"time_limit": 30}, follow=True)
+    page = planner_client.post(reverse("plan_pages:request") + "?asked", {"time_limit": 30}, follow=True)
     saved = page.context["plan"]
     assert "Waiting for a worker 0 of 30 s" in text(page)
     assert planner_client.get(url("gantt", saved)).url == saved.get_absolute_url()

@@ -2,8 +2,10 @@
 
 import json
 from dataclasses import replace
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 from django.urls import reverse
 
 from apps.planning.models import PlanContent
@@ -11,7 +13,7 @@ from apps.plant.models import PlantState
 from apps.plant.tables import current_plant, store_plant
 from lotline.importing import read_plant
 from lotline.model.plan import Plan
-from lotline.model.zones import stored_zone, zone_names
+from lotline.model.zones import zone_names
 from lotline.tables import BadInput, write_plant
 from lotline.tables.checks import check_plant
 from lotline.tables.snapshots import plant_from_bytes, plant_to_bytes
@@ -50,14 +52,16 @@ def test_a_zone_is_stored_in_its_own_spelling(planner_api, tmp_path, zone):
 @pytest.mark.parametrize(
     ("stored", "zone"), [("localtime", "Asia/Tokyo"), ("Factory", "UTC"), ("right/Asia/Tokyo", "Asia/Tokyo")]
 )
-def test_what_was_stored_with_such_a_name_opens_on_the_same_clock(planner_client, monkeypatch, request, stored, zone):
-    monkeypatch.setattr("tzlocal.get_localzone_name", lambda: "Asia/Tokyo")
-    request.addfinalizer(stored_zone.cache_clear)
+def test_what_was_stored_with_such_a_name_opens_on_the_same_clock(planner_client, monkeypatch, tmp_path, stored, zone):
+    migration = import_module("apps.plant.migrations.0004_known_zones")
+    monkeypatch.setattr(migration, "SYSTEM_ZONE", tmp_path / "zoneinfo/Asia/Tokyo")
     store_plant(tiny_plant())
     saved = save(Plan(2))
     PlantState.objects.update(settings=PlantState.objects.get().settings | {"time_zone": stored})
     PlanContent.objects.update(timeline=PlanContent.objects.get().timeline | {"zone": stored})
+    PlanContent.objects.update(inputs=plant_to_bytes(with_zone(stored)))
+    migration.rename_zones(apps, None)
 
     assert current_plant().settings.time_zone == zone and check_plant(current_plant(), warn=False) == []
-    assert plant_from_bytes(plant_to_bytes(with_zone(stored))).settings.time_zone == zone
+    assert plant_from_bytes(PlanContent.objects.get().inputs).settings.time_zone == zone
     assert planner_client.get(reverse("plan_pages:gantt_data", args=[saved.pk])).json()["zone"] == zone

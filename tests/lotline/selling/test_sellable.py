@@ -19,7 +19,7 @@ def day(n):
 def study(on_hand=150, **tables):
     """The study's example: forecasts of 30, 80 and 20 for priorities 1, 2 and 3."""
     return Plant(
-        Settings(start_date=MONDAY, horizon_weeks=4),
+        Settings(start_date=MONDAY, horizon_weeks=4, protection=7, assumed_forecast_error=0),
         products=(Product("P", 1),),
         customers=(Customer("A", 1), Customer("B", 2), Customer("C", 3)),
         stock=(Stock("P", on_hand),),

@@ -3,12 +3,14 @@ import io
 import openpyxl
 import pytest
 
+from lotline.demo import demo_plant
 from lotline.importing import read_plant
 from lotline.importing.options import Options
 from lotline.importing.updates import read_update
-from lotline.model.settings import RECOMMENDED
+from lotline.model.settings import Settings
 from lotline.tables import TABLES, BadInput
 from lotline.tables.examples import EXAMPLES, MARK
+from lotline.tables.export import with_rows
 from lotline.tables.template import template_workbook
 from tests.plants import tiny_plant
 
@@ -57,7 +59,21 @@ def test_rows_written_below_the_examples_are_all_that_is_read_even_on_a_hidden_s
     assert plant.changeovers
     read = read_plant(saved(filled_with(plant)))
     assert read.replace(settings=plant.settings) == plant
-    assert {key: getattr(read.settings, key) for key in RECOMMENDED} == RECOMMENDED
+    assert read.settings == Settings()
+
+
+@pytest.mark.parametrize("mode", [None, "replace"])
+def test_a_template_that_is_uploaded_again_leaves_the_answers_alone(mode):
+    plant = tiny_plant(currency="TRY", time_zone="Europe/Istanbul", changeover_cost_per_hour=150)
+    update = read_update(saved(filled_with(plant)), plant, Options(), mode)
+    settings = with_rows(plant, update.applied_to(plant)).settings
+    assert (settings.currency, settings.time_zone, settings.changeover_cost_per_hour) == ("TRY", "Europe/Istanbul", 150)
+
+
+def test_a_template_does_not_take_the_answers_of_the_plant_that_it_replaces():
+    demo = demo_plant(products=2, lines=1)
+    update = read_update(saved(filled_with(tiny_plant())), demo, Options(), "replace")
+    assert with_rows(demo, update.applied_to(demo)).settings == Settings()
 
 
 def test_the_examples_alone_are_no_plant_and_empty_no_table():

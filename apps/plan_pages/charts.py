@@ -22,7 +22,7 @@ PALE, INK = "#8fbfe3", "#18222f"
 def availability_by_priority(summary: Summary) -> Any:
     """Dots, not bars: the differences are a few points, so the axis cannot begin at zero."""
     rows, target = summary["priorities"], summary["target"]
-    expected = summary.get("expected", {}).get("by_priority", {})
+    expected = summary["expected"]["by_priority"]
     shares = [expected.get(str(row["priority"]), row["availability"]) for row in rows]
     as_forecast = _("If demand equals the forecast: %(days)s, and %(units)s of units on time")
     dots = {
@@ -136,7 +136,7 @@ def projected_stock(summary: Summary, outlook: ProductOutlook) -> Any:
 
 def _band(summary: Summary, outlook: ProductOutlook) -> list[dict[str, Any]]:
     """Below zero, demand waits."""
-    if not outlook.band or not outlook.sigma:
+    if not outlook.sigma:
         return []
     first = date.fromisoformat(summary["expected"]["from"])
     days = [first + timedelta(days=n) for n in range(len(outlook.band["low"]))]

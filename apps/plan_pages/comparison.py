@@ -150,7 +150,7 @@ def _run_texts(run: Run) -> tuple[str, str, str]:
 
 def _costs(change: Comparison) -> list[Figure]:
     old, new = (side.evaluation.costs._asdict() for side in change)
-    kinds = [kind for kind in MONEY_KINDS if old.get(kind) or new.get(kind)]
+    kinds = [kind for kind in MONEY_KINDS if old[kind] or new[kind]]
     total = _amount(_("Total cost"), sum(old.values()), sum(new.values()), formats.money)
     notional = _notional(change)
     return [

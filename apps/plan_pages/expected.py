@@ -17,9 +17,8 @@ SHOWN_STOCKS = 5
 
 
 def expected_context(summary: dict[str, Any]) -> dict[str, Any]:
-    """For `_expected.html` and its kin. Plans of 0.1.0 have no such figure."""
-    if not (expected := summary.get("expected")):
-        return {}
+    """For `_expected.html` and its kin."""
+    expected = summary["expected"]
     meets_target = summary["expected_availability"] >= summary["target"]
     rests_on = list(guesses(expected["assumed"], expected["unknown"], expected["assumed_error"]))
     return {

@@ -45,13 +45,6 @@ SAFETY_STOCK_BASES = {
 
 FIXED = {"running": _("In progress"), "frozen": _("Frozen"), "pinned": _("Pinned")}
 
-# Reasons as earlier releases stored them, and as they are put now.
-REWORDED = {
-    "%(line)s is full in %(week)s, and its hours go to dearer demand, chiefly %(rival)s.": (
-        "%(line)s is full in %(week)s with products that cost more when late, chiefly %(rival)s."
-    ),
-}
-
 STAGES = {
     "compiling": _("Preparing the solver, which takes a minute or two the first time"),
     "lead_times": _("Finding lead times for the safety stocks"),
@@ -83,7 +76,7 @@ def explanation(reason: Mapping[str, Any]) -> str:
         values[name] = write(value) if write else value
     if "rival" in values:
         values["rival"] = names.in_sentence(Message("", {"product": values["rival"]})).values["product"]
-    return formats.message(names.in_sentence(Message(REWORDED.get(reason["template"], reason["template"]), values)))
+    return formats.message(names.in_sentence(Message(reason["template"], values)))
 
 
 def spell_text(spell: Spell) -> str:

@@ -52,7 +52,7 @@ class SavedPlan(models.Model):
     starts_at = models.DateTimeField(null=True)
     cost = models.FloatField(null=True)
     availability = models.FloatField(null=True)  # if demand equals the forecast
-    expected_availability = models.FloatField(null=True)  # as it was made; None in plans of 0.1.0
+    expected_availability = models.FloatField(null=True)  # as it was made
     summary = models.JSONField(default=dict)  # see `results.summarize`
     error = models.JSONField(null=True)  # a Message
 
@@ -209,7 +209,7 @@ class OrderOutlook(ResultRow):
     due_date = models.DateField()
     special = models.BooleanField()
     late = models.BooleanField()
-    short = models.FloatField(null=True)  # on its due date; None in plans of 0.1.0
+    short = models.FloatField()  # on its due date
     complete_on = models.DateField(null=True)  # None: not within the horizon
 
 
@@ -238,10 +238,9 @@ class ProductOutlook(ResultRow):
     unit_cost = models.FloatField()
     weeks = models.JSONField()  # demand, made, bought, received, stock, backlog and most_waiting: a list each
     counts = models.JSONField()  # stock and backlog at each stock count; real: how many are no artefact of the end
-    # These are None in plans of 0.1.0.
-    expected_availability = models.FloatField(null=True)
-    runs_out = models.FloatField(null=True)  # the chance, within two weeks
-    band = models.JSONField(null=True)  # low and high: the likely stock on each day from the start
+    expected_availability = models.FloatField()
+    runs_out = models.FloatField()  # the chance, within two weeks
+    band = models.JSONField()  # low and high: the likely stock on each day from the start
 
     class Meta(ResultRow.Meta):
         constraints = [models.UniqueConstraint(fields=["plan", "product"], name="one_outlook_a_product")]

@@ -23,9 +23,7 @@ def spells(summary: dict[str, Any], product: ProductOutlook) -> list[Spell]:
     """Without those that only the horizon's end causes."""
     days, backlog = [date.fromisoformat(day) for day in summary["count_days"]], product.counts["backlog"]
     found = []
-    for short, group in groupby(
-        range(product.counts.get("real", len(days))), key=lambda count: backlog[count] >= ONE_UNIT
-    ):
+    for short, group in groupby(range(product.counts["real"]), key=lambda count: backlog[count] >= ONE_UNIT):
         if short:
             counts = list(group)
             first, after = counts[0], counts[-1] + 1

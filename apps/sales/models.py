@@ -25,7 +25,6 @@ class Booking(models.Model):
     quantity = models.FloatField()  # open, shipped and cancelled together
     cancelled = models.FloatField(default=0)
     awaits_supply = models.BooleanField(default=False)  # promised for a later date, from the plan in force
-    follows = models.OneToOneField("self", models.SET_NULL, null=True, blank=True, related_name="rest")  # in a split
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
     booked_at = models.DateTimeField(auto_now_add=True)
     reason = models.CharField(blank=True)  # why a planner allowed it above the threshold
@@ -49,6 +48,15 @@ class Booking(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("sales:booking", args=[self.pk])
+
+    @property
+    def rest(self) -> "Booking | None":
+        """The later part, where this is the first of a split."""
+        order = self.order
+        parts = Booking.objects.filter(
+            order__order=order.order, order__customer=order.customer_id, order__product=order.product_id
+        )
+        return parts.filter(pk__gt=self.pk).order_by("pk").first()
 
     @property
     def shipped(self) -> float:

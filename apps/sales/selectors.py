@@ -6,7 +6,7 @@ from enum import Enum, auto
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
-from django.db.models import F, Q, QuerySet, Sum
+from django.db.models import F, QuerySet, Sum
 from django.db.models.functions import Coalesce
 
 from apps.demand.models import Customer, Order
@@ -121,7 +121,7 @@ def customers_for(user: Any) -> QuerySet[Customer]:
 
 
 def bookings_for(user: Any) -> QuerySet[Booking]:
-    bookings = Booking.objects.select_related("order__product", "order__customer", "user", "allowed_by", "rest__order")
+    bookings = Booking.objects.select_related("order__product", "order__customer", "user", "allowed_by")
     return user.limit_to_customers(bookings.order_by("-pk"), "order__customer_id")
 
 
@@ -139,9 +139,8 @@ def orders_for(user: Any) -> QuerySet[Order]:
 
 
 def same_order(booking: Booking) -> list[Booking]:
-    """All the lines and parts. In a split of 0.1.0 each part has a number of its own."""
-    together = Q(order__order=booking.order.order) | Q(follows=booking) | Q(rest=booking)
-    bookings = Booking.objects.filter(together, order__customer__code=booking.order.customer_id)
+    """All the lines and parts."""
+    bookings = Booking.objects.filter(order__order=booking.order.order, order__customer__code=booking.order.customer_id)
     return list(bookings.select_related("order").order_by("pk"))
 
 

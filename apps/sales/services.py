@@ -181,12 +181,11 @@ def _book(user: Any, order: SalesOrder, key: str, fingerprint: str) -> Booking:
             raise Conflict(_("%(order)s is already among the open orders.") % {"order": order.reference})
         bookings: list[Booking] = []
         for part in checked(order.customer, order.lines, order.reason):
-            number, last = (bookings[0].order.order, bookings[-1]) if bookings else ("", None)
+            number = bookings[0].order.order if bookings else ""
             booking = Booking(
                 order=place_order(order.customer, *part[:3], number=number, reference=order.reference),
                 quantity=part.quantity,
                 awaits_supply=part.awaits_supply,
-                follows=last if last and last.order.product_id == part.product else None,
                 user=user,
                 customer_reference=order.customer_reference,
                 **({"reason": order.reason, "allowed_by": user} if part.is_exception else {}),

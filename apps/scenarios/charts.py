@@ -28,13 +28,13 @@ def availability(columns: list[Column]) -> Spec:
             "type": "scatter",
             "mode": "markers",
             "name": _short(str(column.case)),
-            "x": [_("Priority %(priority)s") % {"priority": rank} for rank in column.result.by_priority],
-            "y": list(column.result.by_priority.values()),
+            "x": [_("Priority %(priority)s") % {"priority": rank} for rank in column.result.expected_by_priority],
+            "y": list(column.result.expected_by_priority.values()),
             "marker": {"size": 11, "color": _colour(n), "symbol": n},
         }
         for n, column in enumerate(columns)
     ]
-    lowest = min((share for column in columns for share in column.result.by_priority.values()), default=0)
+    lowest = min((share for column in columns for share in column.result.expected_by_priority.values()), default=0)
     margin = max(0.0004, (1 - lowest) / 10)  # too little for a tick above 100%
     axis = {"tickformat": ".1%", "range": [lowest - margin, 1 + margin]}
     return chart(traces, {"scattermode": "group", "scattergap": 0.6, "yaxis": axis}, 280)
@@ -123,7 +123,7 @@ def replay_series(report: Mapping[str, Any], name: str) -> Spec:
 
 def replay_parts(report: Mapping[str, Any]) -> Spec:
     kinds = ["holding", "penalty", "changeover", "ordering", "premium"]
-    if any(part.get("extra_shifts") for part in report["parts"]):
+    if any(part["extra_shifts"] for part in report["parts"]):
         kinds.append("extra_shifts")
     bars = {formats.message(FIGURES[kind][0]): [part[kind] for part in report["parts"]] for kind in kinds}
     return _stacked([formats.message(STEPS[part["step"]]) for part in report["parts"]], bars)

@@ -62,7 +62,7 @@ def columns_of(cases: Sequence[Case]) -> list[Column]:
 
 def money_by_kind(results: list[Result]) -> dict[str, list[float]]:
     """The kinds that any of them pays."""
-    costs = {str(word(kind)): [result.costs.get(kind, 0.0) for result in results] for kind in MONEY_KINDS}
+    costs = {str(word(kind)): [result.costs[kind] for result in results] for kind in MONEY_KINDS}
     return {label: values for label, values in costs.items() if any(values)}
 
 
@@ -125,8 +125,8 @@ def _cost_rows(results: list[Result]) -> Iterator[Row]:
 
 def _service_rows(results: list[Result]) -> Iterator[Row]:
     yield Row(str(word("expected_availability")), [row.expected_availability for row in results], share, strong=True)
-    for priority in sorted({rank for result in results for rank in result.by_priority}, key=int):
+    for priority in sorted({rank for result in results for rank in result.expected_by_priority}, key=int):
         label = _("Priority %(priority)s") % {"priority": priority}
-        yield Row(label, [result.by_priority.get(priority) for result in results], share)
+        yield Row(label, [result.expected_by_priority.get(priority) for result in results], share)
     yield Row(str(word("projected_availability")), [result.availability for result in results], share)
     yield Row(_("Fill rate"), [result.fill_rate for result in results], share)

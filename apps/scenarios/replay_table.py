@@ -52,8 +52,6 @@ def shown_change(change: Mapping[str, Any] | None, is_share: bool) -> ShownChang
 def figures(report: Mapping[str, Any]) -> Iterator[Figure]:
     sides = [report[side] for side in SIDES]
     for name, (label, is_share) in FIGURES.items():
-        if name not in sides[0]:  # a report of an earlier release
-            continue
         spreads = [interval[1] - side[name] if (interval := side["intervals"][name]) else None for side in sides]
         change, strong = report["difference"].get(name), name in ("total", "total_with_ending", "availability")
         yield Figure(formats.message(label), is_share, [side[name] for side in sides], spreads, change, strong=strong)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lotline.evaluate.result import Grid
-from lotline.expected_availability.simulation import Measures, Played, Simulation
+from lotline.expected_availability.simulation import Played, Simulation
 from lotline.model.plan import SafetyStock
 from lotline.model.tolerances import ONE_UNIT
 from lotline.projection import Projection
@@ -37,12 +37,6 @@ class Expectation:
     unknown: int  # products with demand and no forecast error at all, which are taken to sell as forecast
     simulation: Simulation = field(repr=False, compare=False)
     played: Played = field(repr=False, compare=False)
-
-    def under(self, protection: int | str) -> float:
-        """The availability with another selling rule."""
-        if protection == self.simulation.course.plant.settings.protection:
-            return self.availability
-        return round(float(1 - self.simulation.play(Measures(protection)).short.mean()), 6)
 
 
 def expect(projection: Projection, safety_stocks: Mapping[str, SafetyStock]) -> Expectation:

@@ -46,7 +46,7 @@ def periods(report: Mapping[str, Any]) -> Iterator[tuple[Message, Mapping[str, A
     """The whole replay, then its weeks after the warm-up. Each has both sides and their difference."""
     weeks = report["options"]["weeks"]
     yield _weeks(1, weeks), report
-    if later := report.get("after_warm_up"):
+    if later := report["after_warm_up"]:
         yield say("%(weeks)s, after the warm-up", weeks=_weeks(later["weeks"] + 1, weeks)), later
 
 
@@ -87,26 +87,26 @@ def notes(report: Mapping[str, Any]) -> Iterator[Message]:
         cover=" / ".join(str(habits[f"cover_{abc}"]) for abc in "abc"),
         lots=" / ".join(str(habits[f"lots_{abc}"]) for abc in "abc"),
     )
-    if report["current_practice"].get("extra_shifts"):
+    if report["current_practice"]["extra_shifts"]:
         yield say(
             "It opens optional shifts for products that would end the week with under %(days)s days of stock.",
             days=habits["shifts_below"],
         )
     if (seeds := report["options"]["seeds"]) > 1:
         yield say("Figures are means over %(seeds)s draws of demand, and ± is a 95%% interval.", seeds=seeds)
-    if first := report.get("first_plan"):
+    if first := report["first_plan"]:
         yield say(
             "Lotline's first plan expected an availability of %(expected)s%% over %(days)s days, and %(came)s%% came.",
             expected=round(100 * first["expected_availability"], 1),
             days=first["days"],
             came=round(100 * first["availability"], 1),
         )
-    if "ending" in report["lotline"]:
+    if report["lotline"]["ending"] is not None:
         yield say(
             "The ending charges a side for stock that it ran down, or credits it for stock that it built up, "
             "at what supplying cost it. Demand that still waits is charged for one more week."
         )
-    if report["options"].get("forecast") and report["demand"] != "actual":
+    if report["options"]["forecast"] and report["demand"] != "actual":
         yield say("Drawn demand centres on the plant's forecasts, so no others can beat them. Replay actual demand.")
     if last := report["forecasts_extended_after"]:
         yield say(
@@ -114,7 +114,7 @@ def notes(report: Mapping[str, Any]) -> Iterator[Message]:
         )
     if count := report["products_without_error"]:
         yield say("Products with no history, whose demand therefore comes just as forecast: %(count)s.", count=count)
-    if count := report.get("products_with_assumed_error"):
+    if count := report["products_with_assumed_error"]:
         yield say("Products with no history, whose demand is drawn with the assumed error: %(count)s.", count=count)
     for side in ("current_practice", "lotline"):
         for fault in report[side]["faults"][:3]:

@@ -1,6 +1,6 @@
 """What planning a scenario came to, and what the difference from today's plant is worth."""
 
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, replace
 from statistics import fmean
 from typing import Any
 
@@ -25,7 +25,7 @@ class Result:
     backlog: list[float]
     loads: dict[str, float]  # by line
     open_hours: float
-    expected_by_priority: dict[str, float] = field(default_factory=dict)
+    expected_by_priority: dict[str, float]
 
     @property
     def money(self) -> float:
@@ -38,11 +38,6 @@ class Result:
         """The cheaper of two plans for one case, with the higher bound, so that a range can only narrow."""
         best = min(self, earlier, key=lambda result: result.cost)
         return replace(best, bound=min(best.cost, max(self.bound, earlier.bound)))
-
-    @property
-    def by_priority(self) -> dict[str, float]:
-        """Expected availability. Results of 0.1.0 have only that where demand comes as forecast."""
-        return self.expected_by_priority or self.availability_by_priority
 
     @property
     def mean_stock(self) -> float:

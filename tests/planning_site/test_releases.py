@@ -8,6 +8,7 @@ from django.core.management import call_command
 from openpyxl import load_workbook
 
 from apps.accounts.models import User
+from apps.planning.models import SavedPlan, Shortage
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
 from apps.plant.tables import current_plant
 from lotline import evaluate, read_plant
@@ -40,6 +41,8 @@ def test_its_backup_gives_the_same_answers_and_can_be_planned_on(release, restor
     if release.name == "0.1.0":  # whose API gave the stored rows, and not how things stand
         stored = answers_of(release)[f"/api/v1/plans/{saved.pk}/shortages/?page_size=5000"]
         assert saved.shortages.count() == stored["count"]
+    assert all(0 < plan.expected_availability <= 1 for plan in SavedPlan.objects.filter(status="done"))
+    assert not any("dearer demand" in row.reason["template"] for row in Shortage.objects.all())
     assert evaluate(load_inputs(saved), load_plan(saved)).cost == pytest.approx(saved.summary["cost"])
 
     plan = api.post("/api/v1/plans/", {"time_limit": 0.5}).json()["id"]

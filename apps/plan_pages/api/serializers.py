@@ -51,7 +51,7 @@ class PlanSummarySerializer(serializers.Serializer[Any]):
     gap = serializers.FloatField(allow_null=True)
     seconds = serializers.FloatField()
     expected_availability = serializers.FloatField(
-        allow_null=True, help_text="Over four weeks, given forecast errors, selling and re-planning."
+        help_text="Over four weeks, given forecast errors, selling and re-planning."
     )
     availability = serializers.FloatField(help_text="Over the horizon, if demand equals the forecast.")
     fill_rate = serializers.FloatField()
@@ -83,7 +83,7 @@ class PlanSerializer(serializers.ModelSerializer[models.SavedPlan]):
     def get_summary(self, saved: models.SavedPlan) -> Any:
         if not saved.is_done:
             return None
-        expected = outlook(saved).summary.get("expected_availability")
+        expected = outlook(saved).summary["expected_availability"]
         return PlanSummarySerializer(summary_of(saved) | {"expected_availability": expected}).data
 
     @extend_schema_field(PlanProgressSerializer(allow_null=True))

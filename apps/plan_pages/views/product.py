@@ -38,7 +38,7 @@ class ProductPage(PlanPage):
             "product": code,
             "spells": spells(summary, outlook),
             "outlook": outlook,
-            "at_risk": (outlook.runs_out or 0) > 1 - outlook.service_level,
+            "at_risk": outlook.runs_out > 1 - outlook.service_level,
             "demand": sum(outlook.weeks["demand"]),
             "supply": sum(outlook.weeks["made"]) + sum(outlook.weeks["bought"]),
             "z": z,

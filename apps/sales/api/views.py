@@ -186,7 +186,7 @@ class BookingViewSet(SalesView, mixins.ListModelMixin, mixins.RetrieveModelMixin
         """Check and reserve. Where it is not enough, the answer says what is possible."""
         sale = services.Sale(**self.given(shapes.SaleSerializer, request.data))
         booking = services.book(request.user, sale, self.key())
-        rest = getattr(booking, "rest", None)
+        rest = booking.rest
         answer = self.get_serializer(booking).data | {
             "rest": rest and self.get_serializer(rest).data,
             "sellable": selectors.pair(sale.product, sale.customer, selectors.position_of(sale.product)).sellable,

@@ -182,7 +182,7 @@ def _quote(user: Any, customer: str, basket: Basket) -> dict[str, Any]:
 
 def _confirmation(booking: Booking) -> str:
     sentences = []
-    for part in filter(None, (booking, getattr(booking, "rest", None))):
+    for part in filter(None, (booking, booking.rest)):
         values = {
             "order": part,
             "quantity": formats.quantity(part.quantity),

@@ -31,7 +31,7 @@ def hours_of(page, element):
 
 def test_a_planner_plans_and_finds_the_bars_and_the_thresholds(page, log_in, planner, worker, settings):
     settings.MAX_TIME_LIMIT = 2
-    store_plant(PLANT)
+    store_plant(PLANT.with_settings(currency="EUR"))
     log_in(planner)
     page.get_by_role("button", name="Plan now").dblclick()
     # A fresh clone compiles the kernels first.

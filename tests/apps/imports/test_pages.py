@@ -131,6 +131,8 @@ def test_the_home_page_leads_from_an_empty_database_to_a_plan(admin_client, drop
     drop("plant.zip", plant_zip(tiny_plant()))
     press("apply/")
     assert "/planning/request/" in admin_client.get("/first-steps/").text
+    assert admin_client.get("/").url == "/first-steps/"
+    admin_client.post("/first-steps/", {"currency": "TRY", "time_zone": "UTC", "changeover_cost_per_hour": "150"})
     assert admin_client.get("/").url != "/first-steps/"
 
 

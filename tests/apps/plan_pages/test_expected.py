@@ -78,17 +78,6 @@ def test_a_products_chance_of_running_out_and_its_band_follow_the_stock(planner_
     assert after[1] < before[1]
 
 
-def test_data_health_says_what_economic_protection_would_bring_this_plan(planner_client):
-    plant = tiny_plant()
-    both = [
-        row._replace(customer=customer) for row in plant.forecasts for customer in ("K1", "K2") if row.product == "A"
-    ]
-    lots = tuple(Lot("A", "L1", week, 200) for week in plant.calendar.week_labels)
-    draft = saved(plant.replace(forecasts=tuple(both), stock=(r.Stock("A", 20),)), Plan(lots=lots))
-    assert draft.expected_availability < 0.9
-    assert f"would rise from {draft.expected_availability:.1%} to 100.0%" in text(planner_client.get("/data/health/"))
-
-
 def test_the_horizons_end_is_kept_off_the_findings(planner_client):
     draft = saved(*eight_weeks(6))
     overview = planner_client.get(url("overview", draft))

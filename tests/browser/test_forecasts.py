@@ -39,7 +39,8 @@ def plan_now(page):
 
 def test_from_a_sales_file_to_a_plan_and_on_to_a_pasted_block(page, log_in, admin, worker, settings, tmp_path):
     settings.MEDIA_ROOT, settings.MAX_TIME_LIMIT = tmp_path, 1
-    write_plant(tiny_plant(products=[r.Product("A", 260), r.Product("B", 260)], forecasts=[]), tmp_path / "plant.xlsx")
+    products = [r.Product("A", 260), r.Product("B", 260)]
+    write_plant(tiny_plant(currency="EUR", products=products, forecasts=[]), tmp_path / "plant.xlsx")
     days = [day for n in range(1, 85) if (day := MONDAY - timedelta(n)).weekday() < 5]
     sales = [
         f"{product},{customer},{day},{units:.0f}\n"

@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
+from apps.imports.first_settings import is_answered
 from apps.operations.live.services import purchases
 from apps.plan_pages import charts
 from apps.plan_pages.comparison import headline_changes
@@ -19,6 +20,7 @@ from apps.planning.models import SavedPlan
 from apps.planning.selectors import active_plan, current_plan, plan_in_force
 from apps.planning.summary import settled_weeks
 from apps.plant.models import Product
+from apps.plant.tables import current_plant
 from lotline.explain.line_loads import is_mostly_full
 from lotline.projection import OVERDUE_DAYS
 
@@ -30,11 +32,10 @@ WIDE_GAP = 0.1
 def home(request: HttpRequest) -> HttpResponse:
     if saved := current_plan() or active_plan():
         return redirect(saved)
-    if not Product.objects.exists():
+    last = SavedPlan.objects.first()
+    if not Product.objects.exists() or not (last or is_answered(current_plant())):
         return redirect("imports:first_steps")
-    return render(
-        request, "plan_pages/no_plan.html", {"plan_form": PlanRequestForm(), "last": SavedPlan.objects.first()}
-    )
+    return render(request, "plan_pages/no_plan.html", {"plan_form": PlanRequestForm(), "last": last})
 
 
 @require_safe

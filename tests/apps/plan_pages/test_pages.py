@@ -42,6 +42,8 @@ def test_home_leads_from_first_steps_to_the_plan_in_force(planner_client, planne
     home = reverse("plan_pages:home")
     assert planner_client.get(home).url == reverse("imports:first_steps")
     store_plant(tiny_plant())
+    assert planner_client.get(home).url == reverse("imports:first_steps")
+    store_plant(tiny_plant(currency="EUR"))
     assert "There is no plan yet" in text(planner_client.get(home))
     in_force = publishing.publish(save(), planner)
     newer = save()

@@ -45,8 +45,7 @@ def test_a_late_promise_comes_first_and_its_product_only_once(planner_client):
 
 
 def test_each_kind_of_decision_appears_and_goes_once_it_is_dealt_with(planner, sales, planner_client):
-    factory = Factory(planner, receipts=[r.Receipt("B", date(2027, 1, 1), 5, "Ege")])
-    change_settings(None, {"currency": "EUR"})
+    factory = Factory(planner, currency="EUR", receipts=[r.Receipt("B", date(2027, 1, 1), 5, "Ege")])
     assert "There is no plan yet" in said(planner_client)["plan"][0]
     draft = factory.draft()
     assert "waits to be published" in said(planner_client)["plan"][0]

@@ -1,4 +1,4 @@
-"""Who may do what. A route that is not named here fails `tests/web/site/test_access.py`."""
+"""Who may do what. A route that is not named here fails `tests/planning_site/test_access.py`."""
 
 ADMINS = ("admin",)
 PLANNERS = (*ADMINS, "planner")

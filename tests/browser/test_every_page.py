@@ -25,6 +25,7 @@ def barriers(page):
     ]
 
 
+@pytest.mark.slow
 def test_every_page_is_accessible_and_fits_a_phone(page, log_in, admin, run_jobs):
     live_in(admin, run_jobs)
     whole = [url for url, response in crawl(client_of(admin)) if b'class="sidebar' in response.getvalue()]

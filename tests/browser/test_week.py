@@ -59,6 +59,7 @@ def begun_by(plan, moment, since):
     return {run[:5] for run in plan.runs if since <= run.start < moment and run.fixed != "running"}
 
 
+@pytest.mark.slow
 def test_a_planner_lives_through_a_week(page, log_in, planner, worker):
     weeks = ["2027-W01", "2027-W02", "2027-W03", "2027-W04", "2027-W05"]
     wanted = [("A", "K1", 150), ("B", "K2", 100)]

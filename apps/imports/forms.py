@@ -26,7 +26,7 @@ def _tables(blank: Any) -> list[tuple[str, Any]]:
 
 def _overruled(sheet: dict[str, Any], edits: dict[str, str]) -> list[tuple[str, str, str]]:
     """A corrected column goes before what was once answered of it, or of another that had its role."""
-    answered = {asked["subject"] for asked in sheet.get("asked", ()) if asked["option"] == "columns"}
+    answered = {asked["subject"] for asked in sheet["asked"] if asked["option"] == "columns"}
     taken = set(edits.values()) - {"", *FILTERS}
     return [
         ("columns", column["subject"], edits.get(column["key"], "").strip(SPREAD) or "ignore")
@@ -75,7 +75,7 @@ class ReadingForm(forms.Form):
         self.fields["mode"] = forms.ChoiceField(label=_("Rows already there"), required=False, choices=modes)
         for number, sheet in enumerate(upload.sheets):
             self._add_sheet(number, sheet)
-            for place, asked in enumerate(sheet.get("asked", ())):
+            for place, asked in enumerate(sheet["asked"]):
                 if not (asked["option"] == "columns" and asked["answer"]):  # that shows in the table of columns
                     self._add_question(f"answer-{number}-{place}", sheet, asked)
 

@@ -22,7 +22,7 @@ def remembered() -> dict[str, Choice]:
 def remember(sheets: Iterable[Mapping[str, Any]], chosen: Mapping[str, Any] = {}) -> None:
     """`sheets` are as `previews.describe_sheets` gives them, and `chosen` the mappings by sheet."""
     for sheet in sheets:
-        answered = [asked for asked in sheet.get("asked", ()) if asked["answer"]]
+        answered = [asked for asked in sheet["asked"] if asked["answer"]]
         if sheet.get("encoding"):
             answered.append({"option": "encoding", "subject": _WHOLE_FILE, "answer": sheet["encoding"]})
         if not (sheet["table"] and sheet["signature"] and (answered or sheet["name"] in chosen)):

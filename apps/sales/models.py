@@ -54,7 +54,7 @@ class Booking(models.Model):
         """The later part, where this is the first of a split."""
         order = self.order
         parts = Booking.objects.filter(
-            order__order=order.order, order__customer=order.customer_id, order__product=order.product_id
+            order__order=order.order, order__customer__code=order.customer_id, order__product__code=order.product_id
         )
         return parts.filter(pk__gt=self.pk).order_by("pk").first()
 

@@ -63,7 +63,12 @@ def begun_by(plan, moment, since):
 def test_a_planner_lives_through_a_week(page, log_in, planner, worker):
     weeks = ["2027-W01", "2027-W02", "2027-W03", "2027-W04", "2027-W05"]
     wanted = [("A", "K1", 150), ("B", "K2", 100)]
-    Factory(planner, schedule_weeks=2, forecasts=[r.Forecast(p, c, w, n) for w in weeks for p, c, n in wanted])
+    Factory(
+        planner,
+        schedule_weeks=2,
+        currency="EUR",
+        forecasts=[r.Forecast(p, c, w, n) for w in weeks for p, c, n in wanted],
+    )
     log_in(planner)
 
     # Monday: plan and publish.

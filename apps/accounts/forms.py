@@ -4,10 +4,9 @@ from django import forms
 from django.conf import settings
 from django.contrib.auth import password_validation
 from django.contrib.auth.forms import AuthenticationForm
-from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import Role, User
+from apps.accounts.models import User
 from apps.ui.fields import CodeField
 
 
@@ -18,7 +17,7 @@ def _language() -> forms.ChoiceField:
 
 
 class CodesField(forms.CharField):
-    """A list of customers, one on each line. One that is not in the tables yet is taken as a code."""
+    """A list of customers, one on each line. Text that names none is left for `save_user` to judge."""
 
     widget = forms.Textarea(attrs={"rows": 3})
 
@@ -82,11 +81,6 @@ class UserForm(forms.ModelForm):
         if password := self.cleaned_data["new_password"]:
             password_validation.validate_password(password, User(username=self.cleaned_data.get("username", "")))
         return password
-
-    def clean_customers(self) -> list[str]:
-        if self.cleaned_data["customers"] and self.cleaned_data.get("role") != Role.SALES:
-            raise ValidationError(_("Only a sales account can be limited: planners see the whole plant."))
-        return self.cleaned_data["customers"]
 
 
 class TokenForm(forms.Form):

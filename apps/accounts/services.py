@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts import audit
 from apps.accounts.models import Action, Role, Token, User
+from apps.ui import names
 
 AUDITED = ("username", "name", "role", "customers", "is_active")
 
@@ -26,6 +27,7 @@ def save_user(user: User, by: User | None, password: str = "") -> None:
     if admins == [user] and not (user.is_admin and user.is_active):
         raise ValidationError(_("This is the only admin. Make someone else an admin first."))
     before = User.objects.filter(pk=user.pk).values(*AUDITED).first()
+    _check_limit(user, before["customers"] if before else [])
     after = {field: getattr(user, field) for field in AUDITED}
     changes: dict[str, object] = (
         {f: [before[f], new] for f, new in after.items() if before[f] != new} if before else after
@@ -40,6 +42,16 @@ def save_user(user: User, by: User | None, password: str = "") -> None:
     user.save()
     if changes:
         audit.record(by, Action.CHANGED if before else Action.CREATED, "user", user.username, changes)
+
+
+def _check_limit(user: User, before: list[str]) -> None:
+    """A customer that was deleted may stay in a limit, since a limit with no customers would allow them all."""
+    if user.customers and user.role != Role.SALES:
+        raise ValidationError({"customers": _("Only a sales account can be limited: planners see the whole plant.")})
+    added = [code for code in user.customers if code not in before]
+    if unknown := [code for code in added if code not in names.by_code("customer")]:
+        message = _("There is no customer “%(customer)s”.")
+        raise ValidationError({"customers": [message % {"customer": code} for code in unknown]})
 
 
 def digest(key: str) -> str:

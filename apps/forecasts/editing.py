@@ -4,7 +4,9 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet, TextField
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast
 from django.utils.translation import gettext as _
 
 from apps.accounts import audit
@@ -44,6 +46,18 @@ class SavedFigures(NamedTuple):
     change: Change | None
     clashes: list[Clash]
     warnings: list[Message]
+
+
+def visible_to(user: User) -> QuerySet[Change]:
+    """All for a planner. Sales staff see their own, unless one has a figure that their account does not cover now."""
+    if user.can_plan:
+        return Change.objects.all()
+    own = Change.objects.filter(user=user)
+    if not user.customers:
+        return own
+    cells = Cell.objects.filter(change__user=user).alias(customer=Cast(KT("scope__customer"), TextField()))
+    foreign = cells.filter(Q(customer__isnull=True) | ~Q(customer__in=user.customers))
+    return own.exclude(pk__in=foreign.values("change"))
 
 
 def edit(user: User, edits: Sequence[Edit]) -> SavedFigures:

@@ -7,6 +7,7 @@ from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.operations.models import SpecialOrder
+from apps.operations.replanning.services import special_orders
 from apps.ui.access import EVERYONE
 from apps.ui.menu import Banner, Entry
 from apps.ui.names import named
@@ -70,7 +71,7 @@ def banners(request: Any) -> Iterator[Banner]:
     wanted = Q(asked_by=user, answer_unread=True)
     if user.can_plan:
         wanted |= Q(status=SpecialOrder.Status.OPEN)
-    orders = list(SpecialOrder.objects.filter(wanted).defer("offer").order_by("pk"))
+    orders = list(special_orders.visible_to(user).filter(wanted).defer("offer").order_by("pk"))
     if waiting := [order for order in orders if order.is_undecided]:
         text = ngettext(
             "%(count)s special order is waiting for a decision.",

@@ -26,8 +26,7 @@ TONES = {Change.Status.APPLIED: "good", Change.Status.PROPOSED: "warn"}
 
 
 def _visible(request: HttpRequest) -> QuerySet[Change]:
-    changes, user = Change.objects.select_related("user").defer("removed", "added", "products"), user_of(request)
-    return changes if user.can_plan else changes.filter(user=user)
+    return editing.visible_to(user_of(request)).select_related("user").defer("removed", "added", "products")
 
 
 class Figures(Text):

@@ -114,7 +114,7 @@ def edit(request: HttpRequest) -> HttpResponse:
 
 def _act(user: User, asked: dict[str, Any]) -> dict[str, Any]:
     if asked["change"]:
-        change = get_object_or_404(Change, pk=asked["change"], user=user)
+        change = get_object_or_404(editing.visible_to(user), pk=asked["change"], user=user)
         if asked["action"] == "note":
             Change.objects.filter(pk=change.pk).update(note=asked["note"])
         else:

@@ -6,6 +6,7 @@ from django.test import Client
 from django.utils import timezone
 
 from apps.accounts.models import AuditEntry, Token, User
+from apps.demand.models import Customer
 from tests.conftest import PASSWORD, client_of
 
 pytestmark = pytest.mark.django_db
@@ -34,6 +35,7 @@ def test_five_failed_logins_lock_that_name_until_an_admin_sets_a_password(sales,
 
 
 def test_an_admin_adds_a_limited_user_and_the_trail_holds_no_password(admin_client):
+    Customer.objects.bulk_create(Customer(code=code, priority=1) for code in ("C1", "C2"))
     admin_client.post("/users/add/", user_form(new_password="quite a long one", customers="C1\r\n C2 \r\n\r\nC1"))
     user = User.objects.get(username="ayse")
     assert user.customers == ["C1", "C2"] and user.may_serve("C2") and not user.may_serve("C3")

@@ -29,7 +29,7 @@ class Command(BaseCommand):
         if is_new and not options["role"]:
             raise CommandError(f"{name} is a new user, and needs --role.", returncode=2)
         user.role = options["role"] or user.role
-        user.customers = options["customer"] or user.customers
+        user.customers = options["customer"] or (user.customers if user.role == Role.SALES else [])
         user.language = options["language"] or user.language
         made_up = services.new_password() if (is_new or options["new_password"]) and not options["password"] else ""
         try:

@@ -172,12 +172,13 @@ def decline(request: SpecialOrder, user: Any, reply: str = "") -> SpecialOrder:
 
 
 def visible_to(user: Any) -> QuerySet[SpecialOrder]:
+    """All for a planner. Sales staff see their own requests, for the customers that their account covers now."""
     requests = SpecialOrder.objects.select_related("asked_by")
-    return requests if user.can_plan else requests.filter(asked_by=user)
+    return requests if user.can_plan else user.limit_to_customers(requests.filter(asked_by=user), "customer")
 
 
 def unread_answers(user: Any) -> QuerySet[SpecialOrder]:
-    return SpecialOrder.objects.filter(asked_by=user, answer_unread=True)
+    return visible_to(user).filter(asked_by=user, answer_unread=True)
 
 
 def _commit(request: SpecialOrder, version: int | None, user: Any, reply: str) -> SpecialOrder:

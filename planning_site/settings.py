@@ -99,6 +99,7 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "apps.ui.middleware.SiteMiddleware",
     "apps.accounts.middleware.AccessMiddleware",
+    "apps.ui.submissions.OnceMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "planning_site.urls"

@@ -7,8 +7,8 @@ class PlantConfig(AppConfig):
     def ready(self) -> None:
         from apps.plant import catalog, tables
         from apps.plant.models import Component, Line, Product
-        from apps.plant.state import plant_settings
-        from apps.ui import names
+        from apps.plant.state import locked, plant_settings
+        from apps.ui import names, versions
         from apps.ui.site import Site, provide
 
         def site() -> Site:
@@ -17,6 +17,7 @@ class PlantConfig(AppConfig):
 
         tables.register(*catalog.STORES)
         provide(site)
+        versions.provide_lock(locked)
         names.provide("product", Product)
         names.provide("line", Line)
         names.provide("component", Component)

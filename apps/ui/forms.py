@@ -7,11 +7,14 @@ from django.core.exceptions import ValidationError
 from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
+from django.utils.decorators import classonlymethod
 from django.utils.translation import gettext_lazy as _
 from django.views.generic import FormView
 
+from apps.ui import submissions, versions
 from apps.ui.menu import Action, Label
 from apps.ui.pages import Page
+from apps.ui.versions import Fact, Version
 
 __all__ = ["Action", "FormPage"]
 
@@ -23,6 +26,8 @@ class FormPage(Page, FormView):
     cancel_url: Label = ""
 
     object: Any = None
+    version: Version | None = None
+    is_redrawn = False
 
     def get_object(self) -> Any:
         """The instance that a model form edits; None for a new one."""
@@ -32,13 +37,50 @@ class FormPage(Page, FormView):
         """Call the service. A `ValidationError` is shown on the form; a response replaces the redirect."""
         raise NotImplementedError
 
+    def get_version(self) -> Version:
+        """What the form rests on. Unless a page says more, that is the stored values that its fields start from."""
+        form = self.get_form()
+        stored = [field for field in form.visible_fields() if field.name in form.initial]
+        return {
+            field.name: Fact(field.label, form.initial[field.name])
+            for field in stored
+            if field.name not in self.request.GET
+        }
+
+    @classonlymethod
+    def as_view(cls, **options: Any) -> Any:
+        return versions.under_lock(super().as_view(**options))
+
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         self.object = self.get_object()
         return super().dispatch(request, *args, **kwargs)
 
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        self.version = self.get_version()  # before the form is checked, which writes into a model form's instance
+        if why := versions.refusal(request, self.version):
+            return self.form_stale(why)
+        return super().post(request, *args, **kwargs)
+
+    def form_stale(self, why: str) -> HttpResponse:
+        """Show the form as things stand now, with what the person had typed."""
+        typed = _typed(self.get_form(), versions.carried(self.request) or {})
+        self.is_redrawn = True
+        form = self.get_form()
+        form.initial = {**form.initial, **typed}
+        messages.error(self.request, " ".join([why, str(_("What you typed is kept. Check it, and send it again."))]))
+        return self.render_to_response(self.get_context_data(form=form))
+
     def get_form_kwargs(self) -> dict[str, Any]:
-        is_model_form = hasattr(self.get_form_class(), "_meta")
-        return super().get_form_kwargs() | ({"instance": self.object} if is_model_form else {})
+        options = super().get_form_kwargs()
+        if self.is_redrawn:
+            del options["data"], options["files"]
+        if hasattr(self.get_form_class(), "_meta"):
+            options["instance"] = self.object
+        return options
+
+    def get_context_data(self, **extra: Any) -> dict[str, Any]:
+        version = self.get_version() if self.version is None else self.version
+        return super().get_context_data(version=version, **extra)
 
     def form_valid(self, form: BaseForm) -> HttpResponse:
         try:
@@ -46,9 +88,28 @@ class FormPage(Page, FormView):
         except ValidationError as error:
             show_error(form, error)
             return self.form_invalid(form)
+        submissions.mark_done(self.request)
         if self.success_message:
             messages.success(self.request, self.success_message)
         return outcome if isinstance(outcome, HttpResponse) else super().form_valid(form)
+
+
+def _typed(form: BaseForm, shown: dict[str, Any]) -> dict[str, Any]:
+    """By field, the entries that differ from what the form first showed."""
+    typed = {}
+    for bound in form.visible_fields():
+        if bound.field.disabled:
+            continue
+        try:
+            value = bound.field.to_python(bound.data)
+        except ValidationError:
+            value = bound.data
+        before = shown.get(bound.name)
+        # A drop-down sends a number as text.
+        is_untouched = bound.name in shown and versions.plain(value) in (before, str(before))
+        if not is_untouched:
+            typed[bound.name] = value
+    return typed
 
 
 def show_error(form: BaseForm, error: ValidationError) -> None:

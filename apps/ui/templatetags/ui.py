@@ -7,11 +7,11 @@ from typing import Any
 from django import forms, template
 from django.template.loader_tags import BLOCK_CONTEXT_KEY
 from django.urls import reverse
-from django.utils.html import format_html, strip_tags
+from django.utils.html import format_html, format_html_join, strip_tags
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 
-from apps.ui import formats, glossary, icons, manual, menu, names, site
+from apps.ui import formats, glossary, icons, manual, menu, names, site, submissions, versions
 from apps.ui.menu import Label
 
 register = template.Library()
@@ -91,9 +91,32 @@ def empty(title: Label, text: Label = "", url: str = "", link: Label = "", icon:
     return {"title": title, "text": text, "url": url, "link": link, "symbol": icon}
 
 
-@register.inclusion_tag("ui/parts/post_button.html")
-def post_button(url: str, label: Label, style: str = "", icon: str = "", confirm: Label = "") -> dict[str, Any]:
-    return {"url": url, "label": label, "style": style, "symbol": icon, "confirm": confirm}
+@register.simple_tag(takes_context=True)
+def form_version(context: template.Context, version: versions.Version | None = None) -> SafeString:
+    """The hidden fields of every form that posts. `version` is what it rests on, if anything."""
+    request = context.get("request")
+    hidden = {
+        "csrfmiddlewaretoken": context.get("csrf_token"),
+        submissions.TOKEN: uuid.uuid4().hex,
+        submissions.PAGE: request and submissions.page_of(request),
+        versions.FIELD: version and versions.written(version),
+    }
+    filled = [(name, value) for name, value in hidden.items() if value]
+    return format_html_join("", '<input type="hidden" name="{}" value="{}">', filled)
+
+
+@register.inclusion_tag("ui/parts/post_button.html", takes_context=True)
+def post_button(
+    context: template.Context,
+    url: str,
+    label: Label,
+    style: str = "",
+    icon: str = "",
+    confirm: Label = "",
+    version: versions.Version | None = None,
+) -> dict[str, Any]:
+    button = {"url": url, "label": label, "style": style, "symbol": icon, "confirm": confirm}
+    return button | {"version": version, "request": context.get("request")}
 
 
 @register.inclusion_tag("ui/parts/tabs.html", takes_context=True)

@@ -30,6 +30,7 @@ class UploadEffect:
     described: dict[str, dict[str, Any]] = field(default_factory=dict)
     packed: dict[str, bytes] = field(default_factory=dict)  # of `differences`, for those that `prepare` has seen to
     staged: dict[str, Staged] = field(default_factory=dict)  # likewise
+    codes_stamp: str = ""  # `old_codes.stamp`, from before the file was read
 
     @property
     def changes(self) -> list[dict[str, Any]]:

@@ -19,7 +19,7 @@ from apps.imports.erp import snapshots
 from apps.imports.models import Reversal, Upload
 from apps.imports.remembering import remember
 from apps.jobs.services import enqueue
-from apps.plant import state
+from apps.plant import old_codes, state
 from apps.plant.errors import Refused
 from apps.plant.state import locked, on_plant_clock, plant_settings
 from apps.plant.tables import Written, current_plant, store_plant, versioned_plant, write_tables
@@ -109,6 +109,7 @@ def start(upload: Upload, user: Any, apply: bool = False, background: bool | Non
 
 def examine(upload: Upload, progress: Progress = lambda fraction: None) -> UploadEffect:
     """Read the file against the plant as it is. No table is written, and no lock is held."""
+    codes_stamp = old_codes.stamp()
     plant, version = versioned_plant()
     try:
         with upload.file.open("rb") as file:
@@ -122,6 +123,7 @@ def examine(upload: Upload, progress: Progress = lambda fraction: None) -> Uploa
         update = read_update(source, plant, options, mode, selectors.kept_weeks(), lambda done: progress(0.6 * done))
     progress(0.7)
     effect = effects.set_against(update, plant, version)
+    effect.codes_stamp = codes_stamp
     if not upload.is_snapshot:
         update.contents.general += traps.warnings(effect)
     if upload.status == Status.APPLYING:
@@ -133,6 +135,8 @@ def conclude(upload: Upload, effect: UploadEffect, user: Any, previewed: bool = 
     """Keep the preview, and apply it if that was asked. What was `previewed` is applied only if it still holds."""
     with _no_collecting(), locked():
         applying = upload.status == Status.APPLYING
+        if effect.codes_stamp != old_codes.stamp():  # its rows hold the codes from before a rename
+            effect = examine(upload)
         if applying or upload.is_snapshot:
             effect = effects.brought_up_to_date(effect)
         previewed = previewed and not upload.is_snapshot  # which is the truth, whatever has changed here

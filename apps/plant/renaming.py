@@ -22,7 +22,7 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.accounts.models import AuditEntry
 from apps.jobs.models import ACTIVE, Job
-from apps.plant import checks, state
+from apps.plant import checks, old_codes, state
 from apps.plant.errors import Conflict
 from apps.plant.models import Product
 from apps.plant.stores import Store
@@ -47,6 +47,7 @@ def rename(user: Any, store: Store, instance: Any, code: str) -> None:
         _check(store, instance, code)
         changed = {model for model, field in _fields() if _rewrite(model, field, renaming, repack)}
         store.model.objects.filter(pk=instance.pk).update(code=code)
+        state.touch(old_codes.STAMP)
         for module in app_modules("codes"):
             module.rename(renaming)
         state.mark_changed(*(name for name, other in STORES.items() if other is store or other.model in changed))

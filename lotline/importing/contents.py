@@ -133,8 +133,10 @@ def read_contents(
                 contents.general.append(Fault(limits.too_many_rows(), name, sheet=layout.grid.name))
                 continue
             dialect = dialects[layout.grid.file]._replace(zone=zone)
-            known = with_components(codes) if name in lenient and name in MIXED else codes
-            sheet = read_sheet(layout, dialect, known, options, stored, units, name in lenient)
+            mixed = name in lenient and name in MIXED
+            known = with_components(codes) if mixed else codes
+            own_options = _with_old_components(options, codes) if mixed else options
+            sheet = read_sheet(layout, dialect, known, own_options, stored, units, name in lenient)
             contents.sheets.setdefault(name, []).append(sheet)
             done += len(layout.grid.rows)
             progress(done / size)
@@ -149,6 +151,14 @@ def read_contents(
             check_past(sheets, start or datetime.now(ZoneInfo(zone)).date(), options)
         elif name in DEFINING and sheets:
             _define(name, sheets, () if replacing else stored, codes)
+
+
+def _with_old_components(options: Options, codes: Mapping[str, CodeList]) -> Options:
+    """For a list that holds products and components. A code that both have, or had, is the product's."""
+    products = codes["products"].codes if "products" in codes else set()
+    old = {old: code for old, code in options.old_codes.get("components", {}).items() if old not in products}
+    old.update(options.old_codes.get("products", {}))
+    return replace(options, old_codes={**options.old_codes, "products": old})
 
 
 def _define(name: str, sheets: list[SheetRows], stored: Sequence[Any], codes: dict[str, CodeList]) -> None:

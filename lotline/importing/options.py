@@ -52,6 +52,7 @@ class Options:
     columns: Sequence[str] = ()  # such as "Qty 2=ignore"
     units: Sequence[str] = ()  # such as "CS=12"
     items_as_stock: bool = False  # a list of products that has a column for stock is the stock list
+    old_codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by `Column.refers`: today's for each
 
     def __post_init__(self) -> None:
         self.answers({})

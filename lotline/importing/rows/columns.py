@@ -20,7 +20,7 @@ from lotline.importing.vocabulary.values import ANY_WORDS, PERIOD_HEADINGS
 from lotline.model.messages import say
 from lotline.model.records import ANY
 from lotline.tables import limits
-from lotline.tables.codes import CodeList
+from lotline.tables.codes import DEFINING, CodeList
 from lotline.tables.names import fold, words
 from lotline.tables.schema import Column, Kind
 
@@ -39,6 +39,7 @@ class ColumnReader:
         self._reported: set[tuple[int, int | None]] = set()
         self.has_negatives = False
         self._by_name = False
+        self._noted_old: set[str] = set()  # the kinds of which an old code has been reported
         self._respellers: dict[str, Respeller] = {}
 
     def read(self, column: Column) -> list[Any]:
@@ -79,16 +80,17 @@ class ColumnReader:
             self.log.error(error.cause, *spot, role, error.option)
 
     def code(self, cell: Cell, column: Column) -> str | None:
-        """A known code: as written, or by the one row that has this name."""
+        """A known code: as written, by an old code, or by the one row that has this name."""
         text: str | None = read_cell(cell, column, self.dialect)
         codes = self.codes.get(column.refers or "")
+        text = text and self._renamed(text, column.refers or "")
         if text is None or codes is None or text in codes.codes:
             return text
         if column.wildcard and (text == ANY or fold(text) in ANY_WORDS):
             return ANY
         if not column.required and text in DASHES:
             return None
-        if (whole := re.sub(r"^(\d+)[.,]0+$", r"\1", text)) in codes.codes:
+        if (whole := self._renamed(re.sub(r"^(\d+)[.,]0+$", r"\1", text), codes.table)) in codes.codes:
             return whole
         if named := codes.by_name.get(fold(text)):
             if not self._by_name:
@@ -101,8 +103,18 @@ class ColumnReader:
             return text
         raise Unreadable(codes.unknown(text))
 
+    def _renamed(self, text: str, kind: str) -> str:
+        """Today's code where the text is an old one, and else the text."""
+        code = self.options.old_codes.get(kind, {}).get(text, text)
+        if code != text and kind not in self._noted_old:
+            self._noted_old.add(kind)
+            self.log.note(say("Old codes are read as today's, such as %(old)s as %(code)s.", old=text, code=code))
+        return code
+
     def _respelled(self, text: str, codes: CodeList) -> str | None:
-        respeller = self._respellers.setdefault(codes.table, Respeller(codes))
+        if codes.table not in self._respellers:
+            self._respellers[codes.table] = Respeller(codes, self.options.old_codes.get(codes.table, {}))
+        respeller = self._respellers[codes.table]
         code = respeller.find(text)
         if code and not respeller.noted:
             self.log.note(
@@ -130,7 +142,26 @@ class ColumnReader:
         return value
 
     def _cell(self, cell: Cell, column: Column) -> Any:
-        return self.code(cell, column) if column.refers else read_cell(cell, column, self.dialect)
+        if column.refers:
+            return self.code(cell, column)
+        value = read_cell(cell, column, self.dialect)
+        table = self.layout.table
+        if value and table and table.name in DEFINING and column.name == table.key[0]:
+            return self._defined(value, table.name, column)
+        return self._renamed(value, "setup_groups") if value and column.name == "setup_group" else value
+
+    def _defined(self, text: str, table: str, column: Column) -> str:
+        """The code of a row that the sheet defines. It may list a row under its old code or today's, not both."""
+        code = self._renamed(text, table)
+        if code != text and code in map(shown, self.block.cells[column.name]):
+            cause = say(
+                "%(old)s is an old code of %(code)s, which is listed too. "
+                "Take one row out, or remove the old code on the page of %(code)s.",
+                old=text,
+                code=code,
+            )
+            raise Unreadable(cause)
+        return code
 
     def _spread(self, role: str, keys: Sequence[Any], values: dict[Any, Any]) -> list[Any]:
         wrong = {key: value for key, value in values.items() if isinstance(value, Unreadable)}

@@ -70,7 +70,7 @@ def read_sheet(
     rows = Body(log, codes, dialect.decimal).rows()
     unplanned_items: set[UnplannedItem] = set()
     if lenient:
-        rows, unplanned_items = planned_rows(log, rows, codes, dialect)
+        rows, unplanned_items = planned_rows(log, rows, codes, dialect, options)
         codes = {name: own.opened() if name == "customers" else own for name, own in codes.items()}
     if table.adds:
         row_filter = RowFilter(log, rows)
@@ -160,6 +160,10 @@ def _line_of_sheet(reader: ColumnReader) -> str:
         for row in lines
         if row.line and runs & {fold(row.line), fold(row.name or "")} and not _is_copy(reader, row.line)
     ]
+    old_codes = reader.options.old_codes.get("lines", {})
+    named = named or sorted(
+        {code for old, code in old_codes.items() if fold(old) in runs and not _is_copy(reader, old)}
+    )
     if len(named) == 1:
         reader.log.note(say("The rows are for line %(line)s, as the sheet is named.", line=named[0]))
         return str(named[0])

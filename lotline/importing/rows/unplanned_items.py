@@ -24,7 +24,7 @@ class UnplannedItem(NamedTuple):
 
 
 def planned_rows(
-    log: SheetLog, rows: list[int], codes: Mapping[str, CodeList], dialect: Dialect
+    log: SheetLog, rows: list[int], codes: Mapping[str, CodeList], dialect: Dialect, options: Options
 ) -> tuple[list[int], set[UnplannedItem]]:
     """The rows that stay, and what the others name."""
     layout = log.layout
@@ -35,7 +35,7 @@ def planned_rows(
     if known is None or item not in layout.places or (layout.table.name == known.table and not missing_columns(layout)):
         return rows, set()
     column = replace(layout.table.column[item], refers=known.table)
-    reader = ColumnReader(unfold(layout, []), SheetLog(layout), dialect, {known.table: known.opened()}, Options())
+    reader = ColumnReader(unfold(layout, []), SheetLog(layout), dialect, {known.table: known.opened()}, options)
     cells, unknown = layout.grid.column(layout.places[item], rows), {}
     for cell in dict.fromkeys(cells):
         with suppress(Unreadable):  # the row stays, and its fault is reported

@@ -58,7 +58,7 @@ def serve_orders(supplied: Daily, orders: Sequence[tuple[int, float]]) -> NDArra
 
 def whole_units(lacking: float, of: float) -> float:
     """Part of a unit cannot be shipped, unless the order itself is in fractions."""
-    return float(math.ceil(lacking - OUTPUT_ROUNDING)) if float(of).is_integer() else round(lacking, 3)
+    return float(math.ceil(lacking - OUTPUT_ROUNDING)) if float(of).is_integer() else round(float(lacking), 3)
 
 
 def share_out(short: Daily, lacking: NDArray[np.float64], due: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -86,6 +86,7 @@ class Shipment(models.Model):
     special = models.BooleanField(default=False)  # uses up no forecast, so it is not in the shipments table
     local = models.BooleanField(default=False)  # recorded here: it outlives uploads
     inferred = models.BooleanField(default=False)  # nobody reported it: its order left the ERP's list
+    report = models.ForeignKey("plant.GoodsReport", models.SET_NULL, null=True, blank=True, related_name="shipments")
 
     class Meta:
         indexes = [models.Index(fields=["product", "date"])]

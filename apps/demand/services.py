@@ -4,6 +4,7 @@ from datetime import date
 from typing import Any
 
 from django.db.models import Q
+from django.dispatch import Signal
 from django.utils.translation import gettext as _
 
 from apps.demand.models import Customer, Order, Shipment
@@ -13,6 +14,9 @@ from apps.plant.fields import tidy
 from apps.plant.models import Movement
 from apps.plant.state import changing, locked
 from apps.ui import formats
+
+# Under the lock, before goods leave now: with `product`, `customer`, `quantity` and `order`. A receiver may refuse.
+leaving = Signal()
 
 
 def place_order(
@@ -56,7 +60,7 @@ def ship_order(order: Order, quantity: float | None = None, **details: Any) -> M
             raise Conflict(_("Only %(open)s of order %(order)s is still open.") % figures)
         with changing("orders"):
             movement = _ship(current.product_id, current.customer_id, quantity, current, details)
-            ledger.draw_down(current, quantity, movement)
+            ledger.draw_down(current, quantity, movement.report)
         return movement
 
 
@@ -81,6 +85,10 @@ def ship_goods(product: str, customer: str, quantity: float, order: str = "", **
 def _ship(product: str, customer: str, quantity: float, order: Order | None, details: dict[str, Any]) -> Movement:
     details["note"] = details.get("note") or (f"{customer} {order.order}" if order else customer)
     with changing("shipments"):
+        at = details.get("at")
+        has_left = at is not None and state.on_plant_clock(at) < state.now().replace(second=0)
+        if not has_left:
+            leaving.send(Shipment, product=product, customer=customer, quantity=quantity, order=order)
         movement = ledger.move(Movement.Kind.SHIPMENT, product, -quantity, **details)
         Shipment.objects.create(
             product_id=product,
@@ -91,6 +99,7 @@ def _ship(product: str, customer: str, quantity: float, order: Order | None, det
             due_date=order.due_date if order else None,
             special=order is not None and order.kind == "special",
             local=True,
+            report=ledger.report_of(movement, customer, order.order if order else ""),
         )
     return movement
 

@@ -18,7 +18,7 @@ from lotline.tables import Level
 from lotline.tables.faults import some
 
 Kind = Movement.Kind
-SIGNS: dict[str, int] = {Kind.OUTPUT: 1, Kind.RECEIPT: 1, Kind.SHIPMENT: -1, Kind.CORRECTION: -1}
+SIGNS: dict[str, int] = {Kind.OUTPUT: 1, Kind.RECEIPT: 1, Kind.SHIPMENT: -1, Kind.CORRECTION: -1, Kind.UNSHIPPED: 1}
 
 
 def made_until(as_of: datetime) -> dict[str, float]:
@@ -97,7 +97,7 @@ def count_components(context: SnapshotContext, rows: Sequence[Row], first: bool)
     for recipe in context.plant.recipes:
         moved[recipe.component] -= made.get(recipe.product, 0.0) * recipe.quantity
     for entry in Drawdown.objects.filter(table="component_receipts", moved=True, at__gt=as_of):
-        moved[entry.product] += entry.quantity
+        moved[entry.product] += (entry.report or entry).quantity  # more may have come than was open
     found = {row.component: row.stock or 0.0 for row in rows}
     listed = Component.objects.exclude(code__in=context.spared.get("components", ()))
     counted = [row for row in listed if first or not row.counted_at or row.counted_at <= as_of]

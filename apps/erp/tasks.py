@@ -6,7 +6,7 @@ from apps.erp import attention, folder, morning, outbox, selectors
 from apps.erp.models import Snapshot, Unlisted
 from apps.imports.past_forecasts import OPEN_WEEKS
 from apps.jobs.registry import TICK_SECONDS, every
-from apps.plant.models import Drawdown
+from apps.plant.models import Drawdown, GoodsReport
 from apps.plant.state import now
 
 
@@ -42,3 +42,4 @@ def prune_snapshots() -> None:
     )
     Unlisted.objects.filter(date__lt=before.date()).delete()
     Drawdown.objects.filter(at__lt=before).delete()
+    GoodsReport.objects.filter(at__lt=before).delete()

@@ -16,6 +16,7 @@ urlpatterns = [
     path("floor/record/deliveries/<int:pk>/", goods.Receive.as_view(), name="receive"),
     path("floor/record/shipments/", goods.Shipping.as_view(), name="shipping"),
     path("floor/record/shipments/new/", goods.Ship.as_view(), name="ship"),
+    path("floor/record/goods/<int:pk>/take-back/", goods.take_back, name="take-back-goods"),
     path("floor/record/file/", goods.Upload.as_view(), name="upload"),
     path("floor/record/file/template/", goods.upload_template, name="upload-template"),
     path("floor/breakdown/", decisions.Breakdown.as_view(), name="breakdown"),

@@ -10,13 +10,14 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.db import connection
+from django.forms import model_to_dict
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.plant import components
 from apps.plant.errors import Conflict, Refused
 from apps.plant.fields import tidy
-from apps.plant.models import ComponentReceipt, Drawdown, Movement, Product, Receipt, Stock
+from apps.plant.models import ComponentReceipt, Drawdown, GoodsReport, Movement, Product, Receipt, Stock
 from apps.plant.state import changing, instant, locked, mark_changed, now, on_plant_clock, zone
 from apps.plant.stores import batches, insert_rows
 from apps.ui import formats
@@ -87,17 +88,33 @@ def receive_goods(product: str, quantity: float, receipt: Receipt | None = None,
     """Add to stock, and take as much off the receipt that announced the goods."""
     with locked():
         movement = move(Kind.RECEIPT, product, require_positive(quantity), **details)
-        if receipt is not None and not movement.repeated:
+        if movement.repeated:
+            return movement
+        report = report_of(movement)
+        if receipt is not None:
             expected = Receipt.objects.filter(pk=receipt.pk, product__code=product, quantity__gt=0).first()
             if expected is None:
                 raise Conflict(_("That delivery of %(product)s is no longer expected.") % {"product": product})
             with changing("receipts"):
-                draw_down(expected, quantity, movement)
+                draw_down(expected, quantity, report)
         return movement
 
 
-def draw_down(row: Any, quantity: float, moved: Movement | datetime | None = None) -> None:
-    """Lower what is open of a receipt or an order: by a movement, by a delivery at a moment, or else by cancelling.
+def report_of(movement: Movement, customer: str = "", order: str = "") -> GoodsReport:
+    """Keep a new delivery or shipment as one that can be taken back."""
+    return GoodsReport.objects.create(
+        movement=movement,
+        product=movement.product,
+        customer=customer,
+        order=order,
+        quantity=movement.quantity,
+        at=instant_of(movement),
+        user=movement.user,
+    )
+
+
+def draw_down(row: Any, quantity: float, report: GoodsReport | None = None) -> None:
+    """Lower what is open of a receipt or an order: by a delivery or a shipment, or else by cancelling.
 
     One made here stays when closed, so no upload brings it back.
     """
@@ -107,15 +124,20 @@ def draw_down(row: Any, quantity: float, moved: Movement | datetime | None = Non
         named = ("component_receipts", row.component_id, "", row.reference, row.date)
     else:
         named = ("orders", row.product_id, row.customer_id, row.order, row.due_date)
+    left = max(0.0, tidy(row.quantity - quantity))
+    stays = left > 0 or row.local
     Drawdown.objects.create(
         **dict(zip(("table", "product", "customer", "number", "date"), named, strict=True)),
         row=row.pk,
         quantity=min(quantity, row.quantity),
-        moved=moved is not None,
-        at=instant_of(moved) if isinstance(moved, Movement) else moved or instant(),
+        moved=report is not None,
+        at=report.at if report else instant(),
+        report=report,
+        left=left,
+        deleted=None if stays or report is None else _remains(row),
     )
-    row.quantity = max(0.0, tidy(row.quantity - quantity))
-    if row.quantity or row.local:
+    row.quantity = left
+    if stays:
         row.save(update_fields=["quantity"])
     else:
         row.delete()
@@ -146,14 +168,15 @@ def expect_receipt(
 
 
 def reverse(movement: Movement, *, user: Any = None, note: str = "") -> Movement:
-    """Take back a wrong report of output or goods received, once."""
-    if movement.kind not in (Kind.OUTPUT, Kind.RECEIPT):
-        raise Refused(_("Only output and goods received can be taken back. Correct the rest with a count."))
-    change, reference = -movement.quantity, f"movement-{movement.pk}"
+    """Take back a wrong report of output, goods received or goods shipped, once."""
+    if movement.kind not in (Kind.OUTPUT, Kind.RECEIPT, Kind.SHIPMENT):
+        raise Refused(_("Only output, deliveries and shipments can be taken back. Correct the rest with a count."))
+    is_shipment = movement.kind == Kind.SHIPMENT
+    kind = Kind.UNSHIPPED if is_shipment else Kind.CORRECTION
+    change = movement.quantity if is_shipment else -movement.quantity
+    details: dict[str, Any] = {"reference": f"movement-{movement.pk}", "user": user, "note": note}
     with locked():
-        back = move(
-            Kind.CORRECTION, movement.product, change, at=movement.at, reference=reference, user=user, note=note
-        )
+        back = move(kind, movement.product, change, at=movement.at, counted=_counted_just_after(movement), **details)
         if movement.kind == Kind.OUTPUT and not back.repeated:
             components.use_for(movement.product, change, movement.at)
         return back
@@ -165,18 +188,19 @@ def move(
     change: float,
     *,
     at: datetime | None = None,
+    counted: bool = False,
     reference: str = "",
     user: Any = None,
     note: str = "",
 ) -> Movement:
-    """Change stock by a signed quantity. What happened before the last count is already in that count."""
+    """Change stock by a signed quantity. What happened before the last count, or is `counted`, is already in it."""
     quantity = require_positive(abs(change))
     with locked():
         if first := earlier(kind, reference, product, quantity):
             return first
         stock = _stock_of(product)
         at = at and on_plant_clock(at)
-        if at and stock.counted_at and at < stock.counted_at:
+        if counted or (at and stock.counted_at and at < stock.counted_at):
             change = 0
         if tidy(stock.quantity + change) < 0:
             figures = {"on_hand": formats.quantity(stock.quantity), "quantity": formats.quantity(quantity)}
@@ -211,6 +235,17 @@ def require_positive(quantity: float) -> float:
     if not (math.isfinite(quantity) and 0 < tidy(quantity) <= MOST):
         raise Refused(_("The quantity must be above 0, and at most %(most)s.") % {"most": formats.number(MOST)})
     return quantity
+
+
+def _counted_just_after(movement: Movement) -> bool:
+    """Whether the last count followed it in the same second, as everything does on a plant whose clock is stopped."""
+    counts = Movement.objects.filter(kind=Kind.COUNT, product=movement.product, at=movement.at, pk__gt=movement.pk)
+    return _stock_of(movement.product).counted_at == movement.at and counts.exists()
+
+
+def _remains(row: Any) -> dict[str, Any]:
+    """What it takes to bring back a deleted order or receipt, and to tell whether an upload has done so."""
+    return {"fields": model_to_dict(row, exclude=["id", "quantity"]), "newest_row": type(row).objects.latest("pk").pk}
 
 
 def _require_product(product: str) -> None:

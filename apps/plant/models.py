@@ -1,6 +1,7 @@
 """The supply side of the plant. Fields are those of `lotline.model.records`; `lotline.tables` says what they mean."""
 
 from django.conf import settings
+from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -257,7 +258,7 @@ class Stock(models.Model):
 
 
 class Movement(models.Model):
-    """An entry of the stock ledger. It is never changed, and outlives its product."""
+    """An entry of the stock ledger. Its figures never change, and it outlives its product."""
 
     class Kind(models.TextChoices):
         COUNT = "count", _("Count")
@@ -265,6 +266,7 @@ class Movement(models.Model):
         RECEIPT = "receipt", _("Goods received")
         SHIPMENT = "shipment", _("Shipment")
         CORRECTION = "correction", _("Correction")
+        UNSHIPPED = "unshipped", _("Shipment taken back")
 
     product = models.CharField(db_index=True)
     kind = models.CharField(choices=Kind.choices)
@@ -291,6 +293,22 @@ class Movement(models.Model):
         return f"{self.kind} {self.product} {self.change:+g}"
 
 
+class GoodsReport(models.Model):
+    """A delivery or a shipment that was recorded here, for as long as it can be taken back."""
+
+    movement = models.OneToOneField(Movement, models.CASCADE, null=True, related_name="report")  # components have none
+    product = models.CharField(blank=True)
+    component = models.CharField(blank=True)
+    customer = models.CharField(blank=True)  # blank for a delivery
+    order = models.CharField(blank=True)
+    quantity = models.FloatField()
+    at = WallClockField(db_index=True)
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
+
+    def __str__(self) -> str:
+        return f"{self.product or self.component} {self.quantity:g}"
+
+
 class Drawdown(models.Model):
     """Units taken off an order or a receipt here. A snapshot from before that moment still lists them."""
 
@@ -303,6 +321,9 @@ class Drawdown(models.Model):
     quantity = models.FloatField()
     moved = models.BooleanField()  # shipped or received, and not cancelled
     at = WallClockField(db_index=True)
+    report = models.ForeignKey(GoodsReport, models.SET_NULL, null=True, related_name="drawdowns")
+    left = models.FloatField(null=True)  # open afterwards
+    deleted = models.JSONField(null=True, encoder=DjangoJSONEncoder)  # the row's fields, where this deleted it
 
     def __str__(self) -> str:
         return f"{self.table} {self.row} {-self.quantity:+g}"

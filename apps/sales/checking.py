@@ -3,17 +3,19 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
+from apps.demand.models import Order
 from apps.plant.errors import Conflict, Refused
 from apps.plant.fields import tidy
 from apps.plant.ledger import require_positive
-from apps.sales.selectors import View, positions_of
+from apps.sales.selectors import View, position_of, positions_of
 from apps.ui import formats, names
 from lotline.selling.quotes import Part, Quote, parts_of
-from lotline.selling.sellable import Position
+from lotline.selling.sellable import Position, key_of
+from lotline.selling.shipping import displaced_by
 
 
 class Line(NamedTuple):
@@ -89,6 +91,27 @@ def takes_exception(position: Position, customer: str, total: Line, reason: str,
     values = {"product": names.named("product", total.product), "customer": names.named("customer", customer)}
     figures = {"most": formats.number(most), "date": formats.day(due_date)}
     raise NotEnough(message % (values | figures), total.product, customer, wanted)
+
+
+def require_free_to_ship(product: str, customer: str, quantity: float, order: Order | None, **signal: Any) -> None:
+    """Refuse to send goods now that another order needs first. It names no other order, as sellers read it too."""
+    others = Order.objects.filter(product__code=product, quantity__gt=0).exclude(pk=order.pk if order else 0)
+    if not others.exists():
+        return
+    position = position_of(product, View.DATES)
+    if quantity > position.on_hand:
+        return  # the ledger says so
+    own = None
+    if order is not None:
+        wanted = (order.order, product, order.due_date, customer, order.quantity)
+        own = next((row for row in position.orders if (*key_of(row), row.customer, row.quantity) == wanted), None)
+    if displaced := displaced_by(position, customer, quantity, own):
+        message = _(
+            "Shipping %(quantity)s of %(product)s now would take the goods of an order that goes first, due %(date)s. "
+            "If they have left already, a planner can record the shipment with its time."
+        )
+        figures = {"quantity": formats.quantity(quantity), "date": formats.day(displaced[0].due_date)}
+        raise Conflict(message % (figures | {"product": names.named("product", product)}))
 
 
 def require_not_past(due_date: date, today: date) -> None:

@@ -1,4 +1,4 @@
-"""Bookings: the orders that sales staff have promised here."""
+"""Bookings: the orders that were promised here, accepted special orders among them."""
 
 from django.conf import settings
 from django.db import models
@@ -33,6 +33,9 @@ class Booking(models.Model):
     fingerprint = models.CharField(blank=True)  # of the request made under that key
 
     customer_reference = models.CharField(blank=True, default="")  # the customer's own number for the order
+    special_order = models.OneToOneField(  # the request, where a planner accepted it as one
+        "operations.SpecialOrder", models.SET_NULL, null=True, blank=True, related_name="booking"
+    )
 
     repeated = False  # set where `book` found its key already used for the same request
 

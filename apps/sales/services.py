@@ -131,15 +131,17 @@ def cancel(user: Any, booking: Booking) -> Booking:
     """Release what is still open. Cancelling twice is cancelling once."""
     _authorize(user, booking.order.customer_id)
     with locked():
-        current = Booking.objects.select_related("order").filter(pk=booking.pk, cancelled__gt=0).first()
+        cancelled = Booking.objects.select_related("order").filter(cancelled__gt=0, order__quantity=0)
+        current = cancelled.filter(pk=booking.pk).first()
         if current is not None:
             return current
         booking = _still_open(booking)
+        released = booking.order.quantity
         with changing("orders"):
-            booking.cancelled = booking.order.quantity
+            booking.cancelled = tidy(booking.cancelled + released)
             booking.save()
-            ledger.draw_down(booking.order, booking.cancelled)
-        _audit(user, audit.Action.CANCELLED, booking, {"quantity": [booking.cancelled, 0]})
+            ledger.draw_down(booking.order, released)
+        _audit(user, audit.Action.CANCELLED, booking, {"quantity": [released, 0]})
         return booking
 
 

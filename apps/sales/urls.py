@@ -17,6 +17,7 @@ urlpatterns = [
     path("sales/bookings/<int:pk>/", bookings.BookingPage.as_view(), name="booking"),
     path("sales/bookings/<int:pk>/cancel/", bookings.cancel, name="cancel"),
     path("sales/bookings/<int:pk>/ship/", bookings.ship, name="ship"),
+    path("sales/bookings/<int:pk>/shipments/<int:report>/take-back/", bookings.take_back, name="take-back"),
     path("sales/thresholds/", thresholds.Products.as_view(), name="thresholds"),
     path("sales/thresholds/customers/", thresholds.Customers.as_view(), name="customers"),
     path("sales/thresholds/customers/one/", thresholds.ForCustomer.as_view(), name="customer"),

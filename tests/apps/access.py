@@ -21,7 +21,7 @@ TABLE = {
         operations:special-orders operations:special-order-new operations:special-order
         sales:desk sales:customer-matches sales:product-matches sales:book sales:ask-planner sales:bookings
         sales:at_risk sales:risk-notice sales:booking sales:cancel sales:ship sales:thresholds sales:customers
-        sales:customer sales:product sales:book-order sales:heard
+        sales:customer sales:product sales:book-order sales:heard sales:take-back
         api:sales-quote api:sales-orders api:sales-cancel-order
     """,
     (EVERYONE, PLANNERS): """
@@ -62,7 +62,7 @@ TABLE = {
         operations:shipping operations:ship operations:upload operations:upload-template operations:breakdown
         operations:pins operations:pin-quantity operations:ban operations:override-safety-stock operations:release
         operations:automatic operations:edit operations:special-order-decide operations:availability
-        operations:plan-vs-actual
+        operations:plan-vs-actual operations:take-back-goods
         scenarios:list scenarios:new scenarios:scenario scenarios:rename scenarios:delete scenarios:adopt scenarios:add
         scenarios:change scenarios:remove scenarios:comparison scenarios:invest scenarios:investment
         scenarios:service-levels scenarios:sweep scenarios:replays scenarios:replay scenarios:delete-study

@@ -4,35 +4,38 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.db.models import Case, Value, When
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse, reverse_lazy
 from django.utils.functional import cached_property
 from django.utils.http import urlencode
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
-from django.views.decorators.http import require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from apps.demand.models import Order
-from apps.operations.floor.services import recording, uploads
+from apps.operations.floor.services import recording, taking_back, uploads
 from apps.operations.forms import ConfirmPurchaseForm, GoodsInForm, ReceiptForm, ShipmentForm, UploadForm
 from apps.operations.live.services import purchases
 from apps.operations.views.base import ButtonColumn, PrefilledPage, recording_tabs
 from apps.planning.models import PlannedPurchase
 from apps.planning.selectors import current_plan
-from apps.plant.models import Receipt
+from apps.plant.models import GoodsReport, Receipt
 from apps.plant.state import today
 from apps.ui import formats, names
 from apps.ui.columns import Badge, Coded, Day, Number, Text
 from apps.ui.downloads import attachment
 from apps.ui.forms import FormPage
 from apps.ui.lists import Action, ListPage
+from apps.ui.search import search
 from lotline.model.periods import period_span
 from lotline.tables import BadInput, Sheet, workbook_bytes
 from lotline.tables.questions import QUESTIONS
 
 MOST_FAULTS = 50
+REPORTS_SHOWN = 15
 
 
 def _lateness(field: str) -> tuple[Any, Badge]:
@@ -41,8 +44,25 @@ def _lateness(field: str) -> tuple[Any, Badge]:
     return state, Badge(_("Status"), tones={overdue: "bad", expected: "muted"})
 
 
-class Deliveries(ListPage):
+class GoodsList(ListPage):
+    """What is still to move, and below it what has moved lately."""
+
     title = _("Record")
+    template_name = "operations/goods.html"
+    shipments = False
+
+    def get_tabs(self) -> list[tuple[str, str]]:
+        return recording_tabs()
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        reports = GoodsReport.objects.select_related("user").order_by("-pk")
+        reports = reports.exclude(customer="") if self.shipments else reports.filter(customer="")
+        text = self.request.GET.get("recorded", "")
+        found = search(reports, ("product", "component", "customer", "order"), text)
+        return super().get_context_data(**context) | {"reports": found[:REPORTS_SHOWN], "recorded": text}
+
+
+class Deliveries(GoodsList):
     subtitle = _(
         "Confirmed subcontract orders and other supply on its way. "
         "Give an overdue one its new date: plans count on it today, but promises soon do not."
@@ -66,15 +86,12 @@ class Deliveries(ListPage):
             "pk": ButtonColumn(_("Receive"), lambda row: reverse("operations:receive", args=[row.pk])),
         }
 
-    def get_tabs(self) -> list[tuple[str, str]]:
-        return recording_tabs()
-
     def get_actions(self) -> list[Action]:
         return [Action(_("Other goods received"), reverse("operations:goods-in"), icon="plus")]
 
 
-class Shipping(ListPage):
-    title = _("Record")
+class Shipping(GoodsList):
+    shipments = True
     subtitle = _("Open orders. Shipping takes the goods out of stock and off the order.")
     search = ("order", "product__code", "product__name", "customer__code", "customer__name")
     ordering = ("due_date",)
@@ -105,9 +122,6 @@ class Shipping(ListPage):
             "pk": ButtonColumn(_("Ship"), form_for),
         }
 
-    def get_tabs(self) -> list[tuple[str, str]]:
-        return recording_tabs()
-
     def get_actions(self) -> list[Action]:
         return [Action(_("Other shipment"), reverse("operations:ship"), icon="plus")]
 
@@ -120,6 +134,7 @@ class GoodsIn(PrefilledPage):
     success_message = _("The goods are in stock.")
 
     def save(self, form: Any) -> None:
+        form.doubt(form.cleaned_data["quantity"], recording.still_expected(form.cleaned_data["product"]))
         recording.receive(**form.cleaned_data, user=self.request.user)
 
 
@@ -152,6 +167,30 @@ class Ship(PrefilledPage):
 
     def save(self, form: Any) -> None:
         recording.ship(**form.cleaned_data, user=self.request.user)
+
+
+@require_POST
+def take_back(request: HttpRequest, pk: int) -> HttpResponse:
+    report = GoodsReport.objects.filter(pk=pk).first()
+    take_back_and_tell(request, report)
+    return redirect("operations:shipping" if report and report.customer else "operations:subcontract-orders")
+
+
+def take_back_and_tell(request: HttpRequest, report: GoodsReport | None) -> None:
+    """Take back a delivery or a shipment, and say how it went. None is one that has gone."""
+    if report is None:
+        messages.info(request, gettext("That report has been taken back already."))
+        return
+    try:
+        reopened = taking_back.take_back(report, request.user)
+    except ValidationError as refusal:
+        messages.error(request, " ".join(refusal.messages))
+        return
+    messages.success(request, gettext("The report was taken back."))
+    if not reopened:
+        messages.warning(
+            request, gettext("Its order has been uploaded or changed since, and stays as it is. Check it.")
+        )
 
 
 class ConfirmPurchase(FormPage):

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -11,6 +12,8 @@ from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
+from apps.operations.views.goods import take_back_and_tell
+from apps.plant.models import GoodsReport
 from apps.sales import selectors, services
 from apps.sales.forms import ChangeForm, ShipForm, new_key
 from apps.sales.models import Booking
@@ -72,6 +75,7 @@ class BookingPage(FormPage):
             status=status_of(order, expected),
             expected=expected.get(order.pk),
             open_quantity=number_text(order.quantity),
+            shipments=_shipments(booking),
             key=new_key(),
             **extra,
         )
@@ -104,6 +108,18 @@ def ship(request: HttpRequest, pk: int) -> HttpResponse:
     except ValidationError as error:
         messages.error(request, " ".join(error.messages))
     return redirect(booking)
+
+
+@allow(EVERYONE)
+@require_POST
+def take_back(request: HttpRequest, pk: int, report: int) -> HttpResponse:
+    booking = _booking(request, pk)
+    take_back_and_tell(request, _shipments(booking).filter(pk=report).first())
+    return redirect(booking)
+
+
+def _shipments(booking: Booking) -> QuerySet[GoodsReport]:
+    return GoodsReport.objects.filter(drawdowns__table="orders", drawdowns__row=booking.order_id).order_by("pk")
 
 
 def _booking(request: HttpRequest, pk: int) -> Booking:

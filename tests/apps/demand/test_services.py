@@ -30,7 +30,7 @@ def test_a_special_orders_shipment_is_kept_but_uses_up_no_forecast():
 def test_no_more_leaves_than_is_open_or_on_hand():
     with pytest.raises(Conflict, match="Only 30 of order SO-1"):
         ship_goods("A", "K1", 31, "SO-1")
-    ship_goods("A", "K2", 80)
+    ship_goods("A", "K1", 80)
     with pytest.raises(Conflict, match="Only 20 of A is on hand"):
         ship_goods("A", "K1", 30, "SO-1")
     assert Order.objects.get(order="SO-1").quantity == 30

@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Any
 
+from django.db.models import Sum
 from django.utils.translation import gettext as _
 
 from apps.demand.services import ship_goods
@@ -90,10 +91,15 @@ def receive(
         if receipt is None and expected and not movement.repeated:
             for row in Receipt.objects.filter(product__code=product, quantity__gt=0).order_by("date", "pk"):
                 if (part := min(quantity, row.quantity)) > 0:
-                    ledger.draw_down(row, part, movement)
+                    ledger.draw_down(row, part, movement.report)
                     quantity = tidy(quantity - part)
                     mark_changed("receipts")
         return movement
+
+
+def still_expected(product: str) -> float:
+    """The units on all the product's open receipts."""
+    return Receipt.objects.filter(product__code=product).aggregate(units=Sum("quantity", default=0.0))["units"]
 
 
 def ship(

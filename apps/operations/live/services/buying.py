@@ -13,7 +13,7 @@ from apps.operations.live.selectors.outlook import appraisal_of
 from apps.planning.models import SavedPlan
 from apps.plant import components, ledger, state
 from apps.plant.errors import Conflict, Refused
-from apps.plant.models import Component, ComponentReceipt
+from apps.plant.models import Component, ComponentReceipt, GoodsReport
 from apps.plant.state import changing, today
 from apps.plant.tables import read_table
 from lotline.evaluate.components import Overdraft, overdrafts
@@ -93,7 +93,10 @@ def receive(receipt: ComponentReceipt, quantity: float, user: Any = None) -> Non
         if expected is None:
             raise Conflict(_("That delivery has changed meanwhile. Look at it again."))
         components.add(expected.component, ledger.require_positive(quantity))
-        ledger.draw_down(expected, quantity, state.instant())
+        report = GoodsReport.objects.create(
+            component=expected.component_id, quantity=quantity, at=state.instant(), user=user
+        )
+        ledger.draw_down(expected, quantity, report)
         record(user, Action.CHANGED, "components", str(expected.component_id), {"received": quantity})
 
 

@@ -1,0 +1,54 @@
+"""A special order beside the desk's quote, and as a booking once it is accepted."""
+
+from datetime import timedelta
+from importlib import import_module
+
+import pytest
+from django.apps import apps
+from django.urls import reverse
+
+from apps.demand.services import ship_order
+from apps.operations.replanning.services import special_orders
+from apps.plant import ledger
+from apps.sales import news, services
+from apps.sales.models import Booking, Status
+from tests.apps.sales.plants import load_study, put_in_force
+from tests.apps.sales.test_pages import text
+from tests.plants import MONDAY
+
+pytestmark = pytest.mark.django_db
+
+
+@pytest.fixture
+def accepted(sales, planner):
+    load_study(1000)
+    put_in_force()
+    asked = special_orders.ask(sales, product="A", customer="K3", quantity=100, due_date=MONDAY + timedelta(days=1))
+    return special_orders.accept(asked, planner)
+
+
+def test_an_accepted_special_order_is_changed_shipped_cancelled_and_found_as_a_booking(accepted, sales, sales_client):
+    booking = Booking.objects.get(special_order=accepted, user=sales)
+    assert news.moved_for(sales) == []
+    assert booking.get_absolute_url() in sales_client.get(reverse("search"), {"text": accepted.number}).text
+    services.change(sales, booking, quantity=80)
+    services.ship(sales, booking, 30)
+    booking = services.cancel(sales, booking)
+    assert (booking.quantity, booking.shipped, booking.cancelled, booking.order.kind) == (80, 30, 50, "special")
+    assert accepted.number in text(sales_client.get(reverse("sales:bookings"), {"status": "cancelled"}))
+    assert accepted.number not in text(sales_client.get(reverse("sales:bookings"), {"status": "shipped"}))
+
+
+@pytest.mark.parametrize(
+    ("shipped", "deleted", "status"), [(30, 0, Status.OPEN), (30, 70, Status.CANCELLED), (100, 0, Status.SHIPPED)]
+)
+def test_the_upgrade_makes_a_booking_of_one_accepted_before(accepted, sales, shipped, deleted, status):
+    order = Booking.objects.get().order
+    Booking.objects.all().delete()
+    ship_order(order, shipped)
+    order.refresh_from_db()
+    if deleted:
+        ledger.draw_down(order, deleted)
+    import_module("apps.sales.migrations.0005_book_special_orders").book_accepted(apps, None)
+    booking = Booking.objects.get(special_order=accepted, user=sales)
+    assert (booking.quantity, booking.shipped, booking.cancelled, booking.status) == (100, shipped, deleted, status)

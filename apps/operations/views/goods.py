@@ -17,7 +17,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from apps.demand.models import Order
 from apps.operations.floor.services import recording, taking_back, uploads
-from apps.operations.forms import ConfirmPurchaseForm, GoodsInForm, ReceiptForm, ShipmentForm, UploadForm
+from apps.operations.forms import DOUBTFUL, ConfirmPurchaseForm, GoodsInForm, ReceiptForm, ShipmentForm, UploadForm
 from apps.operations.live.services import purchases
 from apps.operations.views.base import ButtonColumn, PrefilledPage, recording_tabs
 from apps.planning.models import PlannedPurchase
@@ -260,9 +260,13 @@ class Upload(FormPage):
     def save(self, form: Any) -> None:
         file = form.cleaned_data["file"]
         options = {name: value for name in ("table", *self.asked) if (value := form.cleaned_data[name])}
+        doubt_above = 0 if form.data.get("sure") else DOUBTFUL
         try:
-            tally = uploads.record_file(file.read(), file.name, self.request.user, **options)
+            tally = uploads.record_file(file.read(), file.name, self.request.user, doubt_above, **options)
         except BadInput as bad:
+            if isinstance(bad, uploads.Doubtful):
+                again = _("Choose the file again too.")
+                form.fields["sure"] = forms.BooleanField(label=_("Yes, that is right"), required=False, help_text=again)
             causes = [fault.render(gettext) for fault in bad.faults[:MOST_FAULTS]]
             raise forms.ValidationError([gettext("Nothing was recorded."), *causes]) from bad
         done = gettext("Rows recorded: %(recorded)s. Skipped as recorded before: %(repeated)s.")

@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from apps.demand.models import Order, Shipment
@@ -148,4 +149,16 @@ def test_far_more_than_was_expected_takes_a_tick(planner_client):
     assert "where 50 were expected" in text(planner_client.post(url, given))
     assert on_hand() == 150
     planner_client.post(url, given | {"sure": "on"})
+    assert on_hand() == 40_150
+
+
+def test_so_it_does_in_a_file(planner_client):
+    def send(**more):
+        file = SimpleUploadedFile("goods_received.csv", b"product,quantity\nA,40000")
+        return planner_client.post(reverse("operations:upload"), {"file": file, **more})
+
+    asked = send()
+    assert "That makes 40,000, where 50 were expected" in text(asked)
+    assert ("sure" in asked.context["form"].fields, on_hand()) == (True, 150)
+    send(sure="on")
     assert on_hand() == 40_150

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 from apps.operations.floor.services import recording
 from apps.plant.errors import Refused
 from apps.plant.state import locked
+from apps.ui import formats
 from lotline.importing import read_rows
-from lotline.model.messages import say
+from lotline.model.messages import Message, say
 from lotline.tables import BadInput, Fault
 from lotline.tables.declaration.common import CUSTOMER, LINE, PRODUCT, quantity
 from lotline.tables.schema import Column, Kind, Table
@@ -128,12 +129,20 @@ SERVICES: dict[str, Callable[..., Any]] = {
 }
 
 
-def record_file(data: bytes, filename: str, user: Any = None, **options: Any) -> Tally:
-    """Raises `BadInput` with every row that cannot be recorded."""
+class Doubtful(BadInput):
+    """Every row can be recorded, but some bring far more than was expected."""
+
+
+def record_file(data: bytes, filename: str, user: Any = None, doubt_above: float = 0, **options: Any) -> Tally:
+    """Raises `BadInput` with every row that cannot be recorded.
+
+    With `doubt_above`, raises `Doubtful` where a delivery brings more than so many times what is expected.
+    """
     tables = read_rows(data, filename, list(TABLES.values()), **options)
     if sum(map(len, tables.values())) > MAX_REPORTS:
         raise BadInput([Fault(say("A file may hold at most %(most)s reports. Split it.", most=MAX_REPORTS))])
     digest, faults = hashlib.sha256(data).hexdigest(), []
+    doubts = []
     seen: Counter[str] = Counter()
     repeats: Counter[bool] = Counter()
     with locked():
@@ -146,10 +155,25 @@ def record_file(data: bytes, filename: str, user: Any = None, **options: Any) ->
                 content = f"{name} {row}" if row.at else f"{name} {row} {digest}"
                 seen[content] += 1
                 known_as = hashlib.sha256(f"{content} {seen[content]}".encode()).hexdigest()[:32]
+                expected = recording.still_expected(row.product) if doubt_above and name == "goods_received" else 0
                 try:
-                    repeats[service(**({"reference": f"file-{known_as}"} | arguments), user=user).repeated] += 1
+                    done = service(**({"reference": f"file-{known_as}"} | arguments), user=user)
                 except Refused as refusal:
                     faults.append(Fault(say("%(cause)s", cause=str(refusal)), table=name, row=number))
+                    continue
+                repeats[done.repeated] += 1
+                if not done.repeated and row.quantity > doubt_above * expected > 0:
+                    doubts.append(Fault(_far_more(row.quantity, expected), table=name, row=number))
         if faults:
             raise BadInput(faults)
+        if doubts:
+            raise Doubtful(doubts)
     return Tally(recorded=repeats[False], repeated=repeats[True])
+
+
+def _far_more(quantity: float, expected: float) -> Message:
+    return say(
+        "That makes %(quantity)s, where %(expected)s were expected. Correct it, or confirm it below.",
+        quantity=formats.quantity(quantity),
+        expected=formats.quantity(expected),
+    )

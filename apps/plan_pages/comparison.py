@@ -8,17 +8,17 @@ from django.utils.translation import gettext as _
 
 from apps.operations.live.selectors.supply import remembered
 from apps.operations.models import SpecialOrder
-from apps.operations.replanning.selectors.drafts import proposed_overtime
+from apps.operations.replanning.selectors.drafts import is_made_from, proposed_overtime
 from apps.operations.replanning.services.publishing import deliveries_around
 from apps.planning.labels import COST_KINDS, day_and_time
 from apps.planning.models import SavedPlan
-from apps.planning.selectors import load_baseline, load_inputs, load_plan
+from apps.planning.selectors import load_baseline, load_inputs, load_plan, load_previous
 from apps.ui import formats, names
 from apps.ui.glossary import MONEY_KINDS, word
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.horizon_end import is_really_short
 from lotline.explain.plan_differences import Comparison, RunChanges, compare_orders
-from lotline.model.plan import Run
+from lotline.model.plan import Plan, Run
 from lotline.model.tolerances import SAME_START
 from lotline.projection import Delivery
 from lotline.replanning.comparing import compare_plans
@@ -86,11 +86,11 @@ def _compared(old: SavedPlan, new: SavedPlan) -> Comparison | None:
 
 
 def _compare(old: SavedPlan, new: SavedPlan) -> Comparison | None:
-    if old.replaces_id == new.pk:
+    if new.pk in (old.replaces_id, old.parent_id):
         backwards = _compare(new, old)
         return backwards and Comparison(backwards.new, backwards.old)
     before, after = (Appraisal(load_inputs(saved), load_plan(saved)) for saved in (old, new))
-    change = compare_plans(before, after, carried=load_baseline(new) if new.replaces_id == old.pk else None)
+    change = compare_plans(before, after, carried=_as_found_by(new, old))
     if change and (overtime := set(proposed_overtime(new)) - set(before.plant.overtime)):
         plant = change.old.plant  # the old plan's runs were timed without those hours
         without = plant.replace(overtime=tuple(row for row in plant.overtime if row not in overtime))
@@ -100,6 +100,13 @@ def _compare(old: SavedPlan, new: SavedPlan) -> Comparison | None:
         without = plant.replace(orders=tuple(row for row in plant.orders if row.order != request.number))
         return Comparison(Appraisal(without, change.old.plan), change.new)
     return change
+
+
+def _as_found_by(new: SavedPlan, old: SavedPlan) -> Plan | None:
+    """The old plan as the floor's records had brought it to the new one's start, where that was kept."""
+    if new.replaces_id == old.pk:
+        return load_baseline(new)
+    return load_previous(new) if is_made_from(new, old) else None
 
 
 def _deliveries(old: SavedPlan, new: SavedPlan, change: Comparison) -> Sequence[Sequence[Delivery]]:

@@ -106,7 +106,7 @@ class PlanContent(models.Model):
     plan = models.OneToOneField(SavedPlan, models.CASCADE, primary_key=True, related_name="content")
     inputs = models.BinaryField(null=True)  # the plant that was planned
     source = models.BinaryField(null=True)  # the tables as they stood, before the plan in force was carried over
-    previous = models.BinaryField(null=True)  # the plan in force as carried over, while the job needs it
+    previous = models.BinaryField(null=True)  # the plan that it started from; see `selectors.load_previous`
     baseline = models.BinaryField(null=True)  # the plan that this one `replaces`, carried over to its start
     result = models.BinaryField(null=True)  # the plan; while the job runs, the last stage's
     timeline = models.JSONField(default=dict)  # the Gantt chart but for its runs

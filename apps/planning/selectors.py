@@ -51,7 +51,7 @@ def load_plan(saved: SavedPlan) -> Plan:
 
 
 def load_previous(saved: SavedPlan) -> Plan | None:
-    """The plan in force as carried over. It is kept only while the plan is being made."""
+    """The plan that it started from, as carried over. Once it is made, that is kept only of a parent draft."""
     packed = read_blob(saved.pk, "previous")
     return plan_from_bytes(packed) if packed else None
 

@@ -90,15 +90,17 @@ def save_draft(
     data_version: int | None = None,
     source: Plant | None = None,
     baseline: Plan | None = None,
+    previous: Plan | None = None,
 ) -> SavedPlan:
     """Keep a plan that was made elsewhere.
 
     `source` is the tables as they stood at `data_version`. Without them, the plan rests on its parent's data.
-    `baseline` is the plan in force, carried over to this one's start.
+    `baseline` is the plan in force, carried over to this one's start, and `previous` is the parent draft likewise.
     """
     plant = plant.with_clock_stopped()
     results, inputs = work_out(plant, plan, evaluation), plant_to_bytes(plant)
     tables, carried = plant_to_bytes(source) if source else None, plan_to_bytes(baseline) if baseline else None
+    begun_as = plan_to_bytes(previous) if previous else None
     if data_version is None and parent is not None:
         data_version, tables = parent.data_version, read_blob(parent.pk, "source") or read_blob(parent.pk, "inputs")
     with transaction.atomic():
@@ -110,7 +112,7 @@ def save_draft(
             replaces=plan_replaced_by_child_of(parent),
             data_version=state.data_version() if data_version is None else data_version,
         )
-        PlanContent.objects.create(plan=saved, inputs=inputs, source=tables, baseline=carried)
+        PlanContent.objects.create(plan=saved, inputs=inputs, source=tables, baseline=carried, previous=begun_as)
         keep_results(saved, results)
     return saved
 
@@ -124,7 +126,7 @@ def keep_results(saved: SavedPlan, results: Results) -> None:
     saved.expected_availability = results.summary["expected_availability"]
     figures = ["summary", "cost", "availability", "expected_availability"]
     saved.save(update_fields=["status", "finished_at", "starts_at", *figures])
-    PlanContent.objects.filter(plan=saved).update(result=results.packed, timeline=results.timeline, previous=None)
+    PlanContent.objects.filter(plan=saved).update(result=results.packed, timeline=results.timeline)
     write_rows(saved, results)
 
 

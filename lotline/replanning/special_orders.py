@@ -29,6 +29,11 @@ class Slip(NamedTuple):
     was: date | None  # when all of it was served without; None where it was on time, or is forecast
     becomes: date | None  # None: not within the horizon, or forecast
 
+    def is_within(self, offered: "Slip") -> bool:
+        """Whether it is the same demand, of which no more waits, and for no longer."""
+        no_later = (self.becomes or date.max) <= (offered.becomes or date.max)
+        return self[:3] == offered[:3] and no_later and self.quantity < offered.quantity + ONE_UNIT
+
 
 class SpecialOrderOffer(NamedTuple):
     on_time: float  # units there by the due date
@@ -47,10 +52,10 @@ class SpecialOrderOffer(NamedTuple):
         return self.complete == order.due_date and not self.slips
 
     def is_worse_than(self, other: "SpecialOrderOffer") -> bool:
-        """For a customer with an order: later, or another order slips."""
-        slipping = {slip[:3] for slip in other.slips}
-        later = (self.complete or date.max) > (other.complete or date.max)
-        return later or any(slip.order and slip[:3] not in slipping for slip in self.slips)
+        """For a customer with an order: less on time, later, or another order slips, or slips further."""
+        if (self.complete or date.max) > (other.complete or date.max) or self.on_time <= other.on_time - ONE_UNIT:
+            return True
+        return any(slip.order and not any(map(slip.is_within, other.slips)) for slip in self.slips)
 
     def to_json(self) -> dict[str, Any]:
         slips = [[*slip[:4], _text(slip.was), _text(slip.becomes)] for slip in self.slips]

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from apps.imports.first_settings import is_answered
+from apps.operations.replanning.selectors.out_of_date import why_out_of_date
 from apps.operations.replanning.services import publishing
 from apps.plan_pages.forms import PlanRequestForm, PublishForm
 from apps.plan_pages.views.base import get_plan, plan_context
@@ -41,7 +42,7 @@ def publish(request: HttpRequest, pk: int) -> HttpResponse:
     """Asks first where that would undo a later plan or break promises, and again if by then others would break."""
     saved, form = get_plan(pk), PublishForm(request.POST)
     revision = form.cleaned_data["revision"] if form.is_valid() else 0
-    if saved.is_draft and revision in (None, saved.revision):
+    if saved.is_draft and revision in (None, saved.revision) and not why_out_of_date(saved):
         context, broken = plan_context(request, saved), publishing.promises_broken_by(saved)
         told = sha256(repr([(row.new[:3], row.new.complete_on) for row in broken]).encode()).hexdigest()
         if (broken or context["overtaken"]) and not context["special_order"] and request.POST.get("told") != told:

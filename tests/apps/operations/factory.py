@@ -64,7 +64,7 @@ def count_solver_work(monkeypatch):
     """Solvers get a little counted work in place of their seconds, so a busy machine finds the same plans."""
 
     def budget(seconds, *args, **options):
-        return Budget(0.3, *args, **options | {"repeatable": True})
+        return Budget(0.3 if seconds else 0.0, *args, **options | {"repeatable": True})
 
     for module in ("apps.operations.replanning.solving.clock", "apps.operations.replanning.services.special_orders"):
         monkeypatch.setattr(f"{module}.Budget", budget)

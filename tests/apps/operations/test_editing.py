@@ -57,7 +57,7 @@ def test_every_edit_can_be_undone_pins_included(factory, planner_client):
     for plan, pins, cost in reversed(history):
         edit(planner_client, draft, "undo")
         assert (load_plan(draft), load_inputs(draft).pinned_runs, draft.cost) == (plan, pins, cost)
-        assert tuple(PinnedRun.objects.values_list("line", "product", "start", "quantity")) == pins
+        assert not PinnedRun.objects.exists()
     assert "nothing to undo" in edit(planner_client, draft, "undo")["html"]
 
 

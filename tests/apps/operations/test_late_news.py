@@ -4,7 +4,6 @@ from datetime import date, datetime
 
 import pytest
 
-from apps.operations.floor.selectors import floor
 from apps.operations.floor.services.recording import record_output
 from apps.operations.forms import BreakdownForm, ConfirmPurchaseForm
 from apps.operations.live.services import purchases
@@ -13,8 +12,9 @@ from apps.operations.replanning.services import breakdowns, editing, special_ord
 from apps.planning.errors import PlanConflict
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
-from apps.planning.services import discard_draft, request_plan
+from apps.planning.services import discard_draft, request_plan, save_draft
 from apps.plant import ledger
+from apps.plant.errors import Refused
 from apps.plant.models import Downtime
 from apps.plant.services import delete_row
 from apps.plant.tables import STORES, current_plant, store_plant, write_tables
@@ -88,7 +88,9 @@ def test_no_draft_that_holds_a_declined_special_order_is_published(factory, plan
     order = special_orders.ask(planner, product="A", customer="K2", quantity=120, due_date=date(2027, 1, 8))
     run_jobs()
     order.refresh_from_db()
-    child = finished(editing.reschedule_line(order.draft, order.draft.revision, "L1", planner), run_jobs)
+    with pytest.raises(Refused, match="belongs to a special order"):
+        editing.reschedule_line(order.draft, order.draft.revision, "L1", planner)
+    child = save_draft(load_inputs(order.draft), load_plan(order.draft), parent=order.draft)  # as 0.2.0 allowed
     special_orders.decline(order, planner)
     with pytest.raises(PlanConflict, match=order.number):
         factory.publish(child)
@@ -145,7 +147,8 @@ def test_a_confirmed_order_stays_confirmed_when_its_draft_is_discarded(short_fac
     purchases.confirm(draft.purchases.get(), 30, ARRIVAL)
     child = finished(editing.reschedule_line(draft, draft.revision, "L1", planner), run_jobs)
     discard_draft(draft, planner)
-    assert floor.confirmed_since(SavedPlan.objects.get(pk=child.pk)) == {("A", "Ege", "2027-W01")}
+    assert [row.quantity for row in load_inputs(child).receipts] == [30]
+    assert not child.purchases.filter(order_week="2027-W01").exists()
 
 
 def test_a_year_that_the_tables_would_refuse_is_refused_at_once(factory):

@@ -1,5 +1,6 @@
-"""Building on a draft: what it would be were it published now, and the overtime that publishing it enters."""
+"""Building on a draft: what it would be were it published now, with the overtime and pins that it owns."""
 
+from collections.abc import Collection
 from datetime import datetime
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -7,27 +8,26 @@ from typing import Any, NamedTuple
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from apps.accounts.audit import Action, record
 from apps.operations.floor.selectors import floor
-from apps.operations.floor.services.dispatching import GRACE, handover
+from apps.operations.floor.services.dispatching import handover
 from apps.planning import services as planning
 from apps.planning.errors import PlanConflict
 from apps.planning.models import Origin, SavedPlan, Status
 from apps.planning.selectors import load_inputs, load_plan, load_source, plan_in_force
-from apps.plant import ledger, state
-from apps.plant.models import Overtime
+from apps.plant import components, ledger, state
 from apps.plant.tables import versioned_plant
-from apps.ui import formats
 from lotline.explain.appraisal import Appraisal
 from lotline.model import records
+from lotline.model.periods import monday_of, period_span
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.projection.progress import Dispatched
 from lotline.replanning.carry_over import Carried, carry_over
+from lotline.replanning.pins import merge_pins
 
 
 class Basis(NamedTuple):
-    """A draft or the plan in force, brought up to now on today's tables."""
+    """A draft or the plan in force, brought up to now on today's tables, over the weeks that it has left."""
 
     saved: SavedPlan
     plant: Plant
@@ -38,7 +38,12 @@ class Basis(NamedTuple):
     taken_at: datetime
 
     def save_draft(self, changed: Appraisal, **details: Any) -> SavedPlan:
-        known: dict[str, Any] = {"source": self.source, "baseline": self.in_force and self.in_force.previous}
+        """Keep a change to this plan as a new draft."""
+        known: dict[str, Any] = {
+            "source": self.source,
+            "baseline": self.in_force and self.in_force.previous,
+            "previous": None if self.saved.published_at else self.plan,
+        }
         draft = planning.save_draft(
             changed.plant,
             changed.plan,
@@ -52,18 +57,35 @@ class Basis(NamedTuple):
 
 
 def basis_of(saved: SavedPlan) -> Basis:
+    """What every change to a plan starts from: an edit, remedy, repair, re-schedule or special order."""
     taken_at = timezone.now()
     with state.snapshot():
         source, version = versioned_plant()
-        source, in_force = source.with_clock_stopped(), plan_in_force()
+        source = source.with_clock_stopped()
+        tables = _over_weeks_left(saved, source)
+        in_force = plan_in_force()
         is_replaced = in_force and in_force == planning.plan_replaced_by_child_of(saved)
-        old = Carried(*floor.carry_over(in_force, source)) if in_force and is_replaced else None
-        plant, plan = old if old and saved.in_force else _carried(saved, source)
+        old = Carried(*floor.carry_over(in_force, tables)) if in_force and is_replaced else None
+        plant, plan = old if old and saved.in_force else _carried(saved, tables)
     return Basis(saved, plant, plan, source, version, old, taken_at)
 
 
+def weeks_left(saved: SavedPlan) -> int:
+    """Of its horizon, this week included."""
+    monday = period_span(saved.summary["weeks"][-1])[0]
+    return (monday - monday_of(state.today())).days // 7 + 1
+
+
+def is_made_from(child: SavedPlan, parent: SavedPlan) -> bool:
+    """Whether the child was made from the parent as that is now, with no edit of the parent since."""
+    changed_at = parent.finished_at or parent.created_at
+    return child.parent_id == parent.pk and floor.inputs_taken_at(child) >= changed_at
+
+
 def can_build_on(saved: SavedPlan) -> bool:
-    return saved.in_force or (saved.is_draft and saved.origin != Origin.SPECIAL_ORDER)
+    """Whether a change can start from it. A special order's draft holds an order that is in no table yet."""
+    is_live = saved.in_force or (saved.is_draft and saved.origin != Origin.SPECIAL_ORDER)
+    return is_live and weeks_left(saved) > 0
 
 
 def pending_draft() -> SavedPlan | None:
@@ -83,41 +105,58 @@ def require_draft(number: int | None) -> SavedPlan | None:
 
 
 def as_if_published(draft: SavedPlan, plant: Plant) -> tuple[Plant, list[Dispatched], list[Dispatched]]:
-    """The plant with the draft's extra hours, the runs that have begun, and the draft's that would follow them."""
-    plant = plant.replace(overtime=tuple(dict.fromkeys((*plant.overtime, *proposed_overtime(draft)))))
-    plant = plant.under(load_plan(draft))
+    """The plant with what the draft owns, the runs that have begun, and the draft's that would follow them."""
+    plant = with_proposals(draft, plant).under(load_plan(draft))
     rows, standings, _waiting, new = handover(draft, plant)
     begun = [rows[standing.dispatched.number] for standing in standings if standing.state != "waiting"]
     return plant, list(map(floor.as_dispatched, begun)), list(map(floor.as_dispatched, new))
 
 
+def with_proposals(draft: SavedPlan, plant: Plant) -> Plant:
+    """The plant with the overtime and the pinned runs that publishing the draft would leave in its tables."""
+    overtime = tuple(dict.fromkeys((*plant.overtime, *proposed_overtime(draft))))
+    return plant.replace(overtime=overtime, pinned_runs=pins_once_published(draft, plant.pinned_runs))
+
+
 def proposed_overtime(draft: SavedPlan) -> tuple[records.Overtime, ...]:
     """What the draft counts on beyond the tables that it was made from."""
-    return _proposed(draft, draft.created_at) if load_inputs(draft).overtime else ()
+    if not (overtime := load_inputs(draft).overtime):
+        return ()
+    return tuple(sorted(set(overtime) - set(_begun_with(draft).overtime), key=lambda row: row[:3]))
 
 
-def enter_overtime(draft: SavedPlan, user: Any) -> None:
-    for row in proposed_overtime(draft):
-        if Overtime.objects.filter(line=row.line, start__lte=row.start, end__gte=row.end).exists():
-            continue
-        if row.start < state.now() - GRACE:
-            message = _("This draft needs overtime on %(line)s from %(start)s, which is past. Try the remedy again.")
-            raise PlanConflict(message % {"line": row.line, "start": formats.moment(row.start)})
-        with state.changing("overtime"):
-            values = {"end": row.end, "reason": row.reason or ""}
-            entered, _new = Overtime.objects.update_or_create(line=row.line, start=row.start, defaults=values)
-            record(user, Action.CREATED, "overtime", str(entered), {"end": f"{row.end:%Y-%m-%d %H:%M}"})
+def pins_once_published(draft: SavedPlan, held: Collection[records.PinnedRun]) -> tuple[records.PinnedRun, ...]:
+    """The pinned runs that the tables hold now, with the draft's changes to them."""
+    drafted = load_inputs(draft).pinned_runs
+    return merge_pins(_begun_with(draft).pinned_runs, drafted, held) if drafted or held else ()
+
+
+def _begun_with(draft: SavedPlan) -> Plant:
+    return _own_tables(draft, draft.revision, draft.created_at)
 
 
 @lru_cache(maxsize=16)
-def _proposed(draft: SavedPlan, created_at: datetime) -> tuple[records.Overtime, ...]:
-    """`created_at` tells plans apart where a restored database uses an id again."""
-    return tuple(sorted(set(load_inputs(draft).overtime) - set(load_source(draft).overtime), key=lambda row: row[:3]))
+def _own_tables(draft: SavedPlan, revision: int, created_at: datetime) -> Plant:
+    """Of the tables as the draft read them, the two that it may change.
+
+    A rename raises `revision`. `created_at` tells plans apart where a restored database uses an id again.
+    """
+    source = load_source(draft)
+    return Plant(source.settings, overtime=source.overtime, pinned_runs=source.pinned_runs)
+
+
+def _over_weeks_left(saved: SavedPlan, source: Plant) -> Plant:
+    """A week that the plan never covered would stand empty, and its shortages would drown every figure."""
+    weeks = weeks_left(saved)
+    if weeks < 1:
+        raise PlanConflict(_("The weeks of %(plan)s are over. Plan again first.") % {"plan": saved})
+    return source.with_settings(horizon_weeks=weeks) if weeks < source.calendar.weeks else source
 
 
 def _carried(draft: SavedPlan, source: Plant) -> Carried:
     plant, begun, new = as_if_published(draft, source)
     # Nobody has been given the new runs, so none of them has begun.
     runs = [*begun, *(run._replace(released=run.released and plant.calendar.start) for run in new)]
-    counted, confirmed = ledger.last_counts(), floor.confirmed_since(draft)
+    counted = components.last_counts() | ledger.last_counts()
+    confirmed = floor.confirmed_since(draft)
     return carry_over(plant, load_plan(draft), load_inputs(draft), runs, counted, confirmed)

@@ -6,17 +6,14 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
-from apps.operations.floor.selectors import floor
 from apps.operations.models import Edit
-from apps.operations.own_changes import already_in
-from apps.operations.replanning.services import pins
+from apps.operations.replanning.selectors.drafts import basis_of
 from apps.planning import revising
 from apps.planning import services as planning
 from apps.planning.models import Origin, SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import state
 from apps.plant.errors import Conflict, Refused
-from apps.plant.tables import versioned_plant
 from apps.ui import formats
 from lotline.evaluate import Evaluation, evaluate
 from lotline.explain.appraisal import Appraisal
@@ -66,22 +63,20 @@ class EditResult(NamedTuple):
 def apply(saved: SavedPlan, revision: int, change: EditRequest, user: Any) -> EditResult:
     """`revision` is the one that the planner was looking at."""
     _require_editable(saved, revision)
-    plant, plan = load_inputs(saved), load_plan(saved)
-    run = None if change.action == "add" else _run_at(plan, change.run)
-    origin: dict[str, Any] = {}
-    if saved.in_force:
-        with state.snapshot():
-            source, version = versioned_plant()
-            plant, plan = floor.carry_over(saved, source)
-        require_fitting(evaluate(plant, plan))
-        origin = {"source": source, "data_version": version, "baseline": plan}
-        shown, run = run, run and _carried(plan, run)
+    run = None if change.action == "add" else _run_at(load_plan(saved), change.run)
+    basis = basis_of(saved) if saved.in_force else None
+    if basis:
+        require_fitting(evaluate(basis.plant, basis.plan))
+        shown = run
+        run = shown and _carried(basis.plan, shown)
         if shown and run and change.start == shown.start:
             change = change._replace(start=run.start)
-    step = take_step(plant, plan, run, change)
+        step = take_step(basis.plant, basis.plan, run, change)
+    else:
+        step = take_step(load_inputs(saved), load_plan(saved), run, change)
     with state.locked():
-        if saved.in_force:
-            draft = planning.save_draft(*step.after, user=user, parent=saved, **origin)
+        if basis:
+            draft = basis.save_draft(Appraisal(*step.after), user=user)
         else:
             draft = _revise(saved, revision, *step.after, step.effect.new)
         keep_steps(draft, [step], user)
@@ -111,6 +106,7 @@ def take_step(plant: Plant, plan: Plan, run: Run | None, change: EditRequest) ->
         raise Refused(formats.message(refusal.message)) from refusal
     whole = with_lines(plan, lines, edited.plan)
     if edited.plant.pinned_runs != part.pinned_runs:
+        _require_own_time(set(edited.plant.pinned_runs), set(part.pinned_runs))
         others = (pin for pin in plant.pinned_runs if pin.line not in lines)
         pinned = plant.replace(pinned_runs=(*others, *edited.plant.pinned_runs))
     else:
@@ -128,8 +124,6 @@ def keep_steps(draft: SavedPlan, steps: Sequence[Step], user: Any) -> None:
             next((pin for pin in old if pin not in new), None),
             next((p for p in new if p not in old), None),
         )
-        with already_in(draft):
-            pins.swap_run_pin(removed, added, new, user)
         Edit.objects.create(
             plan=draft,
             user=user,
@@ -158,8 +152,6 @@ def undo(saved: SavedPlan, revision: int, user: Any) -> EditResult:
     after = Appraisal(plant, plan)
     with state.locked():
         draft = _revise(saved, revision, plant, plan, after)
-        with already_in(draft):
-            pins.swap_run_pin(added, removed, plant.pinned_runs, user)
         edit.delete()
     description = say("Undone: %(edit)s", edit=Message.from_json(edit.description))
     return EditResult(draft, description, None, (), Comparison(before, after))
@@ -168,6 +160,8 @@ def undo(saved: SavedPlan, revision: int, user: Any) -> EditResult:
 def reschedule_line(saved: SavedPlan, revision: int, line: str, user: Any) -> SavedPlan:
     """A new draft, so that this one is still there if the solver's order is not liked."""
     _require_editable(saved, revision)
+    if saved.is_draft and saved.origin == Origin.SPECIAL_ORDER:
+        raise Refused(_("This draft belongs to a special order. Accept or decline that first."))
     if line not in load_inputs(saved).line:
         raise Refused(_("There is no line “%(line)s”.") % {"line": line})
     return planning.request_plan(
@@ -202,6 +196,15 @@ def _edit(plant: Plant, plan: Plan, run: Run | None, change: EditRequest) -> tup
     if change.action == "pin":
         return edits.set_pinned(plant, plan, run, True), say("Pinned %(run)s", run=_named(plant, run))
     return edits.set_pinned(plant, plan, run, False), say("Released %(run)s", run=_named(plant, run))
+
+
+def _require_own_time(pins: set[PinnedRun], before: set[PinnedRun]) -> None:
+    """A pin that no run meets is not on the chart, but it holds its line and start."""
+    taken = {(pin.line, pin.start): pin for pin in pins & before}
+    for pin in pins - before:
+        if other := taken.get((pin.line, pin.start)):
+            name = f"{other.product} {other.line} {formats.moment(other.start)}"
+            raise Refused(_("Another run is pinned at that time: %(pin)s. Release it first.") % {"pin": name})
 
 
 def _named(plant: Plant, run: Run | None) -> Message:

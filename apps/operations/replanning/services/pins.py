@@ -1,6 +1,5 @@
 """The planner's decisions that every later plan keeps: pins, bans and safety stocks."""
 
-from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
@@ -10,12 +9,11 @@ from django.utils.translation import gettext as _
 from apps.accounts.audit import Action, record
 from apps.operations.floor.selectors.floor import floor_plant
 from apps.operations.models import Ban, PinnedQuantity, PinnedRun, SafetyStockOverride
-from apps.plant.errors import Conflict, Refused
+from apps.plant.errors import Refused
 from apps.plant.models import Product
 from apps.plant.state import changing, locked
 from apps.plant.tables import read_table
 from apps.ui import formats
-from lotline.model import records
 from lotline.model.plant import Plant
 from lotline.model.tolerances import HOUR_NOISE, LOT_NOISE
 
@@ -25,28 +23,6 @@ KINDS: dict[str, type[models.Model]] = {
     "bans": Ban,
     "safety_stocks": SafetyStockOverride,
 }
-
-
-def swap_run_pin(
-    old: records.PinnedRun | None, new: records.PinnedRun | None, kept: Iterable[records.PinnedRun], user: Any
-) -> None:
-    """Follow a pin made, moved or released on the Gantt chart. `kept` are the draft's pins after the edit."""
-    if old == new:
-        return
-    with changing("pinned_runs"):
-        if old is not None:
-            # A delay may have moved the run since it was pinned, but only ever later.
-            same = PinnedRun.objects.filter(line__code=old.line, product__code=old.product, quantity=old.quantity)
-            same = same.exclude(start__in=[pin.start for pin in kept if pin.line == old.line and pin != new])
-            if pin := same.filter(start__lte=old.start).order_by("-start").first():
-                record(user, Action.DELETED, "pinned_runs", str(pin))
-                pin.delete()
-        if new is not None:
-            values = {"product_id": new.product, "quantity": new.quantity}
-            pin, _created = PinnedRun.objects.get_or_create(line_id=new.line, start=new.start, defaults=values)
-            if (pin.product_id, pin.quantity) != (new.product, new.quantity):
-                raise Conflict(_("Another run is pinned at that time: %(pin)s. Release it first.") % {"pin": pin})
-            record(user, Action.CREATED, "pinned_runs", str(pin), {"quantity": new.quantity})
 
 
 def pin_quantity(product: str, line: str, week: str, quantity: float, user: Any = None) -> PinnedQuantity:

@@ -8,11 +8,12 @@ from django.utils.translation import gettext as _
 
 from apps.accounts import audit
 from apps.operations.floor.selectors import floor
-from apps.operations.floor.services.dispatching import dispatch
+from apps.operations.floor.services.dispatching import GRACE, dispatch
 from apps.operations.live.selectors.supply import project_in_force, recorded_since
 from apps.operations.models import SpecialOrder
 from apps.operations.own_changes import already_in
-from apps.operations.replanning.selectors.drafts import as_if_published, enter_overtime
+from apps.operations.replanning.selectors.drafts import as_if_published, pins_once_published, proposed_overtime
+from apps.operations.replanning.selectors.out_of_date import why_out_of_date
 from apps.operations.replanning.services.shifts import open_planned
 from apps.planning.errors import PlanConflict
 from apps.planning.models import SavedPlan
@@ -20,7 +21,9 @@ from apps.planning.revising import finish_results
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
 from apps.planning.services import locked_plan
 from apps.plant import ledger, state
-from apps.plant.tables import current_plant, read_table
+from apps.plant.models import Overtime
+from apps.plant.tables import current_plant, read_table, write_tables
+from apps.ui import formats
 from lotline.explain.plan_differences import OrderChange, compare_orders
 from lotline.projection import Delivery, project
 from lotline.projection.progress import follow
@@ -39,8 +42,11 @@ def publish(saved: SavedPlan, user: Any, revision: int | None = None) -> SavedPl
         if revision not in (None, saved.revision):
             raise PlanConflict(_("This draft has changed since you opened it. Look at it again, then publish."))
         _require_accepted_orders(saved)
+        if reason := why_out_of_date(saved):
+            raise PlanConflict(reason)
         with already_in(saved):
-            enter_overtime(saved, user)
+            _enter_overtime(saved, user)
+            _enter_pins(saved, user)
         replaced = plan_in_force()
         SavedPlan.objects.filter(in_force=True).update(in_force=False)
         saved.in_force, saved.published_at, saved.published_by = True, timezone.now(), user
@@ -69,6 +75,33 @@ def deliveries_around(draft: SavedPlan) -> tuple[Sequence[Delivery], Sequence[De
         standings = follow(drafted, [*begun, *new], counted)
         after = project(drafted, plan, recorded_since(draft, standings, counted, floor.confirmed_since(draft)))
         return project_in_force(plant).deliveries, after.deliveries
+
+
+def _enter_overtime(draft: SavedPlan, user: Any) -> None:
+    for row in proposed_overtime(draft):
+        if Overtime.objects.filter(line=row.line, start__lte=row.start, end__gte=row.end).exists():
+            continue
+        if row.start < state.now() - GRACE:
+            message = _("This draft needs overtime on %(line)s from %(start)s, which is past. Try the remedy again.")
+            raise PlanConflict(message % {"line": row.line, "start": formats.moment(row.start)})
+        with state.changing("overtime"):
+            values = {"end": row.end, "reason": row.reason or ""}
+            entered, _new = Overtime.objects.update_or_create(line=row.line, start=row.start, defaults=values)
+            audit.record(user, audit.Action.CREATED, "overtime", str(entered), {"end": f"{row.end:%Y-%m-%d %H:%M}"})
+
+
+def _enter_pins(draft: SavedPlan, user: Any) -> None:
+    held = set(read_table("pinned_runs"))
+    pins = set(pins_once_published(draft, held))
+    if pins == held:
+        return
+    write_tables({"pinned_runs": sorted(pins)})
+    now = state.now()
+    for action, changed in ((audit.Action.DELETED, held - pins), (audit.Action.CREATED, pins - held)):
+        for pin in sorted(changed):
+            if pin.start >= now - GRACE:  # an earlier one is spent, which is nobody's doing
+                name = f"{pin.product} {pin.line} {pin.start:%Y-%m-%d %H:%M}"
+                audit.record(user, action, "pinned_runs", name, {"quantity": pin.quantity})
 
 
 def _require_accepted_orders(plan: SavedPlan) -> None:

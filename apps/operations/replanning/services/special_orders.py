@@ -6,19 +6,21 @@ Nothing is committed before it is accepted: the order is in no table, and its pl
 from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from apps.accounts.audit import Action, record
 from apps.demand.models import Customer
 from apps.demand.services import place_order
 from apps.jobs import services as jobs
+from apps.jobs.models import ACTIVE, Job
 from apps.jobs.running import JobFailed, JobRun
 from apps.operations.floor.selectors import floor
 from apps.operations.live.selectors.outlook import as_it_stands
 from apps.operations.models import SpecialOrder
 from apps.operations.own_changes import already_in
-from apps.operations.replanning.selectors.drafts import basis_of, require_draft
+from apps.operations.replanning.selectors.drafts import basis_of, is_made_from, require_draft, weeks_left
+from apps.operations.replanning.selectors.out_of_date import why_out_of_date
 from apps.operations.replanning.services.publishing import publish
 from apps.planning import services as planning
 from apps.planning.models import Origin, SavedPlan
@@ -26,7 +28,6 @@ from apps.planning.selectors import plan_in_force
 from apps.plant import ledger, state
 from apps.plant.errors import Conflict, Refused
 from apps.plant.models import Product
-from apps.plant.tables import current_plant
 from apps.ui import formats
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.plan_differences import Comparison
@@ -68,13 +69,15 @@ def ask(
         same = SpecialOrder.objects.filter(asked_by=user, importance=importance, **wanted)
         if first := same.filter(status__in=(Status.WORKING, Status.OPEN)).first():
             return first
+        # A planner is asked what to start from. For anybody else, a repair that waits must not be pushed aside.
+        start = require_draft(build_on) if build_on or user.can_plan else _waiting_repair()
         # Open until a job has it, so that a crash in between leaves it to the planner and not in limbo.
         request = SpecialOrder.objects.create(
             asked_by=user,
             importance=importance,
             note=note,
             status=Status.OPEN,
-            builds_on=require_draft(build_on),
+            builds_on=start,
             **wanted,
         )
     return work_out(request, user)
@@ -92,9 +95,12 @@ def work_out(request: SpecialOrder, user: Any = None, importance: str = "") -> S
     in_force, covered, error = plan_in_force(), None, None
     if in_force is None:
         error = say("No plan is in force. Publish one, then work this order out again.").to_json()
+    elif not _reaches(_start_of(request, in_force), request.due_date):
+        error = say("The plan ends before that date. Plan again, then work this order out again.").to_json()
     elif _start_of(request, in_force) == in_force:
-        with state.snapshot():
-            plant, plan = floor.carry_over(in_force, current_plant())
+        basis = basis_of(in_force)
+        plant = basis.plant
+        plan = basis.plan
         order = _as_order(request, plant)
         part = around(plant, plan, order.product)
         before = Appraisal(part, within(plan, part, True))
@@ -124,7 +130,10 @@ def replan(run: JobRun) -> None:
     request = SpecialOrder.objects.get(pk=run.args["request"])
     with state.snapshot():
         in_force = plan_in_force()
-        basis = in_force and basis_of(_start_of(request, in_force))
+        start = in_force and _start_of(request, in_force)
+        if start and not _reaches(start, request.due_date):
+            raise JobFailed(say("The plan ends before that date. Plan again, then work this order out again."))
+        basis = start and basis_of(start)
     if not basis or request.product not in basis.source.product or request.customer not in basis.source.customer:
         raise JobFailed(say("The plan in force, the product or the customer is gone."))
     order = _as_order(request, basis.plant)
@@ -160,6 +169,8 @@ def accept(request: SpecialOrder, user: Any, reply: str = "", version: int | Non
         with state.locked():
             return _commit(_undecided(request), version, user, reply)
     except OutOfDate:
+        request.refresh_from_db()
+        request.builds_on = _repair_since_offer(request) or request.builds_on
         work_out(request, user)
         raise
 
@@ -186,7 +197,7 @@ def _commit(request: SpecialOrder, version: int | None, user: Any, reply: str) -
         raise Conflict(_("There is no offer to accept yet, or it has just changed."))
     stale = OutOfDate(_("Things have changed since this offer was made, so it has been worked out again."))
     in_force = plan_in_force()
-    if in_force is None or (request.draft and request.based_on != in_force):
+    if in_force is None or _has_lost_its_base(request, in_force):
         raise stale
     before = as_it_stands(in_force)
     order = _as_order(request, before.plant)
@@ -202,6 +213,36 @@ def _commit(request: SpecialOrder, version: int | None, user: Any, reply: str) -
     request.promised_date = found.complete
     request.save(update_fields=["promised_date"])
     return request
+
+
+def _has_lost_its_base(request: SpecialOrder, in_force: SavedPlan) -> bool:
+    """Whether publishing its draft would bring back an old state of another plan, or push a repair aside."""
+    if request.draft is None:
+        return False
+    if request.based_on != in_force or not is_made_from(request.draft, _start_of(request, in_force)):
+        return True
+    return bool(_repair_since_offer(request) or why_out_of_date(request.draft))
+
+
+def _waiting_repair() -> SavedPlan | None:
+    """The newest repair of the plan in force that is a draft, or is still being made."""
+    repairs = SavedPlan.objects.filter(origin=Origin.BREAKDOWN, published_at=None)
+    return repairs.filter(Q(status__in=ACTIVE) | Q(status=Job.Status.DONE, replaces=plan_in_force())).first()
+
+
+def _repair_since_offer(request: SpecialOrder) -> SavedPlan | None:
+    """One that the planner could not have chosen to start from, when the order was last worked out."""
+    repair = _waiting_repair()
+    if repair is None or repair == request.builds_on:
+        return None
+    worked_out_at = floor.inputs_taken_at(request.draft) if request.draft else request.asked_at
+    return repair if repair.is_active or (repair.finished_at or repair.created_at) > worked_out_at else None
+
+
+def _reaches(start: SavedPlan, due_date: date) -> bool:
+    """Whether the plan still has that day's week, or this week for a day that is past."""
+    today = state.today()
+    return max(due_date, today) < monday_of(today) + timedelta(weeks=weeks_left(start))
 
 
 def _decide(request: SpecialOrder, status: str, user: Any, reply: str) -> SpecialOrder:

@@ -6,9 +6,9 @@ from django.conf import settings
 
 from apps.jobs.running import JobFailed
 from apps.operations.floor.selectors.floor import carry_over
-from apps.operations.replanning.selectors.drafts import basis_of
+from apps.operations.replanning.selectors.drafts import Basis, basis_of, weeks_left
 from apps.planning.models import Origin, SavedPlan
-from apps.planning.selectors import load_baseline, load_inputs, load_plan, load_source, plan_in_force
+from apps.planning.selectors import load_plan, load_source, plan_in_force
 from apps.planning.services import plan_replaced_by_child_of
 from apps.plant.state import snapshot
 from apps.plant.tables import versioned_plant
@@ -33,42 +33,39 @@ def take_inputs(saved: SavedPlan, live: bool, start_from_id: int | None) -> Inpu
         start_from = SavedPlan.objects.filter(pk=start_from_id).first() if start_from_id else None
         if start_from_id and (start_from is None or not start_from.is_done):
             raise JobFailed(say("The plan to start from is no longer there."))
-        if start_from is not None and start_from.is_draft and starts_now(saved):
-            return _from_draft_as_of_now(start_from)
-        if start_from is not None and start_from.is_draft:
-            return _from_draft(saved, live, start_from)
+        in_force = plan_in_force()
+        if start_from is not None and not start_from.is_draft:
+            start_from = in_force
+        if start_from is not None and weeks_left(start_from) > 0:
+            return _from_basis(saved, basis_of(start_from))
         source, version = versioned_plant() if live else (load_source(saved), saved.data_version)
         source = source.with_clock_stopped()
         _check(source)
-        in_force = plan_in_force()
-        plant, previous = _carried_over(in_force, source)
-    return Inputs(source, version, plant, previous, previous if start_from else None, in_force, previous)
+        plant, previous = carry_over(in_force, source) if in_force else (source, None)
+    return Inputs(source, version, plant, previous, None, in_force, previous)
 
 
-def _carried_over(in_force: SavedPlan | None, plant: Plant) -> tuple[Plant, Plan | None]:
-    if in_force is None:
-        return plant, None
-    return carry_over(in_force, plant)
-
-
-def _from_draft(saved: SavedPlan, live: bool, draft: SavedPlan) -> Inputs:
-    """Nothing of a draft has run, so it keeps its own start. Its frozen runs are those of the plan in force."""
-    plant, plan = load_inputs(draft) if live else load_source(saved), load_plan(draft)
-    previous = plan if any(run.fixed == "frozen" for run in plan.runs) else None
-    replaces = plan_replaced_by_child_of(draft)
-    return Inputs(load_source(draft), draft.data_version, plant, previous, plan, replaces, load_baseline(draft))
-
-
-def starts_now(saved: SavedPlan) -> bool:
-    """A repair needs today's tables, which hold the breakdown, even where it builds on a draft."""
-    return saved.origin == Origin.BREAKDOWN
-
-
-def _from_draft_as_of_now(draft: SavedPlan) -> Inputs:
-    basis = basis_of(draft)
+def _from_basis(saved: SavedPlan, basis: Basis) -> Inputs:
+    """For a repair or a re-schedule."""
     _check(basis.source)
-    baseline, replaces = basis.in_force and basis.in_force.previous, plan_replaced_by_child_of(draft)
-    return Inputs(basis.source, basis.data_version, basis.plant, basis.plan, basis.plan, replaces, baseline)
+    plant = basis.plant
+    start = basis.plan
+    previous: Plan | None = start
+    if saved.origin == Origin.LINE and start.schedule_weeks:
+        # One more scheduled week would give new runs to every line.
+        plant = plant.with_settings(schedule_weeks=start.schedule_weeks)
+    if saved.origin != Origin.BREAKDOWN and _has_no_window(basis.saved):
+        previous = None
+        free = (run._replace(fixed=None) if run.fixed == "frozen" else run for run in start.runs)
+        start = start.replace(runs=tuple(free))
+    baseline = basis.in_force and basis.in_force.previous
+    replaces = plan_replaced_by_child_of(basis.saved)
+    return Inputs(basis.source, basis.data_version, plant, previous, start, replaces, baseline)
+
+
+def _has_no_window(saved: SavedPlan) -> bool:
+    """A draft's frozen runs are those of the plan in force, so a first plan has none."""
+    return saved.is_draft and not any(run.fixed == "frozen" for run in load_plan(saved).runs)
 
 
 def _check(plant: Plant) -> None:

@@ -8,7 +8,7 @@ from django.utils.functional import cached_property
 from apps.jobs.registry import QUICK
 from apps.jobs.running import JobFailed, JobRun, Wait
 from apps.operations.replanning.solving.clock import PlanClock, budget_for
-from apps.operations.replanning.solving.inputs import Inputs, starts_now, take_inputs
+from apps.operations.replanning.solving.inputs import Inputs, take_inputs
 from apps.operations.replanning.solving.parts import merge_parts, part_jobs, pays_to_hand_out
 from apps.planning import services
 from apps.planning.errors import InvalidPlan
@@ -117,16 +117,9 @@ class PlanJob:
             ) from invalid
         with self.run.guard():
             services.keep_results(self.saved, results)
-            self._date_as_its_inputs()
+            if not SavedPlan.objects.filter(pk=self.saved.parent_id or 0, published_at=None).exists():
+                PlanContent.objects.filter(plan=self.saved).update(previous=None)
             self.run.finish()
-
-    def _date_as_its_inputs(self) -> None:
-        """A draft made from another draft knows nothing since that one, which may later be discarded."""
-        if starts_now(self.saved):
-            return
-        origin = SavedPlan.objects.filter(pk=self.run.args["start_from"]).first()
-        if origin and (origin.published_at is None or origin.published_at > (self.saved.started_at or timezone.now())):
-            SavedPlan.objects.filter(pk=self.saved.pk).update(started_at=origin.started_at or origin.created_at)
 
     def _budget(self, step: str) -> Budget:
         return budget_for(self.run, self._clock().allowance(step).seconds, self.saved.seed, step)

@@ -1,0 +1,118 @@
+"""What a change says beforehand is what Compare says, and what the plan costs once it is in force."""
+
+from datetime import date, datetime
+
+import pytest
+
+from apps.operations.live.selectors.outlook import as_it_stands
+from apps.operations.replanning.selectors.drafts import basis_of
+from apps.operations.replanning.services import breakdowns, editing, remedies, special_orders
+from apps.operations.replanning.services.editing import EditRequest
+from apps.plan_pages.comparison import comparison_context
+from apps.planning.errors import PlanConflict
+from apps.planning.models import Origin, SavedPlan
+from apps.planning.selectors import load_plan, plan_in_force
+from apps.planning.services import request_plan, save_draft
+from apps.plant.tables import current_plant, write_tables
+from lotline.model import records as r
+from lotline.model.plan import Lot, Plan, SafetyStock
+from lotline.solving.schedule.timing import Wanted, time_runs
+from tests.apps.operations.factory import Factory, at, set_clock
+
+WEEKS = ["2027-W02", "2027-W03", "2027-W04"]
+
+
+@pytest.fixture
+def second_week(planner):
+    """Monday of the second of two scheduled weeks. A is short on Wednesday, and demand goes on after the plan's end."""
+    factory = Factory(planner, schedule_weeks=2)
+    plant = current_plant()
+    wanted = [Wanted("A", 100), Wanted("B", 50), Wanted("B", 50, at(7, "09:00")), Wanted("A", 100, at(10, "08:00"))]
+    plan = Plan(
+        schedule_weeks=2,
+        runs=time_runs(plant, "L1", wanted),
+        lots=tuple(Lot(code, "L1", week, units) for week in WEEKS[1:] for code, units in (("A", 100), ("B", 50))),
+        safety_stocks={code: SafetyStock(code, 0, 0.94) for code in plant.product},
+    )
+    factory.publish(save_draft(plant, plan, origin="manual"))
+    set_clock(7, "07:00")
+    write_tables(
+        {"orders": [r.Order("O1", "K1", "A", 280, date(2027, 1, 13)), r.Order("O2", "K1", "A", 900, date(2027, 2, 2))]}
+    )
+    return factory
+
+
+def cost_in_force():
+    return as_it_stands(plan_in_force()).evaluation.cost
+
+
+def compared(old, draft):
+    """The change in total cost, as Compare shows it."""
+    change = comparison_context(old, draft)["comparison"]["costs"][-1].change
+    return pytest.approx(float(change.replace("−", "-").replace(",", "").lstrip("±")), abs=1)
+
+
+def remedied(saved, user, run_jobs):
+    remedies.try_out(saved, "A", date(2027, 1, 4), user)
+    run_jobs()
+    return SavedPlan.objects.filter(origin=Origin.REMEDY).first()
+
+
+def test_an_edit_in_the_second_week_costs_what_the_chart_said(second_week, planner):
+    old = plan_in_force()
+    before = cost_in_force()
+    made = editing.apply(old, old.revision, EditRequest("move", run=3, quantity=200), planner)
+    assert made.draft.summary["weeks"] == WEEKS
+    assert made.effect.cost == compared(old, made.draft)
+    second_week.publish(made.draft)
+    assert cost_in_force() - before == pytest.approx(made.effect.cost)
+
+
+def test_a_remedy_in_the_second_week_saves_what_it_said(second_week, planner, run_jobs):
+    old = plan_in_force()
+    before = cost_in_force()
+    draft = remedied(old, planner, run_jobs)
+    saving = remedies.applied_in(draft).saving
+    assert -saving == compared(old, draft)
+    second_week.publish(draft)
+    assert before - cost_in_force() == pytest.approx(saving)
+
+
+def test_a_remedy_of_an_older_draft_saves_what_it_said(second_week, planner, run_jobs):
+    old = plan_in_force()
+    parent = editing.apply(old, old.revision, EditRequest("move", run=2, quantity=60), planner).draft
+    set_clock(7, "15:00")
+    draft = remedied(parent, planner, run_jobs)
+    assert -remedies.applied_in(draft).saving == compared(parent, draft)
+
+
+def test_repairs_and_re_schedules_gain_no_empty_week(second_week, planner, run_jobs):
+    old = plan_in_force()
+    line = editing.reschedule_line(old, old.revision, "L2", planner)
+    daily = request_plan(None, time_limit=1, origin=Origin.DAILY, start_from=old)
+    run_jobs()
+    untouched = [run[:5] for run in basis_of(old).plan.runs]
+    assert [run[:5] for run in load_plan(line).runs if run.line == "L1"] == untouched
+    repair = breakdowns.report("L1", datetime(2027, 1, 11, 8), datetime(2027, 1, 11, 12))
+    special_orders.ask(planner, product="A", customer="K2", quantity=200, due_date=date(2027, 1, 15))
+    run_jobs()
+    drafts = SavedPlan.objects.filter(published_at=None)
+    assert {line, daily, repair} < set(drafts)
+    assert [draft.summary["weeks"] for draft in drafts] == [WEEKS] * 4
+
+
+def test_a_special_order_beyond_the_plans_end_asks_for_a_new_plan(second_week, planner):
+    request = special_orders.ask(planner, product="A", customer="K2", quantity=10, due_date=date(2027, 2, 1))
+    assert (request.offer, request.job) == (None, None)
+    assert "The plan ends before that date" in str(request.error)
+
+
+def test_a_plan_whose_weeks_are_over_is_not_edited_but_made_anew(second_week, planner, run_jobs):
+    old = plan_in_force()
+    set_clock(28, "07:00")
+    with pytest.raises(PlanConflict, match="are over"):
+        editing.apply(old, old.revision, EditRequest("add", None, "L2", "B", at(28, "09:00"), 10), planner)
+    daily = request_plan(None, time_limit=1, origin=Origin.DAILY, start_from=old)
+    run_jobs()
+    daily.refresh_from_db()
+    assert (daily.summary["weeks"][0], len(daily.summary["weeks"])) == ("2027-W05", 4)

@@ -16,7 +16,7 @@ from apps.forecasts.models import Cell, Change
 from apps.forecasts.scopes import Scope
 from apps.plant.errors import Conflict, Refused
 from apps.plant.state import locked
-from apps.ui import formats
+from apps.ui import numbers
 from lotline.importing import readings
 from lotline.model.messages import Message
 from lotline.model.plant import Plant
@@ -133,15 +133,17 @@ def _reverse(change: Change, out: Sequence[Mapping], back: Sequence[Mapping]) ->
 
 
 def _quantity(row: Edit, figure: float | None) -> float | None:
-    """Numbers are read as the user's language writes them, unless only the other reading is near the figure."""
+    """As the user's language writes it. What may be a fraction or thousands is settled by the figure."""
     if not (text := row.text.strip()):
         return None
     found = readings(text)
-    quantity = found.get(
-        "point" if formats.separators()[ord(".")] == "." else "comma", min(found.values(), default=None)
-    )
-    if quantity and figure and "%" not in text and is_tenfold(figure, quantity):
-        quantity = next((other for other in found.values() if not is_tenfold(figure, other)), quantity)
+    quantity = numbers.own_reading(found) if found else None
+    thousands = max(found.values(), default=0.0)
+    if quantity and "%" not in text and quantity < thousands:
+        if figure and is_tenfold(figure, quantity) and not is_tenfold(figure, thousands):
+            quantity = thousands
+        elif numbers.is_ambiguous(text) and (not figure or is_tenfold(figure, quantity)):
+            raise Refused(f"{row.scope}, {row.period}: {numbers.ambiguity(text)}")
     if quantity is not None and "%" in text:
         quantity = round((figure or 0) * (1 + quantity), 3) if _PERCENTAGE.fullmatch(text) else None
         quantity = round(quantity) if quantity and quantity >= 100 else quantity

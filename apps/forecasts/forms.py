@@ -9,6 +9,7 @@ from rest_framework import serializers
 
 from apps.forecasts.scopes import Scope
 from apps.ui.fields import CodeField
+from apps.ui.numbers import NumberField, WholeNumberField
 from lotline.forecasting.timeline import MONTH, WEEK
 from lotline.model.periods import period_span
 
@@ -16,7 +17,7 @@ MOST_CELLS = 10_000  # in one paste
 
 
 class RoutineForm(forms.Form):
-    weeks = forms.IntegerField(
+    weeks = WholeNumberField(
         label=_("Weeks ahead"),
         min_value=1,
         max_value=52,
@@ -32,7 +33,7 @@ class LifeForm(forms.Form):
         required=False,
         help_text=_("That product's sales stand in for the time before this one's own."),
     )
-    percent = forms.FloatField(label=_("Percent of its sales"), min_value=0.1, max_value=100_000)
+    percent = NumberField(label=_("Percent of its sales"), min_value=0.1, max_value=100_000)
     first_day = forms.DateField(label=_("First day on sale"), required=False)
     last_day = forms.DateField(label=_("Last day on sale"), required=False)
 

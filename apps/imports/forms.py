@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.imports.models import Upload
 from apps.imports.previews import SPREAD
 from apps.ui.formats import message
+from apps.ui.numbers import NumberField, WholeNumberField
 from lotline.importing import FILTERS, MAX_FACTOR, MODES, roles
 from lotline.model.messages import Message
 from lotline.tables.declaration import ALL_TABLES
@@ -66,7 +67,7 @@ class ReadingForm(forms.Form):
         for name, question in _OF_THE_FILE.items():
             common: dict[str, Any] = {"label": message(question.label), "required": False}
             if not question.answers:
-                self.fields[name] = forms.IntegerField(min_value=FIRST_YEAR, max_value=LAST_YEAR, **common)
+                self.fields[name] = WholeNumberField(min_value=FIRST_YEAR, max_value=LAST_YEAR, **common)
                 continue
             choices = _choices(_("From the file"), question.answers)
             widget = forms.RadioSelect if name in self.asked else forms.Select
@@ -139,9 +140,7 @@ class ReadingForm(forms.Form):
                     "help_text": ", ".join(filter(None, (sheet["name"], fault["cell"]))),
                 }
         if not asked["choices"]:
-            self.fields[name] = forms.FloatField(
-                min_value=1 / MAX_FACTOR, max_value=MAX_FACTOR, required=False, **common
-            )
+            self.fields[name] = NumberField(min_value=1 / MAX_FACTOR, max_value=MAX_FACTOR, required=False, **common)
             return
         labels = {role: column.label for role, column in roles(ALL_TABLES[sheet["table"]]).items()} | dict(
             question.answers

@@ -18,6 +18,7 @@ from apps.plant import state
 from apps.plant.checks import YEARS, check_year
 from apps.ui import formats, names
 from apps.ui.fields import CodeField
+from apps.ui.numbers import NumberField, WholeNumberField
 from lotline.model.periods import monday_of, week_label
 from lotline.tables.schema import MAX_CODE, MAX_NUMBER, MAX_TEXT
 
@@ -47,8 +48,8 @@ def _line() -> forms.ChoiceField:
     return forms.ChoiceField(label=_("Line"), choices=choices)
 
 
-def _quantity(label: Any = None, **options: Any) -> forms.FloatField:
-    return forms.FloatField(label=label or _("Quantity"), min_value=0, max_value=MAX_NUMBER, **options)
+def _quantity(label: Any = None, **options: Any) -> NumberField:
+    return NumberField(label=label or _("Quantity"), min_value=0, max_value=MAX_NUMBER, **options)
 
 
 def _text(label: Any, **options: Any) -> forms.CharField:
@@ -220,8 +221,8 @@ class EditForm(forms.Form):
 
 class AutomaticPlansForm(forms.ModelForm):
     weekly_day = forms.TypedChoiceField(label=_("On"), choices=list(WEEKDAYS.items()), coerce=int)
-    weekly_seconds = forms.IntegerField(label=_("Time limit, seconds"), min_value=1, max_value=settings.MAX_TIME_LIMIT)
-    daily_seconds = forms.IntegerField(label=_("Time limit, seconds"), min_value=1, max_value=settings.MAX_TIME_LIMIT)
+    weekly_seconds = WholeNumberField(label=_("Time limit, seconds"), min_value=1, max_value=settings.MAX_TIME_LIMIT)
+    daily_seconds = WholeNumberField(label=_("Time limit, seconds"), min_value=1, max_value=settings.MAX_TIME_LIMIT)
 
     class Meta:
         model = AutomaticPlans

@@ -11,19 +11,14 @@ from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from apps.plant.models import Product
-from apps.ui import formats
+from apps.ui import formats, numbers
 from apps.ui.choices import CHOICE_LABELS
 from apps.ui.fields import CodeField, Suggesting
+from apps.ui.numbers import NumberField, WholeNumberField
 from lotline.model import records
 from lotline.model.settings import PROTECTION_RULES
 from lotline.model.zones import zone_names
 from lotline.tables import Column, Kind
-from lotline.tables.writing import number_text
-
-
-class NumberField(forms.FloatField):
-    def prepare_value(self, value: Any) -> Any:
-        return number_text(value) if isinstance(value, float) else value
 
 
 class WrittenField(forms.CharField):
@@ -48,7 +43,7 @@ class WrittenField(forms.CharField):
 
 class ShareField(WrittenField):
     def read(self, text: str) -> float:
-        number = float(text.strip("% ").replace(",", "."))
+        number = numbers.read(text.strip("% "))
         return round(number / 100, 12) if "%" in text else number
 
     def write(self, value: float) -> str:
@@ -75,10 +70,10 @@ class MomentField(WrittenField):
 
 class WeightsField(WrittenField):
     def read(self, text: str) -> tuple[float, ...]:
-        return tuple(float(part.strip(",;").replace(",", ".")) for part in text.split())
+        return tuple(numbers.read(part.strip(",;")) for part in text.split())
 
     def write(self, value: tuple[float, ...]) -> str:
-        return " ".join(map(number_text, value))
+        return " ".join(map(numbers.write, value))
 
 
 class ProtectionField(WrittenField):
@@ -90,7 +85,7 @@ class ProtectionField(WrittenField):
 
 FIELDS: dict[Kind, type[forms.Field]] = {
     Kind.NUMBER: NumberField,
-    Kind.INTEGER: forms.IntegerField,
+    Kind.INTEGER: WholeNumberField,
     Kind.SHARE: ShareField,
     Kind.DATE: forms.DateField,
     Kind.MOMENT: MomentField,

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from apps.plant.models import Product
 from apps.sales import selectors
 from apps.sales.checking import Line
-from apps.sales.forms import LineForm
+from apps.sales.forms import CarriedLineForm, LineForm
 from apps.ui import formats
 from lotline.selling.quotes import Quote
 from lotline.tables.writing import number_text
@@ -26,9 +26,9 @@ class Basket(NamedTuple):
     @classmethod
     def of(cls, given: QueryDict) -> "Basket":
         """What is no line of a known product is left out, as is a date that cannot be read."""
-        pairs = list(zip(given.getlist("item"), given.getlist("units"), strict=False))
-        pairs.append((given.get("product", ""), given.get("quantity", "")))
-        forms = (LineForm({"product": product, "quantity": units}) for product, units in pairs)
+        pairs = zip(given.getlist("item"), given.getlist("units"), strict=False)
+        forms: list[LineForm] = [CarriedLineForm({"product": product, "quantity": units}) for product, units in pairs]
+        forms.append(LineForm({"product": given.get("product"), "quantity": given.get("quantity")}))
         lines = {form.cleaned_data["product"]: form.cleaned_data["quantity"] for form in forms if form.is_valid()}
         strangers = selectors.unknown(Product, list(lines)) if lines else set()
         try:

@@ -4,8 +4,8 @@ from uuid import uuid4
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from apps.plant.forms import NumberField
 from apps.sales.checking import Line
+from apps.ui.numbers import NumberField
 from lotline.tables.schema import MAX_CODE, MAX_NUMBER, MAX_TEXT
 
 
@@ -15,8 +15,7 @@ def new_key() -> str:
 
 
 def _quantity(label: Any, **options: Any) -> NumberField:
-    widget = forms.NumberInput({"inputmode": "decimal"})
-    return NumberField(label=label, min_value=0, max_value=MAX_NUMBER, widget=widget, **options)
+    return NumberField(label=label, min_value=0, max_value=MAX_NUMBER, **options)
 
 
 def _customer_reference() -> forms.CharField:
@@ -27,6 +26,12 @@ class LineForm(forms.Form):
     product = forms.CharField(max_length=MAX_CODE)
     quantity = _quantity(_("Quantity"))
     due_date = forms.DateField(label=_("Wanted by"), required=False)
+
+
+class CarriedLineForm(LineForm):
+    """A line that a page hands on, in its address or a hidden field: with a decimal point in every language."""
+
+    quantity = forms.FloatField(min_value=0, max_value=MAX_NUMBER, widget=forms.HiddenInput)
 
 
 class QuestionForm(LineForm):
@@ -49,7 +54,7 @@ class OrderForm(forms.Form):
     def clean_lines(self) -> list[Line]:
         rows = self.cleaned_data["lines"]
         if isinstance(rows, list) and all(isinstance(row, dict) for row in rows):
-            lines = [LineForm({name: str(value or "") for name, value in row.items()}) for row in rows]
+            lines = [CarriedLineForm({name: str(value or "") for name, value in row.items()}) for row in rows]
             if all(line.is_valid() for line in lines):
                 return [Line(**line.cleaned_data) for line in lines]
         raise forms.ValidationError(_("Each line needs a product and a quantity."))

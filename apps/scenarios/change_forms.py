@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from apps.ui import formats
+from apps.ui.numbers import NumberField, WholeNumberField
 from lotline import scenarios
 from lotline.model.plant import Plant
 from lotline.model.records import ANY
@@ -82,14 +83,14 @@ def _fields(plant: Plant, kind: type[ScenarioChange]) -> dict[str, forms.Field]:
         "end": WallClockField(label=_("Until")),
         "percent": _number(_("Change, %"), -100, 1000, _("10 is a tenth more, and -10 a tenth less.")),
         "level": _number(_("Service level, %"), 50, 99.99),
-        "priority": forms.IntegerField(label=_("Priority"), min_value=1, max_value=1000, help_text=_("1 is highest.")),
+        "priority": WholeNumberField(label=_("Priority"), min_value=1, max_value=1000, help_text=_("1 is highest.")),
         "minutes": _number(_("Minutes")),
         "cost": _number(_("Cost of the changeover"), hint=_("Leave empty for the usual cost of those minutes.")),
         "units_per_hour": _number(_("Units an hour"), 0.001),
         "setup_minutes": _number(_("Setup minutes"), hint=_("For changeovers that no row of the table covers.")),
         "supplier": forms.CharField(label=_("Subcontractor"), max_length=MAX_CODE),
         "unit_cost": _number(_("Price of a unit")),
-        "lead_time_weeks": forms.IntegerField(label=_("Lead time, weeks"), min_value=0, max_value=104),
+        "lead_time_weeks": WholeNumberField(label=_("Lead time, weeks"), min_value=0, max_value=104),
         "order_cost": _number(_("Cost of an order")),
         "min_order": _number(_("Smallest order")),
         "max_order": _number(_("Most in a week")),
@@ -114,5 +115,5 @@ def _named(rows: Iterable[tuple[str, str | None]]) -> list[tuple[str, str]]:
     return [(code, f"{code} · {name}" if name else code) for code, name in rows]
 
 
-def _number(label: str, least: float = 0, most: float = MAX_NUMBER, hint: str = "") -> forms.FloatField:
-    return forms.FloatField(label=label, min_value=least, max_value=most, help_text=hint)
+def _number(label: str, least: float = 0, most: float = MAX_NUMBER, hint: str = "") -> NumberField:
+    return NumberField(label=label, min_value=least, max_value=most, help_text=hint)

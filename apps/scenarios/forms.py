@@ -9,6 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.plant.tables import current_plant
 from apps.scenarios.models import Scenario
+from apps.ui import numbers
+from apps.ui.numbers import NumberBox, NumberField, WholeNumberField
 from lotline.importing import read_table
 from lotline.model.records import Forecast
 from lotline.replay.options import MOST_SEEDS, MOST_WEEKS, Options
@@ -32,10 +34,10 @@ class ScenarioForm(forms.ModelForm):
 
 
 class SolverForm(forms.Form):
-    seconds = forms.FloatField(
+    seconds = NumberField(
         label=_("Seconds for each plan"),
         initial=10,
-        widget=forms.NumberInput({"style": "max-width: 8rem"}),
+        widget=NumberBox({"style": "max-width: 8rem"}),
         min_value=0.1,
         max_value=settings.MAX_TIME_LIMIT,
         help_text=_("More time gives better plans, so that smaller differences can be trusted."),
@@ -54,14 +56,14 @@ class ComparisonForm(SolverForm):
 
 
 class InvestmentForm(SolverForm):
-    hour_price = forms.FloatField(
+    hour_price = NumberField(
         label=_("Cost of keeping a line open for an hour"),
         required=False,
         min_value=0,
         max_value=MAX_NUMBER,
         help_text=_("Wages and power. Leave empty to see what an hour is worth."),
     )
-    line_price = forms.FloatField(label=_("Price of a new line"), required=False, min_value=0, max_value=MAX_NUMBER)
+    line_price = NumberField(label=_("Price of a new line"), required=False, min_value=0, max_value=MAX_NUMBER)
     field_order = ("hour_price", "line_price")
 
 
@@ -77,8 +79,8 @@ class SweepForm(SolverForm):
     def clean_levels(self) -> set[float]:
         words = re.sub(r"[%;]|,\s", " ", self.cleaned_data["levels"]).split()
         try:
-            levels = {round(float(word.replace(",", ".")) / 100, 6) for word in words}
-        except ValueError:
+            levels = {round(numbers.read(word) / 100, 6) for word in words}
+        except ValidationError:
             levels = set()
         if not 2 <= len(levels) <= MOST_CASES or not all(0.5 <= level < 1 for level in levels):
             refusal = gettext("Give 2 to %(most)s numbers, each at least 50 and under 100.")
@@ -96,9 +98,9 @@ class ReplayForm(forms.Form):
             ("rough", _("Rough: peaked, with noisy days, lasting errors and common surges")),
         ],
     )
-    weeks = forms.IntegerField(label=_("Weeks"), initial=Options.weeks, min_value=1, max_value=MOST_WEEKS)
-    seeds = forms.IntegerField(label=_("Draws of demand"), initial=Options.seeds, min_value=1, max_value=MOST_SEEDS)
-    plan_seconds = forms.FloatField(
+    weeks = WholeNumberField(label=_("Weeks"), initial=Options.weeks, min_value=1, max_value=MOST_WEEKS)
+    seeds = WholeNumberField(label=_("Draws of demand"), initial=Options.seeds, min_value=1, max_value=MOST_SEEDS)
+    plan_seconds = NumberField(
         label=_("Seconds for each weekly plan"),
         initial=Options.plan_seconds,
         min_value=0.01,

@@ -8,6 +8,7 @@ from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.utils.decorators import classonlymethod
+from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
 from django.views.generic import FormView
 
@@ -39,13 +40,13 @@ class FormPage(Page, FormView):
 
     def get_version(self) -> Version:
         """What the form rests on. Unless a page says more, that is the stored values that its fields start from."""
-        form = self.get_form()
-        stored = [field for field in form.visible_fields() if field.name in form.initial]
-        return {
-            field.name: Fact(field.label, form.initial[field.name])
-            for field in stored
-            if field.name not in self.request.GET
-        }
+        stored = self.form.initial.keys() - self.request.GET.keys()
+        fields = [field for field in self.form.visible_fields() if field.name in stored]
+        return {field.name: Fact(field.label, self.form.initial[field.name]) for field in fields}
+
+    @cached_property
+    def form(self) -> Any:
+        return self.get_form()
 
     @classonlymethod
     def as_view(cls, **options: Any) -> Any:
@@ -59,11 +60,11 @@ class FormPage(Page, FormView):
         self.version = self.get_version()  # before the form is checked, which writes into a model form's instance
         if why := versions.refusal(request, self.version):
             return self.form_stale(why)
-        return super().post(request, *args, **kwargs)
+        return self.form_valid(self.form) if self.form.is_valid() else self.form_invalid(self.form)
 
     def form_stale(self, why: str) -> HttpResponse:
         """Show the form as things stand now, with what the person had typed."""
-        typed = _typed(self.get_form(), versions.carried(self.request) or {})
+        typed = _typed(self.form, versions.carried(self.request) or {})
         self.is_redrawn = True
         form = self.get_form()
         form.initial = {**form.initial, **typed}
@@ -80,7 +81,7 @@ class FormPage(Page, FormView):
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
         version = self.get_version() if self.version is None else self.version
-        return super().get_context_data(version=version, **extra)
+        return super().get_context_data(**{"form": self.form, "version": version, **extra})
 
     def form_valid(self, form: BaseForm) -> HttpResponse:
         try:

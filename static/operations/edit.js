@@ -11,6 +11,8 @@
   const linesOf = (product) => gantt.data.products[product].lines;
   const lotOf = (product) => gantt.data.products[product].lot_multiple || 1;
   const inLots = (product, units) => Math.max(1, Math.round(units / lotOf(product))) * lotOf(product);
+  // The server reads a quantity as the user's language writes it.
+  const asTyped = new Intl.NumberFormat(document.documentElement.lang, { useGrouping: false, maximumFractionDigits: 20 }).format;
 
   function tell(text, tone) {
     const banner = Object.assign(document.createElement("div"), { className: `banner ${tone}`, textContent: text });
@@ -34,6 +36,7 @@
 
   async function send(change) {
     if (isBusy()) return;
+    if (typeof change.quantity === "number") change = { ...change, quantity: asTyped(change.quantity) };
     const hadFocus = gantt.element.contains(document.activeElement);
     gantt.element.setAttribute("aria-busy", "true");
     tell(effect.dataset.working, "info");
@@ -91,10 +94,10 @@
     document.getElementById("edit-running").hidden = !runForm.hidden;
     fill(runForm.elements.line, Object.keys(linesOf(run.product)), lineName, run.line);
     runForm.elements.start.value = gantt.localTime(run.start);
-    runForm.elements.quantity.value = run.quantity;
+    runForm.elements.quantity.value = asTyped(run.quantity);
     runForm.querySelector('[data-edit="pin"]').hidden = run.fixed === "pinned";
     runForm.querySelector('[data-edit="release"]').hidden = run.fixed !== "pinned";
-    dialog("split").querySelector("input").value = inLots(run.product, run.quantity / 2);
+    dialog("split").querySelector("input").value = asTyped(inLots(run.product, run.quantity / 2));
   }
 
   function otherLine(run, step) {

@@ -21,6 +21,7 @@ from apps.operations.views.base import PrefilledPage, attempt, recording_tabs
 from apps.plant import state
 from apps.plant.models import Line
 from apps.ui import formats, names
+from apps.ui.versions import Fact, Version
 
 MOST_ROWS = 60
 SHIFT_HOURS = 8  # whose output is expected of a run that was not planned
@@ -41,8 +42,16 @@ def runs_to_record(request: HttpRequest) -> HttpResponse:
             continue
         if standing.state == "waiting":
             has_next.add(run.line)
-        name, unrecorded = plant.product[run.product].name, standing.output - standing.dispatched.made
-        rows.append({"standing": standing, "run": run, "name": name, "unrecorded": unrecorded})
+        unrecorded = round(standing.output - standing.dispatched.made, 3)
+        rows.append(
+            {
+                "standing": standing,
+                "run": run,
+                "name": plant.product[run.product].name,
+                "suggested": unrecorded if standing.state == "over" else None,
+                "version": _version_of(standing.dispatched.made, standing.dispatched.finished),
+            }
+        )
     rows.sort(key=lambda row: row["run"].line)
     reports = Output.objects.select_related("run", "user").order_by("-pk")
     context = {
@@ -56,6 +65,11 @@ def runs_to_record(request: HttpRequest) -> HttpResponse:
         "reports": (reports.filter(run__line=line) if line else reports)[:15],
     }
     return render(request, "operations/output.html", context)
+
+
+def _version_of(made: float, finished: bool) -> Version:
+    """A report tells what was made since the last, so it rests on what has been recorded."""
+    return {"made": Fact(gettext("Recorded"), made), "is_over": Fact(gettext("Finished"), finished)}
 
 
 class RecordOutput(PrefilledPage):
@@ -90,6 +104,9 @@ class RecordRunOutput(RecordOutput):
     @cached_property
     def run(self) -> FloorRun:  # type: ignore[override]
         return get_object_or_404(FloorRun, pk=self.kwargs["pk"])
+
+    def get_version(self) -> Version:
+        return _version_of(self.run.made, self.run.finished)
 
     def get_subtitle(self) -> str:
         return gettext("Run %(number)s: %(product)s on %(line)s. %(made)s of %(quantity)s recorded so far.") % {

@@ -25,12 +25,12 @@ from apps.plan_pages.views.base import PlanMixin, PlanPage, get_plan
 from apps.plan_pages.views.columns import Actions
 from apps.planning.models import SavedPlan, Shortage
 from apps.plant.errors import Conflict
-from apps.plant.forms import NumberField
 from apps.plant.models import Component, ComponentReceipt
 from apps.ui import formats, names
 from apps.ui.columns import Coded, Day, Money, Number, Text
 from apps.ui.forms import FormPage
 from apps.ui.lists import Choice, ListPage
+from apps.ui.numbers import NumberField
 
 NO_SUPPLIER = "-"  # in the filter, where a blank would mean all
 

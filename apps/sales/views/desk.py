@@ -24,7 +24,6 @@ from apps.sales.forms import OrderForm, SaleForm, SpecialOrderForm, new_key
 from apps.sales.models import Booking, Status
 from apps.ui import formats
 from apps.ui.access import EVERYONE, allow
-from lotline.tables.writing import number_text
 
 DATES_SHOWN = 4
 OPEN_SHOWN = 6
@@ -156,7 +155,7 @@ def _answer(customer: Customer, product: Product, basket: Basket) -> dict[str, A
         "threshold": position.threshold(customer.code),
         "protected_through": position.protected_through(customer.code),
         "steps": steps if len(steps) <= DATES_SHOWN else [*steps[: DATES_SHOWN - 1], steps[-1]],
-        "quantity": number_text(quantity) if quantity else "",
+        "quantity": quantity or None,
     }
 
 

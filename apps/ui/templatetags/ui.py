@@ -11,7 +11,7 @@ from django.utils.html import format_html, format_html_join, strip_tags
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 
-from apps.ui import formats, glossary, icons, manual, menu, names, site, submissions, versions
+from apps.ui import formats, glossary, icons, manual, menu, names, numbers, site, submissions, versions
 from apps.ui.menu import Label
 
 register = template.Library()
@@ -39,6 +39,7 @@ register.simple_tag(icons.icon, name="icon")
 register.simple_tag(manual.address, name="manual")
 register.simple_tag(names.named, name="named")
 register.filter("with_name", names.shown_unlabelled)
+register.filter("as_typed", numbers.write)
 register.filter("word", glossary.word)
 
 PICKERS = {
@@ -141,6 +142,14 @@ def field(bound: forms.BoundField) -> dict[str, Any]:
     if type(widget) in PICKERS:
         widget.input_type, widget.format = PICKERS[type(widget)]
     return {"field": bound, "is_checkbox": isinstance(widget, forms.CheckboxInput)}
+
+
+@register.simple_tag
+def number_box(name: str, value: float | None = None, label: Label = "", **attributes: Any) -> str:
+    """For a form that is written out by hand. A `NumberField` must read it. `label` is for a box that has none."""
+    if label:
+        attributes |= {"placeholder": label, "aria-label": label}
+    return numbers.NumberBox(attributes).render(name, value)
 
 
 @register.inclusion_tag("ui/parts/navigation.html", takes_context=True)

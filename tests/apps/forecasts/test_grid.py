@@ -131,6 +131,13 @@ def test_an_empty_plant_has_a_page(planner_client):
     assert "past sales and no forecasts" in planner_client.get("/uploads/").text
 
 
+def test_thousands_are_read_as_pages_write_them_whatever_the_figure(grid):
+    grid.type("2", 100, product="A")
+    grid.type("1,000", 2, product="A")
+    assert grid.figures("product")["A"] == 1000
+    assert "may mean 1.5 or 1500" in grid.type("1.500", None, product="N")["error"]
+
+
 def test_of_two_readings_the_one_near_the_figure_is_taken_and_a_tenfold_drop_is_flagged(grid):
     grid.type("2,388", 100, product="A")
     assert not grid.type("2.500", 2388, product="A")["warning"]

@@ -70,7 +70,11 @@ def test_what_plans_count_on_never_changes(planner, seed):
         elif step == "draft":
             drafts.append(factory.carried_draft())
         elif step == "publish":
-            factory.publish(drafts.pop(dice.randrange(len(drafts))) if drafts else factory.carried_draft())
+            draft = drafts.pop(dice.randrange(len(drafts))) if drafts else factory.carried_draft()
+            try:
+                factory.publish(draft)
+            except Refused as refusal:
+                assert draft.replaces != plan_in_force() and "would be undone" in str(refusal)
         elif runs := load_plan(plan := plan_in_force()).runs:
             change = editing.EditRequest(dice.choice(["later", "pin"]), dice.randrange(len(runs)))
             try:

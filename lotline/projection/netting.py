@@ -12,29 +12,33 @@ from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.model.records import ANY, Order
 from lotline.model.tolerances import OUTPUT_ROUNDING
-from lotline.projection.supply import Arrival, Recorded, arrivals, plan_left
+from lotline.projection.supply import Ahead, Arrival, Recorded, arrivals, receipts
 from lotline.projection.waiting import Delivery, Wait, serve_orders, share_out, whole_units
 
 
 def project(plant: Plant, plan: Plan | None = None, recorded: Recorded | None = None) -> "Projection":
-    """As of the plant's start. With nothing `recorded`, the plan starts then too."""
-    return Projection(plant.under(plan) if plan and not recorded else plant, plan, recorded)
+    """As of the plant's start, which is the plan's too."""
+    if recorded:
+        carried: Projection = recorded.projected(plant, plan, recorded)
+        return carried
+    if plan is None:
+        return Projection(plant, None)
+    plant = plant.under(plan)
+    return Projection(plant, Ahead(plan.schedule_weeks, plant.calendar.weeks, arrivals(plant, plan)))
 
 
 class Projection(Mapping[str, "ProductProjection"]):
     """By product. Each figure is worked out when it is first asked for."""
 
-    def __init__(self, plant: Plant, plan: Plan | None, recorded: Recorded | None) -> None:
+    def __init__(self, plant: Plant, ahead: Ahead | None) -> None:
         calendar = plant.calendar
-        self.plant, self.planned, self.weeks = plant, plan is not None, calendar.weeks
-        plan = plan or Plan()
-        if recorded:
-            plan = plan_left(plant, plan, recorded)
-            # Beyond its own horizon a plan has had no chance to cover anything.
-            self.weeks = min(max(recorded.weeks - recorded.weeks_gone(calendar), 1), calendar.weeks)
-        self.schedule_weeks = plan.schedule_weeks
+        self.plant = plant
+        self.planned = ahead is not None
+        ahead = ahead or Ahead(0, calendar.weeks, ())
+        self.weeks = ahead.weeks
+        self.schedule_weeks = ahead.schedule_weeks
         self._products = {product: ProductProjection(self, product) for product in plant.product}
-        for arrival in arrivals(plant, plan, recorded.standings if recorded else None):
+        for arrival in (*receipts(plant), *ahead.arrivals):
             if arrival.product in self._products and calendar.day_of(arrival.date) < calendar.days:
                 self._products[arrival.product].arrivals.append(arrival)
         for order in plant.orders:
@@ -145,7 +149,7 @@ class ProductProjection:
     def deliveries_before(self, end: int) -> tuple[Delivery, ...]:
         """The orders that are due before that day, in the order in which they are served."""
         orders, lacking = self._served(end)
-        return tuple(self._delivery(order, days) for order, days in zip(orders, lacking, strict=True))
+        return tuple(map(self._delivery, orders, lacking, self._not_in_stock(orders)))
 
     @cached_property
     def waiting(self) -> tuple[Wait, ...]:
@@ -176,10 +180,23 @@ class ProductProjection:
         supplied = self.on_hand + np.cumsum(self.supply("run", "lot", "purchase", "receipt")[: 7 * self.whole.weeks])
         return orders, serve_orders(supplied, [(self._leaves_on(order), order.quantity) for order in orders])
 
-    def _delivery(self, order: Order, lacking: Daily) -> Delivery:
+    def _not_in_stock(self, orders: list[Order]) -> Iterator[float]:
+        """For each overdue order, what it lacks right now. Goods that come later today cannot make it punctual."""
+        today = self._calendar.first_day
+        stock = self.on_hand
+        for order in orders:
+            taken = min(stock, order.quantity) if order.due_date <= today else 0.0
+            stock -= taken
+            yield order.quantity - taken if order.due_date < today else 0.0
+
+    def _delivery(self, order: Order, lacking: Daily, not_in_stock: float) -> Delivery:
         short = whole_units(lacking[self._leaves_on(order)], order.quantity)
-        due = self._calendar.date_of(self._due_day(order))
-        complete_on = self._complete_on(int(np.flatnonzero(lacking)[-1]) + 1) if short else due
+        complete_on: date | None = self._calendar.date_of(self._due_day(order))
+        if short:
+            complete_on = self._complete_on(int(np.flatnonzero(lacking)[-1]) + 1)
+        elif not_in_stock > OUTPUT_ROUNDING:
+            short = whole_units(not_in_stock, order.quantity)
+            complete_on = self._complete_on(self._due_day(order))
         whose = (order.order, order.product, order.customer, order.quantity, order.due_date, order.kind == "special")
         return Delivery(*whose, short, complete_on)
 

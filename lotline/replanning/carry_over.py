@@ -6,12 +6,18 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date, datetime
 from typing import NamedTuple
 
-from lotline.model.plan import Plan, Run
+import numpy as np
+
+from lotline.model.components import Grid
+from lotline.model.plan import Lot, Plan, Run
 from lotline.model.plant import Plant
-from lotline.model.records import Component, Downtime, PinnedQuantity, PinnedRun, Receipt
+from lotline.model.records import Downtime, PinnedQuantity, PinnedRun, Receipt
 from lotline.model.tolerances import CLOCK_ROUNDING, LOT_NOISE, SAME_START_HOURS, UNIT_NOISE
-from lotline.projection.progress import Dispatched, Standing, calendar_since, dispatch, follow, share_after
-from lotline.projection.supply import Recorded, made_this_week, plan_left
+from lotline.projection import Ahead, Arrival, Projection, Recorded
+from lotline.projection.progress import Dispatched, Standing, dispatch, follow
+from lotline.projection.supply import arrivals, made_this_week, purchases_left
+from lotline.replanning.later_lots import SLIPPED, fit_lots, lots_due
+from lotline.replanning.presumed import presume
 from lotline.solving.schedule.rationing import within_components
 from lotline.solving.schedule.timing import Wanted, time_runs
 
@@ -35,7 +41,7 @@ def carry_over(
     `floor` holds the dispatched runs with what was recorded for them, `counted` the moment of each product's and
     component's last count, and `confirmed` the (product, supplier, order week) of purchases that are receipts by now.
     With no `floor`, the plan has run by the clock and the plant's stock is taken as counted now.
-    Unless `rationed`, the plan keeps what its components no longer allow.
+    Work that no longer fits its time moves on to later weeks. Unless `rationed`, components hold nothing up.
     """
     plant = plant.with_clock_stopped().under(plan)
     calendar = plant.calendar
@@ -43,10 +49,86 @@ def carry_over(
         floor, counted = dispatch(made_from, plan), dict.fromkeys((*plant.product, *plant.component), calendar.start)
     standings = follow(plant, floor, counted)
     recorded = Recorded(made_from.calendar.start, made_from.calendar.weeks, standings, counted or {}, confirmed)
-    plant = _with_progress(plant, standings).replace(components=_components_left(plant, standings, recorded.counted))
-    later = plan_left(plant, plan, recorded).without_proof()
-    weeks_gone, weeks = recorded.weeks_gone(calendar), later.schedule_weeks
+    plant, previous, presumed = _carry(plant, plan, recorded, rationed)
+    weeks_gone = recorded.weeks_gone(calendar)
+    previous = previous.replace(
+        safety_stocks={product: stock for product, stock in plan.safety_stocks.items() if product in plant.product},
+        hour_values={
+            line: (*values[max(weeks_gone, 0) :], *[0.0] * calendar.weeks)[: calendar.weeks]
+            for line, values in plan.hour_values.items()
+            if line in plant.line
+        },
+    )
+    return Carried(plant.replace(receipts=(*plant.receipts, *_as_receipts(presumed))), previous)
 
+
+def still_to_come(plant: Plant, plan: Plan, recorded: Recorded) -> Ahead:
+    """What the carried plan delivers, and what is presumed made. It does not depend on stock or demand."""
+    plant, previous, presumed = _carry(plant, plan, recorded, rationed=True)
+    return Ahead(previous.schedule_weeks, recorded.weeks_left(plant.calendar), (*presumed, *arrivals(plant, previous)))
+
+
+def project_carried(plant: Plant, plan: Plan, recorded: Recorded) -> Projection:
+    """The projection of a plan that began before the plant's start."""
+    return Projection(plant, still_to_come(plant, plan, recorded))
+
+
+def _carry(plant: Plant, plan: Plan, recorded: Recorded, rationed: bool) -> tuple[Plant, Plan, list[Arrival]]:
+    """The plant and the plan from now on, and the output that is presumed made."""
+    weeks = recorded.scheduled_left(plant.calendar, plan)
+    lots = lots_due(plant, plan, recorded)
+    purchases = purchases_left(plant, plan, recorded)
+    plant, presumed = presume(plant, recorded)
+    plant, runs = _carry_runs(_with_progress(plant, recorded.standings), recorded.standings, weeks)
+    previous = plan.without_proof().replace(
+        schedule_weeks=weeks, runs=runs, lots=(), purchases=purchases, extra_shifts=plant.calendar.extra_shifts()
+    )
+    used = None
+    if rationed and plant.component_supply.scarce:
+        pins = {pin[:3] for pin in plant.pinned_quantities}
+        pinned = tuple(lot for lot in lots if lot[:3] in pins)
+        if weeks:
+            previous = within_components(plant, previous.replace(lots=pinned))
+        used = _components_used(plant, previous.runs)
+    slipped = _slipped(plant, recorded.standings, previous.runs)
+    later_weeks = range(weeks, recorded.weeks_left(plant.calendar))
+    return plant, previous.replace(lots=fit_lots(plant, [*slipped, *lots], later_weeks, used)), presumed
+
+
+def _as_receipts(presumed: Iterable[Arrival]) -> list[Receipt]:
+    totals: dict[tuple[str, date], float] = defaultdict(float)
+    for arrival in presumed:
+        totals[arrival.product, arrival.date] += arrival.quantity
+    return [Receipt(*key, round(quantity, 3)) for key, quantity in totals.items() if quantity >= 1e-3]
+
+
+def _components_used(plant: Plant, runs: Iterable[Run]) -> Grid:
+    """By component."""
+    supply = plant.component_supply
+    used = np.zeros(len(supply.codes))
+    for run in runs:
+        for row, each in supply.recipes.get(run.product, {}).items():
+            used[row] += each * run.quantity
+    return used
+
+
+def _slipped(plant: Plant, standings: Sequence[Standing], runs: Iterable[Run]) -> list[Lot]:
+    """What is left to make of the dispatched runs, and has found no place among `runs`."""
+    placed: dict[tuple[str, str], float] = defaultdict(float)
+    for run in runs:
+        placed[run.product, run.line] += run.quantity
+    slipped = []
+    for standing in standings:
+        line, product = standing.dispatched.run[:2]
+        kept = min(standing.left, placed[product, line])
+        placed[product, line] -= kept
+        if standing.left - kept > UNIT_NOISE and line in plant.sourcing.routes[product]:
+            slipped.append(Lot(product, line, SLIPPED, standing.left - kept))
+    return slipped
+
+
+def _carry_runs(plant: Plant, standings: Sequence[Standing], weeks: int) -> tuple[Plant, tuple[Run, ...]]:
+    """The runs of the scheduled weeks, and the plant with their pins."""
     by_line: dict[str, list[Standing]] = defaultdict(list)
     for standing in standings:
         by_line[standing.dispatched.run.line].append(standing)
@@ -58,18 +140,7 @@ def carry_over(
         line_runs, line_pins = _carry_line(unpinned, line, by_line[line], weeks)
         runs += line_runs
         pins += line_pins
-    plant = plant.replace(pinned_runs=tuple(pins))
-    previous = later.replace(
-        runs=tuple(runs),
-        extra_shifts=plant.calendar.extra_shifts(),
-        safety_stocks={product: stock for product, stock in plan.safety_stocks.items() if product in plant.product},
-        hour_values={
-            line: (*values[max(weeks_gone, 0) :], *[0.0] * calendar.weeks)[: calendar.weeks]
-            for line, values in plan.hour_values.items()
-            if line in plant.line
-        },
-    )
-    return Carried(plant, within_components(plant, previous) if rationed else previous)
+    return plant if tuple(pins) == plant.pinned_runs else plant.replace(pinned_runs=tuple(pins)), tuple(runs)
 
 
 def pin_of(plant: Plant, run: Run) -> PinnedRun:
@@ -97,17 +168,13 @@ def _on_clock(plant: Plant, moment: datetime) -> datetime:
 
 
 def _with_progress(plant: Plant, standings: Sequence[Standing]) -> Plant:
-    """The plant with what is on each line, and with output that is made but not yet in stock."""
+    """The plant with what is on each line."""
     calendar = plant.calendar
     lines, downtime = dict(plant.line), list(plant.downtime)
-    presumed: dict[tuple[str, date], float] = defaultdict(float)
     for standing in standings:
-        run, rest = standing.dispatched.run, standing.presumed
+        run = standing.dispatched.run
         if standing.state == "waiting":
             continue
-        for day, quantity in standing.to_come:
-            presumed[run.product, max(day, calendar.first_day)] += min(quantity, rest)
-            rest = max(0.0, rest - quantity)
         left = standing.left if run.line in plant.sourcing.routes[run.product] else 0
         lines[run.line] = lines[run.line]._replace(current_product=run.product, running_quantity=left or None)
         if standing.resumes:
@@ -115,33 +182,10 @@ def _with_progress(plant: Plant, standings: Sequence[Standing]) -> Plant:
             reason = "changeover" if standing.start > calendar.start else "running"
             since, until = _on_clock(plant, calendar.start), _on_clock(plant, standing.resumes)
             downtime.append(Downtime(run.line, since, until, reason))
-    receipts = [Receipt(*key, round(quantity, 3)) for key, quantity in presumed.items() if quantity >= 1e-3]
     return plant.replace(
         lines=tuple(lines.values()),
         downtime=tuple(downtime),
-        receipts=(*plant.receipts, *receipts),
         pinned_quantities=_pinned_quantities_left(plant, standings),
-    )
-
-
-def _components_left(
-    plant: Plant, standings: Sequence[Standing], counted: Mapping[str, datetime]
-) -> tuple[Component, ...]:
-    """Recorded output has used its components already. What is only presumed made has too, unless counted since."""
-    supply = plant.component_supply
-    made = [s for s in standings if s.output > s.dispatched.made and s.dispatched.run.product in supply.recipes]
-    if not made:
-        return plant.components
-    past, left = calendar_since(plant, min(standing.start for standing in made)), supply.stock.copy()
-    for standing in made:
-        entry, until = standing.dispatched, min(standing.end, plant.calendar.start)
-        since = min(entry.reported_at or standing.start, until)
-        for row, each in supply.recipes[entry.run.product].items():
-            share = share_after(past, entry.run.line, since, until, counted.get(supply.codes[row]))
-            left[row] -= each * (standing.output - entry.made) * share
-    return tuple(
-        row if stock == (row.stock or 0) else row._replace(stock=max(0.0, round(stock, 6)))
-        for row, stock in zip(plant.components, left.tolist(), strict=True)
     )
 
 

@@ -52,7 +52,7 @@ def on_lines(plant: Plant, plan: Plan, product: str, lines: set[str]) -> tuple[P
     # The other lines stay, empty, since a premium is counted from a product's cheapest source.
     part = _only(plant, plan, products, lines.union(*(routes[code] for code in products)))
     theirs = within(plan, part, True)
-    elsewhere = arrivals(part.under(theirs), _made_on(theirs, part.line.keys() - lines), None)
+    elsewhere = arrivals(part.under(theirs), _made_on(theirs, part.line.keys() - lines))
     part = part.replace(
         receipts=(*part.receipts, *(Receipt(*row[:3]) for row in elsewhere if row.source in ("run", "lot"))),
         lines=tuple(row if row.line in lines else Line(row.line) for row in part.lines),

@@ -27,7 +27,7 @@ class Overdraft(NamedTuple):
 
 
 def within_components(plant: Plant, plan: Plan) -> Plan:
-    """The plan as it can be run. One that keeps within its components is returned as it is."""
+    """The plan as the floor would run it, first come first served. One that lacks nothing is returned as it is."""
     if not plant.component_supply.scarce:
         return plan
     plant = plant.under(plan).with_settings(schedule_weeks=plan.schedule_weeks)
@@ -36,7 +36,7 @@ def within_components(plant: Plant, plan: Plan) -> Plan:
     schedule = dict(before)
     for line, blocks in before.items():  # what is cut from a frozen run does not come back inside the window
         tracks[line].free_from = max((block.start for block in blocks if block.fixed == "frozen"), default=0)
-    rationed, _ = ration(plant, plan, tracks, schedule)
+    rationed, _ = ration(plant, plan, tracks, schedule, by_cost=False)
     changed = [line for line in tracks if schedule[line] != before[line]]
     runs = [run for run in plan.runs if run.line not in changed]
     runs += [run for line in changed for run in tracks[line].runs_of(schedule[line])]
@@ -44,15 +44,18 @@ def within_components(plant: Plant, plan: Plan) -> Plan:
 
 
 def ration(
-    plant: Plant, plan: Plan, tracks: Mapping[str, Track], schedule: dict[str, list[Block]]
+    plant: Plant, plan: Plan, tracks: Mapping[str, Track], schedule: dict[str, list[Block]], by_cost: bool = True
 ) -> tuple[Plan, Components]:
-    """Changes `schedule` in place. Later lots give way first, then free runs, pinned lots, and the other runs."""
+    """Changes `schedule` in place. Later lots give way first, then free runs, pinned lots, and the other runs.
+
+    Among runs of one kind, the one that loses least gives way or, unless `by_cost`, the latest.
+    """
     components = Components(plant, plan, tracks)
     if not components.rows or (components.left(schedule) * SLACK >= components.used_by(components.later)).all():
         return plan, components
     pins = pinned_weeks(plant)
     pinned = [lot for lot in components.later if (lot.product, lot.line, plant.calendar.week_of(lot.week)) in pins]
-    runs = _Runs(Stock(plant, plan, tracks), tracks, components, schedule)
+    runs = _Runs(Stock(plant, plan, tracks) if by_cost else None, tracks, components, schedule)
     runs.fit(components.beside(pinned), FREE_RUN)
     runs.fit(components.beside([]), RUNNING)
     by_claim = sorted(components.later, key=lambda lot: (lot not in pinned, lot.week))
@@ -78,7 +81,7 @@ def _served(plant: Plant, components: Components, lot: Lot, left: Grid) -> Lot:
 
 class _Runs:
     def __init__(
-        self, stock: Stock, tracks: Mapping[str, Track], components: Components, schedule: dict[str, list[Block]]
+        self, stock: Stock | None, tracks: Mapping[str, Track], components: Components, schedule: dict[str, list[Block]]
     ) -> None:
         self._stock, self._tracks, self._components, self._schedule = stock, tracks, components, schedule
         self._delays = Counter[tuple[str, str, int]]()
@@ -89,7 +92,7 @@ class _Runs:
         while (over := ((used := self._components.used(self._schedule)) > room * SLACK) & ~hopeless).any():
             day, component = np.argwhere(over.T)[0].tolist()
             overdraft = Overdraft(component, day, used[component, day] - room[component, day])
-            made = self._stock.made(self._schedule)
+            made = self._stock.made(self._schedule) if self._stock else None
             options = [
                 (rank_of(block), self._loss(line, block, overdraft, made), -block.start, line, place)
                 for line, blocks in self._schedule.items()
@@ -103,8 +106,10 @@ class _Runs:
             else:
                 hopeless[component, day] = True
 
-    def _loss(self, line: str, block: Block, overdraft: Overdraft, made: Grid) -> float:
+    def _loss(self, line: str, block: Block, overdraft: Overdraft, made: Grid | None) -> float:
         """For each unit of the component that cutting the run frees."""
+        if self._stock is None or made is None:
+            return 0.0
         track, row = self._tracks[line], self._stock.row[block.product]
         each = self._components.uses[block.product][overdraft.component]
         cut = min(track.quantity(block), overdraft.excess / each)

@@ -80,7 +80,7 @@ def test_an_order_that_was_not_placed_is_late_and_is_not_asked_for_twice(factory
     assert orders() == []
     assert [(lot.week, lot.quantity) for lot in carried()[1].lots if lot.product == "A"] == [
         ("2027-W02", 100),
-        ("2027-W04", 100),
+        ("2027-W04", 200),
     ]
 
 

@@ -13,10 +13,13 @@ from apps.operations.own_changes import already_in
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import ledger
+from apps.plant.fields import tidy
+from apps.plant.models import Movement
 from apps.plant.state import locked, touch
 from apps.plant.tables import read_table, write_tables
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
+from lotline.model.tolerances import UNIT_NOISE
 from lotline.projection.progress import Dispatched, Standing, follow, not_yet_dispatched
 from lotline.replanning.carry_over import pin_of
 
@@ -42,15 +45,17 @@ def handover(plan: SavedPlan, plant: Plant) -> Handover:
     then = follow(at_its_start, _as_known_at(rows, taken_at))
     waiting = [rows[standing.dispatched.number] for standing in now if standing.state == "waiting"]
     _settle(rows, now)
+    _shorten(plan, rows, now)
     return Handover(rows, now, waiting, _new_rows(waiting, not_yet_dispatched(load_plan(plan), then, now), inputs))
 
 
 def dispatch(plan: SavedPlan) -> None:
     with locked():
         rows, now, waiting, new = handover(plan, floor.floor_plant())
-        over = [rows[s.dispatched.number] for s in now if s.state == "over" and s.dispatched.settled is None]
-        FloorRun.objects.bulk_update(over, ["start", "end", "settled", "settled_at"], batch_size=200)
+        begun = [rows[s.dispatched.number] for s in now if s.state != "waiting" and s.dispatched.settled is None]
+        FloorRun.objects.bulk_update(begun, ["start", "end", "quantity", "settled", "settled_at"], batch_size=200)
         FloorRun.objects.filter(pk__in=[row.pk for row in waiting]).delete()
+        FloorRun.objects.filter(quantity__lte=0, reported_at=None).delete()
         FloorRun.objects.bulk_create(new, batch_size=500)
         # Lines and products that have left the plant are not followed, so their runs would wait for ever.
         gone = rows.keys() - {standing.dispatched.number for standing in now}
@@ -86,6 +91,25 @@ def _settle(rows: dict[int, FloorRun], standings: list[Standing]) -> None:
         if standing.state == "over" and row.settled is None:
             row.start, row.end, row.settled = standing.start, standing.end, standing.output
             row.settled_at = timezone.now()
+
+
+def _shorten(plan: SavedPlan, rows: dict[int, FloorRun], now: list[Standing]) -> None:
+    """A run in progress keeps only what the plan keeps of it. The plan has the rest in a later run or lot."""
+    inputs, planned, taken_at = load_inputs(plan), load_plan(plan), floor.inputs_taken_at(plan)
+    running = [standing for standing in now if standing.state == "running"]
+    if planned.schedule_weeks:
+        then = follow(inputs, _as_known_at(rows, taken_at)) if running else []
+        running = [standing for standing in then if standing.state == "running"]
+    # After a report is taken back, more is left to make than the plan knew of.
+    taken_back = Movement.objects.filter(kind=Movement.Kind.CORRECTION, recorded_at__gt=taken_at)
+    for standing in running:
+        row = rows[standing.dispatched.number]
+        known = row.line in inputs.line and inputs.line[row.line].current_product == row.product
+        if row.settled is not None or (planned.schedule_weeks and not known):
+            continue
+        kept = sum(run.quantity for run in planned.runs if (run.line, run.fixed) == (row.line, "running"))
+        if standing.left - kept > UNIT_NOISE and not taken_back.filter(product=row.product).exists():
+            row.quantity = tidy(row.quantity - standing.left + kept)
 
 
 def _new_rows(waiting: list[FloorRun], runs: list[Run], inputs: Plant) -> list[FloorRun]:

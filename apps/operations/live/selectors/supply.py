@@ -12,28 +12,32 @@ from apps.operations.floor.selectors import floor
 from apps.operations.models import FloorRun
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_plan
-from apps.plant import ledger, state
+from apps.plant import components, ledger, state
 from apps.plant.tables import read_table
 from apps.ui.prepared import fetch
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.model.records import ANY
 from lotline.model.settings import Settings
-from lotline.projection import Projection, Recorded, project
+from lotline.projection import Ahead, Arrival, Projection, Recorded, project
 from lotline.projection.progress import Standing, follow
+from lotline.projection.supply import arrivals, purchases_left
+from lotline.replanning.carry_over import project_carried, still_to_come
+from lotline.replanning.later_lots import lots_due
 
 T = TypeVar("T")
-TABLES = (*floor.FLOOR_TABLES, "subcontracts")
+DECISION_TABLES = ("pinned_runs", "pinned_quantities", "bans")
+COMPONENT_TABLES = ("components", "recipes", "component_receipts")
+TABLES = (*floor.FLOOR_TABLES, *DECISION_TABLES, *COMPONENT_TABLES)  # all that the lines' output depends on
 STEP_MINUTES = 10  # what is to come by each day's end does not move with the clock, but for unscheduled weeks
 _kept: dict[str, tuple[Any, Any]] = {}
 
 
 class _InForce(NamedTuple):
     saved: SavedPlan
-    schedule_weeks: int
-    lots: Mapping[str, list[Any]]  # by product
-    purchases: Mapping[str, list[Any]]
-    lines: Mapping[str, set[str]]  # by product: those with a dispatched run of it
+    plan: Plan
+    purchases: Mapping[str, list[Any]]  # by product
+    lines: Mapping[str, set[str]]  # by product: those with a dispatched run or a lot of it
 
 
 def project_in_force(plant: Plant) -> Projection:
@@ -43,25 +47,22 @@ def project_in_force(plant: Plant) -> Projection:
     if not (found := fetch(_published)):
         return project(plant)
     in_force = remembered("plan", (found, stamps.get(floor.STAMP)), _load_in_force)
-    plan = Plan(
-        in_force.schedule_weeks,
-        lots=tuple(lot for code in plant.product for lot in in_force.lots.get(code, ())),
-        purchases=tuple(row for code in plant.product for row in in_force.purchases.get(code, ())),
-    )
-    lines = {line for code in plant.product for line in in_force.lines.get(code, ())}
-    counted = remembered("counts", (stamps.get("stock"), stamps.get("settings")), ledger.last_counts)
     confirmed = remembered(
         "confirmed", (stamps.get(floor.STAMP), stamps.get("receipts")), lambda: floor.confirmed_since(in_force.saved)
     )
-    standings = [s for s in _standings(plant, lines, counted, stamps) if s.dispatched.run.product in plant.product]
-    return project(plant, plan, recorded_since(in_force.saved, standings, counted, confirmed))
+    recorded = recorded_since(in_force.saved, [], {}, confirmed)
+    planned = Plan(purchases=tuple(row for code in plant.product for row in in_force.purchases.get(code, ())))
+    bought = arrivals(plant, Plan(purchases=purchases_left(plant, planned, recorded)))
+    scheduled = recorded.scheduled_left(plant.calendar, in_force.plan)
+    made = _output(plant, in_force, stamps)
+    return Projection(plant, Ahead(scheduled, recorded.weeks_left(plant.calendar), (*made, *bought)))
 
 
 def recorded_since(
     saved: SavedPlan, standings: list[Standing], counted: Mapping[str, datetime], confirmed: Collection[Any]
 ) -> Recorded:
     start, weeks = datetime.fromisoformat(saved.summary["start"]), len(saved.summary["weeks"])
-    return Recorded(start, weeks, standings, counted, confirmed)
+    return Recorded(start, weeks, standings, counted, confirmed, project_carried)
 
 
 def uncounted_output(counted: Mapping[str, datetime]) -> dict[str, float]:
@@ -73,8 +74,12 @@ def uncounted_output(counted: Mapping[str, datetime]) -> dict[str, float]:
         return {}
     plant = floor.floor_plant()
     standings = follow(plant, map(floor.as_dispatched, floor.relevant_runs(plant)), counted)
-    projection = project(plant, load_plan(saved), recorded_since(saved, standings, counted, ()))
-    return {product: float(own.supply("run", "lot").sum()) for product, own in projection.items()}
+    uncounted = dict.fromkeys(plant.product, 0.0)
+    for standing in standings:
+        uncounted[standing.dispatched.run.product] += standing.presumed + standing.left
+    for lot in lots_due(plant, load_plan(saved), recorded_since(saved, standings, counted, ())):
+        uncounted[lot.product] += lot.quantity
+    return uncounted
 
 
 def remembered(name: str, key: Any, work_out: Callable[[], T]) -> T:
@@ -97,22 +102,66 @@ def _load_in_force() -> _InForce:
     lines: dict[str, set[str]] = defaultdict(set)
     for product, line in FloorRun.objects.values_list("product", "line").distinct():
         lines[product].add(line)
-    return _InForce(saved, plan.schedule_weeks, _by("product", plan.lots), _by("product", plan.purchases), lines)
+    for lot in plan.lots:
+        lines[lot.product].add(lot.line)
+    return _InForce(saved, plan, _by("product", plan.purchases), lines)
 
 
-def _standings(
-    plant: Plant, lines: set[str], counted: Mapping[str, datetime], stamps: Mapping[str, str]
-) -> list[Standing]:
-    key = (clock_step(plant), *(stamps.get(name) for name in (*TABLES, "settings", "stock", floor.STAMP)))
-    by_line: dict[str, list[Standing]] = remembered("standings", key, dict)
+def _output(plant: Plant, in_force: _InForce, stamps: Mapping[str, str]) -> list[Arrival]:
+    """What the lines have yet to deliver of the plant's products. A line is worked out when it is first asked for."""
+    counts_key = tuple(stamps.get(name) for name in ("stock", "components", "settings"))
+    counted = remembered("counts", counts_key, lambda: components.last_counts() | ledger.last_counts())
+    # A shipment changes the stock and no count, so it leaves these as they are.
+    tables = tuple(stamps.get(name) for name in (*TABLES, "settings", floor.STAMP))
+    key = (clock_step(plant), in_force.saved.pk, tables, counted)
+    by_line: dict[str, dict[str, list[Arrival]]] = remembered("output", key, dict)
+    lines = {line for code in plant.product for line in in_force.lines.get(code, ())}
     if missing := lines - by_line.keys():
-        rows = list(floor.relevant_runs(plant).filter(line__in=missing))
-        part = _floor_of(plant.settings, missing, {row.product for row in rows}, stamps)
-        found: dict[str, list[Standing]] = {line: [] for line in missing}
-        for standing in follow(part, map(floor.as_dispatched, rows), counted):
-            found[standing.dispatched.run.line].append(standing)
-        by_line.update(found)
-    return [standing for line in sorted(lines) for standing in by_line[line]]
+        linked = _linked_lines(in_force, stamps)
+        missing = missing.union(*(linked.get(line, ()) for line in missing))
+        found = _by("origin", _carried_output(plant.settings, in_force, missing, counted, stamps))
+        by_line.update({line: _by("product", found.get(line, ())) for line in missing})
+    return [
+        arrival
+        for code in plant.product
+        for line in sorted(in_force.lines.get(code, ()))
+        for arrival in by_line[line].get(code, ())
+    ]
+
+
+def _carried_output(
+    settings: Settings, in_force: _InForce, lines: set[str], counted: Mapping[str, datetime], stamps: Mapping[str, str]
+) -> Iterable[Arrival]:
+    """Carries the plan over on these lines alone."""
+    codes = sorted(lines)
+    products = {row.product for row in _rows("routings", "line", codes, stamps)}
+    products.update(product for product, theirs in in_force.lines.items() if theirs & lines)
+    recipes = _rows("recipes", "product", sorted(products), stamps)
+    needed = sorted({row.component for row in recipes})
+    part = _floor_of(settings, lines, products, stamps).replace(
+        recipes=recipes,
+        components=_rows("components", "component", needed, stamps),
+        component_receipts=_rows("component_receipts", "component", needed, stamps),
+        **{name: _rows(name, "line", codes, stamps) for name in DECISION_TABLES},
+    )
+    rows = floor.relevant_runs(part).filter(line__in=lines)
+    standings = follow(part, map(floor.as_dispatched, rows), counted)
+    plan = Plan(in_force.plan.schedule_weeks, lots=tuple(lot for lot in in_force.plan.lots if lot.line in lines))
+    return still_to_come(part, plan, recorded_since(in_force.saved, standings, counted, ())).arrivals
+
+
+def _linked_lines(in_force: _InForce, stamps: Mapping[str, str]) -> dict[str, frozenset[str]]:
+    """For a line that uses components: all lines that share one with it, directly or through other lines."""
+
+    def link() -> dict[str, frozenset[str]]:
+        linked: dict[str, frozenset[str]] = {}
+        for recipes in _by("component", read_table("recipes")).values():
+            users = {line for row in recipes for line in in_force.lines.get(row.product, ())}
+            group = frozenset(users.union(*(linked.get(line, ()) for line in users)))
+            linked.update(dict.fromkeys(group, group))
+        return linked
+
+    return remembered("linked lines", (stamps.get("recipes"), in_force.lines), link)
 
 
 def _with_sources(plant: Plant, stamps: Mapping[str, str]) -> Plant:
@@ -128,7 +177,7 @@ def _with_sources(plant: Plant, stamps: Mapping[str, str]) -> Plant:
 def _floor_of(settings: Settings, lines: set[str], products: Collection[str], stamps: Mapping[str, str]) -> Plant:
     tables = {name: _rows(name, "line", [*sorted(lines), ANY], stamps) for name in floor.FLOOR_TABLES[1:]}
     tables["routings"] = tuple(row for row in tables["routings"] if row.product in products)
-    return Plant(settings, products=_rows("products", "product", products, stamps), **tables)
+    return Plant(settings, products=_rows("products", "product", sorted(products), stamps), **tables)
 
 
 def _rows(table: str, column: str, codes: Iterable[str], stamps: Mapping[str, str]) -> tuple[Any, ...]:

@@ -1,0 +1,218 @@
+"""Fitting weekly lots into the hours and components that their weeks really have. What does not fit moves on."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, time
+
+from lotline.model.calendar import Calendar
+from lotline.model.components import Grid
+from lotline.model.plan import Lot, Plan
+from lotline.model.plant import Plant
+from lotline.model.tolerances import HOUR_NOISE, LIMIT_OVERRUN, LOT_MISFIT, LOT_NOISE, UNIT_NOISE, WEEK_OVERRUN
+from lotline.projection.progress import Standing, calendar_since, share_after
+from lotline.projection.supply import Recorded, made_this_week
+
+Source = tuple[str, str]  # product and line
+SLIPPED = ""  # the week of a lot that was planned for an earlier time, and so is made before any other
+
+
+def lots_due(plant: Plant, plan: Plan, recorded: Recorded) -> list[Lot]:
+    """The plan's lots that are still to be made, with those for which past weeks had no hours.
+
+    For example, a line that was down for all of last week has not made last week's lots.
+    """
+    calendar, routes = plant.calendar, plant.sourcing.routes
+    lots = [lot for lot in plan.lots if lot.line in routes.get(lot.product, {})]
+    begun = [lot for lot in lots if calendar.week_of(lot.week) <= 0]
+    if not begun:
+        return lots
+    past = calendar_since(plant, recorded.start)
+    this_week = past.week_of(calendar.week_labels[0])
+    free_from = _free_from(plant, plan, recorded)
+    weeks = _Weeks(plant, past, begun)
+    for week in range(this_week + 1):
+        begins, ends = past.day_hours[7 * week], past.day_hours[7 * week + 7]
+        hours = {
+            line: max(0.0, past.open[line].between(max(begins, past.hour_of(moment)), ends))
+            for line, moment in free_from.items()
+        }
+        current = weeks.fill(week, hours)
+    unfitted = [lot._replace(week=calendar.week_labels[0]) for lot in weeks.waiting()]
+    later = [lot for lot in lots if calendar.week_of(lot.week) > 0]
+    return [*_not_yet_made(plant, past, current, _made(plant, plan, recorded), free_from, recorded), *unfitted, *later]
+
+
+def fit_lots(plant: Plant, lots: Sequence[Lot], weeks: range, used: Grid | None) -> tuple[Lot, ...]:
+    """The lots within the open hours of `weeks`, oldest first. What has no hour left in them is dropped.
+
+    `used` is what the runs take of each component. Without it, components hold nothing up.
+    """
+    calendar = plant.calendar
+    filling = _Weeks(plant, calendar, lots, used)
+    fitted = []
+    for week in weeks:
+        hours = {line: float(capacity[week]) for line, capacity in calendar.capacity.items()}
+        fitted += filling.fill(week, hours, is_last=week == weeks[-1])
+    places = {lot[:3]: place for place, lot in enumerate(lots)}
+    return tuple(sorted(fitted, key=lambda lot: places.get(lot[:3], len(lots))))
+
+
+def _free_from(plant: Plant, plan: Plan, recorded: Recorded) -> dict[str, datetime]:
+    """By line: when it could begin the plan's lots, after the runs that it has made so far."""
+    free_from = dict.fromkeys(plant.line, recorded.start)
+    for standing in recorded.standings if plan.schedule_weeks else ():
+        line = standing.dispatched.run.line
+        if standing.output and _was_planned(standing):
+            free_from[line] = max(free_from[line], min(standing.end, plant.calendar.start))
+    return free_from
+
+
+def _was_planned(standing: Standing) -> bool:
+    """A run that is known only from its output takes no time."""
+    return standing.dispatched.run.start < standing.dispatched.run.end
+
+
+def _made(plant: Plant, plan: Plan, recorded: Recorded) -> dict[tuple[str, str, str], float]:
+    """This week's output that belongs to lots. What a run of the plan was to make does not, however late it is."""
+    standings = [
+        standing._replace(output=max(0.0, standing.output - standing.dispatched.run.quantity))
+        if plan.schedule_weeks and _was_planned(standing)
+        else standing
+        for standing in recorded.standings
+    ]
+    return made_this_week(plant, standings, recorded.start)
+
+
+def _not_yet_made(
+    plant: Plant,
+    past: Calendar,
+    lots: Iterable[Lot],
+    made: Mapping[tuple[str, str, str], float],
+    free_from: Mapping[str, datetime],
+    recorded: Recorded,
+) -> Iterable[Lot]:
+    """A week without clock times has no runs to report on, so what was made in it comes off its lots.
+
+    A count is taken to hold a lot's share of the open hours before it. A rest under the minimum lot is dropped.
+    """
+    calendar = plant.calendar
+    monday = datetime.combine(calendar.monday, time(), calendar.zone)
+    ends = calendar.moment_of(calendar.day_hours[7])
+    for lot in lots:
+        begins = max(monday, free_from[lot.line])
+        ahead = share_after(past, lot.line, begins, ends, recorded.counted.get(lot.product))
+        gone = max(made.get(lot[:3], 0.0), lot.quantity * (1 - ahead))
+        if gone < UNIT_NOISE:
+            yield lot
+            continue
+        multiple = plant.sourcing.terms[lot.product].lot_multiple
+        rest = math.floor((lot.quantity - gone) / multiple + LOT_NOISE) * multiple
+        if rest >= max(multiple, plant.sourcing.routes[lot.product][lot.line].min_lot):
+            yield lot._replace(quantity=rest)
+
+
+@dataclass
+class _Work:
+    """What is still to be placed of one lot."""
+
+    source: Source
+    week: int  # the earliest
+    size: int  # in lot multiples
+    pinned: bool
+
+
+class _Weeks:
+    """Fills one week after another. Quantities are counted in lot multiples, so that nothing is lost to rounding."""
+
+    def __init__(self, plant: Plant, calendar: Calendar, lots: Iterable[Lot], used: Grid | None = None) -> None:
+        self._plant, self._calendar = plant, calendar
+        self._used = None if used is None else used.copy()
+        self._pins = {pin[:3]: pin.quantity for pin in plant.pinned_quantities}
+        self._work = sorted(map(self._as_work, lots), key=lambda work: work.week)
+        self._by_source: dict[Source, list[_Work]] = defaultdict(list)
+        for work in self._work:
+            self._by_source[work.source].append(work)
+
+    def fill(self, week: int, hours: dict[str, float], is_last: bool = False) -> list[Lot]:
+        """The week's lots: the pinned ones, and then the oldest work. Uses up `hours`, which are by line."""
+        label = self._calendar.week_labels[week]
+        closed = self._banned(week) | {key[:2] for key in self._pins if key[2] == label}
+        due = [work for work in self._work if work.size and work.week <= week]
+        pinned = [work for work in due if work.pinned and work.week == week]
+        placed: dict[Source, int] = defaultdict(int)
+        for work in [*pinned, *(work for work in due if work.source not in closed)]:
+            begun = placed[work.source]
+            room = self._room(work.source, week, hours[work.source[1]], begun)
+            size = self._size(work, room, begun, is_last or work.source in closed)
+            if size:
+                self._take(work, size)
+                self._use(work.source, size, hours, begun)
+                placed[work.source] += size
+        return [Lot(*source, label, self._units(source, size)) for source, size in placed.items() if size]
+
+    def waiting(self) -> list[Lot]:
+        """What no week has taken so far."""
+        return [Lot(*work.source, SLIPPED, self._units(work.source, work.size)) for work in self._work if work.size]
+
+    def _as_work(self, lot: Lot) -> _Work:
+        week = -1 if lot.week == SLIPPED else self._calendar.week_of(lot.week)
+        return _Work(lot[:2], week, self._covering(lot.product, lot.quantity), bool(self._pins.get(lot[:3])))
+
+    def _banned(self, week: int) -> set[Source]:
+        calendar = self._calendar
+        begins = max(calendar.day_hours[7 * week], calendar.start_hour)
+        ends = calendar.day_hours[7 * week + 7]
+        bans = self._plant.bans
+        return {ban[:2] for ban in bans if calendar.hour_of(ban.start) < ends and calendar.hour_of(ban.end) > begins}
+
+    def _room(self, source: Source, week: int, hours: float, begun: int) -> int:
+        """How much more the line's hours and the components allow."""
+        product, line = source
+        route = self._plant.sourcing.routes[product][line]
+        setup = 0.0 if begun else route.setup_hours
+        units = (hours - setup + WEEK_OVERRUN - HOUR_NOISE) * route.rate
+        if self._used is not None:
+            supply = self._plant.component_supply
+            for row, each in supply.recipes.get(product, {}).items():
+                units = min(units, (supply.limit[row, 7 * week] * (1 + LIMIT_OVERRUN) - self._used[row]) / each)
+        return max(0, math.floor(units / self._plant.sourcing.terms[product].lot_multiple + LOT_NOISE / 1000))
+
+    def _size(self, work: _Work, room: int, begun: int, ignores_rest: bool) -> int:
+        """As much as there is room for, so that neither this lot nor the product's rest is under the minimum."""
+        product, line = work.source
+        minimum = self._covering(product, self._plant.sourcing.routes[product][line].min_lot)
+        least = max(minimum - begun, 1)
+        if not work.size or room < least:
+            return 0
+        size = max(min(work.size, room), least)
+        rest = sum(other.size for other in self._by_source[work.source]) - size
+        if ignores_rest or not 0 < rest < minimum:
+            return size
+        if size + rest <= room:
+            return size + rest
+        smaller = size + rest - minimum
+        return smaller if smaller >= least else size
+
+    def _take(self, work: _Work, size: int) -> None:
+        """What a minimum lot needs beyond the work's own size comes from the product's next lots on the line."""
+        for other in (work, *self._by_source[work.source]):
+            taken = min(size, other.size)
+            other.size -= taken
+            size -= taken
+
+    def _use(self, source: Source, size: int, hours: dict[str, float], begun: int) -> None:
+        product, line = source
+        route = self._plant.sourcing.routes[product][line]
+        units = self._units(source, size)
+        hours[line] -= units / route.rate + (0.0 if begun else route.setup_hours)
+        if self._used is not None:
+            for row, each in self._plant.component_supply.recipes.get(product, {}).items():
+                self._used[row] += each * units
+
+    def _covering(self, product: str, quantity: float) -> int:
+        return max(0, math.ceil(quantity / self._plant.sourcing.terms[product].lot_multiple - LOT_MISFIT))
+
+    def _units(self, source: Source, size: int) -> float:
+        return round(float(size * self._plant.sourcing.terms[source[0]].lot_multiple), 9)

@@ -1,0 +1,89 @@
+"""Output that the clock says was made, and that is in no record and no count. It has used its components."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lotline.model.calendar import Calendar
+from lotline.model.components import Grid
+from lotline.model.plant import Plant
+from lotline.model.records import ComponentReceipt
+from lotline.model.tolerances import LIMIT_OVERRUN, UNIT_NOISE
+from lotline.projection import Arrival, Recorded
+from lotline.projection.progress import Standing, calendar_since, share_after
+
+
+def presume(plant: Plant, recorded: Recorded) -> tuple[Plant, list[Arrival]]:
+    """The plant less the components of unrecorded output, and the days on which that output can be counted on.
+
+    A run cannot have been made without its components. So what it lacked them for comes only once they can be there.
+    """
+    supply = plant.component_supply
+    made = [standing for standing in recorded.standings if standing.output > standing.dispatched.made]
+    if not any(standing.dispatched.run.product in supply.recipes for standing in made):
+        return plant, [arrival for standing in made for arrival in _by_the_clock(plant, standing)]
+    past = calendar_since(plant, min(standing.start for standing in made))
+    used = np.zeros(len(supply.codes))
+    presumed: list[Arrival] = []
+    for standing in sorted(made, key=lambda standing: standing.start):
+        use = _use(plant, past, standing, recorded)
+        for row, quantity in use.items():
+            used[row] += quantity
+        presumed += _when_served(plant, standing, used, [row for row, quantity in use.items() if quantity])
+    return _less(plant, used), presumed
+
+
+def _by_the_clock(plant: Plant, standing: Standing) -> Iterator[Arrival]:
+    run, rest = standing.dispatched.run, standing.presumed
+    for day, quantity in standing.to_come:
+        if rest > UNIT_NOISE:
+            yield Arrival(run.product, max(day, plant.calendar.first_day), min(quantity, rest), "run", run.line)
+        rest -= quantity
+
+
+def _use(plant: Plant, past: Calendar, standing: Standing, recorded: Recorded) -> dict[int, float]:
+    """By component's row. Recorded output has come off the stock already, and so has all before a count."""
+    entry, supply = standing.dispatched, plant.component_supply
+    until = min(standing.end, plant.calendar.start)
+    since = min(entry.reported_at or standing.start, until)
+    use = {}
+    for row, each in supply.recipes.get(entry.run.product, {}).items():
+        share = share_after(past, entry.run.line, since, until, recorded.counted.get(supply.codes[row]))
+        use[row] = each * (standing.output - entry.made) * share
+    return use
+
+
+def _when_served(plant: Plant, standing: Standing, used: Grid, rows: list[int]) -> Iterator[Arrival]:
+    """The run's presumed output. `used` holds its use of the components in `rows`, and that of all earlier runs."""
+    calendar, supply = plant.calendar, plant.component_supply
+    lacking = np.zeros(calendar.days)  # units, by day
+    for row in rows:
+        missing = used[row] - supply.limit[row] * (1 + LIMIT_OVERRUN) - UNIT_NOISE
+        units = (used[row] - supply.limit[row]) / supply.recipes[standing.dispatched.run.product][row]
+        lacking = np.maximum(lacking, np.where(missing > 0, units, 0))
+    by_the_clock = list(_by_the_clock(plant, standing))
+    if not (by_the_clock and lacking.any()):
+        yield from by_the_clock
+        return
+    made = np.zeros(calendar.days)
+    for arrival in by_the_clock:
+        made[calendar.day_of(arrival.date) :] += arrival.quantity
+    daily = np.diff(np.clip(standing.presumed - lacking, 0, made), prepend=0)
+    for day in np.flatnonzero(daily > UNIT_NOISE).tolist():
+        yield by_the_clock[0]._replace(date=calendar.date_of(day), quantity=float(daily[day]))
+
+
+def _less(plant: Plant, used: Grid) -> Plant:
+    """What a component's stock does not cover comes off its next deliveries."""
+    left = dict(zip(plant.component, (plant.component_supply.stock - used).round(6).tolist(), strict=True))
+    components = tuple(
+        row._replace(stock=max(0.0, left[row.component])) if use else row
+        for row, use in zip(plant.components, used.tolist(), strict=True)
+    )
+    receipts: list[ComponentReceipt] = list(plant.component_receipts)
+    for place, receipt in sorted(enumerate(receipts), key=lambda numbered: numbered[1].date):
+        taken = min(receipt.quantity, -left[receipt.component])
+        if taken > 0:
+            receipts[place] = receipt._replace(quantity=round(receipt.quantity - taken, 6))
+            left[receipt.component] += taken
+    return plant.replace(components=components, component_receipts=tuple(row for row in receipts if row.quantity))

@@ -1,0 +1,102 @@
+"""Work that slips stays planned, within the hours and components that there are, before and after publishing.
+
+L1 makes 10 an hour for 40 hours a week. The first week is full: 230 of A, an hour's changeover, then 160 of B.
+Each later week has 100 of A and 50 of B, which with their setups of 2 and 1 hours leave 22 hours free.
+"""
+
+from datetime import date, datetime
+
+import pytest
+
+from apps.operations.floor.services.recording import record_output
+from apps.operations.live.selectors.supply import project_in_force
+from apps.plant.tables import current_plant, write_tables
+from apps.sales.selectors import View, projection_of
+from lotline.evaluate import evaluate
+from lotline.model import records as r
+from lotline.solving.schedule.timing import Wanted
+from tests.apps.operations.factory import Factory, carried, number_of, set_clock
+
+
+def full_factory(planner, **tables):
+    factory = Factory(planner, **tables)
+    factory.publish(factory.draft(Wanted("A", 230), Wanted("B", 160)))
+    return factory
+
+
+def by_week(product):
+    """What the lines have yet to deliver, as the plan's pages and as the sales desk see it."""
+    whole, alone = project_in_force(current_plant())[product], projection_of([product], View.DATES)[product]
+    assert alone.supply().tolist() == whole.supply().tolist()
+    return whole.supply("run", "lot").reshape(-1, 7).sum(axis=1).round().tolist()
+
+
+def same_once_published(factory):
+    """The weeks of A and B, which publishing the carried plan must leave as they are."""
+    before = by_week("A"), by_week("B")
+    assert evaluate(*carried()).faults == ()
+    for _ in range(2):
+        factory.publish(factory.carried_draft())
+        assert (by_week("A"), by_week("B")) == before
+    return before
+
+
+def break_down(since, until):
+    write_tables({"downtime": [r.Downtime("L1", datetime(2027, 1, *since), datetime(2027, 1, *until))]})
+
+
+def test_runs_that_a_delay_pushes_out_become_lots_of_the_next_week(planner):
+    factory = full_factory(planner)
+    set_clock(0, "15:00")
+    record_output(run=number_of("A"), quantity=40)  # three hours behind
+    assert same_once_published(factory) == ([190, 100, 100, 100], [130, 80, 50, 50])
+
+
+def test_after_a_long_breakdown_no_week_has_more_work_than_hours(planner):
+    factory = full_factory(planner)
+    set_clock(0, "12:00")
+    break_down((4, 12), (18, 0))
+    # 40 are presumed made. Weeks 3 and 4 each have 37 hours after setups, for the oldest work first.
+    assert same_once_published(factory) == ([40, 0, 210, 270], [0, 0, 160, 100])
+
+
+def test_slipped_work_outlives_the_weeks_of_an_old_plan(planner):
+    factory = full_factory(planner)
+    break_down((4, 0), (18, 0))
+    set_clock(14, "00:00")
+    assert same_once_published(factory) == ([230, 250, 0, 0], [140, 120, 0, 0])
+
+
+def test_a_late_runs_output_does_not_come_off_the_weeks_own_lot(planner):
+    factory = full_factory(planner)
+    break_down((4, 0), (7, 0))  # 160 of A are made in the first week
+    set_clock(7, "12:00")
+    a, b = same_once_published(factory)
+    assert (sum(a), sum(b)) == (530, 310)
+
+
+def test_a_rest_passes_a_pinned_week_and_is_not_raised_to_the_minimum_lot(planner):
+    products = [r.Product("A", 260, safety_stock=0), r.Product("B", 260, safety_stock=0, min_lot=50)]
+    factory = full_factory(planner, products=products)
+    set_clock(0, "15:00")
+    record_output(run=number_of("A"), quantity=60)
+    write_tables({"pinned_quantities": [r.PinnedQuantity("B", "L1", "2027-W02", 50)]})
+    assert same_once_published(factory)[1] == [150, 50, 60, 50]
+
+
+FILM = {
+    "components": [r.Component("FILM", 60, 0)],
+    "recipes": [r.Recipe("A", "FILM", 1)],
+    "component_receipts": [r.ComponentReceipt("FILM", date(2027, 1, 4), 530)],
+}
+
+
+@pytest.mark.parametrize("clock", ["00:00", "12:00"], ids=["waiting", "begun"])
+def test_no_promise_rests_on_work_before_its_component_can_be_there(planner, clock):
+    factory = full_factory(planner, **FILM)
+    assert by_week("A") == [230, 100, 100, 100]
+    set_clock(0, clock)
+    write_tables({"component_receipts": [r.ComponentReceipt("FILM", date(2027, 1, 18), 530)]})
+    a, _ = same_once_published(factory)
+    assert a[:2] == [0, 0]
+    assert sum(a) == 530

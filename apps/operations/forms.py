@@ -64,13 +64,8 @@ def new_reference() -> str:
     return f"form-{uuid4().hex}"
 
 
-class ReportForm(forms.Form):
-    """Its hidden reference makes a double click, or a reload, count once."""
-
-    reference = forms.CharField(widget=forms.HiddenInput, initial=new_reference, max_length=MAX_CODE, required=False)
-    at = MomentField(label=_("When"), required=False, help_text=_("Leave it empty for now."))
-
-    field_order = ["line", "order", "product", "customer", "quantity", "scrap", "finished", "expected", "at"]
+class DoubtingForm(forms.Form):
+    """Has a `quantity`, which may be far more than was expected."""
 
     def doubt(self, quantity: float, expected: float) -> None:
         """A digit too many would be sold at once, so it takes a tick."""
@@ -79,6 +74,15 @@ class ReportForm(forms.Form):
             figures = {"quantity": formats.quantity(quantity), "expected": formats.quantity(expected)}
             text = _("That makes %(quantity)s, where %(expected)s were expected. Correct it, or confirm it below.")
             raise forms.ValidationError({"quantity": text % figures})
+
+
+class ReportForm(DoubtingForm):
+    """Its hidden reference makes a double click, or a reload, count once."""
+
+    reference = forms.CharField(widget=forms.HiddenInput, initial=new_reference, max_length=MAX_CODE, required=False)
+    at = MomentField(label=_("When"), required=False, help_text=_("Leave it empty for now."))
+
+    field_order = ["line", "order", "product", "customer", "quantity", "scrap", "finished", "expected", "at"]
 
 
 class RunOutputForm(ReportForm):

@@ -15,6 +15,17 @@ document.addEventListener("keydown", (event) => {
   }
 });
 
+// What is typed but not quoted yet goes along with Book, and the server then quotes it instead of booking the old lines.
+document.addEventListener("formdata", ({ target, formData }) => {
+  if (!target.matches("#offer .options")) return;
+  for (const box of document.querySelectorAll(".asking input:not([type=hidden]), #wanted")) {
+    if (box.value === box.defaultValue) continue;
+    formData.set("retyped", "1");
+    formData.set(box.name, box.value);
+    if (box.name === "quantity") formData.set("product", box.form.elements.product.value);
+  }
+});
+
 // On a phone the keyboard would cover the answer.
 if (matchMedia("(pointer: fine)").matches) {
   (document.getElementById("quantity") ?? document.querySelector(".folded input"))?.focus({ preventScroll: true });

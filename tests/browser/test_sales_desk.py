@@ -87,3 +87,29 @@ def test_from_the_home_page_three_lines_are_quoted_and_booked_for_a_wanted_date_
         expect(row.locator(f"[data-column={column}]")).to_have_text(shown)
         expect(row.locator(f"[data-column={column}]")).to_be_in_viewport(ratio=1)
     assert fits(page)
+
+
+def test_book_pressed_before_the_quote_shows_what_was_typed_quotes_that_and_books_nothing(page, log_in, sales):
+    load_study()
+    put_in_force(W02=600)
+    log_in(sales)
+    page.goto(page.url.split("?")[0] + "?customer=K3&product=A&quantity=10")
+    book = page.get_by_role("button", name="Book this order")
+
+    page.get_by_label("Quantity").fill("20")
+    page.get_by_label("Customer's reference").fill("PO 1")
+    book.click()
+    expect(page.locator("#offer dl")).to_have_text("Now On time 20")
+
+    page.wait_for_load_state()
+    # With no event, so that the refresh cannot come first on a slow machine.
+    page.locator("#wanted").evaluate("box => box.value = '2027-01-19'")
+    book.click()
+    expect(page.locator("#offer dl")).to_have_text("Tue 19 Jan On time 20")
+    expect(page.get_by_text("The quote now has what you typed")).to_be_visible()
+    assert read_table("orders") == ()
+
+    book.click()
+    expect(page.get_by_role("heading", name="Booking BK-000001")).to_be_visible()
+    booked = Booking.objects.values_list("quantity", "order__due_date__day", "customer_reference")
+    assert list(booked) == [(20, 19, "PO 1")]

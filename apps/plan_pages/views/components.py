@@ -15,7 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 from django_tables2 import Column
 
-from apps.operations.forms import ConfirmPurchaseForm
+from apps.operations.forms import ConfirmPurchaseForm, DoubtingForm
 from apps.operations.live.selectors.outlook import appraisal_of, only
 from apps.operations.live.services import buying
 from apps.operations.views.base import PrefilledPage, attempt
@@ -151,7 +151,7 @@ class ConfirmOrder(PrefilledPage):
         return super().get_context_data(**extra)
 
 
-class DeliveryForm(forms.Form):
+class DeliveryForm(DoubtingForm):
     quantity = NumberField(label=_("Quantity"), help_text=_("What does not come now stays expected."))
     expected = forms.FloatField(widget=forms.HiddenInput)
 
@@ -177,6 +177,7 @@ class Receive(FormPage):
 
     def save(self, form: Any) -> None:
         self.object.quantity = form.cleaned_data["expected"]
+        form.doubt(form.cleaned_data["quantity"], self.object.quantity)
         buying.receive(self.object, form.cleaned_data["quantity"], self.request.user)
 
     def get_success_url(self) -> str:

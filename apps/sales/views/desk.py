@@ -16,12 +16,13 @@ from apps.demand.models import Customer
 from apps.operations.replanning.services import special_orders
 from apps.plant.ledger import require_positive
 from apps.plant.models import Product
-from apps.plant.state import today
+from apps.plant.state import locked, today
 from apps.sales import checking, finding, selectors, services
 from apps.sales.basket import Basket, options, packed
 from apps.sales.finding import Found
 from apps.sales.forms import OrderForm, SaleForm, SpecialOrderForm, new_key
 from apps.sales.models import Booking, Status
+from apps.sales.special_orders import require_not_booked, require_not_sent, sent_to_planner
 from apps.ui import formats
 from apps.ui.access import EVERYONE, allow
 
@@ -79,7 +80,9 @@ def book(request: HttpRequest) -> HttpResponse:
         require_positive(given["quantity"])
         if "ask" in request.POST:
             return redirect(basket.url(customer=given["customer"]))
-        booking = services.book(request.user, services.Sale(**given), key)
+        with locked():
+            require_not_sent(request.user, given["customer"], {given["product"]: given["quantity"]}, basket.wanted)
+            booking = services.book(request.user, services.Sale(**given), key)
     except checking.NotEnough as error:
         messages.warning(request, _("Not booked. %(why)s") % {"why": error})
         return redirect(basket.url(customer=given["customer"]))
@@ -97,8 +100,15 @@ def book_order(request: HttpRequest) -> HttpResponse:
         return _refused(request, form)
     given = dict(form.cleaned_data)
     key = given.pop("key")
+    basket = Basket.of(request.POST)
+    if "retyped" in request.POST:
+        messages.warning(request, _("Not booked yet. The quote now has what you typed. Check it, then book."))
+        return redirect(basket.url(customer=given["customer"], customer_reference=given["customer_reference"]))
+    quoted = {line.product: basket.quantities.get(line.product, line.quantity) for line in given["lines"]}
     try:
-        booking = services.book_order(request.user, services.SalesOrder(**given), key)
+        with locked():
+            require_not_sent(request.user, given["customer"], quoted, basket.wanted)
+            booking = services.book_order(request.user, services.SalesOrder(**given), key)
     except ValidationError as error:
         messages.warning(request, _("Not booked. %(why)s") % {"why": " ".join(error.messages)})
         return _back(request, customer_reference=given["customer_reference"])
@@ -116,9 +126,16 @@ def ask_planner(request: HttpRequest) -> HttpResponse:
     if not user.may_serve(form.cleaned_data["customer"]):
         raise PermissionDenied(_("Your account does not cover this customer."))
     try:
-        return redirect(special_orders.ask(user, **form.cleaned_data))
+        require_not_booked(user, request.POST.get("key", ""), form.cleaned_data["product"])
+        asked = special_orders.ask(user, **form.cleaned_data)
     except ValidationError as error:
         return _refused(request, error)
+    rest = Basket.of(request.POST).without(asked.product)
+    if not rest.quantities:
+        return redirect(asked)
+    sent = _("Sent to the planner as %(number)s. The other lines are not booked yet.")
+    messages.success(request, sent % {"number": asked.number})
+    return redirect(rest.url(customer=asked.customer))
 
 
 def _text(request: HttpRequest, name: str) -> str:
@@ -161,22 +178,27 @@ def _answer(customer: Customer, product: Product, basket: Basket) -> dict[str, A
 
 def _quote(user: Any, customer: str, basket: Basket) -> dict[str, Any]:
     day, positions = today(), selectors.positions_of(basket.quantities, selectors.View.DATES)
+    sent = sent_to_planner(customer, basket.quantities, basket.wanted)
+    lines = [line for line in basket.lines if line.product not in sent]
     try:
-        quotes = checking.quote(customer, basket.lines, positions)
+        quotes = checking.quote(customer, lines, positions)
     except ValidationError as error:
         return {"unquoted": " ".join(error.messages)}
     short = [quote for quote in quotes if not quote.is_on_time]
     is_free = all(quote.quantity <= positions[quote.product].threshold(customer).free for quote in short)
     return {
-        "quotes": [
-            (quote, basket.url(customer=customer, product=code), basket.without(code).url(customer=customer))
-            for code, quote in zip(basket.quantities, quotes, strict=True)
-        ],
-        "options": options(quotes, day),
+        "quotes": [(quote, *_line_urls(basket, customer, quote.product)) for quote in quotes],
+        "sent": [(asked, *_line_urls(basket, customer, asked.product)) for asked in sent.values()],
+        "options": options(quotes, day) if quotes else [],
         "planned": all(position.planned for position in positions.values()),
-        "as_wanted": packed(basket.lines) if short and is_free and user.can_plan else "",
+        "as_wanted": packed(lines) if short and is_free and user.can_plan else "",
         "special_date": basket.wanted if basket.wanted and basket.wanted > day else day + SPECIAL_ORDER_AHEAD,
     }
+
+
+def _line_urls(basket: Basket, customer: str, product: str) -> tuple[str, str]:
+    """To change a line of the quote, and to remove it."""
+    return basket.url(customer=customer, product=product), basket.without(product).url(customer=customer)
 
 
 def _confirmation(booking: Booking) -> str:

@@ -17,7 +17,7 @@ from apps.plant.tables import current_plant
 from apps.sales import services as sales_services
 from lotline.model import records as r
 from tests.apps.operations.factory import set_clock
-from tests.apps.sales.plants import load_study
+from tests.apps.sales.plants import load_study, put_in_force
 from tests.apps.sales.test_pages import text
 from tests.plants import MONDAY
 
@@ -162,3 +162,12 @@ def test_so_it_does_in_a_file(planner_client):
     assert ("sure" in asked.context["form"].fields, on_hand()) == (True, 150)
     send(sure="on")
     assert on_hand() == 40_150
+
+
+def test_and_for_a_component(planner_client):
+    url = reverse("plan_pages:receive_component", args=[put_in_force().pk, ComponentReceipt.objects.get().pk])
+    given = {"quantity": 40_000, "expected": 40}
+    assert "where 40 were expected" in text(planner_client.post(url, given))
+    assert Component.objects.get().stock == 5
+    planner_client.post(url, given | {"sure": "on"})
+    assert Component.objects.get().stock == 40_005

@@ -35,6 +35,7 @@ OTHERS = {
     "last_day": _("Last day on sale"),
     "like": _("Sells like"),
     "match": _("In the ERP"),
+    "old_code": _("Old code"),
     "password": _("Password"),
     "percent": _("Percent of its sales"),
     "plan": _("Plan"),

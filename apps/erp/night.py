@@ -1,15 +1,12 @@
-"""A snapshot's lists, and what each is the whole truth about. That depends on earlier nights and on renamed codes."""
+"""A snapshot's lists, and what each is the whole truth about. That depends on earlier nights."""
 
 from collections import defaultdict
-from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from apps.accounts.audit import Action
-from apps.accounts.models import AuditEntry
 from apps.erp import selectors
 from apps.erp.context import Findings
-from lotline.importing import MIXED, Export
+from lotline.importing import Export
 from lotline.model.messages import say
 from lotline.model.plant import Plant
 from lotline.tables import Level
@@ -56,38 +53,3 @@ class Night(Export):
                     codes=some(sorted(held)),
                 )
                 self.contents.say(cause, name, Level.WARNING)
-
-    def spare_renamed(self, plant: Plant) -> None:
-        """An item that a list has only under its old code has not been sold out, shipped or received."""
-        left_out = {name: {one.code for one in self.unplanned_items(name)} for name in self.lists}
-        left_out |= {MIXED[name]: codes for name, codes in left_out.items() if MIXED.get(name) in self.mixed}
-        if not any(left_out.values()):
-            return
-        for item in ("product", "component"):
-            for old, new in _renamed(item, getattr(plant, item)).items():
-                lists = [
-                    name
-                    for name, codes in left_out.items()
-                    if old in codes and name.startswith("component") == (item == "component")
-                ]
-                for name in lists:
-                    if name != "shipments" and all(getattr(row, item) != new for row in self.lists[name]):
-                        self.spared[name].add(new)
-                if lists:
-                    cause = say(
-                        "%(old)s has been renamed to %(new)s here. Rename it in the ERP too: "
-                        "until then its rows are left out, and its figures here grow old.",
-                        old=old,
-                        new=new,
-                    )
-                    self.contents.say(cause, level=Level.WARNING)
-
-
-def _renamed(item: str, known: Collection[str]) -> dict[str, str]:
-    """Today's code for each old one, from the audit trail."""
-    codes: dict[str, str] = {}
-    entries = AuditEntry.objects.filter(kind=f"{item}s", action=Action.CHANGED, changes__has_key=item)
-    for changes in entries.order_by("pk").values_list("changes", flat=True):
-        old, new = changes[item]
-        codes = {first: new if last == old else last for first, last in codes.items()} | {old: new}
-    return {old: new for old, new in codes.items() if new in known}

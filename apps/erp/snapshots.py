@@ -52,7 +52,6 @@ def read(upload: Upload, source: Source, plant: Plant, progress: Progress) -> Ni
             for row in night.rows["products"]
         ]
     night.take_components(plant, upload.as_of)
-    night.spare_renamed(plant)
     if "stock" in night.lists:
         night.made = counting.made_until(upload.as_of)
     return night

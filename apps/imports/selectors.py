@@ -8,6 +8,7 @@ from django.utils import translation
 from apps.demand.models import Customer, Forecast, History, Order
 from apps.imports.models import KeptWeek, Reversal, Upload
 from apps.imports.remembering import remembered
+from apps.plant import old_codes
 from apps.plant.models import Routing, Subcontract
 from apps.plant.tables import current_plant, settled
 from lotline.importing import Choice, Options, table_named
@@ -72,6 +73,7 @@ def options_of(upload: Upload) -> Options:
         chosen={sheet: Choice(*choice) for sheet, choice in given.get("chosen", {}).items()},
         remembered=remembered(),
         translations=translated_labels(),
+        old_codes=old_codes.for_reading(),
     )
 
 

@@ -9,6 +9,7 @@ from django.conf import settings as site_settings
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.utils.translation import gettext as _
 
+from apps.plant import old_codes
 from apps.plant.errors import Refused
 from apps.plant.stores import Row, Store
 from apps.plant.tables import STORES
@@ -139,6 +140,8 @@ def _check_key(store: Store, instance: Any, row: Row) -> None:
         return
     if instance is not None and store.name in (*DEFINING, "stock"):
         raise ValidationError({table.key[0]: _("A code cannot be changed here. Use “Rename the code” on its page.")})
+    if store.name in DEFINING:
+        old_codes.check_free(store.name, row[0])
     key = {store.fields[table.column[name].field].attname: getattr(row, table.column[name].field) for name in table.key}
     if store.name != "stock" and store.queryset().filter(**key).exists():
         message = _("There is already a row for %(key)s. Change that one instead.")

@@ -35,6 +35,20 @@ class Coded(models.Model):
         return f"{self.code} · {self.name}" if self.name else self.code
 
 
+class OldCode(models.Model):
+    """A code that a row had before it was renamed. It outlasts the row, which undoing an upload may bring back."""
+
+    table = models.CharField()  # products, lines, customers or components
+    old = models.CharField()
+    code = models.CharField()  # the row's code today
+
+    class Meta:
+        constraints = [one_per("table", "old")]
+
+    def __str__(self) -> str:
+        return self.old
+
+
 class Product(Coded):
     unit_cost = models.FloatField()
     family = models.CharField(blank=True)

@@ -37,7 +37,7 @@ BYTES_A_SECOND = 1.4e6  # of stored plans, as they are compressed
 
 
 def rename(user: Any, store: Store, instance: Any, code: str) -> None:
-    """All or nothing. The audit trail keeps the old code, and says when it changed."""
+    """All or nothing. The row keeps its old code as another name, and the audit trail says when it changed."""
     kind, old = TABLES[store.name].key[0], instance.code
     _check(store, instance, code)
     # What a deleted row has left under the new code makes way, so that two histories do not become one.
@@ -47,7 +47,7 @@ def rename(user: Any, store: Store, instance: Any, code: str) -> None:
         _check(store, instance, code)
         changed = {model for model, field in _fields() if _rewrite(model, field, renaming, repack)}
         store.model.objects.filter(pk=instance.pk).update(code=code)
-        state.touch(old_codes.STAMP)
+        old_codes.keep(store.name, old, code)
         for module in app_modules("codes"):
             module.rename(renaming)
         state.mark_changed(*(name for name, other in STORES.items() if other is store or other.model in changed))
@@ -67,6 +67,11 @@ def _check(store: Store, instance: Any, code: str) -> None:
         raise Conflict(_("Somebody has renamed or deleted this row meanwhile."))
     if code == ANY or store.model.objects.filter(code=code).exists():
         raise ValidationError({column.name: _("The code “%(code)s” is taken.") % {"code": code}})
+    items = (STORES[name].model for name in old_codes.ITEMS)
+    if store.name in old_codes.ITEMS and any(model.objects.filter(code=code).exists() for model in items):
+        message = _("The code “%(code)s” is taken. A product and a component cannot share one.")
+        raise ValidationError({column.name: message % {"code": code}})
+    old_codes.check_free(store.name, code, instance.code)
     if store.model is Product and Product.objects.filter(setup_group=code).exists():
         raise ValidationError({column.name: _("“%(code)s” is the name of a setup group.") % {"code": code}})
     if job := Job.objects.filter(status__in=ACTIVE).first():

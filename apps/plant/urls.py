@@ -12,4 +12,5 @@ urlpatterns = [
     path("data/tables/<slug:table>/<int:pk>/", editing.RowForm.as_view(), name="edit"),
     path("data/tables/<slug:table>/<int:pk>/rename/", renaming.Rename.as_view(), name="rename"),
     path("data/tables/<slug:table>/<int:pk>/delete/", editing.delete, name="delete"),
+    path("data/old-codes/<int:pk>/remove/", renaming.remove_old_code, name="remove_old_code"),
 ]

@@ -47,6 +47,7 @@ TABLE = {
         jobs:list jobs:job erp:status erp:settle
         forecasts:product forecasts:accuracy forecasts:routine forecasts:run
         plant:index plant:settings plant:ledger plant:list plant:add plant:edit plant:delete plant:rename
+        plant:remove_old_code
         imports:upload imports:history imports:detail imports:apply imports:undo imports:discard imports:faults
         imports:original imports:template imports:export imports:export_table imports:health imports:first_steps
         plan_pages:home plan_pages:plans plan_pages:request plan_pages:current plan_pages:overview plan_pages:progress

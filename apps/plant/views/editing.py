@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from django.views.decorators.http import require_http_methods
 
-from apps.plant import checks, services
+from apps.plant import checks, old_codes, services
 from apps.plant.forms import DeclaredForm
 from apps.plant.state import plant_settings
 from apps.plant.stores import Store
@@ -79,6 +79,8 @@ class RowForm(FormPage):
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
         self.cancel_url = self.get_success_url()
         uses = _uses(self.store, self.object) if self.object else []
+        if self.object and self.store.name in checks.DEFINING:
+            extra["old_codes"] = old_codes.in_use(self.store.name).filter(code=self.object.code)
         return super().get_context_data(declared=TABLES[self.store.name], uses=uses, **extra)
 
     def save(self, form: DeclaredForm) -> None:

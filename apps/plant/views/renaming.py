@@ -1,14 +1,17 @@
-"""Giving a row another code."""
+"""Giving a row another code, and removing an old one."""
 
 from typing import Any
 
 from django import forms
-from django.http import Http404
-from django.shortcuts import get_object_or_404
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
 
-from apps.plant import checks, renaming
+from apps.plant import checks, old_codes, renaming
+from apps.plant.models import OldCode
 from apps.plant.views.lists import store_or_404
 from apps.ui import formats
 from apps.ui.forms import FormPage
@@ -22,7 +25,7 @@ class RenameForm(forms.Form):
         self.fields[column] = forms.CharField(
             label=_("New code"),
             max_length=MAX_CODE,
-            help_text=_("Change it in the ERP too. Files and programs that send the old code will no longer find it."),
+            help_text=_("Files may go on using the old code. Programs that name it in the API need the new one."),
         )
 
 
@@ -58,3 +61,12 @@ class Rename(FormPage):
 
     def save(self, form: RenameForm) -> None:
         renaming.rename(self.request.user, self.store, self.object, form.cleaned_data[self.declared.key[0]])
+
+
+@require_POST
+def remove_old_code(request: HttpRequest, pk: int) -> HttpResponse:
+    old = get_object_or_404(OldCode, pk=pk)
+    row = get_object_or_404(store_or_404(old.table).queryset(), code=old.code)
+    old_codes.remove(request.user, old)
+    messages.success(request, _("Files can no longer use “%(old)s”.") % {"old": old})
+    return redirect("plant:edit", old.table, row.pk)

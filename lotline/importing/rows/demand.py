@@ -120,9 +120,11 @@ def _buyers(reader: ColumnReader, customers: Sequence[Customer]) -> list[Any]:
 def _named_by_sheet(reader: ColumnReader, customers: Sequence[Customer], channels: dict[str, str]) -> str | Channel:
     """Many keep a sheet for each customer or channel, and say which in its name or above its table."""
     grid = reader.layout.grid
+    old_codes = reader.options.old_codes.get("customers", {})
     above = [cell for row in grid.rows[: reader.layout.header] for cell in row if isinstance(cell, str) and cell]
     for title in (grid.title, *(cell.rpartition(":")[2].strip() for cell in above)):
         named = [row.customer for row in customers if fold(title) in (fold(row.customer), fold(row.name or ""))]
+        named = named or [code for old, code in old_codes.items() if fold(old) == fold(title)]
         if fold(title) and (len(named) == 1 or fold(title) in channels):
             reader.log.note(say("The forecasts are for “%(name)s”, as the sheet's title says.", name=title))
             return named[0] if len(named) == 1 else Channel(fold(title))

@@ -48,13 +48,13 @@ def test_a_table_of_components_wins_also_when_it_comes_apart(bought):
     assert component_stock() == {"BOX": 7, "FILM": 8}
 
 
-def test_a_product_that_is_listed_under_its_old_code_stays_as_it_was(erp):
+def test_a_product_that_is_listed_under_its_old_code_is_read_under_its_new_one(erp):
     lists = {"stock": STOCK, "orders": [("7", "K1", "A", 600, day(1))]}
     erp.night(0, **lists)
     for old, new in (("A", "A2"), ("A2", "A3")):
         rename(erp.user, STORES["products"], Product.objects.get(code=old), new)
     for night in (1, 2):
-        assert "A has been renamed to A3 here" in causes(erp.night(night, **lists))
+        assert "such as A as A3" in str(erp.night(night, **lists))
         assert (shipped(), on_hand()["A3"], erp.sellable("A3")["promised"]) == ([], 1000, 600)
     assert not Unlisted.objects.exists()
 

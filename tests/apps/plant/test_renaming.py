@@ -64,7 +64,7 @@ def test_after_days_of_use_no_old_code_is_left_and_every_figure_is_the_same(admi
         for old in olds:
             assert holders(old)
             rename(admin, table, old, f"Ş/{old}")
-            records = ("AuditEntry", "Upload.changes")  # of what was done under the old code
+            records = ("AuditEntry", "Upload.changes", "OldCode.old")  # of what was done under the old code
             assert {field for field in holders(old) if not field.startswith(records)} == set()
     connection.check_constraints()
 
@@ -126,7 +126,12 @@ def test_a_snapshot_of_the_erp_can_be_undone_under_the_new_codes(planner, planne
     night = erp.night(1, stock=[("A", 900), ("B", 80)], orders=[])
     for table, code in (("products", "A"), ("customers", "K1"), ("components", "CAP")):
         rename(planner, table, code, f"{code}2")
-        assert holders(code) <= {"AuditEntry.key", "AuditEntry.changes", "Upload.changes", "Upload.sheets"}
+        assert holders(code) - {"OldCode.old"} <= {
+            "AuditEntry.key",
+            "AuditEntry.changes",
+            "Upload.changes",
+            "Upload.sheets",
+        }
     assert erp.undo(night) == 0
     after = current_plant()
     assert (after.on_hand["A2"], after.shipments, after.recipes) == (1000, (), (r.Recipe("A2", "CAP2", 1),))

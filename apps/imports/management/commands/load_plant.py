@@ -9,6 +9,7 @@ from apps.imports.previews import describe_sheets
 from apps.imports.remembering import remember, remembered
 from apps.imports.selectors import lost_by_loading
 from apps.imports.services import load_plant
+from apps.plant import old_codes
 from apps.plant.errors import Refused
 from apps.plant.models import Product
 from apps.plant.state import plant_settings
@@ -35,7 +36,8 @@ class Command(BaseCommand):
         try:
             migrate()
             gc.collect()  # migrating leaves many copies of every model behind
-            plant, sheets = self._read(path, Options(**reading_options(options), remembered=remembered()))
+            reading = Options(**reading_options(options), remembered=remembered(), old_codes=old_codes.for_reading())
+            plant, sheets = self._read(path, reading)
             for jump in forecast_jumps(plant.forecasts, current_plant()) if Product.objects.exists() else ():
                 self.stdout.write(f"warning: forecasts: {jump}")
             for loss in _losses(plant) if Product.objects.exists() else ():

@@ -2,13 +2,16 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
 from apps.operations.floor.services import recording
+from apps.operations.models import Output
+from apps.plant import old_codes
 from apps.plant.errors import Refused
+from apps.plant.models import Movement
 from apps.plant.state import locked
 from apps.ui import formats
 from lotline.importing import read_rows
@@ -138,7 +141,8 @@ def record_file(data: bytes, filename: str, user: Any = None, doubt_above: float
 
     With `doubt_above`, raises `Doubtful` where a delivery brings more than so many times what is expected.
     """
-    tables = read_rows(data, filename, list(TABLES.values()), **options)
+    renamed = old_codes.for_reading()
+    tables = read_rows(data, filename, list(TABLES.values()), old_codes=renamed, **options)
     if sum(map(len, tables.values())) > MAX_REPORTS:
         raise BadInput([Fault(say("A file may hold at most %(most)s reports. Split it.", most=MAX_REPORTS))])
     digest, faults = hashlib.sha256(data).hexdigest(), []
@@ -152,12 +156,12 @@ def record_file(data: bytes, filename: str, user: Any = None, doubt_above: float
                 if "finished" in arguments:
                     arguments["finished"] = arguments["finished"] == "yes"
                 # A dated row is known by what it says, so it is recognised in tomorrow's longer file too.
-                content = f"{name} {row}" if row.at else f"{name} {row} {digest}"
-                seen[content] += 1
-                known_as = hashlib.sha256(f"{content} {seen[content]}".encode()).hexdigest()[:32]
+                contents = [f"{name} {one}" if row.at else f"{name} {one} {digest}" for one in _spellings(row, renamed)]
+                seen[contents[0]] += 1
+                reference = _reference([f"{content} {seen[contents[0]]}" for content in contents])
                 expected = recording.still_expected(row.product) if doubt_above and name == "goods_received" else 0
                 try:
-                    done = service(**({"reference": f"file-{known_as}"} | arguments), user=user)
+                    done = service(**({"reference": reference} | arguments), user=user)
                 except Refused as refusal:
                     faults.append(Fault(say("%(cause)s", cause=str(refusal)), table=name, row=number))
                     continue
@@ -169,6 +173,24 @@ def record_file(data: bytes, filename: str, user: Any = None, doubt_above: float
         if doubts:
             raise Doubtful(doubts)
     return Tally(recorded=repeats[False], repeated=repeats[True])
+
+
+def _spellings(row: Any, renamed: Mapping[str, Mapping[str, str]]) -> list[Any]:
+    """The row with today's codes, and then as it would have been read before each rename."""
+    rows = [row]
+    for kind in ("product", "line", "customer"):
+        olds = [old for old, code in renamed[f"{kind}s"].items() if code == getattr(row, kind, None)]
+        rows += [one._replace(**{kind: old}) for old in olds for one in rows]
+    return rows
+
+
+def _reference(contents: list[str]) -> str:
+    """That of the first of a row's spellings, unless the row has been recorded under another."""
+    today, *earlier = (f"file-{hashlib.sha256(content.encode()).hexdigest()[:32]}" for content in contents)
+    for model in (Output, Movement):
+        if recorded := model.objects.filter(reference__in=earlier).values_list("reference", flat=True).first():
+            return str(recorded)
+    return today
 
 
 def _far_more(quantity: float, expected: float) -> Message:

@@ -50,6 +50,7 @@ def write(path: Path) -> int:
             for upload in sorted(filter(Path.is_file, settings.MEDIA_ROOT.rglob("*"))):
                 archive.write(upload, UPLOADS + upload.relative_to(settings.MEDIA_ROOT).as_posix())
             manifest = {"format": FORMAT, "made": timezone.now().isoformat(), "migrations": migrations, "rows": counts}
+            manifest["last_ids"] = _last_ids(_models(_apps_at(migrations)))
             archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
         draft.replace(path)
     finally:
@@ -71,8 +72,10 @@ def restore(path: Path) -> int:
             connection.check_constraints()
             _run(connection.ops.sequence_reset_sql(no_style(), models))
             _read_uploads(archive)
+            last_ids = json.loads(archive.read(MANIFEST)).get("last_ids", {})
     finally:
         migrate()
+    _skip_ids(last_ids)  # only now, since SQLite forgets them where a migration rebuilds a table
     return sum(counts.values())
 
 
@@ -125,6 +128,34 @@ def _run(statements: Iterable[str]) -> None:
 def _empty(models: Iterable[type[Model]]) -> None:
     with transaction.atomic():
         _run(f"DELETE FROM {connection.ops.quote_name(model._meta.db_table)}" for model in models)
+
+
+def _last_ids(models: Iterable[type[Model]]) -> dict[str, int]:
+    """By table: the highest id ever given. None may be reused, since Undo brings deleted rows back by their ids."""
+    if connection.vendor == "sqlite":
+        query = "SELECT seq FROM sqlite_sequence WHERE name = %s"
+    else:
+        query = "SELECT pg_sequence_last_value(pg_get_serial_sequence(%s, 'id'))"
+    last = {}
+    with connection.cursor() as cursor:
+        for table in (model._meta.db_table for model in models if model._meta.auto_field):
+            cursor.execute(query, [table])
+            found = cursor.fetchone()
+            last[table] = (found and found[0]) or 0
+    return last
+
+
+def _skip_ids(last_ids: dict[str, int]) -> None:
+    """Make new rows get higher ids than these."""
+    with transaction.atomic(), connection.cursor() as cursor:
+        for table, reached in _last_ids(_models(_apps_at(_applied()))).items():
+            if last_ids.get(table, 0) <= reached:
+                continue
+            if connection.vendor == "sqlite":
+                cursor.execute("DELETE FROM sqlite_sequence WHERE name = %s", [table])
+                cursor.execute("INSERT INTO sqlite_sequence (name, seq) VALUES (%s, %s)", [table, last_ids[table]])
+            else:
+                cursor.execute("SELECT setval(pg_get_serial_sequence(%s, 'id'), %s)", [table, last_ids[table]])
 
 
 def _encode(value: Any) -> str:

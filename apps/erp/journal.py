@@ -65,7 +65,9 @@ def take_back(data: bytes) -> tuple[int, dict[str, tuple[float, str | None]]]:
                 if "quantity" in values:  # what has been shipped or received since stays so
                     values["quantity"] = max(0.0, tidy(before["quantity"] + now["quantity"] - after["quantity"]))
                 model.objects.filter(pk=pk).update(**values)
-            elif now != after:
+            elif before and now and not after:  # another row has its id, as after restoring an earlier release's backup
+                added.append(model(**before | {"id": None}))
+            elif bool(now) != bool(after) or (now and after and _differing(after, now)):
                 left += 1
             elif before:
                 added.append(model(**before))

@@ -5,6 +5,8 @@ import zipfile
 import pytest
 from django.apps import apps
 from django.core.management import CommandError, call_command
+from django.core.management.color import no_style
+from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
 from apps.accounts.models import User
@@ -85,3 +87,15 @@ def test_a_refused_restore_changes_nothing(backup, make_user):
     refused("not a whole Lotline backup", cut, "--replace")
     presence.announce("long", 1)
     refused("Stop Lotline", backup, "--replace")
+
+
+def test_a_restore_gives_no_new_row_the_id_of_a_deleted_one(backup, make_user):
+    gone = make_user("gone", "sales").pk
+    User.objects.filter(pk=gone).delete()
+    command("backup", backup)
+    with connection.cursor() as cursor:  # as in a new installation
+        sequences = [{"table": User._meta.db_table, "column": "id"}]
+        for statement in connection.ops.sequence_reset_by_name_sql(no_style(), sequences):
+            cursor.execute(statement)
+    command("restore", backup, "--replace")
+    assert make_user("next", "sales").pk > gone

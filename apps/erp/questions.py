@@ -8,6 +8,8 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from apps.accounts import audit
+from apps.demand import joining
+from apps.demand.models import Shipment
 from apps.erp import selectors
 from apps.erp.context import Closure
 from apps.erp.inference import Days
@@ -67,7 +69,7 @@ def settle(user: Any, table: str, pk: int, answer: str) -> None:
             elif answer == "cancel":
                 ledger.draw_down(question.row, question.row.quantity)
             elif answer != "same":
-                _join(question, int(answer))
+                _join(user, question, int(answer))
         doubt.booked = doubt.due = None
         doubt.save()
         said = question.candidates[int(answer)].number if answer.isdecimal() else answer
@@ -138,12 +140,45 @@ def _unexplained(kind: OpenList, row: Any, since: datetime | None) -> float:
     return abs(sum(_unlisted(kind, row, since).values_list("quantity", flat=True)))
 
 
-def _join(question: Question, pk: int) -> None:
+def _join(user: Any, question: Question, pk: int) -> None:
     kind, row = question.kind, question.row
     other = kind.model.objects.get(pk=pk)
-    _become(kind, row, question.candidates[pk], other.shown_at or question.as_of)
+    lacking = tidy(row.quantity - other.quantity)
+    gone = _account_for(question, other, lacking) if lacking > 0 else 0.0
+    _become(kind, row, question.candidates[pk], other.shown_at or question.as_of, gone)
     Drawdown.objects.filter(table=kind.table, row=pk).update(row=row.pk)
-    other.delete()
+    if kind is ORDERS:
+        joining.absorb(user, row, other)
+    else:
+        other.delete()
+
+
+def _account_for(question: Question, other: Any, lacking: float) -> float:
+    """Of the units that the ERP's row has fewer than ours: those that were shipped or received, and not cancelled."""
+    kind, row = question.kind, question.row
+    known = _adopt_shipments(row, other, lacking) if kind is ORDERS else 0.0
+    rest = tidy(lacking - known)
+    if "stock" in selectors.latest_by_table():
+        rest = min(rest, _unexplained(kind, row, None))
+    elif question.line.date > question.as_of.date():  # with no stock to go by, only what was due has gone
+        rest = 0.0
+    if rest > 0:
+        _note_gone(question, rest)
+    return known + rest
+
+
+def _adopt_shipments(row: Any, other: Any, most: float) -> float:
+    """Give our order the shipments on record for the ERP's row, or for no order. Returns their units, up to `most`."""
+    own = Shipment.objects.filter(product=row.product_id, customer=row.customer_id)
+    numbered = own.filter(order=other.order, due_date=other.due_date)
+    units = sum(numbered.values_list("quantity", flat=True))
+    with changing("shipments"):
+        numbered.update(order=row.order)
+        for loose in own.filter(order="", date__gte=(row.entered_at or datetime.min).date()).order_by("date", "pk"):
+            if units + loose.quantity <= most + UNIT_NOISE:
+                units += loose.quantity
+                own.filter(pk=loose.pk).update(order=row.order, due_date=loose.due_date or row.due_date)
+    return min(most, tidy(units))
 
 
 def _part(question: Question, doubt: Doubt) -> None:
@@ -156,8 +191,8 @@ def _part(question: Question, doubt: Doubt) -> None:
     _become(kind, row, question.line._replace(number="", date=doubt.due, quantity=doubt.booked), None)
 
 
-def _become(kind: OpenList, row: Any, line: Line, shown_at: datetime | None) -> None:
-    growth = line.quantity - row.quantity
+def _become(kind: OpenList, row: Any, line: Line, shown_at: datetime | None, shipped: float = 0.0) -> None:
+    growth = line.quantity + shipped - row.quantity
     kind.follow(row, line)
     row.shown_at = shown_at
     row.save()
@@ -167,17 +202,21 @@ def _become(kind: OpenList, row: Any, line: Line, shown_at: datetime | None) -> 
 
 def _close(question: Question) -> None:
     """The ERP has shipped or received it, and its stock list shows that already."""
+    _note_gone(question, question.line.quantity)
+    question.row.quantity = 0.0
+    question.row.shown_at = question.as_of
+    question.row.save()
+
+
+def _note_gone(question: Question, quantity: float) -> None:
+    """These units explain as much of the stock that moved with no row, and are a shipment if they are an order's."""
     kind, row, line = question.kind, question.row, question.line
-    left = line.quantity
+    left = quantity
     for entry in _unlisted(kind, row).order_by("date"):
         part = min(left, abs(entry.quantity))
         left, entry.quantity = left - part, tidy(entry.quantity - (part if kind is ORDERS else -part))
         entry.save()
     if kind is ORDERS:
-        closure = Closure(
-            row.pk, line.product, line.customer, row.order, line.date, line.quantity, row.kind == "special"
-        )
+        closure = Closure(row.pk, line.product, line.customer, row.order, line.date, quantity, row.kind == "special")
         with changing("shipments"):
-            inferred_shipment(closure, line.quantity, min(line.date, question.as_of.date())).save()
-    row.quantity, row.shown_at = 0.0, question.as_of
-    row.save()
+            inferred_shipment(closure, quantity, min(line.date, question.as_of.date())).save()

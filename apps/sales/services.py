@@ -7,10 +7,10 @@ from datetime import date
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from apps.accounts import audit
+from apps.demand import joining
 from apps.demand.models import Customer, Order
 from apps.demand.services import place_order, ship_order
 from apps.plant import ledger, state
@@ -109,14 +109,15 @@ def change(
             if takes_exception(position, order.customer_id, line, reason, line.quantity):
                 booking.reason, booking.allowed_by, changes["reason"] = reason, user, reason
         with changing("orders"):
-            if "reference" in changes:
-                _renumber(booking, new["reference"])
             booking.quantity = tidy(booking.quantity + line.quantity - order.quantity)
-            order.quantity, order.due_date, order.reference = new.values()
+            order.quantity = line.quantity
+            order.due_date = new["due_date"]
             if changes.keys() & {"quantity", "due_date"}:
                 order.changed_at = state.instant()
             order.save()
             booking.save()
+            if "reference" in changes:
+                joining.renumber(user, order, new["reference"])
         if "customer_reference" in changes:
             booking.customer_reference = changes["customer_reference"][1]
             together = Booking.objects.filter(pk__in=[row.pk for row in same_order(booking)])
@@ -179,7 +180,7 @@ def _book(user: Any, order: SalesOrder, key: str, fingerprint: str) -> Booking:
         if first := _booked_under(user, key, fingerprint):
             return first
         _require_known(order.customer, products)
-        if order.reference and _uploaded_as(order.reference, order.customer, products).exists():
+        if order.reference and joining.uploaded_as(order.reference, order.customer, products).exists():
             raise Conflict(_("%(order)s is already among the open orders.") % {"order": order.reference})
         bookings: list[Booking] = []
         for part in checked(order.customer, order.lines, order.reason):
@@ -214,27 +215,12 @@ def _require_own_day(booking: Booking, due_date: date) -> None:
         raise Conflict(_("Another part of this order is due on that day. Cancel this one, and raise that one."))
 
 
-def _renumber(booking: Booking, number: str) -> None:
-    """The ERP's number is the whole order's, but for rows that it has numbered apart."""
-    order = booking.order
-    rows = Order.objects.filter(
-        local=True, order=order.order, customer__code=order.customer_id, reference=order.reference
-    )
-    if number:  # rows that came before their number was known here
-        _uploaded_as(number, order.customer_id, list(rows.values_list("product__code", flat=True))).delete()
-    rows.update(reference=number)
-
-
 def _without(booking: Booking) -> Position:
     """The product's position were this booking not there."""
     order = booking.order
     position = position_of(order.product_id, View.DATES)
     own = (order.order, order.product_id, order.due_date, order.customer_id)
     return replace(position, orders=[row for row in position.orders if (*key_of(row), row.customer) != own])
-
-
-def _uploaded_as(number: str, customer: str, products: Collection[str]) -> QuerySet[Order]:
-    return Order.objects.filter(local=False, order=number, customer__code=customer, product__code__in=products)
 
 
 def _booked_under(user: Any, key: str, fingerprint: str) -> Booking | None:

@@ -8,7 +8,8 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.demand import models
-from apps.plant.catalog import beyond, totals
+from apps.demand.repeats import MadeHere, without_repeats
+from apps.plant.catalog import OpenStore, beyond, totals
 from apps.plant.stores import Row, Store
 from lotline.model import records
 
@@ -19,21 +20,29 @@ class ForecastStore(Store):
         return super().values_of(row._replace(given_for=None) if row.given_for == records.STATISTICAL else row)
 
 
-class OrderStore(Store):
-    def queryset(self) -> QuerySet[Any]:
-        return super().queryset().exclude(local=True, quantity=0)
-
+class OrderStore(OpenStore):
     def kept_elsewhere(self, instance: Any) -> tuple[str, str] | None:
         if booking := instance.local and getattr(instance, "booking", None):
             reason = _("This order is a booking. Change or cancel it as one, so that stock is checked.")
             return reason, booking.get_absolute_url()
         return None
 
+    def mark_deleted(self, instance: Any) -> None:
+        """It is no booking, so it goes altogether. Kept at 0, it would read as shipped."""
+        instance.local = False
+
     def settled(self, rows: Iterable[Row]) -> tuple[Row, ...]:
-        """Orders made here stay as they are. A row under the number of one, ours or the ERP's, is that order."""
-        local = models.Order.objects.filter(local=True).values_list("order", "reference", "customer", "product")
-        ours = {(name, customer, product) for *names, customer, product in local for name in names}
-        return (*(row for row in rows if (row.order, row.customer, row.product) not in ours), *self.read(local=True))
+        """Orders made here stay as they are, and the rows that repeat them are left out."""
+        rows = tuple(rows)
+        numbers = {row.order for row in rows}
+        local = models.Order.objects.filter(local=True).order_by("pk")
+        made = [
+            MadeHere(records.Order(*values), reference, booked)
+            for reference, booked, *values in local.values_list("reference", "booking__quantity", *self.columns)
+            if reference in numbers or values[0] in numbers
+        ]
+        uploaded = self.read(local=False) if made else ()
+        return (*without_repeats(rows, made, uploaded), *self.read(local=True))
 
 
 class ShipmentStore(Store):
@@ -55,7 +64,9 @@ class ShipmentStore(Store):
         if (inferred := set(self.read(inferred=True))) and (days := {row.date for row in {*rows} - {*self.read()}}):
             first, last = min(days), max(days)
             rows = tuple(row for row in rows if row not in inferred or not first <= row.date <= last)
-        return (*beyond(rows, totals(ours)), *ours)
+        exported = set(ours)
+        ours_first = sorted(rows, key=lambda row: row not in exported)
+        return (*beyond(ours_first, totals(ours)), *ours)
 
 
 STORES = (

@@ -4,18 +4,21 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from apps.imports import past_forecasts, previews
+from apps.imports import past_forecasts, previews, removed_rows
+from apps.plant import counts
+from apps.plant.models import Stock
 from apps.plant.staging import Staged
-from apps.plant.state import data_version, tables_changed_since
+from apps.plant.state import data_version, mark_changed, now, tables_changed_since
 from apps.plant.tables import STORES, settled, versioned_plant, write_tables
 from lotline.importing import Update
 from lotline.model.plant import Plant
 from lotline.tables import errors
 from lotline.tables.declaration import ALL_TABLES
-from lotline.tables.differences import Difference, compare, differences_to_bytes
+from lotline.tables.differences import Difference, compare, counted_in_plant, differences_to_bytes
 from lotline.tables.export import rows_of, with_rows
 
 LIVE = {"stock", "orders", "receipts", "shipments"}  # what selling and recording change, all day
+COUNTED_TABLES = {"stock", "components"}
 
 
 @dataclass
@@ -31,6 +34,8 @@ class UploadEffect:
     packed: dict[str, bytes] = field(default_factory=dict)  # of `differences`, for those that `prepare` has seen to
     staged: dict[str, Staged] = field(default_factory=dict)  # likewise
     codes_stamp: str = ""  # `old_codes.stamp`, from before the file was read
+    count_notes: list[counts.Note] = field(default_factory=list)  # once written: the counts that it replaced
+    removed: list[removed_rows.Values] = field(default_factory=list)  # likewise, the rows that it removed
 
     @property
     def changes(self) -> list[dict[str, Any]]:
@@ -39,6 +44,17 @@ class UploadEffect:
     @property
     def changed(self) -> list[str]:
         return list(previews.counts(self.changes))
+
+    @property
+    def counted(self) -> set[str]:
+        """The products whose stock the file counts. A list of stock counts all that it has, and an export nothing."""
+        update = self.update
+        if update.is_stock_export:
+            return set()
+        if update.contents.is_plant:
+            listed = settled("stock", update.rows.get("stock", ()))
+            return counted_in_plant(dict(self.before.stock), dict(listed))
+        return update.counted
 
     def way_back(self) -> bytes:
         parts = (self.packed.get(name) or differences_to_bytes([self.differences[name]]) for name in self.changed)
@@ -49,7 +65,7 @@ def set_against(update: Update, plant: Plant, version: int) -> UploadEffect:
     effect = UploadEffect(update, plant, version)
     if errors(update.contents.faults):
         return effect
-    effect.tables.update(update.applied_to(plant))
+    effect.tables.update(_less_carried_bookings(update, update.applied_to(plant)))
     after = once_written(plant, effect.tables)
     update.check(after)
     if not errors(update.contents.faults):
@@ -75,6 +91,7 @@ def brought_up_to_date(effect: UploadEffect) -> UploadEffect:
         return set_against(update, *versioned_plant())
     plant = effect.before = effect.before.replace(**{name: STORES[name].read() for name in changed})
     again = {name: update.merged(name, update.rows[name], plant) for name in changed & effect.tables.keys()}
+    again = _less_carried_bookings(update, again)
     effect.tables.update(again)
     _describe(effect, once_written(plant, again), again)
     return effect
@@ -82,7 +99,13 @@ def brought_up_to_date(effect: UploadEffect) -> UploadEffect:
 
 def once_written(plant: Plant, tables: Mapping[str, Sequence[Any]]) -> Plant:
     """Rows made here stay, but for the shipments of a product or customer that an upload removes."""
-    after = with_rows(plant, {name: settled(name, rows) if name in STORES else rows for name, rows in tables.items()})
+    rows = {name: settled(name, rows) if name in STORES else rows for name, rows in tables.items()}
+    return with_tables(plant, rows)
+
+
+def with_tables(plant: Plant, tables: dict[str, Sequence[Any]]) -> Plant:
+    """The plant with just these rows, less the shipments that would go with their product or customer."""
+    after = with_rows(plant, tables)
     if "shipments" not in tables:
         return after
     known = (row for row in after.shipments if row.product in after.product and row.customer in after.customer)
@@ -95,7 +118,23 @@ def write(effect: UploadEffect, user: Any, note: str) -> None:
     tables: dict[str, Any] = {name: rows for name, rows in effect.tables.items() if name in (*effect.changed, "stock")}
     if "settings" in tables:
         tables["settings"] = with_rows(effect.before, {"settings": tables["settings"]}).settings
-    write_tables(tables, user, note[:100], effect.update.counted, effect.staged)
+    before = counts.read() if tables.keys() & COUNTED_TABLES else None
+    recounted = previews.recounted(effect.changes)
+    counted = effect.counted if recounted or "stock" in effect.changed else ()  # only what the preview has shown
+    removable = removed_rows.read(tables)
+    write_tables(tables, user, note[:100], counted, effect.staged)
+    effect.removed = removed_rows.gone_from(removable)
+    effect.count_notes = [] if before is None else counts.changed_since(before)
+    if recounted:
+        mark_changed("stock")  # no figure need differ, yet less output is presumed
+
+
+def _less_carried_bookings(update: Update, tables: dict[str, Sequence[Any]]) -> dict[str, Sequence[Any]]:
+    """Orders made here stay anyway. Carried along among the file's rows, they would look as if the file had them."""
+    if "orders" not in tables:
+        return tables
+    carried = set(STORES["orders"].read(local=True)).difference(update.rows.get("orders", ()))
+    return tables | {"orders": [row for row in tables["orders"] if row not in carried]}
 
 
 def _removes_codes(effect: UploadEffect) -> bool:
@@ -108,3 +147,12 @@ def _describe(effect: UploadEffect, after: Plant, names: Collection[str]) -> Non
         old, new = rows_of(effect.before, name), rows_of(after, name)
         difference = effect.differences[name] = compare(ALL_TABLES[name], old, new)
         effect.described[name] = previews.describe_change(effect.update, difference, old, new, effect.before)
+    if "stock" in names:
+        effect.described["stock"]["recounted"] = len(_recounted(effect, after))
+
+
+def _recounted(effect: UploadEffect, after: Plant) -> set[str]:
+    """The products that are counted anew, at the figure that they have."""
+    same = {product for product, _ in set(effect.before.stock) & set(after.stock)}
+    just_counted = Stock.objects.filter(counted_at=now()).values_list("product", flat=True)
+    return (effect.counted & same) - set(just_counted)

@@ -92,6 +92,8 @@ class Reversal(models.Model):
 
     upload = models.OneToOneField(Upload, models.CASCADE, primary_key=True)
     differences = models.BinaryField()
+    counts = models.JSONField(default=list)  # a `counts.Note` for each product and component that it counted
+    removed = models.JSONField(default=list)  # see `removed_rows`
 
     def __str__(self) -> str:
         return str(self.upload)

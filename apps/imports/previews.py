@@ -87,6 +87,15 @@ def counts(changes: list[dict[str, Any]]) -> dict[str, dict[str, int]]:
     return {c["table"]: {kind: c[kind] for kind in kinds} for c in changes if any(c[kind] for kind in kinds)}
 
 
+def recounted(changes: list[dict[str, Any]]) -> int:
+    """How many products are counted anew at the figure that they have."""
+    return sum(change.get("recounted", 0) for change in changes)
+
+
+def changes_anything(changes: list[dict[str, Any]]) -> bool:
+    return bool(counts(changes) or recounted(changes))
+
+
 def _example(difference: Difference, kind: str, key: Key) -> dict[str, Any]:
     """Each column's value, and the old one where it differs."""
     old, new = (_one_row(difference, side.get(key)) for side in (difference.old, difference.new))

@@ -13,7 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts import audit
-from apps.imports import effects, past_forecasts, previews, selectors, traps
+from apps.imports import effects, past_forecasts, previews, selectors, traps, undoing
 from apps.imports.effects import UploadEffect
 from apps.imports.erp import snapshots
 from apps.imports.models import Reversal, Upload
@@ -22,14 +22,13 @@ from apps.jobs.services import enqueue
 from apps.plant import old_codes, state
 from apps.plant.errors import Refused
 from apps.plant.state import locked, on_plant_clock, plant_settings
-from apps.plant.tables import Written, current_plant, store_plant, versioned_plant, write_tables
+from apps.plant.tables import Written, store_plant, versioned_plant
 from apps.ui import formats
 from lotline.importing import Progress, read_update, unpacked_size
 from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
-from lotline.tables import Fault, Level, check_plant, errors, limits
-from lotline.tables.differences import differences_from_bytes, reverted
-from lotline.tables.export import rows_of
+from lotline.tables import Fault, Level, errors, limits
+from lotline.tables.export import is_export_of
 from lotline.tables.limits import FIRST_YEAR, LAST_YEAR
 
 Status = Upload.Status
@@ -121,6 +120,7 @@ def examine(upload: Upload, progress: Progress = lambda fraction: None) -> Uploa
     else:
         options, mode = selectors.options_of(upload), upload.options.get("mode") or None
         update = read_update(source, plant, options, mode, selectors.kept_weeks(), lambda done: progress(0.6 * done))
+        update.is_stock_export = update.rows.keys() == {"stock"} and is_export_of(plant, "stock", source[1])
     progress(0.7)
     effect = effects.set_against(update, plant, version)
     effect.codes_stamp = codes_stamp
@@ -176,18 +176,7 @@ def undo(upload: Upload, user: Any) -> int:
             raise Refused(_("Only the latest upload that changed something can be undone."))
         note = (_("Undo of %(name)s") % {"name": upload.name})[:100]
         left = snapshots().undo(upload, user, note) if upload.is_snapshot else 0
-        plant, tables = current_plant(), {}
-        for difference in differences_from_bytes(bytes(Reversal.objects.get(upload=upload).differences)):
-            name = difference.table.name
-            tables[name], count = reverted(difference, rows_of(plant, name))
-            left += count
-        after = effects.once_written(plant, tables)
-        if found := errors(check_plant(after, warn=False)):
-            reason = f"{found[0].table}: {formats.message(found[0].cause)}"
-            raise Refused(
-                _("Nothing was undone: data entered since depends on this upload. %(reason)s") % {"reason": reason}
-            )
-        write_tables(tables | ({"settings": after.settings} if "settings" in tables else {}), user, note, counted=())
+        left += undoing.take_back(Reversal.objects.get(upload=upload), user, note)
         Reversal.objects.filter(upload=upload).delete()
         upload.status, upload.undone_at, upload.undone_by = Status.UNDONE, timezone.now(), user
         upload.save(update_fields=["status", "undone_at", "undone_by"])
@@ -219,10 +208,13 @@ def prune(before: datetime) -> None:
 def mark_applied(upload: Upload, effect: UploadEffect, user: Any, always: bool = False) -> None:
     """`always`: also where no row has changed."""
     changed = previews.counts(upload.changes)
-    upload.status = Status.APPLIED if changed or always else Status.UNCHANGED
+    applied = always or previews.changes_anything(upload.changes)
+    upload.status = Status.APPLIED if applied else Status.UNCHANGED
     upload.applied_at, upload.applied_by = timezone.now(), user
-    if changed or always:
-        Reversal.objects.create(upload=upload, differences=effect.way_back())
+    if applied:
+        Reversal.objects.create(
+            upload=upload, differences=effect.way_back(), counts=effect.count_notes, removed=effect.removed
+        )
         audit.record(user, audit.Action.IMPORTED, "upload", upload.name, changed)
     remember(upload.sheets, upload.options.get("chosen", {}))
 

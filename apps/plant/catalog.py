@@ -8,9 +8,11 @@ from django.db.models import QuerySet
 
 from apps.plant import components, ledger, models
 from apps.plant.fields import tidy
-from apps.plant.state import today
+from apps.plant.state import instant, today
 from apps.plant.stores import Difference, Origin, Row, Store, batches
 from lotline.model import records
+from lotline.tables.differences import counted_in_plant
+from lotline.tables.pairing import pair_rows
 
 BREAKDOWNS_KEPT = timedelta(weeks=4)  # after their end; runs that are reported late are still timed around them
 
@@ -25,15 +27,17 @@ class StockStore(Store):
         found = dict(difference.added) | dict(difference.changed.values())
         for ids in batches(difference.removed):
             found |= dict.fromkeys(self.queryset().filter(pk__in=ids).values_list("product", flat=True), 0.0)
-        # Rows that do not differ were counted too. Where none differs, and nobody says so, it is the same file again.
         held = dict(self.read())
-        counted = origin.counted if origin.counted is not None else held if found else ()
+        counted = counted_in_plant(held, held | found) if origin.counted is None else origin.counted
         ledger.count_many({product: held.get(product, 0.0) for product in counted} | found, origin.user, origin.note)
 
 
 class DowntimeStore(Store):
+    def mark_entered(self, instance: Any) -> None:
+        instance.local = True
+
     def settled(self, rows: Iterable[Row]) -> tuple[Row, ...]:
-        """Recent breakdowns stay, unless a row has the same line and start."""
+        """Recent breakdowns and other downtime entered here stay, unless a row has the same line and start."""
         rows, since = tuple(rows), today() - BREAKDOWNS_KEPT
         named = set(map(self._key, rows))
         return (
@@ -42,12 +46,23 @@ class DowntimeStore(Store):
         )
 
 
-class ReceiptStore(Store):
+class OpenStore(Store):
+    """Orders or receipts. One that was made here is kept at 0 once it is closed, and is then no row of the table."""
+
     def queryset(self) -> QuerySet[Any]:
         return super().queryset().exclude(local=True, quantity=0)
 
+    def mark_entered(self, instance: Any) -> None:
+        instance.entered_at = instant()
+        instance.local = instance.quantity > 0
+        if hasattr(instance, "ordered"):
+            instance.ordered = instance.quantity
+
+
+class ReceiptStore(OpenStore):
     def settled(self, rows: Iterable[Row]) -> tuple[Row, ...]:
-        """Receipts confirmed here stay. A row of their product and date includes them, unless another supplies it."""
+        """Receipts made here stay. A row of their product and date includes them, unless another supplies it."""
+        rows, untouched = _apart_from_untouched(self, rows)
         local = list(models.Receipt.objects.filter(local=True))
         ours = totals(records.Receipt(row.product_id, row.date, row.quantity) for row in local)
         ordered = totals(records.Receipt(row.product_id, row.date, row.ordered or 0) for row in local)
@@ -57,7 +72,7 @@ class ReceiptStore(Store):
         same = [row for row in rows if (*_key(row), row.supplier) not in others]
         # A row that still has what was first ordered is from before the goods came in.
         stale = {key for key, quantity in totals(same).items() if quantity == ordered.get(key)}
-        return (*beyond((row for row in same if _key(row) not in stale), ours), *apart, *held)
+        return (*beyond((row for row in same if _key(row) not in stale), ours), *apart, *untouched, *held)
 
 
 class ComponentStore(Store):
@@ -70,17 +85,24 @@ class ComponentStore(Store):
         components.mark_counted(row.component for row in rows if row.stock != held.get(row.component))
 
 
-class ComponentReceiptStore(Store):
-    def queryset(self) -> QuerySet[Any]:
-        return super().queryset().exclude(local=True, quantity=0)
-
+class ComponentReceiptStore(OpenStore):
     def settled(self, rows: Iterable[Row]) -> tuple[Row, ...]:
         """As for a product's receipts, with one supplier."""
-        local, rows = list(models.ComponentReceipt.objects.filter(local=True)), tuple(rows)
+        rows, untouched = _apart_from_untouched(self, rows)
+        local = list(models.ComponentReceipt.objects.filter(local=True))
         ordered = totals(records.ComponentReceipt(row.component_id, row.date, row.ordered or 0) for row in local)
         stale = {key for key, quantity in totals(rows).items() if quantity == ordered.get(key)}
         held = self.read(local=True)
-        return (*beyond((row for row in rows if _key(row) not in stale), totals(held)), *held)
+        return (*beyond((row for row in rows if _key(row) not in stale), totals(held)), *untouched, *held)
+
+
+def _apart_from_untouched(store: Store, rows: Iterable[Row]) -> tuple[list[Row], list[Row]]:
+    """The rows of each item and date under which something differs, and the stored uploaded rows of the others."""
+    rows = list(rows)
+    stored = store.read()
+    paired = pair_rows(stored, rows)
+    news = {_key(row) for row in paired.added} | {_key(stored[place]) for place in paired.removed}
+    return [row for row in rows if _key(row) in news], [row for row in store.read(local=False) if _key(row) not in news]
 
 
 def _other_suppliers(receipts: list[models.Receipt]) -> set[tuple[Any, ...]]:

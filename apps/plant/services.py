@@ -39,8 +39,8 @@ def save_row(user: Any, store: Store, values: dict[str, Any], instance: Any = No
         instance = instance or store.model()
         for column, value in store.values_of(row).items():
             setattr(instance, column, value)
-        if isinstance(instance, OpenRow) and not old:
-            instance.entered_at = state.instant()
+        if not old:
+            store.mark_entered(instance)
         elif isinstance(instance, OpenRow) and _differences(old, new).keys() & {"quantity", "date", "due_date"}:
             instance.changed_at = state.instant()
         with state.changing(store.name):
@@ -68,6 +68,7 @@ def delete_row(user: Any, store: Store, instance: Any) -> None:
         check_deletable(store, instance)
         key, old = _key(store, store.row_of(instance)), values_of(store, instance)
         with state.changing(store.name):
+            store.mark_deleted(instance)
             if isinstance(instance, OpenRow):
                 ledger.draw_down(instance, old["quantity"])
             else:

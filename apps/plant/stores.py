@@ -85,16 +85,24 @@ class Store:
         """Why this row is not edited like the others, and the address of the page that knows more."""
         return None
 
+    def mark_entered(self, instance: Any) -> None:
+        """Set what a new row that a person enters needs in order to outlive uploads."""
+
+    def mark_deleted(self, instance: Any) -> None:
+        """Make ready a row that a person is about to delete."""
+
     def settled(self, rows: Iterable[Row]) -> tuple[Row, ...]:
         """What the table would hold once `rows` were written to it."""
         return tuple(rows)
 
-    def compare(self, rows: Iterable[Row], key_of: Callable[[Row], Hashable] | None = None) -> Difference:
+    def compare(
+        self, rows: Iterable[Row], key_of: Callable[[Row], Hashable] | None = None, settle: bool = True
+    ) -> Difference:
         """What writing `rows` would do. A changed row keeps its id by `key_of`, or else by the store's own key."""
         if key_of is None and self.key:
             key_of = self._key
         ids, held = self._held()
-        paired = pair_rows(held, self.settled(rows), key_of)
+        paired = pair_rows(held, self.settled(rows) if settle else tuple(rows), key_of)
         changed = {ids[place]: row for place, row in paired.changed.items()}
         return Difference(paired.added, changed, [ids[place] for place in paired.removed])
 

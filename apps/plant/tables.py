@@ -13,6 +13,7 @@ from apps.plant.staging import Staged
 from apps.plant.state import locked, mark_changed, plant_settings, save_settings, snapshot
 from apps.plant.stores import Origin, Row, Store, Written
 from lotline.model.plant import Plant
+from lotline.model.records import ANY
 
 __all__ = ["STORES", "Store", "Written"]
 
@@ -61,18 +62,20 @@ def write_tables(
     reference: str = "",
     counted: Collection[str] | None = None,
     staged: Mapping[str, Staged] = {},
+    settle: bool = True,
 ) -> dict[str, Written]:
     """Make each named table hold these rows, all or nothing. The rows must have been checked.
 
     `counted` names the products whose stock was counted, where the other rows of stock are only carried along.
     `staged` has those of the tables that were made ready before the lock was taken, and have not changed since.
+    Without `settle`, the rows already include those made here, and none is taken for a repeat of one.
     """
     names = sorted(tables.keys() - {"settings", *staged}, key=_writing_order)
     with locked():
         written = {}
         if "settings" in tables:
             written["settings"] = Written(changed=int(save_settings(tables["settings"])))
-        differences = {name: STORES[name].compare(tables[name]) for name in names}
+        differences = {name: STORES[name].compare(tables[name], settle=settle) for name in names}
         for name in names:
             STORES[name].save(differences[name], Origin(user, reference, counted))
         for name, ready in staged.items():
@@ -103,7 +106,7 @@ def _drop_orphans(store: Store, plant: Plant) -> None:
     known = {link: getattr(plant, link) for link in ("product", "customer", "line", "component")}
     for link in known.keys() & store.fields.keys():
         local = store.model.objects.filter(local=True)
-        if gone := set(local.values_list(link, flat=True)) - known[link].keys():
+        if gone := set(local.values_list(link, flat=True)) - known[link].keys() - {ANY}:
             local.filter(**{f"{link}__in": gone}).delete()
             mark_changed(store.name)
 

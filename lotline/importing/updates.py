@@ -42,6 +42,7 @@ class Update:
     contents: Contents
     rows: dict[str, list[Any]] = field(default_factory=dict)  # what the file gives, by table
     replaced: set[str] = field(default_factory=set)  # the tables of which it gives all
+    is_stock_export: bool = False  # the file is the stock table, just as it was downloaded
 
     def applied_to(self, plant: Plant) -> dict[str, Sequence[Any]]:
         """All the rows of each table that the file touches."""

@@ -36,7 +36,7 @@ def surprise_at(chances: Grid, spreads: Grid) -> Grid:
 
 def jolted(dice: Generator, daily: Grid) -> Grid:
     """Each week's total dealt unevenly to its days, on the last axis."""
-    weeks = daily.reshape(*daily.shape[:-1], -1, 7)
+    weeks = daily.reshape(*daily.shape[:-1], daily.shape[-1] // 7, 7)
     dealt = weeks * dice.gamma(DAILY_NOISE**-2, DAILY_NOISE**2, weeks.shape)
     scale = weeks.sum(axis=-1, keepdims=True) / np.maximum(dealt.sum(axis=-1, keepdims=True), 1e-300)
     return np.asarray(dealt * scale).reshape(daily.shape)

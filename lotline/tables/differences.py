@@ -1,7 +1,7 @@
 """What differs between two states of a table, and the way back."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from lotline.model.records import Stock
@@ -55,11 +55,26 @@ def compare(table: Table, before: Sequence[Any], after: Sequence[Any]) -> Differ
     return Difference(table, _by_key(table, before, keys), _by_key(table, after, keys))
 
 
-def reverted(difference: Difference, current: Sequence[Any]) -> tuple[list[Any], int]:
-    """The table with the difference taken back, and how many keys are left alone because they have changed since."""
+def counted_in_plant(held: Mapping[str, float], listed: Mapping[str, float]) -> set[str]:
+    """The products whose stock a whole plant's file counts.
+
+    Where most figures are as they are held, the file is an export with a few corrections, and only those are counts.
+    """
+    differing = {product for product, quantity in listed.items() if quantity != held.get(product)}
+    return set(listed) if 2 * len(differing) > len(listed) else differing
+
+
+def reverted(difference: Difference, current: Sequence[Any], recounted: Collection[str] = ()) -> tuple[list[Any], int]:
+    """The table with the difference taken back, and how many keys are left alone because they have changed since.
+
+    `recounted` are the products, or the components, whose stock has been counted again since.
+    """
+    if difference.table.name == "stock":
+        later = {key for key in (*difference.old, *difference.new) if key[0] in recounted}
+        return _uncounted(difference, current, later), len(later)
+    if difference.table.name == "components":
+        difference = _with_use_since(difference, current, recounted)
     table, old, new = difference
-    if table.name == "stock":
-        return _uncounted(difference, current), 0
     keys = old.keys() | new.keys()
     now = _by_key(table, current, keys)
     back = {key for key in keys if not any(pair_rows(now.get(key, ()), new.get(key, ())))}
@@ -148,12 +163,26 @@ def _by_key(table: Table, rows: Iterable[Any], keys: set[Key] | None = None) -> 
     return grouped
 
 
-def _uncounted(difference: Difference, current: Sequence[Stock]) -> list[Stock]:
+def _with_use_since(difference: Difference, current: Sequence[Any], recounted: Collection[str]) -> Difference:
+    """Of components: both sides with what output has used and deliveries have brought since, which is no edit."""
+    old = dict(difference.old)
+    new = dict(difference.new)
+    for row in current:
+        key = (row.component,)
+        if key in old and key in new and row.component not in recounted and row.stock != new[key][0].stock:
+            moved = (row.stock or 0.0) - (new[key][0].stock or 0.0)
+            old[key] = [old[key][0]._replace(stock=max(0.0, round((old[key][0].stock or 0.0) + moved, 9)))]
+            new[key] = [new[key][0]._replace(stock=row.stock)]
+    return Difference(difference.table, old, new)
+
+
+def _uncounted(difference: Difference, current: Sequence[Stock], spared: Collection[Key]) -> list[Stock]:
     """Take back the correction, and keep what has been made and shipped since."""
     held = dict(current)
     for sign, side in ((1, difference.old), (-1, difference.new)):
         for (product,), rows in side.items():
-            held[product] = held.get(product, 0.0) + sign * sum(row.quantity for row in rows)
-    new = {product for (product,) in difference.added}
+            if (product,) not in spared:
+                held[product] = held.get(product, 0.0) + sign * sum(row.quantity for row in rows)
+    new = {product for (product,) in difference.added if (product,) not in spared}
     restored = (Stock(product, max(0.0, round(quantity, 9))) for product, quantity in held.items())
     return [row for row in restored if row.quantity or row.product not in new]

@@ -69,6 +69,19 @@ def table_csv(plant: Plant, name: str, bom: bool = False) -> bytes:
     return csv_bytes(ALL_TABLES[name].names, _written_rows(plant, name), bom)
 
 
+def is_export_of(plant: Plant, name: str, content: bytes) -> bool:
+    """Whether a file is that table as it is downloaded now, and has not been saved by another program."""
+    if not zipfile.is_zipfile(io.BytesIO(content)):
+        return content == table_csv(plant, name, bom=True)
+    return _cells_digest(content) == _cells_digest(workbook_bytes([table_sheet(plant, name)]))
+
+
+def _cells_digest(workbook: bytes) -> list[int]:
+    """The sheets' checksums. A workbook's other parts hold its time, and notes in the user's language."""
+    with zipfile.ZipFile(io.BytesIO(workbook)) as archive:
+        return [part.CRC for part in archive.infolist() if part.filename.startswith("xl/worksheets/sheet")]
+
+
 def table_sheet(plant: Plant, name: str, translate: Translate = str) -> Sheet:
     table = ALL_TABLES[name]
     notes = [_note(column, translate) for column in table.columns]

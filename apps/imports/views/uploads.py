@@ -72,7 +72,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "may_be_sales": selectors.may_be_sales(upload),
         "notes": [fault for fault in faults if fault.level is Level.NOTE][:SHOWN_FAULTS],
         "changes": [_with_labels(change) for change in upload.changes],
-        "changes_anything": bool(previews.counts(upload.changes)),
+        "changes_anything": previews.changes_anything(upload.changes),
+        "recounted": previews.recounted(upload.changes),
         "can_undo": selectors.can_undo(upload),
     }
     return render(request, "imports/detail.html", context)

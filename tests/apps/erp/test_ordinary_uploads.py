@@ -2,6 +2,7 @@
 
 import pytest
 
+from apps.demand.models import Order
 from apps.imports import services
 from apps.imports.models import Upload
 from apps.plant import ledger
@@ -62,3 +63,19 @@ def test_a_sale_between_reading_and_writing_is_kept(erp):
     assert {row.order for row in read_table("orders")} == {"SO1", "BK-000001"}
     services.undo(upload, None)
     assert (set(read_table("forecasts")), on_hand()) == (set(before.forecasts), before.on_hand)
+
+
+def test_a_snapshot_can_be_undone_after_an_upload_that_removed_its_rows(erp):
+    night = erp.night(0, orders=[ORDER], receipts=[("A", day(6), 400)])
+    upload = erp.post({"orders": [("SO2", "K1", "A", 1, day(3))], "receipts": [("B", day(5), 4)]})
+    assert (erp.undo(upload), erp.undo(night)) == (0, 0)
+    assert read_table("orders") == read_table("receipts") == ()
+
+
+def test_undo_brings_back_an_order_whose_id_another_has_taken(erp):
+    erp.load(orders=[r.Order(*ORDER)])
+    pk = Order.objects.get().pk
+    night = erp.night(0, orders=[])
+    Order.objects.create(pk=pk, order="SO2", customer_id="K1", product_id="A", quantity=1, due_date=day(3))
+    assert erp.undo(night) == 0
+    assert {row.order for row in read_table("orders")} == {"SO1", "SO2"}

@@ -38,10 +38,12 @@ MOST_FAULTS = 50
 REPORTS_SHOWN = 15
 
 
-def _lateness(field: str) -> tuple[Any, Badge]:
-    overdue, expected = gettext("Overdue"), gettext("Open")
-    state = Case(When(**{f"{field}__lt": today()}, then=Value(overdue)), default=Value(expected))
-    return state, Badge(_("Status"), tones={overdue: "bad", expected: "muted"})
+def _lateness(field: str) -> Case:
+    return Case(When(**{f"{field}__lt": today()}, then=Value(gettext("Overdue"))), default=Value(gettext("Open")))
+
+
+def _lateness_badge() -> Badge:
+    return Badge(_("Status"), tones={gettext("Overdue"): "bad", gettext("Open"): "muted"})
 
 
 class GoodsList(ListPage):
@@ -74,12 +76,12 @@ class Deliveries(GoodsList):
     empty_text = _("Confirm a subcontract order on a plan's page, and it appears here.")
 
     def get_rows(self) -> Any:
-        return Receipt.objects.filter(quantity__gt=0).select_related("product").annotate(state=_lateness("date")[0])
+        return Receipt.objects.filter(quantity__gt=0).select_related("product").annotate(state=_lateness("date"))
 
     def get_columns(self) -> dict[str, Any]:
         return {
             "date": Day(_("Due"), linkify=lambda record: reverse("plant:edit", args=["receipts", record.pk])),
-            "state": _lateness("date")[1],
+            "state": _lateness_badge(),
             "product_id": Coded("product", _("Product")),
             "supplier": Text(_("Supplier")),
             "quantity": Number(_("Still to come")),
@@ -101,9 +103,7 @@ class Shipping(GoodsList):
 
     def get_rows(self) -> Any:
         return (
-            Order.objects.filter(quantity__gt=0)
-            .select_related("product__stock")
-            .annotate(state=_lateness("due_date")[0])
+            Order.objects.filter(quantity__gt=0).select_related("product__stock").annotate(state=_lateness("due_date"))
         )
 
     def get_columns(self) -> dict[str, Any]:
@@ -113,7 +113,7 @@ class Shipping(GoodsList):
 
         return {
             "due_date": Day(_("Due")),
-            "state": _lateness("due_date")[1],
+            "state": _lateness_badge(),
             "order": Text(_("Order")),
             "customer_id": Coded("customer", _("Customer")),
             "product_id": Coded("product", _("Product")),

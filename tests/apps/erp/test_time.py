@@ -9,7 +9,7 @@ from apps.demand.models import Customer, Order, Shipment
 from apps.demand.services import ship_goods
 from apps.erp.models import Snapshot
 from apps.imports.models import Upload
-from apps.operations.floor.services import recording
+from apps.operations.floor.services import recording, taking_back
 from apps.operations.replanning.services import pins
 from apps.plant import ledger, state
 from apps.plant.models import Stock
@@ -41,6 +41,29 @@ def test_what_was_recorded_after_its_moment_survives(erp):
         assert (on_hand(), coming()) == ({"A": 850, "B": 130}, [])
         assert {row.order: row.quantity for row in read_table("orders")} == {"SO1": 60, "BK-000001": 100, "X": 5}
     assert not Shipment.objects.filter(inferred=True).exists()
+
+
+@pytest.mark.parametrize("as_of", ["2027-01-05T01:00", "2027-01-05T05:00"], ids=["before them", "after them"])
+@pytest.mark.parametrize("snapshot_first", [True, False])
+def test_reports_that_are_taken_back_leave_the_erps_figures(erp, as_of, snapshot_first):
+    erp.load(orders=[r.Order(*row) for row in ORDERS], receipts=[r.Receipt("B", day(1), 50)])
+    set_clock(1, "04:00")
+    wrong = [
+        recording.ship(product="A", customer="K1", quantity=40, order="SO1"),
+        recording.ship(product="A", customer="K1", quantity=30, order="SO2"),
+        recording.receive(product="B", quantity=500),
+    ]
+    set_clock(1, "06:00")
+    lists = {"stock": [("A", 900), ("B", 80)], "orders": ORDERS, "receipts": [("B", day(1), 50)]}
+    if snapshot_first:
+        erp.post(lists, snapshot=True, as_of=as_of)
+    for movement in wrong:
+        taking_back.take_back(movement.report)
+    if not snapshot_first:
+        erp.post(lists, snapshot=True, as_of=as_of)
+    assert (on_hand(), [row.quantity for row in read_table("receipts")]) == ({"A": 900, "B": 80}, [50])
+    assert sorted((row.order, row.quantity) for row in read_table("orders")) == [("SO1", 100), ("SO2", 30)]
+    assert not Shipment.objects.exists()
 
 
 def test_a_later_count_change_and_cancellation_survive(erp):

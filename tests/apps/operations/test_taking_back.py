@@ -10,10 +10,10 @@ from apps.demand.models import Order, Shipment
 from apps.operations.floor.services import recording
 from apps.operations.floor.services.taking_back import take_back
 from apps.operations.live.services import buying
-from apps.plant import components, ledger
+from apps.plant import components, ledger, renaming
 from apps.plant.errors import Conflict
 from apps.plant.models import Component, ComponentReceipt, Drawdown, GoodsReport, Receipt, Stock
-from apps.plant.tables import current_plant
+from apps.plant.tables import STORES, current_plant
 from apps.sales import services as sales_services
 from lotline.model import records as r
 from tests.apps.operations.factory import set_clock
@@ -111,6 +111,17 @@ def test_a_components_later_count_stands():
     components.mark_counted(["FILM"])
     take_back(GoodsReport.objects.get())
     assert (Component.objects.get().stock, ComponentReceipt.objects.get().quantity) == (5, 40)
+
+
+def test_renames_in_between_are_followed(planner):
+    recording.ship(**SHIPMENT, quantity=100)
+    buying.receive(ComponentReceipt.objects.get(), 40)
+    for table, code in (("products", "A"), ("customers", "K1"), ("components", "FILM")):
+        renaming.rename(planner, STORES[table], STORES[table].model.objects.get(code=code), f"{code}-NEW")
+    assert all(take_back(report) for report in GoodsReport.objects.all())
+    order = Order.objects.get(order="SO-1")
+    assert (order.product_id, order.customer_id, order.quantity) == ("A-NEW", "K1-NEW", 100)
+    assert (Component.objects.get().stock, ComponentReceipt.objects.get(component="FILM-NEW").quantity) == (5, 40)
 
 
 def test_a_delivery_that_has_been_shipped_on_stays():

@@ -59,7 +59,7 @@ class Draft:
 
     def set(self, scope: Scope, period: str, quantity: float | None) -> None:
         column, products, customers = Column.of(period, self.today), self._products(scope), self._customers(scope)
-        if column.last < column.first:
+        if column.has_passed:
             raise Refused(_("%(period)s has passed, so its forecast cannot be changed.") % {"period": period})
         if not products or not customers:
             raise Refused(_("%(row)s has no products or no customers.") % {"row": scope})

@@ -1,6 +1,7 @@
 """Changing forecasts from the grid: typing, undoing, and proposals by sales staff."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -11,12 +12,13 @@ from django.utils.translation import gettext as _
 
 from apps.accounts import audit
 from apps.accounts.models import User
+from apps.forecasts import proposals
 from apps.forecasts.drafts import Draft
 from apps.forecasts.models import Cell, Change
-from apps.forecasts.scopes import Scope
+from apps.forecasts.scopes import Column, Scope
 from apps.plant.errors import Conflict, Refused
 from apps.plant.state import locked
-from apps.ui import numbers
+from apps.ui import formats, numbers
 from lotline.importing import readings
 from lotline.model.messages import Message
 from lotline.model.plant import Plant
@@ -72,7 +74,8 @@ def edit(user: User, edits: Sequence[Edit]) -> SavedFigures:
             if abs((figure or 0) - (row.seen or 0)) > 0.01:
                 clashes.append(Clash(row, figure))
             else:
-                cells.append(Cell(scope=row.scope.given, period=row.period, old=figure, new=quantity))
+                first = Column.of(row.period, draft.today).first
+                cells.append(Cell(scope=row.scope.given, period=row.period, old=figure, new=quantity, first=first))
         change = Change(user=user, status=Status.APPLIED if user.can_plan else Status.PROPOSED)
         _set(draft, cells)
         if not cells or (user.can_plan and not _write(change, draft)):
@@ -81,6 +84,8 @@ def edit(user: User, edits: Sequence[Edit]) -> SavedFigures:
         for cell in cells:
             cell.change = change
         Cell.objects.bulk_create(cells)
+        if not user.can_plan:
+            proposals.keep_latest(change)
         _record(user, audit.Action.CHANGED if user.can_plan else audit.Action.CREATED, change)
         before = Plant(draft.plant.settings, forecasts=tuple(draft.held.values()))
         return SavedFigures(change, clashes, forecast_jumps([Forecast(**row) for row in change.added], before))
@@ -100,21 +105,55 @@ def decide(user: User, change: Change, action: str) -> Change:
                 _("That cannot be done: the change is now “%(status)s”.") % {"status": change.get_status_display()}
             )
         if action == "accept":
-            cells = list(change.cells.order_by("pk"))
+            cells = proposals.take_remaining(change)
             draft = Draft.around(Scope.of(cell.scope) for cell in cells)
             _set(draft, cells)
             _write(change, draft)
         elif Status.APPLIED in (status, change.status):
             _reverse(change, *((change.added, change.removed) if action == "undo" else (change.removed, change.added)))
+        withdrawn_or_renewed = Status.WITHDRAWN in (status, change.status)
         change.status = status
         change.save()
+        if withdrawn_or_renewed:
+            proposals.keep_latest(change)
         _record(user, audit.Action.CHANGED if action in ("accept", "redo") else audit.Action.CANCELLED, change)
         return change
 
 
 def _set(draft: Draft, cells: Sequence[Cell]) -> None:
-    for cell in cells:
+    """A pasted block may hold totals with their rows. Every figure that it changes must stand in the end."""
+    for cell in sorted(cells, key=_turn):
         draft.set(Scope.of(cell.scope), cell.period, cell.new)
+    deepest = max((Scope.of(cell.scope).depth for cell in cells), default=0)
+    in_period = Counter(cell.period for cell in cells)
+    for cell in cells:
+        scope = Scope.of(cell.scope)
+        if cell.new is None or _is_unchanged(cell) or scope.depth == deepest:
+            continue
+        figure = draft.figure(scope, cell.period) or 0
+        if abs(figure - cell.new) > _rounding(cell.new, in_period[cell.period]):
+            message = _(
+                "%(row)s, %(period)s: the total is %(total)s, but its rows add up to %(sum)s. "
+                "Nothing was saved. Change either the total or its rows."
+            )
+            figures = {"total": formats.quantity(cell.new), "sum": formats.quantity(figure)}
+            raise Refused(message % {"row": scope, "period": cell.period, **figures})
+
+
+def _turn(cell: Cell) -> tuple[bool, bool, int]:
+    """Later cells overrule earlier ones: figures pasted as they were, then blanks, then totals, then their rows."""
+    return not _is_unchanged(cell), cell.new is not None, Scope.of(cell.scope).depth
+
+
+def _is_unchanged(cell: Cell) -> bool:
+    if cell.old is None or cell.new is None:
+        return cell.old == cell.new
+    return abs(cell.new - cell.old) <= _rounding(cell.old, 1)
+
+
+def _rounding(quantity: float, figures: int) -> float:
+    """How far a sum of so many rounded figures may lie from `quantity`: half a unit each, and at most 1% of it."""
+    return max(0.01, min(0.5 * figures, 0.01 * quantity))
 
 
 def _write(change: Change, draft: Draft) -> bool:

@@ -146,7 +146,7 @@ class Grid:
     def remarks(self) -> dict[Scope, dict[str, dict[str, Any]]]:
         """By scope and period: the last change that has a note, or the proposal that waits."""
         noted = Q(change__status=Change.Status.APPLIED) & ~Q(change__note="")
-        cells = Cell.objects.filter(noted | Q(change__status=Change.Status.PROPOSED))
+        cells = Cell.objects.filter(noted | Q(change__status=Change.Status.PROPOSED), left_out="")
         cells = cells.filter(period__in=[column.period for column in self.columns]).order_by("change")
         remarks: dict[Scope, dict[str, dict[str, Any]]] = defaultdict(dict)
         fields = ("scope", "period", "new", "change__status", "change__note", "change__user__username")

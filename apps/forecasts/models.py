@@ -78,6 +78,7 @@ class Change(models.Model):
         PROPOSED = "proposed", pgettext_lazy("forecast change", "Proposed")
         WITHDRAWN = "withdrawn", pgettext_lazy("forecast change", "Withdrawn")
         DECLINED = "declined", pgettext_lazy("forecast change", "Declined")
+        REPLACED = "replaced", pgettext_lazy("forecast change", "Replaced")  # by later proposals, in every cell
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     at = models.DateTimeField(auto_now_add=True)
@@ -92,11 +93,19 @@ class Change(models.Model):
 
 
 class Cell(models.Model):
+    class LeftOut(models.TextChoices):
+        """Why a proposed figure does not count."""
+
+        REPLACED = "replaced", _("Replaced by a later proposal")
+        PASSED = "passed", _("The period has passed")
+
     change = models.ForeignKey(Change, models.CASCADE, related_name="cells")
     scope = models.JSONField()
     period = models.CharField(db_index=True)
     old = models.FloatField(null=True, blank=True)
     new = models.FloatField(null=True, blank=True)  # None: back to the statistical figure
+    first = models.DateField(null=True, blank=True)  # the first day that the figures cover, in a month that had begun
+    left_out = models.CharField(choices=LeftOut, blank=True, default="")
 
     def __str__(self) -> str:
         return self.period

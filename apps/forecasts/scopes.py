@@ -38,6 +38,11 @@ class Scope(NamedTuple):
         """For any table with a product and a customer."""
         return Q(**{FIELDS[name]: value for name, value in self.given.items()})
 
+    @property
+    def depth(self) -> int:
+        """Greater for a row than for any total that it is part of."""
+        return sum(2 if name in ("product", "customer") else 1 for name in self.given)
+
     def within(self, level: str, key: str) -> "Scope":
         return Scope.of(self.given | {level: key})
 
@@ -62,6 +67,10 @@ class Column(NamedTuple):
     def of(cls, period: str, today: date) -> "Column":
         first, last = period_span(period)
         return cls(period, max(first, monday_of(today)), last)
+
+    @property
+    def has_passed(self) -> bool:
+        return self.last < self.first
 
 
 def columns_from(today: date, unit: str, count: int) -> list[Column]:

@@ -61,6 +61,21 @@ def without_figure(rows: Sequence[Forecast], target: Target, settings: Settings)
     return kept + others + [row._replace(given_for=None) for row in freed]
 
 
+def as_chosen(before: Sequence[Forecast], after: Sequence[Forecast]) -> tuple[Forecast, ...]:
+    """`after`, with the statistical figures that differ from `before` made a person's, so that no run replaces them.
+
+    Where all of a product's have changed they stay one figure for all its customers, as if typed in the product's row.
+    """
+    stored = set(before)
+    in_part = {row.product for row in after if row.given_for == STATISTICAL and row in stored}
+    chosen = []
+    for row in after:
+        is_changed = row.given_for == STATISTICAL and row not in stored
+        given_for = None if row.product in in_part else ANY
+        chosen.append(row._replace(given_for=given_for) if is_changed else row)
+    return tuple(chosen)
+
+
 def _has_empty_week(parts: Parts, target: Target, settings: Settings) -> bool:
     filled = {monday_of(day) for day in days_in({period for _, period in parts})}
     return any(settings.weekday_weights[day.weekday()] and monday_of(day) not in filled for day in target.days)

@@ -15,7 +15,7 @@ from apps.accounts.views import user_of
 from apps.forecasts import editing
 from apps.forecasts.drafts import Draft
 from apps.forecasts.models import Cell, Change
-from apps.forecasts.scopes import Scope
+from apps.forecasts.scopes import Column, Scope
 from apps.plant.errors import Refused
 from apps.ui import formats
 from apps.ui.access import EVERYONE, allow
@@ -78,6 +78,9 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect(request.path)
     cells = [(Scope.of(cell.scope), cell) for cell in row.cells.order_by("pk")]
     draft = Draft.around(scope for scope, _ in cells)
+    for _scope, cell in cells if row.status == Change.Status.PROPOSED else ():
+        if Column.of(cell.period, draft.today).has_passed:  # as accepting would find it
+            cell.left_out = cell.left_out or Cell.LeftOut.PASSED
     figures = [(str(scope), cell, draft.figure(scope, cell.period)) for scope, cell in cells]
     context = {"change": row, "figures": figures, "tone": TONES.get(Change.Status(row.status), "muted")}
     return render(request, "forecasts/change.html", context)

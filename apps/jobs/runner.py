@@ -13,6 +13,7 @@ from apps.jobs.models import Job
 from apps.jobs.registry import KINDS, QUEUES
 from apps.jobs.running import SYNC_SECONDS, JobFailed, JobRun, Wait
 from apps.ui import site
+from apps.ui.storage import is_lack_of_room
 from lotline.model.messages import Message, say
 from lotline.solving.budget import Cancelled
 
@@ -58,18 +59,8 @@ def _attempt(run: JobRun, strict: bool) -> None:
         _stop(run)
     except JobFailed as failure:
         _fail(run, failure.reason)
-    except services.DATABASE_FAULTS:
-        if strict:
-            raise
-        logger.exception("%s lost the database", run.job)
-        connection.close()
-        with suppress(*services.DATABASE_FAULTS), run.guard() as job:  # if it is still down, recovery does this
-            services.retry(job)
     except Exception as error:
-        logger.exception("%s crashed", run.job)
-        _fail(
-            run, say("An unexpected error (%(error)s). The server's log has the details.", error=type(error).__name__)
-        )
+        _after_error(run, error)
         if strict:
             raise
 
@@ -103,6 +94,23 @@ def _stop(run: JobRun) -> None:
             services.make_ready(job)
         else:
             services.end(job, Job.Status.CANCELLED)
+
+
+def _after_error(run: JobRun, error: Exception) -> None:
+    """Only a lost connection is worth another attempt. Where not even this can be written, recovery sees to the job."""
+    if is_lack_of_room(error):
+        logger.error("%s found the disk full", run.job, exc_info=error)
+        with suppress(*services.DATABASE_FAULTS):
+            _fail(run, say("The server's disk is full. Ask an admin to make room, and try again."))
+    elif isinstance(error, services.DATABASE_FAULTS):
+        logger.error("%s lost the database", run.job, exc_info=error)
+        connection.close()
+        with suppress(*services.DATABASE_FAULTS), run.guard() as job:
+            services.retry(job)
+    else:
+        logger.error("%s crashed", run.job, exc_info=error)
+        cause = say("An unexpected error (%(error)s). The server's log has the details.", error=type(error).__name__)
+        _fail(run, cause)
 
 
 def _fail(run: JobRun, reason: Message) -> None:

@@ -1,8 +1,12 @@
 """Error answers: a page for people, JSON under /api/. None of them needs the database."""
 
+import sys
+
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
+
+from apps.ui import storage
 
 
 def refuse(request: HttpRequest, status: int, title: str, text: str, retry_after: int | None = None) -> HttpResponse:
@@ -18,6 +22,8 @@ def refuse(request: HttpRequest, status: int, title: str, text: str, retry_after
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if storage.is_lack_of_room(exception):  # Django reports a session that it could not save in this way
+        return disk_full(request)
     text = _("The request is malformed or too large, or was sent to a name that is not this server's LOTLINE_URL.")
     return refuse(request, 400, _("Bad request"), text)
 
@@ -37,9 +43,17 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
+    if storage.is_lack_of_room(sys.exception()):
+        return disk_full(request)
     return refuse(request, 500, _("Something went wrong"), _("The fault is ours. The server's log has the details."))
 
 
 def unavailable(request: HttpRequest) -> HttpResponse:
     text = _("The database does not answer. Try again in a moment.")
     return refuse(request, 503, _("Lotline is not available"), text, retry_after=5)
+
+
+def disk_full(request: HttpRequest) -> HttpResponse:
+    storage.was_full.set()
+    text = _("The server's disk is full or cannot be written to, so this was not saved. Ask an admin to make room.")
+    return refuse(request, 503, _("The disk is full"), text, retry_after=60)

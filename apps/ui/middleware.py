@@ -6,7 +6,7 @@ from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
-from apps.ui import errors, names, site
+from apps.ui import errors, names, site, storage
 
 logger = logging.getLogger(__name__)
 
@@ -31,6 +31,9 @@ class RefusalMiddleware(Middleware):
         return self.get_response(request)
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
+        if storage.is_lack_of_room(exception):
+            logger.error("The disk is full at %s", request.path, exc_info=exception)
+            return errors.disk_full(request)
         if isinstance(exception, OperationalError | InterfaceError) and not settings.DEBUG:
             logger.error("The database failed at %s", request.path, exc_info=exception)
             return errors.unavailable(request)
@@ -44,4 +47,4 @@ class SiteMiddleware(Middleware):
                 return self.get_response(request)
         except (OperationalError, InterfaceError) as error:
             logger.error("The database cannot be reached: %s", error)
-            return errors.unavailable(request)
+            return errors.disk_full(request) if storage.is_lack_of_room(error) else errors.unavailable(request)

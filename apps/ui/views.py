@@ -5,7 +5,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from apps.ui import finding, glossary, manual, menu
+from apps.ui import finding, glossary, manual, menu, storage
 from apps.ui.access import EVERYONE, allow
 
 
@@ -46,4 +46,6 @@ def glossary_page(request: HttpRequest) -> HttpResponse:
 def health(request: HttpRequest) -> HttpResponse:
     with connection.cursor() as cursor:
         cursor.execute("SELECT 1")
+    if not storage.has_room():
+        return JsonResponse({"status": "disk full"}, status=503)
     return JsonResponse({"status": "ok"})

@@ -14,7 +14,8 @@ from lotline.model.records import ANY, Changeover, Line, Product, Receipt, Routi
 from lotline.model.reuse import reused
 from lotline.model.settings import Settings
 
-_SETTINGS = ("holding_rate", "shortfall_factor", "service_level", "changeover_cost_per_hour")  # all that it may read
+# All that it may read.
+_SETTINGS = ("holding_rate", "shortfall_factor", "service_level", "changeover_cost_per_hour", "horizon_weeks")
 
 
 class Setup(NamedTuple):
@@ -31,7 +32,7 @@ class Terms:
     lot_multiple: float
     storage_per_unit: float
     service_level: float
-    cheapest: float  # unit cost at its cheapest source
+    cheapest: float  # unit cost at its cheapest source, among those that can deliver within the horizon
 
 
 @dataclass(frozen=True)
@@ -139,7 +140,8 @@ class Sourcing:
         for routing in self._plant.routings:
             prices[routing.product].append(self._unit_cost(routing))
         for deal in self._plant.subcontracts:
-            prices[deal.product].append(deal.unit_cost)
+            if deal.lead_time_weeks < self._plant.settings.horizon_weeks:
+                prices[deal.product].append(deal.unit_cost)
         return {
             row.product: self._terms(row, min(prices[row.product], default=row.unit_cost))
             for row in self._plant.products

@@ -6,6 +6,7 @@ from lotline.evaluate import Evaluation, evaluate
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.solving.schedule.stockouts import charged_cost
+from lotline.solving.steering import steered
 
 
 class Candidate(NamedTuple):
@@ -19,7 +20,13 @@ def evaluated(plant: Plant, plan: Plan) -> Candidate:
 
 def best_of(plant: Plant, *candidates: Candidate) -> Candidate:
     """Valid before invalid, then holding more pins, then cheaper with stock-outs charged; the first of equals."""
-    return min(candidates, key=lambda one: (*flaws(one.evaluation), charged_cost(plant, one.plan, one.evaluation)))
+    seen = steered(plant)
+
+    def rank(one: Candidate) -> tuple[bool, int, float]:
+        evaluation = one.evaluation if seen is plant else evaluate(seen, one.plan)
+        return *flaws(one.evaluation), charged_cost(seen, one.plan, evaluation)
+
+    return min(candidates, key=rank)
 
 
 def flaws(evaluation: Evaluation) -> tuple[bool, int]:

@@ -14,6 +14,7 @@ from lotline.solving.schedule.parts import with_schedules
 from lotline.solving.schedule.resequence import resequence
 from lotline.solving.schedule.shifts import choose_shifts, shifts_to_choose
 from lotline.solving.schedule.track import scheduled_weeks
+from lotline.solving.steering import steered
 
 METHODS = ("search", "mip", "rule")
 LEAST_TOUR = 15  # products
@@ -43,6 +44,7 @@ def schedule_lines(
         raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
     if not scheduled_weeks(plant):
         return plan
+    plant = steered(plant)
     chosen = set(plant.line if lines is None else lines)
     lines = [line for line in plant.line if line in chosen]
     plan = _with_kept_shifts(plant, plan, previous)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,11 +11,14 @@ from lotline.model.plan import ExtraShift, Lot, Plan, Purchase, SafetyStock
 from lotline.model.plant import Plant
 from lotline.solving.budget import Budget
 from lotline.solving.free_shifts import free_shifts, settled_shifts
+from lotline.solving.steering import steered
 from lotline.solving.weekly.costs import settle
 from lotline.solving.weekly.group_solver import GroupSolver
 from lotline.solving.weekly.groups import Group, Opening, openings, split, weekly_supplies
 from lotline.solving.weekly.problem import Floats
 from lotline.solving.weekly.solver import solve
+
+BOUND_SHARE = 0.3  # of the time, where the plan is sought at other prices than its cost has
 
 
 def plan_buckets(
@@ -33,7 +37,30 @@ def plan_buckets(
     safety = {product: row.quantity for product, row in safety_stocks.items()}
     free = free_shifts(plant, plant.line, start)
     plant = plant.with_shifts(settled_shifts(plant, start, free))
-    groups = split(plant, safety, openings(plant), first_week=0, whole=method == "mip", free=free, only=lines)
+    opening = openings(plant)
+    groups = split(plant, safety, opening, first_week=0, whole=method == "mip", free=free, only=lines)
+    seen = steered(plant)
+    if seen is plant:
+        answer = _answer(plant, groups, start, budget, method, stage)
+    else:
+        # The cost and its bound are still those of the true prices.
+        bound = _answer(plant, groups, start, budget.part(BOUND_SHARE), method, None).bound
+        as_seen = split(seen, safety, opening, first_week=0, whole=method == "mip", free=free, only=lines)
+        rest = budget.part(1 - BOUND_SHARE, 1 - BOUND_SHARE)
+        answer = _answer(seen, as_seen, start, rest, method, stage)._replace(bound=bound)
+    plan = plan_of(plant, groups, answer.solutions, answer.bound, safety_stocks, lines)
+    return plan.replace(hour_values=answer.hour_values)
+
+
+class _Answer(NamedTuple):
+    solutions: list[Floats]
+    bound: float
+    hour_values: dict[str, tuple[float, ...]]
+
+
+def _answer(
+    plant: Plant, groups: list[Group], start: Plan | None, budget: Budget, method: str, stage: str | None
+) -> _Answer:
     idle = (line for line, products in plant.sourcing.products_on.items() if not products)
     hour_values = dict.fromkeys(idle, (0.0,) * plant.calendar.weeks)
     if method == "mip":
@@ -47,7 +74,7 @@ def plan_buckets(
         for group, solver in zip(groups, solvers, strict=True):
             if solver.bound.prices_settled:
                 hour_values.update(zip(group.lines, map(tuple, solver.bound.prices.round(4).tolist()), strict=False))
-    return plan_of(plant, groups, solutions, bound, safety_stocks, lines).replace(hour_values=hour_values)
+    return _Answer(solutions, bound, hour_values)
 
 
 def merge_buckets(parts: Sequence[Plan]) -> Plan:
@@ -87,7 +114,7 @@ def replan_later_weeks(plant: Plant, plan: Plan, budget: Budget) -> Plan:
     begins = calendar.day_hours[7 * first_week]
     free = [shift for shift in free_shifts(plant, plant.line, None) if shift.begin >= begins]
     scheduled = plan.replace(lots=(), purchases=early, extra_shifts=tuple(settled_shifts(plant, plan, free)))
-    plant = plant.under(scheduled)
+    plant = steered(plant).under(scheduled)
     evaluation = evaluate(plant, scheduled)
     safety = dict(zip(evaluation.products, evaluation.safety_stock.tolist(), strict=True))
     added = dict(zip(evaluation.products, evaluation.produced + evaluation.purchased, strict=True))

@@ -59,10 +59,11 @@ def plan_case(run: JobRun) -> None:
     case = Case.objects.select_related("study").filter(pk=run.args["case"]).first()
     if case is None or case.study.inputs is None or case.study.base_plan is None:
         raise Cancelled
-    plant = _changed(plant_from_bytes(bytes(case.study.inputs)), case)
+    today = plant_from_bytes(bytes(case.study.inputs))
+    plant = _changed(today, case)
     cores = max(1, usable_cores() // settings.LONG_JOBS)  # a worker plans several cases at once
     budget = _budget(run, run.args.get("seconds", case.study.options["seconds"]), cores)
-    result = plan_scenario(plant, plan_from_bytes(bytes(case.study.base_plan)), budget)
+    result = plan_scenario(plant, plan_from_bytes(bytes(case.study.base_plan)), budget, today)
     _keep(run, case, (result.refining(Result(**case.result)) if case.result else result).to_json())
     # The study's own job is waiting, and cannot report.
     waiting = Job.objects.filter(children=run.job, status=Job.Status.RUNNING)

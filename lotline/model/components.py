@@ -51,13 +51,19 @@ class ComponentSupply:
         return used
 
     @cached_property
-    def scarce(self) -> dict[str, dict[int, float]]:
-        """`recipes`, with only the components that the lines could use up, were they to make nothing else."""
-        hourly: dict[int, dict[str, float]] = defaultdict(dict)  # the fastest use, by row and line
+    def fastest_use(self) -> dict[int, dict[str, float]]:
+        """In an hour, by row and line."""
+        hourly: dict[int, dict[str, float]] = defaultdict(dict)
         for product, recipe in self.recipes.items():
             for line, route in self._sourcing.routes[product].items():
                 for row, each in recipe.items():
                     hourly[row][line] = max(hourly[row].get(line, 0.0), each * route.rate)
+        return dict(hourly)
+
+    @cached_property
+    def scarce(self) -> dict[str, dict[int, float]]:
+        """`recipes`, with only the components that the lines could use up, were they to make nothing else."""
+        hourly = self.fastest_use
         if not hourly:
             return {}
         # A weekly lot uses its components on its first day, so a whole week's hours count against that day.

@@ -105,7 +105,8 @@ def _clock(minute: int) -> str:
 
 
 def _open_hours(plant: Plant) -> Grid:
-    return np.sum(list(plant.calendar.capacity.values()), axis=0)
+    """The regular ones, since a new shift is paid for in full, also where it replaces optional ones."""
+    return np.sum(list(plant.on_regular_hours().calendar.capacity.values()), axis=0)
 
 
 def _new_code(plant: Plant, line: str) -> str:

@@ -24,7 +24,7 @@ class Result:
     stock: list[float]  # at each week's end
     backlog: list[float]
     loads: dict[str, float]  # by line
-    open_hours: float
+    open_hours: float  # regular ones: an optional shift is paid for in the cost
     expected_by_priority: dict[str, float]
 
     @property
@@ -45,7 +45,7 @@ class Result:
 
     @property
     def gap(self) -> float:
-        return 1 - self.bound / self.cost if self.cost else 0.0
+        return (self.cost - self.bound) / abs(self.cost) if self.cost else 0.0
 
 
 @dataclass(frozen=True)

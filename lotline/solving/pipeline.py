@@ -15,6 +15,7 @@ from lotline.model.plant import Plant
 from lotline.safety_stock.sizing import needs_lead_times, safety_stocks, with_same_lead_times
 from lotline.solving.budget import Budget, Progress
 from lotline.solving.choosing import Candidate, best_of, evaluated
+from lotline.solving.component_weeks import with_components_in_their_week
 from lotline.solving.schedule import merge_schedules, schedule_groups, schedule_lines
 from lotline.solving.weekly import merge_buckets, plan_buckets, products_with, replan_later_weeks, weekly_groups
 
@@ -88,12 +89,14 @@ def take_step(
     """`plan` is the result of the step before. `previous` is the plan in force, carried over to the plant's start."""
     if step.scheduler:
         return schedule_lines(plant, plan, budget, lines, step.scheduler, previous)
+    if step.name == "finish":
+        return finish(plant, plan, budget, method, previous)
+    # The lots of the scheduled weeks become runs, which need a component only on the day that they use it.
+    plant = with_components_in_their_week(plant, plant.settings.schedule_weeks)
     if step.name == "lead_times":
         return _first_pass(plant, budget, method, previous, lines)
-    if step.name == "weekly":
-        stocks = _safety_stocks(plant, plan, previous)
-        return plan_buckets(plant, stocks, budget, method, previous, lines=lines)
-    return finish(plant, plan, budget, method, previous)
+    stocks = _safety_stocks(plant, plan, previous)
+    return plan_buckets(plant, stocks, budget, method, previous, lines=lines)
 
 
 def make_plan(plant: Plant, budget: Budget, method: str = "search", previous: Plan | None = None) -> Plan:

@@ -10,6 +10,7 @@ from lotline.scenarios.results import Result, Worth, worth
 from lotline.solving.budget import Budget
 from tests.lotline.hand_plans import W1, W2, W3, W4, at
 from tests.lotline.safety_stock.test_safety_stock import COMPUTED, ERRORS, weekly
+from tests.lotline.solving.test_component_weeks import delivered_on
 from tests.plants import tiny_plant
 
 BUDGET = Budget(0.2, repeatable=True, cores=1)
@@ -140,3 +141,40 @@ def test_candidates_go_to_the_line_whose_hours_are_worth_something():
     assert s.CopyLine("L1", "L1-2", weekly_cost=400, upfront_cost=5000) in found
     assert all(s.apply_changes(plant, [change]) != plant for change in found)
     assert candidates(tiny_plant(), plan_base(tiny_plant(), BUDGET), Prices()) == []
+
+
+def compared(plant, change):
+    base = plan_base(plant, BUDGET)
+    as_it_is = plan_scenario(plant, base, BUDGET, plant)
+    changed = plan_scenario(s.apply_changes(plant, [change]), base, BUDGET, plant)
+    return as_it_is, worth(as_it_is, changed)
+
+
+@pytest.mark.parametrize("day", [1, 8])
+def test_a_component_that_comes_on_a_tuesday_does_not_make_a_shift_pay(day):
+    plant = delivered_on(day, components=[r.Component("C", 60, 200 * (day > 7))])
+    as_it_is, shift = compared(plant, s.AddShift("L1", WEEKDAYS, "16:00", "22:00"))
+    assert as_it_is.costs["backlog"] == 0
+    assert shift.saving == pytest.approx(0, abs=10)
+
+
+def test_a_cheap_supplier_saves_what_it_is_cheaper_by():
+    _, supplier = compared(tiny_plant(), s.AddSubcontractor("A", "S1", 130, 0, max_order=10))
+    assert supplier.saving == pytest.approx(10 * 130)
+    assert not supplier.within_gap
+
+
+def test_a_small_cheap_supplier_does_not_hide_what_a_shift_saves():
+    shift = s.AddShift("L1", WEEKDAYS, "16:00", "22:00")
+    supplied = OVERLOADED.replace(subcontracts=tuple(r.Subcontract(code, "S1", 130, 0, max_order=1) for code in "AB"))
+    assert compared(supplied, shift)[1].saving == pytest.approx(compared(OVERLOADED, shift)[1].saving, rel=0.1)
+
+
+def test_a_shift_is_priced_in_full_where_optional_ones_are_open_at_its_hours():
+    offered = tuple(r.OptionalShift("L1", day, "16:00", "24:00", 50) for day in WEEKDAYS)
+    plant = OVERLOADED.replace(optional_shifts=offered)
+    plant = plant.with_shifts(map(plant.calendar.extra_shift, plant.calendar.offered["L1"]))
+    found = candidates(plant, plan_base(plant, BUDGET), Prices(hour=10))
+    [shift] = [change for change in found if change.kind == "add_shift" and change.weekdays == WEEKDAYS]
+    assert shift.weekly_cost == 400
+    assert compared(plant, shift)[1].added_hours == 40

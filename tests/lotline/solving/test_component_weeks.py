@@ -1,0 +1,52 @@
+"""A component that comes in the middle of a week. A needs one of it, and L1 makes 80 a day."""
+
+from datetime import timedelta
+
+import pytest
+
+from lotline import evaluate
+from lotline.model import records as r
+from lotline.solving.budget import Budget
+from lotline.solving.component_weeks import with_components_in_their_week
+from lotline.solving.pipeline import make_plan
+from tests.lotline.hand_plans import W1, W2, W3, W4
+from tests.plants import MONDAY, tiny_plant
+
+BUDGET = Budget(0.2, repeatable=True, cores=1)
+
+
+def delivered_on(day, lead_days=60, **changes):
+    """The stock of A lasts for the first day."""
+    tables = {
+        "forecasts": [
+            r.Forecast(code, "K1", week, units) for week in (W1, W2, W3, W4) for code, units in (("A", 280), ("B", 80))
+        ],
+        "stock": [r.Stock("A", 80)],
+        "components": [r.Component("C", lead_days, 0)],
+        "recipes": [r.Recipe("A", "C", 1)],
+        "component_receipts": [r.ComponentReceipt("C", MONDAY + timedelta(days=day), 5000)],
+    }
+    return tiny_plant(**tables | changes)
+
+
+@pytest.mark.parametrize(
+    ("plant", "limits"),
+    [
+        (delivered_on(0), [5000, 5000]),
+        (delivered_on(1), [320, 5000]),
+        (delivered_on(4), [80, 5000]),
+        (delivered_on(5), [0, 5000]),
+        (delivered_on(8), [0, 0]),
+        (delivered_on(40, lead_days=3), [160, float("inf")]),
+    ],
+)
+def test_a_scheduled_week_has_what_its_lines_could_use_from_the_day_of_arrival(plant, limits):
+    assert with_components_in_their_week(plant, 1).component_supply.limit[0, [0, 7]].tolist() == limits
+
+
+def test_a_delivery_on_tuesday_opens_no_shift_to_catch_up():
+    offered = [r.OptionalShift("*", day, "16:00", "22:00", 300) for day in r.WEEKDAYS[:5]]
+    plant = delivered_on(1, optional_shifts=offered, schedule_weeks=2)
+    plan = make_plan(plant, BUDGET)
+    assert plan.extra_shifts == ()
+    assert plan.weekly_lower_bound <= plan.weekly_cost == pytest.approx(evaluate(plant, plan).cost, abs=200)

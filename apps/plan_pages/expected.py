@@ -8,7 +8,7 @@ from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import state
 from lotline.expected_availability import Gap, gap_to_target
-from lotline.expected_availability.wording import guesses
+from lotline.expected_availability.wording import guesses, underpriced
 from lotline.explain.appraisal import Appraisal
 from lotline.model.plant import Plant
 
@@ -39,6 +39,7 @@ def remedies_context(saved: SavedPlan) -> dict[str, Any]:
     others = stocks[SHOWN_STOCKS:]
     return {
         "gap": gap,
+        "cause": underpriced(gap.underpriced) if gap.underpriced else None,
         "closed": (gap.reached or 0) >= saved.summary["target"],
         "remedies": [row._asdict() | {"points": 100 * row.gain} for row in gap.remedies if row not in others],
         "others": [row._asdict() | {"points": 100 * row.gain} for row in others],

@@ -11,7 +11,7 @@ from rich.text import Text
 
 from lotline.evaluate import Evaluation
 from lotline.expected_availability import Gap
-from lotline.expected_availability.wording import guesses
+from lotline.expected_availability.wording import guesses, underpriced
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.horizon_end import settled_weeks
 from lotline.explain.line_loads import bottleneck
@@ -85,6 +85,8 @@ def _under_target(gap: Gap | None, target: float) -> Iterator[tuple[str, str]]:
         return
     lines, products = (", ".join(list(filter(None, lost))[:NAMED]) for lost in (gap.lines, gap.products))
     yield "Target", f"{target:.0%} is missed, mostly on {products}" + (f"; by line, on {lines}" if lines else "")
+    if gap.underpriced:
+        yield "", str(underpriced(gap.underpriced))
     if gap.reached is None:
         yield "", "A longer time limit would also find what closes the gap."
         return

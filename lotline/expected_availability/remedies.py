@@ -12,6 +12,7 @@ import numpy as np
 from lotline.evaluate.result import Grid
 from lotline.expected_availability.figures import Expectation
 from lotline.expected_availability.simulation import Measures, Simulation
+from lotline.expected_availability.spare_hours import has_spare_hours, is_underpriced, left_waiting
 
 HOURS = (0, 8, 24, 48)  # more a week: none, a shift, three and six
 SIGMAS = (0, 1, 2.5)  # more safety stock, in weekly forecast errors
@@ -34,6 +35,7 @@ class Gap(NamedTuple):
     products: dict[str, float]  # likewise; both with the greatest loss first
     remedies: list[Remedy]
     reached: float | None  # the expected availability with all of them; None where none were sought
+    underpriced: tuple[str, ...] = ()  # products that wait on a line with hours to spare, since that is the cheaper
 
     def to_json(self) -> dict[str, Any]:
         return self._asdict() | {"remedies": [remedy._asdict() for remedy in self.remedies]}
@@ -55,10 +57,14 @@ def gap_to_target(expectation: Expectation, with_remedies: bool = True) -> Gap |
     simulation, short = expectation.simulation, expectation.played.short
     lost, products = short / len(short), list(expectation.products)
     by_line = np.bincount(simulation.lines.home, lost, minlength=len(simulation.lines.codes) + 1).astype(float)
-    gap = Gap(_ranked([*simulation.lines.codes, ""], by_line), _ranked(products, lost), [], None)
+    spare = has_spare_hours(simulation.course, simulation.lines, simulation.safety)
+    waiting = left_waiting(simulation.course, simulation.lines, spare)
+    cheap = [row for row in np.flatnonzero(waiting) if is_underpriced(simulation.course, simulation.lines, row)]
+    underpriced = tuple(_ranked([products[row] for row in cheap], lost[cheap]))
+    gap = Gap(_ranked([*simulation.lines.codes, ""], by_line), _ranked(products, lost), [], None, underpriced)
     if not with_remedies:
         return gap
-    remedies, reached = _Search(simulation, short).cheapest(expectation.target)
+    remedies, reached = _Search(simulation, short, spare, waiting).cheapest(expectation.target)
     return gap._replace(remedies=remedies, reached=round(reached, 6))
 
 
@@ -67,7 +73,10 @@ def _ranked(codes: list[str], lost: Grid) -> dict[str, float]:
 
 
 class _Search:
-    def __init__(self, simulation: Simulation, short: Grid) -> None:
+    def __init__(self, simulation: Simulation, short: Grid, spare: np.ndarray, waiting: np.ndarray) -> None:
+        """A new plan would not use more hours on the `spare` lines, nor keep more stock of the `waiting` products."""
+        self._spare = spare
+        self._waiting = waiting
         self._simulation, self._lines, self._short = simulation, simulation.lines, short
         course = simulation.course
         self._products, self._weeks = list(course.plant.product), course.days / 7
@@ -110,11 +119,11 @@ class _Search:
         hours = np.array([self._hours(none["hours"] + level).sum(axis=0) for level in range(len(HOURS))]) / self._weeks
         # Hours with no price are taken last, the most useful first.
         prices = np.where(self._lines.hour_costs > 0, self._lines.hour_costs, 1e12)
-        for line in range(len(self._lines.codes)):
+        for line in np.flatnonzero(~self._spare[:-1]).tolist():
             rows = np.flatnonzero(self._lines.home == line).tolist()
             yield from self._ladder("hours", line, rows, by_hours, hours[:, line] * prices[line])
         by_stock = [self._play(none["hours"], none["stock"] + level) for level in range(1, len(SIGMAS))]
-        for row in np.flatnonzero(self._short * self._sigma).tolist():
+        for row in np.flatnonzero(self._short * self._sigma * ~self._waiting).tolist():
             yield from self._ladder(
                 "stock", row, [row], by_stock, self._sigma[row] * self._holding[row] * np.array(SIGMAS)
             )

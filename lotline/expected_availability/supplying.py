@@ -47,7 +47,9 @@ class Making:
             made += moved
         self._owed = wanted - made >= ONE_UNIT
         if more_hours.any():
-            lacking = np.maximum(lines.lacking_soon[day] + behind + planned - made, 0) * ((made > 0) | (cover < 7))
+            lacking = np.maximum(lines.lacking_soon[day] + behind + planned - made, 0)
+            # More hours bring a further run only where that is worth its changeover.
+            lacking *= (made > 0) | ((cover < 7) & (lacking > lines.trigger[day]))
             made += self._deal(lacking, line, turn, np.minimum(left, more_hours), made > 0)[0]
         self._set_up &= self._owed
         return made + lines.aside[day]

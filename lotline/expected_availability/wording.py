@@ -1,6 +1,6 @@
 """An expectation in words, for the terminal and the pages alike."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from lotline.model.messages import Message, say
 
@@ -19,3 +19,11 @@ def guesses(assumed: int, unknown: int, error: float | None) -> Iterator[Message
             "This is too hopeful. Products with no history: %(count)s. They are taken to sell just as forecast.",
             count=unknown,
         )
+
+
+def underpriced(products: Sequence[str]) -> Message:
+    return say(
+        "The lines have hours to spare for %(products)s, but a changeover costs more than the delay. "
+        "Check the unit costs, or raise the penalties.",
+        products=", ".join(products),
+    )

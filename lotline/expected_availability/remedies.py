@@ -59,7 +59,9 @@ def gap_to_target(expectation: Expectation, with_remedies: bool = True) -> Gap |
     by_line = np.bincount(simulation.lines.home, lost, minlength=len(simulation.lines.codes) + 1).astype(float)
     spare = has_spare_hours(simulation.course, simulation.lines, simulation.safety)
     waiting = left_waiting(simulation.course, simulation.lines, spare)
-    cheap = [row for row in np.flatnonzero(waiting) if is_underpriced(simulation.course, simulation.lines, row)]
+    cheap = [
+        row for row in np.flatnonzero(waiting).tolist() if is_underpriced(simulation.course, simulation.lines, row)
+    ]
     underpriced = tuple(_ranked([products[row] for row in cheap], lost[cheap]))
     gap = Gap(_ranked([*simulation.lines.codes, ""], by_line), _ranked(products, lost), [], None, underpriced)
     if not with_remedies:

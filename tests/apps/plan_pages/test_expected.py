@@ -60,6 +60,13 @@ def test_a_missed_target_names_its_causes_and_the_cheapest_remedy(planner_client
     assert answer.context["gap"].reached >= 0.94 > draft.expected_availability
 
 
+def test_a_missed_target_says_where_a_changeover_costs_more_than_the_delay(planner_client):
+    draft = saved(tiny_plant(products=[r.Product("A", 0.02), r.Product("B", 0.02)], schedule_weeks=0), Plan())
+    page = text(planner_client.get(url("overview", draft, part="remedies")))
+    assert "hours to spare for A, B, but a changeover costs more than the delay" in page
+    assert "more hours a week" not in page
+
+
 def test_a_products_chance_of_running_out_and_its_band_follow_the_stock(planner_client, planner_api, planner):
     in_force = publish(uncertain(300), planner)
 

@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 from django.core.paginator import Paginator
 from django.utils.translation import gettext as _
 
+from apps.operations.floor.services.dispatching import handover
 from apps.operations.live.selectors.supply import remembered
 from apps.operations.models import SpecialOrder
 from apps.operations.replanning.selectors.drafts import is_made_from, proposed_overtime
 from apps.operations.replanning.services.publishing import deliveries_around
 from apps.planning.labels import COST_KINDS, day_and_time
 from apps.planning.models import SavedPlan
-from apps.planning.selectors import load_baseline, load_inputs, load_plan, load_previous
+from apps.planning.selectors import load_baseline, load_inputs, load_plan, load_previous, load_source
 from apps.ui import formats, names
 from apps.ui.glossary import MONEY_KINDS, word
 from lotline.explain.appraisal import Appraisal
@@ -21,7 +22,7 @@ from lotline.explain.plan_differences import Comparison, RunChanges, compare_ord
 from lotline.model.plan import Plan, Run
 from lotline.model.tolerances import SAME_START
 from lotline.projection import Delivery
-from lotline.replanning.comparing import compare_plans
+from lotline.replanning.comparing import FloorChanges, compare_plans, compare_with_floor
 from lotline.replanning.special_orders import SpecialOrderOffer, own_penalty
 
 RUNS_A_PAGE = 25
@@ -49,8 +50,10 @@ def comparison_context(old: SavedPlan, new: SavedPlan, page: str | None = None) 
     if (change := _compared(old, new)) is None:
         return {}
     deliveries = _deliveries(old, new, change)
-    runs, orders, calendar = change.runs, compare_orders(*deliveries), change.new.plant.calendar
-    run_page = Paginator(_run_changes(runs), RUNS_A_PAGE).get_page(page)
+    runs, put_off = _runs(old, new, change)
+    orders = compare_orders(*deliveries)
+    calendar = change.new.plant.calendar
+    run_page = Paginator(_run_changes(runs, put_off), RUNS_A_PAGE).get_page(page)
     return {
         "comparison": {
             "old": old,
@@ -60,9 +63,9 @@ def comparison_context(old: SavedPlan, new: SavedPlan, page: str | None = None) 
             "counted_differently": change.old.evaluation.counts != change.new.evaluation.counts,
             "costs": [*_costs(change), *_parts_of_an_offer(old, new, change)],
             "service": _service(change, deliveries),
-            "runs": {name: len(rows) for name, rows in runs._asdict().items()},
+            "runs": {name: len(rows) for name, rows in runs._asdict().items()} | {"put_off": len(put_off)},
             "run_page": run_page,
-            "run_rows": [_run_row(*pair) for pair in run_page],
+            "run_rows": [_run_row(*pair, put_off) for pair in run_page],
             "orders": orders[:SHOWN_ORDERS],
             "more_orders": max(0, len(orders) - SHOWN_ORDERS),
             "now_late": sum(row.kind == "now_late" for row in orders),
@@ -109,6 +112,18 @@ def _as_found_by(new: SavedPlan, old: SavedPlan) -> Plan | None:
     return load_previous(new) if is_made_from(new, old) else None
 
 
+def _runs(old: SavedPlan, new: SavedPlan, change: Comparison) -> FloorChanges:
+    """Beside the plan in force, a draft's runs are held against those that the floor has been given."""
+    if not (old.in_force and new.is_draft and new.replaces_id == old.pk):
+        return FloorChanges(change.runs, ())
+    waiting = [
+        standing.dispatched.run._replace(start=standing.start, end=standing.end, quantity=standing.left)
+        for standing in handover(new, load_source(new)).standings
+        if standing.state == "waiting"
+    ]
+    return compare_with_floor(change, waiting, load_plan(old))
+
+
 def _deliveries(old: SavedPlan, new: SavedPlan, change: Comparison) -> Sequence[Sequence[Delivery]]:
     """Beside the plan in force, a draft's orders are today's, with the dates that sales have and would get."""
     if old.in_force and new.is_draft and not _made_room_for(old, new):
@@ -135,16 +150,18 @@ def _parts_of_an_offer(old: SavedPlan, new: SavedPlan, change: Comparison) -> li
     return [_amount(label, 0, part, formats.money)._replace(old="", new="") for label, part in parts.items() if part]
 
 
-def _run_changes(runs: RunChanges) -> list[tuple[Run | None, Run | None]]:
+def _run_changes(runs: RunChanges, put_off: Sequence[Run]) -> list[tuple[Run | None, Run | None]]:
     """Old and new, the soonest first, since those are what the floor will notice."""
-    changes = [*runs.moved, *((None, run) for run in runs.added), *((run, None) for run in runs.dropped)]
+    changes = [*runs.moved, *((None, run) for run in runs.added), *((run, None) for run in (*runs.dropped, *put_off))]
     return sorted(changes, key=lambda pair: min((run.start, run.line) for run in pair if run))
 
 
-def _run_row(old: Run | None, new: Run | None) -> RunChange:
+def _run_row(old: Run | None, new: Run | None, put_off: Sequence[Run]) -> RunChange:
     if old and new:
         stays = old.line == new.line and abs(old.start - new.start) < SAME_START
         label, tone = _("Resized") if stays else _("Moved"), "info"
+    elif old in put_off:
+        label, tone = _("Put off to later weeks"), "warn"
     else:
         label, tone = (_("Added"), "good") if new else (_("Dropped"), "bad")
     runs = [run for run in (old, new) if run]

@@ -52,11 +52,16 @@ class Comparison(NamedTuple):
         return compare_orders(self.old.projection.deliveries, self.new.projection.deliveries)
 
     @property
+    def scheduled_until(self) -> datetime:
+        """The end of the time that both schedule."""
+        calendar = self.new.plant.calendar
+        weeks = min(self.old.plan.schedule_weeks, self.new.plan.schedule_weeks, calendar.weeks)
+        return calendar.moment_of(calendar.day_hours[7 * weeks])
+
+    @property
     def runs(self) -> RunChanges:
         """Over the time that both schedule."""
-        calendar, weeks = self.new.plant.calendar, min(side.plan.schedule_weeks for side in self)
-        until = calendar.moment_of(calendar.day_hours[7 * min(weeks, calendar.weeks)])
-        return compare_runs(self.old.plan.runs, self.new.plan.runs, calendar.start, until)
+        return compare_runs(self.old.plan.runs, self.new.plan.runs, self.new.plant.calendar.start, self.scheduled_until)
 
     @property
     def late_units(self) -> dict[str, float]:

@@ -1,10 +1,15 @@
 """Comparing two plans, which first brings both to the same moment and the same inputs."""
 
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
 from lotline.explain.appraisal import Appraisal
-from lotline.explain.plan_differences import Comparison
+from lotline.explain.plan_differences import Comparison, RunChanges, compare_runs
 from lotline.model.periods import period_span
-from lotline.model.plan import Plan
+from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
+from lotline.model.tolerances import UNIT_NOISE
 from lotline.replanning.carry_over import carry_over
 
 
@@ -27,6 +32,40 @@ def compare_plans(old: Appraisal, new: Appraisal, carried: Plan | None = None) -
         plant = plant.with_settings(horizon_weeks=weeks)
         new = Appraisal(plant, _within(plant, new.plan))
     return Comparison(Appraisal(plant, _within(plant, earlier)), new)
+
+
+class FloorChanges(NamedTuple):
+    runs: RunChanges  # whose `dropped` are made in no week
+    put_off: tuple[Run, ...]  # these leave the schedule, and are made in the weeks after it
+
+
+def compare_with_floor(change: Comparison, waiting: Sequence[Run], published: Plan) -> FloorChanges:
+    """The changes to the runs that are `waiting` on the floor, under the `published` plan.
+
+    The old side of `change` is that plan carried over. Delays may have cut runs from it that the floor still has.
+    """
+    carried = change.old.plan
+    cut = compare_runs(waiting, [run for run in carried.runs if run.fixed != "running"])
+    whole = {new: new._replace(quantity=old.quantity) for old, new in cut.moved if old.quantity > new.quantity}
+    old_runs = [whole.get(run, run) for run in carried.runs]
+    calendar = change.new.plant.calendar
+    until = change.scheduled_until
+    old_runs = [run for run in old_runs if run.start < until]
+    new_runs = [run for run in change.new.plan.runs if run.start < until]
+    runs = compare_runs([*old_runs, *cut.dropped], new_runs, calendar.start)
+
+    gained: dict[tuple[str, str], float] = defaultdict(float)
+    for lot in carried.lots:
+        gained[lot.line, lot.product] += lot.quantity
+    for lot in published.lots:
+        if calendar.week_of(lot.week) >= 0:
+            gained[lot.line, lot.product] -= lot.quantity
+    put_off = []
+    for run in runs.dropped:
+        if run in cut.dropped and gained[run.line, run.product] > UNIT_NOISE:
+            gained[run.line, run.product] -= run.quantity
+            put_off.append(run)
+    return FloorChanges(runs._replace(dropped=tuple(run for run in runs.dropped if run not in put_off)), tuple(put_off))
 
 
 def _within(plant: Plant, plan: Plan) -> Plan:

@@ -11,8 +11,21 @@ def lay_out(track: Track, placed: Sequence[Block], wanted: Iterable[Block]) -> l
     blocks, cursor = list(placed), 0
     for _, group in groupby(wanted, key=lambda block: (block.product, block.window)):
         campaign = list(group)
-        blocks, cursor = _put_whole(track, blocks, campaign, cursor) or _put_in_pieces(track, blocks, campaign, cursor)
+        if whole := _put_whole(track, blocks, campaign, cursor):
+            blocks, cursor = whole
+            continue
+        for part in _joinable(campaign):
+            blocks, cursor = _put_in_pieces(track, blocks, part, cursor)
     return blocks
+
+
+def _joinable(campaign: list[Block]) -> Iterator[list[Block]]:
+    """The parts that may each become one run. The run in progress and a pinned run take in no other's units."""
+    for is_own, group in groupby(campaign, key=lambda block: block.fixed in ("running", "pinned")):
+        if is_own:
+            yield from ([block] for block in group)
+        else:
+            yield list(group)
 
 
 def slip_in(track: Track, placed: Sequence[Block], wanted: Iterable[Block]) -> list[Block]:

@@ -4,10 +4,14 @@ from datetime import date, datetime
 
 import pytest
 
+from apps.operations.floor.services.recording import record_output
 from apps.operations.live.selectors.outlook import as_it_stands
+from apps.operations.live.selectors.supply import project_in_force
+from apps.operations.models import SpecialOrder
 from apps.operations.replanning.selectors.drafts import basis_of
 from apps.operations.replanning.services import breakdowns, editing, remedies, special_orders
 from apps.operations.replanning.services.editing import EditRequest
+from apps.operations.replanning.services.publishing import deliveries_around
 from apps.plan_pages.comparison import comparison_context
 from apps.planning.errors import PlanConflict
 from apps.planning.models import Origin, SavedPlan
@@ -16,8 +20,10 @@ from apps.planning.services import request_plan, save_draft
 from apps.plant.tables import current_plant, write_tables
 from lotline.model import records as r
 from lotline.model.plan import Lot, Plan, SafetyStock
+from lotline.replanning.special_orders import SpecialOrderOffer
 from lotline.solving.schedule.timing import Wanted, time_runs
-from tests.apps.operations.factory import Factory, at, set_clock
+from tests.apps.operations.factory import Factory, at, number_of, set_clock
+from tests.plants import tiny_plant
 
 WEEKS = ["2027-W02", "2027-W03", "2027-W04"]
 
@@ -116,3 +122,81 @@ def test_a_plan_whose_weeks_are_over_is_not_edited_but_made_anew(second_week, pl
     run_jobs()
     daily.refresh_from_db()
     assert (daily.summary["weeks"][0], len(daily.summary["weeks"])) == ("2027-W05", 4)
+
+
+@pytest.fixture
+def behind(planner):
+    """L1 is full, and its first run has made 10 where it should have made 70. C is made on L2 alone, and is short."""
+    plant = tiny_plant()
+    factory = Factory(
+        planner,
+        products=[*plant.products, plant.products[0]._replace(product="C")],
+        routings=[r.Routing("A", "L1", 10), r.Routing("B", "L1", 10), r.Routing("C", "L2", 10)],
+        orders=[r.Order("O1", "K1", "C", 100, date(2027, 1, 7)), r.Order("O2", "K2", "B", 40, date(2027, 1, 8))],
+    )
+    plant = current_plant()
+    on_l1 = time_runs(plant, "L1", [Wanted("A", 200), Wanted("A", 160), Wanted("B", 30)])
+    on_l2 = time_runs(plant, "L2", [Wanted("C", 20, at(2, "08:00"))])
+    plan = Plan(1, (*on_l1, *on_l2), safety_stocks={code: SafetyStock(code, 0, 0.94) for code in plant.product})
+    factory.publish(save_draft(plant, plan, origin="manual"))
+    set_clock(0, "15:00")
+    record_output(run=number_of("A"), quantity=10)
+    return factory
+
+
+def still_to_make():
+    projection = project_in_force(current_plant())
+    return {code: round(float(projection[code].supply("run", "lot").sum())) for code in "AB"}
+
+
+def changed_on_l2(kind, user, run_jobs):
+    old = plan_in_force()
+    if kind == "edit":
+        editing.apply(old, old.revision, EditRequest("pin", run=3), user)
+    elif kind == "remedy":
+        remedies.try_out(old, "C", date(2027, 1, 4), user)
+    elif kind == "line":
+        editing.reschedule_line(old, old.revision, "L2", user)
+    elif kind == "repair":
+        breakdowns.report("L2", datetime(2027, 1, 5, 8), datetime(2027, 1, 5, 12))
+    else:
+        special_orders.ask(user, product="C", customer="K2", quantity=50, due_date=date(2027, 1, 8))
+    run_jobs()
+    return SavedPlan.objects.get(published_at=None)
+
+
+@pytest.mark.parametrize("kind", ["edit", "remedy", "line", "repair", "special order"])
+def test_a_change_on_one_line_keeps_the_slipped_work_of_another(behind, planner, run_jobs, kind):
+    assert still_to_make() == {"A": 350, "B": 30}
+    draft = changed_on_l2(kind, planner, run_jobs)
+    shown = comparison_context(plan_in_force(), draft)["comparison"]
+    on_l1 = [(row.label, row.product) for row in shown["run_rows"] if row.product != "C"]
+    assert on_l1 == [("Resized", "A"), ("Put off to later weeks", "B")]
+    assert shown["runs"]["put_off"] == 1
+    promised = deliveries_around(draft)[1]
+    if kind == "special order":
+        special_orders.accept(SpecialOrder.objects.get(), planner)
+    else:
+        behind.publish(draft)
+        assert project_in_force(current_plant()).deliveries == promised
+    assert plan_in_force() == draft
+    assert still_to_make() == {"A": 350, "B": 30}
+
+
+def test_a_special_order_on_a_line_that_is_behind_is_accepted_as_offered(behind, planner, run_jobs):
+    request = special_orders.ask(
+        planner, product="B", customer="K1", quantity=200, due_date=date(2027, 1, 7), importance="critical"
+    )
+    run_jobs()
+    request.refresh_from_db()
+    offer = SpecialOrderOffer.from_json(request.offer)
+    assert special_orders.accept(request, planner).promised_date == offer.complete
+    served = next(row for row in project_in_force(current_plant()).deliveries if row.order == request.number)
+    assert (served.complete_on, 200 - served.short) == (offer.complete, offer.on_time)
+
+
+def test_compare_counts_a_run_for_which_no_week_has_room_as_dropped(behind, planner):
+    write_tables({"downtime": [r.Downtime("L1", datetime(2027, 1, 9), datetime(2027, 3, 1))]})
+    draft = changed_on_l2("edit", planner, lambda: None)
+    runs = comparison_context(plan_in_force(), draft)["comparison"]["runs"]
+    assert (runs["dropped"], runs["put_off"]) == (1, 0)

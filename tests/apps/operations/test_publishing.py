@@ -1,8 +1,10 @@
 """A draft owns its pins until it is published, and one that is out of date undoes nothing."""
 
 from datetime import date, datetime
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 from django.urls import reverse
 
 from apps.demand.models import Order
@@ -72,11 +74,15 @@ def test_a_pin_released_meanwhile_is_not_brought_back(factory, planner):
     assert read_table("pinned_runs") == ()
 
 
-def test_a_draft_whose_pin_an_older_release_entered_at_once_keeps_it(factory, planner):
+@pytest.mark.parametrize("since", ["nothing", "released", "undone"])
+def test_a_draft_whose_pin_an_older_release_entered_at_once_publishes_rightly(factory, planner, since):
     draft = edited(planner, PIN_B)
-    write_tables({"pinned_runs": [B_PINNED]})
+    write_tables({"pinned_runs": [] if since == "released" else [B_PINNED]})
+    import_module("apps.operations.migrations.0003_drafts_own_pins").settle_pins(apps, None)
+    if since == "undone":
+        editing.undo(draft, draft.revision, planner)
     factory.publish(draft)
-    assert read_table("pinned_runs") == (B_PINNED,)
+    assert read_table("pinned_runs") == ((B_PINNED,) if since == "nothing" else ())
 
 
 def test_a_repair_of_a_draft_keeps_its_pin(factory, planner, run_jobs):

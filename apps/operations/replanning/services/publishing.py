@@ -20,13 +20,14 @@ from apps.planning.models import SavedPlan
 from apps.planning.revising import finish_results
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
 from apps.planning.services import locked_plan
-from apps.plant import ledger, state
+from apps.plant import components, ledger, state
 from apps.plant.models import Overtime
 from apps.plant.tables import current_plant, read_table, write_tables
 from apps.ui import formats
 from lotline.explain.plan_differences import OrderChange, compare_orders
-from lotline.projection import Delivery, project
+from lotline.projection import Delivery
 from lotline.projection.progress import follow
+from lotline.replanning.carry_over import project_carried
 
 
 def publish(saved: SavedPlan, user: Any, revision: int | None = None) -> SavedPlan:
@@ -70,10 +71,11 @@ def deliveries_around(draft: SavedPlan) -> tuple[Sequence[Delivery], Sequence[De
     """Today's orders under the plan in force, and were the draft published now."""
     with state.snapshot():
         plant = current_plant().with_clock_stopped().replace(forecasts=())  # orders go before every forecast
-        plan, counted = load_plan(draft), ledger.last_counts()
+        plan = load_plan(draft)
+        counted = components.last_counts() | ledger.last_counts()
         drafted, begun, new = as_if_published(draft, plant)
         standings = follow(drafted, [*begun, *new], counted)
-        after = project(drafted, plan, recorded_since(draft, standings, counted, floor.confirmed_since(draft)))
+        after = project_carried(drafted, plan, recorded_since(draft, standings, counted, floor.confirmed_since(draft)))
         return project_in_force(plant).deliveries, after.deliveries
 
 

@@ -1,0 +1,236 @@
+"""What is checked after every action. A preview is checked by the step that saw it."""
+
+from collections import Counter
+from datetime import timedelta
+from itertools import pairwise
+
+from apps.jobs.models import Job
+from apps.operations.replanning.services.remedies import TRY_JOB
+from tests.laws.actions import NO_CRASH, NOTHING_VANISHES, ONE_PLACE, ONLY_NAMED, STEPS, Event
+from tests.laws.hours import Hours
+from tests.laws.people import Form, route_of
+from tests.laws.plants import PLENTY
+
+CHECKS = []
+NO_ANSWER_RESTS_ON = {"savedplan", "specialorder", "change", "scenario", "step", "study", "upload"}
+LOOSE_HOURS = 0.3  # a quarter of an hour, and rounding
+
+
+def always(check):
+    CHECKS.append(check)
+    return check
+
+
+def check_all(world, done):
+    for check in CHECKS:
+        check(world, done)
+
+
+def name_of(done):
+    request = done.action.request
+    return ("the clock" if done.after.now != done.before.now else request.what) if _is_event(done) else _route(done)
+
+
+def _is_event(done):
+    return isinstance(done.action.request, Event)
+
+
+def _route(done):
+    return route_of(done.action.request.address)
+
+
+@always
+def no_request_fails(world, done):
+    if _is_event(done):
+        return
+    assert any(_route(done) in step.routes for step in STEPS), f"No step names the route {_route(done)}"
+    status = done.reply.status
+    is_fresh_form = isinstance(done.action.request, Form) and not done.waited
+    failed = status >= 500 or status == 405 or (is_fresh_form and status >= 400 and status != 409)
+    world.check(not failed, NO_CRASH, f"{_route(done)} answers {status}")
+
+
+@always
+def no_job_fails(world, done):
+    """Trying a remedy may end in "plan again first"."""
+    failed = Job.objects.filter(status="failed").exclude(kind=TRY_JOB).exclude(pk__in=world.failed_jobs)
+    for job in failed:
+        world.failed_jobs.append(job.pk)
+        world.check(False, NO_CRASH, f"the job {job.kind} failed", job.error)
+
+
+@always
+def only_named_rows_change(world, done):
+    action = done.action
+    named = {*action.writes.split(), *action.removes.split()}
+    for table, old, new in done.changes:
+        row = new or old
+        product = row.get("product_id") or row.get("product")
+        is_other = action.products is not None and product and product not in action.products
+        if new is None:
+            asked = table in action.removes.split() and not is_other
+            world.check(asked, NOTHING_VANISHES, f"{name_of(done)} deleted a row of {table}", old)
+        else:
+            asked = table in named and not is_other
+            world.check(asked, ONLY_NAMED, f"{name_of(done)} wrote a row of {table}", f"{old} → {new}")
+
+
+@always
+def answers_rest_on_rows(world, done):
+    """A refusal, a draft or a question changes no answer."""
+    before, after = done.before, done.after
+    same_plan = before.plan == after.plan and before.plant.settings == after.plant.settings
+    if same_plan and {table for table, *_ in done.changes} <= NO_ANSWER_RESTS_ON:
+        world.check_same(before, after, f"{name_of(done)} changed no table, but answers")
+
+
+@always
+def typed_forecasts_stay(world, done):
+    for (product, customer, week), quantity in list(world.typed.items()):
+        stands = sum(row.quantity for row in done.after.plant.forecasts if row[:3] == (product, customer, week))
+        if abs(stands - quantity) > 0.01:
+            del world.typed[product, customer, week]
+            figures = f"{product} {customer} {week}: {quantity:g} → {stands:g}"
+            world.check(False, NOTHING_VANISHES, f"{name_of(done)} changed a forecast that was given", figures)
+
+
+@always
+def the_ledger_adds_up(world, done):
+    state = done.after
+    for product in state.plant.product:
+        moved = sum(row["change"] for row in state.all("movement", product=product))
+        figures = f"{product}: {state.stock(product):g} in stock, {moved:g} in the ledger"
+        world.check(abs(moved - state.stock(product)) < 0.01, ONE_PLACE, "stock is not its movements", figures)
+    for run in state.all("floorrun"):
+        reported = sum(row["quantity"] for row in state.all("output", run_id=run["id"]))
+        world.check(abs(reported - run["made"]) < 0.01, ONE_PLACE, "a run's output is not its reports", run)
+
+
+@always
+def what_was_shipped_stays_shipped(world, done):
+    """A booking's shipped units move only with a shipment, or where the ERP says that they have left."""
+    if done.touched("shipment") or done.touched("movement") or "upload" in done.action.writes.split():
+        return
+    for pk, booking in done.after.rows["booking"].items():
+        if pk in done.before.rows["booking"] and name_of(done) != "erp:settle":
+            was, now = (shipped(state, pk) for state in (done.before, done.after))
+            figures = f"booking {booking['id']}: {was:g} → {now:g}"
+            world.check(abs(was - now) < 0.01, ONE_PLACE, f"{name_of(done)} changed what was shipped", figures)
+
+
+def shipped(state, pk):
+    booking = state.rows["booking"][pk]
+    return booking["quantity"] - booking["cancelled"] - state.rows["order"][booking["order_id"]]["quantity"]
+
+
+@always
+def units_are_kept(world, done):
+    """Work is lost only where its line has no hour left, or a component is short."""
+    before, after = done.before, done.after
+    if not (before.plan and after.plan):
+        return
+    passes_a_weekly_lot = before.monday() != after.monday() and not _is_scheduled(before, after.monday(-1))
+    for product in before.plant.product.keys() & after.plant.product.keys():
+        expected = done.action.units.get(product, 0)
+        if expected is None or passes_a_weekly_lot or may_lack_components(after, product):
+            continue
+        gained = after.units(product) - before.units(product) - expected
+        terms = after.plant.product[product]
+        if abs(gained) <= 1 + max(terms.lot_multiple or 1, terms.min_lot or 1):
+            continue
+        hours = Hours(before if gained > 0 else after)
+        if all(hours.spare_at_the_end(line) > abs(gained) / 8 for line in after.lines_of(product)):
+            figures = f"{product}: {before.units(product):g} → {after.units(product):g}, not by {expected:g}"
+            world.check(False, ONE_PLACE, f"{name_of(done)} {'made up' if gained > 0 else 'lost'} units", figures)
+
+
+def _is_scheduled(state, monday):
+    return monday < state.monday(state.projection.schedule_weeks)
+
+
+def may_lack_components(state, product):
+    needed = [row.component for row in state.plant.recipes if row.product == product]
+    return any((state.plant.component[code].stock or 0) < PLENTY / 2 for code in needed)
+
+
+@always
+def hours_are_used_once(world, done):
+    state = done.after
+    if not state.plan or (done.before.plan and state.appraisal.plan == done.before.appraisal.plan and not done.changes):
+        return
+    hours = Hours(state)
+    for line in state.plant.line:
+        runs = sorted((run for run in hours.plan.runs if run.line == line), key=lambda run: run.start)
+        for first, second in pairwise(runs):
+            world.check(first.end <= second.start + timedelta(seconds=2), ONE_PLACE, "runs overlap", (first, second))
+        for run in runs:
+            has = hours.open_between(line, hours.local(run.start), hours.local(run.end))
+            fits = hours.needed(run) <= has + LOOSE_HOURS
+            world.check(fits, ONE_PLACE, "a run stands in closed hours", f"{run} has {has:g} h")
+        for week in range(1, state.projection.weeks):
+            lots = hours.lots_in(line, week)
+            fits = sum(map(hours.needed, lots)) <= hours.open_in(line, week) + LOOSE_HOURS
+            world.check(fits, ONE_PLACE, "lots exceed their week's hours", f"{lots} in {hours.open_in(line, week):g} h")
+
+
+@always
+def sales_and_plans_count_the_same_units(world, done):
+    state = done.after
+    if not state.plan:
+        return
+    plant, plan = state.appraisal.plant, state.appraisal.plan
+    for product, own in state.projection.items():
+        promised = own.on_hand + own.supply().sum()
+        rows = (*plant.stock, *plan.runs, *plan.lots, *plan.purchases)
+        planned = sum(row.quantity for row in rows if row.product == product)
+        end = state.monday(state.projection.weeks)
+        planned += sum(row.quantity for row in plant.receipts if row.product == product and row.date < end)
+        promised -= sum(row.quantity for row in own.arrivals if row.date >= end)
+        figures = f"{product}: {promised:g} for sales, {planned:g} in the plan as it stands"
+        world.check(abs(promised - planned) < 1.5, ONE_PLACE, "sales and the plan count other units", figures)
+
+
+@always
+def promises_rest_on_components(world, done):
+    """Within its lead time, runs can use only a component's stock and receipts. A run in progress has its own."""
+    state = done.after
+    begun = Counter()
+    for standing in state.standings:
+        if standing.state != "waiting":
+            begun[standing.dispatched.run.product] += standing.presumed + standing.left
+    for component in state.plant.components:
+        recipes = [row for row in state.plant.recipes if row.component == component.component]
+        receipts = [row for row in state.plant.component_receipts if row.component == component.component]
+        for number in range(component.lead_time_days):
+            day = state.today + timedelta(days=number)
+            there = (component.stock or 0) + sum(row.quantity for row in receipts if row.date <= day)
+            used = sum(row.quantity * (_runs_make(state, row.product, day) - begun[row.product]) for row in recipes)
+            if used > there + 2:
+                figures = f"{component.component} by {day}: {used:g} used, {there:g} there"
+                world.check(False, ONE_PLACE, "promises count on a component that is not there", figures)
+                break
+
+
+def _runs_make(state, product, day):
+    return sum(row.quantity for row in state.projection[product].arrivals if row.source == "run" and row.date <= day)
+
+
+@always
+def promises_rest_on_goods(world, done):
+    state = done.after
+    for pk, expected in state.expected.items():
+        order = state.rows["order"][pk]
+        product = order["product_id"]
+        figures = f"{order['order']} of {order['quantity']:g} {product}, due {order['due_date']}: {expected}"
+        world.check(not expected.day or expected.day >= state.today, ONE_PLACE, "expected in the past", figures)
+        if order["due_date"] < state.today and order["quantity"] > state.stock(product) + 1:
+            at_risk = (order["order"], product, order["due_date"]) in state.late
+            world.check(at_risk, ONE_PLACE, "an overdue order without stock is not at risk", figures)
+    for product, own in state.projection.items():
+        orders = [row for row in state.open("order") if row["product_id"] == product]
+        days = {row["id"]: state.expected[row["id"]].day for row in orders}
+        for day in filter(None, days.values()):
+            leaving = sum(row["quantity"] for row in orders if days[row["id"]] and days[row["id"]] <= day)
+            there = own.on_hand + sum(row.quantity for row in own.arrivals if row.date <= day)
+            figures = f"{product} by {day}: {leaving:g} promised, {there:g} there"
+            world.check(leaving <= there + 1, ONE_PLACE, "a unit is promised twice", figures)

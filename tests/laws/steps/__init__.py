@@ -1,0 +1,14 @@
+"""The steps, by area. Importing a module registers its steps."""
+
+from tests.laws.steps import accounts, drafts, floor, forecasts, goods, sales, scenarios, tables, uploads
+
+__all__ = ["accounts", "drafts", "floor", "forecasts", "goods", "opening", "sales", "scenarios", "tables", "uploads"]
+
+
+def opening(world):
+    """Most seeds begin under a plan in force, and half of those with a line behind."""
+    if world.chance(0.95):
+        draft = yield from drafts.new_plan(world)
+        yield from drafts.publish(world, draft)
+        if world.chance(0.5):
+            yield from floor.fall_behind(world)

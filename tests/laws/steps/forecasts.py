@@ -1,0 +1,92 @@
+"""Typed, proposed and statistical forecasts."""
+
+from lotline.model.periods import week_label
+from tests.laws.actions import NOTHING_VANISHES, ONCE, Action, step
+
+TYPING = {"writes": "change", "removes": "forecast"}
+
+
+def figure(state, product, customer, week):
+    """For every customer, where none is given."""
+    rows = [row for row in state.plant.forecasts if (row.product, row.period) == (product, week)]
+    return sum(row.quantity for row in rows if customer in (None, row.customer))
+
+
+def cell(world, person):
+    weeks = [week_label(world.state.monday(number)) for number in range(3)]
+    user = person.user
+    return world.pick(row[:3] for row in world.state.plant.forecasts if row.period in weeks and user.may_serve(row[1]))
+
+
+def type_in(world, person, figures):
+    """Units by product, customer and week, as one paste."""
+    edits = [
+        {
+            "scope": {"product": product} | ({"customer": customer} if customer else {}),
+            "period": week,
+            "text": person.written(units),
+            "seen": figure(world.state, product, customer, week),
+        }
+        for (product, customer, week), units in figures.items()
+    ]
+    call = person.script("forecasts:edit", as_json=True, unit="week", lists=[], edits=edits)
+    for product, _, week in figures:
+        world.typed = {key: units for key, units in world.typed.items() if (key[0], key[2]) != (product, week)}
+    return (yield Action(call, **TYPING, products=[key[0] for key in figures]))
+
+
+@step(3, "forecasts:edit", themes="forecasts")
+def type_a_forecast(world):
+    """Sometimes with the product's total pasted over it."""
+    person = world.planner()
+    product, customer, week = key = cell(world, person)
+    figures = {key: world.quantity(90, 310)}
+    if world.chance(0.25):
+        figures = {(product, None, week): 700, key: figure(world.state, *key)}
+    done = yield from type_in(world, person, figures)
+    answer = done.reply.response.json()
+    if answer.get("error") or answer.get("clashes") or answer.get("warning"):
+        return
+    stands = {key: figure(done.after, *key) for key in figures}
+    changed = [key for key in figures if figures[key] != figure(done.before, *key)]
+    kept = all(abs(stands[key] - figures[key]) < 0.01 for key in changed)
+    world.check(kept, NOTHING_VANISHES, "a forecast was saved, and is not there", f"{figures}: {stands}")
+    world.typed[product, customer, week] = stands[product, customer, week]
+
+
+def decide(world, change, action):
+    form = world.planner().form("forecasts:change", change["id"])
+    world.typed.clear()
+    return (yield Action(form.fill(action=action or world.pick(form.choices("action"))), **TYPING, contested=True))
+
+
+@step(1.5, "forecasts:edit forecasts:change", themes="forecasts")
+def propose_a_forecast(world):
+    """The seller may correct it before the planner answers."""
+    key = cell(world, world.seller)
+    first = yield from type_in(world, world.seller, {key: 120})
+    if world.chance(0.6):
+        second = yield from type_in(world, world.seller, {key: 180})
+        proposed = [row["id"] for row in first.added("change") + second.added("change")]
+        waiting = [pk for pk in proposed if second.after.rows["change"][pk]["status"] == "proposed"]
+        world.check(len(waiting) < 2, ONCE, "a corrected proposal waits beside the first", waiting)
+
+
+@step(2, "forecasts:change", themes="forecasts")
+def answer_or_undo_a_change(world):
+    change = world.pick(row for row in world.state.all("change") if row["status"] in ("proposed", "applied", "undone"))
+    yield from decide(world, change, None)
+
+
+@step(1, "forecasts:run forecasts:routine forecasts:product", themes="forecasts")
+def run_the_statistical_forecast(world):
+    person = world.planner()
+    form = world.pick(
+        [
+            lambda: person.open("forecasts:routine").form("forecasts:run"),
+            lambda: person.open("forecasts:grid").form("forecasts:run"),
+            lambda: person.form("forecasts:routine").fill(weeks=8),
+            lambda: person.form("forecasts:product", code=world.product()).fill(percent=80),
+        ]
+    )()
+    yield Action(form, removes="forecast")

@@ -1,0 +1,64 @@
+"""What-ifs. None but an adopted one changes an answer."""
+
+from apps.scenarios.models import Study
+from tests.laws.actions import PREVIEW, Action, any_units, step
+from tests.laws.steps.forecasts import figure
+
+ADOPTING = {"writes": "scenario", "removes": "forecast shift optionalshift routing"}
+
+
+@step(1.5, "scenarios:new scenarios:add scenarios:adopt", themes="forecasts")
+def make_a_scenario(world):
+    """More demand for a product, which may be adopted at once."""
+    person = world.planner()
+    done = yield Action(person.form("scenarios:new").fill(name=world.name("Scenario")), "scenario")
+    scenario = world.pick(done.added("scenario"))["id"]
+    product = world.product()
+    yield Action(person.form("scenarios:add", scenario, "scale_demand").fill(product=product, percent=20), "step")
+    if world.chance(0.5):
+        return
+    world.typed = {key: units for key, units in world.typed.items() if key[0] != product}
+    form = person.form("scenarios:adopt", scenario)
+    done = yield Action(form, **ADOPTING, products=[product], units=any_units(world), contested=True)
+    week = done.after.plant.calendar.week_labels[1]
+    was, now = (figure(state, product, None, week) for state in (done.before, done.after))
+    world.check(abs(now - 1.2 * was) < 1, PREVIEW, "an adopted scenario gave other demand", f"{was:g} → {now:g}")
+    world.typed |= {row[:3]: row.quantity for row in done.after.plant.forecasts if row[::2][:2] == (product, week)}
+
+
+@step(0.6, "scenarios:rename scenarios:change scenarios:remove scenarios:delete", themes="forecasts")
+def change_a_scenario(world):
+    change = world.pick(world.state.all("step"))
+    scenario, person = change["scenario_id"], world.planner()
+    form = world.pick(
+        [
+            lambda: person.form("scenarios:rename", scenario).fill(name=world.name("Scenario")),
+            lambda: person.form("scenarios:change", scenario, change["id"]).fill(percent=-10),
+            lambda: person.open("scenarios:scenario", scenario).form("scenarios:remove"),
+            lambda: person.open("scenarios:scenario", scenario).form("scenarios:delete"),
+        ]
+    )()
+    yield Action(form, removes="scenario step", may_wait=True)
+
+
+@step(0.4, "scenarios:list scenarios:invest scenarios:service-levels scenarios:replays", themes="forecasts")
+def ask_for_a_study(world):
+    person = world.planner()
+    scenarios = [row["scenario_id"] for row in world.state.all("step")]
+    form = world.pick(
+        [
+            lambda: person.open("scenarios:scenario", world.pick(scenarios)).form("scenarios:list"),
+            lambda: person.form("scenarios:invest"),
+            lambda: person.form("scenarios:service-levels").fill(levels="80 95"),
+            lambda: person.form("scenarios:replays").fill(weeks=1, seeds=1),
+        ]
+    )()
+    done = yield Action(form, "study")
+    page = person.visit(Study.objects.get(pk=world.pick(done.added("study"))["id"]).get_absolute_url())
+    yield Action(world.pick(page.forms("scenarios:keep")), "scenario step")
+
+
+@step(0.5, "scenarios:keep scenarios:delete-study", themes="forecasts")
+def delete_a_study(world):
+    study = Study.objects.get(pk=world.pick(world.state.all("study"))["id"])
+    yield Action(world.planner().visit(study.get_absolute_url()).form("scenarios:delete-study"), removes="study")

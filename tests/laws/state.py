@@ -19,9 +19,9 @@ from apps.sales import selectors
 # The models whose rows an action must name to change. Of some, only these fields are watched.
 WATCHED = {
     "plant": """product productunit line shift optionalshift shiftdecision downtime overtime routing changeover
-        subcontract receipt component recipe componentreceipt stock movement""",
+        subcontract receipt component recipe componentreceipt stock movement goodsreport""",
     "demand": "customer penalty forecast history order shipment",
-    "operations": "pinnedrun pinnedquantity ban safetystockoverride floorrun output confirmedpurchase specialorder goodsreport",
+    "operations": "pinnedrun pinnedquantity ban safetystockoverride floorrun output confirmedpurchase specialorder",
     "sales": "booking",
     "planning": "savedplan",
     "forecasts": "change",

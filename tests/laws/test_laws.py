@@ -33,7 +33,7 @@ def takes_a_write(route, browser):
     """A function does not say which methods it takes, so it is asked."""
     view = getattr(route.view, "view_class", None) or getattr(route.view, "cls", None)
     if view is None:
-        return browser.post(route.path()).status_code != 405
+        return browser.post(route.path(), content_type="application/json").status_code != 405
     methods = getattr(route.view, "actions", None) or dir(view)
     return any(method in methods for method in ("post", "put", "patch", "delete"))
 

@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
+from django.views.decorators.http import require_safe
 
 from apps.plant.filters import search_rows
 from apps.plant.forms import kind_named
@@ -29,6 +30,7 @@ def store_or_404(table: str) -> Store:
     return STORES[table]
 
 
+@require_safe
 def index(request: HttpRequest) -> HttpResponse:
     groups: dict[str, list[dict[str, Any]]] = {"plant": [], "demand": []}
     for name, table in TABLES.items():

@@ -46,7 +46,7 @@ def publish(world, draft, units=None, fresh=True):
     done = yield Action(form, **PUBLISHING, units=units, contested=True)
     told = {}
     if done.reply.status == 200 and done.reply.forms("plan_pages:publish"):
-        told = {row.new[:2] + (row.new.due_date,): row.new.complete_on for row in done.reply.context["broken"]}
+        told = {(*row.new[:2], row.new.due_date): row.new.complete_on for row in done.reply.context["broken"]}
         done = yield Action(done.reply.form("plan_pages:publish"), **PUBLISHING, units=units)
     if not (done.after.plan and done.after.plan.pk == draft):
         world.check(not fresh, PREVIEW, "a draft that was just made cannot be published", _messages(done))

@@ -45,8 +45,7 @@ def book_a_line_of_the_erp(world):
     booking = world.pick((yield Action(call, "order booking")).added("booking"))
     form = person.form("sales:booking", booking["id"]).fill(reference=line["order"])
     done = yield Action(form, "booking", "order")
-    gone = [old for table, old, new in done.changes if new is None and old["id"] != line["id"]]
-    world.check(not gone, NOTHING_VANISHES, "a booking's number in the ERP deleted another line", gone)
+    check_joining(world, done, booking["order_id"])
 
 
 @step(4, "sales:book-order sales:ask-planner api:sales-orders", themes="sales")
@@ -145,11 +144,16 @@ def change_a_booking(world):
             old["quantity"], changes["quantity"]
         )
         world.check(holds, ONCE, "saving a booking put back what had changed since", f"{old} → {new}")
-    for table, old, new in done.changes:
-        if table == "order" and new is None:
-            same = [old[key] for key in ("product_id", "customer_id")] == [order["product_id"], order["customer_id"]]
-            fits = same and old["quantity"] <= 3 * booking["quantity"]
-            world.check(fits, NOTHING_VANISHES, "a booking's number in the ERP deleted another order", old)
+    if name == "reference":
+        check_joining(world, done, order["id"])
+
+
+def check_joining(world, done, pk):
+    """A booking that is given its number in the ERP stops counting twice. No more demand than its own can go."""
+    was, now = (sum(row["quantity"] for row in state.all("order")) for state in (done.before, done.after))
+    own = done.before.rows["order"][pk]["quantity"]
+    figures = f"{was:g} → {now:g} open, for a booking of {own:g}"
+    world.check(was - now <= own + 0.01, NOTHING_VANISHES, "a booking's number in the ERP took other demand", figures)
 
 
 @step(1.5, "sales:cancel api:sales-cancel api:sales-cancel-order", themes="sales")

@@ -144,6 +144,16 @@ def rename(world, table, row, code):
     return done
 
 
+@step(0.5, "plant:remove_old_code", themes="tables")
+def give_up_an_old_code(world):
+    table, row = world.pick(
+        (table, row) for table in CODED for row in world.state.all(CODED[table]) if row["code"] in world.old_codes
+    )
+    form = world.planner().open("plant:edit", table, row["id"]).form("plant:remove_old_code")
+    del world.old_codes[row["code"]]
+    yield Action(form, contested=True)
+
+
 @step(3, "plant:rename", themes="tables")
 def rename_a_code(world):
     table = world.pick(CODED)

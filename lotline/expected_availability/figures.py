@@ -55,7 +55,7 @@ def expect(projection: Projection, safety_stocks: Mapping[str, SafetyStock]) -> 
     prospects = map(Prospect, (1 - played.short).round(6).tolist(), runs_out.tolist(), low, high)
     return Expectation(
         course.days,
-        availability=round(float(1 - played.short.mean()), 6),
+        availability=round(float(1 - played.short.mean()), 6) if plant.products else 1.0,
         by_priority={priority: by_rank[rank] for priority, rank in course.demand.ranks.items()},
         products=dict(zip(plant.product, prospects, strict=True)),
         target=plant.settings.service_level,

@@ -15,11 +15,13 @@ from tests.plants import MONDAY, tiny_plant
 BUDGET = Budget(0.2, repeatable=True, cores=1)
 
 
-def delivered_on(day, lead_days=60, **changes):
-    """The stock of A lasts for the first day."""
+def delivered_on(day, lead_days=60, weekly=280, **changes):
+    """A has a `weekly` forecast, and stock for the first day."""
     tables = {
         "forecasts": [
-            r.Forecast(code, "K1", week, units) for week in (W1, W2, W3, W4) for code, units in (("A", 280), ("B", 80))
+            r.Forecast(code, "K1", week, units)
+            for week in (W1, W2, W3, W4)
+            for code, units in (("A", weekly), ("B", 80))
         ],
         "stock": [r.Stock("A", 80)],
         "components": [r.Component("C", lead_days, 0)],
@@ -44,9 +46,11 @@ def test_a_scheduled_week_has_what_its_lines_could_use_from_the_day_of_arrival(p
     assert with_components_in_their_week(plant, 1).component_supply.limit[0, [0, 7]].tolist() == limits
 
 
-def test_a_delivery_on_tuesday_opens_no_shift_to_catch_up():
-    offered = [r.OptionalShift("*", day, "16:00", "22:00", 300) for day in r.WEEKDAYS[:5]]
-    plant = delivered_on(1, optional_shifts=offered, schedule_weeks=2)
+@pytest.mark.parametrize("schedule_weeks", [1, 2])
+def test_a_delivery_on_tuesday_opens_no_dear_shift_to_catch_up(schedule_weeks):
+    costs = dict(zip(r.WEEKDAYS, (900, 100, 200, 500, 900), strict=False))
+    offered = [r.OptionalShift("*", day, "16:00", "22:00", cost) for day, cost in costs.items()]
+    plant = delivered_on(1, weekly=400, optional_shifts=offered, schedule_weeks=schedule_weeks)
     plan = make_plan(plant, BUDGET)
-    assert plan.extra_shifts == ()
-    assert plan.weekly_lower_bound <= plan.weekly_cost == pytest.approx(evaluate(plant, plan).cost, abs=200)
+    assert {shift.cost for shift in plan.extra_shifts} == {100, 200}
+    assert evaluate(plant, plan).cost < 1200

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from django.db.models import QuerySet
 
 from apps.demand.models import Order
-from apps.plant.state import locked, snapshot
+from apps.plant.state import locked, snapshot, today
 from apps.sales.models import Told
 from apps.sales.selectors import expectations, orders_for
 
@@ -27,10 +27,15 @@ def moved_for(user: Any) -> list[Moved]:
     with snapshot():
         orders = list(_own(user).select_related("told"))
         expected = expectations(orders) if orders else {}
+        first_day = today()
     found = []
     for order in orders:
         was = _last_known(order)
-        now = expected[order.pk].day if expected[order.pk].short else order.due_date
+        now = expected[order.pk].day
+        if not expected[order.pk].short:
+            now = max(order.due_date, first_day)
+            if was is not None and was <= now == first_day:  # its day has come, and so have its goods
+                continue
         if now != was:
             found.append(Moved(order, was, now))
     return sorted(found, key=lambda row: (row.order.due_date, row.order.pk))

@@ -60,9 +60,6 @@ class Causes:
         stopped = use.stop_between(gap.began - STOP_REACH, gap.day + 1)
         if stopped and stopped.hours >= most:
             return reasons.line_down(route.line, self._labels[stopped.day // 7], stopped.longest, stopped.its_hours)
-        # Only in their own week: else the same few hours would explain every later shortage on a full line.
-        if use.idle[gap.day // 7 * 7 : gap.day + 1].sum() >= most:
-            return reasons.idle_but_frozen(route.line, self._labels[gap.day // 7])
         return self._no_hours(gap, route)
 
     def _in_week(self, gap: Gap, route: Route, week: int) -> Reason | None:
@@ -100,7 +97,7 @@ class Causes:
         label, days, so_far = self._labels[week], slice(7 * week, gap.day + 1), slice(gap.day + 1)
         if not (open_hours := use.open[days].sum()):
             return reasons.line_closed(route.line, label, whole_week=not use.open[7 * week : 7 * week + 7].any())
-        if (use.frozen + use.idle)[so_far].sum() >= FULL * use.open[so_far].sum():
+        if use.frozen[so_far].sum() >= FULL * use.open[so_far].sum():
             return reasons.frozen(route.line, label)
         if use.pinned[days].sum() >= open_hours / 2:
             return reasons.pinned_runs(route.line, label)

@@ -28,7 +28,6 @@ class LineUse:
     def __init__(self, plant: Plant, line: str, scheduled_weeks: int) -> None:
         self._plant, self._line = plant, line
         self._calendar, self._hours = plant.calendar, plant.calendar.open[line]
-        self._frozen_until = 0.0  # hour
         self._midnights = self._hours.positions(plant.calendar.day_hours)
         self._scheduled_days = 7 * scheduled_weeks
         self._on_the_line = plant.line[line].current_product
@@ -45,9 +44,6 @@ class LineUse:
         self.busy += taken
         if run.fixed:
             (self.pinned if run.fixed == "pinned" else self.frozen)[:] += taken
-        if run.fixed in ("running", "frozen"):
-            window = self._calendar.start_hour + self._plant.settings.frozen_hours
-            self._frozen_until = max(hour_of(run.end), window if run.fixed == "frozen" else 0)
         self.starts[running.nonzero()[0][:1]] += run.product != self._on_the_line
         self._on_the_line = run.product
 
@@ -62,13 +58,8 @@ class LineUse:
         self.banned[product] = np.minimum(self.banned.get(product, 0) + share, 1)
 
     @cached_property
-    def idle(self) -> Grid:
-        """Hours without work inside the frozen window, which a plan cannot use."""
-        return np.maximum(self._by_day(0, self._frozen_until) - self.busy, 0)
-
-    @cached_property
     def free(self) -> Grid:
-        return np.maximum(self.open - self.busy - self.idle, 0)
+        return np.maximum(self.open - self.busy, 0)
 
     def stop_between(self, first: int, end: int) -> Stop | None:
         """The downtime in those days."""

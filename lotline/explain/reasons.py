@@ -99,11 +99,6 @@ def frozen(line: str, week: str) -> Reason:
     return Reason("frozen", message, say("Move the run by hand, or shorten the frozen window."), line, week=week)
 
 
-def idle_but_frozen(line: str, week: str) -> Reason:
-    message = say("The free hours of %(line)s lie inside the frozen window.", line=line)
-    return frozen(line, week)._replace(message=message)
-
-
 def run_limit(line: str, week: str, limit: int) -> Reason:
     message = say(
         "%(line)s has free hours, but has reached its limit of new products a day (%(limit)s).", line=line, limit=limit

@@ -6,10 +6,10 @@ That is worked out from the run and its records alone, so it comes out the same 
 
 import math
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, timedelta
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Literal, NamedTuple
 
 from lotline.model.calendar import Calendar
@@ -36,7 +36,8 @@ class Dispatched(NamedTuple):
 
 class Standing(NamedTuple):
     dispatched: Dispatched
-    state: Literal["over", "running", "waiting"]  # running includes the changeover before it
+    # Running includes the changeover before it. Paused: the line has left it for another run, and will come back.
+    state: Literal["over", "running", "paused", "waiting"]
     start: datetime  # expected, given delays
     end: datetime
     output: float  # made so far, recorded or not
@@ -45,6 +46,12 @@ class Standing(NamedTuple):
     changeover: float  # open hours before `start`
     to_come: ByDay = ()  # `presumed` and `left`, by the day on which they are made
     resumes: datetime | None = None  # of a run in progress: when the changeover or the lot in hand is over
+    parts: tuple["Standing", ...] = ()  # of a run that another has interrupted: each stretch, as a run of its own
+
+    @property
+    def left_off(self) -> datetime:
+        """When the line last worked on a paused run. For any other, its end."""
+        return self.parts[-2].end if self.state == "paused" else self.end
 
 
 def dispatch(plant: Plant, plan: Plan) -> list[Dispatched]:
@@ -109,14 +116,17 @@ def not_yet_dispatched(plan: Plan, then: Sequence[Standing], now: Sequence[Stand
 
     `then` is how the floor stood when the plan was made.
     """
-    was = {standing.dispatched.number: standing.state for standing in then}
+    was = {standing.dispatched.number: standing for standing in then}
     runs = list(plan.runs)
     for standing in now:
-        old, state_then = standing.dispatched.run, was.get(standing.dispatched.number, "waiting")
+        old, earlier = standing.dispatched.run, was.get(standing.dispatched.number)
+        state_then = earlier.state if earlier else "waiting"
         if state_then == "running":
             runs = [run for run in runs if (run.line, run.product, run.fixed) != (old.line, old.product, "running")]
         elif state_then == "waiting" and standing.state != "waiting":
             runs = _less(runs, old)
+        elif earlier and state_then == "paused" and standing.state != "paused":
+            runs = _less(runs, old._replace(quantity=earlier.left, start=earlier.parts[-1].start))
     return runs
 
 
@@ -151,6 +161,45 @@ def _order(entry: Dispatched) -> tuple[bool, datetime, bool, datetime]:
     return entry.settled is None, moment, entry.reported_at is None, run.start
 
 
+def _last_heard_of_last(entries: list[Dispatched]) -> list[Dispatched]:
+    """The latest report shows what was on the line then, so that run follows all other reported ones.
+
+    A final report may be late paperwork, and does not take the line from a run that is still going.
+    """
+    reports = [(entry.reported_at, place) for place, entry in enumerate(entries) if entry.reported_at]
+    if not reports:
+        return entries
+    _, latest = max(reports)
+    passed = reports[-1][1] + 1
+    others = entries[latest + 1 : passed]
+    if entries[latest].finished and any(entry.reported_at and not entry.finished for entry in others):
+        return entries
+    return [*entries[:latest], *others, entries[latest], *entries[passed:]]
+
+
+def _after_campaign(queue: deque[tuple[int, Dispatched]], product: str, rests: list[tuple[int, Dispatched]]) -> None:
+    """Queue `rests` behind the next runs of `product`, which together make up its minimum lot."""
+    ahead = sum(1 for _ in takewhile(lambda queued: queued[1].run.product == product, queue))
+    for place, rest in enumerate(rests, ahead):
+        queue.insert(place, rest)
+
+
+def _joined(parts: list[Standing]) -> Standing:
+    """One standing for all the stretches of a run."""
+    if len(parts) == 1:
+        return parts[0]
+    last = parts[-1]
+    return last._replace(
+        dispatched=parts[0].dispatched,
+        state="paused" if last.state == "waiting" else last.state,
+        start=parts[0].start,
+        output=sum(part.output for part in parts),
+        presumed=sum(part.presumed for part in parts),
+        to_come=tuple(day for part in parts for day in part.to_come),
+        parts=tuple(parts),
+    )
+
+
 class _LineClock:
     """Plays a line's runs forward on its open-hours axis."""
 
@@ -167,15 +216,45 @@ class _LineClock:
 
     def follow(self, entries: list[Dispatched]) -> list[Standing]:
         standings = [self._settled(entry) for entry in entries if entry.settled is not None]
-        live = [entry for entry in entries if entry.settled is None]
-        if reports := [(entry.reported_at, n) for n, entry in enumerate(live) if entry.reported_at]:
-            # The latest report shows what was on the line then, so the line had left the earlier runs.
-            heard_at, latest = max(reports)
-            passed = reports[-1][1] + 1
-            left_by = self.position(heard_at)
-            standings += [self._advance(entry, left_by) for n, entry in enumerate(live[:passed]) if n != latest]
-            live = [live[latest], *live[passed:]]
-        return standings + [self._advance(entry, math.inf) for entry in live]
+        queue = deque(enumerate(_last_heard_of_last([entry for entry in entries if entry.settled is None])))
+        parts: dict[int, list[Standing]] = {}  # by place, in the order in which the runs end
+        put_off: list[tuple[int, Dispatched]] = []  # goes on after the next reported run's campaign
+        reported = deque(entry for _, entry in queue if entry.reported_at)
+        while queue:
+            place, entry = queue.popleft()
+            if entry.reported_at:
+                reported.popleft()
+                _after_campaign(queue, entry.run.product, put_off)
+                put_off = []
+            standing = self._advance(entry, self._left_by(entry, reported[0]) if reported else math.inf)
+            undone = entry.run.quantity - standing.output
+            # Only a final report cancels the rest of a run that the line has left.
+            if reported and not entry.finished and undone > UNIT_NOISE:
+                if not (standing.output or entry.reported_at):  # the line has passed it by
+                    put_off.append((place, entry))
+                    continue
+                rest = self._whole_lots(entry.run.product, undone) if undone > CLOCK_ROUNDING * entry.rate else 0.0
+                standing = self._with_odd_units(standing, rest)
+                run = entry.run._replace(quantity=rest, fixed=None)
+                if rest:
+                    put_off.append((place, entry._replace(run=run, made=0.0, reported_at=None)))
+            parts[place] = [*parts.pop(place, ()), standing]
+        return standings + [_joined(stretches) for stretches in parts.values()]
+
+    def _left_by(self, entry: Dispatched, following: Dispatched) -> float:
+        """When the line must have left a run, to have made what is reported of the next one."""
+        assert following.reported_at is not None
+        in_hand = self.plant.sourcing.terms[following.run.product].lot_multiple  # a report may count it already
+        hours = max(0.0, min(following.made, following.run.quantity) - in_hand) / following.rate
+        own_report = self.position(entry.reported_at) if entry.reported_at else 0.0
+        return max(self.position(following.reported_at) - hours, own_report)
+
+    def _with_odd_units(self, standing: Standing, rest: float) -> Standing:
+        """As for a run in progress, the odd units of the lot in hand count as made."""
+        output = standing.dispatched.run.quantity - rest
+        presumed = max(0.0, standing.presumed + output - standing.output)
+        to_come = ((self.plant.calendar.first_day, presumed),) if presumed > UNIT_NOISE else ()
+        return standing._replace(output=output, presumed=presumed, to_come=to_come)
 
     def _settled(self, entry: Dispatched) -> Standing:
         run, changeover = entry.run, self._changeover(entry.run)

@@ -173,13 +173,14 @@ def _with_progress(plant: Plant, standings: Sequence[Standing]) -> Plant:
     lines, downtime = dict(plant.line), list(plant.downtime)
     for standing in standings:
         run = standing.dispatched.run
-        if standing.state == "waiting":
+        if standing.state in ("waiting", "paused"):
             continue
         left = standing.left if run.line in plant.sourcing.routes[run.product] else 0
         lines[run.line] = lines[run.line]._replace(current_product=run.product, running_quantity=left or None)
         if standing.resumes:
             # Closing the line until then keeps a changeover from starting afresh, and later runs at their true times.
-            reason = "changeover" if standing.start > calendar.start else "running"
+            stretch = standing.parts[-1] if standing.parts else standing
+            reason = "changeover" if stretch.start > calendar.start else "running"
             since, until = _on_clock(plant, calendar.start), _on_clock(plant, standing.resumes)
             downtime.append(Downtime(run.line, since, until, reason))
     return plant.replace(
@@ -217,7 +218,11 @@ def _carry_line(plant: Plant, line: str, standings: list[Standing], weeks: int) 
         places = (run, run._replace(start=standing.start))  # it may have been pinned after a delay
         if pin := next((pin for place in places for pin in pins if same_pin(plant, pin, place)), None):
             pins.remove(pin)
-        if standing.state == "waiting" and line in plant.sourcing.routes[run.product]:
+        if standing.state == "paused":
+            route = plant.sourcing.routes[run.product].get(line)
+            if route and standing.left >= route.min_lot - UNIT_NOISE:  # a smaller rest joins the product's next lot
+                wanted.append(Wanted(run.product, standing.left))
+        elif standing.state == "waiting" and line in plant.sourcing.routes[run.product]:
             if not pin and _is_banned(plant, standing):
                 continue
             start = pin.start if pin else run.start

@@ -8,7 +8,10 @@ from lotline.solving.schedule.track import ANY_TIME, Block, Track
 
 
 def commit(track: Track, wanted: Sequence[Block], previous: Plan | None) -> list[Block]:
-    """A valid sequence that holds all that is settled, and as much of `wanted` as fits. Sets the frozen window."""
+    """A valid sequence that holds all that is settled, and as much of `wanted` as fits.
+
+    The frozen window holds the runs that are in it. Hours that they leave idle are free for new runs.
+    """
     settled = _running_and_pinned(track)
     rest = _other_than(track, settled, wanted)
     if previous is None:
@@ -20,11 +23,6 @@ def commit(track: Track, wanted: Sequence[Block], previous: Plan | None) -> list
     free = [block._replace(fixed=None) for block in rest if previous or not block.fixed]
 
     placed = arrange(track, settled, top_up=True)
-    last_frozen = max((block.start for block in placed if block.fixed == "frozen"), default=0)
-    if previous is None:
-        last_frozen = min([last_frozen, *(block.start for block in free if block.start)])
-    track.free_from = max(track.free_from, last_frozen)
-
     free = _with_quotas(track, placed, free)
     if track.allows(as_wanted := _in_order([*settled, *free])):
         return as_wanted
@@ -67,9 +65,6 @@ def _running_and_pinned(track: Track) -> list[Block]:
 def _frozen(track: Track, settled: Sequence[Block], previous: Plan) -> list[Block]:
     calendar = track.plant.calendar
     thaw = calendar.start_hour + track.plant.settings.frozen_hours
-    if previous.schedule_weeks:
-        covered = track.days[7 * min(previous.schedule_weeks, track.weeks)]
-        track.free_from = min(covered, track.position_of_hour(thaw))
     # By the clock: after a breakdown the window may have no open hours left.
     runs = (run for run in previous.runs if run.line == track.line)
     soon = tuple(run for run in runs if run.fixed == "frozen" or calendar.hour_of(run.start) < thaw)

@@ -8,14 +8,15 @@ from datetime import date, datetime
 
 import pytest
 
-from apps.operations.floor.services.recording import record_output
+from apps.operations.floor.selectors.dispatch_list import sheets
+from apps.operations.floor.services.recording import record_output, take_back
 from apps.operations.live.selectors.supply import project_in_force
 from apps.plant.tables import current_plant, write_tables
 from apps.sales.selectors import View, projection_of
 from lotline.evaluate import evaluate
 from lotline.model import records as r
 from lotline.solving.schedule.timing import Wanted
-from tests.apps.operations.factory import Factory, carried, number_of, set_clock
+from tests.apps.operations.factory import Factory, carried, number_of, set_clock, supply_of
 
 
 def full_factory(planner, **tables):
@@ -82,6 +83,47 @@ def test_a_rest_passes_a_pinned_week_and_is_not_raised_to_the_minimum_lot(planne
     record_output(run=number_of("A"), quantity=60)
     write_tables({"pinned_quantities": [r.PinnedQuantity("B", "L1", "2027-W02", 50)]})
     assert same_once_published(factory)[1] == [150, 50, 60, 50]
+
+
+def test_a_report_on_the_next_run_leaves_the_rest_of_the_current_one_to_make(planner):
+    factory = full_factory(planner)
+    set_clock(0, "15:00")
+    record_output(run=number_of("A"), quantity=40)
+    record_output(run=number_of("B"), quantity=30)
+    assert [run.quantity for run in carried()[1].runs] == [130, 180]
+    tasks = [task for shift in sheets(date(2027, 1, 6), 1, "L1")[0].shifts for task in shift.tasks if task.quantity]
+    assert [(task.standing.dispatched.run.product, round(task.quantity)) for task in tasks] == [("B", 40), ("A", 20)]
+    set_clock(1, "10:00")
+    record_output(run=number_of("B"), quantity=30)
+    assert same_once_published(factory) == ([180, 110, 100, 100], [100, 50, 50, 50])
+
+
+@pytest.mark.parametrize(("drafted", "published"), [(0, 1), (1, 3), (3, 4), (0, 4)])
+def test_an_interrupted_run_is_made_once_whenever_a_plan_is_drafted_and_published(factory, drafted, published):
+    steps = [(0, "12:00"), (0, "13:00"), None, (1, "13:00"), (1, "14:00")]  # A goes on at 11:00 on Tuesday
+    for step, clock in enumerate(steps):
+        if clock:
+            set_clock(*clock)
+        if step == 1:
+            record_output(run=number_of("B"), quantity=10)
+        if step == drafted:
+            draft = factory.carried_draft()
+        if step == published:
+            factory.publish(draft)
+        assert (supply_of("A"), supply_of("B")) == (120, 70)
+
+
+@pytest.mark.parametrize("later", [(0, "12:00"), (2, "12:00")], ids=["last run", "earlier run"])
+def test_output_that_is_taken_back_after_a_publish_is_not_presumed(factory, later):
+    set_clock(0, "12:00")
+    wrong = record_output(run=number_of("A"), quantity=400)
+    set_clock(*later)
+    factory.publish(factory.carried_draft())
+    take_back(wrong)
+    assert [row.quantity for row in carried()[0].receipts if row.product == "A"] == [40]
+    record_output(run=number_of("A"), quantity=40)
+    assert [row.quantity for row in carried()[0].receipts if row.product == "A"] == []
+    assert supply_of("A") == (120 if later == (0, "12:00") else 60)
 
 
 FILM = {

@@ -90,6 +90,22 @@ def test_a_drafts_list_leaves_out_what_has_been_confirmed_since(factory):
     assert [row.arrival_date for row in buying.needs_of(draft).orders] == [day(21)]
 
 
+def test_a_draft_counts_a_confirmed_order_once_when_it_is_delayed_or_received(factory):
+    buying.confirm([("FILM", day(14), 250)])
+    draft = factory.draft()
+
+    def to_order():
+        return [(row.arrival_date, row.quantity) for row in buying.needs_of(draft).orders]
+
+    assert to_order() == [(day(21), 250)]
+    ComponentReceipt.objects.update(date=day(16))
+    assert to_order() == [(day(14), 250)]
+    set_clock(0, "12:00")
+    recording.record_output(run=number_of("A"), quantity=40)
+    buying.receive(ComponentReceipt.objects.get(), 250)
+    assert to_order() == [(day(21), 250)]
+
+
 def test_its_page_shows_stock_by_day_and_what_uses_it(factory, planner_client):
     shown = page(planner_client, "component", code="FILM").context
     assert [(row.date, row.stock) for row in shown["days"]] == [

@@ -151,9 +151,9 @@ def test_a_few_free_hours_do_not_explain_a_large_shortage():
     assert week_of_a(400, from_tuesday).kind == "unexplained_slack"
 
 
-def test_free_hours_inside_the_frozen_window_are_not_free():
+def test_free_hours_inside_the_frozen_window_are_free_like_any_other():
     frozen = run("A", 320, (1, 8), (4, 16), fixed="frozen")
-    assert week_of_a(400, frozen).kind == "frozen"
+    assert week_of_a(400, frozen).kind == "unexplained_slack"
     assert (
         week_of_a(
             4000, frozen._replace(quantity=10, end=frozen.start.replace(hour=9)), run("A", 310, (1, 9), (4, 16))
@@ -179,9 +179,9 @@ def test_a_breakdown_reads_the_same_on_every_row_and_keeps_its_true_start():
     ]
 
 
-def test_idle_frozen_hours_do_not_explain_the_later_weeks_of_a_full_line():
-    plan = Plan(1, (run("A", 320, (1, 8), (4, 16), fixed="frozen"),), lots("A", 0, 380))
-    (row,) = explained(plan, forecasts=[r.Forecast("A", "K1", W2, 800)])
+def test_frozen_runs_do_not_explain_the_later_weeks_of_a_full_line():
+    plan = Plan(1, (run("A", 400, (0, 8), (4, 16), fixed="frozen"),), lots("A", 0, 380))
+    (row,) = explained(plan, forecasts=[r.Forecast("A", "K1", W2, 880)])
     assert (row.week, row.quantity, row.reason.kind) == (W2, 100, "line_full")
 
 

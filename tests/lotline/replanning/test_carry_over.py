@@ -93,9 +93,10 @@ def test_a_run_reported_out_of_turn_does_not_make_the_skipped_one_count_as_made(
     assert presumed(today) == {}
 
 
-def test_a_report_on_the_next_run_ends_the_one_before_or_shows_that_it_was_skipped():
+def test_a_report_on_the_next_run_pauses_the_one_before_or_shows_that_it_was_skipped():
     today, previous = carried(at(1, "09:00"), {1: {"made": 10, "reported_at": at(1, "09:00")}})
-    assert (presumed(today), sequence(previous)) == ({"A": 90}, [("B", 40, at(1, "09:00"), "running")])
+    assert presumed(today) == {"A": 81}  # B took the last hour, but for its unit in hand
+    assert sequence(previous) == [("B", 40, at(1, "09:00"), "running"), ("A", 19, at(1, "15:00"), "frozen")]
     today, previous = carried(at(0, "11:00"), {1: {"made": 30, "reported_at": at(0, "11:00")}})
     assert (presumed(today), [run[:2] for run in sequence(previous)]) == ({}, [("B", 20), ("A", 100)])
 
@@ -222,7 +223,7 @@ def test_every_unit_is_in_one_place_whatever_is_recorded(seed):
         today, previous = carry_over(later, plan, plant, floor)
         assert evaluate(today, previous).faults == ()
         units = Counter()
-        for row in (*previous.runs, *today.receipts[len(plant.receipts) :]):
+        for row in (*previous.runs, *previous.lots, *today.receipts[len(plant.receipts) :]):
             units[row.product] += row.quantity
         for entry in floor:
             units[entry.run.product] += entry.made - entry.run.quantity

@@ -76,7 +76,7 @@ def test_frozen_and_pinned_runs_outlast_re_plans_under_new_demand(seed):
         plan, made_from = solved(today, previous), today
         evaluation, edge = evaluate(today, plan), today.calendar.start + timedelta(hours=24)
         assert (evaluation.faults, evaluation.broken_pins) == ((), ())
-        assert {run[:5] for run in plan.runs if run.start < edge} == {
+        assert {run[:5] for run in plan.runs if run.start < edge} >= {
             run[:5] for run in previous.runs if run.start < edge
         }
         assert pinned[:5] in {run[:5] for run in plan.runs}

@@ -55,7 +55,9 @@ def sheets(first: date, days: int, line: str | None = None) -> list[Sheet]:
     runs = runs.filter(Q(start__lt=until + timedelta(days=1)) | Q(reported_at__isnull=False))
     by_line: dict[str, list[Standing]] = defaultdict(list)
     for standing in floor.standings(plant, runs):
-        by_line[standing.dispatched.run.line].append(standing)
+        by_line[standing.dispatched.run.line] += standing.parts or [standing]
+    for standings in by_line.values():
+        standings.sort(key=lambda standing: standing.start)
     earliest = min((standings[0].start for standings in by_line.values()), default=since)
     calendar = calendar_since(plant, min(since, earliest))
     pins = {pin[:3] for pin in read_table("pinned_runs")}

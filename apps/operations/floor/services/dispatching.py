@@ -20,7 +20,7 @@ from apps.plant.tables import read_table, write_tables
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
 from lotline.model.tolerances import UNIT_NOISE
-from lotline.projection.progress import Dispatched, Standing, follow, not_yet_dispatched
+from lotline.projection.progress import Dispatched, Standing, calendar_since, follow, not_yet_dispatched
 from lotline.replanning.carry_over import pin_of
 
 # A plan published this soon after its start is followed as printed; a later one begins when it is published.
@@ -44,9 +44,16 @@ def handover(plan: SavedPlan, plant: Plant) -> Handover:
     at_its_start = plant.with_settings(start_date=inputs.settings.start_date, start_time=inputs.settings.start_time)
     then = follow(at_its_start, _as_known_at(rows, taken_at))
     waiting = [rows[standing.dispatched.number] for standing in now if standing.state == "waiting"]
-    _settle(rows, now)
+    _settle(rows, then, now)
     _shorten(plan, rows, now)
     return Handover(rows, now, waiting, _new_rows(waiting, not_yet_dispatched(load_plan(plan), then, now), inputs))
+
+
+def floor_at_start(plan: SavedPlan) -> list[Standing]:
+    """How the floor stood when the plan was made, on the tables that it read."""
+    inputs, taken_at = load_inputs(plan), floor.inputs_taken_at(plan)
+    rows = floor.relevant_runs(inputs) | FloorRun.objects.filter(settled_at__gt=taken_at)
+    return follow(inputs, _as_known_at({row.pk: row for row in rows}, taken_at))
 
 
 def dispatch(plan: SavedPlan) -> None:
@@ -84,13 +91,41 @@ def _as_known_at(rows: dict[int, FloorRun], moment: datetime) -> list[Dispatched
     return list(entries.values())
 
 
-def _settle(rows: dict[int, FloorRun], standings: list[Standing]) -> None:
-    """Note how the runs that are over went, so that a later change of shifts does not rewrite them."""
-    for standing in standings:
+def _settle(rows: dict[int, FloorRun], then: list[Standing], now: list[Standing]) -> None:
+    """Note how the runs that are over went, so that a later change of shifts does not rewrite them.
+
+    A run that was paused when the plan was made is over too, since the plan has its rest as a new run.
+    """
+    was_paused = {standing.dispatched.number for standing in then if standing.state == "paused"}
+
+    def is_over(standing: Standing) -> bool:
+        return standing.state == "over" or (standing.state == "paused" and standing.dispatched.number in was_paused)
+
+    # An interrupted run that goes on is timed by the run that interrupted it.
+    interrupted = {standing.dispatched.run.line for standing in now if standing.parts and not is_over(standing)}
+    for standing in now:
         row = rows[standing.dispatched.number]
-        if standing.state == "over" and row.settled is None:
-            row.start, row.end, row.settled = standing.start, standing.end, standing.output
+        if is_over(standing) and row.settled is None and row.line not in interrupted:
+            row.start, row.end, row.settled = standing.start, standing.left_off, standing.output
             row.settled_at = timezone.now()
+
+
+def unsettle(run: FloorRun, report: Output) -> None:
+    """Under the lock, once `report` is taken back: where a plan took the run as over on its word, that goes too.
+
+    The run carries on as if it had never been reported. If later runs are settled, it has made what its hours allowed.
+    """
+    if run.settled is None or run.settled_at is None or run.settled_at < report.recorded_at:
+        return
+    if FloorRun.objects.filter(line=run.line, start__gt=run.start).exclude(settled=None).exists():
+        calendar = calendar_since(floor.floor_plant(run.line), run.start)
+        line = calendar.open.get(run.line)
+        hours = line.between(calendar.hour_of(run.start), calendar.hour_of(run.end)) if line else 0.0
+        run.settled = max(run.made, min(run.settled, run.quantity, tidy(hours * run.rate)))
+    else:
+        run.settled = None
+        run.settled_at = None
+    run.save(update_fields=["settled", "settled_at"])
 
 
 def _shorten(plan: SavedPlan, rows: dict[int, FloorRun], now: list[Standing]) -> None:
@@ -98,14 +133,14 @@ def _shorten(plan: SavedPlan, rows: dict[int, FloorRun], now: list[Standing]) ->
     inputs, planned, taken_at = load_inputs(plan), load_plan(plan), floor.inputs_taken_at(plan)
     running = [standing for standing in now if standing.state == "running"]
     if planned.schedule_weeks:
-        then = follow(inputs, _as_known_at(rows, taken_at)) if running else []
-        running = [standing for standing in then if standing.state == "running"]
+        running = [standing for standing in floor_at_start(plan) if standing.state == "running"]
     # After a report is taken back, more is left to make than the plan knew of.
     taken_back = Movement.objects.filter(kind=Movement.Kind.CORRECTION, recorded_at__gt=taken_at)
     for standing in running:
-        row = rows[standing.dispatched.number]
-        known = row.line in inputs.line and inputs.line[row.line].current_product == row.product
-        if row.settled is not None or (planned.schedule_weeks and not known):
+        row = rows.get(standing.dispatched.number)
+        if row is None or row.settled is not None:
+            continue
+        if planned.schedule_weeks and inputs.line[row.line].current_product != row.product:  # it knows nothing of it
             continue
         kept = sum(run.quantity for run in planned.runs if (run.line, run.fixed) == (row.line, "running"))
         if standing.left - kept > UNIT_NOISE and not taken_back.filter(product=row.product).exists():

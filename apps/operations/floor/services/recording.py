@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from apps.demand.services import ship_goods
 from apps.operations.floor.selectors import floor
+from apps.operations.floor.services.dispatching import unsettle
 from apps.operations.models import FloorRun, Output
 from apps.plant import ledger, state
 from apps.plant.errors import Conflict, Refused
@@ -68,6 +69,7 @@ def take_back(output: Output, user: Any = None) -> None:
         run = FloorRun.objects.get(pk=output.run_id)
         output.delete()
         _sum_up(run)
+        unsettle(run, output)
         if not run.planned and run.reported_at is None:
             run.delete()
         touch(floor.STAMP)
@@ -172,7 +174,7 @@ def _unplanned(line: str, product: str, quantity: float, at: datetime | None) ->
 def _likely_moment(row: FloorRun, standing: Standing | None, standings: list[Standing], finished: bool) -> datetime:
     """Paperwork lags, and a report typed in at night must not make the line look hours behind."""
     now = floor.now()
-    end = standing.end if standing else row.end
+    end = standing.left_off if standing else row.end
     moved_on = any(
         other.dispatched.reported_at and other.start > row.start and other is not standing for other in standings
     )

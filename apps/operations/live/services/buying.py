@@ -1,16 +1,18 @@
 """A plan's component orders, as buyers see them: confirming one makes it a receipt, and receiving it makes it stock."""
 
-from collections import Counter
 from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, Sum
 from django.utils.translation import gettext as _
 
 from apps.accounts.audit import Action, record
+from apps.operations.floor.selectors import floor
 from apps.operations.live.selectors.outlook import appraisal_of
+from apps.operations.models import Output
 from apps.planning.models import SavedPlan
+from apps.planning.selectors import load_source
 from apps.plant import components, ledger, state
 from apps.plant.errors import Conflict, Refused
 from apps.plant.models import Component, ComponentReceipt, GoodsReport
@@ -61,14 +63,32 @@ class Needs(NamedTuple):
 
 
 def needs_of(saved: SavedPlan) -> Needs:
-    """The plan in force's are as things stand now. A draft's are as it was made, less the orders confirmed since."""
+    """The plan in force's are as things stand now. A draft's use is as it was made, against today's deliveries."""
     appraisal = appraisal_of(saved)
     plant = appraisal.plant
     if saved.is_draft and plant.components:
-        confirmed = Counter(row for row in read_table(TABLE, local=True) if row.component in plant.component)
-        if since := confirmed - Counter(plant.component_receipts):
-            plant = plant.replace(component_receipts=(*plant.component_receipts, *since.elements()))
+        with state.snapshot():
+            plant = _with_deliveries_now(saved, plant)
     return Needs(plant, appraisal.evaluation.component_use)
+
+
+def _with_deliveries_now(draft: SavedPlan, plant: Plant) -> Plant:
+    """Each order counts once: on the day that it has now or, if it has come since, as stock."""
+    source = load_source(draft)
+    came = {row.component: row.stock or 0.0 for row in read_table("components")}
+    for row in source.components:
+        came[row.component] = came.get(row.component, 0.0) - (row.stock or 0.0)
+    # Output since then has lowered the stock, and is in the draft's use as well.
+    outputs = Output.objects.filter(recorded_at__gt=floor.inputs_taken_at(draft))
+    made = dict(outputs.values_list("run__product").annotate(Sum("quantity")))
+    for recipe in source.recipes:
+        came[recipe.component] += made.get(recipe.product, 0.0) * recipe.quantity
+    return plant.replace(
+        components=tuple(
+            row._replace(stock=(row.stock or 0.0) + max(0.0, came[row.component])) for row in plant.components
+        ),
+        component_receipts=tuple(row for row in read_table(TABLE) if row.component in plant.component),
+    )
 
 
 def confirm(orders: Sequence[tuple[str, date, float]], user: Any = None) -> None:

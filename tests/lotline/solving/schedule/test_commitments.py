@@ -1,5 +1,6 @@
 """The planner has the last word: runs in progress, pins, bans, the frozen window and the cost of change."""
 
+from datetime import timedelta
 from itertools import pairwise
 
 import pytest
@@ -52,12 +53,22 @@ def test_a_banned_product_waits(method):
     assert min(run.start for run in plan.runs if run.product == "A") == utc(2, 12)
 
 
-@methods
-def test_nothing_enters_the_frozen_window_however_urgent(method):
+@pytest.mark.parametrize("method", ["search", "mip"])
+def test_an_urgent_run_moves_no_frozen_one_but_takes_the_idle_hours_after_it(method):
     plant = tiny_plant(orders=[r.Order("rush", "K1", "A", 40, MONDAY, "special", 1e5)])
     plan = scheduled(plant, method=method, previous=in_force(plant, Wanted("B", 10), Wanted("A", 100, at(1, 8))))
     assert fixed(plan) == [("B", 10, utc(0, 8), "frozen")]
-    assert plan.runs[1].start == utc(1, 8)
+    assert plan.runs[1].start == utc(0, 11)
+
+
+@pytest.mark.parametrize("frozen", [(), (Wanted("B", 10, at(0, 15)),)])
+def test_an_overdue_order_is_made_today_on_a_line_that_is_idle_in_the_frozen_window(frozen):
+    plant = tiny_plant(orders=[r.Order("late", "K1", "A", 40, MONDAY - timedelta(days=3), "special", 1e5)])
+    previous = in_force(plant, *frozen, Wanted("A", 100, at(2, 8)))
+    plan = scheduled(plant, previous=previous)
+    assert plan.runs[0].product == "A"
+    assert plan.runs[0].start <= utc(0, 12)  # so its four hours end today
+    assert fixed(plan) == [("B", 10, utc(0, 15), "frozen") for _ in frozen]
 
 
 @methods

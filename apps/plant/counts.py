@@ -25,10 +25,10 @@ _SIGNS: dict[str, int] = {Movement.Kind.OUTPUT: 1, Movement.Kind.RECEIPT: 1, Mov
 
 def read() -> dict[Item, Count]:
     counts = {}
-    for code, at, quantity in Stock.objects.values_list("product", "counted_at", "quantity"):
-        counts["product", code] = Count(at and at.isoformat(), quantity)
-    for code, at, quantity, overdrawn in Component.objects.values_list("code", "counted_at", "stock", "overdrawn"):
-        counts["component", code] = Count(at and at.isoformat(), quantity, overdrawn)
+    for code, at, quantity in Stock.objects.values_list("product__code", "counted_at", "quantity"):
+        counts["product", code] = Count(at.isoformat() if at else None, quantity)
+    for code, at, stock, overdrawn in Component.objects.values_list("code", "counted_at", "stock", "overdrawn"):
+        counts["component", code] = Count(at.isoformat() if at else None, stock, overdrawn)
     return counts
 
 

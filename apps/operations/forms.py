@@ -2,7 +2,6 @@
 
 from datetime import datetime, timedelta
 from typing import Any
-from uuid import uuid4
 
 from django import forms
 from django.conf import settings
@@ -60,10 +59,6 @@ def _this_minute() -> datetime:
     return state.now().replace(second=0)
 
 
-def new_reference() -> str:
-    return f"form-{uuid4().hex}"
-
-
 class DoubtingForm(forms.Form):
     """Has a `quantity`, which may be far more than was expected."""
 
@@ -77,9 +72,6 @@ class DoubtingForm(forms.Form):
 
 
 class ReportForm(DoubtingForm):
-    """Its hidden reference makes a double click, or a reload, count once."""
-
-    reference = forms.CharField(widget=forms.HiddenInput, initial=new_reference, max_length=MAX_CODE, required=False)
     at = MomentField(label=_("When"), required=False, help_text=_("Leave it empty for now."))
 
     field_order = ["line", "order", "product", "customer", "quantity", "scrap", "finished", "expected", "at"]

@@ -1,5 +1,6 @@
 """A plan's optional shifts, with what each buys and what has been decided about it by now."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.operations.floor.selectors import floor
 from apps.operations.live.selectors.outlook import appraisal_of
 from apps.planning.models import SavedPlan
+from apps.ui.versions import Digest, Fact, Version
 from lotline.explain.extra_shifts import shift_worths
 from lotline.model.records import CONFIRMED, PLANNED, RULED_OUT
 from lotline.model.tolerances import HOUR_NOISE
@@ -38,6 +40,16 @@ class ShiftRow(NamedTuple):
     @property
     def key(self) -> str:
         return f"{self.start.isoformat()} {self.line}"
+
+    @property
+    def version(self) -> Version:
+        return version_of([self.state])
+
+
+def version_of(states: Sequence[str | None]) -> Version:
+    """A decision on shifts rests on what people have decided about them, and not on what a plan has opened."""
+    decided = [state if state in (CONFIRMED, RULED_OUT) else None for state in states]
+    return {"decided": Fact(_("Status"), Digest.of(decided))}
 
 
 def shift_rows(saved: SavedPlan) -> list[ShiftRow]:

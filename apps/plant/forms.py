@@ -4,10 +4,8 @@ import re
 from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
-from urllib.parse import urlencode
 
 from django import forms
-from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from apps.plant.models import Product
@@ -103,26 +101,12 @@ class DeclaredForm(forms.Form):
             field.disabled = name in fixed
 
     def changed_values(self) -> dict[str, Any]:
-        """What the user touched, so that saving does not undo what others changed while the form was open.
-
-        Where the form did not come with what it showed, that is every value.
-        """
-        shown = QueryDict(self.data.get("shown", ""))
-        return {
-            name: value
-            for name, value in self.cleaned_data.items()
-            if shown.get(name) != self.data.get(name, "").strip()
+        """What differs from the form as it is drawn, which leaves out seconds and a share's last digits."""
+        drawn = {
+            name: field.widget.format_value(field.prepare_value(self[name].initial))
+            for name, field in self.fields.items()
         }
-
-    def shown(self) -> str:
-        """For a hidden input: the values as they were first shown."""
-        if self.is_bound:
-            return self.data.get("shown", "")
-        return urlencode({field.name: _text(field.value()) for field in self})
-
-
-def _text(value: Any) -> str:
-    return "" if value is None else str(value)
+        return {name: value for name, value in self.cleaned_data.items() if self.data.get(name) != drawn[name]}
 
 
 def kind_named(column: Column) -> str:

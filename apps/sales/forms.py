@@ -84,4 +84,3 @@ class ChangeForm(forms.Form):
 
 class ShipForm(forms.Form):
     quantity = _quantity(_("Quantity"))
-    key = forms.CharField(max_length=MAX_CODE)

@@ -128,7 +128,3 @@ class ReplayForm(forms.Form):
     def options(self) -> Options:
         names = ("demand", "weeks", "seeds", "plan_seconds", "forecast")
         return Options(**{name: self.cleaned_data[name] for name in names})
-
-
-class AdoptForm(forms.Form):
-    fingerprint = forms.CharField(widget=forms.HiddenInput)

@@ -127,13 +127,11 @@ def adoption_of(scenario: Scenario) -> Adoption:
     return Adoption(before, after, compare_inputs(before, after))
 
 
-def adopt(scenario: Scenario, user: Any, fingerprint: str) -> None:
-    """Writes what the preview showed, or nothing."""
+def adopt(scenario: Scenario, user: Any) -> None:
+    """Write the scenario's changes into the live tables."""
     with locked():
         scenario.refresh_from_db()
         adoption = adoption_of(scenario)
-        if adoption.fingerprint != fingerprint:
-            raise ValidationError(_("The scenario or the data has changed since the preview. Please check it again."))
         written = write_tables({row.table: getattr(adoption.after, row.table) for row in adoption.differences}, user)
         for table, counts in written.items():
             audit.record(

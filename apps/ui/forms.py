@@ -64,11 +64,12 @@ class FormPage(Page, FormView):
 
     def form_stale(self, why: str) -> HttpResponse:
         """Show the form as things stand now, with what the person had typed."""
-        typed = _typed(self.form, versions.carried(self.request) or {})
+        typed = typed_in(self.form, self.request)
         self.is_redrawn = True
         form = self.get_form()
         form.initial = {**form.initial, **typed}
-        messages.error(self.request, " ".join([why, str(_("What you typed is kept. Check it, and send it again."))]))
+        advice = _("What you typed is kept. Check it, and send it again.") if typed else ""
+        messages.error(self.request, f"{why} {advice}".strip())
         return self.render_to_response(self.get_context_data(form=form))
 
     def get_form_kwargs(self) -> dict[str, Any]:
@@ -95,8 +96,9 @@ class FormPage(Page, FormView):
         return outcome if isinstance(outcome, HttpResponse) else super().form_valid(form)
 
 
-def _typed(form: BaseForm, shown: dict[str, Any]) -> dict[str, Any]:
+def typed_in(form: BaseForm, request: HttpRequest) -> dict[str, Any]:
     """By field, the entries that differ from what the form first showed."""
+    shown = versions.carried(request) or {}
     typed = {}
     for bound in form.visible_fields():
         if bound.field.disabled:

@@ -1,7 +1,8 @@
 """The sidebar, its tabs and the banners, gathered from each app's `menu.py`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 from urllib.parse import parse_qsl, urlsplit
 
 from django.http import HttpRequest
@@ -134,3 +135,4 @@ class Action(NamedTuple):
     primary: bool = False
     post: bool = False
     confirm: Label = ""
+    version: Mapping[str, Any] | None = None  # what a button that posts rests on

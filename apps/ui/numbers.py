@@ -65,7 +65,7 @@ class _BoundNumber(forms.BoundField):
         """A link that fills in a form writes its numbers with a point, in every language."""
         value = self.form.get_initial_for_field(self.field, self.name)
         with suppress(ValueError):
-            return float(value) if isinstance(value, str) else value
+            return write(float(value)) if isinstance(value, str) else value
         return value
 
 

@@ -28,8 +28,9 @@ def page_of(request: HttpRequest) -> str:
     if request.method == "GET" and "HX-Request" not in request.headers:
         return request.get_full_path()
     for address in (request.headers.get("HX-Current-URL"), request.POST.get(PAGE), request.headers.get("Referer")):
-        if address and url_has_allowed_host_and_scheme(address, request.get_host()):
-            return address.removeprefix(f"{request.scheme}://{request.get_host()}")
+        path = (address or "").removeprefix(f"{request.scheme}://{request.get_host()}")
+        if url_has_allowed_host_and_scheme(path, request.get_host()):
+            return path
     return reverse("home")
 
 

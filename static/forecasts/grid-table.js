@@ -39,6 +39,7 @@ window.LotlineSheet = class {
     const headers = { "Content-Type": "application/json", "X-CSRFToken": this.spec.token };
     const body = JSON.stringify({ unit: this.spec.unit, ...data });
     const response = await fetch(this.spec.urls[route], { method: "POST", headers, body });
+    if (response.redirected) location.assign(response.url); // the login has expired
     return response.json();
   }
 

@@ -46,6 +46,7 @@
         headers: { "X-CSRFToken": effect.dataset.token },
         body: new URLSearchParams({ revision: gantt.data.revision, ...change }),
       });
+      if (response.redirected) return location.assign(response.url); // the login has expired
       const answer = await response.json();
       if (answer.go) return location.assign(answer.go);
       if (!answer.refused || answer.stale) {

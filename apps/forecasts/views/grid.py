@@ -5,6 +5,7 @@ from datetime import timedelta
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http.request import RawPostDataException
 from django.middleware.csrf import get_token
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -141,7 +142,7 @@ def _clash_text(clash: editing.Clash) -> str:
 def _read(request: HttpRequest, shape: Any) -> dict[str, Any]:
     try:
         serializer = shape(data=json.loads(request.body))
-    except ValueError as error:
+    except (ValueError, RawPostDataException) as error:
         raise Refused(_("The request could not be read. Reload the page.")) from error
     if not serializer.is_valid():
         raise Refused(_("The request could not be read. Paste a smaller block of numbers, or reload the page."))

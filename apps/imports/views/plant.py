@@ -15,7 +15,9 @@ from apps.plant.services import change_settings
 from apps.plant.state import today
 from apps.plant.tables import STORES, current_plant
 from apps.ui.downloads import attachment
-from apps.ui.forms import show_error
+from apps.ui.forms import show_error, typed_in
+from apps.ui.versions import Fact, Version, refusal, under_lock
+from lotline.model.plant import Plant
 from lotline.tables import TABLES, workbook_bytes
 from lotline.tables.declaration import ALL_TABLES
 from lotline.tables.export import plant_workbook, plant_zip, table_csv, table_sheet
@@ -56,11 +58,22 @@ def health(request: HttpRequest) -> HttpResponse:
     return render(request, "imports/health.html", context)
 
 
+def _answers(form: first_settings.FirstSettingsForm, plant: Plant) -> Version:
+    return {field.name: Fact(field.label, getattr(plant.settings, field.name)) for field in form}
+
+
 @require_http_methods(["GET", "HEAD", "POST"])
+@under_lock
 def first_steps(request: HttpRequest) -> HttpResponse:
     plant = current_plant()
     form = first_settings.FirstSettingsForm(plant, request.POST if request.method == "POST" else None)
-    if form.is_valid():
+    version = _answers(form, plant)
+    if stale := refusal(request, version):
+        messages.error(request, stale)
+        typed = typed_in(form, request)
+        form = first_settings.FirstSettingsForm(plant)
+        form.initial = {**form.initial, **typed}
+    elif form.is_valid():
         try:
             change_settings(request.user, form.cleaned_data)
         except ValidationError as error:
@@ -72,6 +85,6 @@ def first_steps(request: HttpRequest) -> HttpResponse:
     tables = [(table, STORES[table.name].queryset().count()) for table in wanted]
     loaded = all(count for table, count in tables if table.required)
     context = {"tables": tables, "loaded": loaded, "findings": findings(plant) if loaded else []}
-    context |= {"questions": form, "answered": first_settings.is_answered(plant)}
+    context |= {"questions": form, "version": version, "answered": first_settings.is_answered(plant)}
     context |= {"lacks_demand": loaded and not selectors.has_demand()}
     return render(request, "imports/first_steps.html", context)

@@ -19,6 +19,7 @@ from apps.ui import formats
 from apps.ui.columns import Badge, Moment, Text
 from apps.ui.downloads import attachment, download_rows
 from apps.ui.lists import Action, ListPage
+from apps.ui.versions import Digest, Fact, Version, rests_on
 from lotline.tables import Level, limits
 from lotline.tables.declaration import ALL_TABLES
 
@@ -64,6 +65,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "upload": upload,
         "form": form,
+        "version": _version_of(upload),
         "asked": [fault for fault in wrong if fault.option and not fault.choices],
         "errors": [fault for fault in wrong if not fault.option][:SHOWN_FAULTS],
         "error_count": sum(not fault.option for fault in wrong),
@@ -79,7 +81,13 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "imports/detail.html", context)
 
 
+def _version_of(upload: Upload) -> Version:
+    """Apply rests on the preview, which changes if a colleague has the file read in another way."""
+    return {"preview": Fact(_("Changes"), Digest.of(upload.changes))}
+
+
 @require_POST
+@rests_on(lambda request, pk: _version_of(get_object_or_404(Upload, pk=pk)))
 def apply(request: HttpRequest, pk: int) -> HttpResponse:
     upload = get_object_or_404(Upload, pk=pk)
     try:

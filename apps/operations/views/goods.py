@@ -30,6 +30,7 @@ from apps.ui.downloads import attachment
 from apps.ui.forms import FormPage
 from apps.ui.lists import Action, ListPage
 from apps.ui.search import search
+from apps.ui.versions import Fact, Version
 from lotline.model.periods import period_span
 from lotline.tables import BadInput, Sheet, workbook_bytes
 from lotline.tables.questions import QUESTIONS
@@ -150,7 +151,10 @@ class Receive(GoodsIn):
         return gettext("%(product)s, due %(day)s. What does not come now stays expected.") % figures
 
     def get_initial(self) -> dict[str, Any]:
-        return {"quantity": f"{self.receipt.quantity:.15g}"}
+        return {"quantity": self.receipt.quantity}
+
+    def get_version(self) -> Version:
+        return {"quantity": Fact(_("Still to come"), self.receipt.quantity)}
 
     def save(self, form: Any) -> None:
         receipt = self.receipt
@@ -164,6 +168,14 @@ class Ship(PrefilledPage):
     submit_label = pgettext_lazy("button", "Record")
     success_url = cancel_url = reverse_lazy("operations:shipping")
     success_message = _("The shipment is recorded.")
+
+    def get_version(self) -> Version:
+        """Opened from an order, it rests on what is open of that."""
+        given = {name: self.request.GET.get(name, "") for name in ("order", "product", "customer")}
+        if not given["order"]:
+            return {}
+        still_open = sum(Order.objects.filter(**given).values_list("quantity", flat=True))
+        return {"open": Fact(_("Open quantity"), still_open)}
 
     def save(self, form: Any) -> None:
         recording.ship(**form.cleaned_data, user=self.request.user)
@@ -217,7 +229,7 @@ class ConfirmPurchase(FormPage):
 
     def get_initial(self) -> dict[str, Any]:
         due = max(period_span(self.purchase.arrival_week)[0], today())
-        return {"quantity": f"{self.purchase.quantity:.15g}", "due": due}
+        return {"quantity": self.purchase.quantity, "due": due}
 
     def save(self, form: Any) -> None:
         purchases.confirm(self.purchase, **form.cleaned_data, user=self.request.user)

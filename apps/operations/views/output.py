@@ -15,7 +15,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from apps.operations.floor.selectors import floor
 from apps.operations.floor.services import recording
-from apps.operations.forms import OutputForm, RunOutputForm, new_reference
+from apps.operations.forms import OutputForm, RunOutputForm
 from apps.operations.models import FloorRun, Output
 from apps.operations.views.base import PrefilledPage, attempt, recording_tabs
 from apps.plant import state
@@ -61,7 +61,6 @@ def runs_to_record(request: HttpRequest) -> HttpResponse:
         "now": plant.calendar.start,
         "rows": rows[:MOST_ROWS],
         "hidden": max(0, len(rows) - MOST_ROWS),
-        "reference": new_reference(),
         "reports": (reports.filter(run__line=line) if line else reports)[:15],
     }
     return render(request, "operations/output.html", context)
@@ -84,7 +83,7 @@ class RecordOutput(PrefilledPage):
         number = self.run.pk if self.run else None
         with state.locked():  # its run is known only once it is recorded, so a doubt rolls it back
             output = recording.record_output(**form.cleaned_data, run=number, user=self.request.user)
-            if output.quantity and not output.repeated:
+            if output.quantity:
                 run = output.run
                 form.doubt(run.made, run.quantity if run.planned else run.rate * SHIFT_HOURS)
         figures = {"quantity": formats.quantity(output.quantity), "product": output.run.product, "run": output.run_id}

@@ -12,12 +12,13 @@ from apps.imports.first_settings import is_answered
 from apps.operations.replanning.selectors.out_of_date import why_out_of_date
 from apps.operations.replanning.services import publishing
 from apps.plan_pages.forms import PlanRequestForm, PublishForm
-from apps.plan_pages.views.base import get_plan, plan_context
+from apps.plan_pages.views.base import get_plan, plan_context, version_of
 from apps.plan_pages.workbook import workbook_response
 from apps.planning import services
 from apps.planning.models import SavedPlan, Status
 from apps.plant.errors import Refused
 from apps.plant.tables import current_plant
+from apps.ui.versions import rests_on
 
 
 @require_POST
@@ -66,6 +67,7 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @require_POST
+@rests_on(lambda request, pk: version_of(get_plan(pk)))
 def discard(request: HttpRequest, pk: int) -> HttpResponse:
     saved = get_plan(pk)
     try:

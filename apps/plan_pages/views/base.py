@@ -23,6 +23,7 @@ from apps.planning.models import ACTIVE, Origin, SavedPlan, Status
 from apps.planning.results import PlanOutlook
 from apps.planning.revising import finish_all_results
 from apps.plant.models import OptionalShift, Recipe
+from apps.ui.versions import Digest, Fact, Version
 
 PAGES = {
     "overview": _("Overview"),
@@ -50,6 +51,11 @@ def product_url(saved: SavedPlan) -> str:
     return reverse("plan_pages:product", args=[saved.pk])
 
 
+def version_of(saved: SavedPlan) -> Version:
+    """So that nobody discards edits that they have not seen."""
+    return {"revision": Fact(str(saved), Digest.of(saved.revision))}
+
+
 def plan_context(request: HttpRequest, saved: SavedPlan) -> dict[str, Any]:
     later_drafts = Q(status=Status.DONE, published_at=None, pk__gt=saved.pk) & ~Q(origin=Origin.SPECIAL_ORDER)
     wanted = Q(in_force=True) | Q(status__in=ACTIVE) | later_drafts
@@ -63,6 +69,7 @@ def plan_context(request: HttpRequest, saved: SavedPlan) -> dict[str, Any]:
     newer = [other for other in (later_draft, in_force if overtaken else None) if other and not _holds(other, saved)]
     return {
         "plan": saved,
+        "plan_version": version_of(saved),
         "summary": saved.summary,
         "plan_tabs": [
             (label, reverse(f"plan_pages:{name}", args=[saved.pk]))

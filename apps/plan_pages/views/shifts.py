@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.middleware.csrf import get_token
 from django.shortcuts import redirect
@@ -16,9 +17,10 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 from django_tables2 import Column
 
+from apps.operations.floor.selectors import floor
 from apps.operations.replanning.services import shifts
 from apps.operations.views.base import attempt
-from apps.plan_pages.optional_shifts import CLOSED, STATES, ShiftRow, shift_rows
+from apps.plan_pages.optional_shifts import CLOSED, STATES, ShiftRow, shift_rows, version_of
 from apps.plan_pages.remedies import stretch
 from apps.plan_pages.views.base import PlanMixin, get_plan, product_url
 from apps.plan_pages.views.columns import Actions
@@ -28,6 +30,7 @@ from apps.ui import formats
 from apps.ui.columns import Coded, Moment, Money, Number, Text
 from apps.ui.lists import Choice, ListPage
 from apps.ui.templatetags.ui import badge
+from apps.ui.versions import Version, rests_on
 from lotline.model.records import CONFIRMED, PLANNED, RULED_OUT
 
 
@@ -105,11 +108,23 @@ class OptionalShifts(PlanMixin, ListPage):
                 (_("To confirm"), formats.number(len(waiting)), _("In the scheduled weeks")),
             ],
             "waiting": waiting,
+            "waiting_version": version_of([row.state for row in waiting]),
             "out_of_step": any(row.opened != (row.state in (PLANNED, CONFIRMED)) for row in self.rows),
         }
 
 
+def _decided(request: HttpRequest, pk: int) -> Version:
+    try:
+        posted = [_shift(key) for key in request.POST.getlist("shift")]
+    except ValidationError:
+        return {}  # the view says why
+    calendar = floor.floor_plant().calendar
+    offered = [calendar.offered_at(line, start) for line, start in posted]
+    return version_of([shift and calendar.decisions.get(shift[:2]) for shift in offered])
+
+
 @require_POST
+@rests_on(_decided)
 def decide(request: HttpRequest, pk: int) -> HttpResponse:
     saved, decision = get_plan(pk), request.POST.get("decision") or None
     done = {

@@ -22,6 +22,7 @@ from apps.plant.tables import STORES
 from apps.plant.views.lists import store_or_404
 from apps.ui import formats
 from apps.ui.forms import Action, FormPage
+from apps.ui.versions import Fact, Version, rests_on
 from lotline.tables import SETTINGS, TABLES
 
 SECTIONS = (
@@ -85,16 +86,29 @@ class RowForm(FormPage):
 
     def save(self, form: DeclaredForm) -> None:
         old = self.object and self.store.row_of(self.object)
-        saved = services.save_row(self.request.user, self.store, form.changed_values(), self.object)
+        values = form.changed_values() if self.object else form.cleaned_data
+        saved = services.save_row(self.request.user, self.store, values, self.object)
         for warning in services.warnings_about(self.store, saved, old):
             messages.warning(self.request, warning)
 
 
+def _version_of(store: Store, row: Any) -> Version:
+    values = services.values_of(store, row)
+    columns = TABLES[store.name].columns
+    return {column.name: Fact(formats.message(column.label), values[column.name]) for column in columns}
+
+
+def _to_delete(request: HttpRequest, table: str, pk: int) -> Version:
+    store = store_or_404(table)
+    return _version_of(store, get_object_or_404(store.queryset(), pk=pk))
+
+
 @require_http_methods(["GET", "HEAD", "POST"])
+@rests_on(_to_delete)
 def delete(request: HttpRequest, table: str, pk: int) -> HttpResponse:
     store = store_or_404(table)
     row = get_object_or_404(store.queryset(), pk=pk)
-    context = {"declared": TABLES[table], "row": row, "uses": _uses(store, row)}
+    context = {"declared": TABLES[table], "row": row, "uses": _uses(store, row), "version": _version_of(store, row)}
     try:
         if request.method == "POST":
             services.delete_row(request.user, store, row)

@@ -15,6 +15,7 @@ from apps.plant.models import OldCode
 from apps.plant.views.lists import store_or_404
 from apps.ui import formats
 from apps.ui.forms import FormPage
+from apps.ui.versions import Fact, Version
 from lotline.tables import TABLES
 from lotline.tables.schema import MAX_CODE
 
@@ -51,6 +52,9 @@ class Rename(FormPage):
 
     def get_form_kwargs(self) -> dict[str, Any]:
         return super().get_form_kwargs() | {"column": self.declared.key[0]}
+
+    def get_version(self) -> Version:
+        return {"code": Fact(_("Code"), self.object.code)}
 
     def get_success_url(self) -> str:
         return reverse("plant:edit", args=[self.store.name, self.object.pk])

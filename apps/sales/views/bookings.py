@@ -15,12 +15,12 @@ from django.views.decorators.http import require_POST
 from apps.operations.views.goods import take_back_and_tell
 from apps.plant.models import GoodsReport
 from apps.sales import selectors, services
-from apps.sales.forms import ChangeForm, ShipForm, new_key
+from apps.sales.forms import ChangeForm, ShipForm
 from apps.sales.models import Booking
 from apps.sales.views.orders import status_of
 from apps.ui.access import EVERYONE, allow
 from apps.ui.forms import Action, FormPage
-from lotline.tables.writing import number_text
+from apps.ui.versions import Digest, Fact, Version, rests_on
 
 
 class BookingPage(FormPage):
@@ -46,10 +46,12 @@ class BookingPage(FormPage):
         if self.object in still_open:
             label = _("Cancel this line") if self.lines[1:] else _("Cancel the booking")
             question = _("Cancel this booking? Its goods can then be sold to others.")
-            actions.append(Action(label, url, "x", post=True, confirm=question))
+            actions.append(Action(label, url, "x", post=True, confirm=question, version=_still_open(self.object)))
         if any(line != self.object for line in still_open):
             question = _("Cancel every open line of this order? Their goods can then be sold to others.")
-            actions.append(Action(_("Cancel the order"), f"{url}?whole=1", "x", post=True, confirm=question))
+            label = _("Cancel the order")
+            version = _all_still_open(self.lines)
+            actions.append(Action(label, f"{url}?whole=1", "x", post=True, confirm=question, version=version))
         return actions
 
     def get_initial(self) -> dict[str, Any]:
@@ -74,9 +76,8 @@ class BookingPage(FormPage):
             lines=[(line, expected.get(line.order.pk), *status_of(line.order, expected)) for line in self.lines],
             status=status_of(order, expected),
             expected=expected.get(order.pk),
-            open_quantity=number_text(order.quantity),
+            still_open=_still_open(booking),
             shipments=_shipments(booking),
-            key=new_key(),
             **extra,
         )
 
@@ -84,8 +85,22 @@ class BookingPage(FormPage):
         services.change(self.request.user, self.object, **form.cleaned_data)
 
 
+def _still_open(booking: Booking) -> Version:
+    return {"open": Fact(_("Open quantity"), booking.order.quantity)}
+
+
+def _all_still_open(lines: list[Booking]) -> Version:
+    return {"open": Fact(_("Open quantity"), Digest.of([(line.pk, line.order.quantity) for line in lines]))}
+
+
+def _to_cancel(request: HttpRequest, pk: int) -> Version:
+    booking = _booking(request, pk)
+    return _all_still_open(selectors.same_order(booking)) if request.GET.get("whole") else _still_open(booking)
+
+
 @allow(EVERYONE)
 @require_POST
+@rests_on(_to_cancel)
 def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     booking = _booking(request, pk)
     try:
@@ -98,6 +113,7 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
 
 @allow(EVERYONE)
 @require_POST
+@rests_on(lambda request, pk: _still_open(_booking(request, pk)), typed={"quantity": _("Quantity")})
 def ship(request: HttpRequest, pk: int) -> HttpResponse:
     booking, form = _booking(request, pk), ShipForm(request.POST)
     try:

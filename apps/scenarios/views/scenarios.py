@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
+from django.forms import Form
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse, reverse_lazy
@@ -16,11 +17,12 @@ from django.views.decorators.http import require_POST, require_safe
 from apps.plant.tables import current_plant
 from apps.scenarios import services
 from apps.scenarios.change_forms import ChangeForm
-from apps.scenarios.forms import AdoptForm, ComparisonForm, ScenarioForm
+from apps.scenarios.forms import ComparisonForm, ScenarioForm
 from apps.scenarios.models import Scenario, Step, Study
 from apps.scenarios.preview import preview_tables
 from apps.ui import formats
 from apps.ui.forms import FormPage
+from apps.ui.versions import Digest, Fact, Version
 from lotline import scenarios
 from lotline.scenarios import KINDS, BadChange, ScenarioChange
 
@@ -109,6 +111,9 @@ class ChangePage(FormPage):
         initial = asdict(self.object.change) if self.object else given
         return super().get_form_kwargs() | {"kind": self.kind, "plant": plant, "initial": initial}
 
+    def get_version(self) -> Version:
+        return super().get_version() if self.object else {}  # a new change starts from mere suggestions
+
     def save(self, form: ChangeForm) -> HttpResponse:
         services.save_step(self.scenario, form.change(), self.object)
         return redirect(self.scenario)
@@ -116,7 +121,7 @@ class ChangePage(FormPage):
 
 class AdoptPage(FormPage):
     template_name = "scenarios/adopt.html"
-    form_class = AdoptForm
+    form_class = Form
     title = _("Adopt into the live data")
     submit_label = _("Adopt these changes")
     success_message = _("The scenario's changes are in the live data. Make a new plan to use them.")
@@ -127,15 +132,25 @@ class AdoptPage(FormPage):
     def get_subtitle(self) -> str:
         return self.object.name
 
-    def get_context_data(self, **extra: Any) -> dict[str, Any]:
+    @cached_property
+    def adoption(self) -> services.Adoption | ValidationError:
         try:
-            adoption = services.adoption_of(self.object)
+            return services.adoption_of(self.object)
         except ValidationError as refusal:
-            return super().get_context_data(misfit=refusal.messages[0], **extra)
-        return super().get_context_data(tables=preview_tables(adoption), fingerprint=adoption.fingerprint, **extra)
+            return refusal
 
-    def save(self, form: AdoptForm) -> HttpResponse:
-        services.adopt(self.object, self.request.user, form.cleaned_data["fingerprint"])
+    def get_version(self) -> Version:
+        if isinstance(self.adoption, ValidationError):
+            return {}  # saving says why
+        return {"changes": Fact(_("Changes"), Digest(self.adoption.fingerprint))}
+
+    def get_context_data(self, **extra: Any) -> dict[str, Any]:
+        if isinstance(self.adoption, ValidationError):
+            return super().get_context_data(misfit=self.adoption.messages[0], **extra)
+        return super().get_context_data(tables=preview_tables(self.adoption), **extra)
+
+    def save(self, form: Form) -> HttpResponse:
+        services.adopt(self.object, self.request.user)
         return redirect(self.object)
 
 

@@ -20,6 +20,7 @@ from apps.plant.tables import current_plant
 from lotline.model import records as r
 from lotline.model.plan import Plan
 from lotline.solving.schedule.timing import Wanted, time_runs
+from tests.apps.forms import form_in, open_form
 from tests.apps.operations.factory import Factory, at, carried, number_of, set_clock, stock, supply_of, to_come
 from tests.plants import MONDAY
 
@@ -102,9 +103,38 @@ def test_a_report_that_cannot_be_right_is_refused(factory, report, reason):
 
 def test_a_form_sent_twice_counts_once(factory, planner_client):
     url = reverse("operations:run-output", args=[number_of("A")])
-    form = {"quantity": 40, "reference": planner_client.get(url).context["form"]["reference"].value()}
-    assert [planner_client.post(url, form).status_code for _ in range(2)] == [302, 302]
+    form = open_form(planner_client, url)
+    form.send(quantity=40)
+    assert "Recorded 40 of A" in form.send(quantity=40).text
     assert stock("A") == 60
+
+
+def test_two_planners_record_a_finished_run_once(factory, planner_client, admin_client):
+    set_clock(1, "12:00")
+    url = reverse("operations:run-output", args=[number_of("A")])
+    first = open_form(planner_client, reverse("operations:output"), url)
+    second = open_form(admin_client, reverse("operations:output"), url)
+    other_run = open_form(
+        admin_client, reverse("operations:output"), reverse("operations:run-output", args=[number_of("B")])
+    )
+    first.send()
+    refused = second.send(scrap="3")
+    assert "Recorded: was 0, is now 100." in refused.text
+    assert form_in(refused).values["scrap"] == "3"
+    other_run.send(quantity="50")
+    assert (stock("A"), stock("B")) == (120, 70)
+
+
+def test_two_planners_ship_an_order_or_take_in_a_delivery_once(factory, planner_client, admin_client):
+    place_order("K1", "A", 10, MONDAY, number="O-1")
+    receipt = ledger.expect_receipt("B", MONDAY, 25)
+    ship = reverse("operations:ship", query={"order": "O-1", "product": "A", "customer": "K1"})
+    for url in (ship, reverse("operations:receive", args=[receipt.pk])):
+        first = open_form(planner_client, url)
+        second = open_form(admin_client, url)
+        first.send(quantity=4)
+        assert "changed since you opened" in second.send(quantity=4).text
+    assert (stock("A"), stock("B")) == (16, 24)
 
 
 def test_the_api_records_once_for_each_key(factory, planner_api):

@@ -12,6 +12,7 @@ from apps.plant.tables import STORES, read_table, store_plant, write_tables
 from lotline.importing import read_plant
 from lotline.model import records as r
 from lotline.tables import write_plant
+from tests.apps.forms import form_in, open_form
 from tests.plants import MONDAY, random_plant, tiny_plant
 
 PAGED = [name for name, store in STORES.items() if store.pages]
@@ -33,7 +34,7 @@ def add(client, table, **values):
 def as_shown(response):
     """What a browser would send of an untouched form."""
     form = response.context["form"]
-    return {field.name: "" if field.value() is None else field.value() for field in form} | {"shown": form.shown()}
+    return {field.name: "" if field.value() is None else field.value() for field in form}
 
 
 def test_every_table_lists_and_saves_a_row_unchanged(planner_client, django_assert_max_num_queries):
@@ -61,7 +62,7 @@ def test_every_table_lists_and_saves_a_row_unchanged(planner_client, django_asse
         before, url = read_table(name), reverse("plant:edit", args=[name, STORES[name].queryset()[0].pk])
         with django_assert_max_num_queries(17):
             assert url in text(planner_client.get(reverse("plant:list", args=[name])))
-        assert planner_client.post(url, as_shown(planner_client.get(url)) | {"shown": ""}).status_code == 302, name
+        assert planner_client.post(url, as_shown(planner_client.get(url))).status_code == 302, name
         assert read_table(name) == before
 
 
@@ -125,12 +126,21 @@ def test_the_limit_on_products_is_a_clear_refusal(planner_client, settings):
 
 def test_saving_keeps_what_a_colleague_changed_meanwhile(planner_client):
     url = reverse("plant:edit", args=["products", Product.objects.get(code="A").pk])
-    opened = as_shown(planner_client.get(url))
-    planner_client.post(url, opened | {"family": "wipes"})
-    del opened["product"]  # a browser does not send a disabled box
-    planner_client.post(url, opened | {"unit_cost": "300", "name": ""})
+    opened = open_form(planner_client, url)
+    open_form(planner_client, url).send(family="wipes")
+    refused = opened.send(unit_cost="300", name="")
+    assert "Family: was –, is now wipes." in refused.text
+    form_in(refused).send()
     assert read_table("products")[0] == r.Product("A", 300, family="wipes")
     assert AuditEntry.objects.first().changes == {"unit_cost": [260, 300], "name": ["Islak Mendil", None]}
+
+
+def test_a_row_that_a_colleague_changed_is_not_deleted_unseen(planner_client):
+    row = ["routings", Routing.objects.get(product="A").pk]
+    delete = open_form(planner_client, reverse("plant:delete", args=row))
+    open_form(planner_client, reverse("plant:edit", args=row)).send(units_per_hour="12")
+    assert "was 10, is now 12" in delete.send().text
+    assert Routing.objects.count() == 2
 
 
 def test_deleting_says_what_still_names_the_row(planner_client):

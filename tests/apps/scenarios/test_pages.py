@@ -15,6 +15,7 @@ from apps.plant.tables import current_plant, store_plant, write_tables
 from apps.scenarios.models import Scenario, Step, Study
 from lotline import scenarios as s
 from lotline.model import records as r
+from tests.apps.forms import form_in
 from tests.lotline.safety_stock.test_safety_stock import COMPUTED, ERRORS, weekly
 from tests.lotline.scenarios.test_scenarios import CASES, OVERLOADED, TWO_LINES, WEEKDAYS
 
@@ -183,12 +184,12 @@ def test_adopting_writes_what_the_preview_showed_and_only_once(planner_client, p
     preview = planner_client.get(page)
     assert "250 → 275" in preview.text
     write_tables({"routings": [r.Routing("A", "L1", 11), r.Routing("B", "L1", 10)]})
-    again = planner_client.post(page, {"fingerprint": preview.context["fingerprint"]})
-    assert "changed since the preview" in again.text
+    again = form_in(preview).send()
+    assert "changed since you opened" in again.text
     assert "L2" not in current_plant().line
     write_tables({"stock": [r.Stock("A", 5)]})
-    assert planner_client.post(page, {"fingerprint": again.context["fingerprint"]}).status_code == 302
-    assert "adopted" in planner_client.post(page, {"fingerprint": again.context["fingerprint"]}).text
+    assert "are in the live data" in form_in(again).send().text
+    assert "adopted" in planner_client.post(page).text
     live = current_plant()
     assert (live.sourcing.routes["A"]["L2"].rate, live.settings.service_level, live.on_hand["A"]) == (11, 0.97, 5)
     assert {row.quantity for row in live.forecasts} == {250, 275}

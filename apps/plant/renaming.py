@@ -48,9 +48,9 @@ def rename(user: Any, store: Store, instance: Any, code: str) -> None:
         changed = {model for model, field in _fields() if _rewrite(model, field, renaming, repack)}
         store.model.objects.filter(pk=instance.pk).update(code=code)
         old_codes.keep(store.name, old, code)
+        state.mark_changed(*(name for name, other in STORES.items() if other is store or other.model in changed))
         for module in app_modules("codes"):
             module.rename(renaming)
-        state.mark_changed(*(name for name, other in STORES.items() if other is store or other.model in changed))
         audit.record(user, audit.Action.CHANGED, store.name, code, {kind: [old, code]})
 
 

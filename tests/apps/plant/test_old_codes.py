@@ -6,16 +6,21 @@ import pytest
 from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.core.management import call_command
+from django.urls import reverse
 
 from apps.imports import services as uploads
 from apps.operations.floor.services.uploads import record_file
 from apps.plant.models import OldCode, Product
 from apps.plant.services import save_row
+from apps.plant.state import data_version
 from apps.plant.tables import STORES, current_plant
+from apps.scenarios.models import Study
 from lotline.model import records as r
+from lotline.tables import check_plant
 from tests.apps.erp.nights import STOCK, Erp, as_zip, day, on_hand, shipped
 from tests.apps.operations.factory import set_clock
 from tests.apps.plant.test_renaming import rename
+from tests.apps.today.plants import short_week
 
 NEW = {"products": ("A", "A2"), "customers": ("K1", "KEY"), "lines": ("L1", "WET"), "components": ("CAP", "LID")}
 
@@ -106,6 +111,23 @@ def test_a_rename_and_back_changes_nothing(erp):
     for old, new in (("A2", "A3"), ("A3", "A4"), ("A4", "A2")):
         rename(erp.user, "products", old, new)
     assert (current_plant(), old_codes()) == (before, [("A", "A2")])
+
+
+def test_a_rename_leaves_no_study_out_of_date(erp):
+    studies = [Study.objects.create(data_version=data_version() - age) for age in (0, 1)]
+    rename_all(erp.user)
+    assert list(Study.objects.filter(data_version=data_version())) == studies[:1]
+
+
+def test_a_remedys_overtime_is_published_under_the_lines_new_code(planner, planner_client, run_jobs):
+    trying = reverse("plan_pages:try_remedy", args=[short_week().pk])
+    waiting = planner_client.post(trying, {"product": "A", "since": "2027-01-04"})
+    run_jobs()
+    draft = planner_client.get(waiting.url, follow=True).context["plan"]
+    rename(planner, "lines", "L1", "WET")
+    planner_client.post(reverse("plan_pages:publish", args=[draft.pk]))
+    plant = current_plant()
+    assert ([row.line for row in plant.overtime], check_plant(plant, warn=False)) == (["WET"], [])
 
 
 def test_an_old_code_is_nobody_elses_until_it_is_removed_on_the_rows_page(erp, planner_client):

@@ -50,6 +50,9 @@ class ShipmentStore(Store):
         return super().queryset().filter(special=False)
 
     def kept_elsewhere(self, instance: Any) -> tuple[str, str] | None:
+        if instance.report_id:
+            reports = reverse("operations:shipping", query={"recorded": instance.product_id}, fragment="recorded")
+            return _("This shipment is in the stock ledger, so it cannot be changed. Take it back instead."), reports
         if instance.local:
             ledger = reverse("plant:ledger", query={"product": instance.product_id})
             return _("This shipment is in the stock ledger, so it cannot be changed. A count corrects stock."), ledger

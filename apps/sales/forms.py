@@ -24,7 +24,7 @@ def _customer_reference() -> forms.CharField:
 
 class LineForm(forms.Form):
     product = forms.CharField(max_length=MAX_CODE)
-    quantity = _quantity(_("Quantity"))
+    quantity: forms.Field = _quantity(_("Quantity"))
     due_date = forms.DateField(label=_("Wanted by"), required=False)
 
 

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from datetime import timedelta
-from hashlib import file_digest, sha256
+from hashlib import sha256
 from typing import Any
 
 from django.conf import settings
@@ -68,7 +68,10 @@ def _key(request: HttpRequest) -> str:
     files = []
     for name, uploads in request.FILES.lists():
         for upload in uploads:
-            files.append((name, upload.name, file_digest(upload.file, "sha256").hexdigest()))  # type: ignore[arg-type]
+            content = sha256()
+            for chunk in upload.chunks():
+                content.update(chunk)
+            files.append((name, upload.name, content.hexdigest()))
             upload.seek(0)
     return sha256(repr((request.user.pk, request.get_full_path(), entries, files)).encode()).hexdigest()
 

@@ -161,6 +161,25 @@ def test_a_planner_lives_through_a_week(page, log_in, planner, worker):
     assert not PinnedRun.objects.exists()
 
 
+def test_the_chart_reads_and_writes_quantities_in_turkish(page, log_in, planner):
+    products = [r.Product("A", 260, lot_multiple=0.125), r.Product("B", 260)]
+    draft = Factory(planner, products=products).draft(Wanted("A", 41.125))
+    log_in(planner)
+    planner.language = "tr"
+    planner.save(update_fields=["language"])
+    page.goto(f"/planning/{draft.pk}/gantt/")
+    bar = page.locator('.gantt-run[data-product="A"]').first
+    bar.click()
+    box = page.locator('#edit-run [name="quantity"]')
+    expect(box).to_have_value("41,125")
+    bar.press("Alt+ArrowUp")
+    expect(box).to_have_value("51,125")
+    box.fill("4,25")
+    box.press("Enter")
+    told(page, "4,25 × A")
+    assert [run.quantity for run in load_plan(draft).runs] == [4.25]
+
+
 def test_runs_are_edited_by_mouse_keyboard_and_form(page, log_in, planner):
     draft = Factory(planner).draft(Wanted("A", 40), Wanted("B", 30))
     log_in(planner)

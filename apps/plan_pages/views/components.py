@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from django import forms
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -31,6 +30,7 @@ from apps.ui.columns import Coded, Day, Money, Number, Text
 from apps.ui.forms import FormPage
 from apps.ui.lists import Choice, ListPage
 from apps.ui.numbers import NumberField
+from apps.ui.versions import Digest, Fact, Version, rests_on
 
 NO_SUPPLIER = "-"  # in the filter, where a blank would mean all
 
@@ -100,31 +100,38 @@ def _supplier(code: str, rows: list[buying.ToOrder]) -> dict[str, Any]:
         "key": code or NO_SUPPLIER,
         "late": sum(row.late for row in soon),
         "soon": soon,
-        "seen": _seen(soon),
+        "version": _version_of(soon),
         "value": sum(row.value or 0 for row in soon),
         "later": len(rows) - len(soon),
         "next": rows[0].order_date,
     }
 
 
-def _seen(rows: Sequence[buying.ToOrder]) -> str:
-    return f"{len(rows)} {sum(row.quantity for row in rows):.6f}"
+def _version_of(rows: Sequence[buying.ToOrder]) -> Version:
+    orders = [(row.component, row.arrival_date, round(row.quantity, 6)) for row in rows]
+    return {"orders": Fact(_("Components to order"), Digest.of(orders))}
+
+
+def _due_soon(request: HttpRequest, pk: int) -> list[buying.ToOrder]:
+    """The posted supplier's orders of the coming week."""
+    saved = get_plan(pk)
+    orders = buying.needs_of(saved).orders if saved.in_force or saved.is_draft else []
+    return [row for row in orders if row.soon and (row.supplier or NO_SUPPLIER) == request.POST.get("supplier")]
 
 
 @require_POST
+@rests_on(lambda request, pk: _version_of(_due_soon(request, pk)))
 def confirm_supplier(request: HttpRequest, pk: int) -> HttpResponse:
     """All of one supplier's orders of the coming week, as they were shown."""
-    saved, supplier = get_plan(pk), request.POST.get("supplier")
 
     def confirm() -> None:
-        orders = buying.needs_of(saved).orders if saved.in_force or saved.is_draft else []
-        rows = [row for row in orders if row.soon and (row.supplier or NO_SUPPLIER) == supplier]
-        if not rows or _seen(rows) != request.POST.get("seen"):
+        rows = _due_soon(request, pk)
+        if not rows:
             raise Conflict(gettext("These orders have changed, or are confirmed already. Look at them again."))
         buying.confirm([(row.component, row.arrival_date, row.quantity) for row in rows], request.user)
 
     attempt(request, confirm, gettext("Confirmed. Later plans count on these deliveries."))
-    return redirect("plan_pages:components", saved.pk)
+    return redirect("plan_pages:components", pk)
 
 
 class ConfirmOrder(PrefilledPage):
@@ -140,6 +147,11 @@ class ConfirmOrder(PrefilledPage):
         component = " · ".join(filter(None, (str(self.object), self.object.supplier, self.object.unit)))
         return gettext("%(component)s. Confirm it once the supplier has the order.") % {"component": component}
 
+    def get_version(self) -> Version:
+        """Two buyers must not both order what is lacking."""
+        on_order = sum(ComponentReceipt.objects.filter(component=self.object).values_list("quantity", flat=True))
+        return {"on_order": Fact(_("Still to come"), on_order)}
+
     def save(self, form: Any) -> None:
         buying.confirm([(self.object.code, form.cleaned_data["due"], form.cleaned_data["quantity"])], self.request.user)
 
@@ -153,7 +165,6 @@ class ConfirmOrder(PrefilledPage):
 
 class DeliveryForm(DoubtingForm):
     quantity = NumberField(label=_("Quantity"), help_text=_("What does not come now stays expected."))
-    expected = forms.FloatField(widget=forms.HiddenInput)
 
 
 class Receive(FormPage):
@@ -173,10 +184,9 @@ class Receive(FormPage):
         return gettext("%(component)s, due %(day)s.") % figures
 
     def get_initial(self) -> dict[str, Any]:
-        return dict.fromkeys(("quantity", "expected"), self.object.quantity)
+        return {"quantity": self.object.quantity}
 
     def save(self, form: Any) -> None:
-        self.object.quantity = form.cleaned_data["expected"]
         form.doubt(form.cleaned_data["quantity"], self.object.quantity)
         buying.receive(self.object, form.cleaned_data["quantity"], self.request.user)
 

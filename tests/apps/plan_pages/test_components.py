@@ -18,6 +18,7 @@ from apps.plant.tables import current_plant, read_table, write_tables
 from lotline.model import records as r
 from lotline.model.plan import Plan
 from lotline.solving.schedule.timing import Wanted, time_runs
+from tests.apps.forms import open_form
 from tests.apps.operations.factory import Factory, at, carried, number_of, set_clock
 from tests.plants import MONDAY
 
@@ -61,9 +62,9 @@ def test_buyers_see_download_and_confirm_what_to_order(factory, planner_client, 
     listed = planner_api.get(f"/api/v1/plans/{plan_in_force().pk}/component-orders/").json()["results"]
     assert [row["order_date"] for row in listed] == ["2027-01-04", "2027-01-11"]
 
-    form = {"supplier": FILM.supplier, "seen": shown.context["suppliers"][0]["seen"]}
-    for _ in range(2):  # a second click orders nothing more
-        planner_client.post(reverse("plan_pages:confirm_supplier", args=[plan_in_force().pk]), form)
+    confirm = reverse("plan_pages:confirm_supplier", args=[plan_in_force().pk])
+    forms = [open_form(planner_client, shown.wsgi_request.path, confirm) for _ in range(2)]
+    assert ["changed since you opened" in form.send().text for form in forms] == [False, True]
     assert read_table("component_receipts") == (r.ComponentReceipt("FILM", day(14), 250),)
     assert orders() == [(day(7), day(21), 250, False)]
     write_tables({"component_receipts": []})
@@ -149,8 +150,9 @@ def test_output_beyond_the_stock_is_accepted_and_can_be_taken_back(factory):
 def test_a_delivery_becomes_stock_once(factory, planner_client):
     buying.confirm([("FILM", day(0), 250)])
     url = reverse("plan_pages:receive_component", args=[plan_in_force().pk, ComponentReceipt.objects.get().pk])
-    answers = [planner_client.post(url, {"quantity": 100, "expected": 250}).status_code for _ in range(2)]
-    assert (answers, film(), ComponentReceipt.objects.get().quantity) == ([302, 200], 500, 150)
+    forms = [open_form(planner_client, url) for _ in range(2)]
+    refused = ["was 250, is now 150" in form.send(quantity=100).text for form in forms]
+    assert (refused, film(), ComponentReceipt.objects.get().quantity) == ([False, True], 500, 150)
 
 
 def test_its_page_names_the_shortage_that_it_causes_and_fills_in_the_receipt(planner, planner_client):

@@ -107,7 +107,7 @@ def confirm(orders: Sequence[tuple[str, date, float]], user: Any = None) -> None
 
 
 def receive(receipt: ComponentReceipt, quantity: float, user: Any = None) -> None:
-    """`receipt` is as the user saw it, so that a form sent twice counts once."""
+    """Refused if `receipt` has changed since it was read."""
     with changing(TABLE, "components"):
         expected = ComponentReceipt.objects.filter(pk=receipt.pk, quantity=receipt.quantity, quantity__gt=0).first()
         if expected is None:

@@ -64,7 +64,7 @@ def test_after_days_of_use_no_old_code_is_left_and_every_figure_is_the_same(admi
         for old in olds:
             assert holders(old)
             rename(admin, table, old, f"Ş/{old}")
-            records = ("AuditEntry", "Upload.changes", "OldCode.old")  # of what was done under the old code
+            records = ("AuditEntry", "Upload.changes", "Upload.sheets", "OldCode.old")  # what was done under it
             assert {field for field in holders(old) if not field.startswith(records)} == set()
     connection.check_constraints()
 

@@ -7,6 +7,7 @@ from django.template import Context, Template
 
 from apps.demand.models import Customer, Order
 from apps.plant.models import Line, Product
+from apps.plant.state import changing
 from apps.ui import names
 from apps.ui.fields import CodeField
 from lotline.model.messages import say
@@ -17,7 +18,8 @@ from tests.plants import MONDAY
 @pytest.fixture(autouse=True)
 def rows(db):
     products = {"P10": "Islak Mendil 72", "P100": "Soap <b>", "P2": "Twin", "P3": "Twin", "TWIN": "", "P4": "P2"}
-    Product.objects.bulk_create(Product(code=code, name=name, unit_cost=1) for code, name in products.items())
+    with changing("products"):  # or the products that an earlier test read would still be remembered
+        Product.objects.bulk_create(Product(code=code, name=name, unit_cost=1) for code, name in products.items())
     Line.objects.create(code="L1", name="Mendil hattı")
     for code, name, priority in (("K1", "Şok Market", 1), ("K2", "Market Two", 3)):
         Customer.objects.create(code=code, name=name, priority=priority)

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 from django.core.paginator import Paginator
 from django.utils.translation import gettext as _
 
-from apps.operations.floor.services.dispatching import handover
+from apps.operations.floor.services.dispatching import floor_at_start
 from apps.operations.live.selectors.supply import remembered
 from apps.operations.models import SpecialOrder
 from apps.operations.replanning.selectors.drafts import is_made_from, proposed_overtime
 from apps.operations.replanning.services.publishing import deliveries_around
 from apps.planning.labels import COST_KINDS, day_and_time
 from apps.planning.models import SavedPlan
-from apps.planning.selectors import load_baseline, load_inputs, load_plan, load_previous, load_source
+from apps.planning.selectors import load_baseline, load_inputs, load_plan, load_previous
 from apps.ui import formats, names
 from apps.ui.glossary import MONEY_KINDS, word
 from lotline.explain.appraisal import Appraisal
@@ -118,8 +118,8 @@ def _runs(old: SavedPlan, new: SavedPlan, change: Comparison) -> FloorChanges:
         return FloorChanges(change.runs, ())
     waiting = [
         standing.dispatched.run._replace(start=standing.start, end=standing.end, quantity=standing.left)
-        for standing in handover(new, load_source(new)).standings
-        if standing.state == "waiting"
+        for standing in floor_at_start(new)
+        if standing.state in ("waiting", "paused")
     ]
     return compare_with_floor(change, waiting, load_plan(old))
 

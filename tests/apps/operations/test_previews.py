@@ -9,7 +9,7 @@ from apps.operations.live.selectors.outlook import as_it_stands
 from apps.operations.live.selectors.supply import project_in_force
 from apps.operations.models import SpecialOrder
 from apps.operations.replanning.selectors.drafts import basis_of
-from apps.operations.replanning.services import breakdowns, editing, remedies, special_orders
+from apps.operations.replanning.services import automatic, breakdowns, editing, remedies, special_orders
 from apps.operations.replanning.services.editing import EditRequest
 from apps.operations.replanning.services.publishing import deliveries_around
 from apps.plan_pages.comparison import comparison_context
@@ -17,6 +17,7 @@ from apps.planning.errors import PlanConflict
 from apps.planning.models import Origin, SavedPlan
 from apps.planning.selectors import load_plan, plan_in_force
 from apps.planning.services import request_plan, save_draft
+from apps.plant.errors import Refused
 from apps.plant.tables import current_plant, write_tables
 from lotline.model import records as r
 from lotline.model.plan import Lot, Plan, SafetyStock
@@ -200,3 +201,21 @@ def test_compare_counts_a_run_for_which_no_week_has_room_as_dropped(behind, plan
     draft = changed_on_l2("edit", planner, lambda: None)
     runs = comparison_context(plan_in_force(), draft)["comparison"]["runs"]
     assert (runs["dropped"], runs["put_off"]) == (1, 0)
+
+
+def test_a_repair_after_the_scheduled_weeks_leaves_other_lines_alone(behind, planner, run_jobs):
+    set_clock(7, "09:00")
+    before = still_to_make()
+    with pytest.raises(Refused, match="no scheduled weeks left"):
+        changed_on_l2("line", planner, run_jobs)
+    repair = breakdowns.report("L2", datetime(2027, 1, 11, 9), datetime(2027, 1, 12))
+    run_jobs()
+    behind.publish(repair)
+    assert still_to_make() == before
+    assert sum(lot.quantity for lot in load_plan(repair).lots if lot.line == "L2") == 80  # what O1 still lacks
+
+
+def test_the_mornings_plan_is_a_whole_one_while_the_plan_in_force_lacks_the_new_week(second_week, planner):
+    old = plan_in_force()
+    second_week.publish(editing.apply(old, old.revision, EditRequest("pin", run=3), planner).draft)
+    assert automatic.start_morning_plan(at(7, "12:00")).origin == Origin.WEEKLY

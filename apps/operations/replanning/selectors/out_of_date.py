@@ -36,7 +36,7 @@ def _lost_decision(draft: SavedPlan) -> str | None:
         return None
     unseen = SavedPlan.objects.filter(published_at__isnull=False).exclude(pk__in=_ancestors(draft))
     if draft.replaces:
-        unseen = unseen.filter(published_at__gte=draft.replaces.published_at).exclude(pk=draft.replaces_id)
+        unseen = unseen.filter(published_at__gte=draft.replaces.published_at).exclude(pk=draft.replaces.pk)
     is_edited = Exists(Edit.objects.filter(plan=OuterRef("pk")))
     later = unseen.filter(~Q(origin__in=MAY_REPLACE.get(draft.origin, ())) | is_edited).first()
     if later is None:

@@ -4,13 +4,13 @@ from datetime import UTC, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from apps.operations.models import AutomaticPlans
+from apps.operations.replanning.selectors.drafts import weeks_left
 from apps.planning.models import Origin, SavedPlan
 from apps.planning.selectors import plan_in_force
 from apps.planning.services import request_plan
 from apps.plant import state
 from apps.plant.models import Product
-from apps.plant.state import locked, today
-from lotline.model.periods import monday_of
+from apps.plant.state import locked
 
 MORNING = timedelta(hours=8)  # a plan after a snapshot stands for the timed one that is due within this time
 
@@ -47,8 +47,8 @@ def start_morning_plan(now: datetime) -> SavedPlan | None:
     with locked():
         row, plan = timetable(), plan_in_force()
         row.checked_until = row.checked_until or now
-        monday = datetime.combine(monday_of(today()), time(), state.zone())
-        outdated = plan is None or (plan.starts_at or monday) < monday
+        # Not by its start: a change made this week to last week's plan has not added the new week.
+        outdated = plan is None or weeks_left(plan) < state.plant_settings().horizon_weeks
         if row.weekly and (outdated or _due(row, now + MORNING) == Origin.WEEKLY) and Product.objects.exists():
             started = request_plan(None, time_limit=row.weekly_seconds, origin=Origin.WEEKLY)
         elif row.daily and plan:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 
 from apps.operations.models import Edit
-from apps.operations.replanning.selectors.drafts import basis_of
+from apps.operations.replanning.selectors.drafts import basis_of, weeks_left
 from apps.planning import revising
 from apps.planning import services as planning
 from apps.planning.models import Origin, SavedPlan
@@ -164,6 +164,8 @@ def reschedule_line(saved: SavedPlan, revision: int, line: str, user: Any) -> Sa
         raise Refused(_("This draft belongs to a special order. Accept or decline that first."))
     if line not in load_inputs(saved).line:
         raise Refused(_("There is no line “%(line)s”.") % {"line": line})
+    if len(saved.summary["weeks"]) - weeks_left(saved) >= saved.summary["schedule_weeks"]:
+        raise Refused(_("This plan has no scheduled weeks left. Plan again first."))
     return planning.request_plan(
         user,
         time_limit=LINE_SECONDS,

@@ -51,7 +51,7 @@ def _from_basis(saved: SavedPlan, basis: Basis) -> Inputs:
     plant = basis.plant
     start = basis.plan
     previous: Plan | None = start
-    if saved.origin == Origin.LINE and start.schedule_weeks:
+    if saved.origin in (Origin.LINE, Origin.BREAKDOWN):
         # One more scheduled week would give new runs to every line.
         plant = plant.with_settings(schedule_weeks=start.schedule_weeks)
     if saved.origin != Origin.BREAKDOWN and _has_no_window(basis.saved):

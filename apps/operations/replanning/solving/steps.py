@@ -20,6 +20,7 @@ from lotline.model.messages import say
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.plan_files import plan_to_bytes
+from lotline.replanning.linked import around, rejoined, within
 from lotline.solving import pipeline
 from lotline.solving.budget import Budget
 from lotline.solving.kernels import compile_kernels, kernels_ready
@@ -46,6 +47,9 @@ class PlanJob:
             self.plant, self.previous = load_inputs(self.saved), load_previous(self.saved)
             return self._go_on(merge_parts(self.run, self.plant, load_plan(self.saved)), after=self.run.step)
         start = self._begin().start
+        if start is not None and self.run.args["lines"] and not scheduled_weeks(self.plant):
+            self._keep(self._with_lines_replanned(start))
+            return None
         if start is None or not scheduled_weeks(self.plant):
             return self._go_on(Plan())
         return self._go_on(start.without_proof(), after="weekly")
@@ -70,6 +74,16 @@ class PlanJob:
             self.saved.save(update_fields=["data_version", "replaces"])
             PlanContent.objects.filter(plan=self.saved).update(**blobs)
         return inputs
+
+    def _with_lines_replanned(self, start: Plan) -> Plan:
+        """For a plan with no clock times left: new weekly quantities on the lines named, and those linked to them."""
+        products_on = self.plant.sourcing.products_on
+        products = [product for line in self.run.args["lines"] for product in products_on.get(line, ())]
+        if not products:
+            return start
+        part = around(self.plant, start, products[0])
+        budget = budget_for(self.run, self._seconds(), self.saved.seed, "weekly")
+        return rejoined(start, part, pipeline.make_plan(part, budget, previous=within(start, part, True)))
 
     def _mark_started(self) -> None:
         self.saved.status, self.saved.started_at = Status.RUNNING, timezone.now()

@@ -12,15 +12,12 @@ from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.model.records import ANY, Order
 from lotline.model.tolerances import OUTPUT_ROUNDING
-from lotline.projection.supply import Ahead, Arrival, Recorded, arrivals, receipts
+from lotline.projection.supply import Ahead, Arrival, arrivals, receipts
 from lotline.projection.waiting import Delivery, Wait, serve_orders, share_out, whole_units
 
 
-def project(plant: Plant, plan: Plan | None = None, recorded: Recorded | None = None) -> "Projection":
+def project(plant: Plant, plan: Plan | None = None) -> "Projection":
     """As of the plant's start, which is the plan's too."""
-    if recorded:
-        carried: Projection = recorded.projected(plant, plan, recorded)
-        return carried
     if plan is None:
         return Projection(plant, None)
     plant = plant.under(plan)

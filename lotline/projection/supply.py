@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime, time
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from lotline.model.calendar import Calendar
 from lotline.model.periods import monday_of, period_span
@@ -33,7 +33,6 @@ class Recorded(NamedTuple):
     standings: Sequence[Standing]  # of the dispatched runs, which take the place of the plan's
     counted: Mapping[str, datetime]  # by product: its last stock count
     confirmed: Collection[tuple[str, str, str]]  # product, supplier and order week of purchases that are receipts now
-    projected: Any = None  # `project_carried`, for callers that still pass this to `project`
 
     def weeks_gone(self, calendar: Calendar) -> int:
         return (calendar.monday - monday_of(self.start.date())).days // 7

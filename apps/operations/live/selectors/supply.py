@@ -22,7 +22,7 @@ from lotline.model.settings import Settings
 from lotline.projection import Ahead, Arrival, Projection, Recorded, project
 from lotline.projection.progress import Standing, follow
 from lotline.projection.supply import arrivals, purchases_left
-from lotline.replanning.carry_over import project_carried, still_to_come
+from lotline.replanning.carry_over import still_to_come
 from lotline.replanning.later_lots import lots_due
 
 T = TypeVar("T")
@@ -62,7 +62,7 @@ def recorded_since(
     saved: SavedPlan, standings: list[Standing], counted: Mapping[str, datetime], confirmed: Collection[Any]
 ) -> Recorded:
     start, weeks = datetime.fromisoformat(saved.summary["start"]), len(saved.summary["weeks"])
-    return Recorded(start, weeks, standings, counted, confirmed, project_carried)
+    return Recorded(start, weeks, standings, counted, confirmed)
 
 
 def uncounted_output(counted: Mapping[str, datetime]) -> dict[str, float]:

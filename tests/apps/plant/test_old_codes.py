@@ -5,7 +5,7 @@ from importlib import import_module
 import pytest
 from django.apps import apps
 from django.core.exceptions import ValidationError
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
 from django.urls import reverse
 
 from apps.imports import services as uploads
@@ -75,6 +75,24 @@ def test_a_sheet_that_is_named_after_an_old_code_is_for_that_customer(erp):
     rename(erp.user, "customers", "K1", "KEY")
     erp.post({"K1": "product,period,quantity\nA,2027-W09,77\n"}, table="forecasts")
     assert [row[1:4] for row in current_plant().forecasts if row.period == "2027-W09"] == [("KEY", "2027-W09", 77)]
+
+
+def test_a_sheet_that_is_named_after_an_old_code_is_for_that_line(erp):
+    rename(erp.user, "lines", "L1", "WET")
+    erp.post({"L1": f"start,end\n{day(1)} 08:00,{day(1)} 10:00\n"}, table="downtime")
+    assert [row.line for row in current_plant().downtime] == ["WET"]
+
+
+def test_a_plant_that_was_read_before_a_rename_is_not_loaded(erp, tmp_path, monkeypatch):
+    def rename_meanwhile(*arguments):
+        rename(erp.user, "products", "A", "A2")
+        return []
+
+    call_command("export_plant", tmp_path / "plant.xlsx")
+    monkeypatch.setattr("apps.imports.management.commands.load_plant.forecast_jumps", rename_meanwhile)
+    with pytest.raises(CommandError, match="renamed while"):
+        call_command("load_plant", tmp_path / "plant.xlsx")
+    assert "A2" in current_plant().product
 
 
 def test_a_table_that_defines_a_row_under_both_codes_is_refused(erp):

@@ -12,7 +12,7 @@ from apps.imports.services import load_plant
 from apps.plant import old_codes
 from apps.plant.errors import Refused
 from apps.plant.models import Product
-from apps.plant.state import plant_settings
+from apps.plant.state import locked, plant_settings
 from apps.plant.tables import current_plant
 from apps.ui.database import migrate
 from lotline.importing import Options, add_reading_options, read_whole, reading_options
@@ -36,6 +36,7 @@ class Command(BaseCommand):
         try:
             migrate()
             gc.collect()  # migrating leaves many copies of every model behind
+            codes_stamp = old_codes.stamp()
             reading = Options(**reading_options(options), remembered=remembered(), old_codes=old_codes.for_reading())
             plant, sheets = self._read(path, reading)
             for jump in forecast_jumps(plant.forecasts, current_plant()) if Product.objects.exists() else ():
@@ -45,7 +46,10 @@ class Command(BaseCommand):
             if options["dry_run"]:
                 self.stdout.write("Nothing was loaded.")
                 return
-            written = load_plant(plant, name=path.resolve().name)
+            with locked():
+                if codes_stamp != old_codes.stamp():
+                    raise Refused("A code was renamed while the file was being read. Run the command again.")
+                written = load_plant(plant, name=path.resolve().name)
             remember(sheets)
         except (BadInput, Refused) as error:
             raise CommandError(f"Nothing was loaded.\n{error}", returncode=2) from error

@@ -44,7 +44,7 @@ def _to_login(request: HttpRequest) -> HttpResponse:
     if request.method in READING:
         return HttpResponseClientRefresh() if in_part else redirect_to_login(request.get_full_path())
     if request.path == reverse("accounts:logout"):
-        return redirect("accounts:login")
+        return redirect_to_login(reverse("home"))
     messages.warning(request, _("Nothing was done, because your login had expired. Please do it again."))
     login = reverse("accounts:login", query={"next": page_of(request), "expired": 1})
     return HttpResponseClientRedirect(login) if in_part else redirect(login)

@@ -11,10 +11,13 @@ import pytest
 from apps.operations.floor.selectors.dispatch_list import sheets
 from apps.operations.floor.services.recording import record_output, take_back
 from apps.operations.live.selectors.supply import project_in_force
+from apps.operations.replanning.services import breakdowns
+from apps.planning.selectors import load_inputs, load_plan
 from apps.plant.tables import current_plant, write_tables
 from apps.sales.selectors import View, projection_of
 from lotline.evaluate import evaluate
 from lotline.model import records as r
+from lotline.projection import project
 from lotline.solving.schedule.timing import Wanted
 from tests.apps.operations.factory import Factory, carried, number_of, set_clock, supply_of
 
@@ -59,6 +62,19 @@ def test_after_a_long_breakdown_no_week_has_more_work_than_hours(planner):
     break_down((4, 12), (18, 0))
     # 40 are presumed made. Weeks 3 and 4 each have 37 hours after setups, for the oldest work first.
     assert same_once_published(factory) == ([40, 0, 210, 270], [0, 0, 160, 100])
+
+
+def test_a_published_repair_delivers_what_it_showed_and_uses_no_hour_twice(planner, run_jobs):
+    factory = full_factory(planner)
+    set_clock(0, "12:00")
+    repair = breakdowns.report("L1", datetime(2027, 1, 4, 12), datetime(2027, 1, 18), user=planner)
+    run_jobs()
+    repair.refresh_from_db()
+    shown = project(load_inputs(repair), load_plan(repair))["A"].supply()
+    factory.publish(repair)
+    assert project_in_force(current_plant())["A"].supply() == pytest.approx(shown)
+    assert by_week("A")[1] == 0
+    assert 0 < by_week("A")[2] <= 380  # only L1 makes it: 40 hours, less the setup
 
 
 def test_slipped_work_outlives_the_weeks_of_an_old_plan(planner):

@@ -75,7 +75,7 @@ def test_a_second_planner_is_told_who_changed_the_draft(factory, planner_client,
         ({"run": 0, "line": "L2"}, "L2 cannot make A"),
         ({"run": 0, "line": "<b>"}, "&lt;b&gt; cannot make A"),
         ({"run": 7}, "Choose a run"),
-        ({"run": 0, "quantity": "nan"}, "Quantity: Enter a number"),
+        ({"run": 0, "quantity": "nan"}, "Quantity: “nan” is not a number"),
         ({"run": 0, "start": "9999-12-31T23:59"}, "Start: Enter a valid"),
     ],
 )

@@ -1,7 +1,10 @@
 """No form and no number field is outside the mechanisms of `apps.ui`."""
 
 import re
+from copy import deepcopy
 from pathlib import Path
+
+from django.db import transaction
 
 from tests.apps.forms import forms_in
 from tests.planning_site.test_every_page import crawl
@@ -47,3 +50,16 @@ def test_every_page_s_forms_are_guarded(filled, admin_client):
         context = getattr(page, "context_data", None) or {}
         if context.get("version") and context.get("form"):
             assert any("form_version" in form.values for form in forms_in(page)), url
+    for url, form in forms:
+        if "form_version" in form.values:
+            assert (is_stale(form, form_version="of another day"), is_stale(form)) == (True, False), (url, form.action)
+
+
+def is_stale(form, **changed):
+    """Send a form, and leave no trace."""
+    cookies = deepcopy(form.client.cookies)
+    with transaction.atomic():
+        answer = form.send(**changed)
+        transaction.set_rollback(True)
+    form.client.cookies = cookies
+    return "changed since you opened" in answer.text

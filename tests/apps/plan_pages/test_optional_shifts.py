@@ -15,6 +15,7 @@ from apps.plant.tables import current_plant, read_table
 from lotline.model import records as r
 from lotline.model.plan import ExtraShift, Plan
 from lotline.solving.schedule.timing import Wanted, time_runs
+from tests.apps.forms import forms_in
 from tests.apps.operations.factory import Factory, at, carried, set_clock, to_come
 from tests.plants import MONDAY
 
@@ -88,3 +89,11 @@ def test_a_shift_that_was_worked_outlives_its_plan(saved, planner):
 def test_a_late_special_order_is_offered_the_shifts_that_no_plan_may_open(saved):
     set_clock(1, "07:00")
     assert [shift.start for shift in shifts.too_near("A", at(2, "00:00").date())] == [at(1, "16:00")]
+
+
+def test_a_shift_that_a_colleague_ruled_out_is_not_confirmed_unseen(saved, planner_client):
+    page = planner_client.get(reverse("plan_pages:shifts", args=[saved.pk]))
+    of_all, of_one = [form for form in forms_in(page) if "shift" in form.values]
+    assert "Ruled out. Plan again" in of_one.send(decision="ruled_out").text
+    assert "changed since you opened" in of_all.send(decision="confirmed").text
+    assert [row.decision for row in current_plant().shift_decisions] == [r.RULED_OUT]

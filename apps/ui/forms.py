@@ -25,6 +25,7 @@ class FormPage(Page, FormView):
     submit_label: Label = _("Save")
     success_message: Label = _("Saved.")
     cancel_url: Label = ""
+    locks = True  # False where the service does slow work first, and then checks again under the lock
 
     object: Any = None
     version: Version | None = None
@@ -50,7 +51,8 @@ class FormPage(Page, FormView):
 
     @classonlymethod
     def as_view(cls, **options: Any) -> Any:
-        return versions.under_lock(super().as_view(**options))
+        view = super().as_view(**options)
+        return versions.under_lock(view) if cls.locks else view
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         self.object = self.get_object()

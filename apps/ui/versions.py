@@ -120,10 +120,13 @@ def under_lock(view: View) -> View:
     return locking
 
 
-def rests_on(version_of: Callable[..., Version], typed: Mapping[str, Label] | None = None) -> Callable[[View], View]:
+def rests_on(
+    version_of: Callable[..., Version], typed: Mapping[str, Label] | None = None, locks: bool = True
+) -> Callable[[View], View]:
     """Make a function view refuse a stale form, and lead back to its page.
 
     `version_of` takes the view's arguments. `typed` has the labels of the fields whose entries the refusal repeats.
+    `locks` is as on `FormPage`.
     """
 
     def decorate(view: View) -> View:
@@ -135,7 +138,7 @@ def rests_on(version_of: Callable[..., Version], typed: Mapping[str, Label] | No
             response: HttpResponse = view(request, *args, **kwargs)
             return response
 
-        return under_lock(checking)
+        return under_lock(checking) if locks else checking
 
     return decorate
 

@@ -87,7 +87,7 @@ def _version_of(upload: Upload) -> Version:
 
 
 @require_POST
-@rests_on(lambda request, pk: _version_of(get_object_or_404(Upload, pk=pk)))
+@rests_on(lambda request, pk: _version_of(get_object_or_404(Upload, pk=pk)), locks=False)  # it reads the file
 def apply(request: HttpRequest, pk: int) -> HttpResponse:
     upload = get_object_or_404(Upload, pk=pk)
     try:

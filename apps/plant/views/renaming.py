@@ -33,6 +33,7 @@ class RenameForm(forms.Form):
 class Rename(FormPage):
     template_name = "plant/rename.html"
     form_class = RenameForm
+    locks = False  # sales go on while the stored plans are rewritten
     submit_label = _("Rename")
     success_message = _("The code has been changed everywhere.")
 

@@ -85,6 +85,16 @@ def test_overtime_that_is_past_is_not_entered(planner, try_out):
     assert read_table("overtime") == ()
 
 
+def test_a_repair_does_not_count_on_a_drafts_overtime_that_is_past(planner, try_out, run_jobs):
+    draft = try_out(short_week()).context["plan"]
+    set_clock(2, "08:00")
+    down = (at(6, clock).replace(tzinfo=None) for clock in ("08:00", "09:00"))
+    repair = breakdowns.report("L1", *down, user=planner, build_on=draft.pk)
+    run_jobs()
+    assert publishing.publish(repair, planner).in_force
+    assert read_table("overtime") == ()
+
+
 def test_an_optional_shift_is_opened_by_publishing(planner, try_out):
     page = try_out(short_week(optional_shifts=[r.OptionalShift("*", "Tue", "16:00", "24:00", 100)]))
     assert "Open the optional shift on L1, Tue 5 Jan 16:00–00:00. That clears the shortage." in text(page)

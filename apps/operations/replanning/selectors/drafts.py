@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.operations.floor.selectors import floor
-from apps.operations.floor.services.dispatching import handover
+from apps.operations.floor.services.dispatching import GRACE, handover
 from apps.planning import services as planning
 from apps.planning.errors import PlanConflict
 from apps.planning.models import Origin, SavedPlan, Status
@@ -106,7 +106,11 @@ def require_draft(number: int | None) -> SavedPlan | None:
 
 def as_if_published(draft: SavedPlan, plant: Plant) -> tuple[Plant, list[Dispatched], list[Dispatched]]:
     """The plant with what the draft owns, the runs that have begun, and the draft's that would follow them."""
-    plant = with_proposals(draft, plant).under(load_plan(draft))
+    proposed = with_proposals(draft, plant)
+    # Nobody was asked to work overtime that has begun unpublished, and a plan that needs it cannot be published.
+    earliest = state.now() - GRACE
+    overtime = tuple(row for row in proposed.overtime if row.start >= earliest or row in plant.overtime)
+    plant = proposed.replace(overtime=overtime).under(load_plan(draft))
     rows, standings, _waiting, new = handover(draft, plant)
     begun = [rows[standing.dispatched.number] for standing in standings if standing.state != "waiting"]
     return plant, list(map(floor.as_dispatched, begun)), list(map(floor.as_dispatched, new))

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from lotline.evaluate.result import Grid
+
 MOST = 0.5  # of a shortage: what a reason must explain
 
 
@@ -14,3 +16,5 @@ class Gap(NamedTuple):
     quantity: float
     penalty: float  # the dearest that waits
     began: int  # the day since which the product has been short
+    backlog: Grid  # the product's waiting units at every count
+    costs: Grid  # their penalty at every count

@@ -1,13 +1,11 @@
 """Whether a product is short for want of a component, and what an earlier delivery would save."""
 
 import math
-from collections import defaultdict
 
 import numpy as np
 
 from lotline.evaluate import Evaluation
 from lotline.evaluate.components import lacking, spare
-from lotline.evaluate.result import Grid
 from lotline.explain import reasons
 from lotline.explain.gap import MOST, Gap
 from lotline.model.plan import Plan
@@ -18,10 +16,7 @@ from lotline.model.tolerances import ONE_UNIT, UNIT_NOISE
 class MissingComponents:
     def __init__(self, plant: Plant, plan: Plan, evaluation: Evaluation) -> None:
         self._plant, self._evaluation, self._scheduled_days = plant, evaluation, 7 * plan.schedule_weeks
-        self._firsts, ends = np.array(evaluation.counts).T
-        self._penalties: dict[str, Grid] = defaultdict(lambda: np.zeros(len(ends)))  # by product and count
-        for late in evaluation.lateness if plant.recipes else ():
-            self._penalties[late.product] += late.penalty * late.backlog * (ends - self._firsts) / 7
+        self._firsts = np.array([first for first, _end in evaluation.counts])
 
     def reason(self, gap: Gap) -> reasons.Reason | None:
         """Where there is too little of one to make most of what is missing, or the smallest lot."""
@@ -31,12 +26,12 @@ class MissingComponents:
         wanted = max(MOST * gap.quantity, smallest, plant.sourcing.terms[gap.product].lot_multiple)
         if (code := lacking(plant, use, gap.product, wanted, day)) is None:
             return None
-        row, backlog = supply.row[code], self._evaluation.backlog[self._evaluation.row[gap.product]]
+        row = supply.row[code]
         # The spell in which demand waits, as far as the lead time reaches: after it, the component can be ordered.
-        served = self._firsts[(backlog < ONE_UNIT) & (self._firsts > self._firsts[gap.counted])]
+        served = self._firsts[(gap.backlog < ONE_UNIT) & (self._firsts > self._firsts[gap.counted])]
         spell = (self._firsts >= gap.began) & (self._firsts < served.min(initial=supply.free_from[row]))
-        units = max(wanted, gap.quantity, backlog[spell].max(initial=0))
+        units = max(wanted, gap.quantity, gap.backlog[spell].max(initial=0))
         needed = units * supply.recipes[gap.product][row] - spare(plant, use, row)[gap.began]
         by = plant.calendar.date_of(gap.began).isoformat()
-        saving = round(self._penalties[gap.product][spell].sum())
+        saving = round(gap.costs[spell].sum())
         return reasons.component(code, math.ceil(needed - UNIT_NOISE), plant.component[code].unit, by, saving)

@@ -57,7 +57,9 @@ def _of_product(own: ProductProjection, evaluation: Evaluation, causes: Causes) 
             by_customer[claims[n].customer].append(n)
         dearest = max(claims[n].penalty for rows in by_customer.values() for n in rows)
         began = counts[max(np.flatnonzero(total[:worst] < ONE_UNIT), default=-1) + 1][0]
-        gap = Gap(own.product, worst, counts[worst][1] - 1, float(total[worst]), dearest, began)
+        gap = Gap(
+            own.product, worst, counts[worst][1] - 1, float(total[worst]), dearest, began, total, costs.sum(axis=0)
+        )
         reason = causes.reason(gap) if worst <= last_real else horizon_end()
         for customer, rows in by_customer.items():
             if most := round(waiting[rows][:, days].sum(axis=0).max()):

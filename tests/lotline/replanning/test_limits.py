@@ -42,6 +42,17 @@ def test_a_shortage_names_the_component_and_what_an_earlier_delivery_would_save(
     assert reason.endswith("A delivery of 400 m more by 2027-01-04 would save up to 15000.")
 
 
+def test_the_saving_is_that_of_the_waiting_shown_where_lots_wait_for_their_component():
+    """The plan's lots are in time, but sales count on them only from week 3, when FILM can be there."""
+    forecasts = [row for row in tiny_plant().forecasts if row.product == "A"]
+    plant = with_film(0, lead=14, forecasts=forecasts, schedule_weeks=0)
+    as_planned = Plan(lots=tuple(Lot("A", "L1", week, 100) for week in plant.calendar.week_labels))
+    delayed = Plan(lots=(Lot("A", "L1", "2027-W03", 300), Lot("A", "L1", "2027-W04", 100)))
+    found = shortages(Appraisal(plant, as_planned, projection=Appraisal(plant, delayed).projection))
+    [reason] = {str(row.reason.message) for row in found}
+    assert reason.endswith("A delivery of 400 m more by 2027-01-04 would save up to 15000.")
+
+
 def special(plant, quantity, day):
     order = r.Order("S", "K1", "A", quantity, MONDAY + timedelta(days=day), "special")
     return fit_in(plant, Plan(1), order, Budget(0.5, repeatable=True))

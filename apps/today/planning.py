@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -14,10 +14,11 @@ from apps.operations.replanning.services.remedies import applied_in
 from apps.plan_pages import remedies
 from apps.planning.labels import day_and_time
 from apps.planning.models import Origin, SavedPlan, Status
-from apps.planning.selectors import active_plan
+from apps.planning.selectors import active_plan, load_plan
 from apps.ui import formats, names
 from apps.ui.decisions import Decision
 from apps.ui.menu import Action
+from lotline.model.plan import Run
 from lotline.projection.progress import Standing, calendar_since
 from lotline.replanning.special_orders import SpecialOrderOffer
 
@@ -73,12 +74,14 @@ def behind(in_force: SavedPlan) -> Iterator[Decision]:
         return
     calendar = calendar_since(plant, min(row.dispatched.run.start for rows in by_line.values() for row in rows))
     as_planned = calendar_since(plant.replace(downtime=()), calendar.start)  # a stop is delay too
+    taken_over = {run.line: run for run in load_plan(in_force).runs if run.fixed == "running"}
     for line, standings in by_line.items():
         notes, hours = [], 0.0
         if current := next((row for row in standings if row.state != "over"), None):
-            ends = calendar.hour_of(current.dispatched.run.end), calendar.hour_of(current.end)
+            planned_end = _planned_end(current.dispatched.run, taken_over.get(line))
+            ends = calendar.hour_of(planned_end), calendar.hour_of(current.end)
             hours = as_planned.open[line].between(*ends)
-            notes += [_ends_late(current)] if hours >= LEAST_DELAY else []
+            notes += [_ends_late(current, planned_end)] if hours >= LEAST_DELAY else []
         notes += [_ended_short(row) for row in standings if _is_short(row)]
         if notes:
             values = {"line": names.named("line", line), "hours": formats.number(hours)}
@@ -109,12 +112,19 @@ def _plan_now(key: str, text: str, detail: str) -> Decision:
     return Decision(key, "plan", text, reverse("plan_pages:request"), _("Plan now"), detail, post=True)
 
 
-def _ends_late(standing: Standing) -> str:
+def _planned_end(run: Run, rest: Run | None) -> datetime:
+    """When the plan in force ends a run. `rest` is what that plan found in progress on the line."""
+    if rest and rest.product == run.product and run.start <= rest.start:
+        return rest.end
+    return run.end
+
+
+def _ends_late(standing: Standing, planned_end: datetime) -> str:
     run = standing.dispatched.run
     return _("The run of %(product)s will end on %(expected)s, and was planned to end on %(planned)s.") % {
         "product": names.named("product", run.product),
         "expected": day_and_time(standing.end),
-        "planned": day_and_time(run.end),
+        "planned": day_and_time(planned_end),
     }
 
 

@@ -71,6 +71,19 @@ def test_each_kind_of_decision_appears_and_goes_once_it_is_dealt_with(planner, s
     assert not {"order", "request"} & said(planner_client).keys()
 
 
+def test_a_line_is_behind_only_by_what_the_plan_in_force_does_not_allow_for(planner, planner_client):
+    factory = Factory(planner)
+    factory.publish(factory.draft())
+    run = FloorRun.objects.earliest("start").pk
+    set_clock(0, "14:00")
+    recording.record_output(run=run, quantity=20, user=planner)
+    factory.publish(factory.carried_draft())
+    assert "behind" not in said(planner_client)
+    set_clock(0, "16:00")
+    recording.record_output(run=run, quantity=10, user=planner)
+    assert said(planner_client)["behind"][0].startswith("L1 is 1 h behind.")
+
+
 def test_a_stop_is_a_delay_and_an_old_plan_and_old_counts_are_named(planner, planner_client):
     factory = Factory(planner)
     factory.publish(factory.draft())

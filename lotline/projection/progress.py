@@ -131,7 +131,10 @@ def not_yet_dispatched(plan: Plan, then: Sequence[Standing], now: Sequence[Stand
 
 
 def _less(runs: list[Run], begun: Run) -> list[Run]:
-    """A run begun since the plan was made stands for the plan's most similar one, wherever that was moved."""
+    """A run begun since the plan was made stands for the plan's most similar one, wherever that was moved.
+
+    What it makes beyond that one comes off the next most similar, since the plan may have split it.
+    """
     twin = min(
         (run for run in runs if run.product == begun.product and run.fixed != "running"),
         key=lambda run: (run.quantity != begun.quantity, run.line != begun.line, abs(run.start - begun.start)),
@@ -139,9 +142,13 @@ def _less(runs: list[Run], begun: Run) -> list[Run]:
     )
     if twin is None:
         return runs
+    others = [run for run in runs if run is not twin]
     left = twin.quantity - begun.quantity
-    rest = [twin._replace(quantity=left)] if left > UNIT_NOISE else []
-    return [run for run in runs if run is not twin] + rest
+    if left > UNIT_NOISE:
+        return [*others, twin._replace(quantity=left)]
+    if left < -UNIT_NOISE:
+        return _less(others, begun._replace(quantity=-left))
+    return others
 
 
 def _earliest(entry: Dispatched) -> datetime:

@@ -203,6 +203,15 @@ def test_publishing_gives_the_floor_only_what_it_has_not_begun():
     assert given(at(1, "12:00")) == []
 
 
+@pytest.mark.parametrize(("parts", "left"), [((50, 50), []), ((30, 30, 40), []), ((60, 70), [30])])
+def test_a_run_that_a_draft_has_split_and_the_floor_has_begun_whole_is_not_given_again(parts, left):
+    plant = tiny_plant()
+    floor = dispatch(plant, Plan(1, time_runs(plant, "L1", [Wanted("A", 100)])))
+    draft = Plan(1, time_runs(plant, "L1", [Wanted("A", part) for part in parts]))
+    runs = not_yet_dispatched(draft, follow(plant, floor), follow(moved_to(plant, at(0, "12:00")), floor))
+    assert [run.quantity for run in runs] == left
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_every_unit_is_in_one_place_whatever_is_recorded(seed):
     dice, plant = random.Random(seed), random_plant(seed, storage=False, schedule_weeks=2)

@@ -1,8 +1,18 @@
+import gc
+
 import pytest
 
 from lotline.solving.budget import Budget
 
 WORK = 0.02  # nominal seconds for each solver
+
+
+@pytest.fixture(autouse=True)
+def _short_collections():
+    """The garbage collector need not walk through the imported modules again and again."""
+    gc.freeze()
+    yield
+    gc.unfreeze()
 
 
 @pytest.fixture(autouse=True)

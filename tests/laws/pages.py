@@ -1,4 +1,4 @@
-"""After each step somebody looks at a page. Pages are dear, so they take turns."""
+"""Between steps somebody looks at a page. Pages are dear, so they take turns."""
 
 import re
 

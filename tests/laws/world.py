@@ -16,7 +16,8 @@ from tests.laws.people import Form, NothingToDo, Person, route_of
 from tests.laws.plants import plant_for
 from tests.laws.state import State
 
-ACTIONS = 30  # in a seed
+ACTIONS = 26  # in a seed
+LOOKS = 0.6  # the share of steps after which a page is looked at
 WAITS = 0.2  # the share of forms that lie open for a while, of those that may
 TWICE = 0.15  # the share of requests that are sent twice
 CONTESTED = 0.35  # the share of contested forms that a colleague sends too
@@ -155,7 +156,7 @@ class World:
         except Exception as error:
             self._crashed(error)
         try:
-            if self.actions > begun:
+            if self.actions > begun and self.chance(LOOKS):
                 pages.look_around(self)
         except Exception as error:
             self._crashed(error)

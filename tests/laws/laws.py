@@ -95,6 +95,14 @@ def typed_forecasts_stay(world, done):
 
 
 @always
+def rows_name_lines_that_exist(world, done):
+    plant = done.after.plant
+    rows = (*plant.shifts, *plant.optional_shifts, *plant.downtime, *plant.overtime)
+    stray = [row for row in rows if row.line not in (*plant.line, "*")]
+    world.check(not stray, NO_CRASH, "a row names a line that is not there", stray)
+
+
+@always
 def the_ledger_adds_up(world, done):
     state = done.after
     for product in state.plant.product:
@@ -186,7 +194,7 @@ def sales_and_plans_count_the_same_units(world, done):
         end = state.monday(state.projection.weeks)
         planned += sum(row.quantity for row in plant.receipts if row.product == product and row.date < end)
         promised -= sum(row.quantity for row in own.arrivals if row.date >= end)
-        figures = f"{product}: {promised:g} for sales, {planned:g} in the plan as it stands"
+        figures = f"{product}: {promised:g} for sales, {planned:g} for a new plan"
         world.check(abs(promised - planned) < 1.5, ONE_PLACE, "sales and the plan count other units", figures)
 
 

@@ -9,12 +9,12 @@ from django.apps import apps
 from apps.accounts.models import User
 from apps.demand.models import Order
 from apps.operations.floor.selectors import floor
-from apps.operations.live.selectors.outlook import as_it_stands
 from apps.operations.live.selectors.supply import project_in_force
 from apps.planning.selectors import plan_in_force
 from apps.plant import state
 from apps.plant.tables import STORES, current_plant
 from apps.sales import selectors
+from lotline.explain.appraisal import Appraisal
 
 # The models whose rows an action must name to change. Of some, only these fields are watched.
 WATCHED = {
@@ -59,7 +59,8 @@ class State:
         self.plan = plan_in_force()
         self.projection = project_in_force(self.plant.with_clock_stopped())
         self.standings = floor.standings(floor.floor_plant())
-        self.appraisal = self.plan and as_it_stands(self.plan)
+        weeks_left = self.plant.with_settings(horizon_weeks=self.projection.weeks)
+        self.appraisal = self.plan and Appraisal(*floor.carry_over(self.plan, weeks_left))  # as a new plan finds it
         self.risks = selectors.risks_for(User(role="planner"))
         self.expected = selectors.expectations(list(Order.objects.all()))  # by the id of an open order
         self.positions = selectors.positions_of(list(self.plant.product))

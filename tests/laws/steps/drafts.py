@@ -4,6 +4,7 @@ from datetime import date, datetime, time, timedelta
 
 from apps.operations.models import Edit, FoundRemedy, SpecialOrder
 from apps.planning.models import SavedPlan
+from apps.planning.selectors import load_inputs
 from lotline.replanning.special_orders import SpecialOrderOffer
 from tests.laws.actions import NO_CRASH, NOTHING_DONE, ONE_PLACE, PREVIEW, Action, Event, any_units, step
 from tests.laws.people import NothingToDo
@@ -270,6 +271,23 @@ def ask_for_a_special_order(world):
     done = yield Action(request, "specialorder savedplan")
     if world.chance(0.7):
         yield from accept(world, world.pick(done.added("specialorder"))["id"], fresh=True)
+
+
+@step(1, "operations:edit operations:special-order-new operations:special-order-decide", themes="offers")
+def build_a_special_order_on_a_draft(world):
+    """A colleague pins one more run in that draft before the offer is accepted."""
+    plan = world.in_force()
+    draft = draft_made(world, (yield from edit(world, plan, "pin", run=run_ahead(world, plan).number)))
+    given = {"product": world.product(), "customer": world.customer(), "due_date": world.day(), "quantity": 150}
+    form = world.planner().form("operations:special-order-new").fill(**given, build_on=str(draft))
+    request = world.pick((yield Action(form, "specialorder savedplan")).added("specialorder"))
+    saved = SavedPlan.objects.get(pk=draft)
+    yield from edit(world, saved, "pin", run=run_ahead(world, saved).number)
+    pins = load_inputs(SavedPlan.objects.get(pk=draft)).pinned_runs
+    yield from accept(world, request["id"])
+    if world.state.plan != plan:
+        lost = [pin for pin in pins if pin not in world.state.plant.pinned_runs]
+        world.check(not lost, PREVIEW, "a special order published an old copy of its draft", lost)
 
 
 ACCEPTING = {"writes": "specialorder order booking", "removes": f"savedplan {PUBLISHING['removes']}"}

@@ -43,9 +43,9 @@ def report(world, standing, quantity, finished=False, sure=False, may_wait=False
 
 def _is_uncounted(state, standing):
     """Whether the product's last count was before the run began, in any time zone."""
-    counts = [row["at"] for row in state.all("movement", product=standing.dispatched.run.product, kind="count")]
+    counts = [row["counted_at"] for row in state.all("stock", product_id=standing.dispatched.run.product)]
     began = min(standing.start, standing.dispatched.run.start).astimezone(state.plant.calendar.zone)
-    return all(moment <= began.replace(tzinfo=None) and moment < state.now for moment in counts)
+    return all(moment <= began.replace(tzinfo=None) and moment < state.now for moment in filter(None, counts))
 
 
 @step(3, "operations:run-output", themes="floor edits")

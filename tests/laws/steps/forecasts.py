@@ -1,5 +1,6 @@
 """Typed, proposed and statistical forecasts."""
 
+from apps.forecasts.models import Cell
 from lotline.model.periods import week_label
 from tests.laws.actions import NOTHING_VANISHES, ONCE, Action, step
 
@@ -57,19 +58,27 @@ def type_a_forecast(world):
 def decide(world, change, action):
     form = world.planner().form("forecasts:change", change["id"])
     world.typed.clear()
-    return (yield Action(form.fill(action=action or world.pick(form.choices("action"))), **TYPING, contested=True))
+    action = action or world.pick(form.choices("action"))
+    weeks = Cell.objects.filter(change=change["id"]).values_list("period", flat=True)
+    is_ahead = max(weeks, default="") >= week_label(world.state.today)
+    done = yield Action(form.fill(action=action), **TYPING, contested=True)
+    if action == "accept" and is_ahead:
+        world.check(done.touched("change"), NOTHING_VANISHES, "a proposal for weeks ahead cannot be accepted", change)
 
 
 @step(1.5, "forecasts:edit forecasts:change", themes="forecasts")
 def propose_a_forecast(world):
     """The seller may correct it before the planner answers."""
     key = cell(world, world.seller)
-    first = yield from type_in(world, world.seller, {key: 120})
+    later = (*key[:2], week_label(world.state.monday(3)))
+    first = yield from type_in(world, world.seller, {key: 120} | ({later: 130} if world.chance(0.5) else {}))
     if world.chance(0.6):
         second = yield from type_in(world, world.seller, {key: 180})
-        proposed = [row["id"] for row in first.added("change") + second.added("change")]
-        waiting = [pk for pk in proposed if second.after.rows["change"][pk]["status"] == "proposed"]
-        world.check(len(waiting) < 2, ONCE, "a corrected proposal waits beside the first", waiting)
+        for change in second.added("change") + first.added("change"):
+            if world.state.rows["change"][change["id"]]["status"] == "proposed":
+                yield from decide(world, change, "accept")
+        stands = figure(world.state, *key)
+        world.check(stands == 180, ONCE, "a proposal won over its correction", f"{key}: {stands:g}")
 
 
 @step(2, "forecasts:change", themes="forecasts")

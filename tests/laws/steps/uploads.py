@@ -119,16 +119,29 @@ def apply_and_perhaps_undo(world, upload):
     known = dict(world.old_codes)
     if world.chance(0.3):
         yield from rename_a_code(world)
-    elif world.chance(0.1):
-        yield from restore(world)
-    renamed = {old: new for new, old in world.old_codes.items() if new not in known and old not in start_codes(world)}
+    elif world.chance(0.15):
+        yield from restore_and_undo(world, upload, start)
+        return done
+    renamed = {old: new for new, old in world.old_codes.items() if new not in known and old not in codes_in_use(world)}
     undone = yield from undo(world, upload)
     if undone.after.rows["upload"][upload.pk]["status"] == "undone":
         world.check_same(start, undone.after, "an upload was undone, but answers differ", renamed=renamed)
     return done
 
 
-def start_codes(world):
+def restore_and_undo(world, upload, start):
+    """An order that is entered between the two must not be mistaken for one of the upload's."""
+    yield from restore(world)
+    order = {"order": world.name("SO"), "customer": world.customer(), "product": world.product(), "quantity": 7}
+    yield Action(world.planner().api("orders-list", **order, due_date=world.day()), "order")
+    undone = yield from undo(world, upload)
+    if undone.after.rows["upload"][upload.pk]["status"] == "undone":
+        expected = sorted([*(row[:4] for row in start.plant.orders), tuple(order.values())])
+        found = sorted(row[:4] for row in undone.after.plant.orders)
+        world.check(found == expected, NOTHING_DONE, "Undo after a restore left other orders", (expected, found))
+
+
+def codes_in_use(world):
     plant = world.state.plant
     return {*plant.product, *plant.customer, *plant.line, *plant.component}
 

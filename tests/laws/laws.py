@@ -28,7 +28,7 @@ def check_all(world, done):
 
 def name_of(done):
     request = done.action.request
-    return ("the clock" if done.after.now != done.before.now else request.what) if _is_event(done) else _route(done)
+    return ("the clock" if request.what.startswith("It is") else request.what) if _is_event(done) else _route(done)
 
 
 def _is_event(done):
@@ -142,7 +142,7 @@ def units_are_kept(world, done):
         expected = done.action.units.get(product, 0)
         if expected is None or passes_a_weekly_lot or may_lack_components(after, product):
             continue
-        gained = after.units(product) - before.units(product) - expected
+        gained = after.units(product) - before.units(product) - expected - _not_in_the_count(done, product)
         terms = after.plant.product[product]
         if abs(gained) <= 1 + max(terms.lot_multiple or 1, terms.min_lot or 1):
             continue
@@ -150,6 +150,21 @@ def units_are_kept(world, done):
         if all(hours.spare_at_the_end(line) > abs(gained) / 8 for line in after.lines_of(product)):
             figures = f"{product}: {before.units(product):g} → {after.units(product):g}, not by {expected:g}"
             world.check(False, ONE_PLACE, f"{name_of(done)} {'made up' if gained > 0 else 'lost'} units", figures)
+
+
+def _not_in_the_count(done, product):
+    """Units that a count was taken to hold, and that a later report shows are still to be made."""
+    if not done.touched("output"):
+        return 0
+    was, now = (
+        {
+            row.dispatched.number: row.output - row.dispatched.made - row.presumed
+            for row in state.standings
+            if row.dispatched.run.product == product
+        }
+        for state in (done.before, done.after)
+    )
+    return sum(was[number] - now[number] for number in was.keys() & now.keys())
 
 
 def _is_scheduled(state, monday):

@@ -10,7 +10,7 @@ from tests.laws.actions import STEPS
 from tests.laws.steps import opening
 from tests.laws.world import World
 
-QUICK_SEEDS = ""
+QUICK_SEEDS = "1-5"
 
 
 def seeds():

@@ -7,7 +7,6 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import NamedTuple
 
-from apps.imports.services import load_plant
 from apps.jobs.runner import drain
 from apps.plant import state
 from tests.laws import laws, pages
@@ -53,8 +52,7 @@ class World:
         self.failed_jobs = []  # that have been reported
         self.reached = Counter()  # the routes that were sent a write
         self.typed = {}  # forecasts that people gave, by product, customer and week
-        plant, self.traits = plant_for(self.dice)
-        load_plant(plant)
+        self.first_plant, self.traits = plant_for(self.dice)
         self.theme = self.pick({theme for step in STEPS for theme in step.themes})
         self.planners = [self._person("ayse", "admin"), self._person("bora", "planner")]
         self.seller = self._person("selin", "sales", customers=["K-2", "K-3"])

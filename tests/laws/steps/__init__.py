@@ -7,8 +7,11 @@ __all__ = ["accounts", "drafts", "floor", "forecasts", "goods", "opening", "sale
 
 def opening(world):
     """Most seeds begin under a plan in force, and half of those with a line behind."""
+    yield from uploads.load_the_plant(world)
     if world.chance(0.95):
         draft = yield from drafts.new_plan(world)
         yield from drafts.publish(world, draft)
         if world.chance(0.5):
             yield from floor.fall_behind(world)
+        if world.chance(0.1):
+            yield from uploads.undo_an_old_upload(world)

@@ -191,9 +191,15 @@ def edit_the_plan_in_force(world):
     yield from follow_up(world, draft, start, units)
 
 
-@step(2, "operations:edit operations:carry-edits", themes="edits offers")
+@step(3, "operations:edit operations:carry-edits", themes="edits offers")
 def edit_a_draft(world):
-    draft = SavedPlan.objects.get(pk=world.pick(drafts_of(world)))
+    """Or carry its edits onto a later plan."""
+    if not drafts_of(world):
+        plan = world.in_force()
+        yield from edit(world, plan, "later", run=run_ahead(world, plan).number)
+        if world.chance(0.5):
+            yield from new_plan(world)
+    draft = SavedPlan.objects.get(pk=world.pick(drafts_of(world)[:2]))
     for form in world.planner().open("plan_pages:gantt", draft.pk).forms("operations:carry-edits"):
         yield Action(form.fill(onto=form.choices("onto")[0]), "savedplan")
         return
@@ -297,7 +303,8 @@ def accept(world, pk, fresh=False):
     form = world.planner().open("operations:special-order", pk).form("operations:special-order-decide")
     request = SpecialOrder.objects.get(pk=pk)
     if "accept" not in form.choices("decision"):
-        world.check(not (fresh and world.state.plan), NO_CRASH, "a special order has no offer", request.error)
+        is_due = fresh and world.state.plan and request.due_date < _end(world.state)
+        world.check(not is_due, NO_CRASH, "a special order has no offer", request.error)
         return
     offer = SpecialOrderOffer.from_json(request.offer)
     done = yield Action(form.fill(decision="accept"), **ACCEPTING, units=any_units(world), may_wait=True)

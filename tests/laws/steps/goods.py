@@ -83,14 +83,17 @@ def record_goods_and_take_them_back(world):
     world.check_same(recorded.before, done.after, "goods were taken back, but answers differ")
 
 
-@step(2, "operations:confirm-purchase", themes="components")
+@step(4, "operations:confirm-purchase", themes="components")
 def confirm_a_purchase(world):
     world.pick(world.state.plant.subcontracts)
     person = world.planner()
     links = person.open("plan_pages:purchases", world.in_force().pk).links("operations:confirm-purchase")
     form = person.visit(world.pick(links)).form("operations:confirm-purchase")
     done = yield Action(form, "receipt confirmedpurchase", contested=True)
+    this_week = done.before.plant.calendar.week_labels[0]
     for row in done.added("receipt"):
+        if row["order_week"] < this_week:  # the plan had given up on it
+            continue
         was, now = (state.projection[row["product_id"]].supply().sum() for state in (done.before, done.after))
         world.check(now <= was + 0.01, ONE_PLACE, "a confirmed purchase counts twice", f"{was:g} → {now:g}")
 

@@ -28,7 +28,7 @@ def make_a_scenario(world):
 
 @step(0.6, "scenarios:rename scenarios:change scenarios:remove scenarios:delete", themes="forecasts")
 def change_a_scenario(world):
-    change = world.pick(world.state.all("step"))
+    change = world.pick(row for row in world.state.all("step") if row["values"]["kind"] == "scale_demand")
     scenario, person = change["scenario_id"], world.planner()
     form = world.pick(
         [

@@ -123,7 +123,7 @@ def release_a_pin(world):
     yield Action(form, "product", removes, may_wait=True, contested=True)
 
 
-@step(2, "plan_pages:decide_shifts", themes="components")
+@step(4, "plan_pages:decide_shifts", themes="components edits")
 def decide_a_shift(world):
     world.pick(world.state.plant.optional_shifts)
     form = world.pick(world.planner().open("plan_pages:shifts", world.in_force().pk).forms("plan_pages:decide_shifts"))

@@ -8,6 +8,8 @@ from datetime import timedelta
 from django.urls import reverse
 
 from apps.imports.models import Upload
+from apps.imports.services import load_plant
+from lotline.tables.export import plant_zip
 from planning_site import backups
 from tests.laws.actions import (
     EVERY_TABLE,
@@ -70,6 +72,16 @@ def erp_lists(world):
     receipts.append((world.product(), world.day(), 35, world.name("PO")))
     stock = [(code, round(state.stock(code) + world.pick([0, 20, 60]), 2)) for code in state.plant.product]
     return {"stock": stock, "orders": orders, "receipts": receipts}
+
+
+def load_the_plant(world):
+    """As a file, which can be undone, or by the command."""
+    if world.chance(0.4):
+        request = world.admin.api("imports", file=File("plant.zip", plant_zip(world.first_plant)))
+    else:
+        request = Event("The plant is loaded", lambda: load_plant(world.first_plant))
+    done = yield Action(request, EVERY_TABLE)
+    assert done.after.plant.products, done.reply.response.text
 
 
 def read(world, file, **values):

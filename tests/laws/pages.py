@@ -7,7 +7,9 @@ from django.urls import reverse
 from apps.plan_pages.views.base import PAGES
 from apps.plant.tables import STORES
 from apps.sales import news
+from lotline.explain import horizon_end
 from tests.apps.access import ACCESS
+from tests.apps.operations.test_one_answer import results
 from tests.apps.routes import all_routes
 from tests.laws.actions import NO_CRASH, ONE_PLACE, ONLY_NAMED, PREVIEW
 
@@ -72,6 +74,7 @@ def a_page_of_a_plan(world):
 @look(2)
 def a_seller_sees_only_their_customers(world):
     routes = [route for route in _plain_routes("sales") if not route.name.startswith("accounts:")]
+    world.seller.open("accounts:profile")  # shows the answers to earlier forms, which name their customers
     page = visit(world, world.seller, world.pick(routes).path(), allowed=(200, 404, 405))
     user = world.seller.user
     text = " ".join(page.html.xpath("//main//text()"))
@@ -89,6 +92,22 @@ def every_page_names_the_same_late_orders(world):
     page = visit(world, world.planner(), world.pick([plan_page, reverse("sales:at_risk")]))
     shown = {row.get_cell_value("order") for row in page.context["table"].rows}
     world.check(shown == late, PREVIEW, "pages name other late orders", f"{page.address}: {shown}, not {late}")
+
+
+@look(2)
+def the_page_and_the_api_name_the_same_shortages(world):
+    plan, person = world.state.plan, world.planner()
+    if not plan or not world.state.plant.products:
+        return
+    listed = results(person.program, f"plans/{plan.pk}/shortages/")
+    page = visit(world, person, reverse("plan_pages:shortages", args=[plan.pk]))
+    shown = [row for product in page.context["table"].data for row in product.rows]
+    on_page = sorted((row.product, row.customer, row.week, row.quantity) for row in shown)
+    real = [row for row in listed if row["kind"] != horizon_end.KIND]  # the page shows the others on request
+    in_api = sorted((row["product"], row["customer"], row["week"], row["quantity"]) for row in real)
+    world.check(on_page == in_api, PREVIEW, "the page and the API name other shortages", (on_page, in_api))
+    waiting = {number for row in listed for number in row["orders"]} - {row.order for row in world.state.risks}
+    world.check(not waiting, PREVIEW, "a shortage names an order that is not at risk", waiting)
 
 
 @look(1)

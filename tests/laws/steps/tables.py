@@ -138,8 +138,8 @@ def rename(world, table, row, code):
     if done.touched(CODED[table]):
         world.check_same(done.before, done.after, "a rename changed answers", renamed=codes)
         typed = {tuple(codes.get(word, word) for word in key): units for key, units in typed.items()}
-        world.old_codes = {new: old for new, old in world.old_codes.items() if new != row["code"]}
-        world.old_codes[code] = row["code"]
+        if world.old_codes.pop(row["code"], None) != code:  # a rename and back leaves no other code
+            world.old_codes[code] = row["code"]
     world.typed = typed
     return done
 

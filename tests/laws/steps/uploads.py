@@ -7,6 +7,7 @@ from datetime import timedelta
 
 from django.urls import reverse
 
+from apps.erp.selectors import latest_by_table
 from apps.imports.models import Upload
 from apps.imports.services import load_plant
 from lotline.tables.export import plant_zip
@@ -131,7 +132,7 @@ def apply_and_perhaps_undo(world, upload):
     known = dict(world.old_codes)
     if world.chance(0.3):
         yield from rename_a_code(world)
-    elif world.chance(0.15):
+    elif world.chance(0.25):
         yield from restore_and_undo(world, upload, start)
         return done
     renamed = {old: new for new, old in world.old_codes.items() if new not in known and old not in codes_in_use(world)}
@@ -213,9 +214,12 @@ def settle_a_question(world):
     writes = "booking shipment specialorder"
     done = yield Action(form.fill(answer=answer), writes, "order receipt componentreceipt", contested=True)
     for old, new in done.changed("booking"):
-        lost = old["quantity"] - new["quantity"]
-        figures = f"{old} → {new}, {shipped(done.after, new['id']):g} shipped"
-        world.check(lost < 0.01, ONE_PLACE, "settling a booking lost units of it", figures)
+        was, now = (shipped(state, old["id"]) for state in (done.before, done.after))
+        figures = f"{old['quantity']:g} with {was:g} shipped → {new['quantity']:g} with {now:g} shipped"
+        world.check(now >= was - 0.01, ONE_PLACE, "settling a booking lost what was shipped", figures)
+        is_due = done.before.rows["order"][old["order_id"]]["due_date"] <= done.before.today
+        if is_due and "stock" not in latest_by_table():  # nothing speaks against the rest having been shipped
+            world.check(new["quantity"] >= old["quantity"], ONE_PLACE, "settling a booking lost units of it", figures)
 
 
 @step(3, "imports:upload imports:apply", themes="erp")
@@ -246,7 +250,7 @@ def undo_an_old_upload(world):
         look_around(world)
 
 
-@step(0.3)
+@step(0.6, themes="tables")
 def restore(world):
     def back_up_and_restore():
         backups.write(world.folder / "backup.zip")

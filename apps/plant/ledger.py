@@ -69,7 +69,7 @@ def count_many(
         ("product", "quantity", "change", "balance", "kind", "reference", "note", "user_id", "at", "recorded_at"),
         [
             (product, found[product], change, quantity, *shared)
-            for product, quantity in differing.items()
+            for product, quantity in sorted(differing.items())
             if (change := tidy(quantity - held.get(product, 0)))
         ],
     )

@@ -3,7 +3,7 @@
 import pytest
 
 from apps.scenarios.models import Scenario, Step
-from apps.scenarios.services import adopt, adoption_of
+from apps.scenarios.services import adopt
 from lotline.scenarios.sales import ScaleDemand
 from tests.lotline.forecasting.histories import week
 
@@ -41,7 +41,7 @@ def test_a_changed_total_that_its_changed_rows_contradict_is_refused(grid):
 def test_an_adopted_change_of_demand_outlives_typing_and_the_next_run(grid, planner, run, customer, figures):
     scenario = Scenario.objects.create(name="More")
     Step.objects.create(scenario=scenario, values=ScaleDemand(20, product="A", customer=customer).to_json())
-    adopt(scenario, planner, adoption_of(scenario).fingerprint)
+    adopt(scenario, planner)
     assert grid.type("7", 30, week(3), product="A", customer="K2")["change"]
     assert grid.figures("customer", product="A") == figures
     run()

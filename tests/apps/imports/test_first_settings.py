@@ -45,7 +45,7 @@ def test_first_steps_ask_for_currency_zone_and_the_cost_of_a_changeover(admin_cl
     load_plant(tiny_plant(changeover_cost_per_hour=0))
     page = admin_client.get("/first-steps/")
     assert not page.context["answered"]
-    assert page.context["questions"]["changeover_cost_per_hour"].value() == "130"  # 5% of 10 an hour at 260
+    assert page.context["questions"]["changeover_cost_per_hour"].value() == 130  # 5% of 10 an hour at 260
     answers = {"currency": "TRY", "time_zone": "Europe/Istanbul", "changeover_cost_per_hour": "150"}
     assert admin_client.post("/first-steps/", answers, follow=True).context["answered"]
     settings = plant_settings()

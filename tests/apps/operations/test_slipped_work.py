@@ -19,7 +19,7 @@ from lotline.evaluate import evaluate
 from lotline.model import records as r
 from lotline.projection import project
 from lotline.solving.schedule.timing import Wanted
-from tests.apps.operations.factory import Factory, carried, number_of, set_clock, supply_of
+from tests.apps.operations.factory import Factory, at, carried, number_of, set_clock, supply_of
 
 
 def full_factory(planner, **tables):
@@ -158,3 +158,25 @@ def test_no_promise_rests_on_work_before_its_component_can_be_there(planner, clo
     a, _ = same_once_published(factory)
     assert a[:2] == [0, 0]
     assert sum(a) == 530
+
+
+@pytest.mark.parametrize("published", [(0, "13:00"), (3, "09:00")], ids=["while it runs", "after its old end"])
+def test_a_run_that_a_draft_has_cut_is_made_once_whenever_that_is_published(planner, published):
+    factory = full_factory(planner, **FILM | {"components": [r.Component("FILM", 60, 50)]})
+    set_clock(0, "12:00")
+    write_tables({"component_receipts": [r.ComponentReceipt("FILM", date(2027, 1, 18), 2000)]})
+    draft = factory.carried_draft()
+    assert [run.quantity for run in load_plan(draft).runs if run.product == "A"] == [10]
+    set_clock(*published)
+    factory.publish(draft)
+    assert sum(by_week("A")) == 530
+
+
+@pytest.mark.parametrize(("second", "left"), [(50, []), (80, [30])])
+def test_a_pin_holds_only_what_a_run_begun_since_the_draft_does_not_make(factory, second, left):
+    write_tables({"pinned_runs": [r.PinnedRun("L1", "A", datetime(2027, 1, 7, 8), second)]})
+    draft = factory.draft(Wanted("A", 50), Wanted("A", second, at(3, "08:00"), "pinned"))
+    set_clock(0, "12:00")
+    factory.publish(draft)
+    assert [pin.quantity for pin in current_plant().pinned_runs] == left
+    assert supply_of("A") == 120 + sum(left)

@@ -68,7 +68,7 @@ def dispatch(plan: SavedPlan) -> None:
         gone = rows.keys() - {standing.dispatched.number for standing in now}
         FloorRun.objects.filter(pk__in=gone, settled=None, reported_at=None).delete()
         with already_in(plan):
-            _align_pins(load_inputs(plan), load_plan(plan).runs, now)
+            _align_pins(load_inputs(plan), load_plan(plan).runs, now, new)
         touch(floor.STAMP)
 
 
@@ -136,15 +136,18 @@ def _shorten(plan: SavedPlan, rows: dict[int, FloorRun], now: list[Standing]) ->
         running = [standing for standing in floor_at_start(plan) if standing.state == "running"]
     # After a report is taken back, more is left to make than the plan knew of.
     taken_back = Movement.objects.filter(kind=Movement.Kind.CORRECTION, recorded_at__gt=taken_at)
+    settled_before = {standing.dispatched.number for standing in now if standing.dispatched.settled is not None}
     for standing in running:
         row = rows.get(standing.dispatched.number)
-        if row is None or row.settled is not None:
+        if row is None or row.pk in settled_before:
             continue
         if planned.schedule_weeks and inputs.line[row.line].current_product != row.product:  # it knows nothing of it
             continue
         kept = sum(run.quantity for run in planned.runs if (run.line, run.fixed) == (row.line, "running"))
         if standing.left - kept > UNIT_NOISE and not taken_back.filter(product=row.product).exists():
             row.quantity = tidy(row.quantity - standing.left + kept)
+            if row.settled is not None:  # its time is over by now, but only a record shows that it made more
+                row.settled = max(row.made, min(row.settled, row.quantity))
 
 
 def _new_rows(waiting: list[FloorRun], runs: list[Run], inputs: Plant) -> list[FloorRun]:
@@ -171,7 +174,7 @@ def _new_rows(waiting: list[FloorRun], runs: list[Run], inputs: Plant) -> list[F
     return rows
 
 
-def _align_pins(inputs: Plant, runs: tuple[Run, ...], standings: list[Standing]) -> None:
+def _align_pins(inputs: Plant, runs: tuple[Run, ...], standings: list[Standing], new_rows: list[FloorRun]) -> None:
     """Pins of runs that have begun are spent. One that a delay has moved follows its run."""
     held = set(read_table("pinned_runs"))
     begun = {pin_of(inputs, standing.dispatched.run) for standing in standings if standing.state != "waiting"}
@@ -182,6 +185,10 @@ def _align_pins(inputs: Plant, runs: tuple[Run, ...], standings: list[Standing])
         if old := max(earlier, default=None):
             unmet.remove(old)
             pins.add(new)
+    # A run begun since the plan was made may stand for a pinned one, or for a part of it.
+    given = [pin_of(inputs, floor.as_dispatched(row).run) for row in new_rows]
+    places = {pin[:3] for pin in pins}
+    pins = {pin for pin in given if pin[:3] in places}
     # A pin that this plan lacks was made since, and waits for the next.
     taken = {(pin.line, pin.start) for pin in pins}
     start = inputs.calendar.start.replace(tzinfo=None)

@@ -1,19 +1,24 @@
 """What a plan's runs mean for stock and orders, for the Gantt chart."""
 
 from bisect import bisect_left
+from collections import defaultdict
 from datetime import date, datetime
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from django.db.models import Sum
 
+from apps.operations.floor.selectors import floor
 from apps.operations.live.selectors.outlook import outlook
 from apps.planning.models import PlannedRun, SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
+from apps.planning.timeline import milliseconds
 from apps.sales.selectors import View, projection_of
 from lotline.model.tolerances import ONE_UNIT
 from lotline.projection import project
 from lotline.projection.pegging import served_by
+
+LEAST_DELAY = 60_000  # milliseconds: the chart gives times to the minute
 
 
 class StockDay(NamedTuple):
@@ -24,14 +29,20 @@ class StockDay(NamedTuple):
 
 
 def add_cover(saved: SavedPlan, data: dict[str, Any]) -> dict[str, Any]:
-    """Each run's `cover`: how its product stands at the last count before it, and whether it comes too late."""
+    """Each run's `cover`: how its product stands at the last count before it, and whether it comes too late.
+
+    A delayed run of the plan in force also gets its `expected_end`.
+    """
+    if saved.in_force:
+        _add_expected_ends(data["runs"])
     now, zone = outlook(saved), ZoneInfo(data["zone"])
     days = [date.fromisoformat(day) for day in now.summary["count_days"]]
     products = {row.product: row for row in now.products}
     for run in data["runs"]:
         # A run that ends at midnight has no part in the next day.
         first, last = (datetime.fromtimestamp(time / 1000, zone).date() for time in (run["start"], run["end"] - 1))
-        own, is_over = products.get(run["product"]), saved.in_force and run["end"] <= data["now"]
+        own = products.get(run["product"])
+        is_over = saved.in_force and run.get("expected_end", run["end"]) <= data["now"]
         if own is None or is_over:
             run["cover"] = "over"
             continue
@@ -42,6 +53,23 @@ def add_cover(saved: SavedPlan, data: dict[str, Any]) -> dict[str, Any]:
         else:
             run["cover"] = "low" if stock < max(own.safety_stock, ONE_UNIT) else "safe"
     return data
+
+
+def _add_expected_ends(runs: list[dict[str, Any]]) -> None:
+    """As Today and the dispatch list have them. The bars stay as planned, since edits address runs by their place."""
+    unfinished = defaultdict(list)
+    for standing in floor.standings(floor.floor_plant()):
+        if standing.state != "over":
+            unfinished[standing.dispatched.run[:2]].append(standing)
+    by_start = {(run["line"], run["product"], run["start"]): run for run in runs}
+    in_progress = {(run["line"], run["product"]): run for run in runs if run["fixed"] == "running"}
+    for source, standings in unfinished.items():
+        for standing in standings:
+            run = by_start.get((*source, milliseconds(standing.dispatched.run.start)))
+            if run is None and standing.state != "waiting":  # it began under an earlier plan
+                run = in_progress.get(source)
+            if run and milliseconds(standing.end) - run["end"] >= LEAST_DELAY:
+                run["expected_end"] = milliseconds(standing.end)
 
 
 def run_outlook(saved: SavedPlan, run: PlannedRun) -> dict[str, Any]:

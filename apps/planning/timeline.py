@@ -53,7 +53,7 @@ def timeline(plant: Plant, plan: Plan) -> dict[str, Any]:
 def gantt_data(saved: SavedPlan) -> dict[str, Any]:
     stored = PlanContent.objects.values_list("timeline", flat=True).get(plan=saved)
     runs = list(saved.runs.values(*RUN_FIELDS, *RUN_MOMENTS))
-    now = _milliseconds(state.now().replace(tzinfo=ZoneInfo(stored["zone"])))
+    now = milliseconds(state.now().replace(tzinfo=ZoneInfo(stored["zone"])))
     freezes = saved.in_force or (saved.is_draft and any(run["fixed"] == "frozen" for run in runs))
     return {
         **stored,
@@ -63,7 +63,7 @@ def gantt_data(saved: SavedPlan) -> dict[str, Any]:
         "now": now,
         "frozen_until": now + stored["frozen_hours"] * HOUR if freezes else None,
         "days": [day | {"week": day["week"] and week_name(day["week"])} for day in stored["days"]],
-        "runs": [{**run, **{name: run[name] and _milliseconds(run[name]) for name in RUN_MOMENTS}} for run in runs],
+        "runs": [{**run, **{name: run[name] and milliseconds(run[name]) for name in RUN_MOMENTS}} for run in runs],
     }
 
 
@@ -90,8 +90,8 @@ def _line(plant: Plant, line: str, first: float, last: float) -> dict[str, Any]:
 
 
 def _time(plant: Plant, hour: float) -> int:
-    return _milliseconds(plant.calendar.moment_of(hour))
+    return milliseconds(plant.calendar.moment_of(hour))
 
 
-def _milliseconds(moment: datetime) -> int:
+def milliseconds(moment: datetime) -> int:
     return round(moment.timestamp() * 1000)

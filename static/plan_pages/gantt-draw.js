@@ -143,6 +143,10 @@
       const amount = this.format.number(run.quantity);
       const title = [run.product, product.name, amount, this.between(run.start, run.end), this.words[run.fixed]];
       if (run.cover === "late") title.push(this.words.late);
+      if (run.expected_end) {
+        title.push(`${this.words.expected}: ${this.format.moment(run.expected_end)}`);
+        bar.classList.add("is-delayed");
+      }
       Object.assign(bar, { type: "button", tabIndex: -1, title: title.filter(Boolean).join(" · ") });
       bar.setAttribute("aria-label", bar.title);
       bar.setAttribute("aria-pressed", "false");
@@ -202,6 +206,7 @@
         quantity: this.format.number(run.quantity),
         start: this.format.moment(run.start),
         end: this.format.moment(run.end),
+        expected: run.expected_end ? this.format.moment(run.expected_end) : "",
         work: this.workTime(line, run.start, run.end),
         changeover: changeoverStart === null ? "" : this.workTime(line, changeoverStart, changeoverEnd),
         fixed: this.words[run.fixed] ?? "",

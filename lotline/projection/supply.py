@@ -13,6 +13,7 @@ from lotline.model.tolerances import UNIT_NOISE
 from lotline.projection.progress import Standing, calendar_since, output_by_day, share_after
 
 OVERDUE_DAYS = 3  # no promise rests on a receipt that is later than this
+PRESUMED = "Presumed made on "  # with a line's code: the reference of a receipt that stands for unrecorded output
 
 
 class Arrival(NamedTuple):
@@ -58,8 +59,18 @@ def receipts(plant: Plant) -> Iterator[Arrival]:
     """What is on its way, whatever the plan."""
     today = plant.calendar.first_day
     for row in plant.receipts:
-        source: Literal["receipt", "overdue"] = "overdue" if (today - row.date).days > OVERDUE_DAYS else "receipt"
-        yield Arrival(row.product, max(row.date, today), row.quantity, source, row.supplier)
+        day = max(row.date, today)
+        if is_long_overdue(row.date, today):
+            yield Arrival(row.product, day, row.quantity, "overdue", row.supplier)
+        elif row.reference and row.reference.startswith(PRESUMED):
+            yield Arrival(row.product, day, row.quantity, "run", row.reference.removeprefix(PRESUMED))
+        else:
+            yield Arrival(row.product, day, row.quantity, "receipt", row.supplier)
+
+
+def is_long_overdue(due: date, today: date) -> bool:
+    """Whether a receipt, of a product or of a component, is too late to rest a promise on."""
+    return (today - due).days > OVERDUE_DAYS
 
 
 def arrivals(plant: Plant, plan: Plan) -> Iterator[Arrival]:

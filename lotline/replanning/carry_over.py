@@ -15,7 +15,7 @@ from lotline.model.records import Downtime, PinnedQuantity, PinnedRun, Receipt
 from lotline.model.tolerances import CLOCK_ROUNDING, LOT_NOISE, SAME_START_HOURS, UNIT_NOISE
 from lotline.projection import Ahead, Arrival, Projection, Recorded
 from lotline.projection.progress import Dispatched, Standing, dispatch, follow
-from lotline.projection.supply import arrivals, made_this_week, purchases_left
+from lotline.projection.supply import PRESUMED, arrivals, is_long_overdue, made_this_week, purchases_left
 from lotline.replanning.later_lots import SLIPPED, fit_lots, lots_due
 from lotline.replanning.presumed import presume
 from lotline.solving.schedule.rationing import within_components
@@ -78,6 +78,8 @@ def _carry(plant: Plant, plan: Plan, recorded: Recorded, rationed: bool) -> tupl
     weeks = recorded.scheduled_left(plant.calendar, plan)
     lots = lots_due(plant, plan, recorded)
     purchases = purchases_left(plant, plan, recorded)
+    if rationed:
+        plant = without_overdue_components(plant)
     plant, presumed = presume(plant, recorded)
     plant, runs = _carry_runs(_with_progress(plant, recorded.standings), recorded.standings, weeks)
     previous = plan.without_proof().replace(
@@ -95,11 +97,23 @@ def _carry(plant: Plant, plan: Plan, recorded: Recorded, rationed: bool) -> tupl
     return plant, previous.replace(lots=fit_lots(plant, [*slipped, *lots], later_weeks, used)), presumed
 
 
+def without_overdue_components(plant: Plant) -> Plant:
+    """Work that needs a long overdue delivery waits for the next one, or for what a new order could bring."""
+    today = plant.calendar.first_day
+    expected = tuple(row for row in plant.component_receipts if not is_long_overdue(row.date, today))
+    return plant if expected == plant.component_receipts else plant.replace(component_receipts=expected)
+
+
 def _as_receipts(presumed: Iterable[Arrival]) -> list[Receipt]:
-    totals: dict[tuple[str, date], float] = defaultdict(float)
+    """A new plan takes presumed output as given. The reference lets its pages show that as the line's output."""
+    totals: dict[tuple[str, date, str | None], float] = defaultdict(float)
     for arrival in presumed:
-        totals[arrival.product, arrival.date] += arrival.quantity
-    return [Receipt(*key, round(quantity, 3)) for key, quantity in totals.items() if quantity >= 1e-3]
+        totals[arrival.product, arrival.date, arrival.origin] += arrival.quantity
+    return [
+        Receipt(product, day, round(quantity, 3), reference=f"{PRESUMED}{line}")
+        for (product, day, line), quantity in totals.items()
+        if quantity >= 1e-3
+    ]
 
 
 def _components_used(plant: Plant, runs: Iterable[Run]) -> Grid:

@@ -4,15 +4,19 @@ L1 makes 10 an hour for 40 hours a week. The first week is full: 230 of A, an ho
 Each later week has 100 of A and 50 of B, which with their setups of 2 and 1 hours leave 22 hours free.
 """
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import pytest
 
 from apps.operations.floor.selectors.dispatch_list import sheets
 from apps.operations.floor.services.recording import record_output, take_back
+from apps.operations.live.selectors.outlook import only, outlook
 from apps.operations.live.selectors.supply import project_in_force
+from apps.operations.live.services.buying import needs_of
 from apps.operations.replanning.services import breakdowns
-from apps.planning.selectors import load_inputs, load_plan
+from apps.plan_pages.runs import add_cover
+from apps.planning.selectors import load_inputs, load_plan, plan_in_force
+from apps.planning.timeline import gantt_data
 from apps.plant.tables import current_plant, write_tables
 from apps.sales.selectors import View, projection_of
 from lotline.evaluate import evaluate
@@ -180,3 +184,57 @@ def test_a_pin_holds_only_what_a_run_begun_since_the_draft_does_not_make(factory
     factory.publish(draft)
     assert [pin.quantity for pin in current_plant().pinned_runs] == left
     assert supply_of("A") == 120 + sum(left)
+
+
+def made_by_week(saved):
+    shown = outlook(saved)
+    weeks = next(row.weeks for row in shown.products if row.product == "A")
+    return weeks["made"], weeks["received"], [(row.week, row.quantity) for row in only(shown.quantities, product="A")]
+
+
+def test_a_draft_shows_presumed_output_as_made_as_it_will_once_published(factory):
+    set_clock(0, "12:00")
+    draft = factory.carried_draft()
+    shown = made_by_week(draft)
+    assert shown[:2] == ([100, 100, 100, 100], [0, 0, 0, 0])
+    assert made_by_week(factory.publish(draft)) == shown
+
+
+@pytest.mark.parametrize(("overdue_days", "late"), [(3, False), (4, True)])
+def test_no_promise_rests_on_a_component_that_is_long_overdue(planner, overdue_days, late):
+    order = r.Order("O1", "K1", "A", 200, date(2027, 1, 8))
+    factory = full_factory(planner, **FILM | {"components": [r.Component("FILM", 14, 0)]}, orders=[order])
+    due = date(2027, 1, 4) - timedelta(days=overdue_days)
+    write_tables({"component_receipts": [r.ComponentReceipt("FILM", due, 530)]})
+    assert [row.late for row in outlook(plan_in_force()).orders] == [late]
+    assert ("component" in {row.kind for row in outlook(plan_in_force()).shortages}) == late
+    draft = factory.carried_draft()
+    assert [row.late for row in outlook(draft).orders] == [late]
+    assert needs_of(draft).orders == needs_of(plan_in_force()).orders == []  # it is still on order
+
+
+@pytest.mark.parametrize(("arrives", "ships"), [(18, date(2027, 1, 25)), (19, date(2027, 2, 1))])
+def test_a_lot_waits_for_the_first_week_that_begins_with_its_components(planner, arrives, ships):
+    full_factory(planner, **FILM, orders=[r.Order("O1", "K1", "A", 100, date(2027, 1, 8))])
+    write_tables({"component_receipts": [r.ComponentReceipt("FILM", date(2027, 1, arrives), 530)]})
+    assert [row.complete_on for row in outlook(plan_in_force()).orders] == [ships]
+
+
+def test_the_chart_gives_a_delayed_runs_expected_end(factory):
+    def chart():
+        saved = plan_in_force()
+        return [
+            (run.get("expected_end"), run["cover"] == "over") for run in add_cover(saved, gantt_data(saved))["runs"]
+        ]
+
+    assert chart() == [(None, False), (None, False)]
+    set_clock(0, "15:00")
+    record_output(run=number_of("A"), quantity=40)  # three hours behind
+    delayed = [(at(1, "13:00").timestamp() * 1000, False), (at(2, "11:00").timestamp() * 1000, False)]
+    assert chart() == delayed
+    set_clock(1, "11:00")  # after the end that was planned
+    assert chart() == delayed
+    factory.publish(factory.carried_draft())
+    assert chart() == [(None, False), (None, False)]
+    record_output(run=number_of("A"), quantity=30)  # another hour behind
+    assert chart()[0] == (at(1, "14:00").timestamp() * 1000, False)

@@ -16,6 +16,7 @@ from apps.plant import state
 from apps.plant.tables import current_plant
 from lotline.explain.appraisal import Appraisal
 from lotline.model.plant import Plant
+from lotline.replanning.carry_over import without_overdue_components
 
 _turn = Lock()
 _last: dict[str, Any] = {}
@@ -75,7 +76,12 @@ def _now(saved: SavedPlan) -> tuple[Any, ...]:
 
 
 def _as_things_stand(in_force: SavedPlan) -> PlanOutlook:
-    now = outlook_of(appraisal_of(in_force))
+    appraisal = appraisal_of(in_force)
+    # Buyers still count on a long overdue component. The projection does not, so its shortages' reasons must not.
+    plant = without_overdue_components(appraisal.plant)
+    if plant is not appraisal.plant:
+        appraisal = Appraisal(plant, appraisal.plan, projection=appraisal.projection)
+    now = outlook_of(appraisal)
     for row in now.shortages:
         row.plan_id = in_force.pk  # its remedies link to the plan's pages
     return now

@@ -52,11 +52,12 @@ def no_request_fails(world, done):
 
 @always
 def no_job_fails(world, done):
-    """Trying a remedy may end in "plan again first"."""
+    """Trying a remedy may end in "plan again first", and a forecast in "there are no customers"."""
     failed = Job.objects.filter(status="failed").exclude(kind=TRY_JOB).exclude(pk__in=world.failed_jobs)
     for job in failed:
         world.failed_jobs.append(job.pk)
-        world.check(False, NO_CRASH, f"the job {job.kind} failed", job.error)
+        is_refusal = "no customers" in job.error["template"] and not done.after.plant.customers
+        world.check(is_refusal, NO_CRASH, f"the job {job.kind} failed", job.error)
 
 
 @always
@@ -138,7 +139,7 @@ def units_are_kept(world, done):
     if not (before.plan and after.plan):
         return
     passes_a_weekly_lot = before.monday() != after.monday() and not _is_scheduled(before, after.monday(-1))
-    for product in before.plant.product.keys() & after.plant.product.keys():
+    for product in sorted(before.plant.product.keys() & after.plant.product.keys()):
         expected = done.action.units.get(product, 0)
         if expected is None or passes_a_weekly_lot or may_lack_components(after, product):
             continue

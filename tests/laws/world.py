@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import NamedTuple
 
+from apps.imports import past_forecasts
 from apps.jobs.runner import drain
 from apps.plant import state
 from tests.laws import laws, pages
@@ -107,8 +108,9 @@ class World:
         def move():
             settings = replace(state.plant_settings(), start_date=moment.date(), start_time=f"{moment:%H:%M}")
             state.save_settings(settings)
+            past_forecasts.grow_history()  # as a worker does by itself
 
-        return Action(Event(f"It is {moment:%a %d %b %H:%M}", move))
+        return Action(Event(f"It is {moment:%a %d %b %H:%M}", move), "history")
 
     def check(self, holds, law, what, figures=""):
         """`what` names the kind of fault, and `figures` this case of it."""

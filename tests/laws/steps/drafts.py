@@ -90,7 +90,9 @@ def follow_up(world, draft, start, units=None):
     elif fate == "publish":
         done = yield from publish(world, draft, units)
         figures = f"{_end(done.before)} → {_end(done.after)}"
-        world.check(_end(done.before) == _end(done.after), PREVIEW, "a derived plan has another horizon", figures)
+        is_over = done.before.plan.summary["weeks"][-1] < done.before.plant.calendar.week_labels[0]
+        holds = is_over or _end(done.before) == _end(done.after)  # with no week left, a repair is a whole new plan
+        world.check(holds, PREVIEW, "a derived plan has another horizon", figures)
         return done
     return None
 

@@ -238,3 +238,14 @@ def test_the_chart_gives_a_delayed_runs_expected_end(factory):
     assert chart() == [(None, False), (None, False)]
     record_output(run=number_of("A"), quantity=30)  # another hour behind
     assert chart()[0] == (at(1, "14:00").timestamp() * 1000, False)
+
+
+@pytest.mark.parametrize("film", [0, 50], ids=["put off whole", "cut"])
+@pytest.mark.parametrize("published", [(0, "10:00"), (3, "09:00")], ids=["while it runs", "after its old end"])
+def test_a_run_that_begins_after_a_draft_has_put_it_off_is_made_once(planner, film, published):
+    factory = full_factory(planner, **FILM | {"components": [r.Component("FILM", 60, film)]})
+    write_tables({"component_receipts": [r.ComponentReceipt("FILM", date(2027, 1, 18), 2000)]})
+    draft = factory.carried_draft()
+    set_clock(*published)
+    factory.publish(draft)
+    assert sum(by_week("A")) == 530

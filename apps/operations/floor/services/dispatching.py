@@ -46,7 +46,9 @@ def handover(plan: SavedPlan, plant: Plant) -> Handover:
     waiting = [rows[standing.dispatched.number] for standing in now if standing.state == "waiting"]
     _settle(rows, then, now)
     _shorten(plan, rows, now)
-    return Handover(rows, now, waiting, _new_rows(waiting, not_yet_dispatched(load_plan(plan), then, now), inputs))
+    given = not_yet_dispatched(load_plan(plan), then, now)
+    _shorten_begun_since(plan, _begun_since(rows, then, now), given)
+    return Handover(rows, now, waiting, _new_rows(waiting, given, inputs))
 
 
 def floor_at_start(plan: SavedPlan) -> list[Standing]:
@@ -145,9 +147,59 @@ def _shorten(plan: SavedPlan, rows: dict[int, FloorRun], now: list[Standing]) ->
             continue
         kept = sum(run.quantity for run in planned.runs if (run.line, run.fixed) == (row.line, "running"))
         if standing.left - kept > UNIT_NOISE and not taken_back.filter(product=row.product).exists():
-            row.quantity = tidy(row.quantity - standing.left + kept)
-            if row.settled is not None:  # its time is over by now, but only a record shows that it made more
-                row.settled = max(row.made, min(row.settled, row.quantity))
+            _cut(row, standing.left - kept)
+
+
+def _begun_since(rows: dict[int, FloorRun], then: list[Standing], now: list[Standing]) -> list[FloorRun]:
+    """The runs that were waiting when the plan was made, and are not any more."""
+    waited = {standing.dispatched.number for standing in then if standing.state == "waiting"}
+    begun = [standing.dispatched for standing in now if standing.state != "waiting"]
+    return [rows[entry.number] for entry in begun if entry.number in waited and entry.settled is None]
+
+
+def _shorten_begun_since(plan: SavedPlan, begun: list[FloorRun], given: list[Run]) -> None:
+    """Runs begun since the plan was made give up what it has moved from them to later lots, unless that is recorded."""
+    planned = load_plan(plan)
+    if not (begun and planned.schedule_weeks):
+        return
+    beyond: dict[str, float] = defaultdict(float)  # by product: what the floor would have more than the plan's runs
+    for row in begun:
+        beyond[row.product] += row.quantity
+    for run in given:
+        if run.fixed != "running":
+            beyond[run.product] += run.quantity
+    for run in planned.runs:
+        if run.fixed != "running":
+            beyond[run.product] -= run.quantity
+    added = _added_to_lots(plan)
+    for row in sorted(begun, key=lambda row: row.start, reverse=True):
+        units = min(beyond[row.product], added[row.product], row.quantity - row.made)
+        if units > UNIT_NOISE and not row.finished:
+            _cut(row, units)
+            beyond[row.product] -= units
+            added[row.product] -= units
+
+
+def _added_to_lots(plan: SavedPlan) -> dict[str, float]:
+    """By product: how much more its lots hold than those of the plan that it replaces, in the weeks of both."""
+    added: dict[str, float] = defaultdict(float)
+    if plan.replaces is None:
+        return added
+    planned = load_plan(plan)
+    weeks = set(plan.summary["weeks"][planned.schedule_weeks :]) & set(plan.replaces.summary["weeks"])
+    for lot in planned.lots:
+        if lot.week in weeks:
+            added[lot.product] += lot.quantity
+    for lot in load_plan(plan.replaces).lots:
+        if lot.week in weeks:
+            added[lot.product] -= lot.quantity
+    return added
+
+
+def _cut(row: FloorRun, units: float) -> None:
+    row.quantity = tidy(row.quantity - units)
+    if row.settled is not None:  # its time is over by now, but only a record shows that it made more
+        row.settled = max(row.made, min(row.settled, row.quantity))
 
 
 def _new_rows(waiting: list[FloorRun], runs: list[Run], inputs: Plant) -> list[FloorRun]:

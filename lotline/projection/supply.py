@@ -1,7 +1,7 @@
 """What is still to come of each product: receipts, and what a plan has yet to make or buy."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime, time
 from typing import Literal, NamedTuple
 
@@ -34,6 +34,7 @@ class Recorded(NamedTuple):
     standings: Sequence[Standing]  # of the dispatched runs, which take the place of the plan's
     counted: Mapping[str, datetime]  # by product: its last stock count
     confirmed: Collection[tuple[str, str, str]]  # product, supplier and order week of purchases that are receipts now
+    made_from: Callable[[], Plant]  # the plant that was planned; loaded only where it is needed
 
     def weeks_gone(self, calendar: Calendar) -> int:
         return (calendar.monday - monday_of(self.start.date())).days // 7

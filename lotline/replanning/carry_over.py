@@ -48,7 +48,9 @@ def carry_over(
     if floor is None:
         floor, counted = dispatch(made_from, plan), dict.fromkeys((*plant.product, *plant.component), calendar.start)
     standings = follow(plant, floor, counted)
-    recorded = Recorded(made_from.calendar.start, made_from.calendar.weeks, standings, counted or {}, confirmed)
+    recorded = Recorded(
+        made_from.calendar.start, made_from.calendar.weeks, standings, counted or {}, confirmed, lambda: made_from
+    )
     plant, previous, presumed = _carry(plant, plan, recorded, rationed)
     weeks_gone = recorded.weeks_gone(calendar)
     previous = previous.replace(

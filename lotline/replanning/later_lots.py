@@ -11,11 +11,12 @@ from lotline.model.components import Grid
 from lotline.model.plan import Lot, Plan
 from lotline.model.plant import Plant
 from lotline.model.tolerances import HOUR_NOISE, LIMIT_OVERRUN, LOT_MISFIT, LOT_NOISE, UNIT_NOISE, WEEK_OVERRUN
-from lotline.projection.progress import Standing, calendar_since, share_after
+from lotline.projection.progress import Standing, calendar_since
 from lotline.projection.supply import Recorded, made_this_week
 
 Source = tuple[str, str]  # product and line
 SLIPPED = ""  # the week of a lot that was planned for an earlier time, and so is made before any other
+ANY_HOURS = 1e9  # more than any lots need
 
 
 def lots_due(plant: Plant, plan: Plan, recorded: Recorded) -> list[Lot]:
@@ -32,16 +33,19 @@ def lots_due(plant: Plant, plan: Plan, recorded: Recorded) -> list[Lot]:
     this_week = past.week_of(calendar.week_labels[0])
     free_from = _free_from(plant, plan, recorded)
     weeks = _Weeks(plant, past, begun)
-    for week in range(this_week + 1):
+    for week in range(this_week):
         begins, ends = past.day_hours[7 * week], past.day_hours[7 * week + 7]
         hours = {
             line: max(0.0, past.open[line].between(max(begins, past.hour_of(moment)), ends))
             for line, moment in free_from.items()
         }
-        current = weeks.fill(week, hours)
-    unfitted = [lot._replace(week=calendar.week_labels[0]) for lot in weeks.waiting()]
+        weeks.fill(week, hours)
+    # All that is due, whether it fits or not: what a count holds must not depend on the hours that follow it.
+    current = weeks.fill(this_week, dict.fromkeys(plant.line, ANY_HOURS))
+    counted = _counted_shares(plant, past, plan, current, free_from, recorded)
+    barred = [lot._replace(week=calendar.week_labels[0]) for lot in weeks.waiting()]
     later = [lot for lot in lots if calendar.week_of(lot.week) > 0]
-    return [*_not_yet_made(plant, past, current, _made(plant, plan, recorded), free_from, recorded), *unfitted, *later]
+    return [*_not_yet_made(plant, current, _made(plant, plan, recorded), counted), *barred, *later]
 
 
 def fit_lots(plant: Plant, lots: Sequence[Lot], weeks: range, used: Grid | None) -> tuple[Lot, ...]:
@@ -85,25 +89,45 @@ def _made(plant: Plant, plan: Plan, recorded: Recorded) -> dict[tuple[str, str, 
     return made_this_week(plant, standings, recorded.start)
 
 
-def _not_yet_made(
-    plant: Plant,
-    past: Calendar,
-    lots: Iterable[Lot],
-    made: Mapping[tuple[str, str, str], float],
-    free_from: Mapping[str, datetime],
-    recorded: Recorded,
-) -> Iterable[Lot]:
-    """A week without clock times has no runs to report on, so what was made in it comes off its lots.
+def _counted_shares(
+    plant: Plant, past: Calendar, plan: Plan, lots: Sequence[Lot], free_from: Mapping[str, datetime], recorded: Recorded
+) -> dict[Source, float]:
+    """The share of each of this week's lots that its product's last count is taken to hold.
 
-    A count is taken to hold a lot's share of the open hours before it. A rest under the minimum lot is dropped.
+    That is the open hours before the count, over the week's hours or the hours of its work if those are more. The rest
+    of the week counts as the plan knew it, so a breakdown after a count does not change what the count holds.
     """
     calendar = plant.calendar
     monday = datetime.combine(calendar.monday, time(), calendar.zone)
     ends = calendar.moment_of(calendar.day_hours[7])
+    begins = {line: max(monday, moment) for line, moment in free_from.items()}
+    counted = [lot for lot in lots if recorded.counted.get(lot.product, monday) > begins[lot.line]]
+    if not counted:
+        return {}
+    planned = recorded.made_from().under(plan).calendar
+    work: dict[str, float] = defaultdict(float)
     for lot in lots:
-        begins = max(monday, free_from[lot.line])
-        ahead = share_after(past, lot.line, begins, ends, recorded.counted.get(lot.product))
-        gone = max(made.get(lot[:3], 0.0), lot.quantity * (1 - ahead))
+        route = plant.sourcing.routes[lot.product][lot.line]
+        work[lot.line] += route.setup_hours + lot.quantity / route.rate
+    shares = {}
+    for product, line, *_ in counted:
+        count = min(recorded.counted[product], ends)
+        before = past.open[line].between(past.hour_of(begins[line]), past.hour_of(count))
+        ahead = planned if line in planned.open else past
+        after = ahead.open[line].between(ahead.hour_of(count), ahead.hour_of(ends))
+        shares[product, line] = before / max(before + after, work[line])
+    return shares
+
+
+def _not_yet_made(
+    plant: Plant, lots: Iterable[Lot], made: Mapping[tuple[str, str, str], float], counted: Mapping[Source, float]
+) -> Iterable[Lot]:
+    """A week without clock times has no runs to report on, so what was made or counted in it comes off its lots.
+
+    A rest under the minimum lot is dropped.
+    """
+    for lot in lots:
+        gone = max(made.get(lot[:3], 0.0), lot.quantity * counted.get(lot[:2], 0.0))
         if gone < UNIT_NOISE:
             yield lot
             continue

@@ -63,3 +63,14 @@ def test_a_carried_plan_passes_the_evaluator_after_any_delay(seed):
         component_receipts=(r.ComponentReceipt("FILM", some_day(), 700),),
     )
     assert evaluate(*carry_over(today, plan, plant, dispatch(plant, plan))).faults == ()
+
+
+def test_a_breakdown_after_a_count_does_not_change_what_the_count_holds():
+    """The line is open for 8 hours on each of 5 days, so a count on Tuesday night holds two fifths of each lot."""
+    plant = tiny_plant(schedule_weeks=0)
+    plan = Plan(0, lots=(Lot("A", "L1", WEEKS[0], 200), Lot("B", "L1", WEEKS[0], 100)))
+    today = plant.with_settings(start_date=datetime(2027, 1, 6).date())
+    broken = today.replace(downtime=(r.Downtime("L1", datetime(2027, 1, 6), datetime(2027, 1, 9)),))
+    for now in (today, broken):
+        lots = carry_over(now, plan, plant).previous.lots
+        assert {code: sum(lot.quantity for lot in lots if lot.product == code) for code in "AB"} == {"A": 120, "B": 60}

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 from apps.operations.floor.selectors import floor
 from apps.operations.models import FloorRun
 from apps.planning.models import SavedPlan
-from apps.planning.selectors import load_plan
+from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import components, ledger, state
 from apps.plant.tables import read_table
 from apps.ui.prepared import fetch
@@ -62,7 +62,7 @@ def recorded_since(
     saved: SavedPlan, standings: list[Standing], counted: Mapping[str, datetime], confirmed: Collection[Any]
 ) -> Recorded:
     start, weeks = datetime.fromisoformat(saved.summary["start"]), len(saved.summary["weeks"])
-    return Recorded(start, weeks, standings, counted, confirmed)
+    return Recorded(start, weeks, standings, counted, confirmed, lambda: load_inputs(saved))
 
 
 def uncounted_output(counted: Mapping[str, datetime]) -> dict[str, float]:

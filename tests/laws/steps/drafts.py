@@ -1,12 +1,13 @@
 """Making, changing and publishing plans."""
 
+from collections import Counter
 from datetime import date, datetime, time, timedelta
 
 from apps.operations.models import Edit, FoundRemedy, SpecialOrder
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs
 from lotline.replanning.special_orders import SpecialOrderOffer
-from tests.laws.actions import NO_CRASH, NOTHING_DONE, ONE_PLACE, PREVIEW, Action, Event, any_units, step
+from tests.laws.actions import NO_CRASH, NOTHING_DONE, ONE_PLACE, ONLY_NAMED, PREVIEW, Action, Event, any_units, step
 from tests.laws.people import NothingToDo
 
 PUBLISHING = {"writes": "savedplan", "removes": "floorrun shiftdecision overtime pinnedrun"}
@@ -252,6 +253,9 @@ def try_a_remedy(world):
 
 @step(4, "operations:breakdown api:breakdowns", themes="offers")
 def break_down(world):
+    """Perhaps in a new week, where the plan has one scheduled week fewer than the settings ask for."""
+    if world.chance(0.3):
+        yield world.clock(datetime.combine(world.state.monday(1), time(9)))
     line, now = world.line(), world.state.now
     given = {"line": line, "start": now, "end": now + timedelta(hours=world.pick([3, 30, 100, 24 * 15]))}
     person = world.planner()
@@ -264,7 +268,21 @@ def break_down(world):
     if builds_on_a_draft:
         yield from publish(world, draft_made(world, done), fresh=False)
     else:
-        yield from follow_up(world, draft_made(world, done), done.after, units)
+        published = yield from follow_up(world, draft_made(world, done), done.after, units)
+        if published and published.before.plan and _end(published.before) == _end(published.after):
+            was, now = (_work_beside(state, {line, *lines}) for state in (published.before, published.after))
+            moved = {key: (was[key], now[key]) for key in was | now if abs(was[key] - now[key]) > 1}
+            world.check(not moved, ONLY_NAMED, "a repair changed the work of another line", moved)
+
+
+def _work_beside(state, lines):
+    """The units on the other lines, by line, product, and a run's start or a lot's week."""
+    work = Counter()
+    for run in state.appraisal.plan.runs:
+        work[run.line, run.product, f"{run.start:%a %d %b %H:%M}"] += run.quantity
+    for lot in state.appraisal.plan.lots:
+        work[lot.line, lot.product, lot.week] += lot.quantity
+    return Counter({key: units for key, units in work.items() if key[0] not in lines})
 
 
 @step(5, "operations:special-order-new api:special-order-list operations:special-order-decide", themes="offers")

@@ -20,12 +20,12 @@ def cell(world, person):
 
 
 def type_in(world, person, figures):
-    """Units by product, customer and week, as one paste."""
+    """Units by product, customer and week, as one paste. None is a blank, for the statistical figure."""
     edits = [
         {
             "scope": {"product": product} | ({"customer": customer} if customer else {}),
             "period": week,
-            "text": person.written(units),
+            "text": "" if units is None else person.written(units),
             "seen": figure(world.state, product, customer, week),
         }
         for (product, customer, week), units in figures.items()

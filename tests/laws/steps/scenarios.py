@@ -1,29 +1,41 @@
 """What-ifs. None but an adopted one changes an answer."""
 
 from apps.scenarios.models import Study
-from tests.laws.actions import PREVIEW, Action, any_units, step
-from tests.laws.steps.forecasts import figure
+from tests.laws.actions import NOTHING_VANISHES, PREVIEW, Action, any_units, step
+from tests.laws.steps.forecasts import figure, type_in
 
 ADOPTING = {"writes": "scenario", "removes": "forecast shift optionalshift routing"}
 
 
 @step(1.5, "scenarios:new scenarios:add scenarios:adopt", themes="forecasts")
 def make_a_scenario(world):
-    """More demand for a product, which may be adopted at once."""
+    """More of a product than its statistical forecast says. Once that is adopted, no run may replace it."""
     person = world.planner()
+    product = world.product()
+    week = world.state.plant.calendar.week_labels[1]
+    yield from forecast_from_sales(person)
+    yield from type_in(world, person, {(product, None, week): None})
     done = yield Action(person.form("scenarios:new").fill(name=world.name("Scenario")), "scenario")
     scenario = world.pick(done.added("scenario"))["id"]
-    product = world.product()
     yield Action(person.form("scenarios:add", scenario, "scale_demand").fill(product=product, percent=20), "step")
-    if world.chance(0.5):
+    if world.chance(0.25):
         return
     world.typed = {key: units for key, units in world.typed.items() if key[0] != product}
     form = person.form("scenarios:adopt", scenario)
     done = yield Action(form, **ADOPTING, products=[product], units=any_units(world), contested=True)
-    week = done.after.plant.calendar.week_labels[1]
     was, now = (figure(state, product, None, week) for state in (done.before, done.after))
     world.check(abs(now - 1.2 * was) < 1, PREVIEW, "an adopted scenario gave other demand", f"{was:g} → {now:g}")
     world.typed |= {row[:3]: row.quantity for row in done.after.plant.forecasts if row[::2][:2] == (product, week)}
+    again = yield from forecast_from_sales(person)
+    weeks = sorted({row.period for row in done.after.plant.forecasts if row.product == product and row.period >= week})
+    for period in weeks:
+        adopted, stands = (figure(state, product, None, period) for state in (again.before, again.after))
+        figures = f"{product} {period}: {adopted:g} → {stands:g}"
+        world.check(abs(adopted - stands) < 0.01, NOTHING_VANISHES, "a run replaced an adopted forecast", figures)
+
+
+def forecast_from_sales(person):
+    return (yield Action(person.open("forecasts:routine").form("forecasts:run"), removes="forecast"))
 
 
 @step(0.6, "scenarios:rename scenarios:change scenarios:remove scenarios:delete", themes="forecasts")

@@ -175,7 +175,6 @@ def edit_the_plan_in_force(world):
     run = run_ahead(world, plan)
     action = world.pick(["pin", "pin", "release", "earlier", "later", "delete", "split", "move", "add"])
     values = {"run": run.number}
-    units = {run.product: None} if action in ("delete", "add", "move") else {}
     if action in ("move", "add"):
         begins = datetime.combine(world.day(4), time(world.pick([6, 14])))
         values |= {"line": world.pick(start.lines_of(run.product)), "product": run.product, "start": begins}
@@ -183,6 +182,9 @@ def edit_the_plan_in_force(world):
         values["quantity"] = {"move": run.quantity, "add": 40, "split": 5 * (run.quantity // 10)}[action]
     done = yield from edit(world, plan, action, **values)
     draft = draft_made(world, done)
+    units = _told_cuts(done)
+    if action in ("delete", "add", "move"):
+        units[run.product] = None
     compare = Compare(world, draft)
     if compare.shown:
         cost = Edit.objects.filter(plan=draft).get().cost_change
@@ -192,6 +194,20 @@ def edit_the_plan_in_force(world):
         yield from edit(world, SavedPlan.objects.get(pk=draft), "undo")
         units = {}
     yield from follow_up(world, draft, start, units)
+
+
+def _told_cuts(done):
+    """By product: the change in units that the planner was told of, where a full line's last runs gave way."""
+    runs = sorted(done.before.appraisal.plan.runs, key=lambda run: run.start)
+    units = {}
+    for note in done.reply.context["outcome"].notes:
+        told = dict(note.values)
+        if "line" not in told:  # a later lot that lost its components
+            continue
+        last = [run for run in runs if (run.line, run.product) == (told["line"], told["product"])][-1]
+        runs.remove(last)
+        units[last.product] = units.get(last.product, 0) - told.get("cut", last.quantity)
+    return units
 
 
 @step(3, "operations:edit operations:carry-edits", themes="edits offers")

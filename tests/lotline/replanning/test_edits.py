@@ -91,6 +91,13 @@ def test_on_a_full_line_the_last_run_gives_way_and_the_planner_is_told():
     assert [str(note) for note in edited.notes] == ["L1 is full, so its last run (B) lost 30 units."]
 
 
+def test_an_added_run_uses_up_idle_time_before_another_product_gives_way():
+    plant, plan = week(Wanted("A", 200), Wanted("B", 160))
+    edited = edits.add(plant, plan, "A", "L1", at(0, 8), 40)
+    assert [run.quantity for run in edited.plan.runs] == [40, 200, 150]
+    assert [str(note) for note in edited.notes] == ["L1 is full, so its last run (B) lost 10 units."]
+
+
 def test_a_pin_follows_its_run_and_goes_with_it():
     plant, plan = week()
     plant, plan, _, run, _ = edits.set_pinned(plant, plan, plan.runs[1], True)

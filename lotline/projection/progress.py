@@ -257,9 +257,16 @@ class _LineClock:
         return max(self.position(following.reported_at) - hours, own_report)
 
     def _with_odd_units(self, standing: Standing, rest: float) -> Standing:
-        """As for a run in progress, the odd units of the lot in hand count as made."""
-        output = standing.dispatched.run.quantity - rest
-        presumed = max(0.0, standing.presumed + output - standing.output)
+        """As for a run in progress, the odd units of the lot in hand count as made.
+
+        With no rest the run is over, so a later count holds them too, as it does once the run is settled.
+        """
+        entry = standing.dispatched
+        output = entry.run.quantity - rest
+        if rest:
+            presumed = max(0.0, standing.presumed + output - standing.output)
+        else:
+            presumed = self._uncounted(entry, output - entry.made, standing.start, standing.end)
         to_come = ((self.plant.calendar.first_day, presumed),) if presumed > UNIT_NOISE else ()
         return standing._replace(output=output, presumed=presumed, to_come=to_come)
 
@@ -267,10 +274,14 @@ class _LineClock:
         run, changeover = entry.run, self._changeover(entry.run)
         self.free_at, self.product = self.position(run.end), run.product
         unrecorded = 0.0 if entry.finished else max(0.0, (entry.settled or 0.0) - entry.made)
-        since = min(entry.reported_at or run.start, run.end)
-        presumed = unrecorded * share_after(self.calendar, self.line, since, run.end, self.counted.get(run.product))
+        presumed = self._uncounted(entry, unrecorded, run.start, run.end)
         to_come = ((self.plant.calendar.first_day, presumed),) if presumed > UNIT_NOISE else ()
         return Standing(entry, "over", run.start, run.end, entry.made + unrecorded, presumed, 0.0, changeover, to_come)
+
+    def _uncounted(self, entry: Dispatched, unrecorded: float, start: datetime, end: datetime) -> float:
+        """Of the unrecorded output of a run that is over: what was made after its product's last count."""
+        since = min(entry.reported_at or start, end)
+        return unrecorded * share_after(self.calendar, self.line, since, end, self.counted.get(entry.run.product))
 
     def _advance(self, entry: Dispatched, left_by: float) -> Standing:
         run, changeover = entry.run, self._changeover(entry.run)

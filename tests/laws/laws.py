@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from apps.jobs.models import Job
 from apps.operations.replanning.services.remedies import TRY_JOB
+from apps.planning.selectors import load_plan
 from tests.laws.actions import NO_CRASH, NOTHING_VANISHES, ONE_PLACE, ONLY_NAMED, STEPS, Event
 from tests.laws.hours import Hours
 from tests.laws.people import Form, route_of
@@ -147,10 +148,18 @@ def units_are_kept(world, done):
         terms = after.plant.product[product]
         if abs(gained) <= 1 + max(terms.lot_multiple or 1, terms.min_lot or 1):
             continue
+        if done.touched("output") and 0 < gained <= _past_lots(after, product) + 1:
+            continue
         hours = Hours(before if gained > 0 else after)
         if all(hours.spare_at_the_end(line) > abs(gained) / 8 for line in after.lines_of(product)):
             figures = f"{product}: {before.units(product):g} → {after.units(product):g}, not by {expected:g}"
             world.check(False, ONE_PLACE, f"{name_of(done)} {'made up' if gained > 0 else 'lost'} units", figures)
+
+
+def _past_lots(state, product):
+    """Past weeks' lots count as made. A report that shows the line still on an earlier run brings them back."""
+    lots = [lot for lot in load_plan(state.plan).lots if lot.product == product]
+    return sum(lot.quantity for lot in lots if state.plant.calendar.week_of(lot.week) < 0)
 
 
 def _not_in_the_count(done, product):

@@ -10,7 +10,7 @@ from tests.laws.actions import STEPS
 from tests.laws.steps import opening
 from tests.laws.world import World
 
-QUICK_SEEDS = "1-5"
+QUICK_SEEDS = "1,4,6,18,21,25,32"
 
 
 def seeds():

@@ -174,7 +174,16 @@ def _not_in_the_count(done, product):
         }
         for state in (done.before, done.after)
     )
-    return sum(was[number] - now[number] for number in was.keys() & now.keys())
+    of_runs = sum(was[number] - now[number] for number in was.keys() & now.keys())
+    if _busy_until(done.before, product) == _busy_until(done.after, product):
+        return of_runs
+    # A line begins its weekly lots only after its runs, so a late run shows that they were not made either.
+    return of_runs + done.before.lots_in_count(product) - done.after.lots_in_count(product)
+
+
+def _busy_until(state, product):
+    """When the runs end on the product's lines."""
+    return {row.end for row in state.standings if row.dispatched.run.line in state.lines_of(product)}
 
 
 def _is_scheduled(state, monday):

@@ -9,12 +9,13 @@ from django.apps import apps
 from apps.accounts.models import User
 from apps.demand.models import Order
 from apps.operations.floor.selectors import floor
-from apps.operations.live.selectors.supply import project_in_force
-from apps.planning.selectors import plan_in_force
-from apps.plant import state
+from apps.operations.live.selectors.supply import project_in_force, recorded_since
+from apps.planning.selectors import load_plan, plan_in_force
+from apps.plant import ledger, state
 from apps.plant.tables import STORES, current_plant
 from apps.sales import selectors
 from lotline.explain.appraisal import Appraisal
+from lotline.replanning.later_lots import lots_due
 
 # The models whose rows an action must name to change. Of some, only these fields are watched.
 WATCHED = {
@@ -59,6 +60,7 @@ class State:
         self.plan = plan_in_force()
         self.projection = project_in_force(self.plant.with_clock_stopped())
         self.standings = floor.standings(floor.floor_plant())
+        self.counted = ledger.last_counts()
         weeks_left = self.plant.with_settings(horizon_weeks=self.projection.weeks)
         self.appraisal = self.plan and Appraisal(*floor.carry_over(self.plan, weeks_left))  # as a new plan finds it
         self.risks = selectors.risks_for(User(role="planner"))
@@ -77,6 +79,17 @@ class State:
     def units(self, product):
         """In stock, presumed made, or still to be made under the plan in force."""
         return self.stock(product) + float(self.projection[product].supply("run", "lot").sum())
+
+    def lots_in_count(self, product):
+        """The units of this week's lots that the product's last count is taken to hold."""
+        plant = self.plant.with_clock_stopped()
+        plan = load_plan(self.plan)
+
+        def due(counted):
+            lots = lots_due(plant, plan, recorded_since(self.plan, self.standings, counted, ()))
+            return sum(lot.quantity for lot in lots if lot.product == product)
+
+        return due({}) - due(self.counted)
 
     def lines_of(self, product):
         return {row.line for row in self.plant.routings if row.product == product}

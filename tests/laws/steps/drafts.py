@@ -6,6 +6,7 @@ from datetime import date, datetime, time, timedelta
 from apps.operations.models import Edit, FoundRemedy, SpecialOrder
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs
+from lotline.model.periods import week_label
 from lotline.replanning.special_orders import SpecialOrderOffer
 from tests.laws.actions import NO_CRASH, NOTHING_DONE, ONE_PLACE, ONLY_NAMED, PREVIEW, Action, Event, any_units, step
 from tests.laws.people import NothingToDo
@@ -137,6 +138,7 @@ def cancel_a_plan(world):
     """Before a worker has taken it."""
     person = world.planner()
     route = world.pick(["plan_pages:cancel", "api:plan-cancel", "jobs:cancel"])
+    world.product()  # an empty plant is not planned
 
     def ask_and_cancel():
         saved = SavedPlan.objects.get(pk=person.api("plan-list", time_limit=60).send().response.json()["id"])
@@ -327,7 +329,7 @@ def build_a_special_order_on_a_draft(world):
     yield from edit(world, saved, "pin", run=run_ahead(world, saved).number)
     pins = load_inputs(SavedPlan.objects.get(pk=draft)).pinned_runs
     yield from accept(world, request["id"])
-    if world.state.plan != plan:
+    if world.state.plan and world.state.plan.parent_id == draft:
         lost = [pin for pin in pins if pin not in world.state.plant.pinned_runs]
         world.check(not lost, PREVIEW, "a special order published an old copy of its draft", lost)
 
@@ -335,11 +337,15 @@ def build_a_special_order_on_a_draft(world):
 ACCEPTING = {"writes": "specialorder order booking", "removes": f"savedplan {PUBLISHING['removes']}"}
 
 
+def _last_week(plan):
+    return load_inputs(plan).calendar.week_labels[-1]
+
+
 def accept(world, pk, fresh=False):
     form = world.planner().open("operations:special-order", pk).form("operations:special-order-decide")
     request = SpecialOrder.objects.get(pk=pk)
     if "accept" not in form.choices("decision"):
-        is_due = fresh and world.state.plan and request.due_date < _end(world.state)
+        is_due = fresh and world.state.plan and week_label(request.due_date) <= _last_week(world.state.plan)
         world.check(not is_due, NO_CRASH, "a special order has no offer", request.error)
         return
     offer = SpecialOrderOffer.from_json(request.offer)

@@ -92,7 +92,8 @@ def confirm_a_purchase(world):
     done = yield Action(form, "receipt confirmedpurchase", contested=True)
     this_week = done.before.plant.calendar.week_labels[0]
     for row in done.added("receipt"):
-        if row["order_week"] < this_week:  # the plan had given up on it
+        deal = done.before.plant.sourcing.deals[row["product_id"]][row["supplier"]]
+        if row["order_week"] < this_week or row["quantity"] > deal.max_order:  # the plan had given up on it
             continue
         was, now = (state.projection[row["product_id"]].supply().sum() for state in (done.before, done.after))
         world.check(now <= was + 0.01, ONE_PLACE, "a confirmed purchase counts twice", f"{was:g} → {now:g}")

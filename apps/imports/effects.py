@@ -12,6 +12,7 @@ from apps.plant.state import data_version, mark_changed, now, tables_changed_sin
 from apps.plant.tables import STORES, settled, versioned_plant, write_tables
 from lotline.importing import Update
 from lotline.model.plant import Plant
+from lotline.model.shelf import totals
 from lotline.tables import errors
 from lotline.tables.declaration import ALL_TABLES
 from lotline.tables.differences import Difference, compare, counted_in_plant, differences_to_bytes
@@ -53,7 +54,7 @@ class UploadEffect:
             return set()
         if update.contents.is_plant:
             listed = settled("stock", update.rows.get("stock", ()))
-            return counted_in_plant(dict(self.before.stock), dict(listed))
+            return counted_in_plant(totals(self.before.stock), totals(listed))
         return update.counted
 
     def way_back(self) -> bytes:
@@ -153,6 +154,6 @@ def _describe(effect: UploadEffect, after: Plant, names: Collection[str]) -> Non
 
 def _recounted(effect: UploadEffect, after: Plant) -> set[str]:
     """The products that are counted anew, at the figure that they have."""
-    same = {product for product, _ in set(effect.before.stock) & set(after.stock)}
+    same = {row.product for row in set(effect.before.stock) & set(after.stock)}
     just_counted = Stock.objects.filter(counted_at=now()).values_list("product", flat=True)
     return (effect.counted & same) - set(just_counted)

@@ -13,6 +13,7 @@ from apps.plant.fields import tidy
 from apps.plant.tables import current_plant, write_tables
 from apps.ui import formats
 from lotline.model.records import Stock
+from lotline.model.shelf import totals
 from lotline.tables import check_plant, errors
 from lotline.tables.differences import differences_from_bytes, reverted
 from lotline.tables.export import rows_of
@@ -54,7 +55,7 @@ def take_back(reversal: Reversal, user: Any, note: str) -> int:
 
 
 def _plus(stock: Sequence[Stock], units: dict[str, float]) -> list[Stock]:
-    held = dict(stock)
+    held = totals(stock)
     for product, change in units.items():
         held[product] = max(0.0, tidy(held.get(product, 0.0) + change))
     return [Stock(*row) for row in held.items()]

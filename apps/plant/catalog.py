@@ -10,7 +10,7 @@ from apps.plant import components, ledger, models
 from apps.plant.fields import tidy
 from apps.plant.state import instant, today
 from apps.plant.stores import Difference, Origin, Row, Store, batches
-from lotline.model import records
+from lotline.model import records, shelf
 from lotline.tables.differences import counted_in_plant
 from lotline.tables.pairing import pair_rows
 
@@ -24,10 +24,10 @@ class StockStore(Store):
         return tuple(records.Stock(product, total) for (product,), total in totals(rows).items())
 
     def save(self, difference: Difference, origin: Origin) -> None:
-        found = dict(difference.added) | dict(difference.changed.values())
+        found = shelf.totals((*difference.added, *difference.changed.values()))
         for ids in batches(difference.removed):
             found |= dict.fromkeys(self.queryset().filter(pk__in=ids).values_list("product", flat=True), 0.0)
-        held = dict(self.read())
+        held = shelf.totals(self.read())
         counted = counted_in_plant(held, held | found) if origin.counted is None else origin.counted
         ledger.count_many({product: held.get(product, 0.0) for product in counted} | found, origin.user, origin.note)
 

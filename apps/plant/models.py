@@ -61,6 +61,10 @@ class Product(Coded):
     lot_multiple = models.FloatField(null=True, blank=True)
     storage_per_unit = models.FloatField(null=True, blank=True)
     unit = models.CharField(blank=True, default="")
+    release_days = models.PositiveIntegerField(null=True, blank=True)
+    shelf_life_days = models.PositiveIntegerField(null=True, blank=True)
+    min_days_left = models.PositiveIntegerField(null=True, blank=True)
+    last_day = models.DateField(null=True, blank=True)
 
     class Meta:
         constraints = [not_negative("unit_cost")]
@@ -262,6 +266,8 @@ class Stock(models.Model):
 
     product = models.OneToOneField(Product, to_field="code", on_delete=protect_open)
     quantity = models.FloatField(default=0)
+    released = models.DateField(null=True, blank=True)
+    expires = models.DateField(null=True, blank=True)
     counted_at = WallClockField(null=True, blank=True)
 
     class Meta:

@@ -182,7 +182,8 @@ def _together(table: Table, sheets: list[SheetRows]) -> list[Any]:
     summed = 0
     for sheet in sheets:
         for index, row in sheet.records.items():
-            home, first, place = seen.setdefault(table.key_of(row), (sheet, index, len(kept)))
+            dates = (row.released, row.expires) if table.name == "stock" else ()  # batches stay apart
+            home, first, place = seen.setdefault((*table.key_of(row), *dates), (sheet, index, len(kept)))
             if place == len(kept) or (home is sheet and table.adds and table.name not in SUMMED):
                 kept.append(row)
             elif home is sheet and table.adds:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from lotline.model.calendar import Calendar
 from lotline.model.forecast_use import forecast_left
 from lotline.model.plant_tables import PlantTables
+from lotline.model.shelf import Shelf
 from lotline.model.sourcing import Sourcing
 
 Daily = NDArray[np.float64]  # a quantity for each day of the calendar
@@ -31,8 +32,11 @@ class Classes(NamedTuple):
 
 
 class Demand:
-    def __init__(self, plant: PlantTables, calendar: Calendar, sourcing: Sourcing) -> None:
-        self._plant, self._calendar, self._sourcing = plant, calendar, sourcing
+    def __init__(self, plant: PlantTables, calendar: Calendar, sourcing: Sourcing, shelf: Shelf) -> None:
+        self._plant = plant
+        self._calendar = calendar
+        self._sourcing = sourcing
+        self._shelf = shelf
         self._stated = {(row.product, row.customer): row.cost for row in plant.penalties}
         ranks = sorted({row.priority for row in plant.customers})
         self.penalty_factor = {
@@ -93,10 +97,10 @@ class Demand:
 
     @cached_property
     def opening_supply(self) -> dict[str, Daily]:
-        """By product: stock on the first day, and each receipt on the day that it arrives."""
+        """By product: what is on hand on the first day, and each receipt on the day that it arrives."""
         calendar = self._calendar
         supply = {product: np.zeros(calendar.days) for product in self._plant.product}
-        for product, quantity in self._plant.on_hand.items():
+        for product, quantity in self._shelf.on_hand.items():
             supply[product][calendar.start_day] = quantity
         for receipt in self._plant.receipts:
             day = max(calendar.day_of(receipt.date), calendar.start_day)

@@ -88,6 +88,17 @@ class _Book:
         given = _forecasts(tuple(plant.forecasts), self.first, self.last, *weights)
         self.rows, self.own, self.pools = given.rows, given.own, given.pools
         self.given, self.daily = given.daily, given.daily.copy()
+        self._end_at_last_days()
+
+    def _end_at_last_days(self) -> None:
+        """A forecast counts for nothing after its product's last day."""
+        last_days = {row.product: row.last_day for row in self.plant.products if row.last_day}
+        if not last_days:
+            return
+        for (product, *_), row in self.rows.items():
+            if product in last_days:
+                end = (last_days[product] - self.first).days + 1
+                self.daily[row, max(end, 0) :] = 0
 
     def uses(self) -> dict[Use, float]:
         sales: list[tuple[date, Order | Shipment]] = [

@@ -11,6 +11,7 @@ from lotline.model.demand import Demand
 from lotline.model.plan import ExtraShift, Plan
 from lotline.model.plant_tables import PlantTables
 from lotline.model.records import PLANNED, ShiftDecision
+from lotline.model.shelf import Shelf
 from lotline.model.sourcing import Sourcing, sourcing_of
 
 
@@ -56,7 +57,7 @@ class Plant(PlantTables):
         if set(rows.values()) == set(self.shift_decisions):
             return self
         other = self.replace(shift_decisions=tuple(rows.values()))
-        shared = {name: getattr(self, name) for name in ("demand", "component_supply")}
+        shared = {name: getattr(self, name) for name in ("shelf", "demand", "component_supply")}
         vars(other).update(shared, calendar=calendar.deciding(other))
         return other
 
@@ -76,8 +77,17 @@ class Plant(PlantTables):
         return sourcing_of(self)
 
     @cached_property
+    def shelf(self) -> Shelf:
+        return Shelf(self, self.calendar)
+
+    @property
+    def on_hand(self) -> dict[str, float]:
+        """By product: what can ship today. Stock that is held or too old is not on hand."""
+        return self.shelf.on_hand
+
+    @cached_property
     def demand(self) -> Demand:
-        return Demand(self, self.calendar, self.sourcing)
+        return Demand(self, self.calendar, self.sourcing, self.shelf)
 
     @cached_property
     def component_supply(self) -> ComponentSupply:

@@ -51,10 +51,3 @@ class PlantTables:
     @cached_property
     def component(self) -> dict[str, records.Component]:
         return {row.component: row for row in self.components}
-
-    @cached_property
-    def on_hand(self) -> dict[str, float]:
-        on_hand = dict.fromkeys(self.product, 0.0)
-        for row in self.stock:
-            on_hand[row.product] += row.quantity
-        return on_hand

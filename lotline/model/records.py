@@ -27,6 +27,10 @@ class Product(NamedTuple):
     lot_multiple: float | None = None
     storage_per_unit: float | None = None
     unit: str | None = None  # the base unit, in which all its quantities are counted
+    release_days: int | None = None  # from being made or arriving until it may ship
+    shelf_life_days: int | None = None  # from being made or arriving until it expires
+    min_days_left: int | None = None  # before expiry, for it to ship
+    last_day: date | None = None  # on which it may ship
 
 
 class ProductUnit(NamedTuple):
@@ -152,6 +156,8 @@ class Penalty(NamedTuple):
 class Stock(NamedTuple):
     product: str
     quantity: float
+    released: date | None = None  # the day from which it may ship
+    expires: date | None = None
 
 
 class Receipt(NamedTuple):

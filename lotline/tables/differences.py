@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from lotline.model import shelf
 from lotline.model.records import Stock
 from lotline.tables.checks.values import NUMERIC
 from lotline.tables.declaration import ALL_TABLES, SETTINGS_TABLE, Setting
@@ -178,7 +179,7 @@ def _with_use_since(difference: Difference, current: Sequence[Any], recounted: C
 
 def _uncounted(difference: Difference, current: Sequence[Stock], spared: Collection[Key]) -> list[Stock]:
     """Take back the correction, and keep what has been made and shipped since."""
-    held = dict(current)
+    held = shelf.totals(current)
     for sign, side in ((1, difference.old), (-1, difference.new)):
         for (product,), rows in side.items():
             if (product,) not in spared:

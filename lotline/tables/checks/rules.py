@@ -28,6 +28,8 @@ def broken_rules(plant: Plant, unsound: Collection[str | None] = ()) -> list[Fau
             faults += _overlapping_shifts(plant, name)
     if "recipes" not in unsound:
         faults += _second_levels(plant)
+    if "products" not in unsound:
+        faults += _never_shippable(plant)
     if "subcontracts" not in unsound:
         faults += _order_limits(plant)
     if "routings" not in unsound:
@@ -74,6 +76,18 @@ def _second_levels(plant: Plant) -> Iterator[Fault]:
     for number, row in enumerate(plant.recipes, FIRST_ROW):
         if row.component in plant.product:
             yield Fault(product_as_component(row.component), "recipes", number, "component")
+
+
+def _never_shippable(plant: Plant) -> Iterator[Fault]:
+    for number, row in enumerate(plant.products, FIRST_ROW):
+        needed = (row.release_days or 0) + (row.min_days_left or 0)
+        if row.shelf_life_days is not None and row.shelf_life_days < needed:
+            cause = say(
+                "Nothing could ever ship: the release days and the least days left come to %(days)s, "
+                "which is more than the shelf life.",
+                days=needed,
+            )
+            yield Fault(cause, "products", number, "shelf_life_days")
 
 
 def _order_limits(plant: Plant) -> Iterator[Fault]:

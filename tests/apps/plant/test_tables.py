@@ -146,5 +146,5 @@ def test_a_snapshot_neither_sees_a_later_write_nor_holds_it_up():
         (writer := threading.Thread(target=count)).start()
         writer.join(20)
         assert not writer.is_alive()
-        assert read_table("stock") == (("A", 5),)
+        assert read_table("stock") == (r.Stock("A", 5),)
     assert read_table("stock") == (("A", 9),)

@@ -182,7 +182,7 @@ def take_a_snapshot(world):
     lists = erp_lists(world)
     sent = {name: [[world.old_codes.get(cell, cell) for cell in row] for row in rows] for name, rows in lists.items()}
     upload = yield from read(world, as_file(sent if world.chance(0.5) else lists), snapshot=True)
-    counted = {world.state.all("product", code=code)[0]["id"]: units for code, units in lists["stock"]}
+    counted = {world.state.all("product", code=code)[0]["id"]: units for code, units, *_ in lists["stock"]}
     if world.chance(0.2):
         yield from rename_a_code(world)
     done = yield from apply_and_perhaps_undo(world, upload)

@@ -9,6 +9,7 @@ from lotline.importing.options import Options
 from lotline.importing.updates import read_update
 from lotline.model import records as r
 from lotline.model.periods import day_shares, week_label
+from lotline.model.shelf import totals
 from lotline.tables.declaration import ALL_TABLES
 from lotline.tables.differences import compare, differences_from_bytes, differences_to_bytes, reverted
 from lotline.tables.export import plant_zip, rows_of, with_rows
@@ -118,8 +119,8 @@ def test_columns_that_a_file_lacks_keep_their_values():
 def test_each_table_has_its_usual_scope():
     order = r.Order("1", "K1", "A", 5, date(2027, 1, 5))
     plant = tiny_plant(stock=[r.Stock("A", 1), r.Stock("B", 2)], orders=[order])
-    assert dict(updated(plant, "stock.csv", "product,quantity\nA,9").stock) == {"A": 9, "B": 2}
-    assert dict(updated(plant, "stock.csv", "product,quantity\nA,9", "replace").stock) == {"A": 9}
+    assert totals(updated(plant, "stock.csv", "product,quantity\nA,9").stock) == {"A": 9, "B": 2}
+    assert totals(updated(plant, "stock.csv", "product,quantity\nA,9", "replace").stock) == {"A": 9}
     orders = "order,customer,product,quantity,due_date\n2,K1,A,5,2027-01-05"
     assert updated(plant, "orders.csv", orders).orders == (order._replace(order="2"),)
     assert len(updated(plant, "orders.csv", orders, "update").orders) == 2

@@ -136,6 +136,7 @@ def plan_to_bytes(plan: Plan) -> bytes:
         },
         "safety_stocks": [row._asdict() for row in plan.safety_stocks.values()],
         "hour_values": dict(plan.hour_values),
+        "resource_values": dict(plan.resource_values),
     }
     return pack(document)
 
@@ -153,6 +154,7 @@ def plan_from_bytes(data: bytes) -> Plan:
         extra_shifts=tuple(ExtraShift(**row) for row in document["extra_shifts"]),
         safety_stocks={row["product"]: SafetyStock(**row) for row in document["safety_stocks"]},
         hour_values={line: tuple(values) for line, values in document["hour_values"].items()},
+        resource_values={name: tuple(values) for name, values in document.get("resource_values", {}).items()},
     )
 
 

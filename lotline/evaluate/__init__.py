@@ -5,6 +5,7 @@ import numpy as np
 from lotline.evaluate.buckets import check_lots, check_purchases
 from lotline.evaluate.components import check_components
 from lotline.evaluate.pins import check_pins
+from lotline.evaluate.resources import check_resources
 from lotline.evaluate.result import Costs, Evaluation, Grid, Lateness, LineWeek
 from lotline.evaluate.runs import check_runs
 from lotline.evaluate.shifts import check_shifts
@@ -26,7 +27,7 @@ def evaluate(plant: Plant, plan: Plan) -> Evaluation:
     if not 0 <= plan.schedule_weeks <= calendar.weeks:
         tally.faults.append(say("The plan schedules more weeks than the horizon has"))
         plan = plan.replace(schedule_weeks=calendar.weeks)
-    for check in (check_runs, check_lots, check_purchases, check_components, check_pins):
+    for check in (check_runs, check_lots, check_purchases, check_components, check_resources, check_pins):
         check(tally, plan)
     counts = calendar.counts(plan.schedule_weeks)
     stock = StockCounts(plant, counts, tally.produced + tally.purchased)
@@ -58,6 +59,7 @@ def evaluate(plant: Plant, plan: Plan) -> Evaluation:
         changeover_hours=float(sum(hours[: plan.schedule_weeks].sum() for hours in tally.changeover_hours.values())),
         extra_shifts=calendar.extra_shifts(),
         component_use=tally.component_use,
+        holdings=tuple(tally.holdings),
     )
 
 

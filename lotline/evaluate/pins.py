@@ -2,6 +2,7 @@
 
 from lotline.evaluate.buckets import lot_place
 from lotline.evaluate.components import lacking
+from lotline.evaluate.resources import with_resource
 from lotline.evaluate.tally import Tally, placed, tidy
 from lotline.model.messages import Message, say
 from lotline.model.plan import Plan, Run
@@ -22,6 +23,7 @@ def check_pins(tally: Tally, plan: Plan) -> None:
             day = tally.plant.calendar.day_of(pin.start.date())
             day = day if day < 7 * plan.schedule_weeks else tally.first_day(day // 7)
             kept = sum(run.quantity for run in plan.runs if run.fixed == "pinned" and _at_pin(tally, run, pin))
+            cause = with_resource(tally, cause, pin)
             tally.broken_pins.append(_with_component(tally, cause, pin.product, pin.quantity - kept, day))
     for product, line, label, pinned in tally.plant.pinned_quantities:
         if (week := tally.week.get(label)) is None:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from lotline.model.messages import Message
 from lotline.model.plan import ExtraShift, Lot
+from lotline.model.resources import Holding
 
 Grid = NDArray[np.float64]
 
@@ -83,6 +84,7 @@ class Evaluation:
     changeover_hours: float  # in the scheduled weeks
     extra_shifts: tuple[ExtraShift, ...] = ()  # the plan's, and the confirmed ones
     component_use: Grid = field(default_factory=lambda: np.zeros((0, 0)))  # by the plant's component and day
+    holdings: tuple[Holding, ...] = ()  # who has each crew and tool in each slot of the scheduled weeks
 
     def __repr__(self) -> str:
         return f"<Evaluation: cost {self.cost:,.2f}, availability {self.availability:.1%}, {len(self.faults)} faults>"

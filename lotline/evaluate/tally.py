@@ -7,6 +7,7 @@ import numpy as np
 
 from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
+from lotline.model.resources import Holding
 from lotline.model.tolerances import LOT_MISFIT
 
 
@@ -24,6 +25,7 @@ class Tally:
         self.run_hours = {line: np.zeros(calendar.weeks) for line in plant.line}
         self.changeover_hours = {line: np.zeros(calendar.weeks) for line in plant.line}
         self.made: dict[tuple[str, str, int], float] = defaultdict(float)  # by product, line and week
+        self.holdings: list[Holding] = []
         self.bans: dict[tuple[str, str], list[tuple[float, float]]] = defaultdict(list)
         for ban in plant.bans:
             self.bans[ban.product, ban.line].append((calendar.hour_of(ban.start), calendar.hour_of(ban.end)))

@@ -189,6 +189,8 @@ def _together(table: Table, sheets: list[SheetRows]) -> list[Any]:
             elif home is sheet and table.adds:
                 summed += all(None not in (getattr(row, name), getattr(kept[place], name)) for name in table.adds)
                 kept[place] = _sum(table, kept[place], row)
+            elif home is sheet and table.name == "resource_needs":  # the largest counts
+                kept.append(row)
             elif not (table.name in ("downtime", "overtime", "bans") and home is sheet):
                 sheet.place(Fault(_again(table, row, sheet, home, first), column=table.key[0]), index)
     if summed:

@@ -34,7 +34,8 @@ MODES = {
 }
 _OPEN_LISTS = ("orders", "receipts", "component_receipts")  # a list of what is open: a row that it lacks has closed
 
-_BY_OWNER = ("shifts", "optional_shifts", "recipes")  # a line's or a product's rows stand and fall together
+# A line's, a product's or a resource's rows stand and fall together.
+_BY_OWNER = ("shifts", "optional_shifts", "recipes", "resources")
 
 
 @dataclass
@@ -93,6 +94,7 @@ class Update:
             "stock": say("The file is a count: it corrects the ledger for the products that it lists. Others stay."),
             "shifts": say("The file replaces the shifts of the lines that it names."),
             "optional_shifts": say("The file replaces the optional shifts of the lines that it names."),
+            "resources": say("The file replaces the counts of the resources that it names."),
             "recipes": say("The file replaces the recipes of the products that it names."),
             "history": say("The file replaces the history of the products and days that it covers."),
         }.get(name) or say("The file adds and updates rows. Rows that it does not list stay.")

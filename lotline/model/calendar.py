@@ -203,11 +203,19 @@ class Calendar:
 
     def open_with(self, line: str, shifts: Iterable[OfferedShift]) -> OpenHours:
         """The line's open hours with just these of its optional shifts."""
-        spans = [*self._regular.get(line, self._regular.get(ANY, [])), *self._spans(self._plant.overtime, line)]
-        spans += [(shift.begin, shift.end) for shift in shifts]
+        spans = self.shift_spans(line, shifts)
         outside = [(-np.inf, self.start_hour), (float(self.day_hours[-1]), np.inf)]
         closed = [*outside, *self._spans(self._plant.downtime, line)]
         return OpenHours(_without(_merged(spans), closed), self.start_hour)
+
+    def shift_spans(self, line: str, optional: Iterable[OfferedShift] | None = None) -> list[Span]:
+        """The line's shifts and overtime, downtime or not, with these optional shifts or else the opened ones."""
+        spans = [*self._regular.get(line, self._regular.get(ANY, [])), *self._spans(self._plant.overtime, line)]
+        return spans + [(shift.begin, shift.end) for shift in (self.opened[line] if optional is None else optional)]
+
+    def spans_of(self, shift: Shift) -> list[Span]:
+        """Each time that a weekly shift comes round."""
+        return [span for span, *_ in self._dated([shift])]
 
     def deciding(self, plant: PlantTables) -> "Calendar":
         """The calendar of a plant that differs only in its shift decisions. It shares all that they do not touch."""

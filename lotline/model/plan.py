@@ -70,6 +70,8 @@ class Plan:
     seconds: float = 0.0
     extra_shifts: tuple[ExtraShift, ...] = ()
     proven: bool = True  # False where the plan was made from another, and so has no stage 1 of its own
+    # By resource and week, where known: what one more crew or tool would save, at the margin.
+    resource_values: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Plan: {len(self.runs)} runs, {len(self.lots)} lots, {len(self.purchases)} purchases>"

@@ -11,6 +11,7 @@ from lotline.model.demand import Demand
 from lotline.model.plan import ExtraShift, Plan
 from lotline.model.plant_tables import PlantTables
 from lotline.model.records import PLANNED, ShiftDecision
+from lotline.model.resources import ResourceSupply
 from lotline.model.shelf import Shelf
 from lotline.model.sourcing import Sourcing, sourcing_of
 
@@ -92,3 +93,7 @@ class Plant(PlantTables):
     @cached_property
     def component_supply(self) -> ComponentSupply:
         return ComponentSupply(self, self.calendar, self.sourcing)
+
+    @cached_property
+    def resource_supply(self) -> ResourceSupply:
+        return ResourceSupply(self, self.calendar, self.sourcing)

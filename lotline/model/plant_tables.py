@@ -35,6 +35,9 @@ class PlantTables:
     component_receipts: tuple[records.ComponentReceipt, ...] = ()
     optional_shifts: tuple[records.OptionalShift, ...] = ()
     shift_decisions: tuple[records.ShiftDecision, ...] = ()
+    resources: tuple[records.Resource, ...] = ()
+    resource_needs: tuple[records.ResourceNeed, ...] = ()
+    resource_outages: tuple[records.ResourceOutage, ...] = ()
 
     @cached_property
     def product(self) -> dict[str, records.Product]:

@@ -231,3 +231,30 @@ class Ban(NamedTuple):
     start: datetime
     end: datetime
     reason: str | None = None
+
+
+class Resource(NamedTuple):
+    """How many there are of a crew or a tool. A row with no times holds wherever no other does."""
+
+    resource: str
+    count: float  # type: ignore[assignment]
+    weekday: str | None = None
+    start: str | None = None  # as a shift's
+    end: str | None = None
+
+
+class ResourceNeed(NamedTuple):
+    resource: str
+    line: str  # or ANY
+    product: str  # or a setup group, or ANY
+    amount: float | None = None
+
+
+class ResourceOutage(NamedTuple):
+    """A time in which a shift is short of people, or a tool is out of use."""
+
+    resource: str
+    start: datetime
+    end: datetime
+    missing: float | None = None  # None: all of them
+    reason: str | None = None

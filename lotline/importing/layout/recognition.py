@@ -178,6 +178,9 @@ class _Recogniser:
     def _as_named(self, blank: Layout, table: Table) -> Layout:
         """A sheet called "Demand" that has forecasts and actuals side by side is history."""
         layout = self._lay_out(blank, table)
+        if fold(blank.grid.title) == "resources" and "resources" in self.tables:  # an ERP calls its lines that too
+            counted = self._lay_out(blank, self.tables["resources"])
+            return counted if "count" in counted.places else layout
         if table.name == "forecasts" and fold(blank.grid.title) != "forecasts" and "history" in self.tables:
             history = self._lay_out(blank, self.tables["history"])
             if {"forecast", "actual"} <= history.places.keys() and "customer" not in layout.places:
@@ -222,6 +225,8 @@ def _score(layout: Layout, hinted: set[str]) -> float:
     name = layout.table.name
     named = len(layout.places.keys() - {"unit", "base_unit", "factor"}) + 2 * bool(layout.spread)
     if name not in hinted and (lists_days(layout) or _has_bare_component(layout)):
+        return 0
+    if name not in hinted and "resource" in layout.places and not layout.canonical:  # it may be a line
         return 0
     if missing_columns(layout) or (name == "settings" and name not in hinted and not layout.canonical):
         return 0

@@ -41,6 +41,7 @@ def advice(plant: Plant) -> list[Advice]:
         _sources,
         _lines,
         _components,
+        _resources,
         _forecasts,
         _changeovers,
         _history,
@@ -138,6 +139,47 @@ def _lines(plant: Plant) -> Iterator[Advice]:
             if row.decision == CONFIRMED
             and calendar.start_hour <= calendar.hour_of(row.start) < calendar.day_hours[-1]
             and not calendar.offered_at(row.line, row.start)
+        ],
+    )
+
+
+def _resources(plant: Plant) -> Iterator[Advice]:
+    supply = plant.resource_supply
+    counted = {row.resource for row in plant.resources}
+    yield Advice(
+        "uncounted_resource",
+        "resources",
+        say("Crews and tools with no count"),
+        say("Plans take them to be unlimited. Check the spelling against the resources table."),
+        sorted({row.resource for row in (*plant.resource_needs, *plant.resource_outages)} - counted),
+    )
+    yield Advice(
+        "unneeded_resource",
+        "resource_needs",
+        say("Crews and tools that no line needs"),
+        say("They limit nothing. Say which lines and products need them."),
+        sorted(counted - supply.needs.keys()),
+    )
+    yield Advice(
+        "unused_need",
+        "resource_needs",
+        say("Resource needs for codes that no product has"),
+        say("They are ignored. Check the spelling against the products and their setup groups."),
+        sorted(
+            {row.product for row in plant.resource_needs}
+            - {ANY, *plant.product, *(row.setup_group for row in plant.products)}
+        ),
+    )
+    yield Advice(
+        "need_above_count",
+        "resource_needs",
+        say("Lines that need more of a crew or tool than there ever is"),
+        say("Those products cannot be scheduled there. Check the amount and the count."),
+        [
+            f"{line} / {resource}"
+            for resource, lines in supply.needs.items()
+            for line in lines
+            if supply.most(resource, line) > supply.slots(resource).counts.max()
         ],
     )
 

@@ -20,7 +20,7 @@ _DAY, _WEEK = 24 * 60, 7 * 24 * 60  # minutes
 def broken_rules(plant: Plant, unsound: Collection[str | None] = ()) -> list[Fault]:
     """`unsound` names the tables that hold bad values, from which nothing can be concluded."""
     faults = list(_too_large(plant))
-    for name in ("downtime", "overtime", "bans"):
+    for name in ("downtime", "overtime", "bans", "resource_outages"):
         if name not in unsound:
             faults += _backward_spans(plant, name)
     for name in ("shifts", "optional_shifts"):
@@ -30,6 +30,9 @@ def broken_rules(plant: Plant, unsound: Collection[str | None] = ()) -> list[Fau
         faults += _second_levels(plant)
     if "products" not in unsound:
         faults += _never_shippable(plant)
+    if "resources" not in unsound:
+        faults += _half_timed_resources(plant)
+        faults += _overlapping_shifts(plant, "resources")
     if "subcontracts" not in unsound:
         faults += _order_limits(plant)
     if "routings" not in unsound:
@@ -59,17 +62,29 @@ def _backward_spans(plant: Plant, name: str) -> Iterator[Fault]:
 def _overlapping_shifts(plant: Plant, name: str) -> Iterator[Fault]:
     spans = defaultdict(list)
     for number, row in enumerate(getattr(plant, name), FIRST_ROW):
+        if not (row.weekday and row.start and row.end):  # a resource's row for all other times
+            continue
         start, end = (int(clock_time(text).total_seconds()) // 60 for text in (row.start, row.end))
         begin = _DAY * WEEKDAYS.index(row.weekday) + start
-        spans[row.line].append((begin, begin + ((end - start) % _DAY or _DAY), number, row))
+        spans[row[0]].append((begin, begin + ((end - start) % _DAY or _DAY), number, row))
     for rows in spans.values():
         rows.sort()
         next_week = (rows[0][0] + _WEEK, *rows[0][1:])  # Sunday's night shift may reach into Monday
         for (_, end, _, earlier), (begin, _, number, _) in pairwise([*rows, next_week]):
             if begin < end:
                 other = f"{earlier.weekday} {earlier.start}–{earlier.end}"
-                cause = say("The shift overlaps %(other)s on line %(line)s.", other=other, line=earlier.line)
+                if name == "resources":
+                    cause = say("The time overlaps %(other)s of %(resource)s.", other=other, resource=earlier.resource)
+                else:
+                    cause = say("The shift overlaps %(other)s on line %(line)s.", other=other, line=earlier.line)
                 yield Fault(cause, name, number, "start")
+
+
+def _half_timed_resources(plant: Plant) -> Iterator[Fault]:
+    for number, row in enumerate(plant.resources, FIRST_ROW):
+        blank = [name for name in ("weekday", "start", "end") if not getattr(row, name)]
+        if 0 < len(blank) < 3:
+            yield Fault(say("Give a weekday, a start and an end, or none of them."), "resources", number, blank[0])
 
 
 def _second_levels(plant: Plant) -> Iterator[Fault]:

@@ -65,7 +65,7 @@ def not_a_choice(column: Column, value: str) -> Message:
 
 
 def repeated(table: Table, row: tuple[Any, ...], first: int) -> Message:
-    key = " / ".join(map(str, table.key_of(row)))
+    key = " / ".join(str(part) for part in table.key_of(row) if part is not None)
     return say("%(key)s is a duplicate: it is already in row %(row)s.", key=key, row=str(first))
 
 
@@ -122,6 +122,8 @@ def _well_formed(kind: Kind, value: Any) -> bool:
 
 def _repeats(table: Table, rows: Sequence[Any]) -> Iterator[Fault]:
     if table.name in ("downtime", "overtime", "bans"):  # a span given twice means the same as once
+        return
+    if table.name == "resource_needs":  # the largest counts
         return
     seen: dict[tuple[Any, ...], int] = {}
     for number, row in enumerate(rows, FIRST_ROW):

@@ -1,0 +1,222 @@
+"""Crews and tools: what each line needs, how many there are in each slot of time, and who holds them in a plan."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import product as pairs
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lotline.model.calendar import Calendar, OpenHours
+from lotline.model.plan import Lot, Run
+from lotline.model.plant_tables import PlantTables
+from lotline.model.records import ANY, Shift
+from lotline.model.sourcing import Sourcing
+from lotline.model.tolerances import CLOCK_ROUNDING, HOUR_NOISE, UNIT_NOISE
+
+Grid = NDArray[np.float64]
+Needs = dict[str, dict[str, float]]  # amounts, by line and then product
+
+
+class Slots(NamedTuple):
+    """A resource's time from the start to the horizon."""
+
+    edges: Grid  # the hour at which each slot begins, then the horizon's end
+    counts: Grid  # infinite where no row gives one
+
+
+class Holding(NamedTuple):
+    """Who has a resource in one slot."""
+
+    resource: str
+    begin: float  # hours, as the calendar counts them
+    end: float
+    limit: float  # the count; infinite where there is none
+    lines: dict[str, float]  # what each holds; a line that holds nothing is left out
+
+    @property
+    def held(self) -> float:
+        return sum(self.lines.values())
+
+    @property
+    def overdrawn(self) -> bool:
+        return self.held > self.limit + UNIT_NOISE
+
+
+class ResourceSupply:
+    """Slots and hours are those of the plant's calendar. For a plan's optional shifts, ask `plant.under(plan)`."""
+
+    def __init__(self, plant: PlantTables, calendar: Calendar, sourcing: Sourcing) -> None:
+        self._plant = plant
+        self._calendar = calendar
+        self._sourcing = sourcing
+        self.needs = _needs(plant)  # by resource; one that no routing needs is left out
+        self._slots: dict[str, Slots] = {}
+
+    def needs_of(self, line: str, product: str) -> dict[str, float]:
+        """What the product takes on the line, by resource."""
+        amounts = {resource: lines.get(line, {}).get(product, 0.0) for resource, lines in self.needs.items()}
+        return {resource: amount for resource, amount in amounts.items() if amount}
+
+    def most(self, resource: str, line: str) -> float:
+        """The largest need among the line's products."""
+        return max(self.needs[resource].get(line, {}).values(), default=0.0)
+
+    def least(self, resource: str, line: str) -> float:
+        """What the line needs whatever it makes. That is 0 for a tool which only some of its products use."""
+        amounts = self.needs[resource].get(line, {})
+        return min((amounts.get(product, 0.0) for product in self._sourcing.products_on[line]), default=0.0)
+
+    def slots(self, resource: str) -> Slots:
+        """Time is cut at each start and end of the resource's rows and outages, and of its lines' shifts."""
+        if resource not in self._slots:
+            self._slots[resource] = self._cut(resource)
+        return self._slots[resource]
+
+    def pieces(self, resource: str, more_edges: Iterable[float] = ()) -> Slots:
+        """The slots, cut further so that each lies in one week, and a line is open in all of it or in none."""
+        calendar = self._calendar
+        slots = self.slots(resource)
+        openings = {edge for line in self.needs[resource] for span in calendar.open[line].spans for edge in span}
+        edges = self._within_horizon([*slots.edges, *calendar.day_hours[::7], *openings, *more_edges])
+        return Slots(edges, slots.counts[np.searchsorted(slots.edges, edges[:-1], side="right") - 1])
+
+    def usable(self, resource: str, edges: Grid) -> Grid:
+        """Between each two edges: the most that the lines which are open there could use."""
+        usable = np.zeros(len(edges) - 1)
+        for line in self.needs[resource]:
+            usable += self.most(resource, line) * _is_open(self._calendar.open[line], edges)
+        return usable
+
+    def weekly_hours(self, resource: str, more: float = 0.0) -> Grid:
+        """By week: at each moment the count and `more`, or what the open lines could use if that is less."""
+        edges, counts = self.pieces(resource)
+        hours = np.minimum(counts + more, self.usable(resource, edges)) * np.diff(edges)
+        weeks = np.searchsorted(self._calendar.day_hours[::7], edges[:-1], side="right") - 1
+        return np.bincount(weeks, hours, self._calendar.weeks).astype(float)
+
+    def weekly_use(self, lots: Iterable[Lot]) -> dict[str, Grid]:
+        """By resource and week: the amount times the setup and run hours of each lot that the plant can make."""
+        week = {label: week for week, label in enumerate(self._calendar.week_labels)}
+        use = {resource: np.zeros(len(week)) for resource in self.needs}
+        for lot in lots:
+            if lot.quantity > 0 and lot.week in week:
+                for resource, amount in self.needs_of(lot.line, lot.product).items():
+                    route = self._sourcing.routes[lot.product][lot.line]
+                    use[resource][week[lot.week]] += amount * (route.setup_hours + lot.quantity / route.rate)
+        return use
+
+    def holdings(self, runs: Iterable[Run], weeks: int) -> list[Holding]:
+        """Who holds what in the first `weeks`, by resource and then in order of time.
+
+        A line that runs or changes over in a slot holds the most that it needs there. A slot in which all of a
+        resource's lines are closed is left out.
+        """
+        if not self.needs:
+            return []
+        work = self._work(runs)
+        return [holding for resource in self.needs for holding in self._holdings(resource, work, weeks)]
+
+    @cached_property
+    def scarce(self) -> tuple[str, ...]:
+        """The resources of which, at some time when a line can be open, there are fewer than all lines could use."""
+        scarce = []
+        for resource, lines in self.needs.items():
+            edges, counts = self.slots(resource)
+            short = counts < sum(self.most(resource, line) for line in lines)
+            if any((short & _is_open(self._calendar.fullest[line], edges)).any() for line in lines):
+                scarce.append(resource)
+        return tuple(scarce)
+
+    def joined(self, groups: Sequence[tuple[str, ...]]) -> tuple[tuple[str, ...], ...]:
+        """The groups of lines, with those that share a scarce resource made one."""
+        for resource in self.scarce:
+            users = self.needs[resource].keys()
+            together = sorted(line for group in groups if users & group for line in group)
+            groups = sorted([tuple(together), *(group for group in groups if not users & group)])
+        return tuple(groups)
+
+    def _cut(self, resource: str) -> Slots:
+        calendar = self._calendar
+        rows = [row for row in self._plant.resources if row.resource == resource]
+        timed = [
+            (span, row.count)
+            for row in rows
+            if row.weekday and row.start and row.end
+            for span in calendar.spans_of(Shift(ANY, row.weekday, row.start, row.end))
+        ]
+        outages = [
+            ((calendar.hour_of(row.start), calendar.hour_of(row.end)), row.missing)
+            for row in self._plant.resource_outages
+            if row.resource == resource
+        ]
+        spans = {span for line in self.needs[resource] for span in calendar.shift_spans(line)}
+        spans.update(span for span, _ in (*timed, *outages))
+        edges = self._within_horizon([edge for span in spans for edge in span])
+        begins = edges[:-1]
+        counts = np.full(len(begins), next((row.count for row in rows if not row.weekday), np.inf), dtype=float)
+        for (begin, end), count in timed:
+            counts[(begin <= begins) & (begins < end)] = count
+        for (begin, end), missing in outages:
+            out = (begin <= begins) & (begins < end)
+            counts[out] = 0 if missing is None else np.maximum(counts[out] - missing, 0)
+        return Slots(edges, counts)
+
+    def _within_horizon(self, hours: Sequence[float]) -> Grid:
+        limits = self._calendar.start_hour, self._calendar.day_hours[-1]
+        return np.unique(np.clip([*limits, *hours], *limits))
+
+    def _work(self, runs: Iterable[Run]) -> dict[str, tuple[list[str], Grid]]:
+        """By line: the product of each run and changeover, and its first and last open hour."""
+        hour_of = self._calendar.hour_of
+        products = defaultdict(list)
+        spans = defaultdict(list)
+        for run in runs:
+            for start, end in ((run.changeover_start, run.changeover_end), (run.start, run.end)):
+                if start and end and run.line in self._plant.line:
+                    products[run.line].append(run.product)
+                    spans[run.line].append((hour_of(start), hour_of(end)))
+        return {line: (products[line], self._calendar.open[line].positions(np.array(spans[line]))) for line in spans}
+
+    def _holdings(self, resource: str, work: dict[str, tuple[list[str], Grid]], weeks: int) -> list[Holding]:
+        calendar = self._calendar
+        edges, counts = self.slots(resource)
+        edges = edges[: 1 + np.searchsorted(edges, calendar.day_hours[7 * min(weeks, calendar.weeks)])]
+        held: list[dict[str, float]] = [{} for _ in edges[1:]]
+        any_open = np.zeros(len(held), dtype=bool)
+        for line, amounts in self.needs[resource].items():
+            any_open |= _is_open(calendar.open[line], edges)
+            if line not in work:
+                continue
+            products, spans = work[line]
+            worked = np.diff(np.clip(calendar.open[line].positions(edges), spans[:, :1], spans[:, 1:]), axis=1)
+            needed = np.array([[amounts.get(product, 0.0)] for product in products])
+            most = (needed * (worked > CLOCK_ROUNDING)).max(axis=0)
+            for slot in np.flatnonzero(most).tolist():
+                held[slot][line] = float(most[slot])
+        return [
+            Holding(resource, float(edges[slot]), float(edges[slot + 1]), float(counts[slot]), held[slot])
+            for slot in np.flatnonzero(any_open).tolist()
+        ]
+
+
+def _is_open(hours: OpenHours, edges: Grid) -> NDArray[np.bool_]:
+    return np.diff(hours.positions(edges)) > HOUR_NOISE / 1000
+
+
+def _needs(plant: PlantTables) -> dict[str, Needs]:
+    """Of several rows that match a routing, the largest counts."""
+    rows = defaultdict(list)
+    for row in plant.resource_needs:
+        rows[row.line, row.product].append(row)
+    needs: dict[str, Needs] = {}
+    for routing in plant.routings if rows else ():
+        names = (routing.product, plant.product[routing.product].setup_group, ANY)
+        for key in pairs((routing.line, ANY), names):
+            for row in rows.get(key, ()):  # type: ignore[arg-type]
+                amounts = needs.setdefault(row.resource, {}).setdefault(routing.line, {})
+                amount = 1.0 if row.amount is None else row.amount
+                amounts[routing.product] = max(amounts.get(routing.product, 0.0), amount)
+    return dict(sorted(needs.items()))

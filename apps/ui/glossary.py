@@ -21,7 +21,8 @@ LOADS = "planning#why-is-this-product-short"
 SELLING = "sales#how-much-may-this-customer-buy"
 DECISIONS = "planning#how-do-i-stop-the-solver-from-overruling-me"
 
-MONEY_KINDS = ("holding", "backlog", "changeover", "ordering", "premium", "extra_shifts")  # all but the notional
+# All kinds of cost but the notional one.
+MONEY_KINDS = ("holding", "backlog", "changeover", "ordering", "premium", "extra_shifts", "waste")
 
 TERMS = {
     # Plans
@@ -80,6 +81,9 @@ TERMS = {
     ),
     "extra_shifts": Term(
         _("Optional shifts"), _("Shifts that a plan opens, at their price, only where that pays."), COSTS
+    ),
+    "waste": Term(
+        _("Waste"), _("Goods that become too old to ship, or outlast their product, at their unit cost."), COSTS
     ),
     "cost": Term(
         _("Cost of the plan"),

@@ -14,6 +14,7 @@ from lotline.evaluate.tally import Tally, tidy
 from lotline.model.messages import say
 from lotline.model.plan import Lot, Plan
 from lotline.model.plant import Plant
+from lotline.model.safety_targets import safety_targets
 from lotline.model.tolerances import LIMIT_OVERRUN, UNIT_NOISE
 
 __all__ = ["Costs", "Evaluation", "Lateness", "LineWeek", "evaluate"]
@@ -33,7 +34,7 @@ def evaluate(plant: Plant, plan: Plan) -> Evaluation:
     stock = StockCounts(plant, counts, tally.produced + tally.purchased)
     _check_storage(tally, counts, stock)
     safety = _safety_stocks(plant, plan)
-    received = stock.opening.copy()
+    received = np.array(list(plant.demand.opening_supply.values())).reshape(tally.produced.shape)
     received[:, calendar.start_day] -= list(plant.on_hand.values())
     priorities = sorted({row.priority for row in plant.customers})
     return Evaluation(
@@ -42,8 +43,9 @@ def evaluate(plant: Plant, plan: Plan) -> Evaluation:
         products=tuple(plant.product),
         counts=counts,
         product_costs=_product_costs(tally, stock, safety),
-        on_hand=stock.on_hand,
-        backlog=stock.backlog,
+        on_hand=stock.on_hand[:, stock.plant_counts],
+        backlog=stock.backlog[:, stock.plant_counts],
+        wasted=stock.wasted_by_plant_count(),
         safety_stock=safety,
         produced=tally.produced,
         purchased=tally.purchased,
@@ -70,12 +72,16 @@ def _safety_stocks(plant: Plant, plan: Plan) -> Grid:
 
 
 def _product_costs(tally: Tally, stock: StockCounts, safety: Grid) -> Grid:
-    terms = tally.plant.sourcing.terms.values()
-    holding = stock.on_hand @ stock.weeks * np.array([row.holding for row in terms])
-    below = np.maximum(safety[:, None] - stock.on_hand, 0)
-    shortfall = below @ stock.weeks * np.array([row.shortfall for row in terms])
+    plant = tally.plant
+    terms = plant.sourcing.terms.values()
+    holding = (stock.on_hand * stock.weeks).sum(axis=1) * np.array([row.holding for row in terms])
+    targets = [safety_targets(plant, *own) for own in zip(plant.product, safety, stock.ends, strict=True)]
+    below = np.maximum(np.reshape(targets, stock.on_hand.shape) - stock.on_hand, 0)
+    shortfall = (below * stock.weeks).sum(axis=1) * np.array([row.shortfall for row in terms])
+    waste = stock.wasted_by_plant_count().sum(axis=1) * np.array([row.unit_cost for row in plant.products])
+    shifts = np.zeros(len(terms))
     return np.column_stack(
-        [holding, stock.backlog_cost, shortfall, tally.changeover_cost, tally.order_cost, tally.premium]
+        [holding, stock.backlog_cost, shortfall, tally.changeover_cost, tally.order_cost, tally.premium, shifts, waste]
     )
 
 
@@ -85,7 +91,9 @@ def _check_storage(tally: Tally, counts: tuple[tuple[int, int], ...], stock: Sto
     if not (limit := plant.settings.storage_limit):
         return
     space = np.array([row.storage_per_unit for row in plant.sourcing.terms.values()])
-    for (_, end), stored, anyway in zip(counts, space @ stock.on_hand, space @ stock.on_hand_untouched, strict=True):
+    with_plan = space @ stock.on_hand[:, stock.plant_counts]
+    untouched = space @ stock.on_hand_untouched()[:, stock.plant_counts]
+    for (_, end), stored, anyway in zip(counts, with_plan, untouched, strict=True):
         if end % 7 == 0 and stored > max(limit, anyway) * (1 + LIMIT_OVERRUN) + UNIT_NOISE:
             tally.faults.append(
                 say(

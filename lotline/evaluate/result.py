@@ -22,6 +22,7 @@ class Costs(NamedTuple):
     ordering: float
     premium: float  # over each product's cheapest source
     extra_shifts: float = 0.0
+    waste: float = 0.0  # goods that are written off, at their unit cost
 
     @property
     def total(self) -> float:
@@ -60,15 +61,20 @@ class Lateness(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Evaluation:
-    """Arrays have a row for each of `products`, and a column for each count or each day of the calendar."""
+    """Arrays have a row for each of `products`, and a column for each count or each day of the calendar.
+
+    A product with release days is counted that many days later than `counts` say. Its first days have daily counts of
+    their own, which are in every cost and share but have no column.
+    """
 
     faults: tuple[Message, ...]
     broken_pins: tuple[Message, ...]
     products: tuple[str, ...]
     counts: tuple[tuple[int, int], ...]  # the days [first, end) that each covers
-    product_costs: Grid  # a column for each field of `Costs` but the shifts, which are no product's
+    product_costs: Grid  # a column for each field of `Costs`; that of the shifts is 0, as they are no product's
     on_hand: Grid  # by count
     backlog: Grid  # by count
+    wasted: Grid  # by count; the first has all that was written off before it too
     safety_stock: Grid
     produced: Grid  # by day; a weekly lot lands on its week's first day
     purchased: Grid  # by day
@@ -96,7 +102,7 @@ class Evaluation:
     @cached_property
     def costs(self) -> Costs:
         shifts = float(sum(shift.cost for shift in self.extra_shifts))
-        return Costs._make([*self.product_costs.sum(axis=0).tolist(), shifts])
+        return Costs._make(self.product_costs.sum(axis=0).tolist())._replace(extra_shifts=shifts)
 
     @property
     def cost(self) -> float:

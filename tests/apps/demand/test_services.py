@@ -17,7 +17,7 @@ def _plant(db):
 def test_a_shipment_lowers_stock_and_its_order_once():
     for _ in range(2):
         ship_goods("A", "K1", 30, "SO-1", reference="DN-1")
-    assert read_table("stock") == (("A", 70),)
+    assert read_table("stock") == (("A", 70, None, None),)
     assert [row.order for row in read_table("orders")] == ["BK-000041"]
     assert read_table("shipments") == (("A", "K1", MONDAY, 30, MONDAY),)
 

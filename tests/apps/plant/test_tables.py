@@ -147,4 +147,4 @@ def test_a_snapshot_neither_sees_a_later_write_nor_holds_it_up():
         writer.join(20)
         assert not writer.is_alive()
         assert read_table("stock") == (r.Stock("A", 5),)
-    assert read_table("stock") == (("A", 9),)
+    assert read_table("stock") == (("A", 9, None, None),)

@@ -115,7 +115,7 @@ class Desk(RuleBasedStateMachine):
 
     @invariant()
     def no_unit_is_promised_twice(self):
-        assert read_table("stock") == (("A", self.stock),)
+        assert read_table("stock") == (("A", self.stock, None, None),)
         assert sorted(row.quantity for row in read_table("orders")) == sorted(q for *_, q in self.open.values())
         for day in (0, 1, 3, 8, 14):
             coming = self.expected * (day >= RECEIPT_DAY) + 100 * (day >= LOT_DAY) if self.planned else 0

@@ -7,10 +7,11 @@ from django.utils.translation import gettext as _
 
 from apps.planning.labels import COST_KINDS, week_name
 from apps.planning.models import ProductOutlook
+from apps.planning.spells import count_days
 from apps.planning.summary import settled_weeks
 from apps.ui import formats
 from apps.ui.charts import ACCENT, BAD, GOOD, MUTED, PALETTE, chart
-from lotline.model.periods import week_label
+from lotline.model.periods import period_span, week_label
 
 Summary = dict[str, Any]
 BY_LABEL = {"type": "category", "autorange": "reversed", "showgrid": False, "ticklabelstandoff": 8, "fixedrange": True}
@@ -114,7 +115,7 @@ def load_range(summary: Summary) -> Any:
 def projected_stock(summary: Summary, outlook: ProductOutlook) -> Any:
     """At each count: daily in the scheduled weeks, then weekly."""
     weeks = settled_weeks(summary)
-    days = [day for day in map(date.fromisoformat, summary["count_days"]) if week_label(day) <= weeks[-1]]
+    days = [day for day in count_days(summary, outlook) if week_label(day) <= weeks[-1]]
     area = {"type": "scatter", "mode": "lines+markers", "x": days, "fill": "tozeroy", "hovertemplate": "%{y:,.0f}"}
     traces = [
         *_band(summary, outlook),
@@ -124,13 +125,13 @@ def projected_stock(summary: Summary, outlook: ProductOutlook) -> Any:
     if outlook.short:
         waiting = _shaded(_("Waiting demand"), [-units for units in outlook.counts["backlog"][: len(days)]], BAD)
         traces.append(area | waiting | {"mode": "none", "fillcolor": f"{BAD}b3"})
-    ends = [day for day in days if day.weekday() == 6]
+    ends = [period_span(week)[1] for week in weeks]
     ticks: dict[str, Any] = {
         "tickvals": ends,
         "ticktext": [week_name(week) for week in weeks],
         "hoverformat": "%a %-d %b",
     }
-    ticks["range"] = [days[0] - timedelta(days=1), days[-1] + timedelta(days=3)]
+    ticks["range"] = [days[0] - timedelta(days=1), ends[-1] + timedelta(days=3)]
     return chart(traces, {"hovermode": "x unified", "xaxis": ticks, "yaxis": UNITS}, height=280)
 
 

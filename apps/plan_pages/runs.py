@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -12,6 +12,7 @@ from apps.operations.floor.selectors import floor
 from apps.operations.live.selectors.outlook import outlook
 from apps.planning.models import PlannedRun, SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
+from apps.planning.spells import count_days
 from apps.planning.timeline import milliseconds
 from apps.sales.selectors import View, projection_of
 from lotline.model.tolerances import ONE_UNIT
@@ -36,8 +37,8 @@ def add_cover(saved: SavedPlan, data: dict[str, Any]) -> dict[str, Any]:
     if saved.in_force:
         _add_expected_ends(data["runs"])
     now, zone = outlook(saved), ZoneInfo(data["zone"])
-    days = [date.fromisoformat(day) for day in now.summary["count_days"]]
     products = {row.product: row for row in now.products}
+    counted = {code: count_days(now.summary, row) for code, row in products.items()}
     for run in data["runs"]:
         # A run that ends at midnight has no part in the next day.
         first, last = (datetime.fromtimestamp(time / 1000, zone).date() for time in (run["start"], run["end"] - 1))
@@ -46,7 +47,9 @@ def add_cover(saved: SavedPlan, data: dict[str, Any]) -> dict[str, Any]:
         if own is None or is_over:
             run["cover"] = "over"
             continue
-        before, during = bisect_left(days, first), bisect_left(days, last)
+        hold = timedelta(days=own.counts.get("release_days", 0))  # its units count from their release
+        before = bisect_left(counted[own.product], first + hold)
+        during = bisect_left(counted[own.product], last + hold)
         stock = own.counts["stock"][before - 1] if before else own.opening_stock
         if max(own.counts["backlog"][max(before - 1, 0) : during], default=0) >= ONE_UNIT:
             run["cover"] = "late"

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from apps.planning import models
 from apps.planning.errors import InvalidPlan
 from apps.planning.summary import summarize, summarize_outlook
@@ -158,8 +160,17 @@ def _outlooks(appraisal: Appraisal) -> Iterator[models.ProductOutlook]:
             cover_days=covers[code].days,
             cover_stock=covers[code].quantity,
             weeks=_weeks(own),
-            counts=_listed({"stock": own.stock, "backlog": own.backlog}) | {"real": last_real_count(own) + 1},
+            counts=at_counts(own) | {"real": last_real_count(own) + 1},
         )
+
+
+def at_counts(own: ProductProjection) -> dict[str, Any]:
+    """A product with release days has counts of its own. `spells.count_days` reads their days."""
+    counts: dict[str, Any] = _listed({"stock": own.stock, "backlog": own.backlog})
+    if own.terms.release_days:
+        counts["days"] = [own.whole.plant.calendar.date_of(day).isoformat() for day in own.count_days]
+        counts["release_days"] = own.terms.release_days
+    return counts
 
 
 def _weeks(own: ProductProjection) -> dict[str, list[float]]:
@@ -169,10 +180,16 @@ def _weeks(own: ProductProjection) -> dict[str, list[float]]:
         "bought": own.supply("purchase"),
         "received": own.supply("receipt", "overdue"),
     }
+    if own.perishes:
+        flows["waste"] = own.waste
     weeks = {name: daily.reshape(-1, 7).sum(axis=1)[: own.whole.weeks] for name, daily in flows.items()}
-    ends = [n for n, day in enumerate(own.whole.count_days) if day % 7 == 6]
-    most = explain.most_by_week(own)
-    return _listed(weeks | {"stock": own.stock[ends], "backlog": own.backlog[ends], "most_waiting": most})
+    ends = slice(6, 7 * own.whole.weeks, 7)
+    weeks["stock"] = np.maximum(own.net[ends], 0)
+    weeks["backlog"] = np.maximum(-own.net[ends], 0)
+    weeks["most_waiting"] = np.maximum(explain.most_by_week(own), weeks["backlog"])
+    if own.terms.release_days or own.held:
+        weeks["held"] = own.held_at_close[ends]
+    return _listed(weeks)
 
 
 def _listed(figures: dict[str, Grid]) -> dict[str, list[float]]:

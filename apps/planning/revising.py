@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from apps.planning.errors import PlanConflict
 from apps.planning.models import PlanContent, PlannedRun, SavedPlan, Status
-from apps.planning.results import work_out
+from apps.planning.results import at_counts, work_out
 from apps.planning.selectors import load_inputs, load_plan
 from apps.planning.services import keep_results, locked_plan
 from lotline.explain.appraisal import Appraisal
@@ -70,8 +70,7 @@ def _rewrite_chart_rows(saved: SavedPlan, old: Plan, new: Plan, touched: Apprais
         for number, run in enumerate(new.runs[first:new_end], first)
     )
     for product in {run.product for run in set(old.runs[first:old_end]) ^ set(new.runs[first:new_end])}:
-        own = touched.projection[product]
-        counts = {"stock": own.stock.round(2).tolist(), "backlog": own.backlog.round(2).tolist()}
+        counts = at_counts(touched.projection[product])
         saved.outlooks.filter(product=product).update(counts=counts)
 
 

@@ -19,15 +19,23 @@ class Spell(NamedTuple):
         return (self.back_on - self.first).days if self.back_on else None
 
 
+def count_days(summary: dict[str, Any], product: ProductOutlook) -> list[date]:
+    """The days at whose end the product's stock is counted."""
+    return [date.fromisoformat(day) for day in product.counts.get("days", summary["count_days"])]
+
+
 def spells(summary: dict[str, Any], product: ProductOutlook) -> list[Spell]:
     """Without those that only the horizon's end causes."""
-    days, backlog = [date.fromisoformat(day) for day in summary["count_days"]], product.counts["backlog"]
+    days, backlog = count_days(summary, product), product.counts["backlog"]
     found = []
     for short, group in groupby(range(product.counts["real"]), key=lambda count: backlog[count] >= ONE_UNIT):
         if short:
             counts = list(group)
             first, after = counts[0], counts[-1] + 1
-            daily = days[first].weekday() < 6 or days[first] - timedelta(days=1) in days
+            if first:
+                daily = days[first] - days[first - 1] == timedelta(days=1)
+            else:
+                daily = days[first].weekday() < 6 or "days" in product.counts
             most = round(max(backlog[first:after]))
             found.append(Spell(days[first], days[after] if after < len(days) else None, most, daily))
     return found

@@ -1,7 +1,7 @@
 """The order that is being put together on the desk. It lives in the address, so Back and a second tab just work."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from apps.sales.checking import Line
 from apps.sales.forms import CarriedLineForm, LineForm
 from apps.ui import formats
 from lotline.selling.quotes import Quote
+from lotline.selling.sellable import Position
 from lotline.tables.writing import number_text
 
 
@@ -62,14 +63,15 @@ class Option(NamedTuple):
     lines: str
 
 
-def options(quotes: Sequence[Quote], today: date) -> list[Option]:
+def options(quotes: Sequence[Quote], today: date, customer: str, positions: Mapping[str, Position]) -> list[Option]:
     parts = [Line(quote.product, part.quantity, part.due_date) for quote in quotes for part in quote.parts]
     if all(quote.is_on_time for quote in quotes):
         return [Option(_("Book this order"), packed(parts))]
     days = sorted({part.due_date for quote in quotes for part in quote.parts})
     is_whole = not any(quote.missing for quote in quotes)
     found = [Option(_("Book it as quoted") if is_whole else _("Book all that has a date"), packed(parts))]
-    if days[1:]:
+    # Goods that could go now may be too old by the last date.
+    if days[1:] and all(_can_wait(quote, days[-1], customer, positions[quote.product]) for quote in quotes):
         label = _("Book it in one delivery, on %(date)s") % {"date": formats.short_day(days[-1])}
         found.append(Option(label, packed([part._replace(due_date=days[-1]) for part in parts])))
     wanted = quotes[0].wanted
@@ -77,6 +79,10 @@ def options(quotes: Sequence[Quote], today: date) -> list[Option]:
         by_then = _("Book only what can come by %(date)s") % {"date": formats.short_day(wanted)}
         found.append(Option(by_then if wanted > today else _("Book only what is there now"), packed(in_time)))
     return found if parts else []
+
+
+def _can_wait(quote: Quote, day: date, customer: str, position: Position) -> bool:
+    return position.fits(customer, [(day, quote.quantity - quote.missing)])
 
 
 def packed(lines: Sequence[Line]) -> str:

@@ -14,7 +14,7 @@ from apps.plant.ledger import require_positive
 from apps.sales.selectors import View, position_of, positions_of
 from apps.ui import formats, names
 from lotline.selling.quotes import Part, Quote, parts_of
-from lotline.selling.sellable import Position, key_of
+from lotline.selling.sellable import Parts, Position, key_of
 from lotline.selling.shipping import displaced_by
 
 
@@ -66,31 +66,53 @@ def checked(customer: str, lines: Sequence[Line], reason: str) -> list[Checked]:
     found = []
     for product, by_day in parts.items():
         position, wanted, total = positions[product], tidy(sum(by_day.values())), 0.0
-        for day, quantity in sorted(by_day.items()):
+        in_turn = sorted(by_day.items())
+        for place, (day, quantity) in enumerate(in_turn):
             total = tidy(total + quantity)
-            is_exception = takes_exception(position, customer, Line(product, total, day), reason, wanted)
+            is_exception = takes_exception(
+                position, customer, Line(product, total, day), reason, wanted, in_turn[:place]
+            )
             found.append(Checked(product, quantity, day, position.needs_supply(customer, total, day), is_exception))
     return found
 
 
-def takes_exception(position: Position, customer: str, total: Line, reason: str, wanted: float) -> bool:
-    """Whether that much in all by that date takes a planner's exception. Raises where even that would not do."""
+def takes_exception(
+    position: Position, customer: str, total: Line, reason: str, wanted: float, earlier: Parts = ()
+) -> bool:
+    """Whether that much in all by that date takes a planner's exception. Raises where even that would not do.
+
+    `earlier` are the parts of the total that are due before that date.
+    """
     threshold, due_date = position.threshold(customer), total.due_date or position.today
     later = due_date > position.today
-    most = _available_later(position, customer, due_date) if later else threshold.sellable
+    most = _available_later(position, customer, due_date, earlier) if later else threshold.sellable
     if total.quantity <= most:
         return False
-    if reason and total.quantity <= threshold.free:
+    if reason and total.quantity <= position.free_on(due_date):
         return True
     if reason and not later:
-        most, message = threshold.free, _("Only %(most)s of %(product)s is free of other orders.")
+        most, message = position.free_on(due_date), _("Only %(most)s of %(product)s is free of other orders.")
     elif later:
         message = _("Only %(most)s of %(product)s can be promised to %(customer)s by %(date)s.")
     else:
         message = _("Only %(most)s of %(product)s can be sold to %(customer)s now.")
     values = {"product": names.named("product", total.product), "customer": names.named("customer", customer)}
     figures = {"most": formats.number(most), "date": formats.day(due_date)}
-    raise NotEnough(message % (values | figures), total.product, customer, wanted)
+    sentences = [message % (values | figures), _shelf_note(position, due_date)]
+    raise NotEnough(" ".join(filter(None, sentences)), total.product, customer, wanted)
+
+
+def _shelf_note(position: Position, due_date: date) -> str:
+    """Why goods that are in the store do not count on that date."""
+    if position.last_day and due_date > position.last_day:
+        return _("Its last day is %(date)s.") % {"date": formats.day(position.last_day)}
+    for day, units in position.held:
+        if day > due_date:
+            figures = {"quantity": formats.quantity(units), "date": formats.day(day)}
+            return _("%(quantity)s more are held until %(date)s.") % figures
+    if any(day < due_date for day, _units in position.good_until):
+        return _("Some of today's stock will be too old by then.")
+    return ""
 
 
 def require_free_to_ship(product: str, customer: str, quantity: float, order: Order | None, **signal: Any) -> None:
@@ -119,12 +141,12 @@ def require_not_past(due_date: date, today: date) -> None:
         raise Refused(_("The date must be today or later."))
 
 
-def _available_later(position: Position, customer: str, due_date: date) -> int:
+def _available_later(position: Position, customer: str, due_date: date, earlier: Parts) -> float:
     """Refuses a date for which nothing would hold the goods."""
     if not position.planned:
         raise Conflict(_("No plan is in force, so nothing can be promised for a later date."))
     _require_within_horizon(position, due_date)
-    return position.available_by(customer, due_date)
+    return position.available_by(customer, due_date, earlier)
 
 
 def _require_within_horizon(position: Position, due_date: date) -> None:

@@ -6,14 +6,13 @@ from enum import Enum, auto
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
-from django.db.models import F, QuerySet, Sum
-from django.db.models.functions import Coalesce
+from django.db.models import QuerySet, Sum
 
 from apps.demand.models import Customer, Order
-from apps.operations.live.selectors.supply import project_in_force
+from apps.operations.live.selectors.supply import project_in_force, remembered
 from apps.plant.models import Product
-from apps.plant.state import plant_settings, snapshot, today
-from apps.plant.tables import STORES
+from apps.plant.state import plant_settings, snapshot, stamps, today
+from apps.plant.tables import STORES, read_table
 from apps.sales.models import Booking, Status
 from apps.ui.prepared import fetch
 from lotline.model import records
@@ -21,6 +20,7 @@ from lotline.model.forecast_use import days_bearing_on
 from lotline.model.periods import month_label, week_label
 from lotline.model.plant import Plant
 from lotline.model.settings import Settings
+from lotline.model.shelf import Shelf
 from lotline.projection import Delivery, Projection, project
 from lotline.selling.sellable import Position, in_view, key_of, positions, promises
 
@@ -100,11 +100,21 @@ def projection_of(products: Collection[str], view: View) -> Projection:
             tables["penalties"] = STORES["penalties"].look_up(**only)
         wanted = set(products)
         plant = plant.replace(
-            products=tuple(records.Product(code, 0) for code in products),
             customers=STORES["customers"].look_up(),
             **{name: tuple(row for row in rows if row.product in wanted) for name, rows in tables.items()},
         )
-        return project_in_force(plant) if _needs_supply(view, plant.settings, plant.orders) else project(plant)
+        if _needs_supply(view, plant.settings, plant.orders):
+            return project_in_force(plant.replace(products=tuple(records.Product(code, 0) for code in products)))
+        return project(plant.replace(products=_product_rows(products)))
+
+
+def shelf_of(products: Collection[str]) -> Shelf:
+    """Their stock by batch, as of today."""
+    only: dict[str, Any] = {"product__in": list(products)} if len(products) <= MANY else {}
+    wanted = set(products)
+    with snapshot():
+        stock = tuple(row for row in STORES["stock"].look_up(**only) if row.product in wanted)
+        return Plant(plant_settings(), products=_product_rows(products), stock=stock).shelf
 
 
 def unknown(model: Any, codes: Collection[str]) -> set[str]:
@@ -175,10 +185,19 @@ def risks_for(user: Any) -> list[Flag]:
 
 
 def _promises_beyond_stock(products: QuerySet[Product]) -> tuple[set[str], list[Delivery]]:
-    """Those of the products whose stock alone does not cover every open order, and how their orders are served."""
-    owed = products.annotate(owed=Sum("order__quantity"), held=Coalesce("stock__quantity", 0.0))
-    codes = set(owed.filter(owed__gt=F("held")).values_list("code", flat=True))
+    """Those of the products whose stock alone may not cover every open order, and how their orders are served."""
+    owed = dict(products.annotate(owed=Sum("order__quantity")).filter(owed__gt=0).values_list("code", "owed"))
+    shelf = shelf_of(owed)
+    codes = {code for code, units in owed.items() if units > shelf.on_hand[code] or code in shelf.perishable}
     return codes, promises_of(codes) if codes else []
+
+
+def _product_rows(codes: Iterable[str]) -> tuple[records.Product, ...]:
+    """Kept in memory until the table changes, since every look-up needs their shelf terms."""
+    rows = remembered(
+        "products", stamps().get("products"), lambda: {row.product: row for row in read_table("products")}
+    )
+    return tuple(rows[code] for code in codes if code in rows)
 
 
 def _priorities() -> QuerySet[Customer, Any]:

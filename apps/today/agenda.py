@@ -35,6 +35,8 @@ KINDS = {
     "next_week": Kind(_("Runs out next week"), "package-x", "warn", by_cost=True),
     "later": Kind(_("Runs out later, at a high cost"), "package-x", "warn", by_cost=True),
     "later_promise": Kind(_("Later promises at risk"), "clock-alert", "warn"),
+    "expiring": Kind(_("Stock that will not be sold in time"), "hourglass", "warn"),
+    "ending": Kind(_("Left over when a product ends"), "package-x", "warn"),
     "unrecorded": Kind(_("Not recorded yet"), "clock", "warn"),
     "check": Kind(_("Data to check"), "shield", "warn"),
 }

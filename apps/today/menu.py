@@ -4,7 +4,7 @@ from typing import Any
 from django.utils.translation import pgettext_lazy
 
 from apps.planning.selectors import plan_in_force
-from apps.today import planning, records, shortages, supplies
+from apps.today import leftovers, planning, records, shortages, supplies
 from apps.ui.decisions import Decision
 from apps.ui.menu import Entry
 
@@ -25,6 +25,7 @@ def decisions(request: Any) -> Iterator[Decision]:
     yield from planning.plans(in_force)
     yield from planning.requests()
     yield from shortages.decisions(in_force, request.user)
+    yield from leftovers.decisions(in_force)
     yield from supplies.overdue()
     yield from supplies.stale_counts()
     yield from records.unshipped()

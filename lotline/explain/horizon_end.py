@@ -21,14 +21,16 @@ def last_real_count(own: ProductProjection) -> int:
 
     That holds for a shortage that begins in the last weeks, unless an order is late there, or nothing can supply it.
     """
-    whole, last = own.whole, len(own.whole.counts) - 1
+    whole, last = own.whole, len(own.counts) - 1
     sourcing, end = whole.plant.sourcing, 7 * settled_weeks(whole.weeks, whole.schedule_weeks)
     if not own.is_short or not (sourcing.routes[own.product] or sourcing.deals[own.product]):
         return last
-    settled = int(np.searchsorted(whole.count_days, end)) - 1
+    settled = int(np.searchsorted(own.count_days, end)) - 1
     for count in range(last, settled, -1):
         if any(wait.order and wait.units[count] >= ONE_UNIT for wait in own.waiting):
             return last
+    if own.terms.last_day < 7 * whole.weeks:  # the plan sees all the demand that there will be
+        return last
     # A shortage that is under way goes on being real.
     return next((count for count in range(settled, last) if own.backlog[count] < ONE_UNIT), last)
 

@@ -133,7 +133,7 @@ def compare_inputs(old: Plant, new: Plant) -> tuple[TableChange, ...]:
 def _late_units(projection: Projection, product: str) -> float:
     """Those that are still waiting at the first count after they fall due."""
     own = projection[product]
-    return float(np.minimum(own.backlog, np.diff(own.demand.cumsum()[projection.count_days], prepend=0)).sum())
+    return float(np.minimum(own.backlog, np.diff(own.demand.cumsum()[own.count_days], prepend=0)).sum())
 
 
 def _place(run: Run) -> tuple[str, datetime]:

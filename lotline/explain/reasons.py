@@ -30,6 +30,26 @@ def no_source() -> Reason:
     return Reason("no_source", message, say("Allow it on a line, or add a subcontractor."))
 
 
+def held(quantity: int, day: str) -> Reason:
+    message = say("%(quantity)s units are held, and the first are released on %(day)s.", quantity=quantity, day=day)
+    return Reason("held", message, say("Ask the laboratory whether they can be released sooner."))
+
+
+def release_time(day: str) -> Reason:
+    message = say("New supply is held before it ships, so even today's is released only on %(day)s.", day=day)
+    return Reason("held", message, say("Ask the laboratory whether they can be released sooner."))
+
+
+def expired(quantity: int) -> Reason:
+    message = say("%(quantity)s units are too old to ship by then.", quantity=quantity)
+    return Reason("expired", message, say("Ask whether a customer will take them sooner, or with fewer days left."))
+
+
+def ended(day: str) -> Reason:
+    message = say("The product's last day is %(day)s, and nothing ships after it.", day=day)
+    return Reason("ended", message, say("Move the last day, or agree on another product with the customer."))
+
+
 def line_full(line: str, week: str, rival: str | None, dearer: bool) -> Reason:
     if rival is None:
         message = say("%(line)s is full in %(week)s with this product alone.", line=line, week=week)

@@ -13,6 +13,7 @@ from lotline.explain.causes import Causes
 from lotline.explain.gap import Gap
 from lotline.explain.horizon_end import last_real_count
 from lotline.explain.reasons import Reason, horizon_end
+from lotline.explain.shelf_causes import with_shelf_cause
 from lotline.model.tolerances import ONE_UNIT, OUTPUT_ROUNDING
 from lotline.projection import ProductProjection
 
@@ -39,15 +40,15 @@ def shortages(appraisal: Appraisal) -> tuple[Shortage, ...]:
 
 def most_by_week(own: ProductProjection) -> Grid:
     """The most that waits at a count in each week, to the hundredth as a plan's counts are stored."""
-    firsts = [n + 1 for n, day in enumerate(own.whole.count_days[:-1]) if day % 7 == 6]
-    most: Grid = np.maximum.reduceat(own.backlog, [0, *firsts]).round(2)
-    return most
+    most = np.zeros(own.whole.weeks)
+    np.maximum.at(most, np.array(own.count_days) // 7, own.backlog)
+    return most.round(2)
 
 
 def _of_product(own: ProductProjection, evaluation: Evaluation, causes: Causes) -> Iterator[Shortage]:
-    claims, counts = own.waiting, own.whole.counts
+    claims = own.waiting
     waiting = np.array([claim.units for claim in claims])
-    total, count_weeks = waiting.sum(axis=0), np.array([first // 7 for first, _ in counts])
+    total, count_weeks = waiting.sum(axis=0), np.array(own.count_days) // 7
     costs, last_real = _penalties(own, waiting, evaluation), last_real_count(own)
     for week in np.unique(count_weeks[total >= ONE_UNIT]).tolist():
         days = np.flatnonzero(count_weeks == week)
@@ -56,11 +57,11 @@ def _of_product(own: ProductProjection, evaluation: Evaluation, causes: Causes) 
         for n in np.flatnonzero(waiting[:, days].max(axis=1) > OUTPUT_ROUNDING).tolist():
             by_customer[claims[n].customer].append(n)
         dearest = max(claims[n].penalty for rows in by_customer.values() for n in rows)
-        began = counts[max(np.flatnonzero(total[:worst] < ONE_UNIT), default=-1) + 1][0]
-        gap = Gap(
-            own.product, worst, counts[worst][1] - 1, float(total[worst]), dearest, began, total, costs.sum(axis=0)
-        )
-        reason = causes.reason(gap) if worst <= last_real else horizon_end()
+        if worst > last_real:
+            reason = horizon_end()
+        else:
+            gap = _gap(own, worst, dearest, total, costs.sum(axis=0))
+            reason = with_shelf_cause(own, worst, float(total[worst]), gap and causes.reason(gap))
         for customer, rows in by_customer.items():
             if most := round(waiting[rows][:, days].sum(axis=0).max()):
                 orders = tuple(dict.fromkeys(order for n in rows if (order := claims[n].order)))
@@ -68,11 +69,23 @@ def _of_product(own: ProductProjection, evaluation: Evaluation, causes: Causes) 
                 yield Shortage(own.product, customer, label, most, cost, orders, reason)
 
 
+def _gap(own: ProductProjection, worst: int, penalty: float, waiting: Grid, costs: Grid) -> Gap | None:
+    """The shortage as supply must meet it: its release days sooner. None where that would be before today."""
+    counted = worst - own.terms.release_days
+    if counted < 0:
+        return None
+    counts = own.whole.counts
+    backlog = own.at_plan_counts(waiting)
+    began = counts[max(np.flatnonzero(backlog[:counted] < ONE_UNIT), default=-1) + 1][0]
+    day = counts[counted][1] - 1
+    return Gap(own.product, counted, day, float(waiting[worst]), penalty, began, backlog, own.at_plan_counts(costs))
+
+
 def _penalties(own: ProductProjection, waiting: Grid, evaluation: Evaluation) -> Grid:
     """[claim, count]. The plan's cost lets the cheapest demand wait; its penalty is shared among those who do."""
-    weeks = np.array([(end - first) / 7 for first, end in own.whole.counts])
+    weeks = np.array([(end - first) / 7 for first, end in own.counts])
     costs: Grid = waiting * weeks * np.array([[claim.penalty] for claim in own.waiting])
     row = evaluation.row[own.product]
-    if costs.any() and np.allclose(evaluation.backlog[row], waiting.sum(axis=0), atol=ONE_UNIT):
+    if costs.any() and np.allclose(evaluation.backlog[row], own.at_plan_counts(waiting.sum(axis=0)), atol=ONE_UNIT):
         costs *= Costs(*evaluation.product_costs[row]).backlog / costs.sum()
     return costs

@@ -1,7 +1,8 @@
 """Supply against demand, for each product and day. Days are the calendar's, from the Monday of week 1."""
 
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime, time
 from functools import cached_property
 
@@ -11,9 +12,13 @@ from lotline.model.demand import Daily
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.model.records import ANY, Order
+from lotline.model.shelf import Batch
 from lotline.model.tolerances import OUTPUT_ROUNDING
+from lotline.projection.batches import Windows, can_ship, released, written_off
 from lotline.projection.supply import Ahead, Arrival, arrivals, receipts
 from lotline.projection.waiting import Delivery, Wait, serve_orders, share_out, whole_units
+
+SURE = ("run", "lot", "purchase", "receipt")  # the sources that an order may count on
 
 
 def project(plant: Plant, plan: Plan | None = None) -> "Projection":
@@ -52,7 +57,7 @@ class Projection(Mapping[str, "ProductProjection"]):
 
     @cached_property
     def counts(self) -> tuple[tuple[int, int], ...]:
-        """The days [first, end) that each stock count covers."""
+        """The days [first, end) that each stock count covers, for a product with no release days."""
         return tuple(count for count in self.plant.calendar.counts(self.schedule_weeks) if count[1] <= 7 * self.weeks)
 
     @cached_property
@@ -83,7 +88,11 @@ class ProductProjection:
     def __init__(self, whole: Projection, product: str) -> None:
         self.whole, self.product = whole, product
         self._plant, self._calendar = whole.plant, whole.plant.calendar
-        self.on_hand = whole.plant.on_hand[product]
+        shelf = whole.plant.shelf
+        self.terms = shelf.terms[product]
+        self.perishes = product in shelf.perishable
+        self.on_hand = shelf.on_hand[product]
+        self.in_stock = shelf.batches[product]  # also what is held, or too old
         self.arrivals: list[Arrival] = []
         self.orders: list[Order] = []
 
@@ -92,19 +101,83 @@ class ProductProjection:
         return self.whole.forecasts[self.product]
 
     def supply(self, *sources: str) -> Daily:
-        """By day, from the sources named, or from all."""
+        """By the day on which it is made or arrives, from the sources named, or from all."""
         daily = np.zeros(self._calendar.days)
         for arrival in self.arrivals:
             if not sources or arrival.source in sources:
                 daily[self._calendar.day_of(arrival.date)] += arrival.quantity
         return daily
 
+    def batch_of(self, arrival: Arrival) -> Batch:
+        """The days on which it may ship."""
+        batch = self.terms.batch(self._calendar.day_of(arrival.made or arrival.date), arrival.quantity)
+        return batch._replace(first_day=max(batch.first_day, self._calendar.start_day)) if arrival.made else batch
+
+    def batches(self, *sources: str) -> list[Batch]:
+        """The stock, and then the supply from the sources named, or from all."""
+        coming = (self.batch_of(row) for row in self.arrivals if not sources or row.source in sources)
+        return [*self.in_stock, *coming]
+
+    @cached_property
+    def held(self) -> list[Batch]:
+        """What is made and not yet released, recorded or presumed, the first to be released first."""
+        presumed = (self.batch_of(row) for row in self.arrivals if row.made)
+        waiting = (row for row in (*self.in_stock, *presumed) if row.first_day > self._calendar.start_day)
+        return sorted(filter(can_ship, waiting))
+
+    @cached_property
+    def held_at_close(self) -> Daily:
+        """At each day's end: what is there, and not yet released."""
+        daily = np.zeros(self._calendar.days)
+        days_there = [0] * len(self.in_stock) + [self._calendar.day_of(row.date) for row in self.arrivals]
+        for day, batch in zip(days_there, self.batches(), strict=True):
+            if can_ship(batch):
+                daily[day : batch.first_day] += batch.quantity
+        return daily
+
+    @cached_property
+    def firm_batches(self) -> list[Batch]:
+        """What a new promise may rest on, beside what is on hand.
+
+        A lot has no clock time. So its hold runs from its week's end, and its shelf life from the week's first day.
+        """
+        firm = [batch for batch in self.in_stock if batch.first_day > self._calendar.start_day]
+        for arrival in self.arrivals:
+            batch = self.batch_of(arrival)
+            if arrival.source == "lot":
+                firm.append(batch._replace(first_day=batch.first_day + 6 - arrival.date.weekday()))
+            elif arrival.source in SURE:
+                firm.append(batch)
+        return firm
+
     @cached_property
     def firm_supply(self) -> Daily:
-        """What a new promise may rest on. A lot has no clock time, so it is sure only by its week's end."""
-        daily = self.supply("run", "purchase", "receipt")
-        daily[6::7] += self.supply("lot").reshape(-1, 7).sum(axis=1)
-        return daily
+        """The firm batches, by the day on which they are released."""
+        return released(self.firm_batches, self._calendar.days)
+
+    @cached_property
+    def counts(self) -> tuple[tuple[int, int], ...]:
+        """The days [first, end) that each of its stock counts covers.
+
+        As in the plan's cost, its first release days are counted daily, and the plan's counts come that much later.
+        """
+        hold = self.terms.release_days
+        if not hold:
+            return self.whole.counts
+        today = self._calendar.start_day
+        horizon = 7 * self.whole.weeks
+        counts = [(day, day + 1) for day in range(today, today + hold)]
+        counts += [(first + hold, end + hold) for first, end in self.whole.counts]
+        return tuple((first, min(end, horizon)) for first, end in counts if first < horizon)
+
+    @cached_property
+    def count_days(self) -> list[int]:
+        return [end - 1 for _, end in self.counts]
+
+    def at_plan_counts(self, at_counts: Daily) -> Daily:
+        """A figure at the plan's counts, which are those that its supply can reach. Beyond the horizon it stays."""
+        places = np.arange(len(self.whole.counts)) + self.terms.release_days
+        return at_counts[np.minimum(places, len(at_counts) - 1)]
 
     @cached_property
     def demand(self) -> Daily:
@@ -117,22 +190,33 @@ class ProductProjection:
     @cached_property
     def net(self) -> Daily:
         """At each day's end: the stock or, below zero, the units that wait."""
-        return self.on_hand + np.cumsum(self.supply() - self.demand)
+        return np.cumsum(released(self.batches(), self._calendar.days) - self.demand - self.waste)
+
+    @cached_property
+    def waste(self) -> Daily:
+        """By day: what the counts write off. As in the plan's cost, a count first serves all its days' demand."""
+        days = self._calendar.days
+        if not self.perishes:
+            return np.zeros(days)
+        due = np.zeros(days)
+        due[self.count_days] = np.diff(self.demand.cumsum()[self.count_days], prepend=0)
+        batches = [row._replace(last_day=self._counted_on(row.last_day)) for row in self.batches() if can_ship(row)]
+        return written_off(batches, due)
 
     @cached_property
     def backlog(self) -> Daily:
         """At each count."""
-        return np.maximum(-self.net[self.whole.count_days], 0)
+        return np.maximum(-self.net[self.count_days], 0)
 
     @cached_property
     def stock(self) -> Daily:
         """At each count."""
-        return np.maximum(self.net[self.whole.count_days], 0)
+        return np.maximum(self.net[self.count_days], 0)
 
     @property
     def availability(self) -> float:
         """The share of days on which nothing waits. A count stands for the days that it covers."""
-        return float(np.average(self.backlog < 1, weights=np.diff(self.whole.counts)[:, 0]))
+        return float(np.average(self.backlog < 1, weights=np.diff(self.counts)[:, 0]))
 
     @property
     def is_short(self) -> bool:
@@ -151,7 +235,7 @@ class ProductProjection:
     @cached_property
     def waiting(self) -> tuple[Wait, ...]:
         """At each count these add up to the backlog that the plan's cost counts."""
-        days, plant = self.whole.count_days, self._plant
+        days, plant = self.count_days, self._plant
         if not self.is_short:
             return ()
         orders, lacking = self._served(7 * self.whole.weeks)
@@ -172,10 +256,27 @@ class ProductProjection:
         customer, end = self._plant.customer, min(end, 7 * self.whole.weeks)
         orders = [order for order in self.orders if self._due_day(order) < end]
         orders.sort(key=lambda order: (customer[order.customer].priority, order.due_date, order.order))
+        days = 7 * self.whole.weeks
+        if orders and self.perishes:
+            windows = Windows(self._from_shipping_week(self.batches(*SURE)), days)
+            lacking = windows.lacking([(self._due_day(order), order.quantity) for order in orders])
+            return orders, lacking
         if sum(order.quantity for order in orders) <= self.on_hand:
-            return orders, np.zeros((len(orders), 7 * self.whole.weeks))
-        supplied = self.on_hand + np.cumsum(self.supply("run", "lot", "purchase", "receipt")[: 7 * self.whole.weeks])
+            return orders, np.zeros((len(orders), days))
+        supplied = np.cumsum(released(self.batches(*SURE), days))
         return orders, serve_orders(supplied, [(self._leaves_on(order), order.quantity) for order in orders])
+
+    def _from_shipping_week(self, batches: Iterable[Batch]) -> Iterator[Batch]:
+        """In a plant that ships once a week, goods serve all the orders of the week in which they are released."""
+        for batch in filter(can_ship, batches):
+            if self._plant.settings.review == "week" and batch.first_day <= self.count_days[-1]:
+                yield batch._replace(first_day=self.counts[bisect_left(self.count_days, batch.first_day)][0])
+            else:
+                yield batch
+
+    def _counted_on(self, day: int) -> int:
+        """The last day of the count that covers the day."""
+        return self.count_days[bisect_left(self.count_days, day)] if day < self.count_days[-1] else day
 
     def _not_in_stock(self, orders: list[Order]) -> Iterator[float]:
         """For each overdue order, what it lacks right now. Goods that come later today cannot make it punctual."""
@@ -201,9 +302,13 @@ class ProductProjection:
         """The first day on which the plant ships, once the last unit has surely come."""
         if day >= 7 * self.whole.weeks:
             return None
-        if self.supply("lot")[day] or self._plant.settings.review == "week":
-            day += 6 - day % 7
-        return next(filter(self.whole.ships, map(self._calendar.date_of, range(day, day + self._calendar.days))), None)
+        made = day - self.terms.release_days
+        if self._plant.settings.review == "week":
+            day = self._counted_on(day)
+        elif made >= 0 and self.supply("lot")[made]:
+            day += 6 - made % 7
+        days = range(day, min(day + self._calendar.days, self.terms.last_day + 1))
+        return next(filter(self.whole.ships, map(self._calendar.date_of, days)), None)
 
     def _due_day(self, order: Order) -> int:
         return max(self._calendar.day_of(order.due_date), self._calendar.start_day)
@@ -211,4 +316,4 @@ class ProductProjection:
     def _leaves_on(self, order: Order) -> int:
         """A plant that ships once a week needs the goods by the week's end."""
         day = self._due_day(order)
-        return day + 6 - day % 7 if self._plant.settings.review == "week" else day
+        return self._counted_on(day) if self._plant.settings.review == "week" else day

@@ -1,8 +1,9 @@
-"""Which orders a run's units go to. Goods leave in the order in which they came."""
+"""Which orders a run's units go to. Goods leave in the order in which they are released."""
 
 import numpy as np
 
 from lotline.model.tolerances import OUTPUT_ROUNDING
+from lotline.projection.batches import can_ship, released
 from lotline.projection.netting import ProductProjection
 from lotline.projection.waiting import Delivery
 
@@ -23,9 +24,13 @@ def served_by(own: ProductProjection, line: str, quantity: float, later: float) 
 
 
 def _spans_of_run(own: ProductProjection, line: str, quantity: float, later: float) -> list[Span]:
-    end = own.on_hand + sum(row.quantity for row in own.arrivals)
+    coming = [row for row in own.arrivals if can_ship(own.batch_of(row))]
+    end = sum(batch.quantity for batch in own.batches() if can_ship(batch))
+    held = [batch for batch in own.held if batch in own.in_stock]
     spans, behind = [], 0.0  # of the line's output
-    for row in sorted(own.arrivals, key=lambda row: (row.date, row.source == "run", row.origin or ""), reverse=True):
+    for row in sorted(coming, key=lambda row: (row.date, row.source == "run", row.origin or ""), reverse=True):
+        while held and held[-1].first_day > own.batch_of(row).first_day:
+            end -= held.pop().quantity
         if (row.source, row.origin) == ("run", line):
             low, high = max(later - behind, 0.0), min(later + quantity - behind, row.quantity)
             spans += [(end - high, end - low)] if high > low else []
@@ -37,7 +42,8 @@ def _spans_of_run(own: ProductProjection, line: str, quantity: float, later: flo
 def _spans_of_orders(own: ProductProjection) -> list[tuple[Delivery, Span]]:
     """An order comes after the demand of earlier days, unless it would then not be there on the day that it leaves."""
     calendar = own.whole.plant.calendar
-    supplied, wanted = own.on_hand + np.cumsum(own.supply()), np.cumsum(own.demand)
+    supplied = np.cumsum(released(own.batches(), calendar.days))
+    wanted = np.cumsum(own.demand + own.waste) - own.waste  # with what was written off before the day
     forecast = sum(own.forecasts.values(), np.zeros(calendar.days))
 
     def day_of(delivery: Delivery) -> int:

@@ -267,7 +267,7 @@ class _LineClock:
             presumed = max(0.0, standing.presumed + output - standing.output)
         else:
             presumed = self._uncounted(entry, output - entry.made, standing.start, standing.end)
-        to_come = ((self.plant.calendar.first_day, presumed),) if presumed > UNIT_NOISE else ()
+        to_come = self._made_between(standing.end, standing.end, presumed)
         return standing._replace(output=output, presumed=presumed, to_come=to_come)
 
     def _settled(self, entry: Dispatched) -> Standing:
@@ -275,8 +275,20 @@ class _LineClock:
         self.free_at, self.product = self.position(run.end), run.product
         unrecorded = 0.0 if entry.finished else max(0.0, (entry.settled or 0.0) - entry.made)
         presumed = self._uncounted(entry, unrecorded, run.start, run.end)
-        to_come = ((self.plant.calendar.first_day, presumed),) if presumed > UNIT_NOISE else ()
+        since = entry.reported_at or run.start
+        to_come = self._made_between(max(since, self.counted.get(run.product, since)), run.end, presumed)
         return Standing(entry, "over", run.start, run.end, entry.made + unrecorded, presumed, 0.0, changeover, to_come)
+
+    def _made_between(self, begin: datetime, end: datetime, quantity: float) -> ByDay:
+        """Output that is over. A hold and a shelf life run from its days."""
+        if quantity <= UNIT_NOISE:
+            return ()
+        today = self.plant.calendar.first_day
+        begin = min(begin, end)
+        days = output_by_day(
+            self.calendar, self.line, self.calendar.hour_of(begin), self.calendar.hour_of(end), quantity
+        )
+        return tuple((min(day, today), units) for day, units in days)
 
     def _uncounted(self, entry: Dispatched, unrecorded: float, start: datetime, end: datetime) -> float:
         """Of the unrecorded output of a run that is over: what was made after its product's last count."""

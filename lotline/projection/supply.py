@@ -9,6 +9,7 @@ from lotline.model.calendar import Calendar
 from lotline.model.periods import monday_of, period_span
 from lotline.model.plan import Plan, Purchase
 from lotline.model.plant import Plant
+from lotline.model.records import Day
 from lotline.model.tolerances import UNIT_NOISE
 from lotline.projection.progress import Standing, calendar_since, output_by_day, share_after
 
@@ -24,6 +25,7 @@ class Arrival(NamedTuple):
     quantity: float
     source: Literal["run", "lot", "purchase", "receipt", "overdue"]  # overdue: by more than OVERDUE_DAYS
     origin: str | None  # the line or the supplier
+    made: Day | None = None  # of presumed output, where its hold or its age runs from that day
 
 
 class Recorded(NamedTuple):

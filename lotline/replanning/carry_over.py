@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from datetime import date, datetime
+from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +11,13 @@ import numpy as np
 from lotline.model.components import Grid
 from lotline.model.plan import Lot, Plan, Run
 from lotline.model.plant import Plant
-from lotline.model.records import Downtime, PinnedQuantity, PinnedRun, Receipt
+from lotline.model.records import Downtime, PinnedQuantity, PinnedRun
 from lotline.model.tolerances import CLOCK_ROUNDING, LOT_NOISE, SAME_START_HOURS, UNIT_NOISE
 from lotline.projection import Ahead, Arrival, Projection, Recorded
 from lotline.projection.progress import Dispatched, Standing, dispatch, follow
-from lotline.projection.supply import PRESUMED, arrivals, is_long_overdue, made_this_week, purchases_left
+from lotline.projection.supply import arrivals, is_long_overdue, made_this_week, purchases_left
 from lotline.replanning.later_lots import SLIPPED, fit_lots, lots_due
-from lotline.replanning.presumed import presume
+from lotline.replanning.presumed import presume, taken_as_given
 from lotline.solving.schedule.rationing import within_components
 from lotline.solving.schedule.timing import Wanted, time_runs
 
@@ -61,7 +61,7 @@ def carry_over(
             if line in plant.line
         },
     )
-    return Carried(plant.replace(receipts=(*plant.receipts, *_as_receipts(presumed))), previous)
+    return Carried(taken_as_given(plant, presumed), previous)
 
 
 def still_to_come(plant: Plant, plan: Plan, recorded: Recorded) -> Ahead:
@@ -104,18 +104,6 @@ def without_overdue_components(plant: Plant) -> Plant:
     today = plant.calendar.first_day
     expected = tuple(row for row in plant.component_receipts if not is_long_overdue(row.date, today))
     return plant if expected == plant.component_receipts else plant.replace(component_receipts=expected)
-
-
-def _as_receipts(presumed: Iterable[Arrival]) -> list[Receipt]:
-    """A new plan takes presumed output as given. The reference lets its pages show that as the line's output."""
-    totals: dict[tuple[str, date, str | None], float] = defaultdict(float)
-    for arrival in presumed:
-        totals[arrival.product, arrival.date, arrival.origin] += arrival.quantity
-    return [
-        Receipt(product, day, round(quantity, 3), reference=f"{PRESUMED}{line}")
-        for (product, day, line), quantity in totals.items()
-        if quantity >= 1e-3
-    ]
 
 
 def _components_used(plant: Plant, runs: Iterable[Run]) -> Grid:

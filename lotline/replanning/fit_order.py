@@ -41,7 +41,8 @@ def fit_in(plant: Plant, previous: Plan, order: Order, budget: Budget) -> Fitted
     without = around(plant, previous, order.product)
     part, start = with_order(without, order), within(previous, without, True)
     before = Appraisal(without, start)
-    scheduled = bool(part.lines) and plant.calendar.day_of(order.due_date) < 7 * previous.schedule_weeks
+    needed = plant.calendar.day_of(order.due_date) - plant.shelf.terms[order.product].release_days
+    scheduled = bool(part.lines) and needed < 7 * previous.schedule_weeks
 
     def offered(plan: Plan) -> SpecialOrderOffer:
         return offer(order, Comparison(before, Appraisal(part, plan)))
@@ -101,7 +102,8 @@ def _shifts_in_time(plant: Plant, order: Order, found: SpecialOrderOffer) -> set
     if found.is_clean(order):
         return set()
     calendar = plant.calendar
-    end = min(calendar.day_of(found.complete or date.max) + 1, calendar.days)
+    made = calendar.day_of(found.complete or date.max) - plant.shelf.terms[order.product].release_days
+    end = min(max(made + 1, 0), calendar.days)
     return {
         shift
         for line in plant.sourcing.routes[order.product]

@@ -1,16 +1,19 @@
 """Output that the clock says was made, and that is in no record and no count. It has used its components."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
 
 import numpy as np
 
 from lotline.model.calendar import Calendar
 from lotline.model.components import Grid
 from lotline.model.plant import Plant
-from lotline.model.records import ComponentReceipt
+from lotline.model.records import ComponentReceipt, Receipt, Stock
 from lotline.model.tolerances import LIMIT_OVERRUN, UNIT_NOISE
 from lotline.projection import Arrival, Recorded
 from lotline.projection.progress import Standing, calendar_since, share_after
+from lotline.projection.supply import PRESUMED
 
 
 def presume(plant: Plant, recorded: Recorded) -> tuple[Plant, list[Arrival]]:
@@ -33,11 +36,45 @@ def presume(plant: Plant, recorded: Recorded) -> tuple[Plant, list[Arrival]]:
     return _less(plant, used), presumed
 
 
+def taken_as_given(plant: Plant, presumed: Iterable[Arrival]) -> Plant:
+    """The plant from which a new plan starts.
+
+    Presumed output is a receipt, whose reference lets pages show it as the line's. A receipt's hold and shelf life
+    would begin afresh, so output for which they have begun is stock with its dates.
+    """
+    coming: dict[tuple[str, date, str | None], float] = defaultdict(float)
+    made: dict[tuple[str, date], float] = defaultdict(float)
+    for arrival in presumed:
+        if arrival.made:
+            made[arrival.product, arrival.made] += arrival.quantity
+        else:
+            coming[arrival.product, arrival.date, arrival.origin] += arrival.quantity
+    receipts = [
+        Receipt(product, day, round(quantity, 3), reference=f"{PRESUMED}{line}")
+        for (product, day, line), quantity in coming.items()
+        if quantity >= 1e-3
+    ]
+    stock = [_as_stock(plant, *key, quantity) for key, quantity in made.items() if quantity >= 1e-3]
+    return plant.replace(receipts=(*plant.receipts, *receipts), stock=(*plant.stock, *stock))
+
+
+def _as_stock(plant: Plant, product: str, made: date, quantity: float) -> Stock:
+    row = plant.product[product]
+    released = made + timedelta(days=row.release_days or 0)
+    expires = None if row.shelf_life_days is None else made + timedelta(days=row.shelf_life_days)
+    return Stock(product, round(quantity, 3), released, expires)
+
+
 def _by_the_clock(plant: Plant, standing: Standing) -> Iterator[Arrival]:
-    run, rest = standing.dispatched.run, standing.presumed
+    run = standing.dispatched.run
+    rest = standing.presumed
+    today = plant.calendar.first_day
+    terms = plant.shelf.terms[run.product]
     for day, quantity in standing.to_come:
         if rest > UNIT_NOISE:
-            yield Arrival(run.product, max(day, plant.calendar.first_day), min(quantity, rest), "run", run.line)
+            is_dated = (day < today and terms.perishes) or (day <= today and terms.release_days)
+            made = day if is_dated else None
+            yield Arrival(run.product, max(day, today), min(quantity, rest), "run", run.line, made)
         rest -= quantity
 
 
@@ -69,8 +106,14 @@ def _when_served(plant: Plant, standing: Standing, used: Grid, rows: list[int]) 
     for arrival in by_the_clock:
         made[calendar.day_of(arrival.date) :] += arrival.quantity
     daily = np.diff(np.clip(standing.presumed - lacking, 0, made), prepend=0)
+    for arrival in by_the_clock:
+        # What had its components keeps the day on which it was made.
+        if arrival.made and daily[calendar.start_day] > UNIT_NOISE:
+            quantity = min(arrival.quantity, float(daily[calendar.start_day]))
+            daily[calendar.start_day] -= quantity
+            yield arrival._replace(quantity=quantity)
     for day in np.flatnonzero(daily > UNIT_NOISE).tolist():
-        yield by_the_clock[0]._replace(date=calendar.date_of(day), quantity=float(daily[day]))
+        yield by_the_clock[0]._replace(date=calendar.date_of(day), quantity=float(daily[day]), made=None)
 
 
 def _less(plant: Plant, used: Grid) -> Plant:

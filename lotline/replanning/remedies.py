@@ -69,17 +69,20 @@ def find_remedy(before: Appraisal, product: str, since: date | None = None, reas
 
 
 def _need(before: Appraisal, product: str, since: date | None) -> Need | None:
-    projection = before.projection
-    backlog, days = projection[product].backlog, np.array(projection.count_days)
+    own = before.projection[product]
+    backlog, days = own.backlog, np.array(own.count_days)
     short = backlog >= ONE_UNIT
     from_day = before.plant.calendar.day_of(since) if since else 0
-    if not (wanted := np.flatnonzero(short & (days >= from_day))).size:
+    # No supply reaches the counts within the first release days. Supply for the others is needed that much sooner.
+    hold = own.terms.release_days
+    if not (wanted := np.flatnonzero(short & (days >= max(from_day, before.plant.calendar.start_day + hold)))).size:
         return None
     served, inside = np.flatnonzero(~short), int(wanted[0])
     counts = slice(
         int(max(served[served < inside], default=-1)) + 1, int(min(served[served > inside], default=len(days)))
     )
-    return Need(product, counts, days[counts].tolist(), backlog[counts].tolist())
+    reached = slice(max(counts.start, hold), counts.stop)
+    return Need(product, counts, (days[reached] - hold).tolist(), backlog[reached].tolist())
 
 
 def _try(before: Appraisal, need: Need, change: SupplyChange, reason: str) -> Remedied | None:
@@ -93,10 +96,11 @@ def _try(before: Appraisal, need: Need, change: SupplyChange, reason: str) -> Re
     saving, notional = old.costs.money - new.costs.money, old.costs.shortfall - new.costs.shortfall
     if min(saving, saving + notional) < LEAST_MONEY or (new.backlog > old.backlog + ONE_UNIT / 2).any():
         return None
-    weights = np.diff(before.projection.counts[need.counts])[:, 0]
+    own = before.projection[need.product]
+    weights = np.diff(own.counts[need.counts])[:, 0]
     left = after.projection[need.product].backlog[need.counts]
     comparison = Comparison(before, after)
-    relief, orders = float(1 - left @ weights / (need.units @ weights)), comparison.orders
+    relief, orders = float(1 - left @ weights / (own.backlog[need.counts] @ weights)), comparison.orders
     if relief < LEAST_RELIEF or any(row.is_worse for row in orders):
         return None
     remedy = Remedy(
@@ -121,7 +125,8 @@ def _try(before: Appraisal, need: Need, change: SupplyChange, reason: str) -> Re
 
 
 def _among_others(after: Appraisal, need: Need) -> tuple[str, ...]:
-    own, days = after.projection[need.product], after.projection.count_days
+    own = after.projection[need.product]
+    days = own.count_days
     short = np.flatnonzero(own.backlog[: last_real_count(own) + 1] >= ONE_UNIT)
     if all(need.counts.start <= count < need.counts.stop for count in short):
         return ()

@@ -13,7 +13,7 @@ from lotline.model.plan import ExtraShift
 from lotline.model.plant import Plant
 from lotline.model.records import Order
 from lotline.model.tolerances import ONE_UNIT, UNIT_NOISE
-from lotline.projection import Projection
+from lotline.projection import ProductProjection, Projection
 
 # How many times the dearest other claim on any product an order of this importance counts.
 IMPORTANCE = {"high": 2, "critical": 20}
@@ -106,7 +106,8 @@ def offer(order: Order, change: Comparison) -> SpecialOrderOffer:
     if own is None:  # due beyond the plan's horizon
         return SpecialOrderOffer(0.0, None, costs, (), False)
     served = own.complete_on
-    scheduled = served is not None and projection.plant.calendar.day_of(served) < 7 * projection.schedule_weeks
+    released_by = 7 * projection.schedule_weeks + projection[order.product].terms.release_days
+    scheduled = served is not None and projection.plant.calendar.day_of(served) < released_by
     shifts = tuple(sorted(set(change.new.evaluation.extra_shifts) - set(change.old.evaluation.extra_shifts)))
     return SpecialOrderOffer(order.quantity - own.short, served, costs, tuple(_slips(order, change)), scheduled, shifts)
 
@@ -116,13 +117,16 @@ def own_penalty(number: str, side: Appraisal) -> float:
 
     The cost charges a shortage to the cheapest demand. Where that is the order but it is served, others do the waiting.
     """
-    return sum(
-        late.penalty * float(_by_day(side.projection, np.minimum(late.backlog, wait.units)).sum()) / 7
-        for late in side.evaluation.lateness
-        if late.order == number
-        for wait in side.projection[late.product].waiting
-        if wait.order == number
-    )
+    penalty = 0.0
+    for late in side.evaluation.lateness:
+        own = side.projection[late.product]
+        for wait in own.waiting if late.order == number else ():
+            if wait.order == number:
+                # No plan reaches the first release days, so an order that waits in them is charged for them.
+                hold = own.terms.release_days
+                charged = np.concatenate([wait.units[:hold], late.backlog])[: len(wait.units)]
+                penalty += late.penalty * float(_by_day(own, np.minimum(charged, wait.units)).sum()) / 7
+    return penalty
 
 
 def _slips(order: Order, change: Comparison) -> Iterator[Slip]:
@@ -142,15 +146,15 @@ def _slips(order: Order, change: Comparison) -> Iterator[Slip]:
 def _forecasts_waiting(projection: Projection) -> dict[tuple[str, str], Daily]:
     """By customer and product."""
     return {
-        (wait.customer, product): _by_day(projection, wait.units)
+        (wait.customer, product): _by_day(own, wait.units)
         for product, own in projection.items()
         for wait in own.waiting
         if wait.order is None
     }
 
 
-def _by_day(projection: Projection, at_counts: Daily) -> Daily:
-    return np.repeat(at_counts, [end - first for first, end in projection.counts])
+def _by_day(own: ProductProjection, at_counts: Daily) -> Daily:
+    return np.repeat(at_counts, [end - first for first, end in own.counts])
 
 
 def _text(day: date | None) -> str | None:

@@ -42,19 +42,36 @@ def parts_of(
 ) -> tuple[Part, ...]:
     """`taken` are the product's parts on earlier lines of the order. With no plan in force, only today is offered."""
     first = wanted if position.planned else position.today
-    steps = position.steps(customer)
-    days = sorted({first, *(day for day, _ in (*steps, *taken) if day > first)})
+    booked = [part.due_date for part in taken]
+    rising: list[Step] = []
 
     def free_by(day: date) -> float:
-        most = max(total for when, total in steps if when <= day)
+        earlier = [part for part in (*taken, *_parts(rising)) if part.due_date < day]
+        most = position.available_by(customer, day, earlier)
         return most - sum(part.quantity for part in taken if part.due_date <= day)
 
-    free, rising = [free_by(day) for day in days], [(first, 0.0)]
-    for place, day in enumerate(days):
-        if (total := min(quantity, *free[place:])) > rising[-1][1]:
+    total = 0.0
+    for day in sorted({first, *(day for day in (*position.dates(customer), *booked) if day > first)}):
+        free = min(quantity, free_by(day), *(free_by(later) for later in booked if later > day))
+        if free > total:
+            total = free
             rising.append((day, total))
-    kept = [(first, 0.0), *_worth_a_delivery(rising[1:], first)]
-    return tuple(Part(day, round(total - before, 6)) for (_, before), (day, total) in pairwise(kept))
+        if total >= quantity:
+            break
+    kept = _worth_a_delivery(rising, first)
+    if position.fits(customer, [*taken, *_parts(kept)]):
+        return _parts(kept)
+    # Some goods would be too old by a later delivery, so a step is left out only where they would not.
+    for step in [step for step in rising if step not in kept]:
+        fewer = [other for other in rising if other != step]
+        if position.fits(customer, [*taken, *_parts(fewer)]):
+            rising = fewer
+    return _parts(rising)
+
+
+def _parts(steps: list[Step]) -> tuple[Part, ...]:
+    pairs = pairwise([(date.min, 0.0), *steps])
+    return tuple(Part(day, round(total - before, 6)) for (_, before), (day, total) in pairs)
 
 
 def _worth_a_delivery(steps: list[Step], wanted: date) -> list[Step]:

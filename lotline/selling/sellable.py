@@ -1,6 +1,6 @@
 """What each customer may buy: now, and on a later date.
 
-Days are counted from today, from 0. Supply is in stock by the end of its day, and an order needs it by then.
+Days are counted from today, from 0. Supply can ship by the end of its day of release, and an order needs it by then.
 """
 
 import math
@@ -17,12 +17,16 @@ from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.model.protection import economic_days, within
 from lotline.model.records import Order
+from lotline.model.shelf import Batch
 from lotline.model.tolerances import DAY_NOISE, UNIT_NOISE
 from lotline.projection import Delivery, ProductProjection, Projection, project
+from lotline.projection.batches import Windows, can_ship, written_off
+from lotline.projection.leftovers import held_by_day, on_hand_by_last_day
 from lotline.projection.waiting import least_from, whole_units
 
 FIRST_PLAN_DAYS = 7  # in which supply is expected while no plan says when
 OrderKey = tuple[str, str, date]  # number, product and due date: an order's rows share its number
+Parts = Sequence[tuple[date, float]]  # of a sale: due dates and quantities
 
 
 class Threshold(NamedTuple):
@@ -75,7 +79,7 @@ class Position:
     today: date
     on_hand: float
     protection: int | str
-    supply: Daily  # receipts and what the plan delivers, to the horizon
+    supply: Daily  # held stock, receipts and what the plan delivers, by day of release, to the horizon
     priorities: Mapping[str, int]  # by customer
     planned: bool = False  # whether a plan is in force, without which later supply is unknown
     orders: Sequence[Order] = ()
@@ -85,6 +89,11 @@ class Position:
     penalties: Mapping[str, float] = field(default_factory=dict)  # by customer; economic protection weighs them
     holding: float = 0.0  # against those: per unit and week, as they are
     unseen_supply: int | None = None  # with no supply in sight, economic protection expects it in so many days
+    batches: Sequence[Batch] | None = None  # the stock on hand and the supply, where any of it has a last day
+    held: Sequence[tuple[date, float]] = ()  # what is made and not yet released, by the day of its release
+    good_until: Sequence[tuple[date, float]] = ()  # what is on hand, by its last day, if that is within the horizon
+    too_old: float = 0.0  # in the store, but never to ship
+    last_day: date | None = None  # of the product
 
     @cached_property
     def window(self) -> int:
@@ -123,31 +132,95 @@ class Position:
     def protected_by_customer(self) -> dict[str, float]:
         return {customer: float(daily[: self.window].sum()) for customer, daily in self.forecasts.items()}
 
-    def available_by(self, customer: str, day: date) -> int:
-        """The most that can be promised in all, now and up to that day."""
-        return max(quantity for when, quantity in self.steps(customer) if when <= max(day, self.today))
+    def available_by(self, customer: str, day: date, earlier: Parts = ()) -> float:
+        """The most that can be promised in all, with the `earlier` parts on their dates and the rest on that day.
 
-    def steps(self, customer: str) -> list[tuple[date, int]]:
-        """Today's sellable quantity, then each date on which more can be promised, with the total by then.
-
-        On such a date every accepted order is still met, and higher priorities keep their forecast from today
-        to the end of that date's own protection window.
+        Goods that will be too old by then count only as far as earlier parts take them.
         """
-        steps = [(self.today, self.threshold(customer).sellable)]
-        if not self.planned:
-            return steps
-        spare = least_from(self.on_hand + np.cumsum(self.supply - self._due(self.orders)))
-        for day in self._delivery_days():
-            quantity = whole(spare[day] - self._protected(customer, day))
-            if quantity > steps[-1][1]:
-                steps.append((self._date(day), quantity))
+        number = self._day(day)
+        most = max(quantity for step, quantity in self._totals(customer) if step <= number)
+        if self.batches is None or number == 0:
+            return most
+        taken = _by_day(earlier, self.today, len(self.supply))
+        if number >= len(taken):
+            return float(taken.sum())
+        higher = self._by_customer[self._days_kept(customer, 0)[0]].sum(axis=0)
+        lost = written_off(self.batches, (self._leaving + taken + higher)[:number]).sum()
+        spare = self._windows.spare(self._leaving + taken)[number]
+        return whole(min(most - lost, taken.sum() + spare))
+
+    def fits(self, customer: str, parts: Parts) -> bool:
+        """Whether all these parts can be promised together."""
+        parts = sorted(parts)
+        return all(
+            sum(units for _, units in parts[: place + 1])
+            <= self.available_by(customer, day, parts[:place]) + UNIT_NOISE
+            for place, (day, _) in enumerate(parts)
+        )
+
+    def free_on(self, day: date) -> int:
+        """Of the stock that no order needs, what is still good on that day: the most that a planner can allow."""
+        free = whole(self.on_hand - self._promised - self._held_back)
+        if self.batches is None:
+            return free
+        number = self._day(day)
+        if number >= len(self.supply):
+            return 0
+        return min(free, whole(self._windows.spare(self._leaving)[number]))
+
+    def dates(self, customer: str) -> list[date]:
+        """Today, and the dates on which supply lets more be promised."""
+        return [self._date(day) for day, _ in self._totals(customer)]
+
+    def steps(self, customer: str) -> list[tuple[date, float]]:
+        """Today's sellable quantity, then each date for which more can be promised, with the total for that date."""
+        steps: list[tuple[date, float]] = []
+        for day in self.dates(customer):
+            quantity = self.available_by(customer, day)
+            if not steps or quantity > steps[-1][1]:
+                steps.append((day, quantity))
         return steps
+
+    def _totals(self, customer: str) -> list[tuple[int, int]]:
+        """Each day on which more can be promised, with the total by then if nothing grew too old.
+
+        On such a day every accepted order is still met, and higher priorities keep their forecast from today
+        to the end of that day's own protection window.
+        """
+        if customer not in self._known_totals:
+            totals = [(0, self.threshold(customer).sellable)]
+            spare = least_from(self.on_hand + np.cumsum(self.supply - self._leaving))
+            for day in self._delivery_days() if self.planned else ():
+                quantity = whole(spare[day] - self._protected(customer, day))
+                if quantity > totals[-1][1]:
+                    totals.append((day, quantity))
+            self._known_totals[customer] = totals
+        return self._known_totals[customer]
+
+    @cached_property
+    def _known_totals(self) -> dict[str, list[tuple[int, int]]]:
+        return {}
+
+    @cached_property
+    def _windows(self) -> Windows:
+        return Windows(self.batches or (), len(self.supply))
+
+    @cached_property
+    def _leaving(self) -> Daily:
+        """The accepted orders by day. Of goods that grow old, each takes only what is good when it can be served."""
+        if self.batches is None:
+            return self._due(self.orders)
+        orders = sorted(self.orders, key=lambda order: (self.priorities[order.customer], order.due_date))
+        due = [(self._day(order.due_date), order.quantity) for order in orders]
+        return np.asarray(self._windows.serve([row for row in due if row[0] < len(self.supply)]).sum(axis=0))
 
     def offer(self, customer: str, quantity: float) -> SalesOffer:
         """What is sellable now, and the first date for all the rest, or else for as much of it as there will be."""
-        steps = self.steps(customer)
-        now = min(quantity, steps[0][1])
-        when, total = next(((when, quantity) for when, most in steps if most >= quantity), steps[-1])
+        now = min(quantity, self.threshold(customer).sellable)
+        totals = [
+            (day, min(quantity, self.available_by(customer, day, [(self.today, now)]))) for day in self.dates(customer)
+        ]
+        when, total = max(totals, key=lambda step: step[1])  # the first of equals
         return SalesOffer(now, round(total - now, 6), when if total > now else None, round(quantity - total, 6))
 
     def _protected(self, customer: str, day: int) -> float:
@@ -175,7 +248,12 @@ class Position:
     @cached_property
     def _held_back(self) -> float:
         later = [order for order in self.orders if not self.is_promised(order)] if self.planned else []
-        return round(max(0.0, float(np.cumsum(self._due(later) - self.supply).max())), 6) if later else 0.0
+        if not later:
+            return 0.0
+        if self.batches is not None:
+            spare = float(self._windows.spare(self._leaving)[0])
+            return round(max(0.0, self.on_hand - self._promised - spare), 6)
+        return round(max(0.0, float(np.cumsum(self._due(later) - self.supply).max())), 6)
 
     def _due(self, orders: Iterable[Order]) -> Daily:
         """Orders beyond the horizon are left out: no plan has had the chance to cover them."""
@@ -232,9 +310,21 @@ def positions(
             penalties={name: plant.demand.penalty(product, name) for name in priorities} if economic else {},
             holding=plant.sourcing.terms[product].holding if economic else 0.0,
             unseen_supply=FIRST_PLAN_DAYS if economic and not projection.planned else None,
+            batches=_firm_from_today(own) if own.perishes else None,
+            held=held_by_day(own),
+            good_until=on_hand_by_last_day(own),
+            too_old=sum(batch.quantity for batch in own.in_stock if not can_ship(batch)),
+            last_day=plant.product[product].last_day,
         )
         for product, own in projection.items()
     }
+
+
+def _firm_from_today(own: ProductProjection) -> list[Batch]:
+    today = own.whole.plant.calendar.start_day
+    on_hand = [batch for batch in own.in_stock if batch.first_day == today]
+    batches = filter(can_ship, (*on_hand, *own.firm_batches))
+    return [Batch(first - today, last - today, quantity) for first, last, quantity in batches]
 
 
 def promises(own: ProductProjection, position: Position) -> tuple[Delivery, ...]:

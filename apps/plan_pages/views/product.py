@@ -9,13 +9,14 @@ from typing import Any
 from django.http import Http404
 from django.utils.translation import gettext as _
 
-from apps.operations.live.selectors.outlook import only
+from apps.operations.live.selectors.outlook import appraisal_of, only
 from apps.plan_pages import charts
 from apps.plan_pages.views.base import PlanPage
 from apps.planning.labels import SAFETY_STOCK_BASES
-from apps.planning.models import ProductOutlook, Shortage
+from apps.planning.models import ProductOutlook, SavedPlan, Shortage
 from apps.planning.spells import most_waiting, spells
 from lotline.explain import horizon_end
+from lotline.projection.leftovers import components_left, expiring, held_by_day, left_at_the_end
 
 SHOWN_ORDERS = 10
 
@@ -44,6 +45,7 @@ class ProductPage(PlanPage):
             "z": z,
             "formula_holds": abs(outlook.safety_stock - by_formula) <= 1,  # else the calibrated method was used
             "basis": SAFETY_STOCK_BASES.get(outlook.basis, ""),
+            "shelf": _shelf(saved, outlook),
             "balance": _balance(outlook),
             "quantities": [
                 vars(row) | {"scheduled": row.week in scheduled}
@@ -67,14 +69,31 @@ def _balance(outlook: ProductOutlook) -> list[tuple[str, str, list[float]]]:
         "made": _("Made"),
         "bought": _("Bought"),
         "received": _("On its way"),
+        "waste": _("Too old to ship"),
+        "held": _("Held at the week's end"),
         "stock": _("Stock at the week's end"),
         "backlog": _("Waiting at the week's end"),
         "most_waiting": _("Most waiting in the week"),
     }
     weeks = outlook.weeks
-    return [
-        (name, label, weeks[name]) for name, label in labels.items() if name in ("demand", "stock") or any(weeks[name])
-    ]
+    shown = [name for name in labels if name in ("demand", "stock") or any(weeks.get(name, ()))]
+    return [(name, labels[name], weeks[name]) for name in shown]
+
+
+def _shelf(saved: SavedPlan, outlook: ProductOutlook) -> dict[str, Any]:
+    """What is held, and what will be left unsold. The plan's inputs are read only for a product that has either."""
+    if not outlook.weeks.keys() & {"held", "waste"}:
+        return {}
+    appraisal = appraisal_of(saved)
+    own = appraisal.projection[outlook.product]
+    left = left_at_the_end(own)
+    use = appraisal.evaluation.component_use
+    return {
+        "held": held_by_day(own),
+        "expiring": expiring(own),
+        "left": left,
+        "components": components_left(appraisal.plant, outlook.product, use) if left else [],
+    }
 
 
 def _by_week(shortages: Iterable[Shortage], waiting: dict[str, int]) -> list[dict[str, Any]]:

@@ -185,11 +185,11 @@ def _quote(user: Any, customer: str, basket: Basket) -> dict[str, Any]:
     except ValidationError as error:
         return {"unquoted": " ".join(error.messages)}
     short = [quote for quote in quotes if not quote.is_on_time]
-    is_free = all(quote.quantity <= positions[quote.product].threshold(customer).free for quote in short)
+    is_free = all(quote.quantity <= positions[quote.product].free_on(quote.wanted) for quote in short)
     return {
         "quotes": [(quote, *_line_urls(basket, customer, quote.product)) for quote in quotes],
         "sent": [(asked, *_line_urls(basket, customer, asked.product)) for asked in sent.values()],
-        "options": options(quotes, day) if quotes else [],
+        "options": options(quotes, day, customer, positions) if quotes else [],
         "planned": all(position.planned for position in positions.values()),
         "as_wanted": packed(lines) if short and is_free and user.can_plan else "",
         "special_date": basket.wanted if basket.wanted and basket.wanted > day else day + SPECIAL_ORDER_AHEAD,

@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.db.models import QuerySet
-from django.db.models.functions import Coalesce
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.functional import cached_property
@@ -11,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.demand.models import Customer
 from apps.plant.models import Product
+from apps.plant.state import snapshot
 from apps.sales import selectors
 from apps.sales.charts import threshold_chart
 from apps.ui import columns, formats
@@ -59,7 +59,7 @@ class Choosing(ListPage):
 class Products(Choosing):
     columns = {
         "code": columns.Text(
-            _("Product"), linkify=lambda record: reverse("sales:product", query={"product": record.code})
+            _("Product"), linkify=lambda record: reverse("sales:product", query={"product": record["code"]})
         ),
         "name": columns.Text(_("Name")),
         "family": columns.Text(_("Family")),
@@ -67,8 +67,11 @@ class Products(Choosing):
     }
     download_name = "on-hand"
 
-    def get_rows(self) -> QuerySet[Product]:
-        return Product.objects.annotate(on_hand=Coalesce("stock__quantity", 0.0)).order_by("code")
+    def get_rows(self) -> list[dict[str, Any]]:
+        with snapshot():
+            rows = list(Product.objects.order_by("code").values("code", "name", "family"))
+            on_hand = selectors.shelf_of([row["code"] for row in rows]).on_hand
+        return [{**row, "on_hand": on_hand[row["code"]]} for row in rows]
 
 
 class Customers(Choosing):
@@ -137,7 +140,9 @@ class ForProduct(ListPage):
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
         codes = [row.code for row in self.customers]
-        return super().get_context_data(chart=codes and threshold_chart(self.position, codes), **extra)
+        return super().get_context_data(
+            chart=codes and threshold_chart(self.position, codes), position=self.position, **extra
+        )
 
 
 class ForCustomer(ListPage):

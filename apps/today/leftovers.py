@@ -1,0 +1,98 @@
+"""Stock that will grow too old unsold, and what a product that ends will leave behind."""
+
+from collections.abc import Iterator
+
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from apps.operations.live.selectors.outlook import appraisal_of
+from apps.planning.models import SavedPlan
+from apps.plant.models import Product
+from apps.sales.selectors import View, projection_of, shelf_of
+from apps.today.planning import customer
+from apps.ui import formats, names
+from apps.ui.decisions import Decision
+from lotline.explain.appraisal import Appraisal
+from lotline.model.tolerances import ONE_UNIT
+from lotline.projection import ProductProjection
+from lotline.projection.leftovers import Unsold, components_left, expiring, left_at_the_end, takers
+
+MOST_TAKERS = 3  # named in one decision
+
+
+def decisions(in_force: SavedPlan | None) -> Iterator[Decision]:
+    perishable = sorted(shelf_of(list(Product.objects.values_list("code", flat=True))).perishable)
+    if not perishable:
+        return
+    appraisal = appraisal_of(in_force) if in_force else None
+    projection = appraisal.projection if appraisal else projection_of(perishable, View.DATES)
+    for product in perishable:
+        own = projection[product]
+        if in_force:
+            url = reverse("plan_pages:product", args=[in_force.pk], query={"code": product})
+        else:
+            url = reverse("sales:product", query={"product": product})
+        for unsold in expiring(own):
+            yield _expiring(own, unsold, url)
+        yield from _ending(own, appraisal, url)
+
+
+def _expiring(own: ProductProjection, unsold: Unsold, url: str) -> Decision:
+    if unsold.last_day < own.whole.plant.calendar.first_day:
+        text = _("%(quantity)s of %(product)s have been too old to ship since the end of %(day)s.")
+    else:
+        text = _("%(quantity)s of %(product)s will be unsold when they are too old, after %(day)s.")
+    return Decision(
+        f"expiring {own.product} {unsold.last_day}",
+        "expiring",
+        text % _values(own, unsold),
+        url,
+        _("Details"),
+        " ".join(_worth_and_takers(own, unsold)),
+        unsold.last_day,
+        cost=unsold.value,
+    )
+
+
+def _ending(own: ProductProjection, appraisal: Appraisal | None, url: str) -> Iterator[Decision]:
+    """Only a plan says what will be used of the components."""
+    left = left_at_the_end(own)
+    if left is None:
+        return
+    components = components_left(appraisal.plant, own.product, appraisal.evaluation.component_use) if appraisal else []
+    if left.quantity < ONE_UNIT and not components:
+        return
+    details = [" ".join(_worth_and_takers(own, left))] if left.quantity >= ONE_UNIT else []
+    for row in components:
+        figures = {"quantity": formats.number(row.quantity), "component": names.named("component", row.component)}
+        sentence = _("%(quantity)s of %(component)s are left, which no other product needs.") % figures
+        details.append(sentence if row.value is None else f"{sentence} {_worth(row.value)}")
+    yield Decision(
+        f"ending {own.product} {left.last_day}",
+        "ending",
+        _("%(quantity)s of %(product)s are left after its last day, %(day)s.") % _values(own, left),
+        url,
+        _("Details"),
+        "\n".join(details),
+        left.last_day,
+        cost=left.value + sum(row.value or 0.0 for row in components),
+    )
+
+
+def _values(own: ProductProjection, unsold: Unsold) -> dict[str, str]:
+    return {
+        "quantity": formats.number(unsold.quantity),
+        "product": names.named("product", own.product),
+        "day": formats.short_day(unsold.last_day),
+    }
+
+
+def _worth(value: float) -> str:
+    return _("They are worth %(value)s.") % {"value": formats.money(value)}
+
+
+def _worth_and_takers(own: ProductProjection, unsold: Unsold) -> Iterator[str]:
+    yield _worth(unsold.value)
+    buyers = takers(own, unsold.last_day)[:MOST_TAKERS]
+    if buyers:
+        yield _("Who could still take them: %(customers)s.") % {"customers": ", ".join(map(customer, buyers))}

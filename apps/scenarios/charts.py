@@ -123,8 +123,7 @@ def replay_series(report: Mapping[str, Any], name: str) -> Spec:
 
 def replay_parts(report: Mapping[str, Any]) -> Spec:
     kinds = ["holding", "penalty", "changeover", "ordering", "premium"]
-    if any(part["extra_shifts"] for part in report["parts"]):
-        kinds.append("extra_shifts")
+    kinds += [kind for kind in ("extra_shifts", "waste") if any(part.get(kind) for part in report["parts"])]
     bars = {formats.message(FIGURES[kind][0]): [part[kind] for part in report["parts"]] for kind in kinds}
     return _stacked([formats.message(STEPS[part["step"]]) for part in report["parts"]], bars)
 

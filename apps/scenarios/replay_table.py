@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 
 from apps.ui import formats
-from lotline.replay.wording import FIGURES
+from lotline.replay.wording import figures_of
 
 SIDES = ("current_practice", "lotline")
 
@@ -51,7 +51,7 @@ def shown_change(change: Mapping[str, Any] | None, is_share: bool) -> ShownChang
 
 def figures(report: Mapping[str, Any]) -> Iterator[Figure]:
     sides = [report[side] for side in SIDES]
-    for name, (label, is_share) in FIGURES.items():
+    for name, (label, is_share) in figures_of(report).items():
         spreads = [interval[1] - side[name] if (interval := side["intervals"][name]) else None for side in sides]
         change, strong = report["difference"].get(name), name in ("total", "total_with_ending", "availability")
         yield Figure(formats.message(label), is_share, [side[name] for side in sides], spreads, change, strong=strong)

@@ -20,7 +20,7 @@ from lotline.model.settings import PROTECTION_RULES
 from lotline.replay.checks import CannotReplay, check_replay
 from lotline.replay.options import DEMAND_SHAPES, MOST_SEEDS, MOST_WEEKS, Options
 from lotline.replay.run import replay
-from lotline.replay.wording import FIGURES, STEPS, advice, highest_priority, notes, periods, selling_label
+from lotline.replay.wording import STEPS, advice, figures_of, highest_priority, notes, periods, selling_label
 from lotline.scenarios import BadChange, apply_changes, change_from_json
 from lotline.tables import BadInput
 
@@ -117,7 +117,7 @@ def _table(first: str, *columns: str) -> Table:
 def _figures(title: str, report: Mapping[str, Any]) -> Table:
     table = _table(title, "Current practice", "Lotline", "Change")
     sides = report["current_practice"], report["lotline"]
-    for name, (label, is_share) in FIGURES.items():
+    for name, (label, is_share) in figures_of(report).items():
         change = report["difference"].get(name, {"mean": None})
         table.add_row(str(label), *(_shown(side[name], is_share) for side in sides), _change(change, is_share))
         for priority in sides[0].get(f"{name}_by_priority", ()):

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotline.evaluate.result import Grid
+from lotline.expected_availability.shelves import Shelves
 from lotline.model.plant import Plant
 from lotline.projection import Arrival, Projection
 
@@ -38,7 +39,7 @@ class _Lot(NamedTuple):
 
 @dataclass(frozen=True)
 class Course:
-    """Arrays by day reach `LOOK_AHEAD` days beyond `days`."""
+    """Arrays by day reach `LOOK_AHEAD` days, and the longest hold, beyond `days`. Supply is by the day it comes."""
 
     plant: Plant
     days: int
@@ -47,6 +48,7 @@ class Course:
     arriving: Grid  # [product, day]: receipts and purchases
     bought: Grid  # [product, day]: the purchases among those
     output: dict[tuple[int, str], Grid]  # by a product's row and the line; by day
+    shelves: Shelves
 
     @cached_property
     def wanted(self) -> Grid:
@@ -60,9 +62,32 @@ class Course:
         return made
 
     @cached_property
+    def released(self) -> Grid:
+        return self.shelves.released(self.arriving + self.made)
+
+    @cached_property
+    def ceiling(self) -> Grid:
+        """The most that is good to stay in stock after each day."""
+        return self.shelves.ceiling(self.arriving + self.made)
+
+    @cached_property
+    def written_off(self) -> Grid:
+        """By each day's end."""
+        return np.maximum.accumulate(np.maximum(self._unspoilt - self.ceiling, 0), axis=1)
+
+    @cached_property
     def net(self) -> Grid:
         """At each day's end: the stock or, below zero, the units that wait."""
-        return self.on_hand[:, None] + np.cumsum(self.arriving + self.made - self.wanted, axis=1)
+        return self._unspoilt - self.written_off
+
+    @cached_property
+    def net_at_release(self) -> Grid:
+        """For each day: `net` on the day on which its supply is released. This is what a run is planned against."""
+        return self.shelves.at_release(self.net)
+
+    @cached_property
+    def _unspoilt(self) -> Grid:
+        return self.on_hand[:, None] + np.cumsum(self.released - self.wanted, axis=1)
 
     @cached_property
     def _row(self) -> dict[str, int]:
@@ -81,14 +106,15 @@ class Course:
 def course_of(projection: Projection, safety: Grid) -> Course:
     plant, calendar = projection.plant, projection.plant.calendar
     days = min(DAYS, 7 * projection.weeks - calendar.start_day)
-    span, rows = days + LOOK_AHEAD, range(len(projection))
+    span = days + LOOK_AHEAD + max((own.terms.release_days for own in projection.values()), default=0)
+    rows = range(len(projection))
     arriving, bought = np.zeros((2, len(rows), span))
     output: dict[tuple[int, str], Grid] = defaultdict(lambda: np.zeros(span))
     lots: list[tuple[int, int, Arrival]] = []
     for row, own in zip(rows, projection.values(), strict=True):
         for arrival in own.arrivals:
             day, line = (arrival.date - calendar.first_day).days, arrival.origin or ""
-            if day >= span:
+            if day >= span or arrival.made:  # the shelves have what is made already
                 continue
             source = arrival.source if line in plant.sourcing.routes[own.product] else None
             if source == "lot":
@@ -99,8 +125,10 @@ def course_of(projection: Projection, safety: Grid) -> Course:
                 arriving[row, day] += arrival.quantity
                 bought[row, day] += arrival.quantity * (arrival.source == "purchase")
     on_hand = np.array([own.on_hand for own in projection.values()], dtype=float)
-    course = Course(plant, days, _demand(projection, span), on_hand, arriving, bought, output)
-    spare, by_line = course.net - safety[:, None], defaultdict(list)
+    course = Course(
+        plant, days, _demand(projection, span), on_hand, arriving, bought, output, Shelves(projection, span)
+    )
+    spare, by_line = course.net_at_release - safety[:, None], defaultdict(list)
     for day, row, lot in sorted(lots):
         week = spare[row, day : day + 7 - (calendar.start_day + day) % 7]
         needed = day + int(np.argmax(np.append(week, -1) < 0))

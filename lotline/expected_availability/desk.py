@@ -11,7 +11,7 @@ class Reserves:
     """What must stay in stock at the end of each day, on the plan's course."""
 
     def __init__(self, course: Course, protection: int | str) -> None:
-        demand, days, supply = course.demand, np.arange(course.days), course.arriving + course.made
+        demand, days, supply = course.demand, np.arange(course.days), course.released
         ahead = days[:, None] + 1 + np.arange(LOOK_AHEAD)  # the day's own demand has come by then
         until_supply = next_day_with(supply)[:, : course.days] - days
         window = np.full(until_supply.shape, protection) if isinstance(protection, int) else until_supply
@@ -55,6 +55,12 @@ class Desk:
         for waiting, soon, later in zip(self._others, reserves.this_week[day], reserves.later[day], strict=True):
             self._sell(waiting, np.maximum(self.stock - soon * unused - (reserves.orders[day] + later), 0))
         return self._orders + self._others
+
+    def write_off(self, ceiling: Grid) -> Grid:
+        """The stock above it, which is too old for the next day."""
+        lost = np.maximum(self.stock - np.maximum(ceiling, 0), 0)
+        self.stock -= lost
+        return lost
 
     def _sell(self, waiting: Grid, sellable: Grid) -> None:
         sold = np.minimum(waiting, sellable)

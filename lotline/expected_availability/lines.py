@@ -43,7 +43,9 @@ class Lines:
         self.line: Index = np.take_along_axis(np.column_stack([line_of, self.home]), runs_on, axis=1).T.copy()
         self.other = self._other_line()
         self.planned, self.aside = most[:, :days].T.copy(), (made - most)[:, :days].T.copy()
-        self.unsupplied = (course.net - made)[:, :days].T.copy()  # the day's closing stock, were nothing made that day
+        self.unsupplied = (course.net_at_release - made)[
+            :, :days
+        ].T.copy()  # the day's closing stock, were nothing made that day
 
         penalties = course.demand.penalties
         self.penalty = np.where(penalties > 0, penalties, penalties.max(axis=0)).min(axis=0)  # of those who wait first
@@ -51,9 +53,10 @@ class Lines:
         ahead = np.arange(days)[:, None] + np.arange(LOOK_AHEAD)
         self.pace = course.wanted[:, ahead].mean(axis=2).T + 1e-9  # units a day
         # [product, day, days ahead]: the stock until the next run
-        path = np.where(ahead < next_day_with(made)[:, :days, None], course.net[:, ahead], np.inf)
+        path = np.where(ahead < next_day_with(made)[:, :days, None], course.net_at_release[:, ahead], np.inf)
         self.lacking = np.maximum(safety[:, None] - path.min(axis=2), 0).T.copy()  # under the safety stock, as planned
-        self.lacking_soon = np.maximum(safety[:, None] - course.net[:, ahead].min(axis=2), 0).T.copy()  # despite runs
+        lowest = course.net_at_release[:, ahead].min(axis=2)
+        self.lacking_soon = np.maximum(safety[:, None] - lowest, 0).T.copy()  # despite runs
         price = costs[np.arange(len(safety)), self.line]
         if plant.settings.change_cost is not None:
             price = (price + plant.settings.change_cost) / 2

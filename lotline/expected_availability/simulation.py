@@ -11,6 +11,7 @@ from lotline.expected_availability.course import course_of
 from lotline.expected_availability.desk import Desk, Reserves
 from lotline.expected_availability.futures import futures
 from lotline.expected_availability.lines import Lines
+from lotline.expected_availability.shelves import MoreSupply
 from lotline.expected_availability.supplying import Making, Suppliers
 from lotline.model.tolerances import ONE_UNIT
 from lotline.projection import Projection
@@ -53,6 +54,8 @@ class Simulation:
         forecast, made = course.demand.forecasts.sum(axis=0).T, course.made.T
         frozen, aim = math.ceil(settings.frozen_hours / 24), 0 if more_stock is None else more_stock
         sold_more, this_week, got_more = np.zeros((3, *desk.stock.shape))  # than the plan's course says
+        released_more, lost = np.zeros((2, *desk.stock.shape))  # the latter in all, by growing too old
+        on_its_way = MoreSupply(course.shelves, course.days, draws)
         known = [sold_more + aim]  # on each morning: how much more a new plan wants
         short, by_priority = np.zeros(len(course.on_hand)), np.zeros_like(course.demand.penalties)
         net, counted = np.empty(self.surprises.shape), [-1]
@@ -63,10 +66,12 @@ class Simulation:
                 suppliers.order(day, known[-1] - got_more)
             output = making.day(day, known[day - frozen] - got_more) if day >= frozen else made[day]
             more = output - made[day] + suppliers.changes.pop(day, 0)
-            desk.take(day, course.arriving[:, day] + made[day] + more, surprise)
+            released = on_its_way.release(day, np.broadcast_to(more, desk.stock.shape))
+            released_more += released
+            desk.take(day, course.released[:, day] + released, surprise)
             error = forecast[day] * (surprise - 1)
             got_more, sold_more, this_week = got_more + more, sold_more + error, this_week + error
-            net[day] = course.net[:, day] + got_more - sold_more
+            net[day] = course.net[:, day] + released_more - sold_more
             # Sales above the forecast use up the rest of the week's, so a plan sees only what goes beyond that.
             rest = forecast[day + 1 : day + 7 - weekday].sum(axis=0)
             used_up = np.clip(this_week, 0, rest)
@@ -77,6 +82,11 @@ class Simulation:
                 by_priority += share * (waiting >= ONE_UNIT).mean(axis=1)
                 short += share * (waiting.sum(axis=0) >= ONE_UNIT).mean(axis=0)
                 counted.append(day)
+            if course.shelves.perishes.any():
+                lost += desk.write_off(course.ceiling[:, day] + on_its_way.outlasting(day))
+                lost_more = lost - course.written_off[:, day]
+                net[day] -= lost_more
+                known[-1] += lost_more
         return Played(short, by_priority, net, counted[1:])
 
     def _reserves_under(self, protection: int | str) -> Reserves:

@@ -13,6 +13,7 @@ from lotline.model.records import Order, Shipment
 from lotline.model.tolerances import ONE_UNIT
 from lotline.replay.market import Market
 from lotline.replay.outlook import ReplayHorizon
+from lotline.replay.store import Store
 
 DUST = 1e-9  # units; what serving a queue by subtraction leaves behind
 # For a product and what would be left of it were all served, and then for a customer: the stock that must stay after
@@ -65,6 +66,7 @@ class Count(NamedTuple):
     backlog: Grid  # [priority, product]
     missed: Grid  # by priority: units that fell due since the last count, and wait
     penalty: float  # a week
+    written_off: Grid  # by product: since the replay began
 
 
 class Ledger:
@@ -79,12 +81,14 @@ class Ledger:
         self.priorities = sorted({row.priority for row in plant.customers})
         self.on_hand = np.array(list(plant.on_hand.values()), dtype=float)
         self.shipped = np.zeros(len(self._products))
+        self.written_off = np.zeros(len(self._products))
+        self.store = Store(plant)
         self.counts: list[Count] = []
 
     def close_day(self, day: int, supply: Grid) -> None:
-        """As in a plan's cost, the day's supply serves the day's demand."""
+        """As in a plan's cost, what is released on a day serves that day's demand."""
         demands, due = self._demands, self._demands.daily[:, day]
-        self.on_hand += supply
+        self.store.release(day, supply, self.on_hand)
         wanted = np.bincount(demands.rows, due, minlength=len(self._products))
         # Most products have enough for all, and need no queue.
         queued = (wanted > self.on_hand) | (self._reserves is not None or day not in self._counts)
@@ -98,6 +102,8 @@ class Ledger:
         if day in self._counts:
             for row in list(self._waiting):
                 self._serve(row)
+        self.written_off = self.written_off + self.store.close(day, self.on_hand)
+        if day in self._counts:
             self._count(day)
 
     def backlog(self) -> Grid:
@@ -161,7 +167,8 @@ class Ledger:
                 penalty += wait.buyer.penalty * wait.quantity
                 if wait.since >= first:
                     missed[rank[wait.buyer.priority]] += wait.quantity
-        self.counts.append(Count(day, (day + 1 - first) / 7, self.on_hand.copy(), backlog, missed, penalty))
+        weeks = (day + 1 - first) / 7
+        self.counts.append(Count(day, weeks, self.on_hand.copy(), backlog, missed, penalty, self.written_off))
 
 
 def is_short(backlog: Grid) -> Grid:

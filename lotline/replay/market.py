@@ -150,5 +150,6 @@ def _special_orders(dice: Generator, outlook: ReplayHorizon, rate: float) -> Ite
         due = plant.calendar.date_of(day + int(dice.integers(*NOTICE_DAYS, endpoint=True)))
         while not weights[due.weekday()]:
             due += timedelta(days=1)
-        if quantity := math.ceil(weekly * dice.uniform(*SPECIAL_WEEKS)):
+        quantity = math.ceil(weekly * dice.uniform(*SPECIAL_WEEKS))
+        if quantity and plant.calendar.day_of(due) <= plant.shelf.terms[product].last_day:
             yield Announced(day, Order(f"special {n + 1}", customer, product, quantity, due, "special"))

@@ -23,9 +23,10 @@ class Books(NamedTuple):
 class Morning:
     outlook: ReplayHorizon
     day: int
-    on_hand: Grid  # by product
+    stock: tuple[Stock, ...]
+    in_store: Grid  # by product: on hand or held
     backlog: Grid  # by product
-    supply: Grid  # [product, day]: from receipts, runs begun and orders placed
+    supply: Grid  # [product, day]: from receipts, runs begun and orders placed, on the day that it comes
     new_orders: tuple[Order, ...]  # special orders that have come in since yesterday
     lines: tuple[Line, ...]
     busy: tuple[Downtime, ...]
@@ -43,9 +44,8 @@ class Morning:
     def plant(self) -> Plant:
         """The plant as a planner would load it this morning. What is on the lines follows from the plan in force."""
         tables = self.books._asdict() if self.books else {}
-        stock = tuple(map(Stock, self.outlook.row, self.on_hand.tolist()))
         forecasts = self.outlook.forecasts_from(self.day // 7)
-        return self._plant(self.outlook.horizon_weeks, stock=stock, forecasts=forecasts, **tables)
+        return self._plant(self.outlook.horizon_weeks, stock=self.stock, forecasts=forecasts, **tables)
 
     @cached_property
     def floor(self) -> Plant:

@@ -40,6 +40,9 @@ def outcome_of(simulation: Simulation, selling: Selling, warm_up: int = 0) -> Re
         "penalty": weeks @ [count.penalty for count in counts],
         **{kind: getattr(audit.costs, kind) - (getattr(before.costs, kind) if before else 0) for kind in SUPPLY_COSTS},
     }
+    if plant.shelf.perishable:
+        earlier = [count.written_off for count in ledger.counts if count.day < 7 * warm_up]
+        costs["waste"] = value @ (counts[-1].written_off - (earlier[-1] if earlier else 0))
     series = {
         "availability": 1 - is_short(backlog.sum(axis=1)).mean(axis=1),
         "stock": on_hand @ value,

@@ -112,6 +112,7 @@ def _at_close(position: Position) -> Position:
     ahead = np.arange(len(position.supply)) > 0
     return replace(
         position,
+        on_hand=position.on_hand + position.supply[0],
         supply=np.where(ahead, position.supply, np.minimum(position.supply, 2 * UNIT_NOISE)),
         orders=[order for order in position.orders if order.due_date > position.today],
         forecasts={customer: daily * ahead for customer, daily in position.forecasts.items()},

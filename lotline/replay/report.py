@@ -10,7 +10,18 @@ from scipy.special import stdtrit
 
 from lotline.replay.outcome import ReplayResult
 
-COSTS = ("holding", "penalty", "changeover", "ordering", "premium", "extra_shifts", "total", "total_with_ending")
+# Only a plant whose goods can grow too old has waste.
+COSTS = (
+    "holding",
+    "penalty",
+    "changeover",
+    "ordering",
+    "premium",
+    "extra_shifts",
+    "waste",
+    "total",
+    "total_with_ending",
+)
 SHARES = ("availability", "fill_rate")
 
 
@@ -37,6 +48,8 @@ def difference(before: Sequence[ReplayResult], after: Sequence[ReplayResult]) ->
     """Seed by seed, since both met the same demand. Costs as a share of the mean before; shares in points of 1."""
     changes = {}
     for name in (*COSTS, *SHARES):
+        if name not in before[0].figures:
+            continue
         scale = fmean(outcome.figures[name] for outcome in before) if name in COSTS else 1
         pairs = zip(before, after, strict=True)
         values = [(new.figures[name] - old.figures[name]) / scale for old, new in pairs] if scale else []

@@ -47,7 +47,8 @@ def _morning(simulation: Simulation, market: Market, day: int, with_books: bool)
     return Morning(
         simulation.outlook,
         day,
-        on_hand=ledger.on_hand.copy(),
+        stock=tuple(ledger.store.rows(ledger.on_hand)),
+        in_store=ledger.store.in_all(ledger.on_hand),
         backlog=ledger.backlog(),
         supply=factory.supply.copy(),
         new_orders=tuple(row.order for row in market.special_orders if row.day == day),

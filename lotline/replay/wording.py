@@ -13,6 +13,7 @@ FIGURES = {
     "ordering": (say("Placing subcontract orders"), False),
     "premium": (say("Costlier lines and suppliers"), False),
     "extra_shifts": (say("Optional shifts"), False),
+    "waste": (say("Goods written off"), False),
     "total": (say("Total cost"), False),
     "ending": (say("Charge for the ending"), False),
     "total_with_ending": (say("Total with the ending"), False),
@@ -40,6 +41,11 @@ def selling_label(protection: int | str | None) -> Message:
     if protection == "next_supply":
         return say("Protection until the next supply")
     return say("Protection for 1 day") if protection == 1 else say("Protection for %(days)s days", days=protection)
+
+
+def figures_of(report: Mapping[str, Any]) -> dict[str, tuple[Message, bool]]:
+    """Those of `FIGURES` that the report has."""
+    return {name: figure for name, figure in FIGURES.items() if name in report["lotline"]}
 
 
 def periods(report: Mapping[str, Any]) -> Iterator[tuple[Message, Mapping[str, Any]]]:

@@ -60,7 +60,7 @@ class CurrentPractice:
         row, due, calendar = self._outlook.row[order.product], self._due(order), self._outlook.plant.calendar
         ahead = slice(morning.day, due + 1)
         lacking = (self._expected[row, ahead] - morning.supply[row, ahead]).sum()
-        lacking += morning.backlog[row] - morning.on_hand[row]
+        lacking += morning.backlog[row] - morning.in_store[row]
         own = [run for run in runs if run.product == order.product]
         in_time = sum(run.quantity for run in own if calendar.hour_of(run.end) <= calendar.day_hours[due + 1])
         routes = self._month.needs[order.product].routes if self._month else []

@@ -70,7 +70,7 @@ class Month:
 
     def _provide(self, product: str, lots: int, buy_above: float) -> None:
         sourcing = self._plant.sourcing
-        quantity = max(0.0, self._lacking(product, self.end) + self._covers[product].quantity)
+        quantity = max(0.0, self._lacking(product, self.end) + self._cover(product))
         routes = sorted(
             sourcing.routes[product].values(),
             key=lambda route: (max(COMFORTABLE, self._load(route, quantity, lots)), route.premium, -route.rate),
@@ -82,7 +82,7 @@ class Month:
             # The lines bridge the wait for the order, which lasts until next month's order arrives.
             wait = 7 * deals[0].lead_weeks
             bridge = max(0.0, self._lacking(product, 7 * (self._morning.day // 7) + wait + 3)) if routes else 0.0
-            wanted = self._lacking(product, self.end + wait) + self._covers[product].quantity - bridge
+            wanted = self._lacking(product, self.end + wait) + self._cover(product) - bridge
             quantity = max(bridge, min(quantity, bridge + self._buy(deals, wanted)))
         if routes and quantity:
             self._taken[routes[0].line] = self._load(routes[0], quantity, lots) * self._open[routes[0].line]
@@ -102,10 +102,20 @@ class Month:
         return max(0.0, quantity)
 
     def _lacking(self, product: str, end: int) -> float:
-        """Demand before the day `end`, less stock and what is on its way."""
+        """The demand that supply before the day `end` must serve, given its hold, less stock and what is on its way."""
         morning, row = self._morning, self._morning.outlook.row[product]
-        ahead = self._expected[row, morning.day : end].sum() - morning.supply[row, morning.day : end].sum()
-        return float(ahead + morning.backlog[row] - morning.on_hand[row])
+        released = end + self._plant.shelf.terms[product].release_days
+        ahead = self._expected[row, morning.day : released].sum() - morning.supply[row, morning.day : end].sum()
+        return float(ahead + morning.backlog[row] - morning.in_store[row])
+
+    def _cover(self, product: str) -> float:
+        """Of a product that ends, no more than will be sold after this month."""
+        terms = self._plant.shelf.terms[product]
+        cover = self._covers[product].quantity
+        if terms.last_day >= self._plant.calendar.days:
+            return cover
+        later = self._expected[self._morning.outlook.row[product], self.end + terms.release_days :]
+        return min(cover, float(later.sum()))
 
     def _load(self, route: Route, quantity: float, lots: int) -> float:
         return (self._taken[route.line] + quantity / route.rate + lots * route.setup_hours) / self._open[route.line]

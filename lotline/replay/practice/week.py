@@ -24,7 +24,11 @@ class Week:
         self._shifts_below = shifts_below
         self._floor, self._row, self._needs = morning.floor, morning.outlook.row, needs
         day, sunday = morning.day, morning.day // 7 * 7 + 7
-        self._stock = morning.on_hand - morning.backlog + morning.supply[:, day:sunday].sum(axis=1)
+        self._stock = morning.in_store - morning.backlog + morning.supply[:, day:sunday].sum(axis=1)
+        # What is made this week ships only after its hold, so the stock must also last for that long.
+        for product, terms in morning.outlook.plant.shelf.terms.items():
+            row = self._row[product]
+            self._stock[row] -= expected[row, sunday : sunday + terms.release_days].sum()
         self._this_week = expected[:, day:sunday].sum(axis=1)
         # A special order in this week weighs in full, and one in the next by half.
         self._rate = np.maximum(self._this_week / (sunday - day), expected[:, day : day + 14].mean(axis=1)) + 1e-9

@@ -22,6 +22,7 @@ class Routine(models.Model):
     made_at = models.DateTimeField(null=True, blank=True)
     reach = models.DateField(null=True, blank=True)  # the last day that it forecast
     notes = models.JSONField(default=list)
+    last_days = models.JSONField(default=list)  # as the last queued run found them: each ending product's id and day
 
     class Meta:
         constraints = [models.CheckConstraint(condition=models.Q(id=1), name="forecast_routine_is_single")]
@@ -59,14 +60,13 @@ class ProductLife(models.Model):
     like = code_link("plant.Product", models.SET_NULL, null=True, blank=True, related_name="+")
     scale = models.FloatField(default=1)
     first_day = models.DateField(null=True, blank=True)
-    last_day = models.DateField(null=True, blank=True)
 
     def __str__(self) -> str:
         return str(self.product_id)
 
     @property
     def life(self) -> Life:
-        return Life(self.like_id, self.scale, self.first_day, self.last_day)
+        return Life(self.like_id, self.scale, self.first_day)
 
 
 class Change(models.Model):

@@ -17,11 +17,11 @@ from apps.imports.past_forecasts import grow_history
 from apps.jobs.models import Job
 from apps.jobs.running import JobFailed, JobRun
 from apps.jobs.services import enqueue
-from apps.plant.models import Movement
+from apps.plant.models import Movement, Product
 from apps.plant.state import data_version, locked, tables_changed_since, today
 from apps.plant.tables import current_plant, versioned_plant, write_tables
 from lotline.forecasting.standing import Estimate, estimates_of, reach_of, with_estimates
-from lotline.forecasting.statistical import Facts
+from lotline.forecasting.statistical import Facts, Life
 from lotline.model.messages import say
 from lotline.model.periods import week_label
 from lotline.model.plant import Plant
@@ -42,12 +42,23 @@ def last_job() -> Job | None:
 
 def request_run(user: Any = None) -> Job:
     with locked():
-        Routine.objects.update_or_create(pk=1, defaults={"asked_in": week_label(today()), "version": data_version()})
+        asked = {"asked_in": week_label(today()), "version": data_version(), "last_days": _last_days()}
+        Routine.objects.update_or_create(pk=1, defaults=asked)
         return enqueue(JOB, user=user, key=JOB)
 
 
 def is_behind(row: Routine) -> bool:
-    return row.asked_in != week_label(today()) or "history" in tables_changed_since(row.version)
+    is_new_week = row.asked_in != week_label(today())
+    return is_new_week or "history" in tables_changed_since(row.version) or row.last_days != _last_days()
+
+
+def lives_of(plant: Plant) -> dict[str, Life]:
+    """What was entered on the products' forecast pages, with the last days of the products table."""
+    lives = {row.product_id: row.life for row in ProductLife.objects.all()}
+    for row in plant.products:
+        if row.last_day:
+            lives[row.product] = lives.get(row.product, Life())._replace(last_day=row.last_day)
+    return lives
 
 
 def run_if_due() -> None:
@@ -65,8 +76,7 @@ def forecast(run: JobRun) -> None:
     plant, version = versioned_plant()
     if not plant.customers:
         raise JobFailed(say("There are no customers among whom to split the forecasts."))
-    lives = {row.product_id: row.life for row in ProductLife.objects.all()}
-    facts = replace(Facts.of(plant), lives=lives, stockouts=stockouts(plant.calendar.first_day))
+    facts = replace(Facts.of(plant), lives=lives_of(plant), stockouts=stockouts(plant.calendar.first_day))
     estimates, notes = estimates_of(plant, facts, progress)
     if not estimates:
         raise JobFailed(say("History has no sales from before this week. Upload past sales as history."))
@@ -100,6 +110,11 @@ def stockouts(until: date) -> dict[str, set[date]]:
             if not balance:
                 days[product].update(first + timedelta(n) for n in range(min(end - first, LONGEST_EMPTY).days))
     return days
+
+
+def _last_days() -> list[list[Any]]:
+    ending = Product.objects.exclude(last_day=None).order_by("pk")
+    return [[pk, str(day)] for pk, day in ending.values_list("pk", "last_day")]
 
 
 def _reach(plant: Plant, estimates: Sequence[Estimate]) -> date:

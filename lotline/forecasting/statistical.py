@@ -20,6 +20,7 @@ from lotline.model.messages import Message, say
 from lotline.model.periods import day_shares, monday_of, period_span
 from lotline.model.plant import Plant
 from lotline.model.records import ANY, History
+from lotline.model.tolerances import UNIT_NOISE
 
 BAND = NormalDist().inv_cdf(0.9)  # σ on either side, for four outcomes in five
 HOLIDAY = timedelta(hours=16)  # of a day for which every line is down
@@ -105,6 +106,7 @@ def forecast(
     if (sales := tabulate(history, facts.weekdays, facts.until)) is None:
         return Outlooks(list(periods), {}, [])
     shares = customer_shares(sales)
+    selling = set(sales.products)
     sales, young = _with_lives(_without_stockouts(sales, facts), facts.lives)
     timeline, days = sales.timeline, (period_span(periods[0])[0], period_span(periods[-1])[1])
     ahead = max(1, timeline.index(days[1]) + 1 - sales.count)
@@ -113,13 +115,14 @@ def forecast(
     made = predict(sales.units, setting, ahead)
     parts = _parts(sales, facts, periods, ahead)
     quantities = np.nan_to_num(made.units) @ parts
+    on_sale = _on_sale(sales, facts.lives, selling, periods, quantities)
     # A part of a period errs as independent days would; several periods, as far as their errors persist.
     lengths = np.maximum(parts.sum(axis=0), 1)
     variances = np.nan_to_num(spread.sigma(made.units)) ** 2 @ parts * lengths ** spread.persistence[:, None]
     outlooks = {}
     for n in np.flatnonzero(np.isfinite(made.units[:, 0])):
         product, life = sales.products[n], facts.lives.get(sales.products[n], Life())
-        alive = _alive(life, periods, sales.weekdays) * ~made.ended[n]
+        alive = on_sale[n] * ~made.ended[n]
         over = made.ended[n] or (life.last_day is not None and life.last_day < days[0])
         basis = "ended" if over else "like" if product in young else "plain" if made.plain[n] else "history"
         buyers = shares.get(product) or shares.get(life.like or "", {})
@@ -168,7 +171,10 @@ def _with_lives(sales: Sales, lives: Mapping[str, Life]) -> tuple[Sales, set[str
     for product, life in young.items():
         own = units[places[product]]
         before = np.isfinite(own).cumsum() == 0
-        own[before] = life.scale * models[places[str(life.like)], before]
+        model = life.scale * models[places[str(life.like)]]
+        own[before] = model[before]
+        if _handover(life, lives):  # while both sold, they shared one demand
+            own[~before] += np.nan_to_num(model[~before])
         leaning |= {product} if before.any() else set()
     spread = np.pad(sales.spread, ((0, len(added)), (0, 0)))
     return replace(sales, products=list(places), units=units, spread=spread), leaning
@@ -186,11 +192,41 @@ def _parts(sales: Sales, facts: Facts, periods: Sequence[str], ahead: int) -> Ar
     return parts
 
 
+def _handover(life: Life, lives: Mapping[str, Life]) -> date | None:
+    """For a successor: the last day of the product that it sells like."""
+    return lives.get(life.like or "", Life()).last_day
+
+
+def _on_sale(
+    sales: Sales, lives: Mapping[str, Life], selling: Set[str], periods: Sequence[str], quantities: Array
+) -> Array:
+    """[product, period]: the share of the forecast that falls to the product. `selling` have sales of their own.
+
+    A successor's forecast holds its predecessor's demand too, which it gets from the day after that one's last.
+    """
+    shares = np.ones((len(sales.products), len(periods)))
+    places = {product: n for n, product in enumerate(sales.products)}
+    for product in lives.keys() & places.keys():
+        life = lives[product]
+        row = places[product]
+        shares[row] = _alive(life, periods, sales.weekdays)
+        handover = _handover(life, lives)
+        if handover is None or life.like not in places or (life.first_day and product not in selling):
+            continue
+        early = _alive(life._replace(last_day=min(handover, life.last_day or date.max)), periods, sales.weekdays)
+        if product in selling:
+            inherited = life.scale * quantities[places[life.like]]
+            early *= np.minimum(inherited / np.maximum(quantities[row], UNIT_NOISE), 1)
+        shares[row] -= early
+    return shares.round(12)
+
+
 def _alive(life: Life, periods: Sequence[str], weekdays: Weights) -> Array:
     if not (life.first_day or life.last_day):
         return np.ones(len(periods))
     first, last = life.first_day or date.min, life.last_day or date.max
-    return np.array([sum(part for day, part in day_shares(p, weekdays) if first <= day <= last) for p in periods])
+    shares = [sum(part for day, part in day_shares(p, weekdays) if first <= day <= last) for p in periods]
+    return np.array(shares, dtype=float)
 
 
 def _notes(

@@ -17,7 +17,9 @@ from apps.forecasts.scopes import Scope
 from apps.forecasts.views.grid import spec_of
 from apps.forecasts.views.routine import BASES
 from apps.plant.models import Product
+from apps.plant.services import save_row
 from apps.plant.state import locked
+from apps.plant.tables import STORES
 from apps.ui.forms import FormPage
 
 
@@ -34,7 +36,7 @@ class ProductPage(FormPage):
 
     def get_initial(self) -> dict[str, Any]:
         life = (ProductLife.objects.filter(product=self.object).first() or ProductLife()).life
-        return life._asdict() | {"percent": float(f"{100 * life.scale:g}")}
+        return life._asdict() | {"percent": float(f"{100 * life.scale:g}"), "last_day": self.object.last_day}
 
     def get_success_url(self) -> str:
         return self.request.get_full_path()
@@ -55,6 +57,7 @@ class ProductPage(FormPage):
         if like and (like == self.object.code or not History.objects.filter(product=like, actual__gt=0).exists()):
             raise ValidationError({"like": gettext("Name another product, which has sales in history.")})
         with locked():
+            save_row(self.request.user, STORES["products"], {"last_day": values.pop("last_day")}, self.object)
             ProductLife.objects.update_or_create(
                 product=self.object, defaults=values | {"like_id": like, "scale": scale}
             )

@@ -55,6 +55,23 @@ def test_a_new_product_replaces_an_old_one(grid, run_jobs):
     assert "Like another product" in grid.client.get(f"{page}N").text
 
 
+def test_the_last_day_is_the_products_own_and_its_successor_follows(grid, planner_api, run_jobs):
+    page = "/forecasts/product/?code="
+    grid.client.post(f"{page}N", {"like": "A", "percent": 100})
+    run_jobs()
+    assert not running.is_behind(running.routine())
+    planner_api.patch("/api/v1/products/A/", {"last_day": "2027-01-10"}, format="json")
+    assert running.is_behind(running.routine())
+    assert 'value="2027-01-10"' in grid.client.get(f"{page}A").text
+    grid.client.post(f"{page}A", {"percent": 100, "last_day": "2027-01-17"})
+    run_jobs()
+    assert str(current_plant().product["A"].last_day) == "2027-01-17"
+    assert [grid.figures("product", place) for place in (1, 2)] == [
+        {"A": 100, "B": 100, "N": None},
+        {"A": None, "B": 100, "N": 100},
+    ]
+
+
 def test_an_ended_product_keeps_no_safety_stock(planner_client, run_jobs):
     load_plant(selling_plant(history=[*weekly([80, 120] * 5), *weekly([80, 120] * 5, "B")]))
     planner_client.post("/forecasts/product/?code=A", {"percent": 100, "last_day": "2027-01-01"})

@@ -101,6 +101,13 @@ def test_a_new_product_sells_like_the_one_it_replaces_between_its_dates():
     assert (made["A"].basis, made["B"].basis, list(made["B"].shares)) == ("ended", "like", ["K1"])
 
 
+def test_a_successor_that_sells_already_adds_the_demand_of_the_product_that_ends():
+    history = weekly([80] * 30) + weekly([20] * 30, "B")
+    made = ahead(history, 3, lives={"A": Life(last_day=MONDAY + timedelta(days=9)), "B": Life("A")}).products
+    assert made["A"].quantities == pytest.approx([80, 40, 0])
+    assert made["B"].quantities == pytest.approx([20, 60, 100])
+
+
 def test_low_weeks_in_which_stock_was_out_are_passed_over():
     history = weekly([100] * 20 + [15] * 5)
     days = {MONDAY - timedelta(n) for n in range(1, 36)}

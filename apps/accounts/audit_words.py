@@ -29,6 +29,7 @@ OTHERS = {
     "daily": _("Re-schedule every day"),
     "daily_seconds": _("Time limit, seconds"),
     "daily_time": _("At"),
+    "decision": _("Decision"),
     "first_day": _("First day on sale"),
     "is_active": _("May log in"),
     "language": _("Language"),
@@ -62,6 +63,12 @@ OTHERS = {
 COLUMNS = [*SETTINGS.values(), *(column for table in ALL_TABLES.values() for column in table.columns)]
 WORDS: dict[str, Mapping[Any, Any]] = {
     **{column.name: CHOICE_LABELS for column in COLUMNS if column.choices or column.kind is Kind.PROTECTION},
+    "decision": {
+        **CHOICE_LABELS,
+        "release": _("Released early"),
+        "hold": _("Put on hold"),
+        "reject": _("Rejected or written off"),
+    },
     "language": dict(settings.LANGUAGES),
     "match": {"same": _("Yes"), "waiting": _("Not in the ERP yet"), "done": _("Done"), "cancel": _("Cancelled")},
     "role": dict(Role.choices),

@@ -3,17 +3,20 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from apps.erp.context import SnapshotContext
-from apps.operations.live.selectors.supply import uncounted_output
 from apps.operations.models import Output
-from apps.plant import ledger, state
+from apps.plant import ledger, presumed, state, stock
 from apps.plant.fields import tidy
 from apps.plant.models import Component, Drawdown, Movement, Stock
-from apps.plant.stores import Row, batches
+from apps.plant.stores import Row
+from apps.plant.stores import batches as chunks
+from lotline.model import batches
+from lotline.model.batches import UNDATED, Batches
 from lotline.model.messages import say
+from lotline.model.stock_counts import StockCount
 from lotline.tables import Level
 from lotline.tables.faults import some
 
@@ -21,51 +24,46 @@ Kind = Movement.Kind
 SIGNS: dict[str, int] = {Kind.OUTPUT: 1, Kind.RECEIPT: 1, Kind.SHIPMENT: -1, Kind.CORRECTION: -1, Kind.UNSHIPPED: 1}
 
 
-def made_until(as_of: datetime) -> dict[str, float]:
-    """By product: the plan's output from its last count up to this moment, which nobody has recorded."""
-    if not (uncounted := uncounted_output(ledger.last_counts())):
-        return {}
-    later = uncounted_output(dict.fromkeys(uncounted, as_of.replace(tzinfo=state.zone())))
-    return {product: units - later.get(product, 0.0) for product, units in uncounted.items()}
+def made_until(as_of: datetime) -> Mapping[str, Batches]:
+    return presumed.made_until(as_of)
 
 
 def count(
-    context: SnapshotContext, rows: Sequence[Row], made: Mapping[str, float], first: bool, user: Any, note: str
+    context: SnapshotContext, rows: Sequence[Row], made: Mapping[str, Batches], first: bool, user: Any, note: str
 ) -> None:
     """A count taken here after the snapshot's moment stands. Before the `first` snapshot, only one that was typed in:
     a file's figures are dated by their upload, and may be of any age.
     """
-    as_of, zone = context.as_of, ZoneInfo(context.plant.settings.time_zone)
-    held = {
-        product: (units, at)
-        for product, units, at in Stock.objects.values_list("product__code", "quantity", "counted_at")
-    }
-    later = set() if first else {product for product, (_, at) in held.items() if at and at > as_of}
-    moved: dict[str, float] = defaultdict(float)
-    entered: dict[str, float] = defaultdict(float)  # less than `moved` where a later count held it already
-    for movement in Movement.objects.filter(at__gt=as_of - timedelta(seconds=1)).exclude(kind=Kind.COUNT, note__gt=""):
-        if ledger.instant_of(movement, zone) <= as_of:
-            continue
-        if movement.kind != Kind.COUNT:
-            moved[movement.product] += SIGNS[movement.kind] * movement.quantity
-            entered[movement.product] += movement.change
-        elif movement.user_id:
-            later.add(movement.product)
-
-    found = dict.fromkeys(context.plant.product, 0.0)
-    for row in rows:
-        found[row.product] += row.quantity
+    as_of = context.as_of
+    tells = (any(row.released for row in rows), any(row.expires for row in rows))
+    listing = StockCount(as_of.date(), state.today(), *tells, made)
+    held = stock.by_product()
+    counted_at = dict(Stock.objects.values_list("product__code", "counted_at"))
+    since = _moved_since(context, listing.presumed)
+    later = since.counted | {product for product, at in counted_at.items() if at and at > as_of and not first}
     kept = later.union(context.spared.get("stock", ()))
-    found = {product: tidy(units) for product, units in found.items() if product not in kept}
-    ledger.count_many(found, user, note, as_of, moved)
+    listed = batches.by_product(rows)
+    found = {}
+    for code, product in context.plant.product.items():
+        if code not in kept:
+            known = batches.changed(held.get(code, {}), batches.negated(since.entered[code]))
+            found[code] = listing.dated(product, listed.get(code, {}), known)
+    ledger.count_many(found, user, note, as_of, since.moved)
 
-    for product, units in found.items():
-        before, counted_at = held.get(product, (0.0, None))
-        correction = tidy(max(0.0, units + moved.get(product, 0.0)) - before)
-        context.journal.counts[product] = correction, counted_at.isoformat() if counted_at else None
-        if counted_at is None or counted_at <= as_of:
-            presumed = max(0.0, tidy(made.get(product, 0.0)))
-            context.findings.balances[product] = tidy(before - entered.get(product, 0) + presumed - units), presumed
+    for code, own in found.items():
+        before = held.get(code, {})
+        last_count = counted_at.get(code)
+        correction = batches.added(batches.changed(own, since.moved[code]), batches.negated(before))
+        context.journal.counts[code] = (
+            tidy(batches.total(correction)),
+            last_count.isoformat() if last_count else None,
+            *batches.to_json(correction),
+        )
+        if last_count is None or last_count <= as_of:
+            # Of all batches together, so that stock which the laboratory releases has neither come nor gone.
+            made_units = max(0.0, tidy(batches.total(listing.presumed.get(code, {}))))
+            fall = batches.total(before) - batches.total(since.entered[code]) + made_units - batches.total(own)
+            context.findings.balances[code] = tidy(fall), made_units
     if later:
         cause = say(
             "These were counted here after the snapshot, and keep that count: %(rows)s.", rows=some(sorted(later))
@@ -73,18 +71,52 @@ def count(
         context.warn(cause, "stock", Level.NOTE)
 
 
-def uncount(counts: Mapping[str, tuple[float, str | None]], as_of: datetime, user: Any, note: str) -> int:
+class _Since(NamedTuple):
+    """What has happened here since the snapshot's moment, by product."""
+
+    moved: dict[str, Batches]
+    entered: dict[str, Batches]  # less than `moved` where a later count held it already
+    counted: set[str]  # by a person
+
+
+def _moved_since(context: SnapshotContext, made: Mapping[str, Batches]) -> _Since:
+    as_of = context.as_of
+    zone = ZoneInfo(context.plant.settings.time_zone)
+    since = _Since(defaultdict(dict), defaultdict(dict), set())
+    # Of the presumed output that was taken into stock, the list lacks only what was made after it.
+    for code in Stock.objects.filter(presumed_until__gt=as_of).values_list("product__code", flat=True):
+        since.moved[code] = since.entered[code] = batches.negated(made.get(code, {}))
+    movements = Movement.objects.filter(at__gt=as_of - timedelta(seconds=1)).exclude(kind=Kind.PRESUMED)
+    for movement in movements.exclude(kind=Kind.COUNT, note__gt=""):
+        code = movement.product
+        if ledger.instant_of(movement, zone) <= as_of:
+            continue
+        if movement.kind != Kind.COUNT:
+            change = ledger.change_of(movement)
+            reported = change or {UNDATED: SIGNS.get(movement.kind, 0) * movement.quantity}
+            since.moved[code] = batches.added(since.moved[code], reported)
+            since.entered[code] = batches.added(since.entered[code], change)
+        elif movement.user_id:
+            since.counted.add(code)
+    return since
+
+
+def uncount(counts: Mapping[str, Sequence[Any]], as_of: datetime, user: Any, note: str) -> int:
     """Take back the corrections, and keep what has moved since. Returns how many products have been counted anew."""
-    held = dict(Stock.objects.filter(counted_at=as_of.replace(microsecond=0)).values_list("product__code", "quantity"))
-    found = {product: max(0.0, tidy(held[product] - counts[product][0])) for product in counts if product in held}
-    ledger.count_many(found, user, note)
+    standing = Stock.objects.filter(counted_at=as_of.replace(microsecond=0)).exclude(presumed_until__gt=as_of)
+    held = stock.by_product(pk__in=standing.values("pk"))
+    found = {}
     dated: dict[str | None, list[str]] = defaultdict(list)
-    for product in found:
-        dated[counts[product][1]].append(product)
+    for product, (units, counted_at, *parts) in counts.items():
+        if product in held:
+            correction = batches.with_undated(batches.from_json(parts), units)
+            found[product] = batches.changed(held[product], batches.negated(correction))
+            dated[counted_at].append(product)
+    ledger.count_many(found, user, note)
     for counted_at, products in dated.items():
-        for batch in batches(products):
-            Stock.objects.filter(product__in=batch).update(counted_at=counted_at)
-    Stock.objects.filter(counted_at=None, quantity=0).delete()
+        for chunk in chunks(products):
+            Stock.objects.filter(product__in=chunk).update(counted_at=counted_at)
+    Stock.objects.filter(counted_at=None, presumed_until=None, quantity=0).delete()
     return len(counts) - len(found)
 
 

@@ -18,7 +18,8 @@ Values = dict[str, Any]  # by column, as JSON
 class Journal:
     def __init__(self) -> None:
         self._before: dict[Any, dict[int, Values | None]] = defaultdict(dict)  # by model and id
-        self.counts: dict[str, tuple[float, str | None]] = {}  # by product: the correction, and the count before
+        # By product: the correction, the time of the count before, and then the correction of each dated batch.
+        self.counts: dict[str, Sequence[Any]] = {}
 
     def save(self, rows: Sequence[Any], fields: Sequence[str] = ()) -> None:
         """Add rows of one model, or change them: in these fields, or in all."""
@@ -50,7 +51,7 @@ class Journal:
         self._before[model].update(dict.fromkeys(unseen) | _read(model, unseen))
 
 
-def take_back(data: bytes) -> tuple[int, dict[str, tuple[float, str | None]]]:
+def take_back(data: bytes) -> tuple[int, dict[str, Sequence[Any]]]:
     """Restore the rows. Returns how many were left alone, having been changed since, and the counts."""
     document = unpack(data)
     left = 0

@@ -11,8 +11,8 @@ from apps.plant.staging import Staged
 from apps.plant.state import data_version, mark_changed, now, tables_changed_since
 from apps.plant.tables import STORES, settled, versioned_plant, write_tables
 from lotline.importing import Update
+from lotline.model.batches import by_product
 from lotline.model.plant import Plant
-from lotline.model.shelf import totals
 from lotline.tables import errors
 from lotline.tables.declaration import ALL_TABLES
 from lotline.tables.differences import Difference, compare, counted_in_plant, differences_to_bytes
@@ -53,8 +53,7 @@ class UploadEffect:
         if update.is_stock_export:
             return set()
         if update.contents.is_plant:
-            listed = settled("stock", update.rows.get("stock", ()))
-            return counted_in_plant(totals(self.before.stock), totals(listed))
+            return counted_in_plant(by_product(self.before.stock), by_product(self.tables.get("stock", ())))
         return update.counted
 
     def way_back(self) -> bytes:
@@ -154,6 +153,7 @@ def _describe(effect: UploadEffect, after: Plant, names: Collection[str]) -> Non
 
 def _recounted(effect: UploadEffect, after: Plant) -> set[str]:
     """The products that are counted anew, at the figure that they have."""
-    same = {row.product for row in set(effect.before.stock) & set(after.stock)}
+    held = by_product(effect.before.stock)
+    same = {product for product, own in by_product(after.stock).items() if own == held.get(product)}
     just_counted = Stock.objects.filter(counted_at=now()).values_list("product", flat=True)
     return (effect.counted & same) - set(just_counted)

@@ -9,11 +9,11 @@ from apps.imports import effects, removed_rows
 from apps.imports.models import Reversal
 from apps.plant import counts
 from apps.plant.errors import Refused
-from apps.plant.fields import tidy
 from apps.plant.tables import current_plant, write_tables
 from apps.ui import formats
+from lotline.model import batches
+from lotline.model.batches import Batches
 from lotline.model.records import Stock
-from lotline.model.shelf import totals
 from lotline.tables import check_plant, errors
 from lotline.tables.differences import differences_from_bytes, reverted
 from lotline.tables.export import rows_of
@@ -54,8 +54,8 @@ def take_back(reversal: Reversal, user: Any, note: str) -> int:
     return left
 
 
-def _plus(stock: Sequence[Stock], units: dict[str, float]) -> list[Stock]:
-    held = totals(stock)
-    for product, change in units.items():
-        held[product] = max(0.0, tidy(held.get(product, 0.0) + change))
-    return [Stock(*row) for row in held.items()]
+def _plus(stock: Sequence[Stock], changes: dict[str, Batches]) -> tuple[Stock, ...]:
+    held = batches.by_product(stock)
+    for product, change in changes.items():
+        held[product] = batches.changed(held.get(product, {}), change)
+    return batches.as_rows(held)

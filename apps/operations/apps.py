@@ -6,9 +6,12 @@ class OperationsConfig(AppConfig):
 
     def ready(self) -> None:
         from apps.operations import models
+        from apps.operations.floor.selectors.presumed import made_until
+        from apps.plant import presumed
         from apps.plant.tables import Store, register
         from lotline.model import records
 
+        presumed.provide(made_until)
         register(
             Store("pinned_runs", models.PinnedRun, records.PinnedRun, key=("line", "start"), pages=False),
             Store(

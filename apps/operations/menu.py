@@ -50,6 +50,7 @@ ENTRIES = [
     ),
     Entry(_("Results"), "operations:availability", "operate", "chart", order=40, manual="planning#how-are-we-doing"),
     Entry(_("Deliveries"), "operations:subcontract-orders", "operate", "truck", tab=False),
+    Entry(_("Batches"), "operations:batches", "operate", "box", tab=False),
     Entry(_("Shipments"), "operations:shipping", "operate", "truck", tab=False),
     Entry(
         _("Special orders"),

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.operations.views import decisions, gantt, goods, output, reports, special_orders
+from apps.operations.views import batches, decisions, gantt, goods, output, reports, special_orders
 
 app_name = "operations"
 
@@ -17,6 +17,8 @@ urlpatterns = [
     path("floor/record/shipments/", goods.Shipping.as_view(), name="shipping"),
     path("floor/record/shipments/new/", goods.Ship.as_view(), name="ship"),
     path("floor/record/goods/<int:pk>/take-back/", goods.take_back, name="take-back-goods"),
+    path("floor/record/batches/", batches.Batches.as_view(), name="batches"),
+    path("floor/record/batches/decide/", batches.DecideOnBatch.as_view(), name="batch"),
     path("floor/record/file/", goods.Upload.as_view(), name="upload"),
     path("floor/record/file/template/", goods.upload_template, name="upload-template"),
     path("floor/breakdown/", decisions.Breakdown.as_view(), name="breakdown"),

@@ -5,12 +5,14 @@ from datetime import timedelta
 from typing import Any
 
 from django.db.models import QuerySet
+from django.utils.functional import cached_property
 
-from apps.plant import components, ledger, models
+from apps.plant import components, ledger, models, stock
 from apps.plant.fields import tidy
 from apps.plant.state import instant, today
-from apps.plant.stores import Difference, Origin, Row, Store, batches
-from lotline.model import records, shelf
+from apps.plant.stores import Difference, Origin, Row, Store
+from apps.ui.prepared import fetch
+from lotline.model import batches, records
 from lotline.tables.differences import counted_in_plant
 from lotline.tables.pairing import pair_rows
 
@@ -18,18 +20,44 @@ BREAKDOWNS_KEPT = timedelta(weeks=4)  # after their end; runs that are reported 
 
 
 class StockStore(Store):
-    """Writing stock is counting it. A product that is left out is counted as 0."""
+    """The table has a row for each batch, and the model one for each product.
+
+    Writing stock is counting it. A product that is left out is counted as 0.
+    """
+
+    @cached_property
+    def fields(self) -> dict[str, Any]:
+        return {name: self.model._meta.get_field(name) for name in ("product", "quantity")}
+
+    def read(self, **filters: Any) -> tuple[Row, ...]:
+        return batches.as_rows(stock.by_product(**filters))
+
+    def look_up(self, **filters: Any) -> tuple[Row, ...]:
+        return batches.as_rows(stock.from_joined(fetch(stock.joined, **filters)))
+
+    def row_of(self, instance: Any) -> Row:
+        """All the product's stock, as one row."""
+        return records.Stock(instance.product_id, instance.quantity)
 
     def settled(self, rows: Iterable[Row]) -> tuple[Row, ...]:
-        return tuple(records.Stock(product, total) for (product,), total in totals(rows).items())
+        return batches.as_rows(batches.by_product(rows))
+
+    def compare(self, rows: Iterable[Row], key_of: Any = None, settle: bool = True) -> Difference:
+        """By product. In place of a row, the difference has a product with its batches."""
+        ids = dict(self.queryset().values_list("product", "pk"))
+        held = stock.by_product()
+        found = batches.by_product(rows)
+        added = [(product, own) for product, own in found.items() if product not in held]
+        changed = {ids[product]: (product, own) for product, own in found.items() if held.get(product, own) != own}
+        return Difference(added, changed, [pk for product, pk in ids.items() if product not in found])
 
     def save(self, difference: Difference, origin: Origin) -> None:
-        found = shelf.totals((*difference.added, *difference.changed.values()))
-        for ids in batches(difference.removed):
-            found |= dict.fromkeys(self.queryset().filter(pk__in=ids).values_list("product", flat=True), 0.0)
-        held = shelf.totals(self.read())
+        found = dict(difference.added) | dict(difference.changed.values())
+        removed = set(difference.removed)
+        found |= {product: {} for product, pk in self.queryset().values_list("product", "pk") if pk in removed}
+        held = stock.by_product()
         counted = counted_in_plant(held, held | found) if origin.counted is None else origin.counted
-        ledger.count_many({product: held.get(product, 0.0) for product in counted} | found, origin.user, origin.note)
+        ledger.count_many({product: held.get(product, {}) for product in counted} | found, origin.user, origin.note)
 
 
 class DowntimeStore(Store):

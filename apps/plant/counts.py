@@ -5,9 +5,11 @@ from collections.abc import Collection, Iterable
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from apps.plant.models import Component, Movement, Stock
+from apps.plant.models import Component, Movement, Product, Stock
 from apps.plant.state import mark_changed
+from apps.plant.stock import product_named
 from apps.plant.stores import batches
+from lotline.model.batches import UNDATED, Batches, added, made_on
 
 Item = tuple[str, str]  # "product" or "component", and its code
 Note = dict[str, Any]  # as JSON: an item's code, its count's time before and after an upload, and its overdraft before
@@ -20,7 +22,7 @@ class Count(NamedTuple):
 
 
 NEVER = Count(None, None)
-_SIGNS: dict[str, int] = {Movement.Kind.OUTPUT: 1, Movement.Kind.RECEIPT: 1, Movement.Kind.SHIPMENT: -1}
+_REPORTS = (Movement.Kind.OUTPUT, Movement.Kind.RECEIPT, Movement.Kind.SHIPMENT)
 
 
 def read() -> dict[Item, Count]:
@@ -49,23 +51,31 @@ def counted_again(notes: Iterable[Note], since: datetime) -> set[Item]:
     now = read()
     # A stopped clock gives two counts the same time, so the ledger is asked too. A typed count has no note.
     typed = Movement.objects.filter(kind=Movement.Kind.COUNT, note="", recorded_at__gt=since)
+    # Presumed output that was taken into stock rests on the noted count, as a later count would.
+    typed |= Movement.objects.filter(kind=Movement.Kind.PRESUMED, recorded_at__gt=since)
     later = {_item(note) for note in notes if now.get(_item(note), NEVER).at != note["after"]}
     return later | {("product", code) for code in typed.values_list("product", flat=True)}
 
 
-def held_back(notes: Iterable[Note], since: datetime) -> dict[str, float]:
+def held_back(notes: Iterable[Note], since: datetime) -> dict[str, Batches]:
     """By product: what was reported after `since` and did not move stock, because the noted count held it already."""
     counted_before = {note["product"]: note["before"] for note in notes if "product" in note}
     later = Movement.objects.filter(recorded_at__gt=since)
     taken_back = set(later.filter(reference__startswith="movement-").values_list("reference", flat=True))
-    units: dict[str, float] = defaultdict(float)
-    for movement in later.filter(change=0, kind__in=_SIGNS):
+    units: dict[str, Batches] = {}
+    for movement in later.filter(change=0, kind__in=_REPORTS, product__in=Product.objects.values("code")):
         if movement.product not in counted_before or f"movement-{movement.pk}" in taken_back:
             continue
         before = counted_before[movement.product]
         if before is None or movement.at >= datetime.fromisoformat(before):
-            units[movement.product] += _SIGNS[movement.kind] * movement.quantity
+            units[movement.product] = added(units.get(movement.product, {}), _as_reported(movement))
     return units
+
+
+def _as_reported(movement: Movement) -> Batches:
+    if movement.kind == Movement.Kind.SHIPMENT:
+        return {UNDATED: -movement.quantity}
+    return {made_on(product_named(movement.product), movement.at.date()): movement.quantity}
 
 
 def restore(standing: dict[Item, Count], notes: Iterable[Note], spared: Collection[Item]) -> None:

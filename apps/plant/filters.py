@@ -56,7 +56,7 @@ def filterset_of(table: str, hidden: frozenset[str] = frozenset()) -> type[filte
             help_text="Words to look for, in any case, with or without accents.",
         )
     }
-    for column in TABLES[table].columns:
+    for column in (column for column in TABLES[table].columns if column.field in store.fields):
         field = store.fields[column.field].attname
         checks = {"validators": [_refuse]} if column.name in hidden else {}
         if column.kind in TEXTUAL and column.name not in ("name", "reason"):

@@ -3,6 +3,7 @@
 A `reference` makes a report safe to repeat: the same one again returns the first movement and changes nothing.
 """
 
+import json
 import math
 from collections.abc import Mapping
 from datetime import UTC, date, datetime, timedelta
@@ -10,68 +11,103 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.db import connection
+from django.db.models import Q
 from django.forms import model_to_dict
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from apps.plant import components
+from apps.plant import components, presumed, stock
 from apps.plant.errors import Conflict, Refused
 from apps.plant.fields import tidy
-from apps.plant.models import ComponentReceipt, Drawdown, GoodsReport, Movement, Product, Receipt, Stock
+from apps.plant.models import Batch, ComponentReceipt, Drawdown, GoodsReport, Movement, Receipt, Stock
 from apps.plant.state import changing, instant, locked, mark_changed, now, on_plant_clock, zone
-from apps.plant.stores import batches, insert_rows
+from apps.plant.stores import batches as chunks
+from apps.plant.stores import insert_rows
 from apps.ui import formats
+from lotline.model import batches, records
+from lotline.model.batches import UNDATED, Batches, Dates
+from lotline.model.stock_counts import StockCount
 
 Kind = Movement.Kind
+DECISIONS = (Kind.RELEASED, Kind.HELD, Kind.REJECTED)  # of a planner, on a batch
 MOST = 1e12  # units; beyond this a float no longer holds fractions of one
 
 
 def count_stock(product: str, quantity: float, *, reference: str = "", user: Any = None, note: str = "") -> Movement:
-    """Set stock to what was found."""
+    """Set stock to all that was found, held and too old included. Its batches keep their dates."""
     with locked():
         if first := earlier(Kind.COUNT, reference, product, quantity):
             return first
         if quantity != 0:
             require_positive(quantity)
-        stock = _stock_of(product)
-        stock.counted_at = now()
-        details = {"reference": reference, "user": user, "note": note}
-        return _enter(stock, Kind.COUNT, quantity, quantity - stock.quantity, stock.counted_at, details)
+        terms = stock.product_named(product)
+        moment = now()
+        has_dates = batches.made_on(terms, moment.date()) != UNDATED
+        count = StockCount(moment.date(), moment.date(), presumed=presumed.made_until(moment) if has_dates else {})
+        known = stock.batches_of(product)
+        found = count.dated(terms, {UNDATED: quantity}, known)
+        change = batches.added(found, batches.negated(known))
+        movement = enter(Kind.COUNT, product, quantity, change, moment, reference=reference, user=user, note=note)
+        Stock.objects.filter(product=product).update(counted_at=moment)
+        return movement
+
+
+def count_batch(product: str, dates: Dates, quantity: float, user: Any = None) -> Movement:
+    """Set one batch to what was found. The product's other batches stay."""
+    with locked():
+        take_in_presumed(product, user)
+        change = {dates: tidy(quantity - stock.batches_of(product).get(dates, 0.0))}
+        return enter(Kind.COUNT, product, quantity, change, now(), user=user)
+
+
+def take_in_presumed(product: str, user: Any = None) -> None:
+    """Under the lock: make stock of the product's presumed output, so that its batches can be changed.
+
+    Output that is reported later for the time before moves no stock, as after a count. Shipments still do.
+    """
+    moment = now()
+    made = batches.changed(presumed.made_until(moment).get(product, {}))
+    if made:
+        enter(Kind.PRESUMED, product, batches.total(made), made, moment, user=user)
+        Stock.objects.filter(product=product).update(presumed_until=moment)
 
 
 def count_many(
-    found: Mapping[str, float],
+    found: Mapping[str, Batches],
     user: Any = None,
     note: str = "",
     at: datetime | None = None,
-    moved_since: Mapping[str, float] = {},
+    moved_since: Mapping[str, Batches] = {},
 ) -> None:
     """A stock upload. It dates every count, and enters those that differ. The caller marks the table as changed.
 
     A count that was taken earlier, `at`, is brought up to now by what has moved since.
     """
     at = (at or now()).replace(microsecond=0)
-    held = dict(Stock.objects.values_list("product__code", "quantity"))
-    current = {**found, **{p: max(0.0, tidy(found[p] + moved)) for p, moved in moved_since.items() if p in found}}
-    differing = {product: quantity for product, quantity in current.items() if quantity != held.get(product)}
+    held = stock.by_product()
+    current = {product: batches.changed(own, moved_since.get(product, {})) for product, own in found.items()}
+    differing = {product: own for product, own in current.items() if own != held.get(product)}
+    totals = {product: batches.total(own) for product, own in differing.items()}
     # In plain SQL: sales wait meanwhile, and thousands of model instances would take ten times as long.
     table = Stock._meta.db_table
-    insert_rows(table, ("product_id", "quantity"), [row for row in differing.items() if row[0] not in held])
+    insert_rows(table, ("product_id", "quantity"), [row for row in totals.items() if row[0] not in held])
     with connection.cursor() as cursor:
-        changed = [(quantity, product) for product, quantity in differing.items() if product in held]
+        changed = [(quantity, product) for product, quantity in totals.items() if product in held]
         cursor.executemany(f"UPDATE {table} SET quantity = %s WHERE product_id = %s", changed)
-    for products in batches(found):
+    _store_batches(differing, held)
+    for products in chunks(found):
         Stock.objects.filter(product__in=products).update(counted_at=at)
     moments = map(connection.ops.adapt_datetimefield_value, (at.replace(tzinfo=UTC), timezone.now()))
     shared = (Kind.COUNT.value, "", note, user and user.pk, *moments)
+    rows = []
+    for product in sorted(differing):
+        change = batches.added(differing[product], batches.negated(held.get(product, {})))
+        if change:
+            figures = (batches.total(found[product]), tidy(batches.total(change)), totals[product])
+            rows.append((product, *figures, json.dumps(batches.to_json(change)), *shared))
+    own_columns = ("product", "quantity", "change", "balance", "batches")
     insert_rows(
-        Movement._meta.db_table,
-        ("product", "quantity", "change", "balance", "kind", "reference", "note", "user_id", "at", "recorded_at"),
-        [
-            (product, found[product], change, quantity, *shared)
-            for product, quantity in sorted(differing.items())
-            if (change := tidy(quantity - held.get(product, 0)))
-        ],
+        Movement._meta.db_table, (*own_columns, "kind", "reference", "note", "user_id", "at", "recorded_at"), rows
     )
 
 
@@ -152,7 +188,7 @@ def expect_receipt(
             if (first.product_id, first.ordered) != (product, quantity):
                 raise _reused(reference)
             return first
-        _require_product(product)
+        stock.product_named(product)
         with changing("receipts"):
             return Receipt.objects.create(
                 product_id=product,
@@ -176,7 +212,8 @@ def reverse(movement: Movement, *, user: Any = None, note: str = "") -> Movement
     change = movement.quantity if is_shipment else -movement.quantity
     details: dict[str, Any] = {"reference": f"movement-{movement.pk}", "user": user, "note": note}
     with locked():
-        back = move(kind, movement.product, change, at=movement.at, counted=_counted_just_after(movement), **details)
+        counted = _counted_just_after(movement) or _was_presumed(movement)
+        back = move(kind, movement.product, change, at=movement.at, counted=counted, undoes=movement, **details)
         if movement.kind == Kind.OUTPUT and not back.repeated:
             components.use_for(movement.product, change, movement.at)
         return back
@@ -189,24 +226,59 @@ def move(
     *,
     at: datetime | None = None,
     counted: bool = False,
+    undoes: Movement | None = None,
     reference: str = "",
     user: Any = None,
     note: str = "",
 ) -> Movement:
-    """Change stock by a signed quantity. What happened before the last count, or is `counted`, is already in it."""
+    """Change stock by a signed quantity. What happened before the last count, or is `counted`, is already in it.
+
+    What comes in is dated by its product's terms. What goes out is the released stock that ends first.
+    """
     quantity = require_positive(abs(change))
     with locked():
         if first := earlier(kind, reference, product, quantity):
             return first
-        stock = _stock_of(product)
-        at = at and on_plant_clock(at)
-        if counted or (at and stock.counted_at and at < stock.counted_at):
-            change = 0
-        if tidy(stock.quantity + change) < 0:
-            figures = {"on_hand": formats.quantity(stock.quantity), "quantity": formats.quantity(quantity)}
-            message = _("Only %(on_hand)s of %(product)s is on hand, so %(quantity)s cannot be taken out.")
-            raise Conflict(message % (figures | {"product": product}))
-        return _enter(stock, kind, quantity, change, at or now(), {"reference": reference, "user": user, "note": note})
+        terms = stock.product_named(product)
+        is_late = at is not None and _is_in_stock(kind, product, on_plant_clock(at))
+        at = on_plant_clock(at) if at else now()
+        parts: Batches
+        if counted or is_late:
+            parts = {}
+        elif undoes and undoes.change:
+            parts = _taken_back(undoes)
+        elif change > 0:
+            parts = {UNDATED if undoes else batches.made_on(terms, at.date()): quantity}
+        elif undoes:
+            parts = _out_of_stock(product, {batches.made_on(terms, at.date()): change})
+        else:
+            parts = _shipped(terms, quantity, at.date())
+        return enter(kind, product, quantity, parts, at, reference=reference, user=user, note=note)
+
+
+def enter(kind: str, product: str, quantity: float, change: Batches, at: datetime, **details: Any) -> Movement:
+    """Under the lock: change some of a product's batches, and note that in the ledger."""
+    before = stock.batches_of(product)
+    after = batches.changed(before, change)
+    balance = tidy(batches.total(after))
+    Stock.objects.update_or_create(product_id=product, defaults={"quantity": balance})
+    _store_batches({product: after}, {product: before})
+    mark_changed("stock")
+    return Movement.objects.create(
+        product=product,
+        kind=kind,
+        quantity=quantity,
+        change=tidy(batches.total(change)),
+        balance=balance,
+        batches=batches.to_json(change),
+        at=at,
+        **details,
+    )
+
+
+def change_of(movement: Movement) -> Batches:
+    """What a movement did to each batch."""
+    return batches.with_undated(batches.from_json(movement.batches), movement.change)
 
 
 def earlier(kind: str, reference: str, product: str, quantity: float | None) -> Movement | None:
@@ -220,10 +292,10 @@ def earlier(kind: str, reference: str, product: str, quantity: float | None) -> 
 
 
 def last_counts() -> dict[str, datetime]:
-    """When each product was last counted, as an aware moment."""
+    """By product: the aware moment up to which its stock holds all output. That is mostly its last count."""
     here = zone()
-    counts = Stock.objects.values_list("product__code", "counted_at")
-    return {product: at.replace(tzinfo=here) for product, at in counts if at}
+    counts = Stock.objects.values_list("product__code", "counted_at", "presumed_until")
+    return {product: max(filter(None, moments)).replace(tzinfo=here) for product, *moments in counts if any(moments)}
 
 
 def instant_of(movement: Movement, plant_zone: ZoneInfo | None = None) -> datetime:
@@ -240,7 +312,21 @@ def require_positive(quantity: float) -> float:
 def _counted_just_after(movement: Movement) -> bool:
     """Whether the last count followed it in the same second, as everything does on a plant whose clock is stopped."""
     counts = Movement.objects.filter(kind=Kind.COUNT, product=movement.product, at=movement.at, pk__gt=movement.pk)
-    return _stock_of(movement.product).counted_at == movement.at and counts.exists()
+    return Stock.objects.filter(product=movement.product, counted_at=movement.at).exists() and counts.exists()
+
+
+def _was_presumed(movement: Movement) -> bool:
+    """Whether it reported output that had been taken into stock as presumed."""
+    taken_in = Stock.objects.filter(product=movement.product, presumed_until__gt=movement.at)
+    return movement.kind == Kind.OUTPUT and not movement.change and taken_in.exists()
+
+
+def _is_in_stock(kind: str, product: str, at: datetime) -> bool:
+    """Whether the stock already allows for what happened at that moment."""
+    later = Q(counted_at__gt=at)
+    if kind == Kind.OUTPUT:
+        later |= Q(presumed_until__gt=at)
+    return Stock.objects.filter(later, product=product).exists()
 
 
 def _remains(row: Any) -> dict[str, Any]:
@@ -248,31 +334,60 @@ def _remains(row: Any) -> dict[str, Any]:
     return {"fields": model_to_dict(row, exclude=["id", "quantity"]), "newest_row": type(row).objects.latest("pk").pk}
 
 
-def _require_product(product: str) -> None:
-    if not Product.objects.filter(code=product).exists():
-        raise Refused(_("There is no product “%(product)s”.") % {"product": product})
+def _shipped(terms: records.Product, quantity: float, day: date) -> Batches:
+    there = stock.batches_of(terms.product)
+    fit = batches.shippable(terms, there, day)
+    if tidy(batches.total(fit) - quantity) < 0:
+        message = _too_little(terms.product, batches.total(fit), quantity)
+        rest = tidy(batches.total(there) - batches.total(fit))
+        if rest:
+            message += " " + _("Another %(quantity)s is held or too old.") % {"quantity": formats.quantity(rest)}
+        raise Conflict(message)
+    return batches.negated(batches.first_units(fit, quantity))
 
 
-def _stock_of(product: str) -> Stock:
-    if stock := Stock.objects.filter(product__code=product).first():
-        return stock
-    _require_product(product)
-    return Stock(product_id=product)
+def _taken_back(movement: Movement) -> Batches:
+    """The opposite of a movement. Its batch is followed through what planners have decided on it since."""
+    if movement.change < 0:
+        return batches.negated(change_of(movement))
+    own = change_of(movement)
+    for decision in Movement.objects.filter(product=movement.product, kind__in=DECISIONS, pk__gt=movement.pk).order_by(
+        "pk"
+    ):
+        change = change_of(decision)
+        source = min(change, key=change.__getitem__)
+        units = min(own.get(source, 0.0), -change[source])
+        own = batches.added(own, {dates: math.copysign(units, part) for dates, part in change.items()})
+    return _out_of_stock(movement.product, batches.negated(own))
 
 
-def _enter(stock: Stock, kind: str, quantity: float, change: float, at: datetime, details: dict[str, Any]) -> Movement:
-    stock.quantity = tidy(stock.quantity + change)
-    stock.save()
-    mark_changed("stock")
-    return Movement.objects.create(
-        product=stock.product_id,
-        kind=kind,
-        quantity=quantity,
-        change=tidy(change),
-        balance=stock.quantity,
-        at=at,
-        **details,
-    )
+def _out_of_stock(product: str, change: Batches) -> Batches:
+    """What taking these units out does to the batches. Where one has shipped meanwhile, the others stand in."""
+    there = stock.batches_of(product)
+    quantity = -batches.total(change)
+    if tidy(batches.total(there) - quantity) < 0:
+        raise Conflict(_too_little(product, batches.total(there), quantity))
+    return batches.added(batches.changed(there, change), batches.negated(there))
+
+
+def _too_little(product: str, on_hand: float, quantity: float) -> str:
+    figures = {"on_hand": formats.quantity(on_hand), "quantity": formats.quantity(quantity), "product": product}
+    return _("Only %(on_hand)s of %(product)s is on hand, so %(quantity)s cannot be taken out.") % figures
+
+
+def _store_batches(after: Mapping[str, Batches], before: Mapping[str, Batches]) -> None:
+    """Write the dated batches of products whose row of stock exists."""
+    dated = [product for product in after if {*after[product], *before.get(product, ())} - {UNDATED}]
+    for products in chunks(dated):
+        ids = dict(Stock.objects.filter(product__in=products).values_list("product", "pk"))
+        Batch.objects.filter(stock__in=ids.values()).delete()
+        rows = [
+            (ids[product], *map(connection.ops.adapt_datefield_value, dates), units)
+            for product in products
+            for dates, units in after[product].items()
+            if dates != UNDATED
+        ]
+        insert_rows(Batch._meta.db_table, ("stock_id", "released", "expires", "quantity"), rows)
 
 
 def _reused(reference: str) -> Conflict:

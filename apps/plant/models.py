@@ -265,16 +265,30 @@ class Stock(models.Model):
     """What the ledger's movements add up to. Only `ledger` writes it."""
 
     product = models.OneToOneField(Product, to_field="code", on_delete=protect_open)
-    quantity = models.FloatField(default=0)
-    released = models.DateField(null=True, blank=True)
-    expires = models.DateField(null=True, blank=True)
+    quantity = models.FloatField(default=0)  # all batches, also those that are held or too old
     counted_at = WallClockField(null=True, blank=True)
+    presumed_until = WallClockField(null=True, blank=True)  # unrecorded output before this was taken into stock
 
     class Meta:
         constraints = [not_negative("quantity")]
 
     def __str__(self) -> str:
         return str(self.product_id)
+
+
+class Batch(models.Model):
+    """The part of a product's stock that has these dates. What is in no batch has none. Only `ledger` writes it."""
+
+    stock = models.ForeignKey(Stock, models.CASCADE, related_name="batches")
+    released = models.DateField(null=True, blank=True)
+    expires = models.DateField(null=True, blank=True)
+    quantity = models.FloatField()
+
+    class Meta:
+        constraints = [not_negative("quantity")]
+
+    def __str__(self) -> str:
+        return f"{self.stock} {self.quantity:g}"
 
 
 class Movement(models.Model):
@@ -287,12 +301,17 @@ class Movement(models.Model):
         SHIPMENT = "shipment", _("Shipment")
         CORRECTION = "correction", _("Correction")
         UNSHIPPED = "unshipped", _("Shipment taken back")
+        PRESUMED = "presumed", _("Presumed output")
+        RELEASED = "released", _("Released early")
+        HELD = "held", _("Put on hold")
+        REJECTED = "rejected", _("Rejected or written off")
 
     product = models.CharField(db_index=True)
     kind = models.CharField(choices=Kind.choices)
     quantity = models.FloatField()  # as reported; for a count, what was found
     change = models.FloatField()  # to stock; 0 where a later count already held it
     balance = models.FloatField()  # after the change
+    batches = models.JSONField(default=list)  # the change to each dated batch: its release, its expiry and the units
     at = WallClockField()
     reference = models.CharField(blank=True)
     note = models.CharField(blank=True)

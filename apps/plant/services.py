@@ -13,6 +13,7 @@ from apps.plant.errors import Conflict, InUse, Refused
 from apps.plant.models import OpenRow
 from apps.plant.stores import Row, Store
 from apps.ui import formats
+from lotline.model.batches import UNDATED, Dates
 from lotline.model.plant import Plant
 from lotline.model.settings import Settings
 from lotline.tables import TABLES
@@ -99,9 +100,20 @@ def change_settings(user: Any, values: dict[str, Any]) -> Settings:
 
 
 def _count(user: Any, store: Store, row: Row) -> Any:
-    movement = ledger.count_stock(row.product, row.quantity, user=user)
+    """Of all the product's stock, or with a date, of that batch."""
+    dates = Dates(row.released, row.expires)
+    if dates == UNDATED:
+        movement = ledger.count_stock(row.product, row.quantity, user=user)
+    else:
+        movement = ledger.count_batch(row.product, dates, row.quantity, user)
     before = movement.balance - movement.change
-    audit.record(user, audit.Action.CHANGED, "stock", row.product, {"quantity": [before, movement.balance]})
+    audit.record(
+        user,
+        audit.Action.CHANGED,
+        "stock",
+        row.product,
+        {"quantity": [before, movement.balance], **_given(dates._asdict())},
+    )
     return store.queryset().get(product=row.product)
 
 

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from lotline.model import shelf
+from lotline.model import batches
+from lotline.model.batches import Batches
 from lotline.model.records import Stock
 from lotline.tables.checks.values import NUMERIC
 from lotline.tables.declaration import ALL_TABLES, SETTINGS_TABLE, Setting
@@ -56,12 +57,12 @@ def compare(table: Table, before: Sequence[Any], after: Sequence[Any]) -> Differ
     return Difference(table, _by_key(table, before, keys), _by_key(table, after, keys))
 
 
-def counted_in_plant(held: Mapping[str, float], listed: Mapping[str, float]) -> set[str]:
+def counted_in_plant(held: Mapping[str, Batches], listed: Mapping[str, Batches]) -> set[str]:
     """The products whose stock a whole plant's file counts.
 
     Where most figures are as they are held, the file is an export with a few corrections, and only those are counts.
     """
-    differing = {product for product, quantity in listed.items() if quantity != held.get(product)}
+    differing = {product for product, own in listed.items() if own != held.get(product)}
     return set(listed) if 2 * len(differing) > len(listed) else differing
 
 
@@ -179,11 +180,15 @@ def _with_use_since(difference: Difference, current: Sequence[Any], recounted: C
 
 def _uncounted(difference: Difference, current: Sequence[Stock], spared: Collection[Key]) -> list[Stock]:
     """Take back the correction, and keep what has been made and shipped since."""
-    held = shelf.totals(current)
-    for sign, side in ((1, difference.old), (-1, difference.new)):
-        for (product,), rows in side.items():
-            if (product,) not in spared:
-                held[product] = held.get(product, 0.0) + sign * sum(row.quantity for row in rows)
-    new = {product for (product,) in difference.added if (product,) not in spared}
-    restored = (Stock(product, max(0.0, round(quantity, 9))) for product, quantity in held.items())
-    return [row for row in restored if row.quantity or row.product not in new]
+    held = batches.by_product(current)
+    old = batches.by_product(row for rows in difference.old.values() for row in rows)
+    new = batches.by_product(row for rows in difference.new.values() for row in rows)
+    for product in old | new:
+        if (product,) in spared:
+            continue
+        held[product] = batches.changed(
+            held.get(product, {}), old.get(product, {}), batches.negated(new.get(product, {}))
+        )
+        if not held[product] and product not in old:
+            del held[product]
+    return list(batches.as_rows(held))

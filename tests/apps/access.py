@@ -18,7 +18,7 @@ TABLE = {
         accounts:logout accounts:profile accounts:password
         jobs:progress jobs:cancel
         forecasts:grid forecasts:rows forecasts:edit forecasts:changes forecasts:change
-        operations:special-orders operations:special-order-new operations:special-order
+        operations:special-orders operations:special-order-new operations:special-order api:batches
         sales:desk sales:customer-matches sales:product-matches sales:book sales:ask-planner sales:bookings
         sales:at_risk sales:risk-notice sales:booking sales:cancel sales:ship sales:thresholds sales:customers
         sales:customer sales:product sales:book-order sales:heard sales:take-back
@@ -36,7 +36,7 @@ TABLE = {
         api:shipments-detail api:history-list api:history-detail api:imports api:import api:plan-list api:plan-detail
         api:plan-cancel api:plan-publish api:plan-workbook api:plan-runs api:plan-quantities api:plan-purchases
         api:plan-shortages api:plan-utilization api:plan-orders api:plan-safety-stocks api:output api:goods-received
-        api:goods-shipped api:floor-reports api:breakdowns api:floor-run-list api:floor-run-detail
+        api:goods-shipped api:batch-decisions api:floor-reports api:breakdowns api:floor-run-list api:floor-run-detail
         api:special-order-accept api:special-order-discard
         api:components-list api:components-detail api:recipes-list api:recipes-detail api:component_receipts-list
         api:component_receipts-detail api:optional_shifts-list api:optional_shifts-detail api:shift_decisions-list
@@ -63,7 +63,7 @@ TABLE = {
         operations:shipping operations:ship operations:upload operations:upload-template operations:breakdown
         operations:pins operations:pin-quantity operations:ban operations:override-safety-stock operations:release
         operations:automatic operations:edit operations:special-order-decide operations:availability
-        operations:plan-vs-actual operations:take-back-goods
+        operations:plan-vs-actual operations:take-back-goods operations:batches operations:batch
         scenarios:list scenarios:new scenarios:scenario scenarios:rename scenarios:delete scenarios:adopt scenarios:add
         scenarios:change scenarios:remove scenarios:comparison scenarios:invest scenarios:investment
         scenarios:service-levels scenarios:sweep scenarios:replays scenarios:replay scenarios:delete-study

@@ -4,7 +4,12 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from apps.operations.models import FloorRun, Output, SpecialOrder
+from apps.plant import stock
 from apps.plant.checks import YEARS
+from apps.plant.fields import tidy
+from apps.plant.models import Movement
+from apps.plant.state import today
+from lotline.model import batches
 from lotline.replanning.special_orders import SpecialOrderOffer
 from lotline.tables.schema import MAX_CODE, MAX_NUMBER, MAX_TEXT
 
@@ -64,7 +69,12 @@ class StockAfterSerializer(Serializer):
     product = _code()
     quantity = _quantity()
     change = serializers.FloatField(help_text="To stock: 0 where a later count held it already.")
-    on_hand = serializers.FloatField(source="balance")
+    on_hand = serializers.SerializerMethodField(help_text="The stock afterwards, less what is held or too old.")
+
+    def get_on_hand(self, movement: Movement) -> float:
+        there = stock.batches_of(movement.product)
+        fit = batches.shippable(stock.product_named(movement.product), there, today())
+        return max(0.0, tidy(movement.balance - batches.total(there) + batches.total(fit)))
 
 
 class FileSerializer(Serializer):

@@ -25,7 +25,7 @@ def _valid(shape: Any, request: Request) -> dict[str, Any]:
     return dict(serializer.validated_data)
 
 
-def _recorded(request: Request, service: Any, report: Any, answer: Any) -> Response:
+def recorded(request: Request, service: Any, report: Any, answer: Any) -> Response:
     key = request.headers.get("Idempotency-Key", "")
     if len(key) > MAX_CODE or not key.isprintable():
         raise ValidationError({"reference": [gettext("The Idempotency-Key is too long, or is not text.")]})
@@ -41,21 +41,21 @@ def _schema(report: Any, answer: Any) -> Any:
 @api_view(["POST"])
 def output(request: Request) -> Response:
     """Record good units and scrap for a run. A repeat answers 200."""
-    return _recorded(request, recording.record_output, shapes.OutputReportSerializer, shapes.OutputSerializer)
+    return recorded(request, recording.record_output, shapes.OutputReportSerializer, shapes.OutputSerializer)
 
 
 @_schema(shapes.GoodsReceivedSerializer, shapes.StockAfterSerializer)
 @api_view(["POST"])
 def goods_received(request: Request) -> Response:
     """Record goods that came in. A repeat answers 200."""
-    return _recorded(request, recording.receive, shapes.GoodsReceivedSerializer, shapes.StockAfterSerializer)
+    return recorded(request, recording.receive, shapes.GoodsReceivedSerializer, shapes.StockAfterSerializer)
 
 
 @_schema(shapes.GoodsShippedSerializer, shapes.StockAfterSerializer)
 @api_view(["POST"])
 def goods_shipped(request: Request) -> Response:
     """Record goods that left, against an order or none. A repeat answers 200."""
-    return _recorded(request, recording.ship, shapes.GoodsShippedSerializer, shapes.StockAfterSerializer)
+    return recorded(request, recording.ship, shapes.GoodsShippedSerializer, shapes.StockAfterSerializer)
 
 
 @extend_schema(request=shapes.FileSerializer, responses=shapes.TallySerializer, tags=["floor"])

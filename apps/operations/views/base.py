@@ -34,6 +34,7 @@ def recording_tabs() -> list[tuple[str, str]]:
         (_("Output"), reverse("operations:output")),
         (_("Deliveries"), reverse("operations:subcontract-orders")),
         (_("Shipments"), reverse("operations:shipping")),
+        (_("Batches"), reverse("operations:batches")),
         (_("From a file"), reverse("operations:upload")),
     ]
 

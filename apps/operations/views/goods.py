@@ -16,6 +16,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST, require_safe
 
 from apps.demand.models import Order
+from apps.operations.floor.selectors.batches import on_hand
 from apps.operations.floor.services import recording, taking_back, uploads
 from apps.operations.forms import DOUBTFUL, ConfirmPurchaseForm, GoodsInForm, ReceiptForm, ShipmentForm, UploadForm
 from apps.operations.live.services import purchases
@@ -45,6 +46,23 @@ def _lateness(field: str) -> Case:
 
 def _lateness_badge() -> Badge:
     return Badge(_("Status"), tones={gettext("Overdue"): "bad", gettext("Open"): "muted"})
+
+
+class OnHand(Number):
+    """What can ship today of the row's product."""
+
+    def __init__(self) -> None:
+        super().__init__(_("On hand"), accessor="product_id", orderable=False)
+
+    @cached_property
+    def units(self) -> dict[str, float]:
+        return on_hand()
+
+    def render(self, value: Any) -> str:
+        return super().render(self.units[value])
+
+    def value(self, value: Any) -> float:
+        return self.units[value]
 
 
 class GoodsList(ListPage):
@@ -103,9 +121,7 @@ class Shipping(GoodsList):
     empty_text = _("Goods that leave without an order can be recorded too.")
 
     def get_rows(self) -> Any:
-        return (
-            Order.objects.filter(quantity__gt=0).select_related("product__stock").annotate(state=_lateness("due_date"))
-        )
+        return Order.objects.filter(quantity__gt=0).annotate(state=_lateness("due_date"))
 
     def get_columns(self) -> dict[str, Any]:
         def form_for(row: Order) -> str:
@@ -119,7 +135,7 @@ class Shipping(GoodsList):
             "customer_id": Coded("customer", _("Customer")),
             "product_id": Coded("product", _("Product")),
             "quantity": Number(pgettext_lazy("quantity", "Open")),
-            "product__stock__quantity": Number(_("On hand")),
+            "on_hand": OnHand(),
             "pk": ButtonColumn(_("Ship"), form_for),
         }
 

@@ -80,10 +80,23 @@ class Refusal(serializers.Serializer[Any]):
 class MovementSerializer(serializers.ModelSerializer[Movement]):
     at = WallClock(help_text="On the plant's clock.")
     user = serializers.CharField(allow_null=True)
+    batches = serializers.JSONField(help_text="The change to each dated batch, as [released, expires, units].")
 
     class Meta:
         model = Movement
-        fields = ("id", "product", "kind", "quantity", "change", "balance", "at", "reference", "note", "user")
+        fields = (
+            "id",
+            "product",
+            "kind",
+            "quantity",
+            "change",
+            "balance",
+            "batches",
+            "at",
+            "reference",
+            "note",
+            "user",
+        )
 
 
 @cache
@@ -94,6 +107,8 @@ def row_serializer(table: str, reading: bool) -> type[serializers.Serializer[Any
         return type(f"{name}Input", (serializers.Serializer,), _fields(columns))
     always = FOR_SALES.get(table, TABLES[table].names)
     fields = {column.name: _field(column, column.name in always) for column in columns}
+    if table == "stock":  # a product's total, whose dates are under `batches/`
+        del fields["released"], fields["expires"]
     if table == "shipments":
         fields["inferred"] = serializers.BooleanField(help_text="Nobody reported it: its order left the ERP's list.")
     if table == "forecasts":

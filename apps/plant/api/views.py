@@ -89,7 +89,7 @@ class TableViewSet(Refusing, viewsets.GenericViewSet[Any]):
     def get_serializer(self, *args: Any, **options: Any) -> Any:
         serializer: Any = super().get_serializer(*args, **options)
         for name in self._hidden() if args else ():
-            del getattr(serializer, "child", serializer).fields[name]
+            getattr(serializer, "child", serializer).fields.pop(name, None)
         return serializer
 
     def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:

@@ -59,7 +59,9 @@ class TablePage(ListPage):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         if (kind := request.GET.get("download", "")) in downloads.FORMATS:
             # As an export has it, so that the file can be changed and uploaded again.
-            rows = self.get_rows().values_list(*self.store.columns)
+            rows: Any = self.get_rows().values_list(*self.store.columns)
+            if self.store.name == "stock":
+                rows = self.store.read(pk__in=self.get_rows().values("pk"))
             return downloads.download_rows(self.store.name, self.declared.names, rows, kind)
         return super().get(request, *args, **kwargs)
 
@@ -114,10 +116,10 @@ class TablePage(ListPage):
         counts = {
             column.field: Count(field.attname, filter=None if field.null else ~Q(**{field.attname: ""}))
             for column in self.declared.columns
-            if not column.required and (field := self.store.fields[column.field])
+            if not column.required and (field := self.store.fields.get(column.field))
         }
         filled = self.store.queryset().aggregate(**{f"{name}_": count for name, count in counts.items()})
-        used = [column for column in self.declared.columns if column.required or filled[f"{column.field}_"]]
+        used = [column for column in self.declared.columns if column.required or filled.get(f"{column.field}_")]
         return sorted(used, key=lambda column: (column is not used[0], column.name != "name"))
 
     def _edit_url(self, record: Any) -> str:
@@ -167,7 +169,7 @@ class Ledger(ListPage):
         "kind": columns.Text(_("Kind")),
         "quantity": columns.Number(_("Quantity")),
         "change": columns.Number(pgettext_lazy("in quantity", "Change")),
-        "balance": columns.Number(_("On hand after")),
+        "balance": columns.Number(_("Stock after")),
         "note": columns.Text(_("Note")),
         "user__username": columns.Text(_("By")),
     }

@@ -23,7 +23,6 @@ from lotline.projection import Ahead, Arrival, Projection, Recorded, project
 from lotline.projection.progress import Standing, follow
 from lotline.projection.supply import arrivals, purchases_left
 from lotline.replanning.carry_over import still_to_come
-from lotline.replanning.later_lots import lots_due
 
 T = TypeVar("T")
 DECISION_TABLES = ("pinned_runs", "pinned_quantities", "bans")
@@ -63,23 +62,6 @@ def recorded_since(
 ) -> Recorded:
     start, weeks = datetime.fromisoformat(saved.summary["start"]), len(saved.summary["weeks"])
     return Recorded(start, weeks, standings, counted, confirmed, lambda: load_inputs(saved))
-
-
-def uncounted_output(counted: Mapping[str, datetime]) -> dict[str, float]:
-    """By product: what the plan in force makes, or has made, that is in no record and not in counts of those moments.
-
-    The difference between two sets of counts is what is presumed made between them.
-    """
-    if (saved := SavedPlan.objects.filter(in_force=True).first()) is None:
-        return {}
-    plant = floor.floor_plant()
-    standings = follow(plant, map(floor.as_dispatched, floor.relevant_runs(plant)), counted)
-    uncounted = dict.fromkeys(plant.product, 0.0)
-    for standing in standings:
-        uncounted[standing.dispatched.run.product] += standing.presumed + standing.left
-    for lot in lots_due(plant, load_plan(saved), recorded_since(saved, standings, counted, ())):
-        uncounted[lot.product] += lot.quantity
-    return uncounted
 
 
 def remembered(name: str, key: Any, work_out: Callable[[], T]) -> T:

@@ -1,0 +1,61 @@
+"""Presumed output as batches: each day's units, with the dates that they get from the day on which they were made."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, datetime
+
+from apps.operations.floor.selectors import floor
+from apps.operations.live.selectors.supply import recorded_since
+from apps.planning.models import SavedPlan
+from apps.planning.selectors import load_plan
+from apps.plant import ledger
+from lotline.model import batches
+from lotline.model.batches import Batches
+from lotline.projection.progress import Standing, follow
+from lotline.replanning.later_lots import lots_due
+
+
+def made_until(moment: datetime) -> Mapping[str, Batches]:
+    """See `apps.plant.presumed`. It is what a count at that moment would take off the plan's output to come."""
+    saved = SavedPlan.objects.filter(in_force=True).first()
+    if saved is None:
+        return {}
+    plant = floor.floor_plant()
+    plan = load_plan(saved)
+    runs = [floor.as_dispatched(row) for row in floor.relevant_runs(plant)]
+    counted_last = ledger.last_counts()
+    counted_then = dict.fromkeys(plant.product, moment.replace(tzinfo=plant.calendar.zone))
+    before = follow(plant, runs, counted_last)
+    after = follow(plant, runs, counted_then)
+    parts: dict[str, list[Batches]] = defaultdict(list)
+    for product, day, units in _of_runs(before, after, moment.date()):
+        parts[product].append({batches.made_on(plant.product[product], day): units})
+    # A weekly lot has no day of its own, so it gets the last on which it can have been made.
+    for sign, standings, counted in ((1, before, counted_last), (-1, after, counted_then)):
+        for lot in lots_due(plant, plan, recorded_since(saved, standings, counted, ())):
+            dates = batches.made_on(plant.product[lot.product], moment.date())
+            parts[lot.product].append({dates: sign * lot.quantity})
+    made = {product: batches.added(*own) for product, own in parts.items()}
+    return {product: own for product, own in made.items() if own}
+
+
+def _of_runs(before: Sequence[Standing], after: Sequence[Standing], day: date) -> Iterator[tuple[str, date, float]]:
+    """Product, day and units, of what leaves or joins each run's presumed output between two sets of counts."""
+    for old, new in zip(before, after, strict=True):
+        units = round(old.presumed - new.presumed, 6)
+        if units > 0:
+            yield from ((old.dispatched.run.product, min(made, day), part) for made, part in _first_days(old, units))
+        elif units < 0:
+            yield from ((old.dispatched.run.product, made, -part) for made, part in _first_days(new, -units))
+
+
+def _first_days(standing: Standing, units: float) -> Iterator[tuple[date, float]]:
+    """The first of the units that are not in stock yet, by the day on which they were made."""
+    day = standing.end.date()
+    for day, quantity in standing.to_come:
+        part = round(min(quantity, units), 6)
+        units = round(units - part, 6)
+        if part:
+            yield day, part
+    if units:
+        yield day, units

@@ -145,6 +145,45 @@ class Overtime(LineSpan):
     pass
 
 
+class Resource(models.Model):
+    resource = models.CharField()
+    count = models.FloatField()
+    weekday = models.CharField(blank=True)
+    start = models.CharField(blank=True)
+    end = models.CharField(blank=True)
+
+    class Meta:
+        constraints = [not_negative("count")]
+
+    def __str__(self) -> str:
+        return f"{self.resource} {self.weekday} {self.start}".strip()
+
+
+class ResourceNeed(models.Model):
+    resource = models.CharField()
+    line = models.CharField()  # a line's code, or *
+    product = models.CharField()  # a product, a setup group or *
+    amount = models.FloatField(null=True, blank=True)
+
+    class Meta:
+        constraints = [not_negative("amount")]
+
+    def __str__(self) -> str:
+        return f"{self.resource} {self.line} {self.product}"
+
+
+class ResourceOutage(models.Model):
+    resource = models.CharField()
+    start = WallClockField()
+    end = WallClockField()
+    missing = models.FloatField(null=True, blank=True)
+    reason = models.CharField(blank=True)
+    local = models.BooleanField(default=False)  # entered here: it outlives uploads for a while, as a breakdown does
+
+    def __str__(self) -> str:
+        return f"{self.resource} {self.start:%Y-%m-%d %H:%M}"
+
+
 class Routing(models.Model):
     product = code_link("plant.Product", db_index=False)
     line = code_link("plant.Line")

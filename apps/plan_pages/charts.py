@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from apps.planning.labels import COST_KINDS, week_name
 from apps.planning.models import ProductOutlook
-from apps.planning.spells import count_days
+from apps.planning.spells import count_days, safety_stocks
 from apps.planning.summary import settled_weeks
 from apps.ui import formats
 from apps.ui.charts import ACCENT, BAD, GOOD, MUTED, PALETTE, chart
@@ -122,10 +122,12 @@ def projected_stock(summary: Summary, outlook: ProductOutlook) -> Any:
         area | _shaded(_("Stock"), outlook.counts["stock"][: len(days)], ACCENT),
         _safety_line(days, outlook.safety_stock),
     ]
+    ends = [period_span(week)[1] for week in weeks]
+    if "safety_stock" in outlook.weeks:
+        traces[-1] |= {"x": ends, "y": safety_stocks(outlook)[: len(ends)]}
     if outlook.short:
         waiting = _shaded(_("Waiting demand"), [-units for units in outlook.counts["backlog"][: len(days)]], BAD)
         traces.append(area | waiting | {"mode": "none", "fillcolor": f"{BAD}b3"})
-    ends = [period_span(week)[1] for week in weeks]
     ticks: dict[str, Any] = {
         "tickvals": ends,
         "ticktext": [week_name(week) for week in weeks],

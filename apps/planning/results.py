@@ -18,6 +18,7 @@ from lotline.explain.horizon_end import is_really_short, last_real_count
 from lotline.model.periods import week_label
 from lotline.model.plan import Plan, SafetyStock
 from lotline.model.plant import Plant
+from lotline.model.safety_targets import safety_targets
 from lotline.plan_files import plan_to_bytes
 from lotline.projection import Delivery, ProductProjection, Projection
 from lotline.safety_stock.sizing import days_of_cover
@@ -159,7 +160,7 @@ def _outlooks(appraisal: Appraisal) -> Iterator[models.ProductOutlook]:
             abc=covers[code].abc,
             cover_days=covers[code].days,
             cover_stock=covers[code].quantity,
-            weeks=_weeks(own),
+            weeks=_weeks(own, float(evaluation.safety_stock[n])),
             counts=at_counts(own) | {"real": last_real_count(own) + 1},
         )
 
@@ -173,7 +174,7 @@ def at_counts(own: ProductProjection) -> dict[str, Any]:
     return counts
 
 
-def _weeks(own: ProductProjection) -> dict[str, list[float]]:
+def _weeks(own: ProductProjection, safety_stock: float) -> dict[str, list[float]]:
     flows = {
         "demand": own.demand,
         "made": own.supply("run", "lot"),
@@ -189,6 +190,9 @@ def _weeks(own: ProductProjection) -> dict[str, list[float]]:
     weeks["most_waiting"] = np.maximum(explain.most_by_week(own), weeks["backlog"])
     if own.terms.release_days or own.held:
         weeks["held"] = own.held_at_close[ends]
+    if own.terms.last_day < own.whole.plant.calendar.days:
+        mondays = 7 * np.arange(1, own.whole.weeks + 1)
+        weeks["safety_stock"] = safety_targets(own.whole.plant, own.product, safety_stock, mondays)
     return _listed(weeks)
 
 

@@ -44,3 +44,8 @@ def spells(summary: dict[str, Any], product: ProductOutlook) -> list[Spell]:
 def most_waiting(summary: dict[str, Any], product: ProductOutlook) -> dict[str, int]:
     """By week. Its customers' rows do not add up to this: each is rounded, and has its own worst day."""
     return dict(zip(summary["weeks"], map(round, product.weeks["most_waiting"]), strict=False))
+
+
+def safety_stocks(product: ProductOutlook) -> list[float]:
+    """At each week's end. That of a product that ends runs down to nothing."""
+    return list(product.weeks.get("safety_stock", [product.safety_stock] * len(product.weeks["stock"])))

@@ -79,7 +79,7 @@ def _ending(own: ProductProjection, appraisal: Appraisal | None, url: str) -> It
     )
 
 
-def _values(own: ProductProjection, unsold: Unsold) -> dict[str, str]:
+def _values(own: ProductProjection, unsold: Unsold) -> dict[str, object]:
     return {
         "quantity": formats.number(unsold.quantity),
         "product": names.named("product", own.product),

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.operations.live.selectors.outlook import only
 from apps.plan_pages.views.base import PlanPage
 from apps.planning.models import ProductOutlook, WeeklyQuantity
+from apps.planning.spells import safety_stocks
 from apps.ui import formats
 from apps.ui.search import matches
 from lotline.model.tolerances import ONE_UNIT
@@ -77,7 +78,7 @@ class WeeklyGrid(PlanPage):
         for n, value in enumerate(values):
             marks = {
                 "is-short": weeks["most_waiting"][n] >= ONE_UNIT,
-                "is-low": weeks["most_waiting"][n] < ONE_UNIT <= outlook.safety_stock - weeks["stock"][n],
+                "is-low": weeks["most_waiting"][n] < ONE_UNIT <= safety_stocks(outlook)[n] - weeks["stock"][n],
                 "is-bought": measure == "supply" and not line and weeks["bought"][n],
                 "is-pinned": measure == "supply" and labels[n] in pinned,
             }

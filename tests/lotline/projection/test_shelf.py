@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_flow
 
 from lotline.model import records as r
-from lotline.model.plan import Plan
+from lotline.model.plan import Lot, Plan
 from lotline.model.shelf import Batch
 from lotline.projection import project
 from lotline.projection.batches import Windows
@@ -20,7 +20,8 @@ from lotline.selling.quotes import parts_of
 from lotline.selling.sellable import positions
 from lotline.selling.shipping import displaced_by
 from tests.lotline.hand_plans import lots, run
-from tests.plants import MONDAY, tiny_plant
+from tests.plants import MONDAY, random_plant, tiny_plant
+from tests.shelf_plants import with_shelf_terms
 
 MONDAYS_RUN = Plan(1, (run("A", 80, (0, 8), (0, 16)),))
 
@@ -112,6 +113,27 @@ def test_a_shipment_may_not_take_the_only_goods_that_last_for_an_order():
     stock = [r.Stock("A", 50, expires=day(1)), r.Stock("A", 50)]
     desk = position(stock=stock, orders=[order("K1", 50, 3)])
     assert (displaced_by(desk, "K2", 50), len(displaced_by(desk, "K2", 51))) == ([], 1)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_what_is_quoted_comes_on_time_and_makes_no_order_later(seed):
+    dice = random.Random(seed)
+    plant = with_shelf_terms(random_plant(seed, products=2, load=0.4, protection=dice.choice([1, "economic"])), seed)
+    plan = Plan(0, lots=tuple(Lot("P1", "L1", week, 150) for week in plant.calendar.week_labels))
+    for number in range(8):
+        projection = project(plant, plan)
+        customer = dice.choice(["K1", "K3"])
+        wanted = plant.calendar.first_day + timedelta(days=dice.choice([0, dice.randrange(21)]))
+        desk = positions(projection)["P1"]
+        parts = parts_of(desk, customer, dice.choice([20, 90, 300]), wanted)
+        assert desk.fits(customer, parts)
+        booked = [r.Order(f"{number} {due}", customer, "P1", units, due, "special") for due, units in parts]
+        plant = plant.replace(orders=(*plant.orders, *booked))
+        late = [
+            {row.order: row.short for row in own["P1"].deliveries if row.late}
+            for own in (projection, project(plant, plan))
+        ]
+        assert late[1].keys() <= late[0].keys()
 
 
 def most_that_can_leave(batches, wanted):

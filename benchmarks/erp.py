@@ -101,7 +101,7 @@ def main() -> None:
         for night in range(1, options.nights + 1):
             plant = next_night(plant, dice)
             files = lists_of(plant)
-            figures = while_booking(access, plant, lambda files=files: post(files, snapshot="true"))
+            figures = while_booking(access, plant, lambda files=files: post(files, snapshot="true", confirm="true"))
             print(f"| Snapshot {night} | {figures} |", flush=True)
 
 

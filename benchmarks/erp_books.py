@@ -1,4 +1,5 @@
-"""How often snapshots mistake a shipment and a cancellation for each other, over 60 days of a simulated ERP.
+"""How often snapshots mistake a shipment and a cancellation for each other, and how often an ordinary night is
+held, over 60 days of a simulated ERP.
 
 usage: pytest -qs benchmarks/erp_books.py
 

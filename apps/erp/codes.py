@@ -11,6 +11,7 @@ def rename(renaming: Renaming) -> None:
     for snapshot in Snapshot.objects.only("findings", "journal").iterator(chunk_size=10):
         if "balances" in snapshot.findings:
             snapshot.findings["balances"] = renaming.keys(snapshot.findings["balances"])
+            snapshot.findings["as_planned"] = list(map(renaming.code, snapshot.findings.get("as_planned", ())))
         if snapshot.journal:
             snapshot.journal = with_counts(bytes(snapshot.journal), renaming.keys)
         snapshot.save(update_fields=["findings", "journal"])

@@ -24,6 +24,7 @@ class Closure:
     special: bool = False
     reported: float = 0.0  # the part that a shipments table accounts for
     cancelled: float = 0.0
+    whole: bool = False  # nothing of the row is still open
 
 
 @dataclass
@@ -43,6 +44,8 @@ class Findings:
     as_planned: list[str] = field(default_factory=list)  # products whose last output came out as the plan said
     mixed: list[str] = field(default_factory=list)  # the lists of components that last came within the products' lists
     unplanned: list[str] = field(default_factory=list)  # the items that were left out of the last list of orders
+    marks: dict[str, list[str]] = field(default_factory=dict)  # by list: each `Mark` that its last file had
+    output: list[int] = field(default_factory=list)  # ids of the night's `ImpliedOutput`
 
     def next_night(self) -> "Findings":
         return Findings(
@@ -52,6 +55,7 @@ class Findings:
             as_planned=self.as_planned,
             mixed=self.mixed,
             unplanned=self.unplanned,
+            marks=self.marks,
         )
 
     def to_json(self) -> dict[str, Any]:

@@ -32,6 +32,7 @@ class Balance(NamedTuple):
 class Verdict(NamedTuple):
     shipped: list[float]  # of each order; the rest was cancelled
     unlisted: float  # left with no order that a snapshot showed; below 0 for returns, and for more output than planned
+    shortfall: float = 0.0  # the same, with what passes for scrap: all that the stock lacks of the plan's output
 
 
 class Days(NamedTuple):
@@ -76,10 +77,10 @@ def explain(orders: Sequence[Gone], receipts: Sequence[Gone], balance: Balance |
     for count in range(MOST_SURPRISES + 1):
         tried = ((gap + sum(change for _, change in some), some) for some in combinations(doubts[:MOST_DOUBTS], count))
         if even := [(rest, some) for rest, some in tried if low <= rest <= high]:
-            surprises = {n for n, _ in min(even, key=lambda found: abs(found[0]))[1]}
-            return Verdict(
-                [row.quantity - shipped[n] if n in surprises else shipped[n] for n, row in enumerate(orders)], 0.0
-            )
+            rest, likeliest = min(even, key=lambda found: abs(found[0]))
+            surprises = {n for n, _ in likeliest}
+            shipped = [row.quantity - shipped[n] if n in surprises else shipped[n] for n, row in enumerate(orders)]
+            return Verdict(shipped, 0.0, round(rest, 6))
 
     for row in sorted(row for row in receipts if row.due > day):
         gap += row.quantity * (gap < low)
@@ -87,4 +88,4 @@ def explain(orders: Sequence[Gone], receipts: Sequence[Gone], balance: Balance |
         if gap > high:
             shipped[n] = orders[n].quantity if gap - orders[n].quantity >= low else round(gap, 6)
             gap -= shipped[n]
-    return Verdict(shipped, 0.0 if low <= gap <= high else round(gap, 6))
+    return Verdict(shipped, 0.0 if low <= gap <= high else round(gap, 6), round(gap, 6))

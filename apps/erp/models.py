@@ -34,6 +34,18 @@ class Unlisted(models.Model):
         return f"{self.product} {self.date}"
 
 
+class ImpliedOutput(models.Model):
+    """What was made between two snapshots and not recorded, by their stock, orders and receipts."""
+
+    product = models.CharField()
+    since = WallClockField()
+    until = WallClockField(db_index=True)
+    quantity = models.FloatField()
+
+    def __str__(self) -> str:
+        return f"{self.product} {self.until:%Y-%m-%d}"
+
+
 class Doubt(models.Model):
     """What is known of a booking or a purchase whose row in the ERP is not certain."""
 
@@ -56,9 +68,9 @@ class Watch(models.Model):
 
     listing = models.JSONField(default=list)  # of the folder: each file's name, size and time
     listed_at = models.DateTimeField(null=True)  # since when it has been so
-    outcome = models.TextField(blank=True)  # of those files, once they have been applied
-    trouble = models.JSONField(default=dict)  # by `folder`, `files` and `outbox`: a Message on what is wrong
-    mailed = models.JSONField(default=list)  # the keys of the alerts that stand, and have been sent
+    unmoved = models.JSONField(default=list)  # nights that have been applied, and are not yet in the archive
+    trouble = models.JSONField(default=dict)  # by `folder`, `files`, `outbox` and `mail`: what is wrong
+    mailed = models.JSONField(default=list)  # of the notices that stand: each key, with who has been sent it
 
     class Meta:
         constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_watch")]

@@ -14,15 +14,8 @@ from apps.imports import previews, services
 from apps.imports.models import Upload
 from apps.plant.errors import Refused
 from apps.ui import formats
-from lotline.importing import TEXT_ENDINGS, WORKBOOK_ENDINGS
 from lotline.model.messages import say
 from lotline.tables import Fault, limits
-
-
-def files_in(folder: Path) -> list[Path]:
-    """Not what is hidden, or still has a name such as `stock.csv.part`."""
-    wanted = (path for path in folder.iterdir() if path.suffix.lower() in (*TEXT_ENDINGS, *WORKBOOK_ENDINGS, ".zip"))
-    return sorted(path for path in wanted if path.is_file() and not path.name.lower().startswith((".", "~$", "readme")))
 
 
 def send(paths: Sequence[Path], name: str, as_of: datetime | None, options: Mapping[str, Any] = {}) -> Upload:

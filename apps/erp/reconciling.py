@@ -62,7 +62,8 @@ class Reconciling:
                 elif left := tidy(max(0.0, lost - credit)):
                     special = getattr(row, "kind", "") == "special"
                     number = getattr(row, "order", "")
-                    closures.append(Closure(one.id, *one.line[:2], number, one.line.date, left, special))
+                    whole = place is None
+                    closures.append(Closure(one.id, *one.line[:2], number, one.line.date, left, special, whole=whole))
                 if row.local and kind is ORDERS and (growth := tidy(_rise(row, before) + lost - max(0, owed - credit))):
                     self.growth[one.id] = growth
             if not (row.quantity or row.local):

@@ -9,6 +9,7 @@ from apps.erp.models import Snapshot, Watch
 from apps.imports.models import Upload
 
 RECENT = 60  # snapshots, among which each list's last is looked for
+FOLDER_NIGHTS = 6  # lists may come one by one
 USUAL = timedelta(days=7)  # a list that has not come for this long, while others have, is no longer expected
 
 
@@ -42,3 +43,19 @@ def unapplied(latest: dict[str, Snapshot]) -> list[Upload]:
 
 def watch() -> Watch:
     return Watch.objects.first() or Watch(pk=1)
+
+
+def last_written() -> dict[str, str]:
+    """The files of the last nights that were applied from the folder, each with its time."""
+    nights = Upload.objects.filter(status=Upload.Status.APPLIED, options__has_key="written").order_by("-pk")
+    recent = nights.values_list("options", flat=True)[:FOLDER_NIGHTS]
+    return {name: moment for options in reversed(recent) for name, moment in options["written"].items()}
+
+
+def unattended(latest: dict[str, Snapshot]) -> list[Upload]:
+    """Those that nobody saw applied, of the latest snapshots and of any that came from the folder with them."""
+    applied = Upload.objects.filter(status=Upload.Status.APPLIED, options__unattended=True).defer("sheets", "changes")
+    found = list(applied.filter(pk__in=[latest[name].upload_id for name in usual(latest)]))
+    if found and (batch := found[0].options.get("batch")):
+        found += applied.filter(options__batch=batch).exclude(pk__in=[upload.pk for upload in found])
+    return found

@@ -12,7 +12,7 @@ from apps.demand.models import Order, Shipment
 from apps.erp.context import Closure, SnapshotContext
 from apps.erp.inference import Balance, Days, Gone, explain
 from apps.erp.matching import NEAR_DAYS, Line
-from apps.erp.models import Unlisted
+from apps.erp.models import ImpliedOutput, Unlisted
 from apps.erp.open_lists import ORDERS, bookings_of
 from apps.planning.selectors import plan_in_force
 from apps.plant.fields import tidy
@@ -26,12 +26,15 @@ def infer(context: SnapshotContext, table: Sequence[Row] | None) -> None:
     days = Days.between(context.since, context.as_of)
     journal.remove(Shipment, findings.inferred)  # from fewer of the night's files
     journal.remove(Unlisted, findings.unlisted)
+    journal.remove(ImpliedOutput, findings.output)
     earlier = _store(context, table) if table else []
     reported = _attribute(context, findings.orders + earlier, days)
 
     orders, receipts = _by_product(findings.orders), _by_product(findings.receipts)
     told, output_known = "shipments" in findings.tables, plan_in_force() is not None
     shipments, unlisted, cancelled = [], [], {}
+    made_here = {row.product for row in context.plant.routings} if output_known else set()
+    output = []
     true_books, as_planned = findings.true_books, set(findings.as_planned)
     for product in sorted({*orders, *findings.balances}):
         balance = None
@@ -47,6 +50,10 @@ def infer(context: SnapshotContext, table: Sequence[Row] | None) -> None:
         findings.true_books |= bool(balance and balance.fall > 0 and any(verdict.shipped) and not verdict.unlisted)
         if balance and balance.presumed:
             (as_planned.discard if verdict.unlisted else as_planned.add)(product)
+        if balance and product in made_here:
+            made = tidy(max(0.0, balance.presumed - verdict.shortfall))
+            if made or balance.presumed:
+                output.append(ImpliedOutput(product=product, since=context.since, until=context.as_of, quantity=made))
         for closure, units in zip(orders[product], verdict.shipped, strict=True):
             if units:
                 shipments.append(inferred_shipment(closure, units, days.of_shipment(closure.due)))
@@ -61,6 +68,8 @@ def infer(context: SnapshotContext, table: Sequence[Row] | None) -> None:
     findings.as_planned = sorted(as_planned)
     journal.save(shipments)
     journal.save(unlisted)
+    journal.save(output)
+    findings.output = [row.pk for row in output]
     _cancel_bookings(context, cancelled)
     findings.inferred, findings.unlisted = [row.pk for row in shipments], [row.pk for row in unlisted]
     findings.shipments_after = Shipment.objects.aggregate(last=Max("pk"))["last"] or 0

@@ -1,4 +1,4 @@
-"""Applying a snapshot, and context it back. `apps.imports` calls this for every upload that is one."""
+"""Applying a snapshot, and taking it back. `apps.imports` calls this for every upload that is one."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, timedelta
@@ -8,10 +8,10 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Max
 
-from apps.erp import counting, holds, journal, selectors, shipments
+from apps.erp import counting, files, holds, journal, selectors, shipments
 from apps.erp.context import Findings, SnapshotContext
 from apps.erp.inference import LONGEST_GAP, Days
-from apps.erp.models import Snapshot, Unlisted
+from apps.erp.models import ImpliedOutput, Snapshot, Unlisted
 from apps.erp.night import ONE_NIGHT, Night
 from apps.erp.open_lists import LISTS
 from apps.erp.reconciling import Reconciling
@@ -25,7 +25,7 @@ from apps.plant.state import mark_changed
 from apps.plant.stores import Row
 from apps.plant.tables import read_table
 from lotline.importing import Progress, Source, read_export
-from lotline.model.messages import Message, say
+from lotline.model.messages import say
 from lotline.model.plant import Plant
 from lotline.tables import TABLES, Fault, Level, errors
 from lotline.tables.differences import compare
@@ -51,6 +51,9 @@ def read(upload: Upload, source: Source, plant: Plant, progress: Progress) -> Ni
             row._replace(safety_stock=ours[row.product]) if row.product in ours else row
             for row in night.rows["products"]
         ]
+    moment = files.moment_of(night, upload.options)
+    if moment and upload.options.get("dated"):
+        upload.options["as_of"] = moment.isoformat()
     night.take_components(plant, upload.as_of)
     if "stock" in night.lists:
         night.made = counting.made_until(upload.as_of)
@@ -63,12 +66,17 @@ def conclude(upload: Upload, effect: UploadEffect, user: Any, applying: bool) ->
     digest = sha256(repr({name: sorted(map(repr, rows)) for name, rows in night.lists.items()}).encode()).hexdigest()
     latest = selectors.latest_by_table()
     earlier = [latest[name] for name in night.lists if name in latest]
+    # With an empty file, the others may well be the same as last time.
+    missing = selectors.usual(latest).keys() - night.lists.keys()
+    upload.add_faults(files.empty_files(night, missing))
     if not night.lists or _is_repeat(upload, digest, earlier):
         cause = (
             say("This snapshot has been applied already.") if night.lists else say("The file has no list of the ERP's.")
         )
         upload.add_faults([Fault(cause, level=Level.NOTE)])
-        if applying:
+        if services.is_held(upload, applying):
+            upload.status = Status.HELD
+        elif applying:
             effects.write(effect, user, upload.name)
             services.mark_applied(upload, effect, user)
         return
@@ -81,19 +89,27 @@ def conclude(upload: Upload, effect: UploadEffect, user: Any, applying: bool) ->
         upload.status, upload.changes = Status.FAULTY, []
         upload.add_faults([Fault(cause)])
         return
-    plant = night.known(effect.before)
-    doubts = [Fault(cause, name, level=Level.WARNING, topic="held") for name, cause in _doubts(night, plant, latest)]
-    upload.add_faults(doubts + [Fault(cause, name, level=Level.WARNING) for name, cause in _losses(night, plant)])
-    if doubts and not (applying and upload.options.get("confirm")):
-        upload.status, applying = Status.HELD, False
+    context = _begin(upload.as_of, night, night.known(effect.before))
+    rows_before = _rows_before(context.plant, latest)
     with transaction.atomic():
         if applying:
             effects.write(effect, user, upload.name)
-        snapshot = _take(upload, effect, night, latest, user, digest)
-        if applying:
-            snapshot.save()
+        _take(upload, effect, night, latest, context, user)
+        upload.add_faults([*_judge(upload, night, context, rows_before), *context.faults])
+        if services.is_held(upload, applying):
+            upload.status = Status.HELD
+        if applying and upload.status != Status.HELD:
+            Snapshot.objects.create(
+                upload=upload,
+                as_of=context.as_of,
+                since=context.since,
+                rows={name: len(rows) for name, rows in night.lists.items()},
+                digest=digest,
+                findings=context.findings.to_json(),
+                journal=context.journal.to_bytes(),
+            )
             services.mark_applied(upload, effect, user, always=True)
-        else:  # a preview is the real thing, taken back
+        else:  # a preview is the real thing, taken back, and so is the trial of a night that is held
             transaction.set_rollback(True)
 
 
@@ -117,6 +133,10 @@ def unlisted(first: date, end: date) -> Iterable[tuple[str, date, float]]:
     return Unlisted.objects.filter(date__gte=first, date__lt=end).values_list("product", "date", "quantity")
 
 
+def implied_output(first: datetime) -> Iterable[tuple[str, datetime, datetime, float]]:
+    return ImpliedOutput.objects.filter(until__gt=first).values_list("product", "since", "until", "quantity")
+
+
 def _is_repeat(upload: Upload, digest: str, earlier: list[Snapshot]) -> bool:
     """The same rows of the same moment. With no moment given, of the same day: tomorrow's may be equal, and news."""
     if not earlier or any(snapshot.digest != digest for snapshot in earlier):
@@ -128,30 +148,25 @@ def _is_repeat(upload: Upload, digest: str, earlier: list[Snapshot]) -> bool:
     return not any(previews.counts(changes).keys() & last.rows for changes in since.values_list("changes", flat=True))
 
 
-def _doubts(night: Night, plant: Plant, latest: dict[str, Snapshot]) -> Iterable[tuple[str, Message]]:
-    before = _open_rows(plant)
-    before["stock"] = sum(row.quantity > 0 for row in plant.stock)
-    before["components"] = sum(bool(row.stock) for row in plant.components)
-    before |= {name: latest[name].rows[name] for name in ("stock", "components") if name in latest}
-    yield from holds.lost_rows(before, _listed_rows(night, plant))
-    stock = _standing(night, plant, "stock")
-    if "stock" in night.lists and (cause := holds.lost_value(plant, stock, night.lists.get("orders"))):
-        yield "stock", cause
+def _judge(upload: Upload, night: Night, context: SnapshotContext, rows_before: dict[str, int]) -> list[Fault]:
+    """The reasons to hold a night that has been taken, and the warnings that fall short of one."""
+    lists = {name: _standing(night, context.plant, name) for name in night.lists}
+    evidence = holds.Evidence(context, lists, rows_before)
+    open_rows = {name: len(rows) for name, rows in lists.items() if name in LISTS}
+    return [
+        *files.damaged(night, evidence),
+        *(files.holding(cause, name) for name, cause in evidence.doubts()),
+        *files.old_lists(night, upload.options, previews.counts(upload.changes)),
+        *(Fault(cause, name, level=Level.WARNING) for name, cause in holds.emptied(rows_before, open_rows)),
+    ]
 
 
-def _losses(night: Night, plant: Plant) -> Iterable[tuple[str, Message]]:
-    yield from holds.emptied(_open_rows(plant), _listed_rows(night, plant))
-    listed = [row.product for row in _standing(night, plant, "stock")]
-    if "stock" in night.lists and (cause := holds.sold_out(plant, listed)):
-        yield "stock", cause
-
-
-def _open_rows(plant: Plant) -> dict[str, int]:
-    return {name: len(getattr(plant, name)) - kind.awaited().count() for name, kind in LISTS.items()}
-
-
-def _listed_rows(night: Night, plant: Plant) -> dict[str, int]:
-    return {name: len(_standing(night, plant, name)) for name in night.lists}
+def _rows_before(plant: Plant, latest: dict[str, Snapshot]) -> dict[str, int]:
+    """How many rows each of the ERP's lists had."""
+    rows = {name: len(getattr(plant, name)) - kind.awaited().count() for name, kind in LISTS.items()}
+    rows["stock"] = sum(row.quantity > 0 for row in plant.stock)
+    rows["components"] = sum(bool(row.stock) for row in plant.components)
+    return rows | {name: latest[name].rows[name] for name in ("stock", "components") if name in latest}
 
 
 def _standing(night: Night, plant: Plant, name: str) -> list[Row]:
@@ -163,9 +178,9 @@ def _standing(night: Night, plant: Plant, name: str) -> list[Row]:
 
 
 def _take(
-    upload: Upload, effect: UploadEffect, night: Night, latest: dict[str, Snapshot], user: Any, digest: str
-) -> Snapshot:
-    context, lists = _begin(upload.as_of, night, night.known(effect.before)), night.lists
+    upload: Upload, effect: UploadEffect, night: Night, latest: dict[str, Snapshot], context: SnapshotContext, user: Any
+) -> None:
+    lists = night.lists
     before = {name: _shown(name, getattr(effect.before, name), context) for name in _touched(lists)}
     lost_sight_of: set[str] = set()
     for name in (name for name in LISTS if name in lists):
@@ -190,7 +205,6 @@ def _take(
     if len(night.sent) > 1:
         for name in sorted(selectors.usual(latest).keys() - {*context.findings.tables, *context.findings.mixed}):
             context.warn(say("Earlier snapshots had this list. This one has not, so it stays as it was."), name)
-    upload.add_faults(context.faults)
     changes = {change["table"]: change for change in upload.changes}
     for name, old in before.items():
         new = _shown(
@@ -202,15 +216,6 @@ def _take(
             changes[name] = change | {"scope": scope.to_json()}
     upload.changes = [changes[name] for name in ("settings", *TABLES) if name in changes]
     mark_changed(*(name for name in before if name in ("stock", *previews.counts(upload.changes))))
-    return Snapshot(
-        upload=upload,
-        as_of=context.as_of,
-        since=context.since,
-        rows={name: len(rows) for name, rows in lists.items()},
-        digest=digest,
-        findings=context.findings.to_json(),
-        journal=context.journal.to_bytes(),
-    )
 
 
 def _begin(as_of: datetime, night: Night, plant: Plant) -> SnapshotContext:

@@ -2,10 +2,11 @@ from datetime import timedelta
 
 from django.conf import settings
 
-from apps.erp import attention, folder, morning, outbox, selectors
-from apps.erp.models import Snapshot, Unlisted
+from apps.erp import folder, mail, morning, outbox, selectors
+from apps.erp.models import ImpliedOutput, Snapshot, Unlisted
 from apps.imports.past_forecasts import OPEN_WEEKS
 from apps.jobs.registry import TICK_SECONDS, every
+from apps.operations.floor.selectors.reports import WEEKS as REPORTED_WEEKS
 from apps.plant.models import Drawdown, GoodsReport
 from apps.plant.state import now
 
@@ -29,7 +30,7 @@ def write_outbox() -> None:
 
 @every(seconds=60)
 def mail_alarms() -> None:
-    attention.mail_alarms()
+    mail.send_notices()
 
 
 @every(seconds=24 * 3600)
@@ -41,5 +42,6 @@ def prune_snapshots() -> None:
         journal=None, findings={}
     )
     Unlisted.objects.filter(date__lt=before.date()).delete()
+    ImpliedOutput.objects.filter(until__lt=now() - timedelta(weeks=REPORTED_WEEKS + 1)).delete()
     Drawdown.objects.filter(at__lt=before).delete()
     GoodsReport.objects.filter(at__lt=before).delete()

@@ -30,6 +30,8 @@ def status(request: HttpRequest) -> HttpResponse:
         "folder": settings.ERP_FOLDER,
         "arriving": [name for name, *_facts in selectors.watch().listing] if settings.ERP_FOLDER else [],
         "mail_to": settings.MAIL_TO,
+        "mail_failure": attention.mail_failure(),
+        "warnings": attention.warnings(),
     }
     return render(request, "erp/status.html", context)
 

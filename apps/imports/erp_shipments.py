@@ -1,7 +1,7 @@
-"""What the ERP's snapshots tell of past shipments. `apps.erp` provides it, as it lies above this app."""
+"""What the ERP's snapshots tell of past shipments and output. `apps.erp` provides it, as it lies above this app."""
 
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, datetime
 from typing import Protocol
 
 
@@ -11,6 +11,9 @@ class ErpShipments(Protocol):
 
     def unlisted(self, first: date, end: date) -> Iterable[tuple[str, date, float]]:
         """Product, day and units that left stock with no order."""
+
+    def implied_output(self, first: datetime) -> Iterable[tuple[str, datetime, datetime, float]]:
+        """Product, the moments of two snapshots, and the units made between them that nobody recorded."""
 
 
 _provided: list[ErpShipments] = []

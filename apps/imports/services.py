@@ -83,7 +83,7 @@ def as_snapshot(as_of: datetime | None = None, unattended: bool = False) -> dict
 def start(upload: Upload, user: Any, apply: bool = False, background: bool | None = None) -> None:
     """Check, or check and apply: here for a small file, else in a job. An upload that is not a draft is left alone."""
     status = Status.APPLYING if apply else Status.CHECKING
-    previewed = upload.status == Status.READY
+    previewed = upload.status in (Status.READY, Status.HELD)
     background = upload.size > JOB_BYTES if background is None else background
     with transaction.atomic():
         draft = Upload.objects.filter(pk=upload.pk, status__in=Upload.DRAFTS)
@@ -147,14 +147,24 @@ def conclude(upload: Upload, effect: UploadEffect, user: Any, previewed: bool = 
             faults.insert(0, Fault(cause, level=Level.WARNING))
         upload.sheets = previews.describe_sheets(effect.update.contents)
         upload.faults = [fault.to_json() for fault in faults]
+        if not upload.is_snapshot:
+            upload.add_faults(traps.dropped_orders(effect))
         upload.changes = effect.changes
         upload.status = Status.FAULTY if errors(faults) else Status.READY
         if upload.status == Status.READY and upload.is_snapshot:
             snapshots().conclude(upload, effect, user, applying)
+        elif upload.status == Status.READY and is_held(upload, applying):
+            upload.status = Status.HELD
         elif upload.status == Status.READY and applying:
             effects.write(effect, user, upload.name)
             mark_applied(upload, effect, user)
         upload.save()
+
+
+def is_held(upload: Upload, applying: bool) -> bool:
+    """Whether one of its warnings is a reason to hold it, which nobody has confirmed."""
+    has_reason = any(fault["topic"] == "held" for fault in upload.faults)
+    return has_reason and not (applying and upload.options.get("confirm"))
 
 
 def follow_up(upload: Upload) -> None:

@@ -6,12 +6,14 @@ from apps.demand.models import Order
 from apps.imports.effects import UploadEffect
 from apps.plant.models import Receipt
 from apps.plant.state import today
+from apps.plant.tables import STORES
 from lotline.importing import LISTS
 from lotline.model.messages import Message, say
 from lotline.tables import Fault, Level, errors
 from lotline.tables.faults import some
 
 NEAR_DAYS = 14
+FEW_ORDERS = 2  # so many may all be replaced with no question
 
 
 def warnings(effect: UploadEffect) -> list[Fault]:
@@ -22,6 +24,38 @@ def warnings(effect: UploadEffect) -> list[Fault]:
         Fault(say("%(cause)s %(advice)s", cause=cause, advice=advice), table, level=Level.WARNING, topic="snapshot")
         for table, cause in (*_passed_over(effect), *found)
     ]
+
+
+def dropped_orders(effect: UploadEffect) -> Iterator[Fault]:
+    """A reason to hold the upload. A list of orders replaces the open ones, which somebody who adds a few may not know.
+
+    A full list in which new orders follow those that were due is no such case.
+    """
+    if "orders" not in effect.differences.keys() & effect.update.replaced or effect.update.contents.is_plant:
+        return
+    made_here = set(STORES["orders"].read(local=True))
+    before = [row for row in effect.before.orders if row not in made_here]
+    listed = effect.tables["orders"]
+    numbers = {(row.order, row.product) for row in listed}
+    renumbered = {(row.customer, row.product, row.due_date, row.quantity) for row in listed}
+    dropped = [
+        row
+        for row in before
+        if (row.order, row.product) not in numbers
+        and (row.customer, row.product, row.due_date, row.quantity) not in renumbered
+    ]
+    is_short = 2 * len(listed) < len(before)
+    day = today(effect.before.settings)
+    unexplained = [row for row in dropped if is_short or row.due_date > day]
+    if len(unexplained) > max(FEW_ORDERS, len(before) / 2):
+        cause = say(
+            "The file would remove %(count)s of the %(before)s open order lines: %(codes)s. "
+            "To add its orders to the others, choose to add and update rows (mode=update).",
+            count=len(dropped),
+            before=len(before),
+            codes=some(sorted({row.order for row in dropped})),
+        )
+        yield Fault(cause, "orders", level=Level.WARNING, topic="held")
 
 
 def _passed_over(effect: UploadEffect) -> Iterator[tuple[str, Message]]:

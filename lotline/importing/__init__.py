@@ -1,6 +1,7 @@
 """Reading foreign files as a plant's tables. Other packages import only what this module names."""
 
 from lotline.importing.contents import MIXED, Contents, Progress, open_contents, read_contents
+from lotline.importing.damage import Mark, damage_in
 from lotline.importing.erp_exports import LISTS, Export, read_export
 from lotline.importing.files.grid import column_letters, shown
 from lotline.importing.files.sources import TEXT_ENDINGS, WORKBOOK_ENDINGS, Source, unpacked_size
@@ -37,6 +38,7 @@ __all__ = [
     "Contents",
     "Export",
     "Layout",
+    "Mark",
     "Options",
     "Progress",
     "Source",
@@ -44,6 +46,7 @@ __all__ = [
     "add_reading_options",
     "as_given",
     "column_letters",
+    "damage_in",
     "open_contents",
     "read_answers",
     "read_contents",

@@ -8,6 +8,7 @@ from lotline.importing.contents import MIXED, Progress, open_contents, read_cont
 from lotline.importing.files.grid import shown
 from lotline.importing.files.sources import Source
 from lotline.importing.options import Options
+from lotline.importing.rows.undated import DATES, NO_DATE, SOME_DAY
 from lotline.importing.rows.unplanned_items import UnplannedItem
 from lotline.importing.updates import Update, complete_demand
 from lotline.importing.vocabulary import spellings
@@ -56,6 +57,7 @@ def read_export(
     _add_customers(export, plant)
     known = with_rows(export.known(plant), dict(export.lists, components=export.known(plant).components))
     contents.place(bad_values(known, only=export.lists), known)
+    _date_the_undated(export, plant)
     complete_demand(export, plant, kept)
     return export
 
@@ -103,6 +105,34 @@ def _part_components(export: Export, plant: Plant) -> None:
         else:
             rows = [ComponentReceipt(row.product, row.date, row.quantity, row.reference) for row in theirs]
         export.among[MIXED[name]] = rows
+
+
+def _date_the_undated(export: Export, plant: Plant) -> None:
+    """Each keeps the date that it has here. A new order is safest due at once, and a new receipt never."""
+    for lists in (export.lists, export.among):
+        for name in DATES.keys() & lists.keys():
+            column = DATES[name]
+            if all(getattr(row, column) != NO_DATE for row in lists[name]):
+                continue
+            dated = set(map(ALL_TABLES[name].key_of, lists[name]))
+            known = {
+                _line_of(row): getattr(row, column)
+                for row in getattr(plant, name)
+                if ALL_TABLES[name].key_of(row) not in dated
+            }
+            otherwise = plant.calendar.first_day if name == "orders" else SOME_DAY
+            lists[name] = [
+                row._replace(**{column: known.get(_line_of(row), otherwise)})
+                if getattr(row, column) == NO_DATE
+                else row
+                for row in lists[name]
+            ]
+
+
+def _line_of(row: Any) -> tuple[Any, ...]:
+    """What tells an order line or a receipt from the others, but for its date."""
+    number = getattr(row, "order", None) or row.reference or row.quantity
+    return number, getattr(row, "product", None) or row.component
 
 
 def _customer_names(export: Export) -> dict[str, str]:

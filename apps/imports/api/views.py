@@ -63,7 +63,7 @@ class ImportRequestSerializer(serializers.Serializer[Any]):
         default=False, help_text="Each of stock, orders and receipts in the file is the whole truth, even with no rows."
     )
     as_of = WallClock(required=False, help_text="The moment at which the snapshot was taken. Default: now.")
-    confirm = serializers.BooleanField(default=False, help_text="Apply the snapshot even if it looks broken.")
+    confirm = serializers.BooleanField(default=False, help_text="Apply the file even if it would be held.")
     background = serializers.BooleanField(default=False, help_text="Answer 202 at once, and work in a job.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
@@ -137,7 +137,7 @@ class ImportsView(APIView):
         responses={200: ImportSerializer, 202: ImportSerializer, 400: {"type": "object"}, 409: ImportSerializer},
     )
     def post(self, request: Request) -> Response:
-        """Check a file and apply it, all or nothing. A 400 lists the faults; a 409 is a snapshot that is held."""
+        """Check a file and apply it, all or nothing. A 400 lists the faults; a 409 is a file that is held."""
         given = ImportRequestSerializer(data=request.data)
         given.is_valid(raise_exception=True)
         options = dict(given.validated_data)

@@ -20,6 +20,7 @@ class Grid:
     # By column, from a second row of headings: its word for forecast or actual, or "" for any other figure.
     measures: Mapping[int, Cell] = field(default_factory=dict)
     encoding: str | None = None  # of a text file, where a person has stated it, now or earlier
+    open_end: bool = False  # a text file whose last line has no line end
 
     def cell(self, row: int, column: int) -> Cell:
         return self.rows[row][column] if row >= 0 and column < len(self.rows[row]) else ""

@@ -16,7 +16,7 @@ from lotline.importing.files.markup import is_markup, read_markup, unpack_markup
 from lotline.importing.files.workbooks import damaged, encrypted, read_workbook
 from lotline.model.messages import say
 from lotline.tables import limits
-from lotline.tables.faults import BadInput, Fault, refusal
+from lotline.tables.faults import BadInput, Fault, errors, refusal
 
 Source = str | Path | tuple[str, bytes]  # a path, or a file's name and content
 
@@ -73,7 +73,8 @@ class _Opener:
             if markup:
                 return _grids(name, read_markup(text, name, limits.MAX_CELLS - self.cells), inner)
             rows, delimiter = read_delimited(text, name)
-            return [Grid(name, PurePosixPath(name).stem, name, rows, delimiter)]
+            open_end = not text.rstrip(" \x1a").endswith(("\n", "\r"))
+            return [Grid(name, PurePosixPath(name).stem, name, rows, delimiter, open_end=open_end)]
 
         def grids_in(encoding: str) -> list[Grid]:
             return [replace(grid, encoding=encoding) for grid in grids_of(decode(data, encoding, name))]
@@ -150,6 +151,8 @@ class _Opener:
             raise refusal(limits.too_many_sheets(), grid.file)
         if _is_filled(grid):
             self.grids.append(grid)
+        elif grid.delimiter:
+            self.faults.append(Fault.note(say("The file is empty."), sheet=grid.name, topic="empty"))
 
     def _count_bytes(self, size: int, name: str) -> None:
         self.unpacked += size
@@ -184,7 +187,7 @@ def open_source(source: Source, encodings: Encodings, faults: list[Fault]) -> li
             opener.file(Path(source).name, _read_file(Path(source)))
     except OSError as error:
         raise refusal(say("The file cannot be opened: %(reason)s.", reason=error.strerror or ""), name) from None
-    if not opener.grids and not faults:
+    if not opener.grids and not errors(faults):
         raise refusal(say("It is empty, or holds no xlsx, xls, ods, CSV or TSV file."), name)
     return opener.grids
 

@@ -19,6 +19,7 @@ from lotline.importing.rows.headings import check_headings
 from lotline.importing.rows.log import SheetLog
 from lotline.importing.rows.row_filter import RowFilter
 from lotline.importing.rows.settings import read_settings
+from lotline.importing.rows.undated import stand_in_dates
 from lotline.importing.rows.units import UnitBook, to_base_units
 from lotline.importing.rows.unplanned_items import UnplannedItem, planned_rows
 from lotline.importing.values.cells import Dialect
@@ -60,7 +61,7 @@ def read_sheet(
 ) -> SheetRows:
     """`stored` rows of the table fill the columns that the sheet does not have.
 
-    A `lenient` reading leaves out unknown items, and takes any customer.
+    A `lenient` reading leaves out unknown items, and takes any customer and rows with no date.
     """
     table, log = layout.table, SheetLog(layout)
     assert table
@@ -79,6 +80,8 @@ def read_sheet(
         ended = row_filter.ended + (sorted(set(rows).difference(block.rows)) if len(block.rows) < len(rows) else [])
     else:
         block, ended = unfold(layout, rows), []
+    if lenient:
+        stand_in_dates(block, log)
     if "weekday" in block.cells:
         block = by_weekday(block)
     reader = ColumnReader(block, log, dialect, codes, options)

@@ -3,10 +3,14 @@
 import io
 import zipfile
 from datetime import timedelta
+from html import unescape
 
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db.models import F
 
 from apps.demand.models import Shipment
+from apps.erp import tasks
+from apps.erp.models import Watch
 from apps.imports import services
 from apps.imports.models import Upload
 from apps.plant.tables import current_plant, read_table
@@ -58,7 +62,7 @@ class Erp:
 
     def post(self, tables, expect=200, **options):
         response = self.api.post("/api/v1/imports/", {"file": as_zip(**tables), **options}, format="multipart")
-        assert response.status_code == expect, response.text
+        assert response.status_code in (expect if isinstance(expect, tuple) else [expect]), response.text
         return response.json()
 
     def night(self, number, expect=200, options=(), **tables):
@@ -89,3 +93,22 @@ def coming():
 
 def shipped():
     return list(Shipment.objects.order_by("pk").values_list("order", "date", "quantity", "inferred"))
+
+
+LISTS = {"stock": [("A", 900), ("B", 80)], "orders": [("SO1", "K1", "A", 10, day(3))], "receipts": []}
+
+
+def export(folder, **tables):
+    for table, rows in tables.items():
+        (folder / f"{table}.csv").write_text(as_csv(table, rows), encoding="utf-8")
+
+
+def a_minute_passes(look_first=True):
+    if look_first:
+        tasks.watch_folder()
+    Watch.objects.update(listed_at=F("listed_at") - timedelta(minutes=1))
+    tasks.watch_folder()
+
+
+def text(client, path="/bookings/"):
+    return unescape(client.get(path, follow=True).text)

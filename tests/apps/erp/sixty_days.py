@@ -82,7 +82,10 @@ class Run:
             tables["shipments"] = [(p, c, day(d), units) for p, c, d, units, _ in books.shipments[self.reported :]]
             self.reported = len(books.shipments)
         last = Shipment.objects.order_by("pk").values_list("pk", flat=True).last() or 0
-        self.erp.night(n, options={"confirm": True}, **tables)
+        self.tally["nights"] += 1
+        if self.erp.night(n, expect=(200, 409), **tables)["status"] == "held":
+            self.tally["false holds"] += 1
+            self.erp.night(n, options={"confirm": True}, **tables)
         self._answer_questions()
         self._count_mistakes(
             Shipment.objects.filter(pk__gt=last).values_list("product", "customer", "due_date", "quantity")

@@ -74,7 +74,7 @@ DUE, EARLY, LATER = Gone(day(1), 100), Gone(day(5), 60), Gone(day(6), 25)
     ],
 )
 def test_what_became_of_orders(orders, receipts, balance, shipped, unlisted):
-    assert explain(orders, receipts, balance, day(1)) == (shipped, unlisted)
+    assert explain(orders, receipts, balance, day(1))[:2] == (shipped, unlisted)
 
 
 @pytest.mark.parametrize("hours", [("04T23", "05T23"), ("05T02", "06T02"), ("05T06", "06T06"), ("05T09", "05T15")])

@@ -9,4 +9,5 @@ def test_every_morning_equals_the_erps_books(erp):
             assert abs(ours[key] - figure) <= leeway if leeway else ours[key] == figure, (morning, key)
     mistakes = sum(count for kind, count in run.tally.items() if "taken for" in kind)
     assert mistakes <= 0.02 * (run.tally["shipments"] + run.tally["cancellations"])
+    assert run.tally["false holds"] == 0
     assert len(+run.books.events) == 12  # every kind of event has happened

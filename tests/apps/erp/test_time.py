@@ -133,7 +133,7 @@ def test_lists_sent_one_by_one_come_to_the_same(erp, sequence):
 
 def test_a_list_that_loses_over_half_its_rows_is_held(erp, planner_client):
     erp.night(0, stock=STOCK, orders=MANY)
-    held = erp.night(1, 409, stock=[("A", 990), ("B", 80)], orders=MANY[:9])
+    held = erp.night(1, 409, stock=[("A", 999), ("B", 80)], orders=MANY[:9])
     assert held["status"] == "held" and "had 20 rows, and this snapshot has 9" in causes(held)
     assert (Order.objects.count(), on_hand()["A"]) == (20, 1000)
     page = f"/uploads/{held['id']}/"
@@ -141,13 +141,14 @@ def test_a_list_that_loses_over_half_its_rows_is_held(erp, planner_client):
     assert Order.objects.count() == 20
     assert "It is right: apply it" in planner_client.get(page).text
     planner_client.post(f"{page}apply/?confirm")
-    assert (Order.objects.count(), on_hand()["A"]) == (9, 990)
+    assert (Order.objects.count(), on_hand()["A"]) == (9, 999)
 
 
 @pytest.mark.parametrize(("before", "after"), [(20, 10), (19, 0)])
-def test_half_of_the_rows_or_a_short_list_may_go(erp, before, after):
-    erp.night(0, orders=MANY[:before])
-    assert erp.night(1, orders=MANY[:after])["status"] == "applied"
+def test_half_of_the_rows_or_a_short_list_may_go_when_they_are_due(erp, before, after):
+    due = [(*row[:4], day(1)) for row in MANY]
+    erp.night(0, orders=due[:before])
+    assert erp.night(1, orders=due[:after])["status"] == "applied"
 
 
 def test_stock_whose_value_halves_is_held_until_a_later_one_comes(erp, planner_client):

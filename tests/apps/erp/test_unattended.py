@@ -3,7 +3,6 @@
 import csv
 import io
 from datetime import timedelta
-from html import unescape
 from pathlib import Path
 
 import pytest
@@ -22,34 +21,9 @@ from apps.planning.selectors import plan_in_force
 from apps.plant.tables import read_table
 from lotline.solving.schedule.timing import Wanted
 from lotline.tables import write_plant
-from tests.apps.erp.nights import STOCK, Erp, as_csv, causes, day, on_hand
+from tests.apps.erp.nights import LISTS, STOCK, Erp, a_minute_passes, causes, day, export, on_hand, text
 from tests.apps.operations.factory import Factory, at, count_solver_work, set_clock
 from tests.plants import tiny_plant
-
-LISTS = {"stock": [("A", 900), ("B", 80)], "orders": [("SO1", "K1", "A", 10, day(3))], "receipts": []}
-
-
-@pytest.fixture
-def folder(settings, tmp_path):
-    settings.ERP_FOLDER = tmp_path / "erp"
-    settings.ERP_FOLDER.mkdir()
-    settings.MAIL_TO = ["planner@example.com"]
-    return settings.ERP_FOLDER
-
-
-def export(folder, **tables):
-    for table, rows in tables.items():
-        (folder / f"{table}.csv").write_text(as_csv(table, rows), encoding="utf-8")
-
-
-def a_minute_passes():
-    tasks.watch_folder()
-    Watch.objects.update(listed_at=F("listed_at") - timedelta(minutes=1))
-    tasks.watch_folder()
-
-
-def text(client, path="/bookings/"):
-    return unescape(client.get(path, follow=True).text)
 
 
 def test_files_are_applied_together_once_they_have_stopped_growing(erp, folder):

@@ -74,13 +74,13 @@ def test_an_item_list_with_stock_is_the_stock_list_unless_there_is_another(erp):
     assert (on_hand(), [row.unit_cost for row in current_plant().products]) == (dict(STOCK), [1, 2])
 
 
-def test_a_short_export_of_a_small_plant_is_applied_with_warnings(erp):
+def test_a_short_export_of_a_small_plant_is_held(erp):
     stock = [("A", 1000), ("B", 5), ("C", 5)]
     erp.load(products=[r.Product(code, 1) for code, _ in stock])
     erp.night(0, stock=stock, orders=[(number, "K1", "A", 5, day(9)) for number in "78"])
-    said = causes(erp.night(1, stock=stock[:1], orders=[]))
-    assert "closes all 2 that were open" in said and "2 of the 3 products that were in stock, so they go to 0" in said
-    assert Snapshot.objects.count() == 2
+    said = causes(erp.night(1, 409, stock=stock[:1], orders=[]))
+    assert "closes all 2 that were open" in said and "2 of the 3 products that were in stock would go to 0" in said
+    assert Snapshot.objects.count() == 1
 
 
 def test_a_purchase_keeps_its_number_and_a_new_customer_its_name(erp):

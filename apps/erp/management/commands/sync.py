@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
-from apps.erp import packing
+from apps.erp import arrivals, packing
 from apps.imports.models import Upload
 from apps.plant.errors import Refused
 from apps.ui import site
@@ -34,7 +34,7 @@ class Command(BaseCommand):
         path, given = options["path"], {name: options[name] for name in ("confirm", "table")}
         migrate()
         try:
-            paths = packing.files_in(path) if path.is_dir() else [path]
+            paths = arrivals.files_in(path) if path.is_dir() else [path]
             with site.activated():
                 upload = packing.send(paths, path.resolve().name, options["as_of"], reading_options(options) | given)
         except (OSError, Refused) as error:

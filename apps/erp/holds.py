@@ -11,6 +11,7 @@ from django.utils.functional import cached_property
 
 from apps.erp.context import Closure, SnapshotContext
 from lotline.model.messages import Message, say
+from lotline.model.shelf import totals
 from lotline.model.tolerances import UNIT_NOISE
 from lotline.tables import TABLES
 from lotline.tables.faults import some
@@ -242,5 +243,5 @@ def _figures(table: str, rows: Collection[Any]) -> Any:
     if table == "components":
         return _by_product((row.component, row.stock or 0.0) for row in rows)
     if table == "stock":
-        return _by_product((row.product, row.quantity) for row in rows)
+        return Counter(totals(rows))
     return _by_product((TABLES[table].key_of(row), row.quantity) for row in rows)

@@ -16,6 +16,7 @@ from lotline.importing.vocabulary.headings import CUSTOMER_NAMES
 from lotline.model.messages import say
 from lotline.model.plant import Plant
 from lotline.model.records import Component, ComponentReceipt, Customer
+from lotline.model.shelf import totals
 from lotline.tables.checks.values import bad_values
 from lotline.tables.codes import CodeList, suggesting
 from lotline.tables.declaration import ALL_TABLES
@@ -100,7 +101,7 @@ def _part_components(export: Export, plant: Plant) -> None:
         if name == "stock":
             blocked = {code: 0.0 for (code,) in export.ended(name) if code in components}
             rows: list[Any] = [
-                components[code]._replace(stock=units) for code, units in (blocked | dict(theirs)).items()
+                components[code]._replace(stock=units) for code, units in (blocked | totals(theirs)).items()
             ]
         else:
             rows = [ComponentReceipt(row.product, row.date, row.quantity, row.reference) for row in theirs]

@@ -80,4 +80,5 @@ STORES = (
     OrderStore("orders", models.Order, records.Order, key=("order", "product", "due_date")),
     ShipmentStore("shipments", models.Shipment, records.Shipment),
     Store("history", models.History, records.History, cached=True),
+    Store("events", models.Event, records.Event, key=("event", "start", "product", "family", "customer")),
 )

@@ -56,6 +56,19 @@ class History(models.Model):
         return f"{self.product_id} {self.period}"
 
 
+class Event(models.Model):
+    event = models.CharField()
+    start = models.DateField()
+    end = models.DateField()
+    product = code_link("plant.Product", null=True, blank=True)
+    family = models.CharField(blank=True)
+    customer = code_link("demand.Customer", null=True, blank=True)
+    uplift = models.FloatField(null=True, blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.event} {self.start}"
+
+
 class Order(OpenRow):
     """One product of a customer's order. Several rows may share an order's number."""
 

@@ -38,6 +38,7 @@ class PlantTables:
     resources: tuple[records.Resource, ...] = ()
     resource_needs: tuple[records.ResourceNeed, ...] = ()
     resource_outages: tuple[records.ResourceOutage, ...] = ()
+    events: tuple[records.Event, ...] = ()
 
     @cached_property
     def product(self) -> dict[str, records.Product]:

@@ -205,6 +205,18 @@ class History(NamedTuple):
     customer: str | None = None
 
 
+class Event(NamedTuple):
+    """Days on which demand is not as usual. With no product, family or customer, it is for all of them."""
+
+    event: str  # rows of one name are of one kind, and share what is learned
+    start: date
+    end: date  # its last day
+    product: str | None = None
+    family: str | None = None
+    customer: str | None = None
+    uplift: float | None = None  # 0.5 is half as much again; None: learned
+
+
 class PinnedRun(NamedTuple):
     """A run that the planner has fixed. Its changeover comes before `start`."""
 

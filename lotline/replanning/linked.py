@@ -78,6 +78,7 @@ def _only(plant: Plant, previous: Plan, products: set[str], lines: set[str]) -> 
     tables["products"] = tuple(
         row._replace(safety_stock=level_in_use(row, previous.safety_stocks)) for row in tables["products"]
     )
+    tables["events"] = tuple(row for row in plant.events if row.product is None or row.product in products)
     tables["lines"] = tuple(plant.line[line] for line in plant.line if line in lines)
     tables["changeovers"] = tuple(row for row in plant.changeovers if row.line in lines or row.line == ANY)
     tables["shift_decisions"] = tuple(row for row in plant.shift_decisions if row.line in lines)

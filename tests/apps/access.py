@@ -44,6 +44,7 @@ TABLE = {
         plan_pages:components plan_pages:component plan_pages:confirm_component plan_pages:confirm_supplier
         plan_pages:receive_component plan_pages:shifts plan_pages:decide_shifts api:plan-component-orders
         api:plan-extra-shifts
+        api:events-list api:events-detail
         jobs:list jobs:job erp:status erp:settle
         forecasts:product forecasts:accuracy forecasts:routine forecasts:run
         plant:index plant:settings plant:ledger plant:list plant:add plant:edit plant:delete plant:rename

@@ -33,6 +33,8 @@ def broken_rules(plant: Plant, unsound: Collection[str | None] = ()) -> list[Fau
     if "resources" not in unsound:
         faults += _half_timed_resources(plant)
         faults += _overlapping_shifts(plant, "resources")
+    if "events" not in unsound:
+        faults += backward_events(plant)
     if "subcontracts" not in unsound:
         faults += _order_limits(plant)
     if "routings" not in unsound:
@@ -57,6 +59,13 @@ def _backward_spans(plant: Plant, name: str) -> Iterator[Fault]:
         if row.end <= row.start:
             cause = say("The end is not after the start. For a whole day, end at 00:00 on the next.")
             yield Fault(cause, name, number, "end")
+
+
+def backward_events(plant: Plant) -> Iterator[Fault]:
+    """An event's end is its last day, so it may be the day of its start."""
+    for number, row in enumerate(plant.events, FIRST_ROW):
+        if row.end < row.start:
+            yield Fault(say("The last day is before the first."), "events", number, "end")
 
 
 def _overlapping_shifts(plant: Plant, name: str) -> Iterator[Fault]:

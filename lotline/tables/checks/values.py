@@ -82,7 +82,7 @@ def _number_fault(column: Column, value: Any) -> Message | None:
     if 0 < value <= column.maximum and column.kind is Kind.NUMBER and not column.minimum:  # nearly all of them
         return None
     text = number_text(value)
-    if value < 0:
+    if value < 0 <= column.minimum:
         return say("%(value)s is negative.", value=text)
     if column.positive and value == 0:
         return say("The value must be more than 0.")

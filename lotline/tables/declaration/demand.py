@@ -123,5 +123,37 @@ HISTORY = Table(
     key=("product", "period", "customer"),
     adds=("forecast", "actual"),
 )
+EVENTS = Table(
+    "events",
+    records.Event,
+    say("Events"),
+    say("Campaigns, listings, price changes and feasts, past and to come. The statistical forecast allows for them."),
+    (
+        Column(
+            "event",
+            Kind.TEXT,
+            say("Event"),
+            say("Its name. Rows of one name are of one kind: coming ones get the uplift of the past ones."),
+            True,
+            synonyms="event name, campaign, campaign name, promotion, etkinlik, olay, kampanya, kampanya adı",
+        ),
+        Column("start", Kind.DATE, say("Start"), say("Its first day."), True),
+        Column("end", Kind.DATE, say("End"), say("Its last day. For a change that stays, give a day far ahead."), True),
+        replace(PRODUCT, required=False, note=say("Blank: every product, or those of the family.")),
+        Column("family", Kind.TEXT, say("Family"), say("A family from the products table. Blank: any.")),
+        replace(CUSTOMER, required=False, note=say("Blank: every customer.")),
+        Column(
+            "uplift",
+            Kind.SHARE,
+            say("Uplift"),
+            say("What it adds on its days: 0.5 is half as much again, and -0.2 a fifth less. Blank: it is learned."),
+            minimum=-1,
+            maximum=9,  # more is a percentage without its sign
+            synonyms="lift, artış, artış oranı",
+        ),
+    ),
+    key=("event", "start", "product", "family", "customer"),
+    synonyms="campaigns, promotions, etkinlikler, olaylar, kampanyalar, promosyonlar",
+)
 
-TABLES = (CUSTOMERS, PENALTIES, FORECASTS, ORDERS, SHIPMENTS, HISTORY)
+TABLES = (CUSTOMERS, PENALTIES, FORECASTS, ORDERS, SHIPMENTS, HISTORY, EVENTS)

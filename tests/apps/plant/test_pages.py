@@ -52,6 +52,7 @@ def test_every_table_lists_and_saves_a_row_unchanged(planner_client, django_asse
             optional_shifts=(r.OptionalShift("*", "Sun", "22:00", "06:00", 900),),
             shift_decisions=(r.ShiftDecision("L1", datetime(2027, 1, 10, 22), r.CONFIRMED),),
             subcontracts=(r.Subcontract("P1", "S", 3, 1),),
+            events=(r.Event("Price rise", MONDAY, MONDAY, "P1", uplift=-0.15),),
             penalties=(r.Penalty("P1", "K1", 2),),
             receipts=(r.Receipt("P1", MONDAY, 2),),
             orders=(r.Order("O", "K1", "P1", 2, MONDAY),),

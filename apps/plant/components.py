@@ -7,6 +7,8 @@ from apps.plant.fields import tidy
 from apps.plant.models import Component, Recipe
 from apps.plant.state import mark_changed, now, zone
 from apps.plant.stores import batches
+from lotline.model import records
+from lotline.model.recipes import takes
 
 
 def mark_counted(codes: Iterable[str]) -> None:
@@ -27,9 +29,13 @@ def use_for(product: str, quantity: float, at: datetime) -> None:
     recipe = Recipe.objects.filter(product__code=product).select_related("component")
     rows = [row for row in recipe if not row.component.counted_at or row.component.counted_at <= at]
     for row in rows:
-        add(row.component, -row.quantity * quantity)
+        add(row.component, -takes(_as_record(row), row.component.unit) * quantity)
     if rows:
         mark_changed("components")
+
+
+def _as_record(row: Recipe) -> records.Recipe:
+    return records.Recipe("", row.component.code, row.quantity, row.per, row.unit, row.scrap)
 
 
 def add(component: Component, change: float) -> None:

@@ -277,6 +277,9 @@ class Recipe(models.Model):
     product = code_link("plant.Product", db_index=False)
     component = code_link("plant.Component")
     quantity = models.FloatField()
+    per = models.FloatField(null=True, blank=True)
+    unit = models.CharField(blank=True)
+    scrap = models.FloatField(null=True, blank=True)
 
     class Meta:
         constraints = [one_per("product", "component"), not_negative("quantity")]

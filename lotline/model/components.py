@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from lotline.model.calendar import Calendar
 from lotline.model.plant_tables import PlantTables
+from lotline.model.recipes import usage
 from lotline.model.records import ComponentReceipt
 from lotline.model.sourcing import Sourcing
 
@@ -26,9 +27,10 @@ class ComponentSupply:
         self.codes = tuple(plant.component)
         self.row = {code: row for row, code in enumerate(self.codes)}
         self.recipes: dict[str, dict[int, float]] = {}  # by product, then row
-        for product, component, quantity in plant.recipes:
-            if quantity and product in plant.product:
-                self.recipes.setdefault(product, {})[self.row[component]] = quantity
+        for product, recipe in usage(plant).items():
+            for component, quantity in recipe.items():
+                if quantity and product in plant.product:
+                    self.recipes.setdefault(product, {})[self.row[component]] = quantity
         self.stock = np.array([row.stock or 0.0 for row in plant.components])
         self.received = np.zeros((len(self.codes), calendar.days))
         self.receipts: dict[str, list[ComponentReceipt]] = {}  # by code

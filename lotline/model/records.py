@@ -129,7 +129,10 @@ class Component(NamedTuple):
 class Recipe(NamedTuple):
     product: str
     component: str
-    quantity: float  # for one unit, waste included
+    quantity: float  # `recipes.takes` gives what one unit takes
+    per: float | None = None  # the units of the product that the quantity makes
+    unit: str | None = None  # of the quantity, if not the component's
+    scrap: float | None = None  # a share on top
 
 
 class ComponentReceipt(NamedTuple):

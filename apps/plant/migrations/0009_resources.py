@@ -7,7 +7,7 @@ import apps.plant.fields
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("plant", "0008_stock_dates"),
+        ("plant", "0008_batches"),
     ]
 
     operations = [

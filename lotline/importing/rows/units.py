@@ -4,21 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
-from lotline.importing.files.grid import Cell, shown
+from lotline.importing.files.grid import shown
 from lotline.importing.layout.roles import roles
 from lotline.importing.rows.columns import ColumnReader
 from lotline.importing.values.numbers import tidy
-from lotline.importing.vocabulary import unit_named
-from lotline.importing.vocabulary.units import DOZEN, MEASURES
 from lotline.model.messages import say
 from lotline.model.records import ProductUnit
-from lotline.tables.names import fold
+from lotline.model.units import DOZEN, MEASURES, unit_key, units_in_one
 
 _NAMED = 3  # products in a question
-
-
-def unit_key(unit: Cell) -> str:
-    return unit_named(shown(unit)) or fold(shown(unit))
 
 
 class UnitBook:
@@ -39,9 +33,9 @@ class UnitBook:
             return 1.0
         if (code, key) in self.factors:
             return self.factors[code, key]
-        if key in MEASURES and base in MEASURES and MEASURES[key][0] == MEASURES[base][0]:
-            return MEASURES[key][1] / MEASURES[base][1]
-        return DOZEN if key == "dozen" and base in (None, "pc") else None
+        if base:
+            return units_in_one(key, base)
+        return DOZEN if key == "dozen" else None
 
 
 def to_base_units(reader: ColumnReader, records: dict[int, Any], book: UnitBook) -> None:

@@ -9,9 +9,10 @@ from functools import lru_cache
 from lotline.importing.vocabulary import quantities, statuses, units
 from lotline.importing.vocabulary.headings import ACTUAL, COLUMN_NAMES, FORECAST, LINE_PREFIXES
 from lotline.importing.vocabulary.values import CHOICES, TOTAL_WORDS
+from lotline.model.units import unit_named
 from lotline.tables.names import fold, phrases, tiers, words
 
-__all__ = ["CHOICES"]
+__all__ = ["CHOICES", "unit_named"]
 
 _MEASURES = {
     **dict.fromkeys(phrases(f"{FORECAST}, plan, planned"), "forecast"),
@@ -26,7 +27,6 @@ _HEADINGS = frozenset().union(
 _STEMS = re.compile(f"({quantities.STEMS})")
 _COUNTED = {**quantities.KINDS, "": "plain"}
 _UNCOUNTED = {name: kind for name, kind in quantities.KINDS.items() if name not in quantities.BARE}
-_UNITS = {name: fold(family.split(",")[0]) for family in units.FAMILIES.split("|") for name in phrases(family)}
 
 
 @lru_cache(maxsize=4096)
@@ -62,11 +62,6 @@ def is_currency(text: str) -> bool:
     return len(text) <= 12 and (
         not units.CURRENCIES.isdisjoint(words(text)) or any(sign in text for sign in units.CURRENCY_SIGNS)
     )
-
-
-def unit_named(text: str) -> str | None:
-    """One spelling for all of a common unit's."""
-    return _UNITS.get(fold(text))
 
 
 @lru_cache(maxsize=4096)

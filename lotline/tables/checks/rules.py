@@ -9,6 +9,7 @@ from lotline.model.messages import say
 from lotline.model.plant import Plant
 from lotline.model.records import WEEKDAYS
 from lotline.tables import limits
+from lotline.tables.checks.recipe_units import recipe_units
 from lotline.tables.checks.values import FIRST_ROW
 from lotline.tables.codes import product_as_component
 from lotline.tables.declaration import TABLES
@@ -28,6 +29,7 @@ def broken_rules(plant: Plant, unsound: Collection[str | None] = ()) -> list[Fau
             faults += _overlapping_shifts(plant, name)
     if "recipes" not in unsound:
         faults += _second_levels(plant)
+        faults += recipe_units(plant)
     if "products" not in unsound:
         faults += _never_shippable(plant)
     if "resources" not in unsound:

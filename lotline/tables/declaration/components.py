@@ -54,7 +54,7 @@ COMPONENTS = Table(
             "unit",
             Kind.TEXT,
             say("Unit"),
-            say("Such as kg or m. Stock, recipes and receipts are all in it."),
+            say("Such as kg or m. Stock and receipts are in it, and so is a recipe that names no other."),
             synonyms="uom, unit of measure, base unit, birim, ölçü birimi",
         ),
         Column("supplier", Kind.CODE, say("Supplier"), say("Whom it is ordered from.")),
@@ -73,8 +73,23 @@ RECIPES = Table(
         replace(PRODUCT, synonyms="parent, parent item, finished product, ana ürün"),
         COMPONENT,
         replace(
-            quantity(say("For one unit of the product, waste included.")),
-            synonyms="quantity per, qty per, quantity per unit, usage, kullanım, kullanım miktarı, birim kullanım",
+            quantity(say("What the product takes. In a file, rows of one product and component add up.")),
+            synonyms="quantity per, qty per, quantity per unit, usage, component quantity, component qty, "
+            "bom lines quantity, bom quantity, kullanım, kullanım miktarı, birim kullanım, bileşen miktarı",
+        ),
+        replace(
+            number("per", say("Base quantity"), say("The units that this quantity makes. Blank: 1."), positive=True),
+            synonyms="base qty, per series, batch size, batch quantity, output quantity, output qty, yield quantity, "
+            "bmeng, baz miktar, taban miktar, temel miktar, reçete miktarı",
+        ),
+        Column("unit", Kind.TEXT, say("Unit"), say("Of the quantity, such as g. Blank: the component's.")),
+        Column(
+            "scrap",
+            Kind.SHARE,
+            say("Scrap"),
+            say("A share on top of the quantity, such as 0.02 or 2%%. Blank: 0."),
+            maximum=1,
+            synonyms="scrap factor, scrap rate, waste, wastage, component scrap, fire, fire oranı, fire faktörü",
         ),
     ),
     key=("product", "component"),

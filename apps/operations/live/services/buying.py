@@ -22,6 +22,7 @@ from lotline.evaluate.components import Overdraft, overdrafts
 from lotline.evaluate.result import Grid
 from lotline.model.component_orders import component_orders
 from lotline.model.plant import Plant
+from lotline.model.recipes import usage
 
 TABLE = "component_receipts"
 SOON = timedelta(days=7)
@@ -81,8 +82,9 @@ def _with_deliveries_now(draft: SavedPlan, plant: Plant) -> Plant:
     # Output since then has lowered the stock, and is in the draft's use as well.
     outputs = Output.objects.filter(recorded_at__gt=floor.inputs_taken_at(draft))
     made = dict(outputs.values_list("run__product").annotate(Sum("quantity")))
-    for recipe in source.recipes:
-        came[recipe.component] += made.get(recipe.product, 0.0) * recipe.quantity
+    for product, recipe in usage(source).items():
+        for component, each in recipe.items():
+            came[component] += made.get(product, 0.0) * each
     return plant.replace(
         components=tuple(
             row._replace(stock=(row.stock or 0.0) + max(0.0, came[row.component])) for row in plant.components

@@ -67,7 +67,7 @@ def weekly_rival(name: str, plant: Plant, budget: Budget) -> Plan:
     groups = split(
         plant,
         safety,
-        openings(plant),
+        openings(plant, least_waste=True),
         first_week=0,
         whole=name != "split-cuts",
         free=free_shifts(plant, plant.line, None),

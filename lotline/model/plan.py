@@ -55,6 +55,7 @@ class SafetyStock(NamedTuple):
     history_weeks: int = 0
     basis: str = "none"  # "given", "history", "family" (borrowed error) or "none"
     lead_time_basis: str = "median"  # "gap", "median" or "supplier"
+    release_days: int = 0  # which `lead_time_weeks` includes
 
 
 @dataclass(frozen=True)

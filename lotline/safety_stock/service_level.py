@@ -5,6 +5,7 @@ there is cycle stock as well, so fewer days are short. Thresholds turn the lowes
 stock, so more are. The two constants below are fitted to replays; `benchmarks/replay.py service` checks them.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -39,12 +40,16 @@ class Cycle(NamedTuple):
 
 
 def cycle_of(plant: Plant, product: str, sigma: float, lead_time_weeks: float) -> Cycle:
-    weeks, weekly = USUAL_CYCLE * lead_time_weeks, weekly_demand(plant, product)
+    """The lead time includes the wait for release, which makes no cycle longer, but every answer to an error later."""
+    release_weeks = plant.shelf.terms[product].release_days / 7
+    weeks = USUAL_CYCLE * (lead_time_weeks - release_weeks)
+    weekly = weekly_demand(plant, product)
     protection = plant.settings.protection
     # The window's first day is over when a day's stock is counted.
     protected_weeks = max(0, protection - 1) / 7 if isinstance(protection, int) else weeks * STEPS
     spare = weekly * (weeks * STEPS - _protected_share(plant, product) * protected_weeks)
-    return Cycle(spare, sigma)  # however long the cycle, a daily schedule answers an error within about a week
+    # However long the cycle, a daily schedule answers an error within about a week.
+    return Cycle(spare, sigma * math.sqrt(1 + release_weeks))
 
 
 def _protected_share(plant: Plant, product: str) -> float:

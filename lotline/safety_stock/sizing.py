@@ -53,7 +53,10 @@ def safety_stocks(plant: Plant, first_pass: Plan | None) -> dict[str, SafetyStoc
 
 def with_same_lead_times(plant: Plant, earlier: Mapping[str, SafetyStock]) -> dict[str, SafetyStock]:
     """The safety stocks of a changed plant, on the lead times of an `earlier` plan."""
-    kept = {product: (row.lead_time_weeks, row.lead_time_basis) for product, row in earlier.items()}
+    kept = {
+        product: (round(row.lead_time_weeks - row.release_days / 7, 9), row.lead_time_basis)
+        for product, row in earlier.items()
+    }
     return _stocks(plant, _lead_times(plant, Plan()) | kept)
 
 
@@ -79,7 +82,10 @@ def days_of_cover(plant: Plant, days: Mapping[str, float] = COVER_DAYS) -> dict[
 def _stocks(plant: Plant, lead_times: Mapping[str, tuple[float, str]]) -> dict[str, SafetyStock]:
     stocks = {}
     for product, error in errors_in_use(plant).items():
-        given, (weeks, lead_time_basis) = plant.product[product].safety_stock, lead_times[product]
+        given = plant.product[product].safety_stock
+        supply_weeks, lead_time_basis = lead_times[product]
+        release_days = plant.shelf.terms[product].release_days
+        weeks = supply_weeks + release_days / 7
         sigma = error.sigma_over(weeks) if plant.settings.safety_stock_method == "formula" else error.sigma
         stocks[product] = SafetyStock(
             product,
@@ -91,6 +97,7 @@ def _stocks(plant: Plant, lead_times: Mapping[str, tuple[float, str]]) -> dict[s
             history_weeks=error.weeks,
             basis=error.basis if given is None else "given",
             lead_time_basis=lead_time_basis,
+            release_days=release_days,
         )
     return stocks
 
@@ -105,7 +112,7 @@ def _computed(plant: Plant, product: str, sigma: float, weeks: float) -> float:
 
 
 def _lead_times(plant: Plant, plan: Plan) -> dict[str, tuple[float, str]]:
-    """Each product's lead time in weeks, and where it comes from."""
+    """Each product's lead time in weeks, without its release days, and where it comes from."""
     calendar, sourcing = plant.calendar, plant.sourcing
     supplied: dict[str, set[int]] = defaultdict(set)
     suppliers: dict[str, set[str]] = defaultdict(set)

@@ -67,7 +67,7 @@ def _needs(plant: Plant) -> dict[str, float]:
     """The units that are wanted over the horizon, beyond stock and receipts."""
     demand = plant.demand
     return {
-        product: max(0.0, float(classes.daily.sum() - demand.opening_supply[product].sum()))
+        product: max(0.0, float(classes.daily.sum() - demand.opening_supply[product].sum() - plant.shelf.held[product]))
         for product, classes in demand.classes.items()
     }
 

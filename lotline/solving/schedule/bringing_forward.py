@@ -43,7 +43,7 @@ class _Trial:
         now, freed = (
             from_then_on((room[rows] - self.used[rows]) / each).min(axis=0) for room in (self.components.room, others)
         )
-        needed = min(lot.quantity, stock.safety[row] - net.min(), freed[-1])
+        needed = min(lot.quantity, (stock.safety[row, : stock.scheduled] - net).max(), freed[-1])
         days = np.flatnonzero(freed >= max(least * size, needed - size))
         if not days.size or now[day := max(days[0], stock.counts[short[0]][0])] >= needed - size:
             return None

@@ -1,13 +1,18 @@
-"""Stock and its cost, count by count, for the products of some lines, with all other supply given."""
+"""Stock and its cost, count by count, for the products of some lines, with all other supply given.
 
-from collections.abc import Iterable, Mapping, Sequence
+Each product is counted as many days later as it waits for release: see `lotline.solving.openings`.
+"""
+
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
+from lotline.model.safety_targets import safety_targets
 from lotline.safety_stock.sizing import level_in_use
+from lotline.solving.openings import Opening, opening_of
 from lotline.solving.schedule.stockouts import Stockouts
 from lotline.solving.schedule.track import Block, Track, scheduled_weeks
 
@@ -32,12 +37,24 @@ class Stock:
         self.holding = np.array([row.holding for row in terms])
         self.shortfall = np.array([row.shortfall for row in terms])
         self.space = np.array([row.storage_per_unit for row in terms])
-        self.safety = np.array([level_in_use(plant.product[product], plan.safety_stocks) for product in self.row])
-        self.penalty, self.demand = self._classes()  # [product, class], [product, count, class]
+        self.unit_cost = np.array([plant.product[product].unit_cost for product in self.row])
+        openings = self._openings()
+        shape = len(self.row), len(self.counts)
+        targets = [
+            safety_targets(plant, product, level_in_use(plant.product[product], plan.safety_stocks), own.ends)
+            for product, own in zip(self.row, openings, strict=True)
+        ]
+        self.safety = np.reshape(targets, shape)
+        self.penalty, self.demand = self._classes(openings)  # [product, class], [product, count, class]
         self.due = self.demand.sum(axis=2)
         self.stockouts = Stockouts(plant, plan, self.row)
 
-        opening = self._by_count(plant.demand.opening_supply[product] for product in self.row)
+        opening = np.reshape([own.arrivals for own in openings], shape)
+        # By a count, what the stock at the count `ended` had above `keeps` is waste.
+        self.ended = np.reshape([own.ended for own in openings], shape).astype(np.int64)
+        unplanned = np.take_along_axis(np.cumsum(opening - self.due, axis=1), self.ended, axis=1)
+        self.keeps = np.reshape([own.sold for own in openings], shape) + unplanned
+        self._perishes = bool((self.ended >= 0).any())
         self.arrives = opening + self._planned(plan, weeks)
         self.room = np.full(len(self.counts), np.inf)
         if limit:
@@ -61,7 +78,7 @@ class Stock:
 
     def net(self, made: Grid, rows: Sequence[int] | slice = slice(None)) -> Grid:
         """At each count: the stock or, below zero, the units that wait."""
-        return np.cumsum(self.arrives[rows] + made - self.due[rows], axis=1)
+        return self._net_and_wasted(made, rows)[0]
 
     def on_hand(self, made: Grid) -> Grid:
         return np.maximum(self.net(made), 0)
@@ -75,10 +92,11 @@ class Stock:
         return self.money(made, rows) + self.stockouts.charges(self.net(made, rows), rows)
 
     def money(self, made: Grid, rows: Sequence[int] | slice = slice(None)) -> Grid:
-        """Holding, backlog and shortfall for each row of `made`, which is that of the product in `rows`."""
-        net, demand, penalty = self.net(made, rows), self.demand[rows], self.penalty[rows]
+        """Holding, backlog, shortfall and waste for each row of `made`, which is that of the product in `rows`."""
+        net, wasted = self._net_and_wasted(made, rows)
+        demand, penalty = self.demand[rows], self.penalty[rows]
         on_hand = np.maximum(net, 0)
-        below = np.maximum(self.safety[rows][:, None] - on_hand, 0)
+        below = np.maximum(self.safety[rows] - on_hand, 0)
         weekly = self.holding[rows][:, None] * on_hand + self.shortfall[rows][:, None] * below
         late = np.zeros_like(penalty)
         for count in range(len(self.counts)):
@@ -86,15 +104,31 @@ class Stock:
             cheaper = late.sum(axis=1, keepdims=True) - np.cumsum(late, axis=1)
             late = np.clip(-net[:, count, None] - cheaper, 0, late)  # what is short falls on the cheapest classes
             weekly[:, count] += (late * penalty).sum(axis=1)
-        return weekly @ self.weight
+        return weekly @ self.weight + self.unit_cost[rows] * wasted
 
-    def _classes(self) -> tuple[Grid, Grid]:
+    def _net_and_wasted(self, made: Grid, rows: Sequence[int] | slice) -> tuple[Grid, Grid]:
+        """`net`, and each row's waste over the horizon, beyond what no plan avoids."""
+        gross = np.cumsum(self.arrives[rows] + made - self.due[rows], axis=1)
+        if not self._perishes:
+            return gross, np.zeros(len(gross))
+        unsold = np.take_along_axis(gross, self.ended[rows], axis=1) - self.keeps[rows]
+        wasted = np.maximum.accumulate(np.maximum(unsold, 0), axis=1)
+        return gross - wasted, wasted[:, -1]
+
+    def _openings(self) -> list[Opening]:
+        """A scheduled week with one count may make its goods on any day. The store must hold even the freshest."""
+        made_on = list(self._firsts)
+        if self._plant.settings.storage_limit:
+            made_on[: self.scheduled] = [end - 1 for _, end in self.counts[: self.scheduled]]
+        return [opening_of(self._plant, product, self.counts, made_on=made_on) for product in self.row]
+
+    def _classes(self, openings: Sequence[Opening]) -> tuple[Grid, Grid]:
         classes = [self._plant.demand.classes[product] for product in self.row]
         most = max((len(row.penalties) for row in classes), default=0) or 1
         penalty, demand = np.zeros((len(classes), most)), np.zeros((len(classes), len(self.counts), most))
-        for row, (penalties, daily) in enumerate(classes):
+        for row, (penalties, _) in enumerate(classes):
             penalty[row, : len(penalties)] = penalties
-            demand[row, :, : len(penalties)] = self._by_count(daily).T
+            demand[row, :, : len(penalties)] = openings[row].demand.T
         return penalty, demand
 
     def _planned(self, plan: Plan, weeks: int) -> Grid:
@@ -119,7 +153,3 @@ class Stock:
             shares = np.diff(np.clip(self.edges(track), spans[:, :1], spans[:, 1:])) / np.diff(spans)
             output = shares * np.array([[track.quantity(block)] for block in blocks])
             np.add.at(made[:, : self.scheduled], [self.row[block.product] for block in blocks], output)
-
-    def _by_count(self, daily: Iterable[Grid]) -> Grid:
-        rows = np.array(list(daily)).reshape(-1, self._plant.calendar.days)
-        return np.add.reduceat(rows, self._firsts, axis=1)

@@ -4,7 +4,6 @@ A penalty grows with a product's value, so by cost alone a slow product may be o
 Availability counts each product's day alike, and so does this charge. It steers, and is no part of a plan's cost.
 """
 
-import math
 from collections.abc import Collection, Sequence
 from statistics import median_low
 
@@ -33,8 +32,9 @@ class Stockouts:
         sigmas = np.array([stocks[product].sigma if product in stocks else 0.0 for product in products])
         self.price = stockout_prices(plant, products, sigmas)
         # Demand after the frozen window is answered by later schedules.
-        unanswered = sigmas * math.sqrt(max(plant.settings.frozen_hours, 24) / (7 * 24))
-        safety = [level_in_use(plant.product[product], stocks) for product in products]
+        release_hours = 24 * np.array([plant.shelf.terms[product].release_days for product in products])
+        unanswered = sigmas * np.sqrt((max(plant.settings.frozen_hours, 24) + release_hours) / (7 * 24))
+        safety = [_safe_to_hold(plant, plan, product, 7 * weeks) for product in products]
         self.margin = np.maximum(np.minimum(SIGMAS * unanswered, safety), ONE_UNIT)  # the stock at which it is safe
 
     def charges(self, net: Grid, rows: Sequence[int] | slice = slice(None)) -> Grid:
@@ -42,6 +42,18 @@ class Stockouts:
         near = np.maximum(0, 1 - np.abs(net + ONE_UNIT) / self.margin[rows][:, None])
         tail = near**3 / 2  # close to the normal distribution's, and quick in a kernel
         return self.price[rows] * (np.where(net > -ONE_UNIT, tail, 1 - tail) @ self.weight)
+
+
+def _safe_to_hold(plant: Plant, plan: Plan, product: str, scheduled_days: int) -> float:
+    """The safety stock, as far as it will be sold. The charge must never make it pay to waste goods."""
+    level = level_in_use(plant.product[product], plan.safety_stocks)
+    terms = plant.shelf.terms[product]
+    if not terms.perishes:
+        return level
+    daily = plant.demand.classes[product].daily.sum(axis=0)
+    batches = (terms.batch(day, 0.0) for day in range(plant.calendar.start_day, scheduled_days))
+    sold_later = (float(daily[batch.first_day + 1 : max(0, batch.last_day + 1)].sum()) for batch in batches)
+    return min([level, *sold_later])
 
 
 def charged_cost(plant: Plant, plan: Plan, evaluation: Evaluation) -> float:

@@ -59,6 +59,10 @@ class Track:
         for ban in plant.bans:
             if ban.line == line and (span := self._span(ban.start, ban.end)):
                 self.bans[ban.product].append(span)
+        for product in self.products:  # nothing is made that would be released after its last day
+            too_late = max(0, plant.shelf.terms[product].last_day_to_supply + 1)
+            if too_late < 7 * weeks and self.days[too_late] < self.end:
+                self.bans[product].append((self.days[too_late], self.end))
         self.quotas: dict[str, dict[Span, float]] = defaultdict(dict)  # pinned quantities, by product and week
         for pin in plant.pinned_quantities:
             if pin.line == line and pin.product in self.routes:

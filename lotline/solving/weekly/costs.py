@@ -8,8 +8,9 @@ from lotline.solving.weekly.problem import BOUGHT, Flags, Floats, Problem, Sourc
 
 
 @inline_kernel
-def on_hand_cost(stocks: Stocks, product: int, on_hand: float) -> float:
-    return stocks.holding[product] * on_hand + stocks.shortfall[product] * max(0.0, stocks.safety[product] - on_hand)
+def on_hand_cost(stocks: Stocks, product: int, week: int, on_hand: float) -> float:
+    below = max(0.0, stocks.safety[product, week] - on_hand)
+    return stocks.holding[product] * on_hand + stocks.shortfall[product] * below
 
 
 @inline_kernel
@@ -29,20 +30,35 @@ def bought(sources: Sources, product: int, lots: Floats, week: int) -> float:
     return total
 
 
+@inline_kernel
+def wasted_by(stocks: Stocks, sources: Sources, product: int, lots: Floats, week: int, before: float) -> float:
+    """The lots that are written off up to this week, given those up to the week `before`."""
+    expiry = stocks.expiry[product, week]
+    if expiry.sold == np.inf:
+        return before
+    ended = 0.0
+    for earlier in range(expiry.ended + 1):
+        ended += supplied(sources, product, lots, earlier)
+    return float(max(before, ended - expiry.sold))
+
+
 @inner_kernel
 def product_cost(stocks: Stocks, sources: Sources, product: int, lots: Floats) -> float:
-    """Exactly as the evaluator counts it."""
+    """As the evaluator counts it, but for what no plan can change."""
     cost, cheapest = 0.0, stocks.first_class[product + 1] - 1
     for dear in range(stocks.first_class[product], cheapest + 1):
-        level = on_hand = late = 0.0
+        level = on_hand = late = wasted = 0.0
         for week in range(len(stocks.weight)):
             supply = supplied(sources, product, lots, week)
             late = max(0.0, late + stocks.demand[dear, week] - on_hand - supply - stocks.arrivals[product, week])
             level += supply
-            on_hand = max(0.0, level - stocks.need[product, week])
+            wasted = wasted_by(stocks, sources, product, lots, week, wasted)
+            on_hand = max(0.0, level - wasted - stocks.need[product, week])
             cost += stocks.weight[week] * stocks.extra_penalty[dear] * late
             if dear == cheapest:
-                cost += stocks.weight[week] * on_hand_cost(stocks, product, on_hand)
+                cost += stocks.weight[week] * on_hand_cost(stocks, product, week, on_hand)
+        if dear == cheapest:
+            cost += stocks.expiry[product, 0].lot_value * wasted
     for source in range(sources.first[product], sources.first[product + 1]):
         for week in range(len(stocks.weight)):
             if lots[source, week] > 0:
@@ -52,14 +68,15 @@ def product_cost(stocks: Stocks, sources: Sources, product: int, lots: Floats) -
 
 @inner_kernel
 def add_load(stocks: Stocks, sources: Sources, product: int, lots: Floats, sign: float, load: Floats) -> None:
-    level = 0.0
+    level = wasted = 0.0
     for week in range(len(stocks.weight)):
         for source in range(sources.first[product], sources.first[product + 1]):
             level += lots[source, week]
             if lots[source, week] > 0 and sources.line[source] != BOUGHT:
                 hours = sources.setup_hours[source] + sources.lot_hours[source] * lots[source, week]
                 load[sources.line[source], week] += sign * hours
-        load[-1, week] += sign * stocks.space[product] * max(0.0, level - stocks.need[product, week])
+        wasted = wasted_by(stocks, sources, product, lots, week, wasted)
+        load[-1, week] += sign * stocks.space[product] * max(0.0, level - wasted - stocks.need[product, week])
     for use in range(sources.first_use[product], sources.first_use[product + 1]):
         made = 0.0
         for week in range(sources.use_weeks[use]):

@@ -27,7 +27,7 @@ def stock_curves(problem: Problem) -> Curves:
 @inner_kernel
 def _stock_cost(stocks: Stocks, product: int, week: int, since: int, level: float) -> float:
     """At a level that has stood since a week in which nobody waited, with no receipt after it."""
-    cost = on_hand_cost(stocks, product, max(0.0, level - stocks.need[product, week]))
+    cost = on_hand_cost(stocks, product, week, max(0.0, level - stocks.need[product, week]))
     if level < stocks.need[product, week]:
         for dear in range(stocks.first_class[product], stocks.first_class[product + 1]):
             late = 0.0
@@ -56,7 +56,7 @@ def _piece_starts(stocks: Stocks, product: int, week: int, since: int, starts: F
     need, top = stocks.need[product], stocks.top[product]
     starts[0] = 0.0
     one: Any = np.int64(1)  # not a literal, for which `_insert` would be compiled a second time
-    count = _insert(starts, one, need[week] + stocks.safety[product], top)
+    count = _insert(starts, one, need[week] + stocks.safety[product, week], top)
     count = _insert(starts, count, np.ceil(need[since]) - 1, top)
     for dear in range(stocks.first_class[product], stocks.first_class[product + 1]):
         for later in range(since + 1, week + 1):

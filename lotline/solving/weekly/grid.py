@@ -27,7 +27,7 @@ class Grid(NamedTuple):
 
 
 def most_levels(problem: Problem) -> int:
-    return 1 + STEPS + 5 * problem.weeks
+    return 1 + STEPS + 7 * problem.weeks
 
 
 def make_grid(
@@ -66,8 +66,13 @@ def _choose_levels(stocks: Stocks, product: int, known: Floats, levels: Floats) 
         count = _insert(levels, count, (step + offset) / STEPS * top, top)
     for week in range(len(stocks.weight)):
         need, ceiling = stocks.need[product, week], stocks.ceiling[product, week]
-        for level in (need, need + stocks.safety[product], known[0, week], known[1, week], ceiling * (ceiling < top)):
+        safe = need + stocks.safety[product, week]
+        for level in (need, safe, known[0, week], known[1, week], ceiling * (ceiling < top)):
             count = _insert(levels, count, level, top)
+        fresh = stocks.expiry[product, week].fresh
+        if fresh <= top:
+            count = _insert(levels, count, fresh - 1, top)
+            count = _insert(levels, count, fresh, top)
     return int(count)
 
 
@@ -82,7 +87,8 @@ def _set_windows(stocks: Stocks, product: int, known: Floats, levels: Floats, wi
     begin, end = 0, 1
     for week in range(weeks):
         highest = max(stocks.need[product, week], known[0, week], known[1, week]) + reach
-        while end < len(levels) and levels[end] < min(highest, stocks.ceiling[product, week]) + 1:
+        highest = min(highest, stocks.ceiling[product, week], stocks.expiry[product, week].fresh)
+        while end < len(levels) and levels[end] < highest + 1:
             end += 1
         window[week, 0], window[week, 1] = begin, end
         while begin + 1 < end and levels[begin] < min(known[0, week], known[1, week]) - reach:
@@ -100,7 +106,7 @@ def _cost_levels(stocks: Stocks, curves: Curves, product: int, known: Floats, gr
                 piece += 1
             grid.cleared[week, point] = curve[piece, INTERCEPT] + curve[piece, SLOPE] * grid.levels[point]
             short = grid.levels[point] < need[week]
-            grid.short[week, point] = stocks.shortfall[product] * stocks.safety[product] if short else NEVER
+            grid.short[week, point] = stocks.shortfall[product] * stocks.safety[product, week] if short else NEVER
     for dear in range(stocks.first_class[product], stocks.first_class[product + 1]):
         cheaper = 0.0
         for week in range(len(window)):
@@ -129,6 +135,8 @@ def _fill(
         for week in range(len(stocks.weight)):
             known[0, week] = supplied(sources, product, ideal, week) + (known[0, week - 1] if week else 0.0)
             known[1, week] = supplied(sources, product, start, week) + (known[1, week - 1] if week else 0.0)
+            for plan in range(2):
+                known[plan, week] = min(known[plan, week], stocks.expiry[product, week].fresh)
         count, window = _choose_levels(stocks, product, known, grid.levels[points:]), grid.window[product]
         _set_windows(stocks, product, known, grid.levels[points : points + count], window)
         grid.first[product], points = points, points + count

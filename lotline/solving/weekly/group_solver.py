@@ -12,12 +12,12 @@ from lotline.solving.weekly.pricing import Pricer
 from lotline.solving.weekly.problem import Floats, Ints, Problem
 from lotline.solving.weekly.regions import draw_regions, has_regions, search_region
 from lotline.solving.weekly.search import Search, Solution, regrets
-from lotline.solving.weekly.starved import following, has_scarce_components, tighten
+from lotline.solving.weekly.starved import following, has_scarce_components, tighten, wastes_parts_of_lots
 from lotline.solving.weekly.tree import Tree, hot_lines
 
 CLOSED_GAP = 1e-4  # of the cost
 ROOT_SECONDS = 1e-5  # for each setup squared: about what a MIP takes before it can branch
-STARVED_SHARE = 0.25  # of the time for the bound, where components are scarce
+STARVED_SHARE = 0.25  # of the time for the bound, where components are scarce or large lots expire
 
 
 class GroupSolver:
@@ -56,11 +56,12 @@ class GroupSolver:
 
     def find_bound(self, meter: Meter) -> None:
         """Also makes a first plan, product by product, so that there is one however little time is left."""
-        scarce, pricer = has_scarce_components(self.problem), self._pricer
-        kept_back = STARVED_SHARE * meter.left() * scarce
+        pricer = self._pricer
+        needs_mips = has_scarce_components(self.problem) or wastes_parts_of_lots(self.problem)
+        kept_back = STARVED_SHARE * meter.left() * needs_mips
         while not self.bound.converged and (meter.left() > kept_back or not self.bound.rounds):
             self.bound.step(meter)
-        if scarce and (starved := tighten(self.problem, self.bound, meter)):
+        if needs_mips and (starved := tighten(self.problem, self.bound, meter)):
             self._searched = following(self.problem, self.bound.lots, starved)
             pricer = Pricer(self._searched, self._curves)
         least = self._solution(self._searched.sources.pinned.copy())

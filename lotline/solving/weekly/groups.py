@@ -3,24 +3,19 @@
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from lotline.model.calendar import OfferedShift
 from lotline.model.plan import Lot, Plan, Purchase
 from lotline.model.plant import Plant
+from lotline.model.safety_targets import safety_targets
 from lotline.model.sourcing import Deal, Route
+from lotline.solving.openings import Opening, opening_of
 from lotline.solving.weekly.components import Scarcity
-from lotline.solving.weekly.problem import BOUGHT, CRUMB, RESOURCE_SIZE, Floats, Problem, Sources, Stocks
+from lotline.solving.weekly.expiry import expiry_of, set_fresh_levels
+from lotline.solving.weekly.problem import BOUGHT, CRUMB, RESOURCE_SIZE, Flags, Floats, Problem, Sources, Stocks
 from lotline.solving.weekly.shifts import Shifts
-
-
-class Opening(NamedTuple):
-    """What a product has coming and due, in units, from the first week that is planned."""
-
-    arrivals: Floats  # [week]
-    demand: Floats  # [penalty, week], dearest first
 
 
 @dataclass(frozen=True)
@@ -31,6 +26,8 @@ class Group:
     weeks: tuple[str, ...]  # of the whole horizon
     first_week: int
     problem: Problem
+    products: tuple[str, ...]
+    irregular: Flags  # [product] whether the programmes may see less of its waste than there is
 
     def supplies(self, lots: Floats) -> tuple[list[Lot], list[Purchase]]:
         made, bought = [], []
@@ -64,15 +61,10 @@ def weekly_supplies(plant: Plant, plan: Plan) -> dict[tuple[bool, str, str, str]
     return supplies
 
 
-def openings(plant: Plant) -> dict[str, Opening]:
-    weeks = plant.calendar.weeks
-    return {
-        product: Opening(
-            plant.demand.opening_supply[product].reshape(weeks, 7).sum(axis=1),
-            classes.daily.reshape(-1, weeks, 7).sum(axis=2),
-        )
-        for product, classes in plant.demand.classes.items()
-    }
+def openings(plant: Plant, least_waste: bool = False) -> dict[str, Opening]:
+    """With every week as a bucket."""
+    counts = plant.calendar.counts(0)
+    return {product: opening_of(plant, product, counts, least_waste=least_waste) for product in plant.product}
 
 
 def weekly_groups(plant: Plant) -> Sequence[tuple[str, ...]]:
@@ -143,9 +135,13 @@ def _group(
     sources = _sources(plant, listed, counts, lines, lot_size, shifts.capacity(capacity), first_week)
     problem = Problem(stocks, sources, capacity, shifts)
     _apply_bans(plant, listed, problem, first_week)
+    _end_supply(plant, listed, problem, first_week)
     _apply_pins(plant, listed, lot_size, problem, scarcity, first_week)
     _set_top(problem)
-    return Group(lines, listed, lot_size, calendar.week_labels, first_week, scarcity.limited(problem))
+    irregular = set_fresh_levels(problem) | [not opening[product].in_order for product in products]
+    _cap_sources(problem)
+    problem = scarcity.limited(problem)
+    return Group(lines, listed, lot_size, calendar.week_labels, first_week, problem, tuple(products), irregular)
 
 
 def _stocks(
@@ -165,13 +161,16 @@ def _stocks(
     arrivals = np.array([opening[product].arrivals for product in products]) / size[:, None]
     limit = plant.settings.storage_limit
     store_per_unit = RESOURCE_SIZE / limit if limit else 0.0
+    targets = [safety_targets(plant, product, safety.get(product, 0.0), opening[product].ends) for product in products]
+    unit_cost = np.array([plant.product[product].unit_cost for product in products])
     return Stocks(
         weight=weight[first_week:].copy(),
         need=(np.array([own[-1] for own in demand]) - arrivals).cumsum(axis=1).round(9),
         arrivals=arrivals,
         holding=np.array([own.holding for own in terms]) * size,
         shortfall=np.array([own.shortfall for own in terms]) * size,
-        safety=np.array([safety.get(product, 0.0) for product in products]) / size,
+        safety=np.array(targets) / size[:, None],
+        expiry=expiry_of([opening[product] for product in products], size, unit_cost),
         space=np.array([own.storage_per_unit for own in terms]) * size * store_per_unit,
         top=np.zeros(len(products)),
         ceiling=np.zeros_like(arrivals),
@@ -248,6 +247,13 @@ def _apply_bans(plant: Plant, listed: Iterable[Route | Deal], problem: Problem, 
             problem.sources.most[source, np.minimum(edges[1:], end) > np.maximum(edges[:-1], begin)] = 0
 
 
+def _end_supply(plant: Plant, listed: Iterable[Route | Deal], problem: Problem, first_week: int) -> None:
+    """Nothing is made or bought that would be released after its product's last day."""
+    first_days = np.maximum(7 * np.arange(first_week, plant.calendar.weeks), plant.calendar.start_day)
+    last_days = np.array([plant.shelf.terms[source.product].last_day_to_supply for source in listed])
+    problem.sources.most[first_days > last_days[:, None]] = 0
+
+
 def _apply_pins(
     plant: Plant,
     listed: Iterable[Route | Deal],
@@ -282,10 +288,14 @@ def _apply_pins(
 def _set_top(problem: Problem) -> None:
     """Above all demand and safety stock by a minimum lot or more, the last unpinned lot could be cut or dropped."""
     stocks, sources = problem.stocks, problem.sources
-    wanted = np.ceil(stocks.need.max(axis=1) + stocks.safety - CRUMB)
+    wanted = np.ceil((stocks.need + stocks.safety).max(axis=1) - CRUMB)
     overshoot = np.zeros(problem.products)
     np.maximum.at(overshoot, sources.product, np.where(sources.most > 0, sources.least - 1, 0).max(axis=1))
     stocks.top[:] = np.where(wanted > 0, wanted + overshoot, 0)
     np.add.at(stocks.top, sources.product, sources.pinned.sum(axis=1))
+
+
+def _cap_sources(problem: Problem) -> None:
+    stocks, sources = problem.stocks, problem.sources
     np.minimum(sources.most, stocks.top[sources.product, None], out=sources.most)
     sources.most[sources.most < sources.least] = 0

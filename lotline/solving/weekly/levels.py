@@ -13,6 +13,7 @@ import numpy as np
 from lotline.solving.kernels import inner_kernel
 from lotline.solving.weekly import pieces
 from lotline.solving.weekly.curves import Curves
+from lotline.solving.weekly.landing import cheapest_landing, end_with
 from lotline.solving.weekly.pieces import END, NEVER, START
 from lotline.solving.weekly.problem import BOUGHT, Floats, Problem, Sources, Stocks
 from lotline.solving.weekly.waiting import (
@@ -25,7 +26,8 @@ from lotline.solving.weekly.waiting import (
 )
 
 CRUMB = 1e-7  # lots
-CEILING, MAKEABLE, RENT, OLDEST = range(4)
+TERMS = 8
+CEILING, MAKEABLE, RENT, OLDEST, FRESH, LANDING, OVERSHOOT, LEEWAY = range(TERMS)
 PAST = 5  # a spare function
 CLEARED = -1  # in place of the week of the last supply, where that left nobody waiting
 
@@ -38,15 +40,16 @@ class Tables(NamedTuple):
     used: Floats  # [week, band, source + 1] having used at least one of them
     spare: Floats
     cheap: Floats  # [week + 1, band, class] the most cheap backlog after the week's supply; the last week is spare
-    terms: Floats  # [week, 4] the highest level, the most lots that components allow, their worth in a lot, and
-    # the oldest week whose supply can still be the last
+    terms: Floats  # [week, term] the highest level, the most lots that components allow, their worth in a lot, the
+    # oldest week whose supply can still be the last, the fresh level, the prices of landing on it and of a lot beyond
+    # it, and the room in the store that its rounding up may take
 
 
 def make_tables(problem: Problem, rows: int) -> Tables:
     weeks, stages = problem.weeks, np.diff(problem.sources.first).max() + 1
     shapes = [(weeks + 1,), *2 * [(weeks, BANDS, stages)], (6,)]
     cheap = np.zeros((weeks + 1, BANDS, np.diff(problem.stocks.first_class).max()))
-    return Tables._make([*(np.empty((*shape, rows, 3)) for shape in shapes), cheap, np.empty((weeks, 4))])
+    return Tables._make([*(np.empty((*shape, rows, 3)) for shape in shapes), cheap, np.empty((weeks, TERMS))])
 
 
 @inner_kernel
@@ -77,7 +80,11 @@ def _supply(sources: Sources, product: int, week: int, band: int, prices: Floats
             pieces.copy(before[stage], before[stage + 1])
             pieces.copy(used[stage], used[stage + 1])
             continue
-        pieces.step_up(before[stage], fixed, per_lot, sources.least[source, week], most, top, tables.spare, stepped)
+        least, terms = sources.least[source, week], tables.terms[week]
+        pieces.step_up(before[stage], fixed, per_lot, least, most, min(top, terms[FRESH] - 1), tables.spare, stepped)
+        if terms[FRESH] <= top:
+            cost = cheapest_landing(before[stage], terms[FRESH], per_lot, terms[OVERSHOOT], least, most)[2]
+            end_with(stepped, terms[FRESH], fixed + terms[LANDING] + cost)
         if sources.pinned[source, week] > 0:
             pieces.copy(stepped, before[stage + 1])
             pieces.copy(stepped, used[stage + 1])
@@ -188,7 +195,8 @@ def _forward(
             pieces.cut(tables.used[week, band, stages], np.ceil(stocks.need[product, week]), END, spare[1])
             _lower_to(cleared, spare[1], spare[2])
         if stocks.space[product] > 0:
-            _storage_curve(stocks, product, week, prices[-1, week], room[-1, week], spare[0])
+            free = room[-1, week] + tables.terms[week, LEEWAY]
+            _storage_curve(stocks, product, week, prices[-1, week], free, spare[0])
             pieces.add(cleared, spare[0], spare[5])
             cleared = spare[5]
         pieces.add(cleared, curves.pieces[curves.first[product, week] :], tables.cleared[week + 1])
@@ -245,9 +253,16 @@ def _trace_supply(
     for source in range(sources.first[product + 1] - 1, sources.first[product] - 1, -1):
         stage, least = source - sources.first[product], sources.least[source, week]
         fixed, per_lot, most = _offer(sources, source, week, prices, room, tables.terms)
-        origin, value = pieces.lowest_point(before[stage], per_lot, level - most, level - least)
-        if sources.pinned[source, week] > 0 or fixed + per_lot * level + value < pieces.value_at(earlier[stage], level):
-            lots[source, week], level, earlier = level - origin, origin, before
+        terms = tables.terms[week]
+        if level == terms[FRESH] and least <= most:
+            origin, step, value = cheapest_landing(before[stage], level, per_lot, terms[OVERSHOOT], least, most)
+            cost = fixed + terms[LANDING] + value
+        else:
+            origin, value = pieces.lowest_point(before[stage], per_lot, level - most, level - least)
+            step = level - origin
+            cost = fixed + per_lot * level + value
+        if sources.pinned[source, week] > 0 or cost < pieces.value_at(earlier[stage], level):
+            lots[source, week], level, earlier = step, origin, before
     return level
 
 

@@ -129,7 +129,7 @@ def _usage(problem: Problem, lots: Floats) -> tuple[Ints, Ints, Floats]:
         use, week = np.nonzero(used := problem.used(lots))
         parts.append((problem.users[use], sources.resource[use] * weeks + week, used[use, week]))
     if stocks.space.any():
-        space = stocks.space[:, None] * np.maximum(problem.by_product(lots).cumsum(axis=1) - stocks.need, 0)
+        space = stocks.space[:, None] * problem.on_hand(lots)
         stored, week = np.nonzero(space)
         parts.append((stored, problem.capacity.size - weeks + week, space[stored, week]))
     product, cell, amount = map(np.concatenate, zip(*parts, strict=True))

@@ -1,9 +1,10 @@
 """Stage 1 as a linear model. With its setups it is the textbook MIP; without, the LP for quantities."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from lotline.solving.weekly.linear import LinearModel
-from lotline.solving.weekly.problem import BOUGHT, Flags, Floats, Problem
+from lotline.solving.weekly.problem import BOUGHT, Flags, Floats, Ints, Problem
 
 COARSE = 2000  # lots over the horizon; with more, rounding to whole ones costs next to nothing
 
@@ -23,11 +24,15 @@ class WeeklyModel(LinearModel):
         self.due, penalty = self._own_demand_and_penalty()
         self.lots = self.columns(sources.lot_cost[:, None], sources.pinned, sources.most)
         # Stock on hand is in two parts: up to the safety stock, where it saves shortfall, and beyond.
-        self.safe = self.columns(np.outer(stocks.holding - stocks.shortfall, stocks.weight), 0, stocks.safety[:, None])
+        self.safe = self.columns(np.outer(stocks.holding - stocks.shortfall, stocks.weight), 0, stocks.safety)
         self.spare = self.columns(np.outer(stocks.holding, stocks.weight))
         self.late = self.columns(np.outer(penalty, stocks.weight), 0, self.due.cumsum(axis=1))
-        self.offset = float(stocks.shortfall @ stocks.safety * stocks.weight.sum())
+        self.offset = float(stocks.shortfall @ stocks.safety @ stocks.weight)
+        self.expiring = np.isfinite(stocks.expiry["sold"])
+        self.waste = np.zeros(self.expiring.shape, dtype=np.int64)  # a column only where `expiring`
+        self.waste[self.expiring] = self.columns(stocks.expiry["lot_value"][self.expiring])
         self._carry_stock()
+        self._write_off()
         self._fit_capacity()
         self._fit_components()
 
@@ -43,6 +48,7 @@ class WeeklyModel(LinearModel):
         net_demand = np.diff(self.problem.stocks.need, axis=1, prepend=0)
         balance = self.rows(net_demand, net_demand)
         self.add(balance[self.problem.sources.product], self.lots)
+        self.add(balance[self.expiring], self.waste[self.expiring], -1)
         for rows, columns, sign in [
             (balance, self.safe, -1),
             (balance, self.spare, -1),
@@ -50,6 +56,37 @@ class WeeklyModel(LinearModel):
         ]:
             self.add(rows, columns, sign)
             self.add(rows[:, 1:], columns[:, :-1], -sign)
+
+    def _write_off(self) -> None:
+        """Of the supply that has ended, no more is kept than could be sold."""
+        if self.expiring.any():
+            self._add_kept(self.rows(upper=self.problem.stocks.expiry["sold"][self.expiring]))
+
+    def _add_kept(self, expiring_rows: Ints) -> None:
+        """Add to a row for each `expiring` cell the supply that has ended by then, less all that is written off."""
+        product_of = self.problem.sources.product
+        ended = self.problem.stocks.expiry["ended"]
+        rows = np.zeros_like(self.waste)
+        rows[self.expiring] = expiring_rows
+        for week in range(self.problem.weeks):
+            source, later = np.nonzero((self.expiring & (ended >= week))[product_of])
+            self.add(rows[product_of[source], later], self.lots[source, week])
+            product, since = np.nonzero(self.expiring[:, week:] & self.expiring[:, week, None])
+            self.add(rows[product, week + since], self.waste[product, week], -1)
+
+    def _write_off_no_more(self) -> None:
+        """Nothing is thrown away early, to save holding or room. It takes a binary for each `expiring` cell."""
+        if not self.expiring.any():
+            return
+        stocks = self.problem.stocks
+        sold = stocks.expiry["sold"][self.expiring]
+        wasting = self.columns(np.zeros(len(sold)), 0.0, 1.0, whole=True)
+        allowed = self.rows(upper=np.zeros(len(sold)))
+        self.add(allowed, self.waste[self.expiring])
+        self.add(allowed, wasting, sold - stocks.top[np.nonzero(self.expiring)[0]])
+        all_sold = self.rows(lower=np.zeros(len(sold)))
+        self._add_kept(all_sold)
+        self.add(all_sold, wasting, -sold)
 
     def _fit_capacity(self) -> None:
         stocks, sources = self.problem.stocks, self.problem.sources
@@ -84,6 +121,7 @@ class WeeklyModel(LinearModel):
         """Quantities of many small lots stay fractional and are rounded down afterwards, as is usual."""
         self._limit_backlog_growth()
         self._add_setups()
+        self._write_off_no_more()
         self.add_shifts(whole=True)
         self.whole[self.lots[self.coarse[self.problem.sources.product]]] = True
 
@@ -93,6 +131,7 @@ class WeeklyModel(LinearModel):
         weekly = np.where(self.coarse, 1.0, stocks.top / self.problem.weeks)[:, None]
         units[self.lots], units[self.late] = weekly[self.problem.sources.product], weekly[self.owner]
         units[self.safe] = units[self.spare] = weekly
+        units[self.waste[self.expiring]] = weekly[np.nonzero(self.expiring)[0], 0]
         return self.scaled(units, self.capacity), units  # capacity keeps the solver's tolerance in hours
 
     def whole_lots(self, values: Floats) -> Floats:
@@ -119,14 +158,16 @@ class WeeklyModel(LinearModel):
     def count_in_whole_lots(self, products: Flags) -> None:
         """Between two whole levels, charge a mix of their costs: a level cannot sit on the bend between them."""
         stocks = self.problem.stocks
+        # Waste may be a part of a lot, and then moves the bends.
+        whole = products[:, None] & ~np.logical_or.accumulate(self.expiring, axis=1)
         for safety in (False, True):
-            bend = stocks.need + safety * stocks.safety[:, None]
+            bend = stocks.need + safety * stocks.safety
             past = bend - np.floor(bend)
-            concerned = products & (stocks.safety > 0) if safety else products
-            cut = concerned[:, None] & (past > 0.01) & (past < 0.99) & (bend > 0)
+            concerned = whole & (stocks.safety > 0) if safety else whole
+            cut = concerned & (past > 0.01) & (past < 0.99) & (bend > 0)
             # (what is missing below the bend) × (1 − past) + (what is held above it) × past ≥ past × (1 − past)
             rows = np.zeros(bend.shape, dtype=np.int64)
-            rows[cut] = self.rows(((past - safety * stocks.safety[:, None]) * (1 - past))[cut])
+            rows[cut] = self.rows(((past - safety * stocks.safety) * (1 - past))[cut])
             self.add(rows[cut], self.spare[cut], past[cut])
             self.add(rows[cut], self.safe[cut], (past - safety)[cut])
             self.add(
@@ -159,7 +200,10 @@ class WeeklyModel(LinearModel):
         """Until a span's first setup, its demand comes from the stock before it, or is missing at a count."""
         stocks, product = self.problem.stocks, self.problem.sources.product
         spans, due = self.problem.weeks - length, np.maximum(np.diff(stocks.need, axis=1), 0)
-        rows = self.rows(stocks.need[:, length:] - stocks.need[:, :spans] - safety * length * stocks.safety[:, None])
+        targets = sliding_window_view(stocks.safety, length + 1, axis=1)
+        # Where the safety stock falls within the span, what it frees serves demand too.
+        covered = targets[..., 1:].sum(axis=2) + (targets[..., 0] - targets.min(axis=2))
+        rows = self.rows(stocks.need[:, length:] - stocks.need[:, :spans] - safety * covered)
         self.add(rows, self.spare[:, :spans])
         if not safety:
             self.add(rows, self.safe[:, :spans])

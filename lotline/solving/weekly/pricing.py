@@ -8,9 +8,22 @@ import numpy as np
 from lotline.solving.budget import Meter
 from lotline.solving.kernels import inner_kernel, kernel
 from lotline.solving.weekly import pieces
-from lotline.solving.weekly.costs import add_load, bought, product_cost, supplied
+from lotline.solving.weekly.costs import add_load, bought, product_cost, supplied, wasted_by
 from lotline.solving.weekly.curves import Curves
-from lotline.solving.weekly.levels import CEILING, CRUMB, MAKEABLE, RENT, Tables, cheapest_plan, make_tables
+from lotline.solving.weekly.landing import least_waste_prices, waste_prices
+from lotline.solving.weekly.levels import (
+    CEILING,
+    CRUMB,
+    FRESH,
+    LANDING,
+    LEEWAY,
+    MAKEABLE,
+    OVERSHOOT,
+    RENT,
+    Tables,
+    cheapest_plan,
+    make_tables,
+)
 from lotline.solving.weekly.problem import BOUGHT, Flags, Floats, Ints, Problem, Sources, Stocks
 from lotline.solving.weekly.waiting import BANDS
 
@@ -65,6 +78,32 @@ def _set_terms(stocks: Stocks, sources: Sources, product: int, prices: Floats, r
                 )
                 rent += prices[sources.resource[use], week] * sources.use[use]
         terms[week, CEILING], terms[week, MAKEABLE], terms[week, RENT] = stocks.ceiling[product, week], makeable, rent
+        terms[week, FRESH] = stocks.expiry[product, week].fresh
+        terms[week, LANDING], terms[week, OVERSHOOT] = waste_prices(stocks, product, week)
+        terms[week, LEEWAY] = 0.0
+
+
+@inner_kernel
+def _lower_waste_prices(stocks: Stocks, product: int, prices: Floats, terms: Floats) -> None:
+    """To those at which the programme's cost is a floor."""
+    if terms[0, FRESH] == np.inf:
+        return
+    for week in range(len(terms)):
+        terms[week, LANDING], terms[week, OVERSHOOT] = least_waste_prices(stocks, product, week, prices[-1])
+        terms[week, LEEWAY] = stocks.space[product]
+
+
+@inner_kernel
+def _fits_with_waste(stocks: Stocks, sources: Sources, product: int, lots: Floats, room: Floats) -> bool:
+    """The programme leaves out the lots that will be wasted, but they take components and room like the others."""
+    level = wasted = 0.0
+    for week in range(len(stocks.weight)):
+        level += supplied(sources, product, lots, week)
+        wasted = wasted_by(stocks, sources, product, lots, week, wasted)
+        stored = stocks.space[product] * (level - wasted - stocks.need[product, week] - CRUMB)
+        if level > stocks.ceiling[product, week] or stored > max(0.0, room[-1, week]):
+            return False
+    return True
 
 
 @inner_kernel
@@ -89,14 +128,16 @@ def _within_components(sources: Sources, product: int, lots: Floats, terms: Floa
 @inner_kernel
 def _priced_cost(stocks: Stocks, sources: Sources, product: int, prices: Floats, lots: Floats, terms: Floats) -> float:
     """With all resources paid for."""
-    cost, level = product_cost(stocks, sources, product, lots), 0.0
+    cost = product_cost(stocks, sources, product, lots)
+    level = wasted = 0.0
     for week in range(len(terms)):
         for source in range(sources.first[product], sources.first[product + 1]):
             level += lots[source, week]
             if lots[source, week] > 0 and sources.line[source] != BOUGHT:
                 hours = sources.setup_hours[source] + sources.lot_hours[source] * lots[source, week]
                 cost += prices[sources.line[source], week] * hours + terms[week, RENT] * lots[source, week]
-        cost += prices[-1, week] * stocks.space[product] * max(0.0, level - stocks.need[product, week])
+        wasted = wasted_by(stocks, sources, product, lots, week, wasted)
+        cost += prices[-1, week] * stocks.space[product] * max(0.0, level - wasted - stocks.need[product, week])
     return cost
 
 
@@ -139,6 +180,7 @@ def _price(
     again = 0
     for product in products:
         _set_terms(stocks, sources, product, prices, capacity, tables.terms)
+        _lower_waste_prices(stocks, product, prices, tables.terms)
         values[product], twice = _plan(stocks, sources, curves, product, doubt, prices, capacity, tables, lots)
         again += twice
     return again
@@ -177,7 +219,7 @@ def _improve(
             if _plan(stocks, sources, curves, product, 1e-6, prices, room, tables, trial)[0] > pieces.IMPOSSIBLE:
                 break
             if _within_components(sources, product, trial, tables.terms):
-                found = True
+                found = tables.terms[0, FRESH] == np.inf or _fits_with_waste(stocks, sources, product, trial, room)
                 break
         if found and product_cost(stocks, sources, product, trial) < product_cost(stocks, sources, product, lots) * (
             1 - 1e-9

@@ -6,9 +6,10 @@ hours, all that can have been used of a scarce component or, in the last row, th
 lots by source and week.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lotline.solving.weekly.shifts import Flags, Floats, Ints, Shifts
 
@@ -18,16 +19,34 @@ BOUGHT = -1  # in place of a line
 CRUMB = 1e-9  # lots
 RESOURCE_SIZE = 100.0  # the store and components are measured so that each limit is about a line's hours in a week
 
+Records = NDArray[Any]
+# Of a product and week: see `expiry`.
+EXPIRY = np.dtype(
+    [
+        ("ended", "i8"),  # the last week whose supply is too old after this one, or -1
+        ("sold", "f8"),  # what the level of that week has above this is waste by now
+        ("lot_value", "f8"),  # what a wasted lot costs
+        ("fresh", "f8"),  # the highest level of which all can be sold in time, rounded up; infinite where any can
+        ("rounding", "f8"),  # by how much it is rounded up
+        ("overshoot", "f8"),  # the cost of a lot beyond it, held until it is wasted
+        ("guarded_weeks", "f8"),  # for which such a lot may count towards a safety stock
+        ("spared", "f8"),  # the holding that a lot is spared once it is wasted
+        ("rounds_once", "?"),
+    ],
+    align=True,
+)
+
 
 class Stocks(NamedTuple):
     """What stock and backlog cost. Backlog class k of a product is all its demand at the k dearest penalties."""
 
     weight: Floats  # [week] the share of the week that lies ahead
     need: Floats  # [product, week] the level that leaves no stock and no backlog
-    arrivals: Floats  # [product, week] opening stock and receipts
+    arrivals: Floats  # [product, week] opening stock and receipts, less what of them is written off
     holding: Floats  # [product] per lot and week
     shortfall: Floats  # [product] per lot and week
-    safety: Floats  # [product]
+    safety: Floats  # [product, week]
+    expiry: Records  # [product, week]
     space: Floats  # [product] of the store, per lot; 0 where there is no limit
     top: Floats  # [product] no higher level can pay
     ceiling: Floats  # [product, week] the top, or less where components allow no more
@@ -90,6 +109,14 @@ class Problem(NamedTuple):
         totals = np.zeros_like(self.stocks.need)
         np.add.at(totals, self.sources.product, by_source)
         return totals
+
+    def on_hand(self, lots: Floats) -> Floats:
+        """[product, week]"""
+        levels = self.by_product(lots).cumsum(axis=1)
+        expiry = self.stocks.expiry
+        unsold = np.take_along_axis(levels, expiry["ended"], axis=1) - expiry["sold"]
+        wasted = np.maximum.accumulate(np.maximum(unsold, 0), axis=1)
+        return np.maximum(levels - wasted - self.stocks.need, 0)
 
     def made(self, lots: Floats) -> Floats:
         """[product, week] the lots made up to each week, leaving out those bought."""

@@ -1,6 +1,7 @@
 """Stage 1 for a whole plant, from its first week or from where a schedule leaves off."""
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from itertools import compress
 from typing import NamedTuple
 
@@ -9,16 +10,18 @@ import numpy as np
 from lotline.evaluate import evaluate
 from lotline.model.plan import ExtraShift, Lot, Plan, Purchase, SafetyStock
 from lotline.model.plant import Plant
-from lotline.solving.budget import Budget
+from lotline.solving.budget import Budget, Progress
 from lotline.solving.free_shifts import free_shifts, settled_shifts
+from lotline.solving.openings import opening_of
 from lotline.solving.steering import steered
-from lotline.solving.weekly.costs import settle
+from lotline.solving.weekly.costs import measure, settle
+from lotline.solving.weekly.expiry import provable
 from lotline.solving.weekly.group_solver import GroupSolver
-from lotline.solving.weekly.groups import Group, Opening, openings, split, weekly_supplies
+from lotline.solving.weekly.groups import Group, openings, split, weekly_supplies
 from lotline.solving.weekly.problem import Floats
 from lotline.solving.weekly.solver import solve
 
-BOUND_SHARE = 0.3  # of the time, where the plan is sought at other prices than its cost has
+BOUND_SHARE = 0.3  # of the time, where the plan is sought on other terms than its bound
 
 
 def plan_buckets(
@@ -37,19 +40,41 @@ def plan_buckets(
     safety = {product: row.quantity for product, row in safety_stocks.items()}
     free = free_shifts(plant, plant.line, start)
     plant = plant.with_shifts(settled_shifts(plant, start, free))
-    opening = openings(plant)
-    groups = split(plant, safety, opening, first_week=0, whole=method == "mip", free=free, only=lines)
+
+    def groups_of(view: Plant, least_waste: bool) -> list[Group]:
+        opening = openings(view, least_waste)
+        return split(view, safety, opening, first_week=0, whole=method == "mip", free=free, only=lines)
+
+    groups = groups_of(plant, least_waste=True)
+    budget = _reporting_more(budget, _unavoidable_cost(plant, groups, safety_stocks))
+    floors = [replace(group, problem=provable(group.problem, group.irregular)) for group in groups]
     seen = steered(plant)
-    if seen is plant:
+    as_seen = groups
+    if seen is not plant or any(group.irregular.any() for group in groups):
+        as_seen = groups_of(seen, least_waste=False)
+    if seen is plant and all(map(_same_stocks, floors, as_seen)):
         answer = _answer(plant, groups, start, budget, method, stage)
     else:
-        # The cost and its bound are still those of the true prices.
-        bound = _answer(plant, groups, start, budget.part(BOUND_SHARE), method, None).bound
-        as_seen = split(seen, safety, opening, first_week=0, whole=method == "mip", free=free, only=lines)
+        # The cost and its bound are still those of the true prices and waste.
+        bound = _answer(plant, floors, start, budget.part(BOUND_SHARE), method, None).bound
         rest = budget.part(1 - BOUND_SHARE, 1 - BOUND_SHARE)
         answer = _answer(seen, as_seen, start, rest, method, stage)._replace(bound=bound)
     plan = plan_of(plant, groups, answer.solutions, answer.bound, safety_stocks, lines)
     return plan.replace(hour_values=answer.hour_values)
+
+
+def _reporting_more(budget: Budget, unseen: float) -> Budget:
+    """Progress is told with the part of the cost that solvers do not see."""
+
+    def report(progress: Progress) -> None:
+        cost = (progress.cost or 0.0) + unseen
+        budget.report(progress._replace(cost=cost, bound=(progress.bound or 0.0) + unseen))
+
+    return replace(budget, report=report) if unseen else budget
+
+
+def _same_stocks(one: Group, other: Group) -> bool:
+    return all(map(np.array_equal, one.problem.stocks, other.problem.stocks))
 
 
 class _Answer(NamedTuple):
@@ -101,8 +126,34 @@ def plan_of(
     ours = plant.line if lines is None else lines
     settled = sum(shift.cost for shift in plant.calendar.extra_shifts() if shift.line in ours)
     cost = sum(settle(group.problem, lots)[0] for group, lots in zip(groups, solutions, strict=True))
-    plan = Plan(0, (), *_supplies(groups, solutions), stocks, cost + settled, min(bound, cost) + settled)
-    return plan.replace(extra_shifts=tuple(row for row in _shifts(plant, groups, solutions) if row.line in ours))
+    plan = Plan(0, (), *_supplies(groups, solutions), stocks)
+    bound += _unavoidable_cost(plant, groups, stocks)
+    cost += _unseen_cost(plant, groups, solutions, plan)
+    return plan.replace(
+        weekly_cost=cost + settled,
+        weekly_lower_bound=min(bound, cost) + settled,
+        extra_shifts=tuple(row for row in _shifts(plant, groups, solutions) if row.line in ours),
+    )
+
+
+def _unavoidable_cost(plant: Plant, groups: list[Group], stocks: Mapping[str, SafetyStock]) -> float:
+    """Of the days before a first release, and of the waste that no plan avoids."""
+    nothing = [np.zeros_like(group.problem.sources.most) for group in groups]
+    return _unseen_cost(plant, groups, nothing, Plan(safety_stocks=stocks))
+
+
+def _unseen_cost(plant: Plant, groups: list[Group], solutions: list[Floats], plan: Plan) -> float:
+    """What the plan costs beyond what the groups' problems see. Most of that is unavoidable."""
+    with_terms = plant.shelf.waiting | plant.shelf.perishable
+    if not with_terms:
+        return 0.0
+    evaluation = evaluate(plant, plan)
+    unseen = 0.0
+    for group, lots in zip(groups, solutions, strict=True):
+        for product, seen in zip(group.products, measure(group.problem, lots)[0].tolist(), strict=True):
+            if product in with_terms:
+                unseen += float(evaluation.product_costs[evaluation.row[product]].sum()) - seen
+    return unseen
 
 
 def replan_later_weeks(plant: Plant, plan: Plan, budget: Budget) -> Plan:
@@ -118,27 +169,14 @@ def replan_later_weeks(plant: Plant, plan: Plan, budget: Budget) -> Plan:
     evaluation = evaluate(plant, scheduled)
     safety = dict(zip(evaluation.products, evaluation.safety_stock.tolist(), strict=True))
     added = dict(zip(evaluation.products, evaluation.produced + evaluation.purchased, strict=True))
-    opening = {p: _carried(plant, p, own, added[p], first_week) for p, own in openings(plant).items()}
+    counts = calendar.counts(first_week)
+    first = sum(end <= 7 * first_week for _, end in counts)
+    opening = {product: opening_of(plant, product, counts, first, given) for product, given in added.items()}
     groups = split(plant, safety, opening, first_week, free=free, used=evaluation.component_use.sum(axis=1))
     solvers = _solve(plant, groups, plan, budget, stage=None)
     solutions = [solver.best.lots for solver in solvers]
     lots, purchases = _supplies(groups, solutions)
     return scheduled.replace(lots=lots, purchases=(*early, *purchases), extra_shifts=_shifts(plant, groups, solutions))
-
-
-def _carried(plant: Plant, product: str, whole: Opening, added: Floats, first_week: int) -> Opening:
-    """The later weeks' opening, with the stock or backlog at the schedule's end brought into the first of them."""
-    supply, due = plant.demand.opening_supply[product] + added, plant.demand.classes[product].daily.cumsum(axis=0)
-    late, on_hand = np.zeros(len(due)), 0.0  # `late` is of each penalty and all dearer ones
-    for first, end in plant.calendar.counts(first_week):
-        if end <= 7 * first_week:
-            on_hand += supply[first // 7 * 7 if first == plant.calendar.start_day else first : end].sum()
-            wanted = late + due[:, first:end].sum(axis=1)
-            late, on_hand = np.maximum(wanted - on_hand, 0), max(0.0, on_hand - wanted.max(initial=0))
-    arrivals, demand = whole.arrivals[first_week:].copy(), whole.demand[:, first_week:].copy()
-    arrivals[0] += on_hand
-    demand[:, 0] += np.diff(late, prepend=0)
-    return Opening(arrivals, demand)
 
 
 def _solve(

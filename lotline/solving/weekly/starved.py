@@ -14,6 +14,7 @@ from lotline.solving.budget import Meter
 from lotline.solving.weekly.bound import Bound
 from lotline.solving.weekly.exact import solve_exactly
 from lotline.solving.weekly.master import priced_costs
+from lotline.solving.weekly.model import COARSE
 from lotline.solving.weekly.problem import Floats, Problem
 from lotline.solving.weekly.search import regrets, solution_of
 
@@ -23,6 +24,12 @@ MOST_SECONDS = 1.0  # for one product
 
 def has_scarce_components(problem: Problem) -> bool:
     return bool(len(problem.sources.use) or (problem.stocks.ceiling < problem.stocks.top[:, None]).any())
+
+
+def wastes_parts_of_lots(problem: Problem) -> bool:
+    """Whether a product with large lots can expire. The programmes may then miss the waste of nearly a lot."""
+    stocks = problem.stocks
+    return bool((np.isfinite(stocks.expiry["fresh"][:, 0]) & (stocks.top < COARSE)).any())
 
 
 def tighten(problem: Problem, bound: Bound, meter: Meter) -> list[int]:
@@ -54,6 +61,8 @@ def following(problem: Problem, lots: Floats, products: list[int]) -> Problem:
     stocks, sources = problem.stocks, problem.sources
     levels = problem.by_product(lots).cumsum(axis=1)
     for product in products:
+        if np.isfinite(stocks.expiry["sold"][product]).any():  # its level does not tell when it is short
+            continue
         level, own_limit, short = levels[product], stocks.ceiling[product], levels[product] < stocks.need[product]
         # Of a component that it shares, the search may give it more than this plan does.
         used_up = np.logical_or.accumulate((short & (level >= own_limit - 1))[::-1])[::-1]

@@ -12,6 +12,7 @@ import numpy as np
 from lotline.solving.kernels import inline_kernel, inner_kernel, kernel
 from lotline.solving.weekly.costs import add_load
 from lotline.solving.weekly.grid import CLEARED, SHORT, STATES, STILL_SHORT, Grid, most_levels
+from lotline.solving.weekly.landing import waste_prices
 from lotline.solving.weekly.market import (
     Market,
     Overtime,
@@ -96,7 +97,29 @@ def _step_up(
 
 
 @inner_kernel
-def _supply(sources: Sources, product: int, week: int, levels: Floats, window: Ints, scratch: Scratch) -> None:
+def _land(
+    stocks: Stocks, sources: Sources, source: int, week: int, levels: Floats, window: Ints, scratch: Scratch
+) -> tuple[int, float, float]:
+    """The cheapest supply that ends on the fresh level, the window's last: its origin, its lots and the cost."""
+    product = sources.product[source]
+    stage = source - sources.first[product]
+    offer = scratch.offers[week, stage]
+    landing, overshoot = waste_prices(stocks, product, week)
+    best_origin, best_lots, best = window[0], 0.0, NEVER
+    for origin in range(window[0], window[1]):
+        gap = levels[window[1] - 1] - levels[origin]
+        lots = max(gap, sources.least[source, week])
+        cost = scratch.before[week, stage, origin] + offer[0] + offer[1] * lots + landing + overshoot * (lots - gap)
+        cost += max(0.0, offer[2] + offer[3] * lots) ** 2
+        if lots <= sources.most[source, week] and cost < best:
+            best_origin, best_lots, best = origin, lots, cost
+    return best_origin, best_lots, best
+
+
+@inner_kernel
+def _supply(
+    stocks: Stocks, sources: Sources, product: int, week: int, levels: Floats, window: Ints, scratch: Scratch
+) -> None:
     """Fill the week's `before` and `used`, source by source."""
     before, used = scratch.before[week], scratch.used[week]
     for stage in range(sources.first[product + 1] - sources.first[product]):
@@ -105,7 +128,11 @@ def _supply(sources: Sources, product: int, week: int, levels: Floats, window: I
         for level in span_of(window):
             used[stage + 1, level] = NEVER if pinned else used[stage, level]
         least, most = sources.least[source, week], sources.most[source, week]
+        last = window[1] - 1
+        without = used[stage + 1, last]
         _step_up(levels, window, before[stage], scratch.offers[week, stage], least, most, used[stage + 1])
+        if levels[last] == stocks.expiry[product, week].fresh:
+            used[stage + 1, last] = min(without, _land(stocks, sources, source, week, levels, window, scratch)[2])
         for level in span_of(window):
             before[stage + 1, level] = min(used[stage + 1, level], NEVER if pinned else before[stage, level])
 
@@ -128,10 +155,12 @@ def _forward(stocks: Stocks, sources: Sources, grid: Grid, product: int, market:
         for level in span_of(window):
             before[level] = min(old[SHORT, level], old[STILL_SHORT, level], old[CLEARED, level])
             unused[level] = before[level] if fresh else NEVER
-        _supply(sources, product, week, levels, window, scratch)
+        _supply(stocks, sources, product, week, levels, window, scratch)
         idle, weight, more = NEVER if fresh else 0.0, stocks.weight[week], 0.0
         for dear in range(stocks.first_class[product], stocks.first_class[product + 1]):
             more += stocks.extra_penalty[dear] * stocks.demand[dear, week]
+        if week:
+            more += stocks.shortfall[product] * (stocks.safety[product, week] - stocks.safety[product, week - 1])
         short, cleared = grid.short[week][first:], grid.cleared[week][first:]
         for level in span_of(window):
             still = min(old[SHORT, level], old[STILL_SHORT, level]) + idle + weight * (waiting[level] + more)
@@ -147,7 +176,7 @@ def _forward(stocks: Stocks, sources: Sources, grid: Grid, product: int, market:
 
 @inner_kernel
 def _trace_supply(
-    sources: Sources, grid: Grid, product: int, week: int, level: int, scratch: Scratch, lots: Floats
+    stocks: Stocks, sources: Sources, grid: Grid, product: int, week: int, level: int, scratch: Scratch, lots: Floats
 ) -> int:
     """Write the lots by which a week with supply reached `level`. Returns the level before them."""
     levels, earlier = grid.levels[grid.first[product] :], scratch.used[week]
@@ -155,6 +184,11 @@ def _trace_supply(
         stage = source - sources.first[product]
         offer, best_origin = scratch.offers[week, stage], level
         best = NEVER if sources.pinned[source, week] > 0 else earlier[stage, level]
+        if levels[level] == stocks.expiry[product, week].fresh:
+            origin, step, value = _land(stocks, sources, source, week, levels, grid.window[product, week], scratch)
+            if value < best:
+                lots[source, week], level, earlier = step, origin, scratch.before[week]
+            continue
         for origin in range(grid.window[product, week, 0], level):
             step = levels[level] - levels[origin]
             if sources.least[source, week] <= step <= sources.most[source, week]:
@@ -191,7 +225,7 @@ def _trace(stocks: Stocks, sources: Sources, grid: Grid, product: int, scratch: 
         if state == CLEARED and grid.short[week, grid.first[product] + level] > IMPOSSIBLE:
             has_supply |= scratch.used[week, stages, level] < old[CLEARED, level]
         if has_supply:
-            level = _trace_supply(sources, grid, product, week, level, scratch, lots)
+            level = _trace_supply(stocks, sources, grid, product, week, level, scratch, lots)
         if has_supply or state == STILL_SHORT:
             state = _cheapest_state(old, CLEARED if has_supply else STILL_SHORT, level)
 

@@ -73,12 +73,14 @@ def waiting_curve(stocks: Stocks, product: int, since: int, cheap: Floats, until
     """What the weeks from `since` to before `until` cost, by the level at which a supply then left it short."""
     need, first, end = stocks.need[product, since], stocks.first_class[product], stocks.first_class[product + 1]
     weeks = intercept = slope = 0.0
+    safety = stocks.safety[product]
     for week in range(until - 1, since, -1):
         weeks += stocks.weight[week]
+        intercept += stocks.weight[week] * stocks.shortfall[product] * (safety[week] - safety[since])
         for dear in range(first, end):
             intercept += weeks * stocks.extra_penalty[dear] * stocks.demand[dear, week]
     weeks += stocks.weight[since]
-    intercept += weeks * stocks.shortfall[product] * stocks.safety[product]
+    intercept += weeks * stocks.shortfall[product] * safety[since]
     for dear in range(first, end):
         intercept += weeks * stocks.extra_penalty[dear] * (need - cheap[dear - first])
         slope -= weeks * stocks.extra_penalty[dear]

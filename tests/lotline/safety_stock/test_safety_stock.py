@@ -28,7 +28,7 @@ def test_the_formula_uses_the_longest_gap_between_supplies():
     plant = tiny_plant(products=COMPUTED, history=weekly("A", ERRORS) + weekly("B", ERRORS))
     stocks = safety_stocks(plant, Plan(lots=lots("A", 100, 200, 0, 100) + lots("B", 200)))
     assert stocks["A"].quantity == math.ceil(Z_94 * SIGMA * math.sqrt(2))
-    assert stocks["A"][3:] == (pytest.approx(SIGMA), 5, 2, 8, "history", "gap")
+    assert stocks["A"][3:] == (pytest.approx(SIGMA), 5, 2, 8, "history", "gap", 0)
     assert (stocks["B"].lead_time_weeks, stocks["B"].lead_time_basis) == (2, "median")
     assert needs_lead_times(plant)
 

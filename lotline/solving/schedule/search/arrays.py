@@ -39,7 +39,7 @@ EARLIER = _record(lots="i8", start="i8", next="i8")
 PRODUCT = _record(
     holding="f8",
     shortfall="f8",
-    safety="f8",
+    unit_cost="f8",
     stockout="f8",
     margin="f8",
     space="f8",
@@ -48,7 +48,10 @@ PRODUCT = _record(
     trial="f8",
     touched="?",
 )
-CELL = _record(supply="f8", due="f8", change="f8", net="f8", trial="f8")  # of a product and count
+# Of a product and count. `gross` is `trial` before any waste; `ended` and `keeps` are those of `Stock`.
+CELL = _record(
+    supply="f8", due="f8", change="f8", net="f8", trial="f8", gross="f8", safety="f8", ended="i8", keeps="f8"
+)
 COUNT = _record(weight="f8", stockout_weight="f8", room="f8", stored="f8", trial="f8")
 USE = _record(component="i8", each="f8")
 # Of a scarce component and day: how much more may have been used by then, and what the move uses on that day.
@@ -147,7 +150,7 @@ class Encoding:
         places = 2 * longest + max(len(track.products) * (track.weeks + 1) for track in self._tracks)
         places += 4 * len(self._tracks[0].days) + SPARE_PLACES
         products, counts = np.zeros(len(stock.row), PRODUCT), np.zeros(len(stock.counts), COUNT)
-        for name in ("holding", "shortfall", "safety", "space"):
+        for name in ("holding", "shortfall", "unit_cost", "space"):
             products[name] = getattr(stock, name)
         products["stockout"], products["margin"] = stock.stockouts.price, stock.stockouts.margin
         products["lines"] = np.count_nonzero(self.shop.item, axis=0)
@@ -155,6 +158,8 @@ class Encoding:
         cells, dial = np.zeros(stock.due.shape, CELL), np.zeros(1, DIAL)
         made = stock.made(self.group.schedule)
         cells["due"], cells["supply"], cells["net"] = stock.due, stock.arrives + made, stock.net(made)
+        for name in ("safety", "ended", "keeps"):
+            cells[name] = getattr(stock, name)
         counts["stored"] = stock.space @ np.maximum(cells["net"], 0)
         dial[0]["dice"], dial[0]["limited"] = seed, np.isfinite(stock.room).any()
         runs, heads = np.zeros((lines + DRAFTS + 1, places), RUN), np.zeros(lines + DRAFTS + 1, HEAD)

@@ -74,10 +74,15 @@ def pick_sibling(draft: Draft, item: int, moment: int) -> int:
 
 
 @inner_kernel
-def lots_to_kink(dial: Record, product: Record, cells: Records, count: int, lot: float) -> int:
-    """The lots more that bring a product's stock to its safety stock, or to nothing, at a count from `count` on."""
+def lots_to_kink(dial: Record, cells: Records, count: int, lot: float) -> int:
+    """The lots more that bring a product's stock to its safety stock, or to nothing, at a count from `count` on.
+
+    Where the count's output is too old by then, they may also bring it to the most that can be sold in time.
+    """
     cell = cells[count + int((len(cells) - count) * uniform(dial) ** 2)]
-    level = product.safety if chance(dial, 0.7) else 0.0
+    if cell.ended >= count and chance(dial, 0.5):
+        return math.floor((cell.keeps - cells[cell.ended].net) / lot + 1e-6)
+    level = cell.safety if chance(dial, 0.7) else 0.0
     return math.floor((level - cell.net) / lot + (1 - 1e-6 if chance(dial, 0.7) else 1e-6))
 
 
@@ -86,7 +91,7 @@ def pick_change(work: Work, route: Record, count: int, lots: int) -> int:
     """Lots to add to a run of `lots`, or to take from it."""
     dial = work.dial[0]
     if chance(dial, 0.5):
-        return lots_to_kink(dial, work.products[route.product], work.cells[route.product], count, route.lot)
+        return lots_to_kink(dial, work.cells[route.product], count, route.lot)
     return step(dial, lots) * (1 if chance(dial, 0.5) else -1)
 
 
@@ -94,7 +99,7 @@ def pick_change(work: Work, route: Record, count: int, lots: int) -> int:
 def pick_need(work: Work, route: Record, count: int) -> int:
     """Lots for a new run, or 0 where the product wants none."""
     dial = work.dial[0]
-    lots = lots_to_kink(dial, work.products[route.product], work.cells[route.product], count, route.lot)
+    lots = lots_to_kink(dial, work.cells[route.product], count, route.lot)
     if lots <= 0:
         return 0
     return max(route.least, lots if chance(dial, 0.7) else 1 + below(dial, lots))

@@ -143,7 +143,7 @@ def book_run(shop: Shop, work: Work, line: int, run: Record, sign: float) -> Non
 
 @inline_kernel
 def cost_products(shop: Shop, work: Work) -> float:
-    """By how much the booked changes raise holding, backlog, shortfall and the charge for stock-outs."""
+    """By how much the booked changes raise holding, backlog, shortfall, waste and the charge for stock-outs."""
     rise = 0.0
     for n in range(work.dial[0].touched):
         row = work.touched[n]
@@ -156,15 +156,19 @@ def cost_products(shop: Shop, work: Work) -> float:
 @inline_kernel
 def _stock_cost(shop: Shop, work: Work, row: int) -> float:
     product, late = work.products[row], work.scratch
-    cost = net = 0.0
+    cost = net = gross = wasted = 0.0
     for count in range(len(work.counts)):
         cell, before = work.cells[row, count], net
-        net += cell.supply + cell.change - cell.due
+        gross += cell.supply + cell.change - cell.due
+        cell.gross = gross
+        if cell.ended >= 0:
+            wasted = max(wasted, work.cells[row, cell.ended].gross - cell.keeps)
+        net = gross - wasted
         cell.trial = net
         if net >= -NOTHING:
-            weekly = product.holding * net + product.shortfall * max(0.0, product.safety - net)
+            weekly = product.holding * net + product.shortfall * max(0.0, cell.safety - net)
         else:
-            weekly, short = product.shortfall * product.safety, -net
+            weekly, short = product.shortfall * cell.safety, -net
             for rank in range(shop.penalty.shape[1] - 1, -1, -1):  # what is short falls on the cheapest classes
                 waiting = min(short, shop.demand[row, count, rank] + (late[rank] if before < -NOTHING else 0.0))
                 late[rank], short = waiting, short - waiting
@@ -172,7 +176,7 @@ def _stock_cost(shop: Shop, work: Work, row: int) -> float:
         cost += weekly * work.counts[count].weight
         if product.stockout and net + ONE_UNIT < product.margin:
             cost += product.stockout * work.counts[count].stockout_weight * _chance_out(net, product.margin)
-    return cost
+    return float(cost + product.unit_cost * wasted)
 
 
 @inline_kernel

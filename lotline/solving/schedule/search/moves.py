@@ -87,7 +87,8 @@ def split_run(shop: Shop, work: Work, draft: Draft, place: int) -> bool:
     lots = -pick_change(work, route, run.count, run.lots) if chance(draft.dial, 0.5) else below(draft.dial, run.lots)
     count = count_at(shop, draft.head.line, share * draft.line.end)
     if count > run.count and chance(draft.dial, 0.5):  # all that is not needed before then
-        lots = int((work.cells[route.product, count - 1].net - work.products[route.product].safety) / route.lot)
+        cell = work.cells[route.product, count - 1]
+        lots = int((cell.net - cell.safety) / route.lot)
     other = open_draft(shop, work, pick_maker(shop, work, route.product))
     item = shop.item[other.head.line, route.product]
     if chance(draft.dial, 0.7):

@@ -144,6 +144,7 @@ def _outlooks(appraisal: Appraisal) -> Iterator[models.ProductOutlook]:
         derivation = plan.safety_stocks.get(code) or SafetyStock(code, 0, plant.sourcing.terms[code].service_level)
         figures = derivation._asdict() | {"basis": derivation.basis if product.safety_stock is None else "given"}
         del figures["quantity"]  # the evaluator's holds, since it knows of an override
+        del figures["release_days"]  # kept with the counts
         yield models.ProductOutlook(
             **figures,
             name=product.name or "",

@@ -1,12 +1,16 @@
 """Reading settings from the environment, with errors that name the variable."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any
-from urllib.parse import SplitResult, parse_qsl, urlencode, urlsplit
+from urllib.parse import SplitResult, parse_qsl, quote, urlencode, urlsplit
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
+
+# A URL's scheme, and its user and password: all up to the last @ that is not in an option such as `?name=`.
+_LOGIN = re.compile(r"^([\w+]+://)([^:/?#]*:(?:(?!\?[a-z_]{4,}=).)*)@", re.IGNORECASE)
 
 
 def text(name: str, default: str = "") -> str:
@@ -25,18 +29,37 @@ def count(name: str, default: int) -> int:
     return int(value)
 
 
+def url(name: str) -> str:
+    """People write a password as it is, so signs such as `#` and `/` in it are escaped here."""
+    return _LOGIN.sub(lambda login: f"{login[1]}{quote(login[2], safe='%:')}@", text(name))
+
+
 def address(name: str, *schemes: str) -> SplitResult:
-    parts = urlsplit(text(name))
-    if text(name) and parts.scheme not in schemes:
+    if text(name) and text(name).partition(":")[0].lower() not in schemes:
         raise ImproperlyConfigured(f"{name} must begin with {' or '.join(f'{scheme}://' for scheme in schemes)}.")
+    try:
+        parts = urlsplit(url(name))
+        if "," not in parts.netloc:  # PostgreSQL takes a list of hosts
+            _ = parts.port
+    except ValueError:
+        # Python's own message would quote what it took for the port, which may be the password.
+        raise ImproperlyConfigured(f"{name} must have the form {schemes[0]}://user:password@host:port.") from None
     return parts
+
+
+def mail(name: str) -> dict[str, Any]:
+    """Django's settings for the mail server at the URL in the variable `name`, if there is one."""
+    if not address(name, "smtp", "smtp+tls", "smtp+ssl").scheme:
+        return {}
+    config: dict[str, Any] = environ.Env.email_url_config(url(name))
+    return config
 
 
 def redis(name: str) -> str:
     """With `rediss://`, the certificate and its host name are checked unless the URL says otherwise."""
     parts = address(name, "redis", "rediss")
     if parts.scheme != "rediss":
-        return text(name)
+        return url(name)
     options = {"ssl_cert_reqs": "required", "ssl_check_hostname": "true"} | dict(parse_qsl(parts.query))
     options["ssl_cert_reqs"] = options["ssl_cert_reqs"].lower().removeprefix("cert_")
     if options["ssl_cert_reqs"] not in ("required", "optional", "none"):
@@ -51,7 +74,7 @@ def database(name: str, folder: Path) -> dict[str, Any]:
     """The database at the URL in the variable `name`, or else SQLite in `folder`."""
     config: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": str(folder / "lotline.sqlite3")}
     if address(name, "postgres", "postgresql", "sqlite").scheme:
-        config = environ.Env.db_url_config(text(name))
+        config = environ.Env.db_url_config(url(name))
     if config["ENGINE"].endswith("sqlite3"):
         # A transaction that starts as a reader cannot wait for the write lock: it fails at once.
         options = {

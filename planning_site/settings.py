@@ -5,7 +5,6 @@ from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import quote
 
-import environ
 from django.core.exceptions import ImproperlyConfigured
 
 from lotline.tables import limits
@@ -43,9 +42,8 @@ JOB_ATTEMPTS = 3
 ERP_FOLDER = Path(env.text("LOTLINE_ERP_FOLDER")).expanduser() if env.text("LOTLINE_ERP_FOLDER") else None
 ERP_QUIET_SECONDS = env.count("LOTLINE_ERP_QUIET_SECONDS", 60)  # for which its files must have stopped growing
 MAIL_TO = env.text("LOTLINE_MAIL_TO").replace(",", " ").split()
-if env.address("LOTLINE_MAIL_URL", "smtp", "smtp+tls", "smtp+ssl").scheme:
-    vars().update(environ.Env.email_url_config(env.text("LOTLINE_MAIL_URL")))
-elif MAIL_TO:
+vars().update(env.mail("LOTLINE_MAIL_URL"))
+if MAIL_TO and not env.text("LOTLINE_MAIL_URL"):
     raise ImproperlyConfigured("LOTLINE_MAIL_TO needs LOTLINE_MAIL_URL, such as smtp+tls://user:password@host:587.")
 DEFAULT_FROM_EMAIL = env.text("LOTLINE_MAIL_FROM", next(iter(MAIL_TO), ""))
 EMAIL_TIMEOUT = 20  # seconds

@@ -13,7 +13,7 @@ from django.conf import settings
 from django.db import connection
 from django.utils import timezone
 
-from apps.jobs import runner, selectors, services
+from apps.jobs import periodic, runner, selectors, services
 from apps.jobs.models import Worker
 
 logger = logging.getLogger(__name__)
@@ -39,6 +39,7 @@ def keep_house(queue: str, slots: int, over: threading.Event) -> None:
     while not over.is_set():
         try:
             announce(queue, slots)
+            periodic.renew_leases()
             now = time.monotonic()
             if now - last_round > 2 * pause:
                 # The database was locked or away, so nobody's heartbeat got through. Give them time.

@@ -91,6 +91,12 @@ def _labelled(found: reports.Availability) -> list[tuple[str, list[float]]]:
     return [(labels[kind] % {"name": name}, shares) for (kind, name), shares in found.shares.items()]
 
 
+def _state_of(run: dict[str, Any]) -> str:
+    if run["finished"]:
+        return gettext("Recorded") if run["planned"] else gettext("Unplanned")
+    return gettext("From the ERP's stock") if run["implied"] else gettext("No final report")
+
+
 class PlanAgainstActual(ListPage):
     title = _("Results")
     subtitle = _("Runs that are over, against the plan that was in force when each began.")
@@ -112,13 +118,8 @@ class PlanAgainstActual(ListPage):
         ]
 
     def get_rows(self) -> Any:
-        states = {(True, True): gettext("Recorded"), (True, False): gettext("Unplanned")}
         wanted = {key: value for key in ("week", "line") if (value := self.request.GET.get(key))}
-        return [
-            run | {"state": states.get((run["finished"], run["planned"]), gettext("No final report"))}
-            for run in self.runs
-            if wanted.items() <= run.items()
-        ]
+        return [run | {"state": _state_of(run)} for run in self.runs if wanted.items() <= run.items()]
 
     def get_columns(self) -> dict[str, Any]:
         return {

@@ -88,3 +88,12 @@ def test_a_purchase_keeps_its_number_and_a_new_customer_its_name(erp):
     answer = erp.night(0, orders=orders, receipts="Fiş No;Malzeme Kodu;Miktar;Teslim Tarihi\n45;A;6;19.01.2027")
     assert (current_plant().customer["K9"].name, read_table("receipts")[0].reference) == ("Ege Gıda", "45")
     assert "lowest priority, which is 2: K9." in causes(answer)
+
+
+def test_a_component_that_was_received_and_renamed_since_the_snapshot_counts_once(bought):
+    set_clock(1, "04:00")
+    components.receive(ComponentReceipt.objects.get(), 9)
+    rename(bought.user, STORES["components"], Component.objects.get(code="BOX"), "CARTON")
+    receipts = f"component,date,quantity\nBOX,{day(9)},9\n"
+    bought.night(0, components="component,stock\nBOX,40\nFILM,100\n", component_receipts=receipts)
+    assert (component_stock()["CARTON"], read_table("component_receipts")) == (49, ())

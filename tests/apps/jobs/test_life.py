@@ -154,6 +154,33 @@ def test_a_routine_runs_once_when_due_and_a_broken_one_stops_no_other(monkeypatc
     assert calls == [1, 1]
 
 
+def test_a_routine_is_kept_while_its_worker_lives_and_free_soon_after_a_kill(monkeypatch):
+    began, leases = timezone.now(), []
+
+    def take_ten_minutes_and_be_killed():
+        monkeypatch.setattr(timezone, "now", lambda: began + timedelta(minutes=10))
+        periodic.renew_leases()
+        leases.append(Timer.objects.get().due_at - timezone.now())
+        raise SystemExit
+
+    monkeypatch.setattr(periodic, "ROUTINES", {"slow": registry.Routine(take_ten_minutes_and_be_killed, 10)})
+    with pytest.raises(SystemExit):
+        periodic.tick()
+    periodic.renew_leases()
+    periodic.tick()
+    assert len(leases) == 1 and leases[0] > timedelta()
+    monkeypatch.setattr(timezone, "now", lambda: began + timedelta(minutes=10, seconds=30))
+    with pytest.raises(SystemExit):
+        periodic.tick()
+
+
+def test_a_routine_that_keeps_failing_is_logged_once(monkeypatch, caplog):
+    monkeypatch.setattr(periodic, "ROUTINES", {"failing": registry.Routine(lambda: 1 / 0, 1)})
+    for _ in range(3):
+        periodic.tick()
+    assert len(caplog.records) == 1
+
+
 def test_old_jobs_go_and_active_ones_stay(declare, run_jobs, settings):
     declare("idle", lambda run: None)
     old, recent = services.enqueue("idle"), services.enqueue("idle")

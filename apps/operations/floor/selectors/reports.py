@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from django.db.models import F, Min, Q
 
 from apps.demand.models import Customer, Forecast, Order, Shipment
-from apps.operations.floor.selectors import floor
+from apps.operations.floor.selectors import floor, implied_output
 from apps.operations.models import FloorRun
 from apps.plant import state
 from apps.plant.models import Product
@@ -84,7 +84,7 @@ def _count(masks: Iterable[int], low: int, high: int) -> int:
 
 
 class Totals:
-    """Of runs that are over. Those with no final report are only counted, so that they do not pass for failures."""
+    """Of runs that are over. Those whose output is not known are only counted, so that they pass for no failures."""
 
     def __init__(self) -> None:
         self.planned = self.made = self.met = self.scrap = 0.0
@@ -92,8 +92,8 @@ class Totals:
 
     def add(self, run: dict[str, Any]) -> None:
         self.runs += 1
-        self.unrecorded += not run["finished"]
-        if run["finished"]:
+        self.unrecorded += not (run["finished"] or run["implied"])
+        if run["finished"] or run["implied"]:
             self.planned += run["target"]
             self.made += run["made"]
             self.met += min(run["made"], run["target"])  # more of one product does not make up for less of another
@@ -113,15 +113,19 @@ def runs_over() -> list[dict[str, Any]]:
     zone, now = state.zone(), floor.now()
     since = datetime.combine(monday_of(today()) - timedelta(weeks=WEEKS - 1), time(), zone)
     rows = FloorRun.objects.filter(Q(finished=True) | Q(end__lte=now), end__gte=since).order_by("-end")
+    implied = implied_output.made_by_run(since)
     found = []
     for row in rows.values(
         "id", "line", "product", "end", "quantity", "made", "scrap", "finished", "planned", "reported_at"
     ):
         ended = (row["finished"] and row["reported_at"]) or row["end"]
         target = row["quantity"] if row["planned"] else 0.0
-        difference = row["made"] - target if row["finished"] else None
+        made = row["made"] + implied.get(row["id"], 0.0)
+        is_implied = row["id"] in implied
+        difference = made - target if row["finished"] or is_implied else None
         week = week_label(ended.astimezone(zone).date())
-        found.append({**row, "ended": ended, "week": week, "target": target, "difference": difference})
+        figures = {"target": target, "made": made, "difference": difference, "implied": is_implied}
+        found.append({**row, "ended": ended, "week": week, **figures})
     return found
 
 

@@ -3,11 +3,13 @@
 import pytest
 
 from apps.erp.models import Snapshot, Unlisted
-from apps.plant.models import Product
+from apps.operations.live.services import buying
+from apps.plant.models import Component, ComponentReceipt, Product
 from apps.plant.renaming import rename
 from apps.plant.tables import STORES, current_plant, read_table
 from lotline.model import records as r
 from tests.apps.erp.nights import STOCK, causes, day, on_hand, shipped
+from tests.apps.operations.factory import set_clock
 
 
 @pytest.fixture
@@ -92,7 +94,7 @@ def test_a_purchase_keeps_its_number_and_a_new_customer_its_name(erp):
 
 def test_a_component_that_was_received_and_renamed_since_the_snapshot_counts_once(bought):
     set_clock(1, "04:00")
-    components.receive(ComponentReceipt.objects.get(), 9)
+    buying.receive(ComponentReceipt.objects.get(), 9)
     rename(bought.user, STORES["components"], Component.objects.get(code="BOX"), "CARTON")
     receipts = f"component,date,quantity\nBOX,{day(9)},9\n"
     bought.night(0, components="component,stock\nBOX,40\nFILM,100\n", component_receipts=receipts)

@@ -8,6 +8,7 @@ from lotline.demo import factory
 from lotline.demo.factory import Item
 from lotline.demo.limits import with_components, with_optional_shifts
 from lotline.demo.market import Market
+from lotline.demo.shelf import with_shelf_terms
 from lotline.model import records
 from lotline.model.periods import monday_of
 from lotline.model.plant import Plant
@@ -34,7 +35,7 @@ def demo_plant(
     Without `start`, dates count from today and the planning clock runs. `linked` makes one group of all lines,
     `lots` adds pallets and minimum lots, and `free_setups` makes changeovers cost time only. A `benchmark` plant
     has its safety stocks given and no history, so that stage 1 is solved once; it has no
-    components and no optional shifts either.
+    components, optional shifts, release days or shelf lives either.
     """
     if not 1 <= lines <= products:
         raise ValueError("A demo plant needs a line, and at least as many products as lines.")
@@ -66,6 +67,7 @@ def demo_plant(
     )
     if benchmark:
         return plant
+    plant = with_shelf_terms(plant, today)
     plant = with_optional_shifts(with_components(plant, seed, today)).with_settings(shift_notice_hours=48)
     return plant.replace(history=tuple(market.history()))
 

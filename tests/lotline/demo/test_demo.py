@@ -1,7 +1,9 @@
 import pytest
 
 from lotline.demo import demo_plant
+from lotline.evaluate import evaluate
 from lotline.explain.line_loads import load_range
+from lotline.model.plan import Plan
 from lotline.safety_stock.sizing import needs_lead_times
 from lotline.tables import check_plant
 from tests.plants import MONDAY
@@ -34,3 +36,10 @@ def test_the_kinds_of_benchmark_plant():
 def test_more_lines_than_products_are_refused():
     with pytest.raises(ValueError, match="at least as many products"):
         demo_plant(products=2, lines=3)
+
+
+def test_the_demo_has_held_stock_a_batch_that_will_expire_and_a_product_that_ends():
+    plant = demo_plant(start=MONDAY)
+    assert any(plant.shelf.held.values())
+    assert evaluate(plant, Plan()).costs.waste > 0
+    assert sum(terms.last_day < plant.calendar.days for terms in plant.shelf.terms.values()) == 1

@@ -1,8 +1,8 @@
 """What is checked after every action. A preview is checked by the step that saw it."""
 
 from collections import Counter
-from datetime import timedelta
-from itertools import pairwise
+from datetime import date, timedelta
+from itertools import combinations_with_replacement, pairwise
 
 from apps.jobs.models import Job
 from apps.operations.replanning.services.remedies import TRY_JOB
@@ -222,7 +222,7 @@ def sales_and_plans_count_the_same_units(world, done):
         return
     plant, plan = state.appraisal.plant, state.appraisal.plan
     for product, own in state.projection.items():
-        promised = own.on_hand + own.supply().sum()
+        promised = state.stock(product) + own.supply().sum()
         rows = (*plant.stock, *plan.runs, *plan.lots, *plan.purchases)
         planned = sum(row.quantity for row in rows if row.product == product)
         end = state.monday(state.projection.weeks)
@@ -276,3 +276,42 @@ def promises_rest_on_goods(world, done):
             there = own.on_hand + sum(row.quantity for row in own.arrivals if row.date <= day)
             figures = f"{product} by {day}: {leaving:g} promised, {there:g} there"
             world.check(leaving <= there + 1, ONE_PLACE, "a unit is promised twice", figures)
+
+
+def _may_ship(state, product):
+    """The first day, the last day and the units of each batch in stock or to come, worked out from the tables."""
+    terms = state.plant.product[product]
+    hold = timedelta(days=terms.release_days or 0)
+    life = timedelta(days=terms.shelf_life_days or 9999)
+    batches = [
+        (row.released or state.today, row.expires or state.today + life, row.quantity)
+        for row in state.plant.stock
+        if row.product == product
+    ]
+    for row in state.projection[product].arrivals:
+        made = row.made or row.date
+        batches.append((made + hold, made + life, row.quantity))
+    days_left = timedelta(days=terms.min_days_left or 0)
+    return [(first, min(expires - days_left, terms.last_day or date.max), units) for first, expires, units in batches]
+
+
+@always
+def no_promise_rests_on_held_or_old_goods(world, done):
+    state = done.after
+    for product in state.plant.product:
+        batches = _may_ship(state, product)
+        in_stock = batches[: sum(row.product == product for row in state.plant.stock)]
+        good = sum(units for first, last, units in in_stock if first <= state.today <= last)
+        sellable = max((state.answers["sellable", product, customer] for customer in state.plant.customer), default=0)
+        world.check(sellable <= good + 0.01, ONE_PLACE, "held or old goods are sellable", f"{product}: {sellable:g}")
+        orders = [(state.expected[row["id"]], row) for row in state.open("order") if row["product_id"] == product]
+        dated = [(expected, row["quantity"]) for expected, row in orders if expected.day]
+        days = {expected.day for expected, _ in dated}
+        for since, until in combinations_with_replacement(sorted({date.min, *days}), 2):
+            # A late order may have had part of its goods sooner, so it counts only in the sums from the outset.
+            promised = sum(
+                units for row, units in dated if since <= row.day <= until and (since == date.min or not row.short)
+            )
+            there = sum(units for first, last, units in batches if first <= until and max(since, first) <= last)
+            figures = f"{product} from {since} to {until}: {promised:g} promised, {there:g} may ship"
+            world.check(promised <= there + 1, ONE_PLACE, "a promise rests on held or old goods", figures)

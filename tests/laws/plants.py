@@ -126,3 +126,21 @@ def lot_sizes(plant, dice):
 @trait(0.3)
 def time_zone(plant, dice):
     return plant.with_settings(time_zone="Europe/Istanbul")
+
+
+@trait(0.35)
+def holds_and_expiry(plant, dice):
+    """A waits for the laboratory, B grows old quickly, and C ends. Some stock is held, and some is old."""
+    terms = {
+        "A": {"release_days": dice.choice([1, 3, 8])},
+        "B": {"release_days": dice.choice([None, 2]), "shelf_life_days": dice.choice([14, 25]), "min_days_left": 4},
+        "C": {"last_day": day(dice.randrange(8, 26))},
+    }
+    batches = (
+        r.Stock("A", 90, released=day(dice.randrange(1, 6))),
+        r.Stock("B", 130, expires=day(dice.randrange(3, 10))),
+    )
+    return plant.replace(
+        products=tuple(row._replace(**terms.get(row.product, {})) for row in plant.products),
+        stock=(*plant.stock, *batches),
+    )

@@ -273,7 +273,7 @@ def promises_rest_on_goods(world, done):
         days = {row["id"]: state.expected[row["id"]].day for row in orders}
         for day in filter(None, days.values()):
             leaving = sum(row["quantity"] for row in orders if days[row["id"]] and days[row["id"]] <= day)
-            there = own.on_hand + sum(row.quantity for row in own.arrivals if row.date <= day)
+            there = state.stock(product) + sum(row.quantity for row in own.arrivals if row.date <= day)
             figures = f"{product} by {day}: {leaving:g} promised, {there:g} there"
             world.check(leaving <= there + 1, ONE_PLACE, "a unit is promised twice", figures)
 

@@ -162,3 +162,10 @@ def test_the_shifts_listed_are_the_shifts_charged(ordered, quantity, needed):
     plant, previous = with_evenings("L1", forecasts=[], orders=orders)
     _, found = worked_out(plant, previous, special(plant, quantity))
     assert (len(found.shifts), found.costs["extra_shifts"]) == (needed, 100 * needed)
+
+
+def test_only_what_is_released_by_its_date_is_on_time():
+    products = [r.Product("A", 260, safety_stock=0, release_days=3), r.Product("B", 260, safety_stock=0)]
+    plant = tiny_plant(products=products, forecasts=())
+    _, found = worked_out(plant, Plan(1), special(plant, 200))
+    assert (found.on_time, found.complete) == (160, date(2027, 1, 11))  # Monday's and Tuesday's output

@@ -88,7 +88,7 @@ def read_sheet(
     records = _records(reader, table, stored if updatable or table.name == "orders" else ())
     if lists_days(layout):
         _close_whole_days(reader, records)
-    elif table.name in ("downtime", "overtime", "bans"):
+    elif table.name in ("downtime", "overtime", "bans", "resource_outages"):
         _warn_of_bare_ends(reader)
     if layout.across:
         _check_distinct(reader, table, records)

@@ -12,22 +12,28 @@ def commit(track: Track, wanted: Sequence[Block], previous: Plan | None) -> list
 
     The frozen window holds the runs that are in it. Hours that they leave idle are free for new runs.
     """
-    settled = _running_and_pinned(track)
-    rest = _other_than(track, settled, wanted)
-    if previous is None:
-        settled += [block for block in rest if block.fixed]
-    else:
-        frozen = _frozen(track, settled, previous)
-        rest = _other_than(track, frozen, rest)
-        settled += frozen
-    free = [block._replace(fixed=None) for block in rest if previous or not block.fixed]
-
+    settled, free = settle(track, wanted, previous)
     placed = arrange(track, settled, top_up=True)
     free = _with_quotas(track, placed, free)
     if track.allows(as_wanted := _in_order([*settled, *free])):
         return as_wanted
     quotas = [block for block in free if block.window]
     return arrange(track, [*placed, *quotas, *with_minimum_lots(track, (block for block in free if block.free))])
+
+
+def settle(track: Track, wanted: Sequence[Block], previous: Plan | None) -> tuple[list[Block], list[Block]]:
+    """The runs that are settled, which may clash, and the rest of `wanted`."""
+    settled = _running_and_pinned(track, wanted)
+    rest = _other_than(track, settled, wanted)
+    if previous is None:
+        settled += [block for block in rest if block.fixed]
+    else:
+        # Those that are wanted may have been parted for want of a crew, and are not to be made twice.
+        parted = [block for block in rest if block.fixed == "frozen"] if track.staffed else []
+        frozen = parted or _frozen(track, settled, previous)
+        rest = _other_than(track, frozen, rest)
+        settled += frozen
+    return settled, [block._replace(fixed=None) for block in rest if previous or not block.fixed]
 
 
 def arrange(track: Track, wanted: Sequence[Block], top_up: bool = False) -> list[Block]:
@@ -50,10 +56,17 @@ def blocks_ahead(track: Track, plan: Plan) -> list[Block]:
     return track.blocks_of(run for run in plan.runs if run.line == track.line and run.end > calendar.start)
 
 
-def _running_and_pinned(track: Track) -> list[Block]:
+def _running_and_pinned(track: Track, wanted: Sequence[Block]) -> list[Block]:
     plant, blocks = track.plant, []
     if (left := plant.line[track.line].running_quantity) and track.current in track.routes:
-        blocks.append(Block(track.current, track.lots_covering(track.current, left), 0, "running"))
+        running = Block(track.current, track.lots_covering(track.current, left), 0, "running")
+        # It may have been made to wait or stop for want of a crew. Its rest is then among the free runs.
+        staffed = (block for block in wanted if track.staffed and block.fixed == "running")
+        blocks.append(
+            next(
+                (block for block in staffed if block.product == running.product and block.lots <= running.lots), running
+            )
+        )
     for pin in plant.pinned_runs:
         if pin.line == track.line and pin.product in track.routes and pin.quantity > 0:
             ahead = plant.calendar.hour_of(pin.start) >= plant.calendar.start_hour

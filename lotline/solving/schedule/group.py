@@ -13,6 +13,7 @@ from lotline.solving.schedule.commitments import blocks_ahead, commit
 from lotline.solving.schedule.components import Components
 from lotline.solving.schedule.rationing import ration
 from lotline.solving.schedule.rule import least_cover_first
+from lotline.solving.schedule.staffing import roster_for, staffed_schedule
 from lotline.solving.schedule.stock import Schedule, Stock
 from lotline.solving.schedule.storage import fit_storage
 from lotline.solving.schedule.track import Block, Track, scheduled_weeks
@@ -37,7 +38,8 @@ class Group:
             timed, lots = self.earlier, tuple(lot for lot in plan.lots if lot.week not in kept)
         weekly = least_cover_first(stock, self.tracks, timed, lots)
         self.wanted = {line: [*timed[line], *weekly[line]] for line in lines}
-        self.schedule = {line: commit(track, self.wanted[line], previous) for line, track in self.tracks.items()}
+        self.roster = roster_for(plant, plan, self.tracks, timed, previous)
+        self.schedule = staffed_schedule(self.roster, self.tracks, timed, weekly, previous)
         self.plan, self.stock = fit_storage(plant, plan, stock, self.tracks, self.schedule)
         rationed, self.components = ration(plant, self.plan, self.tracks, self.schedule)
         if rationed is not self.plan:
@@ -50,6 +52,8 @@ class Group:
         part.schedule = {line: self.schedule[line] for line in lines}
         part.stock = Stock(self.plant, plan, part.tracks)
         part.components = Components(self.plant, plan, part.tracks)
+        self.roster.book(self.schedule)
+        part.roster = self.roster.part(lines)
         part.change_cost = change_cost
         return part
 
@@ -61,15 +65,19 @@ class Group:
         other.tracks = {line: Track(plant, line, self.weeks) for line in self.tracks}
         other.stock.tracks = other.components.tracks = other.tracks
         other.earlier = _runs_in_force(other.tracks, previous)
+        timed = {line: track.blocks_of(self.runs()) if self.roster else [] for line, track in other.tracks.items()}
+        other.roster = roster_for(plant, self.plan, other.tracks, timed, previous)
         return other
 
     def lay_out(self, line: str, wanted: Sequence[Block], previous: Plan | None) -> None:
+        self.roster.leave_to(line)
         self.schedule[line] = commit(self.tracks[line], wanted, previous)
+        self.roster.book({line: self.schedule[line]})
 
     def fits(self, other: "Group") -> bool:
-        """Whether the schedule keeps within the components, and fills the store no further than the `other` does."""
+        """Whether the schedule keeps within components and crews, and fills the store no further than `other`."""
         ours, theirs = (group.stock.overflow(group.stock.made(group.schedule)) for group in (self, other))
-        return self.components.allow(self.schedule) and not (ours > theirs).any()
+        return self.components.allow(self.schedule) and self.roster.allow(self.schedule) and not (ours > theirs).any()
 
     def runs(self) -> list[Run]:
         return [run for line, blocks in self.schedule.items() for run in self.tracks[line].runs_of(blocks)]
@@ -80,8 +88,8 @@ class Group:
         return own + float(self.stock.money(self.stock.made(schedule)).sum())
 
     def cost(self, schedule: Schedule) -> float:
-        """`money`, stock-outs and changes to the plan in force; infinite where the store or a component forbids it."""
-        if not self.components.allow(schedule):
+        """`money`, stock-outs and changes to the plan in force; infinite where the store or a resource forbids it."""
+        if not (self.components.allow(schedule) and self.roster.allow(schedule)):
             return np.inf
         made = self.stock.made(schedule)
         if (self.stock.overflow(made) > self.stock.overflow(self.stock.made(self.schedule))).any():
@@ -95,7 +103,7 @@ class Group:
     def order_alone_matters(self, line: str) -> bool:
         """Whether stock is counted just once, and nothing ties a run of the line to a time."""
         track = self.tracks[line]
-        tied = track.run_limit or track.free_from or track.bans or track.quotas or self.components.rows
+        tied = track.run_limit or track.free_from or track.bans or track.quotas or self.components.rows or track.staffed
         return self.stock.scheduled == 1 and not tied and all(block.free for block in self.schedule[line])
 
     @cached_property

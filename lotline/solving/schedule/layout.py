@@ -1,5 +1,6 @@
 """Laying wanted runs on a track so that every rule holds. No run starts earlier or makes more than was wanted."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
@@ -29,15 +30,24 @@ def _joinable(campaign: list[Block]) -> Iterator[list[Block]]:
 
 
 def slip_in(track: Track, placed: Sequence[Block], wanted: Iterable[Block]) -> list[Block]:
-    """Add `wanted` in order, each unbroken at the first time that has room. Minimum lots are not looked at."""
+    """Add `wanted` in order, each unbroken at the first time that has room. Minimum lots are not looked at.
+
+    Where the line loses a crew or tool, any run but a pinned one stops, and its rest follows as a new run.
+    """
     blocks, cursor = list(placed), 0
-    for block in wanted:
+    ahead = deque(wanted)
+    while ahead:
+        block = ahead.popleft()
         for place, begin, end in _openings(track, blocks, block, cursor):
             lots = _lots_that_fit(track, block, end - begin)
-            if lots == block.lots or (lots and place == len(blocks) and end == track.end):
+            stops = lots < block.lots and block.fixed != "pinned" and track.stands_from(block.product, end)
+            if lots == block.lots or (lots and (stops or (place == len(blocks) and end == track.end))):
                 trial = _with(blocks, place, block._replace(lots=lots, start=begin))
-                if not track.too_many_runs(trial):
+                if not track.too_many_runs(trial) and track.has_staff_for(trial):
                     blocks, cursor = trial, track.finish(trial[place])
+                    if stops:
+                        fixed = None if block.fixed == "running" else block.fixed
+                        ahead.appendleft(block._replace(lots=block.lots - lots, fixed=fixed))
                     break
     return blocks
 
@@ -68,6 +78,12 @@ def _put_whole(track: Track, blocks: list[Block], campaign: list[Block], cursor:
 def _put_in_pieces(track: Track, blocks: list[Block], campaign: list[Block], cursor: int) -> tuple[list[Block], int]:
     """The campaign as one run, broken where a fixed run or a ban is in its way."""
     rest = campaign[0]._replace(lots=sum(block.lots for block in campaign))
+    if track.barred.get(rest.product):  # only all its runs together need be a minimum lot
+        trial = slip_in(track, blocks, [rest._replace(start=max(rest.start, cursor))])
+        if trial != blocks and _keeps_rules(track, trial):
+            return trial, max(map(track.finish, set(trial) - set(blocks)))
+        if rest.fixed == "pinned":
+            return blocks, cursor
     while rest.lots:
         for place, begin, end in _openings(track, blocks, rest, cursor):
             piece = rest._replace(lots=_lots_that_fit(track, rest, end - begin), start=begin)
@@ -92,7 +108,8 @@ def _openings(track: Track, blocks: Sequence[Block], block: Block, cursor: int) 
                 continue
             end = blocks[place].start - track.setup(block.product, blocks[place].product)[0]
         ready = track.ready(blocks[place - 1] if place else None, block.product)
-        for begin, until in track.allowed(block, max(earliest, ready), end):
+        setup = ready - track.finish(blocks[place - 1]) if place else ready
+        for begin, until in track.allowed(block, max(earliest, ready), end, setup):
             yield place, begin, until
             if track.run_limit:
                 yield from ((place, morning, until) for morning in track.days if begin < morning < until)
@@ -103,7 +120,7 @@ def _lots_that_fit(track: Track, block: Block, seconds: int) -> int:
 
 
 def _keeps_rules(track: Track, blocks: Sequence[Block]) -> bool:
-    return not track.short_campaign(blocks) and not track.too_many_runs(blocks)
+    return not track.short_campaign(blocks) and not track.too_many_runs(blocks) and track.has_staff_for(blocks)
 
 
 def _with(blocks: Sequence[Block], place: int, block: Block) -> list[Block]:

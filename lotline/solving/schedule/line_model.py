@@ -31,6 +31,7 @@ class LineModel:
         if not group.order_alone_matters(line):
             self._add_times()
             self._add_run_limit()
+            self._add_staffed_changeovers()
         self._add_stock_costs()
         self.model.minimize(cp_model.LinearExpr.weighted_sum(*zip(*self._costs, strict=True)))
 
@@ -112,6 +113,16 @@ class LineModel:
         if self.track.plant.settings.storage_limit:  # a run in an earlier week might overfill the store
             begin = max([begin, *(monday for monday in self.track.days[::7] if monday <= block.start)])
         return max(begin, self.group.components.earliest(self.track, block)), end
+
+    def _add_staffed_changeovers(self) -> None:
+        """A run that follows a time without its crew or tool has its whole changeover after that time."""
+        for run, start in enumerate(self._starts):
+            into = [pair for pair in self._arcs if pair[1] == run]
+            for shut, reopen in self.track.barred.get(self.blocks[run].product, ()):
+                setup = sum(self._setup(*pair)[0] * self._arcs[pair] for pair in into)
+                after = self._flag(self.blocks[run].start >= reopen)
+                self.model.add(start - setup >= reopen).only_enforce_if(after, self._made[run])
+                self.model.add(start < shut).only_enforce_if(~after, self._made[run])
 
     def _add_run_limit(self) -> None:
         if not self.track.run_limit:

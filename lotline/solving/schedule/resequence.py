@@ -33,6 +33,8 @@ def resequence(group: Group, line: str, budget: Budget, with_spare: bool = True)
 
     from lotline.solving.schedule.line_model import LineModel
 
+    group.roster.book(group.schedule)
+    group.roster.leave_to(line)
     model, solver = LineModel(group, line, blocks, spare), cp_model.CpSolver()
     _set_limits(solver, budget)
     solver.parameters.linearization_level = 2 if group.order_alone_matters(line) else 1
@@ -42,7 +44,11 @@ def resequence(group: Group, line: str, budget: Budget, with_spare: bool = True)
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         found = model.sequence(solver)
         options = [blocks, _closed_up(group, track, found), found]
-        valid = ({**group.schedule, line: option} for option in options if track.allows(option))
+        valid = (
+            {**group.schedule, line: option}
+            for option in options
+            if track.allows(option) and group.roster.keeps(line, blocks, option)
+        )
         group.schedule = min(valid, key=lambda schedule: round(group.cost(schedule), 6))
     return status == cp_model.OPTIMAL
 

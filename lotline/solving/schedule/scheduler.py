@@ -13,6 +13,7 @@ from lotline.solving.schedule.in_force import cheaper_start
 from lotline.solving.schedule.parts import with_schedules
 from lotline.solving.schedule.resequence import resequence
 from lotline.solving.schedule.shifts import choose_shifts, shifts_to_choose
+from lotline.solving.schedule.staffing import overdrawing_lines
 from lotline.solving.schedule.track import scheduled_weeks
 from lotline.solving.steering import steered
 
@@ -22,10 +23,10 @@ SHIFTS_SHARE = 0.25  # of the time, where there are optional shifts to choose
 
 
 def schedule_groups(plant: Plant) -> tuple[tuple[str, ...], ...]:
-    """Lines that can be scheduled apart: they share no product, no scarce component, and no store with a limit."""
+    """Lines that can be scheduled apart: they share no product, scarce component, crew or tool, or limited store."""
     if plant.settings.storage_limit and plant.lines:
         return (tuple(sorted(plant.line)),)
-    return plant.component_supply.line_groups()
+    return plant.resource_supply.joined(plant.component_supply.line_groups())
 
 
 def schedule_lines(
@@ -46,12 +47,22 @@ def schedule_lines(
         return plan
     plant = steered(plant)
     chosen = set(plant.line if lines is None else lines)
-    lines = [line for line in plant.line if line in chosen]
     plan = _with_kept_shifts(plant, plan, previous)
+    chosen |= _overdrawing_beside(plant, plan, chosen)
+    lines = [line for line in plant.line if line in chosen]
     if method == "rule" or not shifts_to_choose(plant, lines, previous):
         return _sequenced(plant.under(plan), plan, chosen, budget, method, previous)
     plan = _sequenced(plant.under(plan), plan, chosen, budget.part(1 - SHIFTS_SHARE), method, previous)
     return choose_shifts(plant, plan, lines, budget.part(SHIFTS_SHARE, SHIFTS_SHARE), previous, method == "search")
+
+
+def _overdrawing_beside(plant: Plant, plan: Plan, chosen: set[str]) -> set[str]:
+    """The other lines of the same groups that need more of a crew or tool than there is, whatever the chosen do."""
+    if not plant.resource_supply.scarce:
+        return set()
+    beside = {line for group in schedule_groups(plant) if chosen.intersection(group) for line in group} - chosen
+    runs = tuple(run for run in plan.runs if run.line in beside)
+    return overdrawing_lines(plant.under(plan), plan.replace(runs=runs)) if runs else set()
 
 
 def _with_kept_shifts(plant: Plant, plan: Plan, previous: Plan | None) -> Plan:

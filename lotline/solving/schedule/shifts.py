@@ -18,6 +18,7 @@ from lotline.solving.budget import Budget, Meter
 from lotline.solving.free_shifts import free_shifts, under_fixed_runs
 from lotline.solving.schedule.group import Group
 from lotline.solving.schedule.parts import with_schedules
+from lotline.solving.schedule.staffing import overdrawing_lines
 from lotline.solving.schedule.track import Block, scheduled_weeks
 
 STEP_SECONDS = 3e-3  # nominal, to lay a line out anew and cost it
@@ -71,7 +72,8 @@ def _without_idle(plant: Plant, plan: Plan, free: list[OfferedShift]) -> Plan:
         for shift in sorted(set(shifts) & set(plant.calendar.opened[line])):
             worked = sum(max(0.0, hours.between(max(begin, shift.begin), min(end, shift.end))) for begin, end in busy)
             if worked < 1e-9 and _later_lots_fit(closed := _changed(plant, ShiftChange(0, None, shift)), plan, line):
-                plant = closed
+                # Its start and end also cut slots, in each of which another line may hold the same crew.
+                plant = plant if overdrawing_lines(closed, plan) else closed
     return plan.replace(extra_shifts=plant.calendar.extra_shifts())
 
 
@@ -87,6 +89,10 @@ def _later_lots_fit(plant: Plant, plan: Plan, line: str) -> bool:
     if week == calendar.weeks:
         return True
     lots = [lot for lot in plan.lots if lot.line == line and lot.week == calendar.week_labels[week]]
+    supply = plant.resource_supply
+    used = supply.weekly_use(lot for lot in plan.lots if supply.scarce and lot.week == calendar.week_labels[week])
+    if any(used[name][week] > supply.weekly_hours(name)[week] + PLANNED_WEEK_OVERRUN for name in supply.scarce):
+        return False
     routes = [plant.sourcing.routes[lot.product][line] for lot in lots]
     load = sum(route.setup_hours + lot.quantity / route.rate for lot, route in zip(lots, routes, strict=True))
     return load <= calendar.open[line].between(*calendar.day_hours[[7 * week, 7 * week + 7]]) + PLANNED_WEEK_OVERRUN

@@ -8,6 +8,7 @@ from lotline.model.messages import Message, say
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
 from lotline.solving.schedule.layout import lay_out, with_minimum_lots
+from lotline.solving.schedule.roster import Roster
 from lotline.solving.schedule.track import Block, Track, scheduled_weeks
 
 
@@ -25,16 +26,24 @@ class DoesNotFit(ValueError):
 
 
 def time_runs(
-    plant: Plant, line: str, wanted: Iterable[Wanted | Run], weeks: int | None = None, fit: bool = False
+    plant: Plant,
+    line: str,
+    wanted: Iterable[Wanted | Run],
+    weeks: int | None = None,
+    fit: bool = False,
+    others: Iterable[Run] | None = None,
 ) -> tuple[Run, ...]:
     """Each run in turn, at its start or as soon after as the line is free and changed over.
 
     Raises `DoesNotFit` for a run that the line cannot make, or not within `weeks`. With `fit`, the runs are made to
     obey every rule instead: rounded up to lots, kept waiting for bans and the daily limit, cut short or left out.
+    Given the `others`, which are the other lines' runs, they then also wait for the crews and tools that those hold.
     """
     track = Track(plant, line, scheduled_weeks(plant) if weeks is None else weeks)
     if not fit:
         return _as_they_are(track, list(wanted))
+    if others is not None:
+        Roster(plant, others, {line: track}).leave_to(line)
     blocks = [_block(track, run) for run in wanted if run.product in track.routes and run.quantity > 0]
     return track.runs_of(lay_out(track, [], with_minimum_lots(track, blocks)))
 

@@ -63,6 +63,8 @@ class Track:
             too_late = max(0, plant.shelf.terms[product].last_day_to_supply + 1)
             if too_late < 7 * weeks and self.days[too_late] < self.end:
                 self.bans[product].append((self.days[too_late], self.end))
+        self.staffed = False  # whether the line shares crews or tools
+        self.barred: dict[str, list[Span]] = {}  # by product: where it lacks one, for a run and its changeover alike
         self.quotas: dict[str, dict[Span, float]] = defaultdict(dict)  # pinned quantities, by product and week
         for pin in plant.pinned_quantities:
             if pin.line == line and pin.product in self.routes:
@@ -111,20 +113,43 @@ class Track:
         begin, end = block.window or (0, self.end)
         return max(begin, self.free_from), end
 
-    def allowed(self, block: Block, begin: int, end: int) -> Iterator[Span]:
-        """The parts of a span in which the block may run. Bans do not move what the planner has fixed."""
+    def allowed(self, block: Block, begin: int, end: int, setup: int = 0) -> Iterator[Span]:
+        """The parts of a span in which the block may run, after a changeover of `setup` seconds.
+
+        Bans do not move what the planner has fixed, but the want of a crew does.
+        """
         closed = [] if block.fixed else self.bans.get(block.product, [])
         if not block.fixed:
             earliest, latest = self.reach(block)
             begin, end = max(begin, earliest), min(end, latest)
         if block.free:
             closed = [*closed, *self.quotas.get(block.product, ())]
+        if barred := self.barred.get(block.product):
+            closed = [*closed, *((shut, reopen + setup) for shut, reopen in barred)]
         for shut, reopen in sorted(closed):
             if begin < min(shut, end):
                 yield begin, min(shut, end)
             begin = max(begin, reopen)
         if begin < end:
             yield begin, end
+
+    def busy(self, blocks: Sequence[Block]) -> list[Span]:
+        """Each block's time, with its changeover."""
+        return [
+            (block.start - self.setup(before, block.product)[0], self.finish(block))
+            for before, block in self._with_product_before(blocks)
+        ]
+
+    def has_staff_for(self, blocks: Sequence[Block]) -> bool:
+        return not self.barred or not any(
+            begin < reopen and shut < end
+            for block, (begin, end) in zip(blocks, self.busy(blocks), strict=True)
+            for shut, reopen in self.barred[block.product]
+        )
+
+    def stands_from(self, product: str, position: int) -> bool:
+        """Whether the product loses a crew or tool there."""
+        return any(shut == position for shut, _ in self.barred.get(product, ()))
 
     def short_campaign(self, blocks: Sequence[Block]) -> range | None:
         """The places of the first campaign that is under its minimum lot."""
@@ -152,7 +177,7 @@ class Track:
                 return False
             if next(self.allowed(block, *span), None) != span:
                 return False
-        return not self.short_campaign(blocks) and not self.too_many_runs(blocks)
+        return not self.short_campaign(blocks) and not self.too_many_runs(blocks) and self.has_staff_for(blocks)
 
     def own_cost(self, blocks: Sequence[Block]) -> float:
         """Changeovers and premiums."""

@@ -48,7 +48,9 @@ class Annealer:
         meter.charge(1e-4 + sweep_seconds)
         overload = load - problem.shifts.capacity(problem.capacity, opened)
         market = Market(overload, self._prices.copy(), heat.stiffness * self._natural)
-        overtime = Overtime(problem.shifts.arrays, self._shifts_for(products), opened.copy())
+        manning = problem.shifts.manning
+        totals = manning.total(manning.most, opened), manning.total(manning.least, opened)
+        overtime = Overtime(problem.shifts.arrays, self._shifts_for(products), opened.copy(), manning, *totals)
         sweep_seconds += 1e-8 * len(overtime.chosen)
         done, batch = 0.0, max(1, int(BATCH_SECONDS / sweep_seconds))
         while done < 1:
@@ -77,7 +79,9 @@ def natural_stiffness(problem: Problem, prices: Floats, lots: Floats) -> Floats:
     source, week = np.nonzero(lots)
     line, size, product = sources.line[source], lots[source, week], sources.product[source]
     hours = sources.setup_hours[source] + sources.lot_hours[source] * size
-    stake = sources.setup_cost[source] + prices[line, week] * sources.setup_hours[source]
+    staff, amounts = sources.staff[source], sources.staff_amount[source]
+    hour_price = prices[line, week] + (amounts * prices[staff, week[:, None]]).sum(axis=1)
+    stake = sources.setup_cost[source] + hour_price * sources.setup_hours[source]
     stake += 0.2 * stocks.holding[product] * size  # where setups are free, moving a run still costs stock
     stiffness = np.ones((len(prices), 1))
     for resource in range(len(prices)):
@@ -86,6 +90,10 @@ def natural_stiffness(problem: Problem, prices: Floats, lots: Floats) -> Floats:
         runs = (line == resource) if (line == resource).any() else store | (line != BOUGHT)
         if (uses := sources.resource == resource).any():
             taken = np.bincount(problem.users[uses], sources.use[uses], problem.products)[product] * size
+            runs = taken > 0
+        if (sources.staff_amount[sources.staff == resource] > 0).any():
+            needed = (amounts * (staff == resource)).sum(axis=1)
+            taken = hours * (needed if needed.any() else 1)
             runs = taken > 0
         if taken[runs].any() and stake[runs].any():
             stiffness[resource] = stake[runs].mean() / taken[runs].mean() ** 2

@@ -33,7 +33,7 @@ class Guide(NamedTuple):
 def capacity_worth(problem: Problem, prices: Floats) -> float:
     """An optional shift is worth what its hours would sell for beyond its cost."""
     worth = float(prices.ravel() @ problem.capacity.ravel())
-    return worth + float(np.maximum(problem.shifts.gains(prices), 0).sum()) if len(problem.shifts) else worth
+    return worth + problem.shifts.worth(prices) if len(problem.shifts) else worth
 
 
 class Bound:
@@ -60,7 +60,7 @@ class Bound:
     @property
     def shifts(self) -> Flags:
         """Those that pay at `prices`."""
-        return self._problem.shifts.gains(self.prices) > 1e-3 * self._problem.shifts.arrays.cost
+        return self._problem.shifts.paying(self.prices)
 
     @property
     def guide(self) -> Guide:

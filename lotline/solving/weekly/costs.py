@@ -42,6 +42,15 @@ def wasted_by(stocks: Stocks, sources: Sources, product: int, lots: Floats, week
     return float(max(before, ended - expiry.sold))
 
 
+@inline_kernel
+def hour_price(sources: Sources, source: int, week: int, prices: Floats) -> float:
+    """Of the source's line, with its crews and tools."""
+    price = prices[sources.line[source], week]
+    for n in range(sources.staff.shape[1]):
+        price += sources.staff_amount[source, n] * prices[sources.staff[source, n], week]
+    return price
+
+
 @inner_kernel
 def product_cost(stocks: Stocks, sources: Sources, product: int, lots: Floats) -> float:
     """As the evaluator counts it, but for what no plan can change."""
@@ -75,6 +84,8 @@ def add_load(stocks: Stocks, sources: Sources, product: int, lots: Floats, sign:
             if lots[source, week] > 0 and sources.line[source] != BOUGHT:
                 hours = sources.setup_hours[source] + sources.lot_hours[source] * lots[source, week]
                 load[sources.line[source], week] += sign * hours
+                for n in range(sources.staff.shape[1]):
+                    load[sources.staff[source, n], week] += sign * sources.staff_amount[source, n] * hours
         wasted = wasted_by(stocks, sources, product, lots, week, wasted)
         load[-1, week] += sign * stocks.space[product] * max(0.0, level - wasted - stocks.need[product, week])
     for use in range(sources.first_use[product], sources.first_use[product + 1]):

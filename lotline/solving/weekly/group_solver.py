@@ -67,7 +67,8 @@ class GroupSolver:
         least = self._solution(self._searched.sources.pinned.copy())
         lots = least.lots.copy()
         costs, load = measure(self.problem, lots)
-        order, opened = np.argsort(self.bound.values - costs), least.opened | self.bound.shifts
+        order = np.argsort(self.bound.values - costs)
+        opened = self.problem.shifts.manning.extended(least.opened, self.bound.shifts)
         pricer.improve(self.bound.prices, order, lots, load, opened, meter)
         self.best = self._current = min(self._solution(lots), least, key=lambda plan: plan.cost)
 
@@ -94,6 +95,8 @@ class GroupSolver:
             self._search(0).try_lots(outcome.lots, meter)
 
     def plant_trees(self, least_stake: float = 0.0) -> None:
+        if self.problem.shifts.linked:  # a tree takes its line's shifts to be that line's own affair
+            return
         if self.bound.converged and self.bound.prices_settled and self.bound.value > 0:
             lines = hot_lines(self.problem, regrets(self.problem, self.bound.guide, self.best.lots), self.best.lots)
             self.trees = [

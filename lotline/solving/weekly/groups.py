@@ -1,6 +1,7 @@
 """From a plant to one stage-1 problem for each line group, and from their solutions back to lots and purchases."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -28,6 +29,7 @@ class Group:
     problem: Problem
     products: tuple[str, ...]
     irregular: Flags  # [product] whether the programmes may see less of its waste than there is
+    staff: dict[str, int]  # the row of the capacity for each crew and tool
 
     def supplies(self, lots: Floats) -> tuple[list[Lot], list[Purchase]]:
         made, bought = [], []
@@ -69,9 +71,11 @@ def openings(plant: Plant, least_waste: bool = False) -> dict[str, Opening]:
 
 def weekly_groups(plant: Plant) -> Sequence[tuple[str, ...]]:
     """Lines that stage 1 can plan apart."""
-    return (
-        [tuple(plant.line)] if plant.settings.storage_limit and plant.lines else plant.component_supply.line_groups(0)
-    )
+    return [tuple(plant.line)] if plant.settings.storage_limit and plant.lines else _linked_lines(plant, 0)
+
+
+def _linked_lines(plant: Plant, first_week: int) -> Sequence[tuple[str, ...]]:
+    return plant.resource_supply.joined(plant.component_supply.line_groups(7 * first_week))
 
 
 def products_with(plant: Plant, lines: Collection[str] | None) -> list[str]:
@@ -90,7 +94,7 @@ def split(
     used: Floats | None = None,
     only: Collection[str] | None = None,
 ) -> list[Group]:
-    """Groups that share no line and no scarce component. A storage limit joins them all.
+    """Groups that share no line and no scarce component, crew or tool. A storage limit joins them all.
 
     Products with no line are a group of their own. The `free` shifts, closed in `plant`, may be opened. `used` is
     what the weeks before the first take of each component. `only` keeps those of some lines: see `products_with`.
@@ -98,7 +102,7 @@ def split(
     if whole or plant.settings.storage_limit:
         members = {tuple(plant.line): list(plant.product)}
     else:
-        group_of = {line: lines for lines in plant.component_supply.line_groups(7 * first_week) for line in lines}
+        group_of = {line: lines for lines in _linked_lines(plant, first_week) for line in lines}
         members = {}
         for product, routes in plant.sourcing.routes.items():
             members.setdefault(group_of[next(iter(routes))] if routes else (), []).append(product)
@@ -129,10 +133,15 @@ def _group(
     stocks = _stocks(plant, products, safety, opening, first_week)
     # Stock that is there anyway may overfill the store; a plan must only not add to that.
     store = np.maximum(RESOURCE_SIZE, stocks.space @ np.maximum(-stocks.need, 0))
-    capacity = np.array([*(calendar.capacity[line][first_week:] for line in lines), store])
-    shifts, scarcity = Shifts(calendar, lines, free, first_week), Scarcity(plant, products, first_week, used)
+    supply = plant.resource_supply
+    shared = [resource for resource in supply.scarce if supply.needs[resource].keys() & lines]
+    staff = {resource: row for row, resource in enumerate(shared, len(lines))}
+    hours = [*(calendar.capacity[line] for line in lines), *map(supply.weekly_hours, staff)]
+    capacity = np.array([*(weeks[first_week:] for weeks in hours), store])
+    shifts = Shifts(plant, lines, free, first_week, staff)
+    scarcity = Scarcity(plant, products, first_week, used)
     counts = [len(own) for own in by_product]
-    sources = _sources(plant, listed, counts, lines, lot_size, shifts.capacity(capacity), first_week)
+    sources = _sources(plant, listed, counts, lines, lot_size, shifts.capacity(capacity), first_week, staff)
     problem = Problem(stocks, sources, capacity, shifts)
     _apply_bans(plant, listed, problem, first_week)
     _end_supply(plant, listed, problem, first_week)
@@ -141,7 +150,7 @@ def _group(
     irregular = set_fresh_levels(problem) | [not opening[product].in_order for product in products]
     _cap_sources(problem)
     problem = scarcity.limited(problem)
-    return Group(lines, listed, lot_size, calendar.week_labels, first_week, problem, tuple(products), irregular)
+    return Group(lines, listed, lot_size, calendar.week_labels, first_week, problem, tuple(products), irregular, staff)
 
 
 def _stocks(
@@ -192,23 +201,26 @@ def _most_cheaper(demand: Floats, arrivals: Floats) -> Floats:
 
 def _sources(
     plant: Plant,
-    listed: Iterable[Route | Deal],
+    listed: Sequence[Route | Deal],
     counts: list[int],
     lines: tuple[str, ...],
     lot_size: Floats,
     capacity: Floats,
     first_week: int,
+    staff: Mapping[str, int],
 ) -> Sources:
     labels, orderable = plant.calendar.week_labels, plant.sourcing.orderable
     weeks = range(first_week, len(labels))
     figures, most = [], []
-    for source, size in zip(listed, lot_size.tolist(), strict=True):
+    needs = [_staff_needs(plant, source, staff) for source in listed]
+    for source, size, need in zip(listed, lot_size.tolist(), needs, strict=True):
         if isinstance(source, Route):
             line = lines.index(source.line)
             figures.append(
                 (line, source.setup_cost, source.premium, source.setup_hours, 1 / source.rate, source.min_lot)
             )
-            most.append((capacity[line] - source.setup_hours) * source.rate / size)
+            hours = np.min([capacity[line], *(capacity[row] / amount for row, amount in need)], axis=0)
+            most.append((hours - source.setup_hours) * source.rate / size)
         else:
             figures.append((BOUGHT, source.order_cost, source.premium, 0.0, 0.0, source.min_order))
             lead = source.lead_weeks
@@ -216,6 +228,8 @@ def _sources(
     line_of, setup_cost, premium, setup_hours, unit_hours, min_lot = np.array(figures, float).reshape(-1, 6).T.copy()
     least = np.maximum(1, np.ceil(min_lot / lot_size - CRUMB))[:, None] * np.ones(len(weeks))
     whole = np.floor(np.reshape(most, least.shape) + CRUMB)
+    width = max(map(len, needs), default=0)
+    padded = np.array([need + [(0, 0.0)] * (width - len(need)) for need in needs]).reshape(len(needs), width, 2)
     return Sources(
         first=np.cumsum([0, *counts], dtype=np.int64),
         product=np.repeat(np.arange(len(counts), dtype=np.int64), counts),
@@ -231,7 +245,17 @@ def _sources(
         resource=np.zeros(0, np.int64),
         use_weeks=np.zeros(0, np.int64),
         use=np.zeros(0),
+        staff=padded[:, :, 0].astype(np.int64),
+        staff_amount=padded[:, :, 1].copy(),
     )
+
+
+def _staff_needs(plant: Plant, source: Route | Deal, staff: Mapping[str, int]) -> list[tuple[int, float]]:
+    """The row and amount of each scarce crew and tool that the source needs."""
+    if not (staff and isinstance(source, Route)):
+        return []
+    needs = plant.resource_supply.needs_of(source.line, source.product)
+    return [(staff[resource], amount) for resource, amount in needs.items() if resource in staff]
 
 
 def _route_index(listed: Iterable[Route | Deal]) -> dict[tuple[str, str], int]:
@@ -262,27 +286,43 @@ def _apply_pins(
     scarcity: Scarcity,
     first_week: int,
 ) -> None:
-    """A pinned quantity is cut to what its line, its components and the store allow, so that there is always a plan."""
+    """A pinned quantity is cut to what its line, crews, components and the store allow, so that there is a plan."""
     stocks, sources, index = problem.stocks, problem.sources, _route_index(listed)
-    left, stock = problem.shifts.capacity(problem.capacity).copy(), -stocks.need
+    fullest = problem.shifts.capacity(problem.capacity)
+    left, stock = fullest.copy(), -stocks.need
     for pin in plant.pinned_quantities:
         source, week = index.get((pin.product, pin.line)), plant.calendar.week_of(pin.week) - first_week
         if source is None or not 0 <= week < problem.weeks:
             continue
         line, product = sources.line[source], sources.product[source]
-        room = [(left[line, week] - sources.setup_hours[source]) / sources.lot_hours[source]]
+        takes = np.bincount([line, *sources.staff[source]], [1, *sources.staff_amount[source]], len(left))  # an hour
+        hours = (left[takes > 0, week] / takes[takes > 0]).min()
+        room = [(hours - sources.setup_hours[source]) / sources.lot_hours[source]]
         room.append(scarcity.most_to_pin(product, week))
         if stocks.space[product]:
             free = problem.capacity[-1] - stocks.space @ np.maximum(stock, 0)
             room.append((free / stocks.space[product] + np.maximum(-stock[product], 0))[week:].min())
         lots = min(round(pin.quantity / lot_size[source]), sources.most[source, week], math.floor(min(room) + CRUMB))
+        if problem.shifts.linked:
+            lots = _manned_lots(problem, fullest - left, source, week, takes, lots)
         if lots < sources.least[source, week]:
             sources.most[source, week] = 0
             continue
         sources.least[source, week] = sources.most[source, week] = sources.pinned[source, week] = lots
-        left[line, week] -= sources.setup_hours[source] + lots * sources.lot_hours[source]
+        left[:, week] -= takes * (sources.setup_hours[source] + lots * sources.lot_hours[source])
         stock[product, week:] += lots
         scarcity.pin(product, week, lots)
+
+
+def _manned_lots(problem: Problem, load: Floats, source: int, week: int, takes: Floats, lots: float) -> int:
+    """The most lots, up to `lots`, for which enough optional shifts can be manned beside the `load`."""
+
+    def too_many(count: int) -> bool:
+        overload = load - problem.capacity
+        overload[:, week] += takes * (problem.sources.setup_hours[source] + count * problem.sources.lot_hours[source])
+        return problem.shifts.covering(overload) is None
+
+    return bisect_left(range(1, int(lots) + 1), True, key=too_many)
 
 
 def _set_top(problem: Problem) -> None:

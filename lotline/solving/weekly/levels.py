@@ -12,6 +12,7 @@ import numpy as np
 
 from lotline.solving.kernels import inner_kernel
 from lotline.solving.weekly import pieces
+from lotline.solving.weekly.costs import hour_price
 from lotline.solving.weekly.curves import Curves
 from lotline.solving.weekly.landing import cheapest_landing, end_with
 from lotline.solving.weekly.pieces import END, NEVER, START
@@ -60,10 +61,15 @@ def _offer(
     line = sources.line[source]
     if line == BOUGHT:
         return sources.setup_cost[source], sources.lot_cost[source], sources.most[source, week]
-    fit = np.floor((room[line, week] - sources.setup_hours[source]) / sources.lot_hours[source] + CRUMB)
+    hours = room[line, week]
+    for n in range(sources.staff.shape[1]):
+        if sources.staff_amount[source, n] > 0:
+            hours = min(hours, room[sources.staff[source, n], week] / sources.staff_amount[source, n])
+    price = hour_price(sources, source, week, prices)
+    fit = np.floor((hours - sources.setup_hours[source]) / sources.lot_hours[source] + CRUMB)
     return (
-        sources.setup_cost[source] + prices[line, week] * sources.setup_hours[source],
-        sources.lot_cost[source] + prices[line, week] * sources.lot_hours[source] + terms[week, RENT],
+        sources.setup_cost[source] + price * sources.setup_hours[source],
+        sources.lot_cost[source] + price * sources.lot_hours[source] + terms[week, RENT],
         max(sources.pinned[source, week], min(sources.most[source, week], fit, terms[week, MAKEABLE])),
     )
 

@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lotline.model.tolerances import UNIT_NOISE
 from lotline.solving.kernels import inline_kernel, inner_kernel
 from lotline.solving.weekly.costs import bought
 from lotline.solving.weekly.grid import STATES
+from lotline.solving.weekly.manning import Manning
 from lotline.solving.weekly.problem import Flags, Floats, Ints, Sources, Stocks
-from lotline.solving.weekly.shifts import ShiftArrays
+from lotline.solving.weekly.shift_model import ShiftArrays
 
 
 class Market(NamedTuple):
@@ -25,6 +27,9 @@ class Overtime(NamedTuple):
     shifts: ShiftArrays
     chosen: Ints  # those that may change
     opened: Flags
+    manning: Manning
+    usable: Floats  # [piece] what the lines of the opened shifts could use
+    needed: Floats  # [piece] what they need at least
 
 
 @inline_kernel
@@ -102,7 +107,42 @@ def choose_shifts(overtime: Overtime, market: Market, noise: float) -> None:
             stiffness = market.stiffness[line, week]
             closed = price_of(market, line, week) + stiffness * hours * was
             saving += (max(0.0, closed) ** 2 - max(0.0, closed - stiffness * hours) ** 2) / (2 * stiffness)
+        saving += _staff_saving(overtime, market, shift)
         if was != (saving > shifts.cost[shift] * (1 + noise * (2 * np.random.random() - 1))):
             overtime.opened[shift] = not was
             for part in range(2):
                 market.overload[line, shifts.week[shift, part]] += shifts.hours[shift, part] * (1.0 if was else -1.0)
+            _book_staff(overtime, market, shift, -1.0 if was else 1.0)
+
+
+@inline_kernel
+def _staff_hours(overtime: Overtime, share: int, sign: float) -> float:
+    """What the resource's hours change by where the share's shift opens (1) or closes (−1)."""
+    manning, piece = overtime.manning, overtime.manning.piece[share]
+    usable, room = overtime.usable[piece], manning.room[piece]
+    return manning.hours[piece] * (min(room, usable + sign * manning.most[share]) - min(room, usable))
+
+
+@inner_kernel
+def _staff_saving(overtime: Overtime, market: Market, shift: int) -> float:
+    """Of the charge on crews and tools, by having the shift open. Minus infinity where it cannot be manned."""
+    manning, was, saving = overtime.manning, overtime.opened[shift], 0.0
+    for share in range(manning.first[shift], manning.first[shift + 1]):
+        piece = manning.piece[share]
+        if not was and overtime.needed[piece] + manning.least[share] > manning.spare[piece] + UNIT_NOISE:
+            return -np.inf
+        hours = abs(_staff_hours(overtime, share, -1.0 if was else 1.0))
+        stiffness = market.stiffness[manning.resource[piece], manning.week[piece]]
+        closed = price_of(market, manning.resource[piece], manning.week[piece]) + stiffness * hours * was
+        saving += (max(0.0, closed) ** 2 - max(0.0, closed - stiffness * hours) ** 2) / (2 * stiffness)
+    return saving
+
+
+@inner_kernel
+def _book_staff(overtime: Overtime, market: Market, shift: int, sign: float) -> None:
+    manning = overtime.manning
+    for share in range(manning.first[shift], manning.first[shift + 1]):
+        piece = manning.piece[share]
+        market.overload[manning.resource[piece], manning.week[piece]] -= _staff_hours(overtime, share, sign)
+        overtime.usable[piece] += sign * manning.most[share]
+        overtime.needed[piece] += sign * manning.least[share]

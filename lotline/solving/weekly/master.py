@@ -69,7 +69,7 @@ class Master:
             return False
         duals = np.array(self._highs.getSolution().row_dual)
         self._worth[self._products], self.prices = duals[: len(self._products)], self._fixed.copy()
-        self.prices.ravel()[self._limited] = np.maximum(-duals[len(self._products) :], 0)
+        self.prices.ravel()[self._limited] = np.maximum(-duals[self._cell_row[self._limited]], 0)
         self.cost = self._highs.getObjectiveValue()
         return True
 
@@ -101,6 +101,8 @@ class Master:
         self._allowed = np.concatenate([self._allowed, np.ones(len(new), dtype=bool)])
 
     def _add_shifts(self, limited: Flags) -> int:
+        if self._problem.shifts.linked:
+            return self._add_linked_shifts()
         shifts = self._problem.shifts.arrays
         ours = limited[shifts.line]
         line, week, hours, cost = shifts.line[ours], shifts.week[ours], shifts.hours[ours], shifts.cost[ours]
@@ -108,7 +110,21 @@ class Master:
         self._add_columns(cost, 1.0, adds.sum(axis=1).cumsum() - adds.sum(axis=1), rows[adds], -hours[adds])
         return len(cost)
 
-    def _add_columns(self, costs: Floats, most: float, starts: Ints, rows: Ints, entries: Floats) -> None:
+    def _add_linked_shifts(self) -> int:
+        """With the rows for their crews and tools. Every resource must be limited."""
+        capacity = self._problem.capacity
+        model = self._problem.shifts.model.alone(capacity)
+        own = slice(capacity.size, None)
+        self._highs.addRows(
+            len(model.row_lower[own]), model.row_lower[own], model.row_upper[own], 0, [], [], np.zeros(0)
+        )
+        rows, columns, factors = model.matrix()
+        order = columns.argsort(kind="stable")
+        starts = columns[order].searchsorted(np.arange(len(model.cost)))
+        self._add_columns(model.cost, model.upper, starts, len(self._products) + rows[order], factors[order])
+        return len(model.cost)
+
+    def _add_columns(self, costs: Floats, most: float | Floats, starts: Ints, rows: Ints, entries: Floats) -> None:
         if count := len(costs):
             self._highs.addCols(count, costs, np.zeros(count), np.full(count, most), len(rows), starts, rows, entries)
 
@@ -125,6 +141,9 @@ def _usage(problem: Problem, lots: Floats) -> tuple[Ints, Ints, Floats]:
     source, week = np.nonzero((lots > 0) & (sources.line != BOUGHT)[:, None])
     hours = sources.setup_hours[source] + sources.lot_hours[source] * lots[source, week]
     parts = [(sources.product[source], sources.line[source] * weeks + week, hours)]
+    for rows, amounts in zip(sources.staff[source].T, sources.staff_amount[source].T, strict=True):
+        needed = amounts > 0
+        parts.append((sources.product[source][needed], (rows * weeks + week)[needed], (amounts * hours)[needed]))
     if len(sources.use):
         use, week = np.nonzero(used := problem.used(lots))
         parts.append((problem.users[use], sources.resource[use] * weeks + week, used[use, week]))
@@ -133,4 +152,7 @@ def _usage(problem: Problem, lots: Floats) -> tuple[Ints, Ints, Floats]:
         stored, week = np.nonzero(space)
         parts.append((stored, problem.capacity.size - weeks + week, space[stored, week]))
     product, cell, amount = map(np.concatenate, zip(*parts, strict=True))
+    if sources.staff.size:  # a product may need one crew on two lines, and an LP takes each entry once
+        pairs, place = np.unique(product * problem.capacity.size + cell, return_inverse=True)
+        return pairs // problem.capacity.size, pairs % problem.capacity.size, np.bincount(place, amount).astype(float)
     return product, cell, amount

@@ -92,9 +92,16 @@ class WeeklyModel(LinearModel):
         stocks, sources = self.problem.stocks, self.problem.sources
         self.made = sources.line != BOUGHT
         self.capacity = self.rows(upper=self.problem.capacity)
-        self.add(self.capacity[sources.line[self.made]], self.lots[self.made], sources.lot_hours[self.made, None])
+        self._take_hours(self.lots, sources.lot_hours)
         for stock in (self.safe, self.spare):
             self.add(self.capacity[-1], stock, stocks.space[:, None])
+
+    def _take_hours(self, columns: Ints, hours: Floats) -> None:
+        """Each of a source's columns takes so many hours of its line, and of its crews and tools."""
+        sources = self.problem.sources
+        self.add(self.capacity[sources.line[self.made]], columns[self.made], hours[self.made, None])
+        for rows, amounts in zip(sources.staff.T, sources.staff_amount.T, strict=True):
+            self.add(self.capacity[rows], columns, (amounts * hours)[:, None])
 
     def _fit_components(self) -> None:
         """Neither a level nor the use of a shared component passes its limit. Both add up over the weeks."""
@@ -113,9 +120,7 @@ class WeeklyModel(LinearModel):
             self.add(rows, self.lots[source[scarce], : week + 1], sources.use[use[scarce], None])
 
     def add_shifts(self, whole: bool) -> None:
-        line, week, hours, cost = self.problem.shifts.arrays
-        self.shifts = self.columns(cost, 0.0, 1.0, whole)
-        self.add(self.capacity[line[:, None], week], self.shifts[:, None], -hours)
+        self.shifts = self.problem.shifts.model.add_to(self, self.capacity, whole)
 
     def complete_mip(self) -> None:
         """Quantities of many small lots stay fractional and are rounded down afterwards, as is usual."""
@@ -149,7 +154,7 @@ class WeeklyModel(LinearModel):
         """A source that is used pays its setup, and supplies from its least to its most."""
         sources = self.problem.sources
         self.setups = self.columns(sources.setup_cost[:, None], sources.pinned > 0, sources.most > 0, whole=True)
-        self.add(self.capacity[sources.line[self.made]], self.setups[self.made], sources.setup_hours[self.made, None])
+        self._take_hours(self.setups, sources.setup_hours)
         for limit, sign in [(sources.most, 1), (sources.least, -1)]:
             rows = self.rows(upper=np.zeros_like(limit))
             self.add(rows, self.lots, sign)

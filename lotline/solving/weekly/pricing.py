@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from lotline.model.tolerances import HOUR_NOISE
 from lotline.solving.budget import Meter
 from lotline.solving.kernels import inner_kernel, kernel
 from lotline.solving.weekly import pieces
-from lotline.solving.weekly.costs import add_load, bought, product_cost, supplied, wasted_by
+from lotline.solving.weekly.costs import add_load, bought, hour_price, product_cost, supplied, wasted_by
 from lotline.solving.weekly.curves import Curves
 from lotline.solving.weekly.landing import least_waste_prices, waste_prices
 from lotline.solving.weekly.levels import (
@@ -126,6 +127,21 @@ def _within_components(sources: Sources, product: int, lots: Floats, terms: Floa
 
 
 @inner_kernel
+def _within_staff(sources: Sources, product: int, lots: Floats, room: Floats) -> bool:
+    """Each line's lot fits by itself, but two in one week may want the same crew or tool. It uses up `room`."""
+    for source in range(sources.first[product], sources.first[product + 1]):
+        for n in range(sources.staff.shape[1]):
+            row, amount = sources.staff[source, n], sources.staff_amount[source, n]
+            for week in range(lots.shape[1]):
+                if amount > 0 and lots[source, week] > 0:
+                    hours = sources.setup_hours[source] + sources.lot_hours[source] * lots[source, week]
+                    room[row, week] -= amount * hours
+                    if room[row, week] < -HOUR_NOISE:
+                        return False
+    return True
+
+
+@inner_kernel
 def _priced_cost(stocks: Stocks, sources: Sources, product: int, prices: Floats, lots: Floats, terms: Floats) -> float:
     """With all resources paid for."""
     cost = product_cost(stocks, sources, product, lots)
@@ -135,7 +151,7 @@ def _priced_cost(stocks: Stocks, sources: Sources, product: int, prices: Floats,
             level += lots[source, week]
             if lots[source, week] > 0 and sources.line[source] != BOUGHT:
                 hours = sources.setup_hours[source] + sources.lot_hours[source] * lots[source, week]
-                cost += prices[sources.line[source], week] * hours + terms[week, RENT] * lots[source, week]
+                cost += hour_price(sources, source, week, prices) * hours + terms[week, RENT] * lots[source, week]
         wasted = wasted_by(stocks, sources, product, lots, week, wasted)
         cost += prices[-1, week] * stocks.space[product] * max(0.0, level - wasted - stocks.need[product, week])
     return cost
@@ -220,6 +236,7 @@ def _improve(
                 break
             if _within_components(sources, product, trial, tables.terms):
                 found = tables.terms[0, FRESH] == np.inf or _fits_with_waste(stocks, sources, product, trial, room)
+                found = found and _within_staff(sources, product, trial, room)
                 break
         if found and product_cost(stocks, sources, product, trial) < product_cost(stocks, sources, product, lots) * (
             1 - 1e-9

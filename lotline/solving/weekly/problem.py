@@ -2,8 +2,8 @@
 
 Quantities are counted in lots (a product's lot multiple). A product's *level* in a week is all the lots made or
 bought for it up to that week. A *source* is a line or a subcontractor for one product. A *resource* is a line's
-hours, all that can have been used of a scarce component or, in the last row, the store. A solution is an array of
-lots by source and week.
+hours, those of a crew or tool, all that can have been used of a scarce component or, in the last row, the store.
+A solution is an array of lots by source and week.
 """
 
 from typing import Any, NamedTuple
@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lotline.solving.weekly.shifts import Flags, Floats, Ints, Shifts
+from lotline.solving.weekly.linear import Flags, Floats, Ints
+from lotline.solving.weekly.shifts import Shifts
 
 __all__ = ["BOUGHT", "CRUMB", "RESOURCE_SIZE", "Flags", "Floats", "Ints", "Problem", "Sources", "Stocks"]
 
@@ -71,6 +72,8 @@ class Sources(NamedTuple):
     resource: Ints  # [use]
     use_weeks: Ints  # [use] for how many weeks the component is scarce
     use: Floats  # [use] per lot
+    staff: Ints  # [source, n] the resources that are its crews and tools
+    staff_amount: Floats  # [source, n] that each of its hours takes of them; 0 beyond its own
 
 
 class Problem(NamedTuple):

@@ -65,7 +65,10 @@ class Quantities:
         lower, upper = (least * self._setups)[changed], (sources.most * self._setups)[changed]
         self._highs.changeColsBounds(len(lower), model.lots[changed], lower, upper)
         left = self._capacity.copy()
-        np.subtract.at(left, sources.line, sources.setup_hours[:, None] * self._setups)
+        setup_hours = sources.setup_hours[:, None] * self._setups
+        np.subtract.at(left, sources.line, setup_hours)
+        for staff, amounts in zip(sources.staff.T, sources.staff_amount.T, strict=True):
+            np.subtract.at(left, staff, amounts[:, None] * setup_hours)
         rows, unbounded = model.capacity.ravel(), np.full(left.size, -np.inf)
         self._highs.changeRowsBounds(left.size, rows, unbounded, left.ravel())  # type: ignore[attr-defined]
 

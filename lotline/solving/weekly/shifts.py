@@ -5,26 +5,18 @@ So a solution is still just its lots: the shifts that it opens follow from them.
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lotline.model.calendar import Calendar, OfferedShift
+from lotline.model.calendar import OfferedShift
+from lotline.model.plant import Plant
 from lotline.model.tolerances import HOUR_NOISE
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
-
-
-class ShiftArrays(NamedTuple):
-    line: Ints  # [shift]
-    week: Ints  # [shift, 2] in which it begins, and the next, which a Sunday night reaches into
-    hours: Floats  # [shift, 2] that it adds in those weeks
-    cost: Floats  # [shift]
+from lotline.solving.weekly.linear import Flags, Floats
+from lotline.solving.weekly.manning import manning_of
+from lotline.solving.weekly.shift_model import ShiftArrays, ShiftModel
 
 
 class Choice(NamedTuple):
@@ -34,9 +26,20 @@ class Choice(NamedTuple):
 
 
 class Shifts:
-    def __init__(self, calendar: Calendar, lines: Sequence[str], free: Sequence[OfferedShift], first_week: int) -> None:
-        """Of the `free` shifts, those of `lines` that begin in the weeks to be planned and add hours."""
-        self._calendar = calendar
+    def __init__(
+        self,
+        plant: Plant,
+        lines: Sequence[str],
+        free: Sequence[OfferedShift],
+        first_week: int,
+        staff: Mapping[str, int],
+    ) -> None:
+        """Of the `free` shifts, those of `lines` that begin in the weeks to be planned and add hours.
+
+        `staff` has the row of the capacity for each crew and tool.
+        """
+        self._plant = plant
+        calendar = plant.calendar
         edges = calendar.day_hours[7 * first_week :: 7]
         by_line = defaultdict(list)
         for shift in free:
@@ -65,12 +68,15 @@ class Shifts:
                 self._within[line_index, first].append(place)
         terms = [(hours, cost) for hours, cost in table[:, [3, 5]].tolist()]
         self._menus = {cell: _menu(tuple(terms[shift] for shift in own)) for cell, own in self._within.items()}
+        self.manning = manning_of(plant, staff, self.offered, first_week)
+        self.model = ShiftModel(self.arrays, self.manning)
+        self.linked = bool(len(self.manning.hours))  # whether the shifts share crews or tools
 
     def __len__(self) -> int:
         return len(self.offered)
 
     def none(self) -> "Shifts":
-        return Shifts(self._calendar, (), (), 0)
+        return Shifts(self._plant, (), (), 0, {})
 
     def capacity(self, regular: Floats, opened: Flags | bool = True) -> Floats:
         """[resource, week], with the `opened` shifts."""
@@ -78,18 +84,42 @@ class Shifts:
             return regular
         capacity = regular.copy()
         np.add.at(capacity, (self.arrays.line[:, None], self.arrays.week), self.arrays.hours * np.c_[opened])
+        if self.linked:
+            added = self.manning.hours_added(np.broadcast_to(opened, len(self)))
+            np.add.at(capacity, (self.manning.resource, self.manning.week), added)
         return capacity
 
     def cost(self, opened: Flags) -> float:
         return float(self.arrays.cost @ opened)
 
-    def gains(self, prices: Floats) -> Floats:
+    def worth(self, prices: Floats) -> float:
+        """The most that the shifts' hours would sell for beyond their cost."""
+        return self.model.best_at(prices)[0] if self.linked else float(np.maximum(self._gains(prices), 0).sum())
+
+    def paying(self, prices: Floats) -> Flags:
+        """Those that pay at these prices, as far as they can be manned."""
+        if not self.linked:
+            return self._gains(prices) > 1e-3 * self.arrays.cost
+        wanted = self.model.best_at(prices * (1 - 1e-3))[1] > 0.5
+        return self.manning.extended(np.zeros_like(wanted), wanted)
+
+    def _gains(self, prices: Floats) -> Floats:
         """What each shift's hours are worth at these prices, less its cost."""
         line, week, hours, cost = self.arrays
         return (prices[line[:, None], week] * hours).sum(axis=1) - cost
 
     def covering(self, overload: Floats) -> Flags | None:
         """The cheapest shifts that remove an overload on [resource, week], the earliest of equals; or None."""
+        if not self.linked:
+            return self._cover_lines(overload)
+        on_lines = overload.copy()
+        on_lines[self.manning.resource] = 0
+        opened = self._cover_lines(on_lines)
+        if opened is None or (self.manning.allows(opened) and self.capacity(-overload, opened).min() >= -HOUR_NOISE):
+            return opened
+        return self.model.covering(overload)
+
+    def _cover_lines(self, overload: Floats) -> Flags | None:
         opened = np.zeros(len(self), dtype=bool)
         for line in np.flatnonzero((overload > HOUR_NOISE).any(axis=1)).tolist():
             if (chosen := self._cover_line(line, overload[line].tolist())) is None:

@@ -60,7 +60,7 @@ def plan_buckets(
         rest = budget.part(1 - BOUND_SHARE, 1 - BOUND_SHARE)
         answer = _answer(seen, as_seen, start, rest, method, stage)._replace(bound=bound)
     plan = plan_of(plant, groups, answer.solutions, answer.bound, safety_stocks, lines)
-    return plan.replace(hour_values=answer.hour_values)
+    return plan.replace(hour_values=answer.hour_values, resource_values=_worth_of_one_more(plant, plan, answer))
 
 
 def _reporting_more(budget: Budget, unseen: float) -> Budget:
@@ -81,6 +81,19 @@ class _Answer(NamedTuple):
     solutions: list[Floats]
     bound: float
     hour_values: dict[str, tuple[float, ...]]
+    staff_prices: dict[str, Floats]  # of an hour of each crew and tool, by week
+
+
+def _worth_of_one_more(plant: Plant, plan: Plan, answer: _Answer) -> dict[str, tuple[float, ...]]:
+    """The hours that one more of a resource adds, at their price. One that is never scarce is worth nothing."""
+    if not plant.resource_needs:
+        return {}
+    supply = plant.under(plan).resource_supply
+    values = {resource: (0.0,) * plant.calendar.weeks for resource in supply.needs if resource not in supply.scarce}
+    for resource, prices in answer.staff_prices.items():
+        hours = supply.weekly_hours(resource, more=1) - supply.weekly_hours(resource)
+        values[resource] = tuple((prices * hours).round(2).tolist())
+    return values
 
 
 def _answer(
@@ -88,6 +101,7 @@ def _answer(
 ) -> _Answer:
     idle = (line for line, products in plant.sourcing.products_on.items() if not products)
     hour_values = dict.fromkeys(idle, (0.0,) * plant.calendar.weeks)
+    staff_prices = {}
     if method == "mip":
         from lotline.solving.weekly.textbook import solve_textbook  # OR-Tools is slow to import
 
@@ -99,7 +113,8 @@ def _answer(
         for group, solver in zip(groups, solvers, strict=True):
             if solver.bound.prices_settled:
                 hour_values.update(zip(group.lines, map(tuple, solver.bound.prices.round(4).tolist()), strict=False))
-    return _Answer(solutions, bound, hour_values)
+                staff_prices.update({resource: solver.bound.prices[row] for resource, row in group.staff.items()})
+    return _Answer(solutions, bound, hour_values, staff_prices)
 
 
 def merge_buckets(parts: Sequence[Plan]) -> Plan:
@@ -111,6 +126,7 @@ def merge_buckets(parts: Sequence[Plan]) -> Plan:
         weekly_cost=sum(part.weekly_cost for part in parts),
         weekly_lower_bound=sum(part.weekly_lower_bound for part in parts),
         hour_values={line: values for part in parts for line, values in part.hour_values.items()},
+        resource_values={resource: values for part in parts for resource, values in part.resource_values.items()},
     )
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lotline.solving.kernels import inline_kernel, inner_kernel, kernel
-from lotline.solving.weekly.costs import add_load
+from lotline.solving.weekly.costs import add_load, hour_price
 from lotline.solving.weekly.grid import CLEARED, SHORT, STATES, STILL_SHORT, Grid, most_levels
 from lotline.solving.weekly.landing import waste_prices
 from lotline.solving.weekly.market import (
@@ -20,11 +20,15 @@ from lotline.solving.weekly.market import (
     charge_storage,
     choose_shifts,
     note_purchases,
+    price_of,
     span_of,
 )
 from lotline.solving.weekly.pieces import IMPOSSIBLE, NEVER
 from lotline.solving.weekly.problem import BOUGHT, Floats, Ints, Problem, Sources, Stocks
 from lotline.solving.weekly.waiting import is_fresh_start
+
+STAFF_TERMS = 2  # of a source's crews and tools, how many are charged in full; any others go at their present price
+OFFER = 4 + 2 * STAFF_TERMS
 
 
 class Course(NamedTuple):
@@ -41,21 +45,24 @@ class Scratch(NamedTuple):
     by_state: Floats  # [week + 1, state, level] at the end of the week before
     before: Floats  # [week, source + 1, level] having used the product's earlier sources, or none
     used: Floats  # [week, source + 1, level] having used at least one of them
-    offers: Floats  # [week, source, 4] see `_make_offer`
+    offers: Floats  # [week, source, OFFER] see `_make_offer`
     purchases: Floats  # [week, 2] see `note_purchases`
     waiting: Floats  # [level] what a week costs in the state STILL_SHORT, as the cheapest way there has it
 
 
 def make_scratch(problem: Problem) -> Scratch:
     weeks, stages, levels = problem.weeks, np.diff(problem.sources.first).max() + 1, most_levels(problem)
-    shapes = [(weeks + 1, STATES, levels), *2 * [(weeks, stages, levels)], (weeks, stages, 4), (weeks, 2), (levels,)]
+    shapes = [(weeks + 1, STATES, levels), *2 * [(weeks, stages, levels)], (weeks, stages, OFFER)]
+    shapes += [(weeks, 2), (levels,)]
     return Scratch._make(map(np.empty, shapes))
 
 
 @inner_kernel
 def _make_offer(sources: Sources, source: int, week: int, market: Market, noise: float, offer: Floats) -> None:
-    """q lots cost offer[0] + offer[1]·q + max(0, offer[2] + offer[3]·q)²."""
+    """q lots cost offer[0] + offer[1]·q + max(0, offer[2] + offer[3]·q)², and such a square for each later pair."""
     line = sources.line[source]
+    for term in range(4, OFFER):
+        offer[term] = 0.0
     offer[0], offer[1], offer[2], offer[3] = sources.setup_cost[source], sources.lot_cost[source], 0.0, 0.0
     if line != BOUGHT:
         stiffness = market.stiffness[line, week]
@@ -63,7 +70,35 @@ def _make_offer(sources: Sources, source: int, week: int, market: Market, noise:
         offer[0] -= (max(0.0, price) * scale) ** 2
         offer[2] = (price + stiffness * sources.setup_hours[source]) * scale
         offer[3] = stiffness * sources.lot_hours[source] * scale
-        offer[0] += noise * (sources.setup_cost[source] + market.prices[line, week] * sources.setup_hours[source])
+        hour = hour_price(sources, source, week, market.prices)
+        offer[0] += noise * (sources.setup_cost[source] + hour * sources.setup_hours[source])
+        _charge_staff(sources, source, week, market, offer)
+
+
+@inline_kernel
+def _charge_staff(sources: Sources, source: int, week: int, market: Market, offer: Floats) -> None:
+    for n in range(sources.staff.shape[1]):
+        row, amount = sources.staff[source, n], sources.staff_amount[source, n]
+        stiffness, price = market.stiffness[row, week], price_of(market, row, week)
+        if n >= STAFF_TERMS:
+            offer[0] += max(0.0, price) * amount * sources.setup_hours[source]
+            offer[1] += max(0.0, price) * amount * sources.lot_hours[source]
+        elif amount > 0:
+            scale = (2 * stiffness) ** -0.5
+            offer[0] -= (max(0.0, price) * scale) ** 2
+            offer[4 + 2 * n] = (price + stiffness * amount * sources.setup_hours[source]) * scale
+            offer[5 + 2 * n] = stiffness * amount * sources.lot_hours[source] * scale
+
+
+@inline_kernel
+def _staff_charge(offer: Floats | tuple[float, ...], lots: float) -> float:
+    first, second = max(offer[4] + offer[5] * lots, 0.0), max(offer[6] + offer[7] * lots, 0.0)
+    return first * first + second * second
+
+
+@inline_kernel
+def _staff_slope(offer: Floats, lots: float) -> float:
+    return 2 * (offer[5] * max(offer[4] + offer[5] * lots, 0.0) + offer[7] * max(offer[6] + offer[7] * lots, 0.0))
 
 
 @inner_kernel
@@ -72,16 +107,20 @@ def _step_up(
 ) -> None:
     """Lower `out` to the cost of each level by one more supply."""
     fixed, per_lot, base, steep = offer[0], offer[1], offer[2], offer[3]
+    staffed = offer[5] > 0
+    terms = (fixed, per_lot, base, steep, offer[4], offer[5], offer[6], offer[7])  # in registers, for a vectorised loop
+    flattest = per_lot + 2 * steep * max(base, 0.0) + _staff_slope(offer, 0.0)
     begin = end = window[0]
     highest, one = levels[window[1] - 1], np.uint64(1)
     for origin in range(np.uint64(window[0]), np.uint64(window[1] - 1)):
         start, cost = levels[origin], before[origin] + fixed
         # A supply's cost is convex, so skip an origin where the next one up or down is better for every target.
-        flattest = per_lot + 2 * steep * max(base, 0.0)
         beaten = (least <= 1) & (before[origin + one] - before[origin] <= flattest * (levels[origin + one] - start))
         if origin > window[0]:
             span, gain = highest - levels[origin - one], before[origin] - before[origin - one]
-            steepest = per_lot + 2 * steep * max(base + steep * span, 0.0)
+            steepest = (
+                per_lot + 2 * steep * max(base + steep * span, 0.0) + (_staff_slope(offer, span) if staffed else 0.0)
+            )
             beaten |= (span <= most) & (gain > steepest * (start - levels[origin - one]))
         if beaten | (cost > IMPOSSIBLE):
             continue
@@ -93,6 +132,8 @@ def _step_up(
             lots = levels[target] - start
             charge = max(base + steep * lots, 0.0)
             value = cost + per_lot * lots + charge * charge
+            if staffed:
+                value += _staff_charge(terms, lots)
             out[target] = value if value < out[target] else out[target]
 
 
@@ -193,7 +234,7 @@ def _trace_supply(
             step = levels[level] - levels[origin]
             if sources.least[source, week] <= step <= sources.most[source, week]:
                 value = scratch.before[week, stage, origin] + offer[0] + offer[1] * step
-                value += max(0.0, offer[2] + offer[3] * step) ** 2
+                value += max(0.0, offer[2] + offer[3] * step) ** 2 + _staff_charge(offer, step)
                 if value < best:
                     best, best_origin = value, origin
         if best_origin != level:

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotline.solving.schedule.group import Group
+from lotline.solving.schedule.search.roster_arrays import Staff, encode_holds, encode_staff
 from lotline.solving.schedule.track import Block, Track
 
 Records = NDArray[Any]
@@ -71,6 +72,8 @@ DIAL = _record(
     debts="i8",
     drawn="i8",
     limited="?",  # whether there is a storage limit
+    folding="?",  # whether drafts flow around the times in which their lines lack crews or tools
+    unfolded="?",  # whether the move has taken any of those
 )
 
 
@@ -91,6 +94,7 @@ class Shop(NamedTuple):
     demand: NDArray[np.float64]  # [product, count, class]
     first_use: NDArray[np.int64]  # [product + 1] its rows in `uses`
     uses: Records
+    staff: Staff
 
 
 class Work(NamedTuple):
@@ -108,6 +112,9 @@ class Work(NamedTuple):
     scratch: NDArray[np.float64]
     spare: Records  # [component, day]
     drawn: NDArray[np.int64]  # the components whose use a move changes
+    held: NDArray[np.float64]  # [row, slot] of crews and tools
+    slots: Records
+    closed: NDArray[np.bool_]  # [row, stretch]
 
 
 class Encoding:
@@ -142,13 +149,14 @@ class Encoding:
             demand=stock.demand,
             first_use=np.cumsum([0, *map(len, uses)], dtype=np.int64),
             uses=np.array([use for own in uses for use in own], USE),
+            staff=encode_staff(group.roster, self._tracks, width),
         )
 
     def new_work(self, seed: int) -> Work:
         stock, lines = self.group.stock, len(self._tracks)
         longest = max(len(blocks) for blocks in self.group.schedule.values())
         places = 2 * longest + max(len(track.products) * (track.weeks + 1) for track in self._tracks)
-        places += 4 * len(self._tracks[0].days) + SPARE_PLACES
+        places += 4 * len(self._tracks[0].days) + SPARE_PLACES + self.shop.staff.sizes["stretches"].max()
         products, counts = np.zeros(len(stock.row), PRODUCT), np.zeros(len(stock.counts), COUNT)
         for name in ("holding", "shortfall", "unit_cost", "space"):
             products[name] = getattr(stock, name)
@@ -171,7 +179,10 @@ class Encoding:
         components = self.group.components
         spare, drawn = np.zeros(components.room.shape, SPARE), np.zeros(len(components.rows), np.int64)
         spare["left"] = components.room - components.used(self.group.schedule)
-        return Work(runs, heads, products, cells, counts, dial, debts, focus, touched, scratch, spare, drawn)
+        schedule = {line: self.group.schedule[line] for line in self.group.tracks}
+        closed = np.zeros((len(heads), self.shop.staff.edges.shape[1]), dtype=bool)
+        staff = *encode_holds(self.group.roster, schedule, len(heads)), closed
+        return Work(runs, heads, products, cells, counts, dial, debts, focus, touched, scratch, spare, drawn, *staff)
 
     def schedule(self, runs: Records, heads: Records) -> dict[str, list[Block]]:
         return {

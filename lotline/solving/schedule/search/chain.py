@@ -7,7 +7,7 @@ import numpy as np
 
 from lotline.solving.budget import Meter
 from lotline.solving.schedule.search.arrays import Encoding, Work
-from lotline.solving.schedule.search.steps import ALL_MOVES, CLOSE_GAP, RECOUNT, make_moves
+from lotline.solving.schedule.search.steps import ALL_MOVES, CLOSE_GAP, RECOUNT, STAFFED_MOVES, make_moves
 from lotline.solving.schedule.track import Block
 
 SLICE_SECONDS = 0.01  # between looks at the clock
@@ -26,6 +26,8 @@ class Chain:
         self.usable = np.flatnonzero((lines["end"] > lines["free_from"]) & (lines["items"] > 0))
         self._clutter_cost = self._dial["clutter_cost"] = CLUTTER * group.small_cost
         self._cost_everything()
+        self._dial["folding"] = encoding.shop.staff.sizes["stretches"].any()
+        self._moves = STAFFED_MOVES if self._dial["folding"] else ALL_MOVES
         self.best, self.best_cost, self.best_money = self._snapshot(), self.cost(), self.money()
 
     def money(self) -> float:
@@ -42,14 +44,14 @@ class Chain:
         began, slice_seconds = meter.spent(), min(SLICE_SECONDS, seconds / LEAST_SLICES)
         while (spent := meter.spent() - began) < seconds and meter.left():
             self._heat(hot * (cold / hot) ** (spent / seconds))
-            make_moves(self.encoding.shop, self.work, ALL_MOVES, 1 + int(slice_seconds / self._move_seconds()))
+            make_moves(self.encoding.shop, self.work, self._moves, 1 + int(slice_seconds / self._move_seconds()))
             meter.charge(slice_seconds)
             self._keep_if_best()
 
     def return_to(self, other: "Chain") -> None:
         """Go on from the best that a chain of the same group has seen."""
         self.best, self.best_cost, self.best_money = other.best, other.best_cost, other.best_money
-        for name in ("runs", "heads", "products", "cells", "counts", "spare"):
+        for name in ("runs", "heads", "products", "cells", "counts", "spare", "held", "slots"):
             getattr(self.work, name)[...] = getattr(other.best, name)
 
     def tidy_schedule(self) -> dict[str, list[Block]]:
@@ -75,7 +77,8 @@ class Chain:
     def _move_seconds(self) -> float:
         """The nominal time of a move."""
         runs = self.work.heads["size"][self.usable].sum() / max(1, len(self.usable))
-        return 1e-9 * (400 + 16 * runs + 12 * len(self.work.counts))
+        slots = self.encoding.shop.staff.sizes["slots"].mean()
+        return 1e-9 * (400 + 16 * runs + 12 * len(self.work.counts) + 20 * slots)
 
     def _keep_if_best(self) -> None:
         if (cost := self.cost()) < self.best_cost:

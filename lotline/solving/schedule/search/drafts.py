@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numba
 
-from lotline.model.tolerances import SECOND_NOISE
 from lotline.solving.kernels import inline_kernel, inner_kernel
 from lotline.solving.schedule.search.arrays import DEBTS, DRAFTS, FIXED, FREE, Record, Records, Shop, Work
 from lotline.solving.schedule.search.dice import below, chance, uniform
+from lotline.solving.schedule.search.standing import fold, seconds_for
 
 
 class Draft(NamedTuple):
@@ -30,16 +30,19 @@ def view(shop: Shop, work: Work, row: int) -> Draft:
 @numba.njit(inline="always")
 def open_draft(shop: Shop, work: Work, line: int) -> Draft:
     """The draft of a line, begun now unless the move has begun it already."""
-    return view(shop, work, _draft_row(work.runs, work.heads, work.dial[0], line))
+    return view(shop, work, _draft_row(shop, work, line))
 
 
 @inline_kernel
-def _draft_row(runs: Records, heads: Records, dial: Record, line: int) -> int:
+def _draft_row(shop: Shop, work: Work, line: int) -> int:
+    heads, dial = work.heads, work.dial[0]
     first = len(heads) - 1 - DRAFTS
     for row in range(first, first + dial.drafts):
         if heads[row].line == line:
             return row
-    copy_row(runs, heads, line, first + dial.drafts)
+    copy_row(work.runs, heads, line, first + dial.drafts)
+    if dial.folding:
+        fold(shop, work, first + dial.drafts)
     dial.drafts += 1
     return first + dial.drafts - 1
 
@@ -49,11 +52,6 @@ def copy_row(runs: Records, heads: Records, source: int, target: int) -> None:
     heads[target] = heads[source]
     for place in range(heads[source].size + 2):
         runs[target, place] = runs[source, place]
-
-
-@inline_kernel
-def seconds_for(route: Record, lots: int) -> int:
-    return max(1, int(lots * route.pace + SECOND_NOISE))
 
 
 @inline_kernel

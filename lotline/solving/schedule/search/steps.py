@@ -11,10 +11,12 @@ from lotline.solving.schedule.search.arrays import DEBTS, DRAFTS, FIXED, FREE, S
 from lotline.solving.schedule.search.components import take_components
 from lotline.solving.schedule.search.costing import book_draft, close_books, cost_products, fits_store, time_draft
 from lotline.solving.schedule.search.dice import below, chance, uniform
-from lotline.solving.schedule.search.drafts import cut, join_runs, open_draft, view
+from lotline.solving.schedule.search.drafts import cut, join_runs, open_draft, place_at, view
+from lotline.solving.schedule.search.handover import hand_over
+from lotline.solving.schedule.search.standing import close_roster, unfold_drafts
 
 # Moves up to CLOSE_GAP may take a held run; the others change quantities.
-RECOUNT, ADD, RELOCATE, REORDER, SHIFT, CLOSE_GAP, RESIZE, DROP, TRANSFER, SPLIT, REPLACE, SWAP = range(12)
+RECOUNT, ADD, RELOCATE, REORDER, SHIFT, CLOSE_GAP, RESIZE, DROP, TRANSFER, SPLIT, REPLACE, SWAP, HAND_OVER = range(13)
 _SHARES = {
     ADD: 5,
     RELOCATE: 22,
@@ -29,6 +31,7 @@ _SHARES = {
     SWAP: 9,
 }
 ALL_MOVES = np.repeat(list(_SHARES), list(_SHARES.values()))
+STAFFED_MOVES = np.r_[ALL_MOVES, np.repeat(HAND_OVER, 15)]
 
 
 @kernel
@@ -42,6 +45,8 @@ def make_moves(shop: Shop, work: Work, kinds: NDArray[np.int64], count: int) -> 
             accept = _rise(shop, work) <= -dial.temperature * math.log(1 - uniform(dial))
             accept = accept and (not dial.limited or fits_store(work))
             accept = accept and (not len(work.spare) or take_components(shop, work))
+        if dial.unfolded:
+            close_roster(shop, work, accept)
         close_books(work, accept)
 
 
@@ -54,6 +59,13 @@ def _propose(shop: Shop, work: Work, kind: int) -> bool:
     if kind == ADD:
         return moves.add_run(shop, work, draft)
     place = 1 + below(dial, draft.head.size)
+    if kind == HAND_OVER:
+        moment = hand_over(shop, work)
+        if moment < 0 or draft.head.over or chance(dial, 0.6):
+            return moment >= 0
+        # Another move at that place may make use of what the line has got.
+        place = place_at(draft, float(moment)) - below(dial, 2)
+        kind = RELOCATE + below(dial, HAND_OVER - RELOCATE)
     hold = draft.runs[place].hold
     if hold == FIXED or (hold != FREE and kind > CLOSE_GAP):
         return False
@@ -94,8 +106,11 @@ def _rise(shop: Shop, work: Work) -> float:
     """What the drafts would add to the cost; infinite where one breaks a rule."""
     dial, rise = work.dial[0], 0.0
     for row in range(len(shop.lines), len(shop.lines) + dial.drafts):
+        join_runs(view(shop, work, row))
+    if dial.folding and not unfold_drafts(shop, work):
+        return math.inf
+    for row in range(len(shop.lines), len(shop.lines) + dial.drafts):
         draft = view(shop, work, row)
-        join_runs(draft)
         if not time_draft(shop, work, draft):
             return math.inf
         new, old = draft.head, work.heads[draft.head.line]

@@ -46,6 +46,7 @@ class Findings:
     unplanned: list[str] = field(default_factory=list)  # the items that were left out of the last list of orders
     marks: dict[str, list[str]] = field(default_factory=dict)  # by list: each `Mark` that its last file had
     output: list[int] = field(default_factory=list)  # ids of the night's `ImpliedOutput`
+    inspects: bool = False  # its stock list has shown stock in inspection, so what it does not mark is released
 
     def next_night(self) -> "Findings":
         return Findings(
@@ -54,6 +55,7 @@ class Findings:
             true_books=self.true_books,
             as_planned=self.as_planned,
             mixed=self.mixed,
+            inspects=self.inspects,
             unplanned=self.unplanned,
             marks=self.marks,
         )

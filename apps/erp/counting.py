@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from apps.erp.context import SnapshotContext
+from apps.erp.night import Night
 from apps.operations.models import Output
-from apps.plant import ledger, presumed, state, stock
+from apps.plant import ledger, state, stock
 from apps.plant.fields import tidy
 from apps.plant.models import Component, Drawdown, Movement, Stock
 from apps.plant.stores import Row
@@ -16,7 +18,6 @@ from apps.plant.stores import batches as chunks
 from lotline.model import batches
 from lotline.model.batches import UNDATED, Batches
 from lotline.model.messages import say
-from lotline.model.stock_counts import StockCount
 from lotline.tables import Level
 from lotline.tables.faults import some
 
@@ -24,25 +25,20 @@ Kind = Movement.Kind
 SIGNS: dict[str, int] = {Kind.OUTPUT: 1, Kind.RECEIPT: 1, Kind.SHIPMENT: -1, Kind.CORRECTION: -1, Kind.UNSHIPPED: 1}
 
 
-def made_until(as_of: datetime) -> Mapping[str, Batches]:
-    return presumed.made_until(as_of)
-
-
-def count(
-    context: SnapshotContext, rows: Sequence[Row], made: Mapping[str, Batches], first: bool, user: Any, note: str
-) -> None:
+def count(context: SnapshotContext, night: Night, first: bool, user: Any, note: str) -> None:
     """A count taken here after the snapshot's moment stands. Before the `first` snapshot, only one that was typed in:
     a file's figures are dated by their upload, and may be of any age.
     """
     as_of = context.as_of
-    tells = (any(row.released for row in rows), any(row.expires for row in rows))
-    listing = StockCount(as_of.date(), state.today(), *tells, made)
+    context.findings.inspects |= night.has_inspection
     held = stock.by_product()
     counted_at = dict(Stock.objects.values_list("product__code", "counted_at"))
-    since = _moved_since(context, listing.presumed)
+    since = _moved_since(context, night.presumed)
     later = since.counted | {product for product, at in counted_at.items() if at and at > as_of and not first}
     kept = later.union(context.spared.get("stock", ()))
-    listed = batches.by_product(rows)
+    listed = batches.by_product(night.lists["stock"])
+    listing = night.stock_count(as_of.date(), state.today(), by_place=context.findings.inspects)
+    listing = replace(listing, presumed=_with_deliveries(context, night.presumed, held, listed))
     found = {}
     for code, product in context.plant.product.items():
         if code not in kept:
@@ -61,7 +57,7 @@ def count(
         )
         if last_count is None or last_count <= as_of:
             # Of all batches together, so that stock which the laboratory releases has neither come nor gone.
-            made_units = max(0.0, tidy(batches.total(listing.presumed.get(code, {}))))
+            made_units = max(0.0, tidy(batches.total(night.presumed.get(code, {}))))
             fall = batches.total(before) - batches.total(since.entered[code]) + made_units - batches.total(own)
             context.findings.balances[code] = tidy(fall), made_units
     if later:
@@ -69,6 +65,21 @@ def count(
             "These were counted here after the snapshot, and keep that count: %(rows)s.", rows=some(sorted(later))
         )
         context.warn(cause, "stock", Level.NOTE)
+
+
+def _with_deliveries(
+    context: SnapshotContext, made: Mapping[str, Batches], held: Mapping[str, Batches], listed: Mapping[str, Batches]
+) -> dict[str, Batches]:
+    """The presumed output, and the receipts that have left the list: those that were due, or that the stock shows."""
+    day = context.as_of.date()
+    new = dict(made)
+    for receipt in context.findings.receipts:
+        code = receipt.product
+        rise = batches.total(listed.get(code, {})) - batches.total(held.get(code, {}))
+        if code in context.plant.product and (receipt.due <= day or rise >= receipt.quantity):
+            dates = batches.made_on(context.plant.product[code], day)
+            new[code] = batches.added(new.get(code, {}), {dates: receipt.quantity})
+    return new
 
 
 class _Since(NamedTuple):

@@ -1,14 +1,12 @@
 """A snapshot's lists, and what each is the whole truth about. That depends on earlier nights."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from apps.erp import selectors
 from apps.erp.context import Findings
 from lotline.importing import Export
-from lotline.model.batches import Batches
 from lotline.model.messages import say
 from lotline.model.plant import Plant
 from lotline.tables import Level
@@ -19,7 +17,6 @@ ONE_NIGHT = timedelta(hours=6)  # lists that are sent one by one within this tim
 
 @dataclass
 class Night(Export):
-    made: Mapping[str, Batches] = field(default_factory=dict)  # see `counting.made_until`
     mixed: set[str] = field(default_factory=set)  # the lists that were taken out of the products' lists
     spared: dict[str, set[str]] = field(
         default_factory=lambda: defaultdict(set)

@@ -20,6 +20,7 @@ from apps.imports import selectors as uploads
 from apps.imports.effects import UploadEffect
 from apps.imports.models import Upload
 from apps.operations.models import SafetyStockOverride
+from apps.plant import presumed
 from apps.plant.models import Stock
 from apps.plant.state import mark_changed
 from apps.plant.stores import Row
@@ -56,7 +57,7 @@ def read(upload: Upload, source: Source, plant: Plant, progress: Progress) -> Ni
         upload.options["as_of"] = moment.isoformat()
     night.take_components(plant, upload.as_of)
     if "stock" in night.lists:
-        night.made = counting.made_until(upload.as_of)
+        night.presumed = presumed.made_until(upload.as_of)
     return night
 
 
@@ -196,7 +197,7 @@ def _take(
         elif name == "receipts":
             context.findings.receipts = closures
     if "stock" in lists:
-        counting.count(context, lists["stock"], night.made, "stock" not in latest, user, upload.name[:100])
+        counting.count(context, night, "stock" not in latest, user, upload.name[:100])
     if "components" in lists:
         counting.count_components(context, lists["components"], "components" not in latest)
     for product in lost_sight_of:  # its stock has gone to the other code, and not to a customer

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from apps.imports import past_forecasts, previews, removed_rows
-from apps.plant import counts
+from apps.plant import counts, presumed
 from apps.plant.models import Stock
 from apps.plant.staging import Staged
 from apps.plant.state import data_version, mark_changed, now, tables_changed_since
@@ -65,6 +65,7 @@ def set_against(update: Update, plant: Plant, version: int) -> UploadEffect:
     effect = UploadEffect(update, plant, version)
     if errors(update.contents.faults):
         return effect
+    _presume(update)
     effect.tables.update(_less_carried_bookings(update, update.applied_to(plant)))
     after = once_written(plant, effect.tables)
     update.check(after)
@@ -90,6 +91,7 @@ def brought_up_to_date(effect: UploadEffect) -> UploadEffect:
     if not changed <= LIVE or effect.tables.keys() - update.rows.keys() or _removes_codes(effect):
         return set_against(update, *versioned_plant())
     plant = effect.before = effect.before.replace(**{name: STORES[name].read() for name in changed})
+    _presume(update)
     again = {name: update.merged(name, update.rows[name], plant) for name in changed & effect.tables.keys()}
     again = _less_carried_bookings(update, again)
     effect.tables.update(again)
@@ -127,6 +129,11 @@ def write(effect: UploadEffect, user: Any, note: str) -> None:
     effect.count_notes = [] if before is None else counts.changed_since(before)
     if recounted:
         mark_changed("stock")  # no figure need differ, yet less output is presumed
+
+
+def _presume(update: Update) -> None:
+    if "stock" in update.rows:
+        update.presumed = presumed.made_until(now())
 
 
 def _less_carried_bookings(update: Update, tables: dict[str, Sequence[Any]]) -> dict[str, Sequence[Any]]:

@@ -17,6 +17,7 @@ from lotline.model.messages import say
 from lotline.model.plant import Plant
 from lotline.model.records import Component, ComponentReceipt, Customer
 from lotline.model.shelf import totals
+from lotline.model.stock_counts import IN_INSPECTION
 from lotline.tables.checks.values import bad_values
 from lotline.tables.codes import CodeList, suggesting
 from lotline.tables.declaration import ALL_TABLES
@@ -57,6 +58,7 @@ def read_export(
     _part_components(export, plant)
     _add_customers(export, plant)
     known = with_rows(export.known(plant), dict(export.lists, components=export.known(plant).components))
+    known = known.replace(stock=tuple(row for row in known.stock if row.released != IN_INSPECTION))  # no date yet
     contents.place(bad_values(known, only=export.lists), known)
     _date_the_undated(export, plant)
     complete_demand(export, plant, kept)
@@ -98,10 +100,11 @@ def _part_components(export: Export, plant: Plant) -> None:
     for name in MIXED.keys() & export.lists.keys() if components else ():
         theirs = [row for row in export.lists[name] if row.product in components]
         export.lists[name] = [row for row in export.lists[name] if row.product not in components]
-        if name == "stock":
-            blocked = {code: 0.0 for (code,) in export.ended(name) if code in components}
+        if name == "stock":  # a component has no release, so what is in inspection is left out
+            blocked = {code: 0.0 for code, *_ in (*export.ended(name), *theirs) if code in components}
             rows: list[Any] = [
-                components[code]._replace(stock=units) for code, units in (blocked | totals(theirs)).items()
+                components[code]._replace(stock=units)
+                for code, units in (blocked | totals(row for row in theirs if row.released != IN_INSPECTION)).items()
             ]
         else:
             rows = [ComponentReceipt(row.product, row.date, row.quantity, row.reference) for row in theirs]

@@ -9,6 +9,8 @@ from lotline.importing.files.sources import Source
 from lotline.importing.options import Options
 from lotline.model.messages import say
 from lotline.model.plant import Plant
+from lotline.model.records import Stock
+from lotline.model.stock_counts import IN_INSPECTION, StockCount
 from lotline.tables.checks.advice import warnings
 from lotline.tables.checks.rules import broken_rules
 from lotline.tables.declaration import TABLES
@@ -39,6 +41,7 @@ def read_whole(source: Source, options: Options, report: Report | None = None) -
         contents.say(say("The table has no rows."), "products", Level.ERROR)
     plant = with_rows(Plant(), {n: rows for n, rows in contents.tables.items() if n not in ("forecasts", "history")})
     plant = _with_demand(contents, plant)
+    plant = plant.replace(stock=_with_release_dates(plant.stock, plant))
     contents.place(broken_rules(plant, contents.unsound & {"routings"}), plant)
     contents.require_sound()
     if report:
@@ -59,6 +62,8 @@ def read_table(
         getattr(_with_demand(contents, plant), table) if table in ("forecasts", "history") else contents.tables[table]
     )
     contents.require_sound()
+    if table == "stock":
+        rows = _with_release_dates(rows, plant)
     if report:
         for fault in contents.faults:
             report(fault)
@@ -77,6 +82,16 @@ def read_rows(
         name: [(s.block.rows[index] + 1, row) for s in sheets if s.block for index, row in s.records.items()]
         for name, sheets in contents.sheets.items()
     }
+
+
+def _with_release_dates(rows: Sequence[Stock], plant: Plant) -> tuple[Stock, ...]:
+    """Stock in inspection waits its product's release days, from the plant's first day."""
+    inspected = [row for row in rows if row.released == IN_INSPECTION]
+    if not inspected:
+        return tuple(rows)
+    today = plant.calendar.first_day
+    dated = StockCount(today, today, tells_holds=True).dated_rows(inspected, {}, plant.product)
+    return (*(row for row in rows if row.released != IN_INSPECTION), *dated)
 
 
 def _with_demand(contents: Contents, plant: Plant) -> Plant:

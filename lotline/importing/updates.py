@@ -1,8 +1,8 @@
 """Bringing a file into a plant that already exists: which rows it replaces, and which it leaves."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from operator import itemgetter
 from typing import Any
@@ -11,10 +11,14 @@ from lotline.importing.completion import complete_forecasts, complete_history, w
 from lotline.importing.contents import Contents, Progress, open_contents, read_contents
 from lotline.importing.files.sources import Source
 from lotline.importing.options import Options
+from lotline.importing.rows.inspection import tells_holds
+from lotline.model.batches import Batches, by_product
 from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
 from lotline.model.records import Forecast, History, Stock
 from lotline.model.settings import ASKED
+from lotline.model.shelf import totals
+from lotline.model.stock_counts import IN_INSPECTION, StockCount
 from lotline.tables import limits
 from lotline.tables.checks.advice import unused_rules, warning
 from lotline.tables.checks.rules import broken_rules
@@ -44,6 +48,7 @@ class Update:
     rows: dict[str, list[Any]] = field(default_factory=dict)  # what the file gives, by table
     replaced: set[str] = field(default_factory=set)  # the tables of which it gives all
     is_stock_export: bool = False  # the file is the stock table, just as it was downloaded
+    presumed: Mapping[str, Batches] = field(default_factory=dict)  # output that a count of stock would find
 
     def applied_to(self, plant: Plant) -> dict[str, Sequence[Any]]:
         """All the rows of each table that the file touches."""
@@ -108,6 +113,8 @@ class Update:
         if name == "forecasts":
             kept = [] if name in self.replaced else _forecasts_beside(rows, plant)
             return kept + [row for row in rows if row.quantity is not None]
+        if name == "stock":
+            rows = self._dated(rows, plant)
         if name in self.replaced:
             return self._with_answers(rows, plant) if name == "settings" else rows
         if name == "history":
@@ -118,6 +125,26 @@ class Update:
         key = itemgetter(0) if name in _BY_OWNER else itemgetter(0, 1, 2) if name == "shipments" else table.key_of
         given = set(map(key, rows)) | (self.ended(name) if name in _OPEN_LISTS else set())
         return [row for row in stored if key(row) not in given] + rows
+
+    def stock_count(self, day: date, today: date, by_place: bool = True) -> StockCount:
+        """How to read its stock, as counted on `day`. With `by_place`, a status or a location would show a hold."""
+        layouts = [sheet.log.layout for sheet in self.contents.sheets.get("stock", ())]
+        holds = self.has_inspection or tells_holds(layouts, by_place)
+        return StockCount(day, today, holds, any("expires" in layout.places for layout in layouts), self.presumed)
+
+    @property
+    def has_inspection(self) -> bool:
+        return any(row.released == IN_INSPECTION for row in self.contents.tables.get("stock", ()))
+
+    def _dated(self, rows: list[Stock], plant: Plant) -> list[Stock]:
+        today = plant.calendar.first_day
+        count = self.stock_count(today, today)
+        if self.contents.is_plant:  # where it has the stored figure, it may be no count
+            held = totals(plant.stock)
+            differing = {code for code, units in totals(rows).items() if units != held.get(code)}
+            count = replace(count, presumed={code: self.presumed[code] for code in differing & self.presumed.keys()})
+        products = plant.product | {row.product: row for row in self.rows.get("products", ())}
+        return count.dated_rows(rows, by_product(plant.stock), products)
 
     def _with_answers(self, settings: list[Any], plant: Plant) -> list[Any]:
         """The file's settings, in which a blank leaves an answer as it is. Another plant's answers are not kept."""

@@ -38,7 +38,8 @@ class StockCount:
     def dated(self, product: Product, counted: Batches, known: Batches) -> Batches:
         """One product's counted batches, with all their dates."""
         presumed = batches.changed(self.presumed.get(product.product, {}))
-        if {*counted, *known, *presumed} <= {UNDATED}:
+        tells_all = self.tells_holds and self.tells_expiry and all(row.released != IN_INSPECTION for row in counted)
+        if tells_all or {*counted, *known, *presumed} <= {UNDATED}:
             return counted
         expected = batches.added(known, presumed)
         expected = batches.added(expected, batches.negated(self._scrap(counted, expected, presumed)))

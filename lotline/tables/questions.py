@@ -45,7 +45,13 @@ QUESTIONS = {
         {"history": say("They are actual demand: read them as history"), "forecasts": say("They are forecasts")},
     ),
     "rows": Question(
-        say("Rows with"), {"keep": say("Count these rows"), "skip": say("Leave these rows out")}, each=True
+        say("Rows with"),
+        {
+            "keep": say("Count these rows"),
+            "skip": say("Leave these rows out"),
+            "hold": say("Count these rows as stock in inspection"),
+        },
+        each=True,
     ),
     "columns": Question(say("Column"), {"ignore": say("Ignore")}, each=True),  # or the role that it is to have
     "units": Question(say("Base units in one"), {}, each=True),

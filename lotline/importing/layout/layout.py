@@ -29,6 +29,7 @@ class Layout:
     guessed: bool = False  # nothing but its headings, or a vague name, says which table it is
     answers: Answers = field(default_factory=dict)  # what a person has said, now or of these headings before
     asked: dict[tuple[str, str], Asked] = field(default_factory=dict)  # what reading it needed to know
+    inspected: set[int] = field(default_factory=set)  # rows whose status or location shows stock in inspection
 
     @cached_property
     def headings(self) -> list[Cell]:

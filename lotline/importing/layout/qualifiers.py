@@ -7,7 +7,18 @@ from lotline.importing.files.grid import Cell, shown
 from lotline.importing.layout.header import is_number
 from lotline.importing.layout.layout import Layout
 from lotline.importing.layout.roles import OPEN_LISTS, QUANTITIES, figure_of
-from lotline.importing.vocabulary import heading_words, measure_named, quantity_named, spellings, statuses, unit_named
+from lotline.importing.vocabulary import (
+    heading_words,
+    is_money,
+    measure_named,
+    quantity_named,
+    spellings,
+    statuses,
+    unit_named,
+)
+from lotline.importing.vocabulary.headings import FREE_STOCK
+from lotline.importing.vocabulary.inspection import is_inspection
+from lotline.importing.vocabulary.quantities import UNRELATED
 from lotline.importing.vocabulary.values import CHOICES
 from lotline.tables.names import Suggester, fold
 
@@ -57,6 +68,20 @@ def settle_quantities(layout: Layout) -> None:
             places["base_quantity"] = place
     if "forecast" in places:  # a base quantity could be either figure's
         places.pop("base_quantity", None)
+    if layout.table.name == "stock":
+        _find_inspection(layout)
+
+
+def _find_inspection(layout: Layout) -> None:
+    """Beside stock that is said to be free, a quantity in inspection comes on top."""
+    read = layout.places.get("quantity")
+    if read is None or spellings(shown(layout.headings[read]))[1] not in FREE_STOCK:
+        return
+    for place in layout.unused():
+        heading = shown(layout.headings[place])
+        is_goods = not is_money(heading) and UNRELATED.isdisjoint(heading_words(heading))
+        if is_inspection(heading) and is_goods and layout.holds_figures(place):
+            layout.places.setdefault("inspection", place)
 
 
 def find_filters(layout: Layout) -> None:

@@ -27,12 +27,15 @@ QUANTITIES = {
     "delivered": say("Quantity delivered, to take off"),
     "cancelled": say("Quantity cancelled, to take off"),
     "held": say("Quantity blocked, to take off"),
+    "inspection": say("Quantity in inspection, on top"),
+    "inspection_part": say("Quantity in inspection, a part of it"),
     "returned": say("Quantity returned, to take off"),
     "base_quantity": say("Quantity in the base unit"),
     "base_open": say("Open quantity in the base unit"),
     "base_delivered": say("Quantity delivered, in the base unit"),
     "issued": say("Quantity that is negative when goods leave"),
 }
+_OF_STOCK = ("held", "inspection", "inspection_part")
 STAND_INS = ("open", "base_quantity", "base_open", "issued")  # each does in place of the quantity
 FILTERS = {  # several columns may have one of these
     "status": say("Status"),
@@ -84,8 +87,8 @@ def figure_of(table: Table) -> str:
 
 def _quantities(table: Table) -> list[str]:
     if table.name in OPEN_LISTS:
-        return [name for name in QUANTITIES if name not in ("held", "returned")]
-    return ["base_quantity", *(["held"] if table.name == "stock" else ["returned", "issued"])]
+        return [name for name in QUANTITIES if name not in (*_OF_STOCK, "returned")]
+    return ["base_quantity", *(_OF_STOCK if table.name == "stock" else ["returned", "issued"])]
 
 
 @cache

@@ -8,12 +8,13 @@ from lotline.importing.files.grid import shown
 from lotline.importing.layout.roles import OPEN_LISTS, QUANTITIES, figure_of, roles
 from lotline.importing.rows.block import Block
 from lotline.importing.rows.columns import ColumnReader
+from lotline.importing.rows.inspection import add_inspection_rows
 from lotline.importing.values.numbers import tidy
 from lotline.importing.vocabulary import quantity_named, unit_named
 from lotline.model.messages import Message, say
 
 Figures = dict[str, float | None]  # one row's, by role
-_LESS = ("delivered", "cancelled", "held")
+_LESS = ("delivered", "cancelled", "held", "inspection_part")
 _ALL_NEGATIVE = 3  # rows; fewer may well all be returns
 
 
@@ -21,6 +22,8 @@ def with_one_quantity(reader: ColumnReader, returns: Collection[int]) -> Block:
     """The block with what is open, in the base unit where the file gives that. `returns` are rows of the grid."""
     block, layout = reader.block, reader.layout
     assert layout.table
+    if layout.table.name == "stock":
+        add_inspection_rows(reader)
     figure = figure_of(layout.table)
     given = [role for role in (figure, "factor", *QUANTITIES) if role in block.cells]
     if not returns and QUANTITIES.keys().isdisjoint(given):

@@ -19,6 +19,7 @@ from lotline.importing.vocabulary import spellings
 from lotline.importing.vocabulary.values import ANY_WORDS, PERIOD_HEADINGS
 from lotline.model.messages import say
 from lotline.model.records import ANY
+from lotline.model.stock_counts import IN_INSPECTION
 from lotline.tables import limits
 from lotline.tables.codes import DEFINING, CodeList
 from lotline.tables.names import fold, words
@@ -142,6 +143,8 @@ class ColumnReader:
         return value
 
     def _cell(self, cell: Cell, column: Column) -> Any:
+        if column.name == "released" and cell == IN_INSPECTION:
+            return cell
         if column.refers:
             return self.code(cell, column)
         value = read_cell(cell, column, self.dialect)

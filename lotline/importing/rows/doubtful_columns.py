@@ -17,12 +17,12 @@ from lotline.importing.vocabulary import (
     statuses,
     unit_named,
 )
-from lotline.importing.vocabulary.headings import FORECAST_WORDS, UNRESTRICTED
+from lotline.importing.vocabulary.headings import FORECAST_WORDS, FREE_STOCK
+from lotline.importing.vocabulary.inspection import is_inspection
 from lotline.importing.vocabulary.units import CURRENCY_HEADINGS, UNIT_WORDS
 from lotline.model.messages import say
-from lotline.tables.names import fold, phrases
+from lotline.tables.names import fold
 
-_UNRESTRICTED = phrases(f"{UNRESTRICTED}, available, available qty, available quantity, available stock")
 _FEW = 12  # distinct values; a column with more is no status and no unit
 _SPARE = 100  # columns that are looked at
 
@@ -61,7 +61,7 @@ class DoubtfulColumns:
             or (parts & quantities.OTHERS and not parts & quantities.PROGRESS)
         ):
             return
-        if self.table == "stock" and parts & quantities.HELD:
+        if self.table == "stock" and (parts & quantities.HELD or is_inspection(heading)):
             self._held(place)
         elif self.read not in self.layout.settled and self._may_be_meant(heading, parts) and not self._restates(place):
             others = ["open", "delivered"] if self.table in OPEN_LISTS else []
@@ -95,7 +95,7 @@ class DoubtfulColumns:
         return whole and all(int(a) % int(b) == 0 < int(a) if int(b) else int(a) == 0 for a, b in pairs)
 
     def _is_unrestricted(self) -> bool:
-        return self.read is not None and spellings(self.log.heading(self.read))[1] in _UNRESTRICTED
+        return self.read is not None and spellings(self.log.heading(self.read))[1] in FREE_STOCK
 
     def _is_stated_outright(self) -> bool:
         """What was ordered does not change what a column says was shipped, sold or forecast."""
@@ -114,6 +114,11 @@ class DoubtfulColumns:
                     heading=names["heading"],
                 )
             )
+        elif is_inspection(names["heading"]):
+            cause = say(
+                "Is the stock in inspection under “%(heading)s” a part of “%(read)s”, or does it come on top?", **names
+            )
+            self.log.ask_of_column(place, ("inspection_part", "inspection", "ignore"), cause)
         else:
             cause = say("Is the stock under “%(heading)s” a part of “%(read)s”, to be taken off it?", **names)
             self.log.ask_of_column(place, ("held", "ignore", "closed"), cause)

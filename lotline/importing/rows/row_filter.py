@@ -8,11 +8,15 @@ from lotline.importing.layout.roles import OPEN_LISTS
 from lotline.importing.rows.log import SheetLog
 from lotline.importing.values.cells import DASHES
 from lotline.importing.vocabulary import is_currency, is_money, quantity_named, spellings, statuses
+from lotline.importing.vocabulary.inspection import is_inspection
 from lotline.importing.vocabulary.quantities import HELD
 from lotline.model.messages import Message, say
 from lotline.tables.names import fold, words
 
-KEEP, SKIP, RETURN = "keep", "skip", "return"
+KEEP = "keep"
+SKIP = "skip"
+RETURN = "return"
+HOLD = "hold"  # stock in inspection
 Verdict = str | None  # None: a person must say
 
 # What each kind of status means for a table. A kind that is not listed is asked about.
@@ -30,6 +34,7 @@ class RowFilter:
         self.table = self.layout.table.name
         self.ended: list[int] = []  # rows that are ours, and closed or blocked
         self.returns: set[int] = set()  # rows whose goods came back
+        self._choices = (KEEP, SKIP, HOLD) if self.table == "stock" else (KEEP, SKIP)
         self._knows_open = not self.layout.places.keys().isdisjoint(
             ("open", "base_open", "delivered", "base_delivered")
         )
@@ -58,7 +63,7 @@ class RowFilter:
         subjects = {cell: f"{heading.replace(':', '')}:{shown(cell)}" for cell in sorted(first, key=first.__getitem__)}
         verdicts = {cell: judge(place, shown(cell), len(first) == 1) for cell in subjects}
         verdicts = {
-            cell: self.log.answer("rows", subjects[cell], (KEEP, SKIP)) or known for cell, known in verdicts.items()
+            cell: self.log.answer("rows", subjects[cell], self._choices) or known for cell, known in verdicts.items()
         }
         unknown = [cell for cell, verdict in verdicts.items() if verdict is None]
         if len(unknown) > _MANY and place not in self.layout.settled:
@@ -71,12 +76,13 @@ class RowFilter:
             unknown = []
         for cell in unknown:
             cause = say("Do the rows with “%(value)s” under “%(heading)s” count?", value=shown(cell), heading=heading)
-            self.log.ask("rows", subjects[cell], (KEEP, SKIP), cause, first[cell], place)
+            self.log.ask("rows", subjects[cell], self._choices, cause, first[cell], place)
         judged = [verdicts.get(cell, KEEP) for cell in cells]
         self.returns.update(row for row, verdict in zip(self.rows, judged, strict=True) if verdict == RETURN)
+        self.layout.inspected.update(row for row, verdict in zip(self.rows, judged, strict=True) if verdict == HOLD)
         self._note(place, Counter(cell for cell, verdict in zip(cells, judged, strict=True) if verdict == SKIP), why)
         skipped = [row for row, verdict in zip(self.rows, judged, strict=True) if verdict == SKIP]
-        self.rows = [row for row, verdict in zip(self.rows, judged, strict=True) if verdict in (KEEP, RETURN)]
+        self.rows = [row for row, verdict in zip(self.rows, judged, strict=True) if verdict in (KEEP, RETURN, HOLD)]
         return skipped
 
     def _note(self, place: int, skipped: Counter[Cell], why: Message | None) -> None:
@@ -116,6 +122,8 @@ class RowFilter:
     def _status(self, place: int, text: str, alone: bool) -> Verdict:
         if text in DASHES:
             return KEEP
+        if self.table == "stock" and is_inspection(text):
+            return HOLD
         lettered = spellings(self.log.heading(place))[1] in statuses.LETTERED_HEADINGS
         kind = statuses.STATUSES.get(fold(text)) or statuses.STATUSES.get(fold(text.rpartition(":")[2]))
         kind = kind or (statuses.LETTERS.get(fold(text)) if lettered else None)
@@ -131,6 +139,8 @@ class RowFilter:
             return KEEP
         name = spellings(self.log.heading(place))[1]
         said = fold(text) in statuses.YES or fold(text) == name
+        if said and self.table == "stock" and is_inspection(self.log.heading(place)):
+            return HOLD
         return SKIP if said or name in statuses.REASON_HEADINGS or place in self.layout.settled else None
 
     def _type(self, place: int, text: str, alone: bool) -> Verdict:
@@ -145,6 +155,8 @@ class RowFilter:
         return KEEP if kind or alone or self.table == "forecasts" or quantity_named(text) else None
 
     def _location(self, place: int, text: str, alone: bool) -> Verdict:
+        if self.table == "stock" and is_inspection(text):
+            return HOLD
         return None if self.table == "stock" and not HELD.isdisjoint(words(text)) else KEEP
 
     def _goods(self, place: int, text: str, alone: bool) -> Verdict:

@@ -74,6 +74,7 @@ UNRESTRICTED = (
     "unrestricted, unrestricted use, unrestricted stock, unrestricted use stock, labst, tahditsiz, tahditsiz klnb, "
     "tahditsiz kullanılabilir, tahditsiz stok"
 )
+FREE_STOCK = phrases(f"{UNRESTRICTED}, available, available qty, available quantity, available stock")
 # Parts of a heading or a file's name that show which table it is.
 STOCK_WORDS = ("stock", "stok", "onhand", "inventory", "eldeki", "unrestricted", "tahditsiz", "labst")
 FORECAST_WORDS = ("forecast", "fcst", "tahmin", "ongoru")
@@ -113,6 +114,13 @@ COLUMN_NAMES = {
     "depo miktarı, depodaki miktar, mevcut miktar | inventoried quantity, closing stock, closing balance, gerçek stok"
     "| available, available qty, available quantity, available stock, available physical, kullanılabilir stok, "
     "kullanılabilir miktar",
+    "stock.expires": "expiry, expiration, expiration date, expire date, exp date, expiry dt, expires on, "
+    "lot/serial number/expiration date, lot expiration date, batch expiry date, sled/bbd, sled, vfdat, "
+    "shelf life expiration date, shelf life exp date, son kullanma tarihi, son kullanım tarihi, son kul tarihi, skt, "
+    "son tüketim tarihi, stt, miat, miad, miat tarihi, skt/tett | use by, use by date, best before, best before date, "
+    "bbd, tett, tavsiye edilen tüketim tarihi",
+    "stock.released": "released on, held until, hold until, quarantine until, quarantine end, planned release date, "
+    "serbest bırakma tarihi, karantina bitiş tarihi, karantina bitişi | available from",
     "forecasts.quantity": f"{FORECAST}| {_QUANTITY}, demand, talep, talep miktarı, value",
     "orders.quantity": f"{_QUANTITY}, order qty, order quantity, ordered, sipariş miktarı",
     "period": f"period, bucket, dönem, periyot | {WEEK} | {MONTH} | {_DATE}",

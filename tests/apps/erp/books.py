@@ -9,6 +9,7 @@ from itertools import count
 PRODUCTS, CUSTOMERS = ("A", "B", "C", "D"), ("K1", "K2", "K3")  # by priority
 FORECAST = 250  # a week, for each product and customer, from Monday to Friday
 LOTS = {"A": 500, "B": 400}  # a week; the others are bought
+RELEASE_DAYS = {"A": 2, "C": 3}  # in books with an inspection stock
 WINDOW = 14  # days; every order is due within it
 
 
@@ -30,7 +31,9 @@ class Purchase:
 
 
 class Books:
-    def __init__(self, seed):
+    def __init__(self, seed, release_days=()):
+        self.release_days = dict(release_days)
+        self.inspection = []  # product, day of release and units, oldest first; `stock` is what is free
         self.dice, self.serial = random.Random(seed), count(1)
         self.stock = dict.fromkeys(PRODUCTS, 1500)
         self.orders, self.purchases, self.shipments = [], [], []  # the last: product, customer, day, units, due
@@ -44,11 +47,15 @@ class Books:
 
     def work(self, day):
         """Returns what left each order that day: the order, the units, and whether they were shipped."""
+        self.release(day)
         if day % 7 > 4:
             return []
+        if self.inspection and self._happens("early release", 0.15):
+            product, _, units = self.inspection.pop(0)
+            self.stock[product] += units
         for product, lot in LOTS.items():
             scrap = self.dice.randrange(lot // 80)
-            self.stock[product] += lot // 5 - scrap
+            self._take_in(product, lot // 5 - scrap, day)
             self.events["scrap"] += bool(scrap)
         for purchase in list(self.purchases):
             self._follow(purchase, day)
@@ -59,6 +66,25 @@ class Books:
             customer, product = self.dice.choice(CUSTOMERS), self.dice.choice(PRODUCTS)
             self.take_order(customer, product, self.dice.randint(20, 110), self.working_day(day, 1, 9))
         return closed
+
+    def release(self, day):
+        """The laboratory works before the morning, on every day."""
+        for product, due, units in self.inspection:
+            self.stock[product] += units * (due <= day)
+        self.inspection = [lot for lot in self.inspection if lot[1] > day]
+
+    def held(self, product):
+        """Units by their day of release."""
+        units = Counter()
+        for code, due, quantity in self.inspection:
+            units[due] += quantity * (code == product)
+        return +units
+
+    def _take_in(self, product, units, day):
+        if product in self.release_days:
+            self.inspection.append((product, day + self.release_days[product], units))
+        else:
+            self.stock[product] += units
 
     def working_day(self, day, soonest, latest):
         return self.dice.choice([n for n in range(day + soonest, day + latest + 1) if n % 7 < 5])
@@ -88,7 +114,7 @@ class Books:
             purchase.due += self._happens("receipt moved", 0.1)
         elif not self._happens("receipt late", 0.35):
             units = purchase.quantity // 2 if self._happens("part receipt", 0.35) else purchase.quantity
-            self.stock[purchase.product] += units
+            self._take_in(purchase.product, units, day)
             purchase.quantity -= units
             self.purchases = [row for row in self.purchases if row.quantity]
 

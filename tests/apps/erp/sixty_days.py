@@ -21,15 +21,18 @@ WEEKS = [f"2027-W{n:02d}" for n in range(1, 13)]
 
 
 class Run:
-    def __init__(self, erp, seed, with_shipments=False):
-        self.erp, self.books, self.with_shipments = erp, Books(seed), with_shipments
+    def __init__(self, erp, seed, with_shipments=False, release_days=()):
+        self.erp, self.books, self.with_shipments = erp, Books(seed, release_days), with_shipments
         self.tally, self.mistaken = Counter(), Counter()  # the latter: units, by product, customer and due date
         self.closed, self.reported, self.listed = [], 0, set()
         erp.load(
             horizon_weeks=len(WEEKS),
             schedule_weeks=0,
             protection=WINDOW,
-            products=[r.Product(code, 260, safety_stock=0) for code in PRODUCTS],
+            products=[
+                r.Product(code, 260, safety_stock=0, release_days=self.books.release_days.get(code))
+                for code in PRODUCTS
+            ],
             routings=[r.Routing(code, "L1", 100) for code in LOTS],
             subcontracts=[r.Subcontract(code, "Ege", 300, 1) for code in PRODUCTS if code not in LOTS],
             customers=[r.Customer(code, rank) for rank, code in enumerate(CUSTOMERS, 1)],
@@ -78,6 +81,9 @@ class Run:
             "orders": [(o.number, o.customer, o.product, o.quantity, day(o.due)) for o in books.orders],
             "receipts": [(p.product, day(p.due), p.quantity, p.number * (p.product == "C")) for p in books.purchases],
         }
+        if books.release_days:
+            rows = (f"{code},{units},{books.held(code).total()}" for code, units in books.stock.items())
+            tables["stock"] = "\n".join(["Material,Unrestricted,Quality Inspection", *rows])
         if self.with_shipments:
             tables["shipments"] = [(p, c, day(d), units) for p, c, d, units, _ in books.shipments[self.reported :]]
             self.reported = len(books.shipments)
@@ -118,6 +124,7 @@ class Run:
 
     def _figures(self, n):
         books, found = self.books, positions_of(PRODUCTS)
+        books.release(n)
         ours, theirs = {}, {}
         receipts = read_table("receipts")
         for product in PRODUCTS:
@@ -126,6 +133,9 @@ class Run:
                 ours["sellable", product, customer] = figures.sellable
                 theirs["sellable", product, customer] = books.sellable(product, customer, n)
             ours["stock", product], theirs["stock", product] = figures.on_hand, books.stock[product]
+            held = (row for row in read_table("stock", product=product) if row.released and row.released > day(n))
+            ours["held", product] = {row.released: row.quantity for row in held}
+            theirs["held", product] = {day(due): units for due, units in books.held(product).items()}
             ours["promised", product], theirs["promised", product] = figures.promised, books.promised(product)
             ours["to come", product] = sorted((row.date, row.quantity) for row in receipts if row.product == product)
             theirs["to come", product] = sorted(

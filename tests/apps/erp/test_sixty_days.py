@@ -1,4 +1,5 @@
-from tests.apps.erp.sixty_days import Run
+from tests.apps.erp.books import RELEASE_DAYS
+from tests.apps.erp.sixty_days import MISSED_NIGHT, Run
 
 
 def test_every_morning_equals_the_erps_books(erp):
@@ -11,3 +12,23 @@ def test_every_morning_equals_the_erps_books(erp):
     assert mistakes <= 0.02 * (run.tally["shipments"] + run.tally["cancellations"])
     assert run.tally["false holds"] == 0
     assert len(+run.books.events) == 12  # every kind of event has happened
+
+
+def test_with_an_inspection_stock_every_morning_equals_them_too(erp):
+    """After a missed night, nobody can tell on which of two days goods came. They are then held until the later."""
+    run = Run(erp, seed=1, release_days=RELEASE_DAYS)
+    for morning, ours, theirs in run.mornings():
+        for product in (code for code, days in RELEASE_DAYS.items() if 0 < morning - MISSED_NIGHT <= days):
+            assert ours["stock", product] <= theirs["stock", product]
+            totals = [
+                side.pop(("stock", product)) + sum(side.pop(("held", product)).values()) for side in (ours, theirs)
+            ]
+            assert totals[0] == totals[1]
+            for key in [key for key in theirs if key[:2] == ("sellable", product)]:
+                assert ours[key] <= theirs.pop(key) + run.leeway(morning, *key)
+        for key, figure in theirs.items():
+            leeway = run.leeway(morning, *key)
+            assert abs(ours[key] - figure) <= leeway if leeway else ours[key] == figure, (morning, key)
+    mistakes = sum(count for kind, count in run.tally.items() if "taken for" in kind)
+    assert mistakes <= 0.02 * (run.tally["shipments"] + run.tally["cancellations"])
+    assert run.books.events["early release"] > 2

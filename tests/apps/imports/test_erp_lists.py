@@ -22,7 +22,7 @@ STOCK = "Item;Status;Qty;Unit\nA;Free;{};PC\nA;Parked;7;PC\nB;Free;2;CS"
 def test_the_api_names_the_option_and_remembers_the_answer(plant, post):
     refused = post("stock.csv", STOCK.format(5))
     assert [(fault["option"], fault["choices"]) for fault in refused.data["faults"]] == [
-        ("rows", ["Status:Parked=keep", "Status:Parked=skip"]),
+        ("rows", ["Status:Parked=keep", "Status:Parked=skip", "Status:Parked=hold"]),
         ("units", ["CS=FACTOR"]),
     ]
     assert post("stock.csv", STOCK.format(5), units="CS=many").data["units"] == ["Write each as UNIT=FACTOR."]

@@ -1,8 +1,20 @@
 """The steps, by area. Importing a module registers its steps."""
 
-from tests.laws.steps import accounts, drafts, floor, forecasts, goods, sales, scenarios, tables, uploads
+from tests.laws.steps import accounts, batches, drafts, floor, forecasts, goods, sales, scenarios, tables, uploads
 
-__all__ = ["accounts", "drafts", "floor", "forecasts", "goods", "opening", "sales", "scenarios", "tables", "uploads"]
+__all__ = [
+    "accounts",
+    "batches",
+    "drafts",
+    "floor",
+    "forecasts",
+    "goods",
+    "opening",
+    "sales",
+    "scenarios",
+    "tables",
+    "uploads",
+]
 
 
 def opening(world):

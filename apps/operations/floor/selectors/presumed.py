@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 
 from apps.operations.floor.selectors import floor
 from apps.operations.live.selectors.supply import recorded_since
@@ -11,6 +11,9 @@ from apps.planning.selectors import load_plan
 from apps.plant import ledger
 from lotline.model import batches
 from lotline.model.batches import Batches
+from lotline.model.plan import Plan
+from lotline.model.plant import Plant
+from lotline.projection import Recorded
 from lotline.projection.progress import Standing, follow
 from lotline.replanning.later_lots import lots_due
 
@@ -24,17 +27,14 @@ def made_until(moment: datetime) -> Mapping[str, Batches]:
     plan = load_plan(saved)
     runs = [floor.as_dispatched(row) for row in floor.relevant_runs(plant)]
     counted_last = ledger.last_counts()
-    counted_then = dict.fromkeys(plant.product, moment.replace(tzinfo=plant.calendar.zone))
+    counted_at = moment.replace(tzinfo=plant.calendar.zone)
     before = follow(plant, runs, counted_last)
-    after = follow(plant, runs, counted_then)
+    after = follow(plant, runs, dict.fromkeys(plant.product, counted_at))
     parts: dict[str, list[Batches]] = defaultdict(list)
     for product, day, units in _of_runs(before, after, moment.date()):
         parts[product].append({batches.made_on(plant.product[product], day): units})
-    # A weekly lot has no day of its own, so it gets the last on which it can have been made.
-    for sign, standings, counted in ((1, before, counted_last), (-1, after, counted_then)):
-        for lot in lots_due(plant, plan, recorded_since(saved, standings, counted, ())):
-            dates = batches.made_on(plant.product[lot.product], moment.date())
-            parts[lot.product].append({dates: sign * lot.quantity})
+    for product, day, units in _of_lots(plant, plan, recorded_since(saved, before, counted_last, ()), counted_at):
+        parts[product].append({batches.made_on(plant.product[product], day): units})
     made = {product: batches.added(*own) for product, own in parts.items()}
     return {product: own for product, own in made.items() if own}
 
@@ -47,6 +47,26 @@ def _of_runs(before: Sequence[Standing], after: Sequence[Standing], day: date) -
             yield from ((old.dispatched.run.product, min(made, day), part) for made, part in _first_days(old, units))
         elif units < 0:
             yield from ((old.dispatched.run.product, made, -part) for made, part in _first_days(new, -units))
+
+
+def _of_lots(plant: Plant, plan: Plan, recorded: Recorded, moment: datetime) -> Iterator[tuple[str, date, float]]:
+    """Likewise for a week without clock times, as a count at the end of each of its days would find its lots."""
+    monday = datetime.combine(plant.calendar.monday, time(), plant.calendar.zone)
+    midnights = [monday + timedelta(days) for days in range(1, 7) if monday + timedelta(days) < moment]
+    counts = [
+        (
+            midnight.date() - timedelta(1),
+            {code: max(midnight, recorded.counted.get(code, midnight)) for code in plant.product},
+        )
+        for midnight in midnights
+        if not all(terms.plain for terms in plant.shelf.terms.values())  # else no day makes a difference
+    ]
+    before = lots_due(plant, plan, recorded)
+    for day, counted in (*counts, (moment.date(), dict.fromkeys(plant.product, moment))):
+        after = lots_due(plant, plan, recorded._replace(counted=counted))
+        yield from ((lot.product, day, lot.quantity) for lot in before)
+        yield from ((lot.product, day, -lot.quantity) for lot in after)
+        before = after
 
 
 def _first_days(standing: Standing, units: float) -> Iterator[tuple[date, float]]:

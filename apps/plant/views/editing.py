@@ -56,6 +56,13 @@ class RowForm(FormPage):
             return str(self.object)
         return _("Count stock") if self.store.name == "stock" else _("Add a row")
 
+    def get_subtitle(self) -> Any:
+        if self.store.name != "stock":
+            return super().get_subtitle()
+        return _(
+            "Count all that is there, also what is held or too old. With a date, the count is of that batch alone."
+        )
+
     def get_actions(self) -> list[Action]:
         if self.object is None:
             return []

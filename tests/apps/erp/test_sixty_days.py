@@ -1,4 +1,4 @@
-from tests.apps.erp.books import RELEASE_DAYS
+from tests.apps.erp.books import LOTS, RELEASE_DAYS
 from tests.apps.erp.sixty_days import MISSED_NIGHT, Run
 
 
@@ -15,17 +15,18 @@ def test_every_morning_equals_the_erps_books(erp):
 
 
 def test_with_an_inspection_stock_every_morning_equals_them_too(erp):
-    """After a missed night, nobody can tell on which of two days goods came. They are then held until the later."""
+    """After a missed night, nobody can tell on which of two days goods came, or which day had the scrap."""
     run = Run(erp, seed=1, release_days=RELEASE_DAYS)
     for morning, ours, theirs in run.mornings():
-        for product in (code for code, days in RELEASE_DAYS.items() if 0 < morning - MISSED_NIGHT <= days):
-            assert ours["stock", product] <= theirs["stock", product]
+        for product in (code for code, days in RELEASE_DAYS.items() if 0 < morning - MISSED_NIGHT <= days + 1):
+            scrap = LOTS.get(product, 0) // 80  # the most of one day
+            assert ours["stock", product] <= theirs["stock", product] + scrap
             totals = [
                 side.pop(("stock", product)) + sum(side.pop(("held", product)).values()) for side in (ours, theirs)
             ]
             assert totals[0] == totals[1]
             for key in [key for key in theirs if key[:2] == ("sellable", product)]:
-                assert ours[key] <= theirs.pop(key) + run.leeway(morning, *key)
+                assert ours[key] <= theirs.pop(key) + scrap + run.leeway(morning, *key)
         for key, figure in theirs.items():
             leeway = run.leeway(morning, *key)
             assert abs(ours[key] - figure) <= leeway if leeway else ours[key] == figure, (morning, key)

@@ -187,6 +187,7 @@ STORES = (
     ),
     Store("optional_shifts", models.OptionalShift, records.OptionalShift, key=("line", "weekday", "start")),
     Store("shift_decisions", models.ShiftDecision, records.ShiftDecision, key=("line", "start")),
+    Store("tanks", models.Tanks, records.Tanks, key=("tanks",)),
     Store("resources", models.Resource, records.Resource, key=("resource", "weekday", "start")),
     Store("resource_needs", models.ResourceNeed, records.ResourceNeed, key=("resource", "line", "product")),
     DowntimeStore("resource_outages", models.ResourceOutage, records.ResourceOutage, key=("resource", "start")),

@@ -26,16 +26,16 @@ def last_counts() -> dict[str, datetime]:
 
 def use_for(product: str, quantity: float, at: datetime) -> None:
     """Under the lock: take out what output of that moment used, or give it back where `quantity` is negative."""
-    recipe = Recipe.objects.filter(product__code=product).select_related("component")
-    rows = [row for row in recipe if not row.component.counted_at or row.component.counted_at <= at]
-    for row in rows:
-        add(row.component, -takes(_as_record(row), row.component.unit) * quantity)
-    if rows:
+    recipe = {row.component: row for row in Recipe.objects.filter(product__code=product)}
+    used = [row for row in Component.objects.filter(code__in=recipe) if not row.counted_at or row.counted_at <= at]
+    for component in used:
+        add(component, -takes(_as_record(recipe[component.code]), component.unit) * quantity)
+    if used:
         mark_changed("components")
 
 
 def _as_record(row: Recipe) -> records.Recipe:
-    return records.Recipe("", row.component.code, row.quantity, row.per, row.unit, row.scrap)
+    return records.Recipe("", row.component, row.quantity, row.per, row.unit, row.scrap)
 
 
 def add(component: Component, change: float) -> None:

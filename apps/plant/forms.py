@@ -111,7 +111,7 @@ class DeclaredForm(forms.Form):
 
 def kind_named(column: Column) -> str:
     """Of a column that refers to another table: `product`, `line`, `customer` or `component`."""
-    return "product" if column.refers == "setup_groups" else str(column.refers).removesuffix("s")
+    return {"setup_groups": "product", "parts": "component"}.get(str(column.refers), str(column.refers)[:-1])
 
 
 def _field(column: Column) -> forms.Field:
@@ -132,6 +132,8 @@ def _field(column: Column) -> forms.Field:
 
 def _other_codes(column: Column) -> dict[str, Any]:
     codes: dict[str, Any] = {records.ANY: _("Any")} if column.wildcard else {}
+    if column.refers == "parts":
+        codes |= dict(Product.objects.order_by("code").values_list("code", "name"))
     if column.refers == "setup_groups":
         groups = Product.objects.exclude(setup_group="").order_by("setup_group").values_list("setup_group", flat=True)
         codes |= dict.fromkeys(groups.distinct(), _("Setup group"))

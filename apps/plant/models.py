@@ -65,6 +65,7 @@ class Product(Coded):
     shelf_life_days = models.PositiveIntegerField(null=True, blank=True)
     min_days_left = models.PositiveIntegerField(null=True, blank=True)
     last_day = models.DateField(null=True, blank=True)
+    tanks = models.CharField(blank=True, default="")
 
     class Meta:
         constraints = [not_negative("unit_cost")]
@@ -275,7 +276,7 @@ class Component(Coded):
 
 class Recipe(models.Model):
     product = code_link("plant.Product", db_index=False)
-    component = code_link("plant.Component")
+    component = models.CharField(db_index=True)  # a component's code, or a product's
     quantity = models.FloatField()
     per = models.FloatField(null=True, blank=True)
     unit = models.CharField(blank=True)
@@ -285,7 +286,19 @@ class Recipe(models.Model):
         constraints = [one_per("product", "component"), not_negative("quantity")]
 
     def __str__(self) -> str:
-        return f"{self.product_id} {self.component_id}"
+        return f"{self.product_id} {self.component}"
+
+
+class Tanks(models.Model):
+    tanks = models.CharField(unique=True)
+    count = models.PositiveIntegerField()
+    size = models.FloatField()
+
+    class Meta:
+        constraints = [not_negative("size")]
+
+    def __str__(self) -> str:
+        return self.tanks
 
 
 class ComponentReceipt(OpenRow):

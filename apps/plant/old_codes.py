@@ -27,6 +27,7 @@ def for_reading() -> dict[str, dict[str, str]]:
     codes = {table: dict(in_use(table).values_list("old", "code")) for table in DEFINING}
     groups = set(Product.objects.filter(setup_group__in=codes["products"]).values_list("setup_group", flat=True))
     codes["setup_groups"] = {old: code for old, code in codes["products"].items() if old not in groups}
+    codes["parts"] = codes["components"] | codes["products"]
     return codes
 
 

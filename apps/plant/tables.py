@@ -7,8 +7,8 @@ from typing import Any
 from django.db.models import ProtectedError
 from django.utils.translation import gettext as _
 
-from apps.plant.errors import InUse
-from apps.plant.models import PlantState
+from apps.plant.errors import InUse, Refused
+from apps.plant.models import Component, PlantState, Product, Recipe
 from apps.plant.staging import Staged
 from apps.plant.state import locked, mark_changed, plant_settings, save_settings, snapshot
 from apps.plant.stores import Origin, Row, Store, Written
@@ -86,10 +86,30 @@ def write_tables(
                 STORES[name].remove(differences[name].removed)
         except ProtectedError as error:
             raise _in_use(error) from error
+        if any(differences[name].removed for name in ("products", "components") if name in differences):
+            _protect_parts()
+        if "recipes" in differences:
+            refuse_semi_finished(Recipe.objects.values("component"))
         written |= {name: difference.written for name, difference in differences.items()}
         if changed := [name for name in (*names, *staged) if any(written[name])]:
             mark_changed(*changed)
         return written
+
+
+def refuse_semi_finished(components: Any) -> None:
+    """The pages do not follow semi-finished products yet, so they would show wrong figures."""
+    product = Product.objects.filter(code__in=components).first()
+    if product:
+        message = _("%(code)s is a product. So far only the plan command takes recipes that name one.")
+        raise Refused(message % {"code": product.code})
+
+
+def _protect_parts() -> None:
+    """A recipe names either of two tables, so no foreign key protects what it names."""
+    not_bought = Recipe.objects.exclude(component__in=Component.objects.values("code"))
+    orphan = not_bought.exclude(component__in=Product.objects.values("code")).first()
+    if orphan:
+        raise _in_use(ProtectedError("", {orphan}))
 
 
 def store_plant(plant: Plant, user: Any = None, reference: str = "") -> dict[str, Written]:

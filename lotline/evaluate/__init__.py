@@ -8,6 +8,7 @@ from lotline.evaluate.pins import check_pins
 from lotline.evaluate.resources import check_resources
 from lotline.evaluate.result import Costs, Evaluation, Grid, Lateness, LineWeek
 from lotline.evaluate.runs import check_runs
+from lotline.evaluate.semi_finished import check_semi_finished
 from lotline.evaluate.shifts import check_shifts
 from lotline.evaluate.stock import StockCounts
 from lotline.evaluate.tally import Tally, tidy
@@ -31,7 +32,8 @@ def evaluate(plant: Plant, plan: Plan) -> Evaluation:
     for check in (check_runs, check_lots, check_purchases, check_components, check_resources, check_pins):
         check(tally, plan)
     counts = calendar.counts(plan.schedule_weeks)
-    stock = StockCounts(plant, counts, tally.produced + tally.purchased)
+    flows = check_semi_finished(tally, plan.schedule_weeks)
+    stock = StockCounts(plant, counts, tally.produced + tally.purchased, flows)
     _check_storage(tally, counts, stock)
     safety = _safety_stocks(plant, plan)
     received = np.array(list(plant.demand.opening_supply.values())).reshape(tally.produced.shape)
@@ -62,6 +64,8 @@ def evaluate(plant: Plant, plan: Plan) -> Evaluation:
         extra_shifts=calendar.extra_shifts(),
         component_use=tally.component_use,
         holdings=tuple(tally.holdings),
+        flows=flows,
+        semi_finished=plant.semi_finished.products,
     )
 
 

@@ -38,11 +38,14 @@ def _book_lot(tally: Tally, plan: Plan, product: str, line: str, label: str, qua
     if week is None or week < plan.schedule_weeks:
         yield say("the week is scheduled already, or outside the horizon")
         return
-    if cause := tally.lot_fault(product, quantity):
+    # Weeks without clock times have no batches yet.
+    any_quantity = product in tally.plant.semi_finished and 0 < quantity < math.inf
+    cause = None if any_quantity else tally.lot_fault(product, quantity)
+    if cause:
         yield cause
     if not 0 < quantity < math.inf:
         return
-    if quantity < route.min_lot - UNIT_NOISE:
+    if quantity < route.min_lot - UNIT_NOISE and not any_quantity:
         yield under_minimum(quantity, route.min_lot)
     row = tally.row[product]
     tally.made[product, line, week] = quantity

@@ -59,6 +59,25 @@ class Lateness(NamedTuple):
     cost: float
 
 
+class Draw(NamedTuple):
+    """What one day's use of a semi-finished product takes from one batch."""
+
+    day: int
+    origin: str  # of the batch: "stock", "receipt", "purchase", "run" or "lot"
+    since: int  # the day on which the batch was made or arrived; for stock, the first day
+    quantity: float
+
+
+class Flow(NamedTuple):
+    """A product that is semi-finished or stands in tanks, by day."""
+
+    used: Grid
+    missing: Grid  # of `used`
+    kept: Grid  # at the end of each scheduled day, released or not
+    wasted: Grid  # up to its last count
+    draws: list[Draw]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Evaluation:
     """Arrays have a row for each of `products`, and a column for each count or each day of the calendar.
@@ -91,6 +110,8 @@ class Evaluation:
     extra_shifts: tuple[ExtraShift, ...] = ()  # the plan's, and the confirmed ones
     component_use: Grid = field(default_factory=lambda: np.zeros((0, 0)))  # by the plant's component and day
     holdings: tuple[Holding, ...] = ()  # who has each crew and tool in each slot of the scheduled weeks
+    flows: dict[str, Flow] = field(default_factory=dict)  # by product that is semi-finished or stands in tanks
+    semi_finished: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Evaluation: cost {self.cost:,.2f}, availability {self.availability:.1%}, {len(self.faults)} faults>"
@@ -110,8 +131,9 @@ class Evaluation:
 
     @property
     def availability(self) -> float:
-        """The share of products and time with no demand waiting."""
-        return float(self.product_availability.mean()) if self.products else 1.0
+        """The share of finished products and time with no demand waiting."""
+        finished = [product not in self.semi_finished for product in self.products]
+        return float(self.product_availability[finished].mean()) if any(finished) else 1.0
 
     @cached_property
     def row(self) -> dict[str, int]:

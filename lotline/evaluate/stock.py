@@ -1,10 +1,12 @@
 """Counting stock: what is on hand at each count, and whose demand waits."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from numpy.typing import NDArray
 
 from lotline.evaluate.expiry import written_off
-from lotline.evaluate.result import Grid, Lateness
+from lotline.evaluate.result import Flow, Grid, Lateness
 from lotline.model.plant import Plant
 from lotline.model.shelf import Batch
 from lotline.model.tolerances import ONE_UNIT
@@ -17,7 +19,9 @@ class StockCounts:
     as many days later as it waits. A product that waits less has no days in the daily counts that it does not need.
     """
 
-    def __init__(self, plant: Plant, counts: tuple[tuple[int, int], ...], added: Grid) -> None:
+    def __init__(
+        self, plant: Plant, counts: tuple[tuple[int, int], ...], added: Grid, flows: Mapping[str, Flow]
+    ) -> None:
         """`added` is what is made or bought, by product and day."""
         self._plant = plant
         self._firsts = np.array([first for first, _ in counts])
@@ -42,7 +46,13 @@ class StockCounts:
         self._opening = self._opening_batches()
         self._gross = np.cumsum(self._by_count(self._released(), self._release) - self._product_due, axis=1)
         self.wasted = self._waste(added)
-        net = self._gross - np.cumsum(self.wasted, axis=1)
+        used = np.zeros_like(self.wasted)
+        for row, product in enumerate(self._products):
+            if product in plant.semi_finished:
+                flow = flows[product]
+                used[row] = self._by_count((flow.used - flow.missing)[None], self._release[[row]])[0]
+                self.wasted[row] = self._by_count(flow.wasted[None], self._release[[row]])[0]
+        net = self._gross - np.cumsum(self.wasted + used, axis=1)
         # What is made within one of the plant's counts is released within the same count of its product.
         net[:, self.plant_counts] += np.cumsum(np.add.reduceat(added, self._firsts, axis=1), axis=1)
         self.on_hand = np.maximum(net, 0)
@@ -75,6 +85,7 @@ class StockCounts:
     def priority_availability(self, priority: int) -> float:
         theirs = (self._priority == priority)[:, None]
         wanted = self._by_product(self._due * theirs).any(axis=1)
+        wanted &= np.array([product not in self._plant.semi_finished for product in self._products], dtype=bool)
         backlog = self._by_product(self._waiting * theirs)
         return float(self.availability(backlog)[wanted].mean()) if wanted.any() else 1.0
 

@@ -169,7 +169,7 @@ def _define(name: str, sheets: list[SheetRows], stored: Sequence[Any], codes: di
             codes.pop(key, None)
     else:
         codes.update(lists)
-        link_codes(codes)
+    link_codes(codes)
 
 
 def _together(table: Table, sheets: list[SheetRows]) -> list[Any]:

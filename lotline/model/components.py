@@ -26,10 +26,10 @@ class ComponentSupply:
         self._calendar, self._sourcing = calendar, sourcing
         self.codes = tuple(plant.component)
         self.row = {code: row for row, code in enumerate(self.codes)}
-        self.recipes: dict[str, dict[int, float]] = {}  # by product, then row
+        self.recipes: dict[str, dict[int, float]] = {}  # by product, then row; only what is bought
         for product, recipe in usage(plant).items():
             for component, quantity in recipe.items():
-                if quantity and product in plant.product:
+                if quantity and product in plant.product and component in self.row:
                     self.recipes.setdefault(product, {})[self.row[component]] = quantity
         self.stock = np.array([row.stock or 0.0 for row in plant.components])
         self.received = np.zeros((len(self.codes), calendar.days))

@@ -12,6 +12,7 @@ from lotline.model.plan import ExtraShift, Plan
 from lotline.model.plant_tables import PlantTables
 from lotline.model.records import PLANNED, ShiftDecision
 from lotline.model.resources import ResourceSupply
+from lotline.model.semi_finished import SemiFinished
 from lotline.model.shelf import Shelf
 from lotline.model.sourcing import Sourcing, sourcing_of
 
@@ -93,6 +94,10 @@ class Plant(PlantTables):
     @cached_property
     def component_supply(self) -> ComponentSupply:
         return ComponentSupply(self, self.calendar, self.sourcing)
+
+    @cached_property
+    def semi_finished(self) -> SemiFinished:
+        return SemiFinished(self)
 
     @cached_property
     def resource_supply(self) -> ResourceSupply:

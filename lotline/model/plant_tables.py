@@ -39,6 +39,7 @@ class PlantTables:
     resource_needs: tuple[records.ResourceNeed, ...] = ()
     resource_outages: tuple[records.ResourceOutage, ...] = ()
     events: tuple[records.Event, ...] = ()
+    tanks: tuple[records.Tanks, ...] = ()
 
     @cached_property
     def product(self) -> dict[str, records.Product]:

@@ -31,6 +31,15 @@ class Product(NamedTuple):
     shelf_life_days: int | None = None  # from being made or arriving until it expires
     min_days_left: int | None = None  # before expiry, for it to ship
     last_day: date | None = None  # on which it may ship
+    tanks: str | None = None  # the group of tanks that holds it
+
+
+class Tanks(NamedTuple):
+    """A group of like tanks."""
+
+    tanks: str
+    count: int  # type: ignore[assignment]  # the column's name, which hides a tuple's method
+    size: float  # what one holds
 
 
 class ProductUnit(NamedTuple):

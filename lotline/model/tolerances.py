@@ -33,3 +33,6 @@ RUN_OVERRUN = 1 / 60  # hours by which a run may outlast its quantity
 LOT_MISFIT = 1e-4  # lots by which a quantity may miss a whole number of them
 LIMIT_OVERRUN = 1e-5  # share by which a plan may pass the storage limit, or what there is of a component
 LEAST_SHORTFALL = 2 * LIMIT_OVERRUN  # share of a component's supply: less than this missing is no reason to order
+USE_OVERRUN = 5e-5  # share of a day's use of a semi-finished product that may be missing
+USE_CRUMB = 0.005  # units of it that may be missing besides
+TANK_OVERRUN = 5e-4  # share of a tank by which it may be overfilled

@@ -87,9 +87,11 @@ def _stocks(plant: Plant, lead_times: Mapping[str, tuple[float, str]]) -> dict[s
         release_days = plant.shelf.terms[product].release_days
         weeks = supply_weeks + release_days / 7
         sigma = error.sigma_over(weeks) if plant.settings.safety_stock_method == "formula" else error.sigma
+        # Bulk has none, unless its own sales have a history of errors.
+        is_bulk = product in plant.semi_finished and error.basis != "history"
         stocks[product] = SafetyStock(
             product,
-            quantity=_rounded_up(_computed(plant, product, sigma, weeks)) if given is None else given,
+            quantity=_rounded_up(_computed(plant, product, sigma * (not is_bulk), weeks)) if given is None else given,
             service_level=plant.sourcing.terms[product].service_level,
             sigma=sigma,
             bias=error.bias,

@@ -1,7 +1,7 @@
 """The codes that a plant defines, against which every other table is checked."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import cached_property
 from typing import Any
@@ -18,7 +18,6 @@ DEFINING = ("products", "lines", "customers", "components")
 class CodeList:
     def __init__(self, table: str, rows: Sequence[Any]) -> None:
         self.table = table
-        self.products: Collection[str] = ()  # for components: the codes that are no slip, but a second level
         self.codes = {row[0] for row in rows}
         groups = {row.setup_group for row in rows if row.setup_group} if table == "setup_groups" else set()
         self.codes |= groups
@@ -47,13 +46,12 @@ class CodeList:
         return {name: code for name, code in named if name and count[name] == 1}
 
     def unknown(self, code: str) -> Message:
-        if code in self.products:
-            return product_as_component(code)
         cause = {
             "products": say("Unknown product “%(code)s”.", code=code),
             "lines": say("Unknown line “%(code)s”.", code=code),
             "customers": say("Unknown customer “%(code)s”.", code=code),
             "components": say("Unknown component “%(code)s”.", code=code),
+            "parts": say("Unknown component “%(code)s”.", code=code),
             "setup_groups": say("Unknown product or setup group “%(code)s”.", code=code),
         }[self.table]
         self._suggester = self._suggester or Suggester(self.codes, self.by_name)
@@ -67,12 +65,6 @@ def with_components(codes: Mapping[str, CodeList]) -> Mapping[str, CodeList]:
     products = codes["products"]
     components = [row for row in codes["components"].rows if row[0] not in products.codes]
     return {**codes, "products": CodeList("products", [*products.rows, *components])}
-
-
-def product_as_component(code: str) -> Message:
-    return say(
-        "%(code)s is a product, and recipes have one level. List the components that go into it instead.", code=code
-    )
 
 
 def suggesting(cause: Message, nearest: str | None) -> Message:
@@ -91,6 +83,7 @@ def plant_codes(plant: Plant) -> dict[str, CodeList]:
 
 
 def link_codes(lists: dict[str, CodeList]) -> None:
-    """Let the components tell a product's code from an unknown one."""
+    """Add the parts that a recipe may name: components and products. While either is unknown, so are they."""
+    lists.pop("parts", None)
     if "components" in lists and "products" in lists:
-        lists["components"].products = lists["products"].codes
+        lists["parts"] = CodeList("parts", [*lists["components"].rows, *lists["products"].rows])

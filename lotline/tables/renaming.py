@@ -29,7 +29,7 @@ class Renaming:
     @cached_property
     def columns(self) -> dict[str, list[str]]:
         """By table. A product is its own setup group unless it names another, so that group goes with it."""
-        refers = {f"{self.kind}s", *(["setup_groups"] if self.kind == "product" else [])}
+        refers = {f"{self.kind}s", *(["setup_groups", "parts"] if self.kind == "product" else [])}
         return {
             name: [column.name for column in table.columns if column.refers in refers or column.name in self.names]
             for name, table in TABLES.items()

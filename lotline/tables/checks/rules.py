@@ -9,9 +9,9 @@ from lotline.model.messages import say
 from lotline.model.plant import Plant
 from lotline.model.records import WEEKDAYS
 from lotline.tables import limits
+from lotline.tables.checks.levels import recipe_levels
 from lotline.tables.checks.recipe_units import recipe_units
 from lotline.tables.checks.values import FIRST_ROW
-from lotline.tables.codes import product_as_component
 from lotline.tables.declaration import TABLES
 from lotline.tables.faults import Fault
 
@@ -28,7 +28,7 @@ def broken_rules(plant: Plant, unsound: Collection[str | None] = ()) -> list[Fau
         if name not in unsound:
             faults += _overlapping_shifts(plant, name)
     if "recipes" not in unsound:
-        faults += _second_levels(plant)
+        faults += recipe_levels(plant)
         faults += recipe_units(plant)
     if "products" not in unsound:
         faults += _never_shippable(plant)
@@ -37,6 +37,8 @@ def broken_rules(plant: Plant, unsound: Collection[str | None] = ()) -> list[Fau
         faults += _overlapping_shifts(plant, "resources")
     if "events" not in unsound:
         faults += backward_events(plant)
+    if "tanks" not in unsound:
+        faults += _unknown_tanks(plant)
     if "subcontracts" not in unsound:
         faults += _order_limits(plant)
     if "routings" not in unsound:
@@ -98,10 +100,12 @@ def _half_timed_resources(plant: Plant) -> Iterator[Fault]:
             yield Fault(say("Give a weekday, a start and an end, or none of them."), "resources", number, blank[0])
 
 
-def _second_levels(plant: Plant) -> Iterator[Fault]:
-    for number, row in enumerate(plant.recipes, FIRST_ROW):
-        if row.component in plant.product:
-            yield Fault(product_as_component(row.component), "recipes", number, "component")
+def _unknown_tanks(plant: Plant) -> Iterator[Fault]:
+    known = {row.tanks for row in plant.tanks}
+    for number, row in enumerate(plant.products, FIRST_ROW):
+        if row.tanks and row.tanks not in known:
+            cause = say("Unknown tank group “%(code)s”. Add it to the tanks table first.", code=row.tanks)
+            yield Fault(cause, "products", number, "tanks")
 
 
 def _never_shippable(plant: Plant) -> Iterator[Fault]:

@@ -68,10 +68,10 @@ RECIPES = Table(
     "recipes",
     records.Recipe,
     say("Recipes"),
-    say("The components in a product. Recipes have one level, and subcontractors bring their own components."),
+    say("What goes into a product: components, or other products such as bulk, on up to four levels."),
     (
         replace(PRODUCT, synonyms="parent, parent item, finished product, ana ürün"),
-        COMPONENT,
+        replace(COMPONENT, refers="parts", note=say("A code from the components table, or from the products table.")),
         replace(
             quantity(say("What the product takes. In a file, rows of one product and component add up.")),
             synonyms="quantity per, qty per, quantity per unit, usage, component quantity, component qty, "

@@ -88,6 +88,13 @@ PRODUCTS = Table(
             say("The product's end: nothing ships after it, and later forecasts count for nothing. Blank: none."),
             synonyms="last sale date, son satış günü, son satış tarihi",
         ),
+        Column(
+            "tanks",
+            Kind.CODE,
+            say("Tank group"),
+            say("A code from the tanks table, where the product waits in tanks. Blank: none."),
+            synonyms="tank group, tank grubu",
+        ),
     ),
     key=("product",),
     required=True,

@@ -42,12 +42,12 @@ def test_a_file_named_materials_is_still_products():
 @pytest.mark.parametrize(
     ("plant", "name", "content", "fault"),
     [
-        (PLANT, "recipes.csv", "product,component,quantity\nA,B,1\n", "B is a product, and recipes have one level"),
+        (PLANT, "recipes.csv", "product,component,quantity\nA,B,1\nB,A,1\n", "The recipes lead in a circle"),
         (
             PLANT.replace(components=(*PLANT.components, r.Component("B", 1))),
             "recipes.csv",
             "product,component,quantity\nA,B,1\n",
-            "B is a product, and recipes have one level",
+            "B is both a product and a component",
         ),
         (
             PLANT,

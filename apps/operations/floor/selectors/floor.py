@@ -9,7 +9,7 @@ from apps.operations.models import ConfirmedPurchase, FloorRun
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import components, ledger, state
-from apps.plant.models import Recipe, Stock
+from apps.plant.models import Component, Recipe, Stock
 from apps.plant.tables import read_table
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
@@ -70,9 +70,10 @@ def relevant_runs(plant: Plant) -> QuerySet[FloorRun]:
 def _uncounted(monday: datetime) -> Q:
     # Counts are dated on the plant's clock and runs in UTC: a day's margin covers any time zone.
     later_count = Stock.objects.filter(product=OuterRef("product"), counted_at__gt=OuterRef("end") + timedelta(days=1))
-    unspent = Recipe.objects.filter(
-        product=OuterRef("product"), component__counted_at__lte=OuterRef("end") + timedelta(days=1)
+    counted_before = Component.objects.filter(
+        code=OuterRef("component"), counted_at__lte=OuterRef(OuterRef("end")) + timedelta(days=1)
     )
+    unspent = Recipe.objects.filter(Exists(counted_before), product=OuterRef("product"))
     return Q(finished=False) & (~Q(Exists(later_count)) | Q(Exists(unspent), end__gte=monday - UNCOUNTED_COMPONENTS))
 
 

@@ -20,7 +20,7 @@ from lotline.replanning.later_lots import lots_due
 # The models whose rows an action must name to change. Of some, only these fields are watched.
 WATCHED = {
     "plant": """product productunit line shift optionalshift shiftdecision downtime overtime routing changeover
-        subcontract receipt component recipe componentreceipt stock movement goodsreport""",
+        subcontract receipt component recipe componentreceipt stock movement goodsreport tanks""",
     "demand": "customer penalty forecast history order shipment",
     "operations": "pinnedrun pinnedquantity ban safetystockoverride floorrun output confirmedpurchase specialorder",
     "sales": "booking",

@@ -51,6 +51,7 @@ def test_every_table_lists_and_saves_a_row_unchanged(planner_client, django_asse
             component_receipts=(r.ComponentReceipt("FILM", MONDAY, 2),),
             optional_shifts=(r.OptionalShift("*", "Sun", "22:00", "06:00", 900),),
             shift_decisions=(r.ShiftDecision("L1", datetime(2027, 1, 10, 22), r.CONFIRMED),),
+            tanks=(r.Tanks("T", 2, 500),),
             resources=(r.Resource("crew", 2),),
             resource_needs=(r.ResourceNeed("crew", "*", "*"),),
             resource_outages=(r.ResourceOutage("crew", *span[1:], 1),),

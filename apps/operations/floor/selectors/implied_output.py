@@ -35,10 +35,10 @@ def made_by_run(first: datetime) -> dict[int, float]:
     last_snapshot = max(span.until for own in spans.values() for span in own)
     found = {}
     for product, own in spans.items():
-        made = _share_out(own, runs[product])
+        shares = _share_out(own, runs[product])
         watched_from = min(span.since for span in own)
         watched = (run for run in runs[product] if watched_from <= run.start and run.end <= last_snapshot)
-        found.update({run.pk: made[run.pk] for run in watched if run.pk in made})
+        found.update({run.pk: shares[run.pk] for run in watched if run.pk in shares})
     return found
 
 

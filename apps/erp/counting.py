@@ -18,6 +18,7 @@ from apps.plant.stores import batches as chunks
 from lotline.model import batches
 from lotline.model.batches import UNDATED, Batches
 from lotline.model.messages import say
+from lotline.model.recipes import usage
 from lotline.tables import Level
 from lotline.tables.faults import some
 
@@ -137,8 +138,9 @@ def count_components(context: SnapshotContext, rows: Sequence[Row], first: bool)
     made: dict[str, float] = defaultdict(float)
     for report in Output.objects.filter(at__gt=as_of.replace(tzinfo=state.zone())).select_related("run"):
         made[report.run.product] += report.quantity
-    for recipe in context.plant.recipes:
-        moved[recipe.component] -= made.get(recipe.product, 0.0) * recipe.quantity
+    for product, recipe in usage(context.plant).items():
+        for component, each in recipe.items():
+            moved[component] -= made.get(product, 0.0) * each
     for entry in Drawdown.objects.filter(table="component_receipts", moved=True, at__gt=as_of):
         moved[entry.product] += (entry.report or entry).quantity  # more may have come than was open
     found = {row.component: row.stock or 0.0 for row in rows}

@@ -22,7 +22,7 @@ class Upload(models.Model):
         CHECKING = "checking", _("Being checked")
         FAULTY = "faulty", _("Needs attention")
         READY = "ready", _("Not yet applied")
-        HELD = "held", _("Held")  # a snapshot that looks broken
+        HELD = "held", _("Held")  # it looks broken, or nobody has confirmed its layout
         APPLYING = "applying", _("Being applied")
         APPLIED = "applied", _("Applied")
         UNCHANGED = "unchanged", _("Changed nothing")
@@ -107,6 +107,22 @@ class ColumnMap(models.Model):
     table = models.CharField(max_length=40)
     columns = models.JSONField()
     answers = models.JSONField(default=dict)  # to the reader's questions: by option, then by subject
+
+    def __str__(self) -> str:
+        return self.signature
+
+
+class ConfirmedLayout(models.Model):
+    """A table and a row of headings that have been applied, so that a file with them is not held again."""
+
+    digest = models.CharField(max_length=64)  # of the signature
+    signature = models.TextField()
+    table = models.CharField(max_length=40)
+    answers = models.JSONField(default=dict)  # for the whole file, such as its decimal mark
+    upload = models.ForeignKey(Upload, models.SET_NULL, null=True, blank=True, related_name="+")  # the first with it
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=("digest", "table"), name="one_layout_per_table")]
 
     def __str__(self) -> str:
         return self.signature

@@ -31,6 +31,7 @@ def _describe_sheet(layout: Layout) -> dict[str, Any]:
         "table": layout.table.name if layout.table else "",
         "signature": layout.signature,
         "encoding": layout.grid.encoding,
+        "given": layout.given,
         "header_row": layout.header + 1,
         "periods": [shown(layout.headings[place]) for place in sorted(periods)],
         "asked": [asked._asdict() for asked in layout.asked.values()],

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from hashlib import sha256
 from typing import Any
 
-from apps.imports.models import ColumnMap
+from apps.imports.models import ColumnMap, ConfirmedLayout, Upload
 from lotline.importing import Choice, subject_key
 
 _WHOLE_FILE = ""  # the subject of an answer that is about no one column or value
@@ -17,6 +17,29 @@ def remembered() -> dict[str, Choice]:
         encoding = row.answers.get("encoding", {}).get(_WHOLE_FILE)
         choices[row.signature] = Choice(row.table, row.columns, row.answers, encoding)
     return choices
+
+
+def confirmed_layouts() -> dict[tuple[str, str], dict[str, str]]:
+    """By table and signature, each with the answers that were given for the whole file."""
+    rows = ConfirmedLayout.objects.values_list("table", "signature", "answers")
+    return {(table, signature): answers for table, signature, answers in rows}
+
+
+def confirm_layouts(sheets: Iterable[Mapping[str, Any]], upload: Upload | None = None) -> None:
+    """Of sheets that have been applied. Undoing `upload` takes back the layouts that it was the first to have."""
+    for sheet in sheets:
+        if not sheet["table"]:
+            continue
+        digest = sha256(sheet["signature"].encode()).hexdigest()
+        if "past" in sheet["given"]:  # it takes the place of the opposite answer
+            for other in ConfirmedLayout.objects.filter(digest=digest, answers__has_key="past"):
+                del other.answers["past"]
+                other.save()
+        first = {"signature": sheet["signature"], "upload": upload}
+        layout, _ = ConfirmedLayout.objects.get_or_create(digest=digest, table=sheet["table"], defaults=first)
+        if sheet["given"]:
+            layout.answers |= sheet["given"]
+            layout.save()
 
 
 def remember(sheets: Iterable[Mapping[str, Any]], chosen: Mapping[str, Any] = {}) -> None:

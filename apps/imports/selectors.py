@@ -7,7 +7,7 @@ from django.utils import translation
 
 from apps.demand.models import Customer, Forecast, History, Order
 from apps.imports.models import KeptWeek, Reversal, Upload
-from apps.imports.remembering import remembered
+from apps.imports.remembering import confirmed_layouts, remembered
 from apps.plant import old_codes
 from apps.plant.models import Routing, Subcontract
 from apps.plant.tables import current_plant, settled
@@ -72,6 +72,7 @@ def options_of(upload: Upload) -> Options:
         **{name: given[name] for name in (*QUESTIONS, "table") if given.get(name)},
         chosen={sheet: Choice(*choice) for sheet, choice in given.get("chosen", {}).items()},
         remembered=remembered(),
+        layouts=confirmed_layouts(),
         translations=translated_labels(),
         old_codes=old_codes.for_reading(),
     )

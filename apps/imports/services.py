@@ -16,15 +16,15 @@ from apps.accounts import audit
 from apps.imports import effects, past_forecasts, previews, selectors, traps, undoing
 from apps.imports.effects import UploadEffect
 from apps.imports.erp import snapshots
-from apps.imports.models import Reversal, Upload
-from apps.imports.remembering import remember
+from apps.imports.models import ConfirmedLayout, Reversal, Upload
+from apps.imports.remembering import confirm_layouts, confirmed_layouts, remember
 from apps.jobs.services import enqueue
 from apps.plant import old_codes, state
 from apps.plant.errors import Refused
 from apps.plant.state import locked, on_plant_clock, plant_settings
 from apps.plant.tables import Written, store_plant, versioned_plant
 from apps.ui import formats
-from lotline.importing import Progress, read_update, unpacked_size
+from lotline.importing import Progress, read_update, unconfirmed, unpacked_size
 from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
 from lotline.tables import Fault, Level, errors, limits
@@ -145,6 +145,9 @@ def conclude(upload: Upload, effect: UploadEffect, user: Any, previewed: bool = 
             applying = False
             cause = say("The plant has changed since the preview, so nothing was applied. This is the new preview.")
             faults.insert(0, Fault(cause, level=Level.WARNING))
+        if not errors(faults):  # on the page, a person sees the reading before it is applied
+            topic = "layout" if upload.options.get("on_page") else "held"
+            faults[:0] = unconfirmed(effect.update.contents, confirmed_layouts(), topic)
         upload.sheets = previews.describe_sheets(effect.update.contents)
         upload.faults = [fault.to_json() for fault in faults]
         if not upload.is_snapshot:
@@ -188,6 +191,7 @@ def undo(upload: Upload, user: Any) -> int:
         left = snapshots().undo(upload, user, note) if upload.is_snapshot else 0
         left += undoing.take_back(Reversal.objects.get(upload=upload), user, note)
         Reversal.objects.filter(upload=upload).delete()
+        ConfirmedLayout.objects.filter(upload=upload).delete()
         upload.status, upload.undone_at, upload.undone_by = Status.UNDONE, timezone.now(), user
         upload.save(update_fields=["status", "undone_at", "undone_by"])
         audit.record(user, audit.Action.CANCELLED, "upload", upload.name, previews.counts(upload.changes))
@@ -227,6 +231,7 @@ def mark_applied(upload: Upload, effect: UploadEffect, user: Any, always: bool =
         )
         audit.record(user, audit.Action.IMPORTED, "upload", upload.name, changed)
     remember(upload.sheets, upload.options.get("chosen", {}))
+    confirm_layouts(upload.sheets, upload)
 
 
 @contextmanager

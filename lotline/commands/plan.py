@@ -71,7 +71,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _read(args: argparse.Namespace, err: Console) -> Plant:
-    plant = read_plant(args.plant, report=lambda fault: err.print(str(fault), soft_wrap=True), **reading_options(args))
+    options = reading_options(args)
+    plant = read_plant(args.plant, lambda fault: err.print(str(fault), soft_wrap=True), strict=True, **options)
     if args.schedule_weeks is None:
         return plant
     if args.schedule_weeks > plant.settings.horizon_weeks:

@@ -21,6 +21,7 @@ from lotline.importing.options import (
     subject_key,
 )
 from lotline.importing.reading import read_plant, read_rows, read_table, read_whole
+from lotline.importing.unconfirmed import unconfirmed
 from lotline.importing.updates import MODES, Update, read_update
 from lotline.importing.values.numbers import readings
 
@@ -62,5 +63,6 @@ __all__ = [
     "shown",
     "subject_key",
     "table_named",
+    "unconfirmed",
     "unpacked_size",
 ]

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from lotline.importing.examples import without_examples
 from lotline.importing.files.sources import Encodings, Source, open_source
 from lotline.importing.layout.dialects import decide_dialects
-from lotline.importing.layout.recognition import recognise, remembered_encoding
+from lotline.importing.layout.recognition import as_history, recognise, remembered_encoding
 from lotline.importing.layout.shapes import Layout
 from lotline.importing.options import Options
 from lotline.importing.past_dates import check_past
@@ -125,9 +125,12 @@ def read_contents(
     codes = plant_codes(base) if base else {}
     zone = base.settings.time_zone if base else "UTC"
     start, units = base.settings.start_date if base else None, UnitBook(base.product_units if base else ())
+    weeks = (base or Plant()).settings.horizon_weeks
     size, done = sum(len(layout.grid.rows) for layout in layouts), 0
     for name, table in tables.items():
         stored = rows_of(base, name) if base and ALL_TABLES.get(name) is table else ()
+        today = start or datetime.now(ZoneInfo(zone)).date()
+        horizon = (today, today + timedelta(weeks=weeks, days=-today.weekday()))
         for layout in (layout for layout in layouts if layout.table is table):
             if len(layout.grid.rows) * max(len(layout.spread), 1) > limits.MAX_ROWS * (2 if layout.spread else 1) + 100:
                 contents.general.append(Fault(limits.too_many_rows(), name, sheet=layout.grid.name))
@@ -136,21 +139,34 @@ def read_contents(
             mixed = name in lenient and name in MIXED
             known = with_components(codes) if mixed else codes
             own_options = _with_old_components(options, codes) if mixed else options
-            sheet = read_sheet(layout, dialect, known, own_options, stored, units, name in lenient)
+            sheet = read_sheet(layout, dialect, known, own_options, stored, units, name in lenient, horizon)
             contents.sheets.setdefault(name, []).append(sheet)
             done += len(layout.grid.rows)
-            progress(done / size)
+            progress(min(1.0, done / size))
         if sheets := contents.sheets.get(name):
             contents.tables[name] = _together(table, sheets) if ALL_TABLES.get(name) is table else []
         if name == "settings" and sheets:
             zone = dict(contents.tables[name]).get("time_zone") or ("UTC" if replacing else zone)
             start = dict(contents.tables[name]).get("start_date") or (None if replacing else start)
+            weeks = dict(contents.tables[name]).get("horizon_weeks") or weeks
         elif name == "product_units" and sheets:
             units.add(contents.tables[name])
         elif name == "forecasts" and sheets:
-            check_past(sheets, start or datetime.now(ZoneInfo(zone)).date(), options)
+            for sheet in check_past(sheets, today, options):
+                _move_to_history(contents, sheet, as_history(sheet.log.layout, tables, options))
+            layouts = contents.read
         elif name in DEFINING and sheets:
             _define(name, sheets, () if replacing else stored, codes)
+
+
+def _move_to_history(contents: Contents, sheet: SheetRows, layout: Layout) -> None:
+    """History is read after forecasts, and then finds the sheet."""
+    contents.layouts[contents.layouts.index(sheet.log.layout)] = layout
+    contents.say(say("The figures are read as actual demand, as was answered before."), "history")
+    contents.sheets["forecasts"].remove(sheet)
+    contents.tables["forecasts"] = _together(ALL_TABLES["forecasts"], contents.sheets["forecasts"])
+    if not contents.sheets["forecasts"]:
+        del contents.sheets["forecasts"], contents.tables["forecasts"]
 
 
 def _with_old_components(options: Options, codes: Mapping[str, CodeList]) -> Options:

@@ -51,6 +51,9 @@ class Options:
     rows: Sequence[str] = ()  # such as "Status:Parked=skip"
     columns: Sequence[str] = ()  # such as "Qty 2=ignore"
     units: Sequence[str] = ()  # such as "CS=12"
+    strict: bool = False  # nobody will confirm a layout, so any other column that could be the figure is asked about
+    # Of the layouts that have been confirmed, by table and signature: the answers given for the whole file.
+    layouts: Mapping[tuple[str, str], Mapping[str, str]] = field(default_factory=dict)
     items_as_stock: bool = False  # a list of products that has a column for stock is the stock list
     old_codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by `Column.refers`: today's for each
 
@@ -59,6 +62,10 @@ class Options:
         for name in ("decimal", "date_order", "periods", "past"):
             if getattr(self, name) not in (None, *QUESTIONS[name].answers):
                 raise ValueError(f"{name} must be one of {', '.join(QUESTIONS[name].answers)}")
+
+    def recalled(self, table: str, signature: str, subject: str) -> str | None:
+        """What was answered for a whole file with this layout."""
+        return self.layouts.get((table, signature), {}).get(subject)
 
     def answers(self, remembered: Answers) -> Answers:
         """What is said now goes before what was said of these headings earlier."""

@@ -34,7 +34,9 @@ def upload(request: HttpRequest) -> HttpResponse:
         given = form.cleaned_data
         try:
             snapshot = services.as_snapshot(given["as_of"]) if given["snapshot"] or given["as_of"] else {}
-            received = services.receive(given["file"], request.user, {"table": given["table"], **snapshot})
+            received = services.receive(
+                given["file"], request.user, {"table": given["table"], "on_page": True, **snapshot}
+            )
         except Refused as refusal:
             form.add_error("file", refusal)
         else:
@@ -57,7 +59,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(upload)
     form = ReadingForm(upload, request.POST if request.method == "POST" else None)
     if form.is_valid():
-        upload.options = form.options() | {"confirm": False}
+        upload.options = form.options() | {"confirm": False, "on_page": True}
         services.start(upload, request.user)
         return redirect(upload)
     faults = selectors.faults_of(upload)

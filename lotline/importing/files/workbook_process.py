@@ -47,6 +47,8 @@ class _Scan:
     errors: list[tuple[int, int, str]] = field(default_factory=list)  # row, column and what the cell shows
     padded: list[tuple[int, int, int]] = field(default_factory=list)  # row, column and digits shown
     merged: list[Any] = field(default_factory=list)
+    zeros: list[tuple[int, int]] = field(default_factory=list)  # row and column of each formula that gives 0
+    has_results: bool = False  # some formula gives something else
 
 
 def read_zipped(data: bytes, cells_left: int) -> list[dict[str, Any]]:
@@ -60,6 +62,9 @@ def read_zipped(data: bytes, cells_left: int) -> list[dict[str, Any]]:
         part: _scan_xlsb(archive.read(part)) if is_xlsb else _scan_xlsx(archive, part, padding)
         for part in parts.values()
     }
+    if _never_calculated(archive, list(scans.values())):
+        for scan in scans.values():
+            scan.errors += [(row, column, NO_RESULT) for row, column in scan.zeros]
     if sum(scan.height * scan.width for scan in scans.values()) > cells_left:
         raise Refused("cells")  # calamine would first allocate every cell up to the farthest
     if not parts and b'value-type="error"' in archive.read("content.xml"):
@@ -91,6 +96,14 @@ def read_zipped(data: bytes, cells_left: int) -> list[dict[str, Any]]:
         merged = scan.merged or sheet.merged_cell_ranges or []
         sheets.append({"name": about.name, "rows": rows, "merged": merged, "hidden": hidden})
     return sheets
+
+
+def _never_calculated(archive: zipfile.ZipFile, scans: list[_Scan]) -> bool:
+    """A program that cannot calculate saves 0 for every formula, and asks the spreadsheet to calculate on opening."""
+    if any(scan.has_results for scan in scans) or not any(scan.zeros for scan in scans):
+        return False
+    calculation = _xml(archive, "xl/workbook.xml").find("{*}calcPr")
+    return calculation is not None and calculation.get("fullCalcOnLoad") in ("1", "true")
 
 
 def read_xls(data: bytes, cells_left: int) -> list[dict[str, Any]]:
@@ -257,6 +270,11 @@ def _scan_cells(scan: _Scan, row: int, cells: list[Any], padding: dict[str, int]
     for cell in cells:
         column = _column(cell, column + 1)
         error = _error_in(cell)
+        if not error and cell.find("{*}f") is not None:
+            if cell.findtext("{*}v") == "0":
+                scan.zeros.append((row, column))
+            else:
+                scan.has_results = True
         if error:
             scan.errors.append((row, column, error))
         elif padding and len(cell) and cell.get("s") in padding:

@@ -4,8 +4,9 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 
-from lotline.importing.files.grid import Cell
+from lotline.importing.files.grid import Cell, shown
 from lotline.importing.layout.roles import roles
 from lotline.importing.layout.shapes import Layout
 from lotline.importing.options import Options
@@ -13,6 +14,8 @@ from lotline.importing.values.cells import Dialect
 from lotline.importing.values.dates import order_shown
 from lotline.importing.values.numbers import readings
 from lotline.importing.values.settings import setting_named
+from lotline.importing.values.spans import order_by_week
+from lotline.importing.vocabulary.values import PERIOD_HEADINGS
 from lotline.model.messages import say
 from lotline.tables.checks.values import NUMERIC
 from lotline.tables.declaration import SETTINGS
@@ -36,6 +39,7 @@ class _Evidence:
     canonical: bool = True
     like_thousands: bool = False  # a count such as 1.250: a program that meant 1.25 would not have written the 0
     delimiter: str | None = None
+    layouts: list[Layout] = field(default_factory=list)
 
     def weigh(self, column: Column, cells: Iterable[Cell]) -> None:
         if column.kind in _DATED:
@@ -90,11 +94,16 @@ def _decide(
         )
         faults.append(Fault(cause, sheet=file, level=Level.WARNING))
     if verdict:
+        # Canonical files come from anywhere, so an answer is kept for them only if it was needed.
+        for layout in own.layouts if verdict == answer and (option in own.doubts or not own.canonical) else ():
+            layout.given[option] = verdict
         return verdict
     # Files that came together and are separated alike were most likely saved by one program.
     alike = [other for other in evidence.values() if other.delimiter == own.delimiter]
-    hints = own.hints[option] or {reading for other in alike for reading in other.votes[option]}
-    if option == "decimal" and own.delimiter == "," and not own.hints[option]:
+    earlier = (options.recalled(each.table.name, each.signature, option) for each in own.layouts if each.table)
+    recalled = set(filter(None, earlier))
+    hints = own.hints[option] or recalled or {reading for other in alike for reading in other.votes[option]}
+    if option == "decimal" and own.delimiter == "," and not (own.hints[option] or recalled):
         if own.like_thousands:  # alone, it may be typed by hand; in a set of canonical files, a program wrote it
             hints = {"point", *hints} if len(alike) > 1 and all(other.canonical for other in alike) else set()
         elif own.canonical:
@@ -108,7 +117,7 @@ def _decide(
             value=own.doubts[option],
             reading=QUESTIONS[option].answers[verdict],
         )
-        doubtful = option == "decimal" and verdict == "point" and own.like_thousands
+        doubtful = option == "decimal" and verdict == "point" and own.like_thousands and not recalled
         faults.append(Fault(cause, sheet=file, level=Level.WARNING if doubtful else Level.NOTE, topic=option))
     return verdict
 
@@ -116,6 +125,7 @@ def _decide(
 def _gather(layout: Layout, evidence: _Evidence) -> None:
     grid, table = layout.grid, layout.table
     assert table
+    evidence.layouts.append(layout)
     evidence.delimiter = grid.delimiter
     evidence.canonical &= layout.canonical
     body = range(layout.header + 1, len(grid.rows))
@@ -127,11 +137,24 @@ def _gather(layout: Layout, evidence: _Evidence) -> None:
     for role, place in layout.places.items():
         if roles(table)[role].kind in NUMERIC + _DATED:
             evidence.weigh(roles(table)[role], grid.column(place, body))
+    for role, places in layout.second_dates.items():
+        evidence.weigh(roles(table)[role], _cells(layout, places, body))
+    evidence.hints["date_order"].update(_orders_by_week(layout, body[:_ENOUGH]))
     if layout.across and layout.figure:
         evidence.weigh(table.column[layout.across], [layout.headings[place] for place in layout.spread])
         evidence.weigh(table.column[layout.figure], _cells(layout, layout.spread, body))
     evidence.glance(_cells(layout, layout.unused()[:50], body[:_ENOUGH]))
     evidence.glance(cell for row in grid.rows[: max(layout.header, 0)] for cell in row)
+
+
+def _orders_by_week(layout: Layout, body: range) -> Iterator[str]:
+    """What a column of week numbers shows of the dates that are read."""
+    assert layout.table
+    weeks = [place for place, key in enumerate(layout.keys) if key in PERIOD_HEADINGS["week"]]
+    dated = [place for role, place in layout.places.items() if roles(layout.table)[role].kind in _DATED]
+    for week, place in product(weeks, dated):
+        pairs = set(zip(layout.grid.column(week, body), layout.grid.column(place, body), strict=True))
+        yield from filter(None, (order_by_week(shown(number), day) for number, day in pairs if isinstance(day, str)))
 
 
 def _cells(layout: Layout, places: list[int], body: range) -> Iterator[Cell]:

@@ -7,6 +7,7 @@ from lotline.importing.files.grid import Cell, Grid, column_letters, shown
 from lotline.importing.layout.header import filled_rows, is_number, period_places
 from lotline.importing.layout.roles import heading_keys
 from lotline.importing.options import Answers, Asked
+from lotline.importing.values.periods import looks_like_period
 from lotline.importing.vocabulary import spellings
 from lotline.importing.vocabulary.statuses import BATCH_HEADINGS
 from lotline.tables.schema import Table
@@ -19,6 +20,8 @@ class Layout:
     table: Table | None = None  # None: the sheet is left out
     places: dict[str, int] = field(default_factory=dict)  # the grid's column for each role
     rivals: list[tuple[str, int]] = field(default_factory=list)
+    second_dates: dict[str, list[int]] = field(default_factory=dict)  # by role: the columns that fill its blanks
+    week_numbers: int | None = None  # a column of them beside the dates, each of which then stands for its week
     across: str | None = None  # the role that the headings of `spread` fill
     figure: str | None = None  # the role that the cells under them fill
     spread: list[int] = field(default_factory=list)
@@ -28,6 +31,7 @@ class Layout:
     unit: str = ""  # of all the figures, where a title or a heading states one
     guessed: bool = False  # nothing but its headings, or a vague name, says which table it is
     answers: Answers = field(default_factory=dict)  # what a person has said, now or of these headings before
+    given: dict[str, str] = field(default_factory=dict)  # the answers for the whole file that are worth remembering
     asked: dict[tuple[str, str], Asked] = field(default_factory=dict)  # what reading it needed to know
     inspected: set[int] = field(default_factory=set)  # rows whose status or location shows stock in inspection
 
@@ -75,11 +79,21 @@ class Layout:
         return [cell for cell in self.grid.column(place, self.first_rows) if cell != ""]
 
     def unused(self) -> list[int]:
-        used = {*self.places.values(), *self.spread, *self.declined, *self.filters}
+        used = {*self.places.values(), *self.spread, *self.declined, *self.filters, self.week_numbers}
+        used.update(*self.second_dates.values())
         return [place for place in range(len(self.headings)) if place not in used]
+
+    def role_at(self) -> dict[int, str]:
+        """What each column is read as, but for those of a grid."""
+        seconds = {place: role for role, places in self.second_dates.items() for place in places}
+        return seconds | {place: role for role, place in self.places.items()} | self.filters
 
     def batches(self) -> list[int]:
         return [place for place in self.unused() if spellings(shown(self.headings[place]))[1] in BATCH_HEADINGS]
+
+    def holds_dates(self, place: int) -> bool:
+        samples = self.samples(place)
+        return 2 * sum(looks_like_period(cell) and not is_number(cell) for cell in samples) > len(samples)
 
     def holds_figures(self, place: int) -> bool:
         samples = self.samples(place)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from lotline.importing.files.grid import Cell, shown
 from lotline.importing.layout.header import is_number
 from lotline.importing.layout.layout import Layout
-from lotline.importing.layout.roles import OPEN_LISTS, QUANTITIES, figure_of
+from lotline.importing.layout.roles import OPEN_LISTS, QUANTITIES, figure_of, rank_as
 from lotline.importing.vocabulary import (
     heading_words,
     is_money,
@@ -16,9 +16,10 @@ from lotline.importing.vocabulary import (
     statuses,
     unit_named,
 )
-from lotline.importing.vocabulary.headings import FREE_STOCK
+from lotline.importing.vocabulary.headings import FREE_STOCK, GOODS_OR_MONEY, PLAIN_DATES
 from lotline.importing.vocabulary.inspection import is_inspection
-from lotline.importing.vocabulary.quantities import UNRELATED
+from lotline.importing.vocabulary.quantities import SOLD, UNRELATED, WORDS
+from lotline.importing.vocabulary.statuses import STRUCTURE_WORDS
 from lotline.importing.vocabulary.values import CHOICES
 from lotline.tables.names import Suggester, fold
 
@@ -59,6 +60,9 @@ def settle_quantities(layout: Layout) -> None:
         return
     if figure not in places and plain and not layout.periods:
         places[figure] = plain[0]
+    elif figure in places and places[figure] not in layout.settled and may_be_money(layout.headings[places[figure]]):
+        counted = [*plain, *(place for place in layout.unused() if _counts_goods(layout, place))]
+        places[figure] = counted[0] if counted else places[figure]  # `Sales` beside `Quantity` is money
     for place, kind in kinds.items() if "base_quantity" not in places and figure in places else ():
         if kind == "entered" and "unit" in places:
             places["base_quantity"], places[figure] = places[figure], place
@@ -102,6 +106,52 @@ def find_filters(layout: Layout) -> None:
     ]
     stated = [*layout.grid.measures.values(), *(unit for text in texts for unit in units_in(text))]
     layout.unit = next(filter(unit_named, stated), "")
+
+
+def may_be_money(heading: Cell) -> bool:
+    """Whether the heading stands over money as often as over goods."""
+    return spellings(shown(heading))[0] in GOODS_OR_MONEY
+
+
+def _counts_goods(layout: Layout, place: int) -> bool:
+    """Such as `Units Sold` or `Invoiced Qty`."""
+    parts = set(heading_words(shown(layout.headings[place])))
+    return bool(parts & WORDS) and parts <= WORDS | SOLD and layout.holds_figures(place)
+
+
+def find_second_dates(layout: Layout) -> None:
+    """A requested date stands in where the confirmed one is blank."""
+    assert layout.table
+    role = "due_date" if layout.table.name == "orders" else "date"
+    if layout.table.name not in OPEN_LISTS or role not in layout.places:
+        return
+    ranks = {place: rank_as(layout.table, role, layout.headings[place]) for place in layout.unused()}
+    dated = [place for place, rank in ranks.items() if rank is not None and layout.keys[place] not in PLAIN_DATES]
+    rivals = {place for _, place in layout.rivals}
+    layout.second_dates[role] = sorted(set(dated) - rivals, key=lambda place: (ranks[place], place))
+
+
+def settle_recipes(layout: Layout) -> None:
+    """Scrap that is in percent, and the columns that say whether a row of a recipe counts."""
+    places = layout.places
+    if "scrap" in places and places["scrap"] not in layout.settled and "%" in shown(layout.headings[places["scrap"]]):
+        places["scrap_percent"] = places.pop("scrap")
+    for place in layout.unused():
+        role = _filter_role(layout, place)
+        is_version = statuses.VERSION_WORDS.intersection(heading_words(shown(layout.headings[place])))
+        if role in ("status", "closed"):
+            layout.filters[place] = role
+        elif (role == "site" or is_version) and _varies_within_a_product(layout, place):
+            layout.filters[place] = "site"  # rows add up, so two versions would count twice
+
+
+def _varies_within_a_product(layout: Layout, place: int) -> bool:
+    if "product" not in layout.places or not STRUCTURE_WORDS.isdisjoint(heading_words(shown(layout.headings[place]))):
+        return False
+    body = range(layout.header + 1, len(layout.grid.rows))
+    pairs = zip(layout.grid.column(layout.places["product"], body), layout.grid.column(place, body), strict=True)
+    filled = {pair for pair in pairs if "" not in pair}
+    return len(filled) > len({product for product, _ in filled})
 
 
 def units_in(cell: Cell) -> list[str]:

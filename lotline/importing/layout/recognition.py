@@ -1,6 +1,7 @@
 """Which table each sheet holds: by what a person has said, by its name, or by its headings."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -88,6 +89,11 @@ def remembered_encoding(grid: Grid, tables: Mapping[str, Table], options: Option
     return choice.encoding if choice else None
 
 
+def as_history(layout: Layout, tables: Mapping[str, Table], options: Options) -> Layout:
+    """The same sheet, laid out as actual demand."""
+    return _Recogniser(tables, replace(options, past="history")).unless_past(layout)
+
+
 def missing_columns(layout: Layout) -> list[str]:
     assert layout.table
     present = {*layout.places, layout.across, layout.figure, *SUPPLIED.get(layout.table.name, ())}
@@ -134,8 +140,8 @@ class _Recogniser:
         if alone and options.table:
             return _Found(self._lay_out(blank, self.tables[options.table]), _SAID)
         if named := table_named(grid.title, self.tables, options.translations):
-            return _Found(self._unless_past(self._as_named(blank, named)), _NAMED)
-        return _Found(self._unless_past(self._guess(blank)), _GUESSED)
+            return _Found(self.unless_past(self._as_named(blank, named)), _NAMED)
+        return _Found(self.unless_past(self._guess(blank)), _GUESSED)
 
     def as_stock(self, found: _Found, faults: list[Fault]) -> _Found:
         if found.layout.table is not self.tables["products"] or found.basis == _SAID:
@@ -159,7 +165,7 @@ class _Recogniser:
             blank.grid, blank.header, table, columns or remembered.columns, self.options.translations, answers
         )
 
-    def _unless_past(self, layout: Layout) -> Layout:
+    def unless_past(self, layout: Layout) -> Layout:
         """Products, dates and quantities may as well be past sales, unless a word in or on the file says forecast."""
         if not layout.table or layout.table.name != "forecasts" or self.options.table == "forecasts":
             return layout
@@ -172,7 +178,10 @@ class _Recogniser:
         texts = (grid.title, "" if grid.delimiter else grid.file, *above, *map(shown, measures))
         layout.guessed = not any(word.startswith(FORECAST_WORDS) for text in texts for word in words(text[:200]))
         if layout.guessed and self.options.past == "history" and "history" in self.tables:
-            return self._lay_out(layout, self.tables["history"])
+            layout = self._lay_out(layout, self.tables["history"])
+            layout.given["past"] = "history"
+        elif layout.guessed and self.options.past:
+            layout.given["past"] = self.options.past
         return layout
 
     def _as_named(self, blank: Layout, table: Table) -> Layout:
@@ -202,6 +211,9 @@ class _Recogniser:
             return best[0]
         if self.options.table and any(layout.table and layout.table.name == self.options.table for layout in best):
             return self._lay_out(blank, self.tables[self.options.table])
+        if best and self.options.columns:  # an answer about a column may fit other tables than the one that asked
+            asking = _Recogniser(self.tables, replace(self.options, columns=()))._guess(blank).table
+            return self._lay_out(blank, asking) if asking else blank
         return self._lay_out(blank, self.tables[hinted.pop()]) if len(hinted) == 1 and not best else blank
 
     def _hinted(self, blank: Layout) -> set[str]:
@@ -214,6 +226,7 @@ class _Recogniser:
             parts = [word for part in words(text) if (word := part.strip("0123456789"))]
             for length in (2, 1):
                 runs = {"".join(parts[at : at + length]) for at in range(len(parts) - length + 1)}
+                runs.update(words(text) if length == 1 else ())  # such as VA05
                 if hinted := {name for name, table in self.tables.items() if runs & _names(table)}:
                     return hinted
         return set()

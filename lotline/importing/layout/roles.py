@@ -14,7 +14,12 @@ from lotline.tables.schema import Column, Kind, Table
 CHANNEL = Column("channel", Kind.TEXT, say("Channel"), say("In place of the customer."))
 YEAR = Column("year", Kind.INTEGER, say("Year"), say("For periods that have none."), minimum=1990, maximum=2100)
 MEASURE = Column("measure", Kind.TEXT, say("Forecast or actual"), say("Says what a row's figures are."))
-_HELPERS = {"forecasts": (CHANNEL, YEAR, MEASURE), "history": (YEAR, MEASURE)}
+_OF_RECIPES = (
+    Column("valid_from", Kind.DATE, say("Valid from"), say("The first day on which the row holds.")),
+    Column("valid_to", Kind.DATE, say("Valid to"), say("The last day on which the row holds.")),
+    Column("scrap_percent", Kind.NUMBER, say("Scrap in percent"), say("2 is a fiftieth on top of the quantity.")),
+)
+_HELPERS = {"forecasts": (CHANNEL, YEAR, MEASURE), "history": (YEAR, MEASURE), "recipes": _OF_RECIPES}
 
 # What an ERP's lists have beside a quantity of goods.
 _UNITS = (
@@ -76,6 +81,7 @@ def roles(table: Table) -> dict[str, Column]:
     if table.adds:
         helpers += _UNITS
         helpers += tuple(Column(name, Kind.NUMBER, QUANTITIES[name], QUANTITIES[name]) for name in _quantities(table))
+    if table.adds or table.name == "recipes":
         helpers += tuple(Column(name, Kind.TEXT, label, label) for name, label in FILTERS.items())
     return table.column | {column.name: column for column in helpers if column.name not in table.column}
 
@@ -130,6 +136,12 @@ def match(
         and (rank == ranked[name] or fold(headings[place]) == fold(headings[places[name]]))
     ]
     return places, rivals
+
+
+def rank_as(table: Table, role: str, heading: Cell) -> int | None:
+    """How well the heading names the role, the lowest being the best. None if it does not."""
+    fits = _ranks(table).get(spellings(shown(heading))[1], [])
+    return next((rank for rank, name in fits if name == role), None)
 
 
 def heading_keys(headings: Sequence[Cell]) -> list[str]:

@@ -1,17 +1,25 @@
 """How a table lies in a grid: a row for each record, or with one of its columns spread across the headings."""
 
+import re
 from collections.abc import Mapping
 
 from lotline.importing.files.grid import Grid, shown
 from lotline.importing.layout.header import filled_rows
 from lotline.importing.layout.layout import Layout
-from lotline.importing.layout.qualifiers import find_filters, find_quantities, settle_quantities
+from lotline.importing.layout.qualifiers import (
+    find_filters,
+    find_quantities,
+    find_second_dates,
+    settle_quantities,
+    settle_recipes,
+)
 from lotline.importing.layout.roles import FILTERS, QUANTITIES, STAND_INS, match, roles
 from lotline.importing.options import Answers, Asked, subject_key
 from lotline.importing.values.periods import looks_like_period
 from lotline.importing.values.settings import setting_named
 from lotline.importing.vocabulary import is_heading, is_total, spellings
 from lotline.importing.vocabulary.headings import COLUMN_NAMES, DAYS_OFF
+from lotline.importing.vocabulary.values import PERIOD_HEADINGS
 from lotline.tables.names import fold, phrases, words
 from lotline.tables.schema import Table
 
@@ -60,6 +68,9 @@ def lay_out(
     if table.adds:
         settle_quantities(layout)
         find_filters(layout)
+        find_second_dates(layout)
+    elif table.name == "recipes":
+        settle_recipes(layout)
     if table.name == "downtime" and not {"start", "end"} & layout.places.keys():
         return _days_off(layout)
     if table.name in TIMED:
@@ -106,10 +117,14 @@ def is_matrix(layout: Layout) -> bool:
 
 def _spread_in_time(layout: Layout, when: str, figure: str) -> None:
     places = layout.places
+    _prefer_dates_to_bare_weeks(layout, when)
     if when in places and not places.keys().isdisjoint(STAND_INS):
         return
     if when not in places and figure not in places and not layout.periods:
         _adopt(layout, when, [p for p in layout.unused()[:1] if _mostly_periods(layout, p)])
+    elif figure == "actual" and not layout.periods:  # a list of sales whose only dates have a heading of their own
+        dated = [place for place in layout.unused() if layout.holds_dates(place)]
+        _adopt(layout, when, dated if len(dated) == 1 else [])
     periods = sorted(set(layout.periods) & set(layout.unused()))
     if when in places and "product" not in places and figure not in places:
         layout.across = "product"
@@ -131,6 +146,18 @@ def _spread_in_time(layout: Layout, when: str, figure: str) -> None:
         layout.figure = figure
     else:
         layout.across = None
+
+
+def _prefer_dates_to_bare_weeks(layout: Layout, when: str) -> None:
+    """A week's number with no year says less than a date beside it. The date then stands for its week."""
+    place = layout.places.get(when)
+    if place is None or place in layout.settled or layout.keys[place] not in PERIOD_HEADINGS["week"]:
+        return
+    dated = [other for other in layout.unused() if layout.holds_dates(other)]
+    bare = all(len(re.sub(r"\D", "", shown(cell))) <= 2 for cell in layout.samples(place))
+    if bare and len(dated) == 1 and "year" not in layout.places:
+        layout.places[when] = dated[0]
+        layout.week_numbers = place
 
 
 def _spread_matrix(layout: Layout) -> None:

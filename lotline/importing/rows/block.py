@@ -1,5 +1,6 @@
 """A table's cells by column, with a grid's figures unfolded into rows."""
 
+import re
 from dataclasses import dataclass
 
 from lotline.importing.files.grid import Cell, shown
@@ -9,6 +10,7 @@ from lotline.importing.values.cells import DASHES
 from lotline.importing.values.weekdays import weekdays_in
 
 _NO_FIGURE = ("", *DASHES)
+_NO_DATE = re.compile(r"\b(?:1900|0000)\b")
 _NO_CHANGEOVER = (*_NO_FIGURE, "x", "X", "×")
 
 
@@ -36,7 +38,12 @@ class Block:
 def unfold(layout: Layout, rows: list[int]) -> Block:
     grid = layout.grid
     if not (layout.across and layout.figure):
-        return Block(layout, rows, {role: grid.column(place, rows) for role, place in layout.places.items()})
+        cells = {role: grid.column(place, rows) for role, place in layout.places.items()}
+        for role, seconds in layout.second_dates.items():
+            for place in seconds if role in cells else ():
+                pairs = zip(cells[role], grid.column(place, rows), strict=True)
+                cells[role] = [second if _is_no_date(first) and second else first for first, second in pairs]
+        return Block(layout, rows, cells)
     spots = [(row, place) for row in rows for place in layout.spread if _counts(layout, row, place)]
     rows, places = [row for row, _ in spots], [place for _, place in spots]
     cells = {role: grid.column(place, rows) for role, place in layout.places.items()}
@@ -52,6 +59,11 @@ def by_weekday(block: Block) -> Block:
     named = [(n, day) for n, cell in enumerate(block.cells["weekday"]) for day in weekdays_in(cell) or [cell]]
     cells = {role: [column[n] for n, _ in named] for role, column in block.cells.items()}
     return Block(block.layout, [block.rows[n] for n, _ in named], cells | {"weekday": [day for _, day in named]})
+
+
+def _is_no_date(cell: Cell) -> bool:
+    """Dynamics writes 1 January 1900 for none, and SAP zeros."""
+    return cell in _NO_FIGURE or bool(_NO_DATE.search(str(cell)))
 
 
 def _counts(layout: Layout, row: int, place: int) -> bool:

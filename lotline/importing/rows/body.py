@@ -10,14 +10,14 @@ from itertools import groupby
 
 from lotline.importing.files.grid import Cell, shown
 from lotline.importing.layout.header import is_number
-from lotline.importing.layout.roles import roles, wrong_unit
+from lotline.importing.layout.roles import OPEN_LISTS, roles, wrong_unit
 from lotline.importing.rows.headings import unplaced
-from lotline.importing.rows.labels import repeat_labels
+from lotline.importing.rows.labels import repeat_labels, repeat_order_fields
 from lotline.importing.rows.log import SheetLog
 from lotline.importing.rows.subtotals import Subtotals
 from lotline.importing.values.numbers import Unreadable, read_number
 from lotline.importing.values.periods import looks_like_period
-from lotline.importing.vocabulary import is_total, unit_named
+from lotline.importing.vocabulary import is_other_figure, is_total, unit_named
 from lotline.importing.vocabulary.values import TOTAL_QUALIFIERS, TOTAL_WORDS
 from lotline.model.messages import say
 from lotline.tables.checks.values import NUMERIC
@@ -52,6 +52,8 @@ class Body:
         totals = sorted(row for row in doubtful - skipped if self._is_total(row))
         skipped.update(totals)
         rows = [row for row in below if row not in skipped]
+        if self.table.name in OPEN_LISTS and not self.layout.canonical:
+            rows = repeat_order_fields(self.log, rows, self.texts, self.figures)
         if self.table.adds and not self.layout.canonical:
             summed = [place for place in self.figures if place not in map(self.layout.places.get, ("factor", "year"))]
             subtotals = Subtotals(self.log, self.texts, list(self.labels), summed, self._figure)
@@ -65,7 +67,19 @@ class Body:
         if not self.layout.canonical and (self.table.adds or len(self.table.key) > 1):
             rows = repeat_labels(self.log, rows, totals, self.texts, list(self.labels))
         self._check_widths(rows)
+        if self.table.name == "stock" and "location" in self.layout.filters.values():
+            self._zero_empty_places(rows)
         return rows
+
+    def _zero_empty_places(self, rows: list[int]) -> None:
+        """A list by location leaves the figures blank where a product has never been."""
+        width = len(self.grid.rows[self.layout.header])
+        others = [place for place in self.layout.unused() if not is_other_figure(self.log.heading(place))]
+        for row in rows if "quantity" in self.layout.places else ():
+            cells = self.grid.rows[row]
+            is_blank = len(cells) >= width and all(self.grid.cell(row, place) == "" for place in self.figures)
+            if is_blank and not any(self._figure(self.grid.cell(row, place)) for place in others):
+                self.grid.rows[row] = ["0" if place in self.figures else cell for place, cell in enumerate(cells)]
 
     def _fill_merged(self) -> None:
         """A code merged down over several rows belongs to each."""
@@ -192,7 +206,7 @@ class Body:
         sums = (sum(map(self._figure, self.grid.column(place, rows))) for place in places)
         stated = (self._figure(self.grid.cell(row, place)) for place in places)
         agree = all(abs(total - figure) <= slack for total, figure in zip(sums, stated, strict=True))
-        return agree and (not every or (bool(places) and len(rows) > 1))
+        return agree and (not every or (bool(places) and len(rows) + len(places) > 2))
 
     def _sums_a_group(self, total: int, rows: list[int]) -> bool:
         """The rows just above or below it that share a code, a warehouse or the like."""

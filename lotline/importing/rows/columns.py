@@ -17,16 +17,18 @@ from lotline.importing.values.numbers import Unreadable, has_currency, is_negati
 from lotline.importing.values.periods import Context, read_periods
 from lotline.importing.vocabulary import spellings
 from lotline.importing.vocabulary.values import ANY_WORDS, PERIOD_HEADINGS
-from lotline.model.messages import say
+from lotline.model.messages import Message, say
 from lotline.model.records import ANY
 from lotline.model.stock_counts import IN_INSPECTION
 from lotline.tables import limits
 from lotline.tables.codes import DEFINING, CodeList
 from lotline.tables.names import fold, words
+from lotline.tables.questions import QUESTIONS
 from lotline.tables.schema import Column, Kind
 
 _YEAR = re.compile(r"(?:FY ?)?(\d{4})")
 _UNREAD = Unreadable(say("The cell was not read: its column has too many faults."))
+_PERIODS = QUESTIONS["periods"].answers
 _FIRST_DAY = {"of", "start", "starting", "commencing", "beginning", "basi", "baslangici"}
 
 
@@ -187,7 +189,7 @@ class ColumnReader:
             keys = list(zip(keys, self.each("year", self._year), strict=True))
             by_key = {key: by_key[key[0]] for key in dict.fromkeys(keys)}
             years = {key: key[1] for key in by_key}
-        periods, note = read_periods(list(by_key.values()), list(map(years.get, by_key)), self._context(column))
+        periods, note = self._read_periods(list(by_key.values()), list(map(years.get, by_key)), column)
         if note:
             as_days = all(isinstance(period, str) and len(period) == 10 for period in periods)
             (self.log.warn if as_days else self.log.note)(note, option="periods")
@@ -198,6 +200,26 @@ class ColumnReader:
         if not column.required:
             values |= {key: None for key, cell in by_key.items() if cell == "" or cell in DASHES}
         return self._spread(column.name, keys, values)
+
+    def _read_periods(
+        self, cells: list[Cell], years: list[int | None], column: Column
+    ) -> tuple[list[str | Unreadable], Message | None]:
+        """An earlier answer holds for periods that are written in the same form, unless their spacing settles them."""
+        assert self.layout.table
+        context = self._context(column)
+        periods, note = read_periods(cells, years, context)
+        subject = "periods " + re.sub(r"\d+", "9", shown(cells[0]) if cells else "")
+        if context.answer:
+            self.layout.given[subject] = context.answer
+            return periods, note
+        recalled = self.options.recalled(self.layout.table.name, self.layout.signature, subject)
+        settled = note and not any(isinstance(period, Unreadable) or len(period) == 10 for period in periods)
+        if recalled and not settled:
+            periods, _ = read_periods(cells, years, context._replace(answer=recalled))
+            cause = say("Periods are read as was answered before: %(answer)s.", answer=_PERIODS[recalled])
+            self.log.note(cause)
+            return periods, None
+        return periods, note
 
     def _year(self, cell: Cell) -> int | None:
         year: int | None = read_cell(cell, YEAR, self.dialect)
@@ -221,7 +243,7 @@ class ColumnReader:
         return Context(
             self.dialect.date_order,
             self.dialect.zone,
-            unit="week" if column.kind is Kind.WEEK else unit,
+            unit="week" if column.kind is Kind.WEEK or layout.week_numbers is not None else unit,
             answer=self.options.periods,
             starts=not _FIRST_DAY.isdisjoint(words(heading)),
             year=self.options.year,

@@ -1,15 +1,22 @@
-"""Asking about a column that would be ignored, and that could change what a figure means."""
+"""Asking about a column that would be ignored, and that could change what a figure means.
+
+Where layouts are confirmed, a person sees every ignored column, so only one whose heading says quantity is asked about.
+"""
+
+import re
 
 from lotline.importing.files.grid import Cell, shown
 from lotline.importing.layout.header import is_number
-from lotline.importing.layout.qualifiers import units_in
-from lotline.importing.layout.roles import OPEN_LISTS, STAND_INS, figure_of, roles
+from lotline.importing.layout.qualifiers import may_be_money, units_in
+from lotline.importing.layout.roles import OPEN_LISTS, STAND_INS, figure_of, rank_as, roles
 from lotline.importing.rows.log import SheetLog
 from lotline.importing.values.numbers import readings
 from lotline.importing.vocabulary import (
     heading_words,
     is_currency,
+    is_heading,
     is_money,
+    is_other_figure,
     measure_named,
     quantities,
     quantity_named,
@@ -17,22 +24,27 @@ from lotline.importing.vocabulary import (
     statuses,
     unit_named,
 )
-from lotline.importing.vocabulary.headings import FORECAST_WORDS, FREE_STOCK
+from lotline.importing.vocabulary.headings import FORECAST_WORDS, FREE_STOCK, NAMES
 from lotline.importing.vocabulary.inspection import is_inspection
-from lotline.importing.vocabulary.units import CURRENCY_HEADINGS, UNIT_WORDS
+from lotline.importing.vocabulary.units import CURRENCY_HEADINGS, CURRENCY_SIGNS, MONEY_TITLES, UNIT_WORDS
 from lotline.model.messages import say
-from lotline.tables.names import fold
+from lotline.tables.names import fold, words
 
 _FEW = 12  # distinct values; a column with more is no status and no unit
+_CENTS = re.compile(r"[.,]\d\d$")
 _SPARE = 100  # columns that are looked at
 
 
 class DoubtfulColumns:
-    def __init__(self, log: SheetLog, rows: list[int]) -> None:
+    def __init__(self, log: SheetLog, rows: list[int], strict: bool) -> None:
+        """With `strict`, nobody will confirm the layout, so any column that could be the figure is asked about."""
         self.log, self.layout, self.rows = log, log.layout, rows
+        self.strict = strict
         assert self.layout.table
-        self.table, self.figure = self.layout.table.name, figure_of(self.layout.table)
-        self.declared, places = self.layout.table, self.layout.places
+        self.declared = self.layout.table
+        self.table = self.declared.name
+        self.figure = figure_of(self.declared) if self.declared.adds else "quantity"
+        places = self.layout.places
         self.read = next((places[role] for role in (*STAND_INS, self.figure) if role in places), None)
 
     def ask(self) -> None:
@@ -55,16 +67,13 @@ class DoubtfulColumns:
         assert self.read is not None
         heading = self.log.heading(place)
         parts = set(heading_words(heading))
-        if (
-            is_money(heading)
-            or parts & quantities.UNRELATED
-            or (parts & quantities.OTHERS and not parts & quantities.PROGRESS)
-        ):
+        if is_other_figure(heading) or (parts & quantities.OTHERS and not parts & quantities.PROGRESS):
             return
         if self.table == "stock" and (parts & quantities.HELD or is_inspection(heading)):
             self._held(place)
-        elif self.read not in self.layout.settled and self._may_be_meant(heading, parts) and not self._restates(place):
+        elif self.read not in self.layout.settled and self._may_be_meant(place, parts):
             others = ["open", "delivered"] if self.table in OPEN_LISTS else []
+            others += ["per", "scrap_percent"] * (self.table == "recipes")
             others += ["returned"] * bool(parts & quantities.RETURNS and "returned" in roles(self.declared))
             cause = say(
                 "“%(heading)s” holds other figures than “%(read)s”, which is being read. What are they?",
@@ -73,9 +82,10 @@ class DoubtfulColumns:
             )
             self.log.ask_of_column(place, ("ignore", self.figure, *others), cause)
 
-    def _may_be_meant(self, heading: str, parts: set[str]) -> bool:
+    def _may_be_meant(self, place: int, parts: set[str]) -> bool:
+        heading = self.log.heading(place)
         places, kind = self.layout.places, quantity_named(heading)
-        suspect = bool(kind or parts & quantities.SUSPECT or unit_named(heading))
+        suspect = bool(kind or parts & quantities.SUSPECT) or (self.strict and self._could_be_goods(place))
         if self.table == "stock":
             return suspect and not parts & quantities.BESIDE_STOCK and not self._is_unrestricted()
         if self.table == "forecasts" and any(word.startswith(FORECAST_WORDS) for word in parts):
@@ -85,14 +95,17 @@ class DoubtfulColumns:
         on_hand = parts & quantities.STOCK and (not kind or "unit" not in places)
         return suspect and not on_hand and (bool(parts & quantities.RETURNS) or not self._is_stated_outright())
 
-    def _restates(self, place: int) -> bool:
-        """`Cases` that go into the quantity evenly are the same goods, and not more of them."""
+    def _could_be_goods(self, place: int) -> bool:
+        """Not under the heading of a code, and not with cents where the quantities are whole."""
         assert self.read is not None
-        if unit_named(self.log.heading(place)) in (None, "pc"):
+        heading = self.log.heading(place)
+        if is_heading(heading) and rank_as(self.declared, self.figure, heading) is None:
             return False
-        pairs = set(zip(map(shown, self._cells(self.read)), map(shown, self._cells(place)), strict=True))
-        whole = all(units.isdecimal() and packs.isdecimal() for units, packs in pairs)
-        return whole and all(int(a) % int(b) == 0 < int(a) if int(b) else int(a) == 0 for a, b in pairs)
+        return not self._has_cents(place) or self._has_cents(self.read)
+
+    def _has_cents(self, place: int) -> bool:
+        cells = set(self._cells(place))
+        return any(_CENTS.search(shown(round(cell, 6) if isinstance(cell, float) else cell)) for cell in cells)
 
     def _is_unrestricted(self) -> bool:
         return self.read is not None and spellings(self.log.heading(self.read))[1] in FREE_STOCK
@@ -133,6 +146,10 @@ class DoubtfulColumns:
             return
         elif self._look_like_statuses(texts) and not parts & statuses.OTHER_STATUS:
             role = "status"
+        elif self.table == "stock" and any(statuses.ELSEWHERE.intersection(words(text)) for text in texts):
+            role = "" if spellings(heading)[1] in NAMES else "location"
+        elif self.strict and self.table in OPEN_LISTS and len(texts) > 1 and max(map(len, texts)) == 1:
+            role = "status"
         else:
             role = "unit" if self._look_like_units(texts, parts) and not is_money(heading) else ""
         if role:
@@ -155,20 +172,37 @@ class DoubtfulColumns:
         return bool(heading & UNIT_WORDS and units - {None}) or ("pc" in units and None not in units)
 
     def _money(self) -> None:
-        """`Amount` or `Value` may be goods, but not beside a currency."""
+        """`Sales` or `Amount` may be goods, but hardly with cents, beside a currency, or under a title of money."""
         layout = self.layout
-        if layout.places.keys() & {"unit", "base_unit"} or layout.unit:
+        heading = "" if self.read is None else self.log.heading(self.read)
+        if layout.unit or quantity_named(heading) or self.table in ("stock", "recipes"):
             return
-        titles = (cell for row in layout.grid.rows[: layout.header] for cell in row)
-        if layout.spread and (title := next((t for t in titles if any(map(is_currency, units_in(t)))), None)):
-            self.log.error(say("“%(heading)s” is money, and a quantity of goods belongs here.", heading=shown(title)))
+        above = [shown(cell) for row in layout.grid.rows[: layout.header] for cell in row]
+        title = next((text for text in above if _speaks_of_money(text)), None)
+        title = title or (layout.grid.title if MONEY_TITLES.intersection(words(layout.grid.title)) else None)
+        has_unit = bool(layout.places.keys() & {"unit", "base_unit"})
+        if title and not has_unit and not quantities.WORDS.intersection(words(f"{title} {heading}")):
+            cause = say("“%(heading)s” is money, and a quantity of goods belongs here.", heading=title)
+            if self.read is None:
+                self.log.error(cause)
+            else:
+                self.log.ask_of_column(self.read, (self.figure, "ignore"), cause)
+        if self.read is None or has_unit or not may_be_money(heading):
+            return
         priced = any(spellings(shown(layout.headings[place]))[1] in CURRENCY_HEADINGS for place in layout.unused())
-        if priced and self.read is not None and is_money(self.log.heading(self.read)):
+        if priced or (self.table != "forecasts" and self._has_cents(self.read)):
             cause = say(
-                "“%(heading)s” stands beside a currency. Is it a quantity of goods?",
-                heading=self.log.heading(self.read),
+                "“%(heading)s” looks like money: it has cents, or stands beside a currency. Is it a quantity of goods?",
+                heading=heading,
             )
             self.log.ask_of_column(self.read, (self.figure, "ignore"), cause)
+
+
+def _speaks_of_money(title: str) -> bool:
+    said = set(words(title))
+    if any(sign in title for sign in CURRENCY_SIGNS) or any(map(is_currency, units_in(title))):
+        return True
+    return bool(said & MONEY_TITLES) or ("value" in said and "sales" in said)
 
 
 def _is_nonzero(cell: Cell) -> bool:

@@ -16,7 +16,8 @@ from lotline.tables.names import Suggester, fold, phrases, words
 _SUMMARY = re.compile(r"[qç][1-4]|[1-4]q|fy\d*|\d{4}")
 _SUMMARY_WORDS = TOTAL_WORDS | phrases("ytd, average, avg, mean, quarter, ortalama, çeyrek")
 _NOT_MINUTES = phrases("cost, costs, maliyet, maliyeti, maliyetleri, hour, hours, saat, seconds, saniye")
-_LISTED = 12
+_LISTED = 12  # ignored columns that are checked for a slip
+_MOST_LISTED = 300
 
 
 def check_headings(log: SheetLog, supplied: Collection[str]) -> bool:
@@ -78,13 +79,10 @@ def _check_grid(log: SheetLog, spare: list[int]) -> None:
 def _note_names(log: SheetLog, spare: list[int]) -> None:
     layout = log.layout
     assert layout.table
-    renamed = [
-        f"{log.heading(place)} → {role}"
-        for place, role in sorted({**{place: role for role, place in layout.places.items()}, **layout.filters}.items())
-        if fold(shown(layout.headings[place])) != fold(role)
-    ]
-    if renamed:
-        log.note(say("Columns: %(columns)s.", columns=", ".join(renamed)))
+    role_at = layout.role_at()
+    if spare or any(fold(shown(layout.headings[place])) != fold(role) for place, role in role_at.items()):
+        taken = [f"{log.heading(place)} → {role}" for place, role in sorted(role_at.items())]
+        log.note(say("Columns: %(columns)s.", columns=", ".join(taken)))
     unfilled = Suggester(name for name in layout.table.names if name not in layout.places)
     for place in spare[:_LISTED]:
         if not layout.spread and (meant := unfilled.nearest(log.heading(place), cutoff=0.8)):
@@ -94,5 +92,5 @@ def _note_names(log: SheetLog, spare: list[int]) -> None:
                 place,
             )
     if spare:
-        listed = [log.heading(place) for place in spare[:_LISTED]] + ["…"] * (len(spare) > _LISTED)
+        listed = [log.heading(place) for place in spare[:_MOST_LISTED]] + ["…"] * (len(spare) > _MOST_LISTED)
         log.note(say("Extra columns are ignored: %(columns)s.", columns=", ".join(listed)))

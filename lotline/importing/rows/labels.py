@@ -3,9 +3,56 @@
 from collections.abc import Sequence
 from itertools import pairwise, takewhile
 
-from lotline.importing.files.grid import Cell
+from lotline.importing.files.grid import Cell, Grid, shown
 from lotline.importing.rows.log import SheetLog
-from lotline.model.messages import say
+from lotline.model.messages import Message, say
+
+
+def repeat_order_fields(log: SheetLog, rows: list[int], texts: Sequence[int], figures: Sequence[int]) -> list[int]:
+    """An order's own fields, such as its status, may stand on its first line only. They are given to its other lines.
+
+    The rows are returned without an order's sections and notes, which have no item and no quantity.
+    """
+    layout = log.layout
+    grid = layout.grid
+    item = layout.places.get("product", layout.places.get("component"))
+    if item is None or not rows:
+        return rows
+    number = layout.places.get("order", layout.places.get("reference", 0))
+    further = [row for row in rows if grid.cell(row, number) == "" and grid.cell(row, item) != ""]
+    firsts = [row for row in rows if grid.cell(row, number) != ""]
+    once = [place for place in range(len(layout.headings)) if further and set(grid.column(place, further)) == {""}]
+    # A column that decides a row, and that every first line has: a missing number alone would not blank it too.
+    deciding = {*layout.filters, *(layout.places.get(role) for role in ("customer", "due_date", "date"))} - {number}
+    shared = any(place in deciding and "" not in grid.column(place, firsts) for place in once)
+    if shared and rows[0] in firsts and number not in layout.filters:
+        _fill_down(log, rows, set(further), number, [place for place in once if place in texts])
+    hollow = {row for row in rows if grid.cell(row, item) == "" and _are_zeros(grid, row, figures)}
+    if hollow:
+        log.note(say("Rows with no item and no quantity are skipped: %(count)s.", count=len(hollow)), min(hollow))
+    return [row for row in rows if row not in hollow]
+
+
+def _fill_down(log: SheetLog, rows: list[int], further: set[int], number: int, places: list[int]) -> None:
+    grid = log.layout.grid
+    width = len(log.layout.headings)
+    first = rows[0]
+    for row in rows:
+        if row in further:
+            grid.rows[row] = [grid.cell(first if place in places else row, place) for place in range(width)]
+        elif grid.cell(row, number) != "":
+            first = row
+    log.note(_repeated(len(further)), min(further))
+
+
+def _are_zeros(grid: Grid, row: int, figures: Sequence[int]) -> bool:
+    """Zeros that are written out. A row that has been cut off has none."""
+    texts = [shown(grid.cell(row, place)) for place in figures]
+    return any(texts) and not any(text.strip("0.,") for text in texts)
+
+
+def _repeated(count: int) -> Message:
+    return say("Rows whose blank labels repeat those above, from this one on: %(count)s.", count=count)
 
 
 def repeat_labels(
@@ -26,8 +73,6 @@ def repeat_labels(
     keys = sorted({*texts, *batches})
     spare = [place for place in layout.unused() if place not in batches]
     going_on = {row for row, cell in zip(rows, cells, strict=True) if cell == ""}
-    # An order's own fields, such as its status, stand beside its first line only.
-    once = {p for p in texts if layout.places.get("order") == outer and set(grid.column(p, list(going_on))) == {""}}
     last: dict[int, Cell] = {}
     seen: set[tuple[Cell, ...]] = set()
     filled, heads, previous = [], set(), -1
@@ -41,9 +86,9 @@ def repeat_labels(
             described = inner and any(
                 grid.cell(row, p) != "" for p in spare if outer < p < inner[0] and grid.cell(previous, p) != ""
             )
-            whole = own | {place: last.get(place, "") for place in {*blank, *once}}
-            repeats = tuple(whole.values()) in seen and not once
-            if outer in blank and inner and whole[outer] != "" and not repeats and (once or not described):
+            whole = own | {place: last.get(place, "") for place in blank}
+            repeats = tuple(whole.values()) in seen
+            if outer in blank and inner and whole[outer] != "" and not repeats and not described:
                 own = whole
                 grid.rows[row] = [own.get(place, grid.cell(row, place)) for place in range(len(layout.headings))]
                 filled.append(row)
@@ -52,8 +97,5 @@ def repeat_labels(
         last, previous = own, row
         seen.add(tuple(own.values()))
     if filled:
-        log.note(
-            say("Rows whose blank labels repeat those above, from this one on: %(count)s.", count=len(filled)),
-            filled[0],
-        )
+        log.note(_repeated(len(filled)), filled[0])
     return [row for row in rows if row not in heads]

@@ -23,6 +23,7 @@ Verdict = str | None  # None: a person must say
 _OPEN = {"live": KEEP, "partial": KEEP, "held": KEEP, "done": SKIP, "cancelled": SKIP}
 _STOCK = {"live": KEEP, "held": SKIP, "cancelled": SKIP}
 _PAST = {"live": KEEP, "partial": KEEP, "done": KEEP, "locked": KEEP, "cancelled": SKIP}
+_RECIPES = {"live": KEEP, "done": SKIP, "cancelled": SKIP}
 _MANY = 12  # unknown values, beyond which the column as a whole is asked about
 _NAMED = 6  # values listed in a note
 
@@ -124,11 +125,12 @@ class RowFilter:
             return KEEP
         if self.table == "stock" and is_inspection(text):
             return HOLD
-        lettered = spellings(self.log.heading(place))[1] in statuses.LETTERED_HEADINGS
+        if self._is_other_side(statuses.SIDES.get(fold(text))) or self._may_be_elsewhere(text):
+            return None
         kind = statuses.STATUSES.get(fold(text)) or statuses.STATUSES.get(fold(text.rpartition(":")[2]))
-        kind = kind or (statuses.LETTERS.get(fold(text)) if lettered else None)
+        kind = kind or self._coded(place, text)
         if self.table not in OPEN_LISTS:
-            return (_STOCK if self.table == "stock" else _PAST).get(kind or "")
+            return {"stock": _STOCK, "recipes": _RECIPES}.get(self.table, _PAST).get(kind or "")
         if kind == "partial" and not self._knows_open:
             cause = say("Rows that are “%(value)s” count in full: no column says how much is still open.", value=text)
             self.log.warn(cause, self.layout.header, place)
@@ -146,7 +148,10 @@ class RowFilter:
     def _type(self, place: int, text: str, alone: bool) -> Verdict:
         if place == self.layout.places.get("measure") and is_money(text):
             return SKIP
-        kind = statuses.TYPES.get(fold(text))
+        side = self._coded(place, text) or statuses.SIDES.get(fold(text))
+        kind = statuses.TYPES.get(fold(text)) or side
+        if self._is_other_side(side) or (kind == "billed" and self.table in OPEN_LISTS):
+            return None if alone else SKIP  # alone, it is more likely another list altogether
         if kind == "returned":
             return SKIP if self.table in OPEN_LISTS else RETURN
         if kind == "cancelled":
@@ -157,7 +162,22 @@ class RowFilter:
     def _location(self, place: int, text: str, alone: bool) -> Verdict:
         if self.table == "stock" and is_inspection(text):
             return HOLD
+        if self._may_be_elsewhere(text):
+            return None
         return None if self.table == "stock" and not HELD.isdisjoint(words(text)) else KEEP
+
+    def _may_be_elsewhere(self, text: str) -> bool:
+        return self.table == "stock" and not statuses.ELSEWHERE.isdisjoint(words(text))
+
+    def _is_other_side(self, side: str | None) -> bool:
+        """A purchase among sales orders, or a sale among purchases."""
+        return self.table in OPEN_LISTS and side == ("bought" if self.table == "orders" else "sold")
+
+    def _coded(self, place: int, text: str) -> str | None:
+        """What a letter or digit means under this heading."""
+        name = spellings(self.log.heading(place))[1]
+        codes = statuses.LETTERS if name in statuses.LETTERED_HEADINGS else statuses.CODES.get(name, {})
+        return codes.get(fold(text))
 
     def _goods(self, place: int, text: str, alone: bool) -> Verdict:
         if place == self.layout.places.get("measure"):

@@ -15,8 +15,10 @@ from lotline.importing.rows.body import Body
 from lotline.importing.rows.columns import ColumnReader
 from lotline.importing.rows.demand import read_forecasts, read_history
 from lotline.importing.rows.doubtful_columns import DoubtfulColumns
+from lotline.importing.rows.evidence import weigh_evidence
 from lotline.importing.rows.headings import check_headings
 from lotline.importing.rows.log import SheetLog
+from lotline.importing.rows.recipes import in_force, read_recipes
 from lotline.importing.rows.row_filter import RowFilter
 from lotline.importing.rows.settings import read_settings
 from lotline.importing.rows.undated import stand_in_dates
@@ -58,14 +60,16 @@ def read_sheet(
     stored: Sequence[Any] = (),
     units: UnitBook | None = None,
     lenient: bool = False,
+    horizon: tuple[date, date] = (date.min, date.min),
 ) -> SheetRows:
     """`stored` rows of the table fill the columns that the sheet does not have.
 
     A `lenient` reading leaves out unknown items, and takes any customer and rows with no date.
+    `horizon` is the plan's first day and its end.
     """
     table, log = layout.table, SheetLog(layout)
     assert table
-    updatable = bool(stored) and not table.adds and table.name != "settings"
+    updatable = bool(stored) and not table.adds and table.name not in ("settings", "recipes")
     if not check_headings(log, [name for name in table.names if updatable and name not in table.key]):
         return SheetRows(log)
     rows = Body(log, codes, dialect.decimal).rows()
@@ -75,9 +79,14 @@ def read_sheet(
         codes = {name: own.opened() if name == "customers" else own for name, own in codes.items()}
     if table.adds:
         row_filter = RowFilter(log, rows)
-        DoubtfulColumns(log, rows := row_filter.passed()).ask()
+        DoubtfulColumns(log, rows := row_filter.passed(), options.strict).ask()
         block = with_one_quantity(ColumnReader(unfold(layout, rows), log, dialect, codes, options), row_filter.returns)
         ended = row_filter.ended + (sorted(set(rows).difference(block.rows)) if len(block.rows) < len(rows) else [])
+    elif table.name == "recipes":
+        passed = RowFilter(log, rows).passed()
+        DoubtfulColumns(log, passed, options.strict).ask()
+        block = in_force(ColumnReader(unfold(layout, passed), log, dialect, codes, options), *horizon)
+        ended = []
     else:
         block, ended = unfold(layout, rows), []
     if lenient:
@@ -92,6 +101,8 @@ def read_sheet(
         _warn_of_bare_ends(reader)
     if layout.across:
         _check_distinct(reader, table, records)
+    if ALL_TABLES.get(table.name) is table:
+        weigh_evidence(reader, records, stored)
     if table.adds:
         to_base_units(reader, records, units or UnitBook())
     if reader.has_negatives:
@@ -120,6 +131,8 @@ def _records(reader: ColumnReader, table: Table, stored: Sequence[Any]) -> dict[
         return read_forecasts(reader, reader.codes["customers"].rows if "customers" in reader.codes else ())
     if own and table.name == "history":
         return read_history(reader)
+    if own and table.name == "recipes":
+        return read_recipes(reader)
     values = {column.name: reader.read(column) for column in table.columns}
     absent = [name for name in table.names if name not in reader.block.cells]
     if "line" in absent and "line" in SUPPLIED.get(table.name, ()):

@@ -3,13 +3,15 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, cached_property
 from itertools import groupby
 from typing import NamedTuple
 
 from lotline.importing.files.grid import Cell, shown
+from lotline.importing.layout.header import is_number
 from lotline.importing.rows.log import SheetLog
 from lotline.importing.values.periods import unit_of
+from lotline.importing.vocabulary import is_total
 from lotline.model.messages import say
 from lotline.tables.names import fold
 
@@ -59,7 +61,9 @@ class Subtotals:
         sums = max(_sums(rows), _sums(rows[::-1]), key=lambda found: (sum(n > 1 for n in found.values()), len(found)))
         # A star may also flag an ordinary row, which then has all that every other has.
         always = usual.intersection(*(row.filled for row in rows if not row.marked))
-        hollow = {row.number for row in rows if (always if row.filled else usual) - row.filled - row.stars}
+        hollow = {
+            row.number for row in rows if (usual if row.stars and not row.filled else always) - row.filled - row.stars
+        }
         found = {row.number for row in rows if row.marked and (row.number in sums or row.number in hollow)}
         alike = defaultdict(list)
         for row in rows:
@@ -92,13 +96,13 @@ class Subtotals:
     def _uneven(self, numbers: list[int]) -> list[int]:
         """The columns with blanks or marks. Without any, a large table is spared the look at each row."""
         distinct = {place: set(self.grid.column(place, numbers)) for place in self.others}
-        return [p for p, cells in distinct.items() if ("" in cells and len(cells) > 1) or any(map(_is_stars, cells))]
+        return [p for p, cells in distinct.items() if ("" in cells and len(cells) > 1) or any(map(self._marks, cells))]
 
     def _row(self, number: int, uneven: list[int]) -> _Row:
         cells = {place: self.grid.cell(number, place) for place in self.others}
-        given = [cell for cell in cells.values() if cell != ""]
+        given = [cell for place, cell in cells.items() if cell != "" and (place in self.texts or not is_number(cell))]
         stars = {
-            place for place in uneven if _is_stars(cells[place]) and place != self.log.layout.places.get("given_for")
+            place for place in uneven if self._marks(cells[place]) and place != self.log.layout.places.get("given_for")
         }
         heads = len(given) == 1 and isinstance(given[0], str) and bool(_COUNTED.fullmatch(given[0]))
         return _Row(
@@ -109,6 +113,18 @@ class Subtotals:
             self._figures(number),
             bool(stars) or (heads and len(self.others) > 1),
         )
+
+    def _marks(self, cell: Cell) -> bool:
+        """Stars alone, or before a label that the rows have. A name may begin with a star too."""
+        if not isinstance(cell, str) or cell[:1] not in "*Σ∑" or not _STARS.fullmatch(cell):
+            return False
+        label = cell.lstrip("*Σ∑ ")
+        return not label or is_total(label) or not self._plain_labels.isdisjoint([label, label.rpartition(" ")[2]])
+
+    @cached_property
+    def _plain_labels(self) -> set[str]:
+        body = range(self.log.layout.header + 1, len(self.grid.rows))
+        return {shown(cell) for place in self.texts for cell in set(self.grid.column(place, body))}
 
     def _labels(self, number: int) -> list[Cell]:
         return [self.grid.cell(number, place) for place in self.labels]
@@ -182,7 +198,3 @@ def _agree(total: Sequence[float], figures: Sequence[float], count: int) -> bool
     """Within rounding to two decimals. A subtotal may leave some of its figures out."""
     stated = [(a, b) for a, b in zip(total, figures, strict=True) if b] or list(zip(total, figures, strict=True))
     return all(abs(a - b) <= 0.005 * (count + 1) for a, b in stated)
-
-
-def _is_stars(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell[:1] in "*Σ∑" and bool(_STARS.fullmatch(cell))

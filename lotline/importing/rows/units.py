@@ -57,14 +57,37 @@ def to_base_units(reader: ColumnReader, records: dict[int, Any], book: UnitBook)
             ].append(index)
     converter = _Converter(reader, book, stated)
     converter.assume(groups)
+    packed = []  # each figure that is multiplied by a pack size from outside the file, with that size
     for (code, unit, base, factor), indexes in groups.items():
         ratio = converter.ratio(code, unit, base, factor, indexes[0])
+        if ratio > 1 and not factor and unit_key(unit) not in MEASURES:
+            packed += [(getattr(records[index], layout.table.adds[-1]) or 0, ratio) for index in indexes]
         for index in indexes if ratio != 1 else ():
             figures = {name: x for name in layout.table.adds if (x := getattr(records[index], name))}
             records[index] = records[index]._replace(**{name: tidy(x * ratio) for name, x in figures.items()})
         if ratio != 1:
             converter.converted[unit or base] += len(indexes)
     converter.report()
+    _doubt_packs(reader, packed)
+
+
+def _doubt_packs(reader: ColumnReader, packed: list[tuple[float, float]]) -> None:
+    """Some ERPs give the quantity in base units, beside the unit in which it was ordered. It is then whole packs."""
+    layout = reader.layout
+    if "unit" not in layout.places or not any(figure for figure, _ in packed):
+        return
+    place = layout.places["unit"]
+    whole_packs = all(figure % size == 0 for figure, size in packed)
+    if whole_packs and (layout.unused() or layout.filters or layout.keys[place] == "units"):
+        figure, size = max(packed)
+        cause = say(
+            "Is %(figure)s in the unit under “%(heading)s”, which makes %(converted)s? "
+            "If it is in base units already, ignore that column.",
+            figure=shown(figure),
+            heading=reader.log.heading(place),
+            converted=shown(figure * size),
+        )
+        reader.log.ask_of_column(place, ("unit", "ignore"), cause)
 
 
 class _Converter:

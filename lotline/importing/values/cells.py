@@ -53,7 +53,11 @@ def _is_blank(cell: Cell, column: Column) -> bool:
 def _value(cell: Cell, column: Column, dialect: Dialect) -> Any:
     kind = column.kind
     if cell == _NO_RESULT:
-        raise Unreadable(say("The formula was saved without its result. Open the file in a spreadsheet and save it."))
+        cause = say(
+            "The formula was never calculated, and was saved without its result. "
+            "Open the file in a spreadsheet, recalculate it and save it."
+        )
+        raise Unreadable(cause)
     if kind is Kind.TEXT:
         return cell if isinstance(cell, str) else shown(cell)
     if isinstance(cell, str) and _ERROR.fullmatch(cell):

@@ -30,10 +30,25 @@ def dated_period(text: str, order: str | None) -> str | None:
         return None
     text = " ".join(text.split())
     found = {period for way in ([order] if order else _orders(text)) if (period := _period(text, way))}
+    numbered = _NUMBERED.fullmatch(text)
+    if numbered and len(found) > 1:  # the week's number tells which reading of its date is meant
+        found = {week for week in found if int(week[-2:]) == int(numbered["after"] or numbered["before"])} or found
     if len(found) > 1:
         cause = say("“%(value)s” is ambiguous: nothing in the file shows the date order.", value=text)
         raise Unreadable(cause, "date_order")
     return next(iter(found), None)
+
+
+def order_by_week(week: str, text: str) -> str | None:
+    """The one order of day and month that puts the date in that week, such as `W05`, or in the week beside it."""
+    numbers = [int(digits) for digits in re.findall(r"\d+", _YEAR.sub("", week))]
+    if len(numbers) != 1:
+        return None
+    number = numbers[0] % 100  # of 202705 too
+    days = {order: _day(text, order) for order in _orders(text)}
+    gaps = {order: abs(day.isocalendar().week - number) for order, day in days.items() if day}
+    fitting = [order for order, gap in gaps.items() if gap in (0, 1, 51, 52)]
+    return fitting[0] if len(fitting) == 1 and len(gaps) == 2 else None
 
 
 def week_in_month(number: int, year: int, month: int) -> str | None:

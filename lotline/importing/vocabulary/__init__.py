@@ -58,6 +58,11 @@ def is_money(text: str) -> bool:
     return not units.MONEY.isdisjoint(heading_words(text)) or any(sign in text for sign in units.CURRENCY_SIGNS)
 
 
+def is_other_figure(heading: str) -> bool:
+    """Whether the heading shows that its numbers are none of a row's quantities: a price, a weight or a code."""
+    return is_money(heading) or not quantities.UNRELATED.isdisjoint(heading_words(heading))
+
+
 def is_currency(text: str) -> bool:
     return len(text) <= 12 and (
         not units.CURRENCIES.isdisjoint(words(text)) or any(sign in text for sign in units.CURRENCY_SIGNS)

@@ -65,6 +65,10 @@ WEEK = (
 )
 MONTH = "month, year month, ay, yıl ay"
 _DATE = "date, tarih, tarihi | day, gün"
+_SALE_DATE = (
+    "invoice date, billing date, sales date, sale date, transaction date, fatura tarihi, satış tarihi, işlem tarihi"
+    "| order date, sipariş tarihi | document date, belge tarihi, fiş tarihi"
+)
 FORECAST = "forecast, forecast qty, forecast quantity, fcst, tahmin, tahmin miktarı, öngörü"
 ACTUAL = (
     "actual, actuals, actual qty, actual demand, actual sales, gerçekleşen, gerçek, fiili, gerçekleşen satış, "
@@ -79,9 +83,18 @@ FREE_STOCK = phrases(f"{UNRESTRICTED}, available, available qty, available quant
 STOCK_WORDS = ("stock", "stok", "onhand", "inventory", "eldeki", "unrestricted", "tahditsiz", "labst")
 FORECAST_WORDS = ("forecast", "fcst", "tahmin", "ongoru")
 SALES = phrases("sales, past sales, daily sales, monthly sales, satış, satışlar, geçmiş satışlar")  # as a whole name
+GOODS_OR_MONEY = phrases("sales, satış, satışlar, amount, value")  # as the heading of a figure
+PLAIN_DATES = phrases(_DATE.replace("|", ","))  # as often a document's own date
+LINE_NUMBERS = phrases("item, itm, line, pos, position, posnr, ebelp, kalem, satır, sıra")  # in a heading
+SCHEDULE_WORDS = phrases("schedule, sched, etenr, termin")
 DAYS_OFF = phrases("date, day, holiday date, holiday, holidays, tarih, gün, tatil tarihi, tatil günü, tatil")
-LINE_PREFIXES = phrases("order lines, order line, sipariş satırları")  # as in "Order Lines/Product"
+LINE_PREFIXES = phrases("order lines, order line, bom lines, sipariş satırları")  # as in "Order Lines/Product"
 CUSTOMER_NAMES = phrases(f"{_CUSTOMER_NAME}, {_PARTY_NAME}, cari ünvanı, ünvan, ünvanı")  # beside the code
+# Beside a code, these only say the same in words.
+NAMES = CUSTOMER_NAMES | phrases(
+    f"{_PRODUCT_NAME}, {_NAME.replace('|', ',')}, product description, item description, material description, "
+    "component name, ürün açıklaması, malzeme açıklaması"
+)
 
 # By column, or by table and column, which replaces the former.
 COLUMN_NAMES = {
@@ -141,11 +154,11 @@ COLUMN_NAMES = {
     "| requested ship date, planned shipment date | promised delivery date, promised date, commitment date, "
     "confirmed receipt date | planned delivery date, deliv date, sip teslim tarih, sthar testar, teslim tarih"
     "| requested delivery date, req deliv date, requested deliv date, requested receipt date, supply required by date, "
-    "istenen teslim tarihi, talep edilen teslimat tarihi | expected date | date, tarih",
+    "req date, request date, istenen teslim tarihi, talep edilen teslimat tarihi | expected date | date, tarih",
     "order": "order no, order number, order id, sales order, so, so no, sipariş no, sipariş numarası, sipariş kodu"
     "| order, sipariş | document no, belge no"
     f"| {_DOCUMENT}, fiş no, fiş numarası, evrak no, sipariş fiş no, satış siparişi no, sip no, fatirs no, "
-    "sales doc, sales order no, sales order number | belge numarası, number, document | id",
+    "sales doc, sd doc, sd document, sales order no, sales order number | belge numarası, number, document | id",
     "reference": "fiş no, fiş numarası, evrak no, sipariş fiş no, sipariş numarası, sip no, fatirs no, "
     "satınalma belgesi, ebeln, purchase order number, document number, order reference, belge numarası",
     "kind": "type, order type, tür, türü, tip, sipariş türü, sipariş tipi",
@@ -192,13 +205,20 @@ COLUMN_NAMES = {
     "actual": f"{ACTUAL} | {_QUANTITY}",
     "year": "year, yıl, sene",
     "measure": "measure, key figure, series, type, ölçü, gösterge, tür, tip | values, data, değerler",
+    "recipes.unit": "component unit, component uom, component unit of measure, bom lines product unit of measure, "
+    f"bom lines unit of measure, bom lines unit, bileşen birimi | {_UNIT} | units",
+    "valid_from": "valid from date, effective from, effective date, effective start date, starting date, start date, "
+    "from date, datuv, geçerlilik başlangıcı, başlangıç tarihi",
+    "valid_to": "valid to date, valid until, effective to, effective end date, obsolete date, ending date, end date, "
+    "to date, datub, geçerlilik sonu, geçerlilik bitişi, bitiş tarihi",
+    "scrap_percent": "scrap pct, scrap percentage, variable scrap, ausch, fire yüzdesi",
     "key": "parameter, option, name, anahtar, ayar, parametre",
     "value": "değer, değeri",
 }
 COLUMN_NAMES["lines.line"] = COLUMN_NAMES["line"] + "| code, kod, id"
 COLUMN_NAMES["customers.customer"] = COLUMN_NAMES["customer"].rsplit("|", 2)[0] + "| code, kod, id"
 COLUMN_NAMES["orders.customer"] = COLUMN_NAMES["customer"] + "| name"
-COLUMN_NAMES["history.period"] = f"{COLUMN_NAMES['period']} | {COLUMN_NAMES['shipments.date']}"
+COLUMN_NAMES["history.period"] = f"{COLUMN_NAMES['period']} | {COLUMN_NAMES['shipments.date']} | {_SALE_DATE}"
 COLUMN_NAMES["components.component"] = COLUMN_NAMES["component_receipts.component"] = f"component | {_PRODUCT}"
 COLUMN_NAMES["components.stock"] = COLUMN_NAMES["stock.quantity"]
 COLUMN_NAMES["components.unit"] = COLUMN_NAMES["products.unit"]

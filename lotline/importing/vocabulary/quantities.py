@@ -42,10 +42,9 @@ PROGRESS = phrases(
     "delivered, shipped, received, fulfilled, invoiced, billed, cancelled, canceled, "
     "açık, kalan, bekleyen, bakiye, sevk, teslim, faturalanan, offen, offene"
 )
+SOLD = phrases("sold, invoice, invoiced, billed, billing, shipped, delivered, satılan, fatura, faturalanan, sevk")
 RETURNS = phrases("returned, returns, return, iade, iadeler")
-SUSPECT = (
-    WORDS | PROGRESS | RETURNS | phrases("ordered, stock, hand, cases, cartons, pallets, stok, koli, palet, menge")
-)
+SUSPECT = WORDS | PROGRESS | RETURNS | phrases("ordered, menge, yield")
 # Unless it is known to be another quantity, and has no word of progress;
 OTHERS = phrases(
     "confirmed, reserved, committed, allocated, picked, packed, invoice, bill, assemble, assign, assigned, date, "
@@ -56,7 +55,8 @@ UNRELATED = phrases(
     "min, minimum, max, maximum, reorder, safety, multiple, per, weight, volume, days, weeks, time, no, number, code, "
     "id, level, point, last, previous, prior, ly, average, avg, difference, diff, variance, accuracy, error, bias, "
     "ytd, asgari, azami, emniyet, içi, ağırlık, hacim, gün, süresi, tarihi, kodu, numarası, seviyesi, geçen, önceki, "
-    "ortalama, fark, sapma"
+    "ortalama, fark, sapma, nr, line, row, pos, position, kalem, satır, sıra, store, year, quarter, month, week, "
+    "day, yıl, ay, hafta, phone, barcode, ean, gtin, barkod"
 )
 # Beside stock: what is to come or to go, or is left after that. Beside other tables: stock.
 BESIDE_STOCK = phrases(
@@ -66,4 +66,4 @@ BESIDE_STOCK = phrases(
 )
 STOCK = phrases("stock, hand, inventory, available, stok, eldeki, mevcut")
 # Databases write headings as one word, such as OPENQTY. They are parted at these.
-STEMS = "quantity|qty|miktari|miktar|menge|siparisi|siparis|status|durumu|durum|uom|tutari|tutar"
+STEMS = "quantity|qty|miktari|miktar|menge|siparisi|siparis|status|durumu|durum|uom|tutari|tutar|number|price"

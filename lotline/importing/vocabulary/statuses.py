@@ -6,7 +6,7 @@ HEADINGS = {
     "status": phrases(
         "status, state, stat, sts, stage, aşama, condition, "
         "stock type, stock category, disposition, durum, durumu, statü, statüsü, stok tipi, stok türü, "
-        "onay bilgisi, gbsta, gbstk, lfsta"
+        "onay bilgisi, gbsta, gbstk, lfsta, sthar htur"
     ),
     "closed": phrases(
         "closed, is closed, line closed, cancelled, canceled, is cancelled, deleted, void, delivery completed, "
@@ -15,7 +15,8 @@ HEADINGS = {
     ),
     "type": phrases(
         "document type, doc type, sales document type, saty, order type, line type, entry type, transaction type, "
-        "type, belge türü, satış belgesi türü, fiş türü, satır türü, evrak tipi, hareket türü, tür, türü, tip"
+        "type, belge türü, satış belgesi türü, fiş türü, satır türü, evrak tipi, hareket türü, tür, türü, tip, "
+        "sthar ftirsip, ftirsip, sip tip, trcode"
     ),
     "site": phrases(
         "plant, plnt, werks, site, factory, company, company code, subsidiary, legal entity, version, scenario, "
@@ -24,13 +25,15 @@ HEADINGS = {
     "location": phrases(
         "warehouse, warehouse code, warehouse name, location, location code, storage location, sloc, lgort, bin, "
         "bin code, bin number, storage bin, depot, depo, depo adı, depo kodu, depo no, depo yeri, ambar, ambar adı, "
-        "ambar no, konum, lokasyon, shelf, raf"
+        "inventory location, ambar no, konum, lokasyon, shelf, raf"
     ),
 }
 REASON_HEADINGS = phrases(  # anything under one of these ends the row
     "reason for rejection, rejection reason, rj, abgru, deletion indicator, loekz, cancellation reason, "
     "silme göstergesi, ret nedeni, ret gerekçesi, iptal nedeni"
 )
+VERSION_WORDS = phrases("version, alternative, alt, altbom, revision, rev, bom, stlal, versiyon, alternatif, revizyon")
+STRUCTURE_WORDS = phrases("item, line, lines, level, position, component, kalem, satır")  # `BOM item` is no version
 SITE_WORDS = phrases("plant, factory, site, subsidiary, fabrika, tesis, işyeri")  # in a longer heading
 OTHER_SITES = phrases("customer, ship, vendor, supplier, supplying, müşteri, tedarikçi")
 BATCH_HEADINGS = phrases("batch, batch no, batch number, lot, lot no, lot number, lot/serial number, parti, parti no")
@@ -45,6 +48,21 @@ LETTERED_HEADINGS = phrases(
     "gbsta, gbstk, lfsta, genel durum, teslimat durumu"
 )
 LETTERS = meanings(live="a", partial="b", done="c")  # SAP's, under those headings
+CODES = {  # under a database's own headings
+    "stharhtur": meanings(live="h", done="k"),
+    "stharftirsip": meanings(sold="6", bought="7"),
+    "siptip": meanings(sold="0", bought="1"),
+}
+# Which way an order's goods go, as a status or a type says it.
+SIDES = meanings(
+    sold="sales order, sale, sales, satış siparişi, satış, alınan sipariş",
+    bought="purchase order, purchase, satınalma siparişi, satınalma, alış, verilen sipariş",
+)
+# In the name of a place whose stock may not be here, or not ours.
+ELSEWHERE = phrases(
+    "transit, intransit, git, wip, consignment, consigned, subcontractor, subcontracting, virtual, vendors, customers, "
+    "returns, yolda, yoldaki, konsinye, fason, sanal, iade"
+)
 
 NO = phrases("no, n, false, f, 0, none, hayır, h, yanlış, yok")
 YES = phrases("yes, y, true, t, 1, x, evet, e, doğru")
@@ -83,8 +101,9 @@ STATUSES = meanings(
     locked="locked, kilitli, kilitlendi",  # Odoo's: no longer edited, whether delivered or not
 )
 TYPES = meanings(
-    live="order, sales order, standard order, purchase order, item, sale, sales, invoice, shipment, sales shipment, "
-    "delivery, or, ta, sipariş, satış siparişi, satış, malzeme, stok, fatura, irsaliye",
+    live="order, sales order, standard order, purchase order, item, sale, sales, shipment, sales shipment, "
+    "delivery, or, ta, sipariş, satış siparişi, satış, malzeme, stok, irsaliye",
+    billed="invoice, sales invoice, purchase invoice, bill, fatura",
     cancelled="quote, quotation, blanket order, g/l account, resource, fixed asset, charge (item), comment, service, "
     "teklif, hizmet, masraf, indirim",
     returned="return, returns, return order, sales return, sales return receipt, return authorization, credit memo, "

@@ -70,7 +70,7 @@ def test_an_order_that_is_still_listed_under_a_new_code_was_not_shipped(erp):
 
 def test_an_item_list_with_stock_is_the_stock_list_unless_there_is_another(erp):
     items = "No.,Description,Inventory,Qty. on Sales Order,Unit Cost\nA,Wipes,900,20,1\nB,Soap,70,0,2\n"
-    erp.night(0, Items=items + "MOP,Mop,5,0,1")
+    erp.night(0, options={"confirm": True}, Items=items + "MOP,Mop,5,0,1")
     assert (on_hand(), [row.unit_cost for row in current_plant().products]) == ({"A": 900, "B": 70}, [260, 260])
     erp.night(1, Items=items, stock=STOCK)
     assert (on_hand(), [row.unit_cost for row in current_plant().products]) == (dict(STOCK), [1, 2])

@@ -11,6 +11,7 @@ from lotline.model import records as r
 from tests.lotline.importing.files import PLANT, faults, read, remarks
 
 DUE = date(2027, 1, 15)
+IN_INSPECTION = {"Kalite kontrolde": 4, "In Quality Insp.": 2, "Karantina": 3}
 ORDER_LISTS = {
     "SAP": """Document Date;Sales Document Type;Sales Document;Sales Document Item;Sold-To Party;Material;\
 Order Quantity (Item);Confirmed Quantity (Item);Open Quantity;Sales Unit;Net Value (Item);Delivery Date;Overall Status;\
@@ -113,7 +114,8 @@ def test_a_list_of_purchases_gives_what_is_still_to_come(text):
     ],
 )
 def test_a_list_of_stock_gives_what_can_be_sold(text):
-    assert read("stock", text) == [("A", 70)]
+    held = [("A", units, date(2027, 1, 5)) for word, units in IN_INSPECTION.items() if word in text]
+    assert read("stock", text) == [("A", 70), *held]
 
 
 def test_shipments_are_what_was_delivered_less_returns():
@@ -132,7 +134,7 @@ def test_a_column_of_returns_is_taken_off_on_request():
 def test_a_product_whose_stock_is_all_blocked_is_counted_as_0():
     plant = PLANT.replace(stock=(r.Stock("A", 9), r.Stock("B", 9)))
     update = read_update(("stock.csv", b"SKU;Status;Qty\nA;Blocked;9\nFILM;Blocked;1"), plant, Options())
-    assert sorted(update.applied_to(plant)["stock"]) == [("A", 0), ("B", 9)]
+    assert sorted(update.applied_to(plant)["stock"]) == [r.Stock("A", 0), r.Stock("B", 9)]
 
 
 def test_an_update_closes_the_orders_that_it_lists_as_closed():
@@ -179,7 +181,7 @@ STOCK = "Item;On hand;{}\nA;90;{}\nA;50;{}"
         ("orders", ("Delivering Plant", 1, 2), "rows", ["Delivering Plant:1=skip", "Delivering Plant:2=keep"], [50]),
         ("stock", ("Plant", 1000, 2000), "rows", ["Plant:1000=keep", "Plant:2000=skip"], [90]),
         ("stock", ("Warehouse", "Main", "Hurda Deposu"), "rows", ["Warehouse:Hurda Deposu=skip"], [90]),
-        ("stock", ("Cases", 7, 3), "columns", ["Cases=ignore"], [140]),
+        ("stock", ("Qty 2", 7, 3), "columns", ["Qty 2=ignore"], [140]),
         ("stock", ("Blocked", 0, 20), "columns", ["Blocked=held"], [120]),
         ("stock", ("ME", "PC", "EUR"), "columns", ["ME=unit"], [90]),
     ],

@@ -26,7 +26,7 @@ class Command(BaseCommand):
         parser.add_argument(
             "--as-of", type=moment, metavar="MOMENT", help="when it was taken, such as 2027-01-05T02:00 (default: now)"
         )
-        parser.add_argument("--confirm", action="store_true", help="apply it even if it looks like a broken export")
+        parser.add_argument("--confirm", action="store_true", help="apply it even if held, and confirm its layout")
         parser.add_argument("--table", choices=list(TABLES), metavar="TABLE", help="the one table that the file holds")
         add_reading_options(parser)
 

@@ -6,7 +6,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from apps.imports.previews import describe_sheets
-from apps.imports.remembering import remember, remembered
+from apps.imports.remembering import confirm_layouts, confirmed_layouts, remember, remembered
 from apps.imports.selectors import lost_by_loading
 from apps.imports.services import load_plant
 from apps.plant import old_codes
@@ -37,7 +37,12 @@ class Command(BaseCommand):
             migrate()
             gc.collect()  # migrating leaves many copies of every model behind
             codes_stamp = old_codes.stamp()
-            reading = Options(**reading_options(options), remembered=remembered(), old_codes=old_codes.for_reading())
+            reading = Options(
+                **reading_options(options),
+                remembered=remembered(),
+                layouts=confirmed_layouts(),
+                old_codes=old_codes.for_reading(),
+            )
             plant, sheets = self._read(path, reading)
             for jump in forecast_jumps(plant.forecasts, current_plant()) if Product.objects.exists() else ():
                 self.stdout.write(f"warning: forecasts: {jump}")
@@ -51,6 +56,7 @@ class Command(BaseCommand):
                     raise Refused("A code was renamed while the file was being read. Run the command again.")
                 written = load_plant(plant, name=path.resolve().name)
             remember(sheets)
+            confirm_layouts(sheets)
         except (BadInput, Refused) as error:
             raise CommandError(f"Nothing was loaded.\n{error}", returncode=2) from error
         for table, (added, changed, removed) in written.items():

@@ -12,6 +12,7 @@ from apps.sales.selectors import View, projection_of, shelf_of
 from apps.today.planning import customer
 from apps.ui import formats, names
 from apps.ui.decisions import Decision
+from apps.ui.menu import Action
 from lotline.explain.appraisal import Appraisal
 from lotline.model.tolerances import ONE_UNIT
 from lotline.projection import ProductProjection
@@ -50,6 +51,7 @@ def _expiring(own: ProductProjection, unsold: Unsold, url: str) -> Decision:
         _("Details"),
         " ".join(_worth_and_takers(own, unsold)),
         unsold.last_day,
+        more=(Action(_("Batches"), reverse("operations:batches", query={"product": own.product})),),
         cost=unsold.value,
     )
 

@@ -167,6 +167,13 @@ def rearranged(plant: Plant, plan: Plan, lines: dict[str, list[Slot]], old: Run 
         for slot, run in zip(slots, _timed(plant, line, slots, plan.schedule_weeks), strict=True):
             runs.append(_flagged(plant, plan, run))
             edited = runs[-1] if slot.edited else edited
+    if edited and _is_too_late(plant, edited) and not (old and _is_too_late(plant, old)):
+        message = say(
+            "The last day of %(product)s is %(day)s, and this run would not be released by then.",
+            product=edited.product,
+            day=str(plant.product[edited.product].last_day),
+        )
+        raise Refused(message)
     new_plant = _with_pin(plant, old, edited)
     new_plan = plan.without_proof().replace(runs=tuple(sorted(runs, key=lambda run: (run.line, run.start))))
     new_plan = _with_later_lots_cut(new_plant, new_plan, notes)
@@ -175,6 +182,12 @@ def rearranged(plant: Plant, plan: Plan, lines: dict[str, list[Slot]], old: Run 
         broken = next(pin for pin in evaluation.broken_pins if pin not in before)
         raise Refused(say("That goes against a pin or a ban. %(pin)s.", pin=broken))
     return Edited(new_plant, new_plan, evaluation, edited, tuple(notes))
+
+
+def _is_too_late(plant: Plant, run: Run) -> bool:
+    calendar = plant.calendar
+    too_late = max(plant.shelf.terms[run.product].last_day_to_supply + 1, 0)
+    return too_late < calendar.days and calendar.hour_of(run.end) > calendar.day_hours[too_late]
 
 
 def _with_later_lots_cut(plant: Plant, plan: Plan, notes: list[Message]) -> Plan:

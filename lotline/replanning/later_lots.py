@@ -189,7 +189,14 @@ class _Weeks:
         begins = max(calendar.day_hours[7 * week], calendar.start_hour)
         ends = calendar.day_hours[7 * week + 7]
         bans = self._plant.bans
-        return {ban[:2] for ban in bans if calendar.hour_of(ban.start) < ends and calendar.hour_of(ban.end) > begins}
+        banned = {ban[:2] for ban in bans if calendar.hour_of(ban.start) < ends and calendar.hour_of(ban.end) > begins}
+        return banned | {source for source in self._by_source if self._has_ended(source[0], week)}
+
+    def _has_ended(self, product: str, week: int) -> bool:
+        """Whether a lot of that week would be released after the product's last day."""
+        today = self._plant.calendar
+        made = max(today.day_of(self._calendar.date_of(7 * week)), today.start_day)
+        return made > self._plant.shelf.terms[product].last_day_to_supply
 
     def _room(self, source: Source, week: int, hours: float, begun: int) -> int:
         """How much more the line's hours and the components allow."""

@@ -135,7 +135,7 @@ def shipped(state, pk):
 
 @always
 def units_are_kept(world, done):
-    """Work is lost only where its line has no hour left, or a component is short."""
+    """Work is lost only where its line has no hour left, a component is short, or its product ends."""
     before, after = done.before, done.after
     if not (before.plan and after.plan):
         return
@@ -149,6 +149,8 @@ def units_are_kept(world, done):
         if abs(gained) <= 1 + max(terms.lot_multiple or 1, terms.min_lot or 1):
             continue
         if done.touched("output") and 0 < gained <= _past_lots(after, product) + 1:
+            continue
+        if terms.last_day:
             continue
         hours = Hours(before if gained > 0 else after)
         if all(hours.spare_at_the_end(line) > abs(gained) / 8 for line in after.lines_of(product)):

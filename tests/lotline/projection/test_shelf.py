@@ -15,6 +15,7 @@ from lotline.projection import project
 from lotline.projection.batches import Windows
 from lotline.projection.leftovers import components_left, expiring, held_by_day, left_at_the_end, takers
 from lotline.projection.progress import dispatch
+from lotline.replanning import edits
 from lotline.replanning.carry_over import carry_over
 from lotline.selling.quotes import parts_of
 from lotline.selling.sellable import positions
@@ -166,6 +167,20 @@ def test_a_new_plan_holds_presumed_output_from_the_day_on_which_it_was_made(sett
     plant, previous = carry_over(then.with_settings(start_date=day(3)), plan, then, floor, {})
     assert plant.stock == (r.Stock("A", 80, day(4), day(20)), r.Stock("A", 80, day(5), day(21)))
     assert held_by_day(project(plant, previous)["A"]) == [(day(4), 80), (day(5), 80)]
+
+
+def test_carried_work_is_not_put_into_weeks_after_the_products_end():
+    plan = Plan(1, (), lots("A", 0, 100, 100, 100))
+    ending = plant_with({"release_days": 3, "last_day": day(16)})
+    assert carry_over(ending, plan, plant_with()).previous.lots == lots("A", 0, 100)
+
+
+def test_an_edit_may_not_put_a_run_where_it_is_released_after_the_last_day():
+    plant = plant_with({"release_days": 3, "last_day": day(4)})
+    (monday,) = MONDAYS_RUN.runs
+    assert edits.move(plant, MONDAYS_RUN, monday, "L1", monday.start + timedelta(days=1)).run.end.date() == day(1)
+    with pytest.raises(edits.Refused, match="last day of A is 2027-01-08"):
+        edits.move(plant, MONDAYS_RUN, monday, "L1", monday.start + timedelta(days=1, hours=1))
 
 
 def test_what_will_expire_unsold_and_who_could_take_it():

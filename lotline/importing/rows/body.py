@@ -12,7 +12,7 @@ from lotline.importing.files.grid import Cell, shown
 from lotline.importing.layout.header import is_number
 from lotline.importing.layout.roles import OPEN_LISTS, roles, wrong_unit
 from lotline.importing.rows.headings import unplaced
-from lotline.importing.rows.labels import repeat_labels, repeat_order_fields
+from lotline.importing.rows.labels import repeat_base_quantity, repeat_labels, repeat_order_fields
 from lotline.importing.rows.log import SheetLog
 from lotline.importing.rows.subtotals import Subtotals
 from lotline.importing.values.numbers import Unreadable, read_number
@@ -54,6 +54,8 @@ class Body:
         rows = [row for row in below if row not in skipped]
         if self.table.name in OPEN_LISTS and not self.layout.canonical:
             rows = repeat_order_fields(self.log, rows, self.texts, self.figures)
+        if self.table.name == "recipes":
+            repeat_base_quantity(self.log, rows)
         if self.table.adds and not self.layout.canonical:
             summed = [place for place in self.figures if place not in map(self.layout.places.get, ("factor", "year"))]
             subtotals = Subtotals(self.log, self.texts, list(self.labels), summed, self._figure)

@@ -148,6 +148,8 @@ class DoubtfulColumns:
             role = "status"
         elif self.table == "stock" and any(statuses.ELSEWHERE.intersection(words(text)) for text in texts):
             role = "" if spellings(heading)[1] in NAMES else "location"
+        elif self.table == "stock" and parts & statuses.ELSEWHERE and statuses.YES.intersection(map(fold, texts)):
+            role = "closed"
         elif self.strict and self.table in OPEN_LISTS and len(texts) > 1 and max(map(len, texts)) == 1:
             role = "status"
         else:

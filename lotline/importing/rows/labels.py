@@ -33,6 +33,16 @@ def repeat_order_fields(log: SheetLog, rows: list[int], texts: Sequence[int], fi
     return [row for row in rows if row not in hollow]
 
 
+def repeat_base_quantity(log: SheetLog, rows: list[int]) -> None:
+    """A recipe that names its product on its first row only gives its base quantity there too."""
+    places, grid = log.layout.places, log.layout.grid
+    if not places.keys() >= {"product", "per"}:
+        return
+    further = [row for row in rows if grid.cell(row, places["product"]) == ""]
+    if further and set(grid.column(places["per"], further)) == {""}:
+        _fill_down(log, rows, set(further), places["product"], [places["per"]])
+
+
 def _fill_down(log: SheetLog, rows: list[int], further: set[int], number: int, places: list[int]) -> None:
     grid = log.layout.grid
     width = len(log.layout.headings)

@@ -13,7 +13,7 @@ from lotline.importing.rows.log import SheetLog
 from lotline.importing.values.periods import unit_of
 from lotline.importing.vocabulary import is_total
 from lotline.model.messages import say
-from lotline.tables.names import fold
+from lotline.tables.names import words
 
 _STARS = re.compile(r"\*[* ]*[^*]*|[Σ∑]")  # alone, or before the label
 _COUNTED = re.compile(r".+ \(\d+\)")  # Odoo heads a group with its name and size
@@ -22,7 +22,7 @@ _SPARE = 30  # ignored columns in which a subtotal may be blank
 
 class _Row(NamedTuple):
     number: int
-    texts: tuple[str, ...]  # folded, of the columns that tell rows apart
+    texts: tuple[str, ...]  # in plain words, of the columns that tell rows apart
     filled: frozenset[int]  # the places, other than of figures and marks, that hold anything
     stars: frozenset[int]
     figures: tuple[float, ...]
@@ -107,7 +107,7 @@ class Subtotals:
         heads = len(given) == 1 and isinstance(given[0], str) and bool(_COUNTED.fullmatch(given[0]))
         return _Row(
             number,
-            tuple("" if heads else fold(shown(cells[place])) for place in self.texts),
+            tuple("" if heads else " ".join(words(shown(cells[place]))) for place in self.texts),
             frozenset(place for place in uneven if cells[place] != "" and place not in stars and not heads),
             frozenset(stars),
             self._figures(number),
@@ -184,7 +184,7 @@ def _sums(rows: list[_Row]) -> dict[int, int]:
         parts = []
         for back in range(at - 1, -1, -1):
             other = rows[back]
-            differs = any(a != b and "" not in (a, b) for a, b in zip(row.texts, other.texts, strict=True))
+            differs = not all(map(_may_head, row.texts, other.texts))
             if differs or other.filled <= row.filled:
                 break
             if other.number not in found and not other.marked:
@@ -192,6 +192,11 @@ def _sums(rows: list[_Row]) -> dict[int, int]:
         if parts and _agree([sum(column) for column in zip(*parts, strict=True)], row.figures, len(parts)):
             found[row.number] = len(parts) if any(row.figures) else 1  # zeros prove nothing
     return found
+
+
+def _may_head(label: str, own: str) -> bool:
+    """A subtotal's label is blank, or has its rows' label in it, as `A - Wipes` has `A`."""
+    return not label or not own or f" {own} " in f" {label} "
 
 
 def _agree(total: Sequence[float], figures: Sequence[float], count: int) -> bool:

@@ -33,6 +33,10 @@ def test_a_list_that_is_wholly_understood_reads_at_once(plant, post):
     assert post("stock.csv", "SKU,Description,Warehouse,On hand\nA,Wipes,Main,90").status_code == 200
 
 
+def test_a_list_that_is_taken_for_another_table_is_held(plant, post):
+    assert post("OE_lines.csv", "Beleg,Line,Kunde,Teil\n7,1.1,K1,A").status_code == 409
+
+
 def test_applying_on_the_page_confirms_and_undoing_takes_that_back(plant, post, drop, press):
     assert "Nobody has confirmed this layout" in drop("stock.csv", ZONED.format(90)).text
     press("apply/")

@@ -45,6 +45,10 @@ def test_what_a_unit_takes(text, kilograms):
     assert upload(text)[0] == {"BASE": pytest.approx(kilograms)}
 
 
+def test_a_base_quantity_on_the_first_row_holds_for_the_others():
+    assert upload("Product,Base quantity,Component,Quantity\nA,100,BASE,25\n,,OLD,200")[0] == {"BASE": 0.25, "OLD": 2}
+
+
 def test_a_row_that_begins_or_ends_within_the_horizon_gets_a_warning():
     takes, said = upload("Product,Component,Quantity,Valid from,Valid to\nA,OLD,1,,2027-01-10\nA,BASE,2,2027-01-11,")
     assert takes == {"OLD": 1}

@@ -43,6 +43,11 @@ RIGHT = {
         "Product,Location,On hand,Reserved\nA (2),,9,1\nA,North,6,1\nA,South,3,0\nB (1),,2,0\nB,North,2,0",
         [9, 2],
     ),
+    "groups with their names": (
+        "stock",
+        "Product,Location,On hand\nA - Islak mendil,,9\nA,North,6\nA,South,3\nB - Sabun,,2\nB,North,2",
+        [9, 2],
+    ),
     "a bare total under one row": (
         "receipts",
         "Item,ETA,Qty,Received Qty\nA,2027-01-15,9,6\n,,9,6",
@@ -94,6 +99,11 @@ ASKED = {
     "goods in transit": (
         "Item,Warehouse,On hand\nA,Main,7\nA,In-Transit,20",
         {"rows": ["Warehouse:In-Transit=skip"]},
+        [7],
+    ),
+    "transit as a tick": (
+        "Item,Use As In-Transit,On hand\nA,No,7\nA,Yes,20",
+        {"columns": ["Use As In-Transit=closed"]},
         [7],
     ),
     "transit as a status": (

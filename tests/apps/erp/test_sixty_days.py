@@ -1,6 +1,8 @@
 from tests.apps.erp.books import LOTS, RELEASE_DAYS
 from tests.apps.erp.sixty_days import MISSED_NIGHT, Run
 
+NEXT_MONDAY = 28  # after the missed night: by then its goods have left the inspection
+
 
 def test_every_morning_equals_the_erps_books(erp):
     run = Run(erp, seed=1)
@@ -18,7 +20,7 @@ def test_with_an_inspection_stock_every_morning_equals_them_too(erp):
     """After a missed night, nobody can tell on which of two days goods came, or which day had the scrap."""
     run = Run(erp, seed=1, release_days=RELEASE_DAYS)
     for morning, ours, theirs in run.mornings():
-        for product in (code for code, days in RELEASE_DAYS.items() if 0 < morning - MISSED_NIGHT <= days + 1):
+        for product in RELEASE_DAYS if MISSED_NIGHT < morning < NEXT_MONDAY else ():
             scrap = LOTS.get(product, 0) // 80  # the most of one day
             assert ours["stock", product] <= theirs["stock", product] + scrap
             totals = [

@@ -194,9 +194,8 @@ class _Weeks:
 
     def _has_ended(self, product: str, week: int) -> bool:
         """Whether a lot of that week would be released after the product's last day."""
-        today = self._plant.calendar
-        made = max(today.day_of(self._calendar.date_of(7 * week)), today.start_day)
-        return made > self._plant.shelf.terms[product].last_day_to_supply
+        made = self._calendar.date_of(max(7 * week, self._calendar.start_day))
+        return self._plant.calendar.day_of(made) > self._plant.shelf.terms[product].last_day_to_supply
 
     def _room(self, source: Source, week: int, hours: float, begun: int) -> int:
         """How much more the line's hours and the components allow."""

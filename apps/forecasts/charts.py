@@ -1,18 +1,21 @@
 """A product's history, forecast and band, by week."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from typing import Any
 
+from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from apps.plant.state import plant_settings, today
 from apps.plant.tables import read_table
 from apps.ui import charts
+from lotline.forecasting.events import concerns
 from lotline.forecasting.standing import Estimate
 from lotline.forecasting.statistical import BAND
 from lotline.model.periods import day_shares, monday_of
+from lotline.model.records import Event
 from lotline.model.settings import Settings
 
 PAST = timedelta(weeks=104)
@@ -20,7 +23,7 @@ AHEAD = timedelta(weeks=26)  # or the horizon, if that is longer
 _HOVER = "%{y:,.4~r}"
 
 
-def product_chart(product: str, estimate: Estimate | None) -> dict[str, Any] | None:
+def product_chart(product: str, family: str, estimate: Estimate | None) -> dict[str, Any] | None:
     settings = plant_settings()
     monday, history = monday_of(today(settings)), read_table("history", product=product)
     past, ahead = (monday - PAST, monday), (monday, monday + max(AHEAD, timedelta(weeks=settings.horizon_weeks)))
@@ -46,13 +49,29 @@ def product_chart(product: str, estimate: Estimate | None) -> dict[str, Any] | N
         traces.append(_line(_("Forecast at the time"), kept, {"color": charts.WARN, "width": 1.5}))
     if used:
         traces.append(_line(_("Forecast"), used, {"color": charts.ACCENT, "width": 2.5}))
+    events = read_table("events", end__gte=past[0], start__lt=ahead[1])
     layout = {
+        **_event_marks([event for event in events if concerns(event, product, family)], past[0], ahead[1]),
         "hovermode": "x unified",
         "legend": {"traceorder": "reversed"},
         "xaxis": {"type": "date", "hoverformat": "%-d %b %Y"},
         "yaxis": {"rangemode": "tozero", "title": {"text": _("Units a week")}},
     }
     return charts.chart(traces, layout) if traces else None
+
+
+def _event_marks(events: Sequence[Event], first: date, end: date) -> dict[str, Any]:
+    """A band over each event's weeks, with its name. A week's bar stands on its Monday."""
+    shapes = []
+    labels = []
+    for name, start, last in sorted({event[:3] for event in events}):
+        left = monday_of(max(start, first)) - timedelta(3)
+        right = monday_of(min(last, end)) + timedelta(4)
+        band = {"type": "rect", "x0": left, "x1": right, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+        shapes.append(band | {"fillcolor": "rgba(0,158,115,.14)", "line": {"width": 0}})
+        place = {"x": left, "yref": "paper", "y": 1, "xanchor": "left", "yanchor": "top", "textangle": -90}
+        labels.append(place | {"text": Truncator(name).chars(28), "showarrow": False, "font": {"size": 10}})
+    return {"shapes": shapes, "annotations": labels}
 
 
 def _line(name: str, points: dict[date, float], line: dict[str, Any]) -> dict[str, Any]:

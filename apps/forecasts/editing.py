@@ -33,7 +33,7 @@ _PERCENTAGE = re.compile(r"[-+−]\s*(%.*|.*%)")
 class Edit(NamedTuple):
     scope: Scope
     period: str
-    text: str  # a number, a change such as +10%, or blank for the statistical figure
+    text: str  # a number, a change such as +50 or +10%, or blank for the statistical figure
     seen: float | None  # what the cell showed
 
 
@@ -68,9 +68,10 @@ def edit(user: User, edits: Sequence[Edit]) -> SavedFigures:
         raise Refused(_("You can propose figures only for your own customers. Type in a customer's row."))
     with locked():
         draft, cells, clashes = Draft.around(row.scope for row in edits), [], []
+        is_typed = len({row.text for row in edits}) == 1
         for row in edits:
             figure = draft.figure(row.scope, row.period)
-            quantity = _quantity(row, figure)
+            quantity = _quantity(row, figure, is_typed)
             if abs((figure or 0) - (row.seen or 0)) > 0.01:
                 clashes.append(Clash(row, figure))
             else:
@@ -171,14 +172,22 @@ def _reverse(change: Change, out: Sequence[Mapping], back: Sequence[Mapping]) ->
     draft.save()
 
 
-def _quantity(row: Edit, figure: float | None) -> float | None:
-    """As the user's language writes it. What may be a fraction or thousands is settled by the figure."""
+def _quantity(row: Edit, figure: float | None, is_typed: bool) -> float | None:
+    """As the user's language writes it. What may be a fraction or thousands is settled by the figure.
+
+    A typed -50 takes 50 off. In a pasted block it is a negative forecast, and is refused.
+    """
     if not (text := row.text.strip()):
         return None
     found = readings(text)
     quantity = numbers.own_reading(found) if found else None
     thousands = max(found.values(), default=0.0)
-    if quantity and "%" not in text and quantity < thousands:
+    is_step = "%" not in text and (text[0] == "+" or (is_typed and text[0] in "-−"))
+    if is_step and quantity is not None:
+        if numbers.is_ambiguous(text[1:].strip()):  # the figure cannot tell how large a step is meant
+            raise Refused(f"{row.scope}, {row.period}: {numbers.ambiguity(text[1:].strip())}")
+        quantity = round((figure or 0) + quantity, 4)
+    elif quantity and "%" not in text and quantity < thousands:
         if figure and is_tenfold(figure, quantity) and not is_tenfold(figure, thousands):
             quantity = thousands
         elif numbers.is_ambiguous(text) and (not figure or is_tenfold(figure, quantity)):
@@ -187,7 +196,7 @@ def _quantity(row: Edit, figure: float | None) -> float | None:
         quantity = round((figure or 0) * (1 + quantity), 3) if _PERCENTAGE.fullmatch(text) else None
         quantity = round(quantity) if quantity and quantity >= 100 else quantity
     if quantity is None or not 0 <= quantity <= MAX_NUMBER:
-        message = _("%(row)s, %(period)s: “%(text)s” is not a quantity of 0 or more, or a change such as +10%%.")
+        message = _("%(row)s, %(period)s: “%(text)s” is not a quantity of 0 or more, or a change such as +50 or +10%%.")
         raise Refused(message % {"row": row.scope, "period": row.period, "text": text})
     return float(quantity)
 

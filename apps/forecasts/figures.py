@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 from django.db.models import F, Min, Q, QuerySet, Sum, Value
+from django.utils.functional import cached_property
 from numpy.typing import NDArray
 
 from apps.demand.models import Customer, Forecast, History, Order
+from apps.forecasts.marks import Marks
 from apps.forecasts.models import Cell, Change, ProductEstimate
 from apps.forecasts.scopes import FIELDS, Column, Scope
 from apps.plant.models import Product
@@ -31,6 +33,10 @@ class Grid:
     columns: Sequence[Column]
     settings: Settings
     customers: Collection[str] = ()  # those whom the user may see; none means all
+
+    @cached_property
+    def marks(self) -> Marks:
+        return Marks(self.columns, self.customers)
 
     def keys(self, scope: Scope, level: str, text: str = "", offset: int = 0) -> tuple[list[str], int]:
         """A page of the rows within a scope, and how many follow. Pairs with no forecast begin a new page."""
@@ -62,11 +68,12 @@ class Grid:
                 "forecast": totals.get(key, blank),
                 "made": made.get(key, blank),
                 "remarks": remarks.get(scope.within(level, key) if level else scope, {}),
+                "proposals": self.marks.proposals(scope.within(level, key) if level else scope),
             }
             for key in keys
         }
 
-    def beside(self, scope: Scope, level: str | None, keys: Sequence[str]) -> dict[str, Sums]:
+    def beside(self, scope: Scope, level: str | None, keys: Sequence[str]) -> dict[str, dict[str, Any]]:
         orders = self._grouped(Order.objects.filter(quantity__gt=0), scope, level, keys)
         due = orders.values_list("key", "due_date").annotate(Sum("quantity"))
         first = self.columns[0].first
@@ -74,6 +81,7 @@ class Grid:
             "statistical": self._statistical(scope, level, keys),
             "orders": self._summed((key, str(max(day, first)), quantity) for key, day, quantity in due),
             "last_year": self.last_year(scope, level, keys),
+            "events": {key: self.marks.events(scope.within(level, key) if level else scope) for key in keys},
         }
 
     def _visible(self, rows: QuerySet[Any]) -> QuerySet[Any]:
@@ -125,7 +133,7 @@ class Grid:
         weekly: dict[str, NDArray[np.float64]] = defaultdict(float)  # type: ignore[arg-type]
         fields = ["product", "product__family", "quantities", *["buyers"] * by_buyer]
         for product, family, quantities, *buyers in rows.values_list(*fields):
-            shares: dict[str, float] = defaultdict(float)
+            shares: dict[str, Any] = defaultdict(float)
             for buyer in buyers[0] if buyers else _EVERYONE:
                 if not by_buyer or buyer["customer"] in channels:
                     names: dict[str | None, Any] = {
@@ -134,7 +142,8 @@ class Grid:
                         "customer": buyer["customer"],
                         None: "",
                     }
-                    shares[channels[buyer["customer"]] if level == "channel" else names[level]] += buyer["share"]
+                    key = channels[buyer["customer"]] if level == "channel" else names[level]
+                    shares[key] = shares[key] + (np.array(buyer["weeks"]) if buyer.get("weeks") else buyer["share"])
             figures = np.array(quantities)
             for key, share in shares.items():
                 weekly[key] += share * figures
@@ -159,8 +168,9 @@ class Grid:
 
 
 def _year_before(day: date, period: str) -> date:
-    """Weeks keep their weekdays, and months their dates."""
+    """Weeks keep their numbers and weekdays, and months their dates. Week 53 has the last week of the year before."""
     if not is_month(period):
-        return day - timedelta(weeks=52)
+        year, week, weekday = day.isocalendar()
+        return date.fromisocalendar(year - 1, min(week, date(year - 1, 12, 28).isocalendar().week), weekday)
     first, last = period_span(f"{day.year - 1}-{day.month:02d}")
     return last if day == period_span(period)[1] else min(last, first + timedelta(day.day - 1))

@@ -23,7 +23,7 @@ class RoutineForm(forms.Form):
         max_value=52,
         help_text=_("It always covers the plan's horizon, and runs to the end of a month."),
     )
-    automatic = forms.BooleanField(label=_("Run it each week, and whenever history changes"), required=False)
+    automatic = forms.BooleanField(label=_("Run it each week, and whenever history or events change"), required=False)
 
 
 class LifeForm(forms.Form):
@@ -36,6 +36,11 @@ class LifeForm(forms.Form):
     percent = NumberField(label=_("Percent of its sales"), min_value=0.1, max_value=100_000)
     first_day = forms.DateField(label=_("First day on sale"), required=False)
     last_day = forms.DateField(label=_("Last day on sale"), required=False)
+    seasonal = forms.BooleanField(
+        label=_("It is seasonal"),
+        required=False,
+        help_text=_("It sells in part of the year only. The forecast repeats its earlier seasons."),
+    )
 
     def clean(self) -> dict[str, Any]:
         values = super().clean() or {}

@@ -8,12 +8,17 @@ from apps.imports.models import KeptWeek
 from apps.imports.past_forecasts import keep_begun_weeks
 from apps.plant.state import plant_settings
 from apps.plant.tables import current_plant, read_table
+from lotline.forecasting.scores import Kept
 from lotline.forecasting.standing import share_within
 from lotline.model.periods import month_label, period_span, week_label
 from lotline.model.records import STATISTICAL
 from lotline.tables.overlaps import days_of
 
 KEPT_WEEKS = 52
+
+
+def kept_figures() -> list[Kept]:
+    return [Kept(*row) for row in KeptFigure.objects.values_list(*Kept._fields)]
 
 
 def before_a_change(today: date) -> None:

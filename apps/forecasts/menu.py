@@ -6,7 +6,7 @@ from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.demand.models import Forecast, History
-from apps.forecasts.models import Change
+from apps.forecasts.models import Change, ProductEstimate
 from apps.imports.first_settings import is_answered
 from apps.imports.selectors import has_demand, plant_is_incomplete
 from apps.planning.models import SavedPlan
@@ -14,9 +14,11 @@ from apps.plant.tables import current_plant
 from apps.ui.access import EVERYONE
 from apps.ui.decisions import Decision
 from apps.ui.menu import Banner, Entry
+from lotline.forecasting.statistical import IN_DOUBT
 
 ENTRIES = [
     Entry(_("Forecasts"), "forecasts:grid", "forecast", "table", EVERYONE, 10, manual="forecasts#the-grid"),
+    Entry(_("To look at"), "forecasts:review", "forecast", "search", order=15, manual="forecasts#what-to-look-at"),
     Entry(
         _("Changes"), "forecasts:changes", "forecast", "edit", EVERYONE, 20, manual="forecasts#changes-and-proposals"
     ),
@@ -47,6 +49,18 @@ def decisions(request: Any) -> Iterator[Decision]:
         )
         url = reverse("forecasts:changes", query={"status": Change.Status.PROPOSED})
         yield Decision(f"forecasts:{waiting[-1]}", "check", text % {"count": len(waiting)}, url, gettext("Decide"))
+    if doubtful := list(
+        ProductEstimate.objects.filter(basis=IN_DOUBT).order_by("product").values_list("product", flat=True)
+    ):
+        text = ngettext(
+            "%(count)s product has stopped selling, and is forecast at 0. Has it ended, or is it seasonal?",
+            "%(count)s products have stopped selling, and are forecast at 0. Have they ended, or are they seasonal?",
+            len(doubtful),
+        )
+        url = reverse("forecasts:routine", fragment="last-run")
+        if len(doubtful) == 1:
+            url = reverse("forecasts:product", query={"code": doubtful[0]}, fragment="life")
+        yield Decision(f"seasonal:{len(doubtful)}", "check", text % {"count": len(doubtful)}, url, gettext("Decide"))
 
 
 def banners(request: Any) -> Iterator[Banner]:

@@ -8,8 +8,8 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from apps.plant.fields import code_link, one_per
+from lotline.forecasting.lives import Life
 from lotline.forecasting.standing import Buyer, Estimate
-from lotline.forecasting.statistical import Life
 
 
 class Routine(models.Model):
@@ -60,13 +60,14 @@ class ProductLife(models.Model):
     like = code_link("plant.Product", models.SET_NULL, null=True, blank=True, related_name="+")
     scale = models.FloatField(default=1)
     first_day = models.DateField(null=True, blank=True)
+    seasonal = models.BooleanField(default=False)
 
     def __str__(self) -> str:
         return str(self.product_id)
 
     @property
     def life(self) -> Life:
-        return Life(self.like_id, self.scale, self.first_day)
+        return Life(self.like_id, self.scale, self.first_day, seasonal=self.seasonal)
 
 
 class Change(models.Model):

@@ -20,8 +20,9 @@ from apps.jobs.services import enqueue
 from apps.plant.models import Movement, Product
 from apps.plant.state import data_version, locked, tables_changed_since, today
 from apps.plant.tables import current_plant, versioned_plant, write_tables
+from lotline.forecasting.lives import Life
 from lotline.forecasting.standing import Estimate, estimates_of, reach_of, with_estimates
-from lotline.forecasting.statistical import Facts, Life
+from lotline.forecasting.statistical import Facts
 from lotline.model.messages import say
 from lotline.model.periods import week_label
 from lotline.model.plant import Plant
@@ -49,7 +50,8 @@ def request_run(user: Any = None) -> Job:
 
 def is_behind(row: Routine) -> bool:
     is_new_week = row.asked_in != week_label(today())
-    return is_new_week or "history" in tables_changed_since(row.version) or row.last_days != _last_days()
+    has_changed = bool(tables_changed_since(row.version).keys() & {"history", "events"})
+    return is_new_week or has_changed or row.last_days != _last_days()
 
 
 def lives_of(plant: Plant) -> dict[str, Life]:

@@ -69,7 +69,7 @@ def demo_plant(
         return plant
     plant = with_shelf_terms(plant, today)
     plant = with_optional_shifts(with_components(plant, seed, today)).with_settings(shift_notice_hours=48)
-    return plant.replace(history=tuple(market.history()))
+    return plant.replace(history=tuple(market.history()), events=tuple(market.events))
 
 
 def _product(item: Item, market: Market, benchmark: bool) -> records.Product:

@@ -7,9 +7,10 @@ from random import Random
 from lotline.demo.factory import Item
 from lotline.demo.names import CUSTOMERS
 from lotline.model import records
-from lotline.model.periods import week_label
+from lotline.model.periods import period_span, week_label
 
 HISTORY_WEEKS = 52
+EVENT_WEEKS = 8
 FORECAST_WEEKS = 20  # enough for a 12-week horizon to roll on for two months
 
 
@@ -28,15 +29,20 @@ class Market:
             self._shares[item] = {code: weight / sum(weights.values()) for code, weight in weights.items()}
         self._season = {item: dice.uniform(0, 2 * math.pi) for item in made}
         self.error = {item: dice.uniform(0.12, 0.40) for item in made}  # σ over the forecast
+        self.events: list[records.Event] = []  # the nearer campaigns of the chief customers, which `forecasts` draws
 
     def forecasts(self) -> list[records.Forecast]:
         rows = []
+        chief = {row.customer for row in self.customers if row.priority == 1}
         for item, shares in self._shares.items():
             for customer, share in shares.items():
                 for week in range(FORECAST_WEEKS):
                     promotion = 1.8 if self._dice.random() < 0.03 else 0.975
                     quantity = round(share * self._level(item, week) * promotion * self._dice.uniform(0.9, 1.1))
                     rows.append(records.Forecast(item.record.product, customer, self._week(week), quantity))
+                    if promotion > 1 and week < EVENT_WEEKS and customer in chief:
+                        days = period_span(self._week(week))
+                        self.events.append(records.Event("Leaflet", *days, item.record.product, None, customer, 0.8))
         return rows
 
     def history(self) -> list[records.History]:

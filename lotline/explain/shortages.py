@@ -10,6 +10,7 @@ from lotline.evaluate import Costs, Evaluation
 from lotline.evaluate.result import Grid
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.causes import Causes
+from lotline.explain.event_causes import with_event
 from lotline.explain.gap import Gap
 from lotline.explain.horizon_end import last_real_count
 from lotline.explain.reasons import Reason, horizon_end
@@ -66,7 +67,8 @@ def _of_product(own: ProductProjection, evaluation: Evaluation, causes: Causes) 
             if most := round(waiting[rows][:, days].sum(axis=0).max()):
                 orders = tuple(dict.fromkeys(order for n in rows if (order := claims[n].order)))
                 cost, label = float(costs[rows][:, days].sum()), own.whole.plant.calendar.week_labels[week]
-                yield Shortage(own.product, customer, label, most, cost, orders, reason)
+                told = with_event(reason, own.whole.plant, own.product, customer, label)
+                yield Shortage(own.product, customer, label, most, cost, orders, told)
 
 
 def _gap(own: ProductProjection, worst: int, penalty: float, waiting: Grid, costs: Grid) -> Gap | None:

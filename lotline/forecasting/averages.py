@@ -21,6 +21,12 @@ def median(values: Array) -> Array:
     return (low + high)[..., 0] / 2
 
 
+def highest(values: Array, rank: int) -> Array:
+    """Along the last axis: the highest but for `rank` − 1 others, or the lowest where there are no more."""
+    count = np.isfinite(values).sum(-1, keepdims=True)
+    return np.take_along_axis(np.sort(values), np.maximum(count - rank, 0), -1)[..., 0]
+
+
 def centred(count: int, width: float) -> Array:
     """[period, middle]: a window whose ends count in part, so that a width of a year evens out the seasons."""
     return np.clip(width / 2 + 0.5 - np.abs(np.arange(count)[:, None] - np.arange(count)), 0, 1)

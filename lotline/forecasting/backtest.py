@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lotline.forecasting import averages
-from lotline.forecasting.cleaning import find_gaps, usual_range
+from lotline.forecasting.cleaning import usual_range, with_empty_start
 from lotline.forecasting.method import Setting, predict
-from lotline.forecasting.timeline import Array
+from lotline.forecasting.timeline import Array, Mask
 
 Progress = Callable[[float], None]
 
@@ -55,17 +55,21 @@ class Spread(NamedTuple):
         """[product, lead]. Beyond the leads that were tried, the variance grows more slowly."""
         later = np.arange(forecasts.shape[1])
         later = np.minimum(later, np.sqrt(later * LEADS))
-        return self.relative[:, None] * (forecasts + self.floor[:, None]) * np.sqrt(1 + self.growth[:, None] * later)
+        sizes = (forecasts + self.floor[:, None]) * (forecasts > 0)  # out of season, nothing is in doubt
+        return self.relative[:, None] * sizes * np.sqrt(1 + self.growth[:, None] * later)
 
 
-def backtest(units: Array, setting: Setting, progress: Progress = lambda fraction: None) -> Backtest:
+def backtest(units: Array, setting: Setting, unscored: Mask, progress: Progress = lambda fraction: None) -> Backtest:
+    """`unscored` are the periods whose sales say nothing about the usual error."""
     count, step = units.shape[1], next(step for size, step in _STEPS if units.size >= size)
     origins = sorted(range(count - step, max(_FIRST_ORIGIN, count - PERIODS) - 1, -step))
     forecasts = np.zeros((len(units), len(origins), LEADS))
     for place, origin in enumerate(origins):
         forecasts[:, place] = predict(units[:, :origin], setting, LEADS).units
         progress((place + 1) / len(origins))
-    actual = np.where(find_gaps(units, setting.timeline).periods, np.nan, units)
+    if setting.listed is not None:
+        units = with_empty_start(units, setting.listed)
+    actual = np.where(unscored, np.nan, units)
     level, reach = usual_range(actual)
     tried = Backtest(origins, forecasts, actual)
     return tried._replace(actual=np.minimum(actual, np.fmax(level, tried.latest) + np.fmax(2 * reach, level / 2)))
@@ -82,6 +86,10 @@ def spread_of(tried: Backtest) -> Spread:
     usual = float(np.median(variance[measured])) if measured.any() else (UNKNOWN_ERROR / 2) ** 2
     own = scored / (scored + 2)
     variance = np.where(measured, np.nan_to_num(variance) ** own * max(usual, 1e-6) ** (1 - own), usual)
+    # A first sale after many empty periods has had no forecast, but its history shows how rough it is.
+    rough = averages.mean(averages.ratio(tried.actual[:, -PERIODS:], 2 * floor[:, None]) ** 2) - 0.25
+    is_seldom = (tried.actual == 0).sum(axis=1) >= ENOUGH_ERRORS
+    variance = np.where(~measured & is_seldom, np.fmax(variance, rough), variance)
     bias = np.nan_to_num(averages.mean(tried.actual - tried.latest))
     return Spread(np.sqrt(variance), floor, growth, _persistence(near, variance), bias, scored)
 

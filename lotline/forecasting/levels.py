@@ -7,7 +7,7 @@ regression over all products then corrects the blend for each lead, towards a lo
 import numpy as np
 
 from lotline.forecasting import averages
-from lotline.forecasting.cleaning import INTERMITTENT, without_spikes
+from lotline.forecasting.cleaning import INTERMITTENT, without_bursts, without_spikes
 from lotline.forecasting.timeline import Array
 
 TELLING = 0.25  # the factor below which a period says nothing about the level
@@ -21,12 +21,15 @@ _MOST_SAMPLED_PRODUCTS = 300  # and from an even sample of at most so many produ
 _INDEPENDENT = 20  # products move together, so any number of them teach only as much as this many
 _RIDGE = 15
 _SHORT, _NOISY = 20, 0.1  # periods of history, and a mean error over the level
+_LATEST = 8  # periods
+_MOST_LATEST = 0.6  # their greatest weight in an intermittent rate
+_LEAST_CROWD = 5  # intermittent products, whose total counts half in each one's rate
 _FAR = 4  # mean errors
 
 
 def extend(units: Array, factors: Array, ahead: int, damping: float) -> Array:
     """[product, lead]. `units` are scaled to about 1, and `factors` are the calendar's."""
-    plain = np.where(factors < TELLING, np.nan, units / factors)
+    plain = without_bursts(np.where(factors < TELLING, np.nan, units / factors))
     clean = without_spikes(plain)
     weights = np.where(np.isfinite(clean), np.minimum(factors, 1), 0)
     levels, slopes = _smoothers(np.nan_to_num(clean), weights)
@@ -47,10 +50,46 @@ def extend(units: Array, factors: Array, ahead: int, damping: float) -> Array:
     found = np.maximum(base + (by_lead[:, None] * terms).sum(axis=0), base / 4)
     # A short and noisy history cannot tell which smoother is right, and its mean is the safest.
     rough = noise[:, -1:] ** 2 / (noise[:, -1:] ** 2 + _NOISY**2)
-    doubt = 0.8 * rough / (1 + (weights.sum(axis=1, keepdims=True) / _SHORT) ** 4)
+    seen = weights.sum(axis=1, keepdims=True)
+    found += 0.8 * rough / (1 + (seen / _SHORT) ** 4) * (levels[_SLOW[-1], :, -1:] - found)
+    latest = _latest_mean(clean, weights)[:, None]
+    found += rough / (1 + (seen / _LATEST) ** 6) * (latest - found)
     # Whatever is judged by its distance from figures that are mostly 0 learns to say 0.
-    rate = levels[_SLOW, :, -1:].mean(axis=0)
-    return np.where(seldom[:, None], rate, found + doubt * (levels[_SLOW[-1], :, -1:] - found))
+    slow = levels[_SLOW, :, -1].mean(axis=0)
+    found[seldom] = _rates(clean[seldom], slow[seldom], latest[seldom, 0])[:, None]
+    return np.asarray(found)
+
+
+def _latest_mean(clean: Array, weights: Array) -> Array:
+    """[product]: of the last periods that are known."""
+    known_since = np.cumsum(weights[:, ::-1] > 0, axis=1)[:, ::-1]
+    weights = weights * (known_since <= _LATEST)
+    return np.nan_to_num(averages.ratio(np.nansum(weights * clean, axis=1), weights.sum(axis=1)))
+
+
+def _rates(clean: Array, slow: Array, latest: Array) -> Array:
+    """[product], for intermittent ones: between the slowly smoothed rate and that of the last periods."""
+    # One sale shows no rise, and two hardly any.
+    most = averages.mean(clean) * (clean > 0).sum(axis=1)
+    slow = np.minimum(slow, most)
+    latest = np.minimum(latest, most)
+    rates = slow + _weight_of_latest(clean, latest) * (latest - slow)
+    # A decline shows in all of them together long before it shows in any one. It counts as far as it is beyond chance.
+    fall = slow.sum() - latest.sum()
+    standard_errors = fall / (np.linalg.norm(latest - slow) + 1e-9)
+    total = slow.sum() - fall * np.clip(standard_errors - 1, 0, 1)
+    return np.asarray(rates * (total + _LEAST_CROWD) / (rates.sum() + _LEAST_CROWD))
+
+
+def _weight_of_latest(clean: Array, latest: Array) -> float:
+    """High where intermittent products that rose or fell in the periods before the last have stayed so."""
+    early = averages.mean(clean[:, : -2 * _LATEST])
+    change = np.nan_to_num(averages.mean(clean[:, -2 * _LATEST : -_LATEST]) - early)
+    if not change.any():
+        return _MOST_LATEST
+    kept = change @ np.nan_to_num(latest - early) / (change @ change)
+    trust = len(clean) / (len(clean) + _LEAST_CROWD)
+    return float(_MOST_LATEST * (trust * np.clip(3 * kept, 0, 1) + (1 - trust) / 2))
 
 
 def _smoothers(clean: Array, weights: Array) -> tuple[Array, Array]:

@@ -5,10 +5,11 @@ and a product departs from that only as far as its own figures, and those of the
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lotline.forecasting import averages
-from lotline.forecasting.cleaning import usual_range, without_spikes
-from lotline.forecasting.timeline import WEEK, Array, Timeline
+from lotline.forecasting.cleaning import find_surges, usual_range, without_bursts, without_spikes
+from lotline.forecasting.timeline import THURSDAY, WEEK, Array, Mask, Timeline
 
 LEAST_FACTOR = 0.02
 MONTH_WEEKS = 12  # of history, before the time of the month counts
@@ -16,6 +17,8 @@ SEASON_YEARS = 1.5  # of history, before a product has a season of its own
 LEAST_FAMILY = 3  # products, for a season that they share
 HARMONICS = 6
 _MONTH_PRIOR, _SEASON_PRIOR = 0.1, 0.15  # the standard deviation of a shared effect before any history is seen
+_PEAK = 0.5  # a yearly week that rises by more than this share is left out of the waves
+_CLEARLY = 1.2  # times as much explained
 _STRENGTHS = np.array([0, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 100])  # a product's own effects, in variances of its noise
 
 
@@ -37,6 +40,7 @@ def month_factors(units: Array, timeline: Timeline, count: int) -> Array:
     if timeline.unit != WEEK or np.isfinite(units).any(axis=0).sum() < MONTH_WEEKS:
         return np.ones((len(units), count))
     parts = timeline.month_parts(count)
+    units = without_bursts(units)
     level, reach = usual_range(units)
     units = np.where(units > np.fmax(4 * level, level + 2 * reach), np.nan, units)  # a rush is no spike
     swings = np.clip(averages.ratio(units, averages.moving_mean(units, 9)) - 1, -1, 2)
@@ -48,28 +52,42 @@ def month_factors(units: Array, timeline: Timeline, count: int) -> Array:
 
 def season_factors(units: Array, timeline: Timeline, count: int, families: Array) -> Array:
     """A product that is too young takes the season of its family. `families` numbers each product's."""
-    factors, known, year = np.ones((len(units), count)), units.shape[1], round(timeline.per_year)
+    known = units.shape[1]
+    year = round(timeline.per_year)
     old = np.isfinite(units).sum(axis=1) >= SEASON_YEARS * year
     if not old.any():
-        return factors
+        return np.ones((len(units), count))
+    units = np.where(old[:, None] & ~find_surges(units, timeline), without_spikes(units, year), np.nan)
+    level = _rough_level(units, timeline.per_year)
+    factors = _waves(_swings(units, level), timeline, count, old, families)
+    # Near the ends of history, the level is only known once the season is.
+    swings = _swings(units, _line(units, factors[:, :known], timeline.per_year))
+    if timeline.unit != WEEK:
+        return _waves(swings, timeline, count, old, families)
+    # Waves that tried to follow one week's peak would ripple all around it.
+    is_peak = _echoes(1 + swings - factors[:, :known], timeline, known) > _PEAK
+    factors = _waves(np.where(is_peak, np.nan, swings), timeline, count, old, families)
+    return np.maximum(factors + _echoes(1 + swings - factors[:, :known], timeline, count), LEAST_FACTOR)
+
+
+def _swings(units: Array, level: Array) -> Array:
+    return np.minimum(averages.ratio(units, level) - 1, 8)
+
+
+def _waves(swings: Array, timeline: Timeline, count: int, old: Mask, families: Array) -> Array:
+    """The smooth part of the season, as factors. It is learned from the `old` products."""
     orders = np.arange(1, HARMONICS + 1)
     angles = 2 * np.pi / timeline.per_year * np.arange(count)[:, None] * orders
-    waves, sizes = np.hstack([np.cos(angles), np.sin(angles)]), np.tile(orders**-0.5, 2)
+    waves = np.hstack([np.cos(angles), np.sin(angles)])
+    past = waves[: swings.shape[1]]
     priors = _SEASON_PRIOR / np.tile(orders, 2)
-    units = np.where(old[:, None], without_spikes(units, year), np.nan)
-    for rough in (True, False):  # near the ends of history, the level is only known once the season is
-        level = _rough_level(units, timeline.per_year) if rough else _line(units, factors[:, :known], timeline.per_year)
-        swings = np.minimum(averages.ratio(units, level) - 1, 8)
-        effects = np.tile(_shared_effects(swings[old], waves[:known], priors), (len(units), 1))
-        for family in np.unique(families[old]):
-            members = old & (families == family)
-            if LEAST_FAMILY <= members.sum() < old.sum():
-                effects[families == family] = _shared_effects(swings[members], waves[:known], priors)
-        effects[old] += _own_effects((swings - effects @ waves[:known].T)[old], waves[:known], sizes)
-        factors = np.maximum(1 + effects @ waves.T, LEAST_FACTOR)
-    if timeline.unit == WEEK:
-        factors = np.maximum(factors + _echoes(1 + swings - factors[:, :known], year, count), LEAST_FACTOR)
-    return factors
+    effects = np.tile(_shared_effects(swings[old], past, priors), (len(swings), 1))
+    for family in np.unique(families[old]):
+        members = old & (families == family)
+        if LEAST_FAMILY <= members.sum() < old.sum():
+            effects[families == family] = _shared_effects(swings[members], past, priors)
+    effects[old] += _own_effects((swings - effects @ past.T)[old], past, np.tile(orders**-0.5, 2))
+    return np.maximum(1 + effects @ waves.T, LEAST_FACTOR)
 
 
 def _rough_level(units: Array, year: float) -> Array:
@@ -138,22 +156,43 @@ def _own_effects(swings: Array, terms: Array, sizes: Array) -> Array:
     return effects * (periods >= 2 * width)[:, None]
 
 
-def _echoes(swings: Array, year: int, count: int) -> Array:
+def _echoes(swings: Array, timeline: Timeline, count: int) -> Array:
     """Single weeks that stand out each year, such as Christmas: for all products together, and then for each."""
     common = averages.mean(swings, axis=0)[None]
-    shared = _echo(common, year, count)
-    return shared + _echo(swings - shared[:, : swings.shape[1]], year, count)
+    shared = _best_echo(common, timeline, count)
+    return shared + _best_echo(swings - shared[:, : swings.shape[1]], timeline, count)
 
 
-def _echo(swings: Array, year: int, count: int) -> Array:
+def _best_echo(swings: Array, timeline: Timeline, count: int) -> Array:
+    """A peak keeps its week's number, unless it has clearly followed a date into weeks with other numbers."""
+    known = swings.shape[1]
+    best = np.zeros((len(swings), count))
+    explained = np.zeros(len(swings))
+    tried = set()
+    for weekday in sorted(range(7), key=lambda weekday: abs(weekday - THURSDAY)):
+        places = timeline.places_in_year(count, weekday)
+        numbering = (places[:known] - places[0]).tobytes()
+        if numbering in tried:
+            continue
+        tried.add(numbering)
+        echo = _echo(swings, places)
+        gain = np.nansum(swings**2 - (swings - echo[:, :known]) ** 2, axis=1)
+        is_better = gain > _CLEARLY * explained
+        best[is_better] = echo[is_better]
+        explained[is_better] = gain[is_better]
+    return best
+
+
+def _echo(swings: Array, places: NDArray[np.int64]) -> Array:
     """The mean of a week's swings over the years, as far as they agree beyond what noise would give."""
-    years = np.pad(swings, ((0, 0), (0, -swings.shape[1] % year)), constant_values=np.nan).reshape(
-        len(swings), -1, year
-    )
+    past = places[: swings.shape[1]]
+    year_of = np.cumsum(np.diff(past, prepend=past[0]) < 0)
+    years = np.full((len(swings), year_of[-1] + 1, 53), np.nan)
+    years[:, year_of, past] = swings
     seen, middle = np.isfinite(years).sum(axis=1), averages.mean(years, axis=1)
     noise = averages.ratio(np.nansum((years - middle[:, None]) ** 2, axis=(1, 2)), np.maximum(seen - 1, 0).sum(axis=1))
     # A lone swing may be a spike, so the weakest year must show it too.
     weakest = np.fmin.reduce(years * np.sign(middle)[:, None], axis=1)
     kept = np.clip(1 - averages.ratio(9 * noise[:, None] / np.maximum(seen, 1), middle**2), 0, 1)
     stands_out = (seen > 1) & (weakest > np.abs(middle) / 3)
-    return np.where(stands_out, np.nan_to_num(np.sqrt(kept) * middle), 0)[:, np.arange(count) % year]
+    return np.where(stands_out, np.nan_to_num(np.sqrt(kept) * middle), 0)[:, places]

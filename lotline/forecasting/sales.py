@@ -29,8 +29,9 @@ class Sales:
     pairs: list[Pair]
     recent: Array  # [pair, period], for the last periods
     weekdays: Weights  # as sales by day show them, or else as given
-    returns: int = 0  # periods of a product with more returned than sold, which count as 0
-    unrecorded: int = 0  # periods
+    listed: Array  # [product]: its first period with a row, even one of 0
+    returns: int  # periods of a product with more returned than sold, which count as 0
+    unrecorded: Mask  # [period]: missing for all products
 
     @property
     def count(self) -> int:
@@ -50,12 +51,14 @@ def tabulate(history: Sequence[History], weekdays: Weights, until: date | None =
     count, kept = len(covered), min(len(covered), round(RECENT_WEEKS / timeline.weeks))
     units, recent = np.zeros((len(products), count)), np.zeros((len(pairs), kept))
     spread = np.zeros(units.shape, bool)
+    listed = np.full(len(products), float(count))
     for period, rows in by_period.items():
         places = np.array([pairs[row.product, row.customer] for row in rows])
         amounts = np.array([row.actual for row in rows], float)
         for index, share in shares_by_period(period, timeline, weekdays).items():
             if 0 <= index < count:
                 np.add.at(units[:, index], owners[places], amounts * share / covered[index])
+                listed[owners[places]] = np.minimum(listed[owners[places]], index)
                 spread[owners[places], index] |= timeline.unit == WEEK and is_month(period)
             if count - kept <= index < count:
                 np.add.at(recent[:, index - count], places, amounts * share / covered[index])
@@ -63,7 +66,7 @@ def tabulate(history: Sequence[History], weekdays: Weights, until: date | None =
     unrecorded = _unrecorded(units, by_period, timeline)
     units[(units.cumsum(axis=1) == 0) | unrecorded] = np.nan
     recent = np.maximum(recent, 0)
-    return Sales(timeline, list(products), units, spread, list(pairs), recent, weekdays, returns, int(unrecorded.sum()))
+    return Sales(timeline, list(products), units, spread, list(pairs), recent, weekdays, listed, returns, unrecorded)
 
 
 def shares_by_period(period: str, timeline: Timeline, weekdays: Weights, month_end: float = 1) -> dict[int, float]:

@@ -1,14 +1,15 @@
 """How forecasts have done lately: by product, family and customer, and people's against the statistical ones."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
 from lotline.forecasting import averages
 from lotline.forecasting.sales import Sales, shares_by_period
-from lotline.forecasting.statistical import Facts, trial_of
+from lotline.forecasting.statistical import Facts, empty_periods, trial_of
 from lotline.forecasting.timeline import Array
 from lotline.model.plant import Plant
 from lotline.model.records import History
@@ -36,6 +37,15 @@ class Score(NamedTuple):
     changed_actual: float = 0
     people_missed: float = 0
     statistical_missed: float = 0
+    empty: float = 0  # the periods out of stock, which count in all the sums above
+    empty_actual: float = 0
+    empty_missed: float = 0
+    empty_surplus: float = 0
+
+    @property
+    def error_in_stock(self) -> float | None:
+        sold = self.actual - self.empty_actual
+        return (self.missed - self.empty_missed) / sold if sold > 0 else None
 
     @property
     def error(self) -> float | None:
@@ -65,8 +75,13 @@ def added(scores: Iterable[Score]) -> Score:
     return Score(*map(sum, zip(*scores, strict=True)))
 
 
-def scores_of(plant: Plant, kept: Sequence[Kept], weeks: int) -> Scores | None:
-    """Over the last weeks of history. The forecast is history's own, else the kept one, else the statistical."""
+def scores_of(
+    plant: Plant, kept: Sequence[Kept], weeks: int, stockouts: Mapping[str, Set[date]] | None = None
+) -> Scores | None:
+    """Over the last weeks of history. The forecast is history's own, else the kept one, else the statistical.
+
+    Every period counts, also one that sold nothing. `stockouts` are each product's days with nothing in stock.
+    """
     trial = trial_of(tuple(plant.history), Facts.of(plant))
     if trial is None:
         return None
@@ -74,7 +89,8 @@ def scores_of(plant: Plant, kept: Sequence[Kept], weeks: int) -> Scores | None:
     count = min(sales.count, max(1, round(weeks / sales.timeline.weeks)))
     periods = {sales.timeline.label(sales.count - count + n): n for n in range(count)}
     rows = {product: n for n, product in enumerate(sales.products)}
-    actual = np.where(np.isfinite(trial.backtest.actual), sales.units, np.nan)[:, -count:]
+    actual = np.where(sales.spread | sales.unrecorded, np.nan, np.nan_to_num(sales.units))[:, -count:]
+    out_of_stock = (trial.next.gaps & ~trial.next.ended[:, None]) | empty_periods(sales, stockouts or {})
     statistical, (stood, by_customer) = trial.backtest.latest[:, -count:], _recorded(plant.history, sales, count)
     given = np.abs(stood - statistical) > SAME * statistical
     for row in kept:
@@ -90,9 +106,19 @@ def scores_of(plant: Plant, kept: Sequence[Kept], weeks: int) -> Scores | None:
     misses = np.abs(actual - used)
     columns = [(actual, scored), (misses, scored), (actual - used, scored), (changed, changed), (actual, changed)]
     columns += [(misses, changed), (np.abs(actual - statistical), changed)]
+    empty = scored & out_of_stock[:, -count:]
+    columns += [(empty, empty), (actual, empty), (misses, empty), (actual - used, empty)]
     sums = np.transpose([np.where(counted, values, 0).sum(axis=1) for values, counted in columns]).tolist()
     products = {product: Score(*sums[n]) for product, n in rows.items() if scored[n].any()}
     customers = _by_customer(sales, np.where(scored, used, np.nan), by_customer)
+    recorded = {period for period, place in periods.items() if not sales.unrecorded[place - count]}
+    for row in kept:
+        if row.product not in rows and row.week in recorded:  # it was forecast, and has never sold
+            for customer, quantity in row.customers.items():
+                missed = Score(missed=quantity, surplus=-quantity)
+                products[row.product] = added([products.get(row.product, Score()), missed])
+                if customers:
+                    customers[customer] = added([customers.get(customer, Score()), missed])
     return Scores(list(periods), products, customers, float((scored & np.isnan(stood)).sum() / max(1, scored.sum())))
 
 
@@ -146,7 +172,7 @@ def _by_customer(sales: Sales, used: Array, known: Mapping[tuple[int, int], Mapp
         for customer, quantity in figures.items() if whole[row, place] else ():
             forecasts[pairs[row, customer], place] = quantity
     # Sales that name no customer say nothing about any.
-    surplus = np.where(((sold > 0) | (sales.units[:, -count:] == 0))[owners], units[:, -count:] - forecasts, np.nan)
+    surplus = np.where(((sold > 0) | ~(sales.units[:, -count:] > 0))[owners], units[:, -count:] - forecasts, np.nan)
     sums = np.nansum([units[:, -count:] + 0 * surplus, np.abs(surplus), surplus], axis=2).T.tolist()
     scores = defaultdict(list)
     for (_, customer), place in pairs.items():

@@ -7,8 +7,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from lotline.forecasting.backtest import Progress
+from lotline.forecasting.event_shares import lifted_shares
 from lotline.forecasting.method import ENOUGH_WEEKS
-from lotline.forecasting.shares import weekday_shares
+from lotline.forecasting.shares import usual_buyers, weekday_shares
 from lotline.forecasting.statistical import Facts, ProductForecast, forecast
 from lotline.model.messages import Message, say
 from lotline.model.periods import day_shares, monday_of, month_label, period_span, week_label
@@ -29,6 +30,7 @@ class Buyer(NamedTuple):
     customer: str
     share: float
     days: Sequence[float] = ()  # from the first Monday: each day's share of its week, as far as weekdays are known
+    weeks: Sequence[float] = ()  # its share in each week, where a customer's event moves the shares
 
 
 class Estimate(NamedTuple):
@@ -42,9 +44,10 @@ class Estimate(NamedTuple):
     buyers: Sequence[Buyer]
 
     def rows(self, last_day: date, settings: Settings) -> list[Forecast]:
-        rows, shares = [], {buyer.customer: buyer.share for buyer in self.buyers}
+        rows = []
         for week, quantity in enumerate(self.quantities[: (last_day - self.monday).days // 7 + 1]):
             monday = self.monday + timedelta(weeks=week)
+            shares = {buyer.customer: buyer.weeks[week] if buyer.weeks else buyer.share for buyer in self.buyers}
             label, parts = week_label(monday), shares_of(quantity, shares) if quantity and shares else {}
             beyond = {day for day in days_of(label) if day > last_day}
             for buyer in self.buyers:
@@ -79,28 +82,15 @@ def estimates_of(
         if not shares:
             shares, unknown = dict.fromkeys(plant.customer, 1.0), unknown + (len(plant.customers) > 1)
         buyers = []
+        by_week = lifted_shares(shares, outlook.lifts)
         for customer, share in shares.items():
             week = weekdays.get((product, customer)) or weekdays.get((product, None))
             by_day = [round(week[n % 7] * part, 4) for n, part in enumerate(kept)] if week else ()
-            buyers.append(Buyer(customer, round(share / sum(shares.values()), 6), by_day))
+            buyers.append(Buyer(customer, round(share / sum(shares.values()), 6), by_day, by_week.get(customer, ())))
         estimates.append(_estimate(product, monday, outlook, buyers))
     if unknown:
         made.notes.append(say("Products split evenly, since nothing shows who buys them: %(count)s.", count=unknown))
     return estimates, made.notes
-
-
-def usual_buyers(plant: PlantTables) -> dict[str, dict[str, float]]:
-    """Weights by product and customer: from people's forecasts, else from orders and shipments."""
-    given: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    sold: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    for row in plant.forecasts:
-        if row.quantity and row.given_for != STATISTICAL:
-            given[row.product][row.customer] += row.quantity
-    for sales in (plant.orders, plant.shipments):
-        for sale in sales:
-            if sale.quantity:
-                sold[sale.product][sale.customer] += sale.quantity
-    return {**sold, **given}
 
 
 def with_estimates(plant: Plant, estimates: Iterable[Estimate], last_day: date) -> tuple[Forecast, ...]:

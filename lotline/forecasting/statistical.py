@@ -10,29 +10,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lotline.forecasting import uplift
 from lotline.forecasting.backtest import LEADS, Backtest, Progress, Spread, backtest, spread_of
-from lotline.forecasting.cleaning import find_gaps
+from lotline.forecasting.event_shares import customer_lifts, customers_campaigns
+from lotline.forecasting.events import Audience, Days, kind_name, kinds_of
+from lotline.forecasting.lives import Life, on_sale, with_lives
 from lotline.forecasting.method import Prediction, Setting, predict
 from lotline.forecasting.sales import Sales, Weights, shares_by_period, tabulate
-from lotline.forecasting.shares import Share, customer_shares
-from lotline.forecasting.timeline import Array, Timeline
+from lotline.forecasting.shares import Share, customer_shares, unnamed_buyers
+from lotline.forecasting.timeline import MONTH, WEEK, Array, Mask, Timeline
 from lotline.model.messages import Message, say
-from lotline.model.periods import day_shares, monday_of, period_span
+from lotline.model.periods import monday_of, period_span
 from lotline.model.plant import Plant
-from lotline.model.records import ANY, History
-from lotline.model.tolerances import UNIT_NOISE
+from lotline.model.records import ANY, Event, History
 
 BAND = NormalDist().inv_cdf(0.9)  # σ on either side, for four outcomes in five
+IN_DOUBT = "ended_or_seasonal"
+NAMED = 10  # products or events in a note
 HOLIDAY = timedelta(hours=16)  # of a day for which every line is down
-
-
-class Life(NamedTuple):
-    """What people know of a product that its sales do not show."""
-
-    like: str | None = None  # a product whose history stands in for the time before its own
-    scale: float = 1  # of that product's sales
-    first_day: date | None = None
-    last_day: date | None = None
 
 
 @dataclass(frozen=True)
@@ -46,12 +41,23 @@ class Facts:
     holidays: frozenset[date] = frozenset()
     lives: Mapping[str, Life] = field(default_factory=dict, hash=False)
     stockouts: Mapping[str, Set[date]] = field(default_factory=dict, hash=False)  # days with nothing in stock
+    events: tuple[Event, ...] = ()
+    # By product and customer: shares for a customer's event, where sales name no customers.
+    buyers: Mapping[str, Mapping[str, float]] = field(default_factory=dict, hash=False)
 
     @classmethod
     def of(cls, plant: Plant) -> "Facts":
         families = tuple((row.product, row.family) for row in plant.products)
         settings, monday = plant.settings, monday_of(plant.calendar.first_day)
-        return cls(settings.weekday_weights, settings.month_end_weight, monday, families, holidays_of(plant))
+        return cls(
+            settings.weekday_weights,
+            settings.month_end_weight,
+            monday,
+            families,
+            holidays_of(plant),
+            events=plant.events,
+            buyers=unnamed_buyers(plant) if any(event.customer for event in plant.events) else {},
+        )
 
 
 class ProductForecast(NamedTuple):
@@ -59,8 +65,9 @@ class ProductForecast(NamedTuple):
 
     quantities: list[float]
     sigmas: list[float]
-    basis: str  # "history", "plain" (too little of it), "like" (another product) or "ended"
+    basis: str  # "history", "plain" (too little of it), "like" (another product), "ended" or `IN_DOUBT`
     shares: Mapping[str, Share]  # by customer
+    lifts: Mapping[str, Array]  # by customer with events of its own: the factor on its share in each period
 
 
 class Outlooks(NamedTuple):
@@ -94,9 +101,10 @@ def trial_of(history: tuple[History, ...], facts: Facts) -> Trial | None:
     """Remembered, since every plan and several pages ask for it."""
     if (sales := tabulate(history, facts.weekdays, facts.until)) is None:
         return None
-    setting = _setting(sales, facts, LEADS)
-    tried = _tried(sales, setting)
-    return Trial(sales, tried, spread_of(tried), predict(sales.units, setting, LEADS))
+    setting = _setting(sales, facts, _audience(sales, facts, _shares(sales, facts)), LEADS)
+    made = predict(sales.units, setting, LEADS)
+    tried = _tried(sales, setting, made)
+    return Trial(sales, tried, spread_of(tried), made)
 
 
 def forecast(
@@ -105,128 +113,113 @@ def forecast(
     """For weeks or months in a row, which come after history. A product that has sold nothing gets none."""
     if (sales := tabulate(history, facts.weekdays, facts.until)) is None:
         return Outlooks(list(periods), {}, [])
-    shares = customer_shares(sales)
+    shares = _shares(sales, facts)
     selling = set(sales.products)
-    sales, young = _with_lives(_without_stockouts(sales, facts), facts.lives)
-    timeline, days = sales.timeline, (period_span(periods[0])[0], period_span(periods[-1])[1])
-    ahead = max(1, timeline.index(days[1]) + 1 - sales.count)
-    setting = _setting(sales, facts, max(ahead, LEADS))
-    spread = spread_of(_tried(sales, setting, progress))
+    sales, young = with_lives(_without_stockouts(sales, facts), facts.lives)
+    first_day = period_span(periods[0])[0]
+    wanted = Timeline(WEEK if "W" in periods[0] else MONTH, first_day)
+    ahead = max(1, sales.timeline.index(period_span(periods[-1])[1]) + 1 - sales.count)
+    audience = _audience(sales, facts, shares)
+    setting = _setting(sales, facts, audience, max(ahead, LEADS))
     made = predict(sales.units, setting, ahead)
-    parts = _parts(sales, facts, periods, ahead)
-    quantities = np.nan_to_num(made.units) @ parts
-    on_sale = _on_sale(sales, facts.lives, selling, periods, quantities)
+    spread = spread_of(_tried(sales, setting, made, progress))
+    parts = _parts(sales, facts, wanted, len(periods), ahead)
+    # Events are laid on the periods that are wanted, so that a month's campaign falls in its own weeks.
+    days = Days(wanted, len(periods), sales.weekdays)
+    kinds = kinds_of(facts.events, audience, days)
+    lifts = uplift.lift(kinds, made.effects, (len(sales.products), len(periods)))
+    by_customer = customer_lifts(facts.events, audience, days, kinds, made.effects, sales.timeline.start(sales.count))
+    quantities = np.nan_to_num(made.usual) @ parts * lifts
+    sold_shares = on_sale(sales, facts.lives, selling, periods, quantities)
     # A part of a period errs as independent days would; several periods, as far as their errors persist.
     lengths = np.maximum(parts.sum(axis=0), 1)
-    variances = np.nan_to_num(spread.sigma(made.units)) ** 2 @ parts * lengths ** spread.persistence[:, None]
+    variances = np.nan_to_num(spread.sigma(made.usual)) ** 2 @ parts * lengths ** spread.persistence[:, None]
+    variances *= np.maximum(lifts, 1) ** 2
+    succeeded = {life.like for life in facts.lives.values()}
     outlooks = {}
     for n in np.flatnonzero(np.isfinite(made.units[:, 0])):
-        product, life = sales.products[n], facts.lives.get(sales.products[n], Life())
-        alive = on_sale[n] * ~made.ended[n]
-        over = made.ended[n] or (life.last_day is not None and life.last_day < days[0])
-        basis = "ended" if over else "like" if product in young else "plain" if made.plain[n] else "history"
+        product = sales.products[n]
+        life = facts.lives.get(product, Life())
+        alive = sold_shares[n] * ~made.ended[n]
         buyers = shares.get(product) or shares.get(life.like or "", {})
-        buyers = {name: row._replace(sigma=row.sigma * parts[:, 0].sum() ** 0.5) for name, row in buyers.items()}
-        sigmas = np.sqrt(variances[n] * alive)
-        outlooks[product] = ProductForecast((quantities[n] * alive).tolist(), sigmas.tolist(), basis, buyers)
-    return Outlooks(list(periods), outlooks, list(_notes(sales, made, outlooks, days[0])), made.holiday_loss)
+        outlooks[product] = ProductForecast(
+            (quantities[n] * alive).tolist(),
+            np.sqrt(variances[n] * alive).tolist(),
+            _basis(made, int(n), life, product in young, product in succeeded, first_day),
+            {name: row._replace(sigma=row.sigma * parts[:, 0].sum() ** 0.5) for name, row in buyers.items()},
+            by_customer.get(product, {}),
+        )
+    notes = [*_notes(sales, made, outlooks, first_day), *_event_notes(facts, audience, made, first_day)]
+    return Outlooks(list(periods), outlooks, notes, made.holiday_loss)
 
 
-def _setting(sales: Sales, facts: Facts, ahead: int) -> Setting:
+def _basis(made: Prediction, row: int, life: Life, leans_on_another: bool, has_successor: bool, first_day: date) -> str:
+    if made.in_doubt[row] and life.last_day is None and not has_successor:
+        return IN_DOUBT
+    if made.ended[row] or (life.last_day is not None and life.last_day < first_day):
+        return "ended"
+    if leans_on_another:
+        return "like"
+    return "plain" if made.plain[row] else "history"
+
+
+def _shares(sales: Sales, facts: Facts) -> dict[str, dict[str, Share]]:
+    days = Days(sales.timeline, sales.count, sales.weekdays)
+    audience = Audience(sales.products, dict(facts.families), {})
+    return customer_shares(sales, customers_campaigns(facts.events, audience, days, sales.units.shape))
+
+
+def _audience(sales: Sales, facts: Facts, shares: Mapping[str, Mapping[str, Share]]) -> Audience:
+    sold = {product: {name: row.share for name, row in own.items()} for product, own in shares.items()}
+    borrowed = {product: sold[life.like] for product, life in facts.lives.items() if life.like in sold}
+    return Audience(sales.products, dict(facts.families), {**facts.buyers, **borrowed, **sold})
+
+
+def _setting(sales: Sales, facts: Facts, audience: Audience, ahead: int) -> Setting:
     family = dict(facts.families)
     numbers: dict[str | None, int] = {}
-    families = np.array([numbers.setdefault(family.get(product), len(numbers)) for product in sales.products])
+    count = sales.count + ahead
+    lives = [facts.lives.get(product, Life()) for product in sales.products]
     return Setting(
-        sales.timeline, families, sales.timeline.share_on(facts.holidays, sales.count + ahead, sales.weekdays)
+        sales.timeline,
+        families=np.array([numbers.setdefault(family.get(product), len(numbers)) for product in sales.products]),
+        closed=sales.timeline.share_on(facts.holidays, count, sales.weekdays),
+        listed=np.where([life.first_day is None for life in lives], sales.listed, np.nan),
+        seasonal={row for row, life in enumerate(lives) if life.seasonal},
+        kinds=kinds_of(facts.events, audience, Days(sales.timeline, count, sales.weekdays)),
     )
 
 
-def _tried(sales: Sales, setting: Setting, progress: Progress = lambda fraction: None) -> Backtest:
-    tried = backtest(sales.units, setting, progress)
+def _tried(sales: Sales, setting: Setting, made: Prediction, progress: Progress = lambda fraction: None) -> Backtest:
+    tried = backtest(sales.units, setting, made.gaps | made.disturbed, progress)
     return tried._replace(actual=np.where(sales.spread, np.nan, tried.actual))
 
 
-def _without_stockouts(sales: Sales, facts: Facts) -> Sales:
-    """A period with nothing in stock for most of its demand is passed over, if it sold under half the usual."""
-    units = sales.units.copy()
+def empty_periods(sales: Sales, stockouts: Mapping[str, Set[date]]) -> Mask:
+    """Those with nothing in stock for most of their demand, which sold under half the usual."""
+    found = np.zeros(sales.units.shape, bool)
     for n, product in enumerate(sales.products):
-        if days := facts.stockouts.get(product):
+        if days := stockouts.get(product):
+            units = sales.units[n]
             empty = sales.timeline.share_on(days, sales.count, sales.weekdays) > 0.5
-            if (usual := units[n, ~empty & np.isfinite(units[n])]).size:
-                units[n, empty & (units[n] < np.median(usual[-LEADS:]) / 2)] = np.nan
-    return replace(sales, units=units)
+            if (usual := units[~empty & np.isfinite(units)]).size:
+                found[n] = empty & (units < np.median(usual[-LEADS:]) / 2)
+    return found
 
 
-def _with_lives(sales: Sales, lives: Mapping[str, Life]) -> tuple[Sales, set[str]]:
-    """Also the products that lean on another's history."""
-    places = {product: n for n, product in enumerate(sales.products)}
-    young = {product: life for product, life in lives.items() if life.like in places}
-    if not young:
-        return sales, set()
-    models = np.where(find_gaps(sales.units, sales.timeline).periods, np.nan, sales.units)
-    added = [product for product in young if product not in places]
-    places |= {product: len(sales.products) + n for n, product in enumerate(added)}
-    units = np.pad(sales.units, ((0, len(added)), (0, 0)), constant_values=np.nan)
-    leaning = set()
-    for product, life in young.items():
-        own = units[places[product]]
-        before = np.isfinite(own).cumsum() == 0
-        model = life.scale * models[places[str(life.like)]]
-        own[before] = model[before]
-        if _handover(life, lives):  # while both sold, they shared one demand
-            own[~before] += np.nan_to_num(model[~before])
-        leaning |= {product} if before.any() else set()
-    spread = np.pad(sales.spread, ((0, len(added)), (0, 0)))
-    return replace(sales, products=list(places), units=units, spread=spread), leaning
+def _without_stockouts(sales: Sales, facts: Facts) -> Sales:
+    return replace(sales, units=np.where(empty_periods(sales, facts.stockouts), np.nan, sales.units))
 
 
-def _parts(sales: Sales, facts: Facts, periods: Sequence[str], ahead: int) -> Array:
+def _parts(sales: Sales, facts: Facts, wanted: Timeline, count: int, ahead: int) -> Array:
     """[lead, period]: the share of each week or month that was forecast which falls in each that is wanted."""
-    wanted = Timeline("week" if "W" in periods[0] else "month", period_span(periods[0])[0])
-    parts = np.zeros((ahead, len(periods)))
+    parts = np.zeros((ahead, count))
     for index in range(min(sales.timeline.index(wanted.first), sales.count), sales.count + ahead):
         label = sales.timeline.label(index)
         for place, share in shares_by_period(label, wanted, sales.weekdays, facts.month_end_weight).items():
-            if 0 <= place < len(periods):
+            if 0 <= place < count:
                 parts[max(0, index - sales.count), place] += share
     return parts
-
-
-def _handover(life: Life, lives: Mapping[str, Life]) -> date | None:
-    """For a successor: the last day of the product that it sells like."""
-    return lives.get(life.like or "", Life()).last_day
-
-
-def _on_sale(
-    sales: Sales, lives: Mapping[str, Life], selling: Set[str], periods: Sequence[str], quantities: Array
-) -> Array:
-    """[product, period]: the share of the forecast that falls to the product. `selling` have sales of their own.
-
-    A successor's forecast holds its predecessor's demand too, which it gets from the day after that one's last.
-    """
-    shares = np.ones((len(sales.products), len(periods)))
-    places = {product: n for n, product in enumerate(sales.products)}
-    for product in lives.keys() & places.keys():
-        life = lives[product]
-        row = places[product]
-        shares[row] = _alive(life, periods, sales.weekdays)
-        handover = _handover(life, lives)
-        if handover is None or life.like not in places or (life.first_day and product not in selling):
-            continue
-        early = _alive(life._replace(last_day=min(handover, life.last_day or date.max)), periods, sales.weekdays)
-        if product in selling:
-            inherited = life.scale * quantities[places[life.like]]
-            early *= np.minimum(inherited / np.maximum(quantities[row], UNIT_NOISE), 1)
-        shares[row] -= early
-    return shares.round(12)
-
-
-def _alive(life: Life, periods: Sequence[str], weekdays: Weights) -> Array:
-    if not (life.first_day or life.last_day):
-        return np.ones(len(periods))
-    first, last = life.first_day or date.min, life.last_day or date.max
-    shares = [sum(part for day, part in day_shares(p, weekdays) if first <= day <= last) for p in periods]
-    return np.array(shares, dtype=float)
 
 
 def _notes(
@@ -242,13 +235,53 @@ def _notes(
         yield say(
             "Products with too little history, which get a plain estimate from their mean: %(count)s.", count=count
         )
-    if count := int(made.ended.sum()):
+    if doubtful := [product for product, outlook in outlooks.items() if outlook.basis == IN_DOUBT]:
+        yield say(
+            "Have these products ended, or are they seasonal? They are forecast at 0 until you say: %(codes)s.",
+            codes=_some(doubtful),
+        )
+    if count := int(made.ended.sum()) - len(doubtful):
         yield say("Products that have stopped selling, and are forecast at 0: %(count)s.", count=count)
     if count := int(made.gaps[~made.ended].sum()):
         yield say(
             "Periods in which a regular seller sold nothing, passed over as out of stock: %(count)s.", count=count
         )
-    if count := sales.unrecorded:
+    if count := int(sales.unrecorded.sum()):
         yield say("Periods that are missing for all products, passed over: %(count)s.", count=count)
     if count := sales.returns:
         yield say("Periods with more returned than sold, counted as 0: %(count)s.", count=count)
+
+
+def _event_notes(facts: Facts, audience: Audience, made: Prediction, first_day: date) -> Iterable[Message]:
+    """On the events that cannot do what their authors expect."""
+    unmatched = []
+    unknown = []
+    unsplit = []
+    for event in facts.events:
+        rows = audience.rows_of(event)
+        if not audience.share_of(event.customer, rows).any():
+            unmatched.append(event.event)
+        elif event.end >= first_day and event.uplift is None and not made.effects[kind_name(event)].is_learned:
+            unknown.append(event.event)
+        elif event.customer and not all(audience.shares.get(audience.products[row]) for row in rows):
+            unsplit.append(event.event)
+    if unmatched:
+        yield say(
+            "These events change nothing, since their product, family or customer has no recent sales: %(names)s.",
+            names=_some(unmatched),
+        )
+    if unknown:
+        yield say(
+            "These coming events change nothing yet. Give their uplift, or enter past ones of that name: %(names)s.",
+            names=_some(unknown),
+        )
+    if unsplit:
+        yield say(
+            "These events are for one customer, but count for all, since the sales name none: %(names)s.",
+            names=_some(unsplit),
+        )
+
+
+def _some(names: Iterable[str]) -> str:
+    distinct = list(dict.fromkeys(names))
+    return ", ".join(distinct[:NAMED] + ["…"] * (len(distinct) > NAMED))

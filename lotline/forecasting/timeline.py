@@ -15,6 +15,7 @@ Array = NDArray[np.float64]  # [product, period] unless said otherwise; NaN is "
 Mask = NDArray[np.bool_]
 
 WEEK, MONTH = "week", "month"
+THURSDAY = 3
 _PART_ENDS = (5, 10, 17)  # days of the month; the fourth part runs up to the last seven days, which are the fifth
 _PART_DAYS = np.array([5, 5, 7, 6.44, 7])
 
@@ -54,6 +55,11 @@ class Timeline:
             if 0 <= (index := self.index(day)) < count:
                 shares[index] += dict(day_shares(self.label(index), weekday_weights))[day]
         return shares
+
+    def places_in_year(self, count: int, weekday: int = THURSDAY) -> NDArray[np.int64]:
+        """[week]: its number within its year, from 0, going by one of its days. By Thursday, the weeks are ISO's."""
+        days = np.datetime64(self.start(0)) + 7 * np.arange(count) + weekday
+        return (days - days.astype("datetime64[Y]")).astype(np.int64) // 7
 
     def month_parts(self, count: int) -> Array:
         """[week, part]: the share of the week in each part of a month, less that of an average week."""

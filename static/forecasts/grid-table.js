@@ -92,6 +92,7 @@ window.LotlineSheet = class {
       this.count();
     }
     row.opener.setAttribute("aria-expanded", open);
+    this.draw(row);
   }
 
   build(row) {
@@ -129,6 +130,9 @@ window.LotlineSheet = class {
       cell.querySelector(".orders")?.classList.toggle("above", row.orders[place] > (figure ?? 0));
       cell.querySelector("mark")?.remove();
       if (remark?.proposed) cell.append(this.make("mark", "", `→ ${this.shown(remark.figure) || "–"}`));
+      else if (row.proposals[place] && row.opener?.getAttribute("aria-expanded") !== "true") cell.append(this.make("mark", "", "→ …"));
+      cell.classList.toggle("event", row.events[place].length > 0);
+      cell.title = row.events[place].join(", ");
     });
   }
 

@@ -51,6 +51,8 @@
     const sum = cells.reduce((total, cell) => total + (cell.row.forecast[cell.place] ?? 0), 0);
     const facts = cells.length > 1 ? [sheet.say("sum", { count: cells.length, figure: sheet.shown(sum) })] : [
       remark?.proposed && sheet.say("proposal", { user: remark.user, figure: sheet.shown(remark.figure) || "–" }),
+      row.proposals[place] > 0 && sheet.say("within", { count: row.proposals[place] }),
+      ...row.events[place],
       remark?.note && `${remark.user}: “${remark.note}”`,
       ...row.lines.filter((line) => row[line][place] != null).map((line) => `${sheet.lineName(line)} ${sheet.shown(row[line][place])}`),
     ];

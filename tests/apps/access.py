@@ -48,7 +48,7 @@ TABLE = {
         api:plan-extra-shifts
         api:events-list api:events-detail
         jobs:list jobs:job erp:status erp:settle
-        forecasts:product forecasts:accuracy forecasts:routine forecasts:run
+        forecasts:product forecasts:accuracy forecasts:routine forecasts:run forecasts:review forecasts:holidays
         plant:index plant:settings plant:ledger plant:list plant:add plant:edit plant:delete plant:rename
         plant:remove_old_code
         imports:upload imports:history imports:detail imports:apply imports:undo imports:discard imports:faults

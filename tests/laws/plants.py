@@ -93,6 +93,14 @@ def components(plant, dice):
     )
 
 
+@trait(0.4)
+def events(plant, dice):
+    """A campaign that has run before, and one customer's with a given uplift."""
+    leaflets = [r.Event("Leaflet", day(first), day(first + 6), "A") for first in (-21, 7)]
+    own = r.Event("Listing", day(3), day(200), customer=plant.customers[0].customer, uplift=dice.choice([-1, 0.5]))
+    return plant.replace(events=(*leaflets, own))
+
+
 @trait(0.5)
 def optional_shifts(plant, dice):
     cost = dice.choice([50, 600])

@@ -21,7 +21,7 @@ from lotline.replanning.later_lots import lots_due
 WATCHED = {
     "plant": """product productunit line shift optionalshift shiftdecision downtime overtime routing changeover
         subcontract receipt component recipe componentreceipt stock movement goodsreport tanks""",
-    "demand": "customer penalty forecast history order shipment",
+    "demand": "customer penalty forecast history event order shipment",
     "operations": "pinnedrun pinnedquantity ban safetystockoverride floorrun output confirmedpurchase specialorder",
     "sales": "booking",
     "planning": "savedplan",

@@ -9,19 +9,29 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_tables2 import Column
 
-from apps.forecasts.models import KeptFigure
+from apps.forecasts import keeping, running
 from apps.forecasts.scopes import title
 from apps.planning.selectors import current_plan
 from apps.plant.tables import current_plant
 from apps.ui.columns import Coded, Money, Number, Percent, Text
 from apps.ui.lists import Choice, ListPage
-from lotline.forecasting.scores import Kept, Score, Scores, added, scores_of
+from lotline.forecasting.scores import Score, Scores, added, scores_of
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.safety_stock.sizing import safety_stocks
 
 WEEKS = (13, 4, 26)  # the first is the default
-_FIGURES = ("actual", "error", "bias", "changed", "people_error", "statistical_error")
+_FIGURES = (
+    "actual",
+    "missed",
+    "error",
+    "bias",
+    "empty",
+    "error_in_stock",
+    "changed",
+    "people_error",
+    "statistical_error",
+)
 
 
 class Accuracy(ListPage):
@@ -41,8 +51,7 @@ class Accuracy(ListPage):
     @cached_property
     def scores(self) -> Scores | None:
         weeks = next((count for count in WEEKS if str(count) == self.request.GET.get("weeks")), WEEKS[0])
-        kept = [Kept(*row) for row in KeptFigure.objects.values_list(*Kept._fields)]
-        return scores_of(self.plant, kept, weeks)
+        return scores_of(self.plant, keeping.kept_figures(), weeks, running.stockouts(self.plant.calendar.first_day))
 
     @cached_property
     def stock_costs(self) -> dict[str, float]:
@@ -80,11 +89,14 @@ class Accuracy(ListPage):
         columns: dict[str, Column] = {
             "code": named[self.by],
             "actual": Number(_("Sold"), 0),
+            "missed": Number(_("Missed"), 0),
             "error": Percent(_("Error")),
             "bias": Percent(_("Sold above forecast")),
         }
         if self.by == "customer":
             return columns
+        if self.scores and any(score.empty for score in self.scores.products.values()):
+            columns |= {"empty": Number(_("Periods out of stock"), 0), "error_in_stock": Percent(_("Error in stock"))}
         if self.scores and any(score.changed for score in self.scores.products.values()):
             columns |= {
                 "changed": Number(_("Figures by people"), 0),

@@ -168,6 +168,7 @@ def _listed(grid: Grid, scope: Scope, level: str | None, text: str = "", offset:
 def _total_of(grid: Grid, scope: Scope, level: str, rows: list[dict[str, Any]]) -> dict[str, Any]:
     """Adding the rows spares a second pass over the table."""
     total: dict[str, Any] = {"key": "", **_named(None, ""), "remarks": grid.remarks().get(scope, {})}
+    total |= {"proposals": grid.marks.proposals(scope), "events": grid.marks.events(scope)}
     for line in ("forecast", "made", "statistical", "orders", "last_year"):
         columns = zip(*(row[line] for row in rows if row[line]), strict=True)
         known = ([figure for figure in column if figure is not None] for column in columns)

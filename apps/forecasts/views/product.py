@@ -45,7 +45,7 @@ class ProductPage(FormPage):
         stored = ProductEstimate.objects.filter(product=self.object).first()
         return super().get_context_data(
             subtitle=BASES[stored.basis] if stored else _("No statistical forecast"),
-            chart=product_chart(self.object.code, stored.estimate if stored else None),
+            chart=product_chart(self.object.code, self.object.family, stored.estimate if stored else None),
             grid=spec_of(self.request, Scope(product=self.object.code), ("customer",)),
             job=running.last_job(),
             **extra,

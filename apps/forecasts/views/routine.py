@@ -12,6 +12,7 @@ from apps.forecasts.forms import RoutineForm
 from apps.forecasts.models import ProductEstimate, Routine
 from apps.plant.state import locked
 from apps.ui.forms import Action, FormPage
+from lotline.forecasting.statistical import IN_DOUBT
 
 NAMED = 60  # products of each kind
 BASES = {
@@ -19,6 +20,7 @@ BASES = {
     "plain": _("A plain estimate: too little history"),
     "like": _("Like another product"),
     "ended": _("Ended"),
+    IN_DOUBT: _("Ended, unless it is seasonal"),
 }
 
 

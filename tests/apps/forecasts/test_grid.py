@@ -12,7 +12,7 @@ from tests.plants import MONDAY, tiny_plant
 
 
 def test_rows_open_by_family_channel_and_customer_with_figures_beside(grid):
-    history = [*current_plant().history, r.History("A", week(-52), None, 7.0, "K2")]
+    history = [*current_plant().history, r.History("A", "2026-W01", None, 7.0, "K2")]
     write_tables({"history": history, "orders": [r.Order("1", "K2", "A", 30, MONDAY.replace(day=1))]})
     assert grid.figures(None) == {"": 200}
     assert grid.figures("family") == {"": None, "wipes": 200}

@@ -107,7 +107,10 @@ def test_accuracy_sets_peoples_figures_against_the_statistical_ones(grid):
         {
             "code": "A",
             "actual": 440,
+            "missed": 10,
             "error": 10 / 440,
+            "empty": 0,
+            "error_in_stock": 10 / 440,
             "bias": -10 / 440,
             "changed": 1,
             "people_error": 10 / 140,

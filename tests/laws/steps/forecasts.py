@@ -99,3 +99,11 @@ def run_the_statistical_forecast(world):
         ]
     )()
     yield Action(form, removes="forecast")
+
+
+@step(0.5, "forecasts:holidays", themes="forecasts")
+def accept_a_public_holiday(world):
+    form = world.planner().form("forecasts:holidays", country="TR")
+    done = yield Action(form.fill(names=world.pick(form.choices("names"))), "event")
+    days = [(row.start, row.end) for row in done.after.plant.events if not (row.product or row.customer)]
+    world.check(len(days) == len(set(days)), ONCE, "a holiday was added twice", days)

@@ -15,6 +15,7 @@ EDITS = {
     "customers": ("priority", [1, 2, 3]),
     "components": ("stock", [0, 150.5, 1000]),
     "orders": ("quantity", [2.5, 80, 1200]),
+    "events": ("uplift", [-0.25, 0.5, 2]),
     "receipts": ("quantity", [20, 75.5]),
     "subcontracts": ("max_order", [10, 500]),
 }
@@ -50,6 +51,7 @@ def new_row(world):
     rows = {
         "downtime": hours,
         "overtime": hours,
+        "events": {"event": world.name("Fair"), "start": start.date(), "end": start.date(), "product": world.product()},
         "receipts": goods | {"date": world.day()},
         "orders": goods | {"order": world.name("SO"), "customer": world.customer(), "due_date": world.day()},
     }
@@ -70,6 +72,7 @@ def add_a_row(world):
 @step(1.5, "plant:delete " + " ".join(f"api:{table}-detail" for table in API_TABLES), themes="tables")
 def delete_a_row(world):
     tables = ["downtime", "overtime", "receipts", "orders", "subcontracts", "optional_shifts", "component_receipts"]
+    tables.append("events")
     table, row = world.pick((table, row) for table in tables for row in world.state.all(model_of(table)))
     person = world.planner()
     if world.chance(0.3):

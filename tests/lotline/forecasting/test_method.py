@@ -35,7 +35,7 @@ SHAPES = {
     "season on a trend": (100 + T / 2) * (1 + 0.6 * YEARLY),
     "sold for half the year": 200 * np.maximum(YEARLY, 0),
     "rush at month end": 100 + 150 * with_last_days(len(T)),
-    "one week a year": 100.0 + 300 * (T % 52 == 10),
+    "one week a year": 100.0 + 300 * np.array([WEEKS.label(n).endswith("W11") for n in T.tolist()]),
     "a step up": 100.0 + 100 * (T >= PAST - 8),
 }
 
@@ -111,7 +111,7 @@ def test_nothing_after_the_origin_is_seen():
     other = units.copy()
     other[:, 88:] = [[0], [1e6], [np.nan], [7]]
     setting = Setting(WEEKS, np.zeros(4), np.zeros(100 + AHEAD))
-    one, two = backtest(units, setting), backtest(other, setting)
+    one, two = (backtest(past, setting, np.isnan(past)) for past in (units, other))
     last = one.origins.index(88)
     assert np.array_equal(one.forecasts[:, : last + 1], two.forecasts[:, : last + 1])
     assert not np.allclose(one.forecasts[:, last + 1], two.forecasts[:, last + 1])

@@ -55,7 +55,7 @@ def test_negative_and_missing_periods_get_their_stated_treatment():
     sales = tabulate(history, SIX_DAYS)
     assert np.allclose(sales.units[0, -4:], [10, np.nan, 10, 0], equal_nan=True)
     assert np.allclose(sales.units[5, -5:], [np.nan, 7, np.nan, 0, 0], equal_nan=True)
-    assert (sales.returns, sales.unrecorded) == (1, 1)
+    assert (sales.returns, sales.unrecorded.sum()) == (1, 1)
 
 
 @pytest.mark.parametrize(

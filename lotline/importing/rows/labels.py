@@ -76,6 +76,8 @@ def repeat_labels(
     if not labels or (layout.places.get("customer") == min(labels) and "channel" in layout.places):
         return rows
     outer = min(labels)
+    if any(seconds and layout.places[role] == outer for role, seconds in layout.second_dates.items()):
+        return rows  # its blanks are filled by the row's own second date
     cells = grid.column(outer, rows)
     if "" not in cells or any(a == b != "" for a, b in pairwise(cells)):  # that list writes its labels out
         return rows

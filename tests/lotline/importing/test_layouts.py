@@ -249,7 +249,7 @@ def test_tables_that_are_not_the_plants():
     good = Column("good", Kind.NUMBER, PRODUCT.label, PRODUCT.note, True, synonyms="sağlam")
     output = Table("output", r.Stock, PRODUCT.label, PRODUCT.note, (PRODUCT, good), key=())
     rows = read_rows("Gün sonu\nÜrün;Sağlam\nA;1,5\nA;2".encode(), "x.csv", [output], PLANT)
-    assert rows == {"output": [(3, ("A", 1.5)), (4, ("A", 2))]}
+    assert rows == {"output": [(3, r.Stock("A", 1.5)), (4, r.Stock("A", 2))]}
 
 
 def test_a_subtotal_in_an_ignored_column_does_not_count_twice():

@@ -36,7 +36,7 @@ def test_subtotals_count_once(text):
         ("SKU;Bin;Qty\nA;1;10\nA;2;20\nA;3;30", 60),
         ("SKU;Bin;Qty\nA;1;10\nA;;10", 20),
         ("SKU;Bin;Qty\nA;1;10\nA;2;20\nA;;31", 61),
-        ("SKU;Lot;Expiry;Qty\nA;1;;5\nA;2;2028;5\nA;3;;7\nA;4;2028;7", 24),
+        ("SKU;Lot;Vintage;Qty\nA;1;;5\nA;2;2028;5\nA;3;;7\nA;4;2028;7", 24),
         ("SKU;Remark;Qty\nA;x;5\nA;;5\nA;y;7\nA;;7", 24),
         ("Checked;SKU;Bin;Qty\n;A;1;10\n*;A;2;10", 20),
     ],

@@ -66,7 +66,7 @@ def test_one_unit_for_each_product_needs_no_factor():
 
 def test_a_whole_plant_converts_by_its_own_table_and_keeps_to_one_unit():
     data = plant_zip(tiny_plant(product_units=[r.ProductUnit("A", "CS", 12)]))
-    data = rezipped(data, "stock.csv", b"product,quantity", b"product,quantity,unit\nA,2,CS\nB,3,kg")
+    data = rezipped(data, "stock.csv", b"product,quantity,released,expires", b"product,quantity,unit\nA,2,CS\nB,3,kg")
     assert read_plant(("plant.zip", data)).on_hand == {"A": 24, "B": 3}
     with pytest.raises(BadInput, match=r"“PC” of B \(kg\)"):
         read_plant(("plant.zip", rezipped(data, "receipts.csv", b"\r\n", b",unit\nB,2027-01-05,3,,,,PC")))

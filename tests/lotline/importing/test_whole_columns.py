@@ -144,6 +144,11 @@ def test_a_requested_date_stands_in_for_a_blank_confirmed_one(blank):
     assert [row[4] for row in read("orders", text)] == [date(2027, 1, 15), date(2027, 1, 20)]
 
 
+def test_a_blank_confirmed_date_in_the_first_column_is_no_repeated_label():
+    text = "Confirmed ship date,Order,Customer,Item,Qty,Requested ship date\n1/15/2027,1,K1,A,3,\n,2,K1,A,3,1/20/2027"
+    assert read("orders", text)[1][4] == date(2027, 1, 20)
+
+
 def test_formulas_that_were_never_calculated_are_refused():
     def book(result):
         out = io.BytesIO()

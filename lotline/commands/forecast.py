@@ -84,7 +84,7 @@ def read_events(source: Path, **options: Any) -> list[Event]:
 
 def _read(source: Path, table: str, options: dict[str, Any]) -> list[Any]:
     """Notes and warnings are printed."""
-    settled = Options(**options, table=table)
+    settled = Options(**options, table=table, strict=True)
     contents = open_contents(source, settled)
     read_contents(contents, settled, None)
     contents.require_sound()

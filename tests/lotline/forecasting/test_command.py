@@ -56,3 +56,13 @@ def test_customers_get_their_share_and_their_own_sigma(forecast):
 def test_bad_input_is_named_and_nothing_is_written(forecast, capsys, text, said):
     assert forecast(text, "--periods", "2", "--period", "week") == 2
     assert said in capsys.readouterr().err
+
+
+def test_a_second_column_that_could_be_the_figure_is_refused(tmp_path, capsys):
+    sales = tmp_path / "sales.csv"
+    sales.write_text("Item,Week,Qty,Netto\n" + "".join(f"A,2026-W{week},9,7\n" for week in range(40, 50)))
+    arguments = ["forecast", str(sales), "--out", str(tmp_path / "out.csv"), "--periods", "1", "--period", "week"]
+    assert main(arguments) == 2
+    assert '--columns "Netto=ignore"' in capsys.readouterr().err
+    assert main([*arguments, "--columns", "Netto=ignore"]) == 0
+    assert "Qty → actual" in capsys.readouterr().err

@@ -33,8 +33,10 @@ DECISIONS = (Kind.RELEASED, Kind.HELD, Kind.REJECTED)  # of a planner, on a batc
 MOST = 1e12  # units; beyond this a float no longer holds fractions of one
 
 
-def count_stock(product: str, quantity: float, *, reference: str = "", user: Any = None, note: str = "") -> Movement:
-    """Set stock to all that was found, held and too old included. Its batches keep their dates."""
+def count_stock(
+    product: str, quantity: float, *, dates: Dates = UNDATED, reference: str = "", user: Any = None, note: str = ""
+) -> Movement:
+    """Set stock to all that was found, held and too old included. Its batches keep their dates, unless given others."""
     with locked():
         if first := earlier(Kind.COUNT, reference, product, quantity):
             return first
@@ -43,9 +45,10 @@ def count_stock(product: str, quantity: float, *, reference: str = "", user: Any
         terms = stock.product_named(product)
         moment = now()
         has_dates = batches.made_on(terms, moment.date()) != UNDATED
-        count = StockCount(moment.date(), moment.date(), presumed=presumed.made_until(moment) if has_dates else {})
+        made = presumed.made_until(moment) if has_dates else {}
+        count = StockCount(moment.date(), moment.date(), bool(dates.released), bool(dates.expires), made)
         known = stock.batches_of(product)
-        found = count.dated(terms, {UNDATED: quantity}, known)
+        found = count.dated(terms, {dates: quantity}, known)
         change = batches.added(found, batches.negated(known))
         movement = enter(Kind.COUNT, product, quantity, change, moment, reference=reference, user=user, note=note)
         Stock.objects.filter(product=product).update(counted_at=moment)
@@ -53,10 +56,12 @@ def count_stock(product: str, quantity: float, *, reference: str = "", user: Any
 
 
 def count_batch(product: str, dates: Dates, quantity: float, user: Any = None) -> Movement:
-    """Set one batch to what was found. The product's other batches stay."""
+    """Set one batch to what was found. What it gains comes first from the stock that has no dates."""
     with locked():
         take_in_presumed(product, user)
-        change = {dates: tidy(quantity - stock.batches_of(product).get(dates, 0.0))}
+        known = stock.batches_of(product)
+        gain = tidy(quantity - known.get(dates, 0.0))
+        change = {dates: gain, UNDATED: -min(max(gain, 0.0), known.get(UNDATED, 0.0))}
         return enter(Kind.COUNT, product, quantity, change, now(), user=user)
 
 

@@ -33,7 +33,7 @@ def save_row(user: Any, store: Store, values: dict[str, Any], instance: Any = No
         row = store.record(**checks.checked_values(TABLES[store.name].columns, old | values))
         checks.check_change(store, instance, row)
         if store.name == "stock":
-            return _count(user, store, row)
+            return _count(user, store, row, is_new=instance is None)
         new = dict(zip(TABLES[store.name].names, row, strict=True))
         if new == old:
             return instance
@@ -99,11 +99,11 @@ def change_settings(user: Any, values: dict[str, Any]) -> Settings:
         return settings
 
 
-def _count(user: Any, store: Store, row: Row) -> Any:
-    """Of all the product's stock, or with a date, of that batch."""
+def _count(user: Any, store: Store, row: Row, is_new: bool) -> Any:
+    """Of all the product's stock. A new row that has a date counts only that batch."""
     dates = Dates(row.released, row.expires)
-    if dates == UNDATED:
-        movement = ledger.count_stock(row.product, row.quantity, user=user)
+    if dates == UNDATED or not is_new:
+        movement = ledger.count_stock(row.product, row.quantity, dates=dates, user=user)
     else:
         movement = ledger.count_batch(row.product, dates, row.quantity, user)
     before = movement.balance - movement.change

@@ -59,6 +59,8 @@ class RowForm(FormPage):
     def get_subtitle(self) -> Any:
         if self.store.name != "stock":
             return super().get_subtitle()
+        if self.object:
+            return _("Count all that is there, also what is held or too old. A date goes for all of it.")
         return _(
             "Count all that is there, also what is held or too old. With a date, the count is of that batch alone."
         )

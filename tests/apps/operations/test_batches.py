@@ -84,6 +84,13 @@ def test_a_count_with_a_date_is_of_that_batch(lab, planner_api):
     assert stored() == OPENING - {FIRST} | {batch(8, None, 12)}
 
 
+def test_giving_stock_a_date_does_not_double_it(lab, planner_api):
+    planner_api.post("/api/v1/stock/", {"product": "B", "quantity": 15, "expires": day(12)}, format="json")
+    assert set(read_table("stock", product="B")) == {r.Stock("B", 15, None, day(12)), r.Stock("B", 5)}
+    planner_api.patch("/api/v1/stock/A/", {"expires": day(40)}, format="json")
+    assert stored() == {batch(55, None, 40), batch(40, 2, 40)}
+
+
 def test_a_count_holds_the_presumed_output_from_the_day_it_was_made(running):
     ledger.count_stock("A", 195)
     assert stored() == OPENING | {batch(80, 3, 30), batch(20, 4, 31)}

@@ -1,5 +1,7 @@
 """A supply that ends on the week's fresh level, exactly or with lots to spare that will be wasted: see `expiry`."""
 
+from typing import Any
+
 import numpy as np
 
 from lotline.solving.kernels import inline_kernel, inner_kernel
@@ -45,7 +47,7 @@ def cheapest_landing(
 @inner_kernel
 def end_with(function: Floats, level: float, cost: float) -> None:
     """Give a function that is impossible from `level` on this cost there."""
-    count = np.int64(0)
+    count: Any = np.int64(0)  # not a literal, for which `append` would be compiled a second time
     while function[count, START] < END:
         count += 1
     count = append(function, count, level, cost, 0.0)

@@ -14,10 +14,11 @@ from lotline.model.plan import Plan, SafetyStock
 from lotline.model.plant import Plant
 from lotline.safety_stock.sizing import needs_lead_times, safety_stocks, with_same_lead_times
 from lotline.solving.budget import Budget, Progress
+from lotline.solving.bulk import plan_buckets, replan_later_weeks, schedule_lines
 from lotline.solving.choosing import Candidate, best_of, evaluated
 from lotline.solving.component_weeks import with_components_in_their_week
-from lotline.solving.schedule import merge_schedules, schedule_groups, schedule_lines
-from lotline.solving.weekly import merge_buckets, plan_buckets, products_with, replan_later_weeks, weekly_groups
+from lotline.solving.schedule import merge_schedules, schedule_groups
+from lotline.solving.weekly import merge_buckets, products_with, weekly_groups
 
 METHODS = ("search", "mip")
 LEAD_TIME_WORK = 8e-4  # nominal seconds for each product and week
@@ -26,6 +27,7 @@ WEEKLY_SECONDS = 1.5e-3  # for each product and week, in which stage 1 gets with
 LINES_SHARE = 0.03  # for a CP-SAT model of each line, after the search
 LEAST_FOR_LINES = 1.0  # seconds; loading OR-Tools takes about as long
 FINISH_TURNS = (0.2, 0.65, 0.15)  # shares of the later weeks, the schedule, and the later weeks again
+BULK_FINISH_SHARE = 0.1  # with semi-finished products; all of it goes to the later weeks
 LEAST_TURN = 1e-3  # seconds for each product; a shorter turn would be spent on setting up
 
 
@@ -53,6 +55,9 @@ def steps(plant: Plant, seconds: float = math.inf, method: str = "search", some_
         weekly, finish = 0.05, 0.0
     if method == "mip":  # the textbook route has no feedback, and its schedule is the line models
         lines = finish = 0.0
+    if plant.semi_finished.followed:  # a line cannot be ordered alone, and mixing and packing need one long search
+        lines = 0.0
+        finish = min(finish, BULK_FINISH_SHARE)
     scheduling = [Step("schedule", 1 - weekly - lines - finish, method), Step("lines", lines, "mip")]
     return [*_weekly_steps(plant, weekly), *(step for step in scheduling if step.share), Step("finish", finish)]
 
@@ -67,6 +72,8 @@ def parts_of(step: Step, plant: Plant) -> Sequence[tuple[str, ...]]:
     """The lines for which the step can be taken apart, and then merged. Finishing needs the whole plan."""
     if step.name == "finish":
         return ()
+    if plant.semi_finished.followed:  # one model feeds all later weeks
+        return [tuple(plant.line)]
     return schedule_groups(plant) if step.scheduler else weekly_groups(plant)
 
 
@@ -157,6 +164,8 @@ def finish(plant: Plant, plan: Plan, budget: Budget, method: str = "search", pre
         )
         plan, evaluation = best_of(plant, evaluated(plant, kept), Candidate(plan, evaluation))
     turns = FINISH_TURNS if method == "search" and 0 < plan.schedule_weeks < plant.calendar.weeks else ()
+    if plant.semi_finished.followed:
+        turns = turns[:1]
     for turn, share in enumerate(turns):
         part = budget.part(share, sum(turns[turn:]))
         if part.seconds < LEAST_TURN * len(plant.products) and evaluation.valid:

@@ -13,6 +13,7 @@ from lotline.solving.schedule.commitments import blocks_ahead, commit
 from lotline.solving.schedule.components import Components
 from lotline.solving.schedule.rationing import ration
 from lotline.solving.schedule.rule import least_cover_first
+from lotline.solving.schedule.search.vats import no_vats
 from lotline.solving.schedule.staffing import roster_for, staffed_schedule
 from lotline.solving.schedule.stock import Schedule, Stock
 from lotline.solving.schedule.storage import fit_storage
@@ -21,6 +22,9 @@ from lotline.solving.schedule.track import Block, Track, scheduled_weeks
 
 class Group:
     """`schedule` is valid from the start. Solvers replace it by cheaper ones."""
+
+    vats = no_vats()  # the semi-finished products that a search is to follow, as `schedule` leaves them
+    breach_cost = 0.0  # of lacking a batch of one, or a tank
 
     def __init__(self, plant: Plant, plan: Plan, lines: Sequence[str], previous: Plan | None = None) -> None:
         self.plant, self.weeks = plant, scheduled_weeks(plant)

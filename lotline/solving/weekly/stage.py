@@ -46,7 +46,7 @@ def plan_buckets(
         return split(view, safety, opening, first_week=0, whole=method == "mip", free=free, only=lines)
 
     groups = groups_of(plant, least_waste=True)
-    budget = _reporting_more(budget, _unavoidable_cost(plant, groups, safety_stocks))
+    budget = _reporting_more(budget, unavoidable_cost(plant, groups, safety_stocks))
     floors = [replace(group, problem=provable(group.problem, group.irregular)) for group in groups]
     seen = steered(plant)
     as_seen = groups
@@ -143,16 +143,16 @@ def plan_of(
     settled = sum(shift.cost for shift in plant.calendar.extra_shifts() if shift.line in ours)
     cost = sum(settle(group.problem, lots)[0] for group, lots in zip(groups, solutions, strict=True))
     plan = Plan(0, (), *_supplies(groups, solutions), stocks)
-    bound += _unavoidable_cost(plant, groups, stocks)
+    bound += unavoidable_cost(plant, groups, stocks)
     cost += _unseen_cost(plant, groups, solutions, plan)
     return plan.replace(
         weekly_cost=cost + settled,
         weekly_lower_bound=min(bound, cost) + settled,
-        extra_shifts=tuple(row for row in _shifts(plant, groups, solutions) if row.line in ours),
+        extra_shifts=tuple(row for row in shifts_of(plant, groups, solutions) if row.line in ours),
     )
 
 
-def _unavoidable_cost(plant: Plant, groups: list[Group], stocks: Mapping[str, SafetyStock]) -> float:
+def unavoidable_cost(plant: Plant, groups: list[Group], stocks: Mapping[str, SafetyStock]) -> float:
     """Of the days before a first release, and of the waste that no plan avoids."""
     nothing = [np.zeros_like(group.problem.sources.most) for group in groups]
     return _unseen_cost(plant, groups, nothing, Plan(safety_stocks=stocks))
@@ -192,7 +192,9 @@ def replan_later_weeks(plant: Plant, plan: Plan, budget: Budget) -> Plan:
     solvers = _solve(plant, groups, plan, budget, stage=None)
     solutions = [solver.best.lots for solver in solvers]
     lots, purchases = _supplies(groups, solutions)
-    return scheduled.replace(lots=lots, purchases=(*early, *purchases), extra_shifts=_shifts(plant, groups, solutions))
+    return scheduled.replace(
+        lots=lots, purchases=(*early, *purchases), extra_shifts=shifts_of(plant, groups, solutions)
+    )
 
 
 def _solve(
@@ -209,7 +211,7 @@ def _supplies(groups: list[Group], solutions: list[Floats]) -> tuple[tuple[Lot, 
     return tuple(lot for made, _ in parts for lot in made), tuple(row for _, bought in parts for row in bought)
 
 
-def _shifts(plant: Plant, groups: list[Group], solutions: list[Floats]) -> tuple[ExtraShift, ...]:
+def shifts_of(plant: Plant, groups: list[Group], solutions: list[Floats]) -> tuple[ExtraShift, ...]:
     """Those that the solutions need, and those that are open already."""
     opened = (
         plant.calendar.extra_shift(shift)

@@ -12,8 +12,10 @@ from lotline.solving.schedule.search.components import take_components
 from lotline.solving.schedule.search.costing import book_draft, close_books, cost_products, fits_store, time_draft
 from lotline.solving.schedule.search.dice import below, chance, uniform
 from lotline.solving.schedule.search.drafts import cut, join_runs, open_draft, place_at, view
+from lotline.solving.schedule.search.feeding import close_vats, feeding_rise
 from lotline.solving.schedule.search.handover import hand_over
 from lotline.solving.schedule.search.standing import close_roster, unfold_drafts
+from lotline.solving.schedule.search.vats import NOW, Vats
 
 # Moves up to CLOSE_GAP may take a held run; the others change quantities.
 RECOUNT, ADD, RELOCATE, REORDER, SHIFT, CLOSE_GAP, RESIZE, DROP, TRANSFER, SPLIT, REPLACE, SWAP, HAND_OVER = range(13)
@@ -35,19 +37,36 @@ STAFFED_MOVES = np.r_[ALL_MOVES, np.repeat(HAND_OVER, 15)]
 
 
 @kernel
-def make_moves(shop: Shop, work: Work, kinds: NDArray[np.int64], count: int) -> None:
+def make_moves(shop: Shop, work: Work, vats: Vats, kinds: NDArray[np.int64], count: int) -> None:
     """Try `count` moves drawn from `kinds`, each kept by the Metropolis rule."""
     dial = work.dial[0]
     for _ in range(count):
-        accept = False
+        accept = followed = False
         if _propose(shop, work, kinds[below(dial, len(kinds))]):
             _settle_debts(shop, work)
-            accept = _rise(shop, work) <= -dial.temperature * math.log(1 - uniform(dial))
+            rise = _rise(shop, work)
+            allowed = -dial.temperature * math.log(1 - uniform(dial))
+            gauge = vats.gauge[NOW]
+            accept = rise <= allowed + gauge.at_stake + gauge.strictness * gauge.breach
             accept = accept and (not dial.limited or fits_store(work))
+            if accept and len(vats.bulks):
+                followed = True
+                accept = rise + feeding_rise(shop, work, vats) <= allowed
             accept = accept and (not len(work.spare) or take_components(shop, work))
+        if followed:
+            close_vats(work, vats, accept)
         if dial.unfolded:
             close_roster(shop, work, accept)
         close_books(work, accept)
+
+
+@kernel
+def follow_afresh(shop: Shop, work: Work, vats: Vats) -> None:
+    """Work out what the schedule as it stands does to each bulk."""
+    for bulk in range(len(vats.bulks)):
+        vats.bulks[bulk].touched = True
+    feeding_rise(shop, work, vats)
+    close_vats(work, vats, len(vats.bulks) > 0)
 
 
 @inline_kernel

@@ -1,0 +1,91 @@
+import pytest
+
+import lotline
+from lotline.evaluate import evaluate
+from lotline.model import records as r
+from lotline.model.plan import Lot, Plan
+from lotline.solving import weekly
+from lotline.solving.budget import Budget
+from lotline.solving.bulk import within_bulk
+from lotline.solving.bulk.plants import on_tap
+from tests.bulk_optimum import least_cost, provable_plant
+from tests.bulk_plants import mixing_plant, random_bulk_plant
+from tests.lotline.hand_plans import W2, run
+
+
+def planned(plant, work=0.3):
+    plan = lotline.plan(plant, work_limit=work)
+    result = evaluate(plant, plan)
+    assert not result.faults
+    return plan, result
+
+
+def slow_after(quick, seeds):
+    return [seed if seed < quick else pytest.param(seed, marks=pytest.mark.slow) for seed in range(seeds)]
+
+
+def test_whole_batches_are_mixed_in_time_and_used_up():
+    plan, result = planned(mixing_plant())
+    flow = result.flows["BULK"]
+    assert [run for run in plan.runs if run.product == "BULK"]
+    assert flow.used[0] == 0  # nothing is ready on the first day
+    assert flow.used[:7].sum() >= 200
+    assert flow.wasted.sum() < 1
+    assert result.backlog[:, -1].sum() == 0
+
+
+def test_a_full_mixer_serves_what_saves_most_for_its_hours():
+    """A week's 100 of bulk make 100 of A, at a penalty of 50 each, or 50 of B at 30."""
+    routings = (r.Routing("A", "L1", 10), r.Routing("B", "L1", 10), r.Routing("BULK", "M", 2.5))
+    plan, _ = planned(mixing_plant(routings=routings, schedule_weeks=0))
+    assert {(lot.product, round(lot.quantity)) for lot in plan.lots} == {("A", 100), ("BULK", 100)}
+    assert plan.gap < 0.001
+
+
+def test_components_of_the_bulk_limit_it_and_are_used_when_it_is_mixed():
+    recipes = (r.Recipe("A", "BULK", 1), r.Recipe("B", "BULK", 2), r.Recipe("BULK", "OIL", 0.5))
+    _, result = planned(mixing_plant(components=[r.Component("OIL", 14, 50)], recipes=recipes))
+    assert result.component_use[0].tolist() == pytest.approx(0.5 * result.produced[result.row["BULK"]])
+    assert result.component_use[0, :14].sum() == pytest.approx(50)
+
+
+def test_a_finished_product_keeps_within_its_tanks():
+    products = [r.Product("A", 260, safety_stock=80, tanks="T"), r.Product("B", 260, safety_stock=0)]
+    routings = (r.Routing("A", "L1", 10), r.Routing("B", "L1", 10))
+    _, result = planned(mixing_plant(products=products, routings=routings, recipes=[], tanks=[r.Tanks("T", 1, 30)]))
+    assert 20 < result.flows["A"].kept.max() <= 30.02
+
+
+def test_a_run_stands_on_the_day_that_lacks_its_bulk():
+    plant = mixing_plant(stock=[r.Stock("BULK", 30)])
+    mixed = run("BULK", 100, (0, 8), (0, 9), line="M")
+    plan = Plan(1, (run("A", 120, (0, 8), (1, 12)), mixed), (Lot("A", "L1", W2, 50), Lot("BULK", "M", W2, 20)))
+    fitted = within_bulk(plant, plan)
+    assert [(row.product, row.start.day, row.quantity) for row in fitted.runs[:2]] == [("A", 4, 30), ("A", 5, 40)]
+    assert fitted.lots[0].quantity == 20
+    assert within_bulk(plant, fitted) is fitted
+
+
+def test_no_batch_is_mixed_without_a_tank():
+    fitted = within_bulk(mixing_plant(), Plan(1, (run("BULK", 400, (0, 8), (0, 12), line="M"),)))
+    assert [row.quantity for row in fitted.runs] == [200]
+
+
+@pytest.mark.parametrize("seed", slow_after(3, 40))
+def test_any_plant_gets_a_valid_plan(seed):
+    plant = random_bulk_plant(seed, levels=2 + seed % 2)
+    plan, result = planned(plant, work=0.1 * (seed % 3))
+    assert result.cost <= evaluate(plant, Plan(plan.schedule_weeks, safety_stocks=plan.safety_stocks)).cost
+
+
+@pytest.mark.parametrize("seed", slow_after(2, 20))
+def test_stage_1_is_near_the_optimum_and_no_bound_is_above_it(seed):
+    plant = provable_plant(seed, levels=2 + seed % 2)
+    best = least_cost(plant)
+    plan, result = planned(plant, work=3)
+    assert plan.weekly_cost == pytest.approx(result.cost)
+    assert best * 0.9995 <= result.cost <= best * 1.01
+    assert plan.weekly_lower_bound <= best * (1 + 1e-5)
+    tap = on_tap(plant)
+    packing = weekly.plan_buckets(tap.plant, plan.safety_stocks, Budget(0.1, repeatable=True))
+    assert packing.weekly_lower_bound - tap.refund <= best * (1 + 1e-5)

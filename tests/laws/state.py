@@ -111,6 +111,8 @@ class State:
         found = Counter()
         for table in STORES:
             found.update(("row", table, *row) for row in getattr(self.plant, table) if table != "stock")
+        for row in self.plant.stock:
+            found["batch", row.product, row.released, row.expires] += row.quantity
         for product, own in self.projection.items():
             found["stock", product] = self.stock(product)
             for arrival in own.arrivals:

@@ -42,8 +42,9 @@ def report(world, standing, quantity, finished=False, sure=False, may_wait=False
 
 
 def _is_uncounted(state, standing):
-    """Whether the product's last count was before the run began, in any time zone."""
-    counts = [row["counted_at"] for row in state.all("stock", product_id=standing.dispatched.run.product)]
+    """Whether the product's last count, and the last decision on its presumed output, were before the run began."""
+    rows = state.all("stock", product_id=standing.dispatched.run.product)
+    counts = [row[name] for row in rows for name in ("counted_at", "presumed_until")]
     began = min(standing.start, standing.dispatched.run.start).astimezone(state.plant.calendar.zone)
     return all(moment <= began.replace(tzinfo=None) and moment < state.now for moment in filter(None, counts))
 

@@ -11,6 +11,7 @@ from typing import Any, BinaryIO
 from lotline.evaluate import Evaluation
 from lotline.expected_availability import Gap, gap_to_target
 from lotline.explain.appraisal import Appraisal
+from lotline.explain.roster import Duty, duties
 from lotline.explain.shortages import shortages
 from lotline.model.component_orders import ComponentOrder, component_orders
 from lotline.model.plan import ExtraShift, Lot, Plan, Purchase, Run, SafetyStock
@@ -46,6 +47,7 @@ def write_appraised(appraisal: Appraisal, gap: Gap | None, folder: Path, began: 
         path.open("ab").close()
     # The summary comes last, so a folder that has one is whole and of one plan.
     (folder / "summary.json").unlink(missing_ok=True)
+    _remove_earlier_roster(folder / "roster.csv")
     for name, (columns, rows) in tables.items():
         _write_csv(folder / f"{name}.csv", columns, rows)
     (folder / "plan.xlsx").write_bytes(_workbook(tables, figures))
@@ -67,7 +69,7 @@ def plan_tables(appraisal: Appraisal) -> Tables:
     zone = plant.calendar.zone
     short = sorted(shortages(appraisal), key=lambda row: (row.week, row.product, row.customer))
     purchases = sorted(plan.purchases, key=lambda row: (row.order_week, row.product))
-    return {
+    tables: Tables = {
         "weekly_plan": (Lot._fields, list(evaluation.weekly)),
         "purchases": (Purchase._fields, purchases),
         "schedule": (("line", "kind", "product", "start", "end", "quantity"), list(_schedule(plant, plan))),
@@ -96,6 +98,9 @@ def plan_tables(appraisal: Appraisal) -> Tables:
         ),
         "sellable": (Sellable._fields, list(sellable_table(plant, plan))),
     }
+    if plant.resource_supply.needs:
+        tables["roster"] = (Duty._fields, list(duties(plant, plan)))
+    return tables
 
 
 def summary(appraisal: Appraisal) -> dict[str, Any]:
@@ -166,6 +171,12 @@ def _schedule(plant: Plant, plan: Plan) -> Iterator[Row]:
             yield (run.line, "changeover", run.product, *span, None)
         span = (run.start.astimezone(calendar.zone), run.end.astimezone(calendar.zone))
         yield (run.line, "run", run.product, *span, run.quantity)
+
+
+def _remove_earlier_roster(path: Path) -> None:
+    """A plan without resources writes none over it. Somebody's own file of that name stays."""
+    if path.is_file() and path.read_bytes().startswith(",".join(Duty._fields).encode()):
+        path.unlink()
 
 
 def _write_csv(path: Path, columns: tuple[str, ...], rows: Sequence[Row]) -> None:

@@ -124,6 +124,12 @@ def remedy_links(row: Shortage) -> list[Link]:
     match row.kind:
         case "line_full":
             return [to(_("Try another shift"), "scenarios:new", **line), routing()]
+        case "resource":
+            resource = row.remedy["values"]["resource"]
+            return [
+                to(_("Try one more"), "scenarios:new", resource=resource),
+                to(_("Roster"), "plan_pages:roster", row.plan_id),
+            ]
         case "line_closed":
             return [to(_("Downtime"), "plant:list", "downtime")]
         case "component" if lack := lack_of(row):

@@ -21,6 +21,7 @@ REASON_KINDS = {
     "sequence": _("Made later in the week"),
     "line_closed": _("Line is closed"),
     "line_down": _("Line is down"),
+    "resource": _("A crew or tool is missing"),
     "lead_time": _("Subcontractor's lead time"),
     "supplier_limit": _("Subcontractor's limit"),
     "component": _("A component is missing"),

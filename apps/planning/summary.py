@@ -42,6 +42,7 @@ def summarize(plant: Plant, plan: Plan, evaluation: Evaluation) -> dict[str, Any
         "purchases_now": sum(row.order_week == calendar.week_labels[0] for row in plan.purchases),
         "families": sorted({row.family for row in plant.products if row.family}),
         "lines": _lines(plant, plan, evaluation),
+        "resources": _resources(plant, plan, evaluation),
         "broken_pins": [message.to_json() for message in evaluation.broken_pins],
     }
 
@@ -112,6 +113,31 @@ def _lines(plant: Plant, plan: Plan, evaluation: Evaluation) -> list[dict[str, A
             **ranking.get(row.line, idle),
         }
         for row in load_range(plant)
+    ]
+
+
+def _resources(plant: Plant, plan: Plan, evaluation: Evaluation) -> list[dict[str, Any]]:
+    """By week: each one's hours, those that are taken, and what one more is worth, or None where that is not known.
+
+    In a scheduled week a line takes a resource for a whole slot, however little of it it works.
+    """
+    supply = plant.resource_supply
+    calendar = plant.calendar
+    taken = supply.weekly_use(evaluation.weekly)
+    for hours in taken.values():
+        hours[: plan.schedule_weeks] = 0
+    for holding in evaluation.holdings:
+        mondays = np.clip(calendar.day_hours[::7], holding.begin, holding.end)
+        for line, amount in holding.lines.items():
+            taken[holding.resource] += amount * np.diff(calendar.open[line].positions(mondays))
+    return [
+        {
+            "resource": resource,
+            "hours": supply.weekly_hours(resource).round(2).tolist(),
+            "taken": taken[resource].round(2).tolist(),
+            "worth": plan.resource_values.get(resource),
+        }
+        for resource in supply.needs
     ]
 
 

@@ -60,6 +60,7 @@ def _fields(plant: Plant, kind: type[ScenarioChange]) -> dict[str, forms.Field]:
     groups = sorted({(row.setup_group, row.setup_group) for row in plant.products if row.setup_group})
     families = sorted({(row.family, row.family) for row in plant.products if row.family})
     customers = _named((row.customer, row.name) for row in plant.customers)
+    resources = sorted({(row.resource, row.resource) for row in plant.resources})
     ends = [(ANY, _("Any product")), (_("Setup groups"), groups), (_("Products"), products)]
     blank = [("", _("All") if kind in (scenarios.ChangeRate, scenarios.ScaleDemand) else "")]
     return {
@@ -70,6 +71,8 @@ def _fields(plant: Plant, kind: type[ScenarioChange]) -> dict[str, forms.Field]:
         "product": forms.ChoiceField(label=_("Product"), choices=blank + products),
         "family": forms.ChoiceField(label=_("Family"), choices=[("", _("All")), *families]),
         "customer": forms.ChoiceField(label=_("Customer"), choices=blank + customers),
+        "resource": forms.ChoiceField(label=_("Resource"), choices=resources),
+        "more": _number(_("How many more"), -MAX_NUMBER, hint=_("In every shift. A negative number takes some away.")),
         "source": forms.ChoiceField(label=_("From"), choices=ends),
         "target": forms.ChoiceField(label=_("To"), choices=ends),
         "weekdays": forms.MultipleChoiceField(
@@ -106,6 +109,7 @@ def _suggested(plant: Plant, kind: type[ScenarioChange], given: dict[str, Any]) 
     return {
         "start": today + timedelta(days=1),
         "end": today + timedelta(days=8 if kind is scenarios.LineDown else 2),
+        "more": 1,
         "level": float(plant.settings.service_level),
         **({"weekdays": shift.weekdays, "begins": shift.begins, "ends": shift.ends} if shift else {}),
     }

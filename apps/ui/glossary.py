@@ -136,6 +136,19 @@ TERMS = {
         _("What a run has made by the clock, though nobody has recorded or counted it yet."),
         "planning#what-does-a-new-plan-start-from",
     ),
+    "roster": Term(
+        _("Roster"),
+        _("For each shift: which lines run, with how many people, and where each tool is."),
+        "plans#the-roster",
+    ),
+    "resource": Term(
+        _("Resource"),
+        _("A kind of crew or tool that lines share. No plan needs more than there are."),
+        "plans#the-roster",
+    ),
+    "unmanned": Term(
+        _("Unmanned"), _("A shift in which the line could be open, but the plan gives it no crew."), "plans#the-roster"
+    ),
     # Selling
     "sellable": Term(
         _("Sellable"),

@@ -6,12 +6,14 @@ from collections import defaultdict
 import numpy as np
 
 from lotline.evaluate import Evaluation
+from lotline.evaluate.result import Grid
 from lotline.evaluate.tally import tidy
 from lotline.explain import reasons
 from lotline.explain.gap import MOST, Gap
 from lotline.explain.line_loads import FULL
 from lotline.explain.line_use import line_uses
 from lotline.explain.missing_components import MissingComponents
+from lotline.explain.missing_resources import MissingResources
 from lotline.explain.reasons import Reason
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
@@ -19,7 +21,7 @@ from lotline.model.sourcing import Deal, Route
 from lotline.model.tolerances import HOUR_NOISE
 
 # Most telling first: an open source that is not used, then a rule that keeps free hours from use, then a full line.
-RANK = ("unexplained_slack", "not_worth_it", "pinned", "banned", "storage", "run_limit", "line_down")
+RANK = ("unexplained_slack", "not_worth_it", "pinned", "banned", "storage", "run_limit", "resource", "line_down")
 MOST_SOURCES_NAMED = 3
 STOP_REACH = 7  # days before a shortage begins, within which a line's stop can have caused it
 
@@ -30,6 +32,7 @@ class Causes:
         self._scheduled = plan.schedule_weeks
         self._uses = line_uses(plant, plan, evaluation)
         self._components = MissingComponents(plant, plan, evaluation)
+        self._resources = MissingResources(plant, plan, evaluation, self._uses)
         self._pinned = {(pin.product, pin.line, pin.week) for pin in plant.pinned_quantities}
         self._bought: dict[tuple[str, str, str], float] = defaultdict(float)
         for order in plan.purchases:
@@ -54,19 +57,26 @@ class Causes:
         """Free hours are a reason only where they would make most of what is missing."""
         use, so_far = self._uses[route.line], slice(gap.day + 1)
         most = MOST * gap.quantity / route.rate
-        weeks = range(gap.day // 7, -1, -1) if use.free[so_far].sum() >= most else ()
-        if found := [reason for week in weeks if (reason := self._in_week(gap, route, week))]:
+        unstaffed = self._resources.lost(route.line, gap.product)
+        usable = use.free - unstaffed
+        weeks = range(gap.day // 7, -1, -1) if usable[so_far].sum() >= most else ()
+        if found := [reason for week in weeks if (reason := self._in_week(gap, route, week, usable))]:
             return min(found, key=_rank)
         stopped = use.stop_between(gap.began - STOP_REACH, gap.day + 1)
-        if stopped and stopped.hours >= most:
+        lost = unstaffed[so_far].sum()
+        if stopped and stopped.hours >= max(most, lost):
             return reasons.line_down(route.line, self._labels[stopped.day // 7], stopped.longest, stopped.its_hours)
+        this_week = slice(7 * (gap.day // 7), gap.day + 1)
+        stands = unstaffed[this_week].sum() > (1 - FULL) * use.open[this_week].sum()  # so it is not full
+        if lost > HOUR_NOISE and (lost >= most or stands):
+            return self._resources.reason(route.line, gap.product, gap.day)
         return self._no_hours(gap, route)
 
-    def _in_week(self, gap: Gap, route: Route, week: int) -> Reason | None:
+    def _in_week(self, gap: Gap, route: Route, week: int, usable: Grid) -> Reason | None:
         """What keeps the week's free hours from use. None where it has too few to matter."""
         use, label = self._uses[route.line], self._labels[week]
         days = slice(7 * week, min(7 * week + 7, gap.day + 1))
-        free = use.free[days]
+        free = usable[days]
         if not free.any():
             return None
         making = use.making[gap.product][days] > 0

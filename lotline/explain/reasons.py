@@ -99,6 +99,20 @@ def line_down(line: str, week: str, stop: Downtime, hours: float) -> Reason:
     return Reason("line_down", message, advice, line, week=week)
 
 
+def no_resource(resource: str, line: str, week: str, rival: str | None) -> Reason:
+    message = say(
+        "%(line)s has free hours in %(week)s, but too little %(resource)s to use them.",
+        line=line,
+        week=week,
+        resource=resource,
+    )
+    if rival is not None:
+        holder = say("It goes to other lines, chiefly %(line)s.", line=rival)
+        message = say("%(first)s %(second)s", first=message, second=holder)
+    advice = say("Provide more %(resource)s, or open hours in which it is free.", resource=resource)
+    return Reason("resource", message, advice, line, week=week)
+
+
 def banned(line: str, week: str) -> Reason:
     message = say("It is banned from %(line)s in %(week)s.", line=line, week=week)
     return Reason("banned", message, say("Lift or shorten the ban."), line, week=week)

@@ -17,6 +17,7 @@ from lotline.scenarios.equipment import (
 )
 from lotline.scenarios.hours import AddOvertime, AddShift, LineDown, RemoveOvertime, RemoveShift
 from lotline.scenarios.sales import ChangePriority, ChangeServiceLevel, ScaleDemand
+from lotline.scenarios.staffing import ChangeResource
 from lotline.tables import check_plant, errors
 
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "BadChange",
     "ChangePriority",
     "ChangeRate",
+    "ChangeResource",
     "ChangeServiceLevel",
     "CopyLine",
     "LineDown",
@@ -42,7 +44,7 @@ __all__ = [
 KINDS: dict[str, type[ScenarioChange]] = {
     kind.kind: kind
     for kind in (
-        *(AddShift, RemoveShift, AddOvertime, RemoveOvertime, LineDown),
+        *(AddShift, RemoveShift, AddOvertime, RemoveOvertime, LineDown, ChangeResource),
         *(CopyLine, ChangeRate, ScaleChangeovers, SetChangeover, AllowProduct, AddSubcontractor),
         *(ScaleDemand, ChangePriority, ChangeServiceLevel),
     )

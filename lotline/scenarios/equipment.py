@@ -18,14 +18,14 @@ class CopyLine(ScenarioChange):
     new_line: str
 
     def apply(self, plant: Plant) -> Plant:
-        """The copy has the line's shifts, rates and changeovers, and none of its downtime, bans or pins."""
+        """The copy has the line's shifts, rates, changeovers and needs, and none of its downtime, bans or pins."""
         require(self.line, plant.line)
         if self.new_line in (ANY, *plant.line):
             raise BadChange(say("There is a line %(line)s already.", line=self.new_line))
         copy = plant.line[self.line]._replace(line=self.new_line, name=None, running_quantity=None)
         tables = {
             name: (*rows, *(row._replace(line=self.new_line) for row in rows if row.line == self.line))
-            for name in ("shifts", "optional_shifts", "routings", "changeovers")
+            for name in ("shifts", "optional_shifts", "routings", "changeovers", "resource_needs")
             if (rows := getattr(plant, name))
         }
         return plant.replace(lines=(*plant.lines, copy), **tables)

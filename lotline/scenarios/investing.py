@@ -1,5 +1,6 @@
-"""Where more capacity may pay: candidates picked by what an hour on each line is worth."""
+"""Where more capacity may pay: candidates picked by what an hour on each line, or one more crew or tool, is worth."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import timedelta
@@ -18,8 +19,10 @@ from lotline.model.tolerances import MONEY_NOISE
 from lotline.scenarios.change import ScenarioChange
 from lotline.scenarios.equipment import ChangeRate, CopyLine, ScaleChangeovers
 from lotline.scenarios.hours import AddShift, shifts_by_line
+from lotline.scenarios.staffing import ChangeResource
 
 LINES_TRIED = 3
+RESOURCES_TRIED = 3
 SHIFT_MINUTES = (4 * 60, 8 * 60)  # the shortest and the longest shift that is proposed
 FASTER, SHORTER = 10, 25  # per cent, for rates and for changeovers
 DAY = 24 * 60
@@ -38,10 +41,10 @@ class Candidate(NamedTuple):
 
 
 def candidates(plant: Plant, base: Plan, prices: Prices) -> list[ScenarioChange]:
-    """The most promising changes to the lines whose hours are worth most. None where no line holds the plan back."""
+    """The most promising changes to lines, crews and tools. None where none of them holds the plan back."""
     values = {line: np.array(hours) for line, hours in base.hour_values.items() if sum(hours) > MONEY_NOISE}
     used = evaluate(plant, base).utilization
-    found = []
+    found = sorted(_more_resources(plant, base), key=lambda row: -row.promise)[:RESOURCES_TRIED]
     for line in sorted(values, key=lambda line: -values[line].sum())[:LINES_TRIED]:
         running, changing = np.array([row[3:] for row in used if row.line == line]).T
         found.append(Candidate(ChangeRate(line, FASTER), values[line] @ running * FASTER / (100 + FASTER)))
@@ -68,6 +71,17 @@ def next_shift(plant: Plant, line: str) -> AddShift | None:
         return None
     days = tuple(day for day in WEEKDAYS if day in room)
     return AddShift(line, days, _clock(begins), _clock(begins + min(SHIFT_MINUTES[1], *room.values())))
+
+
+def _more_resources(plant: Plant, base: Plan) -> Iterator[Candidate]:
+    """Of each scarce resource, as many more as a line needs at the least: fewer could start no line."""
+    supply = plant.resource_supply
+    for resource in supply.scarce:
+        amounts = [amount for line in supply.needs[resource].values() for amount in line.values() if amount]
+        more = math.ceil(min(amounts))
+        values = base.resource_values.get(resource)
+        # One with no price is tried all the same, since the tightest take longest to price.
+        yield Candidate(ChangeResource(resource, more), math.inf if values is None else more * sum(values))
 
 
 def _extra_shifts(plant: Plant, line: str) -> Iterator[AddShift]:

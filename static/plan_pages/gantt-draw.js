@@ -60,6 +60,7 @@
       this.canvas.className = "gantt-canvas";
       this.drawAxis();
       data.lines.forEach((line) => this.drawLine(line));
+      data.resources?.forEach((resource) => this.drawResource(resource));
       [...data.runs].sort((a, b) => a.start - b.start).forEach((run) => this.drawRun(run));
       this.drawOverlay();
       element.replaceChildren(this.canvas);
@@ -114,6 +115,12 @@
         const span = this.place(add(track, "div", "gantt-extra"), start, end);
         span.title = `${this.words.extra} · ${this.between(start, end)}`;
       }
+      for (const shift of line.unmanned ?? []) {
+        for (const part of openParts(line, ...shift)) {
+          const span = this.place(add(track, "div", "gantt-unmanned"), ...part);
+          span.title = `${this.words.unmanned} · ${this.between(...part)}`;
+        }
+      }
       for (const { start, end, reason } of line.downtime) {
         const changing = reason === "changeover"; // the rest of one that was under way when the plan was made
         const span = this.place(add(track, "div", changing ? "gantt-changeover" : "gantt-downtime"), start, end);
@@ -125,6 +132,27 @@
         span.title = [this.words.ban, product, this.between(start, end)].join(" · ");
       }
       this.tracks.set(line.line, track);
+    }
+
+    // A block for each slot, filled as far as the resource is held.
+    drawResource({ resource, slots }) {
+      const { number } = this.format;
+      const row = add(this.canvas, "div", "gantt-row gantt-resource");
+      const label = add(row, "div", "gantt-label");
+      label.title = resource;
+      add(label, "strong", "", resource);
+      add(label, "span", "", this.words.inUse);
+      const scale = add(row, "div", "gantt-slots");
+      for (const { start, end, held, available, lines } of slots) {
+        const block = this.place(add(scale, "div", "gantt-use"), start, end);
+        const figures = available === null ? number(held) : `${number(held)}/${number(available)}`;
+        const holders = Object.entries(lines).map(([line, amount]) => `${line} (${number(amount)})`);
+        block.classList.toggle("is-full", available !== null && held >= available);
+        block.style.setProperty("--held", `${available ? (100 * held) / available : 0}%`);
+        block.title = [resource, figures, holders.join(", "), this.between(start, end)].filter(Boolean).join(" · ");
+        add(block, "b", "", figures);
+        if (holders.length === 1) add(block, "i", "", Object.keys(lines)[0]);
+      }
     }
 
     drawRun(run) {

@@ -45,7 +45,7 @@ TABLE = {
         api:resource_outages-list api:resource_outages-detail api:tanks-list api:tanks-detail
         plan_pages:components plan_pages:component plan_pages:confirm_component plan_pages:confirm_supplier
         plan_pages:receive_component plan_pages:shifts plan_pages:decide_shifts api:plan-component-orders
-        api:plan-extra-shifts
+        api:plan-extra-shifts api:plan-roster plan_pages:roster
         api:events-list api:events-detail
         jobs:list jobs:job erp:status erp:settle
         forecasts:product forecasts:accuracy forecasts:routine forecasts:run forecasts:review forecasts:holidays

@@ -1,4 +1,4 @@
-"""A plan's component orders and optional shifts, which are worked out when asked for."""
+"""A plan's component orders, optional shifts and roster, which are worked out when asked for."""
 
 from typing import Any
 
@@ -8,7 +8,9 @@ from rest_framework import generics, serializers
 
 from apps.operations.live.services.buying import needs_of
 from apps.plan_pages.optional_shifts import STATES, shift_rows
+from apps.plan_pages.roster import duties_of
 from apps.planning.models import SavedPlan
+from lotline.explain import roster
 
 
 class ComponentOrderSerializer(serializers.Serializer[Any]):
@@ -28,6 +30,16 @@ class ExtraShiftSerializer(serializers.Serializer[Any]):
     cost = serializers.FloatField()
     saving = serializers.FloatField(help_text="The most that it saves, before its cost.")
     state = serializers.ChoiceField(list(STATES))
+
+
+class DutySerializer(serializers.Serializer[Any]):
+    start = serializers.DateTimeField()
+    end = serializers.DateTimeField()
+    line = serializers.CharField()
+    state = serializers.CharField(help_text=f"One of: {', '.join(roster.STATES)}.")
+    resource = serializers.CharField(allow_null=True)
+    amount = serializers.FloatField(allow_null=True)
+    available = serializers.FloatField(allow_null=True, help_text="For all lines together. Null: no limit.")
 
 
 class WorkedOutRows(generics.ListAPIView[Any]):
@@ -61,3 +73,13 @@ class ExtraShifts(WorkedOutRows):
 
     def rows_of(self, saved: SavedPlan) -> list[Any]:
         return [row for row in shift_rows(saved) if row.opened]
+
+
+@extend_schema(tags=["plans"])
+class Roster(WorkedOutRows):
+    """What each open line holds in each shift. For the plan in force, as things stand now."""
+
+    serializer_class = DutySerializer
+
+    def rows_of(self, saved: SavedPlan) -> list[Any]:
+        return duties_of(saved)

@@ -22,6 +22,7 @@ urlpatterns = [
     *router.urls,
     path("plans/<int:pk>/component-orders/", supplies.ComponentOrders.as_view(), name="plan-component-orders"),
     path("plans/<int:pk>/extra-shifts/", supplies.ExtraShifts.as_view(), name="plan-extra-shifts"),
+    path("plans/<int:pk>/roster/", supplies.Roster.as_view(), name="plan-roster"),
     *(
         path(
             f"plans/<int:pk>/{name}/",

@@ -22,7 +22,7 @@ from apps.plan_pages.input_changes import changed_table_labels
 from apps.planning.models import ACTIVE, Origin, SavedPlan, Status
 from apps.planning.results import PlanOutlook
 from apps.planning.revising import finish_all_results
-from apps.plant.models import OptionalShift, Recipe
+from apps.plant.models import OptionalShift, Recipe, ResourceNeed
 from apps.ui.versions import Digest, Fact, Version
 
 PAGES = {
@@ -35,6 +35,7 @@ PAGES = {
     "purchases": _("Subcontracting"),
     "components": _("Components"),
     "shifts": _("Shifts"),
+    "roster": _("Roster"),
     "safety_stock": _("Safety stock"),
     "compare": pgettext_lazy("noun", "Compare"),
 }
@@ -62,6 +63,7 @@ def plan_context(request: HttpRequest, saved: SavedPlan) -> dict[str, Any]:
     others = list(SavedPlan.objects.filter(wanted).exclude(pk=saved.pk).defer("summary"))
     in_force = next((other for other in others if other.in_force), None)
     has = {"components": Recipe.objects.exists(), "shifts": OptionalShift.objects.exists()}
+    has["roster"] = bool(saved.summary.get("resources")) or (saved.in_force and ResourceNeed.objects.exists())
     is_live = saved.in_force or saved.is_draft
     makes_room = saved.is_draft and saved.origin == Origin.SPECIAL_ORDER
     overtaken = saved.is_draft and in_force is not None and in_force.pk != saved.replaces_id

@@ -9,6 +9,7 @@ from django.views.decorators.http import require_safe
 
 from apps.operations.models import Edit
 from apps.plan_pages import runs
+from apps.plan_pages.roster import add_resources
 from apps.plan_pages.views.base import PlanPage, get_plan
 from apps.planning.models import Origin, SavedPlan, Status
 from apps.planning.timeline import gantt_data
@@ -35,7 +36,7 @@ def data(request: HttpRequest, pk: int) -> JsonResponse:
         saved = get_plan(pk, for_chart=True)
         if not saved.is_done:
             raise Http404
-        return JsonResponse(runs.add_cover(saved, gantt_data(saved)))
+        return JsonResponse(add_resources(saved, runs.add_cover(saved, gantt_data(saved))))
 
 
 @require_safe

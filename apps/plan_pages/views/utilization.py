@@ -1,6 +1,7 @@
-"""How full each line is in each week, and what one more hour there is worth."""
+"""How full each line, crew and tool is in each week, and what one more hour, crew or tool is worth."""
 
 from collections import defaultdict
+from statistics import fmean
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
@@ -47,8 +48,34 @@ class Utilization(PlanPage):
                 key=lambda line: -line["load"],
             ),
             "any_line_full": any(line["full_weeks"] for line in lines),
+            "resources": _resources(self.plan.summary.get("resources", []), len(weeks)),
             "range_chart": charts.load_range(self.plan.summary),
         }
+
+
+def _resources(resources: list[dict[str, Any]], weeks: int) -> list[dict[str, Any]]:
+    dearest = max((value for row in resources for value in (row["worth"] or [])[:weeks]), default=0.0)
+    rows = []
+    for row in resources:
+        values = (row["worth"] or [])[:weeks]
+        rows.append(
+            {
+                "resource": row["resource"],
+                "loads": [_taken(row["taken"][week], row["hours"][week]) for week in range(weeks)],
+                "load": _taken(sum(row["taken"][:weeks]), sum(row["hours"][:weeks])).text,
+                "worths": [_worth(value, dearest) for value in values],
+                "worth": fmean(values or [0.0]),
+            }
+        )
+    return rows
+
+
+def _taken(taken: float, hours: float) -> Cell:
+    if not hours:
+        return Cell(formats.NOTHING, 0)
+    shown = {"taken": formats.quantity(taken, 1), "hours": formats.quantity(hours, 1)}
+    load = taken / hours
+    return Cell(formats.percent(load), sum(load > step for step in LOAD_STEPS), _("%(taken)s of %(hours)s h") % shown)
 
 
 def _load(row: LineWeek, detail: str) -> Cell:

@@ -14,6 +14,7 @@ from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST, require_safe
 
+from apps.plant.models import Resource
 from apps.plant.tables import current_plant
 from apps.scenarios import services
 from apps.scenarios.change_forms import ChangeForm
@@ -27,7 +28,11 @@ from lotline import scenarios
 from lotline.scenarios import KINDS, BadChange, ScenarioChange
 
 # What a link from a shortage leads on to, by the parameter that it carries.
-SUGGESTED = {"line": scenarios.AddShift.kind, "product": scenarios.AllowProduct.kind}
+SUGGESTED = {
+    "line": scenarios.AddShift.kind,
+    "product": scenarios.AllowProduct.kind,
+    "resource": scenarios.ChangeResource.kind,
+}
 
 
 class ScenarioFormPage(FormPage):
@@ -54,9 +59,10 @@ class ScenarioFormPage(FormPage):
 @require_safe
 def scenario_page(request: HttpRequest, pk: int) -> HttpResponse:
     scenario = get_object_or_404(Scenario.objects.prefetch_related("steps"), pk=pk)
+    useless = () if Resource.objects.exists() else (scenarios.ChangeResource,)
     context = {
         "scenario": scenario,
-        "kinds": [(name, kind.label) for name, kind in KINDS.items()],
+        "kinds": [(name, kind.label) for name, kind in KINDS.items() if kind not in useless],
         "seconds": ComparisonForm.base_fields["seconds"].initial,
         "studies": Study.objects.filter(cases__scenario=scenario).distinct().prefetch_related("cases")[:10],
     }

@@ -127,7 +127,8 @@ def test_every_reason_links_to_pages_that_open(plant, planner_client):
     draft = save()
     short = {"plan": draft, "product": "B", "customer": "K2", "line": "L1"}
     reason = reasons.component("FILM", 5, "m", "2027-01-04", 9).message.to_json()
-    rows = [Shortage(**short, reason=reason, kind=kind) for kind in REASON_KINDS]
+    remedy = reasons.no_resource("crew", "L1", "2027-W01", None).help.to_json()
+    rows = [Shortage(**short, reason=reason, remedy=remedy, kind=kind) for kind in REASON_KINDS]
     assert all(map(remedy_links, rows))
     for address in {link.url for row in rows for link in remedy_links(row)}:
         assert planner_client.get(address).status_code == 200, address

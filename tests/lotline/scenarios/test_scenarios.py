@@ -19,6 +19,7 @@ TWO_LINES = tiny_plant(
     products=[r.Product("A", 260, family="F", safety_stock=0), r.Product("B", 260, safety_stock=0, service_level=0.9)],
     routings=[r.Routing("A", "L1", 10), r.Routing("B", "L1", 10), r.Routing("B", "L2", 10)],
     overtime=[r.Overtime("*", at(5, 8), at(5, 16))],
+    resources=[r.Resource("crew", 3), r.Resource("crew", 1, "Sat", "08:00", "16:00"), r.Resource("tool", 1)],
 )
 OVERLOADED = tiny_plant(forecasts=[r.Forecast(p, "K1", week, 250) for p in "AB" for week in (W1, W2, W3, W4)])
 WEEKDAYS = r.WEEKDAYS[:5]
@@ -44,6 +45,7 @@ CASES = [
     (s.AddOvertime("L1", at(0, 16), at(0, 19)), hours, {"L1": 51, "L2": 48}),
     (s.RemoveOvertime("L1", at(5, 10), at(5, 12)), hours, {"L1": 46, "L2": 48}),
     (s.LineDown("L2", at(0, 0), at(2, 0)), hours, {"L1": 48, "L2": 32}),
+    (s.ChangeResource("crew", -2), lambda plant: [row.count for row in plant.resources], [1, 0, 1]),
     (s.CopyLine("L1", "L3"), lambda plant: plant.sourcing.products_on["L3"], ("A", "B")),
     (s.ChangeRate("L1", 20, "B"), lambda plant: [row.units_per_hour for row in plant.routings], [10, 12, 10]),
     (s.ScaleChangeovers("L1", -50), changeovers, [(30, 5), (60, 10)]),

@@ -164,8 +164,8 @@ def finish(plant: Plant, plan: Plan, budget: Budget, method: str = "search", pre
         )
         plan, evaluation = best_of(plant, evaluated(plant, kept), Candidate(plan, evaluation))
     turns = FINISH_TURNS if method == "search" and 0 < plan.schedule_weeks < plant.calendar.weeks else ()
-    if plant.semi_finished.followed:
-        turns = turns[:1]
+    if plant.semi_finished.followed and turns:
+        turns = (1.0,)
     for turn, share in enumerate(turns):
         part = budget.part(share, sum(turns[turn:]))
         if part.seconds < LEAST_TURN * len(plant.products) and evaluation.valid:

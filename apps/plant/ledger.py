@@ -51,7 +51,7 @@ def count_stock(
         found = count.dated(terms, {dates: quantity}, known)
         change = batches.added(found, batches.negated(known))
         movement = enter(Kind.COUNT, product, quantity, change, moment, reference=reference, user=user, note=note)
-        Stock.objects.filter(product=product).update(counted_at=moment)
+        Stock.objects.filter(product__code=product).update(counted_at=moment)
         return movement
 
 
@@ -74,7 +74,7 @@ def take_in_presumed(product: str, user: Any = None) -> None:
     made = batches.changed(presumed.made_until(moment).get(product, {}))
     if made:
         enter(Kind.PRESUMED, product, batches.total(made), made, moment, user=user)
-        Stock.objects.filter(product=product).update(presumed_until=moment)
+        Stock.objects.filter(product__code=product).update(presumed_until=moment)
 
 
 def count_many(
@@ -317,12 +317,12 @@ def require_positive(quantity: float) -> float:
 def _counted_just_after(movement: Movement) -> bool:
     """Whether the last count followed it in the same second, as everything does on a plant whose clock is stopped."""
     counts = Movement.objects.filter(kind=Kind.COUNT, product=movement.product, at=movement.at, pk__gt=movement.pk)
-    return Stock.objects.filter(product=movement.product, counted_at=movement.at).exists() and counts.exists()
+    return Stock.objects.filter(product__code=movement.product, counted_at=movement.at).exists() and counts.exists()
 
 
 def _was_presumed(movement: Movement) -> bool:
     """Whether it reported output that had been taken into stock as presumed."""
-    taken_in = Stock.objects.filter(product=movement.product, presumed_until__gt=movement.at)
+    taken_in = Stock.objects.filter(product__code=movement.product, presumed_until__gt=movement.at)
     return movement.kind == Kind.OUTPUT and not movement.change and taken_in.exists()
 
 
@@ -331,7 +331,7 @@ def _is_in_stock(kind: str, product: str, at: datetime) -> bool:
     later = Q(counted_at__gt=at)
     if kind == Kind.OUTPUT:
         later |= Q(presumed_until__gt=at)
-    return Stock.objects.filter(later, product=product).exists()
+    return Stock.objects.filter(later, product__code=product).exists()
 
 
 def _remains(row: Any) -> dict[str, Any]:

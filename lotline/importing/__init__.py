@@ -1,5 +1,6 @@
 """Reading foreign files as a plant's tables. Other packages import only what this module names."""
 
+from lotline.importing.confirming import unconfirmed
 from lotline.importing.contents import MIXED, Contents, Progress, open_contents, read_contents
 from lotline.importing.damage import Mark, damage_in
 from lotline.importing.erp_exports import LISTS, Export, read_export
@@ -21,7 +22,6 @@ from lotline.importing.options import (
     subject_key,
 )
 from lotline.importing.reading import read_plant, read_rows, read_table, read_whole
-from lotline.importing.unconfirmed import unconfirmed
 from lotline.importing.updates import MODES, Update, read_update
 from lotline.importing.values.numbers import readings
 

@@ -61,7 +61,7 @@ def tells_holds(layouts: Iterable[Layout], by_place: bool) -> bool:
 
 def _inspection_roles(layout: Layout) -> list[str]:
     """A column that was given as blocked stock is in inspection if its heading says so."""
-    found = [role for role in ("inspection", "inspection_part") if role in layout.places]
+    found: list[str] = [role for role in ("inspection", "inspection_part") if role in layout.places]
     if "held" in layout.places and is_inspection(shown(layout.headings[layout.places["held"]])):
         found.append("held")
     return found

@@ -146,12 +146,13 @@ def _lines(plant: Plant) -> Iterator[Advice]:
 def _resources(plant: Plant) -> Iterator[Advice]:
     supply = plant.resource_supply
     counted = {row.resource for row in plant.resources}
+    named = {row.resource for row in plant.resource_needs} | {row.resource for row in plant.resource_outages}
     yield Advice(
         "uncounted_resource",
         "resources",
         say("Crews and tools with no count"),
         say("Plans take them to be unlimited. Check the spelling against the resources table."),
-        sorted({row.resource for row in (*plant.resource_needs, *plant.resource_outages)} - counted),
+        sorted(named - counted),
     )
     yield Advice(
         "unneeded_resource",

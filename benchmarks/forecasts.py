@@ -26,21 +26,25 @@ from benchmarks.imports import measure
 from lotline.forecasting.statistical import BAND, Facts, forecast
 from lotline.forecasting.timeline import Timeline
 from lotline.model.periods import monday_of, week_label
-from lotline.model.records import History
+from lotline.model.records import Event, History
 from lotline.tables import write_csv
 
 M3_SETS = {"M3 shipments": range(1402, 1876), "M3 industry": range(1876, 2210)}
 WEEKS = 156
 
 
-def scored(pasts: Sequence[np.ndarray], outcomes: np.ndarray, timeline: Timeline) -> np.ndarray:
+def scored(
+    pasts: Sequence[np.ndarray], outcomes: np.ndarray, timeline: Timeline, events: Sequence[Event] = ()
+) -> np.ndarray:
     """Lotline's error, bias and share within the band; and the error of the mean of the last 8. Pasts end together."""
     history = [
         History(str(n), timeline.label(t - len(past)), None, float(units))
         for n, past in enumerate(pasts)
         for t, units in enumerate(past)
     ]
-    made = forecast(history, [timeline.label(t) for t in range(outcomes.shape[1])], Facts()).products
+    made = forecast(
+        history, [timeline.label(t) for t in range(outcomes.shape[1])], Facts(events=tuple(events))
+    ).products
     errors = np.array([made[str(n)].quantities for n in range(len(pasts))]) - outcomes
     sigmas = np.array([made[str(n)].sigmas for n in range(len(pasts))])
     means, last = (np.array([[past[-count:].mean()] for past in pasts]) for count in (0, 8))

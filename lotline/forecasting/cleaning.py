@@ -143,11 +143,12 @@ def above_usual(units: Array) -> Array:
 
 
 def without_bursts(units: Array) -> Array:
-    """Passes over three or more such periods in a row, once they are over. Until then they may be a new level."""
-    high = above_usual(units) > 0
-    if not high.any():
-        return units
-    bursts = ndimage.binary_opening(high, _ALONG_TIME)
-    is_back = np.isfinite(units) & ~high
-    back_since = np.cumsum(is_back[:, ::-1], axis=1)[:, ::-1]
-    return np.where(bursts & (back_since >= 2), np.nan, units)
+    """Passes over three or more such periods in a row, once they are over."""
+    return without_past(units, ndimage.binary_opening(above_usual(units) > 0, _ALONG_TIME))
+
+
+def without_past(units: Array, rises: Mask) -> Array:
+    """Passes over the rises that two other periods have followed. Until then they may be a new level."""
+    is_other = np.isfinite(units) & ~rises
+    others_since = np.cumsum(is_other[:, ::-1], axis=1)[:, ::-1]
+    return np.where(rises & (others_since >= 2), np.nan, units)

@@ -66,14 +66,21 @@ class Days:
         weights = np.array(weekdays, float)[(self._first.weekday() + np.arange(self._edges[-1])) % 7]
         self._before = np.concatenate([[0], weights.cumsum()])
 
-    def phases(self, event: Event, by_week: bool = False) -> Array:
-        """[period, phase]: the share of each period's demand that falls in each phase of the event."""
+    def spans(self, event: Event, by_week: bool = False) -> Places:
+        """[phase, first day and the day after the last], counted from the timeline's first day."""
         start = (event.start - self._first).days - by_week * event.start.weekday()
         end = start + days_long(event)
-        spans = np.array([(start, end), (start - 7, start), (start - RUSH_DAYS, start - 7), (end, end + 7)])
-        firsts = np.clip(spans[:, 0], self._edges[:-1, None], self._edges[1:, None])
-        ends = np.clip(spans[:, 1], self._edges[:-1, None], self._edges[1:, None])
+        return np.array([(start, end), (start - 7, start), (start - RUSH_DAYS, start - 7), (end, end + 7)])
+
+    def shares(self, firsts: Places, ends: Places) -> Array:
+        """[period, span]: the share of each period's demand that falls in each span."""
+        firsts = np.clip(firsts, self._edges[:-1, None], self._edges[1:, None])
+        ends = np.clip(ends, self._edges[:-1, None], self._edges[1:, None])
         return np.asarray((self._before[ends] - self._before[firsts]) / np.diff(self._before[self._edges])[:, None])
+
+    def phases(self, event: Event, by_week: bool = False) -> Array:
+        """[period, phase]"""
+        return self.shares(*self.spans(event, by_week).T)
 
 
 def kind_name(event: Event) -> str:
@@ -105,29 +112,39 @@ def kinds_of(events: Sequence[Event], audience: Audience, days: Days) -> list[Ki
 
 
 def _kind(name: str, events: Sequence[Event], audience: Audience, days: Days) -> Kind:
+    """Time is cut wherever a phase begins or ends, so that a day which two rows cover counts once."""
     rows = np.unique(np.concatenate([audience.rows_of(event) for event in events]))
-    spans = {(event.start, event.end): event for event in events}
-    laid = {span: np.array([days.phases(event), days.phases(event, by_week=True)]) for span, event in spans.items()}
-    periods = np.flatnonzero(np.any([shares.any(axis=(0, 2)) for shares in laid.values()], axis=0))
-    shares = np.zeros((len(rows), 2, len(periods), PHASES))
-    stated, stated_uplift, brief = np.zeros((3, len(rows), len(periods)))
-    # Where rows overlap, a figure for one product goes before one for its family, and that before one for all.
-    for event in sorted(events, key=lambda event: (event.product is None, not _family_of(event))):
+    spans = np.array([[days.spans(event), days.spans(event, by_week=True)] for event in events])
+    cuts = np.unique(spans)
+    covered = np.zeros((2, PHASES, len(rows), len(cuts) - 1))  # by days, and by weeks
+    stated, stated_uplift, brief = np.zeros((3, len(rows), len(cuts) - 1))
+    # A figure for one customer or product goes before one for a family, and that before one for all.
+    widths = [(event.customer is None, event.product is None, not _family_of(event)) for event in events]
+    for number in sorted(range(len(events)), key=widths.__getitem__):
+        event = events[number]
         own = audience.rows_of(event)
         places = np.searchsorted(rows, own)
-        touched = audience.share_of(event.customer, own)[:, None, None, None] * laid[event.start, event.end][:, periods]
-        shares[places] += touched
-        during = touched[:, 0, :, DURING]
+        share = audience.share_of(event.customer, own)[:, None]
+        stretches = np.searchsorted(cuts, spans[number])
+        for by_week, phase in np.ndindex(2, PHASES):
+            covered[by_week, phase][places, slice(*stretches[by_week, phase])] += share
+        during = (places, slice(*stretches[0, DURING]))
         if days_long(event) <= BRIEF_DAYS:
-            brief[places] += during
+            brief[during] += share
         if event.uplift is not None:
-            during = np.minimum(during, 1 - stated[places])
-            stated[places] += during
-            stated_uplift[places] += during * event.uplift
-    shares = np.minimum(shares, 1)
+            left = np.minimum(share, 1 - stated[during])
+            stated[during] += left
+            stated_uplift[during] += left * event.uplift
+    covered = np.minimum(covered, 1)
     # Where one follows on another, their own days are no rush or dip.
-    shares[..., DURING + 1 :] = np.minimum(shares[..., DURING + 1 :], 1 - shares[..., DURING, None])
-    return Kind(name, rows, periods, shares[:, 0], shares[:, 1], stated, stated_uplift, brief)
+    covered[:, DURING + 1 :] = np.minimum(covered[:, DURING + 1 :], 1 - covered[:, DURING, None])
+    shares = days.shares(cuts[:-1], cuts[1:])
+    periods = np.flatnonzero(shares @ covered.any(axis=(0, 1, 2)))
+    shares = shares[periods].T
+    by_day, by_weeks = np.moveaxis(covered @ shares, 1, -1)
+    return Kind(
+        name, rows, periods, by_day, by_weeks, stated @ shares, stated_uplift @ shares, np.minimum(brief, 1) @ shares
+    )
 
 
 def _family_of(event: Event) -> str:

@@ -22,7 +22,8 @@ _INDEPENDENT = 20  # products move together, so any number of them teach only as
 _RIDGE = 15
 _SHORT, _NOISY = 20, 0.1  # periods of history, and a mean error over the level
 _LATEST = 8  # periods
-_MOST_LATEST = 0.6  # their greatest weight in an intermittent rate
+_MOST_LATEST = 0.6  # their weight in an intermittent rate, where changes last
+_DECLINING = 0.8  # and their weight where such products are dying out
 _LEAST_CROWD = 5  # intermittent products, whose total counts half in each one's rate
 _FAR = 4  # mean errors
 
@@ -73,11 +74,12 @@ def _rates(clean: Array, slow: Array, latest: Array) -> Array:
     most = averages.mean(clean) * (clean > 0).sum(axis=1)
     slow = np.minimum(slow, most)
     latest = np.minimum(latest, most)
-    rates = slow + _weight_of_latest(clean, latest) * (latest - slow)
     # A decline shows in all of them together long before it shows in any one. It counts as far as it is beyond chance.
     fall = slow.sum() - latest.sum()
     standard_errors = fall / (np.linalg.norm(latest - slow) + 1e-9)
-    total = slow.sum() - fall * np.clip(standard_errors - 1, 0, 1)
+    decline = float(np.clip(standard_errors - 1, 0, 1))
+    rates = slow + max(_weight_of_latest(clean, latest), _DECLINING * decline) * (latest - slow)
+    total = slow.sum() - decline * fall
     return np.asarray(rates * (total + _LEAST_CROWD) / (rates.sum() + _LEAST_CROWD))
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lotline.forecasting import averages, patterns, uplift
-from lotline.forecasting.cleaning import find_gaps, with_empty_start, without_spikes
+from lotline.forecasting.cleaning import find_gaps, find_surges, with_empty_start, without_past, without_spikes
 from lotline.forecasting.events import Kind
 from lotline.forecasting.levels import TELLING, extend
 from lotline.forecasting.off_seasons import may_be_seasonal, seasonal_forecasts
@@ -89,8 +89,9 @@ def _usual_demand(units: Array, setting: Setting, open_share: Array) -> tuple[Ar
     units = averages.ratio(units, scale)
     factors = np.tile(open_share, (len(units), 1))
     factors *= patterns.month_factors(units / factors[:, :known], timeline, count)
-    factors *= patterns.season_factors(units / factors[:, :known], timeline, count, setting.families)
-    level = extend(units, factors[:, :known], count - known, _DAMPING[weekly])
+    surges = find_surges(units / factors[:, :known], timeline)
+    factors *= patterns.season_factors(units / factors[:, :known], timeline, count, setting.families, surges)
+    level = extend(without_past(units, surges), factors[:, :known], count - known, _DAMPING[weekly])
     past = np.where(np.isfinite(units), factors[:, :known], np.nan)
     plain = (past >= TELLING).sum(axis=1) < (ENOUGH_WEEKS if weekly else ENOUGH_MONTHS)
     if plain.any():

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotline.forecasting import averages
-from lotline.forecasting.cleaning import find_surges, usual_range, without_bursts, without_spikes
+from lotline.forecasting.cleaning import usual_range, without_bursts, without_spikes
 from lotline.forecasting.timeline import THURSDAY, WEEK, Array, Mask, Timeline
 
 LEAST_FACTOR = 0.02
@@ -50,14 +50,14 @@ def month_factors(units: Array, timeline: Timeline, count: int) -> Array:
     return np.maximum(1 + (shared + own) @ parts.T, 0.2)
 
 
-def season_factors(units: Array, timeline: Timeline, count: int, families: Array) -> Array:
+def season_factors(units: Array, timeline: Timeline, count: int, families: Array, surges: Mask) -> Array:
     """A product that is too young takes the season of its family. `families` numbers each product's."""
     known = units.shape[1]
     year = round(timeline.per_year)
     old = np.isfinite(units).sum(axis=1) >= SEASON_YEARS * year
     if not old.any():
         return np.ones((len(units), count))
-    units = np.where(old[:, None] & ~find_surges(units, timeline), without_spikes(units, year), np.nan)
+    units = np.where(old[:, None] & ~surges, without_spikes(units, year), np.nan)
     level = _rough_level(units, timeline.per_year)
     factors = _waves(_swings(units, level), timeline, count, old, families)
     # Near the ends of history, the level is only known once the season is.

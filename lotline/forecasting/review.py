@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotline.forecasting import averages
 from lotline.forecasting.cleaning import above_usual
 from lotline.forecasting.events import BRIEF_DAYS
 from lotline.forecasting.scores import Kept, scores_of
@@ -24,7 +23,7 @@ LATELY_WEEKS = 4
 FAR = 0.3  # of the larger of sales and forecast
 ABOVE_FORECAST = 1.5  # times a week's forecast, from which its orders are at odds with it
 _ONE_SIDED = 0.8  # of the units missed: where less of them err the same way, it is noise
-_MOST_HIGH = 0.2  # of a product's periods: where more stand out, that is how it sells
+_RARE = 8  # periods between spikes: where they come more often, that is how the product sells
 
 
 class Finding(NamedTuple):
@@ -76,7 +75,8 @@ def _spikes(trial: Trial) -> Iterator[Finding]:
     extra = above_usual(units)
     year = round(timeline.per_year)
     slack = round(2 / timeline.weeks)  # periods by which a yearly peak may move
-    is_rare = averages.mean(np.where(np.isfinite(units), extra > 0, np.nan)) <= _MOST_HIGH
+    spikes = (np.diff((extra > 0).astype(int), prepend=0) > 0).sum(axis=1)
+    is_rare = spikes <= np.maximum(np.isfinite(units).sum(axis=1) / _RARE, 2)
     for row in np.flatnonzero(extra.any(axis=1) & is_rare):
         end = int(np.flatnonzero(extra[row])[-1]) + 1
         begin = int(max(np.flatnonzero(extra[row, :end] == 0), default=-1)) + 1

@@ -127,7 +127,7 @@ def _fit(kind: Kind, swings: Array, noise: Array) -> Effect:
     """`swings` are sales over what they would have been without this kind, less 1."""
     weights = np.isfinite(swings) / noise**2
     swings = np.clip(np.nan_to_num(swings), -1, 20)
-    is_learned = bool((weights[..., None] * kind.by_day).any())
+    is_learned = bool((weights * kind.by_day[..., DURING]).any())
     uplift, error = _regression(kind.by_day, swings, weights)
     if not np.array_equal(kind.by_day, kind.by_week):
         weekly_uplift, weekly_error = _regression(kind.by_week, swings, weights)

@@ -21,7 +21,8 @@ _UNLIKE = 0.3  # how far products differ in an effect, as a share of it, at the 
 _INDEPENDENT = 5  # products move together, so any number of them teach only as much as this many
 _NEARBY_WEEKS = 5  # the weight of an ordinary period falls to a third over this distance
 _LEAST_NOISE = 0.02
-_ROUNDS = 3
+_OUTLYING = 1  # standard deviations, beyond which a period counts for less
+_ROUNDS = 4
 _CLEARLY = 0.8  # of the error by days, below which the events are taken to act by whole weeks
 _MOST_PASSED_OVER = 0.6  # of a product's periods
 
@@ -47,7 +48,7 @@ def learn(units: Array, kinds: Sequence[Kind], timeline: Timeline) -> dict[str, 
     # Deep inside a long event, nobody can tell what sales would have been.
     support = np.clip(ordinary @ nearby, 1e-9, 1)
     lifts = np.ones(units.shape)
-    for _ in range(_ROUNDS):
+    for turn in range(_ROUNDS):
         plain = np.nan_to_num(units / lifts)
         weights = ordinary * np.minimum(lifts, 1)
         usual = averages.ratio((plain * weights) @ nearby, weights @ nearby)
@@ -56,7 +57,11 @@ def learn(units: Array, kinds: Sequence[Kind], timeline: Timeline) -> dict[str, 
         for kind in past:
             cells = np.ix_(kind.rows, kind.periods)
             others = lifts[cells] / _learned_lift(kind, effects[kind.name])
-            effects[kind.name] = _fit(kind, swings[cells] / others - 1, noise[cells] / np.minimum(others, 1))
+            own_noise = noise[cells] / np.minimum(others, 1)
+            if turn:  # one huge campaign must not set the uplift of all the others
+                missed = np.abs(swings[cells] - lifts[cells]) / others
+                own_noise = np.sqrt(own_noise * np.fmax(own_noise, missed / _OUTLYING))
+            effects[kind.name] = _fit(kind, swings[cells] / others - 1, own_noise)
             lifts[cells] = others * _learned_lift(kind, effects[kind.name])
     return effects
 

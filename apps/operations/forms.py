@@ -15,6 +15,7 @@ from apps.operations.models import AutomaticPlans, SpecialOrder
 from apps.planning.models import SavedPlan
 from apps.plant import state
 from apps.plant.checks import YEARS, check_year
+from apps.plant.models import ResourceNeed
 from apps.ui import formats, names
 from apps.ui.fields import CodeField
 from apps.ui.numbers import NumberField, WholeNumberField
@@ -147,6 +148,21 @@ class BreakdownForm(BuildsOnDraft):
     start = MomentField(label=_("Stopped at"), initial=_this_minute)
     end = MomentField(label=_("Expected back"), help_text=_("If this changes, enter the same line and start again."))
     reason = _text(_("What is wrong"))
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        needed = ResourceNeed.objects.order_by("resource").values_list("resource", flat=True).distinct()
+        if not needed:
+            return
+        self.fields["line"].required = False
+        self.fields["end"].help_text = _("If this changes, enter the same line, crew or tool and start again.")
+        self.fields["resource"] = forms.ChoiceField(
+            label=_("Or a crew or tool"), required=False, choices=[("", "–"), *((name, name) for name in needed)]
+        )
+        self.fields["missing"] = _quantity(
+            _("How many are missing"), required=False, help_text=_("Of the crew or tool. Leave it empty for all.")
+        )
+        self.order_fields(["line", "resource", "missing"])
 
 
 def _weeks() -> list[tuple[str, str]]:

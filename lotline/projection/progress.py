@@ -16,6 +16,7 @@ from lotline.model.calendar import Calendar
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
 from lotline.model.tolerances import CLOCK_ROUNDING, LOT_NOISE, UNIT_NOISE
+from lotline.projection.standstills import Standstills, Stops
 
 AT_WORK = ("changeover", "running")  # why a new plan finds a line closed that is only finishing what it began
 ByDay = tuple[tuple[date, float], ...]
@@ -69,10 +70,16 @@ def follow(plant: Plant, floor: Iterable[Dispatched], counted: Mapping[str, date
     if not by_line:
         return []
     calendar = calendar_since(plant, min(_earliest(entry) for entries in by_line.values() for entry in entries))
+    standstills = None
+    if plant.resource_needs:
+        by_claim = sorted((entry for entries in by_line.values() for entry in entries), key=_claim)
+        standstills = Standstills(plant, calendar, [_as_rostered(calendar, entry) for entry in by_claim])
     return [
         standing
         for line, entries in by_line.items()
-        for standing in _LineClock(plant, calendar, line, counted or {}).follow(sorted(entries, key=_order))
+        for standing in _LineClock(plant, calendar, line, counted or {}, standstills).follow(
+            sorted(entries, key=_order)
+        )
     ]
 
 
@@ -156,6 +163,21 @@ def _earliest(entry: Dispatched) -> datetime:
     return min(run.changeover_start or run.start, entry.reported_at or run.start)
 
 
+def _claim(entry: Dispatched) -> tuple[bool, float, datetime, str]:
+    """The order in which runs get a crew or tool: the latest plan's first, and of those the one that began first."""
+    released = entry.released.timestamp() if entry.released else math.inf
+    return entry.settled is not None, -released, entry.run.start, entry.run.line
+
+
+def _as_rostered(calendar: Calendar, entry: Dispatched) -> Run:
+    """The run for as long as it has a claim. A later plan or a final report may have cut it short."""
+    run = entry.run
+    hours = calendar.open[run.line]
+    done = hours.position(calendar.hour_of(run.start)) + run.quantity / entry.rate
+    end = min(run.end, calendar.moment_of(hours.end_at(done))) if done < hours.total else run.end
+    return run._replace(end=min(end, entry.reported_at) if entry.finished and entry.reported_at else end)
+
+
 def _order(entry: Dispatched) -> tuple[bool, datetime, bool, datetime]:
     """Runs follow the plan, but one whose report shows that it began sooner has jumped the queue."""
     run = entry.run
@@ -210,7 +232,15 @@ def _joined(parts: list[Standing]) -> Standing:
 class _LineClock:
     """Plays a line's runs forward on its open-hours axis."""
 
-    def __init__(self, plant: Plant, calendar: Calendar, line: str, counted: Mapping[str, datetime]) -> None:
+    def __init__(
+        self,
+        plant: Plant,
+        calendar: Calendar,
+        line: str,
+        counted: Mapping[str, datetime],
+        standstills: Standstills | None,
+    ) -> None:
+        self.standstills = standstills
         self.plant, self.calendar, self.line, self.counted = plant, calendar, line, counted
         self.hours = calendar.open[line]
         self.now = self.position(plant.calendar.start)
@@ -297,13 +327,16 @@ class _LineClock:
 
     def _advance(self, entry: Dispatched, left_by: float) -> Standing:
         run, changeover = entry.run, self._changeover(entry.run)
+        stops = self.standstills.of(self.line, run.product) if self.standstills else Stops()
         begin = since = self._begin(entry, changeover)
+        if not entry.reported_at and run.fixed != "running":
+            begin = since = stops.first_start(begin, changeover)
         if entry.reported_at:
             since = self.position(entry.reported_at)
             begin = begin if begin < since else max(0.0, since - entry.made / entry.rate)
         rest = 0.0 if entry.finished else max(0.0, run.quantity - entry.made)
         begin, since = min(begin, left_by), min(since, left_by)
-        end = min(since + rest / entry.rate, left_by)
+        end = min(stops.after(since, rest / entry.rate), left_by)
         self.free_at, self.product = end, run.product
         start_at = self.calendar.moment_of(self.hours.begin_at(begin))
         end_at = self.calendar.moment_of(self.hours.end_at(end))
@@ -318,10 +351,10 @@ class _LineClock:
             return Standing(entry, "waiting", start_at, end_at, entry.made, 0.0, rest, changeover, to_come)
 
         over = end <= self.now + CLOCK_ROUNDING or not rest or left_by < math.inf
-        unrecorded = min(rest, max(0.0, (end if over else self.now) - since) * entry.rate)
+        unrecorded = min(rest, stops.worked(since, end if over else self.now) * entry.rate)
         left = 0.0 if over else self._whole_lots(run.product, rest - unrecorded)
         count = self.position(self.counted[run.product]) if run.product in self.counted else 0.0
-        in_count = min(unrecorded, max(0.0, count - since) * entry.rate)
+        in_count = min(unrecorded, stops.worked(since, count) * entry.rate)
         # Only whole lots can be planned, so the odd units of the lot in hand count as made.
         unrecorded = round(unrecorded if over else rest - left, 6)
         self.busy = not over

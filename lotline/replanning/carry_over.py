@@ -19,6 +19,7 @@ from lotline.projection.supply import arrivals, is_long_overdue, made_this_week,
 from lotline.replanning.later_lots import SLIPPED, fit_lots, lots_due
 from lotline.replanning.presumed import presume, taken_as_given
 from lotline.solving.schedule.rationing import within_components
+from lotline.solving.schedule.staffing import within_resources
 from lotline.solving.schedule.timing import Wanted, time_runs
 
 
@@ -55,13 +56,20 @@ def carry_over(
     weeks_gone = recorded.weeks_gone(calendar)
     previous = previous.replace(
         safety_stocks={product: stock for product, stock in plan.safety_stocks.items() if product in plant.product},
-        hour_values={
-            line: (*values[max(weeks_gone, 0) :], *[0.0] * calendar.weeks)[: calendar.weeks]
-            for line, values in plan.hour_values.items()
-            if line in plant.line
-        },
+        hour_values=_from_this_week(plan.hour_values, plant.line, weeks_gone, calendar.weeks),
+        resource_values=_from_this_week(plan.resource_values, plant.resource_supply.needs, weeks_gone, calendar.weeks),
     )
     return Carried(taken_as_given(plant, presumed), previous)
+
+
+def _from_this_week(
+    by_week: Mapping[str, tuple[float, ...]], known: Collection[str], weeks_gone: int, weeks: int
+) -> dict[str, tuple[float, ...]]:
+    return {
+        name: (*values[max(weeks_gone, 0) :], *[0.0] * weeks)[:weeks]
+        for name, values in by_week.items()
+        if name in known
+    }
 
 
 def still_to_come(plant: Plant, plan: Plan, recorded: Recorded) -> Ahead:
@@ -87,16 +95,29 @@ def _carry(plant: Plant, plan: Plan, recorded: Recorded, rationed: bool) -> tupl
     previous = plan.without_proof().replace(
         schedule_weeks=weeks, runs=runs, lots=(), purchases=purchases, extra_shifts=plant.calendar.extra_shifts()
     )
-    used = None
-    if rationed and plant.component_supply.scarce:
+    rationed = rationed and bool(plant.component_supply.scarce)
+    if rationed and weeks:
         pins = {pin[:3] for pin in plant.pinned_quantities}
         pinned = tuple(lot for lot in lots if lot[:3] in pins)
-        if weeks:
-            previous = within_components(plant, previous.replace(lots=pinned))
-        used = _components_used(plant, previous.runs)
+        previous = within_components(plant, previous.replace(lots=pinned))
+    if weeks and plant.resource_needs:  # last, since waiting for a crew uses no component sooner
+        previous = _staffed(plant, previous)
+    used = _components_used(plant, previous.runs) if rationed else None
     slipped = _slipped(plant, recorded.standings, previous.runs)
     later_weeks = range(weeks, recorded.weeks_left(plant.calendar))
     return plant, previous.replace(lots=fit_lots(plant, [*slipped, *lots], later_weeks, used)), presumed
+
+
+def _staffed(plant: Plant, plan: Plan) -> Plan:
+    """With runs waiting for their crews and tools. Those that then lie beyond the frozen window are free."""
+    staffed = within_resources(plant.replace(pinned_quantities=()) if plant.pinned_quantities else plant, plan)
+    if staffed is plan:
+        return plan
+    runs = (
+        run._replace(fixed="frozen" if is_frozen(plant, run) else None) if run.fixed in ("frozen", None) else run
+        for run in staffed.runs
+    )
+    return staffed.replace(runs=tuple(runs))
 
 
 def without_overdue_components(plant: Plant) -> Plant:

@@ -12,6 +12,7 @@ from lotline.model.plant import Plant
 from lotline.model.tolerances import SAME_START_HOURS
 from lotline.replanning.carry_over import is_frozen, pin_of, same_pin
 from lotline.replanning.make_room import Refused, Slot, make_room, run_hours
+from lotline.replanning.staffing import staffed
 from lotline.solving.schedule.rationing import within_components
 from lotline.solving.schedule.timing import DoesNotFit, Wanted, time_runs
 
@@ -174,8 +175,14 @@ def rearranged(plant: Plant, plan: Plan, lines: dict[str, list[Slot]], old: Run 
             day=str(plant.product[edited.product].last_day),
         )
         raise Refused(message)
-    new_plant = _with_pin(plant, old, edited)
     new_plan = plan.without_proof().replace(runs=tuple(sorted(runs, key=lambda run: (run.line, run.start))))
+    waiting, losses = staffed(plant, new_plan, lines.keys(), edited)
+    if waiting is not new_plan:
+        notes += losses
+        runs = [_flagged(plant, plan, run) if run.line in lines else run for run in waiting.runs]
+        new_plan = waiting.replace(runs=tuple(runs))
+        edited = edited and next(run for run in runs if run[:3] == edited[:3])
+    new_plant = _with_pin(plant, old, edited)
     new_plan = _with_later_lots_cut(new_plant, new_plan, notes)
     evaluation = _checked(new_plant, new_plan)
     if evaluation.broken_pins and len(evaluation.broken_pins) > len(before := evaluate(plant, plan).broken_pins):

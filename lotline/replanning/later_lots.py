@@ -1,4 +1,4 @@
-"""Fitting weekly lots into the hours and components that their weeks really have. What does not fit moves on."""
+"""Fitting weekly lots into the hours, crews, tools and components that their weeks have. What does not fit moves on."""
 
 import math
 from collections import defaultdict
@@ -10,6 +10,7 @@ from lotline.model.calendar import Calendar
 from lotline.model.components import Grid
 from lotline.model.plan import Lot, Plan
 from lotline.model.plant import Plant
+from lotline.model.resources import ResourceSupply
 from lotline.model.tolerances import HOUR_NOISE, LIMIT_OVERRUN, LOT_MISFIT, LOT_NOISE, UNIT_NOISE, WEEK_OVERRUN
 from lotline.projection.progress import Standing, calendar_since
 from lotline.projection.supply import Recorded, made_this_week
@@ -33,15 +34,16 @@ def lots_due(plant: Plant, plan: Plan, recorded: Recorded) -> list[Lot]:
     this_week = past.week_of(calendar.week_labels[0])
     free_from = _free_from(plant, plan, recorded)
     weeks = _Weeks(plant, past, begun)
+    staff = _staff_hours(ResourceSupply(plant, past, plant.sourcing)) if this_week else {}
     for week in range(this_week):
         begins, ends = past.day_hours[7 * week], past.day_hours[7 * week + 7]
         hours = {
             line: max(0.0, past.open[line].between(max(begins, past.hour_of(moment)), ends))
             for line, moment in free_from.items()
         }
-        weeks.fill(week, hours)
+        weeks.fill(week, hours, _in_week(staff, week))
     # All that is due, whether it fits or not: what a count holds must not depend on the hours that follow it.
-    current = weeks.fill(this_week, dict.fromkeys(plant.line, ANY_HOURS))
+    current = weeks.fill(this_week, dict.fromkeys(plant.line, ANY_HOURS), {})
     counted = _counted_shares(plant, past, plan, current, free_from, recorded)
     barred = [lot._replace(week=calendar.week_labels[0]) for lot in weeks.waiting()]
     later = [lot for lot in lots if calendar.week_of(lot.week) > 0]
@@ -55,12 +57,22 @@ def fit_lots(plant: Plant, lots: Sequence[Lot], weeks: range, used: Grid | None)
     """
     calendar = plant.calendar
     filling = _Weeks(plant, calendar, lots, used)
+    staff = _staff_hours(plant.resource_supply)
     fitted = []
     for week in weeks:
         hours = {line: float(capacity[week]) for line, capacity in calendar.capacity.items()}
-        fitted += filling.fill(week, hours, is_last=week == weeks[-1])
+        fitted += filling.fill(week, hours, _in_week(staff, week), is_last=week == weeks[-1])
     places = {lot[:3]: place for place, lot in enumerate(lots)}
     return tuple(sorted(fitted, key=lambda lot: places.get(lot[:3], len(lots))))
+
+
+def _staff_hours(supply: ResourceSupply) -> dict[str, Grid]:
+    """By resource and week."""
+    return {resource: supply.weekly_hours(resource) for resource in supply.needs}
+
+
+def _in_week(staff: Mapping[str, Grid], week: int) -> dict[str, float]:
+    return {resource: float(hours[week]) for resource, hours in staff.items()}
 
 
 def _free_from(plant: Plant, plan: Plan, recorded: Recorded) -> dict[str, datetime]:
@@ -159,8 +171,11 @@ class _Weeks:
         for work in self._work:
             self._by_source[work.source].append(work)
 
-    def fill(self, week: int, hours: dict[str, float], is_last: bool = False) -> list[Lot]:
-        """The week's lots: the pinned ones, and then the oldest work. Uses up `hours`, which are by line."""
+    def fill(self, week: int, hours: dict[str, float], staff: dict[str, float], is_last: bool = False) -> list[Lot]:
+        """The week's lots: the pinned ones, and then the oldest work.
+
+        Uses up `hours`, which are by line, and the hours in `staff`, which are by resource.
+        """
         label = self._calendar.week_labels[week]
         closed = self._banned(week) | {key[:2] for key in self._pins if key[2] == label}
         due = [work for work in self._work if work.size and work.week <= week]
@@ -168,11 +183,16 @@ class _Weeks:
         placed: dict[Source, int] = defaultdict(int)
         for work in [*pinned, *(work for work in due if work.source not in closed)]:
             begun = placed[work.source]
-            room = self._room(work.source, week, hours[work.source[1]], begun)
+            needs = self._needs(work.source, staff)
+            staffed = [(staff[resource] + WEEK_OVERRUN) / amount - WEEK_OVERRUN for resource, amount in needs.items()]
+            room = self._room(work.source, week, min([hours[work.source[1]], *staffed]), begun)
             size = self._size(work, room, begun, is_last or work.source in closed)
             if size:
                 self._take(work, size)
-                self._use(work.source, size, hours, begun)
+                taken = self._use(work.source, size, begun)
+                hours[work.source[1]] -= taken
+                for resource, amount in needs.items():
+                    staff[resource] -= amount * taken
                 placed[work.source] += size
         return [Lot(*source, label, self._units(source, size)) for source, size in placed.items() if size]
 
@@ -183,6 +203,10 @@ class _Weeks:
     def _as_work(self, lot: Lot) -> _Work:
         week = -1 if lot.week == SLIPPED else self._calendar.week_of(lot.week)
         return _Work(lot[:2], week, self._covering(lot.product, lot.quantity), bool(self._pins.get(lot[:3])))
+
+    def _needs(self, source: Source, staff: Mapping[str, float]) -> dict[str, float]:
+        product, line = source
+        return self._plant.resource_supply.needs_of(line, product) if staff else {}
 
     def _banned(self, week: int) -> set[Source]:
         calendar = self._calendar
@@ -232,14 +256,15 @@ class _Weeks:
             other.size -= taken
             size -= taken
 
-    def _use(self, source: Source, size: int, hours: dict[str, float], begun: int) -> None:
+    def _use(self, source: Source, size: int, begun: int) -> float:
+        """Takes the components, and returns the hours."""
         product, line = source
         route = self._plant.sourcing.routes[product][line]
         units = self._units(source, size)
-        hours[line] -= units / route.rate + (0.0 if begun else route.setup_hours)
         if self._used is not None:
             for row, each in self._plant.component_supply.recipes.get(product, {}).items():
                 self._used[row] += each * units
+        return units / route.rate + (0.0 if begun else route.setup_hours)
 
     def _covering(self, product: str, quantity: float) -> int:
         return max(0, math.ceil(quantity / self._plant.sourcing.terms[product].lot_multiple - LOT_MISFIT))

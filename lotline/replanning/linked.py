@@ -27,7 +27,7 @@ def around(plant: Plant, previous: Plan, product: str) -> Plant:
     """The lines that the product is linked to, and their products, with the plan's safety stocks as given ones."""
     lines = {
         line
-        for group in plant.component_supply.line_groups()
+        for group in plant.resource_supply.joined(plant.component_supply.line_groups())
         if plant.sourcing.routes[product].keys() & group
         for line in group
     }
@@ -46,7 +46,9 @@ def on_lines(plant: Plant, plan: Plan, product: str, lines: set[str]) -> tuple[P
     """
     routes, products = plant.sourcing.routes, {code for line in lines for code in plant.sourcing.products_on[line]}
     products |= {code for line in lines if (code := plant.line[line].current_product)}
-    if plant.settings.storage_limit or products & plant.component_supply.scarce.keys():
+    supply = plant.resource_supply
+    shares = any(lines & supply.needs[resource].keys() for resource in supply.scarce)
+    if plant.settings.storage_limit or shares or products & plant.component_supply.scarce.keys():
         part = around(plant, plan, product)
         return part, within(plan, part, True), set(part.line)
     # The other lines stay, empty, since a premium is counted from a product's cheapest source.

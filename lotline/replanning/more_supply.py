@@ -174,9 +174,21 @@ def _lots(
     lacking = quantity / route.rate - free
     chosen = covering([row for row in stretches if opens <= row.begin and row.end <= closes], lacking, closes)
     missing = max(0.0, lacking - sum(row.hours for row in chosen))
+    staffed = _staffed_hours(plant, plan, route, week, chosen) - (0 if is_made else route.setup_hours)
+    missing = max(missing, quantity / route.rate - staffed)
     fits = quantity - _whole_lots(plant, need.product, missing * route.rate)
     if fits > 0 and (lacking > 0 and chosen if stretches else True):
         yield SupplyChange(line, fits, chosen, week=week)
+
+
+def _staffed_hours(plant: Plant, plan: Plan, route: Route, week: int, stretches: Sequence[Stretch]) -> float:
+    """For how much longer the week has the crews and tools that the route needs, were those stretches opened."""
+    needs = plant.resource_supply.needs_of(route.line, route.product)
+    if not needs:
+        return math.inf
+    supply = extra_hours.opened(plant, plan, route.line, stretches, "")[0].resource_supply
+    used = supply.weekly_use(plan.lots)
+    return min((supply.weekly_hours(name)[week] - used[name][week]) / amount for name, amount in needs.items())
 
 
 def _purchases(plant: Plant, need: Need) -> Iterator[SupplyChange]:

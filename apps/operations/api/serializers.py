@@ -102,7 +102,15 @@ class FloorRunSerializer(serializers.ModelSerializer[FloorRun]):
 
 
 class BreakdownSerializer(Serializer):
-    line = _code()
+    line = _code(required=False, help_text="The line that has stopped. Give this or `resource`.")
+    resource = _code(required=False, help_text="The crew that is short of people, or the tool that is out of use.")
+    missing = serializers.FloatField(
+        required=False,
+        allow_null=True,
+        min_value=0,
+        max_value=MAX_NUMBER,
+        help_text="How many of the resource. All, if left out.",
+    )
     start = MomentField(required=False, help_text="Now, if left out.")
     end = MomentField()
     reason = _text()

@@ -74,10 +74,10 @@ def floor_reports(request: Request) -> Response:
 @extend_schema(request=shapes.BreakdownSerializer, responses={202: shapes.RepairSerializer}, tags=["floor"])
 @api_view(["POST"])
 def breakdown(request: Request) -> Response:
-    """Close a line for a time, and queue a repaired draft."""
+    """Close a line or take out a crew or tool for a time, and queue a repaired draft."""
     data = _valid(shapes.BreakdownSerializer, request)
     start = on_plant_clock(data["start"]) if "start" in data else now().replace(second=0)
-    repair = breakdowns.report(data["line"], start, on_plant_clock(data["end"]), data.get("reason", ""), request.user)
+    repair = breakdowns.report_either(**{**data, "start": start, "end": on_plant_clock(data["end"])}, user=request.user)
     return Response({"plan": repair and repair.pk}, status.HTTP_202_ACCEPTED)
 
 

@@ -19,7 +19,7 @@ from apps.operations.replanning.services import automatic, breakdowns, pins
 from apps.operations.views.base import PrefilledPage, attempt
 from apps.planning.models import Origin, SavedPlan
 from apps.plant import state
-from apps.plant.models import Downtime
+from apps.plant.models import Downtime, ResourceOutage
 from apps.ui.forms import FormPage
 from lotline.model.periods import week_label
 
@@ -91,12 +91,23 @@ class Breakdown(PrefilledPage):
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         now = state.now()
         down = Downtime.objects.filter(start__lte=now, end__gt=now).order_by("line")
-        return super().get_context_data(**context) | {"down": down}
+        outages = ResourceOutage.objects.filter(end__gt=now).order_by("start", "resource")
+        context = super().get_context_data(**context) | {"down": down, "outages": outages}
+        if "resource" in context["form"].fields:
+            context["subtitle"] = _(
+                "For a line that has stopped, a shift that is short of people, or a tool that is out of use. "
+                "You get a repaired draft to compare and publish."
+            )
+            self.submit_label = _("Enter it and repair the plan")
+        return context
 
     def save(self, form: Any) -> HttpResponse:
-        if repair := breakdowns.report(**form.cleaned_data, user=self.request.user):
+        if repair := breakdowns.report_either(**form.cleaned_data, user=self.request.user):
             return redirect(repair)
-        messages.info(self.request, gettext("The line is closed for that time. No plan is in force to repair."))
+        if form.cleaned_data["line"]:
+            messages.info(self.request, gettext("The line is closed for that time. No plan is in force to repair."))
+        else:
+            messages.info(self.request, gettext("The outage is entered. No plan is in force to repair."))
         return redirect("operations:breakdown")
 
 

@@ -36,7 +36,7 @@ def runs_to_record(request: HttpRequest) -> HttpResponse:
     soon = Q(start__lt=plant.calendar.start + timedelta(days=4)) | Q(reported_at__isnull=False)
     rows: list[dict[str, Any]] = []
     has_next = set()
-    for standing in floor.standings(plant, floor.relevant_runs(plant).filter(soon)):
+    for standing in floor.standings(plant, floor.relevant_runs(plant).filter(soon), line):
         run = standing.dispatched.run
         if standing.dispatched.finished or run.line in has_next:
             continue

@@ -54,7 +54,7 @@ def sheets(first: date, days: int, line: str | None = None) -> list[Sheet]:
     # A day's margin holds the changeover of a run that begins later.
     runs = runs.filter(Q(start__lt=until + timedelta(days=1)) | Q(reported_at__isnull=False))
     by_line: dict[str, list[Standing]] = defaultdict(list)
-    for standing in floor.standings(plant, runs):
+    for standing in floor.standings(plant, runs, line):
         by_line[standing.dispatched.run.line] += standing.parts or [standing]
     for standings in by_line.values():
         standings.sort(key=lambda standing: standing.start)
@@ -62,7 +62,7 @@ def sheets(first: date, days: int, line: str | None = None) -> list[Sheet]:
     calendar = calendar_since(plant, min(since, earliest))
     pins = {pin[:3] for pin in read_table("pinned_runs")}
     found = []
-    for row in plant.lines:
+    for row in (row for row in plant.lines if line in (None, row.line)):
         shifts = [
             Shift(
                 start,

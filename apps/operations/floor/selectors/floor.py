@@ -1,6 +1,7 @@
 """How the floor stands: the dispatched runs, with what has been recorded for them."""
 
 from datetime import UTC, datetime, time, timedelta
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.db.models import Exists, Max, OuterRef, Q, QuerySet
@@ -9,7 +10,7 @@ from apps.operations.models import ConfirmedPurchase, FloorRun
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import components, ledger, state
-from apps.plant.models import Component, Recipe, Stock
+from apps.plant.models import Component, Recipe, ResourceNeed, Stock
 from apps.plant.tables import read_table
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
@@ -28,6 +29,7 @@ FLOOR_TABLES = (
     "routings",
     "changeovers",
 )
+RESOURCE_TABLES = ("resource_needs", "resources", "resource_outages")
 STAMP = "floor"  # touched whenever a dispatched run or its records change
 UNCOUNTED_COMPONENTS = timedelta(
     weeks=8
@@ -43,13 +45,22 @@ def now() -> datetime:
 
 
 def floor_plant(line: str | None = None) -> Plant:
-    """Only the tables that time runs, for one line or all: demand is far larger and not needed."""
+    """Only the tables that time runs: demand is far larger and not needed.
+
+    Given a `line`, it has only that one, unless lines need crews or tools and so may hold each other up.
+    """
+    resources = resource_tables()
     filters: dict[str, dict[str, object]] = {}
-    if line is not None:
+    if line is not None and not resources:
         filters = {name: {"line__in": (line, ANY)} for name in FLOOR_TABLES[2:]}
         filters["lines"] = {"code": line}
     tables = {name: read_table(name, **filters.get(name, {})) for name in FLOOR_TABLES}
-    return Plant(state.plant_settings(), **tables).with_clock_stopped()
+    return Plant(state.plant_settings(), **tables, **resources).with_clock_stopped()
+
+
+def resource_tables() -> dict[str, Any]:
+    """By name. None of them, where no line needs a crew or tool."""
+    return {name: read_table(name) for name in RESOURCE_TABLES} if ResourceNeed.objects.exists() else {}
 
 
 def as_dispatched(row: FloorRun) -> Dispatched:
@@ -77,11 +88,12 @@ def _uncounted(monday: datetime) -> Q:
     return Q(finished=False) & (~Q(Exists(later_count)) | Q(Exists(unspent), end__gte=monday - UNCOUNTED_COMPONENTS))
 
 
-def standings(plant: Plant, runs: QuerySet[FloorRun] | None = None) -> list[Standing]:
+def standings(plant: Plant, runs: QuerySet[FloorRun] | None = None, line: str | None = None) -> list[Standing]:
     rows = relevant_runs(plant) if runs is None else runs
     if len(plant.lines) == 1:
         rows = rows.filter(line=plant.lines[0].line)
-    return follow(plant, map(as_dispatched, rows), ledger.last_counts())
+    followed = follow(plant, map(as_dispatched, rows), ledger.last_counts())
+    return [standing for standing in followed if line in (None, standing.dispatched.run.line)]
 
 
 def inputs_taken_at(saved: SavedPlan) -> datetime:

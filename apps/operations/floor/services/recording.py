@@ -44,7 +44,7 @@ def record_output(
         at = at and _in_the_past(at)
         row = _numbered(run, line, product) if run is not None else None
         plant = floor.floor_plant(row.line if row else line)
-        standings = floor.standings(plant)
+        standings = floor.standings(plant, line=row.line if row else line)
         row = row or _nearest(standings, line, product, at) or _unplanned(line, product, quantity, at)
         finished = finished or tidy(row.made + quantity) >= row.quantity
         standing = next((s for s in standings if s.dispatched.number == row.pk), None)

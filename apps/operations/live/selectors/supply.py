@@ -27,7 +27,8 @@ from lotline.replanning.carry_over import still_to_come
 T = TypeVar("T")
 DECISION_TABLES = ("pinned_runs", "pinned_quantities", "bans")
 COMPONENT_TABLES = ("components", "recipes", "component_receipts")
-TABLES = (*floor.FLOOR_TABLES, *DECISION_TABLES, *COMPONENT_TABLES)  # all that the lines' output depends on
+# All that the lines' output depends on.
+TABLES = (*floor.FLOOR_TABLES, *floor.RESOURCE_TABLES, *DECISION_TABLES, *COMPONENT_TABLES)
 STEP_MINUTES = 10  # what is to come by each day's end does not move with the clock, but for unscheduled weeks
 _kept: dict[str, tuple[Any, Any]] = {}
 
@@ -125,6 +126,7 @@ def _carried_output(
         components=_rows("components", "component", needed, stamps),
         component_receipts=_rows("component_receipts", "component", needed, stamps),
         **{name: _rows(name, "line", codes, stamps) for name in DECISION_TABLES},
+        **remembered("resources", [stamps.get(name) for name in floor.RESOURCE_TABLES], floor.resource_tables),
     )
     rows = floor.relevant_runs(part).filter(line__in=lines)
     standings = follow(part, map(floor.as_dispatched, rows), counted)
@@ -133,17 +135,23 @@ def _carried_output(
 
 
 def _linked_lines(in_force: _InForce, stamps: Mapping[str, str]) -> dict[str, frozenset[str]]:
-    """For a line that uses components: all lines that share one with it, directly or through other lines."""
+    """For a line that uses components, crews or tools: all lines that share one with it, directly or through others."""
 
     def link() -> dict[str, frozenset[str]]:
         linked: dict[str, frozenset[str]] = {}
-        for recipes in _by("component", read_table("recipes")).values():
-            users = {line for row in recipes for line in in_force.lines.get(row.product, ())}
+        sharing = [
+            {line for row in recipes for line in in_force.lines.get(row.product, ())}
+            for recipes in _by("component", read_table("recipes")).values()
+        ]
+        if floor.resource_tables():
+            sharing += map(set, floor.floor_plant().resource_supply.needs.values())
+        for users in sharing:
             group = frozenset(users.union(*(linked.get(line, ()) for line in users)))
             linked.update(dict.fromkeys(group, group))
         return linked
 
-    return remembered("linked lines", (stamps.get("recipes"), in_force.lines), link)
+    tables = [stamps.get(name) for name in ("recipes", "resource_needs", "routings", "products")]
+    return remembered("linked lines", (tables, in_force.lines), link)
 
 
 def _with_sources(plant: Plant, stamps: Mapping[str, str]) -> Plant:

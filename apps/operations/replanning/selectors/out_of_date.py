@@ -12,7 +12,7 @@ from apps.planning.models import Origin, SavedPlan
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
 from apps.plant.tables import read_table
 from apps.ui import formats
-from lotline.model.plan import Run
+from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
 from lotline.model.tolerances import SAME_START_HOURS
 
@@ -67,6 +67,18 @@ def _misfits(draft: SavedPlan) -> Iterator[str]:
         if then.calendar.hour_of(run.end) > now and (message := _misfit(run, now, then, today)):
             start = formats.moment(run.start.astimezone(then.calendar.zone))
             yield message % {"line": run.line, "product": run.product, "start": start}
+    yield from _unstaffed(plan, now, today)
+
+
+def _unstaffed(plan: Plan, now: float, today: Plant) -> Iterator[str]:
+    calendar = today.calendar
+    for holding in today.resource_supply.holdings(plan.runs, plan.schedule_weeks):
+        if holding.overdrawn and holding.end > now:
+            start = formats.moment(calendar.moment_of(holding.begin).astimezone(calendar.zone))
+            message = _(
+                "There is no longer enough %(resource)s for this draft's runs on %(lines)s from %(start)s. Plan again."
+            )
+            yield message % {"resource": holding.resource, "lines": ", ".join(sorted(holding.lines)), "start": start}
 
 
 def _misfit(run: Run, now: float, then: Plant, today: Plant) -> str | None:

@@ -161,7 +161,8 @@ def _is_as_good(found: Remedy, offered: Remedy) -> bool:
 def _version(saved: SavedPlan, now: datetime) -> str:
     """Sales all day long would otherwise keep a worker busy. One that changes the shortage changes its shape."""
     stamps = state.stamps()
-    tables = [stamps.get(name) for name in (*floor.FLOOR_TABLES, floor.STAMP, "settings", "pinned_runs", "bans")]
+    names = (*floor.FLOOR_TABLES, *floor.RESOURCE_TABLES, floor.STAMP, "settings", "pinned_runs", "bans")
+    tables = [stamps.get(name) for name in names]
     return _digest([saved.revision, now.date(), (60 * now.hour + now.minute) // FRESH_MINUTES, tables])
 
 

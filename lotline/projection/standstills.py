@@ -1,0 +1,93 @@
+"""When lines have had to stand for want of a crew or tool, so that the clock presumes no output then."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from lotline.model.calendar import Calendar
+from lotline.model.plan import Run
+from lotline.model.plant import Plant
+from lotline.model.resources import Grid, ResourceSupply
+from lotline.model.tolerances import CLOCK_ROUNDING, UNIT_NOISE
+
+
+class Stops:
+    """The spans in which a product could not run, in order, on its line's open-hours axis."""
+
+    def __init__(self, spans: Iterable[tuple[float, float]] = ()) -> None:
+        self._spans: list[tuple[float, float]] = []
+        for begin, end in sorted(spans):
+            if self._spans and begin <= self._spans[-1][1] + CLOCK_ROUNDING:
+                earlier = self._spans.pop()
+                self._spans.append((earlier[0], max(earlier[1], end)))
+            else:
+                self._spans.append((begin, end))
+
+    def worked(self, since: float, until: float) -> float:
+        """The hours between two positions in which it could."""
+        stood = sum(max(0.0, min(end, until) - max(begin, since)) for begin, end in self._spans)
+        return max(0.0, until - since - stood)
+
+    def after(self, since: float, hours: float) -> float:
+        """The position at which so many hours of work are done."""
+        done = since + hours
+        for begin, end in self._spans:
+            if since < end and max(begin, since) < done - CLOCK_ROUNDING:
+                done += end - max(begin, since)
+        return done
+
+    def first_start(self, begin: float, changeover: float) -> float:
+        """When a run that is due at `begin` can start, with its changeover unbroken before it."""
+        for shut, reopen in self._spans:
+            if shut <= begin + CLOCK_ROUNDING and begin - changeover < reopen - CLOCK_ROUNDING:
+                begin = reopen + changeover
+        return begin
+
+
+class Standstills:
+    """Up to the plant's start. Runs have their crews and tools at their planned times, as far as there are any.
+
+    At other times a line gets only what no other line holds in that slot.
+    """
+
+    def __init__(self, plant: Plant, calendar: Calendar, runs: Sequence[Run]) -> None:
+        """`calendar` reaches back to the first of the `runs`. Where they clash, the earlier in the list is served."""
+        self._calendar = calendar
+        self._supply = ResourceSupply(plant, calendar, plant.sourcing)
+        self._now = calendar.hour_of(plant.calendar.start)
+        begun = [run for run in runs if calendar.hour_of(run.changeover_start or run.start) < self._now]
+        self._allowed = {resource: self._share_out(resource, begun) for resource in self._supply.scarce}
+
+    def of(self, line: str, product: str) -> Stops:
+        spans: list[tuple[float, float]] = []
+        for resource, amount in self._supply.needs_of(line, product).items():
+            if resource in self._allowed:
+                edges, allowed = self._allowed[resource]
+                positions = self._calendar.open[line].positions(edges)
+                lacking = (allowed[line] < amount - UNIT_NOISE) & (np.diff(positions) > CLOCK_ROUNDING)
+                spans += zip(positions[:-1][lacking].tolist(), positions[1:][lacking].tolist(), strict=True)
+        return Stops(spans)
+
+    def _share_out(self, resource: str, runs: Sequence[Run]) -> tuple[Grid, dict[str, Grid]]:
+        """Edges in hours, and how much each line could use between each two."""
+        calendar = self._calendar
+        needs = self._supply.needs[resource]
+        slots = self._supply.slots(resource)
+        runs = [run for run in runs if needs.get(run.line, {}).get(run.product)]
+        spans = [(calendar.hour_of(run.changeover_start or run.start), calendar.hour_of(run.end)) for run in runs]
+        edges = np.unique(np.clip([*slots.edges, *np.ravel(spans)], slots.edges[0], self._now))
+        slot = np.searchsorted(slots.edges, edges[:-1], side="right") - 1
+        left = slots.counts[slot]
+        held = {line: np.zeros(len(slot)) for line in needs}
+        is_open = {line: np.diff(calendar.open[line].positions(edges)) > CLOCK_ROUNDING for line in needs}
+        for run, (begin, end) in zip(runs, spans, strict=True):
+            works = is_open[run.line] & (begin <= edges[:-1]) & (edges[:-1] < end)
+            more = np.maximum(needs[run.line][run.product] - held[run.line], 0) * works
+            more *= more <= left + UNIT_NOISE
+            held[run.line] += more
+            left -= more
+        for_the_slot = {line: np.zeros(len(slots.counts)) for line in needs}
+        for line, most in for_the_slot.items():
+            np.maximum.at(most, slot, held[line])
+        spare = slots.counts - sum(for_the_slot.values())
+        return edges, {line: np.maximum(held[line], (spare + for_the_slot[line])[slot]) for line in needs}

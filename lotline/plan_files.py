@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from lotline.evaluate import Evaluation
+from lotline.evaluate.semi_finished import tanks_filled
 from lotline.expected_availability import Gap, gap_to_target
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.roster import Duty, duties
@@ -30,6 +31,8 @@ _NUMBER_FORMATS = {
     "service_level": "0.0%",
 }
 
+TANK_USE = ("tanks", "date", "filled", "count")
+
 
 def write_plan(
     plant: Plant, plan: Plan, folder: Path | str, evaluation: Evaluation | None = None, began: float | None = None
@@ -47,7 +50,8 @@ def write_appraised(appraisal: Appraisal, gap: Gap | None, folder: Path, began: 
         path.open("ab").close()
     # The summary comes last, so a folder that has one is whole and of one plan.
     (folder / "summary.json").unlink(missing_ok=True)
-    _remove_earlier_roster(folder / "roster.csv")
+    _remove_earlier(folder / "roster.csv", Duty._fields)
+    _remove_earlier(folder / "tank_use.csv", TANK_USE)
     for name, (columns, rows) in tables.items():
         _write_csv(folder / f"{name}.csv", columns, rows)
     (folder / "plan.xlsx").write_bytes(_workbook(tables, figures))
@@ -100,6 +104,8 @@ def plan_tables(appraisal: Appraisal) -> Tables:
     }
     if plant.resource_supply.needs:
         tables["roster"] = (Duty._fields, list(duties(plant, plan)))
+    if plant.semi_finished.tanks_of:
+        tables["tank_use"] = (TANK_USE, list(_tank_use(plant, evaluation)))
     return tables
 
 
@@ -173,9 +179,17 @@ def _schedule(plant: Plant, plan: Plan) -> Iterator[Row]:
         yield (run.line, "run", run.product, *span, run.quantity)
 
 
-def _remove_earlier_roster(path: Path) -> None:
-    """A plan without resources writes none over it. Somebody's own file of that name stays."""
-    if path.is_file() and path.read_bytes().startswith(",".join(Duty._fields).encode()):
+def _tank_use(plant: Plant, evaluation: Evaluation) -> Iterator[Row]:
+    """At the end of each scheduled day."""
+    calendar = plant.calendar
+    for tanks, filled in tanks_filled(plant, evaluation.flows).items():
+        for day in range(calendar.start_day, len(filled)):
+            yield tanks, calendar.date_of(day), int(filled[day]), plant.semi_finished.tanks[tanks].count
+
+
+def _remove_earlier(path: Path, columns: tuple[str, ...]) -> None:
+    """A plan that has no such table writes none over it. Somebody's own file of that name stays."""
+    if path.is_file() and path.read_bytes().startswith(",".join(columns).encode()):
         path.unlink()
 
 

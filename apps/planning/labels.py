@@ -21,6 +21,8 @@ REASON_KINDS = {
     "sequence": _("Made later in the week"),
     "line_closed": _("Line is closed"),
     "line_down": _("Line is down"),
+    "bulk": _("Bulk is missing"),
+    "tanks": _("Tanks are full"),
     "resource": _("A crew or tool is missing"),
     "lead_time": _("Subcontractor's lead time"),
     "supplier_limit": _("Subcontractor's limit"),

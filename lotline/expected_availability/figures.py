@@ -46,6 +46,8 @@ def expect(projection: Projection, safety_stocks: Mapping[str, SafetyStock]) -> 
     simulation = Simulation(projection, np.array(safety, dtype=float), errors)
     played, course = simulation.play(), simulation.course
     wanted = (course.demand.orders + course.demand.forecasts)[..., : course.days].sum(axis=2) > 0
+    finished = np.array([product not in plant.semi_finished for product in plant.product], dtype=bool)
+    wanted &= finished
     by_rank = (1 - (played.short_by_priority * wanted).sum(axis=1) / wanted.sum(axis=1).clip(1)).round(6).tolist()
     soon = [day for day in played.counted if day < SOON]
     runs_out = (played.net[soon] <= -ONE_UNIT).any(axis=0).mean(axis=0)
@@ -55,7 +57,7 @@ def expect(projection: Projection, safety_stocks: Mapping[str, SafetyStock]) -> 
     prospects = map(Prospect, (1 - played.short).round(6).tolist(), runs_out.tolist(), low, high)
     return Expectation(
         course.days,
-        availability=round(float(1 - played.short.mean()), 6) if plant.products else 1.0,
+        availability=round(float(1 - played.short[finished].mean()), 6) if finished.any() else 1.0,
         by_priority={priority: by_rank[rank] for priority, rank in course.demand.ranks.items()},
         products=dict(zip(plant.product, prospects, strict=True)),
         target=plant.settings.service_level,

@@ -50,12 +50,20 @@ class _Step(NamedTuple):
     left: Grid  # for each of them: the share of its shortage that stays
 
 
+def _counted(simulation: Simulation) -> np.ndarray:
+    """By product: whether availability counts it. It leaves the semi-finished ones out."""
+    plant = simulation.course.plant
+    return np.array([product not in plant.semi_finished for product in plant.product], dtype=bool)
+
+
 def gap_to_target(expectation: Expectation, with_remedies: bool = True) -> Gap | None:
     """None where the target is met. Finding the remedies takes about three times as long as the expectation did."""
     if expectation.availability >= expectation.target:
         return None
     simulation, short = expectation.simulation, expectation.played.short
-    lost, products = short / len(short), list(expectation.products)
+    products = list(expectation.products)
+    counted = _counted(simulation)
+    lost = np.where(counted, short, 0.0) / max(1, counted.sum())
     by_line = np.bincount(simulation.lines.home, lost, minlength=len(simulation.lines.codes) + 1).astype(float)
     spare = has_spare_hours(simulation.course, simulation.lines, simulation.safety)
     waiting = left_waiting(simulation.course, simulation.lines, spare)
@@ -80,6 +88,7 @@ class _Search:
         self._spare = spare
         self._waiting = waiting
         self._simulation, self._lines, self._short = simulation, simulation.lines, short
+        self._counted = _counted(simulation)
         course = simulation.course
         self._products, self._weeks = list(course.plant.product), course.days / 7
         self._sigma = np.array([row.sigma for row in simulation.errors.values()])
@@ -89,29 +98,31 @@ class _Search:
 
     def cheapest(self, target: float) -> tuple[list[Remedy], float]:
         free = list(self._better_selling())
-        steps = sorted(self._steps(), key=lambda step: step[:4]) if 1 - self._short.mean() < target else []
+        steps = (
+            sorted(self._steps(), key=lambda step: step[:4]) if 1 - self._short[self._counted].mean() < target else []
+        )
         gains: dict[tuple[Literal["hours", "stock"], int], float] = {}
         short = self._short
         for _ in range(ROUNDS):
-            if not steps or 1 - short.mean() >= target:
+            if not steps or 1 - short[self._counted].mean() >= target:
                 break
             short = short.copy()
-            while steps and 1 - short.mean() < target:
+            while steps and 1 - short[self._counted].mean() < target:
                 step = steps.pop(0)
                 gain = float(short[step.rows] @ (1 - step.left))
                 gains[step.kind, step.subject] = gains.get((step.kind, step.subject), 0) + gain
                 short[step.rows] *= step.left
                 self._levels[step.kind][step.subject] = step.level
             short = self._play(self._levels["hours"], self._levels["stock"])
-        if (together := float(self._short.mean() - short.mean())) <= 0:
-            return free, float(1 - self._short.mean())
+        if (together := float(self._short[self._counted].mean() - short[self._counted].mean())) <= 0:
+            return free, float(1 - self._short[self._counted].mean())
         remedies = [self._remedy(*key, gain * together / sum(gains.values())) for key, gain in gains.items()]
-        return free + sorted(remedies, key=lambda remedy: -remedy.gain), float(1 - short.mean())
+        return free + sorted(remedies, key=lambda remedy: -remedy.gain), float(1 - short[self._counted].mean())
 
     def _better_selling(self) -> Iterator[Remedy]:
         if self._simulation.course.plant.settings.protection != "economic":
             short = self._simulation.play(Measures("economic")).short
-            if (gain := float(self._short.mean() - short.mean())) > LEAST_GAIN / 2:
+            if (gain := float(self._short[self._counted].mean() - short[self._counted].mean())) > LEAST_GAIN / 2:
                 self._protection, self._short = "economic", short
                 yield Remedy("protection", "", 0, gain, 0.0)
 

@@ -12,6 +12,7 @@ from lotline.explain import reasons
 from lotline.explain.gap import MOST, Gap
 from lotline.explain.line_loads import FULL
 from lotline.explain.line_use import line_uses
+from lotline.explain.missing_bulk import MissingBulk
 from lotline.explain.missing_components import MissingComponents
 from lotline.explain.missing_resources import MissingResources
 from lotline.explain.reasons import Reason
@@ -22,6 +23,7 @@ from lotline.model.tolerances import HOUR_NOISE
 
 # Most telling first: an open source that is not used, then a rule that keeps free hours from use, then a full line.
 RANK = ("unexplained_slack", "not_worth_it", "pinned", "banned", "storage", "run_limit", "resource", "line_down")
+FREE_HOURS = RANK[:2]  # the kinds that say that a line could have made more
 MOST_SOURCES_NAMED = 3
 STOP_REACH = 7  # days before a shortage begins, within which a line's stop can have caused it
 
@@ -32,6 +34,7 @@ class Causes:
         self._scheduled = plan.schedule_weeks
         self._uses = line_uses(plant, plan, evaluation)
         self._components = MissingComponents(plant, plan, evaluation)
+        self._bulk = MissingBulk(plant, plan, evaluation, self._uses)
         self._resources = MissingResources(plant, plan, evaluation, self._uses)
         self._pinned = {(pin.product, pin.line, pin.week) for pin in plant.pinned_quantities}
         self._bought: dict[tuple[str, str, str], float] = defaultdict(float)
@@ -46,6 +49,8 @@ class Causes:
         lines = sorted((self._on_line(gap, route) for route in sourcing.routes[gap.product].values()), key=_rank)
         if lines and (scarce := self._components.reason(gap)):  # more hours would not help
             lines = [scarce]
+        elif lines and lines[0].kind in FREE_HOURS:
+            lines[0] = self._bulk.reason(gap) or lines[0]
         deals = sorted((self._from_supplier(gap, deal) for deal in sourcing.deals[gap.product].values()), key=_rank)
         first, *others = [*lines, *deals] or [reasons.no_source()]
         for other in others[: MOST_SOURCES_NAMED - 1]:

@@ -99,6 +99,46 @@ def line_down(line: str, week: str, stop: Downtime, hours: float) -> Reason:
     return Reason("line_down", message, advice, line, week=week)
 
 
+def bulk_not_ready(product: str, day: str) -> Reason:
+    message = say("It takes %(product)s, and no new supply of that is ready by %(day)s.", product=product, day=day)
+    return Reason("bulk", message, say("Keep a safety stock of %(product)s.", product=product))
+
+
+def mixer_full(product: str, line: str, week: str) -> Reason:
+    message = say(
+        "It takes %(product)s, and %(line)s has no hours to make more by %(week)s.",
+        product=product,
+        line=line,
+        week=week,
+    )
+    advice = say("Add overtime or a shift on %(line)s, or allow the product on another line.", line=line)
+    return Reason("bulk", message, advice, line, week=week)
+
+
+def tanks_full(product: str, tanks: str, day: str) -> Reason:
+    message = say(
+        "It takes %(product)s, and the tanks of %(tanks)s have no room for another batch on %(day)s.",
+        product=product,
+        tanks=tanks,
+        day=day,
+    )
+    return Reason("tanks", message, say("Add a tank, or mix smaller batches."))
+
+
+def bulk_lacks(product: str, component: str) -> Reason:
+    message = say(
+        "It takes %(product)s, and there is too little %(component)s to make more.",
+        product=product,
+        component=component,
+    )
+    return Reason("bulk", message, say("Ask for an earlier delivery of %(component)s.", component=component))
+
+
+def bulk_used_up(product: str) -> Reason:
+    message = say("It takes %(product)s, and the plan makes no further batch of that.", product=product)
+    return Reason("bulk", message, say("Plan again with more time, or mix smaller batches."))
+
+
 def no_resource(resource: str, line: str, week: str, rival: str | None) -> Reason:
     message = say(
         "%(line)s has free hours in %(week)s, but too little %(resource)s to use them.",

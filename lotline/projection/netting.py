@@ -14,7 +14,7 @@ from lotline.model.plant import Plant
 from lotline.model.records import ANY, Order
 from lotline.model.shelf import Batch
 from lotline.model.tolerances import OUTPUT_ROUNDING
-from lotline.projection.batches import Windows, can_ship, released, written_off
+from lotline.projection.batches import Windows, can_ship, released, unsold, written_off
 from lotline.projection.supply import Ahead, Arrival, arrivals, receipts
 from lotline.projection.waiting import Delivery, Wait, serve_orders, share_out, whole_units
 
@@ -70,6 +70,13 @@ class Projection(Mapping[str, "ProductProjection"]):
         return tuple(row for product in self.values() for row in product.deliveries)
 
     @cached_property
+    def used(self) -> dict[str, Daily]:
+        """By semi-finished product and day: what the runs and lots that are still to come take of it."""
+        semi = self.plant.semi_finished
+        made = {product: self[product].supply("run", "lot") for product in semi.takes}
+        return semi.used_by(made, self.plant.calendar.days)
+
+    @cached_property
     def forecasts(self) -> dict[str, dict[str, Daily]]:
         """By product, then customer: what orders have not used up."""
         forecasts: dict[str, dict[str, Daily]] = defaultdict(dict)
@@ -99,6 +106,26 @@ class ProductProjection:
     @property
     def forecasts(self) -> dict[str, Daily]:
         return self.whole.forecasts[self.product]
+
+    @cached_property
+    def used(self) -> Daily:
+        """By day: what goes into other products. That never waits, so it comes before any customer."""
+        return self.whole.used.get(self.product, np.zeros(self._calendar.days))
+
+    def after_use(self, batches: list[Batch]) -> list[Batch]:
+        """What other products leave of these batches."""
+        if not self.used.any():
+            return batches
+        return [batch._replace(quantity=left) for batch, left in zip(batches, unsold(batches, self.used), strict=True)]
+
+    @property
+    def on_hand_to_sell(self) -> float:
+        """Without what planned runs will use."""
+        if not self.used.any():
+            return self.on_hand
+        today = self._calendar.start_day
+        left = self.after_use(list(self.in_stock))
+        return sum((row.quantity for row in left if row.first_day <= today <= row.last_day), 0.0)
 
     def supply(self, *sources: str) -> Daily:
         """By the day on which it is made or arrives, from the sources named, or from all."""
@@ -190,7 +217,7 @@ class ProductProjection:
     @cached_property
     def net(self) -> Daily:
         """At each day's end: the stock or, below zero, the units that wait."""
-        return np.cumsum(released(self.batches(), self._calendar.days) - self.demand - self.waste)
+        return np.cumsum(released(self.batches(), self._calendar.days) - self.demand - self.used - self.waste)
 
     @cached_property
     def waste(self) -> Daily:
@@ -201,7 +228,7 @@ class ProductProjection:
         due = np.zeros(days)
         due[self.count_days] = np.diff(self.demand.cumsum()[self.count_days], prepend=0)
         batches = [row._replace(last_day=self._counted_on(row.last_day)) for row in self.batches() if can_ship(row)]
-        return written_off(batches, due)
+        return written_off(batches, due + self.used)
 
     @cached_property
     def backlog(self) -> Daily:
@@ -257,14 +284,16 @@ class ProductProjection:
         orders = [order for order in self.orders if self._due_day(order) < end]
         orders.sort(key=lambda order: (customer[order.customer].priority, order.due_date, order.order))
         days = 7 * self.whole.weeks
+        uses = [(day, float(self.used[day])) for day in np.flatnonzero(self.used[:days]).tolist()]
         if orders and self.perishes:
             windows = Windows(self._from_shipping_week(self.batches(*SURE)), days)
-            lacking = windows.lacking([(self._due_day(order), order.quantity) for order in orders])
-            return orders, lacking
-        if sum(order.quantity for order in orders) <= self.on_hand:
+            lacking = windows.lacking([*uses, *((self._due_day(order), order.quantity) for order in orders)])
+            return orders, lacking[len(uses) :]
+        if sum(order.quantity for order in orders) <= self.on_hand_to_sell:
             return orders, np.zeros((len(orders), days))
         supplied = np.cumsum(released(self.batches(*SURE), days))
-        return orders, serve_orders(supplied, [(self._leaves_on(order), order.quantity) for order in orders])
+        lacking = serve_orders(supplied, [*uses, *((self._leaves_on(order), order.quantity) for order in orders)])
+        return orders, lacking[len(uses) :]
 
     def _from_shipping_week(self, batches: Iterable[Batch]) -> Iterator[Batch]:
         """In a plant that ships once a week, goods serve all the orders of the week in which they are released."""

@@ -298,7 +298,7 @@ def positions(
     return {
         product: Position(
             plant.calendar.first_day,
-            own.on_hand,
+            own.on_hand_to_sell,
             protection,
             own.firm_supply[today:],
             priorities,
@@ -323,7 +323,7 @@ def positions(
 def _firm_from_today(own: ProductProjection) -> list[Batch]:
     today = own.whole.plant.calendar.start_day
     on_hand = [batch for batch in own.in_stock if batch.first_day == today]
-    batches = filter(can_ship, (*on_hand, *own.firm_batches))
+    batches = filter(can_ship, own.after_use([*on_hand, *own.firm_batches]))
     return [Batch(first - today, last - today, quantity) for first, last, quantity in batches]
 
 

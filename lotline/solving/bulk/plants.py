@@ -148,7 +148,7 @@ def _is_tight(plant: Plant, hours_each: dict[str, float], weekly: np.ndarray) ->
 def _with_setups_passed_on(plant: Plant, packing: Plant) -> OnTap:
     """Bulk that does not keep needs a setup for each week in which it is used. Its most frequent users share that."""
     sourcing = plant.sourcing
-    pinned = {row.product for row in (*plant.pinned_quantities, *plant.pinned_runs)}
+    pinned = {row.product for row in plant.pinned_quantities}
     tolls: dict[str, float] = defaultdict(float)  # on each setup of a product
     refund = 0.0
     for product in plant.semi_finished.products:

@@ -43,6 +43,7 @@ def schedule_lines(
     named = set(plant.line if lines is None else lines)
     linked = plant.semi_finished.joined(plant.sourcing.line_groups)
     chosen = {line for group in linked if named.intersection(group) for line in group}
+    budget.report(Progress("schedule"))  # no cost is true until the last pass has ended
     stages = _Stages(plant, chosen, previous)
     if not plan.schedule_weeks and shifts_to_choose(plant, stages.packers, previous):
         plan = stages.laid_out(plan, budget.part(SHIFTS_SHARE))

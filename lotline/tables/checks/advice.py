@@ -11,6 +11,7 @@ from lotline.model.messages import Message, say
 from lotline.model.periods import period_span
 from lotline.model.plant import Plant
 from lotline.model.records import ANY, CONFIRMED
+from lotline.tables.checks import bulk_advice
 from lotline.tables.faults import Fault, Level
 from lotline.tables.jumps import spikes
 from lotline.tables.overlaps import overlapping
@@ -41,6 +42,7 @@ def advice(plant: Plant) -> list[Advice]:
         _sources,
         _lines,
         _components,
+        _bulk,
         _resources,
         _forecasts,
         _changeovers,
@@ -108,6 +110,30 @@ def _components(plant: Plant) -> Iterator[Advice]:
             for code, rows in supply.receipts.items()
             if any(r.quantity and r.date < calendar.first_day for r in rows)
         ],
+    )
+
+
+def _bulk(plant: Plant) -> Iterator[Advice]:
+    yield Advice(
+        "no_bulk_source",
+        "routings",
+        say("Semi-finished products with no source"),
+        say("They have no routing and no subcontract, so their products stop once their stock is gone."),
+        bulk_advice.without_source(plant),
+    )
+    yield Advice(
+        "large_batch",
+        "tanks",
+        say("Batches that are larger than all their tanks"),
+        say("They cannot be mixed within a day. Check the lot multiple against the tanks' size."),
+        bulk_advice.too_large_for_tanks(plant),
+    )
+    yield Advice(
+        "bulk_between_weeks",
+        "products",
+        say("Semi-finished products that are released and expire between two Mondays"),
+        say("Weeks without clock times make and use on their first day, so they can use none. Schedule more weeks."),
+        bulk_advice.never_ready_on_mondays(plant),
     )
 
 

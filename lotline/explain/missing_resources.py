@@ -14,6 +14,8 @@ from lotline.model.plant import Plant
 from lotline.model.resources import Grid, Holding
 from lotline.model.tolerances import HOUR_NOISE, UNIT_NOISE
 
+CHIEF = 1 / 3  # of a resource's use: a line with less is one among many, and is not named
+
 
 class MissingResources:
     """Arrays are hours by day, as in `LineUse`."""
@@ -42,7 +44,8 @@ class MissingResources:
             holders = self._holders_in_schedule(resource, line, amount, week)
         else:
             holders = self._holders_of_lots(resource, week)
-        rival = next((holder for holder, _ in holders.most_common() if holder != line), None)
+        del holders[line]
+        rival = next((holder for holder, count in holders.most_common(1) if count >= CHIEF * holders.total()), None)
         return reasons.no_resource(resource, line, self._plant.calendar.week_labels[week], rival)
 
     def _by_resource(self, line: str, product: str) -> dict[str, Grid]:

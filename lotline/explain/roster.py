@@ -26,6 +26,11 @@ class Post(NamedTuple):
     products: tuple[str, ...]  # that it makes or changes over to, in order
     holds: dict[str, float]  # by resource
 
+    @property
+    def amounts(self) -> list[tuple[str, float]]:
+        """For templates, in which `holds.items` would find a resource that is named "items"."""
+        return list(self.holds.items())
+
 
 class RosterShift(NamedTuple):
     """A stretch of time in which no line's shift and no resource's count begins or ends."""

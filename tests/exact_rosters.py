@@ -1,6 +1,7 @@
 """Small plants with crews and a tool, and their cheapest schedule by a CP-SAT model that shares no code with Lotline's.
 
-Every shift, lot and changeover takes whole hours, so a model that decides hour by hour loses nothing.
+Every shift, lot and changeover takes whole hours, and stock and demand are whole lots.
+The model decides by the hour.
 """
 
 import random
@@ -24,7 +25,7 @@ def hourly_plant(seed, lines=3, days=4):
     products = [f"P{n + 1}" for n in range(lines + 1)]
     pairs = [(product, codes[n % lines]) for n, product in enumerate(products)]
     pairs += [(products[1], codes[-1])] * (lines > 2 and dice.random() < 0.5)
-    daily = dice.uniform(0.6, 0.95) * (lines - 1) * len(SHIFTS) * SHIFT_HOURS * LOT / len(products)
+    daily = dice.uniform(0.6, 0.95) * (lines - 1) * len(SHIFTS) * SHIFT_HOURS / len(products)  # lots
     weekdays = r.WEEKDAYS[:days]
     return tiny_plant(
         horizon_weeks=1,
@@ -33,9 +34,11 @@ def hourly_plant(seed, lines=3, days=4):
         shifts=[r.Shift("*", day, *shift) for day in weekdays for shift in SHIFTS],
         routings=[r.Routing(product, line, LOT) for product, line in pairs],
         changeovers=[r.Changeover("*", *pair, 60, dice.choice([40, 50, 70])) for pair in permutations(products, 2)],
-        stock=[r.Stock(product, round(daily * dice.uniform(0, 1.5))) for product in products],
+        stock=[r.Stock(product, LOT * round(daily * dice.uniform(0, 1.5))) for product in products],
         forecasts=[
-            r.Forecast(product, "K1", f"{MONDAY.replace(day=MONDAY.day + day)}", round(daily * dice.uniform(0.3, 1.7)))
+            r.Forecast(
+                product, "K1", f"{MONDAY.replace(day=MONDAY.day + day)}", LOT * round(daily * dice.uniform(0.3, 1.7))
+            )
             for product in products
             for day in range(days)
         ],

@@ -6,7 +6,7 @@ from random import Random
 
 from lotline.demo import factory
 from lotline.demo.factory import Item
-from lotline.demo.limits import with_components, with_optional_shifts
+from lotline.demo.limits import with_components, with_optional_shifts, with_resources
 from lotline.demo.market import Market
 from lotline.demo.shelf import with_shelf_terms
 from lotline.model import records
@@ -35,7 +35,7 @@ def demo_plant(
     Without `start`, dates count from today and the planning clock runs. `linked` makes one group of all lines,
     `lots` adds pallets and minimum lots, and `free_setups` makes changeovers cost time only. A `benchmark` plant
     has its safety stocks given and no history, so that stage 1 is solved once; it has no
-    components, optional shifts, release days or shelf lives either.
+    components, optional shifts, crews, release days or shelf lives either.
     """
     if not 1 <= lines <= products:
         raise ValueError("A demo plant needs a line, and at least as many products as lines.")
@@ -69,6 +69,7 @@ def demo_plant(
         return plant
     plant = with_shelf_terms(plant, today)
     plant = with_optional_shifts(with_components(plant, seed, today)).with_settings(shift_notice_hours=48)
+    plant = with_resources(plant)
     return plant.replace(history=tuple(market.history()), events=tuple(market.events))
 
 

@@ -1,4 +1,4 @@
-"""Components and optional shifts for a synthetic plant, sized by its forecasts."""
+"""Components, optional shifts and crews for a synthetic plant, sized by its forecasts."""
 
 import math
 from collections import defaultdict
@@ -9,6 +9,9 @@ from lotline.model import records
 from lotline.model.plant import Plant
 
 NIGHT_COST, SUNDAY_COST = 900, 1400
+CREW, SLEEVER = "Line crew", "Sleever"
+MORNING_CREWS, LATE_CREWS, OVERTIME_CREWS = 0.93, 0.86, 0.25  # for each line
+SLEEVER_HOURS = 45  # of running, in a week
 LATE = 0.04  # the share of components whose orders were placed too late
 # By kind: the start of its code, its unit, how much a product takes, lead times in days, its price, and who sells it.
 KINDS = (
@@ -24,6 +27,37 @@ def with_optional_shifts(plant: Plant) -> Plant:
     nights = (records.OptionalShift(records.ANY, day, last, first, NIGHT_COST) for day in records.WEEKDAYS[:5])
     sunday = records.OptionalShift(records.ANY, "Sun", first, min(row.end for row in plant.shifts), SUNDAY_COST)
     return plant.replace(optional_shifts=(*nights, sunday))
+
+
+def with_resources(plant: Plant) -> Plant:
+    """Crews, of which a large site has fewer than lines, and one sleever for packs that several lines fill."""
+    lines = len(plant.lines)
+    first = min(row.start for row in plant.shifts)
+    crews = [records.Resource(CREW, max(min(lines, 3), round(OVERTIME_CREWS * lines)))]
+    for shift in plant.shifts:
+        share = MORNING_CREWS if shift.start == first else LATE_CREWS
+        crews.append(records.Resource(CREW, round(share * lines), shift.weekday, shift.start, shift.end))
+    needs = [records.ResourceNeed(SLEEVER, records.ANY, group) for group in _sleeved(plant)]
+    return plant.replace(
+        resources=(*crews, records.Resource(SLEEVER, 1)),
+        resource_needs=(records.ResourceNeed(CREW, records.ANY, records.ANY), *needs),
+    )
+
+
+def _sleeved(plant: Plant) -> list[str]:
+    """Setup groups of the last product's family, as many as keep one tool busy for about half of its hours."""
+    weekly = _weekly_demand(plant)
+    rate = {row.product: row.units_per_hour for row in reversed(plant.routings)}
+    hours: dict[str, float] = defaultdict(float)
+    for row in plant.products:
+        if row.family == plant.products[-1].family and row.product in rate:
+            hours[row.setup_group or row.product] += weekly[row.product] / rate[row.product]
+    groups = sorted(hours, key=hours.__getitem__, reverse=True)
+    sleeved: list[str] = []
+    for group in groups:
+        if sum(hours[other] for other in (*sleeved, group)) <= SLEEVER_HOURS:
+            sleeved.append(group)
+    return sleeved or groups[-1:]
 
 
 def with_components(plant: Plant, seed: int, today: date, late: float = LATE) -> Plant:

@@ -2,10 +2,10 @@
 
 from lotline.evaluate.buckets import lot_place
 from lotline.evaluate.components import lacking
-from lotline.evaluate.resources import with_resource
+from lotline.evaluate.resources import with_resource, with_resource_in_week
 from lotline.evaluate.tally import Tally, placed, tidy
 from lotline.model.messages import Message, say
-from lotline.model.plan import Plan, Run
+from lotline.model.plan import Lot, Plan, Run
 from lotline.model.records import PinnedRun
 from lotline.model.tolerances import CLOCK_ROUNDING, SAME_QUANTITY, SAME_START_HOURS, UNIT_NOISE
 
@@ -34,6 +34,7 @@ def check_pins(tally: Tally, plan: Plan) -> None:
         if abs(made - pinned) > allowed:
             cause = say("%(pinned)s is pinned, and the plan makes %(made)s", pinned=tidy(pinned), made=tidy(made))
             day = 7 * week + 6 if week < plan.schedule_weeks else tally.first_day(week)
+            cause = with_resource_in_week(tally, plan, cause, Lot(product, line, label, pinned - made))
             cause = _with_component(tally, cause, product, pinned - made, day)
             tally.broken_pins.append(placed(lot_place(product, line, label), cause))
 

@@ -49,25 +49,43 @@ def overdraft(plant: Plant, holding: Holding) -> Message:
 def with_resource(tally: Tally, cause: Message, pin: PinnedRun) -> Message:
     """Adds the first resource that the pinned run would lack, if there is one."""
     plant = tally.plant
-    needs = plant.resource_supply.needs_of(pin.line, pin.product) if tally.holdings else {}
-    if not needs:
+    if not (tally.holdings and plant.resource_supply.needs_of(pin.line, pin.product)):
         return cause
     route = plant.sourcing.routes[pin.product][pin.line]
     hours = plant.calendar.open[pin.line]
     start = hours.position(plant.calendar.hour_of(pin.start))
     begin = hours.begin_at(start - route.setup_hours)
     end = hours.end_at(start + pin.quantity / route.rate)
+    return _with_holders(tally, cause, pin.line, pin.product, begin, end)
+
+
+def with_resource_in_week(tally: Tally, plan: Plan, cause: Message, lot: Lot) -> Message:
+    """Adds the first resource that is lacking for `lot`, which is what is missing of a pinned quantity."""
+    plant = tally.plant
+    needs = plant.resource_supply.needs_of(lot.line, lot.product)
+    if not needs or lot.quantity <= 0:
+        return cause
+    week = tally.week[lot.week]
+    begin, end = plant.calendar.day_hours[[7 * week, 7 * week + 7]].tolist()
+    if week < plan.schedule_weeks:
+        return _with_holders(tally, cause, lot.line, lot.product, begin, end)
+    used = plant.resource_supply.weekly_use((*plan.lots, lot))
+    for resource in needs:
+        if used[resource][week] > plant.resource_supply.weekly_hours(resource)[week] + WEEK_OVERRUN:
+            return _too_few(plant, cause, resource, max(begin, plant.calendar.start_hour))
+    return cause
+
+
+def _with_holders(tally: Tally, cause: Message, line: str, product: str, begin: float, end: float) -> Message:
+    plant = tally.plant
+    needs = plant.resource_supply.needs_of(line, product)
+    hours = plant.calendar.open[line]
     for holding in tally.holdings:
-        others = {line: amount for line, amount in holding.lines.items() if line != pin.line}
+        others = {other: amount for other, amount in holding.lines.items() if other != line}
         lacking = needs.get(holding.resource, 0) + sum(others.values()) > holding.limit + UNIT_NOISE
         if lacking and hours.between(max(begin, holding.begin), min(end, holding.end)) > CLOCK_ROUNDING:
             if not others:
-                return say(
-                    "%(cause)s, as there is not enough %(resource)s from %(start)s",
-                    cause=cause,
-                    resource=holding.resource,
-                    start=_on_clock(plant, holding.begin),
-                )
+                return _too_few(plant, cause, holding.resource, holding.begin)
             return say(
                 "%(cause)s, as %(resource)s is held by %(holders)s from %(start)s",
                 cause=cause,
@@ -76,6 +94,13 @@ def with_resource(tally: Tally, cause: Message, pin: PinnedRun) -> Message:
                 start=_on_clock(plant, holding.begin),
             )
     return cause
+
+
+def _too_few(plant: Plant, cause: Message, resource: str, hour: float) -> Message:
+    start = _on_clock(plant, hour)
+    return say(
+        "%(cause)s, as there is not enough %(resource)s from %(start)s", cause=cause, resource=resource, start=start
+    )
 
 
 def _on_clock(plant: Plant, hour: float) -> str:

@@ -28,7 +28,15 @@ from lotline.tables.past_forecasts import KeptWeeks
 from lotline.tables.schema import MAX_TEXT
 
 LISTS = ("stock", "orders", "receipts", "shipments", "component_receipts")
-PLANNERS_OWN = ("downtime", "overtime", "pinned_runs", "pinned_quantities", "bans", "shift_decisions")
+PLANNERS_OWN = (
+    "downtime",
+    "overtime",
+    "pinned_runs",
+    "pinned_quantities",
+    "bans",
+    "shift_decisions",
+    "resource_outages",
+)
 
 
 @dataclass

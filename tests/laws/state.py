@@ -20,6 +20,7 @@ from lotline.replanning.later_lots import lots_due
 # The models whose rows an action must name to change. Of some, only these fields are watched.
 WATCHED = {
     "plant": """product productunit line shift optionalshift shiftdecision downtime overtime routing changeover
+        resource resourceneed resourceoutage
         subcontract receipt component recipe componentreceipt stock movement goodsreport tanks""",
     "demand": "customer penalty forecast history event order shipment",
     "operations": "pinnedrun pinnedquantity ban safetystockoverride floorrun output confirmedpurchase specialorder",

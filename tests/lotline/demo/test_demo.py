@@ -17,6 +17,8 @@ def test_the_demo_is_a_sound_plant_of_the_size_of_the_study_with_one_overloaded_
     assert len({row.channel for row in plant.customers}) == 4
     assert [row.line for row in load_range(plant) if row.lowest > 1] == ["L01"]
     assert any(order.kind == "special" for order in plant.orders)
+    assert plant.resource_supply.scarce == ("Line crew", "Sleever")
+    assert len(plant.resource_supply.needs["Sleever"]) > 1
     assert "synthetic" in plant.settings.name
 
 

@@ -87,7 +87,10 @@ def test_an_optional_shift_opens_only_where_it_can_be_manned(crews, weeks):
 def test_pinned_quantities_are_cut_to_the_hours_of_their_crew():
     pins = [r.PinnedQuantity("A", "L1", W1, 300), r.PinnedQuantity("B", "L2", W1, 300)]
     plant = busy_plant(horizon_weeks=1, schedule_weeks=0, pinned_quantities=pins)
-    assert {lot.product: lot.quantity for lot in buckets(plant).lots} == {"A": 300, "B": 100}
+    plan = buckets(plant)
+    assert {lot.product: lot.quantity for lot in plan.lots} == {"A": 300, "B": 100}
+    [broken] = evaluate(plant, plan).broken_pins
+    assert "not enough crew" in str(broken)
 
 
 def test_only_a_scarce_resource_keeps_lines_in_one_group():

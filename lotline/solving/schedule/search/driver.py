@@ -15,6 +15,7 @@ NOMINAL_CORES = 2  # a repeatable budget is worth this many cores' work on any m
 REHEATS = (0.25, 0.6, 0.12, 1.0, 0.3, 0.15)
 COLD, POLISH = 0.015, 0.04  # in a group's small costs
 ROUND_SECONDS = 0.012  # that a round should have for each route and scheduled week
+SLOT_SECONDS = 0.02  # more that are worth the wait, for each slot in which a line shares a crew or tool
 
 
 class Round(NamedTuple):
@@ -87,7 +88,7 @@ def _size(group: Group) -> int:
 def _team(group: Group, seed: int, chains: int) -> list[Task]:
     """A group with work for several cores has as many chains. After each round all go on from their best."""
     encoding, size = Encoding(group), _size(group)
-    enough = 0.02 + 0.2 * (size / 12) ** 2
+    enough = 0.02 + 0.2 * (size / 12) ** 2 + SLOT_SECONDS * encoding.shop.staff.sizes["slots"].sum()
     return [Task(Chain(encoding, [seed % 2**32, n]), size / chains, enough) for n in range(chains)]
 
 

@@ -29,8 +29,9 @@ def offered(country: str) -> dict[str, list[Event]]:
     first = min(year, max(int(earliest[:4]), year - YEARS[MONTH])) if earliest else year
     for_all = [row for row in read_table("events") if not (row.product or row.family or row.customer)]
     names = {(row.start, row.end): row.event for row in for_all}
+    years = range(first, year + YEARS_AHEAD + 1)
     found = {}
-    for name, events in public_holidays(country, range(first, year + YEARS_AHEAD + 1), get_language()).items():
+    for name, events in public_holidays(country, years, get_language() or "en").items():
         known = [names[row.start, row.end] for row in events if (row.start, row.end) in names]
         own_name = known[0] if 2 * len(known) > len(events) else name
         stored = [row for row in for_all if kind_name(row) == kind_name(events[0]._replace(event=own_name))]

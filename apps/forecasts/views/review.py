@@ -46,7 +46,7 @@ class Review(ListPage):
     def get_rows(self) -> list[dict[str, Any]]:
         plant = current_plant()
         answered = {row.product_id for row in ProductLife.objects.filter(seasonal=True)}
-        answered |= set(ProductLife.objects.exclude(like=None).values_list("like", flat=True))
+        answered |= {row.like_id for row in ProductLife.objects.all() if row.like_id}
         return [
             {
                 "product": row.product,

@@ -30,6 +30,9 @@ def random_bulk_plant(seed, levels=2, products=3, weeks=4, **options):
     codes = ["X", "Y", "BASE"][:levels]
     recipes = [r.Recipe(code, dice.choice("XY"), dice.choice([0.5, 1, 1.5])) for code in plant.product]
     recipes += [r.Recipe(code, "BASE", dice.choice([0.3, 0.8])) for code in "XY" if "BASE" in codes]
+    recipes = [
+        row for row in recipes if row.product in plant.product or any(row.product == to for _, to, *_ in recipes)
+    ]
     codes = [code for code in codes if any(row.component == code for row in recipes)]
     weekly = sum(row.quantity for row in plant.forecasts) / weeks + 10
     batch = dice.choice([20, 50, 90])

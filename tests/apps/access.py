@@ -42,8 +42,6 @@ TABLE = {
         api:component_receipts-detail api:optional_shifts-list api:optional_shifts-detail api:shift_decisions-list
         api:shift_decisions-detail api:product_units-list api:product_units-detail
         api:resources-list api:resources-detail api:resource_needs-list api:resource_needs-detail
-        api:resource_outages-list api:resource_outages-detail
-        api:resources-list api:resources-detail api:resource_needs-list api:resource_needs-detail
         api:resource_outages-list api:resource_outages-detail api:tanks-list api:tanks-detail
         plan_pages:components plan_pages:component plan_pages:confirm_component plan_pages:confirm_supplier
         plan_pages:receive_component plan_pages:shifts plan_pages:decide_shifts api:plan-component-orders

@@ -295,7 +295,8 @@ def _apply_pins(
         if source is None or not 0 <= week < problem.weeks:
             continue
         line, product = sources.line[source], sources.product[source]
-        takes = np.bincount([line, *sources.staff[source]], [1, *sources.staff_amount[source]], len(left))  # an hour
+        takes = np.zeros(len(left))  # of each resource, in an hour
+        np.add.at(takes, [line, *sources.staff[source]], [1, *sources.staff_amount[source]])
         hours = (left[takes > 0, week] / takes[takes > 0]).min()
         room = [(hours - sources.setup_hours[source]) / sources.lot_hours[source]]
         room.append(scarcity.most_to_pin(product, week))
@@ -304,7 +305,7 @@ def _apply_pins(
             room.append((free / stocks.space[product] + np.maximum(-stock[product], 0))[week:].min())
         lots = min(round(pin.quantity / lot_size[source]), sources.most[source, week], math.floor(min(room) + CRUMB))
         if problem.shifts.linked:
-            lots = _manned_lots(problem, fullest - left, source, week, takes, lots)
+            lots = _manned_lots(problem, fullest - left, source, week, takes, int(lots))
         if lots < sources.least[source, week]:
             sources.most[source, week] = 0
             continue
@@ -314,7 +315,7 @@ def _apply_pins(
         scarcity.pin(product, week, lots)
 
 
-def _manned_lots(problem: Problem, load: Floats, source: int, week: int, takes: Floats, lots: float) -> int:
+def _manned_lots(problem: Problem, load: Floats, source: int, week: int, takes: Floats, lots: int) -> int:
     """The most lots, up to `lots`, for which enough optional shifts can be manned beside the `load`."""
 
     def too_many(count: int) -> bool:
@@ -322,7 +323,7 @@ def _manned_lots(problem: Problem, load: Floats, source: int, week: int, takes: 
         overload[:, week] += takes * (problem.sources.setup_hours[source] + count * problem.sources.lot_hours[source])
         return problem.shifts.covering(overload) is None
 
-    return bisect_left(range(1, int(lots) + 1), True, key=too_many)
+    return bisect_left(range(1, lots + 1), True, key=too_many)
 
 
 def _set_top(problem: Problem) -> None:

@@ -80,7 +80,8 @@ class ShiftModel:
         count = len(self._shifts.cost)
         model = self.alone(np.where(needed > 0, -needed, np.inf), whole=True)
         model.cost[:count] += NUDGE
-        model.upper[:count] = (needed.any(axis=0)[self._shifts.week] & (self._shifts.hours > 0)).any(axis=1)
+        is_short = needed.max(axis=0) > 0  # by week
+        model.upper[:count] = (is_short[self._shifts.week] & (self._shifts.hours > 0)).any(axis=1)
         highs = _solved(model, presolve="on", mip_rel_gap=1e-6, mip_max_nodes=1000)
         if highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
             return None

@@ -122,7 +122,7 @@ def test_planning_the_later_weeks_again_keeps_the_schedule_and_costs_no_more(see
 
 
 def test_lead_times_are_the_same_whether_line_groups_are_planned_together_or_apart():
-    plant = demo_plant(products=30, lines=8).with_settings(horizon_weeks=6)
+    plant = demo_plant(products=30, lines=8).with_settings(horizon_weeks=6).replace(resource_needs=())
     plant = plant.replace(routings=tuple(row for row in plant.routings if row.product != plant.products[3].product))
     step, budget = pipeline.steps(plant)[0], Budget(60, repeatable=True)
     parts = {

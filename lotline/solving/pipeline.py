@@ -18,6 +18,7 @@ from lotline.solving.bulk import plan_buckets, replan_later_weeks, schedule_line
 from lotline.solving.choosing import Candidate, best_of, evaluated
 from lotline.solving.component_weeks import with_components_in_their_week
 from lotline.solving.schedule import merge_schedules, schedule_groups
+from lotline.solving.schedule.tidying import tidied
 from lotline.solving.weekly import merge_buckets, products_with, weekly_groups
 
 METHODS = ("search", "mip")
@@ -97,7 +98,7 @@ def take_step(
     if step.scheduler:
         return schedule_lines(plant, plan, budget, lines, step.scheduler, previous)
     if step.name == "finish":
-        return finish(plant, plan, budget, method, previous)
+        return finish(plant, plan, budget, method, previous, lines)
     # The lots of the scheduled weeks become runs, which need a component only on the day that they use it.
     plant = with_components_in_their_week(plant, plant.settings.schedule_weeks)
     if step.name == "lead_times":
@@ -155,8 +156,15 @@ def _safety_stocks(plant: Plant, first_pass: Plan, previous: Plan | None) -> dic
     return safety_stocks(plant, None)
 
 
-def finish(plant: Plant, plan: Plan, budget: Budget, method: str = "search", previous: Plan | None = None) -> Plan:
-    """Fit the later weeks and the schedule to each other in turn, and have the evaluator pass the plan."""
+def finish(
+    plant: Plant,
+    plan: Plan,
+    budget: Budget,
+    method: str = "search",
+    previous: Plan | None = None,
+    lines: Collection[str] | None = None,
+) -> Plan:
+    """Fit the later weeks and the schedule to each other in turn, check the plan, and tidy the times of `lines`."""
     evaluation = evaluate(plant, plan)
     if previous and 0 < previous.schedule_weeks == plan.schedule_weeks:
         kept = plan.replace(
@@ -178,4 +186,4 @@ def finish(plant: Plant, plan: Plan, budget: Budget, method: str = "search", pre
         budget.report(Progress("finish", evaluation.cost))
     if not evaluation.valid:
         raise InvalidPlan("; ".join(map(str, evaluation.faults[:5])))
-    return plan
+    return tidied(plant, plan, evaluation, previous, lines)

@@ -171,7 +171,8 @@ def finish(
             runs=previous.runs, lots=previous.lots, purchases=previous.purchases, extra_shifts=previous.extra_shifts
         )
         plan, evaluation = best_of(plant, evaluated(plant, kept), Candidate(plan, evaluation))
-    turns = FINISH_TURNS if method == "search" and 0 < plan.schedule_weeks < plant.calendar.weeks else ()
+    has_later_weeks = 0 < plan.schedule_weeks < plant.calendar.weeks
+    turns: Sequence[float] = FINISH_TURNS if method == "search" and has_later_weeks else ()
     if plant.semi_finished.followed and turns:
         turns = (1.0,)
     for turn, share in enumerate(turns):

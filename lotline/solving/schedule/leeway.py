@@ -62,8 +62,8 @@ class Leeway:
         edges = self._stock.edges(track)
         for row, (place, way) in enumerate(ways):
             change[row, : self._stock.scheduled] = _change(track, blocks[place], way, edges)
-        free = (self._rises(change, rows) <= COST_NOISE).all(axis=0)
-        return [way for way, is_free in zip(ways, free, strict=True) if is_free]
+        rises = self._rises(change, rows).max(axis=0)
+        return [way for way, rise in zip(ways, rises, strict=True) if rise <= COST_NOISE]
 
     def accept(self, line: str, before: Sequence[Block], after: Sequence[Block]) -> bool:
         """Count on the line's new runs from now on, unless together they raise a cost."""

@@ -12,6 +12,7 @@ from lotline.evaluate import Evaluation, evaluate
 from lotline.model.plan import ExtraShift, Plan, Purchase, Run
 from lotline.model.records import CONFIRMED, RULED_OUT, Downtime, Line, Receipt, ShiftDecision
 from lotline.replay.outlook import ReplayHorizon
+from lotline.solving.schedule.staffing import within_resources
 
 HALF_A_SECOND = 0.5 / 3600  # in hours; moments are kept to the second
 
@@ -38,6 +39,8 @@ class Factory:
         for run in sorted(plan.runs, key=lambda run: (run.start, run.end)):
             if run.fixed != "running" and self._calendar.hour_of(run.start) > self._free_at[run.line] - HALF_A_SECOND:
                 self.waiting[run.line].append(run)
+        if self._plant.resource_needs:
+            self._wait_for_staff(max(day // 7 + plan.schedule_weeks, 1))
         ordered = {purchase[:3] for purchase in self.placed}
         for purchase in plan.purchases:
             arrives = max(7 * self._calendar.week_of(purchase.arrival_week), self._outlook.days.start)
@@ -121,6 +124,20 @@ class Factory:
             paid = tuple(shift for shift in audit.extra_shifts if calendar.hour_of(shift.start) < until)
             self._audits[weeks] = replace(audit, extra_shifts=paid)
         return self._audits[weeks]
+
+    def _wait_for_staff(self, weeks: int) -> None:
+        """What has begun keeps its crews and tools to the end of their slots. Other runs get what that leaves."""
+        begun = [run._replace(fixed="pinned") for runs in self.begun.values() for run in runs]
+        waiting = [run._replace(fixed=None) for runs in self.waiting.values() for run in runs]
+        shifts = tuple(sorted({*self.shifts, *self._planned_shifts}))
+        plan = Plan(min(weeks, self._calendar.weeks), (*begun, *waiting), extra_shifts=shifts)
+        staffed = within_resources(self._outlook.factory_alone, plan)
+        if staffed is plan:
+            return
+        self.waiting.clear()
+        for run in staffed.runs:
+            if not run.fixed:
+                self.waiting[run.line].append(run)
 
     def _settled_until(self, line: str, day: int) -> float:
         return max(self._free_at[line], float(self._calendar.day_hours[day]))

@@ -7,9 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from lotline.evaluate.result import Grid
+from lotline.model.calendar import OfferedShift
 from lotline.model.plan import ExtraShift, Run
 from lotline.model.plant import Plant
 from lotline.model.sourcing import Route
+from lotline.model.tolerances import HOUR_NOISE
 from lotline.replay.morning import Morning
 from lotline.replay.practice.month import Need
 from lotline.solving.schedule.timing import Wanted, time_runs
@@ -18,7 +20,7 @@ SMALLEST_RUN = 0.5  # hours; nobody changes over for less just to fill a line
 
 
 class Week:
-    """Deals lowest stock-to-forecast ratio first, as far as each line's hours go."""
+    """Deals lowest stock-to-forecast ratio first, as far as each line's hours go, and those of crews and tools."""
 
     def __init__(self, morning: Morning, expected: Grid, needs: dict[str, Need], shifts_below: float) -> None:
         self._shifts_below = shifts_below
@@ -36,6 +38,8 @@ class Week:
         self._urgent_days = sunday - day
         self._left = {product: need.left for product, need in needs.items()}
         self._free = {line: hours.total for line, hours in self._floor.calendar.open.items()}
+        self._staff_hours = _staff_hours(self._floor)
+        self._staff_used = dict.fromkeys(self._staff_hours, 0.0)
         self._dealt: dict[str, dict[str, float]] = {line: {} for line in self._free}
         self._space = np.array([terms.storage_per_unit for terms in self._floor.sourcing.terms.values()])
 
@@ -72,12 +76,26 @@ class Week:
             added = calendar.hours_added(line, *np.reshape([shift[2:4] for shift in shifts], (-1, 2)).T).tolist()
             useful = [(shift.cost / hours, shift, hours) for shift, hours in zip(shifts, added, strict=True) if hours]
             for _, shift, hours in sorted(useful):
-                if lacking[line] - self._free[line] >= hours / 2:
+                if lacking[line] - self._free[line] >= hours / 2 and self._is_manned(shift, opened):
                     opened.append(calendar.extra_shift(shift))
                     self._free[line] += hours
         if opened:
             self._floor = self._floor.with_shifts(opened)
+            self._staff_hours = _staff_hours(self._floor)
         return bool(opened)
+
+    def _is_manned(self, shift: OfferedShift, opened: list[ExtraShift]) -> bool:
+        """Whether opening it as well adds hours of each crew that its line always needs."""
+        supply = self._floor.resource_supply
+        needed = [resource for resource in supply.scarce if supply.least(resource, shift.line)]
+        if not needed:
+            return True
+        before = _staff_hours(self._floor.with_shifts(opened))
+        after = _staff_hours(self._floor.with_shifts([*opened, self._floor.calendar.extra_shift(shift)]))
+        return all(after[resource] > before[resource] + HOUR_NOISE for resource in needed)
+
+    def _staff_left(self, resource: str) -> float:
+        return self._staff_hours[resource] - self._staff_used[resource]
 
     def _deal(self) -> None:
         queue = [(self._days_of_stock(product), product) for product, left in self._left.items() if left >= 1]
@@ -93,12 +111,16 @@ class Week:
         setup, least = (0, multiple) if already else (route.setup_hours, max(multiple, route.min_lot))
         left, lot = self._left[product], self._needs[product].lot
         wanted = math.ceil(max(least, left if left < 1.25 * lot else lot) / multiple - 1e-9) * multiple
-        fits = min((self._free[line] - setup) * route.rate, self._room(row))
+        needs = self._floor.resource_supply.needs_of(line, product)
+        hours = min([self._free[line], *(self._staff_left(resource) / amount for resource, amount in needs.items())])
+        fits = min((hours - setup) * route.rate, self._room(row))
         quantity = math.floor(min(wanted, fits) / multiple + 1e-9) * multiple
         if quantity < (least if already else max(least, min(wanted, SMALLEST_RUN * route.rate))):
             return False
         self._dealt[line][product] = self._dealt[line].get(product, 0) + quantity
         self._free[line] -= setup + quantity / route.rate
+        for resource, amount in needs.items():
+            self._staff_used[resource] += amount * (setup + quantity / route.rate)
         self._left[product] -= quantity
         self._stock[row] += quantity
         return True
@@ -120,6 +142,12 @@ class Week:
             part = [product for product in self._dealt[line] if low <= self._opening_days[self._row[product]] < high]
             order += short_tour(self._floor, line, order[-1] if order else self._floor.line[line].current_product, part)
         return order
+
+
+def _staff_hours(floor: Plant) -> dict[str, float]:
+    """This week's, by crew or tool."""
+    supply = floor.resource_supply
+    return {resource: float(supply.weekly_hours(resource)[0]) for resource in supply.needs}
 
 
 def changeover_hours(plant: Plant, line: str, products: list[str]) -> float:

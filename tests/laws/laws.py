@@ -11,6 +11,7 @@ from tests.laws.actions import NO_CRASH, NOTHING_VANISHES, ONE_PLACE, ONLY_NAMED
 from tests.laws.hours import Hours
 from tests.laws.people import Form, route_of
 from tests.laws.plants import PLENTY
+from tests.laws.staff import Staff
 
 CHECKS = []
 NO_ANSWER_RESTS_ON = {"savedplan", "specialorder", "change", "scenario", "step", "study", "upload"}
@@ -135,7 +136,7 @@ def shipped(state, pk):
 
 @always
 def units_are_kept(world, done):
-    """Work is lost only where its line has no hour left, a component is short, or its product ends."""
+    """Work is lost only where its line or crew has no hour left, a component is short, or its product ends."""
     before, after = done.before, done.after
     if not (before.plan and after.plan):
         return
@@ -153,7 +154,10 @@ def units_are_kept(world, done):
         if terms.last_day:
             continue
         hours = Hours(before if gained > 0 else after)
-        if all(hours.spare_at_the_end(line) > abs(gained) / 8 for line in after.lines_of(product)):
+        spare = [hours.spare_at_the_end(line) for line in after.lines_of(product)]
+        if after.plant.resource_needs:
+            spare.append(Staff(hours.state).least_spare_at_the_end())
+        if all(left > abs(gained) / 8 for left in spare):
             figures = f"{product}: {before.units(product):g} → {after.units(product):g}, not by {expected:g}"
             world.check(False, ONE_PLACE, f"{name_of(done)} {'made up' if gained > 0 else 'lost'} units", figures)
 
@@ -215,6 +219,15 @@ def hours_are_used_once(world, done):
             lots = hours.lots_in(line, week)
             fits = sum(map(hours.needed, lots)) <= hours.open_in(line, week) + LOOSE_HOURS
             world.check(fits, ONE_PLACE, "lots exceed their week's hours", f"{lots} in {hours.open_in(line, week):g} h")
+
+
+@always
+def no_crew_or_tool_is_overdrawn(world, done):
+    state = done.after
+    if not (state.plan and state.plant.resource_needs):
+        return
+    overdrafts = list(Staff(state).overdrafts())
+    world.check(not overdrafts, ONE_PLACE, "the plan needs more crews or tools than there are", overdrafts[:3])
 
 
 @always

@@ -152,3 +152,18 @@ def holds_and_expiry(plant, dice):
         products=tuple(row._replace(**terms.get(row.product, {})) for row in plant.products),
         stock=(*plant.stock, *batches),
     )
+
+
+@trait(0.3)
+def crews_and_a_tool(plant, dice):
+    """Two shifts a day. The late one has a crew for one line only, and B and C share a tool."""
+    weekdays = r.WEEKDAYS[:5]
+    shifts = [
+        r.Shift("*", weekday, *hours) for weekday in weekdays for hours in (("06:00", "14:00"), ("14:00", "22:00"))
+    ]
+    late = [r.Resource("crew", 1, weekday, "14:00", "22:00") for weekday in weekdays]
+    return plant.replace(
+        shifts=tuple(shifts),
+        resources=(r.Resource("crew", dice.choice([1, 2, 2])), *late, r.Resource("tool", 1)),
+        resource_needs=(r.ResourceNeed("crew", "*", "*"), *(r.ResourceNeed("tool", "*", code) for code in "BC")),
+    )

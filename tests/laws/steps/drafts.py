@@ -282,6 +282,8 @@ def break_down(world):
     request = request.fill(**given) if hasattr(request, "fill") else request
     done = yield Action(request, "downtime savedplan")
     lines = {other for product in done.after.products_on(line) for other in done.after.lines_of(product)}
+    if done.after.plant.resource_needs:  # the crew that it frees may go to any line
+        lines = set(done.after.plant.line)
     units = any_units(world) if builds_on_a_draft else dict.fromkeys(done.after.products_on(*lines))
     if builds_on_a_draft:
         yield from publish(world, draft_made(world, done), fresh=False)
@@ -291,6 +293,24 @@ def break_down(world):
             was, now = (_work_beside(state, {line, *lines}) for state in (published.before, published.after))
             moved = {key: (was[key], now[key]) for key in was | now if abs(was[key] - now[key]) > 1}
             world.check(not moved, ONLY_NAMED, "a repair changed the work of another line", moved)
+
+
+@step(4, "operations:breakdown api:breakdowns", themes="offers edits")
+def lose_a_crew_or_tool(world):
+    resource = world.pick({row.resource for row in world.state.plant.resource_needs})
+    start = world.state.now + timedelta(hours=world.pick([0, 0, 9]))
+    given = {"resource": resource, "start": start, "end": start + timedelta(hours=world.pick([3, 30, 24 * 9]))}
+    if world.chance(0.5):
+        given["missing"] = 1
+    person = world.planner()
+    request = person.api("breakdowns", **given) if world.chance(0.2) else person.form("operations:breakdown")
+    builds_on_a_draft = hasattr(request, "fill") and bool(request.drawn("build_on"))
+    request = request.fill(**given) if hasattr(request, "fill") else request
+    done = yield Action(request, "resourceoutage savedplan")
+    if builds_on_a_draft:
+        yield from publish(world, draft_made(world, done), fresh=False)
+    else:
+        yield from follow_up(world, draft_made(world, done), done.after)
 
 
 def _work_beside(state, lines):

@@ -32,6 +32,11 @@ def by_chance(rows: int) -> float:
     return max(FEW, expected + 3 * math.sqrt(expected) + 1)
 
 
+def length(table: str, rows: Collection[Any]) -> int:
+    """A list's rows. Stock counts once for each product, since its batches merge and part from night to night."""
+    return len(totals(rows)) if table == "stock" else len(rows)
+
+
 def emptied(before: Mapping[str, int], after: Mapping[str, int]) -> Doubts:
     """Of open lists. A short one is not held for this, but it deserves a word."""
     for table, rows in after.items():
@@ -68,12 +73,13 @@ class Evidence:
     def _lost_rows(self) -> Doubts:
         for table, rows in self.lists.items():
             before = self.rows_before.get(table, 0)
-            if before >= LONG_LIST and 2 * (len(rows) + self._rows_that_stock_explains(table)) < before:
+            after = length(table, rows)
+            if before >= LONG_LIST and 2 * (after + self._rows_that_stock_explains(table)) < before:
                 cause = say(
                     "%(table)s had %(before)s rows, and this snapshot has %(after)s.",
                     table=TABLES[table].label,
                     before=before,
-                    after=len(rows),
+                    after=after,
                 )
                 yield table, cause
 

@@ -104,7 +104,7 @@ def conclude(upload: Upload, effect: UploadEffect, user: Any, applying: bool) ->
                 upload=upload,
                 as_of=context.as_of,
                 since=context.since,
-                rows={name: len(rows) for name, rows in night.lists.items()},
+                rows={name: holds.length(name, rows) for name, rows in night.lists.items()},
                 digest=digest,
                 findings=context.findings.to_json(),
                 journal=context.journal.to_bytes(),
@@ -165,7 +165,7 @@ def _judge(upload: Upload, night: Night, context: SnapshotContext, rows_before: 
 def _rows_before(plant: Plant, latest: dict[str, Snapshot]) -> dict[str, int]:
     """How many rows each of the ERP's lists had."""
     rows = {name: len(getattr(plant, name)) - kind.awaited().count() for name, kind in LISTS.items()}
-    rows["stock"] = sum(row.quantity > 0 for row in plant.stock)
+    rows["stock"] = holds.length("stock", [row for row in plant.stock if row.quantity > 0])
     rows["components"] = sum(bool(row.stock) for row in plant.components)
     return rows | {name: latest[name].rows[name] for name in ("stock", "components") if name in latest}
 

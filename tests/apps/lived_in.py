@@ -34,6 +34,7 @@ from apps.scenarios.models import Scenario
 from apps.today import agenda
 from lotline.demo import demo_plant
 from lotline.model import records as r
+from lotline.model.shelf import totals
 from lotline.replay.options import Options
 from lotline.scenarios import CopyLine
 from tests.apps.erp.nights import as_zip
@@ -121,7 +122,7 @@ def _take_snapshots(plant, user):
         now = current_plant()
         orders = [(*row[:5],) for row in now.orders if row.order != booking.order.order]
         orders += [(f"SO-{n}", customer, product, 20, at(2, 0).date()) for n in range(2 * (hour - 9))]
-        stock = [(row.product, row.quantity - 30 * (row.product == product)) for row in now.stock]
+        stock = [(code, units - 30 * (code == product)) for code, units in totals(now.stock).items()]
         upload = imports.receive(as_zip(stock=stock, orders=orders), user, imports.as_snapshot(at(2, hour)))
         imports.start(upload, user, apply=True, background=False)
         assert upload.status == "applied", upload.faults

@@ -163,3 +163,9 @@ def test_an_ordinary_upload_that_would_drop_most_orders(erp, planner_client):
     assert Order.objects.count() == 5
     planner_client.post(f"{page}apply/?confirm")
     assert Order.objects.count() == 1
+
+
+def test_a_list_of_totals_is_not_held_for_having_fewer_rows_than_there_are_batches(erp):
+    erp.load(stock=[r.Stock("A", 10, expires=day(100 + n)) for n in range(30)])
+    erp.night(0, stock=[("A", 300)])
+    assert on_hand()["A"] == 300

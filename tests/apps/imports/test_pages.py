@@ -146,7 +146,7 @@ def test_load_plant_and_export_plant(db, tmp_path):
         call_command("load_plant", tmp_path / "in")
     assert (raised.value.returncode, current_plant().stock) == (2, ())
     call_command("load_plant", tmp_path / "in", "--decimal", "comma")
-    assert current_plant().stock == (("A", 1250),)
+    assert [(row.product, row.quantity) for row in current_plant().stock] == [("A", 1250)]
 
 
 def test_a_loaded_plant_is_listed_and_ends_the_way_back(plant, drop, press, admin_client):

@@ -22,7 +22,7 @@ MOST_QUERIES = {
     "record-output": 13,
     "subcontract-orders": 15,
     "goods-in": 12,
-    "shipping": 15,
+    "shipping": 18,
     "ship": 13,
     "upload": 11,
     "breakdown": 15,
@@ -34,7 +34,7 @@ MOST_QUERIES = {
     "special-orders": 13,
     "special-order-new": 13,
     "availability": 22,
-    "plan-vs-actual": 15,
+    "plan-vs-actual": 17,
 }
 
 

@@ -9,11 +9,10 @@ from lotline.solving import weekly
 from lotline.solving.budget import Budget, Meter, Progress
 from lotline.solving.bulk.fitting import within_bulk
 from lotline.solving.bulk.plants import on_tap
-from lotline.solving.bulk.whole import WholePlant
+from lotline.solving.bulk.whole import SMALL, WholePlant
 from lotline.solving.choosing import Candidate, best_of, evaluated
 from lotline.solving.weekly.problem import Floats
 
-SMALL = 400  # setups up to which the whole MIP is tried
 PACKING_SHARE = 0.8  # of the time
 SMALL_PACKING_SHARE = 0.15
 
@@ -90,7 +89,7 @@ def _around(plant: Plant, whole: WholePlant, wanted: Floats, meter: Meter) -> It
         yield fed
         if not (meter.left() and _wastes_or_buys(plant, whole.plan_of(fed))):
             return
-    resized = whole.resize(wanted, meter)
+    resized = whole.resize(wanted, meter, optional=fed is not None)
     if resized is not None:
         fed = whole.feed(resized, meter)
         yield resized if fed is None else fed

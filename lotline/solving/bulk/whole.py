@@ -25,7 +25,10 @@ from lotline.solving.weekly.stage import shifts_of, unavoidable_cost
 
 FINE_LOTS = 2**17  # into which a semi-finished product's whole need is divided, at least
 LEAST_LOTS = 1e-6  # of those; less is what a solver leaves behind
+SMALL = 400  # setups up to which the whole MIP is tried
 GAP = 1e-4
+FAIR_GAP = 0.01
+FAIR_NODES = 10  # after which a solution counts as fair, whatever its gap
 STEP_SECONDS = 3e-5  # nominal, for each open setup, between two of the solver's calls back
 COLUMN_SECONDS = 4e-6  # nominal, to set a model up
 
@@ -95,25 +98,37 @@ class WholePlant:
         )
         return self._solve(model, meter).lots
 
-    def resize(self, lots: Floats, meter: Meter) -> Floats | None:
-        """The best quantities of finished goods with no setups but those of these lots, rounded down."""
-        finished = self._finished[:, None]
+    def resize(self, lots: Floats, meter: Meter, optional: bool = False) -> Floats | None:
+        """The best quantities of finished goods with no setups but those of these lots, rounded down.
+
+        In a large plant all setups are first taken as made, which leaves little more than an LP. An `optional` answer
+        is given up when the time is over.
+        """
         sources = self._group.problem.sources
+        finished = self._finished[:, None]
         most = np.where(finished, sources.most * (lots > 0), sources.most)
-        # Only a minimum lot leaves a setup to decide. Without one, it is taken as made even for nothing.
-        kept = finished & (lots > 0) & (sources.least <= 1)
-        model = self._model(most=most, least=np.where(kept, sources.pinned, sources.least))
-        model.lower[model.setups[kept]] = 1
-        model.whole[model.lots[self._finished]] = False
-        resized = self._solve(model, meter).lots
-        return None if resized is None else np.where(resized >= sources.least, resized, 0.0)
+        # Without a minimum lot, a setup can be taken as made even for nothing.
+        harmless = finished & (lots > 0) & (sources.least <= 1)
+        options = [harmless]
+        if sources.most.size > SMALL:
+            options.insert(0, (finished | self._any_quantity[:, None]) & (most > 0))
+        for made in options:
+            model = self._model(most=most, least=np.where(harmless, sources.pinned, sources.least))
+            model.lower[model.setups[made]] = 1
+            model.whole[model.setups[made | (most == 0)]] = False
+            model.whole[model.lots[self._finished]] = False
+            model.whole[model.shifts] = False
+            resized = self._solve(model, meter, optional=optional).lots
+            if resized is not None:
+                return np.where(resized >= sources.least, resized, 0.0)
+        return None
 
     def search(self, start: Floats | None, meter: Meter) -> Solved:
         """The whole MIP. Its bound is for a plan that has no scheduled week."""
         model = self._model()
         model.serve_at_once()
         model.add_inventory_cuts(reach=3)
-        solved = self._solve(model, meter, start)
+        solved = self._solve(model, meter, start, optional=True)
         if self._group.irregular.any():  # the model may see more waste than there is
             return Solved(solved.lots)
         beside = unavoidable_cost(self._view, [self._group], self._given.safety_stocks)
@@ -142,25 +157,27 @@ class WholePlant:
         model.whole[model.lots[~self._finished]] = False
         return model
 
-    def _solve(self, model: WholeModel, meter: Meter, start: Floats | None = None) -> Solved:
-        """It goes on beyond its time until it has a first solution, unless it has a `start`."""
+    def _solve(self, model: WholeModel, meter: Meter, start: Floats | None = None, optional: bool = False) -> Solved:
+        """Unless `optional`, it goes on beyond its time until it has a fair solution: its first is often to make nothing."""
         highs = new_highs(presolve="on", mip_rel_gap=GAP, mip_feasibility_tolerance=1e-7)
         load_model(highs, model)
         if start is not None:
             highs.setSolution(model.setups.size, model.setups.ravel(), (start.ravel() > 0).astype(float))
-            if not meter.budget.repeatable:
-                highs.setOptionValue("time_limit", meter.left())
+        if optional and not meter.budget.repeatable:
+            highs.setOptionValue("time_limit", meter.left())
         open_setups = np.count_nonzero(model.lower[model.setups] < model.upper[model.setups])
 
         def look_up(event: Any) -> None:
             meter.count(STEP_SECONDS * open_setups)
-            may_stop = start is not None or event.data_out.mip_primal_bound < math.inf
+            state = event.data_out
+            has_tried = state.mip_node_count >= FAIR_NODES and state.mip_primal_bound < math.inf
+            may_stop = optional or state.mip_gap <= FAIR_GAP or has_tried
             event.interrupt(meter.budget.cancelled() or (may_stop and not meter.left()))
 
         highs.cbMipInterrupt.subscribe(look_up)
         highs.run()
-        meter.charge(COLUMN_SECONDS * len(model.cost))
         info = highs.getInfo()
+        meter.charge(COLUMN_SECONDS * len(model.cost))
         if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
             return Solved(None)
         values = np.array(highs.getSolution().col_value)

@@ -6,11 +6,12 @@ from lotline.model import records as r
 from lotline.model.plan import Lot, Plan
 from lotline.solving import weekly
 from lotline.solving.budget import Budget
-from lotline.solving.bulk import within_bulk
+from lotline.solving.bulk import whole, within_bulk
+from lotline.solving.bulk.buckets import with_later_weeks_fed
 from lotline.solving.bulk.plants import on_tap
 from tests.bulk_optimum import least_cost, provable_plant
 from tests.bulk_plants import mixing_plant, random_bulk_plant
-from tests.lotline.hand_plans import W2, run
+from tests.lotline.hand_plans import W2, at, lots, run
 
 
 def planned(plant, work=0.3):
@@ -40,6 +41,15 @@ def test_a_full_mixer_serves_what_saves_most_for_its_hours():
     plan, _ = planned(mixing_plant(routings=routings, schedule_weeks=0))
     assert {(lot.product, round(lot.quantity)) for lot in plan.lots} == {("A", 100), ("BULK", 100)}
     assert plan.gap < 0.001
+
+
+def test_a_large_plant_with_no_time_left_is_still_resized_to_its_mixer(monkeypatch):
+    """The mixer is down in the second week, so that week's lot is made in the first."""
+    monkeypatch.setattr(whole, "SMALL", 0)
+    plant = mixing_plant(downtime=[r.Downtime("M", at(7, 0), at(14, 0))], schedule_weeks=0)
+    plan = with_later_weeks_fed(plant, Plan(lots=lots("A", 100, 100, 100, 100)), Budget(0))
+    assert evaluate(plant, plan).valid
+    assert [round(lot.quantity) for lot in plan.lots if lot.product == "A"] == [200, 100, 100]
 
 
 def test_components_of_the_bulk_limit_it_and_are_used_when_it_is_mixed():

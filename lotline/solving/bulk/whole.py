@@ -158,7 +158,7 @@ class WholePlant:
         return model
 
     def _solve(self, model: WholeModel, meter: Meter, start: Floats | None = None, optional: bool = False) -> Solved:
-        """Unless `optional`, it goes on beyond its time until it has a fair solution: its first is often to make nothing."""
+        """Unless `optional`, it outlasts its time until it has a fair solution. Its first may make nothing."""
         highs = new_highs(presolve="on", mip_rel_gap=GAP, mip_feasibility_tolerance=1e-7)
         load_model(highs, model)
         if start is not None:

@@ -145,7 +145,7 @@ class BuildsOnDraft(forms.Form):
 
 class BreakdownForm(BuildsOnDraft):
     line = _line()
-    start = MomentField(label=_("Stopped at"), initial=_this_minute)
+    start = MomentField(label=_("Stopped at"))
     end = MomentField(label=_("Expected back"), help_text=_("If this changes, enter the same line and start again."))
     reason = _text(_("What is wrong"))
 

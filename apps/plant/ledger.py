@@ -296,9 +296,9 @@ def earlier(kind: str, reference: str, product: str, quantity: float | None) -> 
     return first
 
 
-def last_counts() -> dict[str, datetime]:
+def last_counts(plant_zone: ZoneInfo | None = None) -> dict[str, datetime]:
     """By product: the aware moment up to which its stock holds all output. That is mostly its last count."""
-    here = zone()
+    here = plant_zone or zone()
     counts = Stock.objects.values_list("product__code", "counted_at", "presumed_until")
     return {product: max(filter(None, moments)).replace(tzinfo=here) for product, *moments in counts if any(moments)}
 

@@ -1,5 +1,6 @@
 """Pins, bans, safety stocks, breakdowns and the times of automatic plans."""
 
+from datetime import datetime
 from typing import Any
 
 from django.contrib import messages
@@ -7,6 +8,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse, reverse_lazy
 from django.utils import timezone
+from django.utils.functional import cached_property
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST, require_safe
@@ -85,15 +87,21 @@ class Breakdown(PrefilledPage):
     form_class = forms.BreakdownForm
     success_message = ""
 
+    @cached_property
+    def now(self) -> datetime:
+        return state.now()
+
+    def get_initial(self) -> dict[str, Any]:
+        return {"start": self.now.replace(second=0), **super().get_initial()}
+
     def get_form_kwargs(self) -> dict[str, Any]:
         return super().get_form_kwargs() | {"draft": pending_draft()}
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
-        now = state.now()
-        down = Downtime.objects.filter(start__lte=now, end__gt=now).order_by("line")
-        outages = ResourceOutage.objects.filter(end__gt=now).order_by("start", "resource")
-        context = super().get_context_data(**context) | {"down": down, "outages": outages}
+        down = Downtime.objects.filter(start__lte=self.now, end__gt=self.now).order_by("line")
+        context = super().get_context_data(**context) | {"down": down}
         if "resource" in context["form"].fields:
+            context["outages"] = ResourceOutage.objects.filter(end__gt=self.now).order_by("start", "resource")
             context["subtitle"] = _(
                 "For a line that has stopped, a shift that is short of people, or a tool that is out of use. "
                 "You get a repaired draft to compare and publish."

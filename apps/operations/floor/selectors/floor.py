@@ -92,7 +92,7 @@ def standings(plant: Plant, runs: QuerySet[FloorRun] | None = None, line: str | 
     rows = relevant_runs(plant) if runs is None else runs
     if len(plant.lines) == 1:
         rows = rows.filter(line=plant.lines[0].line)
-    followed = follow(plant, map(as_dispatched, rows), ledger.last_counts())
+    followed = follow(plant, map(as_dispatched, rows), ledger.last_counts(plant.calendar.zone))
     return [standing for standing in followed if line in (None, standing.dispatched.run.line)]
 
 

@@ -37,9 +37,17 @@ class Hours:
     def lots_in(self, line, week):
         return [lot for lot in self.plan.lots if (lot.line, lot.week) == (line, week_label(self.state.monday(week)))]
 
-    def spare_at_the_end(self, line):
-        """In the plan's last week, with two hours for each lot's changeover. None are sure if it is scheduled."""
+    def last_week_for(self, product):
+        """The plan's last week, or the last whose output is released before the product ends."""
         last = self.state.projection.weeks - 1
+        if not product.last_day:
+            return last
+        made_by = product.last_day - timedelta(days=product.release_days or 0)
+        return min(last, (made_by - self.state.monday()).days // 7)
+
+    def spare_at_the_end(self, line, product):
+        """In the product's last week, with two hours for each lot's changeover. None are sure if it is scheduled."""
+        last = self.last_week_for(product)
         if last < max(self.plan.schedule_weeks, 1):
             return 0
         return self.open_in(line, last) - sum(self.needed(lot) + 2 for lot in self.lots_in(line, last))

@@ -136,7 +136,7 @@ def shipped(state, pk):
 
 @always
 def units_are_kept(world, done):
-    """Work is lost only where its line or crew has no hour left, a component is short, or its product ends."""
+    """Work is lost only where a component is short, or its line or crew has no hour left in time to make it."""
     before, after = done.before, done.after
     if not (before.plan and after.plan):
         return
@@ -151,12 +151,10 @@ def units_are_kept(world, done):
             continue
         if done.touched("output") and 0 < gained <= _past_lots(after, product) + 1:
             continue
-        if terms.last_day:
-            continue
         hours = Hours(before if gained > 0 else after)
-        spare = [hours.spare_at_the_end(line) for line in after.lines_of(product)]
+        spare = [hours.spare_at_the_end(line, terms) for line in after.lines_of(product)]
         if after.plant.resource_needs:
-            spare.append(Staff(hours.state).least_spare_at_the_end())
+            spare.append(Staff(hours.state).least_spare_at_the_end(terms))
         if all(left > abs(gained) / 8 for left in spare):
             figures = f"{product}: {before.units(product):g} → {after.units(product):g}, not by {expected:g}"
             world.check(False, ONE_PLACE, f"{name_of(done)} {'made up' if gained > 0 else 'lost'} units", figures)

@@ -27,9 +27,9 @@ class Staff(Hours):
                 if (spare := self._spare(resource, week, setup=0)) < -LOOSE_HOURS:
                     yield resource, week, spare
 
-    def least_spare_at_the_end(self):
-        """The least of any resource in the plan's last week, with two hours for each lot's changeover."""
-        return min(self._spare(resource, self.state.projection.weeks - 1, setup=2) for resource in self._resources())
+    def least_spare_at_the_end(self, product):
+        """The least of any resource in the product's last week, with two hours for each lot's changeover."""
+        return min(self._spare(resource, self.last_week_for(product), setup=2) for resource in self._resources())
 
     def _resources(self):
         return sorted({row.resource for row in self.state.plant.resource_needs})

@@ -46,7 +46,7 @@ class World:
         self.dice = random.Random(seed)
         self.log = []
         self.violations = []
-        self.waiting = []  # steps whose page lies open, each with its action
+        self.waiting = []  # steps whose page lies open, each with its action and the state that it was drawn in
         self.actions = 0
         self.entered = set()  # the ids of receipts that people entered by hand
         self.old_codes = {}  # by the code that a row was renamed to
@@ -134,13 +134,21 @@ class World:
                 if self.actions >= actions:
                     break
                 if self.waiting and self.chance(0.4):
-                    self.advance(*self.waiting.pop(0))
+                    self._resume(*self.waiting.pop(0))
                 else:
                     self.advance(self.dice.choices(steps, weights)[0].take(self))
             while self.waiting:
-                self.advance(*self.waiting.pop(0))
+                self._resume(*self.waiting.pop(0))
         except Stop:
             pass
+
+    def _resume(self, running, action, drawn_in):
+        """Send a form that lay open. The products that it names may have been renamed since."""
+        products = self.state.rows["product"]
+        codes = {row["code"]: products.get(pk, row)["code"] for pk, row in drawn_in.rows["product"].items()}
+        named = action.products and [codes.get(code, code) for code in action.products]
+        units = {codes.get(code, code): change for code, change in action.units.items()}
+        self.advance(running, replace(action, products=named, units=units))
 
     def advance(self, running, waited=None):
         """Take a step to its end, or to a form that is left open."""
@@ -150,7 +158,7 @@ class World:
             while not (action.may_wait and self.chance(WAITS)):
                 action = running.send(self._do(action))
             self.log.append(f"(left open: {action.request})")
-            self.waiting.append((running, action))
+            self.waiting.append((running, action, self.state))
         except (StopIteration, NothingToDo):
             pass
         except Exception as error:

@@ -16,6 +16,7 @@ from tests.laws.actions import (
     EVERY_TABLE,
     NOTHING_DONE,
     NOTHING_VANISHES,
+    ONCE,
     ONE_PLACE,
     ONLY_NAMED,
     PREVIEW,
@@ -190,6 +191,64 @@ def take_a_snapshot(world):
         stock = {pk: done.after.stock(done.after.rows["product"][pk]["code"]) for pk in counted}
         world.check(stock == counted, ONE_PLACE, "stock is not the snapshot's", f"{stock}, not {counted}")
     world.check(not done.added("customer"), ONLY_NAMED, "a snapshot made a customer anew", done.added("customer"))
+
+
+def send_unattended(world, file, **values):
+    """As a program does, with nobody to look at the preview. What is held changes nothing."""
+    is_snapshot = values.get("snapshot", False)
+    call = world.planner().api("imports", file=file, **values)
+    done = yield Action(call, **_writes(is_snapshot), units=any_units(world))
+    upload = Upload.objects.get(pk=world.pick(done.added("upload"))["id"])
+    if upload.status == "held":
+        tables = {table for table, *_ in done.changes}
+        world.check(tables == {"upload"}, NOTHING_DONE, "a held upload changed rows", tables)
+    return upload
+
+
+def confirm(world, upload, counted):
+    """Apply a held stock list on its page, and perhaps undo it."""
+    done = yield from apply_and_perhaps_undo(world, upload)
+    world.check(upload.status == "applied", PREVIEW, "a held upload was confirmed, but not applied", upload.faults)
+    stock = {code: done.after.stock(code) for code in counted}
+    world.check(stock == counted, PREVIEW, "stock is not the confirmed list's", f"{stock}, not {counted}")
+
+
+@step(1.5, "api:imports imports:apply imports:undo", themes="erp")
+def confirm_a_layout(world):
+    """A list with an unknown column is held until it has been applied once, and again after Undo."""
+    heading = f"remark {'x' * len(world.log)}"
+
+    def stock_list():
+        counted = {code: round(world.state.stock(code) + 20, 2) for code in world.state.plant.product}
+        lines = [f"product,quantity,{heading}", *(f"{code},{units},ok" for code, units in counted.items())]
+        return File("stock.csv", "\n".join([*lines, ""]).encode()), counted
+
+    world.product()
+    file, counted = stock_list()
+    first = yield from send_unattended(world, file)
+    world.check(first.status == "held", PREVIEW, "a layout that nobody confirmed was not held", first.status)
+    yield from confirm(world, first, counted)
+    is_confirmed = world.state.rows["upload"][first.pk]["status"] == "applied"
+    file, _ = stock_list()
+    second = yield from send_unattended(world, file)
+    expected = "applied" if is_confirmed else "held"
+    world.check(second.status == expected, ONCE, f"the layout's next list was not {expected}", second.status)
+
+
+@step(1.5, "api:imports imports:apply imports:undo imports:discard", themes="erp")
+def confirm_a_held_night(world):
+    """The ERP's stock is far more than the lines can have made."""
+    world.product()
+    yield world.clock(world.state.now + timedelta(hours=world.pick([1, 24])))
+    counted = {code: round(3 * world.state.stock(code) + 2000, 2) for code in world.state.plant.product}
+    upload = yield from send_unattended(world, as_file({"stock": counted.items()}), snapshot=True)
+    if upload.status != "held":  # as where there was no stock to set it against
+        return
+    look_around(world)
+    if world.chance(0.3):
+        yield Action(world.planner().open("imports:detail", upload.pk).form("imports:discard"), removes="upload")
+    else:
+        yield from confirm(world, upload, counted)
 
 
 @step(2, "erp:settle", themes="erp")

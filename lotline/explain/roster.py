@@ -63,7 +63,7 @@ def roster(plant: Plant, plan: Plan) -> list[RosterShift]:
     edges = _edges(plant, plan.schedule_weeks)
     holdings: list[dict[str, Holding]] = [{} for _ in edges[1:]]
     for holding in supply.holdings(plan.runs, plan.schedule_weeks):
-        for shift in range(*np.searchsorted(edges, [holding.begin, holding.end]).tolist()):
+        for shift in range(*np.searchsorted(edges[:-1], [holding.begin, holding.end]).tolist()):
             holdings[shift][holding.resource] = holding
     products = _products(plant, plan, edges)
     posts: list[dict[str, Post]] = [{} for _ in holdings]

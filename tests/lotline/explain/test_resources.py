@@ -105,3 +105,13 @@ def test_a_copy_of_a_line_needs_what_the_line_does():
     plant = one_crew_plant(resource_needs=[r.ResourceNeed("crew", "L1", "*")])
     copied = scenarios.apply_changes(plant, [scenarios.CopyLine("L1", "L3")])
     assert copied.resource_supply.needs_of("L3", "A") == {"crew": 1}
+
+
+def test_a_shift_that_outlasts_the_scheduled_weeks_is_listed_up_to_their_end():
+    plant = tiny_plant(
+        shifts=[r.Shift("*", "Sun", "22:00", "06:00")],
+        resources=[r.Resource("crew", 1)],
+        resource_needs=[r.ResourceNeed("crew", "*", "*")],
+    )
+    last = roster(plant, Plan(schedule_weeks=1))[-1]
+    assert (f"{last.start:%a %H:%M}", f"{last.end:%a %H:%M}") == ("Sun 22:00", "Mon 00:00")

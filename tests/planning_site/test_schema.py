@@ -53,6 +53,7 @@ def answers_to(operation, application, headers):
     return answers
 
 
+@pytest.mark.slow
 def test_no_request_gets_a_server_error(filled, admin_api, application):
     headers = {"Authorization": admin_api.defaults.get("HTTP_AUTHORIZATION")}
     schema = schemathesis.openapi.from_wsgi("/api/schema/?format=json", application, headers=headers)

@@ -14,7 +14,13 @@ from lotline.tables import write_plant
 from tests.processes.cluster import SERVICES, started_cluster
 from tests.processes.installation import wait_until
 
-pytestmark = [pytest.mark.processes, pytest.mark.postgres, pytest.mark.redis, pytest.mark.xdist_group("cluster")]
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.processes,
+    pytest.mark.postgres,
+    pytest.mark.redis,
+    pytest.mark.xdist_group("cluster"),
+]
 
 BLOCKED = "SELECT pid FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'relation'"
 

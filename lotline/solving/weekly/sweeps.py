@@ -52,8 +52,8 @@ class Scratch(NamedTuple):
 
 def make_scratch(problem: Problem) -> Scratch:
     weeks, stages, levels = problem.weeks, np.diff(problem.sources.first).max() + 1, most_levels(problem)
-    shapes = [(weeks + 1, STATES, levels), *2 * [(weeks, stages, levels)], (weeks, stages, OFFER)]
-    shapes += [(weeks, 2), (levels,)]
+    by_stage = (weeks, stages, levels)
+    shapes = [(weeks + 1, STATES, levels), by_stage, by_stage, (weeks, stages, OFFER), (weeks, 2), (levels,)]
     return Scratch._make(map(np.empty, shapes))
 
 

@@ -1,5 +1,9 @@
+import pytest
+
 from tests.apps.erp.books import LOTS, RELEASE_DAYS
 from tests.apps.erp.sixty_days import MISSED_NIGHT, Run
+
+pytestmark = pytest.mark.slow
 
 NEXT_MONDAY = 28  # after the missed night: by then its goods have left the inspection
 

@@ -55,6 +55,7 @@ def run(line, day, first, last, **more):
     return Run(line, {"L1": "A", "L2": "B"}[line], utc(day, first), utc(day, last), 10 * (last - first), **more)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_stage_1_agrees_with_the_exact_mip(seed):
     options = {"products": 3, "weeks": 3, "schedule_weeks": 0, "load": 0.8}

@@ -127,7 +127,7 @@ def test_a_planner_lives_through_a_week(page, log_in, planner, worker):
     expect(page.get_by_text("It can be delivered in full on 8 Jan 2027")).to_be_visible()
     accepted = load_plan(plan_in_force())
     assert holds(accepted, pinned) and holds(accepted, resumed)
-    assert begun_by(accepted, now + timedelta(hours=24), now) == frozen
+    assert frozen <= begun_by(accepted, now + timedelta(hours=24), now)  # new runs may take its idle hours
 
     # Next Monday: report the week's runs as planned, and ship the special order.
     set_clock(7, "06:00")
@@ -153,7 +153,7 @@ def test_a_planner_lives_through_a_week(page, log_in, planner, worker):
         rolled, plant = publish(page), load_inputs(plan_in_force())
         assert (plant.calendar.week_labels[0], rolled.schedule_weeks, plant.on_hand) == ("2027-W02", 2, on_hand)
         assert holds(rolled, pinned)
-        assert begun_by(rolled, at(8, "06:00"), at(7, "06:00")) == begun_by(accepted, at(8, "06:00"), at(7, "06:00"))
+        assert begun_by(rolled, at(8, "06:00"), at(7, "06:00")) >= begun_by(accepted, at(8, "06:00"), at(7, "06:00"))
 
     go_to(page, "Plans", "Pins and bans")
     page.get_by_role("button", name="Release").click()

@@ -2,6 +2,8 @@ import html
 import re
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from apps.operations.models import SpecialOrder
@@ -135,12 +137,14 @@ def test_a_limited_account_sees_only_its_customers_and_no_costs(make_user, sales
     assert book(client, 1, customer="K1").status_code == 403
 
 
-def test_pages_take_no_more_queries_with_more_rows(sales_client, django_assert_max_num_queries):
+def test_pages_take_no_more_queries_with_more_rows(sales_client):
     load_study(products=[r.Product(code, 1) for code in ("A", "B", *map(str, range(40)))])
     put_in_force(W02=600)
     for number in range(12):
         book(sales_client, 1, key=number)
     ledger.count_stock("A", 0)
     for name in ("desk", "product", "customer", "thresholds", "bookings", "at_risk"):
-        with django_assert_max_num_queries(36):
+        with CaptureQueriesContext(connection) as queries:
             assert sales_client.get(reverse(f"sales:{name}"), PAIR).status_code == 200
+        # On PostgreSQL a read takes the lock only because the test runs inside a transaction.
+        assert sum("FOR UPDATE" not in query["sql"] for query in queries) <= 36, name

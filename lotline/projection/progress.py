@@ -16,7 +16,7 @@ from lotline.model.calendar import Calendar
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
 from lotline.model.tolerances import CLOCK_ROUNDING, LOT_NOISE, UNIT_NOISE
-from lotline.projection.standstills import Standstills, Stops
+from lotline.projection.standstills import NO_STOPS, Standstills, Stops
 
 AT_WORK = ("changeover", "running")  # why a new plan finds a line closed that is only finishing what it began
 ByDay = tuple[tuple[date, float], ...]
@@ -91,30 +91,36 @@ def calendar_since(plant: Plant, moment: datetime) -> Calendar:
     return plant.with_settings(start_date=first_day, start_time=None, horizon_weeks=weeks).calendar
 
 
-def share_after(calendar: Calendar, line: str, begin: datetime, end: datetime, moment: datetime | None) -> float:
+def share_after(
+    calendar: Calendar, line: str, begin: datetime, end: datetime, moment: datetime | None, stops: Stops = NO_STOPS
+) -> float:
     """The share of what a line made from `begin` to `end` that it made after `moment`."""
     if moment is None or moment <= begin:
         return 1.0
     if moment >= end:
         return 0.0
     hours = calendar.open[line]
-    whole = hours.between(calendar.hour_of(begin), calendar.hour_of(end))
+    until = hours.position(calendar.hour_of(end))
+    whole = stops.worked(hours.position(calendar.hour_of(begin)), until)
     if not whole:  # worked outside its shifts
         return (end - moment) / (end - begin)
-    return hours.between(calendar.hour_of(moment), calendar.hour_of(end)) / whole
+    return stops.worked(hours.position(calendar.hour_of(moment)), until) / whole
 
 
-def output_by_day(calendar: Calendar, line: str, begin: float, end: float, quantity: float) -> ByDay:
-    """Output that accrues evenly between two hours of the calendar, while the line is open."""
+def output_by_day(
+    calendar: Calendar, line: str, begin: float, end: float, quantity: float, stops: Stops = NO_STOPS
+) -> ByDay:
+    """Output that accrues evenly between two hours of the calendar, while the line is open and does not stand."""
     last = min(max(bisect_left(calendar.day_hours, end) - 1, 0), calendar.days - 1)
     first = min(max(bisect_right(calendar.day_hours, begin) - 1, 0), last)
-    worked = [calendar.open[line].position(hour) for hour in (begin, *calendar.day_hours[first + 1 : last + 1], end)]
-    if worked[-1] <= worked[0]:  # shorter than the second to which moments are rounded
+    edges = [calendar.open[line].position(hour) for hour in (begin, *calendar.day_hours[first + 1 : last + 1], end)]
+    whole = stops.worked(edges[0], edges[-1])
+    if not whole:  # shorter than the second to which moments are rounded
         return ((calendar.date_of(last), quantity),)
     return tuple(
-        (calendar.date_of(day), quantity * (until - since) / (worked[-1] - worked[0]))
-        for day, (since, until) in enumerate(pairwise(worked), first)
-        if until > since
+        (calendar.date_of(day), quantity * stops.worked(since, until) / whole)
+        for day, (since, until) in enumerate(pairwise(edges), first)
+        if stops.worked(since, until)
     )
 
 
@@ -306,28 +312,40 @@ class _LineClock:
         unrecorded = 0.0 if entry.finished else max(0.0, (entry.settled or 0.0) - entry.made)
         presumed = self._uncounted(entry, unrecorded, run.start, run.end)
         since = entry.reported_at or run.start
-        to_come = self._made_between(max(since, self.counted.get(run.product, since)), run.end, presumed)
+        stops = self._stops_of_past(entry, unrecorded, since, run.end)
+        to_come = self._made_between(max(since, self.counted.get(run.product, since)), run.end, presumed, stops)
         return Standing(entry, "over", run.start, run.end, entry.made + unrecorded, presumed, 0.0, changeover, to_come)
 
-    def _made_between(self, begin: datetime, end: datetime, quantity: float) -> ByDay:
+    def _stops(self, product: str) -> Stops:
+        return self.standstills.of(self.line, product) if self.standstills else NO_STOPS
+
+    def _stops_of_past(self, entry: Dispatched, made: float, since: datetime, end: datetime) -> Stops:
+        """When a run that is over stood. It cannot have, if that leaves too few hours for what it `made`."""
+        stops = self._stops(entry.run.product)
+        hours = stops.worked(self.position(since), self.position(end))
+        return stops if hours >= made / entry.rate - CLOCK_ROUNDING else NO_STOPS
+
+    def _made_between(self, begin: datetime, end: datetime, quantity: float, stops: Stops = NO_STOPS) -> ByDay:
         """Output that is over. A hold and a shelf life run from its days."""
         if quantity <= UNIT_NOISE:
             return ()
         today = self.plant.calendar.first_day
         begin = min(begin, end)
         days = output_by_day(
-            self.calendar, self.line, self.calendar.hour_of(begin), self.calendar.hour_of(end), quantity
+            self.calendar, self.line, self.calendar.hour_of(begin), self.calendar.hour_of(end), quantity, stops
         )
         return tuple((min(day, today), units) for day, units in days)
 
     def _uncounted(self, entry: Dispatched, unrecorded: float, start: datetime, end: datetime) -> float:
         """Of the unrecorded output of a run that is over: what was made after its product's last count."""
         since = min(entry.reported_at or start, end)
-        return unrecorded * share_after(self.calendar, self.line, since, end, self.counted.get(entry.run.product))
+        counted = self.counted.get(entry.run.product)
+        stops = self._stops_of_past(entry, unrecorded, since, end)
+        return unrecorded * share_after(self.calendar, self.line, since, end, counted, stops)
 
     def _advance(self, entry: Dispatched, left_by: float) -> Standing:
         run, changeover = entry.run, self._changeover(entry.run)
-        stops = self.standstills.of(self.line, run.product) if self.standstills else Stops()
+        stops = self._stops(run.product)
         begin = since = self._begin(entry, changeover)
         if not entry.reported_at and run.fixed != "running":
             begin = since = stops.first_start(begin, changeover)
@@ -371,8 +389,9 @@ class _LineClock:
         if (quantity := quantity - max(0.0, end - self.hours.total - CLOCK_ROUNDING) * entry.rate) <= UNIT_NOISE:
             return ()
         end = min(end, self.hours.total)
-        hours = self.hours.begin_at(end - quantity / entry.rate), self.hours.end_at(end)
-        return output_by_day(self.calendar, self.line, *hours, quantity)
+        stops = self._stops(entry.run.product)
+        hours = self.hours.begin_at(stops.before(end, quantity / entry.rate)), self.hours.end_at(end)
+        return output_by_day(self.calendar, self.line, *hours, quantity, stops)
 
     def _begin(self, entry: Dispatched, changeover: float) -> float:
         planned = self.position(entry.run.start)

@@ -36,12 +36,23 @@ class Stops:
                 done += end - max(begin, since)
         return done
 
+    def before(self, until: float, hours: float) -> float:
+        """The position from which so many hours of work are done by `until`."""
+        since = until - hours
+        for begin, end in reversed(self._spans):
+            if begin < until and min(end, until) > since + CLOCK_ROUNDING:
+                since -= min(end, until) - begin
+        return since
+
     def first_start(self, begin: float, changeover: float) -> float:
         """When a run that is due at `begin` can start, with its changeover unbroken before it."""
         for shut, reopen in self._spans:
             if shut <= begin + CLOCK_ROUNDING and begin - changeover < reopen - CLOCK_ROUNDING:
                 begin = reopen + changeover
         return begin
+
+
+NO_STOPS = Stops()
 
 
 class Standstills:

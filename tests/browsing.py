@@ -58,6 +58,7 @@ def log_in(page):
         page.fill("[name=password]", PASSWORD)
         page.press("[name=password]", "Enter")
         page.wait_for_selector(".sidebar", state="attached")
+        page.wait_for_load_state()  # the sidebar is there before the page's scripts are
 
     return log_in
 

@@ -17,6 +17,7 @@ ROWS = {
 }
 
 
+@pytest.mark.slow
 def test_the_admin_gets_from_an_empty_installation_to_a_plan(page, log_in, admin, worker, settings, tmp_path):
     settings.MEDIA_ROOT, settings.MAX_TIME_LIMIT = tmp_path, 1
     log_in(admin)

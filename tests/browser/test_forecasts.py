@@ -37,6 +37,7 @@ def plan_now(page):
     return {row.product: row for row in SavedPlan.objects.latest("pk").outlooks.all()}
 
 
+@pytest.mark.slow
 def test_from_a_sales_file_to_a_plan_and_on_to_a_pasted_block(page, log_in, admin, worker, settings, tmp_path):
     settings.MEDIA_ROOT, settings.MAX_TIME_LIMIT = tmp_path, 1
     products = [r.Product("A", 260), r.Product("B", 260)]

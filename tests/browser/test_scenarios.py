@@ -1,9 +1,11 @@
+import pytest
 from playwright.sync_api import expect
 
 from apps.plant.tables import current_plant, store_plant
 from tests.lotline.scenarios.test_scenarios import OVERLOADED
 
 
+@pytest.mark.slow
 def test_a_planner_prices_a_second_shift_and_adopts_it(page, log_in, planner, worker):
     store_plant(OVERLOADED)
     log_in(planner)

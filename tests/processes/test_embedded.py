@@ -8,7 +8,7 @@ import pytest
 
 from tests.processes.installation import Installation, new_postgres_database, wait_until
 
-pytestmark = [pytest.mark.processes, pytest.mark.xdist_group("embedded")]
+pytestmark = [pytest.mark.slow, pytest.mark.processes, pytest.mark.xdist_group("embedded")]
 
 
 def serve(site):

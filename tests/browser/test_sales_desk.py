@@ -10,6 +10,7 @@ from tests.apps.sales.plants import load_study, put_in_force
 
 def fits(page):
     """Neither the page nor a table in it scrolls sideways."""
+    page.wait_for_load_state()  # its text can be there before its styles are
     wider = "[...document.querySelectorAll('html, .table-wrap')].some((part) => part.scrollWidth > part.clientWidth)"
     return not page.evaluate(wider)
 

@@ -76,7 +76,7 @@ def position_of(product: str, view: View = View.NOW) -> Position:
 
 
 def positions_of(products: Collection[str], view: View = View.NOW) -> dict[str, Position]:
-    only: dict[str, Any] = {"product__in": list(products)} if len(products) <= MANY else {}
+    only = _naming(products)
     with snapshot():
         return positions(projection_of(products, view), set(map(tuple, fetch(_awaiting, **only))))
 
@@ -88,7 +88,7 @@ def promises_of(products: Collection[str]) -> list[Delivery]:
 
 
 def projection_of(products: Collection[str], view: View) -> Projection:
-    only: dict[str, Any] = {"product__in": list(products)} if len(products) <= MANY else {}
+    only = _naming(products)
     with snapshot():
         plant = in_view(Plant(plant_settings())).with_clock_stopped()  # so that midnight cannot pass halfway
         tables = {name: STORES[name].look_up(**only) for name in ("stock", "receipts", "orders")}
@@ -110,7 +110,7 @@ def projection_of(products: Collection[str], view: View) -> Projection:
 
 def shelf_of(products: Collection[str]) -> Shelf:
     """Their stock by batch, as of today."""
-    only: dict[str, Any] = {"product__in": list(products)} if len(products) <= MANY else {}
+    only = _naming(products)
     wanted = set(products)
     with snapshot():
         stock = tuple(row for row in STORES["stock"].look_up(**only) if row.product in wanted)
@@ -190,6 +190,11 @@ def _promises_beyond_stock(products: QuerySet[Product]) -> tuple[set[str], list[
     shelf = shelf_of(owed)
     codes = {code for code, units in owed.items() if units > shelf.on_hand[code] or code in shelf.perishable}
     return codes, promises_of(codes) if codes else []
+
+
+def _naming(products: Collection[str]) -> dict[str, Any]:
+    """The filter for these products' rows. With many there is none, and the caller leaves the others out."""
+    return {"product__in": list(products)} if len(products) <= MANY else {}
 
 
 def _product_rows(codes: Iterable[str]) -> tuple[records.Product, ...]:

@@ -7,7 +7,7 @@ That is worked out from the run and its records alone, so it comes out the same 
 import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict, deque
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime, timedelta
 from itertools import pairwise, takewhile
 from typing import Literal, NamedTuple
@@ -122,46 +122,6 @@ def output_by_day(
         for day, (since, until) in enumerate(pairwise(edges), first)
         if stops.worked(since, until)
     )
-
-
-def not_yet_dispatched(plan: Plan, then: Sequence[Standing], now: Sequence[Standing]) -> list[Run]:
-    """The runs that publishing `plan` gives to the floor: all but those that the floor has begun already.
-
-    `then` is how the floor stood when the plan was made.
-    """
-    was = {standing.dispatched.number: standing for standing in then}
-    runs = list(plan.runs)
-    for standing in now:
-        old, earlier = standing.dispatched.run, was.get(standing.dispatched.number)
-        state_then = earlier.state if earlier else "waiting"
-        if state_then == "running":
-            runs = [run for run in runs if (run.line, run.product, run.fixed) != (old.line, old.product, "running")]
-        elif state_then == "waiting" and standing.state != "waiting":
-            runs = _less(runs, old)
-        elif earlier and state_then == "paused" and standing.state != "paused":
-            runs = _less(runs, old._replace(quantity=earlier.left, start=earlier.parts[-1].start))
-    return runs
-
-
-def _less(runs: list[Run], begun: Run) -> list[Run]:
-    """A run begun since the plan was made stands for the plan's most similar one, wherever that was moved.
-
-    What it makes beyond that one comes off the next most similar, since the plan may have split it.
-    """
-    twin = min(
-        (run for run in runs if run.product == begun.product and run.fixed != "running"),
-        key=lambda run: (run.quantity != begun.quantity, run.line != begun.line, abs(run.start - begun.start)),
-        default=None,
-    )
-    if twin is None:
-        return runs
-    others = [run for run in runs if run is not twin]
-    left = twin.quantity - begun.quantity
-    if left > UNIT_NOISE:
-        return [*others, twin._replace(quantity=left)]
-    if left < -UNIT_NOISE:
-        return _less(others, begun._replace(quantity=-left))
-    return others
 
 
 def _earliest(entry: Dispatched) -> datetime:

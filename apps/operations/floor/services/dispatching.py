@@ -20,7 +20,8 @@ from apps.plant.tables import read_table, write_tables
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
 from lotline.model.tolerances import UNIT_NOISE
-from lotline.projection.progress import Dispatched, Standing, calendar_since, follow, not_yet_dispatched
+from lotline.projection.handover import not_yet_dispatched
+from lotline.projection.progress import Dispatched, Standing, calendar_since, follow
 from lotline.replanning.carry_over import pin_of
 
 # A plan published this soon after its start is followed as printed; a later one begins when it is published.

@@ -1,6 +1,7 @@
 """Publishing a plan gives its runs to the floor. Runs that have begun stay, with their records."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from apps.plant.state import locked, touch
 from apps.plant.tables import read_table, write_tables
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
+from lotline.model.records import PinnedRun
 from lotline.model.tolerances import UNIT_NOISE
 from lotline.projection.handover import not_yet_dispatched
 from lotline.projection.progress import Dispatched, Standing, calendar_since, follow
@@ -70,8 +72,11 @@ def dispatch(plan: SavedPlan) -> None:
         # Lines and products that have left the plant are not followed, so their runs would wait for ever.
         gone = rows.keys() - {standing.dispatched.number for standing in now}
         FloorRun.objects.filter(pk__in=gone, settled=None, reported_at=None).delete()
-        with already_in(plan):
-            _align_pins(load_inputs(plan), load_plan(plan).runs, now, new)
+        held = read_table("pinned_runs")
+        pins = pins_left(plan, held, now, new)
+        if set(pins) != set(held):
+            with already_in(plan):
+                write_tables({"pinned_runs": pins})
         touch(floor.STAMP)
 
 
@@ -227,9 +232,14 @@ def _new_rows(waiting: list[FloorRun], runs: list[Run], inputs: Plant) -> list[F
     return rows
 
 
-def _align_pins(inputs: Plant, runs: tuple[Run, ...], standings: list[Standing], new_rows: list[FloorRun]) -> None:
-    """Pins of runs that have begun are spent. One that a delay has moved follows its run."""
-    held = set(read_table("pinned_runs"))
+def pins_left(
+    plan: SavedPlan, pinned: Collection[PinnedRun], standings: list[Standing], new_rows: list[FloorRun]
+) -> tuple[PinnedRun, ...]:
+    """After the plan's handover. Pins of runs that have begun are spent. One that a delay has moved follows its run."""
+    if not pinned:
+        return ()
+    inputs, runs = load_inputs(plan), load_plan(plan).runs
+    held = set(pinned)
     begun = {pin_of(inputs, standing.dispatched.run) for standing in standings if standing.state != "waiting"}
     planned = {pin_of(inputs, run) for run in runs if run.fixed == "pinned"}
     pins, unmet = held & planned, held - planned - begun
@@ -246,5 +256,4 @@ def _align_pins(inputs: Plant, runs: tuple[Run, ...], standings: list[Standing],
     taken = {(pin.line, pin.start) for pin in pins}
     start = inputs.calendar.start.replace(tzinfo=None)
     pins |= {pin for pin in unmet if pin.start >= start and (pin.line, pin.start) not in taken}
-    if pins - begun != held:
-        write_tables({"pinned_runs": sorted(pins - begun)})
+    return tuple(sorted(pins - begun))

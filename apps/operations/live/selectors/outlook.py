@@ -13,10 +13,10 @@ from apps.planning.models import SavedPlan
 from apps.planning.results import PlanOutlook, outlook_of
 from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import state
+from apps.plant.models import Component
 from apps.plant.tables import current_plant
 from lotline.explain.appraisal import Appraisal
 from lotline.model.plant import Plant
-from lotline.replanning.carry_over import without_overdue_components
 
 _turn = Lock()
 _last: dict[str, Any] = {}
@@ -37,21 +37,24 @@ def summary_of(saved: SavedPlan) -> dict[str, Any]:
     return {**saved.summary, "short_products": now["short_products"], "late_orders": now["late_orders"]}
 
 
-def as_it_stands(in_force: SavedPlan) -> Appraisal:
-    """The plan in force on today's tables: costed as a new plan would find it, and projected as sales see it."""
+def as_it_stands(in_force: SavedPlan, rationed: bool = True) -> Appraisal:
+    """The plan in force on today's tables: costed as a new plan would find it, and projected as sales see it.
+
+    Unless `rationed`, its runs and lots do not wait for components, so that buyers see what those lack.
+    """
     with state.snapshot():
         plant = current_plant().with_clock_stopped()
         projection = project_in_force(plant)
         if projection.weeks < plant.calendar.weeks:  # it answers only for the weeks that it has left
             plant = plant.with_settings(horizon_weeks=projection.weeks)
-        return Appraisal(*floor.carry_over(in_force, plant, rationed=False), projection=projection)
+        return Appraisal(*floor.carry_over(in_force, plant, rationed), projection=projection)
 
 
 def appraisal_of(saved: SavedPlan) -> Appraisal:
-    """The plan in force as it stands, and any other as it was made. Callers share it."""
+    """The plan in force with all the work that it has left, and any other as it was made. Callers share it."""
     if saved.in_force:
         with state.snapshot():
-            return remembered("appraisal", _now(saved), lambda: as_it_stands(saved))
+            return remembered("appraisal", _now(saved), lambda: as_it_stands(saved, rationed=False))
     key = (saved.pk, saved.revision, saved.created_at)
     return remembered("appraisal as made", key, lambda: Appraisal(load_inputs(saved), load_plan(saved)))
 
@@ -76,11 +79,8 @@ def _now(saved: SavedPlan) -> tuple[Any, ...]:
 
 
 def _as_things_stand(in_force: SavedPlan) -> PlanOutlook:
-    appraisal = appraisal_of(in_force)
-    # Buyers still count on a long overdue component. The projection does not, so its shortages' reasons must not.
-    plant = without_overdue_components(appraisal.plant)
-    if plant is not appraisal.plant:
-        appraisal = Appraisal(plant, appraisal.plan, projection=appraisal.projection)
+    # With no components the two are the same, and other pages share the second.
+    appraisal = as_it_stands(in_force) if Component.objects.exists() else appraisal_of(in_force)
     now = outlook_of(appraisal)
     for row in now.shortages:
         row.plan_id = in_force.pk  # its remedies link to the plan's pages

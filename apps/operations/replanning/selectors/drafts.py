@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.operations.floor.selectors import floor
-from apps.operations.floor.services.dispatching import GRACE, handover
+from apps.operations.floor.services.dispatching import GRACE, handover, pins_left
 from apps.planning import services as planning
 from apps.planning.errors import PlanConflict
 from apps.planning.models import Origin, SavedPlan, Status
@@ -112,6 +112,7 @@ def as_if_published(draft: SavedPlan, plant: Plant) -> tuple[Plant, list[Dispatc
     overtime = tuple(row for row in proposed.overtime if row.start >= earliest or row in plant.overtime)
     plant = proposed.replace(overtime=overtime).under(load_plan(draft))
     rows, standings, _waiting, new = handover(draft, plant)
+    plant = plant.replace(pinned_runs=pins_left(draft, plant.pinned_runs, standings, new))
     begun = [rows[standing.dispatched.number] for standing in standings if standing.state != "waiting"]
     return plant, list(map(floor.as_dispatched, begun)), list(map(floor.as_dispatched, new))
 

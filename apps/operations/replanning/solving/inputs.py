@@ -15,6 +15,7 @@ from apps.plant.tables import versioned_plant
 from lotline.model.messages import say
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
+from lotline.replanning.carry_over import without_overdue_components
 from lotline.tables import BadInput, require_valid
 
 
@@ -41,7 +42,7 @@ def take_inputs(saved: SavedPlan, live: bool, start_from_id: int | None) -> Inpu
         source, version = versioned_plant() if live else (load_source(saved), saved.data_version)
         source = source.with_clock_stopped()
         _check(source)
-        plant, previous = carry_over(in_force, source) if in_force else (source, None)
+        plant, previous = carry_over(in_force, source) if in_force else (without_overdue_components(source), None)
     return Inputs(source, version, plant, previous, None, in_force, previous)
 
 

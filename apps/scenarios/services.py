@@ -19,7 +19,6 @@ from apps.scenarios import durations
 from apps.scenarios.models import Case, Scenario, Step, Study
 from apps.ui import formats
 from lotline.explain.plan_differences import TableChange, compare_inputs
-from lotline.forecasting.typed import as_chosen
 from lotline.model.plant import Plant
 from lotline.model.records import Forecast
 from lotline.replay.checks import CannotReplay, check_replay
@@ -123,7 +122,6 @@ def adoption_of(scenario: Scenario) -> Adoption:
     _require_open(scenario)
     before = current_plant()
     after = changed(before, scenario.changes)
-    after = after.replace(forecasts=as_chosen(before.forecasts, after.forecasts))
     return Adoption(before, after, compare_inputs(before, after))
 
 

@@ -10,6 +10,7 @@ from apps.plant.tables import versioned_plant
 from apps.scenarios.models import Case, Study
 from lotline.model.plant import Plant
 from lotline.plan_files import plan_from_bytes, plan_to_bytes
+from lotline.replanning.carry_over import without_overdue_components
 from lotline.replay.checks import CannotReplay
 from lotline.replay.options import Options
 from lotline.replay.run import replay
@@ -85,7 +86,7 @@ def _begin(run: JobRun) -> tuple[Study, Plant]:
     plant, version = versioned_plant()
     if faults := errors(check_plant(plant)):
         raise JobFailed(faults[0].cause)
-    plant = plant.with_clock_stopped()
+    plant = without_overdue_components(plant.with_clock_stopped())
     with run.guard():
         studies = Study.objects.filter(pk=run.args["study"])
         studies.update(status=Job.Status.RUNNING, data_version=version, week_labels=plant.calendar.week_labels)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from typing import Any
 
+from lotline.forecasting.typed import as_chosen
 from lotline.model.messages import say
 from lotline.model.plant import Plant
 from lotline.scenarios.change import BadChange, ScenarioChange
@@ -54,11 +55,15 @@ KINDS: dict[str, type[ScenarioChange]] = {
 def apply_changes(plant: Plant, changes: Iterable[ScenarioChange]) -> Plant:
     """Each in turn. Raises `BadChange`, naming the change, where one does not fit or the result is no sound plant."""
     changes = list(changes)
+    forecasts = plant.forecasts
     for change in changes:
         try:
             plant = change.apply(plant)
         except BadChange as refusal:
             raise BadChange(say("%(place)s: %(cause)s", place=change.describe(), cause=refusal.message)) from None
+    if plant.forecasts != forecasts:
+        # As they will be once adopted: whose figure a forecast is decides which orders use it up.
+        plant = plant.replace(forecasts=as_chosen(forecasts, plant.forecasts))
     if changes and (faults := errors(check_plant(plant))):
         raise BadChange(faults[0].cause)
     return plant

@@ -95,6 +95,8 @@ class FloorRun(models.Model):
     finished = models.BooleanField(default=False)
     settled = models.FloatField(null=True)  # its output, once a later plan took it as over
     settled_at = models.DateTimeField(null=True)  # on the real clock
+    waits = models.JSONField(default=list)  # for a crew or tool: each one's beginning and end, in ISO 8601
+    waits_until = models.DateTimeField(null=True)  # how far `waits` reach; publishing a later plan stores them
 
     class Meta:
         indexes = [models.Index(fields=["line", "end"]), models.Index(fields=["product", "finished"])]

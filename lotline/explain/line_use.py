@@ -11,8 +11,7 @@ from lotline.evaluate.result import Grid
 from lotline.model.calendar import OpenHours
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
-from lotline.model.records import ANY, Downtime
-from lotline.projection.progress import AT_WORK
+from lotline.model.records import ANY, AT_WORK, Downtime
 
 
 class Stop(NamedTuple):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 ANY = "*"  # in place of a line, a product or a setup group
 CONFIRMED, RULED_OUT, PLANNED = "confirmed", "ruled_out", "planned"  # of an optional shift
+AT_WORK = ("changeover", "running")  # reasons of the downtime in which a line only finishes what it began
 STATISTICAL = "statistical"  # what a forecast is given for where Lotline made it: the product alone
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 Day = date  # for records that have a field called `date`

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import product as pairs
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from lotline.model.calendar import Calendar, OpenHours
 from lotline.model.plan import Lot, Run
 from lotline.model.plant_tables import PlantTables
-from lotline.model.records import ANY, Shift
+from lotline.model.records import ANY, AT_WORK, Downtime, Shift
 from lotline.model.sourcing import Sourcing
 from lotline.model.tolerances import CLOCK_ROUNDING, HOUR_NOISE, UNIT_NOISE
 
@@ -162,7 +163,39 @@ class ResourceSupply:
         for (begin, end), missing in outages:
             out = (begin <= begins) & (begins < end)
             counts[out] = 0 if missing is None else np.maximum(counts[out] - missing, 0)
-        return Slots(edges, counts)
+        slots = Slots(edges, counts)
+        for row in self._at_work:
+            slots = self._less_in_hand(resource, slots, row)
+        return slots
+
+    @cached_property
+    def _at_work(self) -> list[Downtime]:
+        """A line that is finishing a changeover or a lot is closed to a new plan until then, but it is not idle."""
+        hour_of, now = self._calendar.hour_of, self._calendar.start_hour
+        rows = (row for row in self._plant.downtime if row.reason in AT_WORK and row.line in self._plant.line)
+        return [row for row in rows if hour_of(row.start) <= now < hour_of(row.end)]
+
+    @cached_property
+    def _working(self) -> Calendar:
+        """The calendar in which such lines are open."""
+        downtime = tuple(row for row in self._plant.downtime if row not in self._at_work)
+        return Calendar(replace(self._plant, downtime=downtime))
+
+    def _less_in_hand(self, resource: str, slots: Slots, at_work: Downtime) -> Slots:
+        """Without what that line holds meanwhile, wherever the other lines could miss it."""
+        line = self._plant.line[at_work.line]
+        amount = self.needs[resource].get(line.line, {}).get(line.current_product or "", 0.0)
+        everyone = sum(self.most(resource, other) for other in self.needs[resource])
+        until = self._calendar.hour_of(at_work.end)
+        if line.running_quantity:  # the run holds the slot in which it goes on
+            until = slots.edges[slots.edges <= until + CLOCK_ROUNDING].max()
+        edges = self._within_horizon([*slots.edges, until])
+        counts = slots.counts[np.searchsorted(slots.edges, edges[:-1], side="right") - 1]
+        holds = (edges[:-1] < until) & (counts < everyone)
+        if not (amount and holds.any()):
+            return slots
+        holds &= _is_open(self._working.open_with(line.line, self._calendar.opened[line.line]), edges)
+        return Slots(edges, np.maximum(counts - amount * holds, 0))
 
     def _within_horizon(self, hours: Sequence[float]) -> Grid:
         limits = self._calendar.start_hour, self._calendar.day_hours[-1]

@@ -1,14 +1,18 @@
 """When lines have had to stand for want of a crew or tool, so that the clock presumes no output then."""
 
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lotline.model.calendar import Calendar
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
 from lotline.model.resources import Grid, ResourceSupply
 from lotline.model.tolerances import CLOCK_ROUNDING, UNIT_NOISE
+
+Waits = tuple[tuple[datetime, datetime], ...]  # a run's stops by the clock, which a change of shifts does not move
 
 
 class Stops:
@@ -22,6 +26,23 @@ class Stops:
                 self._spans.append((earlier[0], max(earlier[1], end)))
             else:
                 self._spans.append((begin, end))
+
+    @classmethod
+    def of_waits(cls, calendar: Calendar, line: str, waits: Waits) -> "Stops":
+        position, hour_of = calendar.open[line].position, calendar.hour_of
+        return cls((position(hour_of(begin)), position(hour_of(end))) for begin, end in waits)
+
+    def as_waits(self, calendar: Calendar, line: str) -> Waits:
+        hours, moment_of = calendar.open[line], calendar.moment_of
+        return tuple((moment_of(hours.begin_at(begin)), moment_of(hours.end_at(end))) for begin, end in self._spans)
+
+    def __or__(self, other: "Stops") -> "Stops":
+        return Stops([*self._spans, *other._spans])
+
+    def within(self, since: float, until: float) -> "Stops":
+        """The parts that lie between two positions."""
+        parts = ((max(begin, since), min(end, until)) for begin, end in self._spans)
+        return Stops((begin, end) for begin, end in parts if end - begin > CLOCK_ROUNDING)
 
     def worked(self, since: float, until: float) -> float:
         """The hours between two positions in which it could."""
@@ -64,20 +85,32 @@ class Standstills:
     def __init__(self, plant: Plant, calendar: Calendar, runs: Sequence[Run]) -> None:
         """`calendar` reaches back to the first of the `runs`. Where they clash, the earlier in the list is served."""
         self._calendar = calendar
+        self._outages = plant.resource_outages
         self._supply = ResourceSupply(plant, calendar, plant.sourcing)
         self._now = calendar.hour_of(plant.calendar.start)
         begun = [run for run in runs if calendar.hour_of(run.changeover_start or run.start) < self._now]
         self._allowed = {resource: self._share_out(resource, begun) for resource in self._supply.scarce}
 
-    def of(self, line: str, product: str) -> Stops:
+    def of(self, line: str, product: str, since: datetime | None = None) -> Stops:
+        """When the product could not run there. Before `since` only outages count, as they may be entered late."""
+        first = self._calendar.hour_of(since) if since else -np.inf
         spans: list[tuple[float, float]] = []
         for resource, amount in self._supply.needs_of(line, product).items():
             if resource in self._allowed:
                 edges, allowed = self._allowed[resource]
-                positions = self._calendar.open[line].positions(edges)
-                lacking = (allowed[line] < amount - UNIT_NOISE) & (np.diff(positions) > CLOCK_ROUNDING)
-                spans += zip(positions[:-1][lacking].tolist(), positions[1:][lacking].tolist(), strict=True)
+                hours = np.where(self._is_out(resource, edges[:-1]), edges[:-1], np.maximum(edges[:-1], first))
+                begins, ends = map(self._calendar.open[line].positions, (hours, edges[1:]))
+                lacking = (allowed[line] < amount - UNIT_NOISE) & (ends - begins > CLOCK_ROUNDING)
+                spans += zip(begins[lacking].tolist(), ends[lacking].tolist(), strict=True)
         return Stops(spans)
+
+    def _is_out(self, resource: str, hours: Grid) -> NDArray[np.bool_]:
+        hour_of = self._calendar.hour_of
+        out = np.zeros(len(hours), dtype=bool)
+        for row in self._outages:
+            if row.resource == resource:
+                out |= (hour_of(row.start) <= hours) & (hours < hour_of(row.end))
+        return out
 
     def _share_out(self, resource: str, runs: Sequence[Run]) -> tuple[Grid, dict[str, Grid]]:
         """Edges in hours, and how much each line could use between each two."""

@@ -11,7 +11,8 @@ from lotline.model.plan import Plan, Purchase
 from lotline.model.plant import Plant
 from lotline.model.records import Day
 from lotline.model.tolerances import UNIT_NOISE
-from lotline.projection.progress import Standing, calendar_since, output_by_day, share_after
+from lotline.projection.accrual import output_by_day
+from lotline.projection.progress import Standing, calendar_since
 
 OVERDUE_DAYS = 3  # no promise rests on a receipt that is later than this
 PRESUMED = "Presumed made on "  # with a line's code: the reference of a receipt that stands for unrecorded output
@@ -113,8 +114,8 @@ def made_this_week(
     past = calendar_since(plant, min(standing.start for standing in begun))
     made: dict[tuple[str, str, str], float] = defaultdict(float)
     for standing in begun:
-        run, until = standing.dispatched.run, min(standing.end, calendar.start)
-        share = share_after(past, run.line, standing.start, until, _this_week_from(calendar, since))
+        run = standing.dispatched.run
+        share = standing.so_far(calendar.start).share_after(past, _this_week_from(calendar, since))
         made[run.product, run.line, calendar.week_labels[0]] += standing.output * share
     return made
 

@@ -14,7 +14,8 @@ from lotline.model.plant import Plant
 from lotline.model.records import Downtime, PinnedQuantity, PinnedRun
 from lotline.model.tolerances import CLOCK_ROUNDING, LOT_NOISE, SAME_START_HOURS, UNIT_NOISE
 from lotline.projection import Ahead, Arrival, Projection, Recorded
-from lotline.projection.progress import Dispatched, Standing, dispatch, follow
+from lotline.projection.following import follow
+from lotline.projection.progress import Dispatched, Standing, dispatch
 from lotline.projection.supply import arrivals, is_long_overdue, made_this_week, purchases_left
 from lotline.replanning.later_lots import SLIPPED, fit_lots, lots_due
 from lotline.replanning.presumed import presume, taken_as_given

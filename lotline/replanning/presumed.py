@@ -12,7 +12,7 @@ from lotline.model.plant import Plant
 from lotline.model.records import ComponentReceipt, Receipt, Stock
 from lotline.model.tolerances import LIMIT_OVERRUN, UNIT_NOISE
 from lotline.projection import Arrival, Recorded
-from lotline.projection.progress import Standing, calendar_since, share_after
+from lotline.projection.progress import Standing, calendar_since
 from lotline.projection.supply import PRESUMED
 
 
@@ -81,11 +81,10 @@ def _by_the_clock(plant: Plant, standing: Standing) -> Iterator[Arrival]:
 def _use(plant: Plant, past: Calendar, standing: Standing, recorded: Recorded) -> dict[int, float]:
     """By component's row. Recorded output has come off the stock already, and so has all before a count."""
     entry, supply = standing.dispatched, plant.component_supply
-    until = min(standing.end, plant.calendar.start)
-    since = min(entry.reported_at or standing.start, until)
+    unrecorded = standing.unrecorded(plant.calendar.start)
     use = {}
     for row, each in supply.recipes.get(entry.run.product, {}).items():
-        share = share_after(past, entry.run.line, since, until, recorded.counted.get(supply.codes[row]))
+        share = unrecorded.share_after(past, recorded.counted.get(supply.codes[row]))
         use[row] = each * (standing.output - entry.made) * share
     return use
 

@@ -7,7 +7,8 @@ from itertools import combinations_with_replacement, pairwise
 from apps.jobs.models import Job
 from apps.operations.replanning.services.remedies import TRY_JOB
 from apps.planning.selectors import load_plan
-from tests.laws.actions import NO_CRASH, NOTHING_VANISHES, ONE_PLACE, ONLY_NAMED, STEPS, Event
+from tests.laws import waits
+from tests.laws.actions import NO_CRASH, NOTHING_VANISHES, ONE_PLACE, ONLY_NAMED, PREVIEW, STEPS, Event
 from tests.laws.hours import Hours
 from tests.laws.people import Form, route_of
 from tests.laws.plants import PLENTY
@@ -226,6 +227,31 @@ def no_crew_or_tool_is_overdrawn(world, done):
         return
     overdrafts = list(Staff(state).overdrafts())
     world.check(not overdrafts, ONE_PLACE, "the plan needs more crews or tools than there are", overdrafts[:3])
+
+
+@always
+def nothing_is_made_in_a_wait(world, done):
+    state = done.after
+    if not (state.plant.resource_needs and (moment := waits.probe(state))):
+        return
+    for standing in waits.counted_at(state, moment).values():
+        reckoned = waits.unrecorded_after(state, standing, moment)
+        in_hand = state.plant.product[standing.dispatched.run.product].lot_multiple or 1
+        figures = f"{standing.dispatched}: {standing.presumed:g} after {moment} by the clock, {reckoned:g} for a report"
+        world.check(abs(reckoned - standing.presumed) <= in_hand + 0.1, ONE_PLACE, "output accrues in a wait", figures)
+
+
+@always
+def publishing_leaves_past_waits(world, done):
+    before, after = done.before, done.after
+    if before.plan == after.plan or not (before.plant.resource_needs and (moment := waits.probe(before))):
+        return
+    was, now = waits.counted_at(before, moment), waits.counted_at(after, moment)
+    for old, new in ((was[number], now[number]) for number in was.keys() & now.keys()):
+        if old.dispatched.run.quantity == new.dispatched.run.quantity:
+            in_hand = after.plant.product[new.dispatched.run.product].lot_multiple or 1
+            figures = f"{new.dispatched}: {old.presumed:g} → {new.presumed:g} after {moment}"
+            world.check(abs(old.presumed - new.presumed) <= in_hand, PREVIEW, "publishing moved past output", figures)
 
 
 @always

@@ -4,8 +4,12 @@ from datetime import UTC, date, datetime
 
 import pytest
 
-from lotline.model.plan import Run
-from lotline.projection.progress import Dispatched, follow
+from lotline.model import records as r
+from lotline.model.plan import Plan, Run
+from lotline.projection.following import follow
+from lotline.projection.progress import Dispatched
+from lotline.projection.supply import made_this_week
+from lotline.replanning.carry_over import carry_over
 from tests.random_resources import one_crew_plant
 
 
@@ -15,7 +19,7 @@ def at(day, hour):
 
 def settled(standing):
     run = standing.dispatched.run._replace(start=standing.start, end=standing.end)
-    return standing.dispatched._replace(run=run, settled=standing.output)
+    return standing.dispatched._replace(run=run, settled=standing.output, waits=standing.waits)
 
 
 @pytest.mark.parametrize(
@@ -32,3 +36,36 @@ def test_a_run_made_nothing_while_it_waited_for_its_crew_also_once_it_is_settled
         assert standing.end == at(7, 15)
         assert standing.presumed == pytest.approx(sum(by_day.values()))
         assert {day.day: units for day, units in standing.to_come} == pytest.approx(by_day)
+
+
+def behind():
+    late = Dispatched(Run("L1", "A", at(4, 8), at(5, 16), 160), 10, made=10, reported_at=at(4, 16))
+    return [late, Dispatched(Run("L2", "B", at(6, 8), at(6, 16), 80), 10, number=1)]
+
+
+def test_no_components_are_used_in_a_wait():
+    plant = one_crew_plant(
+        components=(r.Component("film", lead_time_days=0, stock=1000),), recipes=(r.Recipe("A", "film", 1),)
+    )
+    friday = plant.with_settings(start_date=date(2027, 1, 8))
+    carried = carry_over(friday, Plan(1), plant, behind(), {"film": at(6, 9)})
+    assert carried.plant.component["film"].stock == pytest.approx(1000 - 70)
+
+
+def test_a_wait_adds_nothing_to_the_week_s_output():
+    outage = r.ResourceOutage("crew", datetime(2027, 1, 8, 12), datetime(2027, 1, 8, 16))
+    plant = one_crew_plant(resource_outages=(outage,)).with_settings(start_date=date(2027, 1, 12))
+    standings = follow(plant, [Dispatched(Run("L1", "A", at(8, 8), at(8, 16), 80), 10)])
+    assert made_this_week(plant, standings) == pytest.approx({("A", "L1", "2027-W02"): 40})
+
+
+@pytest.mark.parametrize(("downtime", "starts"), [((), at(6, 8)), ((("L1", at(4, 15), at(4, 16)),), at(4, 15))])
+def test_a_line_that_is_finishing_a_changeover_keeps_its_crew_unless_it_is_down(downtime, starts):
+    """L1 changes over until Monday's shift ends, and its run holds the crew for Tuesday's."""
+    down = tuple(r.Downtime(line, *(moment.replace(tzinfo=None) for moment in span)) for line, *span in downtime)
+    plant = one_crew_plant(downtime=down, frozen_hours=0)
+    runs = (Run("L1", "A", at(5, 8), at(5, 9), 10, at(4, 14), at(4, 16)), Run("L2", "B", at(4, 15), at(4, 16), 10))
+    floor = [Dispatched(run, 10, number=number) for number, run in enumerate(runs)]
+    carried = carry_over(plant.with_settings(start_time="15:00"), Plan(1, runs), plant, floor)
+    (other,) = (run for run in carried.previous.runs if run.line == "L2")
+    assert other.start == starts

@@ -10,8 +10,9 @@ from lotline.evaluate import evaluate
 from lotline.model import records as r
 from lotline.model.plan import Lot, Plan, Purchase
 from lotline.projection import project
+from lotline.projection.following import follow
 from lotline.projection.handover import not_yet_dispatched
-from lotline.projection.progress import dispatch, follow
+from lotline.projection.progress import dispatch
 from lotline.replanning.carry_over import carry_over
 from lotline.solving.schedule.timing import Wanted, time_runs
 from tests.plants import MONDAY, random_plant, tiny_plant

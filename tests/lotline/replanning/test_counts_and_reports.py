@@ -4,7 +4,8 @@ from datetime import UTC, date, datetime, timedelta
 
 from lotline.model import records as r
 from lotline.model.plan import Lot, Plan
-from lotline.projection.progress import dispatch, follow
+from lotline.projection.following import follow
+from lotline.projection.progress import dispatch
 from lotline.replanning.carry_over import carry_over
 from lotline.solving.schedule.timing import Wanted, time_runs
 from tests.plants import tiny_plant

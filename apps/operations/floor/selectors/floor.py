@@ -15,7 +15,8 @@ from apps.plant.tables import read_table
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
 from lotline.model.records import ANY
-from lotline.projection.progress import Dispatched, Standing, follow
+from lotline.projection.following import follow
+from lotline.projection.progress import Dispatched, Standing
 from lotline.replanning.carry_over import carry_over as carry
 
 FLOOR_TABLES = (
@@ -68,7 +69,9 @@ def as_dispatched(row: FloorRun) -> Dispatched:
     run = Run(
         row.line, row.product, row.start, row.end, row.quantity, *changeover, "running" if row.under_way else None
     )
-    return Dispatched(run, row.rate, row.made, row.reported_at, row.finished, row.released_at, row.settled, row.pk)
+    records = (row.made, row.reported_at, row.finished)
+    waits = tuple((datetime.fromisoformat(begin), datetime.fromisoformat(end)) for begin, end in row.waits)
+    return Dispatched(run, row.rate, *records, row.released_at, row.settled, row.pk, waits, row.waits_until)
 
 
 def relevant_runs(plant: Plant) -> QuerySet[FloorRun]:

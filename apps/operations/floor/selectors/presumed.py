@@ -14,7 +14,8 @@ from lotline.model.batches import Batches
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.projection import Recorded
-from lotline.projection.progress import Standing, follow
+from lotline.projection.following import follow
+from lotline.projection.progress import Standing
 from lotline.replanning.later_lots import lots_due
 
 

@@ -22,13 +22,16 @@ from lotline.model.plan import Run
 from lotline.model.plant import Plant
 from lotline.model.records import PinnedRun
 from lotline.model.tolerances import UNIT_NOISE
+from lotline.projection.accrual import Stretch
+from lotline.projection.following import follow
 from lotline.projection.handover import not_yet_dispatched
-from lotline.projection.progress import Dispatched, Standing, calendar_since, follow
+from lotline.projection.progress import Dispatched, Standing, calendar_since
 from lotline.replanning.carry_over import pin_of
 
 # A plan published this soon after its start is followed as printed; a later one begins when it is published.
 GRACE = timedelta(minutes=15)
 PLANNED_FIELDS = ("start", "end", "quantity", "changeover_start", "changeover_end")
+HANDOVER_FIELDS = ("start", "end", "quantity", "settled", "settled_at", "waits", "waits_until")
 
 
 class Handover(NamedTuple):
@@ -47,6 +50,7 @@ def handover(plan: SavedPlan, plant: Plant) -> Handover:
     at_its_start = plant.with_settings(start_date=inputs.settings.start_date, start_time=inputs.settings.start_time)
     then = follow(at_its_start, _as_known_at(rows, taken_at))
     waiting = [rows[standing.dispatched.number] for standing in now if standing.state == "waiting"]
+    _keep_waits(rows, now, plant.calendar.start)
     _settle(rows, then, now)
     _shorten(plan, rows, now)
     given = not_yet_dispatched(load_plan(plan), then, now)
@@ -65,7 +69,7 @@ def dispatch(plan: SavedPlan) -> None:
     with locked():
         rows, now, waiting, new = handover(plan, floor.floor_plant())
         begun = [rows[s.dispatched.number] for s in now if s.state != "waiting" and s.dispatched.settled is None]
-        FloorRun.objects.bulk_update(begun, ["start", "end", "quantity", "settled", "settled_at"], batch_size=200)
+        FloorRun.objects.bulk_update(begun, HANDOVER_FIELDS, batch_size=200)
         FloorRun.objects.filter(pk__in=[row.pk for row in waiting]).delete()
         FloorRun.objects.filter(quantity__lte=0, reported_at=None).delete()
         FloorRun.objects.bulk_create(new, batch_size=500)
@@ -99,6 +103,15 @@ def _as_known_at(rows: dict[int, FloorRun], moment: datetime) -> list[Dispatched
     return list(entries.values())
 
 
+def _keep_waits(rows: dict[int, FloorRun], standings: list[Standing], now: datetime) -> None:
+    """Note when begun runs waited for a crew or tool. That followed from the roster which the new plan replaces."""
+    for standing in standings:
+        if standing.state != "waiting" and standing.dispatched.settled is None:
+            row = rows[standing.dispatched.number]
+            row.waits = [[begin.isoformat(), end.isoformat()] for begin, end in standing.waits]
+            row.waits_until = min(standing.end, now)
+
+
 def _settle(rows: dict[int, FloorRun], then: list[Standing], now: list[Standing]) -> None:
     """Note how the runs that are over went, so that a later change of shifts does not rewrite them.
 
@@ -127,8 +140,8 @@ def unsettle(run: FloorRun, report: Output) -> None:
         return
     if FloorRun.objects.filter(line=run.line, start__gt=run.start).exclude(settled=None).exists():
         calendar = calendar_since(floor.floor_plant(run.line), run.start)
-        line = calendar.open.get(run.line)
-        hours = line.between(calendar.hour_of(run.start), calendar.hour_of(run.end)) if line else 0.0
+        stretch = Stretch(run.line, run.start, run.end, floor.as_dispatched(run).waits)
+        hours = stretch.hours_worked(calendar) if run.line in calendar.open else 0.0
         run.settled = max(run.made, min(run.settled, run.quantity, tidy(hours * run.rate)))
     else:
         run.settled = None

@@ -16,7 +16,8 @@ from apps.plant.fields import tidy
 from apps.plant.models import Movement, Receipt, Routing
 from apps.plant.state import locked, mark_changed, touch
 from lotline.model.plant import Plant
-from lotline.projection.progress import Standing, calendar_since, share_after
+from lotline.projection.accrual import Stretch
+from lotline.projection.progress import Standing, calendar_since
 
 CLOCK_DRIFT = timedelta(minutes=5)  # between a machine on the floor and the server
 NEAREST_RUN = timedelta(days=3)  # output further than this from any run of its product was not planned
@@ -53,7 +54,8 @@ def record_output(
             run=row, quantity=quantity, scrap=scrap, finished=finished, at=at, reference=reference, user=user
         )
         since = min(row.reported_at or (standing.start if standing else row.start), at)
-        _enter(plant, output, since)
+        waits = (standing or floor.as_dispatched(row)).waits
+        _enter(plant, output, Stretch(row.line, since, at, waits, quantity / row.rate))
         _sum_up(row)
         touch(floor.STAMP)
         return output
@@ -181,17 +183,17 @@ def _likely_moment(row: FloorRun, standing: Standing | None, standings: list[Sta
     return min(now, end) if finished or moved_on or row.settled is not None else now
 
 
-def _enter(plant: Plant, output: Output, since: datetime) -> None:
+def _enter(plant: Plant, output: Output, made_in: Stretch) -> None:
     """What was made before the product's last count is in that count, so only the rest moves stock."""
     run = output.run
     counted = ledger.last_counts().get(run.product)
     share = 1.0
     if counted and run.line in plant.line:
-        share = share_after(calendar_since(plant, since), run.line, since, output.at, counted)
+        share = made_in.share_after(calendar_since(plant, made_in.begin), counted)
     output.stocked = output.quantity if share == 1 else min(output.quantity, round(output.quantity * share))
     output.save()
     details = {"user": output.user, "note": f"{run.line} #{run.pk}"}
-    parts = ((tidy(output.quantity - output.stocked), since), (output.stocked, output.at))
+    parts = ((tidy(output.quantity - output.stocked), made_in.begin), (output.stocked, output.at))
     output.movements.set([ledger.record_output(run.product, units, at=at, **details) for units, at in parts if units])
 
 

@@ -20,7 +20,8 @@ from lotline.model.plant import Plant
 from lotline.model.records import ANY
 from lotline.model.settings import Settings
 from lotline.projection import Ahead, Arrival, Projection, Recorded, project
-from lotline.projection.progress import Standing, follow
+from lotline.projection.following import follow
+from lotline.projection.progress import Standing
 from lotline.projection.supply import arrivals, purchases_left
 from lotline.replanning.carry_over import still_to_come
 

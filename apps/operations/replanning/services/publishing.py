@@ -26,7 +26,7 @@ from apps.plant.tables import current_plant, read_table, write_tables
 from apps.ui import formats
 from lotline.explain.plan_differences import OrderChange, compare_orders
 from lotline.projection import Delivery
-from lotline.projection.progress import follow
+from lotline.projection.following import follow
 from lotline.replanning.carry_over import project_carried
 
 

@@ -1,0 +1,84 @@
+"""One crew, 10 an hour from 08:00 to 16:00. L1 makes 160 of A: 10 on Monday, 80 on Tuesday and 70 on Thursday.
+
+It waits on Wednesday, when the plan gives the crew to L2.
+"""
+
+from datetime import datetime
+
+import pytest
+
+from apps.operations.floor.selectors import floor
+from apps.operations.floor.services.recording import record_output
+from apps.operations.models import FloorRun
+from apps.operations.replanning.services import publishing
+from apps.planning import services
+from apps.plant.models import Stock
+from apps.plant.tables import current_plant, store_plant, write_tables
+from lotline.model import records as r
+from lotline.model.plan import Plan, SafetyStock
+from lotline.solving.schedule.timing import Wanted, time_runs
+from tests.apps.operations.factory import at, carried, number_of, set_clock
+from tests.random_resources import one_crew_plant
+
+WEDNESDAY_NOON = datetime(2027, 1, 6, 12)
+
+
+@pytest.fixture(autouse=True)
+def _behind(planner):
+    store_plant(one_crew_plant(frozen_hours=0))
+    plant = current_plant()
+    runs = (*time_runs(plant, "L1", [Wanted("A", 160)]), *time_runs(plant, "L2", [Wanted("B", 80, at(2, "08:00"))]))
+    plan = Plan(1, runs, safety_stocks={code: SafetyStock(code, 0, 0.94) for code in plant.product})
+    publishing.publish(services.save_draft(plant, plan, user=planner, origin="manual"), planner)
+    set_clock(0, "16:00")
+    record_output(run=number_of("A"), quantity=10)
+
+
+def publish_again(planner):
+    publishing.publish(services.save_draft(*carried(), user=planner, origin="daily"), planner)
+
+
+def count_a(moment):
+    Stock.objects.filter(product="A").update(counted_at=moment)
+
+
+def presumed_a():
+    return sum(row.presumed for row in floor.standings(floor.floor_plant(), line="L1"))
+
+
+def test_a_settled_run_keeps_its_waits_when_crews_are_added(planner):
+    set_clock(4, "08:00")
+    count_a(WEDNESDAY_NOON)
+    assert presumed_a() == pytest.approx(70)
+    publish_again(planner)
+    write_tables({"resources": [r.Resource("crew", 2)]})
+    assert presumed_a() == pytest.approx(70)
+
+
+def test_a_run_in_progress_keeps_its_waits_when_the_run_that_had_the_crew_is_history(planner):
+    set_clock(3, "10:00")
+    publish_again(planner)
+    FloorRun.objects.filter(product="B").delete()
+    assert presumed_a() == pytest.approx(100)
+
+
+def test_an_outage_that_is_entered_late_still_stops_a_run_in_progress(planner):
+    set_clock(3, "10:00")
+    publish_again(planner)
+    write_tables({"resource_outages": [r.ResourceOutage("crew", datetime(2027, 1, 7, 9), datetime(2027, 1, 7, 12))]})
+    assert presumed_a() == pytest.approx(90)
+
+
+@pytest.mark.parametrize("is_settled", [False, True])
+def test_a_report_adds_to_stock_what_was_made_after_a_count_in_the_wait(planner, is_settled):
+    set_clock(4, "08:00")
+    count_a(datetime(2027, 1, 6, 9))
+    if is_settled:
+        publish_again(planner)
+    assert record_output(run=number_of("A"), quantity=150).stocked == 70
+
+
+def test_a_report_can_show_that_the_line_worked_all_the_same():
+    set_clock(2, "16:00")
+    count_a(WEDNESDAY_NOON)
+    assert record_output(run=number_of("A"), quantity=140).stocked == 30

@@ -1,0 +1,25 @@
+"""What a count in the past would leave presumed. That shows when each run is taken to have worked."""
+
+from lotline.projection.following import follow
+from lotline.projection.progress import calendar_since
+
+
+def probe(state):
+    """A moment in the middle of the longest run that has begun, and is not wholly recorded."""
+    spans = [row.unrecorded(state.plant.calendar.start) for row in state.standings if row.output > row.dispatched.made]
+    longest = max(spans, key=lambda span: span.end - span.begin, default=None)
+    return longest and longest.begin + (longest.end - longest.begin) / 2
+
+
+def counted_at(state, moment):
+    """By number: the standings of the runs that have begun and were not interrupted."""
+    runs = [row.dispatched for row in state.standings]
+    standings = follow(state.plant, runs, dict.fromkeys(state.plant.product, moment))
+    return {row.dispatched.number: row for row in standings if row.state != "waiting" and not row.parts}
+
+
+def unrecorded_after(state, standing, moment):
+    """As reports and components reckon it."""
+    stretch = standing.unrecorded(state.plant.calendar.start)
+    share = stretch.share_after(calendar_since(state.plant, stretch.begin), moment)
+    return (standing.output - standing.dispatched.made) * share

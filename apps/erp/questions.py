@@ -24,6 +24,7 @@ from apps.plant.models import Drawdown
 from apps.plant.state import changing, locked
 from apps.plant.stores import batches
 from apps.sales.services import cancel
+from apps.ui.versions import Fact, Version
 from lotline.model.tolerances import UNIT_NOISE
 
 PATIENCE = timedelta(days=3)  # for the ERP to show what was entered here
@@ -43,16 +44,26 @@ class Question(NamedTuple):
     def number(self) -> str:
         return self.kind.own_number(self.row)
 
+    @property
+    def version(self) -> Version:
+        """An answer closes, cancels or joins the row as it was shown."""
+        return {"quantity": Fact(_("Open quantity"), self.line.quantity), "date": Fact(_("Due"), self.line.date)}
+
 
 def questions() -> list[Question]:
     latest = selectors.latest_by_table()
     return [question for name, kind in LISTS.items() if name in latest for question in _asked(kind, latest[name].as_of)]
 
 
+def question_about(table: str, pk: int) -> Question | None:
+    """None if that row is not in doubt."""
+    return next((q for q in questions() if (q.kind.table, q.row.pk) == (table, pk)), None)
+
+
 def settle(user: Any, table: str, pk: int, answer: str) -> None:
     """`answer` is the id of a candidate, or `same`, `waiting`, `done` or `cancel`."""
     with locked():
-        question = next((q for q in questions() if (q.kind.table, q.row.pk) == (table, pk)), None)
+        question = question_about(table, pk)
         allowed = () if question is None else ("same",) if question.guessed else ("done", "cancel")
         if question is None or answer not in (*allowed, "waiting", *map(str, question.candidates)):
             raise Conflict(_("That has been settled or changed meanwhile. This is the list as it is now."))

@@ -9,6 +9,7 @@ from apps.erp import attention, questions, selectors
 from apps.imports.models import Upload
 from apps.plant.errors import Refused
 from apps.plant.state import now
+from apps.ui.versions import Version, rests_on
 from lotline.tables import TABLES
 
 SHOWN_QUESTIONS, SHOWN_NIGHTS = 50, 10
@@ -36,7 +37,13 @@ def status(request: HttpRequest) -> HttpResponse:
     return render(request, "erp/status.html", context)
 
 
+def _to_settle(request: HttpRequest, table: str, pk: int) -> Version:
+    question = questions.question_about(table, pk)
+    return question.version if question else {}  # settling says why
+
+
 @require_POST
+@rests_on(_to_settle)
 def settle(request: HttpRequest, table: str, pk: int) -> HttpResponse:
     try:
         questions.settle(request.user, table, pk, request.POST.get("answer", ""))

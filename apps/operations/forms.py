@@ -34,9 +34,6 @@ class MomentField(forms.DateTimeField):
         return moment.replace(tzinfo=None) if moment else None
 
 
-DOUBTFUL = 3  # times the quantity that was expected
-
-
 def _product() -> CodeField:
     return CodeField("product", label=_("Product"))
 
@@ -60,19 +57,7 @@ def _this_minute() -> datetime:
     return state.now().replace(second=0)
 
 
-class DoubtingForm(forms.Form):
-    """Has a `quantity`, which may be far more than was expected."""
-
-    def doubt(self, quantity: float, expected: float) -> None:
-        """A digit too many would be sold at once, so it takes a tick."""
-        if quantity > DOUBTFUL * expected > 0 and not self.data.get("sure"):
-            self.fields["sure"] = forms.BooleanField(label=_("Yes, that is right"), required=False)
-            figures = {"quantity": formats.quantity(quantity), "expected": formats.quantity(expected)}
-            text = _("That makes %(quantity)s, where %(expected)s were expected. Correct it, or confirm it below.")
-            raise forms.ValidationError({"quantity": text % figures})
-
-
-class ReportForm(DoubtingForm):
+class ReportForm(forms.Form):
     at = MomentField(label=_("When"), required=False, help_text=_("Leave it empty for now."))
 
     field_order = ["line", "order", "product", "customer", "quantity", "scrap", "finished", "expected", "at"]
@@ -213,7 +198,6 @@ class SpecialOrderForm(BuildsOnDraft):
 class DecisionForm(forms.Form):
     decision = forms.ChoiceField(choices=[(name, name) for name in ("accept", "decline", "again")])
     importance = forms.ChoiceField(choices=SpecialOrder.Importance.choices, required=False)
-    version = forms.IntegerField(required=False)
     build_on = forms.IntegerField(required=False, min_value=1)
     reply = _text(_("Reply"))
 

@@ -27,7 +27,3 @@ class PlanRequestForm(forms.Form):
     def clean_time_limit(self) -> int:
         seconds: int | None = self.cleaned_data["time_limit"]
         return min(DEFAULT_TIME_LIMIT, settings.MAX_TIME_LIMIT) if seconds is None else seconds
-
-
-class PublishForm(forms.Form):
-    revision = forms.IntegerField(required=False, widget=forms.HiddenInput)

@@ -62,6 +62,7 @@ class FormPage(Page, FormView):
         self.version = self.get_version()  # before the form is checked, which writes into a model form's instance
         if why := versions.refusal(request, self.version):
             return self.form_stale(why)
+        self.version = versions.as_drawn(request, self.version)
         return self.form_valid(self.form) if self.form.is_valid() else self.form_invalid(self.form)
 
     def form_stale(self, why: str) -> HttpResponse:

@@ -1,11 +1,11 @@
 """Stale is refused: a form carries the facts that it was drawn from, and they must still hold when it is sent."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager
 from datetime import date, datetime
 from functools import wraps
 from hashlib import sha256
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from django.contrib import messages
 from django.core import signing
@@ -25,6 +25,8 @@ DECIMALS = 6  # in a message
 class Fact(NamedTuple):
     label: Label
     value: Any
+    # Where the entries choose which part of the value matters: from the value then, the changes that do, in sentences.
+    news: Callable[[Any], Iterable[str]] | None = None
 
 
 class Digest(str):
@@ -37,6 +39,7 @@ class Digest(str):
 
 Version = Mapping[str, Fact]
 View = Callable[..., Any]
+Row = TypeVar("Row", bound=Model)
 
 _lock: Callable[[], AbstractContextManager[Any]] = transaction.atomic
 
@@ -53,6 +56,8 @@ def plain(value: Any) -> Any:
         return plain(value.pk)
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
+    if isinstance(value, dict):
+        return {str(key): plain(item) for key, item in value.items()}
     if value is None or value == "":
         return None
     return value if isinstance(value, int | float) else str(value)
@@ -79,11 +84,33 @@ def refusal(request: HttpRequest, now: Version) -> str:
     then = carried(request)
     if then is None:
         return ""
-    changed = [name for name, fact in now.items() if name not in then or then[name] != plain(fact.value)]
-    if not changed:
+    changes = [change for name, fact in now.items() if name in then for change in _changes(fact, then[name])]
+    if not changes and now.keys() <= then.keys():
         return ""
-    changes = [_change(now[name], then[name]) for name in changed if name in then]
     return " ".join([_("Nothing was saved, because this has changed since you opened the page."), *changes])
+
+
+def as_drawn(request: HttpRequest, now: Version) -> Version:
+    """The version for a form that comes back with an error: its sender has still not seen what has changed."""
+    then = carried(request) or {}
+    return {name: fact._replace(value=then.get(name, fact.value)) for name, fact in now.items()}
+
+
+def of_rows(rows: Iterable[Row], fact_of: Callable[[Row], Fact], is_met: Callable[[Row], bool]) -> Fact:
+    """For a form whose entries choose its row. It rests on the rows that they meet, and on there being no new such."""
+    facts = {row: fact_of(row) for row in rows}
+
+    def news(then: dict[str, Any]) -> list[str]:
+        met = [(fact, then.get(str(row.pk))) for row, fact in facts.items() if is_met(row)]
+        return [change for fact, before in met for change in _changes(fact, before)]
+
+    return Fact("", {row.pk: fact.value for row, fact in facts.items()}, news)
+
+
+def _changes(fact: Fact, before: Any) -> Iterable[str]:
+    if fact.news:
+        return fact.news(before)
+    return [] if before == plain(fact.value) else [_change(fact, before)]
 
 
 def _change(fact: Fact, before: Any) -> str:

@@ -21,6 +21,7 @@ from apps.ui import formats
 from apps.ui.access import EVERYONE, allow
 from apps.ui.columns import Badge, Moment, Text
 from apps.ui.lists import Choice, ListPage
+from apps.ui.versions import Digest, Fact, Version, rests_on
 
 TONES = {Change.Status.APPLIED: "good", Change.Status.PROPOSED: "warn"}
 
@@ -65,8 +66,31 @@ class Changes(ListPage):
         return (rows.filter(status=status) if status else rows).annotate(first=Min("cells"), count=Count("cells"))
 
 
+def _figures(row: Change) -> list[tuple[str, Cell, float | None]]:
+    """Each cell, with the name of its row and the figure that stands now."""
+    cells = [(Scope.of(cell.scope), cell) for cell in row.cells.order_by("pk")]
+    draft = Draft.around(scope for scope, _ in cells)
+    for _scope, cell in cells if row.status == Change.Status.PROPOSED else ():
+        if Column.of(cell.period, draft.today).has_passed:  # as accepting would find it
+            cell.left_out = cell.left_out or Cell.LeftOut.PASSED
+    return [(str(scope), cell, draft.figure(scope, cell.period)) for scope, cell in cells]
+
+
+def _version_of(figures: list[tuple[str, Cell, float | None]]) -> Version:
+    """Accepting overwrites the figures that stand, in the cells that still count."""
+    counting = [(cell.pk, figure) for _name, cell, figure in figures if not cell.left_out]
+    return {"figures": Fact(_("Figures"), Digest.of(counting))}
+
+
+def _to_decide(request: HttpRequest, pk: int) -> Version:
+    row = get_object_or_404(_visible(request), pk=pk)
+    sets_nothing = row.status != Change.Status.PROPOSED or request.POST.get("action") in ("decline", "undo")
+    return {} if sets_nothing else _version_of(_figures(row))
+
+
 @allow(EVERYONE)
 @require_http_methods(["GET", "HEAD", "POST"])
+@rests_on(_to_decide)
 def change(request: HttpRequest, pk: int) -> HttpResponse:
     row = get_object_or_404(_visible(request), pk=pk)
     if request.method == "POST":
@@ -76,11 +100,7 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
         except Refused as error:
             messages.error(request, str(error))
             return redirect(request.path)
-    cells = [(Scope.of(cell.scope), cell) for cell in row.cells.order_by("pk")]
-    draft = Draft.around(scope for scope, _ in cells)
-    for _scope, cell in cells if row.status == Change.Status.PROPOSED else ():
-        if Column.of(cell.period, draft.today).has_passed:  # as accepting would find it
-            cell.left_out = cell.left_out or Cell.LeftOut.PASSED
-    figures = [(str(scope), cell, draft.figure(scope, cell.period)) for scope, cell in cells]
+    figures = _figures(row)
     context = {"change": row, "figures": figures, "tone": TONES.get(Change.Status(row.status), "muted")}
-    return render(request, "forecasts/change.html", context)
+    version = _version_of(figures) if row.status == Change.Status.PROPOSED else None
+    return render(request, "forecasts/change.html", context | {"version": version})

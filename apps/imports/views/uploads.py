@@ -46,7 +46,13 @@ def upload(request: HttpRequest) -> HttpResponse:
     return render(request, "imports/upload.html", context)
 
 
+def _reading_of(upload: Upload) -> Version:
+    """The form sends every option and column, so it would put back those that a colleague has corrected."""
+    return {"reading": Fact(_("How the file is read"), Digest.of((upload.options, upload.sheets)))}
+
+
 @require_http_methods(["GET", "HEAD", "POST"])
+@rests_on(lambda request, pk: _reading_of(get_object_or_404(Upload, pk=pk)), locks=False)  # it reads the file
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     upload = get_object_or_404(Upload, pk=pk)
     if "snapshot" in request.POST and not upload.is_snapshot:
@@ -68,6 +74,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "upload": upload,
         "form": form,
         "version": _version_of(upload),
+        "reading": _reading_of(upload),
         "asked": [fault for fault in wrong if fault.option and not fault.choices],
         "errors": [fault for fault in wrong if not fault.option][:SHOWN_FAULTS],
         "error_count": sum(not fault.option for fault in wrong),

@@ -43,7 +43,13 @@ class ReportSerializer(Serializer):
     reference = _code(required=False, help_text="The same one again records nothing more. Or send Idempotency-Key.")
 
 
-class OutputReportSerializer(ReportSerializer):
+class ConfirmableSerializer(Serializer):
+    confirm = serializers.BooleanField(
+        source="sure", default=False, help_text="Record it even if it is over three times what was expected."
+    )
+
+
+class OutputReportSerializer(ReportSerializer, ConfirmableSerializer):
     run = serializers.IntegerField(required=False, min_value=1, max_value=2**31 - 1, help_text="Or line and product.")
     line = _code(required=False)
     product = _code(required=False)
@@ -52,13 +58,13 @@ class OutputReportSerializer(ReportSerializer):
     finished = serializers.BooleanField(required=False)
 
 
-class GoodsReceivedSerializer(ReportSerializer):
+class GoodsReceivedSerializer(ReportSerializer, ConfirmableSerializer):
     product = _code()
     quantity = _quantity()
     expected = serializers.BooleanField(default=True, help_text="Take it off the product's receipts, oldest first.")
 
 
-class GoodsShippedSerializer(ReportSerializer):
+class GoodsShippedSerializer(ReportSerializer, ConfirmableSerializer):
     product = _code()
     customer = _code()
     quantity = _quantity()
@@ -77,7 +83,7 @@ class StockAfterSerializer(Serializer):
         return max(0.0, tidy(movement.balance - batches.total(there) + batches.total(fit)))
 
 
-class FileSerializer(Serializer):
+class FileSerializer(ConfirmableSerializer):
     file = serializers.FileField()
     table = serializers.ChoiceField(["output", "goods_received", "shipped"], required=False)
     decimal = serializers.ChoiceField(["point", "comma"], required=False)

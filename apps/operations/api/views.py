@@ -11,8 +11,11 @@ from rest_framework.response import Response
 
 from apps.operations.api import serializers as shapes
 from apps.operations.floor.services import recording, uploads
+from apps.operations.floor.services.doubts import Doubtful
 from apps.operations.models import FloorRun, SpecialOrder
 from apps.operations.replanning.services import breakdowns, special_orders
+from apps.plant.api.serializers import Refusal
+from apps.plant.errors import Conflict
 from apps.plant.state import now, on_plant_clock
 from apps.ui.access import EVERYONE, PLANNERS
 from lotline.tables import BadInput
@@ -29,12 +32,20 @@ def recorded(request: Request, service: Any, report: Any, answer: Any) -> Respon
     key = request.headers.get("Idempotency-Key", "")
     if len(key) > MAX_CODE or not key.isprintable():
         raise ValidationError({"reference": [gettext("The Idempotency-Key is too long, or is not text.")]})
-    done = service(**({"reference": key} | _valid(report, request)), user=request.user)
+    try:
+        done = service(**({"reference": key} | _valid(report, request)), user=request.user)
+    except Conflict as conflict:
+        return _at_odds(conflict)
     return Response(answer(done).data, status.HTTP_200_OK if done.repeated else status.HTTP_201_CREATED)
 
 
+def _at_odds(conflict: Conflict) -> Response:
+    advice = [gettext("If that is right, send it again with confirm=true.")] if isinstance(conflict, Doubtful) else []
+    return Response({"detail": " ".join([*conflict.messages, *advice])}, status.HTTP_409_CONFLICT)
+
+
 def _schema(report: Any, answer: Any) -> Any:
-    return extend_schema(request=report, responses={201: answer, 200: answer}, tags=["floor"])
+    return extend_schema(request=report, responses={201: answer, 200: answer, 409: Refusal}, tags=["floor"])
 
 
 @_schema(shapes.OutputReportSerializer, shapes.OutputSerializer)
@@ -58,7 +69,7 @@ def goods_shipped(request: Request) -> Response:
     return recorded(request, recording.ship, shapes.GoodsShippedSerializer, shapes.StockAfterSerializer)
 
 
-@extend_schema(request=shapes.FileSerializer, responses=shapes.TallySerializer, tags=["floor"])
+@extend_schema(request=shapes.FileSerializer, responses={200: shapes.TallySerializer, 409: Refusal}, tags=["floor"])
 @api_view(["POST"])
 @parser_classes([MultiPartParser])
 def floor_reports(request: Request) -> Response:
@@ -67,6 +78,8 @@ def floor_reports(request: Request) -> Response:
     file = options.pop("file")
     try:
         return Response(uploads.record_file(file.read(), file.name, request.user, **options)._asdict())
+    except Doubtful as doubt:
+        return _at_odds(doubt)
     except BadInput as bad:
         raise ValidationError({"file": [fault.render(gettext) for fault in bad.faults]}) from bad
 

@@ -22,14 +22,16 @@ from apps.operations.views.base import PrefilledPage, attempt
 from apps.planning.models import Origin, SavedPlan
 from apps.plant import state
 from apps.plant.models import Downtime, ResourceOutage
+from apps.ui import formats
 from apps.ui.forms import FormPage
+from apps.ui.versions import Fact, Version, of_rows, rests_on
 from lotline.model.periods import week_label
 
 
 @require_safe
 def pin_list(request: HttpRequest) -> HttpResponse:
     now = state.now()
-    context = {
+    context: dict[str, Any] = {
         "now": now,
         "runs": PinnedRun.objects.select_related("product").order_by("start"),
         "quantities": PinnedQuantity.objects.filter(week__gte=week_label(now.date()))
@@ -38,10 +40,26 @@ def pin_list(request: HttpRequest) -> HttpResponse:
         "bans": Ban.objects.filter(end__gt=now).select_related("product").order_by("start"),
         "overrides": SafetyStockOverride.objects.select_related("product").order_by("product"),
     }
+    for name in ("runs", "quantities", "overrides"):
+        for row in context[name]:
+            row.version = _version_of(row)
     return render(request, "operations/pins.html", context)
 
 
+def _version_of(decision: Any) -> Version:
+    """A colleague may give a pin or a safety stock another figure. A ban stays as it was made."""
+    labels = {"quantity": _("Quantity"), "start": _("Start")}
+    if decision is None or isinstance(decision, Ban):
+        return {}
+    return {name: Fact(label, getattr(decision, name)) for name, label in labels.items() if hasattr(decision, name)}
+
+
+def _to_release(request: HttpRequest, kind: str, pk: int) -> Version:
+    return _version_of(pins.KINDS[kind]._default_manager.filter(pk=pk).first()) if kind in pins.KINDS else {}
+
+
 @require_POST
+@rests_on(_to_release)
 def release(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     if kind not in pins.KINDS:
         raise Http404
@@ -64,6 +82,14 @@ class PinQuantity(DecisionPage):
     form_class = forms.PinQuantityForm
     service = staticmethod(pins.pin_quantity)
 
+    def get_version(self) -> Version:
+        pinned = PinnedQuantity.objects.filter(week__gte=week_label(state.today()))
+        return {"pins": of_rows(pinned, lambda pin: Fact(_("Quantity"), pin.quantity), self._replaces)}
+
+    def _replaces(self, pin: PinnedQuantity) -> bool:
+        place = {"product": pin.product_id, "line": pin.line_id, "week": pin.week}
+        return self.form.is_valid() and place.items() <= self.form.cleaned_data.items()
+
 
 class BanProduct(DecisionPage):
     title = _("Forbid a product on a line")
@@ -78,6 +104,22 @@ class OverrideSafetyStock(DecisionPage):
     form_class = forms.SafetyStockForm
     service = staticmethod(pins.override_safety_stock)
 
+    def get_version(self) -> Version:
+        overrides = SafetyStockOverride.objects.all()
+        return {"overrides": of_rows(overrides, lambda row: Fact(_("Safety stock"), row.quantity), self._replaces)}
+
+    def _replaces(self, override: SafetyStockOverride) -> bool:
+        return self.form.is_valid() and override.product_id == self.form.cleaned_data["product"]
+
+
+def _stopped(stop: Downtime | ResourceOutage) -> str:
+    return str(stop.line if isinstance(stop, Downtime) else stop.resource)
+
+
+def _end_of(stop: Any) -> Fact:
+    figures = {"what": _stopped(stop), "start": formats.moment(stop.start)}
+    return Fact(gettext("End of the stop of %(what)s from %(start)s") % figures, stop.end)
+
 
 class Breakdown(PrefilledPage):
     title = _("Breakdown")
@@ -91,17 +133,41 @@ class Breakdown(PrefilledPage):
     def now(self) -> datetime:
         return state.now()
 
+    @cached_property
+    def downtime(self) -> list[Downtime]:
+        return list(Downtime.objects.filter(end__gt=self.now).order_by("line"))
+
+    @cached_property
+    def outages(self) -> list[ResourceOutage]:
+        if "resource" not in self.form.fields:
+            return []
+        return list(ResourceOutage.objects.filter(end__gt=self.now).order_by("start", "resource"))
+
     def get_initial(self) -> dict[str, Any]:
         return {"start": self.now.replace(second=0), **super().get_initial()}
 
     def get_form_kwargs(self) -> dict[str, Any]:
         return super().get_form_kwargs() | {"draft": pending_draft()}
 
+    def get_version(self) -> Version:
+        """Two who hear of one stop would each enter it, with starts that differ by minutes."""
+        return {
+            "lines": of_rows(self.downtime, _end_of, self._overlaps),
+            "resources": of_rows(self.outages, _end_of, self._overlaps),
+        }
+
+    def _overlaps(self, stop: Any) -> bool:
+        if not self.form.is_valid():
+            return False
+        entries = self.form.cleaned_data
+        named = entries["line"] if isinstance(stop, Downtime) else entries.get("resource")
+        return bool(named == _stopped(stop) and stop.start < entries["end"] and entries["start"] < stop.end)
+
     def get_context_data(self, **context: Any) -> dict[str, Any]:
-        down = Downtime.objects.filter(start__lte=self.now, end__gt=self.now).order_by("line")
+        down = [row for row in self.downtime if row.start <= self.now]
         context = super().get_context_data(**context) | {"down": down}
         if "resource" in context["form"].fields:
-            context["outages"] = ResourceOutage.objects.filter(end__gt=self.now).order_by("start", "resource")
+            context["outages"] = self.outages
             context["subtitle"] = _(
                 "For a line that has stopped, a shift that is short of people, or a tool that is out of use. "
                 "You get a repaired draft to compare and publish."

@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.db.models import Case, Value, When
+from django.db.models import Case, Q, QuerySet, Value, When
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse, reverse_lazy
@@ -18,9 +18,11 @@ from django.views.decorators.http import require_POST, require_safe
 from apps.demand.models import Order
 from apps.operations.floor.selectors.batches import on_hand
 from apps.operations.floor.services import recording, taking_back, uploads
-from apps.operations.forms import DOUBTFUL, ConfirmPurchaseForm, GoodsInForm, ReceiptForm, ShipmentForm, UploadForm
+from apps.operations.floor.services.doubts import Doubtful
+from apps.operations.forms import ConfirmPurchaseForm, GoodsInForm, ReceiptForm, ShipmentForm, UploadForm
 from apps.operations.live.services import purchases
-from apps.operations.views.base import ButtonColumn, PrefilledPage, recording_tabs
+from apps.operations.views.base import ButtonColumn, recording_tabs
+from apps.operations.views.reporting import ReportPage, ask_to_confirm
 from apps.planning.models import PlannedPurchase
 from apps.planning.selectors import current_plan
 from apps.plant.models import GoodsReport, Receipt
@@ -143,16 +145,27 @@ class Shipping(GoodsList):
         return [Action(_("Other shipment"), reverse("operations:ship"), icon="plus")]
 
 
-class GoodsIn(PrefilledPage):
+class GoodsPage(ReportPage):
+    recorded_at = "movement__recorded_at"
+
+    def get_reports(self) -> QuerySet[GoodsReport]:
+        return GoodsReport.objects.all()
+
+    def alike(self, entries: dict[str, Any]) -> Q:
+        """A delivery has no customer. A shipment that names no order may be that of any."""
+        goods = Q(product=entries["product"], customer=entries.get("customer", ""))
+        return goods & Q(order__in=(entries["order"], "")) if entries.get("order") else goods
+
+
+class GoodsIn(GoodsPage):
     title = _("Goods received")
     form_class: Any = GoodsInForm
     submit_label = pgettext_lazy("button", "Record")
     success_url = cancel_url = reverse_lazy("operations:subcontract-orders")
     success_message = _("The goods are in stock.")
 
-    def save(self, form: Any) -> None:
-        form.doubt(form.cleaned_data["quantity"], recording.still_expected(form.cleaned_data["product"]))
-        recording.receive(**form.cleaned_data, user=self.request.user)
+    def record(self, entries: dict[str, Any], sure: bool) -> None:
+        recording.receive(**entries, user=self.request.user, sure=sure)
 
 
 class Receive(GoodsIn):
@@ -172,13 +185,11 @@ class Receive(GoodsIn):
     def get_version(self) -> Version:
         return {"quantity": Fact(_("Still to come"), self.receipt.quantity)}
 
-    def save(self, form: Any) -> None:
-        receipt = self.receipt
-        form.doubt(form.cleaned_data["quantity"], receipt.quantity)
-        recording.receive(**form.cleaned_data, product=receipt.product_id, receipt=receipt, user=self.request.user)
+    def record(self, entries: dict[str, Any], sure: bool) -> None:
+        super().record(entries | {"product": self.receipt.product_id, "receipt": self.receipt}, sure)
 
 
-class Ship(PrefilledPage):
+class Ship(GoodsPage):
     title = _("Record a shipment")
     form_class = ShipmentForm
     submit_label = pgettext_lazy("button", "Record")
@@ -189,12 +200,12 @@ class Ship(PrefilledPage):
         """Opened from an order, it rests on what is open of that."""
         given = {name: self.request.GET.get(name, "") for name in ("order", "product", "customer")}
         if not given["order"]:
-            return {}
+            return super().get_version()
         still_open = sum(Order.objects.filter(**given).values_list("quantity", flat=True))
         return {"open": Fact(_("Open quantity"), still_open)}
 
-    def save(self, form: Any) -> None:
-        recording.ship(**form.cleaned_data, user=self.request.user)
+    def record(self, entries: dict[str, Any], sure: bool) -> None:
+        recording.ship(**entries, user=self.request.user, sure=sure)
 
 
 @require_POST
@@ -288,13 +299,13 @@ class Upload(FormPage):
     def save(self, form: Any) -> None:
         file = form.cleaned_data["file"]
         options = {name: value for name in ("table", *self.asked) if (value := form.cleaned_data[name])}
-        doubt_above = 0 if form.data.get("sure") else DOUBTFUL
+        sure = bool(form.data.get("sure"))
         try:
-            tally = uploads.record_file(file.read(), file.name, self.request.user, doubt_above, **options)
+            tally = uploads.record_file(file.read(), file.name, self.request.user, sure, **options)
+        except Doubtful as doubt:
+            *causes, advice = ask_to_confirm(form, doubt, gettext("Choose the file again too."))
+            raise forms.ValidationError([gettext("Nothing was recorded."), *causes[:MOST_FAULTS], advice]) from doubt
         except BadInput as bad:
-            if isinstance(bad, uploads.Doubtful):
-                again = _("Choose the file again too.")
-                form.fields["sure"] = forms.BooleanField(label=_("Yes, that is right"), required=False, help_text=again)
             causes = [fault.render(gettext) for fault in bad.faults[:MOST_FAULTS]]
             raise forms.ValidationError([gettext("Nothing was recorded."), *causes]) from bad
         done = gettext("Rows recorded: %(recorded)s. Skipped as recorded before: %(repeated)s.")

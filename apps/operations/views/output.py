@@ -4,7 +4,7 @@ from datetime import timedelta
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -17,14 +17,13 @@ from apps.operations.floor.selectors import floor
 from apps.operations.floor.services import recording
 from apps.operations.forms import OutputForm, RunOutputForm
 from apps.operations.models import FloorRun, Output
-from apps.operations.views.base import PrefilledPage, attempt, recording_tabs
-from apps.plant import state
+from apps.operations.views.base import attempt, recording_tabs
+from apps.operations.views.reporting import ReportPage
 from apps.plant.models import Line
 from apps.ui import formats, names
 from apps.ui.versions import Fact, Version
 
 MOST_ROWS = 60
-SHIFT_HOURS = 8  # whose output is expected of a run that was not planned
 
 
 @require_safe
@@ -71,7 +70,7 @@ def _version_of(made: float, finished: bool) -> Version:
     return {"made": Fact(gettext("Recorded"), made), "is_over": Fact(gettext("Finished"), finished)}
 
 
-class RecordOutput(PrefilledPage):
+class RecordOutput(ReportPage):
     title = gettext_lazy("Record output")
     subtitle = gettext_lazy("It goes to the nearest run of this product on this line, or else counts as unplanned.")
     form_class: Any = OutputForm
@@ -79,13 +78,15 @@ class RecordOutput(PrefilledPage):
     success_message = ""
     run: FloorRun | None = None
 
-    def save(self, form: Any) -> None:
+    def get_reports(self) -> QuerySet[Output]:
+        return Output.objects.all()
+
+    def alike(self, entries: dict[str, Any]) -> Q:
+        return Q(run__line=entries["line"], run__product=entries["product"])
+
+    def record(self, entries: dict[str, Any], sure: bool) -> None:
         number = self.run.pk if self.run else None
-        with state.locked():  # its run is known only once it is recorded, so a doubt rolls it back
-            output = recording.record_output(**form.cleaned_data, run=number, user=self.request.user)
-            if output.quantity:
-                run = output.run
-                form.doubt(run.made, run.quantity if run.planned else run.rate * SHIFT_HOURS)
+        output = recording.record_output(**entries, run=number, user=self.request.user, sure=sure)
         figures = {"quantity": formats.quantity(output.quantity), "product": output.run.product, "run": output.run_id}
         messages.success(self.request, gettext("Recorded %(quantity)s of %(product)s for run %(run)s.") % figures)
         if held := output.quantity - output.stocked:

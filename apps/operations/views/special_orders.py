@@ -20,8 +20,10 @@ from apps.planning.labels import COST_KINDS
 from apps.ui.access import EVERYONE, allow
 from apps.ui.columns import Badge, Coded, Day, Number, Text
 from apps.ui.lists import Action, ListPage
+from apps.ui.versions import Digest, Fact, Version, refusal
 from lotline.model.tolerances import LEAST_MONEY
 from lotline.replanning.special_orders import SpecialOrderOffer
+from lotline.tables.schema import MAX_TEXT
 
 MOST_SLIPS = 30
 UNSENT_REPLY = "special-order-reply-{}"  # in the session, since who asked can read the request's own
@@ -83,6 +85,7 @@ def special_order(request: HttpRequest, pk: int) -> HttpResponse:
         SpecialOrder.objects.filter(pk=pk).update(answer_unread=False)
     context: dict[str, Any] = {"order": order, "importances": SpecialOrder.Importance.choices}
     if user.can_plan and order.is_undecided:
+        context["version"] = _version_of(order)
         context |= {"draft": pending_draft(), "reply": request.session.get(UNSENT_REPLY.format(pk), "")}
     if user.can_plan and order.offer:
         offer = SpecialOrderOffer.from_json(order.offer)
@@ -97,15 +100,23 @@ def special_order(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "operations/special_order.html", context)
 
 
+def _version_of(order: SpecialOrder) -> Version:
+    return {"offer": Fact(_("Offer"), Digest.of(order.version))}
+
+
 @require_POST
 def decide(request: HttpRequest, pk: int) -> HttpResponse:
     order, form, user = get_object_or_404(SpecialOrder, pk=pk), DecisionForm(request.POST), request.user
+    if why := refusal(request, _version_of(order)):
+        request.session[UNSENT_REPLY.format(pk)] = request.POST.get("reply", "")[:MAX_TEXT]
+        messages.error(request, why)
+        return redirect(order)
     if not form.is_valid():
         messages.error(request, " ".join(str(error) for errors in form.errors.values() for error in errors))
         return redirect(order)
     data = form.cleaned_data
     action, success = {
-        "accept": (lambda: special_orders.accept(order, user, data["reply"], data["version"]), gettext("Accepted.")),
+        "accept": (lambda: special_orders.accept(order, user, data["reply"], order.version), gettext("Accepted.")),
         "decline": (lambda: special_orders.decline(order, user, data["reply"]), gettext("Discarded. Nothing changed.")),
         "again": (
             lambda: special_orders.rework(order, user, data["importance"], data["build_on"]),

@@ -11,14 +11,14 @@ from django.views.decorators.http import require_POST, require_safe
 from apps.imports.first_settings import is_answered
 from apps.operations.replanning.selectors.out_of_date import why_out_of_date
 from apps.operations.replanning.services import publishing
-from apps.plan_pages.forms import PlanRequestForm, PublishForm
+from apps.plan_pages.forms import PlanRequestForm
 from apps.plan_pages.views.base import get_plan, plan_context, version_of
 from apps.plan_pages.workbook import workbook_response
 from apps.planning import services
 from apps.planning.models import SavedPlan, Status
 from apps.plant.errors import Refused
 from apps.plant.tables import current_plant
-from apps.ui.versions import rests_on
+from apps.ui.versions import refusal, rests_on
 
 
 @require_POST
@@ -33,26 +33,28 @@ def request_plan(request: HttpRequest) -> HttpResponse:
         if not form.is_valid():
             raise Refused(_("The time limit must be a whole number of seconds."))
         return redirect(services.request_plan(request.user, time_limit=form.cleaned_data["time_limit"]))
-    except Refused as refusal:
-        messages.error(request, str(refusal))
+    except Refused as cause:
+        messages.error(request, str(cause))
         return redirect("plan_pages:plans")
 
 
 @require_POST
 def publish(request: HttpRequest, pk: int) -> HttpResponse:
     """Asks first where that would undo a later plan or break promises, and again if by then others would break."""
-    saved, form = get_plan(pk), PublishForm(request.POST)
-    revision = form.cleaned_data["revision"] if form.is_valid() else 0
-    if saved.is_draft and revision in (None, saved.revision) and not why_out_of_date(saved):
+    saved = get_plan(pk)
+    if why := refusal(request, version_of(saved)):
+        messages.error(request, why)
+        return redirect(saved)
+    if saved.is_draft and not why_out_of_date(saved):
         context, broken = plan_context(request, saved), publishing.promises_broken_by(saved)
         told = sha256(repr([(row.new[:3], row.new.complete_on) for row in broken]).encode()).hexdigest()
         if (broken or context["overtaken"]) and not context["special_order"] and request.POST.get("told") != told:
             return render(request, "plan_pages/publish.html", context | {"broken": broken, "told": told})
     try:
-        publishing.publish(saved, request.user, revision=revision)
+        publishing.publish(saved, request.user, revision=saved.revision)  # which it checks again under the lock
         messages.success(request, _("%(plan)s is now in force.") % {"plan": saved})
-    except Refused as refusal:
-        messages.error(request, str(refusal))
+    except Refused as cause:
+        messages.error(request, str(cause))
     return redirect(saved)
 
 
@@ -61,8 +63,8 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     saved = get_plan(pk)
     try:
         services.cancel_plan(saved, request.user)
-    except Refused as refusal:
-        messages.error(request, str(refusal))
+    except Refused as cause:
+        messages.error(request, str(cause))
     return redirect(saved)
 
 
@@ -72,8 +74,8 @@ def discard(request: HttpRequest, pk: int) -> HttpResponse:
     saved = get_plan(pk)
     try:
         services.discard_draft(saved, request.user)
-    except Refused as refusal:
-        messages.error(request, str(refusal))
+    except Refused as cause:
+        messages.error(request, str(cause))
         return redirect(saved)
     messages.success(request, _("%(plan)s has been discarded.") % {"plan": saved})
     return redirect("plan_pages:plans")

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
+from django import forms
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -14,10 +15,12 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 from django_tables2 import Column
 
-from apps.operations.forms import ConfirmPurchaseForm, DoubtingForm
+from apps.operations.floor.services.doubts import require_plausible
+from apps.operations.forms import ConfirmPurchaseForm
 from apps.operations.live.selectors.outlook import appraisal_of, only
 from apps.operations.live.services import buying
 from apps.operations.views.base import PrefilledPage, attempt
+from apps.operations.views.reporting import DoubtingPage
 from apps.plan_pages import component_stock
 from apps.plan_pages.remedies import Lack, lack_of
 from apps.plan_pages.views.base import PlanMixin, PlanPage, get_plan
@@ -27,7 +30,6 @@ from apps.plant.errors import Conflict
 from apps.plant.models import Component, ComponentReceipt
 from apps.ui import formats, names
 from apps.ui.columns import Coded, Day, Money, Number, Text
-from apps.ui.forms import FormPage
 from apps.ui.lists import Choice, ListPage
 from apps.ui.numbers import NumberField
 from apps.ui.versions import Digest, Fact, Version, rests_on
@@ -163,11 +165,11 @@ class ConfirmOrder(PrefilledPage):
         return super().get_context_data(**extra)
 
 
-class DeliveryForm(DoubtingForm):
+class DeliveryForm(forms.Form):
     quantity = NumberField(label=_("Quantity"), help_text=_("What does not come now stays expected."))
 
 
-class Receive(FormPage):
+class Receive(DoubtingPage):
     title = _("Components received")
     form_class = DeliveryForm
     submit_label = _("Receive")
@@ -186,9 +188,10 @@ class Receive(FormPage):
     def get_initial(self) -> dict[str, Any]:
         return {"quantity": self.object.quantity}
 
-    def save(self, form: Any) -> None:
-        form.doubt(form.cleaned_data["quantity"], self.object.quantity)
-        buying.receive(self.object, form.cleaned_data["quantity"], self.request.user)
+    def record(self, entries: dict[str, Any], sure: bool) -> None:
+        if not sure:
+            require_plausible(entries["quantity"], self.object.quantity)
+        buying.receive(self.object, entries["quantity"], self.request.user)
 
     def get_success_url(self) -> str:
         return component_url(get_plan(self.kwargs["pk"]), self.object.component_id)

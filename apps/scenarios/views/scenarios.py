@@ -1,5 +1,6 @@
 """Making and editing scenarios, and adopting one."""
 
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 from urllib.parse import urlencode
@@ -23,7 +24,7 @@ from apps.scenarios.models import Scenario, Step, Study
 from apps.scenarios.preview import preview_tables
 from apps.ui import formats
 from apps.ui.forms import FormPage
-from apps.ui.versions import Digest, Fact, Version
+from apps.ui.versions import Digest, Fact, Version, rests_on
 from lotline import scenarios
 from lotline.scenarios import KINDS, BadChange, ScenarioChange
 
@@ -56,12 +57,19 @@ class ScenarioFormPage(FormPage):
         return redirect(scenario)
 
 
+def _version_of(steps: Iterable[Step]) -> Version:
+    """So that nobody deletes changes that they have not seen."""
+    return {"changes": Fact(_("Changes"), Digest.of([step.values for step in steps]))}
+
+
 @require_safe
 def scenario_page(request: HttpRequest, pk: int) -> HttpResponse:
     scenario = get_object_or_404(Scenario.objects.prefetch_related("steps"), pk=pk)
     useless = () if Resource.objects.exists() else (scenarios.ChangeResource,)
     context = {
         "scenario": scenario,
+        "version": _version_of(scenario.steps.all()),
+        "steps": [(step, _version_of([step])) for step in scenario.steps.all()],
         "kinds": [(name, kind.label) for name, kind in KINDS.items() if kind not in useless],
         "seconds": ComparisonForm.base_fields["seconds"].initial,
         "studies": Study.objects.filter(cases__scenario=scenario).distinct().prefetch_related("cases")[:10],
@@ -161,6 +169,7 @@ class AdoptPage(FormPage):
 
 
 @require_POST
+@rests_on(lambda request, pk, step: _version_of([get_object_or_404(Step, scenario=pk, pk=step)]))
 def remove_step(request: HttpRequest, pk: int, step: int) -> HttpResponse:
     row = get_object_or_404(Step, scenario=pk, pk=step)
     try:
@@ -171,6 +180,7 @@ def remove_step(request: HttpRequest, pk: int, step: int) -> HttpResponse:
 
 
 @require_POST
+@rests_on(lambda request, pk: _version_of(get_object_or_404(Scenario, pk=pk).steps.all()))
 def delete_scenario(request: HttpRequest, pk: int) -> HttpResponse:
     get_object_or_404(Scenario, pk=pk).delete()
     return redirect("scenarios:list")

@@ -7,6 +7,7 @@ from apps.erp.questions import questions
 from apps.plant import ledger
 from apps.sales.models import Booking
 from tests.apps.erp.nights import STOCK, coming, day, shipped
+from tests.apps.forms import open_form
 from tests.apps.operations.factory import set_clock
 
 TWINS = [("SO1", "K1", "A", 200, day(0)), ("SO2", "K1", "A", 200, day(0))]
@@ -86,3 +87,13 @@ def test_a_purchase_is_settled_likewise_and_only_once(erp, planner_client):
     again = planner_client.post(f"/erp/settle/receipts/{purchase.pk}/", {"answer": "cancel"}, follow=True)
     assert "settled or changed meanwhile" in unescape(again.text)
     assert coming() == [(day(7), 380)]
+
+
+def test_an_answer_rests_on_the_booking_as_it_was_shown(erp, planner_client):
+    erp.book(200)
+    erp.night(0, stock=STOCK, orders=[("SO1", "K1", "A", 450, day(1))])
+    (question,) = questions()
+    form = open_form(planner_client, "/erp/", f"/erp/settle/orders/{question.row.pk}/")
+    Order.objects.filter(pk=question.row.pk).update(quantity=250)
+    assert "was 200, is now 250" in form.send(answer="cancel").text
+    assert erp.promised() == 700

@@ -4,6 +4,7 @@ import pytest
 
 from apps.forecasts.models import Change
 from tests.apps.forecasts.conftest import Browser
+from tests.apps.forms import form_in, open_form
 from tests.apps.operations.factory import set_clock
 from tests.lotline.forecasting.histories import week
 
@@ -85,3 +86,12 @@ def test_a_month_that_is_accepted_a_week_later_loses_that_week(grid, seller):
     set_clock(7, "08:00")
     accept(grid, proposal)
     assert forecast(grid, "month")[0] == 150
+
+
+def test_accepting_does_not_overwrite_a_figure_that_was_typed_meanwhile(grid, seller):
+    form = open_form(grid.client, f"/forecasts/changes/{propose(seller, 40)['change']}/")
+    grid.type("70", 25, **OWN)
+    told = form.send(action="accept")
+    assert forecast(grid)[0] == 70
+    form_in(told).send(action="accept")
+    assert forecast(grid)[0] == 40

@@ -15,6 +15,7 @@ from lotline.importing import read_plant
 from lotline.model import records as r
 from lotline.tables import write_plant
 from lotline.tables.export import plant_zip
+from tests.apps.forms import form_in
 from tests.plants import tiny_plant
 
 FORECAST = "SKU,Customer,2027-W01,2027-W02\nA,K1,100,900"
@@ -178,3 +179,10 @@ def test_shipments_that_may_be_past_sales_lead_to_history(drop, press):
     page = press("apply/")
     assert [(change["table"], change["added"]) for change in page.context["changes"]] == [("history", 2)]
     assert "Forecast from the sales" in page.text
+
+
+def test_options_do_not_undo_those_that_a_colleague_has_just_chosen(plant, drop, press):
+    form = form_in(drop("plan.csv", FORECAST))
+    press(mode="update")
+    assert "changed since you opened" in form.send(decimal="point").text
+    assert Upload.objects.first().options["mode"] == "update"

@@ -218,11 +218,11 @@ def test_publishing_lists_each_promise_that_would_break(planner, planner_client,
     factory.publish(draft(Wanted("A", 480)))
     sales.book(planner, sales.Sale("A", "K1", 480, day(2)))
     address = reverse("plan_pages:publish", args=[older.pk])
-    asked = planner_client.post(address, {"revision": 1})
+    asked = planner_client.post(address)
     assert [(row.new.order, row.new.short) for row in asked.context["broken"]] == [("BK-000001", 180)]
     assert "BK-000001" in asked.text and plan_in_force() != older
-    assert planner_client.post(address, {"revision": 1, "told": "another list"}).status_code == 200
-    planner_client.post(address, {"revision": 1, "told": asked.context["told"]})
+    assert planner_client.post(address, {"told": "another list"}).status_code == 200
+    planner_client.post(address, {"told": asked.context["told"]})
     assert late_orders(planner_api) == {"BK-000001": (180, str(day(4)))}
 
 

@@ -17,6 +17,7 @@ from apps.planning.selectors import plan_in_force
 from apps.plant import ledger
 from apps.plant.errors import Conflict, Refused
 from lotline.solving import budget
+from tests.apps.forms import open_form
 from tests.apps.operations.factory import number_of
 from tests.conftest import client_of
 
@@ -60,7 +61,7 @@ def test_a_request_from_sales_is_re_planned_decided_and_answered(factory, sales_
         factory.publish(order.draft)
     assert plan_in_force() == old
 
-    decide(planner_client, order, "accept", reply="Ready on Friday", version=order.version)
+    decide(planner_client, order, "accept", reply="Ready on Friday")
     assert (plan_in_force(), Order.objects.get().quantity) == (order.draft, 120)
     assert "Inputs have changed" not in planner_client.get(order.draft.get_absolute_url()).text
     assert "has an answer: Accepted" in sales_client.get("/", follow=True).text
@@ -135,3 +136,14 @@ def test_a_machine_on_which_time_runs_out_makes_the_same_offer(factory, planner,
     calm, delays = offered(), count(3600, 3600)
     monkeypatch.setattr(budget, "time", SimpleNamespace(monotonic=lambda: time.monotonic() + next(delays)))
     assert calm["on_time"] == 120 and offered() == calm
+
+
+@pytest.mark.parametrize("decision", ["accept", "decline"])
+def test_an_offer_that_was_worked_out_anew_is_not_decided_unseen(factory, planner, planner_client, decision):
+    order = ask(planner, 1)
+    address = reverse("operations:special-order-decide", args=[order.pk])
+    form = open_form(planner_client, order.get_absolute_url(), address)
+    special_orders.work_out(order, planner)
+    told = form.send(decision=decision, reply="On Friday")
+    assert "Offer: changed." in told.text and 'value="On Friday"' in told.text
+    assert SpecialOrder.objects.get().is_undecided

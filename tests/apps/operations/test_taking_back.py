@@ -101,7 +101,10 @@ def test_a_later_count_stands(clock):
     for report in (shipment, delivery):
         take_back(report)
         assert on_hand() == 150
-    assert (Order.objects.get(order="SO-1").quantity, recording.still_expected("A")) == (100, 50)
+    assert (
+        Order.objects.get(order="SO-1").quantity,
+        sum(row.quantity for row in Receipt.objects.filter(product="A")),
+    ) == (100, 50)
 
 
 def test_a_components_later_count_stands():

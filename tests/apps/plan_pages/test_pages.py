@@ -12,11 +12,12 @@ from apps.plan_pages.remedies import remedy_links
 from apps.plan_pages.views.base import PAGES
 from apps.planning import services
 from apps.planning.labels import REASON_KINDS
-from apps.planning.models import Shortage
+from apps.planning.models import SavedPlan, Shortage
 from apps.plant.tables import current_plant, store_plant, write_tables
 from lotline.explain import reasons
 from lotline.model import records as r
 from lotline.model.plan import Lot, Plan, Purchase, SafetyStock
+from tests.apps.forms import form_in, open_form
 from tests.apps.planning.plans import B_ON_THURSDAY, PLAN, save
 from tests.lotline.hand_plans import W1, W2, at
 from tests.plants import MONDAY, tiny_plant
@@ -173,10 +174,11 @@ def test_a_draft_warns_when_another_plan_was_published_meanwhile(draft, planner,
 
 
 def test_publish_and_discard_buttons(draft, planner_client):
-    assert "has changed since you opened it" in text(
-        planner_client.post(url("publish", draft), {"revision": 7}, follow=True)
-    )
-    assert "is now in force" in text(planner_client.post(url("publish", draft), {"revision": 1}, follow=True))
+    form = open_form(planner_client, url("overview", draft), url("publish", draft))
+    SavedPlan.objects.filter(pk=draft.pk).update(revision=7)
+    told = form.send()
+    assert "has changed since you opened" in text(told) and "is now in force" not in text(told)
+    assert "is now in force" in text(form_in(told, url("publish", draft)).send())
     second = save()
     planner_client.post(url("discard", second))
     assert planner_client.get(url("overview", second)).status_code == 404

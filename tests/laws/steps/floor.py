@@ -117,7 +117,7 @@ def record_other_output(world):
             lambda: person.api("floor-reports", key=world.name("key"), file=file),
         ]
     )()
-    yield Action(request, OUTPUT, products=[routing.product], units={routing.product: None})
+    yield Action(request, OUTPUT, products=[routing.product], units={routing.product: None}, contested=True)
 
 
 @step(3, "plant:add", themes="floor")

@@ -42,11 +42,11 @@ def receive_other_goods(world):
     expected = still_to_come(world.state, "receipt", product_id=product)
     is_mistyped = expected and world.chance(0.5)
     given = {"product": product, "quantity": 1000 * expected if is_mistyped else world.quantity(10, 40)}
-    if is_mistyped or world.chance(0.6):
+    if world.chance(0.6):
         request = person.form("operations:goods-in").fill(**given)
     else:
         request = person.api("goods-received", key=world.name("key"), **given)
-    done = yield Action(request, **RECEIVING, products=[product], units={product: None})
+    done = yield Action(request, **RECEIVING, products=[product], units={product: None}, contested=True)
     world.check(not (is_mistyped and done.changes), ONE_PLACE, "a thousandfold delivery was taken unasked", given)
     return done
 
@@ -62,7 +62,7 @@ def ship_an_order(world):
         request = person.api("goods-shipped", key=world.name("key"), **given)
     else:
         request = person.form("operations:ship", **given)
-    done = yield Action(request, **SHIPPING, products=[product], units={product: None})
+    done = yield Action(request, **SHIPPING, products=[product], units={product: None}, contested=True)
     if done.changes:
         left = [still_to_come(state, "order", order=order["order"]) for state in (done.before, done.after)]
         holds = abs(done.stock_change(product) + quantity) < 0.01 and abs(left[0] - left[1] - quantity) < 0.01

@@ -1,14 +1,19 @@
-"""Recording what happened: output and scrap, goods received, and shipments. Stock follows through the ledger."""
+"""Recording what happened: output and scrap, goods received, and shipments. Stock follows through the ledger.
+
+Where its sender is not `sure`, a report of far more than was expected raises `Doubtful`, and nothing is recorded.
+"""
 
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.db.models import Sum
+from django.db.models import QuerySet, Sum
 from django.utils.translation import gettext as _
 
+from apps.demand.models import Order
 from apps.demand.services import ship_goods
 from apps.operations.floor.selectors import floor
 from apps.operations.floor.services.dispatching import unsettle
+from apps.operations.floor.services.doubts import require_plausible
 from apps.operations.models import FloorRun, Output
 from apps.plant import ledger, state
 from apps.plant.errors import Conflict, Refused
@@ -22,6 +27,7 @@ from lotline.projection.progress import Standing, calendar_since
 CLOCK_DRIFT = timedelta(minutes=5)  # between a machine on the floor and the server
 NEAREST_RUN = timedelta(days=3)  # output further than this from any run of its product was not planned
 LONGEST_AGO = timedelta(days=366)
+SHIFT_HOURS = 8  # whose output is expected of a run that was not planned
 
 
 def record_output(
@@ -35,6 +41,7 @@ def record_output(
     at: datetime | None = None,
     reference: str = "",
     user: Any = None,
+    sure: bool = True,
 ) -> Output:
     """Good units and scrap since the last report, for a run named by its number or by line and product."""
     if not (quantity or scrap or finished):
@@ -47,6 +54,8 @@ def record_output(
         plant = floor.floor_plant(row.line if row else line)
         standings = floor.standings(plant, line=row.line if row else line)
         row = row or _nearest(standings, line, product, at) or _unplanned(line, product, quantity, at)
+        if quantity and not sure:
+            require_plausible(row.made + quantity, row.quantity if row.planned else row.rate * SHIFT_HOURS)
         finished = finished or tidy(row.made + quantity) >= row.quantity
         standing = next((s for s in standings if s.dispatched.number == row.pk), None)
         at = at or _likely_moment(row, standing, standings, finished)
@@ -86,12 +95,16 @@ def receive(
     at: datetime | None = None,
     reference: str = "",
     user: Any = None,
+    sure: bool = True,
 ) -> Movement:
     """Goods that came in. Unless they were not `expected`, they settle the product's open receipts, oldest first."""
     with locked():
+        to_come = receipt.quantity if receipt else _units(Receipt.objects.filter(product__code=product))
         movement = ledger.receive_goods(
             product, quantity, receipt, at=at and _in_the_past(at), reference=reference, user=user
         )
+        if not (sure or movement.repeated):
+            require_plausible(quantity, to_come)
         if receipt is None and expected and not movement.repeated:
             for row in Receipt.objects.filter(product__code=product, quantity__gt=0).order_by("date", "pk"):
                 if (part := min(quantity, row.quantity)) > 0:
@@ -99,11 +112,6 @@ def receive(
                     quantity = tidy(quantity - part)
                     mark_changed("receipts")
         return movement
-
-
-def still_expected(product: str) -> float:
-    """The units on all the product's open receipts."""
-    return Receipt.objects.filter(product__code=product).aggregate(units=Sum("quantity", default=0.0))["units"]
 
 
 def ship(
@@ -115,8 +123,19 @@ def ship(
     at: datetime | None = None,
     reference: str = "",
     user: Any = None,
+    sure: bool = True,
 ) -> Movement:
-    return ship_goods(product, customer, quantity, order, at=at and _in_the_past(at), reference=reference, user=user)
+    """Goods that left. With no `order`, what is expected is all that the customer has on order of the product."""
+    with locked():
+        at = at and _in_the_past(at)
+        movement = ship_goods(product, customer, quantity, order, at=at, reference=reference, user=user)
+        if not (sure or order or movement.repeated):  # more than is open of an order is refused outright
+            require_plausible(quantity, _units(Order.objects.filter(product__code=product, customer__code=customer)))
+        return movement
+
+
+def _units(rows: QuerySet[Any]) -> float:
+    return float(rows.aggregate(units=Sum("quantity", default=0.0))["units"])
 
 
 def _in_the_past(moment: datetime) -> datetime:

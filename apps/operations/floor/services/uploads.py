@@ -7,15 +7,17 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from django.utils.translation import gettext
+
 from apps.operations.floor.services import recording
+from apps.operations.floor.services.doubts import Doubtful
 from apps.operations.models import Output
 from apps.plant import old_codes
 from apps.plant.errors import Refused
 from apps.plant.models import Movement
 from apps.plant.state import locked
-from apps.ui import formats
 from lotline.importing import read_rows
-from lotline.model.messages import Message, say
+from lotline.model.messages import say
 from lotline.tables import BadInput, Fault
 from lotline.tables.declaration.common import CUSTOMER, LINE, PRODUCT, quantity
 from lotline.tables.schema import Column, Kind, Table
@@ -132,14 +134,10 @@ SERVICES: dict[str, Callable[..., Any]] = {
 }
 
 
-class Doubtful(BadInput):
-    """Every row can be recorded, but some bring far more than was expected."""
-
-
-def record_file(data: bytes, filename: str, user: Any = None, doubt_above: float = 0, **options: Any) -> Tally:
+def record_file(data: bytes, filename: str, user: Any = None, sure: bool = True, **options: Any) -> Tally:
     """Raises `BadInput` with every row that cannot be recorded.
 
-    With `doubt_above`, raises `Doubtful` where a delivery brings more than so many times what is expected.
+    Unless its sender is `sure`, it then raises `Doubtful` with every row that brings far more than was expected.
     """
     renamed = old_codes.for_reading()
     tables = read_rows(data, filename, list(TABLES.values()), old_codes=renamed, **options)
@@ -159,19 +157,21 @@ def record_file(data: bytes, filename: str, user: Any = None, doubt_above: float
                 contents = [f"{name} {one}" if row.at else f"{name} {one} {digest}" for one in _spellings(row, renamed)]
                 seen[contents[0]] += 1
                 reference = _reference([f"{content} {seen[contents[0]]}" for content in contents])
-                expected = recording.still_expected(row.product) if doubt_above and name == "goods_received" else 0
+                report = {"reference": reference, "user": user} | arguments
                 try:
-                    done = service(**({"reference": reference} | arguments), user=user)
+                    try:
+                        done = service(**report, sure=sure)
+                    except Doubtful as doubt:
+                        doubts.append(_fault(doubt, name, number))
+                        done = service(**report)  # later rows may count on it
                 except Refused as refusal:
-                    faults.append(Fault(say("%(cause)s", cause=str(refusal)), table=name, row=number))
+                    faults.append(_fault(refusal, name, number))
                     continue
                 repeats[done.repeated] += 1
-                if not done.repeated and row.quantity > doubt_above * expected > 0:
-                    doubts.append(Fault(_far_more(row.quantity, expected), table=name, row=number))
         if faults:
             raise BadInput(faults)
         if doubts:
-            raise Doubtful(doubts)
+            raise Doubtful([doubt.render(gettext) for doubt in doubts])
     return Tally(recorded=repeats[False], repeated=repeats[True])
 
 
@@ -193,9 +193,5 @@ def _reference(contents: list[str]) -> str:
     return today
 
 
-def _far_more(quantity: float, expected: float) -> Message:
-    return say(
-        "That makes %(quantity)s, where %(expected)s were expected. Correct it, or confirm it below.",
-        quantity=formats.quantity(quantity),
-        expected=formats.quantity(expected),
-    )
+def _fault(refusal: Refused, table: str, row: int) -> Fault:
+    return Fault(say("%(cause)s", cause=str(refusal)), table=table, row=row)

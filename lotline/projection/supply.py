@@ -104,22 +104,16 @@ def purchases_left(plant: Plant, plan: Plan, recorded: Recorded) -> tuple[Purcha
     )
 
 
-def made_this_week(
-    plant: Plant, standings: Sequence[Standing], since: datetime | None = None
-) -> dict[tuple[str, str, str], float]:
+def made_this_week(plant: Plant, standings: Sequence[Standing]) -> dict[tuple[str, str, str], float]:
     """By product, line and the week's label."""
     calendar, begun = plant.calendar, [standing for standing in standings if standing.output]
     if not begun:
         return {}
     past = calendar_since(plant, min(standing.start for standing in begun))
+    monday = datetime.combine(calendar.monday, time(), calendar.zone)
     made: dict[tuple[str, str, str], float] = defaultdict(float)
     for standing in begun:
         run = standing.dispatched.run
-        share = standing.so_far(calendar.start).share_after(past, _this_week_from(calendar, since))
+        share = standing.so_far(calendar.start).share_after(past, monday)
         made[run.product, run.line, calendar.week_labels[0]] += standing.output * share
     return made
-
-
-def _this_week_from(calendar: Calendar, since: datetime | None) -> datetime:
-    monday = datetime.combine(calendar.monday, time(), calendar.zone)
-    return max(monday, since or monday)

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime, time
+from datetime import datetime
 
 from lotline.model.calendar import Calendar
 from lotline.model.components import Grid
@@ -13,7 +13,7 @@ from lotline.model.plant import Plant
 from lotline.model.resources import ResourceSupply
 from lotline.model.tolerances import HOUR_NOISE, LIMIT_OVERRUN, LOT_MISFIT, LOT_NOISE, UNIT_NOISE, WEEK_OVERRUN
 from lotline.projection.progress import Standing, calendar_since
-from lotline.projection.supply import Recorded, made_this_week
+from lotline.projection.supply import Recorded
 
 Source = tuple[str, str]  # product and line
 SLIPPED = ""  # the week of a lot that was planned for an earlier time, and so is made before any other
@@ -21,9 +21,9 @@ ANY_HOURS = 1e9  # more than any lots need
 
 
 def lots_due(plant: Plant, plan: Plan, recorded: Recorded) -> list[Lot]:
-    """The plan's lots that are still to be made, with those for which past weeks had no hours.
+    """The plan's lots that are still to be made, with those of past weeks that are in no record and no count.
 
-    For example, a line that was down for all of last week has not made last week's lots.
+    The clock alone makes no lot. A count holds only what there were hours for, so none of a week of downtime.
     """
     calendar, routes = plant.calendar, plant.sourcing.routes
     lots = [lot for lot in plan.lots if lot.line in routes.get(lot.product, {})]
@@ -35,19 +35,23 @@ def lots_due(plant: Plant, plan: Plan, recorded: Recorded) -> list[Lot]:
     free_from = _free_from(plant, plan, recorded)
     weeks = _Weeks(plant, past, begun)
     staff = _staff_hours(ResourceSupply(plant, past, plant.sourcing)) if this_week else {}
-    for week in range(this_week):
-        begins, ends = past.day_hours[7 * week], past.day_hours[7 * week + 7]
-        hours = {
-            line: max(0.0, past.open[line].between(max(begins, past.hour_of(moment)), ends))
-            for line, moment in free_from.items()
-        }
-        weeks.fill(week, hours, _in_week(staff, week))
-    # All that is due, whether it fits or not: what a count holds must not depend on the hours that follow it.
-    current = weeks.fill(this_week, dict.fromkeys(plant.line, ANY_HOURS), {})
-    counted = _counted_shares(plant, past, plan, current, free_from, recorded)
+    unmade: list[Lot] = []  # of the week in hand
+    slipped: list[Lot] = []  # of the weeks before it
+    for week in range(this_week + 1):
+        if week < this_week:
+            due = weeks.fill(week, _free_hours(past, week, free_from), _in_week(staff, week))
+        else:
+            # All that is due, whether it fits or not: what a count holds must not depend on the hours that follow it.
+            due = weeks.fill(week, dict.fromkeys(plant.line, ANY_HOURS), {})
+        monday = past.moment_of(past.day_hours[7 * week])
+        earlier = [lot for lot in (*slipped, *unmade) if recorded.counted.get(lot.product, recorded.start) < monday]
+        made = _made(plant, past, week, plan, recorded)
+        counted = _counted_shares(plant, past, week, plan, due, free_from, recorded)
+        unmade = list(_not_yet_made(plant, due, made, counted))
+        slipped = list(_not_yet_made(plant, _as_slipped(earlier), _beyond(made, due), {}))
     barred = [lot._replace(week=calendar.week_labels[0]) for lot in weeks.waiting()]
     later = [lot for lot in lots if calendar.week_of(lot.week) > 0]
-    return [*_not_yet_made(plant, current, _made(plant, plan, recorded), counted), *barred, *later]
+    return [*slipped, *unmade, *barred, *later]
 
 
 def fit_lots(plant: Plant, lots: Sequence[Lot], weeks: range, used: Grid | None) -> tuple[Lot, ...]:
@@ -75,6 +79,29 @@ def _in_week(staff: Mapping[str, Grid], week: int) -> dict[str, float]:
     return {resource: float(hours[week]) for resource, hours in staff.items()}
 
 
+def _free_hours(past: Calendar, week: int, free_from: Mapping[str, datetime]) -> dict[str, float]:
+    """By line: the open hours that it had for lots in a past week."""
+    begins, ends = past.day_hours[7 * week], past.day_hours[7 * week + 7]
+    return {
+        line: max(0.0, past.open[line].between(max(begins, past.hour_of(moment)), ends))
+        for line, moment in free_from.items()
+    }
+
+
+def _as_slipped(lots: Iterable[Lot]) -> list[Lot]:
+    """One for each product and line."""
+    totals: dict[Source, float] = defaultdict(float)
+    for lot in lots:
+        totals[lot[:2]] += lot.quantity
+    return [Lot(*source, SLIPPED, quantity) for source, quantity in totals.items()]
+
+
+def _beyond(made: Mapping[Source, float], lots: Iterable[Lot]) -> dict[Source, float]:
+    """What a week made beyond its own lots."""
+    planned = {lot[:2]: lot.quantity for lot in lots}
+    return {source: max(0.0, units - planned.get(source, 0.0)) for source, units in made.items()}
+
+
 def _free_from(plant: Plant, plan: Plan, recorded: Recorded) -> dict[str, datetime]:
     """By line: when it could begin the plan's lots, after the runs that it has made so far."""
     free_from = dict.fromkeys(plant.line, recorded.start)
@@ -90,30 +117,49 @@ def _was_planned(standing: Standing) -> bool:
     return standing.dispatched.run.start < standing.dispatched.run.end
 
 
-def _made(plant: Plant, plan: Plan, recorded: Recorded) -> dict[tuple[str, str, str], float]:
-    """This week's output that belongs to lots. What a run of the plan was to make does not, however late it is."""
-    standings = [
-        standing._replace(output=max(0.0, standing.output - standing.dispatched.run.quantity))
-        if plan.schedule_weeks and _was_planned(standing)
-        else standing
-        for standing in recorded.standings
-    ]
-    return made_this_week(plant, standings, recorded.start)
+def _made(plant: Plant, past: Calendar, week: int, plan: Plan, recorded: Recorded) -> dict[Source, float]:
+    """A week's output that belongs to lots. What a run of the plan was to make does not, however late it is."""
+    begins = max(past.moment_of(past.day_hours[7 * week]), recorded.start)
+    ends = past.moment_of(past.day_hours[7 * week + 7])
+    output = []
+    for standing in recorded.standings:
+        is_the_plans = plan.schedule_weeks and _was_planned(standing)
+        units = standing.output - standing.dispatched.run.quantity if is_the_plans else standing.output
+        if units > 0:
+            output.append((standing, units))
+    made: dict[Source, float] = defaultdict(float)
+    if not output:
+        return made
+    calendar = calendar_since(plant, min(standing.start for standing, _ in output))
+    for standing, units in output:
+        run = standing.dispatched.run
+        worked = standing.so_far(plant.calendar.start)
+        made[run.product, run.line] += units * (
+            worked.share_after(calendar, begins) - worked.share_after(calendar, ends)
+        )
+    return made
 
 
 def _counted_shares(
-    plant: Plant, past: Calendar, plan: Plan, lots: Sequence[Lot], free_from: Mapping[str, datetime], recorded: Recorded
+    plant: Plant,
+    past: Calendar,
+    week: int,
+    plan: Plan,
+    lots: Sequence[Lot],
+    free_from: Mapping[str, datetime],
+    recorded: Recorded,
 ) -> dict[Source, float]:
-    """The share of each of this week's lots that its product's last count is taken to hold.
+    """The share of each of a week's lots that its product's last count is taken to hold, if that was in the week.
 
     That is the open hours before the count, over the week's hours or the hours of its work if those are more. The rest
     of the week counts as the plan knew it, so a breakdown after a count does not change what the count holds.
     """
-    calendar = plant.calendar
-    monday = datetime.combine(calendar.monday, time(), calendar.zone)
-    ends = calendar.moment_of(calendar.day_hours[7])
+    monday = past.moment_of(past.day_hours[7 * week])
+    ends = past.moment_of(past.day_hours[7 * week + 7])
     begins = {line: max(monday, moment) for line, moment in free_from.items()}
     counted = [lot for lot in lots if recorded.counted.get(lot.product, monday) > begins[lot.line]]
+    if ends <= plant.calendar.start:  # a later count holds all of a past week, and needs no share
+        counted = [lot for lot in counted if recorded.counted[lot.product] < ends]
     if not counted:
         return {}
     planned = recorded.made_from().under(plan).calendar
@@ -132,14 +178,14 @@ def _counted_shares(
 
 
 def _not_yet_made(
-    plant: Plant, lots: Iterable[Lot], made: Mapping[tuple[str, str, str], float], counted: Mapping[Source, float]
+    plant: Plant, lots: Iterable[Lot], made: Mapping[Source, float], counted: Mapping[Source, float]
 ) -> Iterable[Lot]:
     """A week without clock times has no runs to report on, so what was made or counted in it comes off its lots.
 
     A rest under the minimum lot is dropped.
     """
     for lot in lots:
-        gone = max(made.get(lot[:3], 0.0), lot.quantity * counted.get(lot[:2], 0.0))
+        gone = max(made.get(lot[:2], 0.0), lot.quantity * counted.get(lot[:2], 0.0))
         if gone < UNIT_NOISE:
             yield lot
             continue

@@ -141,10 +141,9 @@ def units_are_kept(world, done):
     before, after = done.before, done.after
     if not (before.plan and after.plan):
         return
-    passes_a_weekly_lot = before.monday() != after.monday() and not _is_scheduled(before, after.monday(-1))
     for product in sorted(before.plant.product.keys() & after.plant.product.keys()):
         expected = done.action.units.get(product, 0)
-        if expected is None or passes_a_weekly_lot or may_lack_components(after, product):
+        if expected is None or may_lack_components(after, product):
             continue
         gained = after.units(product) - before.units(product) - expected - _not_in_the_count(done, product)
         terms = after.plant.product[product]
@@ -162,7 +161,7 @@ def units_are_kept(world, done):
 
 
 def _past_lots(state, product):
-    """Past weeks' lots count as made. A report that shows the line still on an earlier run brings them back."""
+    """A count holds past weeks' lots. A report that shows the line still on an earlier run brings them back."""
     lots = [lot for lot in load_plan(state.plan).lots if lot.product == product]
     return sum(lot.quantity for lot in lots if state.plant.calendar.week_of(lot.week) < 0)
 
@@ -189,10 +188,6 @@ def _not_in_the_count(done, product):
 def _busy_until(state, product):
     """When the runs end on the product's lines."""
     return {row.end for row in state.standings if row.dispatched.run.line in state.lines_of(product)}
-
-
-def _is_scheduled(state, monday):
-    return monday < state.monday(state.projection.schedule_weeks)
 
 
 def may_lack_components(state, product):

@@ -78,7 +78,10 @@ def relevant_runs(plant: Plant) -> QuerySet[FloorRun]:
     """Leaves out history, but for this week's, each line's last run, and output that is in no record and no count."""
     monday = datetime.combine(plant.calendar.monday, time(), plant.calendar.zone)
     last_ends = FloorRun.objects.exclude(settled=None).values("line").annotate(last=Max("end")).values("last")
-    return FloorRun.objects.filter(Q(settled=None) | Q(end__gte=monday) | Q(end__in=last_ends) | _uncounted(monday))
+    # Output that was recorded while the plan in force was a draft comes off that plan's lots, in later weeks too.
+    since_draft = Exists(SavedPlan.objects.filter(in_force=True, created_at__lte=OuterRef("settled_at")))
+    recent = Q(settled=None) | Q(end__gte=monday) | Q(end__in=last_ends) | Q(since_draft, planned=False)
+    return FloorRun.objects.filter(recent | _uncounted(monday))
 
 
 def _uncounted(monday: datetime) -> Q:

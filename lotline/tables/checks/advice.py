@@ -104,7 +104,7 @@ def _components(plant: Plant) -> Iterator[Advice]:
         "overdue_component",
         "component_receipts",
         say("Overdue deliveries of components"),
-        say("Plans count on them today. Give each its new date."),
+        say("Promises and drafts count on them for three days only. Give each its new date."),
         [
             code
             for code, rows in supply.receipts.items()

@@ -15,7 +15,7 @@ from lotline.model.periods import period_span, week_label
 
 Summary = dict[str, Any]
 BY_LABEL = {"type": "category", "autorange": "reversed", "showgrid": False, "ticklabelstandoff": 8, "fixedrange": True}
-UNITS = {"rangemode": "tozero", "tickformat": ",~r", "ticklabelstandoff": 4}
+UNITS = {"rangemode": "tozero", "tickformat": ",~r", "hoverformat": ",.0f", "ticklabelstandoff": 4}
 CARD_HEIGHT = 220  # pixels
 PALE, INK = "#8fbfe3", "#18222f"
 
@@ -116,7 +116,7 @@ def projected_stock(summary: Summary, outlook: ProductOutlook) -> Any:
     """At each count: daily in the scheduled weeks, then weekly."""
     weeks = settled_weeks(summary)
     days = [day for day in count_days(summary, outlook) if week_label(day) <= weeks[-1]]
-    area = {"type": "scatter", "mode": "lines+markers", "x": days, "fill": "tozeroy", "hovertemplate": "%{y:,.0f}"}
+    area = {"type": "scatter", "mode": "lines+markers", "x": days, "fill": "tozeroy"}
     traces = [
         *_band(summary, outlook),
         area | _shaded(_("Stock"), outlook.counts["stock"][: len(days)], ACCENT),
@@ -134,7 +134,7 @@ def projected_stock(summary: Summary, outlook: ProductOutlook) -> Any:
         "hoverformat": "%a %-d %b",
     }
     ticks["range"] = [days[0] - timedelta(days=1), ends[-1] + timedelta(days=3)]
-    return chart(traces, {"hovermode": "x unified", "xaxis": ticks, "yaxis": UNITS}, height=280)
+    return chart(traces, {"hovermode": "x unified", "xaxis": ticks, "yaxis": _units_of(outlook)}, height=280)
 
 
 def _band(summary: Summary, outlook: ProductOutlook) -> list[dict[str, Any]]:
@@ -171,13 +171,17 @@ def demand_and_supply(summary: Summary, outlook: ProductOutlook) -> Any:
         "x": weeks,
         "y": outlook.weeks["demand"][: len(weeks)],
     }
-    traces.append(demand | {"line": {"color": INK, "width": 1.5}, "hovertemplate": "%{y:,.0f}"})
+    traces.append(demand | {"line": {"color": INK, "width": 1.5}})
     layout = {"barmode": "stack", "bargap": 0.4, "hovermode": "x unified", "xaxis": {"type": "category"}}
-    return chart(traces, layout | {"yaxis": UNITS, "showlegend": True}, height=280)
+    return chart(traces, layout | {"yaxis": _units_of(outlook), "showlegend": True}, height=280)
+
+
+def _units_of(outlook: ProductOutlook) -> dict[str, Any]:
+    return UNITS | {"hoverformat": f",.{outlook.decimals}~f"}
 
 
 def _bars(name: str, x: list[str], y: list[float], colour: str) -> dict[str, Any]:
-    return {"type": "bar", "name": name, "x": x, "y": y, "marker": {"color": colour}, "hovertemplate": "%{y:,.0f}"}
+    return {"type": "bar", "name": name, "x": x, "y": y, "marker": {"color": colour}}
 
 
 def _shaded(name: str, y: list[float], colour: str) -> dict[str, Any]:
@@ -186,7 +190,7 @@ def _shaded(name: str, y: list[float], colour: str) -> dict[str, Any]:
 
 def _safety_line(x: list[Any], level: float) -> dict[str, Any]:
     line = {"type": "scatter", "mode": "lines", "name": _("Safety stock"), "x": x, "y": [level] * len(x)}
-    return line | {"line": {"color": INK, "dash": "dash", "width": 1.5}, "hovertemplate": "%{y:,.0f}"}
+    return line | {"line": {"color": INK, "dash": "dash", "width": 1.5}}
 
 
 def _mark_at(x: float, text: str) -> dict[str, Any]:

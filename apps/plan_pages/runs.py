@@ -90,7 +90,7 @@ def run_outlook(saved: SavedPlan, run: PlannedRun) -> dict[str, Any]:
     days = range(calendar.start_day, 7 * max(projection.schedule_weeks, 1))
     most = max(1.0, *(abs(own.net[day]) for day in days))
     stock = [
-        StockDay(on, round(own.net[day]), round(100 * abs(own.net[day]) / most), first <= on <= last)
+        StockDay(on, own.rounded(own.net[day]), round(100 * abs(own.net[day]) / most), first <= on <= last)
         for day, on in ((day, calendar.date_of(day)) for day in days)
     ]
     return {"orders": orders, "stock": stock}

@@ -89,7 +89,7 @@ def spell_text(spell: Spell) -> str:
     values = {
         "day": formats.short_day(spell.first),
         "back": formats.short_day(spell.back_on),
-        "most": formats.number(spell.most),
+        "most": formats.quantity(spell.most),
     }
     begins = gettext("Runs out on %(day)s.") if spell.to_the_day else gettext("Runs out by %(day)s.")
     if spell.back_on:

@@ -244,3 +244,11 @@ class ProductOutlook(ResultRow):
 
     class Meta(ResultRow.Meta):
         constraints = [models.UniqueConstraint(fields=["plan", "product"], name="one_outlook_a_product")]
+
+    @property
+    def decimals(self) -> int:
+        """With which its projected figures are shown: none, unless the product comes in fractions."""
+        return int(self.counts.get("decimals", 0))
+
+    def rounded(self, units: float) -> float:
+        return round(units, self.decimals or None)

@@ -169,6 +169,8 @@ def _outlooks(appraisal: Appraisal) -> Iterator[models.ProductOutlook]:
 def at_counts(own: ProductProjection) -> dict[str, Any]:
     """A product with release days has counts of its own. `spells.count_days` reads their days."""
     counts: dict[str, Any] = _listed({"stock": own.stock, "backlog": own.backlog})
+    if own.decimals:
+        counts["decimals"] = own.decimals
     if own.terms.release_days:
         counts["days"] = [own.whole.plant.calendar.date_of(day).isoformat() for day in own.count_days]
         counts["release_days"] = own.terms.release_days

@@ -11,7 +11,7 @@ from lotline.model.tolerances import ONE_UNIT
 class Spell(NamedTuple):
     first: date  # by whose end demand waits
     back_on: date | None  # when nothing waits any more; None: not within the horizon
-    most: int  # units that wait at a time
+    most: float  # units that wait at a time
     to_the_day: bool  # False where stock is counted by the week, so that it may run out earlier in that week
 
     @property
@@ -36,14 +36,14 @@ def spells(summary: dict[str, Any], product: ProductOutlook) -> list[Spell]:
                 daily = days[first] - days[first - 1] == timedelta(days=1)
             else:
                 daily = days[first].weekday() < 6 or "days" in product.counts
-            most = round(max(backlog[first:after]))
+            most = product.rounded(max(backlog[first:after]))
             found.append(Spell(days[first], days[after] if after < len(days) else None, most, daily))
     return found
 
 
-def most_waiting(summary: dict[str, Any], product: ProductOutlook) -> dict[str, int]:
+def most_waiting(summary: dict[str, Any], product: ProductOutlook) -> dict[str, float]:
     """By week. Its customers' rows do not add up to this: each is rounded, and has its own worst day."""
-    return dict(zip(summary["weeks"], map(round, product.weeks["most_waiting"]), strict=False))
+    return dict(zip(summary["weeks"], map(product.rounded, product.weeks["most_waiting"]), strict=False))
 
 
 def safety_stocks(product: ProductOutlook) -> list[float]:

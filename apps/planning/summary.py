@@ -150,11 +150,12 @@ def _worst_products(projection: Projection, shortages: Sequence[Shortage]) -> li
     worst: dict[str, dict[str, Any]] = {}
     for rows in sorted(weeks.values(), key=lambda rows: -sum(row.cost for row in rows)):
         if (product := rows[0].product) not in worst and len(worst) < WORST_PRODUCTS:
+            own = projection[product]
             worst[product] = {
                 "product": product,
                 "name": plant.product[product].name or "",
                 "week": rows[0].week,
-                "quantity": round(float(most_by_week(projection[product])[plant.calendar.week_of(rows[0].week)])),
+                "quantity": own.rounded(most_by_week(own)[plant.calendar.week_of(rows[0].week)]),
                 "cost": sum(row.cost for row in rows),
                 "reason": rows[0].reason.message.to_json(),
             }

@@ -66,7 +66,7 @@ def _ending(own: ProductProjection, appraisal: Appraisal | None, url: str) -> It
         return
     details = [" ".join(_worth_and_takers(own, left))] if left.quantity >= ONE_UNIT else []
     for row in components:
-        figures = {"quantity": formats.number(row.quantity), "component": names.named("component", row.component)}
+        figures = {"quantity": formats.quantity(row.quantity), "component": names.named("component", row.component)}
         sentence = _("%(quantity)s of %(component)s are left, which no other product needs.") % figures
         details.append(sentence if row.value is None else f"{sentence} {_worth(row.value)}")
     yield Decision(

@@ -55,10 +55,10 @@ def quantity(value: Any, decimals: int = 2) -> str:
     return text.rstrip("0").rstrip(separators()[ord(".")]) if int(decimals) else text
 
 
-def compact(value: Any) -> str:
+def compact(value: Any, decimals: int = 0) -> str:
     amount = _finite(value)
     if amount is None or abs(amount) < 10_000:
-        return number(amount)
+        return quantity(amount, decimals)
     return numbers.format_compact_decimal(amount, locale=locale(), fraction_digits=1)
 
 

@@ -69,7 +69,8 @@ class Comparison(NamedTuple):
         old, new = self.old.projection, self.new.projection
         moved = (code for code in new if old[code].arrivals != new[code].arrivals)
         changes = [(code, _late_units(new, code) - _late_units(old, code)) for code in moved]
-        return dict(sorted((row for row in changes if abs(row[1]) >= 1), key=lambda row: -abs(row[1])))
+        shown = [(code, new[code].rounded(units)) for code, units in changes if abs(units) >= 1]
+        return dict(sorted(shown, key=lambda row: -abs(row[1])))
 
 
 class RowChange(NamedTuple):

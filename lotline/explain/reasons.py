@@ -30,7 +30,7 @@ def no_source() -> Reason:
     return Reason("no_source", message, say("Allow it on a line, or add a subcontractor."))
 
 
-def held(quantity: int, day: str) -> Reason:
+def held(quantity: float, day: str) -> Reason:
     message = say("%(quantity)s units are held, and the first are released on %(day)s.", quantity=quantity, day=day)
     return Reason("held", message, say("Ask the laboratory whether they can be released sooner."))
 
@@ -40,7 +40,7 @@ def release_time(day: str) -> Reason:
     return Reason("held", message, say("Ask the laboratory whether they can be released sooner."))
 
 
-def expired(quantity: int) -> Reason:
+def expired(quantity: float) -> Reason:
     message = say("%(quantity)s units are too old to ship by then.", quantity=quantity)
     return Reason("expired", message, say("Ask whether a customer will take them sooner, or with fewer days left."))
 

@@ -20,10 +20,11 @@ def with_shelf_cause(own: ProductProjection, count: int, short: float, supply: R
     held = [batch for batch in own.held if batch.first_day >= end]
     units_held = sum(batch.quantity for batch in held)
     if units_held >= MOST * short:
-        return reasons.held(round(units_held), calendar.date_of(held[0].first_day).isoformat()).followed_by(reason)
+        released = calendar.date_of(held[0].first_day)
+        return reasons.held(own.rounded(units_held), released.isoformat()).followed_by(reason)
     too_old = _too_old(own, first)
     if too_old >= MOST * short:
-        return reasons.expired(round(too_old)).followed_by(reason)
+        return reasons.expired(own.rounded(too_old)).followed_by(reason)
     return reason
 
 

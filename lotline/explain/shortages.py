@@ -23,7 +23,7 @@ class Shortage(NamedTuple):
     product: str
     customer: str
     week: str
-    quantity: int  # the most units that wait at a count in the week
+    quantity: float  # the most units that wait at a count in the week
     cost: float  # of the week's waiting
     orders: tuple[str, ...]  # those among it; the rest is forecast
     reason: Reason
@@ -64,7 +64,7 @@ def _of_product(own: ProductProjection, evaluation: Evaluation, causes: Causes) 
             gap = _gap(own, worst, dearest, total, costs.sum(axis=0))
             reason = with_shelf_cause(own, worst, float(total[worst]), gap and causes.reason(gap))
         for customer, rows in by_customer.items():
-            if most := round(waiting[rows][:, days].sum(axis=0).max()):
+            if most := own.rounded(waiting[rows][:, days].sum(axis=0).max()):
                 orders = tuple(dict.fromkeys(order for n in rows if (order := claims[n].order)))
                 cost, label = float(costs[rows][:, days].sum()), own.whole.plant.calendar.week_labels[week]
                 told = with_event(reason, own.whole.plant, own.product, customer, label)

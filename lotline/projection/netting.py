@@ -84,6 +84,11 @@ class Projection(Mapping[str, "ProductProjection"]):
             forecasts[product][customer] = daily
         return forecasts
 
+    @cached_property
+    def stocked_in_fractions(self) -> set[str]:
+        """Products. Stock with dates may be presumed output, whose fractions come from the clock."""
+        return {row.product for row in self.plant.stock if row.quantity % 1 and not (row.released or row.expires)}
+
     def ships(self, day: date) -> bool:
         """Not on a weekday of weight 0, nor where one downtime of every line covers the day, to 23:59 at least."""
         first, last = datetime.combine(day, time()), datetime.combine(day, time(23, 59))
@@ -106,6 +111,23 @@ class ProductProjection:
     @property
     def forecasts(self) -> dict[str, Daily]:
         return self.whole.forecasts[self.product]
+
+    @cached_property
+    def in_fractions(self) -> bool:
+        """Whether it is made, stocked, received or ordered in parts of a unit. Forecasts do not count."""
+        received = (row for row in self.arrivals if row.source in ("receipt", "overdue"))
+        given = [self._plant.product[self.product].lot_multiple or 1, *(row.quantity for row in received)]
+        given += [order.quantity for order in self.orders]
+        return any(units % 1 for units in given) or self.product in self.whole.stocked_in_fractions
+
+    @property
+    def decimals(self) -> int:
+        """With which its projected figures are shown."""
+        return 2 if self.in_fractions else 0
+
+    def rounded(self, units: float) -> float:
+        """A projected figure as it is shown. Spreading forecasts over days leaves fractions that mean nothing."""
+        return round(float(units), self.decimals or None)
 
     @cached_property
     def used(self) -> Daily:
@@ -317,12 +339,12 @@ class ProductProjection:
             yield order.quantity - taken if order.due_date < today else 0.0
 
     def _delivery(self, order: Order, lacking: Daily, not_in_stock: float) -> Delivery:
-        short = whole_units(lacking[self._leaves_on(order)], order.quantity)
+        short = whole_units(lacking[self._leaves_on(order)], self.in_fractions)
         complete_on: date | None = self._calendar.date_of(self._due_day(order))
         if short:
             complete_on = self._complete_on(int(np.flatnonzero(lacking)[-1]) + 1)
         elif not_in_stock > OUTPUT_ROUNDING:
-            short = whole_units(not_in_stock, order.quantity)
+            short = whole_units(not_in_stock, self.in_fractions)
             complete_on = self._complete_on(self._due_day(order))
         whose = (order.order, order.product, order.customer, order.quantity, order.due_date, order.kind == "special")
         return Delivery(*whose, short, complete_on)

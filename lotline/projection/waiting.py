@@ -56,9 +56,9 @@ def serve_orders(supplied: Daily, orders: Sequence[tuple[int, float]]) -> NDArra
     return lacking * (lacking > OUTPUT_ROUNDING)
 
 
-def whole_units(lacking: float, of: float) -> float:
-    """Part of a unit cannot be shipped, unless the order itself is in fractions."""
-    return float(math.ceil(lacking - OUTPUT_ROUNDING)) if float(of).is_integer() else round(float(lacking), 3)
+def whole_units(lacking: float, in_fractions: bool) -> float:
+    """Part of a unit cannot be shipped, unless the product comes in fractions."""
+    return round(float(lacking), 3) if in_fractions else float(math.ceil(lacking - OUTPUT_ROUNDING))
 
 
 def share_out(short: Daily, lacking: NDArray[np.float64], due: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -140,7 +140,7 @@ def _slips(order: Order, change: Comparison) -> Iterator[Slip]:
     for (customer, product), units in sorted(later.items(), key=lambda row: row[0][1] != order.product):
         before = earlier.get((customer, product), 0 * units)
         if more := [now for now, was in zip(units, before, strict=False) if now - was >= ONE_UNIT - UNIT_NOISE]:
-            yield Slip(None, customer, product, round(max(more)), None, None)
+            yield Slip(None, customer, product, change.new.projection[product].rounded(max(more)), None, None)
 
 
 def _forecasts_waiting(projection: Projection) -> dict[tuple[str, str], Daily]:

@@ -45,7 +45,7 @@ class Threshold(NamedTuple):
     @property
     def kept(self) -> float:
         """`protected` as pages show it: part of a unit keeps the whole unit from being sold."""
-        return whole_units(self.protected, self.on_hand)
+        return whole_units(self.protected, in_fractions=bool(self.on_hand % 1))
 
     @property
     def sellable(self) -> int:

@@ -82,7 +82,7 @@ class WeeklyGrid(PlanPage):
                 "is-bought": measure == "supply" and not line and weeks["bought"][n],
                 "is-pinned": measure == "supply" and labels[n] in pinned,
             }
-            text = formats.number(value) if value >= 0.5 or marks["is-pinned"] else ""
+            text = formats.quantity(value, outlook.decimals) if outlook.rounded(value) > 0 or marks["is-pinned"] else ""
             cells.append(Cell(text, " ".join(name for name, holds in marks.items() if holds)))
         lines = ", ".join(sorted({row.line for row in made}))
         return {"outlook": outlook, "lines": lines, "cells": cells, "total": sum(values)}

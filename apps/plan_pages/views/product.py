@@ -96,7 +96,7 @@ def _shelf(saved: SavedPlan, outlook: ProductOutlook) -> dict[str, Any]:
     }
 
 
-def _by_week(shortages: Iterable[Shortage], waiting: dict[str, int]) -> list[dict[str, Any]]:
+def _by_week(shortages: Iterable[Shortage], waiting: dict[str, float]) -> list[dict[str, Any]]:
     """All of a product's customers wait for one reason in a week, so it is given once."""
     weeks = [list(rows) for _week, rows in groupby(shortages, key=lambda row: row.week)]
     return [

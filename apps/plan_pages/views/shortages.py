@@ -26,7 +26,7 @@ MOST_REASONS = 6
 
 
 class ShortProduct:
-    def __init__(self, rows: list[Shortage], own_spells: list[Spell], waiting: Mapping[str, int]) -> None:
+    def __init__(self, rows: list[Shortage], own_spells: list[Spell], waiting: Mapping[str, float]) -> None:
         self.rows = sorted(rows, key=lambda row: (row.week, row.priority, row.customer))
         self.product, self.name, self.cost = rows[0].product, rows[0].name, sum(row.cost for row in rows)
         self.since = week_monday(self.rows[0].week)
@@ -59,7 +59,7 @@ class Shortages(ResultList):
     download_name = "shortages"
     columns = {
         "first": labelled(FirstDay(_("Runs out"))),
-        "quantity": labelled(Number(_("Units"), decimals=0)),
+        "quantity": labelled(Number(_("Units"))),
         "cost": labelled(Money(_("Penalty"))),
         "rows": Story(_("Why, and what would help")),
     }
@@ -113,7 +113,8 @@ class Shortages(ResultList):
             waiting = most_waiting(summary, products[product])
             for week, left in Counter(row.week for row in own).items():
                 if left < in_all[product, week]:  # only some of its customers
-                    waiting[week] = min(waiting[week], round(sum(row.quantity for row in own if row.week == week)))
+                    theirs = sum(row.quantity for row in own if row.week == week)
+                    waiting[week] = min(waiting[week], products[product].rounded(theirs))
             return ShortProduct(own, spells(summary, products[product]), waiting)
 
         return [short(product, own) for product, own in by_product.items()]

@@ -30,6 +30,11 @@ class Task(NamedTuple):
     before: str | None  # the product changed from
     pinned: bool = False
 
+    @property
+    def decimals(self) -> int:
+        """A shift's part of a run is shown in whole units, unless the run itself is in fractions."""
+        return 2 if self.standing.dispatched.run.quantity % 1 else 0
+
 
 class Shift(NamedTuple):
     start: datetime

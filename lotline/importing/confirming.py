@@ -28,8 +28,11 @@ def unconfirmed(contents: Contents, confirmed: Collection[tuple[str, str]], topi
 
 def _cause(sheet: SheetRows) -> Message:
     layout = sheet.log.layout
+    assert layout.table
     cause = say(
-        "Nobody has confirmed this layout yet. These columns are not understood, and are ignored: %(columns)s.",
+        "Nobody has confirmed this layout yet, which is needed only once. It is read as: %(table)s. "
+        "These columns are not understood, and are ignored: %(columns)s.",
+        table=layout.table.label,
         columns=", ".join(_column(sheet, place) for place in unknown_columns(layout)),
     )
     totals = _totals(sheet)

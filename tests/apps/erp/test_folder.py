@@ -119,3 +119,28 @@ def test_a_nights_warnings_are_on_today_the_erps_page_and_in_one_mail(erp, folde
     assert "FILM" not in text(planner_client, "/bookings/")
     erp.night(2, stock=STOCK)
     assert attention.notices() == []
+
+
+def test_a_new_layout_is_held_and_shown_until_it_is_confirmed_once(erp, folder, planner_client, mailoutbox):
+    zoned = "Item,Zone,On hand\nA,North,{}\nB,South,80\n"
+    export(folder, stock=zoned.format(900))
+    a_minute_passes()
+    tasks.mail_alarms()
+    assert (statuses(), on_hand()["A"]) == (["held"], 1000)
+    address = Upload.objects.get(status="held").get_absolute_url()
+    (mail,) = mailoutbox
+    for said in (mail.body, *(text(planner_client, path) for path in ("/today/", "/erp/", address))):
+        assert "It is read as: Stock." in said
+        assert "“Zone” (North / South)" in said
+        assert "900 of A; 80 of B" in said
+
+    planner_client.post(f"{address}apply/?confirm")
+    assert (statuses(), on_hand()["A"]) == (["applied"], 900)
+
+    export(folder, stock=zoned.format(890))
+    a_minute_passes()
+    assert (statuses(), on_hand()["A"], attention.notices()) == (["applied"] * 2, 890, [])
+
+    export(folder, stock=zoned.format(880).replace("Zone", "Aisle"))
+    a_minute_passes()
+    assert (statuses()[-1], on_hand()["A"]) == ("held", 890)

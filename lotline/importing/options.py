@@ -51,7 +51,7 @@ class Options:
     rows: Sequence[str] = ()  # such as "Status:Parked=skip"
     columns: Sequence[str] = ()  # such as "Qty 2=ignore"
     units: Sequence[str] = ()  # such as "CS=12"
-    strict: bool = False  # nobody will confirm a layout, so any other column that could be the figure is asked about
+    strict: bool = False  # nobody will see a new layout, so any other column that could be the figure is asked about
     # Of the layouts that have been confirmed, by table and signature: the answers given for the whole file.
     layouts: Mapping[tuple[str, str], Mapping[str, str]] = field(default_factory=dict)
     items_as_stock: bool = False  # a list of products that has a column for stock is the stock list

@@ -58,11 +58,13 @@ def settle_quantities(layout: Layout) -> None:
     if places.get(figure) in layout.settled and (plain or _role(layout, places[figure]) in QUANTITIES):
         _take_at_its_word(layout, figure)
         return
-    if figure not in places and plain and not layout.periods:
-        places[figure] = plain[0]
-    elif figure in places and places[figure] not in layout.settled and may_be_money(layout.headings[places[figure]]):
-        counted = [*plain, *(place for place in layout.unused() if _counts_goods(layout, place))]
-        places[figure] = counted[0] if counted else places[figure]  # `Sales` beside `Quantity` is money
+    counted = [*plain, *(place for place in layout.unused() if _counts_goods(layout, place))]
+    if figure not in places:
+        usable = counted if layout.table.name == "history" else plain  # what was billed is neither open nor on hand
+        if usable and not layout.periods:
+            places[figure] = usable[0]
+    elif counted and places[figure] not in layout.settled and may_be_money(layout.headings[places[figure]]):
+        places[figure] = counted[0]  # `Sales` beside `Quantity` is money
     for place, kind in kinds.items() if "base_quantity" not in places and figure in places else ():
         if kind == "entered" and "unit" in places:
             places["base_quantity"], places[figure] = places[figure], place

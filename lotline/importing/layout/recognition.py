@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from lotline.importing.files.grid import Cell, Grid, shown
 from lotline.importing.layout.header import find_header
-from lotline.importing.layout.roles import STAND_INS, figure_of
+from lotline.importing.layout.qualifiers import may_be_money
+from lotline.importing.layout.roles import OPEN_LISTS, STAND_INS, figure_of
 from lotline.importing.layout.shapes import Layout, is_matrix, lay_out
 from lotline.importing.layout.stacked import with_one_header
 from lotline.importing.options import Choice, Options
@@ -17,6 +18,7 @@ from lotline.importing.vocabulary.headings import (
     COLUMN_NAMES,
     DAYS_OFF,
     FORECAST_WORDS,
+    INVOICE_DATES,
     SALES,
     STOCK_WORDS,
     TABLE_NAMES,
@@ -208,6 +210,9 @@ class _Recogniser:
         top = max((score for score, _ in scored), default=None)
         best = [layout for score, layout in scored if score == top]
         if len(best) == 1:
+            name = best[0].table.name if best[0].table else ""
+            is_confirmed = (name, blank.signature) in self.options.layouts
+            best[0].guessed = name in OPEN_LISTS and name not in hinted and not is_confirmed
             return best[0]
         if self.options.table and any(layout.table and layout.table.name == self.options.table for layout in best):
             return self._lay_out(blank, self.tables[self.options.table])
@@ -249,7 +254,10 @@ def _score(layout: Layout, hinted: set[str]) -> float:
     if layout.across:
         return named * _grid_fits(layout)
     if name == "history":
-        return (named + 0.5) * ("forecast" in layout.places or _is_actual(layout.headings[layout.places["actual"]]))
+        invoiced = "period" in layout.places and layout.keys[layout.places["period"]] in INVOICE_DATES
+        figure = layout.headings[layout.places["actual"]] if "actual" in layout.places else ""
+        says_so = "forecast" in layout.places or _is_actual(figure) or (invoiced and not may_be_money(figure))
+        return (named + 0.5) * says_so
     if len(layout.table.key) <= 1 and spare and named < 3 and not _says_stock(layout):
         return 0
     return named

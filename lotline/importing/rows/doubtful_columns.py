@@ -24,7 +24,7 @@ from lotline.importing.vocabulary import (
     statuses,
     unit_named,
 )
-from lotline.importing.vocabulary.headings import FORECAST_WORDS, FREE_STOCK, NAMES
+from lotline.importing.vocabulary.headings import FORECAST_WORDS, FREE_STOCK, LINE_NUMBERS, NAMES
 from lotline.importing.vocabulary.inspection import is_inspection
 from lotline.importing.vocabulary.units import CURRENCY_HEADINGS, CURRENCY_SIGNS, MONEY_TITLES, UNIT_WORDS
 from lotline.model.messages import say
@@ -32,6 +32,7 @@ from lotline.tables.names import fold, words
 
 _FEW = 12  # distinct values; a column with more is no status and no unit
 _CENTS = re.compile(r"[.,]\d\d$")
+_NUMBERED = LINE_NUMBERS | {"document", "doc", "belgesi"}  # the last word of a heading
 _SPARE = 100  # columns that are looked at
 
 
@@ -96,10 +97,12 @@ class DoubtfulColumns:
         return suspect and not on_hand and (bool(parts & quantities.RETURNS) or not self._is_stated_outright())
 
     def _could_be_goods(self, place: int) -> bool:
-        """Not under the heading of a code, and not with cents where the quantities are whole."""
+        """Not under the heading of a code or a line's number, and not with cents where the quantities are whole."""
         assert self.read is not None
         heading = self.log.heading(place)
         if is_heading(heading) and rank_as(self.declared, self.figure, heading) is None:
+            return False
+        if _NUMBERED.intersection(heading_words(heading)[-1:]):
             return False
         return not self._has_cents(place) or self._has_cents(self.read)
 

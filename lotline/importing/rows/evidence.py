@@ -1,18 +1,25 @@
 """Signs of a misreading that lie in a list's values, whatever its headings are called."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from contextlib import suppress
 from datetime import date
 from typing import Any
 
 from lotline.importing.files.grid import Cell, shown
-from lotline.importing.layout.roles import OPEN_LISTS
+from lotline.importing.layout.roles import OPEN_LISTS, rank_as
 from lotline.importing.rows.columns import ColumnReader
 from lotline.importing.values.dates import read_date
 from lotline.importing.values.numbers import Unreadable
 from lotline.importing.vocabulary import heading_words, spellings
-from lotline.importing.vocabulary.headings import COLUMN_NAMES, LINE_NUMBERS, PLAIN_DATES, SCHEDULE_WORDS
+from lotline.importing.vocabulary.headings import (
+    BUYING_WORDS,
+    COLUMN_NAMES,
+    LINE_NUMBERS,
+    PLAIN_DATES,
+    SCHEDULE_WORDS,
+    SELLING_WORDS,
+)
 from lotline.model.messages import say
 from lotline.model.units import unit_named
 from lotline.tables.faults import some
@@ -35,7 +42,7 @@ def weigh_evidence(reader: ColumnReader, records: dict[int, Any], stored: Sequen
     if name in OPEN_LISTS:
         _other_party(reader)
         _later_date(reader, records)
-    if name in (*OPEN_LISTS, "stock") and layout.unused() and not layout.spread:
+    if name in (*OPEN_LISTS, "stock") and _ignored(reader) and not layout.spread:
         _repeated_quantity(reader, records)
     if name == "products" or (name == "history" and "products" not in reader.codes):
         _codes_alike(reader, records)
@@ -50,30 +57,44 @@ def _other_party(reader: ColumnReader) -> None:
     if reader.options.table or layout.grid.name in reader.options.chosen:
         return
     known = reader.codes["customers"].folded if "customers" in reader.codes else set()
-    places = layout.unused()
     if layout.table.name == "orders":
-        buyers = {fold(shown(cell)) for cell in layout.samples(layout.places["customer"])}
-        if buyers.isdisjoint(known) and layout.keys[layout.places["customer"]] not in _CUSTOMER:
-            for place in places:
-                if layout.keys[place] in _SUPPLIER and layout.samples(place):
-                    cause = say(
-                        "“%(heading)s” names suppliers. If these are purchases, send the file as receipts.",
-                        heading=reader.log.heading(place),
-                    )
-                    reader.log.ask_of_column(place, ("ignore",), cause)
+        _signs_of_purchases(reader, known)
+    else:
+        _signs_of_sales(reader, known)
+
+
+def _signs_of_purchases(reader: ColumnReader, customers: Set[str]) -> None:
+    layout = reader.layout
+    buyers = {fold(shown(cell)) for cell in layout.samples(layout.places["customer"])}
+    if not buyers.isdisjoint(customers) or layout.keys[layout.places["customer"]] in _CUSTOMER:
         return
-    for place in places:
+    for place in filter(layout.samples, layout.unused()):
+        heading = reader.log.heading(place)
+        if layout.keys[place] in _SUPPLIER or (layout.guessed and BUYING_WORDS.intersection(heading_words(heading))):
+            cause = say("“%(heading)s” suggests purchases. If so, send the file as receipts.", heading=heading)
+            reader.log.ask_of_column(place, ("ignore",), cause)
+            return
+
+
+def _signs_of_sales(reader: ColumnReader, customers: Set[str]) -> None:
+    layout = reader.layout
+    unused = layout.unused()
+    is_doubtful = layout.guessed and "supplier" not in layout.places
+    for place in [*unused, *layout.places.values()]:
         heading = reader.log.heading(place)
         values = {fold(shown(cell)) for cell in layout.samples(place)}
         # A short number, such as a line's, is some customer's code by chance.
         telling = {value for value in values if not value.isdecimal() or len(value) > 3}
-        if (values and spellings(heading)[1] in _CUSTOMER) or 2 * len(telling & known) > len(values):
+        names_customers = spellings(heading)[1] in _CUSTOMER or 2 * len(telling & customers) > len(values)
+        speaks_of_selling = is_doubtful and SELLING_WORDS.intersection(heading_words(heading))
+        if values and (speaks_of_selling or (names_customers and place in unused)):
             cause = say(
-                "“%(heading)s” names customers, so these look like sales orders and not like supply. "
-                "If they are, send the file as orders.",
+                "“%(heading)s” suggests sales to customers, and not supply. "
+                "If these are sales, send the file as orders or as history.",
                 heading=heading,
             )
-            reader.log.ask_of_column(place, ("ignore",), cause)
+            role = layout.role_at().get(place, "ignore")
+            reader.log.ask_of_column(place, (role,), cause)
             return
 
 
@@ -102,6 +123,11 @@ def _day(reader: ColumnReader, cell: Cell) -> date | None:
     return None
 
 
+def _ignored(reader: ColumnReader) -> list[int]:
+    """A column that a person has left out still tells what a row stands for."""
+    return sorted({*reader.layout.unused(), *reader.layout.declined})
+
+
 def _repeated_quantity(reader: ColumnReader, records: dict[int, Any]) -> None:
     """A list with a row for each delivery or bin may give the item's whole quantity in each."""
     layout, log = reader.layout, reader.log
@@ -110,8 +136,10 @@ def _repeated_quantity(reader: ColumnReader, records: dict[int, Any]) -> None:
     repeating = [group for group in groups if len({records[index].quantity for index in group}) == 1]
     repeating = [group for group in repeating if records[group[0]].quantity]
     is_stock = layout.table.name == "stock"
+    has_rival = any(rank_as(layout.table, "quantity", layout.headings[place]) is not None for place in _ignored(reader))
+    fewest = 1 if has_rival else 2  # beside a second figure of stock, one product is sign enough
     # Pallets and call-offs are often equal by chance, but not in most of a list. In stock, not in all of it.
-    if not repeating or len(repeating) < (max(2, len(groups)) if is_stock else len(groups) / 2):
+    if not repeating or len(repeating) < (max(fewest, len(groups)) if is_stock else len(groups) / 2):
         return
     row, place = reader.block.spot("quantity", repeating[0][1])
     assert place is not None
@@ -140,7 +168,7 @@ def _rows_of_an_item(reader: ColumnReader, records: dict[int, Any]) -> list[list
     keys = [layout.places[role] for role in ("order", "reference", "product", "component") if role in layout.places]
     if layout.table and layout.table.name != "stock" and len(keys) < 2:
         return []
-    for place in layout.unused():
+    for place in _ignored(reader):
         parts = heading_words(reader.log.heading(place))
         if LINE_NUMBERS.intersection(parts) and SCHEDULE_WORDS.isdisjoint(parts) and layout.holds_figures(place):
             keys.append(place)

@@ -77,14 +77,15 @@ def read_sheet(
     if lenient:
         rows, unplanned_items = planned_rows(log, rows, codes, dialect, options)
         codes = {name: own.opened() if name == "customers" else own for name, own in codes.items()}
+    strict = options.strict and (table.name, layout.signature) not in options.layouts
     if table.adds:
         row_filter = RowFilter(log, rows)
-        DoubtfulColumns(log, rows := row_filter.passed(), options.strict).ask()
+        DoubtfulColumns(log, rows := row_filter.passed(), strict).ask()
         block = with_one_quantity(ColumnReader(unfold(layout, rows), log, dialect, codes, options), row_filter.returns)
         ended = row_filter.ended + (sorted(set(rows).difference(block.rows)) if len(block.rows) < len(rows) else [])
     elif table.name == "recipes":
         passed = RowFilter(log, rows).passed()
-        DoubtfulColumns(log, passed, options.strict).ask()
+        DoubtfulColumns(log, passed, strict).ask()
         block = in_force(ColumnReader(unfold(layout, passed), log, dialect, codes, options), *horizon)
         ended = []
     else:

@@ -65,8 +65,9 @@ WEEK = (
 )
 MONTH = "month, year month, ay, yıl ay"
 _DATE = "date, tarih, tarihi | day, gün"
+_INVOICE_DATE = "invoice date, billing date, sales date, sale date, fatura tarihi, satış tarihi"
 _SALE_DATE = (
-    "invoice date, billing date, sales date, sale date, transaction date, fatura tarihi, satış tarihi, işlem tarihi"
+    f"{_INVOICE_DATE}, transaction date, işlem tarihi"
     "| order date, sipariş tarihi | document date, belge tarihi, fiş tarihi"
 )
 FORECAST = "forecast, forecast qty, forecast quantity, fcst, tahmin, tahmin miktarı, öngörü"
@@ -85,6 +86,9 @@ FORECAST_WORDS = ("forecast", "fcst", "tahmin", "ongoru")
 SALES = phrases("sales, past sales, daily sales, monthly sales, satış, satışlar, geçmiş satışlar")  # as a whole name
 GOODS_OR_MONEY = phrases("sales, satış, satışlar, amount, value")  # as the heading of a figure
 PLAIN_DATES = phrases(_DATE.replace("|", ","))  # as often a document's own date
+INVOICE_DATES = phrases(_INVOICE_DATE)
+SELLING_WORDS = phrases("sales, sold, ship, shipped, customer, satış, satılan, müşteri")  # in a heading
+BUYING_WORDS = phrases("purchase, purchasing, receipt, receive, arrival, eta, satınalma")
 LINE_NUMBERS = phrases("item, itm, line, pos, position, posnr, ebelp, kalem, satır, sıra")  # in a heading
 SCHEDULE_WORDS = phrases("schedule, sched, etenr, termin")
 DAYS_OFF = phrases("date, day, holiday date, holiday, holidays, tarih, gün, tatil tarihi, tatil günü, tatil")

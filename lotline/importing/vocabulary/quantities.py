@@ -24,7 +24,7 @@ KINDS = meanings(
     delivered="delivered, delivery, shipped, received, fulfilled, fulfilled received, dispatched, despatched, "
     "delivered to date, shipped to date, received to date, gr, goods receipt, "
     "sevk, sevk edilen, sevk edilmiş, teslim, teslim edilen, teslim edildi, teslim edilmiş, "
-    "teslim alınan, teslimat, tamamlanan, karşılanan, gelen, alınan, firma dovtut",
+    "teslim alınan, teslimat, tamamlanan, karşılanan, gelen, alınan, firma dovtut, shippedamount",
     cancelled="cancelled, canceled, iptal, iptal edilen, vazgeçilen",
     entered="transaction, unit entry, unit",  # beside it, a plain quantity is in the base unit
     stocked="stock",  # ERPNext's quantity in the base unit; elsewhere what is on hand

@@ -6,7 +6,7 @@ HEADINGS = {
     "status": phrases(
         "status, state, stat, sts, stage, aşama, condition, "
         "stock type, stock category, disposition, durum, durumu, statü, statüsü, stok tipi, stok türü, "
-        "onay bilgisi, gbsta, gbstk, lfsta, sthar htur"
+        "special stock, sobkz, özel stok, onay bilgisi, gbsta, gbstk, lfsta, sthar htur"
     ),
     "closed": phrases(
         "closed, is closed, line closed, cancelled, canceled, is cancelled, deleted, void, delivery completed, "

@@ -7,7 +7,7 @@ CURRENCIES = phrases("eur, euro, euros, usd, gbp, chf, try, tl, jpy, cny, inr, c
 CURRENCIES |= phrases("keur, teur, meur, kusd, musd, kgbp, ktl, ktry")
 MONEY = CURRENCIES | phrases(
     "value, val, amount, amt, price, cost, revenue, turnover, margin, rate, profit, msrp, discount, tax, vat, "
-    "değer, değeri, tutar, tutarı, fiyat, fiyatı, maliyet, maliyeti, ciro, bedel, iskonto, kdv"
+    "subtotal, değer, değeri, tutar, tutarı, fiyat, fiyatı, maliyet, maliyeti, ciro, bedel, iskonto, kdv"
 )
 MONEY_TITLES = phrases("revenue, revenues, turnover, ciro, tutar, tutarı, eur, euro, euros, usd, gbp, dollars, tl")
 UNIT_WORDS = phrases("uom, unit, units, measure, birim, birimi, ölçü")  # in a longer heading

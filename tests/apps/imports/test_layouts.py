@@ -2,6 +2,8 @@
 
 from datetime import date
 from importlib import import_module
+from io import BytesIO
+from zipfile import ZipFile
 
 import pytest
 from django.apps import apps
@@ -9,6 +11,7 @@ from django.core.management import CommandError, call_command
 
 from apps.imports.models import ConfirmedLayout, Upload
 from apps.plant.tables import current_plant
+from lotline.tables.export import plant_zip
 
 ZONED = "Item,Zone,On hand\nA,North,{}\nB,South,50"
 
@@ -93,3 +96,16 @@ def test_past_figures_are_remembered_as_sales_and_later_ones_stay_forecasts(plan
     post("export.csv", text.format("2027-W10", "2027-W11"))
     assert {row.period for row in current_plant().history} == {f"2026-W{week}" for week in range(40, 44)}
     assert "2027-W10" in {row.period for row in current_plant().forecasts}
+
+
+def test_load_plant_confirms_no_layout_in_which_another_column_could_be_the_figure(plant, post, tmp_path, monkeypatch):
+    monkeypatch.setattr("apps.imports.management.commands.load_plant.migrate", lambda: None)
+    folder, text = tmp_path / "plant", "Item,Qty,Frei\nA,{},40"
+    ZipFile(BytesIO(plant_zip(plant))).extractall(folder)
+    (folder / "stock.csv").write_text(text.format(90))
+    with pytest.raises(CommandError, match="Frei=ignore"):
+        call_command("load_plant", folder)
+    assert post("stock.csv", text.format(80)).status_code == 409
+    post("stock.csv", text.format(80), confirm=True)
+    call_command("load_plant", folder)
+    assert on_hand() == 90

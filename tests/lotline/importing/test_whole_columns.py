@@ -222,3 +222,59 @@ def test_tonnes_are_not_made_whole_unasked():
     text = "product,unit_cost,unit\nA,900,t"
     assert "whole tonnes" in str(faults("products", text)[0])
     assert r.Product(*read("products", text, units=["lot of a product in tonnes=0.01"])[0]).lot_multiple == 0.01
+
+
+@pytest.mark.parametrize(
+    ("text", "heading"),
+    [
+        ("Sales Document,Material,Open Quantity,Delivery Date\n7,A,9,2027-01-15", "Sales Document"),
+        ("Document No.,Ship-to Code,Item,Outstanding Quantity,Due Date\n7,X,A,9,2027-01-15", "Ship-to Code"),
+        ("Date,Document Number,Item,Qty. Sold,Amount\n2026-11-02,7,A,9,250", "Qty. Sold"),
+        ("Date,Document Number,Name,Item,Qty,Expected Receipt Date\n2027-01-02,7,V,A,9,2027-01-15", "purchases"),
+    ],
+)
+def test_a_list_is_not_guessed_to_be_of_the_other_side(text, heading):
+    assert heading in str(night(text)[1][0].cause)
+
+
+def test_receipts_that_are_named_so_may_mention_a_sales_order():
+    assert night("Sales Document,Item,Qty,ETA\n7,A,9,2027-01-15", "receipts.csv") == ("receipts", [9])
+
+
+def test_special_stock_is_asked_about():
+    (fault,) = night("Material,Special Stock,Unrestricted\nA,,7\nA,W,300", "stock.csv")[1]
+    assert "Special Stock:W=skip" in fault.answers
+
+
+def test_what_logo_has_shipped_is_taken_off():
+    text = "Order,Customer,Item,AMOUNT,SHIPPEDAMOUNT,DUEDATE\n1,K1,A,90,60,2027-01-15"
+    assert night(text) == ("orders", [30])
+
+
+def test_a_lines_number_is_not_taken_for_a_second_figure():
+    text = "Order,Sales Document Item,Customer,Material,Qty,Due\n1,10,K1,A,90,2027-01-15"
+    assert night(text, strict=True) == ("orders", [90])
+
+
+@pytest.mark.parametrize("figures", ["Quantity,Subtotal", "Billed Quantity,Net Value", "Qty. Sold,Price"])
+def test_invoice_lines_are_past_sales_whatever_their_file_is_called(figures):
+    text = f"Item,Billing Date,{figures}\nA,2026-11-02,7,250"
+    contents = read_export(("a.csv", text.encode()), PACKED, Options(strict=True), {}).contents
+    assert contents.tables["history"] == [("A", "2026-11-02", None, 7, None)]
+
+
+def test_an_invoices_amount_is_not_guessed_to_be_goods_sold():
+    contents = read_export(("a.csv", b"Item,Invoice Date,Amount\nA,2026-11-02,250"), PACKED, Options(), {}).contents
+    assert not contents.named
+
+
+def test_a_products_whole_stock_on_each_locations_row_is_asked_about():
+    text = "Item,Location,On Hand,Location On Hand\nA,East,70,30\nA,West,70,40\nB,East,8,8"
+    assert "repeats 70" in str(night(text, "stock.csv")[1][0].cause)
+    assert night(text, "stock.csv", rows=["On Hand:(repeated)=skip"]) == ("stock", [70, 8])
+
+
+def test_repeats_count_once_also_where_the_other_columns_are_left_out():
+    text = "Order,Line No,Schedule,Customer,Item,Qty,Due\n1,10,1,K1,A,5,2027-01-15\n1,10,2,K1,A,5,2027-01-22\n"
+    answers = {"rows": ["Qty:(repeated)=skip"], "columns": ["Line No=ignore", "Schedule=ignore"]}
+    assert night(text + "1,20,1,K1,A,5,2027-01-29", "orders.csv", **answers) == ("orders", [5, 5])

@@ -39,6 +39,7 @@ class Command(BaseCommand):
             codes_stamp = old_codes.stamp()
             reading = Options(
                 **reading_options(options),
+                strict=True,
                 remembered=remembered(),
                 layouts=confirmed_layouts(),
                 old_codes=old_codes.for_reading(),

@@ -229,7 +229,7 @@ def nothing_is_made_in_a_wait(world, done):
     state = done.after
     if not (state.plant.resource_needs and (moment := waits.probe(state))):
         return
-    for standing in waits.counted_at(state, moment).values():
+    for standing in waits.counted_at(state.plant, waits.as_they_are(state), moment).values():
         reckoned = waits.unrecorded_after(state, standing, moment)
         in_hand = state.plant.product[standing.dispatched.run.product].lot_multiple or 1
         figures = f"{standing.dispatched}: {standing.presumed:g} after {moment} by the clock, {reckoned:g} for a report"
@@ -238,15 +238,17 @@ def nothing_is_made_in_a_wait(world, done):
 
 @always
 def publishing_leaves_past_waits(world, done):
-    before, after = done.before, done.after
-    if before.plan == after.plan or not (before.plant.resource_needs and (moment := waits.probe(before))):
+    """Also if no line needs a crew afterwards."""
+    state = done.after
+    if not (state.plan and any(row.waits for row in state.standings) and (moment := waits.probe(state))):
         return
-    was, now = waits.counted_at(before, moment), waits.counted_at(after, moment)
+    was = waits.counted_at(state.plant, waits.as_they_are(state), moment)
+    now = waits.counted_at(state.plant.replace(resource_needs=()), waits.if_published_now(state), moment)
     for old, new in ((was[number], now[number]) for number in was.keys() & now.keys()):
         if old.dispatched.run.quantity == new.dispatched.run.quantity:
-            in_hand = after.plant.product[new.dispatched.run.product].lot_multiple or 1
+            in_hand = state.plant.product[new.dispatched.run.product].lot_multiple or 1
             figures = f"{new.dispatched}: {old.presumed:g} → {new.presumed:g} after {moment}"
-            world.check(abs(old.presumed - new.presumed) <= in_hand, PREVIEW, "publishing moved past output", figures)
+            world.check(abs(old.presumed - new.presumed) <= in_hand, PREVIEW, "publishing moves past output", figures)
 
 
 @always

@@ -1,5 +1,7 @@
 """What a count in the past would leave presumed. That shows when each run is taken to have worked."""
 
+from apps.operations.floor.selectors.floor import as_dispatched
+from apps.operations.floor.services.dispatching import handover
 from lotline.projection.following import follow
 from lotline.projection.progress import calendar_since
 
@@ -11,10 +13,19 @@ def probe(state):
     return longest and longest.begin + (longest.end - longest.begin) / 2
 
 
-def counted_at(state, moment):
+def if_published_now(state):
+    """The runs that would stay on the floor. Few seeds publish just after a wait, so it is tried without saving."""
+    handed = handover(state.plan, state.plant)
+    return [as_dispatched(row) for row in handed.rows.values() if row not in handed.waiting]
+
+
+def as_they_are(state):
+    return [row.dispatched for row in state.standings]
+
+
+def counted_at(plant, runs, moment):
     """By number: the standings of the runs that have begun and were not interrupted."""
-    runs = [row.dispatched for row in state.standings]
-    standings = follow(state.plant, runs, dict.fromkeys(state.plant.product, moment))
+    standings = follow(plant, runs, dict.fromkeys(plant.product, moment))
     return {row.dispatched.number: row for row in standings if row.state != "waiting" and not row.parts}
 
 

@@ -279,7 +279,12 @@ class ProductProjection:
     def deliveries_before(self, end: int) -> tuple[Delivery, ...]:
         """The orders that are due before that day, in the order in which they are served."""
         orders, lacking = self._served(end)
-        return tuple(map(self._delivery, orders, lacking, self._not_in_stock(orders)))
+        not_in_stock = list(self._not_in_stock(orders))
+        at_worst = lacking  # if each lot comes only at its week's end
+        if (lacking.any() or any(not_in_stock)) and any(row.source == "lot" for row in self.arrivals):
+            free = [batch for batch in self.in_stock if batch.first_day <= self._calendar.start_day]
+            _, at_worst = self._served(end, [*free, *self.firm_batches])
+        return tuple(map(self._delivery, orders, lacking, at_worst, not_in_stock))
 
     @cached_property
     def waiting(self) -> tuple[Wait, ...]:
@@ -301,19 +306,20 @@ class ProductProjection:
         units = share_out(self.backlog, lacking[:, days], np.diff(due.cumsum(axis=1)[:, days], prepend=0))
         return tuple(Wait(*claim, row) for claim, row in zip(claims, units, strict=True) if row.max() > OUTPUT_ROUNDING)
 
-    def _served(self, end: int) -> tuple[list[Order], Daily]:
+    def _served(self, end: int, batches: list[Batch] | None = None) -> tuple[list[Order], Daily]:
+        """The orders, and what each lacks by day. They are served from all that is sure, or from `batches`."""
         customer, end = self._plant.customer, min(end, 7 * self.whole.weeks)
         orders = [order for order in self.orders if self._due_day(order) < end]
         orders.sort(key=lambda order: (customer[order.customer].priority, order.due_date, order.order))
         days = 7 * self.whole.weeks
         uses = [(day, float(self.used[day])) for day in np.flatnonzero(self.used[:days]).tolist()]
         if orders and self.perishes:
-            windows = Windows(self._from_shipping_week(self.batches(*SURE)), days)
+            windows = Windows(self._from_shipping_week(batches or self.batches(*SURE)), days)
             lacking = windows.lacking([*uses, *((self._due_day(order), order.quantity) for order in orders)])
             return orders, lacking[len(uses) :]
         if sum(order.quantity for order in orders) <= self.on_hand_to_sell:
             return orders, np.zeros((len(orders), days))
-        supplied = np.cumsum(released(self.batches(*SURE), days))
+        supplied = np.cumsum(released(batches or self.batches(*SURE), days))
         lacking = serve_orders(supplied, [*uses, *((self._leaves_on(order), order.quantity) for order in orders)])
         return orders, lacking[len(uses) :]
 
@@ -338,25 +344,28 @@ class ProductProjection:
             stock -= taken
             yield order.quantity - taken if order.due_date < today else 0.0
 
-    def _delivery(self, order: Order, lacking: Daily, not_in_stock: float) -> Delivery:
+    def _delivery(self, order: Order, lacking: Daily, at_worst: Daily, not_in_stock: float) -> Delivery:
         short = whole_units(lacking[self._leaves_on(order)], self.in_fractions)
         complete_on: date | None = self._calendar.date_of(self._due_day(order))
         if short:
-            complete_on = self._complete_on(int(np.flatnonzero(lacking)[-1]) + 1)
+            complete_on = self._complete_on(int(np.flatnonzero(lacking)[-1]) + 1, at_worst)
         elif not_in_stock > OUTPUT_ROUNDING:
             short = whole_units(not_in_stock, self.in_fractions)
-            complete_on = self._complete_on(self._due_day(order))
+            complete_on = self._complete_on(self._due_day(order), at_worst)
         whose = (order.order, order.product, order.customer, order.quantity, order.due_date, order.kind == "special")
         return Delivery(*whose, short, complete_on)
 
-    def _complete_on(self, day: int) -> date | None:
-        """The first day on which the plant ships, once the last unit has surely come."""
+    def _complete_on(self, day: int, at_worst: Daily) -> date | None:
+        """The first day on which the plant ships, once the last unit has surely come.
+
+        An order that needs a lot is sure only at that week's end: until then it lacks something `at_worst`.
+        """
         if day >= 7 * self.whole.weeks:
             return None
         made = day - self.terms.release_days
         if self._plant.settings.review == "week":
             day = self._counted_on(day)
-        elif made >= 0 and self.supply("lot")[made]:
+        elif made >= 0 and self.supply("lot")[made] and at_worst[day:].any():
             day += 6 - made % 7
         days = range(day, min(day + self._calendar.days, self.terms.last_day + 1))
         return next(filter(self.whole.ships, map(self._calendar.date_of, days)), None)

@@ -83,3 +83,15 @@ def test_the_units_short_are_those_that_the_cost_counts(seed):
     for own, backlog, stock in zip(projection.values(), evaluation.backlog, evaluation.on_hand, strict=True):
         assert own.stock == pytest.approx(stock, abs=0.05)
         assert sum((wait.units for wait in own.waiting), 0 * backlog) == pytest.approx(backlog * own.is_short, abs=0.1)
+
+
+@pytest.mark.parametrize(("quantity", "complete_on"), [(50, day(0)), (51, day(7))])
+def test_an_overdue_order_waits_for_a_lots_week_only_if_it_needs_the_lot(quantity, complete_on):
+    """50 come today, and the week has no clock times. Nothing ships on a Sunday."""
+    own = projected(
+        Plan(0, lots=lots("A", 100)),
+        stock=(),
+        receipts=[r.Receipt("A", day(0), 50)],
+        orders=[order("K1", quantity, -3)],
+    )
+    assert served(own) == {"K1": (quantity, complete_on)}

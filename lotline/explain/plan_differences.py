@@ -86,9 +86,16 @@ class TableChange(NamedTuple):
 
 
 def compare_runs(
-    old: Iterable[Run], new: Iterable[Run], since: datetime | None = None, until: datetime | None = None
+    old: Iterable[Run],
+    new: Iterable[Run],
+    since: datetime | None = None,
+    until: datetime | None = None,
+    by_quantity: bool = False,
 ) -> RunChanges:
-    """Pair each product's runs, the most alike first. Only runs that reach into [since, until) count."""
+    """Pair each product's runs, the most alike first. Only runs that reach into [since, until) count.
+
+    `by_quantity` is for the same runs at other times, which their quantities tell apart better than their ends.
+    """
     by_product: dict[str, tuple[list[Run], list[Run]]] = defaultdict(lambda: ([], []))
     for side, runs in enumerate((old, new)):
         for run in runs:
@@ -98,7 +105,7 @@ def compare_runs(
     added: list[Run] = []
     dropped: list[Run] = []
     for before, after in by_product.values():
-        matches = _match(before, after)
+        matches = _match(before, after, by_quantity)
         pairs += [(before[i], after[j]) for i, j in matches.items()]
         dropped += [run for i, run in enumerate(before) if i not in matches]
         added += [run for j, run in enumerate(after) if j not in matches.values()]
@@ -141,9 +148,14 @@ def _place(run: Run) -> tuple[str, datetime]:
     return run.line, run.start
 
 
-def _match(before: Sequence[Run], after: Sequence[Run]) -> dict[int, int]:
+def _match(before: Sequence[Run], after: Sequence[Run], by_quantity: bool) -> dict[int, int]:
+    def is_same(old: Run, new: Run) -> bool:
+        """Overtime and downtime move the end of a run that is unchanged."""
+        in_place = by_quantity or abs(old.start - new.start) < SAME_START
+        return in_place and abs(old.quantity - new.quantity) < SAME_QUANTITY
+
     candidates = sorted(
-        (a.line != b.line, abs(a.end - b.end), abs(a.quantity - b.quantity), i, j)
+        (a.line != b.line, not is_same(a, b), abs(a.end - b.end), abs(a.quantity - b.quantity), i, j)
         for i, a in enumerate(before)
         for j, b in enumerate(after)
     )

@@ -45,7 +45,7 @@ def compare_with_floor(change: Comparison, waiting: Sequence[Run], published: Pl
     The old side of `change` is that plan carried over. Delays may have cut runs from it that the floor still has.
     """
     carried = change.old.plan
-    cut = compare_runs(waiting, [run for run in carried.runs if run.fixed != "running"])
+    cut = compare_runs(waiting, [run for run in carried.runs if run.fixed != "running"], by_quantity=True)
     whole = {new: new._replace(quantity=old.quantity) for old, new in cut.moved if old.quantity > new.quantity}
     old_runs = [whole.get(run, run) for run in carried.runs]
     calendar = change.new.plant.calendar

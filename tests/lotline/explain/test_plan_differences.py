@@ -30,6 +30,18 @@ def test_a_run_on_another_line_has_moved():
     assert compare_runs([A_MONDAY], [elsewhere]).moved == ((A_MONDAY, elsewhere),)
 
 
+def test_a_run_that_overtime_ends_sooner_is_not_taken_for_its_neighbour():
+    long, short = run("A", 200, (0, 8), (2, 12)), run("A", 20, (2, 12), (2, 14))
+    sooner, after = run("A", 200, (0, 8), (1, 12)), run("A", 20, (1, 12), (1, 14))
+    assert compare_runs([long, short], [sooner, after]) == ((sooner,), ((short, after),), (), ())
+
+
+def test_runs_that_are_only_delayed_are_known_by_their_quantities():
+    waiting = [run("A", 70, (0, 8), (0, 15)), run("A", 10, (0, 15), (0, 16))]
+    delayed = [run("A", 70, (1, 8), (1, 15)), run("A", 10, (1, 15), (1, 16))]
+    assert compare_runs(waiting, delayed, by_quantity=True).moved == tuple(zip(waiting, delayed, strict=True))
+
+
 def test_a_few_seconds_are_no_move():
     nudged = A_MONDAY._replace(start=A_MONDAY.start + timedelta(seconds=2))
     assert compare_runs([A_MONDAY], [nudged]).kept == (nudged,)

@@ -150,7 +150,7 @@ def _outlooks(appraisal: Appraisal) -> Iterator[models.ProductOutlook]:
             name=product.name or "",
             family=product.family or "",
             unit_cost=product.unit_cost,
-            opening_stock=plant.on_hand[code],
+            opening_stock=own.on_hand,  # the projection has the plan in force's presumed output as made
             availability=own.availability,
             expected_availability=prospect.availability,
             runs_out=prospect.runs_out,
@@ -174,6 +174,8 @@ def at_counts(own: ProductProjection) -> dict[str, Any]:
     if own.terms.release_days:
         counts["days"] = [own.whole.plant.calendar.date_of(day).isoformat() for day in own.count_days]
         counts["release_days"] = own.terms.release_days
+    if held := sum(batch.quantity for batch in own.in_stock if batch in own.held):
+        counts["opening_held"] = held
     return counts
 
 

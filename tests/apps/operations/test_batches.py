@@ -11,6 +11,7 @@ from apps.imports.models import Upload
 from apps.operations.floor.selectors.batches import batch_rows
 from apps.operations.floor.services import recording, taking_back
 from apps.operations.floor.services.batches import decide
+from apps.planning.selectors import plan_in_force
 from apps.plant import ledger
 from apps.plant.errors import Conflict
 from apps.plant.tables import STORES, current_plant, read_table
@@ -94,6 +95,21 @@ def test_giving_stock_a_date_does_not_double_it(lab, planner_api):
 def test_a_count_holds_the_presumed_output_from_the_day_it_was_made(running):
     ledger.count_stock("A", 195)
     assert stored() == OPENING | {batch(80, 3, 30), batch(20, 4, 31)}
+
+
+def test_the_weekly_plan_shows_each_unit_once(running, planner_client):
+    """By Thursday the 40 are released, and so are the 80 that are only presumed."""
+
+    def row_of_a():
+        page = planner_client.get(f"/planning/{plan_in_force().pk}/weeks/")
+        return page.context["rows"][0], page.text
+
+    row, text = row_of_a()
+    assert (row["outlook"].opening_stock, row["cells"][0].text, "+ 40 held" in text) == (50, "100", True)
+    set_clock(3, "12:00")
+    row, text = row_of_a()
+    assert (row["outlook"].opening_stock, row["cells"][0].text, "+ 40 held" in text) == (70, "100", False)
+    assert current_plant().on_hand["A"] == 70
 
 
 def test_a_release_is_sellable_at_once_and_audited(lab, planner_api):

@@ -16,8 +16,7 @@ from django.views.decorators.http import require_safe
 from apps.operations.floor.selectors import dispatch_list, reports
 from apps.planning.selectors import plan_in_force
 from apps.plant import state
-from apps.plant.models import Line
-from apps.ui import formats
+from apps.ui import formats, names
 from apps.ui.charts import ACCENT, MUTED, chart
 from apps.ui.columns import Badge, Coded, Moment, Number, Text
 from apps.ui.lists import Choice, ListPage
@@ -28,7 +27,7 @@ FURTHEST = timedelta(days=366)
 
 @require_safe
 def dispatch(request: HttpRequest) -> HttpResponse:
-    lines = list(Line.objects.order_by("code").values_list("code", flat=True))
+    lines = list(names.by_code("line"))
     line = request.GET.get("line") if request.GET.get("line") in lines else None
     days = next((n for n in DAY_CHOICES if str(n) == request.GET.get("days")), 1)
     now = state.now()

@@ -63,6 +63,17 @@ def test_the_dispatch_list_divides_runs_between_shifts_and_allows_for_delays(pla
     assert second == [("22:00", "02:00", "A", 40), ("02:00", "03:00", "B", None), ("03:00", "06:00", "B", 30)]
 
 
+def test_the_dispatch_list_divides_a_finished_run_by_all_its_reports(planner):
+    """20 by noon, and then 10 an hour: 40 more on Monday and 40 on Tuesday."""
+    factory = Factory(planner)
+    factory.publish(factory.draft())
+    for day, quantity in ((0, 20), (1, 80)):
+        set_clock(day, "12:00")
+        recording.record_output(run=number_of("A"), quantity=quantity)
+    monday, tuesday = tasks(dispatch_list.sheets(MONDAY, 2, "L1")[0])
+    assert (monday[0], tuesday[0]) == (("08:00", "16:00", "A", 60), ("08:00", "12:00", "A", 40))
+
+
 def test_achieved_availability_counts_the_days_that_orders_waited(planner):
     Factory(planner, customers=[r.Customer("K1", 1, channel="chain"), r.Customer("K2", 2, channel="export")])
     assert reports.achieved_availability() is None

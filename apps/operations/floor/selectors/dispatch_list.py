@@ -9,7 +9,7 @@ import numpy as np
 from django.db.models import Q
 
 from apps.operations.floor.selectors import floor
-from apps.operations.models import FloorRun
+from apps.operations.models import FloorRun, Output
 from apps.plant.tables import read_table
 from lotline.model.calendar import Calendar, clock_time
 from lotline.model.plant import Plant
@@ -17,6 +17,7 @@ from lotline.model.records import ANY, WEEKDAYS, Downtime
 from lotline.projection.progress import Standing, calendar_since
 
 MINUTE = 1 / 60  # hours
+Reports = list[tuple[datetime, float]]  # each with the units that its run had made by then
 
 
 class Task(NamedTuple):
@@ -59,7 +60,9 @@ def sheets(first: date, days: int, line: str | None = None) -> list[Sheet]:
     # A day's margin holds the changeover of a run that begins later.
     runs = runs.filter(Q(start__lt=until + timedelta(days=1)) | Q(reported_at__isnull=False))
     by_line: dict[str, list[Standing]] = defaultdict(list)
-    for standing in floor.standings(plant, runs, line):
+    all_standings = floor.standings(plant, runs, line)
+    reports = _reports([standing for standing in all_standings if not standing.parts], since)
+    for standing in all_standings:
         by_line[standing.dispatched.run.line] += standing.parts or [standing]
     for standings in by_line.values():
         standings.sort(key=lambda standing: standing.start)
@@ -72,7 +75,7 @@ def sheets(first: date, days: int, line: str | None = None) -> list[Sheet]:
             Shift(
                 start,
                 end,
-                list(_tasks(plant, calendar, by_line[row.line], start, end, pins)),
+                list(_tasks(plant, calendar, by_line[row.line], start, end, pins, reports)),
                 _downtime(plant, row.line, start, end),
                 decision,
             )
@@ -80,6 +83,17 @@ def sheets(first: date, days: int, line: str | None = None) -> list[Sheet]:
         ]
         found.append(Sheet(row.line, row.name or "", shifts))
     return found
+
+
+def _reports(standings: list[Standing], since: datetime) -> dict[int, Reports]:
+    """By the run's number. Earlier reports matter only where the last one is after `since`."""
+    entries = [standing.dispatched for standing in standings]
+    numbers = [entry.number for entry in entries if entry.reported_at and entry.reported_at > since]
+    reports: dict[int, Reports] = defaultdict(list)
+    for number, at, units in Output.objects.filter(run__in=numbers).order_by("at").values_list("run", "at", "quantity"):
+        before = reports[number][-1][1] if reports[number] else 0.0
+        reports[number].append((at, before + units))
+    return reports
 
 
 def _shifts(
@@ -127,6 +141,7 @@ def _tasks(
     start: datetime,
     end: datetime,
     pins: set[tuple[str, str, datetime]],
+    reports: dict[int, Reports],
 ) -> Iterator[Task]:
     before = None
     for standing in standings:
@@ -138,7 +153,7 @@ def _tasks(
         opens, closes, begins, ends = (
             hours.position(calendar.hour_of(moment)) for moment in (start, end, standing.start, standing.end)
         )
-        made_by = _progress(calendar, standing, begins, ends)
+        made_by = _progress(calendar, standing, begins, ends, reports.get(standing.dispatched.number))
         for low, high, is_run in ((begins - standing.changeover, begins, False), (begins, ends, True)):
             first, last = max(low, opens), min(high, closes)
             if last - first < min(MINUTE, (high - low) / 2) or last <= first:
@@ -154,11 +169,14 @@ def _tasks(
             )
 
 
-def _progress(calendar: Calendar, standing: Standing, begins: float, ends: float) -> tuple[list[float], list[float]]:
-    """Positions on the open-hours axis, and the units made by each: evenly up to the last report, and on from it."""
+def _progress(
+    calendar: Calendar, standing: Standing, begins: float, ends: float, reports: Reports | None
+) -> tuple[list[float], list[float]]:
+    """Positions on the open-hours axis, and the units made by each: evenly from one report to the next."""
     entry = standing.dispatched
     whole = standing.output if standing.state == "over" else entry.run.quantity
-    reported = entry.reported_at and calendar.open[entry.run.line].position(calendar.hour_of(entry.reported_at))
-    if reported and begins < reported < ends:
-        return [begins, reported, ends], [0, entry.made, whole]
-    return [begins, ends], [0, whole]
+    if reports is None:  # the last report suffices, or is all that a stretch of an interrupted run knows
+        reports = [(entry.reported_at, entry.made)] if entry.reported_at else []
+    made_by = {calendar.open[entry.run.line].position(calendar.hour_of(at)): units for at, units in reports}
+    between = {position: units for position, units in made_by.items() if begins < position < ends}
+    return [begins, *between, ends], [0, *between.values(), whole]

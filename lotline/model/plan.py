@@ -54,7 +54,7 @@ class SafetyStock(NamedTuple):
     lead_time_weeks: float = 1.0
     history_weeks: int = 0
     basis: str = "none"  # "given", "history", "family" (borrowed error) or "none"
-    lead_time_basis: str = "median"  # "gap", "median" or "supplier"
+    lead_time_basis: str = "median"  # "gap", "median", "supplier" or "assumed"
     release_days: int = 0  # which `lead_time_weeks` includes
 
 

@@ -131,10 +131,10 @@ def _lead_times(plant: Plant, plan: Plan) -> dict[str, tuple[float, str]]:
         for product, weeks in supplied.items()
         if len(weeks) > 1
     }
-    usual = float(median(gaps.values())) if gaps else 1.0
+    usual = (float(median(gaps.values())), "median") if gaps else (1.0, "assumed")
     lead_times = {}
     for product, deals in sourcing.deals.items():
-        lead_times[product] = (float(gaps[product]), "gap") if product in gaps else (usual, "median")
+        lead_times[product] = (float(gaps[product]), "gap") if product in gaps else usual
         if deals and not sourcing.routes[product]:
             quickest = min(deal.lead_weeks for deal in deals.values())
             wait = max((deals[supplier].lead_weeks for supplier in suppliers[product]), default=quickest)

@@ -33,7 +33,7 @@ class Use(NamedTuple):
 
 
 def by_day(needs: Needs, code: str, orders: Sequence[ToOrder]) -> list[Day]:
-    calendar, supply = needs.plant.calendar, needs.plant.component_supply
+    calendar, supply = needs.plant.calendar, needs.counted_on.component_supply
     row, ordered = supply.row[code], np.zeros(calendar.days)
     for order in orders:
         if (day := calendar.day_of(order.arrival_date)) < calendar.days:

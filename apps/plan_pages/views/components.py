@@ -33,6 +33,7 @@ from apps.ui.columns import Coded, Day, Money, Number, Text
 from apps.ui.lists import Choice, ListPage
 from apps.ui.numbers import NumberField
 from apps.ui.versions import Digest, Fact, Version, rests_on
+from lotline.projection.supply import is_long_overdue
 
 NO_SUPPLIER = "-"  # in the filter, where a blank would mean all
 
@@ -213,6 +214,8 @@ class ComponentPage(PlanPage):
         runs_out: date | None = next((day.date for day in days if day.unordered < 0), None)
         is_live = self.plan.in_force or self.plan.is_draft
         expected = ComponentReceipt.objects.filter(component__code=code, quantity__gt=0).order_by("date")
+        receipts = expected if is_live else needs.plant.component_supply.receipts.get(code, ())
+        first_day = needs.plant.calendar.first_day
         return {
             "terms": needs.plant.component[code],
             "used": sum(day.used for day in days),
@@ -220,7 +223,8 @@ class ComponentPage(PlanPage):
             "held_up": self._held_up(code),
             "overdraft": next((row for row in needs.overdrafts if row.component == code), None),
             "orders": orders,
-            "receipts": expected if is_live else needs.plant.component_supply.receipts.get(code, ()),
+            "receipts": receipts,
+            "overdue_days": {row.date for row in receipts if is_long_overdue(row.date, first_day)},
             "days": [day for day in days if day.used or day.received or day.ordered],
             "uses": component_stock.uses(appraisal_of(self.plan), code),
             "stock_chart": component_stock.stock_chart(days),

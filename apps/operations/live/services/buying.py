@@ -23,6 +23,7 @@ from lotline.evaluate.result import Grid
 from lotline.model.component_orders import component_orders
 from lotline.model.plant import Plant
 from lotline.model.recipes import usage
+from lotline.replanning.carry_over import without_overdue_components
 
 TABLE = "component_receipts"
 SOON = timedelta(days=7)
@@ -47,7 +48,13 @@ class Needs(NamedTuple):
     use: Grid  # [component, day]
 
     @property
+    def counted_on(self) -> Plant:
+        """Without the deliveries that are long overdue, as shortages and promises have it."""
+        return without_overdue_components(self.plant)
+
+    @property
     def orders(self) -> list[ToOrder]:
+        """What is overdue is still on order, so it is not ordered again."""
         now, rows = today(), []
         for code, order_date, arrival, quantity in component_orders(self.plant, self.use):
             terms = self.plant.component[code]
@@ -60,7 +67,7 @@ class Needs(NamedTuple):
     @property
     def overdrafts(self) -> list[Overdraft]:
         """Those that no order can make up for any more. Only a plan in force has any."""
-        return overdrafts(self.plant, self.use)
+        return overdrafts(self.counted_on, self.use)
 
 
 def needs_of(saved: SavedPlan) -> Needs:

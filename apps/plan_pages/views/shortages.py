@@ -29,6 +29,7 @@ class ShortProduct:
     def __init__(self, rows: list[Shortage], own_spells: list[Spell], waiting: Mapping[str, float]) -> None:
         self.rows = sorted(rows, key=lambda row: (row.week, row.priority, row.customer))
         self.product, self.name, self.cost = rows[0].product, rows[0].name, sum(row.cost for row in rows)
+        self.main = _main_reason(self.rows)
         self.since = week_monday(self.rows[0].week)
         self.weeks = sorted({row.week for row in rows})
         self.spell = next((one for one in own_spells if (one.back_on or date.max) > self.since), None)
@@ -38,6 +39,17 @@ class ShortProduct:
         self.orders = list(dict.fromkeys(order for row in self.rows for order in row.orders))
         self.offer: remedies.KnownRemedy | None = None
         self.due: list[remedies.KnownRemedy] = []
+
+
+def _main_reason(rows: Sequence[Shortage]) -> Shortage:
+    """The first of the rows whose kind of reason costs most in all. Where no penalty tells, their units do."""
+
+    def weight(kind: str) -> tuple[float, float]:
+        own = [row for row in rows if row.kind == kind]
+        return sum(row.cost for row in own), sum(row.quantity for row in own)
+
+    main = max(dict.fromkeys(row.kind for row in rows), key=weight)
+    return next(row for row in rows if row.kind == main)
 
 
 class FirstDay(Text):

@@ -33,6 +33,11 @@ class Dispatched(NamedTuple):
         run = self.run
         return min(run.changeover_start or run.start, self.reported_at or run.start)
 
+    def in_fractions(self, plant: Plant) -> bool:
+        """Whether it is planned or reported in parts of a unit, or its product is made in them."""
+        lot_multiple = plant.product[self.run.product].lot_multiple or 1
+        return any(units % 1 for units in (self.run.quantity, self.made, lot_multiple))
+
 
 class Standing(NamedTuple):
     dispatched: Dispatched

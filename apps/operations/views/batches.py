@@ -116,7 +116,8 @@ class DecideOnBatch(FormPage):
 
     def get_subtitle(self) -> str:
         dates = (self.batch["released"], self.batch["expires"])
-        units = sum(row.quantity for row in batch_rows(self.batch["product"]) if (row.released, row.expires) == dates)
+        rows = batch_rows(self.batch["product"], with_lots=True)
+        units = sum(row.quantity for row in rows if (row.released, row.expires) == dates)
         released, expires = (formats.day(day) if day else "–" for day in dates)
         facts = {"quantity": formats.quantity(units), "released": released, "expires": expires}
         return gettext("Quantity: %(quantity)s. Release date: %(released)s. Expiry date: %(expires)s.") % facts

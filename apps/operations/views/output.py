@@ -47,6 +47,7 @@ def runs_to_record(request: HttpRequest) -> HttpResponse:
                 "standing": standing,
                 "run": run,
                 "name": plant.product[run.product].name,
+                "decimals": 2 if standing.dispatched.in_fractions(plant) else 0,
                 "suggested": unrecorded if standing.state == "over" else None,
                 "version": _version_of(standing.dispatched.made, standing.dispatched.finished),
             }

@@ -34,7 +34,7 @@ MOST_QUERIES = {
     "special-orders": 13,
     "special-order-new": 13,
     "availability": 22,
-    "plan-vs-actual": 17,
+    "plan-vs-actual": 30,
 }
 
 
@@ -138,9 +138,9 @@ def test_pages_make_few_queries_and_no_more_with_more_rows(planner, planner_clie
             found[name] = len(queries)
         return found
 
-    fill(planner, 0, 1)
+    fill(planner, 0, 2)  # the second run is finished, so that no list is empty
     few = counts()
-    fill(planner, 1, 4)
+    fill(planner, 2, 4)
     assert counts() == few
     assert {name: count for name, count in few.items() if count > MOST_QUERIES[name]} == {}
 

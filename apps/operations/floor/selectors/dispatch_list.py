@@ -30,11 +30,7 @@ class Task(NamedTuple):
     quantity: float | None  # None for a changeover
     before: str | None  # the product changed from
     pinned: bool = False
-
-    @property
-    def decimals(self) -> int:
-        """A shift's part of a run is shown in whole units, unless the run itself is in fractions."""
-        return 2 if self.standing.dispatched.run.quantity % 1 else 0
+    decimals: int = 0  # a shift's part of a run is shown in whole units, unless the run is in fractions
 
 
 class Shift(NamedTuple):
@@ -61,7 +57,7 @@ def sheets(first: date, days: int, line: str | None = None) -> list[Sheet]:
     runs = runs.filter(Q(start__lt=until + timedelta(days=1)) | Q(reported_at__isnull=False))
     by_line: dict[str, list[Standing]] = defaultdict(list)
     all_standings = floor.standings(plant, runs, line)
-    reports = _reports([standing for standing in all_standings if not standing.parts], since)
+    reports = _reports(all_standings, since)
     for standing in all_standings:
         by_line[standing.dispatched.run.line] += standing.parts or [standing]
     for standings in by_line.values():
@@ -166,6 +162,7 @@ def _tasks(
                 float(np.diff(np.interp([first, last], *made_by))[0]) if is_run else None,
                 source or plant.line[run.line].current_product,
                 (run.line, run.product, run.start.astimezone(calendar.zone).replace(tzinfo=None)) in pins,
+                2 if standing.dispatched.in_fractions(plant) else 0,
             )
 
 
@@ -175,8 +172,10 @@ def _progress(
     """Positions on the open-hours axis, and the units made by each: evenly from one report to the next."""
     entry = standing.dispatched
     whole = standing.output if standing.state == "over" else entry.run.quantity
-    if reports is None:  # the last report suffices, or is all that a stretch of an interrupted run knows
-        reports = [(entry.reported_at, entry.made)] if entry.reported_at else []
+    if entry.reported_at is None:  # so also a later stretch of an interrupted run: all reports are of the first
+        reports = []
+    elif reports is None:  # the last report suffices
+        reports = [(entry.reported_at, entry.made)]
     made_by = {calendar.open[entry.run.line].position(calendar.hour_of(at)): units for at, units in reports}
     between = {position: units for position, units in made_by.items() if begins < position < ends}
     return [begins, *between, ends], [0, *between.values(), whole]

@@ -19,22 +19,25 @@ from lotline.projection.progress import Standing
 from lotline.replanning.later_lots import lots_due
 
 
-def made_until(moment: datetime) -> Mapping[str, Batches]:
-    """See `apps.plant.presumed`. It is what a count at that moment would take off the plan's output to come."""
+def made_until(moment: datetime, with_lots: bool = True) -> Mapping[str, Batches]:
+    """See `apps.plant.presumed`. It is what a count at that moment would take off the plan's output to come.
+
+    A count holds a share of its week's lots. Until there is one they are still to be made, so pages leave them out.
+    """
     saved = SavedPlan.objects.filter(in_force=True).first()
     if saved is None:
         return {}
     plant = floor.floor_plant()
-    plan = load_plan(saved)
     runs = [floor.as_dispatched(row) for row in floor.relevant_runs(plant)]
     counted_last = ledger.last_counts()
     counted_at = moment.replace(tzinfo=plant.calendar.zone)
     before = follow(plant, runs, counted_last)
     after = follow(plant, runs, dict.fromkeys(plant.product, counted_at))
     parts: dict[str, list[Batches]] = defaultdict(list)
-    for product, day, units in _of_runs(before, after, moment.date()):
-        parts[product].append({batches.made_on(plant.product[product], day): units})
-    for product, day, units in _of_lots(plant, plan, recorded_since(saved, before, counted_last, ()), counted_at):
+    output = list(_of_runs(before, after, moment.date()))
+    if with_lots:
+        output += _of_lots(plant, load_plan(saved), recorded_since(saved, before, counted_last, ()), counted_at)
+    for product, day, units in output:
         parts[product].append({batches.made_on(plant.product[product], day): units})
     made = {product: batches.added(*own) for product, own in parts.items()}
     return {product: own for product, own in made.items() if own}

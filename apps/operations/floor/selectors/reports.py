@@ -109,16 +109,21 @@ class Totals:
 
 
 def runs_over() -> list[dict[str, Any]]:
-    """The last weeks' runs that are reported finished or past their planned end, in the week that each ended."""
+    """The last weeks' runs that are reported finished or over by the clock, in the week that each ended."""
     zone, now = state.zone(), floor.now()
     since = datetime.combine(monday_of(today()) - timedelta(weeks=WEEKS - 1), time(), zone)
-    rows = FloorRun.objects.filter(Q(finished=True) | Q(end__lte=now), end__gte=since).order_by("-end")
+    standings = {row.dispatched.number: row for row in floor.standings(floor.floor_plant())}
+    over = [number for number, standing in standings.items() if standing.state == "over"]
+    rows = FloorRun.objects.filter(Q(finished=True) | Q(end__lte=now) | Q(pk__in=over), end__gte=since).order_by("-end")
     implied = implied_output.made_by_run(since)
     found = []
     for row in rows.values(
         "id", "line", "product", "end", "quantity", "made", "scrap", "finished", "planned", "reported_at"
     ):
-        ended = (row["finished"] and row["reported_at"]) or row["end"]
+        standing = None if row["finished"] else standings.get(row["id"])
+        if standing and standing.state != "over":
+            continue
+        ended = standing.end if standing else (row["finished"] and row["reported_at"]) or row["end"]
         target = row["quantity"] if row["planned"] else 0.0
         made = row["made"] + implied.get(row["id"], 0.0)
         is_implied = row["id"] in implied

@@ -15,7 +15,6 @@ from apps.planning.selectors import load_inputs, load_plan
 from apps.planning.spells import count_days
 from apps.planning.timeline import milliseconds
 from apps.sales.selectors import View, projection_of
-from lotline.model.tolerances import ONE_UNIT
 from lotline.projection import project
 from lotline.projection.pegging import served_by
 
@@ -51,10 +50,10 @@ def add_cover(saved: SavedPlan, data: dict[str, Any]) -> dict[str, Any]:
         before = bisect_left(counted[own.product], first + hold)
         during = bisect_left(counted[own.product], last + hold)
         stock = own.counts["stock"][before - 1] if before else own.opening_stock
-        if max(own.counts["backlog"][max(before - 1, 0) : during], default=0) >= ONE_UNIT:
+        if max(own.counts["backlog"][max(before - 1, 0) : during], default=0) >= own.least:
             run["cover"] = "late"
         else:
-            run["cover"] = "low" if stock < max(own.safety_stock, ONE_UNIT) else "safe"
+            run["cover"] = "low" if stock < max(own.safety_stock, own.least) else "safe"
     return data
 
 

@@ -11,6 +11,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.jobs.models import ACTIVE, Job
+from lotline.model.tolerances import least_shown
 from lotline.tables.schema import MAX_CODE, MAX_TEXT
 
 WEEK_LENGTH = len("2026-W53")
@@ -249,6 +250,11 @@ class ProductOutlook(ResultRow):
     def decimals(self) -> int:
         """With which its projected figures are shown: none, unless the product comes in fractions."""
         return int(self.counts.get("decimals", 0))
+
+    @property
+    def least(self) -> float:
+        """The fewest units that count as waiting."""
+        return least_shown(self.decimals)
 
     def rounded(self, units: float) -> float:
         return round(units, self.decimals or None)

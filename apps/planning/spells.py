@@ -5,7 +5,6 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from apps.planning.models import ProductOutlook
-from lotline.model.tolerances import ONE_UNIT
 
 
 class Spell(NamedTuple):
@@ -28,7 +27,7 @@ def spells(summary: dict[str, Any], product: ProductOutlook) -> list[Spell]:
     """Without those that only the horizon's end causes."""
     days, backlog = count_days(summary, product), product.counts["backlog"]
     found = []
-    for short, group in groupby(range(product.counts["real"]), key=lambda count: backlog[count] >= ONE_UNIT):
+    for short, group in groupby(range(product.counts["real"]), key=lambda count: backlog[count] >= product.least):
         if short:
             counts = list(group)
             first, after = counts[0], counts[-1] + 1

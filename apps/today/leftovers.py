@@ -14,7 +14,6 @@ from apps.ui import formats, names
 from apps.ui.decisions import Decision
 from apps.ui.menu import Action
 from lotline.explain.appraisal import Appraisal
-from lotline.model.tolerances import ONE_UNIT
 from lotline.projection import ProductProjection
 from lotline.projection.leftovers import Unsold, components_left, expiring, left_at_the_end, takers
 
@@ -62,9 +61,9 @@ def _ending(own: ProductProjection, appraisal: Appraisal | None, url: str) -> It
     if left is None:
         return
     components = components_left(appraisal.plant, own.product, appraisal.evaluation.component_use) if appraisal else []
-    if left.quantity < ONE_UNIT and not components:
+    if left.quantity < own.least and not components:
         return
-    details = [" ".join(_worth_and_takers(own, left))] if left.quantity >= ONE_UNIT else []
+    details = [" ".join(_worth_and_takers(own, left))] if left.quantity >= own.least else []
     for row in components:
         figures = {"quantity": formats.quantity(row.quantity), "component": names.named("component", row.component)}
         sentence = _("%(quantity)s of %(component)s are left, which no other product needs.") % figures
@@ -83,7 +82,7 @@ def _ending(own: ProductProjection, appraisal: Appraisal | None, url: str) -> It
 
 def _values(own: ProductProjection, unsold: Unsold) -> dict[str, object]:
     return {
-        "quantity": formats.number(unsold.quantity),
+        "quantity": formats.quantity(unsold.quantity, own.decimals),
         "product": names.named("product", own.product),
         "day": formats.short_day(unsold.last_day),
     }

@@ -174,7 +174,7 @@ class Causes:
         evaluation = self._evaluation
         row, holding = evaluation.row[gap.product], self._plant.sourcing.terms[gap.product].holding
         backlog = evaluation.backlog[row]
-        served = np.flatnonzero(backlog[gap.counted :] < 1)
+        served = np.flatnonzero(backlog[gap.counted :] < gap.least)
         spell = slice(gap.counted, gap.counted + int(served[0]) if served.size else None)
         saved = gap.penalty * np.minimum(backlog[spell], quantity) @ self._count_weeks[spell]
         surplus, weeks_left = max(0.0, quantity - gap.quantity), self._count_weeks[gap.counted :].sum()

@@ -4,7 +4,7 @@ That is found with all else left as it is. A new plan might do without the shift
 that the shift saves.
 """
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
@@ -37,6 +37,7 @@ class _Line:
             plant = plant.with_settings(schedule_weeks=plan.schedule_weeks)
         self.calendar, self.line, self.track = plant.calendar, line, Track(plant, line, plan.schedule_weeks)
         self.stock, self.blocks = Stock(plant, plan, {line: self.track}), self.track.blocks_of(plan.runs)
+        self.projection = appraisal.projection
         self.made = self.stock.made({line: self.blocks})
         self.lots = [lot for lot in plan.lots if lot.line == line]
         self.weeks = [row for row in appraisal.evaluation.utilization if row.line == line]
@@ -45,16 +46,19 @@ class _Line:
         begin, end = self.calendar.hour_of(shift.start), self.calendar.hour_of(shift.end)
         edges = np.clip(self.calendar.day_hours[::7], begin, end)
         hours = self.calendar.hours_added(self.line, edges[:-1], edges[1:])
-        output, made = Counter[str](), self.made
+        output: dict[str, float] = defaultdict(float)
+        made = self.made
         if seconds := round(3600 * hours[: self.track.weeks].sum()):
             first = self.track.position_of_hour(begin)
             for block in self.blocks:
-                output[block.product] += round(self.track.output(block, [first, first + seconds])[0])
+                units = self.track.output(block, [first, first + seconds])[0]
+                output[block.product] += self.projection[block.product].rounded(units)
             made = min(self._without(first, seconds), key=self._cost)
         for week in np.flatnonzero(hours[self.track.weeks :]).tolist():
             made = self._cut(self.track.weeks + week, float(hours[self.track.weeks + week]), made, output)
         saving = self._cost(made) - self._cost(self.made)
-        return ShiftWorth(shift, float(hours.sum()), tuple((+output).most_common()), saving)
+        most_first = sorted((row for row in output.items() if row[1] > 0), key=lambda row: -row[1])
+        return ShiftWorth(shift, float(hours.sum()), tuple(most_first), saving)
 
     def _cost(self, made: Grid) -> float:
         return float(self.stock.costs(made).sum())
@@ -74,7 +78,7 @@ class _Line:
             later[row, counts] += track.output(before, shorter)
         yield from (lost, later)
 
-    def _cut(self, week: int, hours: float, made: Grid, output: Counter[str]) -> Grid:
+    def _cut(self, week: int, hours: float, made: Grid, output: dict[str, float]) -> Grid:
         """Take the hours out of a weekly bucket: first its free ones, then those of the lots that lose least by it."""
         load, count, made = self.weeks[week], self.stock.count_of_week(week), made.copy()
         lacking = hours - (load.open_hours - load.run_hours - load.changeover_hours)
@@ -86,5 +90,6 @@ class _Line:
             trials[:, count] -= units
             best = int(np.argmin((self.stock.costs(trials, rows) - self.stock.costs(made[rows], rows)) * rates / units))
             made[rows[best]], lacking = trials[best], lacking - units[best] / rates[best]
-            output[lots.pop(best).product] += round(units[best])
+            product = lots.pop(best).product
+            output[product] += self.projection[product].rounded(units[best])
         return made

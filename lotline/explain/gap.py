@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from lotline.evaluate.result import Grid
+from lotline.model.tolerances import ONE_UNIT
 
 MOST = 0.5  # of a shortage: what a reason must explain
 
@@ -18,3 +19,4 @@ class Gap(NamedTuple):
     began: int  # the day since which the product has been short
     backlog: Grid  # the product's waiting units at every count
     costs: Grid  # their penalty at every count
+    least: float = ONE_UNIT  # the fewest units of the product that count as waiting

@@ -5,7 +5,6 @@ Later plans undo that long before those weeks come, so it is no finding.
 
 import numpy as np
 
-from lotline.model.tolerances import ONE_UNIT
 from lotline.projection import ProductProjection
 
 KIND = "horizon_end"  # of a shortage's reason
@@ -27,13 +26,13 @@ def last_real_count(own: ProductProjection) -> int:
         return last
     settled = int(np.searchsorted(own.count_days, end)) - 1
     for count in range(last, settled, -1):
-        if any(wait.order and wait.units[count] >= ONE_UNIT for wait in own.waiting):
+        if any(wait.order and wait.units[count] >= own.least for wait in own.waiting):
             return last
     if own.terms.last_day < 7 * whole.weeks:  # the plan sees all the demand that there will be
         return last
     # A shortage that is under way goes on being real.
-    return next((count for count in range(settled, last) if own.backlog[count] < ONE_UNIT), last)
+    return next((count for count in range(settled, last) if own.backlog[count] < own.least), last)
 
 
 def is_really_short(own: ProductProjection) -> bool:
-    return own.is_short and bool(own.backlog[: last_real_count(own) + 1].max() >= ONE_UNIT)
+    return own.is_short and bool(own.backlog[: last_real_count(own) + 1].max() >= own.least)

@@ -10,7 +10,7 @@ from lotline.explain import reasons
 from lotline.explain.gap import MOST, Gap
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
-from lotline.model.tolerances import ONE_UNIT, UNIT_NOISE
+from lotline.model.tolerances import UNIT_NOISE
 
 
 class MissingComponents:
@@ -28,7 +28,7 @@ class MissingComponents:
             return None
         row = supply.row[code]
         # The spell in which demand waits, as far as the lead time reaches: after it, the component can be ordered.
-        served = self._firsts[(gap.backlog < ONE_UNIT) & (self._firsts > self._firsts[gap.counted])]
+        served = self._firsts[(gap.backlog < gap.least) & (self._firsts > self._firsts[gap.counted])]
         spell = (self._firsts >= gap.began) & (self._firsts < served.min(initial=supply.free_from[row]))
         units = max(wanted, gap.quantity, gap.backlog[spell].max(initial=0))
         needed = units * supply.recipes[gap.product][row] - spare(plant, use, row)[gap.began]

@@ -69,7 +69,7 @@ class Comparison(NamedTuple):
         old, new = self.old.projection, self.new.projection
         moved = (code for code in new if old[code].arrivals != new[code].arrivals)
         changes = [(code, _late_units(new, code) - _late_units(old, code)) for code in moved]
-        shown = [(code, new[code].rounded(units)) for code, units in changes if abs(units) >= 1]
+        shown = [(code, new[code].rounded(units)) for code, units in changes if abs(units) >= new[code].least]
         return dict(sorted(shown, key=lambda row: -abs(row[1])))
 
 

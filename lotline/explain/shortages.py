@@ -51,7 +51,7 @@ def _of_product(own: ProductProjection, evaluation: Evaluation, causes: Causes) 
     waiting = np.array([claim.units for claim in claims])
     total, count_weeks = waiting.sum(axis=0), np.array(own.count_days) // 7
     costs, last_real = _penalties(own, waiting, evaluation), last_real_count(own)
-    for week in np.unique(count_weeks[total >= ONE_UNIT]).tolist():
+    for week in np.unique(count_weeks[total >= own.least]).tolist():
         days = np.flatnonzero(count_weeks == week)
         worst = int(days[total[days].argmax()])
         by_customer: dict[str, list[int]] = defaultdict(list)
@@ -78,9 +78,10 @@ def _gap(own: ProductProjection, worst: int, penalty: float, waiting: Grid, cost
         return None
     counts = own.whole.counts
     backlog = own.at_plan_counts(waiting)
-    began = counts[max(np.flatnonzero(backlog[:counted] < ONE_UNIT), default=-1) + 1][0]
+    began = counts[max(np.flatnonzero(backlog[:counted] < own.least), default=-1) + 1][0]
     day = counts[counted][1] - 1
-    return Gap(own.product, counted, day, float(waiting[worst]), penalty, began, backlog, own.at_plan_counts(costs))
+    at_counts = (backlog, own.at_plan_counts(costs))
+    return Gap(own.product, counted, day, float(waiting[worst]), penalty, began, *at_counts, own.least)
 
 
 def _penalties(own: ProductProjection, waiting: Grid, evaluation: Evaluation) -> Grid:

@@ -23,6 +23,7 @@ SAME_START_HOURS = SAME_START / timedelta(hours=1)
 
 # What is too small for a planner to care about.
 ONE_UNIT = 1.0  # units: less than this waiting is a remainder of spreading forecasts over days, not a shortage
+LEAST_FRACTION = 0.015  # units: the same for a product in fractions. It reads as 0.02, the first above OUTPUT_ROUNDING
 SAME_QUANTITY = 0.5  # units: quantities are shown whole
 LEAST_MONEY = 0.5  # money: costs are shown whole, so less would read as 0
 
@@ -36,3 +37,8 @@ LEAST_SHORTFALL = 2 * LIMIT_OVERRUN  # share of a component's supply: less than 
 USE_OVERRUN = 5e-5  # share of a day's use of a semi-finished product that may be missing
 USE_CRUMB = 0.005  # units of it that may be missing besides
 TANK_OVERRUN = 5e-4  # share of a tank by which it may be overfilled
+
+
+def least_shown(decimals: int) -> float:
+    """The fewest units that a planner cares about, of a product that is shown with so many decimals."""
+    return LEAST_FRACTION if decimals else ONE_UNIT

@@ -48,7 +48,7 @@ def expiring(own: ProductProjection) -> list[Unsold]:
     end = min(7 * own.whole.weeks, own.terms.last_day)
     pairs = zip(own.in_stock, unsold(own.batches(), own.demand), strict=False)
     left = _by_day(own, ((batch.last_day, units) for batch, units in pairs if batch.last_day < end))
-    return [_valued(own, day, units) for day, units in left if units >= ONE_UNIT]
+    return [_valued(own, day, units) for day, units in left if units >= own.least]
 
 
 def left_at_the_end(own: ProductProjection) -> Unsold | None:

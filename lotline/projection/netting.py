@@ -12,10 +12,10 @@ from lotline.model.demand import Daily
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.model.records import ANY, Order
-from lotline.model.shelf import Batch
-from lotline.model.tolerances import OUTPUT_ROUNDING
+from lotline.model.shelf import Batch, totals
+from lotline.model.tolerances import OUTPUT_ROUNDING, least_shown
 from lotline.projection.batches import Windows, can_ship, released, unsold, written_off
-from lotline.projection.supply import Ahead, Arrival, arrivals, receipts
+from lotline.projection.supply import Ahead, Arrival, arrivals, receipts, without_presumed_stock
 from lotline.projection.waiting import Delivery, Wait, serve_orders, share_out, whole_units
 
 SURE = ("run", "lot", "purchase", "receipt")  # the sources that an order may count on
@@ -35,12 +35,13 @@ class Projection(Mapping[str, "ProductProjection"]):
     def __init__(self, plant: Plant, ahead: Ahead | None) -> None:
         calendar = plant.calendar
         self.plant = plant
+        self.in_the_books, presumed = without_presumed_stock(plant)
         self.planned = ahead is not None
         ahead = ahead or Ahead(0, calendar.weeks, ())
         self.weeks = ahead.weeks
         self.schedule_weeks = ahead.schedule_weeks
         self._products = {product: ProductProjection(self, product) for product in plant.product}
-        for arrival in (*receipts(plant), *ahead.arrivals):
+        for arrival in (*receipts(plant), *presumed, *ahead.arrivals):
             if arrival.product in self._products and calendar.day_of(arrival.date) < calendar.days:
                 self._products[arrival.product].arrivals.append(arrival)
         for order in plant.orders:
@@ -86,8 +87,10 @@ class Projection(Mapping[str, "ProductProjection"]):
 
     @cached_property
     def stocked_in_fractions(self) -> set[str]:
-        """Products. Stock with dates may be presumed output, whose fractions come from the clock."""
-        return {row.product for row in self.plant.stock if row.quantity % 1 and not (row.released or row.expires)}
+        """Products. The clock divides whole output between days, so batches with dates are judged by their sum."""
+        stock = self.in_the_books.stock
+        undated = {row.product for row in stock if row.quantity % 1 and not (row.released or row.expires)}
+        return undated | {product for product, units in totals(stock).items() if round(units, 2) % 1}
 
     def ships(self, day: date) -> bool:
         """Not on a weekday of weight 0, nor where one downtime of every line covers the day, to 23:59 at least."""
@@ -100,7 +103,7 @@ class ProductProjection:
     def __init__(self, whole: Projection, product: str) -> None:
         self.whole, self.product = whole, product
         self._plant, self._calendar = whole.plant, whole.plant.calendar
-        shelf = whole.plant.shelf
+        shelf = whole.in_the_books.shelf
         self.terms = shelf.terms[product]
         self.perishes = product in shelf.perishable
         self.on_hand = shelf.on_hand[product]
@@ -124,6 +127,11 @@ class ProductProjection:
     def decimals(self) -> int:
         """With which its projected figures are shown."""
         return 2 if self.in_fractions else 0
+
+    @property
+    def least(self) -> float:
+        """The fewest units that count as waiting or as left over."""
+        return least_shown(self.decimals)
 
     def rounded(self, units: float) -> float:
         """A projected figure as it is shown. Spreading forecasts over days leaves fractions that mean nothing."""
@@ -269,8 +277,8 @@ class ProductProjection:
 
     @property
     def is_short(self) -> bool:
-        """Less than a unit waiting is a remainder of spreading forecasts over days."""
-        return bool(self.backlog.max() >= 1)
+        """Less than `least` waiting is a remainder of spreading forecasts over days."""
+        return bool(self.backlog.max() >= self.least)
 
     @cached_property
     def deliveries(self) -> tuple[Delivery, ...]:

@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from typing import Literal, NamedTuple
 
 from lotline.model.calendar import Calendar
 from lotline.model.periods import monday_of, period_span
 from lotline.model.plan import Plan, Purchase
 from lotline.model.plant import Plant
-from lotline.model.records import Day
+from lotline.model.records import Day, Receipt, Stock
 from lotline.model.tolerances import UNIT_NOISE
 from lotline.projection.accrual import output_by_day
 from lotline.projection.progress import Standing, calendar_since
@@ -63,6 +63,8 @@ def receipts(plant: Plant) -> Iterator[Arrival]:
     """What is on its way, whatever the plan."""
     today = plant.calendar.first_day
     for row in plant.receipts:
+        if _is_mark(row):
+            continue
         day = max(row.date, today)
         if is_long_overdue(row.date, today):
             yield Arrival(row.product, day, row.quantity, "overdue", row.supplier)
@@ -70,6 +72,38 @@ def receipts(plant: Plant) -> Iterator[Arrival]:
             yield Arrival(row.product, day, row.quantity, "run", row.reference.removeprefix(PRESUMED))
         else:
             yield Arrival(row.product, day, row.quantity, "receipt", row.supplier)
+
+
+def as_stock(plant: Plant, product: str, made: date, quantity: float) -> Stock:
+    """Output with the dates that it gets from the day on which it was made."""
+    row = plant.product[product]
+    released = made + timedelta(days=row.release_days or 0)
+    expires = None if row.shelf_life_days is None else made + timedelta(days=row.shelf_life_days)
+    return Stock(product, round(quantity, 3), released, expires)
+
+
+def without_presumed_stock(plant: Plant) -> tuple[Plant, list[Arrival]]:
+    """The plant with only the stock that is recorded or counted, and the rest as the lines' output.
+
+    `lotline.replanning.presumed.taken_as_given` puts those rows after all others, and marks each with a receipt.
+    """
+    marks = [row for row in plant.receipts if _is_mark(row) and row.product in plant.product]
+    if not marks:
+        return plant, []
+    stock = list(reversed(plant.stock))
+    presumed = []
+    for mark in reversed(marks):
+        dated = as_stock(plant, mark.product, mark.date, 0.0)
+        row = next((row for row in stock if row._replace(quantity=0.0) == dated), None)
+        if row:
+            stock.remove(row)
+            line = (mark.reference or "").removeprefix(PRESUMED)
+            presumed.append(Arrival(row.product, plant.calendar.first_day, row.quantity, "run", line, mark.date))
+    return plant.replace(stock=tuple(reversed(stock))), presumed[::-1]
+
+
+def _is_mark(row: Receipt) -> bool:
+    return not row.quantity and (row.reference or "").startswith(PRESUMED)
 
 
 def is_long_overdue(due: date, today: date) -> bool:

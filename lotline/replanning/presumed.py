@@ -2,18 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 
 from lotline.model.calendar import Calendar
 from lotline.model.components import Grid
 from lotline.model.plant import Plant
-from lotline.model.records import ComponentReceipt, Receipt, Stock
+from lotline.model.records import ComponentReceipt, Receipt
 from lotline.model.tolerances import LIMIT_OVERRUN, UNIT_NOISE
 from lotline.projection import Arrival, Recorded
 from lotline.projection.progress import Standing, calendar_since
-from lotline.projection.supply import PRESUMED
+from lotline.projection.supply import PRESUMED, as_stock
 
 
 def presume(plant: Plant, recorded: Recorded) -> tuple[Plant, list[Arrival]]:
@@ -40,13 +40,14 @@ def taken_as_given(plant: Plant, presumed: Iterable[Arrival]) -> Plant:
     """The plant from which a new plan starts.
 
     Presumed output is a receipt, whose reference lets pages show it as the line's. A receipt's hold and shelf life
-    would begin afresh, so output for which they have begun is stock with its dates.
+    would begin afresh, so output for which they have begun is stock with its dates. An empty receipt on the day
+    on which it was made marks it, so that the projection can tell it from stock that may ship.
     """
     coming: dict[tuple[str, date, str | None], float] = defaultdict(float)
-    made: dict[tuple[str, date], float] = defaultdict(float)
+    made: dict[tuple[str, date, str | None], float] = defaultdict(float)
     for arrival in presumed:
         if arrival.made:
-            made[arrival.product, arrival.made] += arrival.quantity
+            made[arrival.product, arrival.made, arrival.origin] += arrival.quantity
         else:
             coming[arrival.product, arrival.date, arrival.origin] += arrival.quantity
     receipts = [
@@ -54,15 +55,12 @@ def taken_as_given(plant: Plant, presumed: Iterable[Arrival]) -> Plant:
         for (product, day, line), quantity in coming.items()
         if quantity >= 1e-3
     ]
-    stock = [_as_stock(plant, *key, quantity) for key, quantity in made.items() if quantity >= 1e-3]
+    stock = []
+    for (product, day, line), quantity in made.items():
+        if quantity >= 1e-3:
+            stock.append(as_stock(plant, product, day, quantity))
+            receipts.append(Receipt(product, day, 0.0, reference=f"{PRESUMED}{line}"))
     return plant.replace(receipts=(*plant.receipts, *receipts), stock=(*plant.stock, *stock))
-
-
-def _as_stock(plant: Plant, product: str, made: date, quantity: float) -> Stock:
-    row = plant.product[product]
-    released = made + timedelta(days=row.release_days or 0)
-    expires = None if row.shelf_life_days is None else made + timedelta(days=row.shelf_life_days)
-    return Stock(product, round(quantity, 3), released, expires)
 
 
 def _by_the_clock(plant: Plant, standing: Standing) -> Iterator[Arrival]:

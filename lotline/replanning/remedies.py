@@ -71,7 +71,7 @@ def find_remedy(before: Appraisal, product: str, since: date | None = None, reas
 def _need(before: Appraisal, product: str, since: date | None) -> Need | None:
     own = before.projection[product]
     backlog, days = own.backlog, np.array(own.count_days)
-    short = backlog >= ONE_UNIT
+    short = backlog >= own.least
     from_day = before.plant.calendar.day_of(since) if since else 0
     # No supply reaches the counts within the first release days. Supply for the others is needed that much sooner.
     hold = own.terms.release_days
@@ -112,7 +112,7 @@ def _try(before: Appraisal, need: Need, change: SupplyChange, reason: str) -> Re
         when,
         sum(row.hours for row in change.stretches),
         tuple(overtime_of(before.plant, change.source, row)[1:3] for row in change.stretches),
-        bool(left.max() < ONE_UNIT),
+        bool(left.max() < own.least),
         relief,
         saving,
         notional,
@@ -127,7 +127,7 @@ def _try(before: Appraisal, need: Need, change: SupplyChange, reason: str) -> Re
 def _among_others(after: Appraisal, need: Need) -> tuple[str, ...]:
     own = after.projection[need.product]
     days = own.count_days
-    short = np.flatnonzero(own.backlog[: last_real_count(own) + 1] >= ONE_UNIT)
+    short = np.flatnonzero(own.backlog[: last_real_count(own) + 1] >= own.least)
     if all(need.counts.start <= count < need.counts.stop for count in short):
         return ()
     ends = days[need.counts.start], days[min(need.counts.stop, len(days) - 1)]

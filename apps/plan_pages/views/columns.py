@@ -8,9 +8,16 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from apps.planning.labels import week_name, week_start
-from apps.ui import names
-from apps.ui.columns import Sentence, Text
+from apps.ui import formats, names
+from apps.ui.columns import Number, Sentence, Text
 from apps.ui.menu import Label
+
+
+class Units(Number):
+    """A figure of a product's outlook, with the decimals that the product has."""
+
+    def render(self, value: float, record: Any) -> str:  # type: ignore[override]
+        return formats.quantity(value, record.decimals)
 
 
 class ProductLink(Text):

@@ -13,7 +13,6 @@ from apps.planning.models import ProductOutlook, WeeklyQuantity
 from apps.planning.spells import safety_stocks
 from apps.ui import formats
 from apps.ui.search import matches
-from lotline.model.tolerances import ONE_UNIT
 
 PAGE_SIZE = 100
 MEASURES = {
@@ -77,8 +76,8 @@ class WeeklyGrid(PlanPage):
         pinned, cells = {row.week for row in made if row.pinned}, []
         for n, value in enumerate(values):
             marks = {
-                "is-short": weeks["most_waiting"][n] >= ONE_UNIT,
-                "is-low": weeks["most_waiting"][n] < ONE_UNIT <= safety_stocks(outlook)[n] - weeks["stock"][n],
+                "is-short": weeks["most_waiting"][n] >= outlook.least,
+                "is-low": weeks["most_waiting"][n] < outlook.least <= safety_stocks(outlook)[n] - weeks["stock"][n],
                 "is-bought": measure == "supply" and not line and weeks["bought"][n],
                 "is-pinned": measure == "supply" and labels[n] in pinned,
             }

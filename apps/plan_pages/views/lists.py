@@ -13,7 +13,7 @@ from apps.operations.live.selectors.outlook import only
 from apps.operations.live.services import purchases
 from apps.plan_pages.forms import PlanRequestForm
 from apps.plan_pages.views.base import PAGES, PlanMixin, product_url
-from apps.plan_pages.views.columns import Actions, Coded, Customer, Delivery, ProductLink, Week
+from apps.plan_pages.views.columns import Actions, Coded, Customer, Delivery, ProductLink, Units, Week
 from apps.planning.labels import SAFETY_STOCK_BASES, week_name
 from apps.planning.models import SavedPlan, Status
 from apps.planning.revising import finish_all_results
@@ -163,23 +163,23 @@ class SafetyStocks(ResultList):
     )
     rows_name, download_name = "outlooks", "safety-stock"
     columns = {
-        "sigma": Number("σ", decimals=0),
-        "bias": Number(_("Bias"), decimals=0),
+        "sigma": Units("σ"),
+        "bias": Units(_("Bias")),
         "lead_time_weeks": Number(_("Lead time, weeks")),
         "service_level": Percent(_("Service level")),
-        "safety_stock": Number(_("Safety stock"), decimals=0),
+        "safety_stock": Units(_("Safety stock")),
         "runs_out": Percent(word("runs_out")),
         "basis": Coded(_("Basis"), SAFETY_STOCK_BASES),
         "abc": Text(_("Class")),
         "cover_days": Number(_("Days of cover")),
-        "cover_stock": Number(_("By the old rule"), decimals=0),
+        "cover_stock": Units(_("By the old rule")),
         "actions": Actions("plan_pages/_safety_stock_actions.html", {}),
     }
     search = ("product", "name", "family")
 
     def all_rows(self) -> Any:
         rows = self.outlook.products
-        return rows.defer("weeks", "counts", "band") if isinstance(rows, QuerySet) else rows
+        return rows.defer("weeks", "band") if isinstance(rows, QuerySet) else rows
 
     def get_filters(self) -> Sequence[Choice]:
         return [

@@ -56,7 +56,7 @@ class Output(Text):
         return render_to_string("plan_pages/_shift_output.html", {"output": value, "product_url": self.url})
 
     def value(self, value: Sequence[tuple[str, float]]) -> str:
-        return ", ".join(f"{product}: {units}" for product, units in value)
+        return ", ".join(f"{product}: {units:.12g}" for product, units in value)
 
 
 class OptionalShifts(PlanMixin, ListPage):

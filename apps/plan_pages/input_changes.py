@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
+from apps.operations.replanning.selectors.drafts import with_proposals
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_source
 from apps.plant.state import plant_settings, snapshot, tables_changed_since
 from apps.plant.tables import read_table
 from apps.ui import formats
 from lotline.explain.plan_differences import RowChange, TableChange, compare_inputs
+from lotline.model.plant import Plant
 from lotline.tables import SETTINGS, TABLES
 
 SHOWN_ROWS = 30  # of each table
@@ -37,7 +39,7 @@ def changed_table_labels(saved: SavedPlan) -> list[str]:
     with snapshot():
         stamps = tables_changed_since(saved.data_version)
         written = [name for name in (*TABLES, "settings") if name in stamps]
-        then = _source_digests(saved, saved.revision, saved.created_at) if written else {}
+        then = _source_digests(saved, saved.revision, saved.created_at, saved.is_draft) if written else {}
         return [_table_label(name) for name in written if _live_digest(name, stamps[name]) not in then[name]]
 
 
@@ -47,14 +49,20 @@ def input_changes(saved: SavedPlan) -> list[ShownTable]:
         if not changed:
             return []
         live = {name: read_table(name) for name in changed.keys() & TABLES.keys()} | {"settings": plant_settings()}
-    source = load_source(saved)
+    source = _tables_held_by(saved)
     return [_shown(change) for change in compare_inputs(source, source.replace(**live))]
 
 
-@lru_cache(maxsize=16)
-def _source_digests(saved: SavedPlan, revision: int, created_at: datetime) -> dict[str, set[int]]:
-    """By table, the digests that mean no change. `created_at` tells plans apart where a restore uses an id again."""
+def _tables_held_by(saved: SavedPlan) -> Plant:
+    """The tables as the plan read them. Once it is published, they also hold its own pins and overtime."""
     source = load_source(saved)
+    return source if saved.is_draft else with_proposals(saved, source)
+
+
+@lru_cache(maxsize=16)
+def _source_digests(saved: SavedPlan, revision: int, created_at: datetime, is_draft: bool) -> dict[str, set[int]]:
+    """By table, the digests that mean no change. `created_at` tells plans apart where a restore uses an id again."""
+    source = _tables_held_by(saved)
     # A plan stops the clock in its copy of the settings, and the live clock may have been running.
     clocks = (source.settings, replace(source.settings, start_date=None, start_time=None))
     return {"settings": {_digest([one]) for one in clocks}} | {n: {_digest(getattr(source, n))} for n in TABLES}

@@ -11,6 +11,7 @@ from apps.demand.models import Order
 from apps.operations.models import PinnedRun
 from apps.operations.replanning.services import breakdowns, editing, pins, special_orders
 from apps.operations.replanning.services.editing import EditRequest
+from apps.plan_pages.input_changes import changed_table_labels, input_changes
 from apps.planning.errors import PlanConflict
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_plan, plan_in_force
@@ -64,6 +65,19 @@ def test_a_pin_in_force_changes_only_when_the_draft_is_published(factory, planne
     assert read_table("pinned_runs") == (B_PINNED,)
     factory.publish(edited(planner, change))
     assert read_table("pinned_runs") == left
+
+
+@pytest.mark.parametrize("meanwhile", [[], ["Orders"]])
+def test_a_plans_own_pin_is_no_change_to_its_inputs_but_releasing_it_is(factory, planner, meanwhile):
+    draft = edited(planner, PIN_B)
+    if meanwhile:
+        write_tables({"orders": [r.Order("O", "K1", "A", 1, date(2027, 1, 8))]})
+    assert changed_table_labels(draft) == meanwhile
+    saved = factory.publish(draft)
+    assert changed_table_labels(saved) == [table.label for table in input_changes(saved)] == meanwhile
+    pins.release("pinned_runs", PinnedRun.objects.get().pk)
+    released = [*meanwhile, "Pinned runs"]
+    assert changed_table_labels(saved) == [table.label for table in input_changes(saved)] == released
 
 
 def test_a_pin_released_meanwhile_is_not_brought_back(factory, planner):

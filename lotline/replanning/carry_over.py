@@ -237,6 +237,7 @@ def _carry_line(plant: Plant, line: str, standings: list[Standing], weeks: int) 
     pins = [pin for pin in plant.pinned_runs if pin.line == line]
     state = plant.line[line]
     wanted = []
+    unmet = []  # for each pinned run, the units of its pin that the floor was not given, as for want of a component
     if state.current_product and state.running_quantity:
         wanted.append(Wanted(state.current_product, state.running_quantity, None, "running"))
     for standing in standings:
@@ -251,13 +252,18 @@ def _carry_line(plant: Plant, line: str, standings: list[Standing], weeks: int) 
         elif standing.state == "waiting" and line in plant.sourcing.routes[run.product]:
             if not pin and _is_banned(plant, standing):
                 continue
-            start = pin.start if pin else run.start
-            wanted.append(Wanted(run.product, pin.quantity if pin else standing.left, start, "pinned" if pin else None))
+            if pin:
+                given = min(pin.quantity, standing.left)
+                unmet.append(pin.quantity - given)
+                wanted.append(Wanted(run.product, given, pin.start, "pinned"))
+            else:
+                wanted.append(Wanted(run.product, standing.left, run.start))
     runs = _around_pins(plant, line, wanted, weeks) if weeks else []
     calendar = plant.calendar
     pins = [pin for pin in pins if calendar.hour_of(pin.start) >= calendar.start_hour]
-    pins += [pin_of(plant, run) for run in runs if run.fixed == "pinned"]
-    pins += _pins_pushed_out(plant, line, wanted, runs, weeks)
+    moved = [pin_of(plant, run) for run in runs if run.fixed == "pinned"]
+    moved += _pins_pushed_out(plant, line, wanted, runs, weeks)
+    pins += [pin._replace(quantity=pin.quantity + rest) for pin, rest in zip(moved, unmet, strict=False)]
     return [run._replace(fixed="frozen") if not run.fixed and is_frozen(plant, run) else run for run in runs], pins
 
 

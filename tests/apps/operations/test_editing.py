@@ -8,6 +8,9 @@ from apps.operations.floor.services.recording import record_output
 from apps.operations.models import FloorRun, PinnedRun
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
+from apps.plant.tables import current_plant, write_tables
+from lotline.replanning.carry_over import pin_of
+from lotline.solving.schedule.timing import Wanted
 from tests.apps.operations.factory import at, carried, number_of, set_clock
 from tests.conftest import client_of
 
@@ -91,6 +94,30 @@ def test_a_run_that_is_over_cannot_be_edited(factory, planner_client):
     assert "is over" in edit(planner_client, plan_in_force(), "delete", run=0)["html"]
 
 
+def test_an_edit_finds_its_own_run_among_like_ones_on_a_line_that_is_behind(factory, planner_client):
+    factory.publish(factory.draft(Wanted("A", 40), Wanted("B", 20), Wanted("B", 20), Wanted("B", 20)))
+    set_clock(0, "10:00")
+    record_output(run=number_of("A"), quantity=1)  # about two hours behind, which is the length of a run of B
+    edit(planner_client, plan_in_force(), "move", run=2, quantity=10)
+    assert [run[2] for run in starts(SavedPlan.objects.first())] == [39, 20, 10, 20]
+
+
+def test_an_edit_of_a_run_that_is_over_does_not_go_to_the_next_like_it(factory, planner_client):
+    saved = factory.publish(factory.draft(Wanted("A", 20), Wanted("A", 20, at(2, "08:00"))))
+    set_clock(1, "12:00")
+    assert "is over" in edit(planner_client, saved, "delete", run=0)["html"]
+    assert SavedPlan.objects.first() == saved
+
+
+def test_a_run_that_a_delay_pushes_partly_out_of_the_schedule_can_be_edited(factory, planner_client):
+    saved = factory.publish(factory.draft(Wanted("A", 100), Wanted("B", 280)))
+    set_clock(0, "12:00")
+    record_output(run=number_of("A"), quantity=5)
+    assert carried()[1].runs[1].quantity < 280
+    edit(planner_client, saved, "move", run=1, quantity=200)
+    assert [run[1:3] for run in starts(SavedPlan.objects.first())] == [("A", 95), ("B", 200)]
+
+
 def test_a_pin_follows_a_delay_and_is_spent_when_its_run_begins(factory, planner_client):
     edit(planner_client, plan_in_force(), "pin", run=1)
     assert "Inputs have changed" not in planner_client.get(SavedPlan.objects.first().get_absolute_url()).text
@@ -116,3 +143,13 @@ def test_rescheduling_a_line_keeps_its_pin_and_mends_the_rest(factory, planner_c
     assert answer["go"] == reverse("plan_pages:gantt", args=[mended.pk])
     assert pinned[:5] in [run[:5] for run in load_plan(mended).runs]
     assert mended.cost < draft.cost
+
+
+def test_a_pin_that_the_plan_met_in_part_stays_whole_but_promises_only_that_part(factory):
+    saved = factory.draft(Wanted("A", 100), Wanted("B", 10))
+    pin = pin_of(current_plant(), load_plan(saved).runs[1])._replace(quantity=50)
+    write_tables({"pinned_runs": [pin]})
+    factory.publish(factory.draft(Wanted("A", 100), Wanted("B", 10)))
+    plant, previous = carried()
+    assert [run.quantity for run in previous.runs] == [100, 10]
+    assert plant.pinned_runs == (pin,)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
+from apps.operations.floor.selectors import floor
 from apps.operations.models import Edit
 from apps.operations.replanning.selectors.drafts import basis_of, weeks_left
 from apps.planning import revising
@@ -71,6 +72,8 @@ def apply(saved: SavedPlan, revision: int, change: EditRequest, user: Any) -> Ed
         run = shown and _carried(basis.plan, shown)
         if shown and run and change.start == shown.start:
             change = change._replace(start=run.start)
+        if shown and run and change.action == "move" and change.quantity == shown.quantity:
+            change = change._replace(quantity=run.quantity)
         step = take_step(basis.plant, basis.plan, run, change)
     else:
         step = take_step(load_inputs(saved), load_plan(saved), run, change)
@@ -249,12 +252,25 @@ def _run_at(plan: Plan, place: int | None) -> Run:
 
 
 def _carried(plan: Plan, run: Run) -> Run:
-    """The run in the carried plan, where delays may have moved it and output cut it."""
-    same = [other for other in plan.runs if (other.line, other.product) == (run.line, run.product)]
-    nearest = min(same, key=lambda other: abs(other.end - run.end), default=None)
-    if nearest is None or (nearest.fixed != "running" and (nearest.quantity != run.quantity or nearest.end < run.end)):
+    """The run in the carried plan, where delays may have moved it, and output or the schedule's end cut it.
+
+    The floor says where it now stands. Its planned time will not do, since a like run may have slipped there.
+    """
+    same = [other for other in plan.runs if other[:2] == run[:2]]
+    standings = (standing for standing in floor.standings(floor.floor_plant()) if standing.state != "over")
+    standing = next((one for one in standings if one.dispatched.run[:3] == run[:3]), None)
+    if standing is None:  # it is over, or began under an earlier plan
+        found = [other for other in same if other.start == run.start or other.fixed == run.fixed == "running"]
+    elif standing.state == "running":
+        found = [other for other in same if other.fixed == "running"]
+    else:
+        later = [other for other in same if other.fixed != "running" and other.end > standing.start]
+        # A wait for components moves a run beyond the time that the floor expects.
+        found = [other for other in later if other.start < standing.end or other.quantity == run.quantity]
+    if not found:
         raise Refused(_("That run is over, or has changed since this plan was published."))
-    return nearest
+    expected = standing.start if standing else run.start
+    return min(found, key=lambda other: abs(other.start - expected))
 
 
 def _run_to_json(run: Run | None) -> dict[str, Any] | None:

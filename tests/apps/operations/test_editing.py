@@ -145,7 +145,7 @@ def test_rescheduling_a_line_keeps_its_pin_and_mends_the_rest(factory, planner_c
     assert mended.cost < draft.cost
 
 
-def test_a_pin_that_the_plan_met_in_part_stays_whole_but_promises_only_that_part(factory):
+def test_a_pin_that_the_plan_met_in_part_stays_whole_but_promises_only_that_part(factory, planner_client):
     saved = factory.draft(Wanted("A", 100), Wanted("B", 10))
     pin = pin_of(current_plant(), load_plan(saved).runs[1])._replace(quantity=50)
     write_tables({"pinned_runs": [pin]})
@@ -153,3 +153,5 @@ def test_a_pin_that_the_plan_met_in_part_stays_whole_but_promises_only_that_part
     plant, previous = carried()
     assert [run.quantity for run in previous.runs] == [100, 10]
     assert plant.pinned_runs == (pin,)
+    edit(planner_client, plan_in_force(), "add", line="L2", product="B", quantity=10, start="2027-01-07T09:00")
+    assert [run[2] for run in starts(SavedPlan.objects.first())] == [100, 10, 10]

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from apps.plant import old_codes
 from apps.plant.errors import Refused
 from apps.plant.stores import Row, Store
-from apps.plant.tables import STORES, refuse_semi_finished
+from apps.plant.tables import STORES
 from apps.ui import formats
 from lotline.model.messages import say
 from lotline.model.periods import period_span, week_label
@@ -63,8 +63,6 @@ def check_change(store: Store, instance: Any, row: Row | None) -> None:
     """Refuse to add (no instance), change, or delete (no row) where the plant would gain an error by it."""
     if row is not None:
         _check_key(store, instance, row)
-        if store.name == "recipes":
-            refuse_semi_finished([row.component])
     if instance is None:
         _check_size(store)
     before = _surroundings(store)

@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import ProtectedError
 from django.utils.translation import gettext as _
 
-from apps.plant.errors import InUse, Refused
+from apps.plant.errors import InUse
 from apps.plant.models import Component, PlantState, Product, Recipe
 from apps.plant.staging import Staged
 from apps.plant.state import locked, mark_changed, plant_settings, save_settings, snapshot
@@ -88,20 +88,10 @@ def write_tables(
             raise _in_use(error) from error
         if any(differences[name].removed for name in ("products", "components") if name in differences):
             _protect_parts()
-        if "recipes" in differences:
-            refuse_semi_finished(Recipe.objects.values("component"))
         written |= {name: difference.written for name, difference in differences.items()}
         if changed := [name for name in (*names, *staged) if any(written[name])]:
             mark_changed(*changed)
         return written
-
-
-def refuse_semi_finished(components: Any) -> None:
-    """The pages do not follow semi-finished products yet, so they would show wrong figures."""
-    product = Product.objects.filter(code__in=components).first()
-    if product:
-        message = _("%(code)s is a product. So far only the plan command takes recipes that name one.")
-        raise Refused(message % {"code": product.code})
 
 
 def _protect_parts() -> None:

@@ -66,6 +66,7 @@ class Product(Coded):
     min_days_left = models.PositiveIntegerField(null=True, blank=True)
     last_day = models.DateField(null=True, blank=True)
     tanks = models.CharField(blank=True, default="")
+    price = models.FloatField(null=True, blank=True)
 
     class Meta:
         constraints = [not_negative("unit_cost")]
@@ -87,6 +88,7 @@ class Line(Coded):
     current_product = code_link("plant.Product", models.SET_NULL, null=True, blank=True, related_name="+")
     max_runs_per_day = models.PositiveIntegerField(null=True, blank=True)
     running_quantity = models.FloatField(null=True, blank=True)
+    overtime_cost = models.FloatField(null=True, blank=True)
 
 
 class WeeklySpan(models.Model):

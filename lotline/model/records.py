@@ -33,6 +33,7 @@ class Product(NamedTuple):
     min_days_left: int | None = None  # before expiry, for it to ship
     last_day: date | None = None  # on which it may ship
     tanks: str | None = None  # the group of tanks that holds it
+    price: float | None = None  # what a unit sells for
 
 
 class Tanks(NamedTuple):
@@ -57,6 +58,7 @@ class Line(NamedTuple):
     current_product: str | None = None
     max_runs_per_day: int | None = None
     running_quantity: float | None = None  # what is left of the run of `current_product` now in progress
+    overtime_cost: float | None = None  # an hour
 
 
 class Shift(NamedTuple):

@@ -11,7 +11,7 @@ GUIDE = "Read me"  # the sheet by which a template is known
 EXAMPLES: dict[str, list[dict[str, Any]]] = {
     "products": [
         {"product": "SOAP", "unit_cost": 1.2, "name": "Hand soap 500 ml", "family": "Soap", "lot_multiple": 24},
-        {"product": "GEL", "unit_cost": 2, "name": "Shower gel 250 ml", "family": "Soap"},
+        {"product": "GEL", "unit_cost": 2, "price": 3.5, "name": "Shower gel 250 ml", "family": "Soap"},
     ],
     "lines": [{"line": "FILL", "name": "Filling line"}],
     "shifts": [

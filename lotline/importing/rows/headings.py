@@ -8,6 +8,8 @@ from lotline.importing.layout.recognition import missing_columns
 from lotline.importing.layout.roles import MULTIPLES, roles, wrong_unit
 from lotline.importing.rows.log import SheetLog
 from lotline.importing.values.periods import unit_of
+from lotline.importing.vocabulary import spellings
+from lotline.importing.vocabulary.headings import BARE_PRICES, SELLING_WORDS
 from lotline.importing.vocabulary.values import TOTAL_WORDS
 from lotline.model.messages import Message, say
 from lotline.tables.codes import suggesting
@@ -25,6 +27,8 @@ def check_headings(log: SheetLog, supplied: Collection[str]) -> bool:
     layout = log.layout
     assert layout.table
     spare = [place for place in layout.unused() if layout.headings[place] != "" or layout.samples(place)]
+    if _ask_of_price(log):
+        return False
     missing = [name for name in missing_columns(layout) if name not in supplied]
     nearest = Suggester(shown(layout.headings[place]) for place in spare).nearest
     # Weeks that are counted within their month, such as `W1 (March 2027)`, leave no period at all.
@@ -50,6 +54,22 @@ def check_headings(log: SheetLog, supplied: Collection[str]) -> bool:
     if not missing:
         _note_names(log, spare)
     return not missing
+
+
+def _ask_of_price(log: SheetLog) -> bool:
+    """ERPs head both the selling price and the cost with a bare “Price”. Beside a cost, it is the selling price."""
+    layout = log.layout
+    place = layout.places.get("price")
+    if place is None or place in layout.settled or "unit_cost" in layout.places:
+        return False
+    heading = shown(layout.headings[place])
+    if heading == "price" or not SELLING_WORDS.isdisjoint(words(heading)):
+        return False
+    if spellings(heading)[1] not in phrases(BARE_PRICES):
+        return False
+    cause = say("Is “%(heading)s” the selling price or the unit cost?", heading=log.heading(place))
+    log.ask_of_column(place, ("price", "unit_cost", "ignore"), cause)
+    return True
 
 
 def unplaced(heading: str) -> Message:

@@ -101,6 +101,15 @@ NAMES = CUSTOMER_NAMES | phrases(
 )
 
 # By column, or by table and column, which replaces the former.
+_UNIT_COST = (
+    "birim maliyet, birim maliyeti, standard cost, cost per unit | cost, maliyet | cost price, standard price, "
+    "std cost, std price, standart maliyet, standart fiyat, maliyet fiyatı | moving average price, moving price, "
+    "average cost, valuation price, ortalama maliyet | purchase price, buying price, alış fiyatı, satın alma fiyatı"
+)
+BARE_PRICES = "unit price, price, price per unit, birim fiyat, birim fiyatı, fiyat, fiyatı"  # of selling, or of buying
+# Words that say which of the two a price is.
+SELLING_WORDS = phrases("selling, sales, sale, sell, list, retail, satış, liste, perakende")
+COST_WORDS = phrases("cost, purchase, purchasing, buying, standard, std, valuation, moving, maliyet, alış, standart")
 COLUMN_NAMES = {
     "product": f"{_PRODUCT} | {_PRODUCT_NAME} | no, row labels, satır etiketleri",
     "stock.product": f"{_PRODUCT} | {_PRODUCT_NAME} | no, row labels, satır etiketleri | kodu, name",
@@ -166,8 +175,15 @@ COLUMN_NAMES = {
     "reference": "fiş no, fiş numarası, evrak no, sipariş fiş no, sipariş numarası, sip no, fatirs no, "
     "satınalma belgesi, ebeln, purchase order number, document number, order reference, belge numarası",
     "kind": "type, order type, tür, türü, tip, sipariş türü, sipariş tipi",
-    "unit_cost": "birim maliyet, birim maliyeti, standard cost, cost per unit | cost, maliyet "
-    "| unit price, price, birim fiyat, fiyat",
+    "unit_cost": f"{_UNIT_COST} | {BARE_PRICES}",  # of what is bought, whose price is the plant's cost
+    "products.unit_cost": _UNIT_COST,
+    "routings.unit_cost": _UNIT_COST,
+    "products.price": "selling price, sales price, sale price, sell price, unit selling price, unit sales price, "
+    "net sales price, net selling price, average selling price, asp, satış fiyatı, birim satış fiyatı, "
+    f"net satış fiyatı, satış birim fiyatı | list price, base sales price, liste fiyatı | {BARE_PRICES}",
+    "overtime_cost": "overtime cost per hour, overtime cost/h, overtime cost/hour, overtime rate, "
+    "hourly overtime cost, overtime hourly rate, ot cost, ot rate, fazla mesai maliyeti, fazla mesai ücreti, "
+    "mesai maliyeti, mesai ücreti, saatlik mesai maliyeti, saatlik fazla mesai maliyeti, fazla mesai saat ücreti",
     "family": "product family, aile, ürün ailesi | category, product group, kategori, ürün grubu",
     "setup_group": "changeover group, setup family, geçiş grubu, hazırlık grubu, ayar grubu, değişim grubu, "
     "kurulum grubu",

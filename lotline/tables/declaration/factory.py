@@ -95,6 +95,11 @@ PRODUCTS = Table(
             say("A code from the tanks table, where the product waits in tanks. Blank: none."),
             synonyms="tank group, tank grubu",
         ),
+        number(
+            "price",
+            say("Selling price"),
+            say("What one unit sells for. It shows the sales and margin at risk, and changes no plan. Blank: unknown."),
+        ),
     ),
     key=("product",),
     required=True,
@@ -137,6 +142,11 @@ LINES = Table(
             "running_quantity",
             say("Running quantity"),
             say("What is left of the run of the current product now in progress. Blank: none."),
+        ),
+        number(
+            "overtime_cost",
+            say("Overtime cost"),
+            say("Of one hour. A remedy's saving is net of it. Blank: unknown, so overtime shows no saving."),
         ),
     ),
     key=("line",),

@@ -101,7 +101,7 @@ def _table_label(name: str) -> str:
 
 
 def _key(key: tuple[Any, ...]) -> str:
-    return " · ".join(map(_value, key))
+    return " · ".join(_value(part) for part in key if part is not None)
 
 
 def _value(value: Any) -> str:

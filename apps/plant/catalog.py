@@ -170,7 +170,7 @@ STORES = (
     Store("products", models.Product, records.Product, key=("product",), renamed={"product": "code"}),
     Store("product_units", models.ProductUnit, records.ProductUnit, key=("product", "unit")),
     Store("lines", models.Line, records.Line, key=("line",), renamed={"line": "code"}),
-    Store("shifts", models.Shift, records.Shift, key=("line", "weekday", "start")),
+    Store("shifts", models.Shift, records.Shift, key=("line", "weekday", "start", "first_day")),
     DowntimeStore("downtime", models.Downtime, records.Downtime, key=("line", "start")),
     Store("overtime", models.Overtime, records.Overtime, key=("line", "start")),
     Store("routings", models.Routing, records.Routing, key=("product", "line")),
@@ -188,7 +188,7 @@ STORES = (
     Store("optional_shifts", models.OptionalShift, records.OptionalShift, key=("line", "weekday", "start")),
     Store("shift_decisions", models.ShiftDecision, records.ShiftDecision, key=("line", "start")),
     Store("tanks", models.Tanks, records.Tanks, key=("tanks",)),
-    Store("resources", models.Resource, records.Resource, key=("resource", "weekday", "start")),
+    Store("resources", models.Resource, records.Resource, key=("resource", "weekday", "start", "first_day")),
     Store("resource_needs", models.ResourceNeed, records.ResourceNeed, key=("resource", "line", "product")),
     DowntimeStore("resource_outages", models.ResourceOutage, records.ResourceOutage, key=("resource", "start")),
 )

@@ -143,10 +143,11 @@ def _check_key(store: Store, instance: Any, row: Row) -> None:
     if store.name in DEFINING:
         old_codes.check_free(store.name, row[0])
     key = {store.fields[table.column[name].field].attname: getattr(row, table.column[name].field) for name in table.key}
-    key = {name: value or "" for name, value in key.items()} if store.name == "resources" else key  # blank times
+    if store.name == "resources":  # a blank time is stored as ""
+        key |= {name: key[name] or "" for name in ("weekday", "start")}
     if store.name != "stock" and store.queryset().filter(**key).exists():
         message = _("There is already a row for %(key)s. Change that one instead.")
-        raise ValidationError({table.key[0]: message % {"key": " / ".join(map(str, key.values()))}})
+        raise ValidationError({table.key[0]: message % {"key": " / ".join(map(str, filter(None, key.values())))}})
 
 
 def _check_size(store: Store) -> None:

@@ -105,7 +105,8 @@ class WeeklySpan(models.Model):
 
 
 class Shift(WeeklySpan):
-    pass
+    first_day = models.DateField(null=True, blank=True)
+    last_day = models.DateField(null=True, blank=True)
 
 
 class OptionalShift(WeeklySpan):
@@ -154,6 +155,8 @@ class Resource(models.Model):
     weekday = models.CharField(blank=True)
     start = models.CharField(blank=True)
     end = models.CharField(blank=True)
+    first_day = models.DateField(null=True, blank=True)
+    last_day = models.DateField(null=True, blank=True)
 
     class Meta:
         constraints = [not_negative("count")]
@@ -225,6 +228,8 @@ class Subcontract(models.Model):
     order_cost = models.FloatField(null=True, blank=True)
     min_order = models.FloatField(null=True, blank=True)
     max_order = models.FloatField(null=True, blank=True)
+    first_day = models.DateField(null=True, blank=True)
+    last_day = models.DateField(null=True, blank=True)
 
     class Meta:
         constraints = [one_per("product", "supplier"), not_negative("unit_cost")]

@@ -21,7 +21,7 @@ from lotline.scenarios.investing import next_shift
 from lotline.tables.schema import MAX_CODE, MAX_NUMBER
 
 ONE_LINE_ONLY = (scenarios.CopyLine, scenarios.AllowProduct)
-PRICES = ("weekly_cost", "upfront_cost")
+LAST_FIELDS = {"first_day": 1, "last_day": 1, "weekly_cost": 2, "upfront_cost": 2}  # the others come first
 
 
 class ClockField(forms.TimeField):
@@ -40,7 +40,7 @@ class ChangeForm(forms.Form):
     def __init__(self, kind: type[ScenarioChange], plant: Plant, **arguments: Any) -> None:
         super().__init__(**arguments)
         self._kind, available = kind, _fields(plant, kind)
-        for field in sorted(fields(kind), key=lambda field: field.name in PRICES):
+        for field in sorted(fields(kind), key=lambda field: LAST_FIELDS.get(field.name, 0)):
             self.fields[field.name] = available[field.name]
             self.fields[field.name].required = field.default is MISSING
         self.initial = _suggested(plant, kind, dict(self.initial)) | dict(self.initial)
@@ -84,6 +84,8 @@ def _fields(plant: Plant, kind: type[ScenarioChange]) -> dict[str, forms.Field]:
         "ends": ClockField(label=_("Ends"), help_text=_("An end that is not after the beginning is on the next day.")),
         "start": WallClockField(label=pgettext("time", "From")),
         "end": WallClockField(label=_("Until")),
+        "first_day": forms.DateField(label=_("First day"), help_text=_("Leave empty for a change that begins now.")),
+        "last_day": forms.DateField(label=_("Last day"), help_text=_("Leave empty for a change that stays.")),
         "percent": _number(_("Change, %"), -100, 1000, _("10 is a tenth more, and -10 a tenth less.")),
         "level": _number(_("Service level, %"), 50, 99.99),
         "priority": WholeNumberField(label=_("Priority"), min_value=1, max_value=1000, help_text=_("1 is highest.")),

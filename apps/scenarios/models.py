@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.jobs.models import ACTIVE, TONES, Job
 from apps.ui import formats, names
+from lotline.model.periods import period_span
 from lotline.scenarios import ScenarioChange, change_from_json
 
 
@@ -121,7 +122,10 @@ class Case(models.Model):
 
     @property
     def weekly_cost(self) -> float:
-        return sum(change.weekly_cost for change in self.changes)
+        """The mean over the study's weeks: a change with dates is paid for only between them."""
+        weeks = self.study.week_labels
+        days = period_span(weeks[0])[0], period_span(weeks[-1])[1]
+        return sum(change.cost_a_week(*days) for change in self.changes)
 
     @property
     def upfront_cost(self) -> float:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from lotline.evaluate.result import Grid
 from lotline.expected_availability.course import Course, Index
 from lotline.expected_availability.lines import Lines
+from lotline.model.periods import week_label
 from lotline.model.tolerances import HOUR_NOISE, ONE_UNIT
 
 URGENT_DAYS = 2  # of cover, under which a product moves to another line
@@ -81,16 +82,19 @@ class Suppliers:
 
     def __init__(self, course: Course, lines: Lines) -> None:
         self._course, self._lines = course, lines
-        deals = (
+        self._deals = [
             min(own.values(), key=lambda deal: deal.lead_weeks, default=None)
             for own in course.plant.sourcing.deals.values()
-        )
-        terms = [(deal.lead_weeks, deal.max_order) if deal else (-1, 0) for deal in deals]
+        ]
+        terms = [(deal.lead_weeks, deal.max_order) if deal else (-1, 0) for deal in self._deals]
         self._leads, self._most = np.array(terms, dtype=float).reshape(-1, 2).T
         self.changes: dict[int, Grid] = {}  # by the day on which they arrive
 
     def order(self, day: int, behind: Grid) -> None:
         behind = behind - sum(self.changes.values())
+        calendar = self._course.plant.calendar
+        week = week_label(calendar.date_of(calendar.start_day + day))
+        behind = behind * np.array([bool(deal and deal.takes_orders(week)) for deal in self._deals])
         for lead in np.unique(self._leads[self._leads >= 0]).astype(int).tolist():
             if (arrives := day + 7 * lead) < self._course.days:
                 planned = self._course.bought[:, arrives]

@@ -149,7 +149,8 @@ class Causes:
             left = self._plant.sourcing.orderable(deal, self._labels[week - deal.lead_weeks]) - bought
             quantity = max(least, min(gap.quantity, left))
             if least > left:
-                found.append(reasons.supplier_limit(deal.supplier, label, tidy(deal.max_order)))
+                most = deal.max_order if deal.takes_orders(self._labels[week - deal.lead_weeks]) else 0
+                found.append(reasons.supplier_limit(deal.supplier, label, tidy(most)))
             elif full := self._store_full(gap, week, least):
                 found.append(full)
             elif self._pays(gap, week, quantity, 0 if bought else deal.order_cost, deal.premium):

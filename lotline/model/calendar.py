@@ -20,10 +20,11 @@ from numpy.typing import NDArray
 from lotline.model.periods import monday_of, period_span, week_label
 from lotline.model.plan import ExtraShift
 from lotline.model.plant_tables import PlantTables
-from lotline.model.records import ANY, CONFIRMED, PLANNED, WEEKDAYS, Downtime, OptionalShift, Overtime, Shift
+from lotline.model.records import ANY, CONFIRMED, PLANNED, WEEKDAYS, Downtime, OptionalShift, Overtime, Shift, dates_of
 
 Span = tuple[float, float]
 Weekly = TypeVar("Weekly", Shift, OptionalShift)
+LONGEST_CLOSURE = 62  # days. A plant that stands for longer is between seasons, and its office is open
 TICK = 1e-9  # hours; absorbs rounding at the edge of a shift
 
 
@@ -94,6 +95,7 @@ class Calendar:
         self.days = 7 * self.weeks
         self.start_day = self.first_day.weekday()
         self.start_hour = self.hour_of(self.start)
+        self._order_days: dict[date, date] = {}
         self.week_labels = tuple(week_label(self.date_of(7 * week)) for week in range(self.weeks))
 
     @cached_property
@@ -124,6 +126,34 @@ class Calendar:
         daily = 7 * schedule_weeks if self._plant.settings.review == "day" else 0
         days = [(day, day + 1) for day in range(self.start_day, daily)]
         return (*days, *((max(day, self.start_day), day + 7) for day in range(daily, self.days, 7)))
+
+    def works_on(self, day: date) -> bool:
+        """Whether a regular shift begins on the day, and downtime for every line leaves some of it that day."""
+        midnight = datetime.combine(day, time())
+        spans = []
+        for shift in self._plant.shifts:
+            if shift.weekday == WEEKDAYS[day.weekday()] and dates_of(shift).covers(day):
+                begin = clock_time(shift.start)
+                end = clock_time(shift.end if shift.end > shift.start else "24:00")
+                spans.append((self.hour_of(midnight + begin), self.hour_of(midnight + end)))
+        return bool(_without(_merged(spans), self._holidays))
+
+    def order_day(self, latest: date) -> date:
+        """The last day up to `latest` on which the plant works, so that somebody is there to place an order."""
+        if latest not in self._order_days:
+            days = (latest - timedelta(days=back) for back in range(LONGEST_CLOSURE))
+            self._order_days[latest] = next(filter(self.works_on, days), latest)
+        return self._order_days[latest]
+
+    @cached_property
+    def first_order_day(self) -> date:
+        """The start, or the next day on which the plant works."""
+        days = (self.first_day + timedelta(days=ahead) for ahead in range(LONGEST_CLOSURE))
+        return next(filter(self.works_on, days), self.first_day)
+
+    @cached_property
+    def _holidays(self) -> list[Span]:
+        return self._spans(self._plant.downtime, ANY)
 
     @cached_property
     def open(self) -> dict[str, OpenHours]:
@@ -242,10 +272,12 @@ class Calendar:
         for shift in shifts:
             begin, end = clock_time(shift.start), clock_time(shift.end)
             end += timedelta(days=end <= begin)
+            dates = dates_of(shift)
             # From the week before, whose Sunday night shift reaches into week 1.
             for day in range(WEEKDAYS.index(shift.weekday) - 7, self.days, 7):
                 midnight = self._midnight(day)
-                yield (self.hour_of(midnight + begin), self.hour_of(midnight + end)), midnight + begin, shift
+                if dates.covers(midnight.date()):
+                    yield (self.hour_of(midnight + begin), self.hour_of(midnight + end)), midnight + begin, shift
 
     def _spans(self, rows: Iterable[Downtime | Overtime], line: str) -> list[Span]:
         return [(self.hour_of(row.start), self.hour_of(row.end)) for row in rows if row.line in (line, ANY)]

@@ -16,7 +16,7 @@ COVER_DAYS = 7  # of use in one order; without this, a run of three days would b
 
 class ComponentOrder(NamedTuple):
     component: str
-    order_date: date  # the last day to order. Before the plant's start, it is late already
+    order_date: date  # the last working day to order. Before the plant's start, it is late already
     arrival_date: date  # the first day on which it is needed or, if it is late, on which it can come
     quantity: float
 
@@ -33,8 +33,8 @@ def component_orders(plant: Plant, use: Grid) -> list[ComponentOrder]:
             needed = int(short.argmax())
             arrives = max(needed, earliest)
             quantity = _orderable(terms, float((used[row] - there)[needed : arrives + COVER_DAYS].max()))
-            days = map(calendar.date_of, (needed - terms.lead_time_days, arrives))
-            orders.append(ComponentOrder._make((terms.component, *days, quantity)))
+            ordered = calendar.order_day(calendar.date_of(needed - terms.lead_time_days))
+            orders.append(ComponentOrder(terms.component, ordered, calendar.date_of(arrives), quantity))
             there += quantity
     return sorted(orders, key=lambda order: (order.order_date, order.component))
 

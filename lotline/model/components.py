@@ -39,8 +39,9 @@ class ComponentSupply:
             if (day := max(calendar.day_of(receipt.date), calendar.start_day)) < calendar.days:
                 self.received[self.row[receipt.component], day] += receipt.quantity
         self.known = self.stock[:, None] + self.received.cumsum(axis=1)  # by each day, with no new order
-        # The day on which an order placed at the start arrives.
-        self.free_from = calendar.start_day + np.array([row.lead_time_days for row in plant.components], dtype=int)
+        # The day on which an order arrives that is placed as soon as the plant is open.
+        first_order = calendar.day_of(calendar.first_order_day) if self.codes else calendar.start_day
+        self.free_from = first_order + np.array([row.lead_time_days for row in plant.components], dtype=int)
         self.limit = np.where(np.arange(calendar.days) < self.free_from[:, None], self.known, np.inf)
         self.limit[:, : calendar.start_day] = self.limit[:, calendar.start_day, None]
 

@@ -3,6 +3,39 @@
 from calendar import monthrange
 from datetime import date, timedelta
 from functools import lru_cache
+from typing import NamedTuple
+
+
+class Dates(NamedTuple):
+    """The days on which a row or a change holds, both included. `None` leaves that end open."""
+
+    first_day: date | None = None
+    last_day: date | None = None
+
+    @property
+    def limited(self) -> bool:
+        return self.first_day is not None or self.last_day is not None
+
+    def covers(self, day: date) -> bool:
+        return (self.first_day or day) <= day <= (self.last_day or day)
+
+    def shared_with(self, other: "Dates") -> "Dates | None":
+        """None where they have no day in common."""
+        first = max(filter(None, (self.first_day, other.first_day)), default=None)
+        last = min(filter(None, (self.last_day, other.last_day)), default=None)
+        return None if first and last and last < first else Dates(first, last)
+
+    def without(self, other: "Dates") -> list["Dates"]:
+        """What is left before the other's days, and after them."""
+        sides = []
+        if other.first_day:
+            sides.append(Dates(None, other.first_day - timedelta(days=1)))
+        if other.last_day:
+            sides.append(Dates(other.last_day + timedelta(days=1), None))
+        return [part for part in map(self.shared_with, sides) if part]
+
+
+ALWAYS = Dates()
 
 
 @lru_cache(maxsize=4096)

@@ -6,6 +6,8 @@ Moments are naive: they are read on the plant's own clock. Periods are canonical
 from datetime import date, datetime
 from typing import NamedTuple
 
+from lotline.model.periods import ALWAYS, Dates
+
 ANY = "*"  # in place of a line, a product or a setup group
 CONFIRMED, RULED_OUT, PLANNED = "confirmed", "ruled_out", "planned"  # of an optional shift
 AT_WORK = ("changeover", "running")  # reasons of the downtime in which a line only finishes what it began
@@ -66,6 +68,8 @@ class Shift(NamedTuple):
     weekday: str
     start: str  # HH:MM
     end: str  # HH:MM; 24:00 is midnight, and an end not after its start is on the next day
+    first_day: date | None = None  # on which it may start
+    last_day: date | None = None
 
 
 class OptionalShift(NamedTuple):
@@ -124,6 +128,8 @@ class Subcontract(NamedTuple):
     order_cost: float | None = None
     min_order: float | None = None
     max_order: float | None = None  # a week
+    first_day: date | None = None  # orders are taken in the weeks from this day's to that of `last_day`
+    last_day: date | None = None
 
 
 class Component(NamedTuple):
@@ -268,6 +274,8 @@ class Resource(NamedTuple):
     weekday: str | None = None
     start: str | None = None  # as a shift's
     end: str | None = None
+    first_day: date | None = None  # as a shift's
+    last_day: date | None = None
 
 
 class ResourceNeed(NamedTuple):
@@ -285,3 +293,8 @@ class ResourceOutage(NamedTuple):
     end: datetime
     missing: float | None = None  # None: all of them
     reason: str | None = None
+
+
+def dates_of(row: Shift | OptionalShift | Resource | Subcontract) -> Dates:
+    """The days on which the row holds. An optional shift is offered on all."""
+    return ALWAYS if isinstance(row, OptionalShift) else Dates(row.first_day, row.last_day)

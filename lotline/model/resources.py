@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotline.model.calendar import Calendar, OpenHours
+from lotline.model.periods import Dates
 from lotline.model.plan import Lot, Run
 from lotline.model.plant_tables import PlantTables
-from lotline.model.records import ANY, AT_WORK, Downtime, Shift
+from lotline.model.records import ANY, AT_WORK, Downtime, Shift, dates_of
 from lotline.model.sourcing import Sourcing
 from lotline.model.tolerances import CLOCK_ROUNDING, HOUR_NOISE, UNIT_NOISE
 
@@ -146,19 +147,20 @@ class ResourceSupply:
             (span, row.count)
             for row in rows
             if row.weekday and row.start and row.end
-            for span in calendar.spans_of(Shift(ANY, row.weekday, row.start, row.end))
+            for span in calendar.spans_of(Shift(ANY, row.weekday, row.start, row.end, *dates_of(row)))
         ]
+        untimed = [(self._span_of(dates_of(row)), row.count) for row in rows if not row.weekday]
         outages = [
             ((calendar.hour_of(row.start), calendar.hour_of(row.end)), row.missing)
             for row in self._plant.resource_outages
             if row.resource == resource
         ]
         spans = {span for line in self.needs[resource] for span in calendar.shift_spans(line)}
-        spans.update(span for span, _ in (*timed, *outages))
+        spans.update(span for span, _ in (*untimed, *timed, *outages))
         edges = self._within_horizon([edge for span in spans for edge in span])
         begins = edges[:-1]
-        counts = np.full(len(begins), next((row.count for row in rows if not row.weekday), np.inf), dtype=float)
-        for (begin, end), count in timed:
+        counts = np.full(len(begins), np.inf)
+        for (begin, end), count in (*untimed, *timed):
             counts[(begin <= begins) & (begins < end)] = count
         for (begin, end), missing in outages:
             out = (begin <= begins) & (begins < end)
@@ -167,6 +169,14 @@ class ResourceSupply:
         for row in self._at_work:
             slots = self._less_in_hand(resource, slots, row)
         return slots
+
+    def _span_of(self, dates: Dates) -> tuple[float, float]:
+        """In hours, from the first day's midnight to the end of the last day."""
+        calendar = self._calendar
+        first = calendar.day_of(dates.first_day) if dates.first_day else 0
+        end = calendar.day_of(dates.last_day) + 1 if dates.last_day else calendar.days
+        hours = calendar.day_hours[np.clip([first, end], 0, calendar.days)]
+        return float(hours[0]), float(hours[1])
 
     @cached_property
     def _at_work(self) -> list[Downtime]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from lotline.model.periods import ALWAYS, Dates, period_span
 from lotline.model.plant_tables import PlantTables
 from lotline.model.records import ANY, Changeover, Line, Product, Receipt, Routing, Subcontract
 from lotline.model.reuse import reused
@@ -60,6 +61,11 @@ class Deal:
     lead_weeks: int
     min_order: float
     max_order: float  # a week; infinite where there is no limit
+    dates: Dates = ALWAYS
+
+    def takes_orders(self, week: str) -> bool:
+        """Whether any day of the week lies within the deal's dates."""
+        return not self.dates.limited or self.dates.shared_with(Dates(*period_span(week))) is not None
 
 
 def sourcing_of(plant: PlantTables) -> "Sourcing":
@@ -182,11 +188,14 @@ class Sourcing:
                 lead_weeks=row.lead_time_weeks,
                 min_order=row.min_order or 0.0,
                 max_order=row.max_order or math.inf,
+                dates=Dates(row.first_day, row.last_day),
             )
         return deals
 
     def orderable(self, deal: Deal, order_week: str) -> float:
         """What is left of the week's `max_order`, beside the orders of that week that are receipts already."""
+        if not deal.takes_orders(order_week):
+            return 0.0
         return max(0.0, deal.max_order - self._ordered.get((deal.product, deal.supplier, order_week), 0.0))
 
     @cached_property

@@ -7,7 +7,7 @@ from typing import Any
 from lotline.forecasting.typed import as_chosen
 from lotline.model.messages import say
 from lotline.model.plant import Plant
-from lotline.scenarios.change import BadChange, ScenarioChange
+from lotline.scenarios.change import BadChange, DatedChange, ScenarioChange
 from lotline.scenarios.equipment import (
     AddSubcontractor,
     AllowProduct,
@@ -58,6 +58,8 @@ def apply_changes(plant: Plant, changes: Iterable[ScenarioChange]) -> Plant:
     forecasts = plant.forecasts
     for change in changes:
         try:
+            if isinstance(change, DatedChange):
+                change.check_dates()
             plant = change.apply(plant)
         except BadChange as refusal:
             raise BadChange(say("%(place)s: %(cause)s", place=change.describe(), cause=refusal.message)) from None

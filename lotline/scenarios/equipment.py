@@ -1,16 +1,20 @@
 """Changes to what lines and subcontractors can do."""
 
 from dataclasses import dataclass
+from datetime import datetime, time, timedelta
 
 from lotline.evaluate.tally import tidy
 from lotline.model.messages import Message, say
+from lotline.model.periods import Dates
 from lotline.model.plant import Plant
-from lotline.model.records import ANY, Changeover, Routing, Subcontract
-from lotline.scenarios.change import BadChange, ScenarioChange, factor, line_name, lines_meant, require
+from lotline.model.records import ANY, Ban, Changeover, Downtime, Routing, Subcontract
+from lotline.scenarios.change import BadChange, DatedChange, ScenarioChange, factor, line_name, lines_meant, require
+from lotline.scenarios.hours import shifts_by_line, with_shifts
+from lotline.tables.limits import FIRST_YEAR, LAST_YEAR
 
 
 @dataclass(frozen=True)
-class CopyLine(ScenarioChange):
+class CopyLine(DatedChange):
     kind = "copy_line"
     label = say("Copy a line")
 
@@ -28,9 +32,20 @@ class CopyLine(ScenarioChange):
             for name in ("shifts", "optional_shifts", "routings", "changeovers", "resource_needs")
             if (rows := getattr(plant, name))
         }
-        return plant.replace(lines=(*plant.lines, copy), **tables)
+        copied = plant.replace(lines=(*plant.lines, copy), **tables)
+        return self._only_on_its_days(copied) if self.dates.limited else copied
 
-    def describe(self) -> Message:
+    def _only_on_its_days(self, plant: Plant) -> Plant:
+        """Optional shifts have no dates, so the copy is down on the other days if it would be offered any."""
+        shifts = shifts_by_line(plant)
+        shifts[self.new_line] = [part for shift in shifts[self.new_line] for part in self.within(shift)]
+        plant = with_shifts(plant, shifts)
+        if not any(row.line in (ANY, self.new_line) for row in (*plant.optional_shifts, *plant.overtime)):
+            return plant
+        down = (Downtime(self.new_line, start, end) for start, end in _other_times(self.dates))
+        return plant.replace(downtime=(*plant.downtime, *down))
+
+    def what(self) -> Message:
         return say("Add %(new_line)s, a copy of %(line)s", new_line=self.new_line, line=self.line)
 
 
@@ -133,7 +148,7 @@ class SetChangeover(ScenarioChange):
 
 
 @dataclass(frozen=True)
-class AllowProduct(ScenarioChange):
+class AllowProduct(DatedChange):
     kind = "allow_product"
     label = say("Allow a product on another line")
 
@@ -148,9 +163,10 @@ class AllowProduct(ScenarioChange):
         if any(row[:2] == (self.product, self.line) for row in plant.routings):
             raise BadChange(say("%(line)s can make %(product)s already.", line=self.line, product=self.product))
         routing = Routing(self.product, self.line, self.units_per_hour, self.setup_minutes)
-        return plant.replace(routings=(*plant.routings, routing))
+        bans = (Ban(self.product, self.line, start, end) for start, end in _other_times(self.dates))
+        return plant.replace(routings=(*plant.routings, routing), bans=(*plant.bans, *bans))
 
-    def describe(self) -> Message:
+    def what(self) -> Message:
         return say(
             "Allow %(product)s on %(line)s, at %(rate)s an hour",
             product=self.product,
@@ -160,7 +176,7 @@ class AllowProduct(ScenarioChange):
 
 
 @dataclass(frozen=True)
-class AddSubcontractor(ScenarioChange):
+class AddSubcontractor(DatedChange):
     kind = "add_subcontractor"
     label = say("Add a subcontractor")
 
@@ -175,10 +191,18 @@ class AddSubcontractor(ScenarioChange):
     def apply(self, plant: Plant) -> Plant:
         """New terms with a supplier that the product has already take the place of the old."""
         require(self.product, plant.product)
+        if self.dates.limited and self.supplier in plant.sourcing.deals[self.product]:
+            raise BadChange(
+                say(
+                    "%(supplier)s supplies %(product)s already. Give the terms for these dates another name.",
+                    supplier=self.supplier,
+                    product=self.product,
+                )
+            )
         deal = Subcontract(*(getattr(self, name) for name in Subcontract._fields))
         return plant.replace(subcontracts=(*(row for row in plant.subcontracts if row[:2] != deal[:2]), deal))
 
-    def describe(self) -> Message:
+    def what(self) -> Message:
         return say(
             "Buy %(product)s from %(supplier)s at %(price)s (lead time in weeks: %(weeks)s)",
             product=self.product,
@@ -186,6 +210,16 @@ class AddSubcontractor(ScenarioChange):
             price=tidy(self.unit_cost),
             weeks=self.lead_time_weeks,
         )
+
+
+def _other_times(dates: Dates) -> list[tuple[datetime, datetime]]:
+    """Before the first day and after the last, as far as a table's dates can reach."""
+    times = []
+    if dates.first_day:
+        times.append((datetime(FIRST_YEAR, 1, 1), datetime.combine(dates.first_day, time())))
+    if dates.last_day:
+        times.append((datetime.combine(dates.last_day + timedelta(days=1), time()), datetime(LAST_YEAR, 12, 30)))
+    return [(start, end) for start, end in times if start < end]
 
 
 def _scaled(value: float, percent: float) -> float:

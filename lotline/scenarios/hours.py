@@ -6,7 +6,7 @@ from datetime import datetime
 from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
 from lotline.model.records import ANY, WEEKDAYS, Downtime, Overtime, Shift
-from lotline.scenarios.change import BadChange, ScenarioChange, line_name, lines_meant
+from lotline.scenarios.change import BadChange, DatedChange, ScenarioChange, line_name, lines_meant
 
 DAY_NAMES = dict(
     zip(WEEKDAYS, (say("Mon"), say("Tue"), say("Wed"), say("Thu"), say("Fri"), say("Sat"), say("Sun")), strict=True)
@@ -14,7 +14,7 @@ DAY_NAMES = dict(
 
 
 @dataclass(frozen=True)
-class AddShift(ScenarioChange):
+class AddShift(DatedChange):
     kind = "add_shift"
     label = say("Add a shift")
 
@@ -26,10 +26,10 @@ class AddShift(ScenarioChange):
     def apply(self, plant: Plant) -> Plant:
         shifts = shifts_by_line(plant)
         for line in lines_meant(plant, self.line):
-            shifts[line] = [*shifts[line], *(Shift(line, day, self.begins, self.ends) for day in self.weekdays)]
+            shifts[line] += [Shift(line, day, self.begins, self.ends, *self.dates) for day in self.weekdays]
         return with_shifts(plant, shifts)
 
-    def describe(self) -> Message:
+    def what(self) -> Message:
         return say(
             "Add a shift on %(line)s, %(days)s, %(begins)s–%(ends)s",
             line=line_name(self.line),
@@ -40,7 +40,7 @@ class AddShift(ScenarioChange):
 
 
 @dataclass(frozen=True)
-class RemoveShift(ScenarioChange):
+class RemoveShift(DatedChange):
     kind = "remove_shift"
     label = say("Remove a shift")
 
@@ -49,16 +49,19 @@ class RemoveShift(ScenarioChange):
     begins: str
 
     def apply(self, plant: Plant) -> Plant:
-        before, gone = shifts_by_line(plant), {(day, self.begins) for day in self.weekdays}
+        before = shifts_by_line(plant)
         after = before | {
-            line: [shift for shift in before[line] if (shift.weekday, shift.start) not in gone]
+            line: [part for shift in before[line] for part in self._left_of(shift)]
             for line in lines_meant(plant, self.line)
         }
         if after == before:
             raise BadChange(say("No shift begins at %(begins)s on those days.", begins=self.begins))
         return with_shifts(plant, after)
 
-    def describe(self) -> Message:
+    def _left_of(self, shift: Shift) -> list[Shift]:
+        return self.outside(shift) if shift.weekday in self.weekdays and shift.start == self.begins else [shift]
+
+    def what(self) -> Message:
         return say(
             "Remove the %(begins)s shift from %(line)s, %(days)s",
             begins=self.begins,

@@ -6,11 +6,13 @@ from statistics import fmean
 from lotline.evaluate.tally import tidy
 from lotline.model.messages import Message, say
 from lotline.model.plant import Plant
-from lotline.scenarios.change import BadChange, ScenarioChange, factor, require
+from lotline.model.records import Forecast
+from lotline.scenarios.change import BadChange, DatedChange, ScenarioChange, factor, require
+from lotline.tables.overlaps import days_in, days_of, outside
 
 
 @dataclass(frozen=True)
-class ScaleDemand(ScenarioChange):
+class ScaleDemand(DatedChange):
     kind = "scale_demand"
     label = say("Scale demand")
 
@@ -24,18 +26,27 @@ class ScaleDemand(ScenarioChange):
         require(self.product, plant.product)
         require(self.customer, plant.customer)
         products = {code for code in _of_family(plant, self.family) if self.product in (None, code)}
-        meant = [row.product in products and self.customer in (None, row.customer) for row in plant.forecasts]
-        if not any(meant):
-            raise BadChange(say("There is no such forecast."))
         scale = factor(self.percent)
-        return plant.replace(
-            forecasts=tuple(
-                row._replace(quantity=round(row.quantity * scale, 3)) if scaled else row
-                for row, scaled in zip(plant.forecasts, meant, strict=True)
-            )
-        )
+        days = days_in({row.period for row in plant.forecasts})
+        own_days = frozenset(filter(self.dates.covers, days))
+        other_days = days - own_days
+        forecasts: list[Forecast] = []
+        found = False
+        for row in plant.forecasts:
+            meant = row.product in products and self.customer in (None, row.customer)
+            if not meant or own_days.isdisjoint(days_of(row.period)):
+                forecasts.append(row)
+                continue
+            found = True
+            # A week or a month that reaches over a date is cut there.
+            inside = outside(row, other_days, plant.settings)
+            forecasts += [part._replace(quantity=round(part.quantity * scale, 3)) for part in inside]
+            forecasts += outside(row, own_days, plant.settings) if inside != [row] else []
+        if not found:
+            raise BadChange(say("There is no such forecast."))
+        return plant.replace(forecasts=tuple(forecasts))
 
-    def describe(self) -> Message:
+    def what(self) -> Message:
         percent = f"{self.percent:+g}"
         if scope := ", ".join(filter(None, (self.product, self.family, self.customer))):
             return say("Forecasts for %(scope)s: %(percent)s%%", scope=scope, percent=percent)

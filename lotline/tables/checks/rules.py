@@ -2,12 +2,14 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
+from datetime import date
 from itertools import pairwise
 
 from lotline.model.calendar import clock_time
 from lotline.model.messages import say
+from lotline.model.periods import Dates
 from lotline.model.plant import Plant
-from lotline.model.records import WEEKDAYS
+from lotline.model.records import WEEKDAYS, dates_of
 from lotline.tables import limits
 from lotline.tables.checks.levels import recipe_levels
 from lotline.tables.checks.recipe_units import recipe_units
@@ -27,6 +29,9 @@ def broken_rules(plant: Plant, unsound: Collection[str | None] = ()) -> list[Fau
     for name in ("shifts", "optional_shifts"):
         if name not in unsound:
             faults += _overlapping_shifts(plant, name)
+    for name in ("shifts", "resources", "subcontracts"):
+        if name not in unsound:
+            faults += _backward_dates(plant, name)
     if "recipes" not in unsound:
         faults += recipe_levels(plant)
         faults += recipe_units(plant)
@@ -35,6 +40,7 @@ def broken_rules(plant: Plant, unsound: Collection[str | None] = ()) -> list[Fau
     if "resources" not in unsound:
         faults += _half_timed_resources(plant)
         faults += _overlapping_shifts(plant, "resources")
+        faults += _overlapping_counts(plant)
     if "events" not in unsound:
         faults += backward_events(plant)
     if "tanks" not in unsound:
@@ -80,17 +86,41 @@ def _overlapping_shifts(plant: Plant, name: str) -> Iterator[Fault]:
         start, end = (int(clock_time(text).total_seconds()) // 60 for text in (row.start, row.end))
         begin = _DAY * WEEKDAYS.index(row.weekday) + start
         spans[row[0]].append((begin, begin + ((end - start) % _DAY or _DAY), number, row))
-    for rows in spans.values():
-        rows.sort()
-        next_week = (rows[0][0] + _WEEK, *rows[0][1:])  # Sunday's night shift may reach into Monday
-        for (_, end, _, earlier), (begin, _, number, _) in pairwise([*rows, next_week]):
-            if begin < end:
-                other = f"{earlier.weekday} {earlier.start}–{earlier.end}"
-                if name == "resources":
-                    cause = say("The time overlaps %(other)s of %(resource)s.", other=other, resource=earlier.resource)
-                else:
-                    cause = say("The shift overlaps %(other)s on line %(line)s.", other=other, line=earlier.line)
-                yield Fault(cause, name, number, "start")
+    for own in spans.values():
+        clashes = {}
+        # Rows that share any day share the later one's first day.
+        for day in sorted({dates_of(row).first_day or date.min for *_, row in own}):
+            rows = sorted((span for span in own if dates_of(span[3]).covers(day)), key=lambda span: span[:3])
+            next_week = [(begin + _WEEK, *rest) for begin, *rest in rows[:1]]  # Sunday's night may reach into Monday
+            for (_, end, _, earlier), (begin, _, number, _) in pairwise([*rows, *next_week]):
+                if begin < end:
+                    clashes[number] = earlier
+        for number, earlier in clashes.items():
+            other = f"{earlier.weekday} {earlier.start}–{earlier.end}"
+            if name == "resources":
+                cause = say("The time overlaps %(other)s of %(resource)s.", other=other, resource=earlier.resource)
+            else:
+                cause = say("The shift overlaps %(other)s on line %(line)s.", other=other, line=earlier.line)
+            yield Fault(cause, name, number, "start")
+
+
+def _overlapping_counts(plant: Plant) -> Iterator[Fault]:
+    """Of the rows with no times. Two with the same first day are duplicates, and reported as such."""
+    earlier: dict[str, list[Dates]] = defaultdict(list)
+    for number, row in enumerate(plant.resources, FIRST_ROW):
+        if row.weekday:
+            continue
+        dates = dates_of(row)
+        if any(dates.shared_with(other) and other.first_day != dates.first_day for other in earlier[row.resource]):
+            cause = say("%(resource)s has another count on some of these days.", resource=row.resource)
+            yield Fault(cause, "resources", number, "first_day")
+        earlier[row.resource].append(dates)
+
+
+def _backward_dates(plant: Plant, name: str) -> Iterator[Fault]:
+    for number, row in enumerate(getattr(plant, name), FIRST_ROW):
+        if row.first_day and row.last_day and row.last_day < row.first_day:
+            yield Fault(say("The last day is before the first."), name, number, "last_day")
 
 
 def _half_timed_resources(plant: Plant) -> Iterator[Fault]:

@@ -30,3 +30,8 @@ def number(name: str, label: Message, note: Message, *, required: bool = False, 
 
 def quantity(note: Message, *, positive: bool = False) -> Column:
     return number("quantity", say("Quantity"), note, required=True, positive=positive)
+
+
+def dates(first: Message, last: Message) -> tuple[Column, Column]:
+    """For a row that holds only for a time, with a note for each end."""
+    return Column("first_day", Kind.DATE, say("First day"), first), Column("last_day", Kind.DATE, say("Last day"), last)

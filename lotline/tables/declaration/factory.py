@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from lotline.model import records
 from lotline.model.messages import say
-from lotline.tables.declaration.common import ANY_LINE, END, LINE, NAME, PRODUCT, REASON, START, number, quantity
+from lotline.tables.declaration.common import ANY_LINE, END, LINE, NAME, PRODUCT, REASON, START, dates, number, quantity
 from lotline.tables.schema import Column, Kind, Table
 
 PRODUCTS = Table(
@@ -175,8 +175,12 @@ SHIFTS = Table(
             say("24:00 is midnight. An end not after its start is on the next day."),
             True,
         ),
+        *dates(
+            say("For a row that holds only for a time, such as a season. Blank: it holds already."),
+            say("The row holds up to and including this day. Blank: it has no end."),
+        ),
     ),
-    key=("line", "weekday", "start"),
+    key=("line", "weekday", "start", "first_day"),
     required=True,
 )
 DOWNTIME = Table(
@@ -272,6 +276,10 @@ SUBCONTRACTS = Table(
         number("order_cost", say("Order cost"), say("Paid once for each order. Blank: 0.")),
         number("min_order", say("Minimum order"), say("In units. Blank: 0.")),
         number("max_order", say("Maximum order"), say("In units a week. Blank: no limit.")),
+        *dates(
+            say("Orders are taken from this day's week on. Blank: already."),
+            say("Orders are taken up to and including this day's week. Blank: with no end."),
+        ),
     ),
     key=("product", "supplier"),
 )

@@ -13,8 +13,8 @@ OPTIONAL_SHIFTS = Table(
     records.OptionalShift,
     say("Optional shifts"),
     say("Shifts that can be worked in any week, at a cost. A plan opens those that pay."),
-    (*SHIFTS.columns, number("cost", say("Cost"), say("Of opening it once on one line."), required=True)),
-    key=SHIFTS.key,
+    (*SHIFTS.columns[:4], number("cost", say("Cost"), say("Of opening it once on one line."), required=True)),
+    key=("line", "weekday", "start"),
     synonyms="optional shift, extra shifts, overtime shifts, ek vardiyalar, ek vardiya, isteğe bağlı vardiyalar",
 )
 SHIFT_DECISIONS = Table(

@@ -31,8 +31,10 @@ RESOURCES = Table(
         ),
         replace(SHIFTS.column["start"], required=False),
         replace(SHIFTS.column["end"], required=False),
+        SHIFTS.column["first_day"],
+        SHIFTS.column["last_day"],
     ),
-    key=("resource", "weekday", "start"),
+    key=("resource", "weekday", "start", "first_day"),
     synonyms="crews, crews and tools, kaynaklar, ekipler",
 )
 RESOURCE_NEEDS = Table(

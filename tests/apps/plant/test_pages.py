@@ -97,7 +97,7 @@ def test_a_new_row_is_made_canonical_and_audited(planner_client, planner):
     add(planner_client, "shifts", line="L1", weekday="Sat", start="7", end="24:00")
     add(planner_client, "products", product="00417", unit_cost="2", service_level="97,5%")
     assert read_table("forecasts")[-1] == ("A", "K2", "2027-W09", 5, None)
-    assert read_table("shifts")[-1] == ("L1", "Sat", "07:00", "24:00")
+    assert read_table("shifts")[-1] == ("L1", "Sat", "07:00", "24:00", None, None)
     assert Product.objects.get(code="00417").service_level == 0.975
     entry = AuditEntry.objects.get(kind="forecasts")
     assert (entry.user, entry.action, entry.key) == (planner, "created", "A / K2 / 2027-W09")

@@ -13,7 +13,7 @@ from apps.operations.models import FloorRun, Output
 from apps.plant.tables import read_table
 from lotline.model.calendar import Calendar, clock_time
 from lotline.model.plant import Plant
-from lotline.model.records import ANY, WEEKDAYS, Downtime
+from lotline.model.records import ANY, WEEKDAYS, Downtime, dates_of
 from lotline.projection.progress import Standing, calendar_since
 
 MINUTE = 1 / 60  # hours
@@ -100,7 +100,7 @@ def _shifts(
     spans = []
     for day in (midnight + timedelta(days=n) for n in range(days + 2)):
         for row in rows:
-            if row.weekday == WEEKDAYS[day.weekday()]:
+            if row.weekday == WEEKDAYS[day.weekday()] and dates_of(row).covers(day.date()):
                 begin, end = clock_time(row.start), clock_time(row.end)
                 spans.append((day + begin, day + end + timedelta(days=end <= begin), ""))
     zone = plant.calendar.zone

@@ -39,15 +39,22 @@ def follow_all(
     used = plant.semi_finished.used_by(produced, days)
     nothing = np.zeros(days)
     return {
-        product: _follow(
+        product: follow_one(
             plant,
             product,
             schedule_weeks,
-            _batches(plant, product, schedule_weeks, produced.get(product, nothing), purchased.get(product, nothing)),
+            produced.get(product, nothing),
+            purchased.get(product, nothing),
             used.get(product, nothing),
         )
         for product in plant.semi_finished.followed
     }
+
+
+def follow_one(plant: Plant, product: str, schedule_weeks: int, produced: Grid, purchased: Grid, used: Grid) -> Flow:
+    """One product, given what is made, bought and used of it on each day."""
+    batches = _batches(plant, product, schedule_weeks, produced, purchased)
+    return _follow(plant, product, schedule_weeks, batches, used)
 
 
 def _batches(plant: Plant, product: str, schedule_weeks: int, produced: Grid, purchased: Grid) -> list[_Batch]:

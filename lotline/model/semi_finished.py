@@ -46,6 +46,14 @@ class SemiFinished:
                     used[code] += each * made[product]
         return used
 
+    def within(self, product: str) -> dict[str, float]:
+        """How much of each semi-finished product goes into one unit, through all levels."""
+        total: dict[str, float] = {}
+        for part, each in self.takes.get(product, {}).items():
+            for code, amount in ({part: 1.0} | self.within(part)).items():
+                total[code] = total.get(code, 0.0) + each * amount
+        return total
+
     def tanks_filled(self, product: str, kept: Grid) -> Grid:
         """The whole tanks that these quantities of the product take up."""
         size = self.tanks[self.tanks_of[product]].size

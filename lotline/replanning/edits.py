@@ -11,8 +11,10 @@ from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
 from lotline.model.tolerances import SAME_START_HOURS
 from lotline.replanning.carry_over import is_frozen, pin_of, same_pin
+from lotline.replanning.feeding import fed
 from lotline.replanning.make_room import Refused, Slot, make_room, run_hours
 from lotline.replanning.staffing import staffed
+from lotline.solving.bulk.fitting import within_bulk
 from lotline.solving.schedule.rationing import within_components
 from lotline.solving.schedule.timing import DoesNotFit, Wanted, time_runs
 
@@ -22,7 +24,7 @@ class Edited(NamedTuple):
     plan: Plan
     evaluation: Evaluation
     run: Run | None  # the edited run as it now stands
-    notes: tuple[Message, ...]  # what else had to give way
+    notes: tuple[Message, ...]  # what else had to give way, or to move with it
 
 
 def move(plant: Plant, plan: Plan, run: Run, line: str, start: datetime, quantity: float | None = None) -> Edited:
@@ -158,8 +160,18 @@ def _place(plant: Plant, slots: Sequence[Slot], position: float) -> int:
     return sum(slot.run.fixed == "running" or slot.begin + run_hours(plant, slot.run) / 2 < position for slot in slots)
 
 
-def rearranged(plant: Plant, plan: Plan, lines: dict[str, list[Slot]], old: Run | None) -> Edited:
-    """The plan with these sequences on their lines. `old` is the run that was edited, as it stood."""
+def rearranged(
+    plant: Plant,
+    plan: Plan,
+    lines: dict[str, list[Slot]],
+    old: Run | None,
+    was: Plan | None = None,
+    may_cut: bool = True,
+) -> Edited:
+    """The plan with these sequences on their lines. `old` is the run that was edited, as it stood.
+
+    `was` is the plan before the change, where its lots have changed too. Unless `may_cut`, no other run loses a unit.
+    """
     notes: list[Message] = []
     runs = [run for run in plan.runs if run.line not in lines]
     edited = None
@@ -183,12 +195,19 @@ def rearranged(plant: Plant, plan: Plan, lines: dict[str, list[Slot]], old: Run 
         new_plan = waiting.replace(runs=tuple(runs))
         edited = edited and next(run for run in runs if run[:3] == edited[:3])
     new_plant = _with_pin(plant, old, edited)
+    subject = edited or old
+    new_plan, moves, losses = fed(new_plant, was or plan, new_plan, edited, subject.product if subject else None)
+    if moves or losses:
+        notes += losses
+        new_plan = new_plan.replace(runs=tuple(_flagged(plant, plan, run) for run in new_plan.runs))
     new_plan = _with_later_lots_cut(new_plant, new_plan, notes)
+    if notes and not may_cut:
+        raise Refused(notes[0])
     evaluation = _checked(new_plant, new_plan)
     if evaluation.broken_pins and len(evaluation.broken_pins) > len(before := evaluate(plant, plan).broken_pins):
         broken = next(pin for pin in evaluation.broken_pins if pin not in before)
         raise Refused(say("That goes against a pin or a ban. %(pin)s.", pin=broken))
-    return Edited(new_plant, new_plan, evaluation, edited, tuple(notes))
+    return Edited(new_plant, new_plan, evaluation, edited, (*notes, *moves))
 
 
 def _is_too_late(plant: Plant, run: Run) -> bool:
@@ -202,6 +221,7 @@ def _with_later_lots_cut(plant: Plant, plan: Plan, notes: list[Message]) -> Plan
     rationed = within_components(plant, plan)
     if rationed is plan or rationed.runs != plan.runs:
         return plan
+    rationed = within_bulk(plant, rationed)
     left = {lot[:3]: lot.quantity for lot in rationed.lots}
     notes += [
         say(

@@ -16,11 +16,10 @@ from lotline.model.records import CONFIRMED, RULED_OUT, Order, ShiftDecision
 from lotline.replanning.linked import around, rejoined, within
 from lotline.replanning.special_orders import SpecialOrderOffer, offer, with_order
 from lotline.solving.budget import Budget
+from lotline.solving.bulk import replan_later_weeks, schedule_lines
 from lotline.solving.choosing import Candidate, best_of, evaluated, flaws
 from lotline.solving.pipeline import make_plan
-from lotline.solving.schedule import schedule_lines
 from lotline.solving.schedule.shifts import choose_shifts
-from lotline.solving.weekly import replan_later_weeks
 
 WHOLE_PLAN_SECONDS = 6
 
@@ -98,7 +97,7 @@ def _with_choice(plant: Plant, plan: Plan, free: Collection[OfferedShift] = ()) 
 
 
 def _shifts_in_time(plant: Plant, order: Order, found: SpecialOrderOffer) -> set[OfferedShift]:
-    """The closed ones on the product's own lines, up to the day on which the order is complete without them."""
+    """The closed ones on the product's lines and mixers, up to the day on which it is complete without them."""
     if found.is_clean(order):
         return set()
     calendar = plant.calendar
@@ -106,7 +105,8 @@ def _shifts_in_time(plant: Plant, order: Order, found: SpecialOrderOffer) -> set
     end = min(max(made + 1, 0), calendar.days)
     return {
         shift
-        for line in plant.sourcing.routes[order.product]
+        for product in (order.product, *plant.semi_finished.within(order.product))
+        for line in plant.sourcing.routes[product]
         for shift in calendar.undecided(line)
         if shift.begin < calendar.day_hours[end] and shift not in calendar.opened[line]
     }
@@ -124,8 +124,15 @@ def _adjusted(plant: Plant, start: Plan, scheduled: bool, budget: Budget) -> Can
 def _with_shifts(plant: Plant, plan: Plan, budget: Budget) -> Candidate:
     """On top of the budget: within a schedule's share of it, there is time to try only one shift."""
     budget = replace(budget, began=time.monotonic())
+    if plant.semi_finished.followed:
+        return _with_shifts_for_bulk(plant, plan, budget)
     chosen = choose_shifts(plant, plan, list(plant.line), budget.part(0.5), plan, search=True)
     return _best(plant, [plan, chosen, replan_later_weeks(plant, chosen, budget.part(0.1))])
+
+
+def _with_shifts_for_bulk(plant: Plant, plan: Plan, budget: Budget) -> Candidate:
+    """A packing line's shift is of no use without bulk, and a mixer's none by itself. Stage 1 weighs them together."""
+    return _best(plant, [plan, make_plan(plant, budget.part(0.6), previous=plan)])
 
 
 def _best(plant: Plant, plans: list[Plan]) -> Candidate:

@@ -25,18 +25,23 @@ BY_PRODUCT = (
 
 def around(plant: Plant, previous: Plan, product: str) -> Plant:
     """The lines that the product is linked to, and their products, with the plan's safety stocks as given ones."""
-    lines = {
-        line
-        for group in plant.resource_supply.joined(plant.component_supply.line_groups())
-        if plant.sourcing.routes[product].keys() & group
-        for line in group
-    }
+    groups = plant.semi_finished.joined(plant.resource_supply.joined(plant.component_supply.line_groups()))
+    lines = {line for group in groups if plant.sourcing.routes[product].keys() & group for line in group}
     products = {product, *(other for line in lines for other in plant.sourcing.products_on[line])}
     # Everything shares the store; and a stranger on a line sets its first changeover.
     strangers = {plant.line[line].current_product for line in lines} - products - {None}
-    if plant.settings.storage_limit or strangers:
+    if plant.settings.storage_limit or strangers or _has_bulk_outside(plant, products):
         lines, products = set(plant.line), set(plant.product)
     return _only(plant, previous, products, lines)
+
+
+def _has_bulk_outside(plant: Plant, products: set[str]) -> bool:
+    """Whether bulk or tanks link these products to another. No line does so for one that is only bought."""
+    semi = plant.semi_finished
+    linked = {other for code in products for other in (*semi.takes.get(code, ()), *semi.users.get(code, ()))}
+    tanks = {semi.tanks_of[code] for code in products if code in semi.tanks_of}
+    linked.update(code for code, own in semi.tanks_of.items() if own in tanks)
+    return not linked <= products
 
 
 def on_lines(plant: Plant, plan: Plan, product: str, lines: set[str]) -> tuple[Plant, Plan, set[str]]:
@@ -48,7 +53,8 @@ def on_lines(plant: Plant, plan: Plan, product: str, lines: set[str]) -> tuple[P
     products |= {code for line in lines if (code := plant.line[line].current_product)}
     supply = plant.resource_supply
     shares = any(lines & supply.needs[resource].keys() for resource in supply.scarce)
-    if plant.settings.storage_limit or shares or products & plant.component_supply.scarce.keys():
+    has_bulk = not products.isdisjoint((*plant.semi_finished.followed, *plant.semi_finished.takes))
+    if plant.settings.storage_limit or shares or has_bulk or products & plant.component_supply.scarce.keys():
         part = around(plant, plan, product)
         return part, within(plan, part, True), set(part.line)
     # The other lines stay, empty, since a premium is counted from a product's cheapest source.

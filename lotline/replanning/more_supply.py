@@ -1,10 +1,12 @@
 """The ways in which a plan could bring more of a product in time: another run, an earlier one, a lot or a purchase."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from lotline.explain.appraisal import Appraisal
+from lotline.model.mixers import mixer_hours
 from lotline.model.plan import Lot, Plan, Purchase, Run
 from lotline.model.plant import Plant
 from lotline.model.sourcing import Route
@@ -12,6 +14,7 @@ from lotline.model.tolerances import LOT_NOISE
 from lotline.replanning import extra_hours
 from lotline.replanning.edits import rearranged, slots_of
 from lotline.replanning.extra_hours import Stretch, covering
+from lotline.replanning.feeding import fed
 from lotline.replanning.make_room import Refused, Slot, run_hours
 
 
@@ -33,6 +36,7 @@ class SupplyChange(NamedTuple):
     week: int = 0  # of a lot, or of a purchase's arrival
     buys: bool = False
     in_place_of_later: bool = False  # later supply shrinks by as much
+    mixer: str = ""  # the line of the `stretches`, where that is not the source but makes its bulk
 
     @property
     def kind(self) -> str:
@@ -42,8 +46,12 @@ class SupplyChange(NamedTuple):
 
     def apply(self, before: Appraisal, need: Need, reason: str) -> tuple[Appraisal, str]:
         """The changed plan, and the day or week of the new supply. Raises `Refused` where it does not fit."""
-        plant, plan = extra_hours.opened(before.plant, before.plan.without_proof(), self.source, self.stretches, reason)
+        plant, plan = extra_hours.opened(
+            before.plant, before.plan.without_proof(), self.mixer or self.source, self.stretches, reason
+        )
         lines = {} if self.place is None else {self.source: slots_of(plant, plan, self.source)}
+        if self.mixer and self.stretches[0].begin < plant.calendar.day_hours[7 * plan.schedule_weeks]:
+            lines[self.mixer] = slots_of(plant, plan, self.mixer)
         if self.in_place_of_later:
             plan = _with_less_later(plant, plan, lines, need, self)
         labels, when = plant.calendar.week_labels, ""
@@ -57,15 +65,24 @@ class SupplyChange(NamedTuple):
         else:
             self._put_in(plant, lines[self.source], need)
         if not lines:
+            plan, _, losses = fed(plant, before.plan, plan, None, need.product)
+            if losses:
+                raise Refused(losses[0])
             return Appraisal(plant, plan), when
-        edited = rearranged(
-            plant, plan, {line: [s for s in own if s.run.quantity] for line, own in lines.items()}, None
-        )
-        if edited.notes:  # another product's run had to give way
-            raise Refused(edited.notes[0])
+        lines = {line: [slot for slot in own if slot.run.quantity] for line, own in lines.items()}
+        edited = rearranged(plant, plan, lines, None, was=before.plan, may_cut=False)
         if edited.run:
             when = edited.run.start.astimezone(plant.calendar.zone).date().isoformat()
         return Appraisal(edited.plant, edited.plan, edited.evaluation), when
+
+    def first_day(self, before: Appraisal, need: Need) -> int:
+        """On which its run would begin."""
+        assert self.place is not None
+        calendar = before.plant.calendar
+        slots = slots_of(before.plant, before.plan, self.source)
+        self._put_in(before.plant, slots, need)
+        hour = calendar.open[self.source].begin_at(max(0.0, slots[self.place].begin))
+        return bisect_right(calendar.day_hours.tolist(), hour) - 1
 
     def _put_in(self, plant: Plant, slots: list[Slot], need: Need) -> None:
         assert self.place is not None
@@ -81,6 +98,49 @@ class SupplyChange(NamedTuple):
 
 
 def changes_for(before: Appraisal, need: Need) -> Iterator[SupplyChange]:
+    """All that are worth trying. Many will be refused, or will not pay."""
+    for change in _own_changes(before, need):
+        yield change
+        if not (change.stretches or change.buys):
+            yield from _with_more_mixing(before, need, change)
+
+
+def _with_more_mixing(before: Appraisal, need: Need, change: SupplyChange) -> Iterator[SupplyChange]:
+    """The same change, with extra hours on a mixer for its bulk."""
+    plant = before.plant
+    calendar = plant.calendar
+    bulks = plant.semi_finished.within(need.product)
+    for line, each in mixer_hours(plant, need.product).items():
+        routes = [plant.sourcing.routes[bulk][line] for bulk in bulks if line in plant.sourcing.routes[bulk]]
+        terms = [plant.shelf.terms[route.product] for route in routes]
+        if change.place is None:
+            week = change.week - math.ceil(max(row.release_days for row in terms) / 7)
+            first, due, last = 7 * week, 7 * week + 7, 7 * week + 7
+            hours = each * change.quantity
+        else:
+            wait = max(1, *(row.release_days for row in terms))
+            begins = change.first_day(before, need)
+            first = begins - min(row.life - row.days_left for row in terms)
+            due = begins - wait + 1
+            last = min(need.days[-1] - wait + 1, 7 * before.plan.schedule_weeks)
+            hours = sum(
+                _whole_lots(plant, route.product, max(route.min_lot, bulks[route.product] * change.quantity))
+                / route.rate
+                for route in routes
+            )
+        hours += sum(route.setup_hours for route in routes)
+        opens, by, closes = calendar.day_hours[[max(day, 0) for day in (first, due, last)]].tolist()
+        for stretches in (extra_hours.optional_shifts(plant, line), extra_hours.overtime(plant, line)):
+            chosen = covering([row for row in stretches if opens <= row.begin and row.end <= closes], hours, by)
+            share = min(1.0, sum(row.hours for row in chosen) / hours)
+            quantity = change.quantity - _whole_lots(plant, need.product, (1 - share) * change.quantity)
+            if chosen and quantity > 0:
+                yield change._replace(
+                    stretches=chosen, mixer=line, quantity=change.quantity if change.pulls else quantity
+                )
+
+
+def _own_changes(before: Appraisal, need: Need) -> Iterator[SupplyChange]:
     plant, plan = before.plant, before.plan
     scheduled = 7 * plan.schedule_weeks
     for line, route in plant.sourcing.routes[need.product].items():

@@ -9,6 +9,7 @@ import numpy as np
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.plan_differences import Comparison
 from lotline.model.demand import Daily
+from lotline.model.mixers import mixer_hours
 from lotline.model.plan import ExtraShift
 from lotline.model.plant import Plant
 from lotline.model.records import Order
@@ -73,7 +74,7 @@ class SpecialOrderOffer(NamedTuple):
 
 
 def penalty_factor(plant: Plant, product: str, importance: str) -> float | None:
-    """None for a normal order, which has its customer's. Others outbid all that shares their lines, by the hour."""
+    """None for a normal order, which has its customer's. Others outbid all on their lines and mixers, by the hour."""
     holding = plant.sourcing.terms[product].holding
     if importance not in IMPORTANCE or not holding:
         return None
@@ -86,6 +87,13 @@ def penalty_factor(plant: Plant, product: str, importance: str) -> float | None:
         dearest(other) * routes[other][line].rate / route.rate
         for line, route in routes[product].items()
         for other in plant.sourcing.products_on[line]
+    ]
+    mixing = {code: mixer_hours(plant, code) for code in plant.semi_finished.takes}
+    rivals += [
+        dearest(other) * hours / theirs[line]
+        for line, hours in mixing.get(product, {}).items()
+        for other, theirs in mixing.items()
+        if line in theirs
     ]
     return float(round(IMPORTANCE[importance] * max([dearest(product), *rivals]) / holding))
 

@@ -18,7 +18,7 @@ from lotline.replay.morning import Morning
 from lotline.selling.sellable import Position, in_view, positions
 from lotline.solving import pipeline
 from lotline.solving.budget import Budget
-from lotline.solving.schedule import schedule_lines
+from lotline.solving.bulk import schedule_lines
 
 DAILY_SHARE = 0.2  # of a weekly plan's budget, for a day's new schedule
 

@@ -1,58 +1,52 @@
 """Cutting a plan until its semi-finished products are there in time, and fit their tanks. This needs no solver."""
 
 import math
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Collection
 
 import numpy as np
 
 from lotline.evaluate import evaluate
-from lotline.evaluate.result import Flow, Grid
-from lotline.evaluate.semi_finished import Overfill, follow_all, overfills, short_days
-from lotline.model.plan import Lot, Plan, Purchase
+from lotline.evaluate.result import Flow
+from lotline.evaluate.semi_finished import Overfill, overfills, short_days
+from lotline.model.plan import Lot, Plan
 from lotline.model.plant import Plant
 from lotline.model.tolerances import LIMIT_OVERRUN, LOT_NOISE, UNIT_NOISE
+from lotline.solving.bulk.book import BulkBook
 from lotline.solving.schedule.commitments import arrange
 from lotline.solving.schedule.storage import rank_of
-from lotline.solving.schedule.track import Block, Track
+from lotline.solving.schedule.track import Block
+
+MOST_WAITS = 3  # of one product on one line, for one day; laying out may put its rest back
 
 
-def within_bulk(plant: Plant, plan: Plan) -> Plan:
+def within_bulk(plant: Plant, plan: Plan, waiting: bool = False) -> Plan:
     """The plan as the floor could run it: a run stands while its bulk is missing, and no batch is mixed without a tank.
 
     Nothing is added or brought forward. Free runs give way before fixed ones, and later ones before earlier ones. A
-    plan that fits is returned as it is.
+    plan that fits is returned as it is. With `waiting`, a run that stands goes on when the next batch is ready, and
+    the line's later runs slip. Otherwise they keep their times, and what it could not make is lost.
     """
     if not plant.semi_finished.followed:
         return plan
-    fitting = _Fitting(plant.under(plan), plan)
+    fitting = _Fitting(BulkBook(plant, plan), waiting)
     while fitting.cut_once():
         pass
-    return fitting.result()
+    return fitting.book.result()
 
 
 class _Fitting:
-    def __init__(self, plant: Plant, plan: Plan) -> None:
-        self._plant = plant
-        self._plan = plan
-        self._tracks = {line: Track(plant, line, plan.schedule_weeks) for line in plant.line}
-        self._schedule = {line: track.blocks_of(plan.runs) for line, track in self._tracks.items()}
-        self._changed: set[str] = set()
-        self._relevant = {*plant.semi_finished.followed, *plant.semi_finished.takes}
-        self._outputs: dict[tuple[str, Block], Grid] = {}
-
-    def result(self) -> Plan:
-        if not self._changed:
-            return self._plan
-        runs = [run for run in self._plan.runs if run.line not in self._changed]
-        runs += [run for line in self._changed for run in self._tracks[line].runs_of(self._schedule[line])]
-        return self._plan.replace(runs=tuple(sorted(runs, key=lambda run: (run.line, run.start))))
+    def __init__(self, book: BulkBook, waiting: bool) -> None:
+        self.book = book
+        self._plant = book.plant
+        self._waiting = waiting
+        self._waits = Counter[tuple[str, str, int]]()
 
     def cut_once(self) -> bool:
         """Mend the earliest fault a little. Returns whether anything was cut."""
-        flows = self._flows()
+        flows = self.book.flows()
         short = [(day, product) for product, flow in flows.items() for day in short_days(flow)[:1]]
-        overfull = overfills(self._plant, self._plan.schedule_weeks, flows)
+        overfull = overfills(self._plant, self.book.plan.schedule_weeks, flows)
         if short and (not overfull or min(short)[0] <= overfull[0].day):
             day, product = min(short)
             return self._use_less(product, day, float(flows[product].missing[day]))
@@ -60,41 +54,16 @@ class _Fitting:
             return self._empty_a_tank(overfull[0], flows)
         return self._free_the_store()
 
-    def _flows(self) -> dict[str, Flow]:
-        days = self._plant.calendar.days
-        produced: dict[str, Grid] = defaultdict(lambda: np.zeros(days))
-        purchased: dict[str, Grid] = defaultdict(lambda: np.zeros(days))
-        for line, blocks in self._schedule.items():
-            for block in blocks:
-                if block.product in self._relevant:
-                    output = self._output(line, block)
-                    produced[block.product][: len(output)] += output
-        for lot in self._plan.lots:
-            if self._plan.schedule_weeks <= self._plant.calendar.week_of(lot.week) < self._plant.calendar.weeks:
-                produced[lot.product][self._first_day(lot.week)] += lot.quantity
-        for order in self._plan.purchases:
-            if 0 <= self._plant.calendar.week_of(order.arrival_week) < self._plant.calendar.weeks:
-                purchased[order.product][self._first_day(order.arrival_week)] += order.quantity
-        return follow_all(self._plant, self._plan.schedule_weeks, produced, purchased)
-
-    def _output(self, line: str, block: Block) -> Grid:
-        """By scheduled day."""
-        if (line, block) not in self._outputs:
-            self._outputs[line, block] = self._tracks[line].output(block, self._tracks[line].days)
-        return self._outputs[line, block]
-
-    def _first_day(self, week: str) -> int:
-        calendar = self._plant.calendar
-        return max(7 * calendar.week_of(week), calendar.start_day)
-
     def _use_less(self, product: str, day: int, missing: float) -> bool:
         users = self._plant.semi_finished.users[product]
-        if day < 7 * self._plan.schedule_weeks:
+        if day < 7 * self.book.plan.schedule_weeks:
             line, block, _ = min(self._runs(users, day, day), key=lambda run: (rank_of(run[1]), -run[1].start))
-            self._cut_run(line, block, day, missing / users[block.product])
+            units = missing / users[block.product]
+            if not (self._waiting and self._delay_run(line, block, day, units, product)):
+                self._cut_run(line, block, day, units)
             return True
         pinned = {pin[:3] for pin in self._plant.pinned_quantities}
-        lots = [lot for lot in self._plan.lots if lot.product in users and self._first_day(lot.week) == day]
+        lots = [lot for lot in self.book.plan.lots if lot.product in users and self.book.first_day(lot.week) == day]
         lot = min(lots, key=lambda lot: (lot[:3] in pinned, -lot.quantity))
         self._cut_lot(lot, missing / users[lot.product])
         return True
@@ -117,8 +86,8 @@ class _Fitting:
         if not plant.settings.storage_limit:
             return False
         space = np.array([[terms.storage_per_unit] for terms in plant.sourcing.terms.values()])
-        planned = evaluate(plant, self.result())
-        idle = evaluate(plant, Plan(self._plan.schedule_weeks))
+        planned = evaluate(plant, self.book.result())
+        idle = evaluate(plant, Plan(self.book.plan.schedule_weeks))
         stored = space * planned.week_end(planned.on_hand)
         anyway = space * idle.week_end(idle.on_hand)
         room = np.maximum(plant.settings.storage_limit, anyway.sum(axis=0))
@@ -133,7 +102,7 @@ class _Fitting:
 
     def _supply_less(self, product: str, day: int, units: float) -> bool:
         """Cut the product's latest supply up to the day. Returns whether it has one."""
-        lots = [lot for lot in self._plan.lots if lot.product == product and self._first_day(lot.week) <= day]
+        lots = [lot for lot in self.book.plan.lots if lot.product == product and self.book.first_day(lot.week) <= day]
         if lots:
             self._cut_lot(max(lots, key=lambda lot: lot.week), units)
             return True
@@ -142,39 +111,59 @@ class _Fitting:
             line, block, last_day = min(runs, key=lambda run: (rank_of(run[1]), -run[2], -run[1].start))
             self._cut_run(line, block, last_day, units)
             return True
-        orders = [row for row in self._plan.purchases if row.product == product]
-        orders = [row for row in orders if self._first_day(row.arrival_week) <= day]
+        orders = [row for row in self.book.plan.purchases if row.product == product]
+        orders = [row for row in orders if self.book.first_day(row.arrival_week) <= day]
         if orders:
-            self._drop_order(max(orders, key=lambda row: row.arrival_week))
+            self.book.drop_order(max(orders, key=lambda row: row.arrival_week))
         return bool(orders)
 
     def _runs(self, products: Collection[str], first_day: int, last_day: int) -> list[tuple[str, Block, int]]:
         """Those that make one of the products on any of the days, each with the last such day."""
         found = []
-        for line, blocks in self._schedule.items():
+        for line, blocks in self.book.schedule.items():
             for block in blocks:
                 if block.product in products:
-                    days = np.flatnonzero(self._output(line, block)[first_day : last_day + 1])
+                    days = np.flatnonzero(self.book.output(line, block)[first_day : last_day + 1])
                     if len(days):
                         found.append((line, block, first_day + int(days[-1])))
         return found
 
+    def _delay_run(self, line: str, block: Block, day: int, units: float, bulk: str) -> bool:
+        """The run stops so much sooner on the day, and goes on with the next batch. Returns whether there is one."""
+        track = self.book.tracks[line]
+        wait = max(1, self._plant.shelf.terms[bulk].release_days)
+        ready = (np.flatnonzero(self.book.produced(bulk)) + wait).tolist()
+        ready += [batch.first_day for batch in (*self._plant.shelf.batches[bulk], *self._plant.shelf.receipts[bulk])]
+        resumes = min((later for later in ready if day < later < 7 * track.weeks), default=None)
+        self._waits[line, block.product, day] += 1
+        if resumes is None or self._waits[line, block.product, day] > MOST_WAITS:
+            return False
+        output = self.book.output(line, block)
+        allowed = float(output[: day + 1].sum()) - min(units, float(output[day]))
+        lots = min(block.lots - 1, math.floor(allowed / track.lot[block.product] + LOT_NOISE))
+        blocks = list(self.book.schedule[line])
+        place = blocks.index(block)
+        parts = [block._replace(lots=lots)] if lots > 0 else []
+        parts.append(Block(block.product, block.lots - max(lots, 0), track.days[resumes]))
+        blocks[place : place + 1] = parts
+        self.book.set_line(line, arrange(track, blocks))
+        return True
+
     def _cut_run(self, line: str, block: Block, day: int, units: float) -> None:
         """The run stops so much sooner on the day. What it makes on later days stays where it is."""
-        track = self._tracks[line]
+        track = self.book.tracks[line]
         lot = track.lot[block.product]
-        output = self._output(line, block)
+        output = self.book.output(line, block)
         by_then = float(output[: day + 1].sum())
         later = block._replace(lots=math.floor(output[day + 1 :].sum() / lot + LOT_NOISE), fixed=None)
         later = later._replace(lots=min(later.lots, block.lots - 1))
         later = later._replace(start=track.finish(block) - track.seconds(later))
         allowed = math.floor((by_then - min(units, float(output[day]))) / lot + LOT_NOISE)
         sooner = block._replace(lots=min(allowed, block.lots - later.lots - 1))
-        blocks = list(self._schedule[line])
+        blocks = list(self.book.schedule[line])
         place = blocks.index(block)
         blocks[place : place + 1] = [part for part in (sooner, later) if part.lots > 0]
-        self._schedule[line] = arrange(track, blocks)
-        self._changed.add(line)
+        self.book.set_line(line, arrange(track, blocks))
 
     def _cut_lot(self, lot: Lot, units: float) -> None:
         quantity = lot.quantity - units
@@ -183,10 +172,4 @@ class _Fitting:
             multiple = self._plant.sourcing.terms[lot.product].lot_multiple
             quantity = round(min(math.floor(quantity / multiple) * multiple, lot.quantity - multiple), 9)
             least = max(least, self._plant.sourcing.routes[lot.product][lot.line].min_lot - UNIT_NOISE)
-        lots = list(self._plan.lots)
-        place = lots.index(lot)
-        lots[place : place + 1] = [lot._replace(quantity=quantity)] if quantity >= least else []
-        self._plan = self._plan.replace(lots=tuple(lots))
-
-    def _drop_order(self, order: Purchase) -> None:
-        self._plan = self._plan.replace(purchases=tuple(row for row in self._plan.purchases if row != order))
+        self.book.set_lot(lot._replace(quantity=quantity if quantity >= least else 0.0))

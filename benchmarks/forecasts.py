@@ -141,6 +141,7 @@ def time_pages(path: Path | None) -> None:
     client.force_login(user, backend="django.contrib.auth.backends.ModelBackend")
     client.get("/forecasts/changes/")  # a server has loaded its modules before anyone opens the grid
     open_views()
+    timed("To look at", lambda: client.get("/forecasts/review/"))
     write_tables({"forecasts": [row for row in plant.forecasts if row.period == plant.calendar.week_labels[0]]})
     request_run()
     timed("the statistical run", lambda: drain(watched=False, strict=True), 1)

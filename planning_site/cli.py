@@ -41,12 +41,12 @@ def main(argv: list[str] | None = None) -> int:
     if not arguments or arguments[0].startswith("-"):
         arguments.insert(0, "serve")
     command, *options = arguments
+    if command in ("forecast", "load_plant"):
+        gc.set_threshold(*FEW_COLLECTIONS)
     if command in LIBRARY_COMMANDS:
         return int(import_module(f"lotline.commands.{command}").main(options))
     if command == "test":
         return _test(options)
-    if command == "load_plant":
-        gc.set_threshold(*FEW_COLLECTIONS)
     return _django(arguments)
 
 

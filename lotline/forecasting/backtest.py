@@ -1,6 +1,7 @@
 """Forecasting the past by rolling origin, and what the errors say about those to come."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -21,24 +22,44 @@ _STEPS = ((100_000, 4), (12_000, 2), (0, 1))  # above so many figures of history
 _FIRST_ORIGIN = 2
 
 
+class PastForecasts:
+    """What the method would have said at each origin. Each is as slow as a whole forecast, so is made when needed."""
+
+    def __init__(self, units: Array, setting: Setting) -> None:
+        self.units = units
+        self.setting = setting
+        count = units.shape[1]
+        step = next(step for size, step in _STEPS if units.size >= size)
+        self.origins = sorted(range(count - step, max(_FIRST_ORIGIN, count - PERIODS) - 1, -step))
+        self._made: dict[int, Array] = {}
+
+    def made_at(self, origin: int) -> Array:
+        """[product, lead]"""
+        if origin not in self._made:
+            self._made[origin] = predict(self.units[:, :origin], self.setting, LEADS).units
+        return self._made[origin]
+
+    def latest(self, periods: int) -> Array:
+        """For each of the last so many periods, the last forecast that was made before it began."""
+        count = self.units.shape[1]
+        latest = np.full(self.units.shape, np.nan)
+        for origin, end in pairwise([*self.origins, count]):
+            if end > count - periods:
+                latest[:, origin:end] = self.made_at(origin)[:, : end - origin]
+        return latest[:, -periods:]
+
+
 class Backtest(NamedTuple):
     origins: list[int]  # each is the first period that its forecast had not seen
     forecasts: Array  # [product, origin, lead]
     actual: Array  # NaN where sales were not demand, and with far spikes cut back
+    latest: Array  # for each period, the last forecast that was made before it began
 
     @property
     def errors(self) -> Array:
         """[product, origin, lead]: actual − forecast."""
         padded = np.pad(self.actual, ((0, 0), (0, LEADS)), constant_values=np.nan)
         return padded[:, np.array(self.origins, int)[:, None] + np.arange(LEADS)] - self.forecasts
-
-    @property
-    def latest(self) -> Array:
-        """For each period, the last forecast that was made before it began."""
-        latest = np.full((len(self.actual), self.actual.shape[1] + LEADS), np.nan)
-        for place, origin in enumerate(self.origins):
-            latest[:, origin : origin + LEADS] = self.forecasts[:, place]
-        return latest[:, :-LEADS]
 
 
 class Spread(NamedTuple):
@@ -59,20 +80,20 @@ class Spread(NamedTuple):
         return self.relative[:, None] * sizes * np.sqrt(1 + self.growth[:, None] * later)
 
 
-def backtest(units: Array, setting: Setting, unscored: Mask, progress: Progress = lambda fraction: None) -> Backtest:
+def backtest(past: PastForecasts, unscored: Mask, progress: Progress = lambda fraction: None) -> Backtest:
     """`unscored` are the periods whose sales say nothing about the usual error."""
-    count, step = units.shape[1], next(step for size, step in _STEPS if units.size >= size)
-    origins = sorted(range(count - step, max(_FIRST_ORIGIN, count - PERIODS) - 1, -step))
-    forecasts = np.zeros((len(units), len(origins), LEADS))
-    for place, origin in enumerate(origins):
-        forecasts[:, place] = predict(units[:, :origin], setting, LEADS).units
-        progress((place + 1) / len(origins))
-    if setting.listed is not None:
-        units = with_empty_start(units, setting.listed)
+    units = past.units
+    forecasts = np.zeros((len(units), len(past.origins), LEADS))
+    for place, origin in enumerate(past.origins):
+        forecasts[:, place] = past.made_at(origin)
+        progress((place + 1) / len(past.origins))
+    if past.setting.listed is not None:
+        units = with_empty_start(units, past.setting.listed)
     actual = np.where(unscored, np.nan, units)
     level, reach = usual_range(actual)
-    tried = Backtest(origins, forecasts, actual)
-    return tried._replace(actual=np.minimum(actual, np.fmax(level, tried.latest) + np.fmax(2 * reach, level / 2)))
+    latest = past.latest(units.shape[1])
+    actual = np.minimum(actual, np.fmax(level, latest) + np.fmax(2 * reach, level / 2))
+    return Backtest(past.origins, forecasts, actual, latest)
 
 
 def spread_of(tried: Backtest) -> Spread:

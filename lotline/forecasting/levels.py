@@ -33,9 +33,7 @@ def extend(units: Array, factors: Array, ahead: int, damping: float) -> Array:
     plain = without_bursts(np.where(factors < TELLING, np.nan, units / factors))
     clean = without_spikes(plain)
     weights = np.where(np.isfinite(clean), np.minimum(factors, 1), 0)
-    levels, slopes = _smoothers(np.nan_to_num(clean), weights)
-    blend, noise = _blend(np.nan_to_num(clean), weights, levels, slopes)
-    level, slope = (blend * levels).sum(axis=0), (blend * slopes).sum(axis=0)
+    levels, level, slope, noise = _smoothed(np.nan_to_num(clean), weights)
     seldom = (weights * (clean == 0)).sum(axis=1) > INTERMITTENT * weights.sum(axis=1)
     steps = np.cumsum(damping ** np.arange(1, max(ahead, LEADS[-1]) + 1))
     sample = np.flatnonzero(~seldom & weights.any(axis=1))
@@ -92,6 +90,18 @@ def _weight_of_latest(clean: Array, latest: Array) -> float:
     kept = change @ np.nan_to_num(latest - early) / (change @ change)
     trust = len(clean) / (len(clean) + _LEAST_CROWD)
     return float(_MOST_LATEST * (trust * np.clip(3 * kept, 0, 1) + (1 - trust) / 2))
+
+
+def _smoothed(clean: Array, weights: Array) -> tuple[Array, Array, Array, Array]:
+    """Each smoother's levels; and by [product, origin], their blend's level and slope, and the best one's error."""
+    levels = np.empty((len(RATES) + len(TREND_RATES), *clean.shape))
+    level, slope, noise = np.empty((3, *clean.shape))
+    for rows in averages.blocks(len(clean)):
+        levels[:, rows], slopes = _smoothers(clean[rows], weights[rows])
+        blend, noise[rows] = _blend(clean[rows], weights[rows], levels[:, rows], slopes)
+        level[rows] = (blend * levels[:, rows]).sum(axis=0)
+        slope[rows] = (blend * slopes).sum(axis=0)
+    return levels, level, slope, noise
 
 
 def _smoothers(clean: Array, weights: Array) -> tuple[Array, Array]:

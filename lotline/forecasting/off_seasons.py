@@ -25,9 +25,11 @@ def seasonal_forecasts(units: Array, timeline: Timeline, ahead: int, stated: Col
     high = np.nan_to_num(averages.highest(units, 3 if timeline.unit == WEEK else 1))
     low = units <= OFF_SEASON * high[:, None]
     in_season = _bridged(np.isfinite(units) & ~low, timeline)
+    # Most products sell all year, in one stretch, and need no closer look.
+    seasons = (np.diff(in_season.astype(int), prepend=0) > 0).sum(axis=1)
     found = {}
     for row in np.flatnonzero(in_season.any(axis=1) & low.any(axis=1)):
-        if row in stated or _comes_yearly(units[row], in_season[row], timeline):
+        if row in stated or (seasons[row] > 1 and _comes_yearly(units[row], in_season[row], seasons[row], timeline)):
             found[int(row)] = _repeated(units[row], in_season[row], timeline, ahead)
     return found
 
@@ -48,11 +50,10 @@ def _bridged(selling: Mask, timeline: Timeline) -> Mask:
     return selling | ndimage.binary_closing(selling, np.ones((1, 3), bool))
 
 
-def _comes_yearly(units: Array, in_season: Mask, timeline: Timeline) -> bool:
+def _comes_yearly(units: Array, in_season: Mask, seasons: int, timeline: Timeline) -> bool:
     year = round(timeline.per_year)
     first = int(np.isfinite(units).argmax())
-    seasons = ndimage.label(in_season)[1]
-    if not 2 <= seasons <= (len(units) - first) // year + 2 or len(units) <= first + year:
+    if seasons > (len(units) - first) // year + 2 or len(units) <= first + year:
         return False
     now = in_season[year:]
     before = in_season[:-year]

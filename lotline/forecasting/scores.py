@@ -91,7 +91,8 @@ def scores_of(
     rows = {product: n for n, product in enumerate(sales.products)}
     actual = np.where(sales.spread | sales.unrecorded, np.nan, np.nan_to_num(sales.units))[:, -count:]
     out_of_stock = (trial.next.gaps & ~trial.next.ended[:, None]) | empty_periods(sales, stockouts or {})
-    statistical, (stood, by_customer) = trial.backtest.latest[:, -count:], _recorded(plant.history, sales, count)
+    statistical = trial.past.latest(count)
+    stood, by_customer = _recorded(plant.history, sales, count)
     given = np.abs(stood - statistical) > SAME * statistical
     for row in kept:
         if row.product in rows and row.week in periods:

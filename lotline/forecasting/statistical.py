@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
 from lotline.forecasting import uplift
-from lotline.forecasting.backtest import LEADS, Backtest, Progress, Spread, backtest, spread_of
+from lotline.forecasting.backtest import LEADS, PastForecasts, Progress, Spread, backtest, spread_of
 from lotline.forecasting.event_shares import customer_lifts, customers_campaigns
 from lotline.forecasting.events import Audience, Days, kind_name, kinds_of
 from lotline.forecasting.lives import Life, on_sale, with_lives
@@ -77,13 +77,18 @@ class Outlooks(NamedTuple):
     holiday_loss: float = 0  # the share of a holiday's demand that does not come
 
 
-class Trial(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Trial:
     """A history, and how the method did on it."""
 
     sales: Sales
-    backtest: Backtest
-    spread: Spread
+    past: PastForecasts
     next: Prediction
+
+    @cached_property
+    def spread(self) -> Spread:
+        """It needs the forecasts of every origin."""
+        return _spread(self.sales, self.past, self.next)
 
 
 def holidays_of(plant: Plant) -> frozenset[date]:
@@ -102,9 +107,7 @@ def trial_of(history: tuple[History, ...], facts: Facts) -> Trial | None:
     if (sales := tabulate(history, facts.weekdays, facts.until)) is None:
         return None
     setting = _setting(sales, facts, _audience(sales, facts, _shares(sales, facts)), LEADS)
-    made = predict(sales.units, setting, LEADS)
-    tried = _tried(sales, setting, made)
-    return Trial(sales, tried, spread_of(tried), made)
+    return Trial(sales, PastForecasts(sales.units, setting), predict(sales.units, setting, LEADS))
 
 
 def forecast(
@@ -122,7 +125,7 @@ def forecast(
     audience = _audience(sales, facts, shares)
     setting = _setting(sales, facts, audience, max(ahead, LEADS))
     made = predict(sales.units, setting, ahead)
-    spread = spread_of(_tried(sales, setting, made, progress))
+    spread = _spread(sales, PastForecasts(sales.units, setting), made, progress)
     parts = _parts(sales, facts, wanted, len(periods), ahead)
     # Events are laid on the periods that are wanted, so that a month's campaign falls in its own weeks.
     days = Days(wanted, len(periods), sales.weekdays)
@@ -190,9 +193,9 @@ def _setting(sales: Sales, facts: Facts, audience: Audience, ahead: int) -> Sett
     )
 
 
-def _tried(sales: Sales, setting: Setting, made: Prediction, progress: Progress = lambda fraction: None) -> Backtest:
-    tried = backtest(sales.units, setting, made.gaps | made.disturbed, progress)
-    return tried._replace(actual=np.where(sales.spread, np.nan, tried.actual))
+def _spread(sales: Sales, past: PastForecasts, made: Prediction, progress: Progress = lambda fraction: None) -> Spread:
+    tried = backtest(past, made.gaps | made.disturbed, progress)
+    return spread_of(tried._replace(actual=np.where(sales.spread, np.nan, tried.actual)))
 
 
 def empty_periods(sales: Sales, stockouts: Mapping[str, Set[date]]) -> Mask:

@@ -3,7 +3,8 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from lotline.forecasting.backtest import backtest
+from lotline.forecasting import averages
+from lotline.forecasting.backtest import PastForecasts, backtest
 from lotline.forecasting.method import Setting, predict
 from lotline.forecasting.timeline import Timeline
 
@@ -111,7 +112,33 @@ def test_nothing_after_the_origin_is_seen():
     other = units.copy()
     other[:, 88:] = [[0], [1e6], [np.nan], [7]]
     setting = Setting(WEEKS, np.zeros(4), np.zeros(100 + AHEAD))
-    one, two = (backtest(past, setting, np.isnan(past)) for past in (units, other))
+    one, two = (backtest(PastForecasts(past, setting), np.isnan(past)) for past in (units, other))
     last = one.origins.index(88)
     assert np.array_equal(one.forecasts[:, : last + 1], two.forecasts[:, : last + 1])
     assert not np.allclose(one.forecasts[:, last + 1], two.forecasts[:, last + 1])
+
+
+def test_the_last_weeks_are_forecast_again_without_the_earlier_origins(monkeypatch):
+    units = noisy(100.0 + T[:40], products=3)
+    setting = Setting(WEEKS, np.zeros(3), np.zeros(40 + AHEAD))
+    expected = np.transpose([predict(units[:, :origin], setting, AHEAD).units[:, 0] for origin in (38, 39)])
+    seen = []
+
+    def watched(past, *rest):
+        seen.append(past.shape[1])
+        return predict(past, *rest)
+
+    monkeypatch.setattr("lotline.forecasting.backtest.predict", watched)
+    past = PastForecasts(units, setting)
+    assert np.array_equal(past.latest(2), expected)
+    assert np.array_equal(past.latest(1), expected[:, 1:])
+    assert seen == [38, 39]
+
+
+@pytest.mark.parametrize("width", [4, 5])
+def test_a_moving_median_passes_over_what_is_not_known(width):
+    units = noisy(np.full(12, 100.0), products=70)
+    units[::3, 4:6] = np.nan
+    expected = [np.nanmedian(units[:, first : first + width], axis=1) for first in range(13 - width)]
+    found = averages.moving_median(units, width)[:, width // 2 :][:, : len(expected)]
+    assert found == pytest.approx(np.transpose(expected))

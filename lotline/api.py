@@ -2,6 +2,7 @@
 
 import math
 
+from lotline import monthly
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.solving.budget import Budget
@@ -33,3 +34,9 @@ def plan(
     require_valid(plant)
     compile_kernels()
     return make_plan(plant, Budget(seconds, seed, repeatable=work_limit is not None), method)
+
+
+def monthly_plan(plant: Plant, months: int = 18) -> monthly.MonthlyPlan:
+    """Plan hours and stock for up to 24 months, as far as there are forecasts. Raises `BadInput` as `plan` does."""
+    require_valid(plant)
+    return monthly.monthly_plan(plant, months)

@@ -15,8 +15,9 @@ from lotline.explain.appraisal import Appraisal
 from lotline.explain.roster import Duty, duties
 from lotline.explain.shortages import shortages
 from lotline.model.component_orders import ComponentOrder, component_orders
-from lotline.model.plan import ExtraShift, Lot, Plan, Purchase, Run, SafetyStock
+from lotline.model.plan import ExtraShift, Lot, Plan, Prebuild, Purchase, Run, SafetyStock
 from lotline.model.plant import Plant
+from lotline.monthly.result import MonthlyPlan
 from lotline.selling.sellable import Sellable, sellable_table
 from lotline.tables import Sheet, workbook_bytes
 from lotline.tables.documents import pack, unpack
@@ -67,6 +68,31 @@ def write_workbook(plant: Plant, plan: Plan, target: Path | BinaryIO, evaluation
     (target.write_bytes if isinstance(target, Path) else target.write)(content)
 
 
+def write_monthly_plan(plan: MonthlyPlan, folder: Path | str) -> None:
+    """Write the hours by line and month, and the stock by product and month. Crews and tools have a third file."""
+    folder = Path(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    months = [month.label for month in plan.months]
+    hours = ("month", "open_hours", "needed_hours", "planned_hours", "optional_hours")
+    _remove_earlier(folder / "monthly_resources.csv", ("resource", *hours))
+    for name, key, loads in (("load", "line", plan.lines), ("resources", "resource", plan.resources)):
+        rows = [
+            (code, *figures)
+            for code, load in loads.items()
+            for figures in zip(months, load.open, load.needed, load.planned, load.optional, strict=True)
+        ]
+        if rows or key == "line":
+            _write_csv(folder / f"monthly_{name}.csv", (key, *hours), rows)
+    columns = ("demand", "supply", "closing_stock", "backlog", "built_ahead", "bought", "wasted")
+    grids = [getattr(plan, column).tolist() for column in columns]
+    stock = [
+        (product, *figures)
+        for product, *own in zip(plan.products, *grids, strict=True)
+        for figures in zip(months, *own, strict=True)
+    ]
+    _write_csv(folder / "monthly_stock.csv", ("product", "month", *columns), stock)
+
+
 def plan_tables(appraisal: Appraisal) -> Tables:
     """Each table's columns and rows."""
     plant, plan, evaluation = appraisal.plant, appraisal.plan, appraisal.evaluation
@@ -99,6 +125,10 @@ def plan_tables(appraisal: Appraisal) -> Tables:
                 (line, start.astimezone(zone), end.astimezone(zone), cost)
                 for line, start, end, cost in evaluation.extra_shifts
             ],
+        ),
+        "prebuild": (
+            ("product", "week", "quantity"),
+            [(product, *level) for product, own in plan.prebuild.items() for level in own.by_week.items()],
         ),
         "sellable": (Sellable._fields, list(sellable_table(plant, plan))),
     }
@@ -148,6 +178,7 @@ def plan_to_bytes(plan: Plan) -> bytes:
         "safety_stocks": [row._asdict() for row in plan.safety_stocks.values()],
         "hour_values": dict(plan.hour_values),
         "resource_values": dict(plan.resource_values),
+        "prebuild": [{"product": product, **row._asdict()} for product, row in plan.prebuild.items()],
     }
     return pack(document)
 
@@ -166,6 +197,10 @@ def plan_from_bytes(data: bytes) -> Plan:
         safety_stocks={row["product"]: SafetyStock(**row) for row in document["safety_stocks"]},
         hour_values={line: tuple(values) for line, values in document["hour_values"].items()},
         resource_values={name: tuple(values) for name, values in document.get("resource_values", {}).items()},
+        prebuild={
+            row["product"]: Prebuild(row["by_week"], row["needed_in"], tuple(row["lines"]))
+            for row in document.get("prebuild", ())
+        },
     )
 
 

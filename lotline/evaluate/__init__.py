@@ -44,7 +44,7 @@ def evaluate(plant: Plant, plan: Plan) -> Evaluation:
         broken_pins=tuple(tally.broken_pins),
         products=tuple(plant.product),
         counts=counts,
-        product_costs=_product_costs(tally, stock, safety),
+        product_costs=_product_costs(tally, stock, safety, plan),
         on_hand=stock.on_hand[:, stock.plant_counts],
         backlog=stock.backlog[:, stock.plant_counts],
         wasted=stock.wasted_by_plant_count(),
@@ -75,11 +75,14 @@ def _safety_stocks(plant: Plant, plan: Plan) -> Grid:
     return np.array(levels, dtype=float)
 
 
-def _product_costs(tally: Tally, stock: StockCounts, safety: Grid) -> Grid:
+def _product_costs(tally: Tally, stock: StockCounts, safety: Grid, plan: Plan) -> Grid:
     plant = tally.plant
     terms = plant.sourcing.terms.values()
     holding = (stock.on_hand * stock.weeks).sum(axis=1) * np.array([row.holding for row in terms])
-    targets = [safety_targets(plant, *own) for own in zip(plant.product, safety, stock.ends, strict=True)]
+    targets = [
+        safety_targets(plant, product, level, ends, plan.prebuild.get(product))
+        for product, level, ends in zip(plant.product, safety, stock.ends, strict=True)
+    ]
     below = np.maximum(np.reshape(targets, stock.on_hand.shape) - stock.on_hand, 0)
     shortfall = (below * stock.weeks).sum(axis=1) * np.array([row.shortfall for row in terms])
     waste = stock.wasted_by_plant_count().sum(axis=1) * np.array([row.unit_cost for row in plant.products])

@@ -58,6 +58,14 @@ class SafetyStock(NamedTuple):
     release_days: int = 0  # which `lead_time_weeks` includes
 
 
+class Prebuild(NamedTuple):
+    """A product's stock beyond its safety stock, for demand after the horizon."""
+
+    by_week: Mapping[str, float]  # to have at that week's counts
+    needed_in: str  # the month that draws most on it
+    lines: tuple[str, ...] = ()  # those of the product's lines that are full then
+
+
 @dataclass(frozen=True)
 class Plan:
     schedule_weeks: int = 0
@@ -73,6 +81,7 @@ class Plan:
     proven: bool = True  # False where the plan was made from another, and so has no stage 1 of its own
     # By resource and week, where known: what one more crew or tool would save, at the margin.
     resource_values: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    prebuild: Mapping[str, Prebuild] = field(default_factory=dict)  # by product
 
     def __repr__(self) -> str:
         return f"<Plan: {len(self.runs)} runs, {len(self.lots)} lots, {len(self.purchases)} purchases>"

@@ -40,8 +40,9 @@ class Stock:
         self.unit_cost = np.array([plant.product[product].unit_cost for product in self.row])
         openings = self._openings()
         shape = len(self.row), len(self.counts)
+        levels = {product: level_in_use(plant.product[product], plan.safety_stocks) for product in self.row}
         targets = [
-            safety_targets(plant, product, level_in_use(plant.product[product], plan.safety_stocks), own.ends)
+            safety_targets(plant, product, levels[product], own.ends, plan.prebuild.get(product))
             for product, own in zip(self.row, openings, strict=True)
         ]
         self.safety = np.reshape(targets, shape)

@@ -8,7 +8,7 @@ from importlib import import_module
 
 from planning_site import folders
 
-LIBRARY_COMMANDS = ("plan", "replay", "forecast")
+LIBRARY_COMMANDS = ("plan", "monthly_plan", "replay", "forecast")
 FEW_COLLECTIONS = (200_000, 100, 100)  # a plant's rows are no garbage, and searching them for some is slow
 
 USAGE = """\
@@ -16,6 +16,7 @@ usage: lotline [COMMAND] [OPTIONS]
 
   serve          Start the web application and its workers (the default)
   plan           Plan a plant from its files, with no database or server
+  monthly_plan   Plan hours and stock by month, with no database or server
   replay         Compare Lotline with current practice on simulated demand
   forecast       Forecast from past sales, with no plant, database or server
   load_plant     Load a plant's tables into the database

@@ -58,9 +58,8 @@ def _print_result(plan: MonthlyPlan, months: int) -> None:
     over.sort(key=lambda row: (row[1].open - row[1].needed).min())
     for name, load in over[:LISTED]:
         worst = int((load.needed - load.open).argmax())
-        print(
-            f"{name}: {load.needed[worst]:,.0f} hours needed in {plan.months[worst].label}, {load.open[worst]:,.0f} open"
-        )
+        month = plan.months[worst].label
+        print(f"{name}: {load.needed[worst]:,.0f} hours needed in {month}, {load.open[worst]:,.0f} open")
     if len(over) > LISTED:
         print(f"{len(over) - LISTED} more need more hours than are open.")
     for what, units in (("built ahead", plan.built_ahead), ("bought", plan.bought), ("short", plan.backlog)):

@@ -5,12 +5,13 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from apps.planning.labels import COST_KINDS, week_name
+from apps.planning.labels import COST_KINDS, cost_text, week_name
 from apps.planning.models import ProductOutlook
 from apps.planning.spells import count_days, safety_stocks
 from apps.planning.summary import settled_weeks
 from apps.ui import formats
 from apps.ui.charts import ACCENT, BAD, GOOD, MUTED, PALETTE, chart
+from apps.ui.glossary import PENALTY_KINDS
 from lotline.model.periods import period_span, week_label
 
 Summary = dict[str, Any]
@@ -57,16 +58,17 @@ def availability_by_priority(summary: Summary) -> Any:
 
 
 def cost_by_kind(summary: Summary) -> Any:
-    costs = sorted(summary["costs"].items(), key=lambda pair: -pair[1])
+    """Money, and under it the penalties, in grey and without a currency."""
+    costs = sorted(summary["costs"].items(), key=lambda pair: (pair[0] in PENALTY_KINDS, -pair[1]))
     bars = {
         "type": "bar",
         "orientation": "h",
         "x": [cost for _kind, cost in costs],
         "y": [str(COST_KINDS[kind]) for kind, _cost in costs],
-        "text": [formats.money(cost) for _kind, cost in costs],
+        "text": [cost_text(kind, cost) for kind, cost in costs],
         "textposition": "outside",
         "cliponaxis": False,
-        "marker": {"color": ACCENT},
+        "marker": {"color": [MUTED if kind in PENALTY_KINDS else ACCENT for kind, _cost in costs]},
         "hoverinfo": "skip",
     }
     layout = {"xaxis": {"visible": False, "fixedrange": True}, "yaxis": BY_LABEL, "margin": {"r": 90, "b": 8}}

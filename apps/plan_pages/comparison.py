@@ -15,8 +15,9 @@ from apps.planning.labels import COST_KINDS, day_and_time
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_baseline, load_inputs, load_plan, load_previous
 from apps.ui import formats, names
-from apps.ui.glossary import MONEY_KINDS, word
+from apps.ui.glossary import MONEY_KINDS, PENALTY_KINDS, word
 from lotline.explain.appraisal import Appraisal
+from lotline.explain.at_risk import at_risk
 from lotline.explain.horizon_end import is_really_short
 from lotline.explain.plan_differences import Comparison, RunChanges, compare_orders
 from lotline.model.plan import Plan, Run
@@ -79,8 +80,13 @@ def headline_changes(old: SavedPlan, new: SavedPlan) -> dict[str, Figure] | None
     change = _compared(old, new)
     if change is None or change.old.evaluation.counts != change.new.evaluation.counts:
         return None
-    figures = {"cost": _money(change), "availability": _availability(change)}
-    return figures | {"notional": notional[0]} if (notional := _notional(change)) else figures
+    figures = {"cost": _total(word("cost"), change, "money", formats.money), "availability": _availability(change)}
+    before, after = (side.evaluation.costs.penalties for side in change)
+    if before or after:
+        figures["penalties"] = _amount(word("penalty"), before, after, formats.number)
+    if unpriced := _unpriced_overtime(change):
+        figures["unpriced"] = unpriced[0]
+    return figures
 
 
 def _compared(old: SavedPlan, new: SavedPlan) -> Comparison | None:
@@ -137,7 +143,7 @@ def _made_room_for(old: SavedPlan, new: SavedPlan) -> SpecialOrder | None:
 
 
 def _parts_of_an_offer(old: SavedPlan, new: SavedPlan, change: Comparison) -> list[Figure]:
-    """How a special order's extra cost, as it was offered, adds up to the change in total cost."""
+    """How a special order's extra cost, as it was offered, adds up to the change in the cost with penalties."""
     if (request := _made_room_for(old, new)) is None or request.offer is None:
         return []
     offered = round(SpecialOrderOffer.from_json(request.offer).extra_cost)
@@ -147,7 +153,7 @@ def _parts_of_an_offer(old: SavedPlan, new: SavedPlan, change: Comparison) -> li
         _("Of that: its own late delivery"): own,
         _("Of that: changes that the order does not cause"): round(change.cost) - offered - own,
     }
-    return [_amount(label, 0, part, formats.money)._replace(old="", new="") for label, part in parts.items() if part]
+    return [_amount(label, 0, part, formats.number)._replace(old="", new="") for label, part in parts.items() if part]
 
 
 def _run_changes(runs: RunChanges, put_off: Sequence[Run]) -> list[tuple[Run | None, Run | None]]:
@@ -173,37 +179,48 @@ def _run_texts(run: Run) -> tuple[str, str, str]:
 
 
 def _costs(change: Comparison) -> list[Figure]:
+    """Money with its total, and under that the penalties, which have no currency."""
     old, new = (side.evaluation.costs._asdict() for side in change)
-    kinds = [kind for kind in MONEY_KINDS if old[kind] or new[kind]]
-    total = _amount(_("Total cost"), sum(old.values()), sum(new.values()), formats.money)
-    notional = _notional(change)
-    return [
-        *(_amount(COST_KINDS[kind], old[kind], new[kind], formats.money) for kind in kinds),
-        *([_money(change), *notional] if notional else []),
-        total._replace(is_total=True),
-    ]
+
+    def rows(kinds: Sequence[str], show: Any) -> list[Figure]:
+        return [_amount(COST_KINDS[kind], old[kind], new[kind], show) for kind in kinds if old[kind] or new[kind]]
+
+    old_bill, new_bill = change.overtime
+    figures = rows(MONEY_KINDS, formats.money)
+    if old_bill.cost or new_bill.cost:
+        figures.append(_amount(_("Overtime"), old_bill.cost, new_bill.cost, formats.money))
+    figures += _unpriced_overtime(change)
+    figures.append(_total(_("Total in money"), change, "money", formats.money))
+    if penalties := rows(PENALTY_KINDS, formats.number):
+        figures += [*penalties, _total(word("with_penalties"), change, "total", formats.number)]
+    return figures
 
 
-def _money(change: Comparison) -> Figure:
-    old, new = (side.evaluation.costs.money for side in change)
-    return _amount(_("Total in money"), old, new, formats.money)._replace(is_total=True)
+def _total(label: Any, change: Comparison, part: str, show: Any) -> Figure:
+    """That part of the plans' costs, and the overtime. It is neither good nor bad while some hours have no price."""
+    bills = change.overtime
+    old, new = (getattr(side.evaluation.costs, part) + bill.cost for side, bill in zip(change, bills, strict=True))
+    figure = _amount(label, old, new, show)._replace(is_total=True)
+    return figure._replace(tone="muted") if any(bill.unpriced_hours for bill in bills) else figure
 
 
-def _notional(change: Comparison) -> list[Figure]:
-    """Empty where neither plan falls below safety stock."""
-    old, new = (side.evaluation.costs.shortfall for side in change)
-    return [_amount(COST_KINDS["shortfall"], old, new, formats.money)] if old or new else []
+def _unpriced_overtime(change: Comparison) -> list[Figure]:
+    old, new = (bill.unpriced_hours for bill in change.overtime)
+    label = _("Hours of overtime with no price, which no total has")
+    return [_amount(label, old, new, formats.number)] if old or new else []
 
 
 def _service(change: Comparison, deliveries: Sequence[Sequence[Delivery]]) -> list[Figure]:
     old, new = (side.expectation.by_priority for side in change)
     short = [sum(map(is_really_short, side.projection.values())) for side in change]
     late = [sum(row.late for row in side) for side in deliveries]
+    risks = [at_risk(side.projection).sales or 0.0 for side in change]
     return [
         _availability(change),
         *(_share(_("Priority %(priority)s") % {"priority": rank}, old[rank], new[rank]) for rank in sorted(new)),
         _share(word("projected_availability"), change.old.evaluation.availability, change.new.evaluation.availability),
         _amount(_("Products short"), short[0], short[1], formats.number),
+        *([_amount(word("sales_at_risk"), risks[0], risks[1], formats.money)] if any(risks) else []),
         _amount(_("Late orders"), late[0], late[1], formats.number),
     ]
 

@@ -1,6 +1,7 @@
 """What a planner can do about a shortage: a remedy in words, and the pages on which lasting changes are made."""
 
 import math
+from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from django.utils.translation import ngettext
 from apps.planning.labels import day_and_time, week_name
 from apps.planning.models import Shortage
 from apps.ui import formats, names
+from lotline.model.tolerances import LEAST_MONEY
 from lotline.replanning.remedies import Remedy
 
 
@@ -71,8 +73,6 @@ def action(remedy: Remedy) -> str:
 def effect(remedy: Remedy) -> str:
     values = {
         "relief": formats.percent(min(remedy.relief, 0.99)),
-        "saving": formats.money(remedy.saving),
-        "cost": formats.money(remedy.shift_cost),
         **dict(zip(("first", "back"), map(formats.short_day, remedy.only), strict=False)),
     }
     if not remedy.only:
@@ -86,17 +86,38 @@ def effect(remedy: Remedy) -> str:
             "That ends %(relief)s of the waiting from %(first)s until %(back)s. "
             "The product is short at other times too."
         )
-    if remedy.kind == "overtime":
-        saving = _("It saves %(saving)s, before what the overtime costs.")
-    elif remedy.kind == "shift":
-        saving = _("It saves %(saving)s, after paying %(cost)s for the hours.")
-    else:
-        saving = _("It saves %(saving)s.")
-    return f"{outcome} {saving}" % values
+    return " ".join([outcome % values, *_figures(remedy)])
+
+
+def _figures(remedy: Remedy) -> Iterator[str]:
+    """Money first, and the penalty apart from it."""
+    values = {
+        "sales": formats.money(remedy.sales),
+        "margin": formats.money(remedy.margin),
+        "cost": formats.money(abs(remedy.cost)),
+        "hours": formats.money(remedy.hours_cost),
+        "penalty": formats.number(remedy.penalty),
+        "saving": formats.number(remedy.saving),
+    }
+    if remedy.sales:
+        yield _("Sales of %(sales)s are no longer at risk, with a margin of %(margin)s.") % values
+    if remedy.saving is None:
+        yield (
+            _("The penalty falls by %(penalty)s. Whether that pays is not known: the line has no overtime cost.")
+            % values
+        )
+        return
+    if remedy.cost <= -LEAST_MONEY:
+        yield _("It saves %(cost)s in money.") % values
+    elif remedy.hours_cost:
+        yield _("It costs %(cost)s in all, with %(hours)s for the hours.") % values
+    elif remedy.cost >= LEAST_MONEY:
+        yield _("It costs %(cost)s.") % values
+    yield _("The penalty falls by %(penalty)s, so the net saving with penalties is %(saving)s.") % values
 
 
 def notional(remedy: Remedy) -> str:
-    amount = {"amount": formats.money(abs(remedy.notional))}
+    amount = {"amount": formats.number(abs(remedy.notional))}
     if remedy.notional > 0:
         return _("The notional cost below safety stock also falls, by %(amount)s.") % amount
     return _("The notional cost below safety stock rises by %(amount)s.") % amount

@@ -10,11 +10,11 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.planning.spells import Spell
 from apps.ui import formats, names
-from apps.ui.glossary import MONEY_KINDS, word
+from apps.ui.glossary import MONEY_KINDS, PENALTY_KINDS, word
 from lotline.model.messages import Message
 from lotline.model.periods import period_span
 
-COST_KINDS = {kind: word(kind) for kind in (*MONEY_KINDS, "shortfall")}
+COST_KINDS = {kind: word(kind) for kind in (*MONEY_KINDS, *PENALTY_KINDS)}
 
 REASON_KINDS = {
     "line_full": _("Line is full"),
@@ -61,6 +61,11 @@ STAGES = {
 }
 
 
+def cost_text(kind: str, amount: float) -> str:
+    """A penalty has no currency."""
+    return formats.number(amount) if kind in PENALTY_KINDS else formats.money(amount)
+
+
 def week_name(label: str) -> str:
     """`2026-W53` as W53."""
     return gettext("W%(number)s") % {"number": label[-2:]}
@@ -103,11 +108,15 @@ def day_and_time(moment: datetime | str) -> str:
     return f"{formats.short_day(moment)} {formats.clock(moment)}"
 
 
+def _in_penalties(amount: float) -> str:
+    return gettext("%(amount)s in penalties") % {"amount": formats.number(amount)}
+
+
 _WRITERS = {
     "week": week_name,
     "day": formats.short_day,
     "start": day_and_time,
     "end": day_and_time,
     "needed": formats.quantity,
-    "saving": formats.money,
+    "saving": _in_penalties,
 }

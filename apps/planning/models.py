@@ -11,6 +11,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.jobs.models import ACTIVE, Job
+from lotline.model.money import Worth
 from lotline.model.tolerances import least_shown
 from lotline.tables.schema import MAX_CODE, MAX_TEXT
 
@@ -166,7 +167,21 @@ class PlannedPurchase(ResultRow):
     cost = models.FloatField()  # what the supplier is paid
 
 
-class Shortage(ResultRow):
+class AtRisk(ResultRow):
+    """Both figures are None for a product without a price."""
+
+    sales_at_risk = models.FloatField(null=True)
+    margin_at_risk = models.FloatField(null=True)
+
+    class Meta(ResultRow.Meta):
+        abstract = True
+
+    @property
+    def at_risk(self) -> Worth:
+        return Worth(self.sales_at_risk, self.margin_at_risk)
+
+
+class Shortage(AtRisk):
     plan = models.ForeignKey(SavedPlan, models.CASCADE, related_name="shortages")
     product = models.CharField(max_length=MAX_CODE)
     name = models.CharField(max_length=MAX_TEXT, blank=True)
@@ -175,7 +190,8 @@ class Shortage(ResultRow):
     priority = models.IntegerField()
     week = models.CharField(max_length=WEEK_LENGTH)
     quantity = models.FloatField()
-    cost = models.FloatField()
+    late_units = models.FloatField(null=True)  # that begin to wait in the week. None in plans from before 0.3.0
+    cost = models.FloatField()  # the penalty
     orders = models.JSONField(default=list)
     kind = models.CharField(max_length=32)  # of its reason
     reason = models.JSONField()  # a Message
@@ -197,7 +213,7 @@ class LineWeek(ResultRow):
     hour_value = models.FloatField(null=True)  # what one more open hour would save
 
 
-class OrderOutlook(ResultRow):
+class OrderOutlook(AtRisk):
     """When the plan serves a customer's order."""
 
     plan = models.ForeignKey(SavedPlan, models.CASCADE, related_name="orders")

@@ -15,6 +15,7 @@ from lotline.evaluate.result import Grid
 from lotline.explain import shortages as explain
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.horizon_end import is_really_short, last_real_count
+from lotline.model.money import worth_of
 from lotline.model.periods import week_label
 from lotline.model.plan import Plan, SafetyStock
 from lotline.model.plant import Plant
@@ -73,7 +74,7 @@ def outlook_of(appraisal: Appraisal) -> PlanOutlook:
     return PlanOutlook(
         summarize_outlook(appraisal, shortages),
         [_shortage(plant, row) for row in shortages],
-        [models.OrderOutlook(**row._asdict(), late=row.late, **_names(plant, row)) for row in projection.deliveries],
+        [_order(plant, row) for row in projection.deliveries],
         list(_outlooks(appraisal)),
         list(_quantities(projection)),
     )
@@ -114,6 +115,8 @@ def _shortage(plant: Plant, row: explain.Shortage) -> models.Shortage:
         priority=plant.customer[row.customer].priority,
         week=row.week,
         quantity=row.quantity,
+        late_units=row.late_units,
+        **_at_risk(plant, row.product, row.late_units),
         cost=row.cost,
         orders=list(row.orders),
         kind=row.reason.kind,
@@ -122,6 +125,16 @@ def _shortage(plant: Plant, row: explain.Shortage) -> models.Shortage:
         line=row.reason.line or "",
         supplier=row.reason.supplier or "",
     )
+
+
+def _order(plant: Plant, row: Delivery) -> models.OrderOutlook:
+    risk = _at_risk(plant, row.product, row.short)
+    return models.OrderOutlook(**row._asdict(), late=row.late, **_names(plant, row), **risk)
+
+
+def _at_risk(plant: Plant, product: str, units: float) -> dict[str, float | None]:
+    worth = worth_of(plant.product[product], units)
+    return {"sales_at_risk": worth.sales, "margin_at_risk": worth.margin}
 
 
 def _names(plant: Plant, row: explain.Shortage | Delivery) -> dict[str, str]:

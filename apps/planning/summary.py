@@ -12,8 +12,10 @@ from lotline.evaluate.result import Grid
 from lotline.expected_availability import Expectation, gap_to_target
 from lotline.explain import horizon_end
 from lotline.explain.appraisal import Appraisal
+from lotline.explain.at_risk import at_risk, late_units
 from lotline.explain.line_loads import line_ranking, load_range
 from lotline.explain.shortages import Shortage, most_by_week
+from lotline.model.money import worth_of
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.projection import Projection
@@ -51,7 +53,10 @@ def summarize_outlook(appraisal: Appraisal, shortages: Sequence[Shortage]) -> di
     """What the plan in force has worked out again as things change."""
     plant, calendar, projection = appraisal.plant, appraisal.plant.calendar, appraisal.projection
     findings = [row for row in shortages if row.reason.kind != horizon_end.KIND]
+    risk = at_risk(projection)
     return {
+        "sales_at_risk": risk.sales,
+        "margin_at_risk": risk.margin,
         "availability": appraisal.evaluation.availability,
         "expected_availability": appraisal.expectation.availability,
         "expected": _expected(plant, appraisal.expectation),
@@ -142,7 +147,7 @@ def _resources(plant: Plant, plan: Plan, evaluation: Evaluation) -> list[dict[st
 
 
 def _worst_products(projection: Projection, shortages: Sequence[Shortage]) -> list[dict[str, Any]]:
-    """Each product's dearest week. Units and penalty are both that week's."""
+    """Each product's dearest week. Units and penalty are that week's; the sales at risk are of all its weeks."""
     plant = projection.plant
     weeks: dict[tuple[str, str], list[Shortage]] = defaultdict(list)
     for row in shortages:
@@ -157,6 +162,7 @@ def _worst_products(projection: Projection, shortages: Sequence[Shortage]) -> li
                 "week": rows[0].week,
                 "quantity": own.rounded(most_by_week(own)[plant.calendar.week_of(rows[0].week)]),
                 "cost": sum(row.cost for row in rows),
+                "sales_at_risk": worth_of(plant.product[product], late_units(own)).sales,
                 "reason": rows[0].reason.message.to_json(),
             }
     return list(worst.values())

@@ -17,6 +17,7 @@ from apps.sales.models import Booking, Status
 from apps.ui.prepared import fetch
 from lotline.model import records
 from lotline.model.forecast_use import days_bearing_on
+from lotline.model.money import Worth, worth_of
 from lotline.model.periods import month_label, week_label
 from lotline.model.plant import Plant
 from lotline.model.settings import Settings
@@ -62,6 +63,7 @@ class Flag(NamedTuple):
     due_date: date
     short: float
     expected: date | None
+    at_risk: Worth = Worth()  # of what is short. Its margin is for planners only
 
 
 class Expected(NamedTuple):
@@ -69,6 +71,7 @@ class Expected(NamedTuple):
 
     day: date | None  # None: no plan reaches that far
     short: float  # on its due date
+    at_risk: Worth = Worth()  # of that. Its margin is for planners only
 
 
 def position_of(product: str, view: View = View.NOW) -> Position:
@@ -161,11 +164,12 @@ def expectations(orders: Collection[Order]) -> dict[int, Expected]:
     with snapshot():
         products = Product.objects.filter(code__in=codes) if len(codes) <= MANY else Product.objects.all()
         (beyond, rows), now = _promises_beyond_stock(products), today()
+        terms = {row.product: row for row in _product_rows(beyond)}
     served = {(*key_of(row), row.customer): row for row in rows}
 
     def expected(order: Order) -> Expected:
         if row := served.get((order.order, order.product_id, order.due_date, order.customer_id)):
-            return Expected(row.complete_on, row.short)
+            return Expected(row.complete_on, row.short, worth_of(terms[row.product], row.short))
         return Expected(None, 0.0) if order.product_id in beyond else Expected(max(order.due_date, now), 0.0)
 
     return {order.pk: expected(order) for order in still_open}
@@ -176,8 +180,17 @@ def risks_for(user: Any) -> list[Flag]:
     with snapshot():
         late = [row for row in _promises_beyond_stock(Product.objects.all())[1] if row.late]
         priority = dict(fetch(_priorities))
+        products = {row.product: row for row in _product_rows({row.product for row in late})}
     flags = [
-        Flag(*row[:3], priority[row.customer], row.quantity, row.due_date, row.short, row.complete_on)
+        Flag(
+            *row[:3],
+            priority[row.customer],
+            row.quantity,
+            row.due_date,
+            row.short,
+            row.complete_on,
+            worth_of(products[row.product], row.short),
+        )
         for row in late
         if user.may_serve(row.customer)
     ]

@@ -53,14 +53,18 @@ class Agenda(NamedTuple):
     put_off: list[Item]
 
 
-def agenda(request: Any) -> Agenda:
+def agenda(request: Any, by_money: bool = False) -> Agenda:
+    """`by_money` puts first, within each kind, what has the most money at risk."""
     sources = [module.decisions for module in app_modules("menu") if hasattr(module, "decisions")]
     with state.snapshot():
         decisions = [decision for source in sources for decision in source(request)]
         waiting = PutOff.objects.filter(until__gt=state.today()).select_related("user").in_bulk(field_name="key")
     by_kind: dict[str, list[Item]] = defaultdict(list)
     later = []
-    for decision in sorted(decisions, key=_urgency):
+    decisions.sort(key=_urgency)
+    if by_money:
+        decisions.sort(key=lambda decision: -(decision.money or 0.0))
+    for decision in decisions:
         key = sha256(decision.key.encode()).hexdigest()
         row = waiting.get(key)
         if row and (decision.day or date.max) >= (row.day or date.max):

@@ -52,6 +52,8 @@ def _expiring(own: ProductProjection, unsold: Unsold, url: str) -> Decision:
         unsold.last_day,
         more=(Action(_("Batches"), reverse("operations:batches", query={"product": own.product})),),
         cost=unsold.value,
+        units=unsold.quantity,
+        money=unsold.value,
     )
 
 
@@ -68,6 +70,7 @@ def _ending(own: ProductProjection, appraisal: Appraisal | None, url: str) -> It
         figures = {"quantity": formats.quantity(row.quantity), "component": names.named("component", row.component)}
         sentence = _("%(quantity)s of %(component)s are left, which no other product needs.") % figures
         details.append(sentence if row.value is None else f"{sentence} {_worth(row.value)}")
+    value = left.value + sum(row.value or 0.0 for row in components)
     yield Decision(
         f"ending {own.product} {left.last_day}",
         "ending",
@@ -76,7 +79,9 @@ def _ending(own: ProductProjection, appraisal: Appraisal | None, url: str) -> It
         _("Details"),
         "\n".join(details),
         left.last_day,
-        cost=left.value + sum(row.value or 0.0 for row in components),
+        cost=value,
+        units=left.quantity,
+        money=value,
     )
 
 

@@ -20,6 +20,7 @@ from apps.ui import formats, names
 from apps.ui.decisions import Decision
 from apps.ui.menu import Action
 from lotline.explain import horizon_end
+from lotline.model.money import Worth, total_worth
 from lotline.model.periods import monday_of
 
 MOST_ORDERS = 3  # named in one decision
@@ -70,12 +71,33 @@ def _runs_out(in_force: SavedPlan, spell: Spell, kind: str, rows: list[Shortage]
         penalty = _("The penalty is %(cost)s to the end of next week, and %(whole)s in all.")
     else:
         penalty = _("The penalty is %(cost)s.")
-    costs = {"cost": formats.money(cost), "whole": formats.money(whole)}
-    detail = " ".join((spell_text(spell), penalty % costs, explanation(first.reason)))
+    costs = {"cost": formats.number(cost), "whole": formats.number(whole)}
+    risk = total_worth(row.at_risk for row in rows)
+    detail = " ".join((spell_text(spell), *_at_risk(risk), penalty % costs, explanation(first.reason)))
     product = first.product
     url = reverse("plan_pages:product", args=[in_force.pk], query={"code": product})
     text = str(names.named("product", product))
-    return Decision(f"short {product}", kind, text, url, _("Details"), detail, spell.first, product=product, cost=cost)
+    return Decision(
+        f"short {product}",
+        kind,
+        text,
+        url,
+        _("Details"),
+        detail,
+        spell.first,
+        product=product,
+        cost=cost,
+        units=sum(row.late_units or 0.0 for row in rows),
+        money=risk.sales,
+        margin=risk.margin,
+    )
+
+
+def _at_risk(risk: Worth) -> list[str]:
+    if not risk.sales:
+        return []
+    values = {"sales": formats.money(risk.sales), "margin": formats.money(risk.margin)}
+    return [_("Sales of %(sales)s are at risk, with a margin of %(margin)s.") % values]
 
 
 def _promises(flags: list[Flag], kind: str, runs_out: Decision | None) -> Decision:
@@ -86,17 +108,26 @@ def _promises(flags: list[Flag], kind: str, runs_out: Decision | None) -> Decisi
     details = [_late(flag) for flag in flags[:MOST_ORDERS]]
     if more := len(flags[MOST_ORDERS:]):
         details.append(_("And %(more)s more.") % {"more": more})
+    units = sum(flag.short for flag in flags)
+    risk = total_worth(flag.at_risk for flag in flags)
+    if runs_out and (runs_out.units or 0.0) >= units:  # its late units include those of the orders
+        units = runs_out.units or 0.0
+        risk = Worth(runs_out.money, runs_out.margin)
+    details += [str(runs_out.detail)] if runs_out else _at_risk(risk)
     return Decision(
         f"late {product} {sorted(flag.order for flag in flags)}",
         kind,
         text % {"product": names.named("product", product), "count": len(flags)},
         reverse("sales:at_risk", query={"q": product}),
         _("Orders"),
-        "\n".join([*details, *([str(runs_out.detail)] if runs_out else [])]),
+        "\n".join(details),
         flags[0].due_date,
         more=(Action(runs_out.link, runs_out.url),) if runs_out else (),
         product=product,
         cost=runs_out.cost if runs_out else 0.0,
+        units=units,
+        money=risk.sales,
+        margin=risk.margin,
     )
 
 

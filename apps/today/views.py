@@ -31,7 +31,10 @@ class PutOffForm(forms.Form):
 def today(request: HttpRequest) -> HttpResponse:
     if not Product.objects.exists():
         return redirect("imports:first_steps")
-    (groups, later), in_force, day = agenda.agenda(request), plan_in_force(), state.today()
+    by_money = request.GET.get("by") == "money"
+    groups, later = agenda.agenda(request, by_money)
+    in_force = plan_in_force()
+    day = state.today()
     vars(request)["leads_to"] = {item.decision.url for *_kind, items in groups for item in items}
     in_view_first = [items[:SHOWN] for *_kind, items in groups] + [items[SHOWN:] for *_kind, items in groups]
     offers = _offers(in_force, [item for items in in_view_first for item in items]) if in_force else {}
@@ -39,6 +42,8 @@ def today(request: HttpRequest) -> HttpResponse:
         "day": day,
         "in_force": in_force,
         "groups": [(name, kind, [(item, offers.get(item.key)) for item in items]) for name, kind, items in groups],
+        "by_money": by_money,
+        "has_money": any(item.decision.money for *_kind, items in groups for item in items),
         "shown": SHOWN,
         "put_off": later,
         "due": remedies.due(list(offers.values())),

@@ -17,4 +17,7 @@ class Decision(NamedTuple):
     post: bool = False  # whether `url` is a button's
     more: tuple[Action, ...] = ()
     product: str = ""  # that runs out, so that its remedy is shown
-    cost: float = 0.0  # of leaving it
+    cost: float = 0.0  # of leaving it, such as a penalty. It orders those of a kind, and is never shown
+    units: float | None = None  # at risk: late, or unsold
+    money: float | None = None  # at risk: the sales of late units, or the value of unsold ones
+    margin: float | None = None  # of those sales

@@ -20,9 +20,12 @@ COSTS = "plans#the-overview"
 LOADS = "planning#why-is-this-product-short"
 SELLING = "sales#how-much-may-this-customer-buy"
 DECISIONS = "planning#how-do-i-stop-the-solver-from-overruling-me"
+MONEY = "plans#money-and-penalties"
+STOCK = "planning#how-healthy-is-our-stock"
 
-# All kinds of cost but the notional one.
-MONEY_KINDS = ("holding", "backlog", "changeover", "ordering", "premium", "extra_shifts", "waste")
+# The kinds of a plan's cost. Penalties, and any sum that has them, are shown without a currency.
+MONEY_KINDS = ("holding", "changeover", "ordering", "premium", "extra_shifts", "waste")
+PENALTY_KINDS = ("backlog", "shortfall")
 
 TERMS = {
     # Plans
@@ -63,8 +66,8 @@ TERMS = {
         _("Holding stock"), _("What it costs to keep stock: the money tied up in it, and its space."), COSTS
     ),
     "backlog": Term(
-        _("Late delivery"),
-        _("A penalty for each unit and week that a customer waits. It is higher for a higher priority."),
+        _("Late delivery (penalty)"),
+        _("Not money. A charge for each unit and week that a customer waits. It is higher for a higher priority."),
         COSTS,
     ),
     "shortfall": Term(
@@ -87,9 +90,26 @@ TERMS = {
     ),
     "cost": Term(
         _("Cost of the plan"),
-        _("All that a plan can influence, but not the cost of making each unit. Its notional part is not money."),
+        _("The money that a plan can influence. It has no penalties, nor the cost of making each unit."),
         COSTS,
     ),
+    "penalty": Term(
+        _("Penalty"),
+        _("Not money. It tells the plan how bad it is to be late or below safety stock, and nobody pays it."),
+        MONEY,
+    ),
+    "with_penalties": Term(
+        _("Cost with penalties"),
+        _("Money and penalties together, which a plan makes as small as it can. It ranks plans, and is not money."),
+        MONEY,
+    ),
+    "late_units": Term(
+        _("Units late"), _("Units that a customer waits for. Each counts once, however many weeks it waits."), MONEY
+    ),
+    "sales_at_risk": Term(
+        _("Sales at risk"), _("The late units at their selling price: what is lost if customers do not wait."), MONEY
+    ),
+    "margin_at_risk": Term(_("Margin at risk"), _("The sales at risk, less the unit cost of those units."), MONEY),
     "notional_saving": Term(
         _("Notional gain a week"),
         _("The fall in the charge for stock below safety stock. It means less risk of running out, and is not money."),
@@ -109,7 +129,7 @@ TERMS = {
     ),
     "hour_value": Term(
         _("One more hour is worth"),
-        _("What one more open hour takes off the plan's cost, notional cost included. It holds for a few hours only."),
+        _("What one more open hour takes off the cost with penalties. It is not money, and holds for a few hours."),
         LOADS,
     ),
     # Stock

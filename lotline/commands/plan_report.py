@@ -13,6 +13,7 @@ from lotline.evaluate import Evaluation
 from lotline.expected_availability import Gap
 from lotline.expected_availability.wording import guesses, underpriced
 from lotline.explain.appraisal import Appraisal
+from lotline.explain.at_risk import at_risk
 from lotline.explain.horizon_end import settled_weeks
 from lotline.explain.line_loads import bottleneck
 from lotline.model.plan import Plan
@@ -52,7 +53,6 @@ def live_progress(console: Console, began: float) -> Iterator[Callable[[Progress
 
 def print_result(console: Console, appraisal: Appraisal, gap: Gap | None, folder: Path, seconds: float) -> None:
     plant, plan, evaluation, expected = appraisal.plant, appraisal.plan, appraisal.evaluation, appraisal.expectation
-    parts = ", ".join(f"{kind} {cost:,.0f}" for kind, cost in evaluation.costs._asdict().items() if cost >= LEAST_MONEY)
     by_priority = ", ".join(f"priority {rank} {share:.1%}" for rank, share in expected.by_priority.items())
     rests_on = guesses(expected.assumed, expected.unknown, plant.settings.assumed_forecast_error)
     rows = [
@@ -60,7 +60,7 @@ def print_result(console: Console, appraisal: Appraisal, gap: Gap | None, folder
         *(("", str(guess)) for guess in rests_on),
         ("", f"{evaluation.availability:.1%} over the horizon, if demand equals the forecast"),
         *_under_target(gap, expected.target),
-        ("Cost", f"{evaluation.cost:,.0f} {plant.settings.currency}".strip() + (f" ({parts})" if parts else "")),
+        *_costs(appraisal),
         (
             "Gap",
             f"{plan.gap:.2%} (stage 1 costs {plan.weekly_cost:,.0f}; none costs under {plan.weekly_lower_bound:,.0f})",
@@ -78,6 +78,24 @@ def print_result(console: Console, appraisal: Appraisal, gap: Gap | None, folder
         table.add_row(label, Text(text))
     console.print(table)
     console.print(f"The files are in {folder}; open plan.xlsx first.", soft_wrap=True)
+
+
+def _costs(appraisal: Appraisal) -> Iterator[tuple[str, str]]:
+    """Money, and apart from it the penalties."""
+    costs = appraisal.evaluation.costs
+
+    def in_currency(amount: float) -> str:
+        return f"{amount:,.0f} {appraisal.plant.settings.currency}".strip()
+
+    paid = {kind: cost for kind, cost in costs._asdict().items() if kind not in ("backlog", "shortfall")}
+    parts = ", ".join(f"{kind} {cost:,.0f}" for kind, cost in paid.items() if cost >= LEAST_MONEY)
+    yield "Cost", in_currency(costs.money) + (f" ({parts})" if parts else "")
+    if costs.penalties >= LEAST_MONEY:
+        penalties = f"{costs.backlog:,.0f} for late delivery, {costs.shortfall:,.0f} below safety stock"
+        yield "Penalties", f"{penalties}; with them the cost is {costs.total:,.0f}"
+    risk = at_risk(appraisal.projection)
+    if risk.sales:
+        yield "At risk", f"sales of {in_currency(risk.sales)}, with a margin of {in_currency(risk.margin or 0)}"
 
 
 def _under_target(gap: Gap | None, target: float) -> Iterator[tuple[str, str]]:

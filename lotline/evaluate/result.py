@@ -29,9 +29,14 @@ class Costs(NamedTuple):
         return sum(self)
 
     @property
+    def penalties(self) -> float:
+        """For late delivery and for being below safety stock. They steer the plan, and nobody pays them."""
+        return self.backlog + self.shortfall
+
+    @property
     def money(self) -> float:
-        """Without the notional charge for being below safety stock."""
-        return self.total - self.shortfall
+        """What is really paid."""
+        return self.total - self.penalties
 
 
 class LineWeek(NamedTuple):

@@ -6,13 +6,13 @@ from dataclasses import asdict
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from lotline.explain.appraisal import Appraisal
+from lotline.explain.at_risk import late_units
+from lotline.model.money import OvertimeBill, overtime_bill
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
-from lotline.model.tolerances import SAME_QUANTITY, SAME_START
-from lotline.projection import Delivery, Projection
+from lotline.model.tolerances import HOUR_NOISE, SAME_QUANTITY, SAME_START
+from lotline.projection import Delivery
 from lotline.tables import TABLES
 from lotline.tables.pairing import pair_rows
 
@@ -48,6 +48,17 @@ class Comparison(NamedTuple):
         return self.new.evaluation.cost - self.old.evaluation.cost
 
     @property
+    def money(self) -> float:
+        """The change in cost without the penalties."""
+        return self.new.evaluation.costs.money - self.old.evaluation.costs.money
+
+    @property
+    def overtime(self) -> tuple[OvertimeBill, OvertimeBill]:
+        """Of the old and of the new: the overtime that only that side has. It is in neither plan's cost."""
+        old, new = self.old.plant, self.new.plant
+        return overtime_bill(old, overtime_beyond(old, new)), overtime_bill(new, overtime_beyond(new, old))
+
+    @property
     def orders(self) -> tuple[OrderChange, ...]:
         return compare_orders(self.old.projection.deliveries, self.new.projection.deliveries)
 
@@ -68,7 +79,7 @@ class Comparison(NamedTuple):
         """By product, the largest change first."""
         old, new = self.old.projection, self.new.projection
         moved = (code for code in new if old[code].arrivals != new[code].arrivals)
-        changes = [(code, _late_units(new, code) - _late_units(old, code)) for code in moved]
+        changes = [(code, late_units(new[code]) - late_units(old[code])) for code in moved]
         shown = [(code, new[code].rounded(units)) for code, units in changes if abs(units) >= new[code].least]
         return dict(sorted(shown, key=lambda row: -abs(row[1])))
 
@@ -138,10 +149,14 @@ def compare_inputs(old: Plant, new: Plant) -> tuple[TableChange, ...]:
     return tuple(change for change in changes if change.added or change.removed or change.changed)
 
 
-def _late_units(projection: Projection, product: str) -> float:
-    """Those that are still waiting at the first count after they fall due."""
-    own = projection[product]
-    return float(np.minimum(own.backlog, np.diff(own.demand.cumsum()[own.count_days], prepend=0)).sum())
+def overtime_beyond(plant: Plant, other: Plant) -> dict[str, float]:
+    """By line: the open hours that come from overtime which the other plant lacks."""
+    shared = set(plant.overtime) & set(other.overtime)
+    if shared == set(plant.overtime):
+        return {}
+    without = plant.replace(overtime=tuple(row for row in plant.overtime if row in shared)).calendar
+    added = {line: hours.total - without.open[line].total for line, hours in plant.calendar.open.items()}
+    return {line: hours for line, hours in added.items() if hours > HOUR_NOISE}
 
 
 def _place(run: Run) -> tuple[str, datetime]:

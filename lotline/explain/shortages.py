@@ -9,6 +9,7 @@ import numpy as np
 from lotline.evaluate import Costs, Evaluation
 from lotline.evaluate.result import Grid
 from lotline.explain.appraisal import Appraisal
+from lotline.explain.at_risk import newly_late
 from lotline.explain.causes import Causes
 from lotline.explain.event_causes import with_event
 from lotline.explain.gap import Gap
@@ -27,6 +28,7 @@ class Shortage(NamedTuple):
     cost: float  # of the week's waiting
     orders: tuple[str, ...]  # those among it; the rest is forecast
     reason: Reason
+    late_units: float = 0.0  # those that begin to wait in the week, so that a sum over weeks has each once
 
 
 def shortages(appraisal: Appraisal) -> tuple[Shortage, ...]:
@@ -51,6 +53,7 @@ def _of_product(own: ProductProjection, evaluation: Evaluation, causes: Causes) 
     waiting = np.array([claim.units for claim in claims])
     total, count_weeks = waiting.sum(axis=0), np.array(own.count_days) // 7
     costs, last_real = _penalties(own, waiting, evaluation), last_real_count(own)
+    late = newly_late(own)
     for week in np.unique(count_weeks[total >= own.least]).tolist():
         days = np.flatnonzero(count_weeks == week)
         worst = int(days[total[days].argmax()])
@@ -68,7 +71,7 @@ def _of_product(own: ProductProjection, evaluation: Evaluation, causes: Causes) 
                 orders = tuple(dict.fromkeys(order for n in rows if (order := claims[n].order)))
                 cost, label = float(costs[rows][:, days].sum()), own.whole.plant.calendar.week_labels[week]
                 told = with_event(reason, own.whole.plant, own.product, customer, label)
-                yield Shortage(own.product, customer, label, most, cost, orders, told)
+                yield Shortage(own.product, customer, label, most, cost, orders, told, late.get((customer, week), 0.0))
 
 
 def _gap(own: ProductProjection, worst: int, penalty: float, waiting: Grid, costs: Grid) -> Gap | None:

@@ -3,7 +3,7 @@
 Penalties are no money: they only steer the plan, and nothing here reads them.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,13 @@ class Worth(NamedTuple):
 
     sales: float | None = None
     margin: float | None = None
+
+
+class OvertimeBill(NamedTuple):
+    """What some overtime costs, as far as its lines have an `overtime_cost`."""
+
+    cost: float
+    unpriced_hours: float
 
 
 def has_prices(plant: PlantTables) -> bool:
@@ -49,6 +56,19 @@ def stock_value(product: Product, units: float) -> float:
 def unit_value(product: Product) -> float:
     """What weighs one product's demand against another's: its price, or else its unit cost."""
     return product.unit_cost if product.price is None else product.price
+
+
+def overtime_bill(plant: PlantTables, hours: Mapping[str, float]) -> OvertimeBill:
+    """For so many hours on each line."""
+    cost = 0.0
+    unpriced = 0.0
+    for line, worked in hours.items():
+        rate = plant.line[line].overtime_cost
+        if rate is None:
+            unpriced += worked
+        else:
+            cost += worked * rate
+    return OvertimeBill(cost, unpriced)
 
 
 def days_of_cover(stock: float, demand: ArrayLike, days: ArrayLike = 1.0) -> float | None:

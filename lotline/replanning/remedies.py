@@ -10,8 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lotline.explain.appraisal import Appraisal
+from lotline.explain.at_risk import late_units
 from lotline.explain.horizon_end import last_real_count
 from lotline.explain.plan_differences import Comparison
+from lotline.model.money import overtime_bill, worth_of
 from lotline.model.tolerances import LEAST_MONEY, ONE_UNIT
 from lotline.replanning.extra_hours import overtime_of
 from lotline.replanning.linked import around, within
@@ -33,12 +35,25 @@ class Remedy(NamedTuple):
     stretches: tuple[tuple[datetime, datetime], ...]  # on the plant's clock
     clears: bool
     relief: float  # the share of the shortage's waiting that it ends
-    saving: float  # in money, after what shifts cost. The plant gives no price for overtime
+    cost: float  # the rise in money, with `hours_cost`
+    penalty: float  # the fall in the penalty for late delivery
     notional: float  # the fall in the charge for stock below safety stock
-    shift_cost: float
+    hours_cost: float | None  # of its shifts or overtime. None: overtime on a line that has no `overtime_cost`
     orders: tuple[str, ...]  # that become on time
     moved: int = 0  # runs of other products that get another time
     only: tuple[str, ...] = ()  # the ISO days from and until which the shortage lasts, if the product has others too
+    sales: float | None = None  # that are no longer at risk. None without a price
+    margin: float | None = None
+
+    @property
+    def gain(self) -> float:
+        """The fall in the penalty, less the money that is known to be spent."""
+        return self.penalty - self.cost
+
+    @property
+    def saving(self) -> float | None:
+        """None where it would rest on hours that have no price."""
+        return None if self.hours_cost is None else self.gain
 
     def to_json(self) -> dict[str, Any]:
         stretches = [[moment.isoformat() for moment in pair] for pair in self.stretches]
@@ -47,6 +62,11 @@ class Remedy(NamedTuple):
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Remedy":
         stretches = tuple((datetime.fromisoformat(a), datetime.fromisoformat(b)) for a, b in data["stretches"])
+        if "saving" in data:  # 0.2.0 kept one figure, in which only the cost of shifts is known
+            data = dict(data)
+            shifts = data.pop("shift_cost")
+            data["penalty"] = data.pop("saving") + shifts
+            data |= {"cost": shifts, "hours_cost": None if data["kind"] == "overtime" else shifts}
         return cls(**data)._replace(stretches=stretches, orders=tuple(data["orders"]), only=tuple(data.get("only", ())))
 
 
@@ -93,8 +113,14 @@ def _try(before: Appraisal, need: Need, change: SupplyChange, reason: str) -> Re
     old, new = before.evaluation, after.evaluation
     if new.faults or len(new.broken_pins) > len(old.broken_pins):
         return None
-    saving, notional = old.costs.money - new.costs.money, old.costs.shortfall - new.costs.shortfall
-    if min(saving, saving + notional) < LEAST_MONEY or (new.backlog > old.backlog + ONE_UNIT / 2).any():
+    overtime_hours = sum(row.hours for row in change.stretches if not row.shift)
+    overtime = overtime_bill(before.plant, {change.source: overtime_hours} if overtime_hours else {})
+    shift_cost = sum(row.shift.cost for row in change.stretches if row.shift)
+    cost = new.costs.money - old.costs.money + overtime.cost
+    penalty = old.costs.backlog - new.costs.backlog
+    notional = old.costs.shortfall - new.costs.shortfall
+    gain = penalty - cost + min(notional, 0)
+    if gain < LEAST_MONEY or (new.backlog > old.backlog + ONE_UNIT / 2).any():
         return None
     own = before.projection[need.product]
     weights = np.diff(own.counts[need.counts])[:, 0]
@@ -103,6 +129,10 @@ def _try(before: Appraisal, need: Need, change: SupplyChange, reason: str) -> Re
     relief, orders = float(1 - left @ weights / (own.backlog[need.counts] @ weights)), comparison.orders
     if relief < LEAST_RELIEF or any(row.is_worse for row in orders):
         return None
+    # Unpriced hours are not free. For forecast alone, they must at least be worth an hour of changeover each.
+    if not orders and gain < overtime.unpriced_hours * before.plant.settings.changeover_cost_per_hour:
+        return None
+    in_time = late_units(own) - late_units(after.projection[need.product])
     remedy = Remedy(
         need.product,
         change.kind,
@@ -114,12 +144,14 @@ def _try(before: Appraisal, need: Need, change: SupplyChange, reason: str) -> Re
         tuple(overtime_of(before.plant, change.mixer or change.source, row)[1:3] for row in change.stretches),
         bool(left.max() < own.least),
         relief,
-        saving,
+        cost,
+        penalty,
         notional,
-        sum(row.shift.cost for row in change.stretches if row.shift),
+        None if overtime.unpriced_hours else shift_cost + overtime.cost,
         tuple(dict.fromkeys(row.new.order for row in orders if row.kind == "now_on_time")),
         sum(run.product != need.product for run, _ in comparison.runs.moved),
         _among_others(after, need),
+        *worth_of(before.plant.product[need.product], max(in_time, 0)),
     )
     return Remedied(remedy, after)
 
@@ -135,12 +167,12 @@ def _among_others(after: Appraisal, need: Need) -> tuple[str, ...]:
 
 
 def _best_first(found: Sequence[tuple[Remedy, SupplyChange]]) -> Iterator[tuple[Remedy, SupplyChange]]:
-    """Overtime has no price here, so it never competes with a shift that pays, and fewer hours beat more saving."""
+    """Overtime with no price never competes with a shift that pays, and fewer such hours beat more saving."""
     priced = any(remedy.kind == "shift" for remedy, _ in found)
 
     def rank(remedy: Remedy) -> tuple[Any, ...]:
-        unpriced = remedy.hours if remedy.kind == "overtime" else 0
-        gain = remedy.saving + min(remedy.notional, 0)  # no money is spent for a notional gain
+        unpriced = remedy.hours if remedy.hours_cost is None else 0
+        gain = remedy.gain + min(remedy.notional, 0)  # no money is spent for a notional gain
         loss = -round(gain * UNSETTLING**remedy.moved)
         return (priced and unpriced > 0, not remedy.clears, *((unpriced, loss) if remedy.clears else (loss, unpriced)))
 

@@ -139,7 +139,8 @@ class SlipSerializer(Serializer):
 class SpecialOfferSerializer(Serializer):
     on_time = serializers.FloatField()
     complete = serializers.DateField(allow_null=True)
-    extra_cost = serializers.FloatField()
+    extra_cost = serializers.FloatField(help_text="Money and penalties together.")
+    costs = serializers.DictField(child=serializers.FloatField(), help_text="That, by kind.")
     slips = SlipSerializer(many=True)
 
 

@@ -83,7 +83,8 @@ def _effect(outcome: editing.EditResult) -> dict[str, Any]:
     before, after = (side.evaluation for side in effect)
     return {
         "outcome": outcome,
-        "cost": effect.cost,
+        "cost": effect.money,
+        "penalties": after.costs.penalties - before.costs.penalties,
         "availability": 100 * (after.availability - before.availability) * len(after.products) / products,
         "changeover_hours": after.changeover_hours - before.changeover_hours,
         "shortages": list(effect.late_units.items())[:MOST_PRODUCTS],

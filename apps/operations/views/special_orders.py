@@ -19,8 +19,10 @@ from apps.operations.views.base import PrefilledPage, attempt
 from apps.planning.labels import COST_KINDS
 from apps.ui.access import EVERYONE, allow
 from apps.ui.columns import Badge, Coded, Day, Number, Text
+from apps.ui.glossary import MONEY_KINDS, PENALTY_KINDS
 from apps.ui.lists import Action, ListPage
 from apps.ui.versions import Digest, Fact, Version, refusal
+from lotline.evaluate import Costs
 from lotline.model.tolerances import LEAST_MONEY
 from lotline.replanning.special_orders import SpecialOrderOffer
 from lotline.tables.schema import MAX_TEXT
@@ -95,9 +97,17 @@ def special_order(request: HttpRequest, pk: int) -> HttpResponse:
             "more_slips": max(0, len(offer.slips) - MOST_SLIPS),
             "orders_slipping": sum(bool(slip.order) for slip in offer.slips),
             "short_notice": [] if offer.complete == order.due_date else too_near(order.product, order.due_date),
-            "costs": [(COST_KINDS[kind], rise) for kind, rise in offer.costs.items() if abs(rise) >= LEAST_MONEY],
+            "extra": Costs(**offer.costs),
+            "costs": _rises(offer, MONEY_KINDS),
+            "penalties": _rises(offer, PENALTY_KINDS),
         }
     return render(request, "operations/special_order.html", context)
+
+
+def _rises(offer: SpecialOrderOffer, kinds: tuple[str, ...]) -> list[tuple[Any, float]]:
+    return [
+        (COST_KINDS[kind], rise) for kind, rise in offer.costs.items() if kind in kinds and abs(rise) >= LEAST_MONEY
+    ]
 
 
 def _version_of(order: SpecialOrder) -> Version:

@@ -11,8 +11,10 @@ from apps.plan_pages.progress import progress_of
 from apps.planning import models
 from apps.planning.services import DEFAULT_TIME_LIMIT
 from apps.ui import formats
+from lotline.evaluate import Costs
 
 MAX_SEED = 2**31 - 1
+AT_RISK = ("sales_at_risk", "margin_at_risk")
 
 
 class SentenceField(serializers.CharField):
@@ -41,7 +43,11 @@ class PriorityServiceSerializer(serializers.Serializer[Any]):
 
 
 class PlanSummarySerializer(serializers.Serializer[Any]):
-    cost = serializers.FloatField()
+    cost = serializers.FloatField(help_text="Money and penalties together.")
+    money = serializers.FloatField(help_text="The part of the cost that is paid.")
+    penalties = serializers.FloatField(help_text="The rest: for late delivery, and for being below safety stock.")
+    sales_at_risk = serializers.FloatField(allow_null=True, help_text="Of the late units. Null without prices.")
+    margin_at_risk = serializers.FloatField(allow_null=True)
     costs = serializers.DictField(child=serializers.FloatField(), help_text="By kind.")
     schedule_weeks = serializers.IntegerField()
     weekly_cost = serializers.FloatField(
@@ -83,8 +89,12 @@ class PlanSerializer(serializers.ModelSerializer[models.SavedPlan]):
     def get_summary(self, saved: models.SavedPlan) -> Any:
         if not saved.is_done:
             return None
-        expected = outlook(saved).summary["expected_availability"]
-        return PlanSummarySerializer(summary_of(saved) | {"expected_availability": expected}).data
+        now = outlook(saved).summary
+        live = {name: now.get(name) for name in ("expected_availability", "sales_at_risk", "margin_at_risk")}
+        costs = Costs(**saved.summary["costs"])
+        return PlanSummarySerializer(
+            summary_of(saved) | live | {"money": costs.money, "penalties": costs.penalties}
+        ).data
 
     @extend_schema_field(PlanProgressSerializer(allow_null=True))
     def get_progress(self, saved: models.SavedPlan) -> Any:
@@ -133,7 +143,10 @@ class ShortageSerializer(serializers.ModelSerializer[models.Shortage]):
 
     class Meta:
         model = models.Shortage
-        fields = ("product", "customer", "week", "quantity", "cost", "orders", "kind", "reason", "remedy")
+        fields = (
+            *("product", "customer", "week", "quantity", "cost", "orders", "kind", "reason", "remedy"),
+            *("late_units", *AT_RISK),
+        )
 
 
 class LineWeekSerializer(serializers.ModelSerializer[models.LineWeek]):
@@ -145,7 +158,7 @@ class LineWeekSerializer(serializers.ModelSerializer[models.LineWeek]):
 class OrderOutlookSerializer(serializers.ModelSerializer[models.OrderOutlook]):
     class Meta:
         model = models.OrderOutlook
-        fields = ("order", "customer", "product", "quantity", "due_date", "late", "short", "complete_on")
+        fields = ("order", "customer", "product", "quantity", "due_date", "late", "short", "complete_on", *AT_RISK)
 
 
 class SafetyStockSerializer(serializers.ModelSerializer[models.ProductOutlook]):

@@ -47,7 +47,7 @@ class Plans(ListPage):
         "origin": Text(_("Kind")),
         "created_at": Moment(pgettext_lazy("when it was created", "Created")),
         "requested_by": Text(_("By"), order_by="requested_by__username"),
-        "cost": Money(_("Cost")),
+        "cost": Number(word("with_penalties"), decimals=0),
         "expected_availability": Percent(word("expected_availability"), decimals=1),
         "availability": Percent(word("projected_availability"), decimals=1),
         "published_at": Moment(pgettext_lazy("when it was published", "Published")),
@@ -92,6 +92,12 @@ class ResultList(PlanMixin, ListPage):
     def get_columns(self) -> Mapping[str, Column]:
         return {"product": ProductLink(product_url(self.plan)), **self.columns}
 
+    def at_risk_columns(self) -> dict[str, Money]:
+        """None where no product has a price."""
+        if self.outlook.summary.get("sales_at_risk") is None:
+            return {}
+        return {name: Money(word(name), empty_values=(None, 0)) for name in ("sales_at_risk", "margin_at_risk")}
+
     def weeks(self) -> list[tuple[str, str]]:
         return [(week, week_name(week)) for week in self.plan.summary["weeks"]]
 
@@ -116,6 +122,9 @@ class Orders(ResultList):
 
     def all_rows(self) -> Any:
         return self.outlook.orders
+
+    def get_columns(self) -> Mapping[str, Column]:
+        return {**super().get_columns(), **self.at_risk_columns()}
 
     def get_filters(self) -> Sequence[Choice]:
         return [Choice("late", _("Show"), [(1, _("Late")), (0, _("On time"))])]

@@ -21,6 +21,7 @@ from apps.planning.selectors import active_plan, current_plan, plan_in_force
 from apps.planning.summary import settled_weeks
 from apps.plant.models import Product
 from apps.plant.tables import current_plant
+from lotline.evaluate import Costs
 from lotline.explain.line_loads import is_mostly_full
 from lotline.projection import OVERDUE_DAYS
 
@@ -74,6 +75,7 @@ class Overview(PlanPage):
         summary, in_force = self.outlook.summary, plan_in_force() if self.plan.is_draft else None
         return {
             "summary": summary,
+            "costs": Costs(**summary["costs"]),
             "overdue_days": OVERDUE_DAYS,
             "overdue": purchases.overdue().count(),
             **expected_context(summary),

@@ -91,7 +91,7 @@ class OptionalShifts(PlanMixin, ListPage):
             "line": Coded("line", _("Line")),
             "hours": Number(_("Hours")),
             "cost": Money(_("Cost")),
-            "saving": Money(_("Saves up to")),
+            "saving": Number(_("Saves up to, with penalties"), decimals=0),
             "output": Output(product_url(self.plan)),
             "state": State(_("Status")),
             "actions": Actions("plan_pages/_shift_actions.html", page),

@@ -18,9 +18,11 @@ from apps.planning.labels import REASON_KINDS, week_monday, week_name
 from apps.planning.models import Shortage
 from apps.planning.spells import Spell, most_waiting, spells
 from apps.ui import downloads, formats
-from apps.ui.columns import Coded, Money, Number, Sentence, Text
+from apps.ui.columns import Coded, Number, Sentence, Text
+from apps.ui.glossary import word
 from apps.ui.lists import Choice
 from lotline.explain import horizon_end
+from lotline.model.money import total_worth
 
 MOST_REASONS = 6
 
@@ -35,6 +37,8 @@ class ShortProduct:
         self.spell = next((one for one in own_spells if (one.back_on or date.max) > self.since), None)
         self.first = self.spell.first if self.spell else self.since
         self.quantity = max(waiting[week] for week in self.weeks)
+        self.late_units = None if rows[0].late_units is None else sum(row.late_units or 0 for row in rows)
+        self.sales_at_risk, self.margin_at_risk = total_worth(row.at_risk for row in rows)
         self.customers = len({row.customer for row in rows})
         self.orders = list(dict.fromkeys(order for row in self.rows for order in row.orders))
         self.offer: remedies.KnownRemedy | None = None
@@ -67,21 +71,16 @@ class Story(Sentence):
 class Shortages(ResultList):
     template_name = "plan_pages/shortages.html"
     title = PAGES["shortages"]
-    intro = _("Products of which demand waits, the costliest first.")
+    intro = _("Products of which demand waits, the highest penalty first.")
     download_name = "shortages"
-    columns = {
-        "first": labelled(FirstDay(_("Runs out"))),
-        "quantity": labelled(Number(_("Units"))),
-        "cost": labelled(Money(_("Penalty"))),
-        "rows": Story(_("Why, and what would help")),
-    }
     in_download = {
         "customer": Coded("customer", _("Customer")),
         "priority": Number(_("Priority")),
         "week": Week(_("Week")),
         "quantity": Number(_("Units")),
-        "cost": Money(_("Penalty")),
+        "cost": Number(word("penalty")),
         "reason": Sentence(_("Why, and what would help")),
+        "late_units": Number(word("late_units")),
     }
     search = ("product", "name", "customer", "customer_name", "line")
     ordering = ("-cost",)
@@ -99,8 +98,18 @@ class Shortages(ResultList):
         return [row for row in self.outlook.shortages if is_wanted or row.kind != horizon_end.KIND]
 
     def get_columns(self) -> Mapping[str, Column]:
-        columns = self.in_download if self.is_download else self.columns
-        return {"product": ProductLink(product_url(self.plan)), **columns}
+        product = ProductLink(product_url(self.plan))
+        if self.is_download:
+            return {"product": product, **self.in_download, **self.at_risk_columns()}
+        figures = {
+            "first": FirstDay(_("Runs out")),
+            "quantity": Number(_("Most waiting")),
+            "late_units": Number(word("late_units")),
+            **self.at_risk_columns(),
+            "cost": Number(word("penalty"), decimals=0),
+        }
+        labelled_figures = {name: labelled(column) for name, column in figures.items()}
+        return {"product": product, **labelled_figures, "rows": Story(_("Why, and what would help"))}
 
     def get_filters(self) -> Sequence[Choice]:
         summary = self.outlook.summary
@@ -141,13 +150,20 @@ class Shortages(ResultList):
         return {"cards": self._cards(), "due": due}
 
     def _cards(self) -> list[tuple[Any, str, str]]:
-        """What each reason costs, so that the planner knows which to tackle first."""
+        """Each reason's penalty, so that the planner knows which to tackle first. What is at risk comes before."""
         costs, products = Counter[str](), defaultdict(set)
         for row in self.found:
             costs[row.kind] += row.cost
             products[row.kind].add(row.product)
-        hint = _("Products: %(products)s")
-        return [
-            (REASON_KINDS.get(kind, kind), formats.money(cost), hint % {"products": len(products[kind])})
+        hint = _("In penalties. Products: %(products)s")
+        cards: list[tuple[Any, str, str]] = [
+            (REASON_KINDS.get(kind, kind), formats.number(cost), hint % {"products": len(products[kind])})
             for kind, cost in costs.most_common(MOST_REASONS)
         ]
+        risk = total_worth(row.at_risk for row in self.found)
+        if risk.sales is None:
+            return cards
+        margin = _("Margin: %(margin)s") % {"margin": formats.money(risk.margin)}
+        if unpriced := {row.product for row in self.found if row.sales_at_risk is None}:
+            margin += " · " + _("Products without a price: %(count)s") % {"count": len(unpriced)}
+        return [(word("sales_at_risk"), formats.money(risk.sales), margin), *cards]

@@ -198,3 +198,13 @@ class RiskSerializer(serializers.Serializer[Any]):
     due_date = serializers.DateField()
     short = serializers.FloatField(help_text="What will be missing on the due date.")
     expected = serializers.DateField(allow_null=True, help_text="When the rest can be had, if within the horizon.")
+    sales_at_risk = serializers.FloatField(source="at_risk.sales", allow_null=True, help_text="Null without a price.")
+    margin_at_risk = serializers.FloatField(
+        source="at_risk.margin", required=False, allow_null=True, help_text="For planners only."
+    )
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        shown = super().to_representation(instance)
+        if not self.context["request"].user.can_plan:
+            del shown["margin_at_risk"]
+        return shown

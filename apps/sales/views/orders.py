@@ -15,14 +15,17 @@ from django.utils.translation import pgettext_lazy
 from django.views.decorators.http import require_POST, require_safe
 
 from apps.demand.models import Order
+from apps.plant.models import Product
 from apps.sales import news, selectors
 from apps.sales.models import Status
 from apps.sales.selectors import Expected
 from apps.ui import columns, downloads, formats
 from apps.ui.access import EVERYONE, allow
+from apps.ui.glossary import word
 from apps.ui.lists import Choice, ListPage
 from apps.ui.menu import Label
 from apps.ui.templatetags.ui import badge
+from lotline.model.money import Worth
 
 NEWS_SHOWN = 10
 
@@ -95,6 +98,7 @@ class Orders(ListPage):
             "short": Worked(_("Short by"), lambda order: known(order).short or None, formats.quantity),
             "status": Worked(_("Status"), lambda order: status_of(order, self.expected), lambda pair: badge(*pair)),
         }
+        shown |= self._at_risk_columns(lambda order: known(order).at_risk)
         for name, column in shown.items():
             column.attrs["td"] = {**column.attrs["td"], "data-column": name, "data-label": str(column.verbose_name)}
         details = {
@@ -106,6 +110,15 @@ class Orders(ListPage):
             "reference": columns.Text(_("Number in the ERP")),
         }
         return shown | details if self.request.GET.get("download") in downloads.FORMATS else shown
+
+    def _at_risk_columns(self, risk_of: Callable[[Order], Worth]) -> dict[str, Any]:
+        """Where late orders are listed, and there are prices. Sales staff see no margin."""
+        user: Any = self.request.user
+        if (self.only or self.request.GET.get("only")) != "late" or not Product.objects.exclude(price=None).exists():
+            return {}
+        sales = Worked(word("sales_at_risk"), lambda order: risk_of(order).sales, formats.money)
+        margin = Worked(word("margin_at_risk"), lambda order: risk_of(order).margin, formats.money)
+        return {"sales_at_risk": sales, "margin_at_risk": margin} if user.can_plan else {"sales_at_risk": sales}
 
     def get_filters(self) -> list[Choice]:
         kinds = {

@@ -80,7 +80,7 @@ def amount(figure):
 
 
 def total_change(client, saved, **query):
-    return amount(next(row for row in comparison(client, saved, **query)["costs"] if row.is_total))
+    return amount([row for row in comparison(client, saved, **query)["costs"] if row.is_total][-1])
 
 
 @pytest.mark.parametrize(("clock", "found"), [("02:00", 160), ("06:00", 160), ("13:30", 235), ("23:59", 320)])
@@ -166,7 +166,7 @@ def test_a_special_orders_offer_is_a_line_of_its_comparison(busy, planner, plann
     run_jobs()
     request.refresh_from_db()
     costs = comparison(planner_client, request.draft)["costs"]
-    total = next(n for n, row in enumerate(costs) if row.is_total)
+    total = max(n for n, row in enumerate(costs) if row.is_total)
     assert amount(costs[total + 1]) == round(sum(request.offer["costs"].values()))
     assert sum(map(amount, costs[total + 1 :])) == amount(costs[total])
     assert request.draft.summary["weekly_lower_bound"] is None

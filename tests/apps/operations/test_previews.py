@@ -79,7 +79,7 @@ def test_a_remedy_in_the_second_week_saves_what_it_said(second_week, planner, ru
     old = plan_in_force()
     before = cost_in_force()
     draft = remedied(old, planner, run_jobs)
-    saving = remedies.applied_in(draft).saving
+    saving = remedies.applied_in(draft).gain
     assert -saving == compared(old, draft)
     second_week.publish(draft)
     assert before - cost_in_force() == pytest.approx(saving)
@@ -90,7 +90,7 @@ def test_a_remedy_of_an_older_draft_saves_what_it_said(second_week, planner, run
     parent = editing.apply(old, old.revision, EditRequest("move", run=2, quantity=60), planner).draft
     set_clock(7, "15:00")
     draft = remedied(parent, planner, run_jobs)
-    assert -remedies.applied_in(draft).saving == compared(parent, draft)
+    assert -remedies.applied_in(draft).gain == compared(parent, draft)
 
 
 def test_repairs_and_re_schedules_gain_no_empty_week(second_week, planner, run_jobs):

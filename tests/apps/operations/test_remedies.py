@@ -14,7 +14,7 @@ from tests.apps.sales.test_pages import text
 from tests.apps.today.plants import short_week
 
 pytestmark = pytest.mark.django_db
-SAID = "6 hours of overtime on L1, Tue 5 Jan 16:00–22:00. That clears the shortage. It saves 1,697"
+SAID = "6 hours of overtime on L1, Tue 5 Jan 16:00–22:00. That clears the shortage. The penalty falls by 1,714. Whether"
 
 
 @pytest.fixture
@@ -48,11 +48,30 @@ def test_the_draft_does_what_was_offered_and_only_publishing_enters_the_overtime
     draft, remedy = page.context["plan"], page.context["remedy"]
     assert SAID in text(page)
     assert "Things have changed" not in text(page)
-    assert page.context["comparison"]["costs"][-1].change == f"−{remedy.saving:,.0f}"
+    assert page.context["comparison"]["costs"][-1].change == f"−{remedy.gain:,.0f}"
+    assert "saving" not in text(page)
+    assert "Hours of overtime with no price, which no total has 0 6 +6" in text(page)
     assert (short(draft), short(plan), read_table("overtime")) == ({"B"}, {"A", "B"}, ())
     published = planner_client.post(reverse("plan_pages:publish", args=[draft.pk]), follow=True)
     assert (short(draft), published.context["changed_tables"]) == ({"B"}, [])
     assert [(row.start.day, row.end.hour, row.reason) for row in read_table("overtime")] == [(5, 22, "Remedy for A")]
+
+
+def test_the_offer_and_compare_are_both_net_of_overtime(planner_client, run_jobs, try_out):
+    plan = short_week(lines=[r.Line("L1", overtime_cost=100)], currency="EUR")
+    said = "It costs €617 in all, with €600 for the hours. "
+    said += "The penalty falls by 1,714, so the net saving with penalties is 1,097."
+    assert said in find(planner_client, plan, run_jobs)  # 17 is for holding 60 units for two days
+    page = try_out(plan)
+    assert said in text(page)
+
+    def changes(page):
+        return {str(row.label): row.change for row in page.context["comparison"]["costs"]}
+
+    wanted = {"Overtime": "+€600", "Total in money": "+€617", "Cost with penalties": "−1,097"}
+    assert wanted.items() <= changes(page).items()
+    backwards = planner_client.get(reverse("plan_pages:compare", args=[plan.pk]), {"with": page.context["plan"].pk})
+    assert changes(backwards)["Total in money"] == "−€617"
 
 
 def test_an_offer_is_withdrawn_when_its_shortage_changes(planner_client, run_jobs, try_out):

@@ -36,8 +36,14 @@ class Compare:
             self.money_change = person.read(totals[0].change)
             self.cost_change = person.read(totals[-1].change)
             self.old_cost = person.read(totals[-1].old)
-            self.new_cost = person.read(totals[-1].new)
+            self.new_cost = person.read(totals[-1].new) - self.overtime(person)
             self.late_orders = person.read(self.shown["service"][-1].new)
+
+    def overtime(self, person):
+        """What the draft's own overtime costs. Once that is in the tables, it is in no plan's cost."""
+        labels = {str(figure.label): figure for figure in self.shown["costs"]}
+        row = labels.get("Overtime") or labels.get("Fazla mesai")
+        return person.read(row.new) if row else 0
 
 
 def publish(world, draft, units=None, fresh=True):
@@ -257,14 +263,20 @@ def try_a_remedy(world):
     done = yield Action(form, "savedplan")
     draft = draft_made(world, done)
     remedy = FoundRemedy.objects.get(plan=draft, applied=True).found
-    saving = remedy["saving"]
+    cost = remedy["cost"]
     compare = Compare(world, draft)
     if compare.shown:
-        figures = f"saves {saving:.0f}, Compare says {-compare.money_change:g}; offered {offered and offered.found}"
-        world.check(abs(saving + compare.money_change) <= ROUNDING, PREVIEW, "a remedy has two savings", figures)
+        figures = f"costs {cost:.0f}, Compare says {compare.money_change:g}; offered {offered and offered.found}"
+        world.check(abs(cost - compare.money_change) <= ROUNDING, PREVIEW, "a remedy has two costs", figures)
+        gain = remedy["penalty"] + remedy["notional"] - cost
+        figures = f"saves {gain:.0f}, Compare says {-compare.cost_change:g}"
+        world.check(abs(gain + compare.cost_change) <= ROUNDING, PREVIEW, "a remedy has two savings", figures)
     published = yield from follow_up(world, draft, start, {product: None})
     if published:
-        saved = start.appraisal.evaluation.costs.money - published.after.appraisal.evaluation.costs.money
+        old, new = start.appraisal.evaluation.costs, published.after.appraisal.evaluation.costs
+        overtime = (remedy["hours_cost"] or 0) if remedy["kind"] == "overtime" else 0
+        saving = remedy["penalty"] - cost
+        saved = old.money + old.backlog - new.money - new.backlog - overtime
         figures = f"{saving:.0f} offered, {saved:.0f} saved"
         world.check(abs(saving - saved) <= ROUNDING, PREVIEW, "a remedy saved another sum", figures)
 

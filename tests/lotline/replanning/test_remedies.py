@@ -30,10 +30,54 @@ def test_six_hours_of_overtime_clear_sixty_units():
     remedy, after = find_remedy(full_line(), "A", reason="For A")
     assert (remedy.kind, remedy.line, remedy.hours, remedy.stretches) == ("overtime", "L1", 6, (hours(8, 16, 22),))
     assert (remedy.clears, remedy.orders) == (True, ("O1",))
-    assert remedy.saving == pytest.approx(60 * 50 * 10 / 7)  # ten days at a penalty of 50 a week
+    assert remedy.penalty == pytest.approx(60 * 50 * 10 / 7)  # ten days at a penalty of 50 a week
+    assert (remedy.saving, remedy.hours_cost) == (None, None)  # the hours have no price
     assert after.plant.overtime == (r.Overtime("L1", *hours(8, 16, 22), "For A"),)
     assert not evaluate(after.plant, after.plan).backlog.any()
     assert Remedy.from_json(remedy.to_json()) == remedy
+
+
+def paying(rate, **changes):
+    return full_line(lines=[r.Line("L1", overtime_cost=rate)], **changes)
+
+
+def test_the_saving_is_net_of_overtime_that_has_a_price():
+    products = [r.Product("A", 260, safety_stock=0, price=300), r.Product("B", 260, safety_stock=0)]
+    remedy = find_remedy(paying(200, products=products), "A").remedy
+    assert (remedy.hours, remedy.hours_cost, remedy.cost) == (6, 1200, pytest.approx(1200))
+    assert remedy.saving == pytest.approx(60 * 50 * 10 / 7 - 1200)
+    assert (remedy.sales, remedy.margin) == (60 * 300, 60 * 40)
+    assert find_remedy(paying(0), "A").remedy.saving == pytest.approx(60 * 50 * 10 / 7)
+
+
+def test_overtime_that_costs_more_than_it_saves_is_not_offered():
+    assert find_remedy(paying(800), "A") is None
+
+
+def test_the_cheaper_of_a_shift_and_priced_overtime_wins():
+    shifts = [r.OptionalShift("*", "Wed", "16:00", "24:00", 1000)]
+    assert [find_remedy(paying(rate, optional_shifts=shifts), "A").remedy.kind for rate in (50, 500)] == [
+        "overtime",
+        "shift",
+    ]
+
+
+def test_unpriced_hours_are_not_offered_for_a_trifle():
+    def remedy_at(hour):
+        forecasts = [r.Forecast("A", "K1", "2027-01-08", 460), r.Forecast("B", "K2", "2027-01-15", 390)]
+        return find_remedy(full_line(orders=[], forecasts=forecasts, changeover_cost_per_hour=hour), "A")
+
+    assert remedy_at(700).remedy.hours == 6  # for a penalty of 4,286
+    assert remedy_at(800) is None
+
+
+def test_a_remedy_that_an_earlier_release_stored_claims_no_saving_on_overtime():
+    stored = find_remedy(full_line(), "A").remedy.to_json()
+    for name in ("cost", "penalty", "hours_cost", "sales", "margin"):
+        del stored[name]
+    stored |= {"saving": 136, "shift_cost": 0}
+    assert Remedy.from_json(stored).saving is None
+    assert Remedy.from_json(stored | {"kind": "shift", "shift_cost": 50}).saving == 136
 
 
 def test_what_three_evenings_cannot_make_is_said_to_remain():
@@ -45,7 +89,7 @@ def test_what_three_evenings_cannot_make_is_said_to_remain():
 def test_a_shift_that_pays_goes_before_overtime_and_its_cost_comes_off_the_saving():
     shifts = [r.OptionalShift("*", "Wed", "16:00", "24:00", 1000)]
     remedy, after = find_remedy(full_line(optional_shifts=shifts), "A")
-    assert (remedy.kind, remedy.hours, remedy.shift_cost, after.plant.overtime) == ("shift", 8, 1000, ())
+    assert (remedy.kind, remedy.hours, remedy.hours_cost, after.plant.overtime) == ("shift", 8, 1000, ())
     assert remedy.saving < 60 * 50 * 10 / 7 - 1000
     assert [shift.start.day for shift in after.plan.extra_shifts] == [6]
 
@@ -65,7 +109,7 @@ def test_the_notional_cost_is_no_part_of_the_saving():
         return find_remedy(full_line(products=products), "A").remedy
 
     plain, remedy = remedy_with(0), remedy_with(1000)
-    assert (plain.notional, remedy.saving) == (0, pytest.approx(plain.saving))
+    assert (plain.notional, remedy.gain) == (0, pytest.approx(plain.gain))
     assert remedy.notional >= 40 * 10 * 10 / 7 - 1e-6  # the 40 left over, at ten times the holding cost
 
 
@@ -104,7 +148,7 @@ def test_on_random_plants_a_remedy_does_what_it_says():
             new = evaluate(afresh, after.plan)
             assert new.valid
             assert (new.backlog <= old.backlog + 0.5).all()
-            assert old.cost - new.cost == pytest.approx(remedy.saving + remedy.notional)
+            assert old.cost - new.cost == pytest.approx(remedy.gain + remedy.notional)
             assert old.costs.shortfall - new.costs.shortfall == pytest.approx(remedy.notional, abs=1e-6)
             added = sum(afresh.calendar.open[line].total - plant.calendar.open[line].total for line in plant.line)
             assert added == pytest.approx(remedy.hours)

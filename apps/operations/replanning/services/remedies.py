@@ -155,7 +155,7 @@ def _remedy(before: Appraisal, product: str, first: str, reason: str = "") -> Re
 
 def _is_as_good(found: Remedy, offered: Remedy) -> bool:
     same = (found.line, found.stretches) == (offered.line, offered.stretches)
-    return same and found.clears >= offered.clears and found.saving >= SAME_SAVING * offered.saving
+    return same and found.clears >= offered.clears and found.gain >= SAME_SAVING * offered.gain
 
 
 def _version(saved: SavedPlan, now: datetime) -> str:

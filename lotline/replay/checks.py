@@ -17,8 +17,6 @@ class CannotReplay(ValueError):
 
 def check_replay(plant: Plant, options: Options, actual: Sequence[Forecast] | None) -> None:
     calendar = plant.calendar
-    if plant.semi_finished.followed:
-        raise CannotReplay(say("A replay cannot follow semi-finished products or tanks yet."))
     if not any(period_span(row.period)[1] >= calendar.first_day for row in plant.forecasts):
         raise CannotReplay(say("A replay needs forecasts from %(start)s on.", start=str(calendar.first_day)))
     if options.warm_up_weeks >= options.weeks:

@@ -36,6 +36,14 @@ class Wait:
     since: int
 
 
+class BulkDay(NamedTuple):
+    """What a day's runs do to the semi-finished products. Arrays are by product."""
+
+    mixed: Grid  # the part of the day's supply that cannot be used before the next
+    used: Grid
+    kept: Grid  # from customers, for the runs that are planned
+
+
 class Demands:
     """A market's demand in the order that it comes. On any day, orders were placed before the rest."""
 
@@ -85,13 +93,17 @@ class Ledger:
         self.store = Store(plant)
         self.counts: list[Count] = []
 
-    def close_day(self, day: int, supply: Grid) -> None:
+    def close_day(self, day: int, supply: Grid, bulk: BulkDay | None = None) -> None:
         """As in a plan's cost, what is released on a day serves that day's demand."""
         demands, due = self._demands, self._demands.daily[:, day]
-        self.store.release(day, supply, self.on_hand)
+        if bulk:
+            self.store.release(day, supply - bulk.mixed, self.on_hand)
+            self.store.use(day, bulk.used, self.on_hand)
+        self.store.release(day, bulk.mixed if bulk else supply, self.on_hand)
+        kept = bulk.kept if bulk else np.zeros(len(supply))
         wanted = np.bincount(demands.rows, due, minlength=len(self._products))
         # Most products have enough for all, and need no queue.
-        queued = (wanted > self.on_hand) | (self._reserves is not None or day not in self._counts)
+        queued = (wanted > np.maximum(self.on_hand - kept, 0)) | (self._reserves is not None or day not in self._counts)
         queued[list(self._waiting)] = True
         self.on_hand -= wanted * ~queued
         self.shipped += wanted * ~queued
@@ -101,7 +113,7 @@ class Ledger:
             self._waiting[row].append(Wait(demands.buyers[n], quantity, day))
         if day in self._counts:
             for row in list(self._waiting):
-                self._serve(row)
+                self._serve(row, min(float(kept[row]), float(self.on_hand[row])))
         self.written_off = self.written_off + self.store.close(day, self.on_hand)
         if day in self._counts:
             self._count(day)
@@ -140,10 +152,12 @@ class Ledger:
                     due = order.due_date if order else None
                     yield Shipment(product, customer, calendar.date_of(end - 1), quantity, due)
 
-    def _serve(self, row: int) -> None:
-        queue, stock = self._waiting.pop(row), float(self.on_hand[row])
+    def _serve(self, row: int, for_runs: float) -> None:
+        queue = self._waiting.pop(row)
+        stock = float(self.on_hand[row]) - for_runs
         reserve = None
-        if self._reserves and stock > DUST:
+        # The factory has one set of tanks, so every way of selling takes the same out of them.
+        if self._reserves and stock > DUST and self._products[row] not in self._outlook.plant.semi_finished.followed:
             # Orders are promises: they go first, and no threshold holds them back.
             queue.sort(key=lambda wait: (wait.buyer.order is None, -wait.buyer.penalty, wait.buyer.priority))
             reserve = self._reserves(self._products[row], stock - sum(wait.quantity for wait in queue))
@@ -153,8 +167,8 @@ class Ledger:
             kept = reserve(wait.buyer.customer) if reserve and not wait.buyer.order else 0
             sold = min(wait.quantity, max(0.0, stock - kept))
             wait.quantity, stock = wait.quantity - sold, stock - sold
-        self.shipped[row] += self.on_hand[row] - stock
-        self.on_hand[row] = stock
+        self.shipped[row] += self.on_hand[row] - for_runs - stock
+        self.on_hand[row] = stock + for_runs
         if left := [wait for wait in queue if wait.quantity > DUST]:
             self._waiting[row] = left
 

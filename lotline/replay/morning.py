@@ -27,6 +27,7 @@ class Morning:
     in_store: Grid  # by product: on hand or held
     backlog: Grid  # by product
     supply: Grid  # [product, day]: from receipts, runs begun and orders placed, on the day that it comes
+    used: Grid  # [product, day]: of semi-finished products, by runs begun
     new_orders: tuple[Order, ...]  # special orders that have come in since yesterday
     lines: tuple[Line, ...]
     busy: tuple[Downtime, ...]

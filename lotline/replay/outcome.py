@@ -33,6 +33,7 @@ def outcome_of(simulation: Simulation, selling: Selling, warm_up: int = 0) -> Re
     wanted, ranks = np.zeros(backlog.shape[1:]), np.searchsorted(ledger.priorities, demands.priorities)
     np.add.at(wanted, (ranks, demands.rows), demands.daily[:, 7 * warm_up :].sum(axis=1))
     value = np.array([row.unit_cost for row in plant.products])
+    finished = np.array([product not in plant.semi_finished for product in plant.product])
     audit = simulation.factory.audit()
     before = simulation.factory.audit(warm_up) if warm_up else None
     costs = {
@@ -44,12 +45,15 @@ def outcome_of(simulation: Simulation, selling: Selling, warm_up: int = 0) -> Re
         earlier = [count.written_off for count in ledger.counts if count.day < 7 * warm_up]
         costs["waste"] = value @ (counts[-1].written_off - (earlier[-1] if earlier else 0))
     series = {
-        "availability": 1 - is_short(backlog.sum(axis=1)).mean(axis=1),
+        "availability": 1 - is_short(backlog.sum(axis=1))[:, finished].mean(axis=1),
         "stock": on_hand @ value,
         "backlog": backlog.sum(axis=1) @ value,
     }
-    supplied = value @ (_supplied(audit) - (_supplied(before) if before else 0))
-    needed = value @ (wanted.sum(axis=0) - audit.received[:, 7 * warm_up : simulation.outlook.days.stop].sum(axis=1))
+    sold_value = value * finished  # bulk is in the finished goods' value already
+    supplied = sold_value @ (_supplied(audit) - (_supplied(before) if before else 0))
+    needed = sold_value @ (
+        wanted.sum(axis=0) - audit.received[:, 7 * warm_up : simulation.outlook.days.stop].sum(axis=1)
+    )
     ending = _ending(sum(costs[kind] for kind in SUPPLY_COSTS), supplied, needed, ledger.counts, counts)
     figures = costs | {
         "total": sum(costs.values()),
@@ -62,10 +66,11 @@ def outcome_of(simulation: Simulation, selling: Selling, warm_up: int = 0) -> Re
         "changeover_hours": audit.changeover_hours - (before.changeover_hours if before else 0),
     }
     short = np.average(is_short(backlog), axis=0, weights=weeks)
+    bought = (wanted > 0) & finished
     buying = [(n, priority) for n, priority in enumerate(ledger.priorities) if wanted[n].any()]
     return ReplayResult(
         {name: float(figure) for name, figure in figures.items()},
-        {priority: float(1 - short[n, wanted[n] > 0].mean()) for n, priority in buying},
+        {priority: float(1 - short[n, bought[n]].mean()) if bought[n].any() else 1.0 for n, priority in buying},
         {priority: float(1 - missed[n] / wanted[n].sum()) for n, priority in buying},
         {name: values.tolist() for name, values in series.items()},
         tuple(map(str, audit.faults)),

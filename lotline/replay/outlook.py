@@ -16,7 +16,7 @@ from lotline.model.records import Forecast
 TAIL_DAYS = 28  # beyond their end, forecasts go on at their mean over these last days
 LOOK_AHEAD_WEEKS = 10  # the least that is kept beyond the replay: a long month, and a subcontractor's lead time
 
-LEFT_OUT = ("pinned_runs", "pinned_quantities", "shift_decisions", "components", "recipes", "component_receipts")
+LEFT_OUT = ("pinned_runs", "pinned_quantities", "shift_decisions", "components", "component_receipts")
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,7 @@ def outlook_of(plant: Plant, weeks: int) -> ReplayHorizon:
     plant = plant.with_settings(
         start_date=plant.calendar.first_day, start_time=None, horizon_weeks=weeks + max(horizon, LOOK_AHEAD_WEEKS)
     ).replace(lines=tuple(line._replace(running_quantity=None) for line in plant.lines), **dict.fromkeys(LEFT_OUT, ()))
+    plant = plant.replace(recipes=tuple(row for row in plant.recipes if row.component in plant.product))
     last = max((period_span(row.period)[1] for row in plant.forecasts), default=date.max)
     if last >= plant.calendar.date_of(plant.calendar.days - 1):
         return ReplayHorizon(plant, weeks, horizon, None)

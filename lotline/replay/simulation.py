@@ -35,11 +35,20 @@ def simulate(
     for day in outlook.days:
         if plan := policy.decide(_morning(simulation, market, day, policy.reads_books)):
             simulation.factory.follow(plan, day)
-        simulation.factory.work(day)
-        for ledger in ledgers.values():
-            ledger.close_day(day, simulation.factory.supply[:, day])
+        _live_through(simulation, day)
         day_done()
     return simulation
+
+
+def _live_through(simulation: Simulation, day: int) -> None:
+    factory = simulation.factory
+    seen = next(iter(simulation.ledgers.values()))
+    factory.work(day, seen.store.followed())
+    bulk = factory.bulk_on(day)
+    shipped = seen.shipped.copy()
+    for ledger in simulation.ledgers.values():
+        ledger.close_day(day, factory.supply[:, day], bulk)
+    factory.note_sales(day, seen.shipped - shipped)
 
 
 def _morning(simulation: Simulation, market: Market, day: int, with_books: bool) -> Morning:
@@ -51,6 +60,7 @@ def _morning(simulation: Simulation, market: Market, day: int, with_books: bool)
         in_store=ledger.store.in_all(ledger.on_hand),
         backlog=ledger.backlog(),
         supply=factory.supply.copy(),
+        used=factory.use_of(factory.made),
         new_orders=tuple(row.order for row in market.special_orders if row.day == day),
         lines=factory.lines(),
         busy=tuple(factory.busy(day)),

@@ -1,4 +1,4 @@
-"""The batches of the products that are held or grow old. What ends first goes first."""
+"""The batches of the products that are held, grow old, go into others or stand in tanks. What ends first goes first."""
 
 from collections.abc import Iterator
 from datetime import timedelta
@@ -10,6 +10,7 @@ from lotline.model.plant import Plant
 from lotline.model.records import Stock
 from lotline.model.shelf import NEVER, Batch, ends_first
 from lotline.model.tolerances import UNIT_NOISE
+from lotline.replay.mixing_room import drawn
 
 
 class Store:
@@ -23,7 +24,7 @@ class Store:
         self._batches = {
             row: [batch for batch in shelf.batches[product] if batch.last_day >= today]
             for row, product in enumerate(self._products)
-            if product in shelf.perishable or product in shelf.waiting
+            if product in shelf.perishable or product in shelf.waiting or product in plant.semi_finished.followed
         }
 
     def release(self, day: int, supply: Grid, on_hand: Grid) -> None:
@@ -34,6 +35,17 @@ class Store:
                 batches.append(self._plant.shelf.terms[self._products[row]].batch(day, float(supply[row])))
                 batches.sort(key=ends_first)
             on_hand[row] = _good_on(day, batches)
+
+    def use(self, day: int, used: Grid, on_hand: Grid) -> None:
+        """Take out the semi-finished products that the day's runs use."""
+        for row in np.flatnonzero(used).tolist():
+            self._batches[row], _ = drawn(self._batches[row], day, float(used[row]))
+            on_hand[row] = _good_on(day, self._batches[row])
+
+    def followed(self) -> dict[str, list[Batch]]:
+        """The batches of each product that is semi-finished or stands in tanks."""
+        followed = self._plant.semi_finished.followed
+        return {self._products[row]: own for row, own in self._batches.items() if self._products[row] in followed}
 
     def close(self, day: int, on_hand: Grid) -> Grid:
         """Take what has shipped off its batches, and then what has had its last day off `on_hand`. Returns the latter.

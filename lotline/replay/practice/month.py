@@ -58,8 +58,22 @@ class Month:
             line: max(float(hours[weeks].sum()), 1e-6) for line, hours in self._plant.calendar.capacity.items()
         }
         self._taken = dict.fromkeys(self._open, 0.0)
-        for product in sorted(self._plant.product, key=self._turn):
+        semi = self._plant.semi_finished
+        for product in sorted((code for code in self._plant.product if code not in semi), key=self._turn):
             self._provide(product, habits.lots[covers[product].abc], habits.buy_above)
+        for product in semi.products:
+            self._provide_bulk(product)
+
+    def _provide_bulk(self, product: str) -> None:
+        """Batches follow each week's packing, and are not dealt. Bulk that no line makes is bought for the month."""
+        self.needs[product] = Need(0.0, 0.0, [])
+        deals = sorted(self._plant.sourcing.deals[product].values(), key=lambda deal: (deal.premium, deal.lead_weeks))
+        if deals and not self._plant.sourcing.routes[product]:
+            semi = self._plant.semi_finished
+            weeks = self.end // 7 - self._morning.day // 7
+            used = sum(need.left * semi.within(code).get(product, 0) for code, need in self.needs.items())
+            until_next_order = used * (1 + deals[0].lead_weeks / weeks)
+            self._buy(deals, until_next_order + self._lacking(product, self.end + 7 * deals[0].lead_weeks))
 
     def _turn(self, product: str) -> tuple[bool, float, int, float]:
         """Those with no choice are placed first, so that what overflows is what is cheapest to buy."""

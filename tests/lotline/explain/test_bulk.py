@@ -6,8 +6,6 @@ from lotline.explain.shortages import shortages
 from lotline.model import records as r
 from lotline.model.plan import Plan
 from lotline.plan_files import plan_tables
-from lotline.replay.checks import CannotReplay, check_replay
-from lotline.replay.options import Options
 from lotline.tables import check_plant
 from tests.bulk_plants import mixing_plant
 from tests.lotline.hand_plans import W1, at, run
@@ -55,8 +53,3 @@ def test_bulk_that_would_stop_its_products_gets_a_warning():
     assert topics(mixing_plant({"release_days": 1})) == {"bulk_between_weeks"}
     assert topics(mixing_plant({"lot_multiple": 300})) == {"large_batch"}
     assert topics(mixing_plant(routings=mixing_plant().routings[:2])) == {"no_bulk_source"}
-
-
-def test_a_replay_refuses_what_it_cannot_follow():
-    with pytest.raises(CannotReplay, match="semi-finished"):
-        check_replay(mixing_plant(), Options(), None)

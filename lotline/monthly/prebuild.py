@@ -14,7 +14,6 @@ from lotline.monthly.programme import Programme, Solution
 
 WEEKS_BEFORE = 12  # the horizon's end, which are periods of their own
 WEEKS_AFTER = 6  # likewise; further off, a period is a month in whole weeks
-URGENCY = 100  # times its penalty, so that demand within the horizon never waits for the sake of later demand
 MONTH_DAYS = 30.4  # that a lot lasts after the horizon, as in the monthly plan
 CAUTIOUS_LOT_DAYS = 14  # within it: more setups are allowed for, so that the weekly plan can reach its targets
 ROUNDING = 1e-3  # units
@@ -40,7 +39,7 @@ def prebuild_for(
     frame = Frame(plant, ends, safety_stocks)
     hours = Hours(frame)
     setups = frame.setups(np.where(frame.edges[1:] <= frame.horizon_days, CAUTIOUS_LOT_DAYS, MONTH_DAYS))
-    solution = Programme(frame, hours, setups, URGENCY).solve(go_on)
+    solution = Programme(frame, hours, setups).solve(go_on)
     if solution is None:
         return None
     last = ends.index(frame.horizon_days)

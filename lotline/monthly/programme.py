@@ -20,6 +20,7 @@ LOAD_STEPS = 4  # in which a line's hours get dearer, so that like lines are loa
 # Tie-breaks, as shares of the least that an hour's output costs to hold for a week. None pays for a day in stock.
 DEARER_SOURCE = 2e-2
 FULLER_LINE = 1e-3
+LEEWAY = 1e-7  # share by which the first solve's figures may be missed, so that rounding leaves them feasible
 STINT = 20_000  # simplex iterations between two looks at the clock
 
 
@@ -34,11 +35,22 @@ class Solution(NamedTuple):
     ahead: Grid  # the part of that which was made or bought for later periods
 
 
+def _run(highs: highspy.Highs, go_on: Callable[[], bool]) -> Grid | None:
+    highs.run()
+    while highs.getModelStatus() == highspy.HighsModelStatus.kIterationLimit:
+        if not go_on():
+            return None
+        highs.run()
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        raise RuntimeError(f"The monthly programme ended as {highs.getModelStatus().name}")
+    return np.maximum(highs.getSolution().col_value, 0)
+
+
 class Programme(LinearModel):
     """Stock is built ahead only where later regular hours do not suffice, so a dearer line is no reason for it."""
 
-    def __init__(self, frame: Frame, hours: Hours, setups: Grid, urgency: float = 1.0) -> None:
-        """`setups` has each product's lots in each period. `urgency` multiplies the penalties within the horizon."""
+    def __init__(self, frame: Frame, hours: Hours, setups: Grid) -> None:
+        """`setups` has each product's lots in each period."""
         super().__init__()
         self._frame = frame
         self._hours = hours
@@ -48,7 +60,7 @@ class Programme(LinearModel):
         self._holding = self._holding_costs()
         self._hour_value = min((self._holding[hours.product] * hours.rate).tolist(), default=1.0)
         self._unit_hours = self._hours_for_one(setups)
-        self._add_stock(urgency)
+        self._add_stock()
         self._add_making()
         self._add_buying()
         self._add_line_hours()
@@ -59,17 +71,28 @@ class Programme(LinearModel):
         self.cost = self.cost / np.median(self._holding)
 
     def solve(self, go_on: Callable[[], bool] = lambda: True) -> Solution | None:
-        """None if `go_on` says no before the end. Making nothing is feasible, so there is always an answer."""
+        """None if `go_on` says no before the end. Making nothing is feasible, so there is always an answer.
+
+        The horizon is first planned for itself. No more may then wait in it, nor safety stock be lower, for the
+        sake of later demand.
+        """
         highs = new_highs(simplex_iteration_limit=STINT, simplex_dual_edge_weight_strategy=1)
         load_model(highs, self)
-        highs.run()
-        while highs.getModelStatus() == highspy.HighsModelStatus.kIterationLimit:
-            if not go_on():
+        near = self._frame.edges[1:] <= self._frame.horizon_days
+        if near.any() and not near.all():
+            later = np.append(self._backlog[:, ~near], self._safe[:, ~near])
+            highs.changeColsCost(len(later), later, np.zeros(len(later)))
+            values = _run(highs, go_on)
+            if values is None:
                 return None
-            highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            raise RuntimeError(f"The monthly programme ended as {highs.getModelStatus().name}")
-        return self._solution(np.maximum(highs.getSolution().col_value, 0))
+            backlog = self._backlog[:, near].ravel()
+            highs.changeColsBounds(len(backlog), backlog, self.lower[backlog], values[backlog] * (1 + LEEWAY))
+            safe = self._safe[:, near].ravel()
+            least = np.minimum(values[safe] * (1 - LEEWAY), self.upper[safe])
+            highs.changeColsBounds(len(safe), safe, least, self.upper[safe])
+            highs.changeColsCost(len(later), later, self.cost[later])
+        values = _run(highs, go_on)
+        return None if values is None else self._solution(values)
 
     def _solution(self, values: Grid) -> Solution:
         made = np.zeros(self._frame.shape)
@@ -112,14 +135,14 @@ class Programme(LinearModel):
         lots = np.where(usual[hours.product, None] > 0, lots, np.maximum(lots, self._frame.safety[hours.product]))
         return np.asarray(1 / hours.rate[:, None] + hours.setup[:, None] / lots)
 
-    def _add_stock(self, urgency: float) -> None:
+    def _add_stock(self) -> None:
         """Stock up to the safety stock, stock above it, and backlog, with the rows that carry them on."""
         frame = self._frame
         weeks = frame.days / 7
         penalties = self._penalties()
         shortfall = np.array([terms.shortfall for terms in self._plant.sourcing.terms.values()])
         shortfall = np.minimum(shortfall, penalties)  # no stock is kept back from a waiting customer
-        waits = weeks * np.where(frame.edges[1:] <= frame.horizon_days, urgency, 1.0)
+        waits = weeks.copy()
         waits[-1] += LAST_WAIT_WEEKS
         safe = np.minimum(frame.safety, frame.most_stock)
         self._safe = self.columns(np.outer(self._holding - shortfall, weeks), upper=safe)
@@ -127,10 +150,10 @@ class Programme(LinearModel):
         # Only customers can wait, and not the runs that use a semi-finished product.
         is_semi = np.array([product in self._plant.semi_finished for product in frame.products])
         may_wait = np.maximum(frame.at_counts(frame.sold), -frame.anyway)
-        backlog = self.columns(np.outer(penalties, waits), upper=np.where(is_semi[:, None], may_wait, np.inf))
+        self._backlog = self.columns(np.outer(penalties, waits), upper=np.where(is_semi[:, None], may_wait, np.inf))
         change = np.diff(frame.anyway, axis=1, prepend=0)
         self._balance = self.rows(change, change)
-        for columns, sign in ((self._safe, 1), (self._surplus, 1), (backlog, -1)):
+        for columns, sign in ((self._safe, 1), (self._surplus, 1), (self._backlog, -1)):
             self.add(self._balance, columns, sign)
             self.add(self._balance[:, 1:], columns[:, :-1], -sign)
 

@@ -54,6 +54,7 @@ FIXED = {"running": _("In progress"), "frozen": _("Frozen"), "pinned": _("Pinned
 STAGES = {
     "compiling": _("Preparing the solver, which takes a minute or two the first time"),
     "lead_times": _("Finding lead times for the safety stocks"),
+    "prebuild": _("Finding what to build ahead"),
     "weekly": _("Planning the weeks"),
     "schedule": _("Scheduling the lines"),
     "lines": _("Improving each line's sequence"),

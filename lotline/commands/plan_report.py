@@ -23,6 +23,7 @@ from lotline.solving.budget import Progress
 
 STAGES = {
     "lead_times": "Finding lead times for safety stock",
+    "prebuild": "Finding what to build ahead",
     "weekly": "Planning the weeks",
     "schedule": "Scheduling the lines",
     "finish": "Fitting the later weeks to the schedule",

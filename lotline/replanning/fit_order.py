@@ -52,8 +52,10 @@ def fit_in(plant: Plant, previous: Plan, order: Order, budget: Budget) -> Fitted
     anyway, _ = _adjusted(leaving, start, scheduled, budget.part(0.27, 0.73))
     if not (evaluation.valid and offered(best).is_clean(order)):
         # Stage 1 may also buy for the scheduled weeks, and move whole lots into them.
-        best, _ = _best(part, [best, make_plan(taking, budget.part(0.23, 0.46), previous=start)])
-        anyway, _ = _best(without, [anyway, make_plan(leaving, budget.part(0.23, 0.23), previous=start)])
+        best, _ = _best(part, [best, make_plan(taking, budget.part(0.23, 0.46), previous=start, same_prebuild=True)])
+        anyway, _ = _best(
+            without, [anyway, make_plan(leaving, budget.part(0.23, 0.23), previous=start, same_prebuild=True)]
+        )
     # Either search may have been the luckier one, and that is no cost of the order.
     best, evaluation = _best(part, [best, anyway])
     anyway, baseline = _baseline(without, anyway, best)
@@ -71,7 +73,9 @@ def fit_in(plant: Plant, previous: Plan, order: Order, budget: Budget) -> Fitted
     if not (after := evaluate(whole, plan)).valid:
         # The plant has changed so much that the plan in force no longer fits elsewhere. That takes extra time.
         longer = replace(budget, seconds=max(budget.seconds, WHOLE_PLAN_SECONDS), began=time.monotonic())
-        plan = make_plan(_with_choice(whole, previous, _opened(part, best) & spare), longer, previous=previous)
+        plan = make_plan(
+            _with_choice(whole, previous, _opened(part, best) & spare), longer, previous=previous, same_prebuild=True
+        )
         plan, after = plan.without_proof(), evaluate(whole, plan)
         change = Comparison(Appraisal(plant, previous), Appraisal(whole, plan, after))
         baseline = change.old.evaluation

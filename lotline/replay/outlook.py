@@ -25,6 +25,7 @@ class ReplayHorizon:
     weeks: int  # of the replay
     horizon_weeks: int  # of each plan
     forecasts_end: date | None  # the last day of the plant's own forecasts, where the replay needed more
+    own_until: date = date.min  # that day, needed or not
 
     @property
     def days(self) -> range:
@@ -45,8 +46,10 @@ class ReplayHorizon:
         return self.plant.replace(forecasts=(), orders=()).with_settings(storage_limit=None, shift_notice_hours=0)
 
     def forecasts_from(self, week: int) -> tuple[Forecast, ...]:
-        """Those that a plan made in that week can see."""
+        """Those that a plan made in that week can see: its horizon's, and the plant's own beyond it."""
         first, end = (self.plant.calendar.date_of(7 * n) for n in (week, week + self.horizon_weeks))
+        if self.own_until >= end:
+            end = self.own_until + timedelta(days=1)
         spans = ((period_span(period), rows) for period, rows in self._forecasts.items())
         return tuple(row for (begins, ends), rows in spans if ends >= first and begins < end for row in rows)
 
@@ -77,10 +80,10 @@ def outlook_of(plant: Plant, weeks: int) -> ReplayHorizon:
     plant = plant.replace(recipes=tuple(row for row in plant.recipes if row.component in plant.product))
     last = max((period_span(row.period)[1] for row in plant.forecasts), default=date.max)
     if last >= plant.calendar.date_of(plant.calendar.days - 1):
-        return ReplayHorizon(plant, weeks, horizon, None)
+        return ReplayHorizon(plant, weeks, horizon, None, last if plant.forecasts else date.min)
     needed = last < plant.calendar.date_of(7 * (weeks + horizon - 1) - 1)
     extended = plant.replace(forecasts=(*plant.forecasts, *_extension(plant, last)))
-    return ReplayHorizon(extended, weeks, horizon, last if needed else None)
+    return ReplayHorizon(extended, weeks, horizon, last if needed else None, last)
 
 
 def _extension(plant: Plant, last: date) -> list[Forecast]:

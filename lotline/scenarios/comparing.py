@@ -53,7 +53,7 @@ def plan_scenario(plant: Plant, base: Plan, budget: Budget, today: Plant | None 
     planned = evaluated(plant, plan)
     if not planned.evaluation.valid:
         raise RuntimeError(f"The scenario's plan breaks a rule: {planned.evaluation.faults[0]}")
-    best, evaluation = best_of(plant, planned, evaluated(plant, base))
+    best, evaluation = best_of(plant, planned, evaluated(plant, base.replace(prebuild=plan.prebuild)))
     repriced = _repriced(today or plant, base, plant, evaluation)
     # What a better plan could still save, at the prices that plans are sought at.
     slack = max(0.0, evaluate(seen, best).cost - plan.weekly_lower_bound)

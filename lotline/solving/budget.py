@@ -13,7 +13,7 @@ class Cancelled(Exception):
 
 
 class Progress(NamedTuple):
-    stage: str  # "lead_times", "weekly", "schedule" or "finish"
+    stage: str  # "lead_times", "prebuild", "weekly", "schedule" or "finish"
     cost: float | None = None  # the best so far
     bound: float | None = None
 

@@ -1,4 +1,4 @@
-"""The whole method: stage 1 without safety stock, lead times, safety stock, stage 1 again, and the schedule.
+"""The whole method: stage 1 without safety stock, lead times, safety stock, prebuild, stage 1 again, and the schedule.
 
 `steps` lists them. `make_plan` walks that list in one process, and a background job walks it step by step.
 """
@@ -10,8 +10,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from lotline.evaluate import evaluate
-from lotline.model.plan import Plan, SafetyStock
+from lotline.model.plan import Plan, Prebuild, SafetyStock
 from lotline.model.plant import Plant
+from lotline.monthly.prebuild import looks_beyond_horizon, prebuild_for
 from lotline.safety_stock.sizing import needs_lead_times, safety_stocks, with_same_lead_times
 from lotline.solving.budget import Budget, Progress
 from lotline.solving.bulk import plan_buckets, replan_later_weeks, schedule_lines
@@ -24,6 +25,9 @@ from lotline.solving.weekly import merge_buckets, products_with, weekly_groups
 METHODS = ("search", "mip")
 LEAD_TIME_WORK = 8e-4  # nominal seconds for each product and week
 LEAD_TIME_SHARE = 0.3  # of stage 1's time
+PREBUILD_SHARE = 0.05  # of stage 1's time
+PREBUILD_OVERRUN = 10  # times its share that it may take, since a programme that is cut short has no answer
+LEAST_FOR_PREBUILD = 2.0  # seconds
 WEEKLY_SECONDS = 1.5e-3  # for each product and week, in which stage 1 gets within a few percent
 LINES_SHARE = 0.03  # for a CP-SAT model of each line, after the search
 LEAST_FOR_LINES = 1.0  # seconds; loading OR-Tools takes about as long
@@ -64,14 +68,18 @@ def steps(plant: Plant, seconds: float = math.inf, method: str = "search", some_
 
 
 def _weekly_steps(plant: Plant, share: float) -> list[Step]:
-    if not needs_lead_times(plant):
-        return [Step("weekly", share)]
-    return [Step("lead_times", LEAD_TIME_SHARE * share), Step("weekly", (1 - LEAD_TIME_SHARE) * share)]
+    parts = {}
+    if needs_lead_times(plant):
+        parts["lead_times"] = LEAD_TIME_SHARE
+    if looks_beyond_horizon(plant):
+        parts["prebuild"] = PREBUILD_SHARE
+    parts["weekly"] = 1 - sum(parts.values())
+    return [Step(name, part * share) for name, part in parts.items()]
 
 
 def parts_of(step: Step, plant: Plant) -> Sequence[tuple[str, ...]]:
-    """The lines for which the step can be taken apart, and then merged. Finishing needs the whole plan."""
-    if step.name == "finish":
+    """The lines for which the step can be taken apart, and then merged. Two steps need the whole plant."""
+    if step.name in ("prebuild", "finish"):
         return ()
     if plant.semi_finished.followed:  # one model feeds all later weeks
         return [tuple(plant.line)]
@@ -99,18 +107,23 @@ def take_step(
         return schedule_lines(plant, plan, budget, lines, step.scheduler, previous)
     if step.name == "finish":
         return finish(plant, plan, budget, method, previous, lines)
+    if step.name == "prebuild":
+        return plan.replace(prebuild=_prebuild(plant, _safety_stocks(plant, plan, previous), budget, previous))
     # The lots of the scheduled weeks become runs, which need a component only on the day that they use it.
     plant = with_components_in_their_week(plant, plant.settings.schedule_weeks)
     if step.name == "lead_times":
         return _first_pass(plant, budget, method, previous, lines)
     stocks = _safety_stocks(plant, plan, previous)
-    return plan_buckets(plant, stocks, budget, method, previous, lines=lines)
+    return plan_buckets(plant, stocks, budget, method, previous, lines=lines, prebuild=plan.prebuild)
 
 
-def make_plan(plant: Plant, budget: Budget, method: str = "search", previous: Plan | None = None) -> Plan:
+def make_plan(
+    plant: Plant, budget: Budget, method: str = "search", previous: Plan | None = None, same_prebuild: bool = False
+) -> Plan:
+    """With `same_prebuild` it builds ahead what `previous` does, so that the two plans' costs can be compared."""
     if method not in METHODS:
         raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
-    plan = _walk(steps(plant, budget.left(), method), plant, budget, method, previous)
+    plan = _walk(steps(plant, budget.left(), method), plant, budget, method, previous, same_prebuild)
     return plan.replace(seconds=time.monotonic() - budget.began)
 
 
@@ -119,11 +132,16 @@ def plan_weeks(plant: Plant, budget: Budget, method: str = "search", previous: P
     return _walk(_weekly_steps(plant, 1.0), plant, budget, method, previous)
 
 
-def _walk(ahead: Sequence[Step], plant: Plant, budget: Budget, method: str, previous: Plan | None) -> Plan:
+def _walk(
+    ahead: Sequence[Step], plant: Plant, budget: Budget, method: str, previous: Plan | None, same_prebuild: bool = False
+) -> Plan:
     plan = Plan()
     for n, step in enumerate(ahead):
         part = budget.part(step.share, sum(later.share for later in ahead[n:]))
-        plan = take_step(step, plant, plan, part, method, previous)
+        if step.name == "prebuild" and same_prebuild and previous:
+            plan = plan.replace(prebuild=previous.prebuild)
+        else:
+            plan = take_step(step, plant, plan, part, method, previous)
     return plan
 
 
@@ -154,6 +172,23 @@ def _safety_stocks(plant: Plant, first_pass: Plan, previous: Plan | None) -> dic
     if previous and needs_lead_times(plant):
         return with_same_lead_times(plant, previous.safety_stocks)
     return safety_stocks(plant, None)
+
+
+def _prebuild(
+    plant: Plant, stocks: Mapping[str, SafetyStock], budget: Budget, previous: Plan | None
+) -> Mapping[str, Prebuild]:
+    """Where the time runs out, that of the plan in force stands."""
+    until = budget.began + max(LEAST_FOR_PREBUILD, PREBUILD_OVERRUN * budget.seconds)
+
+    def go_on() -> bool:
+        budget.check()
+        return budget.repeatable or time.monotonic() < until
+
+    budget.report(Progress("prebuild"))
+    prebuild = prebuild_for(plant, stocks, go_on)
+    if prebuild is None:
+        return previous.prebuild if previous else {}
+    return prebuild
 
 
 def finish(

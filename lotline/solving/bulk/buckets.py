@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 
 from lotline.evaluate import evaluate
-from lotline.model.plan import Plan, SafetyStock
+from lotline.model.plan import Plan, Prebuild, SafetyStock
 from lotline.model.plant import Plant
 from lotline.solving import weekly
 from lotline.solving.budget import Budget, Meter, Progress
@@ -25,18 +25,21 @@ def plan_buckets(
     start: Plan | None = None,
     stage: str = "weekly",
     lines: Collection[str] | None = None,
+    prebuild: Mapping[str, Prebuild] | None = None,
 ) -> Plan:
     """As `weekly.plan_buckets`. A plant with semi-finished products is planned whole, whatever `lines` are named."""
     if not plant.semi_finished.products:
-        return weekly.plan_buckets(plant, safety_stocks, budget, method, start, stage, lines)
+        return weekly.plan_buckets(plant, safety_stocks, budget, method, start, stage, lines, prebuild)
     tap = on_tap(plant)
     wanted = {product: row for product, row in safety_stocks.items() if product not in plant.semi_finished}
     if stage == "lead_times":  # those of the finished goods are all that it is for
         return weekly.plan_buckets(tap.plant, wanted, budget, method, start, stage).replace(safety_stocks=safety_stocks)
     exactly = method == "mip" or _is_small(plant)
     share = SMALL_PACKING_SHARE if exactly else PACKING_SHARE
-    packing = weekly.plan_buckets(tap.plant, wanted, budget.part(share), "search", start, stage)
-    packing = packing.replace(safety_stocks=safety_stocks)
+    packing = weekly.plan_buckets(
+        tap.plant, wanted, budget.part(share), "search", start, stage, None, _of_finished_goods(plant, prebuild or {})
+    )
+    packing = packing.replace(safety_stocks=safety_stocks, prebuild=prebuild or {})
     rest = budget.part(1 - share, 1 - share)
     best, proven = _completed(plant, packing, rest, exactly, start)
     cost = best.evaluation.cost
@@ -51,7 +54,9 @@ def replan_later_weeks(plant: Plant, plan: Plan, budget: Budget) -> Plan:
         return weekly.replan_later_weeks(plant, plan, budget)
     exactly = _is_small(plant)
     share = SMALL_PACKING_SHARE if exactly else PACKING_SHARE
-    packing = weekly.replan_later_weeks(on_tap(plant).plant, plan, budget.part(share))
+    finished = plan.replace(prebuild=_of_finished_goods(plant, plan.prebuild))
+    packing = weekly.replan_later_weeks(on_tap(plant).plant, finished, budget.part(share))
+    packing = packing.replace(prebuild=plan.prebuild)
     return _completed(plant, packing, budget.part(1 - share, 1 - share), exactly)[0].plan
 
 
@@ -60,6 +65,10 @@ def with_later_weeks_fed(plant: Plant, plan: Plan, budget: Budget) -> Plan:
     if not plant.semi_finished.products or plan.schedule_weeks >= plant.calendar.weeks:
         return within_bulk(plant, plan)
     return _completed(plant, plan, budget, exactly=False)[0].plan
+
+
+def _of_finished_goods(plant: Plant, prebuild: Mapping[str, Prebuild]) -> dict[str, Prebuild]:
+    return {product: row for product, row in prebuild.items() if product not in plant.semi_finished}
 
 
 def _is_small(plant: Plant) -> bool:

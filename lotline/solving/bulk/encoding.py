@@ -119,7 +119,9 @@ class Feeding:
         days["feeder"] = NONE
         ends = np.array(count_ends(plant, product, self._plan.schedule_weeks))
         weeks = np.diff(ends, prepend=plant.calendar.start_day) / 7
-        targets = safety_targets(plant, product, self._evaluation.safety_stock[row], ends)
+        targets = safety_targets(
+            plant, product, self._evaluation.safety_stock[row], ends, self._plan.prebuild.get(product)
+        )
         scheduled = ends <= self._days
         days["weight"][ends[scheduled] - 1] = weeks[scheduled]
         days["target"][ends[scheduled] - 1] = targets[scheduled]

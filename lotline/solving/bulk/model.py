@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from lotline.evaluate import Evaluation
 from lotline.evaluate.semi_finished import count_ends
+from lotline.model.plan import Prebuild
 from lotline.model.plant import Plant
 from lotline.model.safety_targets import safety_targets
 from lotline.model.sourcing import Deal, Route
@@ -33,12 +34,21 @@ class WholeModel(WeeklyModel):
     Semi-finished products have lots like any other there, so hours, components, crews, bans and pins hold for them.
     """
 
-    def __init__(self, plant: Plant, group: Group, problem: Problem, settled: Evaluation, anyway: Floats) -> None:
+    def __init__(
+        self,
+        plant: Plant,
+        group: Group,
+        problem: Problem,
+        settled: Evaluation,
+        anyway: Floats,
+        prebuild: Mapping[str, Prebuild],
+    ) -> None:
         """`anyway` is the room in store that stock and receipts take by themselves, at each week's end."""
         super().__init__(problem)
         self._plant = plant
         self._group = group
         self._settled = settled
+        self._prebuild = prebuild
         self._days = np.maximum(7 * np.arange(group.first_week, plant.calendar.weeks), plant.calendar.start_day)
         self._sources: dict[str, list[int]] = {product: [] for product in plant.product}
         for index, source in enumerate(group.sources):
@@ -117,7 +127,8 @@ class WholeModel(WeeklyModel):
         terms = plant.sourcing.terms[product]
         weeks = np.diff(ends, prepend=plant.calendar.start_day) / 7
         on_hand = self.columns(terms.holding * weeks)
-        targets = safety_targets(plant, product, self._settled.safety_stock[self._settled.row[product]], ends)
+        level = self._settled.safety_stock[self._settled.row[product]]
+        targets = safety_targets(plant, product, level, ends, self._prebuild.get(product))
         if targets.any():
             covered = self.rows(lower=targets)
             self.add(covered, on_hand)

@@ -51,7 +51,12 @@ class WholePlant:
         self._plant = plant.under(self._given)
         self._settled = evaluate(self._plant, self._given)
         safety = dict(zip(plant.product, self._settled.safety_stock.tolist(), strict=True))
-        most = most_worth_having(plant, safety)
+        highest = safety | {
+            product: safety[product] + max(row.by_week.values())
+            for product, row in plan.prebuild.items()
+            if product in safety
+        }
+        most = most_worth_having(plant, highest)
         self._view = steered(_in_fine_lots(apart(self._plant), most, plant))
         counts = calendar.counts(first_week)
         first = sum(end <= 7 * first_week for _, end in counts)
@@ -61,12 +66,13 @@ class WholePlant:
             for product, row in self._settled.row.items()
         }
         # A group's tops follow from the safety stocks, so it is set up with larger ones than it then keeps.
-        roomy = {product: safety[product] + most[product] for product in safety}
+        roomy = {product: highest[product] + most[product] for product in safety}
         used = self._settled.component_use.sum(axis=1)
         [self._group] = split(self._view, roomy, openings, first_week, whole=True, free=free, used=used)
         for row, product in enumerate(self._group.products):
             level = safety[product] * (product not in plant.semi_finished)
-            targets = safety_targets(self._view, product, level, openings[product].ends)
+            prebuild = None if product in plant.semi_finished else plan.prebuild.get(product)
+            targets = safety_targets(self._view, product, level, openings[product].ends, prebuild)
             self._group.problem.stocks.safety[row] = targets / self._view.sourcing.terms[product].lot_multiple
         self._finished = np.array([source.product not in plant.semi_finished for source in self._group.sources], bool)
         self._any_quantity = ~self._finished & [isinstance(source, Route) for source in self._group.sources]
@@ -131,7 +137,7 @@ class WholePlant:
         solved = self._solve(model, meter, start, optional=True)
         if self._group.irregular.any():  # the model may see more waste than there is
             return Solved(solved.lots)
-        beside = unavoidable_cost(self._view, [self._group], self._given.safety_stocks)
+        beside = unavoidable_cost(self._view, [self._group], self._given.safety_stocks, self._given.prebuild)
         shifts = sum(shift.cost for shift in self._plant.calendar.extra_shifts())
         return solved._replace(bound=solved.bound + beside + shifts)
 
@@ -152,7 +158,7 @@ class WholePlant:
     def _model(self, **limits: Floats) -> WholeModel:
         problem: Problem = self._group.problem
         problem = problem._replace(sources=problem.sources._replace(**limits))  # type: ignore[arg-type]
-        model = WholeModel(self._plant, self._group, problem, self._settled, self._anyway)
+        model = WholeModel(self._plant, self._group, problem, self._settled, self._anyway, self._given.prebuild)
         model.complete_mip()
         model.whole[model.lots[~self._finished]] = False
         return model

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lotline.model.calendar import OfferedShift
-from lotline.model.plan import Lot, Plan, Purchase
+from lotline.model.plan import Lot, Plan, Prebuild, Purchase
 from lotline.model.plant import Plant
 from lotline.model.safety_targets import safety_targets
 from lotline.model.sourcing import Deal, Route
@@ -93,6 +93,7 @@ def split(
     free: Sequence[OfferedShift] = (),
     used: Floats | None = None,
     only: Collection[str] | None = None,
+    prebuild: Mapping[str, Prebuild] | None = None,
 ) -> list[Group]:
     """Groups that share no line and no scarce component, crew or tool. A storage limit joins them all.
 
@@ -107,8 +108,12 @@ def split(
         for product, routes in plant.sourcing.routes.items():
             members.setdefault(group_of[next(iter(routes))] if routes else (), []).append(product)
     wanted = set(products_with(plant, only))
+    targets = {
+        product: safety_targets(plant, product, safety.get(product, 0.0), own.ends, (prebuild or {}).get(product))
+        for product, own in opening.items()
+    }
     return [
-        _group(plant, lines, products, safety, opening, first_week, free, used)
+        _group(plant, lines, products, targets, opening, first_week, free, used)
         for lines, products in members.items()
         if wanted.intersection(products)
     ]
@@ -118,7 +123,7 @@ def _group(
     plant: Plant,
     lines: tuple[str, ...],
     products: list[str],
-    safety: Mapping[str, float],
+    targets: Mapping[str, Floats],
     opening: Mapping[str, Opening],
     first_week: int,
     free: Sequence[OfferedShift],
@@ -130,7 +135,7 @@ def _group(
     ]
     listed = tuple(source for own in by_product for source in own)
     lot_size = np.array([sourcing.terms[source.product].lot_multiple for source in listed], dtype=float)
-    stocks = _stocks(plant, products, safety, opening, first_week)
+    stocks = _stocks(plant, products, targets, opening, first_week)
     # Stock that is there anyway may overfill the store; a plan must only not add to that.
     store = np.maximum(RESOURCE_SIZE, stocks.space @ np.maximum(-stocks.need, 0))
     supply = plant.resource_supply
@@ -154,7 +159,7 @@ def _group(
 
 
 def _stocks(
-    plant: Plant, products: list[str], safety: Mapping[str, float], opening: Mapping[str, Opening], first_week: int
+    plant: Plant, products: list[str], targets: Mapping[str, Floats], opening: Mapping[str, Opening], first_week: int
 ) -> Stocks:
     terms = [plant.sourcing.terms[product] for product in products]
     size = np.array([own.lot_multiple for own in terms], dtype=float)
@@ -170,7 +175,6 @@ def _stocks(
     arrivals = np.array([opening[product].arrivals for product in products]) / size[:, None]
     limit = plant.settings.storage_limit
     store_per_unit = RESOURCE_SIZE / limit if limit else 0.0
-    targets = [safety_targets(plant, product, safety.get(product, 0.0), opening[product].ends) for product in products]
     unit_cost = np.array([plant.product[product].unit_cost for product in products])
     return Stocks(
         weight=weight[first_week:].copy(),
@@ -178,7 +182,7 @@ def _stocks(
         arrivals=arrivals,
         holding=np.array([own.holding for own in terms]) * size,
         shortfall=np.array([own.shortfall for own in terms]) * size,
-        safety=np.array(targets) / size[:, None],
+        safety=np.array([targets[product] for product in products]) / size[:, None],
         expiry=expiry_of([opening[product] for product in products], size, unit_cost),
         space=np.array([own.storage_per_unit for own in terms]) * size * store_per_unit,
         top=np.zeros(len(products)),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lotline.evaluate import evaluate
-from lotline.model.plan import ExtraShift, Lot, Plan, Purchase, SafetyStock
+from lotline.model.plan import ExtraShift, Lot, Plan, Prebuild, Purchase, SafetyStock
 from lotline.model.plant import Plant
 from lotline.solving.budget import Budget, Progress
 from lotline.solving.free_shifts import free_shifts, settled_shifts
@@ -32,6 +32,7 @@ def plan_buckets(
     start: Plan | None = None,
     stage: str = "weekly",
     lines: Collection[str] | None = None,
+    prebuild: Mapping[str, Prebuild] | None = None,
 ) -> Plan:
     """Every week as a bucket. What no longer fits of `start` is ignored.
 
@@ -43,10 +44,12 @@ def plan_buckets(
 
     def groups_of(view: Plant, least_waste: bool) -> list[Group]:
         opening = openings(view, least_waste)
-        return split(view, safety, opening, first_week=0, whole=method == "mip", free=free, only=lines)
+        return split(
+            view, safety, opening, first_week=0, whole=method == "mip", free=free, only=lines, prebuild=prebuild
+        )
 
     groups = groups_of(plant, least_waste=True)
-    budget = _reporting_more(budget, unavoidable_cost(plant, groups, safety_stocks))
+    budget = _reporting_more(budget, unavoidable_cost(plant, groups, safety_stocks, prebuild))
     floors = [replace(group, problem=provable(group.problem, group.irregular)) for group in groups]
     seen = steered(plant)
     as_seen = groups
@@ -59,7 +62,7 @@ def plan_buckets(
         bound = _answer(plant, floors, start, budget.part(BOUND_SHARE), method, None).bound
         rest = budget.part(1 - BOUND_SHARE, 1 - BOUND_SHARE)
         answer = _answer(seen, as_seen, start, rest, method, stage)._replace(bound=bound)
-    plan = plan_of(plant, groups, answer.solutions, answer.bound, safety_stocks, lines)
+    plan = plan_of(plant, groups, answer.solutions, answer.bound, safety_stocks, lines, prebuild)
     return plan.replace(hour_values=answer.hour_values, resource_values=_worth_of_one_more(plant, plan, answer))
 
 
@@ -137,13 +140,14 @@ def plan_of(
     bound: float,
     stocks: Mapping[str, SafetyStock],
     lines: Collection[str] | None = None,
+    prebuild: Mapping[str, Prebuild] | None = None,
 ) -> Plan:
     """`bound` is for the groups. The shifts that are open already, on `lines` or on all, come on top."""
     ours = plant.line if lines is None else lines
     settled = sum(shift.cost for shift in plant.calendar.extra_shifts() if shift.line in ours)
     cost = sum(settle(group.problem, lots)[0] for group, lots in zip(groups, solutions, strict=True))
-    plan = Plan(0, (), *_supplies(groups, solutions), stocks)
-    bound += unavoidable_cost(plant, groups, stocks)
+    plan = Plan(0, (), *_supplies(groups, solutions), stocks, prebuild=prebuild or {})
+    bound += unavoidable_cost(plant, groups, stocks, prebuild)
     cost += _unseen_cost(plant, groups, solutions, plan)
     return plan.replace(
         weekly_cost=cost + settled,
@@ -152,10 +156,12 @@ def plan_of(
     )
 
 
-def unavoidable_cost(plant: Plant, groups: list[Group], stocks: Mapping[str, SafetyStock]) -> float:
+def unavoidable_cost(
+    plant: Plant, groups: list[Group], stocks: Mapping[str, SafetyStock], prebuild: Mapping[str, Prebuild] | None = None
+) -> float:
     """Of the days before a first release, and of the waste that no plan avoids."""
     nothing = [np.zeros_like(group.problem.sources.most) for group in groups]
-    return _unseen_cost(plant, groups, nothing, Plan(safety_stocks=stocks))
+    return _unseen_cost(plant, groups, nothing, Plan(safety_stocks=stocks, prebuild=prebuild or {}))
 
 
 def _unseen_cost(plant: Plant, groups: list[Group], solutions: list[Floats], plan: Plan) -> float:
@@ -188,7 +194,8 @@ def replan_later_weeks(plant: Plant, plan: Plan, budget: Budget) -> Plan:
     counts = calendar.counts(first_week)
     first = sum(end <= 7 * first_week for _, end in counts)
     opening = {product: opening_of(plant, product, counts, first, given) for product, given in added.items()}
-    groups = split(plant, safety, opening, first_week, free=free, used=evaluation.component_use.sum(axis=1))
+    used = evaluation.component_use.sum(axis=1)
+    groups = split(plant, safety, opening, first_week, free=free, used=used, prebuild=plan.prebuild)
     solvers = _solve(plant, groups, plan, budget, stage=None)
     solutions = [solver.best.lots for solver in solvers]
     lots, purchases = _supplies(groups, solutions)

@@ -83,7 +83,8 @@ class PlanJob:
             return start
         part = around(self.plant, start, products[0])
         budget = budget_for(self.run, self._seconds(), self.saved.seed, "weekly")
-        return rejoined(start, part, pipeline.make_plan(part, budget, previous=within(start, part, True)))
+        changed = pipeline.make_plan(part, budget, previous=within(start, part, True), same_prebuild=True)
+        return rejoined(start, part, changed)
 
     def _mark_started(self) -> None:
         self.saved.status, self.saved.started_at = Status.RUNNING, timezone.now()

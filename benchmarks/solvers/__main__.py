@@ -1,10 +1,8 @@
 """Runs Lotline and its rivals on the same plants, one run at a time, and prints a table of the results."""
 
 import argparse
-import csv
 import itertools
 import json
-import shutil
 import sys
 import tempfile
 import time
@@ -12,6 +10,7 @@ from datetime import date
 from pathlib import Path
 
 from benchmarks.solvers import report, rivals
+from benchmarks.solvers.plants import scaled, stretched
 from benchmarks.solvers.runs import RELEASE, Result, compile_in, run
 from lotline.demo import demo_plant
 from lotline.demo.limits import with_components, with_optional_shifts
@@ -32,6 +31,7 @@ def options() -> argparse.Namespace:
     add("--solvers", nargs="+", choices=["lotline", *itertools.chain(*RIVALS.values())], help="all that do the work")
     add("--seeds", type=int, default=3, metavar="N", help="how many (3); 0 only reports --results")
     add("--demand", type=float, default=1, metavar="FACTOR", help="scales each plant's forecasts first")
+    add("--weeks", type=int, metavar="N", help="stretches each plant's horizon first, by repeating its forecasts")
     add("--components", action="store_true", help="gives each plant the demo's components and optional shifts first")
     add("--beside", type=Path, metavar="FOLDER", help="a checkout of an earlier release, run in turn with this one")
     add("--referee", type=Path, metavar="SCRIPT", help="checks and costs each plan: SCRIPT PLANT PLAN prints JSON")
@@ -50,20 +50,6 @@ def generate(folder: Path) -> list[Path]:
     for seed, (name, kind) in enumerate(GENERATED.items()):
         write_plant(demo_plant(seed, date(2027, 1, 4), benchmark=True, **kind), folder / f"generated-{name}")
     return sorted(folder.iterdir())
-
-
-def scaled(plant: Path, factor: float, folder: Path) -> Path:
-    """Only the one file changes, so that an earlier release can still read the plant."""
-    if factor == 1:
-        return plant
-    target = shutil.copytree(plant, folder / f"{plant.name}-demand-{factor:g}", copy_function=shutil.copyfile)
-    rows = list(csv.DictReader((plant / "forecasts.csv").read_text(encoding="utf-8-sig").splitlines()))
-    target.chmod(0o700)
-    with (target / "forecasts.csv").open("w", encoding="utf-8", newline="") as file:
-        writer = csv.DictWriter(file, rows[0])
-        writer.writeheader()
-        writer.writerows(row | {"quantity": round(factor * float(row["quantity"]))} for row in rows)
-    return target
 
 
 def with_both(plant: Path, folder: Path) -> Path:
@@ -95,6 +81,7 @@ def main() -> None:
     if args.seeds:
         with tempfile.TemporaryDirectory() as folder:
             plants = args.plants or generate(Path(folder))
+            plants = [stretched(plant, args.weeks, Path(folder)) for plant in plants]
             plants = [with_both(plant, Path(folder)) if args.components else plant for plant in plants]
             measure(args, [scaled(plant, args.demand, Path(folder)) for plant in plants], results)
     print(*report.table(results), sep="\n")

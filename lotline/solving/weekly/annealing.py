@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from lotline.solving.budget import Meter
-from lotline.solving.weekly.curves import Curves
 from lotline.solving.weekly.grid import make_grid
 from lotline.solving.weekly.market import Market, Overtime
 from lotline.solving.weekly.problem import BOUGHT, Flags, Floats, Ints, Problem
@@ -26,12 +25,10 @@ class Heat(NamedTuple):
 
 
 class Annealer:
-    def __init__(
-        self, problem: Problem, curves: Curves, prices: Floats, ideal: Floats, rng: np.random.Generator
-    ) -> None:
+    def __init__(self, problem: Problem, prices: Floats, ideal: Floats, rng: np.random.Generator) -> None:
         """`ideal` is what each product would do alone at `prices`."""
         self._problem, self._prices, self._ideal, self._rng = problem, prices, ideal, rng
-        self._curves, self._scratch = curves, make_scratch(problem)
+        self._scratch = make_scratch(problem)
         self._natural = np.repeat(natural_stiffness(problem, prices, ideal), problem.weeks, axis=1)
 
     def run(
@@ -44,7 +41,7 @@ class Annealer:
         problem, lots, products = self._problem, start.copy(), np.sort(heat.products)
         began, seconds = meter.spent(), max(min(seconds, meter.left()), 1e-9)
         seed = int(self._rng.integers(2**31))
-        grid, sweep_seconds = make_grid(problem, self._curves, products, self._ideal, start, seed)
+        grid, sweep_seconds = make_grid(problem, products, self._ideal, start, seed)
         meter.charge(1e-4 + sweep_seconds)
         overload = load - problem.shifts.capacity(problem.capacity, opened)
         market = Market(overload, self._prices.copy(), heat.stiffness * self._natural)

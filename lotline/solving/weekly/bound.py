@@ -76,7 +76,7 @@ class Bound:
         close |= not self._smoothing
         prices = self._smoothing * self.prices + (1 - self._smoothing) * master.prices
         lots, values = np.empty_like(self.lots), np.empty(problem.products)
-        self._pricer.price(prices, self._products, lots, values, meter, self.doubt if close else np.inf)
+        self._pricer.price(prices, self._products, lots, values, meter, self.doubt if close else np.inf, may_hurry=True)
         value = float(values.sum()) - capacity_worth(problem, prices)
         if value > self.value or not self.rounds:
             self.value, self.prices, self.lots, self.values = max(value, 0.0), prices, lots, values

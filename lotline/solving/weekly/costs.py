@@ -31,14 +31,16 @@ def bought(sources: Sources, product: int, lots: Floats, week: int) -> float:
 
 
 @inline_kernel
-def wasted_by(stocks: Stocks, sources: Sources, product: int, lots: Floats, week: int, before: float) -> float:
-    """The lots that are written off up to this week, given those up to the week `before`."""
+def wasted_by(
+    stocks: Stocks, sources: Sources, product: int, lots: Floats, week: int, level: float, before: float
+) -> float:
+    """The lots that are written off up to this week, given its level and those written off up to the week `before`."""
     expiry = stocks.expiry[product, week]
     if expiry.sold == np.inf:
         return before
-    ended = 0.0
-    for earlier in range(expiry.ended + 1):
-        ended += supplied(sources, product, lots, earlier)
+    ended = level
+    for later in range(expiry.ended + 1, week + 1):
+        ended -= supplied(sources, product, lots, later)
     return float(max(before, ended - expiry.sold))
 
 
@@ -61,7 +63,7 @@ def product_cost(stocks: Stocks, sources: Sources, product: int, lots: Floats) -
             supply = supplied(sources, product, lots, week)
             late = max(0.0, late + stocks.demand[dear, week] - on_hand - supply - stocks.arrivals[product, week])
             level += supply
-            wasted = wasted_by(stocks, sources, product, lots, week, wasted)
+            wasted = wasted_by(stocks, sources, product, lots, week, level, wasted)
             on_hand = max(0.0, level - wasted - stocks.need[product, week])
             cost += stocks.weight[week] * stocks.extra_penalty[dear] * late
             if dear == cheapest:
@@ -86,7 +88,7 @@ def add_load(stocks: Stocks, sources: Sources, product: int, lots: Floats, sign:
                 load[sources.line[source], week] += sign * hours
                 for n in range(sources.staff.shape[1]):
                     load[sources.staff[source, n], week] += sign * sources.staff_amount[source, n] * hours
-        wasted = wasted_by(stocks, sources, product, lots, week, wasted)
+        wasted = wasted_by(stocks, sources, product, lots, week, level, wasted)
         load[-1, week] += sign * stocks.space[product] * max(0.0, level - wasted - stocks.need[product, week])
     for use in range(sources.first_use[product], sources.first_use[product + 1]):
         made = 0.0

@@ -7,12 +7,12 @@ import numpy as np
 from lotline.model.tolerances import LOT_NOISE
 from lotline.solving.kernels import inner_kernel, kernel
 from lotline.solving.weekly.costs import supplied
-from lotline.solving.weekly.curves import Curves
+from lotline.solving.weekly.curves import most_pieces, stock_curve
 from lotline.solving.weekly.pieces import INTERCEPT, NEVER, SLOPE, START
 from lotline.solving.weekly.problem import Floats, Ints, Problem, Sources, Stocks
 from lotline.solving.weekly.waiting import cheaper_demand
 
-STEPS = 24  # evenly spaced levels; more measured no better, since an LP sets the quantities afterwards
+STEPS = 24  # evenly spaced levels, or two a week; more measured no better, since an LP sets the quantities
 # The last supply left the product short in this week, or in an earlier one; or it cleared the backlog.
 SHORT, STILL_SHORT, CLEARED = range(3)
 STATES = 3
@@ -22,25 +22,29 @@ class Grid(NamedTuple):
     first: Ints  # [product] its first point
     levels: Floats  # [point] rising within a product, from 0
     window: Ints  # [product, week, 2] the range of its levels that a product may pass through in that week
-    short: Floats  # [week, point] the cost of a whole week, NEVER if nobody waits; filled within the windows only
-    cleared: Floats  # [week, point] the cost of what lies ahead of that week
+    row: Ints  # [product, week] the cell that its level 0 would have; only the window's levels have one
+    short: Floats  # [cell] the cost of a whole week, NEVER if nobody waits
+    cleared: Floats  # [cell] the cost of what lies ahead of that week
 
 
 def most_levels(problem: Problem) -> int:
-    return 1 + STEPS + 7 * problem.weeks
+    return 1 + STEPS + 9 * problem.weeks
 
 
-def make_grid(
-    problem: Problem, curves: Curves, products: Ints, ideal: Floats, start: Floats, seed: int
-) -> tuple[Grid, float]:
+def make_grid(problem: Problem, products: Ints, ideal: Floats, start: Floats, seed: int) -> tuple[Grid, float]:
     """For `products`: levels at which a cost bends, those of the two solutions, and evenly spaced ones.
 
     Also returns the nominal seconds of one sweep.
     """
-    points, weeks = len(products) * most_levels(problem), problem.weeks
-    first, window = np.empty(problem.products, np.int64), np.empty((problem.products, weeks, 2), np.int64)
-    grid = Grid(first, np.empty(points), window, np.empty((weeks, points)), np.empty((weeks, points)))
-    seconds = _fill(problem.stocks, problem.sources, curves, products, ideal, start, seed, np.empty((2, weeks)), grid)
+    first = np.empty(problem.products, np.int64)
+    levels = np.empty(len(products) * most_levels(problem))
+    window = np.empty((problem.products, problem.weeks, 2), np.int64)
+    row = np.empty((problem.products, problem.weeks), np.int64)
+    known = np.empty((len(products), 2, problem.weeks))
+    grid = Grid(first, levels, window, row, np.empty(0), np.empty(0))
+    cells, seconds = _lay_out(problem.stocks, problem.sources, products, ideal, start, seed, known, grid)
+    grid = grid._replace(short=np.empty(cells), cleared=np.empty(cells))
+    _fill(problem.stocks, products, known, grid, np.empty((most_pieces(problem), 3)))
     return grid, seconds
 
 
@@ -62,9 +66,11 @@ def _choose_levels(stocks: Stocks, product: int, known: Floats, levels: Floats) 
     top, offset = stocks.top[product], np.random.random()
     count: Any = np.int64(1)  # not a literal, for which `_insert` would be compiled a second time
     levels[0] = 0.0
-    for step in range(STEPS):
-        count = _insert(levels, count, (step + offset) / STEPS * top, top)
-    for week in range(len(stocks.weight)):
+    weeks = len(stocks.weight)
+    steps = max(STEPS, 2 * weeks)
+    for week in range(weeks):
+        for step in range(week * steps // weeks, (week + 1) * steps // weeks):
+            count = _insert(levels, count, (step + offset) / steps * top, top)
         need, ceiling = stocks.need[product, week], stocks.ceiling[product, week]
         safe = need + stocks.safety[product, week]
         for level in (need, safe, known[0, week], known[1, week], ceiling * (ceiling < top)):
@@ -96,42 +102,44 @@ def _set_windows(stocks: Stocks, product: int, known: Floats, levels: Floats, wi
 
 
 @inner_kernel
-def _cost_levels(stocks: Stocks, curves: Curves, product: int, known: Floats, grid: Grid) -> None:
+def _cost_levels(stocks: Stocks, product: int, known: Floats, grid: Grid, curve: Floats) -> None:
     """How much cheap demand can be waiting after a supply depends on the past. The known solutions stand in for it."""
-    first, window, need = grid.first[product], grid.window[product], stocks.need[product]
+    levels, window, need = grid.levels[grid.first[product] :], grid.window[product], stocks.need[product]
     for week in range(len(window)):
-        curve, piece = curves.pieces[curves.first[product, week] :], 0
-        for point in range(first + window[week, 0], first + window[week, 1]):
-            while curve[piece + 1, START] <= grid.levels[point]:
+        stock_curve(stocks, product, week, levels[window[week, 0]], curve)
+        piece, row = 0, grid.row[product, week]
+        for place in range(window[week, 0], window[week, 1]):
+            while curve[piece + 1, START] <= levels[place]:
                 piece += 1
-            grid.cleared[week, point] = curve[piece, INTERCEPT] + curve[piece, SLOPE] * grid.levels[point]
-            short = grid.levels[point] < need[week]
-            grid.short[week, point] = stocks.shortfall[product] * stocks.safety[product, week] if short else NEVER
+            grid.cleared[row + place] = curve[piece, INTERCEPT] + curve[piece, SLOPE] * levels[place]
+            short = levels[place] < need[week]
+            grid.short[row + place] = stocks.shortfall[product] * stocks.safety[product, week] if short else NEVER
     for dear in range(stocks.first_class[product], stocks.first_class[product + 1]):
         cheaper = 0.0
         for week in range(len(window)):
             cheaper = min(cheaper + cheaper_demand(stocks, product, dear, week), stocks.cheaper[dear, week])
-            served_from = need[week] - cheaper
-            for point in range(first + window[week, 0], first + window[week, 1]):
-                grid.short[week, point] += stocks.extra_penalty[dear] * max(0.0, served_from - grid.levels[point])
+            served_from, row = need[week] - cheaper, grid.row[product, week]
+            for place in range(window[week, 0], window[week, 1]):
+                grid.short[row + place] += stocks.extra_penalty[dear] * max(0.0, served_from - levels[place])
             cheaper = min(cheaper, max(0.0, need[week] - min(known[0, week], known[1, week])))
 
 
 @kernel
-def _fill(
+def _lay_out(
     stocks: Stocks,
     sources: Sources,
-    curves: Curves,
     products: Ints,
     ideal: Floats,
     start: Floats,
     seed: int,
-    known: Floats,
+    known_levels: Floats,
     grid: Grid,
-) -> float:
+) -> tuple[int, float]:
+    """All of the grid but its costs. Returns how many cells those need, and the nominal seconds of a sweep."""
     np.random.seed(seed)
-    points, seconds = 0, 1e-6
-    for product in products:
+    points, cells, seconds = 0, 0, 1e-6
+    for place in range(len(products)):
+        product, known = products[place], known_levels[place]
         for week in range(len(stocks.weight)):
             known[0, week] = supplied(sources, product, ideal, week) + (known[0, week - 1] if week else 0.0)
             known[1, week] = supplied(sources, product, start, week) + (known[1, week - 1] if week else 0.0)
@@ -140,8 +148,15 @@ def _fill(
         count, window = _choose_levels(stocks, product, known, grid.levels[points:]), grid.window[product]
         _set_windows(stocks, product, known, grid.levels[points : points + count], window)
         grid.first[product], points = points, points + count
-        _cost_levels(stocks, curves, product, known, grid)
         for week in range(len(window)):
+            grid.row[product, week] = max(0, cells - window[week, 0])
+            cells = grid.row[product, week] + window[week, 1]
             levels, stages = window[week, 1] - window[week, 0], sources.first[product + 1] - sources.first[product]
             seconds += levels * (8e-9 + stages * (8e-9 + 1e-10 * levels))
-    return seconds
+    return cells, seconds
+
+
+@kernel
+def _fill(stocks: Stocks, products: Ints, known_levels: Floats, grid: Grid, curve: Floats) -> None:
+    for place in range(len(products)):
+        _cost_levels(stocks, products[place], known_levels[place], grid, curve)

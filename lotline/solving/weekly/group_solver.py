@@ -6,7 +6,6 @@ from lotline.model.tolerances import MONEY_NOISE
 from lotline.solving.budget import Meter
 from lotline.solving.weekly.bound import Bound
 from lotline.solving.weekly.costs import measure, settle, shifts_for
-from lotline.solving.weekly.curves import stock_curves
 from lotline.solving.weekly.exact import solve_exactly
 from lotline.solving.weekly.pricing import Pricer
 from lotline.solving.weekly.problem import Floats, Ints, Problem
@@ -26,8 +25,7 @@ class GroupSolver:
     def __init__(self, problem: Problem, start: Floats | None, seed: list[int]) -> None:
         self.problem, self._start, self._seed = problem, start, seed
         self.size = int((problem.sources.most > 0).sum()) + 1  # setups to decide
-        self._curves = stock_curves(problem)
-        self._pricer = Pricer(problem, self._curves)
+        self._pricer = Pricer(problem)
         self.bound = Bound(problem, self._pricer)
         self._searched = problem  # or a part of it: see `following`
         self._exact_bound, self._optimal = 0.0, False
@@ -63,7 +61,7 @@ class GroupSolver:
             self.bound.step(meter)
         if needs_mips and (starved := tighten(self.problem, self.bound, meter)):
             self._searched = following(self.problem, self.bound.lots, starved)
-            pricer = Pricer(self._searched, self._curves)
+            pricer = Pricer(self._searched)
         least = self._solution(self._searched.sources.pinned.copy())
         lots = least.lots.copy()
         costs, load = measure(self.problem, lots)
@@ -99,11 +97,7 @@ class GroupSolver:
             return
         if self.bound.converged and self.bound.prices_settled and self.bound.value > 0:
             lines = hot_lines(self.problem, regrets(self.problem, self.bound.guide, self.best.lots), self.best.lots)
-            self.trees = [
-                Tree(self.problem, self._curves, self.bound, line, stake)
-                for line, stake in lines
-                if stake >= least_stake
-            ]
+            self.trees = [Tree(self.problem, self.bound, line, stake) for line, stake in lines if stake >= least_stake]
 
     def divide(self, lanes: int) -> None:
         """Before a round of `improve`."""
@@ -122,7 +116,7 @@ class GroupSolver:
             self._search(lane).wander(temperature, meter)
         elif lane < len(self._regions):
             region, seed, lots = self._regions[lane], [*self._seed, lane, self._turn], self._current.lots
-            search_region(self._searched, self._curves, guide, region, temperature, seed, lots, self._joined, meter)
+            search_region(self._searched, guide, region, temperature, seed, lots, self._joined, meter)
 
     def join(self, meter: Meter) -> None:
         """After that round, find the whole group's quantities for its regions' setups."""
@@ -151,9 +145,7 @@ class GroupSolver:
 
     def _search(self, lane: int) -> Search:
         if lane not in self._searches:
-            self._searches[lane] = Search(
-                self._searched, self._curves, self.bound.guide, self.best, [*self._seed, lane]
-            )
+            self._searches[lane] = Search(self._searched, self.bound.guide, self.best, [*self._seed, lane])
         self._busy.add(lane)
         search = self._searches[lane]
         search.best, search.current = self.best, self._current

@@ -25,7 +25,7 @@ def least_waste_prices(stocks: Stocks, product: int, week: int, rents: Floats) -
     """
     expiry = stocks.expiry[product, week]
     landing = (expiry.lot_value if expiry.rounds_once else 0.0) - expiry.spared
-    for later in range(week, len(rents)):
+    for later in range(week, len(rents) if stocks.space[product] else 0):
         landing -= rents[later] * stocks.space[product]
     return expiry.rounding * landing, max(0.0, expiry.overshoot - stocks.shortfall[product] * expiry.guarded_weeks)
 

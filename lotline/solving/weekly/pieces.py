@@ -31,10 +31,15 @@ def append(out: Floats, count: int, start: float, intercept: float, slope: float
 
 
 @inner_kernel
-def constant(out: Floats, value: float, last: float) -> None:
-    """`value` up to `last`, and impossible beyond."""
-    count = append(out, 0, 0.0, value, 0.0)
+def line(out: Floats, intercept: float, slope: float, last: float) -> None:
+    """A straight line up to `last`, and impossible beyond."""
+    count = append(out, 0, 0.0, intercept, slope)
     out[append(out, count, last + 1, NEVER, 0.0), START] = END
+
+
+@inner_kernel
+def constant(out: Floats, value: float, last: float) -> None:
+    line(out, value, 0.0, last)
 
 
 @inline_kernel

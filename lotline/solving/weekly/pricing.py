@@ -1,7 +1,8 @@
 """Each product's cheapest plan at given prices for the resources, alone or within what the others leave."""
 
+import threading
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,6 @@ from lotline.solving.budget import Meter
 from lotline.solving.kernels import inner_kernel, kernel
 from lotline.solving.weekly import pieces
 from lotline.solving.weekly.costs import add_load, bought, hour_price, product_cost, supplied, wasted_by
-from lotline.solving.weekly.curves import Curves
 from lotline.solving.weekly.landing import least_waste_prices, waste_prices
 from lotline.solving.weekly.levels import (
     CEILING,
@@ -22,49 +22,101 @@ from lotline.solving.weekly.levels import (
     OVERSHOOT,
     RENT,
     Tables,
+    TableSize,
     cheapest_plan,
     make_tables,
+    table_size,
 )
 from lotline.solving.weekly.problem import BOUGHT, Flags, Floats, Ints, Problem, Sources, Stocks
 from lotline.solving.weekly.waiting import BANDS
 
+LEAST_DEPTH = 2.0  # weeks of backlog: see `levels`
+SHALLOWER = 0.9  # a product's depth shrinks by this factor each time that it was enough, and doubles when it was not
+HURRIED_DEPTH = 16.0  # no product goes deeper once the time has run out
+BATCH = 32  # products between looks at the clock
 SECOND_LOOK = 5  # times the work of the first
+STEP_SECONDS = 3e-7  # nominal, for each week, source and week of depth
+
+_thread = threading.local()  # holds the tables, which all the pricers on one thread use in turn
+
+
+class Effort(NamedTuple):
+    """How closely the programmes look."""
+
+    depths: Floats  # [product] with which each begins
+    deepest: float
+    doubt: float  # a product whose plan costs so much more than its floor gets a second look, with all the bands
 
 
 class Pricer:
-    """Holds one thread's working space."""
+    """For one thread at a time. It remembers the depth that each product needs."""
 
-    def __init__(self, problem: Problem, curves: Curves) -> None:
-        self._problem, self._curves = problem, curves
-        self._tables, self._fullest = make_tables(problem, 256), problem.shifts.capacity(problem.capacity)
-        self._seconds = 2.5e-6 * problem.weeks * (1 + np.diff(problem.sources.first))  # nominal, by product
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._fullest = problem.shifts.capacity(problem.capacity)
+        self._depths = np.full(problem.products, LEAST_DEPTH)
+        self._size = table_size(problem)
 
     def price(
-        self, prices: Floats, products: Ints, lots: Floats, values: Floats, meter: Meter, doubt: float = np.inf
+        self,
+        prices: Floats,
+        products: Ints,
+        lots: Floats,
+        values: Floats,
+        meter: Meter,
+        doubt: float = np.inf,
+        may_hurry: bool = False,
     ) -> None:
         """Each product's plan as if it had the lines to itself, and a proven floor for its cost at these prices.
 
-        A product whose plan costs over `doubt` more than that floor is planned again, with all the bands of `waiting`.
+        If it `may_hurry` when the time runs out, a product that is short for months gets its floor, but only its pins.
         """
-        again = self._run(_price, self._fullest, prices, products, float(doubt), lots, values)
-        meter.charge(self._seconds[products].sum() + SECOND_LOOK * again * self._seconds.mean())
+        for batch in _batches(products):
+            effort = Effort(self._depths, HURRIED_DEPTH if may_hurry and not meter.left() else np.inf, float(doubt))
+            meter.charge(self._run(_price, self._fullest, effort, (prices, batch, lots, values)))
 
-    def improve(self, prices: Floats, products: Ints, lots: Floats, load: Floats, opened: Flags, meter: Meter) -> int:
-        """Re-plan each product in turn within what the others leave. Returns how many became cheaper."""
-        meter.charge(self._seconds[products].sum())
+    def improve(self, prices: Floats, products: Ints, lots: Floats, load: Floats, opened: Flags, meter: Meter) -> None:
+        """Re-plan each product in turn within what the others leave, where that makes it cheaper."""
         capacity = self._problem.shifts.capacity(self._problem.capacity, opened)
-        return int(
-            self._run(_improve, capacity, prices, products, lots, load, np.empty_like(lots), np.empty_like(load))
-        )
+        trial, room = np.empty_like(lots), np.empty_like(load)
+        for batch in _batches(products):
+            effort = Effort(self._depths, np.inf if meter.left() else HURRIED_DEPTH, 1e-6)
+            arguments = (prices, batch, lots, load, trial, room)
+            meter.charge(self._run(_improve, capacity, effort, arguments, changed=(lots, load)))
 
-    def _run(self, function: Callable[..., Any], capacity: Floats, *arguments: Floats | Ints | float) -> Any:
+    def _run(
+        self,
+        function: Callable[..., float],
+        capacity: Floats,
+        effort: Effort,
+        arguments: tuple[Floats | Ints, ...],
+        changed: tuple[Floats, ...] = (),
+    ) -> float:
+        """Returns the nominal seconds. If the tables overflow it starts over, so that their size changes no result."""
+        stocks, sources = self._problem.stocks, self._problem.sources
+        saved = [(array, array.copy()) for array in (self._depths, *changed)]
         while True:
             try:
-                return function(
-                    self._problem.stocks, self._problem.sources, capacity, self._curves, self._tables, *arguments
-                )
+                return function(stocks, sources, capacity, _tables_for(self._size), effort, *arguments)
             except OverflowError:
-                self._tables = make_tables(self._problem, 4 * self._tables.spare.shape[1])
+                self._size = self._size._replace(rows=2 * self._size.rows)
+                for array, before in saved:
+                    array[:] = before
+
+
+def _batches(products: Ints) -> list[Ints]:
+    return [products[first : first + BATCH] for first in range(0, len(products), BATCH)]
+
+
+def _tables_for(size: TableSize) -> Tables:
+    """This thread's, made anew if they are too small."""
+    had = getattr(_thread, "size", None)
+    if had and had.weeks == size.weeks:
+        size = TableSize._make(map(max, size, had))
+    if size != had:
+        _thread.tables, _thread.size = make_tables(size), size
+    tables: Tables = _thread.tables
+    return tables
 
 
 @inner_kernel
@@ -100,7 +152,7 @@ def _fits_with_waste(stocks: Stocks, sources: Sources, product: int, lots: Float
     level = wasted = 0.0
     for week in range(len(stocks.weight)):
         level += supplied(sources, product, lots, week)
-        wasted = wasted_by(stocks, sources, product, lots, week, wasted)
+        wasted = wasted_by(stocks, sources, product, lots, week, level, wasted)
         stored = stocks.space[product] * (level - wasted - stocks.need[product, week] - CRUMB)
         if level > stocks.ceiling[product, week] or stored > max(0.0, room[-1, week]):
             return False
@@ -152,7 +204,7 @@ def _priced_cost(stocks: Stocks, sources: Sources, product: int, prices: Floats,
             if lots[source, week] > 0 and sources.line[source] != BOUGHT:
                 hours = sources.setup_hours[source] + sources.lot_hours[source] * lots[source, week]
                 cost += hour_price(sources, source, week, prices) * hours + terms[week, RENT] * lots[source, week]
-        wasted = wasted_by(stocks, sources, product, lots, week, wasted)
+        wasted = wasted_by(stocks, sources, product, lots, week, level, wasted)
         cost += prices[-1, week] * stocks.space[product] * max(0.0, level - wasted - stocks.need[product, week])
     return cost
 
@@ -161,23 +213,32 @@ def _priced_cost(stocks: Stocks, sources: Sources, product: int, prices: Floats,
 def _plan(
     stocks: Stocks,
     sources: Sources,
-    curves: Curves,
     product: int,
-    doubt: float,
+    effort: Effort,
     prices: Floats,
     room: Floats,
     tables: Tables,
     lots: Floats,
-) -> tuple[float, bool]:
-    """The floor, and whether it took a second look."""
-    for bands in range(1, BANDS + 1, BANDS - 1):
-        value = cheapest_plan(stocks, sources, curves, product, bands, prices, room, tables, lots)
-        if (
-            bands > 1
-            or _priced_cost(stocks, sources, product, prices, lots, tables.terms) <= value * (1 + 1e-9) + doubt
-        ):
+) -> tuple[float, bool, float]:
+    """The floor, whether the lots are a plan, and the nominal seconds."""
+    weeks, stages = len(stocks.weight), sources.first[product + 1] - sources.first[product]
+    depth, seconds = min(effort.depths[product], effort.deepest), 0.0
+    bands: Any = np.int64(1)  # not a literal, for which `cheapest_plan` would be compiled a second time
+    while True:
+        value, found = cheapest_plan(stocks, sources, product, bands, int(depth), prices, room, tables, lots)
+        reach = min(depth, weeks / 2)
+        seconds += STEP_SECONDS * weeks * (1 + stages) * (2 + reach + reach**2 / 20) * (SECOND_LOOK if bands > 1 else 1)
+        if not found:
+            if depth >= effort.deepest:
+                break
+            depth = min(2 * depth, effort.deepest)
+            continue
+        cost = _priced_cost(stocks, sources, product, prices, lots, tables.terms)
+        if bands > 1 or cost <= value * (1 + 1e-9) + effort.doubt:
             break
-    return value, bands > 1
+        bands = BANDS
+    effort.depths[product] = max(LEAST_DEPTH, SHALLOWER * depth)
+    return value, found, seconds
 
 
 @kernel
@@ -185,21 +246,29 @@ def _price(
     stocks: Stocks,
     sources: Sources,
     capacity: Floats,
-    curves: Curves,
     tables: Tables,
+    effort: Effort,
     prices: Floats,
     products: Ints,
-    doubt: float,
     lots: Floats,
     values: Floats,
-) -> int:
-    again = 0
+) -> float:
+    seconds = 0.0
     for product in products:
         _set_terms(stocks, sources, product, prices, capacity, tables.terms)
         _lower_waste_prices(stocks, product, prices, tables.terms)
-        values[product], twice = _plan(stocks, sources, curves, product, doubt, prices, capacity, tables, lots)
-        again += twice
-    return again
+        values[product], found, took = _plan(stocks, sources, product, effort, prices, capacity, tables, lots)
+        seconds += took
+        if not found:
+            _copy_lots(sources, product, sources.pinned, lots)
+    return seconds
+
+
+@inner_kernel
+def _copy_lots(sources: Sources, product: int, lots: Floats, out: Floats) -> None:
+    for source in range(sources.first[product], sources.first[product + 1]):
+        for week in range(lots.shape[1]):
+            out[source, week] = lots[source, week]
 
 
 @inner_kernel
@@ -213,16 +282,16 @@ def _improve(
     stocks: Stocks,
     sources: Sources,
     capacity: Floats,
-    curves: Curves,
     tables: Tables,
+    effort: Effort,
     prices: Floats,
     products: Ints,
     lots: Floats,
     load: Floats,
     trial: Floats,
     room: Floats,
-) -> int:
-    improved = 0
+) -> float:
+    seconds = 0.0
     for product in products:
         _leave_room(capacity, load, room)
         add_load(stocks, sources, product, lots, 1.0, room)
@@ -232,7 +301,9 @@ def _improve(
         for attempt in range(2):
             purchases = lots if attempt else sources.most
             _lower_ceiling(sources, product, purchases, tables.terms)
-            if _plan(stocks, sources, curves, product, 1e-6, prices, room, tables, trial)[0] > pieces.IMPOSSIBLE:
+            value, planned, took = _plan(stocks, sources, product, effort, prices, room, tables, trial)
+            seconds += took
+            if not planned or value > pieces.IMPOSSIBLE:
                 break
             if _within_components(sources, product, trial, tables.terms):
                 found = tables.terms[0, FRESH] == np.inf or _fits_with_waste(stocks, sources, product, trial, room)
@@ -241,10 +312,7 @@ def _improve(
         if found and product_cost(stocks, sources, product, trial) < product_cost(stocks, sources, product, lots) * (
             1 - 1e-9
         ):
-            improved += 1
             add_load(stocks, sources, product, lots, -1.0, load)
             add_load(stocks, sources, product, trial, 1.0, load)
-            for source in range(sources.first[product], sources.first[product + 1]):
-                for week in range(len(stocks.weight)):
-                    lots[source, week] = trial[source, week]
-    return improved
+            _copy_lots(sources, product, trial, lots)
+    return seconds

@@ -10,7 +10,6 @@ import numpy as np
 from lotline.solving.budget import Meter
 from lotline.solving.weekly.bound import Guide
 from lotline.solving.weekly.costs import measure
-from lotline.solving.weekly.curves import Curves
 from lotline.solving.weekly.problem import BOUGHT, Floats, Ints, Problem
 from lotline.solving.weekly.search import Search, Solution
 
@@ -45,7 +44,6 @@ def draw_regions(problem: Problem, lots: Floats, regret: Floats, count: int, rng
 
 def search_region(
     problem: Problem,
-    curves: Curves,
     guide: Guide,
     products: Ints,
     temperature: float,
@@ -61,7 +59,7 @@ def search_region(
     guide = guide._replace(lots=guide.lots[own], values=guide.values[products])
     # No plan beats this best one, so none is rounded: that is left to the whole group.
     unbeatable = Solution(-math.inf, lots[own], -math.inf, guide.shifts)
-    search = Search(part, curves._replace(first=curves.first[products]), guide, unbeatable, seed)
+    search = Search(part, guide, unbeatable, seed)
     search.current = unbeatable._replace(fluid_cost=math.inf)
     meter.charge(1e-4 * len(products))
     search.try_setups(lots[own], guide.shifts, meter)

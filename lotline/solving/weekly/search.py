@@ -10,7 +10,6 @@ from lotline.solving.budget import Meter
 from lotline.solving.weekly.annealing import Annealer, Heat
 from lotline.solving.weekly.bound import Guide
 from lotline.solving.weekly.costs import measure, shifts_for
-from lotline.solving.weekly.curves import Curves
 from lotline.solving.weekly.master import priced_costs
 from lotline.solving.weekly.pricing import Pricer
 from lotline.solving.weekly.problem import BOUGHT, Flags, Floats, Ints, Problem
@@ -47,12 +46,12 @@ def regrets(problem: Problem, guide: Guide, lots: Floats) -> Floats:
 
 
 class Search:
-    def __init__(self, problem: Problem, curves: Curves, guide: Guide, best: Solution, seed: list[int]) -> None:
+    def __init__(self, problem: Problem, guide: Guide, best: Solution, seed: list[int]) -> None:
         self._problem, self._guide = problem, guide
         self.best = self.current = best
         self._rng = np.random.default_rng(seed)
-        self._pricer, self._quantities = Pricer(problem, curves), Quantities(problem)
-        self._annealer = Annealer(problem, curves, guide.prices, guide.lots, self._rng)
+        self._pricer, self._quantities = Pricer(problem), Quantities(problem)
+        self._annealer = Annealer(problem, guide.prices, guide.lots, self._rng)
         self._nearness = _nearness(problem)
         self._all = np.arange(problem.products, dtype=np.int64)
 

@@ -180,8 +180,8 @@ def _supply(
 
 @inner_kernel
 def _forward(stocks: Stocks, sources: Sources, grid: Grid, product: int, market: Market, scratch: Scratch) -> None:
-    first, stages = grid.first[product], sources.first[product + 1] - sources.first[product]
-    levels, filled = grid.levels[first:], 1
+    stages = sources.first[product + 1] - sources.first[product]
+    levels, filled = grid.levels[grid.first[product] :], 1
     waiting = scratch.waiting
     for state in range(STATES):
         scratch.by_state[0, state, 0] = 0.0 if state == CLEARED else NEVER
@@ -202,7 +202,7 @@ def _forward(stocks: Stocks, sources: Sources, grid: Grid, product: int, market:
             more += stocks.extra_penalty[dear] * stocks.demand[dear, week]
         if week:
             more += stocks.shortfall[product] * (stocks.safety[product, week] - stocks.safety[product, week - 1])
-        short, cleared = grid.short[week][first:], grid.cleared[week][first:]
+        short, cleared = grid.short[grid.row[product, week] :], grid.cleared[grid.row[product, week] :]
         for level in span_of(window):
             still = min(old[SHORT, level], old[STILL_SHORT, level]) + idle + weight * (waiting[level] + more)
             new[SHORT, level], new[STILL_SHORT, level] = supplied[level] + weight * short[level], still
@@ -263,7 +263,7 @@ def _trace(stocks: Stocks, sources: Sources, grid: Grid, product: int, scratch: 
         for source in range(sources.first[product], sources.first[product + 1]):
             lots[source, week] = 0.0
         old, has_supply = scratch.by_state[week], state == SHORT or is_fresh_start(stocks, sources, product, week)
-        if state == CLEARED and grid.short[week, grid.first[product] + level] > IMPOSSIBLE:
+        if state == CLEARED and grid.short[grid.row[product, week] + level] > IMPOSSIBLE:
             has_supply |= scratch.used[week, stages, level] < old[CLEARED, level]
         if has_supply:
             level = _trace_supply(stocks, sources, grid, product, week, level, scratch, lots)

@@ -14,7 +14,6 @@ import numpy as np
 
 from lotline.solving.budget import Meter
 from lotline.solving.weekly.bound import Bound, capacity_worth
-from lotline.solving.weekly.curves import Curves
 from lotline.solving.weekly.master import DUAL, PRIMAL, Master
 from lotline.solving.weekly.pieces import IMPOSSIBLE
 from lotline.solving.weekly.pricing import Pricer
@@ -41,7 +40,7 @@ class Node:
 
 
 class Tree:
-    def __init__(self, problem: Problem, curves: Curves, bound: Bound, line: int, stake: float) -> None:
+    def __init__(self, problem: Problem, bound: Bound, line: int, stake: float) -> None:
         """`stake` is the line's part of the gap."""
         self.stake, sources, lines = stake, problem.sources, np.arange(len(problem.capacity)) == line
         self._given, self._doubt = sources, bound.doubt
@@ -49,7 +48,7 @@ class Tree:
             sources=sources._replace(most=sources.most.copy(), pinned=sources.pinned.copy())
         )
         self._products = np.unique(sources.product[lines[sources.line]])
-        self._pricer, self._master = Pricer(self._problem, curves), Master(problem, self._products, lines, bound.prices)
+        self._pricer, self._master = Pricer(self._problem), Master(problem, self._products, lines, bound.prices)
         self._master.cap_prices(2 * bound.prices[lines].max() + 1)
         self._lots, self._values = bound.lots.copy(), bound.values.copy()
         self._master.add(self._products, self._lots, self._values, bound.prices)

@@ -54,9 +54,12 @@ def band_after(
     `then` is its cheap backlog by class in that first week. Writes to `now` what it can be in the last.
     """
     first, credit, extra = stocks.first_class[product], 0.0, 0.0
+    start = max(since, week - 1)
+    while start > since and stocks.need[product, start] > level:  # what went before a week with no backlog is moot
+        start -= 1
     for dear in range(first, stocks.first_class[product + 1] - 1):
-        cheap = min(then[dear - first], max(0.0, stocks.need[product, since] - level))
-        for later in range(since + 1, week):
+        cheap = min(then[dear - first], max(0.0, stocks.need[product, start] - level))
+        for later in range(start + 1, week):
             cheap = min(
                 cheap + cheaper_demand(stocks, product, dear, later), max(0.0, stocks.need[product, later] - level)
             )

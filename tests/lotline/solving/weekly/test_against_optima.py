@@ -12,7 +12,6 @@ from lotline.safety_stock.sizing import safety_stocks
 from lotline.solving.budget import Budget, Meter
 from lotline.solving.weekly import plan_buckets
 from lotline.solving.weekly.costs import measure
-from lotline.solving.weekly.curves import stock_curves
 from lotline.solving.weekly.group_solver import GroupSolver
 from lotline.solving.weekly.groups import openings, split
 from lotline.solving.weekly.master import priced_costs
@@ -103,7 +102,7 @@ def test_pricing_matches_trying_every_plan(seed):
     ]
     cheapest = min(value(np.array([lots], dtype=float)) for lots in itertools.product(*choices))
     lots, floor = np.empty((1, 3)), np.empty(1)
-    Pricer(problem, stock_curves(problem)).price(prices, np.arange(1), lots, floor, Meter(work(1)))
+    Pricer(problem).price(prices, np.arange(1), lots, floor, Meter(work(1)))
     assert floor[0] <= cheapest * (1 + 1e-9)
     if len(problem.stocks.demand) == 1:  # with one penalty there is no doubt whose demand waits
         assert floor[0] == pytest.approx(cheapest) == pytest.approx(value(lots))
@@ -132,7 +131,7 @@ def test_knowing_who_waited_lifts_a_floor_towards_the_cheapest_plan_and_never_pa
         prices[0] = 11 * rng.uniform(25, 45, 5) * np.arange(5, 0, -1)  # an hour costs about what it saves
         plans = itertools.product(*(range(int(most) + 1) for most in problem.sources.most[0]))
         cheapest = min(priced_costs(problem, np.array([lots], dtype=float), prices)[0] for lots in plans)
-        pricer, lots, floors = Pricer(problem, stock_curves(problem)), np.empty((1, 5)), np.empty((2, 1))
+        pricer, lots, floors = Pricer(problem), np.empty((1, 5)), np.empty((2, 1))
         for floor, doubt in zip(floors, (np.inf, 0.0), strict=True):
             pricer.price(prices, np.arange(1), lots, floor, Meter(work(1)), doubt)
         assert floors[0, 0] - 1e-6 <= floors[1, 0] <= cheapest + 1e-6

@@ -15,8 +15,9 @@ from lotline.explain.appraisal import Appraisal
 from lotline.explain.roster import Duty, duties
 from lotline.explain.shortages import shortages
 from lotline.model.component_orders import ComponentOrder, component_orders
-from lotline.model.plan import ExtraShift, Lot, Plan, Prebuild, Purchase, Run, SafetyStock
+from lotline.model.plan import ExtraShift, LaterUse, Lot, Plan, Prebuild, Purchase, Run, SafetyStock
 from lotline.model.plant import Plant
+from lotline.model.purchase_orders import later_purchases, purchase_day
 from lotline.monthly.result import MonthlyPlan
 from lotline.selling.sellable import Sellable, sellable_table
 from lotline.tables import Sheet, workbook_bytes
@@ -32,6 +33,7 @@ _NUMBER_FORMATS = {
     "service_level": "0.0%",
 }
 
+PURCHASES = (*Purchase._fields, "order_date")
 TANK_USE = ("tanks", "date", "filled", "count")
 
 
@@ -51,6 +53,7 @@ def write_appraised(appraisal: Appraisal, gap: Gap | None, folder: Path, began: 
         path.open("ab").close()
     # The summary comes last, so a folder that has one is whole and of one plan.
     (folder / "summary.json").unlink(missing_ok=True)
+    _remove_earlier(folder / "later_purchases.csv", PURCHASES)
     _remove_earlier(folder / "roster.csv", Duty._fields)
     _remove_earlier(folder / "tank_use.csv", TANK_USE)
     for name, (columns, rows) in tables.items():
@@ -98,10 +101,9 @@ def plan_tables(appraisal: Appraisal) -> Tables:
     plant, plan, evaluation = appraisal.plant, appraisal.plan, appraisal.evaluation
     zone = plant.calendar.zone
     short = sorted(shortages(appraisal), key=lambda row: (row.week, row.product, row.customer))
-    purchases = sorted(plan.purchases, key=lambda row: (row.order_week, row.product))
     tables: Tables = {
         "weekly_plan": (Lot._fields, list(evaluation.weekly)),
-        "purchases": (Purchase._fields, purchases),
+        "purchases": (PURCHASES, _purchases(plant, plan.purchases)),
         "schedule": (("line", "kind", "product", "start", "end", "quantity"), list(_schedule(plant, plan))),
         "safety_stock": (
             ("product", "sigma", "lead_time_weeks", "service_level", "safety_stock", "basis"),
@@ -118,7 +120,7 @@ def plan_tables(appraisal: Appraisal) -> Tables:
             ("line", "week", "open_hours", "run_hours", "changeover_hours"),
             [(line, week, *(round(value, 4) for value in hours)) for line, week, *hours in evaluation.utilization],
         ),
-        "component_orders": (ComponentOrder._fields, component_orders(plant, evaluation.component_use)),
+        "component_orders": (ComponentOrder._fields, _component_orders(plant, plan, evaluation)),
         "extra_shifts": (
             ExtraShift._fields,
             [
@@ -132,6 +134,8 @@ def plan_tables(appraisal: Appraisal) -> Tables:
         ),
         "sellable": (Sellable._fields, list(sellable_table(plant, plan))),
     }
+    if later := later_purchases(plant, plan):
+        tables["later_purchases"] = (PURCHASES, _purchases(plant, later))
     if plant.resource_supply.needs:
         tables["roster"] = (Duty._fields, list(duties(plant, plan)))
     if plant.semi_finished.tanks_of:
@@ -173,7 +177,7 @@ def plan_to_bytes(plan: Plan) -> bytes:
         **vars(plan),
         **{
             name: [row._asdict() for row in getattr(plan, name)]
-            for name in ("runs", "lots", "purchases", "extra_shifts")
+            for name in ("runs", "lots", "purchases", "extra_shifts", "later_use", "later_purchases")
         },
         "safety_stocks": [row._asdict() for row in plan.safety_stocks.values()],
         "hour_values": dict(plan.hour_values),
@@ -193,6 +197,8 @@ def plan_from_bytes(data: bytes) -> Plan:
         runs=tuple(Run(**row) for row in document["runs"]),
         lots=tuple(Lot(**row) for row in document["lots"]),
         purchases=tuple(Purchase(**row) for row in document["purchases"]),
+        later_use=tuple(LaterUse(**row) for row in document.get("later_use", ())),
+        later_purchases=tuple(Purchase(**row) for row in document.get("later_purchases", ())),
         extra_shifts=tuple(ExtraShift(**row) for row in document["extra_shifts"]),
         safety_stocks={row["product"]: SafetyStock(**row) for row in document["safety_stocks"]},
         hour_values={line: tuple(values) for line, values in document["hour_values"].items()},
@@ -202,6 +208,17 @@ def plan_from_bytes(data: bytes) -> Plan:
             for row in document.get("prebuild", ())
         },
     )
+
+
+def _purchases(plant: Plant, purchases: Sequence[Purchase]) -> list[Row]:
+    in_order = sorted(purchases, key=lambda row: (row.order_week, row.product))
+    return [(*row, purchase_day(plant.calendar, row.order_week)) for row in in_order]
+
+
+def _component_orders(plant: Plant, plan: Plan, evaluation: Evaluation) -> list[Row]:
+    """One for later use may be late already. It stands on the first day on which it can be placed."""
+    orders = component_orders(plant, evaluation.component_use, plan.later_use)
+    return [row._replace(order_date=max(row.order_date, plant.calendar.first_order_day)) for row in orders]
 
 
 def _schedule(plant: Plant, plan: Plan) -> Iterator[Row]:

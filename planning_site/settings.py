@@ -65,6 +65,7 @@ LOTLINE_APPS = [
     "apps.plan_pages",
     "apps.today",
     "apps.scenarios",
+    "apps.monthly",
 ]
 INSTALLED_APPS = [
     "planning_site",

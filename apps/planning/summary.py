@@ -18,6 +18,7 @@ from lotline.explain.shortages import Shortage, most_by_week
 from lotline.model.money import worth_of
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
+from lotline.model.purchase_orders import later_purchases
 from lotline.projection import Projection
 
 FORMAT = 1
@@ -28,6 +29,7 @@ def summarize(plant: Plant, plan: Plan, evaluation: Evaluation) -> dict[str, Any
     """What stays as it was when the plan was made."""
     calendar = plant.calendar
     proof = {"weekly_cost": plan.weekly_cost, "weekly_lower_bound": plan.weekly_lower_bound, "gap": plan.gap}
+    purchases = (*plan.purchases, *later_purchases(plant, plan))
     return {
         "format": FORMAT,
         "cost": evaluation.cost,
@@ -40,8 +42,8 @@ def summarize(plant: Plant, plan: Plan, evaluation: Evaluation) -> dict[str, Any
         "start": calendar.start.isoformat(),
         "runs": len(plan.runs),
         "changeover_hours": evaluation.changeover_hours,
-        "purchases": len(plan.purchases),
-        "purchases_now": sum(row.order_week == calendar.week_labels[0] for row in plan.purchases),
+        "purchases": len(purchases),
+        "purchases_now": sum(row.order_week == calendar.week_labels[0] for row in purchases),
         "families": sorted({row.family for row in plant.products if row.family}),
         "lines": _lines(plant, plan, evaluation),
         "resources": _resources(plant, plan, evaluation),

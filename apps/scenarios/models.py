@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.jobs.models import ACTIVE, TONES, Job
 from apps.ui import formats, names
 from lotline.model.periods import period_span
-from lotline.scenarios import ScenarioChange, change_from_json
+from lotline.scenarios import DatedChange, ScenarioChange, change_from_json
 
 
 class Scenario(models.Model):
@@ -126,6 +126,12 @@ class Case(models.Model):
         weeks = self.study.week_labels
         days = period_span(weeks[0])[0], period_span(weeks[-1])[1]
         return sum(change.cost_a_week(*days) for change in self.changes)
+
+    @property
+    def reaches_beyond(self) -> bool:
+        """Whether a change begins or ends after the study's weeks."""
+        end = period_span(self.study.week_labels[-1])[1]
+        return any(day and day > end for row in self.changes if isinstance(row, DatedChange) for day in row.dates)
 
     @property
     def upfront_cost(self) -> float:

@@ -20,7 +20,10 @@ from lotline.model.periods import week_label
 
 def to_order(in_force: SavedPlan) -> Iterator[Decision]:
     this_week, placed = week_label(today()), floor.confirmed_since(in_force)
-    for row in in_force.purchases.filter(order_week__lte=this_week):
+    days = purchases.order_days(set(in_force.purchases.values_list("order_week", flat=True)))
+    # A week that begins with closed days has its orders placed in the week before.
+    due = [week for week, day in days.items() if week <= this_week or week_label(day) <= this_week]
+    for row in in_force.purchases.filter(order_week__in=due):
         key = {"product": row.product, "supplier": row.supplier, "order_week": row.order_week}
         if tuple(key.values()) in placed:
             continue
@@ -31,7 +34,10 @@ def to_order(in_force: SavedPlan) -> Iterator[Decision]:
             "week": week_name(row.order_week),
             "arrival": formats.short_day(week_monday(row.arrival_week)),
         }
-        if row.order_week == this_week:
+        if row.order_week > this_week:
+            values["day"] = formats.short_day(days[row.order_week])
+            detail = _("Order it by %(day)s, before the plant closes. It costs %(cost)s.")
+        elif row.order_week == this_week:
             detail = _("The plan counts on it on %(arrival)s. It costs %(cost)s.")
         else:
             detail = _("It was to be ordered in %(week)s, so the plan no longer counts on it. It costs %(cost)s.")

@@ -17,6 +17,7 @@ from lotline.explain.appraisal import Appraisal
 from lotline.importing import add_reading_options, read_plant, reading_options
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
+from lotline.monthly.long_leads import has_long_leads
 from lotline.plan_files import write_appraised
 from lotline.solving.budget import Budget
 from lotline.solving.kernels import compile_kernels, kernels_ready
@@ -108,6 +109,8 @@ def _plan(plant: Plant, args: argparse.Namespace, began: float, err: Console) ->
 def _writing_seconds(plant: Plant, limit: float) -> float:
     """Kept back for checking, explaining and writing the plan, and for leaving the process. Long limits spare more."""
     by_product = 2.5e-4 * plant.calendar.weeks + 6e-4
+    if has_long_leads(plant):  # the monthly plan comes after the search
+        by_product += 5e-3
     return 0.4 + min(0.5, 0.02 * limit) + by_product * len(plant.products) + _remedy_seconds(plant, limit)
 
 

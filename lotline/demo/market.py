@@ -7,11 +7,16 @@ from random import Random
 from lotline.demo.factory import Item
 from lotline.demo.names import CUSTOMERS
 from lotline.model import records
-from lotline.model.periods import period_span, week_label
+from lotline.model.periods import month_label, period_span, week_label
+from lotline.model.settings import Settings
+from lotline.tables.overlaps import days_in, outside
 
 HISTORY_WEEKS = 52
 EVENT_WEEKS = 8
 FORECAST_WEEKS = 20  # enough for a 12-week horizon to roll on for two months
+FORECAST_MONTHS = 18
+SEASON = {5: 1.3, 6: 1.7, 7: 1.5}  # by month from the start, so that the peak lies ahead on any day
+SEASONAL_FAMILIES = 3
 
 
 class Market:
@@ -43,6 +48,27 @@ class Market:
                     if promotion > 1 and week < EVENT_WEEKS and customer in chief:
                         days = period_span(self._week(week))
                         self.events.append(records.Event("Leaflet", *days, item.record.product, None, customer, 0.8))
+        return rows
+
+    def later_forecasts(self, settings: Settings) -> list[records.Forecast]:
+        """By month, from where the weekly ones end. The last families have a season, which their lines cannot meet."""
+        by_week = days_in(map(self._week, range(FORECAST_WEEKS)))
+        families = list(dict.fromkeys(item.record.family for item in self._made))[-SEASONAL_FAMILIES:]
+        rows = []
+        first = self._start.replace(day=1)
+        for number in range(FORECAST_MONTHS):
+            month = month_label(first)
+            last = period_span(month)[1]
+            parts = outside(records.Forecast("", "", month, last.day / 7), by_week, settings)  # in weeks of demand
+            for item, shares in self._shares.items():
+                level = self._level(item, ((first - self._start).days + 14) // 7)
+                level *= SEASON.get(number, 1) if item.record.family in families else 1
+                rows += [
+                    records.Forecast(item.record.product, customer, part.period, round(share * level * part.quantity))
+                    for customer, share in shares.items()
+                    for part in parts
+                ]
+            first = last + timedelta(days=1)
         return rows
 
     def history(self) -> list[records.History]:

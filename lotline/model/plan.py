@@ -36,6 +36,14 @@ class Purchase(NamedTuple):
     quantity: float
 
 
+class LaterUse(NamedTuple):
+    """What the monthly plan takes of a component in a week after the horizon."""
+
+    component: str
+    week: str
+    quantity: float
+
+
 class ExtraShift(NamedTuple):
     """An optional shift that is opened. Moments are aware."""
 
@@ -82,6 +90,9 @@ class Plan:
     # By resource and week, where known: what one more crew or tool would save, at the margin.
     resource_values: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     prebuild: Mapping[str, Prebuild] = field(default_factory=dict)  # by product
+    # Beyond the horizon, where lead times are so long that the orders fall within it. They are in no cost.
+    later_use: tuple[LaterUse, ...] = ()
+    later_purchases: tuple[Purchase, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Plan: {len(self.runs)} runs, {len(self.lots)} lots, {len(self.purchases)} purchases>"

@@ -68,5 +68,7 @@ class Renaming:
 
 
 def _is_table(name: str, value: dict[str, Any]) -> bool:
-    """As `snapshots.encode_tables` writes one: a list for each column."""
-    return name in TABLES and all(isinstance(value.get(column), list) for column in TABLES[name].key)
+    """As `snapshots.encode_tables` writes one: a list for each column. An older one may lack a key's last column."""
+    if name not in TABLES or TABLES[name].key[0] not in value:
+        return False
+    return all(isinstance(value.get(column, []), list) for column in TABLES[name].key)

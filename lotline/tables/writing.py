@@ -119,7 +119,7 @@ def _write_sheet(book: Any, sheet: Sheet) -> None:
                 page.write_datetime(last, place, value, styles[place] or (moment if timed else day))
                 width = 18 if timed else 12
             else:
-                _write_text(page, last, place, str(value), styles[place])
+                write_text(page, last, place, str(value), styles[place])
                 width = len(str(value)) + 2
             if width > widths[place]:
                 widths[place] = width
@@ -143,7 +143,8 @@ def _row_styles(book: Any, sheet: Sheet, number: int, row: Sequence[Any]) -> lis
     return [book.add_format(grey | {"num_format": code or "General"}) for code in sheet.formats]
 
 
-def _write_text(page: Any, row: int, place: int, text: str, style: Any) -> None:
+def write_text(page: Any, row: int, place: int, text: str, style: Any) -> None:
+    """Put text into a worksheet's cell, where it can become neither a formula nor markup."""
     if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would copy this into the file as markup
         text += " "
     page.write_string(row, place, text, style)
@@ -153,7 +154,7 @@ def _write_header(book: Any, page: Any, sheet: Sheet) -> None:
     style = book.add_format({"bold": True, "bg_color": "#E8EDF4", "bottom": 1})
     needed = book.add_format({"bold": True, "bg_color": "#132133", "font_color": "#FFFFFF"})
     for place, heading in enumerate(sheet.header):
-        _write_text(page, 0, place, str(heading), needed if sheet.needed and sheet.needed[place] else style)
+        write_text(page, 0, place, str(heading), needed if sheet.needed and sheet.needed[place] else style)
     for place, note in enumerate(sheet.notes):
         if note:
             page.write_comment(0, place, str(note), {"x_scale": 2.2, "y_scale": 1.3})

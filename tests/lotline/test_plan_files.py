@@ -40,7 +40,7 @@ def test_the_folder_holds_every_table(tmp_path):
         "L1,run,B,2027-01-05T11:00:00+03:00,2027-01-05T16:00:00+03:00,50",
     ]
     assert rows(tmp_path, "weekly_plan")[1:] == [f"A,L1,{W1},100", f"B,L1,{W1},50", f"A,L1,{W2},100"]
-    assert rows(tmp_path, "purchases")[1:] == [f"B,S1,{W1},{W2},50"]
+    assert rows(tmp_path, "purchases")[1:] == [f"B,S1,{W1},{W2},50,2027-01-04"]
     assert rows(tmp_path, "utilization")[1:] == [f"L1,{W1},40,15,1", f"L1,{W2},40,10,2"]
     assert rows(tmp_path, "shortages")[1].startswith(f"B,K2,{W1},10,L1 is busy")
     assert rows(tmp_path, "sellable")[0] == "product,customer,on_hand,promised,protected,sellable"

@@ -1,6 +1,7 @@
 """The list of plans, and the lists of a plan's results."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
 from django.db.models import F, Q, QuerySet, Sum
@@ -130,6 +131,18 @@ class Orders(ResultList):
         return [Choice("late", _("Show"), [(1, _("Late")), (0, _("On time"))])]
 
 
+class OrderDay(Text):
+    def __init__(self, days: Mapping[str, date]) -> None:
+        super().__init__(_("Order by"), accessor="order_week", orderable=False)
+        self.days = days
+
+    def render(self, value: str) -> str:
+        return formats.day(self.days[value])
+
+    def value(self, value: str) -> date:
+        return self.days[value]
+
+
 class Purchases(ResultList):
     title = _("Subcontract orders to place")
     intro = _("The plan counts on each of these being ordered in its week.")
@@ -158,7 +171,12 @@ class Purchases(ResultList):
             "confirmed": {row[0] for row in rows if row[1:] in placed},
             "this_week": week_label(today()),
         }
-        return {**super().get_columns(), "actions": Actions("plan_pages/_purchase_actions.html", page)}
+        days = purchases.order_days(set(self.plan.purchases.values_list("order_week", flat=True)))
+        return {
+            **super().get_columns(),
+            "order_day": OrderDay(days),
+            "actions": Actions("plan_pages/_purchase_actions.html", page),
+        }
 
     def page_context(self) -> dict[str, Any]:
         return {"overdue": purchases.overdue().count()}

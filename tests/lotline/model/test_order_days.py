@@ -6,6 +6,7 @@ import numpy as np
 
 from lotline.model import records as r
 from lotline.model.component_orders import component_orders
+from lotline.model.purchase_orders import purchase_day
 from tests.plants import tiny_plant
 
 CAPS = {"components": [r.Component("CAP", 2)], "recipes": [r.Recipe("A", "CAP", 1)]}
@@ -32,6 +33,12 @@ def test_neither_a_holiday_nor_the_end_of_a_night_shift_is_a_working_day():
 def test_a_breakdown_closes_no_office():
     broken = [r.Downtime("L1", datetime(2027, 1, 8), datetime(2027, 1, 9))]
     assert order_for(date(2027, 1, 11), downtime=broken)[0] == date(2027, 1, 8)
+
+
+def test_a_subcontract_order_comes_before_a_closed_week_unless_that_is_past():
+    closed = [r.Downtime("*", datetime(2027, 1, 18), datetime(2027, 1, 25))]
+    calendar = tiny_plant(downtime=closed, start_date=date(2027, 1, 6)).calendar
+    assert [purchase_day(calendar, week).day for week in calendar.week_labels] == [6, 11, 15, 25]
 
 
 def test_a_plan_that_starts_on_saturday_counts_on_no_order_before_monday():

@@ -1,5 +1,6 @@
 """Confirming a plan's subcontract orders, which makes them receipts that later plans count on."""
 
+from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
@@ -14,6 +15,8 @@ from apps.plant import ledger
 from apps.plant.errors import Conflict, Refused
 from apps.plant.models import Receipt
 from apps.plant.state import locked, today
+from apps.plant.tables import versioned_plant
+from lotline.model.purchase_orders import purchase_day
 
 
 def confirm(purchase: PlannedPurchase, quantity: float, due: date, user: Any = None) -> Receipt:
@@ -29,6 +32,12 @@ def confirm(purchase: PlannedPurchase, quantity: float, due: date, user: Any = N
         changes = {"supplier": purchase.supplier, "quantity": quantity, "date": due.isoformat()}
         record(user, Action.CREATED, "receipts", purchase.product, changes)
         return receipt
+
+
+def order_days(weeks: Iterable[str]) -> dict[str, date]:
+    """By order week: the working day on which to place its orders, as things stand now."""
+    calendar = versioned_plant(only=("shifts", "downtime"))[0].calendar
+    return {week: purchase_day(calendar, week) for week in weeks}
 
 
 def overdue() -> QuerySet[Receipt]:

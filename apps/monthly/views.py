@@ -1,0 +1,130 @@
+"""The page for the monthly meeting of sales, operations and finance."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from django.core.exceptions import PermissionDenied
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+from django_htmx.http import HttpResponseClientRefresh
+
+from apps.accounts.views import user_of
+from apps.monthly import headlines, selectors, services
+from apps.monthly.tables import Block, Comparison, Hours, Row, family_name
+from apps.monthly.workbook import workbook
+from apps.scenarios.forms import runnable
+from apps.scenarios.models import Scenario
+from apps.ui import formats, site
+from apps.ui.access import EVERYONE, allow
+from apps.ui.downloads import attachment
+
+BLOCKS_ON_A_PAGE = 20
+NEARLY_FULL = 0.9
+
+
+class Cell(NamedTuple):
+    text: str
+    tone: str = ""
+    under: str = ""
+    detail: str = ""
+
+
+def scenario_named(user: Any, number: str | None) -> Scenario | None:
+    """Scenarios are the planners' own."""
+    if not number:
+        return None
+    if not user.can_plan:
+        raise PermissionDenied
+    if not (number.isascii() and number.isdecimal() and len(number) < 10):
+        raise Http404
+    return get_object_or_404(Scenario, pk=number, adopted_at=None)
+
+
+@allow(EVERYONE)
+@require_safe
+def monthly_plan(request: HttpRequest) -> HttpResponse:
+    user = user_of(request)
+    scenario = scenario_named(user, request.GET.get("scenario"))
+    latest = services.latest(scenario, user)
+    if request.headers.get("HX-Request"):  # the page asks whether its job has ended
+        return HttpResponse(status=204) if latest.updating else HttpResponseClientRefresh()
+    context = {"latest": latest, "scenario": scenario, "scenarios": runnable() if user.can_plan else ()}
+    base = selectors.report_for(user, latest.base)
+    if base is None or latest.base is None:
+        return render(request, "monthly/plan.html", context)
+    comparison = Comparison(base, selectors.report_for(user, latest.case))
+    if request.GET.get("download") == "xlsx":
+        content = workbook(comparison, latest.base.as_of, scenario, with_products="products" in request.GET)
+        return attachment(content, f"monthly-plan-{latest.base.first_day}.xlsx")
+    return render(request, "monthly/plan.html", context | _overview(comparison) | _goods(request, comparison))
+
+
+def _overview(comparison: Comparison) -> dict[str, Any]:
+    hours = {_("Lines"): comparison.hours("line"), _("Crews and tools"): comparison.hours("resource")}
+    return {
+        "months": comparison.months,
+        "first_day": comparison.base["months"][0]["first"],
+        "last_day": comparison.base["months"][-1]["last"],
+        "compared": comparison.case is not None,
+        "stats": list(_stats(comparison)),
+        "hours_chart": headlines.hours_chart(comparison),
+        "stock_chart": headlines.stock_chart(comparison),
+        "hours": [(title, [(row, list(_load_cells(row))) for row in rows]) for title, rows in hours.items() if rows],
+    }
+
+
+def _stats(comparison: Comparison) -> Iterator[dict[str, str]]:
+    """With a scenario, its figures stand first."""
+    before = headlines.headlines(comparison.base)
+    for was, now in zip(before, headlines.headlines(comparison.case or comparison.base), strict=True):
+        show = formats.money if now.is_money else formats.number
+        hint = _("As it is: %(figure)s") % {"figure": show(was.value)} if comparison.case else ""
+        yield {"label": now.label, "value": show(now.value), "hint": hint, "tone": now.tone}
+
+
+def _load_cells(row: Hours) -> Iterator[Cell]:
+    sentence = _(
+        "%(needed)s hours needed, %(open)s open. Optional shifts could add %(optional)s. Planned: %(planned)s."
+    )
+    for month, (load, over) in enumerate(zip(row.loads, row.over, strict=True)):
+        shown = {name: formats.number(getattr(row, name)[month]) for name in ("needed", "open", "optional", "planned")}
+        tone = "over" if over else "full" if load and load > NEARLY_FULL else ""
+        text = _("closed") if load is None else formats.percent(load)
+        yield Cell(text, tone, "{needed} / {open}".format(**shown), sentence % shown)
+
+
+def _goods(request: HttpRequest, comparison: Comparison) -> dict[str, Any]:
+    """The families, or the products of one, or those that a search finds."""
+    family = request.GET.get("family", "")
+    text = request.GET.get("q", "").strip().casefold()
+    families = comparison.base["families"]
+    entries = families
+    if family or text:
+        entries = [
+            entry
+            for entry in comparison.base["products"]
+            if family in ("", entry["family"]) and text in f"{entry['product']} {entry['name'] or ''}".casefold()
+        ]
+    page = Paginator(entries, BLOCKS_ON_A_PAGE).get_page(request.GET.get("page"))
+    if family or text:
+        own = comparison.blocks("families", [entry for entry in families if entry["family"] == family])
+        blocks = [*own, *comparison.blocks("products", list(page))]
+    else:
+        blocks = [comparison.total(), *comparison.blocks("families", list(page))]
+    return {
+        "family": family,
+        "currency": site.current().currency,
+        "families": [(entry["family"], family_name(entry["family"])) for entry in families],
+        "page": page,
+        "blocks": [_shown(block) for block in blocks],
+    }
+
+
+def _shown(block: Block) -> tuple[Block, list[tuple[Row, list[Cell]]]]:
+    def cell(row: Row, value: float | None) -> Cell:
+        return Cell(formats.number(value), "text-bad" if value and row.measure.is_bad else "" if value else "muted")
+
+    return block, [(row, [cell(row, value) for value in row.values]) for row in block.rows]

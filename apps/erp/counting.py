@@ -39,7 +39,9 @@ def count(context: SnapshotContext, night: Night, first: bool, user: Any, note: 
     kept = later.union(context.spared.get("stock", ()))
     listed = batches.by_product(night.lists["stock"])
     listing = night.stock_count(as_of.date(), state.today(), by_place=context.findings.inspects)
-    listing = replace(listing, presumed=_with_deliveries(context, night.presumed, held, listed))
+    unrecorded = {code: own for code, own in night.presumed.items() if code not in since.taken_in}
+    listing = replace(listing, presumed=_with_deliveries(context, unrecorded, held, listed))
+    made, used = _made_and_used(context, unrecorded)
     found = {}
     for code, product in context.plant.product.items():
         if code not in kept:
@@ -58,14 +60,27 @@ def count(context: SnapshotContext, night: Night, first: bool, user: Any, note: 
         )
         if last_count is None or last_count <= as_of:
             # Of all batches together, so that stock which the laboratory releases has neither come nor gone.
-            made_units = max(0.0, tidy(batches.total(night.presumed.get(code, {}))))
-            fall = batches.total(before) - batches.total(since.entered[code]) + made_units - batches.total(own)
-            context.findings.balances[code] = tidy(fall), made_units
+            expected = batches.total(before) - batches.total(since.entered[code]) + made[code] - used[code]
+            context.findings.balances[code] = tidy(expected - batches.total(own)), made[code]
     if later:
         cause = say(
             "These were counted here after the snapshot, and keep that count: %(rows)s.", rows=some(sorted(later))
         )
         context.warn(cause, "stock", Level.NOTE)
+
+
+def _made_and_used(
+    context: SnapshotContext, presumed: Mapping[str, Batches]
+) -> tuple[dict[str, float], dict[str, float]]:
+    """By product: the output that nobody recorded, and what went into other output. `presumed` has the two netted."""
+    semi = context.plant.semi_finished
+    net = defaultdict(float, {code: batches.total(own) for code, own in presumed.items()})
+    made = defaultdict(float, {code: max(0.0, tidy(units)) for code, units in net.items()})
+    used: dict[str, float] = defaultdict(float)
+    for bulk in semi.products:
+        made[bulk] = max(0.0, tidy(net[bulk] + sum(each * made[user] for user, each in semi.users[bulk].items())))
+        used[bulk] = made[bulk] - net[bulk]
+    return made, used
 
 
 def _with_deliveries(
@@ -89,15 +104,17 @@ class _Since(NamedTuple):
     moved: dict[str, Batches]
     entered: dict[str, Batches]  # less than `moved` where a later count held it already
     counted: set[str]  # by a person
+    taken_in: set[str]  # whose presumed output was taken into stock
 
 
 def _moved_since(context: SnapshotContext, made: Mapping[str, Batches]) -> _Since:
     as_of = context.as_of
     zone = ZoneInfo(context.plant.settings.time_zone)
-    since = _Since(defaultdict(dict), defaultdict(dict), set())
+    since = _Since(defaultdict(dict), defaultdict(dict), set(), set())
     # Of the presumed output that was taken into stock, the list lacks only what was made after it.
     for code in Stock.objects.filter(presumed_until__gt=as_of).values_list("product__code", flat=True):
         since.moved[code] = since.entered[code] = batches.negated(made.get(code, {}))
+        since.taken_in.add(code)
     movements = Movement.objects.filter(at__gt=as_of - timedelta(seconds=1)).exclude(kind=Kind.PRESUMED)
     for movement in movements.exclude(kind=Kind.COUNT, note__gt=""):
         code = movement.product

@@ -86,6 +86,10 @@ class Evidence:
     def _rows_that_stock_explains(self, table: str) -> int:
         if table == "orders":
             return sum(not one.cancelled and self._has_left_stock(one) for one in self._closed(table))
+        if table == "stock":  # bulk that is used up
+            return sum(
+                not self._after[bulk] for bulk in self.context.plant.semi_finished.products if self._before[bulk]
+            )
         return sum(map(self._has_reached_stock, self._closed(table))) if table == "receipts" else 0
 
     def _lost_orders(self) -> Doubts:
@@ -154,7 +158,8 @@ class Evidence:
         hours = max(24.0, (self.context.as_of - self.context.since) / timedelta(hours=1))
         capacity = _by_product((row.product, row.units_per_hour * hours) for row in plant.routings)
         impossible = {product: max(0.0, units - capacity[product]) for product, units in gained.items()}
-        doubled = [product for product in held if gained.get(product, 0.0) >= (DOUBLED - 1) * held[product]]
+        finished = (product for product in held if product not in plant.semi_finished)  # one batch doubles bulk
+        doubled = [product for product in finished if gained.get(product, 0.0) >= (DOUBLED - 1) * held[product]]
         before = self._value(self._before)
         if 0 < before <= self._value(impossible) or len(doubled) > max(FEW, len(held) / 2):
             largest = sorted(filter(gained.get, gained), key=lambda product: -self._value({product: gained[product]}))
@@ -177,7 +182,12 @@ class Evidence:
                 yield table, say("Most figures are over %(times)s times what they were.", times=OTHER_UNIT)
 
     def _lost(self, product: str) -> float:
-        """The fall in stock that no order explains. Planned output may not have been made, so it adds nothing."""
+        """The fall in stock that no order explains. Planned output may not have been made, so it adds nothing.
+
+        Bulk is there to be used up, by output that may be unplanned and unrecorded.
+        """
+        if product in self.context.plant.semi_finished:
+            return 0.0
         fall, presumed = self.context.findings.balances.get(product, (0.0, 0.0))
         return max(0.0, fall - presumed - self._taken[product])
 

@@ -36,15 +36,16 @@ def infer(context: SnapshotContext, table: Sequence[Row] | None) -> None:
     made_here = {row.product for row in context.plant.routings} if output_known else set()
     output = []
     true_books, as_planned = findings.true_books, set(findings.as_planned)
-    for product in sorted({*orders, *findings.balances}):
+    semi = context.plant.semi_finished
+    unmade: dict[str, float] = defaultdict(float)  # by product: of its presumed output
+    products = {*orders, *findings.balances}
+    for product in (*sorted(products - {*semi.products}), *(bulk for bulk in semi.products if bulk in products)):
         balance = None
         if product in findings.balances:
             fall, presumed = findings.balances[product]
-            balance = Balance(
-                fall - reported[product],
-                presumed,
-                output_known and true_books and (not presumed or product in as_planned),
-            )
+            unused = sum(each * unmade[user] for user, each in semi.users.get(product, {}).items())
+            is_exact = output_known and true_books and (not presumed or product in as_planned)
+            balance = Balance(fall + unused - reported[product], presumed, is_exact and product not in semi)
         unreported = [Gone(one.due, 0.0 if told else tidy(one.quantity - one.reported)) for one in orders[product]]
         verdict = explain(unreported, [Gone(one.due, one.quantity) for one in receipts[product]], balance, days.until)
         findings.true_books |= bool(balance and balance.fall > 0 and any(verdict.shipped) and not verdict.unlisted)
@@ -52,6 +53,7 @@ def infer(context: SnapshotContext, table: Sequence[Row] | None) -> None:
             (as_planned.discard if verdict.unlisted else as_planned.add)(product)
         if balance and product in made_here:
             made = tidy(max(0.0, balance.presumed - verdict.shortfall))
+            unmade[product] = balance.presumed - made
             if made or balance.presumed:
                 output.append(ImpliedOutput(product=product, since=context.since, until=context.as_of, quantity=made))
         for closure, units in zip(orders[product], verdict.shipped, strict=True):
@@ -61,7 +63,8 @@ def infer(context: SnapshotContext, table: Sequence[Row] | None) -> None:
             if closure.row and closure.cancelled != was:
                 cancelled[closure.row] = closure.cancelled - was
         # With no plan to say what was made, a rise in stock is output, and takes nothing off other days' sales.
-        if verdict.unlisted > 0 or (verdict.unlisted and output_known):
+        # Bulk that no order explains has gone into other products.
+        if product not in semi and (verdict.unlisted > 0 or (verdict.unlisted and output_known)):
             unlisted += [
                 Unlisted(product=product, date=day, quantity=verdict.unlisted / len(days.each)) for day in days.each
             ]

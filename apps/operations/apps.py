@@ -7,11 +7,12 @@ class OperationsConfig(AppConfig):
     def ready(self) -> None:
         from apps.operations import models
         from apps.operations.floor.selectors.presumed import made_until
+        from apps.operations.floor.services.lacks import keep_lacks
         from apps.plant import presumed
         from apps.plant.tables import Store, register
         from lotline.model import records
 
-        presumed.provide(made_until)
+        presumed.provide(made_until, keep_lacks)
         register(
             Store("pinned_runs", models.PinnedRun, records.PinnedRun, key=("line", "start"), pages=False),
             Store(

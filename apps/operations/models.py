@@ -97,6 +97,7 @@ class FloorRun(models.Model):
     settled_at = models.DateTimeField(null=True)  # on the real clock
     waits = models.JSONField(default=list)  # for a crew or tool: each one's beginning and end, in ISO 8601
     waits_until = models.DateTimeField(null=True)  # how far `waits` reach; publishing a later plan stores them
+    starved = models.FloatField(default=0)  # units that it had had no bulk for, when that was last counted
 
     class Meta:
         indexes = [models.Index(fields=["line", "end"]), models.Index(fields=["product", "finished"])]

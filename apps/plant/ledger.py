@@ -19,7 +19,7 @@ from django.utils.translation import gettext as _
 from apps.plant import components, presumed, stock
 from apps.plant.errors import Conflict, Refused
 from apps.plant.fields import tidy
-from apps.plant.models import Batch, ComponentReceipt, Drawdown, GoodsReport, Movement, Receipt, Stock
+from apps.plant.models import Batch, ComponentReceipt, Drawdown, GoodsReport, Movement, Receipt, Recipe, Stock
 from apps.plant.state import changing, instant, locked, mark_changed, now, on_plant_clock, zone
 from apps.plant.stores import batches as chunks
 from apps.plant.stores import insert_rows
@@ -47,6 +47,8 @@ def count_stock(
         has_dates = batches.made_on(terms, moment.date()) != UNDATED
         made = presumed.made_until(moment) if has_dates else {}
         count = StockCount(moment.date(), moment.date(), bool(dates.released), bool(dates.expires), made)
+        if _is_bulk(product):
+            presumed.keep_lacks()
         known = stock.batches_of(product)
         found = count.dated(terms, {dates: quantity}, known)
         change = batches.added(found, batches.negated(known))
@@ -71,10 +73,21 @@ def take_in_presumed(product: str, user: Any = None) -> None:
     Output that is reported later for the time before moves no stock, as after a count. Shipments still do.
     """
     moment = now()
-    made = batches.changed(presumed.made_until(moment).get(product, {}))
-    if made:
-        enter(Kind.PRESUMED, product, batches.total(made), made, moment, user=user)
+    made = presumed.made_until(moment).get(product, {})
+    is_bulk = _is_bulk(product)
+    if is_bulk:  # also where as much was used as made: a decision must not reach back to the runs that it has fed
+        presumed.keep_lacks()
+        known = stock.batches_of(product)
+        made = batches.added(batches.changed(known, made), batches.negated(known))
+    else:
+        made = batches.changed(made)
+    if made or is_bulk:
+        enter(Kind.PRESUMED, product, abs(batches.total(made)), made, moment, user=user)
         Stock.objects.filter(product__code=product).update(presumed_until=moment)
+
+
+def _is_bulk(product: str) -> bool:
+    return Recipe.objects.filter(component=product).exists()
 
 
 def count_many(

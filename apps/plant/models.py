@@ -367,6 +367,8 @@ class Movement(models.Model):
         RELEASED = "released", _("Released early")
         HELD = "held", _("Put on hold")
         REJECTED = "rejected", _("Rejected or written off")
+        USED = "used", _("Used in output")
+        UNUSED = "unused", _("Use taken back")
 
     product = models.CharField(db_index=True)
     kind = models.CharField(choices=Kind.choices)

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.plant import checks, ledger, state
 from apps.plant.errors import Conflict, InUse, Refused
-from apps.plant.models import OpenRow
+from apps.plant.models import OpenRow, Product
 from apps.plant.stores import Row, Store
 from apps.ui import formats
 from lotline.model.batches import UNDATED, Dates
@@ -31,6 +31,8 @@ def save_row(user: Any, store: Store, values: dict[str, Any], instance: Any = No
         instance = instance and _current(store, instance)
         old = values_of(store, instance) if instance else {}
         row = store.record(**checks.checked_values(TABLES[store.name].columns, old | values))
+        if store.name == "tanks" and instance and row.tanks != instance.tanks:
+            _rename_tanks(instance, row.tanks)
         checks.check_change(store, instance, row)
         if store.name == "stock":
             return _count(user, store, row, is_new=instance is None)
@@ -51,6 +53,15 @@ def save_row(user: Any, store: Store, values: dict[str, Any], instance: Any = No
         else:
             audit.record(user, audit.Action.CREATED, store.name, _key(store, row), _given(new))
         return instance
+
+
+def _rename_tanks(tanks: Any, code: str) -> None:
+    """Its products follow the group, unless the code is another's."""
+    if not type(tanks).objects.filter(tanks=code).exists():
+        with state.changing("products", "tanks"):
+            Product.objects.filter(tanks=tanks.tanks).update(tanks=code)
+            tanks.tanks = code
+            tanks.save(update_fields=["tanks"])
 
 
 def warnings_about(store: Store, instance: Any, old: Row | None) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from django.db.models import QuerySet, Sum
 
 from apps.demand.models import Customer, Order
-from apps.operations.live.selectors.supply import project_in_force, remembered
+from apps.operations.live.selectors.supply import project_in_force, remembered, semi_finished
 from apps.plant.models import Product
 from apps.plant.state import plant_settings, snapshot, stamps, today
 from apps.plant.tables import STORES, read_table
@@ -106,7 +106,7 @@ def projection_of(products: Collection[str], view: View) -> Projection:
             customers=STORES["customers"].look_up(),
             **{name: tuple(row for row in rows if row.product in wanted) for name, rows in tables.items()},
         )
-        if _needs_supply(view, plant.settings, plant.orders):
+        if _needs_supply(view, plant.settings, plant.orders) or not wanted.isdisjoint(semi_finished(stamps()).products):
             return project_in_force(plant.replace(products=tuple(records.Product(code, 0) for code in products)))
         return project(plant.replace(products=_product_rows(products)))
 

@@ -24,7 +24,8 @@ class StockCount:
     today: date
     tells_holds: bool = False  # so a row that it does not mark as held is released
     tells_expiry: bool = False
-    presumed: Mapping[str, Batches] = field(default_factory=dict)  # by product: made until then, and not recorded
+    # By product: made until then, and not recorded. Below zero: bulk that has gone into such output.
+    presumed: Mapping[str, Batches] = field(default_factory=dict)
 
     def dated_rows(
         self, rows: Iterable[Stock], known: Mapping[str, Batches], products: Mapping[str, Product]
@@ -37,7 +38,7 @@ class StockCount:
 
     def dated(self, product: Product, counted: Batches, known: Batches) -> Batches:
         """One product's counted batches, with all their dates."""
-        presumed = batches.changed(self.presumed.get(product.product, {}))
+        known, presumed = _less_use(known, self.presumed.get(product.product, {}), batches.total(counted))
         tells_all = self.tells_holds and self.tells_expiry and all(row.released != IN_INSPECTION for row in counted)
         if tells_all or {*counted, *known, *presumed} <= {UNDATED}:
             return counted
@@ -54,6 +55,17 @@ class StockCount:
 
     def _held_units(self, stock: Batches) -> float:
         return sum(units for dates, units in stock.items() if dates.is_held(self.day))
+
+
+def _less_use(known: Batches, change: Batches, found: float) -> tuple[Batches, Batches]:
+    """The known and the presumed batches, without those that are presumed used. What is found beyond that was not."""
+    used = {dates: -units for dates, units in change.items() if units < 0 and dates in known}
+    presumed = batches.changed(batches.added(change, used))
+    if not used:
+        return known, presumed
+    missing = batches.total(known) + batches.total(presumed) - found
+    oldest_first = {dates: used[dates] for dates in sorted(used, key=lambda dates: dates.expires or date.max)}
+    return batches.changed(known, batches.negated(batches.first_units(oldest_first, missing))), presumed
 
 
 class _Dating:

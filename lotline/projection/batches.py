@@ -43,6 +43,23 @@ def unsold(batches: Sequence[Batch], demand: Daily) -> list[float]:
     return left
 
 
+def unused(batches: Sequence[Batch], used: Daily) -> list[float]:
+    """For each batch, what other products leave of it. Use cannot wait.
+
+    Of batches that end alike it takes the latest, which leaves customers as much as can be left, as early.
+    """
+    left = [batch.quantity for batch in batches]
+    queue = sorted(range(len(batches)), key=lambda place: (batches[place].last_day, -batches[place].first_day))
+    for day in np.flatnonzero(used).tolist():
+        wanted = float(used[day])
+        for place in queue:
+            if wanted and batches[place].first_day <= day <= batches[place].last_day:
+                taken = min(wanted, left[place])
+                left[place] -= taken
+                wanted -= taken
+    return [round(units, 6) for units in left]
+
+
 def written_off(batches: Sequence[Batch], demand: Daily) -> Daily:
     """By day: the released units whose last day passes with no buyer."""
     daily = np.zeros(len(demand))

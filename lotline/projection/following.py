@@ -5,19 +5,31 @@ That is worked out from the runs and their records alone, so it comes out the sa
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from datetime import datetime, timedelta
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date, datetime, time, timedelta
 
 from lotline.model.calendar import Calendar
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
+from lotline.model.tolerances import UNIT_NOISE
+from lotline.projection.bulk import BulkUse, Lack, whole_lots
 from lotline.projection.line_clock import LineClock
 from lotline.projection.progress import Dispatched, Standing, calendar_since
 from lotline.projection.standstills import Standstills
 
+LONGEST_WAIT = timedelta(days=4)  # of a line for late bulk: a weekend, and a day on each side
 
-def follow(plant: Plant, floor: Iterable[Dispatched], counted: Mapping[str, datetime] | None = None) -> list[Standing]:
-    """Each run's standing at the plant's start, in running order by line. `counted` dates each product's stock."""
+
+def follow(
+    plant: Plant,
+    floor: Iterable[Dispatched],
+    counted: Mapping[str, datetime] | None = None,
+    recounted: Mapping[str, datetime] | None = None,
+) -> list[Standing]:
+    """Each run's standing at the plant's start, in running order by line. `counted` dates each product's stock.
+
+    With `recounted`, the runs go just the same, but only what they made after those moments is presumed.
+    """
     by_line: dict[str, list[Dispatched]] = defaultdict(list)
     for entry in floor:
         if entry.run.line in plant.line and entry.run.product in plant.product:
@@ -29,11 +41,110 @@ def follow(plant: Plant, floor: Iterable[Dispatched], counted: Mapping[str, date
     if plant.resource_needs:
         by_claim = sorted((entry for entries in by_line.values() for entry in entries), key=_claim)
         standstills = Standstills(plant, calendar, [_as_rostered(calendar, entry) for entry in by_claim])
-    return [
-        standing
-        for line, entries in by_line.items()
-        for standing in LineClock(plant, calendar, line, counted or {}, standstills).follow(sorted(entries, key=_order))
-    ]
+
+    def clock(line: str, entries: list[Dispatched], counts: Mapping[str, datetime] | None) -> list[Standing]:
+        return LineClock(plant, calendar, line, counts or {}, standstills).follow(entries)
+
+    in_order = {line: sorted(entries, key=_order) for line, entries in by_line.items()}
+    if plant.semi_finished.takes:
+        return _Feeding(plant, calendar, in_order, counted or {}, clock).standings(recounted)
+    return [standing for line, entries in in_order.items() for standing in clock(line, entries, recounted or counted)]
+
+
+def bulk_use(
+    plant: Plant, standings: Sequence[Standing], counted: Mapping[str, datetime], until: datetime | None = None
+) -> BulkUse:
+    """What the followed runs have drawn on, and will."""
+    first = min((standing.dispatched.earliest for standing in standings), default=plant.calendar.start)
+    return BulkUse(plant, calendar_since(plant, first), standings, counted, until)
+
+
+class _Feeding:
+    """Holds runs up for want of bulk, the earliest first, since each changes all that follows.
+
+    A line waits for a batch that is late or held. With none in sight, its run makes what there is bulk for.
+    """
+
+    def __init__(
+        self,
+        plant: Plant,
+        calendar: Calendar,
+        given: Mapping[str, list[Dispatched]],
+        counted: Mapping[str, datetime],
+        clock: Callable[[str, list[Dispatched], Mapping[str, datetime]], list[Standing]],
+    ) -> None:
+        self._plant, self._calendar, self._given, self._counted, self._clock = plant, calendar, given, counted, clock
+        self._entries = {line: [_less(entry, _starved(entry)) for entry in own] for line, own in given.items()}
+        self._waited: dict[tuple[str, int], list[date]] = defaultdict(list)  # by line and place: the days it lacked
+
+    def standings(self, recounted: Mapping[str, datetime] | None) -> list[Standing]:
+        by_line = {line: self._clock(line, entries, self._counted) for line, entries in self._entries.items()}
+        while True:
+            standings = [standing for own in by_line.values() for standing in own]
+            lacks = BulkUse(self._plant, self._calendar, standings, self._counted).lacks
+            line = next((lack.work.line for lack in lacks if self._wait(lack) or self._starve(lack)), None)
+            if line is None:
+                break
+            by_line[line] = self._clock(line, self._entries[line], self._counted)
+        if recounted:
+            standings = [row for line, own in self._entries.items() for row in self._clock(line, own, recounted)]
+        return list(map(self._as_given, standings))
+
+    def _place(self, standing: Standing) -> int:
+        entries = self._entries[standing.dispatched.run.line]
+        return next(place for place, entry in enumerate(entries) if entry is standing.dispatched)
+
+    def _stops_after(self, lack: Lack) -> float:
+        """The units that the run makes before it stands: whole lots, or all that a count has accounted for."""
+        work = lack.work
+        lot = self._plant.sourcing.terms[work.product].lot_multiple
+        return max(whole_lots(work.recorded + lack.fed, lot) - work.recorded, min(lack.counted, lack.fed), 0.0)
+
+    def _wait(self, lack: Lack) -> bool:
+        work, entry = lack.work, lack.work.run.dispatched
+        place = self._place(work.run)
+        days = self._waited[work.line, place]
+        if lack.late_until is None or entry.settled is not None or lack.day in days:
+            return False
+        if lack.late_until - min([lack.day, *days]) > LONGEST_WAIT:
+            return False
+        days.append(lack.day)
+        wait = work.moment_of(self._stops_after(lack)), datetime.combine(lack.late_until, time(), self._calendar.zone)
+        self._entries[work.line][place] = entry._replace(bulk_waits=(*entry.bulk_waits, wait))
+        return True
+
+    def _starve(self, lack: Lack) -> bool:
+        """Only units whose time has passed. For those ahead, bulk may yet be bought or planned."""
+        work, entry = lack.work, lack.work.run.dispatched
+        passed = min(lack.wanted, work.presumed)
+        if passed - lack.fed <= UNIT_NOISE:
+            return False
+        kept = self._stops_after(lack)
+        lot = self._plant.sourcing.terms[work.product].lot_multiple
+        units = min(whole_lots(passed - kept, lot, up=True) or lot, work.units - kept)
+        waits = entry.bulk_waits
+        if kept + units < work.units - UNIT_NOISE or entry.settled is not None:  # its other units keep their time
+            waits = (*waits, (work.moment_of(kept), work.moment_of(kept + units)))
+        self._entries[work.line][self._place(work.run)] = _less(entry, units)._replace(bulk_waits=waits)
+        return True
+
+    def _as_given(self, standing: Standing) -> Standing:
+        cut = standing.dispatched
+        given = self._given[cut.run.line][self._place(standing)]
+        starved = given.run.quantity - cut.run.quantity + (given.settled or 0.0) - (cut.settled or 0.0)
+        return standing._replace(dispatched=given._replace(bulk_waits=cut.bulk_waits), starved=round(starved, 9))
+
+
+def _starved(entry: Dispatched) -> float:
+    """What was noted, as far as no report has shown otherwise since."""
+    whole = entry.run.quantity if entry.settled is None else entry.settled
+    return 0.0 if entry.finished else max(0.0, min(entry.starved, whole - entry.made))
+
+
+def _less(entry: Dispatched, units: float) -> Dispatched:
+    if entry.settled is not None:
+        return entry._replace(settled=round(entry.settled - units, 9))
+    return entry._replace(run=entry.run._replace(quantity=round(entry.run.quantity - units, 9)))
 
 
 def _claim(entry: Dispatched) -> tuple[bool, float, datetime, str]:

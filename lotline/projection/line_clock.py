@@ -94,15 +94,18 @@ class LineClock:
         self.free_at, self.product = self.position(run.end), run.product
         unrecorded = 0.0 if entry.finished else max(0.0, (entry.settled or 0.0) - entry.made)
         output = entry.made + unrecorded
-        standing = Standing(entry, "over", run.start, run.end, output, 0.0, 0.0, changeover, waits=entry.waits)
+        waits = (*entry.waits, *entry.bulk_waits)
+        standing = Standing(entry, "over", run.start, run.end, output, 0.0, 0.0, changeover, waits=waits)
         presumed = self._uncounted(standing, unrecorded)
         since = entry.reported_at or run.start
         since = max(since, self.counted.get(run.product, since))
-        return standing._replace(presumed=presumed, to_come=self._made_between(since, run.end, presumed, entry.waits))
+        return standing._replace(presumed=presumed, to_come=self._made_between(since, run.end, presumed, waits))
 
     def _stops(self, entry: Dispatched) -> Stops:
-        """All that holds a run up: the waits that were stored with it, and those since."""
+        """All that holds a run up: the waits that were stored with it, those since, and those for bulk."""
         stored = Stops.of_waits(self.calendar, self.line, entry.waits).within(0.0, self.now)
+        if entry.bulk_waits:
+            stored |= Stops.of_waits(self.calendar, self.line, entry.bulk_waits)
         if self.standstills is None:
             return stored
         return stored | self.standstills.of(self.line, entry.run.product, entry.waits_until)
@@ -143,12 +146,14 @@ class LineClock:
             start_at = min(start_at, entry.reported_at)
             end_at = entry.reported_at if end == since else end_at
         end_at = max(start_at, end_at)
-        waits = stops.within(self.position(entry.earliest), end).as_waits(self.calendar, self.line)
+        waits = stops.within(self.position(entry.earliest), min(end, self.now)).as_waits(self.calendar, self.line)
+        ahead = stops.within(self.now, end).as_waits(self.calendar, self.line)
         begun = entry.reported_at or run.fixed == "running" or begin - changeover < self.now - CLOCK_ROUNDING
         if self.busy or not (begun or left_by < math.inf):
             self.busy = True
             to_come = self._to_come(entry, rest, end, stops)
-            return Standing(entry, "waiting", start_at, end_at, entry.made, 0.0, rest, changeover, to_come, waits=waits)
+            figures = (entry.made, 0.0, rest, changeover, to_come)
+            return Standing(entry, "waiting", start_at, end_at, *figures, waits=waits, waits_ahead=ahead)
 
         over = end <= self.now + CLOCK_ROUNDING or not rest or left_by < math.inf
         unrecorded = min(rest, stops.worked(since, end if over else self.now) * entry.rate)
@@ -162,10 +167,10 @@ class LineClock:
         presumed = max(0.0, unrecorded - in_count)
         to_come = self._to_come(entry, presumed + left, end, stops)
         figures = (entry.made + unrecorded, presumed, left, changeover, to_come)
-        resumes = end - left / entry.rate
+        resumes = stops.before(end, left / entry.rate) if ahead else end - left / entry.rate
         resumes_later = resumes > self.now + CLOCK_ROUNDING
         resumes_at = self.calendar.moment_of(self.hours.end_at(resumes)) if resumes_later else None
-        return Standing(entry, state, start_at, end_at, *figures, resumes_at, waits=waits)
+        return Standing(entry, state, start_at, end_at, *figures, resumes_at, waits=waits, waits_ahead=ahead)
 
     def _to_come(self, entry: Dispatched, quantity: float, end: float, stops: Stops) -> ByDay:
         """The run's last `quantity` units. The line has no hours for those beyond the horizon."""

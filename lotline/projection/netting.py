@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime, time
 from functools import cached_property
 
@@ -14,8 +14,8 @@ from lotline.model.plant import Plant
 from lotline.model.records import ANY, Order
 from lotline.model.shelf import Batch, totals
 from lotline.model.tolerances import OUTPUT_ROUNDING, least_shown
-from lotline.projection.batches import Windows, can_ship, released, unsold, written_off
-from lotline.projection.supply import Ahead, Arrival, arrivals, receipts, without_presumed_stock
+from lotline.projection.batches import Windows, can_ship, released, unused, written_off
+from lotline.projection.supply import Ahead, Arrival, arrivals, receipts, used_by, with_bulk, without_presumed_stock
 from lotline.projection.waiting import Delivery, Wait, serve_orders, share_out, whole_units
 
 SURE = ("run", "lot", "purchase", "receipt")  # the sources that an order may count on
@@ -34,10 +34,12 @@ class Projection(Mapping[str, "ProductProjection"]):
 
     def __init__(self, plant: Plant, ahead: Ahead | None) -> None:
         calendar = plant.calendar
+        plant = with_bulk(plant, ahead.bulk) if ahead else plant
         self.plant = plant
         self.in_the_books, presumed = without_presumed_stock(plant)
         self.planned = ahead is not None
         ahead = ahead or Ahead(0, calendar.weeks, ())
+        self._ahead = ahead = ahead._replace(arrivals=tuple(ahead.arrivals))
         self.weeks = ahead.weeks
         self.schedule_weeks = ahead.schedule_weeks
         self._products = {product: ProductProjection(self, product) for product in plant.product}
@@ -73,9 +75,10 @@ class Projection(Mapping[str, "ProductProjection"]):
     @cached_property
     def used(self) -> dict[str, Daily]:
         """By semi-finished product and day: what the runs and lots that are still to come take of it."""
-        semi = self.plant.semi_finished
-        made = {product: self[product].supply("run", "lot") for product in semi.takes}
-        return semi.used_by(made, self.plant.calendar.days)
+        if not self._ahead.bulk:
+            return used_by(self.plant, self._ahead.arrivals)
+        days = self.plant.calendar.days
+        return {product: np.pad(own.used, (0, days))[:days] for product, own in self._ahead.bulk.items()}
 
     @cached_property
     def forecasts(self) -> dict[str, dict[str, Daily]]:
@@ -142,11 +145,21 @@ class ProductProjection:
         """By day: what goes into other products. That never waits, so it comes before any customer."""
         return self.whole.used.get(self.product, np.zeros(self._calendar.days))
 
-    def after_use(self, batches: list[Batch]) -> list[Batch]:
-        """What other products leave of these batches."""
+    @cached_property
+    def after_use(self) -> tuple[Sequence[Batch], Sequence[Arrival]]:
+        """What other products leave of the stock, and of the supply that is sure."""
+        sure = [row for row in self.arrivals if row.source in SURE]
         if not self.used.any():
-            return batches
-        return [batch._replace(quantity=left) for batch, left in zip(batches, unsold(batches, self.used), strict=True)]
+            return self.in_stock, sure
+        left = unused([*self.in_stock, *map(self._usable, sure)], self.used)
+        stock = [batch._replace(quantity=units) for batch, units in zip(self.in_stock, left, strict=False)]
+        return stock, [row._replace(quantity=units) for row, units in zip(sure, left[len(stock) :], strict=True)]
+
+    def _usable(self, arrival: Arrival) -> Batch:
+        """The days on which it may go into other products: for a run's output, not the day on which it is made."""
+        batch = self.batch_of(arrival)
+        next_day = self._calendar.day_of(arrival.made or arrival.date) + 1
+        return batch._replace(first_day=max(batch.first_day, next_day)) if arrival.source == "run" else batch
 
     @property
     def on_hand_to_sell(self) -> float:
@@ -154,7 +167,7 @@ class ProductProjection:
         if not self.used.any():
             return self.on_hand
         today = self._calendar.start_day
-        left = self.after_use(list(self.in_stock))
+        left, _ = self.after_use
         return sum((row.quantity for row in left if row.first_day <= today <= row.last_day), 0.0)
 
     def supply(self, *sources: str) -> Daily:
@@ -194,12 +207,13 @@ class ProductProjection:
 
     @cached_property
     def firm_batches(self) -> list[Batch]:
-        """What a new promise may rest on, beside what is on hand.
+        """What a new promise may rest on, beside what is on hand. Other products have taken theirs."""
+        return self._firm(*self.after_use)
 
-        A lot has no clock time. So its hold runs from its week's end, and its shelf life from the week's first day.
-        """
-        firm = [batch for batch in self.in_stock if batch.first_day > self._calendar.start_day]
-        for arrival in self.arrivals:
+    def _firm(self, stock: Iterable[Batch], coming: Iterable[Arrival]) -> list[Batch]:
+        """A lot has no clock time. So its hold runs from its week's end, and its shelf life from its first day."""
+        firm = [batch for batch in stock if batch.first_day > self._calendar.start_day]
+        for arrival in coming:
             batch = self.batch_of(arrival)
             if arrival.source == "lot":
                 firm.append(batch._replace(first_day=batch.first_day + 6 - arrival.date.weekday()))
@@ -291,7 +305,7 @@ class ProductProjection:
         at_worst = lacking  # if each lot comes only at its week's end
         if (lacking.any() or any(not_in_stock)) and any(row.source == "lot" for row in self.arrivals):
             free = [batch for batch in self.in_stock if batch.first_day <= self._calendar.start_day]
-            _, at_worst = self._served(end, [*free, *self.firm_batches])
+            _, at_worst = self._served(end, [*free, *self._firm(self.in_stock, self.arrivals)])
         return tuple(map(self._delivery, orders, lacking, at_worst, not_in_stock))
 
     @cached_property

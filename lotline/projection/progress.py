@@ -1,6 +1,6 @@
 """A run that the floor was given, and where it stands now. `following` works the one out from the other.
 
-Every unit of a run is in just one place: recorded, in a later stock count, presumed made, or left to make.
+Every unit of a run is in just one place: recorded, in a later stock count, presumed made, left to make, or starved.
 """
 
 from datetime import datetime
@@ -26,6 +26,8 @@ class Dispatched(NamedTuple):
     number: int = 0
     waits: Waits = ()  # as they stood when a later plan was published
     waits_until: datetime | None = None  # `waits` reach this far; later ones are worked out
+    bulk_waits: Waits = ()  # in which it has no bulk, past and ahead; `following` works them out
+    starved: float = 0.0  # units that it had had no bulk for, when that was last counted
 
     @property
     def earliest(self) -> datetime:
@@ -53,6 +55,8 @@ class Standing(NamedTuple):
     resumes: datetime | None = None  # of a run in progress: when the changeover or the lot in hand is over
     parts: tuple["Standing", ...] = ()  # of a run that another has interrupted: each stretch, as a run of its own
     waits: Waits = ()  # so far, also those that put off its start
+    waits_ahead: Waits = ()  # for bulk that is late
+    starved: float = 0.0  # units whose time has passed with no bulk for them. They are not in `output` or `left`
 
     @property
     def left_off(self) -> datetime:

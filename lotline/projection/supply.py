@@ -5,7 +5,10 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from datetime import date, datetime, time, timedelta
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from lotline.model.calendar import Calendar
+from lotline.model.demand import Daily
 from lotline.model.periods import monday_of, period_span
 from lotline.model.plan import Plan, Purchase
 from lotline.model.plant import Plant
@@ -51,12 +54,21 @@ class Recorded(NamedTuple):
         return min(max(plan.schedule_weeks - self.weeks_gone(calendar), 0), calendar.weeks)
 
 
+class BulkAhead(NamedTuple):
+    """A semi-finished product, less what has gone into presumed output."""
+
+    stock: Sequence[Stock]
+    receipts: Sequence[Receipt]
+    used: Daily  # by the runs and lots that are still to come
+
+
 class Ahead(NamedTuple):
     """What a plan that has begun has yet to deliver. `lotline.replanning.carry_over` works it out."""
 
     schedule_weeks: int  # that it has left
     weeks: int  # likewise: beyond its own horizon a plan has had no chance to cover anything
     arrivals: Iterable[Arrival]
+    bulk: Mapping[str, BulkAhead] = {}
 
 
 def receipts(plant: Plant) -> Iterator[Arrival]:
@@ -74,10 +86,38 @@ def receipts(plant: Plant) -> Iterator[Arrival]:
             yield Arrival(row.product, day, row.quantity, "receipt", row.supplier)
 
 
+def rest_days(plant: Plant, product: str) -> timedelta:
+    """From the day on which a run makes it to its release. Bulk can be used from the next day at the earliest."""
+    return timedelta(max(plant.product[product].release_days or 0, product in plant.semi_finished))
+
+
+def with_bulk(plant: Plant, bulk: Mapping[str, BulkAhead]) -> Plant:
+    """The plant with that stock and those receipts, for such of the products as it has."""
+    own = {product: rows for product, rows in bulk.items() if product in plant.product}
+    if not own:
+        return plant
+    stock = [row for row in plant.stock if row.product not in own]
+    expected = [row for row in plant.receipts if row.product not in own]
+    for rows in own.values():
+        stock += rows.stock
+        expected += rows.receipts
+    return plant.replace(stock=tuple(stock), receipts=tuple(expected))
+
+
+def used_by(plant: Plant, coming: Iterable[Arrival]) -> dict[str, Daily]:
+    """By semi-finished product and day: what the runs and lots among the arrivals take of it."""
+    calendar, semi = plant.calendar, plant.semi_finished
+    made: dict[str, Daily] = defaultdict(lambda: np.zeros(calendar.days))
+    for arrival in coming if semi.takes else ():
+        if arrival.source in ("run", "lot") and calendar.day_of(arrival.date) < calendar.days:
+            made[arrival.product][calendar.day_of(arrival.date)] += arrival.quantity
+    return semi.used_by(made, calendar.days)
+
+
 def as_stock(plant: Plant, product: str, made: date, quantity: float) -> Stock:
     """Output with the dates that it gets from the day on which it was made."""
     row = plant.product[product]
-    released = made + timedelta(days=row.release_days or 0)
+    released = made + rest_days(plant, product)
     expires = None if row.shelf_life_days is None else made + timedelta(days=row.shelf_life_days)
     return Stock(product, round(quantity, 3), released, expires)
 

@@ -14,11 +14,14 @@ from lotline.model.plant import Plant
 from lotline.model.records import Downtime, PinnedQuantity, PinnedRun
 from lotline.model.tolerances import CLOCK_ROUNDING, LOT_NOISE, SAME_START_HOURS, UNIT_NOISE
 from lotline.projection import Ahead, Arrival, Projection, Recorded
-from lotline.projection.following import follow
+from lotline.projection.bulk import whole_lots
+from lotline.projection.following import bulk_use, follow
 from lotline.projection.progress import Dispatched, Standing, dispatch
-from lotline.projection.supply import arrivals, is_long_overdue, made_this_week, purchases_left
+from lotline.projection.supply import BulkAhead, arrivals, is_long_overdue, made_this_week, purchases_left, used_by
+from lotline.replanning.later_bulk import BulkForLots
 from lotline.replanning.later_lots import SLIPPED, fit_lots, lots_due
-from lotline.replanning.presumed import presume, taken_as_given
+from lotline.replanning.presumed import less_bulk, presume, taken_as_given
+from lotline.solving.bulk import within_bulk
 from lotline.solving.schedule.rationing import within_components
 from lotline.solving.schedule.staffing import within_resources
 from lotline.solving.schedule.timing import Wanted, time_runs
@@ -74,9 +77,20 @@ def _from_this_week(
 
 
 def still_to_come(plant: Plant, plan: Plan, recorded: Recorded) -> Ahead:
-    """What the carried plan delivers, and what is presumed made. It does not depend on stock or demand."""
-    plant, previous, presumed = _carry(plant, plan, recorded, rationed=True)
-    return Ahead(previous.schedule_weeks, recorded.weeks_left(plant.calendar), (*presumed, *arrivals(plant, previous)))
+    """What the carried plan delivers, and what is presumed made.
+
+    It depends on the stock and demand of no products but those that are semi-finished or stand in tanks.
+    """
+    carried, previous, presumed = _carry(plant, plan, recorded, rationed=True)
+    coming = tuple(arrivals(carried, previous))
+    bulk = {}
+    if plant.semi_finished.takes:
+        use = bulk_use(plant, recorded.standings, recorded.counted)
+        stock, receipts = use.stock_left(resting=False), use.receipts_left()
+        for product, used in used_by(carried, coming).items():
+            own_stock = [row for row in stock if row.product == product]
+            bulk[product] = BulkAhead(own_stock, [row for row in receipts if row.product == product], used)
+    return Ahead(previous.schedule_weeks, recorded.weeks_left(plant.calendar), (*presumed, *coming), bulk)
 
 
 def project_carried(plant: Plant, plan: Plan, recorded: Recorded) -> Projection:
@@ -92,6 +106,8 @@ def _carry(plant: Plant, plan: Plan, recorded: Recorded, rationed: bool) -> tupl
     if rationed:
         plant = without_overdue_components(plant)
     plant, presumed = presume(plant, recorded)
+    if plant.semi_finished.takes:
+        plant, presumed = less_bulk(plant, presumed, bulk_use(plant, recorded.standings, recorded.counted))
     plant, runs = _carry_runs(_with_progress(plant, recorded.standings), recorded.standings, weeks)
     previous = plan.without_proof().replace(
         schedule_weeks=weeks, runs=runs, lots=(), purchases=purchases, extra_shifts=plant.calendar.extra_shifts()
@@ -103,10 +119,25 @@ def _carry(plant: Plant, plan: Plan, recorded: Recorded, rationed: bool) -> tupl
         previous = within_components(plant, previous.replace(lots=pinned))
     if weeks and plant.resource_needs:  # last, since waiting for a crew uses no component sooner
         previous = _staffed(plant, previous)
+    # Bulk that is presumed made feeds runs too. The store's limit is for a new plan to keep.
+    given = taken_as_given(plant, presumed).with_settings(storage_limit=None) if plant.semi_finished.followed else None
+    if given and weeks:
+        previous = _fed(given, previous.replace(lots=()))
     used = _components_used(plant, previous.runs) if rationed else None
     slipped = _slipped(plant, recorded.standings, previous.runs)
     later_weeks = range(weeks, recorded.weeks_left(plant.calendar))
-    return plant, previous.replace(lots=fit_lots(plant, [*slipped, *lots], later_weeks, used)), presumed
+    bulk = BulkForLots(given, previous) if given and plant.semi_finished.takes else None
+    return plant, previous.replace(lots=fit_lots(plant, [*slipped, *lots], later_weeks, used, bulk)), presumed
+
+
+def _fed(plant: Plant, plan: Plan) -> Plan:
+    """With runs cut to their bulk and their tanks. A cut may move a changeover to where it has no crew."""
+    plant = plant.replace(pinned_quantities=()) if plant.pinned_quantities else plant
+    while True:
+        fed = within_bulk(plant, plan)
+        if fed is plan or not plant.resource_needs:
+            return fed
+        plan = _staffed(plant, fed)
 
 
 def _staffed(plant: Plant, plan: Plan) -> Plan:
@@ -146,10 +177,11 @@ def _slipped(plant: Plant, standings: Sequence[Standing], runs: Iterable[Run]) -
     slipped = []
     for standing in standings:
         line, product = standing.dispatched.run[:2]
-        kept = min(standing.left, placed[product, line])
+        unmade = standing.left + (standing.starved if standing.dispatched.settled is None else 0.0)
+        kept = min(unmade, placed[product, line])
         placed[product, line] -= kept
-        if standing.left - kept > UNIT_NOISE and line in plant.sourcing.routes[product]:
-            slipped.append(Lot(product, line, SLIPPED, standing.left - kept))
+        if unmade - kept > UNIT_NOISE and line in plant.sourcing.routes[product]:
+            slipped.append(Lot(product, line, SLIPPED, unmade - kept))
     return slipped
 
 
@@ -239,7 +271,9 @@ def _carry_line(plant: Plant, line: str, standings: list[Standing], weeks: int) 
     wanted = []
     unmet = []  # for each pinned run, the units of its pin that the floor was not given, as for want of a component
     if state.current_product and state.running_quantity:
-        wanted.append(Wanted(state.current_product, state.running_quantity, None, "running"))
+        running = Wanted(state.current_product, state.running_quantity, None, "running")
+        begun = next((standing for standing in standings if standing.state == "running"), None)
+        wanted += _between_waits(plant, begun, running) if begun else [running]
     for standing in standings:
         run = standing.dispatched.run
         places = (run, run._replace(start=standing.start))  # it may have been pinned after a delay
@@ -248,16 +282,17 @@ def _carry_line(plant: Plant, line: str, standings: list[Standing], weeks: int) 
         if standing.state == "paused":
             route = plant.sourcing.routes[run.product].get(line)
             if route and standing.left >= route.min_lot - UNIT_NOISE:  # a smaller rest joins the product's next lot
-                wanted.append(Wanted(run.product, standing.left))
+                wanted += _between_waits(plant, standing, Wanted(run.product, standing.left))
         elif standing.state == "waiting" and line in plant.sourcing.routes[run.product]:
             if not pin and _is_banned(plant, standing):
                 continue
             if pin:
                 given = min(pin.quantity, standing.left)
-                unmet.append(pin.quantity - given)
-                wanted.append(Wanted(run.product, given, pin.start, "pinned"))
+                parts = _between_waits(plant, standing, Wanted(run.product, given, pin.start, "pinned"))
+                unmet.append(pin.quantity - parts[0].quantity)
+                wanted += parts
             else:
-                wanted.append(Wanted(run.product, standing.left, run.start))
+                wanted += _between_waits(plant, standing, Wanted(run.product, standing.left, run.start))
     runs = _around_pins(plant, line, wanted, weeks) if weeks else []
     calendar = plant.calendar
     pins = [pin for pin in pins if calendar.hour_of(pin.start) >= calendar.start_hour]
@@ -265,6 +300,31 @@ def _carry_line(plant: Plant, line: str, standings: list[Standing], weeks: int) 
     moved += _pins_pushed_out(plant, line, wanted, runs, weeks)
     pins += [pin._replace(quantity=pin.quantity + rest) for pin, rest in zip(moved, unmet, strict=False)]
     return [run._replace(fixed="frozen") if not run.fixed and is_frozen(plant, run) else run for run in runs], pins
+
+
+def _between_waits(plant: Plant, standing: Standing, whole: Wanted) -> list[Wanted]:
+    """The run in the parts that its waits for bulk leave. Only the first is as fixed as the run was."""
+    if not (standing.waits_ahead and whole.quantity):
+        return [whole]
+    calendar = plant.calendar
+    entry = standing.dispatched
+    hours, lot = calendar.open[entry.run.line], plant.sourcing.terms[whole.product].lot_multiple
+    last = standing.parts[-1] if standing.parts else standing
+    since = max(last.resumes or last.start, calendar.start)
+    start = whole.start if whole.fixed == "running" else since
+    rest = whole.quantity
+    parts = []
+    for begin, end in standing.waits_ahead:
+        worked = hours.between(calendar.hour_of(since), calendar.hour_of(begin)) + CLOCK_ROUNDING
+        quantity = min(rest, whole_lots(worked * entry.rate, lot))
+        if quantity > 0:
+            parts.append(Wanted(whole.product, quantity, start))
+            rest = round(rest - quantity, 9)
+        if end > since:
+            since = start = end
+    if rest > UNIT_NOISE:
+        parts.append(Wanted(whole.product, rest, start))
+    return [parts[0]._replace(fixed=whole.fixed), *parts[1:]]
 
 
 def _is_banned(plant: Plant, standing: Standing) -> bool:

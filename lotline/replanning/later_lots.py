@@ -1,4 +1,4 @@
-"""Fitting weekly lots into the hours, crews, tools and components that their weeks have. What does not fit moves on."""
+"""Fitting weekly lots to the hours, crews, tools, components and bulk of their weeks. What does not fit moves on."""
 
 import math
 from collections import defaultdict
@@ -14,10 +14,12 @@ from lotline.model.resources import ResourceSupply
 from lotline.model.tolerances import HOUR_NOISE, LIMIT_OVERRUN, LOT_MISFIT, LOT_NOISE, UNIT_NOISE, WEEK_OVERRUN
 from lotline.projection.progress import Standing, calendar_since
 from lotline.projection.supply import Recorded
+from lotline.replanning.later_bulk import BulkForLots
 
 Source = tuple[str, str]  # product and line
 SLIPPED = ""  # the week of a lot that was planned for an earlier time, and so is made before any other
 ANY_HOURS = 1e9  # more than any lots need
+FINEST_LOT = 1e-6  # units
 
 
 def lots_due(plant: Plant, plan: Plan, recorded: Recorded) -> list[Lot]:
@@ -54,13 +56,15 @@ def lots_due(plant: Plant, plan: Plan, recorded: Recorded) -> list[Lot]:
     return [*slipped, *unmade, *barred, *later]
 
 
-def fit_lots(plant: Plant, lots: Sequence[Lot], weeks: range, used: Grid | None) -> tuple[Lot, ...]:
+def fit_lots(
+    plant: Plant, lots: Sequence[Lot], weeks: range, used: Grid | None, bulk: BulkForLots | None = None
+) -> tuple[Lot, ...]:
     """The lots within the open hours of `weeks`, oldest first. What has no hour left in them is dropped.
 
-    `used` is what the runs take of each component. Without it, components hold nothing up.
+    `used` is what the runs take of each component. Without it, components hold nothing up. Likewise `bulk`.
     """
     calendar = plant.calendar
-    filling = _Weeks(plant, calendar, lots, used)
+    filling = _Weeks(plant, calendar, lots, used, bulk)
     staff = _staff_hours(plant.resource_supply)
     fitted = []
     for week in weeks:
@@ -189,10 +193,20 @@ def _not_yet_made(
         if gone < UNIT_NOISE:
             yield lot
             continue
-        multiple = plant.sourcing.terms[lot.product].lot_multiple
+        multiple = _multiple(plant, lot.product)
         rest = math.floor((lot.quantity - gone) / multiple + LOT_NOISE) * multiple
-        if rest >= max(multiple, plant.sourcing.routes[lot.product][lot.line].min_lot):
+        if rest >= max(multiple, _minimum(plant, lot[:2])):
             yield lot._replace(quantity=rest)
+
+
+def _multiple(plant: Plant, product: str) -> float:
+    """A later week's lot of bulk may be any quantity."""
+    return FINEST_LOT if product in plant.semi_finished else plant.sourcing.terms[product].lot_multiple
+
+
+def _minimum(plant: Plant, source: Source) -> float:
+    product, line = source
+    return 0.0 if product in plant.semi_finished else plant.sourcing.routes[product][line].min_lot
 
 
 @dataclass
@@ -208,8 +222,15 @@ class _Work:
 class _Weeks:
     """Fills one week after another. Quantities are counted in lot multiples, so that nothing is lost to rounding."""
 
-    def __init__(self, plant: Plant, calendar: Calendar, lots: Iterable[Lot], used: Grid | None = None) -> None:
-        self._plant, self._calendar = plant, calendar
+    def __init__(
+        self,
+        plant: Plant,
+        calendar: Calendar,
+        lots: Iterable[Lot],
+        used: Grid | None = None,
+        bulk: BulkForLots | None = None,
+    ) -> None:
+        self._plant, self._calendar, self._bulk = plant, calendar, bulk
         self._used = None if used is None else used.copy()
         self._pins = {pin[:3]: pin.quantity for pin in plant.pinned_quantities}
         self._work = sorted(map(self._as_work, lots), key=lambda work: work.week)
@@ -227,7 +248,11 @@ class _Weeks:
         due = [work for work in self._work if work.size and work.week <= week]
         pinned = [work for work in due if work.pinned and work.week == week]
         placed: dict[Source, int] = defaultdict(int)
-        for work in [*pinned, *(work for work in due if work.source not in closed)]:
+        in_turn = [*pinned, *(work for work in due if work.source not in closed)]
+        if self._bulk:  # what goes into a product is made before it
+            levels = {product: -level for level, product in enumerate(self._plant.semi_finished.products, 1)}
+            in_turn.sort(key=lambda work: levels.get(work.source[0], 0))
+        for work in in_turn:
             begun = placed[work.source]
             needs = self._needs(work.source, staff)
             staffed = [(staff[resource] + WEEK_OVERRUN) / amount - WEEK_OVERRUN for resource, amount in needs.items()]
@@ -240,6 +265,8 @@ class _Weeks:
                 for resource, amount in needs.items():
                     staff[resource] -= amount * taken
                 placed[work.source] += size
+                if self._bulk:
+                    self._bulk.make(work.source[0], week, self._units(work.source, size))
         return [Lot(*source, label, self._units(source, size)) for source, size in placed.items() if size]
 
     def waiting(self) -> list[Lot]:
@@ -268,7 +295,7 @@ class _Weeks:
         return self._plant.calendar.day_of(made) > self._plant.shelf.terms[product].last_day_to_supply
 
     def _room(self, source: Source, week: int, hours: float, begun: int) -> int:
-        """How much more the line's hours and the components allow."""
+        """How much more the line's hours, the components and the bulk allow."""
         product, line = source
         route = self._plant.sourcing.routes[product][line]
         setup = 0.0 if begun else route.setup_hours
@@ -277,12 +304,13 @@ class _Weeks:
             supply = self._plant.component_supply
             for row, each in supply.recipes.get(product, {}).items():
                 units = min(units, (supply.limit[row, 7 * week] * (1 + LIMIT_OVERRUN) - self._used[row]) / each)
-        return max(0, math.floor(units / self._plant.sourcing.terms[product].lot_multiple + LOT_NOISE / 1000))
+        if self._bulk:
+            units = min(units, self._bulk.allows(product, week))
+        return max(0, math.floor(units / _multiple(self._plant, product) + LOT_NOISE / 1000))
 
     def _size(self, work: _Work, room: int, begun: int, ignores_rest: bool) -> int:
         """As much as there is room for, so that neither this lot nor the product's rest is under the minimum."""
-        product, line = work.source
-        minimum = self._covering(product, self._plant.sourcing.routes[product][line].min_lot)
+        minimum = self._covering(work.source[0], _minimum(self._plant, work.source))
         least = max(minimum - begun, 1)
         if not work.size or room < least:
             return 0
@@ -313,7 +341,7 @@ class _Weeks:
         return units / route.rate + (0.0 if begun else route.setup_hours)
 
     def _covering(self, product: str, quantity: float) -> int:
-        return max(0, math.ceil(quantity / self._plant.sourcing.terms[product].lot_multiple - LOT_MISFIT))
+        return max(0, math.ceil(quantity / _multiple(self._plant, product) - LOT_MISFIT))
 
     def _units(self, source: Source, size: int) -> float:
-        return round(float(size * self._plant.sourcing.terms[source[0]].lot_multiple), 9)
+        return round(float(size * _multiple(self._plant, source[0])), 9)

@@ -1,8 +1,8 @@
-"""Output that the clock says was made, and that is in no record and no count. It has used its components."""
+"""Output that the clock says was made, and that is in no record or count. It has used its components and its bulk."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -12,8 +12,9 @@ from lotline.model.plant import Plant
 from lotline.model.records import ComponentReceipt, Receipt
 from lotline.model.tolerances import LIMIT_OVERRUN, UNIT_NOISE
 from lotline.projection import Arrival, Recorded
+from lotline.projection.bulk import BulkUse
 from lotline.projection.progress import Standing, calendar_since
-from lotline.projection.supply import PRESUMED, as_stock
+from lotline.projection.supply import PRESUMED, as_stock, rest_days
 
 
 def presume(plant: Plant, recorded: Recorded) -> tuple[Plant, list[Arrival]]:
@@ -34,6 +35,31 @@ def presume(plant: Plant, recorded: Recorded) -> tuple[Plant, list[Arrival]]:
             used[row] += quantity
         presumed += _when_served(plant, standing, used, [row for row, quantity in use.items() if quantity])
     return _less(plant, used), presumed
+
+
+def less_bulk(plant: Plant, presumed: Iterable[Arrival], use: BulkUse) -> tuple[Plant, list[Arrival]]:
+    """The plant and its presumed output, without the bulk that has gone into other output."""
+    semi = plant.semi_finished
+    spent = use.spent_output()
+    left = []
+    for arrival in presumed:
+        if arrival.product in semi:
+            own = (arrival.product, arrival.origin or "", arrival.made or arrival.date)
+            # Output that has had to wait for a component has lost the day on which it was made.
+            keys = [own] if arrival.made else [key for key in spent if key[:2] == own[:2]]
+            quantity = arrival.quantity
+            for key in keys:
+                taken = min(quantity, spent[key])
+                spent[key] -= taken
+                quantity -= taken
+            # A receipt could be used on its own day, and what a line is still making cannot.
+            is_early = not (arrival.made or plant.shelf.terms[arrival.product].release_days)
+            arrival = arrival._replace(quantity=quantity, date=arrival.date + timedelta(is_early))
+        if arrival.quantity > UNIT_NOISE:
+            left.append(arrival)
+    stock = (*(row for row in plant.stock if row.product not in semi), *use.stock_left(resting=True))
+    receipts = (*(row for row in plant.receipts if row.product not in semi), *use.receipts_left())
+    return plant.replace(stock=stock, receipts=receipts), left
 
 
 def taken_as_given(plant: Plant, presumed: Iterable[Arrival]) -> Plant:
@@ -70,7 +96,7 @@ def _by_the_clock(plant: Plant, standing: Standing) -> Iterator[Arrival]:
     terms = plant.shelf.terms[run.product]
     for day, quantity in standing.to_come:
         if rest > UNIT_NOISE:
-            is_dated = (day < today and terms.perishes) or (day <= today and terms.release_days)
+            is_dated = (day < today and terms.perishes) or (day <= today and rest_days(plant, run.product))
             made = day if is_dated else None
             yield Arrival(run.product, max(day, today), min(quantity, rest), "run", run.line, made)
         rest -= quantity

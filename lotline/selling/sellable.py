@@ -322,8 +322,9 @@ def positions(
 
 def _firm_from_today(own: ProductProjection) -> list[Batch]:
     today = own.whole.plant.calendar.start_day
-    on_hand = [batch for batch in own.in_stock if batch.first_day == today]
-    batches = filter(can_ship, own.after_use([*on_hand, *own.firm_batches]))
+    stock, _ = own.after_use
+    on_hand = [batch for batch in stock if batch.first_day == today]
+    batches = filter(can_ship, [*on_hand, *own.firm_batches])
     return [Batch(first - today, last - today, quantity) for first, last, quantity in batches]
 
 

@@ -4,7 +4,8 @@ from datetime import date
 from typing import Literal, NamedTuple
 
 from apps.operations.floor.selectors.presumed import made_until
-from apps.plant import state, stock
+from apps.plant import bulk, state, stock
+from apps.plant.fields import tidy
 from apps.plant.tables import read_table
 from lotline.model import batches
 from lotline.model.batches import Dates
@@ -32,13 +33,17 @@ def batch_rows(product: str = "", with_lots: bool = False) -> list[BatchRow]:
         products = read_table("products", **({"code": product} if product else {}))
         stored = stock.by_product(**({"product": product} if product else {}))
         made = made_until(now, with_lots)
+        mixed = set(bulk.recipes().values_list("component", flat=True))
     rows = []
     for terms in products:
-        presumed = batches.changed(made.get(terms.product, {}))
-        for dates, units in batches.added(stored.get(terms.product, {}), presumed).items():
+        in_books = stored.get(terms.product, {})
+        change = made.get(terms.product, {})
+        there = batches.changed(in_books, change if terms.product in mixed else batches.changed(change))
+        presumed = {dates: max(0.0, tidy(units - in_books.get(dates, 0.0))) for dates, units in there.items()}
+        for dates, units in there.items():
             last = batches.last_day(terms, dates, now.date())
             facts = (_status(terms, dates, now.date()), None if last == date.max else last)
-            rows.append(BatchRow(terms.product, *dates, units, presumed.get(dates, 0.0), *facts))
+            rows.append(BatchRow(terms.product, *dates, units, presumed[dates], *facts))
     return sorted(rows, key=_order)
 
 

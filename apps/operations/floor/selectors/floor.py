@@ -9,7 +9,7 @@ from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 from apps.operations.models import ConfirmedPurchase, FloorRun
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
-from apps.plant import components, ledger, state
+from apps.plant import bulk, components, ledger, state
 from apps.plant.models import Component, Recipe, ResourceNeed, Stock
 from apps.plant.tables import read_table
 from lotline.model.plan import Plan, Run
@@ -17,6 +17,7 @@ from lotline.model.plant import Plant
 from lotline.model.records import ANY
 from lotline.projection.following import follow
 from lotline.projection.progress import Dispatched, Standing
+from lotline.projection.standstills import Waits
 from lotline.replanning.carry_over import carry_over as carry
 
 FLOOR_TABLES = (
@@ -48,9 +49,9 @@ def now() -> datetime:
 def floor_plant(line: str | None = None) -> Plant:
     """Only the tables that time runs: demand is far larger and not needed.
 
-    Given a `line`, it has only that one, unless lines need crews or tools and so may hold each other up.
+    Given a `line`, it has only that one, unless lines need crews, tools or bulk and so may hold each other up.
     """
-    resources = resource_tables()
+    resources = resource_tables() | bulk_tables()
     filters: dict[str, dict[str, object]] = {}
     if line is not None and not resources:
         filters = {name: {"line__in": (line, ANY)} for name in FLOOR_TABLES[2:]}
@@ -64,6 +65,30 @@ def resource_tables() -> dict[str, Any]:
     return {name: read_table(name) for name in RESOURCE_TABLES} if ResourceNeed.objects.exists() else {}
 
 
+def bulk_tables() -> dict[str, Any]:
+    """By name: the recipes that name products, and those products' stock and receipts. None, where there are none."""
+    codes = sorted(set(bulk.recipes().values_list("component", flat=True)))
+    if not codes:
+        return {}
+    return {
+        "recipes": read_table("recipes", component__in=codes),
+        "stock": (*read_table("stock", product__in=codes), *bulk.overdrawn_rows(codes)),
+        "receipts": read_table("receipts", product__in=codes),
+    }
+
+
+def with_overdrafts(plant: Plant) -> Plant:
+    """Today's plant with what recorded output has used beyond the stock of bulk. Runs are followed on that."""
+    overdrawn = bulk.overdrawn_rows(plant.semi_finished.products)
+    if not overdrawn:
+        return plant
+    return plant.replace(stock=(*(row for row in plant.stock if row.quantity >= 0), *overdrawn))
+
+
+def as_stored(waits: Waits) -> list[list[str]]:
+    return [[begin.isoformat(), end.isoformat()] for begin, end in waits]
+
+
 def as_dispatched(row: FloorRun) -> Dispatched:
     changeover = (row.changeover_start, row.changeover_end)
     run = Run(
@@ -71,7 +96,8 @@ def as_dispatched(row: FloorRun) -> Dispatched:
     )
     records = (row.made, row.reported_at, row.finished)
     waits = tuple((datetime.fromisoformat(begin), datetime.fromisoformat(end)) for begin, end in row.waits)
-    return Dispatched(run, row.rate, *records, row.released_at, row.settled, row.pk, waits, row.waits_until)
+    handed_over = (row.released_at, row.settled, row.pk, waits, row.waits_until)
+    return Dispatched(run, row.rate, *records, *handed_over, starved=row.starved)
 
 
 def relevant_runs(plant: Plant) -> QuerySet[FloorRun]:
@@ -91,7 +117,12 @@ def _uncounted(monday: datetime) -> Q:
         code=OuterRef("component"), counted_at__lte=OuterRef(OuterRef("end")) + timedelta(days=1)
     )
     unspent = Recipe.objects.filter(Exists(counted_before), product=OuterRef("product"))
-    return Q(finished=False) & (~Q(Exists(later_count)) | Q(Exists(unspent), end__gte=monday - UNCOUNTED_COMPONENTS))
+    bulk_counted = Stock.objects.filter(
+        product=OuterRef("component"), counted_at__gt=OuterRef(OuterRef("end")) + timedelta(days=1)
+    )
+    unspent_bulk = bulk.recipes().filter(~Exists(bulk_counted), product=OuterRef("product"))
+    has_unspent = Q(Exists(unspent), end__gte=monday - UNCOUNTED_COMPONENTS) | Q(Exists(unspent_bulk))
+    return Q(finished=False) & (~Q(Exists(later_count)) | has_unspent)
 
 
 def standings(plant: Plant, runs: QuerySet[FloorRun] | None = None, line: str | None = None) -> list[Standing]:
@@ -117,6 +148,7 @@ def carry_over(saved: SavedPlan, plant: Plant, rationed: bool = True) -> tuple[P
     """Today's plant and the plan in force, brought up to now with what the floor has recorded."""
     plant = plant.with_clock_stopped()
     with state.snapshot():
+        plant = with_overdrafts(plant)
         floor = [as_dispatched(row) for row in relevant_runs(plant)]
         counted, confirmed = components.last_counts() | ledger.last_counts(), confirmed_since(saved)
     return carry(plant, load_plan(saved), load_inputs(saved), floor, counted, confirmed, rationed)

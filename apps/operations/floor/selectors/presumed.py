@@ -14,7 +14,7 @@ from lotline.model.batches import Batches
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.projection import Recorded
-from lotline.projection.following import follow
+from lotline.projection.following import bulk_use, follow
 from lotline.projection.progress import Standing
 from lotline.replanning.later_lots import lots_due
 
@@ -32,11 +32,20 @@ def made_until(moment: datetime, with_lots: bool = True) -> Mapping[str, Batches
     counted_last = ledger.last_counts()
     counted_at = moment.replace(tzinfo=plant.calendar.zone)
     before = follow(plant, runs, counted_last)
-    after = follow(plant, runs, dict.fromkeys(plant.product, counted_at))
+    after = follow(plant, runs, counted_last, dict.fromkeys(plant.product, counted_at))
     parts: dict[str, list[Batches]] = defaultdict(list)
     output = list(_of_runs(before, after, moment.date()))
     if with_lots:
-        output += _of_lots(plant, load_plan(saved), recorded_since(saved, before, counted_last, ()), counted_at)
+        lots = list(_of_lots(plant, load_plan(saved), recorded_since(saved, before, counted_last, ()), counted_at))
+        takes = plant.semi_finished.takes
+        output += lots
+        output += [
+            (bulk, day, -each * units) for code, day, units in lots for bulk, each in takes.get(code, {}).items()
+        ]
+    if plant.semi_finished.takes:
+        use = bulk_use(plant, before, counted_last, counted_at)
+        for bulk in plant.semi_finished.products:
+            parts[bulk].append(batches.negated(use.spent(bulk)))
     for product, day, units in output:
         parts[product].append({batches.made_on(plant.product[product], day): units})
     made = {product: batches.added(*own) for product, own in parts.items()}

@@ -31,7 +31,7 @@ from lotline.replanning.carry_over import pin_of
 # A plan published this soon after its start is followed as printed; a later one begins when it is published.
 GRACE = timedelta(minutes=15)
 PLANNED_FIELDS = ("start", "end", "quantity", "changeover_start", "changeover_end")
-HANDOVER_FIELDS = ("start", "end", "quantity", "settled", "settled_at", "waits", "waits_until")
+HANDOVER_FIELDS = ("start", "end", "quantity", "settled", "settled_at", "waits", "waits_until", "starved")
 
 
 class Handover(NamedTuple):
@@ -45,10 +45,11 @@ class Handover(NamedTuple):
 
 def handover(plan: SavedPlan, plant: Plant) -> Handover:
     inputs, taken_at = load_inputs(plan), floor.inputs_taken_at(plan)
+    plant = floor.with_overdrafts(plant)
     rows = {row.pk: row for row in floor.relevant_runs(plant) | FloorRun.objects.filter(settled_at__gt=taken_at)}
     now = follow(plant, map(floor.as_dispatched, rows.values()), ledger.last_counts())
     at_its_start = plant.with_settings(start_date=inputs.settings.start_date, start_time=inputs.settings.start_time)
-    then = follow(at_its_start, _as_known_at(rows, taken_at))
+    then = follow(at_its_start, _as_known_at(rows, taken_at), ledger.last_counts())
     waiting = [rows[standing.dispatched.number] for standing in now if standing.state == "waiting"]
     _keep_waits(rows, now, plant.calendar.start)
     _settle(rows, then, now)
@@ -62,7 +63,11 @@ def floor_at_start(plan: SavedPlan) -> list[Standing]:
     """How the floor stood when the plan was made, on the tables that it read."""
     inputs, taken_at = load_inputs(plan), floor.inputs_taken_at(plan)
     rows = floor.relevant_runs(inputs) | FloorRun.objects.filter(settled_at__gt=taken_at)
-    return follow(inputs, _as_known_at({row.pk: row for row in rows}, taken_at))
+    # The inputs' bulk is already less what the runs had used, so the runs are followed on the books.
+    if books := floor.bulk_tables() if inputs.semi_finished.takes else {}:
+        known = {name: tuple(row for row in own if row.product in inputs.product) for name, own in books.items()}
+        inputs = inputs.replace(**known)
+    return follow(inputs, _as_known_at({row.pk: row for row in rows}, taken_at), ledger.last_counts())
 
 
 def dispatch(plan: SavedPlan) -> None:
@@ -104,12 +109,17 @@ def _as_known_at(rows: dict[int, FloorRun], moment: datetime) -> list[Dispatched
 
 
 def _keep_waits(rows: dict[int, FloorRun], standings: list[Standing], now: datetime) -> None:
-    """Note when begun runs waited for a crew or tool. That followed from the roster which the new plan replaces."""
+    """Note when begun runs waited for a crew, a tool or bulk. That followed from the plan which the new one replaces.
+
+    What they had no bulk for is no longer theirs to make.
+    """
     for standing in standings:
         if standing.state != "waiting" and standing.dispatched.settled is None:
             row = rows[standing.dispatched.number]
-            row.waits = [[begin.isoformat(), end.isoformat()] for begin, end in standing.waits]
+            row.waits = floor.as_stored(standing.waits)
             row.waits_until = min(standing.end, now)
+            row.quantity = tidy(row.quantity - standing.starved) if standing.starved else row.quantity
+            row.starved = 0.0
 
 
 def _settle(rows: dict[int, FloorRun], then: list[Standing], now: list[Standing]) -> None:

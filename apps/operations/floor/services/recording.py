@@ -3,6 +3,7 @@
 Where its sender is not `sure`, a report of far more than was expected raises `Doubtful`, and nothing is recorded.
 """
 
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -15,7 +16,7 @@ from apps.operations.floor.selectors import floor
 from apps.operations.floor.services.dispatching import unsettle
 from apps.operations.floor.services.doubts import require_plausible
 from apps.operations.models import FloorRun, Output
-from apps.plant import ledger, state
+from apps.plant import bulk, ledger, state
 from apps.plant.errors import Conflict, Refused
 from apps.plant.fields import tidy
 from apps.plant.models import Movement, Receipt, Routing
@@ -76,7 +77,8 @@ def take_back(output: Output, user: Any = None) -> None:
         if not Output.objects.filter(pk=output.pk).exists():
             raise Conflict(_("That report has been taken back already."))
         for movement in output.movements.order_by("-pk"):
-            ledger.reverse(movement, user=user, note=str(output.run))
+            undo = bulk.give_back if movement.kind == Movement.Kind.USED else ledger.reverse
+            undo(movement, user=user, note=str(output.run))
         run = FloorRun.objects.get(pk=output.run_id)
         output.delete()
         _sum_up(run)
@@ -105,6 +107,7 @@ def receive(
         )
         if not (sure or movement.repeated):
             require_plausible(quantity, to_come)
+        bulk.settle(product, user=user)
         if receipt is None and expected and not movement.repeated:
             for row in Receipt.objects.filter(product__code=product, quantity__gt=0).order_by("date", "pk"):
                 if (part := min(quantity, row.quantity)) > 0:
@@ -214,6 +217,21 @@ def _enter(plant: Plant, output: Output, made_in: Stretch) -> None:
     details = {"user": output.user, "note": f"{run.line} #{run.pk}"}
     parts = ((tidy(output.quantity - output.stocked), made_in.begin), (output.stocked, output.at))
     output.movements.set([ledger.record_output(run.product, units, at=at, **details) for units, at in parts if units])
+    if output.quantity and plant.semi_finished.takes:
+        output.movements.add(*_use_bulk(plant, output, made_in, details))
+        bulk.settle(run.product, state.on_plant_clock(made_in.begin), **details)
+
+
+def _use_bulk(plant: Plant, output: Output, made_in: Stretch, details: dict[str, Any]) -> Iterator[Movement]:
+    """What was used before a bulk's last count is missing from that count already."""
+    counts = ledger.last_counts()
+    began, at = state.on_plant_clock(made_in.begin), state.on_plant_clock(output.at)
+    for code, each in plant.semi_finished.takes.get(output.run.product, {}).items():
+        share = 1.0
+        if code in counts and made_in.line in plant.line:
+            share = made_in.share_after(calendar_since(plant, made_in.begin), counts[code])
+        if units := tidy(each * output.quantity * share):
+            yield bulk.use(code, units, began.date(), at, **details)
 
 
 def _sum_up(run: FloorRun) -> None:

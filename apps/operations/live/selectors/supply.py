@@ -13,16 +13,18 @@ from apps.operations.models import FloorRun
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import components, ledger, state
+from apps.plant.bulk import overdrawn_rows
 from apps.plant.tables import read_table
 from apps.ui.prepared import fetch
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.model.records import ANY
+from lotline.model.semi_finished import SemiFinished
 from lotline.model.settings import Settings
 from lotline.projection import Ahead, Arrival, Projection, Recorded, project
 from lotline.projection.following import follow
 from lotline.projection.progress import Standing
-from lotline.projection.supply import arrivals, purchases_left
+from lotline.projection.supply import BulkAhead, arrivals, purchases_left
 from lotline.replanning.carry_over import still_to_come
 
 T = TypeVar("T")
@@ -30,6 +32,8 @@ DECISION_TABLES = ("pinned_runs", "pinned_quantities", "bans")
 COMPONENT_TABLES = ("components", "recipes", "component_receipts")
 # All that the lines' output depends on.
 TABLES = (*floor.FLOOR_TABLES, *floor.RESOURCE_TABLES, *DECISION_TABLES, *COMPONENT_TABLES)
+RECIPE_TABLES = ("products", "recipes", "tanks")
+FOLLOWED_TABLES = ("stock", "receipts", "subcontracts", "orders", "forecasts", "shipments")  # of bulk, by product
 STEP_MINUTES = 10  # what is to come by each day's end does not move with the clock, but for unscheduled weeks
 _kept: dict[str, tuple[Any, Any]] = {}
 
@@ -55,8 +59,8 @@ def project_in_force(plant: Plant) -> Projection:
     planned = Plan(purchases=tuple(row for code in plant.product for row in in_force.purchases.get(code, ())))
     bought = arrivals(plant, Plan(purchases=purchases_left(plant, planned, recorded)))
     scheduled = recorded.scheduled_left(plant.calendar, in_force.plan)
-    made = _output(plant, in_force, stamps)
-    return Projection(plant, Ahead(scheduled, recorded.weeks_left(plant.calendar), (*made, *bought)))
+    made, bulk = _output(plant, in_force, stamps)
+    return Projection(plant, Ahead(scheduled, recorded.weeks_left(plant.calendar), (*made, *bought), bulk))
 
 
 def recorded_since(
@@ -91,35 +95,86 @@ def _load_in_force() -> _InForce:
     return _InForce(saved, plan, _by("product", plan.purchases), lines)
 
 
-def _output(plant: Plant, in_force: _InForce, stamps: Mapping[str, str]) -> list[Arrival]:
-    """What the lines have yet to deliver of the plant's products. A line is worked out when it is first asked for."""
+def _output(
+    plant: Plant, in_force: _InForce, stamps: Mapping[str, str]
+) -> tuple[list[Arrival], Mapping[str, BulkAhead]]:
+    """What the lines have yet to deliver of the plant's products, and take of bulk.
+
+    A line is worked out when it is first asked for.
+    """
     counts_key = tuple(stamps.get(name) for name in ("stock", "components", "settings"))
     counted = remembered("counts", counts_key, lambda: components.last_counts() | ledger.last_counts())
     # A shipment changes the stock and no count, so it leaves these as they are.
     tables = tuple(stamps.get(name) for name in (*TABLES, "settings", floor.STAMP))
-    key = (clock_step(plant), in_force.saved.pk, tables, counted)
+    mixing = _mixing_room(stamps)
+    key = (clock_step(plant), in_force.saved.pk, tables, counted, mixing)
+    bulk: dict[str, BulkAhead] = remembered("bulk", key, dict)
     by_line: dict[str, dict[str, list[Arrival]]] = remembered("output", key, dict)
     lines = {line for code in plant.product for line in in_force.lines.get(code, ())}
+    if not mixing.products.isdisjoint(plant.product):
+        lines |= mixing.lines(in_force)
     if missing := lines - by_line.keys():
         linked = _linked_lines(in_force, stamps)
         missing = missing.union(*(linked.get(line, ()) for line in missing))
-        found = _by("origin", _carried_output(plant.settings, in_force, missing, counted, stamps))
+        ahead = _carried_output(plant.settings, in_force, missing, counted, stamps)
+        found = _by("origin", ahead.arrivals)
+        bulk.update(ahead.bulk)
         by_line.update({line: _by("product", found.get(line, ())) for line in missing})
-    return [
+    made = [
         arrival
         for code in plant.product
         for line in sorted(in_force.lines.get(code, ()))
         for arrival in by_line[line].get(code, ())
     ]
+    return made, bulk
+
+
+class _MixingRoom(NamedTuple):
+    """All that bulk and tanks add to what the lines' output depends on."""
+
+    products: frozenset[str] = frozenset()  # that are bulk, take it, or stand in tanks
+    tables: Mapping[str, tuple[Any, ...]] = {}
+
+    def lines(self, in_force: _InForce) -> set[str]:
+        return {line for product in self.products for line in in_force.lines.get(product, ())}
+
+
+def semi_finished(stamps: Mapping[str, str]) -> SemiFinished:
+    """What goes into what, as the tables stand."""
+
+    def read() -> SemiFinished:
+        tables: dict[str, Any] = {name: read_table(name) for name in RECIPE_TABLES}
+        return Plant(**tables).semi_finished
+
+    return remembered("semi-finished", [stamps.get(name) for name in RECIPE_TABLES], read)
+
+
+def _mixing_room(stamps: Mapping[str, str]) -> _MixingRoom:
+    def read_rows() -> _MixingRoom:
+        tables = {name: read_table(name, product__in=semi.followed) for name in FOLLOWED_TABLES}
+        tables["stock"] += overdrawn_rows(semi.products)
+        tables |= {name: read_table(name) for name in ("tanks", "customers")}
+        return _MixingRoom(frozenset((*semi.followed, *semi.takes)), tables)
+
+    semi = semi_finished(stamps)
+    if not semi.followed:
+        return _MixingRoom()
+    key = [stamps.get(name) for name in (*RECIPE_TABLES, *FOLLOWED_TABLES, "customers")]
+    return remembered("mixing room", key, read_rows)
 
 
 def _carried_output(
     settings: Settings, in_force: _InForce, lines: set[str], counted: Mapping[str, datetime], stamps: Mapping[str, str]
-) -> Iterable[Arrival]:
+) -> Ahead:
     """Carries the plan over on these lines alone."""
     codes = sorted(lines)
     products = {row.product for row in _rows("routings", "line", codes, stamps)}
     products.update(product for product, theirs in in_force.lines.items() if theirs & lines)
+    mixing = _mixing_room(stamps)
+    if mixing.lines(in_force).isdisjoint(lines):
+        mixing = _MixingRoom()
+        products -= _mixing_room(stamps).products  # routed here, and not planned
+    products |= mixing.products
     recipes = _rows("recipes", "product", sorted(products), stamps)
     needed = sorted({row.component for row in recipes})
     part = _floor_of(settings, lines, products, stamps).replace(
@@ -128,15 +183,20 @@ def _carried_output(
         component_receipts=_rows("component_receipts", "component", needed, stamps),
         **{name: _rows(name, "line", codes, stamps) for name in DECISION_TABLES},
         **remembered("resources", [stamps.get(name) for name in floor.RESOURCE_TABLES], floor.resource_tables),
+        **mixing.tables,
     )
     rows = floor.relevant_runs(part).filter(line__in=lines)
     standings = follow(part, map(floor.as_dispatched, rows), counted)
-    plan = Plan(in_force.plan.schedule_weeks, lots=tuple(lot for lot in in_force.plan.lots if lot.line in lines))
-    return still_to_come(part, plan, recorded_since(in_force.saved, standings, counted, ())).arrivals
+    lots = tuple(lot for lot in in_force.plan.lots if lot.line in lines)
+    purchases = tuple(row for row in in_force.plan.purchases if row.product in part.semi_finished.followed)
+    plan = Plan(in_force.plan.schedule_weeks, lots=lots, purchases=purchases)
+    confirmed = floor.confirmed_since(in_force.saved) if purchases else ()
+    ahead = still_to_come(part, plan, recorded_since(in_force.saved, standings, counted, confirmed))
+    return ahead._replace(arrivals=[row for row in ahead.arrivals if row.source != "purchase"])
 
 
 def _linked_lines(in_force: _InForce, stamps: Mapping[str, str]) -> dict[str, frozenset[str]]:
-    """For a line that uses components, crews or tools: all lines that share one with it, directly or through others."""
+    """For a line that uses components, bulk, crews or tools: all that share one with it, also through others."""
 
     def link() -> dict[str, frozenset[str]]:
         linked: dict[str, frozenset[str]] = {}
@@ -144,6 +204,7 @@ def _linked_lines(in_force: _InForce, stamps: Mapping[str, str]) -> dict[str, fr
             {line for row in recipes for line in in_force.lines.get(row.product, ())}
             for recipes in _by("component", read_table("recipes")).values()
         ]
+        sharing.append(_mixing_room(stamps).lines(in_force))
         if floor.resource_tables():
             sharing += map(set, floor.floor_plant().resource_supply.needs.values())
         for users in sharing:
@@ -151,7 +212,7 @@ def _linked_lines(in_force: _InForce, stamps: Mapping[str, str]) -> dict[str, fr
             linked.update(dict.fromkeys(group, group))
         return linked
 
-    tables = [stamps.get(name) for name in ("recipes", "resource_needs", "routings", "products")]
+    tables = [stamps.get(name) for name in ("recipes", "resource_needs", "routings", "products", "tanks")]
     return remembered("linked lines", (tables, in_force.lines), link)
 
 

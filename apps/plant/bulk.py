@@ -1,0 +1,90 @@
+"""The stock of bulk, as recorded output uses it up.
+
+Output is a fact, so it is never refused for want of bulk: the mixer may just not have reported yet. What the books
+lack is overdrawn, and comes off that bulk when it is recorded. Every movement for one use has the use's moment.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date, datetime
+from typing import Any
+
+from django.db.models import Max, QuerySet
+
+from apps.plant import ledger, stock
+from apps.plant.fields import tidy
+from apps.plant.models import Movement, Product, Recipe, Stock
+from lotline.model import batches, records
+from lotline.model.batches import UNDATED, Batches
+
+Kind = Movement.Kind
+
+
+def recipes() -> QuerySet[Recipe]:
+    """The rows that name a product."""
+    return Recipe.objects.filter(component__in=Product.objects.values("code"))
+
+
+def use(bulk: str, quantity: float, began: date, at: datetime, **details: Any) -> Movement:
+    """Under the lock: take out what went into output that was made from the day `began` to the moment `at`."""
+    return ledger.enter(Kind.USED, bulk, quantity, _drawn(bulk, quantity, began, at.date()), at, **details)
+
+
+def give_back(movement: Movement, **details: Any) -> None:
+    """Under the lock: undo a use, unless a count has found what is really there since."""
+    bulk = movement.product
+    if not _since_count(bulk).filter(pk=movement.pk).exists():
+        return
+    lacked = tidy(movement.quantity + movement.change)
+    settled_since = max(0.0, tidy(lacked - overdrafts(bulk).get(movement.at, 0.0)))
+    settlements = Movement.objects.filter(product=bulk, kind=Kind.USED, quantity=0, at=movement.at)
+    drawn = batches.negated(batches.added(*map(ledger.change_of, settlements)))
+    back = batches.added(batches.negated(ledger.change_of(movement)), batches.first_units(drawn, settled_since))
+    ledger.enter(Kind.UNUSED, bulk, movement.quantity, back, movement.at, **details)
+
+
+def settle(bulk: str, since: datetime = datetime.min, **details: Any) -> None:
+    """Under the lock, once bulk is recorded that was there from `since`: take out what has been used of it."""
+    for at, units in overdrafts(bulk).items():
+        drawn = _drawn(bulk, units, at.date(), date.max) if at >= since else {}
+        if drawn:
+            ledger.enter(Kind.USED, bulk, 0.0, drawn, at, **details)
+
+
+def overdrafts(bulk: str) -> dict[datetime, float]:
+    """By the moment of use, the earliest first: what the books have lacked since the last count."""
+    owed: dict[datetime, float] = defaultdict(float)
+    for kind, quantity, change, at in _since_count(bulk).order_by("at").values_list("kind", "quantity", "change", "at"):
+        owed[at] += change + (quantity if kind == Kind.USED else -quantity)
+    return {at: tidy(units) for at, units in owed.items() if tidy(units) > 0}
+
+
+def overdrawn_rows(codes: Iterable[str]) -> tuple[records.Stock, ...]:
+    """As `lotline.projection.bulk` reads them: below zero, and released on the day of use."""
+    return tuple(records.Stock(code, -units, at.date()) for code in codes for at, units in overdrafts(code).items())
+
+
+def _since_count(bulk: str) -> QuerySet[Movement]:
+    uses = Movement.objects.filter(product=bulk, kind__in=(Kind.USED, Kind.UNUSED))
+    moments = Stock.objects.filter(product=bulk).values_list("counted_at", "presumed_until").first() or ()
+    counted_at = max(filter(None, moments), default=None)
+    if counted_at is None:
+        return uses
+    # Within one second, as on a plant whose clock is stopped, the ledger's order decides.
+    counts = Movement.objects.filter(product=bulk, kind__in=(Kind.COUNT, Kind.PRESUMED), at=counted_at)
+    last = counts.aggregate(last=Max("pk", default=0))["last"]
+    return uses.filter(at__gte=counted_at).exclude(at=counted_at, pk__lt=last)
+
+
+def _drawn(bulk: str, quantity: float, first: date, last: date) -> Batches:
+    """A change to stock: of the batches that were there between the days, the released and oldest first."""
+    terms = stock.product_named(bulk)
+    newest = UNDATED if last == date.max else batches.made_on(terms, last)
+    there = {
+        dates: units
+        for dates, units in stock.batches_of(bulk).items()
+        if not batches.is_too_old(terms, dates, first)
+        if not (dates.expires and newest.expires and dates.expires > newest.expires)
+    }
+    order = sorted(there, key=lambda dates: (dates.is_held(last), batches.last_day(terms, dates, first)))
+    return batches.negated(batches.first_units({dates: there[dates] for dates in order}, quantity))

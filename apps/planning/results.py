@@ -17,7 +17,7 @@ from lotline.explain.appraisal import Appraisal
 from lotline.explain.horizon_end import is_really_short, last_real_count
 from lotline.model.money import worth_of
 from lotline.model.periods import week_label
-from lotline.model.plan import Plan, SafetyStock
+from lotline.model.plan import Plan, Prebuild, SafetyStock
 from lotline.model.plant import Plant
 from lotline.model.safety_targets import safety_targets
 from lotline.plan_files import plan_to_bytes
@@ -174,8 +174,8 @@ def _outlooks(appraisal: Appraisal) -> Iterator[models.ProductOutlook]:
             abc=covers[code].abc,
             cover_days=covers[code].days,
             cover_stock=covers[code].quantity,
-            weeks=_weeks(own, float(evaluation.safety_stock[n])),
-            counts=at_counts(own) | {"real": last_real_count(own) + 1},
+            weeks=_weeks(own, float(evaluation.safety_stock[n]), plan.prebuild.get(code)),
+            counts=at_counts(own) | {"real": last_real_count(own) + 1} | _why_ahead(plan.prebuild.get(code)),
         )
 
 
@@ -192,7 +192,11 @@ def at_counts(own: ProductProjection) -> dict[str, Any]:
     return counts
 
 
-def _weeks(own: ProductProjection, safety_stock: float) -> dict[str, list[float]]:
+def _why_ahead(prebuild: Prebuild | None) -> dict[str, Any]:
+    return {"prebuild": {"needed_in": prebuild.needed_in, "lines": list(prebuild.lines)}} if prebuild else {}
+
+
+def _weeks(own: ProductProjection, safety_stock: float, prebuild: Prebuild | None) -> dict[str, list[float]]:
     flows = {
         "demand": own.demand,
         "made": own.supply("run", "lot"),
@@ -211,6 +215,9 @@ def _weeks(own: ProductProjection, safety_stock: float) -> dict[str, list[float]
     if own.terms.last_day < own.whole.plant.calendar.days:
         mondays = 7 * np.arange(1, own.whole.weeks + 1)
         weeks["safety_stock"] = safety_targets(own.whole.plant, own.product, safety_stock, mondays)
+    if prebuild:
+        labels = own.whole.plant.calendar.week_labels[: own.whole.weeks]
+        weeks["prebuild"] = np.array([prebuild.by_week.get(week, 0.0) for week in labels])
     return _listed(weeks)
 
 

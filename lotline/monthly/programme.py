@@ -91,6 +91,7 @@ class Programme(LinearModel):
             least = np.minimum(values[safe] * (1 - LEEWAY), self.upper[safe])
             highs.changeColsBounds(len(safe), safe, least, self.upper[safe])
             highs.changeColsCost(len(later), later, self.cost[later])
+            highs.clearSolver()  # from the start, the dual simplex is many times quicker than going on from here
         values = _run(highs, go_on)
         return None if values is None else self._solution(values)
 

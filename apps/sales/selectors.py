@@ -164,12 +164,11 @@ def expectations(orders: Collection[Order]) -> dict[int, Expected]:
     with snapshot():
         products = Product.objects.filter(code__in=codes) if len(codes) <= MANY else Product.objects.all()
         (beyond, rows), now = _promises_beyond_stock(products), today()
-        terms = {row.product: row for row in _product_rows(beyond)}
     served = {(*key_of(row), row.customer): row for row in rows}
 
     def expected(order: Order) -> Expected:
         if row := served.get((order.order, order.product_id, order.due_date, order.customer_id)):
-            return Expected(row.complete_on, row.short, worth_of(terms[row.product], row.short))
+            return Expected(row.complete_on, row.short, worth_of(beyond[row.product], row.short))
         return Expected(None, 0.0) if order.product_id in beyond else Expected(max(order.due_date, now), 0.0)
 
     return {order.pk: expected(order) for order in still_open}
@@ -178,9 +177,8 @@ def expectations(orders: Collection[Order]) -> dict[int, Expected]:
 def risks_for(user: Any) -> list[Flag]:
     """The lowest priority first, then by date."""
     with snapshot():
-        late = [row for row in _promises_beyond_stock(Product.objects.all())[1] if row.late]
+        products, deliveries = _promises_beyond_stock(Product.objects.all())
         priority = dict(fetch(_priorities))
-        products = {row.product: row for row in _product_rows({row.product for row in late})}
     flags = [
         Flag(
             *row[:3],
@@ -191,18 +189,21 @@ def risks_for(user: Any) -> list[Flag]:
             row.complete_on,
             worth_of(products[row.product], row.short),
         )
-        for row in late
-        if user.may_serve(row.customer)
+        for row in deliveries
+        if row.late and user.may_serve(row.customer)
     ]
     return sorted(flags, key=lambda flag: (-flag.priority, flag.due_date, flag.order))
 
 
-def _promises_beyond_stock(products: QuerySet[Product]) -> tuple[set[str], list[Delivery]]:
+def _promises_beyond_stock(products: QuerySet[Product]) -> tuple[dict[str, records.Product], list[Delivery]]:
     """Those of the products whose stock alone may not cover every open order, and how their orders are served."""
-    owed = dict(products.annotate(owed=Sum("order__quantity")).filter(owed__gt=0).values_list("code", "owed"))
+    ordered = products.annotate(owed=Sum("order__quantity")).filter(owed__gt=0)
+    rows = list(ordered.values_list("code", "owed", "unit_cost", "price"))
+    owed = {code: units for code, units, *_ in rows}
     shelf = shelf_of(owed)
     codes = {code for code, units in owed.items() if units > shelf.on_hand[code] or code in shelf.perishable}
-    return codes, promises_of(codes) if codes else []
+    priced = {code: records.Product(code, cost, price=price) for code, _, cost, price in rows if code in codes}
+    return priced, promises_of(codes) if codes else []
 
 
 def _naming(products: Collection[str]) -> dict[str, Any]:

@@ -51,7 +51,8 @@ class OrdersView(SalesView, generics.GenericAPIView[Order]):
         page: Any = self.paginate_queryset(self.filter_queryset(self.get_queryset()))
         expected = selectors.expectations(page)
         for order in page:
-            order.expected, order.short = expected[order.pk]
+            order.expected = expected[order.pk].day
+            order.short = expected[order.pk].short
         return self.get_paginated_response(self.get_serializer(page, many=True).data)
 
     @extend_schema(

@@ -15,7 +15,6 @@ from django.utils.translation import pgettext_lazy
 from django.views.decorators.http import require_POST, require_safe
 
 from apps.demand.models import Order
-from apps.plant.models import Product
 from apps.sales import news, selectors
 from apps.sales.models import Status
 from apps.sales.selectors import Expected
@@ -84,6 +83,10 @@ class Orders(ListPage):
     def expected(self) -> dict[int, Expected]:
         return selectors.expectations([row.record for row in self.table.paginated_rows])
 
+    @cached_property
+    def risks(self) -> list[selectors.Flag]:
+        return selectors.risks_for(self.request.user)
+
     def get_columns(self) -> dict[str, Any]:
         def known(order: Order) -> Expected:
             return self.expected.get(order.pk, Expected(None, 0.0))
@@ -114,7 +117,8 @@ class Orders(ListPage):
     def _at_risk_columns(self, risk_of: Callable[[Order], Worth]) -> dict[str, Any]:
         """Where late orders are listed, and there are prices. Sales staff see no margin."""
         user: Any = self.request.user
-        if (self.only or self.request.GET.get("only")) != "late" or not Product.objects.exclude(price=None).exists():
+        lists_late = (self.only or self.request.GET.get("only")) == "late"
+        if not lists_late or all(flag.at_risk.sales is None for flag in self.risks):
             return {}
         sales = Worked(word("sales_at_risk"), lambda order: risk_of(order).sales, formats.money)
         margin = Worked(word("margin_at_risk"), lambda order: risk_of(order).margin, formats.money)
@@ -145,7 +149,7 @@ class Orders(ListPage):
         rows = selectors.orders_for(user).filter(wanted.get(only, Q()), wanted.get(given.get("status", ""), Q()))
         if only != "late":
             return rows
-        late = {(*flag[:3], flag.due_date) for flag in selectors.risks_for(user)}
+        late = {(*flag[:3], flag.due_date) for flag in self.risks}
         keys = rows.filter(quantity__gt=0).values_list("pk", "order", "product", "customer", "due_date")
         at_risk = rows.filter(pk__in=[row[0] for row in keys if row[1:] in late])
         return at_risk.order_by("-customer__priority", "due_date", "order")

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from apps.scenarios.comparison import Column, money_by_kind
 from apps.ui import formats
 from apps.ui.charts import ACCENT, BAD, GOOD, MUTED, PALETTE, chart
-from apps.ui.glossary import word
+from apps.ui.glossary import PENALTY_KINDS, word
 from lotline.explain.horizon_end import settled_weeks
 from lotline.replay.wording import FIGURES, STEPS
 
@@ -18,8 +18,8 @@ MONEY = "%{x:,.0f}"
 
 def costs(columns: list[Column]) -> Spec:
     results = [column.result for column in columns]
-    bars = money_by_kind(results) | {str(word("shortfall")): [result.costs["shortfall"] for result in results]}
-    return _stacked([str(column.case) for column in columns], bars)
+    penalties = {str(word(kind)): [result.costs[kind] for result in results] for kind in PENALTY_KINDS}
+    return _stacked([str(column.case) for column in columns], money_by_kind(results) | penalties)
 
 
 def availability(columns: list[Column]) -> Spec:

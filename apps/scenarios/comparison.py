@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from apps.scenarios.models import Case
 from apps.ui import formats, names
-from apps.ui.glossary import MONEY_KINDS, word
+from apps.ui.glossary import MONEY_KINDS, PENALTY_KINDS, word
 from lotline.scenarios.results import Result, Worth, worth
 
 Show = Callable[[Any], str]
@@ -25,7 +25,10 @@ class Column(NamedTuple):
             return "", "muted"
         if self.worth.net_within_gap:
             return _("Too close to call"), "muted"
-        return (_("Saves money"), "good") if self.worth.net_saving > 0 else (_("Costs money"), "bad")
+        if self.worth.net_saving <= 0:
+            return _("Not worth it"), "bad"
+        pays_in_money = self.worth.money_saving > self.worth.weekly_cost
+        return _("Saves money") if pays_in_money else _("Worth it for the service"), "good"
 
     @property
     def payback(self) -> float | str | None:
@@ -100,14 +103,16 @@ def _worth_rows(columns: list[Column]) -> Iterator[Row]:
     def figures(name: str) -> list[Any]:
         return [column.worth and getattr(column.worth, name) for column in columns]
 
-    yield Row(_("Saving a week"), figures("saving"))
-    yield Row(_("At least"), figures("least_saving"))
-    yield Row(_("At most"), figures("most_saving"))
+    yield Row(_("Money saved a week"), figures("money_saving"))
+    yield Row(_("Fall in the late-delivery penalty a week"), figures("penalty_saving"), formats.number)
+    yield Row(_("Saving a week, with penalties"), figures("saving"), formats.number)
+    yield Row(_("At least"), figures("least_saving"), formats.number)
+    yield Row(_("At most"), figures("most_saving"), formats.number)
     yield Row(_("Its own cost a week"), figures("weekly_cost"))
-    yield Row(_("Net saving a week"), figures("net_saving"), strong=True)
+    yield Row(_("Net saving a week, with penalties"), figures("net_saving"), formats.number, strong=True)
     yield Row(_("Cost up front"), figures("upfront_cost"))
-    yield Row(_("Payback, weeks"), [column.payback for column in columns], _weeks, strong=True)
-    yield Row(str(word("notional_saving")), figures("notional_saving"))
+    yield Row(_("Payback with penalties, weeks"), [column.payback for column in columns], _weeks, strong=True)
+    yield Row(str(word("notional_saving")), figures("notional_saving"), formats.number)
 
 
 def _weeks(value: float | str | None) -> str:
@@ -118,8 +123,9 @@ def _cost_rows(results: list[Result]) -> Iterator[Row]:
     for label, costs in money_by_kind(results).items():
         yield Row(label, list(costs))
     yield Row(_("Total in money"), [result.money for result in results], strong=True)
-    yield Row(str(word("shortfall")), [result.costs["shortfall"] for result in results])
-    yield Row(_("Total"), [result.cost for result in results], strong=True)
+    for kind in PENALTY_KINDS:
+        yield Row(str(word(kind)), [result.costs[kind] for result in results], formats.number)
+    yield Row(str(word("with_penalties")), [result.cost for result in results], formats.number, strong=True)
     yield Row(str(word("gap")), [result.gap for result in results], share)
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 
 from apps.ui import formats
-from lotline.replay.wording import figures_of
+from lotline.replay.wording import WITH_PENALTIES, figures_of
 
 SIDES = ("current_practice", "lotline")
 
@@ -19,6 +19,7 @@ class Figure(NamedTuple):
     change: Mapping[str, Any] | None = None
     indented: bool = False
     strong: bool = False
+    is_money: bool = True
 
     @property
     def cells(self) -> list[tuple[str, str]]:
@@ -26,7 +27,8 @@ class Figure(NamedTuple):
             spreads = ["" if half is None else f"± {formats.number(100 * half, 1)}" for half in self.spreads]
             return list(zip((formats.percent(mean, 1) for mean in self.means), spreads, strict=True))
         spreads = ["" if half is None else f"± {formats.compact(half)}" for half in self.spreads]
-        return list(zip(map(formats.money, self.means), spreads, strict=True))
+        show = formats.money if self.is_money else formats.number
+        return list(zip(map(show, self.means), spreads, strict=True))
 
     @property
     def shown_change(self) -> "ShownChange":
@@ -54,7 +56,12 @@ def figures(report: Mapping[str, Any]) -> Iterator[Figure]:
     for name, (label, is_share) in figures_of(report).items():
         spreads = [interval[1] - side[name] if (interval := side["intervals"][name]) else None for side in sides]
         change, strong = report["difference"].get(name), name in ("total", "total_with_ending", "availability")
-        yield Figure(formats.message(label), is_share, [side[name] for side in sides], spreads, change, strong=strong)
+        if name == "penalty":
+            paid = [side["total"] - side["penalty"] for side in sides]
+            yield Figure(_("Total in money"), False, paid, [None, None], strong=True)
+        means = [side[name] for side in sides]
+        is_money = name not in WITH_PENALTIES
+        yield Figure(formats.message(label), is_share, means, spreads, change, strong=strong, is_money=is_money)
         for priority in sorted(sides[0].get(f"{name}_by_priority", ()), key=int):
             means = [side[f"{name}_by_priority"].get(priority) for side in sides]
             yield Figure(_("Priority %(priority)s") % {"priority": priority}, True, means, [None, None], indented=True)

@@ -126,7 +126,7 @@ def _figures(title: str, report: Mapping[str, Any]) -> Table:
 
 
 def _variants(title: str, sides: dict[Message, dict[str, Any]]) -> Table:
-    table = _table(title, "Total cost", "Availability", "Highest priority")
+    table = _table(title, "Cost with penalties", "Availability", "Highest priority")
     for label, side in sides.items():
         shares = (side["availability"], highest_priority(side) or 0)
         table.add_row(str(label), f"{side['total']:,.0f}", *(f"{share:.1%}" for share in shares))

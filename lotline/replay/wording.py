@@ -8,13 +8,13 @@ from lotline.model.messages import Message, say
 # Each figure's label, and whether it is a share.
 FIGURES = {
     "holding": (say("Holding stock"), False),
-    "penalty": (say("Late delivery"), False),
     "changeover": (say("Changeovers"), False),
     "ordering": (say("Placing subcontract orders"), False),
     "premium": (say("Costlier lines and suppliers"), False),
     "extra_shifts": (say("Optional shifts"), False),
     "waste": (say("Goods written off"), False),
-    "total": (say("Total cost"), False),
+    "penalty": (say("Late delivery (penalty)"), False),
+    "total": (say("Cost with penalties"), False),
     "ending": (say("Charge for the ending"), False),
     "total_with_ending": (say("Total with the ending"), False),
     "availability": (say("Availability"), True),
@@ -22,6 +22,7 @@ FIGURES = {
     "closing_stock": (say("Closing stock"), False),
     "closing_backlog": (say("Demand still waiting"), False),
 }
+WITH_PENALTIES = ("penalty", "total", "ending", "total_with_ending")  # and so no money
 STEPS = {
     "current_practice": say("Current practice"),
     "plan": say("With Lotline's plan"),

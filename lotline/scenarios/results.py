@@ -29,7 +29,8 @@ class Result:
 
     @property
     def money(self) -> float:
-        return self.cost - self.costs["shortfall"]
+        """The cost without the penalties."""
+        return self.cost - self.costs["backlog"] - self.costs["shortfall"]
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
@@ -52,13 +53,18 @@ class Result:
 class Worth:
     """A scenario against the plant as it is. Savings and costs are by the week."""
 
-    saving: float  # in money: the plan's cost without the charge for stock below safety stock
+    saving: float  # in money and in the penalty for late delivery, but not in the charge for being below safety stock
     least_saving: float  # that the two bounds allow
     most_saving: float
     weekly_cost: float
     upfront_cost: float
     added_hours: float
     notional_saving: float = 0.0  # in that charge
+    money_saving: float = 0.0  # the part of `saving` that is money
+
+    @property
+    def penalty_saving(self) -> float:
+        return self.saving - self.money_saving
 
     @property
     def within_gap(self) -> bool:
@@ -98,11 +104,12 @@ class Worth:
 def worth(base: Result, scenario: Result, weekly_cost: float = 0, upfront_cost: float = 0) -> Worth:
     notional = base.costs["shortfall"] - scenario.costs["shortfall"]
     return Worth(
-        saving=(base.money - scenario.money) / base.weeks,
+        saving=(base.cost - scenario.cost - notional) / base.weeks,
         least_saving=(base.bound - scenario.cost - notional) / base.weeks,
         most_saving=(base.cost - scenario.bound - notional) / base.weeks,
         weekly_cost=weekly_cost,
         upfront_cost=upfront_cost,
         added_hours=(scenario.open_hours - base.open_hours) / base.weeks,
         notional_saving=notional / base.weeks,
+        money_saving=(base.money - scenario.money) / base.weeks,
     )

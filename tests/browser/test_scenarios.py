@@ -21,7 +21,7 @@ def test_a_planner_prices_a_second_shift_and_adopts_it(page, log_in, planner, wo
     page.get_by_label("Second shift").check()
     page.get_by_label("Seconds for each plan").fill("0.1")
     page.get_by_role("button", name="Compare the ticked").click()
-    expect(page.locator(".stat")).to_contain_text("Saves money", timeout=120_000)
+    expect(page.locator(".stat")).to_contain_text("Worth it for the service", timeout=120_000)
     expect(page.locator(".js-plotly-plot")).to_have_count(4, timeout=30_000)
 
     page.get_by_role("link", name="Second shift").first.click()

@@ -87,14 +87,15 @@ def test_a_comparison_leaves_the_live_data_alone_and_downloads(planner_client, p
     page = answered(planner_client, run_jobs, "list", scenarios=chosen, seconds=0.1)
     assert (current_plant(), data_version()) == before
     _, evening, nothing = page.context["columns"]
-    assert (evening.verdict[0], nothing.verdict[0]) == ("Saves money", "Too close to call")
+    assert (evening.verdict[0], nothing.verdict[0]) == ("Worth it for the service", "Too close to call")
+    assert evening.worth.money_saving < 500 < evening.worth.penalty_saving
     assert evening.payback == pytest.approx(9000 / (evening.worth.saving - 500))
     assert "“Nothing” changes the cost by less than better plans could" in page.text
     assert "<b>Evening" not in page.text
     download = planner_client.get(page.wsgi_request.path, {"download": "csv"})
     header, *rows = csv.reader(io.StringIO(download.content.decode("utf-8-sig")))
     assert header[2:] == ["As it is", "'" + HOSTILE, "Nothing"]
-    assert float(next(row[3] for row in rows if row[1] == "Total")) == pytest.approx(evening.result.cost)
+    assert float(next(row[3] for row in rows if row[1] == "Cost with penalties")) == pytest.approx(evening.result.cost)
     assert Study.objects.get().inputs is None
 
 
@@ -109,8 +110,8 @@ def first_answer(client):
 
 def test_a_first_answer_is_shown_with_its_range_and_then_refined(planner_client, plant, run_jobs):
     address, first = first_answer(planner_client)
-    assert "This is a first answer" in first.text and "net saving a week, from" in first.text
-    assert first.context["columns"][1].verdict[0] == "Saves money"
+    assert "This is a first answer" in first.text and "net saving a week with penalties, from" in first.text
+    assert first.context["columns"][1].verdict[0] == "Worth it for the service"
     run_jobs()
     final = planner_client.get(address)
     assert "first answer" not in final.text and "<progress" not in final.text

@@ -36,7 +36,7 @@ def test_the_command_writes_both_sides_with_intervals_and_parts(command, tmp_pat
     assert [part["step"] for part in report["parts"]] == ["current_practice", "plan", "safety_stock", "thresholds"]
     assert report["parts"][-1]["total"] == report["lotline"]["by_seed"]["total"][0]
     shown = capsys.readouterr()
-    assert "Total cost" in shown.out
+    assert "Cost with penalties" in shown.out
     assert "Replaying: 100%" in shown.err
 
 

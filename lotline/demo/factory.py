@@ -35,7 +35,11 @@ def halls(lines: int) -> list[Hall]:
     while (built := sum(numbered.values())) < lines:
         family, size = next(kinds)
         rows = tuple(
-            records.Line(f"L{built + n:0{max(2, len(str(lines)))}d}", f"{family.line} {numbered[family] + n}")
+            records.Line(
+                f"L{built + n:0{max(2, len(str(lines)))}d}",
+                f"{family.line} {numbered[family] + n}",
+                overtime_cost=family.overtime_cost,
+            )
             for n in range(1, min(size, lines - built) + 1)
         )
         numbered[family] += len(rows)
@@ -64,6 +68,7 @@ def items(dice: Random, site: list[Hall], products: int, lots: bool) -> list[Ite
                 setup_group=f"{recipe} {pack}",
                 min_lot=pallet * math.ceil(2 * rate / pallet) if pallet else None,
                 lot_multiple=pallet,
+                price=round(family.unit_cost * size * family.markup, 1),
             )
             found.append(Item(record, line, rate, weekly=rate * hours * weight / sum(weights)))
     return found

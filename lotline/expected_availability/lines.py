@@ -30,6 +30,9 @@ class Lines:
         self.idle = np.column_stack([*(course.idle_hours(line)[:days] for line in self.codes), np.zeros(days)])
         # An hour of changeover is an hour of the crew, so it prices an hour of work too.
         self.hour_costs = costs.sum(axis=0) / np.maximum(self.setups.sum(axis=0), 1e-9) * self.setups.any(axis=0)
+        for line, row_of_line in plant.line.items():  # unless the plant says what one costs
+            if row_of_line.overtime_cost is not None:
+                self.hour_costs[number[line]] = row_of_line.overtime_cost
 
         most, line_of, hours = np.zeros_like(made), np.full(made.shape, -1), self.can * 1e-9 * self.rates
         hours[:, -1] = 1e-30

@@ -13,6 +13,7 @@ from lotline.forecasting.scores import Kept, scores_of
 from lotline.forecasting.standing import share_within
 from lotline.forecasting.statistical import Facts, Trial, trial_of
 from lotline.model.messages import Message, say
+from lotline.model.money import unit_value
 from lotline.model.periods import monday_of, week_label
 from lotline.model.plant import Plant
 
@@ -49,8 +50,8 @@ def findings(plant: Plant, kept: Sequence[Kept], answered: Collection[str] = ())
 
 
 def at_stake(plant: Plant, finding: Finding) -> float:
-    """At unit cost."""
-    return finding.units * plant.product[finding.product].unit_cost
+    """At the selling price, or at unit cost where there is none."""
+    return finding.units * unit_value(plant.product[finding.product])
 
 
 def _stopped(trial: Trial) -> Iterator[Finding]:

@@ -167,3 +167,11 @@ def crews_and_a_tool(plant, dice):
         resources=(r.Resource("crew", dice.choice([1, 2, 2])), *late, r.Resource("tool", 1)),
         resource_needs=(r.ResourceNeed("crew", "*", "*"), *(r.ResourceNeed("tool", "*", code) for code in "BC")),
     )
+
+
+@trait(0.5)
+def prices(plant, dice):
+    """C has no price, and the last line no overtime cost."""
+    products = tuple(row if row.product == "C" else row._replace(price=1.5 * row.unit_cost) for row in plant.products)
+    lines = (*(row._replace(overtime_cost=12.5) for row in plant.lines[:-1]), plant.lines[-1])
+    return plant.replace(products=products, lines=lines)

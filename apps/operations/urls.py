@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.operations.views import batches, decisions, gantt, goods, output, reports, special_orders
+from apps.operations.views import batches, decisions, gantt, goods, output, reports, special_orders, stock_health
 
 app_name = "operations"
 
@@ -34,6 +34,7 @@ urlpatterns = [
     path("special-orders/new/", special_orders.NewSpecialOrder.as_view(), name="special-order-new"),
     path("special-orders/<int:pk>/", special_orders.special_order, name="special-order"),
     path("special-orders/<int:pk>/decide/", special_orders.decide, name="special-order-decide"),
+    path("stock-health/", stock_health.StockHealth.as_view(), name="stock-health"),
     path("results/", reports.availability, name="availability"),
     path("results/output/", reports.PlanAgainstActual.as_view(), name="plan-vs-actual"),
 ]

@@ -4,6 +4,6 @@ from apps.ui.menu import Entry
 
 ENTRIES = [
     Entry(_("Tables"), "plant:index", "data", "table", order=10, manual="tables"),
-    Entry(_("Stock ledger"), "plant:ledger", "data", "box", order=60, manual="planning#how-do-i-record-what-happened"),
+    Entry(_("Stock ledger"), "plant:ledger", "data", "box", tab=False),
     Entry(_("Plant settings"), "plant:settings", "admin", "settings", order=10, manual="tables#settings"),
 ]

@@ -151,6 +151,14 @@ TERMS = {
     "bias": Term(
         _("Bias"), _("How far sales have been above or below their forecast on average."), "method#safety-stock"
     ),
+    "cover": Term(_("Days of cover"), _("For how many days this stock meets the orders and forecasts ahead."), STOCK),
+    "stock_target": Term(_("Kept on purpose"), _("Safety stock, and what the plan in force has built ahead."), STOCK),
+    "excess": Term(
+        _("Excess stock"),
+        _("Units beyond 90 days of demand and what is kept on purpose, and those that will be too old to ship."),
+        STOCK,
+    ),
+    "slow": Term(_("Slow stock"), _("The stock of products with an excess and over 180 days of cover."), STOCK),
     "presumed": Term(
         _("Presumed"),
         _("What a run has made by the clock, though nobody has recorded or counted it yet."),
@@ -181,6 +189,11 @@ TERMS = {
         _("Protected"), _("Stock kept for what customers of higher priority are expected to buy soon."), SELLING
     ),
     "priority": Term(_("Priority"), _("Who is served first when there is not enough. 1 is the highest."), SELLING),
+    "otif": Term(
+        _("On time and in full"),
+        _("Orders of which every unit was shipped by the due date. An order with two due dates counts twice."),
+        "planning#how-are-we-doing",
+    ),
     "special_order": Term(
         _("Special order"),
         _("An order on top of the forecast, for which the plan may have to make room."),

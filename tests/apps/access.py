@@ -67,6 +67,7 @@ TABLE = {
         operations:pins operations:pin-quantity operations:ban operations:override-safety-stock operations:release
         operations:automatic operations:edit operations:special-order-decide operations:availability
         operations:plan-vs-actual operations:take-back-goods operations:batches operations:batch
+        operations:stock-health
         scenarios:list scenarios:new scenarios:scenario scenarios:rename scenarios:delete scenarios:adopt scenarios:add
         scenarios:change scenarios:remove scenarios:comparison scenarios:invest scenarios:investment
         scenarios:service-levels scenarios:sweep scenarios:replays scenarios:replay scenarios:delete-study

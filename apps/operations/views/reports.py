@@ -13,7 +13,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
-from apps.operations.floor.selectors import dispatch_list, reports
+from apps.operations.floor.selectors import dispatch_list, reports, service
 from apps.planning.selectors import plan_in_force
 from apps.plant import state
 from apps.ui import formats, names
@@ -82,6 +82,8 @@ def availability(request: HttpRequest) -> HttpResponse:
             "shapes": [goal | {"line": {"color": MUTED, "dash": "dash"}, "label": {"text": gettext("Target")}}],
         }
         context |= {"months": months, "chart": chart(traces, layout, height=240), "groups": _labelled(found)}
+        if customers := service.service_by_customer(found.months[0], state.today()):
+            context |= {"customers": customers, "all_customers": service.in_all(customers)}
     return render(request, "operations/availability.html", context)
 
 

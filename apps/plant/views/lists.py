@@ -74,8 +74,12 @@ class TablePage(ListPage):
     def get_actions(self) -> list[Action]:
         name = self.store.name
         add = reverse("plant:add", args=[name], query={column.name: code for column, code in self.narrowing.items()})
+        of_stock = [
+            Action(_("Stock health"), reverse("operations:stock-health"), icon="gauge"),
+            Action(_("Stock ledger"), reverse("plant:ledger"), icon="list"),
+        ]
         return [
-            *([Action(_("Stock ledger"), reverse("plant:ledger"), icon="list")] if name == "stock" else []),
+            *(of_stock if name == "stock" else []),
             Action(_("Upload"), reverse("imports:upload", query={"table": name}), icon="upload"),
             Action(_("Count stock") if name == "stock" else _("Add a row"), add, icon="plus", primary=True),
         ]

@@ -1,7 +1,7 @@
 """The monthly plan's speed, and what building ahead is worth in a replay.
 
     python -m benchmarks.monthly speed PLANT [PLANT ...]
-    python -m benchmarks.monthly replay [--seeds 3]
+    python -m benchmarks.monthly replay [--seeds 3] [--demand peaked]
 
 `speed` gives each plant 18 months of forecasts with a summer peak. `replay` makes a small plant of its own.
 """
@@ -24,6 +24,7 @@ from lotline.monthly.frame import forecasts_end
 from lotline.monthly.prebuild import prebuild_for
 from lotline.replay.market import drawn_market
 from lotline.replay.morning import Morning
+from lotline.replay.options import DEMAND_SHAPES
 from lotline.replay.outcome import outcome_of
 from lotline.replay.outlook import outlook_of
 from lotline.replay.planner import Planner
@@ -114,7 +115,7 @@ class HorizonOnly(Planner):
         return plant.replace(forecasts=tuple(row for row in plant.forecasts if period_span(row.period)[0] < end))
 
 
-def replay(seeds: int) -> None:
+def replay(seeds: int, demand: str) -> None:
     """Both sides meet the same demand, with the same counted work."""
     compile_kernels()
     outlook = outlook_of(peaked_plant(), REPLAY_WEEKS)
@@ -123,7 +124,7 @@ def replay(seeds: int) -> None:
         results = []
         for seed in range(seeds):
             planner = policy(Budget(0.15, seed, repeatable=True, cores=1))
-            market = drawn_market(outlook, seed, "peaked", special_rate=0.02)
+            market = drawn_market(outlook, seed, demand, special_rate=0.02)
             result = outcome_of(simulate(outlook, market, planner, {window: planner.thresholds(window)}), window)
             results.append((result.figures["total"], result.figures["availability"]))
             print(_figures(f"  seed {seed}", *results[-1]), flush=True)
@@ -139,9 +140,10 @@ def main() -> None:
     parser.add_argument("what", choices=("speed", "replay"))
     parser.add_argument("plants", nargs="*", type=Path)
     parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--demand", choices=DEMAND_SHAPES, default=DEMAND_SHAPES[0])
     args = parser.parse_args()
     if args.what == "replay":
-        replay(args.seeds)
+        replay(args.seeds, args.demand)
     for path in args.plants:
         speed(path)
 

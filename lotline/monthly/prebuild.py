@@ -39,7 +39,7 @@ def prebuild_for(
     frame = Frame(plant, ends, safety_stocks)
     hours = Hours(frame)
     setups = frame.setups(np.where(frame.edges[1:] <= frame.horizon_days, CAUTIOUS_LOT_DAYS, MONTH_DAYS))
-    solution = Programme(frame, hours, setups).solve(go_on)
+    solution = Programme(frame, hours, setups).solve(go_on, as_targets=True)
     if solution is None:
         return None
     last = ends.index(frame.horizon_days)

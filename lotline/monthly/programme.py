@@ -70,11 +70,11 @@ class Programme(LinearModel):
         self._add_room()
         self.cost = self.cost / np.median(self._holding)
 
-    def solve(self, go_on: Callable[[], bool] = lambda: True) -> Solution | None:
+    def solve(self, go_on: Callable[[], bool] = lambda: True, as_targets: bool = False) -> Solution | None:
         """None if `go_on` says no before the end. Making nothing is feasible, so there is always an answer.
 
         The horizon is first planned for itself. No more may then wait in it, nor safety stock be lower, for the
-        sake of later demand.
+        sake of later demand. With `as_targets`, it uses no more of what a weekly plan would not pay for.
         """
         highs = new_highs(simplex_iteration_limit=STINT, simplex_dual_edge_weight_strategy=1)
         load_model(highs, self)
@@ -85,8 +85,11 @@ class Programme(LinearModel):
             values = _run(highs, go_on)
             if values is None:
                 return None
-            backlog = self._backlog[:, near].ravel()
-            highs.changeColsBounds(len(backlog), backlog, self.lower[backlog], values[backlog] * (1 + LEEWAY))
+            capped = self._backlog[:, near].ravel()
+            if as_targets:
+                capped = np.append(capped, self._too_dear_for_a_target())
+            most = np.minimum(values[capped] * (1 + LEEWAY), self.upper[capped])
+            highs.changeColsBounds(len(capped), capped, self.lower[capped], most)
             safe = self._safe[:, near].ravel()
             least = np.minimum(values[safe] * (1 - LEEWAY), self.upper[safe])
             highs.changeColsBounds(len(safe), safe, least, self.upper[safe])
@@ -94,6 +97,28 @@ class Programme(LinearModel):
             highs.clearSolver()  # from the start, the dual simplex is many times quicker than going on from here
         values = _run(highs, go_on)
         return None if values is None else self._solution(values)
+
+    def _too_dear_for_a_target(self) -> Ints:
+        """The horizon's purchases, dearer lines and shifts that cost more than missing a target until its end.
+
+        A target that rested on them would be met from other products' hours instead.
+        """
+        frame = self._frame
+        hours = self._hours
+        sourcing = self._plant.sourcing
+        weeks_left = (frame.horizon_days - frame.edges[:-1]) / 7
+        saving = np.maximum(np.array([terms.shortfall for terms in sourcing.terms.values()]) - self._holding, 0)
+        sources: tuple[Route | Deal, ...] = (*hours.routes, *self.deals)
+        offers = []  # columns, with a unit's or an hour's cost, and what it saves in a week
+        for source, columns in zip(sources, (*self._made, *self._bought), strict=True):
+            usual = sourcing.routes[source.product] or sourcing.deals[source.product]
+            extra = source.premium - min(other.premium for other in usual.values())
+            offers.append((columns, extra, saving[frame.row[source.product]]))
+        hourly = saving[hours.product] * hours.rate
+        for (line, cost), (_, columns) in zip(hours.offers, self._opened, strict=True):
+            offers.append((columns, cost, min(hourly[hours.line == line].tolist(), default=0.0)))
+        dear = [columns[(weeks_left > 0) & (cost > saves * weeks_left)] for columns, cost, saves in offers]
+        return np.concatenate([np.zeros(0, dtype=np.int64), *dear])
 
     def _solution(self, values: Grid) -> Solution:
         made = np.zeros(self._frame.shape)

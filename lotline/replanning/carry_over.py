@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lotline.model.components import Grid
-from lotline.model.plan import Lot, Plan, Run
+from lotline.model.plan import Lot, Plan, Prebuild, Run
 from lotline.model.plant import Plant
 from lotline.model.records import Downtime, PinnedQuantity, PinnedRun
 from lotline.model.tolerances import CLOCK_ROUNDING, LOT_NOISE, SAME_START_HOURS, UNIT_NOISE
@@ -60,10 +60,21 @@ def carry_over(
     weeks_gone = recorded.weeks_gone(calendar)
     previous = previous.replace(
         safety_stocks={product: stock for product, stock in plan.safety_stocks.items() if product in plant.product},
+        prebuild=_prebuild_left(plant, plan),
         hour_values=_from_this_week(plan.hour_values, plant.line, weeks_gone, calendar.weeks),
         resource_values=_from_this_week(plan.resource_values, plant.resource_supply.needs, weeks_gone, calendar.weeks),
     )
     return Carried(taken_as_given(plant, presumed), previous)
+
+
+def _prebuild_left(plant: Plant, plan: Plan) -> dict[str, Prebuild]:
+    """Without the weeks and the products that are gone."""
+    left = {}
+    for product, row in plan.prebuild.items():
+        by_week = {week: row.by_week[week] for week in plant.calendar.week_labels if week in row.by_week}
+        if by_week and product in plant.product:
+            left[product] = row._replace(by_week=by_week)
+    return left
 
 
 def _from_this_week(

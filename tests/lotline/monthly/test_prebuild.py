@@ -64,6 +64,14 @@ def test_a_cheap_product_does_not_wait_for_a_dear_one_that_is_wanted_later():
     assert not lotline.evaluate(plant, plan).backlog.any()
 
 
+def test_no_target_rests_on_a_purchase_that_the_weekly_plan_would_not_make():
+    """A premium of 20 is paid where it saves 9 a week for three weeks or four, and so in the first two alone."""
+    plant = weekly_plant(400, 400, 400, 400, 400, 1400, subcontracts=[r.Subcontract("A", "Ege", 280, 0, max_order=50)])
+    plan = planned(plant)
+    assert list(plan.prebuild["A"].by_week.values()) == [50, 100, 100, 100]
+    assert lotline.evaluate(plant, plan).costs.shortfall == 0
+
+
 @pytest.mark.parametrize("method", ["search", pytest.param("mip", marks=pytest.mark.slow)])
 def test_the_weeks_build_it_and_the_bound_counts_it(method):
     plan = planned(weekly_plant(*PEAK), method=method)

@@ -1,18 +1,18 @@
 """How the live tables differ from those that a plan was made from."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date, datetime
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
 from apps.operations.replanning.selectors.drafts import with_proposals
 from apps.planning.models import SavedPlan
-from apps.planning.selectors import load_source
+from apps.planning.selectors import as_made, load_source
+from apps.plant.cache import kept
 from apps.plant.state import plant_settings, snapshot, tables_changed_since
-from apps.plant.tables import read_table
+from apps.plant.tables import kept_table, read_table
 from apps.ui import formats
 from lotline.explain.plan_differences import RowChange, TableChange, compare_inputs
 from lotline.model.plant import Plant
@@ -39,8 +39,10 @@ def changed_table_labels(saved: SavedPlan) -> list[str]:
     with snapshot():
         stamps = tables_changed_since(saved.data_version)
         written = [name for name in (*TABLES, "settings") if name in stamps]
-        then = _source_digests(saved, saved.revision, saved.created_at, saved.is_draft) if written else {}
-        return [_table_label(name) for name in written if _live_digest(name, stamps[name]) not in then[name]]
+        if not written:
+            return []
+        then = kept("source digests", (as_made(saved), saved.is_draft), lambda: _source_digests(saved), most=16)
+        return [_table_label(name) for name in written if _live_digest(name, stamps) not in then[name]]
 
 
 def input_changes(saved: SavedPlan) -> list[ShownTable]:
@@ -59,18 +61,18 @@ def _tables_held_by(saved: SavedPlan) -> Plant:
     return source if saved.is_draft else with_proposals(saved, source)
 
 
-@lru_cache(maxsize=16)
-def _source_digests(saved: SavedPlan, revision: int, created_at: datetime, is_draft: bool) -> dict[str, set[int]]:
-    """By table, the digests that mean no change. `created_at` tells plans apart where a restore uses an id again."""
+def _source_digests(saved: SavedPlan) -> dict[str, set[int]]:
+    """By table, the digests that mean no change."""
     source = _tables_held_by(saved)
     # A plan stops the clock in its copy of the settings, and the live clock may have been running.
     clocks = (source.settings, replace(source.settings, start_date=None, start_time=None))
     return {"settings": {_digest([one]) for one in clocks}} | {n: {_digest(getattr(source, n))} for n in TABLES}
 
 
-@lru_cache(maxsize=64)
-def _live_digest(table: str, stamp: str) -> int:
-    return _digest([plant_settings()] if table == "settings" else read_table(table))
+def _live_digest(table: str, stamps: Mapping[str, str]) -> int:
+    if table == "settings":
+        return _digest([plant_settings()])
+    return kept(f"digest of {table}", stamps[table], lambda: _digest(kept_table(table, stamps)))
 
 
 def _digest(rows: Iterable[Any]) -> int:

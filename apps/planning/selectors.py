@@ -1,17 +1,22 @@
 """Reading plans."""
 
-from functools import lru_cache
+from datetime import datetime
 
 from django.db.models import F
 
 from apps.planning.models import ACTIVE, PlanContent, SavedPlan, Status
+from apps.plant.cache import kept
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.plan_files import plan_from_bytes
 from lotline.tables import plant_from_bytes
 
-# A draft and the plan in force. A large plant takes a second to unpack, and much memory.
-_plant_of, _plan_of = lru_cache(maxsize=2)(plant_from_bytes), lru_cache(maxsize=2)(plan_from_bytes)
+UNPACKED = 2  # plans: a draft and the plan in force. A large plant takes a second to unpack, and much memory.
+
+
+def as_made(saved: SavedPlan) -> tuple[int, int, datetime]:
+    """The cache's key for a stored plan. An edit or a rename raises its revision, and a restore may reuse its id."""
+    return saved.pk, saved.revision, saved.created_at
 
 
 def plan_in_force() -> SavedPlan | None:
@@ -37,7 +42,8 @@ def plan_before(saved: SavedPlan) -> SavedPlan | None:
 
 def load_inputs(saved: SavedPlan) -> Plant:
     """The plant that was planned, with its clock stopped."""
-    return _plant_of(read_blob(saved.pk, "inputs"))
+    packed = read_blob(saved.pk, "inputs")
+    return kept("inputs", packed, lambda: plant_from_bytes(packed), UNPACKED)
 
 
 def load_source(saved: SavedPlan) -> Plant:
@@ -47,7 +53,8 @@ def load_source(saved: SavedPlan) -> Plant:
 
 
 def load_plan(saved: SavedPlan) -> Plan:
-    return _plan_of(read_blob(saved.pk, "result"))
+    packed = read_blob(saved.pk, "result")
+    return kept("result as stored", packed, lambda: plan_from_bytes(packed), UNPACKED)
 
 
 def load_previous(saved: SavedPlan) -> Plan | None:

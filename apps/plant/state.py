@@ -1,6 +1,7 @@
 """The plant's settings and clock, the write lock, and the version that counts changes to its data."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from datetime import date, datetime, time
@@ -18,6 +19,8 @@ from lotline.model.calendar import clock_time
 from lotline.model.settings import Settings
 
 data_changed = Signal()  # after commit, with `tables` and `version`
+_WRITE = re.compile(r'(?:INSERT (?:OR IGNORE )?INTO|UPDATE|DELETE FROM) "(\w+)"')
+_watched: dict[str, str] = {}  # by table of the database: the stamp that a write to it renews
 
 
 def plant_settings() -> Settings:
@@ -78,6 +81,18 @@ def data_version() -> int:
 
 def stamps() -> dict[str, str]:
     """By table, and by what else was `touch`ed: a token that is new after every change."""
+    found = _saved_stamps()
+    for name, token in (getattr(connection, "written", None) or {}).items():
+        found[name] = f"{found.get(name, 0)}-{token}"
+    return found
+
+
+def watch(stamp: str, *models: Any) -> None:
+    """Any write to these models under the lock renews the stamp, whether or not the writer says so."""
+    _watched.update({model._meta.db_table: stamp for model in models})
+
+
+def _saved_stamps() -> dict[str, str]:
     (found,) = next(iter(fetch(_stored_stamps)), ({},))
     return dict(found)
 
@@ -86,10 +101,13 @@ def _stored_stamps() -> QuerySet[PlantState, Any]:
     return PlantState.objects.values_list("stamps")
 
 
-def touch(name: str) -> None:
-    """Under the lock: renew a stamp, for a change that leaves no plan out of date."""
-    version = (held := stamps()).get(name, "0").partition("-")[0]
-    PlantState.objects.update(stamps=held | {name: f"{version}-{uuid4().hex}"})
+def touch(*names: str) -> None:
+    """Under the lock: renew stamps, for a change that leaves no plan out of date."""
+    held = _saved_stamps()
+    for name in names:
+        version = held.get(name, "0").partition("-")[0]
+        held[name] = f"{version}-{uuid4().hex}"
+    PlantState.objects.update(stamps=held)
 
 
 def tables_changed_since(version: int) -> dict[str, str]:
@@ -105,7 +123,34 @@ def locked() -> Iterator[None]:
     """
     with transaction.atomic():
         PlantState.objects.select_for_update().only("id").get_or_create(pk=1)
+        with _noting_writes():
+            yield
+
+
+@contextmanager
+def _noting_writes() -> Iterator[None]:
+    """Renews the stamps of what is written, from the statement on. So nothing stale is served, or kept."""
+    if getattr(connection, "written", None) is not None:  # an outer lock is at it
         yield
+        return
+    written: dict[str, str] = {}
+
+    def note(execute: Callable[..., Any], sql: str, *rest: Any) -> Any:
+        statement = _WRITE.match(sql)
+        if statement and statement[1] in _watched:
+            written[_watched[statement[1]]] = uuid4().hex
+        elif sql.startswith("ROLLBACK"):  # to a savepoint
+            written.update(dict.fromkeys(written, uuid4().hex))
+        return execute(sql, *rest)
+
+    connection.written = written  # type: ignore[attr-defined]
+    try:
+        with connection.execute_wrapper(note):
+            yield
+    finally:
+        connection.written = None  # type: ignore[attr-defined]
+    if written and not connection.needs_rollback:
+        touch(*written)
 
 
 @contextmanager

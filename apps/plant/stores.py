@@ -138,7 +138,10 @@ class Store:
     def _records(self, values: Iterable[Sequence[Any]]) -> Iterator[Row]:
         if not self._optional_text:
             return map(self.record._make, values)
-        return (self.record._make(None if value == "" else value for value in row) for row in values)
+        columns: list[Sequence[Any]] = list(zip(*values, strict=True))
+        for place in self._optional_text if columns else ():
+            columns[place] = [text or None for text in columns[place]]
+        return map(self.record._make, zip(*columns, strict=True))
 
     def _stored(self, row: Row) -> list[Any]:
         return ["" if value is None and n in self._optional_text else value for n, value in enumerate(row)]

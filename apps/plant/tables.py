@@ -7,10 +7,11 @@ from typing import Any
 from django.db.models import ProtectedError
 from django.utils.translation import gettext as _
 
+from apps.plant.cache import kept
 from apps.plant.errors import InUse
-from apps.plant.models import Component, PlantState, Product, Recipe
+from apps.plant.models import Component, Product, Recipe
 from apps.plant.staging import Staged
-from apps.plant.state import locked, mark_changed, plant_settings, save_settings, snapshot
+from apps.plant.state import data_version, locked, mark_changed, plant_settings, save_settings, snapshot, stamps, watch
 from apps.plant.stores import Origin, Row, Store, Written
 from lotline.model.plant import Plant
 from lotline.model.records import ANY
@@ -19,11 +20,12 @@ __all__ = ["STORES", "Store", "Written"]
 
 STORES: dict[str, Store] = {}
 _NAMED_BY_OTHERS = ("products", "customers", "lines", "components")  # written first and removed last
-_cache: dict[str, tuple[str, tuple[Row, ...]]] = {}  # by table: its stamp and its rows
 
 
 def register(*stores: Store) -> None:
     STORES.update({store.name: store for store in stores})
+    for store in stores:
+        watch(store.name, store.model)
 
 
 def read_table(name: str, **filters: Any) -> tuple[Row, ...]:
@@ -42,18 +44,16 @@ def current_plant() -> Plant:
 def versioned_plant(only: Collection[str] | None = None) -> tuple[Plant, int]:
     """The plant as it is at one moment, or `only` those of its tables, and the data version at that moment."""
     with snapshot():
-        state = PlantState.objects.first() or PlantState()
-        tables = {name: _read_cached(STORES[name], state.stamps.get(name)) for name in only or STORES}
-        return Plant(settings=plant_settings(), **tables), state.version
+        now = stamps()
+        tables = {name: kept_table(name, now) if STORES[name].cached else read_table(name) for name in only or STORES}
+        return Plant(settings=plant_settings(), **tables), data_version()
 
 
-def _read_cached(store: Store, stamp: str | None) -> tuple[Row, ...]:
-    if not store.cached or stamp is None:
-        return store.read()
-    held = _cache.get(store.name)
-    if held is None or held[0] != stamp:
-        held = _cache[store.name] = (stamp, store.read())
-    return held[1]
+def kept_table(name: str, now: Mapping[str, str]) -> tuple[Row, ...]:
+    """Inside the snapshot whose stamps are `now`. A table is read once for each time that it is written to."""
+    # One that was never written to has no stamp. The products' then tells this database from one that it replaced.
+    stamp = now.get(name) or now.get("products")
+    return kept(f"table {name}", stamp, STORES[name].read) if stamp else read_table(name)
 
 
 def write_tables(

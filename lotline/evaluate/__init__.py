@@ -18,7 +18,7 @@ from lotline.model.plant import Plant
 from lotline.model.safety_targets import safety_targets
 from lotline.model.tolerances import LIMIT_OVERRUN, UNIT_NOISE
 
-__all__ = ["Costs", "Evaluation", "Lateness", "LineWeek", "evaluate"]
+__all__ = ["Costs", "Evaluation", "Lateness", "LineWeek", "evaluate", "evaluate_again"]
 
 
 def evaluate(plant: Plant, plan: Plan) -> Evaluation:
@@ -31,6 +31,28 @@ def evaluate(plant: Plant, plan: Plan) -> Evaluation:
         plan = plan.replace(schedule_weeks=calendar.weeks)
     for check in (check_runs, check_lots, check_purchases, check_components, check_resources, check_pins):
         check(tally, plan)
+    return _count_stock(tally, plan)
+
+
+def evaluate_again(part: Plant, plan: Plan, whole: Evaluation) -> Evaluation:
+    """Count the stock of a few products again, with the supply that the `whole` plant's evaluation found for them.
+
+    The plan's rules are not checked again, so only the figures by product mean anything.
+    """
+    tally = Tally(part)
+    rows = [whole.row[product] for product in part.product]
+    costs = dict(zip(Costs._fields, whole.product_costs[rows].T, strict=True))
+    tally.produced = whole.produced[rows]
+    tally.purchased = whole.purchased[rows]
+    tally.changeover_cost = costs["changeover"]
+    tally.order_cost = costs["ordering"]
+    tally.premium = costs["premium"]
+    return _count_stock(tally, plan)
+
+
+def _count_stock(tally: Tally, plan: Plan) -> Evaluation:
+    plant = tally.plant
+    calendar = plant.calendar
     counts = calendar.counts(plan.schedule_weeks)
     flows = check_semi_finished(tally, plan.schedule_weeks)
     stock = StockCounts(plant, counts, tally.produced + tally.purchased, flows)

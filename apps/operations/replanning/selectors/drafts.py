@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from datetime import datetime
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.utils import timezone
@@ -13,8 +12,9 @@ from apps.operations.floor.services.dispatching import GRACE, handover, pins_lef
 from apps.planning import services as planning
 from apps.planning.errors import PlanConflict
 from apps.planning.models import Origin, SavedPlan, Status
-from apps.planning.selectors import load_inputs, load_plan, load_source, plan_in_force
+from apps.planning.selectors import as_made, load_inputs, load_plan, load_source, plan_in_force
 from apps.plant import components, ledger, state
+from apps.plant.cache import kept
 from apps.plant.tables import versioned_plant
 from lotline.explain.appraisal import Appraisal
 from lotline.model import records
@@ -137,17 +137,13 @@ def pins_once_published(draft: SavedPlan, held: Collection[records.PinnedRun]) -
 
 
 def _begun_with(draft: SavedPlan) -> Plant:
-    return _own_tables(draft, draft.revision, draft.created_at)
+    """Of the tables as the draft read them, the two that it may change."""
 
+    def read() -> Plant:
+        source = load_source(draft)
+        return Plant(source.settings, overtime=source.overtime, pinned_runs=source.pinned_runs)
 
-@lru_cache(maxsize=16)
-def _own_tables(draft: SavedPlan, revision: int, created_at: datetime) -> Plant:
-    """Of the tables as the draft read them, the two that it may change.
-
-    A rename raises `revision`. `created_at` tells plans apart where a restored database uses an id again.
-    """
-    source = load_source(draft)
-    return Plant(source.settings, overtime=source.overtime, pinned_runs=source.pinned_runs)
+    return kept("begun with", as_made(draft), read, most=16)
 
 
 def _over_weeks_left(saved: SavedPlan, source: Plant) -> Plant:

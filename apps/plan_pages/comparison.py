@@ -7,13 +7,22 @@ from django.core.paginator import Paginator
 from django.utils.translation import gettext as _
 
 from apps.operations.floor.services.dispatching import floor_at_start
-from apps.operations.live.selectors.supply import remembered
+from apps.operations.live.selectors.now import state_now
+from apps.operations.live.selectors.outlook import as_it_stands
 from apps.operations.models import SpecialOrder
-from apps.operations.replanning.selectors.drafts import is_made_from, proposed_overtime
+from apps.operations.replanning.selectors.drafts import (
+    appraised_if_published,
+    can_build_on,
+    is_made_from,
+    proposed_overtime,
+)
 from apps.operations.replanning.services.publishing import deliveries_around
 from apps.planning.labels import COST_KINDS, day_and_time
 from apps.planning.models import SavedPlan
-from apps.planning.selectors import load_baseline, load_inputs, load_plan, load_previous
+from apps.planning.selectors import as_made, load_baseline, load_inputs, load_plan, load_previous
+from apps.plant import state
+from apps.plant.cache import kept
+from apps.plant.tables import current_plant
 from apps.ui import formats, names
 from apps.ui.glossary import MONEY_KINDS, PENALTY_KINDS, word
 from lotline.explain.appraisal import Appraisal
@@ -46,12 +55,21 @@ class RunChange(NamedTuple):
     cells: list[tuple[str, str]]  # line, start and quantity, before and after
 
 
+class IfInForce(NamedTuple):
+    """Two plans on today's data, each as it would be were it in force now."""
+
+    pages: Comparison  # as its pages would have it
+    costs: Comparison  # over the weeks that both cover, and with the same safety stocks
+
+
 def comparison_context(old: SavedPlan, new: SavedPlan, page: str | None = None) -> dict[str, Any]:
     """For `plan_pages/_comparison.html`."""
-    if (change := _compared(old, new)) is None:
+    if (as_planned := _compared(old, new)) is None:
         return {}
-    deliveries = _deliveries(old, new, change)
-    runs, put_off = _runs(old, new, change)
+    runs, put_off = _runs(old, new, as_planned)
+    outcome = _outcome(old, new) if can_build_on(old) and can_build_on(new) else None
+    pages, change = outcome or (as_planned, as_planned)
+    deliveries = _deliveries(old, new, pages, is_live=outcome is not None)
     orders = compare_orders(*deliveries)
     calendar = change.new.plant.calendar
     run_page = Paginator(_run_changes(runs, put_off), RUNS_A_PAGE).get_page(page)
@@ -59,11 +77,12 @@ def comparison_context(old: SavedPlan, new: SavedPlan, page: str | None = None) 
         "comparison": {
             "old": old,
             "new": new,
+            "is_live": outcome is not None,
             "start": calendar.start,
             "weeks": calendar.weeks,
             "counted_differently": change.old.evaluation.counts != change.new.evaluation.counts,
             "costs": [*_costs(change), *_parts_of_an_offer(old, new, change)],
-            "service": _service(change, deliveries),
+            "service": _service(pages, deliveries),
             "runs": {name: len(rows) for name, rows in runs._asdict().items()} | {"put_off": len(put_off)},
             "run_page": run_page,
             "run_rows": [_run_row(*pair, put_off) for pair in run_page],
@@ -90,8 +109,29 @@ def headline_changes(old: SavedPlan, new: SavedPlan) -> dict[str, Figure] | None
 
 
 def _compared(old: SavedPlan, new: SavedPlan) -> Comparison | None:
-    key = [(saved.pk, saved.revision, saved.created_at) for saved in (old, new)]
-    return remembered("comparison", key, lambda: _compare(old, new))
+    """On the data of the later plan, at its start."""
+    return kept("comparison", (as_made(old), as_made(new)), lambda: _compare(old, new))
+
+
+def _outcome(old: SavedPlan, new: SavedPlan) -> IfInForce | None:
+    with state.snapshot():
+        return kept("outcome", (as_made(old), as_made(new), state_now()), lambda: _compare_now(old, new))
+
+
+def _compare_now(old: SavedPlan, new: SavedPlan) -> IfInForce | None:
+    plant = current_plant().with_clock_stopped()
+    before, after = (
+        as_it_stands(saved, plant=plant) if saved.in_force else appraised_if_published(saved, plant)
+        for saved in (old, new)
+    )
+    # Either way round, the safety stocks are those of the later plan.
+    earlier, later = (before, after) if old.pk < new.pk else (after, before)
+    change = compare_plans(earlier, later, carried=earlier.plan)
+    if change is None:
+        return None
+    on_its_hours = Appraisal(change.old.plant.replace(overtime=earlier.plant.overtime), change.old.plan)
+    costs = Comparison(on_its_hours, change.new) if earlier is before else Comparison(change.new, on_its_hours)
+    return IfInForce(Comparison(before, after), costs)
 
 
 def _compare(old: SavedPlan, new: SavedPlan) -> Comparison | None:
@@ -130,9 +170,9 @@ def _runs(old: SavedPlan, new: SavedPlan, change: Comparison) -> FloorChanges:
     return compare_with_floor(change, waiting, load_plan(old))
 
 
-def _deliveries(old: SavedPlan, new: SavedPlan, change: Comparison) -> Sequence[Sequence[Delivery]]:
+def _deliveries(old: SavedPlan, new: SavedPlan, change: Comparison, is_live: bool) -> Sequence[Sequence[Delivery]]:
     """Beside the plan in force, a draft's orders are today's, with the dates that sales have and would get."""
-    if old.in_force and new.is_draft and not _made_room_for(old, new):
+    if not is_live and old.in_force and new.is_draft and not _made_room_for(old, new):
         return deliveries_around(new)
     return [side.projection.deliveries for side in change]
 

@@ -7,9 +7,12 @@ import pytest
 from apps.operations.live.selectors.outlook import as_it_stands, outlook
 from apps.operations.live.services.buying import needs_of
 from apps.operations.replanning.selectors.drafts import basis_of
+from apps.plan_pages.comparison import comparison_context
 from apps.planning.selectors import plan_in_force
 from apps.planning.services import request_plan
 from apps.plant.tables import current_plant, write_tables
+from apps.ui import formats
+from apps.ui.glossary import word
 from lotline.model import records as r
 from lotline.solving.schedule.timing import Wanted
 from tests.apps.operations.factory import Factory, at, carried, set_clock
@@ -51,6 +54,32 @@ def test_the_plan_in_force_costs_what_its_late_component_makes_it_cost(planner):
     assert as_it_stands(plan_in_force()).evaluation.cost == pytest.approx(draft.summary["cost"])
     assert figures(plan_in_force()) == figures(draft)
     assert needs_of(plan_in_force()).overdrafts  # the buyer still sees what the planned runs lack
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+def test_compare_says_of_a_stale_draft_what_the_overview_says_once_it_is_published(factory, backwards):
+    old = factory.publish(factory.draft())
+    draft = factory.draft(Wanted("B", 50), Wanted("A", 60))
+    write_tables({"orders": [ORDER]})
+    set_clock(0, "05:00")
+
+    def shown(side):
+        compared = comparison_context(*((draft, old) if backwards else (old, draft)))["comparison"]
+        return {str(row.label): row[1 + (side != backwards)] for row in (*compared["service"], *compared["costs"])}
+
+    def overview(saved):
+        summary = outlook(saved).summary
+        return {
+            "Expected availability": formats.percent(summary["expected_availability"], 1),
+            str(word("projected_availability")): formats.percent(summary["availability"], 1),
+            "Products short": str(summary["short_products"]),
+            str(word("with_penalties")): formats.number(as_it_stands(saved).evaluation.cost),
+        }
+
+    before, after = shown(0), shown(1)
+    assert overview(old).items() <= before.items()
+    assert overview(factory.publish(draft)).items() <= after.items()
+    assert outlook(plan_in_force()).summary["availability"] < draft.summary["availability"]
 
 
 @pytest.mark.parametrize("pinned", [50, 80])

@@ -3,9 +3,15 @@
 from collections import Counter
 from datetime import date, datetime, time, timedelta
 
+import pytest
+from django.utils import translation
+from django.utils.translation import gettext
+
+from apps.operations.live.selectors.outlook import outlook
 from apps.operations.models import Edit, FoundRemedy, SpecialOrder
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs
+from apps.ui.glossary import word
 from lotline.model.periods import week_label
 from lotline.replanning.special_orders import SpecialOrderOffer
 from tests.laws.actions import NO_CRASH, NOTHING_DONE, ONE_PLACE, ONLY_NAMED, PREVIEW, Action, Event, any_units, step
@@ -38,6 +44,11 @@ class Compare:
             self.old_cost = person.read(totals[-1].old)
             self.new_cost = person.read(totals[-1].new) - self.overtime(person)
             self.late_orders = person.read(self.shown["service"][-1].new)
+            self.state = world.state
+            with translation.override(person.language):
+                shown = {str(figure.label): person.read(figure.new) for figure in self.shown["service"]}
+                labels = (word("expected_availability"), word("projected_availability"), gettext("Products short"))
+                self.service = [shown[str(label)] for label in labels]
 
     def overtime(self, person):
         """What the draft's own overtime costs. Once that is in the tables, it is in no plan's cost."""
@@ -79,7 +90,15 @@ def _check_publishing(world, compare, told, done, fresh):
     figures = f"{compare.late_orders:g} on Compare, then {after.late}"
     if _end(before) == _end(after):
         world.check(compare.late_orders == len(after.risks), PREVIEW, "Compare counts other late orders", figures)
-    if fresh and compare.shown["weeks"] == after.projection.weeks:
+    is_current = compare.shown["is_live"] and compare.state is before
+    if is_current:
+        summary = outlook(after.plan).summary
+        shares = [round(100 * summary[name], 1) for name in ("expected_availability", "availability")]
+        on_overview = [*shares, summary["short_products"]]
+        figures = f"{compare.service} on Compare, then {on_overview}"
+        is_same = compare.service == pytest.approx(on_overview, abs=0.11)
+        world.check(is_same, PREVIEW, "Compare gave another service", figures)
+    if (fresh or is_current) and compare.shown["weeks"] == after.projection.weeks:
         cost = after.appraisal.evaluation.cost
         figures = f"{compare.new_cost:g} on Compare, then {cost:.0f}"
         world.check(abs(cost - compare.new_cost) <= ROUNDING, PREVIEW, "Compare gave another cost", figures)

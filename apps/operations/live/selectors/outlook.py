@@ -17,6 +17,7 @@ from apps.plant.models import Component
 from apps.plant.tables import current_plant
 from lotline.explain.appraisal import Appraisal
 from lotline.model.plant import Plant
+from lotline.projection.reprojection import over_weeks
 
 _turn = Lock()
 _last: dict[str, Any] = {}
@@ -37,17 +38,16 @@ def summary_of(saved: SavedPlan) -> dict[str, Any]:
     return {**saved.summary, "short_products": now["short_products"], "late_orders": now["late_orders"]}
 
 
-def as_it_stands(in_force: SavedPlan, rationed: bool = True) -> Appraisal:
+def as_it_stands(in_force: SavedPlan, rationed: bool = True, plant: Plant | None = None) -> Appraisal:
     """The plan in force on today's tables: costed as a new plan would find it, and projected as sales see it.
 
     Unless `rationed`, its runs and lots do not wait for components, so that buyers see what those lack.
     """
     with state.snapshot():
-        plant = current_plant().with_clock_stopped()
+        plant = plant or current_plant().with_clock_stopped()
         projection = project_in_force(plant)
-        if projection.weeks < plant.calendar.weeks:  # it answers only for the weeks that it has left
-            plant = plant.with_settings(horizon_weeks=projection.weeks)
-        return Appraisal(*floor.carry_over(in_force, plant, rationed), projection=projection)
+        carried = floor.carry_over(in_force, over_weeks(plant, projection.weeks), rationed)
+        return Appraisal(*carried, projection=projection)
 
 
 def appraisal_of(saved: SavedPlan) -> Appraisal:

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from apps.operations.floor.selectors import floor
 from apps.operations.floor.services.dispatching import GRACE, handover, pins_left
+from apps.operations.live.selectors.supply import recorded_since
 from apps.planning import services as planning
 from apps.planning.errors import PlanConflict
 from apps.planning.models import Origin, SavedPlan, Status
@@ -21,8 +22,11 @@ from lotline.model import records
 from lotline.model.periods import monday_of, period_span
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
+from lotline.projection import Projection
+from lotline.projection.following import follow
 from lotline.projection.progress import Dispatched
-from lotline.replanning.carry_over import Carried, carry_over
+from lotline.projection.reprojection import over_weeks
+from lotline.replanning.carry_over import Carried, carry_over, project_carried
 from lotline.replanning.pins import merge_pins
 
 
@@ -117,6 +121,18 @@ def as_if_published(draft: SavedPlan, plant: Plant) -> tuple[Plant, list[Dispatc
     return plant, list(map(floor.as_dispatched, begun)), list(map(floor.as_dispatched, new))
 
 
+def projected_if_published(draft: SavedPlan, plant: Plant) -> Projection:
+    """Inside a snapshot: what sales would see on today's `plant`, were the draft published now."""
+    return _project(draft, *as_if_published(draft, plant))
+
+
+def appraised_if_published(draft: SavedPlan, plant: Plant) -> Appraisal:
+    """Inside a snapshot: what `as_it_stands` would give on today's `plant`, were the draft published now."""
+    plant, begun, new = as_if_published(draft, plant)
+    projection = _project(draft, plant, begun, new)
+    return Appraisal(*_carry(draft, over_weeks(plant, projection.weeks), [*begun, *new]), projection=projection)
+
+
 def with_proposals(draft: SavedPlan, plant: Plant) -> Plant:
     """The plant with the overtime and the pinned runs that publishing the draft would leave in its tables."""
     overtime = tuple(dict.fromkeys((*plant.overtime, *proposed_overtime(draft))))
@@ -151,13 +167,24 @@ def _over_weeks_left(saved: SavedPlan, source: Plant) -> Plant:
     weeks = weeks_left(saved)
     if weeks < 1:
         raise PlanConflict(_("The weeks of %(plan)s are over. Plan again first.") % {"plan": saved})
-    return source.with_settings(horizon_weeks=weeks) if weeks < source.calendar.weeks else source
+    return over_weeks(source, weeks)
 
 
 def _carried(draft: SavedPlan, source: Plant) -> Carried:
     plant, begun, new = as_if_published(draft, source)
     # Nobody has been given the new runs, so none of them has begun.
     runs = [*begun, *(run._replace(released=run.released and plant.calendar.start) for run in new)]
+    return _carry(draft, plant, runs)
+
+
+def _carry(draft: SavedPlan, plant: Plant, runs: list[Dispatched]) -> Carried:
     counted = components.last_counts() | ledger.last_counts()
     confirmed = floor.confirmed_since(draft)
     return carry_over(plant, load_plan(draft), load_inputs(draft), runs, counted, confirmed)
+
+
+def _project(draft: SavedPlan, plant: Plant, begun: list[Dispatched], new: list[Dispatched]) -> Projection:
+    counted = components.last_counts() | ledger.last_counts()
+    standings = follow(plant, [*begun, *new], counted)
+    recorded = recorded_since(draft, standings, counted, floor.confirmed_since(draft))
+    return project_carried(plant, load_plan(draft), recorded)

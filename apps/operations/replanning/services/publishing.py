@@ -7,27 +7,25 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts import audit
-from apps.operations.floor.selectors import floor
 from apps.operations.floor.services.dispatching import GRACE, dispatch
-from apps.operations.live.selectors.supply import project_in_force, recorded_since
+from apps.operations.live.selectors.supply import project_in_force
 from apps.operations.models import SpecialOrder
 from apps.operations.own_changes import already_in
-from apps.operations.replanning.selectors.drafts import as_if_published, pins_once_published, proposed_overtime
+from apps.operations.replanning.selectors.drafts import pins_once_published, projected_if_published, proposed_overtime
 from apps.operations.replanning.selectors.out_of_date import why_out_of_date
 from apps.operations.replanning.services.shifts import open_planned
 from apps.planning.errors import PlanConflict
 from apps.planning.models import SavedPlan
 from apps.planning.revising import finish_results
-from apps.planning.selectors import load_inputs, load_plan, plan_in_force
+from apps.planning.selectors import load_inputs, plan_in_force
 from apps.planning.services import locked_plan
-from apps.plant import components, ledger, state
+from apps.plant import state
 from apps.plant.models import Overtime
 from apps.plant.tables import current_plant, read_table, write_tables
 from apps.ui import formats
 from lotline.explain.plan_differences import OrderChange, compare_orders
+from lotline.model.parts import rows_of
 from lotline.projection import Delivery
-from lotline.projection.following import follow
-from lotline.replanning.carry_over import project_carried
 
 
 def publish(saved: SavedPlan, user: Any, revision: int | None = None) -> SavedPlan:
@@ -70,13 +68,10 @@ def promises_broken_by(draft: SavedPlan) -> list[OrderChange]:
 def deliveries_around(draft: SavedPlan) -> tuple[Sequence[Delivery], Sequence[Delivery]]:
     """Today's orders under the plan in force, and were the draft published now."""
     with state.snapshot():
-        plant = current_plant().with_clock_stopped().replace(forecasts=())  # orders go before every forecast
-        plan = load_plan(draft)
-        counted = components.last_counts() | ledger.last_counts()
-        drafted, begun, new = as_if_published(draft, plant)
-        standings = follow(drafted, [*begun, *new], counted)
-        after = project_carried(drafted, plan, recorded_since(draft, standings, counted, floor.confirmed_since(draft)))
-        return project_in_force(plant).deliveries, after.deliveries
+        plant = current_plant().with_clock_stopped()
+        # Orders go before every forecast, which matters only where it empties a tank.
+        plant = plant.replace(**rows_of(plant, plant.semi_finished.followed, ["forecasts"]))
+        return project_in_force(plant).deliveries, projected_if_published(draft, plant).deliveries
 
 
 def _enter_overtime(draft: SavedPlan, user: Any) -> None:

@@ -67,7 +67,7 @@ def comparison_context(old: SavedPlan, new: SavedPlan, page: str | None = None) 
     if (as_planned := _compared(old, new)) is None:
         return {}
     runs, put_off = _runs(old, new, as_planned)
-    outcome = _outcome(old, new) if can_build_on(old) and can_build_on(new) else None
+    outcome = _outcome(old, new) if _is_live(old, new) else None
     pages, change = outcome or (as_planned, as_planned)
     deliveries = _deliveries(old, new, pages, is_live=outcome is not None)
     orders = compare_orders(*deliveries)
@@ -111,6 +111,12 @@ def headline_changes(old: SavedPlan, new: SavedPlan) -> dict[str, Figure] | None
 def _compared(old: SavedPlan, new: SavedPlan) -> Comparison | None:
     """On the data of the later plan, at its start."""
     return kept("comparison", (as_made(old), as_made(new)), lambda: _compare(old, new))
+
+
+def _is_live(old: SavedPlan, new: SavedPlan) -> bool:
+    """Whether both could be in force now. A draft beside its parent draft shows the change alone, until data change."""
+    is_own_change = old.is_draft and is_made_from(new, old) and new.data_version == state.data_version()
+    return can_build_on(old) and can_build_on(new) and not is_own_change
 
 
 def _outcome(old: SavedPlan, new: SavedPlan) -> IfInForce | None:

@@ -27,7 +27,7 @@ def compare_plans(old: Appraisal, new: Appraisal, carried: Plan | None = None) -
         return None
     if carried is None and old.plant.calendar.start < calendar.start:
         carried = carry_over(plant, old.plan, old.plant).previous
-    earlier = (carried or old.plan).replace(safety_stocks=new.plan.safety_stocks)
+    earlier = (carried or old.plan).replace(safety_stocks=new.plan.safety_stocks, prebuild=new.plan.prebuild)
     if weeks < calendar.weeks:
         plant = plant.with_settings(horizon_weeks=weeks)
         new = Appraisal(plant, _within(plant, new.plan))

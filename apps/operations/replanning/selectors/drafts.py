@@ -110,6 +110,7 @@ def require_draft(number: int | None) -> SavedPlan | None:
 
 def as_if_published(draft: SavedPlan, plant: Plant) -> tuple[Plant, list[Dispatched], list[Dispatched]]:
     """The plant with what the draft owns, the runs that have begun, and the draft's that would follow them."""
+    plant = floor.with_overdrafts(plant)
     proposed = with_proposals(draft, plant)
     # Nobody was asked to work overtime that has begun unpublished, and a plan that needs it cannot be published.
     earliest = state.now() - GRACE

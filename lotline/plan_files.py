@@ -15,7 +15,7 @@ from lotline.explain.appraisal import Appraisal
 from lotline.explain.roster import Duty, duties
 from lotline.explain.shortages import shortages
 from lotline.model.component_orders import ComponentOrder, component_orders
-from lotline.model.plan import ExtraShift, LaterUse, Lot, Plan, Prebuild, Purchase, Run, SafetyStock
+from lotline.model.plan import ExtraShift, LaterUse, Lot, Plan, Prebuild, Purchase, Run, SafetyStock, StockOption
 from lotline.model.plant import Plant
 from lotline.model.purchase_orders import later_purchases, purchase_day
 from lotline.monthly.result import MonthlyPlan
@@ -200,7 +200,7 @@ def plan_from_bytes(data: bytes) -> Plan:
         later_use=tuple(LaterUse(**row) for row in document.get("later_use", ())),
         later_purchases=tuple(Purchase(**row) for row in document.get("later_purchases", ())),
         extra_shifts=tuple(ExtraShift(**row) for row in document["extra_shifts"]),
-        safety_stocks={row["product"]: SafetyStock(**row) for row in document["safety_stocks"]},
+        safety_stocks={row["product"]: _safety_stock(row) for row in document["safety_stocks"]},
         hour_values={line: tuple(values) for line, values in document["hour_values"].items()},
         resource_values={name: tuple(values) for name, values in document.get("resource_values", {}).items()},
         prebuild={
@@ -277,3 +277,8 @@ def _summary_rows(figures: dict[str, Any]) -> Iterator[Row]:
             yield from ((key, entry) for entry in value)
         else:
             yield key, round(value, 4) if isinstance(value, float) else value
+
+
+def _safety_stock(row: dict[str, Any]) -> SafetyStock:
+    options = tuple(StockOption(*figures) for figures in row.get("options", ()))
+    return SafetyStock(**row)._replace(options=options)

@@ -1,11 +1,10 @@
 """A product's history, forecast and band, by week."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Any
 
-from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from apps.plant.state import plant_settings, today
@@ -49,9 +48,9 @@ def product_chart(product: str, family: str, estimate: Estimate | None) -> dict[
         traces.append(_line(_("Forecast at the time"), kept, {"color": charts.WARN, "width": 1.5}))
     if used:
         traces.append(_line(_("Forecast"), used, {"color": charts.ACCENT, "width": 2.5}))
-    events = read_table("events", end__gte=past[0], start__lt=ahead[1])
+    events = events_for(product, family, past[0], ahead[1])
     layout = {
-        **_event_marks([event for event in events if concerns(event, product, family)], past[0], ahead[1]),
+        **charts.named_bands(_band(event, past[0], ahead[1]) for event in events),
         "hovermode": "x unified",
         "legend": {"traceorder": "reversed"},
         "xaxis": {"type": "date", "hoverformat": "%-d %b %Y"},
@@ -60,18 +59,15 @@ def product_chart(product: str, family: str, estimate: Estimate | None) -> dict[
     return charts.chart(traces, layout) if traces else None
 
 
-def _event_marks(events: Sequence[Event], first: date, end: date) -> dict[str, Any]:
-    """A band over each event's weeks, with its name. A week's bar stands on its Monday."""
-    shapes = []
-    labels = []
-    for name, start, last in sorted({event[:3] for event in events}):
-        left = monday_of(max(start, first)) - timedelta(3)
-        right = monday_of(min(last, end)) + timedelta(4)
-        band = {"type": "rect", "x0": left, "x1": right, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-        shapes.append(band | {"fillcolor": "rgba(0,158,115,.14)", "line": {"width": 0}})
-        place = {"x": left, "yref": "paper", "y": 1, "xanchor": "left", "yanchor": "top", "textangle": -90}
-        labels.append(place | {"text": Truncator(name).chars(28), "showarrow": False, "font": {"size": 10}})
-    return {"shapes": shapes, "annotations": labels}
+def events_for(product: str, family: str, first: date, end: date) -> list[Event]:
+    """Those that concern the product on any day from `first` up to `end`, which is left out."""
+    return [event for event in read_table("events", end__gte=first, start__lt=end) if concerns(event, product, family)]
+
+
+def _band(event: Event, first: date, end: date) -> tuple[str, date, date]:
+    """Over the event's weeks. A week's bar stands on its Monday."""
+    left = monday_of(max(event.start, first)) - timedelta(3)
+    return event.event, left, monday_of(min(event.end, end)) + timedelta(4)
 
 
 def _line(name: str, points: dict[date, float], line: dict[str, Any]) -> dict[str, Any]:

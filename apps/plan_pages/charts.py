@@ -1,5 +1,6 @@
 """The Plotly charts of a plan's pages."""
 
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from typing import Any
 
@@ -10,9 +11,10 @@ from apps.planning.models import ProductOutlook
 from apps.planning.spells import count_days, safety_stocks
 from apps.planning.summary import settled_weeks
 from apps.ui import formats
-from apps.ui.charts import ACCENT, BAD, GOOD, MUTED, PALETTE, chart
+from apps.ui.charts import ACCENT, BAD, GOOD, MUTED, PALETTE, chart, named_bands
 from apps.ui.glossary import PENALTY_KINDS
 from lotline.model.periods import period_span, week_label
+from lotline.model.records import Event
 
 Summary = dict[str, Any]
 BY_LABEL = {"type": "category", "autorange": "reversed", "showgrid": False, "ticklabelstandoff": 8, "fixedrange": True}
@@ -114,7 +116,7 @@ def load_range(summary: Summary) -> Any:
     return chart([span, planned], {**axes, "shapes": [full], "bargap": 0.6}, height=300)
 
 
-def projected_stock(summary: Summary, outlook: ProductOutlook) -> Any:
+def projected_stock(summary: Summary, outlook: ProductOutlook, events: Sequence[Event]) -> Any:
     """At each count: daily in the scheduled weeks, then weekly."""
     weeks = settled_weeks(summary)
     days = [day for day in count_days(summary, outlook) if week_label(day) <= weeks[-1]]
@@ -136,7 +138,11 @@ def projected_stock(summary: Summary, outlook: ProductOutlook) -> Any:
         "hoverformat": "%a %-d %b",
     }
     ticks["range"] = [days[0] - timedelta(days=1), ends[-1] + timedelta(days=3)]
-    return chart(traces, {"hovermode": "x unified", "xaxis": ticks, "yaxis": _units_of(outlook)}, height=280)
+    first, last = ticks["range"]
+    # A day's count is taken at its end, so its sales lie between that point and the one before.
+    bands = [(row.event, max(row.start - timedelta(days=1), first), min(row.end, last)) for row in events]
+    layout = {"hovermode": "x unified", "xaxis": ticks, "yaxis": _units_of(outlook)}
+    return chart(traces, layout | named_bands(band for band in bands if band[1] < band[2]), height=280)
 
 
 def _band(summary: Summary, outlook: ProductOutlook) -> list[dict[str, Any]]:
@@ -158,7 +164,7 @@ def _band(summary: Summary, outlook: ProductOutlook) -> list[dict[str, Any]]:
     ]
 
 
-def demand_and_supply(summary: Summary, outlook: ProductOutlook) -> Any:
+def demand_and_supply(summary: Summary, outlook: ProductOutlook, events: Sequence[Event]) -> Any:
     weeks = [week_name(week) for week in settled_weeks(summary)]
     supply = {"made": (_("Made"), ACCENT), "bought": (_("Bought"), PALETTE[1]), "received": (_("On its way"), GOOD)}
     traces = [
@@ -175,7 +181,16 @@ def demand_and_supply(summary: Summary, outlook: ProductOutlook) -> Any:
     }
     traces.append(demand | {"line": {"color": INK, "width": 1.5}})
     layout = {"barmode": "stack", "bargap": 0.4, "hovermode": "x unified", "xaxis": {"type": "category"}}
+    layout |= named_bands(_over_weeks(events, settled_weeks(summary)))
     return chart(traces, layout | {"yaxis": _units_of(outlook), "showlegend": True}, height=280)
+
+
+def _over_weeks(events: Sequence[Event], weeks: Sequence[str]) -> Iterator[tuple[str, float, float]]:
+    """Each event's stretch of an axis on which the weeks stand at 0, 1, 2 and so on."""
+    for event in events:
+        places = [n for n, week in enumerate(weeks) if week_label(event.start) <= week <= week_label(event.end)]
+        if places:
+            yield event.event, places[0] - 0.5, places[-1] + 0.5
 
 
 def _units_of(outlook: ProductOutlook) -> dict[str, Any]:

@@ -49,6 +49,15 @@ SAFETY_STOCK_BASES = {
     "none": _("No history"),
 }
 
+SAFETY_STOCK_REASONS = {
+    "pays": _("Costs least"),
+    "target": _("Raised for the plant's target"),
+    "own_level": _("Raised for its own service level"),
+    "shelf_life": _("More would grow too old"),
+    "bulk": _("Made for the runs that use it"),
+    "certain": _("No demand, or no known error"),
+}
+
 FIXED = {"running": _("In progress"), "frozen": _("Frozen"), "pinned": _("Pinned")}
 
 STAGES = {

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.jobs.models import ACTIVE, Job
 from lotline.model.money import Worth
+from lotline.model.plan import StockOption
 from lotline.model.tolerances import least_shown
 from lotline.tables.schema import MAX_CODE, MAX_TEXT
 
@@ -249,6 +250,10 @@ class ProductOutlook(ResultRow):
     history_weeks = models.PositiveIntegerField()
     basis = models.CharField(max_length=8)
     lead_time_basis = models.CharField(max_length=8)
+    # Of a calibrated safety stock, as in `SafetyStock`.
+    reason = models.CharField(max_length=16, blank=True, default="")
+    covered_weeks = models.FloatField(default=0)
+    options = models.JSONField(default=list)
     abc = models.CharField(max_length=1)
     cover_days = models.FloatField()
     cover_stock = models.FloatField()  # the safety stock by the days-of-cover rule
@@ -266,6 +271,21 @@ class ProductOutlook(ResultRow):
     def decimals(self) -> int:
         """With which its projected figures are shown: none, unless the product comes in fractions."""
         return int(self.counts.get("decimals", 0))
+
+    @property
+    def why(self) -> str:
+        """An override ends the reason that the plan had for its safety stock."""
+        return "" if self.basis == "given" else self.reason
+
+    @property
+    def stock_options(self) -> list[StockOption]:
+        """A calibrated safety stock, beside a smaller and a larger one."""
+        return [StockOption(*figures) for figures in self.options] if self.why else []
+
+    @property
+    def days_in_stock(self) -> float | None:
+        """The share of days that a calibrated safety stock is sized to give."""
+        return next((row.availability for row in self.stock_options if row.quantity == self.safety_stock), None)
 
     @property
     def least(self) -> float:

@@ -3,13 +3,14 @@
 import html
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
 from django.utils import dates, timezone, translation
 from django.utils.functional import Promise
+from django.utils.text import Truncator
 
 from apps.ui import formats
 
@@ -55,6 +56,22 @@ def chart(
         "layout": {"template": {"layout": STYLE}, "height": height, **frame},
         "locale": _plotly_locale(),
     }
+
+
+def named_bands(bands: Iterable[tuple[str, Any, Any]]) -> dict[str, Any]:
+    """For a layout: each name's stretch of the x axis, shaded. Those that begin together share a label."""
+    shapes = []
+    names: dict[Any, list[str]] = {}
+    for name, left, right in sorted(set(bands)):
+        band = {"type": "rect", "x0": left, "x1": right, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+        shapes.append(band | {"fillcolor": "rgba(0,158,115,.14)", "line": {"width": 0}})
+        names.setdefault(left, []).append(name)
+    place = {"yref": "paper", "y": 1, "xanchor": "left", "yanchor": "top", "textangle": -90, "showarrow": False}
+    labels = [
+        place | {"x": left, "text": Truncator(", ".join(dict.fromkeys(own))).chars(28), "font": {"size": 10}}
+        for left, own in names.items()
+    ]
+    return {"shapes": shapes, "annotations": labels}
 
 
 def _lead_with_percent_sign(data: list[Any], layout: Any, axis: str) -> None:

@@ -140,7 +140,10 @@ TERMS = {
     ),
     "service_level": Term(
         _("Service level"),
-        _("The chance of not running out between two supplies that safety stock is sized for."),
+        _(
+            "What safety stock is sized for. By the formula, the chance of not running out between two supplies. "
+            "Calibrated, the least share of days in stock."
+        ),
         "method#safety-stock",
     ),
     "forecast_error": Term(

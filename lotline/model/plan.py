@@ -53,6 +53,16 @@ class ExtraShift(NamedTuple):
     cost: float
 
 
+class StockOption(NamedTuple):
+    """What a safety stock is expected to come to. Costs are for a week."""
+
+    quantity: float
+    holding: float
+    waiting: float  # penalties
+    waste: float
+    availability: float
+
+
 class SafetyStock(NamedTuple):
     product: str
     quantity: float
@@ -64,6 +74,10 @@ class SafetyStock(NamedTuple):
     basis: str = "none"  # "given", "history", "family" (borrowed error) or "none"
     lead_time_basis: str = "median"  # "gap", "median", "supplier" or "assumed"
     release_days: int = 0  # which `lead_time_weeks` includes
+    # The rest is of the calibrated method alone.
+    reason: str = ""  # "pays", "target", "own_level", "shelf_life", "bulk" or "certain" (no demand, or no error)
+    covered_weeks: float = 0.0  # whose forecast error the stock is for
+    options: tuple[StockOption, ...] = ()  # the quantity, beside a smaller and a larger one
 
 
 class Prebuild(NamedTuple):

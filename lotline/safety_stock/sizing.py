@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from statistics import NormalDist, median
 from types import MappingProxyType
@@ -11,6 +11,8 @@ from typing import NamedTuple
 from lotline.model.plan import Plan, SafetyStock
 from lotline.model.plant import Plant
 from lotline.model.records import Product
+from lotline.safety_stock.cheapest import cheapest_stocks
+from lotline.safety_stock.cycles import cycle_of
 from lotline.safety_stock.forecast_error import ForecastError, forecast_errors, weekly_demand
 
 COVER_DAYS: Mapping[str, float] = MappingProxyType({"A": 7, "B": 14, "C": 21})
@@ -80,20 +82,19 @@ def days_of_cover(plant: Plant, days: Mapping[str, float] = COVER_DAYS) -> dict[
 
 
 def _stocks(plant: Plant, lead_times: Mapping[str, tuple[float, str]]) -> dict[str, SafetyStock]:
+    errors = errors_in_use(plant)
+    is_formula = plant.settings.safety_stock_method == "formula"
     stocks = {}
-    for product, error in errors_in_use(plant).items():
+    for product, error in errors.items():
         given = plant.product[product].safety_stock
         supply_weeks, lead_time_basis = lead_times[product]
         release_days = plant.shelf.terms[product].release_days
         weeks = supply_weeks + release_days / 7
-        sigma = error.sigma_over(weeks) if plant.settings.safety_stock_method == "formula" else error.sigma
-        # Bulk has none, unless its own sales have a history of errors.
-        is_bulk = product in plant.semi_finished and error.basis != "history"
         stocks[product] = SafetyStock(
             product,
-            quantity=_rounded_up(_computed(plant, product, sigma * (not is_bulk), weeks)) if given is None else given,
+            quantity=given or 0.0,
             service_level=plant.sourcing.terms[product].service_level,
-            sigma=sigma,
+            sigma=error.sigma_over(weeks) if is_formula else error.sigma,
             bias=error.bias,
             lead_time_weeks=weeks,
             history_weeks=error.weeks,
@@ -101,16 +102,40 @@ def _stocks(plant: Plant, lead_times: Mapping[str, tuple[float, str]]) -> dict[s
             lead_time_basis=lead_time_basis,
             release_days=release_days,
         )
-    return stocks
+    computed = [row for row in stocks.values() if row.basis != "given"]
+    sized = _by_formula(plant, computed) if is_formula else _calibrated(plant, computed, errors, lead_times)
+    return stocks | {row.product: row for row in sized}
 
 
-def _computed(plant: Plant, product: str, sigma: float, weeks: float) -> float:
-    level = plant.sourcing.terms[product].service_level
-    if plant.settings.safety_stock_method == "formula":
-        return NormalDist().inv_cdf(level) * sigma * math.sqrt(weeks)
-    from lotline.safety_stock.service_level import cycle_of  # SciPy's functions take a while to load
+def _by_formula(plant: Plant, stocks: Sequence[SafetyStock]) -> Iterator[SafetyStock]:
+    for row in stocks:
+        if not _is_plain_bulk(plant, row):
+            units = NormalDist().inv_cdf(row.service_level) * row.sigma * math.sqrt(row.lead_time_weeks)
+            yield row._replace(quantity=_rounded_up(units))
 
-    return cycle_of(plant, product, sigma, weeks).safety_stock_for(level) if sigma else 0.0
+
+def _calibrated(
+    plant: Plant,
+    stocks: Sequence[SafetyStock],
+    errors: Mapping[str, ForecastError],
+    lead_times: Mapping[str, tuple[float, str]],
+) -> Iterator[SafetyStock]:
+    cycles = {
+        row.product: cycle_of(plant, row.product, errors[row.product], *lead_times[row.product])
+        for row in stocks
+        if row.sigma and weekly_demand(plant, row.product) and not _is_plain_bulk(plant, row)
+    }
+    choices = cheapest_stocks(plant, cycles)
+    for row in stocks:
+        if row.product in choices:
+            yield row._replace(**choices[row.product]._asdict(), covered_weeks=cycles[row.product].covered_weeks)
+        else:
+            yield row._replace(reason="bulk" if _is_plain_bulk(plant, row) else "certain")
+
+
+def _is_plain_bulk(plant: Plant, stock: SafetyStock) -> bool:
+    """Bulk has no safety stock, unless its own sales have a history of errors."""
+    return stock.product in plant.semi_finished and stock.basis != "history"
 
 
 def _lead_times(plant: Plant, plan: Plan) -> dict[str, tuple[float, str]]:

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from django.db.models import F, Q, QuerySet, Sum
+from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from django_tables2 import Column
@@ -15,7 +16,7 @@ from apps.operations.live.services import purchases
 from apps.plan_pages.forms import PlanRequestForm
 from apps.plan_pages.views.base import PAGES, PlanMixin, product_url
 from apps.plan_pages.views.columns import Actions, Coded, Customer, Delivery, ProductLink, Units, Week
-from apps.planning.labels import SAFETY_STOCK_BASES, week_name
+from apps.planning.labels import SAFETY_STOCK_BASES, SAFETY_STOCK_REASONS, week_name
 from apps.planning.models import SavedPlan, Status
 from apps.planning.revising import finish_all_results
 from apps.plant.state import today
@@ -184,10 +185,6 @@ class Purchases(ResultList):
 
 class SafetyStocks(ResultList):
     title = PAGES["safety_stock"]
-    intro = _(
-        "Safety stock is z × σ × √lead time, where z follows from the service level and σ is the weekly forecast "
-        "error. Bias is actual less forecast. The old rule holds so many days of demand for each ABC class."
-    )
     rows_name, download_name = "outlooks", "safety-stock"
     columns = {
         "sigma": Units("σ"),
@@ -195,14 +192,37 @@ class SafetyStocks(ResultList):
         "lead_time_weeks": Number(_("Lead time, weeks")),
         "service_level": Percent(_("Service level")),
         "safety_stock": Units(_("Safety stock")),
+        "why": Coded(_("Why"), SAFETY_STOCK_REASONS, order_by="reason"),
+        "days_in_stock": Percent(_("Days in stock"), decimals=1, orderable=False),
         "runs_out": Percent(word("runs_out")),
         "basis": Coded(_("Basis"), SAFETY_STOCK_BASES),
         "abc": Text(_("Class")),
-        "cover_days": Number(_("Days of cover")),
+        "cover_days": Number(_("Days by the old rule")),
         "cover_stock": Units(_("By the old rule")),
         "actions": Actions("plan_pages/_safety_stock_actions.html", {}),
     }
     search = ("product", "name", "family")
+
+    @cached_property
+    def is_calibrated(self) -> bool:
+        return self.plan.outlooks.exclude(reason="").exists()
+
+    @property
+    def intro(self) -> Label:  # type: ignore[override]
+        if self.is_calibrated:
+            return _(
+                "Each product holds the stock at which holding, waiting and waste cost least. Where that misses the "
+                "plant's target, more goes to the products where a day in stock costs least. Open a product to see "
+                "what less or more would do."
+            )
+        return _(
+            "Safety stock is z × σ × √lead time, where z follows from the service level and σ is the weekly forecast "
+            "error. Bias is actual less forecast. The old rule holds so many days of demand for each ABC class."
+        )
+
+    def get_columns(self) -> Mapping[str, Column]:
+        hidden = ("bias",) if self.is_calibrated else ("why", "days_in_stock")
+        return {name: column for name, column in super().get_columns().items() if name not in hidden}
 
     def all_rows(self) -> Any:
         rows = self.outlook.products

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from datetime import timedelta
 from itertools import groupby
 from statistics import NormalDist
 from typing import Any
@@ -9,13 +10,16 @@ from typing import Any
 from django.http import Http404
 from django.utils.translation import gettext as _
 
+from apps.forecasts.charts import events_for
 from apps.operations.live.selectors.outlook import appraisal_of, only
 from apps.plan_pages import charts
 from apps.plan_pages.views.base import PlanPage
 from apps.planning.labels import SAFETY_STOCK_BASES
 from apps.planning.models import ProductOutlook, SavedPlan, Shortage
 from apps.planning.spells import most_waiting, spells
+from apps.planning.summary import settled_weeks
 from lotline.explain import horizon_end
+from lotline.model.periods import period_span
 from lotline.projection.leftovers import components_left, expiring, held_by_day, left_at_the_end
 
 SHOWN_ORDERS = 10
@@ -34,6 +38,9 @@ class ProductPage(PlanPage):
         z = NormalDist().inv_cdf(outlook.service_level) if 0 < outlook.service_level < 1 else 0.0
         by_formula = max(0.0, z * outlook.sigma * math.sqrt(outlook.lead_time_weeks))
         findings = [row for row in shortages if row.kind != horizon_end.KIND]
+        weeks = settled_weeks(summary)
+        end = period_span(weeks[-1])[1] + timedelta(days=1)
+        events = events_for(outlook.product, outlook.family, period_span(weeks[0])[0], end)
         return {
             "summary": summary,
             "product": code,
@@ -43,7 +50,8 @@ class ProductPage(PlanPage):
             "demand": sum(outlook.weeks["demand"]),
             "supply": sum(outlook.weeks["made"]) + sum(outlook.weeks["bought"]),
             "z": z,
-            "formula_holds": abs(outlook.safety_stock - by_formula) <= 1,  # else the calibrated method was used
+            "formula_holds": abs(outlook.safety_stock - by_formula) <= 1,  # else it was calibrated
+            "shows_waste": any(option.waste >= 0.5 for option in outlook.stock_options),
             "basis": SAFETY_STOCK_BASES.get(outlook.basis, ""),
             "shelf": _shelf(saved, outlook),
             "balance": _balance(outlook),
@@ -57,8 +65,8 @@ class ProductPage(PlanPage):
             "shortages": _by_week(
                 sorted(findings, key=lambda row: (row.week, -row.cost)), most_waiting(summary, outlook)
             ),
-            "stock_chart": charts.projected_stock(summary, outlook),
-            "supply_chart": charts.demand_and_supply(summary, outlook),
+            "stock_chart": charts.projected_stock(summary, outlook, events),
+            "supply_chart": charts.demand_and_supply(summary, outlook, events),
         }
 
 

@@ -76,7 +76,7 @@ _SETTINGS = (
         say("Safety stock method"),
         say(
             "formula: z × σ × √lead time. "
-            "calibrated: the stock at which the share of days without a shortage meets the service level."
+            "calibrated: the cheapest stocks that together meet the service level, as a share of days in stock."
         ),
         choices=("formula", "calibrated"),
     ),

@@ -8,7 +8,6 @@ import pytest
 from lotline.model import records as r
 from lotline.model.periods import week_label
 from lotline.model.plan import Plan, Purchase
-from lotline.safety_stock.service_level import cycle_of
 from lotline.safety_stock.sizing import days_of_cover, needs_lead_times, safety_stocks
 from tests.lotline.hand_plans import W1, W4, lots
 from tests.plants import MONDAY, tiny_plant
@@ -28,7 +27,7 @@ def test_the_formula_uses_the_longest_gap_between_supplies():
     plant = tiny_plant(products=COMPUTED, history=weekly("A", ERRORS) + weekly("B", ERRORS))
     stocks = safety_stocks(plant, Plan(lots=lots("A", 100, 200, 0, 100) + lots("B", 200)))
     assert stocks["A"].quantity == math.ceil(Z_94 * SIGMA * math.sqrt(2))
-    assert stocks["A"][3:] == (pytest.approx(SIGMA), 5, 2, 8, "history", "gap", 0)
+    assert stocks["A"][3:] == (pytest.approx(SIGMA), 5, 2, 8, "history", "gap", 0, "", 0, ())
     assert (stocks["B"].lead_time_weeks, stocks["B"].lead_time_basis) == (2, "median")
     assert needs_lead_times(plant)
 
@@ -84,20 +83,6 @@ def test_days_of_cover_go_by_class_of_value():
     plant = tiny_plant(products=products, forecasts=[r.Forecast(code, "K1", W1, 280) for code in "ABC"])
     covers = days_of_cover(plant, {"A": 5, "B": 10, "C": 20})
     assert [(row.abc, row.quantity) for row in covers.values()] == [("C", 200), ("A", 50), ("B", 100)]
-
-
-def test_the_calibrated_method_keeps_more_where_thresholds_turn_customers_away():
-    shared = [r.Forecast("A", customer, f"2027-W0{week}", 50) for customer in ("K1", "K2") for week in range(1, 5)]
-    plant = tiny_plant(
-        products=COMPUTED, history=weekly("A", ERRORS), forecasts=shared, safety_stock_method="calibrated"
-    )
-    stocks = [safety_stocks(plant.with_settings(protection=days), Plan())["A"].quantity for days in (1, 8)]
-    # A further week of K1's forecast is protected, and a plan keeps 70% of its safety stock.
-    assert stocks[1] - stocks[0] == pytest.approx(50 / 0.7, abs=1)
-    assert cycle_of(plant.with_settings(protection=8), "A", SIGMA, 1).availability(stocks[1]) == pytest.approx(
-        0.94, abs=0.005
-    )
-    assert stocks[0] < Z_94 * SIGMA
 
 
 def test_an_assumed_error_gives_safety_stock_where_there_is_no_history():

@@ -263,7 +263,9 @@ class Programme(LinearModel):
     def _add_components(self) -> None:
         """Within its lead time, no more of a component is used than is there or on its way."""
         supply = self._plant.component_supply
-        limits = supply.limit[:, self._frame.edges[1:] - 1]
+        edges = self._frame.edges
+        # A weekly lot needs its components on its first day.
+        limits = supply.limit[:, np.maximum(edges[:-1], edges[1:] - 7)]
         limited = np.isfinite(limits)
         fits = np.zeros(limits.shape, dtype=np.int64)
         fits[limited] = self.rows(upper=limits[limited])

@@ -203,6 +203,8 @@ def _weeks(own: ProductProjection, safety_stock: float, prebuild: Prebuild | Non
         "bought": own.supply("purchase"),
         "received": own.supply("receipt", "overdue"),
     }
+    if own.used.any():
+        flows["used"] = own.used
     if own.perishes:
         flows["waste"] = own.waste
     weeks = {name: daily.reshape(-1, 7).sum(axis=1)[: own.whole.weeks] for name, daily in flows.items()}

@@ -102,6 +102,9 @@ def count_many(
     A count that was taken earlier, `at`, is brought up to now by what has moved since.
     """
     at = (at or now()).replace(microsecond=0)
+    # Where its users are counted too, the count itself shows what they have made.
+    if any(bulk in found and user not in found for user, bulk in Recipe.objects.values_list("product", "component")):
+        presumed.keep_lacks()
     held = stock.by_product()
     current = {product: batches.changed(own, moved_since.get(product, {})) for product, own in found.items()}
     differing = {product: own for product, own in current.items() if own != held.get(product)}

@@ -74,7 +74,10 @@ class _Feeding:
         clock: Callable[[str, list[Dispatched], Mapping[str, datetime]], list[Standing]],
     ) -> None:
         self._plant, self._calendar, self._given, self._counted, self._clock = plant, calendar, given, counted, clock
-        self._entries = {line: [_less(entry, _starved(entry)) for entry in own] for line, own in given.items()}
+        self._entries = {
+            line: [_less(entry, _starved(entry))._replace(bulk_waits=()) for entry in own]
+            for line, own in given.items()
+        }
         self._waited: dict[tuple[str, int], list[date]] = defaultdict(list)  # by line and place: the days it lacked
 
     def standings(self, recounted: Mapping[str, datetime] | None) -> list[Standing]:

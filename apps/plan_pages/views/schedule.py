@@ -9,6 +9,7 @@ from django.views.decorators.http import require_safe
 
 from apps.operations.models import Edit
 from apps.plan_pages import runs
+from apps.plan_pages.feeding import feeding
 from apps.plan_pages.roster import add_resources
 from apps.plan_pages.views.base import PlanPage, get_plan
 from apps.planning.models import Origin, SavedPlan, Status
@@ -44,5 +45,6 @@ def data(request: HttpRequest, pk: int) -> JsonResponse:
 def run_outlook(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     with snapshot():
         saved = get_plan(pk, for_chart=True)
-        context = runs.run_outlook(saved, get_object_or_404(saved.runs, number=number))
+        run = get_object_or_404(saved.runs, number=number)
+        context = runs.run_outlook(saved, run) | feeding(saved, run)
     return render(request, "plan_pages/_run_outlook.html", context)

@@ -1,4 +1,4 @@
-"""How full each line, crew and tool is in each week, and what one more hour, crew or tool is worth."""
+"""How full each line, crew, tool and tank is, and what one more hour, crew or tool is worth."""
 
 from collections import defaultdict
 from statistics import fmean
@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 
 from apps.plan_pages import charts
+from apps.plan_pages.feeding import TankDay, tank_use
 from apps.plan_pages.views.base import PlanPage
 from apps.planning.models import LineWeek
 from apps.planning.summary import settled_weeks
@@ -49,6 +50,14 @@ class Utilization(PlanPage):
             ),
             "any_line_full": any(line["full_weeks"] for line in lines),
             "resources": _resources(self.plan.summary.get("resources", []), len(weeks)),
+            "tanks": [
+                {
+                    "group": group,
+                    "days": [row.day for row in days],
+                    "cells": [_filled(row, group.count) for row in days],
+                }
+                for group, days in tank_use(self.plan)
+            ],
             "range_chart": charts.load_range(self.plan.summary),
         }
 
@@ -68,6 +77,11 @@ def _resources(resources: list[dict[str, Any]], weeks: int) -> list[dict[str, An
             }
         )
     return rows
+
+
+def _filled(day: TankDay, count: int) -> Cell:
+    contents = ", ".join(f"{product}: {formats.number(units)}" for product, units in day.contents)
+    return Cell(formats.number(day.filled), sum(day.filled > step * count for step in LOAD_STEPS), contents)
 
 
 def _taken(taken: float, hours: float) -> Cell:

@@ -1,10 +1,13 @@
 """Output uses up its bulk, and what rests on a batch follows it. Days count from Monday."""
 
 import pytest
+from django.urls import reverse
+from django.utils.html import strip_tags
 
 from apps.operations.floor.selectors import floor
 from apps.operations.floor.selectors.batches import batch_rows
 from apps.operations.floor.services import batches, recording
+from apps.operations.live.selectors.outlook import outlook
 from apps.operations.live.selectors.supply import project_in_force
 from apps.operations.replanning.services import publishing
 from apps.planning import services
@@ -168,3 +171,43 @@ def test_the_components_of_bulk_are_used_like_any_other(planner):
     assert carried()[0].component["OIL"].stock == 50
     record("BULK", 100)
     assert current_plant().component["OIL"].stock == 50
+
+
+def text_of(client, route, *args, **query):
+    response = client.get(reverse(route, args=args), query)
+    assert response.status_code == 200
+    return " ".join(strip_tags(response.text.replace("<td", " <td")).split())
+
+
+def panel(client, plan, product, place=0):
+    run = plan.runs.filter(product=product).order_by("start")[place]
+    return text_of(client, "plan_pages:gantt_run", plan.pk, run.number)
+
+
+def test_panels_say_what_feeds_what(in_force, planner, planner_client):
+    draft = services.save_draft(*carried(), user=planner, origin="daily")
+    for plan in (in_force, draft):
+        assert "feed it 20 BULK · M Mon 4 Jan 08:00 100 BULK · M Wed 6 Jan 08:00" in panel(planner_client, plan, "B")
+        assert "feeds 80 → A · L1 Tue 5 Jan 08:00 20 → B · L1 Thu 7 Jan 09:00" in panel(planner_client, plan, "BULK")
+    set_clock(0, "15:00")
+    assert "in stock, which feeds: 80 → A" in panel(planner_client, in_force, "BULK")
+    reject()
+    assert "feed it 80 BULK Bulk is missing" in panel(planner_client, in_force, "A")
+
+
+def test_the_dispatch_list_says_what_a_run_takes(in_force, planner_client):
+    sheet = text_of(planner_client, "operations:dispatch", day="2027-01-07", line="L1")
+    assert "Takes 120 of BULK" in sheet and "missing" not in sheet
+    set_clock(0, "15:00")
+    reject()
+    assert "Bulk is missing" in text_of(planner_client, "operations:dispatch", day="2027-01-07", line="L1")
+
+
+def test_tanks_are_shown_by_day(in_force, planner_client):
+    assert "T 2 × 100 1 1 2 0 0 0 0" in text_of(planner_client, "plan_pages:utilization", in_force.pk)
+
+
+def test_a_shortage_names_the_mixer_that_is_down(in_force):
+    break_down(at(0, "00:00"), at(7, "00:00"))
+    reasons = {(row.kind, row.line) for row in outlook(in_force).shortages if row.week == "2027-W01"}
+    assert reasons == {("bulk", "M")}

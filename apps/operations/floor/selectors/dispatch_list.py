@@ -10,11 +10,14 @@ from django.db.models import Q
 
 from apps.operations.floor.selectors import floor
 from apps.operations.models import FloorRun, Output
+from apps.plant import ledger
 from apps.plant.tables import read_table
 from lotline.model.calendar import Calendar, clock_time
 from lotline.model.plant import Plant
 from lotline.model.records import ANY, WEEKDAYS, Downtime, dates_of
+from lotline.projection.following import bulk_use
 from lotline.projection.progress import Standing, calendar_since
+from lotline.projection.standstills import Stops
 
 MINUTE = 1 / 60  # hours
 Reports = list[tuple[datetime, float]]  # each with the units that its run had made by then
@@ -31,6 +34,8 @@ class Task(NamedTuple):
     before: str | None  # the product changed from
     pinned: bool = False
     decimals: int = 0  # a shift's part of a run is shown in whole units, unless the run is in fractions
+    takes: tuple[tuple[str, float], ...] = ()  # each bulk, with what this part takes of it
+    lacks_bulk: bool = False  # for some of what the run is to make that day
 
 
 class Shift(NamedTuple):
@@ -56,7 +61,9 @@ def sheets(first: date, days: int, line: str | None = None) -> list[Sheet]:
     # A day's margin holds the changeover of a run that begins later.
     runs = runs.filter(Q(start__lt=until + timedelta(days=1)) | Q(reported_at__isnull=False))
     by_line: dict[str, list[Standing]] = defaultdict(list)
-    all_standings = floor.standings(plant, runs, line)
+    all_standings = floor.standings(plant, runs)
+    lacking = _lacking(plant, all_standings)
+    all_standings = [standing for standing in all_standings if line in (None, standing.dispatched.run.line)]
     reports = _reports(all_standings, since)
     for standing in all_standings:
         by_line[standing.dispatched.run.line] += standing.parts or [standing]
@@ -71,7 +78,7 @@ def sheets(first: date, days: int, line: str | None = None) -> list[Sheet]:
             Shift(
                 start,
                 end,
-                list(_tasks(plant, calendar, by_line[row.line], start, end, pins, reports)),
+                list(_tasks(plant, calendar, by_line[row.line], start, end, pins, reports, lacking)),
                 _downtime(plant, row.line, start, end),
                 decision,
             )
@@ -79,6 +86,14 @@ def sheets(first: date, days: int, line: str | None = None) -> list[Sheet]:
         ]
         found.append(Sheet(row.line, row.name or "", shifts))
     return found
+
+
+def _lacking(plant: Plant, standings: list[Standing]) -> set[tuple[int, date]]:
+    """The numbers of the runs for which too little bulk is in sight, with the days."""
+    if not plant.semi_finished.takes:
+        return set()
+    lacks = bulk_use(plant, standings, ledger.last_counts()).lacks
+    return {(lack.work.run.dispatched.number, lack.day) for lack in lacks}
 
 
 def _reports(standings: list[Standing], since: datetime) -> dict[int, Reports]:
@@ -138,6 +153,7 @@ def _tasks(
     end: datetime,
     pins: set[tuple[str, str, datetime]],
     reports: dict[int, Reports],
+    lacking: set[tuple[int, date]],
 ) -> Iterator[Task]:
     before = None
     for standing in standings:
@@ -149,20 +165,29 @@ def _tasks(
         opens, closes, begins, ends = (
             hours.position(calendar.hour_of(moment)) for moment in (start, end, standing.start, standing.end)
         )
-        made_by = _progress(calendar, standing, begins, ends, reports.get(standing.dispatched.number))
+        positions, made = _progress(calendar, standing, begins, ends, reports.get(standing.dispatched.number))
+        stops = Stops.of_waits(calendar, run.line, standing.dispatched.bulk_waits)
         for low, high, is_run in ((begins - standing.changeover, begins, False), (begins, ends, True)):
             first, last = max(low, opens), min(high, closes)
             if last - first < min(MINUTE, (high - low) / 2) or last <= first:
                 continue
+            if is_run and stops.worked(first, last) < min(MINUTE, (high - low) / 2):
+                continue
+            worked = [stops.worked(begins, position) for position in (first, last, *positions)]
+            quantity = float(np.diff(np.interp(worked[:2], worked[2:], made))[0])
+            since, until = calendar.moment_of(hours.begin_at(first)), calendar.moment_of(hours.end_at(last))
+            days = {moment.astimezone(calendar.zone).date() for moment in (since, until)}
             yield Task(
                 standing,
                 name,
-                calendar.moment_of(hours.begin_at(first)),
-                calendar.moment_of(hours.end_at(last)),
-                float(np.diff(np.interp([first, last], *made_by))[0]) if is_run else None,
+                since,
+                until,
+                quantity if is_run else None,
                 source or plant.line[run.line].current_product,
                 (run.line, run.product, run.start.astimezone(calendar.zone).replace(tzinfo=None)) in pins,
                 2 if standing.dispatched.in_fractions(plant) else 0,
+                tuple((bulk, each * quantity) for bulk, each in plant.semi_finished.takes.get(run.product, {}).items()),
+                any((standing.dispatched.number, day) in lacking for day in days),
             )
 
 
@@ -171,7 +196,7 @@ def _progress(
 ) -> tuple[list[float], list[float]]:
     """Positions on the open-hours axis, and the units made by each: evenly from one report to the next."""
     entry = standing.dispatched
-    whole = standing.output if standing.state == "over" else entry.run.quantity
+    whole = standing.output if standing.state == "over" else entry.run.quantity - standing.starved
     if entry.reported_at is None:  # so also a later stretch of an interrupted run: all reports are of the first
         reports = []
     elif reports is None:  # the last report suffices

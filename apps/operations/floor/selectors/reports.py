@@ -11,7 +11,7 @@ from django.db.models import F, Min, Q
 from apps.demand.models import Customer, Forecast, Order, Shipment
 from apps.operations.floor.selectors import floor, implied_output
 from apps.operations.models import FloorRun
-from apps.plant import state
+from apps.plant import bulk, state
 from apps.plant.models import Product
 from apps.plant.state import today
 from lotline.model.periods import monday_of, week_label
@@ -30,7 +30,7 @@ class Availability(NamedTuple):
 def achieved_availability() -> Availability | None:
     """The share of product-days that ended with no order overdue, from the first shipment against an order.
 
-    A group counts the products that its customers forecast or order, as a plan's projection does.
+    A group counts the products that its customers forecast or order, as a plan's projection does. Bulk is left out.
     """
     end = today()
     first = Shipment.objects.exclude(due_date=None).aggregate(first=Min("date"))["first"]
@@ -45,17 +45,20 @@ def achieved_availability() -> Availability | None:
         for code, priority, channel in Customer.objects.values_list("code", "priority", "channel")
     }
     wanted: dict[Group, set[str]] = defaultdict(set)
+    semi_finished = set(bulk.recipes().values_list("component", flat=True))
     models: tuple[Any, ...] = (Forecast, Order, Shipment)
     for model in models:
-        for product, customer in model.objects.values_list("product", "customer").distinct():
+        for product, customer in (
+            model.objects.exclude(product__in=semi_finished).values_list("product", "customer").distinct()
+        ):
             for group in groups[customer]:
                 wanted[group].add(product)
-    wanted["all", None] = set(Product.objects.values_list("code", flat=True))
+    wanted["all", None] = set(Product.objects.values_list("code", flat=True)) - semi_finished
 
     missed: dict[Group, dict[str, int]] = defaultdict(lambda: defaultdict(int))  # a bit for each day
     for product, customer, due, served in _waits(first, end):
         low, high = max((due - first).days, 0), (min(served, end) - first).days
-        for group in groups[customer]:
+        for group in groups[customer] if product not in semi_finished else ():
             missed[group][product] |= (1 << high) - (1 << low)
     edges = [(day - first).days for day in (*months, end)]
     shares = {

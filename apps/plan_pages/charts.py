@@ -147,7 +147,7 @@ def projected_stock(summary: Summary, outlook: ProductOutlook, events: Sequence[
 
 def _band(summary: Summary, outlook: ProductOutlook) -> list[dict[str, Any]]:
     """Below zero, demand waits."""
-    if not outlook.sigma:
+    if not outlook.sigma or "used" in outlook.weeks:  # the draws know nothing of use
         return []
     first = date.fromisoformat(summary["expected"]["from"])
     days = [first + timedelta(days=n) for n in range(len(outlook.band["low"]))]
@@ -180,6 +180,9 @@ def demand_and_supply(summary: Summary, outlook: ProductOutlook, events: Sequenc
         "y": outlook.weeks["demand"][: len(weeks)],
     }
     traces.append(demand | {"line": {"color": INK, "width": 1.5}})
+    if "used" in outlook.weeks:
+        used = {"name": _("Used in other products"), "y": outlook.weeks["used"][: len(weeks)]}
+        traces.append(demand | used | {"line": {"color": INK, "width": 1.5, "dash": "dot"}})
     layout = {"barmode": "stack", "bargap": 0.4, "hovermode": "x unified", "xaxis": {"type": "category"}}
     layout |= named_bands(_over_weeks(events, settled_weeks(summary)))
     return chart(traces, layout | {"yaxis": _units_of(outlook), "showlegend": True}, height=280)

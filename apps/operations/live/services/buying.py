@@ -91,7 +91,7 @@ def _with_deliveries_now(draft: SavedPlan, plant: Plant) -> Plant:
     made = dict(outputs.values_list("run__product").annotate(Sum("quantity")))
     for product, recipe in usage(source).items():
         for component, each in recipe.items():
-            came[component] += made.get(product, 0.0) * each
+            came[component] = came.get(component, 0.0) + made.get(product, 0.0) * each
     return plant.replace(
         components=tuple(
             row._replace(stock=(row.stock or 0.0) + max(0.0, came[row.component])) for row in plant.components

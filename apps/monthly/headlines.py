@@ -20,8 +20,9 @@ class Headline(NamedTuple):
 
 def headlines(report: Report) -> Iterator[Headline]:
     total = report["total"]
-    lacking = sum(np.maximum(np.subtract(line["needed"], line["open"]), 0).sum() for line in report["lines"])
-    yield Headline(_("Line hours needed beyond those open"), float(lacking), tone="warn" if lacking else "")
+    lacking = _beyond_open(report, "needed")
+    yield Headline(_("Hours that lines lack"), lacking, tone="warn" if lacking else "")
+    yield Headline(_("Hours in optional shifts"), _beyond_open(report, "planned"))
     yield Headline(_("Most units built ahead"), max(total["built_ahead"]))
     yield Headline(_("Units bought out"), sum(total["bought"]))
     yield Headline(_("Most units short"), max(total["short"]), tone="bad" if any(total["short"]) else "")
@@ -29,6 +30,11 @@ def headlines(report: Report) -> Iterator[Headline]:
         yield Headline(_("Highest stock value"), max(total["stock_value"]), is_money=True)
     if "sales" in total:
         yield Headline(_("Sales in all months"), sum(total["sales"]), is_money=True)
+
+
+def _beyond_open(report: Report, name: str) -> float:
+    """Over all lines and months. One line's spare hours make up for no other's."""
+    return float(sum(np.maximum(np.subtract(line[name], line["open"]), 0).sum() for line in report["lines"]))
 
 
 def line_hours(report: Report, name: str) -> list[float]:
@@ -77,7 +83,7 @@ def _chart(comparison: Comparison, traces: list[dict[str, Any]]) -> dict[str, An
         "barmode": "stack",
         "hovermode": "x unified",
         "legend": {"traceorder": "normal"},
-        "xaxis": {"type": "category", "nticks": 6, "tickangle": 0},
+        "xaxis": {"type": "category", "nticks": 4, "tickangle": 0},
         "yaxis": {"rangemode": "tozero", "hoverformat": ",.0f"},
     }
     return charts.chart([trace | {"x": months} for trace in traces], layout, height=250)

@@ -63,7 +63,10 @@ def monthly_plan(request: HttpRequest) -> HttpResponse:
 
 
 def _overview(comparison: Comparison) -> dict[str, Any]:
-    hours = {_("Lines"): comparison.hours("line"), _("Crews and tools"): comparison.hours("resource")}
+    hours = {
+        _("Lines: hours needed / hours open"): comparison.hours("line"),
+        _("Crews and tools: hours needed / hours open"): comparison.hours("resource"),
+    }
     return {
         "months": comparison.months,
         "first_day": comparison.base["months"][0]["first"],
@@ -124,7 +127,18 @@ def _goods(request: HttpRequest, comparison: Comparison) -> dict[str, Any]:
 
 
 def _shown(block: Block) -> tuple[Block, list[tuple[Row, list[Cell]]]]:
-    def cell(row: Row, value: float | None) -> Cell:
-        return Cell(formats.number(value), "text-bad" if value and row.measure.is_bad else "" if value else "muted")
+    """A scenario's figure stands out where it differs from the one above it."""
+    rows: list[tuple[Row, list[Cell]]] = []
+    for row in block.rows:
+        cells = [Cell(formats.number(value), _tone(row, value)) for value in row.values]
+        if row.of_scenario:
+            pairs = zip(cells, rows[-1][1], strict=True)
+            cells = [cell._replace(tone="muted" if cell.text == above.text else "differs") for cell, above in pairs]
+        rows.append((row, cells))
+    return block, rows
 
-    return block, [(row, [cell(row, value) for value in row.values]) for row in block.rows]
+
+def _tone(row: Row, value: float | None) -> str:
+    if not value:
+        return "muted"
+    return "text-bad" if row.measure.is_bad else ""

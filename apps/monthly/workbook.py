@@ -16,6 +16,7 @@ from lotline.tables.writing import write_text
 
 HEADER_ROW = 3  # below the title, the subtitle and a blank
 FIRST_MONTH = 2  # the column
+MONTHS_ON_A_PAGE = 12  # in print
 WHOLE = '#,##0;-#,##0;"–"'
 SCENARIO = {"italic": True, "font_color": "#0B6BB0"}
 BAD = {"font_color": "#B83C00", "bg_color": "#FDE6DA"}
@@ -60,6 +61,7 @@ class _Writer:
     def summary(self, changes: Sequence[str]) -> None:
         base, case = self._comparison
         self._begin(_("Summary"))
+        self._page.fit_to_pages(1, 1)
         first = {}  # the rows that the charts draw
         for name, label in (("needed", _("Hours needed")), ("open", _("Hours open")), ("planned", _("Hours planned"))):
             first[name] = self._row
@@ -86,6 +88,7 @@ class _Writer:
 
     def goods(self, title: str, blocks: Iterable[Block]) -> None:
         self._begin(title)
+        self._page.set_column(0, 0, 42)
         for block in blocks:
             family = f" ({family_name(block.family)})" if block.product and block.family else ""
             self._block(block, block.title + family)
@@ -94,7 +97,7 @@ class _Writer:
     def _begin(self, title: str) -> None:
         page = self._page = self._book.add_worksheet(title)
         page.hide_gridlines(2)
-        page.set_column(0, 0, 30)
+        page.set_column(0, 0, 26)
         page.set_column(1, 1, 30)
         page.set_column(FIRST_MONTH, self._last_column - 1, 11.5)
         page.set_column(self._last_column, self._last_column, 13.5)
@@ -102,7 +105,8 @@ class _Writer:
         page.set_landscape()
         page.set_paper(9)  # A4
         page.set_margins(0.4, 0.4, 0.5, 0.6)
-        page.fit_to_pages(1, 0)
+        page.fit_to_pages(1 if len(self._months) <= MONTHS_ON_A_PAGE else 2, 0)
+        page.repeat_columns(0, FIRST_MONTH - 1)
         page.repeat_rows(0, HEADER_ROW)
         page.set_footer("&R&P / &N")
         write_text(page, 0, 0, f"{_('Monthly plan')}: {title}", self._style({"bold": True, "font_size": 15}))
@@ -120,7 +124,7 @@ class _Writer:
         self._figures(row.title, label(_("Needed, of those open")), row.loads, load, share, row.over)
         figures = {_("Hours needed"): row.needed, _("Hours open"): row.open, _("Hours planned"): row.planned}
         if any(row.optional):
-            figures[_("Hours in optional shifts")] = row.optional
+            figures[_("Optional hours on offer")] = row.optional
         for name, hours in figures.items():
             self._figures(row.title, label(name), hours, sum(hours), look)
 
@@ -188,7 +192,9 @@ class _Writer:
         chart.combine(overlay)
         chart.set_title({"name": title, "name_font": {"size": 12}})
         chart.set_legend({"position": "bottom"})
-        chart.set_y_axis({"min": 0, "major_gridlines": {"visible": True, "line": {"color": "#E9EDF2"}}})
+        chart.set_y_axis(
+            {"min": 0, "num_format": "#,##0", "major_gridlines": {"visible": True, "line": {"color": "#E9EDF2"}}}
+        )
         chart.set_size({"width": 740, "height": 320})
         self._page.insert_chart(top, 0, chart, {"x_offset": pixels_right})
 

@@ -105,4 +105,4 @@ def _listed(figures: Figures, days: Grid) -> dict[str, Any]:
 
 
 def _hours(load: Load) -> dict[str, list[float]]:
-    return {name: hours.round(1).tolist() for name, hours in load._asdict().items()}
+    return {name: hours.round(2).tolist() for name, hours in load._asdict().items()}

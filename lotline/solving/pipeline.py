@@ -12,6 +12,8 @@ from typing import NamedTuple
 from lotline.evaluate import evaluate
 from lotline.model.plan import Plan, Prebuild, SafetyStock
 from lotline.model.plant import Plant
+from lotline.monthly import monthly_plan
+from lotline.monthly.long_leads import has_long_leads, with_later_needs
 from lotline.monthly.prebuild import looks_beyond_horizon, prebuild_for
 from lotline.safety_stock.sizing import needs_lead_times, safety_stocks, with_same_lead_times
 from lotline.solving.budget import Budget, Progress
@@ -106,7 +108,7 @@ def take_step(
     if step.scheduler:
         return schedule_lines(plant, plan, budget, lines, step.scheduler, previous)
     if step.name == "finish":
-        return finish(plant, plan, budget, method, previous, lines)
+        return _finish_with_later_needs(plant, plan, budget, method, previous, lines)
     if step.name == "prebuild":
         return plan.replace(prebuild=_prebuild(plant, _safety_stocks(plant, plan, previous), budget, previous))
     # The lots of the scheduled weeks become runs, which need a component only on the day that they use it.
@@ -140,6 +142,9 @@ def _walk(
         part = budget.part(step.share, sum(later.share for later in ahead[n:]))
         if step.name == "prebuild" and same_prebuild and previous:
             plan = plan.replace(prebuild=previous.prebuild)
+        elif step.name == "finish" and same_prebuild and previous:
+            plan = finish(plant, plan, part, method, previous)
+            plan = plan.replace(later_use=previous.later_use, later_purchases=previous.later_purchases)
         else:
             plan = take_step(step, plant, plan, part, method, previous)
     return plan
@@ -189,6 +194,17 @@ def _prebuild(
     if prebuild is None:
         return previous.prebuild if previous else {}
     return prebuild
+
+
+def _finish_with_later_needs(
+    plant: Plant, plan: Plan, budget: Budget, method: str, previous: Plan | None, lines: Collection[str] | None
+) -> Plan:
+    """The monthly plan comes first, so that the search has only the time that it leaves."""
+    monthly = monthly_plan(plant, safety_stocks=plan.safety_stocks) if has_long_leads(plant) else None
+    plan = finish(plant, plan, budget, method, previous, lines)
+    if monthly is None:
+        return plan.replace(later_use=(), later_purchases=())
+    return with_later_needs(plant, plan, evaluate(plant, plan).component_use, monthly)
 
 
 def finish(

@@ -16,7 +16,7 @@ TABLE = {
         api:special-order-list api:special-order-detail api:sellable api:sellable-bulk api:promises api:promises-at-risk
         api:sales-list api:sales-detail api:sales-cancel api:sales-ship
         accounts:logout accounts:profile accounts:password
-        jobs:progress jobs:cancel
+        jobs:progress jobs:cancel monthly:plan api:monthly-plan
         forecasts:grid forecasts:rows forecasts:edit forecasts:changes forecasts:change
         operations:special-orders operations:special-order-new operations:special-order api:batches
         sales:desk sales:customer-matches sales:product-matches sales:book sales:ask-planner sales:bookings

@@ -1,6 +1,10 @@
 """What-ifs. None but an adopted one changes an answer."""
 
-from apps.scenarios.models import Study
+from apps.jobs.runner import drain
+from apps.monthly import services as monthly
+from apps.monthly.models import MonthlyReport
+from apps.scenarios.models import Scenario, Study
+from lotline.tables.documents import unpack
 from tests.laws.actions import NOTHING_VANISHES, PREVIEW, Action, any_units, step
 from tests.laws.steps.forecasts import figure, type_in
 
@@ -32,6 +36,33 @@ def make_a_scenario(world):
         adopted, stands = (figure(state, product, None, period) for state in (again.before, again.after))
         figures = f"{product} {period}: {adopted:g} → {stands:g}"
         world.check(abs(adopted - stands) < 0.01, NOTHING_VANISHES, "a run replaced an adopted forecast", figures)
+
+
+@step(0.8, "scenarios:add scenarios:adopt", themes="forecasts")
+def adopt_shifts_for_a_time(world):
+    """The monthly plan of the scenario is the monthly plan once it is adopted."""
+    person = world.planner()
+    plant = world.state.plant
+    first, last = (plant.calendar.date_of(day) for day in (7, 20))
+    done = yield Action(person.form("scenarios:new").fill(name=world.name("Scenario")), "scenario")
+    scenario = world.pick(done.added("scenario"))["id"]
+    hours = {"line": world.pick(plant.line), "weekdays": ["Sun"], "begins": "09:00", "ends": "15:00"}
+    form = person.form("scenarios:add", scenario, "add_shift")
+    done = yield Action(form.fill(**hours, first_day=str(first), last_day=str(last)), "step")
+    world.pick(done.added("step"))
+    shown = monthly_figures(Scenario.objects.get(pk=scenario))
+    done = yield Action(person.form("scenarios:adopt", scenario), "scenario", removes="shift", units=any_units(world))
+    world.pick(done.added("shift"))
+    world.check(monthly_figures(None) == shown, PREVIEW, "an adopted scenario gave another monthly plan", "")
+
+
+def monthly_figures(scenario):
+    MonthlyReport.objects.all().delete()  # a booking of the last minutes would not outdate it
+    monthly.latest(scenario)
+    drain(watched=False, strict=True)
+    latest = monthly.latest(scenario)
+    report = unpack(bytes((latest.case or latest.base).content))
+    return report["total"]["demand"], [(line["line"], line["open"], line["needed"]) for line in report["lines"]]
 
 
 def forecast_from_sales(person):

@@ -1,7 +1,7 @@
 """What adopting a scenario would write, table by table."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
@@ -65,5 +65,7 @@ def _texts(*values: Any) -> Iterator[str]:
     for value in values:
         if isinstance(value, datetime):
             yield formats.moment(value)
+        elif isinstance(value, date):
+            yield formats.day(value)
         else:
             yield value if isinstance(value, str) else formats.quantity(value, 4)

@@ -39,18 +39,20 @@ def _is_long(plant: Plant, lead_days: int) -> bool:
 
 
 def _later_use(plant: Plant, use: Grid, monthly: MonthlyPlan) -> Iterator[LaterUse]:
-    """A month's use is spread evenly over its days, and a week takes its share on Monday, as a weekly lot does.
+    """A month's use is spread over its days as a forecast is, and a week takes its share on Monday, as a weekly lot does.
 
     It is counted from the start. So what the weekly plan makes early is not used twice, and what it leaves follows.
     """
     calendar = plant.calendar
     month_ends = [calendar.start_day, *(calendar.day_of(month.last) + 1 for month in monthly.months)]
+    weights = np.append(0, np.resize(plant.settings.weekday_weights, month_ends[-1]).cumsum())  # up to each day
     for row, terms in enumerate(plant.components):
         if not _is_long(plant, terms.lead_time_days):
             continue
         mondays = np.arange(calendar.days, calendar.days + terms.lead_time_days + 7, 7)
         by_month_end = np.append(0, monthly.component_use[terms.component].cumsum())
-        beyond_plan = np.maximum(np.interp(mondays + 7, month_ends, by_month_end) - use[row].sum(), 0)
+        by_week_end = np.interp(weights[np.minimum(mondays + 7, month_ends[-1])], weights[month_ends], by_month_end)
+        beyond_plan = np.maximum(by_week_end - use[row].sum(), 0)
         for monday, quantity in zip(mondays.tolist(), np.diff(beyond_plan, prepend=0).tolist(), strict=True):
             if quantity > UNIT_NOISE:
                 yield LaterUse(terms.component, week_label(calendar.date_of(monday)), round(quantity, 6))

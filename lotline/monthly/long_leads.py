@@ -39,7 +39,7 @@ def _is_long(plant: Plant, lead_days: int) -> bool:
 
 
 def _later_use(plant: Plant, use: Grid, monthly: MonthlyPlan) -> Iterator[LaterUse]:
-    """A month's use is spread over its days as a forecast is, and a week takes its share on Monday, as a weekly lot does.
+    """A month's use is spread over its days as a forecast is, and a week takes its share on Monday.
 
     It is counted from the start. So what the weekly plan makes early is not used twice, and what it leaves follows.
     """

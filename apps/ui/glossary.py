@@ -72,7 +72,7 @@ TERMS = {
     ),
     "shortfall": Term(
         _("Below safety stock (notional)"),
-        _("Not money. A charge for stock under its safety level, which makes the plan refill it."),
+        _("Not money. A charge for stock under its safety level or what is built ahead, so that the plan refills it."),
         COSTS,
     ),
     "changeover": Term(_("Changeovers"), _("Cleaning and retooling a line between two products."), COSTS),

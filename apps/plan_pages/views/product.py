@@ -54,6 +54,7 @@ class ProductPage(PlanPage):
             "shows_waste": any(option.waste >= 0.5 for option in outlook.stock_options),
             "basis": SAFETY_STOCK_BASES.get(outlook.basis, ""),
             "shelf": _shelf(saved, outlook),
+            "ahead": _ahead(outlook),
             "balance": _balance(outlook),
             "quantities": [
                 vars(row) | {"scheduled": row.week in scheduled}
@@ -80,12 +81,21 @@ def _balance(outlook: ProductOutlook) -> list[tuple[str, str, list[float]]]:
         "waste": _("Too old to ship"),
         "held": _("Held at the week's end"),
         "stock": _("Stock at the week's end"),
+        "prebuild": _("To be built ahead"),
         "backlog": _("Waiting at the week's end"),
         "most_waiting": _("Most waiting in the week"),
     }
     weeks = outlook.weeks
     shown = [name for name in labels if name in ("demand", "stock") or any(weeks.get(name, ()))]
     return [(name, labels[name], weeks[name]) for name in shown]
+
+
+def _ahead(outlook: ProductOutlook) -> dict[str, Any]:
+    """How much is built for demand after the horizon, and why."""
+    if not any(outlook.weeks.get("prebuild", ())):
+        return {}
+    why = outlook.counts["prebuild"]
+    return {"units": outlook.weeks["prebuild"][-1], "month": period_span(why["needed_in"])[0], "lines": why["lines"]}
 
 
 def _shelf(saved: SavedPlan, outlook: ProductOutlook) -> dict[str, Any]:

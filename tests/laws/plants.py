@@ -118,6 +118,18 @@ def subcontractor(plant, dice):
 
 
 @trait(0.35)
+def peak_beyond_horizon(plant, dice):
+    """In weeks 7 to 9, A alone needs more hours than L1 has, so the first weeks build for it."""
+    peak = [week_label(day(7 * number)) for number in range(6, 9)]
+    units = dice.choice([700, 1100])
+    rows = [
+        row._replace(quantity=units) if row[:2] == ("A", "K-1") and row.period in peak else row
+        for row in plant.forecasts
+    ]
+    return plant.replace(forecasts=tuple(rows))
+
+
+@trait(0.35)
 def fractions(plant, dice):
     return plant.replace(
         orders=(*plant.orders, r.Order("SO-4", "K-1", dice.choice("ABC"), 2.5, day(dice.randrange(12)))),

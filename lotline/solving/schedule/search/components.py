@@ -2,6 +2,7 @@
 
 from lotline.solving.kernels import inline_kernel, inner_kernel
 from lotline.solving.schedule.search.arrays import Record, Shop, Work
+from lotline.solving.schedule.search.changes import next_change
 from lotline.solving.schedule.search.costing import NOTHING
 
 
@@ -30,18 +31,10 @@ def take_components(shop: Shop, work: Work) -> bool:
 @inline_kernel
 def _book_changes(shop: Shop, work: Work, row: int) -> None:
     line = work.heads[row].line
-    old, new = work.runs[line], work.runs[row]
-    at_old = at_new = 1
-    while old[at_old].item or new[at_new].item:
-        was, run = old[at_old], new[at_new]
-        if was.item == run.item and was.lots == run.lots and was.start == run.start:
-            at_old, at_new = at_old + 1, at_new + 1
-        elif not run.item or (was.item and was.start <= run.start):
-            _book_use(shop, work, line, was, -1.0)
-            at_old += 1
-        else:
-            _book_use(shop, work, line, run, 1.0)
-            at_new += 1
+    side, place, at_old, at_new = next_change(work, row, 1, 1)
+    while place:
+        _book_use(shop, work, line, work.runs[side, place], 1.0 if side == row else -1.0)
+        side, place, at_old, at_new = next_change(work, row, at_old, at_new)
 
 
 @inner_kernel

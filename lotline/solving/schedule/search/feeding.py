@@ -8,6 +8,7 @@ import math
 from lotline.model.tolerances import TANK_OVERRUN, USE_CRUMB
 from lotline.solving.kernels import inline_kernel, inner_kernel
 from lotline.solving.schedule.search.arrays import Record, Shop, Work
+from lotline.solving.schedule.search.changes import next_change
 from lotline.solving.schedule.search.vats import NONE, NOW, TRIAL, Vats
 
 LEAST_BREACH = 0.1  # batches: what even a crumb that is missing counts for
@@ -78,21 +79,10 @@ def _version(vats: Vats, bulk: int) -> int:
 @inline_kernel
 def _book_changes(shop: Shop, work: Work, vats: Vats, row: int) -> None:
     line = work.heads[row].line
-    old = work.runs[line]
-    new = work.runs[row]
-    at_old = at_new = 1
-    while old[at_old].item or new[at_new].item:
-        was = old[at_old]
-        run = new[at_new]
-        if was.item == run.item and was.lots == run.lots and was.start == run.start:
-            at_old += 1
-            at_new += 1
-        elif not run.item or (was.item and was.start <= run.start):
-            _book_run(shop, vats, line, was, -1.0)
-            at_old += 1
-        else:
-            _book_run(shop, vats, line, run, 1.0)
-            at_new += 1
+    side, place, at_old, at_new = next_change(work, row, 1, 1)
+    while place:
+        _book_run(shop, vats, line, work.runs[side, place], 1.0 if side == row else -1.0)
+        side, place, at_old, at_new = next_change(work, row, at_old, at_new)
 
 
 @inner_kernel

@@ -44,7 +44,7 @@ class CurrentPractice:
             if morning.day <= self._due(order) <= sunday + 1:
                 runs = self._pushed_in(morning, runs, order)
         if semi.products:
-            runs = with_mixing(morning, [*self._bulk_for_sale(morning), *runs], self._shifts)
+            runs = with_mixing(morning, [*self._bulk_for_sale(morning), *runs], self._shifts, self._habits.least_use)
         self._book(runs, -1)
         return Plan(
             WEEKS if semi.products else 1,

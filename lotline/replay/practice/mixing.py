@@ -7,13 +7,14 @@ from lotline.model.plant import Plant
 from lotline.model.records import Receipt, Stock
 from lotline.replay.morning import Morning
 from lotline.solving.bulk import with_batches, within_bulk
+from lotline.solving.bulk.following import without_wasteful_batches
 from lotline.solving.schedule.staffing import within_resources
 from lotline.solving.schedule.timing import Wanted, time_runs
 
 WEEKS = 2  # a line that waits for its first batch ends its week's runs in the next
 
 
-def with_mixing(morning: Morning, runs: list[Run], shifts: tuple[ExtraShift, ...]) -> list[Run]:
+def with_mixing(morning: Morning, runs: list[Run], shifts: tuple[ExtraShift, ...], least_use: float) -> list[Run]:
     """The runs, each line's in their order, with the batches that they need. What gets no bulk or tank is cut."""
     plant = _plant(morning).with_shifts(shifts)
     timed: list[Run] = []
@@ -23,7 +24,10 @@ def with_mixing(morning: Morning, runs: list[Run], shifts: tuple[ExtraShift, ...
             own = list(time_runs(plant, line, _once_fed(plant, own), WEEKS, fit=True))
         timed += own
     plan = within_resources(plant, Plan(WEEKS, tuple(timed), extra_shifts=shifts))
-    return list(within_bulk(plant, with_batches(plant, plan)).runs)
+    plan = with_batches(plant, plan)
+    if least_use:  # what lasts beyond Monday may yet serve next week's runs
+        plan = without_wasteful_batches(plant, plan, least_use, until=8)
+    return list(within_bulk(plant, plan).runs)
 
 
 def _once_fed(plant: Plant, runs: list[Run]) -> list[Wanted]:

@@ -28,6 +28,7 @@ class Habits(NamedTuple):
     lots_c: int = 1
     buy_above: float = 1.2  # the load of a line above which its products go to subcontractors
     shifts_below: float = NEVER  # days of stock at a week's end, under which a product earns its line optional shifts
+    least_use: float = 0  # the share of a batch that must be used in time, for it to be mixed at all
 
     @property
     def cover(self) -> dict[str, float]:

@@ -20,6 +20,7 @@ STEPS: tuple[tuple[tuple[str, ...], Sequence[float]], ...] = (
     *(((f"cover_{abc}",), DAYS) for abc in "abc"),
 )
 SHIFTS_STEP = (("shifts_below",), (NEVER, -7, 0, 3, 7, 14))
+BATCH_STEP = (("least_use",), (0, 0.25, 0.5, 0.75))
 ROUNDS = 2
 
 
@@ -38,6 +39,8 @@ def best_habits(outlook: ReplayHorizon, markets: Sequence[Market], step_done: Ca
     best, steps = Habits(), STEPS
     if outlook.plant.optional_shifts:
         best, steps = Habits(shifts_below=0), (SHIFTS_STEP, *STEPS)
+    if outlook.plant.shelf.perishable & set(outlook.plant.semi_finished.products):
+        steps = (BATCH_STEP, *steps)
     for names, values in steps * ROUNDS:
         for direction in (+1, -1):
             while cost(moved := _moved(best, names, values, direction)) < cost(best):

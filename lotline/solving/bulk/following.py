@@ -42,6 +42,18 @@ def with_batches(
     return book.result()
 
 
+def without_wasteful_batches(plant: Plant, plan: Plan, least_use: float, until: int) -> Plan:
+    """Without the batches that grow too old before the day `until`, with less than that share of them used."""
+    book = BulkBook(plant, plan)
+    for product in plant.semi_finished.products:
+        terms = plant.shelf.terms[product]
+        lot = plant.sourcing.terms[product].lot_multiple
+        for day in range(plant.calendar.start_day + terms.life - terms.days_left, until):
+            if book.flow(product).wasted[day] > (1 - least_use) * lot:
+                _shrink_batches(book, product, day - terms.life + terms.days_left, 1)
+    return book.result()
+
+
 def _drop_unused(book: BulkBook, product: str, before: Flow, rounding: Rounding) -> None:
     less_used = np.maximum(before.used - book.flow(product).used, 0)
     unused: dict[tuple[str, int], float] = defaultdict(float)  # by the batch's origin and day

@@ -43,8 +43,9 @@ class Bottleneck(NamedTuple):
 def load_range(plant: Plant) -> tuple[LoadRange, ...]:
     lowest, highest = dict.fromkeys(plant.line, 0.0), dict.fromkeys(plant.line, 0.0)
     setups = math.ceil(plant.calendar.weeks / CYCLE_WEEKS)
+    to_make = _to_make(plant)
     for product, routes in plant.sourcing.routes.items():
-        needed = float(plant.demand.classes[product].daily.sum() - plant.demand.opening_supply[product].sum())
+        needed = to_make[product]
         for line, route in routes.items() if needed > 0 else ():
             hours = needed / route.rate + setups * route.setup_hours
             highest[line] += hours
@@ -52,6 +53,17 @@ def load_range(plant: Plant) -> tuple[LoadRange, ...]:
     return tuple(
         LoadRange(line, hours.total, lowest[line], highest[line]) for line, hours in plant.calendar.open.items()
     )
+
+
+def _to_make(plant: Plant) -> dict[str, float]:
+    """By product, net of stock and receipts. A bulk's includes what goes into other products."""
+    demand = plant.demand
+    needed = {
+        code: float(demand.classes[code].daily.sum() - demand.opening_supply[code].sum()) for code in plant.product
+    }
+    for bulk in plant.semi_finished.products:
+        needed[bulk] += sum(each * max(0.0, needed[user]) for user, each in plant.semi_finished.users[bulk].items())
+    return needed
 
 
 def line_ranking(plant: Plant, plan: Plan, evaluation: Evaluation) -> list[Bottleneck]:

@@ -11,11 +11,13 @@ import numpy as np
 
 from lotline.evaluate import evaluate
 from lotline.evaluate.result import Grid
+from lotline.explain.line_loads import FULL
 from lotline.model.calendar import clock_time
+from lotline.model.mixers import mixer_hours
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.model.records import WEEKDAYS, Shift
-from lotline.model.tolerances import MONEY_NOISE
+from lotline.model.tolerances import MONEY_NOISE, ONE_UNIT
 from lotline.scenarios.change import ScenarioChange
 from lotline.scenarios.equipment import ChangeRate, CopyLine, ScaleChangeovers
 from lotline.scenarios.hours import AddShift, shifts_by_line
@@ -44,6 +46,7 @@ def candidates(plant: Plant, base: Plan, prices: Prices) -> list[ScenarioChange]
     """The most promising changes to lines, crews and tools. None where none of them holds the plan back."""
     values = {line: np.array(hours) for line, hours in base.hour_values.items() if sum(hours) > MONEY_NOISE}
     used = evaluate(plant, base).utilization
+    values |= _mixer_values(plant, base)
     found = sorted(_more_resources(plant, base), key=lambda row: -row.promise)[:RESOURCES_TRIED]
     for line in sorted(values, key=lambda line: -values[line].sum())[:LINES_TRIED]:
         running, changing = np.array([row[3:] for row in used if row.line == line]).T
@@ -54,6 +57,27 @@ def candidates(plant: Plant, base: Plan, prices: Prices) -> list[ScenarioChange]
             priced = replace(change, weekly_cost=round(prices.hour * float(np.median(gained)), 2))
             found.append(Candidate(priced, values[line] @ gained))
     return [row.change for row in sorted(found, key=lambda row: -row.promise)[:CANDIDATES] if row.promise > 0]
+
+
+def _mixer_values(plant: Plant, base: Plan) -> dict[str, Grid]:
+    """Stage 1 puts no price on a mixer's hour. In a full week, take the dearest waiting that its bulk could end.
+
+    That only picks the candidates. What each is worth is found by planning it.
+    """
+    if not plant.semi_finished.products:
+        return {}
+    evaluation = evaluate(plant, base)
+    waiting = evaluation.week_end(evaluation.backlog) >= ONE_UNIT
+    penalties = {late.product: late.penalty for late in reversed(evaluation.lateness)}
+    values: dict[str, Grid] = {}
+    for product in plant.semi_finished.takes:
+        row = evaluation.row[product]
+        # Where nobody waits, a full mixer still makes the plant build stock early.
+        worth = plant.sourcing.terms[product].holding + penalties.get(product, 0.0) * waiting[row]
+        for line, hours in mixer_hours(plant, product).items():
+            full = np.array([week.load >= FULL for week in evaluation.utilization if week.line == line])
+            values[line] = np.maximum(values.get(line, 0.0), full * worth / hours)
+    return {line: weekly for line, weekly in values.items() if weekly.any()}
 
 
 def next_shift(plant: Plant, line: str) -> AddShift | None:

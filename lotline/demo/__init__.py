@@ -8,6 +8,7 @@ from lotline.demo import factory
 from lotline.demo.factory import Item
 from lotline.demo.limits import with_components, with_optional_shifts, with_resources
 from lotline.demo.market import Market
+from lotline.demo.mixing import with_mixing
 from lotline.demo.shelf import with_shelf_terms
 from lotline.model import records
 from lotline.model.periods import monday_of
@@ -17,6 +18,7 @@ from lotline.model.settings import Settings
 __all__ = ["demo_plant"]
 
 SHIFTS = (("06:00", "14:00"), ("14:00", "22:00"))
+MIXES_FROM = 10  # lines; a smaller site buys its lotion and soap ready mixed
 
 
 def demo_plant(
@@ -35,7 +37,8 @@ def demo_plant(
     Without `start`, dates count from today and the planning clock runs. `linked` makes one group of all lines,
     `lots` adds pallets and minimum lots, and `free_setups` makes changeovers cost time only. A `benchmark` plant
     has its safety stocks given and no history, so that stage 1 is solved once; it has no
-    components, optional shifts, crews, release days or shelf lives either.
+    components, optional shifts, crews, release days or shelf lives either. A large site that is no `benchmark` also
+    has two mixers and their bulk, which `products` and `lines` do not count.
     """
     if not 1 <= lines <= products:
         raise ValueError("A demo plant needs a line, and at least as many products as lines.")
@@ -70,6 +73,8 @@ def demo_plant(
     plant = with_shelf_terms(plant, today)
     plant = with_optional_shifts(with_components(plant, seed, today)).with_settings(shift_notice_hours=48)
     plant = with_resources(plant)
+    if lines >= MIXES_FROM:
+        plant = with_mixing(plant)
     return plant.replace(history=tuple(market.history()), events=tuple(market.events))
 
 

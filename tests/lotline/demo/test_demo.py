@@ -12,8 +12,11 @@ from tests.plants import MONDAY
 def test_the_demo_is_a_sound_plant_of_the_size_of_the_study_with_one_overloaded_line():
     plant = demo_plant(start=MONDAY)
     assert check_plant(plant) == []
-    assert (len(plant.products), len(plant.lines), len({row.family for row in plant.products})) == (200, 14, 5)
-    assert len({row.name for row in plant.products}) == 200
+    finished = [row for row in plant.products if row.product not in plant.semi_finished]
+    assert (len(finished), len(plant.lines), len({row.family for row in finished})) == (200, 14 + 2, 5)
+    assert len({row.name for row in plant.products}) == len(plant.products)
+    wet = {row.product for row in finished if row.family in ("Wet wipes", "Liquid soap")}
+    assert plant.semi_finished.takes.keys() == wet
     assert len({row.channel for row in plant.customers}) == 4
     assert [row.line for row in load_range(plant) if row.lowest > 1] == ["L01"]
     assert any(order.kind == "special" for order in plant.orders)

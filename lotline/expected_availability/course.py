@@ -128,6 +128,26 @@ def course_of(projection: Projection, safety: Grid) -> Course:
     course = Course(
         plant, days, _demand(projection, span), on_hand, arriving, bought, output, Shelves(projection, span)
     )
+    semi = plant.semi_finished
+    course = _with_lots(course, safety, [lot for lot in lots if lot[2].product not in semi])
+    for product in semi.products:  # each once the days of all that it goes into are known
+        course = _with_use(course, product)
+        course = _with_lots(course, safety, [lot for lot in lots if lot[2].product == product])
+    return replace(course, output=dict(output))
+
+
+def _with_use(course: Course, bulk: str) -> Course:
+    """What runs take of the bulk stands among its orders, which go first."""
+    rows = list(course.plant.product)
+    orders = course.demand.orders.copy()
+    for user, each in course.plant.semi_finished.users[bulk].items():
+        orders[0, rows.index(bulk)] += each * course.made[rows.index(user)]
+    return replace(course, demand=course.demand._replace(orders=orders))
+
+
+def _with_lots(course: Course, safety: Grid, lots: list[tuple[int, int, Arrival]]) -> Course:
+    """With these weekly lots, each by its day and its product's row, in `output`."""
+    calendar = course.plant.calendar
     spare, by_line = course.net_at_release - safety[:, None], defaultdict(list)
     for day, row, lot in sorted(lots):
         week = spare[row, day : day + 7 - (calendar.start_day + day) % 7]
@@ -137,7 +157,7 @@ def course_of(projection: Projection, safety: Grid) -> Course:
         spare[row, day:] += lot.quantity
     for line, own_lots in by_line.items():
         _lay_out(course, line, sorted(own_lots))
-    return replace(course, output=dict(output))
+    return replace(course)  # what followed from `output` is worked out again
 
 
 def from_today(plant: Plant, daily: Grid, span: int) -> Grid:

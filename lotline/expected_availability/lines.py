@@ -28,6 +28,7 @@ class Lines:
                 self.can[at], costs[at] = True, route.setup_cost
         self.open = np.column_stack([*(open_hours(plant, line, days) for line in self.codes), np.zeros(days)])
         self.idle = np.column_stack([*(course.idle_hours(line)[:days] for line in self.codes), np.zeros(days)])
+        self.mixing = self._mixing_hours(course)  # for one unit's bulk
         # An hour of changeover is an hour of the crew, so it prices an hour of work too.
         self.hour_costs = costs.sum(axis=0) / np.maximum(self.setups.sum(axis=0), 1e-9) * self.setups.any(axis=0)
         for line, row_of_line in plant.line.items():  # unless the plant says what one costs
@@ -64,6 +65,19 @@ class Lines:
         if plant.settings.change_cost is not None:
             price = (price + plant.settings.change_cost) / 2
         self.trigger = self._trigger(course, path, safety, price.T)
+
+    def _mixing_hours(self, course: Course) -> Grid:
+        """A bulk that several lines can make is shared among them by what each could make of it."""
+        plant = course.plant
+        rows = {product: row for row, product in enumerate(plant.product)}
+        hours = np.zeros(self.can.shape)
+        open_hours = self.open.sum(axis=0) + 1e-9
+        for product in plant.semi_finished.takes:
+            for bulk, each in plant.semi_finished.within(product).items():
+                theirs = open_hours * self.can[rows[bulk]]
+                if theirs.any() and product not in plant.semi_finished:
+                    hours[rows[product]] += each * theirs / (theirs @ self.rates[rows[bulk]])
+        return hours
 
     def _other_line(self) -> Index:
         """Of a product's other lines, the one with the most idle hours."""

@@ -12,7 +12,7 @@ import numpy as np
 from lotline.evaluate.result import Grid
 from lotline.expected_availability.figures import Expectation
 from lotline.expected_availability.simulation import Measures, Simulation
-from lotline.expected_availability.spare_hours import has_spare_hours, is_underpriced, left_waiting
+from lotline.expected_availability.spare_hours import full_mixers, has_spare_hours, is_underpriced, left_waiting
 
 HOURS = (0, 8, 24, 48)  # more a week: none, a shift, three and six
 SIGMAS = (0, 1, 2.5)  # more safety stock, in weekly forecast errors
@@ -132,8 +132,9 @@ class _Search:
         hours = np.array([self._hours(none["hours"] + level).sum(axis=0) for level in range(len(HOURS))]) / self._weeks
         # Hours with no price are taken last, the most useful first.
         prices = np.where(self._lines.hour_costs > 0, self._lines.hour_costs, 1e12)
+        held_up = full_mixers(self._lines)
         for line in np.flatnonzero(~self._spare[:-1]).tolist():
-            rows = np.flatnonzero(self._lines.home == line).tolist()
+            rows = np.flatnonzero(((self._lines.home == line) | held_up[:, line]) & self._counted).tolist()
             yield from self._ladder("hours", line, rows, by_hours, hours[:, line] * prices[line])
         by_stock = [self._play(none["hours"], none["stock"] + level) for level in range(1, len(SIGMAS))]
         for row in np.flatnonzero(self._short * self._sigma * ~self._waiting).tolist():

@@ -29,10 +29,15 @@ def has_spare_hours(course: Course, lines: Lines, safety: Grid) -> NDArray[np.bo
     return np.asarray(spare)
 
 
+def full_mixers(lines: Lines) -> NDArray[np.bool_]:
+    """[product, line]: the line makes the product's bulk, and seldom idles."""
+    return np.asarray((lines.mixing > 0) & (lines.idle.sum(axis=0) <= IDLE * lines.open.sum(axis=0)))
+
+
 def left_waiting(course: Course, lines: Lines, spare: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """By product: the plan itself lets it run out, on a line that has `spare` hours."""
+    """By product: the plan itself lets it run out, on a line that has `spare` hours, and no mixer is full."""
     out = course.net[:, : course.days] <= -ONE_UNIT
-    return np.asarray(out.any(axis=1) & spare[lines.home])
+    return np.asarray(out.any(axis=1) & spare[lines.home] & ~full_mixers(lines).any(axis=1))
 
 
 def is_underpriced(course: Course, lines: Lines, row: int) -> bool:

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from lotline.evaluate.result import Grid
 from lotline.expected_availability.course import Course, Index
 from lotline.expected_availability.lines import Lines
+from lotline.expected_availability.mixers import Mixers
+from lotline.expected_availability.spare_hours import full_mixers
 from lotline.model.periods import week_label
 from lotline.model.tolerances import HOUR_NOISE, ONE_UNIT
 
@@ -22,7 +24,12 @@ class Making:
     def __init__(self, lines: Lines, draws: int, more_hours: Grid | None = None) -> None:
         self._lines, self._rows = lines, np.arange(len(lines.home))
         self._more_hours = np.zeros_like(lines.open) if more_hours is None else more_hours
-        self._lacking = np.where(self._more_hours.sum(axis=0)[lines.line] > 0, lines.lacking_soon, lines.lacking)
+        self._mixers = Mixers(lines, draws, self._more_hours) if lines.mixing.any() else None
+        # More hours on a full mixer put the idle hours of the lines that it feeds to use.
+        relieved = (full_mixers(lines) & self._more_hours.any(axis=0)).any(axis=1)
+        self._relieved = np.bincount(lines.home, relieved, minlength=lines.open.shape[1]) > 0  # by line
+        has_more = self._more_hours.any(axis=0) | self._relieved
+        self._lacking = np.where(has_more[lines.line], lines.lacking_soon, lines.lacking)
         self._owed = np.zeros((draws, len(self._rows)), dtype=bool)  # a run was cut short, or found no hours
         self._set_up = self._owed.copy()  # its changeover has had its hours
 
@@ -47,11 +54,16 @@ class Making:
             moved, left = self._deal(urgent, lines.other[day], turn, left, np.zeros_like(due))
             made += moved
         self._owed = wanted - made >= ONE_UNIT
-        if more_hours.any():
+        if more_hours.any() or self._relieved.any():
             lacking = np.maximum(lines.lacking_soon[day] + behind + planned - made, 0)
             # More hours bring a further run only where that is worth its changeover.
             lacking *= (made > 0) | ((cover < 7) & (lacking > lines.trigger[day]))
-            made += self._deal(lacking, line, turn, np.minimum(left, more_hours), made > 0)[0]
+            spare = np.where(self._relieved, left, np.minimum(left, more_hours))
+            made += self._deal(lacking, line, turn, spare, made > 0)[0]
+        if self._mixers:
+            fed = planned + self._mixers.allowed(day, made - planned)
+            self._owed |= made - fed >= ONE_UNIT
+            made = fed
         self._set_up &= self._owed
         return made + lines.aside[day]
 

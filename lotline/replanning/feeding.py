@@ -143,8 +143,8 @@ def _losses(plant: Plant, wanted: Plan, fitted: Plan) -> dict[str, Message]:
 
 def _moves(plant: Plant, wanted: Plan, fitted: Plan, told: Collection[str]) -> Iterator[Message]:
     changed = {run[:5] for run in wanted.runs} ^ {run[:5] for run in fitted.runs}
-    had = _totals(wanted)
-    has = _totals(fitted)
+    had = _totals(wanted.replace(lots=()))
+    has = _totals(fitted.replace(lots=()))
     for product in sorted({run[1] for run in changed}.difference(told)):
         more = has[product] - had[product]
         if more > UNIT_NOISE:

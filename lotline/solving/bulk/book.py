@@ -8,6 +8,7 @@ from lotline.evaluate.result import Flow, Grid
 from lotline.evaluate.semi_finished import follow_one
 from lotline.model.plan import Lot, Plan, Purchase
 from lotline.model.plant import Plant
+from lotline.solving.schedule.roster import Roster
 from lotline.solving.schedule.track import Block, Track
 
 
@@ -48,6 +49,14 @@ class BulkBook:
     def drop_order(self, order: Purchase) -> None:
         self.plan = self.plan.replace(purchases=tuple(row for row in self.plan.purchases if row != order))
         self._forget([order.product])
+
+    def staffed(self, line: str) -> Track:
+        """The line's track, closed where the other lines now leave it no crew or tool."""
+        track = self.tracks[line]
+        supply = self.plant.resource_supply
+        if any(line in supply.needs[resource] for resource in supply.scarce):
+            Roster(self.plant, self.result().runs, {line: track}).leave_to(line)
+        return track
 
     def flows(self) -> dict[str, Flow]:
         """By followed product."""

@@ -25,7 +25,8 @@ def within_bulk(plant: Plant, plan: Plan, waiting: bool = False) -> Plan:
 
     Nothing is added or brought forward. Free runs give way before fixed ones, and later ones before earlier ones. A
     plan that fits is returned as it is. With `waiting`, a run that stands goes on when the next batch is ready, and
-    the line's later runs slip. Otherwise they keep their times, and what it could not make is lost.
+    the line's later runs slip, as far as other lines leave it crews and tools.
+    Otherwise they keep their times, and what it could not make is lost.
     """
     if not plant.semi_finished.followed:
         return plan
@@ -130,7 +131,7 @@ class _Fitting:
 
     def _delay_run(self, line: str, block: Block, day: int, units: float, bulk: str) -> bool:
         """The run stops so much sooner on the day, and goes on with the next batch. Returns whether there is one."""
-        track = self.book.tracks[line]
+        track = self.book.staffed(line)
         wait = max(1, self._plant.shelf.terms[bulk].release_days)
         ready = (np.flatnonzero(self.book.produced(bulk)) + wait).tolist()
         ready += [batch.first_day for batch in (*self._plant.shelf.batches[bulk], *self._plant.shelf.receipts[bulk])]
@@ -151,7 +152,7 @@ class _Fitting:
 
     def _cut_run(self, line: str, block: Block, day: int, units: float) -> None:
         """The run stops so much sooner on the day. What it makes on later days stays where it is."""
-        track = self.book.tracks[line]
+        track = self.book.staffed(line) if self._waiting else self.book.tracks[line]
         lot = track.lot[block.product]
         output = self.book.output(line, block)
         by_then = float(output[: day + 1].sum())

@@ -13,7 +13,6 @@ from lotline.model.plan import Lot, Plan
 from lotline.model.plant import Plant
 from lotline.model.tolerances import HOUR_NOISE, LOT_NOISE, UNIT_NOISE, USE_CRUMB
 from lotline.solving.bulk.book import BulkBook
-from lotline.solving.schedule.roster import Roster
 from lotline.solving.schedule.track import Block, Track
 
 SETTLED = ("running", "pinned")  # such batches neither move nor shrink
@@ -72,7 +71,7 @@ def _shrink_batches(book: BulkBook, product: str, day: int, lots: int) -> None:
     for line in book.plant.sourcing.routes[product]:
         for block in reversed(book.schedule[line]):
             if lots and block.product == product and block.fixed not in SETTLED and book.output(line, block)[day]:
-                track = _with_staff(book, line)
+                track = book.staffed(line)
                 left = max(0, block.lots - lots)
                 # Where that leaves less than a minimum lot, all goes, and what is still needed is mixed anew.
                 for smaller in (left, 0):
@@ -152,7 +151,7 @@ def _add_batch(book: BulkBook, product: str, day: int, missing: float) -> bool:
     lines = plant.sourcing.routes[product]
     if last < first or day > terms.last_day:
         return False
-    tracks = [_with_staff(book, line) for line in lines]
+    tracks = [book.staffed(line) for line in lines]
     whole = max(1, math.ceil((missing - USE_CRUMB) / plant.sourcing.terms[product].lot_multiple - LOT_NOISE))
     for mixed_on in range(last, first - 1, -1):
         for lots in dict.fromkeys((whole, 1)):
@@ -167,15 +166,6 @@ def _add_batch(book: BulkBook, product: str, day: int, missing: float) -> bool:
                     book.set_line(track.line, _joined(track, book.schedule[track.line], blocks))
                     return True
     return False
-
-
-def _with_staff(book: BulkBook, line: str) -> Track:
-    """The line's track, closed where the other lines leave it no crew or tool."""
-    track = book.tracks[line]
-    supply = book.plant.resource_supply
-    if any(line in supply.needs[resource] for resource in supply.scarce):
-        Roster(book.plant, book.result().runs, {line: track}).leave_to(line)
-    return track
 
 
 def _placings(

@@ -88,6 +88,22 @@ def test_a_run_waits_for_a_batch_that_is_moved_and_goes_with_one_that_is_deleted
     assert "A lost 80 units" in str(gone.notes[0])
 
 
+def test_a_run_that_waits_for_its_batch_takes_no_crew_from_another_line():
+    plain = mixing_plant()
+    plant = plain.replace(
+        products=(*plain.products, r.Product("C", 260)),
+        lines=(*plain.lines, r.Line("L2")),
+        routings=(*plain.routings, r.Routing("C", "L2", 10)),
+        resources=(r.Resource("Crew", 1),),
+        resource_needs=(r.ResourceNeed("Crew", "L1", "*"), r.ResourceNeed("Crew", "L2", "*")),
+    )
+    other = time_runs(plant, "L2", [Wanted("C", 70, at(THU))])
+    plan = planned(plant)
+    plan = plan.replace(runs=(*plan.runs, *other))
+    later = edits.move(plant, plan, run_of(plan, "BULK"), "M", at(WED))
+    assert (days(later.plan, "C"), days(later.plan, "A")) == ([(THU, 70)], [(FRI, 80)])
+
+
 def test_the_batch_of_a_pinned_run_stays_in_time():
     plant = mixing_plant()
     plan = planned(plant)

@@ -16,10 +16,10 @@ from lotline.model.records import CONFIRMED, RULED_OUT, Order, ShiftDecision
 from lotline.replanning.linked import around, rejoined, within
 from lotline.replanning.special_orders import SpecialOrderOffer, offer, with_order
 from lotline.solving.budget import Budget
-from lotline.solving.bulk import replan_later_weeks, schedule_lines
 from lotline.solving.choosing import Candidate, best_of, evaluated, flaws
 from lotline.solving.pipeline import make_plan
 from lotline.solving.schedule.shifts import choose_shifts
+from lotline.solving.stages import solve_later_weeks, solve_schedule
 
 WHOLE_PLAN_SECONDS = 6
 
@@ -120,8 +120,8 @@ def _adjusted(plant: Plant, start: Plan, scheduled: bool, budget: Budget) -> Can
     """Stage 2 if the order falls in the scheduled weeks, then the weeks after them."""
     plans = [start]
     if scheduled:
-        plans.append(schedule_lines(plant, start, budget.part(0.65), previous=start))
-    plans.append(replan_later_weeks(plant, plans[-1], budget.part(0.35, 0.35)))
+        plans.append(solve_schedule(plant, start, budget.part(0.65), previous=start))
+    plans.append(solve_later_weeks(plant, plans[-1], budget.part(0.35, 0.35)))
     return _best(plant, plans)
 
 
@@ -131,7 +131,7 @@ def _with_shifts(plant: Plant, plan: Plan, budget: Budget) -> Candidate:
     if plant.semi_finished.followed:
         return _with_shifts_for_bulk(plant, plan, budget)
     chosen = choose_shifts(plant, plan, list(plant.line), budget.part(0.5), plan, search=True)
-    return _best(plant, [plan, chosen, replan_later_weeks(plant, chosen, budget.part(0.1))])
+    return _best(plant, [plan, chosen, solve_later_weeks(plant, chosen, budget.part(0.1))])
 
 
 def _with_shifts_for_bulk(plant: Plant, plan: Plan, budget: Budget) -> Candidate:

@@ -18,7 +18,7 @@ from lotline.replay.morning import Morning
 from lotline.selling.sellable import Position, in_view, positions
 from lotline.solving import pipeline
 from lotline.solving.budget import Budget
-from lotline.solving.bulk import schedule_lines
+from lotline.solving.stages import solve_schedule
 
 DAILY_SHARE = 0.2  # of a weekly plan's budget, for a day's new schedule
 
@@ -40,7 +40,7 @@ class Planner:
         budget = replace(self._budget, seed=1000 * self._budget.seed + morning.day)
         plan = pipeline.make_plan(plant, budget, previous=previous) if morning.begins_week or not previous else previous
         if morning.new_orders or (self._daily and _works_soon(morning)):
-            plan = schedule_lines(plant, plan, budget.part(DAILY_SHARE), previous=previous)
+            plan = solve_schedule(plant, plan, budget.part(DAILY_SHARE), previous=previous)
         self._projection, self._positions = project(in_view(plant), plan), {}
         if plan is previous:
             return None

@@ -17,11 +17,11 @@ from lotline.monthly.long_leads import has_long_leads, with_later_needs
 from lotline.monthly.prebuild import looks_beyond_horizon, prebuild_for
 from lotline.safety_stock.sizing import needs_lead_times, safety_stocks, with_same_lead_times
 from lotline.solving.budget import Budget, Progress
-from lotline.solving.bulk import plan_buckets, replan_later_weeks, schedule_lines
 from lotline.solving.choosing import Candidate, best_of, evaluated
 from lotline.solving.component_weeks import with_components_in_their_week
 from lotline.solving.schedule import merge_schedules, schedule_groups
 from lotline.solving.schedule.tidying import tidied
+from lotline.solving.stages import solve_later_weeks, solve_schedule, solve_weeks
 from lotline.solving.weekly import merge_buckets, products_with, weekly_groups
 
 METHODS = ("search", "mip")
@@ -106,7 +106,7 @@ def take_step(
 ) -> Plan:
     """`plan` is the result of the step before. `previous` is the plan in force, carried over to the plant's start."""
     if step.scheduler:
-        return schedule_lines(plant, plan, budget, lines, step.scheduler, previous)
+        return solve_schedule(plant, plan, budget, lines, step.scheduler, previous)
     if step.name == "finish":
         return _finish_with_later_needs(plant, plan, budget, method, previous, lines)
     if step.name == "prebuild":
@@ -116,7 +116,7 @@ def take_step(
     if step.name == "lead_times":
         return _first_pass(plant, budget, method, previous, lines)
     stocks = _safety_stocks(plant, plan, previous)
-    return plan_buckets(plant, stocks, budget, method, previous, lines=lines, prebuild=plan.prebuild)
+    return solve_weeks(plant, stocks, budget, method, previous, lines=lines, prebuild=plan.prebuild)
 
 
 def make_plan(
@@ -167,7 +167,7 @@ def _first_pass(
         deadline = budget.deadline if budget.repeatable else budget.began + 1.5 * budget.seconds
         budget = replace(budget, seconds=min(work, affordable), seed=0, repeatable=True, deadline=deadline)
     # Were optional shifts in this pass, offering or confirming one could raise safety stocks, and so a plan's cost.
-    plan = plan_buckets(plant.on_regular_hours(), safety_stocks(plant, None), budget, method, None, "lead_times", lines)
+    plan = solve_weeks(plant.on_regular_hours(), safety_stocks(plant, None), budget, method, None, "lead_times", lines)
     return Plan() if has_earlier and time.monotonic() > budget.deadline else plan
 
 
@@ -231,9 +231,9 @@ def finish(
         if part.seconds < LEAST_TURN * len(plant.products) and evaluation.valid:
             continue
         if turn % 2:
-            candidate = schedule_lines(plant, plan, part, previous=previous)
+            candidate = solve_schedule(plant, plan, part, previous=previous)
         else:
-            candidate = replan_later_weeks(plant, plan, part)
+            candidate = solve_later_weeks(plant, plan, part)
         plan, evaluation = best_of(plant, evaluated(plant, candidate), Candidate(plan, evaluation))
         budget.report(Progress("finish", evaluation.cost))
     if not evaluation.valid:

@@ -1,6 +1,6 @@
 """Stage 1 with semi-finished products: the finished goods with bulk on tap, and then the whole plant around them."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 from lotline.evaluate import evaluate
 from lotline.model.plan import Plan, Prebuild, SafetyStock
@@ -17,19 +17,16 @@ PACKING_SHARE = 0.8  # of the time
 SMALL_PACKING_SHARE = 0.15
 
 
-def plan_buckets(
+def plan_whole_plant(
     plant: Plant,
     safety_stocks: Mapping[str, SafetyStock],
     budget: Budget,
     method: str = "search",
     start: Plan | None = None,
     stage: str = "weekly",
-    lines: Collection[str] | None = None,
     prebuild: Mapping[str, Prebuild] | None = None,
 ) -> Plan:
-    """As `weekly.plan_buckets`. A plant with semi-finished products is planned whole, whatever `lines` are named."""
-    if not plant.semi_finished.products:
-        return weekly.plan_buckets(plant, safety_stocks, budget, method, start, stage, lines, prebuild)
+    """Every week as a bucket, with a bound for both stages together."""
     tap = on_tap(plant)
     wanted = {product: row for product, row in safety_stocks.items() if product not in plant.semi_finished}
     if stage == "lead_times":  # those of the finished goods are all that it is for
@@ -48,10 +45,8 @@ def plan_buckets(
     return best.plan.replace(weekly_cost=cost, weekly_lower_bound=bound)
 
 
-def replan_later_weeks(plant: Plant, plan: Plan, budget: Budget) -> Plan:
-    """As `weekly.replan_later_weeks`. The schedule must fit its bulk."""
-    if not plant.semi_finished.products or plan.schedule_weeks >= plant.calendar.weeks:
-        return weekly.replan_later_weeks(plant, plan, budget)
+def replan_whole_plant(plant: Plant, plan: Plan, budget: Budget) -> Plan:
+    """The weeks after the schedule, which must fit its bulk."""
     exactly = _is_small(plant)
     share = SMALL_PACKING_SHARE if exactly else PACKING_SHARE
     finished = plan.replace(prebuild=_of_finished_goods(plant, plan.prebuild))

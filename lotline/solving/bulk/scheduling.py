@@ -11,6 +11,7 @@ from lotline.solving.budget import Budget, Progress
 from lotline.solving.bulk.buckets import with_later_weeks_fed
 from lotline.solving.bulk.encoding import Feeding
 from lotline.solving.bulk.fitting import within_bulk
+from lotline.solving.bulk.following import with_batches
 from lotline.solving.bulk.mixing import with_mixing
 from lotline.solving.bulk.plants import apart
 from lotline.solving.schedule.group import Group
@@ -26,25 +27,20 @@ TOGETHER_SHARE = 0.35
 LATER_SHARE = 0.1
 
 
-def schedule_lines(
+def schedule_linked_lines(
     plant: Plant,
     plan: Plan,
     budget: Budget,
     lines: Iterable[str] | None = None,
-    method: str = "search",
     previous: Plan | None = None,
 ) -> Plan:
-    """As `schedule.schedule_lines`, but that the lines which bulk links to the named ones may change too.
-
-    With semi-finished products the method is always the search.
-    """
-    if not (plant.semi_finished.followed and scheduled_weeks(plant)):
-        return schedule.schedule_lines(plant, plan, budget, lines, method, previous)
+    """The named lines, and those that bulk or tanks link to them. The method is always the search."""
     named = set(plant.line if lines is None else lines)
     linked = plant.semi_finished.joined(plant.sourcing.line_groups)
     chosen = {line for group in linked if named.intersection(group) for line in group}
     budget.report(Progress("schedule"))  # no cost is true until the last pass has ended
     stages = _Stages(plant, chosen, previous)
+    is_repair = bool(plan.schedule_weeks) and named != plant.line.keys()
     if not plan.schedule_weeks and shifts_to_choose(plant, stages.packers, previous):
         plan = stages.laid_out(plan, budget.part(SHIFTS_SHARE))
         budget = budget.part(1 - SHIFTS_SHARE, 1 - SHIFTS_SHARE)
@@ -56,7 +52,10 @@ def schedule_lines(
     plan = _with_valid_schedule(plant, plan)
     # With no time for it, this only closes the shifts in which nothing runs.
     plan = choose_shifts(plant, plan, [line for line in plant.line if line in chosen], budget.part(0), previous, False)
-    plan = with_later_weeks_fed(plant, plan, budget.part(LATER_SHARE, LATER_SHARE))
+    if is_repair:  # the MIP would plan the other lines' later weeks anew as well
+        plan = within_bulk(plant, with_batches(plant, plan))
+    else:
+        plan = with_later_weeks_fed(plant, plan, budget.part(LATER_SHARE, LATER_SHARE))
     budget.report(Progress("schedule", evaluate(plant, plan).cost))
     return plan
 

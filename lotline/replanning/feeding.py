@@ -61,12 +61,12 @@ def _fitted(plant: Plant, plan: Plan) -> Iterator[Plan]:
     """With the runs that lack bulk cut, and with them waiting for it, where either leaves all settled runs whole."""
     settled = {(*run[:3], run.quantity) for run in plan.runs if run.fixed in SETTLED}
     for waiting in (False, True):
-        fitted = within_bulk(plant, plan, waiting)
+        fitted = within_bulk(plant, plan, waiting, staffed=True)
         if fitted is plan:
             yield plan
             return
-        while (staffed := within_resources(plant, fitted)) is not fitted:
-            fitted = within_bulk(plant, staffed)
+        while (manned := within_resources(plant, fitted)) is not fitted:
+            fitted = within_bulk(plant, manned, staffed=True)
         if settled <= {(*run[:3], run.quantity) for run in fitted.runs}:
             yield fitted
 

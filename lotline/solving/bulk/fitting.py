@@ -15,32 +15,33 @@ from lotline.model.tolerances import LIMIT_OVERRUN, LOT_NOISE, UNIT_NOISE
 from lotline.solving.bulk.book import BulkBook
 from lotline.solving.schedule.commitments import arrange
 from lotline.solving.schedule.storage import rank_of
-from lotline.solving.schedule.track import Block
+from lotline.solving.schedule.track import Block, Track
 
 MOST_WAITS = 3  # of one product on one line, for one day; laying out may put its rest back
 
 
-def within_bulk(plant: Plant, plan: Plan, waiting: bool = False) -> Plan:
+def within_bulk(plant: Plant, plan: Plan, waiting: bool = False, staffed: bool = False) -> Plan:
     """The plan as the floor could run it: a run stands while its bulk is missing, and no batch is mixed without a tank.
 
     Nothing is added or brought forward. Free runs give way before fixed ones, and later ones before earlier ones. A
     plan that fits is returned as it is. With `waiting`, a run that stands goes on when the next batch is ready, and
-    the line's later runs slip, as far as other lines leave it crews and tools.
-    Otherwise they keep their times, and what it could not make is lost.
+    the line's later runs slip. Otherwise they keep their times, and what it could not make is lost. Where `staffed`,
+    no run slips into hours for which the other lines hold its crew or tool.
     """
     if not plant.semi_finished.followed:
         return plan
-    fitting = _Fitting(BulkBook(plant, plan), waiting)
+    fitting = _Fitting(BulkBook(plant, plan), waiting, staffed)
     while fitting.cut_once():
         pass
     return fitting.book.result()
 
 
 class _Fitting:
-    def __init__(self, book: BulkBook, waiting: bool) -> None:
+    def __init__(self, book: BulkBook, waiting: bool, staffed: bool) -> None:
         self.book = book
         self._plant = book.plant
         self._waiting = waiting
+        self._staffed = staffed
         self._waits = Counter[tuple[str, str, int]]()
 
     def cut_once(self) -> bool:
@@ -129,9 +130,12 @@ class _Fitting:
                         found.append((line, block, first_day + int(days[-1])))
         return found
 
+    def _track(self, line: str) -> Track:
+        return self.book.staffed(line) if self._staffed else self.book.tracks[line]
+
     def _delay_run(self, line: str, block: Block, day: int, units: float, bulk: str) -> bool:
         """The run stops so much sooner on the day, and goes on with the next batch. Returns whether there is one."""
-        track = self.book.staffed(line)
+        track = self._track(line)
         wait = max(1, self._plant.shelf.terms[bulk].release_days)
         ready = (np.flatnonzero(self.book.produced(bulk)) + wait).tolist()
         ready += [batch.first_day for batch in (*self._plant.shelf.batches[bulk], *self._plant.shelf.receipts[bulk])]
@@ -152,7 +156,7 @@ class _Fitting:
 
     def _cut_run(self, line: str, block: Block, day: int, units: float) -> None:
         """The run stops so much sooner on the day. What it makes on later days stays where it is."""
-        track = self.book.staffed(line) if self._waiting else self.book.tracks[line]
+        track = self._track(line)
         lot = track.lot[block.product]
         output = self.book.output(line, block)
         by_then = float(output[: day + 1].sum())

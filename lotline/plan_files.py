@@ -11,10 +11,13 @@ from typing import Any, BinaryIO
 from lotline.evaluate import Evaluation
 from lotline.evaluate.semi_finished import tanks_filled
 from lotline.expected_availability import Gap, gap_to_target
+from lotline.explain import horizon_end
 from lotline.explain.appraisal import Appraisal
+from lotline.explain.at_risk import at_risk
 from lotline.explain.roster import Duty, duties
-from lotline.explain.shortages import shortages
+from lotline.explain.shortages import Shortage, shortages
 from lotline.model.component_orders import ComponentOrder, component_orders
+from lotline.model.money import has_prices, worth_of
 from lotline.model.plan import ExtraShift, LaterUse, Lot, Plan, Prebuild, Purchase, Run, SafetyStock, StockOption
 from lotline.model.plant import Plant
 from lotline.model.purchase_orders import later_purchases, purchase_day
@@ -30,10 +33,12 @@ _FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
 _NUMBER_FORMATS = {
     **dict.fromkeys(("quantity", "safety_stock", "on_hand", "promised", "protected", "sellable"), "#,##0"),
     **dict.fromkeys(("sigma", "lead_time_weeks", "open_hours", "run_hours", "changeover_hours"), "#,##0.0"),
+    **dict.fromkeys(("late_units", "sales_at_risk", "margin_at_risk"), "#,##0"),
     "service_level": "0.0%",
 }
 
 PURCHASES = (*Purchase._fields, "order_date")
+AT_RISK = ("product", "customer", "week", "late_units", "sales_at_risk", "margin_at_risk")
 TANK_USE = ("tanks", "date", "filled", "count")
 
 
@@ -56,6 +61,7 @@ def write_appraised(appraisal: Appraisal, gap: Gap | None, folder: Path, began: 
     _remove_earlier(folder / "later_purchases.csv", PURCHASES)
     _remove_earlier(folder / "roster.csv", Duty._fields)
     _remove_earlier(folder / "tank_use.csv", TANK_USE)
+    _remove_earlier(folder / "at_risk.csv", AT_RISK)
     for name, (columns, rows) in tables.items():
         _write_csv(folder / f"{name}.csv", columns, rows)
     (folder / "plan.xlsx").write_bytes(_workbook(tables, figures))
@@ -136,6 +142,8 @@ def plan_tables(appraisal: Appraisal) -> Tables:
     }
     if later := later_purchases(plant, plan):
         tables["later_purchases"] = (PURCHASES, _purchases(plant, later))
+    if has_prices(plant):
+        tables["at_risk"] = (AT_RISK, list(_at_risk(plant, short)))
     if plant.resource_supply.needs:
         tables["roster"] = (Duty._fields, list(duties(plant, plan)))
     if plant.semi_finished.tanks_of:
@@ -145,11 +153,16 @@ def plan_tables(appraisal: Appraisal) -> Tables:
 
 def summary(appraisal: Appraisal) -> dict[str, Any]:
     plant, plan, evaluation, expected = appraisal.plant, appraisal.plan, appraisal.evaluation, appraisal.expectation
+    risk = at_risk(appraisal.projection)
     return {
         "plant": plant.settings.name,
         "start": plant.calendar.start.isoformat(),
         "currency": plant.settings.currency,
         "cost": evaluation.cost,
+        "money": round(evaluation.costs.money, 2),
+        "penalties": round(evaluation.costs.penalties, 2),
+        "sales_at_risk": risk.sales and round(risk.sales, 2),
+        "margin_at_risk": risk.margin and round(risk.margin, 2),
         "costs": {kind: round(cost, 2) for kind, cost in evaluation.costs._asdict().items()},
         "schedule_weeks": plan.schedule_weeks,
         "weekly_cost": float(plan.weekly_cost) if plan.proven else None,
@@ -229,6 +242,14 @@ def _schedule(plant: Plant, plan: Plan) -> Iterator[Row]:
             yield (run.line, "changeover", run.product, *span, None)
         span = (run.start.astimezone(calendar.zone), run.end.astimezone(calendar.zone))
         yield (run.line, "run", run.product, *span, run.quantity)
+
+
+def _at_risk(plant: Plant, short: Sequence[Shortage]) -> Iterator[Row]:
+    """In the week in which units begin to wait. As in the summary, not where only the horizon's end is the cause."""
+    for row in short:
+        if row.late_units and row.reason.kind != horizon_end.KIND:
+            worth = worth_of(plant.product[row.product], row.late_units)
+            yield row.product, row.customer, row.week, row.late_units, *worth
 
 
 def _tank_use(plant: Plant, evaluation: Evaluation) -> Iterator[Row]:

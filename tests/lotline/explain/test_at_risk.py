@@ -1,3 +1,5 @@
+import csv
+import json
 from datetime import date
 
 from lotline.explain.appraisal import Appraisal
@@ -6,6 +8,7 @@ from lotline.explain.plan_differences import Comparison
 from lotline.explain.shortages import shortages
 from lotline.model import records as r
 from lotline.model.plan import Lot, Plan
+from lotline.plan_files import write_plan
 from tests.plants import tiny_plant
 
 PRODUCTS = (r.Product("A", 260, safety_stock=0, price=300), r.Product("B", 260, safety_stock=0))
@@ -44,3 +47,21 @@ def test_what_waits_only_because_the_horizon_ends_is_not_at_risk():
     ending = making(100, 100, 100, 100, 100, 20, horizon_weeks=6, stock=[r.Stock("B", 300)])
     assert ending.projection["A"].is_short
     assert at_risk(ending.projection) == (0, 0)
+
+
+def test_the_files_have_what_is_at_risk_and_keep_penalties_out_of_money(tmp_path):
+    behind = making(45, 100, 100, 155, stock=[r.Stock("B", 190)])
+    write_plan(behind.plant, behind.plan, tmp_path)
+    assert list(csv.reader((tmp_path / "at_risk.csv").read_text().splitlines()))[1:] == [
+        ["A", "K1", "2027-W01", "55", "16500", "2200"],
+        ["B", "K2", "2027-W04", "10", "", ""],
+    ]
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    penalties = 3 * 55 * 50 + 10 * 30
+    money = (140 + 90 + 40) + 4 * 20  # holding B, and four setups of two hours
+    assert [summary[key] for key in ("money", "penalties", "cost")] == [money, penalties, money + penalties]
+    assert (summary["sales_at_risk"], summary["margin_at_risk"]) == (16_500, 2_200)
+
+    unpriced = behind.plant.replace(products=tuple(row._replace(price=None) for row in PRODUCTS))
+    write_plan(unpriced, behind.plan, tmp_path)
+    assert not (tmp_path / "at_risk.csv").exists()

@@ -70,13 +70,31 @@ def only_named_rows_change(world, done):
     for table, old, new in done.changes:
         row = new or old
         product = row.get("product_id") or row.get("product")
-        is_other = action.products is not None and product and product not in action.products
+        is_other = action.products is not None and product and product not in _with_bulk(done.after, action.products)
+        if table == "floorrun" and old and new and _only_notes_lacks(done, old, new):
+            continue
         if new is None:
             asked = table in action.removes.split() and not is_other
             world.check(asked, NOTHING_VANISHES, f"{name_of(done)} deleted a row of {table}", old)
         else:
             asked = table in named and not is_other
             world.check(asked, ONLY_NAMED, f"{name_of(done)} wrote a row of {table}", f"{old} → {new}")
+
+
+def _with_bulk(state, products):
+    """Output names the bulk that it uses."""
+    return {*products, *(bulk for code in products for bulk in state.plant.semi_finished.takes.get(code, ()))}
+
+
+def _only_notes_lacks(done, old, new):
+    """Before bulk is counted, what runs have lost for want of it is written down."""
+    recounted = any(done.before.counted.get(bulk) != at for bulk, at in done.after.counted.items())
+    is_bulk_plant = bool(done.after.plant.semi_finished.takes)
+    return (
+        is_bulk_plant
+        and (recounted or done.touched("movement"))
+        and {key for key in old if old[key] != new[key]} <= {"waits", "starved"}
+    )
 
 
 @always
@@ -191,6 +209,10 @@ def _busy_until(state, product):
 
 
 def may_lack_components(state, product):
+    """Or bulk, or a tank. `steps/bulk.py` counts the units of bulk."""
+    semi = state.plant.semi_finished
+    if product in semi or product in semi.takes:
+        return True
     needed = [row.component for row in state.plant.recipes if row.product == product]
     return any((state.plant.component[code].stock or 0) < PLENTY / 2 for code in needed)
 
@@ -229,7 +251,7 @@ def nothing_is_made_in_a_wait(world, done):
     state = done.after
     if not (state.plant.resource_needs and (moment := waits.probe(state))):
         return
-    for standing in waits.counted_at(state.plant, waits.as_they_are(state), moment).values():
+    for standing in waits.counted_at(state, waits.as_they_are(state), moment).values():
         reckoned = waits.unrecorded_after(state, standing, moment)
         in_hand = state.plant.product[standing.dispatched.run.product].lot_multiple or 1
         figures = f"{standing.dispatched}: {standing.presumed:g} after {moment} by the clock, {reckoned:g} for a report"
@@ -242,8 +264,8 @@ def publishing_leaves_past_waits(world, done):
     state = done.after
     if not (state.plan and any(row.waits for row in state.standings) and (moment := waits.probe(state))):
         return
-    was = waits.counted_at(state.plant, waits.as_they_are(state), moment)
-    now = waits.counted_at(state.plant.replace(resource_needs=()), waits.if_published_now(state), moment)
+    was = waits.counted_at(state, waits.as_they_are(state), moment)
+    now = waits.counted_at(state, waits.if_published_now(state), moment, resource_needs=())
     for old, new in ((was[number], now[number]) for number in was.keys() & now.keys()):
         if old.dispatched.run.quantity == new.dispatched.run.quantity:
             in_hand = state.plant.product[new.dispatched.run.product].lot_multiple or 1
@@ -258,7 +280,8 @@ def sales_and_plans_count_the_same_units(world, done):
         return
     plant, plan = state.appraisal.plant, state.appraisal.plan
     for product, own in state.projection.items():
-        promised = state.stock(product) + own.supply().sum()
+        in_stock = sum(batch.quantity for batch in own.in_stock)  # of bulk, less what presumed output has used
+        promised = (in_stock if product in state.plant.semi_finished else state.stock(product)) + own.supply().sum()
         rows = (*plant.stock, *plan.runs, *plan.lots, *plan.purchases)
         planned = sum(row.quantity for row in rows if row.product == product)
         end = state.monday(state.projection.weeks)

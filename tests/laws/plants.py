@@ -187,3 +187,28 @@ def prices(plant, dice):
     products = tuple(row if row.product == "C" else row._replace(price=1.5 * row.unit_cost) for row in plant.products)
     lines = (*(row._replace(overtime_cost=12.5) for row in plant.lines[:-1]), plant.lines[-1])
     return plant.replace(products=products, lines=lines)
+
+
+@trait(0.3)
+def bulk(plant, dice):
+    """A and B are filled from X, which M mixes in batches of 100. Sometimes X is made from a base, or is also sold."""
+    life = dice.choice([None, 4, 10])
+    mixed = r.Product("X", 20, lot_multiple=100, shelf_life_days=life, tanks="T")
+    tables = {
+        "products": [mixed._replace(release_days=dice.choice([None, 2]) if life is None else None)],
+        "lines": [r.Line("M")],
+        "routings": [r.Routing("X", "M", dice.choice([25, 100]))],
+        "recipes": [r.Recipe("A", "X", 1), r.Recipe("B", "X", dice.choice([0.5, 2]))],
+        "stock": [r.Stock("X", dice.choice([0, 150]))],
+        "tanks": [r.Tanks("T", dice.choice([3, 8]), 200)],
+    }
+    if dice.random() < 0.3:
+        tables["products"].append(r.Product("BASE", 10, lot_multiple=50))
+        tables["routings"].append(r.Routing("BASE", "M", 100))
+        tables["recipes"].append(r.Recipe("X", "BASE", 0.4))
+        tables["stock"].append(r.Stock("BASE", 100))
+    if dice.random() < 0.3:
+        tables["orders"] = [r.Order("SO-5", "K-2", "X", 40, day(dice.randrange(2, 9)))]
+    if plant.components:
+        tables["recipes"].append(r.Recipe("X", "BOX", 0.1))
+    return plant.replace(**{name: (*getattr(plant, name), *rows) for name, rows in tables.items()})

@@ -1,6 +1,6 @@
 """What a count in the past would leave presumed. That shows when each run is taken to have worked."""
 
-from apps.operations.floor.selectors.floor import as_dispatched
+from apps.operations.floor.selectors.floor import as_dispatched, with_overdrafts
 from apps.operations.floor.services.dispatching import handover
 from lotline.projection.following import follow
 from lotline.projection.progress import calendar_since
@@ -23,9 +23,10 @@ def as_they_are(state):
     return [row.dispatched for row in state.standings]
 
 
-def counted_at(plant, runs, moment):
+def counted_at(state, runs, moment, **tables):
     """By number: the standings of the runs that have begun and were not interrupted."""
-    standings = follow(plant, runs, dict.fromkeys(plant.product, moment))
+    plant = with_overdrafts(state.plant).replace(**tables)
+    standings = follow(plant, runs, state.counted, dict.fromkeys(plant.product, moment))
     return {row.dispatched.number: row for row in standings if row.state != "waiting" and not row.parts}
 
 

@@ -75,6 +75,7 @@ def _balance(outlook: ProductOutlook) -> list[tuple[str, str, list[float]]]:
     """The rows of the week-by-week table. Demand and stock are shown even where they are all zero."""
     labels = {
         "demand": _("Demand"),
+        "used": _("Used in other products"),
         "made": _("Made"),
         "bought": _("Bought"),
         "received": _("On its way"),

@@ -38,7 +38,13 @@ def decide(world, batch, decision, released=None, **values):
     world.check(is_right, PREVIEW, f"batches are not as decided: {decision}", f"{found}, not {expected}")
     free = sum(row.quantity - row.presumed for row in batch_rows(batch.product) if row.status == "free")
     on_hand = done.after.positions[batch.product].on_hand
-    world.check(abs(on_hand - free) < 0.01, ONE_PLACE, "sales do not follow a decision", f"{on_hand:g}, not {free:g}")
+    is_for_runs = batch.product in done.after.plant.semi_finished and on_hand < free
+    world.check(
+        abs(on_hand - free) < 0.01 or is_for_runs,
+        ONE_PLACE,
+        "sales do not follow a decision",
+        f"{on_hand:g}, not {free:g}",
+    )
 
 
 def some_batch(world, *statuses):

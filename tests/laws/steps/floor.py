@@ -36,7 +36,8 @@ def report(world, standing, quantity, finished=False, sure=False, may_wait=False
     for output in done.added("output"):
         world.check(output["quantity"] == quantity, ONE_PLACE, "another quantity was recorded than typed", output)
         if not done.waited and _is_uncounted(done.before, standing):
-            change = done.stock_change(run.product)
+            used = (row for row in done.added("movement") if (row["product"], row["kind"]) == (run.product, "used"))
+            change = done.stock_change(run.product) - sum(row["change"] for row in used)  # reported before its bulk
             world.check(abs(change - quantity) < 0.01, ONE_PLACE, "output did not enter stock", f"{change:g}")
     return done
 

@@ -33,7 +33,7 @@ MOST_QUERIES = {
     "automatic": 15,
     "special-orders": 13,
     "special-order-new": 13,
-    "availability": 22,
+    "availability": 24,
     "plan-vs-actual": 30,
 }
 

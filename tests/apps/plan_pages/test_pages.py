@@ -65,7 +65,7 @@ def test_the_overview(draft, planner_client):
     page = text(planner_client.get(url("overview", draft)))
     # One product-day in 56 waits. Day by day, so does one in the weeks that have no schedule yet.
     assert "Expected availability 96.4% The target is 94%. If demand equals the forecast: 98.2%" in page
-    assert "Cost of the plan 177 Over 4 weeks" in page
+    assert "Cost of the plan 134 Over 4 weeks; penalties of 43 besides" in page
     assert "Room to improve 5.0%" in page
     assert "B W01 10 43 L1 is busy with other runs until it makes this product on Tue 5 Jan." in page
 

@@ -264,8 +264,8 @@ class Programme(LinearModel):
         """Within its lead time, no more of a component is used than is there or on its way."""
         supply = self._plant.component_supply
         edges = self._frame.edges
-        # A weekly lot needs its components on its first day.
-        limits = supply.limit[:, np.maximum(edges[:-1], edges[1:] - 7)]
+        # A weekly lot needs its components on its first day. A month may use what comes by its last.
+        limits = supply.limit[:, np.where(self._frame.days <= 7, edges[:-1], edges[1:] - 1)]
         limited = np.isfinite(limits)
         fits = np.zeros(limits.shape, dtype=np.int64)
         fits[limited] = self.rows(upper=limits[limited])

@@ -19,6 +19,7 @@ from apps.planning.models import ProductOutlook, SavedPlan, Shortage
 from apps.planning.spells import most_waiting, spells
 from apps.planning.summary import settled_weeks
 from lotline.explain import horizon_end
+from lotline.model.money import total_worth
 from lotline.model.periods import period_span
 from lotline.projection.leftovers import components_left, expiring, held_by_day, left_at_the_end
 
@@ -119,6 +120,11 @@ def _by_week(shortages: Iterable[Shortage], waiting: dict[str, float]) -> list[d
     """All of a product's customers wait for one reason in a week, so it is given once."""
     weeks = [list(rows) for _week, rows in groupby(shortages, key=lambda row: row.week)]
     return [
-        {"dearest": rows[0], "quantity": waiting[rows[0].week], "customers": [row.customer for row in rows]}
+        {
+            "dearest": rows[0],
+            "quantity": waiting[rows[0].week],
+            "at_risk": total_worth(row.at_risk for row in rows),
+            "customers": [row.customer for row in rows],
+        }
         for rows in weeks
     ]

@@ -83,3 +83,8 @@ def test_without_prices_no_page_speaks_of_sales_at_risk(planner_client):
     urls = [reverse(f"plan_pages:{page}", args=[plan.pk]) for page in ("overview", "shortages", "orders")]
     for url in (*urls, reverse("sales:at_risk")):
         assert "Sales at risk" not in text(planner_client.get(url))
+
+
+def test_a_products_page_has_what_each_week_puts_at_risk(plan, planner_client):
+    page = text(planner_client.get(reverse("plan_pages:product", args=[plan.pk]), {"code": "A"}))
+    assert "W01 60 €18,000 €2,400" in page

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from apps.demand.models import Order, Shipment
 
@@ -37,7 +37,7 @@ class Service(NamedTuple):
 
 def service_by_customer(first: date, end: date) -> list[Service]:
     """Of the orders due before `end`, but for those that were done with before `first`. The worst first."""
-    deliveries: dict[str, dict[tuple[str, date | None], _Delivery]] = defaultdict(lambda: defaultdict(_Delivery))
+    deliveries: dict[Any, dict[tuple[str, date | None], _Delivery]] = defaultdict(lambda: defaultdict(_Delivery))
     due_then = Shipment.objects.filter(due_date__lt=end, quantity__gt=0).exclude(due_date__lt=first, date__lt=first)
     for customer, order, due, day, units in due_then.values_list("customer", "order", "due_date", "date", "quantity"):
         delivery = deliveries[customer][order, due]

@@ -187,8 +187,12 @@ def panel(client, plan, product, place=0):
 def test_panels_say_what_feeds_what(in_force, planner, planner_client):
     draft = services.save_draft(*carried(), user=planner, origin="daily")
     for plan in (in_force, draft):
-        assert "feed it 20 BULK · M Mon 4 Jan 08:00 100 BULK · M Wed 6 Jan 08:00" in panel(planner_client, plan, "B")
-        assert "feeds 80 → A · L1 Tue 5 Jan 08:00 20 → B · L1 Thu 7 Jan 09:00" in panel(planner_client, plan, "BULK")
+        assert "feed it 20 BULK · M · Mon 4 Jan 08:00 100 BULK · M · Wed 6 Jan 08:00" in panel(
+            planner_client, plan, "B"
+        )
+        assert "feeds 80 → A · L1 · Tue 5 Jan 08:00 20 → B · L1 · Thu 7 Jan 09:00" in panel(
+            planner_client, plan, "BULK"
+        )
     set_clock(0, "15:00")
     assert "in stock, which feeds: 80 → A" in panel(planner_client, in_force, "BULK")
     reject()

@@ -35,8 +35,13 @@ class BulkForLots:
         recipe = self._plant.semi_finished.takes.get(product, {})
         return min((self._spare(bulk, self._day(week)) / each for bulk, each in recipe.items()), default=math.inf)
 
+    def unused(self, bulk: str, week: int) -> float:
+        """What the week's lots leave of the bulk."""
+        day = self._day(week)
+        return self._there(bulk, day) - float(self._used[bulk][day])
+
     def make(self, product: str, week: int, units: float) -> None:
-        """Enter a lot."""
+        """Enter a lot or, with negative `units`, take some of it out again."""
         self._produced[product][self._day(week)] += units
         self._usable.pop(product, None)
         for bulk, each in self._plant.semi_finished.takes.get(product, {}).items():
@@ -46,11 +51,16 @@ class BulkForLots:
         return max(7 * week, self._plant.calendar.start_day)
 
     def _spare(self, bulk: str, day: int) -> float:
-        """What could be used on the day, beyond what is. To find that, its users ask for all that there is."""
+        """What could be used on the day, beyond what is."""
+        there = self._there(bulk, day)
+        crumbs = WITHIN * (USE_OVERRUN * there + USE_CRUMB) if there else 0.0
+        return there + crumbs - float(self._used[bulk][day])
+
+    def _there(self, bulk: str, day: int) -> float:
+        """What can be used on the day. To find that, its users ask for all that there is."""
         if day not in self._usable[bulk]:
             greedy = self._used[bulk].copy()
             greedy[day] = MORE_THAN_ANY
             flow = follow_one(self._plant, bulk, self._weeks, self._produced[bulk], self._purchased[bulk], greedy)
-            there = sum(draw.quantity for draw in flow.draws if draw.day == day)
-            self._usable[bulk][day] = there + WITHIN * (USE_OVERRUN * there + USE_CRUMB) if there else 0.0
-        return self._usable[bulk][day] - float(self._used[bulk][day])
+            self._usable[bulk][day] = sum(draw.quantity for draw in flow.draws if draw.day == day)
+        return self._usable[bulk][day]

@@ -267,7 +267,27 @@ class _Weeks:
                 placed[work.source] += size
                 if self._bulk:
                     self._bulk.make(work.source[0], week, self._units(work.source, size))
+        if self._bulk and not is_last:
+            self._put_off_bulk(self._bulk, week, placed, closed)
         return [Lot(*source, label, self._units(source, size)) for source, size in placed.items() if size]
+
+    def _put_off_bulk(self, bulk: BulkForLots, week: int, placed: dict[Source, int], closed: set[Source]) -> None:
+        """Bulk that does not keep is mixed for a lot that has had to move on only when that lot is made."""
+        semi = self._plant.semi_finished
+        for source in sorted((row for row in placed if row[0] in semi), key=lambda row: semi.products.index(row[0])):
+            product = source[0]
+            terms, users = self._plant.shelf.terms[product], semi.users[product]
+            if not terms.perishes or terms.release_days or source in closed:
+                continue
+            behind = (work for work in self._work if work.source[0] in users and work.week <= week)
+            wanted = sum(users[work.source[0]] * self._units(work.source, work.size) for work in behind)
+            size = min(placed[source], math.floor(min(wanted, bulk.unused(product, week)) / FINEST_LOT))
+            if size > 0:
+                units = self._units(source, size)
+                placed[source] -= size
+                self._by_source[source][0].size += size
+                bulk.make(product, week, -units)
+                self._use(source, -size, begun=1)
 
     def waiting(self) -> list[Lot]:
         """What no week has taken so far."""

@@ -215,3 +215,10 @@ def test_a_shortage_names_the_mixer_that_is_down(in_force):
     break_down(at(0, "00:00"), at(7, "00:00"))
     reasons = {(row.kind, row.line) for row in outlook(in_force).shortages if row.week == "2027-W01"}
     assert reasons == {("bulk", "M")}
+
+
+def test_later_mixing_moves_on_with_the_lot_that_it_is_for(in_force):
+    write_tables({"downtime": [r.Downtime("L1", *(at(day, "00:00").replace(tzinfo=None) for day in (7, 14)))]})
+    assert packed() == {"A": {1: 80}, "B": {3: 60}}
+    lots = {(lot.product, lot.week[-1]): lot.quantity for lot in carried()[1].lots}
+    assert (lots["A", "3"], lots["B", "3"], lots["BULK", "3"]) == (200, 100, 400.5)

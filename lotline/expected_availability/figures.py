@@ -11,7 +11,7 @@ from lotline.evaluate.result import Grid
 from lotline.expected_availability.simulation import Played, Simulation
 from lotline.model.plan import SafetyStock
 from lotline.model.tolerances import ONE_UNIT
-from lotline.projection import Projection
+from lotline.projection import ProductProjection, Projection
 from lotline.safety_stock.sizing import errors_in_use, level_in_use
 
 SOON = 14  # days
@@ -59,13 +59,24 @@ def expect(projection: Projection, safety_stocks: Mapping[str, SafetyStock]) -> 
         course.days,
         availability=round(float(1 - played.short[finished].mean()), 6) if finished.any() else 1.0,
         by_priority={priority: by_rank[rank] for priority, rank in course.demand.ranks.items()},
-        products=dict(zip(plant.product, prospects, strict=True)),
+        products={
+            product: _as_projected(projection[product], prospect) if product in plant.semi_finished else prospect
+            for product, prospect in zip(plant.product, prospects, strict=True)
+        },
         target=plant.settings.service_level,
         assumed=bases["assumed"],
         unknown=bases["none"],
         simulation=simulation,
         played=played,
     )
+
+
+def _as_projected(own: ProductProjection, drawn: Prospect) -> Prospect:
+    """Bulk is planned to be used up, which the draws would take for running out. Only its customers can wait."""
+    today = own.whole.plant.calendar.start_day
+    soon = own.backlog[np.array(own.count_days) < today + SOON]
+    net = own.net[today : today + len(drawn.low)].round(1).tolist()
+    return Prospect(round(own.availability, 6), float((soon >= ONE_UNIT).any()), net, net)
 
 
 def _band(net: Grid) -> tuple[list[list[float]], list[list[float]]]:

@@ -222,3 +222,8 @@ def test_later_mixing_moves_on_with_the_lot_that_it_is_for(in_force):
     assert packed() == {"A": {1: 80}, "B": {3: 60}}
     lots = {(lot.product, lot.week[-1]): lot.quantity for lot in carried()[1].lots}
     assert (lots["A", "3"], lots["B", "3"], lots["BULK", "3"]) == (200, 100, 400.5)
+
+
+def test_bulk_that_is_used_up_as_planned_has_not_run_out(in_force):
+    own = in_force.outlooks.get(product="BULK")
+    assert (own.runs_out, own.expected_availability, own.weeks["used"]) == (0, 1, [200] * 4)

@@ -2,15 +2,14 @@
 
 from typing import Any
 
-from apps.operations.live.selectors.outlook import as_it_stands
-from apps.operations.live.selectors.supply import clock_step, remembered
+from apps.operations.live.selectors.now import appraisal_now, state_now
+from apps.operations.live.selectors.outlook import appraisal_of
 from apps.planning.models import SavedPlan
-from apps.planning.selectors import load_inputs, load_plan
+from apps.planning.selectors import as_made
 from apps.plant import state
+from apps.plant.cache import kept
 from lotline.expected_availability import Gap, gap_to_target
 from lotline.expected_availability.wording import guesses, underpriced
-from lotline.explain.appraisal import Appraisal
-from lotline.model.plant import Plant
 
 NAMED = 5  # lines, and products, that lose the most
 SHOWN_STOCKS = 5
@@ -50,9 +49,7 @@ def remedies_context(saved: SavedPlan) -> dict[str, Any]:
 
 
 def _gap_of(saved: SavedPlan) -> Gap | None:
-    def work_out() -> Gap | None:
-        appraisal = as_it_stands(saved) if saved.in_force else Appraisal(load_inputs(saved), load_plan(saved))
-        return gap_to_target(appraisal.expectation)
-
-    now = (state.stamps(), clock_step(Plant(state.plant_settings()))) if saved.in_force else None
-    return remembered("gap", (saved.pk, saved.revision, saved.created_at, now), work_out)
+    if not saved.in_force:
+        return kept("gap as made", as_made(saved), lambda: gap_to_target(appraisal_of(saved).expectation))
+    with state.snapshot():
+        return kept("gap", (as_made(saved), state_now()), lambda: gap_to_target(appraisal_now(saved).expectation))

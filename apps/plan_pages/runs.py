@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from django.db.models import Sum
 
-from apps.operations.floor.selectors import floor
+from apps.operations.live.selectors.now import floor_now
 from apps.operations.live.selectors.outlook import outlook
 from apps.planning.models import PlannedRun, SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
@@ -35,7 +35,7 @@ def add_cover(saved: SavedPlan, data: dict[str, Any]) -> dict[str, Any]:
     """
     if saved.in_force:
         _add_expected_ends(data["runs"])
-    now, zone = outlook(saved), ZoneInfo(data["zone"])
+    now, zone = outlook(saved, brief=True), ZoneInfo(data["zone"])
     products = {row.product: row for row in now.products}
     counted = {code: count_days(now.summary, row) for code, row in products.items()}
     for run in data["runs"]:
@@ -60,13 +60,14 @@ def add_cover(saved: SavedPlan, data: dict[str, Any]) -> dict[str, Any]:
 def _add_expected_ends(runs: list[dict[str, Any]]) -> None:
     """As Today and the dispatch list have them. The bars stay as planned, since edits address runs by their place."""
     unfinished = defaultdict(list)
-    for standing in floor.standings(floor.floor_plant()):
+    _plant, standings = floor_now()
+    for standing in standings:
         if standing.state != "over":
             unfinished[standing.dispatched.run[:2]].append(standing)
     by_start = {(run["line"], run["product"], run["start"]): run for run in runs}
     in_progress = {(run["line"], run["product"]): run for run in runs if run["fixed"] == "running"}
-    for source, standings in unfinished.items():
-        for standing in standings:
+    for source, own in unfinished.items():
+        for standing in own:
             run = by_start.get((*source, milliseconds(standing.dispatched.run.start)))
             if run is None and standing.state != "waiting":  # it began under an earlier plan
                 run = in_progress.get(source)

@@ -25,8 +25,9 @@ def components(in_force: SavedPlan) -> Iterator[Decision]:
     if not Recipe.objects.exists():
         return
     needs, by_supplier = buying.needs_of(in_force), defaultdict(list)
+    today = state.today()
     for row in needs.orders:
-        if row.order_date < state.today() + AHEAD:
+        if row.order_date < today + AHEAD:
             by_supplier[row.supplier].append(row)
     for supplier, rows in by_supplier.items():
         count = len({row.component for row in rows})
@@ -45,7 +46,7 @@ def components(in_force: SavedPlan) -> Iterator[Decision]:
             " · ".join(filter(None, (supplier, late))),
             rows[0].order_date,
         )
-    for short in [row for row in needs.overdrafts if row.day < state.today() + 2 * buying.SOON][:5]:
+    for short in [row for row in needs.overdrafts if row.day < today + 2 * buying.SOON][:5]:
         values = {"component": names.named("component", short.component), "day": formats.short_day(short.day)}
         yield Decision(
             f"overdraft {short.component}",

@@ -10,7 +10,8 @@ from django.utils.translation import gettext as _
 
 from apps.planning.errors import PlanConflict
 from apps.planning.models import PlanContent, PlannedRun, SavedPlan, Status
-from apps.planning.results import at_counts, work_out
+from apps.planning.product_rows import at_counts
+from apps.planning.results import work_out
 from apps.planning.selectors import load_inputs, load_plan
 from apps.planning.services import keep_results, locked_plan
 from lotline.explain.appraisal import Appraisal

@@ -23,6 +23,7 @@ from lotline.projection import Projection
 
 FORMAT = 1
 WORST_PRODUCTS = 6
+SIMULATED = ("expected_availability", "expected")
 
 
 def summarize(plant: Plant, plan: Plan, evaluation: Evaluation) -> dict[str, Any]:
@@ -60,8 +61,6 @@ def summarize_outlook(appraisal: Appraisal, shortages: Sequence[Shortage]) -> di
         "sales_at_risk": risk.sales,
         "margin_at_risk": risk.margin,
         "availability": appraisal.evaluation.availability,
-        "expected_availability": appraisal.expectation.availability,
-        "expected": _expected(plant, appraisal.expectation),
         "weeks": list(calendar.week_labels[: projection.weeks]),
         "schedule_weeks": projection.schedule_weeks,
         "count_days": [calendar.date_of(day).isoformat() for day in projection.count_days],
@@ -73,6 +72,12 @@ def summarize_outlook(appraisal: Appraisal, shortages: Sequence[Shortage]) -> di
         "worst": _worst_products(projection, findings),
         "values": _stock_values(projection, appraisal.evaluation.safety_stock),
     }
+
+
+def summarize_expectation(appraisal: Appraisal) -> dict[str, Any]:
+    """Likewise, from the simulation. Its keys are `SIMULATED`."""
+    expectation = appraisal.expectation
+    return {"expected_availability": expectation.availability, "expected": _expected(appraisal.plant, expectation)}
 
 
 def settled_weeks(summary: dict[str, Any]) -> list[str]:

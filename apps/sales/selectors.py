@@ -1,4 +1,4 @@
-"""Sellable quantities and promises, worked out from the tables at each request, so never out of date."""
+"""Sellable quantities and promises, as the tables stand at each request."""
 
 from collections.abc import Collection, Iterable
 from datetime import date, timedelta
@@ -6,10 +6,12 @@ from enum import Enum, auto
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
-from django.db.models import QuerySet, Sum
+from django.db.models import QuerySet
 
 from apps.demand.models import Customer, Order
-from apps.operations.live.selectors.supply import project_in_force, remembered, semi_finished
+from apps.operations.live.selectors.now import projection_now
+from apps.operations.live.selectors.supply import project_in_force, semi_finished
+from apps.plant.cache import kept
 from apps.plant.models import Product
 from apps.plant.state import plant_settings, snapshot, stamps, today
 from apps.plant.tables import STORES, read_table
@@ -26,6 +28,7 @@ from lotline.projection import Delivery, Projection, project
 from lotline.selling.sellable import Position, in_view, key_of, positions, promises
 
 MANY = 500  # products; beyond this, reading whole tables is quicker than naming them
+FEW = 3  # products; up to this, projecting them alone is quicker than finding what has changed among all
 EARLIEST_SHIPMENT = timedelta(weeks=13)  # before its order's due date
 _CODES = {model: partial(model.objects.values_list, "code") for model in (Product, Customer)}
 
@@ -161,9 +164,12 @@ def expectations(orders: Collection[Order]) -> dict[int, Expected]:
     """By id, for those that are open."""
     still_open = [order for order in orders if order.quantity > 0]
     codes = {order.product_id for order in still_open}
+    if not codes:
+        return {}
     with snapshot():
-        products = Product.objects.filter(code__in=codes) if len(codes) <= MANY else Product.objects.all()
-        (beyond, rows), now = _promises_beyond_stock(products), today()
+        projection = projection_of(codes, View.ORDERS) if len(codes) <= FEW else projection_now()
+        beyond, rows = _promises_beyond_stock(projection, codes)
+        now = today()
     served = {(*key_of(row), row.customer): row for row in rows}
 
     def expected(order: Order) -> Expected:
@@ -177,12 +183,13 @@ def expectations(orders: Collection[Order]) -> dict[int, Expected]:
 def risks_for(user: Any) -> list[Flag]:
     """The lowest priority first, then by date."""
     with snapshot():
-        products, deliveries = _promises_beyond_stock(Product.objects.all())
-        priority = dict(fetch(_priorities))
+        projection = projection_now()
+        products, deliveries = _promises_beyond_stock(projection, projection)
+    customers = projection.plant.customer
     flags = [
         Flag(
             *row[:3],
-            priority[row.customer],
+            customers[row.customer].priority,
             row.quantity,
             row.due_date,
             row.short,
@@ -195,15 +202,16 @@ def risks_for(user: Any) -> list[Flag]:
     return sorted(flags, key=lambda flag: (-flag.priority, flag.due_date, flag.order))
 
 
-def _promises_beyond_stock(products: QuerySet[Product]) -> tuple[dict[str, records.Product], list[Delivery]]:
+def _promises_beyond_stock(
+    projection: Projection, codes: Iterable[str]
+) -> tuple[dict[str, records.Product], list[Delivery]]:
     """Those of the products whose stock alone may not cover every open order, and how their orders are served."""
-    ordered = products.annotate(owed=Sum("order__quantity")).filter(owed__gt=0)
-    rows = list(ordered.values_list("code", "owed", "unit_cost", "price"))
-    owed = {code: units for code, units, *_ in rows}
-    shelf = shelf_of(owed)
-    codes = {code for code, units in owed.items() if units > shelf.on_hand[code] or code in shelf.perishable}
-    priced = {code: records.Product(code, cost, price=price) for code, _, cost, price in rows if code in codes}
-    return priced, promises_of(codes) if codes else []
+    ordered = (projection[code] for code in codes if code in projection and projection[code].orders)
+    beyond = [own for own in ordered if own.perishes or sum(row.quantity for row in own.orders) > own.on_hand_to_sell]
+    products = {own.product: projection.plant.product[own.product] for own in beyond}
+    if products and not projection.planned:
+        return products, promises_of(products)
+    return products, [row for own in beyond for row in own.deliveries]
 
 
 def _naming(products: Collection[str]) -> dict[str, Any]:
@@ -213,14 +221,8 @@ def _naming(products: Collection[str]) -> dict[str, Any]:
 
 def _product_rows(codes: Iterable[str]) -> tuple[records.Product, ...]:
     """Kept in memory until the table changes, since every look-up needs their shelf terms."""
-    rows = remembered(
-        "products", stamps().get("products"), lambda: {row.product: row for row in read_table("products")}
-    )
+    rows = kept("products", stamps().get("products"), lambda: {row.product: row for row in read_table("products")})
     return tuple(rows[code] for code in codes if code in rows)
-
-
-def _priorities() -> QuerySet[Customer, Any]:
-    return Customer.objects.values_list("code", "priority")
 
 
 def _awaiting() -> QuerySet[Order, Any]:

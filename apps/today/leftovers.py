@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from apps.operations.live.selectors.now import projection_now
 from apps.operations.live.selectors.outlook import appraisal_of
 from apps.planning.models import SavedPlan
-from apps.plant.models import Product
-from apps.sales.selectors import View, projection_of, shelf_of
 from apps.today.planning import customer
 from apps.ui import formats, names
 from apps.ui.decisions import Decision
@@ -21,11 +20,11 @@ MOST_TAKERS = 3  # named in one decision
 
 
 def decisions(in_force: SavedPlan | None) -> Iterator[Decision]:
-    perishable = sorted(shelf_of(list(Product.objects.values_list("code", flat=True))).perishable)
+    projection = projection_now()
+    perishable = sorted(product for product, own in projection.items() if own.perishes)
     if not perishable:
         return
     appraisal = appraisal_of(in_force) if in_force else None
-    projection = appraisal.projection if appraisal else projection_of(perishable, View.DATES)
     for product in perishable:
         own = projection[product]
         if in_force:

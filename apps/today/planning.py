@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.operations.floor.selectors import floor
+from apps.operations.live.selectors.now import floor_now
 from apps.operations.models import SpecialOrder
 from apps.operations.replanning.selectors.drafts import pending_draft
 from apps.operations.replanning.services.remedies import applied_in
@@ -65,9 +66,9 @@ def requests() -> Iterator[Decision]:
 
 def behind(in_force: SavedPlan) -> Iterator[Decision]:
     """A line whose run in hand ends late, by its reports or its downtime, or that has finished a run short."""
-    plant = floor.floor_plant()
+    plant, followed = floor_now()
     by_line: dict[str, list[Standing]] = defaultdict(list)
-    for standing in floor.standings(plant):
+    for standing in followed:
         if standing.dispatched.settled is None:
             by_line[standing.dispatched.run.line].append(standing)
     if not by_line:

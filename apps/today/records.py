@@ -12,6 +12,7 @@ from django.utils.translation import ngettext
 from apps.demand.models import Order, Shipment
 from apps.erp.models import Snapshot
 from apps.operations.floor.selectors import floor
+from apps.operations.live.selectors.now import floor_now
 from apps.operations.models import Output
 from apps.plant import state
 from apps.ui import formats
@@ -43,7 +44,8 @@ def unreported() -> Iterator[Decision]:
     if _is_left_to_the_erp(Output.objects.filter(at__gte=floor.now() - HABIT)):
         return
     today, zone = state.today(), state.zone()
-    over = [row for row in floor.standings(floor.floor_plant()) if row.state == "over" and row.presumed >= ONE_UNIT]
+    _plant, standings = floor_now()
+    over = [row for row in standings if row.state == "over" and row.presumed >= ONE_UNIT]
     if days := [day for row in over if (day := row.end.astimezone(zone).date()) < today]:
         text = ngettext(
             "%(count)s run is over and has no final report.",

@@ -43,7 +43,7 @@ def decisions(in_force: SavedPlan | None, user: Any) -> Iterator[Decision]:
 
 
 def _running_out(in_force: SavedPlan, next_week: date, end: date) -> Iterator[Decision]:
-    now = outlook(in_force)
+    now = outlook(in_force, brief=True)
     rows: dict[str, list[Shortage]] = defaultdict(list)
     for row in now.shortages:
         if row.kind != horizon_end.KIND:

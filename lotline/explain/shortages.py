@@ -1,7 +1,7 @@
 """Who waits for what in a plan, and why."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -31,14 +31,25 @@ class Shortage(NamedTuple):
     late_units: float = 0.0  # those that begin to wait in the week, so that a sum over weeks has each once
 
 
-def shortages(appraisal: Appraisal) -> tuple[Shortage, ...]:
-    """One for each product, customer and week in which demand waits, dearest first."""
-    short = [own for own in appraisal.projection.values() if own.is_short]
+def shortages(appraisal: Appraisal, products: Collection[str] | None = None) -> tuple[Shortage, ...]:
+    """One for each product, customer and week in which demand waits, dearest first. Of these `products`, or of all."""
+    projection = appraisal.projection
+    short = [projection[code] for code in (projection if products is None else products) if projection[code].is_short]
     if not short:
         return ()
     causes = Causes(appraisal.plant, appraisal.plan, appraisal.evaluation)
     found = [row for own in short for row in _of_product(own, appraisal.evaluation, causes)]
     return tuple(sorted(found, key=lambda row: -row.cost))
+
+
+def shared_by_reasons(appraisal: Appraisal) -> tuple[list[float], ...]:
+    """All that a product's reasons take from the demand for others: the dearest penalties, and what is stored."""
+    dearest = [
+        float(own.penalties[0]) if own.penalties.size else 0.0 for own in appraisal.plant.demand.classes.values()
+    ]
+    evaluation = appraisal.evaluation
+    stored = evaluation.on_hand.ravel().tolist() if appraisal.plant.settings.storage_limit else []
+    return dearest, stored, [units for flow in evaluation.flows.values() for units in flow.kept.tolist()]
 
 
 def most_by_week(own: ProductProjection) -> Grid:

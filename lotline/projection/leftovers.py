@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from lotline.model.component_orders import component_orders
 from lotline.model.plant import Plant
 from lotline.model.tolerances import ONE_UNIT
-from lotline.projection.batches import can_ship, unsold
+from lotline.projection.batches import can_ship
 from lotline.projection.netting import ProductProjection
 
 
@@ -46,7 +46,7 @@ def expiring(own: ProductProjection) -> list[Unsold]:
     if not own.perishes:
         return []
     end = min(7 * own.whole.weeks, own.terms.last_day)
-    pairs = zip(own.in_stock, unsold(own.batches(), own.demand + own.used), strict=False)
+    pairs = zip(own.in_stock, own.unsold, strict=False)
     left = _by_day(own, ((batch.last_day, units) for batch, units in pairs if batch.last_day < end))
     return [_valued(own, day, units) for day, units in left if units >= own.least]
 
@@ -57,7 +57,7 @@ def left_at_the_end(own: ProductProjection) -> Unsold | None:
     if last_day >= 7 * own.whole.weeks:
         return None
     batches = own.batches()
-    pairs = zip(batches, unsold(batches, own.demand + own.used), strict=True)
+    pairs = zip(batches, own.unsold, strict=True)
     left = sum(units for batch, units in pairs if batch.last_day == last_day)
     return _valued(own, own.whole.plant.calendar.date_of(last_day), left)
 

@@ -14,7 +14,7 @@ from lotline.model.plant import Plant
 from lotline.model.records import ANY, Order
 from lotline.model.shelf import Batch, totals
 from lotline.model.tolerances import OUTPUT_ROUNDING, least_shown
-from lotline.projection.batches import Windows, can_ship, released, unused, written_off
+from lotline.projection.batches import Windows, can_ship, released, unsold, unused, written_off
 from lotline.projection.supply import Ahead, Arrival, arrivals, receipts, used_by, with_bulk, without_presumed_stock
 from lotline.projection.waiting import Delivery, Wait, serve_orders, share_out, whole_units
 
@@ -262,6 +262,11 @@ class ProductProjection:
     def net(self) -> Daily:
         """At each day's end: the stock or, below zero, the units that wait."""
         return np.cumsum(released(self.batches(), self._calendar.days) - self.demand - self.used - self.waste)
+
+    @cached_property
+    def unsold(self) -> list[float]:
+        """For each of `batches()`: the units that no order, forecast or other product takes in time."""
+        return unsold(self.batches(), self.demand + self.used)
 
     @cached_property
     def waste(self) -> Daily:

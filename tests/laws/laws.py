@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement, pairwise
 from apps.jobs.models import Job
 from apps.operations.replanning.services.remedies import TRY_JOB
 from apps.planning.selectors import load_plan
-from tests.laws import waits
+from tests.laws import afresh, waits
 from tests.laws.actions import NO_CRASH, NOTHING_VANISHES, ONE_PLACE, ONLY_NAMED, PREVIEW, STEPS, Event
 from tests.laws.hours import Hours
 from tests.laws.people import Form, route_of
@@ -17,6 +17,7 @@ from tests.laws.staff import Staff
 CHECKS = []
 NO_ANSWER_RESTS_ON = {"savedplan", "specialorder", "change", "scenario", "step", "study", "upload"}
 LOOSE_HOURS = 0.3  # a quarter of an hour, and rounding
+SIMULATE_EVERY = 6  # actions
 
 
 def always(check):
@@ -374,3 +375,9 @@ def no_promise_rests_on_held_or_old_goods(world, done):
             there = sum(units for first, last, units in batches if first <= until and max(since, first) <= last)
             figures = f"{product} from {since} to {until}: {promised:g} promised, {there:g} may ship"
             world.check(promised <= there + 1, ONE_PLACE, "a promise rests on held or old goods", figures)
+
+
+@always
+def the_cache_gives_what_is_worked_out_afresh(world, done):
+    found = afresh.differences(world.admin.user, in_full=world.actions % SIMULATE_EVERY == 0)
+    world.check(not found, PREVIEW, "a live page is stale", "; ".join(found[:5]))

@@ -104,6 +104,7 @@ class PlanMixin(ContextMixin, View):
     plan: SavedPlan
     needs_results = True
     is_chart = False
+    is_brief = False  # whether a brief `outlook` has all that it shows
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         self.plan = get_plan(kwargs["pk"], self.is_chart)
@@ -116,7 +117,7 @@ class PlanMixin(ContextMixin, View):
 
     @cached_property
     def outlook(self) -> PlanOutlook:
-        return outlook(self.plan)
+        return outlook(self.plan, self.is_brief)
 
     def page_context(self) -> dict[str, Any]:
         return {}

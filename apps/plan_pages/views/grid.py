@@ -31,6 +31,7 @@ class Cell(NamedTuple):
 
 class WeeklyGrid(PlanPage):
     template_name = "plan_pages/grid.html"
+    is_brief = True
 
     def page_context(self) -> dict[str, Any]:
         query, summary = self.request.GET, self.outlook.summary

@@ -70,6 +70,7 @@ class Story(Sentence):
 
 class Shortages(ResultList):
     template_name = "plan_pages/shortages.html"
+    is_brief = True
     title = PAGES["shortages"]
     intro = _("Products of which demand waits, the highest penalty first.")
     download_name = "shortages"

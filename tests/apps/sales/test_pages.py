@@ -142,6 +142,7 @@ def test_pages_take_no_more_queries_with_more_rows(sales_client):
     put_in_force(W02=600)
     for number in range(12):
         book(sales_client, 1, key=number)
+    sales_client.get(reverse("sales:at_risk"))  # a process reads each table once, and again only when it changes
     ledger.count_stock("A", 0)
     for name in ("desk", "product", "customer", "thresholds", "bookings", "at_risk"):
         with CaptureQueriesContext(connection) as queries:

@@ -4,9 +4,9 @@ Every sales look-up comes here, so what was worked out is kept until the stamp o
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from apps.operations.floor.selectors import floor
 from apps.operations.models import FloorRun
@@ -14,7 +14,8 @@ from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import components, ledger, state
 from apps.plant.bulk import overdrawn_rows
-from apps.plant.tables import read_table
+from apps.plant.cache import kept
+from apps.plant.tables import kept_table, read_table
 from apps.ui.prepared import fetch
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
@@ -27,7 +28,6 @@ from lotline.projection.progress import Standing
 from lotline.projection.supply import BulkAhead, arrivals, purchases_left
 from lotline.replanning.carry_over import still_to_come
 
-T = TypeVar("T")
 DECISION_TABLES = ("pinned_runs", "pinned_quantities", "bans")
 COMPONENT_TABLES = ("components", "recipes", "component_receipts")
 # All that the lines' output depends on.
@@ -35,7 +35,6 @@ TABLES = (*floor.FLOOR_TABLES, *floor.RESOURCE_TABLES, *DECISION_TABLES, *COMPON
 RECIPE_TABLES = ("products", "recipes", "tanks")
 FOLLOWED_TABLES = ("stock", "receipts", "subcontracts", "orders", "forecasts", "shipments")  # of bulk, by product
 STEP_MINUTES = 10  # what is to come by each day's end does not move with the clock, but for unscheduled weeks
-_kept: dict[str, tuple[Any, Any]] = {}
 
 
 class _InForce(NamedTuple):
@@ -51,8 +50,8 @@ def project_in_force(plant: Plant) -> Projection:
     plant = _with_sources(plant, stamps)
     if not (found := fetch(_published)):
         return project(plant)
-    in_force = remembered("plan", (found, stamps.get(floor.STAMP)), _load_in_force)
-    confirmed = remembered(
+    in_force = kept("plan", (found, stamps.get(floor.STAMP)), _load_in_force)
+    confirmed = kept(
         "confirmed", (stamps.get(floor.STAMP), stamps.get("receipts")), lambda: floor.confirmed_since(in_force.saved)
     )
     recorded = recorded_since(in_force.saved, [], {}, confirmed)
@@ -70,15 +69,6 @@ def recorded_since(
     return Recorded(start, weeks, standings, counted, confirmed, lambda: load_inputs(saved))
 
 
-def remembered(name: str, key: Any, work_out: Callable[[], T]) -> T:
-    """The last result under that name, where its key is the same."""
-    kept = _kept.get(name)
-    if kept is None or kept[0] != key:
-        kept = _kept[name] = (key, work_out())
-    result: T = kept[1]
-    return result
-
-
 def clock_step(plant: Plant) -> datetime:
     now = plant.calendar.start
     return now.replace(minute=now.minute - now.minute % STEP_MINUTES)
@@ -86,7 +76,7 @@ def clock_step(plant: Plant) -> datetime:
 
 def _load_in_force() -> _InForce:
     saved = SavedPlan.objects.get(in_force=True)
-    plan = remembered("result", (saved.pk, saved.revision, saved.created_at), lambda: load_plan(saved))
+    plan = load_plan(saved)
     lines: dict[str, set[str]] = defaultdict(set)
     for product, line in FloorRun.objects.values_list("product", "line").distinct():
         lines[product].add(line)
@@ -103,13 +93,13 @@ def _output(
     A line is worked out when it is first asked for.
     """
     counts_key = tuple(stamps.get(name) for name in ("stock", "components", "settings"))
-    counted = remembered("counts", counts_key, lambda: components.last_counts() | ledger.last_counts())
+    counted = kept("counts", counts_key, lambda: components.last_counts() | ledger.last_counts())
     # A shipment changes the stock and no count, so it leaves these as they are.
     tables = tuple(stamps.get(name) for name in (*TABLES, "settings", floor.STAMP))
     mixing = _mixing_room(stamps)
     key = (clock_step(plant), in_force.saved.pk, tables, counted, mixing)
-    bulk: dict[str, BulkAhead] = remembered("bulk", key, dict)
-    by_line: dict[str, dict[str, list[Arrival]]] = remembered("output", key, dict)
+    bulk: dict[str, BulkAhead] = kept("bulk", key, dict)
+    by_line: dict[str, dict[str, list[Arrival]]] = kept("output", key, dict)
     lines = {line for code in plant.product for line in in_force.lines.get(code, ())}
     if not mixing.products.isdisjoint(plant.product):
         lines |= mixing.lines(in_force)
@@ -146,7 +136,7 @@ def semi_finished(stamps: Mapping[str, str]) -> SemiFinished:
         tables: dict[str, Any] = {name: read_table(name) for name in RECIPE_TABLES}
         return Plant(**tables).semi_finished
 
-    return remembered("semi-finished", [stamps.get(name) for name in RECIPE_TABLES], read)
+    return kept("semi-finished", [stamps.get(name) for name in RECIPE_TABLES], read)
 
 
 def _mixing_room(stamps: Mapping[str, str]) -> _MixingRoom:
@@ -160,7 +150,7 @@ def _mixing_room(stamps: Mapping[str, str]) -> _MixingRoom:
     if not semi.followed:
         return _MixingRoom()
     key = [stamps.get(name) for name in (*RECIPE_TABLES, *FOLLOWED_TABLES, "customers")]
-    return remembered("mixing room", key, read_rows)
+    return kept("mixing room", key, read_rows)
 
 
 def _carried_output(
@@ -182,7 +172,7 @@ def _carried_output(
         components=_rows("components", "component", needed, stamps),
         component_receipts=_rows("component_receipts", "component", needed, stamps),
         **{name: _rows(name, "line", codes, stamps) for name in DECISION_TABLES},
-        **remembered("resources", [stamps.get(name) for name in floor.RESOURCE_TABLES], floor.resource_tables),
+        **kept("resources", [stamps.get(name) for name in floor.RESOURCE_TABLES], floor.resource_tables),
         **mixing.tables,
     )
     rows = floor.relevant_runs(part).filter(line__in=lines)
@@ -213,7 +203,7 @@ def _linked_lines(in_force: _InForce, stamps: Mapping[str, str]) -> dict[str, fr
         return linked
 
     tables = [stamps.get(name) for name in ("recipes", "resource_needs", "routings", "products", "tanks")]
-    return remembered("linked lines", (tables, in_force.lines), link)
+    return kept("linked lines", (tables, in_force.lines), link)
 
 
 def _with_sources(plant: Plant, stamps: Mapping[str, str]) -> Plant:
@@ -233,7 +223,7 @@ def _floor_of(settings: Settings, lines: set[str], products: Collection[str], st
 
 
 def _rows(table: str, column: str, codes: Iterable[str], stamps: Mapping[str, str]) -> tuple[Any, ...]:
-    rows = remembered(f"{table} by {column}", stamps.get(table), lambda: _by(column, read_table(table)))
+    rows = kept(f"{table} by {column}", stamps.get(table), lambda: _by(column, kept_table(table, stamps)))
     return tuple(row for code in codes for row in rows.get(code, ()))
 
 

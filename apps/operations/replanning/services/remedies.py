@@ -50,7 +50,7 @@ def offers(
     saved: SavedPlan, wanted: Iterable[tuple[str, date]], now: PlanOutlook | None = None
 ) -> list[KnownRemedy | None]:
     """For each product, its first shortage that lasts to the day given, if it has one."""
-    now, clock = now or outlook(saved), state.now()
+    now, clock = now or outlook(saved, brief=True), state.now()
     version = _version(saved, clock)
     short = {row.product: spells(now.summary, row) for row in only(now.products, short=True)}
     rows = {(row.product, row.first): row for row in FoundRemedy.objects.filter(plan=saved, applied=False)}

@@ -25,7 +25,7 @@ from lotline.model.periods import monday_of
 
 MOST_ORDERS = 3  # named in one decision
 LATER = timedelta(weeks=2)  # beyond next week, within which a costly shortage is shown
-COSTLY = 0.01  # of all the plan's penalties
+COSTLY = 0.01  # of all the plan's penalties, or of all its sales at risk
 
 
 def decisions(in_force: SavedPlan | None, user: Any) -> Iterator[Decision]:
@@ -49,13 +49,16 @@ def _running_out(in_force: SavedPlan, next_week: date, end: date) -> Iterator[De
         if row.kind != horizon_end.KIND:
             rows[row.product].append(row)
     costly = COSTLY * sum(row.cost for short in rows.values() for row in short)
+    much_sales = COSTLY * (now.summary["sales_at_risk"] or 0.0)
     for own in now.products:
         short = rows.get(own.product, [])
         if not short or (spell := next(iter(spells(now.summary, own)), None)) is None:
             continue
+        sales = total_worth(row.at_risk for row in short).sales or 0.0
+        is_costly = sum(row.cost for row in short) >= costly or sales > much_sales
         if spell.first < end:
             yield _runs_out(in_force, spell, "this_week" if spell.first < next_week else "next_week", short, end)
-        elif sum(row.cost for row in short) >= costly and _cannot_wait(spell, short, end):
+        elif is_costly and _cannot_wait(spell, short, end):
             yield _runs_out(in_force, spell, "later", short, end)
 
 

@@ -114,9 +114,11 @@ def _compared(old: SavedPlan, new: SavedPlan) -> Comparison | None:
 
 
 def _is_live(old: SavedPlan, new: SavedPlan) -> bool:
-    """Whether both could be in force now. A draft beside its parent draft shows the change alone, until data change."""
-    is_own_change = old.is_draft and is_made_from(new, old) and new.data_version == state.data_version()
-    return can_build_on(old) and can_build_on(new) and not is_own_change
+    """Whether to bring both up to now. Two drafts need none of that while the later is of today, and of its data."""
+    later = max(old, new, key=lambda saved: saved.pk)
+    is_of_today = later.summary["start"].startswith(state.today().isoformat())
+    is_current = old.is_draft and new.is_draft and is_of_today and later.data_version == state.data_version()
+    return not is_current and can_build_on(old) and can_build_on(new)
 
 
 def _outcome(old: SavedPlan, new: SavedPlan) -> IfInForce | None:

@@ -21,6 +21,7 @@ from apps.plant.tables import read_table
 from lotline.evaluate.components import Overdraft, overdrafts
 from lotline.evaluate.result import Grid
 from lotline.model.component_orders import component_orders
+from lotline.model.plan import LaterUse
 from lotline.model.plant import Plant
 from lotline.model.recipes import usage
 from lotline.replanning.carry_over import without_overdue_components
@@ -46,6 +47,7 @@ class Needs(NamedTuple):
 
     plant: Plant
     use: Grid  # [component, day]
+    later: Sequence[LaterUse]  # beyond the horizon
 
     @property
     def counted_on(self) -> Plant:
@@ -56,7 +58,7 @@ class Needs(NamedTuple):
     def orders(self) -> list[ToOrder]:
         """What is overdue is still on order, so it is not ordered again."""
         now, rows = today(), []
-        for code, order_date, arrival, quantity in component_orders(self.plant, self.use):
+        for code, order_date, arrival, quantity in component_orders(self.plant, self.use, self.later):
             terms = self.plant.component[code]
             arrival = max(arrival, now + timedelta(days=terms.lead_time_days)) if order_date < now else arrival
             value = None if terms.unit_cost is None else terms.unit_cost * quantity
@@ -77,7 +79,7 @@ def needs_of(saved: SavedPlan) -> Needs:
     if saved.is_draft and plant.components:
         with state.snapshot():
             plant = _with_deliveries_now(saved, plant)
-    return Needs(plant, appraisal.evaluation.component_use)
+    return Needs(plant, appraisal.evaluation.component_use, appraisal.plan.later_use)
 
 
 def _with_deliveries_now(draft: SavedPlan, plant: Plant) -> Plant:

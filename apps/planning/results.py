@@ -14,6 +14,7 @@ from lotline.explain import shortages as explain
 from lotline.explain.appraisal import Appraisal
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
+from lotline.model.purchase_orders import later_purchases
 from lotline.plan_files import plan_to_bytes
 from lotline.safety_stock.sizing import days_of_cover
 
@@ -136,7 +137,9 @@ def write_rows(saved: models.SavedPlan, results: Results) -> None:
 
 
 def _purchases(plant: Plant, plan: Plan) -> Iterator[models.PlannedPurchase]:
-    for row in sorted(plan.purchases, key=lambda row: (row.order_week, row.supplier, row.product)):
+    for row in sorted(
+        (*plan.purchases, *later_purchases(plant, plan)), key=lambda row: (row.order_week, row.supplier, row.product)
+    ):
         deal = plant.sourcing.deals[row.product][row.supplier]
         cost = deal.order_cost + deal.unit_cost * row.quantity
         yield models.PlannedPurchase(**row._asdict(), name=plant.product[row.product].name or "", cost=cost)

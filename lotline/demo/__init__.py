@@ -75,6 +75,7 @@ def demo_plant(
     plant = with_resources(plant)
     if lines >= MIXES_FROM:
         plant = with_mixing(plant)
+    plant = plant.replace(forecasts=(*plant.forecasts, *market.later_forecasts(plant.settings)))
     return plant.replace(history=tuple(market.history()), events=tuple(market.events))
 
 

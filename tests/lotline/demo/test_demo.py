@@ -4,6 +4,7 @@ from lotline.demo import demo_plant
 from lotline.evaluate import evaluate
 from lotline.explain.line_loads import load_range
 from lotline.model.plan import Plan
+from lotline.monthly import monthly_plan
 from lotline.safety_stock.sizing import needs_lead_times
 from lotline.tables import check_plant
 from tests.plants import MONDAY
@@ -23,6 +24,14 @@ def test_the_demo_is_a_sound_plant_of_the_size_of_the_study_with_one_overloaded_
     assert plant.resource_supply.scarce == ("Line crew", "Sleever")
     assert len(plant.resource_supply.needs["Sleever"]) > 1
     assert "synthetic" in plant.settings.name
+
+
+def test_the_demo_has_a_peak_beyond_its_horizon_to_build_ahead_for():
+    plan = monthly_plan(demo_plant(start=MONDAY, products=40, lines=5))
+    demand, ahead = plan.demand.sum(axis=0), plan.built_ahead.sum(axis=0)
+    assert len(plan.months) == 18
+    assert demand[6] > 1.2 * demand[10]
+    assert ahead[5] > ahead[10]
 
 
 def test_a_seed_repeats_and_the_clock_runs_without_a_start():

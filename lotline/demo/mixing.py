@@ -1,5 +1,6 @@
 """A mixing room for a synthetic plant: its wet goods are filled from bulk."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from lotline.demo.names import FAMILIES, Family
@@ -60,13 +61,13 @@ def _with_mixer(plant: Plant, family: Family, mixer: Mixer) -> Plant:
         ]
         if own:
             fills += own
-            terms = {"lot_multiple": mixer.batch, "shelf_life_days": SHELF_LIFE, "tanks": tanks, "unit": "kg"}
-            bulks.append(records.Product(code, 0.6, f"{recipe} {mixer.bulk}, bulk", "Bulk")._replace(**terms))
+            bulk = records.Product(code, 0.6, f"{recipe} {mixer.bulk}, bulk", "Bulk", unit="kg")
+            bulks.append(bulk._replace(lot_multiple=mixer.batch, shelf_life_days=SHELF_LIFE, tanks=tanks))
     filled = {row.product for row in fills}
     plant = _without_bases(plant, filled)
     weekly = sum(row.quantity * plant.demand.classes[row.product].daily.sum() for row in fills) / plant.calendar.weeks
     in_stock = 100 * round(BASE_WEEKS * BASE_SHARE * weekly / 100)
-    added = {
+    added: dict[str, Sequence[object]] = {
         "products": bulks,
         "lines": [records.Line(mixer.line, mixer.name, bulks[0].product)],
         "routings": [records.Routing(row.product, mixer.line, mixer.rate) for row in bulks],

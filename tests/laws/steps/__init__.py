@@ -1,11 +1,25 @@
 """The steps, by area. Importing a module registers its steps."""
 
-from tests.laws.steps import accounts, batches, bulk, drafts, floor, forecasts, goods, sales, scenarios, tables, uploads
+from tests.laws.steps import (
+    accounts,
+    batches,
+    bulk,
+    bulk_edits,
+    drafts,
+    floor,
+    forecasts,
+    goods,
+    sales,
+    scenarios,
+    tables,
+    uploads,
+)
 
 __all__ = [
     "accounts",
     "batches",
     "bulk",
+    "bulk_edits",
     "drafts",
     "floor",
     "forecasts",

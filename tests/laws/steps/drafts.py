@@ -313,6 +313,10 @@ def break_down(world):
     request = request.fill(**given) if hasattr(request, "fill") else request
     done = yield Action(request, "downtime savedplan")
     lines = {other for product in done.after.products_on(line) for other in done.after.lines_of(product)}
+    semi = done.after.plant.semi_finished
+    with_bulk = {other for product in (*semi.products, *semi.takes) for other in done.after.lines_of(product)}
+    if lines & with_bulk:  # mixing and packing are repaired together
+        lines |= with_bulk
     if done.after.plant.resource_needs:  # the crew that it frees may go to any line
         lines = set(done.after.plant.line)
     units = any_units(world) if builds_on_a_draft else dict.fromkeys(done.after.products_on(*lines))

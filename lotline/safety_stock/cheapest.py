@@ -40,6 +40,8 @@ def cheapest_stocks(plant: Plant, cycles: Mapping[str, Cycle]) -> dict[str, Choi
         level = levels[product]
         if level is None:
             step, reason = _at_price(cycle, outcomes, price)
+            if outcomes.availability[-1] < target:
+                reason = "shelf_life"
         elif cycle.holding:
             step, reason = _at_level(cycle, outcomes, level)
         else:  # stock that costs nothing to hold has no cheapest size
@@ -86,9 +88,11 @@ def _least_price(products: Sequence[Outcomes], target: float) -> float:
 def _at_price(cycle: Cycle, outcomes: Outcomes, price: float) -> tuple[int, str]:
     charged = outcomes.cost + price * (1 - outcomes.availability)
     step = int(charged.argmin())
-    if _is_all_that_sells(cycle, outcomes, step) or (charged - outcomes.waste).argmin() > step:
+    if _is_all_that_sells(cycle, outcomes, step):
         return step, "shelf_life"
-    return step, "target" if step > outcomes.cost.argmin() else "pays"
+    if step > outcomes.cost.argmin():
+        return step, "target"
+    return step, "shelf_life" if (charged - outcomes.waste).argmin() > step else "pays"
 
 
 def _at_level(cycle: Cycle, outcomes: Outcomes, level: float) -> tuple[int, str]:

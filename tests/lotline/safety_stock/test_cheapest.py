@@ -125,3 +125,9 @@ def test_the_reasons_are_stored_with_the_plan():
     stored = plan_from_bytes(plan_to_bytes(plan)).safety_stocks
     assert stored == plan.safety_stocks
     assert chosen(stored["A"]).holding > 0
+
+
+def test_a_perishable_stock_that_is_above_its_cheapest_is_put_down_to_the_target():
+    cheapest, raised = (sized(b={"shelf_life_days": 14}, service_level=level)["B"] for level in (0.5, 0.99))
+    assert raised.quantity > cheapest.quantity
+    assert (cheapest.reason, raised.reason) == ("shelf_life", "target")

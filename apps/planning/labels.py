@@ -125,6 +125,8 @@ def _in_penalties(amount: float) -> str:
 _WRITERS = {
     "week": week_name,
     "day": formats.short_day,
+    "first_day": formats.short_day,
+    "last_day": formats.short_day,
     "start": day_and_time,
     "end": day_and_time,
     "needed": formats.quantity,

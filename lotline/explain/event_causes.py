@@ -25,10 +25,10 @@ def with_event(reason: Reason, plant: Plant, product: str, customer: str, week: 
         return reason
     event = min(near, key=lambda event: max(event.start, sunday))
     message = say(
-        "%(reason)s “%(event)s” runs from %(start)s to %(end)s.",
+        "%(reason)s “%(event)s” runs from %(first_day)s to %(last_day)s.",
         reason=reason.message,
         event=event.event,
-        start=str(event.start),
-        end=str(event.end),
+        first_day=str(event.start),
+        last_day=str(event.end),
     )
     return reason._replace(message=message)

@@ -27,7 +27,7 @@ def calibrated(own=None, **changes):
         ({}, 0.9, "Costs least", "because that costs least"),
         ({}, 0.99, "Raised for the plant", "so that the plant is in stock on 99.0% of days"),
         ({"service_level": 0.999}, 0.9, "Raised for its own service level", "its own service level of 99.9%"),
-        ({"shelf_life_days": 7}, 0.9, "More would grow too old", "more would grow too old"),
+        ({"shelf_life_days": 7}, 0.5, "More would grow too old", "more would grow too old"),
     ],
 )
 def test_both_pages_say_why(db, planner_client, own, target, in_list, on_page):
@@ -73,3 +73,8 @@ def test_a_products_charts_mark_its_events(db, planner_client):
         (str(day(8)), str(day(10))),
         (str(day(-1)), str(day(2))),
     ]
+
+
+def test_an_event_in_a_shortages_reason_has_days_without_times(db, planner_client):
+    store_plant(tiny_plant(events=[r.Event("Fair", MONDAY, MONDAY + timedelta(2))]))
+    assert "“Fair” runs from Mon 4 Jan to Wed 6 Jan." in text(planner_client.get(url("product", save())))

@@ -13,13 +13,13 @@ import highspy
 import numpy as np
 
 from lotline import Plan, Plant, read_plant, write_plan
+from lotline.linear import load_model, new_highs
 from lotline.safety_stock.sizing import safety_stocks
 from lotline.solving.budget import Budget
 from lotline.solving.free_shifts import free_shifts
 from lotline.solving.pipeline import plan_weeks
 from lotline.solving.schedule import schedule_lines
 from lotline.solving.weekly.groups import Group, openings, split
-from lotline.solving.weekly.highs import load_model, new_highs
 from lotline.solving.weekly.model import WeeklyModel
 from lotline.solving.weekly.problem import Problem
 from lotline.solving.weekly.stage import plan_of

@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 
 from lotline.evaluate import evaluate
+from lotline.linear import load_model, new_highs
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.model.safety_targets import safety_targets
@@ -19,7 +20,6 @@ from lotline.solving.free_shifts import free_shifts, settled_shifts
 from lotline.solving.openings import opening_of
 from lotline.solving.steering import steered
 from lotline.solving.weekly.groups import split, weekly_supplies
-from lotline.solving.weekly.highs import load_model, new_highs
 from lotline.solving.weekly.problem import Floats, Problem
 from lotline.solving.weekly.stage import shifts_of, unavoidable_cost
 

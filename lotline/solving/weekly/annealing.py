@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lotline.solving.budget import Meter
+from lotline.solving.weekly.costs import measure
 from lotline.solving.weekly.grid import make_grid
 from lotline.solving.weekly.market import Market, Overtime
 from lotline.solving.weekly.problem import BOUGHT, Flags, Floats, Ints, Problem
@@ -16,6 +17,9 @@ BATCH_SECONDS = 0.01  # between looks at the clock
 FINAL_STIFFNESS = 10.0  # in units of `natural_stiffness`
 PRICE_STEP = 0.2  # of stiffness × overload, after each sweep
 NOISE = 0.08  # on setup costs, at the start of a run
+SETTLING = np.geomspace(10, 0.07, 24)  # the stiffness in each turn of `estimate_prices`
+SETTLING_TURN = Course(sweeps=4, rise=1.0, noise=0.0, fading=0.0, price_step=0.8)
+LEAST_TURNS = 4
 
 
 class Heat(NamedTuple):
@@ -45,9 +49,7 @@ class Annealer:
         meter.charge(1e-4 + sweep_seconds)
         overload = load - problem.shifts.capacity(problem.capacity, opened)
         market = Market(overload, self._prices.copy(), heat.stiffness * self._natural)
-        manning = problem.shifts.manning
-        totals = manning.total(manning.most, opened), manning.total(manning.least, opened)
-        overtime = Overtime(problem.shifts.arrays, self._shifts_for(products), opened.copy(), manning, *totals)
+        overtime = _overtime(problem, products, opened)
         sweep_seconds += 1e-8 * len(overtime.chosen)
         done, batch = 0.0, max(1, int(BATCH_SECONDS / sweep_seconds))
         while done < 1:
@@ -61,13 +63,37 @@ class Annealer:
             meter.charge(sweeps * sweep_seconds)
             yield done, lots, overtime.opened
 
-    def _shifts_for(self, products: Ints) -> Ints:
-        """Those on the products' lines, the cheapest hours first."""
-        sources, shifts = self._problem.sources, self._problem.shifts.arrays
-        if not len(shifts.line):
-            return shifts.line
+
+def estimate_prices(problem: Problem, lots: Floats, meter: Meter, seconds: float) -> tuple[Floats, Floats]:
+    """Prices near the bound's best, from the products' choices at no prices. Also lots that nearly fit.
+
+    Under a falling stiffness the prices first leap and then settle. It takes no more sweeps for more weeks.
+    """
+    products, scratch, lots = np.arange(problem.products, dtype=np.int64), make_scratch(problem), lots.copy()
+    overtime = _overtime(problem, products, np.zeros(len(problem.shifts), dtype=bool))
+    overload, prices = measure(problem, lots)[1] - problem.capacity, np.zeros_like(problem.capacity)
+    began, seen = meter.spent(), []
+    for turn, stiffness in enumerate(SETTLING):
+        if turn >= LEAST_TURNS and meter.spent() - began > seconds:
+            break
+        grid, sweep_seconds = make_grid(problem, products, lots, lots, turn)
+        natural = np.repeat(natural_stiffness(problem, prices, lots), problem.weeks, axis=1)
+        market = Market(overload, prices, stiffness * natural)
+        sweep(problem.stocks, problem.sources, grid, scratch, market, overtime, products, SETTLING_TURN, turn, lots)
+        meter.charge(5e-4 + (1 + SETTLING_TURN.sweeps) * sweep_seconds)
+        seen.append(prices.copy())
+    return np.mean(seen[-len(seen) // 4 :], axis=0), lots
+
+
+def _overtime(problem: Problem, products: Ints, opened: Flags) -> Overtime:
+    """The shifts on the products' lines may change, the cheapest hours first."""
+    sources, shifts, manning = problem.sources, problem.shifts.arrays, problem.shifts.manning
+    chosen = shifts.line
+    if len(shifts.line):
         chosen = np.flatnonzero(np.isin(shifts.line, sources.line[np.isin(sources.product, products)]))
-        return chosen[np.argsort(shifts.cost[chosen] / shifts.hours[chosen].sum(axis=1), kind="stable")]
+        chosen = chosen[np.argsort(shifts.cost[chosen] / shifts.hours[chosen].sum(axis=1), kind="stable")]
+    usable, needed = manning.total(manning.most, opened), manning.total(manning.least, opened)
+    return Overtime(shifts, chosen, opened.copy(), manning, usable, needed)
 
 
 def natural_stiffness(problem: Problem, prices: Floats, lots: Floats) -> Floats:

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
+from lotline.linear import load_model, new_highs
 from lotline.solving.budget import Meter
-from lotline.solving.weekly.highs import load_model, new_highs
 from lotline.solving.weekly.model import WeeklyModel
 from lotline.solving.weekly.problem import Flags, Floats, Problem
 

@@ -13,9 +13,11 @@ from lotline.solving.weekly.regions import draw_regions, has_regions, search_reg
 from lotline.solving.weekly.search import Search, Solution, regrets
 from lotline.solving.weekly.starved import following, has_scarce_components, tighten, wastes_parts_of_lots
 from lotline.solving.weekly.tree import Tree, hot_lines
+from lotline.solving.weekly.trimming import trimmed
 
 CLOSED_GAP = 1e-4  # of the cost
 ROOT_SECONDS = 1e-5  # for each setup squared: about what a MIP takes before it can branch
+ESTIMATE_SHARE = 0.7  # of the time for the bound, at most; a hurried plan gains most from good estimates
 STARVED_SHARE = 0.25  # of the time for the bound, where components are scarce or large lots expire
 
 
@@ -53,21 +55,22 @@ class GroupSolver:
         return self.gap and self.best.cost - max(self.bound.value, self._exact_bound)
 
     def find_bound(self, meter: Meter) -> None:
-        """Also makes a first plan, product by product, so that there is one however little time is left."""
+        """Also makes a first plan, so that there is a sensible one however little time is left."""
         pricer = self._pricer
         needs_mips = has_scarce_components(self.problem) or wastes_parts_of_lots(self.problem)
         kept_back = STARVED_SHARE * meter.left() * needs_mips
-        while not self.bound.converged and (meter.left() > kept_back or not self.bound.rounds):
+        nearly_fitting = self.bound.begin(meter, ESTIMATE_SHARE * meter.left())
+        while not self.bound.converged and meter.left() > kept_back:
             self.bound.step(meter)
         if needs_mips and (starved := tighten(self.problem, self.bound, meter)):
             self._searched = following(self.problem, self.bound.lots, starved)
             pricer = Pricer(self._searched)
         least = self._solution(self._searched.sources.pinned.copy())
-        lots = least.lots.copy()
-        costs, load = measure(self.problem, lots)
-        order = np.argsort(self.bound.values - costs)
         opened = self.problem.shifts.manning.extended(least.opened, self.bound.shifts)
-        pricer.improve(self.bound.prices, order, lots, load, opened, meter)
+        lots = trimmed(self._searched, self.bound.lots if nearly_fitting is None else nearly_fitting, opened)
+        regret = regrets(self.problem, self.bound.guide, lots)
+        order = np.argsort(-regret)[: np.count_nonzero(regret > MONEY_NOISE)]
+        pricer.improve(self.bound.prices, order, lots, measure(self.problem, lots)[1], opened, meter)
         self.best = self._current = min(self._solution(lots), least, key=lambda plan: plan.cost)
 
     def first_run(self, lane: int, meter: Meter) -> None:

@@ -4,10 +4,7 @@ from itertools import count
 
 import highspy
 
-from lotline.linear import load_model, new_highs
 from lotline.solving.budget import Meter
-
-__all__ = ["load_model", "new_highs", "run_simplex"]
 
 STINT = 3000  # simplex iterations; a plant of 200 products seldom needs two
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lotline.linear import Flags, Floats, Ints
 from lotline.model.calendar import OfferedShift
 from lotline.model.plant import Plant
 from lotline.model.tolerances import HOUR_NOISE, UNIT_NOISE
-from lotline.solving.weekly.linear import Flags, Floats, Ints
 
 
 class Manning(NamedTuple):

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from lotline.linear import new_highs
+from lotline.model.tolerances import HOUR_NOISE
 from lotline.solving.budget import Meter
 from lotline.solving.weekly.costs import measure
-from lotline.solving.weekly.highs import new_highs, run_simplex
+from lotline.solving.weekly.highs import run_simplex
 from lotline.solving.weekly.problem import BOUGHT, Flags, Floats, Ints, Problem
 
 PRIMAL, DUAL = 4, 1  # HiGHS's simplex strategies
@@ -28,16 +30,26 @@ class Master:
         self.prices, self.cost = prices, np.inf
         self._worth = np.full(problem.products, np.inf)  # a plan must cost less at `prices` to be of use
         self._others = self._add_shifts(limited)  # columns before the plans
+        self._trades = np.zeros(0, np.int64)  # the columns of `confine_prices`
+        self._lowest = np.zeros(0)
         self._seen: set[tuple[int, float, float]] = set()
         self._stages = np.arange(np.diff(problem.sources.first).max())
         self._owner, self._allowed = np.zeros(0, np.int64), np.zeros(0, dtype=bool)  # [plan]
         self._setups = np.zeros((0, len(self._stages), problem.weeks), dtype=bool)  # [plan, source of its own, week]
 
-    def cap_prices(self, highest: float) -> None:
-        """Sell any overload at this price, so that whatever plans are allowed can be mixed. Comes before any plan."""
-        rows = self._cell_row[self._limited]
-        self._add_columns(np.full(len(rows), highest), np.inf, np.arange(len(rows)), rows, -np.ones(len(rows)))
-        self._others += len(rows)
+    def confine_prices(self, lowest: Floats, highest: Floats) -> None:
+        """Sell overload and buy idle capacity at these prices, which then bound the duals.
+
+        So whatever plans there are can be mixed. The first call comes before any plan.
+        """
+        rows, self._lowest = self._cell_row[self._limited], lowest.ravel()[self._limited]
+        costs = np.r_[highest.ravel()[self._limited], -self._lowest]
+        if len(self._trades):
+            self._highs.changeColsCost(len(costs), self._trades, costs)
+            return
+        self._trades = self._others + np.arange(len(costs))
+        self._add_columns(costs, np.inf, np.arange(len(costs)), np.tile(rows, 2), np.repeat([-1.0, 1.0], len(rows)))
+        self._others += len(costs)
 
     def add(self, products: Ints, lots: Floats, values: Floats, prices: Floats, all_new: bool = False) -> int:
         """Add those plans of `products` that would lower the cost. `values` include the resources at `prices`."""
@@ -72,6 +84,13 @@ class Master:
         self.prices.ravel()[self._limited] = np.maximum(-duals[self._cell_row[self._limited]], 0)
         self.cost = self._highs.getObjectiveValue()
         return True
+
+    def mix_cost(self) -> float:
+        """What the mix costs with no trade in capacity; infinite where it does not fit."""
+        if not len(self._trades):
+            return self.cost
+        sold, bought = np.split(np.array(self._highs.getSolution().col_value)[self._trades], 2)
+        return np.inf if sold.max() > HOUR_NOISE else self.cost + float(bought @ self._lowest)
 
     def allow(self, source: Ints, week: Ints, used: Flags) -> None:
         """Only the plans that use, or do not use, each of these sources in its week."""

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from lotline.solving.weekly.linear import LinearModel
+from lotline.linear import LinearModel
 from lotline.solving.weekly.problem import BOUGHT, Flags, Floats, Ints, Problem
 
 COARSE = 2000  # lots over the horizon; with more, rounding to whole ones costs next to nothing

@@ -35,7 +35,7 @@ SHALLOWER = 0.9  # a product's depth shrinks by this factor each time that it wa
 HURRIED_DEPTH = 16.0  # no product goes deeper once the time has run out
 BATCH = 32  # products between looks at the clock
 SECOND_LOOK = 5  # times the work of the first
-STEP_SECONDS = 3e-7  # nominal, for each week, source and week of depth
+STEP_SECONDS = 4e-7  # nominal, for each week, source and week of depth
 
 _thread = threading.local()  # holds the tables, which all the pricers on one thread use in turn
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lotline.solving.weekly.linear import Flags, Floats, Ints
+from lotline.linear import Flags, Floats, Ints
 from lotline.solving.weekly.shifts import Shifts
 
 __all__ = ["BOUGHT", "CRUMB", "RESOURCE_SIZE", "Flags", "Floats", "Ints", "Problem", "Sources", "Stocks"]

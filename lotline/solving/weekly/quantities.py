@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from lotline.linear import load_model, new_highs
 from lotline.model.tolerances import LOT_NOISE
 from lotline.solving.budget import Meter
 from lotline.solving.weekly.costs import measure
-from lotline.solving.weekly.highs import load_model, new_highs, run_simplex
+from lotline.solving.weekly.highs import run_simplex
 from lotline.solving.weekly.model import WeeklyModel
 from lotline.solving.weekly.problem import Flags, Floats, Problem
 from lotline.solving.weekly.serving import Serving

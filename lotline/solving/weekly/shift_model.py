@@ -5,9 +5,8 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
+from lotline.linear import Flags, Floats, Ints, LinearModel, load_model, new_highs
 from lotline.model.tolerances import HOUR_NOISE
-from lotline.solving.weekly.highs import load_model, new_highs
-from lotline.solving.weekly.linear import Flags, Floats, Ints, LinearModel
 from lotline.solving.weekly.manning import Manning
 
 NUDGE = 1e-4  # money; a shift that costs nothing is still not opened for nothing

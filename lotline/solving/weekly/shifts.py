@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lotline.linear import Flags, Floats
 from lotline.model.calendar import OfferedShift
 from lotline.model.plant import Plant
 from lotline.model.tolerances import HOUR_NOISE
-from lotline.solving.weekly.linear import Flags, Floats
 from lotline.solving.weekly.manning import manning_of
 from lotline.solving.weekly.shift_model import ShiftArrays, ShiftModel
 

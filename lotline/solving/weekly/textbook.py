@@ -9,9 +9,9 @@ from ortools.linear_solver.python.model_builder_helper import ModelBuilderHelper
 from ortools.linear_solver.pywraplp import MPSolverParameters, Solver
 from scipy.sparse import csr_matrix
 
+from lotline.linear import LinearModel
 from lotline.solving.budget import Budget
 from lotline.solving.weekly.costs import settle
-from lotline.solving.weekly.linear import LinearModel
 from lotline.solving.weekly.model import WeeklyModel
 from lotline.solving.weekly.problem import Floats, Problem
 

@@ -49,7 +49,7 @@ class Tree:
         )
         self._products = np.unique(sources.product[lines[sources.line]])
         self._pricer, self._master = Pricer(self._problem), Master(problem, self._products, lines, bound.prices)
-        self._master.cap_prices(2 * bound.prices[lines].max() + 1)
+        self._master.confine_prices(0 * bound.prices, np.full_like(bound.prices, 2 * bound.prices[lines].max() + 1))
         self._lots, self._values = bound.lots.copy(), bound.values.copy()
         self._master.add(self._products, self._lots, self._values, bound.prices)
         self._root = float(bound.values[self._products].sum()) - capacity_worth(problem, bound.prices)

@@ -66,7 +66,7 @@ def overdrawn_rows(codes: Iterable[str]) -> tuple[records.Stock, ...]:
 
 def _since_count(bulk: str) -> QuerySet[Movement]:
     uses = Movement.objects.filter(product=bulk, kind__in=(Kind.USED, Kind.UNUSED))
-    moments = Stock.objects.filter(product=bulk).values_list("counted_at", "presumed_until").first() or ()
+    moments = Stock.objects.filter(product__code=bulk).values_list("counted_at", "presumed_until").first() or ()
     counted_at = max(filter(None, moments), default=None)
     if counted_at is None:
         return uses

@@ -11,14 +11,14 @@ ROUTES = "operations:batch api:batch-decisions"
 
 
 def units_by_dates(product):
-    """In stock or presumed, as the page of batches lists them."""
-    return Counter({(row.released, row.expires): row.quantity for row in batch_rows(product)})
+    """In stock or presumed, as a decision's form has them: with what is made of this week's lots."""
+    return Counter({(row.released, row.expires): row.quantity for row in batch_rows(product, with_lots=True)})
 
 
 def decide(world, batch, decision, released=None, **values):
     """`released` is the batch's new day of release, where it stays in stock."""
     quantity = world.pick([None, round(batch.quantity / 2, 2)]) or None
-    units = quantity or batch.quantity
+    units = quantity or units_by_dates(batch.product)[batch.released, batch.expires]
     name = {"product": batch.product, "released": batch.released, "expires": batch.expires}
     name = {key: value for key, value in name.items() if value}
     values |= {"decision": decision} | ({"quantity": quantity} if quantity else {})

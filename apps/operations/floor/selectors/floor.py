@@ -96,8 +96,8 @@ def as_dispatched(row: FloorRun) -> Dispatched:
     )
     records = (row.made, row.reported_at, row.finished)
     waits = tuple((datetime.fromisoformat(begin), datetime.fromisoformat(end)) for begin, end in row.waits)
-    handed_over = (row.released_at, row.settled, row.pk, waits, row.waits_until)
-    return Dispatched(run, row.rate, *records, *handed_over, starved=row.starved)
+    entry = Dispatched(run, row.rate, *records, row.released_at, row.settled, row.pk, waits, row.waits_until)
+    return entry._replace(starved=row.starved)
 
 
 def relevant_runs(plant: Plant) -> QuerySet[FloorRun]:

@@ -7,7 +7,7 @@ import lotline
 from lotline.evaluate import evaluate
 from lotline.expected_availability import gap_to_target
 from lotline.explain.appraisal import Appraisal
-from lotline.explain.line_loads import load_range
+from lotline.explain.line_loads import bottleneck, load_range
 from lotline.model import records as r
 from lotline.scenarios import ChangeRate, apply_changes
 from lotline.scenarios.comparing import plan_base, plan_scenario
@@ -31,6 +31,8 @@ def test_a_mixers_load_includes_what_its_bulk_goes_into():
 def test_where_to_invest_tries_a_full_mixer_and_finds_its_worth():
     plant = with_mixer_rate(4)
     base = plan_base(plant, BUDGET)
+    tightest = bottleneck(plant, base, evaluate(plant, base))
+    assert (tightest.line, tightest.unpriced) == ("M", True)
     tried = candidates(plant, base, Prices())
     assert {change.line for change in tried} == {"M"}
     assert ChangeRate("M", 10) in tried
@@ -39,6 +41,7 @@ def test_where_to_invest_tries_a_full_mixer_and_finds_its_worth():
     assert plan_scenario(plant, base, BUDGET).fill_rate < 0.9
 
 
+@pytest.mark.slow
 def test_a_full_mixer_cannot_answer_a_surprise_and_more_hours_on_it_are_the_remedy():
     stock = [r.Stock("A", 25), r.Stock("B", 15), r.Stock("BULK", 40)]
     full = with_mixer_rate(5, stock=stock, assumed_forecast_error=0.4)

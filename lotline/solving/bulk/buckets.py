@@ -15,6 +15,7 @@ from lotline.solving.weekly.problem import Floats
 
 PACKING_SHARE = 0.8  # of the time
 SMALL_PACKING_SHARE = 0.15
+FULL_MIXER = 0.97  # of a week's open hours
 
 
 def plan_whole_plant(
@@ -42,7 +43,11 @@ def plan_whole_plant(
     cost = best.evaluation.cost
     bound = min(cost, max(0.0, proven, packing.weekly_lower_bound - tap.refund))
     budget.report(Progress(stage, cost, bound))
-    return best.plan.replace(weekly_cost=cost, weekly_lower_bound=bound)
+    # With bulk on tap a mixer is idle, so the price of its hours says nothing where it is really full.
+    mixers = {line for product in plant.semi_finished.products for line in plant.sourcing.routes[product]}
+    full = {week.line for week in best.evaluation.utilization if week.line in mixers and week.load >= FULL_MIXER}
+    priced = {line: values for line, values in best.plan.hour_values.items() if line not in full}
+    return best.plan.replace(weekly_cost=cost, weekly_lower_bound=bound, hour_values=priced)
 
 
 def replan_whole_plant(plant: Plant, plan: Plan, budget: Budget) -> Plan:

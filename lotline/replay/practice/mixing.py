@@ -7,7 +7,7 @@ from lotline.model.plant import Plant
 from lotline.model.records import Receipt, Stock
 from lotline.replay.morning import Morning
 from lotline.solving.bulk import with_batches, within_bulk
-from lotline.solving.bulk.following import without_wasteful_batches
+from lotline.solving.bulk.following import first_ready, without_wasteful_batches
 from lotline.solving.schedule.staffing import within_resources
 from lotline.solving.schedule.timing import Wanted, time_runs
 
@@ -40,19 +40,11 @@ def _once_fed(plant: Plant, runs: list[Run]) -> list[Wanted]:
         for bulk, each in plant.semi_finished.takes.get(run.product, {}).items():
             there[bulk] -= each * run.quantity
             if there[bulk] < 0:
-                day = max(day, _first_ready(plant, bulk))
+                day = max(day, first_ready(plant, bulk))
         wanted.append(
             Wanted(run.product, run.quantity, calendar.moment_of(calendar.day_hours[min(day, calendar.days)]))
         )
     return wanted
-
-
-def _first_ready(plant: Plant, bulk: str) -> int:
-    """The first day on which a new batch could be used. One that no line makes comes when it comes."""
-    if not plant.sourcing.routes[bulk]:
-        return plant.calendar.start_day
-    parts = (_first_ready(plant, part) for part in plant.semi_finished.takes.get(bulk, ()))
-    return max(parts, default=plant.calendar.start_day) + max(1, plant.shelf.terms[bulk].release_days)
 
 
 def _plant(morning: Morning) -> Plant:

@@ -13,6 +13,7 @@ from lotline.model.plan import Lot, Plan
 from lotline.model.plant import Plant
 from lotline.model.tolerances import HOUR_NOISE, LOT_NOISE, UNIT_NOISE, USE_CRUMB
 from lotline.solving.bulk.book import BulkBook
+from lotline.solving.schedule.commitments import arrange
 from lotline.solving.schedule.track import Block, Track
 
 SETTLED = ("running", "pinned")  # such batches neither move nor shrink
@@ -39,6 +40,32 @@ def with_batches(
                 _drop_unused(book, product, before[product], rounding)
             _add_lacking(book, product)
     return book.result()
+
+
+def first_ready(plant: Plant, bulk: str) -> int:
+    """The first day on which a new batch could be used. One that no line makes comes when it comes."""
+    if not plant.sourcing.routes[bulk]:
+        return plant.calendar.start_day
+    parts = (first_ready(plant, part) for part in plant.semi_finished.takes.get(bulk, ()))
+    return max(parts, default=plant.calendar.start_day) + max(1, plant.shelf.terms[bulk].release_days)
+
+
+def once_fed(plant: Plant, plan: Plan, lines: Collection[str]) -> Plan:
+    """Free runs on these lines that lack bulk before any batch can be ready wait until then, and get their batches."""
+    book = BulkBook(plant, plan)
+    short = {bulk: short_days(book.flow(bulk)) for bulk in plant.semi_finished.products}
+    for line in lines:
+        track = book.tracks[line]
+        blocks = list(book.schedule[line])
+        for place, block in enumerate(blocks):
+            for bulk in plant.semi_finished.takes.get(block.product, ()) if block.free else ():
+                ready = min(first_ready(plant, bulk), 7 * track.weeks)
+                if any(day < ready and book.output(line, block)[day] for day in short[bulk]):
+                    blocks[place] = block._replace(start=max(blocks[place].start, track.days[ready]))
+        if blocks != book.schedule[line]:
+            book.set_line(line, arrange(book.staffed(line), blocks))
+    delayed = book.result()
+    return plan if delayed is plan else with_batches(plant, delayed)
 
 
 def without_wasteful_batches(plant: Plant, plan: Plan, least_use: float, until: int) -> Plan:

@@ -11,7 +11,7 @@ from lotline.solving.budget import Budget, Progress
 from lotline.solving.bulk.buckets import with_later_weeks_fed
 from lotline.solving.bulk.encoding import Feeding
 from lotline.solving.bulk.fitting import within_bulk
-from lotline.solving.bulk.following import with_batches
+from lotline.solving.bulk.following import once_fed, with_batches
 from lotline.solving.bulk.mixing import with_mixing
 from lotline.solving.bulk.plants import apart
 from lotline.solving.schedule.group import Group
@@ -49,7 +49,13 @@ def schedule_linked_lines(
     plan = stages.searched(plan, budget.part(PACKING_SHARE), supposing=True)
     plan = with_mixing(plant.under(plan), plan, chosen)
     plan = stages.searched(plan, budget.part(TOGETHER_SHARE, TOGETHER_SHARE + LATER_SHARE), supposing=False)
-    plan = _with_valid_schedule(plant, plan)
+    # A search that had little time leaves runs before their first batch, and cutting would lose them whole.
+    delayed = once_fed(plant, plan, stages.packers)
+    if delayed is plan:
+        plan = _with_valid_schedule(plant, plan)
+    else:
+        options = (_with_valid_schedule(plant, one) for one in (plan, delayed))
+        plan = min(options, key=lambda one: evaluate(plant, one).cost)
     # With no time for it, this only closes the shifts in which nothing runs.
     plan = choose_shifts(plant, plan, [line for line in plant.line if line in chosen], budget.part(0), previous, False)
     if is_repair:  # the MIP would plan the other lines' later weeks anew as well

@@ -9,6 +9,8 @@ from lotline.solving.budget import Budget
 from lotline.solving.bulk import whole, within_bulk
 from lotline.solving.bulk.buckets import with_later_weeks_fed
 from lotline.solving.bulk.plants import on_tap
+from lotline.solving.pipeline import plan_weeks
+from lotline.solving.stages import solve_schedule
 from tests.bulk_optimum import least_cost, provable_plant
 from tests.bulk_plants import mixing_plant, random_bulk_plant
 from tests.lotline.hand_plans import W2, at, lots, run
@@ -99,3 +101,11 @@ def test_stage_1_is_near_the_optimum_and_no_bound_is_above_it(seed):
     tap = on_tap(plant)
     packing = weekly.plan_buckets(tap.plant, plan.safety_stocks, Budget(0.1, repeatable=True))
     assert packing.weekly_lower_bound - tap.refund <= best * (1 + 1e-5)
+
+
+def test_with_no_time_to_search_a_run_waits_for_its_first_batch():
+    plant = mixing_plant(stock=[r.Stock("A", 60), r.Stock("B", 30)])
+    weekly = plan_weeks(plant, Budget(0.05, repeatable=True))
+    plan = solve_schedule(plant, weekly, Budget(0, repeatable=True))
+    assert evaluate(plant, plan).valid
+    assert evaluate(plant, plan).fill_rate == 1

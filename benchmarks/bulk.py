@@ -23,9 +23,8 @@ def measure(plant: Plant, seconds: float, on_tap: bool) -> None:
     wasted = sum(result.flows[product].wasted.sum() for product in bulk)
     print(f"{plant.settings.name}: cost {result.cost:,.0f} in {plan.seconds:.0f} s, {len(result.faults)} faults")
     print(f"  stage 1: {plan.weekly_cost:,.0f}, proven within {plan.gap:.2%}")
-    print(
-        f"  bulk wasted: {wasted / mixed.sum():.2%} of all, {wasted / max(mixed[:days].sum(), 1):.2%} of what is scheduled"
-    )
+    scheduled = max(mixed[:days].sum(), 1)
+    print(f"  bulk wasted: {wasted / mixed.sum():.2%} of all, {wasted / scheduled:.2%} of what is scheduled")
     if on_tap:
         free = apart(plant)
         cost = evaluate(free, lotline.plan(free, time_limit=seconds)).cost

@@ -40,7 +40,8 @@ class CopyLine(DatedChange):
         shifts = shifts_by_line(plant)
         shifts[self.new_line] = [part for shift in shifts[self.new_line] for part in self.within(shift)]
         plant = with_shifts(plant, shifts)
-        if not any(row.line in (ANY, self.new_line) for row in (*plant.optional_shifts, *plant.overtime)):
+        with_more_hours = {row.line for row in plant.optional_shifts} | {row.line for row in plant.overtime}
+        if not with_more_hours & {ANY, self.new_line}:
             return plant
         down = (Downtime(self.new_line, start, end) for start, end in _other_times(self.dates))
         return plant.replace(downtime=(*plant.downtime, *down))

@@ -91,7 +91,7 @@ def _overlapping_shifts(plant: Plant, name: str) -> Iterator[Fault]:
         # Rows that share any day share the later one's first day.
         for day in sorted({dates_of(row).first_day or date.min for *_, row in own}):
             rows = sorted((span for span in own if dates_of(span[3]).covers(day)), key=lambda span: span[:3])
-            next_week = [(begin + _WEEK, *rest) for begin, *rest in rows[:1]]  # Sunday's night may reach into Monday
+            next_week = [(span[0] + _WEEK, *span[1:]) for span in rows[:1]]  # Sunday's night may reach into Monday
             for (_, end, _, earlier), (begin, _, number, _) in pairwise([*rows, *next_week]):
                 if begin < end:
                     clashes[number] = earlier

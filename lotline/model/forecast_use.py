@@ -63,9 +63,10 @@ class _Forecasts:
         self.daily = np.zeros((len(self.rows), (last - first).days + 1))
         for period, quantities in by_period.items():
             rows, amounts = np.array(list(quantities)), np.array(list(quantities.values()))
-            for day, share in day_shares(period, weekdays, month_end):
-                if first <= day <= last:
-                    self.daily[rows, (day - first).days] += amounts * share
+            spread = day_shares(period, weekdays, month_end)
+            shares = {(day - first).days: share for day, share in spread if first <= day <= last}
+            if shares:
+                self.daily[rows[:, None], list(shares)] += amounts[:, None] * list(shares.values())
         self.own: dict[tuple[str, str, bool], list[int]] = {}  # by product, customer and "by month"
         self.pools: dict[tuple[str, str, bool], list[int]] = {}  # by product, channel or ANY, and "by month"
         for (product, customer, monthly, given_for), row in self.rows.items():

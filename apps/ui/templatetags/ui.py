@@ -173,3 +173,10 @@ def same_as_block(context: template.Context, name: str) -> SafeString:
     """A block's text once more, without its markup: a template may hold each block only once."""
     block = context.render_context[BLOCK_CONTEXT_KEY].get_block(name)
     return SafeString(" ".join(strip_tags(block.render(context)).split()))
+
+
+@register.filter
+def shown_rows(table: Any) -> list[list[tuple[str, Any]]]:
+    """Each cell of the page, after its column's attributes. Those are slow to work out, so that is done once."""
+    attributes = [column.attrs["td"].as_html() for column in table.columns]
+    return [list(zip(attributes, row, strict=True)) for row in table.paginated_rows]

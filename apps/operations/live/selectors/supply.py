@@ -34,6 +34,8 @@ COMPONENT_TABLES = ("components", "recipes", "component_receipts")
 TABLES = (*floor.FLOOR_TABLES, *floor.RESOURCE_TABLES, *DECISION_TABLES, *COMPONENT_TABLES)
 RECIPE_TABLES = ("products", "recipes", "tanks")
 FOLLOWED_TABLES = ("stock", "receipts", "subcontracts", "orders", "forecasts", "shipments")  # of bulk, by product
+SOURCE_TABLES = ("products", "routings", "subcontracts")  # by product
+HOUR_TABLES = tuple(name for name in floor.FLOOR_TABLES if name not in (*SOURCE_TABLES, "changeovers"))  # by line
 STEP_MINUTES = 10  # what is to come by each day's end does not move with the clock, but for unscheduled weeks
 
 
@@ -210,10 +212,10 @@ def _with_sources(plant: Plant, stamps: Mapping[str, str]) -> Plant:
     """With its products' own rows, lines and suppliers, where it came without them."""
     if plant.lines:
         return plant
-    lines = {row.line for row in _rows("routings", "product", plant.product, stamps)}
-    part = _floor_of(plant.settings, lines, plant.product, stamps)
-    tables = {name: getattr(part, name) for name in floor.FLOOR_TABLES if name != "changeovers"}
-    return plant.replace(**tables, subcontracts=_rows("subcontracts", "product", plant.product, stamps))
+    own = {name: _rows(name, "product", sorted(plant.product), stamps) for name in SOURCE_TABLES}
+    lines = [*sorted({row.line for row in own["routings"]}), ANY]
+    hours = {name: _rows(name, "line", lines, stamps) for name in HOUR_TABLES}
+    return plant.replace(**own, **hours)
 
 
 def _floor_of(settings: Settings, lines: set[str], products: Collection[str], stamps: Mapping[str, str]) -> Plant:

@@ -13,7 +13,8 @@ from lotline.model.records import ComponentReceipt
 def with_components_in_their_week(plant: Plant, weeks: int) -> Plant:
     """In the first `weeks`, a week has from its start as much as the lines could use from the day of arrival on.
 
-    So whatever a schedule can make fits its week's bucket, and a bound on the buckets stays true.
+    Optional shifts do not count, since the plan may not open them: a delivery on a closed Sunday serves the next week.
+    Every plan of plain buckets still fits, so the bound stays true.
     """
     supply = plant.component_supply
     if not (weeks and supply.scarce):
@@ -42,7 +43,7 @@ def _usable(plant: Plant, row: int) -> Grid:
     calendar = plant.calendar
     daily = np.zeros(calendar.days)
     for line, hourly in supply.fastest_use.get(row, {}).items():
-        daily += hourly * np.diff(calendar.fullest[line].positions(calendar.day_hours))
+        daily += hourly * np.diff(calendar.open[line].positions(calendar.day_hours))
     by_week = daily.reshape(-1, 7)
     after = by_week.sum(axis=1, keepdims=True) - by_week.cumsum(axis=1)
     return np.asarray((supply.limit[row].reshape(-1, 7) + after).min(axis=1))

@@ -40,7 +40,7 @@ class Group:
         else:
             kept = plant.calendar.week_labels[:covered]
             timed, lots = self.earlier, tuple(lot for lot in plan.lots if lot.week not in kept)
-        weekly = least_cover_first(stock, self.tracks, timed, lots)
+        weekly = least_cover_first(stock, Components(plant, plan, self.tracks), timed, lots)
         self.wanted = {line: [*timed[line], *weekly[line]] for line in lines}
         self.roster = roster_for(plant, plan, self.tracks, timed, previous)
         self.schedule = staffed_schedule(self.roster, self.tracks, timed, weekly, previous)

@@ -6,9 +6,11 @@ import pytest
 
 from lotline import evaluate
 from lotline.model import records as r
+from lotline.model.plan import Lot, Plan
 from lotline.solving.budget import Budget
 from lotline.solving.component_weeks import with_components_in_their_week
 from lotline.solving.pipeline import make_plan
+from lotline.solving.schedule import schedule_lines
 from tests.lotline.hand_plans import W1, W2, W3, W4
 from tests.plants import MONDAY, tiny_plant
 
@@ -54,3 +56,16 @@ def test_a_delivery_on_tuesday_opens_no_dear_shift_to_catch_up(schedule_weeks):
     plan = make_plan(plant, BUDGET)
     assert {shift.cost for shift in plan.extra_shifts} == {100, 200}
     assert evaluate(plant, plan).cost < 1200
+
+
+def test_a_delivery_on_a_day_with_only_an_optional_shift_serves_the_next_week():
+    plant = delivered_on(5, optional_shifts=[r.OptionalShift("*", "Sat", "08:00", "16:00", 900)])
+    assert with_components_in_their_week(plant, 1).component_supply.limit[0, [0, 7]].tolist() == [0, 5000]
+
+
+def test_other_lots_run_while_the_most_urgent_one_waits_for_its_component():
+    plant = delivered_on(3, stock=[r.Stock("B", 80)], schedule_weeks=1)
+    lots = (Lot("A", "L1", W1, 130), Lot("B", "L1", W1, 200))
+    plan = schedule_lines(plant, Plan(lots=lots), BUDGET, method="rule")
+    assert [(run.product, run.quantity) for run in plan.runs] == [("B", 200), ("A", 130)]
+    assert evaluate(plant, plan).valid

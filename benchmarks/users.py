@@ -10,6 +10,7 @@ import argparse
 import random
 import re
 import statistics
+import subprocess
 import sys
 import tempfile
 import time
@@ -93,6 +94,13 @@ def prepare(cluster, plant, roles):
     return plan
 
 
+def cpu_seconds(process):
+    """So far, to the second. Unlike the times of requests, it depends little on what else the machine is doing."""
+    shown = subprocess.check_output(["ps", "-o", "time=", "-p", str(process.pid)], text=True)
+    *hours, minutes, seconds = shown.split(":")
+    return 3600 * sum(map(int, hours)) + 60 * int(minutes) + float(seconds)
+
+
 def report(answers):
     groups = defaultdict(list)
     for answer in sorted(answers, key=lambda answer: answer[0]):
@@ -121,13 +129,16 @@ def main():
         visitors = [Visitor(cluster.url, number, role, pairs, published) for number, role in enumerate(roles)]
         solving = cluster.plan(2 * options.seconds + 30)  # long enough to be solving throughout
         cluster.wait_for_solving(solving)
+        idle = cpu_seconds(cluster.running["web"])
         until = time.monotonic() + options.seconds
         with ThreadPoolExecutor(len(visitors)) as threads:
             list(threads.map(lambda visitor: visitor.work(until, options.pause), visitors))
+        busy = cpu_seconds(cluster.running["web"]) - idle
         status = cluster.call("GET", f"plans/{solving}/").json()["status"]
         print(f"At the end the plan was {status}, and there were {cluster.value(BOOKINGS)} bookings.\n")
     answers = [answer for visitor in visitors for answer in visitor.answers]
     report(answers)
+    print(f"\nThe web process took {busy:.0f} s of CPU, which is {1000 * busy / len(answers):.0f} ms a request.")
     return int(status != "running" or any(error for _, _, error in answers))
 
 

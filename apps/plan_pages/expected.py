@@ -2,17 +2,24 @@
 
 from typing import Any
 
-from apps.operations.live.selectors.now import appraisal_now, state_now
 from apps.operations.live.selectors.outlook import appraisal_of
+from apps.operations.live.selectors.simulated import simulated_lately
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import as_made
-from apps.plant import state
 from apps.plant.cache import kept
 from lotline.expected_availability import Gap, gap_to_target
 from lotline.expected_availability.wording import guesses, underpriced
 
 NAMED = 5  # lines, and products, that lose the most
 SHOWN_STOCKS = 5
+
+
+def with_expectation(saved: SavedPlan, summary: dict[str, Any]) -> dict[str, Any]:
+    """A brief outlook's summary with what is simulated, and with the time of that where it lags."""
+    if not saved.in_force:
+        return summary
+    simulated = simulated_lately(saved)
+    return summary | simulated.summary | {"expected_as_of": simulated.at if simulated.lags else None}
 
 
 def expected_context(summary: dict[str, Any]) -> dict[str, Any]:
@@ -51,5 +58,5 @@ def remedies_context(saved: SavedPlan) -> dict[str, Any]:
 def _gap_of(saved: SavedPlan) -> Gap | None:
     if not saved.in_force:
         return kept("gap as made", as_made(saved), lambda: gap_to_target(appraisal_of(saved).expectation))
-    with state.snapshot():
-        return kept("gap", (as_made(saved), state_now()), lambda: gap_to_target(appraisal_now(saved).expectation))
+    appraisal = simulated_lately(saved).appraisal
+    return kept("gap", appraisal, lambda: gap_to_target(appraisal.expectation))

@@ -12,7 +12,7 @@ from apps.imports.first_settings import is_answered
 from apps.operations.live.services import purchases
 from apps.plan_pages import charts
 from apps.plan_pages.comparison import headline_changes
-from apps.plan_pages.expected import expected_context, remedies_context
+from apps.plan_pages.expected import expected_context, remedies_context, with_expectation
 from apps.plan_pages.forms import PlanRequestForm
 from apps.plan_pages.progress import progress_of
 from apps.plan_pages.views.base import PAGES, PlanPage, get_plan
@@ -60,6 +60,7 @@ def progress(request: HttpRequest, pk: int) -> HttpResponse:
 
 class Overview(PlanPage):
     needs_results = False
+    is_brief = True
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         if self.plan.is_done and request.GET.get("part") == "remedies":
@@ -72,7 +73,8 @@ class Overview(PlanPage):
     def page_context(self) -> dict[str, Any]:
         if not self.plan.is_done:
             return {"progress": progress_of(self.plan) if self.plan.is_active else None}
-        summary, in_force = self.outlook.summary, plan_in_force() if self.plan.is_draft else None
+        summary = with_expectation(self.plan, self.outlook.summary)
+        in_force = plan_in_force() if self.plan.is_draft else None
         return {
             "summary": summary,
             "costs": Costs(**summary["costs"]),

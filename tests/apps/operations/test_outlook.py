@@ -7,6 +7,7 @@ import pytest
 
 from apps.demand.models import Order
 from apps.operations.floor.services.recording import record_output
+from apps.operations.live.selectors import simulated
 from apps.operations.live.selectors.now import appraisal_now
 from apps.operations.live.selectors.outlook import as_it_stands, outlook
 from apps.planning.selectors import plan_in_force
@@ -94,3 +95,31 @@ def test_an_order_is_seen_though_its_writer_names_no_table(factory, planner):
     with state.locked():
         Order.objects.update(quantity=900)
     assert rows()["A"].weeks["most_waiting"][0]
+
+
+def test_the_overviews_expected_availability_lags_only_a_little_and_says_so(factory, planner_client, monkeypatch):
+    saved = factory.publish(factory.draft())
+    monkeypatch.setattr(simulated, "MOST_CHANGED", 0.5)  # one of the two products
+    monkeypatch.setattr(simulated, "monotonic", lambda: 0)
+
+    def overview():
+        page = planner_client.get(saved.get_absolute_url())
+        summary = page.context["summary"]
+        assert summary["availability"] == outlook(saved).summary["availability"]
+        return summary["expected_availability"], "As of 00:00, before the latest orders" in page.text
+
+    def exact():
+        return outlook(saved).summary["expected_availability"]
+
+    before = exact()
+    assert overview() == (before, False)
+    order("A", 5000)
+    assert exact() < before
+    assert overview() == (before, True)
+    order("B", 1)
+    before = exact()
+    assert overview() == (before, False)
+    order("B", 5000)
+    assert overview() == (before, True)
+    monkeypatch.setattr(simulated, "monotonic", lambda: simulated.MOST_SECONDS)
+    assert overview() == (exact(), False)

@@ -45,6 +45,8 @@ def components(in_force: SavedPlan) -> Iterator[Decision]:
             _("See the orders"),
             " · ".join(filter(None, (supplier, late))),
             rows[0].order_date,
+            subject=ngettext("%(count)s component", "%(count)s components", count) % {"count": count},
+            cause=" · ".join(filter(None, (supplier, late))),
         )
     for short in [row for row in needs.overdrafts if row.day < today + 2 * buying.SOON][:5]:
         values = {"component": names.named("component", short.component), "day": formats.short_day(short.day)}
@@ -56,6 +58,8 @@ def components(in_force: SavedPlan) -> Iterator[Decision]:
             _("See its stock"),
             _("A new order would come too late. Get an earlier delivery, or plan again."),
             short.day,
+            subject=str(values["component"]),
+            cause=_("A new order would come too late"),
         )
     for receipt in buying.overdue():
         values = {"component": names.named("component", receipt.component_id), "day": formats.short_day(receipt.date)}
@@ -67,6 +71,8 @@ def components(in_force: SavedPlan) -> Iterator[Decision]:
             _("Receive"),
             day=receipt.date,
             more=(Action(_("Give it a new date"), reverse("plant:edit", args=["component_receipts", receipt.pk])),),
+            units=receipt.quantity,
+            subject=str(values["component"]),
         )
 
 
@@ -88,4 +94,6 @@ def shifts(in_force: SavedPlan) -> Iterator[Decision]:
             reverse("plan_pages:shifts", args=[in_force.pk], query={"state": PLANNED}),
             _("Decide"),
             day=starts[0].date(),
+            subject=ngettext("%(count)s optional shift", "%(count)s optional shifts", len(starts))
+            % {"count": len(starts)},
         )

@@ -1,10 +1,11 @@
 """When a product runs out, and for how long."""
 
+from collections.abc import Sequence
 from datetime import date, timedelta
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from apps.planning.models import ProductOutlook
+from apps.planning.models import ProductOutlook, Shortage
 
 
 class Spell(NamedTuple):
@@ -38,6 +39,17 @@ def spells(summary: dict[str, Any], product: ProductOutlook) -> list[Spell]:
             most = product.rounded(max(backlog[first:after]))
             found.append(Spell(days[first], days[after] if after < len(days) else None, most, daily))
     return found
+
+
+def main_reason(rows: Sequence[Shortage]) -> Shortage:
+    """The first of the rows whose kind of reason costs most in all. Where no penalty tells, their units do."""
+
+    def weight(kind: str) -> tuple[float, float]:
+        own = [row for row in rows if row.kind == kind]
+        return sum(row.cost for row in own), sum(row.quantity for row in own)
+
+    main = max(dict.fromkeys(row.kind for row in rows), key=weight)
+    return next(row for row in rows if row.kind == main)
 
 
 def most_waiting(summary: dict[str, Any], product: ProductOutlook) -> dict[str, float]:

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from apps.operations.live.selectors.now import projection_now
 from apps.operations.live.selectors.outlook import appraisal_of
+from apps.planning.labels import REASON_KINDS
 from apps.planning.models import SavedPlan
 from apps.today.planning import customer
 from apps.ui import formats, names
@@ -53,6 +54,8 @@ def _expiring(own: ProductProjection, unsold: Unsold, url: str) -> Decision:
         cost=unsold.value,
         units=unsold.quantity,
         money=unsold.value,
+        subject=str(names.named("product", own.product)),
+        cause=str(REASON_KINDS["expired"]),
     )
 
 
@@ -79,8 +82,10 @@ def _ending(own: ProductProjection, appraisal: Appraisal | None, url: str) -> It
         "\n".join(details),
         left.last_day,
         cost=value,
-        units=left.quantity,
+        units=left.quantity if left.quantity >= own.least else None,
         money=value,
+        subject=str(names.named("product", own.product)),
+        cause=str(REASON_KINDS["ended"]),
     )
 
 

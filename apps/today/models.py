@@ -3,7 +3,7 @@ from django.db import models
 
 
 class PutOff(models.Model):
-    """A decision that no planner is shown before a day."""
+    """A snoozed decision, which no planner is shown before a day."""
 
     key = models.CharField(max_length=64, unique=True)  # a digest of the decision's
     until = models.DateField()

@@ -61,7 +61,18 @@ def requests() -> Iterator[Decision]:
         detail = _("%(number)s, from %(name)s.") % {"number": order.number, "name": order.asked_by or formats.NOTHING}
         if order.offer and (complete := SpecialOrderOffer.from_json(order.offer).complete):
             detail += " " + _("It can be delivered in full on %(day)s.") % {"day": formats.short_day(complete)}
-        yield Decision(order.number, "request", text, order.get_absolute_url(), _("Decide"), detail, order.due_date)
+        yield Decision(
+            order.number,
+            "request",
+            text,
+            order.get_absolute_url(),
+            _("Decide"),
+            detail,
+            order.due_date,
+            units=order.quantity,
+            subject=str(values["product"]),
+            cause=customer(order.customer),
+        )
 
 
 def behind(in_force: SavedPlan) -> Iterator[Decision]:
@@ -89,10 +100,20 @@ def behind(in_force: SavedPlan) -> Iterator[Decision]:
             text = _("%(line)s is %(hours)s h behind.") if hours >= LEAST_DELAY else _("%(line)s made too little.")
             url = reverse("today:reschedule", query={"line": line})
             record = Action(_("Record its output"), reverse("operations:output", query={"line": line}))
-            decision = Decision(
-                f"behind {line} {in_force.pk}", "behind", text % values, url, _("Re-schedule this line")
+            cause = _("%(hours)s h behind") if hours >= LEAST_DELAY else _("Made too little")
+            yield Decision(
+                f"behind {line} {in_force.pk}",
+                "behind",
+                text % values,
+                url,
+                _("Re-schedule this line"),
+                " ".join(notes),
+                post=True,
+                more=(record,),
+                cost=hours,
+                subject=str(values["line"]),
+                cause=cause % values,
             )
-            yield decision._replace(detail=" ".join(notes), post=True, more=(record,), cost=hours)
 
 
 def customer(code: str) -> str:

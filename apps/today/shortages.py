@@ -1,18 +1,18 @@
-"""Promises at risk, and products that run out soon. A product that does both is one decision."""
+"""Promises at risk, and products that run out soon. A shortage and the orders that it makes late are one decision."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from apps.operations.live.selectors.outlook import outlook
-from apps.planning.labels import explanation, spell_text, week_monday
+from apps.planning.labels import REASON_KINDS, explanation, spell_text
 from apps.planning.models import SavedPlan, Shortage
-from apps.planning.spells import Spell, spells
+from apps.planning.spells import Spell, main_reason, spells
 from apps.plant.state import today
 from apps.sales.selectors import Flag, risks_for
 from apps.today.planning import customer
@@ -21,11 +21,39 @@ from apps.ui.decisions import Decision
 from apps.ui.menu import Action
 from lotline.explain import horizon_end
 from lotline.model.money import Worth, total_worth
-from lotline.model.periods import monday_of
+from lotline.model.periods import monday_of, week_label
 
 MOST_ORDERS = 3  # named in one decision
 LATER = timedelta(weeks=2)  # beyond next week, within which a costly shortage is shown
 COSTLY = 0.01  # of all the plan's penalties, or of all its sales at risk
+
+
+class Stockout(NamedTuple):
+    """One stretch of days in which a product is short. Each of its figures is of that stretch alone."""
+
+    spell: Spell
+    rows: list[Shortage]  # by week
+    is_last: bool  # of the product's
+
+    @property
+    def product(self) -> str:
+        return self.rows[0].product
+
+    @property
+    def penalty(self) -> float:
+        return sum(row.cost for row in self.rows)
+
+    @property
+    def units(self) -> float:
+        return sum(row.late_units or 0.0 for row in self.rows)
+
+    @property
+    def at_risk(self) -> Worth:
+        return total_worth(row.at_risk for row in self.rows)
+
+    def covers(self, day: date) -> bool:
+        first = self.spell.first if self.spell.to_the_day else monday_of(self.spell.first)
+        return first <= day < (self.spell.back_on or date.max)
 
 
 def decisions(in_force: SavedPlan | None, user: Any) -> Iterator[Decision]:
@@ -34,66 +62,97 @@ def decisions(in_force: SavedPlan | None, user: Any) -> Iterator[Decision]:
     late: dict[str, list[Flag]] = defaultdict(list)
     for flag in sorted(risks_for(user), key=lambda flag: (flag.due_date, flag.priority)):
         late[flag.product].append(flag)
-    urgent = {product for product, flags in late.items() if flags[0].due_date < end}
-    soon = {decision.product: decision for decision in _running_out(in_force, next_week, end)} if in_force else {}
+    stockouts = _stockouts(in_force) if in_force else {}
+    shown = _worth_showing(stockouts, end)
     for product, flags in late.items():
-        runs_out = soon.pop(product, None) if product in urgent else None
-        yield _promises(flags, "promise" if product in urgent else "later_promise", runs_out)
-    yield from soon.values()
+        due = flags[0].due_date
+        behind_it = next((one for one in stockouts.get(product, ()) if one.covers(due)), None)
+        promises = _promises(flags, "promise" if due < end else "later_promise", behind_it)
+        if in_force and behind_it and due < end:
+            shown = [one for one in shown if one is not behind_it]
+            promises = _with_stockout(promises, flags, in_force, behind_it)
+        yield promises
+    if in_force is None:
+        return
+    for one in shown:
+        kind = "this_week" if one.spell.first < next_week else "next_week" if one.spell.first < end else "later"
+        decision = _runs_out(in_force, one, kind)
+        yield decision if one is stockouts[one.product][0] else decision._replace(key=f"short again {one.product}")
 
 
-def _running_out(in_force: SavedPlan, next_week: date, end: date) -> Iterator[Decision]:
+def _stockouts(in_force: SavedPlan) -> dict[str, list[Stockout]]:
     now = outlook(in_force, brief=True)
     rows: dict[str, list[Shortage]] = defaultdict(list)
-    for row in now.shortages:
+    for row in sorted(now.shortages, key=lambda row: row.week):
         if row.kind != horizon_end.KIND:
             rows[row.product].append(row)
-    costly = COSTLY * sum(row.cost for short in rows.values() for row in short)
-    much_sales = COSTLY * (now.summary["sales_at_risk"] or 0.0)
-    for own in now.products:
-        short = rows.get(own.product, [])
-        if not short or (spell := next(iter(spells(now.summary, own)), None)) is None:
-            continue
-        sales = total_worth(row.at_risk for row in short).sales or 0.0
-        is_costly = sum(row.cost for row in short) >= costly or sales > much_sales
-        if spell.first < end:
-            yield _runs_out(in_force, spell, "this_week" if spell.first < next_week else "next_week", short, end)
-        elif is_costly and _cannot_wait(spell, short, end):
-            yield _runs_out(in_force, spell, "later", short, end)
+    short = [own for own in now.products if own.product in rows]
+    return {own.product: _split(rows[own.product], spells(now.summary, own)) for own in short}
 
 
-def _cannot_wait(spell: Spell, rows: list[Shortage], end: date) -> bool:
+def _split(rows: list[Shortage], own_spells: list[Spell]) -> list[Stockout]:
+    """Rows are weekly, so spells that begin in one week are one, and a week goes to the last that has begun."""
+    by_week: dict[str, Spell] = {}
+    for spell in own_spells:
+        week = week_label(spell.first)
+        earlier = by_week.get(week, spell)
+        by_week[week] = earlier._replace(back_on=spell.back_on, most=max(earlier.most, spell.most))
+    parts: dict[str, list[Shortage]] = defaultdict(list)
+    for row in rows:
+        if begun := [week for week in by_week if week <= row.week]:
+            parts[begun[-1]].append(row)
+    return [Stockout(by_week[week], part, week == max(parts)) for week, part in parts.items()]
+
+
+def _worth_showing(stockouts: dict[str, list[Stockout]], end: date) -> list[Stockout]:
+    """Each product's first, if it begins before `end`, and beside that its first costly one that cannot wait."""
+    every = [one for own in stockouts.values() for one in own]
+    high_penalty = COSTLY * sum(one.penalty for one in every)
+    high_sales = COSTLY * sum(one.at_risk.sales or 0.0 for one in every)
+
+    def is_costly(one: Stockout) -> bool:
+        return one.penalty >= high_penalty or (one.at_risk.sales or 0.0) > high_sales
+
+    shown = []
+    for own in stockouts.values():
+        soon = [one for one in own[:1] if one.spell.first < end]
+        costly = [one for one in own[len(soon) :] if is_costly(one) and _cannot_wait(one, end)]
+        shown += soon + costly[:1]
+    return shown
+
+
+def _cannot_wait(one: Stockout, end: date) -> bool:
     """Where a supplier's lead time binds already, each day counts, however far off the shortage is."""
-    return spell.first < end + LATER or any(row.kind in ("component", "lead_time") for row in rows)
+    return one.spell.first < end + LATER or any(row.kind in ("component", "lead_time") for row in one.rows)
 
 
-def _runs_out(in_force: SavedPlan, spell: Spell, kind: str, rows: list[Shortage], end: date) -> Decision:
-    first, whole = min(rows, key=lambda row: row.week), sum(row.cost for row in rows)
-    cost = whole if kind == "later" else sum(row.cost for row in rows if week_monday(row.week) < end)
-    if round(whole) > round(cost):
-        penalty = _("The penalty is %(cost)s to the end of next week, and %(whole)s in all.")
-    else:
-        penalty = _("The penalty is %(cost)s.")
-    costs = {"cost": formats.number(cost), "whole": formats.number(whole)}
-    risk = total_worth(row.at_risk for row in rows)
-    detail = " ".join((spell_text(spell), *_at_risk(risk), penalty % costs, explanation(first.reason)))
-    product = first.product
-    url = reverse("plan_pages:product", args=[in_force.pk], query={"code": product})
-    text = str(names.named("product", product))
+def _runs_out(in_force: SavedPlan, one: Stockout, kind: str) -> Decision:
+    reason = main_reason(one.rows)
+    penalty = _("The penalty is %(cost)s.") % {"cost": formats.number(one.penalty)}
+    again = [] if one.is_last else [_("It is short again later.")]
+    subject = str(names.named("product", one.product))
     return Decision(
-        f"short {product}",
+        f"short {one.product}",
         kind,
-        text,
-        url,
+        f"{subject}: {spell_text(one.spell)}",
+        reverse("plan_pages:product", args=[in_force.pk], query={"code": one.product}),
         _("Details"),
-        detail,
-        spell.first,
-        product=product,
-        cost=cost,
-        units=sum(row.late_units or 0.0 for row in rows),
-        money=risk.sales,
-        margin=risk.margin,
+        " ".join((explanation(reason.reason), *_at_risk(one.at_risk), penalty, *again)),
+        one.spell.first,
+        product=one.product,
+        cost=one.penalty,
+        units=one.units,
+        money=one.at_risk.sales,
+        margin=one.at_risk.margin,
+        subject=subject,
+        cause=_cause(reason),
+        why=explanation(reason.reason),
     )
+
+
+def _cause(row: Shortage) -> str:
+    label = str(REASON_KINDS.get(row.kind, row.kind))
+    return " · ".join(filter(None, (label, row.line or row.supplier)))
 
 
 def _at_risk(risk: Worth) -> list[str]:
@@ -103,35 +162,53 @@ def _at_risk(risk: Worth) -> list[str]:
     return [_("Sales of %(sales)s are at risk, with a margin of %(margin)s.") % values]
 
 
-def _promises(flags: list[Flag], kind: str, runs_out: Decision | None) -> Decision:
+def _promises(flags: list[Flag], kind: str, behind_it: Stockout | None) -> Decision:
     product = flags[0].product
+    subject = str(names.named("product", product))
     text = ngettext(
         "%(product)s: %(count)s order will be late.", "%(product)s: %(count)s orders will be late.", len(flags)
     )
-    details = [_late(flag) for flag in flags[:MOST_ORDERS]]
-    if more := len(flags[MOST_ORDERS:]):
-        details.append(_("And %(more)s more.") % {"more": more})
-    units = sum(flag.short for flag in flags)
     risk = total_worth(flag.at_risk for flag in flags)
-    if runs_out and (runs_out.units or 0.0) >= units:  # its late units include those of the orders
-        units = runs_out.units or 0.0
-        risk = Worth(runs_out.money, runs_out.margin)
-    details += [str(runs_out.detail)] if runs_out else _at_risk(risk)
+    reason = main_reason(behind_it.rows) if behind_it else None
     return Decision(
         f"late {product} {sorted(flag.order for flag in flags)}",
         kind,
-        text % {"product": names.named("product", product), "count": len(flags)},
+        text % {"product": subject, "count": len(flags)},
         reverse("sales:at_risk", query={"q": product}),
         _("Orders"),
-        "\n".join(details),
+        "\n".join([*_orders(flags), *_at_risk(risk)]),
         flags[0].due_date,
-        more=(Action(runs_out.link, runs_out.url),) if runs_out else (),
         product=product,
-        cost=runs_out.cost if runs_out else 0.0,
-        units=units,
+        units=sum(flag.short for flag in flags),
         money=risk.sales,
         margin=risk.margin,
+        subject=subject,
+        cause=_cause(reason) if reason else "",
+        why=explanation(reason.reason) if reason else _late(flags[0]),
     )
+
+
+def _with_stockout(promises: Decision, flags: list[Flag], in_force: SavedPlan, one: Stockout) -> Decision:
+    """The stockout's late units include those of the orders that fall in it."""
+    # Counted by the week, it runs out no later than its first order is short.
+    spell = one.spell._replace(first=min(one.spell.first, flags[0].due_date))
+    runs_out = _runs_out(in_force, one, promises.kind)
+    outside = [flag for flag in flags if not one.covers(flag.due_date)]
+    units = one.units + sum(flag.short for flag in outside)
+    if units >= (promises.units or 0.0):
+        risk = total_worth([one.at_risk, *(flag.at_risk for flag in outside)])
+        promises = promises._replace(units=units, money=risk.sales, margin=risk.margin)
+    return promises._replace(
+        detail="\n".join([*_orders(flags), f"{spell_text(spell)} {runs_out.detail}"]),
+        more=(Action(runs_out.link, runs_out.url),),
+        cost=one.penalty,
+    )
+
+
+def _orders(flags: list[Flag]) -> list[str]:
+    more = len(flags[MOST_ORDERS:])
+    rest = [_("And %(more)s more.") % {"more": more}] if more else []
+    return [_late(flag) for flag in flags[:MOST_ORDERS]] + rest
 
 
 def _late(flag: Flag) -> str:

@@ -48,8 +48,11 @@ def to_order(in_force: SavedPlan) -> Iterator[Decision]:
             reverse("operations:confirm-purchase", query={"plan": in_force.pk, **key}),
             _("Confirm"),
             detail % values,
-            week_monday(row.arrival_week),
+            days[row.order_week],
             cost=row.cost,
+            units=row.quantity,
+            subject=str(values["product"]),
+            cause=row.supplier,
         )
 
 
@@ -69,6 +72,9 @@ def overdue() -> Iterator[Decision]:
             " · ".join(filter(None, (row.supplier, row.reference))),
             row.date,
             more=(Action(_("Give it a new date"), reverse("plant:edit", args=["receipts", row.pk])),),
+            units=row.quantity,
+            subject=str(values["product"]),
+            cause=row.supplier or "",
         )
 
 

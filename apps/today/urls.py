@@ -5,6 +5,6 @@ from apps.today import views
 app_name = "today"
 urlpatterns = [
     path("today/", views.today, name="today"),
-    path("today/put-off/", views.put_off, name="put-off"),
+    path("today/snooze/", views.snooze, name="snooze"),
     path("today/re-schedule/", views.reschedule, name="reschedule"),
 ]

@@ -1,4 +1,6 @@
 from datetime import date, timedelta
+from itertools import groupby
+from typing import NamedTuple
 
 from django import forms
 from django.contrib import messages
@@ -14,13 +16,44 @@ from apps.planning.selectors import plan_in_force
 from apps.plant import state
 from apps.plant.errors import Refused
 from apps.plant.models import Product
-from apps.today import agenda
+from apps.today import agenda, ranking
+from apps.ui.menu import Label
 from lotline.model.periods import monday_of
 
-SHOWN = 5  # of each kind; the rest are folded away
+SHOWN = 5  # rows of each heading; the rest are folded away
 
 
-class PutOffForm(forms.Form):
+class Row(NamedTuple):
+    item: agenda.Item
+    offer: remedies.KnownRemedy | None = None
+    rank: int = 0  # among those that matter most, from 1
+
+
+class Heading(NamedTuple):
+    name: str
+    kind: agenda.Kind
+    rows: list[Row]
+
+    @property
+    def money(self) -> float:
+        return sum(row.item.decision.money or 0.0 for row in self.rows)
+
+    @property
+    def has_columns(self) -> bool:
+        return any(row.item.decision.subject for row in self.rows)
+
+    @property
+    def columns(self) -> list[tuple[str, Label, str]]:
+        """Each one's name, its label unless no row fills it, and the order of a first click: the largest first."""
+        labels = (self.kind.subject, self.kind.day, _("Units"), _("Money at risk"), self.kind.cause)
+        columns = []
+        for name, label in zip(ranking.COLUMNS, labels, strict=True):
+            is_filled = any(getattr(row.item.decision, name) for row in self.rows)
+            columns.append((name, label if is_filled else "", f"-{name}" if name in ("units", "money") else name))
+        return columns
+
+
+class SnoozeForm(forms.Form):
     key = forms.RegexField("^[0-9a-f]{64}$")
     until = forms.DateField(required=False)
     day = forms.DateField(required=False)
@@ -31,21 +64,31 @@ class PutOffForm(forms.Form):
 def today(request: HttpRequest) -> HttpResponse:
     if not Product.objects.exists():
         return redirect("imports:first_steps")
-    by_money = request.GET.get("by") == "money"
-    groups, later = agenda.agenda(request, by_money)
+    waiting, snoozed = agenda.agenda(request)
     in_force = plan_in_force()
     day = state.today()
-    vars(request)["leads_to"] = {item.decision.url for *_kind, items in groups for item in items}
-    in_view_first = [items[:SHOWN] for *_kind, items in groups] + [items[SHOWN:] for *_kind, items in groups]
-    offers = _offers(in_force, [item for items in in_view_first for item in items]) if in_force else {}
+    vars(request)["leads_to"] = {item.decision.url for item in waiting}
+    sort = request.GET.get("sort", "")
+    by_kind = {
+        name: ranking.in_order(list(items), sort) for name, items in groupby(waiting, lambda item: item.decision.kind)
+    }
+    # A page of so few needs no summary.
+    pressing = ranking.most_pressing(waiting, day) if len(waiting) > ranking.MOST_PRESSING else []
+    in_view = [item for items in by_kind.values() for item in items[:SHOWN]]
+    offers = _offers(in_force, [*pressing, *in_view, *waiting]) if in_force else {}
+    ranks = {item.key: rank for rank, item in enumerate(pressing, 1)}
+
+    def rows(items: list[agenda.Item]) -> list[Row]:
+        return [Row(item, offers.get(item.key), ranks.get(item.key, 0)) for item in items]
+
     context = {
         "day": day,
         "in_force": in_force,
-        "groups": [(name, kind, [(item, offers.get(item.key)) for item in items]) for name, kind, items in groups],
-        "by_money": by_money,
-        "has_money": any(item.decision.money for *_kind, items in groups for item in items),
+        "pressing": rows(pressing),
+        "headings": [Heading(name, agenda.KINDS[name], rows(items)) for name, items in by_kind.items()],
+        "sort": sort,
         "shown": SHOWN,
-        "put_off": later,
+        "snoozed": rows(snoozed),
         "due": remedies.due(list(offers.values())),
         "tomorrow": day + timedelta(days=1),
         "next_week": monday_of(day) + timedelta(weeks=1),
@@ -54,12 +97,12 @@ def today(request: HttpRequest) -> HttpResponse:
 
 
 @require_POST
-def put_off(request: HttpRequest) -> HttpResponse:
-    form = PutOffForm(request.POST)
+def snooze(request: HttpRequest) -> HttpResponse:
+    form = SnoozeForm(request.POST)
     if form.is_valid():
-        agenda.put_off(**form.cleaned_data, user=request.user)
+        agenda.snooze(**form.cleaned_data, user=request.user)
     else:
-        messages.error(request, _("Nothing was put off. Choose again."))
+        messages.error(request, _("Nothing was snoozed. Choose again."))
     return redirect("today:today")
 
 
@@ -76,7 +119,7 @@ def reschedule(request: HttpRequest) -> HttpResponse:
 
 def _offers(in_force: SavedPlan, items: list[agenda.Item]) -> dict[str, remedies.KnownRemedy]:
     """By item. A shortage that lies behind two of them has its remedy at the first."""
-    short = [item for item in items if item.decision.product]
+    short = list({item.key: item for item in items if item.decision.product}.values())
     found = remedies.offers(in_force, [(item.decision.product, item.decision.day or date.min) for item in short])
     offers: dict[str, remedies.KnownRemedy] = {}
     for item, offer in zip(short, found, strict=True):

@@ -7,17 +7,20 @@ from apps.ui.menu import Action, Label
 
 
 class Decision(NamedTuple):
-    key: str  # the same from day to day, so that it can be put off
+    key: str  # the same from day to day, so that it can be snoozed
     kind: str  # a key of `apps.today.agenda.KINDS`, which orders them
-    text: Label
+    text: Label  # a sentence, which `detail` continues
     url: str
     link: Label
     detail: Label = ""
-    day: date | None = None  # when it bites. One that was put off comes back if this draws nearer
+    day: date | None = None  # when it bites. One that was snoozed comes back if this draws nearer
     post: bool = False  # whether `url` is a button's
     more: tuple[Action, ...] = ()
     product: str = ""  # that runs out, so that its remedy is shown
     cost: float = 0.0  # of leaving it, such as a penalty. It orders those of a kind, and is never shown
-    units: float | None = None  # at risk: late, or unsold
+    units: float | None = None  # late, unsold, asked for or to order
     money: float | None = None  # at risk: the sales of late units, or the value of unsold ones
     margin: float | None = None  # of those sales
+    subject: Label = ""  # the product, component or line, for its row. One without any has `text` there
+    cause: Label = ""  # in a few words
+    why: Label = ""  # the cause as a sentence, where `text` does not give it

@@ -59,7 +59,7 @@ TABLE = {
         plan_pages:purchases plan_pages:safety_stock plan_pages:product plan_pages:compare plan_pages:changes
         plan_pages:workbook
         plan_pages:gantt_run plan_pages:remedies plan_pages:try_remedy plan_pages:trying operations:carry-edits
-        today:today today:put-off today:reschedule
+        today:today today:snooze today:reschedule
         plan_pages:publish plan_pages:cancel plan_pages:discard
         operations:dispatch operations:output operations:record-output operations:run-output operations:take-back
         operations:subcontract-orders operations:confirm-purchase operations:goods-in operations:receive

@@ -147,13 +147,13 @@ def _run_the_lines(plant, user):
 
 
 def _decide(in_force, user, run_jobs):
-    """A count leaves a product short. Its remedy is worked out, and the decision put off."""
+    """A count leaves a product short. Its remedy is worked out, and the decision snoozed."""
     product = FloorRun.objects.latest("start").product
     ledger.count_stock(product, 0)
     found = remedies.offers(in_force, [(code, MONDAY) for code in Stock.objects.values_list("product", flat=True)])
     remedies.ask_for(in_force, [next(filter(None, found))], user)
     run_jobs()
-    agenda.put_off(sha256(f"short {product}".encode()).hexdigest(), at(3, 0).date(), None, user)
+    agenda.snooze(sha256(f"short {product}".encode()).hexdigest(), at(3, 0).date(), None, user)
 
 
 def _explore(plant, user, run_jobs):

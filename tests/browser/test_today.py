@@ -9,18 +9,21 @@ def test_from_the_home_page_the_worst_shortage_is_remedied_within_five_clicks(pa
     short_week()
     log_in(planner)
 
-    worst = page.locator("#this_week article").first
+    worst = page.locator("#this_week tbody").first
     expect(worst).to_contain_text("Wet wipes")
-    expect(worst).to_contain_text("6 hours of overtime on L1", timeout=30_000)
+    expect(worst.get_by_text("Runs out on Thu 7 Jan")).to_be_hidden()
+    worst.get_by_role("link", name="Remedy").click()  # 1
+    expect(worst.get_by_text("Runs out on Thu 7 Jan")).to_be_visible()
+    expect(worst).to_contain_text("6 hours of overtime on L1")
     offered = worst.locator(".remedy p").inner_text()
-    worst.get_by_role("button", name="Try it as a draft").click()  # 1
+    worst.get_by_role("button", name="Try it as a draft").click()  # 2
     expect(page.locator("#remedy")).to_contain_text(offered, timeout=30_000)
     assert read_table("overtime") == ()
-    page.get_by_role("button", name="Publish").click()  # 2
+    page.get_by_role("button", name="Publish").click()  # 3
     expect(page.get_by_text("is now in force")).to_be_visible()
-    page.locator(".sidebar").get_by_role("link", name="Today").click()  # 3
+    page.locator(".sidebar").get_by_role("link", name="Today").click()  # 4
 
-    expect(page.locator("#this_week h3")).to_have_text(["B · Soap"])
+    expect(page.locator("#this_week .today-open")).to_have_text(["B · Soap"])
     assert len(read_table("overtime")) == 1
 
 

@@ -16,7 +16,7 @@ from tests.laws.actions import NO_CRASH, ONE_PLACE, ONLY_NAMED, PREVIEW
 # Their answers do not depend on the plant, or they are large files.
 LEFT_OUT = {"manual", "glossary", "schema", "api-docs", "imports:template", "imports:export", "accounts:login"}
 BUTTONS = """accounts:logout sales:book sales:book-order sales:ask-planner sales:heard forecasts:rows forecasts:edit
-    forecasts:run plan_pages:request today:put-off today:reschedule""".split()  # noqa: SIM905
+    forecasts:run plan_pages:request today:snooze today:reschedule""".split()  # noqa: SIM905
 LOOKS = {}  # each function, with its weight
 
 

@@ -16,7 +16,7 @@ from apps.plan_pages.views.columns import ProductLink, Week, labelled
 from apps.plan_pages.views.lists import ResultList
 from apps.planning.labels import REASON_KINDS, week_monday, week_name
 from apps.planning.models import Shortage
-from apps.planning.spells import Spell, most_waiting, spells
+from apps.planning.spells import Spell, main_reason, most_waiting, spells
 from apps.ui import downloads, formats
 from apps.ui.columns import Coded, Number, Sentence, Text
 from apps.ui.glossary import word
@@ -31,7 +31,7 @@ class ShortProduct:
     def __init__(self, rows: list[Shortage], own_spells: list[Spell], waiting: Mapping[str, float]) -> None:
         self.rows = sorted(rows, key=lambda row: (row.week, row.priority, row.customer))
         self.product, self.name, self.cost = rows[0].product, rows[0].name, sum(row.cost for row in rows)
-        self.main = _main_reason(self.rows)
+        self.main = main_reason(self.rows)
         self.since = week_monday(self.rows[0].week)
         self.weeks = sorted({row.week for row in rows})
         self.spell = next((one for one in own_spells if (one.back_on or date.max) > self.since), None)
@@ -43,17 +43,6 @@ class ShortProduct:
         self.orders = list(dict.fromkeys(order for row in self.rows for order in row.orders))
         self.offer: remedies.KnownRemedy | None = None
         self.due: list[remedies.KnownRemedy] = []
-
-
-def _main_reason(rows: Sequence[Shortage]) -> Shortage:
-    """The first of the rows whose kind of reason costs most in all. Where no penalty tells, their units do."""
-
-    def weight(kind: str) -> tuple[float, float]:
-        own = [row for row in rows if row.kind == kind]
-        return sum(row.cost for row in own), sum(row.quantity for row in own)
-
-    main = max(dict.fromkeys(row.kind for row in rows), key=weight)
-    return next(row for row in rows if row.kind == main)
 
 
 class FirstDay(Text):

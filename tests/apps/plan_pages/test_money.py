@@ -66,18 +66,6 @@ def test_a_new_price_reaches_the_plan_in_force(plan, planner_api):
     assert planner_api.get(f"/api/v1/plans/{plan.pk}/").json()["summary"]["sales_at_risk"] == 60 * 400
 
 
-def test_today_ranks_by_penalty_or_by_money(planner_client):
-    short_week(products=PRODUCTS)
-
-    def ranked(**query):
-        groups = planner_client.get(reverse("today:today"), query).context["groups"]
-        decisions = [item.decision for name, _, items in groups if name == "this_week" for item, _ in items]
-        return [(row.product, row.units, row.money, row.margin) for row in decisions]
-
-    assert ranked() == [("A", 60, 18_000, 2_400), ("B", 10, 90_000, 87_400)]
-    assert ranked(by="money") == ranked()[::-1]
-
-
 def test_without_prices_no_page_speaks_of_sales_at_risk(planner_client):
     plan = short_week(orders=LATE_ORDER)
     urls = [reverse(f"plan_pages:{page}", args=[plan.pk]) for page in ("overview", "shortages", "orders")]

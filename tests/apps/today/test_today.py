@@ -1,3 +1,4 @@
+import re
 from datetime import date
 
 import pytest
@@ -10,18 +11,23 @@ from apps.operations.live.services import purchases
 from apps.operations.models import FloorRun
 from apps.operations.replanning.services import breakdowns, special_orders
 from apps.planning.models import SavedPlan
+from apps.planning.selectors import plan_in_force
 from apps.plant import ledger
+from apps.plant.models import Product
+from apps.today.agenda import Item
+from apps.today.ranking import most_pressing
+from apps.ui.decisions import Decision
 from lotline.model import records as r
-from tests.apps.operations.factory import Factory, at, set_clock
+from tests.apps.operations.factory import Factory, at, count_solver_work, set_clock
 from tests.apps.sales.test_pages import text
 from tests.apps.today.plants import short_week
 
 pytestmark = pytest.mark.django_db
 
 
-def items(client):
-    groups = client.get("/", follow=True).context["groups"]
-    return {name: [item for item, _offer in rows] for name, _kind, rows in groups}
+def items(client, **query):
+    headings = client.get(reverse("today:today"), query).context["headings"]
+    return {heading.name: [row.item for row in heading.rows] for heading in headings}
 
 
 def said(client):
@@ -33,8 +39,8 @@ def said(client):
 def test_this_weeks_shortages_come_worst_first_with_their_day(planner_client):
     short_week()
     worst, other = said(planner_client)["this_week"]
-    assert worst.startswith("A · Wet wipes Runs out on Thu 7 Jan. Up to 60 units wait")
-    assert other.startswith("B · Soap Runs out on Fri 8 Jan.")
+    assert worst.startswith("A · Wet wipes: Runs out on Thu 7 Jan. Up to 60 units wait")
+    assert other.startswith("B · Soap: Runs out on Fri 8 Jan.")
 
 
 def test_a_late_promise_comes_first_and_its_product_only_once(planner_client):
@@ -97,21 +103,21 @@ def test_a_stop_is_a_delay_and_an_old_plan_and_old_counts_are_named(planner, pla
     assert "2 products has not been counted" in found["check"][0]
 
 
-def test_what_is_put_off_comes_back_on_its_day_or_when_it_draws_nearer(planner_client):
-    def put_off(until):
+def test_what_is_snoozed_comes_back_on_its_day_or_when_it_draws_nearer(planner_client):
+    def snooze(until):
         item = items(planner_client)["this_week"][0]
         sent = {"key": item.key, "day": item.decision.day, "until": until}
-        return text(planner_client.post(reverse("today:put-off"), sent, follow=True))
+        return text(planner_client.post(reverse("today:snooze"), sent, follow=True))
 
     def short():
         return [item.decision.product for item in items(planner_client)["this_week"]]
 
     short_week()
-    assert "Put off until Tue 5 Jan by planner" in put_off("2027-01-05")
+    assert "Snoozed until Tue 5 Jan by planner" in snooze("2027-01-05")
     assert short() == ["B"]
     set_clock(1, "07:00")
     assert short() == ["A", "B"]
-    put_off("2027-01-11")
+    snooze("2027-01-11")
     ledger.count_stock("B", 50)
     assert "this_week" not in items(planner_client)
     planner_client.post(
@@ -146,3 +152,111 @@ def test_what_nobody_has_recorded_is_named_unless_the_erp_keeps_the_records(plan
     assert "unrecorded" not in said(planner_client)
     recording.record_output(run=FloorRun.objects.earliest("start").pk, quantity=20, at=at(0, "10:00"))
     assert len(said(planner_client)["unrecorded"]) == 1
+
+
+def priced(a, b):
+    return [
+        r.Product("A", 260, "Wet wipes", safety_stock=0, price=a),
+        r.Product("B", 260, "Soap", safety_stock=0, price=b),
+    ]
+
+
+@pytest.mark.parametrize(("price", "shown"), [(9000, True), (100, False), (None, False)])
+def test_a_later_shortage_with_a_small_penalty_is_shown_for_its_sales(planner_client, price, shown):
+    """One unit of B waits beside 60 of A, whose sales are 18,000."""
+    forecasts = [r.Forecast("A", "K1", "2027-01-07", 260), r.Forecast("B", "K2", "2027-W03", 191)]
+    short_week(products=priced(300, price), forecasts=forecasts, horizon_weeks=8)
+    assert ("later" in items(planner_client)) == shown
+
+
+def short_twice(**changes):
+    """B lacks 10 from Monday until a receipt on Wednesday, and 500 from Thursday of the next week."""
+    forecasts = [r.Forecast("B", "K2", "2027-01-04", 10), r.Forecast("B", "K2", "2027-01-14", 690)]
+    receipts = [r.Receipt("B", date(2027, 1, 6), 10)]
+    tables = {"products": priced(300, 300), "forecasts": forecasts, "receipts": receipts, "horizon_weeks": 4}
+    return short_week(**tables | changes)
+
+
+def test_each_stretch_of_shortage_has_only_its_own_figures(planner_client):
+    plan = short_twice()
+    found = items(planner_client)
+    (first,), (second,) = ([item.decision for item in found[name]] for name in ("this_week", "next_week"))
+    assert (first.day, first.units, first.money) == (date(2027, 1, 4), 10, 3_000)
+    assert (second.units, second.money) == (500, 150_000)
+    assert first.cost == pytest.approx(plan.shortages.get(week="2027-W01").cost)
+    assert f"The penalty is {first.cost:,.0f}. It is short again later." in first.detail
+    assert "again" not in second.detail
+
+
+def test_a_late_order_is_told_with_the_shortage_that_it_falls_in_and_on_one_day(planner_client):
+    short_twice(orders=[r.Order("SO-1", "K2", "B", 690, date(2027, 1, 14))])
+    found = said(planner_client)
+    assert list(found) == ["promise", "this_week"]
+    assert re.findall(r"(?:Runs out|lacks 490) (?:on|by) (\w+ \d+)", found["promise"][0]) == ["Thu 14", "Thu 14"]
+
+
+@pytest.mark.parametrize(
+    ("sort", "order"), [("", "BA"), ("money", "AB"), ("-units", "AB"), ("-day", "BA"), ("subject", "AB"), ("key", "BA")]
+)
+def test_a_heading_sorts_by_its_columns(planner_client, sort, order):
+    short_week(products=priced(300, 9000))
+    rows = [item.decision for item in items(planner_client, sort=sort)["this_week"]]
+    assert "".join(row.product for row in rows) == order
+    figures = {row.product: (row.units, row.money, row.margin) for row in rows}
+    assert figures == {"A": (60, 18_000, 2_400), "B": (10, 90_000, 87_400)}
+
+
+def test_what_matters_most_is_chosen_across_the_headings():
+    def item(name, kind, day=4, **figures):
+        return Item(Decision(name, kind, "", "", "", day=date(2027, 1, day), **figures), name)
+
+    def chosen(*given):
+        return [one.key for one in most_pressing(given, date(2027, 1, 4))]
+
+    Product.objects.create(code="unpriced", unit_cost=10)
+    small, promised = item("small", "this_week", money=100, product="A"), item("promised", "promise", money=60)
+    large, far = item("large", "later", 18, money=900), item("far", "later", 18, money=180)  # count half
+    assert chosen(promised, small, large, far) == ["large", "promised", "small"]
+    assert chosen(small, item("erp", "blocked"), item("draft", "plan")) == ["erp", "small", "draft"]
+    assert chosen(small, item("again", "next_week", money=95, product="A"), far) == ["small", "far"]
+    assert chosen(small, item("at cost", "this_week", units=11, product="unpriced")) == ["at cost", "small"]
+
+
+@pytest.mark.parametrize(
+    ("day", "now", "stop", "made"),
+    [
+        (0, "10:00", ("09:00", "12:00"), None),
+        (0, "10:00", ("08:00", "23:00"), 5),
+        (1, "10:10", ("10:05", "14:00"), None),
+        (0, "07:00", ("07:00", "12:00"), None),
+    ],
+    ids=["in a run", "all day in a slow run", "in a changeover", "before the shift"],
+)
+def test_a_line_is_no_longer_behind_once_its_repair_is_published(
+    planner, planner_client, run_jobs, monkeypatch, day, now, stop, made
+):
+    count_solver_work(monkeypatch)
+    factory = Factory(planner)
+    factory.publish(factory.draft())
+    set_clock(day, now)
+    if made:
+        recording.record_output(run=FloorRun.objects.earliest("start").pk, quantity=made, at=at(day, now))
+    repair = breakdowns.report("L1", *(at(day, clock).replace(tzinfo=None) for clock in stop))
+    assert "behind" in said(planner_client)
+    run_jobs()
+    set_clock(day, "10:30")
+    factory.publish(SavedPlan.objects.get(pk=repair.pk))
+    assert plan_in_force() == repair
+    assert said(planner_client).get("behind") is None
+
+
+def test_a_line_that_made_too_little_is_dealt_with_by_its_own_button(planner, planner_client, run_jobs, monkeypatch):
+    count_solver_work(monkeypatch)
+    factory = Factory(planner)
+    factory.publish(factory.draft())
+    set_clock(1, "12:00")
+    recording.record_output(run=FloorRun.objects.earliest("start").pk, quantity=60, finished=True, at=at(1, "12:00"))
+    planner_client.post(items(planner_client)["behind"][0].decision.url)
+    run_jobs()
+    factory.publish(SavedPlan.objects.first())
+    assert said(planner_client).get("behind") is None

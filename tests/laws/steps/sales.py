@@ -168,13 +168,13 @@ def cancel_a_booking(world):
     world.check(not left, ONE_PLACE, "a cancelled booking is still open", left)
 
 
-@step(1, "sales:heard today:put-off", themes="sales")
+@step(1, "sales:heard today:snooze", themes="sales")
 def note_the_news(world):
     person = world.planner()
     if world.chance(0.5):
         yield Action(person.open("sales:risk-notice").form("sales:heard"))
     else:
-        form = world.pick(person.open("today:today").forms("today:put-off"))
+        form = world.pick(person.open("today:today").forms("today:snooze"))
         yield Action(form.fill(until=world.pick(form.choices("until"))))
 
 

@@ -6,6 +6,7 @@ from django import forms
 from django.conf import settings
 from django.utils.translation import gettext_lazy as _
 
+from apps.planning.models import Method
 from apps.planning.services import DEFAULT_TIME_LIMIT
 from apps.ui import formats
 from apps.ui.menu import Label
@@ -14,7 +15,20 @@ TIME_LIMITS: dict[int, Label] = {10: _("10 s"), 30: _("30 s"), 60: _("1 min"), 3
 
 
 class PlanRequestForm(forms.Form):
-    time_limit = forms.IntegerField(label=_("Time limit"), required=False, initial=DEFAULT_TIME_LIMIT)
+    time_limit = forms.IntegerField(
+        label=_("Time limit"),
+        required=False,
+        initial=DEFAULT_TIME_LIMIT,
+        error_messages={"invalid": _("The time limit must be a whole number of seconds.")},
+    )
+    method = forms.TypedChoiceField(
+        label=_("Solver"),
+        choices=Method,
+        required=False,
+        empty_value=Method.SEARCH,
+        widget=forms.Select({"aria-label": _("Solver"), "title": _("Solver")}),
+        error_messages={"invalid_choice": _("Choose the solver from the list.")},
+    )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -33,6 +33,11 @@ class Origin(models.TextChoices):
     REMEDY = "remedy", _("Remedy")
 
 
+class Method(models.TextChoices):
+    SEARCH = "search", _("Lotline's search")
+    MIP = "mip", _("OR-Tools")
+
+
 class SavedPlan(models.Model):
     status = models.CharField(max_length=12, choices=Status, default=Status.QUEUED)
     origin = models.CharField(max_length=16, choices=Origin, default=Origin.MANUAL)
@@ -51,6 +56,7 @@ class SavedPlan(models.Model):
     job = models.ForeignKey("jobs.Job", models.SET_NULL, null=True, related_name="+")
     time_limit = models.FloatField(default=0)  # seconds
     seed = models.PositiveIntegerField(default=0)
+    method = models.CharField(max_length=8, choices=Method, default=Method.SEARCH)
     data_version = models.BigIntegerField(default=0)
     starts_at = models.DateTimeField(null=True)
     cost = models.FloatField(null=True)

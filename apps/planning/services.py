@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.jobs import services as jobs
 from apps.planning.errors import InvalidPlan, PlanConflict
-from apps.planning.models import ACTIVE, Origin, PlanContent, SavedPlan, Status
+from apps.planning.models import ACTIVE, Method, Origin, PlanContent, SavedPlan, Status
 from apps.planning.results import Results, work_out, write_rows
 from apps.planning.selectors import plan_in_force, read_blob
 from apps.plant import state
@@ -40,6 +40,7 @@ def request_plan(
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
     seed: int = 0,
+    method: str = Method.SEARCH,
     origin: str = Origin.MANUAL,
     note: str = "",
     plant: Plant | None = None,
@@ -61,7 +62,7 @@ def request_plan(
         "lines": list((start_from and lines) or ()),
         "live": plant is None,
     }
-    same = {"origin": origin, "time_limit": time_limit, "seed": seed}
+    same = {"origin": origin, "time_limit": time_limit, "seed": seed, "method": method}
     with state.locked():
         if plant is None and not Product.objects.exists():
             raise Refused(_("There is nothing to plan yet: load the plant's tables first."))

@@ -18,6 +18,7 @@ from lotline.importing import read_plant
 from lotline.solving.kernels import compile_kernels, kernels_ready
 from lotline.tables import write_plant
 
+OURS = ("lotline", "or-tools-route")  # the `plan` command, with each of its methods
 RIVALS = {"weekly": rivals.WEEKLY, "whole": tuple(rivals.SCHEDULING)}
 GENERATED = {"base": {}, "linked": {"linked": True}, "free-setups": {"free_setups": True}, "lots": {"lots": True}}
 
@@ -28,7 +29,7 @@ def options() -> argparse.Namespace:
     add("plants", nargs="*", type=Path, metavar="PLANT", help="folders; with none, four plants are generated")
     add("--work", choices=RIVALS, default="weekly", help="stage 1 alone (the default), or the finished plan")
     add("--limits", nargs="+", type=float, default=[5, 20], metavar="S", help="time limits (5 20)")
-    add("--solvers", nargs="+", choices=["lotline", *itertools.chain(*RIVALS.values())], help="all that do the work")
+    add("--solvers", nargs="+", choices=[*OURS, *itertools.chain(*RIVALS.values())], help="all that do the work")
     add("--seeds", type=int, default=3, metavar="N", help="how many (3); 0 only reports --results")
     add("--demand", type=float, default=1, metavar="FACTOR", help="scales each plant's forecasts first")
     add("--weeks", type=int, metavar="N", help="stretches each plant's horizon first, by repeating its forecasts")
@@ -38,7 +39,7 @@ def options() -> argparse.Namespace:
     add("--results", type=Path, metavar="FILE", help="keeps results, a line each; runs that it has are not repeated")
     add("--chart", type=Path, metavar="PNG", help="draws cost against time (needs Chromium)")
     args = parser.parse_args()
-    able = ["lotline", *RIVALS[args.work]]
+    able = [*OURS, *RIVALS[args.work]]
     args.solvers = args.solvers or able
     if unable := set(args.solvers) - set(able):
         parser.error(f"{', '.join(unable)} cannot do the work {args.work!r}")

@@ -7,10 +7,10 @@ scaled to weeks of demand.
 
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 
 import highspy
 import numpy as np
+from ortools.linear_solver.pywraplp import Solver
 
 from lotline import Plan, Plant, read_plant, write_plan
 from lotline.linear import load_model, new_highs
@@ -20,10 +20,10 @@ from lotline.solving.free_shifts import free_shifts
 from lotline.solving.pipeline import plan_weeks
 from lotline.solving.schedule import schedule_lines
 from lotline.solving.weekly.groups import Group, openings, split
-from lotline.solving.weekly.model import WeeklyModel
+from lotline.solving.weekly.model import WeeklyModel, textbook_model
 from lotline.solving.weekly.problem import Problem
 from lotline.solving.weekly.stage import plan_of
-from lotline.solving.weekly.textbook import Answer, solve_model, solve_textbook, textbook_model
+from lotline.solving.weekly.textbook import NO_GAP, Answer, as_proto, run_solver, solve_model
 
 WEEKLY = ("scip", "highs", "cp-sat", "split-cuts")
 SCHEDULING = {"line-cp-sat": "mip", "least-cover": "rule"}
@@ -43,8 +43,12 @@ def on_highs(model: WeeklyModel, seconds: float, seed: int, threads: int) -> Ans
 
 def on_cp_sat(problem: Problem, budget: Budget) -> Answer:
     grained = problem._replace(stocks=problem.stocks._replace(need=np.floor(problem.stocks.need * GRAIN) / GRAIN))
-    options = f"num_workers:8 random_seed:{budget.seed} mip_var_scaling:{GRAIN} mip_max_bound:1e9"
-    return solve_model(textbook_model(grained), budget, "CP-SAT", options)._replace(bound=0.0)
+    model, solver = textbook_model(grained), Solver.CreateSolver("CP-SAT")
+    solver.LoadModelFromProto(as_proto(model))
+    solver.SetSolverSpecificParametersAsString(
+        f"num_workers:8 random_seed:{budget.seed} mip_var_scaling:{GRAIN} mip_max_bound:1e9"
+    )
+    return run_solver(solver, model, budget, units=1.0, gap=NO_GAP)._replace(bound=0.0)
 
 
 def split_with_cuts(groups: list[Group], budget: Budget) -> list[Answer]:
@@ -72,13 +76,13 @@ def weekly_rival(name: str, plant: Plant, budget: Budget) -> Plan:
         whole=name != "split-cuts",
         free=free_shifts(plant, plant.line, None),
     )
-    problem, generous = groups[0].problem, replace(budget, seconds=budget.seconds / 0.9).part(1)
+    problem, budget = groups[0].problem, budget.part(1)
     if name == "split-cuts":
         answers = split_with_cuts(groups, budget)
     elif name == "highs":
         answers = [on_highs(textbook_model(problem), budget.seconds, budget.seed, budget.cores)]
     else:
-        answers = [on_cp_sat(problem, generous) if name == "cp-sat" else solve_textbook(problem, generous)]
+        answers = [on_cp_sat(problem, budget) if name == "cp-sat" else solve_model(textbook_model(problem), budget)]
     return plan_of(plant, groups, [answer.lots for answer in answers], sum(answer.bound for answer in answers), stocks)
 
 

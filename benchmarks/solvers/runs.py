@@ -37,9 +37,10 @@ def run(
     plant: Path, work: str, solver: str, limit: float, seed: int, referee: Path | None, release: Path | None
 ) -> Result:
     with tempfile.TemporaryDirectory() as out:
-        if solver in ("lotline", RELEASE):
+        if solver in ("lotline", "or-tools-route", RELEASE):
             arguments = ["manage.py", "plan", plant, "--out", out, "--time-limit", limit, "--seed", seed]
             arguments += ["--schedule-weeks", 0] if work == "weekly" else []
+            arguments += ["--method", "mip"] if solver == "or-tools-route" else []
         else:
             arguments = ["-m", "benchmarks.solvers.rivals", solver, plant, out, limit, seed]
         checkout = release if release and solver == RELEASE else ROOT

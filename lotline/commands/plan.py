@@ -66,7 +66,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--schedule-weeks", type=number(int, 0, 1000), metavar="N", help="weeks with clock times (the plant's setting)")
     add("--seed", type=number(int, 0, 2**31 - 1), default=0, metavar="N", help="for the search's random choices (0)")
-    add("--method", choices=METHODS, default=METHODS[0], help="Lotline's search (the default) or the textbook MIP")
+    add("--method", choices=METHODS, default=METHODS[0], help="Lotline's search (the default) or the OR-Tools route")
     add_reading_options(parser)
     return parser
 

@@ -2,8 +2,10 @@
 
 import math
 import os
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -54,6 +56,23 @@ class Budget:
     def check(self) -> None:
         if self.cancelled():
             raise Cancelled
+
+    @contextmanager
+    def stopping(self, stop: Callable[[], object]) -> Iterator[None]:
+        """Around a solver's one long call. On a cancel, `stop` is called from another thread and `Cancelled` raised."""
+        done = threading.Event()
+
+        def watch() -> None:
+            while not done.wait(0.1):
+                if self.cancelled():
+                    stop()
+
+        threading.Thread(target=watch, daemon=True).start()
+        try:
+            yield
+        finally:
+            done.set()
+        self.check()
 
 
 class Meter:

@@ -35,6 +35,8 @@ LINES_SHARE = 0.03  # for a CP-SAT model of each line, after the search
 LEAST_FOR_LINES = 1.0  # seconds; loading OR-Tools takes about as long
 FINISH_TURNS = (0.2, 0.65, 0.15)  # shares of the later weeks, the schedule, and the later weeks again
 BULK_FINISH_SHARE = 0.1  # with semi-finished products; all of it goes to the later weeks
+MIP_WEEKLY_SHARE = 0.6  # on the OR-Tools route
+MIP_FINISH_SHARE = 0.15  # likewise; all of it goes to the later weeks
 LEAST_TURN = 1e-3  # seconds for each product; a shorter turn would be spent on setting up
 
 
@@ -56,12 +58,14 @@ def steps(plant: Plant, seconds: float = math.inf, method: str = "search", some_
     needed = WEEKLY_SECONDS * len(plant.products) * settings.horizon_weeks
     weekly = min(0.75, max(0.3, needed / seconds)) if seconds else 0.75
     lines, finish = LINES_SHARE * (LINES_SHARE * seconds >= LEAST_FOR_LINES), max(0.0, 0.65 - weekly)
+    if method == "mip":  # its schedule is the line models, which need less time than its MIPs
+        weekly, finish = max(weekly, MIP_WEEKLY_SHARE), min(finish, MIP_FINISH_SHARE)
     if some_lines:  # finishing would change other lines too
         weekly, lines, finish = 0.0, 0.2, 0.0
     elif settings.schedule_weeks >= settings.horizon_weeks:
         weekly, finish = 0.05, 0.0
-    if method == "mip":  # the textbook route has no feedback, and its schedule is the line models
-        lines = finish = 0.0
+    if method == "mip":
+        lines = 0.0
     if plant.semi_finished.followed:  # a line cannot be ordered alone, and mixing and packing need one long search
         lines = 0.0
         finish = min(finish, BULK_FINISH_SHARE)
@@ -114,7 +118,7 @@ def take_step(
     # The lots of the scheduled weeks become runs, which need a component only on the day that they use it.
     plant = with_components_in_their_week(plant, plant.settings.schedule_weeks)
     if step.name == "lead_times":
-        return _first_pass(plant, budget, method, previous, lines)
+        return _first_pass(plant, budget, previous, lines)
     stocks = _safety_stocks(plant, plan, previous)
     return solve_weeks(plant, stocks, budget, method, previous, lines=lines, prebuild=plan.prebuild)
 
@@ -150,10 +154,8 @@ def _walk(
     return plan
 
 
-def _first_pass(
-    plant: Plant, budget: Budget, method: str, previous: Plan | None, lines: Collection[str] | None
-) -> Plan:
-    """It has a fixed seed and amount of work, so that the same inputs give the same safety stocks.
+def _first_pass(plant: Plant, budget: Budget, previous: Plan | None, lines: Collection[str] | None) -> Plan:
+    """The search with a fixed seed and work, so that the same inputs give the same safety stocks by either method.
 
     Where there is no time for that, earlier lead times are better than those of a hurried pass: the plan is then empty.
     """
@@ -163,11 +165,11 @@ def _first_pass(
     has_earlier = previous is not None and bool(previous.safety_stocks)
     if has_earlier and affordable < work:
         return Plan()
-    if method == "search":
-        deadline = budget.deadline if budget.repeatable else budget.began + 1.5 * budget.seconds
-        budget = replace(budget, seconds=min(work, affordable), seed=0, repeatable=True, deadline=deadline)
+    deadline = budget.deadline if budget.repeatable else budget.began + 1.5 * budget.seconds
+    budget = replace(budget, seconds=min(work, affordable), seed=0, repeatable=True, deadline=deadline)
     # Were optional shifts in this pass, offering or confirming one could raise safety stocks, and so a plan's cost.
-    plan = solve_weeks(plant.on_regular_hours(), safety_stocks(plant, None), budget, method, None, "lead_times", lines)
+    regular = plant.on_regular_hours()
+    plan = solve_weeks(regular, safety_stocks(plant, None), budget, stage="lead_times", lines=lines)
     return Plan() if has_earlier and time.monotonic() > budget.deadline else plan
 
 
@@ -223,8 +225,8 @@ def finish(
         )
         plan, evaluation = best_of(plant, evaluated(plant, kept), Candidate(plan, evaluation))
     has_later_weeks = 0 < plan.schedule_weeks < plant.calendar.weeks
-    turns: Sequence[float] = FINISH_TURNS if method == "search" and has_later_weeks else ()
-    if plant.semi_finished.followed and turns:
+    turns: Sequence[float] = FINISH_TURNS if has_later_weeks else ()
+    if turns and (plant.semi_finished.followed or method == "mip"):
         turns = (1.0,)
     for turn, share in enumerate(turns):
         part = budget.part(share, sum(turns[turn:]))
@@ -233,7 +235,7 @@ def finish(
         if turn % 2:
             candidate = solve_schedule(plant, plan, part, previous=previous)
         else:
-            candidate = solve_later_weeks(plant, plan, part)
+            candidate = solve_later_weeks(plant, plan, part, method)
         plan, evaluation = best_of(plant, evaluated(plant, candidate), Candidate(plan, evaluation))
         budget.report(Progress("finish", evaluation.cost))
     if not evaluation.valid:

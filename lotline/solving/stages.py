@@ -25,11 +25,11 @@ def solve_weeks(
     return weekly.plan_buckets(plant, safety_stocks, budget, method, start, stage, lines, prebuild)
 
 
-def solve_later_weeks(plant: Plant, plan: Plan, budget: Budget) -> Plan:
+def solve_later_weeks(plant: Plant, plan: Plan, budget: Budget, method: str = "search") -> Plan:
     """Stage 1 again, from the stock and backlog that the plan's schedule leaves. That schedule must keep the rules."""
     if plant.semi_finished.products and plan.schedule_weeks < plant.calendar.weeks:
-        return bulk.replan_whole_plant(plant, plan, budget)
-    return weekly.replan_later_weeks(plant, plan, budget)
+        return bulk.replan_whole_plant(plant, plan, budget, method)
+    return weekly.replan_later_weeks(plant, plan, budget, method)
 
 
 def solve_schedule(

@@ -29,6 +29,9 @@ class PlanRequestSerializer(serializers.Serializer[Any]):
         default=DEFAULT_TIME_LIMIT, min_value=0.1, max_value=settings.MAX_TIME_LIMIT, help_text="Seconds."
     )
     seed = serializers.IntegerField(default=0, min_value=0, max_value=MAX_SEED)
+    method = serializers.ChoiceField(
+        models.Method.choices, default=models.Method.SEARCH, help_text="Lotline's search, or the OR-Tools route."
+    )
     note = serializers.CharField(default="", allow_blank=True, max_length=models.MAX_TEXT)
 
 
@@ -81,7 +84,7 @@ class PlanSerializer(serializers.ModelSerializer[models.SavedPlan]):
     class Meta:
         model = models.SavedPlan
         fields = read_only_fields = (
-            *("id", "status", "in_force", "origin", "note", "revision", "time_limit", "seed"),
+            *("id", "status", "in_force", "origin", "note", "revision", "time_limit", "seed", "method"),
             *("created_at", "finished_at", "published_at", "starts_at", "progress", "summary", "error"),
         )
 

@@ -31,8 +31,8 @@ def request_plan(request: HttpRequest) -> HttpResponse:
     form = PlanRequestForm(request.POST)
     try:
         if not form.is_valid():
-            raise Refused(_("The time limit must be a whole number of seconds."))
-        return redirect(services.request_plan(request.user, time_limit=form.cleaned_data["time_limit"]))
+            raise Refused(" ".join(str(error) for errors in form.errors.values() for error in errors))
+        return redirect(services.request_plan(request.user, **form.cleaned_data))
     except Refused as cause:
         messages.error(request, str(cause))
         return redirect("plan_pages:plans")

@@ -32,10 +32,10 @@ def plan_whole_plant(
     wanted = {product: row for product, row in safety_stocks.items() if product not in plant.semi_finished}
     if stage == "lead_times":  # those of the finished goods are all that it is for
         return weekly.plan_buckets(tap.plant, wanted, budget, method, start, stage).replace(safety_stocks=safety_stocks)
-    exactly = method == "mip" or _is_small(plant)
+    exactly = _is_small(plant)
     share = SMALL_PACKING_SHARE if exactly else PACKING_SHARE
     packing = weekly.plan_buckets(
-        tap.plant, wanted, budget.part(share), "search", start, stage, None, _of_finished_goods(plant, prebuild or {})
+        tap.plant, wanted, budget.part(share), method, start, stage, None, _of_finished_goods(plant, prebuild or {})
     )
     packing = packing.replace(safety_stocks=safety_stocks, prebuild=prebuild or {})
     rest = budget.part(1 - share, 1 - share)
@@ -50,12 +50,12 @@ def plan_whole_plant(
     return best.plan.replace(weekly_cost=cost, weekly_lower_bound=bound, hour_values=priced)
 
 
-def replan_whole_plant(plant: Plant, plan: Plan, budget: Budget) -> Plan:
+def replan_whole_plant(plant: Plant, plan: Plan, budget: Budget, method: str = "search") -> Plan:
     """The weeks after the schedule, which must fit its bulk."""
     exactly = _is_small(plant)
     share = SMALL_PACKING_SHARE if exactly else PACKING_SHARE
     finished = plan.replace(prebuild=_of_finished_goods(plant, plan.prebuild))
-    packing = weekly.replan_later_weeks(on_tap(plant).plant, finished, budget.part(share))
+    packing = weekly.replan_later_weeks(on_tap(plant).plant, finished, budget.part(share), method)
     packing = packing.replace(prebuild=plan.prebuild)
     return _completed(plant, packing, budget.part(1 - share, 1 - share), exactly)[0].plan
 

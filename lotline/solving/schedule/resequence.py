@@ -1,10 +1,8 @@
 """Solving a line's CP-SAT model within a budget, and keeping its answer only where the plan's cost falls."""
 
-import threading
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from lotline.solving.budget import Budget
@@ -38,9 +36,8 @@ def resequence(group: Group, line: str, budget: Budget, with_spare: bool = True)
     model, solver = LineModel(group, line, blocks, spare), cp_model.CpSolver()
     _set_limits(solver, budget)
     solver.parameters.linearization_level = 2 if group.order_alone_matters(line) else 1
-    with _stopped_on_cancel(solver, budget):
+    with budget.stopping(solver.stop_search):
         status = solver.solve(model.model)
-    budget.check()
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         found = model.sequence(solver)
         options = [blocks, _closed_up(group, track, found), found]
@@ -88,19 +85,3 @@ def _set_limits(solver: "CpSolver", budget: Budget) -> None:
         solver.parameters.num_workers, solver.parameters.max_deterministic_time = 1, budget.seconds / 2
     else:
         solver.parameters.num_workers, solver.parameters.max_time_in_seconds = budget.cores, budget.left()
-
-
-@contextmanager
-def _stopped_on_cancel(solver: "CpSolver", budget: Budget) -> Iterator[None]:
-    done = threading.Event()
-
-    def watch() -> None:
-        while not done.wait(0.1):
-            if budget.cancelled():
-                solver.stop_search()
-
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        yield
-    finally:
-        done.set()

@@ -86,7 +86,7 @@ def _sequenced(plant: Plant, plan: Plan, lines: set[str], budget: Budget, method
     if method == "search":
         _search(plant, plan, groups, budget)
     elif method == "mip":
-        _resequence_all([(group, line) for group in groups for line in group.tracks], budget)
+        _order_by_model(plant, plan, groups, budget)
     return with_schedules(plant, plan, groups)
 
 
@@ -120,6 +120,21 @@ def _search(plant: Plant, plan: Plan, groups: Sequence[Group], budget: Budget) -
     share = 0.5 if tours else 1.0
     search_in_slices(groups, budget.part(share), lambda saved: budget.report(Progress("schedule", opening - saved)))
     _resequence_all(tours, budget.part(1 - share, 1 - share) if tours else budget, with_spare=False)
+
+
+def _order_by_model(plant: Plant, plan: Plan, groups: Sequence[Group], budget: Budget) -> None:
+    """CP-SAT for each line in turn. The plan's cost is reported after each group."""
+    if budget.left() <= 0:
+        return
+    cost = evaluate(plant, with_schedules(plant, plan, groups)).cost
+    budget.report(Progress("schedule", cost))
+    weights = [sum(1 + len(blocks) for blocks in group.schedule.values()) for group in groups]
+    for n, group in enumerate(groups):
+        before = group.money(group.schedule)
+        part = budget.part(weights[n] / sum(weights), sum(weights[n:]) / sum(weights))
+        _resequence_all([(group, line) for line in group.tracks], part)
+        cost += group.money(group.schedule) - before
+        budget.report(Progress("schedule", cost))
 
 
 def _is_tour(group: Group, line: str) -> bool:

@@ -220,3 +220,20 @@ class WeeklyModel(LinearModel):
             self.add(rows[self.owner], self.late[:, weeks])
             if safety:
                 self.add(rows, self.safe[:, weeks], -1)
+
+
+def textbook_model(problem: Problem, in_order: bool = False) -> WeeklyModel:
+    """The MIP with no cuts. With `in_order`, stock is never kept from a customer who waits."""
+    model = WeeklyModel(problem)
+    model.complete_mip()
+    if in_order:
+        model.serve_at_once()
+    return model
+
+
+def exact_model(problem: Problem) -> WeeklyModel:
+    """The MIP whose optimum is the evaluator's, with all the cuts that help to prove it."""
+    model = textbook_model(problem, in_order=True)
+    model.add_inventory_cuts(reach=3)
+    model.count_in_whole_lots(model.coarse)
+    return model

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import compress
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from lotline.solving.weekly.group_solver import GroupSolver
 from lotline.solving.weekly.groups import Group, openings, split, weekly_supplies
 from lotline.solving.weekly.problem import Floats
 from lotline.solving.weekly.solver import solve
+
+if TYPE_CHECKING:
+    from lotline.solving.weekly.mip_group import GroupMip
 
 BOUND_SHARE = 0.3  # of the time, where the plan is sought on other terms than its bound
 
@@ -44,9 +47,7 @@ def plan_buckets(
 
     def groups_of(view: Plant, least_waste: bool) -> list[Group]:
         opening = openings(view, least_waste)
-        return split(
-            view, safety, opening, first_week=0, whole=method == "mip", free=free, only=lines, prebuild=prebuild
-        )
+        return split(view, safety, opening, first_week=0, free=free, only=lines, prebuild=prebuild)
 
     groups = groups_of(plant, least_waste=True)
     budget = _reporting_more(budget, unavoidable_cost(plant, groups, safety_stocks, prebuild))
@@ -105,18 +106,12 @@ def _answer(
     idle = (line for line, products in plant.sourcing.products_on.items() if not products)
     hour_values = dict.fromkeys(idle, (0.0,) * plant.calendar.weeks)
     staff_prices = {}
-    if method == "mip":
-        from lotline.solving.weekly.textbook import solve_textbook  # OR-Tools is slow to import
-
-        answers = [solve_textbook(group.problem, budget) for group in groups]
-        solutions, bound = [answer.lots for answer in answers], sum(answer.bound for answer in answers)
-    else:
-        solvers = _solve(plant, groups, start, budget, stage)
-        solutions, bound = [solver.best.lots for solver in solvers], sum(solver.lower_bound for solver in solvers)
-        for group, solver in zip(groups, solvers, strict=True):
-            if solver.bound.prices_settled:
-                hour_values.update(zip(group.lines, map(tuple, solver.bound.prices.round(4).tolist()), strict=False))
-                staff_prices.update({resource: solver.bound.prices[row] for resource, row in group.staff.items()})
+    solvers = _solve(plant, groups, start, budget, method, stage)
+    solutions, bound = [solver.best.lots for solver in solvers], sum(solver.lower_bound for solver in solvers)
+    for group, solver in zip(groups, solvers, strict=True):
+        if solver.bound.prices_settled:
+            hour_values.update(zip(group.lines, map(tuple, solver.bound.prices.round(4).tolist()), strict=False))
+            staff_prices.update({resource: solver.bound.prices[row] for resource, row in group.staff.items()})
     return _Answer(solutions, bound, hour_values, staff_prices)
 
 
@@ -178,7 +173,7 @@ def _unseen_cost(plant: Plant, groups: list[Group], solutions: list[Floats], pla
     return unseen
 
 
-def replan_later_weeks(plant: Plant, plan: Plan, budget: Budget) -> Plan:
+def replan_later_weeks(plant: Plant, plan: Plan, budget: Budget, method: str = "search") -> Plan:
     """Plan the weeks after the scheduled ones again, from the stock and backlog that the schedule leaves."""
     first_week, calendar = plan.schedule_weeks, plant.calendar
     if first_week >= calendar.weeks:
@@ -196,7 +191,7 @@ def replan_later_weeks(plant: Plant, plan: Plan, budget: Budget) -> Plan:
     opening = {product: opening_of(plant, product, counts, first, given) for product, given in added.items()}
     used = evaluation.component_use.sum(axis=1)
     groups = split(plant, safety, opening, first_week, free=free, used=used, prebuild=plan.prebuild)
-    solvers = _solve(plant, groups, plan, budget, stage=None)
+    solvers = _solve(plant, groups, plan, budget, method, stage=None)
     solutions = [solver.best.lots for solver in solvers]
     lots, purchases = _supplies(groups, solutions)
     return scheduled.replace(
@@ -205,12 +200,17 @@ def replan_later_weeks(plant: Plant, plan: Plan, budget: Budget) -> Plan:
 
 
 def _solve(
-    plant: Plant, groups: list[Group], start: Plan | None, budget: Budget, stage: str | None
-) -> list[GroupSolver]:
+    plant: Plant, groups: list[Group], start: Plan | None, budget: Budget, method: str, stage: str | None
+) -> Sequence["GroupSolver | GroupMip"]:
     supplies, places = weekly_supplies(plant, start) if start else {}, list(plant.line)
     starts = [group.lots_like(supplies) if supplies else None for group in groups]
     seeds = [places.index(group.lines[0]) if group.lines else 0 for group in groups]
-    return solve([group.problem for group in groups], starts, seeds, budget, stage)
+    problems = [group.problem for group in groups]
+    if method == "mip":
+        from lotline.solving.weekly.mip_route import solve_by_mip  # OR-Tools is slow to import
+
+        return solve_by_mip(problems, starts, seeds, budget, stage)
+    return solve(problems, starts, seeds, budget, stage)
 
 
 def _supplies(groups: list[Group], solutions: list[Floats]) -> tuple[tuple[Lot, ...], tuple[Purchase, ...]]:

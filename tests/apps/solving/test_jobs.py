@@ -3,6 +3,7 @@ import time
 
 import pytest
 from django.db import connection
+from django.urls import reverse
 from django.utils import timezone
 
 from apps.jobs import runner
@@ -23,6 +24,8 @@ from lotline.demo import demo_plant
 from lotline.evaluate import evaluate
 from lotline.model import records as r
 from lotline.solving.pipeline import Step
+from lotline.solving.schedule import scheduler
+from lotline.solving.weekly import stage
 from tests.apps.planning.plans import B_ON_THURSDAY, COST, PLAN, RUN_A, save
 from tests.lotline.hand_plans import at, run
 from tests.plants import tiny_plant
@@ -74,6 +77,33 @@ def test_line_groups_and_lines_are_scheduled_by_jobs_of_their_own(handed_out, ru
     parts = [(job.kind, job.args["lines"]) for job in handed_out.job.children.all()]
     assert parts == [(kind, [line]) for kind in ("planning.schedule", "planning.lines") for line in ("L1", "L2")]
     assert set(handed_out.runs.values_list("line", "product")) == {("L1", "A"), ("L2", "B")}
+
+
+@pytest.mark.slow
+def test_the_workers_take_the_or_tools_route_in_every_step(planner_client, monkeypatch, run_jobs):
+    monkeypatch.setattr(steps, "HAND_OUT_FROM", 0)
+    monkeypatch.setattr(scheduler, "_search", lambda *_: pytest.fail("the schedule was searched"))
+    monkeypatch.setattr(stage, "solve", lambda *_: pytest.fail("the weeks were searched"))
+    store_plant(TWO_GROUPS)
+    Worker.objects.bulk_create(Worker(name, "long", 1, timezone.now()) for name in ("one", "other"))
+    planner_client.post(reverse("plan_pages:request") + "?asked", {"time_limit": 10, "method": "mip"})
+    run_jobs()
+    saved = SavedPlan.objects.get()
+    assert {job.kind for job in saved.job.children.all()} == {"planning.weekly", "planning.schedule"}
+    assert set(saved.runs.values_list("line", "product")) == {("L1", "A"), ("L2", "B")}
+    assert "· OR-Tools" in planner_client.get(saved.get_absolute_url()).text
+
+
+def test_the_api_takes_a_method_and_another_method_is_another_plan(plant, planner_client):
+    def ask(**fields):
+        return planner_client.post("/api/v1/plans/", fields, content_type="application/json")
+
+    usual, other = ask().json(), ask(method="mip").json()
+    assert (usual["method"], other["method"]) == ("search", "mip")
+    assert usual["id"] != other["id"] == ask(method="mip").json()["id"]
+    assert ask(method="guess").status_code == 400
+    page = planner_client.post(reverse("plan_pages:request") + "?asked", {"method": "guess"}, follow=True)
+    assert "Choose the solver from the list." in page.text
 
 
 def test_with_two_workers_stage_1_is_handed_out_too(planner, monkeypatch, run_jobs):

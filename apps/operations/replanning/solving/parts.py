@@ -58,14 +58,15 @@ def solve_part(run: JobRun) -> dict[str, Any]:
     plant, plan, previous, lines = load_inputs(saved), load_plan(saved), load_previous(saved), tuple(run.args["lines"])
     cores = max(1, usable_cores() // min(run.args["jobs"], settings.LONG_JOBS))  # siblings share a worker's cores
     budget = budget_for(run, Allowance(*run.args["allowance"]).left(), saved.seed, run.args["step"], cores)
-    plan = take_step(_step(plant, run.args["step"]), plant, plan, budget, previous=previous, lines=lines)
+    step = _step(plant, run.args["step"], saved.method)
+    plan = take_step(step, plant, plan, budget, saved.method, previous, lines)
     return {"plan": b64encode(plan_to_bytes(plan)).decode()}
 
 
-def merge_parts(run: JobRun, plant: Plant, plan: Plan) -> Plan:
+def merge_parts(run: JobRun, plant: Plant, plan: Plan, method: str) -> Plan:
     parts = {tuple(job.args["lines"]): plan_from_bytes(b64decode(job.result["plan"])) for job in run.children()}
-    return merge(_step(plant, run.step), plant, plan, parts)
+    return merge(_step(plant, run.step, method), plant, plan, parts)
 
 
-def _step(plant: Plant, name: str) -> Step:
-    return next(step for step in steps(plant) if step.name == name)
+def _step(plant: Plant, name: str, method: str) -> Step:
+    return next(step for step in steps(plant, method=method) if step.name == name)

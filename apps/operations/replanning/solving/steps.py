@@ -45,7 +45,8 @@ class PlanJob:
     def advance(self) -> Wait | None:
         if self.run.step:
             self.plant, self.previous = load_inputs(self.saved), load_previous(self.saved)
-            return self._go_on(merge_parts(self.run, self.plant, load_plan(self.saved)), after=self.run.step)
+            merged = merge_parts(self.run, self.plant, load_plan(self.saved), self.saved.method)
+            return self._go_on(merged, after=self.run.step)
         start = self._begin().start
         if start is not None and self.run.args["lines"] and not scheduled_weeks(self.plant):
             self._keep(self._with_lines_replanned(start))
@@ -99,7 +100,7 @@ class PlanJob:
             if self._hands_out(step):
                 return self._hand_out(step, plan)
             budget, lines = self._budget(step.name), self._lines(plan)
-            plan = pipeline.take_step(step, self.plant, plan, budget, previous=self.previous, lines=lines)
+            plan = pipeline.take_step(step, self.plant, plan, budget, self.saved.method, self.previous, lines)
         self._keep(plan)
         return None
 
@@ -141,7 +142,7 @@ class PlanJob:
 
     @cached_property
     def _steps(self) -> list[pipeline.Step]:
-        return pipeline.steps(self.plant, self._seconds(), some_lines=bool(self.run.args["lines"]))
+        return pipeline.steps(self.plant, self._seconds(), self.saved.method, some_lines=bool(self.run.args["lines"]))
 
     def _seconds(self) -> float:
         limit = self.saved.time_limit

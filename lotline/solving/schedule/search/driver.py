@@ -88,8 +88,12 @@ def _size(group: Group) -> int:
 def _team(group: Group, seed: int, chains: int) -> list[Task]:
     """A group with work for several cores has as many chains. After each round all go on from their best."""
     encoding, size = Encoding(group), _size(group)
-    enough = 0.02 + 0.2 * (size / 12) ** 2 + SLOT_SECONDS * encoding.shop.staff.sizes["slots"].sum()
+    enough = _enough(size, int(encoding.shop.staff.sizes["slots"].sum()))
     return [Task(Chain(encoding, [seed % 2**32, n]), size / chains, enough) for n in range(chains)]
+
+
+def _enough(size: int, slots: int) -> float:
+    return 0.02 + 0.2 * (size / 12) ** 2 + SLOT_SECONDS * slots
 
 
 def _best(team: list[Task]) -> Chain:

@@ -15,11 +15,11 @@ from lotline.solving.weekly.costs import measure
 from lotline.solving.weekly.group_solver import GroupSolver
 from lotline.solving.weekly.groups import openings, split
 from lotline.solving.weekly.master import priced_costs
-from lotline.solving.weekly.model import WeeklyModel
+from lotline.solving.weekly.model import WeeklyModel, textbook_model
 from lotline.solving.weekly.pricing import Pricer
 from lotline.solving.weekly.quantities import Quantities
 from lotline.solving.weekly.search import solution_of
-from lotline.solving.weekly.textbook import solve_model, textbook_model
+from lotline.solving.weekly.textbook import solve_model
 from tests.plants import random_plant, tiny_plant
 
 
@@ -33,7 +33,7 @@ def whole_problem(plant):
 
 
 def optimum(problem, model=None):
-    answer = solve_model(model or textbook_model(problem), work(1e5))
+    answer = solve_model(model or textbook_model(problem, in_order=True), work(1e5))
     return answer.bound, solution_of(problem, answer.lots).cost
 
 
@@ -77,7 +77,7 @@ def test_trees_raise_the_bound_and_stay_under_the_optimum():
 @pytest.mark.parametrize("seed", range(30, 36))
 def test_cuts_keep_the_optimum(seed):
     problem = whole_problem(random_plant(seed, products=3, weeks=4))
-    model: WeeklyModel = textbook_model(problem)
+    model: WeeklyModel = textbook_model(problem, in_order=True)
     model.add_inventory_cuts(reach=3)
     model.count_in_whole_lots(np.ones(problem.products, dtype=bool))
     assert optimum(problem, model)[0] == pytest.approx(optimum(problem)[0], rel=1e-5)

@@ -43,7 +43,7 @@ def measure(options: argparse.Namespace) -> None:
     from django.urls import reverse
 
     from apps.accounts.models import User
-    from apps.plan_pages.views.base import PAGES
+    from apps.plan_pages.tabs import PAGES
 
     call_command("migrate", verbosity=0)
     user, client = User.objects.create(username="benchmark", role="planner"), Client(SERVER_NAME="localhost")

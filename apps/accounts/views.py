@@ -17,7 +17,7 @@ from apps.accounts.models import User
 from apps.ui import errors, formats
 from apps.ui.access import EVERYONE
 from apps.ui.forms import FormPage
-from apps.ui.menu import Label
+from apps.ui.menu import Action, Label
 
 
 def user_of(request: HttpRequest) -> User:
@@ -50,12 +50,12 @@ class AccountPage(FormPage):
         user = user_of(self.request)
         return " · ".join([user.username, user.get_role_display(), *user.customers])
 
-    def get_tabs(self) -> list[tuple[Label, str]]:
-        return [(_("Profile"), reverse("accounts:profile")), (_("Password"), reverse("accounts:password"))]
-
 
 class Profile(AccountPage):
     form_class = ProfileForm
+
+    def get_actions(self) -> list[Action]:
+        return [Action(_("Change password"), reverse("accounts:password"))]
 
     def get_object(self) -> User:
         return User.objects.get(pk=user_of(self.request).pk)

@@ -24,7 +24,7 @@ ENTRIES = [
     ),
     Entry(_("Accuracy"), "forecasts:accuracy", "forecast", "gauge", order=30, manual="forecasts#accuracy"),
     Entry(
-        _("Statistical forecast"), "forecasts:routine", "forecast", "repeat", order=40, manual="forecasts#from-sales"
+        _("Statistical forecast"), "forecasts:routine", "forecast", "repeat", tab=False, manual="forecasts#from-sales"
     ),
 ]
 

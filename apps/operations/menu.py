@@ -26,7 +26,7 @@ ENTRIES = [
         "operations:automatic",
         "plan",
         "repeat",
-        order=80,
+        tab=False,
         manual="planning#how-do-i-make-a-plan-and-put-it-in-force",
     ),
     Entry(

@@ -60,8 +60,9 @@ def availability_by_priority(summary: Summary) -> Any:
 
 
 def cost_by_kind(summary: Summary) -> Any:
-    """Money, and under it the penalties, in grey and without a currency."""
-    costs = sorted(summary["costs"].items(), key=lambda pair: (pair[0] in PENALTY_KINDS, -pair[1]))
+    """The money alone, and only the kinds that the plan has."""
+    paid = [(kind, cost) for kind, cost in summary["costs"].items() if cost and kind not in PENALTY_KINDS]
+    costs = sorted(paid, key=lambda pair: -pair[1])
     bars = {
         "type": "bar",
         "orientation": "h",
@@ -70,7 +71,7 @@ def cost_by_kind(summary: Summary) -> Any:
         "text": [cost_text(kind, cost) for kind, cost in costs],
         "textposition": "outside",
         "cliponaxis": False,
-        "marker": {"color": [MUTED if kind in PENALTY_KINDS else ACCENT for kind, _cost in costs]},
+        "marker": {"color": ACCENT},
         "hoverinfo": "skip",
     }
     layout = {"xaxis": {"visible": False, "fixedrange": True}, "yaxis": BY_LABEL, "margin": {"r": 90, "b": 8}}

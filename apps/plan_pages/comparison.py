@@ -1,6 +1,7 @@
 """Two stored plans side by side."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 from typing import Any, NamedTuple
 
 from django.core.paginator import Paginator
@@ -30,13 +31,15 @@ from lotline.explain.at_risk import at_risk
 from lotline.explain.horizon_end import is_really_short
 from lotline.explain.plan_differences import Comparison, RunChanges, compare_orders
 from lotline.model.plan import Plan, Run
-from lotline.model.tolerances import SAME_START
+from lotline.model.tolerances import SAME_QUANTITY, SAME_START
 from lotline.projection import Delivery
 from lotline.replanning.comparing import FloorChanges, compare_plans, compare_with_floor
 from lotline.replanning.special_orders import SpecialOrderOffer, own_penalty
 
 RUNS_A_PAGE = 25
 SHOWN_ORDERS = 200
+SHOWN_SLIGHT = 200
+SLIGHT = timedelta(minutes=15)  # a run that moves by less changes nothing for the floor
 
 
 class Figure(NamedTuple):
@@ -72,7 +75,9 @@ def comparison_context(old: SavedPlan, new: SavedPlan, page: str | None = None) 
     deliveries = _deliveries(old, new, pages, is_live=outcome is not None)
     orders = compare_orders(*deliveries)
     calendar = change.new.plant.calendar
-    run_page = Paginator(_run_changes(runs, put_off), RUNS_A_PAGE).get_page(page)
+    changes = _run_changes(runs, put_off)
+    slight = [pair for pair in changes if _is_slight(*pair)]
+    run_page = Paginator([pair for pair in changes if not _is_slight(*pair)], RUNS_A_PAGE).get_page(page)
     return {
         "comparison": {
             "old": old,
@@ -86,6 +91,11 @@ def comparison_context(old: SavedPlan, new: SavedPlan, page: str | None = None) 
             "runs": {name: len(rows) for name, rows in runs._asdict().items()} | {"put_off": len(put_off)},
             "run_page": run_page,
             "run_rows": [_run_row(*pair, put_off) for pair in run_page],
+            "moved": len(runs.moved) - len(slight),
+            "slight": len(slight),
+            "slight_minutes": SLIGHT // timedelta(minutes=1),
+            "slight_rows": [_run_row(*pair, put_off) for pair in slight[:SHOWN_SLIGHT]],
+            "more_slight": len(slight[SHOWN_SLIGHT:]),
             "orders": orders[:SHOWN_ORDERS],
             "more_orders": max(0, len(orders) - SHOWN_ORDERS),
             "now_late": sum(row.kind == "now_late" for row in orders),
@@ -208,6 +218,14 @@ def _run_changes(runs: RunChanges, put_off: Sequence[Run]) -> list[tuple[Run | N
     """Old and new, the soonest first, since those are what the floor will notice."""
     changes = [*runs.moved, *((None, run) for run in runs.added), *((run, None) for run in (*runs.dropped, *put_off))]
     return sorted(changes, key=lambda pair: min((run.start, run.line) for run in pair if run))
+
+
+def _is_slight(old: Run | None, new: Run | None) -> bool:
+    """The same run on the same line, a few minutes sooner or later."""
+    if old is None or new is None:
+        return False
+    is_same = old.line == new.line and abs(old.quantity - new.quantity) < SAME_QUANTITY
+    return is_same and abs(old.start - new.start) < SLIGHT
 
 
 def _run_row(old: Run | None, new: Run | None, put_off: Sequence[Run]) -> RunChange:

@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.plan_pages import supply_decisions
-from apps.plan_pages.views.base import PAGES
+from apps.plan_pages.tabs import PAGES
 from apps.planning.selectors import current_plan, plan_in_force
 from apps.plant.models import Component, Line, Product
 from apps.ui.decisions import Decision
@@ -24,7 +24,7 @@ ENTRIES = [
         manual="plans#the-gantt-chart",
     ),
     Entry(_("Current plan"), "plan_pages:home", icon="calendar-range", order=10, home=True, manual="plans"),
-    Entry(_("All plans"), "plan_pages:plans", order=20, manual="planning"),
+    Entry(_("All plans"), "plan_pages:plans", order=20, covers=("operations:automatic",), manual="planning"),
     *(Entry(label, "plan_pages:current", args=(page,), tab=False) for page, label in PAGES.items() if page != "gantt"),
 ]
 

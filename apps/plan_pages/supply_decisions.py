@@ -40,7 +40,7 @@ def components(in_force: SavedPlan) -> Iterator[Decision]:
             "order",
             text % {"count": count, "day": formats.short_day(rows[0].order_date)},
             reverse(
-                "plan_pages:components", args=[in_force.pk], query={"supplier": supplier or NO_SUPPLIER, "due": "soon"}
+                "plan_pages:purchases", args=[in_force.pk], query={"supplier": supplier or NO_SUPPLIER, "due": "soon"}
             ),
             _("See the orders"),
             " · ".join(filter(None, (supplier, late))),

@@ -13,6 +13,7 @@ from apps.plan_pages.views import (
     schedule,
     shifts,
     shortages,
+    to_order,
     utilization,
 )
 
@@ -30,8 +31,7 @@ of_a_plan = [
     path("shortages/remedies/", remedying.find, name="remedies"),
     path("shortages/try/", remedying.try_out, name="try_remedy"),
     path("orders/", lists.Orders.as_view(), name="orders"),
-    path("purchases/", lists.Purchases.as_view(), name="purchases"),
-    path("components/", components.ComponentOrders.as_view(), name="components"),
+    path("purchases/", to_order.ToOrder.as_view(), name="purchases"),
     path("components/component/", components.ComponentPage.as_view(), name="component"),
     path("components/confirm/", components.ConfirmOrder.as_view(), name="confirm_component"),
     path("components/confirm-supplier/", components.confirm_supplier, name="confirm_supplier"),

@@ -53,7 +53,7 @@ class Entry:
     home: bool = False  # a role starts on the first such entry that it may see
     args: tuple[str, ...] = ()  # the route's
     covers: tuple[str, ...] = ()  # routes that belong to it, though their addresses do not lie under its own
-    tab: bool = True  # False: only the search box leads to it
+    tab: bool = True  # False: a button on another page leads to it, or only the search box
     manual: str = ""  # where it is explained, as `page#heading`
 
     @property
@@ -105,7 +105,8 @@ def navigation(request: HttpRequest) -> Navigation:
         groups.setdefault(entry.group, []).append(Link(entry.label, url, entry is current))
     sidebar = [Link(GROUPS[name].label, tabs[0].url, name == here, GROUPS[name].icon) for name, tabs in groups.items()]
     tabs = groups.get(here, [])
-    return Navigation(sidebar, tabs if len(tabs) > 1 else [], current.manual if current else "")
+    own = next((entry for entry in entries_for(request) if entry.route == route and entry.manual), current)
+    return Navigation(sidebar, tabs if len(tabs) > 1 else [], own.manual if own else "")
 
 
 def nearest(urls: list[str], address: str) -> str:

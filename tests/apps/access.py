@@ -43,7 +43,7 @@ TABLE = {
         api:shift_decisions-detail api:product_units-list api:product_units-detail
         api:resources-list api:resources-detail api:resource_needs-list api:resource_needs-detail
         api:resource_outages-list api:resource_outages-detail api:tanks-list api:tanks-detail
-        plan_pages:components plan_pages:component plan_pages:confirm_component plan_pages:confirm_supplier
+        plan_pages:component plan_pages:confirm_component plan_pages:confirm_supplier
         plan_pages:receive_component plan_pages:shifts plan_pages:decide_shifts api:plan-component-orders
         api:plan-extra-shifts api:plan-roster plan_pages:roster
         api:events-list api:events-detail

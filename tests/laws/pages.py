@@ -4,7 +4,7 @@ import re
 
 from django.urls import reverse
 
-from apps.plan_pages.views.base import PAGES
+from apps.plan_pages.tabs import PAGES
 from apps.plant.tables import STORES
 from apps.sales import news
 from lotline.explain import horizon_end

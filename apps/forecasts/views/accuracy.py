@@ -71,12 +71,13 @@ class Accuracy(ListPage):
         span = {"first": self.scores.periods[0], "last": self.scores.periods[-1]}
         return gettext("From %(first)s to %(last)s, for each product and period.") % span
 
-    def get_tabs(self) -> list[tuple[Any, str]]:
-        url = reverse("forecasts:accuracy")
-        return [(_("By product"), url), (_("By family"), f"{url}?by=family"), (_("By customer"), f"{url}?by=customer")]
-
     def get_filters(self) -> list[Choice]:
-        return [Choice("weeks", _("Weeks"), [("" if count == WEEKS[0] else count, str(count)) for count in WEEKS])]
+        return [
+            Choice(
+                "by", _("Show"), [("", _("By product")), ("family", _("By family")), ("customer", _("By customer"))]
+            ),
+            Choice("weeks", _("Weeks"), [("" if count == WEEKS[0] else count, str(count)) for count in WEEKS]),
+        ]
 
     def get_columns(self) -> dict[str, Column]:
         named = {

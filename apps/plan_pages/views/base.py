@@ -8,8 +8,6 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.functional import cached_property
-from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
 from django.views.generic import TemplateView, View
 from django.views.generic.base import ContextMixin
 
@@ -17,28 +15,13 @@ from apps.operations.live.selectors.outlook import outlook
 from apps.operations.models import Edit, SpecialOrder
 from apps.operations.replanning.selectors.drafts import proposed_overtime
 from apps.operations.replanning.services.remedies import applied_in
+from apps.plan_pages import tabs
 from apps.plan_pages.forms import PlanRequestForm
 from apps.plan_pages.input_changes import changed_table_labels
 from apps.planning.models import ACTIVE, Origin, SavedPlan, Status
 from apps.planning.results import PlanOutlook
 from apps.planning.revising import finish_all_results
-from apps.plant.models import OptionalShift, Recipe, ResourceNeed
 from apps.ui.versions import Digest, Fact, Version
-
-PAGES = {
-    "overview": _("Overview"),
-    "gantt": _("Gantt chart"),
-    "grid": _("Weekly plan"),
-    "utilization": _("Utilization"),
-    "shortages": _("Shortages"),
-    "orders": _("Orders"),
-    "purchases": _("Subcontracting"),
-    "components": _("Components"),
-    "shifts": _("Shifts"),
-    "roster": _("Roster"),
-    "safety_stock": _("Safety stock"),
-    "compare": pgettext_lazy("noun", "Compare"),
-}
 
 
 def get_plan(pk: int, for_chart: bool = False) -> SavedPlan:
@@ -62,8 +45,7 @@ def plan_context(request: HttpRequest, saved: SavedPlan) -> dict[str, Any]:
     wanted = Q(in_force=True) | Q(status__in=ACTIVE) | later_drafts
     others = list(SavedPlan.objects.filter(wanted).exclude(pk=saved.pk).defer("summary"))
     in_force = next((other for other in others if other.in_force), None)
-    has = {"components": Recipe.objects.exists(), "shifts": OptionalShift.objects.exists()}
-    has["roster"] = bool(saved.summary.get("resources")) or (saved.in_force and ResourceNeed.objects.exists())
+    navigation = tabs.navigation(saved, (request.resolver_match and request.resolver_match.url_name) or "")
     is_live = saved.in_force or saved.is_draft
     makes_room = saved.is_draft and saved.origin == Origin.SPECIAL_ORDER
     overtaken = saved.is_draft and in_force is not None and in_force.pk != saved.replaces_id
@@ -73,12 +55,8 @@ def plan_context(request: HttpRequest, saved: SavedPlan) -> dict[str, Any]:
         "plan": saved,
         "plan_version": version_of(saved),
         "summary": saved.summary,
-        "plan_tabs": [
-            (label, reverse(f"plan_pages:{name}", args=[saved.pk]))
-            for name, label in PAGES.items()
-            if has.get(name, True)
-        ],
-        "has_shifts": has["shifts"],
+        "plan_pages": navigation,
+        "has_shifts": navigation.has["shifts"],
         "product_url": product_url(saved),
         "plan_form": PlanRequestForm(),
         "other_in_force": in_force,

@@ -1,7 +1,6 @@
-"""The buyers' list of a plan, a component's page, and confirming and receiving orders."""
+"""A component's page, and confirming and receiving its orders."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -9,11 +8,9 @@ from django import forms
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
-from django.utils.functional import cached_property
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
-from django_tables2 import Column
 
 from apps.operations.floor.services.doubts import require_plausible
 from apps.operations.forms import ConfirmPurchaseForm
@@ -23,14 +20,11 @@ from apps.operations.views.base import PrefilledPage, attempt
 from apps.operations.views.reporting import DoubtingPage
 from apps.plan_pages import component_stock
 from apps.plan_pages.remedies import Lack, lack_of
-from apps.plan_pages.views.base import PlanMixin, PlanPage, get_plan
-from apps.plan_pages.views.columns import Actions
+from apps.plan_pages.views.base import PlanPage, get_plan
 from apps.planning.models import SavedPlan, Shortage
 from apps.plant.errors import Conflict
 from apps.plant.models import Component, ComponentReceipt
 from apps.ui import formats, names
-from apps.ui.columns import Coded, Day, Money, Number, Text
-from apps.ui.lists import Choice, ListPage
 from apps.ui.numbers import NumberField
 from apps.ui.versions import Digest, Fact, Version, rests_on
 from lotline.projection.supply import is_long_overdue
@@ -42,75 +36,8 @@ def component_url(saved: SavedPlan, code: str) -> str:
     return reverse("plan_pages:component", args=[saved.pk], query={"code": code})
 
 
-class ComponentOrders(PlanMixin, ListPage):
-    template_name = "plan_pages/component_orders.html"
-    title = _("Components to order")
-    intro = _("Each order covers a week of use, and is due as late as its lead time allows.")
-    search = ("component", "supplier")
-    ordering = ("order_date",)
-    download_name = "component-orders"
-    empty_title = _("Nothing to order")
-    empty_text = _("Stock and what is on its way cover all that this plan uses.")
-
-    @cached_property
-    def needs(self) -> buying.Needs:
-        return buying.needs_of(self.plan)
-
-    @cached_property
-    def orders(self) -> list[buying.ToOrder]:
-        return self.needs.orders
-
-    def get_rows(self) -> list[buying.ToOrder]:
-        supplier, due = self.request.GET.get("supplier"), self.request.GET.get("due", "")
-        rows = [row for row in self.orders if supplier in (None, "", row.supplier or NO_SUPPLIER)]
-        return [row for row in rows if getattr(row, due)] if due in ("late", "soon") else rows
-
-    def get_filters(self) -> Sequence[Choice]:
-        suppliers = sorted({row.supplier for row in self.orders})
-        return [
-            Choice("supplier", _("Supplier"), [(code or NO_SUPPLIER, code or _("No supplier")) for code in suppliers]),
-            Choice("due", _("To order"), [("late", _("Late already")), ("soon", _("Within a week"))]),
-        ]
-
-    def get_columns(self) -> Mapping[str, Column]:
-        saved = self.plan
-        return {
-            "component": Coded("component", _("Component"), linkify=lambda value: component_url(saved, value)),
-            "supplier": Text(_("Supplier")),
-            "order_date": Day(_("Order by")),
-            "arrival_date": Day(_("Arrives")),
-            "quantity": Number(_("Quantity")),
-            "unit": Text(_("Unit")),
-            "value": Money(_("Price")),
-            "actions": Actions("plan_pages/_component_order_actions.html", {"plan": saved}),
-        }
-
-    def page_context(self) -> dict[str, Any]:
-        by_supplier = defaultdict(list)
-        for row in self.orders:
-            by_supplier[row.supplier].append(row)
-        return {
-            "suppliers": [_supplier(code, rows) for code, rows in sorted(by_supplier.items())],
-            "overdrafts": self.needs.overdrafts,
-            "overdue": buying.overdue().count(),
-        }
-
-
-def _supplier(code: str, rows: list[buying.ToOrder]) -> dict[str, Any]:
-    soon = [row for row in rows if row.soon]
-    return {
-        "code": code,
-        "key": code or NO_SUPPLIER,
-        "late": sum(row.late for row in soon),
-        "soon": soon,
-        "version": _version_of(soon),
-        "value": sum(row.value or 0 for row in soon),
-        "later": len(rows) - len(soon),
-        "next": rows[0].order_date,
-    }
-
-
-def _version_of(rows: Sequence[buying.ToOrder]) -> Version:
+def version_of_orders(rows: Sequence[buying.ToOrder]) -> Version:
+    """What confirming all of a supplier's orders rests on."""
     orders = [(row.component, row.arrival_date, round(row.quantity, 6)) for row in rows]
     return {"orders": Fact(_("Components to order"), Digest.of(orders))}
 
@@ -123,7 +50,7 @@ def _due_soon(request: HttpRequest, pk: int) -> list[buying.ToOrder]:
 
 
 @require_POST
-@rests_on(lambda request, pk: _version_of(_due_soon(request, pk)))
+@rests_on(lambda request, pk: version_of_orders(_due_soon(request, pk)))
 def confirm_supplier(request: HttpRequest, pk: int) -> HttpResponse:
     """All of one supplier's orders of the coming week, as they were shown."""
 
@@ -134,7 +61,7 @@ def confirm_supplier(request: HttpRequest, pk: int) -> HttpResponse:
         buying.confirm([(row.component, row.arrival_date, row.quantity) for row in rows], request.user)
 
     attempt(request, confirm, gettext("Confirmed. Later plans count on these deliveries."))
-    return redirect("plan_pages:components", pk)
+    return redirect("plan_pages:purchases", pk)
 
 
 class ConfirmOrder(PrefilledPage):
@@ -159,7 +86,7 @@ class ConfirmOrder(PrefilledPage):
         buying.confirm([(self.object.code, form.cleaned_data["due"], form.cleaned_data["quantity"])], self.request.user)
 
     def get_success_url(self) -> str:
-        return reverse("plan_pages:components", args=[get_plan(self.kwargs["pk"]).pk])
+        return reverse("plan_pages:purchases", args=[get_plan(self.kwargs["pk"]).pk])
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
         self.cancel_url = self.get_success_url()

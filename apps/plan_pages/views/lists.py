@@ -1,32 +1,27 @@
 """The list of plans, and the lists of a plan's results."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date
 from typing import Any
 
-from django.db.models import F, Q, QuerySet, Sum
+from django.db.models import Q, QuerySet
 from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from django_tables2 import Column
 
-from apps.operations.floor.selectors import floor
 from apps.operations.live.selectors.outlook import only
-from apps.operations.live.services import purchases
 from apps.plan_pages.forms import PlanRequestForm
-from apps.plan_pages.views.base import PAGES, PlanMixin, product_url
-from apps.plan_pages.views.columns import Actions, Coded, Customer, Delivery, ProductLink, Units, Week
-from apps.planning.labels import SAFETY_STOCK_BASES, SAFETY_STOCK_REASONS, week_name
+from apps.plan_pages.views.base import PlanMixin, product_url
+from apps.plan_pages.views.columns import Actions, Coded, Customer, Delivery, ProductLink, Units
+from apps.planning.labels import SAFETY_STOCK_BASES, SAFETY_STOCK_REASONS
 from apps.planning.models import SavedPlan, Status
 from apps.planning.revising import finish_all_results
-from apps.plant.state import today
-from apps.ui import formats
+from apps.ui import downloads, formats
 from apps.ui.columns import Day, Moment, Money, Number, Percent, Text, YesNo
 from apps.ui.glossary import word
 from apps.ui.lists import Choice, ListPage
 from apps.ui.menu import Label
 from apps.ui.templatetags.ui import badge
-from lotline.model.periods import week_label
 
 
 class PlanName(Text):
@@ -80,6 +75,10 @@ class ResultList(PlanMixin, ListPage):
     rows_name: str  # the plan's related name
     intro: Label = ""
 
+    @property
+    def is_download(self) -> bool:
+        return self.request.GET.get("download") in downloads.FORMATS
+
     def all_rows(self) -> Any:
         return getattr(self.plan, self.rows_name).all()
 
@@ -100,12 +99,8 @@ class ResultList(PlanMixin, ListPage):
             return {}
         return {name: Money(word(name), empty_values=(None, 0)) for name in ("sales_at_risk", "margin_at_risk")}
 
-    def weeks(self) -> list[tuple[str, str]]:
-        return [(week, week_name(week)) for week in self.plan.summary["weeks"]]
-
 
 class Orders(ResultList):
-    title = PAGES["orders"]
     intro = _("Open orders due within the horizon, and when this plan completes them.")
     rows_name = download_name = "orders"
     columns = {
@@ -132,59 +127,7 @@ class Orders(ResultList):
         return [Choice("late", _("Show"), [(1, _("Late")), (0, _("On time"))])]
 
 
-class OrderDay(Text):
-    def __init__(self, days: Mapping[str, date]) -> None:
-        super().__init__(_("Order by"), accessor="order_week", orderable=False)
-        self.days = days
-
-    def render(self, value: str) -> str:
-        return formats.day(self.days[value])
-
-    def value(self, value: str) -> date:
-        return self.days[value]
-
-
-class Purchases(ResultList):
-    title = _("Subcontract orders to place")
-    intro = _("The plan counts on each of these being ordered in its week.")
-    rows_name = download_name = "purchases"
-    template_name = "plan_pages/purchases.html"
-    columns = {
-        "supplier": Text(_("Subcontractor")),
-        "order_week": Week(_("Order in")),
-        "arrival_week": Week(_("Arrives in")),
-        "quantity": Number(_("Quantity")),
-        "cost": Money(_("Price")),
-    }
-    search = ("product", "name", "supplier")
-    ordering = ("order_week",)
-    empty_title = _("Nothing to order")
-    empty_text = _("This plan buys nothing from subcontractors.")
-
-    def get_filters(self) -> Sequence[Choice]:
-        return [Choice("order_week", _("Order in"), self.weeks())]
-
-    def get_columns(self) -> Mapping[str, Column]:
-        placed = floor.confirmed_since(self.plan)
-        rows = self.plan.purchases.values_list("pk", "product", "supplier", "order_week") if placed else ()
-        page = {
-            "plan": self.plan,
-            "confirmed": {row[0] for row in rows if row[1:] in placed},
-            "this_week": week_label(today()),
-        }
-        days = purchases.order_days(set(self.plan.purchases.values_list("order_week", flat=True)))
-        return {
-            **super().get_columns(),
-            "order_day": OrderDay(days),
-            "actions": Actions("plan_pages/_purchase_actions.html", page),
-        }
-
-    def page_context(self) -> dict[str, Any]:
-        return {"overdue": purchases.overdue().count()}
-
-
 class SafetyStocks(ResultList):
-    title = PAGES["safety_stock"]
     rows_name, download_name = "outlooks", "safety-stock"
     columns = {
         "sigma": Units("σ"),
@@ -217,11 +160,13 @@ class SafetyStocks(ResultList):
             )
         return _(
             "Safety stock is z × σ × √lead time, where z follows from the service level and σ is the weekly forecast "
-            "error. Bias is actual less forecast. The old rule holds so many days of demand for each ABC class."
+            "error. Bias is actual less forecast."
         )
 
     def get_columns(self) -> Mapping[str, Column]:
-        hidden = ("bias",) if self.is_calibrated else ("why", "days_in_stock")
+        hidden = ["bias"] if self.is_calibrated else ["why", "days_in_stock"]
+        if not self.is_download:
+            hidden += ["cover_days", "cover_stock"]
         return {name: column for name, column in super().get_columns().items() if name not in hidden}
 
     def all_rows(self) -> Any:
@@ -236,12 +181,10 @@ class SafetyStocks(ResultList):
 
     def page_context(self) -> dict[str, Any]:
         outlooks, valued = self.plan.outlooks, _("Valued at unit cost")
-        old_rule = outlooks.aggregate(value=Sum(F("cover_stock") * F("unit_cost")))["value"]
         unsure = outlooks.filter(basis__in=("family", "assumed", "none")).count()
         return {
             "stats": [
                 (_("Safety stock"), formats.money(self.plan.summary["values"]["safety_stock"]), valued),
-                (_("By the old rule"), formats.money(old_rule), valued),
                 (
                     _("Products with too little history"),
                     formats.number(unsure),

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.db.models import F, Sum
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -15,7 +16,8 @@ from apps.plan_pages.comparison import headline_changes
 from apps.plan_pages.expected import expected_context, remedies_context, with_expectation
 from apps.plan_pages.forms import PlanRequestForm
 from apps.plan_pages.progress import progress_of
-from apps.plan_pages.views.base import PAGES, PlanPage, get_plan
+from apps.plan_pages.tabs import PAGES
+from apps.plan_pages.views.base import PlanPage, get_plan
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import active_plan, current_plan, plan_in_force
 from apps.planning.summary import settled_weeks
@@ -82,6 +84,7 @@ class Overview(PlanPage):
             "overdue": purchases.overdue().count(),
             **expected_context(summary),
             "gap_is_wide": (summary["gap"] or 0) > WIDE_GAP,
+            "old_rule": self.plan.outlooks.aggregate(value=Sum(F("cover_stock") * F("unit_cost")))["value"],
             "against": headline_changes(in_force, self.plan) if in_force else None,
             "busiest": _bottlenecks(self.plan.summary),
             "availability_chart": charts.availability_by_priority(summary),

@@ -61,7 +61,6 @@ class Output(Text):
 
 class OptionalShifts(PlanMixin, ListPage):
     template_name = "plan_pages/shifts.html"
-    title = _("Optional shifts")
     intro = _(
         "“Saves up to” is what doing without the shift would cost if nothing else were planned again. "
         "A confirmed shift stays in every later plan."

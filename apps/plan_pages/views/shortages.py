@@ -11,13 +11,13 @@ from django_tables2 import Column
 
 from apps.operations.replanning.selectors.drafts import can_build_on
 from apps.operations.replanning.services import remedies
-from apps.plan_pages.views.base import PAGES, product_url
+from apps.plan_pages.views.base import product_url
 from apps.plan_pages.views.columns import ProductLink, Week, labelled
 from apps.plan_pages.views.lists import ResultList
 from apps.planning.labels import REASON_KINDS, week_monday, week_name
 from apps.planning.models import Shortage
 from apps.planning.spells import Spell, main_reason, most_waiting, spells
-from apps.ui import downloads, formats
+from apps.ui import formats
 from apps.ui.columns import Coded, Number, Sentence, Text
 from apps.ui.glossary import word
 from apps.ui.lists import Choice
@@ -60,7 +60,6 @@ class Story(Sentence):
 class Shortages(ResultList):
     template_name = "plan_pages/shortages.html"
     is_brief = True
-    title = PAGES["shortages"]
     intro = _("Products of which demand waits, the highest penalty first.")
     download_name = "shortages"
     in_download = {
@@ -77,10 +76,6 @@ class Shortages(ResultList):
     per_page = 30
     empty_title = _("No shortages")
     empty_text = _("This plan meets all demand on time.")
-
-    @property
-    def is_download(self) -> bool:
-        return self.request.GET.get("download") in downloads.FORMATS
 
     def all_rows(self) -> Any:
         """Those that only the horizon's end causes are shown on request."""

@@ -54,10 +54,10 @@ def film():
 
 def test_buyers_see_download_and_confirm_what_to_order(factory, planner_client, planner_api):
     assert orders() == [(day(0), day(14), 250, False), (day(7), day(21), 250, False)]
-    shown = page(planner_client, "components")
+    shown = page(planner_client, "purchases")
     assert "&lt;b&gt;Aster" in shown.text
     assert "Order 1 component by" in planner_client.get("/", follow=True).text
-    [_, row] = page(planner_client, "components", due="soon", download="csv").text.splitlines()
+    [_, row] = page(planner_client, "purchases", kind="component", due="soon", download="csv").text.splitlines()
     assert row == "FILM,<b>Aster</b>,2027-01-04,2027-01-18,250,m,125"
     listed = planner_api.get(f"/api/v1/plans/{plan_in_force().pk}/component-orders/").json()["results"]
     assert [row["order_date"] for row in listed] == ["2027-01-04", "2027-01-11"]
@@ -74,7 +74,7 @@ def test_buyers_see_download_and_confirm_what_to_order(factory, planner_client, 
 def test_an_order_that_was_not_placed_is_late_and_is_not_asked_for_twice(factory, planner_client):
     set_clock(2, "09:00")
     assert orders()[0] == (day(0), day(16), 400, True)  # it also covers the week after
-    assert page(planner_client, "components").context["overdrafts"] == [("FILM", day(14), 400, 200)]
+    assert page(planner_client, "purchases").context["overdrafts"] == [("FILM", day(14), 400, 200)]
     url = reverse("plan_pages:confirm_component", args=[plan_in_force().pk], query={"component": "FILM"})
     assert "in the past" in planner_client.post(url, {"quantity": 400, "due": day(1)}).text
     assert planner_client.post(url, {"quantity": 400, "due": day(16)}).status_code == 302

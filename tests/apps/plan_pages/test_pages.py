@@ -9,7 +9,7 @@ from django.utils.html import strip_tags
 
 from apps.operations.replanning.services import publishing
 from apps.plan_pages.remedies import remedy_links
-from apps.plan_pages.views.base import PAGES
+from apps.plan_pages.tabs import PAGES
 from apps.planning import services
 from apps.planning.labels import REASON_KINDS
 from apps.planning.models import SavedPlan, Shortage
@@ -65,8 +65,11 @@ def test_the_overview(draft, planner_client):
     page = text(planner_client.get(url("overview", draft)))
     # One product-day in 56 waits. Day by day, so does one in the weeks that have no schedule yet.
     assert "Expected availability 96.4% The target is 94%. If demand equals the forecast: 98.2%" in page
-    assert "Cost of the plan 134 Over 4 weeks; penalties of 43 besides" in page
-    assert "Room to improve 5.0%" in page
+    assert "Cost of the plan 134 Over 4 weeks" in page
+    headline, analysis = page.split("For analysts")
+    assert "Room to improve 5.0%" in analysis
+    assert "Late delivery (penalty) 43" in analysis
+    assert "notional" not in headline
     assert "B W01 10 43 L1 is busy with other runs until it makes this product on Tue 5 Jan." in page
 
 

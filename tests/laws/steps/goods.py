@@ -103,7 +103,7 @@ def confirm_a_purchase(world):
 def order_components(world):
     component = world.pick(world.state.plant.component)
     plan, person = world.in_force(), world.planner()
-    forms = person.open("plan_pages:components", plan.pk).forms("plan_pages:confirm_supplier")
+    forms = person.open("plan_pages:purchases", plan.pk).forms("plan_pages:confirm_supplier")
     if forms and world.chance(0.5):
         yield Action(forms[0], "componentreceipt", units=any_units(world), contested=True)
     else:

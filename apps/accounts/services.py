@@ -28,6 +28,8 @@ def save_user(user: User, by: User | None, password: str = "") -> None:
         raise ValidationError(_("This is the only admin. Make someone else an admin first."))
     before = User.objects.filter(pk=user.pk).values(*AUDITED).first()
     _check_limit(user, before["customers"] if before else [])
+    if not before or before["username"] != user.username:  # older releases allowed such pairs, and they stay
+        _check_name(user)
     after = {field: getattr(user, field) for field in AUDITED}
     changes: dict[str, object] = (
         {f: [before[f], new] for f, new in after.items() if before[f] != new} if before else after
@@ -42,6 +44,20 @@ def save_user(user: User, by: User | None, password: str = "") -> None:
     user.save()
     if changes:
         audit.record(by, Action.CHANGED if before else Action.CREATED, "user", user.username, changes)
+
+
+def _check_name(user: User) -> None:
+    """`Ali` and `ali` would be taken for one person, in the audit trail and on bookings."""
+    wanted = _caseless(user.username)
+    for name in User.objects.exclude(pk=user.pk).values_list("username", flat=True):
+        if _caseless(name) == wanted:
+            message = _("There is already a user “%(name)s”. Names must differ by more than upper and lower case.")
+            raise ValidationError({"username": message % {"name": name}})
+
+
+def _caseless(name: str) -> str:
+    """Turkish pairs İ with i and I with ı, and English I with i, so all four are one letter."""
+    return User.normalize_username(name).replace("İ", "i").replace("ı", "i").casefold()
 
 
 def _check_limit(user: User, before: list[str]) -> None:

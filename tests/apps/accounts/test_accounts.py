@@ -105,3 +105,19 @@ def test_too_many_requests_are_refused_with_the_limit(settings, monkeypatch, pla
     assert [answer.status_code for answer in answers] == [200, 200, 429, 429]
     assert all("2 requests a minute" in answer.text and answer["Retry-After"] == "45" for answer in answers[2:])
     assert sales_client.get("/account/").status_code == 200
+
+
+@pytest.mark.parametrize(("taken", "new"), [("ali", "Ali"), ("ışık", "IŞIK"), ("İpek", "ipek")])
+def test_user_names_differ_by_more_than_their_case(admin_client, make_user, taken, new):
+    make_user(taken, "sales")
+    assert f"There is already a user “{taken}”" in admin_client.post("/users/add/", user_form(username=new)).text
+    with pytest.raises(CommandError, match="already a user"):
+        call_command("add_user", new, role="sales", stdout=io.StringIO())
+    assert not User.objects.filter(username=new).exists()
+
+
+def test_stored_names_that_differ_only_by_case_still_log_in_and_can_be_changed(admin_client, make_user):
+    for user in (make_user("ali", "sales"), make_user("Ali", "sales")):
+        changed = user_form(username=user.username, name="Ali Kaya", new_password="")
+        assert admin_client.post(f"/users/{user.pk}/", changed).status_code == 302
+        assert log_in(user.username, PASSWORD) == 302

@@ -1,14 +1,16 @@
 """The audit trail: who changed what, and when."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django.forms import BaseForm
 
 from apps.accounts.models import Action, AuditEntry, User
 
-__all__ = ["Action", "form_changes", "record"]
+__all__ = ["Action", "form_changes", "key_of", "record"]
+
+KEY_SEPARATOR = " / "
 
 
 def record(user: Any, action: str, kind: str, key: object = "", changes: Mapping[str, Any] | None = None) -> AuditEntry:
@@ -20,6 +22,11 @@ def record(user: Any, action: str, kind: str, key: object = "", changes: Mapping
         key=str(key),
         changes=_storable(changes or {}),
     )
+
+
+def key_of(values: Iterable[object]) -> str:
+    """A row's key, in the order of its table's key columns. The trail's page reads it back as words."""
+    return KEY_SEPARATOR.join(map(str, values))
 
 
 def form_changes(form: BaseForm) -> dict[str, list[Any]]:

@@ -5,10 +5,11 @@ from typing import Any
 
 import django_filters
 from django.db.models import QuerySet
+from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from apps.accounts.audit_words import KEYS, label_of, worded
+from apps.accounts.audit_words import KEYS, key_in_words, label_of, worded
 from apps.accounts.models import AuditEntry
 from apps.ui import formats, names
 from apps.ui.access import ADMINS
@@ -25,6 +26,8 @@ class Subject(Text):
 
 class Which(Text):
     def render(self, value: str, record: AuditEntry) -> str:  # type: ignore[override]
+        if phrases := key_in_words(record.kind, value):
+            return format_html_join("\n", "<div>{}</div>", ([phrase] for phrase in phrases))
         return str(KEYS.get((record.kind, value), "")) or names.shown_unlabelled(value)
 
 

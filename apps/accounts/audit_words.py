@@ -9,8 +9,9 @@ from django.utils.dates import WEEKDAYS
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
+from apps.accounts.audit import KEY_SEPARATOR
 from apps.accounts.models import Role
-from apps.ui import formats
+from apps.ui import formats, names
 from apps.ui.choices import CHOICE_LABELS
 from lotline.tables.declaration import ALL_TABLES, SETTINGS
 from lotline.tables.schema import Kind
@@ -83,6 +84,11 @@ WORDS: dict[str, Mapping[Any, Any]] = {
 }
 DATED = {column.name for column in COLUMNS if column.kind in (Kind.DATE, Kind.MOMENT)} | {"first_day", "last_day"}
 KEYS = {("forecasts", key): _("Statistical forecast") for key in ("routine", "statistical")}  # by kind and key
+KEYED_AS = {"booking": "orders"}  # kinds that have another table's key
+CODES = {  # by column: the kind of code that it holds
+    **{kind: kind for kind in ("product", "line", "customer", "component")},
+    **dict.fromkeys(("current_product", "like", "from", "to"), "product"),
+}
 
 
 def label_of(name: str) -> str:
@@ -90,8 +96,25 @@ def label_of(name: str) -> str:
     return str(OTHERS.get(name) or formats.message(DECLARED.get(name)) or name)
 
 
+def key_in_words(kind: str, key: str) -> list[str]:
+    """A phrase for each part of a row's key, such as `Line: L1 Wipes`. Empty where it is no key of several parts."""
+    table = ALL_TABLES.get(KEYED_AS.get(kind, kind))
+    parts = key.split(KEY_SEPARATOR)
+    if table is None or len(parts) == 1 or len(parts) != len(table.key):
+        return []
+    phrases = []
+    for name, part in zip(table.key, parts, strict=True):
+        if name == "order":
+            phrases.append(part)
+        elif part not in ("", "None"):
+            phrases.append(f"{formats.message(table.column[name].label)}: {worded(name, part)}")
+    return phrases
+
+
 def worded(field: str, value: Any) -> Any:
-    """A stored choice or date as pages write it. What people have typed stays as it is."""
+    """A stored choice, code or date as pages write it. What people have typed stays as it is."""
+    if field in CODES and isinstance(value, str):
+        return f"{value} {names.named(CODES[field], value).name}".strip()
     if field in WORDS and isinstance(value, str | int):
         return WORDS[field].get(value, value)
     if field in DATED and isinstance(value, str):

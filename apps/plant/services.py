@@ -147,7 +147,7 @@ def _delete(instance: Any) -> None:
 
 
 def _key(store: Store, row: Row) -> str:
-    return " / ".join(map(str, TABLES[store.name].key_of(row)))
+    return audit.key_of(TABLES[store.name].key_of(row))
 
 
 def _given(values: dict[str, Any]) -> dict[str, Any]:

@@ -173,3 +173,18 @@ def test_settings_are_checked_saved_and_default_when_blank(planner_client):
     planner_client.post(url, shown | {"protection": "next_supply", "horizon_weeks": "", "service_level": "98%"})
     assert plant_settings() == tiny_plant(protection="next_supply", horizon_weeks=12, service_level=0.98).settings
     assert AuditEntry.objects.get().changes["protection"] == [7, "next_supply"]
+
+
+@pytest.mark.parametrize(
+    ("table", "row"),
+    [
+        ("receipts", {"product": "A", "date": "2027-01-12", "quantity": "40"}),
+        ("orders", {"order": "SO1", "customer": "K1", "product": "A", "due_date": "2027-01-12", "quantity": "40"}),
+    ],
+)
+def test_two_people_who_add_the_same_row_get_one(planner_client, admin_client, table, row):
+    first, second = (open_form(client, reverse("plant:add", args=[table])) for client in (planner_client, admin_client))
+    first.send(**row)
+    page = second.send(**row)
+    assert len(read_table(table)) == 1
+    assert "There is already a row for" in text(page)

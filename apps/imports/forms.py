@@ -1,4 +1,5 @@
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 from django import forms
@@ -95,6 +96,26 @@ class ReadingForm(forms.Form):
             answers = [self[n] for n in self.subjects if n.startswith(f"answer-{number}-") and n not in self.asked]
             fields = {"field": self[f"table-{number}"], "columns": columns, "answers": answers}
             yield {**sheet, "label": table and table.label, **fields}
+
+    def shown(self) -> dict[str, list[str]]:
+        """By field: what it asks about, where its name does not say, and the value that it starts from."""
+        shown = {}
+        for name, field in self.fields.items():
+            subject = self.subjects[name]["subject"] if name in self.subjects else ""
+            shown[name] = [subject, str(field.prepare_value(self.get_initial_for_field(field, name)) or "")]
+        return shown
+
+    def keep(self, sent: Mapping[str, Any], shown: Mapping[str, Any]) -> None:
+        """Start from the choices made on an earlier showing, where they can still be made. The rest is as it is now."""
+        kept = {}
+        for name, (subject, _value) in self.shown().items():
+            if name not in sent or name not in shown:
+                continue
+            earlier_subject, earlier_value = (text or "" for text in shown[name])  # a blank is carried as None
+            if earlier_subject == subject and sent[name] != earlier_value:
+                with suppress(forms.ValidationError):
+                    kept[name] = self.fields[name].clean(sent[name])
+        self.initial = {**self.initial, **kept}
 
     def options(self) -> dict[str, Any]:
         """Only a sheet that was corrected counts as chosen, and is remembered."""

@@ -19,7 +19,7 @@ from apps.ui import formats
 from apps.ui.columns import Badge, Moment, Text
 from apps.ui.downloads import attachment, download_rows
 from apps.ui.lists import Action, ListPage
-from apps.ui.versions import Digest, Fact, Version, rests_on
+from apps.ui.versions import Digest, Fact, Version, carried, refusal, rests_on
 from lotline.tables import Level, limits
 from lotline.tables.declaration import ALL_TABLES
 
@@ -37,8 +37,8 @@ def upload(request: HttpRequest) -> HttpResponse:
             received = services.receive(
                 given["file"], request.user, {"table": given["table"], "on_page": True, **snapshot}
             )
-        except Refused as refusal:
-            form.add_error("file", refusal)
+        except Refused as error:
+            form.add_error("file", error)
         else:
             services.start(received, request.user)
             return redirect(received)
@@ -48,13 +48,21 @@ def upload(request: HttpRequest) -> HttpResponse:
 
 def _reading_of(upload: Upload) -> Version:
     """The form sends every option and column, so it would put back those that a colleague has corrected."""
-    return {"reading": Fact(_("How the file is read"), Digest.of((upload.options, upload.sheets)))}
+    return {
+        "reading": Fact(_("How the file is read"), Digest.of((upload.options, upload.sheets))),
+        "shown": Fact("", ReadingForm(upload).shown(), news=lambda then: []),  # tells what its sender has chosen
+    }
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
-@rests_on(lambda request, pk: _reading_of(get_object_or_404(Upload, pk=pk)), locks=False)  # it reads the file
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     upload = get_object_or_404(Upload, pk=pk)
+    if request.method == "POST" and (why := refusal(request, _reading_of(upload))):
+        form = ReadingForm(upload)
+        form.keep(request.POST, (carried(request) or {}).get("shown", {}))
+        advice = _("What you typed is kept. Check it, and send it again.")
+        messages.error(request, f"{why} {advice}")
+        return _detail_page(request, upload, form)
     if "snapshot" in request.POST and not upload.is_snapshot:
         upload.options |= services.as_snapshot()
         services.start(upload, request.user)
@@ -68,6 +76,12 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         upload.options = form.options() | {"confirm": False, "on_page": True}
         services.start(upload, request.user)
         return redirect(upload)
+    if form.is_bound:  # the page has two forms, and the fields of the one that was not sent must not come back blank
+        form.data = {name: value for name, (_subject, value) in form.shown().items()} | request.POST.dict()
+    return _detail_page(request, upload, form)
+
+
+def _detail_page(request: HttpRequest, upload: Upload, form: ReadingForm) -> HttpResponse:
     faults = selectors.faults_of(upload)
     wrong = [fault for fault in faults if fault.level is Level.ERROR]
     context = {
@@ -103,8 +117,8 @@ def apply(request: HttpRequest, pk: int) -> HttpResponse:
         if upload.status == Upload.Status.READY or (upload.status == Upload.Status.HELD and "confirm" in request.GET):
             upload.options["confirm"] = upload.status == Upload.Status.HELD
             services.start(upload, request.user, apply=True)
-    except Refused as refusal:
-        messages.error(request, str(refusal))
+    except Refused as error:
+        messages.error(request, str(error))
     return redirect(upload)
 
 
@@ -119,8 +133,8 @@ def undo(request: HttpRequest, pk: int) -> HttpResponse:
                 left,
             )
             messages.warning(request, text % {"count": formats.number(left)})
-    except Refused as refusal:
-        messages.error(request, str(refusal))
+    except Refused as error:
+        messages.error(request, str(error))
     return redirect(upload)
 
 

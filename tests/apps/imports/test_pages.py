@@ -186,3 +186,22 @@ def test_options_do_not_undo_those_that_a_colleague_has_just_chosen(plant, drop,
     press(mode="update")
     assert "changed since you opened" in form.send(decimal="point").text
     assert Upload.objects.first().options["mode"] == "update"
+
+
+def test_a_stale_reading_keeps_what_was_chosen_and_the_colleagues_choices(plant, drop):
+    page = drop("stock.csv", "product,quantity\nA,5\nB,6")
+    mine, theirs = form_in(page), form_in(page.client.get(page.wsgi_request.path))
+    theirs.send(decimal="comma")
+    refused = mine.send(mode="update")
+    assert "Nothing was saved" in refused.text
+    again = form_in(refused)
+    assert (again.values["mode"], again.values["decimal"]) == ("update", "comma")
+    again.send()
+    assert (Upload.objects.first().options["mode"], Upload.objects.first().options["decimal"]) == ("update", "comma")
+
+
+def test_a_refused_answer_leaves_the_other_forms_choices_as_they_were(plant, drop):
+    page = drop("stock.csv", "product,quantity\nA,5\nB,6")
+    refused = page.client.post(page.wsgi_request.path, {"year": "3"})
+    assert refused.context["form"].errors.keys() == {"year"}
+    assert form_in(refused).values["table-0"] == "stock"

@@ -10,7 +10,8 @@ from tests.planning_site.test_every_page import crawl, kind_of
 pytestmark = pytest.mark.browser
 
 FAULTS = Path(__file__).with_name("page_faults.js").read_text(encoding="utf-8")
-PHONE = {"width": 390, "height": 800}
+PHONE = {"width": 360, "height": 800}
+LAPTOP = {"width": 1366, "height": 768}
 SERIOUS = ("serious", "critical")
 
 
@@ -19,14 +20,23 @@ def barriers(page):
     page.evaluate(
         "document.querySelectorAll('tbody tr:nth-child(n + 7), option:nth-child(n + 3)').forEach(e => e.remove())"
     )
-    found = Axe().run(page).response["violations"]
+    found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
     return [
         f"{rule['id']}: {node['html'][:120]}" for rule in found if rule["impact"] in SERIOUS for node in rule["nodes"]
     ]
 
 
+def barriers_at_both_widths(page):
+    """Of a page that is open on a phone. It is widened rather than loaded again, which saves time."""
+    found = [f"phone: {fault}" for fault in barriers(page)]
+    page.set_viewport_size(LAPTOP)
+    found += [f"laptop: {fault}" for fault in barriers(page)]
+    page.set_viewport_size(PHONE)
+    return found
+
+
 @pytest.mark.slow
-def test_every_page_is_accessible_and_fits_a_phone(page, log_in, admin, run_jobs):
+def test_every_page_is_accessible_on_a_laptop_and_a_phone_and_fits_the_phone(page, log_in, admin, run_jobs):
     live_in(admin, run_jobs)
     whole = [url for url, response in crawl(client_of(admin)) if b'class="sidebar' in response.getvalue()]
     assert len(whole) > 80
@@ -35,13 +45,12 @@ def test_every_page_is_accessible_and_fits_a_phone(page, log_in, admin, run_jobs
     page.goto("/login/")
     faults = [("/login/", fault) for fault in barriers(page)]
     log_in(admin)
-    page.goto("/account/")
-    faults += [("the sidebar", fault) for fault in barriers(page)]
     page.set_viewport_size(PHONE)
     for url in whole:
         page.goto(url)
         faults += [(url, fault) for fault in page.evaluate(FAULTS)]
-        faults += [(url, fault) for fault in barriers(page)] if url in one_of_each_route else []
+        if url in one_of_each_route:
+            faults += [(url, fault) for fault in barriers_at_both_widths(page)]
     assert faults == []
 
 

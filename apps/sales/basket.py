@@ -23,6 +23,7 @@ from lotline.tables.writing import number_text
 class Basket(NamedTuple):
     quantities: dict[str, float]  # by product
     wanted: date | None  # None: today
+    reference: str = ""  # the customer's own number for the order
 
     @classmethod
     def of(cls, given: QueryDict) -> "Basket":
@@ -36,7 +37,8 @@ class Basket(NamedTuple):
             wanted = LineForm.base_fields["due_date"].clean(given.get("wanted"))
         except ValidationError:
             wanted = None
-        return cls({code: units for code, units in lines.items() if units and code not in strangers}, wanted)
+        quantities = {code: units for code, units in lines.items() if units and code not in strangers}
+        return cls(quantities, wanted, given.get("customer_reference", ""))
 
     @property
     def lines(self) -> list[Line]:
@@ -46,7 +48,10 @@ class Basket(NamedTuple):
     def fields(self) -> list[tuple[str, str]]:
         """Without the date, which forms show."""
         pairs = ((("item", code), ("units", number_text(units))) for code, units in self.quantities.items())
-        return [field for pair in pairs for field in pair]
+        fields = [field for pair in pairs for field in pair]
+        if fields and self.reference:
+            fields.append(("customer_reference", self.reference))
+        return fields
 
     def without(self, product: str) -> "Basket":
         return self._replace(quantities={code: units for code, units in self.quantities.items() if code != product})

@@ -6,6 +6,7 @@ from django.db.models.functions import Length
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from apps.operations.replanning.services import special_orders
 from apps.sales.selectors import orders_for
 from apps.ui import formats, names
 from apps.ui.access import EVERYONE
@@ -37,6 +38,14 @@ def find(request: Any, text: str) -> Iterator[Found]:
         yield Found(_("Products"), coded("product", text, "box", page_of("product")), order=10)
     yield Found(_("Customers"), coded("customer", text, "store", page_of("customer"), user.customers or None), order=20)
     yield Found(_("Orders"), _orders(user, text), order=40)
+    yield Found(_("Special orders"), _special_orders(user, text), order=45)
+
+
+def _special_orders(user: Any, text: str) -> Iterator[Hit]:
+    for order in search(special_orders.numbered_for(user), ("searched_number",), text)[: ON_PAGE + 1]:
+        label = f"{order.number} · {names.named('customer', order.customer).name or order.customer}"
+        detail = f"{order.product} · {order.get_status_display()}"
+        yield Hit(order.number, label, order.get_absolute_url(), "bolt", detail)
 
 
 def _orders(user: Any, text: str) -> Iterator[Hit]:

@@ -24,6 +24,8 @@ class Booking(models.Model):
     order = models.OneToOneField(Order, models.CASCADE, related_name="booking")
     quantity = models.FloatField()  # open, shipped and cancelled together
     cancelled = models.FloatField(default=0)
+    cancelled_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
+    cancellation_unread = models.BooleanField(default=False)  # a colleague's, until whoever booked has noted it
     awaits_supply = models.BooleanField(default=False)  # promised for a later date, from the plan in force
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
     booked_at = models.DateTimeField(auto_now_add=True)

@@ -1,6 +1,6 @@
-"""Telling whoever made a promise that its day has moved, by the plan or by somebody else's hand."""
+"""Telling whoever made a promise that its day has moved, or that a colleague has cancelled it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -8,8 +8,8 @@ from django.db.models import QuerySet
 
 from apps.demand.models import Order
 from apps.plant.state import locked, snapshot, today
-from apps.sales.models import Told
-from apps.sales.selectors import expectations, orders_for
+from apps.sales.models import Booking, Told
+from apps.sales.selectors import bookings_for, expectations, orders_for
 
 
 class Moved(NamedTuple):
@@ -41,9 +41,20 @@ def moved_for(user: Any) -> list[Moved]:
     return sorted(found, key=lambda row: (row.order.due_date, row.order.pk))
 
 
-def note_heard(user: Any, days: Mapping[int, date | None]) -> None:
-    """By order id: the day that the user was shown, so that a move since then is still told."""
+def cancelled_for(user: Any) -> QuerySet[Booking]:
+    """The user's bookings that a colleague has cancelled, until the user notes it."""
+    unread = bookings_for(user).filter(user=user, cancellation_unread=True, cancelled__gt=0)
+    return unread.select_related("cancelled_by")
+
+
+def note_heard(user: Any, days: Mapping[int, date | None], cancelled: Collection[int] = ()) -> None:
+    """`days` has, by order id, the day that the user was shown, so that a move since then is still told.
+
+    `cancelled` has the ids of the bookings whose cancellation was shown.
+    """
     with locked():
+        noted = [booking.pk for booking in cancelled_for(user) if booking.pk in cancelled]
+        Booking.objects.filter(pk__in=noted).update(cancellation_unread=False)
         for order in _own(user):
             if order.pk in days:
                 Told.objects.update_or_create(order=order, defaults={"day": days[order.pk]})

@@ -140,6 +140,8 @@ def cancel(user: Any, booking: Booking) -> Booking:
         released = booking.order.quantity
         with changing("orders"):
             booking.cancelled = tidy(booking.cancelled + released)
+            booking.cancelled_by = user
+            booking.cancellation_unread = booking.user_id != user.pk
             booking.save()
             ledger.draw_down(booking.order, released)
         _audit(user, audit.Action.CANCELLED, booking, {"quantity": [released, 0]})
@@ -202,8 +204,9 @@ def _reserve(user: Any, booking: Booking) -> Booking:
     order = booking.order
     booking.save()
     Told.objects.create(order=order, day=order.due_date)
-    facts = {"customer": order.customer_id, "product": order.product_id, "due_date": order.due_date}
-    facts |= {"quantity": order.quantity} | ({"reason": booking.reason} if booking.reason else {})
+    facts = {"customer": order.customer_id, "quantity": order.quantity}
+    if booking.reason:
+        facts["reason"] = booking.reason
     _audit(user, audit.Action.BOOKED, booking, facts)
     return booking
 
@@ -256,4 +259,5 @@ def _require_known(customer: str, products: Collection[str]) -> None:
 
 
 def _audit(user: Any, action: Any, booking: Booking, changes: dict[str, Any]) -> None:
-    audit.record(user, action, "booking", booking.order.order, changes)
+    order = booking.order
+    audit.record(user, action, "booking", audit.key_of([order.order, order.product_id, order.due_date]), changes)

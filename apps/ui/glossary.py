@@ -186,6 +186,11 @@ TERMS = {
         _("What this customer may buy now: stock on hand, less what is promised, held back or protected."),
         SELLING,
     ),
+    "available_to_promise": Term(
+        _("Available to promise"),
+        _("What this customer can have by a date, from stock and planned supply, with every other promise kept."),
+        "sales#what-can-come-when",
+    ),
     "promised": Term(_("Promised"), _("Stock for open orders that are overdue or due soon."), SELLING),
     "held_back": Term(_("Held back"), _("Stock that later orders will need before new supply reaches them."), SELLING),
     "protected": Term(

@@ -26,6 +26,21 @@ document.addEventListener("formdata", ({ target, formData }) => {
   }
 });
 
+// A reference that is typed but not sent yet goes along with every form and link that keeps this customer's quote.
+document.addEventListener("formdata", ({ target, formData }) => {
+  const reference = document.getElementById("customer-reference");
+  if (reference && target.closest(".desk")) formData.set(reference.name, reference.value);
+});
+document.addEventListener("click", ({ target }) => {
+  const reference = document.getElementById("customer-reference");
+  const link = target.closest(".desk a[href]");
+  if (!reference || link?.pathname !== location.pathname) return;
+  const query = new URLSearchParams(link.search);
+  if (!query.get("customer")) return;
+  query.set(reference.name, reference.value);
+  link.search = query;
+});
+
 // On a phone the keyboard would cover the answer.
 if (matchMedia("(pointer: fine)").matches) {
   (document.getElementById("quantity") ?? document.querySelector(".folded input"))?.focus({ preventScroll: true });

@@ -59,6 +59,7 @@ def test_from_the_home_page_three_lines_are_quoted_and_booked_for_a_wanted_date_
     page.get_by_label("Quantity").fill("300")
     page.get_by_label("Wanted by").fill("2027-01-08")
     page.get_by_role("button", name="Quote").click()
+    page.get_by_label("Customer's reference").fill("PO 4471")
     for letters, quantity in (("sampuan", "50"), ("bebek", "70")):
         page.get_by_label("Add a product").wait_for()
         page.wait_for_load_state()  # the box searches once its script has come
@@ -75,7 +76,6 @@ def test_from_the_home_page_three_lines_are_quoted_and_booked_for_a_wanted_date_
     page.get_by_label("All by").fill("2027-01-18")
     expect(page.locator("#offer dl").first).to_have_text("Mon 18 Jan On time 300")
     page.wait_for_load_state()
-    page.get_by_label("Customer's reference").fill("PO 4471")
     page.get_by_role("button", name="Book this order").click()
     expect(page.locator("#lines a")).to_have_count(3)
     assert fits(page)
@@ -114,3 +114,15 @@ def test_book_pressed_before_the_quote_shows_what_was_typed_quotes_that_and_book
     expect(page.get_by_role("heading", name="Booking BK-000001")).to_be_visible()
     booked = Booking.objects.values_list("quantity", "order__due_date__day", "customer_reference")
     assert list(booked) == [(20, 19, "PO 1")]
+
+
+def test_the_turkish_quote_fits_360_px(page, log_in, make_user):
+    load_study()
+    put_in_force(W02=600)
+    page.set_viewport_size({"width": 360, "height": 740})
+    log_in(make_user("ayse", "planner", language="tr"))
+    page.goto("/sales/?customer=K3&product=A&quantity=100")
+    assert fits(page)
+    card, date = page.locator("#offer").bounding_box(), page.locator("#wanted").bounding_box()
+    assert date["x"] + date["width"] < card["x"] + card["width"]
+    assert date["width"] > 130  # a whole date, and the button of its calendar

@@ -34,14 +34,14 @@ UNSENT_REPLY = "special-order-reply-{}"  # in the session, since who asked can r
 class SpecialOrders(ListPage):
     title = _("Special orders")
     roles = EVERYONE
-    search = ("product", "customer", "note")
+    search = ("searched_number", "product", "customer", "note")
     ordering = ("-id",)
     download_name = "special-orders"
     empty_title = _("No special orders yet")
     empty_text = _("Enter one to see when it can be delivered. Nothing is committed until a planner accepts it.")
 
     def get_rows(self) -> Any:
-        return special_orders.visible_to(self.request.user).defer("offer")
+        return special_orders.numbered_for(self.request.user)
 
     def get_columns(self) -> dict[str, Any]:
         tones = {status: SpecialOrder(status=status).tone for status in SpecialOrder.Status}

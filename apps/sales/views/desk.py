@@ -103,7 +103,7 @@ def book_order(request: HttpRequest) -> HttpResponse:
     basket = Basket.of(request.POST)
     if "retyped" in request.POST:
         messages.warning(request, _("Not booked yet. The quote now has what you typed. Check it, then book."))
-        return redirect(basket.url(customer=given["customer"], customer_reference=given["customer_reference"]))
+        return redirect(basket.url(customer=given["customer"]))
     quoted = {line.product: basket.quantities.get(line.product, line.quantity) for line in given["lines"]}
     try:
         with locked():
@@ -111,7 +111,7 @@ def book_order(request: HttpRequest) -> HttpResponse:
             booking = services.book_order(request.user, services.SalesOrder(**given), key)
     except ValidationError as error:
         messages.warning(request, _("Not booked. %(why)s") % {"why": " ".join(error.messages)})
-        return _back(request, customer_reference=given["customer_reference"])
+        return _back(request)
     messages.success(request, _("Booked %(order)s.") % {"order": booking})
     return redirect(booking)
 
@@ -155,7 +155,8 @@ def _pickers(customer: Found, product: Found, basket: Basket) -> dict[str, Any]:
             known = pair["product"] in positions and (kind == "customer" or customer.chosen)
             sellable = selectors.pair(**pair, position=positions[pair["product"]]).sellable if known else None
             choices.append({"row": row, "url": basket.url(**pair), "sellable": sellable})
-        clear = basket.url(**state | {kind: ""})
+        kept = basket._replace(reference="") if kind == "customer" else basket  # a reference is one customer's
+        clear = kept.url(**state | {kind: ""})
         pickers[kind] = {"kind": kind, "found": found, "options": choices, "clear": clear}
     return pickers
 
@@ -180,19 +181,26 @@ def _quote(user: Any, customer: str, basket: Basket) -> dict[str, Any]:
     day, positions = today(), selectors.positions_of(basket.quantities, selectors.View.DATES)
     sent = sent_to_planner(customer, basket.quantities, basket.wanted)
     lines = [line for line in basket.lines if line.product not in sent]
+    bad_date = ""
     try:
         quotes = checking.quote(customer, lines, positions)
-    except ValidationError as error:
-        return {"unquoted": " ".join(error.messages)}
+    except ValidationError as error:  # the lines stay in sight, but nothing is booked for a day that was not meant
+        bad_date = " ".join(error.messages)
+        quotes = checking.quote(customer, [line._replace(due_date=None) for line in lines], positions)
+    units = dict(Product.objects.filter(code__in=basket.quantities).values_list("code", "unit"))
     short = [quote for quote in quotes if not quote.is_on_time]
     is_free = all(quote.quantity <= positions[quote.product].free_on(quote.wanted) for quote in short)
+    is_ahead = basket.wanted and basket.wanted > day and not bad_date
     return {
-        "quotes": [(quote, *_line_urls(basket, customer, quote.product)) for quote in quotes],
-        "sent": [(asked, *_line_urls(basket, customer, asked.product)) for asked in sent.values()],
-        "options": options(quotes, day, customer, positions) if quotes else [],
+        "quotes": [(quote, units[quote.product], *_line_urls(basket, customer, quote.product)) for quote in quotes],
+        "sent": [
+            (asked, units[asked.product], *_line_urls(basket, customer, asked.product)) for asked in sent.values()
+        ],
+        "options": options(quotes, day, customer, positions) if quotes and not bad_date else [],
+        "bad_date": bad_date,
         "planned": all(position.planned for position in positions.values()),
-        "as_wanted": packed(lines) if short and is_free and user.can_plan else "",
-        "special_date": basket.wanted if basket.wanted and basket.wanted > day else day + SPECIAL_ORDER_AHEAD,
+        "as_wanted": packed(lines) if short and is_free and user.can_plan and not bad_date else "",
+        "special_date": basket.wanted if is_ahead else day + SPECIAL_ORDER_AHEAD,
     }
 
 
@@ -222,9 +230,9 @@ def _refused(request: HttpRequest, cause: BaseForm | ValidationError) -> HttpRes
     return _back(request)
 
 
-def _back(request: HttpRequest, **more: str) -> HttpResponse:
+def _back(request: HttpRequest) -> HttpResponse:
     """To the same customer and product, with the lines that the quote had."""
     given = request.POST.copy()
     given.pop("quantity", None)
     pair = {name: given.get(name, "") for name in ("customer", "product")}
-    return redirect(Basket.of(given).url(**pair, **more))
+    return redirect(Basket.of(given).url(**pair))

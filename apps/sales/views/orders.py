@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from datetime import date
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -32,13 +32,22 @@ NEWS_SHOWN = 10
 def status_of(order: Order, expected: Mapping[int, Expected]) -> tuple[Label, str]:
     """A word and its tone."""
     if (known := expected.get(order.pk)) is None:
-        status = order.booking.status if hasattr(order, "booking") else Status.SHIPPED
-        return status.label, "muted"
+        return _closed_as(order), "muted"
     if known.short:
         return _("Late"), "bad"
     if known.day is None:
         return _("Not planned yet"), "info"
     return (_("Overdue"), "warn") if known.day > order.due_date else (_("On time"), "good")
+
+
+def _closed_as(order: Order) -> Label:
+    if not hasattr(order, "booking"):
+        return Status.SHIPPED.label
+    booking = order.booking
+    if booking.status == Status.CANCELLED and booking.shipped > 0:
+        figures = {"shipped": formats.quantity(booking.shipped), "cancelled": formats.quantity(booking.cancelled)}
+        return _("%(shipped)s shipped, %(cancelled)s cancelled") % figures
+    return booking.status.label
 
 
 def url_of(record: Order) -> str:
@@ -139,7 +148,7 @@ class Orders(ListPage):
         only, cancelled = self.only or given.get("only", ""), Q(booking__cancelled__gt=0)
         wanted: dict[str, Q] = {
             Status.OPEN: Q(quantity__gt=0),
-            Status.SHIPPED: Q(quantity=0) & ~cancelled,
+            Status.SHIPPED: Q(quantity=0) & (~cancelled | Q(booking__quantity__gt=F("booking__cancelled"))),
             Status.CANCELLED: Q(quantity=0) & cancelled,
             "mine": Q(booking__user=user.pk),
             "booked": Q(local=True),
@@ -181,12 +190,18 @@ def heard(request: HttpRequest) -> HttpResponse:
     try:
         pairs = zip(request.POST.getlist("order"), request.POST.getlist("day"), strict=True)
         days = {int(pk): date.fromisoformat(day) if day else None for pk, day in pairs}
+        cancelled = {int(pk) for pk in request.POST.getlist("cancelled")}
     except ValueError:
         return HttpResponse(status=400)
-    news.note_heard(request.user, days)
+    news.note_heard(request.user, days, cancelled)
     return render(request, "sales/_moved.html", _news(request))
 
 
 def _news(request: HttpRequest) -> dict[str, Any]:
     moved = news.moved_for(request.user)
-    return {"moved": [(row, url_of(row.order)) for row in moved[:NEWS_SHOWN]], "more": len(moved[NEWS_SHOWN:])}
+    cancelled = list(news.cancelled_for(request.user))
+    return {
+        "moved": [(row, url_of(row.order)) for row in moved[:NEWS_SHOWN]],
+        "cancelled": cancelled[:NEWS_SHOWN],
+        "more": len(moved[NEWS_SHOWN:]) + len(cancelled[NEWS_SHOWN:]),
+    }

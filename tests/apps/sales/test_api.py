@@ -84,7 +84,7 @@ def test_a_booking_is_an_order_due_today_and_too_much_is_a_409(sales_api):
     assert (refused.status_code, refused.json()["sellable"], read_table("orders")) == (409, 40, ())
     assert sell(sales_api, "K3", 40).status_code == 201
     assert current_plant().orders == (r.Order("BK-000001", "K3", "A", 40, MONDAY, "regular"),)
-    assert AuditEntry.objects.get(action="booked").key == "BK-000001"
+    assert AuditEntry.objects.get(action="booked").key == "BK-000001 / A / 2027-01-04"
 
 
 @pytest.mark.parametrize(

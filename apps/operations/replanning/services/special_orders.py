@@ -6,7 +6,8 @@ Nothing is committed before it is accepted: the order is in no table, and its pl
 from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, TextField, Value
+from django.db.models.functions import Cast, Concat, LPad
 from django.utils.translation import gettext as _
 
 from apps.accounts.audit import Action, record
@@ -186,6 +187,13 @@ def visible_to(user: Any) -> QuerySet[SpecialOrder]:
     """All for a planner. Sales staff see their own requests, for the customers that their account covers now."""
     requests = SpecialOrder.objects.select_related("asked_by")
     return requests if user.can_plan else user.limit_to_customers(requests.filter(asked_by=user), "customer")
+
+
+def numbered_for(user: Any) -> QuerySet[SpecialOrder]:
+    """Those that the user may see, with their number as `searched_number`, in which the database can search."""
+    digits = LPad(Cast("pk", TextField()), 6, Value("0"))
+    number = Concat(Value("SP-"), digits, output_field=TextField())
+    return visible_to(user).defer("offer").annotate(searched_number=number)
 
 
 def unread_answers(user: Any) -> QuerySet[SpecialOrder]:

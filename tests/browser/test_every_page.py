@@ -20,7 +20,7 @@ def barriers(page):
     page.evaluate(
         "document.querySelectorAll('tbody tr:nth-child(n + 7), option:nth-child(n + 3)').forEach(e => e.remove())"
     )
-    found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
+    found = Axe().run(page).response["violations"]
     return [
         f"{rule['id']}: {node['html'][:120]}" for rule in found if rule["impact"] in SERIOUS for node in rule["nodes"]
     ]

@@ -37,7 +37,7 @@ def test_an_accepted_special_order_is_changed_shipped_cancelled_and_found_as_a_b
     booking = services.cancel(sales, booking)
     assert (booking.quantity, booking.shipped, booking.cancelled, booking.order.kind) == (80, 30, 50, "special")
     assert accepted.number in text(sales_client.get(reverse("sales:bookings"), {"status": "cancelled"}))
-    assert accepted.number not in text(sales_client.get(reverse("sales:bookings"), {"status": "shipped"}))
+    assert "30 shipped, 50 cancelled" in text(sales_client.get(reverse("sales:bookings"), {"status": "shipped"}))
     request_page = sales_client.get(accepted.get_absolute_url()).text
     assert "has been cancelled since" in request_page
     assert booking.get_absolute_url() in request_page

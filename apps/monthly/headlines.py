@@ -23,8 +23,8 @@ def headlines(report: Report) -> Iterator[Headline]:
     lacking = _beyond_open(report, "needed")
     yield Headline(_("Hours that lines lack"), lacking, tone="warn" if lacking else "")
     yield Headline(_("Hours in optional shifts"), _beyond_open(report, "planned"))
-    yield Headline(_("Most units built ahead"), max(total["built_ahead"]))
-    yield Headline(_("Units bought out"), sum(total["bought"]))
+    yield Headline(_("Peak prebuild"), max(total["built_ahead"]))
+    yield Headline(_("Units subcontracted"), sum(total["bought"]))
     yield Headline(_("Most units short"), max(total["short"]), tone="bad" if any(total["short"]) else "")
     if "stock_value" in total:
         yield Headline(_("Highest stock value"), max(total["stock_value"]), is_money=True)
@@ -59,7 +59,7 @@ def stock_chart(comparison: Comparison) -> dict[str, Any]:
     total = comparison.base["total"]
     traces = [
         _bars(_("Other stock"), np.subtract(total["stock"], total["built_ahead"]), "#9cc5e4"),
-        _bars(_("Built ahead"), total["built_ahead"], charts.WARN),
+        _bars(_("Prebuild"), total["built_ahead"], charts.WARN),
         _line(_("Units short"), total["short"], charts.BAD),
     ]
     if comparison.case:

@@ -82,7 +82,7 @@ def stock_value(summary: Summary) -> Any:
     weeks, values = [week_name(week) for week in settled_weeks(summary)], summary["values"]
     traces = [
         _bars(_("Stock"), weeks, values["stock"][: len(weeks)], PALE),
-        _bars(_("Waiting demand"), weeks, [-value for value in values["backlog"][: len(weeks)]], BAD),
+        _bars(_("Backlog"), weeks, [-value for value in values["backlog"][: len(weeks)]], BAD),
         _safety_line(weeks, values["safety_stock"]),
     ]
     layout = {"barmode": "relative", "bargap": 0.4, "hovermode": "x unified", "xaxis": {"type": "category"}}
@@ -131,7 +131,7 @@ def projected_stock(summary: Summary, outlook: ProductOutlook, events: Sequence[
     if "safety_stock" in outlook.weeks:
         traces[-1] |= {"x": ends, "y": safety_stocks(outlook)[: len(ends)]}
     if outlook.short:
-        waiting = _shaded(_("Waiting demand"), [-units for units in outlook.counts["backlog"][: len(days)]], BAD)
+        waiting = _shaded(_("Backlog"), [-units for units in outlook.counts["backlog"][: len(days)]], BAD)
         traces.append(area | waiting | {"mode": "none", "fillcolor": f"{BAD}b3"})
     ticks: dict[str, Any] = {
         "tickvals": ends,

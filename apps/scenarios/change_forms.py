@@ -97,7 +97,7 @@ def _fields(plant: Plant, kind: type[ScenarioChange]) -> dict[str, forms.Field]:
         "unit_cost": _number(_("Price of a unit")),
         "lead_time_weeks": WholeNumberField(label=_("Lead time, weeks"), min_value=0, max_value=104),
         "order_cost": _number(_("Cost of an order")),
-        "min_order": _number(_("Smallest order")),
+        "min_order": _number(_("Minimum order")),
         "max_order": _number(_("Most in a week")),
         "weekly_cost": _number(_("What it costs a week"), -MAX_NUMBER, hint=_("Such as wages. A saving is negative.")),
         "upfront_cost": _number(_("What it costs up front"), hint=_("Such as a machine. Payback is counted on this.")),

@@ -82,7 +82,7 @@ def sections(columns: list[Column]) -> list[Section]:
                 Row(_("Mean stock"), [result.mean_stock for result in results]),
                 Row(_("Safety stock"), [result.safety_stock for result in results]),
                 Row(_("Closing stock"), [result.stock[-1] for result in results]),
-                Row(_("Demand still waiting"), [result.backlog[-1] for result in results]),
+                Row(_("Closing backlog"), [result.backlog[-1] for result in results]),
             ],
         ),
         Section(

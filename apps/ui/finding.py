@@ -63,7 +63,7 @@ def _pages(request: HttpRequest, text: str) -> Iterator[Hit]:
 
 def _explanations(text: str) -> Iterator[Hit]:
     for key, term in glossary.alphabetical():
-        if search.matches([term.label], text):
+        if search.matches([term.label, term.also], text):
             yield Hit("", term.label, f"{reverse('glossary')}#{key}", "circle-question-mark", _("Glossary"))
     for page, chapter in manual.chapters().items():
         for anchor, heading in {"": chapter.title, **chapter.headings}.items():

@@ -14,6 +14,7 @@ class Term(NamedTuple):
     label: Label
     explanation: Label
     manual: str  # `page#heading`
+    also: Label = ""  # what other planners and their programs call it, by which the search box finds it too
 
 
 COSTS = "plans#the-overview"
@@ -42,7 +43,7 @@ TERMS = {
         "plans#what-will-we-really-deliver",
     ),
     "runs_out": Term(
-        _("Chance of running out"),
+        _("Stockout risk"),
         _("The chance that demand must wait for this product within two weeks, even with a new schedule each day."),
         "plans#what-will-we-really-deliver",
     ),
@@ -51,22 +52,48 @@ TERMS = {
         _("The share of products and days on which no demand waits, if customers buy just what is forecast."),
         "plans#the-overview",
     ),
+    "open_backlog": Term(
+        _("Backlog"),
+        _("Demand that is due and not yet met. It waits, and is served as soon as there is stock."),
+        LOADS,
+        _("backorders"),
+    ),
+    "prebuild": Term(
+        _("Prebuild"),
+        _("Stock made or bought early, because a later month needs more than the lines can make."),
+        "method#building-ahead",
+        _("anticipation stock"),
+    ),
+    "snooze": Term(
+        _("Snooze"),
+        _("Hides an item on Today from every planner for a time. It comes back sooner if it gets more urgent."),
+        "planning#what-needs-me-today",
+    ),
     "gap": Term(
         _("Room to improve"),
         _("The most that a perfect weekly plan could save over this one. The true saving is usually less."),
         "plans#the-overview",
+        _("optimality gap"),
     ),
     "frozen": Term(
-        _("Frozen window"), _("The next hours, in which a new plan leaves the runs as they are."), DECISIONS
+        _("Frozen window"),
+        _("The next hours, in which a new plan leaves the runs as they are."),
+        DECISIONS,
+        _("time fence"),
     ),
-    "pin": Term(_("Pinned"), _("Fixed by a planner. Every new plan keeps it until it is released."), DECISIONS),
+    "pin": Term(
+        _("Pinned"),
+        _("Fixed by a planner. Every new plan keeps it until it is released."),
+        DECISIONS,
+        _("firm planned order"),
+    ),
     "ban": Term(_("Ban"), _("Keeps a product off a line for a time."), DECISIONS),
     # Costs, by the keys that plans are stored with
     "holding": Term(
-        _("Holding stock"), _("What it costs to keep stock: the money tied up in it, and its space."), COSTS
+        _("Holding cost"), _("What it costs to keep stock: the money tied up in it, and its space."), COSTS
     ),
     "backlog": Term(
-        _("Late delivery (penalty)"),
+        _("Backlog (penalty)"),
         _("Not money. A charge for each unit and week that a customer waits. It is higher for a higher priority."),
         COSTS,
     ),
@@ -76,9 +103,7 @@ TERMS = {
         COSTS,
     ),
     "changeover": Term(_("Changeovers"), _("Cleaning and retooling a line between two products."), COSTS),
-    "ordering": Term(
-        _("Placing subcontract orders"), _("What subcontractors charge for each order, whatever its size."), COSTS
-    ),
+    "ordering": Term(_("Ordering cost"), _("What subcontractors charge for each order, whatever its size."), COSTS),
     "premium": Term(
         _("Costlier lines and suppliers"), _("What is paid above a product's cheapest line or supplier."), COSTS
     ),
@@ -154,18 +179,28 @@ TERMS = {
     "bias": Term(
         _("Bias"), _("How far sales have been above or below their forecast on average."), "method#safety-stock"
     ),
-    "cover": Term(_("Days of cover"), _("For how many days this stock meets the orders and forecasts ahead."), STOCK),
-    "stock_target": Term(_("Kept on purpose"), _("Safety stock, and what the plan in force has built ahead."), STOCK),
+    "cover": Term(
+        _("Days of cover"),
+        _("For how many days this stock meets the orders and forecasts ahead."),
+        STOCK,
+        _("days of supply"),
+    ),
+    "stock_target": Term(_("Target stock"), _("Safety stock, and what the plan in force has built ahead."), STOCK),
     "excess": Term(
         _("Excess stock"),
-        _("Units beyond 90 days of demand and what is kept on purpose, and those that will be too old to ship."),
+        _("Units beyond 90 days of demand and the target stock, and those that will be too old to ship."),
         STOCK,
     ),
-    "slow": Term(_("Slow stock"), _("The stock of products with an excess and over 180 days of cover."), STOCK),
+    "slow": Term(_("Slow-moving stock"), _("The stock of products with an excess and over 180 days of cover."), STOCK),
     "presumed": Term(
         _("Presumed"),
         _("What a run has made by the clock, though nobody has recorded or counted it yet."),
         "planning#what-does-a-new-plan-start-from",
+    ),
+    "attainment": Term(
+        _("Schedule attainment"),
+        _("The share of the planned units that were made. More of one run does not make up for less of another."),
+        "planning#how-are-we-doing",
     ),
     "roster": Term(
         _("Roster"),
@@ -185,20 +220,25 @@ TERMS = {
         _("Sellable"),
         _("What this customer may buy now: stock on hand, less what is promised, held back or protected."),
         SELLING,
+        _("available to promise today"),
     ),
     "available_to_promise": Term(
         _("Available to promise"),
         _("What this customer can have by a date, from stock and planned supply, with every other promise kept."),
         "sales#what-can-come-when",
+        _("ATP"),
     ),
     "promised": Term(_("Promised"), _("Stock for open orders that are overdue or due soon."), SELLING),
     "held_back": Term(_("Held back"), _("Stock that later orders will need before new supply reaches them."), SELLING),
     "protected": Term(
-        _("Protected"), _("Stock kept for what customers of higher priority are expected to buy soon."), SELLING
+        _("Protected"),
+        _("Stock kept for what customers of higher priority are expected to buy soon."),
+        SELLING,
+        _("allocation"),
     ),
     "priority": Term(_("Priority"), _("Who is served first when there is not enough. 1 is the highest."), SELLING),
     "otif": Term(
-        _("On time and in full"),
+        _("On time and in full (OTIF)"),
         _("Orders of which every unit was shipped by the due date. An order with two due dates counts twice."),
         "planning#how-are-we-doing",
     ),
@@ -206,6 +246,7 @@ TERMS = {
         _("Special order"),
         _("An order on top of the forecast, for which the plan may have to make room."),
         "planning#can-we-take-this-special-order",
+        _("rush order, capable to promise (CTP)"),
     ),
 }
 

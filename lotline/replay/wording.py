@@ -7,20 +7,20 @@ from lotline.model.messages import Message, say
 
 # Each figure's label, and whether it is a share.
 FIGURES = {
-    "holding": (say("Holding stock"), False),
+    "holding": (say("Holding cost"), False),
     "changeover": (say("Changeovers"), False),
-    "ordering": (say("Placing subcontract orders"), False),
+    "ordering": (say("Ordering cost"), False),
     "premium": (say("Costlier lines and suppliers"), False),
     "extra_shifts": (say("Optional shifts"), False),
     "waste": (say("Goods written off"), False),
-    "penalty": (say("Late delivery (penalty)"), False),
+    "penalty": (say("Backlog (penalty)"), False),
     "total": (say("Cost with penalties"), False),
     "ending": (say("Charge for the ending"), False),
     "total_with_ending": (say("Total with the ending"), False),
     "availability": (say("Availability"), True),
     "fill_rate": (say("Fill rate"), True),
     "closing_stock": (say("Closing stock"), False),
-    "closing_backlog": (say("Demand still waiting"), False),
+    "closing_backlog": (say("Closing backlog"), False),
 }
 WITH_PENALTIES = ("penalty", "total", "ending", "total_with_ending")  # and so no money
 STEPS = {

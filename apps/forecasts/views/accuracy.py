@@ -100,7 +100,7 @@ class Accuracy(ListPage):
             columns |= {"empty": Number(_("Periods out of stock"), 0), "error_in_stock": Percent(_("Error in stock"))}
         if self.scores and any(score.changed for score in self.scores.products.values()):
             columns |= {
-                "changed": Number(_("Figures by people"), 0),
+                "changed": Number(_("Overrides"), 0),
                 "people_error": Percent(_("Their error")),
                 "statistical_error": Percent(_("Statistical error there")),
             }

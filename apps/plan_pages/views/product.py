@@ -83,9 +83,9 @@ def _balance(outlook: ProductOutlook) -> list[tuple[str, str, list[float]]]:
         "waste": _("Too old to ship"),
         "held": _("Held at the week's end"),
         "stock": _("Stock at the week's end"),
-        "prebuild": _("To be built ahead"),
+        "prebuild": _("Prebuild target"),
         "backlog": _("Waiting at the week's end"),
-        "most_waiting": _("Most waiting in the week"),
+        "most_waiting": _("Peak backlog in the week"),
     }
     weeks = outlook.weeks
     shown = [name for name in labels if name in ("demand", "stock") or any(weeks.get(name, ()))]

@@ -88,7 +88,7 @@ class Shortages(ResultList):
             return {"product": product, **self.in_download, **self.at_risk_columns()}
         figures = {
             "first": FirstDay(_("Runs out")),
-            "quantity": Number(_("Most waiting")),
+            "quantity": Number(_("Peak backlog")),
             "late_units": Number(word("late_units")),
             **self.at_risk_columns(),
             "cost": Number(word("penalty"), decimals=0),

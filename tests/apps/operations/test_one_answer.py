@@ -265,7 +265,7 @@ def test_a_product_short_in_mid_week_says_when_and_for_how_long(planner, planner
     small_factory(planner, Wanted("A", 400, at(3, "06:00")), forecasts=forecast)
     page = planner_client.get(reverse("plan_pages:product", args=[plan_in_force().pk], query={"code": "A"}))
     assert page.context["spells"] == [(day(1), day(3), 101, True)]
-    assert "wait for 2 days" in page.text and "Most waiting in the week" in page.text
+    assert "wait for 2 days" in page.text and "Peak backlog in the week" in page.text
 
 
 def test_the_worst_shortages_have_units_and_penalty_of_one_week(planner, planner_client):

@@ -73,7 +73,7 @@ def test_a_products_chance_of_running_out_and_its_band_follow_the_stock(planner_
     def shown():
         page = planner_client.get(url("product", in_force, code="A"))
         rows = planner_api.get(f"/api/v1/plans/{in_force.pk}/safety-stocks/", {"product": "A"}).json()["results"]
-        assert f"Chance of running out {rows[0]['runs_out']:.0%}" in text(page)
+        assert f"Stockout risk {rows[0]['runs_out']:.0%}" in text(page)
         assert "Likely range" in page.text
         summary = planner_api.get(f"/api/v1/plans/{in_force.pk}/").json()["summary"]
         return rows[0]["runs_out"], summary["expected_availability"]

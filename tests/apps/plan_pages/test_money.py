@@ -58,7 +58,7 @@ def test_the_cost_of_the_plan_has_no_penalty_in_it(plan, planner_client, planner
     assert (summary["sales_at_risk"], summary["margin_at_risk"]) == (108_000, 89_800)
     page = text(planner_client.get(plan.get_absolute_url()))
     assert f"€{summary['money']:,.0f} Over 1 week" in page
-    assert "Late delivery (penalty) 1,843" in page
+    assert "Backlog (penalty) 1,843" in page
     assert f"€{summary['cost']:,.0f}" not in page
 
 

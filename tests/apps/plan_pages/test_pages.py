@@ -68,7 +68,7 @@ def test_the_overview(draft, planner_client):
     assert "Cost of the plan 134 Over 4 weeks" in page
     headline, analysis = page.split("For analysts")
     assert "Room to improve 5.0%" in analysis
-    assert "Late delivery (penalty) 43" in analysis
+    assert "Backlog (penalty) 43" in analysis
     assert "notional" not in headline
     assert "B W01 10 43 L1 is busy with other runs until it makes this product on Tue 5 Jan." in page
 

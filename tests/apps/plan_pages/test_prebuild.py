@@ -24,4 +24,4 @@ def test_a_job_builds_ahead_and_the_products_page_says_why(planner, planner_clie
     for page in (as_draft, text(planner_client.get(url("product", saved, code="A")))):
         assert "to end with 250 above the safety stock, since not enough can be supplied in February 2027" in page
         assert "Full then:" in page
-        assert "To be built ahead" in page
+        assert "Prebuild target" in page

@@ -48,3 +48,8 @@ def test_a_word_of_the_glossary_explains_itself_and_no_other_does():
     assert 'title="Stock kept for what customers of higher priority' in tile("Protected")
     assert 'data-url="/manual/sales/#' in tile("Protected")
     assert "<button" not in tile("Quantity")
+
+
+def test_the_trades_words_lead_to_the_glossary(planner_client):
+    for text, key in (("backlog", "open_backlog"), ("ATP", "available_to_promise"), ("time fence", "frozen")):
+        assert f'#{key}"' in planner_client.get("/search/", {"text": text}).text

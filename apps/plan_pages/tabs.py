@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from django.db.models import Exists
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
@@ -70,12 +71,24 @@ def navigation(saved: SavedPlan, route: str) -> Navigation:
 
 
 def _has(saved: SavedPlan) -> dict[str, bool]:
-    subcontracts = Subcontract.objects.exists() or saved.purchases.exists()
+    """Every page of a plan asks, so it is one query."""
+    tables = {
+        "any_order": Order.objects.all(),
+        "any_subcontract": Subcontract.objects.all(),
+        "any_purchase": saved.purchases.all(),
+        "any_recipe": Recipe.objects.all(),
+        "any_shift": OptionalShift.objects.all(),
+        "any_need": ResourceNeed.objects.all(),
+        "any_other": SavedPlan.objects.filter(status=Status.DONE).exclude(pk=saved.pk),
+    }
+    asked = SavedPlan.objects.filter(pk=saved.pk).values(**{name: Exists(rows) for name, rows in tables.items()})
+    found = asked.first() or dict.fromkeys(tables, False)  # the plan may just have been discarded
+    subcontracts = found["any_subcontract"] or found["any_purchase"]
     return {
-        "orders": bool(saved.summary.get("orders")) or (saved.in_force and Order.objects.exists()),
+        "orders": bool(saved.summary.get("orders")) or (saved.in_force and found["any_order"]),
         "subcontracts": subcontracts,
-        "purchases": subcontracts or Recipe.objects.exists(),
-        "shifts": OptionalShift.objects.exists(),
-        "roster": bool(saved.summary.get("resources")) or (saved.in_force and ResourceNeed.objects.exists()),
-        "compare": SavedPlan.objects.filter(status=Status.DONE).exclude(pk=saved.pk).exists(),
+        "purchases": subcontracts or found["any_recipe"],
+        "shifts": found["any_shift"],
+        "roster": bool(saved.summary.get("resources")) or (saved.in_force and found["any_need"]),
+        "compare": found["any_other"],
     }

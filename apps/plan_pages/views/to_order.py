@@ -122,7 +122,7 @@ class ToOrder(PlanMixin, ListPage):
             "overdrafts": self.needs.overdrafts if self.needs else [],
             "has_components": self.needs is not None,
             "overdue_products": purchases.overdue().count(),
-            "overdue_components": buying.overdue().count(),
+            "overdue_components": buying.overdue().count() if self.needs else 0,
         }
 
 

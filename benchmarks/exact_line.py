@@ -17,6 +17,8 @@ from ortools.sat.python import cp_model
 from lotline.solving.schedule.group import Group
 from lotline.solving.schedule.track import Block
 
+WINDOW = 3  # days whose changeovers are free together
+
 Changeover = tuple[str | None, str]
 
 
@@ -32,7 +34,7 @@ class Day(NamedTuple):
 
 
 class ExactLine:
-    """`group` has one line. All other supply is given, and its schedule is the hint."""
+    """`group` has one line. All other supply is given, and its schedule is where CP-SAT starts."""
 
     def __init__(self, group: Group) -> None:
         [self.track] = group.tracks.values()
@@ -50,13 +52,34 @@ class ExactLine:
         self.model.minimize(sum(self._costs))
 
     def solve(self, work: float) -> tuple[list[Block] | None, float]:
-        """The best schedule and the proven bound, after so many of CP-SAT's deterministic seconds."""
-        self._hint()
-        solver = cp_model.CpSolver()
-        solver.parameters.num_workers, solver.parameters.max_deterministic_time = 1, work
-        solver.parameters.linearization_level, solver.parameters.relative_gap_limit = 2, 1e-4
-        found = solver.solve(self.model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-        return self._blocks(solver) if found else None, solver.best_objective_bound
+        """The best schedule and the proven bound, after about so many of CP-SAT's deterministic seconds.
+
+        CP-SAT first finds the best quantities for the search's sequence. Half of the work then goes to a few days'
+        changeovers at a time, and half to the whole model, which gives the bound.
+        """
+        taken = self._changeovers_of_search()
+        counts = list(self._days)
+        windows = [counts[first : first + WINDOW] for first in range(0, len(counts) - 1, WINDOW - 1)]
+        turns = [([], work / 2), *((window, work / 2 / len(windows)) for window in windows), (counts, work / 2)]
+        best = None
+        for free, seconds in turns:
+            model = self.model.clone()
+            for count in set(counts) - set(free):
+                for arc in self._arcs_of(count):
+                    model.add(model.get_bool_var_from_proto_index(arc.index) == (arc.index in taken))
+            for index, value in enumerate(best.response_proto.solution if best else ()):
+                model.add_hint(model.get_int_var_from_proto_index(index), value)
+            solver = cp_model.CpSolver()
+            solver.parameters.num_workers, solver.parameters.max_deterministic_time = 1, seconds
+            solver.parameters.linearization_level, solver.parameters.relative_gap_limit = 2, 1e-4
+            found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+            if found and (best is None or solver.objective_value < best.objective_value):
+                best = solver
+                taken = {arc.index for count in counts for arc in self._arcs_of(count) if solver.value(arc)}
+        return self._blocks(best) if best else None, solver.best_objective_bound
+
+    def _arcs_of(self, count: int) -> list[cp_model.IntVar]:
+        return [*self._days[count].first.values(), *self._days[count].later.values()]
 
     def _add_day(
         self, seconds: int, set_for: dict[str | None, cp_model.IntVar]
@@ -136,16 +159,18 @@ class ExactLine:
             before = list(late)
         self._costs.append(route.premium * units * made)
 
-    def _hint(self) -> None:
+    def _changeovers_of_search(self) -> set[int]:
+        """The indices of their variables."""
         blocks = self.group.schedule[self.track.line]
         changes = defaultdict(list)
         for old, block in zip([self.track.current, *(block.product for block in blocks)], blocks, strict=False):
             if old != block.product:
                 changes[int(np.searchsorted(self._edges, block.start, "right")) - 1].append((old, block.product))
-        for count, day in self._days.items():
-            for arcs, taken in ((day.first, changes[count][:1]), (day.later, changes[count][1:])):
-                for pair, arc in arcs.items():
-                    self.model.add_hint(arc, pair in taken)
+        return {
+            (self._days[count].later if n else self._days[count].first)[pair].index
+            for count, pairs in changes.items()
+            for n, pair in enumerate(pairs)
+        }
 
     def _blocks(self, solver: cp_model.CpSolver) -> list[Block]:
         """Each day's runs from its start, rounded down to whole lots."""

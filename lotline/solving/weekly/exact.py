@@ -7,7 +7,7 @@ import numpy as np
 
 from lotline.linear import load_model, new_highs
 from lotline.solving.budget import Meter
-from lotline.solving.weekly.model import WeeklyModel
+from lotline.solving.weekly.model import exact_model
 from lotline.solving.weekly.problem import Flags, Floats, Problem
 
 GAP = 5e-5
@@ -28,11 +28,7 @@ def solve_exactly(
     problem: Problem, start: Floats, opened: Flags, meter: Meter, prices: Floats | None = None
 ) -> ExactSolution:
     """With `prices`, the resources are also paid for."""
-    model = WeeklyModel(problem)
-    model.complete_mip()
-    model.serve_at_once()
-    model.add_inventory_cuts(reach=3)
-    model.count_in_whole_lots(model.coarse)
+    model = exact_model(problem)
     if prices is not None:
         model.pay_for(model.capacity, prices)
     highs = new_highs(presolve="on", mip_rel_gap=GAP, **NO_HEURISTICS)

@@ -37,6 +37,7 @@ FINISH_TURNS = (0.2, 0.65, 0.15)  # shares of the later weeks, the schedule, and
 BULK_FINISH_SHARE = 0.1  # with semi-finished products; all of it goes to the later weeks
 MIP_WEEKLY_SHARE = 0.6  # on the OR-Tools route
 MIP_FINISH_SHARE = 0.15  # likewise; all of it goes to the later weeks
+MIP_LINES_SHARE = 0.3  # of its schedule's time, where the search has to share out crews first
 LEAST_TURN = 1e-3  # seconds for each product; a shorter turn would be spent on setting up
 
 
@@ -64,12 +65,15 @@ def steps(plant: Plant, seconds: float = math.inf, method: str = "search", some_
         weekly, lines, finish = 0.0, 0.2, 0.0
     elif settings.schedule_weeks >= settings.horizon_weeks:
         weekly, finish = 0.05, 0.0
-    if method == "mip":
+    scheduler = method
+    if method == "mip" and plant.resource_supply.scarce:  # one line's model cannot hand a crew to another line
+        scheduler, lines = "search", MIP_LINES_SHARE * (1 - weekly - finish)
+    elif method == "mip":
         lines = 0.0
     if plant.semi_finished.followed:  # a line cannot be ordered alone, and mixing and packing need one long search
         lines = 0.0
         finish = min(finish, BULK_FINISH_SHARE)
-    scheduling = [Step("schedule", 1 - weekly - lines - finish, method), Step("lines", lines, "mip")]
+    scheduling = [Step("schedule", 1 - weekly - lines - finish, scheduler), Step("lines", lines, "mip")]
     return [*_weekly_steps(plant, weekly), *(step for step in scheduling if step.share), Step("finish", finish)]
 
 

@@ -81,6 +81,7 @@ class AuditTrail(ListPage):
     search = ("user__username", "kind", "key", "changes")
     filterset_class = AuditFilter
     download_name = "audit-trail"
+    in_blocks = True
     roles = ADMINS
 
     def get_rows(self) -> QuerySet[AuditEntry]:

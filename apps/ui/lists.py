@@ -34,6 +34,7 @@ class ListPage(Page, TemplateView):
     filterset_class: Any = None
     ordering: Sequence[str] = ()
     per_page = 50
+    in_blocks = False  # on a phone, for a list whose cells make sense without their headings
     download_name = ""
     empty_title: Label = _("Nothing here yet")
     empty_text: Label = ""

@@ -90,9 +90,9 @@ class Accuracy(ListPage):
         columns: dict[str, Column] = {
             "code": named[self.by],
             "actual": Number(_("Sold"), 0),
-            "missed": Number(_("Missed"), 0),
+            "missed": Number(_("Absolute error"), 0),
             "error": Percent(_("Error")),
-            "bias": Percent(_("Sold above forecast")),
+            "bias": Percent(_("Bias")),
         }
         if self.by == "customer":
             return columns

@@ -9,9 +9,11 @@ from django.utils.translation import gettext_lazy as _
 from apps.forecasts import keeping
 from apps.forecasts.models import ProductLife
 from apps.plant.tables import current_plant
+from apps.ui import formats
 from apps.ui.columns import Coded, Money, Sentence, Text
 from apps.ui.lists import Action, ListPage
 from lotline.forecasting import review
+from lotline.model.messages import Message
 
 SHOWN = 20
 _STEPS = {
@@ -30,6 +32,7 @@ class Review(ListPage):
     empty_text = _(
         "No product has stopped selling or had an unexplained spike, and no forecast is far from sales or orders."
     )
+    in_blocks = True
     columns = {
         "product": Coded("product", _("Product"), linkify=lambda value: _product_url(value)),
         "message": Sentence(_("Why"), orderable=False),
@@ -50,13 +53,20 @@ class Review(ListPage):
         return [
             {
                 "product": row.product,
-                "message": row.message,
+                "message": _with_local_days(row),
                 "stake": review.at_stake(plant, row),
                 "step": _STEPS[row.kind],
                 "url": _step_url(row),
             }
             for row in review.findings(plant, keeping.kept_figures(), answered)[:SHOWN]
         ]
+
+
+def _with_local_days(finding: review.Finding) -> Message:
+    if not finding.days:
+        return finding.message
+    first, last = map(formats.day, finding.days)
+    return Message(finding.message.template, {**finding.message.values, "first": first, "last": last})
 
 
 def _product_url(product: str, fragment: str | None = None) -> str:

@@ -1,10 +1,12 @@
 """The best plan and bound of one line group, and the steps that improve them."""
 
+from copy import copy
+
 import numpy as np
 
 from lotline.model.tolerances import MONEY_NOISE
 from lotline.solving.budget import Meter
-from lotline.solving.weekly.bound import Bound
+from lotline.solving.weekly.bound import LONG, Bound
 from lotline.solving.weekly.costs import measure, settle, shifts_for
 from lotline.solving.weekly.exact import solve_exactly
 from lotline.solving.weekly.pricing import Pricer
@@ -17,6 +19,7 @@ from lotline.solving.weekly.trimming import trimmed
 
 CLOSED_GAP = 1e-4  # of the cost
 ROOT_SECONDS = 1e-5  # for each setup squared: about what a MIP takes before it can branch
+DOUBTFUL = 2e-3  # of the bound
 ESTIMATE_SHARE = 0.7  # of the time for the bound, at most; a hurried plan gains most from good estimates
 STARVED_SHARE = 0.25  # of the time for the bound, where components are scarce or large lots expire
 
@@ -29,6 +32,8 @@ class GroupSolver:
         self.size = int((problem.sources.most > 0).sum()) + 1  # setups to decide
         self._pricer = Pricer(problem)
         self.bound = Bound(problem, self._pricer)
+        self._needs_mips = has_scarce_components(problem) or wastes_parts_of_lots(problem)
+        self._tightened: Bound | None = None
         self._searched = problem  # or a part of it: see `following`
         self._exact_bound, self._optimal = 0.0, False
         self._searches: dict[int, Search] = {}
@@ -57,12 +62,11 @@ class GroupSolver:
     def find_bound(self, meter: Meter) -> None:
         """Also makes a first plan, so that there is a sensible one however little time is left."""
         pricer = self._pricer
-        needs_mips = has_scarce_components(self.problem) or wastes_parts_of_lots(self.problem)
-        kept_back = STARVED_SHARE * meter.left() * needs_mips
+        kept_back = STARVED_SHARE * meter.left() * self._needs_mips
         nearly_fitting = self.bound.begin(meter, ESTIMATE_SHARE * meter.left())
         while not self.bound.converged and meter.left() > kept_back:
             self.bound.step(meter)
-        if needs_mips and (starved := tighten(self.problem, self.bound, meter)):
+        if self._needs_mips and (starved := tighten(self.problem, self.bound, meter)):
             self._searched = following(self.problem, self.bound.lots, starved)
             pricer = Pricer(self._searched)
         least = self._solution(self._searched.sources.pinned.copy())
@@ -94,6 +98,20 @@ class GroupSolver:
             if self._searched is not self.problem and settle(self.problem, outcome.lots)[0] < self.best.cost:
                 self._searched, self._searches = self.problem, {}
             self._search(0).try_lots(outcome.lots, meter)
+
+    @property
+    def in_doubt(self) -> bool:
+        """Whether the products' own choices cost much more than their floors, as where some are short for weeks."""
+        if self._needs_mips or self.problem.weeks >= LONG or not self.bound.converged:
+            return False
+        return bool(regrets(self.problem, self.bound.guide, self.bound.lots).sum() > DOUBTFUL * self.bound.value)
+
+    def settle_doubts(self, meter: Meter) -> None:
+        """Solve those products exactly. Searches may run meanwhile: they see the new bound after `collect`."""
+        bound = copy(self.bound)
+        bound.lots, bound.values = bound.lots.copy(), bound.values.copy()
+        tighten(self.problem, bound, meter)
+        self._tightened = bound
 
     def plant_trees(self, least_stake: float = 0.0) -> None:
         if self.problem.shifts.linked:  # a tree takes its line's shifts to be that line's own affair
@@ -140,6 +158,7 @@ class GroupSolver:
         """Between rounds. The search goes on from the best lane's plan or, once it has cooled, from the best one."""
         searches = [self._searches[lane] for lane in sorted(self._busy)]
         self._busy.clear()
+        self.bound = self._tightened or self.bound
         self.best = min([self.best, *(search.best for search in searches)], key=lambda plan: plan.cost)
         latest = min([search.current for search in searches] or [self._current], key=lambda plan: plan.fluid_cost)
         self._current = (

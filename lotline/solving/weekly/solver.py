@@ -23,6 +23,7 @@ SMALL = 250  # setups up to which the whole MIP is tried
 FULL_HEAT_SECONDS = 0.15  # of one core for each product; with less, climbing out of a dip does not pay back in time
 PROOF_SECONDS = 0.02  # likewise; with less, the plan needs all the time
 PROOF_FROM = 0.1  # of the annealing, by when the plan shows where the gap lies
+DOUBTS_WEIGHT = 0.08  # of exact solves of single products, against a first run, which seldom needs all its time
 LEAST_STAKE = 0.4  # of a mean group's gap: a tree on a line with less does not pay for its time
 PROOF_WEIGHT = 1.0  # a tree's claim for each unit that it has gained; a search's claim is its gap
 
@@ -79,18 +80,21 @@ class Rounds:
 
     def begin(self) -> None:
         if unsolved := self._unsolved():
-            lanes = range(-(-self._cores // len(unsolved)))
-            self._run([(partial(s.first_run, lane), s.size) for s in unsolved for lane in lanes], 0.9 * self._left())
+            in_doubt = [solver for solver in unsolved if self._has_time_for_proof() and solver.in_doubt]
+            tasks: list[Task] = [(solver.settle_doubts, DOUBTS_WEIGHT * solver.size) for solver in in_doubt]
+            lanes = range(max(1, -(-(self._cores - len(tasks)) // len(unsolved))))
+            tasks += [(partial(solver.first_run, lane), solver.size) for solver in unsolved for lane in lanes]
+            self._run(tasks, 0.9 * self._left())
         if self._left() and (small := [solver for solver in self._unsolved() if solver.size <= SMALL]):
             share = sum(solver.gap for solver in small) / sum(solver.gap for solver in self._unsolved())
             self._run([(solver.prove, 1) for solver in small], 0.3 * share * self._left())
 
     def anneal(self) -> None:
-        whole, turns, planted = self._left(), Counter[GroupSolver | Tree](), False
-        plenty = whole * self._cores / max(1, sum(solver.problem.products for solver in self._unsolved()))
+        whole, turns = self._left(), Counter[GroupSolver | Tree]()
+        plenty, to_plant = self._seconds_a_product(), self._has_time_for_proof()
         while (left := self._left()) > 0.01 and (unsolved := self._unsolved()):
-            if self._proving and plenty >= PROOF_SECONDS and left < (1 - PROOF_FROM) * whole and not planted:
-                planted = True
+            if to_plant and left < (1 - PROOF_FROM) * whole:
+                to_plant = False
                 for solver in unsolved:
                     solver.plant_trees(LEAST_STAKE * fmean(each.room for each in unsolved))
             heat = min(1.0, plenty / FULL_HEAT_SECONDS) * max(0.0, 1.1 * left / whole - 0.1)
@@ -143,6 +147,13 @@ class Rounds:
         for solver in self._solvers:
             solver.collect(heat)
         self._tell()
+
+    def _seconds_a_product(self) -> float:
+        """Of one core, that are left."""
+        return self._left() * self._cores / max(1, sum(solver.problem.products for solver in self._unsolved()))
+
+    def _has_time_for_proof(self) -> bool:
+        return self._proving and self._seconds_a_product() >= PROOF_SECONDS
 
     def _left(self) -> float:
         return max(0.0, self._meter.left() - self._polish_seconds)

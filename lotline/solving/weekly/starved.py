@@ -1,4 +1,4 @@
-"""Products that a component keeps short for weeks, planned exactly, each by a small MIP of its own.
+"""Products that a component or a full line keeps short for weeks, planned exactly, each by a small MIP of its own.
 
 Such a product is best made little by little, for its dearest customers alone. The dynamic programmes cannot see that,
 since they do not remember who waited: their bound is too low for it, and their plan too dear.

@@ -60,19 +60,24 @@ class WeeklyModel(LinearModel):
     def _write_off(self) -> None:
         """Of the supply that has ended, no more is kept than could be sold."""
         if self.expiring.any():
-            self._add_kept(self.rows(upper=self.problem.stocks.expiry["sold"][self.expiring]))
+            stocks = self.problem.stocks
+            self._add_kept(self.rows(upper=(stocks.expiry["sold"] - stocks.need)[self.expiring]))
 
     def _add_kept(self, expiring_rows: Ints) -> None:
-        """Add to a row for each `expiring` cell the supply that has ended by then, less all that is written off."""
+        """Add to a row for each `expiring` cell the supply that has ended by then, less all waste and the `need`.
+
+        That is the net stock less the supply that has not ended, so a row is only as long as the shelf life.
+        """
         product_of = self.problem.sources.product
         ended = self.problem.stocks.expiry["ended"]
         rows = np.zeros_like(self.waste)
         rows[self.expiring] = expiring_rows
+        self.add(expiring_rows, self.safe[self.expiring])
+        self.add(expiring_rows, self.spare[self.expiring])
+        self.add(rows[self.owner][self.expiring[self.owner]], self.late[self.expiring[self.owner]], -1)
         for week in range(self.problem.weeks):
-            source, later = np.nonzero((self.expiring & (ended >= week))[product_of])
-            self.add(rows[product_of[source], later], self.lots[source, week])
-            product, since = np.nonzero(self.expiring[:, week:] & self.expiring[:, week, None])
-            self.add(rows[product, week + since], self.waste[product, week], -1)
+            source, later = np.nonzero((self.expiring & (ended < week))[product_of, week:])
+            self.add(rows[product_of[source], week + later], self.lots[source, week], -1)
 
     def _write_off_no_more(self) -> None:
         """Nothing is thrown away early, to save holding or room. It takes a binary for each `expiring` cell."""
@@ -84,7 +89,7 @@ class WeeklyModel(LinearModel):
         allowed = self.rows(upper=np.zeros(len(sold)))
         self.add(allowed, self.waste[self.expiring])
         self.add(allowed, wasting, sold - stocks.top[np.nonzero(self.expiring)[0]])
-        all_sold = self.rows(lower=np.zeros(len(sold)))
+        all_sold = self.rows(lower=-stocks.need[self.expiring])
         self._add_kept(all_sold)
         self.add(all_sold, wasting, -sold)
 

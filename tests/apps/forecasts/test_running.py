@@ -100,7 +100,7 @@ def test_accuracy_sets_peoples_figures_against_the_statistical_ones(grid):
         return grid.client.get(f"/forecasts/accuracy/?weeks=4&by={by}")
 
     page = scored("product")
-    assert "figures did better" in page.text
+    assert "Overrides did better" in page.text
     first = page.context["table"].data.data[0]
     assert first.pop("cost") > 0
     assert first == pytest.approx(

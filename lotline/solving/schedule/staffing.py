@@ -1,5 +1,6 @@
 """Laying the runs of lines that share crews or tools. A line that gets none stands, and goes on with a new run."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
@@ -84,12 +85,15 @@ def _by_progress(track: Track, weekly: Sequence[Block]) -> Iterator[tuple[int, f
 
     Laid in that order, a busy line is always ahead of the others on the clock, and so finds its crew free.
     """
-    for monday, week in groupby(weekly, key=lambda block: block.start):
+    mondays = track.days[::7]
+    # A lot that waits for a component starts later than its week does.
+    for week, blocks in groupby(weekly, key=lambda block: bisect_right(mondays, block.start) - 1):
+        monday = mondays[week]
         # A pinned quantity is laid already.
-        lots = [block for block in week if all(span[0] != monday for span in track.quotas.get(block.product, ()))]
+        lots = [block for block in blocks if all(span[0] != monday for span in track.quotas.get(block.product, ()))]
         whole = sum(map(track.seconds, lots))
         done = 0
         for block in lots:
             enough = block._replace(lots=max(block.lots, track.least[block.product]))
-            yield track.days[::7].index(monday), done / whole, track.line, enough
+            yield week, done / whole, track.line, enough
             done += track.seconds(block)

@@ -13,5 +13,5 @@ ENTRIES = [
         covers=("imports:first_steps",),
         manual="uploads",
     ),
-    Entry(_("Data health"), "imports:health", "data", "shield", order=30, manual="tables#checks"),
+    Entry(_("Data health"), "imports:health", "data", "shield", tab=False, manual="tables#checks"),
 ]

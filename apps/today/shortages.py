@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from apps.operations.live.selectors.outlook import outlook
+from apps.plan_pages.remedies import remedy_links
 from apps.planning.labels import REASON_KINDS, explanation, spell_text
 from apps.planning.models import SavedPlan, Shortage
 from apps.planning.spells import Spell, main_reason, spells
@@ -139,6 +140,7 @@ def _runs_out(in_force: SavedPlan, one: Stockout, kind: str) -> Decision:
         _("Details"),
         " ".join((explanation(reason.reason), *_at_risk(one.at_risk), penalty, *again)),
         one.spell.first,
+        more=tuple(Action(link.label, link.url) for link in remedy_links(reason)),
         product=one.product,
         cost=one.penalty,
         units=one.units,
@@ -200,7 +202,7 @@ def _with_stockout(promises: Decision, flags: list[Flag], in_force: SavedPlan, o
         promises = promises._replace(units=units, money=risk.sales, margin=risk.margin)
     return promises._replace(
         detail="\n".join([*_orders(flags), f"{spell_text(spell)} {runs_out.detail}"]),
-        more=(Action(runs_out.link, runs_out.url),),
+        more=(Action(runs_out.link, runs_out.url), *runs_out.more),
         cost=one.penalty,
     )
 

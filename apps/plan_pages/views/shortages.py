@@ -24,7 +24,7 @@ from apps.ui.lists import Choice
 from lotline.explain import horizon_end
 from lotline.model.money import total_worth
 
-MOST_REASONS = 6
+MOST_REASONS = 4  # so that the cards fit one row on a laptop
 
 
 class ShortProduct:

@@ -2,20 +2,20 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import Any, NamedTuple
-from zoneinfo import ZoneInfo
 
 from django.db.models import Sum
 
 from apps.operations.live.selectors.now import floor_now
 from apps.operations.live.selectors.outlook import outlook
-from apps.planning.models import PlannedRun, SavedPlan
+from apps.planning.models import PlannedRun, ProductOutlook, SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
 from apps.planning.spells import count_days
 from apps.planning.timeline import milliseconds
 from apps.sales.selectors import View, projection_of
 from lotline.projection import project
+from lotline.projection.accrual import ByDay, output_by_day
 from lotline.projection.pegging import served_by
 
 LEAST_DELAY = 60_000  # milliseconds: the chart gives times to the minute
@@ -29,32 +29,45 @@ class StockDay(NamedTuple):
 
 
 def add_cover(saved: SavedPlan, data: dict[str, Any]) -> dict[str, Any]:
-    """Each run's `cover`: how its product stands at the last count before it, and whether it comes too late.
+    """Each run's `cover`, which says why it is made and whether it needs a look.
 
     A delayed run of the plan in force also gets its `expected_end`.
     """
     if saved.in_force:
         _add_expected_ends(data["runs"])
-    now, zone = outlook(saved, brief=True), ZoneInfo(data["zone"])
+    now = outlook(saved, brief=True)
+    plant = load_inputs(saved).under(load_plan(saved))
     products = {row.product: row for row in now.products}
     counted = {code: count_days(now.summary, row) for code, row in products.items()}
     for run in data["runs"]:
-        # A run that ends at midnight has no part in the next day.
-        first, last = (datetime.fromtimestamp(time / 1000, zone).date() for time in (run["start"], run["end"] - 1))
         own = products.get(run["product"])
         is_over = saved.in_force and run.get("expected_end", run["end"]) <= data["now"]
         if own is None or is_over:
             run["cover"] = "over"
             continue
-        hold = timedelta(days=own.counts.get("release_days", 0))  # its units count from their release
-        before = bisect_left(counted[own.product], first + hold)
-        during = bisect_left(counted[own.product], last + hold)
-        stock = own.counts["stock"][before - 1] if before else own.opening_stock
-        if max(own.counts["backlog"][max(before - 1, 0) : during], default=0) >= own.least:
-            run["cover"] = "late"
-        else:
-            run["cover"] = "low" if stock < max(own.safety_stock, own.least) else "safe"
+        hours = [plant.calendar.hour_of(datetime.fromtimestamp(run[edge] / 1000, UTC)) for edge in ("start", "end")]
+        made = output_by_day(plant.calendar, run["line"], hours[0], hours[1], run["quantity"])
+        run["cover"] = _cover(own, counted[own.product], made, own.product in plant.semi_finished)
     return data
+
+
+def _cover(own: ProductOutlook, days: list[date], made: ByDay, is_bulk: bool) -> str:
+    """`late`: demand waits for it. `tight`: demand would wait, were it made a day later.
+
+    Otherwise it is `bulk`, or begins with its product below safety stock (`low`) or not (`safe`).
+    """
+    hold = timedelta(days=own.counts.get("release_days", 0))  # its units count from their release
+    before = bisect_left(days, made[0][0] + hold)
+    during = bisect_left(days, made[-1][0] + hold)
+    if max(own.counts["backlog"][max(before - 1, 0) : during], default=0) >= own.least:
+        return "late"
+    if is_bulk:  # it is meant to be used at once
+        return "bulk"
+    stocks = dict(zip(days, own.counts["stock"], strict=True))
+    if any(units - stocks.get(day + hold, units) >= own.least for day, units in made):
+        return "tight"
+    stock = own.counts["stock"][before - 1] if before else own.opening_stock
+    return "low" if stock < own.safety_stock else "safe"
 
 
 def _add_expected_ends(runs: list[dict[str, Any]]) -> None:

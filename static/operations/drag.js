@@ -9,7 +9,6 @@
   if (!gantt) return;
   const { send, isBusy, linesOf, inLots } = window.lotlineEdit;
   const tracks = () => [...gantt.element.querySelectorAll(".gantt-track")];
-  const percent = (span) => `${(100 * span) / (gantt.data.to - gantt.data.from)}%`;
   let drag = null;
   let justDragged = false;
 
@@ -30,18 +29,19 @@
 
   function follow(event) {
     const { run, ghost, label } = drag;
-    const shift = gantt.timeAt(event.clientX) - drag.grabbed;
+    // The edge keeps its distance from the pointer in pixels, since a fold between the two hides hours.
+    const edge = gantt.timeAt(event.clientX - drag.offset);
     const line = drag.resizing ? run.line : (gantt.lineAt(event.clientY) ?? drag.change?.line ?? run.line);
     if (drag.resizing) {
-      const end = Math.max(run.start, run.end + shift);
+      const end = Math.max(run.start, edge);
       const quantity = inLots(run.product, openHours(line, run.start, end) * linesOf(run.product)[line]);
       drag.change = { quantity };
-      ghost.style.width = percent(end - run.start);
+      gantt.place(ghost, run.start, end);
       label.textContent = quantity.toLocaleString(document.documentElement.lang);
     } else {
-      const instant = Math.max(gantt.data.from, Math.round((run.start + shift) / SNAP) * SNAP);
+      const instant = gantt.nextOpen(Math.max(gantt.data.from, Math.round(edge / SNAP) * SNAP));
       drag.change = { line, instant };
-      ghost.style.left = percent(instant - gantt.data.from);
+      gantt.place(ghost, instant, instant).style.width = drag.bar.style.width;
       label.textContent = `${line} · ${gantt.formatTime(instant)}`;
     }
     tracks().find((track) => track.dataset.line === line).append(ghost);
@@ -72,7 +72,9 @@
     if (!bar || event.button !== 0 || isBusy()) return;
     const { right, width } = bar.getBoundingClientRect();
     const resizing = right - event.clientX <= Math.min(EDGE, width / 4);
-    drag = { bar, resizing, run: gantt.runOf(bar), x: event.clientX, y: event.clientY, grabbed: gantt.timeAt(event.clientX) };
+    const run = gantt.runOf(bar);
+    const offset = event.clientX - gantt.xOf(resizing ? run.end : run.start);
+    drag = { bar, resizing, run, offset, x: event.clientX, y: event.clientY };
   });
 
   document.addEventListener("pointermove", (event) => {

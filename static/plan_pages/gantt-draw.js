@@ -1,11 +1,13 @@
-// Builds the Gantt chart's elements. Places are percentages of the whole span, so a zoom changes one width.
+// Builds the Gantt chart's elements. `gantt-axis.js` says where a time lies.
 // Times are epoch milliseconds, shown on the plant's clock. Words come from the element's data attributes.
 (() => {
   "use strict";
-  const HOUR = 3600 * 1000;
+  const { HOUR, Axis } = window.lotlineGanttAxis;
   const COLOURS = 8; // of `data-colour` in the style sheet
+  const SIDEWAYS_LETTERS = 5; // of a code that fits across a row
   const TICK_HOURS = [1, 2, 3, 6, 12];
-  const TICK_PIXELS = 46; // the least room for an hour's label
+  const TICK_PIXELS = 46; // the least room between two regular ticks
+  const LABEL_PIXELS = 36; // what an hour's label takes
 
   function add(parent, tag, className, text) {
     const node = parent.appendChild(document.createElement(tag));
@@ -52,12 +54,14 @@
   class Drawing {
     constructor(element, data) {
       Object.assign(this, { element, data, words: element.dataset, format: formats(data.zone) });
+      this.axis = new Axis(data);
       this.runs = new Map(data.runs.map((run) => [run.number, run]));
       this.lines = new Map(data.lines.map((line) => [line.line, line]));
       this.tracks = new Map();
       this.bars = new Map();
       this.canvas = document.createElement("div");
       this.canvas.className = "gantt-canvas";
+      this.canvas.style.setProperty("--gantt-width", this.axis.length(data.from, data.to));
       this.drawAxis();
       data.lines.forEach((line) => this.drawLine(line));
       data.resources?.forEach((resource) => this.drawResource(resource));
@@ -66,10 +70,11 @@
       element.replaceChildren(this.canvas);
     }
 
+    // Within a parent that reaches from `from` to `to`.
     place(node, start, end, [from, to] = [this.data.from, this.data.to]) {
-      [start, end] = [Math.max(start, from), Math.min(end, to)];
-      node.style.left = `${(100 * (start - from)) / (to - from)}%`;
-      node.style.width = `${(100 * (end - start)) / (to - from)}%`;
+      const within = (time) => Math.min(Math.max(time, from), to);
+      node.style.left = this.axis.length(from, within(start));
+      node.style.width = this.axis.length(within(start), within(end));
       return node;
     }
 
@@ -80,24 +85,58 @@
       const scales = add(axis, "div", "gantt-scales");
       this.days = add(scales, "div", "gantt-days");
       this.ticks = add(scales, "div", "gantt-ticks");
+      for (const fold of this.axis.folds) {
+        const band = this.place(add(scales, "div", "gantt-fold"), ...fold);
+        band.title = `${this.words.folded} · ${this.between(...fold)}`;
+      }
+    }
+
+    // The days on which some line is open. The first of each week has the week's name.
+    openDays() {
+      const { days, to } = this.data;
+      const open = [];
+      let week = null;
+      days.forEach((day, index) => {
+        const end = days[index + 1]?.start ?? to;
+        week = day.week ?? week;
+        if (this.axis.isFolded(day.start, end)) return;
+        open.push({ start: day.start, end, week });
+        week = null;
+      });
+      return open;
     }
 
     setScale(pixelsPerHour) {
-      const { from, to, days } = this.data;
-      this.element.style.setProperty("--gantt-width", `${Math.floor(((to - from) / HOUR) * pixelsPerHour)}px`);
+      this.axis.scale = pixelsPerHour;
+      this.element.style.setProperty("--hour", `${pixelsPerHour}px`);
       const step = TICK_HOURS.find((hours) => hours * pixelsPerHour >= TICK_PIXELS);
-      const dayWidth = 24 * pixelsPerHour;
       this.days.replaceChildren();
       this.ticks.replaceChildren();
-      days.forEach(({ start, week }, index) => {
-        const end = days[index + 1]?.start ?? to;
-        const label = add(this.place(add(this.days, "div", "gantt-day"), start, end), "span", "");
-        label.textContent = this.format[dayWidth > 86 ? "day" : dayWidth > 56 ? "weekday" : "dayNumber"](start);
-        if (week && dayWidth > 115) add(label, "small", "", week);
-        for (let time = start + step * HOUR; time < end - HOUR / 2; time += step * HOUR) {
-          this.place(add(this.ticks, "span", "", this.format.clock(time)), time, time);
+      for (const { start, end, week } of this.openDays()) {
+        const opens = this.axis.nextOpen(start);
+        const width = this.axis.pixels(opens, end);
+        const label = add(this.place(add(this.days, "div", "gantt-day"), opens, end), "span", "");
+        label.textContent = this.format[width > 92 ? "day" : width > 56 ? "weekday" : "dayNumber"](start);
+        if (week && width > 125) add(label, "small", "", week);
+        if (step) this.drawTicks(opens, end, step);
+      }
+    }
+
+    // At each opening, and at every `step` hours of the clock. They are read off it, since a day may have 23 or 25.
+    drawTicks(opens, end, step) {
+      const { axis, format } = this;
+      let last = null;
+      for (let time = opens; time < end; ) {
+        const [hour, minute] = format.local(time).slice(-5).split(":").map(Number);
+        const isOpening = axis.folds.some(([, reopen]) => reopen === time);
+        const until = Math.min(end, axis.folds.find(([shut]) => shut > time)?.[0] ?? end);
+        const hasRoom = axis.pixels(time, until) >= LABEL_PIXELS && (!last || axis.pixels(last, time) >= LABEL_PIXELS);
+        if (hasRoom && (isOpening || (minute === 0 && hour % step === 0))) {
+          this.place(add(this.ticks, "span", "", format.clock(time)), time, time);
+          last = time;
         }
-      });
+        time = axis.nextOpen(time + HOUR - (minute * HOUR) / 60);
+      }
     }
 
     drawLine(line) {
@@ -125,7 +164,8 @@
         const changing = reason === "changeover"; // the rest of one that was under way when the plan was made
         const span = this.place(add(track, "div", changing ? "gantt-changeover" : "gantt-downtime"), start, end);
         const what = changing ? [this.words.changeover] : [this.words.downtime, reason];
-        span.title = [...what, this.between(start, end)].filter(Boolean).join(" · ");
+        span.title = [line.line, ...what, this.between(start, end)].filter(Boolean).join(" · ");
+        if (!changing) add(span, "b", "", reason || this.words.downtime);
       }
       for (const { start, end, product } of line.bans) {
         const span = this.place(add(track, "div", "gantt-ban"), start, end);
@@ -170,7 +210,7 @@
       Object.assign(bar.dataset, { number: run.number, line: run.line, product: run.product });
       const amount = this.format.number(run.quantity);
       const title = [run.product, product.name, amount, this.between(run.start, run.end), this.words[run.fixed]];
-      if (run.cover === "late") title.push(this.words.late);
+      title.push(this.words[run.cover]);
       if (run.expected_end) {
         title.push(`${this.words.expected}: ${this.format.moment(run.expected_end)}`);
         bar.classList.add("is-delayed");
@@ -178,17 +218,30 @@
       Object.assign(bar, { type: "button", tabIndex: -1, title: title.filter(Boolean).join(" · ") });
       bar.setAttribute("aria-label", bar.title);
       bar.setAttribute("aria-pressed", "false");
-      // A block for each stretch of work, so that the run is seen to pause while the line is closed.
-      const parts = openParts(line, run.start, run.end);
-      const longest = Math.max(...parts.map(([from, to]) => to - from));
-      const main = parts.find(([from, to]) => to - from === longest);
+      const parts = this.blocksOf(line, run);
+      const hours = parts.map((part) => this.axis.measure(...part).hours);
+      const main = parts[hours.indexOf(Math.max(...hours))];
       for (const part of parts) {
         const block = this.place(add(bar, "span", "gantt-work"), ...part, [run.start, run.end]);
-        add(block, "b", "", run.product);
-        if (part === main) add(block, "i", "", amount); // once, since it is the whole run's
+        const label = add(block, "span", "gantt-text");
+        add(label, "b", run.product.length > SIDEWAYS_LETTERS ? "is-long" : "", run.product);
+        if (part === main) add(label, "i", "", amount); // once, since it is the whole run's
+        if (product.name) add(label, "span", "gantt-name", product.name);
       }
       if (run.cover === "late") add(bar, "span", "gantt-late");
       this.bars.set(run.number, bar);
+    }
+
+    // A run is seen to pause while its line is closed. It goes on over a fold, unless that would hide downtime.
+    blocksOf(line, run) {
+      const blocks = [];
+      for (const [start, end] of openParts(line, run.start, run.end)) {
+        const last = blocks.at(-1);
+        const isDown = last && line.downtime.some((stop) => stop.start < start && stop.end > last[1]);
+        if (last && !isDown && this.axis.isFolded(last[1], start)) last[1] = end;
+        else blocks.push([start, end]);
+      }
+      return blocks;
     }
 
     // By `cover`, `product` or `family`. Products take their turns on each line, so that neighbours differ.
@@ -204,10 +257,12 @@
     }
 
     drawOverlay() {
-      const { from, to, now, days, frozen_until: frozenUntil } = this.data;
+      const { from, to, now, frozen_until: frozenUntil } = this.data;
       const overlay = add(this.canvas, "div", "gantt-overlay");
-      for (const day of days.slice(1)) {
-        this.place(add(overlay, "div", day.week ? "gantt-week-line" : "gantt-day-line"), day.start, day.start);
+      for (const fold of this.axis.folds) this.place(add(overlay, "div", "gantt-fold"), ...fold);
+      for (const day of this.openDays().slice(1)) {
+        const opens = this.axis.nextOpen(day.start);
+        this.place(add(overlay, "div", day.week ? "gantt-week-line" : "gantt-day-line"), opens, opens);
       }
       if (frozenUntil > from && now < to) {
         this.place(add(this.days.parentElement, "div", "gantt-frozen"), now, frozenUntil).title = this.words.window;
@@ -239,9 +294,10 @@
         changeover: changeoverStart === null ? "" : this.workTime(line, changeoverStart, changeoverEnd),
         fixed: this.words[run.fixed] ?? "",
         late: run.cover === "late" ? this.words.late : "",
+        tight: run.cover === "tight" ? this.words.tight : "",
       };
     }
   }
 
-  window.lotlineGanttDrawing = { HOUR, Drawing };
+  window.lotlineGanttDrawing = { Drawing };
 })();

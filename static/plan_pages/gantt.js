@@ -2,9 +2,11 @@
 // Other scripts extend it through `window.lotlineGantt` and the events `gantt:drawn` and `gantt:select`.
 (() => {
   "use strict";
-  const { HOUR, Drawing } = window.lotlineGanttDrawing;
+  const { Drawing } = window.lotlineGanttDrawing;
   const MAX_PIXELS_PER_HOUR = 240;
-  const DAY_PIXELS = 190; // at first, so that most runs have room for their label
+  const DAY_PIXELS = 250; // at first, so that most runs have room for their product's name
+  const LEAST_ROW = 34; // pixels, for two lines of text
+  const MOST_ROW = 120;
   const ZOOM_STEP = 1.6;
   const element = document.getElementById("gantt");
   const details = document.getElementById("gantt-details");
@@ -14,29 +16,46 @@
   const outlook = document.getElementById("gantt-outlook");
   const query = new URLSearchParams(location.search);
   let drawing = null;
-  let scale = 0; // pixels an hour
+  let scale = 0; // pixels an open hour
 
-  const hours = () => (gantt.data.to - gantt.data.from) / HOUR;
   const labelWidth = () => element.querySelector(".gantt-corner").offsetWidth;
   const viewWidth = () => element.clientWidth - labelWidth();
+  const axisLeft = () => element.querySelector(".gantt-days").getBoundingClientRect().left;
   const emit = (name, detail) => element.dispatchEvent(new CustomEvent(name, { detail, bubbles: true }));
 
   // Keeps the moment that is `anchor` pixels into the view where it is.
   function zoom(pixelsPerHour, anchor = viewWidth() / 2) {
-    const hour = scale ? (element.scrollLeft + anchor) / scale : 0;
-    scale = Math.max(viewWidth() / hours(), Math.min(pixelsPerHour, MAX_PIXELS_PER_HOUR));
+    const { axis } = drawing;
+    const time = axis.scale ? axis.timeAt(element.scrollLeft + anchor) : axis.from;
+    scale = Math.max(axis.scaleFor(axis.from, axis.to, viewWidth()), Math.min(pixelsPerHour, MAX_PIXELS_PER_HOUR));
     drawing.setScale(scale);
-    element.scrollLeft = hour * scale - anchor;
+    element.scrollLeft = axis.xOf(time) - anchor;
   }
 
-  function scrollToTime(time) {
-    element.scrollLeft = ((time - gantt.data.from) / HOUR) * scale;
+  // Fills the view with so many working days, from the one at `time`. A week is seven days of the calendar.
+  function fitDays(count, time) {
+    const days = drawing.openDays();
+    const first = days.findLastIndex((day) => day.start <= drawing.axis.nextOpen(time));
+    const rest = days.slice(Math.max(0, Math.min(first, days.length - count)));
+    const weekEnd = gantt.data.days.filter((day) => day.start > rest[0].start)[6]?.start ?? gantt.data.to;
+    const end = count === 7 ? weekEnd : rest.slice(0, count).at(-1).end;
+    zoom(drawing.axis.scaleFor(rest[0].start, end, viewWidth()), 0);
+    element.scrollLeft = drawing.axis.xOf(rest[0].start);
   }
 
-  function showDays(days) {
-    const focus = gantt.selected && gantt.barOf(gantt.selected.number);
-    zoom(viewWidth() / (24 * days), 0);
-    focus?.scrollIntoView({ block: "nearest", inline: "nearest" });
+  function showDays(count) {
+    fitDays(count, gantt.selected?.start ?? drawing.axis.timeAt(element.scrollLeft + 2));
+    if (gantt.selected) gantt.barOf(gantt.selected.number).scrollIntoView({ block: "nearest", inline: "nearest" });
+  }
+
+  // The rows share what the window has left below the chart's head. Many rows make the page scroll instead.
+  function fitRows() {
+    const top = element.getBoundingClientRect().top + window.scrollY;
+    const around = element.querySelector(".gantt-axis").offsetHeight + element.nextElementSibling.offsetHeight + 24;
+    const height = (window.innerHeight - top - around) / element.querySelectorAll(".gantt-row").length;
+    const row = Math.floor(Math.max(LEAST_ROW, Math.min(height, MOST_ROW)));
+    element.style.setProperty("--row", `${row}px`);
+    element.classList.toggle("has-tall-rows", row >= 1.5 * LEAST_ROW);
   }
 
   // One bar at a time is in the tab order; arrow keys reach the others.
@@ -94,7 +113,11 @@
 
   function colour() {
     drawing.colourBy(colours.value);
-    for (const key of document.querySelectorAll("[data-key-for]")) key.hidden = key.dataset.keyFor !== colours.value;
+    // The legend lists only what is on the chart.
+    for (const key of document.querySelectorAll("[data-key-of]")) {
+      const { keyOf, keyFor = colours.value } = key.dataset;
+      key.hidden = keyFor !== colours.value || !element.querySelector(keyOf);
+    }
   }
 
   async function showOutlook(run) {
@@ -135,13 +158,13 @@
 
   // Opens on today, or on the day of the first run of the product that was asked for.
   function firstView() {
-    const { runs, days, now, to } = gantt.data;
-    zoom(viewWidth() / (24 * Math.max(1, Math.min(7, Math.floor(viewWidth() / DAY_PIXELS)))), 0);
+    const { runs, now, from, to } = gantt.data;
     finder.value = query.get("product") ?? "";
     const starts = runs.filter((run) => run.product === finder.value).map((run) => run.start);
-    const moment = starts.length ? Math.min(...starts) : now < to ? now : 0;
-    const { start } = days.findLast((day) => day.start <= moment) ?? days[0];
-    scrollToTime(Math.max(start, moment - (viewWidth() / scale / 5) * HOUR)); // a narrow view skips the morning
+    const moment = starts.length ? Math.min(...starts) : now < to ? now : from;
+    fitDays(Math.max(1, Math.min(7, Math.floor(viewWidth() / DAY_PIXELS))), moment);
+    // A narrow view skips the morning.
+    element.scrollLeft = Math.max(element.scrollLeft, drawing.axis.xOf(moment) - viewWidth() / 5);
     const row = drawing.tracks.get(query.get("line"))?.parentElement;
     row?.classList.add("is-marked");
     row?.scrollIntoView({ block: "nearest" });
@@ -153,14 +176,13 @@
     selected: null,
     runOf: (node) => drawing.runs.get(Number(node?.closest(".gantt-run")?.dataset.number)) ?? null,
     barOf: (number) => drawing.bars.get(number) ?? null,
-    pixelsPerHour: () => scale,
+    place: (node, start, end) => drawing.place(node, start, end),
+    nextOpen: (time) => drawing.axis.nextOpen(time),
     formatTime: (time) => drawing.format.moment(time),
     localTime: (time) => drawing.format.local(time),
 
-    timeAt(clientX) {
-      const { left } = element.querySelector(".gantt-days").getBoundingClientRect();
-      return gantt.data.from + ((clientX - left) / scale) * HOUR;
-    },
+    timeAt: (clientX) => drawing.axis.timeAt(clientX - axisLeft()),
+    xOf: (time) => axisLeft() + drawing.axis.xOf(time),
 
     lineAt(clientY) {
       for (const [line, track] of drawing.tracks) {
@@ -190,6 +212,7 @@
       const { scrollLeft, scrollTop } = element;
       drawing = new Drawing(element, gantt.data);
       colour();
+      if (!scale) fitRows();
       suggestProducts();
       makeTabStop(element.querySelector(".gantt-run"));
       if (scale) {
@@ -258,7 +281,11 @@
   });
   finder.addEventListener("keydown", (event) => event.key === "Enter" && drawing && showFound(true));
   colours.addEventListener("change", () => drawing && colour());
-  window.addEventListener("resize", () => drawing && zoom(scale, 0));
+  window.addEventListener("resize", () => {
+    if (!drawing) return;
+    fitRows();
+    zoom(scale, 0);
+  });
 
   // After every deferred script has run, so that those which extend the chart hear of its first drawing.
   document.addEventListener("DOMContentLoaded", () =>

@@ -24,9 +24,14 @@ PLANT = tiny_plant(
 
 
 def hours_of(page, element):
-    """Where it is drawn, in hours from the first midnight, measured against that day on the axis."""
-    day, box = page.locator(".gantt-day").first.bounding_box(), element.bounding_box()
-    return [24 * (x - day["x"]) / day["width"] for x in (box["x"], box["x"] + box["width"])]
+    """Where it is drawn, in hours of its day, measured against the axis's labels for 08:00 and the tick after it."""
+    box = element.bounding_box()
+    ticks = [
+        (tick.bounding_box()["x"], int(tick.text_content()[:2])) for tick in page.locator(".gantt-ticks span").all()
+    ]
+    place = max(place for place, (x, hour) in enumerate(ticks) if hour == 8 and x <= box["x"] + 1)
+    (opening, _), (later, hour) = ticks[place : place + 2]
+    return [8 + (hour - 8) * (x - opening) / (later - opening) for x in (box["x"], box["x"] + box["width"])]
 
 
 def test_a_planner_plans_and_finds_the_bars_and_the_thresholds(page, log_in, planner, worker, settings):
@@ -43,7 +48,8 @@ def test_a_planner_plans_and_finds_the_bars_and_the_thresholds(page, log_in, pla
     assert hours_of(page, bars.first) == pytest.approx([8, 12], abs=0.2)
     assert hours_of(page, page.locator(".gantt-track .gantt-changeover")) == pytest.approx([12, 13], abs=0.2)
     assert hours_of(page, bars.last) == pytest.approx([13, 16], abs=0.2)
-    assert hours_of(page, page.locator(".gantt-track .gantt-closed").nth(1)) == pytest.approx([16, 32], abs=0.2)
+    night = page.locator(".gantt-track .gantt-closed").nth(1)
+    assert (hours_of(page, night)[0], night.bounding_box()["width"]) == pytest.approx((16, 12), abs=0.2)
 
     page.get_by_role("button", name="Publish").click()
     expect(page.locator(".subtitle .badge")).to_have_text("In force")
@@ -65,7 +71,8 @@ def test_the_gantt_chart_zooms_and_shows_details_by_mouse_and_keyboard(page, log
         page.locator(".gantt-run").last,
         page.locator("#gantt-details"),
     )
-    expect(first.locator(".gantt-work")).to_have_count(2)  # it pauses overnight
+    expect(first.locator(".gantt-work")).to_have_count(1)  # the night is folded
+    expect(second).to_contain_text("Islak mendil")
 
     first.click(position={"x": 20, "y": 10})
     expect(details).to_contain_text("<img src=x onerror=alert(1)>")
@@ -76,10 +83,11 @@ def test_the_gantt_chart_zooms_and_shows_details_by_mouse_and_keyboard(page, log
     page.keyboard.press("Escape")
     expect(details).to_be_hidden()
 
+    page.get_by_role("button", name="Week", exact=True).click()
     width = second.bounding_box()["width"]
     page.get_by_role("button", name="Day", exact=True).click()
     assert second.bounding_box()["width"] > 3 * width
-    assert hours_of(page, second) == pytest.approx([35, 40], abs=0.1)
+    assert hours_of(page, second) == pytest.approx([11, 16], abs=0.1)
 
     page.get_by_label("Find a product").fill("ıslak")
     expect(page.locator(".gantt-run:not(.is-dimmed)")).to_have_attribute("data-product", "B")

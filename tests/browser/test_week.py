@@ -31,8 +31,7 @@ def drag(page, bar, moment, line, grab=0.3):
     """Take the bar at `grab` of its width, so that its start (or with the right edge, its end) lands on `moment`."""
     bar.scroll_into_view_if_needed()
     box, track = bar.bounding_box(), page.locator(f'.gantt-track[data-line="{line}"]').bounding_box()
-    begin, end = page.evaluate("[lotlineGantt.data.from, lotlineGantt.data.to]")
-    target = track["x"] + track["width"] * (moment.timestamp() * 1000 - begin) / (end - begin)
+    target = page.evaluate("time => lotlineGantt.xOf(time)", moment.timestamp() * 1000)
     held = box["width"] - 1 if grab == 1 else box["width"] * grab
     page.mouse.move(box["x"] + held, box["y"] + box["height"] / 2)
     page.mouse.down()

@@ -3,8 +3,12 @@ from datetime import date
 import pytest
 from django.urls import reverse
 
+from apps.planning import services
+from apps.plant.tables import current_plant
 from lotline.model import records as r
-from tests.apps.operations.factory import set_clock
+from lotline.model.plan import Plan, SafetyStock
+from lotline.solving.schedule.timing import Wanted, time_runs
+from tests.apps.operations.factory import Factory, set_clock
 from tests.apps.sales.test_pages import text
 from tests.apps.today.plants import short_week
 
@@ -43,6 +47,19 @@ def test_the_chart_knows_a_late_run_its_orders_and_its_stock(planner_client):
     assert "140 → SO-2" in text(planner_client.get(reverse("plan_pages:gantt_run", args=[plan.pk, 0])))
     set_clock(3, "08:00")
     assert covers()[0] == "over"
+
+
+@pytest.mark.parametrize(("due", "safety_stock", "cover"), [(4, 0, "tight"), (8, 30, "low"), (8, 10, "safe")])
+def test_a_run_is_amber_only_if_it_cannot_slip_a_day(planner, planner_client, due, safety_stock, cover):
+    """20 are in stock, 40 are made on Monday the 4th, and 50 are ordered."""
+    products = [r.Product("A", 260, safety_stock=safety_stock), r.Product("B", 260)]
+    Factory(planner, products=products, forecasts=[], orders=[r.Order("SO-1", "K1", "A", 50, date(2027, 1, due))])
+    plant = current_plant()
+    stocks = {code: SafetyStock(code, safety_stock, 0.94) for code in plant.product}
+    plan = Plan(1, time_runs(plant, "L1", [Wanted("A", 40)]), safety_stocks=stocks)
+    saved = services.save_draft(plant, plan, user=planner, origin="manual")
+    [run] = planner_client.get(reverse("plan_pages:gantt_data", args=[saved.pk])).json()["runs"]
+    assert run["cover"] == cover
 
 
 def test_what_waits_is_rounded_once_and_customers_have_their_names(planner_client):

@@ -61,6 +61,7 @@ def write(path: Path) -> int:
 def restore(path: Path) -> int:
     """Replace every row with the backup's, in one transaction. Returns the number of rows."""
     migrations, counts = inspect(path)
+    given = _last_ids(_models(_apps_at(_applied())))  # run numbers given since the backup may be on paper
     if sorted(migrations) != _applied():
         _migrate_empty(migrations)
     models = _models(_apps_at(migrations))
@@ -75,7 +76,9 @@ def restore(path: Path) -> int:
             last_ids = json.loads(archive.read(MANIFEST)).get("last_ids", {})
     finally:
         migrate()
-    _skip_ids(last_ids)  # only now, since SQLite forgets them where a migration rebuilds a table
+    # Only now, since the older release may lack some of the tables.
+    _skip_ids(last_ids)
+    _skip_ids(given)
     return sum(counts.values())
 
 

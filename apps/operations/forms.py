@@ -131,7 +131,7 @@ class BuildsOnDraft(forms.Form):
 class BreakdownForm(BuildsOnDraft):
     line = _line()
     start = MomentField(label=_("Stopped at"))
-    end = MomentField(label=_("Expected back"), help_text=_("If this changes, enter the same line and start again."))
+    end = MomentField(label=_("Expected back"), help_text=_("You can change it later, in the list below."))
     reason = _text(_("What is wrong"))
 
     def __init__(self, *args: Any, **options: Any) -> None:
@@ -140,7 +140,6 @@ class BreakdownForm(BuildsOnDraft):
         if not needed:
             return
         self.fields["line"].required = False
-        self.fields["end"].help_text = _("If this changes, enter the same line, crew or tool and start again.")
         self.fields["resource"] = forms.ChoiceField(
             label=_("Or a crew or tool"), required=False, choices=[("", "–"), *((name, name) for name in needed)]
         )

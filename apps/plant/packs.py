@@ -1,5 +1,6 @@
 """Quantities in a product's cases, pallets and other units."""
 
+import math
 from collections import defaultdict
 from typing import Any
 
@@ -7,22 +8,50 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.plant.models import ProductUnit
 from apps.ui import columns, formats
+from lotline.model.tolerances import LOT_NOISE
+from lotline.model.units import MEASURES, unit_key
 
 
 class Packs:
     def __init__(self) -> None:
         self.units: dict[str, list[tuple[str, float]]] = defaultdict(list)  # by product, the smallest first
-        for product, unit, factor in ProductUnit.objects.order_by("factor").values_list(
-            "product__code", "unit", "factor"
-        ):
+        self.base: dict[str, str] = {}  # each product's own unit, which may be blank
+        rows = ProductUnit.objects.order_by("factor").values_list("product__code", "product__unit", "unit", "factor")
+        for product, base, unit, factor in rows:
             self.units[product].append((unit, factor))
+            self.base[product] = base
 
     def of(self, product: str, quantity: float | None) -> str:
-        """Such as `80 CS · 1.25 PAL`. A larger unit shows once the quantity fills one."""
-        units = self.units.get(product, []) if quantity else []
-        counts = [(unit, (quantity or 0) / factor) for unit, factor in units]
-        shown = counts[:1] + [(unit, count) for unit, count in counts[1:] if count >= 1]
-        return " · ".join(f"{formats.quantity(count)}\u00a0{unit}" for unit, count in shown)
+        """Such as `80 CS + 5 · 1 PAL + 16 CS + 5`. A larger unit shows once the quantity fills one."""
+        if not quantity:
+            return ""
+        shown = []
+        packs: list[tuple[str, float]] = []
+        for unit, factor in self.units.get(product, []):
+            is_pack = factor > 1 and unit_key(unit) not in MEASURES
+            if is_pack:
+                packs.insert(0, (unit, factor))
+            if shown and abs(quantity) < factor:
+                break
+            shown.append(self._packed(product, quantity, packs) if is_pack else _count(quantity / factor, unit))
+        return " · ".join(shown)
+
+    def _packed(self, product: str, quantity: float, packs: list[tuple[str, float]]) -> str:
+        """Whole packs, the largest first, and then the loose units."""
+        rest = round(abs(quantity), 2)
+        parts = []
+        for unit, factor in packs:
+            whole = math.floor(rest / factor + LOT_NOISE)
+            rest = round(rest - whole * factor, 2)
+            if whole:
+                parts.append(_count(whole, unit))
+        if rest > 0 or not parts:
+            parts.append(_count(rest, self.base[product]))
+        return " + ".join(parts) if quantity > 0 else "-" + " - ".join(parts)
+
+
+def _count(number: float, unit: str) -> str:
+    return f"{formats.quantity(number)}\u00a0{unit}".rstrip()
 
 
 class InPacks(columns.Text):

@@ -1,6 +1,6 @@
 """What differs between two plans, and between the inputs that they were made from."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from datetime import date, datetime
@@ -96,6 +96,19 @@ class TableChange(NamedTuple):
     changed: tuple[RowChange, ...]
 
 
+def pair_runs(old: Iterable[Run], new: Iterable[Run], by_quantity: bool = False) -> list[tuple[Run, Run]]:
+    """Each product's old runs with the new ones that are most like them. See `compare_runs`."""
+    by_product: dict[str, tuple[list[Run], list[Run]]] = defaultdict(lambda: ([], []))
+    for side, runs in enumerate((old, new)):
+        for run in runs:
+            by_product[run.product][side].append(run)
+    return [
+        (before[i], after[j])
+        for before, after in by_product.values()
+        for i, j in _match(before, after, by_quantity).items()
+    ]
+
+
 def compare_runs(
     old: Iterable[Run],
     new: Iterable[Run],
@@ -107,19 +120,13 @@ def compare_runs(
 
     `by_quantity` is for the same runs at other times, which their quantities tell apart better than their ends.
     """
-    by_product: dict[str, tuple[list[Run], list[Run]]] = defaultdict(lambda: ([], []))
-    for side, runs in enumerate((old, new)):
-        for run in runs:
-            if (since is None or run.end > since) and (until is None or run.start < until):
-                by_product[run.product][side].append(run)
-    pairs: list[tuple[Run, Run]] = []
-    added: list[Run] = []
-    dropped: list[Run] = []
-    for before, after in by_product.values():
-        matches = _match(before, after, by_quantity)
-        pairs += [(before[i], after[j]) for i, j in matches.items()]
-        dropped += [run for i, run in enumerate(before) if i not in matches]
-        added += [run for j, run in enumerate(after) if j not in matches.values()]
+    before, after = (
+        [run for run in runs if (since is None or run.end > since) and (until is None or run.start < until)]
+        for runs in (old, new)
+    )
+    pairs = pair_runs(before, after, by_quantity)
+    dropped = (Counter(before) - Counter(pair[0] for pair in pairs)).elements()
+    added = (Counter(after) - Counter(pair[1] for pair in pairs)).elements()
     pairs.sort(key=lambda pair: _place(pair[1]))
     return RunChanges(
         kept=tuple(b for a, b in pairs if _unchanged(a, b, since)),

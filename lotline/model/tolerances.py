@@ -20,6 +20,7 @@ CLOCK_ROUNDING = 2 / 3600  # hours: a second at each end of a span
 OUTPUT_ROUNDING = 0.01  # units: what that moves of a run's output from one day to the next
 SAME_START = timedelta(minutes=1)  # the roundings of earlier runs shift a later run by less than this
 SAME_START_HOURS = SAME_START / timedelta(hours=1)
+NEAR_START = timedelta(days=3)  # how far a newer plan may have moved a run that is still the same run
 
 # What is too small for a planner to care about.
 ONE_UNIT = 1.0  # units: less than this waiting is a remainder of spreading forecasts over days, not a shortage

@@ -94,16 +94,24 @@ class LineClock:
         self.free_at, self.product = self.position(run.end), run.product
         unrecorded = 0.0 if entry.finished else max(0.0, (entry.settled or 0.0) - entry.made)
         output = entry.made + unrecorded
-        waits = (*entry.waits, *entry.bulk_waits)
+        waits = (*self._stored_waits(entry), *entry.bulk_waits)
         standing = Standing(entry, "over", run.start, run.end, output, 0.0, 0.0, changeover, waits=waits)
         presumed = self._uncounted(standing, unrecorded)
         since = entry.reported_at or run.start
         since = max(since, self.counted.get(run.product, since))
         return standing._replace(presumed=presumed, to_come=self._made_between(since, run.end, presumed, waits))
 
+    def _stored_waits(self, entry: Dispatched) -> Waits:
+        """Without those whose outage has been deleted or shortened since."""
+        if not (entry.outage_waits and self.plant.resource_supply.needs_of(self.line, entry.run.product)):
+            return entry.waits
+        outages = Stops.of_outages(self.plant, self.calendar, self.line, entry.run.product)
+        withdrawn = Stops.of_waits(self.calendar, self.line, entry.outage_waits) - outages
+        return (Stops.of_waits(self.calendar, self.line, entry.waits) - withdrawn).as_waits(self.calendar, self.line)
+
     def _stops(self, entry: Dispatched) -> Stops:
         """All that holds a run up: the waits that were stored with it, those since, and those for bulk."""
-        stored = Stops.of_waits(self.calendar, self.line, entry.waits).within(0.0, self.now)
+        stored = Stops.of_waits(self.calendar, self.line, self._stored_waits(entry)).within(0.0, self.now)
         if entry.bulk_waits:
             stored |= Stops.of_waits(self.calendar, self.line, entry.bulk_waits)
         if self.standstills is None:

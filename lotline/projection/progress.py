@@ -28,6 +28,7 @@ class Dispatched(NamedTuple):
     waits_until: datetime | None = None  # `waits` reach this far; later ones are worked out
     bulk_waits: Waits = ()  # in which it has no bulk, past and ahead; `following` works them out
     starved: float = 0.0  # units that it had had no bulk for, when that was last counted
+    outage_waits: Waits = ()  # the parts of `waits` that hold only as long as an outage is entered for them
 
     @property
     def earliest(self) -> datetime:

@@ -32,12 +32,26 @@ class Stops:
         position, hour_of = calendar.open[line].position, calendar.hour_of
         return cls((position(hour_of(begin)), position(hour_of(end))) for begin, end in waits)
 
+    @classmethod
+    def of_outages(cls, plant: Plant, calendar: Calendar, line: str, product: str) -> "Stops":
+        """When some of a crew or tool that the product needs there is out."""
+        needs = plant.resource_supply.needs_of(line, product)
+        outages = tuple((row.start, row.end) for row in plant.resource_outages if row.resource in needs)
+        return cls.of_waits(calendar, line, outages)
+
     def as_waits(self, calendar: Calendar, line: str) -> Waits:
         hours, moment_of = calendar.open[line], calendar.moment_of
         return tuple((moment_of(hours.begin_at(begin)), moment_of(hours.end_at(end))) for begin, end in self._spans)
 
     def __or__(self, other: "Stops") -> "Stops":
         return Stops([*self._spans, *other._spans])
+
+    def __and__(self, other: "Stops") -> "Stops":
+        return Stops(part for span in other._spans for part in self.within(*span)._spans)
+
+    def __sub__(self, other: "Stops") -> "Stops":
+        edges = [-np.inf, *(edge for span in other._spans for edge in span), np.inf]
+        return self & Stops(zip(edges[::2], edges[1::2], strict=True))
 
     def within(self, since: float, until: float) -> "Stops":
         """The parts that lie between two positions."""

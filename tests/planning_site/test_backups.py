@@ -8,9 +8,12 @@ from django.core.management import CommandError, call_command
 from django.core.management.color import no_style
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
+from django.utils import timezone
 
 from apps.accounts.models import User
 from apps.jobs import presence
+from apps.operations.models import FloorRun
+from apps.ui.database import migrate
 from planning_site import backups
 from tests.conftest import api_of
 
@@ -99,3 +102,28 @@ def test_a_restore_gives_no_new_row_the_id_of_a_deleted_one(backup, make_user):
             cursor.execute(statement)
     command("restore", backup, "--replace")
     assert make_user("next", "sales").pk > gone
+
+
+def new_run():
+    now = timezone.now()
+    return FloorRun.objects.create(line="L1", product="A", start=now, end=now, quantity=1, rate=1).pk
+
+
+def test_a_restore_gives_no_run_a_number_that_was_given_since_the_backup(backup):
+    new_run()
+    command("backup", backup)
+    printed = new_run()
+    command("restore", backup, "--replace")
+    assert new_run() > printed
+
+
+@pytest.mark.slow
+def test_an_upgrade_gives_no_run_the_number_of_a_deleted_one():
+    """SQLite forgets a table's highest id when a migration rebuilds it."""
+    call_command("migrate", "operations", "0004", verbosity=0)
+    old = backups._apps_at(backups._applied()).get_model("operations", "FloorRun")
+    now = timezone.now()
+    printed = old.objects.create(line="L1", product="A", start=now, end=now, quantity=1, rate=1).pk
+    old.objects.all().delete()
+    migrate()
+    assert new_run() > printed

@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from django.contrib import messages
+from django.forms import model_to_dict
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse, reverse_lazy
@@ -21,11 +22,14 @@ from apps.operations.replanning.services import automatic, breakdowns, pins
 from apps.operations.views.base import PrefilledPage, attempt
 from apps.planning.models import Origin, SavedPlan
 from apps.plant import state
+from apps.plant.errors import Conflict
 from apps.plant.models import Downtime, ResourceOutage
 from apps.ui import formats
 from apps.ui.forms import FormPage
 from apps.ui.versions import Fact, Version, of_rows, rests_on
 from lotline.model.periods import week_label
+
+STOPS: dict[str, type[breakdowns.Stop]] = {"downtime": Downtime, "outage": ResourceOutage}
 
 
 @require_safe
@@ -112,12 +116,8 @@ class OverrideSafetyStock(DecisionPage):
         return self.form.is_valid() and override.product_id == self.form.cleaned_data["product"]
 
 
-def _stopped(stop: Downtime | ResourceOutage) -> str:
-    return str(stop.line if isinstance(stop, Downtime) else stop.resource)
-
-
 def _end_of(stop: Any) -> Fact:
-    figures = {"what": _stopped(stop), "start": formats.moment(stop.start)}
+    figures = {"what": breakdowns.stopped(stop), "start": formats.moment(stop.start)}
     return Fact(gettext("End of the stop of %(what)s from %(start)s") % figures, stop.end)
 
 
@@ -135,7 +135,7 @@ class Breakdown(PrefilledPage):
 
     @cached_property
     def downtime(self) -> list[Downtime]:
-        return list(Downtime.objects.filter(end__gt=self.now).order_by("line"))
+        return list(Downtime.objects.filter(end__gt=self.now).order_by("start", "line"))
 
     @cached_property
     def outages(self) -> list[ResourceOutage]:
@@ -143,7 +143,18 @@ class Breakdown(PrefilledPage):
             return []
         return list(ResourceOutage.objects.filter(end__gt=self.now).order_by("start", "resource"))
 
+    @cached_property
+    def changed(self) -> breakdowns.Stop | None:
+        """The stop that the address names, if it was entered here and is not over."""
+        for kind, model in STOPS.items():
+            number = self.request.GET.get(kind, "")
+            if number.isdecimal():
+                return model.objects.filter(pk=number, local=True, end__gt=self.now).first()
+        return None
+
     def get_initial(self) -> dict[str, Any]:
+        if self.changed:
+            return model_to_dict(self.changed)
         return {"start": self.now.replace(second=0), **super().get_initial()}
 
     def get_form_kwargs(self) -> dict[str, Any]:
@@ -157,15 +168,17 @@ class Breakdown(PrefilledPage):
         }
 
     def _overlaps(self, stop: Any) -> bool:
+        if stop == self.changed:
+            return True
         if not self.form.is_valid():
             return False
         entries = self.form.cleaned_data
         named = entries["line"] if isinstance(stop, Downtime) else entries.get("resource")
-        return bool(named == _stopped(stop) and stop.start < entries["end"] and entries["start"] < stop.end)
+        return bool(named == breakdowns.stopped(stop) and stop.start < entries["end"] and entries["start"] < stop.end)
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
-        down = [row for row in self.downtime if row.start <= self.now]
-        context = super().get_context_data(**context) | {"down": down}
+        down = [row for row in self.downtime if row.start <= self.now or row.local]
+        context = super().get_context_data(**context) | {"down": down, "now": self.now, "changed": self.changed}
         if "resource" in context["form"].fields:
             context["outages"] = self.outages
             context["subtitle"] = _(
@@ -173,12 +186,27 @@ class Breakdown(PrefilledPage):
                 "You get a repaired draft to compare and publish."
             )
             self.submit_label = _("Enter it and repair the plan")
+        if self.changed:
+            self.submit_label = _("Change it and repair the plan")
+            self.cancel_url = reverse("operations:breakdown")
         return context
 
+    def _enter(self, entries: dict[str, Any]) -> SavedPlan | None:
+        user = self.request.user
+        if not STOPS.keys() & self.request.GET.keys():
+            return breakdowns.report_either(**entries, user=user)
+        if self.changed is None:
+            raise Conflict(gettext("That stop is over, or has been changed or removed since. Look at the list below."))
+        if "remove" in self.request.POST:
+            return breakdowns.remove(self.changed, user, entries.get("build_on"))
+        return breakdowns.change(self.changed, user, **entries)
+
     def save(self, form: Any) -> HttpResponse:
-        if repair := breakdowns.report_either(**form.cleaned_data, user=self.request.user):
+        if repair := self._enter(form.cleaned_data):
             return redirect(repair)
-        if form.cleaned_data["line"]:
+        if "remove" in self.request.POST and self.changed:
+            messages.info(self.request, gettext("The stop is removed. No plan is in force to repair."))
+        elif form.cleaned_data["line"]:
             messages.info(self.request, gettext("The line is closed for that time. No plan is in force to repair."))
         else:
             messages.info(self.request, gettext("The outage is entered. No plan is in force to repair."))

@@ -4,6 +4,7 @@ import pytest
 from django.urls import reverse
 
 from apps.operations.floor.selectors import reports
+from lotline.solving.schedule.timing import Wanted
 from tests.apps.erp.nights import Erp, day, text
 from tests.apps.operations.factory import Factory, set_clock
 
@@ -38,3 +39,13 @@ def test_a_run_that_is_a_day_late_gets_its_output_then(erp):
     assert made()["B"] == 0
     erp.night(2, stock=[("A", 120), ("B", 68)], orders=[])
     assert made()["B"] == 48
+
+
+def test_output_is_shared_by_the_hours_that_runs_work(planner, planner_api):
+    """The first run makes 80 on Monday and 20 on Tuesday, and the second 40 on Tuesday. Tuesday yields half."""
+    factory = Factory(planner)
+    factory.publish(factory.draft(Wanted("A", 100), Wanted("A", 40)))
+    erp = Erp(planner, planner_api)
+    erp.night(0, stock=[("A", 100), ("B", 20)], orders=[])
+    erp.night(1, stock=[("A", 130), ("B", 20)], orders=[])
+    assert {run["target"]: run["made"] for run in reports.runs_over()} == pytest.approx({100: 90, 40: 20})

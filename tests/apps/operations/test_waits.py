@@ -82,3 +82,24 @@ def test_a_report_can_show_that_the_line_worked_all_the_same():
     set_clock(2, "16:00")
     count_a(WEDNESDAY_NOON)
     assert record_output(run=number_of("A"), quantity=140).stocked == 30
+
+
+def test_a_mistaken_outage_leaves_no_wait_once_it_is_deleted(planner):
+    outages = [r.ResourceOutage("crew", datetime(2027, 1, 5, 8), datetime(2027, 1, 5, 10))]
+    set_clock(1, "12:00")
+    write_tables({"resource_outages": outages})
+    publish_again(planner)
+    assert presumed_a() == pytest.approx(20)
+    write_tables({"resource_outages": []})
+    assert presumed_a() == pytest.approx(40)
+    write_tables({"resource_outages": outages})
+    assert presumed_a() == pytest.approx(20)
+
+
+def test_a_deleted_outage_leaves_the_wait_that_there_would_have_been_anyway(planner):
+    set_clock(3, "10:00")
+    write_tables({"resource_outages": [r.ResourceOutage("crew", datetime(2027, 1, 6, 8), datetime(2027, 1, 7, 9))]})
+    publish_again(planner)
+    publish_again(planner)
+    write_tables({"resource_outages": []})
+    assert floor.standings(floor.floor_plant(), line="L1")[0].waits == ((at(2, "08:00"), at(2, "16:00")),)

@@ -2,9 +2,11 @@
 
 from datetime import datetime, time, timedelta
 
-from tests.laws.actions import ONE_PLACE, Action, step
+from django.urls import reverse
+
+from tests.laws.actions import ONCE, ONE_PLACE, Action, any_units, step
 from tests.laws.people import File
-from tests.laws.steps.drafts import pin_and_publish
+from tests.laws.steps.drafts import draft_made, follow_up, pin_and_publish, publish
 
 OUTPUT = "output floorrun movement stock component"
 
@@ -135,3 +137,23 @@ def count_stock(world):
     done = yield Action(form, "stock movement", products=[product], units={product: -missing if is_scheduled else None})
     figures = f"{product}: {done.after.stock(product):g}, not {found:g}"
     world.check(abs(done.after.stock(product) - found) < 0.01, ONE_PLACE, "stock is not what was counted", figures)
+
+
+@step(3, "operations:breakdown", themes="offers floor")
+def change_a_stop(world):
+    """A breakdown or an outage that was entered here is moved, or removed."""
+    person = world.planner()
+    links = person.open("operations:breakdown").html.xpath("//table//a/@href")
+    query = world.pick(str(link) for link in links if link.startswith(("?downtime=", "?outage=")))
+    form = person.visit(reverse("operations:breakdown") + query).form("operations:breakdown")
+    is_removed = world.chance(0.4)
+    start = world.state.now + timedelta(hours=world.pick([1, 26]))
+    form = form.fill(remove="1") if is_removed else form.fill(start=start, end=start + timedelta(hours=5))
+    done = yield Action(form, "savedplan", "downtime resourceoutage", contested=True)
+    before, after = (len(state.all("downtime") + state.all("resourceoutage")) for state in (done.before, done.after))
+    world.check(after <= before - is_removed or not done.changes, ONCE, "a changed stop is there twice", query)
+    draft = draft_made(world, done)
+    if form.drawn("build_on"):
+        yield from publish(world, draft, fresh=False)
+    else:
+        yield from follow_up(world, draft, done.after, any_units(world))

@@ -53,10 +53,12 @@ class Sheet(NamedTuple):
 
 
 def sheets(first: date, days: int, line: str | None = None) -> list[Sheet]:
-    """A shift belongs to the day on which it begins."""
+    """A shift belongs to the day on which it begins. Today's sheets also have yesterday's that is still working."""
     plant = floor.floor_plant(line)
     since = datetime.combine(first, time(), plant.calendar.zone)
     until = since + timedelta(days=days + 1)
+    if first == plant.calendar.first_day:
+        since -= timedelta(days=1)
     runs = floor.relevant_runs(plant) | FloorRun.objects.filter(end__gte=since)
     # A day's margin holds the changeover of a run that begins later.
     runs = runs.filter(Q(start__lt=until + timedelta(days=1)) | Q(reported_at__isnull=False))
@@ -136,7 +138,12 @@ def _shifts(
             cut = (part for a, b in parts for part in ((a, min(b, since)), (max(a, until), b)))
             parts = [(a, b) for a, b in cut if a < b]
         spans += [(*part, decision) for part in parts]
-    wanted = (span for span in sorted(spans) if 0 <= (span[0].date() - first).days < days)
+    now = plant.calendar.start.astimezone(zone).replace(tzinfo=None)
+    wanted = (
+        (begin, end, decision)
+        for begin, end, decision in sorted(spans)
+        if 0 <= (begin.date() - first).days < days or (first == now.date() and begin <= now < end)
+    )
     return [(begin.replace(tzinfo=zone), end.replace(tzinfo=zone), decision) for begin, end, decision in wanted]
 
 

@@ -89,15 +89,19 @@ def as_stored(waits: Waits) -> list[list[str]]:
     return [[begin.isoformat(), end.isoformat()] for begin, end in waits]
 
 
+def _as_waits(stored: list[list[str]]) -> Waits:
+    return tuple((datetime.fromisoformat(begin), datetime.fromisoformat(end)) for begin, end in stored)
+
+
 def as_dispatched(row: FloorRun) -> Dispatched:
     changeover = (row.changeover_start, row.changeover_end)
     run = Run(
         row.line, row.product, row.start, row.end, row.quantity, *changeover, "running" if row.under_way else None
     )
     records = (row.made, row.reported_at, row.finished)
-    waits = tuple((datetime.fromisoformat(begin), datetime.fromisoformat(end)) for begin, end in row.waits)
+    waits = _as_waits(row.waits)
     entry = Dispatched(run, row.rate, *records, row.released_at, row.settled, row.pk, waits, row.waits_until)
-    return entry._replace(starved=row.starved)
+    return entry._replace(starved=row.starved, outage_waits=_as_waits(row.outage_waits))
 
 
 def relevant_runs(plant: Plant) -> QuerySet[FloorRun]:

@@ -6,8 +6,13 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from apps.imports.erp_shipments import erp_shipments
+from apps.operations.floor.selectors import floor
 from apps.operations.models import FloorRun
 from apps.plant import state
+from lotline.model.calendar import Calendar
+from lotline.model.tolerances import UNIT_NOISE
+from lotline.projection.accrual import Stretch
+from lotline.projection.progress import Standing, calendar_since
 
 FURTHEST_SLIP = timedelta(days=7)  # output on a day with no run belongs to a run at most this far off
 
@@ -29,42 +34,51 @@ def made_by_run(first: datetime) -> dict[int, float]:
         spans[product].append(Span(since.replace(tzinfo=zone), until.replace(tzinfo=zone), made))
     if not spans:
         return {}
-    runs: dict[str, list[FloorRun]] = defaultdict(list)
-    for run in FloorRun.objects.filter(finished=False, end__gte=first - FURTHEST_SLIP):
-        runs[run.product].append(run)
+    plant = floor.floor_plant()
+    rows = FloorRun.objects.filter(end__gte=first - FURTHEST_SLIP) | floor.relevant_runs(plant)
+    runs: dict[str, list[Standing]] = defaultdict(list)
+    standings = floor.standings(plant, rows)
+    calendar = calendar_since(plant, min((run.start for run in standings), default=first))
+    for run in standings:
+        if not run.dispatched.finished and run.end >= first - FURTHEST_SLIP:
+            runs[run.dispatched.run.product].append(run)
     last_snapshot = max(span.until for own in spans.values() for span in own)
     found = {}
     for product, own in spans.items():
-        shares = _share_out(own, runs[product])
+        shares = _share_out(calendar, own, runs[product])
         watched_from = min(span.since for span in own)
-        watched = (run for run in runs[product] if watched_from <= run.start and run.end <= last_snapshot)
-        found.update({run.pk: shares[run.pk] for run in watched if run.pk in shares})
+        watched = (run.dispatched for run in runs[product] if watched_from <= run.start and run.end <= last_snapshot)
+        found.update({entry.number: shares[entry.number] for entry in watched if entry.number in shares})
     return found
 
 
-def _share_out(spans: Iterable[Span], runs: Sequence[FloorRun]) -> dict[int, float]:
+def _share_out(calendar: Calendar, spans: Iterable[Span], runs: Sequence[Standing]) -> dict[int, float]:
     made: dict[int, float] = defaultdict(float)
     unplanned = []
     for span in spans:
-        planned = {run.pk: units for run in runs if (units := _planned_in(run, span)) > 0}
-        for pk, units in planned.items():
-            made[pk] += span.made * units / sum(planned.values())
+        due = {run.dispatched.number: _due_in(calendar, run, span) for run in runs}
+        planned = {number: units for number, units in due.items() if units > UNIT_NOISE}
+        for number, units in planned.items():
+            made[number] += span.made * units / sum(planned.values())
         if not planned:
             unplanned.append(span)
     for span in unplanned:  # a run was early or late
         left = span.made
         for run in sorted(runs, key=lambda run: _distance(run, span)):
             if left > 0 and _distance(run, span) <= FURTHEST_SLIP:
-                units = min(left, max(0.0, run.quantity - run.made - made[run.pk]))
-                made[run.pk] += units
+                entry = run.dispatched
+                units = min(left, max(0.0, entry.run.quantity - entry.made - made[entry.number]))
+                made[entry.number] += units
                 left -= units
     return made
 
 
-def _planned_in(run: FloorRun, span: Span) -> float:
-    overlap = min(run.end, span.until) - max(run.start, span.since)
-    return run.quantity * (overlap / (run.end - run.start)) if overlap > timedelta() else 0.0
+def _due_in(calendar: Calendar, run: Standing, span: Span) -> float:
+    """What the run should have made between two snapshots, in the hours that it worked."""
+    planned = run.dispatched.run
+    stretch = Stretch(planned.line, run.start, run.end, (*run.waits, *run.waits_ahead))
+    return planned.quantity * (stretch.share_after(calendar, span.since) - stretch.share_after(calendar, span.until))
 
 
-def _distance(run: FloorRun, span: Span) -> timedelta:
+def _distance(run: Standing, span: Span) -> timedelta:
     return max(span.since - run.end, run.start - span.until)

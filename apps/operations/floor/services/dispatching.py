@@ -18,20 +18,32 @@ from apps.plant.fields import tidy
 from apps.plant.models import Movement
 from apps.plant.state import locked, touch
 from apps.plant.tables import read_table, write_tables
+from lotline.explain.plan_differences import pair_runs
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
 from lotline.model.records import PinnedRun
-from lotline.model.tolerances import UNIT_NOISE
+from lotline.model.tolerances import NEAR_START, SAME_QUANTITY, UNIT_NOISE
 from lotline.projection.accrual import Stretch
 from lotline.projection.following import follow
 from lotline.projection.handover import not_yet_dispatched
 from lotline.projection.progress import Dispatched, Standing, calendar_since
+from lotline.projection.standstills import Stops
 from lotline.replanning.carry_over import pin_of
 
 # A plan published this soon after its start is followed as printed; a later one begins when it is published.
 GRACE = timedelta(minutes=15)
 PLANNED_FIELDS = ("start", "end", "quantity", "changeover_start", "changeover_end")
-HANDOVER_FIELDS = ("start", "end", "quantity", "settled", "settled_at", "waits", "waits_until", "starved")
+HANDOVER_FIELDS = (
+    "start",
+    "end",
+    "quantity",
+    "settled",
+    "settled_at",
+    "waits",
+    "outage_waits",
+    "waits_until",
+    "starved",
+)
 
 
 class Handover(NamedTuple):
@@ -51,12 +63,13 @@ def handover(plan: SavedPlan, plant: Plant) -> Handover:
     at_its_start = plant.with_settings(start_date=inputs.settings.start_date, start_time=inputs.settings.start_time)
     then = follow(at_its_start, _as_known_at(rows, taken_at), ledger.last_counts())
     waiting = [rows[standing.dispatched.number] for standing in now if standing.state == "waiting"]
+    _keep_outage_waits(rows, now, plant)
     _keep_waits(rows, now, plant.calendar.start)
     _settle(rows, then, now)
     _shorten(plan, rows, now)
     given = not_yet_dispatched(load_plan(plan), then, now)
     _shorten_begun_since(plan, _begun_since(rows, then, now), given)
-    return Handover(rows, now, waiting, _new_rows(waiting, given, inputs))
+    return Handover(rows, now, waiting, _new_rows(now, given, inputs))
 
 
 def floor_at_start(plan: SavedPlan) -> list[Standing]:
@@ -120,6 +133,25 @@ def _keep_waits(rows: dict[int, FloorRun], standings: list[Standing], now: datet
             row.waits_until = min(standing.end, now)
             row.quantity = tidy(row.quantity - standing.starved) if standing.starved else row.quantity
             row.starved = 0.0
+
+
+def _keep_outage_waits(rows: dict[int, FloorRun], standings: list[Standing], plant: Plant) -> None:
+    """Note which of those waits only an outage caused, so that they go if it turns out to be a mistake."""
+    begun = [standing for standing in standings if standing.state != "waiting" and standing.dispatched.settled is None]
+    for standing in begun:
+        rows[standing.dispatched.number].outage_waits = []
+    waited = [standing for standing in begun if standing.waits]
+    if not (waited and plant.resource_outages):
+        return
+    entries = [standing.dispatched for standing in standings]
+    without = follow(plant.replace(resource_outages=()), entries, ledger.last_counts())
+    anyway = {standing.dispatched.number: standing.waits for standing in without}
+    calendar = calendar_since(plant, min(entry.earliest for entry in entries))
+    for standing in waited:
+        run, number = standing.dispatched.run, standing.dispatched.number
+        added = Stops.of_waits(calendar, run.line, standing.waits) - Stops.of_waits(calendar, run.line, anyway[number])
+        caused = added & Stops.of_outages(plant, calendar, run.line, run.product)
+        rows[number].outage_waits = floor.as_stored(caused.as_waits(calendar, run.line))
 
 
 def _settle(rows: dict[int, FloorRun], then: list[Standing], now: list[Standing]) -> None:
@@ -231,19 +263,36 @@ def _cut(row: FloorRun, units: float) -> None:
         row.settled = max(row.made, min(row.settled, row.quantity))
 
 
-def _new_rows(waiting: list[FloorRun], runs: list[Run], inputs: Plant) -> list[FloorRun]:
-    """A run keeps the number of the one that it replaces, since dispatch lists with it may be on the wall."""
-    numbers: dict[tuple[str, str], list[int]] = defaultdict(list)
-    for row in sorted(waiting, key=lambda row: row.start, reverse=True):
-        numbers[row.line, row.product].append(row.pk)
+def _numbers_kept(standings: list[Standing], runs: list[Run]) -> dict[Run, int]:
+    """The new runs that are waiting runs still, with their numbers. Dispatch lists with those may be on the wall."""
+    expected = {
+        standing.dispatched.run._replace(start=standing.start, end=standing.end): standing.dispatched
+        for standing in standings
+        if standing.state == "waiting"
+    }
+    return {
+        new: expected[old].number
+        for old, new in pair_runs(expected, runs, by_quantity=True)
+        if _is_same_run(old, new) or _is_same_run(expected[old].run, new)
+    }
+
+
+def _is_same_run(old: Run, new: Run) -> bool:
+    """On its line it may have been moved a little, or changed in size where it stood. Anything more is another run."""
+    is_moved = abs(old.quantity - new.quantity) < SAME_QUANTITY and abs(old.start - new.start) <= NEAR_START
+    overlaps = old.start < new.end and new.start < old.end
+    return old.line == new.line and (is_moved or overlaps)
+
+
+def _new_rows(standings: list[Standing], runs: list[Run], inputs: Plant) -> list[FloorRun]:
+    numbers = _numbers_kept(standings, runs)
     rates = {(row.product, row.line): row.units_per_hour for row in inputs.routings}
     released_at = floor.now() - GRACE
     rows = []
     for run in sorted(runs, key=lambda run: (run.line, run.start)):
-        free = numbers[run.line, run.product]
         rows.append(
             FloorRun(
-                pk=free.pop() if free else None,
+                pk=numbers.pop(run, None),
                 line=run.line,
                 product=run.product,
                 rate=rates[run.product, run.line],

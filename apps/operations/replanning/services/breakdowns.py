@@ -18,6 +18,7 @@ from apps.plant.state import changing, locked
 from lotline.tables.schema import MAX_TEXT
 
 REPAIR_SECONDS = 10
+Stop = Downtime | ResourceOutage
 
 
 def report_either(line: str = "", resource: str = "", missing: float | None = None, **details: Any) -> SavedPlan | None:
@@ -31,12 +32,52 @@ def report_either(line: str = "", resource: str = "", missing: float | None = No
     return report(line, **details)
 
 
+def change(stop: Stop, user: Any = None, **entries: Any) -> SavedPlan | None:
+    """Put what `report_either` takes in the place of a stop that was entered here."""
+    with locked():
+        named = entries.get("line") if isinstance(stop, Downtime) else entries.get("resource")
+        is_same = (named, entries["start"]) == (stopped(stop), stop.start)
+        freed = () if is_same else _withdraw(stop, user)
+        return report_either(**entries, user=user, freed=freed)
+
+
+def remove(stop: Stop, user: Any = None, build_on: int | None = None) -> SavedPlan | None:
+    """Take back a stop that will not happen, or did not. The repair uses the hours that this frees."""
+    with locked():
+        plan = require_draft(build_on) or plan_in_force()
+        note = _("%(what)s: stop removed") % {"what": stopped(stop)}
+        freed = _withdraw(stop, user)
+        return plan and _repair(plan, freed, note[:MAX_TEXT], user)
+
+
+def stopped(stop: Stop) -> str:
+    """The line, crew or tool."""
+    return str(stop.line if isinstance(stop, Downtime) else stop.resource)
+
+
+def _withdraw(stop: Stop, user: Any) -> Collection[str]:
+    """Deletes it, and returns the lines that it held up."""
+    table = "downtime" if isinstance(stop, Downtime) else "resource_outages"
+    with changing(table):
+        record(user, Action.DELETED, table, str(stop), {"end": f"{stop.end:%Y-%m-%d %H:%M}", "reason": stop.reason})
+        stop.delete()
+    if isinstance(stop, Downtime):
+        return {stop.line}
+    return floor_plant().resource_supply.needs.get(stop.resource, {}).keys()
+
+
 def report(
-    line: str, start: datetime, end: datetime, reason: str = "", user: Any = None, build_on: int | None = None
+    line: str,
+    start: datetime,
+    end: datetime,
+    reason: str = "",
+    user: Any = None,
+    build_on: int | None = None,
+    freed: Collection[str] = (),
 ) -> SavedPlan | None:
     """Moments are on the plant's clock. The same line and start again corrects the end. None: no plan to repair.
 
-    `build_on` is the number of a draft to repair in place of the plan in force.
+    `build_on` is the number of a draft to repair in place of the plan in force. The lines `freed` are repaired too.
     """
     if end <= start:
         raise Refused(_("The line must be back after it stopped."))
@@ -47,10 +88,10 @@ def report(
     with locked():
         plan = require_draft(build_on) or plan_in_force()
         row = Downtime.objects.filter(line=line, start=start).first() or Downtime(line=line, start=start)
-        if row.pk is not None and row.end == end and (repair := _begun_repair(plan, note)):
+        if row.pk is not None and not freed and row.end == end and (repair := _begun_repair(plan, note)):
             return repair
         _enter("downtime", row, end, reason, user)
-        return plan and _repair(plan, {line}, note, user)
+        return plan and _repair(plan, {line, *freed}, note, user)
 
 
 def report_outage(
@@ -61,6 +102,7 @@ def report_outage(
     reason: str = "",
     user: Any = None,
     build_on: int | None = None,
+    freed: Collection[str] = (),
 ) -> SavedPlan | None:
     """As `report`, for a crew or tool of which so many are `missing`. None: all of them."""
     if end <= start:
@@ -79,11 +121,12 @@ def report_outage(
         plan = require_draft(build_on) or plan_in_force()
         key = {"resource": resource, "start": start}
         row = ResourceOutage.objects.filter(**key).first() or ResourceOutage(**key)
-        if row.pk is not None and (row.end, row.missing) == (end, missing) and (repair := _begun_repair(plan, note)):
+        is_repeated = row.pk is not None and not freed and (row.end, row.missing) == (end, missing)
+        if is_repeated and (repair := _begun_repair(plan, note)):
             return repair
         row.missing = missing
         _enter("resource_outages", row, end, reason, user, missing=missing)
-        return plan and _repair(plan, lines.keys(), note, user)
+        return plan and _repair(plan, {*lines, *freed}, note, user)
 
 
 def _begun_repair(plan: SavedPlan | None, note: str) -> SavedPlan | None:
@@ -91,7 +134,7 @@ def _begun_repair(plan: SavedPlan | None, note: str) -> SavedPlan | None:
     return repairs.exclude(status__in=("failed", "cancelled")).first()
 
 
-def _enter(table: str, row: Downtime | ResourceOutage, end: datetime, reason: str, user: Any, **noted: Any) -> None:
+def _enter(table: str, row: Stop, end: datetime, reason: str, user: Any, **noted: Any) -> None:
     with changing(table):
         action = Action.CHANGED if row.pk else Action.CREATED
         row.end = end

@@ -1,6 +1,6 @@
 """Making a plan's hand edits again on a newer plan, as a new draft."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
@@ -16,9 +16,7 @@ from apps.ui import formats
 from lotline.evaluate import evaluate
 from lotline.explain.appraisal import Appraisal
 from lotline.model.plan import Plan, Run
-from lotline.model.tolerances import SAME_QUANTITY, SAME_START
-
-NEAR = timedelta(days=3)  # how far a newer plan may have moved a run that is still the same run
+from lotline.model.tolerances import NEAR_START, SAME_QUANTITY, SAME_START
 
 
 class Carried(NamedTuple):
@@ -63,7 +61,7 @@ def _again(plan: Plan, noted: dict[str, Any] | None) -> tuple[Run | None, EditRe
     if old is None:
         assert new is not None
         return None, EditRequest("add", None, new.line, new.product, new.start, new.quantity)
-    near = [run for run in plan.runs if run.product == old.product and abs(run.start - old.start) <= NEAR]
+    near = [run for run in plan.runs if run.product == old.product and abs(run.start - old.start) <= NEAR_START]
     run = min(near, key=lambda run: (run.line != old.line, abs(run.start - old.start)), default=None)
     if run is None and new is None:
         return None

@@ -57,7 +57,7 @@ class Batches(ListPage):
     def get_columns(self) -> dict[str, Any]:
         tones = {str(STATUS_LABELS["too_old"]): "bad", str(STATUS_LABELS["held"]): "warn"}
         return {
-            "product": Coded("product", _("Product")),
+            "product": Coded("product", _("Product"), attrs={"td": {"class": "words stacked"}}),
             "status": Badge(_("Status"), tones=tones),
             "quantity": Number(_("Quantity")),
             "presumed": Number(_("Of it presumed")),

@@ -44,6 +44,7 @@ def measure(options: argparse.Namespace) -> None:
     timed("the job", partial(drain, strict=True))
     timed("page by family", get)
     timed("page of products", partial(get, q="P"))
+    timed("a large plant's workbook job", partial(drain, strict=True))
     timed("workbook", partial(get, download="xlsx"))
     timed("workbook with every product", partial(get, download="xlsx", products="all"))
 

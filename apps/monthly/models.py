@@ -16,3 +16,16 @@ class MonthlyReport(models.Model):
 
     def __str__(self) -> str:
         return f"{self.scenario or ''} {self.as_of:%Y-%m-%d %H:%M}".strip()
+
+
+class ProductWorkbook(models.Model):
+    """A large plant's workbook with every product, which a job makes. It goes when its reports are replaced."""
+
+    base = models.ForeignKey(MonthlyReport, models.CASCADE, related_name="+")
+    case = models.ForeignKey(MonthlyReport, models.CASCADE, null=True, related_name="+")
+    language = models.CharField(max_length=16)
+    with_costs = models.BooleanField()
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"{self.case or self.base} {self.language}"

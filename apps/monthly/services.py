@@ -40,9 +40,13 @@ def latest(scenario: Scenario | None = None, user: Any = None) -> Latest:
     if base and (case or not scenario) and not selectors.is_out_of_date(base):
         return Latest(base, case, None)
     args = {"scenario": scenario and scenario.pk}
-    key = f"monthly plan {args['scenario']}"
+    kind = "monthly.quick" if products <= QUICK_PRODUCTS else "monthly.long"
+    return Latest(base, case, enqueue_unless_failed(kind, args, user, f"monthly plan {args['scenario']}"))
+
+
+def enqueue_unless_failed(kind: str, args: dict[str, Any], user: Any, key: str) -> Job:
+    """The job with that key. One that has just failed or been cancelled is not queued again yet."""
     last = Job.objects.filter(key=key, ended_at__gt=timezone.now() - RETRY_AFTER).last()
     if last and last.status != Job.Status.DONE:
-        return Latest(base, case, last)
-    kind = "monthly.quick" if products <= QUICK_PRODUCTS else "monthly.long"
-    return Latest(base, case, jobs.enqueue(kind, args, user, key))
+        return last
+    return jobs.enqueue(kind, args, user, key)

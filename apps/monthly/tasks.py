@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING
 from django.utils.translation import gettext_lazy as _
 
 from apps.jobs.registry import LONG, every, job
-from apps.monthly import selectors, services
+from apps.monthly import every_product, selectors, services
 from apps.planning.selectors import active_plan, current_plan
 
 if TYPE_CHECKING:
@@ -16,6 +16,11 @@ def work_out(run: "JobRun") -> None:
     from apps.monthly import solving  # here, so that the web process never loads the solvers
 
     solving.work_out(run)
+
+
+@job(every_product.JOB, label=_("Monthly workbook"), queue=LONG)
+def make_workbook(run: "JobRun") -> None:
+    every_product.make(run)
 
 
 @every(seconds=120)

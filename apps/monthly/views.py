@@ -3,16 +3,18 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from apps.accounts.views import user_of
-from apps.monthly import headlines, selectors, services
+from apps.monthly import every_product, headlines, selectors, services
 from apps.monthly.tables import Block, Comparison, Hours, Row, family_name
 from apps.monthly.workbook import workbook
 from apps.scenarios.forms import runnable
@@ -49,6 +51,9 @@ def monthly_plan(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     scenario = scenario_named(user, request.GET.get("scenario"))
     latest = services.latest(scenario, user)
+    if request.GET.get("part") == "workbook" and latest.base and latest.base.content:
+        is_made = every_product.made_for(user, latest.base, latest.case).exists()
+        return render(request, "monthly/_every_product.html") if is_made else HttpResponse(status=204)
     if request.headers.get("HX-Request"):  # the page asks whether its job has ended
         return HttpResponse(status=204) if latest.updating else HttpResponseClientRefresh()
     context = {"latest": latest, "scenario": scenario, "scenarios": runnable() if user.can_plan else ()}
@@ -56,9 +61,17 @@ def monthly_plan(request: HttpRequest) -> HttpResponse:
     if base is None or latest.base is None:
         return render(request, "monthly/plan.html", context)
     comparison = Comparison(base, selectors.report_for(user, latest.case))
+    is_large = len(base["products"]) > every_product.MOST_IN_A_REQUEST
     if request.GET.get("download") == "xlsx":
-        content = workbook(comparison, latest.base.as_of, scenario, with_products="products" in request.GET)
-        return attachment(content, f"monthly-plan-{latest.base.first_day}.xlsx")
+        name = f"monthly-plan-{latest.base.first_day}.xlsx"
+        with_products = "products" in request.GET
+        if not (is_large and with_products):
+            return attachment(workbook(comparison, latest.base.as_of, scenario, with_products), name)
+        if made := every_product.made_for(user, latest.base, latest.case).first():
+            return attachment(bytes(made.content), name)
+        messages.info(request, _("The workbook with every product is still being made."))
+        return redirect(reverse("monthly:plan", query={"scenario": scenario.pk} if scenario else {}))
+    context["awaits_workbook"] = is_large and not every_product.made_for(user, latest.base, latest.case).exists()
     return render(request, "monthly/plan.html", context | _overview(comparison) | _goods(request, comparison))
 
 

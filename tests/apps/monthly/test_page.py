@@ -139,6 +139,23 @@ def test_the_workbook_has_the_pages_figures_as_numbers(worked_out):
     assert sheets["Products"]["Margin"] == (40_000, 82_400, 24_000, 146_400)
 
 
+def test_a_large_plants_workbook_is_made_by_a_job_for_each_role(
+    worked_out, planner_client, sales_client, run_jobs, monkeypatch
+):
+    whole = {"download": "xlsx", "products": "all"}
+    in_request = sheets_of(worked_out(PAGE, **whole))
+    monkeypatch.setattr("apps.monthly.every_product.MOST_IN_A_REQUEST", 0)
+    assert "being made" in planner_client.get(PAGE).text
+    assert planner_client.get(PAGE, {"part": "workbook"}).status_code == 204
+    run_jobs()
+    assert 'href="?download=xlsx&amp;products=all"' in planner_client.get(PAGE, {"part": "workbook"}).text
+    assert sheets_of(planner_client.get(PAGE, whole)) == in_request
+
+    assert "still being made" in sales_client.get(PAGE, whole, follow=True).text
+    run_jobs()
+    assert "Margin" not in sheets_of(sales_client.get(PAGE, whole))["Products"]
+
+
 def test_sales_staff_see_no_cost_or_margin_and_no_scenario(worked_out, sales_client):
     page = worked_out(PAGE, sales_client).text
     assert "618,000" in page

@@ -42,7 +42,7 @@ def main(argv: list[str] | None = None) -> int:
     if not arguments or arguments[0].startswith("-"):
         arguments.insert(0, "serve")
     command, *options = arguments
-    if command in ("forecast", "load_plant"):
+    if command in ("forecast", "load_plant", "worker"):
         gc.set_threshold(*FEW_COLLECTIONS)
     if command in LIBRARY_COMMANDS:
         return int(import_module(f"lotline.commands.{command}").main(options))

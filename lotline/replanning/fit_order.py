@@ -1,4 +1,4 @@
-"""Re-planning around a special order: only its product's lines, and no further than it needs."""
+"""Re-planning around a special order: only the lines near its product, and no further than it needs."""
 
 import time
 from collections.abc import Collection
@@ -13,7 +13,7 @@ from lotline.model.calendar import OfferedShift
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.model.records import CONFIRMED, RULED_OUT, Order, ShiftDecision
-from lotline.replanning.linked import around, rejoined, within
+from lotline.replanning.neighbourhood import Neighbourhood, neighbourhood
 from lotline.replanning.special_orders import SpecialOrderOffer, offer, with_order
 from lotline.solving.budget import Budget
 from lotline.solving.choosing import Candidate, best_of, evaluated, flaws
@@ -31,26 +31,29 @@ class Fitted(NamedTuple):
     offer: SpecialOrderOffer
 
 
-def fit_in(plant: Plant, previous: Plan, order: Order, budget: Budget) -> Fitted:
-    """`plant` and `previous` are carried over to now, and do not hold the order.
+def fit_in(plant: Plant, previous: Plan, order: Order, budget: Budget, near: Neighbourhood | None = None) -> Fitted:
+    """`plant` and `previous` are carried over to now, and do not hold the order. `near` is its product's.
 
     The same lines are also re-planned without the order, with as much effort. Savings that any re-plan would have
     found are then not credited to the order, which would otherwise often seem to cost less than nothing.
     """
-    without = around(plant, previous, order.product)
-    part, start = with_order(without, order), within(previous, without, True)
-    before = Appraisal(without, start)
+    near = near or neighbourhood(plant, previous, order.product)
+    without, start = near.plant, near.plan
+    part = with_order(without, order)
+    whole = with_order(plant, order)
+    before = near.as_planned(plant, previous)
     needed = plant.calendar.day_of(order.due_date) - plant.shelf.terms[order.product].release_days
     scheduled = bool(part.lines) and needed < 7 * previous.schedule_weeks
 
-    def offered(plan: Plan) -> SpecialOrderOffer:
-        return offer(order, Comparison(before, Appraisal(part, plan)))
+    def changed_to(plan: Plan, evaluation: Evaluation) -> Comparison:
+        projection = near.projected(whole, near.rejoined(previous, plan))
+        return Comparison(before, Appraisal(part, plan, evaluation, projection))
 
     # Left free, a search swaps optional shifts for others that are as good, and the order would seem to need them.
     taking, leaving = _with_choice(part, start), _with_choice(without, start)
     best, evaluation = _adjusted(taking, start, scheduled, budget.part(0.27))
     anyway, _ = _adjusted(leaving, start, scheduled, budget.part(0.27, 0.73))
-    if not (evaluation.valid and offered(best).is_clean(order)):
+    if not (evaluation.valid and offer(order, changed_to(best, evaluation)).is_clean(order)):
         # Stage 1 may also buy for the scheduled weeks, and move whole lots into them.
         best, _ = _best(part, [best, make_plan(taking, budget.part(0.23, 0.46), previous=start, same_prebuild=True)])
         anyway, _ = _best(
@@ -60,16 +63,17 @@ def fit_in(plant: Plant, previous: Plan, order: Order, budget: Budget) -> Fitted
     best, evaluation = _best(part, [best, anyway])
     anyway, baseline = _baseline(without, anyway, best)
 
-    if spare := _shifts_in_time(part.under(start), order, offered(best)):
+    change = changed_to(best, evaluation)
+    if spare := _shifts_in_time(part.under(start), order, offer(order, change)):
         more, costed = _with_shifts(_with_choice(part, start, spare), best, budget)
         opened = _opened(part, more) & spare
         if opened and costed.costs.backlog < evaluation.costs.backlog:
-            best, evaluation = more, costed
+            best = more
+            change = changed_to(more, costed)
             # A shift that pays without the order is not the order's.
             _, baseline = _with_shifts(_with_choice(without, start, opened), anyway, budget)
 
-    whole, plan = with_order(plant, order), rejoined(previous, without, best)
-    change = Comparison(before, Appraisal(part, best, evaluation))
+    plan = near.rejoined(previous, best)
     if not (after := evaluate(whole, plan)).valid:
         # The plant has changed so much that the plan in force no longer fits elsewhere. That takes extra time.
         longer = replace(budget, seconds=max(budget.seconds, WHOLE_PLAN_SECONDS), began=time.monotonic())

@@ -35,6 +35,17 @@ def around(plant: Plant, previous: Plan, product: str) -> Plant:
     return _only(plant, previous, products, lines)
 
 
+def alone(plant: Plant, plan: Plan, product: str) -> tuple[Plant, Plan]:
+    """The product with its supply, for a change of its demand. Bulk and tanks bring in all that they link to it."""
+    semi = plant.semi_finished
+    if product in semi.followed or product in semi.takes:
+        part = around(plant, plan, product)
+    else:
+        part = _only(plant, plan, {product}, set(plant.sourcing.routes[product]))
+        part = part.replace(lines=tuple(Line(line) for line in part.line))
+    return part, within(plan, part, True)
+
+
 def _has_bulk_outside(plant: Plant, products: set[str]) -> bool:
     """Whether bulk or tanks link these products to another. No line does so for one that is only bought."""
     semi = plant.semi_finished

@@ -10,11 +10,12 @@ from lotline.explain.appraisal import Appraisal
 from lotline.explain.plan_differences import Comparison
 from lotline.model.demand import Daily
 from lotline.model.mixers import mixer_hours
-from lotline.model.plan import ExtraShift
+from lotline.model.plan import ExtraShift, Plan
 from lotline.model.plant import Plant
 from lotline.model.records import Order
 from lotline.model.tolerances import ONE_UNIT, UNIT_NOISE
 from lotline.projection import ProductProjection, Projection
+from lotline.replanning.linked import alone
 
 # How many times the dearest other claim on any product an order of this importance counts.
 IMPORTANCE = {"high": 2, "critical": 20}
@@ -118,6 +119,12 @@ def offer(order: Order, change: Comparison) -> SpecialOrderOffer:
     scheduled = served is not None and projection.plant.calendar.day_of(served) < released_by
     shifts = tuple(sorted(set(change.new.evaluation.extra_shifts) - set(change.old.evaluation.extra_shifts)))
     return SpecialOrderOffer(order.quantity - own.short, served, costs, tuple(_slips(order, change)), scheduled, shifts)
+
+
+def offer_as_planned(plant: Plant, plan: Plan, order: Order) -> SpecialOrderOffer:
+    """With no change to the plan, so that no other product is touched."""
+    before = Appraisal(*alone(plant, plan, order.product))
+    return offer(order, Comparison(before, Appraisal(with_order(before.plant, order), before.plan)))
 
 
 def own_penalty(number: str, side: Appraisal) -> float:

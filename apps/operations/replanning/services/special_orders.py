@@ -17,6 +17,7 @@ from apps.jobs import services as jobs
 from apps.jobs.models import ACTIVE, Job
 from apps.jobs.running import JobFailed, JobRun
 from apps.operations.floor.selectors import floor
+from apps.operations.live.selectors.now import appraisal_now
 from apps.operations.live.selectors.outlook import as_it_stands
 from apps.operations.models import SpecialOrder
 from apps.operations.own_changes import already_in
@@ -37,13 +38,14 @@ from lotline.model.periods import monday_of
 from lotline.model.plant import Plant
 from lotline.model.records import Order
 from lotline.replanning import special_orders
-from lotline.replanning.linked import around, within
+from lotline.replanning.neighbourhood import MOST_PRODUCTS, neighbourhood
 from lotline.replanning.special_orders import SpecialOrderOffer
 from lotline.solving.budget import Budget
 
 JOB = "operations.special_order"
-SOLVER_SECONDS = 1.0  # of counted work, for the lines linked to one product, with and without the order
-SECONDS_A_PRODUCT = 0.015  # of those lines, where they are many
+SOLVER_SECONDS = 0.6  # of counted work, for the lines near one product, with and without the order
+SECONDS_A_PRODUCT = 0.015  # beyond `MOST_PRODUCTS`, where the store, crews, bulk or components link more
+MOST_SECONDS = 6
 EXPECTED_SECONDS = 3
 Status = SpecialOrder.Status
 
@@ -99,14 +101,9 @@ def work_out(request: SpecialOrder, user: Any = None, importance: str = "") -> S
     elif not _reaches(_start_of(request, in_force), request.due_date):
         error = say("The plan ends before that date. Plan again, then work this order out again.").to_json()
     elif _start_of(request, in_force) == in_force:
-        basis = basis_of(in_force)
-        plant = basis.plant
-        plan = basis.plan
-        order = _as_order(request, plant)
-        part = around(plant, plan, order.product)
-        before = Appraisal(part, within(plan, part, True))
-        after = Appraisal(special_orders.with_order(before.plant, order), before.plan)
-        found = special_orders.offer(order, Comparison(before, after))
+        now = appraisal_now(in_force)
+        order = _as_order(request, now.plant)
+        found = special_orders.offer_as_planned(now.plant, now.plan, order)
         covered = found.to_json() if found.is_clean(order) else None
     with state.locked():
         fresh = _undecided(request)
@@ -138,11 +135,12 @@ def replan(run: JobRun) -> None:
     if not basis or request.product not in basis.source.product or request.customer not in basis.source.customer:
         raise JobFailed(say("The plan in force, the product or the customer is gone."))
     order = _as_order(request, basis.plant)
-    linked = len(around(basis.plant, basis.plan, order.product).products)
-    seconds = max(SOLVER_SECONDS, min(SECONDS_A_PRODUCT * linked, 6))
+    near = neighbourhood(basis.plant, basis.plan, order.product)
+    further = max(0, len(near.plant.products) - MOST_PRODUCTS)
+    seconds = min(SOLVER_SECONDS + SECONDS_A_PRODUCT * further, MOST_SECONDS)
     # Counted, so that a busy machine gives the same offer later, and not a worse one.
     budget = Budget(seconds, repeatable=True, cancelled=run.cancelled)
-    plant, plan, evaluation, found = fit_in(basis.plant, basis.plan, order, budget)
+    plant, plan, evaluation, found = fit_in(basis.plant, basis.plan, order, budget, near)
     after = Appraisal(plant, plan, evaluation)
     if basis.saved != in_force and basis.in_force:
         # Its cost is over the draft. But customers know only the plan in force, so that is what orders slip from.

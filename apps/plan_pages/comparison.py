@@ -8,7 +8,7 @@ from django.core.paginator import Paginator
 from django.utils.translation import gettext as _
 
 from apps.operations.floor.services.dispatching import floor_at_start
-from apps.operations.live.selectors.now import state_now
+from apps.operations.live.selectors.now import appraisal_now, state_now
 from apps.operations.live.selectors.outlook import as_it_stands
 from apps.operations.models import SpecialOrder
 from apps.operations.replanning.selectors.drafts import (
@@ -109,7 +109,8 @@ def headline_changes(old: SavedPlan, new: SavedPlan) -> dict[str, Figure] | None
     change = _compared(old, new)
     if change is None or change.old.evaluation.counts != change.new.evaluation.counts:
         return None
-    figures = {"cost": _total(word("cost"), change, "money", formats.money), "availability": _availability(change)}
+    expected = _share(word("expected_availability"), change.old.expectation.availability, _expected(old, new, change))
+    figures = {"cost": _total(word("cost"), change, "money", formats.money), "availability": expected}
     before, after = (side.evaluation.costs.penalties for side in change)
     if before or after:
         figures["penalties"] = _amount(word("penalty"), before, after, formats.number)
@@ -118,9 +119,24 @@ def headline_changes(old: SavedPlan, new: SavedPlan) -> dict[str, Figure] | None
     return figures
 
 
+def _expected(old: SavedPlan, new: SavedPlan, change: Comparison) -> float:
+    """The new side's expected availability. Where that side is the plan as it was made, the figure is stored."""
+    is_as_made = new.replaces_id == old.pk and change.new.plant.calendar.weeks == len(new.summary["weeks"])
+    if is_as_made and not new.outdated and new.expected_availability is not None:
+        return new.expected_availability
+    return change.new.expectation.availability
+
+
 def _compared(old: SavedPlan, new: SavedPlan) -> Comparison | None:
     """On the data of the later plan, at its start."""
-    return kept("comparison", (as_made(old), as_made(new)), lambda: _compare(old, new))
+
+    def compare() -> Comparison | None:
+        if (change := _compare(old, new)) is None:
+            return None
+        # An edit of the new plan leaves the old side as it was, with all that has been worked out for it.
+        return change._replace(old=kept("compared with", (change.old.plan, change.old.plant), lambda: change.old))
+
+    return kept("comparison", (as_made(old), as_made(new)), compare)
 
 
 def _is_live(old: SavedPlan, new: SavedPlan) -> bool:
@@ -149,7 +165,9 @@ def _compare_now(old: SavedPlan, new: SavedPlan) -> IfInForce | None:
         return None
     on_its_hours = Appraisal(change.old.plant.replace(overtime=earlier.plant.overtime), change.old.plan)
     costs = Comparison(on_its_hours, change.new) if earlier is before else Comparison(change.new, on_its_hours)
-    return IfInForce(Comparison(before, after), costs)
+    # The plan in force has been projected for its own pages already. Only its costs need the very same minute.
+    pages = [appraisal_now(saved) if saved.in_force else side for saved, side in ((old, before), (new, after))]
+    return IfInForce(Comparison(*pages), costs)
 
 
 def _compare(old: SavedPlan, new: SavedPlan) -> Comparison | None:

@@ -27,17 +27,17 @@ class Measure(NamedTuple):
 MEASURES = {
     "demand": Measure(gettext_lazy("Demand"), adds_up=True, always=True),
     "made": Measure(pgettext_lazy("monthly plan", "Made"), adds_up=True),
-    "bought": Measure(gettext_lazy("Bought out"), adds_up=True),
+    "bought": Measure(gettext_lazy("Subcontracted"), adds_up=True),
     "received": Measure(gettext_lazy("Already on order"), adds_up=True),
     "wasted": Measure(gettext_lazy("Written off"), adds_up=True, is_bad=True),
     "short": Measure(pgettext_lazy("monthly plan", "Short"), is_bad=True),
     "stock": Measure(gettext_lazy("Closing stock"), always=True),
-    "built_ahead": Measure(gettext_lazy("Of that, built ahead")),
+    "built_ahead": Measure(gettext_lazy("Of that, prebuild")),
     "days_of_cover": Measure(gettext_lazy("Days of cover"), always=True),
     "stock_value": Measure(gettext_lazy("Stock value"), is_money=True, always=True),
     "sales": Measure(pgettext_lazy("in money", "Sales"), adds_up=True, is_money=True, always=True),
     "margin": Measure(gettext_lazy("Margin"), adds_up=True, is_money=True, always=True),
-    "sales_waiting": Measure(gettext_lazy("Sales that wait"), is_money=True, is_bad=True),
+    "sales_waiting": Measure(gettext_lazy("Value of the backlog"), is_money=True, is_bad=True),
 }
 
 

@@ -135,7 +135,7 @@ def test_the_workbook_has_the_pages_figures_as_numbers(worked_out):
     assert list(sheets) == ["Summary", "Hours", "Families", "Products"]
     assert sheets["Hours"]["Hours needed"] == (100, 206, 60, 366)
     assert sheets["Hours"]["Hours open, scenario"] == (160, 216, 176, 552)
-    assert sheets["Families"]["Of that, built ahead"] == (220, 0, 0, None)
+    assert sheets["Families"]["Of that, prebuild"] == (220, 0, 0, None)
     assert sheets["Products"]["Margin"] == (40_000, 82_400, 24_000, 146_400)
 
 

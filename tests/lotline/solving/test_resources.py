@@ -9,7 +9,7 @@ from lotline.model import records as r
 from lotline.model.plan import Lot, Plan, Run
 from lotline.safety_stock.sizing import safety_stocks
 from lotline.solving.budget import Meter
-from lotline.solving.pipeline import make_plan
+from lotline.solving.pipeline import make_plan, steps
 from lotline.solving.schedule import Wanted, schedule_groups, schedule_lines, time_runs
 from lotline.solving.schedule.group import Group
 from lotline.solving.schedule.search.arrays import Encoding
@@ -194,3 +194,11 @@ def test_inside_the_notice_a_replan_keeps_the_roster_but_for_a_crew_that_a_break
     carried = in_force.replace(runs=in_force.runs[1:])
     repaired = schedule_lines(broken, carried, work(), previous=carried)
     assert manned(broken, repaired)[:3] == ["L1", "", "L2"]
+
+
+def test_on_the_or_tools_route_the_search_shares_out_scarce_crews_first():
+    def schedulers(plant):
+        return [step.scheduler for step in steps(plant, 60, "mip") if step.scheduler]
+
+    assert schedulers(one_crew_plant()) == ["search", "mip"]
+    assert schedulers(one_crew_plant().replace(resources=(), resource_needs=())) == ["mip"]

@@ -15,8 +15,8 @@ def trimmed(problem: Problem, wanted: Floats, opened: Flags) -> Floats:
     sources = problem.sources
     capacity = problem.shifts.capacity(problem.capacity, opened)
     lots = _within_hours(problem, np.clip(wanted, sources.pinned, sources.most), capacity)
-    overloaded = (measure(problem, lots)[1] > capacity * (1 + SHARE_NOISE)).any(axis=1)
-    too_much = (problem.by_product(lots).cumsum(axis=1) > problem.stocks.ceiling).any(axis=1)
+    overloaded = np.asarray((measure(problem, lots)[1] > capacity * (1 + SHARE_NOISE)).any(axis=1))
+    too_much = np.asarray((problem.by_product(lots).cumsum(axis=1) > problem.stocks.ceiling).any(axis=1))
     too_much[problem.users[overloaded[sources.resource]]] = True
     if overloaded[-1]:
         too_much |= problem.stocks.space > 0

@@ -2,16 +2,18 @@
 
 import logging
 import threading
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 
-from django.db import connection
+from django.db import DEFAULT_DB_ALIAS, connection, connections
 from django.utils import translation
 
 from apps.jobs import selectors, services
 from apps.jobs.models import Job
 from apps.jobs.registry import KINDS, QUEUES
 from apps.jobs.running import SYNC_SECONDS, JobFailed, JobRun, Wait
+from apps.jobs.watchdog import Interrupted, interruptible
 from apps.ui import site
 from apps.ui.storage import is_lack_of_room
 from lotline.model.messages import Message, say
@@ -32,7 +34,7 @@ def execute(number: int, watched: bool = True, strict: bool = False) -> None:
     runs.add(run)
     try:
         with _watch(run) if watched else nullcontext():
-            _attempt(run, strict)
+            _attempt(run, watched, strict)
     except Cancelled:
         pass  # it is no longer ours, so there is nothing to record
     finally:
@@ -52,9 +54,12 @@ def hand_back() -> None:
         run.stopped.set()
 
 
-def _attempt(run: JobRun, strict: bool) -> None:
+def _attempt(run: JobRun, watched: bool, strict: bool) -> None:
     try:
-        _work(run)
+        with interruptible(run) if watched else nullcontext():
+            _work(run)
+    except Interrupted:
+        _after_interruption(run)
     except Cancelled:
         _stop(run)
     except JobFailed as failure:
@@ -94,6 +99,18 @@ def _stop(run: JobRun) -> None:
             services.make_ready(job)
         else:
             services.end(job, Job.Status.CANCELLED)
+
+
+def _after_interruption(run: JobRun) -> None:
+    """It may have come at any point of a statement or a transaction, so the connection is not used again."""
+    connection.close()
+    del connections[DEFAULT_DB_ALIAS]
+    if run.stopped.is_set():
+        _stop(run)
+        return
+    time.sleep(SYNC_SECONDS)  # it was stuck in its transaction: a Cancel that waited for that goes first
+    with run.guard() as job:
+        services.retry(job)
 
 
 def _after_error(run: JobRun, error: Exception) -> None:

@@ -40,6 +40,7 @@ class JobRun:
         self.args: dict[str, Any] = job.args
         self.step = job.step
         self.stopped = threading.Event()
+        self.has_finished = False  # what the job's code does from then on is not interrupted
         self._state = self._written = (job.fraction, job.progress)
         self._synced = self._heartbeat = time.monotonic()
         self._syncing_thread = None if watched else threading.current_thread()
@@ -85,6 +86,7 @@ class JobRun:
         """End the job. Called inside `guard`, its writes and its end are kept or lost together."""
         with self.guard() as job:
             services.end(job, Job.Status.DONE, result)
+            self.has_finished = True
 
     def wait_for(self, children: Iterable[tuple[str, Mapping[str, Any]]], then: str) -> Wait:
         """Return this to queue `children`, each a kind and its arguments, and be called again at step `then`."""

@@ -11,7 +11,7 @@ from typing import NoReturn
 from celery import beat, current_app
 from django.conf import settings
 
-from apps.jobs import broker, presence, process, runner
+from apps.jobs import broker, presence, process, runner, watchdog
 from apps.jobs.registry import LONG
 
 HAND_BACK_SECONDS = 3
@@ -31,14 +31,20 @@ def work(queue: str, with_beat: bool, attached: bool) -> NoReturn:
     if with_beat:
         # Its default scheduler ignores the setting, and keeps files in the current folder.
         _start(beat.Service(current_app._get_current_object(), scheduler_cls=beat.Scheduler).start, stop)
+    restarting = False
     while not stop.is_set():
         time.sleep(0.1)
+        if watchdog.restart_needed.is_set():
+            restarting = True
+            stop.set()
         if attached and process.input_has_ended():
             stop.set()
     crashed = not consumer.is_alive()
     _hand_back()
     housekeeping.join(timeout=1)
-    os._exit(1 if crashed else 0)  # a thread inside a solver cannot be stopped in any other way
+    if restarting and not attached:  # `serve` starts its own workers again
+        process.start_anew()
+    os._exit(1 if crashed or restarting else 0)  # a thread inside a solver cannot be stopped in any other way
 
 
 def _start(task: Callable[[], object], stop: threading.Event) -> threading.Thread:

@@ -124,6 +124,27 @@ class PlanContent(models.Model):
         return str(self.plan)
 
 
+class Piece(models.Model):
+    """Part of a large table, stored once for all the plans that were made from it. See `inputs`."""
+
+    digest = models.CharField(max_length=64, db_index=True)  # of `data`; not unique, since a rename changes both
+    data = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.digest
+
+
+class PieceUse(models.Model):
+    plan = models.ForeignKey(SavedPlan, models.CASCADE, related_name="+", db_index=False)
+    piece = models.ForeignKey(Piece, models.PROTECT, related_name="uses")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["plan", "piece"], name="one_use_of_a_piece")]
+
+    def __str__(self) -> str:
+        return f"{self.plan_id} {self.piece_id}"
+
+
 class ResultRow(models.Model):
     id = models.BigAutoField(primary_key=True)
 

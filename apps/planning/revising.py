@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.planning.errors import PlanConflict
+from apps.planning.inputs import pack_plant, store_plants
 from apps.planning.models import PlanContent, PlannedRun, SavedPlan, Status
 from apps.planning.product_rows import at_counts
 from apps.planning.results import work_out
@@ -18,7 +19,6 @@ from lotline.explain.appraisal import Appraisal
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.plan_files import plan_to_bytes
-from lotline.tables import plant_to_bytes
 
 
 def revise_draft(saved: SavedPlan, plant: Plant, plan: Plan, touched: Appraisal, *, revision: int) -> SavedPlan:
@@ -26,16 +26,17 @@ def revise_draft(saved: SavedPlan, plant: Plant, plan: Plan, touched: Appraisal,
 
     `touched` is the part of the plant in which it differs, as it now is.
     """
-    old, blobs = load_plan(saved), {"result": plan_to_bytes(plan)}
-    if plant.pinned_runs != load_inputs(saved).pinned_runs:
-        blobs["inputs"] = plant_to_bytes(plant)
+    old, result = load_plan(saved), plan_to_bytes(plan)
+    inputs = pack_plant(plant) if plant.pinned_runs != load_inputs(saved).pinned_runs else None
     with transaction.atomic():
         draft = SavedPlan.objects.filter(pk=saved.pk, revision=revision, status=Status.DONE, published_at=None)
         if not draft.update(revision=F("revision") + 1, outdated=True, finished_at=timezone.now()):
             raise PlanConflict(_("Somebody has changed, published or discarded this draft meanwhile. Reload the page."))
         content = PlanContent.objects.filter(plan=saved)
         content.filter(source=None).update(source=F("inputs"))
-        content.update(**blobs)
+        content.update(result=result)
+        if inputs:
+            store_plants(saved.pk, inputs=inputs)
         _rewrite_chart_rows(saved, old, plan, touched)
     saved.refresh_from_db()
     return finish_results(saved) if saved.summary["broken_pins"] else saved  # the chart warns of those

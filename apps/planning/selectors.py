@@ -4,14 +4,12 @@ from datetime import datetime
 
 from django.db.models import F
 
+from apps.planning.inputs import UNPACKED, unpack_plant
 from apps.planning.models import ACTIVE, PlanContent, SavedPlan, Status
 from apps.plant.cache import kept
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.plan_files import plan_from_bytes
-from lotline.tables import plant_from_bytes
-
-UNPACKED = 2  # plans: a draft and the plan in force. A large plant takes a second to unpack, and much memory.
 
 
 def as_made(saved: SavedPlan) -> tuple[int, int, datetime]:
@@ -42,14 +40,13 @@ def plan_before(saved: SavedPlan) -> SavedPlan | None:
 
 def load_inputs(saved: SavedPlan) -> Plant:
     """The plant that was planned, with its clock stopped."""
-    packed = read_blob(saved.pk, "inputs")
-    return kept("inputs", packed, lambda: plant_from_bytes(packed), UNPACKED)
+    return unpack_plant(saved.pk, read_blob(saved.pk, "inputs"))
 
 
 def load_source(saved: SavedPlan) -> Plant:
     """The tables as they stood, before the plan in force was carried over into them."""
-    source = PlanContent.objects.values_list("source", flat=True).get(plan=saved)
-    return plant_from_bytes(bytes(source)) if source else load_inputs(saved)
+    source = read_blob(saved.pk, "source")
+    return unpack_plant(saved.pk, source) if source else load_inputs(saved)
 
 
 def load_plan(saved: SavedPlan) -> Plan:

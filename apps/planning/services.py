@@ -12,9 +12,10 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.jobs import services as jobs
 from apps.planning.errors import InvalidPlan, PlanConflict
+from apps.planning.inputs import free_unused_pieces, pack_plant, store_plants
 from apps.planning.models import ACTIVE, Method, Origin, PlanContent, SavedPlan, Status
 from apps.planning.results import Results, work_out, write_rows
-from apps.planning.selectors import plan_in_force, read_blob
+from apps.planning.selectors import load_source, plan_in_force
 from apps.plant import state
 from apps.plant.errors import Refused
 from apps.plant.models import Product
@@ -22,7 +23,6 @@ from lotline.evaluate import Evaluation
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.plan_files import plan_to_bytes
-from lotline.tables import plant_to_bytes
 
 __all__ = ["InvalidPlan", "PlanConflict"]
 
@@ -56,7 +56,7 @@ def request_plan(
     """
     if not 0 < time_limit <= settings.MAX_TIME_LIMIT:
         raise Refused(_("The time limit must be above 0 and at most %(most)s s.") % {"most": settings.MAX_TIME_LIMIT})
-    inputs = plant_to_bytes(plant.with_clock_stopped()) if plant else None
+    inputs = pack_plant(plant.with_clock_stopped()) if plant else None
     wanted = {
         "start_from": start_from and start_from.pk,
         "lines": list((start_from and lines) or ()),
@@ -73,7 +73,8 @@ def request_plan(
         saved = SavedPlan.objects.create(
             **same, note=note, requested_by=user, parent=parent or start_from, data_version=state.data_version()
         )
-        PlanContent.objects.create(plan=saved, source=inputs)
+        PlanContent.objects.create(plan=saved)
+        store_plants(saved.pk, source=inputs)
         saved.job = jobs.enqueue(URGENT_PLAN_JOB if urgent else PLAN_JOB, {"plan": saved.pk, **wanted}, user)
         saved.save(update_fields=["job"])
     return saved
@@ -99,11 +100,12 @@ def save_draft(
     `baseline` is the plan in force, carried over to this one's start, and `previous` is the parent draft likewise.
     """
     plant = plant.with_clock_stopped()
-    results, inputs = work_out(plant, plan, evaluation), plant_to_bytes(plant)
-    tables, carried = plant_to_bytes(source) if source else None, plan_to_bytes(baseline) if baseline else None
+    results, inputs = work_out(plant, plan, evaluation), pack_plant(plant)
+    carried = plan_to_bytes(baseline) if baseline else None
     begun_as = plan_to_bytes(previous) if previous else None
     if data_version is None and parent is not None:
-        data_version, tables = parent.data_version, read_blob(parent.pk, "source") or read_blob(parent.pk, "inputs")
+        data_version, source = parent.data_version, load_source(parent)
+    tables = pack_plant(source) if source else None
     with transaction.atomic():
         saved = SavedPlan.objects.create(
             origin=origin,
@@ -113,7 +115,8 @@ def save_draft(
             replaces=plan_replaced_by_child_of(parent),
             data_version=state.data_version() if data_version is None else data_version,
         )
-        PlanContent.objects.create(plan=saved, inputs=inputs, source=tables, baseline=carried, previous=begun_as)
+        PlanContent.objects.create(plan=saved, baseline=carried, previous=begun_as)
+        store_plants(saved.pk, inputs=inputs, source=tables)
         keep_results(saved, results)
     return saved
 
@@ -156,13 +159,16 @@ def discard_draft(saved: SavedPlan, user: Any) -> None:
             raise PlanConflict(_("Published plans are kept, and a plan that is being made must be cancelled first."))
         audit.record(user, audit.Action.DELETED, "plan", str(saved.pk))
         saved.delete()
+    free_unused_pieces()
 
 
 def prune_drafts(before: datetime) -> int:
     """Published plans stay, and so does the newest draft, which may be the only plan there is."""
     newest = SavedPlan.objects.filter(status=Status.DONE).values("pk")[:1]
     old = SavedPlan.objects.filter(published_at=None, finished_at__lt=before).exclude(pk__in=newest)
-    return old.delete()[1].get(SavedPlan._meta.label, 0)
+    count = old.delete()[1].get(SavedPlan._meta.label, 0)
+    free_unused_pieces()
+    return count
 
 
 def plan_replaced_by_child_of(parent: SavedPlan | None) -> SavedPlan | None:

@@ -7,6 +7,7 @@ from datetime import date
 from typing import Any
 
 FORMAT = 1
+WITH_PIECES = 2  # the format of a plant that only lists the pieces of its large tables; the newest that is read
 COMPRESSION = 3  # of zlib's nine levels; higher ones are much slower and save little
 Document = dict[str, Any]
 
@@ -27,7 +28,7 @@ def unpack_all(data: bytes) -> Iterator[Document]:
     """Each document, where several results of `pack` may have been joined."""
     for text in texts_in(data):
         document = json.loads(text)
-        if document["format"] > FORMAT:
+        if document["format"] > WITH_PIECES:
             raise ValueError(f"This was stored in format {document['format']}, by a later version of Lotline.")
         yield document
 

@@ -8,7 +8,7 @@ from typing import Any
 from lotline.model.plant import Plant
 from lotline.model.settings import Settings
 from lotline.tables.declaration import SETTINGS, TABLES
-from lotline.tables.documents import pack, unpack
+from lotline.tables.documents import Document, pack, unpack
 from lotline.tables.schema import Kind, Table
 
 _DECODERS: dict[Kind, Callable[[Any], Any]] = {
@@ -19,12 +19,22 @@ _DECODERS: dict[Kind, Callable[[Any], Any]] = {
 
 
 def plant_to_bytes(plant: Plant) -> bytes:
-    tables = {name: getattr(plant, name) for name in TABLES}
-    return pack({"settings": asdict(plant.settings), "tables": encode_tables(tables)})
+    return pack(plant_document(plant))
 
 
 def plant_from_bytes(data: bytes) -> Plant:
     document = unpack(data)
+    if "pieces" in document:
+        raise ValueError("This stored plant is not whole without its pieces.")
+    return plant_from_document(document)
+
+
+def plant_document(plant: Plant) -> Document:
+    tables = {name: getattr(plant, name) for name in TABLES}
+    return {"settings": asdict(plant.settings), "tables": encode_tables(tables)}
+
+
+def plant_from_document(document: Document) -> Plant:
     stored = {"assumed_forecast_error": None} | document["settings"]  # 0.1.0 had no such setting
     settings = {key: decode_setting(key, value) for key, value in stored.items() if key in SETTINGS}
     return Plant(settings=Settings(**settings), **decode_tables(document["tables"]))

@@ -12,6 +12,7 @@ from apps.operations.replanning.solving.inputs import Inputs, take_inputs
 from apps.operations.replanning.solving.parts import merge_parts, part_jobs, pays_to_hand_out
 from apps.planning import services
 from apps.planning.errors import InvalidPlan
+from apps.planning.inputs import pack_plant, store_plants
 from apps.planning.models import PlanContent, SavedPlan, Status
 from apps.planning.results import work_out
 from apps.planning.selectors import load_inputs, load_plan, load_previous
@@ -25,7 +26,6 @@ from lotline.solving import pipeline
 from lotline.solving.budget import Budget
 from lotline.solving.kernels import compile_kernels, kernels_ready
 from lotline.solving.schedule.track import scheduled_weeks
-from lotline.tables import plant_to_bytes
 
 HAND_OUT_FROM = 1.0  # seconds; a shorter step would be over before another job had begun it
 SAVING_SECONDS = 0.5  # kept back for explaining and storing the plan, with a little more for each product
@@ -64,9 +64,9 @@ class PlanJob:
         self.run.report(stage="lead_times")
         inputs = take_inputs(self.saved, self.run.args["live"], self.run.args["start_from"])
         self.plant, self.previous = inputs.plant, inputs.previous
+        plant = pack_plant(inputs.plant)
+        source = None if inputs.source == inputs.plant else pack_plant(inputs.source)
         blobs = {
-            "inputs": plant_to_bytes(inputs.plant),
-            "source": None if inputs.source == inputs.plant else plant_to_bytes(inputs.source),
             "previous": inputs.previous and plan_to_bytes(inputs.previous),
             "baseline": inputs.baseline and plan_to_bytes(inputs.baseline),
         }
@@ -74,6 +74,7 @@ class PlanJob:
         with self.run.guard():
             self.saved.save(update_fields=["data_version", "replaces"])
             PlanContent.objects.filter(plan=self.saved).update(**blobs)
+            store_plants(self.saved.pk, inputs=plant, source=source)
         return inputs
 
     def _with_lines_replanned(self, start: Plan) -> Plan:

@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.demand import models
+from apps.demand.editions import HistoryStore
 from apps.demand.repeats import MadeHere, without_repeats
 from apps.plant.catalog import OpenStore, beyond, totals
 from apps.plant.stores import Row, Store
@@ -79,6 +80,6 @@ STORES = (
     ForecastStore("forecasts", models.Forecast, records.Forecast, cached=True),
     OrderStore("orders", models.Order, records.Order, key=("order", "product", "due_date")),
     ShipmentStore("shipments", models.Shipment, records.Shipment),
-    Store("history", models.History, records.History, cached=True),
+    HistoryStore("history", models.History, records.History, cached=True),
     Store("events", models.Event, records.Event, key=("event", "start", "product", "family", "customer")),
 )

@@ -1,9 +1,15 @@
 """The demand side of the plant. Fields are those of `lotline.model.records`; `lotline.tables` says what they mean."""
 
+from typing import Any
+
 from django.db import models
+from django.db.models.functions import Coalesce
+from django.utils import timezone
 
 from apps.plant.fields import code_link, not_negative, one_per, protect_open
 from apps.plant.models import Coded, OpenRow
+
+FIRST_EDITION = 0  # of history; it is the current one until a row of `Edition` is
 
 
 class Customer(Coded):
@@ -42,12 +48,64 @@ class Forecast(models.Model):
         return f"{self.product_id} {self.customer_id} {self.period}"
 
 
+class Edition(models.Model):
+    """One whole copy of the history table. See `editions`."""
+
+    class State(models.TextChoices):
+        WRITING = "writing"
+        CURRENT = "current"
+        DROPPED = "dropped"
+
+    state = models.CharField(max_length=10, choices=State, default=State.WRITING)
+    seen_at = models.DateTimeField(default=timezone.now)  # when its writer was last heard of
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["state"], condition=models.Q(state="current"), name="one_current_edition")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.pk} {self.state}"
+
+
+def _current() -> models.QuerySet[Edition, Any]:
+    return Edition.objects.filter(state=Edition.State.CURRENT).values_list("pk", flat=True)
+
+
+def current_edition() -> int:
+    return _current().first() or FIRST_EDITION
+
+
+def _in_current_edition() -> models.Q:
+    """As part of the reader's own statement, which therefore sees one edition whole."""
+    return models.Q(edition=Coalesce(models.Subquery(_current()), FIRST_EDITION, output_field=models.IntegerField()))
+
+
+def protect_current(collector: Any, field: Any, rows: Any, using: str) -> None:
+    """On delete: only rows that can be seen forbid it."""
+    if seen := rows.filter(_in_current_edition()):
+        models.PROTECT(collector, field, seen, using)
+
+
+protect_current.lazy_sub_objs = True  # type: ignore[attr-defined]  # or Django would first load every edition's rows
+
+
+class CurrentHistory(models.Manager["History"]):
+    def get_queryset(self) -> models.QuerySet["History"]:
+        return super().get_queryset().filter(_in_current_edition())
+
+
 class History(models.Model):
-    product = code_link("plant.Product", db_index=False)
+    """The database does not check its links: an edition is written before the new products that it names."""
+
+    product = code_link("plant.Product", protect_current, db_index=False, db_constraint=False)
     period = models.CharField()
     forecast = models.FloatField(null=True, blank=True)
     actual = models.FloatField()
-    customer = code_link("demand.Customer", null=True, blank=True)
+    customer = code_link("demand.Customer", protect_current, null=True, blank=True, db_constraint=False)
+    edition = models.IntegerField(default=current_edition, editable=False)
+
+    objects = CurrentHistory()
 
     class Meta:
         indexes = [models.Index(fields=["product", "period"])]

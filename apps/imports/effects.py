@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from apps.imports import past_forecasts, previews, removed_rows
-from apps.plant import counts, presumed
+from apps.plant import counts, old_codes, presumed
 from apps.plant.models import Stock
-from apps.plant.staging import Staged
+from apps.plant.staging import Staged, stage
 from apps.plant.state import data_version, mark_changed, now, tables_changed_since
 from apps.plant.tables import STORES, settled, versioned_plant, write_tables
 from lotline.importing import Update
@@ -20,6 +20,7 @@ from lotline.tables.export import rows_of, with_rows
 
 LIVE = {"stock", "orders", "receipts", "shipments"}  # what selling and recording change, all day
 COUNTED_TABLES = {"stock", "components"}
+HISTORY_RESTS_ON = {"history", "products", "customers", "settings"}
 
 
 @dataclass
@@ -56,6 +57,10 @@ class UploadEffect:
             return counted_in_plant(by_product(self.before.stock), by_product(self.tables.get("stock", ())))
         return update.counted
 
+    def holds(self) -> bool:
+        """Under the lock: whether its large tables can be written as they were staged."""
+        return not self.staged or (self.codes_stamp == old_codes.stamp() and not _is_overtaken(self))
+
     def way_back(self) -> bytes:
         parts = (self.packed.get(name) or differences_to_bytes([self.differences[name]]) for name in self.changed)
         return b"".join(parts)
@@ -80,16 +85,17 @@ def prepare(effect: UploadEffect) -> None:
         past_forecasts.keep_begun_weeks(effect.before)
     for name in (name for name in effect.changed if name in STORES and STORES[name].cached):
         effect.packed[name] = differences_to_bytes([effect.differences[name]])
-        effect.staged[name] = Staged(STORES[name], effect.tables[name])
+        effect.staged[name] = stage(STORES[name], effect.tables[name])
 
 
 def brought_up_to_date(effect: UploadEffect) -> UploadEffect:
     """Under the lock. After sales and floor reports, only their own tables are set against the file again."""
     if effect.version == data_version() or errors(effect.update.contents.faults):
         return effect
-    changed, update = tables_changed_since(effect.version).keys(), effect.update
-    if not changed <= LIVE or effect.tables.keys() - update.rows.keys() or _removes_codes(effect):
+    update = effect.update
+    if _is_overtaken(effect):
         return set_against(update, *versioned_plant())
+    changed = tables_changed_since(effect.version).keys() & STORES.keys()
     plant = effect.before = effect.before.replace(**{name: STORES[name].read() for name in changed})
     _presume(update)
     again = {name: update.merged(name, update.rows[name], plant) for name in changed & effect.tables.keys()}
@@ -142,6 +148,16 @@ def _less_carried_bookings(update: Update, tables: dict[str, Sequence[Any]]) -> 
         return tables
     carried = set(STORES["orders"].read(local=True)).difference(update.rows.get("orders", ()))
     return tables | {"orders": [row for row in tables["orders"] if row not in carried]}
+
+
+def _is_overtaken(effect: UploadEffect) -> bool:
+    """Whether the plant has changed in such a way that the whole file must be set against it again."""
+    changed = tables_changed_since(effect.version).keys()
+    if not changed:
+        return False
+    if effect.tables.keys() == {"history"}:
+        return not changed.isdisjoint(HISTORY_RESTS_ON)
+    return bool(changed - LIVE or effect.tables.keys() - effect.update.rows.keys()) or _removes_codes(effect)
 
 
 def _removes_codes(effect: UploadEffect) -> bool:

@@ -11,7 +11,7 @@ from django.db.models.functions import Coalesce
 from apps.demand.models import Order, Shipment
 from apps.imports.erp_shipments import erp_shipments
 from apps.imports.models import KeptWeek
-from apps.plant.staging import Staged
+from apps.plant.staging import discarding, stage
 from apps.plant.state import locked, snapshot, tables_changed_since, today
 from apps.plant.tables import STORES, versioned_plant, write_tables
 from lotline.model.periods import monday_of, period_span, week_label
@@ -66,8 +66,8 @@ def grow_history() -> None:
             grown.append(kept)
     if not grown:
         return
-    staged = {"history": Staged(STORES["history"], history)}
-    with locked():
+    staged = {"history": stage(STORES["history"], history)}
+    with discarding(staged), locked():
         if tables_changed_since(version).keys().isdisjoint(("history", "products", "customers")):  # else next time
             write_tables({"history": history}, staged=staged)
             for kept in grown:

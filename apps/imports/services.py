@@ -21,6 +21,7 @@ from apps.imports.remembering import confirm_layouts, confirmed_layouts, remembe
 from apps.jobs.services import enqueue
 from apps.plant import old_codes, state
 from apps.plant.errors import Refused
+from apps.plant.staging import locked_when_ready
 from apps.plant.state import locked, on_plant_clock, plant_settings
 from apps.plant.tables import Written, store_plant, versioned_plant
 from apps.ui import formats
@@ -33,6 +34,8 @@ from lotline.tables.limits import FIRST_YEAR, LAST_YEAR
 
 Status = Upload.Status
 JOB_BYTES = 1_000_000  # unpacked; a larger file takes over a second, so a worker reads it
+JOB_ROWS = 50_000  # in the tables that an upload changed; with more, a worker undoes it
+UNDO_JOB = "imports.undo"
 CLOCK_DRIFT = timedelta(minutes=5)  # between the ERP's server and this one
 CUT_OFF = say("The file could not be processed. Nothing was changed.")
 
@@ -99,7 +102,8 @@ def start(upload: Upload, user: Any, apply: bool = False, background: bool | Non
             upload.save(update_fields=["job"])
             return
     try:
-        conclude(upload, examine(upload), user, previewed)
+        with locked_when_ready(lambda: examine(upload)) as effect:
+            conclude(upload, effect, user, previewed)
     except BaseException:
         abandon(upload, CUT_OFF)
         raise
@@ -182,21 +186,55 @@ def abandon(upload: Upload, cause: Message) -> None:
     busy.update(status=Status.FAULTY, faults=[Fault(cause).to_json()], changes=[])
 
 
+def start_undo(upload: Upload, user: Any) -> int:
+    """`undo`: here for small tables, else in a job, which tells the upload's page of any rows that it left."""
+    changed = previews.counts(upload.changes)
+    sizes = (max(c.get("rows_before", 0), c.get("rows_after", 0)) for c in upload.changes if c["table"] in changed)
+    if sum(sizes) <= JOB_ROWS:
+        return undo(upload, user)
+    with locked():
+        _check_undo(upload)
+        upload.job = enqueue(UNDO_JOB, {"upload": upload.pk}, user, key=f"undo {upload.pk}")
+        upload.save(update_fields=["job"])
+    return 0
+
+
 def undo(upload: Upload, user: Any) -> int:
     """Take back the latest upload. Returns how many rows were left as they are, having been changed since."""
-    with locked():
-        if not selectors.can_undo(upload):
-            raise Refused(_("Only the latest upload that changed something can be undone."))
+    with locked_when_ready(lambda: prepare_undo(upload)) as way:
+        left = conclude_undo(upload, way, user)
+    follow_up(upload)
+    return left
+
+
+def prepare_undo(upload: Upload) -> undoing.WayBack:
+    """The slow part of `undo`, which needs no lock."""
+    with state.snapshot():
+        _check_undo(upload)
+        reversal = Reversal.objects.select_related("upload").get(upload=upload)
+        plant, version = versioned_plant()
+        codes_stamp = old_codes.stamp()
+    return undoing.prepare(reversal, plant, version, codes_stamp)
+
+
+def conclude_undo(upload: Upload, way: undoing.WayBack, user: Any) -> int:
+    """The rest of `undo`."""
+    with _no_collecting(), locked():
+        _check_undo(upload)
         note = (_("Undo of %(name)s") % {"name": upload.name})[:100]
         left = snapshots().undo(upload, user, note) if upload.is_snapshot else 0
-        left += undoing.take_back(Reversal.objects.get(upload=upload), user, note)
+        left += undoing.take_back(way, user, note)
         Reversal.objects.filter(upload=upload).delete()
         ConfirmedLayout.objects.filter(upload=upload).delete()
         upload.status, upload.undone_at, upload.undone_by = Status.UNDONE, timezone.now(), user
         upload.save(update_fields=["status", "undone_at", "undone_by"])
         audit.record(user, audit.Action.CANCELLED, "upload", upload.name, previews.counts(upload.changes))
-    follow_up(upload)
     return left
+
+
+def _check_undo(upload: Upload) -> None:
+    if not selectors.can_undo(upload):
+        raise Refused(_("Only the latest upload that changed something can be undone."))
 
 
 def abandon_cut_off() -> None:

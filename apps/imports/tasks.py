@@ -2,15 +2,17 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.utils import timezone
-from django.utils.translation import pgettext_lazy
+from django.utils.translation import gettext_lazy, pgettext_lazy
 
 from apps.imports import past_forecasts, services
 from apps.imports.models import Upload
 from apps.jobs.models import Job
 from apps.jobs.registry import every, job
-from apps.jobs.running import JobRun
-from apps.plant.state import locked
+from apps.jobs.running import JobFailed, JobRun
+from apps.plant.errors import Refused
+from apps.plant.staging import locked_when_ready
 from lotline.model.messages import Message, say
+from lotline.tables import Fault, Level
 
 
 def _ended(ended: Job) -> None:
@@ -27,11 +29,24 @@ def process_upload(run: JobRun) -> None:
 
     upload = Upload.objects.get(pk=run.args["upload"])
     progress(0.05)
-    effect = services.examine(upload, progress)
-    progress(0.85)
-    with locked(), run.guard():
+    with locked_when_ready(lambda: services.examine(upload, progress)) as effect, run.guard():
         services.conclude(upload, effect, run.job.user, run.args["previewed"])
         run.finish()
+    services.follow_up(upload)
+
+
+@job(services.UNDO_JOB, label=gettext_lazy("Undo an upload"))
+def undo_upload(run: JobRun) -> None:
+    upload = Upload.objects.get(pk=run.args["upload"])
+    try:
+        with locked_when_ready(lambda: services.prepare_undo(upload)) as way, run.guard():
+            if left := services.conclude_undo(upload, way, run.job.user):
+                cause = say("Rows that were changed since the upload, and left as they are: %(count)s.", count=left)
+                upload.add_faults([Fault(cause, level=Level.WARNING)])
+                upload.save(update_fields=["faults"])
+            run.finish()
+    except Refused as refusal:
+        raise JobFailed(Message("%(reason)s", {"reason": str(refusal)})) from refusal
     services.follow_up(upload)
 
 

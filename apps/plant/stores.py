@@ -91,6 +91,10 @@ class Store:
     def mark_deleted(self, instance: Any) -> None:
         """Make ready a row that a person is about to delete."""
 
+    def hidden_values(self) -> dict[str, int]:
+        """For a `cached` store: what each new row holds beside the record's fields, by column."""
+        return {}
+
     def settled(self, rows: Iterable[Row]) -> tuple[Row, ...]:
         """What the table would hold once `rows` were written to it."""
         return tuple(rows)
@@ -101,10 +105,7 @@ class Store:
         """What writing `rows` would do. A changed row keeps its id by `key_of`, or else by the store's own key."""
         if key_of is None and self.key:
             key_of = self._key
-        ids, held = self._held()
-        paired = pair_rows(held, self.settled(rows) if settle else tuple(rows), key_of)
-        changed = {ids[place]: row for place, row in paired.changed.items()}
-        return Difference(paired.added, changed, [ids[place] for place in paired.removed])
+        return difference_of(*self.held(), self.settled(rows) if settle else tuple(rows), key_of)
 
     def save(self, difference: Difference, origin: Origin) -> None:
         """Add and change rows. Removing comes later, when no other table names them any more."""
@@ -124,9 +125,11 @@ class Store:
         if not self.cached:
             self.model.objects.bulk_create(self.model(**self.values_of(row)) for row in rows)
             return
-        insert_rows(self.model._meta.db_table, self.columns, rows)  # the large tables hold only text and numbers
+        hidden = self.hidden_values()
+        values = [(*row, *hidden.values()) for row in rows]  # the large tables hold only text and numbers
+        insert_rows(self.model._meta.db_table, (*self.columns, *hidden), values)
 
-    def _held(self) -> tuple[list[int], tuple[Row, ...]]:
+    def held(self) -> tuple[list[int], tuple[Row, ...]]:
         """The ids and their rows. Rows made here come first, so that of two equal rows theirs is the one kept."""
         rows = self.queryset().order_by("-local", "pk") if hasattr(self.model, "local") else self.queryset()
         values = list(rows.values_list("pk", *self.columns))
@@ -145,6 +148,15 @@ class Store:
 
     def _stored(self, row: Row) -> list[Any]:
         return ["" if value is None and n in self._optional_text else value for n, value in enumerate(row)]
+
+
+def difference_of(
+    ids: Sequence[int], held: Sequence[Row], rows: Sequence[Row], key_of: Callable[[Row], Hashable] | None
+) -> Difference:
+    """What turns the `held` rows, which have these ids, into `rows`."""
+    paired = pair_rows(held, rows, key_of)
+    changed = {ids[place]: row for place, row in paired.changed.items()}
+    return Difference(paired.added, changed, [ids[place] for place in paired.removed])
 
 
 def batches(items: Iterable[Any]) -> Iterator[list[Any]]:

@@ -53,9 +53,9 @@ class Client:
 
 
 @contextmanager
-def served(plant: str) -> Iterator[tuple[int, str]]:
+def served(plant: str, data: Path | None = None) -> Iterator[tuple[int, str]]:
     with tempfile.TemporaryDirectory() as folder, socket.socket() as probe:
-        env = os.environ | {"LOTLINE_DATA_DIR": folder, "LOTLINE_REQUESTS_PER_MINUTE": "1000000"}
+        env = os.environ | {"LOTLINE_DATA_DIR": str(data or folder), "LOTLINE_REQUESTS_PER_MINUTE": "1000000"}
         subprocess.run([*MANAGE, "load_plant", plant], env=env, check=True, capture_output=True)
         added = subprocess.check_output([*MANAGE, "add_user", "benchmark", "--role", "planner", "--token"], env=env)
         probe.bind(("127.0.0.1", 0))

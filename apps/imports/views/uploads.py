@@ -126,7 +126,7 @@ def apply(request: HttpRequest, pk: int) -> HttpResponse:
 def undo(request: HttpRequest, pk: int) -> HttpResponse:
     upload = get_object_or_404(Upload, pk=pk)
     try:
-        if left := services.undo(upload, request.user):
+        if left := services.start_undo(upload, request.user):
             text = ngettext(
                 "%(count)s row has been changed since the upload, and was left as it is.",
                 "%(count)s rows have been changed since the upload, and were left as they are.",

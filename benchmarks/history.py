@@ -34,8 +34,6 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from lotline.model import records
 from lotline.model.periods import week_label
 from lotline.model.plant import Plant
-from lotline.model.settings import Settings
-from lotline.tables.export import table_csv
 
 UPLOADED_ROWS = 900_000
 PLANNED_ROWS = 500_000
@@ -47,28 +45,31 @@ MEGABYTE = 1e6
 
 
 def plant_for(rows: int) -> Plant:
-    """With enough products that `rows` are three years of most pairs' weeks. Planning it takes next to no time."""
+    """With enough products that `rows` are three years of most pairs' weeks."""
     products = [f"P{n:04}" for n in range(max(2, round(rows / WEEKS / CUSTOMERS / 0.85)))]
-    weeks = [week_label(MONDAY + timedelta(weeks=n)) for n in range(4)]
     return Plant(
-        Settings(start_date=MONDAY, horizon_weeks=4, schedule_weeks=1),
-        products=tuple(records.Product(code, unit_cost=1, protection=7) for code in products),
+        products=tuple(records.Product(code, unit_cost=1) for code in products),
         customers=tuple(records.Customer(f"C{n:02}", 1) for n in range(CUSTOMERS)),
-        lines=(records.Line("L1"),),
-        routings=tuple(records.Routing(code, "L1", 1000) for code in products),
-        stock=tuple(records.Stock(code, 100_000) for code in products),
-        forecasts=tuple(records.Forecast(code, "C00", week, 100) for code in products for week in weeks),
     )
 
 
 def write_folder(plant: Plant, folder: Path) -> None:
-    """Without blank columns, which an older release may not know."""
+    """With only the columns that every release knows."""
+    codes = [row.product for row in plant.products]
+    weeks = [week_label(MONDAY + timedelta(weeks=n)) for n in range(4)]
+    tables = {
+        "settings": ["key,value", f"start_date,{MONDAY}", "horizon_weeks,4", "schedule_weeks,1"],
+        "products": ["product,unit_cost", *(f"{code},1" for code in codes)],
+        "customers": ["customer,priority", *(f"{row.customer},1" for row in plant.customers)],
+        "lines": ["line", "L1"],
+        "shifts": ["line,weekday,start,end", "L1,Mon,08:00,16:00"],
+        "routings": ["product,line,units_per_hour", *(f"{code},L1,1000" for code in codes)],
+        "stock": ["product,quantity", *(f"{code},100000" for code in codes)],
+        "forecasts": ["product,customer,period,quantity", *(f"{c},C00,{week},100" for c in codes for week in weeks)],
+    }
     folder.mkdir()
-    (folder / "settings.csv").write_text(f"key,value\nstart_date,{MONDAY}\nhorizon_weeks,4\nschedule_weeks,1\n")
-    for name in ("products", "customers", "lines", "routings", "stock", "forecasts"):
-        rows = [line.split(",") for line in table_csv(plant, name).decode("utf-8-sig").splitlines()]
-        columns = [column for column in zip(*rows, strict=True) if any(column[1:])]
-        (folder / f"{name}.csv").write_text("\n".join(map(",".join, zip(*columns, strict=True))))
+    for name, lines in tables.items():
+        (folder / f"{name}.csv").write_text("\n".join(lines))
 
 
 def sales_file(plant: Plant, periods: Iterable[str], rows: int | None = None) -> bytes:
@@ -101,8 +102,10 @@ class Site:
         with requests.Session() as browser:
             form = _hidden_fields(browser.get(f"{self.url}/login/").text)
             browser.post(f"{self.url}/login/", form | {"username": "admin", "password": PASSWORD})
-            form = {"csrfmiddlewaretoken": browser.cookies[next(k for k in browser.cookies.keys() if "csrf" in k)]}  # noqa: SIM118
-            browser.post(f"{self.url}/uploads/{number}/undo/", form).raise_for_status()
+            page = f"{self.url}/uploads/{number}/"
+            from_form_on = browser.get(page).text.partition(f"/uploads/{number}/undo/")[2]
+            form = _hidden_fields(from_form_on.partition("</form>")[0])
+            browser.post(f"{page}undo/", form).raise_for_status()
         self._wait(number, "applied", "undone")
 
     def publish_a_plan(self) -> None:

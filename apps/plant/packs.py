@@ -25,7 +25,7 @@ class Packs:
         """Such as `80 CS + 5 · 1 PAL + 16 CS + 5`. A larger unit shows once the quantity fills one."""
         if not quantity:
             return ""
-        shown = []
+        shown: list[str] = []
         packs: list[tuple[str, float]] = []
         for unit, factor in self.units.get(product, []):
             is_pack = factor > 1 and unit_key(unit) not in MEASURES

@@ -1,3 +1,4 @@
+from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import groupby
 from typing import NamedTuple
@@ -29,7 +30,8 @@ class Row(NamedTuple):
     rank: int = 0  # among those that matter most, from 1
 
 
-class Heading(NamedTuple):
+@dataclass(frozen=True)
+class Heading:
     name: str
     kind: agenda.Kind
     rows: list[Row]

@@ -1,12 +1,14 @@
 """Times special orders, Gantt edits and the floor's pages, and measures how much a re-plan changes.
 
-    python -m benchmarks.operations [PLANT] [--time-limit 30] [--orders 6]
+    python -m benchmarks.operations [PLANT] [--time-limit 10] [--orders 6]
 
 With no PLANT it uses the demo plant. It works in a temporary database, and runs jobs in this process, so a special
 order's time is from the request to the stored offer, without the wait for a worker to pick the job up.
+It takes about a minute on a plant of 200 products.
 """
 
 import argparse
+import gc
 import os
 import random
 import statistics
@@ -76,10 +78,16 @@ def stability(user: Any, in_force: Any, seconds: float) -> None:
 
 def special_orders(user: Any, in_force: Any, count: int) -> None:
     """Each is for one to three weeks of a product's demand, due in 3 to 25 days."""
+    from apps.jobs.registry import QUICK
     from apps.jobs.runner import drain
+    from apps.operations.live.selectors.now import appraisal_now
     from apps.operations.replanning.services import special_orders
     from apps.planning.selectors import load_inputs
+    from planning_site.cli import FEW_COLLECTIONS
 
+    appraisal_now(in_force)  # as any page of the plan in force leaves it
+    usual = gc.get_threshold()
+    gc.set_threshold(*FEW_COLLECTIONS)  # as in a worker
     plant, dice = load_inputs(in_force), random.Random(0)
     weekly = {code: found.daily.sum() / plant.calendar.weeks for code, found in plant.demand.classes.items()}
     for product in dice.sample([code for code, units in weekly.items() if units >= 1], count):
@@ -92,7 +100,7 @@ def special_orders(user: Any, in_force: Any, count: int) -> None:
         }
         began = time.perf_counter()
         order = special_orders.ask(user, **wanted)
-        drain(watched=False, strict=True)
+        drain([QUICK], watched=False, strict=True)
         seconds = time.perf_counter() - began
         order.refresh_from_db()
         offer = order.offer or {}
@@ -103,12 +111,17 @@ def special_orders(user: Any, in_force: Any, count: int) -> None:
             f"extra cost {extra:,.0f}, {slips} slip {order.error or ''}"
         )
         special_orders.decline(order, user)
+    gc.set_threshold(*usual)
 
 
 def edits(client: Any, in_force: Any) -> None:
+    """On the chart of the plan in force. The draft's overview is opened both before and after its job has run."""
+    from apps.jobs.runner import drain
     from apps.planning.models import SavedPlan
 
+    client.get(f"/planning/{in_force.pk}/gantt/data/")
     dice, plan, times, charts = random.Random(0), in_force, [], []
+    overviews: list[Timing] = []
     for _ in range(12):
         change = {"action": "later", "revision": plan.revision, "run": dice.randrange(plan.runs.count())}
         timing = timed(client.post, f"/planning/{plan.pk}/edit/", change)
@@ -116,10 +129,16 @@ def edits(client: Any, in_force: Any) -> None:
             times.append(timing)
             plan = SavedPlan.objects.first()
             charts.append(timed(client.get, f"/planning/{plan.pk}/gantt/data/"))
+            if len(overviews) < 2:
+                drain(watched=False, strict=True)
+                overviews.append(timed(client.get, f"/planning/{plan.pk}/"))
     show("First Gantt edit of the plan in force", times[:1])
     show("Gantt edit", times[1:])
     show("The chart's data after an edit", charts)
-    show("The draft's overview after the edits", [timed(client.get, f"/planning/{plan.pk}/")])
+    show("The draft's overview after the first edit and its job", overviews[:1])
+    show("The same after the next edit and its job", overviews[1:])
+    show("The same before the job has run", [timed(client.get, f"/planning/{plan.pk}/")])
+    show("The draft's Compare", [timed(client.get, f"/planning/{plan.pk}/compare/")])
 
 
 def pages(client: Any, user: Any) -> None:
@@ -174,7 +193,7 @@ def measure(options: argparse.Namespace) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("plant", nargs="?", type=Path)
-    parser.add_argument("--time-limit", type=float, default=30, help="seconds, for each of two whole plans")
+    parser.add_argument("--time-limit", type=float, default=10, help="seconds, for each of two whole plans")
     parser.add_argument("--orders", type=int, default=6, help="how many special orders to time")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:

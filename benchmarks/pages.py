@@ -1,6 +1,6 @@
 """Times each page of a plan, and counts its queries.
 
-    python -m benchmarks.pages [PLANT] [--time-limit 30] [--repeats 7]
+    python -m benchmarks.pages [PLANT] [--time-limit 10] [--repeats 7]
 
 With no PLANT it uses the demo plant. In a temporary SQLite database it makes a plan, publishes it, makes a second
 one and changes the stock, so that the pages which compare have something to show. A time is the server's, from the
@@ -70,7 +70,7 @@ def measure(options: argparse.Namespace) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("plant", nargs="?", type=Path)
-    parser.add_argument("--time-limit", type=float, default=30, help="seconds, for each of two plans")
+    parser.add_argument("--time-limit", type=float, default=10, help="seconds, for each of two plans")
     parser.add_argument("--repeats", type=int, default=7)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:

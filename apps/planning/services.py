@@ -93,14 +93,17 @@ def save_draft(
     source: Plant | None = None,
     baseline: Plan | None = None,
     previous: Plan | None = None,
+    results: Results | None = None,
 ) -> SavedPlan:
     """Keep a plan that was made elsewhere.
 
     `source` is the tables as they stood at `data_version`. Without them, the plan rests on its parent's data.
     `baseline` is the plan in force, carried over to this one's start, and `previous` is the parent draft likewise.
+    `results` are worked out here, unless they are given.
     """
     plant = plant.with_clock_stopped()
-    results, inputs = work_out(plant, plan, evaluation), pack_plant(plant)
+    results = results or work_out(plant, plan, evaluation)
+    inputs = pack_plant(plant)
     carried = plan_to_bytes(baseline) if baseline else None
     begun_as = plan_to_bytes(previous) if previous else None
     if data_version is None and parent is not None:

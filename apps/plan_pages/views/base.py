@@ -20,7 +20,7 @@ from apps.plan_pages.forms import PlanRequestForm
 from apps.plan_pages.input_changes import changed_table_labels
 from apps.planning.models import ACTIVE, Origin, SavedPlan, Status
 from apps.planning.results import PlanOutlook
-from apps.planning.revising import finish_all_results
+from apps.planning.revising import finish_all_results, finish_results
 from apps.ui.versions import Digest, Fact, Version
 
 
@@ -86,6 +86,8 @@ class PlanMixin(ContextMixin, View):
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         self.plan = get_plan(kwargs["pk"], self.is_chart)
+        if self.plan.outdated and not self.plan.outlooks.exists():  # a special order's draft, just made
+            self.plan = finish_results(self.plan)
         if self.needs_results and not self.plan.is_done:
             return redirect(self.plan)
         return super().dispatch(request, *args, **kwargs)

@@ -40,6 +40,19 @@ def test_editing_the_plan_in_force_makes_a_draft_from_now_and_leaves_the_floor_a
     assert list(FloorRun.objects.order_by("line").values_list("line", "quantity")) == [("L1", 100), ("L2", 50)]
 
 
+def test_the_first_edits_chart_is_the_one_that_its_finished_results_give(factory, planner_client, run_jobs):
+    set_clock(0, "12:00")
+    answer = edit(planner_client, plan_in_force(), "move", run=1, line="L2", start="2027-01-07T09:00")
+    draft = SavedPlan.objects.first()
+    chart = planner_client.get(answer["data"]).json()
+    assert draft.outdated and "late" in {run["cover"] for run in chart["runs"]}
+    run_jobs()
+    finished = SavedPlan.objects.get(pk=draft.pk)
+    assert not finished.outdated and finished.shortages.exists()
+    assert (finished.cost, finished.summary["count_days"]) == (draft.cost, draft.summary["count_days"])
+    assert planner_client.get(answer["data"]).json() == chart
+
+
 def test_every_edit_can_be_undone_pins_included(factory, planner_client):
     draft = factory.draft()
     steps = [

@@ -1,6 +1,6 @@
 """Building on a draft: what it would be were it published now, with the overtime and pins that it owns."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -12,7 +12,8 @@ from apps.operations.floor.services.dispatching import GRACE, handover, pins_lef
 from apps.operations.live.selectors.supply import recorded_since
 from apps.planning import services as planning
 from apps.planning.errors import PlanConflict
-from apps.planning.models import Origin, SavedPlan, Status
+from apps.planning.models import Origin, ProductOutlook, SavedPlan, Status
+from apps.planning.outline import finish_later, outline
 from apps.planning.selectors import as_made, load_inputs, load_plan, load_source, plan_in_force
 from apps.plant import components, ledger, state
 from apps.plant.cache import kept
@@ -57,6 +58,14 @@ class Basis(NamedTuple):
             **known | details,
         )
         SavedPlan.objects.filter(pk=draft.pk).update(started_at=self.taken_at)  # it knows nothing recorded since
+        return draft
+
+    def save_outline(self, changed: Appraisal, products: Iterable[ProductOutlook] = (), **details: Any) -> SavedPlan:
+        """`save_draft` inside a transaction, with the results left for later. `products` are the chart's rows."""
+        draft = self.save_draft(changed, results=outline(changed, self.saved, products), **details)
+        draft.outdated = True
+        draft.save(update_fields=["outdated"])
+        finish_later(draft)
         return draft
 
 

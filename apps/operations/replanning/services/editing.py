@@ -6,12 +6,15 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
-from apps.operations.floor.selectors import floor
+from apps.operations.live.selectors.now import floor_now
+from apps.operations.live.selectors.outlook import outlook
 from apps.operations.models import Edit
-from apps.operations.replanning.selectors.drafts import basis_of, weeks_left
+from apps.operations.replanning.selectors.drafts import Basis, basis_of, weeks_left
 from apps.planning import revising
 from apps.planning import services as planning
-from apps.planning.models import Origin, SavedPlan
+from apps.planning.models import Origin, ProductOutlook, SavedPlan
+from apps.planning.outline import finish_later, rows_for_chart
+from apps.planning.results import OutlookRows
 from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import state
 from apps.plant.errors import Conflict, Refused
@@ -67,24 +70,47 @@ def apply(saved: SavedPlan, revision: int, change: EditRequest, user: Any) -> Ed
     run = None if change.action == "add" else _run_at(load_plan(saved), change.run)
     basis = basis_of(saved) if saved.in_force else None
     if basis:
-        require_fitting(evaluate(basis.plant, basis.plan))
         shown = run
         run = shown and _carried(basis.plan, shown)
         if shown and run and change.start == shown.start:
             change = change._replace(start=run.start)
         if shown and run and change.action == "move" and change.quantity == shown.quantity:
             change = change._replace(quantity=run.quantity)
-        step = take_step(basis.plant, basis.plan, run, change)
+        step, after = _first_step(basis, run, change)
+        products = _rows_for_chart(saved, step)
     else:
         step = take_step(load_inputs(saved), load_plan(saved), run, change)
     with state.locked():
         if basis:
-            draft = basis.save_draft(Appraisal(*step.after), user=user)
+            draft = basis.save_outline(after, products, user=user)
         else:
             draft = _revise(saved, revision, *step.after, step.effect.new)
         keep_steps(draft, [step], user)
     place = step.after.previous.runs.index(step.edited.run) if step.edited.run else None
     return EditResult(draft, step.description, place, step.edited.notes, step.effect)
+
+
+def _first_step(basis: Basis, run: Run | None, change: EditRequest) -> tuple[Step, Appraisal]:
+    """The plan in force may no longer fit the plant. One evaluation of the whole, after the edit, shows that."""
+    try:
+        step = take_step(basis.plant, basis.plan, run, change)
+    except Refused:
+        require_fitting(evaluate(basis.plant, basis.plan))
+        raise
+    after = Appraisal(*step.after)
+    require_fitting(after.evaluation)
+    return step, after
+
+
+def _rows_for_chart(in_force: SavedPlan, step: Step) -> list[ProductOutlook]:
+    """Those that the chart of the plan in force has just shown, but for the products whose runs have changed."""
+    shown = outlook(in_force, brief=True)
+    touched = step.effect.new.projection
+    days = [touched.plant.calendar.date_of(day).isoformat() for day in touched.count_days]
+    if shown.summary["count_days"] != days:  # midnight has just passed
+        shown = OutlookRows(Appraisal(*step.after)).brief
+    changed = {run.product for run in set(step.before.previous.runs) ^ set(step.after.previous.runs)}
+    return rows_for_chart(shown.products, {product: touched[product] for product in changed})
 
 
 def require_fitting(evaluation: Evaluation) -> Evaluation:
@@ -240,9 +266,11 @@ def _changed_meanwhile(saved: SavedPlan) -> Conflict:
 
 def _revise(saved: SavedPlan, revision: int, plant: Plant, plan: Plan, touched: Appraisal) -> SavedPlan:
     try:
-        return revising.revise_draft(saved, plant, plan, touched, revision=revision)
+        draft = revising.revise_draft(saved, plant, plan, touched, revision=revision)
     except planning.PlanConflict as conflict:
         raise _changed_meanwhile(saved) from conflict
+    finish_later(draft)
+    return draft
 
 
 def _run_at(plan: Plan, place: int | None) -> Run:
@@ -257,8 +285,8 @@ def _carried(plan: Plan, run: Run) -> Run:
     The floor says where it now stands. Its planned time will not do, since a like run may have slipped there.
     """
     same = [other for other in plan.runs if other[:2] == run[:2]]
-    standings = (standing for standing in floor.standings(floor.floor_plant()) if standing.state != "over")
-    standing = next((one for one in standings if one.dispatched.run[:3] == run[:3]), None)
+    _plant, standings = floor_now()
+    standing = next((one for one in standings if one.state != "over" and one.dispatched.run[:3] == run[:3]), None)
     if standing is None:  # it is over, or began under an earlier plan
         found = [other for other in same if other.start == run.start or other.fixed == run.fixed == "running"]
     elif standing.state == "running":

@@ -147,7 +147,7 @@ def replan(run: JobRun) -> None:
         seen = special_orders.offer(order, Comparison(Appraisal(*basis.in_force), after))
         found = seen._replace(costs=found.costs, shifts=found.shifts)
     with state.locked(), run.guard():  # so that a decision comes wholly before the draft, or after it
-        draft = basis.save_draft(
+        draft = basis.save_outline(
             after,
             user=run.job.user,
             origin=Origin.SPECIAL_ORDER,

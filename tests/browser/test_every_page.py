@@ -51,7 +51,7 @@ def test_every_page_is_accessible_on_a_laptop_and_a_phone_and_fits_the_phone(pag
         faults += [(url, fault) for fault in page.evaluate(FAULTS)]
         if url in one_of_each_route:
             faults += [(url, fault) for fault in barriers_at_both_widths(page)]
-    assert faults == []
+    assert not faults, "\n".join(f"{url} {fault}" for url, fault in faults)
 
 
 def test_the_check_finds_a_barrier(page):

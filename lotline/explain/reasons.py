@@ -36,7 +36,7 @@ def held(quantity: float, day: str) -> Reason:
 
 
 def release_time(day: str) -> Reason:
-    message = say("New supply is held before it ships, so even today's is released only on %(day)s.", day=day)
+    message = say("New goods wait for their release, so what is made today ships only from %(day)s.", day=day)
     return Reason("held", message, say("Ask the laboratory whether they can be released sooner."))
 
 

@@ -94,7 +94,8 @@ class MonthlyPlan(APIView):
         scenario = scenario_named(request.user, str(asked.get("scenario", "")))
         latest = services.latest(scenario, request.user)
         row = latest.case if scenario else latest.base
-        answer = {"as_of": None, "updating": latest.updating, "error": formats.message(latest.error) or None}
+        error = formats.message(latest.error) or None
+        answer: dict[str, object] = {"as_of": None, "updating": latest.updating, "error": error}
         if row and (report := selectors.report_for(request.user, row)):
             wanted = [
                 own for own in report["products"] if any(own[key] == asked.get(key) for key in ("family", "product"))

@@ -128,7 +128,7 @@ class GroupMip:
         odds = (regret + regret.mean() / 2 + 1e-9) * ~self._taken
         first = rng.choice(problem.products, p=odds / odds.sum())
         made = sources.line != BOUGHT
-        in_use = self.best.lots.any(axis=1)
+        in_use = np.count_nonzero(self.best.lots, axis=1) > 0
         # A line's pull on a product is greater where the product is made on it than where it only could be.
         pull = np.zeros((problem.products, len(problem.capacity)))
         pull[sources.product[made], sources.line[made]] = 1 + in_use[made]

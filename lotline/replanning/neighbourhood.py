@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lotline.explain.appraisal import Appraisal
 from lotline.model.parts import rows_of
-from lotline.model.plan import Plan
+from lotline.model.plan import Lot, Plan, Run
 from lotline.model.plant import Plant
 from lotline.model.records import Downtime
 from lotline.projection import Projection, project
@@ -62,7 +62,8 @@ def _with_relief(plant: Plant, plan: Plan, own: set[str]) -> set[str]:
     routes = plant.sourcing.routes
     products_on = plant.sourcing.products_on
     hours: dict[tuple[str, str], float] = defaultdict(float)
-    for row in (*plan.runs, *plan.lots):
+    made: list[Run | Lot] = [*plan.runs, *plan.lots]
+    for row in made:
         if route := routes.get(row.product, {}).get(row.line):
             hours[row.line, row.product] += row.quantity / route.rate
     lines = set(own)

@@ -21,6 +21,8 @@ class MonthlyReport(models.Model):
 class ProductWorkbook(models.Model):
     """A large plant's workbook with every product, which a job makes. It goes when its reports are replaced."""
 
+    skipped_by_renaming = True  # `content` is an Excel file, and no stored document
+
     base = models.ForeignKey(MonthlyReport, models.CASCADE, related_name="+")
     case = models.ForeignKey(MonthlyReport, models.CASCADE, null=True, related_name="+")
     language = models.CharField(max_length=16)

@@ -1,7 +1,7 @@
 """Giving a product, line, customer or component another code, wherever it is stored.
 
 Fields and JSON keys are found by their names. An app that stores a code under some other name has a `codes.py`, with
-`rename(renaming)`.
+`rename(renaming)`. Every binary field is read as a stored document, unless its model sets `skipped_by_renaming`.
 """
 
 from collections.abc import Callable, Iterator
@@ -81,7 +81,8 @@ def _check(store: Store, instance: Any, code: str) -> None:
 
 def _fields() -> Iterator[tuple[Any, Any]]:
     for model in apps.get_models():
-        if model._meta.app_config.name in settings.LOTLINE_APPS and model is not AuditEntry:
+        is_skipped = model is AuditEntry or getattr(model, "skipped_by_renaming", False)
+        if model._meta.app_config.name in settings.LOTLINE_APPS and not is_skipped:
             yield from ((model, field) for field in model._meta.concrete_fields)
 
 

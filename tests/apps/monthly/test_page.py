@@ -8,8 +8,10 @@ import pytest
 from django.urls import reverse
 
 from apps.jobs.models import Job
-from apps.monthly.models import MonthlyReport
-from apps.plant.tables import current_plant, store_plant, write_tables
+from apps.monthly.models import MonthlyReport, ProductWorkbook
+from apps.plant import renaming
+from apps.plant.models import Product
+from apps.plant.tables import STORES, current_plant, store_plant, write_tables
 from apps.scenarios import services
 from apps.scenarios.models import Scenario
 from lotline.model import records as r
@@ -154,6 +156,19 @@ def test_a_large_plants_workbook_is_made_by_a_job_for_each_role(
     assert "still being made" in sales_client.get(PAGE, whole, follow=True).text
     run_jobs()
     assert "Margin" not in sheets_of(sales_client.get(PAGE, whole))["Products"]
+
+
+def test_after_a_rename_the_stored_workbook_is_made_again(worked_out, planner, planner_client, run_jobs, monkeypatch):
+    monkeypatch.setattr("apps.monthly.every_product.MOST_IN_A_REQUEST", 0)
+    worked_out(PAGE)
+    run_jobs()
+    assert ProductWorkbook.objects.exists()
+    renaming.rename(planner, STORES["products"], Product.objects.get(), "SOAP")
+    assert not ProductWorkbook.objects.exists()
+    worked_out(PAGE)
+    run_jobs()
+    book = openpyxl.load_workbook(io.BytesIO(planner_client.get(PAGE, {"download": "xlsx", "products": "all"}).content))
+    assert any("SOAP" in str(cell) for row in book["Products"].values for cell in row)
 
 
 def test_sales_staff_see_no_cost_or_margin_and_no_scenario(worked_out, sales_client):

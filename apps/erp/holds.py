@@ -11,6 +11,7 @@ from django.utils.functional import cached_property
 
 from apps.erp.context import Closure, SnapshotContext
 from lotline.model.messages import Message, say
+from lotline.model.money import stock_value
 from lotline.model.shelf import totals
 from lotline.model.tolerances import UNIT_NOISE
 from lotline.tables import TABLES
@@ -244,7 +245,7 @@ class Evidence:
 
     def _value(self, units: Mapping[str, float]) -> float:
         products = self.context.plant.product
-        return sum(quantity * products[product].unit_cost for product, quantity in units.items())
+        return sum(stock_value(products[product], quantity) for product, quantity in units.items())
 
 
 def _by_product(quantities: Iterable[tuple[Any, float]]) -> Any:

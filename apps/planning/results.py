@@ -16,7 +16,7 @@ from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.model.purchase_orders import later_purchases
 from lotline.plan_files import plan_to_bytes
-from lotline.safety_stock.sizing import days_of_cover
+from lotline.safety_stock.sizing import stocks_by_cover
 
 ROW_MODELS: tuple[Any, ...] = (
     models.PlannedRun,
@@ -109,7 +109,7 @@ class OutlookRows:
             if code not in self._orders:
                 self._orders[code] = [order_row(appraisal.plant, row) for row in own.deliveries]
         prospects = appraisal.expectation.products
-        covers = days_of_cover(appraisal.plant)
+        covers = stocks_by_cover(appraisal.plant)
         return self.brief._replace(
             summary=self.brief.summary | summarize_expectation(appraisal),
             orders=[row for code in appraisal.projection for row in self._orders[code]],

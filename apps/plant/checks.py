@@ -15,7 +15,7 @@ from apps.plant.stores import Row, Store
 from apps.plant.tables import STORES
 from apps.ui import formats
 from lotline.model.messages import say
-from lotline.model.periods import period_span, week_label
+from lotline.model.periods import month_label, period_span, week_label
 from lotline.model.plant import Plant
 from lotline.model.settings import Settings
 from lotline.model.zones import canonical_zone
@@ -124,7 +124,7 @@ def _canonical_period(text: str) -> str:
     except (ValueError, OverflowError) as error:
         raise ValidationError(_("Write a day as 2027-01-04, a week as 2027-W01 or a month as 2027-01.")) from error
     check_year(first)
-    return {0: first.isoformat(), 6: week_label(first)}.get((last - first).days, first.isoformat()[:7])
+    return {0: first.isoformat(), 6: week_label(first)}.get((last - first).days, month_label(first))
 
 
 def check_year(day: date) -> None:

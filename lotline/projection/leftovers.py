@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotline.model.component_orders import component_orders
+from lotline.model.money import stock_value
 from lotline.model.plant import Plant
 from lotline.model.tolerances import ONE_UNIT
 from lotline.projection.batches import can_ship
@@ -112,4 +113,4 @@ def _by_day(own: ProductProjection, quantities: Iterable[tuple[int, float]]) -> 
 
 
 def _valued(own: ProductProjection, day: date, quantity: float) -> Unsold:
-    return Unsold(day, quantity, quantity * own.whole.plant.product[own.product].unit_cost)
+    return Unsold(day, quantity, stock_value(own.whole.plant.product[own.product], quantity))

@@ -22,7 +22,7 @@ from lotline.replay.planner import Planner
 from lotline.replay.practice import Habits
 from lotline.replay.practice.tuning import best_habits, practise
 from lotline.replay.simulation import IN_TURN, Selling, Simulation, simulate
-from lotline.safety_stock.sizing import days_of_cover, errors_in_use
+from lotline.safety_stock.sizing import errors_in_use, stocks_by_cover
 from lotline.solving.budget import Budget, Cancelled, usable_cores
 
 FORMAT = 1
@@ -105,7 +105,7 @@ class _Replay:
 
     def plan_alone(self, market: Market, habits: Habits) -> ReplayResult:
         """Lotline's plan, with the safety stocks and the selling of current practice."""
-        covers = {product: row.quantity for product, row in days_of_cover(self.outlook.plant, habits.cover).items()}
+        covers = {product: row.quantity for product, row in stocks_by_cover(self.outlook.plant, habits.cover).items()}
         planner = Planner(self._budget(market), safety_stocks=covers)
         return outcome_of(simulate(self.outlook, market, planner, {IN_TURN: None}, self._day_done), IN_TURN)
 

@@ -69,7 +69,7 @@ def level_in_use(product: Product, planned: Mapping[str, SafetyStock]) -> float:
     return planned[product.product].quantity if product.product in planned else 0.0
 
 
-def days_of_cover(plant: Plant, days: Mapping[str, float] = COVER_DAYS) -> dict[str, Cover]:
+def stocks_by_cover(plant: Plant, days: Mapping[str, float] = COVER_DAYS) -> dict[str, Cover]:
     """The old rule: so many days of mean demand, by the product's class in the ranking by value of demand."""
     daily = {product: weekly_demand(plant, product) / 7 for product in plant.product}
     value = {product: daily[product] * row.unit_cost for product, row in plant.product.items()}

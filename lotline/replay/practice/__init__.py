@@ -10,7 +10,7 @@ from lotline.replay.outlook import ReplayHorizon
 from lotline.replay.practice.mixing import WEEKS, with_mixing
 from lotline.replay.practice.month import Habits, Month
 from lotline.replay.practice.week import Week
-from lotline.safety_stock.sizing import days_of_cover
+from lotline.safety_stock.sizing import stocks_by_cover
 from lotline.solving.schedule.timing import Wanted, time_runs
 
 __all__ = ["CurrentPractice", "Habits"]
@@ -21,7 +21,7 @@ class CurrentPractice:
 
     def __init__(self, outlook: ReplayHorizon, habits: Habits) -> None:
         self._outlook, self._habits = outlook, habits
-        self._covers = days_of_cover(outlook.plant, habits.cover)
+        self._covers = stocks_by_cover(outlook.plant, habits.cover)
         self._expected = outlook.expected.copy()
         self._special = [order for order in outlook.plant.orders if order.kind == "special"]
         self._month: Month | None = None

@@ -8,7 +8,7 @@ import pytest
 from lotline.model import records as r
 from lotline.model.periods import week_label
 from lotline.model.plan import Plan, Purchase
-from lotline.safety_stock.sizing import days_of_cover, needs_lead_times, safety_stocks
+from lotline.safety_stock.sizing import needs_lead_times, safety_stocks, stocks_by_cover
 from tests.lotline.hand_plans import W1, W4, lots
 from tests.plants import MONDAY, tiny_plant
 
@@ -81,7 +81,7 @@ def test_monthly_history_recovers_the_weekly_sigma():
 def test_days_of_cover_go_by_class_of_value():
     products = [r.Product(code, cost) for code, cost in zip("ABC", (3, 85, 12), strict=True)]
     plant = tiny_plant(products=products, forecasts=[r.Forecast(code, "K1", W1, 280) for code in "ABC"])
-    covers = days_of_cover(plant, {"A": 5, "B": 10, "C": 20})
+    covers = stocks_by_cover(plant, {"A": 5, "B": 10, "C": 20})
     assert [(row.abc, row.quantity) for row in covers.values()] == [("C", 200), ("A", 50), ("B", 100)]
 
 

@@ -11,7 +11,6 @@ three years of weeks. `grid` gives the plant such a history, and times pages at 
 
 import argparse
 import csv
-import os
 import statistics
 import tempfile
 import time
@@ -23,6 +22,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.imports import measure
+from benchmarks.scratch_site import scratch_site
 from lotline.forecasting.statistical import BAND, Facts, forecast
 from lotline.forecasting.timeline import Timeline
 from lotline.model.periods import monday_of, week_label
@@ -98,12 +98,7 @@ def speed(_: argparse.Namespace) -> None:
 
 
 def grid(options: argparse.Namespace) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ.update(DATABASE_URL="", REDIS_URL="", LOTLINE_DEBUG="0", LOTLINE_DATA_DIR=folder)
-        os.environ["DJANGO_SETTINGS_MODULE"] = "planning_site.settings"
-        import django
-
-        django.setup()
+    with scratch_site():
         time_pages(options.plant)
 
 

@@ -8,12 +8,12 @@ request to the last byte of the response, without the network or the browser.
 """
 
 import argparse
-import os
 import statistics
-import tempfile
 import time
 from pathlib import Path
 from typing import Any
+
+from benchmarks.scratch_site import scratch_site
 
 
 def two_plans(plant: Path | None, seconds: float, user: Any) -> Any:
@@ -73,12 +73,7 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=10, help="seconds, for each of two plans")
     parser.add_argument("--repeats", type=int, default=7)
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ.update(DATABASE_URL="", REDIS_URL="", LOTLINE_DEBUG="0", LOTLINE_DATA_DIR=folder)
-        os.environ["DJANGO_SETTINGS_MODULE"] = "planning_site.settings"
-        import django
-
-        django.setup()
+    with scratch_site():
         measure(options)
 
 

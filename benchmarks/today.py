@@ -7,16 +7,15 @@ With no PLANT it uses the demo plant. Its orders give way to small ones on rando
 """
 
 import argparse
-import os
 import random
 import statistics
-import tempfile
 import time
 import uuid
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
+from benchmarks.scratch_site import scratch_site
 from lotline.demo import demo_plant
 from lotline.importing import read_plant
 from lotline.model.plant import Plant
@@ -94,12 +93,7 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=5, help="seconds, of the plan")
     parser.add_argument("--repeats", type=int, default=7)
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ.update(DATABASE_URL="", REDIS_URL="", LOTLINE_DEBUG="0", LOTLINE_DATA_DIR=folder)
-        os.environ["DJANGO_SETTINGS_MODULE"] = "planning_site.settings"
-        import django
-
-        django.setup()
+    with scratch_site():
         measure(options)
 
 

@@ -5,7 +5,7 @@ from functools import cache
 
 from lotline.importing.files.grid import Cell, shown
 from lotline.importing.vocabulary import is_money, spellings
-from lotline.importing.vocabulary.headings import COLUMN_NAMES, COST_WORDS, SELLING_WORDS
+from lotline.importing.vocabulary.headings import COLUMN_NAMES, COST_WORDS, SELLING_PRICE_WORDS
 from lotline.model.messages import Message, say
 from lotline.tables.declaration import TABLES
 from lotline.tables.names import fold, phrases, tiers, words
@@ -163,9 +163,9 @@ def wrong_unit(column: Column, heading: Cell) -> Message | None:
         return say("“%(heading)s” gives its figures in thousands or millions. Give them in units.", heading=text)
     if column.name in ("quantity", "forecast", "actual") and is_money(text.replace("[", "(").partition("(")[2]):
         return say("“%(heading)s” is money, and a quantity of goods belongs here.", heading=text)
-    if column.name == "price" and bracketed & COST_WORDS and not bracketed & SELLING_WORDS:
+    if column.name == "price" and bracketed & COST_WORDS and not bracketed & SELLING_PRICE_WORDS:
         return say("“%(heading)s” is a cost, and the selling price belongs here.", heading=text)
-    if column.name == "unit_cost" and bracketed & SELLING_WORDS and not bracketed & COST_WORDS:
+    if column.name == "unit_cost" and bracketed & SELLING_PRICE_WORDS and not bracketed & COST_WORDS:
         return say("“%(heading)s” is a selling price, and the unit cost belongs here.", heading=text)
     own = _OWN_UNITS.get(column.name)
     if own is not None and (set(words(text)) & _TIME_UNITS) - own:

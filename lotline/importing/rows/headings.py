@@ -9,7 +9,7 @@ from lotline.importing.layout.roles import MULTIPLES, roles, wrong_unit
 from lotline.importing.rows.log import SheetLog
 from lotline.importing.values.periods import unit_of
 from lotline.importing.vocabulary import spellings
-from lotline.importing.vocabulary.headings import BARE_PRICES, SELLING_WORDS
+from lotline.importing.vocabulary.headings import BARE_PRICES, SELLING_PRICE_WORDS
 from lotline.importing.vocabulary.values import TOTAL_WORDS
 from lotline.model.messages import Message, say
 from lotline.tables.codes import suggesting
@@ -63,7 +63,7 @@ def _ask_of_price(log: SheetLog) -> bool:
     if place is None or place in layout.settled or "unit_cost" in layout.places:
         return False
     heading = shown(layout.headings[place])
-    if heading == "price" or not SELLING_WORDS.isdisjoint(words(heading)):
+    if heading == "price" or not SELLING_PRICE_WORDS.isdisjoint(words(heading)):
         return False
     if spellings(heading)[1] not in phrases(BARE_PRICES):
         return False

@@ -108,7 +108,7 @@ _UNIT_COST = (
 )
 BARE_PRICES = "unit price, price, price per unit, birim fiyat, birim fiyatı, fiyat, fiyatı"  # of selling, or of buying
 # Words that say which of the two a price is.
-SELLING_WORDS = phrases("selling, sales, sale, sell, list, retail, satış, liste, perakende")
+SELLING_PRICE_WORDS = phrases("selling, sales, sale, sell, list, retail, satış, liste, perakende")
 COST_WORDS = phrases("cost, purchase, purchasing, buying, standard, std, valuation, moving, maliyet, alış, standart")
 COLUMN_NAMES = {
     "product": f"{_PRODUCT} | {_PRODUCT_NAME} | no, row labels, satır etiketleri",

@@ -18,9 +18,41 @@ def newly_late(own: ProductProjection) -> dict[tuple[str, int], float]:
     by_customer: dict[str, Daily] = defaultdict(lambda: np.zeros(own.whole.weeks))
     for wait in own.waiting:
         np.add.at(by_customer[wait.customer], weeks, _beginning_to_wait(wait))
-    return {
-        (customer, week): own.rounded(units[week]) for customer, units in by_customer.items() for week in short_weeks
-    }
+    totals = _rounded_by_week(own)
+    late: dict[tuple[str, int], float] = {}
+    for week in short_weeks:
+        exact = {customer: float(units[week]) for customer, units in by_customer.items()}
+        late |= {(customer, week): units for customer, units in _shares(own, totals[week], exact).items()}
+    return late
+
+
+def _rounded_by_week(own: ProductProjection) -> dict[int, float]:
+    """Each shortage's running total is rounded, as its backlog is, so that the two figures agree."""
+    beginning = sum(map(_beginning_to_wait, own.waiting), np.zeros(len(own.count_days)))
+    totals: dict[int, float] = defaultdict(float)
+    so_far = counted = 0.0
+    for day, units, backlog in zip(own.count_days, beginning.tolist(), own.backlog.tolist(), strict=True):
+        if backlog < own.least:
+            so_far, counted = backlog, 0.0
+            continue
+        so_far += units
+        shown = own.rounded(round(so_far, max(2, own.decimals)))  # a backlog is stored with two decimals
+        totals[day // 7] += shown - counted
+        counted = shown
+    return totals
+
+
+def _shares(own: ProductProjection, total: float, exact: dict[str, float]) -> dict[str, float]:
+    """By customer, rounded so that they add up to `total`. Those whom rounding moved most take the difference."""
+    shares = {customer: own.rounded(units) for customer, units in exact.items()}
+    step = 10**-own.decimals
+    steps = round((total - sum(shares.values())) / step)
+    sign = 1 if steps > 0 else -1
+    for _ in range(abs(steps)):
+        shown = [customer for customer, units in shares.items() if units > 0] or [max(exact, key=exact.__getitem__)]
+        customer = max(shown, key=lambda customer: sign * (exact[customer] - shares[customer]))
+        shares[customer] = own.rounded(shares[customer] + sign * step)
+    return shares
 
 
 def late_units(own: ProductProjection) -> float:

@@ -67,7 +67,9 @@ def alarms() -> list[Notice]:
 
 
 def age(latest: dict[str, Snapshot]) -> Iterator[Notice]:
-    moments, clock = selectors.usual(latest), now()
+    if not (moments := selectors.usual(latest)):
+        return
+    clock = now()
     if not (old := [name for name, moment in moments.items() if clock - moment > STALE]):
         return
     moment = min(moments.values())

@@ -56,7 +56,7 @@ def shift_rows(saved: SavedPlan) -> list[ShiftRow]:
     """Every shift on offer that adds hours, in order of time."""
     appraisal = appraisal_of(saved)
     calendar, worths = appraisal.plant.calendar, {worth.shift: worth for worth in shift_worths(appraisal)}
-    now = floor.floor_plant().calendar if saved.is_draft else calendar
+    now = floor.floor_calendar() if saved.is_draft else calendar
     rows = []
     for line, shifts in calendar.offered.items():
         begins, ends = np.reshape([shift[2:4] for shift in shifts], (-1, 2)).T

@@ -59,7 +59,8 @@ def _tabs() -> list[tuple[str, str]]:
 
 @require_safe
 def availability(request: HttpRequest) -> HttpResponse:
-    found, target = reports.achieved_availability(), state.plant_settings().service_level
+    settings = state.plant_settings()
+    found, target = reports.achieved_availability(settings), settings.service_level
     context: dict[str, Any] = {"tabs": _tabs(), "found": found, "target": target}
     if found:
         months, overall = (
@@ -82,7 +83,7 @@ def availability(request: HttpRequest) -> HttpResponse:
             "shapes": [goal | {"line": {"color": MUTED, "dash": "dash"}, "label": {"text": gettext("Target")}}],
         }
         context |= {"months": months, "chart": chart(traces, layout, height=240), "groups": _labelled(found)}
-        if customers := service.service_by_customer(found.months[0], state.today()):
+        if customers := service.service_by_customer(found.months[0], state.today(settings)):
             context |= {"customers": customers, "all_customers": service.in_all(customers)}
     return render(request, "operations/availability.html", context)
 

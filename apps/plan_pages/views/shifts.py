@@ -117,7 +117,7 @@ def _decided(request: HttpRequest, pk: int) -> Version:
         posted = [_shift(key) for key in request.POST.getlist("shift")]
     except ValidationError:
         return {}  # the view says why
-    calendar = floor.floor_plant().calendar
+    calendar = floor.floor_calendar()
     offered = [calendar.offered_at(line, start) for line, start in posted]
     return version_of([shift and calendar.decisions.get(shift[:2]) for shift in offered])
 

@@ -33,8 +33,8 @@ MOST_QUERIES = {
     "automatic": 15,
     "special-orders": 13,
     "special-order-new": 13,
-    "availability": 24,
-    "plan-vs-actual": 30,
+    "availability": 22,
+    "plan-vs-actual": 27,
 }
 
 

@@ -12,6 +12,7 @@ from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import bulk, components, ledger, state
 from apps.plant.models import Component, Recipe, ResourceNeed, Stock
 from apps.plant.tables import read_table
+from lotline.model.calendar import Calendar
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
 from lotline.model.records import ANY
@@ -20,17 +21,8 @@ from lotline.projection.progress import Dispatched, Standing
 from lotline.projection.standstills import Waits
 from lotline.replanning.carry_over import carry_over as carry
 
-FLOOR_TABLES = (
-    "products",
-    "lines",
-    "shifts",
-    "downtime",
-    "overtime",
-    "optional_shifts",
-    "shift_decisions",
-    "routings",
-    "changeovers",
-)
+CALENDAR_TABLES = ("lines", "shifts", "downtime", "overtime", "optional_shifts", "shift_decisions")
+FLOOR_TABLES = ("products", *CALENDAR_TABLES, "routings", "changeovers")
 RESOURCE_TABLES = ("resource_needs", "resources", "resource_outages")
 STAMP = "floor"  # touched whenever a dispatched run or its records change
 UNCOUNTED_COMPONENTS = timedelta(
@@ -58,6 +50,12 @@ def floor_plant(line: str | None = None) -> Plant:
         filters["lines"] = {"code": line}
     tables = {name: read_table(name, **filters.get(name, {})) for name in FLOOR_TABLES}
     return Plant(state.plant_settings(), **tables, **resources).with_clock_stopped()
+
+
+def floor_calendar() -> Calendar:
+    """When the lines are open, as the tables stand now."""
+    tables: dict[str, Any] = {name: read_table(name) for name in CALENDAR_TABLES}
+    return Plant(state.plant_settings(), **tables).with_clock_stopped().calendar
 
 
 def resource_tables() -> dict[str, Any]:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from apps.imports.erp_shipments import erp_shipments
 from apps.operations.floor.selectors import floor
 from apps.operations.models import FloorRun
-from apps.plant import state
 from lotline.model.calendar import Calendar
+from lotline.model.plant import Plant
 from lotline.model.tolerances import UNIT_NOISE
 from lotline.projection.accrual import Stretch
 from lotline.projection.progress import Standing, calendar_since
@@ -25,16 +25,15 @@ class Span(NamedTuple):
     made: float
 
 
-def made_by_run(first: datetime) -> dict[int, float]:
+def made_by_run(plant: Plant, first: datetime) -> dict[int, float]:
     """By id: the unrecorded output of each run with no final report that snapshots have watched from start to end."""
-    zone = state.zone()
+    zone = plant.calendar.zone
     spans: dict[str, list[Span]] = defaultdict(list)
     earliest = (first - FURTHEST_SLIP).astimezone(zone).replace(tzinfo=None)
     for product, since, until, made in erp_shipments().implied_output(earliest):
         spans[product].append(Span(since.replace(tzinfo=zone), until.replace(tzinfo=zone), made))
     if not spans:
         return {}
-    plant = floor.floor_plant()
     rows = FloorRun.objects.filter(end__gte=first - FURTHEST_SLIP) | floor.relevant_runs(plant)
     runs: dict[str, list[Standing]] = defaultdict(list)
     standings = floor.standings(plant, rows)

@@ -11,10 +11,11 @@ from django.db.models import F, Min, Q
 from apps.demand.models import Customer, Forecast, Order, Shipment
 from apps.operations.floor.selectors import floor, implied_output
 from apps.operations.models import FloorRun
-from apps.plant import bulk, state
+from apps.plant import bulk
 from apps.plant.models import Product
 from apps.plant.state import today
-from lotline.model.periods import monday_of, week_label
+from lotline.model.periods import week_label
+from lotline.model.settings import Settings
 
 MONTHS = 12
 WEEKS = 8
@@ -27,12 +28,12 @@ class Availability(NamedTuple):
     worst: list[tuple[str, int]]  # products, with their days of unmet orders
 
 
-def achieved_availability() -> Availability | None:
+def achieved_availability(settings: Settings | None = None) -> Availability | None:
     """The share of product-days that ended with no order overdue, from the first shipment against an order.
 
     A group counts the products that its customers forecast or order, as a plan's projection does. Bulk is left out.
     """
-    end = today()
+    end = today(settings)
     first = Shipment.objects.exclude(due_date=None).aggregate(first=Min("date"))["first"]
     if first is None or first >= end:
         return None
@@ -113,12 +114,13 @@ class Totals:
 
 def runs_over() -> list[dict[str, Any]]:
     """The last weeks' runs that are reported finished or over by the clock, in the week that each ended."""
-    zone, now = state.zone(), floor.now()
-    since = datetime.combine(monday_of(today()) - timedelta(weeks=WEEKS - 1), time(), zone)
-    standings = {row.dispatched.number: row for row in floor.standings(floor.floor_plant())}
+    plant = floor.floor_plant()
+    zone, now = plant.calendar.zone, floor.now()
+    since = datetime.combine(plant.calendar.monday - timedelta(weeks=WEEKS - 1), time(), zone)
+    standings = {row.dispatched.number: row for row in floor.standings(plant)}
     over = [number for number, standing in standings.items() if standing.state == "over"]
     rows = FloorRun.objects.filter(Q(finished=True) | Q(end__lte=now) | Q(pk__in=over), end__gte=since).order_by("-end")
-    implied = implied_output.made_by_run(since)
+    implied = implied_output.made_by_run(plant, since)
     found = []
     for row in rows.values(
         "id", "line", "product", "end", "quantity", "made", "scrap", "finished", "planned", "reported_at"

@@ -37,7 +37,7 @@ def decide(shifts: list[tuple[str, datetime]], decision: str | None, user: Any) 
     if decision not in (CONFIRMED, RULED_OUT, None):
         raise Refused(_("A shift is either confirmed or ruled out."))
     with state.changing(TABLE):
-        calendar = floor.floor_plant().calendar
+        calendar = floor.floor_calendar()
         for line, start in shifts:
             if (shift := calendar.offered_at(line, start)) is None:
                 raise Refused(_("%(line)s has no optional shift at that time.") % {"line": line})

@@ -69,3 +69,19 @@ def test_other_lots_run_while_the_most_urgent_one_waits_for_its_component():
     plan = schedule_lines(plant, Plan(lots=lots), BUDGET, method="rule")
     assert [(run.product, run.quantity) for run in plan.runs] == [("B", 200), ("A", 130)]
     assert evaluate(plant, plan).valid
+
+
+def test_a_lot_that_needs_a_crew_waits_for_its_component():
+    crew = {"resources": [r.Resource("crew", 1)], "resource_needs": [r.ResourceNeed("crew", "*", "*")]}
+    lines = {
+        "lines": [r.Line("L1"), r.Line("L2")],
+        "routings": [r.Routing("A", "L1", 10), r.Routing("B", "L2", 10)],
+        "changeovers": (),
+    }
+    plant = delivered_on(3, stock=[r.Stock("B", 80)], schedule_weeks=1, **crew, **lines)
+    lots = (Lot("A", "L1", W1, 130), Lot("B", "L2", W1, 200))
+    plan = schedule_lines(plant, Plan(lots=lots), BUDGET, method="rule")
+    waited = [run for run in plan.runs if run.product == "A"]
+    assert min(run.start for run in waited).date() == MONDAY + timedelta(days=3)
+    assert sum(run.quantity for run in waited) == 130
+    assert evaluate(plant, plan).valid

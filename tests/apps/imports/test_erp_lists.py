@@ -138,7 +138,7 @@ def test_a_form_the_api_and_the_health_page_flag_a_tenfold_jump(plant, admin_api
 def test_lists_show_cases_too(plant, admin_client):
     write_tables({"product_units": [r.ProductUnit("A", "CS", 8), r.ProductUnit("A", "PAL", 640)]})
     page = admin_client.get("/data/tables/stock/").text
-    assert ("12.5\xa0CS" in page, "PAL" in page) == (True, False)
+    assert ("12\xa0CS + 4" in page, "PAL" in page) == (True, False)
 
 
 @pytest.mark.parametrize("name", ["plant", "plant.xlsx"])

@@ -79,7 +79,7 @@ def test_an_outage_is_entered_once_and_repaired(in_force, planner, run_jobs):
     set_clock(0, "11:00")
     page = browser.get(reverse("operations:breakdown")).content.decode()
     assert "Enter it and repair the plan" in page
-    assert "resource=crew" in page
+    assert f'href="?outage={ResourceOutage.objects.get().pk}"' in page
 
 
 @pytest.mark.parametrize(

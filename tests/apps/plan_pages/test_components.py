@@ -173,5 +173,5 @@ def test_its_page_names_the_shortage_that_it_causes_and_fills_in_the_receipt(pla
 
 def test_a_component_that_runs_out_is_no_overdue_delivery(factory, planner_client):
     set_clock(2, "09:00")
-    kinds = {name for name, *_rest in planner_client.get(reverse("today:today")).context["headings"]}
+    kinds = {heading.name for heading in planner_client.get(reverse("today:today")).context["headings"]}
     assert kinds & {"component", "delivery"} == {"component"}

@@ -113,7 +113,8 @@ def test_a_scenario_may_take_away_the_hours_that_the_base_plan_used():
 def test_the_charge_for_stock_below_safety_stock_is_no_part_of_a_saving():
     def result(holding, shortfall):
         cost = holding + shortfall
-        return Result(2, cost, cost, {"holding": holding, "shortfall": shortfall}, 1, {}, 1, 1, 0, [0], [0], {}, 0, {})
+        costs = {"holding": holding, "backlog": 0, "shortfall": shortfall}
+        return Result(2, cost, cost, costs, 1, {}, 1, 1, 0, [0], [0], {}, 0, {})
 
     refilled = worth(result(100, 900), result(160, 0), upfront_cost=50)
     assert (refilled.saving, refilled.most_saving, refilled.notional_saving) == (-30, -30, 450)

@@ -1,5 +1,6 @@
 """The charts of comparisons and replays."""
 
+import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from apps.scenarios.comparison import Column, money_by_kind
 from apps.ui import formats
-from apps.ui.charts import ACCENT, BAD, GOOD, MUTED, PALETTE, chart
+from apps.ui.charts import ACCENT, BAD, GOOD, MUTED, PALETTE, chart, lines
 from apps.ui.glossary import PENALTY_KINDS, word
 from lotline.explain.horizon_end import settled_weeks
 from lotline.replay.wording import FIGURES, STEPS
@@ -84,7 +85,7 @@ def savings(columns: list[Column]) -> Spec:
         "hovertemplate": MONEY + "<extra></extra>",
     }
     names = [str(column.case) for column in columns if column.worth]
-    return chart([trace], {"yaxis": _rows(names, 48)}, 60 + 34 * len(names))
+    return chart([trace], {"yaxis": _rows(names)}, 60 + 38 * len(names))
 
 
 def stock_against_availability(columns: list[Column], levels: list[float]) -> Spec:
@@ -133,13 +134,13 @@ def _stacked(names: list[str], bars: Mapping[str, list[float]]) -> Spec:
         {"type": "bar", "orientation": "h", "name": label, "x": values, "hovertemplate": MONEY}
         for label, values in bars.items()
     ]
-    layout = {"barmode": "stack", "yaxis": _rows(names, 28), "legend": {"traceorder": "normal"}}
+    layout = {"barmode": "stack", "yaxis": _rows(names), "legend": {"traceorder": "normal"}}
     return chart(traces, layout, max(280, 90 + 34 * len(names)))
 
 
-def _rows(names: list[str], width: int) -> dict[str, Any]:
-    """By number, since two names may be the same once they are shortened."""
-    ticks = [_short(name, width) for name in names]
+def _rows(names: list[str]) -> dict[str, Any]:
+    """By number, since two names may be the same once they are shortened. Two short lines fit a phone."""
+    ticks = [lines(*textwrap.wrap(name, 26, max_lines=2, placeholder="…")) for name in names]
     return {"tickvals": list(range(len(names))), "ticktext": ticks, "autorange": "reversed", "ticklabelstandoff": 6}
 
 

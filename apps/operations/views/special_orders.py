@@ -48,8 +48,8 @@ class SpecialOrders(ListPage):
         return {
             "id": Text(_("Number"), accessor="number", order_by="id", linkify=True),
             "status": Badge(_("Status"), tones=tones),
-            "customer": Coded("customer", _("Customer")),
-            "product": Coded("product", _("Product")),
+            "customer": Coded("customer", _("Customer"), attrs={"td": {"class": "words stacked"}}),
+            "product": Coded("product", _("Product"), attrs={"td": {"class": "words stacked"}}),
             "quantity": Number(_("Quantity")),
             "due_date": Day(_("Wanted by")),
             "promised_date": Day(_("Promised for")),

@@ -9,7 +9,6 @@ from django.utils.translation import gettext as _
 from apps.scenarios.comparison import Column, money_by_kind
 from apps.ui import formats
 from apps.ui.charts import ACCENT, BAD, GOOD, MUTED, PALETTE, chart, lines
-from apps.ui.glossary import PENALTY_KINDS, word
 from lotline.explain.horizon_end import settled_weeks
 from lotline.replay.wording import FIGURES, STEPS
 
@@ -18,9 +17,9 @@ MONEY = "%{x:,.0f}"
 
 
 def costs(columns: list[Column]) -> Spec:
+    """Money alone: a bar that had penalties on top would add them to it."""
     results = [column.result for column in columns]
-    penalties = {str(word(kind)): [result.costs[kind] for result in results] for kind in PENALTY_KINDS}
-    return _stacked([str(column.case) for column in columns], money_by_kind(results) | penalties)
+    return _stacked([str(column.case) for column in columns], money_by_kind(results))
 
 
 def availability(columns: list[Column]) -> Spec:

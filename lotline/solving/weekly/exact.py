@@ -1,5 +1,6 @@
 """The whole MIP of a small group, which closes its gap."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import highspy
@@ -25,9 +26,14 @@ class ExactSolution(NamedTuple):
 
 
 def solve_exactly(
-    problem: Problem, start: Floats, opened: Flags, meter: Meter, prices: Floats | None = None
+    problem: Problem,
+    start: Floats,
+    opened: Flags,
+    meter: Meter,
+    prices: Floats | None = None,
+    give_up: Callable[[float], bool] = lambda gap: False,
 ) -> ExactSolution:
-    """With `prices`, the resources are also paid for."""
+    """With `prices`, the resources are also paid for. `give_up` is asked now and then, with the gap that is left."""
     model = exact_model(problem)
     if prices is not None:
         model.pay_for(model.capacity, prices)
@@ -40,7 +46,8 @@ def solve_exactly(
 
     def look_up(event: Any) -> None:
         meter.count(STEP_SECONDS * model.setups.size)
-        event.interrupt(meter.budget.cancelled() or not meter.left())
+        gap = event.data_out.mip_primal_bound - event.data_out.mip_dual_bound
+        event.interrupt(meter.budget.cancelled() or not meter.left() or give_up(gap))
 
     highs.cbMipInterrupt.subscribe(look_up)
     highs.run()

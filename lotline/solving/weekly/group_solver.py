@@ -19,6 +19,8 @@ from lotline.solving.weekly.trimming import trimmed
 
 CLOSED_GAP = 1e-4  # of the cost
 ROOT_SECONDS = 1e-5  # for each setup squared: about what a MIP takes before it can branch
+TRIAL_SHARE = 0.4  # of the time for the whole MIP, after which it goes on only if it is nearly done
+NEARLY_DONE = 0.25  # of the gap that it began with
 DOUBTFUL = 2e-3  # of the bound
 ESTIMATE_SHARE = 0.7  # of the time for the bound, at most; a hurried plan gains most from good estimates
 STARVED_SHARE = 0.25  # of the time for the bound, where components are scarce or large lots expire
@@ -90,9 +92,15 @@ class GroupSolver:
             search.polish(meter)
 
     def prove(self, meter: Meter) -> None:
-        if meter.left() < ROOT_SECONDS * self.size**2:
+        """Solve the whole MIP. It is tried only once, so what it has not finished is lost."""
+        trial, first_gap = TRIAL_SHARE * meter.left(), self.gap
+        if trial < ROOT_SECONDS * self.size**2:
             return
-        outcome = solve_exactly(self.problem, self.best.lots, self.best.opened, meter)
+
+        def give_up(gap: float) -> bool:
+            return meter.spent() >= trial and gap > NEARLY_DONE * first_gap
+
+        outcome = solve_exactly(self.problem, self.best.lots, self.best.opened, meter, give_up=give_up)
         self._exact_bound, self._optimal = outcome.bound, outcome.optimal
         if outcome.lots is not None:
             if self._searched is not self.problem and settle(self.problem, outcome.lots)[0] < self.best.cost:

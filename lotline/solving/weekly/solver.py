@@ -20,6 +20,7 @@ from lotline.solving.weekly.tree import Tree
 ROUND_SECONDS = 0.25
 REGION_SECONDS = 0.4  # longer, since setting regions up and joining them takes time
 SMALL = 250  # setups up to which the whole MIP is tried
+MIP_SHARE = 0.75  # of such groups' time, at most
 FULL_HEAT_SECONDS = 0.15  # of one core for each product; with less, climbing out of a dip does not pay back in time
 PROOF_SECONDS = 0.02  # likewise; with less, the plan needs all the time
 PROOF_FROM = 0.1  # of the annealing, by when the plan shows where the gap lies
@@ -87,7 +88,7 @@ class Rounds:
             self._run(tasks, 0.9 * self._left())
         if self._left() and (small := [solver for solver in self._unsolved() if solver.size <= SMALL]):
             share = sum(solver.gap for solver in small) / sum(solver.gap for solver in self._unsolved())
-            self._run([(solver.prove, 1) for solver in small], 0.3 * share * self._left())
+            self._run([(solver.prove, 1) for solver in small], MIP_SHARE * share * self._left())
 
     def anneal(self) -> None:
         whole, turns = self._left(), Counter[GroupSolver | Tree]()

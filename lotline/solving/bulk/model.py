@@ -61,6 +61,21 @@ class WholeModel(WeeklyModel):
         for product in plant.semi_finished.products:
             self._follow(product)
             self._buy_whole_lots(product)
+        self._fit_components_of_bulk()
+
+    def _fit_components_of_bulk(self) -> None:
+        """The group leaves out limits that its largest whole lots keep, and a lot of bulk may be a fraction larger."""
+        supply = self._plant.component_supply
+        scarce = {row for product in self._plant.semi_finished.products for row in supply.scarce.get(product, {})}
+        for row in sorted(scarce):
+            room = supply.limit[row, 7 * self._group.first_week :: 7] - self._settled.component_use[row].sum()
+            each = [
+                supply.scarce.get(source.product, {}).get(row, 0.0) * isinstance(source, Route)
+                for source in self._group.sources
+            ]
+            per_lot = np.array(each) * self._group.lot_size
+            for week in np.flatnonzero(np.isfinite(room)).tolist():
+                self.add(self.rows(upper=[max(room[week], 0.0)]), self.lots[:, : week + 1], per_lot[:, None])
 
     def _follow(self, product: str) -> None:
         """Each batch is used, sold or left. What is left when it ends is written off."""

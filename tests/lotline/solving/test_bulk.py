@@ -61,6 +61,19 @@ def test_components_of_the_bulk_limit_it_and_are_used_when_it_is_mixed():
     assert result.component_use[0, :14].sum() == pytest.approx(50)
 
 
+def test_batches_that_are_added_in_a_hurry_keep_within_their_components():
+    plant = random_bulk_plant(3, levels=3)
+    hurry = Budget(0, repeatable=True)
+    plan = solve_schedule(plant, plan_weeks(plant, hurry), hurry)
+    assert evaluate(plant, plan).faults == ()
+    assert any(run.product == "BASE" for run in plan.runs)
+
+
+def test_a_later_lot_of_bulk_takes_not_a_fraction_more_than_there_is_of_its_component():
+    _, result = planned(random_bulk_plant(118, levels=2), work=0)
+    assert result.component_use[0, :14].sum() == pytest.approx(420)
+
+
 def test_a_finished_product_keeps_within_its_tanks():
     products = [r.Product("A", 260, safety_stock=80, tanks="T"), r.Product("B", 260, safety_stock=0)]
     routings = (r.Routing("A", "L1", 10), r.Routing("B", "L1", 10))

@@ -1,4 +1,4 @@
-"""A small factory after a few days of use, with rows in every table that users write to."""
+"""A small factory after a few days of use, with rows in most tables that users write to."""
 
 from dataclasses import replace
 from datetime import datetime, time, timedelta
@@ -58,8 +58,8 @@ def small_factory():
     )
 
 
-def live_in(user, run_jobs):
-    plant = small_factory()
+def live_in(user, run_jobs, plant=None):
+    plant = plant or small_factory()
     imports.load_plant(plant, user)
     _upload_forecast(plant, user)
     in_force = _plan_and_publish(plant, user, run_jobs)

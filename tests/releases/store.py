@@ -31,19 +31,19 @@ def store(folder, data):
 
     from apps.accounts.models import User
     from apps.jobs.runner import drain
-    from tests.apps.lived_in import live_in
     from tests.conftest import PASSWORD, api_of
+    from tests.releases.further_use import use_everything
 
     call_command("migrate", verbosity=0)
     admin = User(username="admin", role="admin")
     admin.set_password(PASSWORD)
     admin.save()
-    live_in(admin, lambda: drain(watched=False, strict=True))
+    use_everything(admin, lambda: drain(watched=False, strict=True))
     api = api_of(admin)
     answers = {address: api.get(address, SERVER_NAME="localhost").json() for address in addresses()}
     ours = [model for model in apps.get_models() if model.__module__.startswith("apps.")]
     empty = {model._meta.label for model in ours if not model._base_manager.exists()} - MAY_BE_EMPTY
-    assert not empty, f"Have `live_in` write to {sorted(empty)}"
+    assert not empty, f"Have `use_everything` write to {sorted(empty)}"
 
     call_command("backup", folder / "backup.zip")
     call_command("export_plant", folder / "plant.xlsx")

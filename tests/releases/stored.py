@@ -6,8 +6,15 @@ from pathlib import Path
 
 import pytest
 
-RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/data.zip"))
-each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+RELEASES = sorted(
+    (path.parent for path in Path(__file__).parent.glob("*/data.zip")),
+    key=lambda folder: tuple(map(int, folder.name.split("."))),
+)
+# Each release takes many seconds, so the test command opens only the newest.
+each_release = pytest.mark.parametrize(
+    "release",
+    [pytest.param(path, id=path.name, marks=() if path == RELEASES[-1] else pytest.mark.slow) for path in RELEASES],
+)
 TOKEN = "key-1"  # the admin's
 # For the plan in force these are simulated anew, and not stored. Each may move by so much.
 ESTIMATES = {"expected_availability": 0.015, "runs_out": 0.05}

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from lotline.solving.schedule.track import Block, Track
 
@@ -79,9 +79,12 @@ def _put_in_pieces(track: Track, blocks: list[Block], campaign: list[Block], cur
     """The campaign as one run, broken where a fixed run or a ban is in its way."""
     rest = campaign[0]._replace(lots=sum(block.lots for block in campaign))
     if track.barred.get(rest.product):  # only all its runs together need be a minimum lot
-        trial = slip_in(track, blocks, [rest._replace(start=max(rest.start, cursor))])
-        if trial != blocks and _keeps_rules(track, trial):
-            return trial, max(map(track.finish, set(trial) - set(blocks)))
+        # A gap in the campaign may be a wait for a component or for bulk, which joining its runs would undo.
+        has_gap = any(later.start > track.finish(earlier) for earlier, later in pairwise(campaign))
+        for runs in (campaign, [rest]) if has_gap else ([rest],):
+            trial = slip_in(track, blocks, [run._replace(start=max(run.start, cursor)) for run in runs])
+            if trial != blocks and _keeps_rules(track, trial):
+                return trial, max(map(track.finish, set(trial) - set(blocks)))
         if rest.fixed == "pinned":
             return blocks, cursor
     while rest.lots:

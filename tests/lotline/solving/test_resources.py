@@ -202,3 +202,12 @@ def test_on_the_or_tools_route_the_search_shares_out_scarce_crews_first():
 
     assert schedulers(one_crew_plant()) == ["search", "mip"]
     assert schedulers(one_crew_plant().replace(resources=(), resource_needs=())) == ["mip"]
+
+
+def test_waiting_for_a_crew_brings_no_later_run_of_the_campaign_forward():
+    """L1 is the busier, so it keeps the crew on Monday and Wednesday. Friday's B may be waiting for its component."""
+    busier = (run("L1", 0, 8, 16), run("L1", 2, 8, 16))
+    ten_hours = Run("L2", "B", utc(0, 8), utc(1, 10), 100)
+    friday = run("L2", 4, 8, 10)
+    staffed = within_resources(one_crew_plant(schedule_weeks=1), Plan(1, runs=(*busier, ten_hours, friday)))
+    assert staffed.runs == (*busier, run("L2", 1, 8, 16), run("L2", 3, 8, 10), friday)

@@ -3,6 +3,7 @@
 import gc
 import signal
 import socket
+import sys
 from typing import Any
 
 import waitress
@@ -14,6 +15,8 @@ from django.urls import get_resolver
 from apps.jobs.process import STOP_SIGNALS
 
 THREADS = 8
+# A request gives up the interpreter at each query, and waits this long for it while another request computes.
+TURN_SECONDS = 0.0005
 
 
 def add_address_options(parser: CommandParser) -> None:
@@ -44,6 +47,7 @@ def create_server(listener: socket.socket) -> Any:
     application = get_wsgi_application()
     get_resolver().check()  # imports every view now, not in the first request
     gc.freeze()  # else each full collection stops every request to walk through all that was imported
+    sys.setswitchinterval(TURN_SECONDS)
     proxy = {"trusted_proxy": "*", "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"}
     return waitress.create_server(
         application,

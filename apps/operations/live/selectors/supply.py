@@ -6,6 +6,7 @@ Every sales look-up comes here, so what was worked out is kept until the stamp o
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime
+from functools import partial
 from typing import Any, NamedTuple
 
 from apps.operations.floor.selectors import floor
@@ -142,17 +143,21 @@ def semi_finished(stamps: Mapping[str, str]) -> SemiFinished:
 
 
 def _mixing_room(stamps: Mapping[str, str]) -> _MixingRoom:
-    def read_rows() -> _MixingRoom:
-        tables = {name: read_table(name, product__in=semi.followed) for name in FOLLOWED_TABLES}
-        tables["stock"] += overdrawn_rows(semi.products)
-        tables |= {name: read_table(name) for name in ("tanks", "customers")}
-        return _MixingRoom(frozenset((*semi.followed, *semi.takes)), tables)
+    """Each table is kept by itself, so that a booking has only the orders read again."""
+
+    def read_rows(table: str) -> tuple[Any, ...]:
+        rows = read_table(table, product__in=semi.followed)
+        return rows + overdrawn_rows(semi.products) if table == "stock" else rows
 
     semi = semi_finished(stamps)
     if not semi.followed:
         return _MixingRoom()
-    key = [stamps.get(name) for name in (*RECIPE_TABLES, *FOLLOWED_TABLES, "customers")]
-    return kept("mixing room", key, read_rows)
+    recipes = [stamps.get(name) for name in RECIPE_TABLES]
+    tables = {name: kept_table(name, stamps) for name in ("tanks", "customers")}
+    for name in FOLLOWED_TABLES:
+        key = (recipes, stamps.get(name), stamps.get("customers"))
+        tables[name] = kept(f"{name} of bulk", key, partial(read_rows, name))
+    return _MixingRoom(frozenset((*semi.followed, *semi.takes)), tables)
 
 
 def _carried_output(

@@ -70,6 +70,7 @@ def test_from_a_sales_file_to_a_plan_and_on_to_a_pasted_block(page, log_in, admi
     assert [*second["A"].weeks["demand"][1:3], *second["B"].weeks["demand"][1:3]] == pytest.approx([150, 160, 70, 80])
 
 
+@pytest.mark.slow
 def test_keys_undo_notes_and_a_colleagues_change(page, log_in, admin, planner):
     load_plant(tiny_plant())
     log_in(planner)

@@ -58,6 +58,7 @@ def test_closed_time_is_folded_and_all_rows_follow_the_folds(page, log_in, plann
     assert page.locator(".gantt-row").first.bounding_box()["height"] > 100
 
 
+@pytest.mark.slow
 def test_runs_are_dragged_and_resized_across_a_fold_in_which_the_clocks_change(page, log_in, planner):
     """They go forward in the night to Sunday 28 March, and this plant works on Sundays."""
     zone = ZoneInfo("Europe/Berlin")

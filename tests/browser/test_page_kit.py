@@ -1,5 +1,6 @@
 """What every page shares, in a real browser."""
 
+import pytest
 from playwright.sync_api import expect
 
 from apps.accounts import services
@@ -31,6 +32,7 @@ def test_a_list_is_searched_and_a_token_revoked_by_keyboard(page, log_in, admin)
     assert Token.objects.exclude(revoked_at=None).get().name == "Işık ERP"
 
 
+@pytest.mark.slow
 def test_on_a_phone_the_menu_opens_and_a_chart_shows_names_as_text(page, log_in, admin, run_jobs):
     plan = fill(admin, run_jobs)
     page.set_viewport_size({"width": 390, "height": 800})

@@ -34,6 +34,7 @@ def hours_of(page, element):
     return [8 + (hour - 8) * (x - opening) / (later - opening) for x in (box["x"], box["x"] + box["width"])]
 
 
+@pytest.mark.slow
 def test_a_planner_plans_and_finds_the_bars_and_the_thresholds(page, log_in, planner, worker, settings):
     settings.MAX_TIME_LIMIT = 2
     store_plant(PLANT.with_settings(currency="EUR"))

@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from apps.plant.tables import read_table
@@ -46,6 +47,7 @@ def test_on_a_phone_one_looks_up_books_is_refused_and_gets_a_date(page, log_in, 
     assert [(row.quantity, row.due_date.day) for row in read_table("orders")] == [(100, 4), (400, 4), (600, 18)]
 
 
+@pytest.mark.slow
 def test_from_the_home_page_three_lines_are_quoted_and_booked_for_a_wanted_date_at_390_px(page, log_in, sales):
     names = {"A": "Islak Mendil", "B": "Şampuan", "C": "Bebek Bezi Maksi Ekonomik Paket 120'li"}
     products = [r.Product(code, 260, name, safety_stock=0) for code, name in names.items()]

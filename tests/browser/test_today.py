@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from apps.plant.tables import read_table
@@ -5,6 +6,7 @@ from tests.apps.today.plants import short_week
 from tests.browsing import go_to
 
 
+@pytest.mark.slow
 def test_from_the_home_page_the_worst_shortage_is_remedied_within_five_clicks(page, log_in, planner, worker):
     short_week()
     log_in(planner)
@@ -27,6 +29,7 @@ def test_from_the_home_page_the_worst_shortage_is_remedied_within_five_clicks(pa
     assert len(read_table("overtime")) == 1
 
 
+@pytest.mark.slow
 def test_the_cards_follow_the_filter_and_the_chart_finds_a_name(page, log_in, planner):
     plan = short_week()
     log_in(planner)

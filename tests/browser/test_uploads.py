@@ -21,6 +21,7 @@ FORECAST = [
 ]
 
 
+@pytest.mark.slow
 def test_a_wide_turkish_forecast_is_previewed_applied_and_undone(page, log_in, admin, settings, tmp_path):
     settings.MEDIA_ROOT = tmp_path
     before = tiny_plant()

@@ -179,6 +179,7 @@ def test_the_chart_reads_and_writes_quantities_in_turkish(page, log_in, planner)
     assert [run.quantity for run in load_plan(draft).runs] == [4.25]
 
 
+@pytest.mark.slow
 def test_runs_are_edited_by_mouse_keyboard_and_form(page, log_in, planner):
     draft = Factory(planner).draft(Wanted("A", 40), Wanted("B", 30))
     log_in(planner)

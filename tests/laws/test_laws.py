@@ -10,11 +10,15 @@ from tests.laws.actions import STEPS
 from tests.laws.steps import opening
 from tests.laws.world import World
 
-QUICK_SEEDS = "1,4,6,18,21,25,32"
+QUICK_SEEDS = (1, 4, 25)
+SLOW_SEEDS = (6, 18, 21, 32)  # which `.ci/run` adds
 
 
 def seeds():
-    for part in filter(None, os.environ.get("LAWS_SEEDS", QUICK_SEEDS).split(",")):
+    if "LAWS_SEEDS" not in os.environ:
+        yield from QUICK_SEEDS
+        yield from (pytest.param(seed, marks=pytest.mark.slow) for seed in SLOW_SEEDS)
+    for part in filter(None, os.environ.get("LAWS_SEEDS", "").split(",")):
         first, _, last = part.partition("-")
         yield from range(int(first), int(last or first) + 1)
 

@@ -5,6 +5,8 @@ import subprocess
 import sys
 from contextlib import closing
 
+import pytest
+
 from planning_site.folders import ROOT
 
 
@@ -19,6 +21,7 @@ def made_by(folder, *command):
     return applied, {name: sorted(re.split(r", ", sql.partition("(")[2][:-1])) for name, sql in schema}
 
 
+@pytest.mark.slow
 def test_it_is_as_the_migrations_would_leave_it(tmp_path):
     at_once = made_by(tmp_path / "at once", "add_user", "ayse", "--role", "sales")
     assert at_once == made_by(tmp_path / "step by step", "migrate")

@@ -94,6 +94,7 @@ def test_strangers_and_a_negative_stock_do_not_stop_the_night(erp):
     assert all(word in causes(answer) for word in ("FILM-40", "PALLET", "K9"))
 
 
+@pytest.mark.slow
 def test_history_and_results_grow(erp):
     """Each working day K1 is due 30 of A, and Wednesday's comes a day late. 5 of B go over the counter."""
     orders = [(f"SO{n}", "K1", "A", 30, day(n)) for n in range(21) if n % 7 < 5]

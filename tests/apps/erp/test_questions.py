@@ -1,5 +1,7 @@
 from html import unescape
 
+import pytest
+
 from apps.demand.models import Order
 from apps.erp.attention import notices
 from apps.erp.models import Unlisted
@@ -59,6 +61,7 @@ def test_equal_bookings_and_as_many_rows_need_nobody(erp):
     assert (erp.promised(), questions()) == (400, [])
 
 
+@pytest.mark.slow
 def test_a_booking_that_never_comes_is_asked_about_every_three_days(erp, planner_client):
     erp.book(200)
     asked = []

@@ -108,6 +108,7 @@ def test_the_outbox_lists_what_the_erp_does_not_have(planner, planner_api, folde
     assert (rows("bookings"), rows("purchases"), erp.promised(), len(read_table("receipts"))) == ([], [], 18, 1)
 
 
+@pytest.mark.slow
 def test_a_good_night_is_followed_by_one_plan(erp, run_jobs, monkeypatch):
     count_solver_work(monkeypatch)
     erp.night(0, stock=LISTS["stock"])

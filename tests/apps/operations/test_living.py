@@ -39,6 +39,7 @@ def count(product):
     ledger.count_stock(product, stock(product) + unrecorded)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [2, 5, 22])
 def test_what_plans_count_on_never_changes(planner, seed):
     dice, factory = random.Random(seed), Factory(planner)

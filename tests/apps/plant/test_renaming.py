@@ -44,6 +44,7 @@ def costs():
     return [evaluate(load_inputs(saved), load_plan(saved)).cost for saved in SavedPlan.objects.filter(status="done")]
 
 
+@pytest.mark.slow
 def test_after_days_of_use_no_old_code_is_left_and_every_figure_is_the_same(admin, admin_client, make_user, run_jobs):
     live_in(admin, run_jobs)
     plant, api = current_plant(), api_of(admin)

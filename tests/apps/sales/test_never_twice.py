@@ -122,6 +122,7 @@ class Desk(RuleBasedStateMachine):
             assert sum(q for _, due, q in self.open.values() if due <= day) <= self.stock + coming
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("planned", [False, True])
 def test_no_sequence_promises_a_unit_twice(sales, planner, planned):
     load_study(receipts=[r.Receipt("A", MONDAY + timedelta(RECEIPT_DAY), 60)])

@@ -109,6 +109,7 @@ def test_schedules_keep_within_resources_however_pins_and_frozen_runs_clash(seed
     scheduled(plant, first, seconds=0.002, previous=in_force, lines=["L2"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_whole_plans_keep_within_resources_with_components_and_optional_shifts(seed):
     plant = with_resources(limited_plant(seed, weeks=3), seed)

@@ -1,6 +1,19 @@
 from django.urls import path
 
-from apps.operations.views import batches, decisions, gantt, goods, output, reports, special_orders, stock_health
+from apps.operations.views import (
+    automatic,
+    batches,
+    breakdowns,
+    decisions,
+    gantt,
+    goods,
+    output,
+    purchases,
+    reports,
+    special_orders,
+    stock_health,
+    uploads,
+)
 
 app_name = "operations"
 
@@ -11,7 +24,7 @@ urlpatterns = [
     path("floor/record/runs/<int:pk>/", output.RecordRunOutput.as_view(), name="run-output"),
     path("floor/record/output/<int:pk>/take-back/", output.take_back, name="take-back"),
     path("floor/record/deliveries/", goods.Deliveries.as_view(), name="subcontract-orders"),
-    path("floor/record/deliveries/confirm/", goods.ConfirmPurchase.as_view(), name="confirm-purchase"),
+    path("floor/record/deliveries/confirm/", purchases.ConfirmPurchase.as_view(), name="confirm-purchase"),
     path("floor/record/deliveries/other/", goods.GoodsIn.as_view(), name="goods-in"),
     path("floor/record/deliveries/<int:pk>/", goods.Receive.as_view(), name="receive"),
     path("floor/record/shipments/", goods.Shipping.as_view(), name="shipping"),
@@ -19,15 +32,15 @@ urlpatterns = [
     path("floor/record/goods/<int:pk>/take-back/", goods.take_back, name="take-back-goods"),
     path("floor/record/batches/", batches.Batches.as_view(), name="batches"),
     path("floor/record/batches/decide/", batches.DecideOnBatch.as_view(), name="batch"),
-    path("floor/record/file/", goods.Upload.as_view(), name="upload"),
-    path("floor/record/file/template/", goods.upload_template, name="upload-template"),
-    path("floor/breakdown/", decisions.Breakdown.as_view(), name="breakdown"),
+    path("floor/record/file/", uploads.Upload.as_view(), name="upload"),
+    path("floor/record/file/template/", uploads.upload_template, name="upload-template"),
+    path("floor/breakdown/", breakdowns.Breakdown.as_view(), name="breakdown"),
     path("pins/", decisions.pin_list, name="pins"),
     path("pins/quantity/", decisions.PinQuantity.as_view(), name="pin-quantity"),
     path("pins/ban/", decisions.BanProduct.as_view(), name="ban"),
     path("pins/safety-stock/", decisions.OverrideSafetyStock.as_view(), name="override-safety-stock"),
     path("pins/<slug:kind>/<int:pk>/release/", decisions.release, name="release"),
-    path("automatic-plans/", decisions.Automatic.as_view(), name="automatic"),
+    path("automatic-plans/", automatic.Automatic.as_view(), name="automatic"),
     path("planning/<int:pk>/edit/", gantt.edit, name="edit"),
     path("planning/<int:pk>/carry-edits/", gantt.carry_edits, name="carry-edits"),
     path("special-orders/", special_orders.SpecialOrders.as_view(), name="special-orders"),

@@ -1,44 +1,33 @@
-"""Goods in and out: subcontract orders, deliveries, shipments, and recording from a file."""
+"""Goods in and out: deliveries and shipments, expected and recorded."""
 
 from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.db.models import Case, Q, QuerySet, Value, When
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse, reverse_lazy
 from django.utils.functional import cached_property
 from django.utils.http import urlencode
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
-from django.views.decorators.http import require_POST, require_safe
+from django.views.decorators.http import require_POST
 
 from apps.demand.models import Order
 from apps.operations.floor.selectors.batches import on_hand
-from apps.operations.floor.services import recording, taking_back, uploads
-from apps.operations.floor.services.doubts import Doubtful
-from apps.operations.forms import ConfirmPurchaseForm, GoodsInForm, ReceiptForm, ShipmentForm, UploadForm
-from apps.operations.live.services import purchases
+from apps.operations.floor.services import recording, taking_back
+from apps.operations.forms import GoodsInForm, ReceiptForm, ShipmentForm
 from apps.operations.views.base import ButtonColumn, recording_tabs
-from apps.operations.views.reporting import ReportPage, ask_to_confirm
-from apps.planning.models import PlannedPurchase
-from apps.planning.selectors import current_plan
+from apps.operations.views.reporting import ReportPage
 from apps.plant.models import GoodsReport, Receipt
 from apps.plant.state import today
 from apps.ui import formats, names
 from apps.ui.columns import Badge, Coded, Day, Number, Text
-from apps.ui.downloads import attachment
-from apps.ui.forms import FormPage
 from apps.ui.lists import Action, ListPage
 from apps.ui.search import search
 from apps.ui.versions import Fact, Version
-from lotline.model.periods import period_span
-from lotline.tables import BadInput, Sheet, workbook_bytes
-from lotline.tables.questions import QUESTIONS
 
-MOST_FAULTS = 50
 REPORTS_SHOWN = 15
 
 
@@ -230,92 +219,3 @@ def take_back_and_tell(request: HttpRequest, report: GoodsReport | None) -> None
         messages.warning(
             request, gettext("Its order has been uploaded or changed since, and stays as it is. Check it.")
         )
-
-
-class ConfirmPurchase(FormPage):
-    title = _("Confirm a subcontract order")
-    form_class = ConfirmPurchaseForm
-    submit_label = _("Confirm")
-    success_message = _("Confirmed. Later plans count on this delivery.")
-
-    @cached_property
-    def purchase(self) -> PlannedPurchase:
-        query = self.request.GET
-        plan = query.get("plan", "")
-        rows = PlannedPurchase.objects.filter(
-            plan=int(plan) if plan.isdecimal() and len(plan) < 10 else current_plan(),
-            **{field: query.get(field, "") for field in ("product", "supplier", "order_week")},
-        )
-        if (found := rows.select_related("plan").first()) is None:
-            raise Http404
-        return found
-
-    def get_subtitle(self) -> str:
-        figures = {"product": self.purchase.product, "supplier": self.purchase.supplier}
-        return gettext("%(product)s from %(supplier)s. Confirm it once the supplier has the order.") % figures
-
-    def get_initial(self) -> dict[str, Any]:
-        due = max(period_span(self.purchase.arrival_week)[0], today())
-        return {"quantity": self.purchase.quantity, "due": due}
-
-    def save(self, form: Any) -> None:
-        purchases.confirm(self.purchase, **form.cleaned_data, user=self.request.user)
-
-    def get_success_url(self) -> str:
-        return reverse("plan_pages:purchases", args=[self.purchase.plan_id])
-
-
-class Upload(FormPage):
-    title = _("Record")
-    subtitle = _("A file is recorded whole or not at all, and the same file twice counts once.")
-    template_name = "operations/upload.html"
-    form_class = UploadForm
-    submit_label = pgettext_lazy("button", "Record")
-    success_url = reverse_lazy("operations:upload")
-    success_message = ""
-    asked = ("decimal", "date_order")
-
-    def get_form(self, form_class: Any = None) -> Any:
-        form = super().get_form(form_class)
-        unsaid = [("", _("Tell from the file"))]
-        form.fields["table"].choices = unsaid + [(name, formats.message(t.label)) for name, t in uploads.TABLES.items()]
-        for option in self.asked:
-            question = QUESTIONS[option]
-            answers = unsaid + [(value, formats.message(label)) for value, label in question.answers.items()]
-            form.fields[option] = forms.ChoiceField(
-                label=formats.message(question.label), choices=answers, required=False
-            )
-        return form
-
-    def get_context_data(self, **context: Any) -> dict[str, Any]:
-        return super().get_context_data(**context) | {"tables": uploads.TABLES.values()}
-
-    def get_tabs(self) -> list[tuple[str, str]]:
-        return recording_tabs()
-
-    def get_actions(self) -> list[Action]:
-        return [Action(_("Empty workbook"), reverse("operations:upload-template"), icon="download")]
-
-    def save(self, form: Any) -> None:
-        file = form.cleaned_data["file"]
-        options = {name: value for name in ("table", *self.asked) if (value := form.cleaned_data[name])}
-        sure = bool(form.data.get("sure"))
-        try:
-            tally = uploads.record_file(file.read(), file.name, self.request.user, sure, **options)
-        except Doubtful as doubt:
-            *causes, advice = ask_to_confirm(form, doubt, gettext("Choose the file again too."))
-            raise forms.ValidationError([gettext("Nothing was recorded."), *causes[:MOST_FAULTS], advice]) from doubt
-        except BadInput as bad:
-            causes = [fault.render(gettext) for fault in bad.faults[:MOST_FAULTS]]
-            raise forms.ValidationError([gettext("Nothing was recorded."), *causes]) from bad
-        done = gettext("Rows recorded: %(recorded)s. Skipped as recorded before: %(repeated)s.")
-        messages.success(self.request, done % tally._asdict())
-
-
-@require_safe
-def upload_template(request: HttpRequest) -> HttpResponse:
-    sheets = [
-        Sheet(name, table.names, [], notes=[formats.message(column.note) for column in table.columns])
-        for name, table in uploads.TABLES.items()
-    ]
-    return attachment(workbook_bytes(sheets), "floor-reports.xlsx")

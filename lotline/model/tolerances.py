@@ -9,6 +9,7 @@ from datetime import timedelta
 # What floating-point arithmetic leaves behind. Less than this is nothing.
 UNIT_NOISE = 1e-6  # units
 LOT_NOISE = 1e-6  # lots, so that 2.9999999 lots round down to 3
+TIMED_LOT_NOISE = 5e-5  # lots, where units follow from moments that are kept to the second
 DAY_NOISE = 1e-6  # days
 HOUR_NOISE = 1e-6  # hours
 SECOND_NOISE = 1e-6  # seconds

@@ -3,7 +3,6 @@
 A plant's stock is what the books hold. A row below zero is what recorded output has used beyond that.
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -299,9 +298,3 @@ def _draw(sources: Sequence[Source], units: float, spent: float) -> None:
             source.spent += min(part, max(spent, 0.0))
             units -= part
             spent -= part
-
-
-def whole_lots(units: float, lot: float, up: bool = False) -> float:
-    """Rounded down, or `up`. What rounding moments to the second leaves is no part of a lot."""
-    lots = round(units / lot, 4)
-    return round((math.ceil(lots) if up else math.floor(lots)) * lot, 9)

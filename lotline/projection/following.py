@@ -9,10 +9,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 
 from lotline.model.calendar import Calendar
+from lotline.model.lots import whole_lots
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
-from lotline.model.tolerances import UNIT_NOISE
-from lotline.projection.bulk import BulkUse, Lack, whole_lots
+from lotline.model.tolerances import TIMED_LOT_NOISE, UNIT_NOISE
+from lotline.projection.bulk import BulkUse, Lack
 from lotline.projection.line_clock import LineClock
 from lotline.projection.progress import Dispatched, Standing, calendar_since
 from lotline.projection.standstills import Standstills
@@ -101,7 +102,8 @@ class _Feeding:
         """The units that the run makes before it stands: whole lots, or all that a count has accounted for."""
         work = lack.work
         lot = self._plant.sourcing.terms[work.product].lot_multiple
-        return max(whole_lots(work.recorded + lack.fed, lot) - work.recorded, min(lack.counted, lack.fed), 0.0)
+        in_lots = whole_lots(work.recorded + lack.fed, lot, noise=TIMED_LOT_NOISE)
+        return max(in_lots - work.recorded, min(lack.counted, lack.fed), 0.0)
 
     def _wait(self, lack: Lack) -> bool:
         work, entry = lack.work, lack.work.run.dispatched
@@ -124,7 +126,7 @@ class _Feeding:
             return False
         kept = self._stops_after(lack)
         lot = self._plant.sourcing.terms[work.product].lot_multiple
-        units = min(whole_lots(passed - kept, lot, up=True) or lot, work.units - kept)
+        units = min(whole_lots(passed - kept, lot, up=True, noise=TIMED_LOT_NOISE) or lot, work.units - kept)
         waits = entry.bulk_waits
         if kept + units < work.units - UNIT_NOISE or entry.settled is not None:  # its other units keep their time
             waits = (*waits, (work.moment_of(kept), work.moment_of(kept + units)))

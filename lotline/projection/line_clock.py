@@ -8,9 +8,10 @@ from itertools import takewhile
 from typing import Literal
 
 from lotline.model.calendar import Calendar
+from lotline.model.lots import whole_lots
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
-from lotline.model.tolerances import CLOCK_ROUNDING, LOT_NOISE, UNIT_NOISE
+from lotline.model.tolerances import CLOCK_ROUNDING, UNIT_NOISE
 from lotline.projection.accrual import ByDay, output_by_day
 from lotline.projection.progress import Dispatched, Standing
 from lotline.projection.standstills import Standstills, Stops, Waits
@@ -58,7 +59,8 @@ class LineClock:
                 if not (standing.output or entry.reported_at):  # the line has passed it by
                     put_off.append((place, entry))
                     continue
-                rest = self._whole_lots(entry.run.product, undone) if undone > CLOCK_ROUNDING * entry.rate else 0.0
+                lot = self.plant.sourcing.terms[entry.run.product].lot_multiple
+                rest = whole_lots(undone, lot) if undone > CLOCK_ROUNDING * entry.rate else 0.0
                 standing = self._with_odd_units(standing, rest)
                 run = entry.run._replace(quantity=rest, fixed=None)
                 if rest:
@@ -165,7 +167,7 @@ class LineClock:
 
         over = end <= self.now + CLOCK_ROUNDING or not rest or left_by < math.inf
         unrecorded = min(rest, stops.worked(since, end if over else self.now) * entry.rate)
-        left = 0.0 if over else self._whole_lots(run.product, rest - unrecorded)
+        left = 0.0 if over else whole_lots(rest - unrecorded, self.plant.sourcing.terms[run.product].lot_multiple)
         count = self.position(self.counted[run.product]) if run.product in self.counted else 0.0
         in_count = min(unrecorded, stops.worked(since, count) * entry.rate)
         # Only whole lots can be planned, so the odd units of the lot in hand count as made.
@@ -201,10 +203,6 @@ class LineClock:
         if run.changeover_start and run.changeover_end:
             return self.position(run.changeover_end) - self.position(run.changeover_start)
         return 0.0
-
-    def _whole_lots(self, product: str, quantity: float) -> float:
-        lot = self.plant.sourcing.terms[product].lot_multiple
-        return math.floor(quantity / lot + LOT_NOISE) * lot
 
 
 def _last_heard_of_last(entries: list[Dispatched]) -> list[Dispatched]:

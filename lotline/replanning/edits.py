@@ -10,8 +10,8 @@ from lotline.model.messages import Message, say
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
 from lotline.model.tolerances import SAME_START_HOURS
-from lotline.replanning.carry_over import is_frozen, pin_of, same_pin
 from lotline.replanning.feeding import fed
+from lotline.replanning.fixed_runs import is_frozen, pin_of, same_pin
 from lotline.replanning.make_room import Refused, Slot, make_room, run_hours
 from lotline.replanning.staffing import staffed
 from lotline.solving.bulk.fitting import within_bulk

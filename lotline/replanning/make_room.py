@@ -11,7 +11,7 @@ from lotline.model.messages import Message, say
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
 from lotline.model.tolerances import CLOCK_ROUNDING
-from lotline.replanning.carry_over import shortened
+from lotline.replanning.carried_runs import shortened
 
 
 class Refused(ValueError):

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from lotline.explain.appraisal import Appraisal
+from lotline.model.lots import whole_lots
 from lotline.model.mixers import mixer_hours
 from lotline.model.plan import Lot, Plan, Purchase, Run
 from lotline.model.plant import Plant
 from lotline.model.sourcing import Route
-from lotline.model.tolerances import LOT_NOISE
 from lotline.replanning import extra_hours
 from lotline.replanning.edits import rearranged, slots_of
 from lotline.replanning.extra_hours import Stretch, covering
@@ -124,7 +124,7 @@ def _with_more_mixing(before: Appraisal, need: Need, change: SupplyChange) -> It
             due = begins - wait + 1
             last = min(need.days[-1] - wait + 1, 7 * before.plan.schedule_weeks)
             hours = sum(
-                _whole_lots(plant, route.product, max(route.min_lot, bulks[route.product] * change.quantity))
+                _rounded_up(plant, route.product, max(route.min_lot, bulks[route.product] * change.quantity))
                 / route.rate
                 for route in routes
             )
@@ -133,7 +133,7 @@ def _with_more_mixing(before: Appraisal, need: Need, change: SupplyChange) -> It
         for stretches in (extra_hours.optional_shifts(plant, line), extra_hours.overtime(plant, line)):
             chosen = covering([row for row in stretches if opens <= row.begin and row.end <= closes], hours, by)
             share = min(1.0, sum(row.hours for row in chosen) / hours)
-            quantity = change.quantity - _whole_lots(plant, need.product, (1 - share) * change.quantity)
+            quantity = change.quantity - _rounded_up(plant, need.product, (1 - share) * change.quantity)
             if chosen and quantity > 0:
                 yield change._replace(
                     stretches=chosen, mixer=line, quantity=change.quantity if change.pulls else quantity
@@ -164,14 +164,14 @@ def _runs(
 ) -> Iterator[SupplyChange]:
     """At the last place that is in time, at the next, and where it takes the fewest hours."""
     slots, product = slots_of(plant, plan, line), need.product
-    hours, most = plant.calendar.open[line], _whole_lots(plant, product, max(need.units))
+    hours, most = plant.calendar.open[line], _rounded_up(plant, product, max(need.units))
     products = [plant.line[line].current_product, *(slot.run.product for slot in slots)]
     free_at, latest = _packed(plant, line, slots), _latest_begin(plant, route, line, need, most)
     end = hours.position(float(plant.calendar.day_hours[7 * plan.schedule_weeks]))
 
     def quantity(place: int) -> float:
         carries_on = product in products[place : place + 2]
-        return most if carries_on else max(most, _whole_lots(plant, product, route.min_lot))
+        return most if carries_on else max(most, _rounded_up(plant, product, route.min_lot))
 
     def ready(place: int) -> float:
         return free_at[place] + _changeover(plant, line, products[place], product)
@@ -195,7 +195,7 @@ def _runs(
         for wanted in {lacking(place), max(lacking(place), ready(place) - latest)}:
             if chosen := covering(stretches, wanted, by) if wanted > 0 else []:
                 missing = max(0.0, lacking(place) - sum(row.hours for row in chosen))
-                if (fits := quantity(place) - _whole_lots(plant, product, missing * route.rate)) > 0:
+                if (fits := quantity(place) - _rounded_up(plant, product, missing * route.rate)) > 0:
                     yield SupplyChange(line, fits, chosen, place)
 
 
@@ -228,7 +228,7 @@ def _lots(
     label, (opens, closes) = calendar.week_labels[week], calendar.day_hours[[7 * week, 7 * week + 7]]
     is_made = any(lot[:3] == (need.product, line, label) for lot in plan.lots)
     most = max(units for day, units in zip(need.days, need.units, strict=True) if day >= 7 * week)
-    quantity = _whole_lots(plant, need.product, max(most, 0 if is_made else route.min_lot))
+    quantity = _rounded_up(plant, need.product, max(most, 0 if is_made else route.min_lot))
     use = next(row for row in before.evaluation.utilization if row[:2] == (line, label))
     free = use.open_hours - use.run_hours - use.changeover_hours - (0 if is_made else route.setup_hours)
     lacking = quantity / route.rate - free
@@ -236,7 +236,7 @@ def _lots(
     missing = max(0.0, lacking - sum(row.hours for row in chosen))
     staffed = _staffed_hours(plant, plan, route, week, chosen) - (0 if is_made else route.setup_hours)
     missing = max(missing, quantity / route.rate - staffed)
-    fits = quantity - _whole_lots(plant, need.product, missing * route.rate)
+    fits = quantity - _rounded_up(plant, need.product, missing * route.rate)
     if fits > 0 and (lacking > 0 and chosen if stretches else True):
         yield SupplyChange(line, fits, chosen, week=week)
 
@@ -254,7 +254,7 @@ def _staffed_hours(plant: Plant, plan: Plan, route: Route, week: int, stretches:
 def _purchases(plant: Plant, need: Need) -> Iterator[SupplyChange]:
     for supplier, deal in plant.sourcing.deals[need.product].items():
         if (week := max(need.days[0] // 7, deal.lead_weeks)) <= need.days[-1] // 7:
-            quantity = _whole_lots(plant, need.product, max(*need.units, deal.min_order))
+            quantity = _rounded_up(plant, need.product, max(*need.units, deal.min_order))
             yield SupplyChange(supplier, quantity, week=week, buys=True)
 
 
@@ -263,7 +263,7 @@ def _with_less_later(plant: Plant, plan: Plan, lines: dict[str, list[Slot]], nee
     calendar, routes, rest = plant.calendar, plant.sourcing.routes[need.product], change.quantity
 
     def cut(quantity: float, line: str) -> float:
-        least = _whole_lots(plant, need.product, routes[line].min_lot)
+        least = _rounded_up(plant, need.product, routes[line].min_lot)
         return quantity if quantity <= rest else max(0.0, min(rest, quantity - least))
 
     over = calendar.day_hours[need.days[-1] + 1]
@@ -307,6 +307,5 @@ def _changeover(plant: Plant, line: str, source: str | None, target: str | None)
     return plant.sourcing.changeover(line, source, target).minutes / 60 if target else 0.0
 
 
-def _whole_lots(plant: Plant, product: str, quantity: float) -> float:
-    lot = plant.sourcing.terms[product].lot_multiple
-    return math.ceil(quantity / lot - LOT_NOISE) * lot
+def _rounded_up(plant: Plant, product: str, quantity: float) -> float:
+    return whole_lots(quantity, plant.sourcing.terms[product].lot_multiple, up=True)

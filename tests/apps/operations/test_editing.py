@@ -9,7 +9,7 @@ from apps.operations.models import FloorRun, PinnedRun
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
 from apps.plant.tables import current_plant, write_tables
-from lotline.replanning.carry_over import pin_of
+from lotline.replanning.fixed_runs import pin_of
 from lotline.solving.schedule.timing import Wanted
 from tests.apps.operations.factory import at, carried, number_of, set_clock
 from tests.conftest import client_of

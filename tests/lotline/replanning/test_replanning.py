@@ -7,7 +7,8 @@ import pytest
 
 from lotline.evaluate import evaluate
 from lotline.model import records as r
-from lotline.replanning.carry_over import carry_over, pin_of
+from lotline.replanning.carry_over import carry_over
+from lotline.replanning.fixed_runs import pin_of
 from lotline.solving.budget import Budget
 from lotline.solving.pipeline import make_plan
 from lotline.tables import write_plant

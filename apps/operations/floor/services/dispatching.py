@@ -28,7 +28,7 @@ from lotline.projection.following import follow
 from lotline.projection.handover import not_yet_dispatched
 from lotline.projection.progress import Dispatched, Standing, calendar_since
 from lotline.projection.standstills import Stops
-from lotline.replanning.carry_over import pin_of
+from lotline.replanning.fixed_runs import pin_of
 
 # A plan published this soon after its start is followed as printed; a later one begins when it is published.
 GRACE = timedelta(minutes=15)

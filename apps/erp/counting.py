@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 from apps.erp.context import SnapshotContext
 from apps.erp.night import Night
 from apps.operations.models import Output
-from apps.plant import ledger, state, stock
+from apps.plant import ledger, state, stock, stocktaking
 from apps.plant.fields import tidy
 from apps.plant.models import Component, Drawdown, Movement, Stock
 from apps.plant.stores import Row
@@ -47,7 +47,7 @@ def count(context: SnapshotContext, night: Night, first: bool, user: Any, note: 
         if code not in kept:
             known = batches.changed(held.get(code, {}), batches.negated(since.entered[code]))
             found[code] = listing.dated(product, listed.get(code, {}), known)
-    ledger.count_many(found, user, note, as_of, since.moved)
+    stocktaking.count_many(found, user, note, as_of, since.moved)
 
     for code, own in found.items():
         before = held.get(code, {})
@@ -141,7 +141,7 @@ def uncount(counts: Mapping[str, Sequence[Any]], as_of: datetime, user: Any, not
             correction = batches.with_undated(batches.from_json(parts), units)
             found[product] = batches.changed(held[product], batches.negated(correction))
             dated[counted_at].append(product)
-    ledger.count_many(found, user, note)
+    stocktaking.count_many(found, user, note)
     for counted_at, products in dated.items():
         for chunk in chunks(products):
             Stock.objects.filter(product__in=chunk).update(counted_at=counted_at)

@@ -5,13 +5,13 @@ lack is overdrawn, and comes off that bulk when it is recorded. Every movement f
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date, datetime
 from typing import Any
 
 from django.db.models import Max, QuerySet
 
-from apps.plant import ledger, stock
+from apps.plant import ledger, presumed, stock
 from apps.plant.fields import tidy
 from apps.plant.models import Movement, Product, Recipe, Stock
 from lotline.model import batches, records
@@ -23,6 +23,23 @@ Kind = Movement.Kind
 def recipes() -> QuerySet[Recipe]:
     """The rows that name a product."""
     return Recipe.objects.filter(component__in=Product.objects.values("code"))
+
+
+def is_bulk(product: str) -> bool:
+    return Recipe.objects.filter(component=product).exists()
+
+
+def before_count(products: Collection[str]) -> None:
+    """Under the lock. A count begins a bulk's books afresh, so what runs have lost for want of it is noted first."""
+    # Where its users are counted too, the count itself shows what they have made.
+    if any(bulk in products and user not in products for user, bulk in recipes().values_list("product", "component")):
+        presumed.keep_lacks()
+
+
+def within_books(bulk: str, change: Batches) -> Batches:
+    """Presumed mixing and use as a change to stock, which takes no batch below zero."""
+    known = stock.batches_of(bulk)
+    return batches.added(batches.changed(known, change), batches.negated(known))
 
 
 def use(bulk: str, quantity: float, began: date, at: datetime, **details: Any) -> Movement:

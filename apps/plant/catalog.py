@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.functional import cached_property
 
-from apps.plant import components, ledger, models, stock
+from apps.plant import components, models, stock, stocktaking
 from apps.plant.fields import tidy
 from apps.plant.state import instant, today
 from apps.plant.stores import Difference, Origin, Row, Store
@@ -57,7 +57,9 @@ class StockStore(Store):
         found |= {product: {} for product, pk in self.queryset().values_list("product", "pk") if pk in removed}
         held = stock.by_product()
         counted = counted_in_plant(held, held | found) if origin.counted is None else origin.counted
-        ledger.count_many({product: held.get(product, {}) for product in counted} | found, origin.user, origin.note)
+        stocktaking.count_many(
+            {product: held.get(product, {}) for product in counted} | found, origin.user, origin.note
+        )
 
 
 class DowntimeStore(Store):

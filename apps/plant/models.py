@@ -324,7 +324,7 @@ class ComponentReceipt(OpenRow):
 
 
 class Stock(models.Model):
-    """What the ledger's movements add up to. Only `ledger` writes it."""
+    """What the ledger's movements add up to. Only `ledger` and `stocktaking` write it."""
 
     product = models.OneToOneField(Product, to_field="code", on_delete=protect_open)
     quantity = models.FloatField(default=0)  # all batches, also those that are held or too old

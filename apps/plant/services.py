@@ -8,7 +8,7 @@ from django.db.models import ProtectedError
 from django.utils.translation import gettext as _
 
 from apps.accounts import audit
-from apps.plant import checks, ledger, state
+from apps.plant import checks, ledger, state, stocktaking
 from apps.plant.errors import Conflict, InUse, Refused
 from apps.plant.models import OpenRow, Product
 from apps.plant.stores import Row, Store
@@ -114,9 +114,9 @@ def _count(user: Any, store: Store, row: Row, is_new: bool) -> Any:
     """Of all the product's stock. A new row that has a date counts only that batch."""
     dates = Dates(row.released, row.expires)
     if dates == UNDATED or not is_new:
-        movement = ledger.count_stock(row.product, row.quantity, dates=dates, user=user)
+        movement = stocktaking.count_stock(row.product, row.quantity, dates=dates, user=user)
     else:
-        movement = ledger.count_batch(row.product, dates, row.quantity, user)
+        movement = stocktaking.count_batch(row.product, dates, row.quantity, user)
     before = movement.balance - movement.change
     audit.record(
         user,

@@ -24,7 +24,7 @@ from apps.operations.replanning.services import breakdowns, editing, pins, publi
 from apps.operations.replanning.services.automatic import timetable
 from apps.planning import services as planning
 from apps.planning.models import SavedPlan
-from apps.plant import ledger, state
+from apps.plant import state, stocktaking
 from apps.plant.models import Stock
 from apps.plant.tables import current_plant
 from apps.sales import news
@@ -149,7 +149,7 @@ def _run_the_lines(plant, user):
 def _decide(in_force, user, run_jobs):
     """A count leaves a product short. Its remedy is worked out, and the decision snoozed."""
     product = FloorRun.objects.latest("start").product
-    ledger.count_stock(product, 0)
+    stocktaking.count_stock(product, 0)
     found = remedies.offers(in_force, [(code, MONDAY) for code in Stock.objects.values_list("product", flat=True)])
     remedies.ask_for(in_force, [next(filter(None, found))], user)
     run_jobs()

@@ -11,7 +11,7 @@ from apps.erp.models import Snapshot
 from apps.imports.models import Upload
 from apps.operations.floor.services import recording, taking_back
 from apps.operations.replanning.services import pins
-from apps.plant import ledger, state
+from apps.plant import ledger, state, stocktaking
 from apps.plant.models import Stock
 from apps.plant.tables import current_plant, read_table
 from apps.sales.models import Booking
@@ -73,7 +73,7 @@ def test_a_later_count_change_and_cancellation_survive(erp):
     set_clock(2, "04:00")
     change(erp.user, kept, quantity=120)
     cancel(erp.user, dropped)
-    ledger.count_stock("B", 77, user=erp.user)
+    stocktaking.count_stock("B", 77, user=erp.user)
     erp.night(1, stock=STOCK, orders=orders)
     assert (erp.promised(), on_hand()["B"]) == (120, 77)
     answer = erp.night(2, stock=STOCK, orders=orders)  # nobody has told the ERP
@@ -187,7 +187,7 @@ def test_undo_keeps_what_has_happened_since(erp):
     erp.night(0, stock=STOCK, orders=ORDERS)
     answer = erp.night(1, stock=[("A", 950), ("B", 80)], orders=[("SO1", "K1", "A", 80, day(1))])
     ship_goods("A", "K1", 10, "SO1")
-    ledger.count_stock("B", 3)
+    stocktaking.count_stock("B", 3)
     assert erp.undo(answer) == 1
     assert (on_hand(), erp.promised()) == ({"A": 990, "B": 3}, 120)
 

@@ -4,7 +4,7 @@ import pytest
 
 from apps.imports import services
 from apps.imports.models import Upload
-from apps.plant import components, ledger
+from apps.plant import components, ledger, stocktaking
 from apps.plant.models import Component
 from apps.plant.renaming import rename
 from apps.plant.tables import STORES, current_plant, read_table
@@ -76,7 +76,7 @@ def test_undo_restores_the_time_of_a_count(post, name, content):
 
 def test_undo_leaves_a_later_count(post):
     post("stock.csv", "product,quantity\nA,70\nB,30")
-    ledger.count_stock("A", 65)
+    stocktaking.count_stock("A", 65)
     assert undo() == 1
     assert (stock("A"), stock("B"), times()["A"]) == (65, 20, at(0, "14:00"))
 

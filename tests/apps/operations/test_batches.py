@@ -12,7 +12,7 @@ from apps.operations.floor.selectors.batches import batch_rows
 from apps.operations.floor.services import recording, taking_back
 from apps.operations.floor.services.batches import decide
 from apps.planning.selectors import plan_in_force
-from apps.plant import ledger
+from apps.plant import stocktaking
 from apps.plant.errors import Conflict
 from apps.plant.tables import STORES, current_plant, read_table
 from lotline.model import records as r
@@ -93,7 +93,7 @@ def test_giving_stock_a_date_does_not_double_it(lab, planner_api):
 
 
 def test_a_count_holds_the_presumed_output_from_the_day_it_was_made(running):
-    ledger.count_stock("A", 195)
+    stocktaking.count_stock("A", 195)
     assert stored() == OPENING | {batch(80, 3, 30), batch(20, 4, 31)}
 
 

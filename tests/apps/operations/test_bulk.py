@@ -12,7 +12,7 @@ from apps.operations.live.selectors.supply import project_in_force
 from apps.operations.replanning.services import publishing
 from apps.planning import services
 from apps.planning.selectors import load_plan
-from apps.plant import bulk, ledger
+from apps.plant import bulk, stocktaking
 from apps.plant.tables import current_plant, write_tables
 from apps.sales.selectors import View, position_of, projection_of
 from lotline.evaluate import evaluate
@@ -95,7 +95,7 @@ def test_the_packer_may_report_before_the_mixer(in_force):
 
 def test_a_count_holds_what_was_used_before_it(in_force):
     set_clock(1, "12:00")
-    ledger.count_stock("BULK", 60)
+    stocktaking.count_stock("BULK", 60)
     set_clock(1, "17:00")
     assert bulk_there() == 20
     record("A", 80)
@@ -135,7 +135,7 @@ def test_a_rejected_batch_feeds_nothing_whatever_is_counted_or_published_later(i
     assert packed() == without
     set_clock(2, "07:00")
     assert packed() == without
-    ledger.count_stock("BULK", 0)
+    stocktaking.count_stock("BULK", 0)
     assert packed() == without
     publishing.publish(services.save_draft(*carried(), user=planner, origin="daily"), planner)
     assert packed() == without

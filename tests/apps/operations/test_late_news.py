@@ -13,7 +13,7 @@ from apps.planning.errors import PlanConflict
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
 from apps.planning.services import discard_draft, request_plan, save_draft
-from apps.plant import ledger
+from apps.plant import stocktaking
 from apps.plant.errors import Refused
 from apps.plant.models import Downtime
 from apps.plant.services import delete_row
@@ -120,7 +120,7 @@ def due_before(product, before):
 
 def test_output_that_a_count_holds_is_not_promised_again(factory):
     set_clock(0, "14:00")  # 60 of the 100 are made
-    ledger.count_stock("A", 80)
+    stocktaking.count_stock("A", 80)
     set_clock(1, "09:00")
     assert due_before("A", ARRIVAL) == 40
 

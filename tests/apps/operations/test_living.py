@@ -11,7 +11,7 @@ from apps.operations.floor.services import recording
 from apps.operations.models import FloorRun, Output
 from apps.operations.replanning.services import editing
 from apps.planning.selectors import load_plan, plan_in_force
-from apps.plant import ledger
+from apps.plant import stocktaking
 from apps.plant.errors import Refused
 from apps.plant.models import Movement
 from lotline.solving.schedule.timing import Wanted
@@ -36,7 +36,7 @@ def report(dice):
 def count(product):
     """A true count finds what is in stock and what the runs have made unrecorded."""
     unrecorded = sum(s.presumed for s in standings() if s.dispatched.run.product == product)
-    ledger.count_stock(product, stock(product) + unrecorded)
+    stocktaking.count_stock(product, stock(product) + unrecorded)
 
 
 @pytest.mark.slow

@@ -12,7 +12,7 @@ from apps.operations.replanning.services import breakdowns, editing, special_ord
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
 from apps.planning.services import request_plan, save_draft
-from apps.plant import ledger
+from apps.plant import stocktaking
 from apps.plant.errors import Refused
 from apps.plant.tables import current_plant, store_plant
 from apps.sales import services as sales
@@ -87,7 +87,7 @@ def total_change(client, saved, **query):
 def test_a_count_holds_only_what_was_made_before_it(planner, planner_api, run_jobs, clock, found):
     factory = small_factory(planner, Wanted("A", 480), orders=[order("K1", 480, 2)])
     set_clock(1, clock)
-    ledger.count_stock("A", found)
+    stocktaking.count_stock("A", found)
     assert (late_orders(planner_api), sum(to_come("A").values())) == ({}, 480 - found)
     factory.publish(planned(planner, run_jobs))
     assert late_orders(planner_api) == {}
@@ -96,7 +96,7 @@ def test_a_count_holds_only_what_was_made_before_it(planner, planner_api, run_jo
 def test_a_count_that_finds_less_makes_the_order_late_for_everybody(planner, planner_api):
     small_factory(planner, Wanted("A", 480), Wanted("A", 100), orders=[order("K1", 480, 2)])
     set_clock(1, "02:00")
-    ledger.count_stock("A", 130)
+    stocktaking.count_stock("A", 130)
     assert late_orders(planner_api) == {"K1-2": (30, str(day(3)))}
 
 
@@ -112,7 +112,7 @@ def test_a_new_plan_keeps_the_times_of_the_lot_in_hand(planner):
 def test_a_count_in_a_week_without_clock_times_holds_its_share_of_the_lot(planner):
     Factory(planner, **SMALL).publish(save_draft(current_plant(), Plan(lots=(Lot("A", "L1", "2027-W01", 600),))))
     set_clock(2, "02:00")
-    ledger.count_stock("A", 200)
+    stocktaking.count_stock("A", 200)
     assert to_come("A") == {day(6): 400}
 
 
@@ -238,7 +238,7 @@ def test_the_comparison_names_the_orders_that_publishing_does(planner, planner_c
 
 def test_both_availabilities_of_the_plan_in_force_are_as_things_stand(planner, planner_client):
     small_factory(planner, stock=[r.Stock("A", 100)], orders=[order("K1", 100, 0)])
-    ledger.count_stock("A", 0)
+    stocktaking.count_stock("A", 0)
     summary = planner_client.get(reverse("plan_pages:overview", args=[plan_in_force().pk])).context["summary"]
     assert (summary["availability"], summary["expected_availability"]) == (0.5, 0.5)  # A waits throughout, B never
 

@@ -13,7 +13,7 @@ from apps.operations.models import FloorRun, Output
 from apps.operations.replanning.services import breakdowns
 from apps.planning.selectors import plan_in_force
 from apps.planning.services import save_draft
-from apps.plant import ledger
+from apps.plant import ledger, stocktaking
 from apps.plant.errors import Conflict, Refused
 from apps.plant.models import Receipt
 from apps.plant.tables import current_plant
@@ -65,7 +65,7 @@ def test_a_new_run_of_a_draft_published_late_is_not_presumed_made(factory):
 
 def test_a_count_in_mid_run_is_not_added_to_by_the_report_that_follows(factory):
     set_clock(0, "12:00")
-    ledger.count_stock("A", 60)  # the 20 there were, and four hours' output
+    stocktaking.count_stock("A", 60)  # the 20 there were, and four hours' output
     assert supply_of("A") == 120
     set_clock(1, "15:00")
     output = record_output(run=number_of("A"), quantity=100)
@@ -202,7 +202,7 @@ def test_sales_are_promised_only_what_the_runs_have_left_to_make(factory):
     set_clock(0, "12:00")
     record_output(run=number_of("A"), quantity=35)
     assert this_week() == [(4, 40), (5, 25)]  # half an hour behind
-    ledger.count_stock("A", 55)
+    stocktaking.count_stock("A", 55)
     assert this_week() == [(4, 40), (5, 25)]
     breakdowns.report("L1", datetime(2027, 1, 4, 12), datetime(2027, 1, 7, 8))
     assert this_week() == [(7, 65)]

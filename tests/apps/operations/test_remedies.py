@@ -6,7 +6,7 @@ from apps.operations.replanning.services import breakdowns, editing, publishing
 from apps.planning.errors import PlanConflict
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_plan
-from apps.plant import ledger
+from apps.plant import stocktaking
 from apps.plant.tables import read_table, write_tables
 from lotline.model import records as r
 from tests.apps.operations.factory import at, set_clock
@@ -77,10 +77,10 @@ def test_the_offer_and_compare_are_both_net_of_overtime(planner_client, run_jobs
 def test_an_offer_is_withdrawn_when_its_shortage_changes(planner_client, run_jobs, try_out):
     plan = short_week()
     find(planner_client, plan, run_jobs)
-    ledger.count_stock("A", 20)
+    stocktaking.count_stock("A", 20)
     assert "6 hours" not in text(planner_client.get(reverse("today:today")))
     assert "4 hours of overtime" in text(try_out(plan))
-    ledger.count_stock("A", 60)
+    stocktaking.count_stock("A", 60)
     assert "A is no longer short" in text(try_out(plan))
 
 

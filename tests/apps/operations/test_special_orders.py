@@ -14,7 +14,7 @@ from apps.operations.replanning.services import special_orders
 from apps.planning.errors import PlanConflict
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import plan_in_force
-from apps.plant import ledger
+from apps.plant import stocktaking
 from apps.plant.errors import Conflict, Refused
 from lotline.solving import budget
 from tests.apps.forms import open_form
@@ -79,7 +79,7 @@ def test_discarding_leaves_no_order_and_no_draft(factory, planner, planner_clien
 
 def test_an_offer_that_no_longer_holds_is_worked_out_again_and_not_accepted(factory, planner, planner_client):
     order = ask(planner, 20)
-    ledger.count_stock("A", 0)
+    stocktaking.count_stock("A", 0)
     record_output(run=number_of("A"), quantity=0, finished=True)
     assert "Things have changed" in decide(planner_client, order, "accept").text
     assert (order.status, Order.objects.count()) == ("working", 0)
@@ -116,7 +116,7 @@ def test_sales_reach_only_their_own_requests_and_customers(factory, planner, mak
 def test_a_reply_outlasts_a_new_offer_and_is_not_sent_before_the_decision(factory, sales_api, planner_client, run_jobs):
     body = {"product": "A", "customer": "K2", "quantity": 20, "due_date": FRIDAY}
     order = SpecialOrder.objects.get(pk=sales_api.post("/api/v1/special-orders/", body).json()["id"])
-    ledger.count_stock("A", 0)
+    stocktaking.count_stock("A", 0)
     record_output(run=number_of("A"), quantity=0, finished=True)
     assert "Things have changed" in decide(planner_client, order, "accept", reply="Ready on Friday").text
     run_jobs()

@@ -10,7 +10,7 @@ from apps.demand.models import Order, Shipment
 from apps.operations.floor.services import recording
 from apps.operations.floor.services.taking_back import take_back
 from apps.operations.live.services import buying
-from apps.plant import components, ledger, renaming
+from apps.plant import components, renaming, stocktaking
 from apps.plant.errors import Conflict
 from apps.plant.models import Component, ComponentReceipt, Drawdown, GoodsReport, Receipt, Stock
 from apps.plant.tables import STORES, current_plant
@@ -97,7 +97,7 @@ def test_a_later_count_stands(clock):
     shipment = recording.ship(**SHIPMENT, quantity=30).report
     delivery = recording.receive(product="A", quantity=40_000).report
     set_clock(0, clock)
-    ledger.count_stock("A", 150)
+    stocktaking.count_stock("A", 150)
     for report in (shipment, delivery):
         take_back(report)
         assert on_hand() == 150

@@ -2,7 +2,7 @@ import pytest
 
 from apps.operations.replanning.services.publishing import publish
 from apps.planning.services import save_draft
-from apps.plant.ledger import count_stock
+from apps.plant.stocktaking import count_stock
 from apps.plant.tables import current_plant, store_plant
 from lotline.model import records as r
 from lotline.model.plan import Lot, Plan, SafetyStock

@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import pytest
 
 from apps.demand.services import ship_goods
-from apps.plant import ledger
+from apps.plant import ledger, stocktaking
 from apps.plant.errors import Conflict, Refused
 from apps.plant.models import Receipt, Stock
 from apps.plant.tables import read_table, store_plant, write_tables
@@ -28,7 +28,7 @@ def ship(quantity):
 def test_stock_follows_each_kind_of_movement():
     steps = [ledger.record_output("A", 20), ship(5), ledger.receive_goods("A", 1)]
     assert [movement.balance for movement in steps] == [120, 115, 116]
-    assert ledger.count_stock("A", 90).change == -26
+    assert stocktaking.count_stock("A", 90).change == -26
     assert on_hand() == 90
 
 
@@ -48,7 +48,7 @@ def test_an_impossible_quantity_changes_nothing(quantity):
 
 
 def test_fractions_leave_no_dust():
-    ledger.count_stock("A", 0.3)
+    stocktaking.count_stock("A", 0.3)
     ship(0.1)
     assert ship(0.2).balance == 0
 

@@ -13,7 +13,7 @@ from apps.jobs.models import Job
 from apps.operations.models import Edit, FloorRun
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
-from apps.plant import ledger, renaming
+from apps.plant import renaming, stocktaking
 from apps.plant.models import Movement, Product
 from apps.plant.tables import STORES, current_plant
 from lotline.evaluate import evaluate
@@ -113,7 +113,7 @@ def test_nothing_is_renamed_under_a_job(plant, planner):
 
 def test_the_ledger_of_a_deleted_product_does_not_pass_to_the_one_that_takes_its_code(plant, planner):
     for code, quantity in (("C", 7), ("C", 0), ("A", 5)):
-        ledger.count_stock(code, quantity)
+        stocktaking.count_stock(code, quantity)
     Product.objects.get(code="C").delete()
     rename(planner, "products", "A", "C")
     assert [row.quantity for row in Movement.objects.filter(product="C")] == [5]

@@ -7,7 +7,7 @@ import pytest
 from django.db import connection
 
 from apps.demand.services import place_order, ship_goods
-from apps.plant import ledger, state
+from apps.plant import ledger, state, stocktaking
 from apps.plant.errors import InUse
 from apps.plant.models import Movement, Product, Stock
 from apps.plant.tables import STORES, Written, current_plant, read_table, store_plant, write_tables
@@ -138,7 +138,7 @@ def test_a_snapshot_neither_sees_a_later_write_nor_holds_it_up():
     store_plant(tiny_plant(stock=[r.Stock("A", 5)]))
 
     def count():
-        ledger.count_stock("A", 9)
+        stocktaking.count_stock("A", 9)
         connection.close()
 
     with state.snapshot():

@@ -4,7 +4,7 @@ import pytest
 from django.urls import reverse
 
 from apps.accounts.models import AuditEntry
-from apps.plant import ledger
+from apps.plant import ledger, stocktaking
 from apps.plant.services import change_settings
 from apps.plant.tables import current_plant, read_table, store_plant, write_tables
 from lotline.model import records as r
@@ -197,7 +197,7 @@ def test_promises_that_no_longer_hold_are_flagged_lowest_priority_first(sales_ap
     sell(sales_api, "K1", 60)
     sell(sales_api, "K2", 120, due_date="2027-01-18")
     assert at_risk(sales_api) == []
-    ledger.count_stock("A", 110)
+    stocktaking.count_stock("A", 110)
     assert at_risk(sales_api) == [("K3", 10)]
     put_in_force(W04=100)
     assert at_risk(sales_api) == at_risk(planner_api) == [("K3", 40), ("K2", 70)]
@@ -207,7 +207,7 @@ def test_a_flagged_booking_can_be_moved_to_the_date_that_the_flag_names(sales_ap
     load_study()
     put_in_force(W02=40)
     url = f"{SALES}{sell(sales_api, 'K3', 40).json()['id']}/"
-    ledger.count_stock("A", 0)
+    stocktaking.count_stock("A", 0)
     (flag,) = sales_api.get("/api/v1/promises/at-risk/").json()["results"]
     assert sales_api.patch(url, {"due_date": "2027-01-15"}).status_code == 409
     assert sales_api.patch(url, {"due_date": flag["expected"]}).json()["due_date"] == "2027-01-18"
@@ -217,7 +217,7 @@ def test_a_flagged_booking_can_be_moved_to_the_date_that_the_flag_names(sales_ap
 def test_an_account_is_limited_to_its_customers(sales_api, make_user):
     load_study()
     other = sell(sales_api, "K1", 150).json()["id"]
-    ledger.count_stock("A", 0)
+    stocktaking.count_stock("A", 0)
     api = api_of(make_user("ayse", "sales", customers=["K3"]))
     assert (look(api, "K1").status_code, sell(api, "K1", 1).status_code, look(api, "K3").status_code) == (403, 403, 200)
     assert api.post(f"{SALES}{other}/cancel/").status_code == 404

@@ -4,7 +4,7 @@ import pytest
 from django.urls import reverse
 
 from apps.demand.models import Order
-from apps.plant import ledger
+from apps.plant import ledger, stocktaking
 from apps.plant.errors import Conflict
 from apps.plant.tables import read_table
 from apps.sales import services
@@ -87,7 +87,7 @@ def test_a_line_that_waits_for_supply_leaves_the_other_lines_promised(sales_api)
 
 def test_any_order_is_found_with_its_expected_date(sales_api, sales_client):
     order(sales_api, customer_reference="PO 4471")
-    ledger.count_stock("A", 10)
+    stocktaking.count_stock("A", 10)
     rows = {(row["order"], row["product"], row["open"]): row for row in sales_api.get(ORDERS).json()["results"]}
     assert [rows["BK-000001", "A", 40][name] for name in ("expected", "short")] == ["2027-01-18", 30]
     assert [rows["SO-7", "B", 50][name] for name in ("expected", "booking")] == ["2027-01-06", None]
@@ -104,7 +104,7 @@ def test_whoever_promised_hears_each_move_once(sales_api, sales_client, planner_
 
     order(sales_api, SPLIT[:1])
     assert news() == ""
-    ledger.count_stock("A", 10)
+    stocktaking.count_stock("A", 10)
     assert "It is now expected on Mon 18 Jan. It was Mon 4 Jan." in news()
     assert news(planner_client) == ""
     heard = {"order": Order.objects.get(local=True).pk, "day": "2027-01-18"}
@@ -112,7 +112,7 @@ def test_whoever_promised_hears_each_move_once(sales_api, sales_client, planner_
     assert news()
     sales_client.post(reverse("sales:heard"), heard)
     assert news() == ""
-    ledger.count_stock("A", 150)
+    stocktaking.count_stock("A", 150)
     services.change(planner, Booking.objects.get(), due_date=date(2027, 1, 7))
     assert "It is now expected on Thu 7 Jan. It was Mon 18 Jan." in news()
 
@@ -120,7 +120,7 @@ def test_whoever_promised_hears_each_move_once(sales_api, sales_client, planner_
 def test_a_quote_that_has_gone_meanwhile_is_not_booked_and_is_quoted_again(sales_client):
     basket = {"customer": "K3", "item": ["A", "B", "Z"], "units": ["40", "30", "x"]}
     lines = sales_client.get(reverse("sales:desk"), basket).context["options"][0].lines
-    ledger.count_stock("B", 60)
+    stocktaking.count_stock("B", 60)
     sent = basket | {"lines": lines, "key": "k", "customer_reference": "PO 1"}
     page = sales_client.post(reverse("sales:book-order"), sent, follow=True)
     assert "Not booked. Only 10 of B" in text(page)

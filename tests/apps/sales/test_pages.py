@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from apps.operations.models import SpecialOrder
-from apps.plant import ledger
+from apps.plant import stocktaking
 from apps.plant.tables import read_table
 from apps.sales.models import Booking
 from lotline.model import records as r
@@ -104,7 +104,7 @@ def test_a_booking_is_changed_flagged_shipped_and_cancelled_on_its_page(sales_cl
     url = booking.get_absolute_url()
     assert "Only 40 of A" in text(sales_client.post(url, {"quantity": 41, "due_date": "2027-01-04"}))
     sales_client.post(url, {"quantity": 40, "due_date": "2027-01-04"})
-    ledger.count_stock("A", 25)
+    stocktaking.count_stock("A", 25)
     assert "15 will be missing" in text(sales_client.get(url))
     for client in (sales_client, planner_client):
         assert "1 order can no longer be met" in text(client.get(reverse("sales:risk-notice")))
@@ -143,7 +143,7 @@ def test_pages_take_no_more_queries_with_more_rows(sales_client):
     for number in range(12):
         book(sales_client, 1, key=number)
     sales_client.get(reverse("sales:at_risk"))  # a process reads each table once, and again only when it changes
-    ledger.count_stock("A", 0)
+    stocktaking.count_stock("A", 0)
     for name in ("desk", "product", "customer", "thresholds", "bookings", "at_risk"):
         with CaptureQueriesContext(connection) as queries:
             assert sales_client.get(reverse(f"sales:{name}"), PAIR).status_code == 200

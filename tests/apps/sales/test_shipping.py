@@ -6,7 +6,7 @@ import pytest
 
 from apps.demand.models import Order
 from apps.operations.floor.services import recording, uploads
-from apps.plant import ledger
+from apps.plant import stocktaking
 from apps.plant.errors import Conflict
 from apps.plant.models import Stock
 from apps.sales import services
@@ -28,7 +28,7 @@ def short(request, sales):
         put_in_force(W02=600)
     booking = services.book(sales, services.Sale("A", "K3", 40))
     Order.objects.filter(local=True).update(due_date=WEDNESDAY)
-    ledger.count_stock("A", 60)
+    stocktaking.count_stock("A", 60)
     booking.refresh_from_db()
     return booking
 

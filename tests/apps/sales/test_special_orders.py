@@ -10,7 +10,7 @@ from django.urls import reverse
 from apps.demand.services import ship_order
 from apps.operations.models import SpecialOrder
 from apps.operations.replanning.services import special_orders
-from apps.plant import ledger
+from apps.plant import ledger, stocktaking
 from apps.sales import news, services
 from apps.sales.models import Booking, Status
 from tests.apps.sales.plants import load_study, put_in_force
@@ -66,7 +66,7 @@ ASK = {"product": "A", "quantity": 500, "due_date": "2027-01-11"}
 def quoted(sales_client):
     """The desk's quote of 500 A, of which 40 are there now, and 5 B."""
     load_study()
-    ledger.count_stock("B", 5)
+    stocktaking.count_stock("B", 5)
     put_in_force(W02=600)
     page = sales_client.get(reverse("sales:desk"), QUOTE)
     return [QUOTE | {"key": page.context["key"], "lines": option.lines} for option in page.context["options"]]

@@ -9,7 +9,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from apps.accounts import audit
-from apps.plant import ledger, state, stock
+from apps.plant import ledger, state, stock, stocktaking
 from apps.plant.checks import check_year
 from apps.plant.errors import Conflict, Refused
 from apps.plant.fields import tidy
@@ -41,7 +41,7 @@ def decide(
             return first
         stock.product_named(product)
         new_release = _new_release(kind, dates, until)
-        ledger.take_in_presumed(product, user)
+        stocktaking.take_in_presumed(product, user)
         units = _units(product, dates, quantity)
         change = {dates: -units}
         if new_release:

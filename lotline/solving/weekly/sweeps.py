@@ -57,7 +57,7 @@ def make_scratch(problem: Problem) -> Scratch:
     return Scratch._make(map(np.empty, shapes))
 
 
-@inner_kernel
+@inline_kernel
 def _make_offer(sources: Sources, source: int, week: int, market: Market, noise: float, offer: Floats) -> None:
     """q lots cost offer[0] + offer[1]·q + max(0, offer[2] + offer[3]·q)², and such a square for each later pair."""
     line = sources.line[source]
@@ -66,7 +66,7 @@ def _make_offer(sources: Sources, source: int, week: int, market: Market, noise:
     offer[0], offer[1], offer[2], offer[3] = sources.setup_cost[source], sources.lot_cost[source], 0.0, 0.0
     if line != BOUGHT:
         stiffness = market.stiffness[line, week]
-        price, scale = market.prices[line, week] + stiffness * market.overload[line, week], (2 * stiffness) ** -0.5
+        price, scale = market.prices[line, week] + stiffness * market.overload[line, week], 1 / np.sqrt(2 * stiffness)
         offer[0] -= (max(0.0, price) * scale) ** 2
         offer[2] = (price + stiffness * sources.setup_hours[source]) * scale
         offer[3] = stiffness * sources.lot_hours[source] * scale
@@ -84,7 +84,7 @@ def _charge_staff(sources: Sources, source: int, week: int, market: Market, offe
             offer[0] += max(0.0, price) * amount * sources.setup_hours[source]
             offer[1] += max(0.0, price) * amount * sources.lot_hours[source]
         elif amount > 0:
-            scale = (2 * stiffness) ** -0.5
+            scale = 1 / np.sqrt(2 * stiffness)
             offer[0] -= (max(0.0, price) * scale) ** 2
             offer[4 + 2 * n] = (price + stiffness * amount * sources.setup_hours[source]) * scale
             offer[5 + 2 * n] = stiffness * amount * sources.lot_hours[source] * scale
@@ -101,7 +101,7 @@ def _staff_slope(offer: Floats, lots: float) -> float:
     return 2 * (offer[5] * max(offer[4] + offer[5] * lots, 0.0) + offer[7] * max(offer[6] + offer[7] * lots, 0.0))
 
 
-@inner_kernel
+@inline_kernel
 def _step_up(
     levels: Floats, window: Ints, before: Floats, offer: Floats, least: float, most: float, out: Floats
 ) -> None:
@@ -157,7 +157,7 @@ def _land(
     return best_origin, best_lots, best
 
 
-@inner_kernel
+@inline_kernel
 def _supply(
     stocks: Stocks, sources: Sources, product: int, week: int, levels: Floats, window: Ints, scratch: Scratch
 ) -> None:
@@ -215,7 +215,7 @@ def _forward(stocks: Stocks, sources: Sources, grid: Grid, product: int, market:
             charge_components(sources, product, week, levels, window, market, scratch.purchases[week, 0], new)
 
 
-@inner_kernel
+@inline_kernel
 def _trace_supply(
     stocks: Stocks, sources: Sources, grid: Grid, product: int, week: int, level: int, scratch: Scratch, lots: Floats
 ) -> int:

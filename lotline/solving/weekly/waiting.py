@@ -15,7 +15,7 @@ EDGES = np.array([0.0, 0.15, 0.35, 0.6, 1.0, 1.5, 2.2, 3.2])  # between the band
 BANDS = len(EDGES) + 1
 
 
-@inner_kernel
+@inline_kernel
 def is_fresh_start(stocks: Stocks, sources: Sources, product: int, week: int) -> bool:
     """Whether every plan has a supply in the week: its opening stock, a receipt or a pin."""
     fresh = week == 0 or stocks.arrivals[product, week] > 0

@@ -110,7 +110,6 @@ def _step_up(
     staffed = offer[5] > 0
     terms = (fixed, per_lot, base, steep, offer[4], offer[5], offer[6], offer[7])  # in registers, for a vectorised loop
     flattest = per_lot + 2 * steep * max(base, 0.0) + _staff_slope(offer, 0.0)
-    begin = end = window[0]
     highest, one = levels[window[1] - 1], np.uint64(1)
     for origin in range(np.uint64(window[0]), np.uint64(window[1] - 1)):
         start, cost = levels[origin], before[origin] + fixed
@@ -124,17 +123,15 @@ def _step_up(
             beaten |= (span <= most) & (gain > steepest * (start - levels[origin - one]))
         if beaten | (cost > IMPOSSIBLE):
             continue
-        while begin < window[1] and levels[begin] < start + least:
-            begin += 1
-        while end < window[1] and levels[end] <= start + most:
-            end += 1
-        for target in range(np.uint64(begin), np.uint64(end)):
+        # To cost every higher level and then mask is quicker than to search for those within reach.
+        for target in range(origin + one, np.uint64(window[1])):
             lots = levels[target] - start
             charge = max(base + steep * lots, 0.0)
             value = cost + per_lot * lots + charge * charge
             if staffed:
                 value += _staff_charge(terms, lots)
-            out[target] = value if value < out[target] else out[target]
+            better = (least <= lots) & (lots <= most) & (value < out[target])
+            out[target] = value if better else out[target]
 
 
 @inner_kernel

@@ -8,6 +8,7 @@ from babel.dates import format_date
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from apps.planning.models import Shortage
 from apps.planning.spells import Spell
 from apps.ui import formats, names
 from apps.ui.glossary import MONEY_KINDS, PENALTY_KINDS, word
@@ -89,15 +90,42 @@ def week_start(label: str) -> str:
     return format_date(week_monday(label), "d MMM", formats.locale())
 
 
-def explanation(reason: Mapping[str, Any]) -> str:
-    """A stored reason, with its codes, weeks and days written as the rest of the page writes them."""
+def brief_cause(row: Shortage) -> str:
+    """A shortage's reason in a few words, with what is lacking and where."""
+    lacking = _value_in(row.reason, row.kind) if row.kind in ("resource", "component") else None
+    label = gettext("Too little %(what)s") % {"what": lacking} if lacking else REASON_KINDS.get(row.kind, row.kind)
+    return " · ".join(filter(None, (str(label), row.line or row.supplier)))
+
+
+def _value_in(reason: Mapping[str, Any], name: str) -> Any:
+    """A reason may be made of others."""
+    values = reason["values"]
+    inner = (_value_in(value, name) for value in values.values() if isinstance(value, dict))
+    return values.get(name) or next(filter(None, inner), None)
+
+
+def explanation(reason: Mapping[str, Any], with_saving: bool = True) -> str:
+    """A stored reason, with its codes, weeks and days written as the rest of the page writes them.
+
+    A saving is in penalties, so a page leaves it out where it would be taken for the money beside it.
+    """
     values = {}
     for name, value in reason["values"].items():
-        write: Any = explanation if isinstance(value, dict) else _WRITERS.get(name)
-        values[name] = write(value) if write else value
+        if isinstance(value, dict):
+            values[name] = explanation(value, with_saving)
+        else:
+            write: Any = _WRITERS.get(name)
+            values[name] = write(value) if write else value
     if "rival" in values:
         values["rival"] = names.in_sentence(Message("", {"product": values["rival"]})).values["product"]
-    return formats.message(names.in_sentence(Message(reason["template"], values)))
+    message = names.in_sentence(Message(reason["template"], values))
+    if "saving" in values and not with_saving:
+        text = gettext(
+            "There is too little %(component)s, and a new order would come too late. "
+            "It takes %(amount)s more by %(day)s."
+        )
+        return text % message.values
+    return formats.message(message)
 
 
 def spell_text(spell: Spell) -> str:

@@ -11,7 +11,7 @@ from django.utils.translation import ngettext
 
 from apps.operations.live.selectors.outlook import outlook
 from apps.plan_pages.remedies import remedy_links
-from apps.planning.labels import REASON_KINDS, explanation, spell_text
+from apps.planning.labels import brief_cause, explanation, spell_text
 from apps.planning.models import SavedPlan, Shortage
 from apps.planning.spells import Spell, main_reason, spells
 from apps.plant.state import today
@@ -65,6 +65,7 @@ def decisions(in_force: SavedPlan | None, user: Any) -> Iterator[Decision]:
         late[flag.product].append(flag)
     stockouts = _stockouts(in_force) if in_force else {}
     shown = _worth_showing(stockouts, end)
+    listed: dict[str, date] = {}  # by product, the day of its first row
     for product, flags in late.items():
         due = flags[0].due_date
         behind_it = next((one for one in stockouts.get(product, ()) if one.covers(due)), None)
@@ -72,12 +73,21 @@ def decisions(in_force: SavedPlan | None, user: Any) -> Iterator[Decision]:
         if in_force and behind_it and due < end:
             shown = [one for one in shown if one is not behind_it]
             promises = _with_stockout(promises, flags, in_force, behind_it)
+        elif behind_it and behind_it in shown:
+            begins = {"day": formats.short_day(behind_it.spell.first)}
+            promises = promises._replace(aside=_("Part of the shortage from %(day)s") % begins)
+        if due < end:
+            listed[product] = due
         yield promises
     if in_force is None:
         return
     for one in shown:
         kind = "this_week" if one.spell.first < next_week else "next_week" if one.spell.first < end else "later"
         decision = _runs_out(in_force, one, kind)
+        if other_day := listed.get(one.product):
+            other = {"day": formats.short_day(other_day)}
+            decision = decision._replace(aside=_("Separate from its shortage on %(day)s") % other)
+        listed.setdefault(one.product, one.spell.first)
         yield decision if one is stockouts[one.product][0] else decision._replace(key=f"short again {one.product}")
 
 
@@ -129,7 +139,7 @@ def _cannot_wait(one: Stockout, end: date) -> bool:
 
 def _runs_out(in_force: SavedPlan, one: Stockout, kind: str) -> Decision:
     reason = main_reason(one.rows)
-    penalty = _("The penalty is %(cost)s.") % {"cost": formats.number(one.penalty)}
+    why = explanation(reason.reason, with_saving=False)
     again = [] if one.is_last else [_("It is short again later.")]
     subject = str(names.named("product", one.product))
     return Decision(
@@ -138,7 +148,7 @@ def _runs_out(in_force: SavedPlan, one: Stockout, kind: str) -> Decision:
         f"{subject}: {spell_text(one.spell)}",
         reverse("plan_pages:product", args=[in_force.pk], query={"code": one.product}),
         _("Details"),
-        " ".join((explanation(reason.reason), *_at_risk(one.at_risk), penalty, *again)),
+        " ".join((why, *_at_risk(one.at_risk), *_penalty(one), *again)),
         one.spell.first,
         more=tuple(Action(link.label, link.url) for link in remedy_links(reason)),
         product=one.product,
@@ -147,14 +157,9 @@ def _runs_out(in_force: SavedPlan, one: Stockout, kind: str) -> Decision:
         money=one.at_risk.sales,
         margin=one.at_risk.margin,
         subject=subject,
-        cause=_cause(reason),
-        why=explanation(reason.reason),
+        cause=brief_cause(reason),
+        why=why,
     )
-
-
-def _cause(row: Shortage) -> str:
-    label = str(REASON_KINDS.get(row.kind, row.kind))
-    return " · ".join(filter(None, (label, row.line or row.supplier)))
 
 
 def _at_risk(risk: Worth) -> list[str]:
@@ -162,6 +167,13 @@ def _at_risk(risk: Worth) -> list[str]:
         return []
     values = {"sales": formats.money(risk.sales), "margin": formats.money(risk.margin)}
     return [_("Sales of %(sales)s are at risk, with a margin of %(margin)s.") % values]
+
+
+def _penalty(one: Stockout) -> list[str]:
+    """It says how much is at stake only where no price does."""
+    if one.at_risk.sales:
+        return []
+    return [_("The penalty is %(cost)s.") % {"cost": formats.number(one.penalty)}]
 
 
 def _promises(flags: list[Flag], kind: str, behind_it: Stockout | None) -> Decision:
@@ -185,8 +197,8 @@ def _promises(flags: list[Flag], kind: str, behind_it: Stockout | None) -> Decis
         money=risk.sales,
         margin=risk.margin,
         subject=subject,
-        cause=_cause(reason) if reason else "",
-        why=explanation(reason.reason) if reason else _late(flags[0]),
+        cause=brief_cause(reason) if reason else "",
+        why=explanation(reason.reason, with_saving=False) if reason else _late(flags[0]),
     )
 
 

@@ -24,3 +24,4 @@ class Decision(NamedTuple):
     subject: Label = ""  # the product, component or line, for its row. One without any has `text` there
     cause: Label = ""  # in a few words
     why: Label = ""  # the cause as a sentence, where `text` does not give it
+    aside: Label = ""  # under the subject: how it differs from another row of the same product

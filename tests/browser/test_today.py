@@ -14,7 +14,7 @@ def test_from_the_home_page_the_worst_shortage_is_remedied_within_five_clicks(pa
     worst = page.locator("#this_week tbody").first
     expect(worst).to_contain_text("Wet wipes")
     expect(worst.get_by_text("Runs out on Thu 7 Jan")).to_be_hidden()
-    worst.get_by_role("link", name="Remedy").click()  # 1
+    worst.get_by_role("link", name="See the remedy").click()  # 1
     expect(worst.get_by_text("Runs out on Thu 7 Jan")).to_be_visible()
     expect(worst).to_contain_text("6 hours of overtime on L1")
     offered = worst.locator(".remedy p").inner_text()

@@ -10,13 +10,15 @@ from apps.operations.floor.services import recording
 from apps.operations.live.services import purchases
 from apps.operations.models import FloorRun
 from apps.operations.replanning.services import breakdowns, special_orders
-from apps.planning.models import SavedPlan
+from apps.planning.labels import brief_cause, explanation
+from apps.planning.models import SavedPlan, Shortage
 from apps.planning.selectors import plan_in_force
 from apps.plant import ledger
 from apps.plant.models import Product
 from apps.today.agenda import Item
 from apps.today.ranking import most_pressing
 from apps.ui.decisions import Decision
+from lotline.explain import reasons
 from lotline.model import records as r
 from tests.apps.operations.factory import Factory, at, count_solver_work, set_clock
 from tests.apps.sales.test_pages import text
@@ -184,8 +186,25 @@ def test_each_stretch_of_shortage_has_only_its_own_figures(planner_client):
     assert (first.day, first.units, first.money) == (date(2027, 1, 4), 10, 3_000)
     assert (second.units, second.money) == (500, 150_000)
     assert first.cost == pytest.approx(plan.shortages.get(week="2027-W01").cost)
-    assert f"The penalty is {first.cost:,.0f}. It is short again later." in first.detail
+    assert first.detail.endswith("with a margin of 400. It is short again later.")
     assert "again" not in second.detail
+    assert (first.aside, second.aside) == ("", "Separate from its shortage on Mon 4 Jan")
+
+
+def test_a_penalty_is_told_only_where_no_price_says_what_is_at_stake(planner_client):
+    short_week()
+    worst = items(planner_client)["this_week"][0].decision
+    assert f"The penalty is {worst.cost:,.0f}." in worst.detail
+
+
+def test_a_cause_names_what_is_lacking_and_no_saving_in_penalties():
+    crew = reasons.no_resource("Line crew", "L1", "2027-W01", rival="L2")
+    film = reasons.component("FILM", 50, "m", "2027-01-11", saving=900)
+    rows = [Shortage(kind=one.kind, reason=one.message.to_json(), line=one.line or "") for one in (crew, film)]
+    assert [brief_cause(row) for row in rows] == ["Too little Line crew · L1", "Too little FILM"]
+    both = crew.followed_by(film).message.to_json()
+    assert explanation(both).endswith("would save up to 900 in penalties.")
+    assert explanation(both, with_saving=False).endswith("too late. It takes 50 m more by Mon 11 Jan.")
 
 
 def test_a_late_order_is_told_with_the_shortage_that_it_falls_in_and_on_one_day(planner_client):

@@ -34,7 +34,7 @@ class Shortage(NamedTuple):
 def shortages(appraisal: Appraisal, products: Collection[str] | None = None) -> tuple[Shortage, ...]:
     """One for each product, customer and week in which demand waits, dearest first. Of these `products`, or of all."""
     projection = appraisal.projection
-    short = [projection[code] for code in (projection if products is None else products) if projection[code].is_short]
+    short = [projection[code] for code in (projection if products is None else products) if projection[code].waiting]
     if not short:
         return ()
     causes = Causes(appraisal.plant, appraisal.plan, appraisal.evaluation)

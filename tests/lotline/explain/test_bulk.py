@@ -53,3 +53,10 @@ def test_bulk_that_would_stop_its_products_gets_a_warning():
     assert topics(mixing_plant({"release_days": 1})) == {"bulk_between_weeks"}
     assert topics(mixing_plant({"lot_multiple": 300})) == {"large_batch"}
     assert topics(mixing_plant(routings=mixing_plant().routings[:2])) == {"no_bulk_source"}
+
+
+def test_bulk_that_only_a_run_lacks_keeps_no_customer_waiting():
+    plant = mixing_plant(stock=[r.Stock("BULK", 58)], forecasts=[], orders=[])
+    appraisal = Appraisal(plant, Plan(1, (run("A", 60, (1, 8), (1, 14)),)))
+    assert appraisal.projection["BULK"].is_short
+    assert shortages(appraisal) == ()

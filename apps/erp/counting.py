@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 from apps.erp.context import SnapshotContext
 from apps.erp.night import Night
 from apps.operations.models import Output
-from apps.plant import ledger, state, stock, stocktaking
+from apps.plant import bulk, ledger, presumed, state, stock, stocktaking
 from apps.plant.fields import tidy
 from apps.plant.models import Component, Drawdown, Movement, Stock
 from apps.plant.stores import Row
@@ -34,12 +34,12 @@ def count(context: SnapshotContext, night: Night, first: bool, user: Any, note: 
     context.findings.inspects |= night.has_inspection
     held = stock.by_product()
     counted_at = dict(Stock.objects.values_list("product__code", "counted_at"))
-    since = _moved_since(context, night.presumed)
+    since = _moved_since(context)
     later = since.counted | {product for product, at in counted_at.items() if at and at > as_of and not first}
     kept = later.union(context.spared.get("stock", ()))
     listed = batches.by_product(night.lists["stock"])
     listing = night.stock_count(as_of.date(), state.today(), by_place=context.findings.inspects)
-    unrecorded = {code: own for code, own in night.presumed.items() if code not in since.taken_in}
+    unrecorded = {code: batches.added(own, since.taken_in.get(code, {})) for code, own in night.presumed.items()}
     listing = replace(listing, presumed=_with_deliveries(context, unrecorded, held, listed))
     made, used = _made_and_used(context, unrecorded)
     found = {}
@@ -47,6 +47,7 @@ def count(context: SnapshotContext, night: Night, first: bool, user: Any, note: 
         if code not in kept:
             known = batches.changed(held.get(code, {}), batches.negated(since.entered[code]))
             found[code] = listing.dated(product, listed.get(code, {}), known)
+    bulk.before_count({code: batches.changed(own, since.moved[code]) for code, own in found.items()}, as_of)
     stocktaking.count_many(found, user, note, as_of, since.moved)
 
     for code, own in found.items():
@@ -70,16 +71,16 @@ def count(context: SnapshotContext, night: Night, first: bool, user: Any, note: 
 
 
 def _made_and_used(
-    context: SnapshotContext, presumed: Mapping[str, Batches]
+    context: SnapshotContext, unrecorded: Mapping[str, Batches]
 ) -> tuple[dict[str, float], dict[str, float]]:
-    """By product: the output that nobody recorded, and what went into other output. `presumed` has the two netted."""
+    """By product: the output that nobody recorded, and what went into other output. `unrecorded` nets the two."""
     semi = context.plant.semi_finished
-    net = defaultdict(float, {code: batches.total(own) for code, own in presumed.items()})
+    net = defaultdict(float, {code: batches.total(own) for code, own in unrecorded.items()})
     made = defaultdict(float, {code: max(0.0, tidy(units)) for code, units in net.items()})
     used: dict[str, float] = defaultdict(float)
-    for bulk in semi.products:
-        made[bulk] = max(0.0, tidy(net[bulk] + sum(each * made[user] for user, each in semi.users[bulk].items())))
-        used[bulk] = made[bulk] - net[bulk]
+    for code in semi.products:
+        made[code] = max(0.0, tidy(net[code] + sum(each * made[user] for user, each in semi.users[code].items())))
+        used[code] = made[code] - net[code]
     return made, used
 
 
@@ -104,17 +105,18 @@ class _Since(NamedTuple):
     moved: dict[str, Batches]
     entered: dict[str, Batches]  # less than `moved` where a later count held it already
     counted: set[str]  # by a person
-    taken_in: set[str]  # whose presumed output was taken into stock
+    taken_in: dict[str, Batches]  # the part of `moved` that is presumed output and use
 
 
-def _moved_since(context: SnapshotContext, made: Mapping[str, Batches]) -> _Since:
+def _moved_since(context: SnapshotContext) -> _Since:
     as_of = context.as_of
     zone = ZoneInfo(context.plant.settings.time_zone)
-    since = _Since(defaultdict(dict), defaultdict(dict), set(), set())
-    # Of the presumed output that was taken into stock, the list lacks only what was made after it.
-    for code in Stock.objects.filter(presumed_until__gt=as_of).values_list("product__code", flat=True):
-        since.moved[code] = since.entered[code] = batches.negated(made.get(code, {}))
-        since.taken_in.add(code)
+    since = _Since(defaultdict(dict), defaultdict(dict), set(), {})
+    # Of the presumed output that was taken into stock, the list lacks only what was made and used after it.
+    taken_in = Stock.objects.filter(presumed_until__gt=as_of).values_list("product__code", flat=True)
+    made = presumed.made_until(as_of, with_lots=False) if taken_in else {}
+    for code in taken_in:
+        since.taken_in[code] = since.moved[code] = since.entered[code] = batches.negated(made.get(code, {}))
     movements = Movement.objects.filter(at__gt=as_of - timedelta(seconds=1)).exclude(kind=Kind.PRESUMED)
     for movement in movements.exclude(kind=Kind.COUNT, note__gt=""):
         code = movement.product

@@ -5,7 +5,7 @@ lack is overdrawn, and comes off that bulk when it is recorded. Every movement f
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from typing import Any
 
@@ -29,15 +29,15 @@ def is_bulk(product: str) -> bool:
     return Recipe.objects.filter(component=product).exists()
 
 
-def before_count(products: Collection[str]) -> None:
+def before_count(found: Mapping[str, Batches], at: datetime) -> None:
     """Under the lock. A count begins a bulk's books afresh, so what runs have lost for want of it is noted first."""
-    # Where its users are counted too, the count itself shows what they have made.
-    if any(bulk in products and user not in products for user, bulk in recipes().values_list("product", "component")):
-        presumed.keep_lacks()
+    if not found.keys().isdisjoint(recipes().values_list("component", flat=True)):
+        presumed.keep_lacks(found, at)
 
 
-def within_books(bulk: str, change: Batches) -> Batches:
-    """Presumed mixing and use as a change to stock, which takes no batch below zero."""
+def before_taking_in(bulk: str, change: Batches, at: datetime) -> Batches:
+    """Likewise for presumed mixing and use. Returns them as a change to stock that takes no batch below zero."""
+    presumed.keep_lacks({}, at)
     known = stock.batches_of(bulk)
     return batches.added(batches.changed(known, change), batches.negated(known))
 
@@ -82,15 +82,22 @@ def overdrawn_rows(codes: Iterable[str]) -> tuple[records.Stock, ...]:
 
 
 def _since_count(bulk: str) -> QuerySet[Movement]:
-    uses = Movement.objects.filter(product=bulk, kind__in=(Kind.USED, Kind.UNUSED))
-    moments = Stock.objects.filter(product__code=bulk).values_list("counted_at", "presumed_until").first() or ()
-    counted_at = max(filter(None, moments), default=None)
-    if counted_at is None:
-        return uses
-    # Within one second, as on a plant whose clock is stopped, the ledger's order decides.
-    counts = Movement.objects.filter(product=bulk, kind__in=(Kind.COUNT, Kind.PRESUMED), at=counted_at)
-    last = counts.aggregate(last=Max("pk", default=0))["last"]
-    return uses.filter(at__gte=counted_at).exclude(at=counted_at, pk__lt=last)
+    """The uses since the last count, of those that were entered since presumed use was last taken into stock."""
+    own = Movement.objects.filter(product=bulk)
+    uses = own.filter(kind__in=(Kind.USED, Kind.UNUSED))
+    moments = Stock.objects.filter(product__code=bulk).values_list("counted_at", "presumed_until").first()
+    counted_at, presumed_until = moments or (None, None)
+    if presumed_until:
+        uses = uses.filter(pk__gt=_last(own.filter(kind=Kind.PRESUMED)))
+    if counted_at:
+        # Within one second, as on a plant whose clock is stopped, the ledger's order decides.
+        count = _last(own.filter(kind=Kind.COUNT, at=counted_at))
+        uses = uses.filter(at__gte=counted_at).exclude(at=counted_at, pk__lt=count)
+    return uses
+
+
+def _last(movements: QuerySet[Movement]) -> int:
+    return int(movements.aggregate(last=Max("pk", default=0))["last"])
 
 
 def _drawn(bulk: str, quantity: float, first: date, last: date) -> Batches:

@@ -7,9 +7,9 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.functional import cached_property
 
-from apps.plant import components, models, stock, stocktaking
+from apps.plant import bulk, components, models, stock, stocktaking
 from apps.plant.fields import tidy
-from apps.plant.state import instant, today
+from apps.plant.state import instant, now, today
 from apps.plant.stores import Difference, Origin, Row, Store
 from apps.ui.prepared import fetch
 from lotline.model import batches, records
@@ -57,9 +57,10 @@ class StockStore(Store):
         found |= {product: {} for product, pk in self.queryset().values_list("product", "pk") if pk in removed}
         held = stock.by_product()
         counted = counted_in_plant(held, held | found) if origin.counted is None else origin.counted
-        stocktaking.count_many(
-            {product: held.get(product, {}) for product in counted} | found, origin.user, origin.note
-        )
+        found = {product: held.get(product, {}) for product in counted} | found
+        if counted:  # Undo counts nothing
+            bulk.before_count(found, now())
+        stocktaking.count_many(found, origin.user, origin.note)
 
 
 class DowntimeStore(Store):

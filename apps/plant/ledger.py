@@ -146,6 +146,7 @@ def move(
     *,
     at: datetime | None = None,
     counted: bool = False,
+    of_planned_run: bool = False,
     undoes: Movement | None = None,
     reference: str = "",
     user: Any = None,
@@ -160,7 +161,7 @@ def move(
         if first := earlier(kind, reference, product, quantity):
             return first
         terms = stock.product_named(product)
-        is_late = at is not None and _is_in_stock(kind, product, on_plant_clock(at))
+        is_late = at is not None and _is_in_stock(product, on_plant_clock(at), of_planned_run)
         at = on_plant_clock(at) if at else now()
         parts: Batches
         if counted or is_late:
@@ -212,10 +213,18 @@ def earlier(kind: str, reference: str, product: str, quantity: float | None) -> 
 
 
 def last_counts(plant_zone: ZoneInfo | None = None) -> dict[str, datetime]:
-    """By product: the aware moment up to which its stock holds all output. That is mostly its last count."""
+    """By product: the aware moment up to which its stock holds all planned runs' output: mostly its last count."""
     here = plant_zone or zone()
     counts = Stock.objects.values_list("product__code", "counted_at", "presumed_until")
     return {product: max(filter(None, moments)).replace(tzinfo=here) for product, *moments in counts if any(moments)}
+
+
+def last_stocktakes() -> dict[str, datetime]:
+    """By product: the aware moment of its last count, which also holds output that no run was planned for."""
+    here = zone()
+    return {
+        code: at.replace(tzinfo=here) for code, at in Stock.objects.values_list("product__code", "counted_at") if at
+    }
 
 
 def instant_of(movement: Movement, plant_zone: ZoneInfo | None = None) -> datetime:
@@ -241,10 +250,10 @@ def _was_presumed(movement: Movement) -> bool:
     return movement.kind == Kind.OUTPUT and not movement.change and taken_in.exists()
 
 
-def _is_in_stock(kind: str, product: str, at: datetime) -> bool:
+def _is_in_stock(product: str, at: datetime, of_planned_run: bool) -> bool:
     """Whether the stock already allows for what happened at that moment."""
     later = Q(counted_at__gt=at)
-    if kind == Kind.OUTPUT:
+    if of_planned_run:  # no other output is presumed
         later |= Q(presumed_until__gt=at)
     return Stock.objects.filter(later, product__code=product).exists()
 

@@ -5,25 +5,27 @@ from datetime import datetime
 
 from lotline.model.batches import Batches
 
-Provider = Callable[[datetime], Mapping[str, Batches]]
+Provider = Callable[[datetime, bool], Mapping[str, Batches]]
+Keeper = Callable[[Mapping[str, Batches], datetime], None]
 _provided: list[Provider] = []
-_keepers: list[Callable[[], None]] = []
+_keepers: list[Keeper] = []
 
 
-def provide(implementation: Provider, keeper: Callable[[], None]) -> None:
+def provide(implementation: Provider, keeper: Keeper) -> None:
     _provided[:] = [implementation]
     _keepers[:] = [keeper]
 
 
-def keep_lacks() -> None:
+def keep_lacks(found: Mapping[str, Batches], at: datetime) -> None:
     """Under the lock, before bulk is counted: note what runs have lost for want of it, which a count cannot tell."""
-    _keepers[0]()
+    _keepers[0](found, at)
 
 
-def made_until(moment: datetime) -> Mapping[str, Batches]:
+def made_until(moment: datetime, with_lots: bool = True) -> Mapping[str, Batches]:
     """By product: what was made up to a moment on the plant's clock, and is in no record and no count.
 
-    Where the stock already holds output from after that moment, those units are negative. So is the bulk
-    that has gone into other output, and is still in the books.
+    Bulk that has gone into other output, and is still in the books, is negative. Where the stock already allows for
+    output or use after that moment, their signs are reversed. A bulk that runs used or waited for is always listed.
+    Only a count holds some of a week's lots, so all else is not `with_lots`.
     """
-    return _provided[0](moment)
+    return _provided[0](moment, with_lots)

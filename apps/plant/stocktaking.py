@@ -35,7 +35,7 @@ def count_stock(
         has_dates = batches.made_on(terms, moment.date()) != UNDATED
         made = presumed.made_until(moment) if has_dates else {}
         count = StockCount(moment.date(), moment.date(), bool(dates.released), bool(dates.expires), made)
-        bulk.before_count([product])
+        bulk.before_count({product: {dates: quantity}}, moment)
         known = stock.batches_of(product)
         found = count.dated(terms, {dates: quantity}, known)
         change = batches.added(found, batches.negated(known))
@@ -57,21 +57,20 @@ def count_batch(product: str, dates: Dates, quantity: float, user: Any = None) -
 
 
 def take_in_presumed(product: str, user: Any = None) -> None:
-    """Under the lock: make stock of the product's presumed output, so that its batches can be changed.
+    """Under the lock: make stock of what runs are presumed to have made, so that the product's batches can be changed.
 
-    Output that is reported later for the time before moves no stock, as after a count. Shipments still do.
+    What they report later for the time before moves no stock, as after a count. Shipments and other output still do.
     """
     moment = now()
-    made = presumed.made_until(moment).get(product, {})
-    is_bulk = bulk.is_bulk(product)
-    if is_bulk:  # also where as much was used as made: a decision must not reach back to the runs that it has fed
-        bulk.before_count([product])
-        made = bulk.within_books(product, made)
-    else:
-        made = batches.changed(made)
-    if made or is_bulk:
-        ledger.enter(Kind.PRESUMED, product, abs(batches.total(made)), made, moment, user=user)
-        Stock.objects.filter(product__code=product).update(presumed_until=moment)
+    made = presumed.made_until(moment, with_lots=False).get(product)
+    if made is None:
+        return
+    if bulk.is_bulk(product):  # also where as much was used as made: a decision must not reach back to the runs it fed
+        made = bulk.before_taking_in(product, made, moment)
+    elif not (made := batches.changed(made)):
+        return
+    ledger.enter(Kind.PRESUMED, product, abs(batches.total(made)), made, moment, user=user)
+    Stock.objects.filter(product__code=product).update(presumed_until=moment)
 
 
 def count_many(
@@ -83,10 +82,10 @@ def count_many(
 ) -> None:
     """A stock upload. It dates every count, and enters those that differ. The caller marks the table as changed.
 
+    Unless this takes a count back, the caller has called `bulk.before_count`.
     A count that was taken earlier, `at`, is brought up to now by what has moved since.
     """
     at = (at or now()).replace(microsecond=0)
-    bulk.before_count(found)
     held = stock.by_product()
     current = {product: batches.changed(own, moved_since.get(product, {})) for product, own in found.items()}
     differing = {product: own for product, own in current.items() if own != held.get(product)}

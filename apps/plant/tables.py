@@ -78,6 +78,8 @@ def write_tables(
         differences = {name: STORES[name].compare(tables[name], settle=settle) for name in names}
         for name in names:
             STORES[name].save(differences[name], Origin(user, reference, counted))
+            if name == "recipes":  # a count follows the runs, and old and new recipes together may close a circle
+                STORES[name].remove(differences[name].removed)
         for name, ready in staged.items():
             ready.write()
             written[name] = ready.written

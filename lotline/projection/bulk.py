@@ -119,12 +119,23 @@ class BulkUse:
             sources.sort(key=lambda source: (source.last_day, source.usable_from))
         self._settle_overdrafts()
         takers = (standing for standing in standings if standing.dispatched.run.product in semi.takes)
-        self._follow([Work(calendar, run, part) for run in takers for part in run.parts or (run,)])
+        self._works = [Work(calendar, run, part) for run in takers for part in run.parts or (run,)]
+        self._follow(self._works)
 
     def spent(self, bulk: str) -> Batches:
         """Of stock and output, by their dates."""
         sources = (source for source in self.sources[bulk] if not isinstance(source.row, Receipt))
         return batches.added(*({source.dates: round(source.spent, 6)} for source in sources))
+
+    def used_between(self, bulk: str, begin: datetime, end: datetime) -> float:
+        """What has gone into the presumed output of that time, whatever has been counted."""
+        users = self._plant.semi_finished.users[bulk]
+        used = 0.0
+        for work in self._works:
+            if work.product in users:
+                made = min(work.presumed, work.units_by(end)) - min(work.presumed, work.units_by(begin))
+                used += users[work.product] * made
+        return round(used, 6)
 
     def spent_output(self) -> dict[tuple[str, str, date], float]:
         """By bulk, line and the day on which it was made."""

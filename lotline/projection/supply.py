@@ -38,9 +38,11 @@ class Recorded(NamedTuple):
     start: datetime  # the plan's, on the plant's clock
     weeks: int  # of the plan's horizon
     standings: Sequence[Standing]  # of the dispatched runs, which take the place of the plan's
-    counted: Mapping[str, datetime]  # by product: its last stock count
+    counted: Mapping[str, datetime]  # by product: up to when its stock holds the runs' output; mostly its last count
     confirmed: Collection[tuple[str, str, str]]  # product, supplier and order week of purchases that are receipts now
     made_from: Callable[[], Plant]  # the plant that was planned; loaded only where it is needed
+    # The last counts themselves, where `counted` also has decisions on batches. Only a count holds any of a lot.
+    stocktakes: Mapping[str, datetime] | None = None
 
     def weeks_gone(self, calendar: Calendar) -> int:
         return (calendar.monday - monday_of(self.start.date())).days // 7

@@ -22,13 +22,17 @@ def carry_runs(plant: Plant, standings: Sequence[Standing], weeks: int) -> tuple
         by_line[standing.dispatched.run.line].append(standing)
     runs: list[Run] = []
     pins: list[PinnedRun] = []
-    # Meeting pinned weekly quantities is the solver's job: here they would only push runs out of their week.
-    unpinned = plant.replace(pinned_quantities=()) if plant.pinned_quantities else plant
+    unpinned = without_pinned_quantities(plant)
     for line in plant.line:
         line_runs, line_pins = _carry_line(unpinned, line, by_line[line], weeks)
         runs += line_runs
         pins += line_pins
     return plant if tuple(pins) == plant.pinned_runs else plant.replace(pinned_runs=tuple(pins)), tuple(runs)
+
+
+def without_pinned_quantities(plant: Plant) -> Plant:
+    """Meeting them is the solver's job: in carrying over, they would only push runs out of their week."""
+    return plant.replace(pinned_quantities=()) if plant.pinned_quantities else plant
 
 
 def with_progress(plant: Plant, standings: Sequence[Standing]) -> Plant:

@@ -15,12 +15,12 @@ from lotline.projection import Ahead, Arrival, Projection, Recorded
 from lotline.projection.following import bulk_use, follow
 from lotline.projection.progress import Dispatched, Standing, dispatch
 from lotline.projection.supply import BulkAhead, arrivals, is_long_overdue, purchases_left, used_by
-from lotline.replanning.carried_runs import carry_runs, with_progress
+from lotline.replanning.carried_runs import carry_runs, with_progress, without_pinned_quantities
 from lotline.replanning.fixed_runs import is_frozen
 from lotline.replanning.later_bulk import BulkForLots
 from lotline.replanning.later_lots import SLIPPED, fit_lots, lots_due
 from lotline.replanning.presumed import less_bulk, presume, taken_as_given
-from lotline.solving.bulk import within_bulk
+from lotline.solving.bulk.limits import within_limits
 from lotline.solving.schedule.rationing import within_components
 from lotline.solving.schedule.staffing import within_resources
 
@@ -38,6 +38,7 @@ def carry_over(
     counted: Mapping[str, datetime] | None = None,
     confirmed: Collection[tuple[str, str, str]] = (),
     rationed: bool = True,
+    stocktakes: Mapping[str, datetime] | None = None,
 ) -> Carried:
     """Today's `plant` and the `plan` in force, both brought up to the plant's start.
 
@@ -45,14 +46,16 @@ def carry_over(
     component's last count, and `confirmed` the (product, supplier, order week) of purchases that are receipts by now.
     With no `floor`, the plan has run by the clock and the plant's stock is taken as counted now.
     Work that no longer fits its time moves on to later weeks. Unless `rationed`, components hold nothing up.
+    For `stocktakes`, see `Recorded`.
     """
     plant = plant.with_clock_stopped().under(plan)
     calendar = plant.calendar
     if floor is None:
         floor, counted = dispatch(made_from, plan), dict.fromkeys((*plant.product, *plant.component), calendar.start)
     standings = follow(plant, floor, counted)
+    planned = made_from.calendar
     recorded = Recorded(
-        made_from.calendar.start, made_from.calendar.weeks, standings, counted or {}, confirmed, lambda: made_from
+        planned.start, planned.weeks, standings, counted or {}, confirmed, lambda: made_from, stocktakes
     )
     plant, previous, presumed = _carry(plant, plan, recorded, rationed)
     weeks_gone = recorded.weeks_gone(calendar)
@@ -140,25 +143,24 @@ def _carry(plant: Plant, plan: Plan, recorded: Recorded, rationed: bool) -> tupl
 
 
 def _fed(plant: Plant, plan: Plan) -> Plan:
-    """With runs cut to their bulk and their tanks. A cut may move a changeover to where it has no crew."""
-    plant = plant.replace(pinned_quantities=()) if plant.pinned_quantities else plant
-    while True:
-        fed = within_bulk(plant, plan)
-        if fed is plan or not plant.resource_needs:
-            return fed
-        plan = _staffed(plant, fed)
+    """With runs cut to their bulk, and batches waiting for their tanks."""
+    fed = within_limits(without_pinned_quantities(plant), plan, only_bulk=True, for_tanks=True)
+    return plan if fed is plan else _frozen_anew(plant, fed)
 
 
 def _staffed(plant: Plant, plan: Plan) -> Plan:
-    """With runs waiting for their crews and tools. Those that then lie beyond the frozen window are free."""
-    staffed = within_resources(plant.replace(pinned_quantities=()) if plant.pinned_quantities else plant, plan)
-    if staffed is plan:
-        return plan
+    """With runs waiting for their crews and tools."""
+    staffed = within_resources(without_pinned_quantities(plant), plan)
+    return plan if staffed is plan else _frozen_anew(plant, staffed)
+
+
+def _frozen_anew(plant: Plant, plan: Plan) -> Plan:
+    """Runs that have slipped beyond the frozen window are free."""
     runs = (
         run._replace(fixed="frozen" if is_frozen(plant, run) else None) if run.fixed in ("frozen", None) else run
-        for run in staffed.runs
+        for run in plan.runs
     )
-    return staffed.replace(runs=tuple(runs))
+    return plan.replace(runs=tuple(runs))
 
 
 def without_overdue_components(plant: Plant) -> Plant:

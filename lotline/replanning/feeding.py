@@ -14,9 +14,8 @@ from lotline.model.plant import Plant
 from lotline.model.tolerances import UNIT_NOISE
 from lotline.replanning.make_room import Refused
 from lotline.solving.bulk.book import BulkBook
-from lotline.solving.bulk.fitting import within_bulk
 from lotline.solving.bulk.following import SETTLED, Rounding, with_batches
-from lotline.solving.schedule.staffing import within_resources
+from lotline.solving.bulk.limits import within_limits
 
 # Tried in turn, until no run loses by it: a batch follows where most of it has lost its use, where any has, or never.
 ROUNDINGS: tuple[Rounding, ...] = (round, math.ceil, lambda lots: 0)
@@ -32,6 +31,7 @@ def fed(plant: Plant, old: Plan, new: Plan, edited: Run | None, product: str | N
     """`new` is `old` after a change to `product`, whose own supply is then left as the planner has it.
 
     The edited run, pins and runs in progress stay as they are. Raises `Refused` where that cannot be.
+    The caller checks that there are components for the batches that this adds.
     """
     if not plant.semi_finished.followed:
         return Fed(new, [], [])
@@ -61,12 +61,10 @@ def _fitted(plant: Plant, plan: Plan) -> Iterator[Plan]:
     """With the runs that lack bulk cut, and with them waiting for it, where either leaves all settled runs whole."""
     settled = {(*run[:3], run.quantity) for run in plan.runs if run.fixed in SETTLED}
     for waiting in (False, True):
-        fitted = within_bulk(plant, plan, waiting, staffed=True)
+        fitted = within_limits(plant, plan, only_bulk=True, waiting=waiting, staffed=True)
         if fitted is plan:
             yield plan
             return
-        while (manned := within_resources(plant, fitted)) is not fitted:
-            fitted = within_bulk(plant, manned, staffed=True)
         if settled <= {(*run[:3], run.quantity) for run in fitted.runs}:
             yield fitted
 

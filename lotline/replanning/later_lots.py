@@ -32,6 +32,8 @@ def lots_due(plant: Plant, plan: Plan, recorded: Recorded) -> list[Lot]:
     begun = [lot for lot in lots if calendar.week_of(lot.week) <= 0]
     if not begun:
         return lots
+    if recorded.stocktakes is not None:
+        recorded = recorded._replace(counted=recorded.stocktakes)
     past = calendar_since(plant, recorded.start)
     this_week = past.week_of(calendar.week_labels[0])
     free_from = _free_from(plant, plan, recorded)

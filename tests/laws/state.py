@@ -62,6 +62,7 @@ class State:
         self.projection = project_in_force(self.plant.with_clock_stopped())
         self.standings = floor.standings(floor.floor_plant())
         self.counted = ledger.last_counts()
+        self.stocktakes = ledger.last_stocktakes()
         weeks_left = self.plant.with_settings(horizon_weeks=self.projection.weeks)
         self.appraisal = self.plan and Appraisal(*floor.carry_over(self.plan, weeks_left))  # as a new plan finds it
         self.risks = selectors.risks_for(User(role="planner"))
@@ -90,7 +91,7 @@ class State:
             lots = lots_due(plant, plan, recorded_since(self.plan, self.standings, counted, ()))
             return sum(lot.quantity for lot in lots if lot.product == product)
 
-        return due({}) - due(self.counted)
+        return due({}) - due(self.stocktakes)
 
     def lines_of(self, product):
         return {row.line for row in self.plant.routings if row.product == product}

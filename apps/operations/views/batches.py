@@ -116,7 +116,7 @@ class DecideOnBatch(FormPage):
 
     def get_subtitle(self) -> str:
         dates = (self.batch["released"], self.batch["expires"])
-        rows = batch_rows(self.batch["product"], with_lots=True)
+        rows = batch_rows(self.batch["product"])
         units = sum(row.quantity for row in rows if (row.released, row.expires) == dates)
         released, expires = (formats.day(day) if day else "–" for day in dates)
         facts = {"quantity": formats.quantity(units), "released": released, "expires": expires}

@@ -13,6 +13,7 @@ from lotline.model.plan import Lot, Plan
 from lotline.model.plant import Plant
 from lotline.model.tolerances import LIMIT_OVERRUN, LOT_NOISE, UNIT_NOISE
 from lotline.solving.bulk.book import BulkBook
+from lotline.solving.bulk.following import SETTLED
 from lotline.solving.schedule.commitments import arrange
 from lotline.solving.schedule.storage import rank_of
 from lotline.solving.schedule.track import Block, Track
@@ -20,31 +21,51 @@ from lotline.solving.schedule.track import Block, Track
 MOST_WAITS = 3  # of one product on one line, for one day; laying out may put its rest back
 
 
-def within_bulk(plant: Plant, plan: Plan, waiting: bool = False, staffed: bool = False) -> Plan:
+def within_bulk(
+    plant: Plant, plan: Plan, waiting: bool = False, staffed: bool = False, for_tanks: bool = False
+) -> Plan:
     """The plan as the floor could run it: a run stands while its bulk is missing, and no batch is mixed without a tank.
 
     Nothing is added or brought forward. Free runs give way before fixed ones, and later ones before earlier ones. A
     plan that fits is returned as it is. With `waiting`, a run that stands goes on when the next batch is ready, and
     the line's later runs slip. Otherwise they keep their times, and what it could not make is lost. Where `staffed`,
-    no run slips into hours for which the other lines hold its crew or tool.
+    no run slips into hours for which the other lines hold its crew or tool. With `for_tanks`, a batch waits
+    for its tank and its runs wait for the batch, where more is packed that way.
     """
     if not plant.semi_finished.followed:
         return plan
     fitting = _Fitting(BulkBook(plant, plan), waiting, staffed)
-    while fitting.cut_once():
-        pass
-    return fitting.book.result()
+    fitted = fitting.result()
+    if not (for_tanks and fitting.lacked_a_tank):
+        return fitted
+    # Waiting may hold up the very run that would empty the tank, and then loses more than leaving the batch out.
+    delayed = _Fitting(BulkBook(plant, plan), waiting, staffed, for_tanks=True).result()
+    return delayed if _finished_goods(plant, delayed) > _finished_goods(plant, fitted) + UNIT_NOISE else fitted
+
+
+def _finished_goods(plant: Plant, plan: Plan) -> float:
+    """Units that its runs make for customers."""
+    semi = plant.semi_finished
+    return sum(run.quantity for run in plan.runs if run.product not in semi)
 
 
 class _Fitting:
-    def __init__(self, book: BulkBook, waiting: bool, staffed: bool) -> None:
+    def __init__(self, book: BulkBook, waiting: bool, staffed: bool, for_tanks: bool = False) -> None:
         self.book = book
         self._plant = book.plant
         self._waiting = waiting
         self._staffed = staffed
         self._waits = Counter[tuple[str, str, int]]()
+        self._for_tanks = for_tanks
+        self._put_off: set[str] = set()  # the products of which a batch waits for its tank
+        self.lacked_a_tank = False
 
-    def cut_once(self) -> bool:
+    def result(self) -> Plan:
+        while self._cut_once():
+            pass
+        return self.book.result()
+
+    def _cut_once(self) -> bool:
         """Mend the earliest fault a little. Returns whether anything was cut."""
         flows = self.book.flows()
         short = [(day, product) for product, flow in flows.items() for day in short_days(flow)[:1]]
@@ -61,7 +82,8 @@ class _Fitting:
         if day < 7 * self.book.plan.schedule_weeks:
             line, block, _ = min(self._runs(users, day, day), key=lambda run: (rank_of(run[1]), -run[1].start))
             units = missing / users[block.product]
-            if not (self._waiting and self._delay_run(line, block, day, units, product)):
+            waits = self._waiting or (product in self._put_off and block.fixed != "pinned")
+            if not (waits and self._delay_run(line, block, day, units, self._next_ready(product, day))):
                 self._cut_run(line, block, day, units)
             return True
         pinned = {pin[:3] for pin in self._plant.pinned_quantities}
@@ -81,7 +103,22 @@ class _Fitting:
                 if filled:
                     in_last_tank[product] = float(kept[overfill.day] - (filled - 1) * semi.tanks[tanks].size)
         by_fill = sorted(in_last_tank, key=in_last_tank.__getitem__)
-        return any(self._supply_less(product, overfill.day, in_last_tank[product]) for product in by_fill)
+        self.lacked_a_tank = True
+        return any(
+            self._wait_for_tank(product, overfill.day, in_last_tank[product])
+            or self._supply_less(product, overfill.day, in_last_tank[product])
+            for product in by_fill
+        )
+
+    def _wait_for_tank(self, product: str, day: int, units: float) -> bool:
+        """So much of the product's latest batch is mixed after the day. Returns whether it can be."""
+        runs = self._runs([product], 0, day) if self._for_tanks and day + 1 < 7 * self.book.plan.schedule_weeks else []
+        runs = [run for run in runs if run[1].fixed not in SETTLED]
+        if not runs:
+            return False
+        line, block, last_day = min(runs, key=lambda run: (rank_of(run[1]), -run[2], -run[1].start))
+        self._put_off.add(product)
+        return self._delay_run(line, block, last_day, units, day + 1)
 
     def _free_the_store(self) -> bool:
         plant = self._plant
@@ -133,13 +170,16 @@ class _Fitting:
     def _track(self, line: str) -> Track:
         return self.book.staffed(line) if self._staffed else self.book.tracks[line]
 
-    def _delay_run(self, line: str, block: Block, day: int, units: float, bulk: str) -> bool:
-        """The run stops so much sooner on the day, and goes on with the next batch. Returns whether there is one."""
-        track = self._track(line)
+    def _next_ready(self, bulk: str, day: int) -> int | None:
+        """The first scheduled day after that one from which another batch can be used."""
         wait = max(1, self._plant.shelf.terms[bulk].release_days)
         ready = (np.flatnonzero(self.book.produced(bulk)) + wait).tolist()
         ready += [batch.first_day for batch in (*self._plant.shelf.batches[bulk], *self._plant.shelf.receipts[bulk])]
-        resumes = min((later for later in ready if day < later < 7 * track.weeks), default=None)
+        return min((later for later in ready if day < later < 7 * self.book.plan.schedule_weeks), default=None)
+
+    def _delay_run(self, line: str, block: Block, day: int, units: float, resumes: int | None) -> bool:
+        """The run stops so much sooner on the day, and goes on from the day `resumes`. Returns whether it does."""
+        track = self._track(line)
         self._waits[line, block.product, day] += 1
         if resumes is None or self._waits[line, block.product, day] > MOST_WAITS:
             return False

@@ -4,21 +4,19 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from lotline.evaluate import evaluate
-from lotline.model.plan import Lot, Plan
+from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.solving import schedule
 from lotline.solving.budget import Budget, Progress
 from lotline.solving.bulk.buckets import with_later_weeks_fed
 from lotline.solving.bulk.encoding import Feeding
-from lotline.solving.bulk.fitting import within_bulk
 from lotline.solving.bulk.following import once_fed, with_batches
+from lotline.solving.bulk.limits import within_limits
 from lotline.solving.bulk.mixing import with_mixing
 from lotline.solving.bulk.plants import apart
 from lotline.solving.schedule.group import Group
 from lotline.solving.schedule.parts import with_schedules
-from lotline.solving.schedule.rationing import within_components
 from lotline.solving.schedule.shifts import choose_shifts, shifts_to_choose
-from lotline.solving.schedule.staffing import within_resources
 from lotline.solving.schedule.track import scheduled_weeks
 from lotline.solving.steering import steered
 
@@ -60,7 +58,7 @@ def schedule_linked_lines(
     # With no time for it, this only closes the shifts in which nothing runs.
     plan = choose_shifts(plant, plan, [line for line in plant.line if line in chosen], budget.part(0), previous, False)
     if is_repair:  # the MIP would plan the other lines' later weeks anew as well
-        plan = _within_limits(plant, with_batches(plant, plan))
+        plan = within_limits(plant, with_batches(plant, plan))
     else:
         plan = with_later_weeks_fed(plant, plan, budget.part(LATER_SHARE, LATER_SHARE))
     budget.report(Progress("schedule", evaluate(plant, plan).cost))
@@ -124,21 +122,5 @@ def _with_valid_schedule(plant: Plant, plan: Plan) -> Plan:
     calendar = plant.calendar
     later = tuple(row for row in plan.purchases if calendar.week_of(row.arrival_week) >= plan.schedule_weeks)
     early = plan.replace(lots=(), purchases=tuple(row for row in plan.purchases if row not in later))
-    early = _within_limits(plant, early, plan.lots)
+    early = within_limits(plant, early, set_aside=plan.lots)
     return early.replace(lots=plan.lots, purchases=(*early.purchases, *later))
-
-
-def _within_limits(plant: Plant, plan: Plan, set_aside: tuple[Lot, ...] = ()) -> Plan:
-    """Batches are added with no regard to their components, and keeping one limit may break another.
-
-    Lots that are `set_aside` from the plan keep their claim to components if they are pinned.
-    """
-    while True:
-        fitted = within_bulk(plant, plan)
-        if set_aside:
-            rationed = within_components(plant, fitted.replace(lots=set_aside)).replace(lots=())
-        else:
-            rationed = within_components(plant, fitted)
-        plan = within_resources(plant, rationed)
-        if plan == fitted:
-            return fitted

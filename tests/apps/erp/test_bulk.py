@@ -4,10 +4,11 @@ import pytest
 
 from apps.erp.models import ImpliedOutput, Unlisted
 from apps.operations.floor.services import recording
-from apps.plant.tables import read_table
+from apps.operations.floor.services.batches import decide
+from apps.plant.tables import read_table, write_tables
 from lotline.model import records as r
 from tests.apps.erp.nights import Erp, day, shipped
-from tests.apps.operations.factory import carried, number_of, set_clock
+from tests.apps.operations.factory import at, carried, number_of, set_clock, to_come
 from tests.apps.operations.mixing import publish_mixing
 
 
@@ -47,3 +48,21 @@ def test_use_that_is_recorded_after_the_lists_moment_still_counts(planner, plann
     recording.record_output(run=number_of("A"), quantity=40)
     Erp(planner, planner_api).post(counted(20, 100), snapshot=True, as_of=f"{day(0)}T23:00")
     assert sum(row.quantity for row in carried()[0].stock if row.product == "BULK") == 60
+
+
+@pytest.mark.parametrize(("decision", "left"), [("reject", {None: 50}), ("hold", {None: 50, day(2): 10})])
+def test_a_decision_after_the_lists_moment_keeps_the_use_in_between(planner, planner_api, decision, left):
+    """20 of the batch are packed when the list is made, and 40 when 10 are decided on."""
+    publish_mixing(planner)
+    set_clock(1, "12:00")
+    decide(decision=decision, product="BULK", expires=day(3), quantity=10, until=day(2))
+    Erp(planner, planner_api).post(counted(40, 80), snapshot=True, as_of=f"{day(1)}T10:00")
+    assert set(read_table("stock", product="BULK")) == {r.Stock("BULK", n, when, day(3)) for when, n in left.items()}
+    assert not Unlisted.objects.filter(product="BULK")
+
+
+def test_a_night_keeps_the_wait_for_a_late_batch(planner, planner_api):
+    publish_mixing(planner)
+    write_tables({"downtime": [r.Downtime("M", *(at(number, "00:00").replace(tzinfo=None) for number in (0, 1)))]})
+    Erp(planner, planner_api).night(1, **counted(20, 100))
+    assert to_come("A")[day(2)] == 80

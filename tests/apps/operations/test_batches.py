@@ -11,12 +11,13 @@ from apps.imports.models import Upload
 from apps.operations.floor.selectors.batches import batch_rows
 from apps.operations.floor.services import recording, taking_back
 from apps.operations.floor.services.batches import decide
+from apps.operations.live.selectors.supply import project_in_force
 from apps.planning.selectors import plan_in_force
 from apps.plant import stocktaking
 from apps.plant.errors import Conflict
 from apps.plant.tables import STORES, current_plant, read_table
 from lotline.model import records as r
-from tests.apps.operations.factory import Factory, at, number_of, set_clock
+from tests.apps.operations.factory import Factory, at, carried, number_of, set_clock
 from tests.plants import MONDAY
 
 
@@ -181,3 +182,19 @@ def test_the_download_changes_nothing_and_undo_restores_batches(running, planner
     assert stored() == {batch(7, 16, 56)}
     services.undo(Upload.objects.get(pk=answer["id"]), planner)
     assert batch_rows() == before
+
+
+def lots_of_a():
+    return [lot.quantity for lot in carried()[1].lots if lot.product == "A"]
+
+
+def test_a_decision_in_a_week_without_clock_times_leaves_its_lots_to_be_made(running):
+    set_clock(9, "12:00")
+    before = lots_of_a()
+    decide(decision="reject", product="A", expires=day(9))
+    assert stored() == OPENING - {TOO_OLD} | {batch(80, 3, 30), batch(20, 4, 31)}
+    assert lots_of_a() == before == [100, 100, 100]
+    assert project_in_force(current_plant())["A"].supply("lot").sum() == 300
+    recording.record_output(line="L1", product="A", quantity=30, at=at(8, "15:00"))
+    assert batch(30, 11, 38) in stored()
+    assert lots_of_a() == [70, 100, 100]

@@ -9,9 +9,10 @@ from apps.operations.floor.selectors.batches import batch_rows
 from apps.operations.floor.services import batches, recording
 from apps.operations.live.selectors.outlook import outlook
 from apps.operations.live.selectors.supply import project_in_force
+from apps.operations.models import FloorRun
 from apps.operations.replanning.services import publishing
 from apps.planning import services
-from apps.planning.selectors import load_plan
+from apps.planning.selectors import load_plan, plan_in_force
 from apps.plant import bulk, stocktaking
 from apps.plant.tables import current_plant, write_tables
 from apps.sales.selectors import View, position_of, projection_of
@@ -227,3 +228,57 @@ def test_later_mixing_moves_on_with_the_lot_that_it_is_for(in_force):
 def test_bulk_that_is_used_up_as_planned_has_not_run_out(in_force):
     own = in_force.outlooks.get(product="BULK")
     assert (own.runs_out, own.expected_availability, own.weeks["used"]) == (0, 1, [200] * 4)
+
+
+def test_a_decision_leaves_the_lots_of_bulk_and_their_late_reports(planner):
+    publish_mixing(planner, {"shelf_life_days": None, "tanks": None}, stock=[r.Stock("BULK", 50)])
+    set_clock(9, "12:00")
+    before = carried()[1].lots
+    batches.decide(decision="reject", product="BULK", quantity=10)
+    assert (stock("BULK"), carried()[1].lots) == (40, before)
+    output = recording.record_output(line="L1", product="A", quantity=30, at=at(8, "15:00"))
+    assert stock("BULK") == 10
+    recording.take_back(output)
+    assert stock("BULK") == 40
+
+
+def test_writing_off_old_bulk_forgets_no_use_of_a_batch_that_is_not_reported_yet(planner):
+    publish_mixing(planner, stock=[r.Stock("BULK", 5, None, at(-1, "00:00").date())])
+    set_clock(4, "17:00")
+    for run in FloorRun.objects.order_by("start"):
+        recording.record_output(run=run.pk, quantity=run.quantity)
+    set_clock(9, "12:00")
+    recording.record_output(line="L1", product="A", quantity=30)
+    reject()
+    recording.record_output(line="M", product="BULK", quantity=100, at=at(8, "09:00"))
+    assert stock("BULK") == 70
+
+
+def count_all(a, bulk):
+    rows = [r.Stock("A", a), r.Stock("B", 20), r.Stock("BULK", bulk)]
+    write_tables({"stock": rows}, counted={row.product for row in rows})
+
+
+@pytest.mark.parametrize(("day", "clock", "a", "there"), [(1, "23:00", 20, 100), (2, "12:00", 60, 160)])
+def test_a_count_of_bulk_and_its_users_keeps_the_wait_for_a_late_batch(in_force, day, clock, a, there):
+    break_down(at(0, "00:00"), at(1, "00:00"))
+    set_clock(day, clock)
+    count_all(a, there)
+    assert packed()["A"] == {2: 100 - a}
+
+
+def test_a_count_that_finds_the_output_shows_that_the_run_did_not_wait(in_force):
+    break_down(at(0, "00:00"), at(1, "00:00"))
+    set_clock(1, "23:00")
+    count_all(95, 20)
+    assert packed()["A"] == {}
+
+
+def test_a_batch_waits_for_its_tank_and_its_run_for_the_batch(planner):
+    """The packing line is down for two days, so Monday's batch still fills the tank on Wednesday."""
+    publish_mixing(planner, {"shelf_life_days": None}, tanks=[r.Tanks("T", 1, 120)])
+    write_tables({"downtime": [r.Downtime("L1", *(at(day, "00:00").replace(tzinfo=None) for day in (1, 3)))]})
+    plan = carried()[1]
+    assert [run.start.weekday() for run in plan.runs if run.product == "BULK"] == [0, 3]
+    assert packed() == {"A": {3: 80}, "B": {4: 60}}
+    assert plan.lots == load_plan(plan_in_force()).lots

@@ -11,8 +11,8 @@ ROUTES = "operations:batch api:batch-decisions"
 
 
 def units_by_dates(product):
-    """In stock or presumed, as a decision's form has them: with what is made of this week's lots."""
-    return Counter({(row.released, row.expires): row.quantity for row in batch_rows(product, with_lots=True)})
+    """In stock or presumed."""
+    return Counter({(row.released, row.expires): row.quantity for row in batch_rows(product)})
 
 
 def decide(world, batch, decision, released=None, **values):
@@ -30,8 +30,7 @@ def decide(world, batch, decision, released=None, **values):
     expected = units_by_dates(batch.product)
     expected[batch.released, batch.expires] -= units
     expected[released, batch.expires] += units if released else 0
-    is_scheduled = world.state.projection.schedule_weeks > 0
-    lost = {batch.product: (0 if released else -units) if is_scheduled else None}
+    lost = {batch.product: 0 if released else -units}
     done = yield Action(request, "stock movement", products=[batch.product], units=lost, contested=True)
     found = units_by_dates(batch.product)
     is_right = all(abs(found[dates] - expected[dates]) < 0.01 for dates in {*found, *expected})

@@ -9,7 +9,7 @@ import lotline
 from lotline.evaluate import evaluate
 from lotline.explain.appraisal import Appraisal
 from lotline.model import records as r
-from lotline.model.plan import Plan
+from lotline.model.plan import Lot, Plan
 from lotline.replanning import edits
 from lotline.replanning.edits import Refused
 from lotline.replanning.fit_order import fit_in
@@ -67,6 +67,29 @@ def test_a_longer_run_gets_another_batch_and_a_deleted_one_frees_its_own():
     longer = edits.resize(plant, plan, run_of(plan, "A"), 150)
     assert days(longer.plan, "BULK") == [(MON, 100), (TUE, 100)]
     assert edits.delete(plant, plan, run_of(plan, "A")).plan.runs == ()
+
+
+def with_oil(stock):
+    """A batch takes 50, and no more can come within the horizon."""
+    plant = mixing_plant()
+    return plant.replace(
+        recipes=(*plant.recipes, r.Recipe("BULK", "OIL", 0.5)), components=(r.Component("OIL", 90, stock),)
+    )
+
+
+def test_a_batch_that_an_edit_adds_needs_its_components():
+    plan = planned(with_oil(50))
+    with pytest.raises(Refused, match="OIL"):
+        edits.resize(with_oil(50), plan, run_of(plan, "A"), 150)
+    assert edits.resize(with_oil(100), plan, run_of(plan, "A"), 150).evaluation.valid
+
+
+def test_a_later_lot_gives_its_components_to_an_added_batch_and_takes_its_user_along():
+    plant = with_oil(100)
+    plan = planned(plant).replace(lots=(Lot("BULK", "M", "2027-W02", 100), Lot("A", "L1", "2027-W02", 100)))
+    edited = edits.resize(plant, plan, run_of(plan, "A"), 200)
+    assert (edited.evaluation.valid, edited.plan.lots) == (True, ())
+    assert sum("lost 100 units" in str(note) for note in edited.notes) == 2
 
 
 def test_a_small_change_leaves_the_mixer_alone():

@@ -26,13 +26,13 @@ class BatchRow(NamedTuple):
     last_day: date | None  # on which it can ship
 
 
-def batch_rows(product: str = "", with_lots: bool = False) -> list[BatchRow]:
-    """Of one product, or of all. `with_lots` adds what a count or a decision would take in of this week's lots."""
+def batch_rows(product: str = "") -> list[BatchRow]:
+    """Of one product, or of all."""
     with state.snapshot():
         now = state.now()
         products = read_table("products", **({"code": product} if product else {}))
         stored = stock.by_product(**({"product": product} if product else {}))
-        made = made_until(now, with_lots)
+        made = made_until(now, with_lots=False)
         mixed = set(bulk.recipes().values_list("component", flat=True))
     rows = []
     for terms in products:

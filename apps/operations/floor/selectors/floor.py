@@ -153,4 +153,5 @@ def carry_over(saved: SavedPlan, plant: Plant, rationed: bool = True) -> tuple[P
         plant = with_overdrafts(plant)
         floor = [as_dispatched(row) for row in relevant_runs(plant)]
         counted, confirmed = components.last_counts() | ledger.last_counts(), confirmed_since(saved)
-    return carry(plant, load_plan(saved), load_inputs(saved), floor, counted, confirmed, rationed)
+        stocktakes = ledger.last_stocktakes()
+    return carry(plant, load_plan(saved), load_inputs(saved), floor, counted, confirmed, rationed, stocktakes)

@@ -10,7 +10,7 @@ from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_plan
 from apps.plant import ledger
 from lotline.model import batches
-from lotline.model.batches import Batches
+from lotline.model.batches import UNDATED, Batches
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.projection import Recorded
@@ -36,7 +36,8 @@ def made_until(moment: datetime, with_lots: bool = True) -> Mapping[str, Batches
     parts: dict[str, list[Batches]] = defaultdict(list)
     output = list(_of_runs(before, after, moment.date()))
     if with_lots:
-        lots = list(_of_lots(plant, load_plan(saved), recorded_since(saved, before, counted_last, ()), counted_at))
+        recorded = recorded_since(saved, before, ledger.last_stocktakes(), ())
+        lots = list(_of_lots(plant, load_plan(saved), recorded, counted_at))
         takes = plant.semi_finished.takes
         output += lots
         output += [
@@ -45,11 +46,28 @@ def made_until(moment: datetime, with_lots: bool = True) -> Mapping[str, Batches
     if plant.semi_finished.takes:
         use = bulk_use(plant, before, counted_last, counted_at)
         for bulk in plant.semi_finished.products:
-            parts[bulk].append(batches.negated(use.spent(bulk)))
+            last = counted_last.get(bulk)
+            if last and last > counted_at:  # the stock does not say from which batches
+                parts[bulk].append({UNDATED: use.used_between(bulk, counted_at, last)})
+            else:
+                parts[bulk].append(batches.negated(use.spent(bulk)))
     for product, day, units in output:
         parts[product].append({batches.made_on(plant.product[product], day): units})
     made = {product: batches.added(*own) for product, own in parts.items()}
-    return {product: own for product, own in made.items() if own}
+    in_use = _bulk_in_use(plant, before, counted_last)
+    return {product: own for product, own in made.items() if own or product in in_use}
+
+
+def _bulk_in_use(plant: Plant, standings: Sequence[Standing], counted: Mapping[str, datetime]) -> set[str]:
+    """The bulk that runs are presumed to have drawn on, or waited for, since it was counted."""
+    now = plant.calendar.start
+    return {
+        bulk
+        for standing in standings
+        if not standing.dispatched.finished and min(standing.start, standing.dispatched.earliest) < now
+        for bulk in plant.semi_finished.takes.get(standing.dispatched.run.product, ())
+        if bulk not in counted or counted[bulk] < max(standing.end, standing.dispatched.run.end)
+    }
 
 
 def _of_runs(before: Sequence[Standing], after: Sequence[Standing], day: date) -> Iterator[tuple[str, date, float]]:

@@ -1,15 +1,58 @@
 """Noting what runs have lost for want of bulk. That follows from the bulk's books, which a count begins afresh."""
 
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+
 from apps.operations.floor.selectors import floor
+from apps.operations.floor.selectors.presumed import made_until
 from apps.operations.models import FloorRun
+from apps.plant import stock
 from apps.plant.state import touch
+from lotline.model import batches
+from lotline.model.batches import Batches
+from lotline.model.plant import Plant
+from lotline.model.tolerances import UNIT_NOISE
+from lotline.projection.following import follow
+from lotline.projection.progress import Standing
 
 
-def keep_lacks() -> None:
-    """Under the lock, just before bulk is counted."""
-    for standing in floor.standings(floor.floor_plant()):
+def keep_lacks(found: Mapping[str, Batches], at: datetime) -> None:
+    """Under the lock, just before a count of bulk is entered. That was taken `at` a moment, and `found` these."""
+    if not FloorRun.objects.exists():
+        return
+    plant = floor.floor_plant()
+    standings = floor.standings(plant)
+    lacking = [standing for standing in standings if _has_new_lack(standing)]
+    counted = {standing.dispatched.run.product for standing in lacking}.intersection(found)
+    made = _made_all_the_same(plant, standings, {code: found[code] for code in counted}, at) if counted else set()
+    for standing in lacking:
         entry = standing.dispatched
-        if (entry.bulk_waits and standing.waits != entry.waits) or standing.starved != entry.starved:
-            waits = floor.as_stored(standing.waits) if entry.bulk_waits else floor.as_stored(entry.waits)
+        if entry.run.product not in made:
+            waits = floor.as_stored(standing.waits if entry.bulk_waits else entry.waits)
             FloorRun.objects.filter(pk=entry.number).update(waits=waits, starved=standing.starved)
             touch(floor.STAMP)
+
+
+def _has_new_lack(standing: Standing) -> bool:
+    entry = standing.dispatched
+    return bool(entry.bulk_waits and standing.waits != entry.waits) or standing.starved != entry.starved
+
+
+def _made_all_the_same(
+    plant: Plant, standings: Sequence[Standing], found: Mapping[str, Batches], at: datetime
+) -> set[str]:
+    """The products whose count is nearer to what their runs would have made with all their bulk."""
+    behind: dict[str, float] = defaultdict(float)
+    entries = [standing.dispatched._replace(bulk_waits=()) for standing in standings]
+    for standing in follow(plant.replace(recipes=()), entries):
+        behind[standing.dispatched.run.product] += standing.output - standing.dispatched.starved
+    for standing in standings:
+        behind[standing.dispatched.run.product] -= standing.output
+    unrecorded = made_until(at)
+    made = set()
+    for code, own in found.items():
+        expected = batches.total(stock.batches_of(code)) + batches.total(unrecorded.get(code, {}))
+        if batches.total(own) - expected > behind[code] / 2 > UNIT_NOISE:
+            made.add(code)
+    return made

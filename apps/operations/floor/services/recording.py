@@ -3,7 +3,7 @@
 Where its sender is not `sure`, a report of far more than was expected raises `Doubtful`, and nothing is recorded.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -208,7 +208,8 @@ def _likely_moment(row: FloorRun, standing: Standing | None, standings: list[Sta
 def _enter(plant: Plant, output: Output, made_in: Stretch) -> None:
     """What was made before the product's last count is in that count, so only the rest moves stock."""
     run = output.run
-    counted = ledger.last_counts().get(run.product)
+    counts = ledger.last_counts() if run.planned else ledger.last_stocktakes()
+    counted = counts.get(run.product)
     share = 1.0
     if counted and run.line in plant.line:
         share = made_in.share_after(calendar_since(plant, made_in.begin), counted)
@@ -216,15 +217,18 @@ def _enter(plant: Plant, output: Output, made_in: Stretch) -> None:
     output.save()
     details = {"user": output.user, "note": f"{run.line} #{run.pk}"}
     parts = ((tidy(output.quantity - output.stocked), made_in.begin), (output.stocked, output.at))
-    output.movements.set([ledger.record_output(run.product, units, at=at, **details) for units, at in parts if units])
+    for units, at in parts:
+        if units:
+            output.movements.add(ledger.record_output(run.product, units, at=at, of_planned_run=run.planned, **details))
     if output.quantity and plant.semi_finished.takes:
-        output.movements.add(*_use_bulk(plant, output, made_in, details))
+        output.movements.add(*_use_bulk(plant, output, made_in, counts, details))
         bulk.settle(run.product, state.on_plant_clock(made_in.begin), **details)
 
 
-def _use_bulk(plant: Plant, output: Output, made_in: Stretch, details: dict[str, Any]) -> Iterator[Movement]:
+def _use_bulk(
+    plant: Plant, output: Output, made_in: Stretch, counts: Mapping[str, datetime], details: dict[str, Any]
+) -> Iterator[Movement]:
     """What was used before a bulk's last count is missing from that count already."""
-    counts = ledger.last_counts()
     began, at = state.on_plant_clock(made_in.begin), state.on_plant_clock(output.at)
     for code, each in plant.semi_finished.takes.get(output.run.product, {}).items():
         share = 1.0

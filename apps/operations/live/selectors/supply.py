@@ -66,10 +66,14 @@ def project_in_force(plant: Plant) -> Projection:
 
 
 def recorded_since(
-    saved: SavedPlan, standings: list[Standing], counted: Mapping[str, datetime], confirmed: Collection[Any]
+    saved: SavedPlan,
+    standings: list[Standing],
+    counted: Mapping[str, datetime],
+    confirmed: Collection[Any],
+    stocktakes: Mapping[str, datetime] | None = None,
 ) -> Recorded:
     start, weeks = datetime.fromisoformat(saved.summary["start"]), len(saved.summary["weeks"])
-    return Recorded(start, weeks, standings, counted, confirmed, lambda: load_inputs(saved))
+    return Recorded(start, weeks, standings, counted, confirmed, lambda: load_inputs(saved), stocktakes)
 
 
 def clock_step(plant: Plant) -> datetime:
@@ -97,19 +101,20 @@ def _output(
     """
     counts_key = tuple(stamps.get(name) for name in ("stock", "components", "settings"))
     counted = kept("counts", counts_key, lambda: components.last_counts() | ledger.last_counts())
+    stocktakes = kept("stocktakes", counts_key, ledger.last_stocktakes)
     # A shipment changes the stock and no count, so it leaves these as they are.
     tables = tuple(stamps.get(name) for name in (*TABLES, "settings", floor.STAMP))
     mixing = _mixing_room(stamps)
-    key = (clock_step(plant), in_force.saved.pk, tables, counted, mixing)
+    key = (clock_step(plant), in_force.saved.pk, tables, counted, stocktakes, mixing)
     bulk: dict[str, BulkAhead] = kept("bulk", key, dict)
     by_line: dict[str, dict[str, list[Arrival]]] = kept("output", key, dict)
     lines = {line for code in plant.product for line in in_force.lines.get(code, ())}
     if not mixing.products.isdisjoint(plant.product):
         lines |= mixing.lines(in_force)
     if missing := lines - by_line.keys():
-        linked = _linked_lines(in_force, stamps)
+        linked = _linked_lines(in_force, mixing, stamps)
         missing = missing.union(*(linked.get(line, ()) for line in missing))
-        ahead = _carried_output(plant.settings, in_force, missing, counted, stamps)
+        ahead = _carried_output(plant.settings, in_force, missing, counted, stocktakes, mixing, stamps)
         found = _by("origin", ahead.arrivals)
         bulk.update(ahead.bulk)
         by_line.update({line: _by("product", found.get(line, ())) for line in missing})
@@ -136,7 +141,7 @@ def semi_finished(stamps: Mapping[str, str]) -> SemiFinished:
     """What goes into what, as the tables stand."""
 
     def read() -> SemiFinished:
-        tables: dict[str, Any] = {name: read_table(name) for name in RECIPE_TABLES}
+        tables: dict[str, Any] = {name: kept_table(name, stamps) for name in RECIPE_TABLES}
         return Plant(**tables).semi_finished
 
     return kept("semi-finished", [stamps.get(name) for name in RECIPE_TABLES], read)
@@ -161,16 +166,21 @@ def _mixing_room(stamps: Mapping[str, str]) -> _MixingRoom:
 
 
 def _carried_output(
-    settings: Settings, in_force: _InForce, lines: set[str], counted: Mapping[str, datetime], stamps: Mapping[str, str]
+    settings: Settings,
+    in_force: _InForce,
+    lines: set[str],
+    counted: Mapping[str, datetime],
+    stocktakes: Mapping[str, datetime],
+    mixing: _MixingRoom,
+    stamps: Mapping[str, str],
 ) -> Ahead:
     """Carries the plan over on these lines alone."""
     codes = sorted(lines)
     products = {row.product for row in _rows("routings", "line", codes, stamps)}
     products.update(product for product, theirs in in_force.lines.items() if theirs & lines)
-    mixing = _mixing_room(stamps)
     if mixing.lines(in_force).isdisjoint(lines):
+        products -= mixing.products  # routed here, and not planned
         mixing = _MixingRoom()
-        products -= _mixing_room(stamps).products  # routed here, and not planned
     products |= mixing.products
     recipes = _rows("recipes", "product", sorted(products), stamps)
     needed = sorted({row.component for row in recipes})
@@ -188,11 +198,11 @@ def _carried_output(
     purchases = tuple(row for row in in_force.plan.purchases if row.product in part.semi_finished.followed)
     plan = Plan(in_force.plan.schedule_weeks, lots=lots, purchases=purchases)
     confirmed = floor.confirmed_since(in_force.saved) if purchases else ()
-    ahead = still_to_come(part, plan, recorded_since(in_force.saved, standings, counted, confirmed))
+    ahead = still_to_come(part, plan, recorded_since(in_force.saved, standings, counted, confirmed, stocktakes))
     return ahead._replace(arrivals=[row for row in ahead.arrivals if row.source != "purchase"])
 
 
-def _linked_lines(in_force: _InForce, stamps: Mapping[str, str]) -> dict[str, frozenset[str]]:
+def _linked_lines(in_force: _InForce, mixing: _MixingRoom, stamps: Mapping[str, str]) -> dict[str, frozenset[str]]:
     """For a line that uses components, bulk, crews or tools: all that share one with it, also through others."""
 
     def link() -> dict[str, frozenset[str]]:
@@ -201,7 +211,7 @@ def _linked_lines(in_force: _InForce, stamps: Mapping[str, str]) -> dict[str, fr
             {line for row in recipes for line in in_force.lines.get(row.product, ())}
             for recipes in _by("component", read_table("recipes")).values()
         ]
-        sharing.append(_mixing_room(stamps).lines(in_force))
+        sharing.append(mixing.lines(in_force))
         if floor.resource_tables():
             sharing += map(set, floor.floor_plant().resource_supply.needs.values())
         for users in sharing:

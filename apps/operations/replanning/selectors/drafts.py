@@ -190,11 +190,12 @@ def _carried(draft: SavedPlan, source: Plant) -> Carried:
 def _carry(draft: SavedPlan, plant: Plant, runs: list[Dispatched]) -> Carried:
     counted = components.last_counts() | ledger.last_counts()
     confirmed = floor.confirmed_since(draft)
-    return carry_over(plant, load_plan(draft), load_inputs(draft), runs, counted, confirmed)
+    stocktakes = ledger.last_stocktakes()
+    return carry_over(plant, load_plan(draft), load_inputs(draft), runs, counted, confirmed, stocktakes=stocktakes)
 
 
 def _project(draft: SavedPlan, plant: Plant, begun: list[Dispatched], new: list[Dispatched]) -> Projection:
     counted = components.last_counts() | ledger.last_counts()
     standings = follow(plant, [*begun, *new], counted)
-    recorded = recorded_since(draft, standings, counted, floor.confirmed_since(draft))
+    recorded = recorded_since(draft, standings, counted, floor.confirmed_since(draft), ledger.last_stocktakes())
     return project_carried(plant, load_plan(draft), recorded)

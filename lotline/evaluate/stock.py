@@ -9,7 +9,7 @@ from lotline.evaluate.expiry import written_off
 from lotline.evaluate.result import Flow, Grid, Lateness
 from lotline.model.plant import Plant
 from lotline.model.shelf import Batch
-from lotline.model.tolerances import ONE_UNIT
+from lotline.projection.rounding import least_waiting
 
 
 class StockCounts:
@@ -24,6 +24,7 @@ class StockCounts:
     ) -> None:
         """`added` is what is made or bought, by product and day."""
         self._plant = plant
+        self._least = least_waiting(plant)[:, None]  # by product
         self._firsts = np.array([first for first, _ in counts])
         self._release = np.array([terms.release_days for terms in plant.shelf.terms.values()], dtype=int)
         self._longest = int(self._release.max(initial=0))
@@ -75,7 +76,7 @@ class StockCounts:
         return wasted
 
     def availability(self, backlog: Grid) -> Grid:
-        return ((backlog < ONE_UNIT) * self.weeks).sum(axis=1) / self.weeks.sum(axis=1)
+        return ((backlog < self._least) * self.weeks).sum(axis=1) / self.weeks.sum(axis=1)
 
     def fill_rate(self, priority: int | None = None) -> float:
         rows = slice(None) if priority is None else self._priority == priority
@@ -90,7 +91,7 @@ class StockCounts:
         return float(self.availability(backlog)[wanted].mean()) if wanted.any() else 1.0
 
     def lateness(self) -> tuple[Lateness, ...]:
-        rows = np.flatnonzero((self._waiting >= ONE_UNIT).any(axis=1))
+        rows = np.flatnonzero((self._waiting >= self._least[self._owner]).any(axis=1))
         rows = rows[np.argsort(-self._claim_cost[rows], kind="stable")]
         return tuple(
             Lateness(

@@ -10,7 +10,6 @@ import numpy as np
 from lotline.evaluate.result import Grid
 from lotline.expected_availability.simulation import Played, Simulation
 from lotline.model.plan import SafetyStock
-from lotline.model.tolerances import ONE_UNIT
 from lotline.projection import ProductProjection, Projection
 from lotline.safety_stock.sizing import errors_in_use, level_in_use
 
@@ -50,7 +49,7 @@ def expect(projection: Projection, safety_stocks: Mapping[str, SafetyStock]) -> 
     wanted &= finished
     by_rank = (1 - (played.short_by_priority * wanted).sum(axis=1) / wanted.sum(axis=1).clip(1)).round(6).tolist()
     soon = [day for day in played.counted if day < SOON]
-    runs_out = (played.net[soon] <= -ONE_UNIT).any(axis=0).mean(axis=0)
+    runs_out = (played.net[soon] <= -simulation.least).any(axis=0).mean(axis=0)
     low, high = _band(played.net)
     foreseen = course.demand.forecasts.sum(axis=(0, 2))
     bases = Counter(row.basis for row, counts in zip(errors.values(), foreseen, strict=True) if counts)
@@ -76,7 +75,7 @@ def _as_projected(own: ProductProjection, drawn: Prospect) -> Prospect:
     today = own.whole.plant.calendar.start_day
     soon = own.backlog[np.array(own.count_days) < today + SOON]
     net = own.net[today : today + len(drawn.low)].round(1).tolist()
-    return Prospect(round(own.availability, 6), float((soon >= ONE_UNIT).any()), net, net)
+    return Prospect(round(own.availability, 6), float((soon >= own.least).any()), net, net)
 
 
 def _band(net: Grid) -> tuple[list[list[float]], list[list[float]]]:

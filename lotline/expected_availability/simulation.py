@@ -13,7 +13,6 @@ from lotline.expected_availability.futures import futures
 from lotline.expected_availability.lines import Lines
 from lotline.expected_availability.shelves import MoreSupply
 from lotline.expected_availability.supplying import Making, Suppliers
-from lotline.model.tolerances import ONE_UNIT
 from lotline.projection import Projection
 from lotline.safety_stock.forecast_error import ForecastError
 
@@ -41,6 +40,7 @@ class Simulation:
 
     def __init__(self, projection: Projection, safety: Grid, errors: Mapping[str, ForecastError]) -> None:
         self.course, self.safety, self.errors = course_of(projection, safety), safety, errors
+        self.least = np.array([own.least for own in projection.values()])  # the fewest units that count as waiting
         self.lines = Lines(self.course, safety, np.array([error.sigma for error in errors.values()]))
         draws = min(MOST_DRAWS, max(FEWEST_DRAWS, PRODUCT_DRAWS // max(1, len(safety))))
         self.surprises = futures(self.course, errors, draws if any(row.sigma for row in errors.values()) else 1)
@@ -79,8 +79,8 @@ class Simulation:
             if settings.review == "day" or weekday == 6 or day == course.days - 1:
                 waiting = desk.serve(day, 1 - used_up / np.maximum(rest, 1e-9))
                 share = (day - counted[-1]) / course.days
-                by_priority += share * (waiting >= ONE_UNIT).mean(axis=1)
-                short += share * (waiting.sum(axis=0) >= ONE_UNIT).mean(axis=0)
+                by_priority += share * (waiting >= self.least).mean(axis=1)
+                short += share * (waiting.sum(axis=0) >= self.least).mean(axis=0)
                 counted.append(day)
             if course.shelves.perishes.any():
                 lost += desk.write_off(course.ceiling[:, day] + on_its_way.outlasting(day))

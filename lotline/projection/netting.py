@@ -12,9 +12,10 @@ from lotline.model.demand import Daily
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
 from lotline.model.records import ANY, Order
-from lotline.model.shelf import Batch, totals
-from lotline.model.tolerances import OUTPUT_ROUNDING, least_shown
+from lotline.model.shelf import Batch
+from lotline.model.tolerances import OUTPUT_ROUNDING
 from lotline.projection.batches import Windows, can_ship, released, unsold, unused, written_off
+from lotline.projection.rounding import Rounding, products_in_fractions
 from lotline.projection.supply import Ahead, Arrival, arrivals, receipts, used_by, with_bulk, without_presumed_stock
 from lotline.projection.waiting import Delivery, Wait, serve_orders, share_out, whole_units
 
@@ -89,11 +90,8 @@ class Projection(Mapping[str, "ProductProjection"]):
         return forecasts
 
     @cached_property
-    def stocked_in_fractions(self) -> set[str]:
-        """Products. The clock divides whole output between days, so batches with dates are judged by their sum."""
-        stock = self.in_the_books.stock
-        undated = {row.product for row in stock if row.quantity % 1 and not (row.released or row.expires)}
-        return undated | {product for product, units in totals(stock).items() if round(units, 2) % 1}
+    def in_fractions(self) -> set[str]:
+        return products_in_fractions(self.plant)
 
     def ships(self, day: date) -> bool:
         """Not on a weekday of weight 0, nor where one downtime of every line covers the day, to 23:59 at least."""
@@ -102,7 +100,7 @@ class Projection(Mapping[str, "ProductProjection"]):
         return self.plant.settings.weekday_weights[day.weekday()] > 0 and not closed
 
 
-class ProductProjection:
+class ProductProjection(Rounding):
     def __init__(self, whole: Projection, product: str) -> None:
         self.whole, self.product = whole, product
         self._plant, self._calendar = whole.plant, whole.plant.calendar
@@ -118,27 +116,9 @@ class ProductProjection:
     def forecasts(self) -> dict[str, Daily]:
         return self.whole.forecasts[self.product]
 
-    @cached_property
+    @property
     def in_fractions(self) -> bool:
-        """Whether it is made, stocked, received or ordered in parts of a unit. Forecasts do not count."""
-        received = (row for row in self.arrivals if row.source in ("receipt", "overdue"))
-        given = [self._plant.product[self.product].lot_multiple or 1, *(row.quantity for row in received)]
-        given += [order.quantity for order in self.orders]
-        return any(units % 1 for units in given) or self.product in self.whole.stocked_in_fractions
-
-    @property
-    def decimals(self) -> int:
-        """With which its projected figures are shown."""
-        return 2 if self.in_fractions else 0
-
-    @property
-    def least(self) -> float:
-        """The fewest units that count as waiting or as left over."""
-        return least_shown(self.decimals)
-
-    def rounded(self, units: float) -> float:
-        """A projected figure as it is shown. Spreading forecasts over days leaves fractions that mean nothing."""
-        return round(float(units), self.decimals or None)
+        return self.product in self.whole.in_fractions
 
     @cached_property
     def used(self) -> Daily:
@@ -292,7 +272,7 @@ class ProductProjection:
     @property
     def availability(self) -> float:
         """The share of days on which nothing waits. A count stands for the days that it covers."""
-        return float(np.average(self.backlog < 1, weights=np.diff(self.counts)[:, 0]))
+        return float(np.average(self.backlog < self.least, weights=np.diff(self.counts)[:, 0]))
 
     @property
     def is_short(self) -> bool:

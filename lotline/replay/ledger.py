@@ -10,7 +10,6 @@ import numpy as np
 
 from lotline.evaluate.result import Grid
 from lotline.model.records import Order, Shipment
-from lotline.model.tolerances import ONE_UNIT
 from lotline.replay.market import Market
 from lotline.replay.outlook import ReplayHorizon
 from lotline.replay.store import Store
@@ -183,7 +182,3 @@ class Ledger:
                     missed[rank[wait.buyer.priority]] += wait.quantity
         weeks = (day + 1 - first) / 7
         self.counts.append(Count(day, weeks, self.on_hand.copy(), backlog, missed, penalty, self.written_off))
-
-
-def is_short(backlog: Grid) -> Grid:
-    return (backlog >= ONE_UNIT).astype(float)

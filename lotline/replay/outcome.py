@@ -6,7 +6,8 @@ import numpy as np
 
 from lotline.evaluate import Evaluation
 from lotline.evaluate.result import Grid
-from lotline.replay.ledger import Count, is_short
+from lotline.projection.rounding import least_waiting
+from lotline.replay.ledger import Count
 from lotline.replay.simulation import Selling, Simulation
 
 SUPPLY_COSTS = ("changeover", "ordering", "premium", "extra_shifts")
@@ -34,6 +35,7 @@ def outcome_of(simulation: Simulation, selling: Selling, warm_up: int = 0) -> Re
     np.add.at(wanted, (ranks, demands.rows), demands.daily[:, 7 * warm_up :].sum(axis=1))
     value = np.array([row.unit_cost for row in plant.products])
     finished = np.array([product not in plant.semi_finished for product in plant.product])
+    least = least_waiting(plant)
     audit = simulation.factory.audit()
     before = simulation.factory.audit(warm_up) if warm_up else None
     costs = {
@@ -45,7 +47,7 @@ def outcome_of(simulation: Simulation, selling: Selling, warm_up: int = 0) -> Re
         earlier = [count.written_off for count in ledger.counts if count.day < 7 * warm_up]
         costs["waste"] = value @ (counts[-1].written_off - (earlier[-1] if earlier else 0))
     series = {
-        "availability": 1 - is_short(backlog.sum(axis=1))[:, finished].mean(axis=1),
+        "availability": 1 - (backlog.sum(axis=1) >= least)[:, finished].mean(axis=1),
         "stock": on_hand @ value,
         "backlog": backlog.sum(axis=1) @ value,
     }
@@ -65,7 +67,7 @@ def outcome_of(simulation: Simulation, selling: Selling, warm_up: int = 0) -> Re
         "closing_backlog": series["backlog"][-1],
         "changeover_hours": audit.changeover_hours - (before.changeover_hours if before else 0),
     }
-    short = np.average(is_short(backlog), axis=0, weights=weeks)
+    short = np.average(backlog >= least, axis=0, weights=weeks)
     bought = (wanted > 0) & finished
     buying = [(n, priority) for n, priority in enumerate(ledger.priorities) if wanted[n].any()]
     return ReplayResult(

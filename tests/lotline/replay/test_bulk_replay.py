@@ -4,7 +4,6 @@ import pytest
 
 from lotline.model import records as r
 from lotline.model.plan import Plan
-from lotline.replay.ledger import is_short
 from lotline.replay.market import drawn_market
 from lotline.replay.outcome import outcome_of
 from lotline.replay.outlook import outlook_of
@@ -57,7 +56,7 @@ def test_customers_get_only_the_bulk_that_no_run_needs_and_availability_leaves_i
     simulation = given(plant, L1=[Wanted("A", 160)])
     ledger = simulation.ledgers[IN_TURN]
     assert (simulation.factory.made[0].sum(), ledger.shipped[2]) == pytest.approx((160, 40))
-    assert is_short(ledger.backlog()).tolist() == [0, 0, 1]
+    assert (ledger.backlog() >= 1).tolist() == [0, 0, 1]
     assert outcome_of(simulation, IN_TURN).figures["availability"] == 1
 
 

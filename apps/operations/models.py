@@ -96,7 +96,7 @@ class FloorRun(models.Model):
     settled = models.FloatField(null=True)  # its output, once a later plan took it as over
     settled_at = models.DateTimeField(null=True)  # on the real clock
     waits = models.JSONField(default=list)  # for a crew or tool: each one's beginning and end, in ISO 8601
-    outage_waits = models.JSONField(default=list)  # the parts of `waits` that only an outage caused
+    outage_waits = models.JSONField(default=list)  # see `Dispatched.outage_waits`
     waits_until = models.DateTimeField(null=True)  # how far `waits` reach; publishing a later plan stores them
     starved = models.FloatField(default=0)  # units that it had had no bulk for, when that was last counted
 

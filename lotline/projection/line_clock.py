@@ -87,21 +87,36 @@ class LineClock:
             presumed = max(0.0, standing.presumed + output - standing.output)
         else:
             presumed = self._uncounted(standing, output - entry.made)
-        to_come = self._made_between(standing.end, standing.end, presumed)
+        to_come = self._made_between(self._presumed_since(standing), standing.end, presumed, standing.waits)
         return standing._replace(output=output, presumed=presumed, to_come=to_come)
 
     def _settled(self, entry: Dispatched) -> Standing:
-        """Its times, output and waits are as they were stored. Only counts and reports still move its units."""
+        """Its output and waits are as they were stored. Only counts, reports and deleted stops move its units."""
         run, changeover = entry.run, self._changeover(entry.run)
-        self.free_at, self.product = self.position(run.end), run.product
         unrecorded = 0.0 if entry.finished else max(0.0, (entry.settled or 0.0) - entry.made)
         output = entry.made + unrecorded
         waits = (*self._stored_waits(entry), *entry.bulk_waits)
-        standing = Standing(entry, "over", run.start, run.end, output, 0.0, 0.0, changeover, waits=waits)
+        end = self._settled_end(entry, waits) if unrecorded and entry.outage_waits else run.end
+        self.free_at, self.product = self.position(end), run.product
+        standing = Standing(entry, "over", run.start, end, output, 0.0, 0.0, changeover, waits=waits)
         presumed = self._uncounted(standing, unrecorded)
-        since = entry.reported_at or run.start
-        since = max(since, self.counted.get(run.product, since))
-        return standing._replace(presumed=presumed, to_come=self._made_between(since, run.end, presumed, waits))
+        since = self._presumed_since(standing)
+        return standing._replace(presumed=presumed, to_come=self._made_between(since, end, presumed, waits))
+
+    def _presumed_since(self, standing: Standing) -> datetime:
+        """What a run made before this is recorded or counted."""
+        since = standing.dispatched.reported_at or standing.start
+        return max(since, self.counted.get(standing.dispatched.run.product, since))
+
+    def _settled_end(self, entry: Dispatched, waits: Waits) -> datetime:
+        """Sooner by the hours of the breakdowns and outages that have been deleted or shortened since."""
+        since, end = self.position(entry.reported_at or entry.run.start), self.position(entry.run.end)
+        stops = Stops.of_waits(self.calendar, self.line, waits)
+        withdrawn = Stops.of_waits(self.calendar, self.line, entry.outage_waits) - stops
+        freed = end - since - withdrawn.worked(since, end)
+        if freed <= CLOCK_ROUNDING:
+            return entry.run.end
+        return max(entry.run.start, self.calendar.moment_of(self.hours.end_at(stops.before(end, freed))))
 
     def _stored_waits(self, entry: Dispatched) -> Waits:
         """Without those whose outage has been deleted or shortened since."""

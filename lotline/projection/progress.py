@@ -4,6 +4,7 @@ Every unit of a run is in just one place: recorded, in a later stock count, pres
 """
 
 from datetime import datetime
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from lotline.model.calendar import Calendar
@@ -28,7 +29,8 @@ class Dispatched(NamedTuple):
     waits_until: datetime | None = None  # `waits` reach this far; later ones are worked out
     bulk_waits: Waits = ()  # in which it has no bulk, past and ahead; `following` works them out
     starved: float = 0.0  # units that it had had no bulk for, when that was last counted
-    outage_waits: Waits = ()  # the parts of `waits` that hold only as long as an outage is entered for them
+    # The parts of `waits` that hold only as long as an outage is entered for them, and a settled run's breakdowns.
+    outage_waits: Waits = ()
 
     @property
     def earliest(self) -> datetime:
@@ -64,15 +66,20 @@ class Standing(NamedTuple):
         """When the line last worked on a paused run. For any other, its end."""
         return self.parts[-2].end if self.state == "paused" else self.end
 
+    @property
+    def pauses(self) -> Waits:
+        """All in which it made nothing: its waits, and the times in which the line made other runs."""
+        return (*self.waits, *((before.end, after.start) for before, after in pairwise(self.parts)))
+
     def so_far(self, now: datetime) -> Stretch:
         """The time in which it made its `output`."""
         entry = self.dispatched
-        return Stretch(entry.run.line, self.start, min(self.end, now), self.waits, self.output / entry.rate)
+        return Stretch(entry.run.line, self.start, min(self.end, now), self.pauses, self.output / entry.rate)
 
     def unrecorded(self, now: datetime) -> Stretch:
         """The time in which it made what is not recorded."""
         entry, until = self.dispatched, min(self.end, now)
-        return Stretch(entry.run.line, min(entry.reported_at or self.start, until), until, self.waits)
+        return Stretch(entry.run.line, min(entry.reported_at or self.start, until), until, self.pauses)
 
 
 def dispatch(plant: Plant, plan: Plan) -> list[Dispatched]:

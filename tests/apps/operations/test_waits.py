@@ -4,15 +4,16 @@ It waits on Wednesday, when the plan gives the crew to L2.
 """
 
 from datetime import datetime
+from functools import partial
 
 import pytest
 
 from apps.operations.floor.selectors import floor
 from apps.operations.floor.services.recording import record_output
 from apps.operations.models import FloorRun
-from apps.operations.replanning.services import publishing
+from apps.operations.replanning.services import breakdowns, publishing
 from apps.planning import services
-from apps.plant.models import Stock
+from apps.plant.models import Downtime, ResourceOutage, Stock
 from apps.plant.tables import current_plant, store_plant, write_tables
 from lotline.model import records as r
 from lotline.model.plan import Plan, SafetyStock
@@ -103,3 +104,34 @@ def test_a_deleted_outage_leaves_the_wait_that_there_would_have_been_anyway(plan
     publish_again(planner)
     write_tables({"resource_outages": []})
     assert floor.standings(floor.floor_plant(), line="L1")[0].waits == ((at(2, "08:00"), at(2, "16:00")),)
+
+
+def test_a_settled_run_made_nothing_while_another_interrupted_it(planner):
+    """Another product takes L1 for all of Wednesday."""
+    write_tables({"routings": [*current_plant().routings, r.Routing("B", "L1", 10)]})
+    write_tables({"resources": [r.Resource("crew", 2)], "changeovers": []})
+    FloorRun.objects.create(line="L1", product="B", start=at(2, "08:00"), end=at(2, "16:00"), quantity=80, rate=10)
+    set_clock(2, "16:00")
+    record_output(run=FloorRun.objects.get(line="L1", product="B").pk, quantity=80, at=at(2, "16:00"))
+    set_clock(4, "16:00")
+
+    def by_day():
+        standings = floor.standings(floor.floor_plant(), line="L1")
+        return {day.day: round(units) for row in standings for day, units in row.to_come}
+
+    assert by_day() == {5: 80, 6: 1, 7: 69}  # B's report may count a unit that is still in hand
+    publish_again(planner)
+    assert FloorRun.objects.get(product="A").settled == 160
+    assert by_day() == {5: 80, 6: 1, 7: 69}
+
+
+@pytest.mark.parametrize("report", [partial(breakdowns.report, "L1"), partial(breakdowns.report_outage, "crew")])
+def test_a_settled_run_is_taken_to_have_worked_through_a_stop_that_is_deleted(planner, report):
+    write_tables({"resources": [r.Resource("crew", 2)]})
+    report(datetime(2027, 1, 5, 8), datetime(2027, 1, 5, 16))
+    set_clock(4, "08:00")
+    count_a(datetime(2027, 1, 6, 20))
+    publish_again(planner)
+    assert presumed_a() == pytest.approx(70)  # Thursday's
+    breakdowns.remove(Downtime.objects.first() or ResourceOutage.objects.get())
+    assert presumed_a() == pytest.approx(0)  # the count on Wednesday night holds it all

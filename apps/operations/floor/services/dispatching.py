@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, tzinfo
 from typing import NamedTuple
 
 from django.db.models import Max, Q, Sum
@@ -15,19 +15,19 @@ from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import ledger
 from apps.plant.fields import tidy
-from apps.plant.models import Movement
+from apps.plant.models import Downtime, Movement
 from apps.plant.state import locked, touch
 from apps.plant.tables import read_table, write_tables
 from lotline.explain.plan_differences import pair_runs
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
-from lotline.model.records import PinnedRun
+from lotline.model.records import ANY, PinnedRun
 from lotline.model.tolerances import NEAR_START, SAME_QUANTITY, UNIT_NOISE
 from lotline.projection.accrual import Stretch
 from lotline.projection.following import follow
 from lotline.projection.handover import not_yet_dispatched
 from lotline.projection.progress import Dispatched, Standing, calendar_since
-from lotline.projection.standstills import Stops
+from lotline.projection.standstills import Stops, Waits
 from lotline.replanning.fixed_runs import pin_of
 
 # A plan published this soon after its start is followed as printed; a later one begins when it is published.
@@ -65,7 +65,7 @@ def handover(plan: SavedPlan, plant: Plant) -> Handover:
     waiting = [rows[standing.dispatched.number] for standing in now if standing.state == "waiting"]
     _keep_outage_waits(rows, now, plant)
     _keep_waits(rows, now, plant.calendar.start)
-    _settle(rows, then, now)
+    _settle(rows, then, now, plant.calendar.zone)
     _shorten(plan, rows, now)
     given = not_yet_dispatched(load_plan(plan), then, now)
     _shorten_begun_since(plan, _begun_since(rows, then, now), given)
@@ -154,7 +154,7 @@ def _keep_outage_waits(rows: dict[int, FloorRun], standings: list[Standing], pla
         rows[number].outage_waits = floor.as_stored(caused.as_waits(calendar, run.line))
 
 
-def _settle(rows: dict[int, FloorRun], then: list[Standing], now: list[Standing]) -> None:
+def _settle(rows: dict[int, FloorRun], then: list[Standing], now: list[Standing], zone: tzinfo) -> None:
     """Note how the runs that are over went, so that a later change of shifts does not rewrite them.
 
     A run that was paused when the plan was made is over too, since the plan has its rest as a new run.
@@ -166,11 +166,24 @@ def _settle(rows: dict[int, FloorRun], then: list[Standing], now: list[Standing]
 
     # An interrupted run that goes on is timed by the run that interrupted it.
     interrupted = {standing.dispatched.run.line for standing in now if standing.parts and not is_over(standing)}
+    breakdowns = list(Downtime.objects.filter(local=True))
     for standing in now:
         row = rows[standing.dispatched.number]
         if is_over(standing) and row.settled is None and row.line not in interrupted:
             row.start, row.end, row.settled = standing.start, standing.left_off, standing.output
             row.settled_at = timezone.now()
+            row.waits = floor.as_stored(tuple(pause for pause in standing.pauses if pause[0] < row.end))
+            row.outage_waits += floor.as_stored(_during(row, breakdowns, zone))
+
+
+def _during(run: FloorRun, breakdowns: list[Downtime], zone: tzinfo) -> Waits:
+    """The parts of those that held the run up. Should one be deleted, the run has ended that much sooner."""
+    spans = (
+        (max(stop.start.replace(tzinfo=zone), run.start), min(stop.end.replace(tzinfo=zone), run.end))
+        for stop in breakdowns
+        if stop.line in (run.line, ANY)
+    )
+    return tuple((begin, end) for begin, end in spans if begin < end)
 
 
 def unsettle(run: FloorRun, report: Output) -> None:

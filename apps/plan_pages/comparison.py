@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from django.core.paginator import Paginator
 from django.utils.translation import gettext as _
 
+from apps.operations.floor.selectors import floor
 from apps.operations.floor.services.dispatching import floor_at_start
 from apps.operations.live.selectors.now import appraisal_now, state_now
 from apps.operations.live.selectors.outlook import as_it_stands
@@ -33,6 +34,7 @@ from lotline.explain.plan_differences import Comparison, RunChanges, compare_ord
 from lotline.model.plan import Plan, Run
 from lotline.model.tolerances import SAME_QUANTITY, SAME_START
 from lotline.projection import Delivery
+from lotline.projection.progress import Standing
 from lotline.replanning.comparing import FloorChanges, compare_plans, compare_with_floor
 from lotline.replanning.special_orders import SpecialOrderOffer, own_penalty
 
@@ -63,15 +65,15 @@ class IfInForce(NamedTuple):
 
     pages: Comparison  # as its pages would have it
     costs: Comparison  # over the weeks that both cover, and with the same safety stocks
+    runs: FloorChanges
 
 
 def comparison_context(old: SavedPlan, new: SavedPlan, page: str | None = None) -> dict[str, Any]:
     """For `plan_pages/_comparison.html`."""
     if (as_planned := _compared(old, new)) is None:
         return {}
-    runs, put_off = _runs(old, new, as_planned)
     outcome = _outcome(old, new) if _is_live(old, new) else None
-    pages, change = outcome or (as_planned, as_planned)
+    pages, change, (runs, put_off) = outcome or (as_planned, as_planned, _runs_as_planned(old, new, as_planned))
     deliveries = _deliveries(old, new, pages, is_live=outcome is not None)
     orders = compare_orders(*deliveries)
     calendar = change.new.plant.calendar
@@ -167,7 +169,10 @@ def _compare_now(old: SavedPlan, new: SavedPlan) -> IfInForce | None:
     costs = Comparison(on_its_hours, change.new) if earlier is before else Comparison(change.new, on_its_hours)
     # The plan in force has been projected for its own pages already. Only its costs need the very same minute.
     pages = [appraisal_now(saved) if saved.in_force else side for saved, side in ((old, before), (new, after))]
-    return IfInForce(Comparison(*pages), costs)
+    runs = FloorChanges(costs.runs, ())
+    if _would_replace(new, old):
+        runs = _runs_against(floor.standings(floor.with_overdrafts(plant)), old, costs)
+    return IfInForce(Comparison(*pages), costs, runs)
 
 
 def _compare(old: SavedPlan, new: SavedPlan) -> Comparison | None:
@@ -194,16 +199,24 @@ def _as_found_by(new: SavedPlan, old: SavedPlan) -> Plan | None:
     return load_previous(new) if is_made_from(new, old) else None
 
 
-def _runs(old: SavedPlan, new: SavedPlan, change: Comparison) -> FloorChanges:
+def _would_replace(new: SavedPlan, old: SavedPlan) -> bool:
+    return old.in_force and new.is_draft and new.replaces_id == old.pk
+
+
+def _runs_as_planned(old: SavedPlan, new: SavedPlan, change: Comparison) -> FloorChanges:
+    return (
+        _runs_against(floor_at_start(new), old, change) if _would_replace(new, old) else FloorChanges(change.runs, ())
+    )
+
+
+def _runs_against(standings: Sequence[Standing], in_force: SavedPlan, change: Comparison) -> FloorChanges:
     """Beside the plan in force, a draft's runs are held against those that the floor has been given."""
-    if not (old.in_force and new.is_draft and new.replaces_id == old.pk):
-        return FloorChanges(change.runs, ())
     waiting = [
         standing.dispatched.run._replace(start=standing.start, end=standing.end, quantity=standing.left)
-        for standing in floor_at_start(new)
+        for standing in standings
         if standing.state in ("waiting", "paused")
     ]
-    return compare_with_floor(change, waiting, load_plan(old))
+    return compare_with_floor(change, waiting, load_plan(in_force))
 
 
 def _deliveries(old: SavedPlan, new: SavedPlan, change: Comparison, is_live: bool) -> Sequence[Sequence[Delivery]]:

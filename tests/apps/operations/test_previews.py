@@ -219,3 +219,18 @@ def test_the_mornings_plan_is_a_whole_one_while_the_plan_in_force_lacks_the_new_
     old = plan_in_force()
     second_week.publish(editing.apply(old, old.revision, EditRequest("pin", run=3), planner).draft)
     assert automatic.start_morning_plan(at(7, "12:00")).origin == Origin.WEEKLY
+
+
+def test_compare_lists_the_runs_as_they_are_now(planner):
+    """A run that an old draft would drop is not listed once the floor has made it."""
+    factory = Factory(planner)
+    factory.publish(factory.draft())
+    draft = factory.draft(Wanted("A", 100))
+
+    def changed_runs():
+        shown = comparison_context(plan_in_force(), draft)["comparison"]
+        return [(row.label, row.product) for row in shown["run_rows"]]
+
+    assert changed_runs() == [("Dropped", "B")]
+    set_clock(2, "08:00")
+    assert changed_runs() == []

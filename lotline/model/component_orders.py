@@ -65,7 +65,7 @@ def _running_totals(plant: Plant, use: Grid, later: Sequence[LaterUse]) -> tuple
     for receipt in plant.component_receipts:
         if (day := calendar.day_of(receipt.date)) >= calendar.days:
             known[supply.row[receipt.component], day:] += receipt.quantity
-    return use.cumsum(axis=1), known
+    return np.maximum.accumulate(use.cumsum(axis=1), axis=1), known  # what is made ahead gives nothing back
 
 
 def _there_by(plant: Plant, terms: Component, day: date) -> float:

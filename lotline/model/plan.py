@@ -37,7 +37,10 @@ class Purchase(NamedTuple):
 
 
 class LaterUse(NamedTuple):
-    """What the monthly plan takes of a component in a week after the horizon."""
+    """What the monthly plan takes of a component in a week after the horizon.
+
+    The first week's is below zero where the plan has made even more ahead. That comes off the next weeks.
+    """
 
     component: str
     week: str

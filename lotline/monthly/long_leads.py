@@ -4,6 +4,7 @@ A short lead time needs none of this: its use comes into a later plan's horizon 
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import timedelta
 
@@ -34,6 +35,42 @@ def with_later_needs(plant: Plant, plan: Plan, use: Grid, monthly: MonthlyPlan) 
     return plan.replace(later_use=tuple(_later_use(plant, use, monthly)), later_purchases=tuple(purchases))
 
 
+def with_later_use_mended(plant: Plant, plan: Plan, was_plant: Plant, was: Plan) -> Plan:
+    """For a `plan` that was made by changing another: what it leaves less in stock at its end must be made later.
+
+    The difference falls in the first later week, so a change and its opposite cancel out.
+    """
+    if not was.later_use:
+        return plan
+    supply = plant.component_supply
+    before, after = _surplus(was_plant, was), _surplus(plant, plan)
+    more: dict[str, float] = defaultdict(float)  # by component
+    for product in plant.product:
+        if less := before[product] - after[product]:
+            for part, amount in {product: 1.0, **plant.semi_finished.within(product)}.items():
+                for row, each in supply.recipes.get(part, {}).items():
+                    more[supply.codes[row]] += less * amount * each
+    # A component's rows are in the order of their weeks.
+    later = (row._replace(quantity=round(row.quantity + more.pop(row.component, 0.0), 6)) for row in was.later_use)
+    return plan.replace(later_use=tuple(later))
+
+
+def _surplus(plant: Plant, plan: Plan) -> dict[str, float]:
+    """By product: what the plan makes and buys, less what orders and other products take."""
+    surplus: dict[str, float] = defaultdict(float)
+    made = [(run.product, run.quantity) for run in plan.runs]
+    made += [(lot.product, lot.quantity) for lot in plan.lots]
+    for product, units in made:
+        surplus[product] += units
+        for bulk, each in plant.semi_finished.takes.get(product, {}).items():
+            surplus[bulk] -= each * units
+    for purchase in plan.purchases:
+        surplus[purchase.product] += purchase.quantity
+    for order in plant.orders:
+        surplus[order.product] -= order.quantity
+    return surplus
+
+
 def _is_long(plant: Plant, lead_days: int) -> bool:
     return lead_days > LONG_LEAD * plant.calendar.days
 
@@ -52,9 +89,9 @@ def _later_use(plant: Plant, use: Grid, monthly: MonthlyPlan) -> Iterator[LaterU
         mondays = np.arange(calendar.days, calendar.days + terms.lead_time_days + 7, 7)
         by_month_end = np.append(0, monthly.component_use[terms.component].cumsum())
         by_week_end = np.interp(weights[np.minimum(mondays + 7, month_ends[-1])], weights[month_ends], by_month_end)
-        beyond_plan = np.maximum(by_week_end - use[row].sum(), 0)
+        beyond_plan = by_week_end - use[row].sum()
         for monday, quantity in zip(mondays.tolist(), np.diff(beyond_plan, prepend=0).tolist(), strict=True):
-            if quantity > UNIT_NOISE:
+            if abs(quantity) > UNIT_NOISE:
                 yield LaterUse(terms.component, week_label(calendar.date_of(monday)), round(quantity, 6))
 
 

@@ -26,6 +26,7 @@ from lotline.model.messages import Message, say
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
 from lotline.model.records import PinnedRun
+from lotline.monthly.long_leads import with_later_use_mended
 from lotline.plan_files import plan_from_bytes, plan_to_bytes
 from lotline.replanning import edits
 from lotline.replanning.carry_over import Carried
@@ -133,7 +134,7 @@ def take_step(plant: Plant, plan: Plan, run: Run | None, change: EditRequest) ->
         edited, description = _edit(part, before.plan, run, change)
     except edits.Refused as refusal:
         raise Refused(formats.message(refusal.message)) from refusal
-    whole = with_lines(plan, lines, edited.plan)
+    whole = with_later_use_mended(plant, with_lines(plan, lines, edited.plan), plant, plan)
     if edited.plant.pinned_runs != part.pinned_runs:
         _require_own_time(set(edited.plant.pinned_runs), set(part.pinned_runs))
         others = (pin for pin in plant.pinned_runs if pin.line not in lines)

@@ -21,6 +21,7 @@ from apps.plant import state
 from apps.plant.errors import Conflict
 from lotline.explain.appraisal import Appraisal
 from lotline.model.messages import say
+from lotline.monthly.long_leads import with_later_use_mended
 from lotline.replanning.remedies import Remedied, Remedy, find_remedy
 from lotline.tables.schema import MAX_TEXT
 
@@ -133,7 +134,9 @@ def make_draft(run: JobRun) -> None:
     with state.locked(), run.guard():
         draft = None
         if found:
-            draft = basis.save_draft(found.after, user=run.job.user, origin=Origin.REMEDY, note=run.args["note"])
+            plan = with_later_use_mended(found.after.plant, found.after.plan, basis.plant, basis.plan)
+            after = Appraisal(found.after.plant, plan, found.after.evaluation)
+            draft = basis.save_draft(after, user=run.job.user, origin=Origin.REMEDY, note=run.args["note"])
             FoundRemedy.objects.create(
                 plan=draft, product=product, first=run.args["first"], applied=True, found=found.remedy.to_json()
             )

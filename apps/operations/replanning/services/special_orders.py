@@ -37,6 +37,7 @@ from lotline.model.messages import say
 from lotline.model.periods import monday_of
 from lotline.model.plant import Plant
 from lotline.model.records import Order
+from lotline.monthly.long_leads import with_later_use_mended
 from lotline.replanning import special_orders
 from lotline.replanning.neighbourhood import MOST_PRODUCTS, neighbourhood
 from lotline.replanning.special_orders import SpecialOrderOffer
@@ -141,7 +142,7 @@ def replan(run: JobRun) -> None:
     # Counted, so that a busy machine gives the same offer later, and not a worse one.
     budget = Budget(seconds, repeatable=True, cancelled=run.cancelled)
     plant, plan, evaluation, found = fit_in(basis.plant, basis.plan, order, budget, near)
-    after = Appraisal(plant, plan, evaluation)
+    after = Appraisal(plant, with_later_use_mended(plant, plan, basis.plant, basis.plan), evaluation)
     if basis.saved != in_force and basis.in_force:
         # Its cost is over the draft. But customers know only the plan in force, so that is what orders slip from.
         seen = special_orders.offer(order, Comparison(Appraisal(*basis.in_force), after))

@@ -53,7 +53,23 @@ class RowFilter:
         for role in ("unit", "base_unit", "measure"):
             if role in places and places[role] not in self.layout.filters:
                 self._sift(places[role], self._goods, say("money and not goods"))
+        for place, role in self.layout.filters.items():
+            if role == "location" and self.table == "stock":
+                self._note_warehouses(place)
         return self.rows
+
+    def _note_warehouses(self, place: int) -> None:
+        """A code does not show that a warehouse is in transit, so a person should see which count. Many are bins."""
+        on_hand = [row for row in self.rows if row not in self.layout.inspected]
+        warehouses = Counter(shown(cell) for cell in self.layout.grid.column(place, on_hand) if cell != "")
+        if 1 < len(warehouses) <= _MANY:
+            self.log.note(
+                say(
+                    "The rows of all these under “%(heading)s” count as on hand: %(values)s.",
+                    heading=self.log.heading(place),
+                    values=", ".join(f"{name} ({count})" for name, count in warehouses.most_common()),
+                )
+            )
 
     def _sift(self, place: int, judge: Callable[[int, str, bool], Verdict], why: Message | None = None) -> list[int]:
         """Returns the rows that it leaves out."""

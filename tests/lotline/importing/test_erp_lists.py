@@ -311,3 +311,8 @@ def test_a_lone_subtotal_that_is_right_gets_no_warning():
     stock = "Material,Storage Location,Unrestricted\nA,1,20\nA,2,6\n* Total,,{}\nB,1,13"
     assert "not the sum" not in remarks("stock", stock.format(26))
     assert "not the sum" in remarks("stock", stock.format(31))
+
+
+def test_the_warehouses_that_count_as_on_hand_are_named():
+    text = "Item,Warehouse,On Hand\nA,W1,30\nB,W1,5\nA,W3,40\nA,Quarantine,7"
+    assert "under “Warehouse” count as on hand: W1 (2), W3 (1)." in str(remarks("stock", text))

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from lotline.model.demand import Daily
 from lotline.model.shelf import Batch, ends_first
-from lotline.model.tolerances import OUTPUT_ROUNDING, UNIT_NOISE
+from lotline.model.tolerances import OUTPUT_ROUNDING, UNIT_NOISE, USE_CRUMB, USE_OVERRUN
 
 
 def can_ship(batch: Batch) -> bool:
@@ -48,6 +48,19 @@ def unused(batches: Sequence[Batch], used: Daily) -> list[float]:
 
     Of batches that end alike it takes the latest, which leaves customers as much as can be left, as early.
     """
+    left, _ = _drawn_on(batches, used)
+    return [round(units, 6) for units in left]
+
+
+def crumbs_missing(batches: Sequence[Batch], used: Daily) -> Daily:
+    """By day: what other products find missing, where that is so little that a valid plan may lack it."""
+    _, missing = _drawn_on(batches, used)
+    return np.where(missing > USE_OVERRUN * used + USE_CRUMB, 0.0, missing)
+
+
+def _drawn_on(batches: Sequence[Batch], used: Daily) -> tuple[list[float], Daily]:
+    """What is left of each batch, and what is missing on each day."""
+    missing = np.zeros(len(used))
     left = [batch.quantity for batch in batches]
     queue = sorted(range(len(batches)), key=lambda place: (batches[place].last_day, -batches[place].first_day))
     for day in np.flatnonzero(used).tolist():
@@ -57,7 +70,8 @@ def unused(batches: Sequence[Batch], used: Daily) -> list[float]:
                 taken = min(wanted, left[place])
                 left[place] -= taken
                 wanted -= taken
-    return [round(units, 6) for units in left]
+        missing[day] = wanted
+    return left, missing
 
 
 def written_off(batches: Sequence[Batch], demand: Daily) -> Daily:

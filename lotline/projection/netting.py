@@ -14,7 +14,7 @@ from lotline.model.plant import Plant
 from lotline.model.records import ANY, Order
 from lotline.model.shelf import Batch
 from lotline.model.tolerances import OUTPUT_ROUNDING
-from lotline.projection.batches import Windows, can_ship, released, unsold, unused, written_off
+from lotline.projection.batches import Windows, can_ship, crumbs_missing, released, unsold, unused, written_off
 from lotline.projection.rounding import Rounding, products_in_fractions
 from lotline.projection.supply import Ahead, Arrival, arrivals, receipts, used_by, with_bulk, without_presumed_stock
 from lotline.projection.waiting import Delivery, Wait, serve_orders, share_out, whole_units
@@ -241,7 +241,9 @@ class ProductProjection(Rounding):
     @cached_property
     def net(self) -> Daily:
         """At each day's end: the stock or, below zero, the units that wait."""
-        return np.cumsum(released(self.batches(), self._calendar.days) - self.demand - self.used - self.waste)
+        batches = self.batches()
+        used = self.used - crumbs_missing(batches, self.used) if self.used.any() else self.used
+        return np.cumsum(released(batches, self._calendar.days) - self.demand - used - self.waste)
 
     @cached_property
     def unsold(self) -> list[float]:

@@ -6,6 +6,7 @@ from lotline.explain.shortages import shortages
 from lotline.model import records as r
 from lotline.model.plan import Plan
 from lotline.plan_files import plan_tables
+from lotline.projection import project
 from lotline.tables import check_plant
 from tests.bulk_plants import mixing_plant
 from tests.lotline.hand_plans import W1, at, run
@@ -60,3 +61,11 @@ def test_bulk_that_only_a_run_lacks_keeps_no_customer_waiting():
     appraisal = Appraisal(plant, Plan(1, (run("A", 60, (1, 8), (1, 14)),)))
     assert appraisal.projection["BULK"].is_short
     assert shortages(appraisal) == ()
+
+
+@pytest.mark.parametrize(("lacking", "is_short"), [(3, False), (5, True)])
+def test_bulk_is_short_only_where_the_evaluator_finds_it_missing(lacking, is_short):
+    recipes = [r.Recipe("A", "BULK", 1000)]
+    plant = mixing_plant({"tanks": None}, forecasts=[], recipes=recipes, stock=[r.Stock("BULK", 80_000 - lacking)])
+    plan = Plan(1, (run("A", 80, (1, 8), (1, 16)),))
+    assert project(plant, plan)["BULK"].is_short == is_short == (not evaluate(plant, plan).valid)

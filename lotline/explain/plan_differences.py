@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
 from lotline.explain.appraisal import Appraisal
@@ -171,19 +171,17 @@ def _place(run: Run) -> tuple[str, datetime]:
 
 
 def _match(before: Sequence[Run], after: Sequence[Run], by_quantity: bool) -> dict[int, int]:
-    def is_same(old: Run, new: Run) -> bool:
-        """Overtime and downtime move the end of a run that is unchanged."""
+    def distance(old: Run, new: Run) -> tuple[bool, bool, bool, timedelta, float]:
+        """The start goes before the end, which overtime, downtime and a split all move."""
         in_place = by_quantity or abs(old.start - new.start) < SAME_START
-        return in_place and abs(old.quantity - new.quantity) < SAME_QUANTITY
+        units = abs(old.quantity - new.quantity)
+        is_same = in_place and units < SAME_QUANTITY
+        return old.line != new.line, not is_same, not in_place, abs(old.end - new.end), units
 
-    candidates = sorted(
-        (a.line != b.line, not is_same(a, b), abs(a.end - b.end), abs(a.quantity - b.quantity), i, j)
-        for i, a in enumerate(before)
-        for j, b in enumerate(after)
-    )
+    candidates = sorted((distance(a, b), i, j) for i, a in enumerate(before) for j, b in enumerate(after))
     matches: dict[int, int] = {}
     taken = set()
-    for *_, i, j in candidates:
+    for _, i, j in candidates:
         if i not in matches and j not in taken:
             matches[i] = j
             taken.add(j)

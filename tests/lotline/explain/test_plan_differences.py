@@ -97,3 +97,9 @@ def test_changes_of_input_name_row_and_column():
         TableChange("stock", (("B",),), (("A",),), ()),
         TableChange("forecasts", (), (), (RowChange(("A", "K1", W1), (("quantity", 100, 120),)),)),
     }
+
+
+def test_a_run_that_is_split_keeps_its_start():
+    whole = run("A", 80, (0, 8), (0, 16))
+    first, second = run("A", 50, (0, 8), (0, 13)), run("A", 30, (0, 13), (0, 16))
+    assert compare_runs([whole], [first, second]) == ((), ((whole, first),), (second,), ())

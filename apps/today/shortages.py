@@ -52,7 +52,9 @@ class Stockout(NamedTuple):
     def at_risk(self) -> Worth:
         return total_worth(row.at_risk for row in self.rows)
 
-    def covers(self, day: date) -> bool:
+    def holds_up(self, flag: Flag) -> bool:
+        """An overdue order that cannot be completed today waits in today's shortage."""
+        day = flag.due_date if flag.expected == today() else max(flag.due_date, today())
         first = self.spell.first if self.spell.to_the_day else monday_of(self.spell.first)
         return first <= day < (self.spell.back_on or date.max)
 
@@ -68,7 +70,7 @@ def decisions(in_force: SavedPlan | None, user: Any) -> Iterator[Decision]:
     listed: dict[str, date] = {}  # by product, the day of its first row
     for product, flags in late.items():
         due = flags[0].due_date
-        behind_it = next((one for one in stockouts.get(product, ()) if one.covers(due)), None)
+        behind_it = next((one for one in stockouts.get(product, ()) if one.holds_up(flags[0])), None)
         promises = _promises(flags, "promise" if due < end else "later_promise", behind_it)
         if in_force and behind_it and due < end:
             shown = [one for one in shown if one is not behind_it]
@@ -205,9 +207,9 @@ def _promises(flags: list[Flag], kind: str, behind_it: Stockout | None) -> Decis
 def _with_stockout(promises: Decision, flags: list[Flag], in_force: SavedPlan, one: Stockout) -> Decision:
     """The stockout's late units include those of the orders that fall in it."""
     # Counted by the week, it runs out no later than its first order is short.
-    spell = one.spell._replace(first=min(one.spell.first, flags[0].due_date))
+    spell = one.spell._replace(first=min(one.spell.first, max(flags[0].due_date, today())))
     runs_out = _runs_out(in_force, one, promises.kind)
-    outside = [flag for flag in flags if not one.covers(flag.due_date)]
+    outside = [flag for flag in flags if not one.holds_up(flag)]
     units = one.units + sum(flag.short for flag in outside)
     if units >= (promises.units or 0.0):
         risk = total_worth([one.at_risk, *(flag.at_risk for flag in outside)])

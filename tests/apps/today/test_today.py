@@ -13,7 +13,7 @@ from apps.operations.replanning.services import breakdowns, special_orders
 from apps.planning.labels import brief_cause, explanation
 from apps.planning.models import SavedPlan, Shortage
 from apps.planning.selectors import plan_in_force
-from apps.plant import ledger
+from apps.plant import stocktaking
 from apps.plant.models import Product
 from apps.today.agenda import Item
 from apps.today.ranking import most_pressing
@@ -120,7 +120,7 @@ def test_what_is_snoozed_comes_back_on_its_day_or_when_it_draws_nearer(planner_c
     set_clock(1, "07:00")
     assert short() == ["A", "B"]
     snooze("2027-01-11")
-    ledger.count_stock("B", 50)
+    stocktaking.count_stock("B", 50)
     assert "this_week" not in items(planner_client)
     planner_client.post(
         reverse("plant:add", args=["forecasts"]),
@@ -146,7 +146,7 @@ def test_what_nobody_has_recorded_is_named_unless_the_erp_keeps_the_records(plan
     set_clock(2, "08:00")
     both = ["1 order is past its date and not shipped.", "2 runs are over and have no final report."]
     assert sorted(item.decision.text for item in items(planner_client)["unrecorded"]) == both
-    ledger.count_stock("B", 50)
+    stocktaking.count_stock("B", 50)
     assert "1 run is over" in str(said(planner_client)["unrecorded"])
 
     now = at(2, "08:00").replace(tzinfo=None)
@@ -279,3 +279,13 @@ def test_a_line_that_made_too_little_is_dealt_with_by_its_own_button(planner, pl
     run_jobs()
     factory.publish(SavedPlan.objects.first())
     assert said(planner_client).get("behind") is None
+
+
+def test_an_overdue_order_and_the_shortage_that_it_waits_in_are_one_row(planner_client):
+    """B is first made on Wednesday."""
+    short_week(stock=[], orders=[r.Order("SO-1", "K2", "B", 30, date(2027, 1, 1))], forecasts=[])
+    found = {name: [row.decision for row in rows] for name, rows in items(planner_client).items()}
+    assert "this_week" not in found
+    [promise] = found["promise"]
+    assert promise.units == 30
+    assert promise.cause

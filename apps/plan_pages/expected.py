@@ -2,16 +2,18 @@
 
 from typing import Any
 
-from apps.operations.live.selectors.outlook import appraisal_of
+from apps.operations.live.selectors.outlook import appraisal_of, outlook
 from apps.operations.live.selectors.simulated import simulated_lately
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import as_made
+from apps.planning.spells import main_reason
 from apps.plant.cache import kept
 from lotline.expected_availability import Gap, gap_to_target
 from lotline.expected_availability.wording import guesses, underpriced
 
 NAMED = 5  # lines, and products, that lose the most
 SHOWN_STOCKS = 5
+BY_CHOICE = ("not_worth_it", "unexplained_slack", "sequence", "horizon_end")  # reasons that a higher penalty can end
 
 
 def with_expectation(saved: SavedPlan, summary: dict[str, Any]) -> dict[str, Any]:
@@ -43,9 +45,10 @@ def remedies_context(saved: SavedPlan) -> dict[str, Any]:
         return {}
     stocks = [row for row in gap.remedies if row.kind == "stock"]
     others = stocks[SHOWN_STOCKS:]
+    cheap = [product for product in gap.underpriced if _waits_by_choice(saved, product)]
     return {
         "gap": gap,
-        "cause": underpriced(gap.underpriced) if gap.underpriced else None,
+        "cause": underpriced(cheap) if cheap else None,
         "closed": (gap.reached or 0) >= saved.summary["target"],
         "remedies": [row._asdict() | {"points": 100 * row.gain} for row in gap.remedies if row not in others],
         "others": [row._asdict() | {"points": 100 * row.gain} for row in others],
@@ -53,6 +56,12 @@ def remedies_context(saved: SavedPlan) -> dict[str, Any]:
         "others_cost": sum(row.weekly_cost or 0 for row in others),
         "weekly_cost": sum(row.weekly_cost or 0 for row in gap.remedies),
     }
+
+
+def _waits_by_choice(saved: SavedPlan, product: str) -> bool:
+    """Not where Shortages blames a missing component, a breakdown or the like."""
+    rows = [row for row in outlook(saved, brief=True).shortages if row.product == product]
+    return not rows or main_reason(rows).kind in BY_CHOICE
 
 
 def _gap_of(saved: SavedPlan) -> Gap | None:

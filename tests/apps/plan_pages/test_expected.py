@@ -100,3 +100,14 @@ def test_the_horizons_end_is_kept_off_the_findings(planner_client):
         True,
     )
     assert "W07*15 Feb" in text(planner_client.get(url("grid", draft)))
+
+
+def test_a_changeover_is_not_blamed_where_a_component_is_missing(planner_client):
+    plant = tiny_plant(
+        products=[r.Product("A", 0.02), r.Product("B", 0.02)],
+        components=[r.Component("FILM", 100)],
+        recipes=[r.Recipe("A", "FILM", 1)],
+        schedule_weeks=0,
+    )
+    page = text(planner_client.get(url("overview", saved(plant, Plan()), part="remedies")))
+    assert "hours to spare for B, but" in page

@@ -8,6 +8,7 @@ from django.utils import timezone
 from apps.jobs.running import JobRun
 from apps.monthly import selectors
 from apps.monthly.models import MonthlyReport
+from apps.operations.floor.selectors.opening import with_presumed_output
 from apps.planning.selectors import current_plan, load_plan
 from apps.plant import state
 from apps.plant.tables import versioned_plant
@@ -16,7 +17,6 @@ from lotline.model.plan import SafetyStock
 from lotline.model.plant import Plant
 from lotline.monthly import monthly_plan
 from lotline.monthly.report import report_of
-from lotline.replanning.carry_over import without_overdue_components
 from lotline.safety_stock.sizing import with_same_lead_times
 from lotline.scenarios import BadChange, apply_changes, change_from_json
 from lotline.tables import check_plant, errors
@@ -28,13 +28,13 @@ def work_out(run: JobRun) -> None:
     as_of = timezone.now()
     with state.snapshot():
         plant, version = versioned_plant()
+        plant = with_presumed_output(plant)
         saved = current_plan()
         stocks = load_plan(saved).safety_stocks if saved else {}
         scenario = Scenario.objects.filter(pk=run.args["scenario"]).first()
         steps = selectors.steps_of(scenario)
         base = selectors.stored(None)
         is_kept = base is not None and base.data_version == version and not selectors.is_out_of_date(base)
-    plant = without_overdue_components(plant.with_clock_stopped())
     common = {
         "data_version": version,
         "first_day": plant.calendar.first_day,

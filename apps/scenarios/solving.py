@@ -6,11 +6,12 @@ from django.db.models.functions import Least
 
 from apps.jobs.models import Job
 from apps.jobs.running import JobFailed, JobRun, Wait
+from apps.operations.floor.selectors.opening import with_presumed_output
+from apps.plant.state import snapshot
 from apps.plant.tables import versioned_plant
 from apps.scenarios.models import Case, Study
 from lotline.model.plant import Plant
 from lotline.plan_files import plan_from_bytes, plan_to_bytes
-from lotline.replanning.carry_over import without_overdue_components
 from lotline.replay.checks import CannotReplay
 from lotline.replay.options import Options
 from lotline.replay.run import replay
@@ -83,10 +84,11 @@ def replay_case(run: JobRun) -> None:
 
 
 def _begin(run: JobRun) -> tuple[Study, Plant]:
-    plant, version = versioned_plant()
-    if faults := errors(check_plant(plant)):
-        raise JobFailed(faults[0].cause)
-    plant = without_overdue_components(plant.with_clock_stopped())
+    with snapshot():
+        plant, version = versioned_plant()
+        if faults := errors(check_plant(plant)):
+            raise JobFailed(faults[0].cause)
+        plant = with_presumed_output(plant)
     with run.guard():
         studies = Study.objects.filter(pk=run.args["study"])
         studies.update(status=Job.Status.RUNNING, data_version=version, week_labels=plant.calendar.week_labels)

@@ -110,5 +110,6 @@ def _drawn(bulk: str, quantity: float, first: date, last: date) -> Batches:
         if not batches.is_too_old(terms, dates, first)
         if not (dates.expires and newest.expires and dates.expires > newest.expires)
     }
-    order = sorted(there, key=lambda dates: (dates.is_held(last), batches.last_day(terms, dates, first)))
+    by_release = sorted(there, key=lambda dates: dates.released or date.min)
+    order = sorted(by_release, key=lambda dates: (dates.is_held(last), batches.last_day(terms, dates, first)))
     return batches.negated(batches.first_units({dates: there[dates] for dates in order}, quantity))

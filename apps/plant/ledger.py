@@ -147,6 +147,7 @@ def move(
     at: datetime | None = None,
     counted: bool = False,
     of_planned_run: bool = False,
+    made: Batches | None = None,
     undoes: Movement | None = None,
     reference: str = "",
     user: Any = None,
@@ -154,7 +155,8 @@ def move(
 ) -> Movement:
     """Change stock by a signed quantity. What happened before the last count, or is `counted`, is already in it.
 
-    What comes in is dated by its product's terms. What goes out is the released stock that ends first.
+    What comes in is dated by its product's terms, unless it was `made` on other days.
+    What goes out is the released stock that ends first.
     """
     quantity = require_positive(abs(change))
     with locked():
@@ -169,7 +171,7 @@ def move(
         elif undoes and undoes.change:
             parts = _taken_back(undoes)
         elif change > 0:
-            parts = {UNDATED if undoes else batches.made_on(terms, at.date()): quantity}
+            parts = made or {UNDATED if undoes else batches.made_on(terms, at.date()): quantity}
         elif undoes:
             parts = _out_of_stock(product, {batches.made_on(terms, at.date()): change})
         else:

@@ -45,6 +45,22 @@ class Stretch(NamedTuple):
             return (self.end - moment) / (self.end - self.begin)
         return self.hours_worked(calendar, moment) / whole
 
+    def by_day(self, calendar: Calendar, quantity: float, since: datetime | None = None) -> ByDay:
+        """The days of its last units, which were made after `since`. Empty where the line had no open hour for them.
+
+        Where there was time to spare they are dated as late as can be, so that no hold ends too soon.
+        """
+        hours = calendar.open[self.line]
+        stops = Stops.of_waits(calendar, self.line, self.waits)
+        begin, end = (hours.position(calendar.hour_of(at)) for at in (self.begin, self.end))
+        if stops.worked(begin, end) < self.needed - CLOCK_ROUNDING:
+            stops = NO_STOPS
+        counted = hours.position(calendar.hour_of(since)) if since and since > self.begin else begin
+        begin = max(counted, stops.before(end, self.needed))
+        if stops.worked(begin, end) <= CLOCK_ROUNDING:
+            return ()
+        return output_by_day(calendar, self.line, hours.begin_at(begin), hours.end_at(end), quantity, stops)
+
 
 def output_by_day(
     calendar: Calendar, line: str, begin: float, end: float, quantity: float, stops: Stops = NO_STOPS

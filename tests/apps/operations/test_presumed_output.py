@@ -6,11 +6,19 @@ from django.urls import reverse
 from apps.jobs.runner import execute
 from apps.jobs.selectors import ready_jobs
 from apps.operations.floor.selectors.batches import batch_rows
-from apps.scenarios.models import Scenario, Study
+from apps.operations.floor.services import recording
+from apps.plant.tables import write_tables
+from apps.scenarios.models import Study
 from lotline.model import records as r
+from lotline.scenarios import AddShift
 from lotline.tables import plant_from_bytes
-from tests.apps.operations.factory import Factory, at, set_clock
+from tests.apps.operations.factory import Factory, at, number_of, set_clock, stock
 from tests.apps.operations.mixing import publish_mixing
+from tests.apps.scenarios.test_pages import scenario_of
+
+
+def day(number):
+    return at(number, "00:00").date()
 
 
 def in_force(planner, **terms):
@@ -30,7 +38,7 @@ def test_the_rest_of_the_lot_in_hand_is_not_shown_as_presumed(planner, planner_c
 
 def test_the_monthly_plan_neither_makes_it_again_nor_writes_off_its_bulk(planner, planner_client, run_jobs):
     """By Wednesday 80 of A are packed, from the 100 of bulk that could be used until Tuesday."""
-    old_bulk = r.Stock("BULK", 100, None, at(1, "00:00").date())
+    old_bulk = r.Stock("BULK", 100, None, day(1))
     publish_mixing(planner, {"shelf_life_days": 30}, stock=[r.Stock("A", 20), r.Stock("B", 20), old_bulk])
     set_clock(2, "07:00")
     planner_client.get(reverse("api:monthly-plan"))
@@ -47,8 +55,52 @@ def test_the_monthly_plan_neither_makes_it_again_nor_writes_off_its_bulk(planner
 def test_a_scenario_starts_with_it_in_stock(planner, planner_client):
     in_force(planner)
     set_clock(2, "07:00")
-    scenario = Scenario.objects.create(name="As it is")
+    scenario = scenario_of(AddShift("L1", ("Sat",), "08:00", "16:00"))
     planner_client.post(reverse("scenarios:list"), {"scenarios": scenario.pk, "seconds": 3})
     execute(ready_jobs().get(kind__startswith="scenarios").pk, watched=False, strict=True)
     plant = plant_from_bytes(bytes(Study.objects.get().inputs))
     assert (plant.on_hand["A"], plant.on_hand["B"], plant.receipts) == (100, 50, ())
+
+
+def dates_of(product):
+    return {(row.released, row.expires): row.quantity for row in batch_rows(product)}
+
+
+def test_recording_a_run_keeps_the_days_on_which_it_was_made(planner):
+    in_force(planner, release_days=2, shelf_life_days=10)
+    set_clock(2, "12:00")
+    presumed = dates_of("A")
+    assert presumed == {(day(2), day(10)): 80, (day(3), day(11)): 20}
+    report = recording.record_output(run=number_of("A"), quantity=100)
+    assert dates_of("A") == presumed
+    assert not any(row.presumed for row in batch_rows("A"))
+    recording.take_back(report)
+    assert (stock("A"), dates_of("A")) == (0, presumed)
+
+
+def test_output_from_before_a_breakdown_is_not_held_again_when_it_is_recorded(planner):
+    in_force(planner, release_days=2)
+    stop = (at(0, "12:00").replace(tzinfo=None), at(3, "12:00").replace(tzinfo=None))
+    write_tables({"downtime": [r.Downtime("L1", *stop)]})
+    set_clock(3, "09:00")
+    recording.record_output(run=number_of("A"), quantity=40)
+    assert dates_of("A") == {(day(2), None): 40}
+
+
+@pytest.mark.parametrize(("quantity", "expected"), [(15, {3: 15}), (35, {2: 15, 3: 20})])
+def test_a_line_that_is_behind_made_its_units_in_the_last_hours(planner, quantity, expected):
+    """So no hold ends sooner than it can have."""
+    in_force(planner, release_days=2)
+    set_clock(1, "10:00")
+    recording.record_output(run=number_of("A"), quantity=quantity)
+    assert dates_of("A") == {(day(released), None): units for released, units in expected.items()}
+
+
+def test_bulk_that_keeps_is_used_in_the_order_of_its_release(planner):
+    opening = [r.Stock("A", 20), r.Stock("B", 20), r.Stock("BULK", 290)]
+    publish_mixing(planner, {"shelf_life_days": None, "release_days": 1}, stock=opening, tanks=[r.Tanks("T", 9, 100)])
+    set_clock(1, "17:00")
+    presumed = dates_of("BULK")
+    recording.record_output(run=number_of("BULK"), quantity=100)
+    recording.record_output(run=number_of("A"), quantity=80)
+    assert dates_of("BULK") == presumed == {(None, None): 210, (day(1), None): 100}

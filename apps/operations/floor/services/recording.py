@@ -5,6 +5,7 @@ Where its sender is not `sure`, a report of far more than was expected raises `D
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any
 
 from django.db.models import QuerySet, Sum
@@ -21,6 +22,8 @@ from apps.plant.errors import Conflict, Refused
 from apps.plant.fields import tidy
 from apps.plant.models import Movement, Receipt, Routing
 from apps.plant.state import locked, mark_changed, touch
+from lotline.model import batches
+from lotline.model.batches import Batches
 from lotline.model.plant import Plant
 from lotline.projection.accrual import Stretch
 from lotline.projection.progress import Standing, calendar_since
@@ -216,13 +219,29 @@ def _enter(plant: Plant, output: Output, made_in: Stretch) -> None:
     output.stocked = output.quantity if share == 1 else min(output.quantity, round(output.quantity * share))
     output.save()
     details = {"user": output.user, "note": f"{run.line} #{run.pk}"}
-    parts = ((tidy(output.quantity - output.stocked), made_in.begin), (output.stocked, output.at))
-    for units, at in parts:
-        if units:
-            output.movements.add(ledger.record_output(run.product, units, at=at, of_planned_run=run.planned, **details))
+    enter = partial(ledger.record_output, run.product, of_planned_run=run.planned, **details)
+    if in_count := tidy(output.quantity - output.stocked):
+        output.movements.add(enter(in_count, at=made_in.begin))
+    if output.stocked:
+        output.movements.add(enter(output.stocked, at=output.at, made=_batches_made(plant, output, made_in, counted)))
     if output.quantity and plant.semi_finished.takes:
         output.movements.add(*_use_bulk(plant, output, made_in, counts, details))
         bulk.settle(run.product, state.on_plant_clock(made_in.begin), **details)
+
+
+def _batches_made(plant: Plant, output: Output, made_in: Stretch, counted: datetime | None) -> Batches:
+    """A hold and a shelf life run from the day of making, as they do while the output is only presumed."""
+    if made_in.line not in plant.line or output.run.product not in plant.product:
+        return {}
+    days = made_in.by_day(calendar_since(plant, made_in.begin), output.stocked, counted)
+    decimals = 6 if output.stocked % 1 else 0  # whole units stay whole
+    parts, exact, dated = [], 0.0, 0.0
+    for day, units in days:
+        exact += units
+        so_far = output.stocked if day == days[-1][0] else round(exact, decimals)
+        parts.append({batches.made_on(plant.product[output.run.product], day): so_far - dated})
+        dated = so_far
+    return batches.added(*parts)
 
 
 def _use_bulk(

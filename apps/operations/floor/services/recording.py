@@ -5,7 +5,6 @@ Where its sender is not `sure`, a report of far more than was expected raises `D
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
-from functools import partial
 from typing import Any
 
 from django.db.models import QuerySet, Sum
@@ -219,11 +218,12 @@ def _enter(plant: Plant, output: Output, made_in: Stretch) -> None:
     output.stocked = output.quantity if share == 1 else min(output.quantity, round(output.quantity * share))
     output.save()
     details = {"user": output.user, "note": f"{run.line} #{run.pk}"}
-    enter = partial(ledger.record_output, run.product, of_planned_run=run.planned, **details)
+    of_run = details | {"of_planned_run": run.planned}
     if in_count := tidy(output.quantity - output.stocked):
-        output.movements.add(enter(in_count, at=made_in.begin))
+        output.movements.add(ledger.record_output(run.product, in_count, at=made_in.begin, **of_run))
     if output.stocked:
-        output.movements.add(enter(output.stocked, at=output.at, made=_batches_made(plant, output, made_in, counted)))
+        made = _batches_made(plant, output, made_in, counted)
+        output.movements.add(ledger.record_output(run.product, output.stocked, at=output.at, made=made, **of_run))
     if output.quantity and plant.semi_finished.takes:
         output.movements.add(*_use_bulk(plant, output, made_in, counts, details))
         bulk.settle(run.product, state.on_plant_clock(made_in.begin), **details)

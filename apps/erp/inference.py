@@ -3,7 +3,7 @@
 shipped = stock before + made + received − stock after
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, datetime, timedelta
 from itertools import combinations
 from typing import NamedTuple
@@ -53,9 +53,13 @@ class Days(NamedTuple):
         count = (self.last - self.first).days + 1
         return [self.first + timedelta(days=n) for n in range(count if count <= LONGEST_GAP else 0)]
 
-    def of_shipment(self, due: date) -> date:
-        """On time, unless the snapshots show otherwise."""
-        return due if self.first <= due <= self.until else self.last
+    def shipping(self, ships: Callable[[date], bool]) -> list[date]:
+        """Those of `each` on which goods can leave. If there is none, they have left all the same."""
+        return [day for day in self.each if ships(day)] or self.each
+
+    def of_shipment(self, due: date, ships: Callable[[date], bool] = bool) -> date:
+        """On time, unless the snapshots show otherwise. Then on the last day on which goods could leave."""
+        return due if self.first <= due <= self.until else max(self.shipping(ships), default=self.last)
 
 
 def explain(orders: Sequence[Gone], receipts: Sequence[Gone], balance: Balance | None, day: date) -> Verdict:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import accumulate
 from typing import NamedTuple
 
 from lotline.model.tolerances import UNIT_NOISE
@@ -37,6 +38,7 @@ class Held(NamedTuple):
 class Matches:
     rows: dict[int, int] = field(default_factory=dict)  # by id: the place of its row
     guessed: set[int] = field(default_factory=set)  # awaited ones that had rivals for their row
+    merged: dict[int, int] = field(default_factory=dict)  # by id: the place of the row that it shares with a part
     left: dict[int, float] = field(default_factory=dict)  # by id: units that were shipped, received or cancelled
 
 
@@ -79,8 +81,20 @@ def match(held: Sequence[Held], rows: Sequence[Line], since: date, until: date) 
         pairing.awaited(_same_quantity)
         if not key[1]:  # two deliveries of a product on one day are rare, and two orders are not
             pairing.awaited(_same_day)
+        pairing.merge_parts()
         matches.left.update(pairing.left())
     return matches
+
+
+def parts_in_row(surplus: float, others: Sequence[float]) -> int:
+    """How many of a booking's other parts are in the ERP's row, which has `surplus` more than the part that it fits.
+
+    The earliest ones if they make up just that, and else all: some of the order has been shipped or changed.
+    """
+    if surplus < UNIT_NOISE:
+        return 0
+    exact = (count for count, total in enumerate(accumulate(others), 1) if abs(total - surplus) < UNIT_NOISE)
+    return next(exact, len(others))
 
 
 def _same_supplier(old: Line, new: Line) -> bool:
@@ -135,6 +149,22 @@ class _Pairing:
                 if len(places) > 1 or any(other is not one and fit(other.line, row) for other in seeking):
                     self.matches.guessed.add(one.id)
 
+    def merge_parts(self) -> None:
+        """The ERP may have in one row what was booked here in parts."""
+        awaited = [one for one in self.held if one.awaited and one.line.quantity and not one.too_new]
+        for one in (one for one in awaited if one.id in self.matches.rows):
+            place = self.matches.rows[one.id]
+            others = [
+                part
+                for part in awaited
+                if part.own_number == one.own_number
+                and part.id not in self.matches.rows
+                and part.id not in self.matches.merged
+            ]
+            surplus = self.rows[place].quantity - one.line.quantity
+            count = parts_in_row(surplus, [part.line.quantity for part in others])
+            self.matches.merged.update((part.id, place) for part in others[:count])
+
     def left(self) -> Iterator[tuple[int, float]]:
         """What one line of an order lost and another gained has only moved."""
         gained: dict[str, float] = defaultdict(float)
@@ -143,7 +173,9 @@ class _Pairing:
         lost = []
         for one in self.held:
             place = self.matches.rows.get(one.id)
-            if place is not None or not (one.awaited or one.too_new):
+            if one.id in self.matches.merged:
+                lost.append((one.id, self.rows[self.matches.merged[one.id]].number, one.line.quantity))
+            elif place is not None or not (one.awaited or one.too_new):
                 row = one.line._replace(quantity=0.0) if place is None else self.rows[place]
                 gained[row.number] += max(0.0, row.quantity - one.line.quantity)
                 lost.append((one.id, row.number, max(0.0, one.line.quantity - row.quantity)))

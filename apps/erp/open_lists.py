@@ -124,9 +124,13 @@ def resized_bookings(growth: dict[int, float]) -> list[Booking]:
     """The bookings of these orders, each with that much more in all. The caller saves them."""
     bookings = bookings_of(growth)
     for booking in bookings:
-        booking.quantity = max(0.0, tidy(booking.quantity + growth[booking.order_id]))
+        quantity = max(0.0, tidy(booking.quantity + growth[booking.order_id]))
         if booking.order.quantity:  # open again
-            booking.quantity, booking.cancelled = tidy(booking.quantity - booking.cancelled), 0.0
+            booking.quantity, booking.cancelled = tidy(quantity - booking.cancelled), 0.0
+        elif quantity:
+            booking.quantity = quantity
+        else:  # all of it has moved to another line of its order, so none of it was shipped
+            booking.cancelled = booking.quantity
     return bookings
 
 

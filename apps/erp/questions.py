@@ -13,7 +13,7 @@ from apps.demand.models import Shipment
 from apps.erp import selectors
 from apps.erp.context import Closure
 from apps.erp.inference import Days
-from apps.erp.matching import NEAR_DAYS, Line
+from apps.erp.matching import NEAR_DAYS, Line, parts_in_row
 from apps.erp.models import Doubt, Snapshot, Unlisted
 from apps.erp.open_lists import LISTS, ORDERS, OpenList, resized_bookings
 from apps.erp.shipments import inferred_shipment
@@ -154,6 +154,8 @@ def _unexplained(kind: OpenList, row: Any, since: datetime | None) -> float:
 def _join(user: Any, question: Question, pk: int) -> None:
     kind, row = question.kind, question.row
     other = kind.model.objects.get(pk=pk)
+    if kind is ORDERS:
+        _gather_parts(row, other.quantity, question.as_of)
     lacking = tidy(row.quantity - other.quantity)
     gone = _account_for(question, other, lacking) if lacking > 0 else 0.0
     _become(kind, row, question.candidates[pk], other.shown_at or question.as_of, gone)
@@ -162,6 +164,17 @@ def _join(user: Any, question: Question, pk: int) -> None:
         joining.absorb(user, row, other)
     else:
         other.delete()
+
+
+def _gather_parts(row: Any, quantity: float, as_of: datetime) -> None:
+    """Move onto `row` those other parts of its booking that the ERP has in the same row of `quantity`."""
+    same = ORDERS.awaited().filter(order=row.order, product=row.product_id, customer=row.customer_id)
+    others = list(same.exclude(pk=row.pk).order_by("due_date", "pk"))
+    count = parts_in_row(quantity - row.quantity, [part.quantity for part in others])
+    for part in others[:count]:
+        units = part.quantity
+        _become(ORDERS, part, ORDERS.line(part)._replace(quantity=0.0), as_of)
+        _become(ORDERS, row, ORDERS.line(row)._replace(quantity=tidy(row.quantity + units)), None)
 
 
 def _account_for(question: Question, other: Any, lacking: float) -> float:

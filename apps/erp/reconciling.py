@@ -46,7 +46,7 @@ class Reconciling:
         for one in held:
             row, key = self.rows[one.id], f"{kind.table} {one.id}"
             before, place = vars(row).copy(), matches.rows.get(one.id)
-            if one.id in self.decided or (place is None and one.awaited):
+            if one.id in self.decided or (place is None and one.awaited and one.id not in matches.merged):
                 if place is not None:
                     kind.renumber(row, self.lines[place].number)
                     row.shown_at = row.shown_at or context.as_of
@@ -55,6 +55,8 @@ class Reconciling:
                 credit = context.findings.ahead.get(key, 0.0)
                 lost = min(matches.left.get(one.id, 0.0), row.quantity)
                 self._follow(row, place)
+                if one.id in matches.merged:
+                    row.shown_at = context.as_of
                 if owed := tidy(max(0, credit - lost) + min(self.recorded[one.id], max(0, _rise(row, before)))):
                     ahead[key] = owed
                 if place is None and one.line.number in self.recoded:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from copy import copy
 from datetime import date, timedelta
+from functools import cache
 from typing import Any
 
 from django.db.models import Max, Q
@@ -18,6 +19,7 @@ from apps.planning.selectors import plan_in_force
 from apps.plant.fields import tidy
 from apps.plant.stores import Row
 from lotline.model.tolerances import UNIT_NOISE
+from lotline.projection import project
 
 
 def infer(context: SnapshotContext, table: Sequence[Row] | None) -> None:
@@ -33,6 +35,8 @@ def infer(context: SnapshotContext, table: Sequence[Row] | None) -> None:
     orders, receipts = _by_product(findings.orders), _by_product(findings.receipts)
     told, output_known = "shipments" in findings.tables, plan_in_force() is not None
     shipments, unlisted, cancelled = [], [], {}
+    ships = cache(project(context.plant).ships)
+    open_days = days.shipping(ships)
     made_here = {row.product for row in context.plant.routings} if output_known else set()
     output = []
     true_books, as_planned = findings.true_books, set(findings.as_planned)
@@ -58,7 +62,7 @@ def infer(context: SnapshotContext, table: Sequence[Row] | None) -> None:
                 output.append(ImpliedOutput(product=product, since=context.since, until=context.as_of, quantity=made))
         for closure, units in zip(orders[product], verdict.shipped, strict=True):
             if units:
-                shipments.append(inferred_shipment(closure, units, days.of_shipment(closure.due)))
+                shipments.append(inferred_shipment(closure, units, days.of_shipment(closure.due, ships)))
             was, closure.cancelled = closure.cancelled, tidy(closure.quantity - closure.reported - units)
             if closure.row and closure.cancelled != was:
                 cancelled[closure.row] = closure.cancelled - was
@@ -66,7 +70,7 @@ def infer(context: SnapshotContext, table: Sequence[Row] | None) -> None:
         # Bulk that no order explains has gone into other products.
         if product not in semi and (verdict.unlisted > 0 or (verdict.unlisted and output_known)):
             unlisted += [
-                Unlisted(product=product, date=day, quantity=verdict.unlisted / len(days.each)) for day in days.each
+                Unlisted(product=product, date=day, quantity=verdict.unlisted / len(open_days)) for day in open_days
             ]
     findings.as_planned = sorted(as_planned)
     journal.save(shipments)

@@ -1,6 +1,7 @@
 """Reported shipments win over inferred ones."""
 
 from apps.demand.models import Shipment
+from apps.erp.models import Unlisted
 from apps.sales.models import Booking
 from tests.apps.erp.nights import STOCK, day, shipped
 
@@ -40,3 +41,11 @@ def test_the_table_closes_a_booking_that_no_list_showed(erp):
     erp.book(100)
     erp.night(0, stock=AFTER, orders=[], shipments=[("A", "K1", day(0), 100)])
     assert (Booking.objects.get().status, shipped()) == ("shipped", [("BK-000001", day(0), 100, False)])
+
+
+def test_nothing_is_taken_to_have_left_on_a_day_without_shipping(erp):
+    erp.night(3, stock=STOCK, orders=ORDERS)
+    erp.night(6, stock=[("A", 900), ("B", 50)], orders=ORDERS[1:])
+    friday = day(4)
+    assert shipped() == [("SO1", friday, 100, True)]
+    assert list(Unlisted.objects.values_list("product", "date", "quantity")) == [("B", friday, 30)]

@@ -140,8 +140,7 @@ def _purchases(plant: Plant, plan: Plan) -> Iterator[models.PlannedPurchase]:
     for row in sorted(
         (*plan.purchases, *later_purchases(plant, plan)), key=lambda row: (row.order_week, row.supplier, row.product)
     ):
-        deal = plant.sourcing.deals[row.product][row.supplier]
-        cost = deal.order_cost + deal.unit_cost * row.quantity
+        cost = plant.sourcing.deals[row.product][row.supplier].price(row.quantity)
         yield models.PlannedPurchase(**row._asdict(), name=plant.product[row.product].name or "", cost=cost)
 
 

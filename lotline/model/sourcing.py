@@ -63,6 +63,10 @@ class Deal:
     max_order: float  # a week; infinite where there is no limit
     dates: Dates = ALWAYS
 
+    def price(self, quantity: float) -> float:
+        """Of one order."""
+        return self.order_cost + self.unit_cost * quantity
+
     def takes_orders(self, week: str) -> bool:
         """Whether any day of the week lies within the deal's dates."""
         return not self.dates.limited or self.dates.shared_with(Dates(*period_span(week))) is not None

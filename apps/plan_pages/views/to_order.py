@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from django.urls import reverse
@@ -18,6 +19,7 @@ from apps.plan_pages.views.columns import Actions
 from apps.plan_pages.views.components import NO_SUPPLIER, version_of_orders
 from apps.planning.labels import week_monday
 from apps.planning.models import SavedPlan
+from apps.planning.selectors import load_inputs
 from apps.plant.models import Product, Recipe
 from apps.plant.state import today
 from apps.ui import names
@@ -130,21 +132,27 @@ def _subcontract_rows(saved: SavedPlan) -> Iterator[Row]:
     planned = list(saved.purchases.all())
     if not planned:
         return
-    now, placed = today(), floor.confirmed_since(saved)
+    now = today()
+    confirmations = floor.confirmations(saved).select_related("receipt")
+    placed = {(one.product, one.supplier, one.order_week): one.receipt for one in confirmations}
     days = purchases.order_days({row.order_week for row in planned})
     units = dict(Product.objects.values_list("code", "unit"))
+    made_from = cache(partial(load_inputs, saved))  # slow for a large plant, and seldom needed
     for row in planned:
         key = {"product": row.product, "supplier": row.supplier, "order_week": row.order_week}
-        is_open = tuple(key.values()) not in placed
+        receipt = placed.get((row.product, row.supplier, row.order_week))
+        is_open = receipt is None
+        quantity = (receipt.ordered or receipt.quantity) if receipt else row.quantity
+        is_as_planned = quantity == row.quantity
         yield Row(
             "product",
             row.product,
             row.supplier,
             days[row.order_week],
-            week_monday(row.arrival_week),
-            row.quantity,
+            receipt.date if receipt else week_monday(row.arrival_week),
+            quantity,
             units.get(row.product) or "",
-            row.cost,
+            row.cost if is_as_planned else made_from().sourcing.deals[row.product][row.supplier].price(quantity),
             late=is_open and row.order_week < week_label(now),
             soon=is_open and days[row.order_week] < now + buying.SOON,
             confirm_url=reverse("operations:confirm-purchase", query={"plan": saved.pk, **key}) if is_open else "",

@@ -173,6 +173,15 @@ def test_a_file_with_a_bad_row_records_nothing_and_names_the_row(factory, planne
     assert stock("A") == 20
 
 
+def test_a_confirmed_purchase_is_listed_as_it_was_agreed(factory, planner_client):
+    purchase = plan_in_force().purchases.get()
+    purchases.confirm(purchase, 20, date(2027, 1, 13))
+    (row,) = planner_client.get(reverse("plan_pages:purchases", args=[purchase.plan_id])).context["view"].rows
+    (terms,) = current_plant().subcontracts
+    price = (terms.order_cost or 0) + 20 * terms.unit_cost
+    assert (row.quantity, row.arrival_date, row.value) == (20, date(2027, 1, 13), price)
+
+
 def test_a_confirmed_purchase_is_a_receipt_once_and_is_flagged_when_overdue(factory, planner_client):
     purchase = plan_in_force().purchases.get()
     url = f"{reverse('operations:confirm-purchase')}?product=A&supplier=Ege&order_week=2027-W01"

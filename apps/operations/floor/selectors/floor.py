@@ -141,9 +141,13 @@ def inputs_taken_at(saved: SavedPlan) -> datetime:
 
 
 def confirmed_since(saved: SavedPlan) -> set[tuple[str, str, str]]:
+    """The product, supplier and order week of each of the plan's `confirmations`."""
+    return set(confirmations(saved).values_list("product", "supplier", "order_week"))
+
+
+def confirmations(saved: SavedPlan) -> QuerySet[ConfirmedPurchase]:
     """The plan's purchases that have become receipts. Earlier confirmations were among its inputs."""
-    confirmed = ConfirmedPurchase.objects.filter(confirmed_at__gt=inputs_taken_at(saved))
-    return set(confirmed.values_list("product", "supplier", "order_week"))
+    return ConfirmedPurchase.objects.filter(confirmed_at__gt=inputs_taken_at(saved))
 
 
 def carry_over(saved: SavedPlan, plant: Plant, rationed: bool = True) -> tuple[Plant, Plan]:

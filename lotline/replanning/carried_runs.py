@@ -2,12 +2,13 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from lotline.model.calendar import Calendar
 from lotline.model.lots import whole_lots
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
-from lotline.model.records import Downtime, PinnedQuantity, PinnedRun
+from lotline.model.records import Ban, Downtime, PinnedQuantity, PinnedRun
 from lotline.model.tolerances import CLOCK_ROUNDING, LOT_NOISE, TIMED_LOT_NOISE, UNIT_NOISE
 from lotline.projection.progress import Standing
 from lotline.projection.supply import made_this_week
@@ -94,15 +95,13 @@ def _carry_line(plant: Plant, line: str, standings: list[Standing], weeks: int) 
             if route and standing.left >= route.min_lot - UNIT_NOISE:  # a smaller rest joins the product's next lot
                 wanted += _between_waits(plant, standing, Wanted(run.product, standing.left))
         elif standing.state == "waiting" and line in plant.sourcing.routes[run.product]:
-            if not pin and _is_banned(plant, standing):
-                continue
             if pin:
                 given = min(pin.quantity, standing.left)
                 parts = _between_waits(plant, standing, Wanted(run.product, given, pin.start, "pinned"))
                 unmet.append(pin.quantity - parts[0].quantity)
                 wanted += parts
-            else:
-                wanted += _between_waits(plant, standing, Wanted(run.product, standing.left, run.start))
+            elif quantity := _before_ban(plant, standing):
+                wanted += _between_waits(plant, standing, Wanted(run.product, quantity, run.start))
     runs = _around_pins(plant, line, wanted, weeks) if weeks else []
     calendar = plant.calendar
     pins = [pin for pin in pins if calendar.hour_of(pin.start) >= calendar.start_hour]
@@ -137,16 +136,22 @@ def _between_waits(plant: Plant, standing: Standing, whole: Wanted) -> list[Want
     return [parts[0]._replace(fixed=whole.fixed), *parts[1:]]
 
 
-def _is_banned(plant: Plant, standing: Standing) -> bool:
-    """A ban is the planner's later word, so it takes a run out even of the frozen window."""
-    run, hour_of = standing.dispatched.run, plant.calendar.hour_of
-    begin, end = hour_of(standing.start), hour_of(standing.end)
-    open_hours = plant.calendar.open[run.line]
-    return any(
-        open_hours.between(max(begin, hour_of(ban.start)), min(end, hour_of(ban.end))) > CLOCK_ROUNDING
-        for ban in plant.bans
-        if (ban.product, ban.line) == (run.product, run.line)
-    )
+def _before_ban(plant: Plant, standing: Standing) -> float:
+    """The units of a waiting run that no ban takes. A ban is the planner's later word, even in the frozen window."""
+    run = standing.dispatched.run._replace(start=standing.start, end=standing.end, quantity=standing.left)
+    since = banned_from(plant.calendar, plant.bans, run)
+    if since is None:
+        return standing.left
+    return shortened(plant, run, plant.calendar.open[run.line].between(since, plant.calendar.hour_of(run.end)))
+
+
+def banned_from(calendar: Calendar, bans: Iterable[Ban], run: Run) -> float | None:
+    """The calendar's hour from which a ban forbids the run, if one does."""
+    hour_of = calendar.hour_of
+    begin, end = hour_of(run.start), hour_of(run.end)
+    own = (ban for ban in bans if (ban.product, ban.line) == (run.product, run.line))
+    spans = ((max(begin, hour_of(ban.start)), min(end, hour_of(ban.end))) for ban in own)
+    return min((span[0] for span in spans if calendar.open[run.line].between(*span) > CLOCK_ROUNDING), default=None)
 
 
 def _pins_pushed_out(plant: Plant, line: str, wanted: list[Wanted], runs: list[Run], weeks: int) -> list[PinnedRun]:

@@ -106,10 +106,14 @@ def _use(plant: Plant, past: Calendar, standing: Standing, recorded: Recorded) -
     """By component's row. Recorded output has come off the stock already, and so has all before a count."""
     entry, supply = standing.dispatched, plant.component_supply
     unrecorded = standing.unrecorded(plant.calendar.start)
+    units = by_the_clock = standing.output - entry.made
+    if standing.state == "running" and not standing.parts:
+        # The rest of the lot in hand counts as made, but no count has seen its components go.
+        by_the_clock = min(units, unrecorded.hours_worked(past) * entry.rate)
     use = {}
     for row, each in supply.recipes.get(entry.run.product, {}).items():
         share = unrecorded.share_after(past, recorded.counted.get(supply.codes[row]))
-        use[row] = each * (standing.output - entry.made) * share
+        use[row] = each * (units - by_the_clock * (1 - share))
     return use
 
 

@@ -153,6 +153,25 @@ def test_a_ban_takes_a_run_out_of_the_frozen_window():
     assert sequence(previous) == [("B", 50, at(1, "11:00"), None)]
 
 
+def test_a_run_keeps_what_it_makes_before_a_ban():
+    ban = r.Ban("A", "L1", datetime(2027, 1, 5), datetime(2027, 1, 9))
+    _, previous = carried(at(0, "06:00"), bans=(ban,))
+    assert [run[:3] for run in sequence(previous)] == [("A", 80, at(0, "08:00")), ("B", 50, at(1, "11:00"))]
+    assert previous.lots == (Lot("A", "L1", "2027-W02", 20),)
+
+
+@pytest.mark.parametrize("clock", ["10:30", "12:00", "13:30"])
+def test_the_lot_in_hand_takes_its_components_after_a_count(clock):
+    """The 500 are counted when 25 of the 100 are made, so 425 are left at the end."""
+    plant = tiny_plant(
+        products=[r.Product(code, 260, safety_stock=0, lot_multiple=10) for code in "AB"],
+        components=[r.Component("JAR", 7, 500)],
+        recipes=[r.Recipe("A", "JAR", 1)],
+    )
+    today, previous = carried(at(0, clock), counted={"JAR": at(0, "10:30")}, plant=plant)
+    assert today.component["JAR"].stock - previous.runs[0].quantity == pytest.approx(425)
+
+
 def test_a_pinned_weekly_quantity_is_net_of_what_this_week_has_made():
     pins = [r.PinnedQuantity("A", "L1", week, 100) for week in ("2026-W53", "2027-W01", "2027-W02")]
     today, _ = carried(at(0, "12:00"), pinned_quantities=tuple(pins))

@@ -18,6 +18,7 @@ from lotline.model.records import ANY, WEEKDAYS, Downtime, dates_of
 from lotline.projection.following import bulk_use
 from lotline.projection.progress import Standing, calendar_since
 from lotline.projection.standstills import Stops
+from lotline.replanning.carried_runs import banned_from
 
 MINUTE = 1 / 60  # hours
 Reports = list[tuple[datetime, float]]  # each with the units that its run had made by then
@@ -36,6 +37,7 @@ class Task(NamedTuple):
     decimals: int = 0  # a shift's part of a run is shown in whole units, unless the run is in fractions
     takes: tuple[tuple[str, float], ...] = ()  # each bulk, with what this part takes of it
     lacks_bulk: bool = False  # for some of what the run is to make that day
+    banned: bool = False  # a ban that was set after the plan forbids it
 
 
 class Shift(NamedTuple):
@@ -74,6 +76,7 @@ def sheets(first: date, days: int, line: str | None = None) -> list[Sheet]:
     earliest = min((standings[0].start for standings in by_line.values()), default=since)
     calendar = calendar_since(plant, min(since, earliest))
     pins = {pin[:3] for pin in read_table("pinned_runs")}
+    plant = plant.replace(bans=read_table("bans"))
     found = []
     for row in (row for row in plant.lines if line in (None, row.line)):
         shifts = [
@@ -195,6 +198,7 @@ def _tasks(
                 2 if standing.dispatched.in_fractions(plant) else 0,
                 tuple((bulk, each * quantity) for bulk, each in plant.semi_finished.takes.get(run.product, {}).items()),
                 any((standing.dispatched.number, day) in lacking for day in days),
+                banned_from(calendar, plant.bans, run._replace(start=since, end=until)) is not None,
             )
 
 

@@ -29,6 +29,14 @@ class Slots(NamedTuple):
     counts: Grid  # infinite where no row gives one
 
 
+class InHand(NamedTuple):
+    """What a line holds in the slot in which its last lot ends, whether or not a plan gives it more work there."""
+
+    line: str
+    slot: int
+    amount: float
+
+
 class Holding(NamedTuple):
     """Who has a resource in one slot."""
 
@@ -76,6 +84,24 @@ class ResourceSupply:
         if resource not in self._slots:
             self._slots[resource] = self._cut(resource)
         return self._slots[resource]
+
+    def in_hand(self, resource: str) -> list[InHand]:
+        """As far as the lines whose runs go on leave any. Where there is enough for all, nothing is noted."""
+        edges, counts = self.slots(resource)
+        everyone = sum(self.most(resource, line) for line in self.needs[resource])
+        running = (line.line for line in self._plant.lines if line.running_quantity)
+        left = counts - sum(self._current_need(resource, line) for line in running)
+        in_hand = []
+        for row in self._at_work:
+            slot = self._slot_to_go_on_in(edges, row)
+            if slot is None or self._plant.line[row.line].running_quantity or counts[slot] >= everyone:
+                continue
+            has_worked = edges[slot] < self._calendar.hour_of(row.end) - CLOCK_ROUNDING
+            amount = min(self._current_need(resource, row.line), float(left[slot]))
+            if has_worked and amount > 0:
+                in_hand.append(InHand(row.line, slot, amount))
+                left[slot] -= amount
+        return in_hand
 
     def pieces(self, resource: str, more_edges: Iterable[float] = ()) -> Slots:
         """The slots, cut further so that each lies in one week, and a line is open in all of it or in none."""
@@ -191,13 +217,25 @@ class ResourceSupply:
         downtime = tuple(row for row in self._plant.downtime if row not in self._at_work)
         return Calendar(replace(self._plant, downtime=downtime))
 
+    def _current_need(self, resource: str, line: str) -> float:
+        return self.needs[resource].get(line, {}).get(self._plant.line[line].current_product or "", 0.0)
+
+    def _slot_to_go_on_in(self, edges: Grid, at_work: Downtime) -> int | None:
+        """That in which the line finishes what it has in hand. None if it is closed or down for the rest of it."""
+        hour = self._calendar.hour_of(at_work.end)
+        slot = int(np.searchsorted(edges, hour + CLOCK_ROUNDING, side="right")) - 1
+        if slot < len(edges) - 1 and self._calendar.open[at_work.line].between(hour, edges[slot + 1]) > CLOCK_ROUNDING:
+            return slot
+        return None
+
     def _less_in_hand(self, resource: str, slots: Slots, at_work: Downtime) -> Slots:
         """Without what that line holds meanwhile, wherever the other lines could miss it."""
         line = self._plant.line[at_work.line]
-        amount = self.needs[resource].get(line.line, {}).get(line.current_product or "", 0.0)
+        amount = self._current_need(resource, line.line)
         everyone = sum(self.most(resource, other) for other in self.needs[resource])
         until = self._calendar.hour_of(at_work.end)
-        if line.running_quantity:  # the run holds the slot in which it goes on
+        # The slot in which it can go on is held by its run or, after its last lot, as `in_hand`.
+        if line.running_quantity or self._slot_to_go_on_in(slots.edges, at_work) is not None:
             until = slots.edges[slots.edges <= until + CLOCK_ROUNDING].max()
         edges = self._within_horizon([*slots.edges, until])
         counts = slots.counts[np.searchsorted(slots.edges, edges[:-1], side="right") - 1]
@@ -239,6 +277,9 @@ class ResourceSupply:
             most = (needed * (worked > CLOCK_ROUNDING)).max(axis=0)
             for slot in np.flatnonzero(most).tolist():
                 held[slot][line] = float(most[slot])
+        for line, slot, amount in self.in_hand(resource):
+            if slot < len(held):
+                held[slot][line] = max(held[slot].get(line, 0.0), amount)
         return [
             Holding(resource, float(edges[slot]), float(edges[slot + 1]), float(counts[slot]), held[slot])
             for slot in np.flatnonzero(any_open).tolist()

@@ -51,18 +51,27 @@ class Roster:
                 self.claims[line].append(Claim(slots, np.minimum(seconds, tracks[line].end), needs[line]))
                 tracks[line].staffed = True
         self.room = np.array(room)  # for all our lines together
-        self.booked = {line: np.zeros_like(self.room) for line in tracks}
-        self.kept = dict(self.booked)  # what each line is to go on holding, inside the notice
+        self.kept = {line: np.zeros_like(self.room) for line in tracks}  # what each is to go on holding, in the notice
+        self.in_hand = {line: np.zeros_like(self.room) for line in tracks}  # what each holds whatever its runs
+        for resource, (slots, edges) in self._slots.items():
+            for line, slot, amount in supply.in_hand(resource):
+                if line in tracks and slot < len(edges) - 1:
+                    self.in_hand[line][slots.start + slot] = amount
+        self.booked = dict(self.in_hand)
         for holding in supply.holdings((run for run in runs if run.line not in tracks), weeks) if room else ():
             if holding.resource in self._slots:
                 slots, edges = self._slots[holding.resource]
-                self.room[slots.start + np.searchsorted(edges, holding.begin)] -= holding.held
+                theirs = sum(amount for line, amount in holding.lines.items() if line not in tracks)
+                self.room[slots.start + np.searchsorted(edges, holding.begin)] -= theirs
 
     def __bool__(self) -> bool:
         """Whether any of the lines has to share."""
         return bool(self._slots)
 
     def held(self, line: str, blocks: Sequence[Block]) -> Grid:
+        return np.maximum(self.held_by_runs(line, blocks), self.in_hand[line])
+
+    def held_by_runs(self, line: str, blocks: Sequence[Block]) -> Grid:
         return self._needs(line, blocks).max(axis=0, initial=0)
 
     def left(self, schedule: Schedule) -> Grid:

@@ -4,12 +4,15 @@ from datetime import UTC, date, datetime
 
 import pytest
 
+from lotline.evaluate import evaluate
 from lotline.model import records as r
 from lotline.model.plan import Plan, Run
 from lotline.projection.following import follow
 from lotline.projection.progress import Dispatched
 from lotline.projection.supply import made_this_week
 from lotline.replanning.carry_over import carry_over
+from lotline.solving.budget import Budget
+from lotline.solving.pipeline import make_plan
 from tests.random_resources import one_crew_plant
 
 
@@ -69,3 +72,43 @@ def test_a_line_that_is_finishing_a_changeover_keeps_its_crew_unless_it_is_down(
     carried = carry_over(plant.with_settings(start_time="15:00"), Plan(1, runs), plant, floor)
     (other,) = (run for run in carried.previous.runs if run.line == "L2")
     assert other.start == starts
+
+
+def in_its_last_lot(*more, **changes):
+    """At 10:00, L1 is finishing a lot that ends at 12:00. L2 wants to begin at 13:00."""
+    products = (r.Product("A", 260, safety_stock=0, lot_multiple=40), r.Product("B", 260, safety_stock=0))
+    plant = one_crew_plant(products=products, frozen_hours=0, **changes)
+    runs = (Run("L1", "A", at(4, 8), at(4, 12), 40), Run("L2", "B", at(4, 13), at(4, 15), 20), *more)
+    floor = [Dispatched(run, 10, number=number) for number, run in enumerate(runs)]
+    return carry_over(plant.with_settings(start_time="10:00"), Plan(1, runs), plant, floor)
+
+
+def first_start(plan, line):
+    return min(run.start for run in plan.runs if run.line == line)
+
+
+def test_a_line_in_its_last_lot_holds_its_crew_to_the_shift_s_end():
+    plant, carried = in_its_last_lot()
+    assert first_start(carried, "L2") == at(5, 8)
+    assert not evaluate(plant, carried).faults
+    assert evaluate(plant, Plan(1, (Run("L2", "B", at(4, 13), at(4, 15), 20),))).faults
+
+
+def test_that_line_may_go_on_with_its_crew():
+    plant, carried = in_its_last_lot(Run("L1", "A", at(4, 12), at(4, 16), 40))
+    assert (first_start(carried, "L1"), first_start(carried, "L2")) == (at(4, 12), at(5, 8))
+    assert not evaluate(plant, carried).faults
+
+
+def test_it_frees_its_crew_if_it_is_down_for_the_rest_of_the_shift():
+    _, carried = in_its_last_lot(downtime=[r.Downtime("L1", datetime(2027, 1, 4, 12), datetime(2027, 1, 4, 16))])
+    assert first_start(carried, "L2") == at(4, 13)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("method", ["search", "mip"])
+def test_a_new_plan_leaves_that_crew_to_its_line(method):
+    plant, carried = in_its_last_lot(orders=[r.Order("O1", "K1", "B", 30, date(2027, 1, 4))])
+    plan = make_plan(plant, Budget(0.1, repeatable=True, cores=1), method, carried)
+    assert first_start(plan, "L2") >= at(5, 8)
+    assert not evaluate(plant, plan).faults

@@ -38,7 +38,7 @@ def encode_staff(roster: Roster, tracks: Sequence[Track], width: int) -> Staff:
         slot=np.zeros((len(tracks), longest, resources), np.int64),
         needs=np.zeros((len(tracks), width, resources)),
         own=np.zeros((len(tracks), longest * resources), np.int64),
-        kept=np.array([[0.0, *roster.kept[track.line]] for track in tracks]),
+        kept=np.array([[0.0, *np.maximum(roster.kept[track.line], roster.in_hand[track.line])] for track in tracks]),
     )
     for line, (track, edges) in enumerate(zip(tracks, cuts, strict=True)):
         if len(edges) < 2:
@@ -55,10 +55,13 @@ def encode_staff(roster: Roster, tracks: Sequence[Track], width: int) -> Staff:
 
 
 def encode_holds(roster: Roster, schedule: Schedule, rows: int) -> tuple[NDArray[np.float64], NDArray[Any]]:
-    """What each row holds in each slot, and the slots. `schedule` has the lines in their order."""
+    """What each row's runs hold in each slot, and the slots. `schedule` has the lines in their order.
+
+    What a line has in hand beyond its runs is left to no line, so the search cannot give it away.
+    """
     held = np.zeros((rows, 1 + len(roster.room)))
     for row, (line, blocks) in enumerate(schedule.items()):
-        held[row, 1:] = roster.held(line, blocks)
+        held[row, 1:] = roster.held_by_runs(line, blocks)
     slots = np.zeros(held.shape[1], SLOT)
-    slots["left"] = slots["trial"] = np.maximum(np.r_[0.0, roster.room] - held.sum(axis=0), 0)
+    slots["left"] = slots["trial"] = np.maximum(np.r_[0.0, roster.left(schedule)], 0)
     return held, slots

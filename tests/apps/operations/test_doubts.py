@@ -52,3 +52,19 @@ def test_the_page_asks_about_a_shipment_too(planner_client):
 
 def test_too_little_stock_is_a_conflict(planner_api):
     assert planner_api.post("/api/v1/goods-shipped/", SHIPMENT | {"quantity": 21, "confirm": True}).status_code == 409
+
+
+@pytest.mark.parametrize("by_page", [False, True])
+def test_a_delivery_that_nobody_expects_is_held_against_the_product_s_other_figures(
+    planner_api, planner_client, by_page
+):
+    def send(quantity):
+        report = {"product": "B", "quantity": quantity}
+        if by_page:
+            return open_form(planner_client, reverse("operations:goods-in")).send(**report).text
+        return planner_api.post("/api/v1/goods-received/", report).text
+
+    assert "That makes 40,000, and none was expected" in send(40000)
+    assert stock("B") == 20
+    send(150)  # three weeks' forecast
+    assert stock("B") == 170

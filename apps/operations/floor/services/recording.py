@@ -14,7 +14,7 @@ from apps.demand.models import Order
 from apps.demand.services import ship_goods
 from apps.operations.floor.selectors import floor
 from apps.operations.floor.services.dispatching import unsettle
-from apps.operations.floor.services.doubts import require_plausible
+from apps.operations.floor.services.doubts import require_plausible, require_usual, usual_most
 from apps.operations.models import FloorRun, Output
 from apps.plant import bulk, ledger, state
 from apps.plant.errors import Conflict, Refused
@@ -66,7 +66,7 @@ def record_output(
             run=row, quantity=quantity, scrap=scrap, finished=finished, at=at, reference=reference, user=user
         )
         since = min(row.reported_at or (standing.start if standing else row.start), at)
-        waits = (standing or floor.as_dispatched(row)).waits
+        waits = standing.pauses if standing else floor.as_dispatched(row).waits
         _enter(plant, output, Stretch(row.line, since, at, waits, quantity / row.rate))
         _sum_up(row)
         touch(floor.STAMP)
@@ -104,11 +104,13 @@ def receive(
     """Goods that came in. Unless they were not `expected`, they settle the product's open receipts, oldest first."""
     with locked():
         to_come = receipt.quantity if receipt else _units(Receipt.objects.filter(product__code=product))
+        most = 0.0 if sure or to_come else usual_most(product)
         movement = ledger.receive_goods(
             product, quantity, receipt, at=at and _in_the_past(at), reference=reference, user=user
         )
         if not (sure or movement.repeated):
             require_plausible(quantity, to_come)
+            require_usual(quantity, most)
         bulk.settle(product, user=user)
         if receipt is None and expected and not movement.repeated:
             for row in Receipt.objects.filter(product__code=product, quantity__gt=0).order_by("date", "pk"):

@@ -6,8 +6,9 @@ from django.urls import reverse
 from apps.jobs.runner import execute
 from apps.jobs.selectors import ready_jobs
 from apps.operations.floor.selectors.batches import batch_rows
+from apps.operations.floor.selectors.opening import with_presumed_output
 from apps.operations.floor.services import recording
-from apps.plant.tables import write_tables
+from apps.plant.tables import current_plant, write_tables
 from apps.scenarios.models import Study
 from lotline.model import records as r
 from lotline.scenarios import AddShift
@@ -104,3 +105,15 @@ def test_bulk_that_keeps_is_used_in_the_order_of_its_release(planner):
     recording.record_output(run=number_of("BULK"), quantity=100)
     recording.record_output(run=number_of("A"), quantity=80)
     assert dates_of("BULK") == presumed == {(None, None): 210, (day(1), None): 100}
+
+
+def test_what_had_no_component_is_not_in_the_opening_stock(planner):
+    film = {"components": [r.Component("FILM", 7, 1000)], "recipes": [r.Recipe("A", "FILM", 1)]}
+    factory = Factory(planner, stock=[r.Stock("A", 0)], **film)
+    factory.publish(factory.draft())
+    set_clock(0, "07:00")
+    write_tables({"components": [r.Component("FILM", 7, 30)]})
+    set_clock(2, "07:00")
+    plant = with_presumed_output(current_plant())
+    assert sum(row.quantity for row in plant.stock if row.product == "A") == 30
+    assert [(row.product, row.date, row.quantity) for row in plant.receipts] == [("A", day(9), 70)]

@@ -11,6 +11,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.jobs.models import ACTIVE, Job
+from apps.planning.figures import BriefFigures, FiguresAsFloats
 from lotline.model.money import Worth
 from lotline.model.plan import StockOption
 from lotline.model.tolerances import least_shown
@@ -258,6 +259,10 @@ class OrderOutlook(AtRisk):
     complete_on = models.DateField(null=True)  # None: not within the horizon
 
 
+def _figures() -> models.JSONField:
+    return models.JSONField(encoder=BriefFigures, decoder=FiguresAsFloats)
+
+
 class ProductOutlook(ResultRow):
     """A product's projection, and how its safety stock was derived."""
 
@@ -285,11 +290,11 @@ class ProductOutlook(ResultRow):
     cover_days = models.FloatField()
     cover_stock = models.FloatField()  # the safety stock by the days-of-cover rule
     unit_cost = models.FloatField()
-    weeks = models.JSONField()  # demand, made, bought, received, stock, backlog and most_waiting: a list each
-    counts = models.JSONField()  # stock and backlog at each stock count; real: how many are no artefact of the end
+    weeks = _figures()  # demand, made, bought, received, stock, backlog and most_waiting: a list each
+    counts = _figures()  # stock and backlog at each stock count; real: how many are no artefact of the end
     expected_availability = models.FloatField()
     runs_out = models.FloatField()  # the chance, within two weeks
-    band = models.JSONField()  # low and high: the likely stock on each day from the start
+    band = _figures()  # low and high: the likely stock on each day from the start
 
     class Meta(ResultRow.Meta):
         constraints = [models.UniqueConstraint(fields=["plan", "product"], name="one_outlook_a_product")]

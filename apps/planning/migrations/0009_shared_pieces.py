@@ -1,7 +1,9 @@
-"""Plans share the large tables of their inputs. Those that are stored already keep theirs whole."""
+"""Plans share the large tables of their inputs, and write figures briefly. Those that are stored stay as they are."""
 
 import django.db.models.deletion
 from django.db import migrations, models
+
+from apps.planning.figures import BriefFigures, FiguresAsFloats
 
 
 class Migration(migrations.Migration):
@@ -41,5 +43,16 @@ class Migration(migrations.Migration):
             options={
                 "constraints": [models.UniqueConstraint(fields=("plan", "piece"), name="one_use_of_a_piece")],
             },
+        ),
+        # Rows that are stored already read as they are, so their table is not copied.
+        migrations.SeparateDatabaseAndState(
+            state_operations=[
+                migrations.AlterField(
+                    model_name="productoutlook",
+                    name=name,
+                    field=models.JSONField(encoder=BriefFigures, decoder=FiguresAsFloats),
+                )
+                for name in ("weeks", "counts", "band")
+            ]
         ),
     ]

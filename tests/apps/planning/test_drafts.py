@@ -2,6 +2,8 @@ from datetime import timedelta
 
 import pytest
 from django.db import IntegrityError
+from django.db.models import TextField
+from django.db.models.functions import Cast
 from django.utils import timezone
 
 from apps.accounts.models import AuditEntry
@@ -24,6 +26,14 @@ def test_a_draft_keeps_its_plan_and_inputs_when_the_tables_change(draft):
     assert draft.cost == pytest.approx(COST)
     assert selectors.load_plan(draft) == PLAN
     assert selectors.load_inputs(draft) == inputs
+
+
+def test_figures_are_stored_briefly_and_come_back_as_they_were(draft):
+    counts = {"stock": [0.0, 1200.0, 0.25], "days": ["2027-01-04"], "real": 2, "opening_held": 5.0}
+    draft.outlooks.update(counts=counts)
+    found, text = draft.outlooks.values_list("counts", Cast("counts", TextField())).first()
+    assert "[0,1200,0.25]" in text.replace(" ", "")
+    assert {name: repr(value) for name, value in found.items()} == {name: repr(value) for name, value in counts.items()}
 
 
 def test_a_purchase_has_the_price_that_its_supplier_is_paid(db):

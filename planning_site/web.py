@@ -12,11 +12,15 @@ from django.core.management.base import CommandError, CommandParser
 from django.core.wsgi import get_wsgi_application
 from django.urls import get_resolver
 
+from apps.jobs import broker
 from apps.jobs.process import STOP_SIGNALS
 
 THREADS = 8
 # A request gives up the interpreter at each query, and waits this long for it while another request computes.
 TURN_SECONDS = 0.0005
+# New objects between two searches for garbage, which stop every request. With Python's own 700, a request's objects
+# outlive a few searches and count as old, and all of a large plant is then searched again and again.
+COLLECTIONS = (50_000, 10, 10)
 
 
 def add_address_options(parser: CommandParser) -> None:
@@ -43,10 +47,17 @@ def stop_on_signals() -> None:
         signal.signal(number, signal.default_int_handler)
 
 
+def warm_up() -> None:
+    """What no request should wait for."""
+    get_resolver().check()  # imports every view
+    broker.load_client()
+    gc.freeze()  # else each full collection stops every request to walk through all that was imported
+    gc.set_threshold(*COLLECTIONS)
+
+
 def create_server(listener: socket.socket) -> Any:
     application = get_wsgi_application()
-    get_resolver().check()  # imports every view now, not in the first request
-    gc.freeze()  # else each full collection stops every request to walk through all that was imported
+    warm_up()
     sys.setswitchinterval(TURN_SECONDS)
     proxy = {"trusted_proxy": "*", "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"}
     return waitress.create_server(

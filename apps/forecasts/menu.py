@@ -10,7 +10,6 @@ from apps.forecasts.models import Change, ProductEstimate
 from apps.imports.first_settings import is_answered
 from apps.imports.selectors import has_demand, plant_is_incomplete
 from apps.planning.models import SavedPlan
-from apps.plant.tables import current_plant
 from apps.ui.access import EVERYONE
 from apps.ui.decisions import Decision
 from apps.ui.menu import Banner, Entry
@@ -34,7 +33,7 @@ def start_page(request: Any) -> str | None:
         return None
     if plant_is_incomplete():
         return "imports:first_steps"
-    begun = SavedPlan.objects.exists() or (has_demand() and is_answered(current_plant()))
+    begun = SavedPlan.objects.exists() or (has_demand() and is_answered())
     return None if begun else "imports:first_steps"
 
 

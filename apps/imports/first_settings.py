@@ -6,6 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from apps.plant.forms import DeclaredForm
+from apps.plant.tables import STORES, versioned_plant
 from apps.ui import formats
 from lotline.model.plant import Plant
 from lotline.model.settings import ASKED, Settings
@@ -28,7 +29,8 @@ class FirstSettingsForm(DeclaredForm):
             cost.help_text = f"{cost.help_text} {reason}"
 
 
-def is_answered(plant: Plant) -> bool:
+def is_answered() -> bool:
+    plant, _version = versioned_plant(STORES.keys() - {"forecasts", "history"})  # those may take seconds to read
     unpriced = any(route.setup_hours and not route.setup_cost for route in _routes(plant))
     return bool(plant.settings.currency) and not unpriced
 

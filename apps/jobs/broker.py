@@ -1,4 +1,4 @@
-"""Looking after the SQLite broker, which stands in for Redis."""
+"""Looking after the broker, above all the SQLite one, which stands in for Redis."""
 
 import sqlite3
 from contextlib import closing
@@ -28,6 +28,12 @@ def prepare() -> None:
             type(link.transport).polling_interval = POLL_SECONDS  # as an option, it would reach SQLAlchemy too
             for queue in QUEUES:
                 link.default_channel.queue_declare(queue)
+
+
+def load_client() -> None:
+    """Import all that sending a job needs, which takes longer than most requests. It connects to nothing."""
+    with current_app.connection_for_write() as link:
+        _ = link.transport, current_app.amqp.router, current_app.backend
 
 
 def forget_delivered() -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from django.db import connection, models
@@ -141,8 +141,12 @@ class Store:
     def _records(self, values: Iterable[Sequence[Any]]) -> Iterator[Row]:
         if not self._optional_text:
             return map(self.record._make, values)
+        # In batches, since no other request runs while `zip` turns rows into columns.
+        return chain.from_iterable(map(self._with_blanks_as_none, batches(values)))
+
+    def _with_blanks_as_none(self, values: list[Sequence[Any]]) -> Iterator[Row]:
         columns: list[Sequence[Any]] = list(zip(*values, strict=True))
-        for place in self._optional_text if columns else ():
+        for place in self._optional_text:
             columns[place] = [text or None for text in columns[place]]
         return map(self.record._make, zip(*columns, strict=True))
 

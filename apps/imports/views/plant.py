@@ -85,6 +85,6 @@ def first_steps(request: HttpRequest) -> HttpResponse:
     tables = [(table, STORES[table.name].queryset().count()) for table in wanted]
     loaded = all(count for table, count in tables if table.required)
     context = {"tables": tables, "loaded": loaded, "findings": findings(plant) if loaded else []}
-    context |= {"questions": form, "version": version, "answered": first_settings.is_answered(plant)}
+    context |= {"questions": form, "version": version, "answered": first_settings.is_answered()}
     context |= {"lacks_demand": loaded and not selectors.has_demand()}
     return render(request, "imports/first_steps.html", context)

@@ -17,7 +17,6 @@ from apps.plan_pages.workbook import workbook_response
 from apps.planning import services
 from apps.planning.models import SavedPlan, Status
 from apps.plant.errors import Refused
-from apps.plant.tables import current_plant
 from apps.ui.versions import refusal, rests_on
 
 
@@ -25,7 +24,7 @@ from apps.ui.versions import refusal, rests_on
 def request_plan(request: HttpRequest) -> HttpResponse:
     """A first plan waits for the questions of the first steps, unless it is asked for from beneath them."""
     is_first = not SavedPlan.objects.filter(status=Status.DONE).exists()
-    if is_first and "asked" not in request.GET and not is_answered(current_plant()):
+    if is_first and "asked" not in request.GET and not is_answered():
         messages.info(request, _("Before the first plan, answer the three questions below."))
         return redirect("imports:first_steps")
     form = PlanRequestForm(request.POST)

@@ -22,7 +22,6 @@ from apps.planning.models import SavedPlan
 from apps.planning.selectors import active_plan, current_plan, plan_in_force
 from apps.planning.summary import settled_weeks
 from apps.plant.models import Product
-from apps.plant.tables import current_plant
 from lotline.evaluate import Costs
 from lotline.explain.line_loads import is_mostly_full
 from lotline.projection import OVERDUE_DAYS
@@ -36,7 +35,7 @@ def home(request: HttpRequest) -> HttpResponse:
     if saved := current_plan() or active_plan():
         return redirect(saved)
     last = SavedPlan.objects.first()
-    if not Product.objects.exists() or not (last or is_answered(current_plant())):
+    if not Product.objects.exists() or not (last or is_answered()):
         return redirect("imports:first_steps")
     return render(request, "plan_pages/no_plan.html", {"plan_form": PlanRequestForm(), "last": last})
 

@@ -11,7 +11,7 @@ from lotline.evaluate.result import Grid
 from lotline.explain.appraisal import Appraisal
 from lotline.explain.at_risk import newly_late
 from lotline.explain.causes import Causes
-from lotline.explain.event_causes import with_event
+from lotline.explain.event_causes import events_of, with_event
 from lotline.explain.gap import Gap
 from lotline.explain.horizon_end import last_real_count
 from lotline.explain.reasons import Reason, horizon_end
@@ -65,6 +65,7 @@ def _of_product(own: ProductProjection, evaluation: Evaluation, causes: Causes) 
     total, count_weeks = waiting.sum(axis=0), np.array(own.count_days) // 7
     costs, last_real = _penalties(own, waiting, evaluation), last_real_count(own)
     late = newly_late(own)
+    events = events_of(own.whole.plant, own.product)
     for week in np.unique(count_weeks[total >= own.least]).tolist():
         days = np.flatnonzero(count_weeks == week)
         worst = int(days[total[days].argmax()])
@@ -81,7 +82,7 @@ def _of_product(own: ProductProjection, evaluation: Evaluation, causes: Causes) 
             if most := own.rounded(waiting[rows][:, days].sum(axis=0).max()):
                 orders = tuple(dict.fromkeys(order for n in rows if (order := claims[n].order)))
                 cost, label = float(costs[rows][:, days].sum()), own.whole.plant.calendar.week_labels[week]
-                told = with_event(reason, own.whole.plant, own.product, customer, label)
+                told = with_event(reason, events, customer, label)
                 yield Shortage(own.product, customer, label, most, cost, orders, told, late.get((customer, week), 0.0))
 
 

@@ -92,10 +92,9 @@ def days_long(event: Event) -> int:
     return (event.end - event.start).days + 1
 
 
-def concerns(event: Event, product: str, family: str | None, customer: str | None = None) -> bool:
-    """Whether the event is for this product, and for this customer if one is given."""
-    is_for_customer = customer is None or event.customer in (None, customer)
-    return is_for_customer and event.product in (None, product) and is_for_family(event, family)
+def concerns(event: Event, product: str, family: str | None) -> bool:
+    """Whether the event is for this product, with any customer."""
+    return event.product in (None, product) and is_for_family(event, family)
 
 
 def is_for_family(event: Event, family: str | None) -> bool:

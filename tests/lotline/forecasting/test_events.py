@@ -3,7 +3,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from lotline.explain.event_causes import with_event
+from lotline.explain.event_causes import events_of, with_event
 from lotline.explain.reasons import no_source
 from lotline.forecasting.public_holidays import public_holidays
 from lotline.forecasting.standing import estimates_of
@@ -146,7 +146,8 @@ def test_a_shortages_reason_names_the_event_of_its_product_customer_and_week():
     plant = tiny_plant(events=[event(1, product="A", customer="K1", uplift=1)])
 
     def told(product, customer, number):
-        return "“Leaflet” runs from" in str(with_event(no_source(), plant, product, customer, week(number)).message)
+        reason = with_event(no_source(), events_of(plant, product), customer, week(number))
+        return "“Leaflet” runs from" in str(reason.message)
 
     assert told("A", "K1", 1)
     assert not any([told("B", "K1", 1), told("A", "K2", 1), told("A", "K1", 0), told("A", "K1", 2)])

@@ -103,7 +103,6 @@ def grid(options: argparse.Namespace) -> None:
 
 
 def time_pages(path: Path | None) -> None:
-    from django.core.management import call_command
     from django.test import Client
 
     from apps.accounts.models import User
@@ -128,7 +127,6 @@ def time_pages(path: Path | None) -> None:
         for query in ("by=product", "by=family", "by=channel", "by=customer&unit=month"):
             timed(query, lambda query=query: client.get(f"/forecasts/?{query}"))
 
-    call_command("migrate", verbosity=0)
     plant, client = read_plant(path) if path else demo_plant(), Client(SERVER_NAME="localhost")
     history = drawn_history({code: weekly_demand(plant, code) for code in plant.product}, plant.calendar.monday)
     store_plant(plant.replace(history=tuple(history)))

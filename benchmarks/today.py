@@ -54,7 +54,6 @@ def timed(client: Any, address: str) -> tuple[float, float]:
 
 
 def measure(options: argparse.Namespace) -> None:
-    from django.core.management import call_command
     from django.test import Client
 
     from apps.accounts.models import User
@@ -63,7 +62,6 @@ def measure(options: argparse.Namespace) -> None:
     from apps.planning.services import request_plan
     from apps.plant.tables import store_plant
 
-    call_command("migrate", verbosity=0)
     dice = random.Random(0)
     plant = read_plant(options.plant) if options.plant else demo_plant()
     pairs = sorted({(row.product, row.customer) for row in plant.forecasts})

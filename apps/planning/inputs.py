@@ -45,8 +45,7 @@ def store_plants(plan_id: int, **plants: PackedPlant | None) -> None:
 
 def unpack_plant(plan_id: int, packed: bytes) -> Plant:
     """A plant that is stored with that plan, by this release or an earlier one."""
-    has_pieces = kept("has pieces", packed, lambda: "pieces" in unpack(packed), 2 * UNPACKED)
-    digests = dict(Piece.objects.filter(uses__plan=plan_id).values_list("pk", "digest")) if has_pieces else {}
+    digests = dict(Piece.objects.filter(uses__plan=plan_id).values_list("pk", "digest"))
     # A rename changes pieces under their ids, so the digests belong to the key.
     return kept("inputs", (packed, digests), lambda: _unpack(packed, digests), 2 * UNPACKED)  # with their sources
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from typing import Any
 
-from django.db.models import Max, QuerySet
+from django.db.models import F, Max, Q, QuerySet
 
 from apps.plant import ledger, presumed, stock
 from apps.plant.fields import tidy
@@ -78,7 +78,11 @@ def overdrafts(bulk: str) -> dict[datetime, float]:
 
 def overdrawn_rows(codes: Iterable[str]) -> tuple[records.Stock, ...]:
     """As `lotline.projection.bulk` reads them: below zero, and released on the day of use."""
-    return tuple(records.Stock(code, -units, at.date()) for code in codes for at, units in overdrafts(code).items())
+    codes = list(codes)
+    lacking = Q(kind=Kind.USED, change__gt=-F("quantity")) | Q(kind=Kind.UNUSED, change__gt=F("quantity"))
+    ever_lacked = set(Movement.objects.filter(lacking, product__in=codes).values_list("product", flat=True))
+    owed = ((code, overdrafts(code)) for code in codes if code in ever_lacked)  # each takes several queries
+    return tuple(records.Stock(code, -units, at.date()) for code, own in owed for at, units in own.items())
 
 
 def _since_count(bulk: str) -> QuerySet[Movement]:

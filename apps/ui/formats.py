@@ -43,16 +43,20 @@ def _finite(value: Any) -> float | None:
         return None
 
 
-def number(value: Any, decimals: int = 0) -> str:
+def _plain(value: Any, decimals: int) -> str:
     # Not Babel's own formatting, which is too slow for a grid of thousands of cells.
     amount = _finite(value)
-    return NOTHING if amount is None else f"{amount:z,.{int(decimals)}f}".translate(separators())
+    return NOTHING if amount is None else f"{amount:z,.{int(decimals)}f}"
+
+
+def number(value: Any, decimals: int = 0) -> str:
+    return _plain(value, decimals).translate(separators())
 
 
 def quantity(value: Any, decimals: int = 2) -> str:
     """With only the decimals that it needs."""
-    text = number(value, decimals)
-    return text.rstrip("0").rstrip(separators()[ord(".")]) if int(decimals) else text
+    text = _plain(value, decimals)
+    return (text.rstrip("0").rstrip(".") if int(decimals) else text).translate(separators())
 
 
 def compact(value: Any, decimals: int = 0) -> str:

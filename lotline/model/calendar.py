@@ -60,7 +60,10 @@ class OpenHours:
         return self._until[span] + np.clip(hours - self._begins[span], 0, self._lengths[span])
 
     def position(self, hour: float) -> float:
-        return float(self.positions(np.array(hour)))
+        """`positions` for one hour, for which NumPy is slow."""
+        begins, lengths, until = self._as_lists
+        span = max(bisect_right(begins, hour) - 1, 0)
+        return float(until[span] + min(max(hour - begins[span], 0), lengths[span]))
 
     def between(self, begin: float, end: float) -> float:
         return self.position(end) - self.position(begin)
@@ -72,6 +75,10 @@ class OpenHours:
     def end_at(self, position: float) -> float:
         """The hour at which work that ends at `position` ends: before a break, not after it."""
         return self._hour(position, int(np.searchsorted(self._until, position - TICK, side="left")))
+
+    @cached_property
+    def _as_lists(self) -> tuple[list[float], list[float], list[float]]:
+        return self._begins.tolist(), self._lengths.tolist(), self._until.tolist()
 
     def _hour(self, position: float, next_span: int) -> float:
         span = min(max(next_span - 1, 0), len(self._begins) - 1)

@@ -90,11 +90,23 @@ class Orders(ListPage):
 
     @cached_property
     def expected(self) -> dict[int, Expected]:
-        return selectors.expectations([row.record for row in self.table.paginated_rows])
+        orders = [row.record for row in self.table.paginated_rows]
+        if not self.lists_late:
+            return selectors.expectations(orders)
+        flags = (self.late[order.order, order.product_id, order.customer_id, order.due_date] for order in orders)
+        return {
+            order.pk: Expected(flag.expected, flag.short, flag.at_risk)
+            for order, flag in zip(orders, flags, strict=True)
+        }
 
     @cached_property
-    def risks(self) -> list[selectors.Flag]:
-        return selectors.risks_for(self.request.user)
+    def late(self) -> dict[tuple[Any, ...], selectors.Flag]:
+        """By order, product, customer and due date."""
+        return {(*flag[:3], flag.due_date): flag for flag in selectors.risks_for(self.request.user)}
+
+    @property
+    def lists_late(self) -> bool:
+        return (self.only or self.request.GET.get("only")) == "late"
 
     def get_columns(self) -> dict[str, Any]:
         def known(order: Order) -> Expected:
@@ -126,8 +138,7 @@ class Orders(ListPage):
     def _at_risk_columns(self, risk_of: Callable[[Order], Worth]) -> dict[str, Any]:
         """Where late orders are listed, and there are prices. Sales staff see no margin."""
         user: Any = self.request.user
-        lists_late = (self.only or self.request.GET.get("only")) == "late"
-        if not lists_late or all(flag.at_risk.sales is None for flag in self.risks):
+        if not self.lists_late or all(flag.at_risk.sales is None for flag in self.late.values()):
             return {}
         sales = Worked(word("sales_at_risk"), lambda order: risk_of(order).sales, formats.money)
         margin = Worked(word("margin_at_risk"), lambda order: risk_of(order).margin, formats.money)
@@ -156,11 +167,10 @@ class Orders(ListPage):
             "exceptions": Q(booking__reason__gt=""),
         }
         rows = selectors.orders_for(user).filter(wanted.get(only, Q()), wanted.get(given.get("status", ""), Q()))
-        if only != "late":
+        if not self.lists_late:
             return rows
-        late = {(*flag[:3], flag.due_date) for flag in self.risks}
         keys = rows.filter(quantity__gt=0).values_list("pk", "order", "product", "customer", "due_date")
-        at_risk = rows.filter(pk__in=[row[0] for row in keys if row[1:] in late])
+        at_risk = rows.filter(pk__in=[row[0] for row in keys if row[1:] in self.late])
         return at_risk.order_by("-customer__priority", "due_date", "order")
 
 

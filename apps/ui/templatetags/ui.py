@@ -2,6 +2,8 @@
 
 import uuid
 from collections.abc import Iterable
+from functools import partial
+from inspect import signature
 from typing import Any
 
 from django import forms, template
@@ -179,4 +181,13 @@ def same_as_block(context: template.Context, name: str) -> SafeString:
 def shown_rows(table: Any) -> list[list[tuple[str, Any]]]:
     """Each cell of the page, after its column's attributes. Those are slow to work out, so that is done once."""
     attributes = [column.attrs["td"].as_html() for column in table.columns]
+    for column in table.columns:
+        column.render = _with_signature(column.render)
     return [list(zip(attributes, row, strict=True)) for row in table.paginated_rows]
+
+
+def _with_signature(method: Any) -> Any:
+    """The table asks for it at each cell, to know which arguments to pass."""
+    known: Any = partial(method)
+    known.__signature__ = signature(method)
+    return known

@@ -18,6 +18,13 @@ def test_a_result_is_kept_until_an_argument_differs_and_a_small_table_does_not_p
     assert calls == [100, 1, 100]
 
 
+def test_two_calls_of_one_size_are_kept_and_the_one_used_longest_ago_gives_way():
+    calls = []
+    total = reused(lambda rows: calls.append(rows[0]) or sum(rows))
+    assert [total((n,)) for n in (1, 2, 1, 3, 1, 2)] == [1, 2, 1, 3, 1, 2]
+    assert calls == [1, 2, 3, 2]
+
+
 def test_a_sale_uses_up_the_forecast_of_its_own_plant_only():
     plant = tiny_plant()
     sold = plant.replace(orders=(r.Order("O1", "K1", "A", 60, MONDAY),))

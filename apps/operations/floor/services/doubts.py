@@ -24,10 +24,10 @@ def require_plausible(quantity: float, expected: float) -> None:
 
 def usual_most(product: str) -> float:
     """The largest of its stock, its open orders, a period's forecast and an earlier delivery."""
-    by_period = Forecast.objects.filter(product=product).values("period").annotate(units=Sum("quantity"))
+    by_period = Forecast.objects.filter(product__code=product).values("period").annotate(units=Sum("quantity"))
     figures = (
-        Stock.objects.filter(product=product).aggregate(most=Sum("quantity")),
-        Order.objects.filter(product=product).aggregate(most=Sum("quantity")),
+        Stock.objects.filter(product__code=product).aggregate(most=Sum("quantity")),
+        Order.objects.filter(product__code=product).aggregate(most=Sum("quantity")),
         by_period.aggregate(most=Max("units")),
         GoodsReport.objects.filter(product=product, customer="").aggregate(most=Max("quantity")),
     )

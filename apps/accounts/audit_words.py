@@ -32,6 +32,7 @@ OTHERS = {
     "daily_time": _("At"),
     "decision": _("Decision"),
     "first_day": _("First day on sale"),
+    "holidays": _("Public holidays"),
     "is_active": _("May log in"),
     "language": _("Language"),
     "last_day": _("Last day on sale"),

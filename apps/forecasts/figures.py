@@ -16,7 +16,7 @@ from apps.demand.models import Customer, Forecast, History, Order
 from apps.forecasts.marks import Marks
 from apps.forecasts.models import Cell, Change, ProductEstimate
 from apps.forecasts.scopes import FIELDS, Column, Scope
-from apps.plant.models import Product
+from apps.plant.models import Product, Recipe
 from apps.ui import search
 from lotline.forecasting.standing import share_within
 from lotline.model.periods import is_month, month_label, period_span, week_label
@@ -49,6 +49,9 @@ class Grid:
         else:
             table = search.search(table, ("code", "name", "family" if level == "product" else "channel"), text)
             keys = list(table.order_by("code").values_list("code", flat=True))
+        if level == "product":  # bulk is seldom sold, so its empty rows come last
+            ingredients = set(Recipe.objects.values_list("component", flat=True).distinct())
+            keys.sort(key=lambda key: key in ingredients)
         end = offset + PAGE
         if scope.given.keys() - {"family"}:
             used = set(self._visible(Forecast.objects.filter(scope.rows)).values_list(level, flat=True).distinct())

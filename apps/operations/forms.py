@@ -58,7 +58,7 @@ def _this_minute() -> datetime:
 
 
 class ReportForm(forms.Form):
-    at = MomentField(label=_("When"), required=False, help_text=_("Leave it empty for now."))
+    at = MomentField(label=_("When"), required=False, help_text=_("Blank: now."))
 
     field_order = ["line", "order", "product", "customer", "quantity", "scrap", "finished", "expected", "at"]
 
@@ -67,9 +67,7 @@ class RunOutputForm(ReportForm):
     quantity = _quantity(_("Good units"), required=False, help_text=_("Made since the last report on this run."))
     scrap = _quantity(_("Scrap"), required=False, help_text=_("Units made and thrown away. They never enter stock."))
     finished = forms.BooleanField(label=_("The run is over, and no more will be made"), required=False)
-    at = MomentField(
-        label=_("As of"), required=False, help_text=_("Leave it empty for now, or for a finished run's expected end.")
-    )
+    at = MomentField(label=_("As of"), required=False, help_text=_("Blank: now, or a finished run's expected end."))
 
     def clean_quantity(self) -> float:
         return self.cleaned_data["quantity"] or 0.0

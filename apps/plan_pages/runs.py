@@ -106,4 +106,4 @@ def run_outlook(saved: SavedPlan, run: PlannedRun) -> dict[str, Any]:
         StockDay(on, own.rounded(own.net[day]), round(100 * abs(own.net[day]) / most), first <= on <= last)
         for day, on in ((day, calendar.date_of(day)) for day in days)
     ]
-    return {"orders": orders, "stock": stock}
+    return {"orders": orders, "stock": stock, "decimals": own.decimals}

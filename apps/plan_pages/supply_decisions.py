@@ -34,7 +34,7 @@ def components(in_force: SavedPlan) -> Iterator[Decision]:
         text = ngettext(
             "Order %(count)s component by %(day)s.", "Order %(count)s components, the first by %(day)s.", count
         )
-        late = _("Late already: %(count)s.") % {"count": sum(row.late for row in rows)} if rows[0].late else ""
+        late = _("%(count)s late") % {"count": sum(row.late for row in rows)} if rows[0].late else ""
         yield Decision(
             f"components {supplier}",
             "order",

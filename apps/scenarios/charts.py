@@ -97,7 +97,7 @@ def stock_against_availability(columns: list[Column], levels: list[float]) -> Sp
         {
             "x": [column.result.mean_stock for column in group],
             "y": [column.result.expected_availability for column in group],
-            "textposition": "bottom right",
+            "textposition": "top center",
             "cliponaxis": False,
             "hovertemplate": MONEY + " · %{y:.1%}<extra></extra>",
             **style,
@@ -106,7 +106,7 @@ def stock_against_availability(columns: list[Column], levels: list[float]) -> Sp
     ]
     axes = {
         "xaxis": {"title": {"text": _("Mean stock, at cost")}},
-        "yaxis": {"title": {"text": _("Expected availability")}, "tickformat": ".1%"},
+        "yaxis": {"title": {"text": _("Expected availability")}, "tickformat": ".2~%"},
     }
     return chart(traces, axes, 380)
 

@@ -8,10 +8,11 @@ from django.utils.translation import gettext as _
 
 from apps.scenarios.services import Adoption
 from apps.ui import formats
+from apps.ui.choices import CHOICE_LABELS
 from lotline.explain.plan_differences import TableChange
-from lotline.tables import SETTINGS, TABLES
+from lotline.tables import SETTINGS, TABLES, Table
 
-ROWS_SHOWN = 12
+ROWS_SHOWN = 50  # a line that gets a shift of its own also gets copies of those that all lines share
 
 
 class PreviewRow(NamedTuple):
@@ -47,7 +48,11 @@ def _table(adoption: Adoption, difference: TableChange) -> PreviewTable:
         (_("Removed"), "bad", [(before[key],) * 2 for key in difference.removed[:ROWS_SHOWN]]),
         (_("Changed"), "info", [(before[row.key], after[row.key]) for row in difference.changed[:ROWS_SHOWN]]),
     )
-    rows = [PreviewRow(what, tone, list(map(_cell, *pair))) for what, tone, pairs in groups for pair in pairs]
+    rows = [
+        PreviewRow(what, tone, list(map(_cell, _in_words(table, old), _in_words(table, new))))
+        for what, tone, pairs in groups
+        for old, new in pairs
+    ]
     used = [n for n in range(len(table.columns)) if any(row.cells[n] != formats.NOTHING for row in rows)]
     return PreviewTable(
         formats.message(table.label),
@@ -55,6 +60,11 @@ def _table(adoption: Adoption, difference: TableChange) -> PreviewTable:
         [row._replace(cells=[row.cells[n] for n in used]) for row in rows],
         len(difference.added) + len(difference.removed) + len(difference.changed) - len(rows),
     )
+
+
+def _in_words(table: Table, row: tuple[Any, ...]) -> Iterator[Any]:
+    for column, value in zip(table.columns, row, strict=False):
+        yield str(CHOICE_LABELS[value]) if column.choices and value in CHOICE_LABELS else value
 
 
 def _cell(old: Any, new: Any) -> str:

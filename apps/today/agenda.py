@@ -37,7 +37,7 @@ KINDS = {
     "next_week": Kind(_("Runs out next week"), "package-x", "warn", day=_("Runs out"), by_stake=True),
     "later": Kind(_("Runs out later, at a high cost"), "package-x", "warn", day=_("Runs out"), by_stake=True),
     "later_promise": Kind(_("Later promises at risk"), "clock-alert", "warn"),
-    "expiring": Kind(_("Stock that will not be sold in time"), "hourglass", "warn", day=_("Last day")),
+    "expiring": Kind(_("Stock that will not be sold in time"), "hourglass", "warn", day=_("Last day"), by_stake=True),
     "ending": Kind(_("Left over when a product ends"), "package-x", "warn", day=_("Last day")),
     "unrecorded": Kind(_("Not recorded yet"), "clock", "warn"),
     "check": Kind(_("Data to check"), "shield", "warn"),

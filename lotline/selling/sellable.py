@@ -94,6 +94,7 @@ class Position:
     good_until: Sequence[tuple[date, float]] = ()  # what is on hand, by its last day, if that is within the horizon
     too_old: float = 0.0  # in the store, but never to ship
     last_day: date | None = None  # of the product
+    decimals: int = 2  # with which its projected figures are shown
 
     @cached_property
     def window(self) -> int:
@@ -315,6 +316,7 @@ def positions(
             good_until=on_hand_by_last_day(own),
             too_old=sum(batch.quantity for batch in own.in_stock if not can_ship(batch)),
             last_day=plant.product[product].last_day,
+            decimals=own.decimals,
         )
         for product, own in projection.items()
     }

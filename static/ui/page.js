@@ -54,13 +54,6 @@ for (const failure of ["htmx:sendError", "htmx:responseError"]) {
   document.addEventListener(failure, () => (document.getElementById("offline").hidden = false));
 }
 
-// A table that scrolls sideways must be within reach of the keyboard.
-htmx.onLoad((part) => {
-  for (const wrap of part.querySelectorAll(".table-wrap")) {
-    if (wrap.scrollWidth > wrap.clientWidth) wrap.tabIndex = 0;
-  }
-});
-
 for (const list of document.querySelectorAll(".sidebar nav, .tabs")) {
   const current = list.querySelector("[aria-current]")?.getBoundingClientRect();
   const frame = list.getBoundingClientRect();

@@ -33,6 +33,21 @@ def test_a_list_is_searched_and_a_token_revoked_by_keyboard(page, log_in, admin)
 
 
 @pytest.mark.slow
+def test_a_wide_table_becomes_cards_on_a_phone_and_a_table_again_on_a_laptop(page, log_in, planner):
+    product = r.Product("A", 260, "Wet wipes", "Wipes", safety_stock=40, min_lot=10, shelf_life_days=300, price=300)
+    load_plant(tiny_plant(products=[product, r.Product("B", 260)]))
+    log_in(planner)
+    page.goto("/data/tables/products/")
+    page.set_viewport_size({"width": 360, "height": 800})
+    price = page.locator(".as-cards [data-heading='Selling price']")
+    expect(price).to_have_text(["300.00", "–"])
+    expect(price.last).to_be_hidden()
+    assert page.locator(".table-wrap").evaluate("wrap => wrap.scrollWidth <= wrap.clientWidth")
+    page.set_viewport_size({"width": 1366, "height": 768})
+    expect(page.locator(".as-cards")).to_have_count(0)
+
+
+@pytest.mark.slow
 def test_on_a_phone_the_menu_opens_and_a_chart_shows_names_as_text(page, log_in, admin, run_jobs):
     plan = fill(admin, run_jobs)
     page.set_viewport_size({"width": 390, "height": 800})

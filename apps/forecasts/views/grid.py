@@ -21,6 +21,7 @@ from apps.forecasts.figures import Grid
 from apps.forecasts.forms import EditRequest, RowsRequest
 from apps.forecasts.models import Change
 from apps.forecasts.scopes import Column, Scope, columns_from, title
+from apps.planning.labels import week_name
 from apps.plant.errors import Refused
 from apps.plant.models import Product
 from apps.plant.state import plant_settings, snapshot, today
@@ -188,7 +189,7 @@ def _heading(column: Column) -> dict[str, Any]:
     first, month = period_span(column.period)[0], formats.locale().months["format"]["abbreviated"][column.first.month]
     day = f"{column.first.day} {month}"
     if "W" in column.period:
-        label, hint = column.period[5:], day
+        label, hint = week_name(column.period), day
     else:
         label, hint = month, str(first.year) if column.first == first else _("from %(day)s") % {"day": day}
     return {"period": column.period, "first": column.first, "label": label, "hint": hint}

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.functional import cached_property
 from django.utils.http import urlencode
-from django.utils.translation import gettext, gettext_lazy
+from django.utils.translation import gettext, gettext_lazy, pgettext_lazy
 from django.views.decorators.http import require_POST, require_safe
 
 from apps.operations.floor.selectors import floor
@@ -88,7 +88,7 @@ class RecordOutput(ReportPage):
     title = gettext_lazy("Record output")
     subtitle = gettext_lazy("It goes to the nearest run of this product on this line, or else counts as unplanned.")
     form_class: Any = OutputForm
-    submit_label = gettext_lazy("Record")
+    submit_label = pgettext_lazy("button", "Record")
     success_message = ""
     run: FloorRun | None = None
 
@@ -123,7 +123,7 @@ class RecordRunOutput(RecordOutput):
         return _version_of(self.run.made, self.run.finished)
 
     def get_subtitle(self) -> str:
-        return gettext("Run %(number)s: %(product)s on %(line)s. %(made)s of %(quantity)s recorded so far.") % {
+        return gettext("Run %(number)s: %(product)s on %(line)s. Recorded so far: %(made)s of %(quantity)s.") % {
             "number": self.run.pk,
             "product": names.named("product", self.run.product),
             "line": names.named("line", self.run.line),

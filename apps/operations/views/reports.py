@@ -89,7 +89,7 @@ def availability(request: HttpRequest) -> HttpResponse:
 
 
 def _labelled(found: reports.Availability) -> list[tuple[str, list[float]]]:
-    labels = {"all": gettext("All"), "channel": gettext("Channel %(name)s"), "priority": gettext("Priority %(name)s")}
+    labels = {"all": gettext("All"), "channel": gettext("Channel: %(name)s"), "priority": gettext("Priority %(name)s")}
     return [(labels[kind] % {"name": name}, shares) for (kind, name), shares in found.shares.items()]
 
 

@@ -74,8 +74,14 @@ class ConfirmOrder(PrefilledPage):
         return get_object_or_404(Component, code=self.request.GET.get("component", "").replace("\0", ""))
 
     def get_subtitle(self) -> str:
-        component = " · ".join(filter(None, (str(self.object), self.object.supplier, self.object.unit)))
+        component = " · ".join(filter(None, (str(self.object), self.object.supplier)))
         return gettext("%(component)s. Confirm it once the supplier has the order.") % {"component": component}
+
+    def get_form(self, form_class: Any = None) -> Any:
+        form = super().get_form(form_class)
+        if self.object.unit:
+            form.fields["quantity"].label = f"{form.fields['quantity'].label} ({self.object.unit})"
+        return form
 
     def get_version(self) -> Version:
         """Two buyers must not both order what is lacking."""

@@ -21,6 +21,7 @@ from apps.plant.tables import STORES
 from apps.ui import columns, downloads, formats, names
 from apps.ui.choices import CHOICE_LABELS
 from apps.ui.lists import Action, Choice, ListPage
+from lotline.model.records import ANY
 from lotline.tables import TABLES, Column, Kind, Table
 
 
@@ -135,6 +136,13 @@ class Chosen(columns.Text):
         return CHOICE_LABELS.get(value, value)
 
 
+class CodeOrAll(columns.Coded):
+    """A star stands for every line or product, and is too small to read or to click."""
+
+    def render(self, value: Any) -> str:
+        return f"{_('All')} ({ANY})" if value == ANY else super().render(value)
+
+
 class Figure(columns.Number):
     """Master data is shown as it was given: a holding cost may well be 0.0038."""
 
@@ -159,8 +167,8 @@ _COLUMNS = {
 
 def _column(column: Column, **options: Any) -> Any:
     if column.refers:
-        return columns.Coded(kind_named(column), formats.message(column.label), **options)
-    kind: Any = Cost if column.name.endswith("cost") else _COLUMNS.get(column.kind, columns.Text)
+        return CodeOrAll(kind_named(column), formats.message(column.label), **options)
+    kind: Any = Cost if column.name.endswith(("cost", "price")) else _COLUMNS.get(column.kind, columns.Text)
     return kind(formats.message(column.label), **options)
 
 

@@ -179,6 +179,11 @@ def test_a_study_is_cancelled_or_deleted_before_it_runs(planner_client, plant, r
     assert planner_client.get(pages[1]).status_code == 404
 
 
+def test_the_preview_of_adopting_names_weekdays_in_the_users_language(planner_client, plant):
+    page = planner_client.get(url("adopt", scenario_of(EVENING).pk), headers={"accept-language": "tr"})
+    assert "<td>Pazartesi</td>" in page.text
+
+
 def test_adopting_writes_what_the_preview_showed_and_only_once(planner_client, plant):
     scenario = scenario_of(s.CopyLine("L1", "L2"), s.ScaleDemand(10, product="A"), s.ChangeServiceLevel(0.97))
     page = url("adopt", scenario.pk)

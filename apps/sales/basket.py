@@ -77,7 +77,11 @@ def options(quotes: Sequence[Quote], today: date, customer: str, positions: Mapp
     found = [Option(_("Book it as quoted") if is_whole else _("Book all that has a date"), packed(parts))]
     # Goods that could go now may be too old by the last date.
     if days[1:] and all(_can_wait(quote, days[-1], customer, positions[quote.product]) for quote in quotes):
-        label = _("Book it in one delivery, on %(date)s") % {"date": formats.short_day(days[-1])}
+        if is_whole:
+            text = _("Book it in one delivery, on %(date)s")
+        else:
+            text = _("Book all that has a date in one delivery, on %(date)s")
+        label = text % {"date": formats.short_day(days[-1])}
         found.append(Option(label, packed([part._replace(due_date=days[-1]) for part in parts])))
     wanted = quotes[0].wanted
     if (in_time := [part for part in parts if (part.due_date or today) <= wanted]) and in_time != parts:

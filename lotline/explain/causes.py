@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -65,8 +66,8 @@ class Causes:
         unstaffed = self._resources.lost(route.line, gap.product)
         usable = use.free - unstaffed
         weeks = range(gap.day // 7, -1, -1) if usable[so_far].sum() >= most else ()
-        if found := [reason for week in weeks if (reason := self._in_week(gap, route, week, usable))]:
-            return min(found, key=_rank)
+        if found := _most_telling(self._in_week(gap, route, week, usable) for week in weeks):
+            return found
         stopped = use.stop_between(gap.began - STOP_REACH, gap.day + 1)
         lost = unstaffed[so_far].sum()
         if stopped and stopped.hours >= max(most, lost):
@@ -182,6 +183,16 @@ class Causes:
         weekly = evaluation.demand[row].sum() / len(self._labels)
         held = quantity * (gap.day // 7 - week) + surplus * min(weeks_left, surplus / weekly / 2)
         return bool(saved > fixed_cost + premium * quantity + holding * held)
+
+
+def _most_telling(candidates: Iterable[Reason | None]) -> Reason | None:
+    """The first of the highest rank. Nothing is worked out after one that cannot be outranked."""
+    found = []
+    for reason in filter(None, candidates):
+        found.append(reason)
+        if reason.kind == RANK[0]:
+            break
+    return min(found, key=_rank, default=None)
 
 
 def _rank(reason: Reason) -> int:

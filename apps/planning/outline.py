@@ -8,7 +8,7 @@ from apps.jobs import services as jobs
 from apps.planning.errors import InvalidPlan
 from apps.planning.models import PlannedRun, ProductOutlook, SavedPlan
 from apps.planning.product_rows import at_counts
-from apps.planning.results import Results
+from apps.planning.results import Results, for_database
 from apps.planning.summary import summarize
 from apps.planning.timeline import timeline
 from lotline.explain.appraisal import Appraisal
@@ -37,7 +37,7 @@ def outline(appraisal: Appraisal, parent: SavedPlan, products: Iterable[ProductO
     }
     runs = [PlannedRun(number=n, **run._asdict() | {"fixed": run.fixed or ""}) for n, run in enumerate(plan.runs)]
     summary = parent.summary | summarize(plant, plan, evaluation) | reach
-    return Results(summary, timeline(plant, plan), plan_to_bytes(plan), [*runs, *products])
+    return Results(summary, timeline(plant, plan), plan_to_bytes(plan), for_database([*runs, *products]))
 
 
 def rows_for_chart(shown: Iterable[ProductOutlook], changed: Mapping[str, ProductProjection]) -> list[ProductOutlook]:

@@ -1,14 +1,17 @@
 """A plan's results as rows. They are worked out before the transaction that writes them opens."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
+
+from django.db import DEFAULT_DB_ALIAS, connections
 
 from apps.planning import models
 from apps.planning.errors import InvalidPlan
 from apps.planning.product_rows import in_full, order_row, product_row, quantity_rows, shortage_row
 from apps.planning.summary import summarize, summarize_expectation, summarize_outlook
 from apps.planning.timeline import timeline
+from apps.plant.stores import insert_rows
 from lotline.evaluate import Evaluation
 from lotline.explain import shortages as explain
 from lotline.explain.appraisal import Appraisal
@@ -34,7 +37,7 @@ class Results:
     summary: dict[str, Any]
     timeline: dict[str, Any]
     packed: bytes
-    rows: list[Any]  # unsaved, of ROW_MODELS
+    rows: dict[Any, list[list[Any]]]  # see `for_database`
 
 
 class PlanOutlook(NamedTuple):
@@ -60,7 +63,7 @@ def work_out(plant: Plant, plan: Plan, evaluation: Evaluation | None = None) -> 
         *(row for rows in outlook[1:] for row in rows),
     ]
     summary = summarize(appraisal.plant, plan, evaluation) | outlook.summary
-    return Results(summary, timeline(appraisal.plant, plan), plan_to_bytes(plan), rows)
+    return Results(summary, timeline(appraisal.plant, plan), plan_to_bytes(plan), for_database(rows))
 
 
 def outlook_of(appraisal: Appraisal) -> PlanOutlook:
@@ -128,12 +131,27 @@ class OutlookRows:
             self._shortages = {code: earlier._shortages[code] for code in same}
 
 
+def for_database(rows: Iterable[Any]) -> dict[Any, list[list[Any]]]:
+    """By model, each row's values as the database takes them. It is slow, and sales would wait for it."""
+    database = connections[DEFAULT_DB_ALIAS]
+    fields = {model: _own_fields(model) for model in ROW_MODELS}
+    values: dict[Any, list[list[Any]]] = {model: [] for model in ROW_MODELS}
+    for row in rows:
+        own = fields[type(row)]
+        values[type(row)].append([field.get_db_prep_save(getattr(row, field.attname), database) for field in own])
+    return values
+
+
 def write_rows(saved: models.SavedPlan, results: Results) -> None:
-    for row in results.rows:
-        row.plan_id = saved.pk
-    for model in ROW_MODELS:
+    for model, rows in results.rows.items():
         model.objects.filter(plan=saved).delete()
-        model.objects.bulk_create([row for row in results.rows if type(row) is model], batch_size=2000)
+        if rows:
+            columns = ("plan_id", *(field.column for field in _own_fields(model)))
+            insert_rows(model._meta.db_table, columns, [(saved.pk, *row) for row in rows])
+
+
+def _own_fields(model: Any) -> list[Any]:
+    return [field for field in model._meta.concrete_fields if field.name not in ("id", "plan")]
 
 
 def _purchases(plant: Plant, plan: Plan) -> Iterator[models.PlannedPurchase]:

@@ -10,6 +10,7 @@ from django.db.models import F, Min, Q
 
 from apps.demand.models import Customer, Forecast, Order, Shipment
 from apps.operations.floor.selectors import floor, implied_output
+from apps.operations.live.selectors.now import floor_now
 from apps.operations.models import FloorRun
 from apps.plant import bulk
 from apps.plant.models import Product
@@ -114,10 +115,10 @@ class Totals:
 
 def runs_over() -> list[dict[str, Any]]:
     """The last weeks' runs that are reported finished or over by the clock, in the week that each ended."""
-    plant = floor.floor_plant()
+    plant, followed = floor_now()
     zone, now = plant.calendar.zone, floor.now()
     since = datetime.combine(plant.calendar.monday - timedelta(weeks=WEEKS - 1), time(), zone)
-    standings = {row.dispatched.number: row for row in floor.standings(plant)}
+    standings = {row.dispatched.number: row for row in followed}
     over = [number for number, standing in standings.items() if standing.state == "over"]
     rows = FloorRun.objects.filter(Q(finished=True) | Q(end__lte=now) | Q(pk__in=over), end__gte=since).order_by("-end")
     implied = implied_output.made_by_run(plant, since)

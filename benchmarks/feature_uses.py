@@ -177,7 +177,8 @@ def special_order(site: Site) -> None:
 
 
 def editing(site: Site) -> None:
-    site.client.get(f"/planning/{site.in_force.pk}/gantt/data/")  # an edit is made on the chart
+    for part in ("", "data/"):  # an edit is made on the chart, so that has been opened
+        site.client.get(f"/planning/{site.in_force.pk}/gantt/{part}")
     draft = _edit(site, site.in_force, "First edit of the plan in force")
     site.get("The draft's chart", f"/planning/{draft.pk}/gantt/data/")
     _edit(site, draft, "Next edit")

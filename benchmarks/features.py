@@ -54,9 +54,11 @@ def prepare(name: str, seed: int, folder: Path) -> None:
 
 def measure(folder: Path, seed: int, groups: list[str]) -> Times:
     with scratch_site(copy_of=folder / "data"):
+        from apps.jobs import broker
         from benchmarks import feature_uses
         from planning_site.web import warm_up
 
+        broker.prepare()  # as `serve` starts
         warm_up()
         site = feature_uses.Site(folder, seed)
         for group in groups:

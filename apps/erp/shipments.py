@@ -10,6 +10,7 @@ from typing import Any
 from django.db.models import Max, Q
 
 from apps.demand.models import Order, Shipment
+from apps.erp import selectors
 from apps.erp.context import Closure, SnapshotContext
 from apps.erp.inference import Balance, Days, Gone, explain
 from apps.erp.matching import NEAR_DAYS, Line
@@ -17,6 +18,7 @@ from apps.erp.models import ImpliedOutput, Unlisted
 from apps.erp.open_lists import ORDERS, bookings_of
 from apps.planning.selectors import plan_in_force
 from apps.plant.fields import tidy
+from apps.plant.models import Movement
 from apps.plant.stores import Row
 from lotline.model.tolerances import UNIT_NOISE
 from lotline.projection import project
@@ -37,6 +39,7 @@ def infer(context: SnapshotContext, table: Sequence[Row] | None) -> None:
     shipments, unlisted, cancelled = [], [], {}
     ships = cache(project(context.plant).ships)
     open_days = days.shipping(ships)
+    unseen = _after_last_report(context, days)
     made_here = {row.product for row in context.plant.routings} if output_known else set()
     output = []
     true_books, as_planned = findings.true_books, set(findings.as_planned)
@@ -62,7 +65,7 @@ def infer(context: SnapshotContext, table: Sequence[Row] | None) -> None:
                 output.append(ImpliedOutput(product=product, since=context.since, until=context.as_of, quantity=made))
         for closure, units in zip(orders[product], verdict.shipped, strict=True):
             if units:
-                shipments.append(inferred_shipment(closure, units, days.of_shipment(closure.due, ships)))
+                shipments.append(inferred_shipment(closure, units, unseen.of_shipment(closure.due, ships)))
             was, closure.cancelled = closure.cancelled, tidy(closure.quantity - closure.reported - units)
             if closure.row and closure.cancelled != was:
                 cancelled[closure.row] = closure.cancelled - was
@@ -80,6 +83,21 @@ def infer(context: SnapshotContext, table: Sequence[Row] | None) -> None:
     _cancel_bookings(context, cancelled)
     findings.inferred, findings.unlisted = [row.pk for row in shipments], [row.pk for row in unlisted]
     findings.shipments_after = Shipment.objects.aggregate(last=Max("pk"))["last"] or 0
+
+
+def _after_last_report(context: SnapshotContext, days: Days) -> Days:
+    """The days on which an order can have left unseen.
+
+    Where shipments were recorded here until the first snapshot, what was open at the last report had not left by then.
+    """
+    if selectors.standing().filter(as_of__lte=context.since).exists():
+        return days
+    kinds = (Movement.Kind.SHIPMENT, Movement.Kind.OUTPUT, Movement.Kind.RECEIPT)
+    reports = Movement.objects.filter(kind__in=kinds, at__range=(context.since, context.as_of))
+    if not reports.filter(kind=Movement.Kind.SHIPMENT).exists():
+        return days
+    last_report = reports.latest("at").at.date()
+    return days._replace(first=min(max(days.first, last_report), days.last))
 
 
 def inferred_shipment(closure: Closure, quantity: float, day: date) -> Shipment:

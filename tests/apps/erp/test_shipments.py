@@ -1,9 +1,13 @@
 """Reported shipments win over inferred ones."""
 
+import pytest
+
 from apps.demand.models import Shipment
 from apps.erp.models import Unlisted
+from apps.operations.floor.services import recording
 from apps.sales.models import Booking
 from tests.apps.erp.nights import STOCK, day, shipped
+from tests.apps.operations.factory import set_clock
 
 ORDERS = [("SO1", "K1", "A", 100, day(1)), ("SO2", "K1", "A", 30, day(9))]
 AFTER = [("A", 900), ("B", 80)]
@@ -49,3 +53,23 @@ def test_nothing_is_taken_to_have_left_on_a_day_without_shipping(erp):
     friday = day(4)
     assert shipped() == [("SO1", friday, 100, True)]
     assert list(Unlisted.objects.values_list("product", "date", "quantity")) == [("B", friday, 30)]
+
+
+@pytest.mark.parametrize(("recorded_here", "left_on"), [(True, 4), (False, 1)])
+def test_an_order_that_was_seen_to_be_late_stays_late_at_the_first_snapshot(erp, recorded_here, left_on):
+    erp.post({"orders": ORDERS})
+    if recorded_here:
+        set_clock(1, "16:00")
+        recording.ship(product="A", customer="K1", quantity=60, order="SO1")
+    set_clock(3, "16:00")
+    recording.receive(product="A", quantity=10, expected=False)
+    erp.night(4, stock=[("A", 910), ("B", 80)], orders=ORDERS[1:])
+    assert shipped()[-1] == ("SO1", day(left_on), 40 if recorded_here else 100, True)
+
+
+def test_a_shipment_recorded_between_two_snapshots_makes_no_other_order_late(erp):
+    erp.night(0, stock=STOCK, orders=ORDERS)
+    set_clock(3, "16:00")
+    recording.ship(product="A", customer="K1", quantity=30, order="SO2")
+    erp.night(4, stock=[("A", 870), ("B", 80)], orders=[])
+    assert shipped()[-1] == ("SO1", day(1), 100, True)

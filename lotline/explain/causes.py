@@ -48,7 +48,7 @@ class Causes:
     def reason(self, gap: Gap) -> Reason:
         sourcing = self._plant.sourcing
         lines = sorted((self._on_line(gap, route) for route in sourcing.routes[gap.product].values()), key=_rank)
-        if lines and (scarce := self._components.reason(gap)):  # more hours would not help
+        if lines and (scarce := self._components.reason(gap, gap.day)):  # more hours would not help
             lines = [scarce]
         elif lines and lines[0].kind in FREE_HOURS:
             lines[0] = self._bulk.reason(gap) or lines[0]
@@ -64,7 +64,9 @@ class Causes:
         use, so_far = self._uses[route.line], slice(gap.day + 1)
         most = MOST * gap.quantity / route.rate
         unstaffed = self._resources.lost(route.line, gap.product)
-        usable = use.free - unstaffed
+        staffed = use.free - unstaffed
+        idle = staffed * self._components.lacks(gap)  # for want of a component
+        usable = staffed - idle
         weeks = range(gap.day // 7, -1, -1) if usable[so_far].sum() >= most else ()
         if found := _most_telling(self._in_week(gap, route, week, usable) for week in weeks):
             return found
@@ -76,6 +78,9 @@ class Causes:
         stands = unstaffed[this_week].sum() > (1 - FULL) * use.open[this_week].sum()  # so it is not full
         if lost > HOUR_NOISE and (lost >= most or stands):
             return self._resources.reason(route.line, gap.product, gap.day)
+        since = min(gap.began, this_week.start)
+        if idle[so_far].sum() >= most and (days := np.flatnonzero(idle[since : gap.day + 1] > HOUR_NOISE)).size:
+            return self._components.reason(gap, since + int(days[-1])) or self._no_hours(gap, route)
         return self._no_hours(gap, route)
 
     def _in_week(self, gap: Gap, route: Route, week: int, usable: Grid) -> Reason | None:

@@ -9,6 +9,7 @@ from datetime import date, timedelta
 
 from lotline.model import batches
 from lotline.model.batches import UNDATED, Batches, Dates
+from lotline.model.lots import in_whole_units
 from lotline.model.records import Product, Stock
 from lotline.model.tolerances import UNIT_NOISE
 
@@ -44,6 +45,8 @@ class StockCount:
             return counted
         expected = batches.added(known, presumed)
         expected = batches.added(expected, batches.negated(self._scrap(counted, expected, presumed)))
+        if not any(units % 1 for units in (product.lot_multiple or 1, *counted.values())):
+            expected = in_whole_units(expected)  # the clock divides whole output between days at any fraction
         return _Dating(self, product, counted, expected).result()
 
     def _scrap(self, counted: Batches, expected: Batches, presumed: Batches) -> Batches:

@@ -1,12 +1,17 @@
 """Plan against actual beside an ERP. The plan makes 100 of A on Monday and Tuesday, and then 50 of B."""
 
+from datetime import datetime
+
 import pytest
 from django.urls import reverse
 
 from apps.operations.floor.selectors import reports
+from apps.operations.floor.selectors.batches import batch_rows
+from apps.operations.floor.services import recording
+from lotline.model import records as r
 from lotline.solving.schedule.timing import Wanted
 from tests.apps.erp.nights import Erp, day, text
-from tests.apps.operations.factory import Factory, set_clock
+from tests.apps.operations.factory import Factory, number_of, set_clock
 
 
 @pytest.fixture
@@ -49,3 +54,41 @@ def test_output_is_shared_by_the_hours_that_runs_work(planner, planner_api):
     erp.night(0, stock=[("A", 100), ("B", 20)], orders=[])
     erp.night(1, stock=[("A", 130), ("B", 20)], orders=[])
     assert {run["target"]: run["made"] for run in reports.runs_over()} == pytest.approx({100: 90, 40: 20})
+
+
+def test_runs_share_whole_units_and_lose_none(planner, planner_api):
+    """Tuesday's 31 fall to the two runs as 20 to 40."""
+    factory = Factory(planner)
+    factory.publish(factory.draft(Wanted("A", 100), Wanted("A", 40)))
+    erp = Erp(planner, planner_api)
+    erp.night(0, stock=[("A", 100), ("B", 20)], orders=[])
+    erp.night(1, stock=[("A", 131), ("B", 20)], orders=[])
+    assert {run["target"]: run["made"] for run in reports.runs_over()} == {100: 90, 40: 21}
+
+
+def test_a_run_that_was_reported_behind_shares_by_what_it_had_left(planner, planner_api):
+    """With 40 by Monday night, the first run has 60 for Tuesday, and the second 20."""
+    factory = Factory(planner)
+    factory.publish(factory.draft(Wanted("A", 100), Wanted("A", 20)))
+    set_clock(0, "16:00")
+    recording.record_output(run=number_of("A"), quantity=40)
+    Erp(planner, planner_api).night(1, stock=[("A", 140), ("B", 20)], orders=[])
+    assert {run["target"]: run["made"] for run in reports.runs_over()} == {100: 100, 20: 20}
+
+
+def test_output_that_a_snapshot_showed_is_not_added_to_a_later_report_of_it(erp):
+    erp.night(0, stock=[("A", 100), ("B", 20)], orders=[])
+    set_clock(1, "09:00")
+    recording.record_output(run=number_of("A"), quantity=90)
+    erp.night(1, stock=[("A", 120), ("B", 70)], orders=[])
+    assert made() == {"A": 100, "B": 50}
+
+
+def test_a_count_in_whole_units_has_batches_of_whole_units(planner, planner_api):
+    """The line is back at 08:15, so by the clock Monday makes 77.5 and Tuesday 22.5."""
+    products = [r.Product("A", 260, shelf_life_days=20), r.Product("B", 260)]
+    stop = r.Downtime("L1", datetime(2027, 1, 4, 8), datetime(2027, 1, 4, 8, 15))
+    factory = Factory(planner, products=products, downtime=[stop], stock=[])
+    factory.publish(factory.draft())
+    Erp(planner, planner_api).night(1, stock=[("A", 100), ("B", 48)], orders=[])
+    assert [(row.expires, row.quantity) for row in batch_rows("A")] == [(day(20), 78), (day(21), 22)]

@@ -9,6 +9,7 @@ from apps.imports.erp_shipments import erp_shipments
 from apps.operations.floor.selectors import floor
 from apps.operations.models import FloorRun
 from lotline.model.calendar import Calendar
+from lotline.model.lots import in_whole_units
 from lotline.model.plant import Plant
 from lotline.model.tolerances import UNIT_NOISE
 from lotline.projection.accrual import Stretch
@@ -45,6 +46,8 @@ def made_by_run(plant: Plant, first: datetime) -> dict[int, float]:
     found = {}
     for product, own in spans.items():
         shares = _share_out(calendar, own, runs[product])
+        if not any(run.dispatched.in_fractions(plant) for run in runs[product]):
+            shares = in_whole_units(shares)
         watched_from = min(span.since for span in own)
         watched = (run.dispatched for run in runs[product] if watched_from <= run.start and run.end <= last_snapshot)
         found.update({entry.number: shares[entry.number] for entry in watched if entry.number in shares})
@@ -53,12 +56,14 @@ def made_by_run(plant: Plant, first: datetime) -> dict[int, float]:
 
 def _share_out(calendar: Calendar, spans: Iterable[Span], runs: Sequence[Standing]) -> dict[int, float]:
     made: dict[int, float] = defaultdict(float)
+    made.update({run.dispatched.number: 0.0 for run in runs if run.dispatched.made >= run.dispatched.run.quantity})
     unplanned = []
     for span in spans:
         due = {run.dispatched.number: _due_in(calendar, run, span) for run in runs}
         planned = {number: units for number, units in due.items() if units > UNIT_NOISE}
+        reported = {run.dispatched.number for run in runs if _is_reported(run, span)}
         for number, units in planned.items():
-            made[number] += span.made * units / sum(planned.values())
+            made[number] += 0.0 if number in reported else span.made * units / sum(planned.values())
         if not planned:
             unplanned.append(span)
     for span in unplanned:  # a run was early or late
@@ -74,9 +79,20 @@ def _share_out(calendar: Calendar, spans: Iterable[Span], runs: Sequence[Standin
 
 def _due_in(calendar: Calendar, run: Standing, span: Span) -> float:
     """What the run should have made between two snapshots, in the hours that it worked."""
-    planned = run.dispatched.run
-    stretch = Stretch(planned.line, run.start, run.end, (*run.waits, *run.waits_ahead))
-    return planned.quantity * (stretch.share_after(calendar, span.since) - stretch.share_after(calendar, span.until))
+    entry = run.dispatched
+    last_report = entry.reported_at or run.start
+    if _is_reported(run, span):
+        units, begin, end = entry.made, run.start, last_report
+    else:
+        units, begin, end = max(0.0, entry.run.quantity - entry.made), last_report, run.end
+    stretch = Stretch(entry.run.line, begin, end, (*run.waits, *run.waits_ahead))
+    return units * (stretch.share_after(calendar, span.since) - stretch.share_after(calendar, span.until))
+
+
+def _is_reported(run: Standing, span: Span) -> bool:
+    """Whether a later report holds what the run made between the two snapshots."""
+    reported_at = run.dispatched.reported_at
+    return reported_at is not None and span.until <= reported_at
 
 
 def _distance(run: Standing, span: Span) -> timedelta:

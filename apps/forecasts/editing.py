@@ -149,7 +149,9 @@ def _turn(cell: Cell) -> tuple[bool, bool, int]:
 def _is_unchanged(cell: Cell) -> bool:
     if cell.old is None or cell.new is None:
         return cell.old == cell.new
-    return abs(cell.new - cell.old) <= _rounding(cell.old, 1)
+    # 71 may be a rounded 70.5, but 70.5 is no rounded 70.
+    rounding = _rounding(cell.old, 1) if cell.new.is_integer() else min(0.05, _rounding(cell.old, 1))
+    return abs(cell.new - cell.old) <= rounding
 
 
 def _rounding(quantity: float, figures: int) -> float:

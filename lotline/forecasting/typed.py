@@ -33,8 +33,11 @@ def with_total(
     """Products, customers and days keep their proportions. Where all are 0, `usual` weighs the pairs."""
     inside, rest = _parted(rows, target, settings)
     weights: dict[str, Parts] = defaultdict(lambda: defaultdict(float))
+    scaled: dict[Pair, list[Forecast]] = defaultdict(list)
     for row in inside:
         weights[row.product][row.customer, row.period] += row.quantity
+        if row.quantity:
+            scaled[row.product, row.customer].append(row)
     if not any(row.quantity for row in inside):
         weights.clear()
         for (product, customer), weight in usual.items():
@@ -43,11 +46,36 @@ def with_total(
     for product, parts in weights.items():
         parts = _evenly(parts, target, settings) if _has_empty_week(parts, target, settings) else parts
         figures = shares_of(totals[product], parts) if any(parts.values()) else parts
-        typed = [Forecast(product, *key, figure, target.given_for) for key, figure in figures.items()]
-        # A 0 on the remaining days, or the statistical forecast would come on top there.
-        covered = days_in(row.period for row in typed) | (days_of(target.period) - target.days)
-        rest += typed + _cut(typed[0]._replace(period=target.period, quantity=0.0), covered, settings)
+        typed = [
+            Forecast(product, customer, period, figure, _given_for(scaled[product, customer], period, target))
+            for (customer, period), figure in figures.items()
+        ]
+        rest += typed + _zeros(typed, target, settings)
     return rest
+
+
+def _given_for(scaled: Sequence[Forecast], period: str, target: Target) -> str | None:
+    """A customer's or a channel's figure stays so. Were it pooled, others' orders would use it up and lower demand."""
+    earlier = [row.given_for for row in scaled if not days_of(row.period).isdisjoint(days_of(period))]
+    if target.given_for is None or None in earlier:
+        return None
+    channels = (name for name in earlier if name not in (ANY, STATISTICAL))
+    return next(channels, ANY) if target.given_for == ANY else target.given_for
+
+
+def _zeros(typed: Sequence[Forecast], target: Target, settings: Settings) -> list[Forecast]:
+    """A 0 for each day that one product's rows leave open, or the statistical forecast would come on top there."""
+    open_days = set(target.days - days_in(row.period for row in typed if row.given_for == target.given_for))
+    zeros = []
+    for customer in (typed[0].customer, *sorted(target.customers)):
+        if not open_days:
+            break
+        free = open_days - days_in(row.period for row in typed if row.customer == customer)
+        if free:
+            zero = Forecast(typed[0].product, customer, target.period, 0.0, target.given_for)
+            zeros += _cut(zero, days_of(target.period) - free, settings)
+            open_days -= free
+    return zeros
 
 
 def without_figure(rows: Sequence[Forecast], target: Target, settings: Settings) -> list[Forecast]:

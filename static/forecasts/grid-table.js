@@ -24,7 +24,10 @@ window.LotlineSheet = class {
   }
 
   shown(figure) {
-    return figure == null ? "" : this.formats[figure >= 20 ? 0 : figure >= 2 ? 1 : 2].format(figure);
+    if (figure == null) return "";
+    // A figure such as 70.5 is shown as it was given. One that a division has left, such as 230.769, is rounded.
+    const exact = Math.abs(figure * 100 - Math.round(figure * 100)) < 1e-4;
+    return this.formats[exact || figure < 2 ? 2 : figure < 20 ? 1 : 0].format(figure);
   }
 
   say(word, values) {

@@ -106,6 +106,10 @@ def test_keys_undo_notes_and_a_colleagues_change(page, log_in, admin, planner):
     expect(page.locator("#sheet-error")).to_contain_text("“lots” is not a quantity")
     figure(page, 3, 1).to_have_text("90")
 
+    cell(page, 1, 3).click()
+    page.keyboard.type("70.5\n")
+    figure(page, 1, 3).to_have_text("70.5")
+
 
 def test_on_a_laptop_six_products_fit_and_an_error_hides_no_cell(page, log_in, admin, run_jobs):
     products = [r.Product(code, 1) for code in "ABCDEF"]

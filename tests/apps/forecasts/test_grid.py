@@ -146,3 +146,13 @@ def test_of_two_readings_the_one_near_the_figure_is_taken_and_a_tenfold_drop_is_
     grid.type("2.750", 2.5, product="A")
     assert grid.figures("product")["A"] == 2.75
     assert "tenfold" in grid.type("1", 100, week(1), product="A")["warning"]
+
+
+def test_a_fraction_outlives_its_neighbours_and_rows_that_are_pasted_as_they_were(grid):
+    rows = [({"product": "A"}, "100.5", 100), ({"product": "A", "customer": "K1"}, "75", 75)]
+    edits = [{"scope": scope, "period": week(0), "text": text, "seen": seen} for scope, text, seen in rows]
+    edits.append({"scope": {"product": "A", "customer": "K2"}, "period": week(0), "text": "25", "seen": 25})
+    grid.post("edit", lists=[], edits=edits)
+    grid.type("90", 100, week(1), product="A")
+    grid.type("90", 100, product="B")
+    assert grid.figures("product") == {"A": 100.5, "B": 90, "N": None}

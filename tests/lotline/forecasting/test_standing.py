@@ -2,7 +2,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from lotline.forecasting.standing import estimates_of, with_estimates
+from lotline.forecasting.standing import beside, estimates_of, with_estimates
 from lotline.forecasting.typed import Target, with_total, without_figure
 from lotline.importing.options import Options
 from lotline.importing.updates import read_update
@@ -93,7 +93,7 @@ def test_a_total_is_spread_over_products_customers_and_weeks(plant):
     typed = with_total(rows, Target({"K1", "K2"}, "2027-01", MONDAY, ANY), 1000, {}, plant.settings)
     assert typed[:8] == [row._replace(quantity=2 * row.quantity, given_for=ANY) for row in rows[:8]]
     # B had nothing in two of the weeks, which is no shape to keep.
-    assert typed[8:] == [r.Forecast("B", "K1", week(n), 50, ANY) for n in range(4)]
+    assert [row for row in typed[8:] if row.quantity] == [r.Forecast("B", "K1", week(n), 50) for n in range(4)]
 
 
 def test_a_total_holds_the_days_that_had_no_part_of_it(plant):
@@ -127,3 +127,15 @@ def test_taking_one_customer_out_of_a_total_brings_back_its_statistical_figure(p
 def test_a_first_week_of_sales_by_customer_does_not_decide_the_split():
     plant = tiny_plant(history=[*weekly([100] * 9)[:-1], *weekly([100], customer="K2")])
     assert [buyer[:2] for buyer in estimates_of(plant)[0][0].buyers] == [("K2", 1 / 8), ("K1", 7 / 8)]
+
+
+@pytest.mark.parametrize("given_for", [None, "Chain"])
+def test_a_higher_total_does_not_let_one_customers_order_use_up_the_others(given_for):
+    """K1 has ordered 60 against its 30, and K2 still wants its share."""
+    rows = [r.Forecast("A", "K1", week(0), 30, given_for), r.Forecast("A", "K2", week(0), 20)]
+    customers = [r.Customer("K1", 1, channel="Chain"), r.Customer("K2", 2), r.Customer("K3", 3)]
+    plant = tiny_plant(customers=customers, orders=[r.Order("S1", "K1", "A", 60, MONDAY)])
+    typed = with_total(rows, Target({"K1", "K2", "K3"}, week(0), MONDAY, ANY), 70, {}, plant.settings)
+    demand = [plant.replace(forecasts=tuple(own)).demand.classes["A"].daily.sum() for own in (rows, typed)]
+    assert demand == pytest.approx([80, 88])
+    assert not beside(typed, [r.Forecast("A", "K3", week(0), 5, STATISTICAL)], plant)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import cache
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -47,7 +48,9 @@ def count(context: SnapshotContext, night: Night, first: bool, user: Any, note: 
         if code not in kept:
             known = batches.changed(held.get(code, {}), batches.negated(since.entered[code]))
             found[code] = listing.dated(product, listed.get(code, {}), known)
+    lacks = presumed.stored_lacks()
     bulk.before_count({code: batches.changed(own, since.moved[code]) for code, own in found.items()}, as_of)
+    context.journal.lacks = presumed.lacks_kept_since(lacks)
     stocktaking.count_many(found, user, note, as_of, since.moved)
 
     for code, own in found.items():
@@ -113,10 +116,9 @@ def _moved_since(context: SnapshotContext) -> _Since:
     zone = ZoneInfo(context.plant.settings.time_zone)
     since = _Since(defaultdict(dict), defaultdict(dict), set(), {})
     # Of the presumed output that was taken into stock, the list lacks only what was made and used after it.
-    taken_in = Stock.objects.filter(presumed_until__gt=as_of).values_list("product__code", flat=True)
-    made = presumed.made_until(as_of, with_lots=False) if taken_in else {}
-    for code in taken_in:
-        since.taken_in[code] = since.moved[code] = since.entered[code] = batches.negated(made.get(code, {}))
+    since.taken_in.update(_taken_in_after(as_of))
+    since.moved.update(since.taken_in)
+    since.entered.update(since.taken_in)
     movements = Movement.objects.filter(at__gt=as_of - timedelta(seconds=1)).exclude(kind=Kind.PRESUMED)
     for movement in movements.exclude(kind=Kind.COUNT, note__gt=""):
         code = movement.product
@@ -124,6 +126,8 @@ def _moved_since(context: SnapshotContext) -> _Since:
             continue
         if movement.kind != Kind.COUNT:
             change = ledger.change_of(movement)
+            if code in since.taken_in and movement.kind in (Kind.OUTPUT, Kind.CORRECTION) and not change:
+                continue  # it was among the presumed output
             reported = change or {UNDATED: SIGNS.get(movement.kind, 0) * movement.quantity}
             since.moved[code] = batches.added(since.moved[code], reported)
             since.entered[code] = batches.added(since.entered[code], change)
@@ -132,7 +136,31 @@ def _moved_since(context: SnapshotContext) -> _Since:
     return since
 
 
-def uncount(counts: Mapping[str, Sequence[Any]], as_of: datetime, user: Any, note: str) -> int:
+def _taken_in_after(as_of: datetime) -> dict[str, Batches]:
+    """By product: the output and use after that moment, as each decision presumed them.
+
+    Later reports of that time have moved no stock, so they must not take anything off what was presumed.
+    """
+
+    @cache
+    def made_until(moment: datetime, known_at: datetime) -> Mapping[str, Batches]:
+        return presumed.made_until(moment, with_lots=False, known_at=known_at)
+
+    taken_in: dict[str, Batches] = {}
+    reached: dict[str, datetime] = {}
+    products = Stock.objects.filter(presumed_until__gt=as_of).values("product__code")
+    for movement in Movement.objects.filter(kind=Kind.PRESUMED, at__gt=as_of, product__in=products).order_by("pk"):
+        code = movement.product
+        begin = made_until(reached.get(code, as_of), movement.recorded_at).get(code, {})
+        end = made_until(movement.at, movement.recorded_at).get(code, {})
+        taken_in[code] = batches.added(taken_in.get(code, {}), end, batches.negated(begin))
+        reached[code] = movement.at
+    return taken_in
+
+
+def uncount(
+    counts: Mapping[str, Sequence[Any]], lacks: Sequence[presumed.Note], as_of: datetime, user: Any, note: str
+) -> int:
     """Take back the corrections, and keep what has moved since. Returns how many products have been counted anew."""
     standing = Stock.objects.filter(counted_at=as_of.replace(microsecond=0)).exclude(presumed_until__gt=as_of)
     held = stock.by_product(pk__in=standing.values("pk"))
@@ -148,6 +176,7 @@ def uncount(counts: Mapping[str, Sequence[Any]], as_of: datetime, user: Any, not
         for chunk in chunks(products):
             Stock.objects.filter(product__in=chunk).update(counted_at=counted_at)
     Stock.objects.filter(counted_at=None, presumed_until=None, quantity=0).delete()
+    presumed.forget_lacks(lacks, counts.keys() - found.keys())
     return len(counts) - len(found)
 
 

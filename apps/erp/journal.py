@@ -8,6 +8,7 @@ from typing import Any
 from django.apps import apps
 
 from apps.plant.fields import tidy
+from apps.plant.presumed import Note
 from apps.plant.stores import batches
 from lotline.tables.documents import pack, unpack
 
@@ -20,6 +21,7 @@ class Journal:
         self._before: dict[Any, dict[int, Values | None]] = defaultdict(dict)  # by model and id
         # By product: the correction, the time of the count before, and then the correction of each dated batch.
         self.counts: dict[str, Sequence[Any]] = {}
+        self.lacks: list[Note] = []  # that the counts have stored with runs
 
     def save(self, rows: Sequence[Any], fields: Sequence[str] = ()) -> None:
         """Add rows of one model, or change them: in these fields, or in all."""
@@ -44,15 +46,15 @@ class Journal:
         for model, before in self._before.items():
             after = _read(model, before)
             rows[model._meta.label] = [(pk, old, after.get(pk)) for pk, old in before.items() if old != after.get(pk)]
-        return pack({"rows": rows, "counts": self.counts})
+        return pack({"rows": rows, "counts": self.counts, "lacks": self.lacks})
 
     def _note(self, model: Any, ids: Iterable[int]) -> None:
         unseen = [pk for pk in ids if pk not in self._before[model]]
         self._before[model].update(dict.fromkeys(unseen) | _read(model, unseen))
 
 
-def take_back(data: bytes) -> tuple[int, dict[str, Sequence[Any]]]:
-    """Restore the rows. Returns how many were left alone, having been changed since, and the counts."""
+def take_back(data: bytes) -> tuple[int, dict[str, Sequence[Any]], list[Note]]:
+    """Restore the rows. Returns how many were left alone, having been changed since, the counts and their lacks."""
     document = unpack(data)
     left = 0
     for label, entries in document["rows"].items():
@@ -77,7 +79,7 @@ def take_back(data: bytes) -> tuple[int, dict[str, Sequence[Any]]]:
         for batch in batches(removed):
             model.objects.filter(pk__in=batch).delete()
         model.objects.bulk_create(added, batch_size=ROWS_A_STATEMENT)
-    return left, document["counts"]
+    return left, document["counts"], document.get("lacks", [])
 
 
 def with_counts(data: bytes, change: Callable[[dict[str, Any]], dict[str, Any]]) -> bytes:

@@ -118,8 +118,8 @@ def undo(upload: Upload, user: Any, note: str) -> int:
     snapshot = Snapshot.objects.filter(upload=upload).first()
     if snapshot is None or snapshot.journal is None:
         return 0
-    left, counts = journal.take_back(bytes(snapshot.journal))
-    left += counting.uncount(counts, snapshot.as_of, user, note)
+    left, counts, lacks = journal.take_back(bytes(snapshot.journal))
+    left += counting.uncount(counts, lacks, snapshot.as_of, user, note)
     snapshot.delete()
     mark_changed(*_touched(snapshot.rows))
     return left

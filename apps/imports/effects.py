@@ -127,12 +127,14 @@ def write(effect: UploadEffect, user: Any, note: str) -> None:
     if "settings" in tables:
         tables["settings"] = with_rows(effect.before, {"settings": tables["settings"]}).settings
     before = counts.read() if tables.keys() & COUNTED_TABLES else None
+    lacks = presumed.stored_lacks() if "stock" in tables else {}
     recounted = previews.recounted(effect.changes)
     counted = effect.counted if recounted or "stock" in effect.changed else ()  # only what the preview has shown
     removable = removed_rows.read(tables)
     write_tables(tables, user, note[:100], counted, effect.staged)
     effect.removed = removed_rows.gone_from(removable)
     effect.count_notes = [] if before is None else counts.changed_since(before)
+    effect.count_notes += presumed.lacks_kept_since(lacks) if lacks else []
     if recounted:
         mark_changed("stock")  # no figure need differ, yet less output is presumed
 

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from apps.imports import effects, removed_rows
 from apps.imports.models import Reversal
-from apps.plant import counts, old_codes
+from apps.plant import counts, old_codes, presumed
 from apps.plant.errors import Refused
 from apps.plant.staging import Staged, stage
 from apps.plant.state import tables_changed_since
@@ -70,7 +70,9 @@ def take_back(way: WayBack, user: Any, note: str) -> int:
     assert applied_at is not None
     plant, _version = versioned_plant(STORES.keys() - {"history", *way.large})  # `prepare` has checked history
     standing = counts.read()
-    recounted = counts.counted_again(reversal.counts, applied_at)
+    notes = [note for note in reversal.counts if "run" not in note]
+    lacks = [note for note in reversal.counts if "run" in note]
+    recounted = counts.counted_again(notes, applied_at)
     tables: dict[str, Any] = {name: rows for name, rows in way.large.items() if name != "history"}
     left = way.left
     for difference in way.small:
@@ -78,7 +80,7 @@ def take_back(way: WayBack, user: Any, note: str) -> int:
         codes = {code for kind, code in recounted if kind == _COUNTED.get(name)}
         tables[name], count = reverted(difference, rows_of(plant, name), codes)
         left += count
-    reported = counts.held_back(reversal.counts, applied_at)
+    reported = counts.held_back(notes, applied_at)
     reported = {product: units for product, units in reported.items() if ("product", product) not in recounted}
     if reported:
         tables["stock"] = _plus(tables.get("stock", plant.stock), reported)
@@ -88,7 +90,8 @@ def take_back(way: WayBack, user: Any, note: str) -> int:
         tables["settings"] = after.settings
     write_tables(tables, user, note, counted=(), staged=way.staged, settle=False)
     removed_rows.reinstate(reversal.removed)
-    counts.restore(standing, reversal.counts, recounted)
+    counts.restore(standing, notes, recounted)
+    presumed.forget_lacks(lacks, {code for kind, code in recounted if kind == "product"})
     return left
 
 

@@ -5,6 +5,7 @@ import pytest
 from apps.erp.models import ImpliedOutput, Unlisted
 from apps.operations.floor.services import recording
 from apps.operations.floor.services.batches import decide
+from apps.operations.models import FloorRun
 from apps.plant.tables import read_table, write_tables
 from lotline.model import records as r
 from tests.apps.erp.nights import Erp, day, shipped
@@ -66,3 +67,32 @@ def test_a_night_keeps_the_wait_for_a_late_batch(planner, planner_api):
     write_tables({"downtime": [r.Downtime("M", *(at(number, "00:00").replace(tzinfo=None) for number in (0, 1)))]})
     Erp(planner, planner_api).night(1, **counted(20, 100))
     assert to_come("A")[day(2)] == 80
+
+
+@pytest.mark.parametrize(("packed", "left"), [({"12:00": 40}, 40), ({"11:00": 30, "12:00": 10}, 30)])
+def test_use_that_is_reported_between_a_decision_and_the_upload_still_counts(planner, planner_api, packed, left):
+    """The list has 80 at 10:00. By 13:00 another 30 are packed, and each decision rejects 10."""
+    publish_mixing(planner)
+    for clock, units in packed.items():
+        set_clock(1, clock)
+        decide(decision="reject", product="BULK", expires=day(3), quantity=10)
+        recording.record_output(run=number_of("A"), quantity=units)
+    set_clock(1, "13:00")
+    recording.record_output(run=number_of("A"), quantity=10)
+    Erp(planner, planner_api).post(counted(40, 80), snapshot=True, as_of=f"{day(1)}T10:00")
+    assert sum(row.quantity for row in read_table("stock", product="BULK")) == left
+
+
+@pytest.mark.parametrize("snapshot", [True, False])
+def test_undoing_a_count_forgets_the_waits_that_it_stored(planner, planner_api, snapshot):
+    """The mixer's breakdown is a mistake too, so that nothing has held the packing up."""
+    publish_mixing(planner)
+    write_tables({"downtime": [r.Downtime("M", *(at(number, "00:00").replace(tzinfo=None) for number in (0, 1)))]})
+    set_clock(1, "23:00")
+    erp = Erp(planner, planner_api)
+    answer = erp.post({"stock": counted(20, 100)["stock"]}, snapshot=snapshot)
+    assert FloorRun.objects.get(product="A").waits
+    erp.undo(answer)
+    assert not FloorRun.objects.get(product="A").waits
+    write_tables({"downtime": []})
+    assert to_come("A")[day(1)] == 80

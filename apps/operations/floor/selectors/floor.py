@@ -4,9 +4,9 @@ from datetime import UTC, datetime, time, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from django.db.models import Exists, Max, OuterRef, Q, QuerySet
+from django.db.models import Exists, Max, OuterRef, Q, QuerySet, Sum
 
-from apps.operations.models import ConfirmedPurchase, FloorRun
+from apps.operations.models import ConfirmedPurchase, FloorRun, Output
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import bulk, components, ledger, state
@@ -100,6 +100,25 @@ def as_dispatched(row: FloorRun) -> Dispatched:
     waits = _as_waits(row.waits)
     entry = Dispatched(run, row.rate, *records, row.released_at, row.settled, row.pk, waits, row.waits_until)
     return entry._replace(starved=row.starved, outage_waits=_as_waits(row.outage_waits))
+
+
+def as_known_at(rows: dict[int, FloorRun], moment: datetime) -> list[Dispatched]:
+    """The floor without what was entered since."""
+    entries = {pk: as_dispatched(row) for pk, row in rows.items()}
+    for pk, row in rows.items():
+        if row.settled_at and row.settled_at > moment:
+            entries[pk] = entries[pk]._replace(settled=None)
+    changed = Output.objects.filter(recorded_at__gt=moment).values("run")
+    earlier = Q(outputs__recorded_at__lte=moment)
+    reports = FloorRun.objects.filter(pk__in=changed).annotate(
+        made_then=Sum("outputs__quantity", filter=earlier, default=0),
+        reported_then=Max("outputs__at", filter=earlier),
+        ended_then=Max("outputs__at", filter=earlier & Q(outputs__finished=True)),
+    )
+    for pk, made, reported_at, ended_at in reports.values_list("pk", "made_then", "reported_then", "ended_then"):
+        if pk in entries:
+            entries[pk] = entries[pk]._replace(made=made, reported_at=reported_at, finished=ended_at is not None)
+    return list(entries.values())
 
 
 def relevant_runs(plant: Plant) -> QuerySet[FloorRun]:

@@ -6,6 +6,7 @@ from datetime import date, datetime, time, timedelta
 
 from apps.operations.floor.selectors import floor
 from apps.operations.live.selectors.supply import recorded_since
+from apps.operations.models import FloorRun, Output
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_plan
 from apps.plant import ledger
@@ -19,7 +20,7 @@ from lotline.projection.progress import Standing
 from lotline.replanning.later_lots import lots_due
 
 
-def made_until(moment: datetime, with_lots: bool = True) -> Mapping[str, Batches]:
+def made_until(moment: datetime, with_lots: bool = True, known_at: datetime | None = None) -> Mapping[str, Batches]:
     """See `apps.plant.presumed`. It is what a count at that moment would take off the plan's output to come.
 
     A count holds a share of its week's lots. Until there is one they are still to be made, so pages leave them out.
@@ -28,7 +29,12 @@ def made_until(moment: datetime, with_lots: bool = True) -> Mapping[str, Batches
     if saved is None:
         return {}
     plant = floor.floor_plant()
-    runs = [floor.as_dispatched(row) for row in floor.relevant_runs(plant)]
+    rows = floor.relevant_runs(plant)
+    if known_at:
+        rows |= FloorRun.objects.filter(pk__in=Output.objects.filter(recorded_at__gt=known_at).values("run"))
+        runs = floor.as_known_at({row.pk: row for row in rows}, known_at)
+    else:
+        runs = [floor.as_dispatched(row) for row in rows]
     counted_last = ledger.last_counts()
     counted_at = moment.replace(tzinfo=plant.calendar.zone)
     before = follow(plant, runs, counted_last)

@@ -5,7 +5,6 @@ from collections.abc import Collection
 from datetime import datetime, timedelta, tzinfo
 from typing import NamedTuple
 
-from django.db.models import Max, Q, Sum
 from django.utils import timezone
 
 from apps.operations.floor.selectors import floor
@@ -26,7 +25,7 @@ from lotline.model.tolerances import NEAR_START, SAME_QUANTITY, UNIT_NOISE
 from lotline.projection.accrual import Stretch
 from lotline.projection.following import follow
 from lotline.projection.handover import not_yet_dispatched
-from lotline.projection.progress import Dispatched, Standing, calendar_since
+from lotline.projection.progress import Standing, calendar_since
 from lotline.projection.standstills import Stops, Waits
 from lotline.replanning.fixed_runs import pin_of
 
@@ -61,7 +60,7 @@ def handover(plan: SavedPlan, plant: Plant) -> Handover:
     rows = {row.pk: row for row in floor.relevant_runs(plant) | FloorRun.objects.filter(settled_at__gt=taken_at)}
     now = follow(plant, map(floor.as_dispatched, rows.values()), ledger.last_counts())
     at_its_start = plant.with_settings(start_date=inputs.settings.start_date, start_time=inputs.settings.start_time)
-    then = follow(at_its_start, _as_known_at(rows, taken_at), ledger.last_counts())
+    then = follow(at_its_start, floor.as_known_at(rows, taken_at), ledger.last_counts())
     waiting = [rows[standing.dispatched.number] for standing in now if standing.state == "waiting"]
     _keep_outage_waits(rows, now, plant)
     _keep_waits(rows, now, plant.calendar.start)
@@ -80,7 +79,7 @@ def floor_at_start(plan: SavedPlan) -> list[Standing]:
     if books := floor.bulk_tables() if inputs.semi_finished.takes else {}:
         known = {name: tuple(row for row in own if row.product in inputs.product) for name, own in books.items()}
         inputs = inputs.replace(**known)
-    return follow(inputs, _as_known_at({row.pk: row for row in rows}, taken_at), ledger.last_counts())
+    return follow(inputs, floor.as_known_at({row.pk: row for row in rows}, taken_at), ledger.last_counts())
 
 
 def dispatch(plan: SavedPlan) -> None:
@@ -100,25 +99,6 @@ def dispatch(plan: SavedPlan) -> None:
             with already_in(plan):
                 write_tables({"pinned_runs": pins})
         touch(floor.STAMP)
-
-
-def _as_known_at(rows: dict[int, FloorRun], moment: datetime) -> list[Dispatched]:
-    """The floor without what was entered since."""
-    entries = {pk: floor.as_dispatched(row) for pk, row in rows.items()}
-    for pk, row in rows.items():
-        if row.settled_at and row.settled_at > moment:
-            entries[pk] = entries[pk]._replace(settled=None)
-    changed = Output.objects.filter(recorded_at__gt=moment).values("run")
-    earlier = Q(outputs__recorded_at__lte=moment)
-    reports = FloorRun.objects.filter(pk__in=changed).annotate(
-        made_then=Sum("outputs__quantity", filter=earlier, default=0),
-        reported_then=Max("outputs__at", filter=earlier),
-        ended_then=Max("outputs__at", filter=earlier & Q(outputs__finished=True)),
-    )
-    for pk, made, reported_at, ended_at in reports.values_list("pk", "made_then", "reported_then", "ended_then"):
-        if pk in entries:
-            entries[pk] = entries[pk]._replace(made=made, reported_at=reported_at, finished=ended_at is not None)
-    return list(entries.values())
 
 
 def _keep_waits(rows: dict[int, FloorRun], standings: list[Standing], now: datetime) -> None:

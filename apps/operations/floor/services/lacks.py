@@ -1,13 +1,14 @@
 """Noting what runs have lost for want of bulk. That follows from the bulk's books, which a count begins afresh."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime
 
 from apps.operations.floor.selectors import floor
 from apps.operations.floor.selectors.presumed import made_until
 from apps.operations.models import FloorRun
-from apps.plant import stock
+from apps.plant import bulk, stock
+from apps.plant.presumed import Lacks, Note
 from apps.plant.state import touch
 from lotline.model import batches
 from lotline.model.batches import Batches
@@ -31,6 +32,28 @@ def keep_lacks(found: Mapping[str, Batches], at: datetime) -> None:
         if entry.run.product not in made:
             waits = floor.as_stored(standing.waits if entry.bulk_waits else entry.waits)
             FloorRun.objects.filter(pk=entry.number).update(waits=waits, starved=standing.starved)
+            touch(floor.STAMP)
+
+
+def stored_lacks() -> Lacks:
+    """Each with the times that publishing a plan sets, since that stores the run's waits anew."""
+    if not bulk.recipes().exists():
+        return {}
+    rows = FloorRun.objects.values_list("pk", "waits", "starved", "waits_until", "settled_at")
+    return {
+        pk: [waits, starved, *(at and at.timestamp() for at in published)] for pk, waits, starved, *published in rows
+    }
+
+
+def forget_lacks(notes: Iterable[Note], recounted: Collection[str]) -> None:
+    """See `apps.plant.presumed`."""
+    stored = stored_lacks()
+    recipes = bulk.recipes().values_list("product__code", "component")
+    resting = {code for recipe in recipes if recipe[1] in recounted for code in recipe}  # the bulk, and what takes it
+    for note in notes:
+        if stored.get(note["run"]) == note["after"]:
+            waits, starved, *_ = note["before"]
+            FloorRun.objects.filter(pk=note["run"]).exclude(product__in=resting).update(waits=waits, starved=starved)
             touch(floor.STAMP)
 
 

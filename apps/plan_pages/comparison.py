@@ -90,6 +90,7 @@ def comparison_context(old: SavedPlan, new: SavedPlan, page: str | None = None) 
             "counted_differently": change.old.evaluation.counts != change.new.evaluation.counts,
             "costs": [*_costs(change), *_parts_of_an_offer(old, new, change)],
             "service": _service(pages, deliveries),
+            "buys": _what_the_cost_buys(pages, change),
             "runs": {name: len(rows) for name, rows in runs._asdict().items()} | {"put_off": len(put_off)},
             "run_page": run_page,
             "run_rows": [_run_row(*pair, put_off) for pair in run_page],
@@ -214,7 +215,7 @@ def _runs_against(standings: Sequence[Standing], in_force: SavedPlan, change: Co
     waiting = [
         standing.dispatched.run._replace(start=standing.start, end=standing.end, quantity=standing.left)
         for standing in standings
-        if standing.state in ("waiting", "paused")
+        if standing.state in ("waiting", "paused") and standing.quantity
     ]
     return compare_with_floor(change, waiting, load_plan(in_force))
 
@@ -273,6 +274,19 @@ def _run_row(old: Run | None, new: Run | None, put_off: Sequence[Run]) -> RunCha
 
 def _run_texts(run: Run) -> tuple[str, str, str]:
     return str(names.named("line", run.line)), day_and_time(run.start), formats.quantity(run.quantity)
+
+
+def _what_the_cost_buys(pages: Comparison, costs: Comparison) -> str:
+    """Solvers also steer by a charge for days out of stock, which is in no cost. So the dearer plan may be chosen."""
+    old, new = (side.expectation.availability for side in pages)
+    old_text, new_text = (formats.percent(share, 1) for share in (old, new))
+    if round(costs.cost) <= 0 or new <= old or old_text == new_text:
+        return ""
+    message = _(
+        "The extra cost buys availability: %(new)s is expected, against %(old)s. "
+        "Plans are chosen by their days out of stock too, and those are in no cost."
+    )
+    return message % {"old": old_text, "new": new_text}
 
 
 def _costs(change: Comparison) -> list[Figure]:

@@ -63,6 +63,7 @@ class OptionalShifts(PlanMixin, ListPage):
     template_name = "plan_pages/shifts.html"
     intro = _(
         "“Saves up to” is what doing without the shift would cost if nothing else were planned again. "
+        "A shift may cost more than that where it spares products days out of stock, which are in no cost. "
         "A confirmed shift stays in every later plan."
     )
     download_name = "optional-shifts"

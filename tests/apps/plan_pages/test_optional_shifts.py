@@ -97,3 +97,17 @@ def test_a_shift_that_a_colleague_ruled_out_is_not_confirmed_unseen(saved, plann
     assert "Ruled out. Plan again" in of_one.send(decision="ruled_out").text
     assert "changed since you opened" in of_all.send(decision="confirmed").text
     assert [row.decision for row in current_plant().shift_decisions] == [r.RULED_OUT]
+
+
+@pytest.mark.parametrize(("cost", "is_dearer"), [(1, False), (100_000, True)])
+def test_compare_says_what_a_dearer_plan_buys(planner, planner_client, cost, is_dearer):
+    """A is out from Monday on. With the evening it is back a day sooner."""
+    offered = [r.OptionalShift("L1", "Mon", "16:00", "24:00", cost)]
+    Factory(planner, optional_shifts=offered, stock=[], orders=[r.Order("O", "K1", "A", 140, MONDAY)])
+    plant = current_plant()
+    drafts = []
+    for opened in ((), (EVENING._replace(cost=cost),)):
+        plan = Plan(1, time_runs(plant.with_shifts(opened), "L1", [Wanted("A", 160)]), extra_shifts=opened)
+        drafts.append(services.save_draft(plant, plan, user=planner, origin="manual"))
+    page = planner_client.get(reverse("plan_pages:compare", args=[drafts[1].pk]), {"with": drafts[0].pk})
+    assert ("The extra cost buys availability" in page.text) == is_dearer

@@ -7,6 +7,7 @@ from typing import Any
 from apps.erp.folder import note_trouble
 from apps.erp.open_lists import LISTS, ORDERS
 from apps.operations.floor.selectors import floor
+from apps.operations.live.selectors.now import floor_now
 from apps.operations.models import FloorRun
 from apps.planning.selectors import plan_in_force
 from apps.plant import state
@@ -38,16 +39,15 @@ def write(folder: Path) -> None:
 
 
 def _runs() -> Rows:
-    """Their numbers are those of the dispatch list, and stay from plan to plan."""
+    """With the numbers, times and quantities of the dispatch list. The numbers stay from plan to plan."""
     zone = state.zone()
-    for run in FloorRun.objects.filter(planned=True, finished=False, settled=None).order_by("line", "start"):
-        yield (
-            run.pk,
-            run.line,
-            run.product,
-            *(at.astimezone(zone).isoformat() for at in (run.start, run.end)),
-            run.quantity,
-        )
+    open_runs = set(FloorRun.objects.filter(planned=True, finished=False, settled=None).values_list("pk", flat=True))
+    _plant, standings = floor_now()
+    for standing in sorted(standings, key=lambda standing: (standing.dispatched.run.line, standing.start)):
+        entry = standing.dispatched
+        if entry.number in open_runs and standing.quantity:
+            times = (at.astimezone(zone).isoformat() for at in (standing.start, standing.end))
+            yield entry.number, entry.run.line, entry.run.product, *times, standing.quantity
 
 
 def _purchases() -> Rows:

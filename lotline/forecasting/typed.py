@@ -56,7 +56,8 @@ def with_total(
 
 def _given_for(scaled: Sequence[Forecast], period: str, target: Target) -> str | None:
     """A customer's or a channel's figure stays so. Were it pooled, others' orders would use it up and lower demand."""
-    earlier = [row.given_for for row in scaled if not days_of(row.period).isdisjoint(days_of(period))]
+    same_days = [row for row in scaled if not days_of(row.period).isdisjoint(days_of(period))]
+    earlier = [row.given_for for row in same_days or scaled]
     if target.given_for is None or None in earlier:
         return None
     channels = (name for name in earlier if name not in (ANY, STATISTICAL))

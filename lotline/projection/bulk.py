@@ -111,6 +111,7 @@ class BulkUse:
         semi = plant.semi_finished
         self.sources: dict[str, list[Source]] = {bulk: [] for bulk in semi.products}
         self.lacks: list[Lack] = []  # the earliest first
+        self.used: dict[str, list[tuple[date, float]]] = defaultdict(list)  # by bulk: beyond records and counts
         mixing = [standing for standing in standings if standing.dispatched.run.product in semi]
         self._add_books(mixing)
         for standing in mixing:
@@ -119,8 +120,8 @@ class BulkUse:
             sources.sort(key=lambda source: (source.last_day, source.usable_from))
         self._settle_overdrafts()
         takers = (standing for standing in standings if standing.dispatched.run.product in semi.takes)
-        self._works = [Work(calendar, run, part) for run in takers for part in run.parts or (run,)]
-        self._follow(self._works)
+        self.works = [Work(calendar, run, part) for run in takers for part in run.parts or (run,)]
+        self._follow(self.works)
 
     def spent(self, bulk: str) -> Batches:
         """Of stock and output, by their dates."""
@@ -131,7 +132,7 @@ class BulkUse:
         """What has gone into the presumed output of that time, whatever has been counted."""
         users = self._plant.semi_finished.users[bulk]
         used = 0.0
-        for work in self._works:
+        for work in self.works:
             if work.product in users:
                 made = min(work.presumed, work.units_by(end)) - min(work.presumed, work.units_by(begin))
                 used += users[work.product] * made
@@ -286,6 +287,7 @@ class BulkUse:
         for bulk, each in recipe.items():
             begin = max(first, counted[bulk])
             _draw(usable[bulk], each * (fed - begin), each * (min(fed, made) - begin))
+            self.used[bulk].append((day, each * max(0.0, fed - begin)))
         if lacking:
             self.lacks.append(Lack(work, day, fed, last, counted[lacking], self._late_until(work, lacking, day)))
 

@@ -10,13 +10,16 @@ from datetime import date, datetime, time, timedelta
 
 from lotline.model.calendar import Calendar
 from lotline.model.lots import whole_lots
+from lotline.model.periods import monday_of
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
 from lotline.model.tolerances import TIMED_LOT_NOISE, UNIT_NOISE
-from lotline.projection.bulk import BulkUse, Lack
+from lotline.projection.bulk import BulkUse, Lack, Work
 from lotline.projection.line_clock import LineClock
+from lotline.projection.pins import is_pinned
 from lotline.projection.progress import Dispatched, Standing, calendar_since
 from lotline.projection.standstills import Standstills
+from lotline.projection.tanks import Overfill, TankLevels
 
 LONGEST_WAIT = timedelta(days=4)  # of a line for late bulk: a weekend, and a day on each side
 
@@ -48,7 +51,12 @@ def follow(
 
     in_order = {line: sorted(entries, key=_order) for line, entries in by_line.items()}
     if plant.semi_finished.takes:
-        return _Feeding(plant, calendar, in_order, counted or {}, clock).standings(recounted)
+        feeding = _Feeding(plant, calendar, in_order, counted or {}, clock, for_tanks=True)
+        if feeding.lacked_a_tank:
+            # Waiting may hold up the very run that would empty the tank, and so lose more than leaving the batch out.
+            without = _Feeding(plant, calendar, in_order, counted or {}, clock, for_tanks=False)
+            feeding = feeding if feeding.packed() > without.packed() + UNIT_NOISE else without
+        return feeding.standings(recounted)
     return [standing for line, entries in in_order.items() for standing in clock(line, entries, recounted or counted)]
 
 
@@ -61,9 +69,10 @@ def bulk_use(
 
 
 class _Feeding:
-    """Holds runs up for want of bulk, the earliest first, since each changes all that follows.
+    """Holds runs up for want of bulk or of a tank, the earliest first, since each changes all that follows.
 
     A line waits for a batch that is late or held. With none in sight, its run makes what there is bulk for.
+    A batch that finds no tank waits for one if `for_tanks`, and is left out otherwise.
     """
 
     def __init__(
@@ -73,26 +82,91 @@ class _Feeding:
         given: Mapping[str, list[Dispatched]],
         counted: Mapping[str, datetime],
         clock: Callable[[str, list[Dispatched], Mapping[str, datetime]], list[Standing]],
+        for_tanks: bool,
     ) -> None:
         self._plant, self._calendar, self._given, self._counted, self._clock = plant, calendar, given, counted, clock
         self._entries = {
-            line: [_less(entry, _starved(entry))._replace(bulk_waits=()) for entry in own]
+            line: [_less(entry, _starved(entry))._replace(bulk_waits=(), no_tank=0.0) for entry in own]
             for line, own in given.items()
         }
         self._waited: dict[tuple[str, int], list[date]] = defaultdict(list)  # by line and place: the days it lacked
+        self._for_tanks = for_tanks
+        self.lacked_a_tank = False
+        self._open = [entry for own in given.values() for entry in own if entry.settled is None]
+        last = max((entry.run.end for entry in self._open), default=plant.calendar.start) - timedelta(seconds=1)
+        self._last_day = monday_of(last.astimezone(calendar.zone).date()) + timedelta(6)  # of the scheduled weeks
+        self._standings, self._use = self._settle()
 
     def standings(self, recounted: Mapping[str, datetime] | None) -> list[Standing]:
-        by_line = {line: self._clock(line, entries, self._counted) for line, entries in self._entries.items()}
-        while True:
-            standings = [standing for own in by_line.values() for standing in own]
-            lacks = BulkUse(self._plant, self._calendar, standings, self._counted).lacks
-            line = next((lack.work.line for lack in lacks if self._wait(lack) or self._starve(lack)), None)
-            if line is None:
-                break
-            by_line[line] = self._clock(line, self._entries[line], self._counted)
+        standings = self._standings
         if recounted:
             standings = [row for line, own in self._entries.items() for row in self._clock(line, own, recounted)]
         return list(map(self._as_given, standings))
+
+    def packed(self) -> float:
+        """The units that runs make for customers in the scheduled weeks, beyond their records."""
+        made = [(work.product, day, units) for work in self._use.works for day, units in work.days]
+        made += [(lack.work.product, lack.day, lack.fed - lack.wanted) for lack in self._use.lacks]
+        semi = self._plant.semi_finished
+        return sum(units for product, day, units in made if product not in semi and day <= self._last_day)
+
+    def _settle(self) -> tuple[list[Standing], BulkUse]:
+        by_line = {line: self._clock(line, entries, self._counted) for line, entries in self._entries.items()}
+        while True:
+            standings = [standing for own in by_line.values() for standing in own]
+            use = BulkUse(self._plant, self._calendar, standings, self._counted)
+            line = self._hold_up(standings, use)
+            if line is None:
+                return standings, use
+            by_line[line] = self._clock(line, self._entries[line], self._counted)
+
+    def _hold_up(self, standings: Sequence[Standing], use: BulkUse) -> str | None:
+        """Mend the earliest fault that can be mended. Returns the line on which that was."""
+        faults: list[Lack | Overfill] = [*use.lacks]
+        if self._plant.semi_finished.tanks_of and self._open:
+            levels = TankLevels(self._plant, self._calendar, self._open, standings, use, self._counted)
+            first = min(entry.earliest for entry in self._open).astimezone(self._calendar.zone).date()
+            faults += levels.overfills(first, self._last_day)
+        for fault in sorted(faults, key=lambda fault: fault.day):
+            if isinstance(fault, Overfill):
+                if batch := self._latest_batch(standings, fault):
+                    self._without_tank(batch, fault)
+                    return batch.line
+            elif self._wait(fault) or self._starve(fault):
+                return fault.work.line
+        return None
+
+    def _latest_batch(self, standings: Sequence[Standing], overfill: Overfill) -> Work | None:
+        """Of those mixed by that day, as far as nothing shows that they were begun."""
+        batches = (
+            Work(self._calendar, standing, standing)
+            for standing in standings
+            if standing.dispatched.run.product == overfill.bulk and standing.dispatched.settled is None
+            if not (standing.dispatched.known_begun or standing.parts)
+            if any(day <= overfill.day and units > UNIT_NOISE for day, units in standing.to_come)
+            if not is_pinned(self._plant, self._calendar, standing.dispatched.run, standing.start)
+            if overfill.day not in self._waited[standing.dispatched.run.line, self._place(standing)]
+        )
+        return max(batches, key=lambda work: work.run.start, default=None)
+
+    def _without_tank(self, work: Work, overfill: Overfill) -> None:
+        """The batch makes by that day only what fits, in whole lots."""
+        self.lacked_a_tank = True
+        entry, place, sourcing = work.run.dispatched, self._place(work.run), self._plant.sourcing
+        self._waited[work.line, place].append(overfill.day)
+        fits = sum(units for day, units in work.days if day <= overfill.day) - overfill.units
+        kept = whole_lots(fits, sourcing.terms[work.product].lot_multiple, noise=TIMED_LOT_NOISE)
+        waits = self._for_tanks and overfill.day < self._last_day
+        smallest = min(kept, work.units - kept) if waits else kept
+        route = sourcing.routes[work.product].get(work.line)
+        kept = 0.0 if route and smallest < route.min_lot - UNIT_NOISE else kept
+        kept = max(kept, work.units_by(self._counted.get(work.product)))
+        if waits:
+            next_day = datetime.combine(overfill.day + timedelta(1), time(), self._calendar.zone)
+            entry = entry._replace(bulk_waits=(*entry.bulk_waits, (work.moment_of(kept), next_day)))
+        else:
+            entry = entry._replace(no_tank=round(entry.run.quantity - kept, 9))
+        self._entries[work.line][place] = entry
 
     def _place(self, standing: Standing) -> int:
         entries = self._entries[standing.dispatched.run.line]
@@ -137,6 +211,9 @@ class _Feeding:
         cut = standing.dispatched
         given = self._given[cut.run.line][self._place(standing)]
         starved = given.run.quantity - cut.run.quantity + (given.settled or 0.0) - (cut.settled or 0.0)
+        if cut.no_tank and standing.end <= self._plant.calendar.start:  # its time has passed, so a count keeps that
+            starved += standing.left_out
+            standing = standing._replace(left_out=0.0)
         return standing._replace(dispatched=given._replace(bulk_waits=cut.bulk_waits), starved=round(starved, 9))
 
 

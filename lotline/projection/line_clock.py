@@ -11,8 +11,9 @@ from lotline.model.calendar import Calendar
 from lotline.model.lots import whole_lots
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
-from lotline.model.tolerances import CLOCK_ROUNDING, UNIT_NOISE
+from lotline.model.tolerances import CLOCK_ROUNDING, TIMED_LOT_NOISE, UNIT_NOISE
 from lotline.projection.accrual import ByDay, output_by_day
+from lotline.projection.pins import is_pinned
 from lotline.projection.progress import Dispatched, Standing
 from lotline.projection.standstills import Standstills, Stops, Waits
 
@@ -52,8 +53,8 @@ class LineClock:
                 reported.popleft()
                 _after_campaign(queue, entry.run.product, put_off)
                 put_off = []
-            standing = self._advance(entry, self._left_by(entry, reported[0]) if reported else math.inf)
-            undone = entry.run.quantity - standing.output
+            standing = self._as_allowed(entry, self._left_by(entry, reported[0]) if reported else math.inf)
+            undone = standing.quantity - standing.output
             # Only a final report cancels the rest of a run that the line has left.
             if reported and not entry.finished and undone > UNIT_NOISE:
                 if not (standing.output or entry.reported_at):  # the line has passed it by
@@ -64,9 +65,41 @@ class LineClock:
                 standing = self._with_odd_units(standing, rest)
                 run = entry.run._replace(quantity=rest, fixed=None)
                 if rest:
-                    put_off.append((place, entry._replace(run=run, made=0.0, reported_at=None)))
+                    put_off.append((place, entry._replace(run=run, made=0.0, reported_at=None, no_tank=0.0)))
             parts[place] = [*parts.pop(place, ()), standing]
         return standings + [_joined(stretches) for stretches in parts.values()]
+
+    def _as_allowed(self, entry: Dispatched, left_by: float) -> Standing:
+        """Without the units that a ban or the want of a tank takes. The line's later runs keep their times."""
+        run = entry.run
+        quantity = min(self._before_ban(entry), max(0.0, round(run.quantity - entry.no_tank, 9)))
+        if quantity >= run.quantity - UNIT_NOISE:
+            return self._advance(entry, left_by)
+        if quantity > UNIT_NOISE or entry.reported_at:
+            standing = self._advance(entry._replace(run=run._replace(quantity=quantity)), left_by)
+        else:  # it never begins, so the line does not change over to it either
+            standing = Standing(entry, "waiting", run.start, run.start, 0.0, 0.0, 0.0, 0.0)
+        return standing._replace(dispatched=entry, left_out=round(run.quantity - quantity, 9))
+
+    def _before_ban(self, entry: Dispatched) -> float:
+        """The units that it makes until a ban meets it. A ban is the planner's later word, even for a frozen run."""
+        run = entry.run
+        bans = [ban for ban in self.plant.bans if (ban.product, ban.line) == (run.product, run.line)]
+        if not bans or entry.finished:
+            return run.quantity
+        stops = self._stops(entry)
+        begin, since = self._resumes(entry, self._changeover(run), stops)
+        end = stops.after(since, max(0.0, run.quantity - entry.made) / entry.rate)
+        spans = ((max(since, self.position(ban.start)), min(end, self.position(ban.end))) for ban in bans)
+        met = [first for first, last in spans if stops.worked(first, last) > CLOCK_ROUNDING]
+        if not met or is_pinned(self.plant, self.calendar, run, self.calendar.moment_of(self.hours.begin_at(begin))):
+            return run.quantity
+        lot = self.plant.sourcing.terms[run.product].lot_multiple
+        units = entry.made + stops.worked(since, min(met)) * entry.rate
+        quantity = max(entry.made, whole_lots(units, lot, noise=TIMED_LOT_NOISE))
+        route = self.plant.sourcing.routes[run.product].get(self.line)
+        too_small = route and quantity < route.min_lot - UNIT_NOISE
+        return 0.0 if too_small and not entry.known_begun else quantity
 
     def _left_by(self, entry: Dispatched, following: Dispatched) -> float:
         """When the line must have left a run, to have made what is reported of the next one."""
@@ -82,7 +115,7 @@ class LineClock:
         With no rest the run is over, so a later count holds them too, as it does once the run is settled.
         """
         entry = standing.dispatched
-        output = entry.run.quantity - rest
+        output = standing.quantity - rest
         if rest:
             presumed = max(0.0, standing.presumed + output - standing.output)
         else:
@@ -155,12 +188,7 @@ class LineClock:
     def _advance(self, entry: Dispatched, left_by: float) -> Standing:
         run, changeover = entry.run, self._changeover(entry.run)
         stops = self._stops(entry)
-        begin = since = self._begin(entry, changeover)
-        if not entry.reported_at and run.fixed != "running":
-            begin = since = stops.first_start(begin, changeover)
-        if entry.reported_at:
-            since = self.position(entry.reported_at)
-            begin = begin if begin < since else max(0.0, since - entry.made / entry.rate)
+        begin, since = self._resumes(entry, changeover, stops)
         rest = 0.0 if entry.finished else max(0.0, run.quantity - entry.made)
         begin, since = min(begin, left_by), min(since, left_by)
         end = min(stops.after(since, rest / entry.rate), left_by)
@@ -196,6 +224,16 @@ class LineClock:
         resumes_later = resumes > self.now + CLOCK_ROUNDING
         resumes_at = self.calendar.moment_of(self.hours.end_at(resumes)) if resumes_later else None
         return Standing(entry, state, start_at, end_at, *figures, resumes_at, waits=waits, waits_ahead=ahead)
+
+    def _resumes(self, entry: Dispatched, changeover: float, stops: Stops) -> tuple[float, float]:
+        """The positions at which the run begins, and from which it makes what is not recorded."""
+        begin = self._begin(entry, changeover)
+        if entry.reported_at:
+            since = self.position(entry.reported_at)
+            return begin if begin < since else max(0.0, since - entry.made / entry.rate), since
+        if entry.run.fixed != "running":
+            begin = stops.first_start(begin, changeover)
+        return begin, begin
 
     def _to_come(self, entry: Dispatched, quantity: float, end: float, stops: Stops) -> ByDay:
         """The run's last `quantity` units. The line has no hours for those beyond the horizon."""
@@ -254,6 +292,7 @@ def _joined(parts: list[Standing]) -> Standing:
         start=parts[0].start,
         output=sum(part.output for part in parts),
         presumed=sum(part.presumed for part in parts),
+        left_out=sum(part.left_out for part in parts),
         to_come=tuple(day for part in parts for day in part.to_come),
         parts=tuple(parts),
     )

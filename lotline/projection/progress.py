@@ -1,6 +1,6 @@
 """A run that the floor was given, and where it stands now. `following` works the one out from the other.
 
-Every unit of a run is in just one place: recorded, in a later stock count, presumed made, left to make, or starved.
+Every unit of a run is in one place: recorded, in a later count, presumed made, left to make, starved or left out.
 """
 
 from datetime import datetime
@@ -27,16 +27,22 @@ class Dispatched(NamedTuple):
     number: int = 0
     waits: Waits = ()  # as they stood when a later plan was published
     waits_until: datetime | None = None  # `waits` reach this far; later ones are worked out
-    bulk_waits: Waits = ()  # in which it has no bulk, past and ahead; `following` works them out
+    bulk_waits: Waits = ()  # in which it has no bulk or tank, past and ahead; `following` works them out
     starved: float = 0.0  # units that it had had no bulk for, when that was last counted
     # The parts of `waits` that hold only as long as an outage is entered for them, and a settled run's breakdowns.
     outage_waits: Waits = ()
+    no_tank: float = 0.0  # its last units, for which no tank is free; `following` works them out
 
     @property
     def earliest(self) -> datetime:
         """The first moment that its plan or its reports name."""
         run = self.run
         return min(run.changeover_start or run.start, self.reported_at or run.start)
+
+    @property
+    def known_begun(self) -> bool:
+        """By a report, or because a later plan or ban found it under way."""
+        return bool(self.reported_at or self.waits_until or self.run.fixed == "running")
 
     def in_fractions(self, plant: Plant) -> bool:
         """Whether it is planned or reported in parts of a unit, or its product is made in them."""
@@ -58,8 +64,14 @@ class Standing(NamedTuple):
     resumes: datetime | None = None  # of a run in progress: when the changeover or the lot in hand is over
     parts: tuple["Standing", ...] = ()  # of a run that another has interrupted: each stretch, as a run of its own
     waits: Waits = ()  # so far, also those that put off its start
-    waits_ahead: Waits = ()  # for bulk that is late
+    waits_ahead: Waits = ()  # for bulk that is late, or for a tank
     starved: float = 0.0  # units whose time has passed with no bulk for them. They are not in `output` or `left`
+    left_out: float = 0.0  # units that a ban or the want of a tank keeps it from making. Nor are these
+
+    @property
+    def quantity(self) -> float:
+        """What the floor is to make of the run."""
+        return round(self.dispatched.run.quantity - self.starved - self.left_out, 9)
 
     @property
     def left_off(self) -> datetime:

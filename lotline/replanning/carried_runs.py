@@ -2,13 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-from lotline.model.calendar import Calendar
 from lotline.model.lots import whole_lots
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
-from lotline.model.records import Ban, Downtime, PinnedQuantity, PinnedRun
+from lotline.model.records import Downtime, PinnedQuantity, PinnedRun
 from lotline.model.tolerances import CLOCK_ROUNDING, LOT_NOISE, TIMED_LOT_NOISE, UNIT_NOISE
 from lotline.projection.progress import Standing
 from lotline.projection.supply import made_this_week
@@ -100,8 +99,8 @@ def _carry_line(plant: Plant, line: str, standings: list[Standing], weeks: int) 
                 parts = _between_waits(plant, standing, Wanted(run.product, given, pin.start, "pinned"))
                 unmet.append(pin.quantity - parts[0].quantity)
                 wanted += parts
-            elif quantity := _before_ban(plant, standing):
-                wanted += _between_waits(plant, standing, Wanted(run.product, quantity, run.start))
+            elif standing.left:
+                wanted += _between_waits(plant, standing, Wanted(run.product, standing.left, run.start))
     runs = _around_pins(plant, line, wanted, weeks) if weeks else []
     calendar = plant.calendar
     pins = [pin for pin in pins if calendar.hour_of(pin.start) >= calendar.start_hour]
@@ -134,24 +133,6 @@ def _between_waits(plant: Plant, standing: Standing, whole: Wanted) -> list[Want
     if rest > UNIT_NOISE:
         parts.append(Wanted(whole.product, rest, start))
     return [parts[0]._replace(fixed=whole.fixed), *parts[1:]]
-
-
-def _before_ban(plant: Plant, standing: Standing) -> float:
-    """The units of a waiting run that no ban takes. A ban is the planner's later word, even in the frozen window."""
-    run = standing.dispatched.run._replace(start=standing.start, end=standing.end, quantity=standing.left)
-    since = banned_from(plant.calendar, plant.bans, run)
-    if since is None:
-        return standing.left
-    return shortened(plant, run, plant.calendar.open[run.line].between(since, plant.calendar.hour_of(run.end)))
-
-
-def banned_from(calendar: Calendar, bans: Iterable[Ban], run: Run) -> float | None:
-    """The calendar's hour from which a ban forbids the run, if one does."""
-    hour_of = calendar.hour_of
-    begin, end = hour_of(run.start), hour_of(run.end)
-    own = (ban for ban in bans if (ban.product, ban.line) == (run.product, run.line))
-    spans = ((max(begin, hour_of(ban.start)), min(end, hour_of(ban.end))) for ban in own)
-    return min((span[0] for span in spans if calendar.open[run.line].between(*span) > CLOCK_ROUNDING), default=None)
 
 
 def _pins_pushed_out(plant: Plant, line: str, wanted: list[Wanted], runs: list[Run], weeks: int) -> list[PinnedRun]:

@@ -188,7 +188,7 @@ def _slipped(plant: Plant, standings: Sequence[Standing], runs: Iterable[Run]) -
     slipped = []
     for standing in standings:
         line, product = standing.dispatched.run[:2]
-        unmade = standing.left + (standing.starved if standing.dispatched.settled is None else 0.0)
+        unmade = standing.left + standing.left_out + (standing.starved if standing.dispatched.settled is None else 0.0)
         kept = min(unmade, placed[product, line])
         placed[product, line] -= kept
         if unmade - kept > UNIT_NOISE and line in plant.sourcing.routes[product]:

@@ -40,7 +40,7 @@ def runs_to_record(request: HttpRequest) -> HttpResponse:
     has_next = set()
     for standing in floor.standings(plant, floor.relevant_runs(plant).filter(soon), line):
         run = standing.dispatched.run
-        if standing.dispatched.finished or run.line in has_next:
+        if standing.dispatched.finished or run.line in has_next or (standing.left_out and not standing.quantity):
             continue
         if standing.state == "waiting":
             has_next.add(run.line)

@@ -4,7 +4,7 @@ import pytest
 from django.urls import reverse
 from django.utils.html import strip_tags
 
-from apps.operations.floor.selectors import floor
+from apps.operations.floor.selectors import dispatch_list, floor
 from apps.operations.floor.selectors.batches import batch_rows
 from apps.operations.floor.services import batches, recording
 from apps.operations.live.selectors.outlook import outlook
@@ -282,3 +282,33 @@ def test_a_batch_waits_for_its_tank_and_its_run_for_the_batch(planner):
     assert [run.start.weekday() for run in plan.runs if run.product == "BULK"] == [0, 3]
     assert packed() == {"A": {3: 80}, "B": {4: 60}}
     assert plan.lots == load_plan(plan_in_force()).lots
+
+
+def mixed_on():
+    """The dispatch list's units by day."""
+    tasks = (task for shift in dispatch_list.sheets(at(0, "00:00").date(), 7, "M")[0].shifts for task in shift.tasks)
+    return {task.start.weekday(): task.quantity for task in tasks if task.quantity}
+
+
+def test_the_floor_has_the_batch_wait_for_its_tank_too(planner):
+    publish_mixing(planner, {"shelf_life_days": None}, tanks=[r.Tanks("T", 1, 120)])
+    write_tables({"downtime": [r.Downtime("L1", *(at(day, "00:00").replace(tzinfo=None) for day in (1, 3)))]})
+    for day, clock, there in ((0, "17:00", 100), (2, "17:00", 100), (3, "17:00", 120)):
+        set_clock(day, clock)
+        assert (mixed_on(), bulk_there()) == ({0: 100, 3: 100}, there)
+        assert packed() == {"A": {3: 80}, "B": {4: 60}}
+    record("A", 80)
+    assert mixed_on() == {0: 100, 3: 100}
+    stocktaking.count_stock("BULK", 120)
+    assert (mixed_on(), bulk_there()) == ({0: 100, 3: 100}, 120)
+
+
+def test_a_batch_that_finds_no_tank_all_week_is_neither_listed_nor_presumed(planner):
+    publish_mixing(planner, {"shelf_life_days": None}, tanks=[r.Tanks("T", 1, 120)])
+    write_tables({"downtime": [r.Downtime("L1", *(at(day, "00:00").replace(tzinfo=None) for day in (1, 7)))]})
+    for day in (0, 2, 4):
+        set_clock(day, "17:00")
+        assert (mixed_on(), bulk_there()) == ({0: 100}, 100)
+    lots = carried()[1].lots
+    stocktaking.count_stock("BULK", 100)
+    assert (mixed_on(), carried()[1].lots) == ({0: 100}, lots)

@@ -1,6 +1,6 @@
 """Pages that show the same figure agree on it. L1 makes 10 an hour from 08:00 to 16:00, and day 0 is a Monday."""
 
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 
 import pytest
 from django.urls import reverse
@@ -17,7 +17,7 @@ from lotline.model import records as r
 from lotline.model.plan import Plan
 from lotline.safety_stock.sizing import safety_stocks
 from lotline.solving.schedule.timing import Wanted
-from tests.apps.operations.factory import Factory, at, number_of, set_clock, to_come
+from tests.apps.operations.factory import Factory, at, number_of, set_clock
 from tests.plants import MONDAY
 
 
@@ -101,12 +101,3 @@ def test_the_dispatch_list_divides_an_interrupted_run_by_all_its_reports(planner
     assert any(row.parts for row in floor.standings(floor.floor_plant()))
     monday = dispatch_list.sheets(MONDAY, 2, "L1")[0].shifts[0]
     assert [task.quantity for task in monday.tasks] == [20]
-
-
-def test_the_floor_and_promises_agree_on_what_a_new_ban_leaves(factory, planner_client):
-    write_tables({"bans": [r.Ban("A", "L1", datetime(2027, 1, 5), datetime(2027, 1, 9))]})
-    shifts = dispatch_list.sheets(MONDAY, 2, "L1")[0].shifts
-    tasks = [task for shift in shifts for task in shift.tasks if task.standing.dispatched.run.product == "A"]
-    assert [(task.quantity, task.banned) for task in tasks] == [(80, False), (20, True)]
-    assert to_come("A")[MONDAY] == 80
-    assert planner_client.get("/floor/dispatch/?days=2").text.count("Banned<") == 1

@@ -116,6 +116,8 @@ def pin_or_ban(world):
     )
     form = world.planner().form(route).fill(**values)
     writes = "pinnedquantity ban safetystockoverride product"
+    if route == "operations:ban":  # it notes that a run is under way
+        writes += " floorrun"
     yield Action(form, writes, products=[routing.product], units={routing.product: None})
 
 

@@ -11,14 +11,12 @@ from django.db.models import Q
 from apps.operations.floor.selectors import floor
 from apps.operations.models import FloorRun, Output
 from apps.plant import ledger
-from apps.plant.tables import read_table
 from lotline.model.calendar import Calendar, clock_time
 from lotline.model.plant import Plant
 from lotline.model.records import ANY, WEEKDAYS, Downtime, dates_of
 from lotline.projection.following import bulk_use
 from lotline.projection.progress import Standing, calendar_since
 from lotline.projection.standstills import Stops
-from lotline.replanning.carried_runs import banned_from
 
 MINUTE = 1 / 60  # hours
 Reports = list[tuple[datetime, float]]  # each with the units that its run had made by then
@@ -37,7 +35,7 @@ class Task(NamedTuple):
     decimals: int = 0  # a shift's part of a run is shown in whole units, unless the run is in fractions
     takes: tuple[tuple[str, float], ...] = ()  # each bulk, with what this part takes of it
     lacks_bulk: bool = False  # for some of what the run is to make that day
-    banned: bool = False  # a ban that was set after the plan forbids it
+    whole: float = 0.0  # the run's quantity
 
 
 class Shift(NamedTuple):
@@ -70,13 +68,13 @@ def sheets(first: date, days: int, line: str | None = None) -> list[Sheet]:
     all_standings = [standing for standing in all_standings if line in (None, standing.dispatched.run.line)]
     reports = _reports(all_standings, since)
     for standing in all_standings:
-        by_line[standing.dispatched.run.line] += standing.parts or [standing]
+        if standing.quantity or standing.output:
+            by_line[standing.dispatched.run.line] += standing.parts or [standing]
     for standings in by_line.values():
         standings.sort(key=lambda standing: standing.start)
     earliest = min((standings[0].start for standings in by_line.values()), default=since)
     calendar = calendar_since(plant, min(since, earliest))
-    pins = {pin[:3] for pin in read_table("pinned_runs")}
-    plant = plant.replace(bans=read_table("bans"))
+    pins = {pin[:3] for pin in plant.pinned_runs}
     found = []
     for row in (row for row in plant.lines if line in (None, row.line)):
         shifts = [
@@ -198,7 +196,7 @@ def _tasks(
                 2 if standing.dispatched.in_fractions(plant) else 0,
                 tuple((bulk, each * quantity) for bulk, each in plant.semi_finished.takes.get(run.product, {}).items()),
                 any((standing.dispatched.number, day) in lacking for day in days),
-                banned_from(calendar, plant.bans, run._replace(start=since, end=until)) is not None,
+                standing.quantity,
             )
 
 
@@ -207,7 +205,7 @@ def _progress(
 ) -> tuple[list[float], list[float]]:
     """Positions on the open-hours axis, and the units made by each: evenly from one report to the next."""
     entry = standing.dispatched
-    whole = standing.output if standing.state == "over" else entry.run.quantity - standing.starved
+    whole = standing.output if standing.state == "over" else standing.quantity
     if entry.reported_at is None:  # so also a later stretch of an interrupted run: all reports are of the first
         reports = []
     elif reports is None:  # the last report suffices

@@ -49,6 +49,7 @@ def floor_plant(line: str | None = None) -> Plant:
         filters = {name: {"line__in": (line, ANY)} for name in FLOOR_TABLES[2:]}
         filters["lines"] = {"code": line}
     tables = {name: read_table(name, **filters.get(name, {})) for name in FLOOR_TABLES}
+    tables |= {name: read_table(name) for name in ("bans", "pinned_runs", "tanks")}
     return Plant(state.plant_settings(), **tables, **resources).with_clock_stopped()
 
 

@@ -84,7 +84,7 @@ def _due_in(calendar: Calendar, run: Standing, span: Span) -> float:
     if _is_reported(run, span):
         units, begin, end = entry.made, run.start, last_report
     else:
-        units, begin, end = max(0.0, entry.run.quantity - entry.made), last_report, run.end
+        units, begin, end = max(0.0, entry.run.quantity - run.left_out - entry.made), last_report, run.end
     stretch = Stretch(entry.run.line, begin, end, (*run.waits, *run.waits_ahead))
     return units * (stretch.share_after(calendar, span.since) - stretch.share_after(calendar, span.until))
 

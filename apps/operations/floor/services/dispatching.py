@@ -104,14 +104,14 @@ def dispatch(plan: SavedPlan) -> None:
 def _keep_waits(rows: dict[int, FloorRun], standings: list[Standing], now: datetime) -> None:
     """Note when begun runs waited for a crew, a tool or bulk. That followed from the plan which the new one replaces.
 
-    What they had no bulk for is no longer theirs to make.
+    What they had no bulk or tank for, or a ban has taken, is no longer theirs to make.
     """
     for standing in standings:
         if standing.state != "waiting" and standing.dispatched.settled is None:
             row = rows[standing.dispatched.number]
             row.waits = floor.as_stored(standing.waits)
             row.waits_until = min(standing.end, now)
-            row.quantity = tidy(row.quantity - standing.starved) if standing.starved else row.quantity
+            row.quantity = standing.quantity if standing.starved or standing.left_out else row.quantity
             row.starved = 0.0
 
 

@@ -7,15 +7,16 @@ from django.db import models
 from django.utils.translation import gettext as _
 
 from apps.accounts.audit import Action, record
-from apps.operations.floor.selectors.floor import floor_plant
-from apps.operations.models import Ban, PinnedQuantity, PinnedRun, SafetyStockOverride
+from apps.operations.floor.selectors.floor import STAMP, floor_plant, standings
+from apps.operations.models import Ban, FloorRun, PinnedQuantity, PinnedRun, SafetyStockOverride
 from apps.plant.errors import Refused
 from apps.plant.models import Product
-from apps.plant.state import changing, locked
+from apps.plant.state import changing, locked, now, touch
 from apps.plant.tables import read_table
 from apps.ui import formats
 from lotline.model.plant import Plant
-from lotline.model.tolerances import HOUR_NOISE, LOT_NOISE
+from lotline.model.tolerances import CLOCK_ROUNDING, HOUR_NOISE, LOT_NOISE
+from lotline.projection.progress import calendar_since
 
 KINDS: dict[str, type[models.Model]] = {
     "pinned_runs": PinnedRun,
@@ -41,16 +42,38 @@ def ban(product: str, line: str, start: datetime, end: datetime, reason: str = "
     if end <= start:
         raise Refused(_("The end must be after the start."))
     with changing("bans"):
-        _require_routing(floor_plant(line), product, line)
-        if pin := PinnedRun.objects.filter(
-            product__code=product, line__code=line, start__gte=start, start__lt=end
-        ).first():
-            raise Refused(_("A run is pinned in that time: %(pin)s. Release it first.") % {"pin": pin})
+        plant = floor_plant(line)
+        _require_routing(plant, product, line)
+        # No output is presumed under a ban, so one must not reach back to what is made already.
+        start = max(start, now().replace(microsecond=0))
+        if end <= start:
+            raise Refused(_("That time has passed."))
+        _require_no_pin(plant, product, line, start, end)
+        _keep_under_way(plant, product, line)
         row, _created = Ban.objects.update_or_create(
             product_id=product, line_id=line, start=start, end=end, defaults={"reason": reason}
         )
         record(user, Action.CREATED, "bans", str(row), {"end": f"{end:%Y-%m-%d %H:%M}", "reason": reason})
         return row
+
+
+def _require_no_pin(plant: Plant, product: str, line: str, start: datetime, end: datetime) -> None:
+    rate = plant.sourcing.routes[product][line].rate
+    for pin in PinnedRun.objects.filter(product__code=product, line__code=line, start__lt=end):
+        calendar = calendar_since(plant, pin.start.replace(tzinfo=plant.calendar.zone))
+        hours = calendar.open[line].between(calendar.hour_of(pin.start), calendar.hour_of(start))
+        if hours < pin.quantity / rate - CLOCK_ROUNDING:
+            raise Refused(_("A run is pinned in that time: %(pin)s. Release it first.") % {"pin": pin})
+
+
+def _keep_under_way(plant: Plant, product: str, line: str) -> None:
+    """A run of which a ban leaves less than a minimum lot is never begun. One that has begun keeps what it has made."""
+    least = plant.sourcing.routes[product][line].min_lot
+    for standing in standings(plant, line=line):
+        entry = standing.dispatched
+        if entry.run.product == product and standing.state == "running" and 0 < standing.output <= least:
+            FloorRun.objects.filter(pk=entry.number, reported_at=None).update(under_way=True)
+            touch(STAMP)
 
 
 def override_safety_stock(product: str, quantity: float, reason: str = "", user: Any = None) -> None:

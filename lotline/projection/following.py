@@ -19,7 +19,7 @@ from lotline.projection.line_clock import LineClock
 from lotline.projection.pins import is_pinned
 from lotline.projection.progress import Dispatched, Standing, calendar_since
 from lotline.projection.standstills import Standstills
-from lotline.projection.tanks import Overfill, TankLevels
+from lotline.projection.tanks import Overfill, TankLevels, planned_packing
 
 LONGEST_WAIT = timedelta(days=4)  # of a line for late bulk: a weekend, and a day on each side
 
@@ -95,6 +95,7 @@ class _Feeding:
         self._open = [entry for own in given.values() for entry in own if entry.settled is None]
         last = max((entry.run.end for entry in self._open), default=plant.calendar.start) - timedelta(seconds=1)
         self._last_day = monday_of(last.astimezone(calendar.zone).date()) + timedelta(6)  # of the scheduled weeks
+        self._planned = planned_packing(plant, calendar, self._open) if plant.semi_finished.tanks_of else []
         self._standings, self._use = self._settle()
 
     def standings(self, recounted: Mapping[str, datetime] | None) -> list[Standing]:
@@ -104,11 +105,14 @@ class _Feeding:
         return list(map(self._as_given, standings))
 
     def packed(self) -> float:
-        """The units that runs make for customers in the scheduled weeks, beyond their records."""
-        made = [(work.product, day, units) for work in self._use.works for day, units in work.days]
-        made += [(lack.work.product, lack.day, lack.fed - lack.wanted) for lack in self._use.lacks]
+        """The units that runs make for customers in the scheduled weeks, beyond their records.
+
+        A batch that lacks its own base counts against them too, since what it was to feed is lost with it.
+        """
         semi = self._plant.semi_finished
-        return sum(units for product, day, units in made if product not in semi and day <= self._last_day)
+        made = [row for work in self._use.works if work.product not in semi for row in work.days]
+        made += [(lack.day, lack.fed - lack.wanted) for lack in self._use.lacks]
+        return sum(units for day, units in made if day <= self._last_day)
 
     def _settle(self) -> tuple[list[Standing], BulkUse]:
         by_line = {line: self._clock(line, entries, self._counted) for line, entries in self._entries.items()}
@@ -123,8 +127,8 @@ class _Feeding:
     def _hold_up(self, standings: Sequence[Standing], use: BulkUse) -> str | None:
         """Mend the earliest fault that can be mended. Returns the line on which that was."""
         faults: list[Lack | Overfill] = [*use.lacks]
-        if self._plant.semi_finished.tanks_of and self._open:
-            levels = TankLevels(self._plant, self._calendar, self._open, standings, use, self._counted)
+        if self._planned:
+            levels = TankLevels(self._plant, self._calendar, self._planned, standings, use, self._counted)
             first = min(entry.earliest for entry in self._open).astimezone(self._calendar.zone).date()
             faults += levels.overfills(first, self._last_day)
         for fault in sorted(faults, key=lambda fault: fault.day):
@@ -150,21 +154,24 @@ class _Feeding:
         return max(batches, key=lambda work: work.run.start, default=None)
 
     def _without_tank(self, work: Work, overfill: Overfill) -> None:
-        """The batch makes by that day only what fits, in whole lots."""
+        """The batch makes by that day only what fits, in whole lots. Unless it waits, only its later days stay."""
         self.lacked_a_tank = True
         entry, place, sourcing = work.run.dispatched, self._place(work.run), self._plant.sourcing
         self._waited[work.line, place].append(overfill.day)
-        fits = sum(units for day, units in work.days if day <= overfill.day) - overfill.units
-        kept = whole_lots(fits, sourcing.terms[work.product].lot_multiple, noise=TIMED_LOT_NOISE)
+        lot, route = sourcing.terms[work.product].lot_multiple, sourcing.routes[work.product].get(work.line)
+        least = route.min_lot - UNIT_NOISE if route else 0.0
+        by_then = sum(units for day, units in work.days if day <= overfill.day)
+        kept = whole_lots(by_then - overfill.units, lot, noise=TIMED_LOT_NOISE)
         waits = self._for_tanks and overfill.day < self._last_day
-        smallest = min(kept, work.units - kept) if waits else kept
-        route = sourcing.routes[work.product].get(work.line)
-        kept = 0.0 if route and smallest < route.min_lot - UNIT_NOISE else kept
+        if kept < least or (waits and work.units - kept < least):
+            kept = 0.0
         kept = max(kept, work.units_by(self._counted.get(work.product)))
-        if waits:
+        later = work.units - kept if waits else whole_lots(work.units - by_then, lot, noise=TIMED_LOT_NOISE)
+        if later > max(least, UNIT_NOISE):
             next_day = datetime.combine(overfill.day + timedelta(1), time(), self._calendar.zone)
             entry = entry._replace(bulk_waits=(*entry.bulk_waits, (work.moment_of(kept), next_day)))
-        else:
+            kept += later
+        if kept < work.units - UNIT_NOISE:
             entry = entry._replace(no_tank=round(entry.run.quantity - kept, 9))
         self._entries[work.line][place] = entry
 

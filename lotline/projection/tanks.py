@@ -1,8 +1,9 @@
 """Where the dispatched batches would find no tank, because the runs that were to empty one are behind."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime, timedelta
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,10 @@ import numpy as np
 from lotline.model.calendar import Calendar
 from lotline.model.plant import Plant
 from lotline.model.records import Receipt
+from lotline.model.tolerances import CLOCK_ROUNDING
 from lotline.projection.accrual import ByDay, Stretch, output_by_day
 from lotline.projection.bulk import BulkUse
-from lotline.projection.progress import Dispatched, Standing
+from lotline.projection.progress import Dispatched, Standing, calendar_since
 
 CRUMB = 1e-3  # of a tank; packing that is behind by less is on time
 
@@ -25,6 +27,24 @@ class Overfill(NamedTuple):
     units: float  # in its last tank at the day's end
 
 
+def planned_packing(plant: Plant, calendar: Calendar, entries: Iterable[Dispatched]) -> list[tuple[str, ByDay]]:
+    """The product of each run that takes bulk, with the days on which its plan had it made."""
+
+    @cache
+    def without_downtime() -> Calendar:
+        return calendar_since(plant.replace(downtime=()), calendar.start)
+
+    planned = []
+    for entry in entries:
+        run = entry.run
+        if run.product in plant.semi_finished.takes:
+            span = calendar.hour_of(run.start), calendar.hour_of(run.end)
+            has_its_hours = calendar.open[run.line].between(*span) >= run.quantity / entry.rate - CLOCK_ROUNDING
+            as_planned = calendar if has_its_hours else without_downtime()
+            planned.append((run.product, output_by_day(as_planned, run.line, *span, run.quantity)))
+    return planned
+
+
 class TankLevels:
     """The bulk at each day's end, from its last count on.
 
@@ -35,7 +55,7 @@ class TankLevels:
         self,
         plant: Plant,
         calendar: Calendar,
-        given: Sequence[Dispatched],
+        planned: Sequence[tuple[str, ByDay]],
         standings: Sequence[Standing],
         use: BulkUse,
         counted: Mapping[str, datetime],
@@ -47,11 +67,8 @@ class TankLevels:
         self._add_books(use)
         for standing in standings:
             self._add_records(standing)
-        for entry in given:
-            if entry.settled is None and entry.run.product in self._semi.takes:
-                run = entry.run
-                span = calendar.hour_of(run.start), calendar.hour_of(run.end)
-                self._add_use(self._behind, run.product, output_by_day(calendar, run.line, *span, run.quantity), 1)
+        for product, days in planned:
+            self._add_use(self._behind, product, days, 1)
         for work in use.works:
             if work.run.dispatched.settled is None:
                 self._add_use(self._behind, work.product, work.days, -1)

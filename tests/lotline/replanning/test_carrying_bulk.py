@@ -46,3 +46,19 @@ def test_the_carried_plan_keeps_the_bulk_rules(seed):
         down = r.Downtime(dice.choice(list(plant.line)), start, start + timedelta(hours=dice.choice([9, 30, 200])))
         for today in (now, now.replace(downtime=(*now.downtime, down)), now.replace(stock=())):
             assert not faults_of(carry_over(today, plan, plant, floor, counted))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [5, 9])
+def test_the_floor_mixes_what_the_carried_plan_has_tanks_for(seed):
+    plant = random_bulk_plant(seed, 2 + seed % 2).with_clock_stopped()
+    plan = lotline.plan(plant, work_limit=0.05)
+    floor = dispatch(plant, plan)
+    counted = dict.fromkeys((*plant.product, *plant.component), plant.calendar.start)
+    start = plant.calendar.start.replace(tzinfo=None)
+    down = r.Downtime("L1", start + timedelta(hours=24), start + timedelta(hours=84))
+    now = later(plant, 20).under(plan).replace(downtime=(*plant.downtime, down))
+
+    runs = carry_over(now, plan, plant, floor, counted).previous.runs
+    listed = [row.left for row in follow(now, floor, counted) if row.dispatched.run.product in plant.semi_finished]
+    assert sum(listed) == pytest.approx(sum(run.quantity for run in runs if run.product in plant.semi_finished))

@@ -39,7 +39,7 @@ REASON_KINDS = {
     "run_limit": _("Limit of runs a day"),
     "not_worth_it": _("Cheaper to be late"),
     "horizon_end": _("Only because the plan ends"),
-    "unexplained_slack": _("Free capacity"),
+    "unexplained_slack": _("Capacity left unused"),
 }
 
 SAFETY_STOCK_BASES = {

@@ -213,6 +213,8 @@ def _with_stockout(promises: Decision, flags: list[Flag], in_force: SavedPlan, o
     units = one.units + sum(flag.short for flag in outside)
     if units >= (promises.units or 0.0):
         risk = total_worth([one.at_risk, *(flag.at_risk for flag in outside)])
+        if units > (promises.units or 0.0):
+            promises = promises._replace(aside=_("With the forecast demand that waits too"))
         promises = promises._replace(units=units, money=risk.sales, margin=risk.margin)
     return promises._replace(
         detail="\n".join([*_orders(flags), f"{spell_text(spell)} {runs_out.detail}"]),

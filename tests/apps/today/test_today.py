@@ -197,6 +197,12 @@ def test_a_penalty_is_told_only_where_no_price_says_what_is_at_stake(planner_cli
     assert f"The penalty is {worst.cost:,.0f}." in worst.detail
 
 
+def test_a_promise_says_that_its_figures_include_the_forecast(planner_client):
+    short_week(orders=[r.Order("SO-1", "K2", "A", 230, date(2027, 1, 7))])
+    promise = items(planner_client)["promise"][0].decision
+    assert (promise.units, promise.aside) == (290, "With the forecast demand that waits too")
+
+
 def test_a_cause_names_what_is_lacking_and_no_saving_in_penalties():
     crew = reasons.no_resource("Line crew", "L1", "2027-W01", rival="L2")
     film = reasons.component("FILM", 50, "m", "2027-01-11", saving=900)

@@ -61,7 +61,7 @@ def test_presumed_output_is_held_from_the_day_on_which_it_was_made(planner):
 
 def test_today_lists_what_will_expire_unsold_and_who_could_take_it(planner, planner_client):
     published(planner, orders=[order("K2", 10, 9)])
-    expired, expiring = said(planner_client)["expiring"]
+    expiring, expired = said(planner_client)["expiring"]  # the most valuable first
     assert expired.startswith("7 of A have been too old") and "Who could" not in expired
     assert expiring.startswith("30 of A will be unsold when they are too old, after Wed 6 Jan. They are worth 7,800")
     assert expiring.endswith("Who could still take them: K2 (priority 2).")

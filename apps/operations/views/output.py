@@ -31,7 +31,7 @@ MOST_ROWS = 60
 
 @require_safe
 def runs_to_record(request: HttpRequest) -> HttpResponse:
-    """Runs that are over with no final report, those in progress, and each line's next."""
+    """Runs that are over with no final report, those in progress or paused, and each line's next."""
     lines = list(Line.objects.order_by("code").values_list("code", flat=True))
     line = request.GET.get("line") if request.GET.get("line") in lines else None
     plant = floor.floor_plant(line)
@@ -40,9 +40,11 @@ def runs_to_record(request: HttpRequest) -> HttpResponse:
     has_next = set()
     for standing in floor.standings(plant, floor.relevant_runs(plant).filter(soon), line):
         run = standing.dispatched.run
-        if standing.dispatched.finished or run.line in has_next or (standing.left_out and not standing.quantity):
+        if standing.dispatched.finished or (standing.left_out and not standing.quantity):
             continue
         if standing.state == "waiting":
+            if run.line in has_next:
+                continue
             has_next.add(run.line)
         unrecorded = round(standing.output - standing.dispatched.made, 3)
         rows.append(

@@ -227,3 +227,14 @@ def test_on_a_running_clock_a_report_leaves_the_supply_as_it_was(planner):
     record_output(line="L1", product="B", quantity=50)
     factory.publish(factory.carried_draft())
     assert (supply_of("A"), supply_of("B"), stock("B")) == (120, 70, 70)
+
+
+def test_a_paused_run_is_listed_for_its_report_behind_the_lines_next_run(planner, planner_client):
+    factory = Factory(planner)
+    factory.publish(factory.draft(Wanted("A", 100), Wanted("B", 20), Wanted("B", 30), Wanted("B", 40)))
+    paused, reported, following, _ = FloorRun.objects.order_by("start").values_list("pk", flat=True)
+    set_clock(0, "16:00")
+    recording.record_output(run=reported, quantity=20)
+    rows = planner_client.get(reverse("operations:output")).context["rows"]
+    listed = [(row["standing"].dispatched.number, row["standing"].state) for row in rows]
+    assert listed == [(following, "waiting"), (paused, "paused")]

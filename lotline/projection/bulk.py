@@ -6,7 +6,7 @@ A plant's stock is what the books hold. A row below zero is what recorded output
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from lotline.model import batches
@@ -179,8 +179,12 @@ class BulkUse:
             if row.product in self.sources and row.quantity > 0:
                 dates = Dates(row.released, row.expires)
                 self._add(row.product, dates, row.quantity, row.released or date.min, date.min).row = row
-        recorded = [(day, standing, units) for standing in mixing for day, units in self._recorded(standing)]
-        for day, standing, units in sorted(recorded, key=lambda output: output[0], reverse=True):
+        booked = [
+            (day, standing, units)
+            for standing in mixing
+            for day, units in (*self._recorded(standing), *self._mixed_before_count(standing))
+        ]
+        for day, standing, units in sorted(booked, key=lambda output: output[0], reverse=True):
             self._date_newest_stock(standing, day, units)
         for receipt in plant.receipts:
             if receipt.product in self.sources and receipt.quantity and not is_long_overdue(receipt.date, self._today):
@@ -189,16 +193,31 @@ class BulkUse:
                 self._add(receipt.product, dates, receipt.quantity, released, released).row = receipt
 
     def _recorded(self, standing: Standing) -> ByDay:
-        """What a run has recorded since its product's last count, as made in the hours before its last report."""
+        """What a run has recorded from the day of its product's last count on, as made just before its last report."""
         entry, calendar = standing.dispatched, self._calendar
         counted = self._counted.get(entry.run.product)
-        if not (entry.made and entry.reported_at) or (counted and counted >= entry.reported_at):
+        if not (entry.made and entry.reported_at):
+            return ()
+        first_day = counted.astimezone(calendar.zone).date() if counted else date.min
+        if entry.reported_at.astimezone(calendar.zone).date() < first_day:
             return ()
         hours = calendar.open[entry.run.line]
         end = calendar.hour_of(entry.reported_at)
         begin = max(hours.begin_at(hours.position(end) - entry.made / entry.rate), calendar.hour_of(standing.start))
         days = output_by_day(calendar, entry.run.line, min(begin, end), end, entry.made)
-        return tuple(row for row in days if not counted or row[0] >= counted.astimezone(calendar.zone).date())
+        return tuple(row for row in days if row[0] >= first_day)
+
+    def _mixed_before_count(self, standing: Standing) -> ByDay:
+        """What a count holds of that day's unrecorded output. Being counted does not make it usable any sooner."""
+        counted = self._counted.get(standing.dispatched.run.product)
+        if counted is None or counted <= standing.start:
+            return ()
+        day = counted.astimezone(self._calendar.zone).date()
+        midnight = datetime.combine(day, time(), self._calendar.zone)
+        if standing.end <= midnight:
+            return ()
+        works = (Work(self._calendar, standing, part) for part in standing.parts or (standing,))
+        return tuple((day, work.units_by(counted) - work.units_by(midnight)) for work in works)
 
     def _date_newest_stock(self, standing: Standing, day: date, units: float) -> None:
         """Stock does not say when it was mixed. The newest that can be this output was not there before it."""

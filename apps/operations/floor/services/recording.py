@@ -24,6 +24,7 @@ from apps.plant.state import locked, mark_changed, touch
 from lotline.model import batches
 from lotline.model.batches import Batches
 from lotline.model.plant import Plant
+from lotline.model.tolerances import UNIT_NOISE
 from lotline.projection.accrual import Stretch
 from lotline.projection.progress import Standing, calendar_since
 
@@ -61,7 +62,7 @@ def record_output(
             require_plausible(row.made + quantity, row.quantity if row.planned else row.rate * SHIFT_HOURS)
         finished = finished or tidy(row.made + quantity) >= row.quantity
         standing = next((s for s in standings if s.dispatched.number == row.pk), None)
-        at = at or _likely_moment(row, standing, standings, finished)
+        at = at or _likely_moment(plant, row, standing, standings, quantity, finished)
         output = Output(
             run=row, quantity=quantity, scrap=scrap, finished=finished, at=at, reference=reference, user=user
         )
@@ -199,14 +200,29 @@ def _unplanned(line: str, product: str, quantity: float, at: datetime | None) ->
     )
 
 
-def _likely_moment(row: FloorRun, standing: Standing | None, standings: list[Standing], finished: bool) -> datetime:
+def _likely_moment(
+    plant: Plant, row: FloorRun, standing: Standing | None, standings: list[Standing], quantity: float, finished: bool
+) -> datetime:
     """Paperwork lags, and a report typed in at night must not make the line look hours behind."""
     now = floor.now()
-    end = standing.left_off if standing else row.end
+    end = _worked_until(plant, standing, quantity) if standing else row.end
     moved_on = any(
         other.dispatched.reported_at and other.start > row.start and other is not standing for other in standings
     )
     return min(now, end) if finished or moved_on or row.settled is not None else now
+
+
+def _worked_until(plant: Plant, standing: Standing, quantity: float) -> datetime:
+    """When the line left the run. Where the clock cut it short, a report of more shows that the line went on."""
+    entry = standing.dispatched
+    reported = min(entry.made + quantity, entry.run.quantity)
+    if reported <= standing.quantity + UNIT_NOISE:
+        return standing.left_off
+    calendar = calendar_since(plant, entry.earliest)
+    hours = calendar.open[entry.run.line]
+    since = hours.position(calendar.hour_of(entry.reported_at or standing.start))
+    end = calendar.moment_of(hours.end_at(min(since + (reported - entry.made) / entry.rate, hours.total)))
+    return max(end, standing.left_off)
 
 
 def _enter(plant: Plant, output: Output, made_in: Stretch) -> None:

@@ -64,7 +64,7 @@ class Standing(NamedTuple):
     resumes: datetime | None = None  # of a run in progress: when the changeover or the lot in hand is over
     parts: tuple["Standing", ...] = ()  # of a run that another has interrupted: each stretch, as a run of its own
     waits: Waits = ()  # so far, also those that put off its start
-    waits_ahead: Waits = ()  # for bulk that is late, or for a tank
+    waits_ahead: Waits = ()  # for bulk that is late, for a tank, or in an outage
     starved: float = 0.0  # units whose time has passed with no bulk for them. They are not in `output` or `left`
     left_out: float = 0.0  # units that a ban or the want of a tank keeps it from making. Nor are these
 

@@ -91,9 +91,10 @@ NO_STOPS = Stops()
 
 
 class Standstills:
-    """Up to the plant's start. Runs have their crews and tools at their planned times, as far as there are any.
+    """Up to the plant's start, and in the outages that lie ahead.
 
-    At other times a line gets only what no other line holds in that slot.
+    Runs have their crews and tools at their planned times, as far as there are any. At other times a line gets only
+    what no other line holds in that slot.
     """
 
     def __init__(self, plant: Plant, calendar: Calendar, runs: Sequence[Run]) -> None:
@@ -102,7 +103,8 @@ class Standstills:
         self._outages = plant.resource_outages
         self._supply = ResourceSupply(plant, calendar, plant.sourcing)
         self._now = calendar.hour_of(plant.calendar.start)
-        begun = [run for run in runs if calendar.hour_of(run.changeover_start or run.start) < self._now]
+        self._until = max([self._now, *(calendar.hour_of(row.end) for row in self._outages)])
+        begun = [run for run in runs if calendar.hour_of(run.changeover_start or run.start) < self._until]
         self._allowed = {resource: self._share_out(resource, begun) for resource in self._supply.scarce}
 
     def of(self, line: str, product: str, since: datetime | None = None) -> Stops:
@@ -112,9 +114,11 @@ class Standstills:
         for resource, amount in self._supply.needs_of(line, product).items():
             if resource in self._allowed:
                 edges, allowed = self._allowed[resource]
-                hours = np.where(self._is_out(resource, edges[:-1]), edges[:-1], np.maximum(edges[:-1], first))
+                is_out = self._is_out(resource, edges[:-1])
+                hours = np.where(is_out, edges[:-1], np.maximum(edges[:-1], first))
                 begins, ends = map(self._calendar.open[line].positions, (hours, edges[1:]))
                 lacking = (allowed[line] < amount - UNIT_NOISE) & (ends - begins > CLOCK_ROUNDING)
+                lacking &= is_out | (edges[:-1] < self._now)
                 spans += zip(begins[lacking].tolist(), ends[lacking].tolist(), strict=True)
         return Stops(spans)
 
@@ -133,7 +137,8 @@ class Standstills:
         slots = self._supply.slots(resource)
         runs = [run for run in runs if needs.get(run.line, {}).get(run.product)]
         spans = [(calendar.hour_of(run.changeover_start or run.start), calendar.hour_of(run.end)) for run in runs]
-        edges = np.unique(np.clip([*slots.edges, *np.ravel(spans)], slots.edges[0], self._now))
+        until = min(self._until, slots.edges[-1])
+        edges = np.unique(np.clip([*slots.edges, *np.ravel(spans), self._now], slots.edges[0], until))
         slot = np.searchsorted(slots.edges, edges[:-1], side="right") - 1
         left = slots.counts[slot]
         held = {line: np.zeros(len(slot)) for line in needs}

@@ -99,3 +99,11 @@ def test_an_unclear_report_is_refused(draft, given, cause):
 
 def test_one_line_s_dispatch_list_has_no_other_line(in_force):
     assert [sheet.line for sheet in sheets(MONDAY[0].date(), 3, "L2")] == ["L2"]
+
+
+@pytest.mark.parametrize("clock", ["07:00", "10:00", "14:00", "17:00"])
+def test_the_floor_expects_no_output_in_an_outage_that_is_still_ahead(in_force, clock):
+    write_tables({"resource_outages": [r.ResourceOutage("crew", datetime(2027, 1, 4, 12), MONDAY[1])]})
+    set_clock(0, clock)
+    [sheet] = sheets(at(0, clock).date(), 2, "L1")
+    assert [sum(task.quantity for task in shift.tasks) for shift in sheet.shifts] == pytest.approx([40, 80])

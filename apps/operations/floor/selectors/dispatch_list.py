@@ -174,7 +174,7 @@ def _tasks(
             hours.position(calendar.hour_of(moment)) for moment in (start, end, standing.start, standing.end)
         )
         positions, made = _progress(calendar, standing, begins, ends, reports.get(standing.dispatched.number))
-        stops = Stops.of_waits(calendar, run.line, standing.dispatched.bulk_waits)
+        stops = _stops(calendar, standing)
         for low, high, is_run in ((begins - standing.changeover, begins, False), (begins, ends, True)):
             first, last = max(low, opens), min(high, closes)
             if last - first < min(MINUTE, (high - low) / 2) or last <= first:
@@ -198,6 +198,14 @@ def _tasks(
                 any((standing.dispatched.number, day) in lacking for day in days),
                 standing.quantity,
             )
+
+
+def _stops(calendar: Calendar, standing: Standing) -> Stops:
+    """When it makes nothing. Before its last report it may have worked through a wait, so those are left out."""
+    entry, line = standing.dispatched, standing.dispatched.run.line
+    reported = calendar.open[line].position(calendar.hour_of(entry.reported_at or standing.start))
+    waits = Stops.of_waits(calendar, line, (*standing.waits, *standing.waits_ahead))
+    return waits.within(reported, np.inf) | Stops.of_waits(calendar, line, entry.bulk_waits)
 
 
 def _progress(

@@ -12,6 +12,7 @@ from lotline.model.plant import Plant
 from lotline.model.records import ComponentReceipt, Receipt
 from lotline.model.tolerances import LIMIT_OVERRUN, UNIT_NOISE
 from lotline.projection import Arrival, Recorded
+from lotline.projection.accrual import Stretch
 from lotline.projection.bulk import BulkUse
 from lotline.projection.progress import Standing, calendar_since
 from lotline.projection.supply import PRESUMED, as_stock, rest_days
@@ -89,16 +90,31 @@ def taken_as_given(plant: Plant, presumed: Iterable[Arrival]) -> Plant:
     return plant.replace(receipts=(*plant.receipts, *receipts), stock=(*plant.stock, *stock))
 
 
+def made_by_now(plant: Plant, standing: Standing) -> float:
+    """A run's presumed output, less the rest of the lot in hand, which plans count as made already."""
+    if standing.resumes is None:
+        return standing.presumed
+    entry, calendar = standing.dispatched, plant.calendar
+    ahead = Stretch(entry.run.line, calendar.start, standing.resumes, standing.waits_ahead)
+    return max(0.0, standing.presumed - ahead.hours_worked(calendar) * entry.rate)
+
+
 def _by_the_clock(plant: Plant, standing: Standing) -> Iterator[Arrival]:
     run = standing.dispatched.run
     rest = standing.presumed
     today = plant.calendar.first_day
     terms = plant.shelf.terms[run.product]
+    # The rest of the lot in hand is not held yet. Bulk keeps its day, which says when it can be used.
+    unmade = 0.0 if run.product in plant.semi_finished else rest - made_by_now(plant, standing)
     for day, quantity in standing.to_come:
         if rest > UNIT_NOISE:
             is_dated = (day < today and terms.perishes) or (day <= today and rest_days(plant, run.product))
-            made = day if is_dated else None
-            yield Arrival(run.product, max(day, today), min(quantity, rest), "run", run.line, made)
+            arrival = Arrival(run.product, max(day, today), min(quantity, rest), "run", run.line)
+            dated = max(0.0, min(arrival.quantity, rest - unmade)) if is_dated else 0.0
+            if dated > UNIT_NOISE:
+                yield arrival._replace(quantity=dated, made=day)
+            if arrival.quantity - dated > UNIT_NOISE:
+                yield arrival._replace(quantity=arrival.quantity - dated)
         rest -= quantity
 
 

@@ -59,6 +59,13 @@ def test_presumed_output_is_held_from_the_day_on_which_it_was_made(planner):
     assert selectors.position_of("A", selectors.View.DATES).held == [(day(4), 80), (day(5), 20)]
 
 
+def test_the_rest_of_the_lot_in_hand_is_promised_but_not_shown_as_held(planner):
+    published(planner, {"release_days": 2, "lot_multiple": 10}, stock=())
+    set_clock(0, "09:15")
+    assert selectors.position_of("A", selectors.View.DATES).held == [(day(2), 12.5)]
+    assert list(to_come("A").items())[:2] == [(day(2), 80), (day(3), 20)]
+
+
 def test_today_lists_what_will_expire_unsold_and_who_could_take_it(planner, planner_client):
     published(planner, orders=[order("K2", 10, 9)])
     expiring, expired = said(planner_client)["expiring"]  # the most valuable first

@@ -22,9 +22,7 @@ from apps.operations.views.reporting import ReportPage
 from apps.plant.models import Line
 from apps.ui import formats, names
 from apps.ui.versions import Fact, Version
-from lotline.model.plant import Plant
-from lotline.projection.accrual import Stretch
-from lotline.projection.progress import Standing
+from lotline.replanning.presumed import made_by_now
 
 MOST_ROWS = 60
 
@@ -51,7 +49,7 @@ def runs_to_record(request: HttpRequest) -> HttpResponse:
             {
                 "standing": standing,
                 "run": run,
-                "presumed": _made_by_now(plant, standing),
+                "presumed": made_by_now(plant, standing),
                 "name": plant.product[run.product].name,
                 "decimals": 2 if standing.dispatched.in_fractions(plant) else 0,
                 "suggested": unrecorded if standing.state == "over" else None,
@@ -70,15 +68,6 @@ def runs_to_record(request: HttpRequest) -> HttpResponse:
         "reports": (reports.filter(run__line=line) if line else reports)[:15],
     }
     return render(request, "operations/output.html", context)
-
-
-def _made_by_now(plant: Plant, standing: Standing) -> float:
-    """Its presumed output, less the rest of the lot in hand, which plans count as made already."""
-    if standing.resumes is None:
-        return standing.presumed
-    entry, calendar = standing.dispatched, plant.calendar
-    ahead = Stretch(entry.run.line, calendar.start, standing.resumes, standing.waits_ahead)
-    return max(0.0, standing.presumed - ahead.hours_worked(calendar) * entry.rate)
 
 
 def _version_of(made: float, finished: bool) -> Version:

@@ -140,7 +140,7 @@ def _with_shifts(plant: Plant, plan: Plan, budget: Budget) -> Candidate:
 
 def _with_shifts_for_bulk(plant: Plant, plan: Plan, budget: Budget) -> Candidate:
     """A packing line's shift is of no use without bulk, and a mixer's none by itself. Stage 1 weighs them together."""
-    return _best(plant, [plan, make_plan(plant, budget.part(0.6), previous=plan)])
+    return _best(plant, [plan, make_plan(plant, budget.part(0.6), previous=plan, same_prebuild=True)])
 
 
 def _best(plant: Plant, plans: list[Plan]) -> Candidate:

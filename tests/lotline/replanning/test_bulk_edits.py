@@ -16,6 +16,7 @@ from lotline.replanning.fit_order import fit_in
 from lotline.replanning.linked import around, on_lines
 from lotline.replanning.remedies import find_remedy
 from lotline.replanning.special_orders import penalty_factor
+from lotline.solving import pipeline
 from lotline.solving.budget import Budget
 from lotline.solving.schedule.timing import Wanted, time_runs
 from tests.bulk_plants import mixing_plant, random_bulk_plant
@@ -200,6 +201,19 @@ def test_a_special_order_gets_its_bulk():
     assert fitted.evaluation.valid
     assert fitted.offer.is_clean(order)
     assert sum(units for _, units in days(fitted.plan, "BULK")) == 100
+
+
+def test_a_special_order_weighs_shifts_under_the_plans_own_prebuild(monkeypatch):
+    """Under another prebuild, the plans with and without the shift would be costed against different targets."""
+    later = r.Forecast("A", "K1", "2027-W10", 500)
+    night = r.OptionalShift("L1", "Mon", "22:00", "06:00", 1)
+    stock = [r.Stock("BULK", 200)]
+    plant = mixing_plant(forecasts=[later], stock=stock, optional_shifts=[night], horizon_weeks=2, frozen_hours=0)
+    order = r.Order("S1", "K1", "A", 200, MONDAY + timedelta(days=TUE), "special")
+    monkeypatch.setattr(pipeline, "prebuild_for", lambda *_: pytest.fail("The prebuild was worked out again"))
+    fitted = fit_in(plant, Plan(1), order, Budget(0.6, repeatable=True, cores=1))
+    assert fitted.evaluation.valid
+    assert [shift.line for shift in fitted.offer.shifts] == ["L1"]
 
 
 def test_an_important_order_outbids_the_others_for_the_mixer():

@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from apps.planning.models import ProductOutlook, Shortage
+from lotline.model.periods import monday_of
 
 
 class Spell(NamedTuple):
@@ -13,6 +14,11 @@ class Spell(NamedTuple):
     back_on: date | None  # when nothing waits any more; None: not within the horizon
     most: float  # units that wait at a time
     to_the_day: bool  # False where stock is counted by the week, so that it may run out earlier in that week
+
+    @property
+    def earliest(self) -> date:
+        """The first day on which demand may be waiting."""
+        return self.first if self.to_the_day else monday_of(self.first)
 
     @property
     def days(self) -> int | None:

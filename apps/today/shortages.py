@@ -55,8 +55,7 @@ class Stockout(NamedTuple):
     def holds_up(self, flag: Flag) -> bool:
         """An overdue order that cannot be completed today waits in today's shortage."""
         day = flag.due_date if flag.expected == today() else max(flag.due_date, today())
-        first = self.spell.first if self.spell.to_the_day else monday_of(self.spell.first)
-        return first <= day < (self.spell.back_on or date.max)
+        return self.spell.earliest <= day < (self.spell.back_on or date.max)
 
 
 def decisions(in_force: SavedPlan | None, user: Any) -> Iterator[Decision]:

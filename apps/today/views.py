@@ -14,6 +14,7 @@ from django.views.decorators.http import require_POST, require_safe
 from apps.operations.replanning.services import editing, remedies
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import plan_in_force
+from apps.planning.spells import Spell
 from apps.plant import state
 from apps.plant.errors import Refused
 from apps.plant.models import Product
@@ -125,6 +126,11 @@ def _offers(in_force: SavedPlan, items: list[agenda.Item]) -> dict[str, remedies
     found = remedies.offers(in_force, [(item.decision.product, item.decision.day or date.min) for item in short])
     offers: dict[str, remedies.KnownRemedy] = {}
     for item, offer in zip(short, found, strict=True):
-        if offer and offer not in offers.values():
+        if offer and offer not in offers.values() and _has_begun(offer.spell, item.decision.day or date.max):
             offers[item.key] = offer
     return offers
+
+
+def _has_begun(spell: Spell, day: date) -> bool:
+    """The remedy for a shortage that begins later does nothing for a promise of that day."""
+    return spell.earliest <= max(day, state.today())

@@ -44,6 +44,7 @@ class Remedy(NamedTuple):
     only: tuple[str, ...] = ()  # the ISO days from and until which the shortage lasts, if the product has others too
     sales: float | None = None  # that are no longer at risk. None without a price
     margin: float | None = None
+    not_helped: tuple[str, ...] = ()  # orders that wait in the shortage, and are complete no sooner
 
     @property
     def gain(self) -> float:
@@ -67,7 +68,8 @@ class Remedy(NamedTuple):
             shifts = data.pop("shift_cost")
             data["penalty"] = data.pop("saving") + shifts
             data |= {"cost": shifts, "hours_cost": None if data["kind"] == "overtime" else shifts}
-        return cls(**data)._replace(stretches=stretches, orders=tuple(data["orders"]), only=tuple(data.get("only", ())))
+        lists: dict[str, Any] = {name: tuple(data.get(name, ())) for name in ("orders", "only", "not_helped")}
+        return cls(**data)._replace(stretches=stretches, **lists)
 
 
 class Remedied(NamedTuple):
@@ -152,8 +154,19 @@ def _try(before: Appraisal, need: Need, change: SupplyChange, reason: str) -> Re
         sum(run.product != need.product for run, _ in comparison.runs.moved),
         _among_others(after, need),
         *worth_of(before.plant.product[need.product], max(in_time, 0)),
+        _not_helped(before, after, need),
     )
     return Remedied(remedy, after)
+
+
+def _not_helped(before: Appraisal, after: Appraisal, need: Need) -> tuple[str, ...]:
+    """A remedy may come after a late order is complete, and serve only the forecast that waits behind it."""
+    own, calendar = before.projection[need.product], before.plant.calendar
+    first = calendar.date_of(own.count_days[need.counts.start - 1] + 1) if need.counts.start else date.min
+    last = calendar.date_of(own.count_days[need.counts.stop - 1])
+    waiting = [row for row in own.deliveries if row.late and first <= row.due_date <= last]
+    still_late = {(row[:5], row.complete_on) for row in after.projection[need.product].deliveries if row.late}
+    return tuple(dict.fromkeys(row.order for row in waiting if (row[:5], row.complete_on) in still_late))
 
 
 def _among_others(after: Appraisal, need: Need) -> tuple[str, ...]:

@@ -15,6 +15,7 @@ from apps.planning.models import SavedPlan, Shortage
 from apps.planning.selectors import plan_in_force
 from apps.plant import stocktaking
 from apps.plant.models import Product
+from apps.today import views
 from apps.today.agenda import Item
 from apps.today.ranking import most_pressing
 from apps.ui.decisions import Decision
@@ -295,3 +296,12 @@ def test_an_overdue_order_and_the_shortage_that_it_waits_in_are_one_row(planner_
     [promise] = found["promise"]
     assert promise.units == 30
     assert promise.cause
+
+
+def test_a_promise_is_not_given_the_remedy_of_a_later_shortage():
+    plan = short_week()
+    promise, runs_out = (
+        Item(Decision(key, kind, "", "", "", day=date(2027, 1, day), product="A"), key)
+        for key, kind, day in (("late", "promise", 5), ("short", "this_week", 7))
+    )
+    assert list(views._offers(plan, [promise, runs_out])) == ["short"]

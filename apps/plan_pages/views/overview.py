@@ -11,6 +11,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from apps.imports.first_settings import is_answered
 from apps.operations.live.services import purchases
+from apps.operations.replanning.selectors.drafts import proposed_overtime_cost
 from apps.plan_pages import charts
 from apps.plan_pages.comparison import headline_changes
 from apps.plan_pages.expected import expected_context, remedies_context, with_expectation
@@ -76,9 +77,12 @@ class Overview(PlanPage):
             return {"progress": progress_of(self.plan) if self.plan.is_active else None}
         summary = with_expectation(self.plan, self.outlook.summary)
         in_force = plan_in_force() if self.plan.is_draft else None
+        costs = Costs(**summary["costs"])
+        overtime = proposed_overtime_cost(self.plan) if self.plan.is_draft else 0.0
         return {
             "summary": summary,
-            "costs": Costs(**summary["costs"]),
+            "costs": costs,
+            "with_overtime": costs.money + overtime if overtime else None,
             "overdue_days": OVERDUE_DAYS,
             "overdue": purchases.overdue().count(),
             **expected_context(summary),

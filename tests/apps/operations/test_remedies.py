@@ -1,3 +1,5 @@
+from datetime import date
+
 import pytest
 from django.urls import reverse
 
@@ -138,3 +140,26 @@ def test_a_remedy_names_its_days_once_the_product_is_short_at_other_times_too(pl
     assert "That clears" not in text(planner_client.get(reverse("today:today")))
     assert said in find(planner_client, plan, run_jobs)
     assert said in text(try_out(plan))
+
+
+def test_a_drafts_overview_names_the_overtime_that_its_cost_leaves_out(planner_client, try_out):
+    plan = short_week(lines=[r.Line("L1", overtime_cost=100)], currency="EUR")
+    compared = try_out(plan).context
+    total = next(row.new for row in compared["comparison"]["costs"] if row.label == "Total in money")
+    overview = text(planner_client.get(compared["plan"].get_absolute_url()))
+    assert f"Over 1 week. With its new overtime: {total}" in overview
+    assert "new overtime" not in text(planner_client.get(plan.get_absolute_url()))
+
+
+@pytest.mark.parametrize(("due", "is_helped"), [(4, False), (7, True)])
+def test_a_remedy_names_the_late_order_that_it_does_not_help(planner_client, run_jobs, due, is_helped):
+    """Monday's 100 cannot be complete before Tuesday. What waits after them is forecast."""
+    forecasts = [r.Forecast("A", "K2", "2027-01-05", 160), r.Forecast("B", "K2", "2027-01-08", 200)]
+    order = r.Order("SO-1", "K1", "A", 260 if is_helped else 100, date(2027, 1, due))
+    plan = short_week(orders=[order], forecasts=forecasts[is_helped:], lines=[r.Line("L1", overtime_cost=1)])
+    set_clock(0, "08:00")
+    write_tables({"downtime": [r.Downtime("L1", *(at(0, clock).replace(tzinfo=None) for clock in ("16:00", "23:59")))]})
+    offered = find(planner_client, plan, run_jobs)
+    assert "of overtime" in offered
+    assert ("On time again: SO-1." in offered) == is_helped
+    assert ("It does not complete SO-1 any sooner." in text(planner_client.get(reverse("today:today")))) != is_helped

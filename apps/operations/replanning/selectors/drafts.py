@@ -19,7 +19,9 @@ from apps.plant import components, ledger, state
 from apps.plant.cache import kept
 from apps.plant.tables import versioned_plant
 from lotline.explain.appraisal import Appraisal
+from lotline.explain.plan_differences import overtime_beyond
 from lotline.model import records
+from lotline.model.money import overtime_bill
 from lotline.model.periods import monday_of, period_span
 from lotline.model.plan import Plan
 from lotline.model.plant import Plant
@@ -154,6 +156,15 @@ def proposed_overtime(draft: SavedPlan) -> tuple[records.Overtime, ...]:
     if not (overtime := load_inputs(draft).overtime):
         return ()
     return tuple(sorted(set(overtime) - set(_begun_with(draft).overtime), key=lambda row: row[:3]))
+
+
+def proposed_overtime_cost(draft: SavedPlan) -> float:
+    """As far as its lines have an `overtime_cost`."""
+    if not (proposed := proposed_overtime(draft)):
+        return 0.0
+    plant = load_inputs(draft)
+    without = plant.replace(overtime=tuple(row for row in plant.overtime if row not in proposed))
+    return overtime_bill(plant, overtime_beyond(plant, without)).cost
 
 
 def pins_once_published(draft: SavedPlan, held: Collection[records.PinnedRun]) -> tuple[records.PinnedRun, ...]:

@@ -26,7 +26,7 @@ from lotline.model.tolerances import HOUR_NOISE
 RANK = ("unexplained_slack", "not_worth_it", "pinned", "banned", "storage", "run_limit", "resource", "line_down")
 FREE_HOURS = RANK[:2]  # the kinds that say that a line could have made more
 MOST_SOURCES_NAMED = 3
-STOP_REACH = 7  # days before a shortage begins, within which a line's stop can have caused it
+STOP_REACH = 7  # days before a shortage begins, within which a line's stop or a ban can have caused it
 
 
 class Causes:
@@ -51,13 +51,26 @@ class Causes:
         if lines and (scarce := self._components.reason(gap, gap.day)):  # more hours would not help
             lines = [scarce]
         elif lines and lines[0].kind in FREE_HOURS:
-            lines[0] = self._bulk.reason(gap) or lines[0]
+            lines[0] = self._bulk.reason(gap) or self._after_ban(gap, lines[0])
         deals = sorted((self._from_supplier(gap, deal) for deal in sourcing.deals[gap.product].values()), key=_rank)
         first, *others = [*lines, *deals] or [reasons.no_source()]
         for other in others[: MOST_SOURCES_NAMED - 1]:
-            if other.message != first.message:
+            if other.message not in (first.message, first.message.values.get("first")):
                 first = first.followed_by(other)
         return first
+
+    def _after_ban(self, gap: Gap, free_hours: Reason) -> Reason:
+        """A ban cuts the runs of a plan that was made before it, and nothing has moved them to the free hours yet."""
+        if free_hours.kind != "unexplained_slack":
+            return free_hours
+        days = slice(max(gap.began - STOP_REACH, 0), gap.day + 1)
+        for route in self._plant.sourcing.routes[gap.product].values():
+            use = self._uses[route.line]
+            lost = (use.free * use.banned.get(gap.product, 0))[days]
+            if lost.sum() > HOUR_NOISE and lost.sum() * route.rate >= MOST * gap.quantity:
+                week = self._labels[(days.start + int(lost.argmax())) // 7]
+                return reasons.banned_beside(free_hours, route.line, week)
+        return free_hours
 
     def _on_line(self, gap: Gap, route: Route) -> Reason:
         """Free hours are a reason only where they would make most of what is missing."""

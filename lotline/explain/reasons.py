@@ -158,6 +158,11 @@ def banned(line: str, week: str) -> Reason:
     return Reason("banned", message, say("Lift or shorten the ban."), line, week=week)
 
 
+def banned_beside(free_hours: Reason, line: str, week: str) -> Reason:
+    advice = say("Plan again to use the free hours, or lift the ban.")
+    return banned(line, week).followed_by(free_hours)._replace(help=advice)
+
+
 def pinned_quantity(line: str, week: str) -> Reason:
     message = say("Its quantity on %(line)s in %(week)s is pinned.", line=line, week=week)
     return Reason("pinned", message, say("Raise or release the pin."), line, week=week)

@@ -5,8 +5,10 @@ import pytest
 from apps.erp import outbox
 from apps.operations.floor.selectors import dispatch_list, floor
 from apps.operations.floor.services import recording
+from apps.operations.live.selectors.outlook import only, outlook
 from apps.operations.models import Ban
 from apps.operations.replanning.services import pins
+from apps.planning.labels import explanation
 from apps.planning.selectors import load_plan, plan_in_force
 from apps.plant.errors import Refused
 from apps.plant.tables import write_tables
@@ -84,3 +86,11 @@ def test_a_ban_is_refused_over_the_end_of_a_pinned_run_and_for_the_past(factory)
     ban(at(1, "10:00"), at(2, "00:00"))
     with pytest.raises(Refused, match="passed"):
         ban(at(-2, "10:00"), at(-1, "00:00"))
+
+
+def test_a_shortage_that_a_ban_causes_names_the_ban_though_the_line_is_free_afterwards(factory):
+    assert "A" not in {row.product for row in outlook(plan_in_force()).shortages}
+    ban(at(0, "00:00"), at(1, "12:00"))
+    (row,) = only(outlook(plan_in_force()).shortages, product="A", week="2027-W01")
+    assert row.kind == "banned"
+    assert explanation(row.reason).startswith("It is banned from L1 in W01. L1 has free hours in W01")

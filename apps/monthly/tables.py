@@ -22,6 +22,11 @@ class Measure(NamedTuple):
     is_money: bool = False
     always: bool = False  # shown even where it is 0 throughout
     is_bad: bool = False
+    is_days: bool = False
+
+    @property
+    def is_units(self) -> bool:
+        return not (self.is_money or self.is_days)
 
 
 MEASURES = {
@@ -33,7 +38,7 @@ MEASURES = {
     "short": Measure(pgettext_lazy("monthly plan", "Short"), is_bad=True),
     "stock": Measure(gettext_lazy("Closing stock"), always=True),
     "built_ahead": Measure(gettext_lazy("Of that, prebuild")),
-    "days_of_cover": Measure(gettext_lazy("Days of cover"), always=True),
+    "days_of_cover": Measure(gettext_lazy("Days of cover"), always=True, is_days=True),
     "stock_value": Measure(gettext_lazy("Stock value"), is_money=True, always=True),
     "sales": Measure(pgettext_lazy("in money", "Sales"), adds_up=True, is_money=True, always=True),
     "margin": Measure(gettext_lazy("Margin"), adds_up=True, is_money=True, always=True),

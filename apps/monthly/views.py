@@ -15,16 +15,20 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from apps.accounts.views import user_of
 from apps.monthly import every_product, headlines, selectors, services
-from apps.monthly.tables import Block, Comparison, Hours, Row, family_name
+from apps.monthly.tables import Block, Comparison, Entry, Hours, Row, family_name
 from apps.monthly.workbook import workbook
+from apps.plant.tables import current_plant
 from apps.scenarios.forms import runnable
 from apps.scenarios.models import Scenario
 from apps.ui import formats, site
 from apps.ui.access import EVERYONE, allow
 from apps.ui.downloads import attachment
+from lotline.monthly.report import SEMI_FINISHED
+from lotline.projection.rounding import products_in_fractions
 
 BLOCKS_ON_A_PAGE = 20
 NEARLY_FULL = 0.9
+WHOLE_FROM = 1000  # units. A fraction of more only widens the table
 
 
 class Cell(NamedTuple):
@@ -130,24 +134,41 @@ def _goods(request: HttpRequest, comparison: Comparison) -> dict[str, Any]:
         blocks = [*own, *comparison.blocks("products", list(page))]
     else:
         blocks = [comparison.total(), *comparison.blocks("families", list(page))]
+    in_fractions = products_in_fractions(current_plant())
+    products = comparison.base["products"]
     return {
         "family": family,
         "currency": site.current().currency,
         "families": [(entry["family"], family_name(entry["family"])) for entry in families],
         "page": page,
-        "blocks": [_shown(block) for block in blocks],
+        "blocks": [_shown(block, in_fractions.issuperset(_members(block, products))) for block in blocks],
     }
 
 
-def _shown(block: Block) -> tuple[Block, list[tuple[Row, list[Cell]]]]:
-    """A scenario's figure stands out where it differs from the one above it."""
-    rows: list[tuple[Row, list[Cell]]] = []
+def _members(block: Block, products: list[Entry]) -> list[str]:
+    """The products whose units the block adds up."""
+    if block.product:
+        return [block.product]
+    if block.family:
+        return [entry["product"] for entry in products if entry["family"] == block.family]
+    return [entry["product"] for entry in products if entry["family"] != SEMI_FINISHED]
+
+
+def _figure(row: Row, value: float | None, in_fractions: bool) -> str:
+    """Spreading forecasts over months gives every product fractions. They mean something only if it comes in them."""
+    is_exact = in_fractions and row.measure.is_units and abs(value or 0) < WHOLE_FROM
+    return formats.quantity(value) if is_exact else formats.number(value)
+
+
+def _shown(block: Block, in_fractions: bool) -> tuple[Block, list[tuple[Row, list[Cell], str]]]:
+    """Each row with its cells and its total. A scenario's figure stands out where it differs from the one above it."""
+    rows: list[tuple[Row, list[Cell], str]] = []
     for row in block.rows:
-        cells = [Cell(formats.number(value), _tone(row, value)) for value in row.values]
+        cells = [Cell(_figure(row, value, in_fractions), _tone(row, value)) for value in row.values]
         if row.of_scenario:
             pairs = zip(cells, rows[-1][1], strict=True)
             cells = [cell._replace(tone="muted" if cell.text == above.text else "differs") for cell, above in pairs]
-        rows.append((row, cells))
+        rows.append((row, cells, _figure(row, row.total, in_fractions)))
     return block, rows
 
 

@@ -87,4 +87,5 @@ def _health(own: ProductProjection, wanted: Daily, target: float) -> StockHealth
     else:
         state = LOW if units <= target - ONE_UNIT or (units <= UNIT_NOISE and ahead.any()) else HEALTHY
     value = stock_value(product, units)
-    return StockHealth(own.product, state, units, value, cover, target, excess, stock_value(product, excess))
+    shown = target if target == product.safety_stock else own.rounded(target)  # a typed figure stays as typed
+    return StockHealth(own.product, state, units, value, cover, shown, excess, stock_value(product, excess))

@@ -57,7 +57,7 @@ class StockHealth(ListPage):
         "units": Number(_("Stock")),
         "value": Money(_("Stock value")),
         "cover_days": Cover(word("cover")),
-        "target": Number(word("stock_target"), decimals=0),
+        "target": Number(word("stock_target")),
         "excess": Number(word("excess")),
         "excess_value": Money(_("Value of the excess")),
     }

@@ -180,3 +180,14 @@ def test_sales_staff_see_no_cost_or_margin_and_no_scenario(worked_out, sales_cli
     assert not any(sheet.keys() & {"Margin", "Stock value"} for sheet in sheets.values())
     number = scenario_with(SATURDAYS).pk
     assert [sales_client.get(address, {"scenario": number}).status_code for address in (PAGE, API)] == [403, 403]
+
+
+@pytest.mark.parametrize(("lot_multiple", "shown"), [(0.5, "10.5"), (None, "10")])
+@pytest.mark.parametrize("query", [{}, {"q": "A"}])
+def test_only_a_product_in_fractions_shows_them(worked_out, lot_multiple, shown, query):
+    product = r.Product("A", 260, safety_stock=0, lot_multiple=lot_multiple)
+    write_tables({"products": [product], "forecasts": [r.Forecast("A", "K1", "2027-02", 10.5)]})
+    page = worked_out(PAGE, **query)
+    for _block, rows in page.context["blocks"]:
+        assert rows[0][1][0].text == shown
+    assert f'all-months">{shown}<' in page.text

@@ -87,3 +87,8 @@ def test_an_optional_shifts_output_keeps_its_fraction():
     plan = Plan(schedule_weeks=1, extra_shifts=(ExtraShift("L1", at(0, "16:00"), at(0, "20:00"), 10),))
     plan = plan.replace(runs=time_runs(plant.under(plan), "L1", [Wanted("A", 92.5)]))
     assert [worth.output for worth in shift_worths(Appraisal(plant, plan))] == [(("A", 12.5),)]
+
+
+def test_stock_health_keeps_a_targets_fraction(planner, planner_client):
+    Factory(planner, products=[r.Product("A", 260, safety_stock=10.5), r.Product("B", 260)])
+    assert re.search(r">\s*10\.5\s*<", planner_client.get(reverse("operations:stock-health")).text)

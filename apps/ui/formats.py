@@ -1,7 +1,9 @@
 """Numbers, dates and the library's messages, as the user's language writes them."""
 
 import math
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from functools import cache
 from typing import Any
@@ -14,6 +16,8 @@ from apps.ui import site
 from lotline.model.messages import Message
 
 NOTHING = "–"
+DATE_PLACES = ("day", "first_day", "last_day", "start", "end", "last")  # of the library's messages
+ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?P<time> \d\d:\d\d)?")
 
 
 @cache
@@ -144,17 +148,27 @@ def roughly(seconds: float) -> str:
     }
 
 
-def message(value: Message | Mapping[str, Any] | str | None) -> str:
-    """Translate a message of the library, or its JSON, and write its numbers the local way."""
+def message(value: Message | Mapping[str, Any] | str | None, iso_dates: bool = False) -> str:
+    """Translate a message of the library, or its JSON, and write its numbers and dates the local way."""
     if isinstance(value, Mapping):
         value = Message.from_json(value) if value else None
     if not isinstance(value, Message):
         return str(value or "")
     template = translation.gettext(value.template)
-    return template % {name: _filling(item, f"%({name})s" in template) for name, item in value.values.items()}
+    fillings = {name: _filling(item, f"%({name})s" in template, iso_dates) for name, item in value.values.items()}
+    if not iso_dates:
+        fillings |= {name: _local_date(fillings[name]) for name in DATE_PLACES if name in fillings}
+    return template % fillings
 
 
-def _filling(value: Any, as_text: bool) -> Any:
+def _local_date(value: Any) -> Any:
+    if isinstance(value, str) and (found := ISO_DATE.fullmatch(value)):
+        with suppress(ValueError):
+            return moment(value) if found["time"] else day(value)
+    return value
+
+
+def _filling(value: Any, as_text: bool, iso_dates: bool) -> Any:
     if isinstance(value, Message):
-        return message(value)
+        return message(value, iso_dates)
     return quantity(value, 4) if as_text and isinstance(value, int | float) else value

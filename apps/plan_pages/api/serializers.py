@@ -21,7 +21,7 @@ class SentenceField(serializers.CharField):
     """A stored message, in the user's language."""
 
     def to_representation(self, value: Any) -> str:
-        return formats.message(value)
+        return formats.message(value, iso_dates=True)
 
 
 class PlanRequestSerializer(serializers.Serializer[Any]):

@@ -20,7 +20,8 @@ from apps.operations.floor.services import recording, taking_back
 from apps.operations.forms import GoodsInForm, ReceiptForm, ShipmentForm
 from apps.operations.views.base import ButtonColumn, recording_tabs
 from apps.operations.views.reporting import ReportPage
-from apps.plant.models import GoodsReport, Receipt
+from apps.planning.selectors import current_plan
+from apps.plant.models import ComponentReceipt, GoodsReport, Receipt
 from apps.plant.state import today
 from apps.ui import formats, names
 from apps.ui.columns import Badge, Coded, Day, Number, Text
@@ -29,6 +30,7 @@ from apps.ui.search import search
 from apps.ui.versions import Fact, Version
 
 REPORTS_SHOWN = 15
+COMPONENTS_SHOWN = 25  # deliveries, the soonest first
 
 
 def _lateness(field: str) -> Case:
@@ -82,6 +84,7 @@ class Deliveries(GoodsList):
     search = ("product__code", "product__name", "supplier")
     ordering = ("date",)
     download_name = "expected-deliveries"
+    template_name = "operations/deliveries.html"
     empty_title = _("No delivery is expected")
     empty_text = _("Confirm a subcontract order on a plan's page, and it appears here.")
 
@@ -100,6 +103,14 @@ class Deliveries(GoodsList):
 
     def get_actions(self) -> list[Action]:
         return [Action(_("Other goods received"), reverse("operations:goods-in"), icon="plus")]
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        expected = ComponentReceipt.objects.filter(quantity__gt=0).select_related("component").order_by("date", "pk")
+        soonest = list(expected[: COMPONENTS_SHOWN + 1])
+        if soonest:
+            self.empty_title = _("No product is on its way")
+            context |= {"plan": current_plan(), "today": today(), "has_more": len(soonest) > COMPONENTS_SHOWN}
+        return super().get_context_data(components=soonest[:COMPONENTS_SHOWN], **context)
 
 
 class Shipping(GoodsList):

@@ -13,6 +13,7 @@ from apps.operations.live.services import purchases
 from apps.planning.models import PlannedPurchase
 from apps.planning.selectors import current_plan
 from apps.plant.state import today
+from apps.ui import names
 from apps.ui.forms import FormPage
 from lotline.model.periods import period_span
 
@@ -36,7 +37,7 @@ class ConfirmPurchase(FormPage):
         return found
 
     def get_subtitle(self) -> str:
-        figures = {"product": self.purchase.product, "supplier": self.purchase.supplier}
+        figures = {"product": names.named("product", self.purchase.product), "supplier": self.purchase.supplier}
         return gettext("%(product)s from %(supplier)s. Confirm it once the supplier has the order.") % figures
 
     def get_initial(self) -> dict[str, Any]:

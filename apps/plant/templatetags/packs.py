@@ -16,3 +16,8 @@ def in_packs(context: Any, product: str, quantity: float | None, decimals: int =
         held[Packs] = Packs()
     text = held[Packs].of(product, quantity and round(quantity, decimals))
     return text and format_html(' <span class="muted small packs">{}</span>', text)
+
+
+@register.filter
+def with_unit(figure: str, unit: str | None) -> str:
+    return f"{figure}\u00a0{unit}" if unit else figure

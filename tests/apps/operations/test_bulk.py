@@ -10,10 +10,12 @@ from apps.operations.floor.services import batches, recording
 from apps.operations.live.selectors.outlook import outlook
 from apps.operations.live.selectors.supply import project_in_force
 from apps.operations.models import FloorRun
-from apps.operations.replanning.services import publishing
+from apps.operations.replanning.services import editing, publishing
 from apps.planning import services
 from apps.planning.selectors import load_plan, plan_in_force
 from apps.plant import bulk, stocktaking
+from apps.plant.errors import Refused
+from apps.plant.models import Product
 from apps.plant.tables import current_plant, write_tables
 from apps.sales.selectors import View, position_of, projection_of
 from lotline.evaluate import evaluate
@@ -312,3 +314,19 @@ def test_a_batch_that_finds_no_tank_all_week_is_neither_listed_nor_presumed(plan
     lots = carried()[1].lots
     stocktaking.count_stock("BULK", 100)
     assert (mixed_on(), carried()[1].lots) == ({0: 100}, lots)
+
+
+def test_the_dispatch_list_gives_bulk_with_its_unit(planner, planner_client):
+    publish_mixing(planner)
+    Product.objects.filter(code="BULK").update(unit="kg")
+    sheet = text_of(planner_client, "operations:dispatch", days=7)
+    assert "Takes 120 kg of BULK" in sheet
+    assert "100 kg 100 kg" in sheet
+
+
+def test_a_refused_edit_writes_its_day_as_pages_do(planner):
+    saved = publish_mixing(planner)
+    place = [run.product for run in load_plan(saved).runs].index("B")
+    sooner = editing.EditRequest("move", run=place, start=at(0, "08:00"), quantity=200)
+    with pytest.raises(Refused, match=r"on \d Jan 2027"):
+        editing.apply(saved, saved.revision, sooner, planner)

@@ -11,9 +11,11 @@ from apps.operations.floor.services import recording
 from apps.operations.models import FloorRun, PinnedRun
 from apps.operations.replanning.services import pins, special_orders
 from apps.plant import ledger
+from apps.plant.models import ComponentReceipt
 from lotline.model import records as r
 from lotline.solving.schedule.timing import Wanted
 from tests.apps.operations.factory import Factory, at, number_of, set_clock, stock
+from tests.apps.sales.test_pages import text
 from tests.plants import MONDAY
 
 MOST_QUERIES = {
@@ -151,3 +153,20 @@ def test_pages_open_on_an_empty_installation(planner_client, query):
         assert planner_client.get(reverse(f"operations:{name}") + query).status_code in (
             (200, 400) if query else (200,)
         )
+
+
+def test_deliveries_list_the_components_that_are_due(planner, planner_client):
+    factory = Factory(
+        planner,
+        components=[r.Component("FILM", 7, 0, unit="m")],
+        component_receipts=[r.ComponentReceipt("FILM", MONDAY, 250)],
+    )
+    url = reverse("operations:subcontract-orders")
+    assert "4 Jan 2027 Open FILM 250 m" in text(planner_client.get(url))
+    saved = factory.publish(factory.draft())
+    page = planner_client.get(url)
+    assert "No delivery is expected" not in text(page)
+    receive = reverse("plan_pages:receive_component", args=[saved.pk, ComponentReceipt.objects.get().pk])
+    assert receive in page.text
+    planner_client.post(receive, {"quantity": 250})
+    assert "No delivery is expected" in text(planner_client.get(url))

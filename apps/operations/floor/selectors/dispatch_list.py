@@ -33,9 +33,10 @@ class Task(NamedTuple):
     before: str | None  # the product changed from
     pinned: bool = False
     decimals: int = 0  # a shift's part of a run is shown in whole units, unless the run is in fractions
-    takes: tuple[tuple[str, float], ...] = ()  # each bulk, with what this part takes of it
+    takes: tuple[tuple[str, float, str], ...] = ()  # each bulk, with what this part takes of it and its unit
     lacks_bulk: bool = False  # for some of what the run is to make that day
     whole: float = 0.0  # the run's quantity
+    unit: str = ""
 
 
 class Shift(NamedTuple):
@@ -175,6 +176,7 @@ def _tasks(
         )
         positions, made = _progress(calendar, standing, begins, ends, reports.get(standing.dispatched.number))
         stops = _stops(calendar, standing)
+        recipe = plant.semi_finished.takes.get(run.product, {})
         for low, high, is_run in ((begins - standing.changeover, begins, False), (begins, ends, True)):
             first, last = max(low, opens), min(high, closes)
             if last - first < min(MINUTE, (high - low) / 2) or last <= first:
@@ -194,9 +196,10 @@ def _tasks(
                 source or plant.line[run.line].current_product,
                 (run.line, run.product, run.start.astimezone(calendar.zone).replace(tzinfo=None)) in pins,
                 2 if standing.dispatched.in_fractions(plant) else 0,
-                tuple((bulk, each * quantity) for bulk, each in plant.semi_finished.takes.get(run.product, {}).items()),
+                tuple((bulk, each * quantity, plant.product[bulk].unit or "") for bulk, each in recipe.items()),
                 any((standing.dispatched.number, day) in lacking for day in days),
                 standing.quantity,
+                plant.product[run.product].unit or "",
             )
 
 

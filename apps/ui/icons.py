@@ -23,7 +23,7 @@ CHOSEN = {
     "print": "printer",
     "repeat": "refresh-cw",
     "shield": "shield-check",
-    "stop": "square",
+    "stop": "circle-stop",
 }
 
 

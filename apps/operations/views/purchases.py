@@ -49,3 +49,7 @@ class ConfirmPurchase(FormPage):
 
     def get_success_url(self) -> str:
         return reverse("plan_pages:purchases", args=[self.purchase.plan_id])
+
+    def get_context_data(self, **extra: Any) -> dict[str, Any]:
+        self.cancel_url = self.get_success_url()
+        return super().get_context_data(**extra)

@@ -134,8 +134,10 @@ def unlisted(first: date, end: date) -> Iterable[tuple[str, date, float]]:
     return Unlisted.objects.filter(date__gte=first, date__lt=end).values_list("product", "date", "quantity")
 
 
-def implied_output(first: datetime) -> Iterable[tuple[str, datetime, datetime, float]]:
-    return ImpliedOutput.objects.filter(until__gt=first).values_list("product", "since", "until", "quantity")
+def implied_output(first: datetime) -> Iterable[tuple[str, datetime, datetime, float, datetime | None]]:
+    applied = dict(Snapshot.objects.filter(as_of__gt=first).order_by("pk").values_list("as_of", "upload__applied_at"))
+    rows = ImpliedOutput.objects.filter(until__gt=first).values_list("product", "since", "until", "quantity")
+    return [(product, since, until, made, applied.get(until)) for product, since, until, made in rows]
 
 
 def _is_repeat(upload: Upload, digest: str, earlier: list[Snapshot]) -> bool:

@@ -12,8 +12,11 @@ class ErpShipments(Protocol):
     def unlisted(self, first: date, end: date) -> Iterable[tuple[str, date, float]]:
         """Product, day and units that left stock with no order."""
 
-    def implied_output(self, first: datetime) -> Iterable[tuple[str, datetime, datetime, float]]:
-        """Product, the moments of two snapshots, and the units made between them that nobody recorded."""
+    def implied_output(self, first: datetime) -> Iterable[tuple[str, datetime, datetime, float, datetime | None]]:
+        """Product, the moments of two snapshots, and the units made between them that nobody had recorded.
+
+        Last comes the moment, on the real clock, at which the second was applied.
+        """
 
 
 _provided: list[ErpShipments] = []

@@ -11,7 +11,7 @@ from apps.operations.floor.services import recording
 from lotline.model import records as r
 from lotline.solving.schedule.timing import Wanted
 from tests.apps.erp.nights import Erp, day, text
-from tests.apps.operations.factory import Factory, number_of, set_clock
+from tests.apps.operations.factory import Factory, at, number_of, set_clock
 
 
 @pytest.fixture
@@ -92,3 +92,16 @@ def test_a_count_in_whole_units_has_batches_of_whole_units(planner, planner_api)
     factory.publish(factory.draft())
     Erp(planner, planner_api).night(1, stock=[("A", 100), ("B", 48)], orders=[])
     assert [(row.expires, row.quantity) for row in batch_rows("A")] == [(day(20), 78), (day(21), 22)]
+
+
+@pytest.mark.parametrize(("on", "clock", "units"), [(0, "12:00", 40), (1, "09:00", 90), (1, "10:00", 100)])
+def test_a_report_that_is_dated_before_a_snapshot_and_entered_after_it_counts_once(
+    planner, planner_api, on, clock, units
+):
+    factory = Factory(planner)
+    factory.publish(factory.draft(Wanted("A", 100), Wanted("A", 40)))
+    erp = Erp(planner, planner_api)
+    erp.night(0, stock=[("A", 100), ("B", 20)], orders=[])
+    erp.night(1, stock=[("A", 160), ("B", 20)], orders=[])
+    recording.record_output(run=number_of("A"), quantity=units, at=at(on, clock))
+    assert {run["target"]: run["made"] for run in reports.runs_over()} == {100: 100, 40: 40}

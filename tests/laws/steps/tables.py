@@ -125,7 +125,8 @@ def pin_or_ban(world):
 def release_a_pin(world):
     form = world.pick(world.planner().open("operations:pins").forms("operations:release"))
     removes = "pinnedrun pinnedquantity ban safetystockoverride"
-    yield Action(form, "product", removes, may_wait=True, contested=True)
+    # A ban's runs have waited until now, or it keeps its past.
+    yield Action(form, "product floorrun ban", removes, may_wait=True, contested=True)
 
 
 @step(4, "plan_pages:decide_shifts", themes="components edits")

@@ -7,7 +7,7 @@ from django.db import models
 from django.utils.translation import gettext as _
 
 from apps.accounts.audit import Action, record
-from apps.operations.floor.selectors.floor import STAMP, floor_plant, standings
+from apps.operations.floor.selectors.floor import STAMP, as_stored, floor_plant, standings
 from apps.operations.models import Ban, FloorRun, PinnedQuantity, PinnedRun, SafetyStockOverride
 from apps.plant.errors import Refused
 from apps.plant.models import Product
@@ -90,17 +90,54 @@ def override_safety_stock(product: str, quantity: float, reason: str = "", user:
 
 
 def release(kind: str, pk: int, user: Any = None) -> None:
-    """Releasing what is gone already does nothing."""
+    """Releasing what is gone or over already does nothing."""
     with locked():
         row = KINDS[kind]._default_manager.filter(pk=pk).first()
-        if row is None:
+        if row is None or (isinstance(row, Ban) and row.end <= now()):
             return
         with changing("products" if kind == "safety_stocks" else kind):
             # A figure that an upload or the product's form has set since then stays.
             if isinstance(row, SafetyStockOverride):
                 Product.objects.filter(code=row.product_id, safety_stock=row.quantity).update(safety_stock=row.before)
             record(user, Action.DELETED, kind, str(row))
-            row.delete()
+            if isinstance(row, Ban):
+                _lift(row)
+            else:
+                row.delete()
+
+
+def _lift(ban: Ban) -> None:
+    """From now on: the hours that a ban has taken do not come back as presumed output.
+
+    Its runs have waited until now. If the line has gone on to a later run, the ban ends now and keeps its past.
+    """
+    product, line = ban.product_id, ban.line_id
+    before = standings(floor_plant(line), line=line)
+    ban.delete()
+    plant = floor_plant(line)
+    moment = plant.calendar.start
+    left_out = {standing.dispatched.number: standing.left_out for standing in standings(plant, line=line)}
+    stopped = [
+        standing
+        for standing in before
+        if standing.dispatched.run.product == product and standing.left_out > left_out[standing.dispatched.number]
+        if standing.end < moment
+    ]
+    if not stopped:
+        return
+    first = min(standing.dispatched.run.start for standing in stopped)
+    went_on = any(standing.state != "waiting" and standing.dispatched.run.start > first for standing in before)
+    end = min(ban.end, now().replace(microsecond=0))
+    if went_on and ban.start < end:
+        Ban.objects.get_or_create(
+            product_id=product, line_id=line, start=ban.start, end=end, defaults={"reason": ban.reason}
+        )
+        return
+    for standing in stopped:
+        entry = standing.dispatched
+        wait = standing.end if standing.quantity else entry.earliest, moment
+        FloorRun.objects.filter(pk=entry.number).update(waits=as_stored((*entry.waits, wait)))
+    touch(STAMP)
 
 
 def _require_routing(plant: Plant, product: str, line: str) -> None:

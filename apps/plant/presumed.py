@@ -12,6 +12,7 @@ Note = dict[str, Any]  # as JSON: a run's number, and its entry in `Lacks` befor
 
 class Provider(NamedTuple):
     made_until: Callable[[datetime, bool, datetime | None], Mapping[str, Batches]]
+    reaches: Callable[[str, datetime], datetime]
     keep_lacks: Callable[[Mapping[str, Batches], datetime], None]
     stored_lacks: Callable[[], Lacks]
     forget_lacks: Callable[[Iterable[Note], Collection[str]], None]
@@ -49,7 +50,13 @@ def made_until(moment: datetime, with_lots: bool = True, known_at: datetime | No
 
     Bulk that has gone into other output, and is still in the books, is negative. Where the stock already allows for
     output or use after that moment, their signs are reversed. A bulk that runs used or waited for is always listed.
-    Only a count holds some of a week's lots, so all else is not `with_lots`.
+    Only a count holds some of a week's lots, so all else is not `with_lots`. That also leaves out what
+    runs had no components for.
     Reports that were entered after `known_at`, on the real clock, are left out.
     """
     return _provided[0].made_until(moment, with_lots, known_at)
+
+
+def reaches(product: str, moment: datetime) -> datetime:
+    """Up to when a product's output is presumed: that moment, or the earlier one at which its components ran out."""
+    return _provided[0].reaches(product, moment)

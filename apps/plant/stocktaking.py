@@ -69,8 +69,9 @@ def take_in_presumed(product: str, user: Any = None) -> None:
         made = bulk.before_taking_in(product, made, moment)
     elif not (made := batches.changed(made)):
         return
+    until = presumed.reaches(product, moment)
     ledger.enter(Kind.PRESUMED, product, abs(batches.total(made)), made, moment, user=user)
-    Stock.objects.filter(product__code=product).update(presumed_until=moment)
+    Stock.objects.filter(product__code=product).update(presumed_until=until)
 
 
 def count_many(

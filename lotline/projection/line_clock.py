@@ -183,7 +183,14 @@ class LineClock:
     def _uncounted(self, standing: Standing, unrecorded: float) -> float:
         """Of the unrecorded output of a run that is over: what was made after its product's last count."""
         counted = self.counted.get(standing.dispatched.run.product)
-        return unrecorded * standing.unrecorded(standing.end).share_after(self.calendar, counted)
+        share = standing.unrecorded(standing.end).share_after(self.calendar, counted)
+        return self._after_count(standing.dispatched, unrecorded, unrecorded * share)
+
+    def _after_count(self, entry: Dispatched, unrecorded: float, by_the_clock: float) -> float:
+        """The units that were made after a count. A piece is in the count or it is not."""
+        if by_the_clock % 1 and not unrecorded % 1 and entry.in_pieces(self.plant):
+            return float(math.ceil(round(by_the_clock, 6) - 0.5))
+        return by_the_clock
 
     def _advance(self, entry: Dispatched, left_by: float) -> Standing:
         run, changeover = entry.run, self._changeover(entry.run)
@@ -217,7 +224,7 @@ class LineClock:
         unrecorded = round(unrecorded if over else rest - left, 6)
         self.busy = not over
         state: Literal["over", "running"] = "over" if over else "running"
-        presumed = max(0.0, unrecorded - in_count)
+        presumed = self._after_count(entry, unrecorded, max(0.0, unrecorded - in_count))
         to_come = self._to_come(entry, presumed + left, end, stops)
         figures = (entry.made + unrecorded, presumed, left, changeover, to_come)
         resumes = stops.before(end, left / entry.rate) if ahead else end - left / entry.rate

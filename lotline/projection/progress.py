@@ -49,6 +49,10 @@ class Dispatched(NamedTuple):
         lot_multiple = plant.product[self.run.product].lot_multiple or 1
         return any(units % 1 for units in (self.run.quantity, self.made, lot_multiple))
 
+    def in_pieces(self, plant: Plant) -> bool:
+        """Whether stock holds only whole units of it. Bulk is drawn on in any amount."""
+        return not (self.in_fractions(plant) or self.run.product in plant.semi_finished)
+
 
 class Standing(NamedTuple):
     dispatched: Dispatched

@@ -1,8 +1,8 @@
 """Output that the clock says was made, and that is in no record or count. It has used its components and its bulk."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from datetime import date, timedelta
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date, datetime, timedelta
 
 import numpy as np
 
@@ -27,15 +27,24 @@ def presume(plant: Plant, recorded: Recorded) -> tuple[Plant, list[Arrival]]:
     made = [standing for standing in recorded.standings if standing.output > standing.dispatched.made]
     if not any(standing.dispatched.run.product in supply.recipes for standing in made):
         return plant, [arrival for standing in made for arrival in _by_the_clock(plant, standing)]
+    used, lacks = component_use(plant, made, recorded.counted)
+    presumed = [arrival for standing, lacking in lacks for arrival in _when_served(plant, standing, lacking)]
+    return _less(plant, used), presumed
+
+
+def component_use(
+    plant: Plant, made: Sequence[Standing], counted: Mapping[str, datetime]
+) -> tuple[Grid, list[tuple[Standing, Grid]]]:
+    """What unrecorded output has used, by component. And by day, the units for which each run still lacks one."""
     past = calendar_since(plant, min(standing.start for standing in made))
-    used = np.zeros(len(supply.codes))
-    presumed: list[Arrival] = []
+    used = np.zeros(len(plant.component_supply.codes))
+    lacks = []
     for standing in sorted(made, key=lambda standing: standing.start):
-        use = _use(plant, past, standing, recorded)
+        use = _use(plant, past, standing, counted)
         for row, quantity in use.items():
             used[row] += quantity
-        presumed += _when_served(plant, standing, used, [row for row, quantity in use.items() if quantity])
-    return _less(plant, used), presumed
+        lacks.append((standing, _lacking(plant, standing, used, [row for row, quantity in use.items() if quantity])))
+    return used, lacks
 
 
 def less_bulk(plant: Plant, presumed: Iterable[Arrival], use: BulkUse) -> tuple[Plant, list[Arrival]]:
@@ -118,7 +127,7 @@ def _by_the_clock(plant: Plant, standing: Standing) -> Iterator[Arrival]:
         rest -= quantity
 
 
-def _use(plant: Plant, past: Calendar, standing: Standing, recorded: Recorded) -> dict[int, float]:
+def _use(plant: Plant, past: Calendar, standing: Standing, counted: Mapping[str, datetime]) -> dict[int, float]:
     """By component's row. Recorded output has come off the stock already, and so has all before a count."""
     entry, supply = standing.dispatched, plant.component_supply
     unrecorded = standing.unrecorded(plant.calendar.start)
@@ -128,19 +137,25 @@ def _use(plant: Plant, past: Calendar, standing: Standing, recorded: Recorded) -
         by_the_clock = min(units, unrecorded.hours_worked(past) * entry.rate)
     use = {}
     for row, each in supply.recipes.get(entry.run.product, {}).items():
-        share = unrecorded.share_after(past, recorded.counted.get(supply.codes[row]))
+        share = unrecorded.share_after(past, counted.get(supply.codes[row]))
         use[row] = each * (units - by_the_clock * (1 - share))
     return use
 
 
-def _when_served(plant: Plant, standing: Standing, used: Grid, rows: list[int]) -> Iterator[Arrival]:
-    """The run's presumed output. `used` holds its use of the components in `rows`, and that of all earlier runs."""
+def _lacking(plant: Plant, standing: Standing, used: Grid, rows: list[int]) -> Grid:
+    """`used` holds the run's use of the components in `rows`, and that of all earlier runs."""
     calendar, supply = plant.calendar, plant.component_supply
     lacking = np.zeros(calendar.days)  # units, by day
     for row in rows:
         missing = used[row] - supply.limit[row] * (1 + LIMIT_OVERRUN) - UNIT_NOISE
         units = (used[row] - supply.limit[row]) / supply.recipes[standing.dispatched.run.product][row]
         lacking = np.maximum(lacking, np.where(missing > 0, units, 0))
+    return lacking
+
+
+def _when_served(plant: Plant, standing: Standing, lacking: Grid) -> Iterator[Arrival]:
+    """The run's presumed output, each unit from the day on which it no longer lacks a component."""
+    calendar = plant.calendar
     by_the_clock = list(_by_the_clock(plant, standing))
     if not (by_the_clock and lacking.any()):
         yield from by_the_clock

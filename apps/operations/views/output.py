@@ -14,8 +14,10 @@ from django.utils.translation import gettext, gettext_lazy, pgettext_lazy
 from django.views.decorators.http import require_POST, require_safe
 
 from apps.operations.floor.selectors import floor
+from apps.operations.floor.selectors.presumed import as_supplied, lacking_components
 from apps.operations.floor.services import recording
 from apps.operations.forms import OutputForm, RunOutputForm
+from apps.operations.live.selectors.now import floor_now
 from apps.operations.models import FloorRun, Output
 from apps.operations.views.base import attempt, recording_tabs
 from apps.operations.views.reporting import ReportPage
@@ -36,6 +38,7 @@ def runs_to_record(request: HttpRequest) -> HttpResponse:
     soon = Q(start__lt=plant.calendar.start + timedelta(days=4)) | Q(reported_at__isnull=False)
     rows: list[dict[str, Any]] = []
     has_next = set()
+    lacking = lacking_components(*floor_now())
     for standing in floor.standings(plant, floor.relevant_runs(plant).filter(soon), line):
         run = standing.dispatched.run
         if standing.dispatched.finished or (standing.left_out and not standing.quantity):
@@ -49,7 +52,7 @@ def runs_to_record(request: HttpRequest) -> HttpResponse:
             {
                 "standing": standing,
                 "run": run,
-                "presumed": made_by_now(plant, standing),
+                "presumed": min(made_by_now(plant, standing), as_supplied(standing, lacking).presumed),
                 "name": plant.product[run.product].name,
                 "decimals": 2 if standing.dispatched.in_fractions(plant) else 0,
                 "suggested": unrecorded if standing.state == "over" else None,

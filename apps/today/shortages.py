@@ -53,9 +53,14 @@ class Stockout(NamedTuple):
         return total_worth(row.at_risk for row in self.rows)
 
     def holds_up(self, flag: Flag) -> bool:
-        """An overdue order that cannot be completed today waits in today's shortage."""
+        """An overdue order that cannot be completed today waits in today's shortage.
+
+        One whose goods are kept for a later order of higher priority is late before the product runs out.
+        """
         day = flag.due_date if flag.expected == today() else max(flag.due_date, today())
-        return self.spell.earliest <= day < (self.spell.back_on or date.max)
+        if day < self.spell.earliest:
+            return self.spell.earliest < (flag.expected or date.max)
+        return day < (self.spell.back_on or date.max)
 
 
 def decisions(in_force: SavedPlan | None, user: Any) -> Iterator[Decision]:

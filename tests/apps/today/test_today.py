@@ -305,3 +305,13 @@ def test_a_promise_is_not_given_the_remedy_of_a_later_shortage():
         for key, kind, day in (("late", "promise", 5), ("short", "this_week", 7))
     )
     assert list(views._offers(plan, [promise, runs_out])) == ["short"]
+
+
+def test_an_order_that_yields_to_a_later_one_is_counted_once(planner_client):
+    """The 190 of B are there for Friday's order, but 150 of them are kept for the higher priority's on Saturday."""
+    orders = [r.Order("SO-1", "K2", "B", 100, date(2027, 1, 8)), r.Order("SO-2", "K1", "B", 150, date(2027, 1, 9))]
+    short_week(products=priced(300, 300), forecasts=[], orders=orders)
+    found = items(planner_client)
+    rows = [item.decision for own in found.values() for item in own if item.decision.product == "B"]
+    assert [(row.kind, row.units, row.money) for row in rows] == [("promise", 60, 18_000)]
+    assert rows[0].cause

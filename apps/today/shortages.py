@@ -224,6 +224,7 @@ def _with_stockout(promises: Decision, flags: list[Flag], in_force: SavedPlan, o
         detail="\n".join([*_orders(flags), f"{spell_text(spell)} {runs_out.detail}"]),
         more=(Action(runs_out.link, runs_out.url), *runs_out.more),
         cost=one.penalty,
+        runs_out=one.spell.first if flags[0].due_date < one.spell.earliest else None,
     )
 
 

@@ -123,10 +123,11 @@ def reschedule(request: HttpRequest) -> HttpResponse:
 def _offers(in_force: SavedPlan, items: list[agenda.Item]) -> dict[str, remedies.KnownRemedy]:
     """By item. A shortage that lies behind two of them has its remedy at the first."""
     short = list({item.key: item for item in items if item.decision.product}.values())
-    found = remedies.offers(in_force, [(item.decision.product, item.decision.day or date.min) for item in short])
+    days = {item.key: item.decision.runs_out or item.decision.day for item in short}
+    found = remedies.offers(in_force, [(item.decision.product, days[item.key] or date.min) for item in short])
     offers: dict[str, remedies.KnownRemedy] = {}
     for item, offer in zip(short, found, strict=True):
-        if offer and offer not in offers.values() and _has_begun(offer.spell, item.decision.day or date.max):
+        if offer and offer not in offers.values() and _has_begun(offer.spell, days[item.key] or date.max):
             offers[item.key] = offer
     return offers
 

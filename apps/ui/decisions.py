@@ -25,3 +25,4 @@ class Decision(NamedTuple):
     cause: Label = ""  # in a few words
     why: Label = ""  # the cause as a sentence, where `text` does not give it
     aside: Label = ""  # under the subject: how it differs from another row of the same product
+    runs_out: date | None = None  # of a promise that is late before its product runs out. The remedy is for that day

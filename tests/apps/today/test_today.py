@@ -315,3 +315,4 @@ def test_an_order_that_yields_to_a_later_one_is_counted_once(planner_client):
     rows = [item.decision for own in found.values() for item in own if item.decision.product == "B"]
     assert [(row.kind, row.units, row.money) for row in rows] == [("promise", 60, 18_000)]
     assert rows[0].cause
+    assert list(views._offers(plan_in_force(), [Item(rows[0], "late")])) == ["late"]

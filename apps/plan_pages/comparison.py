@@ -212,12 +212,14 @@ def _runs_as_planned(old: SavedPlan, new: SavedPlan, change: Comparison) -> Floo
 
 def _runs_against(standings: Sequence[Standing], in_force: SavedPlan, change: Comparison) -> FloorChanges:
     """Beside the plan in force, a draft's runs are held against those that the floor has been given."""
-    waiting = [
-        standing.dispatched.run._replace(start=standing.start, end=standing.end, quantity=standing.left)
-        for standing in standings
-        if standing.state in ("waiting", "paused") and standing.quantity
-    ]
-    return compare_with_floor(change, waiting, load_plan(in_force))
+    running, waiting = [], []
+    for standing in standings:
+        rest = standing.dispatched.run._replace(start=standing.start, end=standing.end, quantity=standing.left)
+        if standing.state == "running" and standing.left:
+            running.append(rest)
+        elif standing.state in ("waiting", "paused") and standing.quantity:
+            waiting.append(rest)
+    return compare_with_floor(change, running, waiting, load_plan(in_force))
 
 
 def _deliveries(old: SavedPlan, new: SavedPlan, change: Comparison, is_live: bool) -> Sequence[Sequence[Delivery]]:

@@ -39,20 +39,25 @@ class FloorChanges(NamedTuple):
     put_off: tuple[Run, ...]  # these leave the schedule, and are made in the weeks after it
 
 
-def compare_with_floor(change: Comparison, waiting: Sequence[Run], published: Plan) -> FloorChanges:
-    """The changes to the runs that are `waiting` on the floor, under the `published` plan.
+def compare_with_floor(
+    change: Comparison, running: Sequence[Run], waiting: Sequence[Run], published: Plan
+) -> FloorChanges:
+    """The changes to the runs that are still `running` or `waiting` on the floor, under the `published` plan.
 
     The old side of `change` is that plan carried over. Delays may have cut runs from it that the floor still has.
     """
     carried = change.old.plan
     cut = compare_runs(waiting, [run for run in carried.runs if run.fixed != "running"], by_quantity=True)
-    whole = {new: new._replace(quantity=old.quantity) for old, new in cut.moved if old.quantity > new.quantity}
+    stopped = compare_runs(running, [run for run in carried.runs if run.fixed == "running"], by_quantity=True)
+    lost = (*cut.dropped, *stopped.dropped)
+    moved = (*cut.moved, *stopped.moved)
+    whole = {new: new._replace(quantity=old.quantity) for old, new in moved if old.quantity > new.quantity}
     old_runs = [whole.get(run, run) for run in carried.runs]
     calendar = change.new.plant.calendar
     until = change.scheduled_until
     old_runs = [run for run in old_runs if run.start < until]
     new_runs = [run for run in change.new.plan.runs if run.start < until]
-    runs = compare_runs([*old_runs, *cut.dropped], new_runs, calendar.start)
+    runs = compare_runs([*old_runs, *lost], new_runs, calendar.start)
 
     gained: dict[tuple[str, str], float] = defaultdict(float)
     for lot in carried.lots:
@@ -62,7 +67,7 @@ def compare_with_floor(change: Comparison, waiting: Sequence[Run], published: Pl
             gained[lot.line, lot.product] -= lot.quantity
     put_off = []
     for run in runs.dropped:
-        if run in cut.dropped and gained[run.line, run.product] > UNIT_NOISE:
+        if run in lost and gained[run.line, run.product] > UNIT_NOISE:
             gained[run.line, run.product] -= run.quantity
             put_off.append(run)
     return FloorChanges(runs._replace(dropped=tuple(run for run in runs.dropped if run not in put_off)), tuple(put_off))

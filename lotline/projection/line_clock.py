@@ -235,12 +235,12 @@ class LineClock:
     def _resumes(self, entry: Dispatched, changeover: float, stops: Stops) -> tuple[float, float]:
         """The positions at which the run begins, and from which it makes what is not recorded."""
         begin = self._begin(entry, changeover)
-        if entry.reported_at:
-            since = self.position(entry.reported_at)
-            return begin if begin < since else max(0.0, since - entry.made / entry.rate), since
-        if entry.run.fixed != "running":
-            begin = stops.first_start(begin, changeover)
-        return begin, begin
+        after_waits = begin if entry.run.fixed == "running" else stops.first_start(begin, changeover)
+        if entry.reported_at is None:
+            return after_waits, after_waits
+        since = self.position(entry.reported_at)
+        latest = max(0.0, since - entry.made / entry.rate)  # to have made what is reported
+        return max(begin, min(after_waits, latest)) if begin < since else latest, since
 
     def _to_come(self, entry: Dispatched, quantity: float, end: float, stops: Stops) -> ByDay:
         """The run's last `quantity` units. The line has no hours for those beyond the horizon."""

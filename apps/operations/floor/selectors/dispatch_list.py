@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -175,7 +176,7 @@ def _tasks(
             hours.position(calendar.hour_of(moment)) for moment in (start, end, standing.start, standing.end)
         )
         positions, made = _progress(calendar, standing, begins, ends, reports.get(standing.dispatched.number))
-        stops = _stops(calendar, standing)
+        stops = _stops(calendar, standing, positions, made)
         recipe = plant.semi_finished.takes.get(run.product, {})
         for low, high, is_run in ((begins - standing.changeover, begins, False), (begins, ends, True)):
             first, last = max(low, opens), min(high, closes)
@@ -203,12 +204,17 @@ def _tasks(
             )
 
 
-def _stops(calendar: Calendar, standing: Standing) -> Stops:
-    """When it makes nothing. Before its last report it may have worked through a wait, so those are left out."""
+def _stops(calendar: Calendar, standing: Standing, positions: list[float], made: list[float]) -> Stops:
+    """When it makes nothing. Where a report has more than its waits leave time for, it has worked through them."""
     entry, line = standing.dispatched, standing.dispatched.run.line
     reported = calendar.open[line].position(calendar.hour_of(entry.reported_at or standing.start))
     waits = Stops.of_waits(calendar, line, (*standing.waits, *standing.waits_ahead))
-    return waits.within(reported, np.inf) | Stops.of_waits(calendar, line, entry.bulk_waits)
+    worked_through = Stops(
+        (since, min(until, reported))
+        for (since, until), units in zip(pairwise(positions), np.diff(made), strict=True)
+        if since < reported and waits.worked(since, until) < units / entry.rate - MINUTE
+    )
+    return (waits - worked_through) | Stops.of_waits(calendar, line, entry.bulk_waits)
 
 
 def _progress(

@@ -64,7 +64,7 @@ def handover(plan: SavedPlan, plant: Plant) -> Handover:
     waiting = [rows[standing.dispatched.number] for standing in now if standing.state == "waiting"]
     _keep_outage_waits(rows, now, plant)
     _keep_waits(rows, now, plant.calendar.start)
-    _settle(rows, then, now, plant.calendar.zone)
+    _settle(rows, then, now, plant)
     _shorten(plan, rows, now)
     given = not_yet_dispatched(load_plan(plan), then, now)
     _shorten_begun_since(plan, _begun_since(rows, then, now), given)
@@ -134,7 +134,7 @@ def _keep_outage_waits(rows: dict[int, FloorRun], standings: list[Standing], pla
         rows[number].outage_waits = floor.as_stored(caused.as_waits(calendar, run.line))
 
 
-def _settle(rows: dict[int, FloorRun], then: list[Standing], now: list[Standing], zone: tzinfo) -> None:
+def _settle(rows: dict[int, FloorRun], then: list[Standing], now: list[Standing], plant: Plant) -> None:
     """Note how the runs that are over went, so that a later change of shifts does not rewrite them.
 
     A run that was paused when the plan was made is over too, since the plan has its rest as a new run.
@@ -153,7 +153,25 @@ def _settle(rows: dict[int, FloorRun], then: list[Standing], now: list[Standing]
             row.start, row.end, row.settled = standing.start, standing.left_off, standing.output
             row.settled_at = timezone.now()
             row.waits = floor.as_stored(tuple(pause for pause in standing.pauses if pause[0] < row.end))
-            row.outage_waits += floor.as_stored(_during(row, breakdowns, zone))
+            row.waits += floor.as_stored(_lost_hours(plant, standing))
+            row.outage_waits += floor.as_stored(_during(row, breakdowns, plant.calendar.zone))
+
+
+def _lost_hours(plant: Plant, standing: Standing) -> Waits:
+    """After the end of a run that the clock has cut short. A late report may yet show that the line went on."""
+    if not (standing.starved or standing.left_out):
+        return ()
+    whole_at = end_of_units(plant, standing, standing.dispatched.run.quantity)
+    return ((standing.left_off, whole_at),) if whole_at > standing.left_off else ()
+
+
+def end_of_units(plant: Plant, standing: Standing, units: float) -> datetime:
+    """When the run has made so many in all, if nothing holds it up after its last report."""
+    entry = standing.dispatched
+    calendar = calendar_since(plant, entry.earliest)
+    hours = calendar.open[entry.run.line]
+    since = hours.position(calendar.hour_of(entry.reported_at or standing.start))
+    return calendar.moment_of(hours.end_at(min(since + (units - entry.made) / entry.rate, hours.total)))
 
 
 def _during(run: FloorRun, breakdowns: list[Downtime], zone: tzinfo) -> Waits:

@@ -1,4 +1,7 @@
-"""Noting what runs have lost for want of bulk. That follows from the bulk's books, which a count begins afresh."""
+"""Noting what runs have lost for want of bulk. That follows from the bulk's books, which a count begins afresh.
+
+A report also ends what the books can tell, since a run is followed only from its last report on.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -7,7 +10,7 @@ from datetime import datetime
 from apps.operations.floor.selectors import floor
 from apps.operations.floor.selectors.presumed import made_until
 from apps.operations.models import FloorRun
-from apps.plant import bulk, stock
+from apps.plant import bulk, ledger, stock
 from apps.plant.presumed import Lacks, Note
 from apps.plant.state import touch
 from lotline.model import batches
@@ -15,7 +18,8 @@ from lotline.model.batches import Batches
 from lotline.model.plant import Plant
 from lotline.model.tolerances import UNIT_NOISE
 from lotline.projection.following import follow
-from lotline.projection.progress import Standing
+from lotline.projection.progress import Standing, calendar_since
+from lotline.projection.standstills import Stops
 
 
 def keep_lacks(found: Mapping[str, Batches], at: datetime) -> None:
@@ -33,6 +37,30 @@ def keep_lacks(found: Mapping[str, Batches], at: datetime) -> None:
             waits = floor.as_stored(standing.waits if entry.bulk_waits else entry.waits)
             FloorRun.objects.filter(pk=entry.number).update(waits=waits, starved=standing.starved)
             touch(floor.STAMP)
+
+
+def keep_waits_before(plant: Plant, run: FloorRun, standing: Standing, reported_at: datetime) -> None:
+    """Under the lock, as a run is reported: note when it has waited for bulk or a tank. `standing` is from before."""
+    entry = standing.dispatched
+    if not entry.bulk_waits or entry.settled is not None:
+        return
+    calendar = calendar_since(plant, entry.earliest)
+    new = Stops.of_waits(calendar, run.line, entry.bulk_waits) - Stops.of_waits(calendar, run.line, entry.waits)
+    past = new.within(0.0, calendar.open[run.line].position(calendar.hour_of(reported_at)))
+    run.waits = [*run.waits, *floor.as_stored(past.as_waits(calendar, run.line))]
+    run.save(update_fields=["waits"])
+
+
+def forget_reported_waits(run: FloorRun) -> None:
+    """Under the lock, once a report is taken back. Waits stay as far as a plan, a count or another report has them."""
+    if not run.waits or run.settled is not None:
+        return
+    counts = ledger.last_counts()
+    counted = (counts.get(code) for code in bulk.recipes().values_list("component", flat=True))
+    until = max(filter(None, (run.waits_until, run.reported_at, *counted)), default=None)
+    waits = floor.as_dispatched(run).waits
+    run.waits = floor.as_stored(tuple((begin, min(end, until)) for begin, end in waits if until and begin < until))
+    run.save(update_fields=["waits"])
 
 
 def stored_lacks() -> Lacks:

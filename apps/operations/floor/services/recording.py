@@ -13,7 +13,8 @@ from django.utils.translation import gettext as _
 from apps.demand.models import Order
 from apps.demand.services import ship_goods
 from apps.operations.floor.selectors import floor
-from apps.operations.floor.services.dispatching import unsettle
+from apps.operations.floor.services import lacks
+from apps.operations.floor.services.dispatching import end_of_units, unsettle
 from apps.operations.floor.services.doubts import require_plausible, require_usual, usual_most
 from apps.operations.models import FloorRun, Output
 from apps.plant import bulk, ledger, state
@@ -69,6 +70,8 @@ def record_output(
         since = min(row.reported_at or (standing.start if standing else row.start), at)
         waits = standing.pauses if standing else floor.as_dispatched(row).waits
         _enter(plant, output, Stretch(row.line, since, at, waits, quantity / row.rate))
+        if standing:
+            lacks.keep_waits_before(plant, row, standing, at)
         _sum_up(row)
         touch(floor.STAMP)
         return output
@@ -85,6 +88,7 @@ def take_back(output: Output, user: Any = None) -> None:
         run = FloorRun.objects.get(pk=output.run_id)
         output.delete()
         _sum_up(run)
+        lacks.forget_reported_waits(run)
         unsettle(run, output)
         if not run.planned and run.reported_at is None:
             run.delete()
@@ -215,14 +219,14 @@ def _likely_moment(
 def _worked_until(plant: Plant, standing: Standing, quantity: float) -> datetime:
     """When the line left the run. Where the clock cut it short, a report of more shows that the line went on."""
     entry = standing.dispatched
-    reported = min(entry.made + quantity, entry.run.quantity)
+    reported = entry.made + quantity
     if reported <= standing.quantity + UNIT_NOISE:
         return standing.left_off
-    calendar = calendar_since(plant, entry.earliest)
-    hours = calendar.open[entry.run.line]
-    since = hours.position(calendar.hour_of(entry.reported_at or standing.start))
-    end = calendar.moment_of(hours.end_at(min(since + (reported - entry.made) / entry.rate, hours.total)))
-    return max(end, standing.left_off)
+    # A later plan takes the lost units off the run, and keeps their hours as a wait.
+    latest = max([standing.left_off, *(end for _, end in entry.waits)])
+    if standing.starved or standing.left_out:
+        latest = max(latest, end_of_units(plant, standing, entry.run.quantity))
+    return max(min(end_of_units(plant, standing, reported), latest), standing.left_off)
 
 
 def _enter(plant: Plant, output: Output, made_in: Stretch) -> None:

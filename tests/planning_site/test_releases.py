@@ -8,6 +8,9 @@ from django.core.management import call_command
 from openpyxl import load_workbook
 
 from apps.accounts.models import User
+from apps.erp.models import Snapshot
+from apps.imports.models import Reversal, Upload
+from apps.imports.services import undo
 from apps.planning.models import SavedPlan, Shortage
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
 from apps.plant.tables import current_plant
@@ -59,3 +62,10 @@ def test_its_workbook_holds_the_plant_of_its_backup(release, restored_admin):
             columns = itemgetter(*(table.names.index(cell.value) for cell in sheet[1]))
             rows = [set(map(columns, getattr(plant, table.name))) for plant in (read, stored)]
             assert rows[0] == rows[1] != set(), table.name
+
+
+@each_release
+def test_its_uploads_and_snapshots_can_be_undone(release, restored_admin):
+    uploads = list(Upload.objects.filter(pk__in=Reversal.objects.values("upload")).order_by("-applied_at"))
+    assert {undo(upload, restored_admin) for upload in uploads} == {0}  # rows that were left as they are
+    assert not (Reversal.objects.exists() or Snapshot.objects.exists())

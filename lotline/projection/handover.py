@@ -20,13 +20,13 @@ def not_yet_dispatched(plan: Plan, then: Sequence[Standing], now: Sequence[Stand
         if state_then == "running":
             runs = [run for run in runs if (run.line, run.product, run.fixed) != (old.line, old.product, "running")]
         elif state_then == "waiting" and standing.state != "waiting":
-            runs = _less(runs, old)
+            runs = less_begun(runs, old)
         elif earlier and state_then == "paused" and standing.state != "paused":
-            runs = _less(runs, old._replace(quantity=earlier.left, start=earlier.parts[-1].start))
+            runs = less_begun(runs, old._replace(quantity=earlier.left, start=earlier.parts[-1].start))
     return runs
 
 
-def _less(runs: list[Run], begun: Run) -> list[Run]:
+def less_begun(runs: list[Run], begun: Run) -> list[Run]:
     """A run begun since the plan was made stands for the plan's most similar one, wherever that was moved.
 
     What it makes beyond that one comes off the next most similar, since the plan may have split it.
@@ -43,5 +43,5 @@ def _less(runs: list[Run], begun: Run) -> list[Run]:
     if left > UNIT_NOISE:
         return [*others, twin._replace(quantity=left)]
     if left < -UNIT_NOISE:
-        return _less(others, begun._replace(quantity=-left))
+        return less_begun(others, begun._replace(quantity=-left))
     return others

@@ -13,6 +13,7 @@ from apps.operations.floor.services.recording import record_output, take_back
 from apps.operations.live.selectors.outlook import only, outlook
 from apps.operations.live.selectors.supply import project_in_force
 from apps.operations.live.services.buying import needs_of
+from apps.operations.models import FloorRun
 from apps.operations.replanning.services import breakdowns
 from apps.plan_pages.runs import add_cover
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
@@ -172,6 +173,42 @@ def test_a_run_that_a_draft_has_cut_is_made_once_whenever_that_is_published(plan
     draft = factory.carried_draft()
     assert [run.quantity for run in load_plan(draft).runs if run.product == "A"] == [10]
     set_clock(*published)
+    factory.publish(draft)
+    assert sum(by_week("A")) == 530
+
+
+@pytest.mark.parametrize(
+    ("film", "reported", "made"),
+    [(0, 0, 50), (30, 0, 80), (500, 0, 120), (0, 120, 120)],
+    ids=["no film", "a little film", "film", "reported"],
+)
+def test_what_a_run_makes_after_a_draft_has_cut_it_stays_made(planner, film, reported, made):
+    """Film for 50 is there, and more is due on Wednesday. By Tuesday noon the clock has made 120 of the 230."""
+    delivery = r.ComponentReceipt("FILM", date(2027, 1, 6), 2000)
+    factory = Factory(planner, **FILM | {"components": [r.Component("FILM", 60, 50)]})
+    factory.publish(factory.draft(Wanted("A", 230)))
+    set_clock(0, "12:00")
+    write_tables({"component_receipts": [delivery]})
+    draft = factory.carried_draft()
+    assert [run.quantity for run in load_plan(draft).runs] == [10, 180]
+    set_clock(1, "12:00")
+    if film:
+        write_tables({"component_receipts": [r.ComponentReceipt("FILM", date(2027, 1, 5), film), delivery]})
+    if reported:
+        record_output(run=number_of("A"), quantity=reported)
+    factory.publish(draft)
+    assert [run.quantity for run in FloorRun.objects.order_by("start")] == [made, 230 - made]
+    assert supply_of("A") == 20 + 230
+
+
+def test_a_rest_that_a_draft_has_as_a_lot_is_made_once_though_its_film_has_come(planner):
+    factory = Factory(planner, **FILM | {"components": [r.Component("FILM", 60, 50)]})
+    factory.publish(factory.draft(Wanted("A", 230)))
+    set_clock(0, "12:00")
+    write_tables({"component_receipts": [r.ComponentReceipt("FILM", date(2027, 1, 18), 2000)]})
+    draft = factory.carried_draft()
+    set_clock(1, "12:00")
+    write_tables({"component_receipts": [r.ComponentReceipt("FILM", date(2027, 1, 5), 2000)]})
     factory.publish(draft)
     assert sum(by_week("A")) == 530
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from django.utils import timezone
 
 from apps.operations.floor.selectors import floor
+from apps.operations.floor.selectors.presumed import lacking_components
 from apps.operations.models import FloorRun, Output
 from apps.operations.own_changes import already_in
 from apps.planning.models import SavedPlan
@@ -18,13 +19,14 @@ from apps.plant.models import Downtime, Movement
 from apps.plant.state import locked, touch
 from apps.plant.tables import read_table, write_tables
 from lotline.explain.plan_differences import pair_runs
+from lotline.model.lots import whole_lots
 from lotline.model.plan import Run
 from lotline.model.plant import Plant
 from lotline.model.records import ANY, PinnedRun
 from lotline.model.tolerances import NEAR_START, SAME_QUANTITY, UNIT_NOISE
 from lotline.projection.accrual import Stretch
 from lotline.projection.following import follow
-from lotline.projection.handover import not_yet_dispatched
+from lotline.projection.handover import less_begun, not_yet_dispatched
 from lotline.projection.progress import Standing, calendar_since
 from lotline.projection.standstills import Stops, Waits
 from lotline.replanning.fixed_runs import pin_of
@@ -65,9 +67,11 @@ def handover(plan: SavedPlan, plant: Plant) -> Handover:
     _keep_outage_waits(rows, now, plant)
     _keep_waits(rows, now, plant.calendar.start)
     _settle(rows, then, now, plant)
-    _shorten(plan, rows, now)
+    made_since = _shorten(plan, plant, rows, now)
     given = not_yet_dispatched(load_plan(plan), then, now)
     _shorten_begun_since(plan, _begun_since(rows, then, now), given)
+    for run in made_since:
+        given = less_begun(given, run)
     return Handover(rows, now, waiting, _new_rows(now, given, inputs))
 
 
@@ -202,8 +206,11 @@ def unsettle(run: FloorRun, report: Output) -> None:
     run.save(update_fields=["settled", "settled_at"])
 
 
-def _shorten(plan: SavedPlan, rows: dict[int, FloorRun], now: list[Standing]) -> None:
-    """A run in progress keeps only what the plan keeps of it. The plan has the rest in a later run or lot."""
+def _shorten(plan: SavedPlan, plant: Plant, rows: dict[int, FloorRun], now: list[Standing]) -> list[Run]:
+    """A run in progress keeps only what the plan keeps of it. The plan has the rest in a later run or lot.
+
+    What it has made of a later run since stays its own, and is returned. A lot stays whole.
+    """
     inputs, planned, taken_at = load_inputs(plan), load_plan(plan), floor.inputs_taken_at(plan)
     running = [standing for standing in now if standing.state == "running"]
     if planned.schedule_weeks:
@@ -211,6 +218,7 @@ def _shorten(plan: SavedPlan, rows: dict[int, FloorRun], now: list[Standing]) ->
     # After a report is taken back, more is left to make than the plan knew of.
     taken_back = Movement.objects.filter(kind=Movement.Kind.CORRECTION, recorded_at__gt=taken_at)
     settled_before = {standing.dispatched.number for standing in now if standing.dispatched.settled is not None}
+    made_since = []
     for standing in running:
         row = rows.get(standing.dispatched.number)
         if row is None or row.pk in settled_before:
@@ -219,7 +227,24 @@ def _shorten(plan: SavedPlan, rows: dict[int, FloorRun], now: list[Standing]) ->
             continue
         kept = sum(run.quantity for run in planned.runs if (run.line, run.fixed) == (row.line, "running"))
         if standing.left - kept > UNIT_NOISE and not taken_back.filter(product=row.product).exists():
-            _cut(row, standing.left - kept)
+            rest = standing.left - kept
+            later = sum(run.quantity for run in planned.runs if run.product == row.product and run.fixed != "running")
+            made = min(rest, later, _made_beyond(plant, now, row, row.quantity - rest))
+            _cut(row, rest - made)
+            if made > UNIT_NOISE:
+                made_since.append(standing.dispatched.run._replace(start=standing.end, quantity=made))
+    return made_since
+
+
+def _made_beyond(plant: Plant, now: list[Standing], row: FloorRun, units: float) -> float:
+    """What the run has made beyond so many: by its reports, or by the clock as far as it had its components."""
+    output = next((standing.output for standing in now if standing.dispatched.number == row.pk), 0.0)
+    if output <= units + UNIT_NOISE:
+        return 0.0
+    # Of bulk, the clock does not say whether it had them.
+    supplied = 0.0 if row.product in plant.semi_finished else output - lacking_components(plant, now).get(row.pk, 0.0)
+    lot = plant.sourcing.terms[row.product].lot_multiple
+    return max(0.0, row.made - units, whole_lots(supplied - units, lot))
 
 
 def _begun_since(rows: dict[int, FloorRun], then: list[Standing], now: list[Standing]) -> list[FloorRun]:

@@ -13,7 +13,6 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext, gettext_lazy, pgettext_lazy
 from django.views.decorators.http import require_POST, require_safe
 
-from apps.operations.floor.selectors import floor
 from apps.operations.floor.selectors.presumed import as_supplied, lacking_components
 from apps.operations.floor.services import recording
 from apps.operations.forms import OutputForm, RunOutputForm
@@ -34,13 +33,15 @@ def runs_to_record(request: HttpRequest) -> HttpResponse:
     """Runs that are over with no final report, those in progress or paused, and each line's next."""
     lines = list(Line.objects.order_by("code").values_list("code", flat=True))
     line = request.GET.get("line") if request.GET.get("line") in lines else None
-    plant = floor.floor_plant(line)
-    soon = Q(start__lt=plant.calendar.start + timedelta(days=4)) | Q(reported_at__isnull=False)
+    plant, standings = floor_now()
+    soon = plant.calendar.start + timedelta(days=4)
     rows: list[dict[str, Any]] = []
     has_next = set()
-    lacking = lacking_components(*floor_now())
-    for standing in floor.standings(plant, floor.relevant_runs(plant).filter(soon), line):
+    lacking = lacking_components(plant, standings)
+    for standing in standings:
         run = standing.dispatched.run
+        if line not in (None, run.line) or (run.start >= soon and not standing.dispatched.reported_at):
+            continue
         if standing.dispatched.finished or (standing.left_out and not standing.quantity):
             continue
         if standing.state == "waiting":

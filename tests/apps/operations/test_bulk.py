@@ -13,7 +13,7 @@ from apps.operations.models import FloorRun
 from apps.operations.replanning.services import editing, publishing
 from apps.planning import services
 from apps.planning.selectors import load_plan, plan_in_force
-from apps.plant import bulk, stocktaking
+from apps.plant import bulk, state, stocktaking
 from apps.plant.errors import Refused
 from apps.plant.models import Product
 from apps.plant.tables import current_plant, write_tables
@@ -318,7 +318,8 @@ def test_a_batch_that_finds_no_tank_all_week_is_neither_listed_nor_presumed(plan
 
 def test_the_dispatch_list_gives_bulk_with_its_unit(planner, planner_client):
     publish_mixing(planner)
-    Product.objects.filter(code="BULK").update(unit="kg")
+    with state.changing("products"):
+        Product.objects.filter(code="BULK").update(unit="kg")
     sheet = text_of(planner_client, "operations:dispatch", days=7)
     assert "Takes 120 kg of BULK" in sheet
     assert "100 kg 100 kg" in sheet

@@ -11,7 +11,7 @@ from apps.planning.models import SavedPlan
 from apps.planning.selectors import load_inputs, load_plan
 from apps.plant import bulk, components, ledger, state
 from apps.plant.models import Component, Recipe, ResourceNeed, Stock
-from apps.plant.tables import read_table
+from apps.plant.tables import kept_table, read_table
 from lotline.model.calendar import Calendar
 from lotline.model.plan import Plan, Run
 from lotline.model.plant import Plant
@@ -22,12 +22,13 @@ from lotline.projection.standstills import Waits
 from lotline.replanning.carry_over import carry_over as carry
 
 CALENDAR_TABLES = ("lines", "shifts", "downtime", "overtime", "optional_shifts", "shift_decisions")
-FLOOR_TABLES = ("products", *CALENDAR_TABLES, "routings", "changeovers")
+LINE_TABLES = (*CALENDAR_TABLES, "routings", "changeovers")
+FLOOR_TABLES = ("products", *LINE_TABLES)
+HINDERING_TABLES = ("bans", "pinned_runs", "tanks")  # a ban or a full tank stops a run, unless it is pinned
 RESOURCE_TABLES = ("resource_needs", "resources", "resource_outages")
 STAMP = "floor"  # touched whenever a dispatched run or its records change
-UNCOUNTED_COMPONENTS = timedelta(
-    weeks=8
-)  # for how long output that nobody recorded is followed for its components' sake
+# For how long output that nobody recorded is followed, for its components' sake.
+UNCOUNTED_COMPONENTS = timedelta(weeks=8)
 
 
 def now() -> datetime:
@@ -43,14 +44,14 @@ def floor_plant(line: str | None = None) -> Plant:
 
     Given a `line`, it has only that one, unless lines need crews, tools or bulk and so may hold each other up.
     """
-    resources = resource_tables() | bulk_tables()
-    filters: dict[str, dict[str, object]] = {}
-    if line is not None and not resources:
-        filters = {name: {"line__in": (line, ANY)} for name in FLOOR_TABLES[2:]}
-        filters["lines"] = {"code": line}
-    tables = {name: read_table(name, **filters.get(name, {})) for name in FLOOR_TABLES}
-    tables |= {name: read_table(name) for name in ("bans", "pinned_runs", "tanks")}
-    return Plant(state.plant_settings(), **tables, **resources).with_clock_stopped()
+    with state.snapshot():
+        stamps = state.stamps()
+        tables: dict[str, Any] = {name: kept_table(name, stamps) for name in (*FLOOR_TABLES, *HINDERING_TABLES)}
+        shared = resource_tables() | bulk_tables()
+        settings = state.plant_settings()
+    if line is not None and not shared:
+        tables |= {name: tuple(row for row in tables[name] if row.line in (line, ANY)) for name in LINE_TABLES}
+    return Plant(settings, **tables, **shared).with_clock_stopped()
 
 
 def floor_calendar() -> Calendar:

@@ -234,7 +234,7 @@ def _with_sources(plant: Plant, stamps: Mapping[str, str]) -> Plant:
 
 
 def _floor_of(settings: Settings, lines: set[str], products: Collection[str], stamps: Mapping[str, str]) -> Plant:
-    tables = {name: _rows(name, "line", [*sorted(lines), ANY], stamps) for name in floor.FLOOR_TABLES[1:]}
+    tables = {name: _rows(name, "line", [*sorted(lines), ANY], stamps) for name in floor.LINE_TABLES}
     tables["routings"] = tuple(row for row in tables["routings"] if row.product in products)
     return Plant(settings, products=_rows("products", "product", sorted(products), stamps), **tables)
 

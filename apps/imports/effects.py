@@ -75,8 +75,21 @@ def set_against(update: Update, plant: Plant, version: int) -> UploadEffect:
     after = once_written(plant, effect.tables)
     update.check(after)
     if not errors(update.contents.faults):
-        _describe(effect, after, effect.tables)
+        moved = from_now_on(effect.tables, after)
+        effect.tables.update(moved)
+        _describe(effect, with_rows(after, moved) if moved else after, effect.tables)
     return effect
+
+
+def from_now_on(tables: Mapping[str, Any], after: Plant) -> dict[str, Sequence[Any]]:
+    """Those of the tables that would change the past as they are, with rows that do not."""
+    own = {name: STORES[name].from_now_on(rows, after) for name, rows in tables.items() if name in STORES}
+    return {name: rows for name, rows in own.items() if rows is not tables[name]}
+
+
+def keep_past(tables: Mapping[str, Any]) -> None:
+    for name in tables.keys() & STORES.keys():
+        STORES[name].keep_past(tables[name])
 
 
 def prepare(effect: UploadEffect) -> None:
@@ -131,6 +144,7 @@ def write(effect: UploadEffect, user: Any, note: str) -> None:
     recounted = previews.recounted(effect.changes)
     counted = effect.counted if recounted or "stock" in effect.changed else ()  # only what the preview has shown
     removable = removed_rows.read(tables)
+    keep_past(tables)
     write_tables(tables, user, note[:100], counted, effect.staged)
     effect.removed = removed_rows.gone_from(removable)
     effect.count_notes = [] if before is None else counts.changed_since(before)

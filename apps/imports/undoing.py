@@ -86,6 +86,8 @@ def take_back(way: WayBack, user: Any, note: str) -> int:
         tables["stock"] = _plus(tables.get("stock", plant.stock), reported)
     after = effects.with_tables(plant, tables)
     _refuse(_errors(after))
+    tables |= effects.from_now_on(tables, after)
+    effects.keep_past(tables)
     if "settings" in tables:
         tables["settings"] = after.settings
     write_tables(tables, user, note, counted=(), staged=way.staged, settle=False)

@@ -9,6 +9,7 @@ class OperationsConfig(AppConfig):
         from apps.operations.floor.selectors import floor
         from apps.operations.floor.selectors.presumed import made_until, reaches
         from apps.operations.floor.services.lacks import forget_lacks, keep_lacks, stored_lacks
+        from apps.operations.replanning.services.ban_changes import BanStore
         from apps.plant import presumed, state
         from apps.plant.tables import Store, register
         from lotline.model import records
@@ -24,5 +25,5 @@ class OperationsConfig(AppConfig):
                 key=("product", "line", "week"),
                 pages=False,
             ),
-            Store("bans", models.Ban, records.Ban, key=("product", "line", "start", "end"), pages=False),
+            BanStore("bans", models.Ban, records.Ban, key=("product", "line", "start", "end"), pages=False),
         )

@@ -9,6 +9,7 @@ from django.db import connection, models
 from django.utils.functional import cached_property
 
 from apps.ui.prepared import fetch
+from lotline.model.plant import Plant
 from lotline.tables.pairing import pair_rows
 
 Row = Any  # a named tuple of `lotline.model.records`
@@ -98,6 +99,13 @@ class Store:
     def settled(self, rows: Iterable[Row]) -> tuple[Row, ...]:
         """What the table would hold once `rows` were written to it."""
         return tuple(rows)
+
+    def from_now_on(self, rows: Sequence[Row], after: Plant) -> Sequence[Row]:
+        """The checked rows of an upload or Undo, so that they change nothing that is past. `after` is its plant."""
+        return rows
+
+    def keep_past(self, rows: Sequence[Row]) -> None:
+        """Under the lock, before an upload or Undo writes anything: note what has happened under the rows held."""
 
     def compare(
         self, rows: Iterable[Row], key_of: Callable[[Row], Hashable] | None = None, settle: bool = True

@@ -7,11 +7,12 @@ from django.db import models
 from django.utils.translation import gettext as _
 
 from apps.accounts.audit import Action, record
-from apps.operations.floor.selectors.floor import STAMP, as_stored, floor_plant, standings
-from apps.operations.models import Ban, FloorRun, PinnedQuantity, PinnedRun, SafetyStockOverride
+from apps.operations.floor.selectors.floor import floor_plant
+from apps.operations.models import Ban, PinnedQuantity, PinnedRun, SafetyStockOverride
+from apps.operations.replanning.services.ban_changes import keep_under_way, stopped_runs
 from apps.plant.errors import Refused
 from apps.plant.models import Product
-from apps.plant.state import changing, locked, now, touch
+from apps.plant.state import changing, locked, now
 from apps.plant.tables import read_table
 from apps.ui import formats
 from lotline.model.plant import Plant
@@ -49,7 +50,7 @@ def ban(product: str, line: str, start: datetime, end: datetime, reason: str = "
         if end <= start:
             raise Refused(_("That time has passed."))
         _require_no_pin(plant, product, line, start, end)
-        _keep_under_way(plant, product, line)
+        keep_under_way(plant, product, line)
         row, _created = Ban.objects.update_or_create(
             product_id=product, line_id=line, start=start, end=end, defaults={"reason": reason}
         )
@@ -64,16 +65,6 @@ def _require_no_pin(plant: Plant, product: str, line: str, start: datetime, end:
         hours = calendar.open[line].between(calendar.hour_of(pin.start), calendar.hour_of(start))
         if hours < pin.quantity / rate - CLOCK_ROUNDING:
             raise Refused(_("A run is pinned in that time: %(pin)s. Release it first.") % {"pin": pin})
-
-
-def _keep_under_way(plant: Plant, product: str, line: str) -> None:
-    """A run of which a ban leaves less than a minimum lot is never begun. One that has begun keeps what it has made."""
-    least = plant.sourcing.routes[product][line].min_lot
-    for standing in standings(plant, line=line):
-        entry = standing.dispatched
-        if entry.run.product == product and standing.state == "running" and 0 < standing.output <= least:
-            FloorRun.objects.filter(pk=entry.number, reported_at=None).update(under_way=True)
-            touch(STAMP)
 
 
 def override_safety_stock(product: str, quantity: float, reason: str = "", user: Any = None) -> None:
@@ -112,32 +103,15 @@ def _lift(ban: Ban) -> None:
     Its runs have waited until now. If the line has gone on to a later run, the ban ends now and keeps its past.
     """
     product, line = ban.product_id, ban.line_id
-    before = standings(floor_plant(line), line=line)
+    stopped = stopped_runs(product, line, read_table("bans", pk__in=Ban.objects.exclude(pk=ban.pk)))
     ban.delete()
-    plant = floor_plant(line)
-    moment = plant.calendar.start
-    left_out = {standing.dispatched.number: standing.left_out for standing in standings(plant, line=line)}
-    stopped = [
-        standing
-        for standing in before
-        if standing.dispatched.run.product == product and standing.left_out > left_out[standing.dispatched.number]
-        if standing.end < moment
-    ]
-    if not stopped:
-        return
-    first = min(standing.dispatched.run.start for standing in stopped)
-    went_on = any(standing.state != "waiting" and standing.dispatched.run.start > first for standing in before)
-    end = min(ban.end, now().replace(microsecond=0))
-    if went_on and ban.start < end:
+    end = min(ban.end, now())
+    if stopped.went_on and ban.start < end:
         Ban.objects.get_or_create(
             product_id=product, line_id=line, start=ban.start, end=end, defaults={"reason": ban.reason}
         )
-        return
-    for standing in stopped:
-        entry = standing.dispatched
-        wait = standing.end if standing.quantity else entry.earliest, moment
-        FloorRun.objects.filter(pk=entry.number).update(waits=as_stored((*entry.waits, wait)))
-    touch(STAMP)
+    else:
+        stopped.keep_waits()
 
 
 def _require_routing(plant: Plant, product: str, line: str) -> None:

@@ -51,7 +51,7 @@ def compare_with_floor(
     stopped = compare_runs(running, [run for run in carried.runs if run.fixed == "running"], by_quantity=True)
     lost = (*cut.dropped, *stopped.dropped)
     moved = (*cut.moved, *stopped.moved)
-    whole = {new: new._replace(quantity=old.quantity) for old, new in moved if old.quantity > new.quantity}
+    whole = _uncut(moved, cut.added)
     old_runs = [whole.get(run, run) for run in carried.runs]
     calendar = change.new.plant.calendar
     until = change.scheduled_until
@@ -71,6 +71,20 @@ def compare_with_floor(
             gained[run.line, run.product] -= run.quantity
             put_off.append(run)
     return FloorChanges(runs._replace(dropped=tuple(run for run in runs.dropped if run not in put_off)), tuple(put_off))
+
+
+def _uncut(moved: Sequence[tuple[Run, Run]], rests: Sequence[Run]) -> dict[Run, Run]:
+    """The carried runs with the units that were cut from them, but for those that go on as `rests` after a wait."""
+    goes_on: dict[tuple[str, str], float] = defaultdict(float)
+    for rest in rests:
+        goes_on[rest.line, rest.product] += rest.quantity
+    whole = {}
+    for given, carried in moved:
+        if given.quantity > carried.quantity:
+            in_rests = min(given.quantity - carried.quantity, goes_on[given.line, given.product])
+            goes_on[given.line, given.product] -= in_rests
+            whole[carried] = carried._replace(quantity=given.quantity - in_rests)
+    return whole
 
 
 def _within(plant: Plant, plan: Plan) -> Plan:

@@ -18,10 +18,13 @@ def mark_counted(codes: Iterable[str]) -> None:
         Component.objects.filter(code__in=batch).update(counted_at=at, overdrawn=0)
 
 
-def last_counts() -> dict[str, datetime]:
-    """When each component was last counted, as an aware moment."""
+def last_counts(product: str = "") -> dict[str, datetime]:
+    """When each component was last counted, as an aware moment. With a `product`, only those of its recipe."""
     here = zone()
-    return {code: at.replace(tzinfo=here) for code, at in Component.objects.values_list("code", "counted_at") if at}
+    rows = Component.objects.all()
+    if product:
+        rows = rows.filter(code__in=Recipe.objects.filter(product__code=product).values("component"))
+    return {code: at.replace(tzinfo=here) for code, at in rows.values_list("code", "counted_at") if at}
 
 
 def use_for(product: str, quantity: float, at: datetime) -> None:

@@ -139,6 +139,23 @@ def test_a_count_holds_what_was_made_before_it(factory):
     assert (film(), carried()[0].components[0].stock) == (300, 280)
 
 
+@pytest.mark.parametrize("product_counted_at", [None, "10:00", "12:00", "14:00", "15:30"])
+def test_a_report_that_spans_a_count_uses_only_what_was_made_after_it(factory, product_counted_at):
+    counts = [("12:00", {"components": [FILM._replace(stock=300)]})]
+    if product_counted_at:
+        counts.append((product_counted_at, {"stock": [r.Stock("A", 500)]}))
+    for clock, tables in sorted(counts, key=lambda count: count[0]):
+        set_clock(0, clock)
+        write_tables(tables)
+    set_clock(0, "16:00")
+    output = recording.record_output(run=number_of("A"), quantity=70, at=at(0, "15:00"))
+    assert film() == 300 - 2 * 30
+    assert sum(movement.change for movement in output.movements.all()) == output.stocked
+    assert max(movement.at for movement in output.movements.all()) == at(0, "15:00").replace(tzinfo=None)
+    recording.take_back(output)
+    assert film() == 300
+
+
 def test_output_beyond_the_stock_is_accepted_and_can_be_taken_back(factory):
     set_clock(1, "12:00")
     output = recording.record_output(run=number_of("A"), quantity=900)

@@ -17,7 +17,7 @@ from apps.operations.floor.services import lacks
 from apps.operations.floor.services.dispatching import end_of_units, unsettle
 from apps.operations.floor.services.doubts import require_plausible, require_usual, usual_most
 from apps.operations.models import FloorRun, Output
-from apps.plant import bulk, ledger, state
+from apps.plant import bulk, components, ledger, state
 from apps.plant.errors import Conflict, Refused
 from apps.plant.fields import tidy
 from apps.plant.models import Movement, Receipt, Routing
@@ -32,6 +32,7 @@ from lotline.projection.progress import Standing, calendar_since
 CLOCK_DRIFT = timedelta(minutes=5)  # between a machine on the floor and the server
 NEAREST_RUN = timedelta(days=3)  # output further than this from any run of its product was not planned
 LONGEST_AGO = timedelta(days=366)
+LEDGER_STEP = timedelta(seconds=1)  # the least that sets two of its moments apart
 SHIFT_HOURS = 8  # whose output is expected of a run that was not planned
 
 
@@ -234,21 +235,45 @@ def _enter(plant: Plant, output: Output, made_in: Stretch) -> None:
     run = output.run
     counts = ledger.last_counts() if run.planned else ledger.last_stocktakes()
     counted = counts.get(run.product)
-    share = 1.0
-    if counted and run.line in plant.line:
-        share = made_in.share_after(calendar_since(plant, made_in.begin), counted)
-    output.stocked = output.quantity if share == 1 else min(output.quantity, round(output.quantity * share))
+    output.stocked = _made_after(plant, output, made_in, counted)
     output.save()
     details = {"user": output.user, "note": f"{run.line} #{run.pk}"}
     of_run = details | {"of_planned_run": run.planned}
-    if in_count := tidy(output.quantity - output.stocked):
-        output.movements.add(ledger.record_output(run.product, in_count, at=made_in.begin, **of_run))
-    if output.stocked:
-        made = _batches_made(plant, output, made_in, counted)
-        output.movements.add(ledger.record_output(run.product, output.stocked, at=output.at, made=made, **of_run))
+    to_stock = _batches_made(plant, output, made_in, counted) if output.stocked else {}
+    for units, at in _between_counts(plant, output, made_in, counted):
+        is_in_count = output.stocked < output.quantity and counted is not None and at < counted
+        made = {} if is_in_count else batches.first_units(to_stock, units)
+        to_stock = batches.added(to_stock, batches.negated(made))
+        output.movements.add(ledger.record_output(run.product, units, at=at, made=made, **of_run))
     if output.quantity and plant.semi_finished.takes:
         output.movements.add(*_use_bulk(plant, output, made_in, counts, details))
         bulk.settle(run.product, state.on_plant_clock(made_in.begin), **details)
+
+
+def _made_after(plant: Plant, output: Output, made_in: Stretch, count: datetime | None) -> float:
+    if count is None or made_in.line not in plant.line:
+        return output.quantity
+    share = made_in.share_after(calendar_since(plant, made_in.begin), count)
+    return output.quantity if share == 1 else min(output.quantity, round(output.quantity * share))
+
+
+def _between_counts(
+    plant: Plant, output: Output, made_in: Stretch, counted: datetime | None
+) -> Iterator[tuple[float, datetime]]:
+    """The report in parts, each with the moment by which it was made.
+
+    No part spans a count of the product or of a component, so its moment tells which counts hold it, also when it is
+    taken back.
+    """
+    counts = [*components.last_counts(output.run.product).values(), counted]
+    left = output.quantity
+    for count in sorted(filter(None, counts)):
+        after = _made_after(plant, output, made_in, count)
+        if tidy(left - after) > 0:
+            yield tidy(left - after), min(output.at, count - LEDGER_STEP)
+            left = after
+    if left:
+        yield left, output.at
 
 
 def _batches_made(plant: Plant, output: Output, made_in: Stretch, counted: datetime | None) -> Batches:

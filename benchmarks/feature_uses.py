@@ -75,7 +75,8 @@ class Site:
 
     @cached_property
     def customer(self) -> str:
-        return Customer.objects.earliest("priority", "pk").code
+        """The first by priority of those that have forecasts."""
+        return Customer.objects.filter(code__in=Forecast.objects.values("customer")).earliest("priority", "pk").code
 
     @property
     def time_limit(self) -> float:

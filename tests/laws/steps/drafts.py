@@ -384,7 +384,9 @@ def build_a_special_order_on_a_draft(world):
     yield from edit(world, saved, "pin", run=run_ahead(world, saved).number)
     pins = load_inputs(SavedPlan.objects.get(pk=draft)).pinned_runs
     yield from accept(world, request["id"])
-    if world.state.plan and world.state.plan.parent_id == draft:
+    # A repair may have built on that draft too.
+    is_accepted = SpecialOrder.objects.filter(pk=request["id"], status=SpecialOrder.Status.ACCEPTED).exists()
+    if is_accepted and world.state.plan.parent_id == draft:
         lost = [pin for pin in pins if pin not in world.state.plant.pinned_runs]
         world.check(not lost, PREVIEW, "a special order published an old copy of its draft", lost)
 

@@ -6,7 +6,7 @@ lack is overdrawn, and comes off that bulk when it is recorded. Every movement f
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from django.db.models import F, Max, Q, QuerySet
@@ -58,6 +58,27 @@ def give_back(movement: Movement, **details: Any) -> None:
     drawn = batches.negated(batches.added(*map(ledger.change_of, settlements)))
     back = batches.added(batches.negated(ledger.change_of(movement)), batches.first_units(drawn, settled_since))
     ledger.enter(Kind.UNUSED, bulk, movement.quantity, back, movement.at, **details)
+
+
+def return_unused(bulk: str, quantity: float, began: date, at: datetime, **details: Any) -> Movement:
+    """Under the lock: put back presumed use that was taken into stock, and that a report shows not to have happened.
+
+    It joins the batch that the run would have drawn on next. If none is left, it is as new as the run could have used.
+    """
+    newest = batches.made_on(stock.product_named(bulk), began - timedelta(1))
+    dates = next(iter(_drawn(bulk, quantity, began, at.date())), newest)
+    return ledger.enter(Kind.UNUSED, bulk, quantity, {dates: quantity}, at, **details)
+
+
+def use_again(movement: Movement, **details: Any) -> None:
+    """Under the lock: undo `return_unused`, unless a count has found what is really there since."""
+    bulk, day = movement.product, movement.at.date()
+    if not _since_count(bulk).filter(pk=movement.pk).exists():
+        return
+    [dates] = ledger.change_of(movement)
+    is_there = stock.batches_of(bulk).get(dates, 0.0) >= movement.quantity
+    drawn = {dates: -movement.quantity} if is_there else _drawn(bulk, movement.quantity, day, day)
+    ledger.enter(Kind.USED, bulk, movement.quantity, drawn, movement.at, **details)
 
 
 def settle(bulk: str, since: datetime = datetime.min, **details: Any) -> None:

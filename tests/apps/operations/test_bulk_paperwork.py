@@ -10,8 +10,10 @@ from apps.operations.replanning.services import publishing
 from apps.plan_pages.comparison import comparison_context
 from apps.planning import services
 from apps.plant import bulk, stocktaking
+from apps.plant.stock import batches_of
 from apps.plant.tables import write_tables
 from lotline.model import records as r
+from lotline.model.batches import UNDATED
 from tests.apps.operations.factory import at, carried, number_of, set_clock, stock
 from tests.apps.operations.mixing import publish_mixing
 from tests.apps.operations.test_bulk import break_down, packed, record
@@ -148,3 +150,45 @@ def test_compare_lists_a_run_in_progress_that_is_cut_for_its_bulk(planner):
     assert [(old.quantity, new.quantity) for old, new in changes if old and old.product == "A"] == [(60, 30)]
     publishing.publish(draft, planner)
     assert FloorRun.objects.get(product="A").quantity == 50
+
+
+@pytest.fixture
+def decided_at_noon(planner):
+    """Of 200 in stock, 10 are rejected, and 40 have gone into Tuesday's run of A by the clock."""
+    publish_mixing(planner, stock=[r.Stock("BULK", 100)], tanks=[r.Tanks("T", 3, 100)])
+    set_clock(1, "12:00")
+    row = batch_rows("BULK")[0]
+    batches.decide(decision="reject", product="BULK", released=row.released, expires=row.expires, quantity=10)
+    assert stock("BULK") == 150
+
+
+@pytest.mark.parametrize("planned_again", [False, True])
+@pytest.mark.parametrize("units", [100, 80, 60, 30, 0])
+def test_a_report_after_a_decision_uses_what_its_units_take(decided_at_noon, planner, units, planned_again):
+    before = batches_of("BULK")
+    set_clock(1, "17:00")
+    if planned_again:
+        plan_again(planner)
+    set_clock(2, "07:00")
+    output = record("A", units, finished=True)
+    assert (stock("BULK"), bulk.overdrafts("BULK")) == (190 - units, {})
+    assert UNDATED not in batches_of("BULK").keys() - before.keys()
+    recording.take_back(output)
+    assert (batches_of("BULK"), bulk.overdrafts("BULK")) == (before, {})
+
+
+@pytest.mark.parametrize("first", [(10, "10:00"), (70, "10:00"), (30, "14:00")])
+def test_reports_in_parts_after_a_decision_use_what_their_units_take(decided_at_noon, first):
+    set_clock(2, "07:00")
+    units, clock = first
+    record("A", units, at=at(1, clock))
+    record("A", 100 - units)
+    assert stock("BULK") == 90
+
+
+def test_a_count_after_a_decision_holds_the_use_before_it(decided_at_noon):
+    set_clock(1, "14:00")
+    stocktaking.count_stock("BULK", 100)
+    set_clock(2, "07:00")
+    record("A", 100)
+    assert stock("BULK") == 75

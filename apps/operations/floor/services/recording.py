@@ -3,7 +3,7 @@
 Where its sender is not `sure`, a report of far more than was expected raises `Doubtful`, and nothing is recorded.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -16,6 +16,7 @@ from apps.operations.floor.selectors import floor
 from apps.operations.floor.services import lacks
 from apps.operations.floor.services.dispatching import end_of_units, unsettle
 from apps.operations.floor.services.doubts import require_plausible, require_usual, usual_most
+from apps.operations.floor.services.using import use_bulk
 from apps.operations.models import FloorRun, Output
 from apps.plant import bulk, components, ledger, state
 from apps.plant.errors import Conflict, Refused
@@ -34,6 +35,7 @@ NEAREST_RUN = timedelta(days=3)  # output further than this from any run of its 
 LONGEST_AGO = timedelta(days=366)
 LEDGER_STEP = timedelta(seconds=1)  # the least that sets two of its moments apart
 SHIFT_HOURS = 8  # whose output is expected of a run that was not planned
+UNDO_OF_BULK: dict[str, Callable[..., Any]] = {Movement.Kind.USED: bulk.give_back, Movement.Kind.UNUSED: bulk.use_again}
 
 
 def record_output(
@@ -70,10 +72,13 @@ def record_output(
         )
         since = min(row.reported_at or (standing.start if standing else row.start), at)
         waits = standing.pauses if standing else floor.as_dispatched(row).waits
-        _enter(plant, output, Stretch(row.line, since, at, waits, quantity / row.rate))
+        made_in = Stretch(row.line, since, at, waits, quantity / row.rate)
+        _enter(plant, output, made_in)
         if standing:
             lacks.keep_waits_before(plant, row, standing, at)
         _sum_up(row)
+        if (quantity or finished) and plant.semi_finished.takes:
+            _enter_bulk(plant, output, made_in, standing)
         touch(floor.STAMP)
         return output
 
@@ -84,7 +89,7 @@ def take_back(output: Output, user: Any = None) -> None:
         if not Output.objects.filter(pk=output.pk).exists():
             raise Conflict(_("That report has been taken back already."))
         for movement in output.movements.order_by("-pk"):
-            undo = bulk.give_back if movement.kind == Movement.Kind.USED else ledger.reverse
+            undo = UNDO_OF_BULK.get(movement.kind, ledger.reverse)
             undo(movement, user=user, note=str(output.run))
         run = FloorRun.objects.get(pk=output.run_id)
         output.delete()
@@ -237,17 +242,23 @@ def _enter(plant: Plant, output: Output, made_in: Stretch) -> None:
     counted = counts.get(run.product)
     output.stocked = _made_after(plant, output, made_in, counted)
     output.save()
-    details = {"user": output.user, "note": f"{run.line} #{run.pk}"}
-    of_run = details | {"of_planned_run": run.planned}
+    of_run = _details(output) | {"of_planned_run": run.planned}
     to_stock = _batches_made(plant, output, made_in, counted) if output.stocked else {}
     for units, at in _between_counts(plant, output, made_in, counted):
         is_in_count = output.stocked < output.quantity and counted is not None and at < counted
         made = {} if is_in_count else batches.first_units(to_stock, units)
         to_stock = batches.added(to_stock, batches.negated(made))
         output.movements.add(ledger.record_output(run.product, units, at=at, made=made, **of_run))
-    if output.quantity and plant.semi_finished.takes:
-        output.movements.add(*_use_bulk(plant, output, made_in, counts, details))
-        bulk.settle(run.product, state.on_plant_clock(made_in.begin), **details)
+
+
+def _enter_bulk(plant: Plant, output: Output, made_in: Stretch, standing: Standing | None) -> None:
+    output.movements.add(*use_bulk(plant, output, made_in, standing, _details(output)))
+    if output.quantity:
+        bulk.settle(output.run.product, state.on_plant_clock(made_in.begin), **_details(output))
+
+
+def _details(output: Output) -> dict[str, Any]:
+    return {"user": output.user, "note": f"{output.run.line} #{output.run.pk}"}
 
 
 def _made_after(plant: Plant, output: Output, made_in: Stretch, count: datetime | None) -> float:
@@ -289,19 +300,6 @@ def _batches_made(plant: Plant, output: Output, made_in: Stretch, counted: datet
         parts.append({batches.made_on(plant.product[output.run.product], day): so_far - dated})
         dated = so_far
     return batches.added(*parts)
-
-
-def _use_bulk(
-    plant: Plant, output: Output, made_in: Stretch, counts: Mapping[str, datetime], details: dict[str, Any]
-) -> Iterator[Movement]:
-    """What was used before a bulk's last count is missing from that count already."""
-    began, at = state.on_plant_clock(made_in.begin), state.on_plant_clock(output.at)
-    for code, each in plant.semi_finished.takes.get(output.run.product, {}).items():
-        share = 1.0
-        if code in counts and made_in.line in plant.line:
-            share = made_in.share_after(calendar_since(plant, made_in.begin), counts[code])
-        if units := tidy(each * output.quantity * share):
-            yield bulk.use(code, units, began.date(), at, **details)
 
 
 def _sum_up(run: FloorRun) -> None:

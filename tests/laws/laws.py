@@ -187,6 +187,9 @@ def _past_lots(state, product):
 
 def _not_in_the_count(done, product):
     """Units that a count was taken to hold, and that a later report shows are still to be made."""
+    if done.touched("downtime") and not done.touched("output") and done.before.plan == done.after.plan:
+        # A count holds its week's lots by the hours that the line was open, and a stop in the past changes those.
+        return done.before.lots_in_count(product) - done.after.lots_in_count(product)
     if not done.touched("output"):
         return 0
     was, now = (

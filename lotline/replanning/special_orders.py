@@ -59,6 +59,10 @@ class SpecialOrderOffer(NamedTuple):
             return True
         return any(slip.order and not any(map(slip.is_within, other.slips)) for slip in self.slips)
 
+    def delays_forecasts_beyond(self, other: "SpecialOrderOffer") -> bool:
+        """Whether another forecast waits, or more of one."""
+        return any(not slip.order and not any(map(slip.is_within, other.slips)) for slip in self.slips)
+
     def to_json(self) -> dict[str, Any]:
         slips = [[*slip[:4], _text(slip.was), _text(slip.becomes)] for slip in self.slips]
         shifts = [[line, start.isoformat(), end.isoformat(), cost] for line, start, end, cost in self.shifts]

@@ -9,16 +9,18 @@ from django.urls import reverse
 from apps.demand.models import Order
 from apps.demand.services import place_order
 from apps.operations.floor.services.recording import record_output
-from apps.operations.models import SpecialOrder
+from apps.operations.models import FloorRun, SpecialOrder
 from apps.operations.replanning.services import special_orders
 from apps.planning.errors import PlanConflict
 from apps.planning.models import SavedPlan
 from apps.planning.selectors import plan_in_force
 from apps.plant import stocktaking
 from apps.plant.errors import Conflict, Refused
+from apps.plant.tables import write_tables
+from lotline.model import records as r
 from lotline.solving import budget
 from tests.apps.forms import open_form
-from tests.apps.operations.factory import number_of
+from tests.apps.operations.factory import Factory, number_of, set_clock
 from tests.conftest import client_of
 
 FRIDAY = date(2027, 1, 8)
@@ -83,6 +85,40 @@ def test_an_offer_that_no_longer_holds_is_worked_out_again_and_not_accepted(fact
     record_output(run=number_of("A"), quantity=0, finished=True)
     assert "Things have changed" in decide(planner_client, order, "accept").text
     assert (order.status, Order.objects.count()) == ("working", 0)
+
+
+def test_a_draft_that_cuts_a_run_for_a_component_that_has_come_is_worked_out_again(planner, run_jobs):
+    overdue = r.ComponentReceipt("FILM", date(2026, 12, 28), 530)
+    film = {"components": [r.Component("FILM", 60, 0)], "recipes": [r.Recipe("A", "FILM", 1)]}
+    factory = Factory(planner, **film, component_receipts=[overdue])
+    factory.publish(factory.draft())
+    order = ask(planner, 120, product="B")
+    run_jobs()
+    write_tables({"components": [r.Component("FILM", 60, 530)], "component_receipts": []})
+    with pytest.raises(special_orders.OutOfDate):
+        special_orders.accept(order, planner)
+    run_jobs()
+    assert special_orders.accept(order, planner).promised_date == FRIDAY
+    assert sum(run.quantity for run in FloorRun.objects.filter(product="A")) >= 80  # the forecast, less the stock
+
+
+def test_a_covered_order_is_worked_out_again_once_a_forecast_would_wait_for_it(factory, planner):
+    order = ask(planner, 20, importance="high")
+    stocktaking.count_stock("A", 10)
+    with pytest.raises(special_orders.OutOfDate):
+        special_orders.accept(order, planner)
+
+
+@pytest.mark.parametrize("accepted", ["10:01", "10:14"])
+def test_an_offer_that_makes_forecasts_wait_is_accepted_minutes_later(factory, planner, run_jobs, accepted):
+    set_clock(0, "10:00")
+    order = ask(planner, 350, importance="critical")
+    run_jobs()
+    order.refresh_from_db()
+    assert any(slip[0] is None for slip in order.offer["slips"])
+    set_clock(0, accepted)
+    stocktaking.count_stock("B", 20)
+    assert special_orders.accept(order, planner).status == "accepted"
 
 
 def test_the_offer_accepted_is_the_one_that_was_seen(factory, planner):

@@ -17,6 +17,7 @@ from apps.jobs import services as jobs
 from apps.jobs.models import ACTIVE, Job
 from apps.jobs.running import JobFailed, JobRun
 from apps.operations.floor.selectors import floor
+from apps.operations.floor.services.dispatching import GRACE
 from apps.operations.live.selectors.now import appraisal_now
 from apps.operations.live.selectors.outlook import as_it_stands
 from apps.operations.models import SpecialOrder
@@ -26,7 +27,7 @@ from apps.operations.replanning.selectors.out_of_date import why_out_of_date
 from apps.operations.replanning.services.publishing import publish
 from apps.planning import services as planning
 from apps.planning.models import Origin, SavedPlan
-from apps.planning.selectors import plan_in_force
+from apps.planning.selectors import load_inputs, plan_in_force
 from apps.plant import ledger, state
 from apps.plant.errors import Conflict, Refused
 from apps.plant.models import Product
@@ -208,6 +209,10 @@ def _commit(request: SpecialOrder, version: int | None, user: Any, reply: str) -
         raise stale
     before = as_it_stands(in_force)
     order = _as_order(request, before.plant)
+    # Judged as `work_out` does, which would otherwise give the same offer again and again.
+    if not (request.draft or special_orders.offer_as_planned(before.plant, before.plan, order).is_clean(order)):
+        raise stale
+    has_aged = request.draft and _has_aged(request.draft, before.plant)
     with already_in(request.draft):
         wanted = (order.customer, order.product, order.quantity, order.due_date)
         place_order(*wanted, kind="special", penalty_factor=order.penalty_factor, number=order.order)
@@ -215,11 +220,18 @@ def _commit(request: SpecialOrder, version: int | None, user: Any, reply: str) -
     if request.draft:
         in_force = publish(request.draft, user)
     found = special_orders.offer(order, Comparison(before, as_it_stands(in_force)))
-    if found.is_worse_than(SpecialOrderOffer.from_json(request.offer)):
+    offered = SpecialOrderOffer.from_json(request.offer)
+    if found.is_worse_than(offered) or (has_aged and found.delays_forecasts_beyond(offered)):
         raise stale
     request.promised_date = found.complete
     request.save(update_fields=["promised_date"])
     return request
+
+
+def _has_aged(draft: SavedPlan, plant: Plant) -> bool:
+    """Whether working it out again could give another plan: the tables have changed, or more than minutes passed."""
+    age = plant.calendar.start - load_inputs(draft).calendar.start
+    return draft.data_version != state.data_version() or age > GRACE
 
 
 def _has_lost_its_base(request: SpecialOrder, in_force: SavedPlan) -> bool:

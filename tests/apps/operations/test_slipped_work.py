@@ -14,8 +14,10 @@ from apps.operations.live.selectors.outlook import only, outlook
 from apps.operations.live.selectors.supply import project_in_force
 from apps.operations.live.services.buying import needs_of
 from apps.operations.models import FloorRun
+from apps.operations.replanning.selectors.out_of_date import why_out_of_date
 from apps.operations.replanning.services import breakdowns
 from apps.plan_pages.runs import add_cover
+from apps.planning.errors import PlanConflict
 from apps.planning.selectors import load_inputs, load_plan, plan_in_force
 from apps.planning.timeline import gantt_data
 from apps.plant.tables import current_plant, write_tables
@@ -201,16 +203,52 @@ def test_what_a_run_makes_after_a_draft_has_cut_it_stays_made(planner, film, rep
     assert supply_of("A") == 20 + 230
 
 
-def test_a_rest_that_a_draft_has_as_a_lot_is_made_once_though_its_film_has_come(planner):
-    factory = Factory(planner, **FILM | {"components": [r.Component("FILM", 60, 50)]})
+def draft_with_the_rest_as_a_lot(planner, film=50, **tables):
+    """At Monday noon 40 of the 230 are made, and no more film is due for two weeks."""
+    factory = Factory(planner, **FILM | {"components": [r.Component("FILM", 60, film)]} | tables)
     factory.publish(factory.draft(Wanted("A", 230)))
     set_clock(0, "12:00")
     write_tables({"component_receipts": [r.ComponentReceipt("FILM", date(2027, 1, 18), 2000)]})
-    draft = factory.carried_draft()
-    set_clock(1, "12:00")
+    return factory, factory.carried_draft()
+
+
+def film_comes():
     write_tables({"component_receipts": [r.ComponentReceipt("FILM", date(2027, 1, 5), 2000)]})
-    factory.publish(draft)
+
+
+@pytest.mark.parametrize("reported", [False, True], ids=["by the clock", "reported"])
+def test_a_draft_is_refused_once_a_run_has_made_what_it_has_as_a_lot(planner, reported):
+    factory, draft = draft_with_the_rest_as_a_lot(planner)
+    set_clock(1, "12:00")
+    film_comes()
+    if reported:
+        record_output(run=number_of("A"), quantity=120)
+    with pytest.raises(PlanConflict, match="L1 has made more A than this draft allows for"):
+        factory.publish(draft)
+    factory.publish(factory.carried_draft())
+    assert [run.quantity for run in FloorRun.objects.all()] == [230]
+    assert sum(by_week("A")) == (410 if reported else 530)
+
+
+def test_a_draft_that_cuts_a_run_can_be_published_minutes_later(planner):
+    factory, draft = draft_with_the_rest_as_a_lot(planner, film=40)
+    set_clock(0, "12:10")
+    write_tables({"components": [r.Component("FILM", 60, 2000)]})
+    assert factory.publish(draft).in_force
     assert sum(by_week("A")) == 530
+
+
+@pytest.mark.parametrize("has_come", [False, True])
+def test_a_draft_that_cuts_bulk_is_refused_only_if_the_mixer_could_go_on(planner, has_come):
+    recipes = [r.Recipe("A", "FILM", 1), r.Recipe("B", "A", 1)]
+    _factory, draft = draft_with_the_rest_as_a_lot(planner, recipes=recipes)
+    assert "A" in current_plant().semi_finished
+    set_clock(1, "12:00")
+    if has_come:
+        film_comes()
+    assert why_out_of_date(draft) == (
+        "L1 has made more A than this draft allows for. Plan again." if has_come else None
+    )
 
 
 @pytest.mark.parametrize(("second", "left"), [(50, []), (80, [30])])

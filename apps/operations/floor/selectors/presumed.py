@@ -95,10 +95,10 @@ def reaches(product: str, moment: datetime) -> datetime:
     return min(moment, max(ends, default=moment))
 
 
-def lacking_components(plant: Plant, standings: Sequence[Standing]) -> dict[int, float]:
+def lacking_components(plant: Plant, standings: Sequence[Standing], bulk_too: bool = False) -> dict[int, float]:
     """By run's number: the last units of its output, which plans hold back for want of a component.
 
-    `standings` are those of all lines. Bulk is left as it is, since the runs that have packed it rest on it.
+    `standings` are those of all lines. Plans leave bulk as it is, since the runs that have packed it rest on it.
     """
     made = [standing for standing in standings if standing.output > standing.dispatched.made]
     if not (made and Component.objects.exists()):
@@ -109,7 +109,7 @@ def lacking_components(plant: Plant, standings: Sequence[Standing]) -> dict[int,
     found = {}
     for standing, by_day in lacks:
         entry, units = standing.dispatched, round(float(by_day[plant.calendar.start_day]), 6)
-        if units and entry.run.product not in plant.semi_finished:
+        if units and (bulk_too or entry.run.product not in plant.semi_finished):
             found[entry.number] = math.ceil(units) if entry.in_pieces(plant) else units
     return found
 

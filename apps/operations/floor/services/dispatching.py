@@ -54,6 +54,7 @@ class Handover(NamedTuple):
     standings: list[Standing]  # of the rows, as they are
     waiting: list[FloorRun]  # are taken back
     new: list[FloorRun]  # unsaved
+    overrun: list[FloorRun]  # have made units that the plan takes from them, and that come off none of its runs
 
 
 def handover(plan: SavedPlan, plant: Plant) -> Handover:
@@ -67,12 +68,12 @@ def handover(plan: SavedPlan, plant: Plant) -> Handover:
     _keep_outage_waits(rows, now, plant)
     _keep_waits(rows, now, plant.calendar.start)
     _settle(rows, then, now, plant)
-    made_since = _shorten(plan, plant, rows, now)
+    made_since, overrun = _shorten(plan, plant, rows, now)
     given = not_yet_dispatched(load_plan(plan), then, now)
     _shorten_begun_since(plan, _begun_since(rows, then, now), given)
     for run in made_since:
         given = less_begun(given, run)
-    return Handover(rows, now, waiting, _new_rows(now, given, inputs))
+    return Handover(rows, now, waiting, _new_rows(now, given, inputs), overrun)
 
 
 def floor_at_start(plan: SavedPlan) -> list[Standing]:
@@ -88,7 +89,7 @@ def floor_at_start(plan: SavedPlan) -> list[Standing]:
 
 def dispatch(plan: SavedPlan) -> None:
     with locked():
-        rows, now, waiting, new = handover(plan, floor.floor_plant())
+        rows, now, waiting, new, _overrun = handover(plan, floor.floor_plant())
         begun = [rows[s.dispatched.number] for s in now if s.state != "waiting" and s.dispatched.settled is None]
         FloorRun.objects.bulk_update(begun, HANDOVER_FIELDS, batch_size=200)
         FloorRun.objects.filter(pk__in=[row.pk for row in waiting]).delete()
@@ -206,10 +207,13 @@ def unsettle(run: FloorRun, report: Output) -> None:
     run.save(update_fields=["settled", "settled_at"])
 
 
-def _shorten(plan: SavedPlan, plant: Plant, rows: dict[int, FloorRun], now: list[Standing]) -> list[Run]:
+def _shorten(
+    plan: SavedPlan, plant: Plant, rows: dict[int, FloorRun], now: list[Standing]
+) -> tuple[list[Run], list[FloorRun]]:
     """A run in progress keeps only what the plan keeps of it. The plan has the rest in a later run or lot.
 
-    What it has made of a later run since stays its own, and is returned. A lot stays whole.
+    What it has made of a later run since stays its own, and is returned.
+    Nothing comes off a lot, so the runs that have made more than that are returned too.
     """
     inputs, planned, taken_at = load_inputs(plan), load_plan(plan), floor.inputs_taken_at(plan)
     running = [standing for standing in now if standing.state == "running"]
@@ -218,7 +222,7 @@ def _shorten(plan: SavedPlan, plant: Plant, rows: dict[int, FloorRun], now: list
     # After a report is taken back, more is left to make than the plan knew of.
     taken_back = Movement.objects.filter(kind=Movement.Kind.CORRECTION, recorded_at__gt=taken_at)
     settled_before = {standing.dispatched.number for standing in now if standing.dispatched.settled is not None}
-    made_since = []
+    made_since, overrun = [], []
     for standing in running:
         row = rows.get(standing.dispatched.number)
         if row is None or row.pk in settled_before:
@@ -229,22 +233,29 @@ def _shorten(plan: SavedPlan, plant: Plant, rows: dict[int, FloorRun], now: list
         if standing.left - kept > UNIT_NOISE and not taken_back.filter(product=row.product).exists():
             rest = standing.left - kept
             later = sum(run.quantity for run in planned.runs if run.product == row.product and run.fixed != "running")
-            made = min(rest, later, _made_beyond(plant, now, row, row.quantity - rest))
+            reported = max(0.0, row.made - (row.quantity - rest))
+            presumed = _presumed_beyond(plant, now, row, row.quantity - rest)
+            # Of bulk, only what is reported comes off a later run.
+            made = min(rest, later, reported if row.product in plant.semi_finished else max(reported, presumed))
+            # A plan published within minutes is followed as printed, whatever the clock has made.
+            if plant.calendar.start - inputs.calendar.start <= GRACE:
+                presumed = 0.0
+            if min(rest, max(reported, presumed)) - made > UNIT_NOISE:
+                overrun.append(row)
             _cut(row, rest - made)
             if made > UNIT_NOISE:
                 made_since.append(standing.dispatched.run._replace(start=standing.end, quantity=made))
-    return made_since
+    return made_since, overrun
 
 
-def _made_beyond(plant: Plant, now: list[Standing], row: FloorRun, units: float) -> float:
-    """What the run has made beyond so many: by its reports, or by the clock as far as it had its components."""
+def _presumed_beyond(plant: Plant, now: list[Standing], row: FloorRun, units: float) -> float:
+    """What the run has made beyond so many by the clock, as far as it had its components."""
     output = next((standing.output for standing in now if standing.dispatched.number == row.pk), 0.0)
     if output <= units + UNIT_NOISE:
         return 0.0
-    # Of bulk, the clock does not say whether it had them.
-    supplied = 0.0 if row.product in plant.semi_finished else output - lacking_components(plant, now).get(row.pk, 0.0)
+    supplied = output - lacking_components(plant, now, bulk_too=True).get(row.pk, 0.0)
     lot = plant.sourcing.terms[row.product].lot_multiple
-    return max(0.0, row.made - units, whole_lots(supplied - units, lot))
+    return max(0.0, whole_lots(supplied - units, lot))
 
 
 def _begun_since(rows: dict[int, FloorRun], then: list[Standing], now: list[Standing]) -> list[FloorRun]:

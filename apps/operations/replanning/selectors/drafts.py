@@ -127,7 +127,7 @@ def as_if_published(draft: SavedPlan, plant: Plant) -> tuple[Plant, list[Dispatc
     earliest = state.now() - GRACE
     overtime = tuple(row for row in proposed.overtime if row.start >= earliest or row in plant.overtime)
     plant = proposed.replace(overtime=overtime).under(load_plan(draft))
-    rows, standings, _waiting, new = handover(draft, plant)
+    rows, standings, _waiting, new, _overrun = handover(draft, plant)
     plant = plant.replace(pinned_runs=pins_left(draft, plant.pinned_runs, standings, new))
     begun = [rows[standing.dispatched.number] for standing in standings if standing.state != "waiting"]
     return plant, list(map(floor.as_dispatched, begun)), list(map(floor.as_dispatched, new))

@@ -6,6 +6,7 @@ from django.db.models import Exists, OuterRef, Q
 from django.utils.translation import gettext as _
 
 from apps.operations.floor.selectors import floor
+from apps.operations.floor.services.dispatching import handover
 from apps.operations.models import Edit
 from apps.operations.replanning.selectors.drafts import is_made_from, with_proposals
 from apps.planning.models import Origin, SavedPlan
@@ -27,7 +28,7 @@ MAY_REPLACE: dict[str, tuple[str, ...]] = {
 
 def why_out_of_date(draft: SavedPlan) -> str | None:
     """A sentence for the planner. None where publishing loses no later decision, and the floor can follow the runs."""
-    return _lost_decision(draft) or next(_misfits(draft), None)
+    return _lost_decision(draft) or next(_misfits(draft), None) or _overrun(draft)
 
 
 def _lost_decision(draft: SavedPlan) -> str | None:
@@ -43,6 +44,15 @@ def _lost_decision(draft: SavedPlan) -> str | None:
         return None
     message = _("%(plan)s was published after this draft was begun, and would be undone. Start from the plan in force.")
     return message % {"plan": later}
+
+
+def _overrun(draft: SavedPlan) -> str | None:
+    """Publishing would drop what a run has made since, or have it made again."""
+    overrun = handover(draft, floor.floor_plant()).overrun
+    if not overrun:
+        return None
+    message = _("%(line)s has made more %(product)s than this draft allows for. Plan again.")
+    return message % {"line": overrun[0].line, "product": overrun[0].product}
 
 
 def _ancestors(draft: SavedPlan) -> list[int]:

@@ -14,7 +14,7 @@ from apps.planning.models import Piece, PieceUse, PlanContent
 from apps.plant.cache import kept
 from lotline.model.plant import Plant
 from lotline.tables import TABLES, pieces
-from lotline.tables.documents import WITH_PIECES, Document, pack, unpack
+from lotline.tables.documents import WITH_PIECES, Document, lists_pieces, pack, unpack
 from lotline.tables.pieces import Pieces
 from lotline.tables.snapshots import plant_document, plant_from_document
 
@@ -45,7 +45,8 @@ def store_plants(plan_id: int, **plants: PackedPlant | None) -> None:
 
 def unpack_plant(plan_id: int, packed: bytes) -> Plant:
     """A plant that is stored with that plan, by this release or an earlier one."""
-    digests = dict(Piece.objects.filter(uses__plan=plan_id).values_list("pk", "digest"))
+    pieces = Piece.objects.filter(uses__plan=plan_id)
+    digests = dict(pieces.values_list("pk", "digest")) if lists_pieces(packed) else {}
     # A rename changes pieces under their ids, so the digests belong to the key.
     return kept("inputs", (packed, digests), lambda: _unpack(packed, digests), 2 * UNPACKED)  # with their sources
 

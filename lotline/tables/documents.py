@@ -33,6 +33,12 @@ def unpack_all(data: bytes) -> Iterator[Document]:
         yield document
 
 
+def lists_pieces(data: bytes) -> bool:
+    """Told from the document's beginning, where `pack` puts its format, so that a large one need not be read."""
+    beginning = f'{{"format":{WITH_PIECES},'.encode()
+    return zlib.decompressobj().decompress(data, len(beginning)) == beginning
+
+
 def texts_in(data: bytes) -> Iterator[str]:
     """Each document's JSON, unparsed, which is much quicker to search."""
     while data:

@@ -50,6 +50,10 @@ class Hours:
         last = self.last_week_for(product)
         if last < max(self.plan.schedule_weeks, 1):
             return 0
+        plant = self.state.plant
+        pinned = {pin[:3] for pin in plant.pinned_quantities}
+        if (product.product, line, plant.calendar.week_labels[last]) in pinned:  # that week takes no more of it
+            return 0
         return self.open_in(line, last) - sum(self.needed(lot) + 2 for lot in self.lots_in(line, last))
 
     def _open_quarters(self, line):

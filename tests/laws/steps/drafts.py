@@ -115,10 +115,11 @@ def follow_up(world, draft, start, units=None):
         done = yield from discard(world, draft)
         world.check_same(start, done.after, "a draft was discarded, but answers differ")
     elif fate == "publish":
-        done = yield from publish(world, draft, units)
+        # With no week left, a repair is a whole new plan.
+        is_over = world.state.plan.summary["weeks"][-1] < world.state.plant.calendar.week_labels[0]
+        done = yield from publish(world, draft, any_units(world) if is_over else units)
         figures = f"{_end(done.before)} → {_end(done.after)}"
-        is_over = done.before.plan.summary["weeks"][-1] < done.before.plant.calendar.week_labels[0]
-        holds = is_over or _end(done.before) == _end(done.after)  # with no week left, a repair is a whole new plan
+        holds = is_over or _end(done.before) == _end(done.after)
         world.check(holds, PREVIEW, "a derived plan has another horizon", figures)
         return done
     return None

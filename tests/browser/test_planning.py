@@ -62,6 +62,7 @@ def test_a_planner_plans_and_finds_the_bars_and_the_thresholds(page, log_in, pla
     expect(table.locator(f"tbody tr > :nth-child({column})")).to_have_text(["150", "120", "40"])
 
 
+@pytest.mark.slow
 def test_the_gantt_chart_zooms_and_shows_details_by_mouse_and_keyboard(page, log_in, planner):
     products = [r.Product("A", 260, name="<img src=x onerror=alert(1)>"), r.Product("B", 260, name="Islak mendil")]
     store_plant(tiny_plant(products=products))

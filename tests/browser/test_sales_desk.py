@@ -16,6 +16,7 @@ def fits(page):
     return not page.evaluate(wider)
 
 
+@pytest.mark.slow
 def test_on_a_phone_one_looks_up_books_is_refused_and_gets_a_date(page, log_in, sales):
     load_study(610)
     put_in_force(W02=600)
@@ -92,6 +93,7 @@ def test_from_the_home_page_three_lines_are_quoted_and_booked_for_a_wanted_date_
     assert fits(page)
 
 
+@pytest.mark.slow
 def test_book_pressed_before_the_quote_shows_what_was_typed_quotes_that_and_books_nothing(page, log_in, sales):
     load_study()
     put_in_force(W02=600)

@@ -160,6 +160,7 @@ def test_a_planner_lives_through_a_week(page, log_in, planner, worker):
     assert not PinnedRun.objects.exists()
 
 
+@pytest.mark.slow
 def test_the_chart_reads_and_writes_quantities_in_turkish(page, log_in, planner):
     products = [r.Product("A", 260, lot_multiple=0.125), r.Product("B", 260)]
     draft = Factory(planner, products=products).draft(Wanted("A", 41.125))

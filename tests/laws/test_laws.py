@@ -10,8 +10,8 @@ from tests.laws.actions import STEPS
 from tests.laws.steps import opening
 from tests.laws.world import World
 
-QUICK_SEEDS = (1, 4, 25)
-SLOW_SEEDS = (6, 18, 21, 32)  # which `.ci/run` adds
+QUICK_SEEDS = (4, 25)
+SLOW_SEEDS = (1, 6, 18, 21, 32)  # which `.ci/run` adds
 
 
 def seeds():

@@ -26,6 +26,7 @@ with current_app.connection_for_read() as link:
 """
 
 
+@pytest.mark.slow
 def test_another_programs_celery_settings_redirect_no_job(tmp_path):
     stray = dict.fromkeys(["CELERY_BROKER_URL", "CELERY_BROKER_READ_URL", "CELERY_BROKER_WRITE_URL"], "memory://")
     stray |= dict.fromkeys(["CELERY_RESULT_BACKEND", "CELERY_LOADER", "CELERY_CONFIG_MODULE"], "missing")

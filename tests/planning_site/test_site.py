@@ -27,6 +27,7 @@ print(browser.get("/static/django_htmx/django-htmx.js", secure=True)["Strict-Tra
     ("chosen", "header"),
     [({}, ""), ({"LOTLINE_HSTS_SUBDOMAINS": "1", "LOTLINE_HSTS_PRELOAD": "1"}, "; includeSubDomains; preload")],
 )
+@pytest.mark.slow
 def test_the_production_setting_passes_djangos_checks_and_binds_other_hosts_only_if_asked(tmp_path, chosen, header):
     production = {"LOTLINE_URL": "https://plan.example.com", "LOTLINE_DATA_DIR": str(tmp_path), **chosen}
     environment = os.environ | production | {"DJANGO_SETTINGS_MODULE": "planning_site.settings"}

@@ -44,6 +44,10 @@ class Work:
             begin = min(self._hours.begin_at(self._begin), end)
             self.days = output_by_day(calendar, self.line, begin, end, self.units, self._stops)
 
+    def presumed_between(self, begin: datetime | None, end: datetime) -> float:
+        """Its presumed units that were made in that time."""
+        return min(self.presumed, self.units_by(end)) - min(self.presumed, self.units_by(begin))
+
     def units_by(self, moment: datetime | None) -> float:
         """How many of the units are made by then."""
         if moment is None:
@@ -134,8 +138,7 @@ class BulkUse:
         used = 0.0
         for work in self.works:
             if work.product in users:
-                made = min(work.presumed, work.units_by(end)) - min(work.presumed, work.units_by(begin))
-                used += users[work.product] * made
+                used += users[work.product] * work.presumed_between(begin, end)
         return round(used, 6)
 
     def spent_output(self) -> dict[tuple[str, str, date], float]:

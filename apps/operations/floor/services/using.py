@@ -58,4 +58,4 @@ def _taken_in(plant: Plant, output: Output, before: Standing, counted: datetime 
 def _presumed_between(plant: Plant, standing: Standing, begin: datetime | None, end: datetime) -> float:
     calendar = calendar_since(plant, min(standing.start, standing.dispatched.earliest))
     works = (Work(calendar, standing, part) for part in standing.parts or (standing,))
-    return sum(min(work.presumed, work.units_by(end)) - min(work.presumed, work.units_by(begin)) for work in works)
+    return sum(work.presumed_between(begin, end) for work in works)
